@@ -1,0 +1,125 @@
+"""What every compiled inner loop shares: the decorators, array types and random numbers."""
+
+import hashlib
+import math
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from rescue_planner.folders import cache_folder
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+Dice = NDArray[np.uint64]
+"""The state of one random number stream."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@cache
+def _digest(module: str) -> str:
+    """Changes with the kernels of `module` and of all that it imports.
+
+    Numba watches only the file that defines a kernel, not those of the kernels that it calls.
+    """
+    path = Path(__file__).parent.joinpath(*module.split(".")[1:]).with_suffix(".py")
+    source = path.read_text(encoding="utf-8") if path.is_file() else ""
+    if "kernel\n" not in source:
+        return ""
+    imported = re.findall(r"^from (rescue_planner\.[\w.]+) import", source, re.MULTILINE)
+    return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()[:12]
+
+
+def _compile(function: Function, **options: object) -> Function:
+    users_choice, module = numba.config.CACHE_DIR, function.__module__
+    folder = Path(users_choice or cache_folder() / "kernels", f"{module}-{_digest(module)}")
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        options |= {"cache": True, "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+        return cast(Function, numba.njit(**options)(function))
+    finally:
+        numba.config.CACHE_DIR = users_choice
+
+
+def kernel(function: Function) -> Function:
+    """Compiles a function that creates no arrays, and so need not count references to them.
+
+    That counting would cost more than the work of most small kernels.
+    """
+    return _compile(function, _nrt=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compiles a function that creates arrays or lists."""
+    return _compile(function, _nrt=True)
+
+
+@kernel
+def later(one: float, other: float) -> float:
+    """One instruction, where `max` would also look out for NaN."""
+    return one if one > other else other
+
+
+@kernel
+def earlier(one: float, other: float) -> float:
+    return one if one < other else other
+
+
+def new_dice(*seed: int) -> Dice:
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+
+
+@kernel
+def uniform(dice: Dice) -> float:
+    """A number in (0, 1), by SplitMix64. Explicit state keeps threads reproducible."""
+    dice[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = dice[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@kernel
+def below(dice: Dice, limit: int) -> int:
+    return int(uniform(dice) * limit)
+
+
+@kernel
+def accepts(dice: Dice, gain: float, temperature: float) -> bool:
+    """The Metropolis rule: takes every gain, and a loss with chance exp(-loss / temperature)."""
+    return gain >= temperature * math.log(uniform(dice))
+
+
+@kernel
+def shuffle(dice: Dice, items: Ints, count: int) -> None:
+    for last in range(count - 1, 0, -1):
+        other = below(dice, last + 1)
+        items[last], items[other] = items[other], items[last]
+
+
+@kernel
+def reverse(items: Ints, first: int, last: int) -> None:
+    while first < last:
+        items[first], items[last] = items[last], items[first]
+        first, last = first + 1, last - 1
+
+
+@kernel
+def rotate(items: Ints, first: int, middle: int, stop: int) -> None:
+    """Swaps the adjacent stretches [first, middle) and [middle, stop)."""
+    reverse(items, first, middle - 1)
+    reverse(items, middle, stop - 1)
+    reverse(items, first, stop - 1)
+
+
+@kernel
+def copy_into(target: NDArray[Any], source: NDArray[Any], count: int) -> None:
+    for index in range(count):
+        target[index] = source[index]

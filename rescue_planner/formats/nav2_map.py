@@ -1,0 +1,89 @@
+"""Reads Nav2 map files as the map server of Jazzy 1.3.7 and later does."""
+
+import logging
+import warnings
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from rescue_planner.formats.documents import read_document
+from rescue_planner.formats.fields import Field, suggestion
+from rescue_planner.formats.files import require_file
+from rescue_planner.model.checks import InputError
+from rescue_planner.model.geometry import Pose
+from rescue_planner.model.grid import FREE, OCCUPIED, UNKNOWN, Grid, require_grid_size
+
+MODES = ("trinary", "scale", "raw")
+SAVED_UNKNOWN = 205
+"""The grey with which map savers draw unexplored space."""
+
+log = logging.getLogger(__name__)
+
+
+def read_map(path: Path) -> Grid:
+    document = read_document(path)
+    mode = document.get("mode", Field.word, "trinary")
+    if mode not in MODES:
+        document["mode"].fail(f"unknown mode {mode!r}; {suggestion(mode, MODES)}")
+    values = _values_of_greys(document, mode)
+    origin = Pose(*document["origin"].numbers("x", "y", "yaw"))
+    with document["image"].blamed():
+        greys, transparent = _read_image(document["image"].path())
+    cells = values[greys]
+    if mode != "raw":
+        cells[transparent] = UNKNOWN
+    with document.blamed():
+        grid = Grid(np.ascontiguousarray(cells[::-1]), document["resolution"].number(), origin)
+
+    if values[SAVED_UNKNOWN] == FREE and (count := int((greys == SAVED_UNKNOWN).sum())):
+        log.warning(
+            "%s: %s grey cells load as free, as they do in Nav2; "
+            "if they are unexplored, set free_thresh to 0.196",
+            path,
+            f"{count:,}",
+        )
+    if origin.yaw:
+        log.warning(
+            "%s: the origin is rotated by %g rad, which Nav2's costmaps ignore", path, origin.yaw
+        )
+    return grid
+
+
+def _values_of_greys(document: Field, mode: str) -> NDArray[np.int8]:
+    """The cell value of each of the 256 greys. Nav2 works in float32, and ties depend on it."""
+    free = np.float32(document["free_thresh"].number())
+    occupied = np.float32(document["occupied_thresh"].number())
+    brightness = np.arange(256, dtype=np.float32) / np.float32(255)
+    occupancy = brightness if document["negate"].flag() else 1 - brightness
+    values = np.full(256, UNKNOWN, np.int8)
+    if mode == "raw":
+        values[: OCCUPIED + 1] = np.arange(OCCUPIED + 1)
+        return values
+    values[occupancy >= occupied] = OCCUPIED
+    values[occupancy <= free] = FREE
+    if mode == "scale":
+        graded = (occupancy > free) & (occupancy < occupied)
+        values[graded] = np.floor((occupancy[graded] - free) / (occupied - free) * 100 + 0.5)
+    return values
+
+
+def _read_image(path: Path) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
+    """The 8-bit greys, top row first, and which pixels are not fully opaque."""
+    require_file(path)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
+            image = Image.open(path)
+        with image:
+            require_grid_size(*image.size)
+            opaque = np.zeros(image.size[::-1], bool)
+            if image.mode.startswith("I"):
+                return (np.asarray(image) // 257).astype(np.uint8), opaque
+            if "A" not in image.mode and "transparency" not in image.info:
+                return np.asarray(image.convert("L")), opaque
+            coloured = image.convert("RGBA")
+            return np.asarray(coloured.convert("L")), np.asarray(coloured.getchannel("A")) < 255
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+        raise InputError(f"cannot read {path}: {error}") from None

@@ -1,0 +1,124 @@
+"""Writes rescue plans as JSON, and reads them back."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+from rescue_planner.formats.documents import read_document
+from rescue_planner.formats.fields import Field, suggestion
+from rescue_planner.formats.files import write_json
+from rescue_planner.model.geometry import Point, headings
+from rescue_planner.model.rescue import RescueProblem
+from rescue_planner.model.rescue_plan import Miss, Reason, RescuePlan, Route, Stats, Visit
+
+VERSION = 1
+
+
+def write_rescue_plan(path: Path, plan: RescuePlan, problem: RescueProblem) -> None:
+    positions = {stop.id: stop.position for stop in problem.stops}
+    content = {
+        "version": VERSION,
+        "kind": "rescue",
+        "score": plain(plan.score),
+        "upper_bound": plain(plan.upper_bound),
+        "optimal": plan.optimal,
+        "routes": [_route(route, positions) for route in plan.routes],
+        "missed": [miss_record(miss) for miss in plan.missed],
+        "stats": asdict(plan.stats),
+    }
+    if plan.alternatives:
+        content["alternatives"] = [
+            {
+                "routes": [_route(route, positions) for route in routes],
+                "missed": _left_out(routes, plan, problem),
+            }
+            for routes in plan.alternatives
+        ]
+    write_json(path, content)
+
+
+def plain(number: float) -> float:
+    """Rounds to a millionth, and writes a whole number without its point."""
+    rounded = round(float(number), 6)
+    return int(rounded) if rounded.is_integer() else rounded
+
+
+def miss_record(miss: Miss) -> dict[str, object]:
+    return {"survivor": miss.survivor, "reason": miss.reason.value, "proven": miss.reason.proven}
+
+
+def _left_out(routes: tuple[Route, ...], plan: RescuePlan, problem: RescueProblem) -> list[object]:
+    visited = {visit.id for route in routes for visit in route.rescues}
+    reasons = {miss.survivor: miss.reason for miss in plan.missed}
+    left = [survivor.id for survivor in problem.survivors if survivor.id not in visited]
+    return [miss_record(Miss(name, reasons.get(name, Reason.TRADE_OFF))) for name in left]
+
+
+def _route(route: Route, positions: dict[str, Point | None]) -> dict[str, object]:
+    """Restocking is listed apart, so that every entry of `visits` names a survivor."""
+    visits: list[object] = []
+    restocks: list[object] = []
+    for visit in route.visits:
+        record = {
+            "arrival": plain(visit.arrival),
+            "start": plain(visit.start),
+            "departure": plain(visit.departure),
+            "path": [list(point) for point in visit.path],
+            "headings": [plain(yaw) for yaw in headings(visit.path, positions[visit.id])]
+            if visit.path
+            else [],
+        }
+        if visit.restock:
+            restocks.append({"depot": visit.id, "before_visit": len(visits), **record})
+        else:
+            visits.append({"survivor": visit.id, **record})
+    extras = {"restocks": restocks, "return_path": [list(point) for point in route.return_path]}
+    filled = {key: value for key, value in extras.items() if value}
+    return {"agent": route.agent, "finish": plain(route.finish), "visits": visits, **filled}
+
+
+def read_rescue_plan(path: Path | str) -> RescuePlan:
+    """Reads a plan, ours or another program's: only its routes and their survivors must be there."""
+    document = read_document(Path(path))
+    document.require_version(VERSION)
+    if document["kind"].word() != "rescue":
+        document["kind"].fail(f"expected a rescue plan, not {document['kind'].text()!r}")
+    stats = document["stats"] if "stats" in document else Field({}, document.file)
+    return RescuePlan(
+        tuple(map(_read_route, document["routes"].items())),
+        document.each("missed", read_miss),
+        document.get("score", Field.number, 0.0),
+        document.get("upper_bound", Field.number, float("inf")),
+        Stats(
+            stats.get("method", Field.text, "unknown"),
+            stats.get("solve_seconds", Field.number, 0.0),
+            stats.get("travel_seconds", Field.number, 0.0),
+            int(stats.get("iterations", Field.number, 0)),
+            stats.get("interrupted", Field.flag, False),
+        ),
+        document.each("alternatives", lambda other: other.each("routes", _read_route)),
+    )
+
+
+def read_miss(field: Field) -> Miss:
+    reason, known = field["reason"].word(), tuple(reason.value for reason in Reason)
+    if reason not in known:
+        field["reason"].fail(f"unknown reason {reason!r}; {suggestion(reason, known)}")
+    return Miss(field["survivor"].text(), Reason(reason))
+
+
+def _read_route(field: Field) -> Route:
+    visits = [_read_visit(visit, "survivor") for visit in field["visits"].items()]
+    for restock in reversed(field.get("restocks", Field.items, [])):
+        visits.insert(restock["before_visit"].count(), _read_visit(restock, "depot"))
+    finish = field.get("finish", Field.number, visits[-1].departure if visits else 0.0)
+    return Route(
+        field["agent"].text(), tuple(visits), finish, field.each("return_path", Field.point)
+    )
+
+
+def _read_visit(field: Field, key: str) -> Visit:
+    arrival = field.get("arrival", Field.number, 0.0)
+    start = field.get("start", Field.number, arrival)
+    departure = field.get("departure", Field.number, start)
+    path = field.each("path", Field.point)
+    return Visit(field[key].text(), arrival, start, departure, path, restock=key == "depot")

@@ -1,0 +1,80 @@
+"""Reads CSV tables as spreadsheets save them."""
+
+import csv
+import io
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from rescue_planner.formats.fields import Field, suggestion
+from rescue_planner.formats.files import read_text
+from rescue_planner.model.checks import InputError, require
+
+Row = tuple[int, list[str]]
+
+_DECIMAL_COMMA = re.compile(r"[-+\N{MINUS SIGN}]?\d*,\d+([eE][-+]?\d+)?")
+_MAYBE_THOUSANDS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def read_table(
+    path: Path, required: Collection[str], known: tuple[str, ...], textual: Collection[str]
+) -> list[Field]:
+    """One field for each row under the header, which is the first row to name `required`."""
+    delimiter, (header_line, header), rows = _find_header(path, read_text(path), required)
+    for name in filter(None, header):
+        where = f"{path}: line {header_line}"
+        require(name in known, f"{where}: unknown column {name!r}; {suggestion(name, known)}")
+        require(header.count(name) == 1, f"{where}: the column {name!r} is given twice")
+
+    records = []
+    for line, cells in rows:
+        if any(cells) and list(map(_column_name, cells)) != header:
+            named = {name: cell for name, cell in zip(header, cells, strict=False) if name and cell}
+            require(
+                len(named) == sum(map(bool, cells)),
+                f"{path}: line {line}: there is a value under no column name",
+            )
+            records.append((line, named))
+    _settle_decimal_marks(path, records, delimiter, textual)
+    return [Field(record, path, f"line {line}") for line, record in records]
+
+
+def _column_name(cell: str) -> str:
+    return re.sub(r"[\s_-]+", "_", cell.strip().lower())
+
+
+def _find_header(path: Path, text: str, required: Collection[str]) -> tuple[str, Row, list[Row]]:
+    for delimiter in ",;\t|":
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            rows = ((reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
+            for line, cells in rows:
+                header = list(map(_column_name, cells))
+                if set(required) <= set(header):
+                    return delimiter, (line, header), list(rows)
+                if line > 50:
+                    break
+        except csv.Error as error:
+            raise InputError(f"{path}: line {reader.line_num}: {error}") from None
+    raise InputError(f"{path}: found no header row with the columns {', '.join(required)}")
+
+
+def _settle_decimal_marks(
+    path: Path, records: list[tuple[int, dict[str, str]]], delimiter: str, textual: Collection[str]
+) -> None:
+    """Turns decimal commas into points, and refuses to guess at what may be thousands."""
+    numbers = [(line, row, key) for line, row in records for key in row if key not in textual]
+    sure = [row[key] for _, row, key in numbers if not _MAYBE_THOUSANDS.fullmatch(row[key])]
+    uses_commas = any(map(_DECIMAL_COMMA.fullmatch, sure))
+    uses_points = any("." in cell for cell in sure)
+    for line, row, key in numbers:
+        cell = row[key]
+        if _MAYBE_THOUSANDS.fullmatch(cell):
+            comma_is_decimal = not uses_points and (uses_commas or delimiter == ";")
+            require(
+                comma_is_decimal if "," in cell else not uses_commas,
+                f"{path}: line {line}: {key}: {cell!r} could be thousands or a decimal; "
+                "write numbers without grouping, and with one kind of decimal mark",
+            )
+        if _DECIMAL_COMMA.fullmatch(cell):
+            row[key] = cell.replace(",", ".")

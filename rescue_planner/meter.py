@@ -1,0 +1,104 @@
+"""Measures a planner's spending against its budget, on a clock that stops for compilation."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from threading import Lock
+from typing import TypeVar
+
+from numba.core import event
+
+from rescue_planner.model.budget import Budget
+
+Result = TypeVar("Result")
+
+
+class _WorkingClock(event.Listener):  # type: ignore[misc]
+    """Seconds that leave out the time in which numba compiles kernels or loads them."""
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._depth, self._stopped_at, self._left_out = 0, 0.0, 0.0
+
+    def __call__(self) -> float:
+        with self._lock:
+            return (self._stopped_at if self._depth else time.perf_counter()) - self._left_out
+
+    @property
+    def stopped_for(self) -> float:
+        """How long the compilation under way has lasted."""
+        return time.perf_counter() - self._stopped_at if self._depth else 0.0
+
+    def on_start(self, _: object) -> None:
+        with self._lock:
+            if self._depth == 0:
+                self._stopped_at = time.perf_counter()
+            self._depth += 1
+
+    def on_end(self, _: object) -> None:
+        with self._lock:
+            self._depth -= 1
+            if self._depth == 0:
+                self._left_out += time.perf_counter() - self._stopped_at
+
+
+working_clock = _WorkingClock()
+event.register("numba:compiler_lock", working_clock)
+
+
+class Meter:
+    """Cuts a budget into short batches, between which it can be looked at."""
+
+    LONGEST_BATCH = 0.02
+    SHORTEST_BATCH = 0.001
+    BATCHES = 300
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self.iterations = 0
+        self._started = self._batch_started = working_clock()
+        self._batch = 0
+
+    @property
+    def seconds(self) -> float:
+        return working_clock() - self._started
+
+    @property
+    def spent(self) -> float:
+        """The share of the budget that is gone; 1 or more means stop."""
+        if self.budget.stop.is_set():
+            return 1.0
+        if self.budget.iterations is not None:
+            return self.iterations / self.budget.iterations
+        return self.seconds / self.budget.time_limit
+
+    def next_batch(self) -> int:
+        """Books a batch of iterations for each thread, and returns its size."""
+        if self.budget.iterations is not None:
+            size = min(max(self.budget.iterations // self.BATCHES, 10), 1000)
+            self._batch = max(1, min(size, self.budget.iterations - self.iterations))
+        else:
+            now, wanted = working_clock(), self.budget.time_limit / self.BATCHES
+            wanted = min(max(wanted, self.SHORTEST_BATCH), self.LONGEST_BATCH)
+            growth = min(wanted / max(now - self._batch_started, 1e-9), 3.0)
+            self._batch, self._batch_started = max(1, round(self._batch * growth)), now
+        self.iterations += self._batch
+        return self._batch
+
+    def report(self, score: float) -> None:
+        if self.budget.on_progress is not None:
+            self.budget.on_progress(min(self.spent, 1.0), score)
+
+
+Spread = Callable[[Callable[[int], Result], Iterable[int]], Iterable[Result]]
+
+
+@contextmanager
+def spread_over(threads: int) -> Iterator[Spread[Result]]:
+    """Yields a `map` that runs on so many threads."""
+    if threads == 1:
+        yield map
+    else:
+        with ThreadPoolExecutor(threads) as pool:
+            yield pool.map

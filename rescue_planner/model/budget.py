@@ -1,0 +1,30 @@
+"""How much effort a planner may spend."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from threading import Event
+
+from rescue_planner.model.checks import require, require_positive
+
+
+@dataclass(frozen=True)
+class Budget:
+    time_limit: float = 1.0
+    """Seconds of optimisation, not counting compilation or travel times."""
+    iterations: int | None = None
+    """Replaces the time limit, and makes the result depend only on the seed and `threads`."""
+    threads: int = 1
+    stop: Event = field(default_factory=Event)
+    """Set it to get the best plan so far at once."""
+    on_progress: Callable[[float, float], None] | None = None
+    """Called now and then with the share of the budget spent and the best score."""
+
+    def __post_init__(self) -> None:
+        require_positive(time_limit=self.time_limit)
+        require(1 <= self.threads <= 256, f"threads must be from 1 to 256, not {self.threads}")
+        if self.iterations is not None:
+            require_positive(iterations=self.iterations)
+
+    def portion(self, share: float) -> "Budget":
+        iterations = self.iterations and max(round(self.iterations * share), 1)
+        return replace(self, time_limit=self.time_limit * share, iterations=iterations)

@@ -1,0 +1,39 @@
+"""How bad input is refused, whether it comes from a file, a topic or a program."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+FARTHEST = 1e8
+"""No coordinate on Earth is larger, in metres."""
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause."""
+
+
+def require(holds: object, message: str) -> None:
+    if not holds:
+        raise InputError(message)
+
+
+def require_positive(**values: float) -> None:
+    for name, value in values.items():
+        require(0 < value < math.inf, f"{name} must be a positive number, not {value}")
+
+
+def require_not_negative(**values: float) -> None:
+    for name, value in values.items():
+        require(0 <= value < math.inf, f"{name} must be zero or a positive number, not {value}")
+
+
+def require_coordinates(name: str, values: Iterable[float]) -> None:
+    numbers = list(values)
+    if not all(abs(number) <= FARTHEST for number in numbers):
+        raise InputError(f"{name} must be finite and within {FARTHEST:.0e} m, not {numbers}")
+
+
+def require_unique(what: str, ids: Iterable[str]) -> None:
+    for name, count in Counter(ids).items():
+        require(name, f"one of the {what} has an empty id")
+        require(count == 1, f"{count} {what} have the id {name!r}")

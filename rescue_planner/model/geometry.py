@@ -1,0 +1,54 @@
+"""Points and paths in the map frame."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+Point = tuple[float, float]
+Place = Point | str
+"""A position, or the name of a row in a distance table."""
+
+
+class Pose(NamedTuple):
+    x: float
+    y: float
+    yaw: float = 0.0
+
+    @property
+    def position(self) -> Point:
+        return self.x, self.y
+
+
+def path_length(path: Sequence[Point]) -> float:
+    return sum(math.dist(*leg) for leg in pairwise(path))
+
+
+def bearing(start: Point, end: Point) -> float:
+    return math.atan2(end[1] - start[1], end[0] - start[0])
+
+
+def between(start: Point, end: Point, share: float) -> Point:
+    return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
+
+
+def distance_to_leg(point: Point, start: Point, end: Point) -> float:
+    run, rise = end[0] - start[0], end[1] - start[1]
+    along = (point[0] - start[0]) * run + (point[1] - start[1]) * rise
+    share = along / (run * run + rise * rise) if start != end else 0.0
+    return math.dist(point, between(start, end, min(max(share, 0.0), 1.0)))
+
+
+def path_ahead(path: Sequence[Point], position: Point) -> tuple[Point, ...]:
+    """What is left of `path` for a robot that has come as far as `position`."""
+    gaps = [distance_to_leg(position, *leg) for leg in pairwise(path)]
+    passed = gaps.index(min(gaps)) + 1 if gaps else 0
+    return (position, *path[passed:])
+
+
+def headings(path: Sequence[Point], facing: Point | None = None) -> list[float]:
+    """The yaw at each point: towards the next one, and at the last towards `facing`."""
+    yaws = [bearing(*leg) for leg in pairwise(path)]
+    if facing is not None and math.dist(path[-1], facing) > 1e-6:
+        return [*yaws, bearing(path[-1], facing)]
+    return [*yaws, yaws[-1] if yaws else 0.0]

@@ -1,0 +1,74 @@
+"""An occupancy grid, with the values and layout of nav_msgs/OccupancyGrid."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rescue_planner.model.checks import require, require_coordinates
+from rescue_planner.model.geometry import Point, Pose
+
+UNKNOWN, FREE, INSCRIBED, OCCUPIED = -1, 0, 99, 100
+LONGEST_SIDE = 32_767
+MOST_CELLS = 100_000_000
+
+
+def require_grid_size(width: int, height: int) -> None:
+    require(width > 0 and height > 0, f"the grid is empty ({width} by {height} cells)")
+    require(
+        max(width, height) <= LONGEST_SIDE and width * height <= MOST_CELLS,
+        f"the grid has {width:,} by {height:,} cells; "
+        f"the limit is {LONGEST_SIDE:,} a side and {MOST_CELLS:,} in all",
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    cells: NDArray[np.int8]
+    """Indexed [row, column]. Row 0 lies along the origin's x axis."""
+    resolution: float
+    origin: Pose = field(default=Pose(0.0, 0.0))
+    """The outer corner of cell (0, 0)."""
+
+    def __post_init__(self) -> None:
+        require_grid_size(*self.cells.shape[::-1])
+        require(
+            1e-6 < self.resolution < math.inf,
+            f"resolution must be a positive number, not {self.resolution}",
+        )
+        require_coordinates("origin", self.origin)
+
+    def aligns_with(self, other: "Grid") -> bool:
+        mine = self.cells.shape, self.resolution, self.origin
+        return mine == (other.cells.shape, other.resolution, other.origin)
+
+    def same_as(self, other: "Grid") -> bool:
+        return self.aligns_with(other) and np.array_equal(self.cells, other.cells)
+
+    def to_grid(self, points: ArrayLike) -> NDArray[np.float64]:
+        """Map positions as fractional (column, row)."""
+        offsets = np.asarray(points, dtype=float) - self.origin.position
+        return np.asarray(offsets @ self._rotation() / self.resolution)
+
+    def to_map(self, columns_and_rows: ArrayLike) -> NDArray[np.float64]:
+        offsets = np.asarray(columns_and_rows, dtype=float) * self.resolution
+        return np.asarray(offsets @ self._rotation().T + self.origin.position)
+
+    def cell_at(self, point: Point) -> tuple[int, int] | None:
+        """The (row, column) under `point`, or None off the map."""
+        column, row = map(math.floor, self.to_grid(point))
+        height, width = self.cells.shape
+        return (row, column) if 0 <= row < height and 0 <= column < width else None
+
+    def counts(self) -> dict[str, int]:
+        """How many cells are free, occupied, unknown, or graded from 1 to 99."""
+        free = int((self.cells == FREE).sum())
+        occupied = int((self.cells >= OCCUPIED).sum())
+        unknown = int((self.cells < FREE).sum())
+        graded = self.cells.size - free - occupied - unknown
+        return {"free": free, "occupied": occupied, "unknown": unknown, "graded": graded}
+
+    def _rotation(self) -> NDArray[np.float64]:
+        cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
+        return np.array([[cos, -sin], [sin, cos]])

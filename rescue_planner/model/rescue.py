@@ -1,0 +1,184 @@
+"""Survivors, and the problem of reaching them in time."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.checks import (
+    InputError,
+    require,
+    require_coordinates,
+    require_not_negative,
+    require_positive,
+    require_unique,
+)
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.site import Site
+
+MOST_SURVIVORS = 10_000
+MOST_SURVIVORS_ON_A_MAP = 3_000
+MOST_AGENTS = 200
+MOST_DEPOTS = 50
+
+
+@dataclass(frozen=True)
+class Vitality:
+    """How strength falls: strength(t) = initial * exp(-decay * t) (Wang et al. 2024)."""
+
+    decay: float
+    threshold: float
+    healthy: float | None = None
+    source: Point | None = None
+    radius: float | None = None
+
+    def __post_init__(self) -> None:
+        require_not_negative(decay=self.decay)
+        require_positive(threshold=self.threshold)
+        if self.healthy is None or self.source is None or self.radius is None:
+            given = (self.healthy, self.source, self.radius)
+            require(given == (None, None, None), "healthy, source and radius go together")
+        else:
+            require_positive(healthy=self.healthy, radius=self.radius)
+            require_coordinates("source", self.source)
+
+    def initial_strength(self, position: Point) -> float | None:
+        """The strength at time 0, which is lower near the source; None without a source."""
+        if self.healthy is None or self.source is None or self.radius is None:
+            return None
+        return self.healthy * min(math.dist(position, self.source) / self.radius, 1.0)
+
+    def time_left(self, strength: float) -> float:
+        """Seconds until `strength` reaches the threshold; -inf if it already has."""
+        require_not_negative(strength=strength)
+        if strength <= self.threshold:
+            return -math.inf
+        return math.log(strength / self.threshold) / self.decay if self.decay else math.inf
+
+
+@dataclass(frozen=True)
+class Survivor:
+    id: str
+    position: Point | None
+    """May be None only where a distance table names the survivor."""
+    deadline: float = math.inf
+    """The last moment at which service may start."""
+    priority: float = 1.0
+    service_time: float = 0.0
+    available_from: float = 0.0
+    needs: frozenset[str] = frozenset()
+    """Capabilities that the rescuer must have."""
+    demand: int = 1
+    """Units of supplies used."""
+
+    def __post_init__(self) -> None:
+        require_coordinates("position", self.position or ())
+        require(not math.isnan(self.deadline), "deadline must be a number, not nan")
+        require_not_negative(
+            priority=self.priority,
+            service_time=self.service_time,
+            available_from=self.available_from,
+            demand=self.demand,
+        )
+
+
+@dataclass(frozen=True)
+class Depot:
+    """A place where any robot can fill up with supplies."""
+
+    id: str
+    position: Point | None
+    service_time: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_coordinates("position", self.position or ())
+        require_not_negative(service_time=self.service_time)
+
+
+@dataclass(frozen=True, eq=False)
+class DistanceTable:
+    places: tuple[str, ...]
+    metres: NDArray[np.float64]
+    """Indexed [from, to]; infinite where there is no passage."""
+
+    def __post_init__(self) -> None:
+        require_unique("places", self.places)
+        size = len(self.places)
+        require(self.metres.shape == (size, size), f"metres must be {size} rows of {size}")
+        for start, end in np.argwhere(~(self.metres >= 0))[:1]:
+            raise InputError(
+                f"the distance from {self.places[start]} to {self.places[end]} "
+                f"must be zero or more, not {self.metres[start, end]}"
+            )
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a robot has come in a mission that is under way."""
+
+    ready_at: float
+    """When it can leave its `start`."""
+    target: str | None = None
+    """The survivor that it is heading for, who is kept unless a change saves more."""
+    barred: frozenset[str] = frozenset()
+    """Survivors that it has failed to reach too often."""
+
+
+@dataclass(frozen=True)
+class RescueProblem:
+    agents: tuple[Agent, ...]
+    survivors: tuple[Survivor, ...]
+    site: Site | None = None
+    """None means open ground, or that `distances` stands in for geometry."""
+    reach: float = 0.0
+    distances: DistanceTable | None = None
+    depots: tuple[Depot, ...] = ()
+    margin: float = 0.0
+    """The plan must still hold if all driving takes longer by this share."""
+    progress: Mapping[str, Progress] = field(default_factory=dict)
+    """By agent id. Agents that are not listed set out at time 0."""
+
+    def __post_init__(self) -> None:
+        require_not_negative(reach=self.reach, margin=self.margin)
+        require_unique("agents", (agent.id for agent in self.agents))
+        require_unique("survivors and depots", (stop.id for stop in self.stops))
+        for what, count, limit in (
+            ("survivors", len(self.survivors), most_survivors(self.site is not None)),
+            ("agents", len(self.agents), MOST_AGENTS),
+            ("depots", len(self.depots), MOST_DEPOTS),
+        ):
+            require(count <= limit, f"there are {count:,} {what}; the limit is {limit:,}")
+        if self.distances is None:
+            self._require_positions()
+        else:
+            self._require_named_places(set(self.distances.places))
+
+    @property
+    def stops(self) -> tuple[Survivor | Depot, ...]:
+        return (*self.survivors, *self.depots)
+
+    def _require_positions(self) -> None:
+        for stop in self.stops:
+            require(stop.position is not None, f"{stop.id} needs a position")
+        for agent in self.agents:
+            require(
+                not isinstance(agent.start, str) and not isinstance(agent.end, str),
+                f"{agent.id} names a place, which needs a table of distances; give [x, y]",
+            )
+
+    def _require_named_places(self, places: set[str]) -> None:
+        for stop in self.stops:
+            require(stop.id in places, f"{stop.id} is not among the places of the distance table")
+        for agent in self.agents:
+            for place in (agent.start, agent.end):
+                require(
+                    place is None or place in places,
+                    f"{agent.id}: {place!r} is not among the places of the distance table",
+                )
+
+
+def most_survivors(on_a_map: bool) -> int:
+    return MOST_SURVIVORS_ON_A_MAP if on_a_map else MOST_SURVIVORS

@@ -1,0 +1,111 @@
+"""Who reaches whom, when and by which way, and why the others are not reached."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from rescue_planner.model.geometry import Point
+
+
+class Reason(str, Enum):
+    """Why a survivor is missed."""
+
+    OFF_MAP = "off_map"
+    NO_PATH = "no_path"
+    NO_CAPABILITY = "no_capability"
+    NO_SUPPLIES = "no_supplies"
+    TOO_LATE = "too_late"
+    OUT_OF_RANGE = "out_of_range"
+    NO_AGENT = "no_agent"
+    NAVIGATION_FAILED = "navigation_failed"
+    MARGIN = "margin"
+    TRADE_OFF = "trade_off"
+
+    @property
+    def proven(self) -> bool:
+        """Whether no plan at all could save this survivor."""
+        return self not in (Reason.NAVIGATION_FAILED, Reason.MARGIN, Reason.TRADE_OFF)
+
+    @property
+    def explanation(self) -> str:
+        return _EXPLANATIONS[self]
+
+
+_EXPLANATIONS = {
+    Reason.OFF_MAP: "the position is off the map",
+    Reason.NO_PATH: "no robot has a path to a place within reach",
+    Reason.NO_CAPABILITY: "no robot has the capabilities needed",
+    Reason.NO_SUPPLIES: "no suitable robot can bring enough supplies",
+    Reason.TOO_LATE: "too late even going direct",
+    Reason.OUT_OF_RANGE: "no robot could then finish its route within its endurance",
+    Reason.NO_AGENT: "no robot is available",
+    Reason.NAVIGATION_FAILED: "the robots that could go have failed to get there",
+    Reason.MARGIN: "reachable in time, but not with the margin",
+    Reason.TRADE_OFF: "reachable, but no plan was found that does so without losing as much",
+}
+
+
+@dataclass(frozen=True)
+class Visit:
+    id: str
+    """Of the survivor or depot."""
+    arrival: float
+    start: float
+    """When service starts, after any wait."""
+    departure: float
+    path: tuple[Point, ...] = ()
+    """From the previous stop to where the robot stands. Empty with a distance table."""
+    restock: bool = False
+
+
+@dataclass(frozen=True)
+class Route:
+    agent: str
+    visits: tuple[Visit, ...]
+    finish: float
+    return_path: tuple[Point, ...] = ()
+    """From the last stop to the agent's `end`."""
+
+    @property
+    def rescues(self) -> tuple[Visit, ...]:
+        return tuple(visit for visit in self.visits if not visit.restock)
+
+
+@dataclass(frozen=True)
+class Miss:
+    survivor: str
+    reason: Reason
+
+
+@dataclass(frozen=True)
+class Stats:
+    method: str
+    solve_seconds: float
+    travel_seconds: float
+    iterations: int
+    interrupted: bool = False
+
+
+@dataclass(frozen=True)
+class RescuePlan:
+    routes: tuple[Route, ...]
+    missed: tuple[Miss, ...]
+    score: float
+    """The summed priority of the survivors saved."""
+    upper_bound: float
+    """No plan scores more, given the same travel times and margin."""
+    stats: Stats
+    alternatives: tuple[tuple[Route, ...], ...] = ()
+    """Other sets of routes with the same score."""
+
+    @property
+    def optimal(self) -> bool:
+        return self.score >= self.upper_bound * (1 - 1e-9)
+
+    @property
+    def saved(self) -> int:
+        return sum(len(route.rescues) for route in self.routes)
+
+    @property
+    def finish(self) -> float:
+        """When the last robot with work to do is done."""
+        return max((route.finish for route in self.routes if route.visits), default=0.0)

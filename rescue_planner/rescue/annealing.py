@@ -1,0 +1,148 @@
+"""One chain of simulated annealing, whose step disturbs a schedule and fills it up again."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rescue_planner.compiled import Floats, accepts, below, kernel, uniform
+from rescue_planner.rescue.insertion import Aim, Workspace, refill
+from rescue_planner.rescue.moves import force_in, graft, remove_poor_visit, remove_strings, rewire
+from rescue_planner.rescue.schedule import (
+    Schedule,
+    Tours,
+    copy_tour,
+    copy_tours,
+    cut,
+    finish_of,
+    load,
+    loosen,
+    new_tours,
+    repair,
+    restore,
+)
+from rescue_planner.rescue.tables import NOBODY, Orders, Tables
+
+SCORE, KEPT, FINISH, ENERGY = range(4)
+
+
+class Chain(NamedTuple):
+    current: Tours
+    best: Tours
+    donor: Tours
+    """Another chain's best tours, from which stretches are borrowed."""
+    record: Floats
+    """The best tours' SCORE, targets KEPT and FINISH, and the current ones' ENERGY."""
+
+
+def new_chain(tables: Tables, orders: Orders) -> Chain:
+    record = np.array([-1.0, 0.0, 0.0, 0.0])
+    return Chain(new_tours(tables, orders), new_tours(tables), new_tours(tables), record)
+
+
+@kernel
+def anneal(
+    tables: Tables, schedule: Schedule, work: Workspace, chain: Chain, aim: Aim, steps: int
+) -> None:
+    load(tables, schedule, chain.current)
+    copy_tours(chain.current, schedule.tours)
+    energy = _review(tables, schedule, chain, aim)
+    for _ in range(steps):
+        seed = _disturb(tables, schedule, work, chain.donor, aim)
+        freed = schedule.loose[-1]
+        _invite(tables, schedule, work, seed, aim)
+        refill(tables, schedule, aim, work, freed)
+        proposed = _review(tables, schedule, chain, aim)
+        if accepts(work.dice, proposed - energy, aim.temperature):
+            energy = proposed
+            for agent in range(len(tables.pace)):
+                if schedule.touched[agent]:
+                    copy_tour(chain.current, schedule.tours, agent)
+                    schedule.touched[agent] = False
+        else:
+            restore(tables, schedule, chain.current)
+    chain.record[ENERGY] = energy
+
+
+@kernel
+def _disturb(tables: Tables, schedule: Schedule, work: Workspace, donor: Tours, aim: Aim) -> int:
+    """Applies a random move, leaves the routes valid, and returns where it happened."""
+    dice, knobs = work.dice, aim.knobs
+    seed = tables.viable[below(dice, len(tables.viable))]
+    if schedule.owner[seed] == NOBODY and uniform(dice) < knobs[12]:
+        agent = below(dice, len(tables.pace))
+        node = schedule.tours.nodes[agent, below(dice, schedule.tours.sizes[agent] - 1) + 1]
+        if node < tables.survivors:
+            seed = node
+    choice = uniform(dice)
+    if choice < knobs[7]:
+        sample = graft(tables, schedule, dice, donor)
+        seed = seed if sample == NOBODY else sample
+    elif schedule.owner[seed] == NOBODY and choice < knobs[8]:
+        force_in(tables, schedule, dice, seed)
+        agent = schedule.owner[seed]
+        if agent != NOBODY and uniform(dice) < knobs[13]:
+            _make_room(tables, schedule, work, agent, seed, int(knobs[3]))
+    elif schedule.owner[seed] != NOBODY and choice < knobs[9]:
+        rewire(tables, schedule, dice, seed)
+    else:
+        remove_strings(tables, schedule, dice, seed, 1 + below(dice, int(knobs[3])))
+    for agent in range(len(tables.pace)):
+        if schedule.touched[agent]:
+            while uniform(dice) < knobs[10]:
+                remove_poor_visit(tables, schedule, dice, agent)
+            repair(tables, schedule, agent)
+    return int(seed)
+
+
+@kernel
+def _make_room(
+    tables: Tables, schedule: Schedule, work: Workspace, agent: int, seed: int, most: int
+) -> None:
+    visits = schedule.tours.sizes[agent] - 2
+    length = min(1 + below(work.dice, most), visits)
+    first = 1 + below(work.dice, visits + 1 - length)
+    if not first <= schedule.slot[seed] < first + length:
+        cut(tables, schedule, agent, first, first + length)
+
+
+@kernel
+def _invite(tables: Tables, schedule: Schedule, work: Workspace, seed: int, aim: Aim) -> None:
+    """Offers a place to unvisited survivors near the seed, and to a few anywhere."""
+    freed, wanted = schedule.loose[-1], int(aim.knobs[11])
+    if schedule.owner[seed] == NOBODY:
+        loosen(schedule, seed)
+    for other in tables.neighbours[seed]:
+        if schedule.loose[-1] >= freed + wanted:
+            break
+        if schedule.owner[other] == NOBODY:
+            loosen(schedule, other)
+    for _ in range(int(aim.knobs[14])):
+        other = tables.viable[below(work.dice, len(tables.viable))]
+        if schedule.owner[other] == NOBODY:
+            loosen(schedule, other)
+    if schedule.owner[seed] == NOBODY:
+        schedule.touched[below(work.dice, len(tables.pace))] = True
+
+
+@kernel
+def _review(tables: Tables, schedule: Schedule, chain: Chain, aim: Aim) -> float:
+    """Keeps the schedule if it is the best yet, and returns its energy, where higher is better."""
+    score = kept = driving = strain = 0.0
+    finish = aim.epoch
+    for agent in range(len(tables.pace)):
+        if schedule.tours.sizes[agent] > 2:
+            score += schedule.prizes[agent]
+            kept += schedule.tours.nodes[agent, 1] == tables.target[agent]
+            driving += schedule.driving[agent]
+            finish = max(finish, finish_of(schedule, agent))
+            strain += (finish_of(schedule, agent) - aim.epoch) ** 3
+    finish += 1e-4 * driving
+    record, rounding = chain.record, 1e-9 * score
+    if score > record[SCORE] + rounding or (
+        score >= record[SCORE] - rounding and (kept, -finish) > (record[KEPT], -record[FINISH])
+    ):
+        record[SCORE], record[KEPT], record[FINISH] = score, kept, finish
+        copy_tours(chain.best, schedule.tours)
+    if aim.horizon > 0:
+        driving = strain / (3 * aim.horizon**2)
+    return score + aim.loyalty * kept - aim.time_price * driving

@@ -1,0 +1,166 @@
+"""Gives loose survivors the cheapest places that keep every route valid."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rescue_planner.compiled import Dice, Floats, Ints, kernel, later, uniform
+from rescue_planner.rescue.schedule import Schedule, finish_of, forget_loose, place, retime
+from rescue_planner.rescue.tables import NOBODY, Tables, seconds
+
+BLINK = 0.03
+"""The chance of overlooking a place (Christiaens and Vanden Berghe 2020)."""
+DIVERSION = 1e9
+"""Added to the cost of a place that would turn a robot away from its target."""
+
+
+class Aim(NamedTuple):
+    """What the search is after at the moment."""
+
+    temperature: float
+    time_price: float
+    """The prize that one second of driving is worth."""
+    loyalty: float
+    """The prize that keeping one robot's target is worth."""
+    epoch: float
+    horizon: float
+    """If positive, the score is settled, and the aim is to finish well within this many seconds."""
+    knobs: Floats
+
+
+class Workspace(NamedTuple):
+    dice: Dice
+    queue: Ints
+    ranks: Floats
+
+
+class Place(NamedTuple):
+    cost: float
+    agent: int
+    slot: int
+    depot: int
+    """A depot to call at as well, or NOBODY."""
+    depot_first: bool
+
+
+@kernel
+def refill(tables: Tables, schedule: Schedule, aim: Aim, work: Workspace, freed: int) -> None:
+    """Inserts loose survivors in a randomised order of merit.
+
+    The first `freed` came out of routes and may go to any. The rest did not fit before, so
+    they try only the routes that have changed.
+    """
+    dice, style, count = work.dice, uniform(work.dice), 0
+    noise = aim.knobs[4] * uniform(dice)
+    for index in range(schedule.loose[-1]):
+        survivor = schedule.loose[index]
+        if schedule.owner[survivor] != NOBODY:
+            continue
+        anywhere = index < freed
+        cost = 0.0
+        if not anywhere or style < aim.knobs[5]:
+            cost = cheapest_place(tables, schedule, aim, dice, survivor, anywhere).cost
+            if cost == math.inf:
+                continue
+        rank = tables.prize[survivor]
+        if style < aim.knobs[5]:
+            rank *= rank / (max(cost, 0.0) + tables.service[survivor] + 1e-9)
+        elif style > 1 - aim.knobs[6]:
+            rank = 1.0
+        rank *= math.exp(noise * uniform(dice))
+        spot = count
+        while spot and work.ranks[spot - 1] < rank:
+            work.queue[spot], work.ranks[spot] = work.queue[spot - 1], work.ranks[spot - 1]
+            spot -= 1
+        work.queue[spot], work.ranks[spot], count = index, rank, count + 1
+    for index in work.queue[:count]:
+        insert(tables, schedule, aim, dice, schedule.loose[index], index < freed)
+    forget_loose(schedule)
+
+
+@kernel
+def insert(
+    tables: Tables, schedule: Schedule, aim: Aim, dice: Dice, survivor: int, anywhere: bool
+) -> None:
+    best = cheapest_place(tables, schedule, aim, dice, survivor, anywhere)
+    if best.cost < math.inf:
+        place(schedule, best.agent, best.slot, survivor)
+        if best.depot != NOBODY:
+            place(schedule, best.agent, best.slot + (not best.depot_first), best.depot)
+        retime(tables, schedule, best.agent)
+
+
+@kernel
+def cheapest_place(
+    tables: Tables, schedule: Schedule, aim: Aim, dice: Dice, survivor: int, anywhere: bool
+) -> Place:
+    best = Place(math.inf, 0, 0, NOBODY, False)
+    opens, closes = tables.opens[survivor], tables.closes[survivor]
+    service, demand = tables.service[survivor], tables.demand[survivor]
+    for agent in range(len(tables.pace)):
+        if not ((anywhere or schedule.touched[agent]) and tables.allowed[agent, survivor]):
+            continue
+        if schedule.widest_gap[agent] < service:
+            continue
+        route, legs = schedule.tours.nodes[agent], schedule.legs[agent]
+        departs, latest = schedule.departs[agent], schedule.latest[agent]
+        layer, pace = tables.layer[agent], tables.pace[agent]
+        inbound, outbound = tables.inbound[layer, survivor], tables.metres[layer, survivor]
+        limited = tables.capacity[agent] < math.inf
+        first, stop = 1, schedule.tours.sizes[agent]
+        while first < stop and latest[first] < opens + service:
+            first += 1
+        for slot in range(np.uint32(first), np.uint32(stop)):
+            before = np.uint32(slot - 1)
+            there, onward = inbound[route[before]] * pace, outbound[route[slot]] * pace
+            if departs[before] + there + service + onward > latest[slot]:
+                if departs[before] > closes:
+                    break
+                continue
+            start = later(departs[before] + there, opens)
+            if start > closes or start + service + onward > latest[slot]:
+                continue
+            found = Place(there + onward - legs[slot], agent, int(np.int64(slot)), NOBODY, False)
+            if limited and demand + schedule.needed[agent, slot] > schedule.stock[agent, slot - 1]:
+                found = _with_restock(tables, schedule, survivor, agent, found.slot)
+            cost = found.cost
+            if aim.horizon > 0:
+                cost = (cost + service) * (
+                    finish_of(schedule, agent) + cost + service - aim.epoch
+                ) ** 2
+            if slot == 1 and tables.target[agent] != NOBODY:
+                cost += DIVERSION * (
+                    (route[1] == tables.target[agent]) - (survivor == tables.target[agent])
+                )
+            if cost < best.cost and uniform(dice) > BLINK:
+                best = Place(cost, agent, found.slot, found.depot, found.depot_first)
+    return best
+
+
+@kernel
+def _with_restock(
+    tables: Tables, schedule: Schedule, survivor: int, agent: int, slot: int
+) -> Place:
+    """The cheapest way to fit in `survivor` with a call at a depot just before or after."""
+    best = Place(math.inf, agent, slot, NOBODY, False)
+    before, after = schedule.tours.nodes[agent, slot - 1], schedule.tours.nodes[agent, slot]
+    demand, needed = tables.demand[survivor], schedule.needed[agent, slot]
+    for depot_first in (True, False):
+        if depot_first and demand + needed > tables.capacity[agent]:
+            continue
+        if not depot_first and demand > schedule.stock[agent, slot - 1]:
+            continue
+        for depot in range(tables.survivors, tables.first_start):
+            now, here, driven = schedule.departs[agent, slot - 1], before, 0.0
+            for node_is_depot in (depot_first, not depot_first):
+                node = depot if node_is_depot else survivor
+                leg = seconds(tables, agent, here, node)
+                start = max(now + leg, tables.opens[node])
+                now = start + tables.service[node] if start <= tables.closes[node] else math.inf
+                here, driven = node, driven + leg
+            leg = seconds(tables, agent, here, after)
+            cost = driven + leg + tables.service[depot] - schedule.legs[agent, slot]
+            if now + leg <= schedule.latest[agent, slot] and cost < best.cost:
+                best = Place(cost, agent, slot, depot, depot_first)
+    return best

@@ -1,0 +1,176 @@
+"""The default method: annealing chains that borrow from each other and are thinned out."""
+
+import math
+
+import numpy as np
+
+from rescue_planner.compiled import new_dice
+from rescue_planner.meter import Meter, Spread, spread_over
+from rescue_planner.rescue.annealing import ENERGY, FINISH, KEPT, SCORE, Chain, anneal, new_chain
+from rescue_planner.rescue.bound import Bound
+from rescue_planner.rescue.insertion import Aim, Workspace
+from rescue_planner.rescue.schedule import copy_tours, new_schedule, orders_of
+from rescue_planner.rescue.tables import Orders, Tables
+
+K = dict(
+    hot=0.5,
+    cold=0.05,
+    price=0.3,
+    ruin=12,
+    noise=2.0,
+    greedy=0.5,
+    blind=0.15,
+    graft=0.05,
+    force=0.5,
+    rewire=0.25,
+    poor=0.3,
+    invite=25,
+    onroute=0.3,
+    room=0.5,
+    far=8,
+    per=150,
+    most=16,
+    final=0.25,
+    ample=200,
+    chill=0.8,
+    big=0.0,
+)
+
+SURVEY = 0.02
+"""The share of the budget that shows how fast steps are, and what a visit and a second are worth."""
+PROOF_AT = 0.3
+POLISH = 0.04
+"""The share of the budget, at its end, that shortens the plan."""
+POLISH_STEPS_PER_VISIT = 400
+LOYALTY = 0.1
+
+
+class Population:
+    def __init__(
+        self, tables: Tables, start: Orders, seed: int, threads: int, spread: Spread[None]
+    ) -> None:
+        self.tables, self._spread = tables, spread
+        self._random = np.random.default_rng(seed)
+        self._schedules = [new_schedule(tables) for _ in range(threads)]
+        self._workspaces = [
+            Workspace(
+                new_dice(seed, thread),
+                np.zeros(tables.survivors, np.int32),
+                np.zeros(tables.survivors),
+            )
+            for thread in range(threads)
+        ]
+        self.chains = [new_chain(tables, start) for _ in range(threads)]
+        self.champion = new_chain(tables, start)
+        """Holds the best tours of all, which may outlive their chain."""
+
+    @property
+    def score(self) -> float:
+        return float(self.champion.record[SCORE])
+
+    def advance(self, aim: Aim, steps: int) -> None:
+        """Gives as many chains their turn as there are threads."""
+        threads = len(self._schedules)
+        turn, self.chains = self.chains[:threads], self.chains[threads:] + self.chains[:threads]
+        for chain in turn:
+            copy_tours(chain.donor, self.chains[self._random.integers(len(self.chains))].best)
+
+        def run(thread: int) -> None:
+            anneal(
+                self.tables,
+                self._schedules[thread],
+                self._workspaces[thread],
+                turn[thread],
+                aim,
+                steps,
+            )
+
+        list(self._spread(run, range(threads)))
+        leader = max(self.champion, *turn, key=_merit)
+        self.champion.record[:] = leader.record
+        copy_tours(self.champion.best, leader.best)
+
+    def thin_to(self, size: int) -> None:
+        while len(self.chains) > max(size, len(self._schedules)):
+            standings = [chain.record[SCORE] + chain.record[ENERGY] for chain in self.chains]
+            del self.chains[int(np.argmin(standings))]
+
+    def gather(self) -> None:
+        """Leaves one chain for each thread, all at the best tours."""
+        best = orders_of(self.champion.best)
+        self.chains = [new_chain(self.tables, best) for _ in self._schedules]
+
+    def aim(self, temperature: float) -> Aim:
+        """Sets prices by the latest schedule. `temperature` is in visits of average worth."""
+        tables, schedule = self.tables, self._schedules[0]
+        ready = tables.opens[tables.first_start : tables.first_end]
+        busy = (schedule.departs[np.arange(len(ready)), schedule.tours.sizes - 1] - ready).sum()
+        prize, visits = schedule.prizes.sum(), (schedule.tours.sizes - 2).sum()
+        worth = float(prize / visits if prize else tables.prize.max() or 1.0)
+        price = K["price"] * worth * visits / busy if busy > 0 else 0.0
+        return Aim(
+            temperature * worth,
+            float(price),
+            LOYALTY * worth,
+            float(ready.min()),
+            0.0,
+            np.array(list(K.values()), float),
+        )
+
+
+def _merit(chain: Chain) -> tuple[float, float, float]:
+    return round(chain.record[SCORE], 9), chain.record[KEPT], -chain.record[FINISH]
+
+
+def search(tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound) -> Orders:
+    spread: Spread[None]
+    with spread_over(meter.budget.threads) as spread:
+        population = Population(tables, start, seed, meter.budget.threads, spread)
+        while not meter.iterations or (meter.spent < SURVEY and not bound.met_by(population.score)):
+            population.advance(population.aim(K["cold"] * 0.2), meter.next_batch())
+        _raise_score(population, start, meter, bound)
+        _shorten(population, meter)
+    return orders_of(population.champion.best)
+
+
+def _raise_score(population: Population, start: Orders, meter: Meter, bound: Bound) -> None:
+    """The more steps there are for each survivor, the hotter the start and the more chains."""
+    tables, threads = population.tables, meter.budget.threads
+    visits = sum(map(len, orders_of(population.champion.best)))
+    effort = 2 * meter.iterations / max(meter.spent, 1e-9) / (visits + len(tables.viable))
+    size = int(min(max(effort / K["per"], 1), K["most"])) * threads
+    population.chains += [new_chain(tables, start) for _ in range(size - threads)]
+    base = population.aim(min(effort / K["ample"], 1.0) ** K["chill"])
+    proof_due = True
+    while (spent := meter.spent / (1 - POLISH)) < 1 and not bound.met_by(population.score):
+        heat = K["hot"] * (K["cold"] / K["hot"]) ** spent
+        population.advance(base._replace(temperature=base.temperature * heat), meter.next_batch())
+        if spent > 0.1:
+            population.thin_to(round(size * K["final"] ** spent))
+        if proof_due and spent > PROOF_AT:
+            bound.tighten(population.score, meter)
+            proof_due = False
+        meter.report(population.score)
+
+
+def _shorten(population: Population, meter: Meter) -> None:
+    """Keeps the score, and brings forward the moment at which the last robot is done."""
+    visits = sum(map(len, orders_of(population.champion.best)))
+    first_step, first_share = meter.iterations, meter.spent
+    base = population.aim(1.0)
+    horizon = float(population.champion.record[FINISH]) - base.epoch
+    population.gather()
+    while visits and 0 < horizon < math.inf and meter.spent < 1:
+        done = max(
+            (meter.iterations - first_step) / (POLISH_STEPS_PER_VISIT * visits),
+            (meter.spent - first_share) / (1 - first_share),
+        )
+        if done >= 1:
+            return
+        aim = base._replace(
+            temperature=0.01 * base.temperature * 0.02**done,
+            time_price=base.time_price / 3,
+            horizon=horizon,
+        )
+        population.advance(aim, meter.next_batch())
+        meter.report(population.score)

@@ -1,0 +1,120 @@
+"""Rules out the visits that no plan can make, and records why."""
+
+import math
+
+import numpy as np
+
+from rescue_planner.compiled import Flags, Floats, allocating_kernel
+from rescue_planner.model.rescue import RescueProblem
+from rescue_planner.model.rescue_plan import Reason
+from rescue_planner.rescue.tables import ROUNDING, Tables, restricted_to
+
+
+def screen(problem: RescueProblem, tables: Tables) -> tuple[Tables, list[Reason]]:
+    """Returns the tables to plan with, margin included, and each survivor's reason if missed."""
+    padded = tables._replace(pace=tables.pace * (1 + problem.margin))
+    there, back = _least_times(problem, tables)
+    in_time, in_range = _timely(tables, there, back)
+    if problem.margin and problem.progress:
+        padded = _with_long_shots(padded, in_time)
+    keeps_margin = _timely(padded, *_least_times(problem, padded))[1] if problem.margin else True
+
+    tests: dict[Reason, Flags | bool] = {
+        Reason.NO_AGENT: True,
+        Reason.OFF_MAP: _on_map(problem),
+        Reason.NO_CAPABILITY: _capable(problem),
+        Reason.NO_PATH: np.isfinite(there + back),
+        Reason.NO_SUPPLIES: _supplied(tables),
+        Reason.TOO_LATE: in_time,
+        Reason.OUT_OF_RANGE: in_range,
+        Reason.NAVIGATION_FAILED: _not_barred(problem),
+        Reason.MARGIN: keeps_margin,
+    }
+    allowed = tables.allowed.copy()
+    passed = np.zeros(tables.survivors, int)
+    for test in tests.values():
+        allowed &= test
+        passed += allowed.any(axis=0)
+    reasons = [*tests, Reason.TRADE_OFF]
+    return restricted_to(padded, allowed), [reasons[count] for count in passed]
+
+
+def _least_times(problem: RescueProblem, tables: Tables) -> tuple[Floats, Floats]:
+    """Seconds from each agent's start to each survivor, and from there to its end."""
+    there, back = np.empty((2, len(problem.agents), tables.survivors))
+    for agent, (layer, pace) in enumerate(zip(tables.layer, tables.pace, strict=True)):
+        metres = tables.metres[layer]
+        out, home = metres[tables.first_start + agent], metres[:, tables.first_end + agent]
+        if problem.distances is not None:  # In a table, a way round may beat the direct one.
+            stay = tables.service[: tables.first_start] / pace
+            out = _by_any_stops(metres, out.copy(), stay)
+            home = _by_any_stops(metres.T, home.copy(), stay)
+        there[agent], back[agent] = out[: tables.survivors] * pace, home[: tables.survivors] * pace
+    return there, back
+
+
+@allocating_kernel
+def _by_any_stops(metres: Floats, direct: Floats, stay: Floats) -> Floats:
+    """Dijkstra's algorithm, where passing through a stop adds its `stay`."""
+    settled = np.zeros(len(stay), np.bool_)
+    for _ in range(len(stay)):
+        stop, least = 0, math.inf
+        for other in range(len(stay)):
+            if not settled[other] and direct[other] < least:
+                stop, least = other, direct[other]
+        settled[stop] = True
+        for other in range(len(stay)):
+            direct[other] = min(direct[other], least + stay[stop] + metres[stop, other])
+    return direct
+
+
+def _timely(tables: Tables, there: Floats, back: Floats) -> tuple[Flags, Flags]:
+    """Which visits can start in time, and which of those also let the agent finish in time."""
+    people = slice(tables.survivors)
+    ready = tables.opens[tables.first_start : tables.first_end, None]
+    starts = np.maximum(ready + there, tables.opens[people])
+    in_time = starts <= tables.closes[people]
+    finishes = starts + tables.service[people] + back
+    return in_time, in_time & (finishes <= tables.closes[tables.first_end :, None])
+
+
+def _with_long_shots(padded: Tables, in_time: Flags) -> Tables:
+    """Trims the margin on a first leg that it would rule out.
+
+    In a live mission, a robot should try for someone whom it can just reach, and must not turn
+    away from its target because it has used up some of the margin on the way.
+    """
+    metres = padded.metres.copy()
+    for agent, (layer, pace) in enumerate(zip(padded.layer, padded.pace, strict=True)):
+        start = padded.first_start + agent
+        spare = padded.closes[: padded.survivors] - ROUNDING - padded.opens[start]
+        legs = metres[layer, start, : padded.survivors]
+        legs[:] = np.where(in_time[agent], np.minimum(legs, np.maximum(spare, 0) / pace), legs)
+    return padded._replace(metres=metres)
+
+
+def _on_map(problem: RescueProblem) -> Flags | bool:
+    if problem.site is None or not problem.survivors:
+        return True
+    grid = problem.site.grid
+    cells = grid.to_grid(np.array([survivor.position for survivor in problem.survivors]))
+    return np.asarray(((cells >= 0) & (cells < grid.cells.shape[::-1])).all(axis=1))
+
+
+def _capable(problem: RescueProblem) -> Flags:
+    agents, survivors = problem.agents, problem.survivors
+    rows = [[survivor.needs <= agent.capabilities for survivor in survivors] for agent in agents]
+    return np.array(rows, bool).reshape(len(agents), len(survivors))
+
+
+def _supplied(tables: Tables) -> Flags:
+    most = tables.capacity if tables.first_start > tables.survivors else tables.stock
+    return tables.demand[: tables.survivors] <= most[:, None]
+
+
+def _not_barred(problem: RescueProblem) -> Flags:
+    free = np.ones((len(problem.agents), len(problem.survivors)), bool)
+    for row, agent in zip(free, problem.agents, strict=True):
+        if (progress := problem.progress.get(agent.id)) and progress.barred:
+            row[:] = [survivor.id not in progress.barred for survivor in problem.survivors]
+    return free

@@ -1,0 +1,128 @@
+"""A problem as flat arrays, which is all that the methods see."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rescue_planner.compiled import Flags, Floats, Ints, kernel
+from rescue_planner.model.rescue import Progress, RescueProblem
+from rescue_planner.rescue.travel import Travel
+
+NOBODY = -1
+NEIGHBOURS = 150
+ROUNDING = 1e-6
+"""Seconds by which a deadline may be passed, so that exact ties survive floating point."""
+
+Orders = list[list[int]]
+"""For each agent, the survivors and depots that it visits, as node numbers."""
+
+
+class Tables(NamedTuple):
+    """Nodes are numbered as in `Travel`."""
+
+    survivors: int
+    first_start: int
+    first_end: int
+    metres: Floats
+    """Indexed [layer, from, to]."""
+    inbound: Floats
+    """Indexed [layer, to, from], so that the ways to a survivor lie side by side in memory."""
+    opens: Floats
+    """For each node, the earliest start of service. For a start, when the agent is ready."""
+    closes: Floats
+    """For each node, the latest start of service. For an end, the agent's endurance."""
+    service: Floats
+    prize: Floats
+    demand: Floats
+    layer: Ints
+    """For each agent, as are the four that follow."""
+    pace: Floats
+    """Seconds a metre, margin included."""
+    capacity: Floats
+    stock: Floats
+    target: Ints
+    allowed: Flags
+    """Indexed [agent, survivor]. False where that visit is known to be impossible."""
+    viable: Ints
+    """The survivors that some agent is allowed."""
+    neighbours: Ints
+    """For each survivor, the nearest viable others, nearest first."""
+
+
+def tabulate(problem: RescueProblem, travel: Travel) -> Tables:
+    """Tables at true speeds and with every visit allowed; `screening` narrows them."""
+    agents, survivors = problem.agents, problem.survivors
+    progress = [problem.progress.get(agent.id, Progress(0.0)) for agent in agents]
+    numbers: dict[str | None, int] = {survivor.id: node for node, survivor in enumerate(survivors)}
+
+    def per_node(first: list[float], others: float) -> Floats:
+        return np.array(first + [others] * (travel.metres.shape[1] - len(first)), float)
+
+    opens = per_node([survivor.available_from for survivor in survivors], 0.0)
+    opens[travel.first_start : travel.first_end] = [state.ready_at for state in progress]
+    closes = per_node([survivor.deadline for survivor in survivors], math.inf)
+    closes[travel.first_end :] = [agent.endurance for agent in agents]
+    return Tables(
+        survivors=len(survivors),
+        first_start=travel.first_start,
+        first_end=travel.first_end,
+        metres=travel.metres,
+        inbound=travel.metres,
+        opens=opens,
+        # Finite, so that a missing passage is too late even for someone with no deadline.
+        closes=np.minimum(closes + ROUNDING, 1e30),
+        service=per_node([stop.service_time for stop in problem.stops], 0.0),
+        prize=per_node([survivor.priority for survivor in survivors], 0.0),
+        demand=per_node([survivor.demand for survivor in survivors], 0.0),
+        layer=travel.layers,
+        pace=np.array([1 / agent.speed for agent in agents], float),
+        capacity=np.array([_or_unlimited(agent.capacity) for agent in agents], float),
+        stock=np.array([_or_unlimited(agent.on_board) for agent in agents], float),
+        target=np.array([numbers.get(state.target, NOBODY) for state in progress], np.int32),
+        allowed=np.ones((len(agents), len(survivors)), bool),
+        viable=np.arange(len(survivors), dtype=np.int32),
+        neighbours=np.empty((len(survivors), 0), np.int32),
+    )
+
+
+def _or_unlimited(units: int | None) -> float:
+    return math.inf if units is None else units
+
+
+def restricted_to(tables: Tables, allowed: Flags) -> Tables:
+    viable = np.flatnonzero(allowed.any(axis=0)).astype(np.int32)
+    count = max(min(NEIGHBOURS, len(viable) - 1), 0)
+    neighbours = np.zeros((tables.survivors, count), np.int32)
+    for first in range(0, len(viable) if count else 0, 256):  # In blocks, to save memory.
+        rows = viable[first : first + 256]
+        gaps = np.minimum(tables.metres[:, rows][:, :, viable].min(axis=0), 1e300)
+        gaps[np.arange(len(rows)), np.arange(len(rows)) + first] = math.inf
+        nearest = np.argpartition(gaps, count - 1, axis=1)[:, :count]
+        order = np.argsort(np.take_along_axis(gaps, nearest, 1), axis=1, kind="stable")
+        neighbours[rows] = viable[np.take_along_axis(nearest, order, 1)]
+    return tables._replace(
+        inbound=_transposed(tables), allowed=allowed, viable=viable, neighbours=neighbours
+    )
+
+
+def _transposed(tables: Tables) -> Floats:
+    """Spares a second matrix where the ways to survivors are as long as those from them."""
+    part = tables.metres[:, : tables.first_end, : tables.first_end]
+    if np.array_equal(part, part.transpose(0, 2, 1)):
+        return tables.metres
+    return np.ascontiguousarray(tables.metres.transpose(0, 2, 1))
+
+
+def score_of(tables: Tables, orders: Orders) -> float:
+    return math.fsum(tables.prize[[node for order in orders for node in order]])
+
+
+@kernel
+def seconds(tables: Tables, agent: int, start: int, end: int) -> float:
+    return float(tables.metres[tables.layer[agent], start, end] * tables.pace[agent])
+
+
+@kernel
+def is_depot(tables: Tables, node: int) -> bool:
+    return tables.survivors <= node < tables.first_start

@@ -1,0 +1,124 @@
+"""Travel distances and paths between places on a map, kept from one plan to the next."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rescue_planner.compiled import Flags, Floats, Ints
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.site import Site
+from rescue_planner.terrain.floor import Floor
+from rescue_planner.terrain.roadmap import build_roadmap, link_to_nodes
+from rescue_planner.terrain.trees import NOWHERE, Forest, Places, cut_off, grow_tree, prune
+
+
+class Router:
+    """Remembers the paths between the cells last asked for, and recomputes only what changes."""
+
+    def __init__(self, site: Site, radius: float) -> None:
+        self.floor = Floor(site, radius)
+        self._roadmap = build_roadmap(self.floor.ground)
+        self._forget()
+
+    def move_to(self, site: Site) -> None:
+        """Takes a new version of the map."""
+        before = self.floor
+        if site.grid is before.grid and site == before.site:
+            return
+        self.floor = Floor(site, before.radius)
+        self._roadmap = build_roadmap(self.floor.ground)
+        if site.grid.aligns_with(before.grid) and site.zones == before.site.zones:
+            self._drop_blocked(before.drivable & ~self.floor.drivable)
+            self._drop_improvable(self.floor.drivable & ~before.drivable)
+        else:
+            self._forget()
+
+    def distances(self, cells: Sequence[int]) -> Floats:
+        """Metres from each drivable cell to each, with slow zones counted as longer."""
+        unique, slots = np.unique(np.array(cells, np.int32), return_inverse=True)
+        self._keep(unique)
+        self._fill()
+        return np.asarray(self._costs[np.ix_(slots, slots)] * self.floor.grid.resolution)
+
+    def path(self, start: int, end: int) -> list[Point]:
+        """The waypoints between two cells of the last table; none if there is no path."""
+        waypoint = self._tips[tuple(np.searchsorted(self._cells, (start, end)))]
+        cells = [start] if start == end else []
+        while waypoint != NOWHERE:
+            cells.append(int(self._forest.cells[waypoint]))
+            waypoint = self._forest.parents[waypoint]
+        return self.floor.centres(cells if cells[:1] == [start] else cells[::-1]) if cells else []
+
+    def _forget(self) -> None:
+        self._cells: Ints = np.empty(0, np.int32)
+        self._costs: Floats = np.empty((0, 0))  # NaN where not yet known.
+        self._tips: Ints = np.empty((0, 0), np.int32)
+        self._forest = Forest(np.empty(0, np.int32), np.empty(0, np.int32))
+
+    def _keep(self, cells: Ints) -> None:
+        costs = np.full((len(cells), len(cells)), np.nan)
+        tips = np.full(costs.shape, NOWHERE, np.int32)
+        _, new, old = np.intersect1d(cells, self._cells, assume_unique=True, return_indices=True)
+        costs[np.ix_(new, new)] = self._costs[np.ix_(old, old)]
+        tips[np.ix_(new, new)] = self._tips[np.ix_(old, old)]
+        np.fill_diagonal(costs, 0.0)
+        self._cells, self._costs, self._tips = cells, costs, tips
+
+    def _fill(self) -> None:
+        """Grows trees, each from the place that settles the most unknown paths."""
+        ground, landmarks, _ = self._roadmap
+        places = Places(self._cells, link_to_nodes(ground, landmarks, self._cells))
+        two_way = ground.one_ways.size == 0
+        views = ((self._costs, self._tips), (self._costs.T, self._tips.T))
+        unknown = np.array([np.isnan(costs).sum(axis=1) for costs, _ in views])
+        cells, parents, size = [self._forest.cells], [self._forest.parents], len(self._forest.cells)
+        while unknown.any():
+            inward, root = map(int, np.unravel_index(unknown.argmax(), unknown.shape))
+            targets = np.flatnonzero(np.isnan(views[inward][0][root])).astype(np.int32)
+            tree, tips, costs = grow_tree(self._roadmap, places, root, targets, inward)
+            for direction in (0, 1) if two_way else (inward,):
+                views[direction][0][root, targets] = costs
+                views[direction][1][root, targets] = np.where(tips == NOWHERE, tips, tips + size)
+                unknown[direction, root] = 0
+                unknown[1 - direction, targets] -= 1
+            cells.append(tree.cells)
+            parents.append(np.where(tree.parents == NOWHERE, tree.parents, tree.parents + size))
+            size += len(tree.cells)
+        self._forest = prune(
+            Forest(np.concatenate(cells), np.concatenate(parents)), self._tips.ravel()
+        )
+
+    def _drop_blocked(self, closed: Flags) -> None:
+        if closed.any():
+            broken = cut_off(self.floor.ground, self._forest, *_bounds(closed))
+            self._drop(np.append(broken, False)[self._tips])
+
+    def _drop_improvable(self, opened: Flags) -> None:
+        """Forgets each path that is longer than the straight way through the opened cells."""
+        if opened.any():
+            low, high = _bounds(opened)
+            points = np.column_stack(np.divmod(self._cells, self.floor.ground.width))
+            gaps = np.hypot(*(points - np.clip(points, np.subtract(low, 1), np.add(high, 1))).T)
+            self._drop(self._costs > gaps[:, None] + gaps)
+
+    def _drop(self, pairs: Flags) -> None:
+        self._costs[pairs], self._tips[pairs] = np.nan, NOWHERE
+
+
+def _bounds(marked: Flags) -> tuple[tuple[int, int], tuple[int, int]]:
+    rows, columns = np.flatnonzero(marked.any(axis=1)), np.flatnonzero(marked.any(axis=0))
+    return (int(rows[0]), int(columns[0])), (int(rows[-1]), int(columns[-1]))
+
+
+class Atlas:
+    """One router for each robot radius. Pass the same atlas to successive plans."""
+
+    def __init__(self) -> None:
+        self._routers: dict[float, Router] = {}
+
+    def router(self, site: Site, radius: float) -> Router:
+        if radius in self._routers:
+            self._routers[radius].move_to(site)
+        else:
+            self._routers[radius] = Router(site, radius)
+        return self._routers[radius]
