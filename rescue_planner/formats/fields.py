@@ -1,6 +1,5 @@
 """Typed access to a parsed document, with errors that name the file and the field."""
 
-import difflib
 import math
 import reprlib
 from collections.abc import Callable, Iterator
@@ -9,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
-from rescue_planner.model.checks import InputError, require_coordinates
+from rescue_planner.model.checks import InputError, require_coordinates, suggestion
 from rescue_planner.model.geometry import Point
 
 if TYPE_CHECKING:
@@ -24,11 +23,6 @@ _NUMBER_SPELLINGS = str.maketrans({"\N{MINUS SIGN}": "-"})
 
 class _LocatedError(InputError):
     """Already names its file and field."""
-
-
-def suggestion(word: str, choices: tuple[str, ...]) -> str:
-    close = difflib.get_close_matches(word.lower(), choices, n=1)
-    return f"did you mean {close[0]!r}?" if close else f"expected one of {', '.join(choices)}"
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from rescue_planner.formats.documents import read_document
-from rescue_planner.formats.fields import Field, suggestion
+from rescue_planner.formats.fields import Field
 from rescue_planner.formats.files import require_file
-from rescue_planner.model.checks import InputError
+from rescue_planner.model.checks import InputError, suggestion
 from rescue_planner.model.geometry import Pose
 from rescue_planner.model.grid import FREE, OCCUPIED, UNKNOWN, Grid, require_grid_size
 

@@ -4,11 +4,13 @@ from dataclasses import asdict
 from pathlib import Path
 
 from rescue_planner.formats.documents import read_document
-from rescue_planner.formats.fields import Field, suggestion
+from rescue_planner.formats.fields import Field
 from rescue_planner.formats.files import write_json
+from rescue_planner.model.checks import suggestion
 from rescue_planner.model.geometry import Point, headings
 from rescue_planner.model.rescue import RescueProblem
-from rescue_planner.model.rescue_plan import Miss, Reason, RescuePlan, Route, Stats, Visit
+from rescue_planner.model.rescue_plan import Miss, Reason, RescuePlan, Route, Visit
+from rescue_planner.model.stats import Stats
 
 VERSION = 1
 
@@ -77,7 +79,7 @@ def _route(route: Route, positions: dict[str, Point | None]) -> dict[str, object
 
 
 def read_rescue_plan(path: Path | str) -> RescuePlan:
-    """Reads a plan, ours or another program's: only its routes and their survivors must be there."""
+    """Reads a plan, ours or another program's: only its routes and survivors must be there."""
     document = read_document(Path(path))
     document.require_version(VERSION)
     if document["kind"].word() != "rescue":

@@ -6,9 +6,9 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from rescue_planner.formats.fields import Field, suggestion
+from rescue_planner.formats.fields import Field
 from rescue_planner.formats.files import read_text
-from rescue_planner.model.checks import InputError, require
+from rescue_planner.model.checks import InputError, require, suggestion
 
 Row = tuple[int, list[str]]
 

@@ -1,8 +1,9 @@
 """How bad input is refused, whether it comes from a file, a topic or a program."""
 
+import difflib
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 FARTHEST = 1e8
 """No coordinate on Earth is larger, in metres."""
@@ -37,3 +38,22 @@ def require_unique(what: str, ids: Iterable[str]) -> None:
     for name, count in Counter(ids).items():
         require(name, f"one of the {what} has an empty id")
         require(count == 1, f"{count} {what} have the id {name!r}")
+
+
+def suggestion(word: str, choices: Collection[str]) -> str:
+    close = difflib.get_close_matches(word.lower(), list(choices), n=1)
+    return f"did you mean {close[0]!r}?" if close else f"expected one of {', '.join(choices)}"
+
+
+def require_choice(what: str, word: str, choices: Collection[str]) -> None:
+    if word not in choices:
+        raise InputError(f"unknown {what} {word!r}; {suggestion(word, choices)}")
+
+
+def require_method(
+    method: str, without: Collection[str], methods: Mapping[str, Collection[str]]
+) -> None:
+    require_choice("method", method, methods)
+    for part in without:
+        require(methods[method], f"`{method}` has no parts to switch off")
+        require_choice(f"part of `{method}`", part, methods[method])

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from rescue_planner.model.geometry import Point
+from rescue_planner.model.stats import Stats
 
 
 class Reason(str, Enum):
@@ -74,15 +75,6 @@ class Route:
 class Miss:
     survivor: str
     reason: Reason
-
-
-@dataclass(frozen=True)
-class Stats:
-    method: str
-    solve_seconds: float
-    travel_seconds: float
-    iterations: int
-    interrupted: bool = False
 
 
 @dataclass(frozen=True)

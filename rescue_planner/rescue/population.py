@@ -37,7 +37,7 @@ K = dict(
 )
 
 SURVEY = 0.02
-"""The share of the budget that shows how fast steps are, and what a visit and a second are worth."""
+"""The share of the budget that shows how fast steps are, and what visits and seconds are worth."""
 PROOF_AT = 0.3
 POLISH = 0.04
 """The share of the budget, at its end, that shortens the plan."""

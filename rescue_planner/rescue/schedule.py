@@ -80,6 +80,12 @@ def new_schedule(tables: Tables) -> Schedule:
     )
 
 
+def repaired(tables: Tables, orders: Orders) -> Orders:
+    schedule = new_schedule(tables)
+    load(tables, schedule, new_tours(tables, orders))
+    return orders_of(schedule.tours)
+
+
 @kernel
 def copy_tour(target: Tours, source: Tours, agent: int) -> None:
     target.sizes[agent] = source.sizes[agent]

@@ -1,0 +1,13 @@
+"""What it took to make a plan."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Stats:
+    method: str
+    solve_seconds: float
+    travel_seconds: float
+    """Work on the terrain before and after optimising. Neither figure counts compilation."""
+    iterations: int
+    interrupted: bool = False

@@ -1,0 +1,214 @@
+"""The integer particle swarm of Geng, Gong and Zhang (2014).
+
+Where the paper is silent or only cites, these choices are ours:
+
+- Both acceleration constants are 2, and inertia falls from 0.9 to 0.4 over the budget.
+- The exchange operator fires below 90% of the greatest possible entropy.
+- The local search makes a near neighbour follow a saved survivor, by insertion or by inversion,
+  and keeps the change if it saves more, or as much sooner.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from rescue_planner.compiled import (
+    Dice,
+    Flags,
+    Floats,
+    Ints,
+    allocating_kernel,
+    below,
+    copy_into,
+    kernel,
+    new_dice,
+    reverse,
+    rotate,
+    uniform,
+)
+from rescue_planner.meter import Meter
+from rescue_planner.rescue.bound import Bound
+from rescue_planner.rescue.sequences import (
+    Outcome,
+    Trace,
+    beats,
+    follow,
+    new_trace,
+    orders_from,
+    position_of,
+    sequence_from,
+)
+from rescue_planner.rescue.tables import Orders, Tables
+
+SWARM_SIZE = 200
+ACCELERATION = 2.0
+FIRST_INERTIA, LAST_INERTIA = 0.9, 0.4
+LEAST_DIVERSITY = 0.9
+LOCAL_TRIES = 20
+
+
+class Parts(NamedTuple):
+    correction: bool
+    random_ties: bool
+    leader_variation: bool
+    exchange: bool
+    local_search: bool
+
+
+class Swarm(NamedTuple):
+    """A position lists places in `Tables.viable`."""
+
+    positions: Ints
+    velocities: Ints
+    bests: Ints
+    best_scores: Floats
+    leader: Ints
+
+
+class _Scratch(NamedTuple):
+    trace: Trace
+    sequence: Ints
+    trial: Ints
+    seen: Flags
+    place_of: Ints
+
+
+def search(
+    tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound, without: Collection[str]
+) -> Orders:
+    parts = Parts(*(name not in without for name in Parts._fields))
+    size, dice, random = len(tables.viable), new_dice(seed), np.random.default_rng(seed)
+    place_of = np.zeros(tables.survivors, np.int32)
+    place_of[tables.viable] = np.arange(size)
+    sequence, trial = np.zeros((2, size), np.int32)
+    scratch = _Scratch(new_trace(tables), sequence, trial, np.zeros(size, bool), place_of)
+    positions = np.array([random.permutation(size) for _ in range(SWARM_SIZE)], np.int32)
+    if start[0]:
+        positions[0] = place_of[sequence_from(tables, start[0])]
+    scores = np.array([_outcome(tables, position, scratch).score for position in positions])
+    leader = positions[scores.argmax()].copy()
+    swarm = Swarm(positions, np.zeros_like(positions), positions.copy(), scores, leader)
+
+    score = float(scores.max())
+    while (spent := meter.spent) < 1 and not bound.met_by(score):
+        if parts.exchange and entropy(positions) < LEAST_DIVERSITY * math.log(SWARM_SIZE):
+            for position in positions:
+                exchange(position, below(dice, size))
+        inertia = FIRST_INERTIA + (LAST_INERTIA - FIRST_INERTIA) * spent
+        _fly(tables, swarm, parts, inertia, dice, scratch)
+        score = _choose_leader(tables, swarm, parts, dice, scratch)
+        meter.iterations += 1
+        meter.report(score)
+    return orders_from(tables, tables.viable[leader])
+
+
+def entropy(positions: Ints) -> float:
+    """-sum(p ln p), where p is the share of the swarm at each distinct position."""
+    shares = np.array(list(Counter(map(bytes, positions)).values())) / len(positions)
+    return float(-(shares * np.log(shares)).sum())
+
+
+@kernel
+def exchange(position: Ints, split: int) -> None:
+    rotate(position, 0, split, len(position))
+
+
+@kernel
+def correct(position: Ints, seen: Flags) -> None:
+    """Deletes each repeat of an element, then appends the missing elements in order."""
+    seen[:], kept = False, 0
+    for element in position:
+        if not seen[element]:
+            position[kept], seen[element], kept = element, True, kept + 1
+    for element in range(len(position)):
+        if not seen[element]:
+            position[kept], kept = element, kept + 1
+
+
+@kernel
+def insert_after(position: Ints, moved: int, anchor: int) -> None:
+    if moved < anchor:
+        rotate(position, moved, moved + 1, anchor + 1)
+    elif moved > anchor:
+        rotate(position, anchor + 1, moved, moved + 1)
+
+
+@kernel
+def _outcome(tables: Tables, position: Ints, scratch: _Scratch) -> Outcome:
+    for index in range(len(position)):
+        scratch.sequence[index] = tables.viable[position[index]]
+    return follow(tables, scratch.sequence, scratch.trace)
+
+
+@kernel
+def _fly(
+    tables: Tables, swarm: Swarm, parts: Parts, inertia: float, dice: Dice, scratch: _Scratch
+) -> None:
+    """v = floor(w v + c r (pbest - x) + c r (gbest - x)), and x = (x + v) mod N."""
+    size = len(swarm.leader)
+    for particle, position in enumerate(swarm.positions):
+        velocity, best = swarm.velocities[particle], swarm.bests[particle]
+        for index in range(size):
+            pull = uniform(dice) * (best[index] - position[index])
+            pull += uniform(dice) * (swarm.leader[index] - position[index])
+            velocity[index] = math.floor(inertia * velocity[index] + ACCELERATION * pull)
+            position[index] = (position[index] + velocity[index]) % size
+        if parts.correction:
+            correct(position, scratch.seen)
+        if parts.local_search and size > 1:
+            _search_nearby(tables, position, dice, scratch)
+        score, record = _outcome(tables, position, scratch).score, swarm.best_scores[particle]
+        if score > record or (score == record and parts.random_ties and uniform(dice) < 0.5):
+            swarm.best_scores[particle] = score
+            copy_into(best, position, size)
+
+
+@kernel
+def _search_nearby(tables: Tables, position: Ints, dice: Dice, scratch: _Scratch) -> None:
+    trial, trace, size = scratch.trial, scratch.trace, len(position)
+    current = _outcome(tables, position, scratch)
+    for _ in range(LOCAL_TRIES):
+        survivor = trace.stops[below(dice, current.stops)]
+        if survivor >= tables.survivors:
+            continue
+        near = tables.neighbours[survivor, int(uniform(dice) ** 2 * min(size - 1, 10))]
+        anchor = position_of(position, scratch.place_of[survivor])
+        moved = position_of(position, scratch.place_of[near])
+        if min(anchor, moved) < 0:
+            continue
+        copy_into(trial, position, size)
+        if moved > anchor and uniform(dice) < 0.5:
+            reverse(trial, anchor + 1, moved)
+        else:
+            insert_after(trial, moved, anchor)
+        outcome = _outcome(tables, trial, scratch)
+        if beats(outcome, current):
+            current = outcome
+            copy_into(position, trial, size)
+
+
+@allocating_kernel
+def _choose_leader(
+    tables: Tables, swarm: Swarm, parts: Parts, dice: Dice, scratch: _Scratch
+) -> float:
+    """Varies each of the equal bests by insertion and by inversion, keeping any better."""
+    trial, size = scratch.trial, len(swarm.leader)
+    record, top = _outcome(tables, swarm.leader, scratch).score, swarm.best_scores.max()
+    for particle, best in enumerate(swarm.bests):
+        if swarm.best_scores[particle] < top:
+            continue
+        for variation in range(3 if parts.leader_variation else 1):
+            copy_into(trial, best, size)
+            one, other = below(dice, size), below(dice, size)
+            if variation == 1:
+                insert_after(trial, one, other)
+            elif variation == 2:
+                reverse(trial, min(one, other), max(one, other))
+            score = _outcome(tables, trial, scratch).score
+            if score > record:
+                record = score
+                copy_into(swarm.leader, trial, size)
+    return record
