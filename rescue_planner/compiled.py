@@ -3,16 +3,23 @@
 import hashlib
 import math
 import re
+import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from rescue_planner.folders import cache_folder
+
+try:
+    import numba as numba
+except Exception as error:  # Beside a wrong NumPy or coverage, it raises almost anything.
+    raise ImportError(
+        f"numba cannot be imported ({error}); run `{sys.executable} -m pip install -U numba`"
+    ) from error
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]

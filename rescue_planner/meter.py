@@ -7,14 +7,13 @@ from contextlib import contextmanager
 from threading import Lock
 from typing import TypeVar
 
-from numba.core import event
-
+from rescue_planner.compiled import numba
 from rescue_planner.model.budget import Budget
 
 Result = TypeVar("Result")
 
 
-class _WorkingClock(event.Listener):  # type: ignore[misc]
+class _WorkingClock(numba.core.event.Listener):  # type: ignore[misc,name-defined]
     """Seconds that leave out the time in which numba compiles kernels or loads them."""
 
     def __init__(self) -> None:
@@ -44,7 +43,7 @@ class _WorkingClock(event.Listener):  # type: ignore[misc]
 
 
 working_clock = _WorkingClock()
-event.register("numba:compiler_lock", working_clock)
+numba.core.event.register("numba:compiler_lock", working_clock)
 
 
 class Meter:

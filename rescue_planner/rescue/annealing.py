@@ -23,6 +23,10 @@ from rescue_planner.rescue.schedule import (
 from rescue_planner.rescue.tables import NOBODY, Orders, Tables
 
 SCORE, KEPT, FINISH, ENERGY = range(4)
+LONGEST_RUIN = 9
+# The chance of each choice in a step.
+GRAFT, FORCE_IN, REWIRE = 0.02, 0.36, 0.17
+SEED_ON_A_ROUTE, MAKE_ROOM, DROP_A_POOR_VISIT = 0.27, 0.7, 0.2
 
 
 class Chain(NamedTuple):
@@ -47,7 +51,7 @@ def anneal(
     copy_tours(chain.current, schedule.tours)
     energy = _review(tables, schedule, chain, aim)
     for _ in range(steps):
-        seed = _disturb(tables, schedule, work, chain.donor, aim)
+        seed = _disturb(tables, schedule, work, chain.donor)
         freed = schedule.loose[-1]
         _invite(tables, schedule, work, seed, aim)
         refill(tables, schedule, aim, work, freed)
@@ -64,42 +68,40 @@ def anneal(
 
 
 @kernel
-def _disturb(tables: Tables, schedule: Schedule, work: Workspace, donor: Tours, aim: Aim) -> int:
+def _disturb(tables: Tables, schedule: Schedule, work: Workspace, donor: Tours) -> int:
     """Applies a random move, leaves the routes valid, and returns where it happened."""
-    dice, knobs = work.dice, aim.knobs
+    dice = work.dice
     seed = tables.viable[below(dice, len(tables.viable))]
-    if schedule.owner[seed] == NOBODY and uniform(dice) < knobs[12]:
+    if schedule.owner[seed] == NOBODY and uniform(dice) < SEED_ON_A_ROUTE:
         agent = below(dice, len(tables.pace))
         node = schedule.tours.nodes[agent, below(dice, schedule.tours.sizes[agent] - 1) + 1]
         if node < tables.survivors:
             seed = node
     choice = uniform(dice)
-    if choice < knobs[7]:
+    if choice < GRAFT:
         sample = graft(tables, schedule, dice, donor)
         seed = seed if sample == NOBODY else sample
-    elif schedule.owner[seed] == NOBODY and choice < knobs[8]:
+    elif schedule.owner[seed] == NOBODY and choice < FORCE_IN:
         force_in(tables, schedule, dice, seed)
         agent = schedule.owner[seed]
-        if agent != NOBODY and uniform(dice) < knobs[13]:
-            _make_room(tables, schedule, work, agent, seed, int(knobs[3]))
-    elif schedule.owner[seed] != NOBODY and choice < knobs[9]:
+        if agent != NOBODY and uniform(dice) < MAKE_ROOM:
+            _make_room(tables, schedule, work, agent, seed)
+    elif schedule.owner[seed] != NOBODY and choice < REWIRE:
         rewire(tables, schedule, dice, seed)
     else:
-        remove_strings(tables, schedule, dice, seed, 1 + below(dice, int(knobs[3])))
+        remove_strings(tables, schedule, dice, seed, 1 + below(dice, LONGEST_RUIN))
     for agent in range(len(tables.pace)):
         if schedule.touched[agent]:
-            while uniform(dice) < knobs[10]:
+            while uniform(dice) < DROP_A_POOR_VISIT:
                 remove_poor_visit(tables, schedule, dice, agent)
             repair(tables, schedule, agent)
     return int(seed)
 
 
 @kernel
-def _make_room(
-    tables: Tables, schedule: Schedule, work: Workspace, agent: int, seed: int, most: int
-) -> None:
+def _make_room(tables: Tables, schedule: Schedule, work: Workspace, agent: int, seed: int) -> None:
     visits = schedule.tours.sizes[agent] - 2
-    length = min(1 + below(work.dice, most), visits)
+    length = min(1 + below(work.dice, LONGEST_RUIN), visits)
     first = 1 + below(work.dice, visits + 1 - length)
     if not first <= schedule.slot[seed] < first + length:
         cut(tables, schedule, agent, first, first + length)
@@ -108,7 +110,7 @@ def _make_room(
 @kernel
 def _invite(tables: Tables, schedule: Schedule, work: Workspace, seed: int, aim: Aim) -> None:
     """Offers a place to unvisited survivors near the seed, and to a few anywhere."""
-    freed, wanted = schedule.loose[-1], int(aim.knobs[11])
+    freed, wanted = schedule.loose[-1], aim.invited
     if schedule.owner[seed] == NOBODY:
         loosen(schedule, seed)
     for other in tables.neighbours[seed]:
@@ -116,7 +118,7 @@ def _invite(tables: Tables, schedule: Schedule, work: Workspace, seed: int, aim:
             break
         if schedule.owner[other] == NOBODY:
             loosen(schedule, other)
-    for _ in range(int(aim.knobs[14])):
+    for _ in range(aim.invited // 3):
         other = tables.viable[below(work.dice, len(tables.viable))]
         if schedule.owner[other] == NOBODY:
             loosen(schedule, other)

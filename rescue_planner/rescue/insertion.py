@@ -11,6 +11,9 @@ from rescue_planner.rescue.tables import NOBODY, Tables, seconds
 
 BLINK = 0.03
 """The chance of overlooking a place (Christiaens and Vanden Berghe 2020)."""
+BY_THRIFT, BY_CHANCE = 0.46, 0.16
+"""The shares of refills that rank by prize for time, and not at all. The rest rank by prize."""
+MOST_NOISE = 2.0
 DIVERSION = 1e9
 """Added to the cost of a place that would turn a robot away from its target."""
 
@@ -26,7 +29,8 @@ class Aim(NamedTuple):
     epoch: float
     horizon: float
     """If positive, the score is settled, and the aim is to finish well within this many seconds."""
-    knobs: Floats
+    invited: int
+    """How many unvisited survivors near a move are offered a place."""
 
 
 class Workspace(NamedTuple):
@@ -52,21 +56,21 @@ def refill(tables: Tables, schedule: Schedule, aim: Aim, work: Workspace, freed:
     they try only the routes that have changed.
     """
     dice, style, count = work.dice, uniform(work.dice), 0
-    noise = aim.knobs[4] * uniform(dice)
+    noise = MOST_NOISE * uniform(dice)
     for index in range(schedule.loose[-1]):
         survivor = schedule.loose[index]
         if schedule.owner[survivor] != NOBODY:
             continue
         anywhere = index < freed
         cost = 0.0
-        if not anywhere or style < aim.knobs[5]:
+        if not anywhere or style < BY_THRIFT:
             cost = cheapest_place(tables, schedule, aim, dice, survivor, anywhere).cost
             if cost == math.inf:
                 continue
         rank = tables.prize[survivor]
-        if style < aim.knobs[5]:
+        if style < BY_THRIFT:
             rank *= rank / (max(cost, 0.0) + tables.service[survivor] + 1e-9)
-        elif style > 1 - aim.knobs[6]:
+        elif style > 1 - BY_CHANCE:
             rank = 1.0
         rank *= math.exp(noise * uniform(dice))
         spot = count

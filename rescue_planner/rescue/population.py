@@ -12,30 +12,14 @@ from rescue_planner.rescue.insertion import Aim, Workspace
 from rescue_planner.rescue.schedule import copy_tours, new_schedule, orders_of
 from rescue_planner.rescue.tables import Orders, Tables
 
-K = dict(
-    hot=0.5,
-    cold=0.05,
-    price=0.3,
-    ruin=12,
-    noise=2.0,
-    greedy=0.5,
-    blind=0.15,
-    graft=0.05,
-    force=0.5,
-    rewire=0.25,
-    poor=0.3,
-    invite=25,
-    onroute=0.3,
-    room=0.5,
-    far=8,
-    per=150,
-    most=16,
-    final=0.25,
-    ample=200,
-    chill=0.8,
-    big=0.0,
-)
-
+HOT, COLD = 0.7, 0.06
+"""Temperatures, in visits of average worth."""
+PRICE, HURRIED_PRICE = 0.24, 0.7
+"""The worth of the time that an average visit takes, as a share of that visit's worth."""
+INVITED, HURRIED_INVITED = 14, 7
+AMPLE_EFFORT = 250
+"""The steps for each survivor from which the search is no longer hurried."""
+EFFORT_A_CHAIN, MOST_CHAINS, LASTING_CHAINS = 100, 16, 0.28
 SURVEY = 0.02
 """The share of the budget that shows how fast steps are, and what visits and seconds are worth."""
 PROOF_AT = 0.3
@@ -100,21 +84,21 @@ class Population:
         best = orders_of(self.champion.best)
         self.chains = [new_chain(self.tables, best) for _ in self._schedules]
 
-    def aim(self, temperature: float) -> Aim:
-        """Sets prices by the latest schedule. `temperature` is in visits of average worth."""
+    def aim(self, temperature: float, leisure: float = 0.0) -> Aim:
+        """Sets prices by the latest schedule. `leisure` runs from 0, hurried, to 1."""
         tables, schedule = self.tables, self._schedules[0]
         ready = tables.opens[tables.first_start : tables.first_end]
         busy = (schedule.departs[np.arange(len(ready)), schedule.tours.sizes - 1] - ready).sum()
         prize, visits = schedule.prizes.sum(), (schedule.tours.sizes - 2).sum()
         worth = float(prize / visits if prize else tables.prize.max() or 1.0)
-        price = K["price"] * worth * visits / busy if busy > 0 else 0.0
+        price = HURRIED_PRICE + leisure * (PRICE - HURRIED_PRICE)
         return Aim(
-            temperature * worth,
-            float(price),
-            LOYALTY * worth,
-            float(ready.min()),
-            0.0,
-            np.array(list(K.values()), float),
+            temperature=temperature * worth,
+            time_price=float(price * worth * visits / busy) if busy > 0 else 0.0,
+            loyalty=LOYALTY * worth,
+            epoch=float(ready.min()),
+            horizon=0.0,
+            invited=round(HURRIED_INVITED + leisure * (INVITED - HURRIED_INVITED)),
         )
 
 
@@ -127,7 +111,7 @@ def search(tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound)
     with spread_over(meter.budget.threads) as spread:
         population = Population(tables, start, seed, meter.budget.threads, spread)
         while not meter.iterations or (meter.spent < SURVEY and not bound.met_by(population.score)):
-            population.advance(population.aim(K["cold"] * 0.2), meter.next_batch())
+            population.advance(population.aim(COLD / 5), meter.next_batch())
         _raise_score(population, start, meter, bound)
         _shorten(population, meter)
     return orders_of(population.champion.best)
@@ -138,15 +122,16 @@ def _raise_score(population: Population, start: Orders, meter: Meter, bound: Bou
     tables, threads = population.tables, meter.budget.threads
     visits = sum(map(len, orders_of(population.champion.best)))
     effort = 2 * meter.iterations / max(meter.spent, 1e-9) / (visits + len(tables.viable))
-    size = int(min(max(effort / K["per"], 1), K["most"])) * threads
+    size = int(min(max(effort / EFFORT_A_CHAIN, 1), MOST_CHAINS)) * threads
     population.chains += [new_chain(tables, start) for _ in range(size - threads)]
-    base = population.aim(min(effort / K["ample"], 1.0) ** K["chill"])
+    leisure = min(effort / AMPLE_EFFORT, 1.0) ** 0.8
+    base = population.aim(leisure, leisure)
     proof_due = True
     while (spent := meter.spent / (1 - POLISH)) < 1 and not bound.met_by(population.score):
-        heat = K["hot"] * (K["cold"] / K["hot"]) ** spent
+        heat = HOT * (COLD / HOT) ** spent
         population.advance(base._replace(temperature=base.temperature * heat), meter.next_batch())
         if spent > 0.1:
-            population.thin_to(round(size * K["final"] ** spent))
+            population.thin_to(round(size * LASTING_CHAINS**spent))
         if proof_due and spent > PROOF_AT:
             bound.tighten(population.score, meter)
             proof_due = False
@@ -157,7 +142,7 @@ def _shorten(population: Population, meter: Meter) -> None:
     """Keeps the score, and brings forward the moment at which the last robot is done."""
     visits = sum(map(len, orders_of(population.champion.best)))
     first_step, first_share = meter.iterations, meter.spent
-    base = population.aim(1.0)
+    base = population.aim(1.0, leisure=1.0)
     horizon = float(population.champion.record[FINISH]) - base.epoch
     population.gather()
     while visits and 0 < horizon < math.inf and meter.spent < 1:
