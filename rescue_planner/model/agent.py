@@ -1,17 +1,22 @@
 """A robot, UAV or ground team."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rescue_planner.model.checks import (
+    InputError,
     require,
+    require_choice,
     require_coordinates,
     require_not_negative,
     require_positive,
+    require_unique,
 )
-from rescue_planner.model.geometry import Place
+from rescue_planner.model.geometry import Place, Point
 
 KINDS = ("robot", "uav", "team")
+MOST_AGENTS = 200
 
 
 @dataclass(frozen=True)
@@ -23,9 +28,13 @@ class Mode:
     """Square metres a second."""
     detection: float
     altitude: float = 0.0
+    swath: float | None = None
+    """The width seen in one pass. None means `search_rate` divided by the agent's speed."""
 
     def __post_init__(self) -> None:
-        require_positive(search_rate=self.search_rate)
+        require_positive(
+            search_rate=self.search_rate, swath=1.0 if self.swath is None else self.swath
+        )
         require_not_negative(altitude=self.altitude)
         require(0 <= self.detection <= 1, f"detection must be from 0 to 1, not {self.detection}")
 
@@ -39,7 +48,7 @@ class Agent:
     radius: float = 0.0
     end: Place | None = None
     endurance: float = math.inf
-    """The mission time by which its route must be over."""
+    """The mission time by which its route must be over. In a team search, one UAV battery."""
     capabilities: frozenset[str] = frozenset()
     capacity: int | None = None
     """Units of supplies that it holds when restocked. None means that it never runs out."""
@@ -48,12 +57,17 @@ class Agent:
     sensing_radius: float = 0.0
     climb_rate: float = math.inf
     modes: tuple[Mode, ...] = ()
+    swap_time: float = 120.0
+    """Seconds to change a battery."""
 
     def __post_init__(self) -> None:
         require(self.id, "id must not be empty")
         require(self.kind in KINDS, f"kind must be one of {', '.join(KINDS)}, not {self.kind!r}")
         require_positive(speed=self.speed)
-        require_not_negative(radius=self.radius, sensing_radius=self.sensing_radius)
+        require_not_negative(
+            radius=self.radius, sensing_radius=self.sensing_radius, swap_time=self.swap_time
+        )
+        require_unique("modes", (mode.name for mode in self.modes))
         require(self.endurance >= 0, f"endurance must be zero or more, not {self.endurance}")
         require(self.climb_rate > 0, f"climb_rate must be positive, not {self.climb_rate}")
         for name, place in (("start", self.start), ("end", self.end)):
@@ -70,3 +84,36 @@ class Agent:
     @property
     def on_board(self) -> int | None:
         return self.capacity if self.supplies is None else self.supplies
+
+    @property
+    def flies(self) -> bool:
+        return self.kind == "uav"
+
+    @property
+    def position(self) -> Point:
+        return self._located(self.start)
+
+    @property
+    def home(self) -> Point | None:
+        return None if self.end is None else self._located(self.end)
+
+    def mode(self, name: str) -> Mode:
+        by_name = {mode.name: mode for mode in self.modes}
+        require_choice(f"mode of {self.id}", name, by_name)
+        return by_name[name]
+
+    def _located(self, place: Place) -> Point:
+        if isinstance(place, str):
+            raise InputError(
+                f"{self.id} names a place, which needs a table of distances; give [x, y]"
+            )
+        return place
+
+
+def require_fleet(agents: Sequence[Agent], located: bool = True) -> None:
+    require(
+        len(agents) <= MOST_AGENTS, f"there are {len(agents):,} agents; the limit is {MOST_AGENTS}"
+    )
+    require_unique("agents", (agent.id for agent in agents))
+    for agent in agents if located else ():
+        _ = agent.position, agent.home

@@ -42,7 +42,10 @@ def require_unique(what: str, ids: Iterable[str]) -> None:
 
 def suggestion(word: str, choices: Collection[str]) -> str:
     close = difflib.get_close_matches(word.lower(), list(choices), n=1)
-    return f"did you mean {close[0]!r}?" if close else f"expected one of {', '.join(choices)}"
+    if close:
+        return f"did you mean {close[0]!r}?"
+    listed = [*list(choices)[:20], "..."] if len(choices) > 20 else choices
+    return f"expected one of {', '.join(listed)}" if choices else "there are none"
 
 
 def require_choice(what: str, word: str, choices: Collection[str]) -> None:

@@ -46,6 +46,25 @@ def path_ahead(path: Sequence[Point], position: Point) -> tuple[Point, ...]:
     return (position, *path[passed:])
 
 
+def point_along(path: Sequence[Point], share: float) -> Point:
+    """The point after this share of the path's length."""
+    left = max(share, 0.0) * path_length(path)
+    for start, end in pairwise(path):
+        if left < (length := math.dist(start, end)):
+            return between(start, end, left / length)
+        left -= length
+    return path[-1]
+
+
+def samples_along(path: Sequence[Point], spacing: float) -> list[Point]:
+    """The corners of `path`, and enough points between them to leave no wider gap."""
+    points = list(path[:1])
+    for start, end in pairwise(path):
+        steps = math.ceil(math.dist(start, end) / spacing)
+        points += [between(start, end, step / steps) for step in range(1, steps + 1)]
+    return points
+
+
 def headings(path: Sequence[Point], facing: Point | None = None) -> list[float]:
     """The yaw at each point: towards the next one, and at the last towards `facing`."""
     yaws = [bearing(*leg) for leg in pairwise(path)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.model.agent import Agent
+from rescue_planner.model.agent import Agent, require_fleet
 from rescue_planner.model.checks import (
     InputError,
     require,
@@ -21,7 +21,6 @@ from rescue_planner.model.site import Site
 
 MOST_SURVIVORS = 10_000
 MOST_SURVIVORS_ON_A_MAP = 3_000
-MOST_AGENTS = 200
 MOST_DEPOTS = 50
 
 
@@ -143,11 +142,10 @@ class RescueProblem:
 
     def __post_init__(self) -> None:
         require_not_negative(reach=self.reach, margin=self.margin)
-        require_unique("agents", (agent.id for agent in self.agents))
+        require_fleet(self.agents, located=self.distances is None)
         require_unique("survivors and depots", (stop.id for stop in self.stops))
         for what, count, limit in (
             ("survivors", len(self.survivors), most_survivors(self.site is not None)),
-            ("agents", len(self.agents), MOST_AGENTS),
             ("depots", len(self.depots), MOST_DEPOTS),
         ):
             require(count <= limit, f"there are {count:,} {what}; the limit is {limit:,}")
@@ -163,11 +161,6 @@ class RescueProblem:
     def _require_positions(self) -> None:
         for stop in self.stops:
             require(stop.position is not None, f"{stop.id} needs a position")
-        for agent in self.agents:
-            require(
-                not isinstance(agent.start, str) and not isinstance(agent.end, str),
-                f"{agent.id} names a place, which needs a table of distances; give [x, y]",
-            )
 
     def _require_named_places(self, places: set[str]) -> None:
         for stop in self.stops:

@@ -65,6 +65,7 @@ class Route:
     finish: float
     return_path: tuple[Point, ...] = ()
     """From the last stop to the agent's `end`."""
+    start: float = 0.0
 
     @property
     def rescues(self) -> tuple[Visit, ...]:

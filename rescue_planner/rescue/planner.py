@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from rescue_planner.meter import Meter, working_clock
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
+from rescue_planner.model.geometry import Point
 from rescue_planner.model.rescue import RescueProblem
 from rescue_planner.model.rescue_plan import Miss, RescuePlan, Route, Visit
 from rescue_planner.model.stats import Stats
@@ -144,6 +145,7 @@ def _routes(
                 Visit(stops[node].id, arrival, start, now, path, node >= tables.survivors)
             )
             here = node
+        way_back: tuple[Point, ...] = ()
         # In a live mission, a robot with nothing left to do still has to get back.
         if (
             agent.end is not None
@@ -151,7 +153,7 @@ def _routes(
             and metres[here, end] < float("inf")
         ):
             now += float(metres[here, end]) / agent.speed
-            routes.append(Route(agent.id, tuple(visits), now, travel.path(index, here, end)))
-        else:
-            routes.append(Route(agent.id, tuple(visits), now))
+            way_back = travel.path(index, here, end)
+        ready = float(tables.opens[tables.first_start + index])
+        routes.append(Route(agent.id, tuple(visits), now, way_back, ready))
     return tuple(routes)

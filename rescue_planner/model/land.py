@@ -1,0 +1,65 @@
+"""Open country, as the two search planners see it."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rescue_planner.model.checks import require_coordinates, require_positive
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.grid import require_grid_size
+
+if TYPE_CHECKING:
+    from shapely.geometry import LineString, Polygon
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    values: NDArray[np.float32]
+    """Indexed [row, column], with row 0 in the south."""
+    corner: Point
+    """The outer corner of cell (0, 0)."""
+    cell: float
+
+    def __post_init__(self) -> None:
+        require_grid_size(*self.values.shape[::-1])
+        require_positive(cell=self.cell)
+        require_coordinates("the raster's extent", self.bounds)
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north."""
+        (west, south), (height, width) = self.corner, self.values.shape
+        return west, south, west + width * self.cell, south + height * self.cell
+
+    def centres(self) -> NDArray[np.float64]:
+        """Indexed [row, column, axis]."""
+        rows, columns = np.indices(self.values.shape)
+        return np.asarray((np.stack((columns, rows), axis=-1) + 0.5) * self.cell + self.corner)
+
+    def at(self, points: ArrayLike) -> NDArray[np.float32]:
+        """The value under each point; that of the nearest edge for points outside."""
+        cells = np.floor((np.asarray(points) - self.corner) / self.cell)
+        cells = np.clip(cells, 0, np.array(self.values.shape[::-1]) - 1).astype(int)
+        return np.asarray(self.values[cells[..., 1], cells[..., 0]])
+
+
+@dataclass(frozen=True)
+class Land:
+    elevation: Raster | None = None
+    keep_out: tuple["Polygon", ...] = ()
+    """Closed to every agent, but not to the missing person."""
+    water: tuple["Polygon", ...] = ()
+    """Closed to everyone on foot or on wheels."""
+    trails: tuple["LineString", ...] = ()
+    streams: tuple["LineString", ...] = ()
+    """Can be crossed, and make good borders between sub-areas."""
+
+
+@dataclass(frozen=True)
+class GeoPoint:
+    """WGS 84, in degrees."""
+
+    lat: float
+    lon: float

@@ -1,0 +1,36 @@
+"""What passes between the coordinator and an agent, over a link that may lose or repeat it."""
+
+from dataclasses import dataclass
+
+from rescue_planner.model.events import News, Report
+from rescue_planner.model.tasks import Task
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    """A whole route, which replaces any with a lower sequence number. No tasks means stop."""
+
+    mission: str
+    agent: str
+    sequence: int
+    tasks: tuple[Task, ...]
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """Says that an agent's news is stored, from its very first item up to `count`."""
+
+    mission: str
+    outbox: str
+    count: int
+
+
+@dataclass(frozen=True)
+class Status:
+    mission: str
+    report: Report
+    outbox: str
+    """Changes when the agent starts counting its news afresh."""
+    delivered: int
+    """How many items came before `news`."""
+    news: tuple[News, ...]

@@ -1,0 +1,114 @@
+"""A plan or a mission as something to show. Plots, reports, exports and RViz all draw this."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+
+import numpy as np
+
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.grid import Grid
+from rescue_planner.model.land import GeoPoint, Raster
+from rescue_planner.model.rescue_plan import Reason
+from rescue_planner.model.search import Track
+from rescue_planner.model.tasks import Task
+
+# Told apart with the common kinds of colour blindness, and from the green and red of survivors.
+AGENT_COLOURS = ("#0072b2", "#e69f00", "#882255", "#56b4e9", "#332288", "#cc79a7", "#8c6d31")
+
+
+class Role(str, Enum):
+    KEEP_OUT = "keep_out"
+    SLOW = "slow"
+    ONE_WAY = "one_way"
+    WATER = "water"
+    SUBAREA = "subarea"
+    COLLAPSE = "collapse"
+    TRAIL = "trail"
+    STREAM = "stream"
+    SEARCHED = "searched"
+    CURVE = "curve"
+    DEPOT = "depot"
+    LAST_KNOWN = "last_known"
+    CLUE = "clue"
+    SENSOR = "sensor"
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A point, a line, or an area whose first ring is closed and whose others are holes."""
+
+    role: Role
+    rings: tuple[tuple[Point, ...], ...]
+    label: str = ""
+    value: float = 0.0
+    """A sub-area's chance, a sensor's radius, or the heading of a one-way zone."""
+    since: float = 0.0
+    anchor: Point | None = None
+    """Where the label belongs."""
+
+    @property
+    def geometry(self) -> str:
+        """As GeoJSON names it."""
+        if len(self.rings[0]) == 1:
+            return "Point"
+        lines = (Role.TRAIL, Role.STREAM, Role.SEARCHED, Role.CURVE)
+        return "LineString" if self.role in lines else "Polygon"
+
+
+@dataclass(frozen=True)
+class Person:
+    id: str
+    position: Point | None
+    deadline: float = math.inf
+    since: float = 0.0
+    """When they were found."""
+    agent: str = ""
+    reached_at: float | None = None
+    reason: Reason | None = None
+    """Why they are missed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Crew:
+    agent: Agent
+    tasks: tuple[Task, ...] = ()
+    track: Track = field(default_factory=lambda: np.empty((0, 3)))
+
+
+@dataclass(frozen=True)
+class Scene:
+    kind: str
+    """The planner's name."""
+    headline: str = ""
+    origin: GeoPoint | None = None
+    grid: Grid | None = None
+    relief: Raster | None = None
+    belief: Raster | None = None
+    shapes: tuple[Shape, ...] = ()
+    people: tuple[Person, ...] = ()
+    crews: tuple[Crew, ...] = ()
+    detection_curve: Sequence[tuple[float, float]] = ()
+
+    @property
+    def end(self) -> float:
+        return max((float(crew.track[-1, 0]) for crew in self.crews if len(crew.track)), default=0)
+
+    def with_role(self, role: Role) -> list[Shape]:
+        return [shape for shape in self.shapes if shape.role is role]
+
+
+def colour_of(crew_number: int) -> str:
+    return AGENT_COLOURS[crew_number % len(AGENT_COLOURS)]
+
+
+def clock_time(seconds: float) -> str:
+    if not math.isfinite(seconds):
+        return "none" if seconds > 0 else "past"
+    minutes, rest = divmod(round(abs(seconds)), 60)
+    text = (
+        f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
+    )
+    return f"-{text}" if seconds <= -0.5 else text

@@ -1,0 +1,158 @@
+"""The search for one person by agents that can drop sensors."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rescue_planner.model.agent import Agent, require_fleet
+from rescue_planner.model.checks import require, require_not_negative, require_positive
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.land import Land, Raster
+from rescue_planner.model.site import Site
+from rescue_planner.model.stats import Stats
+
+Track = NDArray[np.float64]
+"""Rows of (t, x, y), with straight motion between them."""
+
+MOST_SENSORS = 2_000
+LONGEST_SEARCH = 30 * 86_400
+MOST_LEGS = 20_000
+LONGEST_TRAJECTORY = 5_000_000
+
+
+@dataclass(frozen=True)
+class Walker:
+    """The motion model of Shin et al. (2019): straight legs, on the whole away from the start."""
+
+    mean_speed: float
+    speed_deviation: float
+    wander: float
+    """The standard deviation of a leg's heading about the outward direction."""
+    max_leg: float
+    trail_pull: float = 0.7
+    """The chance of keeping to a trail for one more leg."""
+
+    def __post_init__(self) -> None:
+        require_positive(mean=self.mean_speed, max_leg=self.max_leg)
+        require_not_negative(std=self.speed_deviation, wander=self.wander)
+        require(0 <= self.trail_pull <= 1, f"trail_pull must be from 0 to 1: {self.trail_pull}")
+
+    @property
+    def outward_share(self) -> float:
+        """The mean distance gained for each metre walked, far from the start."""
+        return math.exp(-(min(self.wander, 2.0) ** 2) / 2)
+
+
+@dataclass(frozen=True)
+class Fix:
+    """Where the person is known to have been, at some time from `earliest` to `latest`."""
+
+    position: Point
+    earliest: float = 0.0
+    latest: float = 0.0
+    walked: float = 0.0
+    """How far this is from where they were at `earliest`."""
+
+
+@dataclass(frozen=True)
+class Sensors:
+    count: int = 0
+    radius: float = 0.0
+    last_drop: float = math.inf
+    held_back: float = 0.0
+    """The share that is released evenly until `last_drop`, so that some remain for a clue."""
+
+    def __post_init__(self) -> None:
+        require(0 <= self.count <= MOST_SENSORS, f"count must be from 0 to {MOST_SENSORS:,}")
+        require(self.radius > 0 or not self.count, "sensors need a positive radius")
+        require_not_negative(radius=self.radius)
+        require(0 <= self.held_back <= 1, f"held_back must be from 0 to 1, not {self.held_back}")
+
+
+@dataclass(frozen=True, eq=False)
+class Watch:
+    """Anyone who comes within `radius` of the track, during its times, is detected."""
+
+    track: Track
+    radius: float
+
+    @classmethod
+    def of_sensor(cls, at: float, position: Point, radius: float, until: float) -> "Watch":
+        return cls(np.array([(at, *position), (max(at, until), *position)], float), radius)
+
+
+@dataclass(frozen=True)
+class SearchProblem:
+    agents: tuple[Agent, ...]
+    target: Walker | Raster
+    """A raster gives the chance of each cell, for a person who stays put."""
+    start: float
+    end: float
+    fix: Fix | None = None
+    sensors: Sensors = field(default_factory=Sensors)
+    land: Land = field(default_factory=Land)
+    site: Site | None = None
+    watched: tuple[Watch, ...] = ()
+    """Ground searched without a find, and the sensors that are already down."""
+    loads: Mapping[str, int] | None = None
+    """The sensors that each agent has left. None leaves the loading to the planner."""
+
+    def __post_init__(self) -> None:
+        require_fleet(self.agents)
+        require_not_negative(start=self.start)
+        require(self.start < self.end, f"end ({self.end:g}) must come after start ({self.start:g})")
+        require(self.end <= LONGEST_SEARCH, f"end must be at most {LONGEST_SEARCH:,} s")
+        for agent in self.agents:
+            require(
+                agent.speed * (min(self.end, agent.endurance) - self.start) <= LONGEST_TRAJECTORY,
+                f"{agent.id} would travel over {LONGEST_TRAJECTORY // 1000:,} km; end sooner",
+            )
+        if isinstance(self.target, Raster):
+            require((self.target.values >= 0).all(), "the probability map has negative values")
+            require(np.isfinite(self.target.values).all(), "the probability map has infinities")
+            require(self.target.values.any(), "the probability map is zero everywhere")
+        else:
+            require(self.fix, "a walking target needs a last_known_position")
+            fastest = self.target.mean_speed + 3 * self.target.speed_deviation
+            require(
+                2 * fastest * self.end / self.target.max_leg <= MOST_LEGS,
+                f"the person would walk over {MOST_LEGS:,} legs; raise max_leg or end sooner",
+            )
+
+    @property
+    def last_drop(self) -> float:
+        return min(self.sensors.last_drop, self.end)
+
+
+@dataclass(frozen=True, eq=False)
+class SearchRoute:
+    agent: str
+    trajectory: Track
+    drops: Track
+
+
+@dataclass(frozen=True, eq=False)
+class IsoCurve:
+    share: float
+    """Of those who went each way, this share is still inside."""
+    outline: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class SearchPlan:
+    routes: tuple[SearchRoute, ...]
+    score: float
+    """The chance of detection, on people whom the optimiser never saw."""
+    interval: tuple[float, float]
+    """The 95% confidence interval of `score`."""
+    detection_curve: NDArray[np.float64]
+    """Rows of a time and the chance of detection by then."""
+    stats: Stats
+    figures: Mapping[str, float] = field(default_factory=dict)
+    """What the method has to add, such as the deployment error."""
+    belief: Raster | None = None
+    """The chance that the person is in each cell when the agents set out."""
+    curves: tuple[IsoCurve, ...] = ()

@@ -1,0 +1,58 @@
+"""What an agent is told to do, in the same terms whichever planner made the plan."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+from rescue_planner.model.checks import require, require_coordinates, require_not_negative
+from rescue_planner.model.geometry import Point
+
+
+class Kind(str, Enum):
+    RESCUE = "rescue"
+    RESTOCK = "restock"
+    MOVE = "move"
+    SWEEP = "sweep"
+    """A stretch of a search trajectory."""
+    DROP = "drop"
+    """The same, ending where a sensor is put down."""
+    SURVEY = "survey"
+    """The search of a whole sub-area."""
+    RECHARGE = "recharge"
+
+
+@dataclass(frozen=True)
+class Task:
+    """Go along `path`, wait for `not_before`, and stay for `duration`."""
+
+    id: str
+    """An agent completes each id at most once, in however many routes it comes."""
+    kind: Kind
+    path: tuple[Point, ...]
+    leave_at: float
+    due: float
+    """When the plan reaches the end of the path."""
+    subject: str = ""
+    """The survivor, depot or sub-area."""
+    facing: Point | None = None
+    not_before: float = -math.inf
+    deadline: float = math.inf
+    duration: float = 0.0
+    altitude: float = 0.0
+    mode: str = ""
+
+    def __post_init__(self) -> None:
+        require(self.path, f"the task {self.id!r} has no path")
+        require_coordinates("a path", (number for point in self.path for number in point))
+        require_not_negative(duration=self.duration)
+        times = (self.leave_at, self.due, self.not_before, self.deadline)
+        require(not any(map(math.isnan, times)), f"a time of the task {self.id!r} is nan")
+
+    @property
+    def sweeps(self) -> bool:
+        """Whether the way matters, and not only its end."""
+        return self.kind in (Kind.SWEEP, Kind.DROP, Kind.SURVEY)
+
+    @property
+    def done_at(self) -> float:
+        return max(self.due, self.not_before) + self.duration

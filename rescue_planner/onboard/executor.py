@@ -1,0 +1,162 @@
+"""Follows a route. Like the mission, it has no clock, thread, file or ROS in it."""
+
+import math
+from dataclasses import dataclass, replace
+
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.checks import require
+from rescue_planner.model.events import News, Outcome, Report, Result
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.link import Dispatch, Receipt, Status
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.onboard.drive import Drive, Goal, Limits
+from rescue_planner.onboard.memory import Memory, Stay
+
+HANDOVER = 3.0
+"""Seconds for which a coordinator must be silent before another mission may take over."""
+NEWS_A_STATUS = 50
+MOST_NEWS = 5_000
+MISSIONS_REMEMBERED = 20
+
+
+@dataclass(frozen=True)
+class Release:
+    """Drop a sensor. Save the memory first, so that a crash cannot make it happen twice."""
+
+    id: str
+    position: Point
+
+
+class Executor:
+    """After each call, `goal` is what Nav2 should be doing; None means standing still."""
+
+    def __init__(self, agent: Agent, limits: Limits, memory: Memory | None = None) -> None:
+        self.agent, self.memory, self._limits = agent, memory or Memory(), limits
+        self._drive: Drive | None = None
+        self._confirmed = ""
+        self._contact = -math.inf
+
+    @property
+    def goal(self) -> Goal | None:
+        return self._drive.goal if self._drive else None
+
+    def take_route(self, route: Dispatch, now: float) -> bool:
+        """Returns False for a route that is stale or repeated, which changes nothing."""
+        memory = self.memory
+        if route.mission != memory.mission:
+            if route.mission in memory.past_missions or now - self._contact < HANDOVER:
+                return False
+            memory = self.memory = self._memory_for(route.mission)
+        if route.sequence <= memory.sequence:
+            return False
+        self._contact = now
+        memory.sequence, memory.tasks = route.sequence, route.tasks
+        memory.revision += 1
+        return True
+
+    def take_receipt(self, receipt: Receipt, now: float) -> None:
+        memory = self.memory
+        if receipt.mission == memory.mission:
+            self._contact = now
+        stored = min(receipt.count - memory.delivered, len(memory.news))
+        if receipt.outbox == memory.outbox and stored > 0:
+            memory.news, memory.delivered = memory.news[stored:], memory.delivered + stored
+            memory.revision += 1
+
+    def post(self, news: News) -> None:
+        require(
+            len(self.memory.news) < MOST_NEWS or isinstance(news, Outcome),
+            f"{MOST_NEWS:,} detections are waiting for the coordinator already",
+        )
+        self.memory.news += (news,)
+        self.memory.revision += 1
+
+    def goal_ended(self, goal: Goal, now: float, detail: str) -> None:
+        if self._drive is not None and goal is self._drive.goal:
+            self._drive.end(now, detail)
+
+    def confirm_drop(self, name: str) -> None:
+        if self.memory.stay is not None and self.memory.stay.task.id == name:
+            self._confirmed = name
+
+    def stand_down(self) -> None:
+        """Forgets the route, so that the robot does not set off by itself when it next starts."""
+        self.memory.tasks, self.memory.sequence, self._drive = (), 0, None
+        self.memory.revision += 1
+
+    def step(self, now: float, position: Point) -> Release | None:
+        while self.memory.stay is None or self._finish_stay(self.memory.stay, now):
+            task = self._next_task()
+            if task is None:
+                self._drive = None
+                return None
+            if self._drive is None or not (self._drive.task is task or self._drive.serves(task)):
+                self._drive = Drive(task, position, now, self._limits)
+            drive = self._drive
+            drive.task = task
+            drive.observe(position, now, self.agent.speed)
+            if now > task.deadline or drive.failure:
+                result = Result.FAILED if drive.failure else Result.TOO_LATE
+                self._close(Outcome(now, self.agent.id, task, result, position, now, detail=drive.failure))
+            elif drive.arrived_at is None or now < task.not_before:
+                return None
+            else:
+                self.memory.stay = Stay(task, position, now, drive.metres, drive.seconds)
+                self.memory.revision += 1
+                self._drive = None
+                if task.kind is Kind.DROP:
+                    return Release(task.id, position)
+        return None
+
+    def status(self, now: float, position: Point, fault: str = "") -> Status:
+        memory, stay = self.memory, self.memory.stay
+        task = stay.task if stay else self._drive.task if self._drive else None
+        report = Report(
+            now,
+            replace(self.agent, start=position),
+            memory.sequence,
+            task.id if task else "",
+            stay.started + stay.task.duration if stay else None,
+            self._drive.behind if self._drive else 0.0,
+            fault,
+        )
+        news = memory.news[:NEWS_A_STATUS]
+        return Status(memory.mission, report, memory.outbox, memory.delivered, news)
+
+    def _next_task(self) -> Task | None:
+        return next((task for task in self.memory.tasks if task.id not in self.memory.done), None)
+
+    def _finish_stay(self, stay: Stay, now: float) -> bool:
+        unconfirmed = stay.task.kind is Kind.DROP and self._confirmed != stay.task.id
+        if now - stay.started < (self._limits.drop_timeout if unconfirmed else stay.task.duration):
+            return False
+        result = Result.UNCONFIRMED if unconfirmed else Result.DONE
+        self.memory.stay, self.memory.done = None, self.memory.done | {stay.task.id}
+        self._close(
+            Outcome(
+                now,
+                self.agent.id,
+                stay.task,
+                result,
+                stay.position,
+                stay.started,
+                stay.metres,
+                stay.seconds,
+            )
+        )
+        return True
+
+    def _close(self, outcome: Outcome) -> None:
+        self.memory.tasks = tuple(task for task in self.memory.tasks if task.id != outcome.task.id)
+        self._drive = None
+        self.post(outcome)
+
+    def _memory_for(self, mission: str) -> Memory:
+        """People who were seen matter to any mission; work done matters only to its own."""
+        old = self.memory
+        return Memory(
+            mission,
+            (*old.past_missions, old.mission)[-MISSIONS_REMEMBERED:],
+            news=tuple(news for news in old.news if not isinstance(news, Outcome)),
+            revision=old.revision,
+        )
