@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from threading import Lock
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from rescue_planner.compiled import numba
 from rescue_planner.model.budget import Budget
@@ -90,7 +90,7 @@ class Meter:
             self.budget.on_progress(min(self.spent, 1.0), score)
 
 
-Spread = Callable[[Callable[[int], Result], Iterable[int]], Iterable[Result]]
+Spread = Callable[[Callable[[Any], Result], Iterable[Any]], Iterable[Result]]
 
 
 @contextmanager

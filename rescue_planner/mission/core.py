@@ -2,7 +2,6 @@
 
 import logging
 import math
-from dataclasses import replace
 from enum import Enum
 
 from rescue_planner.mission.commands import Command, PlanRequest, Refusal
@@ -22,8 +21,6 @@ from rescue_planner.model.grid import Grid
 from rescue_planner.model.plans import KINDS
 from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.model.site import Site
-from rescue_planner.model.tasks import Kind
 
 
 class State(str, Enum):
@@ -185,7 +182,9 @@ class Mission:
         situation, verb = self.situation, order.verb
         if verb in _TRANSITIONS:
             allowed, state = _TRANSITIONS[verb]
-            require(self.state in allowed, f"cannot {verb.value}: the mission is {self.state.value}")
+            require(
+                self.state in allowed, f"cannot {verb.value}: the mission is {self.state.value}"
+            )
             self.state = state
             if state is not State.RUNNING:
                 self._fleet.halt()

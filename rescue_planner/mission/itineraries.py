@@ -55,7 +55,11 @@ def search_tasks(route: SearchRoute, label: str, dropped: int = 0) -> Iterator[T
         if drops or t - left >= LONGEST_SWEEP or number == len(rows) - 1:
             task = Task(f"{label}/sweep{number}", Kind.SWEEP, tuple(path), left, t, not_before=t)
             dropped += drops
-            yield replace(task, id=f"{route.agent}/sensor{dropped}", kind=Kind.DROP) if drops else task
+            yield (
+                replace(task, id=f"{route.agent}/sensor{dropped}", kind=Kind.DROP)
+                if drops
+                else task
+            )
             left, path = t, [(x, y)]
 
 
@@ -66,7 +70,12 @@ def team_tasks(route: TeamRoute, label: str, now: float = 0.0) -> Iterator[Task]
         if visit.swap is not None and route.base is not None:
             lands, leaves = visit.swap
             yield Task(
-                f"{name}/swap", Kind.RECHARGE, (*here, route.base), now, lands, duration=leaves - lands
+                f"{name}/swap",
+                Kind.RECHARGE,
+                (*here, route.base),
+                now,
+                lands,
+                duration=leaves - lands,
             )
             now = leaves
         path = visit.path or (visit.sweep[:1] or here or ((0.0, 0.0),))

@@ -70,7 +70,8 @@ class Rescuing:
             route.agent: tuple(
                 self._with_limits(task)
                 for task in rescue_tasks(route, positions, label)
-                if task.kind is not Kind.RESCUE or self._is_open(situation.register.get(task.subject))
+                if task.kind is not Kind.RESCUE
+                or self._is_open(situation.register.get(task.subject))
             )
             for route in plan.routes
         }
@@ -116,7 +117,8 @@ class Rescuing:
         if reason in (Reason.OFF_MAP, Reason.NO_PATH) and reason is not case.reason:
             where = ", ".join(f"{number:.1f}" for number in case.position)
             self._situation.say(
-                f"{case.survivor.id} at ({where}) is kept, but {reason.explanation}", logging.WARNING
+                f"{case.survivor.id} at ({where}) is kept, but {reason.explanation}",
+                logging.WARNING,
             )
         case.reason = reason
 

@@ -102,9 +102,10 @@ class Drive:
             self._stirred_from, self._stirred_at = position, now
         if not self._at_stop:
             self.arrived_at = None
-        elif self.arrived_at is None:
-            if self._passes_by or self._ended or now - self._stirred_at >= SETTLED:
-                self.arrived_at = now
+        elif self.arrived_at is None and (
+            self._passes_by or self._ended or now - self._stirred_at >= SETTLED
+        ):
+            self.arrived_at = now
 
     @property
     def failure(self) -> str:
@@ -133,7 +134,9 @@ class Drive:
         """The robot may have turned a corner since the last pose, so a long step widens the net."""
         if self.task.sweeps:
             reach = self._limits.sweep_tolerance + step / 2
-            while self._ahead and distance_to_leg(self._ahead[0], self._position, position) <= reach:
+            while (
+                self._ahead and distance_to_leg(self._ahead[0], self._position, position) <= reach
+            ):
                 del self._ahead[0]
         elif len(self._ahead) > 1:
             if math.dist(position, self._ahead[0]) <= SAME_WAY + step:

@@ -97,7 +97,9 @@ class Executor:
             drive.observe(position, now, self.agent.speed)
             if now > task.deadline or drive.failure:
                 result = Result.FAILED if drive.failure else Result.TOO_LATE
-                self._close(Outcome(now, self.agent.id, task, result, position, now, detail=drive.failure))
+                self._close(
+                    Outcome(now, self.agent.id, task, result, position, now, detail=drive.failure)
+                )
             elif drive.arrived_at is None or now < task.not_before:
                 return None
             else:

@@ -1,0 +1,95 @@
+"""Where the person may be, as many simulated people whom no search so far has found."""
+
+import logging
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from rescue_planner.compiled import new_dice
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.land import Raster
+from rescue_planner.model.search import SearchProblem, Walker
+from rescue_planner.search.detection import Tracks, detection_times
+from rescue_planner.search.walking import gait_of, walk_many
+from rescue_planner.terrain.country import WALKING, Country, country_of
+from rescue_planner.terrain.wayfinder import Overland
+
+PLANNING, CHOOSING, ASSESSING, HIDDEN = range(4)
+"""Independent streams of people, so that no figure comes from those who were planned for."""
+BATCH, BATCH_ROWS = 4_000, 500_000
+MOST_DRAWS = 4
+"""For each person wanted."""
+FEWEST = 50
+
+log = logging.getLogger(__name__)
+
+
+def country_for(problem: SearchProblem) -> Country:
+    radius = max((agent.radius for agent in problem.agents if not agent.flies), default=0.0)
+    return country_of(problem.land, problem.site, radius if problem.site else 0.0)
+
+
+def centre_of(problem: SearchProblem) -> Point:
+    if problem.fix is not None:
+        return problem.fix.position
+    assert isinstance(problem.target, Raster)
+    weights = problem.target.values.ravel()
+    x, y = np.average(problem.target.centres().reshape(-1, 2), axis=0, weights=weights).tolist()
+    return x, y
+
+
+def cloud(problem: SearchProblem, seed: int, stream: int, count: int) -> Iterator[Tracks]:
+    """Up to `count` people, in batches that are valid until the next is drawn.
+
+    Those to plan for leave out whomever the sensors already down will detect.
+    """
+    until = problem.end if stream == PLANNING else problem.start
+    found = drawn = 0
+    for batch in _draw(problem, seed, stream, count):
+        drawn += len(batch.first)
+        unseen = np.isinf(detection_times(batch, problem.watched, until))
+        if drawn > MOST_DRAWS * count and found < min(FEWEST, count):
+            log.warning("nearly everywhere has been searched, so it is all searched again")
+            unseen[:] = True
+        batch = batch.where(np.flatnonzero(unseen)[: count - found])
+        found += len(batch.first)
+        yield batch
+        if found >= count or (drawn >= MOST_DRAWS * count and found >= FEWEST):
+            return
+
+
+def _draw(problem: SearchProblem, seed: int, stream: int, count: int) -> Iterator[Tracks]:
+    size = min(BATCH, count)
+    if isinstance(problem.target, Walker):
+        return _walkers(problem, problem.target, seed, stream, size)
+    return _sitters(problem.target, problem.end, np.random.default_rng((seed, stream)), size)
+
+
+def _walkers(
+    problem: SearchProblem, walker: Walker, seed: int, stream: int, size: int
+) -> Iterator[Tracks]:
+    assert problem.fix is not None
+    country, dice = country_for(problem), new_dice(seed, stream)
+    gait = gait_of(
+        walker, problem.fix, Overland(country, WALKING).nearest_open(problem.fix.position)
+    )
+    farthest = (walker.mean_speed + 4 * walker.speed_deviation) * problem.end
+    most = math.ceil(8 * farthest / walker.max_leg) + 100
+    rows = np.empty((min(BATCH_ROWS, most * size) + most, 3))
+    first = np.zeros(size + 1, np.int64)
+    while True:
+        count = walk_many(country, gait, dice, float(problem.end), rows, first, most)
+        yield Tracks(rows, first[:count], first[1 : count + 1])
+
+
+def _sitters(
+    chances: Raster, end: float, random: np.random.Generator, size: int
+) -> Iterator[Tracks]:
+    totals, first = np.cumsum(chances.values, dtype=float), np.arange(size) * 2
+    while True:
+        cells = np.searchsorted(totals, random.random(size) * totals[-1], side="right")
+        corners = np.column_stack(np.divmod(cells, chances.values.shape[1]))[:, ::-1]
+        places = (corners + random.random((size, 2))) * chances.cell + chances.corner
+        times = np.tile((0.0, end), size)
+        yield Tracks(np.column_stack((times, places.repeat(2, axis=0))), first, first + 2)

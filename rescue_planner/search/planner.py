@@ -1,0 +1,144 @@
+"""The one way into the search planner."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rescue_planner.meter import Meter, working_clock
+from rescue_planner.model.budget import Budget
+from rescue_planner.model.checks import require, require_method
+from rescue_planner.model.land import Raster
+from rescue_planner.model.search import SearchPlan, SearchProblem, SearchRoute, Walker
+from rescue_planner.model.stats import Stats
+from rescue_planner.search import covering, iso_curves, sensor_centric, steering
+from rescue_planner.search.assessment import Assessment, assess
+from rescue_planner.search.cloud import ASSESSING, CHOOSING, cloud
+from rescue_planner.search.drops import place_drops
+from rescue_planner.search.legs import positions_at
+from rescue_planner.search.workbench import Draft, Workbench
+
+METHODS: dict[str, Sequence[str]] = {
+    "auto": (),
+    "iso-curves": ("curve_selection",),
+    "sensor-centric": ("curve_selection",),
+    "compare": (),
+}
+FEWEST_PEOPLE, MOST_PEOPLE = 2_000, 60_000
+PEOPLE_A_SECOND = 10_000
+PASSES_A_SECOND = 20
+"""Relates a budget in iterations to one in seconds."""
+
+
+def solve(
+    problem: SearchProblem,
+    budget: Budget | None = None,
+    seed: int = 0,
+    start_from: SearchPlan | None = None,
+    *,
+    method: str = "auto",
+    without: Collection[str] = (),
+) -> SearchPlan:
+    """Makes detection by the end as likely as it can within `budget`, and then early.
+
+    If the routes of `start_from` still begin where and when the agents do, they are kept unless
+    the new ones do better.
+    """
+    budget = budget or Budget()
+    require_method(method, without, METHODS)
+    require(problem.agents, "a search needs at least one agent")
+    require(
+        problem.sensors.count or any(agent.sensing_radius for agent in problem.agents),
+        "nothing can detect the person: give agents a sensing_radius, or add sensors",
+    )
+    began = working_clock()
+    bench = Workbench(problem, seed, _cloud_size(problem, budget), without)
+    prepared, meter = working_clock(), Meter(budget)
+    draft = _METHODS[method](bench, meter)
+    if start_from is not None and _still_fits(start_from.routes, bench):
+        draft = max(
+            replace(draft, routes=start_from.routes), draft, key=lambda d: _tried(bench, d).chance
+        )
+    solved = working_clock()
+
+    worth = assess(problem, draft.routes, cloud(problem, seed, ASSESSING, bench.cloud_size // 3))
+    if isinstance(target := problem.target, Raster):
+        belief, curves = replace(target, values=target.values / target.values.sum()), []
+    else:
+        belief, curves = bench.belief.density(0), [bench.belief.curve(s, 0) for s in draft.shares]
+    around = prepared - began + working_clock() - solved
+    stats = Stats(method, solved - prepared, around, meter.iterations, budget.stop.is_set())
+    return SearchPlan(
+        draft.routes,
+        worth.chance,
+        worth.interval,
+        worth.curve,
+        stats,
+        draft.figures,
+        belief,
+        tuple(curves),
+    )
+
+
+def _cloud_size(problem: SearchProblem, budget: Budget) -> int:
+    """Fewer people where each costs more: for long walks, rough ground or much already searched."""
+    seconds = budget.iterations / PASSES_A_SECOND if budget.iterations else budget.time_limit
+    cost = 1 + len(problem.watched) / 40 + (problem.site is not None) + bool(problem.land.elevation)
+    if isinstance(problem.target, Walker):
+        cost *= max(2 * problem.target.mean_speed * problem.end / problem.target.max_leg / 250, 1)
+    return int(min(max(PEOPLE_A_SECOND * seconds / cost, FEWEST_PEOPLE), MOST_PEOPLE))
+
+
+def _optimised(bench: Workbench, meter: Meter) -> Draft:
+    share = 0.75 if bench.sensors else 0.95
+    if covering.suits(bench.problem):
+        trajectories = covering.cover(bench, meter, share)
+        if not bench.sensors:
+            return Draft(bench.routes(trajectories))
+        times = assess(bench.problem, bench.routes(trajectories), bench.people()).times
+        weights = np.isinf(times).astype(np.float32)
+    else:
+        trajectories, weights = steering.steer(bench, meter, share)
+    drops = place_drops(bench, trajectories, weights, meter) if bench.sensors else None
+    return Draft(bench.routes(trajectories, drops))
+
+
+def _compared(bench: Workbench, meter: Meter) -> Draft:
+    """Simulates each method's plan and takes the best, as Shin et al. recommend."""
+    shares = {"iso-curves": 0.2, "sensor-centric": 0.1, "auto": 0.5}
+    drafts = {
+        name: _METHODS[name](bench, Meter(meter.budget.portion(shares[name]))) for name in shares
+    }
+    chances = {name: _tried(bench, draft).chance for name, draft in drafts.items()}
+    return replace(drafts[max(chances, key=chances.__getitem__)], figures=chances)
+
+
+def _tried(bench: Workbench, draft: Draft) -> Assessment:
+    people = cloud(bench.problem, bench.seed, CHOOSING, bench.cloud_size // 6)
+    return assess(bench.problem, draft.routes, people)
+
+
+def _still_fits(routes: Sequence[SearchRoute], bench: Workbench) -> bool:
+    problem = bench.problem
+    if [route.agent for route in routes] != [agent.id for agent in problem.agents]:
+        return False
+    for route, agent, load in zip(routes, problem.agents, bench.loads, strict=True):
+        followed = bench.legs.realise(agent, route.trajectory - (1e-3, 0, 0))
+        gaps = np.abs(positions_at(followed, route.trajectory[:, 0]) - route.trajectory)
+        late = (route.drops[:, 0] > problem.last_drop).any()
+        if (
+            gaps.max() > 0.1
+            or late
+            or len(route.drops) > load
+            or route.trajectory[0, 0] < problem.start
+        ):
+            return False
+    return sum(len(route.drops) for route in routes) <= bench.sensors
+
+
+_METHODS: dict[str, Callable[[Workbench, Meter], Draft]] = {
+    "auto": _optimised,
+    "iso-curves": iso_curves.plan,
+    "sensor-centric": sensor_centric.plan,
+    "compare": _compared,
+}

@@ -1,0 +1,78 @@
+"""Ways across open country: straight where that is possible, and round obstacles elsewhere."""
+
+import math
+from functools import cached_property
+from itertools import pairwise
+from typing import Protocol
+
+import numpy as np
+
+from rescue_planner.model.geometry import Point, Pose, samples_along
+from rescue_planner.model.grid import OCCUPIED, Grid
+from rescue_planner.model.site import Site
+from rescue_planner.terrain.country import Country, is_clear, is_open, slowness
+from rescue_planner.terrain.router import Router
+
+
+class Wayfinder(Protocol):
+    def way(self, start: Point, end: Point) -> tuple[list[Point], float]:
+        """A path, and the metres on the flat that take as long; no points and infinity if none."""
+
+
+class Overland:
+    def __init__(self, country: Country, travel: int) -> None:
+        self.country, self.travel = country, travel
+
+    def way(self, start: Point, end: Point) -> tuple[list[Point], float]:
+        """An end that is closed is joined to the nearest open ground by a straight line."""
+        first, last = self.nearest_open(start), self.nearest_open(end)
+        middle = [first, last] if self.is_clear(first, last) else self._round(first, last)
+        if not middle:
+            return [], math.inf
+        path = [start, *middle, end]
+        path = [start, *(after for before, after in pairwise(path) if before != after)]
+        return path, sum(self.effort(*leg) for leg in pairwise(path))
+
+    def is_open(self, point: Point) -> bool:
+        return is_open(self.country, self.travel, float(point[0]), float(point[1]))
+
+    def is_clear(self, start: Point, end: Point) -> bool:
+        return is_clear(self.country, self.travel, *_leg(start, end))
+
+    def effort(self, start: Point, end: Point) -> float:
+        return math.dist(start, end) * slowness(self.country, self.travel, *_leg(start, end))
+
+    def nearest_open(self, point: Point) -> Point:
+        if self.is_open(point):
+            return point
+        centres = self._grid.to_map(np.argwhere(self._grid.cells == 0)[:, ::-1] + 0.5)
+        if not len(centres):
+            return point
+        x, y = centres[np.hypot(*(centres - point).T).argmin()].tolist()
+        return x, y
+
+    def _round(self, start: Point, end: Point) -> list[Point]:
+        """The raster's border is open, so a leg from outside is routed from where it enters."""
+        floor = self._router.floor
+        line = np.array(samples_along((start, end), self.country.cell))
+        cells = self._grid.to_grid(line)
+        inside = line[((cells >= 0) & (cells < self._grid.cells.shape[::-1])).all(axis=1)]
+        ends = [floor.cell_at(tuple(point)) for point in (*inside[:1], *inside[-1:])]
+        stops = [cell for cell in ends if cell is not None and floor.drivable.flat[cell]]
+        if len(stops) < 2 or math.isinf(self._router.distances(stops)[0, 1]):
+            return []
+        return [start, *self._router.path(*stops), end]
+
+    @cached_property
+    def _grid(self) -> Grid:
+        country = self.country
+        cells = np.where(country.closed & self.travel, OCCUPIED, 0).astype(np.int8)
+        return Grid(cells, country.cell, Pose(country.west, country.south))
+
+    @cached_property
+    def _router(self) -> Router:
+        return Router(Site(self._grid), 0.0)
+
+
+def _leg(start: Point, end: Point) -> tuple[float, float, float, float]:
+    return float(start[0]), float(start[1]), float(end[0] - start[0]), float(end[1] - start[1])
