@@ -73,8 +73,7 @@ class Belief:
 
     @cached_property
     def _quantiles(self) -> Floats:
-        people = self.positions[:, :12_000]
-        return np.array([_radial_quantiles(row, SHARES, _ANGULAR_BLUR) for row in people])
+        return np.array([_radial_quantiles(row, SHARES, _ANGULAR_BLUR) for row in self.positions])
 
     def _frame(self, first: int, last: int, cells: int) -> Raster:
         west, south, side = self.box(first, last)

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.compiled import Floats, Ints, allocating_kernel, kernel
+from rescue_planner.compiled import Flags, Floats, Ints, allocating_kernel, kernel
 from rescue_planner.meter import Meter
 from rescue_planner.model.search import Track
 from rescue_planner.search.belief import Singles
 from rescue_planner.search.detection import Tracks, position_at
 from rescue_planner.search.legs import positions_at
-from rescue_planner.search.workbench import Workbench
+from rescue_planner.search.workbench import NO_DROPS, Workbench
 
 MOST_SPOTS = 4_000
 BUCKETS = 128
@@ -33,8 +33,13 @@ def release_times(bench: Workbench) -> Floats:
 
 def place_drops(
     bench: Workbench, trajectories: Sequence[Track], weights: Singles, meter: Meter
-) -> list[Track]:
-    """Greedy, and then by exchanges. `weights` is each person's chance of escaping the agents."""
+) -> tuple[list[Track], Flags]:
+    """Greedy, and then by exchanges. Also returns who escapes the sensors.
+
+    `weights` is each person's chance of escaping the agents.
+    """
+    if not bench.sensors:
+        return [NO_DROPS] * len(trajectories), np.ones(len(weights), bool)
     spots, carriers = _spots(bench, trajectories)
     catches, caught_by = _incidence(bench, spots)
     gains = np.bincount(caught_by.items, np.repeat(weights, np.diff(caught_by.first)), len(spots))
@@ -58,7 +63,9 @@ def place_drops(
         if chosen and (meter.spent < 1 or meter.budget.iterations):
             toggle(chosen.pop(0), -1)
             add_best()
-    return [spots[chosen][carriers[chosen] == agent] for agent in range(len(trajectories))]
+    return [
+        spots[chosen][carriers[chosen] == agent] for agent in range(len(trajectories))
+    ], watchers == 0
 
 
 def _earliest(taken: Floats, releases: Floats) -> float:

@@ -88,7 +88,7 @@ def follow_curves(
     lead_ins = lead_ins or [np.array([(problem.start, *agent.position)]) for agent in agents]
     counts = balanced(np.array([curve[0].mean() + 1e-9 for curve in curves]), len(agents))
     places = [
-        (curve, 2 * math.pi * (rank / count + number / len(curves) / count))
+        (curve, 2 * math.pi * (rank + number / len(curves) / 2) / count)
         for number, (curve, count) in enumerate(zip(curves, counts, strict=True))
         for rank in range(count)
     ]

@@ -11,10 +11,9 @@ from rescue_planner.model.checks import require, require_method
 from rescue_planner.model.land import Raster
 from rescue_planner.model.search import SearchPlan, SearchProblem, SearchRoute, Walker
 from rescue_planner.model.stats import Stats
-from rescue_planner.search import covering, iso_curves, sensor_centric, steering
-from rescue_planner.search.assessment import Assessment, assess
-from rescue_planner.search.cloud import ASSESSING, CHOOSING, cloud
-from rescue_planner.search.drops import place_drops
+from rescue_planner.search import iso_curves, optimiser, sensor_centric
+from rescue_planner.search.assessment import assess
+from rescue_planner.search.cloud import ASSESSING, cloud
 from rescue_planner.search.legs import positions_at
 from rescue_planner.search.workbench import Draft, Workbench
 
@@ -56,9 +55,7 @@ def solve(
     prepared, meter = working_clock(), Meter(budget)
     draft = _METHODS[method](bench, meter)
     if start_from is not None and _still_fits(start_from.routes, bench):
-        draft = max(
-            replace(draft, routes=start_from.routes), draft, key=lambda d: _tried(bench, d).chance
-        )
+        draft = max(replace(draft, routes=start_from.routes), draft, key=bench.trial)
     solved = working_clock()
 
     worth = assess(problem, draft.routes, cloud(problem, seed, ASSESSING, bench.cloud_size // 3))
@@ -89,33 +86,14 @@ def _cloud_size(problem: SearchProblem, budget: Budget) -> int:
     return int(min(max(PEOPLE_A_SECOND * seconds / cost, FEWEST_PEOPLE), MOST_PEOPLE))
 
 
-def _optimised(bench: Workbench, meter: Meter) -> Draft:
-    share = 0.75 if bench.sensors else 0.95
-    if covering.suits(bench.problem):
-        trajectories = covering.cover(bench, meter, share)
-        if not bench.sensors:
-            return Draft(bench.routes(trajectories))
-        times = assess(bench.problem, bench.routes(trajectories), bench.people()).times
-        weights = np.isinf(times).astype(np.float32)
-    else:
-        trajectories, weights = steering.steer(bench, meter, share)
-    drops = place_drops(bench, trajectories, weights, meter) if bench.sensors else None
-    return Draft(bench.routes(trajectories, drops))
-
-
 def _compared(bench: Workbench, meter: Meter) -> Draft:
     """Simulates each method's plan and takes the best, as Shin et al. recommend."""
     shares = {"iso-curves": 0.2, "sensor-centric": 0.1, "auto": 0.5}
     drafts = {
         name: _METHODS[name](bench, Meter(meter.budget.portion(shares[name]))) for name in shares
     }
-    chances = {name: _tried(bench, draft).chance for name, draft in drafts.items()}
+    chances = {name: bench.trial(draft) for name, draft in drafts.items()}
     return replace(drafts[max(chances, key=chances.__getitem__)], figures=chances)
-
-
-def _tried(bench: Workbench, draft: Draft) -> Assessment:
-    people = cloud(bench.problem, bench.seed, CHOOSING, bench.cloud_size // 6)
-    return assess(bench.problem, draft.routes, people)
 
 
 def _still_fits(routes: Sequence[SearchRoute], bench: Workbench) -> bool:
@@ -137,7 +115,7 @@ def _still_fits(routes: Sequence[SearchRoute], bench: Workbench) -> bool:
 
 
 _METHODS: dict[str, Callable[[Workbench, Meter], Draft]] = {
-    "auto": _optimised,
+    "auto": optimiser.plan,
     "iso-curves": iso_curves.plan,
     "sensor-centric": sensor_centric.plan,
     "compare": _compared,

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from rescue_planner.model.search import SearchProblem, SearchRoute, Track
+from rescue_planner.search.assessment import assess
 from rescue_planner.search.belief import Belief
-from rescue_planner.search.cloud import PLANNING, cloud
+from rescue_planner.search.cloud import CHOOSING, PLANNING, cloud
 from rescue_planner.search.detection import Tracks
 from rescue_planner.search.legs import Legs
 
@@ -29,6 +30,7 @@ class Workbench:
     ) -> None:
         self.without = without
         self.problem, self.seed, self.cloud_size = problem, seed, cloud_size
+        self.trial_size = cloud_size // 4
         self.legs = Legs(problem)
 
     def people(self) -> Iterator[Tracks]:
@@ -53,6 +55,11 @@ class Workbench:
     @property
     def sensors(self) -> int:
         return min(self.problem.sensors.count, sum(self.loads))
+
+    def trial(self, draft: Draft) -> float:
+        """The chance of detection on people who were not planned for."""
+        people = cloud(self.problem, self.seed, CHOOSING, self.trial_size)
+        return assess(self.problem, draft.routes, people).chance
 
     def routes(
         self, trajectories: Sequence[Track], drops: Sequence[Track] | None = None

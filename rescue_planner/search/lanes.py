@@ -1,0 +1,45 @@
+"""Chooses iso-probability curves that spread the agents' effort as search theory would.
+
+Agents on separate curves never cross fresh tracks, which steered ones do. On even ground that
+outweighs what steering gains.
+"""
+
+import math
+
+import numpy as np
+
+from rescue_planner.compiled import Flags, Floats
+from rescue_planner.search.workbench import Workbench
+
+OVERLAP = 0.7
+"""Lanes overlap this much as often as the random sweeps that the theory assumes."""
+_EDGES = np.linspace(0, 0.96, 25)
+
+
+def lane_shares(bench: Workbench, unseen: Flags, since: float) -> list[float]:
+    """One curve for each agent, given who in the cloud will escape the sensors."""
+    belief = bench.belief
+    areas = np.array([math.pi * (belief.radii(edge) ** 2).mean(axis=1) for edge in _EDGES]).T + 1e-9
+    efforts = np.zeros(len(belief.times) - 1)
+    for agent in bench.problem.agents:
+        seconds = np.diff(np.clip(belief.times, since, max(bench.legs.stops_at(agent), since)))
+        efforts += 2 * agent.sensing_radius * agent.speed * seconds / areas[:-1, -1]
+    moment = int(np.searchsorted(np.cumsum(efforts), efforts.sum() / 2))
+    by_distance = unseen[np.argsort(np.hypot(*belief.positions[moment].T))]
+    inside = np.append(0, np.cumsum(by_distance))[(_EDGES * len(unseen)).astype(int)]
+    rings = np.maximum(np.diff(areas[moment]) / areas[moment, -1], 1e-9)
+    spent = np.append(
+        0, np.cumsum(allocate(np.diff(inside) + 1e-9, rings, OVERLAP * efforts.sum()) + 1e-12)
+    )
+    ranks = (np.arange(len(bench.problem.agents)) + 0.5) / len(bench.problem.agents)
+    return list(map(float, np.interp(ranks * spent[-1], spent, _EDGES)))
+
+
+def allocate(chances: Floats, areas: Floats, effort: float) -> Floats:
+    """Koopman's allocation: the area swept in each region, so that all end equally promising."""
+    logs = np.log(chances / areas)
+    low, high = logs.min() - effort / areas.sum(), logs.max()
+    for _ in range(50):
+        level = (low + high) / 2
+        low, high = (level, high) if areas @ np.maximum(logs - level, 0) > effort else (low, level)
+    return np.asarray(areas * np.maximum(logs - low, 0))
