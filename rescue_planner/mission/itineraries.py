@@ -12,6 +12,8 @@ from rescue_planner.model.team_search import TeamRoute
 
 RESCUE_PREFIX = "rescue:"
 NOT_WORTH_MOVING = 0.5
+NOWHERE = ((0.0, 0.0),)
+"""Stands in for the path in a plan that has none, such as one made from a table of distances."""
 LONGEST_SWEEP = 120.0
 """Seconds. An agent that runs early gets no further ahead of its trajectory than this."""
 
@@ -23,7 +25,7 @@ def rescue_tasks(route: Route, positions: Mapping[str, Point | None], label: str
         yield Task(
             f"{label}/restock{number}" if visit.restock else RESCUE_PREFIX + visit.id,
             Kind.RESTOCK if visit.restock else Kind.RESCUE,
-            visit.path or (position or (0.0, 0.0),),
+            visit.path or ((position,) if position else NOWHERE),
             left,
             visit.arrival,
             subject=visit.id,
@@ -64,21 +66,12 @@ def search_tasks(route: SearchRoute, label: str, dropped: int = 0) -> Iterator[T
 
 
 def team_tasks(route: TeamRoute, label: str, now: float = 0.0) -> Iterator[Task]:
-    here: tuple[Point, ...] = ()
     for number, visit in enumerate(route.visits):
-        name = f"{label}/{number}"
-        if visit.swap is not None and route.base is not None:
-            lands, leaves = visit.swap
-            yield Task(
-                f"{name}/swap",
-                Kind.RECHARGE,
-                (*here, route.base),
-                now,
-                lands,
-                duration=leaves - lands,
-            )
+        name, path = f"{label}/{number}", visit.path or NOWHERE
+        if visit.swap is not None:
+            (lands, leaves), back = visit.swap, visit.path_to_base or NOWHERE
+            yield Task(f"{name}/swap", Kind.RECHARGE, back, now, lands, duration=leaves - lands)
             now = leaves
-        path = visit.path or (visit.sweep[:1] or here or ((0.0, 0.0),))
         yield Task(f"{name}/go", Kind.MOVE, path, now, visit.start, altitude=visit.altitude)
         yield Task(
             f"{name}/search",
@@ -87,8 +80,8 @@ def team_tasks(route: TeamRoute, label: str, now: float = 0.0) -> Iterator[Task]
             visit.start,
             visit.end if visit.sweep else visit.start,
             subject=visit.subarea,
-            duration=0.0 if visit.sweep else max(visit.end - visit.start, 0.0),
+            duration=0.0 if visit.sweep else visit.end - visit.start,
             altitude=visit.altitude,
             mode=visit.mode,
         )
-        here, now = (visit.sweep or path)[-1:], visit.end
+        now = visit.end

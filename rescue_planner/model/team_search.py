@@ -68,6 +68,7 @@ class Assignment:
     altitude: float = 0.0
     swap: tuple[float, float] | None = None
     """When a UAV lands at its base on the way here, and when it takes off again."""
+    path_to_base: tuple[Point, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -113,8 +114,6 @@ class TeamSearchProblem:
 class TeamRoute:
     agent: str
     visits: tuple[Assignment, ...]
-    base: Point | None = None
-    """Where a UAV swaps batteries."""
 
 
 @dataclass(frozen=True)

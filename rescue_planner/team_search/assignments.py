@@ -1,0 +1,78 @@
+"""Turns timed orders into assignments, with the way to each sub-area and the path over it."""
+
+import math
+from functools import cache
+from itertools import pairwise
+
+from shapely.geometry import Polygon, box
+
+from rescue_planner.model.agent import Agent, Mode
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.team_search import Assignment, Subarea, TeamRoute, TeamSearchProblem
+from rescue_planner.team_search.tables import Tables
+from rescue_planner.team_search.timeline import Routes
+from rescue_planner.team_search.walks import Walks
+from rescue_planner.terrain.country import country_of, travel_of
+from rescue_planner.terrain.coverage import coverage_path
+from rescue_planner.terrain.wayfinder import Overland
+
+
+class Assigner:
+    def __init__(self, problem: TeamSearchProblem, walks: Walks, tables: Tables) -> None:
+        self._problem, self._walks, self._tables = problem, walks, tables
+        self._overland = cache(lambda travel: Overland(country_of(problem.land), travel))
+        self._sweeps = cache(self._sweep_over)
+        self._legs = cache(self._leg)
+
+    def route(self, routes: Routes, number: int) -> TeamRoute:
+        agent, subareas = self._problem.agents[number], self._problem.subareas
+        base = subareas[self._tables.base[number]].centre
+        under_way = agent.id in self._problem.footings
+        here = subareas[routes.areas[number, 0]].centre if under_way else agent.position
+        visits = []
+        for slot in range(1, routes.sizes[number]):
+            before, area = routes.areas[number, slot - 1 : slot + 1].tolist()
+            mode, lands = agent.modes[routes.modes[number, slot]], float(routes.lands[number, slot])
+            swap = None if math.isnan(lands) else (lands, lands + agent.swap_time)
+            back = self._path(agent, [here, base]) if swap else ()
+            here = base if swap else here
+            sweep = self._sweep(agent, area, mode, here)
+            between = [] if agent.flies else self._walks.between(before, area)[1:-1]
+            path = self._path(agent, [here, *between, sweep[0] if sweep else subareas[area].centre])
+            start, end = float(routes.begins[number, slot]), float(routes.ends[number, slot])
+            visits.append(
+                Assignment(
+                    subareas[area].id, mode.name, start, end, path, sweep, mode.altitude, swap, back
+                )
+            )
+            here = (sweep or path)[-1]
+        return TeamRoute(agent.id, tuple(visits))
+
+    def _path(self, agent: Agent, stops: list[Point]) -> tuple[Point, ...]:
+        legs = (self._legs(travel_of(agent), *leg) for leg in pairwise(stops))
+        return (stops[0], *(point for leg in legs for point in leg))
+
+    def _leg(self, travel: int, start: Point, end: Point) -> list[Point]:
+        ways = self._overland(travel)
+        return [end] if ways.is_clear(start, end) else ways.way(start, end)[0][1:] or [end]
+
+    def _sweep(self, agent: Agent, area: int, mode: Mode, here: Point) -> tuple[Point, ...]:
+        if agent.kind == "team":
+            return ()
+        sweep = self._sweeps(area, mode.swath or mode.search_rate / agent.speed, agent.flies)
+        return (
+            sweep[::-1]
+            if sweep and math.dist(here, sweep[-1]) < math.dist(here, sweep[0])
+            else sweep
+        )
+
+    def _sweep_over(self, area: int, swath: float, flies: bool) -> tuple[Point, ...]:
+        land, subarea = self._problem.land, self._problem.subareas[area]
+        closed = land.keep_out if flies else land.keep_out + land.water
+        return tuple(coverage_path(outline_of(subarea), swath, closed))
+
+
+def outline_of(subarea: Subarea) -> Polygon:
+    """One that was given without a polygon is taken to be square."""
+    (x, y), half = subarea.centre, math.sqrt(subarea.area) / 2
+    return subarea.polygon or box(x - half, y - half, x + half, y + half)

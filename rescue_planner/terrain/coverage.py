@@ -1,0 +1,114 @@
+"""Paths that sweep all of a polygon and keep out of its holes."""
+
+import heapq
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+from shapely import affinity
+from shapely.geometry import LineString, MultiLineString, Polygon, box
+from shapely.ops import linemerge, unary_union
+from shapely.prepared import prep
+
+from rescue_planner.model.checks import require
+from rescue_planner.model.geometry import Point, bearing
+
+CLEARANCE = 0.08
+"""The distance kept from obstacles, in swaths. It lets their outlines be simplified."""
+MOST_LANES = 5_000
+
+
+def parts_of(geometry: Any, kind: str) -> Iterator[Any]:
+    """The non-empty parts of one `geom_type`, however they are nested."""
+    if geometry.geom_type == kind and not geometry.is_empty:
+        yield geometry
+    for part in getattr(geometry, "geoms", ()):
+        yield from parts_of(part, kind)
+
+
+def coverage_path(polygon: Polygon, swath: float, keep_out: Sequence[Polygon] = ()) -> list[Point]:
+    """Lanes along the polygon's length, and a pass round each obstacle for what they miss there.
+
+    A lane runs as far as its strip of the polygon does, so it may overshoot a slanting border.
+    """
+    near, gap = Polygon(polygon.exterior).buffer(swath / 2), CLEARANCE * swath
+    closed = [
+        *map(Polygon, polygon.interiors),
+        *(zone for zone in keep_out if zone.intersects(near.envelope)),
+    ]
+    obstacles = unary_union(closed).buffer(gap, join_style=2, mitre_limit=2).simplify(gap / 2)
+    lines = _lanes(polygon, swath)
+    if closed:
+        lines = [
+            part for lane in lines for part in parts_of(lane.difference(obstacles), "LineString")
+        ]
+        edges = list(parts_of(obstacles.boundary.intersection(near), "LineString"))
+        lines += parts_of(linemerge(edges), "LineString") if edges else ()
+    return _joined([list(line.coords) for line in lines], _Detours(obstacles, gap))
+
+
+def _lanes(polygon: Polygon, swath: float) -> list[LineString]:
+    hull = list(polygon.convex_hull.exterior.coords)
+    angles = [bearing(*edge) for edge in pairwise(hull)]
+
+    def breadth(angle: float) -> float:
+        heights = [y * math.cos(angle) - x * math.sin(angle) for x, y in hull]
+        return max(heights) - min(heights)
+
+    angle = min(angles, key=breadth)
+    level = affinity.rotate(polygon, -angle, hull[0], use_radians=True)
+    west, south, east, north = level.bounds
+    count, lanes = max(math.ceil((north - south) / swath - 1e-9), 1), []
+    require(count <= MOST_LANES, f"a swath of {swath:g} m needs over {MOST_LANES:,} lanes")
+    for lane in range(count):
+        low, high = (south + (north - south) * edge / count for edge in (lane, lane + 1))
+        for piece in parts_of(level.intersection(box(west, low, east, high)), "Polygon"):
+            lanes.append([(piece.bounds[0], (low + high) / 2), (piece.bounds[2], (low + high) / 2)])
+    return list(affinity.rotate(MultiLineString(lanes), angle, hull[0], use_radians=True).geoms)
+
+
+class _Detours:
+    def __init__(self, obstacles: Any, gap: float) -> None:
+        self._solid = prep(obstacles.buffer(-gap / 100))
+        rings = (
+            ring
+            for part in parts_of(obstacles, "Polygon")
+            for ring in (part.exterior, *part.interiors)
+        )
+        self._corners: list[Point] = [corner for ring in rings for corner in ring.coords[1:]]
+
+    def between(self, start: Point, end: Point) -> list[Point]:
+        """The points after `start`, by A* over the obstacles' corners; none if walled off."""
+        queue: list[tuple[float, float, tuple[Point, ...]]] = [(0.0, 0.0, (start,))]
+        reached: set[Point] = set()
+        while queue:
+            _, metres, path = heapq.heappop(queue)
+            here = path[-1]
+            if here in reached or (
+                self._corners and path[1:] and self._solid.intersects(LineString(path[-2:]))
+            ):
+                continue
+            if here == end:
+                return list(path[1:]) or [end]
+            reached.add(here)
+            for corner in {end, *self._corners} - reached:
+                further = metres + math.dist(here, corner)
+                heapq.heappush(queue, (further + math.dist(corner, end), further, (*path, corner)))
+        return []
+
+
+def _joined(lines: list[list[Point]], detours: _Detours) -> list[Point]:
+    """Always goes on to the nearest end of a line that is still to do."""
+    path = lines.pop(0) if lines else []
+    while lines:
+        options = (
+            (math.dist(path[-1], line[end]), index, end)
+            for index, line in enumerate(lines)
+            for end in (0, -1)
+        )
+        _, index, end = min(options)
+        line = lines.pop(index)[:: end or 1]
+        if way := detours.between(path[-1], line[0]):
+            path += way + line[1:]
+    return path
