@@ -1,22 +1,24 @@
 """Typed access to a parsed document, with errors that name the file and the field."""
 
 import math
+import re
 import reprlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
+from typing import Any, NoReturn, TypeVar
 
+from rescue_planner.formats.projection import Frame
 from rescue_planner.model.checks import InputError, require_coordinates, suggestion
 from rescue_planner.model.geometry import Point
-
-if TYPE_CHECKING:
-    from shapely.geometry import Polygon
+from rescue_planner.model.land import GeoPoint
 
 Value = TypeVar("Value")
 Default = TypeVar("Default")
 
+DECIMAL_COMMA = re.compile(r"[-+\N{MINUS SIGN}]?\d*,\d+([eE][-+]?\d+)?")
+MAYBE_THOUSANDS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}[.,]\d{3}")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NUMBER_SPELLINGS = str.maketrans({"\N{MINUS SIGN}": "-"})
 
@@ -30,6 +32,7 @@ class Field:
     value: object
     file: Path
     location: str = ""
+    frame: Frame = field(default_factory=Frame)
 
     def fail(self, cause: str) -> NoReturn:
         raise _LocatedError(": ".join(filter(None, (str(self.file), self.location, cause))))
@@ -50,7 +53,9 @@ class Field:
     def __getitem__(self, key: str) -> "Field":
         if key not in self:
             self.fail(f"{key!r} is missing")
-        return Field(self._mapping()[key], self.file, f"{self.location}.{key}".lstrip("."))
+        return Field(
+            self._mapping()[key], self.file, f"{self.location}.{key}".lstrip("."), self.frame
+        )
 
     def get(self, key: str, read: Callable[["Field"], Value], default: Default) -> Value | Default:
         return read(self[key]) if key in self else default
@@ -68,11 +73,15 @@ class Field:
             if key not in keys:
                 self.fail(f"unknown key {key!r}; {suggestion(key, keys)}")
 
+    def entries(self) -> dict[str, "Field"]:
+        return {key: self[key] for key in self._mapping() if key in self}
+
     def items(self) -> list["Field"]:
         if not isinstance(self.value, list):
             self._expected("a list")
         return [
-            Field(item, self.file, f"{self.location}[{i}]") for i, item in enumerate(self.value)
+            Field(item, self.file, f"{self.location}[{i}]", self.frame)
+            for i, item in enumerate(self.value)
         ]
 
     def text(self) -> str:
@@ -97,6 +106,10 @@ class Field:
         if isinstance(self.value, bool) or not isinstance(self.value, str | int | float):
             self._expected("a number")
         text = str(self.value).translate(_NUMBER_SPELLINGS).lower().replace(".inf", "inf")
+        if DECIMAL_COMMA.fullmatch(text):
+            if MAYBE_THOUSANDS.fullmatch(text):
+                self.fail(f"{text!r} could be thousands or a decimal; write it without a comma")
+            text = text.replace(",", ".")
         try:
             number = float(text)
         except ValueError:
@@ -124,26 +137,27 @@ class Field:
         return tuple(item.number() for item in self.items())
 
     def point(self) -> Point:
+        """[x, y] in metres, or {lat, lon}."""
+        with self.blamed():
+            if isinstance(self.value, dict):
+                return self.frame.locate(self.geo_point())
+            self.frame.note_metres()
+            return self.vector()
+
+    def vector(self) -> Point:
         x, y = self.numbers("x", "y")
         with self.blamed():
             require_coordinates("a position", (x, y))
         return x, y
 
+    def geo_point(self) -> GeoPoint:
+        self.allow_only("lat", "lon")
+        with self.blamed():
+            return GeoPoint(self["lat"].number(), self["lon"].number())
+
     def path(self) -> Path:
         """A file, named relative to this one."""
         return self.file.parent / self.text().replace("\\", "/")
-
-    def polygon(self) -> "Polygon":
-        from shapely.geometry import Polygon  # Slow to import, and most plans have no polygons.
-        from shapely.validation import explain_validity
-
-        corners = [corner.point() for corner in self.items()]
-        if len(set(corners)) < 3:
-            self._expected("a polygon of three or more corners")
-        polygon = Polygon(corners)
-        if not polygon.is_valid:
-            self.fail(f"the polygon crosses or touches itself: {explain_validity(polygon)}")
-        return polygon
 
     def require_version(self, newest: int) -> int:
         version = self["version"].count()

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from rescue_planner.model.checks import InputError, require
 
-LARGEST_TEXT = 256 * 2**20
+LARGEST_TEXT = 64 * 2**20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -83,6 +83,8 @@ def replacing(path: Path) -> Iterator[Path]:
             target.parent.mkdir(parents=True, exist_ok=True)
             try:
                 yield scratch
+                with scratch.open("rb") as written:
+                    os.fsync(written.fileno())
                 scratch.replace(target)
             finally:
                 scratch.unlink(missing_ok=True)
@@ -93,6 +95,12 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
+
+
+def plain(number: float) -> float:
+    """Rounds to a millionth, and writes a whole number without its point."""
+    rounded = round(float(number), 6)
+    return int(rounded) if rounded.is_integer() else rounded
 
 
 def write_json(path: Path, content: object) -> None:

@@ -1,31 +1,22 @@
-"""Writes rescue plans as JSON, and reads them back."""
+"""Rescue plans as JSON records."""
 
-from dataclasses import asdict
-from pathlib import Path
-
-from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
-from rescue_planner.formats.files import write_json
+from rescue_planner.formats.files import plain
 from rescue_planner.model.checks import suggestion
 from rescue_planner.model.geometry import Point, headings
 from rescue_planner.model.rescue import RescueProblem
 from rescue_planner.model.rescue_plan import Miss, Reason, RescuePlan, Route, Visit
 from rescue_planner.model.stats import Stats
 
-VERSION = 1
 
-
-def write_rescue_plan(path: Path, plan: RescuePlan, problem: RescueProblem) -> None:
+def to_record(plan: RescuePlan, problem: RescueProblem) -> dict[str, object]:
     positions = {stop.id: stop.position for stop in problem.stops}
-    content = {
-        "version": VERSION,
-        "kind": "rescue",
+    content: dict[str, object] = {
         "score": plain(plan.score),
         "upper_bound": plain(plan.upper_bound),
         "optimal": plan.optimal,
         "routes": [_route(route, positions) for route in plan.routes],
         "missed": [miss_record(miss) for miss in plan.missed],
-        "stats": asdict(plan.stats),
     }
     if plan.alternatives:
         content["alternatives"] = [
@@ -35,13 +26,7 @@ def write_rescue_plan(path: Path, plan: RescuePlan, problem: RescueProblem) -> N
             }
             for routes in plan.alternatives
         ]
-    write_json(path, content)
-
-
-def plain(number: float) -> float:
-    """Rounds to a millionth, and writes a whole number without its point."""
-    rounded = round(float(number), 6)
-    return int(rounded) if rounded.is_integer() else rounded
+    return content
 
 
 def miss_record(miss: Miss) -> dict[str, object]:
@@ -78,25 +63,13 @@ def _route(route: Route, positions: dict[str, Point | None]) -> dict[str, object
     return {"agent": route.agent, "finish": plain(route.finish), "visits": visits, **filled}
 
 
-def read_rescue_plan(path: Path | str) -> RescuePlan:
-    """Reads a plan, ours or another program's: only its routes and survivors must be there."""
-    document = read_document(Path(path))
-    document.require_version(VERSION)
-    if document["kind"].word() != "rescue":
-        document["kind"].fail(f"expected a rescue plan, not {document['kind'].text()!r}")
-    stats = document["stats"] if "stats" in document else Field({}, document.file)
+def from_record(document: Field, stats: Stats) -> RescuePlan:
     return RescuePlan(
         tuple(map(_read_route, document["routes"].items())),
         document.each("missed", read_miss),
         document.get("score", Field.number, 0.0),
         document.get("upper_bound", Field.number, float("inf")),
-        Stats(
-            stats.get("method", Field.text, "unknown"),
-            stats.get("solve_seconds", Field.number, 0.0),
-            stats.get("travel_seconds", Field.number, 0.0),
-            int(stats.get("iterations", Field.number, 0)),
-            stats.get("interrupted", Field.flag, False),
-        ),
+        stats,
         document.each("alternatives", lambda other: other.each("routes", _read_route)),
     )
 
@@ -114,7 +87,7 @@ def _read_route(field: Field) -> Route:
         visits.insert(restock["before_visit"].count(), _read_visit(restock, "depot"))
     finish = field.get("finish", Field.number, visits[-1].departure if visits else 0.0)
     return Route(
-        field["agent"].text(), tuple(visits), finish, field.each("return_path", Field.point)
+        field["agent"].text(), tuple(visits), finish, field.each("return_path", Field.vector)
     )
 
 
@@ -122,5 +95,5 @@ def _read_visit(field: Field, key: str) -> Visit:
     arrival = field.get("arrival", Field.number, 0.0)
     start = field.get("start", Field.number, arrival)
     departure = field.get("departure", Field.number, start)
-    path = field.each("path", Field.point)
+    path = field.each("path", Field.vector)
     return Visit(field[key].text(), arrival, start, departure, path, restock=key == "depot")

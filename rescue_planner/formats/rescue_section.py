@@ -7,10 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from rescue_planner.formats.fields import Field
+from rescue_planner.formats.projection import Frame
+from rescue_planner.formats.shapes import read_position
 from rescue_planner.formats.tables import read_table
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require, require_not_negative
 from rescue_planner.model.geometry import Point
+from rescue_planner.model.land import GeoPoint, Land
 from rescue_planner.model.rescue import Depot, DistanceTable, RescueProblem, Survivor, Vitality
 from rescue_planner.model.site import Site
 
@@ -34,11 +37,12 @@ class SurvivorReader:
 
     def entry(self, field: Field) -> Survivor:
         field.allow_only("id", "position", *_DETAILS)
-        return self._survivor(field, field.get("position", Field.point, None))
+        return self._survivor(field, field.get("position", read_position, None))
 
-    def table(self, path: Path) -> tuple[Survivor, ...]:
-        rows = read_table(path, ("id", "x", "y"), ("id", "x", "y", *_DETAILS), ("id", "needs"))
-        return tuple(self._survivor(row, (row["x"].number(), row["y"].number())) for row in rows)
+    def table(self, path: Path, frame: Frame) -> tuple[Survivor, ...]:
+        places = (("id", "x", "y"), ("id", "lat", "lon"))
+        rows = read_table(path, places, ("id", "x", "y", "lat", "lon", *_DETAILS), ("id", "needs"))
+        return tuple(self._survivor(row, _position_in(row, frame)) for row in rows)
 
     def _survivor(self, field: Field, position: Point | None) -> Survivor:
         with field.blamed():
@@ -68,10 +72,20 @@ class SurvivorReader:
         return math.inf if strength is None else self.vitality.time_left(strength)
 
 
-def read_rescue(section: Field, agents: tuple[Agent, ...], site: Site | None) -> RescueProblem:
+def _position_in(row: Field, frame: Frame) -> Point:
+    with row.blamed():
+        if "x" not in row and "y" not in row and ("lat" in row or "lon" in row):
+            return frame.locate(GeoPoint(row["lat"].number(), row["lon"].number()))
+        frame.note_metres()
+        return row["x"].number(), row["y"].number()
+
+
+def read_rescue(
+    section: Field, agents: tuple[Agent, ...], site: Site | None, land: Land
+) -> RescueProblem:
     reader = SurvivorReader.of(section)
     if "survivors" in section and isinstance(section["survivors"].value, str):
-        survivors = reader.table(section["survivors"].path())
+        survivors = reader.table(section["survivors"].path(), section.frame)
     else:
         survivors = section.each("survivors", reader.entry)
     with section.blamed():
@@ -79,6 +93,7 @@ def read_rescue(section: Field, agents: tuple[Agent, ...], site: Site | None) ->
             agents,
             survivors,
             None if "distances" in section else site,
+            land=land if land.keep_out or land.water or land.elevation else None,
             depots=section.each("depots", _read_depot),
             **section.given(reach=Field.number, distances=_read_distances),
         )
@@ -90,14 +105,14 @@ def _read_vitality(field: Field) -> Vitality:
         return Vitality(
             field["decay"].number(),
             field["threshold"].number(),
-            **field.given(healthy=Field.number, source=Field.point, radius=Field.number),
+            **field.given(healthy=Field.number, source=read_position, radius=Field.number),
         )
 
 
 def _read_depot(field: Field) -> Depot:
     field.allow_only("id", "position", "service_time")
     with field.blamed():
-        position = field.get("position", Field.point, None)
+        position = field.get("position", read_position, None)
         return Depot(field["id"].text(), position, **field.given(service_time=Field.number))
 
 

@@ -1,59 +1,102 @@
 """Reads scenario files."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
+from rescue_planner.formats.land_section import read_land
 from rescue_planner.formats.nav2_map import read_map
 from rescue_planner.formats.rescue_section import SurvivorReader, read_rescue
+from rescue_planner.formats.shapes import read_polygon, read_position
 from rescue_planner.model.agent import Agent, Mode
 from rescue_planner.model.checks import require, require_not_negative, require_unique
-from rescue_planner.model.geometry import Place
+from rescue_planner.model.geometry import Place, Point
 from rescue_planner.model.grid import FREE, OCCUPIED
+from rescue_planner.model.land import Land
 from rescue_planner.model.scenario import Breakdown, Clue, Collapse, Discovery, Incident, Scenario
 from rescue_planner.model.site import Site, Zone
 
 VERSION = 1
+_SECTIONS = ("rescue", "search", "team_search")
+_KEYS = (
+    "version",
+    "origin",
+    "map",
+    "allow_unknown",
+    "zones",
+    "terrain",
+    "searched",
+    "agents",
+    "events",
+)
 _EVENT_KINDS = ("survivor", "blocked", "agent_lost", "clue")
 
 
 def read_scenario(path: Path | str) -> Scenario:
     """Reads a YAML or JSON scenario and the files that it names. Raises InputError."""
-    document = read_document(Path(path))
+    document = read_document(Path(path), fold_case=True)
     document.require_version(VERSION)
-    document.allow_only("version", "map", "allow_unknown", "zones", "agents", "events", "rescue")
+    document.allow_only(*_KEYS, *_SECTIONS)
+    if not any(section in document for section in _SECTIONS):
+        document.fail(f"a scenario needs at least one of the sections {', '.join(_SECTIONS)}")
+    if "origin" in document:
+        document.frame.state(document["origin"].geo_point())
     site = _read_site(document)
     agents = tuple(_read_agent(entry, site) for entry in document["agents"].items())
     with document["agents"].blamed():
         require(agents, "a scenario needs at least one agent")
         require_unique("agents", (agent.id for agent in agents))
-    rescue = read_rescue(document["rescue"], agents, site)
-    reader = SurvivorReader.of(document["rescue"])
+    land = document.get("terrain", read_land, Land())
+    if site is not None:
+        closed = (Zone(polygon, keep_out=True) for polygon in (*land.keep_out, *land.water))
+        site = replace(site, zones=(*site.zones, *closed))
+    section = document["rescue"] if "rescue" in document else replace(document, value={})
+    rescue, reader = read_rescue(section, agents, site, land), SurvivorReader.of(section)
     events = document.each("events", lambda event: _read_event(event, agents, site, reader))
     in_order = tuple(sorted(events, key=lambda event: event.at))
-    return Scenario(agents, site, rescue, in_order, reader.vitality, reader.service_time)
+    scenario = Scenario(
+        agents, site, rescue, in_order, reader.vitality, reader.service_time, land=land
+    )
+    return replace(_with_searches(document, scenario), origin=document.frame.origin)
+
+
+def _with_searches(document: Field, scenario: Scenario) -> Scenario:
+    """Their readers bring in the planners and shapely, which a small rescue should not wait for."""
+    if "search" in document:
+        from rescue_planner.formats.search_section import read_search
+
+        scenario = replace(scenario, search=read_search(document, scenario))
+    if "team_search" in document:
+        from rescue_planner.formats.team_section import read_team_search
+
+        scenario = replace(scenario, team_search=read_team_search(document, scenario))
+    if "searched" in document and not (scenario.search or scenario.team_search):
+        document["searched"].fail("searched ground needs a search or a team_search")
+    return scenario
 
 
 def _read_site(document: Field) -> Site | None:
     zones = document.each("zones", _read_zone)
     if "map" not in document:
         if zones:
-            document["zones"].fail("zones need a map")
+            document["zones"].fail("zones need a map; on open ground, use terrain.keep_out")
         return None
     with document["map"].blamed():
+        document.frame.note_metres()
         grid = read_map(document["map"].path())
     return Site(grid, zones, **document.given(allow_unknown=Field.flag))
 
 
 def _read_zone(field: Field) -> Zone:
     field.allow_only("polygon", "keep_out", "speed_factor", "one_way")
-    rules = field.given(keep_out=Field.flag, speed_factor=Field.number, one_way=Field.point)
+    rules = field.given(keep_out=Field.flag, speed_factor=Field.number, one_way=Field.vector)
     with field.blamed():
-        return Zone(field["polygon"].polygon(), **rules)
+        return Zone(read_polygon(field["polygon"]), **rules)
 
 
 def _read_place(field: Field) -> Place:
-    return field.point() if isinstance(field.value, list) else field.text()
+    return read_position(field) if isinstance(field.value, list | dict) else field.text()
 
 
 def _read_agent(field: Field, site: Site | None) -> Agent:
@@ -67,6 +110,7 @@ def _read_agent(field: Field, site: Site | None) -> Agent:
         "supplies": Field.count,
         "sensing_radius": Field.number,
         "climb_rate": Field.number,
+        "swap_time": Field.number,
     }
     field.allow_only("id", "start", "speed", "modes", *optional)
     with field.blamed():
@@ -79,28 +123,28 @@ def _read_agent(field: Field, site: Site | None) -> Agent:
         )
     for key, place in (("start", agent.start), ("end", agent.end)):
         if site is not None and isinstance(place, tuple):
-            _require_open(field[key], site)
+            _require_open(field[key], place, site)
     return agent
 
 
-def _require_open(field: Field, site: Site) -> None:
-    cell = site.grid.cell_at(field.point())
+def _require_open(field: Field, place: Point, site: Site) -> None:
+    cell = site.grid.cell_at(place)
     if cell is None:
-        field.fail(f"{list(field.point())} is off the map")
+        field.fail(f"{list(place)} is off the map")
     if site.grid.cells[cell] >= OCCUPIED:
-        field.fail(f"{list(field.point())} is inside an obstacle")
+        field.fail(f"{list(place)} is inside an obstacle")
     if site.grid.cells[cell] < FREE and not site.allow_unknown:
-        field.fail(f"{list(field.point())} is in unknown space; move it, or set allow_unknown")
+        field.fail(f"{list(place)} is in unknown space; move it, or set allow_unknown")
 
 
 def _read_mode(field: Field) -> Mode:
-    field.allow_only("name", "search_rate", "detection", "altitude")
+    field.allow_only("name", "search_rate", "detection", "altitude", "swath")
     with field.blamed():
         return Mode(
             field["name"].text(),
             field["search_rate"].number(),
             field["detection"].number(),
-            **field.given(altitude=Field.number),
+            **field.given(altitude=Field.number, swath=Field.number),
         )
 
 
@@ -118,9 +162,9 @@ def _read_event(
             return Discovery(at, survivors.entry(field["survivor"]))
         if "blocked" in field:
             require(site, "blocking a passage needs a map")
-            return Collapse(at, field["blocked"].polygon())
+            return Collapse(at, read_polygon(field["blocked"]))
         if "agent_lost" in field:
             lost = field["agent_lost"].text()
             require(lost in [agent.id for agent in agents], f"there is no agent {lost!r}")
             return Breakdown(at, lost)
-        return Clue(at, field["clue"].point())
+        return Clue(at, read_position(field["clue"]))

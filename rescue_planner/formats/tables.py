@@ -3,23 +3,25 @@
 import csv
 import io
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from rescue_planner.formats.fields import Field
+from rescue_planner.formats.fields import DECIMAL_COMMA, MAYBE_THOUSANDS, Field
 from rescue_planner.formats.files import read_text
 from rescue_planner.model.checks import InputError, require, suggestion
 
 Row = tuple[int, list[str]]
 
-_DECIMAL_COMMA = re.compile(r"[-+\N{MINUS SIGN}]?\d*,\d+([eE][-+]?\d+)?")
-_MAYBE_THOUSANDS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}[.,]\d{3}")
+_SPELLINGS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
 
 
 def read_table(
-    path: Path, required: Collection[str], known: tuple[str, ...], textual: Collection[str]
+    path: Path,
+    required: Sequence[Collection[str]],
+    known: tuple[str, ...],
+    textual: Collection[str],
 ) -> list[Field]:
-    """One field for each row under the header, which is the first row to name `required`."""
+    """One field for each row under the header, the first row with one of the `required` sets."""
     delimiter, (header_line, header), rows = _find_header(path, read_text(path), required)
     for name in filter(None, header):
         where = f"{path}: line {header_line}"
@@ -40,23 +42,27 @@ def read_table(
 
 
 def _column_name(cell: str) -> str:
-    return re.sub(r"[\s_-]+", "_", cell.strip().lower())
+    name = re.sub(r"[\s_-]+", "_", cell.strip().lower())
+    return _SPELLINGS.get(name, name)
 
 
-def _find_header(path: Path, text: str, required: Collection[str]) -> tuple[str, Row, list[Row]]:
+def _find_header(
+    path: Path, text: str, required: Sequence[Collection[str]]
+) -> tuple[str, Row, list[Row]]:
     for delimiter in ",;\t|":
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
             rows = ((reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
             for line, cells in rows:
                 header = list(map(_column_name, cells))
-                if set(required) <= set(header):
+                if any(set(names) <= set(header) for names in required):
                     return delimiter, (line, header), list(rows)
                 if line > 50:
                     break
         except csv.Error as error:
             raise InputError(f"{path}: line {reader.line_num}: {error}") from None
-    raise InputError(f"{path}: found no header row with the columns {', '.join(required)}")
+    wanted = " or ".join(", ".join(names) for names in required)
+    raise InputError(f"{path}: found no header row with the columns {wanted}")
 
 
 def _settle_decimal_marks(
@@ -64,17 +70,17 @@ def _settle_decimal_marks(
 ) -> None:
     """Turns decimal commas into points, and refuses to guess at what may be thousands."""
     numbers = [(line, row, key) for line, row in records for key in row if key not in textual]
-    sure = [row[key] for _, row, key in numbers if not _MAYBE_THOUSANDS.fullmatch(row[key])]
-    uses_commas = any(map(_DECIMAL_COMMA.fullmatch, sure))
+    sure = [row[key] for _, row, key in numbers if not MAYBE_THOUSANDS.fullmatch(row[key])]
+    uses_commas = any(map(DECIMAL_COMMA.fullmatch, sure))
     uses_points = any("." in cell for cell in sure)
     for line, row, key in numbers:
         cell = row[key]
-        if _MAYBE_THOUSANDS.fullmatch(cell):
+        if MAYBE_THOUSANDS.fullmatch(cell):
             comma_is_decimal = not uses_points and (uses_commas or delimiter == ";")
             require(
                 comma_is_decimal if "," in cell else not uses_commas,
                 f"{path}: line {line}: {key}: {cell!r} could be thousands or a decimal; "
                 "write numbers without grouping, and with one kind of decimal mark",
             )
-        if _DECIMAL_COMMA.fullmatch(cell):
+        if DECIMAL_COMMA.fullmatch(cell):
             row[key] = cell.replace(",", ".")

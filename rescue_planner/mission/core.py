@@ -2,12 +2,13 @@
 
 import logging
 import math
+from dataclasses import replace
 from enum import Enum
 
 from rescue_planner.mission.commands import Command, PlanRequest, Refusal
 from rescue_planner.mission.fleet import Fleet
 from rescue_planner.mission.obstacles import newly_blocked, same_obstacles
-from rescue_planner.mission.planners import ALL_METHODS
+from rescue_planner.mission.planners import all_methods
 from rescue_planner.mission.register import Register
 from rescue_planner.mission.rescuing import Rescuing
 from rescue_planner.mission.searching import Searching
@@ -16,11 +17,13 @@ from rescue_planner.mission.situation import Phase, Situation
 from rescue_planner.mission.surveying import Surveying
 from rescue_planner.model import events
 from rescue_planner.model.checks import InputError, require, require_choice
-from rescue_planner.model.events import Order, Outcome, PlanReady, Result, TeamNews, Verb
+from rescue_planner.model.events import ClueFound, Order, Outcome, PlanReady, Result, TeamNews, Verb
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.plans import KINDS
 from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.scenario import Scenario
+
+CLOCK_SKEW = 5.0
 
 
 class State(str, Enum):
@@ -44,7 +47,7 @@ class Mission:
             scenario.rescue.distances is None,
             "a mission needs positions to drive to, and this scenario has a table of distances",
         )
-        require_choice("method", settings.method, ALL_METHODS)
+        require_choice("method", settings.method, all_methods())
         self.name = name
         self.situation = Situation(scenario, settings, Register(scenario, settings), scenario.site)
         self.state = State.RUNNING if settings.autostart else State.READY
@@ -79,7 +82,7 @@ class Mission:
         """Whether nothing is left to plan or to do, as things stand."""
         now, members = self.situation.now, self.situation.available
         busy = any(member.current(now) or member.working_on for member in members)
-        return self.plans > 0 and not (busy or self.planning or self._causes or self._map_is_newer)
+        return not (busy or self.planning or self._causes or self._map_is_newer)
 
     def handle(self, event: events.Event, now: float) -> list[Command]:
         situation = self.situation
@@ -108,7 +111,7 @@ class Mission:
             case events.ClueFound():
                 searches = [phase for phase in (self.searching, self.surveying) if phase]
                 require(searches, "a clue needs a scenario with a search or a team_search")
-                return [phase.take_clue(event) for phase in searches][-1]
+                return searches[-1].take_clue(self._plausible(event))
             case events.Weather():
                 if self.surveying is None:
                     raise InputError("the weather needs a scenario with a team_search")
@@ -134,6 +137,16 @@ class Mission:
             member.finish(outcome)
         phases = [phase for phase in (self.rescuing, self.searching, self.surveying) if phase]
         return max(phase.note(outcome) for phase in phases)
+
+    def _plausible(self, clue: ClueFound) -> ClueFound:
+        now, left_at = self.situation.now, clue.left_at
+        if left_at is not None and not 0 <= left_at <= now + CLOCK_SKEW:
+            when = "in the future" if left_at > now else "before the incident"
+            self.situation.say(
+                f"a clue is dated {when}; its age counts as unknown", logging.WARNING
+            )
+            left_at = None
+        return replace(clue, at=min(clue.at, now), left_at=left_at and min(left_at, now))
 
     def _take_team_news(self, news: TeamNews) -> str:
         member = self.situation.member(news.team)

@@ -1,7 +1,7 @@
 """Turns each planner's routes into tasks."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from rescue_planner.model.geometry import Point, path_length
@@ -38,12 +38,13 @@ def rescue_tasks(route: Route, positions: Mapping[str, Point | None], label: str
         yield Task(f"{label}/return", Kind.MOVE, route.return_path, left, route.finish)
 
 
-def search_tasks(route: SearchRoute, label: str, dropped: int = 0) -> Iterator[Task]:
-    """Cuts the trajectory at each drop, and wherever a stretch would grow too long.
+def sensor_names(agent: str, load: int) -> list[str]:
+    return [f"{agent}/sensor{number + 1}" for number in range(load)]
 
-    A drop is named after the agent's count of them, so an old and a new route that are both
-    followed for a while cannot use one sensor twice.
-    """
+
+def search_tasks(route: SearchRoute, label: str, sensors: Sequence[str]) -> Iterator[Task]:
+    """Cuts the trajectory at each drop, and wherever a stretch would grow too long."""
+    names = iter(sensors)
     rows = [(t, x, y, False) for t, x, y in route.trajectory.tolist()]
     rows += [(t, x, y, True) for t, x, y in route.drops.tolist()]
     rows.sort(key=lambda row: row[0])
@@ -56,12 +57,8 @@ def search_tasks(route: SearchRoute, label: str, dropped: int = 0) -> Iterator[T
             path.append((x, y))
         if drops or t - left >= LONGEST_SWEEP or number == len(rows) - 1:
             task = Task(f"{label}/sweep{number}", Kind.SWEEP, tuple(path), left, t, not_before=t)
-            dropped += drops
-            yield (
-                replace(task, id=f"{route.agent}/sensor{dropped}", kind=Kind.DROP)
-                if drops
-                else task
-            )
+            name = next(names, None) if drops else None
+            yield replace(task, id=name, kind=Kind.DROP) if name else task
             left, path = t, [(x, y)]
 
 

@@ -18,6 +18,7 @@ from rescue_planner.model.rescue import Progress, RescueProblem, Survivor
 from rescue_planner.model.rescue_plan import Reason, RescuePlan
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.rescue.planner import SINGLE_ROBOT_METHODS
+from rescue_planner.team_search.walks import Walks
 from rescue_planner.terrain.router import Atlas
 
 
@@ -53,9 +54,16 @@ class Rescuing:
         if method in SINGLE_ROBOT_METHODS and len(problem.agents) > 1:
             self._situation.say(f"`{method}` plans for one robot; using `auto`", logging.WARNING)
             method = "auto"
-        seed, atlas = self._situation.settings.seed, self._atlas
+        reserve = self._situation.scenario.team_search
+        on_foot = reserve and not any(agent.flies for agent in problem.agents)
         return partial(
-            rescue.solve, problem, seed=seed, start_from=self.plan, method=method, atlas=atlas
+            rescue.solve,
+            problem,
+            seed=self._situation.settings.seed,
+            start_from=self.plan,
+            method=method,
+            atlas=self._atlas,
+            wayfinder=Walks(reserve.subareas) if reserve and on_foot else None,
         )
 
     def adopt(self, plan: Plan, label: str) -> Routes:

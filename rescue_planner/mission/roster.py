@@ -49,7 +49,10 @@ class Member:
 
     @property
     def speed(self) -> float:
+        """A team's pace depends on the ground, which its planner knows better."""
         stated = self.agent.speed
+        if self.agent.kind == "team":
+            return stated
         learned = (TRUSTED_METRES + self._metres) / (TRUSTED_METRES / stated + self._seconds)
         return min(max(learned, SLOWEST * stated), FASTEST * stated)
 
@@ -81,9 +84,11 @@ class Member:
         return point_along(task.path, (now - task.leave_at) / max(task.due - task.leave_at, 1e-9))
 
     def behind(self, now: float) -> float:
-        if self.report is not None:
-            return self.report.behind if self.report.sequence == self.sequence else 0.0
-        return now - task.done_at if (task := self.current(now)) else 0.0
+        task = self.current(now)
+        if task is None or self.report is None:
+            return now - task.done_at if task else 0.0
+        about_this = self.report.sequence == self.sequence and self.report.task == task.id
+        return self.report.behind if about_this else 0.0
 
     def hear(self, report: Report, now: float) -> None:
         self.heard_at, self.silent = now, False

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rescue_planner.model.checks import require_coordinates, require_positive
+from rescue_planner.model.checks import require, require_coordinates, require_positive
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import require_grid_size
 
@@ -63,3 +63,7 @@ class GeoPoint:
 
     lat: float
     lon: float
+
+    def __post_init__(self) -> None:
+        require(-90 <= self.lat <= 90, f"a latitude must be from -90 to 90, not {self.lat}")
+        require(-180 <= self.lon <= 360, f"a longitude must be from -180 to 180, not {self.lon}")

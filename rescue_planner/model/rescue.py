@@ -17,6 +17,7 @@ from rescue_planner.model.checks import (
     require_unique,
 )
 from rescue_planner.model.geometry import Point
+from rescue_planner.model.land import Land
 from rescue_planner.model.site import Site
 
 MOST_SURVIVORS = 10_000
@@ -139,6 +140,8 @@ class RescueProblem:
     """The plan must still hold if all driving takes longer by this share."""
     progress: Mapping[str, Progress] = field(default_factory=dict)
     """By agent id. Agents that are not listed set out at time 0."""
+    land: Land | None = None
+    """Obstacles and slopes where there is no map."""
 
     def __post_init__(self) -> None:
         require_not_negative(reach=self.reach, margin=self.margin)

@@ -44,7 +44,7 @@ class Shape:
     rings: tuple[tuple[Point, ...], ...]
     label: str = ""
     value: float = 0.0
-    """A sub-area's chance, a sensor's radius, or the heading of a one-way zone."""
+    """The chance of a sub-area, the speed factor of a slow zone, or the heading of a one-way."""
     since: float = 0.0
     anchor: Point | None = None
     """Where the label belongs."""
@@ -91,6 +91,7 @@ class Scene:
     people: tuple[Person, ...] = ()
     crews: tuple[Crew, ...] = ()
     detection_curve: Sequence[tuple[float, float]] = ()
+    sensor_radius: float = 0.0
 
     @property
     def end(self) -> float:

@@ -21,6 +21,8 @@ MOST_SENSORS = 2_000
 LONGEST_SEARCH = 30 * 86_400
 MOST_LEGS = 20_000
 LONGEST_TRAJECTORY = 5_000_000
+LONG_AGO = -1e7
+"""Since when someone who stays put has been there."""
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,15 @@ class Walker:
     max_leg: float
     trail_pull: float = 0.7
     """The chance of keeping to a trail for one more leg."""
+    median_range: float = math.inf
+    """How far from the start people stop. That distance is log-normal."""
+    range_spread: float = 1.0
+    """The standard deviation of its logarithm."""
 
     def __post_init__(self) -> None:
         require_positive(mean=self.mean_speed, max_leg=self.max_leg)
-        require_not_negative(std=self.speed_deviation, wander=self.wander)
+        require_not_negative(std=self.speed_deviation, wander=self.wander, spread=self.range_spread)
+        require(self.median_range > 0, f"the median range must be positive: {self.median_range}")
         require(0 <= self.trail_pull <= 1, f"trail_pull must be from 0 to 1: {self.trail_pull}")
 
     @property
@@ -99,10 +106,15 @@ class SearchProblem:
     """Ground searched without a find, and the sensors that are already down."""
     loads: Mapping[str, int] | None = None
     """The sensors that each agent has left. None leaves the loading to the planner."""
+    clue_spacing: float = 100.0
+    """For simulations: the metres that the person walks between clues."""
+    clue_radius: float | None = None
+    """From how far those are seen. None means each agent's sensing radius."""
 
     def __post_init__(self) -> None:
         require_fleet(self.agents)
-        require_not_negative(start=self.start)
+        require_not_negative(start=self.start, radius=self.clue_radius or 0)
+        require(self.clue_spacing >= 1, f"clues must be at least 1 m apart: {self.clue_spacing}")
         require(self.start < self.end, f"end ({self.end:g}) must come after start ({self.start:g})")
         require(self.end <= LONGEST_SEARCH, f"end must be at most {LONGEST_SEARCH:,} s")
         for agent in self.agents:

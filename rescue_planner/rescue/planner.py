@@ -17,6 +17,7 @@ from rescue_planner.rescue.screening import screen
 from rescue_planner.rescue.tables import Orders, Tables, score_of, tabulate
 from rescue_planner.rescue.travel import Travel
 from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.wayfinder import Wayfinder
 
 METHODS: dict[str, Sequence[str]] = {
     "auto": (),
@@ -41,11 +42,13 @@ def solve(
     without: Collection[str] = (),
     alternatives: int = 0,
     atlas: Atlas | None = None,
+    wayfinder: Wayfinder | None = None,
 ) -> RescuePlan:
     """Saves as much priority as it can within `budget`, and then finishes as soon as it can.
 
     `start_from` may be stale: what no longer fits is dropped. Passing the same `atlas` again
-    spares the work on a map that has not changed.
+    spares the work on a map that has not changed. Without a map, a `wayfinder` replaces straight
+    lines.
     """
     budget = budget or Budget()
     require_method(method, without, METHODS)
@@ -55,7 +58,7 @@ def solve(
     )
     require(0 <= alternatives <= 100, f"alternatives must be from 0 to 100, not {alternatives}")
     began = working_clock()
-    travel = Travel(problem, atlas or Atlas())
+    travel = Travel(problem, atlas or Atlas(), wayfinder)
     tables, reasons = screen(problem, tabulate(problem, travel))
     travel_seconds = working_clock() - began
 

@@ -5,6 +5,7 @@ Nodes are numbered survivors first, then depots, then every agent's start, then 
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import Protocol
 
 import numpy as np
@@ -13,9 +14,12 @@ from rescue_planner.compiled import Floats, kernel
 from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import Place, Point
 from rescue_planner.model.rescue import DistanceTable, RescueProblem
+from rescue_planner.terrain.country import DRIVING, FLYING, country_of
 from rescue_planner.terrain.router import Atlas, Router
+from rescue_planner.terrain.wayfinder import Overland, Wayfinder
 
 MOST_DISTANCES = 120_000_000
+MOST_PLACES_OVERLAND = 250
 
 
 class Ways(Protocol):
@@ -26,7 +30,9 @@ class Ways(Protocol):
 
 
 class Travel:
-    def __init__(self, problem: RescueProblem, atlas: Atlas) -> None:
+    def __init__(
+        self, problem: RescueProblem, atlas: Atlas, wayfinder: Wayfinder | None = None
+    ) -> None:
         agents, stops = problem.agents, problem.stops
         self.first_start, self.first_end = len(stops), len(stops) + len(agents)
         size = self.first_end + len(agents)
@@ -39,7 +45,7 @@ class Travel:
         self.layers = np.array([distinct.index(radius) for radius in radii], np.int32)
         """For each agent, its layer of `metres`. Robots of one radius share a layer."""
         self.metres = np.empty((len(distinct), size, size))
-        self._ways = [_ways_for(problem, radius, atlas) for radius in distinct]
+        self._ways = [_ways_for(problem, radius, atlas, wayfinder) for radius in distinct]
         for ways, metres in zip(self._ways, self.metres, strict=True):
             ways.measure(metres)
         for index, agent in enumerate(agents):
@@ -50,16 +56,21 @@ class Travel:
         return tuple(self._ways[self.layers[agent]].path(start, end))
 
 
-def _ways_for(problem: RescueProblem, radius: float, atlas: Atlas) -> Ways:
+def _ways_for(
+    problem: RescueProblem, radius: float, atlas: Atlas, wayfinder: Wayfinder | None
+) -> Ways:
     terminals = [agent.start for agent in problem.agents]
     terminals += [agent.start if agent.end is None else agent.end for agent in problem.agents]
     if problem.distances is not None:
         return _Tabled(problem.distances, [*(stop.id for stop in problem.stops), *terminals])
     places = [*(stop.position for stop in problem.stops), *terminals]
     points = [place for place in places if place is not None and not isinstance(place, str)]
-    if problem.site is None:
-        return _Open(points)
-    return _Mapped(problem, points, atlas.router(problem.site, radius))
+    if problem.site is not None:
+        return _Mapped(problem, points, atlas.router(problem.site, radius))
+    if wayfinder is None and problem.land is not None:
+        airborne = all(agent.flies for agent in problem.agents)
+        wayfinder = Overland(country_of(problem.land), FLYING if airborne else DRIVING)
+    return _Open(points) if wayfinder is None else _Found(points, wayfinder)
 
 
 class _Tabled:
@@ -91,6 +102,22 @@ def _straight_lines(points: Floats, metres: Floats) -> None:
         for end in range(len(points)):
             run, rise = points[end, 0] - points[start, 0], points[end, 1] - points[start, 1]
             metres[start, end] = math.sqrt(run * run + rise * rise)
+
+
+class _Found:
+    def __init__(self, points: Sequence[Point], wayfinder: Wayfinder) -> None:
+        require(
+            len(set(points)) <= MOST_PLACES_OVERLAND,
+            f"over {MOST_PLACES_OVERLAND} places are too many for `terrain`; give a `map`",
+        )
+        self._points, self._way = points, cache(wayfinder.way)
+
+    def measure(self, metres: Floats) -> None:
+        for row, start in zip(metres, self._points, strict=True):
+            row[:] = [self._way(start, end)[1] for end in self._points]
+
+    def path(self, start: int, end: int) -> Sequence[Point]:
+        return self._way(self._points[start], self._points[end])[0]
 
 
 class _Mapped:

@@ -10,7 +10,7 @@ from rescue_planner.compiled import new_dice
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Raster
 from rescue_planner.model.search import SearchProblem, Walker
-from rescue_planner.search.detection import Tracks, detection_times
+from rescue_planner.search.detection import Tracks, detection_times, sitting_at
 from rescue_planner.search.walking import gait_of, walk_many
 from rescue_planner.terrain.country import WALKING, Country, country_of
 from rescue_planner.terrain.wayfinder import Overland
@@ -86,10 +86,8 @@ def _walkers(
 def _sitters(
     chances: Raster, end: float, random: np.random.Generator, size: int
 ) -> Iterator[Tracks]:
-    totals, first = np.cumsum(chances.values, dtype=float), np.arange(size) * 2
+    totals = np.cumsum(chances.values, dtype=float)
     while True:
         cells = np.searchsorted(totals, random.random(size) * totals[-1], side="right")
         corners = np.column_stack(np.divmod(cells, chances.values.shape[1]))[:, ::-1]
-        places = (corners + random.random((size, 2))) * chances.cell + chances.corner
-        times = np.tile((0.0, end), size)
-        yield Tracks(np.column_stack((times, places.repeat(2, axis=0))), first, first + 2)
+        yield sitting_at((corners + random.random((size, 2))) * chances.cell + chances.corner, end)

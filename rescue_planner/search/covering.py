@@ -12,7 +12,7 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Raster
 from rescue_planner.model.search import SearchProblem, Track, Watch
-from rescue_planner.search.detection import Tracks, detection_times
+from rescue_planner.search.detection import detection_times, sitting_at
 from rescue_planner.search.lattice import NONE, PAD, Climate, Lattice, Tours, anneal, leg
 from rescue_planner.search.workbench import Workbench
 from rescue_planner.terrain.country import travel_of
@@ -127,9 +127,7 @@ class _Group:
         values = np.where(inside, chances.at(points), 0.0).astype(float)
         values /= max(values.sum(), 1e-300)
         likely, end = np.flatnonzero(values), self._bench.problem.end
-        rows = np.column_stack((np.tile((0.0, end), len(likely)), points[likely].repeat(2, axis=0)))
-        first = 2 * np.arange(len(likely))
-        seen = np.isfinite(detection_times(Tracks(rows, first, first + 2), watches, end))
+        seen = np.isfinite(detection_times(sitting_at(points[likely], end), watches, end))
         values[likely[seen]] *= 1e-3
         return np.asarray(values.reshape(len(self._centres), -1).sum(axis=1))
 

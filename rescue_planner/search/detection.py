@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.compiled import Floats, Ints, allocating_kernel, kernel
-from rescue_planner.model.search import Watch
+from rescue_planner.model.search import LONG_AGO, Watch
 
 
 class Tracks(NamedTuple):
@@ -19,6 +19,11 @@ class Tracks(NamedTuple):
 
     def where(self, kept: Ints) -> "Tracks":
         return Tracks(self.rows, self.first[kept], self.stop[kept])
+
+
+def sitting_at(places: Floats, until: float) -> Tracks:
+    times, first = np.tile((LONG_AGO, until), len(places)), 2 * np.arange(len(places))
+    return Tracks(np.column_stack((times, places.repeat(2, axis=0))), first, first + 2)
 
 
 def detection_times(people: Tracks, watches: Sequence[Watch], until: float) -> Floats:

@@ -37,6 +37,10 @@ class Gait(NamedTuple):
     latest: float
     walked: float
     """The length of the way that led to `origin`."""
+    come: float
+    """The same in a straight line."""
+    median_range: float
+    range_spread: float
     normals: Floats
     turns: Floats
     """The cosine and sine of as many equally likely deviations from the outward heading."""
@@ -44,8 +48,14 @@ class Gait(NamedTuple):
 
 def gait_of(walker: Walker, fix: Fix, origin: Point) -> Gait:
     turns = _NORMALS * walker.wander
-    numbers = (walker.mean_speed, walker.speed_deviation, walker.max_leg, walker.trail_pull)
-    numbers += (fix.earliest, fix.latest, fix.walked / walker.outward_share)
+    numbers: tuple[float, ...] = (
+        walker.mean_speed,
+        walker.speed_deviation,
+        walker.max_leg,
+        walker.trail_pull,
+    )
+    numbers += (fix.earliest, fix.latest, fix.walked / walker.outward_share, fix.walked)
+    numbers += (walker.median_range, walker.range_spread)
     return Gait._make(
         (
             (float(origin[0]), float(origin[1])),
@@ -84,12 +94,24 @@ def _set_out(gait: Gait, dice: Dice) -> tuple[float, float]:
 
 
 @kernel
+def _range_left(gait: Gait, dice: Dice) -> float:
+    for _ in range(30):
+        luck = math.exp(gait.range_spread * gait.normals[below(dice, len(gait.normals))])
+        if gait.median_range * luck > gait.come:
+            return gait.median_range * luck - gait.come
+    return gait.max_leg
+
+
+@kernel
 def _walk(country: Country, gait: Gait, dice: Dice, until: float, track: Floats) -> int:
     speed, now = _set_out(gait, dice)
     (x, y), size = gait.origin, 1
     track[0, 0], track[0, 1], track[0, 2] = now, x, y
     on_trail, onward, side = NO_TRAIL, 0, 0.0
+    farthest = _range_left(gait, dice)
     while now < until and size < len(track) - 1:
+        if (x - gait.origin[0]) ** 2 + (y - gait.origin[1]) ** 2 >= farthest * farthest:
+            break
         length, pace = uniform(dice) * gait.max_leg, 1.0
         if on_trail != NO_TRAIL:
             reached = _along_trail(country, on_trail, onward, length)

@@ -1,10 +1,12 @@
 """The default method: simulated annealing, first over the early searches and then over all."""
 
+import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.compiled import Dice, Floats, Ints, accepts, kernel, new_dice
+from rescue_planner.compiled import Dice, Floats, Ints, accepts, kernel, new_dice, uniform
 from rescue_planner.meter import Meter, Spread, spread_over
 from rescue_planner.team_search.evaluation import Evaluator, Scratch, evaluate, new_scratch
 from rescue_planner.team_search.extension import extend
@@ -13,7 +15,13 @@ from rescue_planner.team_search.moves import conclude, propose
 from rescue_planner.team_search.tables import Orders, Tables
 from rescue_planner.team_search.timeline import Routes, load, new_routes, orders_of
 
-K = dict(hot=0.05, cold=0.001, reach=2.0)
+HOT, COLD = 0.08, 0.0004
+"""Temperatures, in the seconds of expected time that fall to one early search."""
+REHEAT = 0.15
+STAGES = ((1.5, 0.4), (3.0, 0.7))
+"""How far each looks ahead, in expected times, and the share of the budget at which it ends."""
+FOCUS = 2.0
+"""Most changes fall within this many expected times."""
 
 
 class _Chain(NamedTuple):
@@ -28,7 +36,7 @@ class _Chain(NamedTuple):
 
 
 @kernel
-def _anneal(tables: Tables, chain: _Chain, window: Floats, temperature: float, steps: int) -> None:
+def _anneal(tables: Tables, window: Floats, temperature: float, steps: int, chain: _Chain) -> None:
     routes, ledger, record = chain.routes, chain.ledger, chain.record
     for _ in range(steps):
         propose(tables, routes, ledger.changed_from, chain.dice, window)
@@ -49,65 +57,74 @@ def _anneal(tables: Tables, chain: _Chain, window: Floats, temperature: float, s
                     chain.best[1, agent, slot] = routes.modes[agent, slot]
 
 
-class _Annealer:
-    def __init__(self, tables: Tables, meter: Meter, seed: int, spread: Spread[None]) -> None:
-        self._meter, self._spread = meter, spread
-        self._dice = [new_dice(seed, thread) for thread in range(meter.budget.threads)]
-        self._random, self._began = np.random.default_rng(seed), float(tables.ready_at.min())
-
-    def improve(
-        self, tables: Tables, start: Orders, until: float, heat: float, latest: float
-    ) -> Orders:
-        """Cools each thread's chain from `start` until that share of the budget is spent."""
-        meter, chains = self._meter, [self._chain(tables, start, dice) for dice in self._dice]
-        mean, began = chains[0].record[0] - self._began, meter.spent
-        early = (chains[0].routes.ends[: len(start)] < self._began + mean) & (
-            chains[0].routes.ends[: len(start)] > 0
-        )
-        unit = mean / max(int(early.sum()), 1)
-        window, temperature, steps = np.zeros(2), 0.0, 0
-
-        def advance(chain: _Chain) -> None:
-            _anneal(tables, chain, window, temperature, steps)
-
-        while began < until and (done := (meter.spent - began) / (until - began)) < 1:
-            temperature = unit * K["cold"] * (heat * K["hot"] / K["cold"]) ** (1 - done)
-            window[:] = (
-                self._began,
-                min(self._began + mean * K["reach"] * self._random.exponential(1) + 1e-9, latest),
-            )
-            steps = meter.next_batch()
-            list(self._spread(advance, chains))
-            meter.report(min(chain.record[1] for chain in chains))
-        areas, modes = min(chains, key=lambda chain: chain.record[1]).best
-        if not areas[0, 0]:
-            return start
-        return [
-            list(zip(a[1 : a[0]].tolist(), m[1 : a[0]].tolist(), strict=True))
-            for a, m in zip(areas, modes, strict=True)
-        ]
-
-    @staticmethod
-    def _chain(tables: Tables, start: Orders, dice: Dice) -> _Chain:
-        routes, ledger, scratch = new_routes(tables), new_ledger(tables), new_scratch(tables)
-        load(tables, routes, start)
-        rebuild(tables, routes, ledger)
-        best = np.zeros((2, len(start), routes.areas.shape[1]), np.int32)
-        return _Chain(
-            routes,
-            ledger,
-            scratch,
-            dice,
-            best,
-            np.full(2, evaluate(tables, routes, scratch).reach_time),
-        )
-
-
 def search(tables: Tables, start: Orders, meter: Meter, seed: int) -> Orders:
-    evaluator = Evaluator(tables)
-    evaluator(start)
-    extend(tables, evaluator.routes, tables.horizon)
+    """Every change moves all later searches, so leaving the late ones out at first is far quicker.
+
+    Meanwhile, someone who is still missing is taken to need as long again as the average.
+    """
+    evaluator, began = Evaluator(tables), float(tables.ready_at.min())
+
+    def extended(stage: Tables, orders: Orders) -> Orders:
+        load(stage, evaluator.routes, orders)
+        extend(stage, evaluator.routes)
+        return orders_of(evaluator.routes)
+
+    first = orders = extended(tables, start)
+    mean = max(evaluator().reach_time - began, 1e-9)
+    ends = zip(evaluator.routes.ends, evaluator.routes.sizes, strict=True)
+    unit = mean / max(sum(int((row[1:size] < began + mean).sum()) for row, size in ends), 1)
+    still = tables._replace(drift_speed=0.0)
+    stages = [
+        (still._replace(last_start=began + span * mean, horizon=began + (span + 1) * mean), share)
+        for span, share in STAGES
+        if began + (span + 1) * mean < tables.horizon
+    ]
+    dice = [new_dice(seed, thread) for thread in range(meter.budget.threads)]
     spread: Spread[None]
-    with spread_over(meter.budget.threads) as spread:
-        annealer = _Annealer(tables, meter, seed, spread)
-        return annealer.improve(tables, orders_of(evaluator.routes), 1.0, 1.0, tables.horizon)
+    with spread_over(len(dice)) as spread:
+        for number, (stage, until) in enumerate((*stages, (tables, 1.0))):
+            orders = extended(stage, orders)
+            chains = [_new_chain(stage, orders, own) for own in dice]
+            hot = unit * max(HOT * REHEAT**number, COLD)
+            _cool(stage, chains, meter, spread, until, hot, unit * COLD, FOCUS * mean)
+            orders = _best_of(chains) or orders
+    return min(orders, first, key=lambda candidate: evaluator(candidate).reach_time)
+
+
+def _new_chain(tables: Tables, start: Orders, dice: Dice) -> _Chain:
+    routes, ledger, scratch = new_routes(tables), new_ledger(tables), new_scratch(tables)
+    load(tables, routes, start)
+    rebuild(tables, routes, ledger)
+    best = np.zeros((2, len(start), routes.areas.shape[1]), np.int32)
+    record = np.full(2, evaluate(tables, routes, scratch).reach_time)
+    return _Chain(routes, ledger, scratch, dice, best, record)
+
+
+def _cool(
+    tables: Tables,
+    chains: list[_Chain],
+    meter: Meter,
+    spread: Spread[None],
+    until: float,
+    hot: float,
+    cold: float,
+    span: float,
+) -> None:
+    """Runs until that share of the budget is spent. Most changes fall in the first `span`."""
+    began, window = meter.spent, np.full(2, tables.ready_at.min())
+    while began < until and (done := (meter.spent - began) / (until - began)) < 1:
+        window[1] = min(window[0] - span * math.log(uniform(chains[0].dice)), tables.last_start)
+        step = partial(_anneal, tables, window, hot * (cold / hot) ** done, meter.next_batch())
+        list(spread(step, chains))
+        if until == 1:
+            meter.report(min(chain.record[1] for chain in chains))
+
+
+def _best_of(chains: list[_Chain]) -> Orders:
+    """Empty if no chain has improved on its start."""
+    best = min(chains, key=lambda chain: chain.record[1]).best
+    return [
+        list(zip(areas[1 : areas[0]].tolist(), modes[1 : areas[0]].tolist(), strict=True))
+        for areas, modes in zip(*best, strict=True)
+        if areas[0]
+    ]

@@ -1,7 +1,5 @@
 """Lengthens routes greedily, for a first plan and for the long tail of a good one."""
 
-import math
-
 import numpy as np
 
 from rescue_planner.compiled import allocating_kernel
@@ -20,7 +18,7 @@ NEGLIGIBLE = 1e-5
 
 
 @allocating_kernel
-def extend(tables: Tables, routes: Routes, until: float) -> None:
+def extend(tables: Tables, routes: Routes) -> None:
     """Whoever is free first makes the search that finds the most for its time."""
     unseen, agents = tables.prior.copy(), len(tables.speed)
     for agent in range(agents):
@@ -29,7 +27,7 @@ def extend(tables: Tables, routes: Routes, until: float) -> None:
             unseen[area] *= 1 - chance_of(tables, agent, area, routes.modes[agent, slot])
     finished = np.zeros(agents, np.bool_)
     while True:
-        agent, now = -1, until
+        agent, now = -1, tables.last_start
         for other in range(agents):
             if not finished[other] and routes.ends[other, routes.sizes[other] - 1] < now:
                 agent, now = other, routes.ends[other, routes.sizes[other] - 1]
@@ -59,7 +57,7 @@ def extend(tables: Tables, routes: Routes, until: float) -> None:
                         needed += tables.straight[area, tables.base[agent]] / tables.speed[agent]
                     if needed <= tables.endurance[agent]:
                         best, record = (area, mode), rate
-        worthwhile = left * (tables.horizon - now) > NEGLIGIBLE * now and math.isfinite(record)
+        worthwhile = left * (tables.horizon - now) > NEGLIGIBLE * now
         if record > 0 and worthwhile and size < routes.areas.shape[1] - 1:
             routes.areas[agent, size], routes.modes[agent, size] = best
             routes.sizes[agent] += 1

@@ -17,10 +17,10 @@ UNCHANGED = 1 << 30
 
 class Ledger(NamedTuple):
     looks: Floats
-    """Indexed [page, sub-area, look, field]. Each sub-area has a current page and one for trials."""
+    """Indexed [page, sub-area, look, field]. One page is current, and one is for trials."""
     counts: Ints
     savings: Floats
-    """Indexed [page, sub-area]: the expected seconds before the horizon at which a team is there."""
+    """Indexed [page, sub-area]: by how long a team is expected to beat the horizon."""
     page: Ints
     changed_from: Ints
     """For each agent, the first slot that the trial changes, or UNCHANGED."""

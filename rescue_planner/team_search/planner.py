@@ -81,7 +81,7 @@ def _warn_of_unreachable(problem: TeamSearchProblem, tables: Tables) -> None:
     if cut_off.any():
         names = [problem.subareas[area].id for area in np.flatnonzero(cut_off)]
         log.warning(
-            "no team can walk to %s, so a person there (%.1f%%) counts as missed; check `neighbours`",
+            "no team can walk to %s (%.1f%% of the chance); check `neighbours`",
             ", ".join(names[:10]) + ", ..." * (len(names) > 10),
             100 * tables.prior[cut_off].sum(),
         )

@@ -19,6 +19,8 @@ Orders = list[list[tuple[int, int]]]
 
 class Tables(NamedTuple):
     horizon: float
+    last_start: float
+    """No agent sets out for another search after this."""
     prior: Floats
     """For each sub-area, as are the next six."""
     area: Floats
@@ -78,6 +80,7 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
 
     return Tables(
         horizon=float(problem.horizon),
+        last_start=float(problem.horizon),
         prior=prior / prior.sum(),
         area=each(subareas, "area"),
         difficulty=each(subareas, "difficulty"),

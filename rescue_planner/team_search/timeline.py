@@ -111,7 +111,7 @@ def retime(tables: Tables, routes: Routes, row: int, agent: int, first: int) -> 
     kept, base, endurance = first - 1, tables.base[agent], tables.endurance[agent]
     for slot in range(first, routes.sizes[row]):
         here, left, flown = routes.areas[row, kept], routes.ends[row, kept], routes.flown[row, kept]
-        if left >= tables.horizon:
+        if left >= tables.last_start:
             break
         there, mode, lands = routes.areas[row, slot], routes.modes[row, slot], math.nan
         climb = tables.altitude[agent, mode] - altitude_at(tables, routes, row, agent, kept)

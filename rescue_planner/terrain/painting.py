@@ -12,22 +12,26 @@ if TYPE_CHECKING:
     from shapely.geometry import Polygon
 
 
-def cells_under(grid: Grid, polygon: "Polygon") -> NDArray[np.bool_]:
-    """Marks the cells that the polygon covers. A sliver still makes an unbroken line."""
+def inside(polygon: "Polygon", points: NDArray[np.float64]) -> NDArray[np.bool_]:
     from matplotlib.path import Path  # Slow to import, and most plans have no polygons.
 
+    within = ((points >= polygon.bounds[:2]) & (points <= polygon.bounds[2:])).all(axis=1)
+    within[within] = Path(polygon.exterior.coords).contains_points(points[within])
+    for hole in polygon.interiors:
+        within[within] = ~Path(hole.coords).contains_points(points[within])
+    return np.asarray(within)
+
+
+def cells_under(grid: Grid, polygon: "Polygon") -> NDArray[np.bool_]:
+    """Marks the cells that the polygon covers. A sliver still makes an unbroken line."""
     grown = polygon.buffer(grid.resolution * 0.501, join_style=2)
-    outline, *holes = (grid.to_grid(ring.coords) for ring in (grown.exterior, *grown.interiors))
-    size = grid.cells.shape[::-1]
+    outline, size = grid.to_grid(grown.exterior.coords), grid.cells.shape[::-1]
     left, bottom = np.clip(np.floor(outline.min(axis=0)), 0, size).astype(int)
     right, top = np.clip(np.ceil(outline.max(axis=0)), 0, size).astype(int)
     rows, columns = np.mgrid[bottom:top, left:right]
-    centres = np.column_stack((columns.ravel(), rows.ravel())) + 0.5
-    inside = Path(outline).contains_points(centres)
-    for hole in holes:
-        inside &= ~Path(hole).contains_points(centres)
+    centres = grid.to_map(np.column_stack((columns.ravel(), rows.ravel())) + 0.5)
     covered = np.zeros(grid.cells.shape, bool)
-    covered[bottom:top, left:right] = inside.reshape(rows.shape)
+    covered[bottom:top, left:right] = inside(grown, centres).reshape(rows.shape)
     return covered
 
 

@@ -1,0 +1,22 @@
+"""Stores what an agent must still know after a crash."""
+
+import json
+from pathlib import Path
+
+from rescue_planner.formats.documents import read_document
+from rescue_planner.formats.files import write_text
+from rescue_planner.formats.records import decode, encode
+from rescue_planner.onboard.memory import Memory
+
+VERSION = 1
+
+
+def write_memory(path: Path, memory: Memory) -> None:
+    write_text(path, json.dumps({"version": VERSION, "kind": "agent_memory", **encode(memory)}))
+
+
+def read_memory(path: Path) -> Memory:
+    document = read_document(path)
+    document.require_version(VERSION)
+    memory: Memory = decode(document, Memory)
+    return memory

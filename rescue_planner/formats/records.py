@@ -1,0 +1,150 @@
+"""Turns model dataclasses into JSON and back, guided by their annotations.
+
+A stored record names its fields, so a field may be added if it has a default, but never renamed.
+"""
+
+import base64
+import binascii
+import math
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import MISSING, fields, is_dataclass
+from enum import Enum
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from rescue_planner.formats.fields import Field
+from rescue_planner.model.checks import require, require_choice
+from rescue_planner.model.grid import MOST_CELLS
+
+
+class _Shape:
+    """Stands for shapely's classes, which the model names but does not import."""
+
+
+def encode(value: Any) -> Any:
+    if isinstance(value, Enum):
+        return value.value
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    if value is None or isinstance(value, str | int):
+        return value
+    if is_dataclass(value):
+        content = {field.name: encode(getattr(value, field.name)) for field in fields(value)}
+        return {"type": type(value).__name__, **content}
+    if isinstance(value, np.ndarray):
+        packed = zlib.compress(value.astype(value.dtype.newbyteorder("<")).tobytes(), 1)
+        return {
+            "dtype": value.dtype.name,
+            "shape": value.shape,
+            "zlib": base64.b64encode(packed).decode(),
+        }
+    if isinstance(value, Mapping):
+        return {key: encode(item) for key, item in value.items()}
+    if hasattr(value, "wkt"):
+        return value.wkt
+    return [encode(item) for item in (sorted(value) if isinstance(value, frozenset) else value)]
+
+
+def decode(field: Field, hint: Any) -> Any:
+    origin, arguments = get_origin(hint) or hint, get_args(hint)
+    if origin in _SCALARS:
+        return _SCALARS[origin](field)
+    if origin in (Union, UnionType):
+        return (
+            None
+            if field.value is None and NoneType in arguments
+            else decode(field, _member(field, arguments))
+        )
+    with field.blamed():
+        if origin is Mapping:
+            return {key: decode(item, arguments[1]) for key, item in field.entries().items()}
+        if origin is np.ndarray or getattr(origin, "__name__", "") == "NDArray":
+            return _array(field)
+        if origin in (frozenset, Sequence) or arguments[1:] == (...,):
+            items = (decode(item, arguments[0]) for item in field.items())
+            return frozenset(items) if origin is frozenset else tuple(items)
+        if issubclass(origin, tuple):
+            hints = arguments or tuple(_hints(origin).values())
+            require(len(field.items()) == len(hints), f"expected {len(hints)} items")
+            items = (decode(*pair) for pair in zip(field.items(), hints, strict=True))
+            return tuple(items) if arguments else origin(*items)
+        if issubclass(origin, Enum):
+            require_choice("value", field.text(), [member.value for member in origin])
+            return origin(field.text())
+        return _instance(field, origin)
+
+
+def _instance(field: Field, kind: type) -> Any:
+    given = field.entries()
+    for entry in fields(kind):
+        optional = entry.default is not MISSING or entry.default_factory is not MISSING
+        if entry.name not in given and not optional:
+            require(NoneType in get_args(_hints(kind)[entry.name]), f"{entry.name!r} is missing")
+            given[entry.name] = Field(None, field.file)
+    return kind(
+        **{name: decode(given[name], hint) for name, hint in _hints(kind).items() if name in given}
+    )
+
+
+def _member(field: Field, options: tuple[Any, ...]) -> Any:
+    choices = [option for option in options if option is not NoneType]
+    if len(choices) == 1:
+        return choices[0]
+    if str in choices:
+        return str if isinstance(field.value, str) else next(c for c in choices if c is not str)
+    named = {choice.__name__: choice for choice in choices}
+    with field.blamed():
+        require_choice("type", field["type"].text(), named)
+    return named[field["type"].text()]
+
+
+@cache
+def _hints(kind: type) -> dict[str, Any]:
+    return get_type_hints(kind, localns={"Polygon": _Shape, "LineString": _Shape})
+
+
+def _array(field: Field) -> Any:
+    name, shape = field["dtype"].text(), field.each("shape", Field.count)
+    require_choice("dtype", name, ("int8", "float32", "float64"))
+    require(len(shape) == 2 and min(shape) >= 0 and math.prod(shape) <= MOST_CELLS, "a bad shape")
+    dtype = np.dtype(name).newbyteorder("<")
+    size = math.prod(shape) * dtype.itemsize
+    try:
+        data = zlib.decompressobj().decompress(base64.b64decode(str(field["zlib"].value)), size + 1)
+    except (zlib.error, binascii.Error, ValueError):
+        data = b"damaged"
+    require(len(data) == size, "the array is damaged")
+    return np.frombuffer(data, dtype).reshape(shape).astype(name)
+
+
+def _shape(field: Field) -> Any:
+    from shapely import errors, wkt  # Slow to import, and most records have no polygons.
+
+    try:
+        return wkt.loads(field.text())
+    except errors.ShapelyError as error:
+        field.fail(f"not a geometry: {error}")
+
+
+def _text(field: Field) -> str:
+    """Unlike a name that someone typed, it keeps its spaces."""
+    return field.value if isinstance(field.value, str) else field.text()
+
+
+def _whole(field: Field) -> int:
+    return field.value if type(field.value) is int else field.count()
+
+
+_SCALARS: dict[Any, Any] = {
+    float: Field.number,
+    int: _whole,
+    bool: Field.flag,
+    str: _text,
+    _Shape: _shape,
+}

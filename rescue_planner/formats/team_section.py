@@ -1,0 +1,167 @@
+"""Reads the `team_search` section of a scenario."""
+
+import logging
+import math
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from shapely.geometry import LineString
+from shapely.ops import unary_union
+
+from rescue_planner.formats.fields import Field
+from rescue_planner.formats.land_section import read_searched
+from rescue_planner.formats.search_section import read_clues
+from rescue_planner.formats.shapes import (
+    is_selection,
+    polygon_of,
+    read_polygon,
+    read_position,
+    select,
+)
+from rescue_planner.model.checks import InputError, require, require_unique
+from rescue_planner.model.land import Land
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.model.search import SearchProblem
+from rescue_planner.model.team_search import MOST_SUBAREAS, Drift, Subarea, TeamSearchProblem
+from rescue_planner.search.belief import Belief
+from rescue_planner.search.cloud import PLANNING, cloud
+from rescue_planner.team_search import partition
+from rescue_planner.team_search.assignments import outline_of
+from rescue_planner.team_search.priors import DistanceModel, clue_evidence, shares_of, with_priors
+
+SUGGESTED_SIZE = 1e6
+WALKERS = 20_000
+_NUMBERS = dict.fromkeys(("prior", "difficulty", "visibility"), Field.number)
+
+log = logging.getLogger(__name__)
+
+
+def read_team_search(document: Field, scenario: Scenario) -> TeamSearchProblem:
+    section = document["team_search"]
+    section.allow_only("horizon", "subareas", "boundary", "size", "prior", "clues", "drift")
+    with section.blamed():
+        problem = TeamSearchProblem(
+            scenario.agents,
+            _read_subareas(section, scenario.land),
+            section["horizon"].number(),
+            land=scenario.land,
+            **section.given(drift=_read_drift),
+        )
+        subareas = problem.subareas
+        priors = np.array([subarea.prior for subarea in subareas])
+        if "prior" in section:
+            priors = _read_priors(section["prior"], subareas, scenario.search)
+        for clue in read_clues(section["clues"], 0.0) if "clues" in section else ():
+            priors = priors * clue_evidence(subareas, clue.position, None)
+        # The walkers of a search have met the searched ground already.
+        if "searched" in document and not _follows_search(section):
+            watches = read_searched(document, scenario.search.start if scenario.search else 0.0)
+            seen = unary_union([LineString(w.track[:, 1:]).buffer(w.radius) for w in watches])
+            priors = priors * [
+                outline.difference(seen).area / outline.area
+                for outline in map(outline_of, subareas)
+            ]
+        require(priors.any(), "the person cannot be in any sub-area")
+        return replace(problem, subareas=with_priors(subareas, priors / priors.sum()))
+
+
+def _read_subareas(section: Field, land: Land) -> tuple[Subarea, ...]:
+    require(
+        ("subareas" in section) != ("boundary" in section),
+        "give subareas or a boundary, one of the two",
+    )
+    if "boundary" in section:
+        size = section.get("size", Field.number, SUGGESTED_SIZE)
+        pieces = partition.cut(read_polygon(section["boundary"]), size, land)
+        named = {f"A{number}": piece for number, piece in enumerate(pieces, 1)}
+        return tuple(partition.describe(named, land).values())
+    require("size" not in section, "size needs a boundary to cut")
+    field = section["subareas"]
+    entries = _picked(field) if is_selection(field) else [_listed(item) for item in field.items()]
+    with field.blamed():
+        require(len(entries) <= MOST_SUBAREAS, f"the limit is {MOST_SUBAREAS:,} sub-areas")
+        require_unique("sub-areas", (given["id"] for _, given in entries))
+        polygons = {given["id"]: given.pop("polygon") for _, given in entries if "polygon" in given}
+        drawn = partition.describe(partition.without_overlaps(polygons), land)
+        _check_priors([given.get("prior") for _, given in entries], "prior" in section)
+    return tuple(_subarea(source, given, drawn.get(given["id"])) for source, given in entries)
+
+
+def _listed(field: Field) -> tuple[Field, dict[str, Any]]:
+    field.allow_only("id", "polygon", "centre", "area", "neighbours", *_NUMBERS)
+    given = field.given(
+        polygon=read_polygon,
+        centre=read_position,
+        area=Field.number,
+        neighbours=lambda names: tuple(name.text() for name in names.items()),
+        **_NUMBERS,
+    )
+    return field, {"id": field["id"].text(), **given}
+
+
+def _picked(field: Field) -> list[tuple[Field, dict[str, Any]]]:
+    """Labels may be empty or repeated in CalTopo, so those get a number."""
+    features = select(field, "Polygon")
+    uses, seen, entries = Counter(feature.name for feature in features), Counter[str](), []
+    for feature in features:
+        seen[feature.name] += 1
+        unique = feature.name and uses[feature.name] == 1
+        name = feature.name if unique else f"{feature.name or 'area'}-{seen[feature.name]}"
+        given = {
+            "id": name,
+            "polygon": polygon_of(feature, field),
+            **feature.properties.given(**_NUMBERS),
+        }
+        entries.append((feature.properties, given))
+    return entries
+
+
+def _subarea(source: Field, given: dict[str, Any], drawn: Subarea | None) -> Subarea:
+    with source.blamed():
+        if drawn is not None:
+            return replace(drawn, **given)
+        require("centre" in given and "area" in given, "give a polygon, or a centre and an area")
+        return Subarea(**{"prior": max(given["area"], 0.0), **given})
+
+
+def _check_priors(priors: list[float | None], modelled: bool) -> None:
+    given = [prior for prior in priors if prior is not None]
+    require(not (given and modelled), "sub-areas have priors of their own, and `prior` is set too")
+    require(len(given) in (0, len(priors)), "give every sub-area a prior, or none of them")
+    total = math.fsum(given) if all(map(math.isfinite, given)) else 0.0
+    if total > 0 and not any(math.isclose(total, whole, rel_tol=0.01) for whole in (1, 100)):
+        log.warning("the priors sum to %g, and are scaled to 1", total)
+
+
+def _follows_search(section: Field) -> bool:
+    return "prior" in section and isinstance(section["prior"].value, str)
+
+
+def _read_priors(field: Field, subareas: tuple[Subarea, ...], search: SearchProblem | None) -> Any:
+    with field.blamed():
+        if not isinstance(field.value, str):
+            field.allow_only("last_known_position", "elapsed", "speed", "weather", "spread")
+            return DistanceModel(
+                read_position(field["last_known_position"]),
+                field["elapsed"].number(),
+                field["speed"].number(),
+                **field.given(weather=Field.number, spread=Field.number),
+            ).priors(subareas)
+        if field.word() != "search" or search is None:
+            raise InputError("expected a distance model, or `search` with a search section")
+        belief = Belief(search, cloud(search, 0, PLANNING, WALKERS))
+        shares = shares_of(subareas, belief.positions[0] + belief.centre)
+        if shares.sum() < 0.9:
+            log.warning(
+                "the person is outside all sub-areas with a chance of %.0f%%",
+                100 * (1 - shares.sum()),
+            )
+        return shares
+
+
+def _read_drift(field: Field) -> Drift:
+    field.allow_only("speed", "tiring")
+    with field.blamed():
+        return Drift(field["speed"].number(), **field.given(tiring=Field.number))

@@ -1,0 +1,1 @@
+"""A world that obeys commands and emits events."""

@@ -1,0 +1,193 @@
+"""Makes sub-areas from polygons, and cuts a boundary into such polygons."""
+
+import logging
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from shapely.geometry import LineString, Point, Polygon
+from shapely.ops import polygonize, unary_union
+
+from rescue_planner.compiled import Floats
+from rescue_planner.model.checks import InputError, require, require_positive
+from rescue_planner.model.land import Land, Raster
+from rescue_planner.model.team_search import MOST_SUBAREAS, Subarea
+from rescue_planner.terrain.country import OFF_TRAIL, STEEPEST, tobler
+from rescue_planner.terrain.coverage import parts_of
+from rescue_planner.terrain.painting import inside
+
+TOUCHING = 10.0
+"""Metres. Borders that were drawn by hand seldom meet exactly."""
+SMALLEST, LARGEST = 0.4, 1.5
+"""Cut sub-areas lie within these multiples of the size asked for, where the ground allows."""
+TRAIL_REACH = 100.0
+
+log = logging.getLogger(__name__)
+
+
+def cut(boundary: Polygon, size: float, land: Land) -> list[Polygon]:
+    """Along trails, streams and shores, and then along ridges and valleys. North first."""
+    require_positive(size=size)
+    require(boundary.area / size <= MOST_SUBAREAS, f"that makes over {MOST_SUBAREAS:,} sub-areas")
+    ground = boundary.difference(unary_union([*land.water, *land.keep_out]))
+    faces = polygonize(unary_union([ground.boundary, *land.trails, *land.streams]))
+    pieces = [face for face in faces if ground.contains(face.representative_point())]
+    require(pieces, "nothing is left inside the boundary but water and keep-out areas")
+    halves = [half for piece in pieces for half in _divided(piece, size, land.elevation)]
+    merged = _without_slivers(halves, size)
+    rows = math.sqrt(size)
+    return sorted(merged, key=lambda piece: (-round(piece.centroid.y / rows), piece.centroid.x))
+
+
+def _divided(piece: Polygon, size: float, elevation: Raster | None) -> Iterator[Polygon]:
+    if piece.area <= LARGEST * size:
+        yield piece
+        return
+    count = round(piece.area / size)
+    points = _samples(piece)
+    spreads, axes = np.linalg.eigh(np.cov(points.T))
+    lengthwise = math.atan2(axes[1, 1], axes[0, 1])
+    turns = (0.0, -0.25, 0.25, -0.5, 0.5) if elevation else (0.0,)
+    knives = [
+        _knife(
+            points,
+            lengthwise + turn,
+            (count // 2 + shift) / count,
+            10 * math.sqrt(spreads[1]) + piece.length,
+        )
+        for turn in turns
+        for shift in ((0.0, -0.12, 0.12) if elevation else (0.0,))
+    ]
+    knife = max(knives, key=lambda knife: _fold(piece.intersection(knife.boundary), elevation))
+    for side in (piece.intersection(knife), piece.difference(knife)):
+        for part in parts_of(side, "Polygon"):
+            yield from _divided(part, size, elevation) if part.area < 0.99 * piece.area else (part,)
+
+
+def _knife(points: Floats, angle: float, share: float, reach: float) -> Polygon:
+    """A half-plane, in effect, that holds `share` of the points."""
+    along = np.array((math.cos(angle), math.sin(angle)))
+    across, middle = reach * np.array((-along[1], along[0])), points.mean(axis=0)
+    edge = middle + along * np.quantile((points - middle) @ along, share)
+    return Polygon(
+        [edge + across, edge - across, edge - across - reach * along, edge + across - reach * along]
+    )
+
+
+def _fold(lines: LineString, elevation: Raster | None) -> float:
+    """How sharply the ground bends across the lines: high along a ridge or a valley."""
+    if elevation is None:
+        return 0.0
+    bends = [0.0]
+    for line in parts_of(lines, "LineString"):
+        start, end = np.array(line.coords)[[0, -1]]
+        across = (end - start)[::-1] * (-1, 1) / line.length * 2 * elevation.cell
+        points = np.linspace(start, end, 12)
+        sides = elevation.at(points + across) + elevation.at(points - across)
+        bends.append(abs(float((sides - 2 * elevation.at(points)).mean())))
+    return float(np.mean(bends))
+
+
+def _without_slivers(pieces: list[Polygon], size: float) -> list[Polygon]:
+    """Joins each small piece to the neighbour with which it shares the longest border."""
+    kept: list[Polygon] = []
+    while pieces:
+        pieces.sort(key=lambda piece: -piece.area)
+        piece = pieces.pop()
+        grown = piece.buffer(0.01, join_style=2)
+        others = [
+            other for other in pieces if piece.area < SMALLEST * size and other.intersects(grown)
+        ]
+        shared = [grown.intersection(other).area / (1 + other.area / size) for other in others]
+        if shared and max(shared) > 0.01:
+            other = pieces.pop(pieces.index(others[int(np.argmax(shared))]))
+            joined = unary_union([grown, other.buffer(0.01, join_style=2)]).buffer(
+                -0.01, join_style=2
+            )
+            pieces += parts_of(joined, "Polygon")
+        elif piece.area > size / 1000:
+            kept.append(piece)
+    return kept
+
+
+def without_overlaps(polygons: dict[str, Polygon]) -> dict[str, Polygon]:
+    """Ground that two sub-areas claim goes to the smaller, so that one may lie inside another."""
+    result, bounds = dict(polygons), _bounds_of(list(polygons.values()))
+    names = list(polygons)
+    for name, box in zip(names, bounds, strict=True):
+        for other in (names[index] for index in _meeting(bounds, box, 0.0)):
+            if (polygons[other].area, other) >= (polygons[name].area, name):
+                continue
+            shared = result[name].intersection(polygons[other]).area
+            if shared > 0.01 * polygons[other].area:
+                parts = sorted(
+                    parts_of(result[name].difference(polygons[other]), "Polygon"),
+                    key=lambda p: p.area,
+                )
+                if not parts or sum(part.area for part in parts[:-1]) > 0.01 * parts[-1].area:
+                    raise InputError(f"{other} covers or splits {name}; redraw one of them")
+                log.warning(
+                    "%s and %s overlap by %.0f m², which goes to %s", name, other, shared, other
+                )
+                result[name] = parts[-1]
+    return result
+
+
+def describe(polygons: dict[str, Polygon], land: Land) -> dict[str, Subarea]:
+    """Area, neighbours and difficulty from the geometry, with priors in proportion to area."""
+    names, bounds = list(polygons), _bounds_of(list(polygons.values()))
+    trails = unary_union([trail.buffer(TRAIL_REACH, 2) for trail in land.trails])
+    subareas = {}
+    for (name, polygon), box in zip(polygons.items(), bounds, strict=True):
+        grown, middle = polygon.buffer(TOUCHING, join_style=2), polygon.centroid
+        near = (names[index] for index in _meeting(bounds, box, TOUCHING) if names[index] != name)
+        neighbours = (n for n in near if grown.intersection(polygons[n]).area > 2 * TOUCHING**2)
+        centre: Point = middle if polygon.contains(middle) else polygon.representative_point()
+        by_trail = polygon.intersection(trails).area / polygon.area
+        difficulty = _steepness(polygon, land.elevation) * (1 - by_trail * (1 - OFF_TRAIL))
+        subareas[name] = Subarea(
+            name,
+            (centre.x, centre.y),
+            polygon.area,
+            polygon.area,
+            tuple(neighbours),
+            difficulty,
+            polygon=polygon,
+        )
+    return subareas
+
+
+def _steepness(polygon: Polygon, elevation: Raster | None) -> float:
+    """The mean time to cross the ground in any direction, as a multiple of that on the flat."""
+    if elevation is None:
+        return 1.0
+    angles, points = np.arange(8) * math.pi / 4, _samples(polygon)[:, None]
+    steps = elevation.cell * np.column_stack((np.cos(angles), np.sin(angles)))
+    slopes = (elevation.at(points + steps) - elevation.at(points - steps)) / (2 * elevation.cell)
+    return float(
+        np.mean(
+            [
+                1 / tobler(slope)
+                for slope in np.clip(slopes, -STEEPEST, STEEPEST).ravel()[::3].astype(float)
+            ]
+        )
+    )
+
+
+def _samples(polygon: Polygon) -> Floats:
+    west, south, east, north = polygon.bounds
+    points = (np.indices((24, 24)).reshape(2, -1).T + 0.5) / 24 * (east - west, north - south) + (
+        west,
+        south,
+    )
+    within = points[inside(polygon, points)]
+    return np.asarray(within if len(within) > 10 else polygon.exterior.coords)
+
+
+def _bounds_of(polygons: Sequence[Polygon]) -> Floats:
+    return np.array([polygon.bounds for polygon in polygons]).reshape(-1, 4)
+
+
+def _meeting(bounds: Floats, box: Floats, slack: float) -> list[int]:
+    near = (bounds[:, :2] <= box[2:] + slack) & (bounds[:, 2:] >= box[:2] - slack)
+    return list(map(int, np.flatnonzero(near.all(axis=1))))

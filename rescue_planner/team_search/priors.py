@@ -1,0 +1,102 @@
+"""The chance of each sub-area: at the outset, and after what has been learned since."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from rescue_planner.compiled import Floats
+from rescue_planner.model.checks import require, require_not_negative, require_positive
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.team_search import Subarea, TeamSearchProblem
+from rescue_planner.team_search.evaluation import drift, new_scratch
+from rescue_planner.team_search.tables import tabulate
+from rescue_planner.team_search.walks import Walks
+from rescue_planner.terrain.painting import inside
+
+FALSE_CLUES = 0.05
+WANDERING_SPEED = 0.3
+DRIFT_STEP = 300.0
+
+Evidence = tuple[float, Floats]
+"""A time, and for each sub-area the chance of what was seen then if the person is there."""
+
+
+@dataclass(frozen=True)
+class DistanceModel:
+    """Equations A.14 and A.15 of Zheng et al. (2019), mended to be a density.
+
+    It is a normal in the difference between the effort to get to a sub-area and that which the
+    person has likely made. Easy ground and good weather raise it and widen it.
+    """
+
+    last_known_position: Point
+    elapsed: float
+    speed: float
+    weather: float = 1.0
+    """From 1 for good walking weather down towards 0."""
+    spread: float = 0.5
+    """The standard deviation on easy ground, as a share of the likely distance."""
+
+    def __post_init__(self) -> None:
+        require_not_negative(elapsed=self.elapsed)
+        require_positive(speed=self.speed, spread=self.spread)
+        require(0 < self.weather <= 1, f"weather must be above 0 and at most 1, not {self.weather}")
+
+    def priors(self, subareas: Sequence[Subarea]) -> Floats:
+        walks, likely = Walks(subareas), self.speed * self.weather * self.elapsed
+        areas = np.array([subarea.area for subarea in subareas])
+        ease = self.weather / np.array([subarea.difficulty for subarea in subareas])
+        error = walks.metres[walks.nearest(self.last_known_position)] - likely
+        deviation = np.maximum(self.spread * likely * np.sqrt(ease), np.sqrt(areas) / 2)
+        density = ease * np.exp(-0.5 * (error / deviation) ** 2)
+        priors = np.where(error <= 3 * deviation, areas * density, 0.0)
+        require(priors.any(), "the person has likely left all sub-areas; check elapsed and speed")
+        return np.asarray(priors / priors.sum())
+
+
+def shares_of(subareas: Sequence[Subarea], points: Floats) -> Floats:
+    """The share of the points in each sub-area, or nearest to it where it has no polygon."""
+    from scipy.spatial import cKDTree  # Slow to import.
+
+    gaps, nearest = cKDTree([subarea.centre for subarea in subareas]).query(points)
+    counts = np.zeros(len(subareas))
+    for number, subarea in enumerate(subareas):
+        if subarea.polygon is None:
+            counts[number] = ((nearest == number) & (gaps <= math.sqrt(subarea.area))).sum()
+        else:
+            counts[number] = inside(subarea.polygon, points).sum()
+    return counts / len(points)
+
+
+def clue_evidence(subareas: Sequence[Subarea], position: Point, age: float | None) -> Floats:
+    gaps = np.hypot(*(np.array([subarea.centre for subarea in subareas]) - position).T)
+    size = math.sqrt(float(np.mean([subarea.area for subarea in subareas])))
+    deviation = size if age is None else max(size / 2, WANDERING_SPEED * age)
+    require(
+        gaps.min() <= 3 * max(size, deviation),
+        "the clue at ({:.0f}, {:.0f}) is far from every sub-area".format(*position),
+    )
+    near = np.exp(-0.5 * (gaps**2 - gaps.min() ** 2) / deviation**2)
+    return np.asarray(FALSE_CLUES * near.mean() + near)
+
+
+def posterior(
+    problem: TeamSearchProblem, evidence: Sequence[Evidence], now: float
+) -> tuple[Subarea, ...]:
+    """Bayes' rule. If nowhere is left, the person was overlooked, and the priors count again."""
+    tables = tabulate(problem, Walks(problem.subareas))
+    scratch, then = new_scratch(tables), 0.0
+    for at, likelihoods in (*sorted(evidence, key=lambda item: item[0]), (now, np.ones(1))):
+        steps = math.ceil((at - then) / DRIFT_STEP) if problem.drift and at > then else 0
+        for start, end in pairwise(np.linspace(then, at, steps + 1)):
+            drift(tables, scratch, start, end)
+        left, then = scratch.unseen * likelihoods, max(at, then)
+        scratch.unseen[:] = left / left.sum() if left.any() else tables.prior
+    return with_priors(problem.subareas, scratch.unseen)
+
+
+def with_priors(subareas: Sequence[Subarea], priors: Floats) -> tuple[Subarea, ...]:
+    return tuple(replace(s, prior=float(prior)) for s, prior in zip(subareas, priors, strict=True))

@@ -1,0 +1,1 @@
+"""Describes plans and missions as scenes, and in words."""
