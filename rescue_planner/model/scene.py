@@ -15,9 +15,6 @@ from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.search import Track
 from rescue_planner.model.tasks import Task
 
-# Told apart with the common kinds of colour blindness, and from the green and red of survivors.
-AGENT_COLOURS = ("#0072b2", "#e69f00", "#882255", "#56b4e9", "#332288", "#cc79a7", "#8c6d31")
-
 
 class Role(str, Enum):
     KEEP_OUT = "keep_out"
@@ -99,10 +96,6 @@ class Scene:
 
     def with_role(self, role: Role) -> list[Shape]:
         return [shape for shape in self.shapes if shape.role is role]
-
-
-def colour_of(crew_number: int) -> str:
-    return AGENT_COLOURS[crew_number % len(AGENT_COLOURS)]
 
 
 def clock_time(seconds: float) -> str:

@@ -67,7 +67,8 @@ def _headline(people: tuple[Person, ...]) -> str:
     if not people:
         return "Nobody has been found"
     if len(people) == len(saved) == 1:
-        return f"{people[0].id} was found at {clock_time(people[0].since)} and reached at {clock_time(saved[0])}"
+        found, reached = clock_time(people[0].since), clock_time(saved[0])
+        return f"{people[0].id} was found at {found} and reached at {reached}"
     return f"{len(saved)} of {len(people)} survivors saved"
 
 

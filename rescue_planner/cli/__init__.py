@@ -1,0 +1,1 @@
+"""The `rescue-planner` command."""

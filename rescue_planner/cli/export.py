@@ -1,0 +1,36 @@
+"""`rescue-planner export`."""
+
+from argparse import Namespace
+from dataclasses import replace
+
+from rescue_planner.cli.results import print_written
+from rescue_planner.formats.exports import geojson, gpx, nav2, qgc
+from rescue_planner.formats.fields import Field
+from rescue_planner.formats.plans import read_plan_and_backdrop
+from rescue_planner.model.checks import require, require_choice
+from rescue_planner.model.land import GeoPoint
+from rescue_planner.views.plans import scene_of
+
+
+def run(options: Namespace) -> None:
+    require(options.output.resolve() != options.plan.resolve(), "that would overwrite the plan")
+    scene = scene_of(*read_plan_and_backdrop(options.plan))
+    if options.origin:
+        scene = replace(scene, origin=GeoPoint(*options.origin))
+    with Field(None, options.plan).blamed():
+        for name in options.agent or ():
+            require_choice("agent", name, [crew.agent.id for crew in scene.crews])
+        crews = tuple(
+            crew for crew in scene.crews if crew.agent.id in (options.agent or [crew.agent.id])
+        )
+        require(
+            all(len(crew.track) or not crew.tasks for crew in crews),
+            "the plan has no paths to export",
+        )
+        scene = replace(scene, crews=crews)
+        if options.format == "qgc":
+            written = qgc.export(scene, options.output, options.altitude)
+        else:
+            writers = {"geojson": geojson.export, "gpx": gpx.export, "nav2": nav2.export}
+            written = writers[options.format](scene, options.output)
+    print_written(*written)

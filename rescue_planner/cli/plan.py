@@ -1,0 +1,110 @@
+"""`rescue-planner plan`."""
+
+import math
+import signal
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from threading import Event
+
+from rescue_planner.cli.progress import showing
+from rescue_planner.cli.results import (
+    print_scene,
+    print_written,
+    require_outputs,
+    say,
+    write_picture,
+)
+from rescue_planner.formats.fields import Field
+from rescue_planner.formats.plans import read_plan, write_plan
+from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.mission.planners import planner
+from rescue_planner.model.budget import Budget
+from rescue_planner.model.checks import require, require_method
+from rescue_planner.model.plans import KINDS, Plan
+from rescue_planner.model.rescue_plan import RescuePlan
+from rescue_planner.model.search import SearchPlan
+from rescue_planner.model.team_search import TeamSearchPlan
+from rescue_planner.views.backdrop import backdrop_of
+from rescue_planner.views.plans import scene_of
+
+
+def run(options: Namespace) -> None:
+    require_outputs(options.scenario, options.output, plot=options.plot)
+    budget = Budget(options.time_limit, options.iterations, options.threads)
+    with showing("reading the scenario") as activity:
+        scenario = read_scenario(options.scenario)
+        kind = options.planner or scenario.main_planner
+        problem, extras = getattr(scenario, kind), {}
+        require(problem is not None, f"{options.scenario}: there is no `{kind}` section")
+        if kind == "rescue":
+            problem = replace(problem, margin=options.margin or 0.0)
+            extras["alternatives"] = options.alternatives or 0
+        else:
+            unused = options.margin is None and options.alternatives is None
+            require(unused, "--margin and --alternatives are for the rescue planner")
+        start = options.start_from and read_plan(options.start_from)
+        require(not start or KINDS[type(start)] == kind, f"{options.start_from}: not a {kind} plan")
+        require_method(options.method, options.without, planner(kind).METHODS)
+
+        def report(spent: float, score: float) -> None:
+            activity.text = f"planning, {spent:.0%} done, best so far {score:.4g}"
+
+        activity.text, budget = "planning", replace(budget, on_progress=report)
+        with _stopped_by_ctrl_c(budget.stop), Field(None, options.scenario).blamed():
+            plan = planner(kind).solve(
+                problem,
+                budget,
+                options.seed,
+                start,
+                method=options.method,
+                without=options.without,
+                **extras,
+            )
+        activity.text = "writing"
+        scene = scene_of(
+            plan, backdrop_of(scenario, kind, plan if isinstance(plan, SearchPlan) else None)
+        )
+        if options.output:
+            write_plan(options.output, plan, scenario)
+        if options.plot:
+            write_picture(
+                scene,
+                options.plot,
+                1.5 * plan.score if isinstance(plan, TeamSearchPlan) else math.inf,
+            )
+    print_scene(scene)
+    _print_details(plan, options.alternatives)
+    print_written(options.output, options.plot)
+
+
+def _print_details(plan: Plan, alternatives: int | None) -> None:
+    stats = plan.stats
+    if isinstance(plan, RescuePlan) and alternatives:
+        say(f"Found {len(plan.alternatives)} of {alternatives} alternatives of equal worth")
+    if isinstance(plan, SearchPlan) and plan.figures:
+        say(
+            ", ".join(
+                f"{name.replace('_', ' ')} {value:.3f}" for name, value in plan.figures.items()
+            )
+        )
+    ending = ", stopped by Ctrl-C" if stats.interrupted else ""
+    say(
+        f"Method {stats.method}: {stats.solve_seconds:.2f} s{ending}, and {stats.travel_seconds:.2f} s on the terrain"
+    )
+
+
+@contextmanager
+def _stopped_by_ctrl_c(stop: Event) -> Iterator[None]:
+    """The first one returns the best plan so far, and a second one gives up."""
+
+    def interrupt(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    before = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,30 @@
+"""`rescue-planner replay`."""
+
+from argparse import Namespace
+
+from rescue_planner.cli.results import (
+    print_scene,
+    print_written,
+    require_outputs,
+    say,
+    write_picture,
+)
+from rescue_planner.formats.mission_report import replay, write_report
+from rescue_planner.model.scene import clock_time
+from rescue_planner.views.missions import Chronicle
+
+
+def run(options: Namespace) -> None:
+    require_outputs(options.journal, options.output, plot=options.plot)
+    conclude(replay(options.journal), options)
+    print_written(options.output, options.plot)
+
+
+def conclude(chronicle: Chronicle, options: Namespace) -> None:
+    mission, scene = chronicle.mission, chronicle.scene()
+    if options.output:
+        write_report(options.output, chronicle)
+    if options.plot:
+        write_picture(scene, options.plot)
+    print_scene(scene)
+    say(f"The mission ran until {clock_time(mission.situation.now)}; replans: {mission.replans}")

@@ -1,0 +1,31 @@
+"""`rescue-planner report`."""
+
+from argparse import Namespace
+
+from rescue_planner.cli.results import print_written, require_outputs
+from rescue_planner.formats.files import write_text
+from rescue_planner.formats.journal import is_journal
+from rescue_planner.formats.mission_report import replay
+from rescue_planner.formats.plans import read_plan_and_backdrop
+from rescue_planner.formats.projection import to_geo
+from rescue_planner.model.geometry import Point
+from rescue_planner.plots.page import page_of
+from rescue_planner.views.plans import scene_of
+
+
+def run(options: Namespace) -> None:
+    require_outputs(options.file, options.output)
+    if is_journal(options.file):
+        scene = replay(options.file).scene()
+    else:
+        scene = scene_of(*read_plan_and_backdrop(options.file))
+    has_positions = any(len(crew.track) for crew in scene.crews)
+
+    def locate(point: Point) -> str:
+        if scene.origin is None:
+            return f"x {point[0]:.1f}, y {point[1]:.1f}" if has_positions else ""
+        place = to_geo(scene.origin, point)
+        return f"{place.lat:.5f}, {place.lon:.5f}"
+
+    write_text(options.output, page_of(scene, locate))
+    print_written(options.output)

@@ -1,0 +1,78 @@
+"""Prints scenes, and writes the files that a command was asked for."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+from rescue_planner.formats.files import replacing, require_writable
+from rescue_planner.model.checks import require
+from rescue_planner.model.geometry import path_length
+from rescue_planner.model.scene import Crew, Scene, clock_time
+from rescue_planner.model.tasks import Kind
+from rescue_planner.views.sheets import begins
+
+PICTURES = (".png", ".svg", ".pdf", ".jpg")
+MOST_NAMES = 8
+
+
+def require_outputs(source: Path, *outputs: Path | None, plot: Path | None = None) -> None:
+    """Lets a command fail before its long work, not after."""
+    paths = [path for path in (*outputs, plot) if path is not None]
+    for path in paths:
+        require_writable(path)
+        require(path.resolve() != source.resolve(), f"{path}: that would overwrite the input")
+    require(len({path.resolve() for path in paths}) == len(paths), "two outputs have one name")
+    if plot is not None:
+        require(
+            plot.suffix.lower() in PICTURES, f"{plot}: a picture must end in {', '.join(PICTURES)}"
+        )
+
+
+def write_picture(scene: Scene, path: Path, until: float = math.inf) -> None:
+    from rescue_planner.plots.picture import draw  # Slow to import.
+
+    with replacing(path) as scratch:
+        draw(scene, scratch, until)
+
+
+def print_scene(scene: Scene) -> None:
+    say(scene.headline)
+    width = max((len(crew.agent.id) for crew in scene.crews), default=0)
+    for crew in scene.crews:
+        say(f"  {crew.agent.id:{width}}  {_work_of(crew)}")
+    for reason, _ in Counter(
+        person.reason for person in scene.people if person.reason
+    ).most_common():
+        names = (person.id for person in scene.people if person.reason is reason)
+        say(f"  missed ({reason.explanation}): {_listed(names)}")
+    if waiting := [p.id for p in scene.people if p.reached_at is None and p.reason is None]:
+        say(f"  still waiting: {_listed(waiting)}")
+
+
+def print_written(*paths: Path | None) -> None:
+    if written := [str(path) for path in paths if path is not None]:
+        say(f"Wrote {_listed(written)}")
+
+
+def say(text: str) -> None:
+    """Names come from files and topics, and must not steer the terminal."""
+    print("".join(letter if letter.isprintable() else "?" for letter in text), flush=True)
+
+
+def _work_of(crew: Crew) -> str:
+    stops = [
+        f"{task.subject}{f' ({task.mode})' * bool(task.mode)} at {clock_time(begins(task))}"
+        for task in crew.tasks
+        if task.subject
+    ]
+    if swept := sum(path_length(t.path) for t in crew.tasks if t.kind in (Kind.SWEEP, Kind.DROP)):
+        drops = sum(task.kind is Kind.DROP for task in crew.tasks)
+        stops.insert(0, f"{swept / 1000:.1f} km searched" + f", {drops} sensors" * bool(drops))
+    return _listed(stops) or "stands by"
+
+
+def _listed(names: Iterable[str]) -> str:
+    every = list(names)
+    shown = every if len(every) <= MOST_NAMES + 1 else every[:MOST_NAMES]
+    return ", ".join(shown) + f" and {len(every) - len(shown)} more" * (shown != every)

@@ -1,0 +1,67 @@
+"""`rescue-planner simulate`."""
+
+import shutil
+import sys
+import tempfile
+from argparse import Namespace
+from pathlib import Path
+
+from rescue_planner.cli.progress import Activity, showing
+from rescue_planner.cli.replay import conclude
+from rescue_planner.cli.results import print_written, require_outputs
+from rescue_planner.formats.fields import Field
+from rescue_planner.formats.files import replacing
+from rescue_planner.formats.journal import Entry, Header, Journal
+from rescue_planner.formats.mission_report import replay
+from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.mission.commands import Command, Notice, Refusal
+from rescue_planner.mission.core import Mission
+from rescue_planner.mission.settings import Settings
+from rescue_planner.model.checks import require
+from rescue_planner.model.events import Event
+from rescue_planner.model.scene import clock_time
+from rescue_planner.simulation.run import Simulation
+from rescue_planner.views.missions import Chronicle
+
+
+def run(options: Namespace) -> None:
+    require_outputs(options.scenario, options.output, options.journal, plot=options.plot)
+    require(options.ros or options.speed is None, "--speed needs --ros")
+    settings = Settings(options.method, options.seed, options.margin, options.time_limit)
+    with showing("reading the scenario") as activity, tempfile.TemporaryDirectory() as folder:
+        scenario, journal = read_scenario(options.scenario), Path(folder, "mission.jsonl")
+        with Field(None, options.scenario).blamed():
+            chronicle = Chronicle(Mission(scenario, settings, "simulation"))
+        if options.ros:
+            from rescue_planner.ros.session import run_nodes  # Needs ROS.
+
+            activity.text = "running the nodes"
+            run_nodes(options.scenario, scenario, settings, journal, options.speed)
+            chronicle = replay(journal)
+        else:
+            _run_here(chronicle, journal if options.journal else None, activity)
+        if options.journal:
+            with replacing(options.journal) as scratch:
+                shutil.copyfile(journal, scratch)
+    conclude(chronicle, options)
+    print_written(options.output, options.plot, options.journal)
+
+
+def _run_here(chronicle: Chronicle, path: Path | None, activity: Activity) -> None:
+    mission, situation = chronicle.mission, chronicle.mission.situation
+    journal = Journal(path) if path else None
+
+    def observe(now: float, event: Event, commands: list[Command]) -> None:
+        activity.text = f"simulating, at {clock_time(now)}"
+        if journal is not None:
+            journal.add(Entry(now, event))
+        for command in commands:
+            if isinstance(command, Notice | Refusal):
+                print(f"[{clock_time(now)}] {command.text}", file=sys.stderr)
+
+    if journal is not None:
+        journal.begin(Header(mission.name, situation.scenario, situation.settings))
+    Simulation(chronicle, situation.settings.seed, observe).run()
+    if journal is not None:
+        journal.close()
+        require(not journal.failure, journal.failure)

@@ -1,0 +1,29 @@
+"""`rescue-planner world`."""
+
+from argparse import Namespace
+
+from rescue_planner.cli.results import print_written, require_outputs, say
+from rescue_planner.formats.documents import read_document
+from rescue_planner.formats.files import write_text
+from rescue_planner.formats.nav2_map import read_map
+from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.formats.sdf import world_of
+from rescue_planner.model.checks import InputError
+
+
+def run(options: Namespace) -> None:
+    require_outputs(options.map, options.output)
+    if "image" in read_document(options.map):
+        grid = read_map(options.map)
+        survivors = read_scenario(options.scenario).rescue.survivors if options.scenario else ()
+    else:
+        scenario = read_scenario(options.map)
+        if scenario.site is None:
+            raise InputError(f"{options.map}: the scenario has no map")
+        grid, survivors = scenario.site.grid, scenario.rescue.survivors
+    text, boxes = world_of(grid, survivors, options.close_unknown)
+    write_text(options.output, text)
+    say(
+        f"{grid.counts()['occupied']:,} occupied cells became {boxes:,} boxes; survivors: {len(survivors)}"
+    )
+    print_written(options.output)

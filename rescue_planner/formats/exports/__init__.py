@@ -1,0 +1,1 @@
+"""Writes scenes for other programs: maps, GPS units, drones and Nav2."""

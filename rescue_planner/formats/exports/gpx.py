@@ -1,0 +1,46 @@
+"""GPX 1.1: a route for each agent, and the outline of each sub-area on it as a track."""
+
+from pathlib import Path
+
+from rescue_planner.formats.exports.routes import origin_of, waypoints_of, xml_safe
+from rescue_planner.formats.files import write_text
+from rescue_planner.formats.projection import geo_library, to_geo
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.scene import Role, Scene, clock_time
+from rescue_planner.views.sheets import begins
+
+
+def export(scene: Scene, path: Path) -> list[Path]:
+    origin, gpx = origin_of(scene), geo_library("gpxpy.gpx")
+    document = gpx.GPX()
+    document.creator = "rescue_planner"
+
+    def at(point: Point) -> tuple[float, float]:
+        place = to_geo(origin, point)
+        return place.lat, place.lon
+
+    marks = [(person.id, person.position) for person in scene.people if person.position]
+    marks += [
+        (s.label or s.role.value, s.rings[0][0]) for s in scene.shapes if s.geometry == "Point"
+    ]
+    document.waypoints = [gpx.GPXWaypoint(*at(point), name=xml_safe(name)) for name, point in marks]
+    for crew in scene.crews:
+        route = gpx.GPXRoute(name=xml_safe(crew.agent.id))
+        for waypoint in waypoints_of(crew.tasks):
+            task, point = waypoint.task, gpx.GPXRoutePoint(*at(waypoint.position))
+            if waypoint.name:
+                times = f"{clock_time(begins(task))} to {clock_time(task.done_at)} {task.mode}"
+                point.name, point.description = xml_safe(waypoint.name), xml_safe(times.strip())
+            route.points.append(point)
+        document.routes += [route] if route.points else []
+    searched = {task.subject for crew in scene.crews for task in crew.tasks}
+    for subarea in scene.with_role(Role.SUBAREA):
+        if subarea.label in searched:
+            track = gpx.GPXTrack(name=xml_safe(subarea.label))
+            track.segments = [
+                gpx.GPXTrackSegment([gpx.GPXTrackPoint(*at(point)) for point in ring])
+                for ring in subarea.rings
+            ]
+            document.tracks.append(track)
+    write_text(path, document.to_xml("1.1") + "\n")
+    return [path]

@@ -1,0 +1,72 @@
+"""What the exports share: each agent's route as a list of points, and where on Earth they are."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from rescue_planner.model.checks import InputError
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.land import GeoPoint
+from rescue_planner.model.scene import Scene
+from rescue_planner.model.tasks import Kind, Task
+
+
+class Waypoint(NamedTuple):
+    position: Point
+    task: Task
+    is_stop: bool
+    """Whether the task's work is done here."""
+
+    @property
+    def name(self) -> str:
+        if not self.is_stop:
+            return ""
+        return self.task.id if self.task.kind is Kind.DROP else self.task.subject
+
+
+def waypoints_of(tasks: Iterable[Task]) -> list[Waypoint]:
+    waypoints: list[Waypoint] = []
+    for task in tasks:
+        stop = 0 if task.kind is Kind.SURVEY else len(task.path) - 1
+        for index, position in enumerate(task.path):
+            waypoint = Waypoint(position, task, index == stop)
+            if (
+                not waypoints
+                or waypoints[-1].position != position
+                or (waypoint.name and waypoints[-1].name)
+            ):
+                waypoints.append(waypoint)
+            elif waypoint.name:
+                waypoints[-1] = waypoint
+    return waypoints
+
+
+def origin_of(scene: Scene) -> GeoPoint:
+    if scene.origin is None:
+        raise InputError(
+            "the plan does not say where on Earth it is; "
+            "give the scenario an `origin`, or pass --origin LAT LON"
+        )
+    return scene.origin
+
+
+def paths_for(path: Path, names: list[str], suffix: str) -> list[Path]:
+    """One file may be `path` itself. Several go into it as a folder, or beside it if it is a file."""
+    is_folder = path.is_dir() or not path.suffix
+    if len(names) == 1 and not is_folder:
+        return [path]
+    stems: list[str] = []
+    for name in names:
+        stem = re.sub(r"[^\w-]", "_", name)[:60]
+        while stem.lower() in map(str.lower, stems):
+            stem += "_"
+        stems.append(stem)
+    if is_folder:
+        return [path / f"{stem}{suffix}" for stem in stems]
+    return [path.with_name(f"{path.stem}-{stem}{path.suffix}") for stem in stems]
+
+
+def xml_safe(text: str) -> str:
+    """XML has no way at all to write most control characters."""
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\N{REPLACEMENT CHARACTER}", text)

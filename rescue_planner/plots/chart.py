@@ -1,0 +1,151 @@
+"""The map of a picture."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import PercentFormatter
+from matplotlib.transforms import Affine2D
+
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.scene import Crew, Role, Scene, Shape
+from rescue_planner.model.tasks import Kind
+from rescue_planner.plots.layers import layers_of
+from rescue_planner.views.styles import (
+    CHANCE,
+    INK,
+    MISSED,
+    SAVED,
+    STYLES,
+    WAITING,
+    channels,
+    colour_of,
+)
+
+MOST_LABELS = 70
+_MARKERS = {Role.DEPOT: "P", Role.LAST_KNOWN: "*", Role.CLUE: "D", Role.SENSOR: "^"}
+
+
+def draw_chart(axes: Axes, scene: Scene, bounds: tuple[float, ...], until: float) -> None:
+    for pixels, origin, cell in layers_of(scene):
+        placed = Affine2D().scale(cell).rotate(origin.yaw).translate(*origin.position)
+        extent = (0, pixels.shape[1], 0, pixels.shape[0])
+        axes.imshow(pixels, origin="lower", extent=extent, transform=placed + axes.transData)
+    _draw_subareas(axes, scene.with_role(Role.SUBAREA))
+    for shape in scene.shapes:
+        if shape.role is not Role.SUBAREA:
+            _draw_shape(axes, shape)
+    for number, crew in enumerate(scene.crews):
+        _draw_crew(axes, crew, colour_of(number), until, len(scene.crews) <= 12)
+    _draw_people(axes, scene)
+    axes.set(xlim=bounds[::2], ylim=bounds[1::2], aspect="equal", xlabel="x (m)", ylabel="y (m)")
+
+
+def _draw_subareas(axes: Axes, subareas: list[Shape]) -> None:
+    if not subareas:
+        return
+    shades = LinearSegmentedColormap.from_list("", [(*channels(CHANCE), a) for a in (0.02, 0.7)])
+    scale = ScalarMappable(Normalize(0, max(subarea.value for subarea in subareas)), shades)
+    for subarea in subareas:
+        fill, edge = scale.to_rgba(np.array([subarea.value]))[0], STYLES[Role.SUBAREA].colour
+        axes.add_patch(PathPatch(_outline(subarea), facecolor=fill, edgecolor=edge, linewidth=0.6))
+        if len(subareas) <= MOST_LABELS and subarea.anchor:
+            _label(axes, subarea.label, subarea.anchor)
+    assert axes.figure is not None
+    axes.figure.colorbar(
+        scale,
+        ax=axes,
+        shrink=0.5,
+        label="chance that the person is there",
+        format=PercentFormatter(1),
+    )
+
+
+def _draw_shape(axes: Axes, shape: Shape) -> None:
+    colour, fill, legend = STYLES[shape.role]
+    x, y = zip(*shape.rings[0], strict=True)
+    if shape.geometry == "Point":
+        size = {Role.SENSOR: 6, Role.LAST_KNOWN: 14}.get(shape.role, 8)
+        axes.plot(
+            x,
+            y,
+            _MARKERS[shape.role],
+            color=colour,
+            markersize=size,
+            mec="w",
+            mew=0.6,
+            label=legend,
+            zorder=5,
+        )
+    elif shape.geometry == "LineString":
+        dashes = {Role.TRAIL: "--", Role.CURVE: ":"}.get(shape.role, "-")
+        axes.plot(x, y, dashes, color=colour, linewidth=1.1, label=legend)
+        if shape.label:
+            _label(axes, shape.label, shape.rings[0][len(x) // 4])
+    else:
+        axes.add_patch(
+            PathPatch(_outline(shape), color=colour, alpha=fill, linewidth=0.5, label=legend)
+        )
+    if shape.role is Role.ONE_WAY and shape.anchor:
+        tail = -24 * math.cos(shape.value), -24 * math.sin(shape.value)
+        axes.annotate(
+            "", shape.anchor, tail, textcoords="offset points", arrowprops={"arrowstyle": "->"}
+        )
+
+
+def _draw_crew(axes: Axes, crew: Crew, colour: str, until: float, named: bool) -> None:
+    track = crew.track[crew.track[:, 0] <= until]
+    if not len(track):
+        return
+    surveys = any(task.kind is Kind.SURVEY for task in crew.tasks)
+    width = (0.6 if crew.agent.flies else 2.2) if surveys else 1.0 if len(track) > 300 else 1.7
+    label = crew.agent.id if named else None
+    axes.plot(*track[:, 1:].T, color=colour, linewidth=width, label=label, zorder=3 + (width > 2))
+    axes.plot(*track[0, 1:], "s", color=colour, markersize=8, mec="w", zorder=4)
+
+
+def _draw_people(axes: Axes, scene: Scene) -> None:
+    people = [(person, person.position) for person in scene.people if person.position]
+    groups: dict[tuple[str, str, str], list[Point]] = {}
+    for person, position in people:
+        if person.reached_at is not None:
+            look = "o", SAVED, "saved" if person.since <= 0 else "found later and saved"
+        else:
+            look = ("X", MISSED, "missed") if person.reason else ("o", WAITING, "waiting")
+        groups.setdefault(look, []).append(position)
+        if len(people) <= MOST_LABELS:
+            _label(axes, person.id, position)
+    for (marker, colour, legend), points in groups.items():
+        size, edge = (9 if len(people) <= 150 else 4), INK if "later" in legend else "w"
+        axes.plot(
+            *np.transpose(points),
+            marker,
+            color=colour,
+            markersize=size,
+            mec=edge,
+            mew=1.2 if edge == INK else 0.6,
+            label=legend,
+            zorder=6,
+        )
+
+
+def _label(axes: Axes, text: str, position: Point) -> None:
+    halo = [withStroke(linewidth=2.2, foreground="white")]
+    axes.annotate(
+        text[:24],
+        position,
+        (5, 5),
+        textcoords="offset points",
+        fontsize=8,
+        path_effects=halo,
+        zorder=7,
+    )
+
+
+def _outline(shape: Shape) -> Path:
+    return Path.make_compound_path(*(Path(ring, closed=True) for ring in shape.rings))

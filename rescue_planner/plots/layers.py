@@ -1,0 +1,101 @@
+"""The rasters of a scene as images, and the part of the world that is worth showing."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rescue_planner.model.geometry import Pose
+from rescue_planner.model.grid import FREE, OCCUPIED, Grid
+from rescue_planner.model.land import Raster
+from rescue_planner.model.scene import Role, Scene
+from rescue_planner.views.styles import CHANCE, channels
+
+Pixels = NDArray[np.uint8]
+LONGEST_SIDE = 2000
+MOST_OF_THE_CHANCE = 0.8
+
+
+class Layer(NamedTuple):
+    pixels: Pixels
+    """RGBA, with row 0 along the origin's x axis."""
+    origin: Pose
+    cell: float
+
+
+def layers_of(scene: Scene) -> Iterator[Layer]:
+    if scene.relief is not None and min(scene.relief.values.shape) > 1:
+        yield _hillshade(scene.relief)
+    if scene.grid is not None:
+        yield _floor_plan(scene.grid)
+    if scene.belief is not None and scene.belief.values.any():
+        values = scene.belief.values
+        alpha = 0.6 * np.minimum(values / np.quantile(values[values > 0], 0.99), 1)
+        colour = np.broadcast_to(channels(CHANCE), (*values.shape, 3))
+        yield Layer(_pixels(colour, alpha), Pose(*scene.belief.corner), scene.belief.cell)
+
+
+def shown_until(scene: Scene) -> float:
+    """A long search spirals far out for little gain, which would dwarf the part that matters."""
+    if not scene.detection_curve or not scene.with_role(Role.CURVE):
+        return math.inf
+    total = scene.detection_curve[-1][1]
+    most = next(t for t, chance in scene.detection_curve if chance >= MOST_OF_THE_CHANCE * total)
+    return (
+        max([most, *(sensor.since for sensor in scene.with_role(Role.SENSOR))])
+        if total
+        else math.inf
+    )
+
+
+def bounds_of(scene: Scene, until: float = math.inf) -> tuple[float, float, float, float] | None:
+    """West, south, east and north; None if nothing has a position."""
+    points = [person.position for person in scene.people if person.position]
+    scenery = (Role.TRAIL, Role.STREAM, Role.WATER, Role.KEEP_OUT)
+    points += [p for shape in scene.shapes if shape.role not in scenery for p in shape.rings[0]]
+    for crew in scene.crews:
+        points += crew.track[crew.track[:, 0] <= until, 1:].tolist()
+    if scene.grid is not None and (known := np.argwhere(scene.grid.cells >= FREE)).size:
+        (low, left), (high, right) = known.min(axis=0), known.max(axis=0) + 1
+        points += scene.grid.to_map(
+            [(left, low), (left, high), (right, low), (right, high)]
+        ).tolist()
+    if not points:
+        return None
+    low, high = np.min(points, axis=0), np.max(points, axis=0)
+    side = max(float((high - low).max()), 1.0)
+    pad = np.maximum(0.04 * side, (0.3 * side - (high - low)) / 2)
+    (west, south), (east, north) = (low - pad).tolist(), (high + pad).tolist()
+    return west, south, east, north
+
+
+def _floor_plan(grid: Grid) -> Layer:
+    """Where cells are merged the darkest wins, so that thin walls stay."""
+    darkness = np.full(256, 0.17, np.float32)
+    darkness[: OCCUPIED + 1] = np.linspace(0, 0.3, OCCUPIED + 1)
+    darkness[OCCUPIED:128] = 0.75
+    dark, step = (
+        darkness[grid.cells.view(np.uint8)],
+        math.ceil(max(grid.cells.shape) / LONGEST_SIDE),
+    )
+    for axis in (0, 1):
+        dark = np.maximum.reduceat(dark, np.arange(0, dark.shape[axis], step), axis)
+    return Layer(
+        _pixels(np.dstack([1 - dark] * 3), np.ones_like(dark)), grid.origin, grid.resolution * step
+    )
+
+
+def _hillshade(relief: Raster) -> Layer:
+    north, east = np.gradient(relief.values.astype(float), relief.cell)
+    lit = np.clip(0.85 + 0.35 * (east - north) / np.sqrt(1 + east**2 + north**2), 0.45, 1)
+    return Layer(
+        _pixels(lit[..., None] * (0.98, 0.99, 0.94), np.ones_like(lit)),
+        Pose(*relief.corner),
+        relief.cell,
+    )
+
+
+def _pixels(colour: NDArray[np.floating], alpha: NDArray[np.floating]) -> Pixels:
+    return np.asarray((np.dstack((colour, alpha)) * 255).round(), np.uint8)

@@ -1,0 +1,93 @@
+"""A scene as one picture: the map, and below it what happens when."""
+
+import math
+import warnings
+from pathlib import Path
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MultipleLocator, PercentFormatter
+
+from rescue_planner.model.scene import Scene, clock_time
+from rescue_planner.model.tasks import Kind
+from rescue_planner.plots.chart import draw_chart
+from rescue_planner.plots.layers import bounds_of, shown_until
+from rescue_planner.views.sheets import begins
+from rescue_planner.views.styles import INK, colour_of
+
+WIDTH = 11.0
+_TICKS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400)
+
+
+def draw(scene: Scene, path: Path, until: float = math.inf) -> None:
+    """Routes are drawn up to `until`."""
+    until = min(until, shown_until(scene))
+    bounds = bounds_of(scene, until)
+    chart = min(8.5 * (bounds[3] - bounds[1]) / (bounds[2] - bounds[0]), 9.0) if bounds else 0.0
+    panel = 2.0 if scene.detection_curve else min(0.8 + 0.35 * len(scene.crews), 7.0)
+    with matplotlib.rc_context({"text.parse_math": False}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        figure = Figure((WIDTH, chart + panel + 1.0), dpi=120, layout="constrained")
+        figure.suptitle(scene.headline, fontsize=13, fontweight="bold")
+        above, below = figure.subfigures(2, 1, height_ratios=(chart + 0.01, panel))
+        if bounds is not None:
+            axes = above.subplots()
+            draw_chart(axes, scene, bounds, until)
+            if until < scene.end:
+                axes.set_title(f"Routes until {clock_time(until)}", fontsize=10)
+            handles, labels = axes.get_legend_handles_labels()
+            entries = dict(zip(labels, handles, strict=True))
+            above.legend(entries.values(), entries, loc="outside right center", frameon=False)
+        if scene.detection_curve:
+            _draw_detection(below.subplots(), scene)
+        else:
+            _draw_timeline(below.subplots(), scene, until)
+        figure.savefig(path)
+
+
+def _draw_detection(axes: Axes, scene: Scene) -> None:
+    times, chances = zip(*scene.detection_curve, strict=True)
+    axes.plot(times, chances, color=INK)
+    axes.set(ylabel="detected by then", ylim=(0, None))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    _as_clock(axes, times[0], times[-1])
+
+
+def _draw_timeline(axes: Axes, scene: Scene, until: float) -> None:
+    tasks = [task for crew in scene.crews for task in crew.tasks]
+    start = (
+        min((task.leave_at for task in tasks if task.sweeps), default=0.0)
+        if scene.kind == "search"
+        else 0.0
+    )
+    end = max(min(max((task.done_at for task in tasks), default=1.0), until), start + 1.0)
+    for row, crew in enumerate(scene.crews):
+        shown, colour = [task for task in crew.tasks if task.leave_at < end], colour_of(row)
+        drives = [(task.leave_at, task.due - task.leave_at) for task in shown]
+        axes.broken_barh(drives, (row - 0.06, 0.12), color=colour, alpha=0.5, linewidth=0)
+        stops = [task for task in shown if task.subject or task.kind in (Kind.DROP, Kind.RECHARGE)]
+        bars = [
+            (begins(task), max(task.done_at - begins(task), (end - start) / 400)) for task in stops
+        ]
+        fills = [
+            "#999999" if task.kind in (Kind.RECHARGE, Kind.RESTOCK) else colour for task in stops
+        ]
+        axes.broken_barh(bars, (row - 0.3, 0.6), facecolors=fills, edgecolor="white", linewidth=0.4)
+        for task, (left, width) in zip(stops, bars, strict=True):
+            text = task.subject or "swap" * (task.kind is Kind.RECHARGE)
+            if (min(left + width, end) - left) / (end - start) * 170 > len(text) + 0.5:
+                middle = (left + min(left + width, end)) / 2
+                axes.text(middle, row, text, ha="center", va="center", color="white", fontsize=7)
+    axes.set_yticks(range(len(scene.crews)), [crew.agent.id[:24] for crew in scene.crews])
+    axes.set_ylim(max(len(scene.crews), 1) - 0.4, -0.6)
+    _as_clock(axes, start, end * 1.005)
+
+
+def _as_clock(axes: Axes, start: float, end: float) -> None:
+    tick = next((tick for tick in _TICKS if (end - start) / tick <= 10), (end - start) / 10)
+    axes.xaxis.set_major_locator(MultipleLocator(tick))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: clock_time(seconds)))
+    axes.set(xlim=(start, end), xlabel=f"time since the incident ({'h:' * (end >= 3600)}min:s)")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis="x", alpha=0.25)

@@ -1,0 +1,45 @@
+"""How things look, wherever they are drawn."""
+
+from typing import NamedTuple
+
+from rescue_planner.model.scene import Role
+
+SAVED, MISSED, WAITING, INK = "#1a9850", "#d73027", "#f4a300", "#222222"
+# Told apart with the common kinds of colour blindness, and from the colours of survivors.
+_AGENTS = ("#0072b2", "#882255", "#e08000", "#332288", "#33a0c8", "#cc79a7", "#8c6d31", "#555555")
+
+
+class Style(NamedTuple):
+    colour: str
+    fill: float
+    """The opacity of an area."""
+    legend: str
+
+
+STYLES = {
+    Role.KEEP_OUT: Style("#d73027", 0.25, "keep out"),
+    Role.SLOW: Style("#f4a300", 0.25, "slow zone"),
+    Role.ONE_WAY: Style("#7b68ee", 0.2, "one way"),
+    Role.WATER: Style("#4a90d9", 0.5, "water"),
+    Role.SUBAREA: Style("#6b5b4b", 0.0, ""),
+    Role.COLLAPSE: Style("#8c3b00", 0.8, "collapse"),
+    Role.TRAIL: Style("#7a5230", 0.0, "trail"),
+    Role.STREAM: Style("#4a90d9", 0.0, "stream"),
+    Role.SEARCHED: Style("#888888", 0.0, "searched before"),
+    Role.CURVE: Style("#444444", 0.0, "iso-probability curve"),
+    Role.DEPOT: Style("#008080", 1.0, "depot"),
+    Role.LAST_KNOWN: Style("#000000", 1.0, "last known position"),
+    Role.CLUE: Style("#c000c0", 1.0, "clue"),
+    Role.SENSOR: Style("#111111", 1.0, "sensor"),
+}
+CHANCE = "#e8590c"
+"""Shades belief and sub-areas, more strongly where the person is likelier."""
+
+
+def colour_of(crew_number: int) -> str:
+    return _AGENTS[crew_number % len(_AGENTS)]
+
+
+def channels(colour: str) -> tuple[float, float, float]:
+    red, green, blue = (int(colour[start : start + 2], 16) / 255 for start in (1, 3, 5))
+    return red, green, blue
