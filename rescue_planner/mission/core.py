@@ -126,6 +126,9 @@ class Mission:
                 self.planning, self._causes = None, []
                 self._fleet.restart()
                 return "the coordinator has restarted"
+            case events.Shutdown():
+                self._fleet.halt()
+                self._causes = []
         return ""
 
     def _take_outcome(self, outcome: Outcome) -> str:

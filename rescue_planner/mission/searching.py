@@ -14,7 +14,7 @@ from rescue_planner.mission.itineraries import search_tasks, sensor_names
 from rescue_planner.mission.roster import Member
 from rescue_planner.mission.situation import Routes, Situation
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.checks import require
+from rescue_planner.model.checks import require, require_choice
 from rescue_planner.model.events import ClueFound, Outcome, Result
 from rescue_planner.model.plans import Plan
 from rescue_planner.model.search import SearchPlan, SearchProblem, Watch
@@ -58,6 +58,10 @@ class Searching:
             self._situation.say("a clue was found, but an earlier one is fresher")
             return ""
         return f"{clue.sensor} has detected someone" if clue.sensor else "a clue was found"
+
+    def alert_from(self, sensor: str, at: float) -> ClueFound:
+        require_choice("sensor", sensor, self.drops)
+        return ClueFound(at, self.drops[sensor].position, at, sensor)
 
     def job(self) -> Job:
         situation = self._situation

@@ -40,7 +40,7 @@ class Surveying:
         self._evidence: list[Evidence] = []
         self._weather = Weather(1.0, 1.0)
         self._charged_at: dict[str, float] = {}
-        self._kept: dict[str, Task] = {}
+        self._kept: dict[str, str] = {}
         self._last_word: dict[str, Outcome] = {}
 
     @property
@@ -82,7 +82,7 @@ class Surveying:
         situation, weather = self._situation, self._weather
         require(situation.now < self._brief.horizon, "the horizon of the search has passed")
         members = [member for member in situation.available if member.agent.modes]
-        self._kept = {m.id: task for m in members if (task := self._under_way(m))}
+        self._kept = {m.id: task.id for m in members if (task := self._under_way(m))}
         brief = replace(
             self._brief,
             footings={member.id: self._footing(member) for member in members},
@@ -117,8 +117,9 @@ class Surveying:
             if (member := situation.members.get(route.agent)) is None:
                 continue
             self._charged_at.setdefault(member.id, situation.now)
-            kept = [task for task in member.tasks if task == self._kept.get(member.id)]
+            kept = [task for task in member.tasks if task.id == self._kept.get(member.id)]
             leaves = self._footing(member).ready_at if kept else situation.now
+            kept = [_ending_at(task, leaves) for task in kept]
             tasks = list(
                 team_tasks(replace(route, visits=route.visits[:VISITS_SENT]), label, leaves)
             )
@@ -199,3 +200,9 @@ def _paced(member: Member) -> Agent:
         for m in agent.modes
     )
     return replace(agent, speed=member.speed, modes=modes)
+
+
+def _ending_at(task: Task, end: float) -> Task:
+    """The plan allows for the delay so far, so the agent is no longer behind."""
+    delay = end - task.done_at
+    return replace(task, leave_at=task.leave_at + delay, due=task.due + delay)

@@ -15,10 +15,10 @@ from rescue_planner.model.geometry import (
 from rescue_planner.model.parameters import parameter, require_in_range
 from rescue_planner.model.tasks import Kind, Task
 
-GRACE = 1.0
-"""Seconds for which the pose may lag behind Nav2's result."""
 SETTLED = 3.0
 """Seconds at rest at the stop, after which a result that has not come is not waited for."""
+LONGEST_GAP = 5.0
+"""Seconds between poses that are always believed."""
 STIRRED = 0.1
 SAME_WAY = 0.5
 
@@ -28,6 +28,7 @@ class Limits:
     arrival_tolerance: float = parameter(0.4, "Metres from a stop that count as there", 0.01)
     sweep_tolerance: float = parameter(2.0, "Metres by which a sweep may miss a point", 0.01)
     waypoint_spacing: float = parameter(1.0, "Least metres between waypoints, at which Nav2 stops")
+    result_grace: float = parameter(1.0, "Seconds by which the pose may lag behind Nav2's result")
     stall_timeout: float = parameter(30.0, "Seconds without moving before a drive fails", 0.1)
     drop_timeout: float = parameter(10.0, "Seconds to wait for a drop's acknowledgement", 0.1)
 
@@ -95,7 +96,9 @@ class Drive:
         self._ended = self._ended or (now, detail)
 
     def observe(self, position: Point, now: float, speed: float) -> None:
-        step = min(math.dist(self._position, position), 2 * speed * (now - self._seen_at))
+        step = min(
+            math.dist(self._position, position), 2 * speed * max(now - self._seen_at, LONGEST_GAP)
+        )
         self._pass_waypoints(position, step)
         self._position, self._seen_at = position, now
         if math.dist(position, self._stirred_from) > STIRRED:
@@ -111,7 +114,7 @@ class Drive:
     def failure(self) -> str:
         if self.arrived_at is not None:
             return ""
-        if self._ended and self._seen_at - self._ended[0] >= GRACE:
+        if self._ended and self._seen_at - self._ended[0] >= self._limits.result_grace:
             missed = self._ahead[0] if self.task.sweeps and self._ahead else self.task.path[-1]
             gap = math.dist(self._position, missed)
             return f"{self._ended[1]}, {gap:.1f} m from where it should be"

@@ -16,7 +16,7 @@ Planner = Callable[[Agent, Point, Point], list[Point]]
 """The points after the start, or none if there is no way."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Errand:
     """One goal. It ends as a success even if every waypoint was missed."""
 

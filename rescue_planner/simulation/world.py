@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from rescue_planner.mission.warm_up import warm_up
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.events import ClueFound, MapChange, Outcome, Sighting
 from rescue_planner.model.geometry import Point
@@ -43,6 +44,11 @@ class World:
         if self._wanderer and search and self.now < search.start - LONGEST_STEP:
             return LONGEST_STEP
         return min(max(span / STEPS, SHORTEST_STEP), LONGEST_STEP)
+
+    def warm_up(self) -> None:
+        """Compiles what finding a way needs, which would otherwise stop the clock midway."""
+        if self.site is not None:
+            warm_up()
 
     def drop(self, agent: str, name: str) -> None:
         self.sensors[name] = self.robots[agent].pose.position

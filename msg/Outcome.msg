@@ -1,0 +1,9 @@
+# How a task ended. Times are seconds on the ROS clock.
+Task task
+string result                # done, failed, too_late or unconfirmed.
+string detail
+geometry_msgs/Point position
+float64 started
+float64 ended
+float64 metres               # The planned length of the drive,
+float64 seconds              # and how long it took.

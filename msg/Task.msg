@@ -1,0 +1,14 @@
+# Go along the path, wait for not_before, and stay for the duration.
+# Positions are in the map frame. Times are seconds on the ROS clock, and may be infinite.
+string id                    # An agent completes each id at most once.
+string kind                  # rescue, restock, move, sweep, drop, survey or recharge.
+string subject               # The survivor, depot or sub-area.
+string mode
+geometry_msgs/Point[] path
+geometry_msgs/Point[<=1] facing
+float64 altitude
+float64 leave_at
+float64 due
+float64 not_before
+float64 deadline
+float64 duration

@@ -1,0 +1,54 @@
+"""Runs one node: python -m rescue_planner.ros NODE --ros-args ..."""
+
+import signal
+import sys
+import time
+from importlib import import_module
+from threading import Event
+
+from rescue_planner.model.checks import InputError, require_choice
+from rescue_planner.ros.interfaces import ensure_interfaces
+
+NODES = ("agent", "coordinator", "detector", "simulator")
+LONGEST_FAREWELL = 3.0
+
+
+def main(name: str) -> int:
+    stop = Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    try:
+        require_choice("node", name, NODES)
+        ensure_interfaces()
+        _spin(name, stop)
+    except (InputError, ImportError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    return 0
+
+
+def _spin(name: str, stop: Event) -> None:
+    """On one thread: with several, rclpy loses action replies and starves timers."""
+    import rclpy
+    from rclpy.executors import SingleThreadedExecutor
+    from rclpy.signals import SignalHandlerOptions
+
+    # rclpy's own handler would shut DDS down before Nav2's goals could be cancelled.
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = getattr(import_module(f"rescue_planner.ros.{name}"), name.capitalize())()
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        while not stop.is_set() and not node.is_done:
+            executor.spin_once(0.1)
+        node.close()
+        give_up = time.monotonic() + LONGEST_FAREWELL
+        while not node.is_closed and time.monotonic() < give_up:
+            executor.spin_once(0.02)
+        node.destroy_node()
+    finally:
+        rclpy.try_shutdown()
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1] if sys.argv[1:] else ""))

@@ -1,0 +1,251 @@
+"""Paired conversions between the model and messages. `epoch` is time 0 on the ROS clock."""
+
+import math
+from array import array
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point as PointMessage
+from geometry_msgs.msg import Pose as PoseMessage
+from geometry_msgs.msg import Quaternion
+from nav_msgs.msg import OccupancyGrid
+from std_msgs.msg import Header
+from transforms3d.euler import quat2euler
+
+from rescue_planner import msg
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.checks import (
+    require,
+    require_choice,
+    require_coordinates,
+    require_not_negative,
+)
+from rescue_planner.model.events import ClueFound, News, Outcome, Report, Result, Sighting
+from rescue_planner.model.geometry import Point, Pose
+from rescue_planner.model.grid import Grid, require_grid_size
+from rescue_planner.model.link import Dispatch, Status
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.ros.timeline import seconds_of, stamp_of
+
+UNSET = -1.0
+_TASK_TIMES = ("leave_at", "due", "not_before", "deadline")
+
+
+def point_message(point: Point, z: float = 0.0) -> PointMessage:
+    return PointMessage(x=float(point[0]), y=float(point[1]), z=float(z))
+
+
+def point_from(message: PointMessage) -> Point:
+    require_coordinates("a position", (message.x, message.y))
+    return message.x, message.y
+
+
+def pose_message(pose: Pose, z: float = 0.0) -> PoseMessage:
+    turn = Quaternion(z=math.sin(pose.yaw / 2), w=math.cos(pose.yaw / 2))
+    return PoseMessage(position=point_message(pose.position, z), orientation=turn)
+
+
+def pose_from(message: PoseMessage) -> Pose:
+    turn = message.orientation
+    require(math.isfinite(turn.w + turn.x + turn.y + turn.z), "the orientation is not finite")
+    return Pose(
+        message.position.x,
+        message.position.y,
+        float(quat2euler((turn.w, turn.x, turn.y, turn.z))[2]),
+    )
+
+
+def grid_message(grid: Grid, header: Header) -> OccupancyGrid:
+    message = OccupancyGrid(header=header, data=array("b", grid.cells.tobytes()))
+    message.info.height, message.info.width = grid.cells.shape
+    message.info.resolution, message.info.origin = float(grid.resolution), pose_message(grid.origin)
+    return message
+
+
+def grid_from(message: OccupancyGrid) -> Grid:
+    info = message.info
+    cells = cells_from(message.data, info.width, info.height)
+    # The shortest decimal of a float32 is the number that the map file had.
+    return Grid(cells, float(str(np.float32(info.resolution))), pose_from(info.origin))
+
+
+def cells_from(data: Any, width: int, height: int) -> Any:
+    require_grid_size(width, height)
+    require(
+        len(data) == width * height,
+        f"the grid has {width} by {height} cells, but {len(data)} values",
+    )
+    return np.array(data, np.int8).reshape(height, width)
+
+
+def sighting_message(sighting: Sighting, frame: str, epoch: float) -> msg.Survivor:
+    def optional(value: float | None, since: float = 0.0) -> float:
+        return UNSET if value is None else max(float(value) - since, 0.0)
+
+    return msg.Survivor(
+        header=Header(stamp=stamp_of(sighting.at + epoch), frame_id=frame),
+        position=point_message(sighting.position),
+        id=sighting.id,
+        time_left=optional(sighting.deadline, sighting.at),
+        strength=optional(sighting.strength),
+        priority=optional(sighting.priority),
+        service_time=optional(sighting.service_time),
+        available_in=optional(sighting.available_from, sighting.at),
+        demand=int(optional(sighting.demand)),
+        needs=sorted(sighting.needs or ()),
+    )
+
+
+def sighting_from(message: msg.Survivor, at: float, position: Point) -> Sighting:
+    def optional(value: float, since: float = 0.0) -> float | None:
+        return None if value < 0 else value + since
+
+    return Sighting(
+        at,
+        position,
+        message.id.strip(),
+        optional(message.time_left, at),
+        optional(message.strength),
+        optional(message.priority),
+        optional(message.service_time),
+        optional(message.available_in, max(at, 0.0)),
+        frozenset(need.strip().lower() for need in message.needs) or None,
+        None if message.demand < 0 else message.demand,
+    )
+
+
+def clue_message(clue: ClueFound, frame: str, epoch: float) -> msg.Clue:
+    return msg.Clue(
+        header=Header(stamp=stamp_of(clue.at + epoch), frame_id=frame),
+        position=point_message(clue.position),
+        age_known=clue.left_at is not None,
+        age=0.0 if clue.left_at is None else float(clue.at - clue.left_at),
+    )
+
+
+def clue_from(message: msg.Clue, at: float, position: Point) -> ClueFound:
+    return ClueFound(at, position, at - message.age if message.age_known else None)
+
+
+def task_message(task: Task, epoch: float) -> msg.Task:
+    return msg.Task(
+        id=task.id,
+        kind=task.kind.value,
+        subject=task.subject,
+        mode=task.mode,
+        path=list(map(point_message, task.path)),
+        facing=[point_message(task.facing)] if task.facing else [],
+        altitude=float(task.altitude),
+        duration=float(task.duration),
+        **{name: float(getattr(task, name) + epoch) for name in _TASK_TIMES},
+    )
+
+
+def task_from(message: msg.Task, epoch: float) -> Task:
+    require_choice("kind of task", message.kind, [kind.value for kind in Kind])
+    return Task(
+        id=message.id,
+        kind=Kind(message.kind),
+        subject=message.subject,
+        mode=message.mode,
+        path=tuple((point.x, point.y) for point in message.path),
+        facing=point_from(message.facing[0]) if message.facing else None,
+        altitude=message.altitude,
+        duration=message.duration,
+        **{name: getattr(message, name) - epoch for name in _TASK_TIMES},
+    )
+
+
+def route_message(route: Dispatch, epoch: float) -> msg.Route:
+    tasks = [task_message(task, epoch) for task in route.tasks]
+    return msg.Route(mission_id=route.mission, sequence=route.sequence, tasks=tasks)
+
+
+def route_from(message: msg.Route, agent: str, epoch: float) -> Dispatch:
+    tasks = tuple(task_from(task, epoch) for task in message.tasks)
+    return Dispatch(message.mission_id, agent, message.sequence, tasks)
+
+
+def news_message(news: News, frame: str, epoch: float) -> msg.News:
+    if isinstance(news, Sighting):
+        return msg.News(survivor=[sighting_message(news, frame, epoch)])
+    if isinstance(news, ClueFound):
+        return msg.News(clue=[clue_message(news, frame, epoch)])
+    outcome = msg.Outcome(
+        task=task_message(news.task, epoch),
+        result=news.result.value,
+        detail=news.detail,
+        position=point_message(news.position),
+        started=float(news.started + epoch),
+        ended=float(news.at + epoch),
+        metres=float(news.metres),
+        seconds=float(news.seconds),
+    )
+    return msg.News(outcome=[outcome])
+
+
+def news_from(message: msg.News, agent: str, epoch: float) -> News:
+    for items, convert in ((message.survivor, sighting_from), (message.clue, clue_from)):
+        for item in items:
+            return convert(item, seconds_of(item.header.stamp) - epoch, point_from(item.position))
+    require(message.outcome, "an item of news is empty")
+    outcome = message.outcome[0]
+    require_choice("result", outcome.result, [result.value for result in Result])
+    require_not_negative(
+        **{key: getattr(outcome, key) for key in ("started", "ended", "metres", "seconds")}
+    )
+    return Outcome(
+        outcome.ended - epoch,
+        agent,
+        task_from(outcome.task, epoch),
+        Result(outcome.result),
+        point_from(outcome.position),
+        outcome.started - epoch,
+        outcome.metres,
+        outcome.seconds,
+        outcome.detail,
+    )
+
+
+def status_message(status: Status, frame: str, epoch: float) -> msg.AgentStatus:
+    report, agent = status.report, status.report.agent
+    return msg.AgentStatus(
+        header=Header(stamp=stamp_of(report.at + epoch), frame_id=frame),
+        position=point_message(agent.position),
+        id=agent.id,
+        kind=agent.kind,
+        speed=float(agent.speed),
+        radius=float(agent.radius),
+        sensing_radius=float(agent.sensing_radius),
+        capacity=-1 if agent.capacity is None else agent.capacity,
+        capabilities=sorted(agent.capabilities),
+        mission_id=status.mission,
+        sequence=report.sequence,
+        task=report.task,
+        busy_until=[] if report.busy_until is None else [float(report.busy_until + epoch)],
+        behind=float(report.behind),
+        fault=report.fault,
+        outbox=status.outbox,
+        delivered=status.delivered,
+        news=[news_message(news, frame, epoch) for news in status.news],
+    )
+
+
+def status_from(message: msg.AgentStatus, at: float, epoch: float) -> Status:
+    require(math.isfinite(message.behind + sum(message.busy_until)), "a time is not finite")
+    agent = Agent(
+        message.id,
+        point_from(message.position),
+        message.speed,
+        message.kind,
+        message.radius,
+        capabilities=frozenset(message.capabilities),
+        capacity=None if message.capacity < 0 else message.capacity,
+        sensing_radius=message.sensing_radius,
+    )
+    busy_until = message.busy_until[0] - epoch if message.busy_until else None
+    report = Report(
+        at, agent, message.sequence, message.task, busy_until, message.behind, message.fault
+    )
+    news = tuple(news_from(item, agent.id, epoch) for item in message.news)
+    return Status(message.mission_id, report, message.outbox, message.delivered, news)

@@ -1,0 +1,93 @@
+"""The coordinator's health on /diagnostics."""
+
+import time
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+
+from rescue_planner.formats.journal import Journal
+from rescue_planner.mission.core import Mission
+from rescue_planner.mission.roster import Member
+from rescue_planner.ros.intake import Intake
+from rescue_planner.ros.maps import MapFeed
+from rescue_planner.ros.node import BaseNode
+from rescue_planner.ros.planning import Planning
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+RECENT = 30.0
+SLOW_PLAN = 5.0
+"""Seconds beyond the time limit."""
+
+
+class Diagnostics:
+    def __init__(
+        self,
+        node: BaseNode,
+        mission: Mission,
+        journal: Journal,
+        planning: Planning,
+        maps: MapFeed,
+        intake: Intake,
+    ) -> None:
+        self._node, self._situation, self._journal = node, mission.situation, journal
+        self._planning, self._maps, self._intake = planning, maps, intake
+        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._born = time.monotonic()
+        node.every(1.0, self._publish)
+
+    def _publish(self) -> None:
+        failure = self._journal.failure
+        statuses = [self._map(), self._plans(), self._input()]
+        statuses.append(self._status("journal", ERROR if failure else OK, failure or "stored"))
+        statuses += map(self._link, self._situation.members.values())
+        array = DiagnosticArray(status=statuses)
+        array.header.stamp = self._node.get_clock().now().to_msg()
+        self._publisher.publish(array)
+
+    def _map(self) -> DiagnosticStatus:
+        site, heard_at = self._situation.site, self._maps.heard_at
+        if site is not None:
+            age = "never" if heard_at is None else f"{time.monotonic() - heard_at:.0f}"
+            height, width = site.grid.cells.shape
+            return self._status("map", OK, f"{width} by {height} cells", seconds_since_message=age)
+        if not self._situation.settings.needs_map:
+            return self._status("map", OK, "none: the ground counts as open")
+        text = "waiting for a map; check map_topic, and that its QoS is reliable"
+        if time.monotonic() - self._born > SLOW_PLAN:
+            self._node.warn_now_and_then(text)
+        return self._status("map", WARN, text)
+
+    def _plans(self) -> DiagnosticStatus:
+        planning, limit = self._planning, self._situation.settings.time_limit
+        level, text = OK, "planning" if planning.busy_for else "idle"
+        if planning.last_failure:
+            level, text = ERROR, planning.last_failure
+        elif planning.busy_for > limit + SLOW_PLAN:
+            level, text = WARN, "slow; the first plan on a machine includes compiling"
+            self._node.warn_now_and_then(f"planning is {text}")
+        return self._status("planning", level, text, last_seconds=f"{planning.last_seconds:.3f}")
+
+    def _input(self) -> DiagnosticStatus:
+        node, held = self._node, len(self._intake.held)
+        level, text = (WARN, "waiting for tf") if held else (OK, "all taken")
+        if time.monotonic() - node.refused_at < RECENT:
+            level, text = WARN, node.last_refusal
+        return self._status("input", level, text, refused=str(node.refused), held=str(held))
+
+    def _link(self, member: Member) -> DiagnosticStatus:
+        if member.withdrawn or member.on_foot:
+            level, text = OK, "withdrawn" if member.withdrawn else "reports by service"
+        elif member.report is None or member.silent:
+            level, text = ERROR, "silent" if member.silent else "never heard"
+        else:
+            level, text = (WARN, member.report.fault) if member.report.fault else (OK, "linked")
+        quiet, speed = f"{self._situation.now - member.heard_at:.1f}", f"{member.speed:.2f}"
+        return self._status(f"link {member.id}", level, text, seconds_quiet=quiet, speed=speed)
+
+    def _status(self, name: str, level: bytes, text: str, **values: str) -> DiagnosticStatus:
+        return DiagnosticStatus(
+            level=level,
+            name=f"{self._node.get_name()}: {name}",
+            message=text,
+            hardware_id="rescue_planner",
+            values=[KeyValue(key=key, value=value) for key, value in values.items()],
+        )

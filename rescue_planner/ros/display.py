@@ -1,0 +1,96 @@
+"""What the coordinator shows: the plan, the teams' assignments, RViz markers and the belief."""
+
+import numpy as np
+from nav_msgs.msg import OccupancyGrid
+from std_msgs.msg import Header, String
+from visualization_msgs.msg import MarkerArray
+
+from rescue_planner import msg
+from rescue_planner.mission.core import Mission
+from rescue_planner.model.geometry import Pose
+from rescue_planner.model.grid import Grid
+from rescue_planner.model.land import Raster
+from rescue_planner.model.scene import Crew, Person
+from rescue_planner.ros.conversions import grid_message, point_message
+from rescue_planner.ros.markers import markers_of
+from rescue_planner.ros.node import LATCHED, BaseNode
+from rescue_planner.ros.timeline import Timeline
+from rescue_planner.views.missions import people_of, scene_now
+from rescue_planner.views.sheets import assignment_list
+
+
+class Display:
+    def __init__(self, node: BaseNode, mission: Mission, timeline: Timeline) -> None:
+        self._node, self._mission, self._timeline = node, mission, timeline
+        self._plans = node.create_publisher(msg.Plan, "~/plan", LATCHED)
+        self._assignments = node.create_publisher(String, "~/assignments", LATCHED)
+        self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
+        self._beliefs = node.create_publisher(OccupancyGrid, "~/belief", LATCHED)
+        self._shown: object = None
+        self._list = ""
+        self._belief: Raster | None = None
+        node.every(1.0, self._publish_all)
+
+    def refresh(self) -> None:
+        """Cheap enough for every event. It publishes only a change that others wait for."""
+        mission = self._mission
+        summary = mission.state, self._is_planning, mission.plans, mission.idle
+        if summary != self._shown and self._plans.get_subscription_count():
+            self._shown = summary
+            self._publish_plan()
+
+    @property
+    def _is_planning(self) -> bool:
+        return self._mission.planning is not None and not self._mission.planning.refinement
+
+    def _publish_all(self) -> None:
+        mission, now = self._mission, self._mission.situation.now
+        self._publish_plan()
+        crews = tuple(Crew(member.agent, member.tasks) for member in mission.situation.available)
+        if (text := assignment_list(crews)) != self._list:
+            self._list = text
+            self._assignments.publish(String(data=text))
+        if self._markers.get_subscription_count():
+            self._markers.publish(markers_of(scene_now(mission), now, self._node.map_frame))
+        plan = mission.searching.plan if mission.searching else None
+        if plan is not None and plan.belief is not None and plan.belief is not self._belief:
+            self._belief = belief = plan.belief
+            cells = np.round(98 * belief.values / max(belief.values.max(), 1e-30)).astype(np.int8)
+            self._beliefs.publish(
+                grid_message(Grid(cells, belief.cell, Pose(*belief.corner)), self._header())
+            )
+
+    def _publish_plan(self) -> None:
+        mission = self._mission
+        self._plans.publish(
+            msg.Plan(
+                header=self._header(),
+                mission_id=mission.name,
+                state=mission.state.value,
+                planner=mission.phase.name,
+                plans=mission.plans,
+                planning=self._is_planning,
+                idle=mission.idle,
+                survivors=[
+                    _state_of(person, mission.situation.now) for person in people_of(mission)
+                ],
+            )
+        )
+
+    def _header(self) -> Header:
+        return Header(stamp=self._timeline.stamp(), frame_id=self._node.map_frame)
+
+
+def _state_of(person: Person, now: float) -> msg.SurvivorState:
+    if person.reached_at is not None:
+        state = "rescued"
+    else:
+        state = "assigned" if person.agent else "missed" if person.reason else "waiting"
+    return msg.SurvivorState(
+        id=person.id,
+        position=point_message(person.position or (0.0, 0.0)),
+        state=state,
+        agent=person.agent,
+        reason=person.reason.value if person.reason else "",
+        time_left=float(person.deadline - now),
+    )

@@ -1,0 +1,57 @@
+"""Follows a map or a costmap, whatever its QoS, with the patches that come between grids."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from map_msgs.msg import OccupancyGridUpdate
+from nav_msgs.msg import OccupancyGrid
+from rclpy.qos import QoSProfile
+from rclpy.subscription import SubscriptionEventCallbacks
+
+from rescue_planner.model.checks import InputError, require
+from rescue_planner.model.grid import Grid
+from rescue_planner.ros.conversions import cells_from, grid_from
+from rescue_planner.ros.node import LATCHED, BaseNode
+
+
+class MapFeed:
+    def __init__(self, node: BaseNode, topic: str, deliver: Callable[[Grid], object]) -> None:
+        self._node, self._deliver = node, deliver
+        self._grid: Grid | None = None
+        self._last: OccupancyGrid | None = None
+        self.heard_at: float | None = None
+        # Only the first gets a map that was published earlier, and only the second a volatile one.
+        for qos in (LATCHED, QoSProfile(depth=1)):
+            quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
+            node.listen(OccupancyGrid, topic, self._take_grid, qos, event_callbacks=quiet)
+        node.listen(OccupancyGridUpdate, f"{topic}_updates", self._take_patch, 100)
+
+    def _take_grid(self, message: OccupancyGrid) -> None:
+        if message == self._last:  # The same through both subscriptions, which must undo no patch.
+            return
+        frame, wanted = message.header.frame_id.strip("/"), self._node.map_frame
+        self._last, grid = message, grid_from(message)
+        require(frame == wanted, f"the grid is in the frame {frame!r}, and map_frame is {wanted!r}")
+        if grid.origin.yaw:
+            self._node.warn_now_and_then(
+                "the map's origin is rotated, which Nav2's costmaps ignore"
+            )
+        self._update(grid)
+
+    def _take_patch(self, patch: OccupancyGridUpdate) -> None:
+        if self._grid is None:
+            raise InputError("a patch came before any grid")
+        values, cells = cells_from(patch.data, patch.width, patch.height), self._grid.cells.copy()
+        window = cells[patch.y : patch.y + patch.height, patch.x : patch.x + patch.width]
+        require(
+            min(patch.x, patch.y) >= 0 and window.shape == values.shape, "a patch is out of bounds"
+        )
+        window[:] = values
+        self._update(replace(self._grid, cells=cells))
+
+    def _update(self, grid: Grid) -> None:
+        self.heard_at = time.monotonic()
+        if self._grid is None or not grid.same_as(self._grid):
+            self._grid = grid
+            self._deliver(grid)

@@ -1,0 +1,15 @@
+"""Namespaces for agents, whose ids may hold what ROS names cannot."""
+
+import re
+from collections.abc import Iterable
+
+
+def namespaces_of(ids: Iterable[str]) -> dict[str, str]:
+    namespaces: dict[str, str] = {}
+    for name in ids:
+        word = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:40]
+        word = word if word[:1].isalpha() else f"agent{word}"
+        while word in (*namespaces.values(), "coordinator", "simulator"):
+            word += "x"
+        namespaces[name] = word
+    return namespaces

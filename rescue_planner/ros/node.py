@@ -1,0 +1,109 @@
+"""What the nodes share: parameters, timers on real time, and one way of refusing bad input."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from rescue_planner.model.checks import InputError, require, require_choice
+from rescue_planner.model.parameters import require_in_range
+from rescue_planner.ros.parameters import PARAMETERS, Frames
+
+Group = TypeVar("Group")
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+REPEAT_WARNINGS_AFTER = 10.0
+
+
+class BaseNode(Node):  # type: ignore[misc]
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.is_done = False
+        self.refused, self.last_refusal, self.refused_at = 0, "", -math.inf
+        self._warned_at: dict[str, float] = {}
+        known = [entry.name for group in PARAMETERS[name] for entry in fields(group)]
+        for given in self._parameter_overrides:
+            if "." not in given and not self.has_parameter(given):
+                require_choice("parameter", given, known)
+        self.map_frame = self.declared(Frames).map_frame
+
+    def declared(self, group: type[Group]) -> Group:
+        """Declares a dataclass's fields as read-only parameters, and returns their values."""
+        values = {}
+        for entry in fields(group):  # type: ignore[arg-type]
+            descriptor = ParameterDescriptor(
+                description=entry.metadata["meaning"], read_only=True, dynamic_typing=True
+            )
+            value, kind = (
+                self.declare_parameter(entry.name, entry.default, descriptor).value,
+                type(entry.default),
+            )
+            # On a command line, `1` means 1.0 and `7` may be a name.
+            fits = type(value) is kind or (type(value) is int and kind in (float, str))
+            require(
+                fits, f"the parameter {entry.name} must be of type {kind.__name__}, not {value!r}"
+            )
+            values[entry.name] = kind(value)
+        settings = group(**values)
+        require_in_range(settings)
+        return settings
+
+    def every(self, seconds: float, callback: Callable[[], None]) -> None:
+        """In real time, so that it goes on while a simulation is paused."""
+        self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def listen(
+        self,
+        kind: type,
+        topic: str,
+        callback: Callable[[Any], object],
+        qos: Any = 10,
+        **options: Any,
+    ) -> None:
+        def guarded(message: object) -> None:
+            with self.refusing(topic):
+                callback(message)
+
+        self.create_subscription(kind, topic, guarded, qos, **options)
+
+    @contextmanager
+    def refusing(self, source: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.refuse(f"{source}: {error}")
+
+    def refuse(self, text: str) -> None:
+        self.refused, self.last_refusal, self.refused_at = self.refused + 1, text, time.monotonic()
+        self.warn_now_and_then(text)
+
+    def warn_now_and_then(self, text: str) -> None:
+        """Warnings that differ only in their numbers count as the same."""
+        kind, now = "".join(filter(str.isalpha, text))[:80], time.monotonic()
+        self._warned_at = {
+            k: at for k, at in self._warned_at.items() if now - at < REPEAT_WARNINGS_AFTER
+        }
+        if kind not in self._warned_at and len(self._warned_at) < 100:
+            self._warned_at[kind] = now
+            self.get_logger().warning(text)
+
+    def own_file(self, chosen: str, suffix: str) -> Path:
+        home = Path(os.environ.get("ROS_HOME") or Path.home() / ".ros", "rescue_planner")
+        name = self.get_fully_qualified_name().strip("/").replace("/", ".")
+        return Path(chosen).expanduser() if chosen else home / f"{name}{suffix}"
+
+    def close(self) -> None:
+        """Called at Ctrl-C. The node is then spun until `is_closed`."""
+
+    @property
+    def is_closed(self) -> bool:
+        return True

@@ -1,0 +1,88 @@
+"""The parameters of the nodes, beside the mission's `Settings` and the executor's `Limits`."""
+
+from dataclasses import dataclass
+
+from rescue_planner.mission.settings import Settings
+from rescue_planner.model.parameters import parameter
+from rescue_planner.onboard.drive import Limits
+
+
+@dataclass(frozen=True)
+class Frames:
+    map_frame: str = parameter("map", "The frame of maps, routes and goals")
+
+
+@dataclass(frozen=True)
+class Filters:
+    min_confidence: float = parameter(0.5, "Lower scores on `detections` are ignored", 0, 1)
+    classes: str = parameter("person", "Class ids that count, apart by commas; empty for all")
+    max_detection_rate: float = parameter(
+        100.0, "A second; ten seconds' worth may come at once", 0.1
+    )
+
+
+@dataclass(frozen=True)
+class Briefing:
+    scenario: str = parameter("", "A scenario file; without one, the next four apply")
+    reach: float = parameter(0.8, "Metres from a survivor at which a robot may stand")
+    service_time: float = parameter(10.0, "Seconds spent on a survivor")
+    decay: float = parameter(0.001, "Strength falls as exp(-decay * t)")
+    threshold: float = parameter(1.0, "The strength at which help is too late", 1e-9)
+    incident_time: float = parameter(-1.0, "Time 0 on the ROS clock; -1 is the node's start", -1)
+    map_topic: str = parameter("map", "A map or costmap; patches come on its name plus `_updates`")
+    journal: str = parameter("", "By default under `ROS_HOME`, named after the node")
+    resume: str = parameter("auto", "`always`, `never`, or `auto` for after a crash only")
+
+
+@dataclass(frozen=True)
+class Identity:
+    id: str = parameter("", "By default the last part of the namespace, or `robot`")
+    kind: str = parameter("robot", "`robot`, `uav` or `team`")
+    speed: float = parameter(0.3, "Metres a second; the real pace is learned from there", 0.001)
+    radius: float = parameter(0.22, "Metres")
+    sensing_radius: float = parameter(0.0, "Metres within which it detects a person")
+    capacity: int = parameter(-1, "Units of supplies; -1 if it never runs out", -1, 1e9)
+    capabilities: str = parameter("", "Apart by commas")
+    status_period: float = parameter(0.5, "Seconds of real time between statuses", 0.01)
+    memory: str = parameter("", "The file that outlives a crash; by default under `ROS_HOME`")
+
+
+@dataclass(frozen=True)
+class Stage:
+    scenario: str = parameter("", "The scenario file to play")
+    seed: int = parameter(0, "Seeds the missing person")
+    speed: float = parameter(1.0, "Simulated seconds a second; 1 while a plan is made", 0.01, 250)
+    rate: float = parameter(50.0, "Odometry and clock messages a second", 1, 1000)
+    wait_for_plan: bool = parameter(True, "Hold the clock until the first plan is made")
+    stop_when_done: bool = parameter(False, "Exit when nothing is left to happen")
+
+
+@dataclass(frozen=True)
+class Sight:
+    scenario: str = parameter("", "The scenario whose survivors are to be seen")
+    range: float = parameter(3.0, "Metres within which they are, unless a wall is in between")
+
+
+PARAMETERS: dict[str, tuple[type, ...]] = {
+    "coordinator": (Briefing, Settings, Filters, Frames),
+    "agent": (Identity, Limits, Filters, Frames),
+    "simulator": (Stage, Frames),
+    "detector": (Sight, Frames),
+}
+
+
+def for_simulation(speed: float) -> dict[str, dict[str, float | bool]]:
+    """Delays in DDS are in real time, so at a higher speed they count for more."""
+    return {
+        "coordinator": {
+            "use_sim_time": True,
+            "link_timeout": max(Settings.link_timeout, 5.0 * speed),
+        },
+        "agent": {
+            "use_sim_time": True,
+            "status_period": max(Identity.status_period / speed, 0.05),
+            "result_grace": max(Limits.result_grace, 0.5 * speed),
+            "stall_timeout": max(Limits.stall_timeout, 3.0 * speed),
+            "drop_timeout": max(Limits.drop_timeout, 3.0 * speed),
+        },
+    }

@@ -1,0 +1,129 @@
+"""Runs nodes as processes on this machine alone, for `simulate --ros`, tests and benchmarks."""
+
+import fcntl
+import json
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from rescue_planner.folders import cache_folder
+from rescue_planner.mission.settings import Settings
+from rescue_planner.model.checks import require
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.ros.interfaces import ensure_interfaces
+from rescue_planner.ros.names import namespaces_of
+from rescue_planner.ros.parameters import for_simulation
+
+DOMAINS = range(32, 100)
+RESCUE_SPEED, FASTEST = 15.0, 250.0
+SEARCH_SECONDS = 20.0
+"""About how long a whole search takes to watch."""
+
+
+@contextmanager
+def private_domain() -> Iterator[dict[str, str]]:
+    """Environment variables that keep DDS on this machine, away from any other run of ours."""
+    taken = os.environ.get("ROS_DOMAIN_ID")
+    for domain in random.SystemRandom().sample(DOMAINS, len(DOMAINS)):
+        with (cache_folder() / f"domain-{domain}.lock").open("w") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                continue
+            if str(domain) != taken:
+                local = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
+                older = (
+                    {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
+                )
+                yield {"ROS_DOMAIN_ID": str(domain), **local, **older}
+                return
+    raise OSError("every ROS domain that simulations use is busy")
+
+
+def node_command(name: str, namespace: str, parameters: Mapping[str, object]) -> list[str]:
+    command = [
+        sys.executable,
+        "-m",
+        "rescue_planner.ros",
+        name,
+        "--ros-args",
+        "-r",
+        f"__ns:=/{namespace}",
+    ]
+    for key, value in parameters.items():
+        command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+    return command
+
+
+def stop_nodes(processes: Sequence["subprocess.Popen[Any]"]) -> None:
+    for process in processes:
+        process.send_signal(signal.SIGINT)
+    for process in processes:
+        try:
+            process.wait(10)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def run_nodes(
+    path: Path, scenario: Scenario, settings: Settings, journal: Path, speed: float | None
+) -> None:
+    """Returns when the mission is over, or at Ctrl-C, with its journal written."""
+    speed = _natural_speed(scenario) if speed is None else speed
+    require(0.01 <= speed <= FASTEST, f"the speed must be from 0.01 to {FASTEST:g}, not {speed:g}")
+    ensure_interfaces()
+    scaled, file = for_simulation(speed), str(path.absolute())
+    mission = {
+        **asdict(settings),
+        **scaled["coordinator"],
+        "scenario": file,
+        "journal": str(journal),
+    }
+    stage = {"scenario": file, "seed": settings.seed, "speed": speed, "stop_when_done": True}
+    commands = [node_command("simulator", "", stage), node_command("coordinator", "", mission)]
+    namespaces = namespaces_of(agent.id for agent in scenario.agents)
+    for agent in scenario.agents:
+        identity = {
+            "id": agent.id,
+            "kind": agent.kind,
+            "speed": agent.speed,
+            "radius": agent.radius,
+        }
+        commands.append(node_command("agent", namespaces[agent.id], identity | scaled["agent"]))
+    with private_domain() as isolation:
+        home = {
+            "ROS_HOME": str(journal.parent),
+            "RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{name}] {message}",
+        }
+        processes = [
+            subprocess.Popen(command, env=os.environ | isolation | home) for command in commands
+        ]
+        try:
+            while all(process.poll() is None for process in processes):
+                time.sleep(0.1)
+        except KeyboardInterrupt:
+            pass
+        finally:
+            failed = [
+                command[3]
+                for command, process in zip(commands, processes, strict=True)
+                if process.poll()
+            ]
+            stop_nodes(processes)
+    if failed:
+        raise OSError(f"the {failed[0]} node failed; its messages are above")
+
+
+def _natural_speed(scenario: Scenario) -> float:
+    reserve, search = scenario.team_search, scenario.search
+    span = reserve.horizon if reserve else search.end if search else 0.0
+    return min(max(span / SEARCH_SECONDS, RESCUE_SPEED), FASTEST)

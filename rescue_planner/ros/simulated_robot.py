@@ -1,0 +1,133 @@
+"""One simulated robot as ROS sees it: odometry, tf, Nav2's two actions, and a sensor dropper."""
+
+import math
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped, TransformStamped
+from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses
+from nav_msgs.msg import Odometry
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.task import Future
+from std_msgs.msg import Header, String
+from tf2_msgs.msg import TFMessage
+
+from rescue_planner import msg
+from rescue_planner.model.geometry import Pose
+from rescue_planner.ros.conversions import pose_from, pose_message
+from rescue_planner.ros.navigator import ACTIONS
+from rescue_planner.ros.node import LATCHED, BaseNode
+from rescue_planner.simulation.follower import NO_VALID_PATH, Errand, Follower
+from rescue_planner.simulation.world import World
+
+FEEDBACK_EVERY = 5
+"""In steps."""
+
+
+class SimulatedRobot:
+    """Its `odom` frame begins where it starts, so only tf can place it on the map."""
+
+    def __init__(self, node: BaseNode, world: World, body: Follower, namespace: str) -> None:
+        self._node, self._world, self.body, self._start = node, world, body, body.pose
+        self.survivors = node.create_publisher(msg.Survivor, f"{namespace}/survivors", 10)
+        self.clues = node.create_publisher(msg.Clue, f"{namespace}/clues", 10)
+        self._odometry = node.create_publisher(Odometry, f"{namespace}/odom", 10)
+        self._acknowledgements = node.create_publisher(String, f"{namespace}/sensor_drop_ack", 10)
+        node.listen(msg.SensorDrop, f"{namespace}/sensor_drop", self._drop)
+        self._static = node.create_publisher(TFMessage, f"{namespace}/tf_static", LATCHED)
+        link = TransformStamped(header=Header(frame_id=node.map_frame), child_frame_id="odom")
+        link.transform.translation.x, link.transform.translation.y = map(
+            float, self._start.position
+        )
+        self._static.publish(TFMessage(transforms=[link]))
+        self._servers = [
+            ActionServer(
+                node,
+                NavigateThroughPoses if through else FollowWaypoints,
+                f"{namespace}/{name}",
+                partial(self._execute, through),
+                cancel_callback=lambda _: CancelResponse.ACCEPT,
+                result_timeout=10,
+            )
+            for through, name in ACTIONS.items()
+        ]
+        self._goals: list[tuple[Any, Errand, Future]] = []
+        self._steps = 0
+
+    def publish(self, header: Header) -> None:
+        self._steps += 1
+        if self.body.broken:
+            while self._servers:
+                self._servers.pop().destroy()
+            return
+        (x, y, yaw), start = self.body.pose, self._start
+        odometry = Odometry(
+            header=Header(stamp=header.stamp, frame_id="odom"), child_frame_id="base_link"
+        )
+        odometry.pose.pose = pose_message(Pose(x - start.x, y - start.y, yaw))
+        self._odometry.publish(odometry)
+        for handle, errand, ended in list(self._goals):
+            if handle.is_cancel_requested and errand is self.body.errand:
+                self.body.stop()
+            if errand.ended:
+                self._goals.remove((handle, errand, ended))
+                ended.set_result(None)
+            elif not errand.through and self._steps % FEEDBACK_EVERY == 0:
+                index = min(errand.index, len(errand.poses) - 1)
+                handle.publish_feedback(FollowWaypoints.Feedback(current_waypoint=index))
+
+    async def _execute(self, through: bool, handle: Any) -> Any:
+        poses = getattr(handle.request.poses, "goals", handle.request.poses)
+        result, running = (
+            (NavigateThroughPoses if through else FollowWaypoints).Result(),
+            self.body.errand,
+        )
+        targets = [pose_from(stamped.pose) for stamped in poses]
+        # Only one navigator runs at a time, and an empty goal does not stop the robot.
+        if (
+            (running and running.through != through)
+            or not targets
+            or not all(math.isfinite(sum(t)) for t in targets)
+        ):
+            handle.abort()
+            return result
+        errand, ended = self.body.start(targets, through), Future(executor=self._node.executor)
+        self._goals.append((handle, errand, ended))
+        await ended
+        if handle.is_cancel_requested:
+            handle.canceled()
+        elif errand.aborted:
+            handle.abort()
+        else:
+            handle.succeed()
+            if not through:
+                result.missed_waypoints = [
+                    missed_entry(index, pose) for index, pose in errand.missed
+                ]
+        return result
+
+    def _drop(self, drop: msg.SensorDrop) -> None:
+        self._world.drop(self.body.agent.id, drop.id)
+        self._acknowledgements.publish(String(data=drop.id))
+
+
+def missed_entry(index: int, pose: Pose) -> Any:
+    """In the layout of whichever Nav2 is installed."""
+    layout, stamped = (
+        FollowWaypoints.Result.get_fields_and_field_types()["missed_waypoints"],
+        PoseStamped(pose=pose_message(pose)),
+    )
+    if "WaypointStatus" in layout:
+        status = import_module("nav2_msgs.msg").WaypointStatus
+        return status(
+            waypoint_status=status.FAILED,
+            waypoint_index=index,
+            waypoint_pose=stamped,
+            error_code=NO_VALID_PATH,
+        )
+    if "MissedWaypoint" in layout:
+        return import_module("nav2_msgs.msg").MissedWaypoint(
+            index=index, goal=stamped, error_code=NO_VALID_PATH
+        )
+    return index
