@@ -38,9 +38,8 @@ def run(options: Namespace) -> None:
         parts = (
             [f"{name} {item}" for name, item in value.items()] if isinstance(value, dict) else value
         )
-        say(
-            f"  {key.replace('_', ' ')}: {', '.join(map(str, parts)) if isinstance(parts, list) else value}"
-        )
+        text = ", ".join(map(str, parts)) if isinstance(parts, list) else value
+        say(f"  {key.replace('_', ' ')}: {text}")
 
 
 def _summary(path: Path) -> Summary:

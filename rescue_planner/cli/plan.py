@@ -91,7 +91,8 @@ def _print_details(plan: Plan, alternatives: int | None) -> None:
         )
     ending = ", stopped by Ctrl-C" if stats.interrupted else ""
     say(
-        f"Method {stats.method}: {stats.solve_seconds:.2f} s{ending}, and {stats.travel_seconds:.2f} s on the terrain"
+        f"Method {stats.method}: {stats.solve_seconds:.2f} s{ending}, "
+        f"and {stats.travel_seconds:.2f} s on the terrain"
     )
 
 

@@ -15,15 +15,16 @@ def run(options: Namespace) -> None:
     require_outputs(options.map, options.output)
     if "image" in read_document(options.map):
         grid = read_map(options.map)
-        survivors = read_scenario(options.scenario).rescue.survivors if options.scenario else ()
+        survivors = read_scenario(options.scenario).people if options.scenario else ()
     else:
         scenario = read_scenario(options.map)
         if scenario.site is None:
             raise InputError(f"{options.map}: the scenario has no map")
-        grid, survivors = scenario.site.grid, scenario.rescue.survivors
+        grid, survivors = scenario.site.grid, scenario.people
     text, boxes = world_of(grid, survivors, options.close_unknown)
     write_text(options.output, text)
     say(
-        f"{grid.counts()['occupied']:,} occupied cells became {boxes:,} boxes; survivors: {len(survivors)}"
+        f"{grid.counts()['occupied']:,} occupied cells became {boxes:,} boxes; "
+        f"survivors: {len(survivors)}"
     )
     print_written(options.output)

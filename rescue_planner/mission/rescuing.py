@@ -120,7 +120,8 @@ class Rescuing:
 
     def _explain(self, case: Case, reason: Reason | None) -> None:
         """Everyone who is left out is too late in the end; the first reason says more."""
-        if not case.waiting or (reason is Reason.TOO_LATE and case.reason is not None):
+        lasting = case.reason not in (None, Reason.NO_AGENT)
+        if not case.waiting or (reason in (Reason.TOO_LATE, Reason.NO_AGENT) and lasting):
             return
         if reason in (Reason.OFF_MAP, Reason.NO_PATH) and reason is not case.reason:
             where = ", ".join(f"{number:.1f}" for number in case.position)

@@ -86,7 +86,7 @@ class Surveying:
         brief = replace(
             self._brief,
             footings={member.id: self._footing(member) for member in members},
-            agents=tuple(map(_paced, members)),
+            agents=tuple(_paced(member, situation.settings.margin) for member in members),
         )
         everyone, evidence, now, start_from = (
             self._brief,
@@ -192,14 +192,15 @@ class Surveying:
         return Footing(ready, task.subject, task.mode, task.altitude, ready - charged_at)
 
 
-def _paced(member: Member) -> Agent:
+def _paced(member: Member, margin: float) -> Agent:
     """An agent that is slower than it says also sweeps more slowly, in lanes of the same width."""
     agent, share = member.agent, member.speed / member.agent.speed
     modes = tuple(
         replace(m, search_rate=m.search_rate * share, swath=m.swath or m.search_rate / agent.speed)
         for m in agent.modes
     )
-    return replace(agent, speed=member.speed, modes=modes)
+    battery = agent.endurance / (1 + margin) if agent.flies else agent.endurance
+    return replace(agent, speed=member.speed, modes=modes, endurance=battery)
 
 
 def _ending_at(task: Task, end: float) -> Task:

@@ -60,6 +60,12 @@ class Scenario:
     """Where on Earth (0, 0) is, with x east and y north."""
 
     @property
+    def people(self) -> tuple[Survivor, ...]:
+        """The survivors, with those who are found later."""
+        later = (event.survivor for event in self.events if isinstance(event, Discovery))
+        return (*self.rescue.survivors, *later)
+
+    @property
     def main_planner(self) -> str:
         """People who are already located come before anyone who is still missing."""
         if self.rescue.survivors or not (self.search or self.team_search):

@@ -90,8 +90,9 @@ def _shape(shape: Shape, unit: float, likeliest: float) -> str:
     fill = colour
     if shape.role is Role.SUBAREA:
         fill, opacity = CHANCE, 0.6 * shape.value / likeliest
+    paint = f'fill="{fill}" fill-opacity="{opacity}"'
     outline = "".join("M" + "L".join(f"{x} {y}" for x, y in ring) for ring in shape.rings)
-    return f'<path d="{outline}" stroke="{colour}" fill="{fill}" fill-opacity="{opacity}" {rest}</path>'
+    return f'<path d="{outline}" stroke="{colour}" {paint} {rest}</path>'
 
 
 def _legend(scene: Scene) -> Iterator[str]:

@@ -28,7 +28,8 @@ def draw(scene: Scene, path: Path, until: float = math.inf) -> None:
     panel = 2.0 if scene.detection_curve else min(0.8 + 0.35 * len(scene.crews), 7.0)
     with matplotlib.rc_context({"text.parse_math": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
-        figure = Figure((WIDTH, chart + panel + 1.0), dpi=120, layout="constrained")
+        figure = Figure((WIDTH, chart + panel + 1.0), dpi=120)
+        figure.set_layout_engine("constrained", w_pad=0.15)
         figure.suptitle(scene.headline, fontsize=13, fontweight="bold")
         above, below = figure.subfigures(2, 1, height_ratios=(chart + 0.01, panel))
         if bounds is not None:

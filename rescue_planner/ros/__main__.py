@@ -39,7 +39,7 @@ def _spin(name: str, stop: Event) -> None:
         node = getattr(import_module(f"rescue_planner.ros.{name}"), name.capitalize())()
         executor = SingleThreadedExecutor()
         executor.add_node(node)
-        while not stop.is_set() and not node.is_done:
+        while not stop.is_set():
             executor.spin_once(0.1)
         node.close()
         give_up = time.monotonic() + LONGEST_FAREWELL

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -27,12 +28,12 @@ REPEAT_WARNINGS_AFTER = 10.0
 class BaseNode(Node):  # type: ignore[misc]
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self.is_done = False
         self.refused, self.last_refusal, self.refused_at = 0, "", -math.inf
         self._warned_at: dict[str, float] = {}
         known = [entry.name for group in PARAMETERS[name] for entry in fields(group)]
         for given in self._parameter_overrides:
-            if "." not in given and not self.has_parameter(given):
+            # A shared file's wildcard section may be meant for other nodes; a near miss is not.
+            if get_close_matches(given, known, cutoff=0.85) and not self.has_parameter(given):
                 require_choice("parameter", given, known)
         self.map_frame = self.declared(Frames).map_frame
 

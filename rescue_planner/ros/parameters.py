@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from rescue_planner.mission.settings import Settings
+from rescue_planner.model.agent import Agent
 from rescue_planner.model.parameters import parameter
 from rescue_planner.onboard.drive import Limits
 
@@ -54,7 +55,6 @@ class Stage:
     speed: float = parameter(1.0, "Simulated seconds a second; 1 while a plan is made", 0.01, 250)
     rate: float = parameter(50.0, "Odometry and clock messages a second", 1, 1000)
     wait_for_plan: bool = parameter(True, "Hold the clock until the first plan is made")
-    stop_when_done: bool = parameter(False, "Exit when nothing is left to happen")
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,11 @@ PARAMETERS: dict[str, tuple[type, ...]] = {
 }
 
 
-def for_simulation(speed: float) -> dict[str, dict[str, float | bool]]:
+def identity_of(agent: Agent) -> dict[str, object]:
+    return {"id": agent.id, "kind": agent.kind, "speed": agent.speed, "radius": agent.radius}
+
+
+def for_simulation(speed: float) -> dict[str, dict[str, object]]:
     """Delays in DDS are in real time, so at a higher speed they count for more."""
     return {
         "coordinator": {

@@ -4,10 +4,10 @@ import fcntl
 import json
 import os
 import random
+import select
 import signal
 import subprocess
 import sys
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -20,7 +20,7 @@ from rescue_planner.model.checks import require
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.ros.interfaces import ensure_interfaces
 from rescue_planner.ros.names import namespaces_of
-from rescue_planner.ros.parameters import for_simulation
+from rescue_planner.ros.parameters import for_simulation, identity_of
 
 DOMAINS = range(32, 100)
 RESCUE_SPEED, FASTEST = 15.0, 250.0
@@ -68,10 +68,10 @@ def stop_nodes(processes: Sequence["subprocess.Popen[Any]"]) -> None:
         process.send_signal(signal.SIGINT)
     for process in processes:
         try:
-            process.wait(10)
+            process.communicate(timeout=10)
         except subprocess.TimeoutExpired:
             process.kill()
-            process.wait()
+            process.communicate()
 
 
 def run_nodes(
@@ -88,37 +88,35 @@ def run_nodes(
         "scenario": file,
         "journal": str(journal),
     }
-    stage = {"scenario": file, "seed": settings.seed, "speed": speed, "stop_when_done": True}
+    stage = {"scenario": file, "seed": settings.seed, "speed": speed}
     commands = [node_command("simulator", "", stage), node_command("coordinator", "", mission)]
     namespaces = namespaces_of(agent.id for agent in scenario.agents)
     for agent in scenario.agents:
-        identity = {
-            "id": agent.id,
-            "kind": agent.kind,
-            "speed": agent.speed,
-            "radius": agent.radius,
-        }
-        commands.append(node_command("agent", namespaces[agent.id], identity | scaled["agent"]))
+        commands.append(
+            node_command("agent", namespaces[agent.id], identity_of(agent) | scaled["agent"])
+        )
     with private_domain() as isolation:
         home = {
             "ROS_HOME": str(journal.parent),
             "RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{name}] {message}",
         }
-        processes = [
-            subprocess.Popen(command, env=os.environ | isolation | home) for command in commands
+        simulator, *others = processes = [
+            subprocess.Popen(command, env=os.environ | isolation | home, stdout=subprocess.PIPE)
+            for command in commands
         ]
         try:
-            while all(process.poll() is None for process in processes):
-                time.sleep(0.1)
+            # A pipe also becomes readable when its node dies.
+            select.select([process.stdout for process in processes], [], [])
         except KeyboardInterrupt:
             pass
         finally:
-            failed = [
-                command[3]
-                for command, process in zip(commands, processes, strict=True)
-                if process.poll()
-            ]
-            stop_nodes(processes)
+            stop_nodes(others[:1])
+            stop_nodes([*others[1:], simulator])
+    failed = [
+        command[3]
+        for command, process in zip(commands, processes, strict=True)
+        if process.returncode
+    ]
     if failed:
         raise OSError(f"the {failed[0]} node failed; its messages are above")
 

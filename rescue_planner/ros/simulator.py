@@ -44,6 +44,7 @@ class Simulator(BaseNode):
         self._clues = self.create_publisher(msg.Clue, "clues", 100)
         self._alerts = self.create_publisher(String, "sensor_alerts", 100)
         self._plan, self._active_at = msg.Plan(), time.monotonic()
+        self._said_over = False
         self._witnessed: set[tuple[str, str]] = set()
         self.listen(msg.Plan, "coordinator/plan", self._take_plan, LATCHED)
         for name in self._robots if world.scenario.team_search else ():
@@ -77,7 +78,9 @@ class Simulator(BaseNode):
             self._publish_map()
         if findings or maps or world.incidents or not plan.idle:
             self._active_at = time.monotonic()
-        self.is_done = stage.stop_when_done and time.monotonic() - self._active_at > LINGER
+        elif not self._said_over and time.monotonic() - self._active_at > LINGER:
+            self._said_over = True
+            print("The scenario is over.", flush=True)  # A session waits for any line here.
 
     def _announce(self, finding: Finding) -> None:
         finder, news = finding

@@ -46,8 +46,8 @@ class Timeline:
             return now
         if not -MOST_BEHIND <= ahead <= MOST_AHEAD:
             self._node.warn_now_and_then(
-                f"a stamp is {abs(ahead):.0f} s {'ahead of' if ahead > 0 else 'behind'} this node's "
-                "clock, and counts as now; do all nodes agree on use_sim_time?"
+                f"a stamp is {abs(ahead):.0f} s {'ahead of' if ahead > 0 else 'behind'} "
+                "this node's clock, and counts as now; do all nodes agree on use_sim_time?"
             )
             return now
         return seconds - self.epoch

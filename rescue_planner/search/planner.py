@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 
@@ -51,6 +52,7 @@ def solve(
         "nothing can detect the person: give agents a sensing_radius, or add sensors",
     )
     began = working_clock()
+    import_module("scipy.optimize")  # Slow, and no part of optimising.
     bench = Workbench(problem, seed, _cloud_size(problem, budget), without)
     prepared, meter = working_clock(), Meter(budget)
     draft = _METHODS[method](bench, meter)

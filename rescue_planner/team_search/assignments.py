@@ -26,7 +26,7 @@ class Assigner:
 
     def route(self, routes: Routes, number: int) -> TeamRoute:
         agent, subareas = self._problem.agents[number], self._problem.subareas
-        base = subareas[self._tables.base[number]].centre
+        base = agent.position
         under_way = agent.id in self._problem.footings
         here = subareas[routes.areas[number, 0]].centre if under_way else agent.position
         visits = []

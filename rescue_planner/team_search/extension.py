@@ -51,10 +51,8 @@ def extend(tables: Tables, routes: Routes) -> None:
                 if rate > record and now + seconds <= tables.horizon:
                     needed = now + seconds
                     if tables.flies[agent]:
-                        needed = search + travel_seconds(
-                            tables, agent, tables.base[agent], area, altitude
-                        )
-                        needed += tables.straight[area, tables.base[agent]] / tables.speed[agent]
+                        needed = search + 2 * tables.homeward[agent, area]
+                        needed += altitude / tables.climb_rate[agent]
                     if needed <= tables.endurance[agent]:
                         best, record = (area, mode), rate
         worthwhile = left * (tables.horizon - now) > NEGLIGIBLE * now

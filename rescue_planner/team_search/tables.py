@@ -36,7 +36,8 @@ class Tables(NamedTuple):
     climb_rate: Floats
     endurance: Floats
     swap_time: Floats
-    base: Ints
+    homeward: Floats
+    """Indexed [agent, sub-area]: seconds of flight to where it started and swaps batteries."""
     start: Ints
     start_mode: Ints
     """That of a search under way, or NO_MODE."""
@@ -72,6 +73,9 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
     east, north = walks.centres.T
     straight = np.hypot(east[:, None] - east, north[:, None] - north)
     nearby = np.array([np.argsort(row, kind="stable")[:NEARBY].copy() for row in straight])
+    homeward = np.array(
+        [np.hypot(*(walks.centres - a.position).T) * a.flies / a.speed for a in agents]
+    )
     prior = np.array([subarea.prior for subarea in subareas], float)
     prior /= prior.max()
 
@@ -93,7 +97,7 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
         climb_rate=each(agents, "climb_rate"),
         endurance=each(agents, "endurance"),
         swap_time=each(agents, "swap_time"),
-        base=np.array(bases),
+        homeward=homeward,
         start=np.array([walks.numbers[footing.subarea] for footing in footings]),
         start_mode=np.array(
             [

@@ -108,7 +108,7 @@ def retime(tables: Tables, routes: Routes, row: int, agent: int, first: int) -> 
 
     A UAV goes home for a fresh battery whenever it could not return after the next search.
     """
-    kept, base, endurance = first - 1, tables.base[agent], tables.endurance[agent]
+    kept, endurance = first - 1, tables.endurance[agent]
     for slot in range(first, routes.sizes[row]):
         here, left, flown = routes.areas[row, kept], routes.ends[row, kept], routes.flown[row, kept]
         if left >= tables.last_start:
@@ -119,13 +119,13 @@ def retime(tables: Tables, routes: Routes, row: int, agent: int, first: int) -> 
             travel_seconds(tables, agent, here, there, climb),
             search_seconds(tables, agent, there, mode),
         )
-        back = tables.straight[there, base] / tables.speed[agent] if tables.flies[agent] else 0.0
+        back = tables.homeward[agent, there]
         if not tables.flies[agent]:
             flown = left
         elif flown + way + search + back > endurance:
-            lands = left + tables.straight[here, base] / tables.speed[agent]
+            lands = left + tables.homeward[agent, here]
             left, flown = lands + tables.swap_time[agent], 0.0
-            way = travel_seconds(tables, agent, base, there, tables.altitude[agent, mode])
+            way = back + tables.altitude[agent, mode] / tables.climb_rate[agent]
         if way < math.inf and flown + way + search + back <= endurance:
             kept += 1
             routes.areas[row, kept], routes.modes[row, kept] = there, mode

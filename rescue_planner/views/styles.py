@@ -6,7 +6,7 @@ from rescue_planner.model.scene import Role
 
 SAVED, MISSED, WAITING, INK = "#1a9850", "#d73027", "#f4a300", "#222222"
 # Told apart with the common kinds of colour blindness, and from the colours of survivors.
-_AGENTS = ("#0072b2", "#882255", "#e08000", "#332288", "#33a0c8", "#cc79a7", "#8c6d31", "#555555")
+_AGENTS = ("#0072b2", "#882255", "#6f6f00", "#332288", "#33a0c8", "#cc79a7", "#e08000", "#555555")
 
 
 class Style(NamedTuple):

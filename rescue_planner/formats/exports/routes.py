@@ -52,7 +52,7 @@ def origin_of(scene: Scene) -> GeoPoint:
 
 
 def paths_for(path: Path, names: list[str], suffix: str) -> list[Path]:
-    """One file may be `path` itself. Several go into it as a folder, or beside it if it is a file."""
+    """One file may be `path` itself. Several go into it if it is a folder, or else beside it."""
     is_folder = path.is_dir() or not path.suffix
     if len(names) == 1 and not is_folder:
         return [path]

@@ -1,0 +1,123 @@
+# Every parameter, at its default. Pass a copy as `params_file`.
+
+/**/coordinator:
+  ros__parameters:
+    # A scenario file; without one, the next four apply
+    scenario: ""
+    # Metres from a survivor at which a robot may stand
+    reach: 0.8
+    # Seconds spent on a survivor
+    service_time: 10.0
+    # Strength falls as exp(-decay * t)
+    decay: 0.001
+    # The strength at which help is too late
+    threshold: 1.0
+    # Time 0 on the ROS clock; -1 is the node's start
+    incident_time: -1.0
+    # A map or costmap; patches come on its name plus `_updates`
+    map_topic: "map"
+    # By default under `ROS_HOME`, named after the node
+    journal: ""
+    # `always`, `never`, or `auto` for after a crash only
+    resume: "auto"
+    # Used by the planner that has it; the others use `auto`
+    method: "auto"
+    # Seeds the planners
+    seed: 0
+    # Plans must hold if driving takes this share longer
+    margin: 0.15
+    # Seconds for a full plan
+    time_limit: 1.0
+    # Seconds for the rescue replan that is sent ahead of the full one
+    quick_time_limit: 0.05
+    # Start without waiting for the `start` service
+    autostart: true
+    # Plan nothing until there is a map
+    needs_map: false
+    # Plan through unknown cells, if no scenario has a map
+    allow_unknown: false
+    # Seconds of silence before work is handed on
+    link_timeout: 10.0
+    # Seconds behind plan that cause a rescue replan
+    late_after: 5.0
+    # Seconds between replans for maps that block no route
+    map_period: 30.0
+    # Metres within which unnamed sightings are one person
+    merge_radius: 0.75
+    # Failed drives before a robot gives a survivor up
+    attempts: 2
+    # Further people are refused while this many wait
+    most_survivors: 1000
+    # Lower scores on `detections` are ignored
+    min_confidence: 0.5
+    # Class ids that count, apart by commas; empty for all
+    classes: "person"
+    # A second; ten seconds' worth may come at once
+    max_detection_rate: 100.0
+    # The frame of maps, routes and goals
+    map_frame: "map"
+
+/**/agent:
+  ros__parameters:
+    # By default the last part of the namespace, or `robot`
+    id: ""
+    # `robot`, `uav` or `team`
+    kind: "robot"
+    # Metres a second; the real pace is learned from there
+    speed: 0.3
+    # Metres
+    radius: 0.22
+    # Metres within which it detects a person
+    sensing_radius: 0.0
+    # Units of supplies; -1 if it never runs out
+    capacity: -1
+    # Apart by commas
+    capabilities: ""
+    # Seconds of real time between statuses
+    status_period: 0.5
+    # The file that outlives a crash; by default under `ROS_HOME`
+    memory: ""
+    # Metres from a stop that count as there
+    arrival_tolerance: 0.4
+    # Metres by which a sweep may miss a point
+    sweep_tolerance: 2.0
+    # Least metres between waypoints, at which Nav2 stops
+    waypoint_spacing: 1.0
+    # Seconds by which the pose may lag behind Nav2's result
+    result_grace: 1.0
+    # Seconds without moving before a drive fails
+    stall_timeout: 30.0
+    # Seconds to wait for a drop's acknowledgement
+    drop_timeout: 10.0
+    # Lower scores on `detections` are ignored
+    min_confidence: 0.5
+    # Class ids that count, apart by commas; empty for all
+    classes: "person"
+    # A second; ten seconds' worth may come at once
+    max_detection_rate: 100.0
+    # The frame of maps, routes and goals
+    map_frame: "map"
+
+/**/simulator:
+  ros__parameters:
+    # The scenario file to play
+    scenario: ""
+    # Seeds the missing person
+    seed: 0
+    # Simulated seconds a second; 1 while a plan is made
+    speed: 1.0
+    # Odometry and clock messages a second
+    rate: 50.0
+    # Hold the clock until the first plan is made
+    wait_for_plan: true
+    # The frame of maps, routes and goals
+    map_frame: "map"
+
+/**/detector:
+  ros__parameters:
+    # The scenario whose survivors are to be seen
+    scenario: ""
+    # Metres within which they are, unless a wall is in between
+    range: 3.0
+    # The frame of maps, routes and goals
+    map_frame: "map"

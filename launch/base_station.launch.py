@@ -1,0 +1,32 @@
+"""The coordinator and RViz, for robots that each run robot.launch.py."""
+
+from typing import Any
+
+from rescue_planner.ros.launching import PARAMS_FILE, described, is_true, node, viewer
+
+ARGUMENTS = {
+    "scenario": ("", "A scenario file, if there is one"),
+    "map_topic": ("", "The map or costmap, such as /r1/map; empty leaves it to params_file"),
+    "params_file": PARAMS_FILE,
+    "use_sim_time": ("false", "Follow /clock"),
+    "rviz": ("true", "Start RViz"),
+}
+
+
+def actions(
+    scenario: str, map_topic: str, params_file: str, use_sim_time: str, rviz: str
+) -> list[Any]:
+    simulated = is_true(use_sim_time)
+    coordinator = node(
+        "coordinator",
+        params_file,
+        scenario=scenario,
+        map_topic=map_topic,
+        needs_map=bool(map_topic) or "",
+        use_sim_time=simulated,
+    )
+    return [coordinator, *viewer(rviz, simulated, map_topic)]
+
+
+def generate_launch_description() -> Any:
+    return described(ARGUMENTS, actions)

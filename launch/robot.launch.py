@@ -1,0 +1,44 @@
+"""The agent of a robot that runs Nav2, and the coordinator too if there is no base station."""
+
+from typing import Any
+
+from rescue_planner.ros.launching import PARAMS_FILE, described, is_true, node
+
+ARGUMENTS = {
+    "namespace": ("", "That of the robot's Nav2"),
+    "coordinator": ("false", "Plan on this robot, from its own map"),
+    "scenario": ("", "A scenario file for that coordinator"),
+    "shared_tf": ("false", "Read /tf, and not the namespace's own tf"),
+    "params_file": PARAMS_FILE,
+    "use_sim_time": ("false", "Follow /clock"),
+}
+
+
+def actions(
+    namespace: str,
+    coordinator: str,
+    scenario: str,
+    shared_tf: str,
+    params_file: str,
+    use_sim_time: str,
+) -> list[Any]:
+    simulated = is_true(use_sim_time)
+    nodes = [node("agent", params_file, namespace, is_true(shared_tf), use_sim_time=simulated)]
+    if is_true(coordinator):
+        # Outside the namespace, so that its services and RViz's topics are as at a base station.
+        map_topic = "/".join(filter(None, (namespace.strip("/"), "map")))
+        nodes.append(
+            node(
+                "coordinator",
+                params_file,
+                scenario=scenario,
+                map_topic=f"/{map_topic}",
+                needs_map=not scenario,
+                use_sim_time=simulated,
+            )
+        )
+    return nodes
+
+
+def generate_launch_description() -> Any:
+    return described(ARGUMENTS, actions)

@@ -1,0 +1,9 @@
+"""The demo, with the example of a team search. It takes the arguments of demo.launch.py."""
+
+from typing import Any
+
+from rescue_planner.ros.launching import demo_of
+
+
+def generate_launch_description() -> Any:
+    return demo_of("team_search.yaml", speed=100.0)
