@@ -80,7 +80,7 @@ def earlier(one: float, other: float) -> float:
 
 
 def new_dice(*seed: int) -> Dice:
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @kernel

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from threading import Lock
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from rescue_planner.compiled import numba
 from rescue_planner.model.budget import Budget
@@ -13,7 +13,7 @@ from rescue_planner.model.budget import Budget
 Result = TypeVar("Result")
 
 
-class _WorkingClock(numba.core.event.Listener):  # type: ignore[misc,name-defined]
+class _WorkingClock(numba.core.event.Listener):  # type: ignore[misc]
     """Seconds that leave out the time in which numba compiles kernels or loads them."""
 
     def __init__(self) -> None:
@@ -90,11 +90,14 @@ class Meter:
             self.budget.on_progress(min(self.spent, 1.0), score)
 
 
-Spread = Callable[[Callable[[Any], Result], Iterable[Any]], Iterable[Result]]
+class Spread(Protocol):
+    def __call__(
+        self, work: Callable[[Any], Result], items: Iterable[Any], /
+    ) -> Iterable[Result]: ...
 
 
 @contextmanager
-def spread_over(threads: int) -> Iterator[Spread[Result]]:
+def spread_over(threads: int) -> Iterator[Spread]:
     """Yields a `map` that runs on so many threads."""
     if threads == 1:
         yield map

@@ -78,7 +78,7 @@ class _Builder:
         require(before <= MOST_VALUES, f"{line}: over {MOST_VALUES:,} values, counting aliases")
         if isinstance(event, yaml.AliasEvent):
             require(event.anchor in self._anchors, f"{line}: nothing is named &{event.anchor}")
-            value, size = self._anchors[event.anchor]
+            value, size = self._anchors[str(event.anchor)]
             self._values += size
             return value
         self._values += 1

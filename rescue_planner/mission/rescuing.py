@@ -72,8 +72,8 @@ class Rescuing:
         reasons = {miss.survivor: miss.reason for miss in plan.missed}
         for case in situation.register:
             self._explain(case, reasons.get(case.survivor.id))
-        stops = [*(case.survivor for case in situation.register), *situation.scenario.rescue.depots]
-        positions = {stop.id: stop.position for stop in stops}
+        positions = {depot.id: depot.position for depot in situation.scenario.rescue.depots}
+        positions |= {case.survivor.id: case.survivor.position for case in situation.register}
         return {
             route.agent: tuple(
                 self._with_limits(task)

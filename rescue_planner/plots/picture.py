@@ -31,7 +31,8 @@ def draw(scene: Scene, path: Path, until: float = math.inf) -> None:
         figure = Figure((WIDTH, chart + panel + 1.0), dpi=120)
         figure.set_layout_engine("constrained", w_pad=0.15)
         figure.suptitle(scene.headline, fontsize=13, fontweight="bold")
-        above, below = figure.subfigures(2, 1, height_ratios=(chart + 0.01, panel))
+        rows = figure.add_gridspec(2, 1, height_ratios=(chart + 0.01, panel))
+        above, below = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
         if bounds is not None:
             axes = above.subplots()
             draw_chart(axes, scene, bounds, until)

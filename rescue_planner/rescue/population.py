@@ -31,7 +31,7 @@ LOYALTY = 0.1
 
 class Population:
     def __init__(
-        self, tables: Tables, start: Orders, seed: int, threads: int, spread: Spread[None]
+        self, tables: Tables, start: Orders, seed: int, threads: int, spread: Spread
     ) -> None:
         self.tables, self._spread = tables, spread
         self._random = np.random.default_rng(seed)
@@ -107,7 +107,6 @@ def _merit(chain: Chain) -> tuple[float, float, float]:
 
 
 def search(tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound) -> Orders:
-    spread: Spread[None]
     with spread_over(meter.budget.threads) as spread:
         population = Population(tables, start, seed, meter.budget.threads, spread)
         while not meter.iterations or (meter.spent < SURVEY and not bound.met_by(population.score)):

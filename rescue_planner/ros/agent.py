@@ -6,7 +6,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from std_msgs.msg import Header, String
 
-from rescue_planner import msg
+import rescue_planner.msg as msg
 from rescue_planner.formats.agent_memory import read_memory, write_memory
 from rescue_planner.model import agent as model
 from rescue_planner.model.checks import InputError

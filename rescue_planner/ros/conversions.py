@@ -12,7 +12,7 @@ from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import Header
 from transforms3d.euler import quat2euler
 
-from rescue_planner import msg
+import rescue_planner.msg as msg
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import (
     require,

@@ -7,7 +7,7 @@ import time
 from geometry_msgs.msg import PointStamped
 from std_msgs.msg import String
 
-from rescue_planner import msg
+import rescue_planner.msg as msg
 from rescue_planner.formats.journal import Entry
 from rescue_planner.formats.recovery import open_mission
 from rescue_planner.formats.scenario import read_scenario

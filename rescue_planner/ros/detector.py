@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 
-from rescue_planner import msg
+import rescue_planner.msg as msg
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.mission.obstacles import wall_between
 from rescue_planner.model.checks import InputError, require

@@ -5,7 +5,7 @@ from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import Header, String
 from visualization_msgs.msg import MarkerArray
 
-from rescue_planner import msg
+import rescue_planner.msg as msg
 from rescue_planner.mission.core import Mission
 from rescue_planner.model.geometry import Pose
 from rescue_planner.model.grid import Grid

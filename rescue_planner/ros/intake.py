@@ -10,7 +10,7 @@ from geometry_msgs.msg import Point as PointMessage
 from std_msgs.msg import Header
 from vision_msgs.msg import Detection3DArray
 
-from rescue_planner import msg
+import rescue_planner.msg as msg
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import ClueFound, Sighting
 from rescue_planner.model.geometry import Point

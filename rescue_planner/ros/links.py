@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from rescue_planner import msg
+import rescue_planner.msg as msg
 from rescue_planner.model.checks import require
 from rescue_planner.model.link import Dispatch, Receipt, Status
 from rescue_planner.ros.conversions import route_message, status_from

@@ -40,6 +40,7 @@ class BaseNode(Node):  # type: ignore[misc]
     def declared(self, group: type[Group]) -> Group:
         """Declares a dataclass's fields as read-only parameters, and returns their values."""
         values = {}
+        entry: Any
         for entry in fields(group):  # type: ignore[arg-type]
             descriptor = ParameterDescriptor(
                 description=entry.metadata["meaning"], read_only=True, dynamic_typing=True

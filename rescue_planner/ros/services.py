@@ -6,7 +6,7 @@ from typing import Any
 
 from std_srvs.srv import Trigger
 
-from rescue_planner import srv
+import rescue_planner.srv as srv
 from rescue_planner.model.events import Event, Order, TeamNews, Verb
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.timeline import Timeline

@@ -106,7 +106,7 @@ def run_nodes(
         ]
         try:
             # A pipe also becomes readable when its node dies.
-            select.select([process.stdout for process in processes], [], [])
+            select.select([process.stdout for process in processes if process.stdout], [], [])
         except KeyboardInterrupt:
             pass
         finally:

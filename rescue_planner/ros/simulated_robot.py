@@ -13,7 +13,7 @@ from rclpy.task import Future
 from std_msgs.msg import Header, String
 from tf2_msgs.msg import TFMessage
 
-from rescue_planner import msg
+import rescue_planner.msg as msg
 from rescue_planner.model.geometry import Pose
 from rescue_planner.ros.conversions import pose_from, pose_message
 from rescue_planner.ros.navigator import ACTIONS

@@ -7,7 +7,7 @@ from nav_msgs.msg import OccupancyGrid
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header, String
 
-from rescue_planner import msg
+import rescue_planner.msg as msg
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import ClueFound, Outcome, Sighting

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from copy import deepcopy
 from itertools import groupby
 
 import numpy as np
 
 from rescue_planner.compiled import Floats, new_dice
-from rescue_planner.meter import Meter, Spread, spread_over
+from rescue_planner.meter import Meter, spread_over
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Raster
@@ -41,7 +42,8 @@ def cover(bench: Workbench, meter: Meter, share: float) -> list[Track]:
     def likeness(agent: Agent) -> tuple[float, int]:
         return -agent.sensing_radius, travel_of(agent)
 
-    agents, watches, trajectories = bench.problem.agents, list(bench.problem.watched), {}
+    agents, watches = bench.problem.agents, list(bench.problem.watched)
+    trajectories: dict[str, Track] = {}
     for _, members in groupby(sorted(agents, key=likeness), likeness):
         group = _Group(bench, list(members), watches)
         until = share * (len(trajectories) + len(group.agents)) / len(agents)
@@ -84,7 +86,7 @@ class _Group:
     def optimise(self, meter: Meter, until: float) -> list[Track]:
         """Each thread anneals tours of its own, and the best are taken."""
         first, rivals = self._first_tours(), range(meter.budget.threads)
-        tours = [Tours(*(array.copy() for array in first)) for _ in rivals]
+        tours = [deepcopy(first) for _ in rivals]
         dice, began = [new_dice(self._bench.seed, rival) for rival in rivals], meter.spent
         country, scale, climate, steps = (
             self._bench.legs.country,
@@ -100,7 +102,6 @@ class _Group:
                 prices + 0.5 * climate.tension * tours[rival].excess, scale / 100
             )
 
-        spread: Spread[None]
         with spread_over(len(rivals)) as spread:
             while (done := (meter.spent - began) / max(until - began, 1e-9)) < 1 and began < until:
                 haste = HASTE * (done > 0.7)

@@ -97,7 +97,7 @@ def first_meeting(one: Floats, other: Floats, radius: float, closing: float, unt
         x, y = ax - bx, ay - by
         gap = math.sqrt(x * x + y * y) - radius
         if gap <= 0:
-            return now
+            return float(now)
         then = min(one[mine + 1, 0], other[theirs + 1, 0], until)
         if gap >= closing * (then - now):
             now += max(gap / max(closing, 1e-12), 1e-9)
@@ -107,6 +107,6 @@ def first_meeting(one: Floats, other: Floats, radius: float, closing: float, unt
         squared, nearing = run * run + rise * rise, -(x * run + y * rise)
         room = nearing * nearing - squared * (x * x + y * y - radius * radius)
         if nearing > 0 and room >= 0 and nearing - math.sqrt(room) <= squared:
-            return now + (then - now) * (nearing - math.sqrt(room)) / squared
+            return float(now + (then - now) * (nearing - math.sqrt(room)) / squared)
         now = then
     return math.inf

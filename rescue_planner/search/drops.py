@@ -42,8 +42,8 @@ def place_drops(
         return [NO_DROPS] * len(trajectories), np.ones(len(weights), bool)
     spots, carriers = _spots(bench, trajectories)
     catches, caught_by = _incidence(bench, spots)
-    gains = np.bincount(caught_by.items, np.repeat(weights, np.diff(caught_by.first)), len(spots))
-    gains, watchers = gains.astype(float), np.zeros(len(weights), np.int32)
+    worth = np.bincount(caught_by.items, np.repeat(weights, np.diff(caught_by.first)), len(spots))
+    gains, watchers = worth.astype(float), np.zeros(len(weights), np.int32)
     releases, loads, chosen = release_times(bench), np.array(bench.loads), list[int]()
 
     def toggle(spot: int, change: int) -> None:

@@ -43,7 +43,7 @@ def select_curves(bench: Workbench, meter: Meter) -> tuple[float, ...]:
     if "curve_selection" in bench.without:
         return _evenly_spaced(agents, 1.0)
     counts = sorted({agents, (agents + 1) // 2}, reverse=True)
-    best, record = (0.5,), -1.0
+    best, record = _evenly_spaced(1, 1.0), -1.0
     for count, outermost in ((count, top) for count in counts for top in OUTERMOST):
         shares = _evenly_spaced(count, outermost)
         people = cloud(bench.problem, bench.seed, CHOOSING, bench.cloud_size // 8)

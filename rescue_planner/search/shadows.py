@@ -53,10 +53,10 @@ def _cross(positions: Singles, frame: tuple[float, float, float]) -> Crossings:
     for cell in range(1, len(first)):
         first[cell] += first[cell - 1]
     entries = np.empty(first[-1], np.int32)
-    for entry, cell in enumerate(cells.ravel()):
-        if cell >= 0:
-            entries[first[cell + 1]] = entry
-            first[cell + 1] += 1
+    for entry, crossed in enumerate(cells.ravel()):
+        if crossed >= 0:
+            entries[first[crossed + 1]] = entry
+            first[crossed + 1] += 1
     return Crossings(frame, cells, metres, first, entries, traffic)
 
 

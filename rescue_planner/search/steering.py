@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rescue_planner.compiled import Floats
-from rescue_planner.meter import Meter, Spread, spread_over
+from rescue_planner.meter import Meter, spread_over
 from rescue_planner.model.search import Track
 from rescue_planner.search.belief import Singles
 from rescue_planner.search.drops import release_times
@@ -44,7 +44,6 @@ def steer(bench: Workbench, meter: Meter, share: float) -> tuple[list[Track], Si
     """Spends up to `share` of the budget. Also returns each person's chance of escaping."""
     passes, random = _Passes(bench), np.random.default_rng(bench.seed)
     best, (record, run) = _Tactics(), passes.make(_Tactics())
-    spread: Spread[tuple[float, Run]]
     with spread_over(meter.budget.threads) as spread:
         while meter.spent < share:
             trials = [best.varied(random) for _ in range(meter.budget.threads)]

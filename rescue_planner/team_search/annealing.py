@@ -80,7 +80,6 @@ def search(tables: Tables, start: Orders, meter: Meter, seed: int) -> Orders:
         if began + (span + 1) * mean < tables.horizon
     ]
     dice = [new_dice(seed, thread) for thread in range(meter.budget.threads)]
-    spread: Spread[None]
     with spread_over(len(dice)) as spread:
         for number, (stage, until) in enumerate((*stages, (tables, 1.0))):
             orders = extended(stage, orders)
@@ -104,7 +103,7 @@ def _cool(
     tables: Tables,
     chains: list[_Chain],
     meter: Meter,
-    spread: Spread[None],
+    spread: Spread,
     until: float,
     hot: float,
     cold: float,

@@ -115,7 +115,7 @@ def _frame(land: Land, site: Site | None, cliffs: Raster | None) -> Raster:
 def _walls_on(frame: Raster, site: Site) -> Flags:
     """Everything off the map is a wall, and a thin wall is not lost in a coarser raster."""
     cells = np.floor(site.grid.to_grid(frame.centres())).astype(int)
-    walls: Flags = ((cells < 0) | (cells >= site.grid.cells.shape[::-1])).any(axis=-1)
+    walls = np.asarray(((cells < 0) | (cells >= site.grid.cells.shape[::-1])).any(axis=-1))
     obstacles = obstacles_of(site)
     walls[~walls] = obstacles[cells[~walls][:, 1], cells[~walls][:, 0]]
     centres = site.grid.to_map(np.argwhere(obstacles)[:, ::-1] + 0.5)

@@ -54,7 +54,7 @@ def _lanes(polygon: Polygon, swath: float) -> list[LineString]:
 
     def breadth(angle: float) -> float:
         heights = [y * math.cos(angle) - x * math.sin(angle) for x, y in hull]
-        return max(heights) - min(heights)
+        return float(max(heights) - min(heights))
 
     angle = min(angles, key=breadth)
     level = affinity.rotate(polygon, -angle, hull[0], use_radians=True)

@@ -79,7 +79,7 @@ class Floor:
         if not is_open.any():
             return None
         # Someone in a wall or in rubble belongs to the side with the nearest open ground.
-        own = self.cell_at(position)
+        own = self.cell_at(position) or 0
         nearest_open = is_open & (gaps <= gaps[is_open].min() + self.grid.resolution / 4)
         sides = cells[nearest_open] if self._walls.flat[own] else [own]
         usable = self.drivable.ravel()[cells]

@@ -63,8 +63,8 @@ def _find_landmarks(ground: Ground) -> Landmarks:
             )
     cells = np.flatnonzero(is_node).astype(np.int32)
     node_at = np.zeros(len(surface), np.int32)
-    for node, cell in enumerate(cells):
-        node_at[cell] = node + 1
+    for node in range(len(cells)):
+        node_at[cells[node]] = node + 1
 
     runs = np.zeros((4, len(surface)), np.uint16)
     for direction, step in enumerate((1, -1, width, -width)):

@@ -17,7 +17,7 @@ def export(scene: Scene, path: Path) -> list[Path]:
     require(crews, "the plan has no routes")
     paths = paths_for(path, [crew.agent.id for crew in crews], ".yaml")
     for crew, target in zip(crews, paths, strict=True):
-        waypoints, entries = waypoints_of(crew.tasks), {}
+        waypoints, entries = waypoints_of(crew.tasks), dict[str, object]()
         yaws = headings([waypoint.position for waypoint in waypoints])
         for (position, task, is_stop), yaw in zip(waypoints, yaws, strict=True):
             if is_stop and task.facing and task.facing != position:
