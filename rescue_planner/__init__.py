@@ -1,6 +1,64 @@
-"""Search and rescue planning for robot fleets that run Nav2."""
+"""Search and rescue planning for robot fleets that run Nav2.
 
+The public API is what `__all__` names. Each name is imported when it is first used, so that an
+agent node, which needs no planner, starts quickly and stays small.
+"""
+
+from importlib import import_module
 from pkgutil import extend_path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rescue_planner import rescue, search, team_search
+    from rescue_planner.formats.plans import read_plan, write_plan
+    from rescue_planner.formats.scenario import read_scenario
+    from rescue_planner.model.agent import Agent, Mode
+    from rescue_planner.model.budget import Budget
+    from rescue_planner.model.checks import InputError
+    from rescue_planner.model.rescue import RescueProblem, Survivor
+    from rescue_planner.model.search import Fix, SearchProblem, Sensors, Walker
+    from rescue_planner.model.team_search import Subarea, TeamSearchProblem
+
+__all__ = [
+    "Agent",
+    "Budget",
+    "Fix",
+    "InputError",
+    "Mode",
+    "RescueProblem",
+    "SearchProblem",
+    "Sensors",
+    "Subarea",
+    "Survivor",
+    "TeamSearchProblem",
+    "Walker",
+    "read_plan",
+    "read_scenario",
+    "rescue",
+    "search",
+    "team_search",
+    "write_plan",
+]
+_HOMES = (
+    "model.checks",
+    "model.agent",
+    "model.budget",
+    "model.rescue",
+    "model.search",
+    "model.team_search",
+    "formats.scenario",
+    "formats.plans",
+)
 
 # A checkout on sys.path would otherwise hide the `msg` package that colcon generated.
 __path__ = extend_path(__path__, __name__)
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if name in ("rescue", "search", "team_search"):
+            return import_module(f"{__name__}.{name}")
+        homes = (import_module(f"{__name__}.{home}") for home in _HOMES)
+        return next(getattr(home, name) for home in homes if hasattr(home, name))

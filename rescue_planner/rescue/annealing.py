@@ -118,7 +118,7 @@ def _invite(tables: Tables, schedule: Schedule, work: Workspace, seed: int, aim:
             break
         if schedule.owner[other] == NOBODY:
             loosen(schedule, other)
-    for _ in range(aim.invited // 3):
+    for _ in range(1 + aim.invited // 4):
         other = tables.viable[below(work.dice, len(tables.viable))]
         if schedule.owner[other] == NOBODY:
             loosen(schedule, other)

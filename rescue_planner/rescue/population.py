@@ -14,9 +14,9 @@ from rescue_planner.rescue.tables import Orders, Tables
 
 HOT, COLD = 0.7, 0.06
 """Temperatures, in visits of average worth."""
-PRICE, HURRIED_PRICE = 0.24, 0.7
+PRICE, HURRIED_PRICE = 0.24, 2.0
 """The worth of the time that an average visit takes, as a share of that visit's worth."""
-INVITED, HURRIED_INVITED = 14, 7
+INVITED, HURRIED_INVITED = 14, 2
 AMPLE_EFFORT = 250
 """The steps for each survivor from which the search is no longer hurried."""
 EFFORT_A_CHAIN, MOST_CHAINS, LASTING_CHAINS = 100, 16, 0.28
@@ -84,14 +84,14 @@ class Population:
         best = orders_of(self.champion.best)
         self.chains = [new_chain(self.tables, best) for _ in self._schedules]
 
-    def aim(self, temperature: float, leisure: float = 0.0) -> Aim:
+    def aim(self, temperature: float, leisure: float = 0.5) -> Aim:
         """Sets prices by the latest schedule. `leisure` runs from 0, hurried, to 1."""
         tables, schedule = self.tables, self._schedules[0]
         ready = tables.opens[tables.first_start : tables.first_end]
         busy = (schedule.departs[np.arange(len(ready)), schedule.tours.sizes - 1] - ready).sum()
         prize, visits = schedule.prizes.sum(), (schedule.tours.sizes - 2).sum()
         worth = float(prize / visits if prize else tables.prize.max() or 1.0)
-        price = HURRIED_PRICE + leisure * (PRICE - HURRIED_PRICE)
+        price = HURRIED_PRICE * (PRICE / HURRIED_PRICE) ** leisure
         return Aim(
             temperature=temperature * worth,
             time_price=float(price * worth * visits / busy) if busy > 0 else 0.0,
@@ -124,7 +124,8 @@ def _raise_score(population: Population, start: Orders, meter: Meter, bound: Bou
     size = int(min(max(effort / EFFORT_A_CHAIN, 1), MOST_CHAINS)) * threads
     population.chains += [new_chain(tables, start) for _ in range(size - threads)]
     leisure = min(effort / AMPLE_EFFORT, 1.0) ** 0.8
-    base = population.aim(leisure, leisure)
+    # Heat would undo a warm start that there is no time to make again.
+    base = population.aim(leisure if any(start) else leisure**0.25, leisure)
     proof_due = True
     while (spent := meter.spent / (1 - POLISH)) < 1 and not bound.met_by(population.score):
         heat = HOT * (COLD / HOT) ** spent

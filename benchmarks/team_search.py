@@ -1,0 +1,73 @@
+"""Expected seconds until a team is with the person, by each team search method."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from benchmarks.harness import in_processes, options_for, peak_megabytes, print_table, scenarios
+from rescue_planner import Budget, TeamSearchProblem, read_scenario, team_search, write_plan
+
+VARIANTS = (("auto", 1.0), ("auto", 10.0), ("bbo", 60.0), ("greedy", 1.0), ("office", 1.0))
+
+
+def row_for(out: Path, path: Path) -> list[object]:
+    scenario, row = read_scenario(path), list[object]([path.stem])
+    assert scenario.team_search is not None
+    for method, seconds in VARIANTS:
+        plan = team_search.solve(scenario.team_search, Budget(seconds), method=method)
+        write_plan(out / f"{path.stem}.{method}-{seconds:g}.json", plan, scenario)
+        row.append(round(plan.score))
+    return row
+
+
+def tiled(problem: TeamSearchProblem, copies: int) -> TeamSearchProblem:
+    """Copies side by side, each joined to the last by one path, and each with its own agents."""
+    west, east = (pick(problem.subareas, key=lambda s: s.centre[0]) for pick in (min, max))
+    width = 1.05 * (east.centre[0] - west.centre[0])
+    subareas = tuple(
+        replace(
+            s,
+            id=f"{s.id}/{n}",
+            centre=(s.centre[0] + n * width, s.centre[1]),
+            neighbours=(
+                *(f"{o}/{n}" for o in s.neighbours),
+                *[f"{east.id}/{n - 1}"] * (n > 0 and s is west),
+            ),
+        )
+        for n in range(copies)
+        for s in problem.subareas
+    )
+    agents = tuple(
+        replace(a, id=f"{a.id}/{n}", start=(a.position[0] + n * width, a.position[1]))
+        for n in range(copies)
+        for a in problem.agents
+    )
+    return replace(problem, agents=agents, subareas=subareas)
+
+
+def size_row(path: Path, copies: int) -> list[object]:
+    problem = read_scenario(path).team_search
+    assert problem is not None
+    problem = tiled(problem, copies)
+    plan = team_search.solve(problem, Budget(10.0))
+    seconds = [round(plan.stats.solve_seconds, 1), round(plan.stats.travel_seconds, 1)]
+    return [
+        len(problem.subareas),
+        len(problem.agents),
+        round(plan.score),
+        *seconds,
+        round(peak_megabytes()),
+    ]
+
+
+def main() -> None:
+    options = options_for(__doc__, "a folder of scenarios named zheng-*").parse_args()
+    paths = scenarios(options.data, "zheng")
+    header = ("Case", *(f"{m} {s:g} s" if m in ("auto", "bbo") else m for m, s in VARIANTS))
+    print_table(header, in_processes(partial(row_for, options.out), paths, options.jobs))
+    rows = [in_processes(partial(size_row, paths[-1]), [copies], 1)[0] for copies in (1, 10)]
+    print_table(("Sub-areas", "Agents", "Score", "Optimising (s)", "Paths (s)", "Peak MB"), rows)
+
+
+if __name__ == "__main__":
+    main()
