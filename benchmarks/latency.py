@@ -55,7 +55,7 @@ class Fleet:
             {"id": f"s{n}", "position": spots.pop(), "deadline": 600 + 20 * n}
             for n in range(SURVIVORS)
         ]
-        rescue = {"survivors": people, "service_time": 60, "reach": 0.6}
+        rescue = {"survivors": people, "service_time": 2, "reach": 0.6}
         scenario = folder / "scenario.json"
         scenario.write_text(
             json.dumps({"version": 1, "map": str(MAP), "agents": agents, "rescue": rescue})
@@ -119,7 +119,7 @@ def latencies(fleet: Fleet, spots: list[tuple[float, float]], count: int) -> lis
         x, y = spots.pop()
         fleet.goals.clear()
         began = time.monotonic()
-        fleet.detect(f"urgent{number}", (x, y), 25.0, 1000.0)
+        fleet.detect(f"urgent{number}", (x, y), 20.0, 1000.0)
 
         def arrivals(x: float = x, y: float = y) -> list[float]:
             return [at for at, goal in fleet.goals if np.hypot(goal.x - x, goal.y - y) < 0.65]

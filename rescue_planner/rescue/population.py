@@ -14,9 +14,11 @@ from rescue_planner.rescue.tables import Orders, Tables
 
 HOT, COLD = 0.7, 0.06
 """Temperatures, in visits of average worth."""
-PRICE, HURRIED_PRICE = 0.24, 2.0
+PRICE, HURRIED_PRICE = 0.24, 4.0
 """The worth of the time that an average visit takes, as a share of that visit's worth."""
 INVITED, HURRIED_INVITED = 14, 2
+HURRIED_HEAT = 6.0
+"""Few steps cannot mend a poor first layout, so they must melt it."""
 AMPLE_EFFORT = 250
 """The steps for each survivor from which the search is no longer hurried."""
 EFFORT_A_CHAIN, MOST_CHAINS, LASTING_CHAINS = 100, 16, 0.28
@@ -125,7 +127,7 @@ def _raise_score(population: Population, start: Orders, meter: Meter, bound: Bou
     population.chains += [new_chain(tables, start) for _ in range(size - threads)]
     leisure = min(effort / AMPLE_EFFORT, 1.0) ** 0.8
     # Heat would undo a warm start that there is no time to make again.
-    base = population.aim(leisure if any(start) else leisure**0.25, leisure)
+    base = population.aim(leisure if any(start) else HURRIED_HEAT ** (1 - leisure), leisure)
     proof_due = True
     while (spent := meter.spent / (1 - POLISH)) < 1 and not bound.met_by(population.score):
         heat = HOT * (COLD / HOT) ** spent

@@ -5,6 +5,7 @@ import sys
 import time
 from importlib import import_module
 from threading import Event
+from typing import Any
 
 from rescue_planner.model.checks import InputError, require_choice
 from rescue_planner.ros.interfaces import ensure_interfaces
@@ -30,14 +31,13 @@ def main(name: str) -> int:
 def _spin(name: str, stop: Event) -> None:
     """On one thread: with several, rclpy loses action replies and starves timers."""
     import rclpy
-    from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
     # rclpy's own handler would shut DDS down before Nav2's goals could be cancelled.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = getattr(import_module(f"rescue_planner.ros.{name}"), name.capitalize())()
-        executor = SingleThreadedExecutor()
+        executor = _executor()
         executor.add_node(node)
         while not stop.is_set():
             executor.spin_once(0.1)
@@ -48,6 +48,14 @@ def _spin(name: str, stop: Event) -> None:
         node.destroy_node()
     finally:
         rclpy.try_shutdown()
+
+
+def _executor() -> Any:
+    """Where rclpy has the one that waits for events, a message costs a fraction as much."""
+    try:
+        return import_module("rclpy.experimental").EventsExecutor()
+    except (ImportError, AttributeError):
+        return import_module("rclpy.executors").SingleThreadedExecutor()
 
 
 if __name__ == "__main__":

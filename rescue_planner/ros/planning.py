@@ -17,7 +17,7 @@ from rescue_planner.ros.node import BaseNode
 class Planning:
     def __init__(self, node: BaseNode, deliver: Callable[[PlanReady], object]) -> None:
         self._deliver, self._pool = deliver, ThreadPoolExecutor(1)
-        self._wake = node.create_guard_condition(self._collect)
+        self._node = node
         self._stop = Event()
         self._future: Future[PlanReady] | None = None
         self._asked_at, self.last_seconds, self.last_failure = 0.0, 0.0, ""
@@ -33,9 +33,7 @@ class Planning:
         self._abandon()
         self._stop, self._asked_at = Event(), time.monotonic()
         self._future = self._pool.submit(_run, request, Budget(request.time_limit, stop=self._stop))
-        self._future.add_done_callback(
-            lambda future: future is self._future and self._wake.trigger()
-        )
+        self._future.add_done_callback(self._wake)
 
     def close(self) -> None:
         self._abandon()
@@ -46,6 +44,10 @@ class Planning:
         self._stop.set()
         if future is not None:
             future.cancel()
+
+    def _wake(self, future: "Future[PlanReady]") -> None:
+        if future is self._future:
+            self._node.executor.create_task(self._collect)
 
     def _collect(self) -> None:
         if self._future is not None and self._future.done():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from rescue_planner.model.site import Site, Zone
 from rescue_planner.terrain.ground import PLAIN, Ground, Surfaces, clear_of, line_cost
 from rescue_planner.terrain.painting import cells_under
 
+STANDS_REMEMBERED = 8192
 LONGEST_ESCAPE = 1.0
 """Metres beyond its radius within which a robot too close to a wall must find room."""
 
@@ -36,6 +37,7 @@ class Floor:
         self.drivable = clear_of(forbidden, round(radius / self.grid.resolution, 4))
         self.drivable[1:-1, 1:-1] &= self.grid.cells != INSCRIBED
         self.ground = self._ground(self.drivable, [z for z in site.zones if not z.keep_out])
+        self._stands = lru_cache(maxsize=STANDS_REMEMBERED)(self._nearest)
 
     def cell_at(self, point: Point) -> int | None:
         found = self.grid.cell_at(point)
@@ -69,7 +71,9 @@ class Floor:
         """
         if self.cell_at(position) is None:
             return None
-        return self._nearest(position, max(reach, self.grid.resolution), self.radius, regions)
+        return self._stands(
+            position, max(reach, self.grid.resolution), self.radius, frozenset(regions)
+        )
 
     def _nearest(
         self, position: Point, within: float, standoff: float, regions: Collection[int] | None
