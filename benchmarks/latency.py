@@ -5,6 +5,7 @@ import os
 import subprocess
 import tempfile
 import time
+from collections import defaultdict, deque
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
@@ -55,7 +56,7 @@ class Fleet:
             {"id": f"s{n}", "position": spots.pop(), "deadline": 600 + 20 * n}
             for n in range(SURVIVORS)
         ]
-        rescue = {"survivors": people, "service_time": 2, "reach": 0.6}
+        rescue = {"survivors": people, "service_time": 10, "reach": 0.6}
         scenario = folder / "scenario.json"
         scenario.write_text(
             json.dumps({"version": 1, "map": str(MAP), "agents": agents, "rescue": rescue})
@@ -83,6 +84,11 @@ class Fleet:
         )
         for n in range(robots):
             self.node.create_subscription(PathMessage, f"r{n}/agent/waypoints", self._note_goal, 1)
+        self.statuses: dict[str, deque[Any]] = defaultdict(lambda: deque(maxlen=12))
+        for n in range(robots):
+            self.node.create_subscription(
+                msg.AgentStatus, f"r{n}/status", lambda s: self.statuses[s.id].append(s), 1
+            )
         self.wait(lambda: self.plan.plans > 0, 300)
 
     def detect(
@@ -111,15 +117,27 @@ class Fleet:
             self.goals.append((time.monotonic(), path.poses[-1].pose.position))
 
 
-def latencies(fleet: Fleet, spots: list[tuple[float, float]], count: int) -> list[float]:
-    """Each new survivor is so urgent that a robot should turn at once. Some have none near."""
+def just_passed(fleet: Fleet) -> list[tuple[float, float]]:
+    """Where each robot that is driving was a few seconds ago."""
+    return [
+        (then.position.x, then.position.y)
+        for then, *_, now in (list(each) for each in fleet.statuses.values() if len(each) > 1)
+        if not now.busy_until
+        and np.hypot(now.position.x - then.position.x, now.position.y - then.position.y) > 1.5
+    ]
+
+
+def latencies(fleet: Fleet, count: int) -> list[float]:
+    """Each new survivor is so urgent that a robot must turn at once, unless it has just stopped."""
     seconds = []
     for number in range(count):
-        fleet.wait(lambda: False, 0.4 + number % 5 * 0.3)
-        x, y = spots.pop()
+        fleet.wait(lambda: False, 0.2 + number % 5 * 0.3)
+        fleet.wait(lambda: just_passed(fleet), 30)
+        spots = just_passed(fleet)
+        x, y = spots[number % len(spots)]
         fleet.goals.clear()
         began = time.monotonic()
-        fleet.detect(f"urgent{number}", (x, y), 20.0, 1000.0)
+        fleet.detect(f"urgent{number}", (x, y), 9.0, 1000.0)
 
         def arrivals(x: float = x, y: float = y) -> list[float]:
             return [at for at, goal in fleet.goals if np.hypot(goal.x - x, goal.y - y) < 0.65]
@@ -156,12 +174,15 @@ def main() -> None:
                 os.environ["ROS_HOME"], spots = folder, places(SURVIVORS + robots + 200)
                 with closing(Fleet(Path(folder), robots, speed, spots)) as fleet:
                     if speed == 1:
-                        seconds = latencies(fleet, spots, options.detections)
+                        seconds = latencies(fleet, options.detections)
                         figures = ", ".join(
                             f"{1000 * s:.0f}" for s in np.quantile(seconds, (0.5, 0.95, 1))
                         )
                         rows.append(
-                            (f"Median, 95th percentile and worst of {len(seconds)} (ms)", figures)
+                            (
+                                f"Median, 95th percentile, worst of {len(seconds)} (ms)",
+                                figures,
+                            )
                         )
                     else:
                         sizes = ", ".join(map(str, memory_over_two_hours(fleet, spots)))

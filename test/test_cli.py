@@ -112,7 +112,8 @@ def test_kernels_are_cached_when_home_cannot_be_written(tmp_path):
         "NUMBA_CACHE_DIR": "",
         "TMPDIR": str(tmp_path),
     }
-    program = "from rescue_planner.compiled import later; later(1.0, 2.0); print(len(later.stats.cache_hits))"
+    program = "from rescue_planner.compiled import later; later(1.0, 2.0); "
+    program += "print(len(later.stats.cache_hits))"
     hits = [
         subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
         for _ in range(2)

@@ -2,6 +2,7 @@
 
 import json
 import math
+from pathlib import Path
 
 import gpxpy
 import numpy as np
@@ -83,12 +84,8 @@ def test_a_real_caltopo_export_gives_subareas_and_the_last_known_position(shared
     subareas = scenario_in(
         tmp_path, agents=[TEAM | {"start": ipp}], team_search=section
     ).team_search.subareas
-    with open(file) as source:  # noqa: PTH123
-        polygons = [
-            shape(f["geometry"])
-            for f in json.load(source)["features"]
-            if (f.get("geometry") or {}).get("type") == "Polygon"
-        ]
+    geometries = [f.get("geometry") or {} for f in json.loads(Path(file).read_text())["features"]]
+    polygons = [shape(geometry) for geometry in geometries if geometry.get("type") == "Polygon"]
     assert [s.area for s in subareas] == pytest.approx(
         [abs(EARTH.geometry_area_perimeter(p)[0]) for p in polygons], rel=0.01
     )
@@ -98,7 +95,7 @@ def test_a_real_caltopo_export_gives_subareas_and_the_last_known_position(shared
     ("name", "expected"),
     [
         (
-            "olympic mountain 100k.json".replace(" ", "_"),
+            "olympic_mountain_100k.json",
             {"features": {"Point": 77, "LineString": 2}},
         ),
         ("muddy_branch_trail.geojson", {"features": {"Point": 32, "LineString": 42, "Polygon": 7}}),

@@ -206,8 +206,8 @@ def test_the_operator_pins_dismisses_and_withdraws():
     assert not desk.tell(Sighting(1, PEOPLE[1].position), 1)
     desk.tell(Order(Verb.WITHDRAW, agent="east"))
     assert (desk.stops("west"), desk.stops("east")) == (["a"], [])
-    desk.tell(Order(Verb.PIN, "a", "eest"))
-    assert desk.said[-1] == "unknown agent 'eest'; did you mean 'east'?"
+    desk.tell(Order(Verb.PIN, "a", "easst"))
+    assert desk.said[-1] == "unknown agent 'easst'; did you mean 'east'?"
 
 
 def test_sightings_beyond_the_limit_are_refused():

@@ -60,7 +60,8 @@ def test_a_number_that_may_be_thousands_is_refused(tmp_path):
 
 
 def test_a_scenario_reads_the_same_in_utf16_with_other_case_and_decimal_commas(tmp_path):
-    text = "Version: 1\nAgents:\n- ID: 007\n  Start: [0, 0]\n  Speed: 0,5\nRESCUE: {Survivors: [{id: no, position: [1, 2]}]}\n"
+    text = "Version: 1\nAgents:\n- ID: 007\n  Start: [0, 0]\n  Speed: 0,5\n"
+    text += "RESCUE: {Survivors: [{id: no, position: [1, 2]}]}\n"
     (tmp_path / "s.yaml").write_text(text, encoding="utf-16")
     scenario = read_scenario(tmp_path / "s.yaml")
     assert (scenario.agents[0].id, scenario.agents[0].speed, scenario.rescue.survivors[0].id) == (
@@ -128,7 +129,8 @@ def test_bad_input_names_the_file_the_field_and_the_cause(tmp_path, capsys, chan
         ),
         (
             "nan.yaml",
-            f"image: {EXAMPLES}/building/building.png\nresolution: 1\norigin: [0, 0, .nan]\nnegate: 0\nfree_thresh: 0.2\noccupied_thresh: 0.6",
+            f"image: {EXAMPLES}/building/building.png\nresolution: 1\n"
+            "origin: [0, 0, .nan]\nnegate: 0\nfree_thresh: 0.2\noccupied_thresh: 0.6",
             "origin[2]: expected a number",
         ),
     ],

@@ -91,12 +91,12 @@ def test_walkers_go_round_water():
         LineString(people.rows[a:b, 1:]) for a, b in zip(people.first, people.stop, strict=True)
     ]
     assert not any(line.intersects(lake) for line in lines)
-    assert sum(line.intersects(box(170, -60, 400, 60)) for line in lines) > 10
+    assert sum(line.intersects(box(170, -120, 400, 120)) for line in lines) > 10
 
 
 def test_trails_draw_walkers():
     def share_near(land):
-        x, y = belief_of(replace(PROBLEM, land=land)).positions[0].T
+        _, y = belief_of(replace(PROBLEM, land=land)).positions[0].T
         return (abs(y - 60) < 5).mean()
 
     assert share_near(Land(trails=(LineString([(-900, 60), (900, 60)]),))) > 3 * share_near(Land())

@@ -1,9 +1,10 @@
+from itertools import combinations
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from shapely.geometry import LineString, Point, Polygon, box
-from shapely.ops import unary_union
 from support import scenario_in
 
 from rescue_planner import InputError
@@ -55,7 +56,7 @@ def test_a_boundary_is_cut_along_a_stream_into_pieces_of_about_the_size(seed):
     boundary, stream = star(seed, 2500), LineString([(-3000, 100), (0, -200), (3000, 300)])
     pieces = partition.cut(boundary, 1e6, Land(streams=(stream,)))
     assert sum(piece.area for piece in pieces) == pytest.approx(boundary.area, rel=1e-3)
-    assert unary_union(pieces).area == pytest.approx(boundary.area, rel=1e-3)
+    assert all(one.intersection(other).area < 100 for one, other in combinations(pieces, 2))
     assert all(0.3e6 < piece.area < 2e6 for piece in pieces)
     assert sum(stream.intersection(piece.buffer(-1)).length for piece in pieces) < 1500
 

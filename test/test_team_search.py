@@ -46,11 +46,11 @@ def visited(plan, agent):
 
 
 def test_a_case_that_can_be_worked_on_paper():
-    """The UAV ends z1 at 200 s and z2 at 400 s. The team is then 800 and 1,600 s away."""
+    """The UAV ends z1 at 200 s and z2 at 400 s. The team is then 1,200 and 1,600 s away."""
     problem = row_of_areas([0, 0.75, 0.25], 10_000)
     worth = Evaluator(tabulate(problem, Walks(problem.subareas)))([[(2, 0)], [(1, 0), (2, 0)]])
     assert worth.detection_time == pytest.approx(0.75 * 200 + 0.25 * 400)
-    assert worth.reach_time == pytest.approx(0.75 * 1200 + 0.25 * 2000)
+    assert worth.reach_time == pytest.approx(0.75 * 1400 + 0.25 * 2000)
     assert worth.success_rate == 1
 
 

@@ -61,7 +61,13 @@ class Overland:
         stops = [cell for cell in ends if cell is not None and floor.drivable.flat[cell]]
         if len(stops) < 2 or math.isinf(self._router.distances(stops)[0, 1]):
             return []
-        return [start, *self._router.path(*stops), end]
+        path, ahead = [start], [*self._router.path(*stops), end]
+        while ahead:  # Cuts the corners that entering along the straight line has made.
+            seen = (n for n in reversed(range(len(ahead))) if self.is_clear(path[-1], ahead[n]))
+            reached = next(seen, 0)
+            path.append(ahead[reached])
+            del ahead[: reached + 1]
+        return path
 
     @cached_property
     def _grid(self) -> Grid:
