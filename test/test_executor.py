@@ -110,3 +110,17 @@ def test_news_is_kept_until_its_own_receipt():
     for _ in range(2):
         executor.take_receipt(Receipt("m", executor.memory.outbox, 1), 3)
     assert executor.status(3, HOME).news == (Sighting(2, STOP),)
+
+
+def test_a_rescue_interrupts_the_search_of_a_subarea():
+    executor = following(Task("search", Kind.SURVEY, (HOME,), 0, 0, "z", duration=900))
+    executor.take_route(Dispatch("m", "r", 2, (RESCUE,)), 5)
+    executor.step(5, HOME)
+    assert executor.goal.poses[-1].position == STOP and results(executor) == []
+
+
+def test_a_detour_to_the_same_stop_replaces_the_goal():
+    executor = following(RESCUE)
+    executor.take_route(Dispatch("m", "r", 2, (replace(RESCUE, path=(HOME, (5.0, 3.0), STOP)),)), 1)
+    executor.step(1, HOME)
+    assert [pose.position for pose in executor.goal.poses] == [(5, 3), STOP]

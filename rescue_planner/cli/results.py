@@ -68,7 +68,9 @@ def _work_of(crew: Crew) -> str:
     ]
     if swept := sum(path_length(t.path) for t in crew.tasks if t.kind in (Kind.SWEEP, Kind.DROP)):
         drops = sum(task.kind is Kind.DROP for task in crew.tasks)
-        stops.insert(0, f"{swept / 1000:.1f} km searched" + f", {drops} sensors" * bool(drops))
+        stops.insert(
+            0, f"{swept / 1000:.1f} km searched" + f", sensors dropped: {drops}" * bool(drops)
+        )
     return _listed(stops) or "stands by"
 
 

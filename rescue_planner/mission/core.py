@@ -139,7 +139,7 @@ class Mission:
         if member := self.situation.members.get(outcome.agent):
             member.finish(outcome)
         phases = [phase for phase in (self.rescuing, self.searching, self.surveying) if phase]
-        return max(phase.note(outcome) for phase in phases)
+        return {phase: phase.note(outcome) for phase in phases}[self.phase]
 
     def _plausible(self, clue: ClueFound) -> ClueFound:
         now, left_at = self.situation.now, clue.left_at

@@ -1,6 +1,7 @@
 """One drive to one stop, judged by the robot's pose alone."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -58,6 +59,7 @@ class Drive:
         else:
             self._ahead = _thinned(path_ahead(task.path, position), limits.waypoint_spacing)
             self._ahead = self._ahead or [task.path[-1]]
+        self._way = task.path
         self.metres = path_length([position, *self._ahead])
         self._pass_waypoints(position, 0.0)
         self.goal: Goal | None = None
@@ -87,10 +89,7 @@ class Drive:
             return False
         if task.sweeps:
             return task.path == self.task.path
-        legs = list(pairwise(task.path))
-        return all(
-            any(distance_to_leg(point, *leg) <= SAME_WAY for leg in legs) for point in self._ahead
-        )
+        return _lie_on(self._ahead, task.path) and _lie_on(task.path[1:], self._way)
 
     def end(self, now: float, detail: str) -> None:
         self._ended = self._ended or (now, detail)
@@ -146,6 +145,11 @@ class Drive:
                 del self._ahead[0]
             else:
                 self._ahead = list(path_ahead([self._position, *self._ahead], position)[1:])
+
+
+def _lie_on(points: Sequence[Point], path: Sequence[Point]) -> bool:
+    legs = list(pairwise((path[0], *path)))
+    return all(any(distance_to_leg(point, *leg) <= SAME_WAY for leg in legs) for point in points)
 
 
 def _thinned(path: tuple[Point, ...], spacing: float) -> list[Point]:

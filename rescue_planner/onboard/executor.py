@@ -51,6 +51,9 @@ class Executor:
             return False
         self._contact = now
         memory.sequence, memory.tasks = route.sequence, route.tasks
+        if (stay := memory.stay) and stay.task.kind is Kind.SURVEY:
+            kept = next((task for task in route.tasks if task.id == stay.task.id), None)
+            memory.stay = kept and replace(stay, task=kept)
         memory.revision += 1
         return True
 
@@ -113,15 +116,13 @@ class Executor:
     def status(self, now: float, position: Point, fault: str = "") -> Status:
         memory, stay = self.memory, self.memory.stay
         task = stay.task if stay else self._drive.task if self._drive else None
-        report = Report(
-            now,
-            replace(self.agent, start=position),
-            memory.sequence,
-            task.id if task else "",
-            stay.started + stay.task.duration if stay else None,
-            self._drive.behind if self._drive else 0.0,
-            fault,
-        )
+        busy_until, behind = None, self._drive.behind if self._drive else 0.0
+        if stay and stay.task.kind is Kind.SURVEY:
+            behind = stay.started - stay.task.due
+        elif stay:
+            busy_until = stay.started + stay.task.duration
+        agent, name = replace(self.agent, start=position), task.id if task else ""
+        report = Report(now, agent, memory.sequence, name, busy_until, behind, fault)
         news = memory.news[:NEWS_A_STATUS]
         return Status(memory.mission, report, memory.outbox, memory.delivered, news)
 

@@ -10,7 +10,7 @@ from rescue_planner.model.tasks import Task
 
 @dataclass(frozen=True)
 class Stay:
-    """Work at a stop, which no new route interrupts."""
+    """Work at a stop. A new route interrupts only the search of a sub-area."""
 
     task: Task
     position: Point

@@ -26,8 +26,8 @@ REPEAT_WARNINGS_AFTER = 10.0
 
 
 class BaseNode(Node):  # type: ignore[misc]
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
+    def __init__(self, name: str, namespace: str = "") -> None:
+        super().__init__(name, namespace=namespace)
         self.refused, self.last_refusal, self.refused_at = 0, "", -math.inf
         self._warned_at: dict[str, float] = {}
         known = [entry.name for group in PARAMETERS[name] for entry in fields(group)]

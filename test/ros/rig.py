@@ -1,0 +1,208 @@
+import os
+import subprocess
+import time
+from functools import cache
+
+import rclpy
+import rescue_planner.msg as msg
+from geometry_msgs.msg import TransformStamped
+from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses
+from nav_msgs.msg import Odometry
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.task import Future
+from std_msgs.msg import Header
+from tf2_msgs.msg import TFMessage
+
+from rescue_planner.model.link import Dispatch
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.ros.conversions import point_message, route_message
+from rescue_planner.ros.node import LATCHED
+from rescue_planner.ros.session import node_command, stop_nodes
+
+PATIENCE = int(os.environ.get("P", 240))
+"""Seconds, which allows for compiling on a busy machine. No test waits this long and passes."""
+
+
+class Bench:
+    def __init__(self, folder):
+        self.folder, self.processes = folder, []
+        self.node, self.executor = rclpy.create_node("bench"), SingleThreadedExecutor()
+        self.executor.add_node(self.node)
+        self.publisher = cache(
+            lambda kind, topic, qos=None: self.node.create_publisher(
+                kind, topic, LATCHED if qos else 100
+            )
+        )
+
+    def start(self, name, namespace="", prefix=(), remap=(), **parameters):
+        command = [
+            *prefix,
+            *node_command(name, namespace, parameters),
+            *(word for rule in remap for word in ("-r", rule)),
+        ]
+        with (self.folder / "nodes.log").open("a") as log:
+            environment = os.environ | {"ROS_HOME": str(self.folder)}
+            self.processes.append(
+                subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+            )
+        return self.processes[-1]
+
+    def kill(self, process):
+        process.kill()
+        process.wait()
+        self.processes.remove(process)
+
+    @property
+    def log(self):
+        return (self.folder / "nodes.log").read_text()
+
+    def heard(self, kind, topic, qos=100):
+        messages = []
+        self.node.create_subscription(kind, topic, messages.append, qos)
+        return messages
+
+    def publish(self, topic, message, latched=False):
+        publisher = self.publisher(type(message), topic, latched)
+        if not latched:
+            self.until(publisher.get_subscription_count)
+        publisher.publish(message)
+
+    def insist(self, topic, message, done):
+        """Discovery may be one-sided for a moment, in which a volatile message is lost."""
+        timer = self.node.create_timer(
+            0.2, lambda: self.publisher(type(message), topic, False).publish(message)
+        )
+        self.publish(topic, message)
+        result = self.until(done)
+        self.node.destroy_timer(timer)
+        return result
+
+    def call(self, kind, name, **fields):
+        client = self.node.create_client(kind, f"coordinator/{name}")
+        self.until(client.service_is_ready)
+        future = client.call_async(kind.Request(**fields))
+        self.until(future.done)
+        return future.result()
+
+    def until(self, condition):
+        give_up = time.monotonic() + PATIENCE
+        while not (result := condition()):
+            assert time.monotonic() < give_up, self.log
+            assert not any(process.poll() for process in self.processes), self.log
+            self.executor.spin_once(0.01)
+        return result
+
+    def after_more(self, messages, count=3):
+        """Lets the nodes get on for as long as they need to send so many more."""
+        wanted = len(messages) + count
+        self.until(lambda: len(messages) >= wanted)
+        return messages[-1]
+
+    def close(self):
+        stop_nodes(self.processes)
+        self.executor.shutdown()
+        self.node.destroy_node()
+        assert not self.processes or "Traceback" not in self.log, self.log
+
+
+def transform(parent, child, x=0.0, y=0.0):
+    link = TransformStamped(header=Header(frame_id=parent), child_frame_id=child)
+    link.transform.translation.x, link.transform.translation.y = float(x), float(y)
+    return link
+
+
+def rescue(name, x, y, kind=Kind.RESCUE):
+    return Task(f"{kind.value}:{name}", kind, ((0.0, 0.0), (x, y)), 0, 0, name)
+
+
+class Puppet:
+    """A robot whose Nav2 does only what the test tells it to, under a real agent node."""
+
+    def __init__(self, bench, name="r1", offset=(0, 0), shared_tf=False, **parameters):
+        self.bench, self.name, self.position, self.sequence = bench, name, (0.0, 0.0), 0
+        self.goals, self.cancels, self.rejections, self.rejecting, self.instant = (
+            [],
+            0,
+            0,
+            False,
+            False,
+        )
+        self._frame = f"{name}/odom" if shared_tf else "odom"
+        static = bench.node.create_publisher(
+            TFMessage, "/tf_static" if shared_tf else f"{name}/tf_static", LATCHED
+        )
+        static.publish(TFMessage(transforms=[transform("map", self._frame, *offset)]))
+        self.servers = [
+            ActionServer(
+                bench.node,
+                kind,
+                f"{name}/{action}",
+                self._execute,
+                goal_callback=self._consider,
+                cancel_callback=self._cancel,
+            )
+            for kind, action in (
+                (FollowWaypoints, "follow_waypoints"),
+                (NavigateThroughPoses, "navigate_through_poses"),
+            )
+        ]
+        self.statuses = bench.heard(msg.AgentStatus, f"{name}/status")
+        bench.node.create_timer(0.05, self._tick)
+        self.options = {
+            "status_period": 0.1,
+            "result_grace": 0.3,
+            "stall_timeout": 600,
+            **parameters,
+        }
+        self.process = bench.start(
+            "agent", name, remap=["tf_static:=/tf_static"] * shared_tf, **self.options
+        )
+        bench.until(lambda: self.statuses and not self.statuses[-1].fault)
+
+    def send(self, *tasks):
+        self.sequence += 1
+        route = route_message(Dispatch("m", self.name, self.sequence, tasks), 0.0)
+        self.bench.insist(
+            f"{self.name}/route", route, lambda: self.statuses[-1].sequence == self.sequence
+        )
+
+    def target(self, number=-1):
+        request = self.goals[number][0].request
+        position = getattr(request.poses, "goals", request.poses)[-1].pose.position
+        return position.x, position.y
+
+    def end(self, number=-1, how="succeed", **result):
+        if not self.goals[number][1].done():
+            self.goals[number][1].set_result((how, result))
+
+    @property
+    def outcomes(self):
+        return [(o.task.subject, o.result) for news in self.statuses[-1].news for o in news.outcome]
+
+    def _tick(self):
+        odometry = Odometry(header=Header(frame_id=self._frame))
+        odometry.pose.pose.position = point_message(self.position)
+        self.bench.publisher(Odometry, f"{self.name}/odom").publish(odometry)
+        for number, (handle, _) in list(enumerate(self.goals))[-5:]:
+            if handle.is_cancel_requested:
+                self.end(number, "canceled")
+
+    def _consider(self, _):
+        self.rejections += self.rejecting
+        return GoalResponse.REJECT if self.rejecting else GoalResponse.ACCEPT
+
+    def _cancel(self, _):
+        self.cancels += 1
+        return CancelResponse.ACCEPT
+
+    async def _execute(self, handle):
+        ending = Future(executor=self.bench.executor)
+        self.goals.append((handle, ending))
+        how, fields = ("succeed", {}) if self.instant else await ending
+        getattr(handle, how)()
+        return (
+            FollowWaypoints
+            if isinstance(handle.request, FollowWaypoints.Goal)
+            else NavigateThroughPoses
+        ).Result(**fields)

@@ -1,0 +1,48 @@
+"""The manual's tables against the running nodes."""
+
+import re
+
+import pytest
+from rig import Puppet
+from support import BUILDING, ROOT
+from test_coordinator import Station
+
+BUILT_IN = re.compile(r"rosout|parameter|get_type_description|_action/")
+
+
+def documented(node):
+    section = (ROOT / "docs/ros.md").read_text().split(f"\n## {node}\n")[1].split("\n## ")[0]
+    return {
+        (name, kind, way)
+        for name, kind, way in re.findall(
+            r"^\| `(\S+)` \| `(\S+)` \| (in|out|service) \|", section, re.M
+        )
+    }
+
+
+@pytest.mark.parametrize("node", ["coordinator", "agent", "detector"])
+def test_every_topic_and_service_is_in_the_reference(bench, node):
+    Puppet(bench)
+    station, namespace = Station(bench), "/" if node == "coordinator" else "/r1"
+    bench.start("detector", "r1", scenario=str(BUILDING))
+    bench.until(
+        lambda: (
+            station.health("link r1")
+            and ("detector", "/r1") in bench.node.get_node_names_and_namespaces()
+        )
+    )
+    bench.after_more(station.plans, 2)
+    graph, found = bench.node, set()
+    for way, entries in (
+        ("in", graph.get_subscriber_names_and_types_by_node(node, namespace)),
+        ("out", graph.get_publisher_names_and_types_by_node(node, namespace)),
+        ("service", graph.get_service_names_and_types_by_node(node, namespace)),
+    ):
+        for name, (kind,) in entries:
+            short = name.replace(f"{namespace.rstrip('/')}/{node}/", "~/").removeprefix(
+                namespace.rstrip("/") + "/"
+            )
+            short = short.replace("r1/", "ROBOT/")
+            if not BUILT_IN.search(name):
+                found.add((short, re.sub("/(msg|srv)/", "/", kind), way))
+    assert found == {(name.lstrip("/"), kind, way) for name, kind, way in documented(node)}
