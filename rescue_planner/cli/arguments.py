@@ -6,9 +6,8 @@ from typing import Any
 from xml.etree import ElementTree
 
 from rescue_planner.folders import share_folder
+from rescue_planner.mission.planners import PLANNERS
 from rescue_planner.mission.settings import Settings
-
-PLANNERS = ("rescue", "search", "team_search")
 
 
 def parser() -> argparse.ArgumentParser:

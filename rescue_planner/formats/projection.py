@@ -19,7 +19,9 @@ def geo_library(name: str) -> ModuleType:
         return import_module(name)
     except ImportError:
         missing = name.partition(".")[0]
-        raise InputError(f"this needs {missing}: pip install 'rescue_planner[geo]'") from None
+        raise InputError(
+            f"this needs the `geo` extra, or at least: pip install {missing}"
+        ) from None
 
 
 def local_crs(origin: GeoPoint) -> str:

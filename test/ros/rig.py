@@ -20,7 +20,7 @@ from rescue_planner.ros.conversions import point_message, route_message
 from rescue_planner.ros.node import LATCHED
 from rescue_planner.ros.session import node_command, stop_nodes
 
-PATIENCE = int(os.environ.get("P", 240))
+PATIENCE = 240
 """Seconds, which allows for compiling on a busy machine. No test waits this long and passes."""
 
 
