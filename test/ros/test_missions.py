@@ -14,6 +14,7 @@ from test_subareas import TEAM, square
 from rescue_planner import read_scenario
 from rescue_planner.ros.conversions import point_message
 from rescue_planner.ros.node import LATCHED
+from rescue_planner.ros.parameters import for_simulation
 
 
 def report_of(scenario, folder, *options):
@@ -39,34 +40,35 @@ def test_a_survivor_added_midway_in_a_real_hospital_is_rescued(referee, tmp_path
     )
 
 
-def test_search_drops_clue_replan_detection_and_rescue(tmp_path, capfd):
-    """The walker barely moves, so that the outcome does not hang on the timing of messages."""
-    target = {"speed": {"mean": 0.012, "std": 0}, "wander": 0.1, "max_leg": 50}
-    sensors = {"count": 3, "radius": 2, "last_drop": 8100}
-    search = {
-        "last_known_position": [0, 0],
-        "start": 8000,
-        "end": 9500,
-        "target": target,
-        "sensors": sensors,
-        "clue_spacing": 1e4,
-    }
-    agents = [{"id": "a1", "start": [0, 0], "speed": 1.0, "sensing_radius": 12}]
-    scenario = {
-        "version": 1,
-        "agents": agents,
-        "search": search,
-        "events": [{"at": 8105, "clue": [0.5, 0]}],
-    }
-    report = report_of(
-        written(tmp_path, scenario), tmp_path, "--speed", 250, "--seed", 1, "--time-limit", 0.3
-    )
-    assert (
-        report["drops"]
-        and report["clues"]
-        and "planning: a clue was found" in capfd.readouterr().err
-    )
-    assert report["drops"][0]["time"] < report["clues"][0]["time"] < report["rescued"][0]["time"]
+def test_search_drops_clue_replan_detection_and_rescue(bench):
+    """The person is far from where the coordinator looks, so only the clue can lead there."""
+
+    def scenario(name, position, speed, sensing_radius):
+        agent = {"id": "a1", "start": [0, 0], "speed": 4, "sensing_radius": sensing_radius}
+        search = {
+            "last_known_position": position,
+            "start": 200,
+            "end": 4000,
+            "target": {"speed": {"mean": speed}, "wander": 1, "max_leg": 50},
+            "sensors": {"count": 4, "radius": 15},
+            "clue_spacing": 1e4,
+        }
+        content = {"version": 1, "agents": [agent], "search": search}
+        return str(written(bench.folder, content, name))
+
+    scaled, drops = for_simulation(60), bench.heard(msg.SensorDrop, "a1/sensor_drop")
+    bench.start("simulator", scenario=scenario("true.json", [1200, 0], 0.01, 400), speed=60)
+    bench.start("agent", "a1", **scaled["agent"])
+    believed = scenario("believed.json", [0, 0], 0.2, 5)
+    station = Station(bench, scenario=believed, **scaled["coordinator"])
+    bench.until(lambda: drops)
+    assert not station.people and station.plans[-1].planner == "search"
+
+    clue = msg.Clue(position=point_message((1200, 0)), age_known=True, age=0.0)
+    bench.insist("clues", clue, lambda: "planning: a clue was found" in bench.log)
+    bench.until(lambda: any(person.state == "rescued" for person in station.people.values()))
+    assert station.people["missing-person"].position.x > 1100
+    assert len({drop.id for drop in drops}) == len(drops) <= 4
 
 
 def test_assignment_negative_report_detection_and_arrival(bench):
