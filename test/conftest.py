@@ -18,6 +18,9 @@ settings.register_profile(
     max_examples=60,
     suppress_health_check=list(HealthCheck),
 )
+settings.register_profile(
+    "thorough", settings.get_profile("seeded"), derandomize=False, max_examples=1500
+)
 settings.load_profile("seeded")
 
 WHEELS_EXIST = (

@@ -10,6 +10,7 @@ import pyproj
 import pytest
 import rasterio
 import yaml
+from shapely import wkb
 from shapely.geometry import LineString, shape
 from support import BUILDING, EXAMPLES, run, scenario_in
 from test_subareas import TEAM
@@ -18,6 +19,7 @@ from rescue_planner import InputError, read_plan, read_scenario
 from rescue_planner.formats.geojson import read_features
 from rescue_planner.formats.projection import Frame
 from rescue_planner.formats.rasters import read_chances, read_elevation
+from rescue_planner.model.geometry import path_length
 from rescue_planner.model.land import GeoPoint
 
 EARTH = pyproj.Geod(ellps="WGS84")
@@ -212,3 +214,21 @@ def test_a_plan_with_no_origin_asks_for_one(tmp_path, capsys):
     export = "export", tmp_path / "p.json", "--format", "gpx", "--output", tmp_path / "p.gpx"
     assert run(*export) == 2 and "--origin LAT LON" in capsys.readouterr().err
     assert run(*export, "--origin", -33.9, -70.7) == 0
+
+
+@pytest.mark.parametrize(("kind", "layer"), [("gpx", "routes"), ("geojson", None)])
+def test_gdal_reads_the_routes_back_to_within_a_metre(plan, tmp_path, kind, layer):
+    output = tmp_path / f"routes.{kind}"
+    assert run("export", plan, "--format", kind, "--agent", "team1", "--output", output) == 0
+    line = wkb.loads(pytest.importorskip("pyogrio.raw").read(output, layer=layer)[2][-1])
+    visits, origin = read_plan(plan).routes[0].visits, read_scenario(FIELD).origin
+    for point in (point for visit in visits for point in visit.path):
+        assert min(metres_off(origin, point, *corner) for corner in line.coords) < 1
+
+
+def test_no_flight_outlasts_its_battery_on_its_real_path(plan):
+    for agent, route in zip(read_scenario(FIELD).agents, read_plan(plan).routes, strict=True):
+        flight = []
+        for visit in route.visits if agent.flies else ():
+            flight = [*([] if visit.swap else flight), *visit.path, *visit.sweep]
+            assert path_length([*flight, agent.start]) / agent.speed <= agent.endurance

@@ -56,7 +56,9 @@ def test_a_boundary_is_cut_along_a_stream_into_pieces_of_about_the_size(seed):
     boundary, stream = star(seed, 2500), LineString([(-3000, 100), (0, -200), (3000, 300)])
     pieces = partition.cut(boundary, 1e6, Land(streams=(stream,)))
     assert sum(piece.area for piece in pieces) == pytest.approx(boundary.area, rel=1e-3)
-    assert all(one.intersection(other).area < 100 for one, other in combinations(pieces, 2))
+    assert not any(one.buffer(-0.1).intersects(other) for one, other in combinations(pieces, 2))
+    named = {str(number): piece for number, piece in enumerate(pieces)}
+    assert partition.without_overlaps(named) == named
     assert all(0.3e6 < piece.area < 2e6 for piece in pieces)
     assert sum(stream.intersection(piece.buffer(-1)).length for piece in pieces) < 1500
 

@@ -28,8 +28,8 @@ from rescue_planner.model.team_search import MOST_SUBAREAS, Drift, Subarea, Team
 from rescue_planner.search.belief import Belief
 from rescue_planner.search.cloud import PLANNING, cloud
 from rescue_planner.team_search import partition
-from rescue_planner.team_search.assignments import outline_of
 from rescue_planner.team_search.priors import DistanceModel, clue_evidence, shares_of, with_priors
+from rescue_planner.team_search.sweeps import outline_of
 
 SUGGESTED_SIZE = 1e6
 WALKERS = 20_000

@@ -45,9 +45,9 @@ def _svg(scene: Scene, west: float, south: float, east: float, north: float) -> 
     unit, parts = max(east - west, 1.4 * (north - south)) / 150, list(map(_image, layers_of(scene)))
     likeliest = max((shape.value for shape in scene.with_role(Role.SUBAREA)), default=0) or 1
     parts += [_shape(shape, unit, likeliest) for shape in scene.shapes]
-    for number in range(len(scene.crews)):
+    for number, crew in enumerate(scene.crews):
         colour = colour_of(number)
-        parts.append(f'<polyline class="track" stroke="{colour}"/>')
+        parts.append(f'<polyline class="track {crew.agent.kind}" stroke="{colour}"/>')
         parts.append(f'<circle class="agent" r="{1.2 * unit}" fill="{colour}"/>')
     labels = [(s.label, s.anchor, 0.0) for s in scene.with_role(Role.SUBAREA) if s.anchor]
     for person in scene.people:

@@ -4,24 +4,20 @@ import math
 from functools import cache
 from itertools import pairwise
 
-from shapely.geometry import Polygon, box
-
-from rescue_planner.model.agent import Agent, Mode
+from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.team_search import Assignment, Subarea, TeamRoute, TeamSearchProblem
-from rescue_planner.team_search.tables import Tables
+from rescue_planner.model.team_search import Assignment, TeamRoute, TeamSearchProblem
+from rescue_planner.team_search.sweeps import sweep_of
 from rescue_planner.team_search.timeline import Routes
 from rescue_planner.team_search.walks import Walks
 from rescue_planner.terrain.country import country_of, travel_of
-from rescue_planner.terrain.coverage import coverage_path
 from rescue_planner.terrain.wayfinder import Overland
 
 
 class Assigner:
-    def __init__(self, problem: TeamSearchProblem, walks: Walks, tables: Tables) -> None:
-        self._problem, self._walks, self._tables = problem, walks, tables
+    def __init__(self, problem: TeamSearchProblem, walks: Walks) -> None:
+        self._problem, self._walks = problem, walks
         self._overland = cache(lambda travel: Overland(country_of(problem.land), travel))
-        self._sweeps = cache(self._sweep_over)
         self._legs = cache(self._leg)
 
     def route(self, routes: Routes, number: int) -> TeamRoute:
@@ -36,7 +32,9 @@ class Assigner:
             swap = None if math.isnan(lands) else (lands, lands + agent.swap_time)
             back = self._path(agent, [here, base]) if swap else ()
             here = base if swap else here
-            sweep = self._sweep(agent, area, mode, here)
+            sweep = sweep_of(agent, mode, subareas[area], self._problem.land)
+            if sweep and math.dist(here, sweep[-1]) < math.dist(here, sweep[0]):
+                sweep = sweep[::-1]
             between = [] if agent.flies else self._walks.between(before, area)[1:-1]
             path = self._path(agent, [here, *between, sweep[0] if sweep else subareas[area].centre])
             start, end = float(routes.begins[number, slot]), float(routes.ends[number, slot])
@@ -55,24 +53,3 @@ class Assigner:
     def _leg(self, travel: int, start: Point, end: Point) -> list[Point]:
         ways = self._overland(travel)
         return [end] if ways.is_clear(start, end) else ways.way(start, end)[0][1:] or [end]
-
-    def _sweep(self, agent: Agent, area: int, mode: Mode, here: Point) -> tuple[Point, ...]:
-        if agent.kind == "team":
-            return ()
-        sweep = self._sweeps(area, mode.swath or mode.search_rate / agent.speed, agent.flies)
-        return (
-            sweep[::-1]
-            if sweep and math.dist(here, sweep[-1]) < math.dist(here, sweep[0])
-            else sweep
-        )
-
-    def _sweep_over(self, area: int, swath: float, flies: bool) -> tuple[Point, ...]:
-        land, subarea = self._problem.land, self._problem.subareas[area]
-        closed = land.keep_out if flies else land.keep_out + land.water
-        return tuple(coverage_path(outline_of(subarea), swath, closed))
-
-
-def outline_of(subarea: Subarea) -> Polygon:
-    """One that was given without a polygon is taken to be square."""
-    (x, y), half = subarea.centre, math.sqrt(subarea.area) / 2
-    return subarea.polygon or box(x - half, y - half, x + half, y + half)

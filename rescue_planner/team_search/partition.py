@@ -118,7 +118,8 @@ def without_overlaps(polygons: dict[str, Polygon]) -> dict[str, Polygon]:
         for other in (names[index] for index in _meeting(bounds, box, 0.0)):
             if (polygons[other].area, other) >= (polygons[name].area, name):
                 continue
-            shared = result[name].intersection(polygons[other]).area
+            # Where two borders all but coincide, GEOS may take a whole polygon for the overlap.
+            shared = result[name].intersection(polygons[other].buffer(-0.001)).area
             if shared > 0.01 * polygons[other].area:
                 parts = sorted(
                     parts_of(result[name].difference(polygons[other]), "Polygon"),

@@ -13,6 +13,7 @@ from rescue_planner.model.team_search import TeamSearchPlan, TeamSearchProblem
 from rescue_planner.team_search import annealing, bbo, exact, greedy
 from rescue_planner.team_search.assignments import Assigner
 from rescue_planner.team_search.evaluation import Evaluator
+from rescue_planner.team_search.sweeps import overruns
 from rescue_planner.team_search.tables import Orders, Tables, tabulate
 from rescue_planner.team_search.walks import Walks
 
@@ -46,7 +47,7 @@ def solve(
     require_method(method, without, METHODS)
     require(problem.agents, "a team search needs at least one agent")
     began, walks = working_clock(), Walks(problem.subareas)
-    tables = tabulate(problem, walks)
+    tables = tabulate(problem, walks)._replace(overrun=overruns(problem))
     _warn_of_unreachable(problem, tables)
     aimed = tables._replace(
         detection_suffices=method == "earliest-detection" or not len(tables.teams)
@@ -63,7 +64,7 @@ def solve(
     else:
         orders = annealing.search(aimed, start, meter, seed)
     solved, evaluate = working_clock(), Evaluator(tables)
-    worth, assigner = evaluate(orders), Assigner(problem, walks, tables)
+    worth, assigner = evaluate(orders), Assigner(problem, walks)
     routes = tuple(assigner.route(evaluate.routes, agent) for agent in range(len(orders)))
     around = prepared - began + working_clock() - solved
     stats = Stats(method, solved - prepared, around, meter.iterations, budget.stop.is_set())

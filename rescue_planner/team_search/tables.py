@@ -49,6 +49,8 @@ class Tables(NamedTuple):
     """Indexed [agent, mode], as are the next two."""
     detection: Floats
     altitude: Floats
+    overrun: Floats
+    """Indexed [agent, sub-area, mode]: seconds of battery that a search takes beyond its time."""
     teams: Ints
     detection_suffices: bool
     """Whether a UAV's detection counts as reaching the person."""
@@ -112,6 +114,7 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
         rate=modes[0],
         detection=modes[1],
         altitude=modes[2],
+        overrun=np.zeros((len(agents), len(subareas), modes.shape[2])),
         teams=np.flatnonzero([not agent.flies for agent in agents]),
         detection_suffices=False,
         drift_speed=float(drift.speed),

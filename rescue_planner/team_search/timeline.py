@@ -119,18 +119,20 @@ def retime(tables: Tables, routes: Routes, row: int, agent: int, first: int) -> 
             travel_seconds(tables, agent, here, there, climb),
             search_seconds(tables, agent, there, mode),
         )
-        back = tables.homeward[agent, there]
+        back, drain = tables.homeward[agent, there], search
         if not tables.flies[agent]:
             flown = left
-        elif flown + way + search + back > endurance:
+        elif endurance < math.inf:
+            drain += tables.overrun[agent, there, mode]
+        if tables.flies[agent] and flown + way + drain + back > endurance:
             lands = left + tables.homeward[agent, here]
             left, flown = lands + tables.swap_time[agent], 0.0
             way = back + tables.altitude[agent, mode] / tables.climb_rate[agent]
-        if way < math.inf and flown + way + search + back <= endurance:
+        if way < math.inf and flown + way + drain + back <= endurance:
             kept += 1
             routes.areas[row, kept], routes.modes[row, kept] = there, mode
             routes.begins[row, kept], routes.ends[row, kept] = left + way, left + way + search
-            routes.flown[row, kept], routes.lands[row, kept] = flown + way + search, lands
+            routes.flown[row, kept], routes.lands[row, kept] = flown + way + drain, lands
     routes.sizes[row] = kept + 1
     if not tables.flies[agent]:
         slot = 0
