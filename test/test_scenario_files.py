@@ -213,3 +213,13 @@ def test_the_schema_has_the_keys_that_the_readers_allow(monkeypatch):
         frozenset(value["properties"]) for value, key in slots_of(SCHEMA) if key == "properties"
     }
     assert len(allowed) > 12 and allowed <= described
+
+
+def test_a_column_of_remarks_is_passed_over_and_a_row_of_totals_is_refused(tmp_path):
+    table = "id,x,y,Remarks\na,1,2,behind the door\n"
+    written(tmp_path, table, "people.csv")
+    (survivor,) = scenario_in(tmp_path, rescue={"survivors": "people.csv"}).rescue.survivors
+    assert survivor.position == (1, 2)
+    written(tmp_path, table + "Total,1,2,\n", "people.csv")
+    with pytest.raises(InputError, match="line 3: this looks like a row of totals"):
+        scenario_in(tmp_path, rescue={"survivors": "people.csv"})

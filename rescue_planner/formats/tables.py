@@ -15,6 +15,10 @@ Row = tuple[int, list[str]]
 _SPELLINGS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
 
 
+_FOR_PEOPLE = ("comment", "comments", "description", "note", "notes", "remark", "remarks")
+_SUMS = ("total", "totals", "sum")
+
+
 def read_table(
     path: Path,
     required: Sequence[Collection[str]],
@@ -23,7 +27,7 @@ def read_table(
 ) -> list[Field]:
     """One field for each row under the header, the first row with one of the `required` sets."""
     delimiter, (header_line, header), rows = _find_header(path, read_text(path), required)
-    for name in filter(None, header):
+    for name in (name for name in header if name and name not in _FOR_PEOPLE):
         where = f"{path}: line {header_line}"
         require(name in known, f"{where}: unknown column {name!r}; {suggestion(name, known)}")
         require(header.count(name) == 1, f"{where}: the column {name!r} is given twice")
@@ -36,7 +40,11 @@ def read_table(
                 len(named) == sum(map(bool, cells)),
                 f"{path}: line {line}: there is a value under no column name",
             )
-            records.append((line, named))
+            require(
+                cells[0].lower().rstrip(":") not in _SUMS,
+                f"{path}: line {line}: this looks like a row of totals; delete or rename it",
+            )
+            records.append((line, {name: named[name] for name in named if name in known}))
     _settle_decimal_marks(path, records, delimiter, textual)
     return [Field(record, path, f"line {line}") for line, record in records]
 
