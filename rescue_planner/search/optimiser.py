@@ -35,12 +35,19 @@ def _for_a_sitter(bench: Workbench, meter: Meter) -> Draft:
 
 def _for_a_walker(bench: Workbench, meter: Meter) -> Draft:
     """Steering wins on uneven ground, and curves on even ground; a trial decides."""
-    steered, unswept = steering.steer(bench, meter, 0.3 if bench.sensors else 0.6)
+    steered, unswept = steering.steer(bench, meter, 0.2 if bench.sensors else 0.75)
+    began = meter.spent
     drops, uncaught = place_drops(bench, steered, unswept, meter)
-    drafts = [Draft(bench.routes(steered, drops))]
-    if bench.sensors and meter.spent < 0.6:
+    drafts, placing = [Draft(bench.routes(steered, drops))], meter.spent - began
+
+    def has_time_for(placings: int) -> bool:
+        """Each draft's trial takes about half as long as placing its drops."""
+        return meter.spent + placing * (placings + (len(drafts) + 1) / 2) < 1.05
+
+    # A fence needs its sensors at once.
+    if bench.sensors and bench.problem.sensors.held_back < 1 and has_time_for(len(FENCES)):
         drafts.append(_fence_first(bench, unswept, meter))
-    if meter.spent < 0.75:
+    if has_time_for(1):
         circling = follow_curves(bench, lane_shares(bench, uncaught, bench.problem.start))
         drafts.append(
             Draft(bench.routes(circling, place_drops(bench, circling, unswept, meter)[0]))

@@ -24,7 +24,7 @@ METHODS: dict[str, Sequence[str]] = {
     "sensor-centric": ("curve_selection",),
     "compare": (),
 }
-FEWEST_PEOPLE, MOST_PEOPLE = 2_000, 60_000
+FEWEST_PEOPLE, MOST_PEOPLE = 2_000, 45_000
 PEOPLE_A_SECOND = 10_000
 PASSES_A_SECOND = 20
 """Relates a budget in iterations to one in seconds."""
@@ -80,9 +80,10 @@ def solve(
 
 
 def _cloud_size(problem: SearchProblem, budget: Budget) -> int:
-    """Fewer people where each costs more: for long walks, rough ground or much already searched."""
+    """Fewer people where each costs more: for many agents, long walks, rough or swept ground."""
     seconds = budget.iterations / PASSES_A_SECOND if budget.iterations else budget.time_limit
     cost = 1 + len(problem.watched) / 40 + (problem.site is not None) + bool(problem.land.elevation)
+    cost *= max(len(problem.agents) / 4, 1)
     if isinstance(problem.target, Walker):
         cost *= max(2 * problem.target.mean_speed * problem.end / problem.target.max_leg / 250, 1)
     return int(min(max(PEOPLE_A_SECOND * seconds / cost, FEWEST_PEOPLE), MOST_PEOPLE))
