@@ -82,6 +82,9 @@ def by_pyvrp(instance: Instance, seconds: float, enough: float) -> History:
     found, began = [(0.0, 0.0)], time.perf_counter()
 
     class Recorder(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[misc]
+        def on_start(self, search: Any) -> None:
+            self.on_best(search.initial_solution)
+
         def on_best(self, best: Any) -> None:
             if best.is_feasible() and best.prizes() > found[-1][1] * instance.prize_weight:
                 routes = [
