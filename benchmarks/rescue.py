@@ -73,7 +73,7 @@ def draw(results: dict[str, Histories], best: dict[str, float], path: Path) -> N
             xlabel="seconds",
             ylabel="% of the best known",
         )
-        axes.legend(loc="lower right", fontsize=8)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
     figure.savefig(path)
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import gpxpy
@@ -20,7 +21,8 @@ from rescue_planner.formats.geojson import read_features
 from rescue_planner.formats.projection import Frame
 from rescue_planner.formats.rasters import read_chances, read_elevation
 from rescue_planner.model.geometry import path_length
-from rescue_planner.model.land import GeoPoint
+from rescue_planner.model.land import GeoPoint, Land, Raster
+from rescue_planner.views.backdrop import backdrop_of
 
 EARTH = pyproj.Geod(ellps="WGS84")
 FIELD = EXAMPLES / "field" / "scenario.yaml"
@@ -232,3 +234,11 @@ def test_no_flight_outlasts_its_battery_on_its_real_path(plan):
         for visit in route.visits if agent.flies else ():
             flight = [*([] if visit.swap else flight), *visit.path, *visit.sweep]
             assert path_length([*flight, agent.start]) / agent.speed <= agent.endurance
+
+
+def test_a_plan_keeps_a_large_tile_at_full_detail_where_the_uavs_fly():
+    scenario, heights = read_scenario(FIELD), np.random.default_rng(0).random((2000, 2000))
+    tile = Raster(heights.astype(np.float32), (-30_000, -30_000), 30)
+    relief = backdrop_of(replace(scenario, land=Land(tile)), "team_search").relief
+    centres = [subarea.centre for subarea in scenario.team_search.subareas]
+    assert np.array_equal(relief.at(centres), tile.at(centres)) and relief.values.size < 10**5

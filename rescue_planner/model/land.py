@@ -38,6 +38,15 @@ class Raster:
         rows, columns = np.indices(self.values.shape)
         return np.asarray((np.stack((columns, rows), axis=-1) + 0.5) * self.cell + self.corner)
 
+    def around(self, points: ArrayLike, margin: float) -> "Raster":
+        """The part that lies within `margin` of the points' bounding box, or nearest to it."""
+        offsets = np.asarray(points, float) - self.corner
+        box = np.array((offsets.min(axis=0) - margin, offsets.max(axis=0) + margin))
+        low, high = np.clip(box // self.cell, 0, np.array(self.values.shape[::-1]) - 1).astype(int)
+        west, south = (self.corner + low * self.cell).tolist()
+        values = self.values[low[1] : high[1] + 1, low[0] : high[0] + 1]
+        return Raster(values, (west, south), self.cell)
+
     def at(self, points: ArrayLike) -> NDArray[np.float32]:
         """The value under each point; that of the nearest edge for points outside."""
         cells = np.floor((np.asarray(points) - self.corner) / self.cell)
