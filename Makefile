@@ -18,7 +18,7 @@ demo: install
 
 test: install
 	@$(HAS_ROS) || $(NO_ROS)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
 lint: install
 	$(BIN)/ruff check .

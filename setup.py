@@ -71,7 +71,7 @@ setup(
     extras_require={
         "ros": [f"{wheel}; {WHERE_WHEELS_EXIST}" for wheel in ROS_WHEELS],
         "geo": ["gpxpy", "pyproj", "rasterio"],
-        "test": [*pip_requirements("test_depend"), "playwright", "pyogrio"],
+        "test": [*pip_requirements("test_depend"), "playwright", "pyogrio", "pytest-xdist"],
         "lint": ["import-linter", "mypy", "ruff", "types-PyYAML"],
         "benchmark": ["dijkstra3d", "ortools", "pyvroom", "pyvrp"],
     },

@@ -27,11 +27,8 @@ class Deaf(Chronicle):
 
 def mission_pair(time_limit: float, seed: int) -> tuple[list[tuple[bool, bool]], float]:
     """Whether the person was detected and reached, each way; and the seconds of one replan."""
-    scenario, requests, outcomes = (
-        read_scenario(share_folder() / "examples" / "search.yaml"),
-        [],
-        [],
-    )
+    scenario = read_scenario(share_folder() / "examples" / "search.yaml")
+    requests, outcomes = list[PlanRequest](), []
     assert scenario.search is not None
     scenario = replace(scenario, search=replace(scenario.search, clue_radius=CLUE_RADIUS))
 

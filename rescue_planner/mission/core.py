@@ -138,7 +138,7 @@ class Mission:
         self._outcomes.add(key)
         if member := self.situation.members.get(outcome.agent):
             member.finish(outcome)
-        phases = [phase for phase in (self.rescuing, self.searching, self.surveying) if phase]
+        phases: list[Phase] = [p for p in (self.rescuing, self.searching, self.surveying) if p]
         return {phase: phase.note(outcome) for phase in phases}[self.phase]
 
     def _plausible(self, clue: ClueFound) -> ClueFound:

@@ -53,7 +53,7 @@ class Executor:
         memory.sequence, memory.tasks = route.sequence, route.tasks
         if (stay := memory.stay) and stay.task.kind is Kind.SURVEY:
             kept = next((task for task in route.tasks if task.id == stay.task.id), None)
-            memory.stay = kept and replace(stay, task=kept)
+            memory.stay = replace(stay, task=kept) if kept else None
         memory.revision += 1
         return True
 
