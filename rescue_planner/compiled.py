@@ -105,13 +105,6 @@ def accepts(dice: Dice, gain: float, temperature: float) -> bool:
 
 
 @kernel
-def shuffle(dice: Dice, items: Ints, count: int) -> None:
-    for last in range(count - 1, 0, -1):
-        other = below(dice, last + 1)
-        items[last], items[other] = items[other], items[last]
-
-
-@kernel
 def reverse(items: Ints, first: int, last: int) -> None:
     while first < last:
         items[first], items[last] = items[last], items[first]
