@@ -20,6 +20,7 @@ from rescue_planner.views.styles import (
     CHANCE,
     INK,
     MISSED,
+    MOST_LABELS,
     SAVED,
     STYLES,
     WAITING,
@@ -27,7 +28,6 @@ from rescue_planner.views.styles import (
     colour_of,
 )
 
-MOST_LABELS = 70
 _MARKERS = {Role.DEPOT: "P", Role.LAST_KNOWN: "*", Role.CLUE: "D", Role.SENSOR: "^"}
 
 

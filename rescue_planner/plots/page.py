@@ -15,9 +15,16 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.scene import Crew, Person, Role, Scene, Shape, clock_time
 from rescue_planner.plots.layers import Layer, bounds_of, layers_of
 from rescue_planner.views.sheets import sheet_of
-from rescue_planner.views.styles import CHANCE, MISSED, SAVED, STYLES, WAITING, colour_of
+from rescue_planner.views.styles import (
+    CHANCE,
+    MISSED,
+    MOST_LABELS,
+    SAVED,
+    STYLES,
+    WAITING,
+    colour_of,
+)
 
-MOST_LABELS = 70
 Locator = Callable[[Point], str]
 
 

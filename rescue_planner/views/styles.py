@@ -32,6 +32,7 @@ STYLES = {
     Role.CLUE: Style("#c000c0", 1.0, "clue"),
     Role.SENSOR: Style("#111111", 1.0, "sensor"),
 }
+MOST_LABELS = 70
 CHANCE = "#e8590c"
 """Shades belief and sub-areas, more strongly where the person is likelier."""
 
