@@ -13,8 +13,6 @@ from rescue_planner.model.checks import InputError, require, suggestion
 Row = tuple[int, list[str]]
 
 _SPELLINGS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
-
-
 _FOR_PEOPLE = ("comment", "comments", "description", "note", "notes", "remark", "remarks")
 _SUMS = ("total", "totals", "sum")
 

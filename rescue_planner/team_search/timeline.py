@@ -119,12 +119,10 @@ def retime(tables: Tables, routes: Routes, row: int, agent: int, first: int) -> 
             travel_seconds(tables, agent, here, there, climb),
             search_seconds(tables, agent, there, mode),
         )
-        back, drain = tables.homeward[agent, there], search
+        back, drain = tables.homeward[agent, there], search + tables.overrun[agent, there, mode]
         if not tables.flies[agent]:
             flown = left
-        elif endurance < math.inf:
-            drain += tables.overrun[agent, there, mode]
-        if tables.flies[agent] and flown + way + drain + back > endurance:
+        elif flown + way + drain + back > endurance:
             lands = left + tables.homeward[agent, here]
             left, flown = lands + tables.swap_time[agent], 0.0
             way = back + tables.altitude[agent, mode] / tables.climb_rate[agent]
