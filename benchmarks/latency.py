@@ -1,22 +1,26 @@
 """Over real DDS: the time from a detection to the new Nav2 goal, and the coordinator's memory."""
 
 import json
+import math
 import os
 import subprocess
 import tempfile
 import time
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Callable
 from contextlib import closing
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from benchmarks.harness import options_for, print_table
 from rescue_planner.folders import share_folder
 from rescue_planner.formats.nav2_map import read_map
+from rescue_planner.model.geometry import Point
 from rescue_planner.model.site import Site
+from rescue_planner.ros.__main__ import new_executor
 from rescue_planner.ros.interfaces import ensure_interfaces
 from rescue_planner.ros.parameters import for_simulation
 from rescue_planner.ros.session import node_command, private_domain, stop_nodes
@@ -24,9 +28,18 @@ from rescue_planner.terrain.floor import Floor
 
 MAP = share_folder() / "examples" / "building" / "building.yaml"
 SURVIVORS = 200
+NEAR = 0.65
+"""Metres. A goal for a survivor lies within this distance of them."""
+PATIENCE = 2.0
+"""Seconds. A detection that brings no goal counts as this long."""
 
 
-def places(count: int) -> list[tuple[float, float]]:
+class Goal(NamedTuple):
+    seen_at: float
+    position: Point
+
+
+def places(count: int) -> list[Point]:
     floor = Floor(Site(read_map(MAP)), 0.3)
     cells = np.flatnonzero(floor.drivable)
     hall = floor.region_of(floor.entry((1.5, 11.0)) or 0)
@@ -35,22 +48,21 @@ def places(count: int) -> list[tuple[float, float]]:
         for c in np.random.default_rng(0).choice(cells, 2 * count).tolist()
         if floor.region_of(c) == hall
     ]
-    return floor.centres(chosen[:count])
+    return list(map(floor.centre, chosen[:count]))
 
 
 class Fleet:
     """The nodes as processes, and one more node that watches them."""
 
-    def __init__(
-        self, folder: Path, robots: int, speed: float, spots: list[tuple[float, float]]
-    ) -> None:
+    def __init__(self, folder: Path, robots: int, speed: float, spots: list[Point]) -> None:
         import rclpy
         import rescue_planner.msg as msg
         from nav_msgs.msg import Path as PathMessage
 
+        names = [f"r{n}" for n in range(robots)]
         agents = [
-            {"id": f"r{n}", "start": spots.pop(), "speed": 0.4, "radius": 0.22}
-            for n in range(robots)
+            {"id": name, "start": spots.pop(), "speed": 0.4, "radius": 0.22, "capabilities": [name]}
+            for name in names
         ]
         people = [
             {"id": f"s{n}", "position": spots.pop(), "deadline": 600 + 20 * n}
@@ -70,38 +82,46 @@ class Fleet:
         commands += [
             node_command("simulator", "", file | {"speed": speed, "rate": 20 if speed == 1 else 50})
         ]
-        commands += [node_command("agent", f"r{n}", scaled["agent"]) for n in range(robots)]
+        commands += [node_command("agent", name, scaled["agent"]) for name in names]
         self.processes = [
             subprocess.Popen(c, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
             for c in commands
         ]
-        self._rclpy, self._messages, self.node = rclpy, msg, rclpy.create_node("watcher")
-        self.plan: Any = msg.Plan()
-        self.goals: list[tuple[float, Any]] = []
-        self._survivors = self.node.create_publisher(msg.Survivor, "survivors", 10)
-        self.node.create_subscription(
-            msg.Plan, "coordinator/plan", lambda plan: setattr(self, "plan", plan), 1
+        self._messages, self.node = msg, rclpy.create_node("watcher")
+        self._executor = new_executor()
+        self._executor.add_node(self.node)
+        self._packed_plan = b""
+        self.goals: dict[str, Goal] = {}
+        self.statuses: dict[str, deque[Any]] = {name: deque(maxlen=12) for name in names}
+        self._survivors = self.node.create_publisher(msg.Survivor, "survivors", 100)
+        subscribe = self.node.create_subscription
+        subscribe(
+            msg.Plan,
+            "coordinator/plan",
+            lambda plan: setattr(self, "_packed_plan", plan),
+            1,
+            raw=True,
         )
-        for n in range(robots):
-            self.node.create_subscription(PathMessage, f"r{n}/agent/waypoints", self._note_goal, 1)
-        self.statuses: dict[str, deque[Any]] = defaultdict(lambda: deque(maxlen=12))
-        for n in range(robots):
-            self.node.create_subscription(
-                msg.AgentStatus, f"r{n}/status", lambda s: self.statuses[s.id].append(s), 1
-            )
-        self.wait(lambda: self.plan.plans > 0, 300)
+        for name in names:
+            subscribe(PathMessage, f"{name}/agent/waypoints", partial(self._note_goal, name), 1)
+            subscribe(msg.AgentStatus, f"{name}/status", partial(self._note_status, name), 1)
 
-    def detect(
-        self, name: str, spot: tuple[float, float], time_left: float, priority: float
-    ) -> None:
-        survivor = self._messages.Survivor(id=name, time_left=time_left, priority=priority)
+    def await_first_plan(self) -> None:
+        self.wait(lambda: self._packed_plan and self.plan().plans, 300)
+
+    def plan(self) -> Any:
+        """Unpacked only on demand, or the watcher would be busy just when the goal arrives."""
+        return _unpacked(self._packed_plan, self._messages.Plan)
+
+    def detect(self, name: str, spot: Point, **details: object) -> None:
+        survivor = self._messages.Survivor(id=name, **details)
         survivor.position.x, survivor.position.y = spot
         self._survivors.publish(survivor)
 
     def wait(self, done: Callable[[], object], seconds: float) -> None:
         end = time.monotonic() + seconds
         while not done() and time.monotonic() < end:
-            self._rclpy.spin_once(self.node, timeout_sec=0.05)
+            self._executor.spin_once(0.05)
 
     def megabytes(self) -> int:
         pages = int(Path(f"/proc/{self.processes[0].pid}/statm").read_text().split()[1])
@@ -109,50 +129,76 @@ class Fleet:
 
     def close(self) -> None:
         stop_nodes(self.processes)
+        self._executor.shutdown()
         self.node.destroy_node()
 
-    def _note_goal(self, path: Any) -> None:
+    def _note_goal(self, robot: str, path: Any) -> None:
         """An agent publishes this just after it has sent the goal."""
+        self.goals.pop(robot, None)
         if path.poses:
-            self.goals.append((time.monotonic(), path.poses[-1].pose.position))
+            self.goals[robot] = Goal(time.monotonic(), point_of(path.poses[-1].pose))
+
+    def _note_status(self, robot: str, status: Any) -> None:
+        self.statuses[robot].append(status)
 
 
-def just_passed(fleet: Fleet) -> list[tuple[float, float]]:
-    """Where each robot that is driving was a few seconds ago."""
+@lru_cache(maxsize=1)
+def _unpacked(packed: bytes, kind: type) -> Any:
+    from rclpy.serialization import deserialize_message
+
+    return deserialize_message(packed, kind)
+
+
+def point_of(message: Any) -> Point:
+    return message.position.x, message.position.y
+
+
+def just_passed(fleet: Fleet) -> list[tuple[str, Point]]:
+    """Each robot that is not about to stop for a rescue, and a place that it has left behind."""
     return [
-        (then.position.x, then.position.y)
-        for then, *_, now in (list(each) for each in fleet.statuses.values() if len(each) > 1)
-        if not now.busy_until
-        and np.hypot(now.position.x - then.position.x, now.position.y - then.position.y) > 1.5
+        (robot, then)
+        for robot, goal in fleet.goals.items()
+        if (statuses := fleet.statuses[robot])
+        and math.dist(now := point_of(statuses[-1]), goal.position) > 1.0
+        and math.dist(then := point_of(statuses[0]), goal.position) > 2 * NEAR
+        and math.dist(then, now) > 2 * NEAR
     ]
 
 
-def latencies(fleet: Fleet, count: int) -> list[float]:
-    """Each new survivor is so urgent that a robot must turn at once, unless it has just stopped."""
-    seconds = []
-    for number in range(count):
-        fleet.wait(lambda: False, 0.2 + number % 5 * 0.3)
-        fleet.wait(lambda: just_passed(fleet), 30)
-        spots = just_passed(fleet)
-        x, y = spots[number % len(spots)]
-        fleet.goals.clear()
-        began = time.monotonic()
-        fleet.detect(f"urgent{number}", (x, y), 9.0, 1000.0)
+def latency(fleet: Fleet, number: int) -> float:
+    """The new survivor needs one particular robot, and so urgently that it must turn at once."""
+    fleet.wait(lambda: just_passed(fleet), 60)
+    choices, name = just_passed(fleet), f"urgent{number}"
+    robot, spot = choices[number % len(choices)]
 
-        def arrivals(x: float = x, y: float = y) -> list[float]:
-            return [at for at, goal in fleet.goals if np.hypot(goal.x - x, goal.y - y) < 0.65]
+    def has_turned() -> bool:
+        return robot in fleet.goals and math.dist(fleet.goals[robot].position, spot) < NEAR
 
-        fleet.wait(arrivals, 2.0)
-        seconds += [at - began for at in arrivals()[:1]]
-        fleet.detect(f"urgent{number}", (x, y), 0.0, 0.0)
+    began = time.monotonic()
+    fleet.detect(name, spot, time_left=9.0, priority=1000.0, needs=[robot])
+    fleet.wait(has_turned, PATIENCE)
+    seconds = fleet.goals[robot].seen_at - began if has_turned() else PATIENCE
+    fleet.detect(name, spot, time_left=0.0, priority=0.0)
     return seconds
 
 
-def memory_over_two_hours(fleet: Fleet, spots: list[tuple[float, float]]) -> list[int]:
+def latencies(fleet: Fleet, count: int, spots: list[Point]) -> list[float]:
+    seconds, replaced = [], 0
+    for number in range(count):
+        rescued = sum(survivor.state == "rescued" for survivor in fleet.plan().survivors)
+        while replaced < rescued:
+            fleet.detect(f"further{replaced}", spots[replaced % len(spots)], time_left=3000.0)
+            replaced += 1
+        fleet.wait(lambda: False, 0.2 + number % 5 * 0.3)
+        seconds.append(latency(fleet, number))
+    return seconds
+
+
+def memory_over_two_hours(fleet: Fleet, spots: list[Point]) -> list[int]:
     sizes = []
     for minute in range(121):
-        fleet.wait(lambda due=60 * minute: fleet.plan.header.stamp.sec >= due, 60)  # type: ignore[misc]
-        fleet.detect(f"later{minute}", spots.pop(), 900.0, 1.0)
+        fleet.wait(lambda due=60 * minute: fleet.plan().header.stamp.sec >= due, 60)  # type: ignore[misc]
+        fleet.detect(f"later{minute}", spots.pop(), time_left=900.0)
         sizes += [fleet.megabytes()] * (minute % 30 == 0)
     return sizes
 
@@ -160,7 +206,7 @@ def memory_over_two_hours(fleet: Fleet, spots: list[tuple[float, float]]) -> lis
 def main() -> None:
     parser = options_for(__doc__, None)
     parser.add_argument("--robots", type=int, default=20)
-    parser.add_argument("--detections", type=int, default=60)
+    parser.add_argument("--detections", type=int, default=100)
     options = parser.parse_args()
     ensure_interfaces()
     import rclpy
@@ -173,8 +219,9 @@ def main() -> None:
             with tempfile.TemporaryDirectory() as folder:
                 os.environ["ROS_HOME"], spots = folder, places(SURVIVORS + robots + 200)
                 with closing(Fleet(Path(folder), robots, speed, spots)) as fleet:
+                    fleet.await_first_plan()
                     if speed == 1:
-                        seconds = latencies(fleet, options.detections)
+                        seconds = latencies(fleet, options.detections, spots)
                         figures = ", ".join(
                             f"{1000 * s:.0f}" for s in np.quantile(seconds, (0.5, 0.95, 1))
                         )

@@ -24,6 +24,7 @@ from rescue_planner.model.events import (
     Verb,
     Weather,
 )
+from rescue_planner.model.link import Dispatch
 from rescue_planner.model.rescue import Vitality
 from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.tasks import Kind
@@ -116,6 +117,27 @@ def test_an_update_replans_and_an_older_one_is_ignored():
     assert not desk.tell(Sighting(4, PEOPLE[1].position, "b", deadline=500))
     assert desk.register["b"].survivor.deadline == pytest.approx(25)
     assert desk.stops("west") == ["b", "a"]
+
+
+def test_news_restarts_a_quick_plan_once_and_then_waits_for_it():
+    desk = Desk()
+
+    def requests_after(event):
+        return [c for c in desk.mission.handle(event, 1.0) if isinstance(c, PlanRequest)]
+
+    first, second, third = (requests_after(Sighting(1.0, (x, 1.5), f"at{x}")) for x in (7, 9, 11))
+    assert (len(first), len(second), third) == (1, 1, [])
+    assert desk.tell(second[0].run(Budget(iterations=100)))
+    assert {"at7", "at9", "at11"} <= {*desk.stops("west"), *desk.stops("east")}
+
+
+def test_a_robot_that_must_turn_hears_of_a_plan_first():
+    desk = Desk()
+    desk.report(WEST, after=1.0)
+    commands = desk.mission.handle(Sighting(1.0, (18.5, 2.5), "urgent", deadline=4.0), 1.0)
+    ready = commands[-1].run(Budget(iterations=100))
+    told = [c.agent for c in desk.mission.handle(ready, 1.0) if isinstance(c, Dispatch)]
+    assert told == ["east", "west"]
 
 
 def test_a_rescue_in_progress_is_left_alone():

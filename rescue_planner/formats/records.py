@@ -26,12 +26,17 @@ class _Shape:
 
 
 def encode(value: Any) -> Any:
+    # Most of a plan is points, and robots wait while it is stored.
+    if type(value) is float and math.isfinite(value):
+        return value
+    if isinstance(value, tuple):
+        return list(map(encode, value))
     if isinstance(value, Enum):
         return value.value
     if isinstance(value, np.generic):
-        value = value.item()
+        return encode(value.item())
     if isinstance(value, float):
-        return value if math.isfinite(value) else str(value)
+        return str(value)
     if value is None or isinstance(value, str | int):
         return value
     if is_dataclass(value):

@@ -23,6 +23,8 @@ class PlanRequest:
     iterations: int
     """About as much work as `time_limit`, for runs that must repeat exactly."""
     refinement: bool
+    gives_way: bool
+    """Whether news replaces it. Were that always so, a stream of news would leave no plan."""
 
     def run(self, budget: Budget) -> PlanReady:
         try:

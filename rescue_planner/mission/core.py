@@ -247,7 +247,7 @@ class Mission:
         if situation.settings.needs_map and situation.site is None:
             return
         running = self.planning
-        if running is None or running.refinement or running.planner != self.phase.name:
+        if running is None or running.gives_way or running.planner != self.phase.name:
             situation.say(f"planning: {'; '.join(dict.fromkeys(self._causes))}")
             self._causes, self._map_is_newer = [], False
             self._request(refinement=False)
@@ -263,5 +263,7 @@ class Mission:
             self.situation.say(f"no new plan: {error}", logging.ERROR)
             return
         iterations = math.ceil(limit * phase.iterations_a_second)
-        self.planning = PlanRequest(job, phase.name, limit, iterations, refinement)
+        restarts = self.planning is not None and not self.planning.refinement
+        gives_way = refinement or (quick and not restarts)
+        self.planning = PlanRequest(job, phase.name, limit, iterations, refinement, gives_way)
         self.situation.commands.append(self.planning)

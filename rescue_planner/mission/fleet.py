@@ -82,8 +82,13 @@ class Fleet:
                 member.report = replace(member.report, at=-float("inf"))
 
     def assign(self, routes: Routes) -> None:
+        """Those who must turn hear first."""
+
+        def keeps_going(member: Member) -> bool:
+            return _goal_of(member.tasks) == _goal_of(routes.get(member.id, ()))
+
         self.sequence += 1
-        for member in self._situation.available:
+        for member in sorted(self._situation.available, key=keeps_going):
             if (tasks := routes.get(member.id, ())) != member.tasks:
                 self.send(member, tasks)
 
@@ -102,3 +107,7 @@ class Fleet:
         self._situation.commands.append(
             Dispatch(self._mission, member.id, member.sequence, member.tasks)
         )
+
+
+def _goal_of(tasks: tuple[Task, ...]) -> str:
+    return tasks[0].id if tasks else ""

@@ -138,7 +138,7 @@ class _Mapped:
 
     def measure(self, metres: Floats) -> None:
         nodes, cells = list(self._cells), list(self._cells.values())
-        centres = self._router.floor.centres(np.array(cells, np.int32))
+        centres = map(self._router.floor.centre, cells)
         extra = np.array(
             [
                 math.dist(self._exact.get(node, centre), centre)

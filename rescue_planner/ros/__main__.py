@@ -37,7 +37,7 @@ def _spin(name: str, stop: Event) -> None:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = getattr(import_module(f"rescue_planner.ros.{name}"), name.capitalize())()
-        executor = _executor()
+        executor = new_executor()
         executor.add_node(node)
         while not stop.is_set():
             executor.spin_once(0.1)
@@ -50,7 +50,7 @@ def _spin(name: str, stop: Event) -> None:
         rclpy.try_shutdown()
 
 
-def _executor() -> Any:
+def new_executor() -> Any:
     """Where rclpy has the one that waits for events, a message costs a fraction as much."""
     try:
         return import_module("rclpy.experimental").EventsExecutor()

@@ -118,6 +118,7 @@ class Agent(BaseNode):
             self._save()
             self._release(release)
         self._navigator.pursue(self._work.goal)
+        self._show(self._work.goal)
         self._save()
         self._tell(now, position)
 
@@ -137,7 +138,7 @@ class Agent(BaseNode):
                 write_memory(self._file, memory)
 
     def _tell(self, now: float, position: Point) -> None:
-        memory, goal = self._work.memory, self._work.goal
+        memory = self._work.memory
         changes = memory.sequence, memory.stay is None, memory.delivered + len(memory.news)
         waited = time.monotonic() - self._told[1]
         if waited >= 0.9 * self._period or (changes != self._told[0] and waited >= 0.02):
@@ -147,6 +148,8 @@ class Agent(BaseNode):
                 status = self._work.status(now, position, fault)
                 self._status.publish(status_message(status, self.map_frame, self._timeline.epoch))
                 self._told = changes, time.monotonic()
+
+    def _show(self, goal: Goal | None) -> None:
         if goal is not self._shown:
             self._shown, header = goal, self._header()
             poses = [

@@ -27,6 +27,7 @@ class Display:
         self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
         self._beliefs = node.create_publisher(OccupancyGrid, "~/belief", LATCHED)
         self._shown: object = None
+        self._survivors = self._survivors_now()
         self._list = ""
         self._belief: Raster | None = None
         node.every(1.0, self._publish_all)
@@ -37,7 +38,8 @@ class Display:
         summary = mission.state, self._is_planning, mission.plans, mission.idle
         if summary != self._shown and self._plans.get_subscription_count():
             self._shown = summary
-            self._publish_plan()
+            # Listing everyone anew would take the interpreter from the plan that is awaited.
+            self._publish_plan(self._survivors if self._is_planning else self._survivors_now())
 
     @property
     def _is_planning(self) -> bool:
@@ -45,7 +47,7 @@ class Display:
 
     def _publish_all(self) -> None:
         mission, now = self._mission, self._mission.situation.now
-        self._publish_plan()
+        self._publish_plan(self._survivors_now())
         crews = tuple(Crew(member.agent, member.tasks) for member in mission.situation.available)
         if (text := assignment_list(crews)) != self._list:
             self._list = text
@@ -60,8 +62,12 @@ class Display:
                 grid_message(Grid(cells, belief.cell, Pose(*belief.corner)), self._header())
             )
 
-    def _publish_plan(self) -> None:
-        mission = self._mission
+    def _survivors_now(self) -> list[msg.SurvivorState]:
+        now = self._mission.situation.now
+        return [_state_of(person, now) for person in people_of(self._mission)]
+
+    def _publish_plan(self, survivors: list[msg.SurvivorState]) -> None:
+        mission, self._survivors = self._mission, survivors
         self._plans.publish(
             msg.Plan(
                 header=self._header(),
@@ -71,9 +77,7 @@ class Display:
                 plans=mission.plans,
                 planning=self._is_planning,
                 idle=mission.idle,
-                survivors=[
-                    _state_of(person, mission.situation.now) for person in people_of(mission)
-                ],
+                survivors=survivors,
             )
         )
 

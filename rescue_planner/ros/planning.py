@@ -1,5 +1,6 @@
 """Runs plan requests on a thread of their own, so that no callback waits for one."""
 
+import gc
 import sys
 import time
 import traceback
@@ -23,7 +24,8 @@ class Planning:
         self._asked_at, self.last_seconds, self.last_failure = 0.0, 0.0, ""
         # Each side often gives up the interpreter, and by default would wait 5 ms to get it back.
         sys.setswitchinterval(0.0005)
-        self._pool.submit(warm_up)
+        # Numba leaves so many objects behind that one collection over them would stall a replan.
+        self._pool.submit(warm_up).add_done_callback(lambda _: gc.freeze())
 
     @property
     def busy_for(self) -> float:

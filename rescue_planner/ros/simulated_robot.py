@@ -9,7 +9,6 @@ from geometry_msgs.msg import PoseStamped, TransformStamped
 from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses
 from nav_msgs.msg import Odometry
 from rclpy.action import ActionServer, CancelResponse
-from rclpy.task import Future
 from std_msgs.msg import Header, String
 from tf2_msgs.msg import TFMessage
 
@@ -46,13 +45,14 @@ class SimulatedRobot:
                 node,
                 NavigateThroughPoses if through else FollowWaypoints,
                 f"{namespace}/{name}",
-                partial(self._execute, through),
+                partial(_conclude, Errand((), through, ended=True, aborted=True)),
+                handle_accepted_callback=partial(self._begin, through),
                 cancel_callback=lambda _: CancelResponse.ACCEPT,
                 result_timeout=10,
             )
             for through, name in ACTIONS.items()
         ]
-        self._goals: list[tuple[Any, Errand, Future]] = []
+        self._goals: list[tuple[Any, Errand]] = []
         self._steps = 0
 
     def publish(self, header: Header) -> None:
@@ -67,49 +67,47 @@ class SimulatedRobot:
         )
         odometry.pose.pose = pose_message(Pose(x - start.x, y - start.y, yaw))
         self._odometry.publish(odometry)
-        for handle, errand, ended in list(self._goals):
+        for handle, errand in list(self._goals):
             if handle.is_cancel_requested and errand is self.body.errand:
                 self.body.stop()
             if errand.ended:
-                self._goals.remove((handle, errand, ended))
-                ended.set_result(None)
+                self._goals.remove((handle, errand))
+                handle.execute(partial(_conclude, errand))
             elif not errand.through and self._steps % FEEDBACK_EVERY == 0:
                 index = min(errand.index, len(errand.poses) - 1)
                 handle.publish_feedback(FollowWaypoints.Feedback(current_waypoint=index))
 
-    async def _execute(self, through: bool, handle: Any) -> Any:
+    def _begin(self, through: bool, handle: Any) -> None:
+        """A goal is executed only at its end: rclpy would poll a waiting one at every event."""
         poses = getattr(handle.request.poses, "goals", handle.request.poses)
-        result, running = (
-            (NavigateThroughPoses if through else FollowWaypoints).Result(),
-            self.body.errand,
-        )
+        running = self.body.errand
         targets = [pose_from(stamped.pose) for stamped in poses]
-        # Only one navigator runs at a time, and an empty goal does not stop the robot.
+        # Only one navigator runs at a time, and an empty goal aborts without stopping the robot.
         if (
             (running and running.through != through)
             or not targets
             or not all(math.isfinite(sum(t)) for t in targets)
         ):
-            handle.abort()
-            return result
-        errand, ended = self.body.start(targets, through), Future(executor=self._node.executor)
-        self._goals.append((handle, errand, ended))
-        await ended
-        if handle.is_cancel_requested:
-            handle.canceled()
-        elif errand.aborted:
-            handle.abort()
+            handle.execute()
         else:
-            handle.succeed()
-            if not through:
-                result.missed_waypoints = [
-                    missed_entry(index, pose) for index, pose in errand.missed
-                ]
-        return result
+            self._goals.append((handle, self.body.start(targets, through)))
 
     def _drop(self, drop: msg.SensorDrop) -> None:
         self._world.drop(self.body.agent.id, drop.id)
         self._acknowledgements.publish(String(data=drop.id))
+
+
+def _conclude(errand: Errand, handle: Any) -> Any:
+    result = (NavigateThroughPoses if errand.through else FollowWaypoints).Result()
+    if handle.is_cancel_requested:
+        handle.canceled()
+    elif errand.aborted:
+        handle.abort()
+    else:
+        handle.succeed()
+        if not errand.through:
+            result.missed_waypoints = [missed_entry(index, pose) for index, pose in errand.missed]
+    return result
 
 
 def missed_entry(index: int, pose: Pose) -> Any:

@@ -101,7 +101,7 @@ class World:
         first, last = floor.entry(start), floor.entry(goal)
         if first is None or last is None:
             return []
-        (entry, end), ground = floor.centres([first, last]), floor.ground
+        entry, end, ground = floor.centre(first), floor.centre(last), floor.ground
         if math.dist(end, goal) > PLANNER_TOLERANCE + floor.grid.resolution:
             return []
         lead_in = [] if first == floor.cell_at(start) else [entry]

@@ -14,7 +14,7 @@ from rescue_planner.model.site import Site, Zone
 from rescue_planner.terrain.ground import PLAIN, Ground, Surfaces, clear_of, line_cost
 from rescue_planner.terrain.painting import cells_under
 
-STANDS_REMEMBERED = 8192
+PLACES_REMEMBERED = 8192
 LONGEST_ESCAPE = 1.0
 """Metres beyond its radius within which a robot too close to a wall must find room."""
 
@@ -37,17 +37,13 @@ class Floor:
         self.drivable = clear_of(forbidden, round(radius / self.grid.resolution, 4))
         self.drivable[1:-1, 1:-1] &= self.grid.cells != INSCRIBED
         self.ground = self._ground(self.drivable, [z for z in site.zones if not z.keep_out])
-        self._stands = lru_cache(maxsize=STANDS_REMEMBERED)(self._nearest)
+        # Each replan asks for much the same places as the one before.
+        self._stands = lru_cache(maxsize=PLACES_REMEMBERED)(self._stand)
+        self.centre = lru_cache(maxsize=PLACES_REMEMBERED)(self._centre)
 
     def cell_at(self, point: Point) -> int | None:
         found = self.grid.cell_at(point)
         return None if found is None else (found[0] + 1) * self.ground.width + found[1] + 1
-
-    def centres(self, cells: Sequence[int] | Ints) -> list[Point]:
-        rows, columns = np.divmod(cells, self.ground.width)
-        return [
-            (x, y) for x, y in self.grid.to_map(np.column_stack((columns, rows)) - 0.5).tolist()
-        ]
 
     def region_of(self, cell: int) -> int:
         """A number shared by all the drivable cells that are joined to this one."""
@@ -69,11 +65,17 @@ class Floor:
 
         It is on their side of any wall, and keeps the robot's body off them if `reach` allows.
         """
+        return self._stands(position, reach, frozenset(regions))
+
+    def _stand(self, position: Point, reach: float, regions: frozenset[int]) -> int | None:
         if self.cell_at(position) is None:
             return None
-        return self._stands(
-            position, max(reach, self.grid.resolution), self.radius, frozenset(regions)
-        )
+        return self._nearest(position, max(reach, self.grid.resolution), self.radius, regions)
+
+    def _centre(self, cell: int) -> Point:
+        row, column = divmod(cell, self.ground.width)
+        x, y = self.grid.to_map((column - 0.5, row - 0.5)).tolist()
+        return x, y
 
     def _nearest(
         self, position: Point, within: float, standoff: float, regions: Collection[int] | None

@@ -47,7 +47,7 @@ class Router:
         while waypoint != NOWHERE:
             cells.append(int(self._forest.cells[waypoint]))
             waypoint = self._forest.parents[waypoint]
-        return self.floor.centres(cells if cells[:1] == [start] else cells[::-1]) if cells else []
+        return list(map(self.floor.centre, cells if cells[:1] == [start] else cells[::-1]))
 
     def _forget(self) -> None:
         self._cells: Ints = np.empty(0, np.int32)
