@@ -52,6 +52,8 @@ class Meter:
     LONGEST_BATCH = 0.02
     SHORTEST_BATCH = 0.001
     BATCHES = 300
+    SHARED_BATCHES = 80
+    """Fewer, because threads wait for each other after every batch."""
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
@@ -78,12 +80,17 @@ class Meter:
             size = min(max(self.budget.iterations // self.BATCHES, 10), 1000)
             self._batch = max(1, min(size, self.budget.iterations - self.iterations))
         else:
-            now, wanted = working_clock(), self.budget.time_limit / self.BATCHES
+            batches = self.BATCHES if self.budget.threads == 1 else self.SHARED_BATCHES
+            now, wanted = working_clock(), self.budget.time_limit / batches
             wanted = min(max(wanted, self.SHORTEST_BATCH), self.LONGEST_BATCH)
             growth = min(wanted / max(now - self._batch_started, 1e-9), 3.0)
             self._batch, self._batch_started = max(1, round(self._batch * growth)), now
         self.iterations += self._batch
         return self._batch
+
+    def forget_pace(self) -> None:
+        """Begins again with small batches, for iterations that may take far longer."""
+        self._batch = 1
 
     def report(self, score: float) -> None:
         if self.budget.on_progress is not None:

@@ -204,3 +204,31 @@ def test_single_robot_methods_say_so():
 def test_too_many_survivors_are_refused():
     with pytest.raises(InputError, match="the limit is 10,000"):
         RescueProblem((ROBOT,), tuple(Survivor(str(n), (0.0, 0.0)) for n in range(10_001)))
+
+
+@pytest.mark.parametrize(("seed", "threads"), [(1, 1), (2, 2), (3, 3), (4, 2)])
+def test_a_plan_cut_into_districts_stays_valid_and_improves(seed, threads):
+    problem = random_problem(seed, 8, count=500)
+    problem = replace(problem, agents=tuple(replace(a, endurance=150) for a in problem.agents))
+    first = rescue.solve(problem, Budget(iterations=1))
+    budget = Budget(iterations=8000, threads=threads)
+    plan = rescue.solve(problem, budget, start_from=first)
+    assert replayed_score(problem, plan.routes) == plan.score > first.score
+    assert rescue.solve(problem, budget, start_from=first).routes == plan.routes
+
+
+@given(st.integers(0, 10**6))
+def test_a_plan_made_with_almost_no_time_is_valid(seed):
+    problem = random_problem(seed, 3, count=30)
+    plan = rescue.solve(problem, Budget(iterations=1))
+    assert replayed_score(problem, plan.routes) == plan.score
+
+
+def test_a_large_plan_is_fair_from_its_first_step():
+    rows = np.random.default_rng(0).uniform((-300, -300, 400), (300, 300, 2000), (1000, 3)).tolist()
+    problem = RescueProblem(
+        tuple(replace(ROBOT, id=f"r{n}") for n in range(10)),
+        tuple(Survivor(f"s{n}", (x, y), last, 1, 10) for n, (x, y, last) in enumerate(rows)),
+    )
+    at_once, later = (rescue.solve(problem, Budget(iterations=n)) for n in (1, 30_000))
+    assert later.score > at_once.score > 0.8 * later.score

@@ -32,7 +32,7 @@ def with_alternatives(
             found.setdefault(_legs(tables, orders), orders)
             astray = 0
         elif (astray := astray + 1) > LOOKS_BEFORE_RETURNING:
-            population.gather()
+            population.adopt(population.best)
             astray = 0
     chosen = [next(iter(found))]
     apart = {legs: len(legs ^ chosen[0]) for legs in found}

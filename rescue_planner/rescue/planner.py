@@ -9,7 +9,7 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.rescue import RescueProblem
 from rescue_planner.model.rescue_plan import Miss, RescuePlan, Route, Visit
 from rescue_planner.model.stats import Stats
-from rescue_planner.rescue import exact, iig, population, pso
+from rescue_planner.rescue import exact, iig, optimiser, pso
 from rescue_planner.rescue.alternatives import with_alternatives
 from rescue_planner.rescue.bound import Bound
 from rescue_planner.rescue.schedule import repaired
@@ -99,7 +99,7 @@ def _optimise(
     without: Collection[str],
 ) -> Orders:
     if method == "anneal":
-        return population.search(tables, start, meter, seed, bound)
+        return optimiser.search(tables, start, meter, seed, bound)
     if method == "exact":
         orders = exact.best_orders(
             tables, meter.budget.time_limit if meter.budget.iterations is None else 60

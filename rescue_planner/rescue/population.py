@@ -1,33 +1,21 @@
-"""The default method: annealing chains that borrow from each other and are thinned out."""
+"""Annealing chains that borrow from each other and are thinned out."""
 
-import math
+from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
 from rescue_planner.compiled import new_dice
-from rescue_planner.meter import Meter, Spread, spread_over
+from rescue_planner.meter import Spread
 from rescue_planner.rescue.annealing import ENERGY, FINISH, KEPT, SCORE, Chain, anneal, new_chain
-from rescue_planner.rescue.bound import Bound
+from rescue_planner.rescue.districts import districts_of, joined
 from rescue_planner.rescue.insertion import Aim, Workspace
 from rescue_planner.rescue.schedule import copy_tours, new_schedule, orders_of
 from rescue_planner.rescue.tables import Orders, Tables
 
-HOT, COLD = 0.7, 0.06
-"""Temperatures, in visits of average worth."""
 PRICE, HURRIED_PRICE = 0.24, 4.0
 """The worth of the time that an average visit takes, as a share of that visit's worth."""
 INVITED, HURRIED_INVITED = 14, 2
-HURRIED_HEAT = 6.0
-"""Few steps cannot mend a poor first layout, so they must melt it."""
-AMPLE_EFFORT = 250
-"""The steps for each survivor from which the search is no longer hurried."""
-EFFORT_A_CHAIN, MOST_CHAINS, LASTING_CHAINS = 100, 16, 0.28
-SURVEY = 0.02
-"""The share of the budget that shows how fast steps are, and what visits and seconds are worth."""
-PROOF_AT = 0.3
-POLISH = 0.04
-"""The share of the budget, at its end, that shortens the plan."""
-POLISH_STEPS_PER_VISIT = 400
 LOYALTY = 0.1
 
 
@@ -54,6 +42,15 @@ class Population:
     def score(self) -> float:
         return float(self.champion.record[SCORE])
 
+    @property
+    def best(self) -> Orders:
+        return orders_of(self.champion.best)
+
+    def adopt(self, orders: Orders) -> None:
+        """Leaves one chain for each thread, all at these orders."""
+        self.chains = [new_chain(self.tables, orders) for _ in self._schedules]
+        self.advance(self.aim(0.0), 0)
+
     def advance(self, aim: Aim, steps: int) -> None:
         """Gives as many chains their turn as there are threads."""
         threads = len(self._schedules)
@@ -76,15 +73,25 @@ class Population:
         self.champion.record[:] = leader.record
         copy_tours(self.champion.best, leader.best)
 
+    def advance_by_districts(self, batches: Iterable[tuple[Aim, int]], count: int) -> None:
+        """Cuts the leading chain up, improves the parts side by side, and joins them again."""
+        tables, threads = self.tables, len(self._schedules)
+        leader = max(self.chains, key=_standing)
+        districts = districts_of(tables, orders_of(leader.current), count, self._random)
+
+        def run(aim: Aim, steps: int, thread: int) -> None:
+            part = districts[thread]
+            anneal(part.tables, part.schedule, self._workspaces[thread], part.chain, aim, steps)
+
+        for aim, steps in batches:
+            list(self._spread(partial(run, aim, steps), range(min(threads, len(districts)))))
+            districts = districts[threads:] + districts[:threads]
+        for orders in joined(tables, districts):
+            self.adopt(orders)
+
     def thin_to(self, size: int) -> None:
         while len(self.chains) > max(size, len(self._schedules)):
-            standings = [chain.record[SCORE] + chain.record[ENERGY] for chain in self.chains]
-            del self.chains[int(np.argmin(standings))]
-
-    def gather(self) -> None:
-        """Leaves one chain for each thread, all at the best tours."""
-        best = orders_of(self.champion.best)
-        self.chains = [new_chain(self.tables, best) for _ in self._schedules]
+            del self.chains[int(np.argmin([_standing(chain) for chain in self.chains]))]
 
     def aim(self, temperature: float, leisure: float = 0.5) -> Aim:
         """Sets prices by the latest schedule. `leisure` runs from 0, hurried, to 1."""
@@ -104,60 +111,9 @@ class Population:
         )
 
 
+def _standing(chain: Chain) -> float:
+    return float(chain.record[SCORE] + chain.record[ENERGY])
+
+
 def _merit(chain: Chain) -> tuple[float, float, float]:
     return round(chain.record[SCORE], 9), chain.record[KEPT], -chain.record[FINISH]
-
-
-def search(tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound) -> Orders:
-    with spread_over(meter.budget.threads) as spread:
-        population = Population(tables, start, seed, meter.budget.threads, spread)
-        while not meter.iterations or (meter.spent < SURVEY and not bound.met_by(population.score)):
-            population.advance(population.aim(COLD / 5), meter.next_batch())
-        _raise_score(population, start, meter, bound)
-        _shorten(population, meter)
-    return orders_of(population.champion.best)
-
-
-def _raise_score(population: Population, start: Orders, meter: Meter, bound: Bound) -> None:
-    """The more steps there are for each survivor, the hotter the start and the more chains."""
-    tables, threads = population.tables, meter.budget.threads
-    visits = sum(map(len, orders_of(population.champion.best)))
-    effort = 2 * meter.iterations / max(meter.spent, 1e-9) / (visits + len(tables.viable))
-    size = int(min(max(effort / EFFORT_A_CHAIN, 1), MOST_CHAINS)) * threads
-    population.chains += [new_chain(tables, start) for _ in range(size - threads)]
-    leisure = min(effort / AMPLE_EFFORT, 1.0) ** 0.8
-    # Heat would undo a warm start that there is no time to make again.
-    base = population.aim(leisure if any(start) else HURRIED_HEAT ** (1 - leisure), leisure)
-    proof_due = True
-    while (spent := meter.spent / (1 - POLISH)) < 1 and not bound.met_by(population.score):
-        heat = HOT * (COLD / HOT) ** spent
-        population.advance(base._replace(temperature=base.temperature * heat), meter.next_batch())
-        if spent > 0.1:
-            population.thin_to(round(size * LASTING_CHAINS**spent))
-        if proof_due and spent > PROOF_AT:
-            bound.tighten(population.score, meter)
-            proof_due = False
-        meter.report(population.score)
-
-
-def _shorten(population: Population, meter: Meter) -> None:
-    """Keeps the score, and brings forward the moment at which the last robot is done."""
-    visits = sum(map(len, orders_of(population.champion.best)))
-    first_step, first_share = meter.iterations, meter.spent
-    base = population.aim(1.0, leisure=1.0)
-    horizon = float(population.champion.record[FINISH]) - base.epoch
-    population.gather()
-    while visits and 0 < horizon < math.inf and meter.spent < 1:
-        done = max(
-            (meter.iterations - first_step) / (POLISH_STEPS_PER_VISIT * visits),
-            (meter.spent - first_share) / (1 - first_share),
-        )
-        if done >= 1:
-            return
-        aim = base._replace(
-            temperature=0.01 * base.temperature * 0.02**done,
-            time_price=base.time_price / 3,
-            horizon=horizon,
-        )
-        population.advance(aim, meter.next_batch())
-        meter.report(population.score)
