@@ -62,7 +62,7 @@ def memory(survivors: int) -> Rows:
 def threads() -> Rows:
     problem = scattered(1000, 10)
     scores = [
-        mean(rescue.solve(problem, Budget(1.0, threads=n), s).score for s in range(5))
+        mean(rescue.solve(problem, Budget(1.0, threads=n), s).score for s in range(10))
         for n in (1, 2)
     ]
     return [
@@ -144,14 +144,15 @@ def warmed(measure: Callable[[], Rows]) -> Rows:
 
 
 def main() -> None:
-    data = options_for(__doc__, "a folder with geng-100.json and map-*.json").parse_args().data
+    data = options_for(__doc__, "a folder with geng-*.json and map-*.json").parse_args().data
     measures: list[Callable[[], Rows]] = [
         replans,
         threads,
         partial(memory, 1000),
         partial(memory, 10_000),
     ]
-    measures += [partial(whole_process, data / "geng-100.json"), large_grid]
+    measures += [partial(whole_process, path) for path in sorted(data.glob("geng-*.json"))]
+    measures += [large_grid]
     measures += [partial(travel, data / "map-warehouse.json")]
     measures += [partial(on_map, path) for path in sorted(data.glob("map-*.json"))]
     rows = (row for measure in measures for row in in_processes(warmed, [measure], 1)[0])

@@ -17,7 +17,7 @@ PROOF_ROUNDS = 300
 
 class Bound:
     def __init__(self, tables: Tables) -> None:
-        self._tables = tables
+        self._tables, self._tried = tables, -1.0
         self.value = _scheduling_bound(tables) if len(tables.viable) else 0.0
 
     def met_by(self, score: float) -> bool:
@@ -28,7 +28,9 @@ class Bound:
         prizes = self._tables.prize[self._tables.viable]
         if len(self._tables.pace) > 1 or self.met_by(score) or prizes.min() < prizes.max():
             return
-        visits = round(score / prizes[0]) + 1
+        if score == self._tried:
+            return
+        self._tried, visits = score, round(score / prizes[0]) + 1
         if visits * len(prizes) ** 2 <= MOST_WALK_ARCS and _refute(self._tables, visits, meter):
             self.value = score
 

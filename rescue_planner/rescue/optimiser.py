@@ -25,7 +25,7 @@ URGENCIES = (0.003, 0.1)
 EFFORT_A_CHAIN, MOST_CHAINS, LASTING_CHAINS = 100, 16, 0.28
 SURVEY = 0.02
 """The share of the budget that shows how fast steps are, and what visits and seconds are worth."""
-PROOF_AT = 0.3
+PROOFS_AT = (0.3, 0.9)
 FIRST_CUT, LAST_CUT = 0.2, 0.9
 """The shares of the budget between which a large plan is cut into districts."""
 EFFORT_A_CUT = 5
@@ -76,14 +76,14 @@ class _Ascent:
             self._base = population.aim(HURRIED_HEAT ** (1 - leisure), leisure)
 
     def run(self) -> None:
-        population, proof_due = self._population, True
+        population, proofs = self._population, list(PROOFS_AT)
         while (spent := self._spent) < (FIRST_CUT if self._districts else 1):
             population.advance(*self._next_batch())
             if spent > 0.1:
                 population.thin_to(round(self._size * LASTING_CHAINS**spent))
-            if proof_due and spent > PROOF_AT:
+            if proofs and spent > proofs[0]:
                 self._bound.tighten(population.score, self._meter)
-                proof_due = False
+                del proofs[0]
         while self._spent < 1:
             population.advance_by_districts(self._batches_of_one_cut(), self._districts)
         self._meter.forget_pace()
