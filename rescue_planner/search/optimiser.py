@@ -12,7 +12,7 @@ from rescue_planner.search.lanes import lane_shares
 from rescue_planner.search.legs import positions_at
 from rescue_planner.search.workbench import Draft, Workbench
 
-FENCES = (0.76, 0.87)
+FENCES = (0.76, 0.85)
 """Shares of the cloud. The more sensors there are, the farther out they do best."""
 
 
