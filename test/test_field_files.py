@@ -16,13 +16,15 @@ from shapely.geometry import LineString, shape
 from support import BUILDING, EXAMPLES, run, scenario_in
 from test_subareas import TEAM
 
-from rescue_planner import InputError, read_plan, read_scenario
+from rescue_planner import Budget, InputError, read_plan, read_scenario
+from rescue_planner.cli.main import main
 from rescue_planner.formats.geojson import read_features
 from rescue_planner.formats.projection import Frame
 from rescue_planner.formats.rasters import read_chances, read_elevation
+from rescue_planner.mission.planners import planner
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.land import GeoPoint, Land, Raster
-from rescue_planner.views.backdrop import backdrop_of
+from rescue_planner.views.plans import backdrop_for, scene_of
 
 EARTH = pyproj.Geod(ellps="WGS84")
 FIELD = EXAMPLES / "field" / "scenario.yaml"
@@ -236,9 +238,14 @@ def test_no_flight_outlasts_its_battery_on_its_real_path(plan):
             assert path_length([*flight, agent.start]) / agent.speed <= agent.endurance
 
 
-def test_a_plan_keeps_a_large_tile_at_full_detail_where_the_uavs_fly():
-    scenario, heights = read_scenario(FIELD), np.random.default_rng(0).random((2000, 2000))
-    tile = Raster(heights.astype(np.float32), (-30_000, -30_000), 30)
-    relief = backdrop_of(replace(scenario, land=Land(tile)), "team_search").relief
-    centres = [subarea.centre for subarea in scenario.team_search.subareas]
-    assert np.array_equal(relief.at(centres), tile.at(centres)) and relief.values.size < 10**5
+@pytest.mark.parametrize("kind", ["rescue", "search", "team_search"])
+def test_a_plan_keeps_a_large_tile_at_full_detail_along_its_routes(kind, tmp_path):
+    heights = np.random.default_rng(0).random((2000, 2000)).astype(np.float32)
+    tile = Raster(heights, (-30_000, -30_000), 30)
+    main(["init", kind, "--output", str(tmp_path / "scenario.yaml")])
+    scenario = read_scenario(tmp_path / "scenario.yaml")
+    plan = planner(kind).solve(getattr(scenario, kind), Budget(iterations=2))
+    scene = scene_of(plan, backdrop_for(plan, replace(scenario, land=Land(tile))))
+    points = [point for crew in scene.crews for task in crew.tasks for point in task.path]
+    assert np.array_equal(scene.relief.at(points), tile.at(points))
+    assert scene.relief.values.size < 250_000

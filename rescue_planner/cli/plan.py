@@ -26,8 +26,7 @@ from rescue_planner.model.plans import KINDS, Plan
 from rescue_planner.model.rescue_plan import RescuePlan
 from rescue_planner.model.search import SearchPlan
 from rescue_planner.model.team_search import TeamSearchPlan
-from rescue_planner.views.backdrop import backdrop_of
-from rescue_planner.views.plans import scene_of
+from rescue_planner.views.plans import backdrop_for, scene_of
 
 
 def run(options: Namespace) -> None:
@@ -63,9 +62,7 @@ def run(options: Namespace) -> None:
                 **extras,
             )
         activity.text = "writing"
-        scene = scene_of(
-            plan, backdrop_of(scenario, kind, plan if isinstance(plan, SearchPlan) else None)
-        )
+        scene = scene_of(plan, backdrop_for(plan, scenario))
         if options.output:
             write_plan(options.output, plan, scenario)
         if options.plot:

@@ -17,7 +17,7 @@ from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.scene import Scene
 from rescue_planner.model.search import SearchPlan
 from rescue_planner.model.stats import Stats
-from rescue_planner.views.backdrop import backdrop_of
+from rescue_planner.views.plans import backdrop_for
 
 VERSION = 1
 _READERS: dict[str, Callable[[Field, Stats], Plan]] = {
@@ -37,7 +37,7 @@ def write_plan(path: Path | str, plan: Plan, scenario: Scenario) -> None:
     else:
         record = team_plan.to_record(plan)
     kind = KINDS[type(plan)]
-    scene = encode(backdrop_of(scenario, kind, plan if isinstance(plan, SearchPlan) else None))
+    scene = encode(backdrop_for(plan, scenario))
     write_json(
         Path(path),
         {"version": VERSION, "kind": kind, **record, "stats": asdict(plan.stats), "scene": scene},

@@ -50,7 +50,10 @@ class Tables(NamedTuple):
     detection: Floats
     altitude: Floats
     overrun: Floats
-    """Indexed [agent, sub-area, mode]: seconds of battery that a search takes beyond its time."""
+    """Indexed [agent, sub-area, mode]: seconds of battery that a search takes beyond its time.
+
+    They are slow to find and only planning needs them, so `tabulate` leaves them at zero.
+    """
     teams: Ints
     detection_suffices: bool
     """Whether a UAV's detection counts as reaching the person."""

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from shapely.geometry import Polygon
 
 RELIEF_CELLS = 500
-RELIEF_MARGIN = 1000.0
 
 
 def backdrop_of(scenario: Scenario, kind: str, search: SearchPlan | None = None) -> Scene:
@@ -28,14 +27,8 @@ def backdrop_of(scenario: Scenario, kind: str, search: SearchPlan | None = None)
             shapes.append(
                 mark(Role.LAST_KNOWN, scenario.search.fix.position, "last known position")
             )
-    relief = scenario.land.elevation
     if scenario.team_search is not None and kind == "team_search":
-        subareas = list(subarea_shapes(scenario.team_search.subareas))
-        shapes += subareas
-        # Flights follow this relief, so its cells should go to the ground that they cross.
-        points = [point for subarea in subareas for point in subarea.rings[0]]
-        points += [agent.position for agent in scenario.agents]
-        relief = relief and relief.around(points, RELIEF_MARGIN)
+        shapes += subarea_shapes(scenario.team_search.subareas)
     if search is not None and scenario.search is not None:
         shapes += [
             _line(Role.CURVE, c.outline.round(1).tolist(), f"{c.share:.0%}") for c in search.curves
@@ -45,8 +38,8 @@ def backdrop_of(scenario: Scenario, kind: str, search: SearchPlan | None = None)
         kind,
         origin=scenario.origin,
         grid=scenario.site.grid if scenario.site else None,
-        relief=_coarse(relief),
-        belief=_coarse(search.belief) if search else None,
+        relief=thinned(scenario.land.elevation),
+        belief=thinned(search.belief) if search else None,
         shapes=tuple(shapes),
         people=tuple(Person(person.id, person.position, person.deadline) for person in people),
         crews=tuple(map(Crew, scenario.agents)),
@@ -102,7 +95,7 @@ def _points(points: Iterable[Iterable[float]]) -> tuple[Point, ...]:
     return tuple((round(x, 3), round(y, 3)) for x, y in points)
 
 
-def _coarse(raster: Raster | None) -> Raster | None:
+def thinned(raster: Raster | None) -> Raster | None:
     if raster is None:
         return None
     step = math.ceil(max(raster.values.shape) / RELIEF_CELLS)

@@ -9,12 +9,13 @@ import numpy as np
 
 from rescue_planner.mission.itineraries import rescue_tasks, search_tasks, sensor_names, team_tasks
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.plans import Plan
+from rescue_planner.model.plans import KINDS, Plan
 from rescue_planner.model.rescue_plan import RescuePlan
+from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.scene import Crew, Person, Role, Scene, clock_time
 from rescue_planner.model.search import SearchPlan, Track
 from rescue_planner.model.tasks import Kind, Task
-from rescue_planner.views.backdrop import mark
+from rescue_planner.views.backdrop import backdrop_of, mark, thinned
 
 
 def headline_of(plan: Plan) -> str:
@@ -31,6 +32,24 @@ def headline_of(plan: Plan) -> str:
         f"A team is with the person after {clock_time(plan.score)} on average, "
         f"and by the horizon with a chance of {plan.success_rate:.1%}"
     )
+
+
+RELIEF_MARGIN = 1000.0
+
+
+def backdrop_for(plan: Plan, scenario: Scenario) -> Scene:
+    """Flights follow its relief, so the cells of that go to the ground that the plan is about."""
+    search = plan if isinstance(plan, SearchPlan) else None
+    backdrop = backdrop_of(scenario, KINDS[type(plan)], search)
+    if scenario.land.elevation is None:
+        return backdrop
+    scene = scene_of(plan, backdrop)
+    points = [point for crew in scene.crews for task in crew.tasks for point in task.path]
+    points += [p for s in scene.shapes if s.role in (Role.SUBAREA, Role.CURVE) for p in s.rings[0]]
+    points += [agent.position for agent in scenario.agents]
+    points += [person.position for person in scene.people if person.position]
+    relief = scenario.land.elevation.around(points, RELIEF_MARGIN) if points else None
+    return replace(backdrop, relief=thinned(relief))
 
 
 def scene_of(plan: Plan, backdrop: Scene) -> Scene:
