@@ -84,7 +84,7 @@ class _Ascent:
             if proofs and spent > proofs[0]:
                 self._bound.tighten(population.score, self._meter)
                 del proofs[0]
-        while self._spent < 1:
+        while self._districts and self._spent < 1:
             population.advance_by_districts(self._batches_of_one_cut(), self._districts)
         self._meter.forget_pace()
 

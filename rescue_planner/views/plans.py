@@ -17,6 +17,8 @@ from rescue_planner.model.search import SearchPlan, Track
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.views.backdrop import backdrop_of, mark, thinned
 
+RELIEF_MARGIN = 1000.0
+
 
 def headline_of(plan: Plan) -> str:
     if isinstance(plan, RescuePlan):
@@ -32,9 +34,6 @@ def headline_of(plan: Plan) -> str:
         f"A team is with the person after {clock_time(plan.score)} on average, "
         f"and by the horizon with a chance of {plan.success_rate:.1%}"
     )
-
-
-RELIEF_MARGIN = 1000.0
 
 
 def backdrop_for(plan: Plan, scenario: Scenario) -> Scene:

@@ -93,7 +93,7 @@ def test_assignment_negative_report_detection_and_arrival(bench):
         Puppet(bench, "uav", (50, 50)),
     )
     station = Station(bench, scenario=str(scenario))
-    bench.until(lambda: flyer.goals and "Search z" in lists[-1].data.partition("uav")[0])
+    bench.until(lambda: flyer.goals and lists and "Search z" in lists[-1].data.partition("uav")[0])
     assert flyer.goals[0][0].request.poses[-1].pose.position.z == 40
 
     assert (
