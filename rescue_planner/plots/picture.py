@@ -18,6 +18,8 @@ from rescue_planner.views.styles import INK, colour_of
 
 WIDTH = 11.0
 _TICKS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400)
+_GREY = "#999999"
+_UPKEEP = {Kind.RECHARGE: "battery swap", Kind.RESTOCK: "restocking"}
 
 
 def draw(scene: Scene, path: Path, until: float = math.inf) -> None:
@@ -72,15 +74,16 @@ def _draw_timeline(axes: Axes, scene: Scene, until: float) -> None:
         bars = [
             (begins(task), max(task.done_at - begins(task), (end - start) / 400)) for task in stops
         ]
-        fills = [
-            "#999999" if task.kind in (Kind.RECHARGE, Kind.RESTOCK) else colour for task in stops
-        ]
+        fills = [_GREY if task.kind in _UPKEEP else colour for task in stops]
         axes.broken_barh(bars, (row - 0.3, 0.6), facecolors=fills, edgecolor="white", linewidth=0.4)
         for task, (left, width) in zip(stops, bars, strict=True):
-            text = task.subject or "swap" * (task.kind is Kind.RECHARGE)
-            if (min(left + width, end) - left) / (end - start) * 170 > len(text) + 0.5:
+            if (min(left + width, end) - left) / (end - start) * 170 > len(task.subject) + 0.5:
                 middle = (left + min(left + width, end)) / 2
-                axes.text(middle, row, text, ha="center", va="center", color="white", fontsize=7)
+                axes.text(
+                    middle, row, task.subject, ha="center", va="center", color="white", fontsize=7
+                )
+    if upkeep := {_UPKEEP[t.kind] for t in tasks if t.kind in _UPKEEP and t.leave_at < end}:
+        axes.set_title(f"grey: {' or '.join(sorted(upkeep))}", fontsize=8, loc="right")
     axes.set_yticks(range(len(scene.crews)), [crew.agent.id[:24] for crew in scene.crews])
     axes.set_ylim(max(len(scene.crews), 1) - 0.4, -0.6)
     _as_clock(axes, start, end * 1.005)
