@@ -21,7 +21,7 @@ def warm_up() -> None:
         (Agent("r", (5.5, 5.5), 1.0),), survivors, progress={"r": Progress(0.0)}
     )
     cells, atlas = np.zeros((10, 10), np.int8), Atlas()
-    rescue.solve(problem, Budget(iterations=10))
+    rescue.solve(problem, Budget(iterations=10))  # So few that the greedy start is needed.
     for wall in range(2):
         cells[3, wall : wall + 3] = OCCUPIED
         rescue.solve(

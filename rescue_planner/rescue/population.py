@@ -86,8 +86,9 @@ class Population:
         for aim, steps in batches:
             list(self._spread(partial(run, aim, steps), range(min(threads, len(districts)))))
             districts = districts[threads:] + districts[:threads]
-        for orders in joined(tables, districts):
-            self.adopt(orders)
+        best, current = joined(tables, districts)
+        self.adopt(best)  # Only so that the champion sees it.
+        self.adopt(current)
 
     def thin_to(self, size: int) -> None:
         while len(self.chains) > max(size, len(self._schedules)):
