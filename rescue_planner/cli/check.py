@@ -1,7 +1,7 @@
 """`rescue-planner check`: tells what kind of file it is given, and reads it in full."""
 
 import json
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,11 @@ from rescue_planner.model.rescue import Vitality
 from rescue_planner.views.plans import scene_of
 
 Summary = dict[str, Any]
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="any file that this program reads")
+    parser.add_argument("--json", action="store_true", help="print the summary as JSON")
 
 
 def run(options: Namespace) -> None:

@@ -1,7 +1,8 @@
 """`rescue-planner export`."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import replace
+from pathlib import Path
 
 from rescue_planner.cli.results import print_written
 from rescue_planner.formats.exports import geojson, gpx, nav2, qgc
@@ -10,6 +11,29 @@ from rescue_planner.formats.plans import read_plan_and_backdrop
 from rescue_planner.model.checks import require, require_choice
 from rescue_planner.model.land import GeoPoint
 from rescue_planner.views.plans import scene_of
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("plan", type=Path, help="a plan file")
+    parser.add_argument("--format", required=True, choices=("geojson", "gpx", "qgc", "nav2"))
+    parser.add_argument(
+        "--output",
+        required=True,
+        type=Path,
+        metavar="PATH",
+        help="qgc and nav2 write a file for each agent",
+    )
+    parser.add_argument("--agent", action="append", metavar="ID", help="only this agent's route")
+    parser.add_argument(
+        "--origin", nargs=2, type=float, metavar=("LAT", "LON"), help="where (0, 0) is"
+    )
+    parser.add_argument(
+        "--altitude",
+        type=float,
+        default=60.0,
+        metavar="M",
+        help="qgc: where the plan has none (60)",
+    )
 
 
 def run(options: Namespace) -> None:

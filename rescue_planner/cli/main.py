@@ -5,21 +5,20 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 
-from rescue_planner.cli.arguments import parser
+from rescue_planner.cli.arguments import parse
 from rescue_planner.model.checks import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = parser().parse_args(arguments)
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        import_module(f"rescue_planner.cli.{options.command}").run(options)
+        options = parse(sys.argv[1:] if arguments is None else arguments)
+        options.run(options)
         sys.stdout.flush()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
