@@ -1,6 +1,7 @@
 """`rescue-planner report`."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from rescue_planner.cli.results import print_written, require_outputs
 from rescue_planner.formats.files import write_text
@@ -11,6 +12,11 @@ from rescue_planner.formats.projection import to_geo
 from rescue_planner.model.geometry import Point
 from rescue_planner.plots.page import page_of
 from rescue_planner.views.plans import scene_of
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="a plan or a journal")
+    parser.add_argument("--output", type=Path, default=Path("report.html"), metavar="FILE")
 
 
 def run(options: Namespace) -> None:
