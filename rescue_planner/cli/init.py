@@ -1,14 +1,20 @@
 """`rescue-planner init`."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from rescue_planner.cli.results import print_written, say
 from rescue_planner.folders import share_folder
 from rescue_planner.formats.files import write_text
+from rescue_planner.mission.planners import PLANNERS
 from rescue_planner.model.checks import require
 
 SCHEMA = "scenario.schema.json"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("kind", choices=PLANNERS, help="the planner")
+    parser.add_argument("--output", type=Path, metavar="FILE", help="KIND.yaml by default")
 
 
 def run(options: Namespace) -> None:

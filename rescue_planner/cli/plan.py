@@ -2,12 +2,14 @@
 
 import math
 import signal
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from threading import Event
 
+from rescue_planner.cli.arguments import add_results, seed
 from rescue_planner.cli.progress import showing
 from rescue_planner.cli.results import (
     print_scene,
@@ -19,7 +21,7 @@ from rescue_planner.cli.results import (
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.plans import read_plan, write_plan
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.mission.planners import planner
+from rescue_planner.mission.planners import PLANNERS, planner
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
 from rescue_planner.model.plans import KINDS, Plan
@@ -27,6 +29,41 @@ from rescue_planner.model.rescue_plan import RescuePlan
 from rescue_planner.model.search import SearchPlan
 from rescue_planner.model.team_search import TeamSearchPlan
 from rescue_planner.views.plans import backdrop_for, scene_of
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("scenario", type=Path, help="a YAML or JSON scenario")
+    parser.add_argument("--planner", choices=PLANNERS, help="for a scenario with several sections")
+    parser.add_argument("--method", default="auto", help="a wrong name lists the planner's methods")
+    parser.add_argument(
+        "--without",
+        action="append",
+        default=[],
+        metavar="PART",
+        help="switch a part of the method off",
+    )
+    effort = parser.add_mutually_exclusive_group()
+    effort.add_argument(
+        "--time-limit", type=float, default=1.0, metavar="S", help="seconds of optimising (1)"
+    )
+    effort.add_argument(
+        "--iterations", type=int, metavar="N", help="a fixed effort, which repeats exactly"
+    )
+    parser.add_argument("--seed", type=seed, default=0, metavar="N")
+    parser.add_argument("--threads", type=int, default=1, metavar="N")
+    parser.add_argument(
+        "--start-from", type=Path, metavar="PLAN", help="a plan to improve"
+    )
+    parser.add_argument(
+        "--margin",
+        type=float,
+        metavar="SHARE",
+        help="rescue: allow for driving this much slower (0)",
+    )
+    parser.add_argument(
+        "--alternatives", type=int, metavar="K", help="rescue: add plans of equal worth"
+    )
+    add_results(parser, "plan")
 
 
 def run(options: Namespace) -> None:

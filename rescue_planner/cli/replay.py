@@ -1,7 +1,9 @@
 """`rescue-planner replay`."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
+from rescue_planner.cli.arguments import add_results
 from rescue_planner.cli.results import (
     print_scene,
     print_written,
@@ -12,6 +14,11 @@ from rescue_planner.cli.results import (
 from rescue_planner.formats.mission_report import replay, write_report
 from rescue_planner.model.scene import clock_time
 from rescue_planner.views.missions import Chronicle
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("journal", type=Path, help="a journal file")
+    add_results(parser, "report")
 
 
 def run(options: Namespace) -> None:

@@ -3,9 +3,10 @@
 import shutil
 import sys
 import tempfile
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from rescue_planner.cli.arguments import add_results, seed
 from rescue_planner.cli.progress import Activity, showing
 from rescue_planner.cli.replay import conclude
 from rescue_planner.cli.results import print_written, require_outputs
@@ -22,6 +23,36 @@ from rescue_planner.model.events import Event
 from rescue_planner.model.scene import clock_time
 from rescue_planner.simulation.run import Simulation
 from rescue_planner.views.missions import Chronicle
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("scenario", type=Path, help="a YAML or JSON scenario")
+    parser.add_argument(
+        "--ros", action="store_true", help="through the real nodes, over DDS on this machine"
+    )
+    parser.add_argument(
+        "--speed", type=float, metavar="X", help="with --ros, simulated seconds a second"
+    )
+    parser.add_argument("--seed", type=seed, default=0, metavar="N")
+    parser.add_argument("--method", default="auto")
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        default=Settings.time_limit,
+        metavar="S",
+        help="for each full plan (%(default)s)",
+    )
+    parser.add_argument(
+        "--margin",
+        type=float,
+        default=Settings.margin,
+        metavar="SHARE",
+        help="allow for driving this much slower (%(default)s)",
+    )
+    parser.add_argument(
+        "--journal", type=Path, metavar="FILE", help="keep the journal, for `report` and `replay`"
+    )
+    add_results(parser, "report")
 
 
 def run(options: Namespace) -> None:
