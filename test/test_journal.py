@@ -18,11 +18,11 @@ STORED = Path(__file__).parent / "stored"
 
 
 def reopened(path, *events, resume="auto"):
-    mission, journal, _ = open_mission(path, resume, rescue_scenario((), ()), Settings())
+    chronicle, journal, _ = open_mission(path, resume, rescue_scenario((), ()), Settings())
     for event in events:
         journal.add(Entry(1.0, event))
     journal.close()
-    return [case.survivor.id for case in mission.situation.register]
+    return [case.survivor.id for case in chronicle.mission.situation.register]
 
 
 def person(name):

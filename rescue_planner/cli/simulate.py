@@ -13,7 +13,7 @@ from rescue_planner.cli.results import print_written, require_outputs
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.files import replacing
 from rescue_planner.formats.journal import Entry, Header, Journal
-from rescue_planner.formats.mission_report import replay
+from rescue_planner.formats.recovery import replay
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.mission.commands import Command, Notice, Refusal
 from rescue_planner.mission.core import Mission

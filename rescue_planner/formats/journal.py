@@ -38,6 +38,8 @@ class Entry:
     event: Event
     epoch: float = 0.0
     """What the coordinator's clock read at the incident."""
+    key: str = ""
+    """Chosen by the sender of an event that must count once, however often it is sent."""
 
 
 def is_journal(path: Path) -> bool:

@@ -1,24 +1,15 @@
-"""The outcome of a mission as JSON, and a mission rebuilt from its journal."""
+"""The outcome of a mission as JSON."""
 
 from pathlib import Path
 
 from rescue_planner.formats.files import plain, write_json
-from rescue_planner.formats.journal import read_journal
-from rescue_planner.mission.core import Mission
+from rescue_planner.formats.recovery import replay as replay
 from rescue_planner.model.scene import Role
 from rescue_planner.views.missions import Chronicle
 
 VERSION = 1
 UNFINISHED = "waiting"
 """Stands for the reason where the mission ended before the survivor's turn."""
-
-
-def replay(path: Path) -> Chronicle:
-    header, entries = read_journal(path)
-    chronicle = Chronicle(Mission(header.scenario, header.settings, header.mission))
-    for entry in entries:
-        chronicle.handle(entry.event, entry.at)
-    return chronicle
 
 
 def write_report(path: Path, chronicle: Chronicle) -> None:

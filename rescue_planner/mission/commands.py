@@ -1,12 +1,12 @@
 """What a mission asks of whoever runs it."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import InputError
-from rescue_planner.model.events import PlanReady
+from rescue_planner.model.events import Event, PlanReady
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.plans import Plan
 
@@ -30,7 +30,11 @@ class PlanRequest:
         try:
             return PlanReady(self.job(budget), self.refinement)
         except InputError as error:
-            return PlanReady(None, failure=str(error))
+            return self.failed(str(error))
+
+    def failed(self, cause: str) -> PlanReady:
+        """The event that tells the mission that no plan will come."""
+        return PlanReady(None, failure=cause)
 
 
 @dataclass(frozen=True)
@@ -49,3 +53,10 @@ class Refusal:
 
 
 Command = Dispatch | PlanRequest | Notice | Refusal
+Observer = Callable[[float, Event, list[Command]], None]
+"""Is told the mission time, an event, and the commands that it gave rise to."""
+
+
+def refusal_in(commands: Iterable[Command]) -> str:
+    """Why the event behind these commands was refused; empty if it was not."""
+    return next((command.text for command in commands if isinstance(command, Refusal)), "")

@@ -39,6 +39,7 @@ def _spin(name: str, stop: Event) -> None:
         node = getattr(import_module(f"rescue_planner.ros.{name}"), name.capitalize())()
         executor = new_executor()
         executor.add_node(node)
+        node.run_callbacks()
         while not stop.is_set():
             executor.spin_once(0.1)
         node.close()

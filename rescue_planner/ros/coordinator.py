@@ -8,15 +8,13 @@ from geometry_msgs.msg import PointStamped
 from std_msgs.msg import String
 
 import rescue_planner.msg as msg
-from rescue_planner.formats.journal import Entry
-from rescue_planner.formats.recovery import open_mission
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.mission.commands import Command, Notice, PlanRequest, Refusal
-from rescue_planner.mission.inbox import Inbox
+from rescue_planner.live.runtime import LiveMission
+from rescue_planner.mission.commands import Command, Notice, Refusal
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model import events
 from rescue_planner.model.checks import InputError
-from rescue_planner.model.link import Dispatch, Receipt, Status
+from rescue_planner.model.link import Dispatch
 from rescue_planner.model.rescue import RescueProblem, Vitality
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.ros.diagnostics import Diagnostics
@@ -27,41 +25,33 @@ from rescue_planner.ros.links import Links
 from rescue_planner.ros.maps import MapFeed
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.parameters import Briefing
-from rescue_planner.ros.planning import Planning
 from rescue_planner.ros.services import offer_services
 from rescue_planner.ros.timeline import Timeline
 
-TICK = 0.1
 FAREWELL = 0.5
 """Seconds for the last routes to get out."""
 
 
 class Coordinator(BaseNode):
+    """Connects a live mission to topics and services."""
+
     def __init__(self) -> None:
         super().__init__("coordinator")
-        briefing = self.declared(Briefing)
-        self.mission, self.journal, last = open_mission(
+        self._briefing = briefing = self.declared(Briefing)
+        self.live = live = LiveMission(
             self.own_file(briefing.journal, ".jsonl"),
-            briefing.resume,
             _scenario_of(briefing),
             self.declared(Settings),
+            self,
+            resume=briefing.resume,
+            clock=self._start_timeline,
         )
-        if last is None:
-            self.timeline = Timeline(
-                self, None if briefing.incident_time < 0 else briefing.incident_time
-            )
-        else:
-            self.timeline = Timeline(self, last.epoch or None, last.at)
         self._closed_at = math.inf
-        self._inbox = Inbox(self.mission.name)
-        self._planning = Planning(self, self.take)
-        self._links = Links(self, self.timeline, self._take_status)
-        intake = Intake(self, self.timeline, Transforms(self), self.take)
-        maps = MapFeed(self, briefing.map_topic, lambda grid: self.take(events.MapChange(grid)))
-        self._display = Display(self, self.mission, self.timeline)
-        self._diagnostics = Diagnostics(
-            self, self.mission, self.journal, self._planning, maps, intake
-        )
+        self._links = Links(self, self.timeline, live.take_status)
+        self._display = Display(self, live.mission, self.timeline)
+        intake = Intake(self, self.timeline, Transforms(self), live.take)
+        maps = MapFeed(self, briefing.map_topic, lambda grid: live.take(events.MapChange(grid)))
+        self._diagnostics = Diagnostics(self, live, maps, intake)
         self.listen(
             PointStamped,
             "/clicked_point",
@@ -71,63 +61,44 @@ class Coordinator(BaseNode):
         self.listen(
             msg.Weather,
             "weather",
-            lambda now: self.take(events.Weather(now.visibility, now.mobility)),
+            lambda now: live.take(events.Weather(now.visibility, now.mobility)),
         )
-        offer_services(self, self.timeline, self.take)
-        self.every(TICK, self._tick)
-        verb = "resuming" if last else "beginning"
-        self.get_logger().info(f"{verb} mission {self.mission.name}, journal {self.journal.path}")
-        if last is not None:
-            self.take(events.Restart())
-
-    def take(self, *happenings: events.Event) -> str:
-        """Stores events, then acts on them. Returns why one was refused, if it was."""
-        if self._closed_at < math.inf:
-            return "the coordinator is shutting down"
-        now, commands = self.timeline.now(), []
-        for event in happenings:
-            self.journal.add(Entry(now, event, self.timeline.epoch))
-        self.journal.commit()
-        if self.journal.failure:
-            self.warn_now_and_then(f"{self.journal.failure}; the mission goes on, unprotected")
-        for event in happenings:
-            commands += self.mission.handle(event, now)
-        for command in commands:
-            self._carry_out(command)
-        self._display.refresh()
-        return next((command.text for command in commands if isinstance(command, Refusal)), "")
+        offer_services(self, self.timeline, live.take)
+        verb = "resuming" if live.resumed else "beginning"
+        self.get_logger().info(f"{verb} mission {live.mission.name}, journal {live.journal.path}")
+        live.watch(self._act)
+        live.start()
 
     def close(self) -> None:
-        """Stops the robots, so that none drives on for a mission that nobody is running."""
-        self._planning.close()
-        self.take(events.Shutdown())
-        self.journal.close()
+        self.live.close()
         self._closed_at = time.monotonic()
 
     @property
     def is_closed(self) -> bool:
         return time.monotonic() - self._closed_at > FAREWELL
 
-    def _take_status(self, status: Status) -> Receipt | None:
-        happenings, receipt = self._inbox.unpack(status)
-        self.take(*happenings)
-        return receipt if self._closed_at == math.inf else None
+    def _start_timeline(self, epoch: float | None, latest: float) -> Timeline:
+        if epoch is None and latest == 0 and self._briefing.incident_time >= 0:
+            epoch = self._briefing.incident_time
+        self.timeline = Timeline(self, epoch, latest)
+        return self.timeline
 
     def _take_alert(self, sensor: String) -> None:
-        if self.mission.searching is None:
+        if self.live.mission.searching is None:
             raise InputError("a sensor alert needs a scenario with a search")
-        self.take(self.mission.searching.alert_from(sensor.data, self.timeline.now()))
+        self.live.take(self.live.mission.searching.alert_from(sensor.data, self.timeline.now()))
 
-    def _tick(self) -> None:
-        if self.timeline.is_running:
-            self.take(events.Tick())
+    def _act(self, now: float, event: events.Event, commands: list[Command]) -> None:
+        for command in commands:
+            self._carry_out(command)
+        if failure := self.live.journal.failure:
+            self.warn_now_and_then(f"{failure}; the mission goes on, unprotected")
+        self._display.refresh()
 
     def _carry_out(self, command: Command) -> None:
         match command:
             case Dispatch():
                 self._links.send(command)
-            case PlanRequest():
-                self._planning.submit(command)
             case Refusal():
                 self.refuse(command.text)
             case Notice(level=logging.INFO):
@@ -139,8 +110,6 @@ class Coordinator(BaseNode):
 def _scenario_of(briefing: Briefing) -> Scenario:
     if briefing.scenario:
         return read_scenario(briefing.scenario)
-    vitality, rescue = (
-        Vitality(briefing.decay, briefing.threshold),
-        RescueProblem((), (), reach=briefing.reach),
-    )
+    vitality = Vitality(briefing.decay, briefing.threshold)
+    rescue = RescueProblem((), (), reach=briefing.reach)
     return Scenario((), None, rescue, vitality=vitality, service_time=briefing.service_time)

@@ -4,13 +4,11 @@ import time
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from rescue_planner.formats.journal import Journal
-from rescue_planner.mission.core import Mission
+from rescue_planner.live.runtime import LiveMission
 from rescue_planner.mission.roster import Member
 from rescue_planner.ros.intake import Intake
 from rescue_planner.ros.maps import MapFeed
 from rescue_planner.ros.node import BaseNode
-from rescue_planner.ros.planning import Planning
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 RECENT = 30.0
@@ -19,17 +17,15 @@ SLOW_PLAN = 5.0
 
 
 class Diagnostics:
-    def __init__(
-        self,
-        node: BaseNode,
-        mission: Mission,
-        journal: Journal,
-        planning: Planning,
-        maps: MapFeed,
-        intake: Intake,
-    ) -> None:
-        self._node, self._situation, self._journal = node, mission.situation, journal
-        self._planning, self._maps, self._intake = planning, maps, intake
+    """Publishes the state of the map, planning, input, journal and each link, once a second."""
+
+    def __init__(self, node: BaseNode, live: LiveMission, maps: MapFeed, intake: Intake) -> None:
+        self._node = node
+        self._situation = live.mission.situation
+        self._journal = live.journal
+        self._planning = live.planning
+        self._maps = maps
+        self._intake = intake
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._born = time.monotonic()
         node.every(1.0, self._publish)

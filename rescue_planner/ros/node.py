@@ -3,6 +3,7 @@
 import math
 import os
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
@@ -28,7 +29,10 @@ REPEAT_WARNINGS_AFTER = 10.0
 class BaseNode(Node):  # type: ignore[misc]
     def __init__(self, name: str, namespace: str = "") -> None:
         super().__init__(name, namespace=namespace)
-        self.refused, self.last_refusal, self.refused_at = 0, "", -math.inf
+        self.refused = 0
+        self.last_refusal = ""
+        self.refused_at = -math.inf
+        self._callbacks: deque[Callable[[], None]] = deque()
         self._warned_at: dict[str, float] = {}
         known = [entry.name for group in PARAMETERS[name] for entry in fields(group)]
         for given in self._parameter_overrides:
@@ -63,6 +67,17 @@ class BaseNode(Node):  # type: ignore[misc]
         """In real time, so that it goes on while a simulation is paused."""
         self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
+    def soon(self, callback: Callable[[], None]) -> None:
+        """Runs `callback` on the node's thread. It may be called from any thread."""
+        self._callbacks.append(callback)
+        if self.executor is not None:
+            self.executor.create_task(self.run_callbacks)
+
+    def run_callbacks(self) -> None:
+        """Runs what `soon` was given, including before the node had an executor."""
+        while self._callbacks:
+            self._callbacks.popleft()()
+
     def listen(
         self,
         kind: type,
@@ -85,7 +100,9 @@ class BaseNode(Node):  # type: ignore[misc]
             self.refuse(f"{source}: {error}")
 
     def refuse(self, text: str) -> None:
-        self.refused, self.last_refusal, self.refused_at = self.refused + 1, text, time.monotonic()
+        self.refused += 1
+        self.last_refusal = text
+        self.refused_at = time.monotonic()
         self.warn_now_and_then(text)
 
     def warn_now_and_then(self, text: str) -> None:

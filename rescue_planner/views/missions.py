@@ -1,6 +1,7 @@
 """A mission as a scene: as it stands, or with all that has happened."""
 
 import math
+from array import array
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +10,11 @@ from rescue_planner.mission.commands import Command
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.register import Case
 from rescue_planner.model.events import Event, Outcome, Report, Result
+from rescue_planner.model.geometry import Point
 from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.scenario import Collapse
 from rescue_planner.model.scene import Crew, Person, Role, Scene, clock_time
+from rescue_planner.model.search import Track
 from rescue_planner.model.tasks import Task
 from rescue_planner.views.backdrop import area, backdrop_of, mark, subarea_shapes
 from rescue_planner.views.plans import track_of
@@ -77,16 +80,13 @@ class Chronicle:
 
     def __init__(self, mission: Mission) -> None:
         self.mission = mission
-        self._tracks: dict[str, list[tuple[float, float, float]]] = {}
+        self._tracks: dict[str, array[float]] = {}
         self._done: dict[str, dict[str, Task]] = {}
 
     def handle(self, event: Event, now: float) -> list[Command]:
+        """Does what `Mission.handle` does."""
         if isinstance(event, Report):
-            track = self._tracks.setdefault(event.agent.id, [])
-            if len(track) > 1 and track[-2][1:] == track[-1][1:] == event.agent.position:
-                track.pop()
-            if not track or event.at > track[-1][0]:
-                track.append((event.at, *event.agent.position))
+            self._extend_track(event.agent.id, event.at, event.agent.position)
         elif isinstance(event, Outcome) and event.result in (Result.DONE, Result.UNCONFIRMED):
             self._done.setdefault(event.agent, {})[event.task.id] = replace(
                 event.task,
@@ -97,12 +97,16 @@ class Chronicle:
             )
         return self.mission.handle(event, now)
 
+    def track(self, agent: str) -> Track:
+        """Where an agent has been, as rows of time, x and y."""
+        return np.array(self._tracks.get(agent, ()), float).reshape(-1, 3)
+
     def scene(self) -> Scene:
         """Each crew's tasks are those that it has done, at the times when it did them."""
         scene, situation, crews = scene_now(self.mission), self.mission.situation, []
         for name, member in situation.members.items():
             tasks = tuple(sorted(self._done.get(name, {}).values(), key=lambda task: task.due))
-            track = np.array(self._tracks[name]) if name in self._tracks else track_of(tasks)
+            track = self.track(name) if name in self._tracks else track_of(tasks)
             start = (track[0, 1], track[0, 2]) if len(track) else member.agent.start
             crews.append(Crew(replace(member.agent, start=start), tasks, track))
         collapses = (
@@ -111,3 +115,12 @@ class Chronicle:
             if isinstance(event, Collapse) and event.at <= situation.now
         )
         return replace(scene, crews=tuple(crews), shapes=(*scene.shapes, *collapses))
+
+    def _extend_track(self, agent: str, at: float, position: Point) -> None:
+        """The rows are packed end to end, since a long mission has millions. A wait takes two."""
+        track = self._tracks.setdefault(agent, array("d"))
+        if track and at <= track[-3]:
+            return
+        if tuple(track[-5:-3]) == tuple(track[-2:]) == position:
+            del track[-3:]
+        track.extend((at, *position))

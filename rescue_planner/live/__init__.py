@@ -1,0 +1,1 @@
+"""Runs a mission in real time, with its journal, planning threads and timers, and with no ROS."""

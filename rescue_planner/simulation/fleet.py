@@ -1,0 +1,87 @@
+"""Simulated agents in a simulated world, as a mission hears and commands them."""
+
+import math
+
+from rescue_planner.model.events import Event, Outcome
+from rescue_planner.model.link import Dispatch, Receipt, Status
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.onboard.drive import Goal, Limits
+from rescue_planner.onboard.executor import Executor
+from rescue_planner.simulation.follower import Errand, Follower
+from rescue_planner.simulation.world import World
+
+REPORT_PERIOD = 0.5
+"""Seconds between the statuses of a robot to which nothing happens."""
+
+
+class Robot:
+    """An executor, wired to a simulated body as the agent node wires it to Nav2."""
+
+    def __init__(self, body: Follower, world: World) -> None:
+        self.body = body
+        self._world = world
+        self.executor = Executor(body.agent, Limits())
+        self._goal: Goal | None = None
+        self._errand: Errand | None = None
+
+    def step(self) -> None:
+        """Lets the executor see where the body is, and passes its goal on."""
+        executor = self.executor
+        world = self._world
+        told = len(executor.memory.news)
+        if self._goal and self._errand and self._errand.ended:
+            executor.goal_ended(self._goal, world.now, "Nav2 has finished")
+        while release := executor.step(world.now, self.body.pose.position):
+            world.drop(self.body.agent.id, release.id)
+            executor.confirm_drop(release.id)
+        for news in executor.memory.news[told:]:
+            if isinstance(news, Outcome):
+                world.witness(news)
+        if executor.goal is not self._goal:
+            self._goal = executor.goal
+            if self._goal is None:
+                self.body.stop()
+            else:
+                self._errand = self.body.start(self._goal.poses, self._goal.through)
+
+
+class SimulatedFleet:
+    """Every agent of a scenario, over a link that loses nothing. It has no clock of its own."""
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self.world = World(scenario, seed)
+        self.robots = {name: Robot(body, self.world) for name, body in self.world.robots.items()}
+        self._reported_at = dict.fromkeys(self.robots, -math.inf)
+
+    def advance(self, seconds: float) -> list[Event]:
+        """Lets time pass. Returns the maps and news that reach the mission through no agent."""
+        findings, maps = self.world.advance(seconds)
+        for finder, news in findings:
+            if finder:
+                self.robots[finder].executor.post(news)
+        return [*maps, *(news for finder, news in findings if not finder)]
+
+    def statuses(self) -> list[Status]:
+        """Steps every robot that still works, and returns the statuses that are due."""
+        now = self.world.now
+        statuses = []
+        for name, robot in self.robots.items():
+            if robot.body.broken:
+                continue
+            executor = robot.executor
+            revision = executor.memory.revision
+            robot.step()
+            changed = executor.memory.news or executor.memory.revision != revision
+            if changed or now - self._reported_at[name] >= REPORT_PERIOD - 1e-9:
+                statuses.append(executor.status(now, robot.body.pose.position))
+                self._reported_at[name] = now
+        return statuses
+
+    def take_receipt(self, status: Status, receipt: Receipt) -> None:
+        """Tells the sender of `status` that its news is stored."""
+        self.robots[status.report.agent.id].executor.take_receipt(receipt, self.world.now)
+
+    def take_route(self, route: Dispatch) -> None:
+        """A route for an agent that is not simulated is dropped."""
+        if route.agent in self.robots:
+            self.robots[route.agent].executor.take_route(route, self.world.now)

@@ -1,0 +1,76 @@
+"""A live mission with real threads and a real journal, and no ROS."""
+
+import subprocess
+import sys
+from contextlib import contextmanager
+from queue import SimpleQueue
+
+import pytest
+from support import rescue_scenario
+
+from rescue_planner import Agent
+from rescue_planner.live.clock import WallClock
+from rescue_planner.live.loop import ThreadLoop
+from rescue_planner.live.runtime import LiveMission
+from rescue_planner.mission.settings import Settings
+from rescue_planner.model.events import Order, Sighting, Verb
+from rescue_planner.model.link import Dispatch
+
+PATIENCE = 600
+TEAM = Agent("team", (0.0, 0.0), 1.0, "team")
+
+
+@contextmanager
+def running(path, **options):
+    """Ends as a crash does, with no word in the journal."""
+    loop = ThreadLoop()
+    live = LiveMission(
+        path, rescue_scenario([TEAM], ()), Settings(time_limit=0.01), loop, **options
+    )
+    yield live
+    loop.close()
+    live.planning.close()
+    live.journal.close()
+
+
+def told(live, event, key=""):
+    return live.submit(lambda: live.take(event, key=key)).result(PATIENCE)
+
+
+def test_a_sighting_from_another_thread_becomes_a_route(tmp_path):
+    routes = SimpleQueue()
+
+    def carry(now, event, commands):
+        for command in commands:
+            if isinstance(command, Dispatch) and command.tasks:
+                routes.put(command)
+
+    with running(tmp_path / "j.jsonl") as live:
+        live.watch(carry)
+        live.start()
+        assert told(live, Sighting(0.0, (30.0, 0.0), "ana")) == ""
+        assert routes.get(timeout=PATIENCE).tasks[0].subject == "ana"
+        with pytest.raises(ZeroDivisionError):
+            live.submit(lambda: 1 / 0).result(PATIENCE)
+
+
+def test_a_keyed_event_counts_once_and_gets_one_answer_even_after_a_crash(tmp_path):
+    path, seen = tmp_path / "j.jsonl", []
+    with running(path) as live:
+        assert told(live, Order(Verb.PAUSE), "first") == ""
+        refusal = told(live, Order(Verb.PAUSE), "second")
+        assert told(live, Order(Verb.PAUSE), "first") == "" != refusal
+    with running(path, observers=[lambda now, event, commands: seen.append(event)]) as live:
+        assert live.resumed and seen == [Order(Verb.PAUSE)] * 2
+        assert told(live, Order(Verb.RESUME)) == ""
+        assert told(live, Order(Verb.PAUSE), "second") == refusal
+        assert live.mission.state.value == "running"
+
+
+def test_the_clock_goes_on_from_the_journal_if_the_computers_is_behind():
+    assert 500 <= WallClock(epoch=4e9, latest=500).now() < 500 + PATIENCE
+
+
+def test_it_imports_no_ros():
+    code = "import sys, rescue_planner.live.runtime; sys.exit('rclpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
