@@ -2,9 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 # A sourced ROS installation wins over the wheels.
 ifdef ROS_DISTRO
-EXTRAS := geo,test,lint
+EXTRAS := geo,console,mavlink,test,lint
 else
-EXTRAS := ros,geo,test,lint
+EXTRAS := ros,geo,console,mavlink,test,lint
 endif
 HAS_ROS := $(BIN)/python -c 'import rclpy' 2>/dev/null
 NO_ROS := echo "There are no ROS 2 wheels for this machine, so this runs without ROS."

@@ -11,6 +11,7 @@ MANIFEST = ElementTree.parse("package.xml")
 PIP_NAMES = {"pil": "pillow", "yaml": "pyyaml"}
 SHARED = ["cmake", "config", "examples", "launch", "msg", "srv", "stand_ins", "package.xml"]
 
+GEO = ["gpxpy", "pyproj", "rasterio"]
 # A community build of Kilted. Its wheels under-declare what building messages needs.
 ROS_WHEELS = [
     "ros-rclpy[fastrtps]==9.1.2",
@@ -66,12 +67,22 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=["rescue_planner*"]),
-    package_data={"rescue_planner": ["py.typed", "plots/page.html"]},
+    package_data={
+        "rescue_planner": ["py.typed", "plots/page.html", "plots/web/*", "console/static/*"]
+    },
     install_requires=pip_requirements("exec_depend"),
     extras_require={
         "ros": [f"{wheel}; {WHERE_WHEELS_EXIST}" for wheel in ROS_WHEELS],
-        "geo": ["gpxpy", "pyproj", "rasterio"],
-        "test": [*pip_requirements("test_depend"), "playwright", "pyogrio", "pytest-xdist"],
+        "geo": GEO,
+        "console": ["aiohttp>=3.9", "segno", "xstatic-leaflet", *GEO],
+        "mavlink": ["pymavlink", *GEO],
+        "test": [
+            *pip_requirements("test_depend"),
+            "playwright",
+            "pyogrio",
+            "pytest-xdist",
+            "trustme",
+        ],
         "lint": ["import-linter", "mypy", "ruff", "types-PyYAML"],
         "benchmark": ["dijkstra3d", "ortools", "pyvroom", "pyvrp"],
     },

@@ -2,12 +2,15 @@
 
 import hashlib
 import math
+import os
 import re
+import shutil
 import sys
+import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +25,10 @@ except Exception as error:  # Beside a wrong NumPy or coverage, it raises almost
     ) from error
 
 Floats = NDArray[np.float64]
-Ints = NDArray[np.integer[Any]]
+if TYPE_CHECKING:
+    Ints = NDArray[np.integer[Any]]
+else:  # Before NumPy 1.22, its scalar types take no parameters at run time.
+    Ints = NDArray[np.integer]
 Flags = NDArray[np.bool_]
 Dice = NDArray[np.uint64]
 """The state of one random number stream."""
@@ -44,15 +50,45 @@ def _digest(module: str) -> str:
     return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()[:12]
 
 
+@cache
+def _kept_source(module: str, file: str) -> Path:
+    """A copy of a module's source, in a folder of the cache that only its contents name.
+
+    Numba files a kernel under the path and date of its source. With the copy in their place, what
+    was compiled once serves every checkout and installation of the same code.
+    """
+    kernels = Path(numba.config.CACHE_DIR or cache_folder() / "kernels")
+    copy = kernels / f"{module}-{_digest(module)}" / Path(file).name
+    if not copy.exists():
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=copy.parent) as scratch:
+            os.utime(draft := shutil.copy(file, scratch), (0, 0))
+            Path(draft).replace(copy)
+    return copy
+
+
 def _compile(function: Function, **options: object) -> Function:
-    users_choice, module = numba.config.CACHE_DIR, function.__module__
-    folder = Path(users_choice or cache_folder() / "kernels", f"{module}-{_digest(module)}")
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        options |= {"cache": True, "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-        return cast(Function, numba.njit(**options)(function))
-    finally:
-        numba.config.CACHE_DIR = users_choice
+    """Only a kernel that Python calls gets the code to unpack Python's arguments, and a cache.
+
+    For a kernel that takes a tuple of arrays, that code takes longer to compile than its own.
+    """
+    options |= {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    source = _kept_source(function.__module__, function.__code__.co_filename)
+    function.__code__ = function.__code__.replace(co_filename=str(source))
+
+    @cache
+    def entry_point() -> Any:
+        return numba.njit(cache=True, **options)(function)
+
+    @wraps(function)
+    def call(*arguments: Any, **named: Any) -> Any:
+        return entry_point()(*arguments, **named)
+
+    @numba.extending.overload(call, jit_options=options, strict=False)
+    def _within_kernels(*_: Any, **__: Any) -> Any:
+        return function
+
+    return cast(Function, call)
 
 
 def kernel(function: Function) -> Function:
