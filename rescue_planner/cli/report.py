@@ -6,9 +6,9 @@ from pathlib import Path
 from rescue_planner.cli.results import print_written, require_outputs
 from rescue_planner.formats.files import write_text
 from rescue_planner.formats.journal import is_journal
-from rescue_planner.formats.mission_report import replay
 from rescue_planner.formats.plans import read_plan_and_backdrop
 from rescue_planner.formats.projection import to_geo
+from rescue_planner.formats.recovery import replay
 from rescue_planner.model.geometry import Point
 from rescue_planner.plots.page import page_of
 from rescue_planner.views.plans import scene_of

@@ -1,110 +1,77 @@
 """A scene as one web page that needs nothing else: a replay, the outcome, and sheets to print."""
 
 import base64
-import io
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator
 from html import escape
-from importlib.resources import files
 from string import Template
 
-from PIL import Image
-
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.scene import Crew, Person, Role, Scene, Shape, clock_time
-from rescue_planner.plots.layers import Layer, bounds_of, layers_of
-from rescue_planner.views.sheets import sheet_of
-from rescue_planner.views.styles import (
-    CHANCE,
-    MISSED,
-    MOST_LABELS,
-    SAVED,
-    STYLES,
-    WAITING,
-    colour_of,
+from rescue_planner.model.scene import Crew, Person, Scene, clock_time
+from rescue_planner.plots.drawing import (
+    PERSON_COLOURS,
+    Record,
+    agent_record,
+    layer_record,
+    person_record,
+    png_of,
+    shape_table,
+    web_file,
 )
+from rescue_planner.plots.layers import bounds_of, layers_of
+from rescue_planner.views.sheets import sheet_of
+from rescue_planner.views.styles import STYLES, colour_of
 
 Locator = Callable[[Point], str]
 
 
 def page_of(scene: Scene, locate: Locator) -> str:
     """`locate` words a position for the sheets. Every text from a user is escaped."""
-    bounds = bounds_of(scene)
-    tracks = [crew.track.round(2).tolist() for crew in scene.crews]
-    start = min((track[0][0] for track in tracks if track), default=0)
-    template = Template(files("rescue_planner.plots").joinpath("page.html").read_text("utf-8"))
-    return template.substitute(
+    return Template(web_file("report.html")).substitute(
         headline=escape(scene.headline),
-        map=_svg(scene, *bounds) if bounds else "",
         legend="".join(_legend(scene)),
         people=_people(scene.people),
         sheets="".join(_sheet(crew, colour_of(n), locate) for n, crew in enumerate(scene.crews)),
-        replay=json.dumps({"start": start, "end": max(scene.end, start + 1), "tracks": tracks}),
-        saved=SAVED,
-        missed=MISSED,
-        waiting=WAITING,
+        # No name can then close the script that holds it.
+        replay=json.dumps(_replay(scene), allow_nan=False).replace("<", "\\u003c"),
+        style=web_file("drawing.css"),
+        script=web_file("drawing.js") + web_file("report.js"),
     )
 
 
-def _svg(scene: Scene, west: float, south: float, east: float, north: float) -> str:
-    """Drawn with y up, by mirroring all but the text."""
-    unit, parts = max(east - west, 1.4 * (north - south)) / 150, list(map(_image, layers_of(scene)))
-    likeliest = max((shape.value for shape in scene.with_role(Role.SUBAREA)), default=0) or 1
-    parts += [_shape(shape, unit, likeliest) for shape in scene.shapes]
-    for number, crew in enumerate(scene.crews):
-        colour = colour_of(number)
-        parts.append(f'<polyline class="track {crew.agent.kind}" stroke="{colour}"/>')
-        parts.append(f'<circle class="agent" r="{1.2 * unit}" fill="{colour}"/>')
-    labels = [(s.label, s.anchor, 0.0) for s in scene.with_role(Role.SUBAREA) if s.anchor]
-    for person in scene.people:
-        if person.position is not None:
-            (x, y), lost = person.position, person.deadline if person.reason else math.inf
-            saved = math.inf if person.reached_at is None else person.reached_at
-            times = f'data-since="{person.since}" data-saved="{saved}" data-lost="{max(lost, -1)}"'
-            parts.append(
-                f'<circle class="person" cx="{x}" cy="{y}" r="{unit}" {times}>'
-                f"<title>{escape(person.id)}</title></circle>"
-            )
-            labels.append((person.id, person.position, person.since))
-    texts = (
-        f'<text x="{x + unit}" y="{-y - unit}" font-size="{2 * unit}" stroke-width="{unit / 3}" '
-        f'data-since="{since}">{escape(text[:24])}</text>'
-        for text, (x, y), since in (labels if len(labels) <= MOST_LABELS else ())
-    )
-    return (
-        f'<svg role="img" aria-label="Map" viewBox="{west} {-north} {east - west} {north - south}">'
-        f'<g transform="scale(1 -1)">{"".join(parts)}</g>{"".join(texts)}</svg>'
-    )
+def _replay(scene: Scene) -> Record:
+    start = min((float(crew.track[0, 0]) for crew in scene.crews if len(crew.track)), default=0)
+    layers = {}
+    for order, layer in enumerate(layers_of(scene)):
+        address = f"data:image/png;base64,{base64.b64encode(png_of(layer)).decode()}"
+        layers[order] = layer_record(layer, address, order)
+    return {
+        "start": start,
+        "end": max(scene.end, start + 1),
+        "bounds": bounds_of(scene),
+        "layers": layers,
+        "shapes": shape_table(scene),
+        "survivors": [
+            person_record(person) | {"since": person.since, "settled": _settled_at(person)}
+            for person in scene.people
+        ],
+        "agents": [
+            agent_record(crew, number) | {"track": crew.track.round(2).tolist()}
+            for number, crew in enumerate(scene.crews)
+        ],
+    }
 
 
-def _image(layer: Layer) -> str:
-    (height, width, _), (x, y, yaw), png = layer.pixels.shape, layer.origin, io.BytesIO()
-    Image.fromarray(layer.pixels).save(png, "png")
-    return (
-        f'<image width="{width}" height="{height}" '
-        f'transform="translate({x} {y}) rotate({math.degrees(yaw)}) scale({layer.cell})" '
-        f'href="data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"/>'
-    )
-
-
-def _shape(shape: Shape, unit: float, likeliest: float) -> str:
-    colour, opacity, legend = STYLES[shape.role]
-    rest = f'data-since="{shape.since}"><title>{escape(shape.label or legend)}</title>'
-    if shape.geometry == "Point":
-        x, y = shape.rings[0][0]
-        return f'<circle cx="{x}" cy="{y}" r="{0.6 * unit}" fill="{colour}" {rest}</circle>'
-    fill = colour
-    if shape.role is Role.SUBAREA:
-        fill, opacity = CHANCE, 0.6 * shape.value / likeliest
-    paint = f'fill="{fill}" fill-opacity="{opacity}"'
-    outline = "".join("M" + "L".join(f"{x} {y}" for x, y in ring) for ring in shape.rings)
-    return f'<path d="{outline}" stroke="{colour}" {paint} {rest}</path>'
+def _settled_at(person: Person) -> float | None:
+    """When they stop waiting, for better or worse. None is the end of the scene."""
+    at = person.deadline if person.reached_at is None else person.reached_at
+    return max(at, -1.0) if at < math.inf else None
 
 
 def _legend(scene: Scene) -> Iterator[str]:
     entries = [(crew.agent.id, colour_of(number)) for number, crew in enumerate(scene.crews)]
-    entries += [("saved", SAVED), ("waiting", WAITING), ("missed", MISSED)] * bool(scene.people)
+    entries += PERSON_COLOURS.items() if scene.people else ()
     entries += dict.fromkeys((STYLES[s.role].legend, STYLES[s.role].colour) for s in scene.shapes)
     for text, colour in entries:
         yield f'<li><i style="background:{colour}"></i>{escape(text)}</li>' if text else ""

@@ -1,0 +1,95 @@
+"""A scene as the records that `web/drawing.js` draws, in the HTML report and the console alike."""
+
+import io
+from collections import Counter
+from collections.abc import Iterable
+from importlib.resources import files
+from typing import Any
+
+from PIL import Image
+
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.scene import Crew, Person, Role, Scene, Shape
+from rescue_planner.plots.layers import Layer
+from rescue_planner.views.styles import CHANCE, MISSED, SAVED, STYLES, WAITING, colour_of
+
+Record = dict[str, Any]
+"""Plain values that JSON can hold. Positions are in metres, and times in seconds."""
+Table = dict[str, Record]
+"""Records by a key that stays the same from one scene to the next."""
+
+PERSON_COLOURS = {"saved": SAVED, "waiting": WAITING, "missed": MISSED}
+DARKEST_SHADE = 0.55
+"""The opacity of the likeliest sub-area."""
+
+
+def web_file(name: str) -> str:
+    """The text of one of the scripts, styles and templates in `web/`."""
+    return files("rescue_planner.plots").joinpath("web").joinpath(name).read_text("utf-8")
+
+
+def png_of(layer: Layer) -> bytes:
+    """The image that a layer's record points to."""
+    png = io.BytesIO()
+    Image.fromarray(layer.pixels).save(png, "png", compress_level=3)
+    return png.getvalue()
+
+
+def layer_record(layer: Layer, address: str, order: int) -> Record:
+    """Where the image at `address` lies. Layers of a higher `order` are drawn on top."""
+    height, width, _ = layer.pixels.shape
+    return {
+        "address": address,
+        "origin": list(layer.origin),
+        "cell": layer.cell,
+        "size": [width, height],
+        "order": order,
+    }
+
+
+def shape_table(scene: Scene) -> Table:
+    """Zones, sub-areas, trails, clues and the like, each with its paint."""
+    likeliest = max((shape.value for shape in scene.with_role(Role.SUBAREA)), default=0) or 1
+    seen = Counter[Role]()
+    table = {}
+    for shape in scene.shapes:
+        seen[shape.role] += 1
+        table[f"{shape.role.value}{seen[shape.role]}"] = _shape_record(shape, likeliest)
+    return table
+
+
+def _shape_record(shape: Shape, likeliest: float) -> Record:
+    style = STYLES[shape.role]
+    record = {
+        "role": shape.role.value,
+        "geometry": shape.geometry,
+        "rings": shape.rings,
+        "label": shape.label,
+        "legend": style.legend,
+        "since": shape.since,
+        "colour": style.colour,
+        "fill": style.colour,
+        "opacity": style.fill,
+    }
+    if shape.role is Role.SUBAREA:
+        record["anchor"] = shape.anchor
+        record["chance"] = round(shape.value, 3)
+        record["fill"] = CHANCE
+        record["opacity"] = round(DARKEST_SHADE * shape.value / likeliest, 2)
+    return record
+
+
+def person_record(person: Person) -> Record:
+    """A person's marker, as things stand at the end of the scene."""
+    state = "saved" if person.reached_at is not None else "missed" if person.reason else "waiting"
+    return {"id": person.id, "position": person.position, "state": state}
+
+
+def agent_record(crew: Crew, number: int) -> Record:
+    """An agent's marker, without its position. `number` is its place among the scene's crews."""
+    return {"id": crew.agent.id, "kind": crew.agent.kind, "colour": colour_of(number)}
+
+
+def rounded(points: Iterable[Point]) -> list[Point]:
+    """To the centimetre, which keeps JSON short."""
+    return [(round(x, 2), round(y, 2)) for x, y in points]

@@ -1,0 +1,193 @@
+// Draws the records of plots/drawing.py into an SVG element. The HTML report shows it as it is,
+// and the console lays it over a map. Every text is set as text, never as markup.
+
+const MOST_LABELS = 70;
+const LONGEST_LABEL = 24;
+
+// Outlines in pixels, about the marker's position. Shape and sign say what colour says too.
+const DISC = "M-9 0a9 9 0 1 0 18 0a9 9 0 1 0-18 0";
+const AGENT_OUTLINES = {team: "M-8-8h16v16h-16z", uav: "M0-11l10 18h-20z", robot: "M0-10l9 5v10l-9 5-9-5v-10z"};
+const PLACE_OUTLINES = {
+  last_known: "M0-12l3.5 8 8.5.5-6.5 5.5 2 8.5-7.5-4.5-7.5 4.5 2-8.5-6.5-5.5 8.5-.5z",
+  clue: "M0-9l9 9-9 9-9-9z",
+  sensor: "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
+};
+const PLACE_OUTLINE = "M-6-6h12v12h-12z";
+const SIGNS = {saved: "✓", missed: "!", unconfirmed: "?", dismissed: "×", late: "✓"};
+
+function svg(tag, attributes = {}, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children);
+  return element;
+}
+
+const label = (text, attributes = {x: 13, y: -8}) =>
+  svg("text", {class: "label", ...attributes}, text.slice(0, LONGEST_LABEL));
+
+export const percent = share => (share > 0 && share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`);
+
+const pathThrough = (points, toScreen) =>
+  points.map((point, index) => (index ? "L" : "M") + toScreen(point).map(n => n.toFixed(1))).join("");
+
+// A painter turns a record into a figure: an element, and the attribute that places it in a view.
+
+function marker(position, attributes, ...children) {
+  const placing = toScreen => ["transform", `translate(${toScreen(position)})`];
+  return {element: svg("g", attributes, ...children), placing};
+}
+
+function lines(rings, attributes, ...children) {
+  const placing = toScreen => ["d", rings.map(ring => pathThrough(ring, toScreen)).join("")];
+  return {element: svg("path", attributes, ...children), placing};
+}
+
+function image({address, origin: [x, y, yaw], cell, size: [width, height]}) {
+  const element = svg("image", {href: address, width, height, preserveAspectRatio: "none"});
+  const [cos, sin] = [cell * Math.cos(yaw), cell * Math.sin(yaw)];
+  function placing(toScreen) {
+    const corner = toScreen([x, y]);
+    const step = (dx, dy, cells) => toScreen([x + cells * dx, y + cells * dy]).map((n, axis) => (n - corner[axis]) / cells);
+    return ["transform", `matrix(${[...step(cos, sin, width), ...step(-sin, cos, height), ...corner]})`];
+  }
+  return {element, placing};
+}
+
+function area(shape) {
+  if (shape.geometry === "Point") return null;
+  const fill = shape.geometry === "Polygon" ? shape.fill : "none";
+  const paint = {class: `shape ${shape.role}`, stroke: shape.colour, fill, "fill-opacity": shape.opacity};
+  return lines(shape.rings, paint, svg("title", {}, shape.label || shape.legend));
+}
+
+function placeName(shape) {
+  if (shape.anchor) {
+    const text = label(`${shape.label} · ${percent(shape.chance)}`, {"text-anchor": "middle", y: -15});
+    return marker(shape.anchor, {class: "area-name"}, text);
+  }
+  if (shape.geometry !== "Point") return null;
+  const outline = svg("path", {d: PLACE_OUTLINES[shape.role] ?? PLACE_OUTLINE, fill: shape.colour});
+  return marker(shape.rings[0][0], {class: `marker ${shape.role}`}, svg("title", {}, shape.label || shape.legend), outline);
+}
+
+const line = name => ({points, kind, colour}) => lines([points], {class: `${name} ${kind}`, stroke: colour});
+
+function person({id, position, state}) {
+  if (!position) return null;
+  const sign = svg("text", {class: "sign", y: 4.5}, SIGNS[state] ?? "");
+  return marker(position, {class: `marker person ${state}`}, svg("title", {}, id), svg("path", {d: DISC}), sign, label(id));
+}
+
+function agent({id, position, kind, colour, trouble}) {
+  if (!position) return null;
+  const outline = svg("path", {d: AGENT_OUTLINES[kind] ?? AGENT_OUTLINES.robot, fill: colour});
+  const halo = trouble ? [svg("circle", {class: "halo", r: 17})] : [];
+  const name = label(id, {x: 13, y: kind === "uav" ? -6 : 17});
+  return marker(position, {class: "marker agent"}, svg("title", {}, id), ...halo, outline, name);
+}
+
+// From the bottom up: the table that each sheet shows, and its painter.
+const SHEETS = [
+  ["layers", image],
+  ["shapes", area],
+  ["tracks", line("track")],
+  ["routes", line("route")],
+  ["shapes", placeName],
+  ["survivors", person],
+  ["agents", agent],
+];
+
+export class Drawing {
+  #sheets;
+  #toScreen = () => [0, 0];
+  #size = [0, 0];
+  #selected = null;
+
+  constructor(element) {
+    this.element = element;
+    this.#sheets = SHEETS.map(([table, paint]) => ({table, paint, group: svg("g"), figures: new Map()}));
+    element.classList.add("drawing");
+    element.append(...this.#sheets.map(sheet => sheet.group));
+  }
+
+  /** Takes {table: {key: record}}, where a null record removes the figure. */
+  apply(changes) {
+    for (const sheet of this.#sheets) {
+      for (const [key, record] of Object.entries(changes[sheet.table] ?? {})) this.#draw(sheet, key, record);
+    }
+    if (changes.layers) this.#stack(this.#sheets[0]);
+    if (changes.survivors || changes.shapes) this.#thinLabels();
+  }
+
+  /** `toScreen` turns [x, y] in metres into pixels of an element of this size. */
+  look(toScreen, size) {
+    this.#toScreen = toScreen;
+    this.#size = size;
+    for (const sheet of this.#sheets) sheet.figures.forEach(figure => this.#place(figure));
+    this.#thinLabels();
+  }
+
+  /** Shows all of [west, south, east, north], as large as the element allows. */
+  fit([west, south, east, north]) {
+    const {width, height} = this.element.getBoundingClientRect();
+    const scale = Math.min(width / (east - west), height / (north - south));
+    const toScreen = ([x, y]) => [width / 2 + scale * (x - (west + east) / 2), height / 2 - scale * (y - (south + north) / 2)];
+    this.element.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    this.look(toScreen, [width, height]);
+  }
+
+  /** Marks one figure, given as {table, key}, or none. */
+  select(subject) {
+    this.#selected = subject;
+    for (const sheet of this.#sheets) sheet.figures.forEach((figure, key) => this.#mark(sheet, key, figure));
+  }
+
+  /** The {table, key} of the figure that an element belongs to, if it belongs to one. */
+  subjectOf(element) {
+    const data = element.closest?.("[data-key]")?.dataset;
+    return data ? {table: data.table, key: data.key} : null;
+  }
+
+  #draw(sheet, key, record) {
+    const old = sheet.figures.get(key);
+    const figure = record && sheet.paint(record);
+    if (!figure) {
+      old?.element.remove();
+      sheet.figures.delete(key);
+      return;
+    }
+    Object.assign(figure.element.dataset, {table: sheet.table, key});
+    Object.assign(figure, {record, looks: figure.element.outerHTML});
+    // What has only moved keeps its element, or a click on a moving agent would be lost.
+    if (old?.looks === figure.looks) figure.element = old.element;
+    else if (old) old.element.replaceWith(figure.element);
+    else sheet.group.append(figure.element);
+    sheet.figures.set(key, figure);
+    this.#place(figure);
+    this.#mark(sheet, key, figure);
+  }
+
+  #place({element, placing}) {
+    element.setAttribute(...placing(this.#toScreen));
+  }
+
+  #mark(sheet, key, figure) {
+    const table = sheet.table === "routes" ? "agents" : sheet.table;
+    figure.element.classList.toggle("selected", this.#selected?.table === table && this.#selected.key === key);
+  }
+
+  #stack({figures, group}) {
+    const inOrder = [...figures.values()].sort((a, b) => a.record.order - b.record.order);
+    group.append(...inOrder.map(figure => figure.element));
+  }
+
+  /** Where there are too many names to read, they wait until the view is closer. */
+  #thinLabels() {
+    const inView = point => this.#toScreen(point).every((n, axis) => n >= 0 && n <= this.#size[axis]);
+    for (const {paint, figures, group} of this.#sheets) {
+      if (paint !== person && paint !== placeName) continue;
+      const points = [...figures.values()].map(({record}) => record.position ?? record.anchor);
+      group.classList.toggle("crowded", points.filter(point => point && inView(point)).length > MOST_LABELS);
+    }
+  }
+}
