@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.scene import Crew, clock_time
+from rescue_planner.model.scene import Crew
 from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.model.times import Clock
 
 _VERBS = {
     Kind.RESCUE: "Rescue {subject}",
@@ -13,9 +14,13 @@ _VERBS = {
     Kind.SURVEY: "Search {subject} ({mode})",
     Kind.RECHARGE: "Swap batteries",
 }
+_BETWEEN_STOPS = {Kind.SWEEP: "Follow the trajectory"}
+_STOPWATCH = Clock()
 
 
 class Line(NamedTuple):
+    """One row of an assignment sheet."""
+
     start: str
     end: str
     what: str
@@ -27,26 +32,35 @@ def begins(task: Task) -> float:
     return task.leave_at if task.kind is Kind.SURVEY else max(task.due, task.not_before)
 
 
-def sheet_of(crew: Crew) -> list[Line]:
+def wording(task: Task) -> str:
+    """What an agent is told to do, in a few words."""
+    phrase = _VERBS.get(task.kind) or _BETWEEN_STOPS.get(task.kind, task.kind.value.capitalize())
+    return phrase.format(id=task.id, subject=task.subject, mode=task.mode)
+
+
+def sheet_of(crew: Crew, clock: Clock = _STOPWATCH) -> list[Line]:
+    """A line for each stop, in clock times if the clock knows when the incident was."""
     lines = [
         Line(
-            clock_time(begins(task)),
-            clock_time(task.done_at),
-            _VERBS[task.kind].format(id=task.id, subject=task.subject, mode=task.mode),
+            clock.show(begins(task)),
+            clock.show(task.done_at),
+            wording(task),
             task.path[0 if task.kind is Kind.SURVEY else -1],
         )
         for task in crew.tasks
         if task.kind in _VERBS
     ]
     if sweeps := [task for task in crew.tasks if task.kind in (Kind.SWEEP, Kind.DROP)]:
-        times = clock_time(sweeps[0].leave_at), clock_time(sweeps[-1].due)
-        lines.insert(0, Line(*times, "Follow the trajectory", sweeps[0].path[0]))
+        times = clock.show(sweeps[0].leave_at), clock.show(sweeps[-1].due)
+        lines.insert(0, Line(*times, _BETWEEN_STOPS[Kind.SWEEP], sweeps[0].path[0]))
     return lines
 
 
-def assignment_list(crews: tuple[Crew, ...]) -> str:
+def assignment_list(crews: tuple[Crew, ...], clock: Clock = _STOPWATCH) -> str:
+    """The sheets of several agents, as plain text."""
     blocks = []
     for crew in crews:
-        lines = [f"  {line.start:>8} to {line.end:>8}  {line.what}" for line in sheet_of(crew)]
+        sheet = sheet_of(crew, clock)
+        lines = [f"  {line.start:>8} to {line.end:>8}  {line.what}" for line in sheet]
         blocks.append("\n".join([crew.agent.id, *(lines or ["  Stand by"])]))
     return "\n\n".join(blocks)

@@ -1,0 +1,215 @@
+"""Durations and clock times as people write them. The planners count seconds from the incident."""
+
+import math
+import re
+import reprlib
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+from typing import NamedTuple
+
+from rescue_planner.model.checks import InputError, require
+from rescue_planner.model.numerals import parse_number, plain_text
+
+MINUTE = 60.0
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+
+_SPELLINGS = {
+    1.0: "s sec secs second seconds",
+    MINUTE: "m min mins minute minutes",
+    HOUR: "h hr hrs hour hours",
+    DAY: "d day days",
+}
+SECONDS_IN = {word: seconds for seconds, words in _SPELLINGS.items() for word in words.split()}
+"""The length of each unit of time, by its names."""
+
+_LONGEST_TEXT = 80
+_STOPWATCH = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)|(\d+) ?h ?([0-5]\d)")
+_AMOUNT = re.compile(r"(\d[\d.,' ]*)([a-z]+)[., ]*")
+_TWO_PARTS = re.compile(r"(\d+):([0-5]\d)")
+_CLOCK_TIME = re.compile(
+    r"""(?:(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?\.\d\d?\.\d{4})(?:t|,?\ ))?
+        (?P<hour>\d\d?)(?=[:h]\d|\ ?[ap]\.?m|\d\d\ ?(?:h|z))
+        (?:[:h]?(?P<minute>\d\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?)?
+        \ ?(?:(?P<half>[ap])\.?m\.?|h|hrs|hours)?
+        \ ?(?P<offset>z|utc|[-+]\d\d(?::?[0-5]\d)?)?""",
+    re.VERBOSE,
+)
+_MILITARY = re.compile(r"\d{4} ?(h|hrs|hours)")
+_JUST_BEFORE = 3 * HOUR
+"""A clock time this little before the incident's may as well mean that day as the next."""
+_SOON_AFTER = 6 * HOUR
+"""After an incident late in the evening, 1:30:00 may well mean half past one."""
+
+
+def parse_duration(text: str) -> float:
+    """Seconds, from a number of them, `1:30:00`, `45 min`, `1 h 30 min` or `PT90M`."""
+    plain = _tidied(text)
+    seconds = _duration(plain)
+    if seconds is not None:
+        return seconds
+    if parts := _TWO_PARTS.fullmatch(plain):
+        raise InputError(
+            f"{text!r} could be hours and minutes, or minutes and seconds; "
+            f"write {plain}:00 or {int(parts[1])} min {parts[2]} s"
+        )
+    raise InputError(f"expected seconds, 45 min or 1:30:00, found {reprlib.repr(text)}")
+
+
+def format_duration(seconds: float) -> str:
+    """As a stopwatch shows it: 8:20, or 1:00:30."""
+    minutes, rest = divmod(round(abs(seconds)), 60)
+    hours = f"{minutes // 60}:{minutes % 60:02}" if minutes >= 60 else str(minutes)
+    return f"{'-' if seconds < -0.5 else ''}{hours}:{rest:02}"
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Turns the times that people read and write into seconds after the incident, and back."""
+
+    incident: str = ""
+    """When time 0 was, such as `13:05` or `2026-07-14T13:05+02:00`. Empty if nobody said."""
+
+    def __post_init__(self) -> None:
+        require(
+            not self.incident or self._zero,
+            f"expected a time such as 13:05 or 2026-07-14 13:05, found {self.incident!r}",
+        )
+
+    def read(self, text: str) -> float:
+        """Seconds after the incident, from a duration, a clock time, or a date and time."""
+        plain = _tidied(text)
+        elapsed = None if _MILITARY.fullmatch(plain) else _duration(plain)
+        if elapsed is not None and (self._zero is None or not _STOPWATCH.fullmatch(plain)):
+            return elapsed
+        if elapsed is not None and elapsed >= DAY:
+            return elapsed
+        moment = _moment(plain)
+        if self._zero is None or moment is None:
+            raise InputError(_refusal(text, is_clock_time=moment is not None))
+        on_the_clock = _since(self._zero, moment, text)
+        if elapsed is not None:
+            return _clock_or_elapsed(plain, on_the_clock, elapsed)
+        if moment.day or on_the_clock >= 0:
+            return on_the_clock
+        require(
+            on_the_clock < -_JUST_BEFORE,
+            f"{text!r} could be just before the incident or on the next day; give the date, "
+            f"or write +{format_duration(on_the_clock + DAY)}",
+        )
+        return on_the_clock + DAY
+
+    def show(self, seconds: float) -> str:
+        """The clock time, with the day if that is not the incident's; else the time elapsed."""
+        if not math.isfinite(seconds):
+            return "none" if seconds > 0 else "past"
+        if self._zero is None or abs(seconds) > 366 * DAY:
+            return format_duration(seconds)
+        days, rest = divmod(round(self._zero.seconds + seconds), int(DAY))
+        clock_time = f"{rest // 3600:02}:{rest // 60 % 60:02}:{rest % 60:02}"
+        if days and self._zero.day:
+            return f"{self._zero.day + timedelta(days)} {clock_time}"
+        return f"{clock_time} {days:+}d" if days else clock_time
+
+    @cached_property
+    def _zero(self) -> "_Moment | None":
+        return _moment(_tidied(self.incident))
+
+
+class _Moment(NamedTuple):
+    """A time as it was written, so the date and the UTC offset may be missing."""
+
+    day: date | None
+    seconds: float
+    """Since midnight."""
+    offset: float | None
+    """Seconds ahead of UTC."""
+
+
+def _since(zero: _Moment, moment: _Moment, text: str) -> float:
+    """Negative for a bare clock time that is earlier in the day than the incident."""
+    seconds = moment.seconds
+    if moment.offset is not None:
+        if zero.offset is None:
+            raise InputError(f"{text!r} has a UTC offset, so incident_time needs one too")
+        seconds += zero.offset - moment.offset
+    if moment.day is None:
+        return seconds % DAY - zero.seconds
+    if zero.day is None:
+        raise InputError(f"{text!r} has a date, so incident_time needs one too")
+    return (moment.day - zero.day).days * DAY + seconds - zero.seconds
+
+
+def _clock_or_elapsed(text: str, on_the_clock: float, elapsed: float) -> float:
+    """14:30:00 and 1:30:00 fit both readings, and are taken only where one is far likelier."""
+    if on_the_clock >= 0 and re.match(r"\d\d", text):
+        return on_the_clock
+    require(
+        _SOON_AFTER - DAY < on_the_clock < 0 and elapsed < 10 * HOUR,
+        f"{text!r} could be a clock time or the time since the incident; "
+        f"write {int(elapsed // HOUR):02}:{int(elapsed % HOUR // MINUTE):02} or +{text}",
+    )
+    return elapsed
+
+
+def _refusal(text: str, is_clock_time: bool) -> str:
+    if is_clock_time and (parts := _TWO_PARTS.fullmatch(plain_text(text))):
+        return (
+            f"{text!r} could be a clock time, which needs the scenario's incident_time, or a "
+            f"duration, which is written {parts[0]}:00 or {int(parts[1])} min {parts[2]} s"
+        )
+    if is_clock_time:
+        return f"{text!r} is a clock time, which needs the scenario's incident_time"
+    return f"expected seconds, 45 min, 1:30:00, 14:30 or 2026-07-14 14:30, found {text!r}"
+
+
+def _tidied(text: str) -> str:
+    require(len(text) <= _LONGEST_TEXT, f"{reprlib.repr(text)} is too long for a time")
+    return " ".join(plain_text(text).lower().split())
+
+
+def _duration(text: str) -> float | None:
+    if not math.isnan(number := parse_number(text)):
+        return number
+    sign = -1 if text.startswith("-") else 1
+    text = re.sub(r"^[-+]", "", text)
+    if watch := _STOPWATCH.fullmatch(text):
+        parts = [float(part.replace(",", ".")) for part in watch.groups() if part]
+        return sign * sum(part * unit for part, unit in zip(parts, (HOUR, MINUTE, 1), strict=False))
+    if iso := re.fullmatch(r"p(\d+d)?(?:t(.+))?", text):
+        text = "".join(iso.groups(""))
+    amounts = [(parse_number(n), SECONDS_IN.get(unit, 0)) for n, unit in _AMOUNT.findall(text)]
+    if not amounts or _AMOUNT.sub("", text) or any(math.isnan(n) or not u for n, u in amounts):
+        return None
+    return sign * sum(number * unit for number, unit in amounts)
+
+
+def _moment(text: str) -> _Moment | None:
+    found = _CLOCK_TIME.fullmatch(text)
+    if found is None:
+        return None
+    hour, minute = (int(found[part] or 0) for part in ("hour", "minute"))
+    if minute > 59 or hour > (12 if found["half"] else 23 if minute else 24):
+        return None
+    if found["half"]:
+        hour = hour % 12 + (12 if found["half"] == "p" else 0)
+    seconds = hour * HOUR + minute * MINUTE + float((found["second"] or "0").replace(",", "."))
+    day = _day(found["date"]) if found["date"] else None
+    return _Moment(day, seconds, _offset(found["offset"]) if found["offset"] else None)
+
+
+def _day(text: str) -> date:
+    parts = re.findall(r"\d+", text)
+    try:
+        day = date(*map(int, parts if len(parts[0]) == 4 else reversed(parts)))
+    except ValueError:
+        raise InputError(f"there is no such day as {text}") from None
+    require(1900 <= day.year < 3000, f"{text} is not in a likely year")
+    return day
+
+
+def _offset(text: str) -> float:
+    digits = re.sub(r"\D", "", text).ljust(4, "0")
+    seconds = int(digits[:2]) * HOUR + int(digits[2:]) * MINUTE
+    return -seconds if text.startswith("-") else seconds
