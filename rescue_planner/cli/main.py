@@ -7,13 +7,18 @@ import sys
 from collections.abc import Sequence
 
 from rescue_planner.cli.arguments import parse
+from rescue_planner.cli.terminal import Warnings, printable
 from rescue_planner.model.checks import InputError
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
+    """Runs a command line, by default the process's own, and returns its exit code."""
+    warnings = logging.StreamHandler()
+    warnings.setFormatter(Warnings())
+    logging.basicConfig(handlers=[warnings], level=logging.WARNING)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
@@ -21,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.run(options)
         sys.stdout.flush()
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(f"error: {printable(' '.join(str(error).splitlines()))}", file=sys.stderr)
         return BAD_INPUT
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -4,13 +4,18 @@ The field decides whether `007` or `no` is a name, a number or a flag; YAML's gu
 """
 
 import json
+import logging
+import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import yaml
 
-from rescue_planner.formats.fields import Field
-from rescue_planner.formats.files import read_text
+from rescue_planner.formats.code_pages import foreign_words
+from rescue_planner.formats.decoding import UNKNOWN, Encoding
+from rescue_planner.formats.fields import Field, folded
+from rescue_planner.formats.files import read_bytes, text_of
+from rescue_planner.formats.kinds import Kind, require_kind
 from rescue_planner.model.checks import InputError, require
 
 Fold = Callable[[str], str]
@@ -19,12 +24,30 @@ DEEPEST = 32
 LARGEST_YAML = 16 * 2**20
 MOST_VALUES = 3_000_000
 _NULLS = ("", "~", "null", "Null", "NULL")
+_STATED_ENCODING = re.compile(rb"""(?im)(?:^encoding|"encoding") *: *["']?([\w-]+)""")
+_ODD_SPACE = "[\xa0\u2007\u202f\u3000]"
+_LAYOUT = re.compile(
+    rf"""(?m)"[^"\n]*"|(?P<gap>(?:^[ -]*|[:,\[{{] ?){_ODD_SPACE}(?:{_ODD_SPACE}|[ -])*)"""
+)
+"""Such spaces where they indent or follow punctuation, and not between quotes."""
+_SLIPS = {
+    r"^[ -]*\t": "it is indented with a tab; YAML takes only spaces",
+    "\N{FULLWIDTH COLON}": "there is a full-width colon; YAML needs a plain one, and a space",
+    r"^[ -]*\w+:[^\s/\\]": "a colon needs a space after it",
+}
+
+log = logging.getLogger(__name__)
 
 
-def read_document(path: Path, fold_case: bool = False) -> Field:
-    """`fold_case` puts all keys into lower case."""
-    text = read_text(path)
-    fold = str.lower if fold_case else str
+def read_document(path: Path, fold_case: bool = False, encoding: Encoding = UNKNOWN) -> Field:
+    """`fold_case` puts all keys into lower case. A key `encoding` holds for the file itself too."""
+    require_kind(path, [Kind.TEXT], "YAML or JSON")
+    data = read_bytes(path)
+    if stated := _STATED_ENCODING.search(data if fold_case else b""):
+        with Field(None, path, "encoding").blamed():
+            encoding = Encoding(stated[1].decode())
+    text = text_of(data, path, encoding)
+    fold = folded if fold_case else str
     try:
         if path.suffix.lower() in (".json", ".geojson", ".plan"):
             content = json.loads(
@@ -32,19 +55,43 @@ def read_document(path: Path, fold_case: bool = False) -> Field:
             )
         else:
             require(len(text) <= LARGEST_YAML, f"YAML over {LARGEST_YAML >> 20} MiB; use JSON")
-            content = _Builder(text, fold).document()
+            content = _Builder(_with_plain_layout(text, path), fold).document()
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path}: line {error.lineno}, column {error.colno}: {error.msg}"
-        ) from None
+        is_odd = re.match(_ODD_SPACE, text[error.pos : error.pos + 1])
+        cause = "there is a no-break space; JSON takes only plain ones" if is_odd else error.msg
+        raise InputError(f"{path}: line {error.lineno}, column {error.colno}: {cause}") from None
     except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else "?"
-        raise InputError(f"{path}: line {line}: {error.problem} {error.context or ''}") from None
+        raise InputError(f"{path}: {_in_plain_words(error, text)}") from None
     except RecursionError:
         raise InputError(f"{path}: nested too deeply") from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{path}: {error}") from None
-    return Field(content, path)
+    vocabulary = frozenset(word.lower() for word in foreign_words(text))
+    return Field(content, path, encoding=Encoding(encoding.stated, vocabulary))
+
+
+def _with_plain_layout(text: str, path: Path) -> str:
+    """Text copied from a web page or an email is laid out with spaces that YAML takes for words."""
+    if not re.search(_ODD_SPACE, text):
+        return text
+    mended = _LAYOUT.sub(lambda m: re.sub(_ODD_SPACE, " ", m[0]) if m["gap"] else m[0], text)
+    if mended != text:
+        lines = enumerate(zip(text.split("\n"), mended.split("\n"), strict=True), 1)
+        line = next(number for number, (before, after) in lines if before != after)
+        log.warning("%s: line %d: a no-break or full-width space is read as a space", path, line)
+    return mended
+
+
+def _in_plain_words(error: yaml.MarkedYAMLError, text: str) -> str:
+    if error.problem_mark is None:
+        return str(error)
+    lines = text.split("\n")
+    number = min(error.problem_mark.line, len(lines) - 1)
+    for suspect in (number, max(number - 1, 0)):  # A slip is often noticed a line later.
+        for pattern, words in _SLIPS.items():
+            if re.search(pattern, lines[suspect].partition("#")[0][:1000]):
+                return f"line {suspect + 1}: {words}"
+    return f"line {number + 1}: {error.problem} {error.context or ''}"
 
 
 def _without_repeats(pairs: Iterable[tuple[str, object]], fold: Fold) -> dict[str, object]:
@@ -59,7 +106,8 @@ def _without_repeats(pairs: Iterable[tuple[str, object]], fold: Fold) -> dict[st
 class _Builder:
     def __init__(self, text: str, fold: Fold) -> None:
         self._events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-        self._fold, self._values = fold, 0
+        self._fold = fold
+        self._values = 0
         self._anchors: dict[str, tuple[object, int]] = {}
 
     def document(self) -> object:
@@ -70,10 +118,8 @@ class _Builder:
         return filled[0]
 
     def _build(self, event: yaml.Event, depth: int) -> object:
-        line, before = (
-            f"line {event.start_mark.line + 1 if event.start_mark else '?'}",
-            self._values,
-        )
+        line = f"line {event.start_mark.line + 1 if event.start_mark else '?'}"
+        before = self._values
         require(depth <= DEEPEST, f"{line}: nested more than {DEEPEST} deep")
         require(before <= MOST_VALUES, f"{line}: over {MOST_VALUES:,} values, counting aliases")
         if isinstance(event, yaml.AliasEvent):

@@ -3,24 +3,28 @@
 import math
 import re
 import reprlib
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
+from rescue_planner.formats.angles import parse_angle
+from rescue_planner.formats.coordinates import parse_coordinates
+from rescue_planner.formats.decoding import UNKNOWN, Encoding, require_decoded, shown
 from rescue_planner.formats.projection import Frame
 from rescue_planner.model.checks import InputError, require_coordinates, suggestion
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
+from rescue_planner.model.numerals import parse_number, plain_text
+from rescue_planner.model.times import Clock, parse_duration
 
 Value = TypeVar("Value")
 Default = TypeVar("Default")
 
-DECIMAL_COMMA = re.compile(r"[-+\N{MINUS SIGN}]?\d*,\d+([eE][-+]?\d+)?")
-MAYBE_THOUSANDS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}[.,]\d{3}")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_NUMBER_SPELLINGS = str.maketrans({"\N{MINUS SIGN}": "-"})
+_STOPWATCH = Clock()
 
 
 class _LocatedError(InputError):
@@ -29,13 +33,24 @@ class _LocatedError(InputError):
 
 @dataclass(frozen=True)
 class Field:
+    """A value of a document, with where it stands and what is needed to understand it."""
+
     value: object
     file: Path
     location: str = ""
     frame: Frame = field(default_factory=Frame)
+    clock: Clock = _STOPWATCH
+    encoding: Encoding = UNKNOWN
+    """Of the files that it names."""
+
+    @property
+    def address(self) -> str:
+        """The file and the place in it, with which a message begins."""
+        return f"{self.file}: {self.location}" if self.location else str(self.file)
 
     def fail(self, cause: str) -> NoReturn:
-        raise _LocatedError(": ".join(filter(None, (str(self.file), self.location, cause))))
+        """Raises an InputError that names the file and the field."""
+        raise _LocatedError(shown(f"{self.address}: {cause}"))
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -53,11 +68,10 @@ class Field:
     def __getitem__(self, key: str) -> "Field":
         if key not in self:
             self.fail(f"{key!r} is missing")
-        return Field(
-            self._mapping()[key], self.file, f"{self.location}.{key}".lstrip("."), self.frame
-        )
+        return self._child(self._mapping()[key], f"{self.location}.{key}".lstrip("."))
 
     def get(self, key: str, read: Callable[["Field"], Value], default: Default) -> Value | Default:
+        """Reads an optional key."""
         return read(self[key]) if key in self else default
 
     def each(self, key: str, read: Callable[["Field"], Value]) -> tuple[Value, ...]:
@@ -69,62 +83,69 @@ class Field:
         return {key: read(self[key]) for key, read in readers.items() if key in self}
 
     def allow_only(self, *keys: str) -> None:
-        for key in self._mapping():
+        """Refuses any other key, since a misspelt one would silently take its default."""
+        for key, value in self._mapping().items():
             if key not in keys:
-                self.fail(f"unknown key {key!r}; {suggestion(key, keys)}")
+                is_cut_off = value is None and re.search(r"\d", key)
+                advice = "put quotes round a value that has a comma" if is_cut_off else ""
+                self.fail(f"unknown key {shown(key)!r}; {advice or suggestion(key, keys)}")
 
     def entries(self) -> dict[str, "Field"]:
+        """The keys of a mapping that have a value."""
         return {key: self[key] for key in self._mapping() if key in self}
 
     def items(self) -> list["Field"]:
+        """The members of a list."""
         if not isinstance(self.value, list):
             self._expected("a list")
-        return [
-            Field(item, self.file, f"{self.location}[{i}]", self.frame)
-            for i, item in enumerate(self.value)
-        ]
+        return [self._child(item, f"{self.location}[{i}]") for i, item in enumerate(self.value)]
 
     def text(self) -> str:
+        """A name, as it was typed."""
         if isinstance(self.value, bool) or not isinstance(self.value, str | int | float):
             self._expected("a name")
         text = str(self.value).strip()
-        if any("\ud800" <= character <= "\udfff" for character in text):
-            self._expected("valid Unicode")
+        if not text.isascii():
+            if re.search("[\ud800-\udfff]", text):
+                self._expected("valid Unicode")
+            with self.blamed():
+                require_decoded(text)
         return text
 
     def word(self) -> str:
-        """A keyword, in which letter case does not matter."""
-        return self.text().lower()
+        """A keyword, in which letter case and the width of characters do not matter."""
+        return folded(self.text())
 
     def names(self) -> frozenset[str]:
         """A list of keywords, or several in one text, apart by spaces, commas or the like."""
         if isinstance(self.value, list):
             return frozenset(item.word() for item in self.items())
-        return frozenset(self.word().translate(str.maketrans(",;|", "   ")).split())
+        return frozenset(re.sub("[,;|\N{IDEOGRAPHIC COMMA}]", " ", self.word()).split())
 
     def number(self) -> float:
-        if isinstance(self.value, bool) or not isinstance(self.value, str | int | float):
-            self._expected("a number")
-        text = str(self.value).translate(_NUMBER_SPELLINGS).lower().replace(".inf", "inf")
-        if DECIMAL_COMMA.fullmatch(text):
-            if MAYBE_THOUSANDS.fullmatch(text):
-                self.fail(f"{text!r} could be thousands or a decimal; write it without a comma")
-            text = text.replace(",", ".")
-        try:
-            number = float(text)
-        except ValueError:
-            number = math.nan
+        """Any number but NaN."""
+        number = self.value if type(self.value) is float else self._parsed(parse_number, "a number")
         if math.isnan(number):
             self._expected("a number")
         return number
 
+    def duration(self) -> float:
+        """Seconds, from a number of them or from text such as 45 min."""
+        return self._parsed(parse_duration, "a duration")
+
+    def moment(self) -> float:
+        """Seconds after the incident, from a duration, a clock time, or a date and time."""
+        return self._parsed(self.clock.read, "a time")
+
     def count(self) -> int:
+        """A whole number."""
         if not self.number().is_integer() or abs(self.number()) > 1e9:
             self._expected("a whole number of at most a billion")
         return int(self.number())
 
     def flag(self) -> bool:
-        word = str(self.value).lower()
+        """True or false, yes or no, on or off, 1 or 0."""
+        word = plain_text(str(self.value)).lower()
         if word in _FLAGS:
             return _FLAGS[word]
         if not word.lstrip("-").isdecimal():
@@ -132,38 +153,71 @@ class Field:
         return self.number() != 0
 
     def numbers(self, *names: str) -> tuple[float, ...]:
+        """A list with a number for each name."""
         if not isinstance(self.value, list) or len(self.value) != len(names):
             self._expected(f"[{', '.join(names)}]")
         return tuple(item.number() for item in self.items())
 
     def point(self) -> Point:
-        """[x, y] in metres, or {lat, lon}."""
+        """Local metres, from [x, y] or from anything that `geo_point` takes."""
         with self.blamed():
-            if isinstance(self.value, dict):
+            if isinstance(self.value, dict | str) or self._is_pair_of_angles():
                 return self.frame.locate(self.geo_point())
+            point = self.vector()
             self.frame.note_metres()
-            return self.vector()
+            self.frame.warn_of_degrees([point], self.address)
+            return point
 
     def vector(self) -> Point:
+        """[x, y], as it stands."""
         x, y = self.numbers("x", "y")
         with self.blamed():
             require_coordinates("a position", (x, y))
         return x, y
 
     def geo_point(self) -> GeoPoint:
+        """{lat, lon}, or text in degrees, UTM or MGRS."""
+        if self._is_pair_of_angles():
+            return replace(self, value=", ".join(item.text() for item in self.items())).geo_point()
+        if isinstance(self.value, str):
+            return self._parsed(parse_coordinates, "a position")
         self.allow_only("lat", "lon")
         with self.blamed():
-            return GeoPoint(self["lat"].number(), self["lon"].number())
+            return GeoPoint(self["lat"].angle("latitude"), self["lon"].angle("longitude"))
+
+    def angle(self, axis: str) -> float:
+        """Degrees of "latitude" or of "longitude", with or without minutes and seconds."""
+        return self._parsed(lambda text: parse_angle(text, axis), f"a {axis}")
 
     def path(self) -> Path:
         """A file, named relative to this one."""
         return self.file.parent / self.text().replace("\\", "/")
 
     def require_version(self, newest: int) -> int:
+        """The document's version, if this release can read it."""
         version = self["version"].count()
         if not 1 <= version <= newest:
             self["version"].fail(f"this release reads version 1 up to {newest}, not {version}")
         return version
+
+    def _child(self, value: object, location: str) -> "Field":
+        return Field(value, self.file, location, self.frame, self.clock, self.encoding)
+
+    def _parsed(self, parse: Callable[[str], Value], what: str) -> Value:
+        if isinstance(self.value, bool) or not isinstance(self.value, str | int | float):
+            self._expected(what)
+        text = self.text()
+        try:
+            return parse(text)
+        except InputError as error:
+            self.fail(str(error))
+
+    def _is_pair_of_angles(self) -> bool:
+        """YAML makes a list of [N46 30.3, E10 30.6]."""
+        return isinstance(self.value, list) and any(
+            isinstance(item, str) and re.search(r"°|^[NSEW] ?\d|\d['\" ]*[NSEW]$", item)
+            for item in self.value[:2]
+        )
 
     def _mapping(self) -> dict[str, object]:
         if not isinstance(self.value, dict):
@@ -173,3 +227,8 @@ class Field:
     def _expected(self, what: str) -> NoReturn:
         found = "nothing" if self.value is None else reprlib.repr(self.value)
         self.fail(f"expected {what}, found {found}")
+
+
+def folded(text: str) -> str:
+    """The form in which two typings of a word compare equal."""
+    return unicodedata.normalize("NFKC", text).lower()

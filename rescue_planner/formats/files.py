@@ -1,62 +1,85 @@
 """Reads text however it was saved, and writes files all at once or not at all."""
 
-import codecs
 import json
-import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
+from rescue_planner.formats.decoding import UNKNOWN, Encoding, decode
 from rescue_planner.model.checks import InputError, require
 
 LARGEST_TEXT = 64 * 2**20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+"""Bytes. It also holds for workbooks, shapefiles, GeoPackages and all that an archive unpacks."""
 
-log = logging.getLogger(__name__)
+_CONFINEMENT: ContextVar[Path | None] = ContextVar("confinement", default=None)
+
+
+@contextmanager
+def confined_to(folder: Path) -> Iterator[None]:
+    """Refuses, in this thread, to read any file outside a folder, such as one of uploads."""
+    token = _CONFINEMENT.set(folder.resolve())
+    try:
+        yield
+    finally:
+        _CONFINEMENT.reset(token)
 
 
 def require_file(path: Path) -> None:
+    """Every reader calls this before it opens a file."""
+    folder = _CONFINEMENT.get()
     try:
+        require("\0" not in str(path), f"{str(path)!r}: no such file")
+        inside = folder is None or Path(os.path.realpath(path)).is_relative_to(folder)
+        require(inside, f"{path.name}: only files that were given with this one may be named")
         require(path.exists(), f"{path}: no such file")
         require(path.is_file(), f"{path}: not a file")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
 
 
-def read_text(path: Path) -> str:
+def companion(path: Path, suffix: str) -> Path | None:
+    """The file of the same name with another suffix, in either letter case, such as a .prj."""
+    for candidate in (path.with_name(path.stem + end) for end in (suffix, suffix.upper())):
+        if os.path.isfile(candidate):  # noqa: PTH113  Unlike Path's, it never raises.
+            require_file(candidate)
+            return candidate
+    return None
+
+
+def read_start(path: Path, size: int) -> bytes:
+    """At most the first `size` bytes."""
     require_file(path)
-    require(path.stat().st_size <= LARGEST_TEXT, f"{path}: larger than {LARGEST_TEXT >> 20} MiB")
     try:
-        text = _decode(path.read_bytes(), path)
+        with path.open("rb") as file:
+            return file.read(size)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-    except UnicodeError as error:
-        raise InputError(f"{path}: not readable as text ({error}); save it as UTF-8") from None
-    require("\0" not in text, f"{path}: not a text file")
-    require(text.strip(), f"{path}: the file is empty")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes, path: Path) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    if data[:2].count(0) == 1:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be")
+def read_bytes(path: Path) -> bytes:
+    """A whole file, of at most LARGEST_TEXT."""
+    require_file(path)
+    size = path.stat().st_size
+    require(size <= LARGEST_TEXT, f"{path}: larger than {LARGEST_TEXT >> 20} MiB")
+    return read_start(path, size)
+
+
+def read_text(path: Path, encoding: Encoding = UNKNOWN) -> str:
+    """A whole text file, with plain line ends."""
+    return text_of(read_bytes(path), path, encoding)
+
+
+def text_of(data: bytes, source: object, encoding: Encoding = UNKNOWN) -> str:
+    """The same for bytes that messages call `source`."""
     try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252")
-    if "\0" not in text:
-        log.warning("%s is not UTF-8 and was read as Windows-1252; check accented names", path)
-    return text
+        text = decode(data, source, encoding)
+    except UnicodeError as error:
+        raise InputError(f"{source}: not readable as text ({error}); save it as UTF-8") from None
+    require("\0" not in text, f"{source}: not a text file")
+    require(text.strip(), f"{source}: the file is empty")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def require_writable(path: Path) -> None:
@@ -93,6 +116,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Writes UTF-8, whole or not at all."""
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
 
@@ -104,6 +128,7 @@ def plain(number: float) -> float:
 
 
 def write_json(path: Path, content: object) -> None:
+    """Writes JSON that people can read, whole or not at all."""
     write_text(path, _indented(content, "") + "\n")
 
 

@@ -1,6 +1,8 @@
 """Between latitude and longitude and local metres, with x east and y north."""
 
+import logging
 import math
+from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
 from types import ModuleType
@@ -12,9 +14,14 @@ from rescue_planner.model.land import GeoPoint
 
 FARTHEST = 500_000.0
 """Metres from the origin. The projection is out by a thousandth there."""
+_NEARBY = 0.5
+"""Degrees. The people of one incident are no farther apart than this."""
+
+log = logging.getLogger(__name__)
 
 
 def geo_library(name: str) -> ModuleType:
+    """Imports a library of the `geo` extra when it is first needed."""
     try:
         return import_module(name)
     except ImportError:
@@ -25,6 +32,7 @@ def geo_library(name: str) -> ModuleType:
 
 
 def local_crs(origin: GeoPoint) -> str:
+    """The projection of a scenario, for PROJ."""
     return f"+proj=aeqd +lat_0={origin.lat!r} +lon_0={origin.lon!r} +datum=WGS84 +units=m"
 
 
@@ -34,6 +42,7 @@ def _projection(origin: GeoPoint) -> Any:
 
 
 def to_geo(origin: GeoPoint, point: Point) -> GeoPoint:
+    """Where on Earth a point of a scenario is."""
     lon, lat = _projection(origin)(*point, inverse=True)
     return GeoPoint(round(lat, 8), round(lon, 8))
 
@@ -43,28 +52,68 @@ class Frame:
 
     def __init__(self) -> None:
         self.origin: GeoPoint | None = None
-        self._stated = self._has_metres = False
+        self._stated = False
+        self._has_metres = False
+        self._has_warned = False
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether no position at all has been read yet."""
+        return self.origin is None and not self._has_metres
 
     def state(self, origin: GeoPoint) -> None:
-        self.origin, self._stated = origin, True
+        """Sets the origin that the scenario names."""
+        self.origin = origin
+        self._stated = True
 
     def note_metres(self) -> None:
+        """Records that a position was given in metres."""
         self._has_metres = True
         self._require_unambiguous()
 
     def anchor(self, place: GeoPoint) -> GeoPoint:
+        """The origin, which is this place if there was none."""
         self.origin = self.origin or place
         self._require_unambiguous()
         return self.origin
 
     def locate(self, place: GeoPoint) -> Point:
+        """Metres east and north of the origin, to the millimetre."""
         x, y = _projection(self.anchor(place))(place.lon, place.lat)
-        require(
-            math.hypot(x, y) <= FARTHEST,
-            f"latitude {place.lat}, longitude {place.lon} is {math.hypot(x, y) / 1000:,.0f} km "
-            "from the rest; are the two swapped, or is a sign missing?",
-        )
+        if not math.hypot(x, y) <= FARTHEST:
+            advice = "are the two swapped, or is a sign missing?"
+            raise InputError(
+                f"latitude {place.lat:g}, longitude {place.lon:g} is "
+                f"{math.hypot(x, y) / 1000:,.0f} km from the rest; "
+                + (advice if place.lat or place.lon else "a GPS unit with no fix writes that")
+            )
         return round(x, 3), round(y, 3)
+
+    def as_degrees(self, points: Sequence[Point]) -> list[GeoPoint]:
+        """The places that points given as metres are, if they look like degrees; else nothing.
+
+        They do if they have decimals to spare and lie near the origin as degrees or, where there
+        is no origin, lie so close together that as metres they would all be one spot.
+        """
+        if not any(round(number, 1) != number for point in points for number in point):
+            return []
+        for pairs in ([(y, x) for x, y in points], points):
+            centre = (self.origin.lat, self.origin.lon) if self.origin else pairs[0]
+            near = all(math.dist(pair, centre) < _NEARBY for pair in pairs)
+            in_range = all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in pairs)
+            telling = math.hypot(*centre) > 1 and (self.origin or len(set(pairs)) > 1)
+            if near and in_range and telling:
+                return [GeoPoint(*pair) for pair in pairs]
+        return []
+
+    def warn_of_degrees(self, points: Sequence[Point], source: str) -> None:
+        """Says, once, that points which are read as metres look like degrees."""
+        if not self._has_warned and (places := self.as_degrees(points)):
+            self._has_warned = True
+            log.warning(
+                "%s: %s is read as metres, but looks like degrees; if so, write {lat: %s, lon: %s}",
+                *(source, list(points[0]), places[0].lat, places[0].lon),
+            )
 
     def _require_unambiguous(self) -> None:
         require(

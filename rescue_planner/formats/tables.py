@@ -6,9 +6,10 @@ import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from rescue_planner.formats.fields import DECIMAL_COMMA, MAYBE_THOUSANDS, Field
+from rescue_planner.formats.fields import Field
 from rescue_planner.formats.files import read_text
 from rescue_planner.model.checks import InputError, require, suggestion
+from rescue_planner.model.numerals import DECIMAL_COMMA, MAYBE_THOUSANDS
 
 Row = tuple[int, list[str]]
 

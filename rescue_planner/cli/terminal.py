@@ -1,0 +1,39 @@
+"""Text for a terminal: names print as they were typed, and cannot steer it."""
+
+import logging
+import re
+import unicodedata
+
+from rescue_planner.formats.decoding import shown
+
+_STEERING = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+"""Control characters, and those that would reorder the rest of the line."""
+_ESCAPED = re.compile(r"(?<!\\)\\(xa0|u20(?:0[0-9a-f]|2f)|u3000)")
+"""The spaces and joiners of many languages, as `repr` writes them into a message."""
+
+
+def printable(text: str) -> str:
+    """One line, in which only control characters are replaced."""
+    unescaped = _ESCAPED.sub(lambda escape: chr(int(escape[1][1:], 16)), text)
+    return _STEERING.sub("?", shown(unescaped))
+
+
+def padded(text: str, width: int) -> str:
+    """Fills up with spaces to a number of the terminal's columns."""
+    return text + " " * (width - columns(text))
+
+
+def columns(text: str) -> int:
+    """How wide a text is on a terminal, where Chinese takes two columns and an accent none."""
+    return sum(
+        1 + (unicodedata.east_asian_width(letter) in "WF")
+        for letter in text
+        if unicodedata.category(letter) not in ("Mn", "Me", "Cf")
+    )
+
+
+class Warnings(logging.Formatter):
+    """Formats log records as the warnings of a command."""
+
+    def formatMessage(self, record: logging.LogRecord) -> str:  # noqa: N802
+        return f"warning: {printable(record.message)}"
