@@ -130,8 +130,8 @@ def test_bad_input_names_the_file_the_field_and_the_cause(tmp_path, capsys, chan
         (
             "nan.yaml",
             f"image: {EXAMPLES}/building/building.png\nresolution: 1\n"
-            "origin: [0, 0, .nan]\nnegate: 0\nfree_thresh: 0.2\noccupied_thresh: 0.6",
-            "origin[2]: expected a number",
+            "origin: [0, .nan, 0]\nnegate: 0\nfree_thresh: 0.2\noccupied_thresh: 0.6",
+            "origin[1]: expected a number",
         ),
     ],
     ids=lambda value: value[:12],

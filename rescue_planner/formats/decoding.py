@@ -56,7 +56,7 @@ class Encoding:
             codec_named(self.stated)
 
 
-UNKNOWN = Encoding()
+UNSTATED = Encoding()
 
 
 def codec_named(name: str) -> str:
@@ -71,7 +71,7 @@ def codec_named(name: str) -> str:
     return _SUPERSETS.get(codec, codec)
 
 
-def decode(data: bytes, source: object, encoding: Encoding = UNKNOWN) -> str:
+def decode(data: bytes, source: object, encoding: Encoding = UNSTATED) -> str:
     """The text of a file, which warnings call `source`. Raises UnicodeError for broken UTF-16."""
     for mark, codec in _MARKS:
         if data.startswith(mark):

@@ -12,7 +12,7 @@ from pathlib import Path
 import yaml
 
 from rescue_planner.formats.code_pages import foreign_words
-from rescue_planner.formats.decoding import UNKNOWN, Encoding
+from rescue_planner.formats.decoding import UNSTATED, Encoding
 from rescue_planner.formats.fields import Field, folded
 from rescue_planner.formats.files import read_bytes, text_of
 from rescue_planner.formats.kinds import Kind, require_kind
@@ -39,7 +39,7 @@ _SLIPS = {
 log = logging.getLogger(__name__)
 
 
-def read_document(path: Path, fold_case: bool = False, encoding: Encoding = UNKNOWN) -> Field:
+def read_document(path: Path, fold_case: bool = False, encoding: Encoding = UNSTATED) -> Field:
     """`fold_case` puts all keys into lower case. A key `encoding` holds for the file itself too."""
     require_kind(path, [Kind.TEXT], "YAML or JSON")
     data = read_bytes(path)

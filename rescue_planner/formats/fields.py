@@ -12,7 +12,7 @@ from typing import Any, NoReturn, TypeVar
 
 from rescue_planner.formats.angles import parse_angle
 from rescue_planner.formats.coordinates import parse_coordinates
-from rescue_planner.formats.decoding import UNKNOWN, Encoding, require_decoded, shown
+from rescue_planner.formats.decoding import UNSTATED, Encoding, require_decoded, shown
 from rescue_planner.formats.projection import Frame
 from rescue_planner.model.checks import InputError, require_coordinates, suggestion
 from rescue_planner.model.geometry import Point
@@ -40,7 +40,7 @@ class Field:
     location: str = ""
     frame: Frame = field(default_factory=Frame)
     clock: Clock = _STOPWATCH
-    encoding: Encoding = UNKNOWN
+    encoding: Encoding = UNSTATED
     """Of the files that it names."""
 
     @property

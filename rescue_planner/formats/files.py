@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from rescue_planner.formats.decoding import UNKNOWN, Encoding, decode
+from rescue_planner.formats.decoding import UNSTATED, Encoding, decode
 from rescue_planner.model.checks import InputError, require
 
 LARGEST_TEXT = 64 * 2**20
@@ -66,12 +66,12 @@ def read_bytes(path: Path) -> bytes:
     return read_start(path, size)
 
 
-def read_text(path: Path, encoding: Encoding = UNKNOWN) -> str:
+def read_text(path: Path, encoding: Encoding = UNSTATED) -> str:
     """A whole text file, with plain line ends."""
     return text_of(read_bytes(path), path, encoding)
 
 
-def text_of(data: bytes, source: object, encoding: Encoding = UNKNOWN) -> str:
+def text_of(data: bytes, source: object, encoding: Encoding = UNSTATED) -> str:
     """The same for bytes that messages call `source`."""
     try:
         text = decode(data, source, encoding)

@@ -1,13 +1,16 @@
 """Reads Nav2 map files as the map server of Jazzy 1.3.7 and later does."""
 
 import logging
+import re
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from rescue_planner.formats.decoding import UNSTATED, Encoding
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.files import require_file
@@ -16,19 +19,22 @@ from rescue_planner.model.geometry import Pose
 from rescue_planner.model.grid import FREE, OCCUPIED, UNKNOWN, Grid, require_grid_size
 
 MODES = ("trinary", "scale", "raw")
+_IMAGE_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF", "WEBP", "TGA", "PCX", "JPEG2000")
+"""Some of Pillow's others hand the file to another program."""
 SAVED_UNKNOWN = 205
 """The grey with which map savers draw unexplored space."""
 
 log = logging.getLogger(__name__)
 
 
-def read_map(path: Path) -> Grid:
-    document = read_document(path)
+def read_map(path: Path, encoding: Encoding = UNSTATED) -> Grid:
+    """The grid of a map YAML and the image that it names."""
+    document = read_document(path, encoding=encoding)
     mode = document.get("mode", Field.word, "trinary")
     if mode not in MODES:
         document["mode"].fail(f"unknown mode {mode!r}; {suggestion(mode, MODES)}")
     values = _values_of_greys(document, mode)
-    origin = Pose(*document["origin"].numbers("x", "y", "yaw"))
+    origin = _read_origin(document["origin"])
     with document["image"].blamed():
         greys, transparent = _read_image(document["image"].path())
     cells = values[greys]
@@ -49,6 +55,15 @@ def read_map(path: Path) -> Grid:
             "%s: the origin is rotated by %g rad, which Nav2's costmaps ignore", path, origin.yaw
         )
     return grid
+
+
+def _read_origin(field: Field) -> Pose:
+    """The map saver of ROS 1 writes a yaw of -nan when the map's quaternion is all zeros."""
+    values = [item.value for item in field.items()]
+    if len(values) == 3 and re.fullmatch(r"[-+]?nan(\(ind\))?|\.nan", str(values[2]).lower()):
+        log.warning("%s: the yaw is %s, and is taken as 0", field.address, values[2])
+        values[2] = 0.0
+    return Pose(*replace(field, value=values).numbers("x", "y", "yaw"))
 
 
 def _values_of_greys(document: Field, mode: str) -> NDArray[np.int8]:
@@ -75,7 +90,7 @@ def _read_image(path: Path) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
-            image = Image.open(path)
+            image = Image.open(path, formats=_IMAGE_FORMATS)
         with image:
             require_grid_size(*image.size)
             opaque = np.zeros(image.size[::-1], bool)
