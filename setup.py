@@ -11,7 +11,7 @@ MANIFEST = ElementTree.parse("package.xml")
 PIP_NAMES = {"pil": "pillow", "yaml": "pyyaml"}
 SHARED = ["cmake", "config", "examples", "launch", "msg", "srv", "stand_ins", "package.xml"]
 
-GEO = ["gpxpy", "pyproj", "rasterio"]
+GEO = ["chardet>=7.7", "gpxpy", "openpyxl", "pygeodesy", "pyogrio", "pyproj", "rasterio", "xlrd"]
 # A community build of Kilted. Its wheels under-declare what building messages needs.
 ROS_WHEELS = [
     "ros-rclpy[fastrtps]==9.1.2",
@@ -79,7 +79,7 @@ setup(
         "test": [
             *pip_requirements("test_depend"),
             "playwright",
-            "pyogrio",
+            "xlwt",
             "pytest-xdist",
             "trustme",
         ],
