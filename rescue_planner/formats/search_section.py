@@ -27,13 +27,13 @@ def read_search(document: Field, scenario: Scenario) -> SearchProblem:
         "clue_spacing",
         "clue_radius",
     )
-    start = section.get("start", Field.number, 0.0)
+    start = section.get("start", Field.moment, 0.0)
     with section.blamed():
         problem = SearchProblem(
             scenario.agents,
             _read_target(section["target"]),
             start,
-            section["end"].number(),
+            section["end"].moment(),
             section.get("last_known_position", lambda field: Fix(read_position(field)), None),
             land=scenario.land,
             site=scenario.site,
@@ -64,7 +64,7 @@ def read_clues(field: Field, now: float) -> list[ClueFound]:
 
 def _read_clue(field: Field, now: float) -> ClueFound:
     field.allow_only("position", "left_at")
-    left_at = field.get("left_at", Field.number, None)
+    left_at = field.get("left_at", Field.moment, None)
     with field.blamed():
         require((left_at or 0) <= now, f"left_at is in the future: the search starts at {now:g} s")
         require((left_at or 0) >= 0, "left_at is before the incident, which is time 0")
@@ -97,6 +97,6 @@ def _read_target(field: Field) -> Walker | Raster:
 
 def _read_sensors(field: Field) -> Sensors:
     field.allow_only("count", "radius", "last_drop", "held_back")
-    given = field.given(radius=Field.number, last_drop=Field.number, held_back=Field.number)
+    given = field.given(radius=Field.number, last_drop=Field.moment, held_back=Field.number)
     with field.blamed():
         return Sensors(field["count"].count(), **given)

@@ -45,7 +45,7 @@ def read_team_search(document: Field, scenario: Scenario) -> TeamSearchProblem:
         problem = TeamSearchProblem(
             scenario.agents,
             _read_subareas(section, scenario.land),
-            section["horizon"].number(),
+            section["horizon"].moment(),
             land=scenario.land,
             **section.given(drift=_read_drift),
         )
@@ -145,7 +145,7 @@ def _read_priors(field: Field, subareas: tuple[Subarea, ...], search: SearchProb
             field.allow_only("last_known_position", "elapsed", "speed", "weather", "spread")
             return DistanceModel(
                 read_position(field["last_known_position"]),
-                field["elapsed"].number(),
+                field["elapsed"].duration(),
                 field["speed"].number(),
                 **field.given(weather=Field.number, spread=Field.number),
             ).priors(subareas)
@@ -164,4 +164,4 @@ def _read_priors(field: Field, subareas: tuple[Subarea, ...], search: SearchProb
 def _read_drift(field: Field) -> Drift:
     field.allow_only("speed", "tiring")
     with field.blamed():
-        return Drift(field["speed"].number(), **field.given(tiring=Field.number))
+        return Drift(field["speed"].number(), **field.given(tiring=Field.duration))
