@@ -1,30 +1,20 @@
 """Paths that sweep all of a polygon and keep out of its holes."""
 
-import heapq
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 from shapely import affinity
 from shapely.geometry import LineString, MultiLineString, Polygon, box
 from shapely.ops import linemerge, unary_union
-from shapely.prepared import prep
 
 from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import Point, bearing
+from rescue_planner.terrain.detours import Detours, parts_of
 
 CLEARANCE = 0.08
 """The distance kept from obstacles, in swaths. It lets their outlines be simplified."""
 MOST_LANES = 5_000
-
-
-def parts_of(geometry: Any, kind: str) -> Iterator[Any]:
-    """The non-empty parts of one `geom_type`, however they are nested."""
-    if geometry.geom_type == kind and not geometry.is_empty:
-        yield geometry
-    for part in getattr(geometry, "geoms", ()):
-        yield from parts_of(part, kind)
 
 
 def coverage_path(polygon: Polygon, swath: float, keep_out: Sequence[Polygon] = ()) -> list[Point]:
@@ -45,7 +35,7 @@ def coverage_path(polygon: Polygon, swath: float, keep_out: Sequence[Polygon] = 
         ]
         edges = list(parts_of(obstacles.boundary.intersection(near), "LineString"))
         lines += parts_of(linemerge(edges), "LineString") if edges else ()
-    return _joined([list(line.coords) for line in lines], _Detours(obstacles, gap))
+    return _joined([list(line.coords) for line in lines], Detours(obstacles, gap / 100))
 
 
 def _lanes(polygon: Polygon, swath: float) -> list[LineString]:
@@ -68,37 +58,7 @@ def _lanes(polygon: Polygon, swath: float) -> list[LineString]:
     return list(affinity.rotate(MultiLineString(lanes), angle, hull[0], use_radians=True).geoms)
 
 
-class _Detours:
-    def __init__(self, obstacles: Any, gap: float) -> None:
-        self._solid = prep(obstacles.buffer(-gap / 100))
-        rings = (
-            ring
-            for part in parts_of(obstacles, "Polygon")
-            for ring in (part.exterior, *part.interiors)
-        )
-        self._corners: list[Point] = [corner for ring in rings for corner in ring.coords[1:]]
-
-    def between(self, start: Point, end: Point) -> list[Point]:
-        """The points after `start`, by A* over the obstacles' corners; none if walled off."""
-        queue: list[tuple[float, float, tuple[Point, ...]]] = [(0.0, 0.0, (start,))]
-        reached: set[Point] = set()
-        while queue:
-            _, metres, path = heapq.heappop(queue)
-            here = path[-1]
-            if here in reached or (
-                self._corners and path[1:] and self._solid.intersects(LineString(path[-2:]))
-            ):
-                continue
-            if here == end:
-                return list(path[1:]) or [end]
-            reached.add(here)
-            for corner in {end, *self._corners} - reached:
-                further = metres + math.dist(here, corner)
-                heapq.heappush(queue, (further + math.dist(corner, end), further, (*path, corner)))
-        return []
-
-
-def _joined(lines: list[list[Point]], detours: _Detours) -> list[Point]:
+def _joined(lines: list[list[Point]], detours: Detours) -> list[Point]:
     """Always goes on to the nearest end of a line that is still to do."""
     path = lines.pop(0) if lines else []
     while lines:

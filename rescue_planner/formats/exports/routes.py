@@ -1,7 +1,7 @@
 """What the exports share: each agent's route as a list of points, and where on Earth they are."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +10,9 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
 from rescue_planner.model.scene import Scene
 from rescue_planner.model.tasks import Kind, Task
+
+GARMIN_POINTS = 250
+"""A GPS unit cuts a longer route short."""
 
 
 class Waypoint(NamedTuple):
@@ -40,6 +43,13 @@ def waypoints_of(tasks: Iterable[Task]) -> list[Waypoint]:
             elif waypoint.name:
                 waypoints[-1] = waypoint
     return waypoints
+
+
+def in_stages(waypoints: Sequence[Waypoint], most: int = GARMIN_POINTS) -> list[Sequence[Waypoint]]:
+    """Routes of at most so many points, each of which begins where the one before ends."""
+    if len(waypoints) <= most:
+        return [waypoints] if waypoints else []
+    return [waypoints[first : first + most] for first in range(0, len(waypoints) - 1, most - 1)]
 
 
 def origin_of(scene: Scene) -> GeoPoint:

@@ -1,0 +1,1 @@
+"""Flies multirotors that run PX4 or ArduPilot. Talking to one needs the `mavlink` extra."""

@@ -1,0 +1,78 @@
+"""How PX4 and ArduPilot differ, for a multirotor."""
+
+from dataclasses import dataclass
+
+from rescue_planner.mavlink.items import CLIMB_SPEED, GROUND_SPEED, Command, Item, order
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.flight import climb_rate_of
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A flight mode: as a heartbeat reports it, and as the parameters that select it."""
+
+    reported: int
+    selected_by: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Autopilot:
+    """The limits are those of the smaller flight controllers that are in common use."""
+
+    name: str
+    number: int
+    """Its value of MAV_AUTOPILOT."""
+    most_items: int
+    most_fence_points: int
+    arming_mode: Mode
+    mission_mode: Mode
+    return_parameter: str
+    """Sets the height above home at which a failsafe flies back."""
+    first_item: int
+    """ArduPilot keeps its home in item 0."""
+    swaps_missions_whole: bool
+    """Otherwise an upload overwrites the mission item by item, even while it is being flown."""
+    takes_climb_speed: bool
+
+    def speeds(self, agent: Agent) -> list[Item]:
+        """The items that make it fly as fast as `agent` was planned to."""
+        level = order(Command.CHANGE_SPEED, GROUND_SPEED, agent.speed, -1)
+        climbing = order(Command.CHANGE_SPEED, CLIMB_SPEED, climb_rate_of(agent), -1)
+        return [level, climbing] if self.takes_climb_speed else [level]
+
+
+def _px4_auto(sub_mode: int) -> Mode:
+    auto = 4
+    return Mode(auto << 16 | sub_mode << 24, (auto, sub_mode))
+
+
+_HOLD = _px4_auto(3)
+_MISSION = _px4_auto(4)
+_AUTO = Mode(3, (3,))
+_GUIDED = Mode(4, (4,))
+
+PX4 = Autopilot(
+    name="PX4",
+    number=12,
+    most_items=500,
+    most_fence_points=64,
+    arming_mode=_HOLD,
+    mission_mode=_MISSION,
+    return_parameter="RTL_RETURN_ALT",
+    first_item=0,
+    swaps_missions_whole=True,
+    takes_climb_speed=False,
+)
+ARDUPILOT = Autopilot(
+    name="ArduPilot",
+    number=3,
+    most_items=649,
+    most_fence_points=70,
+    arming_mode=_GUIDED,
+    mission_mode=_AUTO,
+    return_parameter="RTL_ALT",
+    first_item=1,
+    swaps_missions_whole=False,
+    takes_climb_speed=True,
+)
+AUTOPILOTS = {"px4": PX4, "ardupilot": ARDUPILOT}
