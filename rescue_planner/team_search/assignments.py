@@ -7,6 +7,7 @@ from itertools import pairwise
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.team_search import Assignment, TeamRoute, TeamSearchProblem
+from rescue_planner.team_search.flights import Flights
 from rescue_planner.team_search.sweeps import sweep_of
 from rescue_planner.team_search.timeline import Routes
 from rescue_planner.team_search.walks import Walks
@@ -21,6 +22,28 @@ class Assigner:
         self._legs = cache(self._leg)
 
     def route(self, routes: Routes, number: int) -> TeamRoute:
+        """Where a UAV's path is known, its times in `routes` are corrected to those of the path."""
+        agent = self._problem.agents[number]
+        if agent.flies and any(subarea.polygon for subarea in self._problem.subareas):
+            return self._flown(routes, number)
+        return self._as_timed(routes, number)
+
+    def _flown(self, routes: Routes, number: int) -> TeamRoute:
+        problem, agent = self._problem, self._problem.agents[number]
+        searches = [
+            (problem.subareas[routes.areas[number, slot]], agent.modes[routes.modes[number, slot]])
+            for slot in range(1, routes.sizes[number])
+        ]
+        visits = tuple(Flights(agent, problem.land).visits(problem, searches))
+        routes.sizes[number] = len(visits) + 1
+        for slot, visit in enumerate(visits, 1):
+            routes.areas[number, slot] = self._walks.numbers[visit.subarea]
+            routes.modes[number, slot] = agent.modes.index(agent.mode(visit.mode))
+            routes.begins[number, slot] = visit.start
+            routes.ends[number, slot] = visit.end
+        return TeamRoute(agent.id, visits)
+
+    def _as_timed(self, routes: Routes, number: int) -> TeamRoute:
         agent, subareas = self._problem.agents[number], self._problem.subareas
         base = agent.position
         under_way = agent.id in self._problem.footings

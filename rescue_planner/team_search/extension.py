@@ -53,7 +53,6 @@ def extend(tables: Tables, routes: Routes) -> None:
                     if tables.flies[agent]:
                         needed = search + 2 * tables.homeward[agent, area]
                         needed += altitude / tables.climb_rate[agent]
-                        needed += tables.overrun[agent, area, mode]
                     if needed <= tables.endurance[agent]:
                         best, record = (area, mode), rate
         worthwhile = left * (tables.horizon - now) > NEGLIGIBLE * now

@@ -13,7 +13,7 @@ from rescue_planner.model.checks import InputError, require, require_positive
 from rescue_planner.model.land import Land, Raster
 from rescue_planner.model.team_search import MOST_SUBAREAS, Subarea
 from rescue_planner.terrain.country import OFF_TRAIL, STEEPEST, tobler
-from rescue_planner.terrain.coverage import parts_of
+from rescue_planner.terrain.detours import parts_of
 from rescue_planner.terrain.painting import inside
 
 TOUCHING = 10.0

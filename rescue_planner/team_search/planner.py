@@ -12,9 +12,10 @@ from rescue_planner.model.stats import Stats
 from rescue_planner.model.team_search import TeamSearchPlan, TeamSearchProblem
 from rescue_planner.team_search import annealing, bbo, exact, greedy
 from rescue_planner.team_search.assignments import Assigner
+from rescue_planner.team_search.durations import with_true_times
 from rescue_planner.team_search.evaluation import Evaluator
-from rescue_planner.team_search.sweeps import overruns
 from rescue_planner.team_search.tables import Orders, Tables, tabulate
+from rescue_planner.team_search.timeline import load
 from rescue_planner.team_search.walks import Walks
 
 METHODS: dict[str, Sequence[str]] = {
@@ -47,25 +48,26 @@ def solve(
     require_method(method, without, METHODS)
     require(problem.agents, "a team search needs at least one agent")
     began, walks = working_clock(), Walks(problem.subareas)
-    tables = tabulate(problem, walks)._replace(overrun=overruns(problem))
+    tables = with_true_times(tabulate(problem, walks), problem)
     _warn_of_unreachable(problem, tables)
     aimed = tables._replace(
         detection_suffices=method == "earliest-detection" or not len(tables.teams)
     )
-    start, prepared, meter = (
-        _orders_in(start_from, problem, walks, tables),
-        working_clock(),
-        Meter(budget),
-    )
+    start = _orders_in(start_from, problem, walks, tables)
+    prepared = working_clock()
+    meter = Meter(budget)
     if method == "bbo":
         orders = bbo.search(aimed, start, meter, seed, without)
     elif method in _ONE_PASS:
         orders = _ONE_PASS[method](aimed)
     else:
         orders = annealing.search(aimed, start, meter, seed)
-    solved, evaluate = working_clock(), Evaluator(tables)
-    worth, assigner = evaluate(orders), Assigner(problem, walks)
+    solved = working_clock()
+    evaluate = Evaluator(tables)
+    load(tables, evaluate.routes, orders)
+    assigner = Assigner(problem, walks)
     routes = tuple(assigner.route(evaluate.routes, agent) for agent in range(len(orders)))
+    worth = evaluate()
     around = prepared - began + working_clock() - solved
     stats = Stats(method, solved - prepared, around, meter.iterations, budget.stop.is_set())
     return TeamSearchPlan(routes, *worth, stats)

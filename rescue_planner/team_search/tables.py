@@ -49,11 +49,8 @@ class Tables(NamedTuple):
     """Indexed [agent, mode], as are the next two."""
     detection: Floats
     altitude: Floats
-    overrun: Floats
-    """Indexed [agent, sub-area, mode]: seconds of battery that a search takes beyond its time.
-
-    They are slow to find and only planning needs them, so `tabulate` leaves them at zero.
-    """
+    duration: Floats
+    """Indexed [agent, sub-area, mode]: the seconds that a search takes."""
     teams: Ints
     detection_suffices: bool
     """Whether a UAV's detection counts as reaching the person."""
@@ -87,6 +84,8 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
     def each(items: tuple[object, ...] | list[Footing], name: str) -> Floats:
         return np.array([getattr(item, name) for item in items], float)
 
+    flies = np.array([agent.flies for agent in agents])
+    slowed = np.where(flies[:, None], 1.0, each(subareas, "difficulty"))
     return Tables(
         horizon=float(problem.horizon),
         last_start=float(problem.horizon),
@@ -97,7 +96,7 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
         walk=walks.metres,
         straight=straight,
         nearby=nearby,
-        flies=np.array([agent.flies for agent in agents]),
+        flies=flies,
         speed=each(agents, "speed"),
         climb_rate=each(agents, "climb_rate"),
         endurance=each(agents, "endurance"),
@@ -117,7 +116,7 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
         rate=modes[0],
         detection=modes[1],
         altitude=modes[2],
-        overrun=np.zeros((len(agents), len(subareas), modes.shape[2])),
+        duration=(each(subareas, "area") * slowed)[:, :, None] / modes[0][:, None],
         teams=np.flatnonzero([not agent.flies for agent in agents]),
         detection_suffices=False,
         drift_speed=float(drift.speed),
@@ -130,5 +129,5 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
 
 
 def most_visits(tables: Tables) -> int:
-    quickest = tables.area.min() * min(tables.difficulty.min(), 1.0) / tables.rate.max()
+    quickest = tables.duration.min()
     return math.ceil(min(tables.horizon / quickest, 16 * len(tables.area) + 16, MOST_VISITS))

@@ -74,8 +74,7 @@ def orders_of(routes: Routes) -> Orders:
 
 @kernel
 def search_seconds(tables: Tables, agent: int, area: int, mode: int) -> float:
-    slowed = 1.0 if tables.flies[agent] else tables.difficulty[area]
-    return float(tables.area[area] * slowed / tables.rate[agent, mode])
+    return float(tables.duration[agent, area, mode])
 
 
 @kernel
@@ -115,22 +114,20 @@ def retime(tables: Tables, routes: Routes, row: int, agent: int, first: int) -> 
             break
         there, mode, lands = routes.areas[row, slot], routes.modes[row, slot], math.nan
         climb = tables.altitude[agent, mode] - altitude_at(tables, routes, row, agent, kept)
-        way, search = (
-            travel_seconds(tables, agent, here, there, climb),
-            search_seconds(tables, agent, there, mode),
-        )
-        back, drain = tables.homeward[agent, there], search + tables.overrun[agent, there, mode]
+        way = travel_seconds(tables, agent, here, there, climb)
+        search = search_seconds(tables, agent, there, mode)
+        back = tables.homeward[agent, there]
         if not tables.flies[agent]:
             flown = left
-        elif flown + way + drain + back > endurance:
+        elif flown + way + search + back > endurance:
             lands = left + tables.homeward[agent, here]
             left, flown = lands + tables.swap_time[agent], 0.0
             way = back + tables.altitude[agent, mode] / tables.climb_rate[agent]
-        if way < math.inf and flown + way + drain + back <= endurance:
+        if way < math.inf and flown + way + search + back <= endurance:
             kept += 1
             routes.areas[row, kept], routes.modes[row, kept] = there, mode
             routes.begins[row, kept], routes.ends[row, kept] = left + way, left + way + search
-            routes.flown[row, kept], routes.lands[row, kept] = flown + way + drain, lands
+            routes.flown[row, kept], routes.lands[row, kept] = flown + way + search, lands
     routes.sizes[row] = kept + 1
     if not tables.flies[agent]:
         slot = 0

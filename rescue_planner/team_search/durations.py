@@ -1,0 +1,39 @@
+"""Replaces a search's area over its rate by the time of its path, wherever there is a polygon."""
+
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.geometry import path_length
+from rescue_planner.model.team_search import Subarea, TeamSearchProblem
+from rescue_planner.team_search.flights import Flights
+from rescue_planner.team_search.sweeps import sweep_of
+from rescue_planner.team_search.tables import Tables
+
+
+def with_true_times(tables: Tables, problem: TeamSearchProblem) -> Tables:
+    """A search that has no path, as all its ground is closed, is made too long to be chosen."""
+    duration, homeward = tables.duration.copy(), tables.homeward.copy()
+    never = 2 * problem.horizon
+    drawn = [(area, subarea) for area, subarea in enumerate(problem.subareas) if subarea.polygon]
+    for number, agent in enumerate(problem.agents):
+        modes = slice(len(agent.modes))
+        flights = Flights(agent, problem.land)
+        for area, subarea in drawn if agent.kind != "team" else ():
+            if not agent.flies:
+                duration[number, area, modes] = [
+                    s or never for s in _drives(agent, subarea, problem)
+                ]
+                continue
+            trips = [flights.trip(flights.base, subarea, mode) for mode in agent.modes]
+            duration[number, area, modes] = [t.search.seconds if t else never for t in trips]
+            # The tables have one time for the way out and the way back, and add the climb to it.
+            homeward[number, area] = max(
+                (trip.out.seconds + trip.back.seconds - mode.altitude / agent.climb_rate) / 2
+                if trip
+                else 0.0
+                for trip, mode in zip(trips, agent.modes, strict=True)
+            )
+    return tables._replace(duration=duration, homeward=homeward)
+
+
+def _drives(agent: Agent, subarea: Subarea, problem: TeamSearchProblem) -> list[float]:
+    sweeps = (sweep_of(agent, mode, subarea, problem.land) for mode in agent.modes)
+    return [path_length(sweep) * subarea.difficulty / agent.speed for sweep in sweeps]
