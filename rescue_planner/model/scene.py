@@ -89,6 +89,8 @@ class Scene:
     crews: tuple[Crew, ...] = ()
     detection_curve: Sequence[tuple[float, float]] = ()
     sensor_radius: float = 0.0
+    elevation: Raster | None = None
+    """The ground under a plan's flights, with every cell of the tile; `relief` is for drawing."""
 
     @property
     def end(self) -> float:

@@ -37,7 +37,7 @@ def headline_of(plan: Plan) -> str:
 
 
 def backdrop_for(plan: Plan, scenario: Scenario) -> Scene:
-    """Flights follow its relief, so the cells of that go to the ground that the plan is about."""
+    """It keeps the ground that the plan is about, and every cell of that if a UAV must clear it."""
     search = plan if isinstance(plan, SearchPlan) else None
     backdrop = backdrop_of(scenario, KINDS[type(plan)], search)
     if scenario.land.elevation is None:
@@ -45,10 +45,11 @@ def backdrop_for(plan: Plan, scenario: Scenario) -> Scene:
     scene = scene_of(plan, backdrop)
     points = [point for crew in scene.crews for task in crew.tasks for point in task.path]
     points += [p for s in scene.shapes if s.role in (Role.SUBAREA, Role.CURVE) for p in s.rings[0]]
-    points += [agent.position for agent in scenario.agents]
+    points += [end for agent in scenario.agents for end in (agent.position, agent.home) if end]
     points += [person.position for person in scene.people if person.position]
     relief = scenario.land.elevation.around(points, RELIEF_MARGIN) if points else None
-    return replace(backdrop, relief=thinned(relief))
+    flies = any(crew.agent.flies and crew.tasks for crew in scene.crews)
+    return replace(backdrop, relief=thinned(relief), elevation=relief if flies else None)
 
 
 def scene_of(plan: Plan, backdrop: Scene) -> Scene:
