@@ -77,11 +77,13 @@
     status_period: 0.5
     # The file that outlives a crash; by default under `ROS_HOME`
     memory: ""
+    # `nav2`, `mavlink`, or your own as `package.module:Class`
+    navigator: "nav2"
     # Metres from a stop that count as there
     arrival_tolerance: 0.4
     # Metres by which a sweep may miss a point
     sweep_tolerance: 2.0
-    # Least metres between waypoints, at which Nav2 stops
+    # Least metres between the poses that Nav2 is sent
     waypoint_spacing: 1.0
     # Seconds by which the pose may lag behind Nav2's result
     result_grace: 1.0
@@ -89,12 +91,16 @@
     stall_timeout: 30.0
     # Seconds to wait for a drop's acknowledgement
     drop_timeout: 10.0
+    # Most metres to a pose that Nav2 is sent; under half of a rolling costmap
+    goal_range: 20.0
     # Lower scores on `detections` are ignored
     min_confidence: 0.5
     # Class ids that count, apart by commas; empty for all
     classes: "person"
     # A second; ten seconds' worth may come at once
     max_detection_rate: 100.0
+    # By default the child frame of `odom`, or else `base_link`
+    base_frame: ""
     # The frame of maps, routes and goals
     map_frame: "map"
 
@@ -119,5 +125,7 @@
     scenario: ""
     # Metres within which they are, unless a wall is in between
     range: 3.0
+    # By default the child frame of `odom`, or else `base_link`
+    base_frame: ""
     # The frame of maps, routes and goals
     map_frame: "map"

@@ -7,3 +7,6 @@ float64 started
 float64 ended
 float64 metres               # The planned length of the drive,
 float64 seconds              # and how long it took.
+float64 turning              # The radians by which the planned drive turns.
+float64[] track              # For a sweep, where the agent really went: t, x, y, t, x, y, ...
+geometry_msgs/Point[] blocked  # The stretch of the path at which it gave up or turned back.

@@ -12,3 +12,4 @@ float64 due
 float64 not_before
 float64 deadline
 float64 duration
+bool any_way                 # The robot may find its own way to the end of the path.

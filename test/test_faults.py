@@ -27,8 +27,8 @@ from rescue_planner.model.stats import Stats
 from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.executor import Executor
 from rescue_planner.onboard.memory import Memory
-from rescue_planner.simulation.fleet import Robot
 from rescue_planner.simulation.follower import Follower
+from rescue_planner.simulation.robot import Robot
 
 AGENTS = (
     Agent("r1", (0.0, 0.0), 2.0, sensing_radius=1),

@@ -99,6 +99,12 @@ class Outcome:
     seconds: float = 0.0
     """With `metres`, the planned length of the drive and how long it took."""
     detail: str = ""
+    turning: float = 0.0
+    """The radians by which the planned drive turns, left and right together."""
+    track: tuple[tuple[float, float, float], ...] = ()
+    """For a sweep, finished or not, where the agent really went: rows of (t, x, y)."""
+    blocked: tuple[Point, ...] = ()
+    """The stretch of the path at which the robot gave up or turned back."""
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,8 @@ class Task:
     duration: float = 0.0
     altitude: float = 0.0
     mode: str = ""
+    any_way: bool = False
+    """Whether the robot may find its own way to the end of the path."""
 
     def __post_init__(self) -> None:
         require(self.path, f"the task {self.id!r} has no path")

@@ -137,6 +137,7 @@ def task_message(task: Task, epoch: float) -> msg.Task:
         facing=[point_message(task.facing)] if task.facing else [],
         altitude=float(task.altitude),
         duration=float(task.duration),
+        any_way=task.any_way,
         **{name: float(getattr(task, name) + epoch) for name in _TASK_TIMES},
     )
 
@@ -152,6 +153,7 @@ def task_from(message: msg.Task, epoch: float) -> Task:
         facing=point_from(message.facing[0]) if message.facing else None,
         altitude=message.altitude,
         duration=message.duration,
+        any_way=message.any_way,
         **{name: getattr(message, name) - epoch for name in _TASK_TIMES},
     )
 
@@ -180,6 +182,9 @@ def news_message(news: News, frame: str, epoch: float) -> msg.News:
         ended=float(news.at + epoch),
         metres=float(news.metres),
         seconds=float(news.seconds),
+        turning=float(news.turning),
+        track=[float(number) for t, x, y in news.track for number in (t + epoch, x, y)],
+        blocked=list(map(point_message, news.blocked)),
     )
     return msg.News(outcome=[outcome])
 
@@ -191,8 +196,11 @@ def news_from(message: msg.News, agent: str, epoch: float) -> News:
     require(message.outcome, "an item of news is empty")
     outcome = message.outcome[0]
     require_choice("result", outcome.result, [result.value for result in Result])
-    require_not_negative(
-        **{key: getattr(outcome, key) for key in ("started", "ended", "metres", "seconds")}
+    for key in ("started", "ended", "metres", "seconds", "turning"):
+        require_not_negative(**{key: getattr(outcome, key)})
+    require(
+        len(outcome.track) % 3 == 0 and math.isfinite(sum(outcome.track)),
+        "a track must be finite numbers, in rows of t, x and y",
     )
     return Outcome(
         outcome.ended - epoch,
@@ -204,6 +212,9 @@ def news_from(message: msg.News, agent: str, epoch: float) -> News:
         outcome.metres,
         outcome.seconds,
         outcome.detail,
+        outcome.turning,
+        tuple((t - epoch, x, y) for t, x, y in np.reshape(outcome.track, (-1, 3)).tolist()),
+        tuple(map(point_from, outcome.blocked)),
     )
 
 

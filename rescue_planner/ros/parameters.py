@@ -14,6 +14,11 @@ class Frames:
 
 
 @dataclass(frozen=True)
+class Body:
+    base_frame: str = parameter("", "By default the child frame of `odom`, or else `base_link`")
+
+
+@dataclass(frozen=True)
 class Filters:
     min_confidence: float = parameter(0.5, "Lower scores on `detections` are ignored", 0, 1)
     classes: str = parameter("person", "Class ids that count, apart by commas; empty for all")
@@ -46,6 +51,7 @@ class Identity:
     capabilities: str = parameter("", "Apart by commas")
     status_period: float = parameter(0.5, "Seconds of real time between statuses", 0.01)
     memory: str = parameter("", "The file that outlives a crash; by default under `ROS_HOME`")
+    navigator: str = parameter("nav2", "`nav2`, `mavlink`, or your own as `package.module:Class`")
 
 
 @dataclass(frozen=True)
@@ -65,9 +71,9 @@ class Sight:
 
 PARAMETERS: dict[str, tuple[type, ...]] = {
     "coordinator": (Briefing, Settings, Filters, Frames),
-    "agent": (Identity, Limits, Filters, Frames),
+    "agent": (Identity, Limits, Filters, Body, Frames),
     "simulator": (Stage, Frames),
-    "detector": (Sight, Frames),
+    "detector": (Sight, Body, Frames),
 }
 
 
@@ -88,5 +94,6 @@ def for_simulation(speed: float) -> dict[str, dict[str, object]]:
             "result_grace": max(Limits.result_grace, 0.5 * speed),
             "stall_timeout": max(Limits.stall_timeout, 3.0 * speed),
             "drop_timeout": max(Limits.drop_timeout, 3.0 * speed),
+            "goal_range": Limits.goal_range * max(speed, 1.0),
         },
     }

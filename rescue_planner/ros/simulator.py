@@ -33,6 +33,9 @@ class Simulator(BaseNode):
         require(stage.scenario, "the parameter scenario is needed")
         self._world = world = World(read_scenario(stage.scenario), stage.seed)
         world.warm_up()
+        for body in world.robots.values():
+            # The agents answer in real time, too late for these habits when the clock races.
+            body.needs_lookahead &= stage.speed <= 2
         namespaces = namespaces_of(world.robots)
         self._robots = {
             name: SimulatedRobot(self, world, body, namespaces[name])

@@ -2,47 +2,14 @@
 
 import math
 
-from rescue_planner.model.events import Event, Outcome
+from rescue_planner.model.events import Event
 from rescue_planner.model.link import Dispatch, Receipt, Status
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.onboard.drive import Goal, Limits
-from rescue_planner.onboard.executor import Executor
-from rescue_planner.simulation.follower import Errand, Follower
+from rescue_planner.simulation.robot import Robot
 from rescue_planner.simulation.world import World
 
 REPORT_PERIOD = 0.5
 """Seconds between the statuses of a robot to which nothing happens."""
-
-
-class Robot:
-    """An executor, wired to a simulated body as the agent node wires it to Nav2."""
-
-    def __init__(self, body: Follower, world: World) -> None:
-        self.body = body
-        self._world = world
-        self.executor = Executor(body.agent, Limits())
-        self._goal: Goal | None = None
-        self._errand: Errand | None = None
-
-    def step(self) -> None:
-        """Lets the executor see where the body is, and passes its goal on."""
-        executor = self.executor
-        world = self._world
-        told = len(executor.memory.news)
-        if self._goal and self._errand and self._errand.ended:
-            executor.goal_ended(self._goal, world.now, "Nav2 has finished")
-        while release := executor.step(world.now, self.body.pose.position):
-            world.drop(self.body.agent.id, release.id)
-            executor.confirm_drop(release.id)
-        for news in executor.memory.news[told:]:
-            if isinstance(news, Outcome):
-                world.witness(news)
-        if executor.goal is not self._goal:
-            self._goal = executor.goal
-            if self._goal is None:
-                self.body.stop()
-            else:
-                self._errand = self.body.start(self._goal.poses, self._goal.through)
 
 
 class SimulatedFleet:
@@ -73,7 +40,7 @@ class SimulatedFleet:
             robot.step()
             changed = executor.memory.news or executor.memory.revision != revision
             if changed or now - self._reported_at[name] >= REPORT_PERIOD - 1e-9:
-                statuses.append(executor.status(now, robot.body.pose.position))
+                statuses.append(robot.status())
                 self._reported_at[name] = now
         return statuses
 

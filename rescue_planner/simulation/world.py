@@ -1,6 +1,5 @@
 """The true state of a simulated mission: robots, walls, and what happens when."""
 
-import math
 from dataclasses import replace
 
 from rescue_planner.mission.warm_up import warm_up
@@ -8,22 +7,26 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.model.events import ClueFound, MapChange, Outcome, Sighting
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.scenario import Breakdown, Collapse, Discovery, Incident, Scenario
-from rescue_planner.simulation.follower import Follower
+from rescue_planner.simulation.follower import COSTMAP_RANGE, Follower
+from rescue_planner.simulation.global_planner import way_on
 from rescue_planner.simulation.missing import Castaway, Finding, Wanderer
-from rescue_planner.terrain.ground import line_cost
 from rescue_planner.terrain.painting import with_obstacle
 from rescue_planner.terrain.router import Atlas
 
 SHORTEST_STEP, LONGEST_STEP = 0.1, 5.0
 STEPS = 3_000
-PLANNER_TOLERANCE = 0.5
-"""As in Nav2: a goal in an obstacle is moved by up to this much, and still succeeds."""
+LONGEST_STRIDE = 12.0
+"""Metres in one step, beyond which a robot would outrun the poses that Nav2 is sent."""
 
 
 class World:
     def __init__(self, scenario: Scenario, seed: int) -> None:
         self.scenario, self.site, self.now = scenario, scenario.site, 0.0
         self.robots = {agent.id: Follower(agent, self._way) for agent in scenario.agents}
+        for body in self.robots.values():
+            body.needs_lookahead &= body.agent.speed * LONGEST_STEP <= LONGEST_STRIDE
+            if self.site is None:
+                body.costmap_range = COSTMAP_RANGE
         self.incidents = list(scenario.events)
         self.sensors: dict[str, Point] = {}
         reserve, search = scenario.team_search, scenario.search
@@ -93,21 +96,6 @@ class World:
         return self._castaway.difficulty_at(position) if self._castaway and not agent.flies else 1.0
 
     def _way(self, agent: Agent, start: Point, goal: Point) -> list[Point]:
-        """What Nav2's own planner would do, on the map as it truly is."""
         if self.site is None or (agent.flies and (self._wanderer or self._castaway)):
             return [goal]
-        router = self._atlas.router(self.site, agent.radius)
-        floor = router.floor
-        first, last = floor.entry(start), floor.entry(goal)
-        if first is None or last is None:
-            return []
-        entry, end, ground = floor.centre(first), floor.centre(last), floor.ground
-        if math.dist(end, goal) > PLANNER_TOLERANCE + floor.grid.resolution:
-            return []
-        lead_in = [] if first == floor.cell_at(start) else [entry]
-        end = goal if last == floor.cell_at(goal) else end
-        if line_cost(ground, first, last) < math.inf:
-            return [*lead_in, end]
-        router.distances([first, last])
-        path = router.path(first, last)
-        return [*lead_in, *path[1:-1], end] if path else []
+        return way_on(self._atlas.router(self.site, agent.radius), start, goal)
