@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
+from rescue_planner.cli.terminal import columns, padded, printable
 from rescue_planner.formats.files import replacing, require_writable
 from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import path_length
-from rescue_planner.model.scene import Crew, Scene, clock_time
+from rescue_planner.model.scene import Crew, Scene
 from rescue_planner.model.tasks import Kind
+from rescue_planner.model.times import Clock
 from rescue_planner.views.sheets import begins
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg")
@@ -38,9 +40,9 @@ def write_picture(scene: Scene, path: Path, until: float = math.inf) -> None:
 
 def print_scene(scene: Scene) -> None:
     say(scene.headline)
-    width = max((len(crew.agent.id) for crew in scene.crews), default=0)
+    width = max((columns(crew.agent.id) for crew in scene.crews), default=0)
     for crew in scene.crews:
-        say(f"  {crew.agent.id:{width}}  {_work_of(crew)}")
+        say(f"  {padded(crew.agent.id, width)}  {_work_of(crew, scene.clock)}")
     for reason, _ in Counter(
         person.reason for person in scene.people if person.reason
     ).most_common():
@@ -57,12 +59,12 @@ def print_written(*paths: Path | None) -> None:
 
 def say(text: str) -> None:
     """Names come from files and topics, and must not steer the terminal."""
-    print("".join(letter if letter.isprintable() else "?" for letter in text), flush=True)
+    print(printable(text), flush=True)
 
 
-def _work_of(crew: Crew) -> str:
+def _work_of(crew: Crew, clock: Clock) -> str:
     stops = [
-        f"{task.subject}{f' ({task.mode})' * bool(task.mode)} at {clock_time(begins(task))}"
+        f"{task.subject}{f' ({task.mode})' * bool(task.mode)} at {clock.show(begins(task))}"
         for task in crew.tasks
         if task.subject
     ]

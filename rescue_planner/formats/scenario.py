@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from rescue_planner.formats import conventions
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.land_section import read_land
@@ -21,7 +22,7 @@ VERSION = 1
 _SECTIONS = ("rescue", "search", "team_search")
 _KEYS = (
     "version",
-    "origin",
+    *conventions.KEYS,
     "map",
     "allow_unknown",
     "zones",
@@ -40,10 +41,10 @@ def read_scenario(path: Path | str) -> Scenario:
     document.allow_only(*_KEYS, *_SECTIONS)
     if not any(section in document for section in _SECTIONS):
         document.fail(f"a scenario needs at least one of the sections {', '.join(_SECTIONS)}")
-    if "origin" in document:
-        document.frame.state(document["origin"].geo_point())
+    document = conventions.with_conventions(document)
     site = _read_site(document)
-    agents = tuple(_read_agent(entry, site) for entry in document["agents"].items())
+    has_names = "rescue" in document and "distances" in document["rescue"]
+    agents = tuple(_read_agent(entry, site, has_names) for entry in document["agents"].items())
     with document["agents"].blamed():
         require(agents, "a scenario needs at least one agent")
         require_unique("agents", (agent.id for agent in agents))
@@ -58,7 +59,12 @@ def read_scenario(path: Path | str) -> Scenario:
     scenario = Scenario(
         agents, site, rescue, in_order, reader.vitality, reader.service_time, land=land
     )
-    return replace(_with_searches(document, scenario), origin=document.frame.origin)
+    return replace(
+        _with_searches(document, scenario),
+        origin=document.frame.origin,
+        clock=document.clock,
+        coordinates=conventions.read_form(document),
+    )
 
 
 def _with_searches(document: Field, scenario: Scenario) -> Scenario:
@@ -84,7 +90,7 @@ def _read_site(document: Field) -> Site | None:
         return None
     with document["map"].blamed():
         document.frame.note_metres()
-        grid = read_map(document["map"].path())
+        grid = read_map(document["map"].path(), document.encoding)
     return Site(grid, zones, **document.given(allow_unknown=Field.flag))
 
 
@@ -95,28 +101,30 @@ def _read_zone(field: Field) -> Zone:
         return Zone(read_polygon(field["polygon"]), **rules)
 
 
-def _read_place(field: Field) -> Place:
-    return read_position(field) if isinstance(field.value, list | dict) else field.text()
+def _read_place(field: Field, has_names: bool) -> Place:
+    """Text names a place of the distance table if there is one, and is coordinates otherwise."""
+    is_name = has_names and not isinstance(field.value, list | dict)
+    return field.text() if is_name else read_position(field)
 
 
-def _read_agent(field: Field, site: Site | None) -> Agent:
+def _read_agent(field: Field, site: Site | None, has_names: bool) -> Agent:
     optional = {
         "kind": Field.word,
         "radius": Field.number,
-        "end": _read_place,
-        "endurance": Field.number,
+        "end": lambda end: _read_place(end, has_names),
+        "endurance": Field.duration,
         "capabilities": Field.names,
         "capacity": Field.count,
         "supplies": Field.count,
         "sensing_radius": Field.number,
         "climb_rate": Field.number,
-        "swap_time": Field.number,
+        "swap_time": Field.duration,
     }
     field.allow_only("id", "start", "speed", "modes", *optional)
     with field.blamed():
         agent = Agent(
             field["id"].text(),
-            _read_place(field["start"]),
+            _read_place(field["start"], has_names),
             field["speed"].number(),
             modes=field.each("modes", _read_mode),
             **field.given(**optional),
@@ -152,7 +160,7 @@ def _read_event(
     field: Field, agents: tuple[Agent, ...], site: Site | None, survivors: SurvivorReader
 ) -> Incident:
     field.allow_only("at", *_EVENT_KINDS)
-    at = field["at"].number()
+    at = field["at"].moment()
     with field.blamed():
         require_not_negative(at=at)
         kinds = sum(kind in field for kind in _EVENT_KINDS)

@@ -10,6 +10,7 @@ from rescue_planner.model.rescue import RescueProblem, Survivor, Vitality
 from rescue_planner.model.search import SearchProblem
 from rescue_planner.model.site import Site
 from rescue_planner.model.team_search import TeamSearchProblem
+from rescue_planner.model.times import Clock
 
 if TYPE_CHECKING:
     from shapely.geometry import Polygon
@@ -58,6 +59,9 @@ class Scenario:
     land: Land = field(default_factory=Land)
     origin: GeoPoint | None = None
     """Where on Earth (0, 0) is, with x east and y north."""
+    clock: Clock = field(default_factory=Clock)
+    coordinates: str = "degrees"
+    """With `clock`, how times and positions are shown to people."""
 
     @property
     def people(self) -> tuple[Survivor, ...]:

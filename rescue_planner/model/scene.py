@@ -14,6 +14,7 @@ from rescue_planner.model.land import GeoPoint, Raster
 from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.search import Track
 from rescue_planner.model.tasks import Task
+from rescue_planner.model.times import Clock
 
 
 class Role(str, Enum):
@@ -91,6 +92,9 @@ class Scene:
     sensor_radius: float = 0.0
     elevation: Raster | None = None
     """The ground under a plan's flights, with every cell of the tile; `relief` is for drawing."""
+    clock: Clock = field(default_factory=Clock)
+    coordinates: str = "degrees"
+    """With `clock`, how times and positions are shown to people."""
 
     @property
     def end(self) -> float:
@@ -101,10 +105,5 @@ class Scene:
 
 
 def clock_time(seconds: float) -> str:
-    if not math.isfinite(seconds):
-        return "none" if seconds > 0 else "past"
-    minutes, rest = divmod(round(abs(seconds)), 60)
-    text = (
-        f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
-    )
-    return f"-{text}" if seconds <= -0.5 else text
+    """The time since the incident. A scene's `clock` gives the time of day, where it is known."""
+    return Clock().show(seconds)

@@ -37,6 +37,8 @@ def backdrop_of(scenario: Scenario, kind: str, search: SearchPlan | None = None)
     return Scene(
         kind,
         origin=scenario.origin,
+        clock=scenario.clock,
+        coordinates=scenario.coordinates,
         grid=scenario.site.grid if scenario.site else None,
         relief=thinned(scenario.land.elevation),
         belief=thinned(search.belief) if search else None,
