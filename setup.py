@@ -67,15 +67,13 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=["rescue_planner*"]),
-    package_data={
-        "rescue_planner": ["py.typed", "plots/page.html", "plots/web/*", "console/static/*"]
-    },
+    package_data={"rescue_planner": ["py.typed", "plots/web/*", "console/static/*"]},
     install_requires=pip_requirements("exec_depend"),
     extras_require={
         "ros": [f"{wheel}; {WHERE_WHEELS_EXIST}" for wheel in ROS_WHEELS],
         "geo": GEO,
-        "console": ["aiohttp>=3.9", "segno", "xstatic-leaflet", *GEO],
-        "mavlink": ["pymavlink", *GEO],
+        "console": ["aiohttp>=3.14", "segno", "xstatic-leaflet", *GEO],
+        "mavlink": ["pymavlink>=2.4.40", "pyserial", *GEO],
         "test": [
             *pip_requirements("test_depend"),
             "playwright",

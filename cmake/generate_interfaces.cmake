@@ -7,6 +7,9 @@ macro(generate_interfaces)
   endforeach()
   file(GLOB definitions RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
     msg/*.msg srv/*.srv action/*.action)
+  if(PYTHON_ONLY)  # The C++ code takes as long to compile as all the rest.
+    list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "_cpp:")
+  endif()
   rosidl_generate_interfaces(${PROJECT_NAME} ${definitions} DEPENDENCIES ${ARGN})
   ament_export_dependencies(rosidl_default_runtime)
 

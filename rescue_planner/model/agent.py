@@ -59,6 +59,12 @@ class Agent:
     modes: tuple[Mode, ...] = ()
     swap_time: float = 120.0
     """Seconds to change a battery."""
+    turn_rate: float = math.inf
+    """Radians a second. In a rescue on a map, each corner of a path costs its angle over this."""
+    stop_time: float = 0.0
+    """Seconds that each leg of a rescue loses to setting off and slowing down."""
+    battery_life: float = math.inf
+    """For simulations: the seconds of driving that a full battery lasts."""
 
     def __post_init__(self) -> None:
         require(self.id, "id must not be empty")
@@ -70,6 +76,9 @@ class Agent:
         require_unique("modes", (mode.name for mode in self.modes))
         require(self.endurance >= 0, f"endurance must be zero or more, not {self.endurance}")
         require(self.climb_rate > 0, f"climb_rate must be positive, not {self.climb_rate}")
+        require(self.turn_rate > 0, f"turn_rate must be positive, not {self.turn_rate}")
+        require(self.battery_life > 0, f"battery_life must be positive, not {self.battery_life}")
+        require_not_negative(stop_time=self.stop_time)
         for name, place in (("start", self.start), ("end", self.end)):
             if place is not None and not isinstance(place, str):
                 require_coordinates(name, place)

@@ -8,6 +8,8 @@ from typing import NamedTuple
 Point = tuple[float, float]
 Place = Point | str
 """A position, or the name of a row in a distance table."""
+SHORTEST_LEG = 0.1
+"""Metres. A robot does not turn to follow a shorter piece of a path."""
 
 
 class Pose(NamedTuple):
@@ -71,3 +73,31 @@ def headings(path: Sequence[Point], facing: Point | None = None) -> list[float]:
     if facing is not None and math.dist(path[-1], facing) > 1e-6:
         return [*yaws, bearing(path[-1], facing)]
     return [*yaws, yaws[-1] if yaws else 0.0]
+
+
+def angle_between(one: float, other: float) -> float:
+    """The radians from one yaw to another by the shorter way, positive to the left."""
+    return math.remainder(other - one, math.tau)
+
+
+def turning_of(path: Sequence[Point]) -> float:
+    """The radians by which a path turns, left and right together."""
+    yaws = [bearing(*leg) for leg in pairwise(path) if math.dist(*leg) >= SHORTEST_LEG]
+    return sum(abs(angle_between(*pair)) for pair in pairwise(yaws))
+
+
+def corners_of(path: Sequence[Point], tolerance: float) -> list[int]:
+    """The indices of few points whose line stays within `tolerance` of `path`.
+
+    After Douglas and Peucker (1973).
+    """
+    kept = {0, len(path) - 1}
+    spans = [(0, len(path) - 1)]
+    while spans:
+        first, last = spans.pop()
+        gaps = [distance_to_leg(point, path[first], path[last]) for point in path[first + 1 : last]]
+        if gaps and max(gaps) > tolerance:
+            farthest = first + 1 + gaps.index(max(gaps))
+            kept.add(farthest)
+            spans += [(first, farthest), (farthest, last)]
+    return sorted(kept)

@@ -28,17 +28,27 @@ class Release:
 
 
 class Executor:
-    """After each call, `goal` is what Nav2 should be doing; None means standing still."""
+    """After each call, `goal` is what the navigator should be doing; None means standing still."""
 
     def __init__(self, agent: Agent, limits: Limits, memory: Memory | None = None) -> None:
         self.agent, self.memory, self._limits = agent, memory or Memory(), limits
         self._drive: Drive | None = None
+        self._settling: Goal | None = None
         self._confirmed = ""
         self._contact = -math.inf
 
     @property
     def goal(self) -> Goal | None:
-        return self._drive.goal if self._drive else None
+        """Work at a stop begins on arrival, while the robot still turns to face the survivor."""
+        if self._drive is not None:
+            return self._drive.goal
+        return self._settling if self.memory.stay else None
+
+    @property
+    def task(self) -> Task | None:
+        """What the robot is driving for, waiting for or at work on."""
+        work = self.memory.stay or self._drive
+        return work.task if work else None
 
     def take_route(self, route: Dispatch, now: float) -> bool:
         """Returns False for a route that is stale or repeated, which changes nothing."""
@@ -51,6 +61,8 @@ class Executor:
             return False
         self._contact = now
         memory.sequence, memory.tasks = route.sequence, route.tasks
+        if not route.tasks:
+            self._settling = None
         if (stay := memory.stay) and stay.task.kind is Kind.SURVEY:
             kept = next((task for task in route.tasks if task.id == stay.task.id), None)
             memory.stay = replace(stay, task=kept) if kept else None
@@ -77,6 +89,8 @@ class Executor:
     def goal_ended(self, goal: Goal, now: float, detail: str) -> None:
         if self._drive is not None and goal is self._drive.goal:
             self._drive.end(now, detail)
+        elif goal is self._settling:
+            self._settling = None
 
     def confirm_drop(self, name: str) -> None:
         if self.memory.stay is not None and self.memory.stay.task.id == name:
@@ -85,9 +99,13 @@ class Executor:
     def stand_down(self) -> None:
         """Forgets the route, so that the robot does not set off by itself when it next starts."""
         self.memory.tasks, self.memory.sequence, self._drive = (), 0, None
+        self._settling = None
         self.memory.revision += 1
 
-    def step(self, now: float, position: Point) -> Release | None:
+    def step(
+        self, now: float, position: Point, fault: str = "", manoeuvring: bool = False
+    ) -> Release | None:
+        """While the navigator has a fault or is manoeuvring, the drive waits, and cannot stall."""
         while self.memory.stay is None or self._finish_stay(self.memory.stay, now):
             task = self._next_task()
             if task is None:
@@ -96,18 +114,19 @@ class Executor:
             if self._drive is None or not (self._drive.task is task or self._drive.serves(task)):
                 self._drive = Drive(task, position, now, self._limits)
             drive = self._drive
-            drive.task = task
+            drive.take(task)
             drive.observe(position, now, self.agent.speed)
+            if fault or manoeuvring:
+                drive.excuse()
             if now > task.deadline or drive.failure:
                 result = Result.FAILED if drive.failure else Result.TOO_LATE
-                self._close(
-                    Outcome(now, self.agent.id, task, result, position, now, detail=drive.failure)
-                )
-            elif drive.arrived_at is None or now < task.not_before:
+                self._close(drive.outcome(self.agent.id, result))
+            elif drive.arrived_at is None or manoeuvring or now < task.not_before:
                 return None
             else:
-                self.memory.stay = Stay(task, position, now, drive.metres, drive.seconds)
+                self.memory.stay = Stay.after(drive.outcome(self.agent.id, Result.DONE))
                 self.memory.revision += 1
+                self._settling = None if drive.has_ended else drive.goal
                 self._drive = None
                 if task.kind is Kind.DROP:
                     return Release(task.id, position)
@@ -115,7 +134,7 @@ class Executor:
 
     def status(self, now: float, position: Point, fault: str = "") -> Status:
         memory, stay = self.memory, self.memory.stay
-        task = stay.task if stay else self._drive.task if self._drive else None
+        task = self.task
         busy_until, behind = None, self._drive.behind if self._drive else 0.0
         if stay and stay.task.kind is Kind.SURVEY:
             behind = stay.started - stay.task.due
@@ -135,18 +154,7 @@ class Executor:
             return False
         result = Result.UNCONFIRMED if unconfirmed else Result.DONE
         self.memory.stay, self.memory.done = None, self.memory.done | {stay.task.id}
-        self._close(
-            Outcome(
-                now,
-                self.agent.id,
-                stay.task,
-                result,
-                stay.position,
-                stay.started,
-                stay.metres,
-                stay.seconds,
-            )
-        )
+        self._close(stay.outcome(now, self.agent.id, result))
         return True
 
     def _close(self, outcome: Outcome) -> None:

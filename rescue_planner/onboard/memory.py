@@ -1,9 +1,9 @@
 """What an agent must still know after a crash."""
 
 import uuid
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
-from rescue_planner.model.events import News
+from rescue_planner.model.events import News, Outcome, Result
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.tasks import Task
 
@@ -17,6 +17,17 @@ class Stay:
     started: float
     metres: float
     seconds: float
+    turning: float = 0.0
+    track: tuple[tuple[float, float, float], ...] = ()
+    blocked: tuple[Point, ...] = ()
+
+    @classmethod
+    def after(cls, drive: Outcome) -> "Stay":
+        """Keeps what the drive has to tell until the work is over."""
+        return cls(**{entry.name: getattr(drive, entry.name) for entry in fields(cls)})
+
+    def outcome(self, now: float, agent: str, result: Result) -> Outcome:
+        return Outcome(now, agent, result=result, **vars(self))
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """The node on each robot. It follows its route and keeps its news, with or without a link."""
 
+import math
 import time
 
 from geometry_msgs.msg import PoseStamped
@@ -10,45 +11,77 @@ import rescue_planner.msg as msg
 from rescue_planner.formats.agent_memory import read_memory, write_memory
 from rescue_planner.model import agent as model
 from rescue_planner.model.checks import InputError
-from rescue_planner.model.geometry import Point
 from rescue_planner.model.link import Receipt
-from rescue_planner.onboard.drive import Goal, Limits
+from rescue_planner.model.tasks import Task
+from rescue_planner.onboard.drive import Goal
 from rescue_planner.onboard.executor import Executor, Release
 from rescue_planner.onboard.memory import Memory
 from rescue_planner.ros.conversions import point_message, pose_message, route_from, status_message
-from rescue_planner.ros.frames import Locator, Transforms
+from rescue_planner.ros.frames import Transforms
 from rescue_planner.ros.intake import Intake
-from rescue_planner.ros.navigator import Navigator
+from rescue_planner.ros.navigator import navigator_named
 from rescue_planner.ros.node import LATCHED, BaseNode
 from rescue_planner.ros.parameters import Identity
 from rescue_planner.ros.timeline import Timeline
 
 STALE_ROUTE = 600.0
 """Seconds. After a longer time away, the robot waits for the coordinator before it moves."""
-PATIENCE = 5.0
-"""Seconds for which inputs may be missing at start-up without a warning."""
+PATIENCE = 10.0
+"""Seconds that discovery may take at start-up before a missing input is a fault."""
 
 
 class Agent(BaseNode):
     def __init__(self) -> None:
         super().__init__("agent")
         identity = self.declared(Identity)
-        self._period, self._file = identity.status_period, self.own_file(identity.memory, ".json")
-        self._timeline, transforms = Timeline(self, 0.0), Transforms(self)
-        self._locator = Locator(self, transforms, self._step)
-        self._navigator = Navigator(self, self._on_goal_end)
-        self._work = Executor(self._described(identity), self.declared(Limits), self._recalled())
-        self._intake = Intake(self, self._timeline, transforms, self._work.post)
+        self._period = identity.status_period
+        self._file = self.own_file(identity.memory, ".json")
+        self._timeline = Timeline(self, 0.0)
+        navigator = navigator_named(identity.navigator)
+        self.limits = self.declared(navigator.limits)
+        self.transforms = Transforms(self)
+        self._navigator = navigator(self)
+        self._work = Executor(self._described(identity), self.limits, self._recalled())
+        self._intake = Intake(self, self._timeline, self.transforms, self._work.post)
         self._status = self.create_publisher(msg.AgentStatus, "status", 1)
         self._drops = self.create_publisher(msg.SensorDrop, "sensor_drop", 10)
         self._waypoints = self.create_publisher(Path, "~/waypoints", LATCHED)
         self.listen(msg.Route, "route", self._take_route, 1)
         self.listen(msg.Receipt, "receipt", self._take_receipt, 1)
-        self.listen(String, "sensor_drop_ack", lambda ack: self._work.confirm_drop(ack.data))
-        self.every(min(self._period, 0.2), self._step)
-        self._born, self._saved, self._closing = time.monotonic(), -1, False
+        self.listen(String, "sensor_drop_ack", lambda ack: self.confirm_drop(ack.data))
+        self.every(min(self._period, 0.2), self.step)
+        self._position = (0.0, 0.0)
+        self._fault = ""
+        self._patient_until = math.inf
+        self._saved = -1
+        self._closing = False
         self._told: tuple[object, float] = (None, 0.0)
         self._shown: Goal | None = None
+        if not self._timeline.is_running:
+            self.get_logger().info("use_sim_time is set, so waiting for /clock")
+
+    @property
+    def task(self) -> Task | None:
+        """What the robot is driving for, waiting for or at work on."""
+        return self._work.task
+
+    def step(self) -> None:
+        """Takes the route as far as the robot's position allows, and says how things stand."""
+        if self._closing:
+            self._navigator.pursue(None)
+        elif self._timeline.is_running:
+            self._patient_until = min(self._patient_until, time.monotonic() + PATIENCE)
+            now = self._timeline.now()
+            self._tell(now, self._follow_route(now))
+        self._save()
+
+    def goal_ended(self, goal: Goal, why: str) -> None:
+        """The navigator has finished with `goal`, whether or not the robot got there."""
+        self._work.goal_ended(goal, self._timeline.now(), why)
+
+    def confirm_drop(self, sensor: str) -> None:
+        """The sensor of that name has left the robot."""
+        self._work.confirm_drop(sensor)
 
     def close(self) -> None:
         self._closing = True
@@ -89,38 +122,28 @@ class Agent(BaseNode):
         if self._timeline.is_running and not self._closing:
             now, name = self._timeline.now(), self._work.agent.id
             if self._work.take_route(route_from(message, name, self._timeline.epoch), now):
-                self._step()
+                self.step()
 
     def _take_receipt(self, message: msg.Receipt) -> None:
         self._work.take_receipt(
             Receipt(message.mission_id, message.outbox, message.count), self._timeline.now()
         )
 
-    def _on_goal_end(self, goal: Goal, detail: str) -> None:
-        self._work.goal_ended(goal, self._timeline.now(), detail)
-        self._step()
-
-    def _step(self) -> None:
-        if self._closing:
-            self._navigator.pursue(None)
-            return
+    def _follow_route(self, now: float) -> str:
+        """Returns why the robot cannot drive, if it cannot."""
         try:
-            position = self._locator.position()
-            if not self._timeline.is_running:
-                raise InputError("use_sim_time is set, and nothing has come on /clock")
+            self._position = self._navigator.position()
         except InputError as error:
-            if time.monotonic() - self._born > PATIENCE:
-                self.warn_now_and_then(f"waiting: {error}")
-            self._save()
-            return
-        now = self._timeline.now()
-        if release := self._work.step(now, position):
+            return str(error)
+        navigator = self._navigator
+        if release := self._work.step(
+            now, self._position, navigator.fault, navigator.is_manoeuvring
+        ):
             self._save()
             self._release(release)
         self._navigator.pursue(self._work.goal)
         self._show(self._work.goal)
-        self._save()
-        self._tell(now, position)
+        return self._navigator.fault
 
     def _release(self, release: Release) -> None:
         position, mission = point_message(release.position), self._work.memory.mission
@@ -129,6 +152,7 @@ class Agent(BaseNode):
                 header=self._header(), position=position, mission_id=mission, id=release.id
             )
         )
+        self._navigator.release(release)
 
     def _save(self) -> None:
         memory = self._work.memory
@@ -137,17 +161,25 @@ class Agent(BaseNode):
             with self.refusing("the memory is not stored, and the robot goes on"):
                 write_memory(self._file, memory)
 
-    def _tell(self, now: float, position: Point) -> None:
+    def _tell(self, now: float, fault: str) -> None:
+        if not fault:
+            self._patient_until = -math.inf
+        elif time.monotonic() < self._patient_until:
+            return  # The first plan should not leave this robot out for being slow to start.
+        if fault != self._fault:
+            self._fault = fault
+            if fault:
+                self.get_logger().warning(f"cannot drive: {fault}")
+            else:
+                self.get_logger().info("ready to drive")
         memory = self._work.memory
-        changes = memory.sequence, memory.stay is None, memory.delivered + len(memory.news)
+        changes = memory.sequence, memory.stay is None, memory.delivered + len(memory.news), fault
         waited = time.monotonic() - self._told[1]
         if waited >= 0.9 * self._period or (changes != self._told[0] and waited >= 0.02):
-            fault = self._navigator.fault
-            # Discovering Nav2 takes a moment, and the first plan should not leave this robot out.
-            if not fault or time.monotonic() - self._born > PATIENCE:
-                status = self._work.status(now, position, fault)
-                self._status.publish(status_message(status, self.map_frame, self._timeline.epoch))
-                self._told = changes, time.monotonic()
+            self._save()
+            status = self._work.status(now, self._position, fault)
+            self._status.publish(status_message(status, self.map_frame, self._timeline.epoch))
+            self._told = changes, time.monotonic()
 
     def _show(self, goal: Goal | None) -> None:
         if goal is not self._shown:

@@ -10,7 +10,8 @@ from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.events import Sighting
 from rescue_planner.model.scenario import Discovery
 from rescue_planner.ros.conversions import sighting_message
-from rescue_planner.ros.frames import Locator, Transforms
+from rescue_planner.ros.frames import Transforms
+from rescue_planner.ros.locator import Locator
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.parameters import Sight
 from rescue_planner.ros.timeline import Timeline

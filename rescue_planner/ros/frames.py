@@ -1,19 +1,20 @@
-"""Transforms from one tf tree, and where the robot is by them.
+"""Transforms from one tf tree.
 
 Each node reads `tf` in its own namespace, because Nav2 gives every robot a tree of its own.
+`tf2_ros` is not used: where it is missing this store is needed anyway, and one is less to trust.
 """
 
 import math
+from bisect import bisect_left
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from geometry_msgs.msg import Point as PointMessage
 from geometry_msgs.msg import TransformStamped
-from nav_msgs.msg import Odometry
 from numpy.typing import NDArray
-from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
-from std_msgs.msg import Header
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from tf2_msgs.msg import TFMessage
 from transforms3d.quaternions import quat2mat
 
@@ -22,92 +23,140 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.timeline import seconds_of
 
-HISTORY = 200
+HISTORY = 30.0
+"""Seconds for which transforms are kept."""
+MOST_SAMPLES = 3_000
+NEAR_ENOUGH = 0.5
+"""Seconds before the oldest transform for which that one still holds."""
 DEEPEST = 50
 MOST_FRAMES = 2_000
 
 
 class UnknownFrameError(InputError):
-    pass
+    """tf cannot place a frame yet, but may later."""
+
+
+class _Sample(NamedTuple):
+    stamp: float
+    pose: tuple[float, ...]
+    """x, y and z, then the quaternion's w, x, y and z."""
+
+
+class _Link:
+    """The recent transforms from one frame to its parent."""
+
+    def __init__(self, child: str, parent: str) -> None:
+        self.parent = parent
+        self._child = child
+        self._samples: deque[_Sample] = deque(maxlen=MOST_SAMPLES)
+        self._has_moved = False
+
+    def add(self, sample: _Sample) -> None:
+        samples = self._samples
+        if samples:
+            self._has_moved = self._has_moved or sample.pose != samples[-1].pose
+        if not sample.stamp or (samples and sample.stamp < samples[-1].stamp - HISTORY):
+            samples.clear()  # It is static, or the clock has been reset.
+        samples.insert(self._make_room(sample.stamp), sample)
+        while samples[0].stamp < sample.stamp - HISTORY:
+            samples.popleft()
+
+    def matrix(self, stamp: float) -> NDArray[np.float64]:
+        pose = self._pose_at(stamp) if stamp else self._samples[-1].pose
+        matrix = np.eye(4)
+        matrix[:3, 3] = pose[:3]
+        matrix[:3, :3] = quat2mat(pose[3:])
+        return matrix
+
+    def _make_room(self, stamp: float) -> int:
+        samples = self._samples
+        if len(samples) == MOST_SAMPLES:
+            samples.popleft()
+        if not samples or stamp >= samples[-1].stamp:
+            return len(samples)
+        return bisect_left(samples, (stamp,))
+
+    def _pose_at(self, stamp: float) -> tuple[float, ...]:
+        """The newest holds until another comes, as sources fall silent at rest."""
+        samples = self._samples
+        index = bisect_left(samples, (stamp,))
+        if index == len(samples):
+            return samples[-1].pose
+        if index == 0:
+            age = samples[0].stamp - stamp
+            require(
+                age <= NEAR_ENOUGH or not self._has_moved,
+                f"the stamp is {age:.1f} s older than the oldest transform of {self._child!r}",
+            )
+            return samples[0].pose
+        before, after = samples[index - 1], samples[index]
+        first, last = np.array(before.pose), np.array(after.pose)
+        last[3:] *= math.copysign(1, first[3:] @ last[3:])  # A quaternion equals its negative.
+        share = (stamp - before.stamp) / (after.stamp - before.stamp)
+        return tuple(first + share * (last - first))
 
 
 class Transforms:
     def __init__(self, node: BaseNode) -> None:
         self._map_frame = node.map_frame.strip("/")
-        self._history: dict[str, deque[TransformStamped]] = {}
-        node.listen(TFMessage, "tf", self._take, 100)
-        static = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        node.listen(TFMessage, "tf_static", self._take, static)
+        self._links: dict[str, _Link] = {}
+        node.listen(TFMessage, "tf", lambda message: self._take(message, static=False), 100)
+        latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        node.listen(
+            TFMessage, "tf_static", lambda message: self._take(message, static=True), latched
+        )
 
-    def on_map(self, header: Header, point: PointMessage, latest: bool = False) -> Point:
-        """Uses the transforms nearest in time to the header. No frame means the map's."""
+    def reaches_map(self, frame: str) -> bool:
+        return self._root_of(frame.strip("/")) == self._root_of(self._map_frame)
+
+    def on_map(self, frame: str, point: PointMessage, stamp: float = 0.0) -> Point:
+        """A stamp of 0 means the latest transforms, and no frame means the map's."""
         require_coordinates("the position", (point.x, point.y, point.z))
-        frame, stamp = header.frame_id.strip("/"), 0.0 if latest else seconds_of(header.stamp)
+        frame = frame.strip("/")
         if frame in ("", self._map_frame):
             return point.x, point.y
-        (root, from_frame), (map_root, from_map) = (
-            self._to_root(frame, stamp),
-            self._to_root(self._map_frame, stamp),
-        )
-        if root != map_root:
+        if not self.reaches_map(frame):
             raise UnknownFrameError(
                 f"tf has no way from the frame {frame!r} to {self._map_frame!r}"
             )
-        x, y, *_ = np.linalg.solve(from_map, from_frame @ (point.x, point.y, point.z, 1)).tolist()
+        in_root = self._to_root(frame, stamp) @ (point.x, point.y, point.z, 1)
+        x, y, *_ = np.linalg.solve(self._to_root(self._map_frame, stamp), in_root).tolist()
         return x, y
 
-    def _take(self, message: TFMessage) -> None:
+    def _take(self, message: TFMessage, static: bool) -> None:
         for transform in message.transforms:
-            child, shift, turn = (
-                transform.child_frame_id.strip("/"),
-                transform.transform.translation,
-                transform.transform.rotation,
-            )
-            sound = (
-                math.isfinite(shift.x + shift.y + shift.z)
-                and abs(math.hypot(turn.x, turn.y, turn.z, turn.w) - 1) < 0.01
-            )
-            require(sound, f"the transform to {child!r} is not finite, or not a rotation")
-            require(child in self._history or len(self._history) < MOST_FRAMES, "too many frames")
-            self._history.setdefault(child, deque(maxlen=HISTORY)).append(transform)
+            child = transform.child_frame_id.strip("/")
+            parent = transform.header.frame_id.strip("/")
+            stamp = 0.0 if static else seconds_of(transform.header.stamp)
+            sample = _Sample(stamp, _pose_of(transform))
+            require(child in self._links or len(self._links) < MOST_FRAMES, "too many frames")
+            if child not in self._links or self._links[child].parent != parent:
+                self._links[child] = _Link(child, parent)
+            self._links[child].add(sample)
 
-    def _to_root(self, frame: str, stamp: float) -> tuple[str, NDArray[np.float64]]:
-        matrix = np.eye(4)
+    def _links_from(self, frame: str) -> Iterator[_Link]:
         for _ in range(DEEPEST):
-            if frame not in self._history:
-                return frame, matrix
-            history = self._history[frame]
-            link = (
-                min(reversed(history), key=lambda t: abs(seconds_of(t.header.stamp) - stamp))
-                if stamp
-                else history[-1]
-            )
-            shift, turn, step = link.transform.translation, link.transform.rotation, np.eye(4)
-            step[:3, :3], step[:3, 3] = (
-                quat2mat((turn.w, turn.x, turn.y, turn.z)),
-                (shift.x, shift.y, shift.z),
-            )
-            frame, matrix = link.header.frame_id.strip("/"), step @ matrix
+            if frame not in self._links:
+                return
+            yield self._links[frame]
+            frame = self._links[frame].parent
         raise UnknownFrameError(f"tf has a loop through the frame {frame!r}")
 
+    def _root_of(self, frame: str) -> str:
+        return [frame, *(link.parent for link in self._links_from(frame))][-1]
 
-class Locator:
-    """Old odometry still counts: some sources stop publishing while the robot stands still."""
+    def _to_root(self, frame: str, stamp: float) -> NDArray[np.float64]:
+        matrix = np.eye(4)
+        for link in self._links_from(frame):
+            matrix = link.matrix(stamp) @ matrix
+        return matrix
 
-    def __init__(self, node: BaseNode, transforms: Transforms, on_move: Callable[[], None]) -> None:
-        self._transforms, self._on_move = transforms, on_move
-        self._odometry: Odometry | None = None
-        node.listen(Odometry, "odom", self._take, qos_profile_sensor_data)
 
-    def position(self) -> Point:
-        if self._odometry is None:
-            raise InputError("no odometry has come on `odom`")
-        return self._transforms.on_map(
-            self._odometry.header, self._odometry.pose.pose.position, latest=True
-        )
-
-    def _take(self, odometry: Odometry) -> None:
-        position = odometry.pose.pose.position
-        require_coordinates("the pose", (position.x, position.y, position.z))
-        self._odometry = odometry
-        self._on_move()
+def _pose_of(transform: TransformStamped) -> tuple[float, ...]:
+    shift, turn = transform.transform.translation, transform.transform.rotation
+    pose = shift.x, shift.y, shift.z, turn.w, turn.x, turn.y, turn.z
+    require(
+        math.isfinite(sum(pose)) and abs(math.hypot(*pose[3:]) - 1) < 0.01,
+        f"the transform to {transform.child_frame_id!r} is not finite, or not a rotation",
+    )
+    return pose

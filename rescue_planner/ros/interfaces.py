@@ -39,15 +39,23 @@ def has_ros() -> bool:
 def ensure_interfaces() -> None:
     if not has_ros():
         raise ImportError(NO_ROS)
+    for name, source in missing_packages().items():
+        _load(name, built(name, source))
+
+
+def missing_packages() -> dict[str, Path]:
+    """The folder of definitions for each message package that is not installed."""
     stand_ins = share_folder() / "stand_ins"
     sources = {"rescue_planner": share_folder(), "nav2_msgs": stand_ins / _layout() / "nav2_msgs"}
     sources |= {folder.name: folder for folder in sorted((stand_ins / "common").iterdir())}
-    for name, source in sources.items():
-        if find_spec("rescue_planner.msg" if name == "rescue_planner" else name) is None:
-            _load(name, built(name, source))
+    return {
+        name: source
+        for name, source in sources.items()
+        if find_spec("rescue_planner.msg" if name == "rescue_planner" else name) is None
+    }
 
 
-def built(name: str, source: Path) -> Path:
+def built(name: str, source: Path, quiet: bool = False) -> Path:
     """The prefix into which the package is installed. Nodes that start together build it once."""
     definitions = sorted(
         file for kind in ("msg", "srv", "action") for file in source.glob(f"{kind}/*.{kind}")
@@ -59,7 +67,8 @@ def built(name: str, source: Path) -> Path:
     with (folder / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (folder / "complete").exists():
-            print(f"Generating the {name} messages, which is needed only once ...", file=sys.stderr)
+            if not quiet:
+                print(f"Generating the {name} messages, needed only once ...", file=sys.stderr)
             _build(name, definitions, folder)
             (folder / "complete").touch()
     return folder / "install"
@@ -96,6 +105,7 @@ def _build(name: str, definitions: list[Path], folder: Path) -> None:
     environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{environment.get('PATH', '')}"
     settings = [f"-DCMAKE_INSTALL_PREFIX={folder / 'install'}", "-DCMAKE_INSTALL_RPATH=$ORIGIN"]
     settings += [f"-DPython3_EXECUTABLE={sys.executable}", "-DBUILD_TESTING=OFF"]
+    settings += [f"-DPYTHON_ONLY={'ROS_DISTRO' not in os.environ}"]
     jobs = str(len(os.sched_getaffinity(0)))
     with log.open("w") as output:
         for step in (

@@ -1,5 +1,6 @@
 """What the launch files share."""
 
+import os
 import tempfile
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -54,6 +55,8 @@ def isolated(domain_id: str) -> list[SetEnvironmentVariable]:
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
         "ROS_HOME": home,
     }
+    if os.environ.get("ROS_DISTRO") == "humble":  # It knows no range, and later ones warn of this.
+        values["ROS_LOCALHOST_ONLY"] = "1"
     return [SetEnvironmentVariable(name, value) for name, value in values.items()]
 
 

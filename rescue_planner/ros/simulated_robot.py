@@ -8,14 +8,14 @@ from typing import Any
 from geometry_msgs.msg import PoseStamped, TransformStamped
 from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses
 from nav_msgs.msg import Odometry
-from rclpy.action import ActionServer, CancelResponse
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from std_msgs.msg import Header, String
 from tf2_msgs.msg import TFMessage
 
 import rescue_planner.msg as msg
 from rescue_planner.model.geometry import Pose
 from rescue_planner.ros.conversions import pose_from, pose_message
-from rescue_planner.ros.navigator import ACTIONS
+from rescue_planner.ros.nav2.actions import ACTIONS
 from rescue_planner.ros.node import LATCHED, BaseNode
 from rescue_planner.simulation.follower import NO_VALID_PATH, Errand, Follower
 from rescue_planner.simulation.world import World
@@ -47,6 +47,7 @@ class SimulatedRobot:
                 f"{namespace}/{name}",
                 partial(_conclude, Errand((), through, ended=True, aborted=True)),
                 handle_accepted_callback=partial(self._begin, through),
+                goal_callback=lambda _: GoalResponse.ACCEPT if body.active else GoalResponse.REJECT,
                 cancel_callback=lambda _: CancelResponse.ACCEPT,
                 result_timeout=10,
             )
@@ -103,14 +104,18 @@ def _conclude(errand: Errand, handle: Any) -> Any:
         handle.canceled()
     elif errand.aborted:
         handle.abort()
+        if hasattr(result, "error_code"):
+            result.error_code = errand.code
     else:
         handle.succeed()
         if not errand.through:
-            result.missed_waypoints = [missed_entry(index, pose) for index, pose in errand.missed]
+            result.missed_waypoints = [
+                missed_entry(index, pose, errand.code) for index, pose in errand.missed
+            ]
     return result
 
 
-def missed_entry(index: int, pose: Pose) -> Any:
+def missed_entry(index: int, pose: Pose, code: int = NO_VALID_PATH) -> Any:
     """In the layout of whichever Nav2 is installed."""
     layout, stamped = (
         FollowWaypoints.Result.get_fields_and_field_types()["missed_waypoints"],
@@ -122,10 +127,10 @@ def missed_entry(index: int, pose: Pose) -> Any:
             waypoint_status=status.FAILED,
             waypoint_index=index,
             waypoint_pose=stamped,
-            error_code=NO_VALID_PATH,
+            error_code=code,
         )
     if "MissedWaypoint" in layout:
         return import_module("nav2_msgs.msg").MissedWaypoint(
-            index=index, goal=stamped, error_code=NO_VALID_PATH
+            index=index, goal=stamped, error_code=code
         )
     return index

@@ -1,16 +1,36 @@
-"""A robot under Nav2's waypoint follower, with the habits that mislead its clients."""
+"""A robot under Nav2's two navigators, with the habits that mislead their clients.
+
+A ground robot takes as long as one under Nav2's regulated pure pursuit with default parameters,
+which `make test-nav2` checks.
+"""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.geometry import Point, Pose, bearing, between
+from rescue_planner.model.geometry import Point, Pose, angle_between, bearing, between
 
 TURN_RATE = 1.5
+"""Radians a second when turning on the spot."""
+CURVE_TIME = 0.4
+"""Seconds lost for each radian that is turned while rolling."""
+SHARP_TURN = 0.785
+"""Radians. The controller turns on the spot until no more than this is left."""
+START_DELAY = 0.3
+"""Seconds for the behaviour tree and the planner to get the robot going."""
+APPROACH = 0.6
+"""Metres from the stop within which the speed falls in step with the distance."""
+GOAL_TOLERANCE = 0.25
 PAUSE = 0.2
-"""Seconds at each waypoint, as in Nav2's stock parameters."""
-NO_VALID_PATH = 208
+"""Seconds at each waypoint."""
+PRUNE_PERIOD, PRUNE_RADIUS = 3.0, 0.7
+"""Every so many seconds, the poses within so many metres count as passed, and no others."""
+COSTMAP_RANGE = 25.0
+"""Metres from the robot to the edge of the rolling costmap that is used where there is no map."""
+GOAL_OFF_COSTMAP, NO_VALID_PATH = 204, 208
+THROUGH_CODES = 100
+"""What the planner's error codes are higher by for a goal through poses."""
 
 Planner = Callable[[Agent, Point, Point], list[Point]]
 """The points after the start, or none if there is no way."""
@@ -24,75 +44,156 @@ class Errand:
     through: bool
     missed: list[tuple[int, Pose]] = field(default_factory=list)
     index: int = 0
+    """Of the pose that the robot is heading for."""
+    pruned: int = 0
+    """How many poses Nav2 has seen the robot pass."""
+    code: int = 0
     ended: bool = False
     aborted: bool = False
 
 
 class Follower:
+    """UAVs and teams have none of Nav2's habits, and simply go from pose to pose."""
+
     def __init__(self, agent: Agent, planner: Planner) -> None:
-        self.agent, self._planner = agent, planner
+        self.agent = agent
         self.pose = Pose(*agent.position)
         self.errand: Errand | None = None
         self.broken = False
+        self.active = True
+        """False during an outage of Nav2, in which goals are rejected."""
+        self.costmap_range = math.inf
+        self.needs_lookahead = agent.kind == "robot"
+        """Whether it overlooks passed poses, and has a costmap that ends, as Nav2 does.
+
+        A client can make up for both only if it hears from the robot every few metres.
+        """
+        self._planner = planner
+        self._has_wheels = agent.kind == "robot"
         self._way: list[Point] | None = None
         self._resting = 0.0
+        self._until_pruning = PRUNE_PERIOD
 
     def start(self, poses: Sequence[Pose], through: bool) -> Errand:
         """A goal that is replaced ends aborted, and leaves its missed waypoints to the next."""
-        replaced, errand = self.errand, Errand(poses, through)
+        replaced = self.errand
         self.stop()
+        self.errand = Errand(poses, through)
         if replaced is not None and not (through or replaced.through):
-            errand.missed = replaced.missed
-        self.errand = errand
-        return errand
+            self.errand.missed = replaced.missed
+        if self._has_wheels and not (replaced and replaced.through and through):
+            self._resting = START_DELAY
+            self._until_pruning = 0.0
+        return self.errand
 
     def stop(self) -> None:
         if self.errand is not None:
             self.errand.ended = self.errand.aborted = True
-        self.errand, self._way = None, None
+        self.errand = None
+        self._way = None
 
     def rethink(self) -> None:
+        """Plans the way again, as the costmap has changed."""
         self._way = None
 
     def advance(self, seconds: float, slowness: float = 1.0) -> None:
+        if not self.active:
+            self.stop()
+        if self.errand and self.errand.through and self.needs_lookahead:
+            self._prune(self.errand, seconds)
         while seconds > 0 and (errand := self.errand) and not self.broken:
             if self._resting > 0:
-                seconds, self._resting = seconds - self._resting, max(self._resting - seconds, 0.0)
+                rested = min(seconds, self._resting)
+                self._resting -= rested
+                seconds -= rested
             elif errand.index == len(errand.poses):
-                errand.ended, self.errand = True, None
+                errand.ended = True
+                self.errand = None
             elif self._way is None:
                 self._plan(errand)
             elif self._way:
-                seconds = self._drive(
-                    self._way, seconds, self.agent.speed / slowness, errand.through
-                )
-            elif errand.through or (seconds := self._turn(errand.poses[errand.index].yaw, seconds)):
-                errand.index, self._way = errand.index + 1, None
-                self._resting = 0.0 if errand.through else PAUSE
+                seconds = self._drive(errand, self._way, seconds, self.agent.speed / slowness)
+            elif seconds := self._settle(errand, seconds):
+                errand.index += 1
+                self._way = None
+
+    def _prune(self, errand: Errand, seconds: float) -> None:
+        self._until_pruning -= seconds
+        if self._until_pruning > 0:
+            return
+        self._until_pruning = PRUNE_PERIOD
+        for pose in errand.poses[errand.pruned : -1]:
+            if math.dist(pose.position, self.pose.position) > PRUNE_RADIUS:
+                break
+            errand.pruned += 1
+        if errand.index != errand.pruned and errand.index < len(errand.poses):
+            errand.index = errand.pruned
+            self._way = None
 
     def _plan(self, errand: Errand) -> None:
-        goal = errand.poses[errand.index]
-        self._way = self._planner(self.agent, self.pose.position, goal.position) or None
-        if self._way is None and errand.through:
+        here, goal = self.pose.position, errand.poses[errand.index]
+        wanted = errand.poses[errand.index :] if errand.through else [goal]
+        reach = self.costmap_range if self.needs_lookahead else math.inf
+        in_range = all(math.dist(here, pose.position) <= reach for pose in wanted)
+        self._way = (in_range and self._planner(self.agent, here, goal.position)) or None
+        if self._way is not None:
+            return
+        errand.code = NO_VALID_PATH if in_range else GOAL_OFF_COSTMAP
+        if errand.through:
+            errand.code += THROUGH_CODES
             self.stop()
-        elif self._way is None:
+        else:
             errand.missed.append((errand.index, goal))
             errand.index += 1
 
-    def _drive(self, way: list[Point], seconds: float, speed: float, rolling: bool) -> float:
-        """Returns the seconds left over, as does `_turn`."""
-        here, gap = self.pose.position, math.dist(self.pose.position, way[0])
-        yaw = bearing(here, way[0]) if gap > 0.05 else self.pose.yaw
-        seconds = seconds if rolling else self._turn(yaw, seconds)
-        if seconds * speed >= gap:
-            self.pose = Pose(*way.pop(0), yaw)
-            return seconds - gap / speed
+    def _drive(self, errand: Errand, way: list[Point], seconds: float, speed: float) -> float:
+        """Returns the seconds left over, as do `_settle` and `_turn`."""
+        here = self.pose.position
+        gap = math.dist(here, way[0])
+        if gap > 0.05:
+            seconds = self._steer(bearing(here, way[0]), seconds)
+        stops_here = len(way) == 1 and not (errand.through and errand.index < len(errand.poses) - 1)
+        if self._has_wheels and stops_here:
+            left, seconds = _approach(gap, seconds, speed)
+        else:
+            left = max(gap - seconds * speed, 0.0)
+            seconds = max(seconds - gap / speed, 0.0)
+        self.pose = Pose(*between(way[0], here, left / gap if gap else 0.0), self.pose.yaw)
         if seconds > 0:
-            self.pose = Pose(*between(here, way[0], seconds * speed / gap), yaw)
-        return 0.0
+            del way[0]
+        at_last_pose = math.dist(self.pose.position, errand.poses[-1].position) < GOAL_TOLERANCE
+        if self._has_wheels and errand.through and at_last_pose:
+            errand.index = len(errand.poses) - 1  # However much of the path is left.
+            way.clear()
+        return seconds
 
-    def _turn(self, yaw: float, seconds: float) -> float:
-        angle = math.remainder(yaw - self.pose.yaw, math.tau)
-        turned = math.copysign(min(abs(angle), seconds * TURN_RATE), angle)
-        self.pose = self.pose._replace(yaw=self.pose.yaw + turned)
-        return max(seconds - abs(angle) / TURN_RATE, 0.0)
+    def _steer(self, yaw: float, seconds: float) -> float:
+        if not self._has_wheels:
+            return self._turn(yaw, seconds, math.inf)
+        seconds = self._turn(yaw, seconds, min(TURN_RATE, self.agent.turn_rate), SHARP_TURN)
+        return self._turn(yaw, seconds, min(1 / CURVE_TIME, self.agent.turn_rate))
+
+    def _settle(self, errand: Errand, seconds: float) -> float:
+        if not self._has_wheels or (errand.through and errand.index < len(errand.poses) - 1):
+            return seconds
+        yaw = errand.poses[errand.index].yaw
+        seconds = self._turn(yaw, seconds, min(TURN_RATE, self.agent.turn_rate))
+        if seconds > 0 and not errand.through:
+            self._resting = PAUSE
+        return seconds
+
+    def _turn(self, yaw: float, seconds: float, rate: float, tolerance: float = 0.0) -> float:
+        angle = angle_between(self.pose.yaw, yaw)
+        wanted = max(abs(angle) - tolerance, 0.0)
+        turned = min(wanted, seconds * rate) if seconds > 0 else 0.0
+        self.pose = self.pose._replace(yaw=self.pose.yaw + math.copysign(turned, angle))
+        return max(seconds - wanted / rate, 0.0)
+
+
+def _approach(gap: float, seconds: float, speed: float) -> tuple[float, float]:
+    """The metres and the seconds that are left after closing in on a stop."""
+    cruising = min(max(gap - APPROACH, 0.0) / speed, seconds)
+    gap -= cruising * speed
+    seconds -= cruising
+    slowing = min(math.log(max(gap / GOAL_TOLERANCE, 1.0)) * APPROACH / speed, seconds)
+    return gap * math.exp(-slowing * speed / APPROACH), seconds - slowing

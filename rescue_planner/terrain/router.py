@@ -5,11 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from rescue_planner.compiled import Flags, Floats, Ints
-from rescue_planner.model.geometry import Point
+from rescue_planner.model.geometry import SHORTEST_LEG, Point
 from rescue_planner.model.site import Site
+from rescue_planner.terrain.clearance import move_off_the_walls
 from rescue_planner.terrain.floor import Floor
 from rescue_planner.terrain.roadmap import build_roadmap, link_to_nodes
-from rescue_planner.terrain.trees import NOWHERE, Forest, Places, cut_off, grow_tree, prune
+from rescue_planner.terrain.trees import (
+    NOWHERE,
+    Forest,
+    Places,
+    cut_off,
+    grow_tree,
+    prune,
+    turning_to,
+)
 
 
 class Router:
@@ -40,14 +49,27 @@ class Router:
         self._fill()
         return np.asarray(self._costs[np.ix_(slots, slots)] * self.floor.grid.resolution)
 
-    def path(self, start: int, end: int) -> list[Point]:
-        """The waypoints between two cells of the last table; none if there is no path."""
+    def turning(self, cells: Sequence[int]) -> Floats:
+        """The radians by which each path of the last table of `distances` turns."""
+        slots = np.searchsorted(self._cells, cells)
+        shortest = SHORTEST_LEG / self.floor.grid.resolution
+        angles = turning_to(self._forest, self.floor.ground.width, shortest)
+        return np.asarray(np.append(angles, 0.0)[self._tips[np.ix_(slots, slots)]])
+
+    def path(self, start: int, end: int, clearance: float = 0.0) -> list[Point]:
+        """The waypoints between two cells of the last table; none if there is no path.
+
+        Where there is room, its corners keep `clearance` metres more from the walls.
+        """
         waypoint = self._tips[tuple(np.searchsorted(self._cells, (start, end)))]
         cells = [start] if start == end else []
         while waypoint != NOWHERE:
             cells.append(int(self._forest.cells[waypoint]))
             waypoint = self._forest.parents[waypoint]
-        return list(map(self.floor.centre, cells if cells[:1] == [start] else cells[::-1]))
+        path = np.array(cells if cells[:1] == [start] else cells[::-1], np.int64)
+        if clearance:
+            move_off_the_walls(self.floor.ground, path, clearance / self.floor.grid.resolution)
+        return list(map(self.floor.centre, path.tolist()))
 
     def _forget(self) -> None:
         self._cells: Ints = np.empty(0, np.int32)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.compiled import Flags, Floats, Ints, allocating_kernel, kernel
-from rescue_planner.terrain.ground import Ground, line_cost
+from rescue_planner.terrain.ground import Ground, line_cost, offset
 from rescue_planner.terrain.roadmap import Links, Roadmap
 
 NOWHERE = -1
@@ -183,3 +183,21 @@ def prune(forest: Forest, tips: Ints) -> Forest:
             if waypoint != NOWHERE:
                 references[index] = numbers[waypoint]
     return Forest(cells, parents)
+
+
+@allocating_kernel
+def turning_to(forest: Forest, width: int, shortest_leg: float) -> Floats:
+    """For each waypoint, the radians by which the path from its root turns."""
+    angles = np.zeros(len(forest.cells))
+    yaws = np.full(len(forest.cells), math.nan)
+    for waypoint, parent in enumerate(forest.parents):
+        if parent == NOWHERE:
+            continue
+        angles[waypoint] = angles[parent]
+        yaws[waypoint] = yaws[parent]
+        run, rise = offset(width, forest.cells[parent], forest.cells[waypoint])
+        if math.hypot(run, rise) >= shortest_leg:
+            yaws[waypoint] = math.atan2(rise, run)
+            if not math.isnan(yaws[parent]):
+                angles[waypoint] += math.acos(math.cos(yaws[waypoint] - yaws[parent]))
+    return angles

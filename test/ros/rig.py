@@ -85,8 +85,8 @@ class Bench:
         self.until(future.done)
         return future.result()
 
-    def until(self, condition):
-        give_up = time.monotonic() + PATIENCE
+    def until(self, condition, patience=PATIENCE):
+        give_up = time.monotonic() + patience
         while not (result := condition()):
             assert time.monotonic() < give_up, self.log
             assert not any(process.poll() for process in self.processes), self.log

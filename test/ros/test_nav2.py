@@ -14,7 +14,7 @@ from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Kind
 from rescue_planner.onboard.drive import Goal
 from rescue_planner.ros.conversions import route_message
-from rescue_planner.ros.navigator import Navigator
+from rescue_planner.ros.nav2.actions import Actions
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.simulated_robot import missed_entry
 
@@ -63,7 +63,9 @@ def test_a_route_is_delivered_once_when_nav2_becomes_active(bench):
     late.rejecting = True
     for robot in (late, other):
         robot.send(rescue("a", 5.0, 0.0))
-    bench.until(lambda: other.goals and late.rejections >= 20)
+    bench.until(
+        lambda: other.goals and late.rejections >= 3 and "rejects" in late.statuses[-1].fault
+    )
     late.rejecting = False
     bench.until(lambda: late.goals)
     bench.after_more(late.statuses, 10)
@@ -116,7 +118,7 @@ def test_a_thousand_sends_and_cancels_leave_nothing_stuck(bench):
     robot, node, ended = Puppet(bench, "robot"), BaseNode("agent", "robot"), []
     robot.instant = True
     bench.executor.add_node(node)
-    navigator = Navigator(node, lambda goal, _: ended.append(goal))
+    navigator = Actions(node, lambda goal, *_: ended.append(goal))
     for number in range(1000):
         goal = Goal((Pose(float(number), 0.0),), through=number % 3 == 0)
         bench.until(lambda goal=goal: navigator.pursue(goal) or not navigator.is_idle)

@@ -1,0 +1,64 @@
+"""Where a robot really went during one drive, and what that says about the planned way."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from rescue_planner.model.geometry import (
+    Point,
+    corners_of,
+    distance_to_leg,
+    path_length,
+    samples_along,
+)
+
+SPACING = 0.25
+"""Metres between the points that are kept."""
+TOLERANCE = 0.05
+"""Metres by which a reported track may differ from the true one."""
+DETOUR_SHARE, DETOUR_METRES = 0.3, 3.0
+"""A drive that is longer than planned by both together went round something."""
+ON_THE_WAY = 1.0
+"""Metres by which Nav2's own path may differ from the planned one through the same passages."""
+SIGHT = 3.0
+"""Metres ahead within which an obstacle makes a robot stop; Nav2 marks them from 2.5."""
+
+
+class Track:
+    """A thinned record of poses."""
+
+    def __init__(self, now: float, position: Point) -> None:
+        self._times = [now]
+        self._points = [position]
+        self._latest = now, position
+
+    def add(self, now: float, position: Point) -> None:
+        if position != self._latest[1]:
+            self._latest = now, position
+        if math.dist(position, self._points[-1]) >= SPACING:
+            self._times.append(now)
+            self._points.append(position)
+
+    def rows(self) -> tuple[tuple[float, float, float], ...]:
+        """As few rows of (t, x, y) as show every turn."""
+        times = [*self._times, self._latest[0]]
+        points = [*self._points, self._latest[1]]
+        return tuple((times[index], *points[index]) for index in corners_of(points, TOLERANCE))
+
+    def is_detour_from(self, way: Sequence[Point]) -> bool:
+        return path_length(self._points) > (1 + DETOUR_SHARE) * path_length(way) + DETOUR_METRES
+
+    def where_it_left(self, way: Sequence[Point]) -> tuple[Point, ...]:
+        """The stretch of `way` just beyond the last point that the robot came to.
+
+        Nothing, if it came to the end, or never set out: then the cause could lie anywhere.
+        """
+        legs = list(pairwise((x, y) for _, x, y in self.rows()))
+        samples = samples_along(way, SPACING)
+        margin = round(ON_THE_WAY / SPACING)
+        for index, sample in enumerate(samples):
+            if all(distance_to_leg(sample, *leg) > ON_THE_WAY for leg in legs):
+                reached = index - margin
+                stretch = samples[reached : reached + round(SIGHT / SPACING) + 1]
+                return tuple(stretch) if reached > margin else ()
+        return ()

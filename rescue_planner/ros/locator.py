@@ -1,0 +1,47 @@
+"""Where the robot is on the map."""
+
+from collections.abc import Callable
+
+from geometry_msgs.msg import Point as PointMessage
+from nav_msgs.msg import Odometry
+from rclpy.qos import qos_profile_sensor_data
+
+from rescue_planner.model.checks import InputError, require_coordinates
+from rescue_planner.model.geometry import Point
+from rescue_planner.ros.frames import Transforms
+from rescue_planner.ros.node import BaseNode
+from rescue_planner.ros.parameters import Body
+
+
+class Locator:
+    """Takes the pose from tf, as Nav2 does, and from `odom` only where tf lacks the robot's base.
+
+    The two differ when a filter publishes the transform. Old poses still count, since some
+    sources stop publishing while the robot stands still.
+    """
+
+    def __init__(self, node: BaseNode, transforms: Transforms, on_move: Callable[[], None]) -> None:
+        self._transforms = transforms
+        self._on_move = on_move
+        self._base_frame = node.declared(Body).base_frame.strip("/")
+        self._odometry: Odometry | None = None
+        node.listen(Odometry, "odom", self._take, qos_profile_sensor_data)
+
+    def position(self) -> Point:
+        odometry = self._odometry
+        bases = [odometry.child_frame_id if odometry else "", "base_link", "base_footprint"]
+        for frame in [self._base_frame] if self._base_frame else bases:
+            if self._transforms.reaches_map(frame):
+                return self._transforms.on_map(frame, PointMessage())
+        if odometry is None or self._base_frame:
+            raise InputError(
+                f"tf has no way from {self._base_frame or 'base_link'!r} to the map, "
+                "as before an initial pose is set"
+            )
+        return self._transforms.on_map(odometry.header.frame_id, odometry.pose.pose.position)
+
+    def _take(self, odometry: Odometry) -> None:
+        position = odometry.pose.pose.position
+        require_coordinates("the pose", (position.x, position.y, position.z))
+        self._odometry = odometry
+        self._on_move()

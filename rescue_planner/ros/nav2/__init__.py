@@ -1,0 +1,1 @@
+"""The navigator for robots that run Nav2."""

@@ -1,0 +1,29 @@
+"""What Nav2's own planner would do, on the map as it truly is."""
+
+import math
+
+from rescue_planner.model.geometry import Point
+from rescue_planner.terrain.ground import line_cost
+from rescue_planner.terrain.router import Router
+
+CLEARANCE = 0.35
+"""Metres between the robot and a corner, as the stock inflation gives."""
+TOLERANCE = 0.5
+"""Metres. A goal in an obstacle is moved by up to this much, and still succeeds."""
+
+
+def way_on(router: Router, start: Point, goal: Point) -> list[Point]:
+    """The points after the start, or none if there is no way."""
+    floor = router.floor
+    first, last = floor.entry(start), floor.entry(goal)
+    if first is None or last is None:
+        return []
+    if math.dist(floor.centre(last), goal) > TOLERANCE + floor.grid.resolution:
+        return []
+    lead_in = [] if first == floor.cell_at(start) else [floor.centre(first)]
+    end = goal if last == floor.cell_at(goal) else floor.centre(last)
+    if line_cost(floor.ground, first, last) < math.inf:
+        return [*lead_in, end]
+    router.distances([first, last])
+    path = router.path(first, last, CLEARANCE)
+    return [*lead_in, *path[1:-1], end] if path else []

@@ -1,0 +1,62 @@
+"""An executor, wired to a simulated body as the agent node wires it to Nav2."""
+
+from typing import TYPE_CHECKING
+
+from rescue_planner.model.events import Outcome
+from rescue_planner.model.link import Status
+from rescue_planner.onboard.drive import Goal, Limits
+from rescue_planner.onboard.executor import Executor
+from rescue_planner.onboard.lookahead import Lookahead
+from rescue_planner.simulation.follower import Errand, Follower
+
+if TYPE_CHECKING:
+    from rescue_planner.simulation.world import World
+
+
+class Robot:
+    def __init__(self, body: Follower, world: "World") -> None:
+        self.body = body
+        self.executor = Executor(body.agent, Limits())
+        self._world = world
+        self._lookahead = Lookahead(Limits())
+        self._stretch: Goal | None = None
+        self._errand: Errand | None = None
+
+    def step(self) -> None:
+        executor, world = self.executor, self._world
+        told = len(executor.memory.news)
+        if not self.body.active:
+            self._stretch = self._errand = None
+        if executor.goal and self._errand and self._errand.ended:
+            self._hear_result(executor.goal)
+        while release := executor.step(world.now, self.body.pose.position, self._fault):
+            world.drop(self.body.agent.id, release.id)
+            executor.confirm_drop(release.id)
+        for news in executor.memory.news[told:]:
+            if isinstance(news, Outcome):
+                world.witness(news)
+        if self.body.active and (stretch := self._stretch_of(executor.goal)) is not self._stretch:
+            self._stretch = stretch
+            if stretch is None:
+                self.body.stop()
+                self._errand = None
+            else:
+                poses = stretch.poses[-1:] if stretch.any_way else stretch.poses
+                self._errand = self.body.start(poses, stretch.through or len(poses) > 1)
+
+    def status(self) -> Status:
+        return self.executor.status(self._world.now, self.body.pose.position, self._fault)
+
+    @property
+    def _fault(self) -> str:
+        return "" if self.body.active else "Nav2 is not active"
+
+    def _hear_result(self, goal: Goal) -> None:
+        """The end of one stretch is not the end of the goal, if another follows."""
+        if self._stretch_of(goal) is self._stretch:
+            self.executor.goal_ended(goal, self._world.now, "Nav2 has finished")
+
+    def _stretch_of(self, goal: Goal | None) -> Goal | None:
+        if self.body.needs_lookahead:
+            return self._lookahead.stretch(goal, self.body.pose.position)
+        return goal
