@@ -142,9 +142,11 @@ class RescueProblem:
     """By agent id. Agents that are not listed set out at time 0."""
     land: Land | None = None
     """Obstacles and slopes where there is no map."""
+    clearance: float = 0.0
+    """Metres that paths on a map keep between a robot and a corner, where there is room."""
 
     def __post_init__(self) -> None:
-        require_not_negative(reach=self.reach, margin=self.margin)
+        require_not_negative(reach=self.reach, margin=self.margin, clearance=self.clearance)
         require_fleet(self.agents, located=self.distances is None)
         require_unique("survivors and depots", (stop.id for stop in self.stops))
         for what, count, limit in (
