@@ -4,10 +4,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from rescue_planner.cli.results import print_written, require_outputs
+from rescue_planner.formats.coordinates import FORMS, format_position
 from rescue_planner.formats.files import write_text
 from rescue_planner.formats.journal import is_journal
 from rescue_planner.formats.plans import read_plan_and_backdrop
-from rescue_planner.formats.projection import to_geo
 from rescue_planner.formats.recovery import replay
 from rescue_planner.model.geometry import Point
 from rescue_planner.plots.page import page_of
@@ -17,6 +17,7 @@ from rescue_planner.views.plans import scene_of
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="a plan or a journal")
     parser.add_argument("--output", type=Path, default=Path("report.html"), metavar="FILE")
+    parser.add_argument("--coordinates", choices=FORMS, help="in place of the scenario's choice")
 
 
 def run(options: Namespace) -> None:
@@ -28,10 +29,8 @@ def run(options: Namespace) -> None:
     has_positions = any(len(crew.track) for crew in scene.crews)
 
     def locate(point: Point) -> str:
-        if scene.origin is None:
-            return f"x {point[0]:.1f}, y {point[1]:.1f}" if has_positions else ""
-        place = to_geo(scene.origin, point)
-        return f"{place.lat:.5f}, {place.lon:.5f}"
+        form = options.coordinates or scene.coordinates
+        return format_position(point, scene.origin, form) if has_positions else ""
 
     write_text(options.output, page_of(scene, locate))
     print_written(options.output)
