@@ -91,6 +91,23 @@ def _compile(function: Function, **options: object) -> Function:
     return cast(Function, call)
 
 
+def on_first_compilation(say: Callable[[str], object]) -> None:
+    """Has `say` called once, if a kernel turns out not to be in the cache."""
+
+    class Listener(numba.core.event.Listener):  # type: ignore[misc]
+        has_spoken = False
+
+        def on_start(self, _: object) -> None:
+            if not self.has_spoken:
+                self.has_spoken = True
+                say("compiling, which takes a minute; `rescue-planner prepare` does it beforehand")
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    numba.core.event.register("numba:compile", Listener())
+
+
 def kernel(function: Function) -> Function:
     """Compiles a function that creates no arrays, and so need not count references to them.
 

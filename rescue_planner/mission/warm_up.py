@@ -1,7 +1,5 @@
 """Compiles or loads the rescue planner before anyone is waiting for it."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from rescue_planner import rescue
@@ -14,18 +12,30 @@ from rescue_planner.terrain.router import Atlas
 
 
 def warm_up() -> None:
+    warm_up_optimiser()
+    warm_up_maps()
+
+
+def warm_up_optimiser() -> None:
+    """Plans as a mission does. Outside one, so small a problem would be solved exactly."""
     survivors = tuple(
         Survivor(f"s{n}", (1.5 + n % 3 * 3, 1.5 + n // 3 * 3), 12.0) for n in range(9)
     )
     problem = RescueProblem(
         (Agent("r", (5.5, 5.5), 1.0),), survivors, progress={"r": Progress(0.0)}
     )
-    cells, atlas = np.zeros((10, 10), np.int8), Atlas()
-    rescue.solve(problem, Budget(iterations=10))  # So few that the greedy start is needed.
-    for wall in range(2):
-        cells[3, wall : wall + 3] = OCCUPIED
-        rescue.solve(
-            replace(problem, site=Site(Grid(cells.copy(), 1.0))),
-            Budget(iterations=100),
-            atlas=atlas,
-        )
+    for iterations in (10, 100):  # The first are so few that the greedy start is needed.
+        rescue.solve(problem, Budget(iterations=iterations))
+
+
+def warm_up_maps() -> None:
+    """Finds a way round a wall, and again when the wall has grown."""
+    cells = np.zeros((10, 10), np.int8)
+    atlas = Atlas()
+    for length in (3, 4):
+        cells[3, :length] = OCCUPIED
+        router = atlas.router(Site(Grid(cells.copy(), 1.0)), 0.0)
+        stands = [router.floor.stand((1.5, y), 1.0, {1}) or 0 for y in (1.5, 5.5)]
+        router.distances(stands)
+        router.turning(stands)
+        router.path(stands[0], stands[1], clearance=1.0)

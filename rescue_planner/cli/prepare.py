@@ -1,0 +1,56 @@
+"""`rescue-planner prepare`: does at installation what would otherwise hold up the first mission."""
+
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from functools import partial
+from multiprocessing import get_context
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from rescue_planner.folders import share_folder
+from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.mission.planners import planner
+from rescue_planner.mission.warm_up import warm_up_maps, warm_up_optimiser
+from rescue_planner.model.budget import Budget
+from rescue_planner.ros.interfaces import built, has_ros, missing_packages
+
+EXAMPLES = "search.yaml", "team_search.yaml", "rescue.yaml"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--no-messages", action="store_true", help="leave the ROS messages to colcon"
+    )
+
+
+def run(options: Namespace) -> None:
+    jobs: dict[str, Callable[[], object]] = {
+        "the rescue optimiser": warm_up_optimiser,
+        "paths on maps": warm_up_maps,
+        **{f"the planner of {name}": partial(_plan, name) for name in EXAMPLES},
+    }
+    if has_ros() and not options.no_messages:
+        for name, source in missing_packages().items():
+            jobs[f"the {name} messages"] = partial(built, name, source, quiet=True)
+    console = Console(stderr=True)
+    columns = "compiling", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    cores = len(os.sched_getaffinity(0))
+    with (
+        Progress(*columns, console=console, disable=not console.is_terminal) as progress,
+        ProcessPoolExecutor(min(cores, len(jobs)), get_context("spawn")) as pool,
+    ):
+        names = {pool.submit(job): name for name, job in jobs.items()}
+        for count, future in enumerate(progress.track(as_completed(names), len(names)), 1):
+            future.result()
+            if not console.is_terminal:
+                print(f"[{count}/{len(names)}] compiled {names[future]}", file=sys.stderr)
+
+
+def _plan(example: str) -> None:
+    scenario = read_scenario(share_folder() / "examples" / example)
+    name = scenario.main_planner
+    planner(name).solve(getattr(scenario, name), Budget(0.2))
