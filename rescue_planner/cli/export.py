@@ -4,12 +4,17 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from rescue_planner.cli.results import print_written
+from rescue_planner.cli.results import print_written, say
 from rescue_planner.formats.exports import geojson, gpx, nav2, qgc
+from rescue_planner.formats.exports.routes import origin_of
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.plans import read_plan_and_backdrop
+from rescue_planner.formats.projection import Frame
+from rescue_planner.formats.rasters import read_elevation
+from rescue_planner.mavlink.autopilots import AUTOPILOTS
 from rescue_planner.model.checks import require, require_choice
 from rescue_planner.model.land import GeoPoint
+from rescue_planner.model.scene import Scene
 from rescue_planner.views.plans import scene_of
 
 
@@ -34,6 +39,16 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="M",
         help="qgc: where the plan has none (60)",
     )
+    parser.add_argument(
+        "--clearance",
+        type=float,
+        metavar="M",
+        help="qgc: the least height above the ground (30, or half the altitude if that is less)",
+    )
+    parser.add_argument("--autopilot", choices=AUTOPILOTS, default="px4", help="qgc (px4)")
+    parser.add_argument(
+        "--elevation", type=Path, metavar="FILE", help="qgc: a tile to use in place of the plan's"
+    )
 
 
 def run(options: Namespace) -> None:
@@ -53,8 +68,20 @@ def run(options: Namespace) -> None:
         )
         scene = replace(scene, crews=crews)
         if options.format == "qgc":
-            written = qgc.export(scene, options.output, options.altitude)
+            written = _export_flights(scene, options)
         else:
             writers = {"geojson": geojson.export, "gpx": gpx.export, "nav2": nav2.export}
             written = writers[options.format](scene, options.output)
     print_written(*written)
+
+
+def _export_flights(scene: Scene, options: Namespace) -> list[Path]:
+    if options.elevation:
+        frame = Frame()
+        frame.state(origin_of(scene))
+        scene = replace(scene, elevation=read_elevation(options.elevation, frame))
+    autopilot = AUTOPILOTS[options.autopilot]
+    flights = qgc.export(scene, options.output, options.altitude, options.clearance, autopilot)
+    for path, flight in flights.items():
+        say(f"{path.name}: {flight.briefing}")
+    return list(flights)

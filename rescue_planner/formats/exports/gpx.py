@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rescue_planner.formats.exports.routes import origin_of, waypoints_of, xml_safe
+from rescue_planner.formats.exports.routes import in_stages, origin_of, waypoints_of, xml_safe
 from rescue_planner.formats.files import write_text
 from rescue_planner.formats.projection import geo_library, to_geo
 from rescue_planner.model.geometry import Point
@@ -25,14 +25,16 @@ def export(scene: Scene, path: Path) -> list[Path]:
     ]
     document.waypoints = [gpx.GPXWaypoint(*at(point), name=xml_safe(name)) for name, point in marks]
     for crew in scene.crews:
-        route = gpx.GPXRoute(name=xml_safe(crew.agent.id))
-        for waypoint in waypoints_of(crew.tasks):
-            task, point = waypoint.task, gpx.GPXRoutePoint(*at(waypoint.position))
-            if waypoint.name:
-                times = f"{clock_time(begins(task))} to {clock_time(task.done_at)} {task.mode}"
-                point.name, point.description = xml_safe(waypoint.name), xml_safe(times.strip())
-            route.points.append(point)
-        document.routes += [route] if route.points else []
+        stages = in_stages(waypoints_of(crew.tasks))
+        for number, stage in enumerate(stages, 1):
+            route = gpx.GPXRoute(name=xml_safe(crew.agent.id + f"-{number}" * (len(stages) > 1)))
+            for waypoint in stage:
+                task, point = waypoint.task, gpx.GPXRoutePoint(*at(waypoint.position))
+                if waypoint.name:
+                    times = f"{clock_time(begins(task))} to {clock_time(task.done_at)} {task.mode}"
+                    point.name, point.description = xml_safe(waypoint.name), xml_safe(times.strip())
+                route.points.append(point)
+            document.routes.append(route)
     searched = {task.subject for crew in scene.crews for task in crew.tasks}
     for subarea in scene.with_role(Role.SUBAREA):
         if subarea.label in searched:
