@@ -52,8 +52,8 @@ def climb_rate_of(agent: Agent) -> float:
 
 
 def take_off_seconds(agent: Agent, height: float) -> float:
-    """From the ground straight up to `height` metres."""
-    return SPOOLING + height / climb_rate_of(agent)
+    """From the ground straight up to `height` metres, before any change of speed takes effect."""
+    return SPOOLING + height / min(climb_rate_of(agent), CLIMB_RATE)
 
 
 def landing_seconds(height: float) -> float:

@@ -12,7 +12,10 @@ from rescue_planner.onboard.executor import Release
 if TYPE_CHECKING:
     from rescue_planner.ros.agent import Agent
 
-NAVIGATORS = {"nav2": "rescue_planner.ros.nav2.navigator:Nav2Navigator"}
+NAVIGATORS = {
+    "nav2": "rescue_planner.ros.nav2.navigator:Nav2Navigator",
+    "mavlink": "rescue_planner.ros.mavlink_navigator:MavlinkNavigator",
+}
 
 
 class Navigator(ABC):
@@ -43,6 +46,11 @@ class Navigator(ABC):
     def fault(self) -> str:
         """Why the robot cannot drive just now. Its work goes to others meanwhile."""
         return ""
+
+    @property
+    def battery(self) -> float | None:
+        """The share of the battery that is left, if the navigator is the one who knows."""
+        return None
 
     @property
     def is_manoeuvring(self) -> bool:

@@ -1,0 +1,151 @@
+"""One flight, from arming to landing: which mission is on board, and what the battery allows."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from rescue_planner.mavlink.items import Command, Item, Launch
+from rescue_planner.mavlink.missions import Drafter, Mission, shelved
+from rescue_planner.mavlink.vehicle import Vehicle
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.flight import (
+    DEFAULT_HEIGHT,
+    Stop,
+    Waypoint,
+    flight_seconds,
+    landing_seconds,
+)
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.land import GeoPoint
+from rescue_planner.model.parameters import parameter, require_in_range
+from rescue_planner.terrain.airspace import CLEARANCE, Airspace, UnsafeFlightError
+
+LOOK_AHEAD = 4.0
+"""Seconds of flight. A new mission begins that far on, so that the UAV need not turn back to it."""
+ARRIVED = 2.0
+"""Metres from a waypoint."""
+DRAIN_KNOWN_AFTER = 60.0
+"""Seconds of flight, before which a battery's whole percents say little about its drain."""
+BATTERY_PERIOD = 2.0
+
+
+@dataclass(frozen=True)
+class FlightRules:
+    """What the operator asks of every flight."""
+
+    altitude: float = parameter(DEFAULT_HEIGHT, "Metres above the ground, where a task has none", 2)
+    clearance: float = parameter(CLEARANCE, "Least metres above the ground, or half the height", 1)
+    hover_time: float = parameter(30.0, "Seconds that it waits for work before it flies home", 10)
+    battery_reserve: float = parameter(0.2, "The share of the battery to land with", 0, 0.9)
+    permission_time: float = parameter(120.0, "Seconds for which the word to take off holds", 1)
+
+    def __post_init__(self) -> None:
+        require_in_range(self)
+
+
+@dataclass(frozen=True)
+class Territory:
+    """The airspace, and where on Earth it is."""
+
+    airspace: Airspace
+    to_geo: Callable[[Point], GeoPoint]
+    to_map: Callable[[GeoPoint], Point]
+
+
+class Flight:
+    """Begins on the ground, at the place that the UAV will come back to."""
+
+    def __init__(
+        self, agent: Agent, rules: FlightRules, territory: Territory, vehicle: Vehicle
+    ) -> None:
+        self._rules = rules
+        self._territory = territory
+        self._vehicle = vehicle
+        airspace, position = territory.airspace, self.position
+        self.launch = Launch(position, airspace.ground(position), territory.to_geo)
+        self._drafter = Drafter(
+            agent, vehicle.autopilot, airspace, self.launch, rules.clearance, rules.hover_time
+        )
+        self.height = rules.altitude
+        """Metres above the ground at which it works now."""
+        self._stored: list[Item] = []
+        self._missions: list[Mission] = []
+        self._began_at = self._battery_checked_at = self._waiting_since = vehicle.uptime
+        self._battery_at_first = vehicle.battery
+        self._battery_is_low = False
+
+    @property
+    def position(self) -> Point:
+        assert self._vehicle.place is not None
+        return self._territory.to_map(self._vehicle.place)
+
+    @property
+    def mission(self) -> Mission | None:
+        """The one that is being flown. The autopilot says which, as a jump's answer can be lost."""
+        return next((m for m in self._missions if self._vehicle.item in m.numbers), None)
+
+    @property
+    def is_vertical(self) -> bool:
+        """Whether it is taking off or landing, neither of which is interrupted."""
+        command = self.mission.command_at(self._vehicle.item) if self.mission else None
+        return command in (Command.TAKE_OFF, Command.LAND)
+
+    def draft(self, stops: Sequence[Stop], lands: bool) -> tuple[list[Item], Mission]:
+        """The list to upload for a mission from here through `stops`, and that mission."""
+        takes_off, autopilot = not self._vehicle.armed, self._vehicle.autopilot
+        start = Stop(self.position, self.height) if takes_off else self._next_start()
+        mission = self._drafter.mission([start, *stops], takes_off, lands)
+        flown = None if takes_off else self.mission
+        self._stored, mission = shelved(autopilot, self._stored, flown, mission)
+        self._missions = [flown] if flown and not autopilot.swaps_missions_whole else []
+        self._waiting_since = math.inf
+        return self._stored, mission
+
+    def expect(self, mission: Mission) -> None:
+        """Notes that `mission` is on board, and about to be begun."""
+        self._missions.append(mission)
+
+    def waited(self) -> float | None:
+        """Seconds for which it has hovered at the end of its work; None if it is not there."""
+        mission, vehicle = self.mission, self._vehicle
+        if mission is None or vehicle.item < mission.first + mission.work_ends:
+            return None
+        end = mission.targets[mission.work_ends]
+        is_heading_there = vehicle.item == mission.first + mission.work_ends
+        if is_heading_there and math.dist(self.position, end.position) > ARRIVED:
+            return None
+        self._waiting_since = min(self._waiting_since, vehicle.uptime)
+        return vehicle.uptime - self._waiting_since
+
+    def must_return(self) -> bool:
+        """Whether the way home would now eat into the reserve, at the drain seen so far."""
+        vehicle = self._vehicle
+        if self._battery_is_low or vehicle.uptime - self._battery_checked_at < BATTERY_PERIOD:
+            return self._battery_is_low
+        self._battery_checked_at = vehicle.uptime
+        if vehicle.battery is not None and self._battery_at_first is not None:
+            flown = max(vehicle.uptime - self._began_at, DRAIN_KNOWN_AFTER)
+            needed = (self._battery_at_first - vehicle.battery) / flown * self._seconds_home()
+            self._battery_is_low = vehicle.battery - needed <= self._rules.battery_reserve
+        return self._battery_is_low
+
+    def return_height(self, mission: Mission) -> float:
+        """Metres above the launch at which a failsafe's straight way home clears the ground."""
+        path = [target.position for target in mission.targets]
+        clearance = min(self._rules.clearance, self.height / 2)
+        altitude = self._territory.airspace.return_altitude(self.launch.position, path, clearance)
+        return altitude - self.launch.altitude
+
+    def _next_start(self) -> Stop:
+        start = Waypoint(self.position, self.launch.altitude + self._vehicle.height)
+        if mission := self.mission:
+            start = mission.ahead(start, self._vehicle.item, LOOK_AHEAD * self._drafter.agent.speed)
+        height = start.altitude - self._territory.airspace.ground(start.position)
+        return Stop(start.position, max(height, 1.0))
+
+    def _seconds_home(self) -> float:
+        try:
+            way = self._drafter.way_home(Stop(self.position, self.height), self.height)
+        except UnsafeFlightError:  # It has strayed, and its mission will bring it back.
+            return 0.0
+        return flight_seconds(self._drafter.agent, way) + landing_seconds(self.height)

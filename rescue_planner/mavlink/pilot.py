@@ -1,0 +1,291 @@
+"""Keeps an autopilot flying what is wanted. It has no clock, thread or ROS in it.
+
+Three rules come before any errand. The UAV is armed only on the operator's word. Once a pilot or
+a failsafe has changed its mode, it is sent no more commands. And whenever the link dies, the
+mission on board ends in a landing.
+"""
+
+import logging
+import math
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from rescue_planner.mavlink import exchanges
+from rescue_planner.mavlink.exchanges import Exchange, NoAnswerError, RefusedError
+from rescue_planner.mavlink.flight import Flight, FlightRules, Territory
+from rescue_planner.mavlink.items import GRAB, GRIPPER, RELEASE, RELEASE_SECONDS, Command
+from rescue_planner.mavlink.link import SILENCE, Link
+from rescue_planner.mavlink.missions import Mission
+from rescue_planner.mavlink.vehicle import STREAMS, Message, Vehicle
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.checks import InputError, require
+from rescue_planner.model.flight import Stop
+from rescue_planner.model.geometry import Point
+from rescue_planner.terrain.airspace import UnsafeFlightError
+
+CLIMBING = 0.5
+"""Metres a second, up or down, that count as progress."""
+AFTER_A_REFUSAL = 5.0
+"""Seconds before anything else is tried."""
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Errand:
+    """Fly through `path`, and then hover or land."""
+
+    path: Sequence[Point]
+    height: float = 0.0
+    """Metres above the ground; 0 keeps the present height."""
+    lands: bool = False
+
+
+class Pilot:
+    """Set `errand` and `on_duty` as they change, and call `step` often.
+
+    `on_end` is told once of each errand that has been flown or cannot be, and why.
+    """
+
+    def __init__(
+        self,
+        link: Link,
+        agent: Agent,
+        rules: FlightRules,
+        territory: Territory,
+        on_end: Callable[[Errand, str], None],
+    ) -> None:
+        self.errand: Errand | None = None
+        """None means hovering where it is."""
+        self.on_duty = False
+        """Whether it is still needed in the air. If not, it flies home after `hover_time`."""
+        self._link = link
+        self._agent = agent
+        self._rules = rules
+        self._territory = territory
+        self._on_end = on_end
+        self._flight: Flight | None = None
+        self._exchange: Exchange[None] | None = None
+        self._releases: deque[Callable[[], None]] = deque()
+        self._on_board: Errand | None = None
+        self._ended: Errand | None = None
+        self._own_modes: tuple[int, ...] = ()
+        self._recall: Errand | None = None
+        self._yielded = False
+        self._permitted_until = self._streams_asked_at = -math.inf
+        self._return_height = 0.0
+
+    @property
+    def position(self) -> Point:
+        """Raises InputError while it is not known."""
+        vehicle = self._link.vehicle
+        if vehicle is None or not self._link.is_up:
+            raise InputError("no multirotor's autopilot is heard")
+        if vehicle.place is None or self._link.now - vehicle.located_at > SILENCE:
+            raise InputError("the autopilot reports no position")
+        return self._territory.to_map(vehicle.place)
+
+    @property
+    def battery(self) -> float | None:
+        """The share that is left, if the autopilot knows."""
+        return self._link.vehicle.battery if self._link.vehicle else None
+
+    @property
+    def has_landed(self) -> bool:
+        """Whether it is on the ground and disarmed, with its errand behind it."""
+        is_done = self.errand is None or self.errand is self._ended
+        return is_done and self._link.is_up and not self._vehicle.armed
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it has done all that it can to stop the UAV's work."""
+        return (
+            self._flight is None or not self._link.is_up or self._on_board in (None, self._recall)
+        )
+
+    @property
+    def is_talking(self) -> bool:
+        """Whether an exchange with the autopilot is under way."""
+        return self._exchange is not None
+
+    @property
+    def is_manoeuvring(self) -> bool:
+        """Whether it is taking off, climbing, taking a mission, or on its way to a landing."""
+        if self._flight is None:
+            return self.is_talking
+        lands = self._on_board is not None and self._on_board.lands
+        climbs = self._flight.is_vertical or abs(self._vehicle.climb) > CLIMBING
+        return lands or climbs or self.is_talking
+
+    @property
+    def fault(self) -> str:
+        """Why it cannot take work."""
+        if not self._link.is_up:
+            return "no multirotor's autopilot is heard"
+        if self._yielded:
+            return "a pilot or a failsafe has taken over"
+        if self._recall:
+            return "the battery is low, so it is returning for a swap"
+        if self._flight is None and self._link.now > self._permitted_until:
+            return "it is waiting for the operator's word to take off"
+        return ""
+
+    def permit_take_off(self) -> None:
+        """The operator's word, for one take-off soon. Raises InputError if there can be none."""
+        _ = self.position
+        require(not self._vehicle.armed, "the UAV is armed already")
+        require(
+            self.battery is None or self.battery > self._rules.battery_reserve,
+            "the battery is down to its reserve; swap it first",
+        )
+        self._yielded = False
+        self._permitted_until = self._link.now + self._rules.permission_time
+
+    def release(self, on_done: Callable[[], None]) -> None:
+        """Drops a sensor now or never, and calls `on_done` if the autopilot confirms it."""
+        if self._link.is_up and not self._yielded:
+            self._releases.append(on_done)
+
+    def step(self, now: float) -> None:
+        """`now` is in seconds, on any clock that does not jump."""
+        for message in self._link.receive(now):
+            if message.get_type() == "HEARTBEAT":
+                self._notice_who_flies()
+            self._advance(message)
+        if not self._link.is_up:
+            self._releases.clear()
+        elif self._exchange is None:
+            self._exchange = self._next_exchange()
+        self._advance(None)
+
+    @property
+    def _vehicle(self) -> Vehicle:
+        assert self._link.vehicle is not None
+        return self._link.vehicle
+
+    def _notice_who_flies(self) -> None:
+        vehicle = self._vehicle
+        if self._own_modes == (vehicle.autopilot.mission_mode.reported,) and not vehicle.armed:
+            log.info("the UAV has landed")
+            self._end(self._on_board, "the UAV has landed")
+            self._let_go()
+        elif vehicle.armed and vehicle.mode not in self._own_modes and not self._yielded:
+            log.warning("a pilot or a failsafe has the UAV, in mode %d", vehicle.mode)
+            self._yielded = True
+            self._let_go()
+
+    def _end(self, errand: Errand | None, why: str) -> None:
+        if errand is not None and errand is self.errand and errand is not self._ended:
+            self._ended = errand
+            self._on_end(errand, why)
+
+    def _let_go(self) -> None:
+        self._flight = self._exchange = self._on_board = self._recall = None
+        self._own_modes = ()
+        self._permitted_until = -math.inf
+        self._releases.clear()
+
+    def _advance(self, message: Message | None) -> None:
+        if self._exchange is not None:
+            try:
+                self._exchange.send(message)
+            except StopIteration:
+                self._exchange = None
+            except (NoAnswerError, RefusedError, UnsafeFlightError) as error:
+                log.warning("%s", error)
+                self._exchange = exchanges.pause(self._link, AFTER_A_REFUSAL)
+                next(self._exchange)
+
+    def _next_exchange(self) -> Exchange[None] | None:
+        now = self._link.now
+        is_over = self.errand is self._ended and self.errand is not self._on_board
+        errand = None if is_over else self.errand
+        if now - self._vehicle.located_at > SILENCE or self._streams_asked_at == -math.inf:
+            return self._ask_for_streams() if now - self._streams_asked_at > SILENCE else None
+        if self._yielded:
+            return None
+        if self._releases:
+            return self._work_gripper(self._releases.popleft())
+        if self._flight is None:
+            return self._take_off(errand) if errand and now <= self._permitted_until else None
+        return None if self._flight.is_vertical else self._next_mission(self._flight, errand)
+
+    def _next_mission(self, flight: Flight, errand: Errand | None) -> Exchange[None] | None:
+        if flight.must_return():
+            errand = self._recall = self._recall or Errand([flight.launch.position], lands=True)
+        if errand is not self._on_board:
+            return self._fly(flight, errand, _stops_of(errand, flight))
+        waited, mission = flight.waited(), flight.mission
+        if waited is None or mission is None:
+            return None
+        if mission.rest:
+            return self._fly(flight, errand, mission.rest)
+        if errand and errand.lands:
+            return None
+        self._end(errand, "the autopilot has flown it")
+        stays_up = self.on_duty and waited > self._rules.hover_time / 2
+        return self._fly(flight, errand, []) if stays_up else None
+
+    def _ask_for_streams(self) -> Exchange[None]:
+        self._streams_asked_at = self._link.now
+        for stream, hertz in STREAMS.items():
+            with suppress(RefusedError):
+                yield from exchanges.command(
+                    self._link, Command.SET_MESSAGE_INTERVAL, stream, 1e6 / hertz
+                )
+
+    def _take_off(self, errand: Errand) -> Exchange[None]:
+        link, autopilot = self._link, self._vehicle.autopilot
+        flight = Flight(self._agent, self._rules, self._territory, self._vehicle)
+        self._return_height = 0.0
+        try:
+            yield from self._fly(flight, errand, _stops_of(errand, flight))
+            yield from exchanges.select_mode(link, autopilot.arming_mode)
+            if self.errand is not errand or link.now > self._permitted_until:
+                return
+            self._flight = flight
+            self._permitted_until = -math.inf
+            self._own_modes = autopilot.arming_mode.reported, autopilot.mission_mode.reported
+            yield from exchanges.command(link, Command.ARM, 1)
+            yield from exchanges.heartbeat(link, lambda _: self._vehicle.armed)
+            yield from exchanges.command(link, Command.START_MISSION)
+            yield from exchanges.heartbeat(
+                link, lambda beat: beat.custom_mode == self._own_modes[1]
+            )
+            self._own_modes = self._own_modes[1:]
+        except (NoAnswerError, RefusedError):
+            self._let_go()
+            raise
+
+    def _fly(self, flight: Flight, errand: Errand | None, stops: Sequence[Stop]) -> Exchange[None]:
+        try:
+            items, mission = flight.draft(stops, lands=bool(errand and errand.lands))
+            yield from exchanges.store(self._link, items, mission.numbers)
+        except (RefusedError, UnsafeFlightError) as error:
+            self._end(errand, str(error))
+            raise
+        flight.expect(mission)
+        yield from exchanges.jump_to(self._link, mission.first)
+        self._on_board = errand
+        self._state_return_height(flight, mission)
+
+    def _state_return_height(self, flight: Flight, mission: Mission) -> None:
+        if (height := math.ceil(flight.return_height(mission))) > self._return_height:
+            self._return_height = height
+            parameter = self._vehicle.autopilot.return_parameter
+            log.info("a failsafe's return needs %d m above the take-off (%s)", height, parameter)
+
+    def _work_gripper(self, on_done: Callable[[], None]) -> Exchange[None]:
+        yield from exchanges.command(self._link, Command.GRIPPER, GRIPPER, RELEASE)
+        on_done()
+        yield from exchanges.pause(self._link, RELEASE_SECONDS)
+        yield from exchanges.command(self._link, Command.GRIPPER, GRIPPER, GRAB)
+
+
+def _stops_of(errand: Errand | None, flight: Flight) -> list[Stop]:
+    if errand is None:
+        return []
+    flight.height = errand.height or flight.height
+    return [Stop(point, flight.height) for point in errand.path]

@@ -1,0 +1,166 @@
+"""The navigator for a multirotor that runs PX4 or ArduPilot."""
+
+import logging
+import time
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from std_srvs.srv import Trigger
+
+from rescue_planner.formats.projection import Frame, to_geo
+from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.mavlink.flight import FlightRules, Territory
+from rescue_planner.mavlink.link import Link
+from rescue_planner.mavlink.pilot import Errand, Pilot
+from rescue_planner.mavlink.ports import Connection
+from rescue_planner.model import agent as model
+from rescue_planner.model.checks import InputError, require
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.parameters import parameter
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.model.tasks import Kind
+from rescue_planner.onboard.drive import Goal, Limits
+from rescue_planner.onboard.executor import Release
+from rescue_planner.ros.navigator import Navigator
+from rescue_planner.terrain.airspace import SIDEWAYS, Airspace
+
+if TYPE_CHECKING:
+    from rescue_planner.ros.agent import Agent
+
+POLL_PERIOD = 0.05
+REPLY_WAIT = 0.005
+"""Seconds. On a fast link, waiting this long for each reply spares an upload many polls."""
+
+
+@dataclass(frozen=True)
+class Uplink:
+    """Where the autopilot is, and where it flies."""
+
+    autopilot: str = parameter("", "Such as `udpin:127.0.0.1:14540` or `/dev/ttyAMA0,921600`")
+    system_id: int = parameter(0, "The vehicle's MAVLink id; 0 takes the first one heard", 0, 255)
+    scenario: str = parameter("", "The scenario, for its origin, elevation and keep-out areas")
+
+
+@dataclass(frozen=True)
+class FlightLimits(Limits):
+    """An autopilot cuts corners, and stands off from keep-out areas."""
+
+    arrival_tolerance: float = parameter(3.0, "Metres from a stop that count as there", 0.01)
+    sweep_tolerance: float = parameter(2 * SIDEWAYS, "Metres by which a sweep may miss", 0.01)
+    result_grace: float = parameter(3.0, "Seconds by which the position may lag behind the mission")
+
+
+class MavlinkNavigator(Navigator):
+    """Gives each goal to a `Pilot`, and offers the operator the service `~/take_off`."""
+
+    limits = FlightLimits
+
+    def __init__(self, node: "Agent") -> None:
+        super().__init__(node)
+        uplink = node.declared(Uplink)
+        require(uplink.scenario, "the mavlink navigator needs the parameter `scenario`")
+        scenario = read_scenario(uplink.scenario)
+        territory = _territory_of(scenario)
+        self._port = Connection(uplink.autopilot)
+        self._link = Link(self._port, uplink.system_id)
+        rules = node.declared(FlightRules)
+        self._pilot = Pilot(self._link, _uav_of(node, scenario), rules, territory, self._on_end)
+        self._goal: Goal | None = None
+        self._located_at = 0.0
+        _forward_log(node)
+        if scenario.land.elevation is None:
+            node.get_logger().warning("the scenario has no elevation; the ground is taken as level")
+        node.create_service(Trigger, "~/take_off", self._permit_take_off)
+        node.every(POLL_PERIOD, self._poll)
+
+    def position(self) -> Point:
+        require(not self._port.trouble, self._port.trouble)
+        return self._pilot.position
+
+    def pursue(self, goal: Goal | None) -> None:
+        self._pilot.on_duty = self.node.task is not None
+        if goal is not self._goal:
+            self._goal = goal
+            self._pilot.errand = goal and Errand(
+                [pose.position for pose in goal.poses], goal.altitude, lands=self._is_swapping
+            )
+
+    def release(self, release: Release) -> None:
+        self._pilot.release(partial(self.node.confirm_drop, release.id))
+
+    @property
+    def fault(self) -> str:
+        """Being on the ground for a planned swap is no fault."""
+        is_swapping_now = self._is_swapping and self._pilot.has_landed
+        return "" if is_swapping_now else self._pilot.fault
+
+    @property
+    def battery(self) -> float | None:
+        return self._pilot.battery
+
+    @property
+    def is_manoeuvring(self) -> bool:
+        return self._pilot.is_manoeuvring
+
+    @property
+    def is_idle(self) -> bool:
+        return self._pilot.is_idle
+
+    @property
+    def _is_swapping(self) -> bool:
+        return self.node.task is not None and self.node.task.kind is Kind.RECHARGE
+
+    def _poll(self) -> None:
+        give_up = time.monotonic() + POLL_PERIOD / 2
+        self._pilot.step(time.monotonic())
+        while self._pilot.is_talking and time.monotonic() < give_up and self._port.wait(REPLY_WAIT):
+            self._pilot.step(time.monotonic())
+        vehicle = self._link.vehicle
+        if vehicle is not None and vehicle.located_at > self._located_at:
+            self._located_at = vehicle.located_at
+            self.node.step()
+
+    def _on_end(self, _: Errand, why: str) -> None:
+        if self._goal is not None:
+            self.node.goal_ended(self._goal, why)
+
+    def _permit_take_off(self, _: Any, response: Any) -> Any:
+        try:
+            self._pilot.permit_take_off()
+        except InputError as error:
+            response.message = str(error)
+        else:
+            response.success = True
+            response.message = "it will arm and take off as soon as it has work; stand clear"
+        return response
+
+
+def _territory_of(scenario: Scenario) -> Territory:
+    origin, land = scenario.origin, scenario.land
+    if origin is None:
+        raise InputError("the scenario does not say where on Earth it is; give it an `origin`")
+    frame = Frame()
+    frame.state(origin)
+    return Territory(Airspace(land.elevation, land.keep_out), partial(to_geo, origin), frame.locate)
+
+
+def _uav_of(node: "Agent", scenario: Scenario) -> model.Agent:
+    """The scenario's entry takes precedence over the node's parameters, as at the coordinator."""
+    name = node.get_parameter("id").value or node.get_namespace().rpartition("/")[2] or "robot"
+    described = model.Agent(str(name), (0.0, 0.0), node.get_parameter("speed").value, "uav")
+    return next((agent for agent in scenario.agents if agent.id == described.id), described)
+
+
+def _forward_log(node: "Agent") -> None:
+    class Forwarder(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            if record.levelno >= logging.WARNING:
+                node.warn_now_and_then(record.getMessage())
+            else:
+                node.get_logger().info(record.getMessage())
+
+    log = logging.getLogger("rescue_planner.mavlink")
+    log.setLevel(logging.INFO)
+    log.addHandler(Forwarder())
+    log.propagate = False
