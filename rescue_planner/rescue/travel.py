@@ -6,11 +6,13 @@ Nodes are numbered survivors first, then depots, then every agent's start, then 
 import math
 from collections.abc import Sequence
 from functools import cache
-from typing import Protocol
+from itertools import groupby
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from rescue_planner.compiled import Floats, kernel
+from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import Place, Point
 from rescue_planner.model.rescue import DistanceTable, RescueProblem
@@ -20,6 +22,26 @@ from rescue_planner.terrain.wayfinder import Overland, Wayfinder
 
 MOST_DISTANCES = 120_000_000
 MOST_PLACES_OVERLAND = 250
+MOST_OWN_DISTANCES = 500_000
+"""Beyond this, robots of one radius share a table, which allows for the slowest turner."""
+FULL_STOP = 1.0
+"""Metres. A shorter leg loses only its share of an agent's `stop_time`."""
+
+
+class _Handling(NamedTuple):
+    """What sets one robot's distances apart. Time lost is counted in the metres that it costs."""
+
+    radius: float
+    metres_a_radian: float
+    metres_a_stop: float
+
+    @classmethod
+    def of(cls, agent: Agent, problem: RescueProblem) -> "_Handling":
+        stop = agent.speed * agent.stop_time
+        if problem.site is None:
+            return cls(0.0, 0.0, stop)
+        # A corner that is taken wider is longer by an arc.
+        return cls(agent.radius, agent.speed / agent.turn_rate + problem.clearance, stop)
 
 
 class Ways(Protocol):
@@ -36,24 +58,56 @@ class Travel:
         agents, stops = problem.agents, problem.stops
         self.first_start, self.first_end = len(stops), len(stops) + len(agents)
         size = self.first_end + len(agents)
-        radii = [agent.radius if problem.site else 0.0 for agent in agents]
-        distinct = sorted(set(radii)) or [0.0]
+        handlings = _handlings_of(problem, size)
+        distinct = sorted(set(handlings)) or [_Handling(0.0, 0.0, 0.0)]
         require(
             len(distinct) * size**2 <= MOST_DISTANCES,
             f"{len(distinct)} robot radii and {size:,} places are too many; use fewer radii",
         )
-        self.layers = np.array([distinct.index(radius) for radius in radii], np.int32)
-        """For each agent, its layer of `metres`. Robots of one radius share a layer."""
+        self.layers = np.array([distinct.index(handling) for handling in handlings], np.int32)
+        """For each agent, its layer of `metres`. Robots that handle alike share a layer."""
         self.metres = np.empty((len(distinct), size, size))
-        self._ways = [_ways_for(problem, radius, atlas, wayfinder) for radius in distinct]
-        for ways, metres in zip(self._ways, self.metres, strict=True):
-            ways.measure(metres)
+        self._ways: list[Ways] = []
+        for radius, group in groupby(distinct, key=lambda handling: handling.radius):
+            self._add_layers(_ways_for(problem, radius, atlas, wayfinder), list(group))
+        self._spare_running_starts(problem, handlings)
         for index, agent in enumerate(agents):
             if agent.end is None:
                 self.metres[:, :, self.first_end + index] = 0.0
 
     def path(self, agent: int, start: int, end: int) -> tuple[Point, ...]:
         return tuple(self._ways[self.layers[agent]].path(start, end))
+
+    def _add_layers(self, ways: Ways, handlings: Sequence[_Handling]) -> None:
+        layers = self.metres[len(self._ways) :][: len(handlings)]
+        self._ways += [ways] * len(handlings)
+        ways.measure(layers[0])
+        layers[1:] = layers[0]
+        radians: Floats | float = 0.0
+        if isinstance(ways, _Mapped) and any(handling.metres_a_radian for handling in handlings):
+            radians = ways.turning(len(layers[0]))
+        for metres, handling in zip(layers, handlings, strict=True):
+            if handling.metres_a_stop or handling.metres_a_radian:
+                metres += handling.metres_a_stop * np.minimum(metres / FULL_STOP, 1.0)
+                metres += handling.metres_a_radian * radians
+
+    def _spare_running_starts(self, problem: RescueProblem, handlings: Sequence[_Handling]) -> None:
+        """A robot that is on its way to someone has set off already."""
+        nodes = {survivor.id: node for node, survivor in enumerate(problem.survivors)}
+        for index, (agent, handling) in enumerate(zip(problem.agents, handlings, strict=True)):
+            progress = problem.progress.get(agent.id)
+            if progress and progress.target in nodes:
+                legs = self.metres[self.layers[index], self.first_start + index]
+                stop, leg = handling.metres_a_stop, legs[nodes[progress.target]]
+                legs[nodes[progress.target]] = max(leg - stop, leg * FULL_STOP / (FULL_STOP + stop))
+
+
+def _handlings_of(problem: RescueProblem, places: int) -> list[_Handling]:
+    handlings = [_Handling.of(agent, problem) for agent in problem.agents]
+    if len(set(handlings)) * places**2 <= MOST_OWN_DISTANCES:
+        return handlings
+    alike = [[other for other in handlings if other.radius == own.radius] for own in handlings]
+    return [_Handling(*map(max, zip(*group, strict=True))) for group in alike]
 
 
 def _ways_for(
@@ -133,6 +187,7 @@ class _Mapped:
         }
         stands = [floor.stand(point, problem.reach, regions) for point in points[:stops]]
         self._router = router
+        self._clearance = problem.clearance
         self._cells = {node: cell for node, cell in enumerate(stands + entries) if cell is not None}
         self._exact = dict(enumerate(points[stops:], stops))
 
@@ -148,8 +203,14 @@ class _Mapped:
         metres[:] = math.inf
         metres[np.ix_(nodes, nodes)] = self._router.distances(cells) + extra + extra[:, None]
 
+    def turning(self, size: int) -> Floats:
+        nodes = list(self._cells)
+        radians = np.zeros((size, size))
+        radians[np.ix_(nodes, nodes)] = self._router.turning(list(self._cells.values()))
+        return radians
+
     def path(self, start: int, end: int) -> Sequence[Point]:
-        path = self._router.path(self._cells[start], self._cells[end])
+        path = self._router.path(self._cells[start], self._cells[end], self._clearance)
         if start in self._exact and math.dist(self._exact[start], path[0]) > 1e-9:
             path.insert(0, self._exact[start])
         if end in self._exact and math.dist(self._exact[end], path[-1]) > 1e-9:

@@ -59,6 +59,7 @@ class Actions:
         self._not_before = 0.0
         self._retry_after = RETRY_AFTER
         self._refusal = ""
+        self._afresh = False
         self._strays: set[bool] = set()
 
     @property
@@ -83,9 +84,10 @@ class Actions:
         """After a crash, Nav2 may still be following a goal of the node's last life."""
         self._strays = set(ACTIONS)
 
-    def pursue(self, goal: Goal | None) -> None:
-        """Call it often: it also notices timeouts."""
+    def pursue(self, goal: Goal | None, afresh: bool = False) -> None:
+        """Call it often: it also notices timeouts. `afresh` cancels, where it would preempt."""
         self._wanted = goal
+        self._afresh = self._attempt is not None and (afresh or self._afresh)
         attempt = self._attempt
         now = time.monotonic()
         if attempt is not None and not attempt.answered:
@@ -95,7 +97,10 @@ class Actions:
             attempt = None
         # One navigator aborts the other's goals, and a cancellation those that follow too soon.
         if attempt is not None and (
-            goal is None or goal.through != attempt.goal.through or attempt.cancelled_at > -math.inf
+            goal is None
+            or self._afresh
+            or goal.through != attempt.goal.through
+            or attempt.cancelled_at > -math.inf
         ):
             self._cancel(attempt, now)
         elif self._strays:

@@ -51,7 +51,8 @@ class Nav2Navigator(Navigator):
         self._actions.cancel_strays()
 
     def pursue(self, goal: Goal | None) -> None:
-        if goal is not self._goal:
+        is_new = goal is not self._goal
+        if is_new:
             self._goal = goal
             self._verdict = None
         if self._health.fault:
@@ -60,7 +61,9 @@ class Nav2Navigator(Navigator):
             self._actions.pursue(None)
             return
         self._stretch = self._lookahead.stretch(goal, self._position)
-        self._actions.pursue(self._stretch)
+        # Preempted, the navigator through poses keeps to its old path for up to three seconds.
+        afresh = is_new and self._stretch is not None and self._stretch.through
+        self._actions.pursue(self._stretch, afresh)
         if goal and (verdict := self._verdict) and self._health.was_well_since(verdict.at):
             self._verdict = None
             self.node.goal_ended(goal, verdict.text)

@@ -1,0 +1,100 @@
+"""Learns from a robot's own drives how long a leg takes, and how far that can be trusted."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.events import Outcome
+
+MEMORY = 0.95
+"""The weight that the older drives keep at each new one."""
+SLOWEST, FASTEST = 0.2, 1.5
+"""The learned speed stays within these multiples of the stated one."""
+SPEED_DOUBT = 0.15
+"""The share by which a stated speed is expected to be wrong."""
+TURN_TIME, STOP_TIME = 0.4, 1.0
+"""Seconds for a radian and for a stop, as under Nav2, where a ground robot states none."""
+NOISE_SECONDS, NOISE_SHARE = 0.5, 0.04
+"""Together, how much two drives of one leg differ."""
+OUTLIER = 2.0
+"""A drive that is off by more standard deviations than this counts for less."""
+FIRST_ERROR, FIRST_WEIGHT = 0.06, 20.0
+"""The error before any drive, as a share, and the seconds of driving that this counts for."""
+LARGEST_MARGIN = 0.5
+
+
+class Pace:
+    """A leg takes `metres / speed + radians / turn_rate + stop_time` seconds.
+
+    The three are fitted by Bayesian linear regression, with the stated values as the prior.
+    """
+
+    def __init__(self, agent: Agent) -> None:
+        self._stated = agent
+        has_wheels = agent.kind == "robot"
+        turn_time = 1 / agent.turn_rate or has_wheels * TURN_TIME
+        stop_time = agent.stop_time or has_wheels * STOP_TIME
+        self._prior = np.array([1 / agent.speed, turn_time, stop_time])
+        self._doubt = self._prior * (SPEED_DOUBT, 1.0, 2.0)
+        self._costs = self._prior
+        # The normal equations, for the departure from the prior in units of its doubt.
+        self._information = np.zeros((3, 3))
+        self._evidence = np.zeros(3)
+        self._squared_error = FIRST_WEIGHT * FIRST_ERROR**2
+        self._seconds = FIRST_WEIGHT
+        self._sweep_metres = FIRST_WEIGHT * agent.speed
+        self._sweep_seconds = FIRST_WEIGHT
+
+    @property
+    def margin(self) -> float:
+        """The share by which its drives have differed from what was expected of them."""
+        return min(math.sqrt(self._squared_error / self._seconds), LARGEST_MARGIN)
+
+    @property
+    def sweep_speed(self) -> float:
+        """Metres a second along a search trajectory, its bends included."""
+        return self._bounded(self._sweep_metres / self._sweep_seconds)
+
+    def applied_to(self, agent: Agent) -> Agent:
+        """The agent with its `speed`, `turn_rate` and `stop_time` as learned."""
+        metre, radian, stop = np.maximum(self._costs, 0.0).tolist()
+        return replace(
+            agent,
+            speed=self._bounded(1 / metre if metre else math.inf),
+            turn_rate=1 / radian if radian else math.inf,
+            stop_time=stop,
+        )
+
+    def learn(self, drive: Outcome) -> None:
+        """A team's pace depends on the ground, which its planner knows better."""
+        if self._stated.kind == "team" or drive.metres <= 0 or drive.seconds <= 0:
+            return
+        if drive.task.sweeps:
+            self._sweep_metres = MEMORY * self._sweep_metres + drive.metres
+            self._sweep_seconds = MEMORY * self._sweep_seconds + drive.seconds
+        else:
+            self._fit(
+                np.array([drive.metres, drive.turning, min(drive.metres, 1.0)]), drive.seconds
+            )
+
+    def _fit(self, leg: NDArray[np.float64], seconds: float) -> None:
+        expected = max(float(leg @ self._costs), NOISE_SECONDS)
+        error = min(abs(seconds - expected) / expected, LARGEST_MARGIN)
+        self._squared_error = MEMORY * self._squared_error + expected * error**2
+        self._seconds = MEMORY * self._seconds + expected
+
+        scaled = leg * self._doubt
+        noise = (NOISE_SECONDS + NOISE_SHARE * seconds) ** 2
+        doubt = scaled @ np.linalg.solve(np.eye(3) + self._information, scaled)
+        surprise = abs(seconds - expected) / math.sqrt(noise + doubt)
+        weight = OUTLIER / max(surprise, OUTLIER) / noise
+        self._information = MEMORY * self._information + weight * np.outer(scaled, scaled)
+        self._evidence = MEMORY * self._evidence + weight * (seconds - leg @ self._prior) * scaled
+        departure = np.linalg.solve(np.eye(3) + self._information, self._evidence)
+        self._costs = self._prior + self._doubt * departure
+
+    def _bounded(self, speed: float) -> float:
+        return min(max(speed, SLOWEST * self._stated.speed), FASTEST * self._stated.speed)

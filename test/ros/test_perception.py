@@ -1,0 +1,64 @@
+"""Poses and detections, as real robots and cameras publish them."""
+
+import pytest
+from geometry_msgs.msg import Point
+from rclpy.qos import qos_profile_sensor_data
+from rig import Puppet, transform
+from std_msgs.msg import Header
+from test_coordinator import detection
+from tf2_msgs.msg import TFMessage
+from vision_msgs.msg import Detection3DArray
+
+from rescue_planner import InputError
+from rescue_planner.ros.frames import Transforms
+from rescue_planner.ros.node import BaseNode
+from rescue_planner.ros.timeline import stamp_of
+
+
+def base_at(x, seconds):
+    link = transform("map", "base_link", x)
+    link.header.stamp = stamp_of(seconds)
+    return link
+
+
+def seen_by(robot):
+    return [(s.position.x, s.position.y) for n in robot.statuses[-1].news for s in n.survivor]
+
+
+def test_the_pose_is_that_of_tf_where_a_filter_disagrees_with_the_odometry(bench):
+    robot = Puppet(bench, offset=(1, 2))
+    filtered = TFMessage(transforms=[transform("odom", "base_link", 3, 0)])
+    bench.insist("r1/tf", filtered, lambda: robot.statuses[-1].position.x != 1)
+    assert (robot.statuses[-1].position.x, robot.statuses[-1].position.y) == (4, 2)
+
+
+def test_a_stamp_is_interpolated_or_refused_when_it_is_older_than_the_history(bench):
+    node = BaseNode("detector", "r1")
+    bench.executor.add_node(node)
+    transforms = Transforms(node)
+    drive = TFMessage(transforms=[base_at(x, 100 + 10 * x) for x in range(7)])
+    bench.insist("r1/tf", drive, lambda: transforms.reaches_map("base_link"))
+    assert transforms.on_map("base_link", Point(), 145.0) == pytest.approx((4.5, 0))
+    assert transforms.on_map("base_link", Point()) == (6, 0)
+    with pytest.raises(InputError, match=r"25\.0 s older than the oldest transform of 'base_link'"):
+        transforms.on_map("base_link", Point(), 105.0)
+    node.destroy_node()
+
+
+def test_a_best_effort_camera_with_numbered_classes_and_a_box_in_pixels(bench):
+    robot = Puppet(bench, classes="15")
+    person, without_depth = detection(2.5, "15", 0.9), detection(0, "15", 0.9)
+    for found in (person, without_depth):
+        found.bbox.center.position.x, found.bbox.size.x = 208.0, 90.0
+    frame = Detection3DArray(header=Header(frame_id="odom"), detections=[without_depth, person])
+    camera = bench.node.create_publisher(Detection3DArray, "r1/detections", qos_profile_sensor_data)
+    bench.node.create_timer(0.2, lambda: camera.publish(frame))
+    assert set(bench.until(lambda: seen_by(robot))) == {(2.5, 0)}
+    assert "which must be pixels" in bench.log
+
+
+def test_numbered_classes_are_not_dropped_in_silence(bench):
+    robot = Puppet(bench)
+    frame = Detection3DArray(header=Header(frame_id="odom"), detections=[detection(2, "0", 0.9)])
+    bench.insist("r1/detections", frame, lambda: "the class id 0 is a number" in bench.log)
+    assert seen_by(robot) == []
