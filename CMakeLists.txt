@@ -12,6 +12,13 @@ foreach(node agent coordinator detector simulator)
 endforeach()
 install(PROGRAMS scripts/rescue-planner DESTINATION bin)
 
+# Otherwise the first mission would wait for the compiler. A failure here only puts that off.
+option(PREPARE_PLANNERS "Compile the planners into this user's cache" ON)
+if(PREPARE_PLANNERS)
+  install(CODE "execute_process(COMMAND python3 -B -m rescue_planner prepare --no-messages
+    WORKING_DIRECTORY \"${PROJECT_SOURCE_DIR}\")")
+endif()
+
 include(CTest)
 if(BUILD_TESTING)
   add_test(NAME pytest COMMAND python3 -m pytest -p no:cacheprovider

@@ -11,7 +11,7 @@ NO_ROS := echo "There are no ROS 2 wheels for this machine, so this runs without
 DEMO := $(BIN)/rescue-planner simulate examples/building/scenario.yaml \
 	--plot out/demo.png --journal out/demo.jsonl
 
-.PHONY: demo test lint install
+.PHONY: demo test test-nav2 lint install
 
 demo: install
 	@if $(HAS_ROS); then $(DEMO) --ros; else $(NO_ROS); $(DEMO); fi
@@ -19,6 +19,9 @@ demo: install
 test: install
 	@$(HAS_ROS) || $(NO_ROS)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+
+test-nav2: install
+	$(BIN)/python -m pytest test/nav2 --capture no
 
 lint: install
 	$(BIN)/ruff check .
@@ -33,4 +36,5 @@ install: .venv/installed
 .venv/installed: setup.py package.xml
 	$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) .venv
 	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
+	$(BIN)/rescue-planner prepare
 	touch $@
