@@ -47,15 +47,20 @@ def layer_record(layer: Layer, address: str, order: int) -> Record:
     }
 
 
+def keyed_shapes(scene: Scene) -> dict[str, Shape]:
+    """Each by its role and its number in that role, so that a new clue renames no zone."""
+    seen = Counter[Role]()
+    shapes = {}
+    for shape in scene.shapes:
+        seen[shape.role] += 1
+        shapes[f"{shape.role.value}{seen[shape.role]}"] = shape
+    return shapes
+
+
 def shape_table(scene: Scene) -> Table:
     """Zones, sub-areas, trails, clues and the like, each with its paint."""
     likeliest = max((shape.value for shape in scene.with_role(Role.SUBAREA)), default=0) or 1
-    seen = Counter[Role]()
-    table = {}
-    for shape in scene.shapes:
-        seen[shape.role] += 1
-        table[f"{shape.role.value}{seen[shape.role]}"] = _shape_record(shape, likeliest)
-    return table
+    return {key: _shape_record(shape, likeliest) for key, shape in keyed_shapes(scene).items()}
 
 
 def _shape_record(shape: Shape, likeliest: float) -> Record:

@@ -1,13 +1,13 @@
 """The rasters of a scene as images, and the part of the world that is worth showing."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.model.geometry import Pose
+from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import FREE, OCCUPIED, Grid
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scene import Role, Scene
@@ -50,9 +50,11 @@ def shown_until(scene: Scene) -> float:
     )
 
 
-def bounds_of(scene: Scene, until: float = math.inf) -> tuple[float, float, float, float] | None:
-    """West, south, east and north; None if nothing has a position."""
-    points = [person.position for person in scene.people if person.position]
+def bounds_of(
+    scene: Scene, until: float = math.inf, also: Iterable[Point] = ()
+) -> tuple[float, float, float, float] | None:
+    """West, south, east and north, with `also` inside; None if nothing has a position."""
+    points = [*also, *(person.position for person in scene.people if person.position)]
     scenery = (Role.TRAIL, Role.STREAM, Role.WATER, Role.KEEP_OUT)
     points += [p for shape in scene.shapes if shape.role not in scenery for p in shape.rings[0]]
     for crew in scene.crews:

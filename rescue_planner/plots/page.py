@@ -8,7 +8,8 @@ from html import escape
 from string import Template
 
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.scene import Crew, Person, Scene, clock_time
+from rescue_planner.model.scene import Crew, Person, Scene
+from rescue_planner.model.times import Clock
 from rescue_planner.plots.drawing import (
     PERSON_COLOURS,
     Record,
@@ -25,14 +26,21 @@ from rescue_planner.views.styles import STYLES, colour_of
 
 Locator = Callable[[Point], str]
 
+_TIMES_ELAPSED = "Times count from the incident, in min:s or h:min:s."
+_TIMES_OF_DAY = "The slider counts from the incident, at {}. The tables give times of day."
+
 
 def page_of(scene: Scene, locate: Locator) -> str:
     """`locate` words a position for the sheets. Every text from a user is escaped."""
+    incident = scene.clock.incident
     return Template(web_file("report.html")).substitute(
         headline=escape(scene.headline),
         legend="".join(_legend(scene)),
-        people=_people(scene.people),
-        sheets="".join(_sheet(crew, colour_of(n), locate) for n, crew in enumerate(scene.crews)),
+        times=_TIMES_OF_DAY.format(escape(incident)) if incident else _TIMES_ELAPSED,
+        people=_people(scene.people, scene.clock),
+        sheets="".join(
+            _sheet(crew, colour_of(n), scene.clock, locate) for n, crew in enumerate(scene.crews)
+        ),
         # No name can then close the script that holds it.
         replay=json.dumps(_replay(scene), allow_nan=False).replace("<", "\\u003c"),
         style=web_file("drawing.css"),
@@ -77,22 +85,22 @@ def _legend(scene: Scene) -> Iterator[str]:
         yield f'<li><i style="background:{colour}"></i>{escape(text)}</li>' if text else ""
 
 
-def _people(people: tuple[Person, ...]) -> str:
+def _people(people: tuple[Person, ...], clock: Clock) -> str:
     def outcome(person: Person) -> str:
         if person.reached_at is not None:
-            return f"Saved by {person.agent} at {clock_time(person.reached_at)}"
+            return f"Saved by {person.agent} at {clock.show(person.reached_at)}"
         return f"Missed: {person.reason.explanation}" if person.reason else "Waiting"
 
     in_order = sorted(people, key=lambda p: -1 if p.reached_at is None else p.reached_at)
-    rows = [(person.id, clock_time(person.deadline), outcome(person)) for person in in_order]
+    rows = [(person.id, clock.show(person.deadline), outcome(person)) for person in in_order]
     table = _table(("Survivor", "Deadline", "Outcome"), rows)
     return f'<section id="people"><h2>Survivors</h2>{table}</section>' if rows else ""
 
 
-def _sheet(crew: Crew, colour: str, locate: Locator) -> str:
+def _sheet(crew: Crew, colour: str, clock: Clock, locate: Locator) -> str:
     rows = [
         (line.start, line.end, line.what, locate(line.where), "\N{BALLOT BOX}")
-        for line in sheet_of(crew)
+        for line in sheet_of(crew, clock)
     ]
     body = _table(("From", "To", "Task", "Position", "Done"), rows) if rows else "<p>Stand by.</p>"
     title = f'<i style="background:{colour}"></i>{escape(crew.agent.id)}'
