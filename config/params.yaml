@@ -44,10 +44,18 @@
     map_period: 30.0
     # Metres within which unnamed sightings are one person
     merge_radius: 0.75
-    # Failed drives before a robot gives a survivor up
+    # Failed tries, after which only an idle robot tries again
     attempts: 2
     # Further people are refused while this many wait
     most_survivors: 1000
+    # The charge with which an agent should get home
+    battery_reserve: 0.1
+    # The charge from which it is given work again
+    battery_ready: 0.9
+    # Metres, for a searching UAV whose plan gives none
+    flight_altitude: 60.0
+    # Robots and UAVs with no node report by hand, as teams do
+    by_hand: false
     # Lower scores on `detections` are ignored
     min_confidence: 0.5
     # Class ids that count, apart by commas; empty for all

@@ -1,6 +1,6 @@
 # How a task ended. Times are seconds on the ROS clock.
 Task task
-string result                # done, failed, too_late or unconfirmed.
+string result                # done, failed, nobody, too_late or unconfirmed.
 string detail
 geometry_msgs/Point position
 float64 started

@@ -2,3 +2,4 @@
 string mission_id
 uint64 sequence
 Task[] tasks
+string called_off            # The id of a task to drop even if work at its stop has begun.

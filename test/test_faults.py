@@ -66,7 +66,7 @@ class Storm:
         self.mission = Mission(
             self.scenario, Settings(time_limit=0.004, quick_time_limit=0.002, link_timeout=4), "m"
         )
-        self.inbox, self.request = Inbox("m"), None
+        self.inbox, self.requests = Inbox("m"), {}
         for at, event in self.journal:
             self.mission.handle(event, at)
         if self.journal:
@@ -81,7 +81,7 @@ class Storm:
             if isinstance(command, Dispatch):
                 self.send(command.agent, "take_route", command)
             elif isinstance(command, PlanRequest):
-                self.request = command
+                self.requests[command.planner] = command
 
     def send(self, agent, method, message):
         stormy = self.now < STORMY_UNTIL
@@ -105,8 +105,8 @@ class Storm:
 
     def plan(self):
         """A search plan is made up, with a drop for every sensor that the mission offers."""
-        request, self.request = self.request, None
-        if request.planner == "rescue":
+        request = self.requests.pop(self.random.choice(sorted(self.requests)))
+        if request.planner != "search":
             return request.run(Budget(iterations=request.iterations))
         problem, routes = request.job.args[0], []
         for agent in problem.agents:
@@ -157,7 +157,7 @@ class Storm:
                 self.send(name, "status", robot.executor.status(self.now, here))
             self.deliver()
             self.take(Tick())
-            if self.request and self.random.random() < 0.7:
+            if self.requests and self.random.random() < 0.7:
                 self.take(self.plan())
 
 
@@ -167,16 +167,16 @@ def test_no_survivor_is_lost_no_rescue_invented_and_no_sensor_dropped_twice(hund
     for seed in range(100 * hundred, 100 * hundred + 100):
         storm = Storm(seed)
         storm.run()
-        cases = {case.survivor.id: case for case in storm.mission.situation.register}
+        cases = {case.survivor.id: case for case in storm.mission.situation.cases}
         assert storm.mission.idle and cases.keys() == storm.people.keys(), seed
         for name, case in cases.items():
             if case.rescue is None:
-                assert min(case.failures[agent.id] for agent in AGENTS) >= 2, seed
+                assert min(len(case.failures[agent.id]) for agent in AGENTS) >= 2, seed
             else:
                 assert storm.tended[name, case.rescue.agent] >= SERVICE, seed
         assert set(storm.drops.values()) <= {1} and len(storm.drops) <= SEARCH.sensors.count, seed
         assert storm.drops.keys() == (
-            storm.mission.searching.drops.keys() if seed % 2 else set()
+            storm.mission.phases["search"].drops.keys() if seed % 2 else set()
         ), seed
         rescues, drops = rescues + len(cases), drops + len(storm.drops)
     assert rescues > 100 and drops > 100

@@ -22,7 +22,7 @@ def reopened(path, *events, resume="auto"):
     for event in events:
         journal.add(Entry(1.0, event))
     journal.close()
-    return [case.survivor.id for case in chronicle.mission.situation.register]
+    return [case.survivor.id for case in chronicle.mission.situation.cases]
 
 
 def person(name):

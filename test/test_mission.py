@@ -47,8 +47,8 @@ class Desk:
             [],
             0.0,
         )
-        self.register, self.members = (
-            self.mission.situation.register,
+        self.cases, self.members = (
+            self.mission.situation.cases,
             self.mission.situation.members,
         )
         for agent in scenario.agents:
@@ -69,10 +69,10 @@ class Desk:
         sequence = self.members[agent.id].sequence if agent.id in self.members else 0
         return self.tell(Report(self.now + after, agent, sequence, **state), after)
 
-    def finish(self, agent, result, **more):
+    def finish(self, agent, result, after=1.0, **more):
         task = self.members[agent].tasks[0]
-        outcome = Outcome(self.now + 1, agent, task, result, task.path[-1], self.now, **more)
-        self.tell(outcome, 1)
+        outcome = Outcome(self.now + after, agent, task, result, task.path[-1], self.now, **more)
+        self.tell(outcome, after)
         return outcome
 
     def stops(self, agent):
@@ -90,8 +90,8 @@ def test_repeated_sightings_of_one_person_are_merged():
     assert not desk.tell(Sighting(2, (9.3, 1.2)), 1)
     assert not desk.tell(Sighting(3, (9.1, 1.0), "Ana"), 1)
     assert not desk.tell(Sighting(4, (4.6, 1.4)), 1)
-    assert len(list(desk.register)) == 3
-    assert desk.register["Ana"].survivor.id == "person-3"
+    assert len(list(desk.cases)) == 3
+    assert desk.cases["Ana"].survivor.id == "person-3"
 
 
 def test_people_close_together_stay_apart_by_name_frame_or_wall():
@@ -108,14 +108,14 @@ def test_people_close_together_stay_apart_by_name_frame_or_wall():
         Sighting(4, (1.9, 1.5)),
     ):
         desk.tell(sighting, 1)
-    assert len(list(desk.register)) == 5
+    assert len(list(desk.cases)) == 5
 
 
 def test_an_update_replans_and_an_older_one_is_ignored():
     desk = Desk(replace(rescue_scenario((WEST,), PEOPLE), vitality=Vitality(0.1, 1)))
     assert desk.tell(Sighting(5, PEOPLE[1].position, "b", strength=math.e**2), 5)
     assert not desk.tell(Sighting(4, PEOPLE[1].position, "b", deadline=500))
-    assert desk.register["b"].survivor.deadline == pytest.approx(25)
+    assert desk.cases["b"].survivor.deadline == pytest.approx(25)
     assert desk.stops("west") == ["b", "a"]
 
 
@@ -145,7 +145,7 @@ def test_a_rescue_in_progress_is_left_alone():
     desk.report(replace(WEST, start=PEOPLE[0].position), 4, task="rescue:a", busy_until=9.0)
     desk.tell(Sighting(4, (5.5, 1.5), "urgent", deadline=6, priority=9))
     assert "a" not in desk.stops("west") + desk.stops("east")
-    assert desk.register["urgent"].reason is Reason.TOO_LATE
+    assert desk.cases["urgent"].reason is Reason.TOO_LATE
 
 
 def test_only_a_map_that_blocks_a_route_replans_at_once():
@@ -167,13 +167,13 @@ def test_a_survivor_off_the_map_is_kept_until_the_map_grows():
     assert desk.stops("west") == ["far"]
 
 
-def test_failures_are_retried_then_handed_on_then_given_up():
+def test_a_failure_is_handed_on_and_the_operator_can_have_it_retried_at_once():
     desk, tried = Desk(rescue_scenario((WEST, EAST), PEOPLE[:1])), []
     while sent := [name for name in desk.members if desk.stops(name)]:
         tried += sent
-        desk.finish(sent[0], Result.FAILED)
-    assert tried == ["west", "west", "east", "east"]
-    assert desk.register["a"].reason is Reason.NAVIGATION_FAILED
+        desk.finish(sent[0], Result.FAILED, after=0.1)
+    assert tried == ["west", "east"]
+    assert desk.cases["a"].reason is Reason.NAVIGATION_FAILED
     desk.tell(Order(Verb.REPLAN))
     assert desk.stops("west") == ["a"]
 
@@ -257,7 +257,7 @@ def test_a_clue_from_the_future_counts_as_undated():
     desk = searching()
     desk.tell(ClueFound(5, (30.0, 0.0), left_at=900), 5)
     assert "a clue is dated in the future; its age counts as unknown" in desk.said
-    assert desk.mission.searching.clues[0].left_at is None
+    assert desk.mission.phases["search"].clues[0].left_at is None
 
 
 def test_a_clue_off_the_map_is_refused():
@@ -273,6 +273,7 @@ def test_a_detection_turns_to_rescue_and_dismissing_it_turns_back():
     desk = searching()
     desk.tell(Sighting(0, (50.0, 0.0), "deer"))
     assert desk.stops("a0") + desk.stops("a1") == ["deer"]
+    assert sorted(member.phase for member in desk.members.values()) == ["rescue", "search"]
     desk.tell(Order(Verb.DISMISS, "deer"))
     assert desk.members["a0"].tasks[-1].kind is Kind.SWEEP
 
@@ -288,20 +289,22 @@ def test_a_teams_negative_report_updates_the_chances_once():
     desk = surveying()
     assert desk.tell(TeamNews(5, "team", "z1"), 5)
     assert not desk.tell(TeamNews(6, "team", "z1"), 1)
-    assert [s.prior for s in desk.mission.surveying.subareas] == pytest.approx([0.25, 0, 0.75])
+    assert [s.prior for s in desk.mission.phases["team_search"].subareas] == pytest.approx(
+        [0.25, 0, 0.75]
+    )
 
 
 def test_weather_a_clue_and_a_late_team_each_replan():
     desk = surveying()
     assert desk.tell(Weather(0.5, 0.5))
     assert desk.tell(ClueFound(0, (0.0, 0.0)))
-    assert desk.mission.surveying.subareas[0].prior > 0.1
+    assert desk.mission.phases["team_search"].subareas[0].prior > 0.1
     assert desk.tell(Tick(), 8000)
 
 
 def test_a_uavs_detection_sends_the_team_that_can_arrive_first():
     desk = surveying()
     desk.tell(Sighting(1, (1900.0, 0.0), "found"), 1)
-    assert [desk.stops(name) for name in ("team", "uav", "far")] == [[], [], ["found"]]
+    assert [desk.stops(name).count("found") for name in ("team", "uav", "far")] == [0, 0, 1]
     desk.tell(TeamNews(200, "far", "found"), 199)
-    assert desk.register["found"].rescue.agent == "far"
+    assert desk.cases["found"].rescue.agent == "far"

@@ -62,8 +62,8 @@ def test_searches_end_in_rescues_at_the_hidden_walker():
     scenario = read_scenario(EXAMPLES / "search.yaml")
     scenario = replace(scenario, search=replace(scenario.search, clue_radius=40))
     missions = [simulated(scenario, seed).mission for seed in range(4)]
-    assert sum(case.rescue is not None for m in missions for case in m.situation.register) >= 2
-    assert any(m.searching.clues and m.searching.drops for m in missions)
+    assert sum(case.rescue is not None for m in missions for case in m.situation.cases) >= 2
+    assert any(m.phases["search"].clues and m.phases["search"].drops for m in missions)
 
 
 @pytest.mark.parametrize("example", ["team_search.yaml", "field/scenario.yaml"])

@@ -1,6 +1,5 @@
 """`rescue-planner plan`."""
 
-import math
 import signal
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -21,19 +20,21 @@ from rescue_planner.cli.results import (
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.plans import read_plan, write_plan
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.mission.planners import PLANNERS, planner
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
-from rescue_planner.model.plans import KINDS, Plan
-from rescue_planner.model.rescue_plan import RescuePlan
-from rescue_planner.model.search import SearchPlan
-from rescue_planner.model.team_search import TeamSearchPlan
+from rescue_planner.model.plans import Problem
+from rescue_planner.model.rescue import RescueProblem
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.model.stats import Stats
+from rescue_planner.registry import planner, planner_names
 from rescue_planner.views.plans import backdrop_for, scene_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("scenario", type=Path, help="a YAML or JSON scenario")
-    parser.add_argument("--planner", choices=PLANNERS, help="for a scenario with several sections")
+    parser.add_argument(
+        "--planner", choices=planner_names(), help="for a scenario with several sections"
+    )
     parser.add_argument("--method", default="auto", help="a wrong name lists the planner's methods")
     parser.add_argument(
         "--without",
@@ -51,9 +52,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=seed, default=0, metavar="N")
     parser.add_argument("--threads", type=int, default=1, metavar="N")
-    parser.add_argument(
-        "--start-from", type=Path, metavar="PLAN", help="a plan to improve"
-    )
+    parser.add_argument("--start-from", type=Path, metavar="PLAN", help="a plan to improve")
     parser.add_argument(
         "--margin",
         type=float,
@@ -71,25 +70,20 @@ def run(options: Namespace) -> None:
     budget = Budget(options.time_limit, options.iterations, options.threads)
     with showing("reading the scenario") as activity:
         scenario = read_scenario(options.scenario)
-        kind = options.planner or scenario.main_planner
-        problem, extras = getattr(scenario, kind), {}
-        require(problem is not None, f"{options.scenario}: there is no `{kind}` section")
-        if kind == "rescue":
-            problem = replace(problem, margin=options.margin or 0.0)
-            extras["alternatives"] = options.alternatives or 0
-        else:
-            unused = options.margin is None and options.alternatives is None
-            require(unused, "--margin and --alternatives are for the rescue planner")
+        chosen = planner(options.planner or scenario.main_planner)
+        problem, extras = _posed(scenario, chosen.name, options)
         start = options.start_from and read_plan(options.start_from)
-        require(not start or KINDS[type(start)] == kind, f"{options.start_from}: not a {kind} plan")
-        require_method(options.method, options.without, planner(kind).METHODS)
+        is_its_own = not start or isinstance(start, chosen.plan_type)
+        require(is_its_own, f"{options.start_from}: not a {chosen.name} plan")
+        require_method(options.method, options.without, chosen.methods)
 
         def report(spent: float, score: float) -> None:
             activity.text = f"planning, {spent:.0%} done, best so far {score:.4g}"
 
-        activity.text, budget = "planning", replace(budget, on_progress=report)
+        activity.text = "planning"
+        budget = replace(budget, on_progress=report)
         with _stopped_by_ctrl_c(budget.stop), Field(None, options.scenario).blamed():
-            plan = planner(kind).solve(
+            plan = chosen.solve(
                 problem,
                 budget,
                 options.seed,
@@ -103,26 +97,29 @@ def run(options: Namespace) -> None:
         if options.output:
             write_plan(options.output, plan, scenario)
         if options.plot:
-            write_picture(
-                scene,
-                options.plot,
-                1.5 * plan.score if isinstance(plan, TeamSearchPlan) else math.inf,
-            )
+            write_picture(scene, options.plot, chosen.shown_until(plan))
     print_scene(scene)
-    _print_details(plan, options.alternatives)
+    if options.alternatives:
+        say(f"Found {len(plan.alternatives)} of {options.alternatives} alternatives of equal worth")
+    for remark in chosen.remarks(plan):
+        say(remark)
+    _print_effort(plan.stats)
     print_written(options.output, options.plot)
 
 
-def _print_details(plan: Plan, alternatives: int | None) -> None:
-    stats = plan.stats
-    if isinstance(plan, RescuePlan) and alternatives:
-        say(f"Found {len(plan.alternatives)} of {alternatives} alternatives of equal worth")
-    if isinstance(plan, SearchPlan) and plan.figures:
-        say(
-            ", ".join(
-                f"{name.replace('_', ' ')} {value:.3f}" for name, value in plan.figures.items()
-            )
-        )
+def _posed(scenario: Scenario, kind: str, options: Namespace) -> tuple[Problem, dict[str, int]]:
+    """The problem, and the further arguments of `solve`, with the flags that only rescue has."""
+    require(kind in scenario.problems, f"{options.scenario}: there is no `{kind}` section")
+    problem = scenario.problems[kind]
+    if isinstance(problem, RescueProblem):
+        extras = {"alternatives": options.alternatives or 0}
+        return replace(problem, margin=options.margin or 0.0), extras
+    unused = options.margin is None and options.alternatives is None
+    require(unused, "--margin and --alternatives are for the rescue planner")
+    return problem, {}
+
+
+def _print_effort(stats: Stats) -> None:
     ending = ", stopped by Ctrl-C" if stats.interrupted else ""
     say(
         f"Method {stats.method}: {stats.solve_seconds:.2f} s{ending}, "

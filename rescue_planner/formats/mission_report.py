@@ -1,11 +1,14 @@
 """The outcome of a mission as JSON."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from rescue_planner.formats.files import plain, write_json
 from rescue_planner.formats.recovery import replay as replay
-from rescue_planner.model.scene import Role
+from rescue_planner.model.scene import Person, Role, Shape
 from rescue_planner.views.missions import Chronicle
+
+Record = dict[str, object]
 
 VERSION = 1
 UNFINISHED = "waiting"
@@ -13,8 +16,10 @@ UNFINISHED = "waiting"
 
 
 def write_report(path: Path, chronicle: Chronicle) -> None:
-    mission, scene = chronicle.mission, chronicle.scene()
-    saved = sorted((p.reached_at, p.id, p.agent) for p in scene.people if p.reached_at is not None)
+    """Someone who was reached after their deadline is in both `missed` and `reached_late`."""
+    mission = chronicle.mission
+    scene = chronicle.scene()
+    finds = [case for case in mission.situation.cases if not case.briefed]
     write_json(
         path,
         {
@@ -22,27 +27,37 @@ def write_report(path: Path, chronicle: Chronicle) -> None:
             "kind": "report",
             "duration": plain(mission.situation.now),
             "replans": mission.replans,
-            "rescued": [
-                {"survivor": name, "agent": agent, "time": plain(at)} for at, name, agent in saved
+            "rescued": _visits(person for person in scene.people if person.saved),
+            "missed": [_miss(person) for person in scene.people if not person.saved],
+            "reached_late": _visits(person for person in scene.people if person.late),
+            "found": [
+                _entry(case.survivor.id, case.found_by, case.found_at)
+                for case in finds
+                if not case.dismissed
             ],
-            "missed": [
-                {
-                    "survivor": person.id,
-                    "reason": person.reason.value if person.reason else UNFINISHED,
-                }
-                for person in scene.people
-                if person.reached_at is None
-            ],
-            **{
-                key: [
-                    {"id": s.label, "time": plain(s.since), "position": s.rings[0][0]}
-                    for s in scene.with_role(role)
-                ]
-                for key, role in (("clues", Role.CLUE), ("drops", Role.SENSOR))
-            },
+            "false_alarms": sum(case.dismissed for case in finds),
+            "clues": list(map(_mark, scene.with_role(Role.CLUE))),
+            "drops": list(map(_mark, scene.with_role(Role.SENSOR))),
             "tracks": [
                 {"agent": crew.agent.id, "track": crew.track.round(3).tolist()}
                 for crew in scene.crews
             ],
         },
     )
+
+
+def _visits(people: Iterable[Person]) -> list[Record]:
+    in_order = sorted((person.reached_at or 0.0, person.id, person.agent) for person in people)
+    return [_entry(survivor, agent, time) for time, survivor, agent in in_order]
+
+
+def _entry(survivor: str, agent: str, time: float) -> Record:
+    return {"survivor": survivor, "agent": agent, "time": plain(time)}
+
+
+def _miss(person: Person) -> Record:
+    return {"survivor": person.id, "reason": person.reason.value if person.reason else UNFINISHED}
+
+
+def _mark(shape: Shape) -> Record:
+    return {"id": shape.label, "time": plain(shape.since), "position": shape.rings[0][0]}

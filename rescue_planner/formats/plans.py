@@ -1,4 +1,4 @@
-"""Writes and reads plan files of all three kinds."""
+"""Writes and reads plan files of every kind."""
 
 from collections.abc import Callable
 from dataclasses import asdict
@@ -11,7 +11,8 @@ from rescue_planner.formats.fields import Field
 from rescue_planner.formats.files import write_json
 from rescue_planner.formats.records import decode, encode
 from rescue_planner.model.checks import require_choice
-from rescue_planner.model.plans import KINDS, Plan
+from rescue_planner.model.plans import Plan
+from rescue_planner.registry import planner, planner_names, planner_of
 from rescue_planner.model.rescue_plan import RescuePlan
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.scene import Scene
@@ -20,23 +21,14 @@ from rescue_planner.model.stats import Stats
 from rescue_planner.views.plans import backdrop_for
 
 VERSION = 1
-_READERS: dict[str, Callable[[Field, Stats], Plan]] = {
-    "rescue": rescue_plan.from_record,
-    "search": search_plan.from_record,
-    "team_search": team_plan.from_record,
-}
+
 
 
 def write_plan(path: Path | str, plan: Plan, scenario: Scenario) -> None:
     """The file holds what its plan is drawn on, so that it can be exported and shown alone."""
-    record: dict[str, Any]
-    if isinstance(plan, RescuePlan):
-        record = rescue_plan.to_record(plan, scenario.rescue)
-    elif isinstance(plan, SearchPlan):
-        record = search_plan.to_record(plan)
-    else:
-        record = team_plan.to_record(plan)
-    kind = KINDS[type(plan)]
+    maker = planner_of(plan)
+    kind = maker.name
+    record = maker.to_record(plan, scenario.problems.get(kind))
     scene = encode(backdrop_for(plan, scenario))
     write_json(
         Path(path),
@@ -50,14 +42,15 @@ def read_plan(path: Path | str) -> Plan:
 
 
 def read_plan_and_backdrop(path: Path) -> tuple[Plan, Scene]:
+    """Also returns what the plan is drawn on, which is empty for another program's."""
     document = read_document(path)
     document.require_version(VERSION)
     kind = document["kind"].word()
     with document["kind"].blamed():
-        require_choice("kind of plan", kind, _READERS)
+        require_choice("kind of plan", kind, planner_names())
     stats = document["stats"] if "stats" in document else Field({}, document.file)
     with document.blamed():
-        plan = _READERS[kind](
+        plan = planner(kind).from_record(
             document,
             Stats(
                 stats.get("method", Field.text, "unknown"),

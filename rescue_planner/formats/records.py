@@ -19,6 +19,8 @@ import numpy as np
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.checks import require, require_choice
 from rescue_planner.model.grid import MOST_CELLS
+from rescue_planner.model.plans import Plan, Problem
+from rescue_planner.registry import planner, planner_names
 
 
 class _Shape:
@@ -26,6 +28,7 @@ class _Shape:
 
 
 def encode(value: Any) -> Any:
+    """A value as plain JSON data. Dataclasses carry the name of their type."""
     # Most of a plan is points, and robots wait while it is stored.
     if type(value) is float and math.isfinite(value):
         return value
@@ -57,9 +60,13 @@ def encode(value: Any) -> Any:
 
 
 def decode(field: Field, hint: Any) -> Any:
-    origin, arguments = get_origin(hint) or hint, get_args(hint)
+    """The value of the type `hint` that `encode` made this field of. Raises InputError."""
+    origin = get_origin(hint) or hint
+    arguments = get_args(hint)
     if origin in _SCALARS:
         return _SCALARS[origin](field)
+    if origin in (Plan, Problem):
+        return decode(field, _member(field, _planner_types(origin)))
     if origin in (Union, UnionType):
         return (
             None
@@ -109,13 +116,19 @@ def _member(field: Field, options: tuple[Any, ...]) -> Any:
     return named[field["type"].text()]
 
 
+def _planner_types(protocol: type) -> tuple[type, ...]:
+    planners = map(planner, planner_names())
+    return tuple(one.plan_type if protocol is Plan else one.problem_type for one in planners)
+
+
 @cache
 def _hints(kind: type) -> dict[str, Any]:
     return get_type_hints(kind, localns={"Polygon": _Shape, "LineString": _Shape})
 
 
 def _array(field: Field) -> Any:
-    name, shape = field["dtype"].text(), field.each("shape", Field.count)
+    name = field["dtype"].text()
+    shape = field.each("shape", Field.count)
     require_choice("dtype", name, ("int8", "float32", "float64"))
     require(len(shape) == 2 and min(shape) >= 0 and math.prod(shape) <= MOST_CELLS, "a bad shape")
     dtype = np.dtype(name).newbyteorder("<")

@@ -48,6 +48,14 @@ def open_mission(
     return Chronicle(mission), journal, None
 
 
+def is_unfinished(path: Path) -> bool:
+    """Whether there is a journal of a mission that was cut short, which `auto` would resume."""
+    if not path.exists() or not path.stat().st_size:
+        return False
+    last, has_ended = _ending(path)
+    return last is not None and not has_ended
+
+
 def replay(path: Path, on_replay: Listener | None = None) -> Chronicle:
     """Rebuilds a mission from its journal, without planning anything again."""
     header, entries = read_journal(path)

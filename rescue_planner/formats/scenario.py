@@ -8,18 +8,27 @@ from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.land_section import read_land
 from rescue_planner.formats.nav2_map import read_map
-from rescue_planner.formats.rescue_section import SurvivorReader, read_rescue
+from rescue_planner.formats.rescue_section import SurvivorReader
 from rescue_planner.formats.shapes import read_polygon, read_position
 from rescue_planner.model.agent import Agent, Mode
 from rescue_planner.model.checks import require, require_not_negative, require_unique
 from rescue_planner.model.geometry import Place, Point
 from rescue_planner.model.grid import FREE, OCCUPIED
 from rescue_planner.model.land import Land
-from rescue_planner.model.scenario import Breakdown, Clue, Collapse, Discovery, Incident, Scenario
+from rescue_planner.model.rescue import RescueProblem
+from rescue_planner.model.scenario import (
+    Breakdown,
+    Clue,
+    Collapse,
+    Discovery,
+    FalseAlarm,
+    Incident,
+    Scenario,
+)
 from rescue_planner.model.site import Site, Zone
+from rescue_planner.registry import planner, planner_names
 
 VERSION = 1
-_SECTIONS = ("rescue", "search", "team_search")
 _KEYS = (
     "version",
     *conventions.KEYS,
@@ -31,16 +40,17 @@ _KEYS = (
     "agents",
     "events",
 )
-_EVENT_KINDS = ("survivor", "blocked", "agent_lost", "clue")
+_EVENT_KINDS = ("survivor", "blocked", "agent_lost", "clue", "false_alarm")
 
 
 def read_scenario(path: Path | str) -> Scenario:
     """Reads a YAML or JSON scenario and the files that it names. Raises InputError."""
     document = read_document(Path(path), fold_case=True)
     document.require_version(VERSION)
-    document.allow_only(*_KEYS, *_SECTIONS)
-    if not any(section in document for section in _SECTIONS):
-        document.fail(f"a scenario needs at least one of the sections {', '.join(_SECTIONS)}")
+    sections = planner_names()
+    document.allow_only(*_KEYS, *sections)
+    if not any(section in document for section in sections):
+        document.fail(f"a scenario needs at least one of the sections {', '.join(sections)}")
     document = conventions.with_conventions(document)
     site = _read_site(document)
     has_names = "rescue" in document and "distances" in document["rescue"]
@@ -52,34 +62,23 @@ def read_scenario(path: Path | str) -> Scenario:
     if site is not None:
         closed = (Zone(polygon, keep_out=True) for polygon in (*land.keep_out, *land.water))
         site = replace(site, zones=(*site.zones, *closed))
-    section = document["rescue"] if "rescue" in document else replace(document, value={})
-    rescue, reader = read_rescue(section, agents, site, land), SurvivorReader.of(section)
+    scenario = Scenario(agents, site, RescueProblem((), ()), land=land)
+    for name in sections:
+        if name in document or name == "rescue":
+            scenario = scenario.with_problem(name, planner(name).read(document, scenario))
+    if "searched" in document and not scenario.is_outdoor_search:
+        document["searched"].fail("searched ground needs a search or a team_search")
+    reader = document.get("rescue", SurvivorReader.of, SurvivorReader())
     events = document.each("events", lambda event: _read_event(event, agents, site, reader))
-    in_order = tuple(sorted(events, key=lambda event: event.at))
-    scenario = Scenario(
-        agents, site, rescue, in_order, reader.vitality, reader.service_time, land=land
-    )
     return replace(
-        _with_searches(document, scenario),
+        scenario,
+        events=tuple(sorted(events, key=lambda event: event.at)),
+        vitality=reader.vitality,
+        service_time=reader.service_time,
         origin=document.frame.origin,
         clock=document.clock,
         coordinates=conventions.read_form(document),
     )
-
-
-def _with_searches(document: Field, scenario: Scenario) -> Scenario:
-    """Their readers bring in the planners and shapely, which a small rescue should not wait for."""
-    if "search" in document:
-        from rescue_planner.formats.search_section import read_search
-
-        scenario = replace(scenario, search=read_search(document, scenario))
-    if "team_search" in document:
-        from rescue_planner.formats.team_section import read_team_search
-
-        scenario = replace(scenario, team_search=read_team_search(document, scenario))
-    if "searched" in document and not (scenario.search or scenario.team_search):
-        document["searched"].fail("searched ground needs a search or a team_search")
-    return scenario
 
 
 def _read_site(document: Field) -> Site | None:
@@ -119,6 +118,7 @@ def _read_agent(field: Field, site: Site | None, has_names: bool) -> Agent:
         "sensing_radius": Field.number,
         "climb_rate": Field.number,
         "swap_time": Field.duration,
+        "battery_life": Field.duration,
     }
     field.allow_only("id", "start", "speed", "modes", *optional)
     with field.blamed():
@@ -175,4 +175,6 @@ def _read_event(
             lost = field["agent_lost"].text()
             require(lost in [agent.id for agent in agents], f"there is no agent {lost!r}")
             return Breakdown(at, lost)
+        if "false_alarm" in field:
+            return FalseAlarm(at, read_position(field["false_alarm"]))
         return Clue(at, read_position(field["clue"]))

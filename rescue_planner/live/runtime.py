@@ -107,9 +107,13 @@ class LiveMission:
 
     def close(self) -> None:
         """Stops the agents, so that none drives on for a mission that nobody is running."""
+        self.take(Shutdown())
+        self.suspend()
+
+    def suspend(self) -> None:
+        """Leaves the routes standing, and the journal such that the next start resumes it."""
         if not self.is_closed:
             self.planning.close()
-            self.take(Shutdown())
             self.journal.close()
             self.is_closed = True
 

@@ -11,30 +11,35 @@ from rescue_planner.model.link import Dispatch
 from rescue_planner.model.plans import Plan
 
 Job = Callable[[Budget], Plan]
+"""The work of making one plan."""
 
 
 @dataclass(frozen=True)
 class PlanRequest:
-    """Replaces any earlier request, whose result must then not be delivered."""
+    """Replaces the same planner's earlier request, whose result must then not be delivered."""
 
     job: Job
     planner: str
+    agents: frozenset[str]
+    """The ids of those that the plan may use."""
     time_limit: float
     iterations: int
     """About as much work as `time_limit`, for runs that must repeat exactly."""
     refinement: bool
+    """Whether it only improves on a quick plan that has been sent."""
     gives_way: bool
     """Whether news replaces it. Were that always so, a stream of news would leave no plan."""
 
     def run(self, budget: Budget) -> PlanReady:
+        """Does the planning, and returns the event to hand to the mission."""
         try:
-            return PlanReady(self.job(budget), self.refinement)
+            return PlanReady(self.job(budget), self.refinement, planner=self.planner)
         except InputError as error:
             return self.failed(str(error))
 
     def failed(self, cause: str) -> PlanReady:
         """The event that tells the mission that no plan will come."""
-        return PlanReady(None, failure=cause)
+        return PlanReady(None, failure=cause, planner=self.planner)
 
 
 @dataclass(frozen=True)

@@ -1,32 +1,32 @@
 """The state machine: events go in, and commands come out."""
 
-import logging
-import math
 from dataclasses import replace
 from enum import Enum
+from typing import Any
 
 from rescue_planner.mission.commands import Command, PlanRequest, Refusal
 from rescue_planner.mission.fleet import Fleet
-from rescue_planner.mission.obstacles import newly_blocked, same_obstacles
-from rescue_planner.mission.planners import all_methods
-from rescue_planner.mission.register import Register
-from rescue_planner.mission.rescuing import Rescuing
-from rescue_planner.mission.searching import Searching
+from rescue_planner.mission.homing import HomingPhase
+from rescue_planner.mission.obstacles import crosses, newly_blocked, same_obstacles
+from rescue_planner.mission.phase import Phase
+from rescue_planner.mission.replanning import Replanner
 from rescue_planner.mission.settings import Settings
-from rescue_planner.mission.situation import Phase, Situation
-from rescue_planner.mission.surveying import Surveying
+from rescue_planner.mission.situation import Situation
 from rescue_planner.model import events
 from rescue_planner.model.checks import InputError, require, require_choice
-from rescue_planner.model.events import ClueFound, Order, Outcome, PlanReady, Result, TeamNews, Verb
+from rescue_planner.model.events import Event, Order, Result, Verb
 from rescue_planner.model.grid import Grid
-from rescue_planner.model.plans import KINDS
-from rescue_planner.model.rescue_plan import Reason
+from rescue_planner.model.land import Raster
 from rescue_planner.model.scenario import Scenario
+from rescue_planner.registry import all_methods, planner
 
 CLOCK_SKEW = 5.0
+"""Seconds by which a reporter's clock may be ahead."""
 
 
 class State(str, Enum):
+    """Agents get routes only while the mission is running."""
+
     READY = "ready"
     RUNNING = "running"
     PAUSED = "paused"
@@ -42,6 +42,8 @@ _TRANSITIONS = {
 
 
 class Mission:
+    """Keeps the situation up to date, and passes each event on to its phases."""
+
     def __init__(self, scenario: Scenario, settings: Settings, name: str = "") -> None:
         require(
             scenario.rescue.distances is None,
@@ -49,221 +51,206 @@ class Mission:
         )
         require_choice("method", settings.method, all_methods())
         self.name = name
-        self.situation = Situation(scenario, settings, Register(scenario, settings), scenario.site)
+        self.situation = Situation(scenario, settings)
         self.state = State.RUNNING if settings.autostart else State.READY
-        self.plans = 0
-        self.planning: PlanRequest | None = None
-        self.rescuing = Rescuing(self.situation)
-        self.searching = Searching(self.situation) if scenario.search else None
-        self.surveying = Surveying(self.situation) if scenario.team_search else None
+        phases = [planner(kind).phase(self.situation) for kind in scenario.problems]
+        phases.append(HomingPhase(self.situation))
+        self.phases: dict[str, Phase] = {phase.name: phase for phase in phases if phase}
         self._fleet = Fleet(self.situation, name)
-        self._causes = ["the mission has begun"]
-        self._planned_at, self._planned_phase = -math.inf, ""
-        self._map_is_newer = False
+        self._replanner = Replanner(self.situation, self._fleet, self.phases)
+        self._replanner.replan_all("the mission has begun")
         self._outcomes: set[tuple[str, str, Result, float]] = set()
 
     @property
-    def phase(self) -> Phase:
-        """The search goes on until someone new is found, but yields to anyone who can be saved."""
-        search = self.surveying or self.searching
-        if search is None or any(
-            not case.dismissed and (not case.briefed or (case.waiting and case.reason is None))
-            for case in self.situation.register
-        ):
-            return self.rescuing
-        return search
+    def planner(self) -> str:
+        """The first phase that has an agent at work, or else the one whose turn it would be."""
+        phases = [phase for phase in self.phases.values() if not phase.is_routine]
+        working = (p for p in phases if any(map(p.holds, self.situation.available)))
+        bidding = (phase for phase in phases if phase.bids())
+        return (next(working, None) or next(bidding, phases[0])).name
+
+    @property
+    def plans(self) -> int:
+        """How many plans have been adopted. A quick plan and its refinement count as one."""
+        return self._replanner.plans
 
     @property
     def replans(self) -> int:
+        """How many plans came after the first."""
         return max(self.plans - 1, 0)
+
+    @property
+    def is_planning(self) -> bool:
+        """Whether agents are waiting for a plan. They do not wait for a refinement."""
+        return any(not request.refinement for request in self._replanner.requests.values())
 
     @property
     def idle(self) -> bool:
         """Whether nothing is left to plan or to do, as things stand."""
-        now, members = self.situation.now, self.situation.available
-        busy = any(member.current(now) or member.working_on for member in members)
-        return not (busy or self.planning or self._causes or self._map_is_newer)
+        now = self.situation.now
+        busy = any(member.current(now) or member.working_on for member in self.situation.available)
+        return not busy and self._replanner.is_settled
 
-    def handle(self, event: events.Event, now: float) -> list[Command]:
+    @property
+    def belief(self) -> Raster | None:
+        """Where people may be, by the first phase that keeps a map of that."""
+        return next((phase.belief for phase in self.phases.values() if phase.belief), None)
+
+    @property
+    def planning(self) -> "PlanRequest | None":  # Transitional.
+        requests = sorted(self._replanner.requests.values(), key=lambda r: r.refinement)
+        return next(iter(requests), None)
+
+    @property
+    def phase(self) -> Phase:  # Transitional.
+        return self.phases[self.planner]
+
+    @property
+    def searching(self) -> Any:  # Transitional.
+        return self.phases.get("search")
+
+    def why(self, name: str) -> list[str]:
+        """Sentences that explain what is planned for an agent, a person or a place."""
+        member = self.situation.members.get(name)
+        if member is not None and not member.available:
+            return [f"{name} gets no work, as it {member.hindrance}."]
+        sentences = [line for phase in self.phases.values() for line in phase.explain(name)]
+        if member is not None and not sentences:
+            return [
+                f"{name} has nothing to do." if self._may_plan else "The mission is not running."
+            ]
+        return sentences
+
+    def handle(self, event: Event, now: float) -> list[Command]:
+        """Takes one event at this mission time. One that cannot be used gives a `Refusal`."""
         situation = self.situation
-        situation.now, situation.commands = max(now, situation.now), []
-        try:
-            if cause := self._apply(event):
-                self._causes.append(cause)
-        except InputError as error:
-            situation.commands.append(Refusal(str(error)))
-        self._plan_if_due()
+        situation.now = max(now, situation.now)
+        situation.commands = []
+        situation.inferred.append(event)
+        while situation.inferred:
+            try:
+                self._apply(situation.inferred.popleft())
+            except InputError as error:
+                situation.commands.append(Refusal(str(error)))
+        self._fleet.call_off()
+        is_routine = isinstance(event, events.Report | events.TeamPosition)
+        has_cause = any(phase.causes for phase in self.phases.values())
+        if (has_cause or not is_routine) and self._may_plan:
+            self._replanner.request_what_is_due()
         return situation.commands
 
-    def _apply(self, event: events.Event) -> str:
-        """Returns the cause for a replan, if there is one."""
+    @property
+    def _may_plan(self) -> bool:
+        has_ground = self.situation.site is not None or not self.situation.settings.needs_map
+        return self.state is State.RUNNING and self._fleet.mustered and has_ground
+
+    def _apply(self, event: Event) -> None:
+        if isinstance(event, events.Outcome) and self._is_repeat(event):
+            return
+        if isinstance(event, events.ClueFound):
+            event = self._plausible(event)
+        if cause := self._update_situation(event):
+            self._replanner.replan_all(cause)
+        takers = [phase for phase in self.phases.values() if phase.take(event)]
+        if not takers and (refusal := _refusal_of(event)):
+            raise InputError(refusal)
+
+    def _update_situation(self, event: Event) -> str:
+        """Returns the cause for every phase to plan again, if there is one."""
         match event:
             case events.Report():
                 return self._fleet.hear(event)
+            case events.TeamPosition():
+                self.situation.member(event.agent).locate(event)
+            case events.HelpCall():
+                return self._fleet.hear_call(event)
+            case events.Outcome() if event.agent in self.situation.members:
+                self.situation.members[event.agent].finish(event)
+            case events.TeamNews() if event.task:
+                self._fleet.hear_of_task(event)
             case events.Tick():
-                return self._fleet.notice_silence() or self._overdue()
-            case events.Sighting():
-                return self.situation.register.take(event, self.situation.site)
-            case events.Outcome():
-                return self._take_outcome(event)
-            case events.TeamNews():
-                return self._take_team_news(event)
-            case events.ClueFound():
-                searches = [phase for phase in (self.searching, self.surveying) if phase]
-                require(searches, "a clue needs a scenario with a search or a team_search")
-                return searches[-1].take_clue(self._plausible(event))
-            case events.Weather():
-                if self.surveying is None:
-                    raise InputError("the weather needs a scenario with a team_search")
-                return self.surveying.take_weather(event)
+                cause = self._fleet.notice_silence()
+                self._replanner.note_time()
+                return cause
             case events.MapChange():
                 return self._take_map(event.grid)
+            case events.AreaClosed():
+                return self._close_area(event)
+            case events.AreaReopened():
+                self.situation.reopen(event.id)
+                return f"{event.id} is open again"
             case events.PlanReady():
-                return self._adopt(event)
-            case events.Order():
+                self._replanner.adopt(event, may_move=self.state is State.RUNNING)
+            case events.Order() if not event.verb.is_about_a_person:
                 return self._obey(event)
             case events.Restart():
-                self.planning, self._causes = None, []
+                self._replanner.forget()
                 self._fleet.restart()
                 return "the coordinator has restarted"
             case events.Shutdown():
+                self._replanner.forget()
                 self._fleet.halt()
-                self._causes = []
         return ""
 
-    def _take_outcome(self, outcome: Outcome) -> str:
+    def _is_repeat(self, outcome: events.Outcome) -> bool:
         key = outcome.agent, outcome.task.id, outcome.result, round(outcome.at, 2)
-        if key in self._outcomes:
-            return ""
+        is_repeat = key in self._outcomes
         self._outcomes.add(key)
-        if member := self.situation.members.get(outcome.agent):
-            member.finish(outcome)
-        phases: list[Phase] = [p for p in (self.rescuing, self.searching, self.surveying) if p]
-        return {phase: phase.note(outcome) for phase in phases}[self.phase]
+        return is_repeat
 
-    def _plausible(self, clue: ClueFound) -> ClueFound:
-        now, left_at = self.situation.now, clue.left_at
+    def _plausible(self, clue: events.ClueFound) -> events.ClueFound:
+        now = self.situation.now
+        left_at = clue.left_at
         if left_at is not None and not 0 <= left_at <= now + CLOCK_SKEW:
             when = "in the future" if left_at > now else "before the incident"
-            self.situation.say(
-                f"a clue is dated {when}; its age counts as unknown", logging.WARNING
-            )
+            self.situation.warn(f"a clue is dated {when}; its age counts as unknown")
             left_at = None
         return replace(clue, at=min(clue.at, now), left_at=left_at and min(left_at, now))
 
-    def _take_team_news(self, news: TeamNews) -> str:
-        member = self.situation.member(news.team)
-        if case := self.situation.register.get(news.subject):
-            outcome = self.rescuing.reached(member, case, news.at)
-        elif self.surveying is None:
-            raise InputError(f"there is no survivor {news.subject!r}")
-        elif news.finished:
-            outcome = self.surveying.searched(member, news)
-        else:
-            return self.surveying.begun(member, news)
-        return self._take_outcome(outcome)
-
     def _take_map(self, grid: Grid) -> str:
-        situation, before = self.situation, self.situation.site
-        after = situation.site = situation.site_on(grid)
+        before = self.situation.site
+        after = self.situation.take_map(grid)
         if before is None:
             return "the map has arrived"
         if same_obstacles(before, after):
             return ""
-        self._map_is_newer = True
-        for member in situation.available:
+        self._replanner.note_new_map()
+        for member in self.situation.available:
             if any(newly_blocked(before, after, t.path, member.agent.radius) for t in member.tasks):
                 return f"the route of {member.id} is blocked"
-        # A plan in the making knows only the old map, and its routes cannot be checked yet.
-        return "the map has changed" if self.planning and not self.planning.refinement else ""
+        return ""
 
-    def _overdue(self) -> str:
-        situation, patience = self.situation, self.phase.patience
-        age = situation.now - self._planned_at
-        if self.planning or self._causes:
-            return ""
-        for member in situation.available if age > patience else ():
-            if (behind := member.behind(situation.now)) > patience:
-                return f"{member.id} is {behind:.0f} s behind"
-        if self._map_is_newer:
-            cut_off = any(
-                case.waiting and case.reason in (Reason.NO_PATH, Reason.OFF_MAP)
-                for case in situation.register
-            )
-            if age > situation.settings.map_period / (10 if cut_off else 1):
-                return "the map has changed"
+    def _close_area(self, area: events.AreaClosed) -> str:
+        self.situation.close(area)
+        self._replanner.note_new_map()
+        for member in self.situation.available:
+            if any(crosses(task.path, area.polygon, member.agent.radius) for task in member.tasks):
+                return f"the route of {member.id} crosses {area.id}"
         return ""
 
     def _obey(self, order: Order) -> str:
-        situation, verb = self.situation, order.verb
-        if verb in _TRANSITIONS:
-            allowed, state = _TRANSITIONS[verb]
-            require(
-                self.state in allowed, f"cannot {verb.value}: the mission is {self.state.value}"
-            )
+        if order.verb in _TRANSITIONS:
+            allowed, state = _TRANSITIONS[order.verb]
+            refusal = f"cannot {order.verb.value}: the mission is {self.state.value}"
+            require(self.state in allowed, refusal)
             self.state = state
             if state is not State.RUNNING:
                 self._fleet.halt()
-        elif verb is Verb.REPLAN:
-            for case in situation.register:
-                case.failures.clear()
-        elif verb in (Verb.WITHDRAW, Verb.REINSTATE):
-            member = situation.member(order.agent)
-            member.withdrawn = verb is Verb.WITHDRAW
-            if member.withdrawn:
-                self._fleet.send(member, ())
-        else:
-            case = situation.register[order.survivor]
-            require(case.rescue is None, f"{order.survivor} has been rescued already")
-            if verb is Verb.PIN:
-                case.pinned_to = order.agent and situation.member(order.agent).id
-                case.failures.clear()
-            else:
-                case.dismissed = verb is Verb.DISMISS
-        cause = " ".join(filter(None, ("operator:", verb.value, order.survivor, order.agent)))
-        situation.say(cause)
-        return cause
+        elif order.verb is not Verb.REPLAN:
+            self._fleet.obey(order)
+        self.situation.say(str(order))
+        return str(order)
 
-    def _adopt(self, ready: PlanReady) -> str:
-        request, self.planning, phase = self.planning, None, self.phase
-        if ready.plan is None:
-            self.situation.say(f"no new plan: {ready.failure}", logging.ERROR)
-        elif self.state is State.RUNNING and KINDS[type(ready.plan)] == phase.name:
-            self._fleet.assign(phase.adopt(ready.plan, f"plan{self._fleet.sequence}"))
-            self.plans += not ready.refinement
-            self._planned_at = self.situation.now
-            was_quick = request and request.time_limit < self.situation.settings.time_limit
-            if was_quick and not self._causes and self.rescuing.has_choices:
-                self._request(refinement=True)
-        return ""
 
-    def _plan_if_due(self) -> None:
-        situation = self.situation
-        if self._planned_phase and not self._causes and self.phase.name != self._planned_phase:
-            self._causes.append(f"the mission turns to {self.phase.name}")
-        del self._causes[1:-1]
-        if not self._causes or self.state is not State.RUNNING or not self._fleet.mustered:
-            return
-        if situation.settings.needs_map and situation.site is None:
-            return
-        running = self.planning
-        if running is None or running.gives_way or running.planner != self.phase.name:
-            situation.say(f"planning: {'; '.join(dict.fromkeys(self._causes))}")
-            self._causes, self._map_is_newer = [], False
-            self._request(refinement=False)
-
-    def _request(self, refinement: bool) -> None:
-        phase, settings = self.phase, self.situation.settings
-        self._planned_phase = phase.name
-        quick = phase is self.rescuing and self.plans > 0 and not refinement
-        limit = settings.quick_time_limit if quick else settings.time_limit
-        try:
-            job = phase.job()
-        except InputError as error:
-            self.situation.say(f"no new plan: {error}", logging.ERROR)
-            return
-        iterations = math.ceil(limit * phase.iterations_a_second)
-        restarts = self.planning is not None and not self.planning.refinement
-        gives_way = refinement or (quick and not restarts)
-        self.planning = PlanRequest(job, phase.name, limit, iterations, refinement, gives_way)
-        self.situation.commands.append(self.planning)
+def _refusal_of(event: Event) -> str:
+    """Why an event is of no use if no phase takes it. Most are of use all the same."""
+    match event:
+        case events.ClueFound():
+            return "a clue needs a scenario with a search or a team_search"
+        case events.SensorAlert():
+            return "a sensor alert needs a scenario with a search"
+        case events.Weather():
+            return "the weather needs a scenario with a team_search"
+        case events.TeamNews() if not event.task:
+            return f"there is no survivor {event.subject!r}"
+    return ""

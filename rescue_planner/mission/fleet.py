@@ -1,13 +1,15 @@
 """Keeps track of who is there, and gets each agent's route to it."""
 
 import logging
+import math
+from collections.abc import Mapping
 from dataclasses import replace
 
-from rescue_planner.mission.roster import Member
-from rescue_planner.mission.situation import Routes, Situation
-from rescue_planner.model.agent import MOST_AGENTS
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model.agent import MOST_AGENTS, Agent
 from rescue_planner.model.checks import require
-from rescue_planner.model.events import Report
+from rescue_planner.model.events import HelpCall, Order, Outcome, Report, TeamNews, Verb
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Task
 
@@ -17,13 +19,18 @@ RUN_STRIDE = 2**32
 
 
 class Fleet:
+    """Every route goes out through `send`. Methods that return text return a cause to replan."""
+
     def __init__(self, situation: Situation, mission: str) -> None:
-        self._situation, self._mission = situation, mission
+        self._situation = situation
+        self._mission = mission
         self.sequence = 0
         self._muster_began: float | None = None
         self._mustered = False
+        self._called_off: dict[str, str] = {}
+        """What each agent was last told to drop."""
         for agent in situation.scenario.agents:
-            situation.members[agent.id] = Member(agent, 0.0, agent.position)
+            self._enlist(agent)
 
     @property
     def mustered(self) -> bool:
@@ -31,7 +38,7 @@ class Fleet:
         situation = self._situation
         if self._muster_began is None:
             self._muster_began = situation.now
-        expected = [m for m in situation.members.values() if not m.on_foot and not m.silent]
+        expected = (m for m in situation.members.values() if not m.by_hand and not m.silent)
         self._mustered = self._mustered or (
             all(member.report and member.heard_at >= self._muster_began for member in expected)
             or situation.now - self._muster_began > situation.settings.link_timeout
@@ -39,15 +46,14 @@ class Fleet:
         return self._mustered
 
     def hear(self, report: Report) -> str:
-        """Returns the cause for a replan, if there is one."""
-        situation, name = self._situation, report.agent.id
-        if name not in situation.members:
-            require(len(situation.members) < MOST_AGENTS, f"{name} is one agent too many")
-            situation.members[name] = Member(report.agent, situation.now, report.agent.position)
-        member = situation.members[name]
+        """Takes in an agent's report, and sends its route again if it holds another."""
+        situation = self._situation
+        name = report.agent.id
+        member = situation.members.get(name) or self._enlist(report.agent)
         if all(agent.id != name for agent in situation.scenario.agents):
             member.agent = report.agent
-        was_available, is_new = member.available, member.report is None
+        was_available = member.available
+        is_new = member.report is None
         member.hear(report, situation.now)
         if report.sequence > member.sequence or not member.sequence:
             self.sequence = max(self.sequence, report.sequence)
@@ -59,53 +65,120 @@ class Fleet:
         if member.available:
             return f"{name} has joined" if is_new else f"{name} is back"
         self.send(member, ())
-        situation.say(f"{name} cannot take work: {report.fault}", logging.WARNING)
+        situation.warn(f"{name} cannot take work: {report.fault}")
         return f"{name} has a fault"
+
+    def hear_call(self, call: HelpCall) -> str:
+        """Takes the work off a team that needs help itself."""
+        member = self._situation.member(call.agent)
+        member.help_call = call
+        self.send(member, ())
+        cause = f"{call.agent} needs help"
+        self._situation.say(f"{cause}: {call.note}" if call.note else cause, logging.ERROR)
+        return cause
+
+    def hear_of_task(self, news: TeamNews) -> None:
+        """Infers the outcome that the team's node would have sent, if it had one."""
+        member = self._situation.member(news.team)
+        task = next((task for task in member.tasks if task.id == news.task), None)
+        if task is None or not news.finished:
+            subject = task.subject if task else news.subject
+            require(task or subject, f"{news.team} has no task {news.task!r} any more")
+            if subject:
+                self._situation.inferred.append(replace(news, task="", subject=subject))
+            return
+        seconds = task.due - task.leave_at if task.sweeps else 0.0
+        self._situation.inferred.append(
+            Outcome(news.at, member.id, task, news.result, task.path[-1], news.at, 0.0, seconds, news.note)
+        )
+
+    def obey(self, order: Order) -> None:
+        """Carries out an order about one agent."""
+        member = self._situation.member(order.agent)
+        if order.verb is Verb.ACKNOWLEDGE:
+            require(member.help_call, f"{member.id} has not called for help")
+            member.help_call = None
+        else:
+            member.withdrawn = order.verb is Verb.WITHDRAW
+        if member.withdrawn:
+            self.send(member, ())
 
     def notice_silence(self) -> str:
         """A silent agent keeps its route, since it may well be following it."""
-        situation, cause = self._situation, ""
+        situation = self._situation
+        cause = ""
         for member in situation.members.values():
             quiet = situation.now - member.heard_at
             if member.report and not member.silent and quiet > situation.settings.link_timeout:
-                member.silent, cause = True, f"{member.id} has gone silent"
-                situation.say(f"nothing from {member.id} for {quiet:.0f} s", logging.WARNING)
+                member.silent = True
+                cause = f"{member.id} has gone silent"
+                situation.warn(f"nothing from {member.id} for {quiet:.0f} s")
         return cause
 
     def restart(self) -> None:
+        """Waits for everyone to report again."""
         self.sequence += RUN_STRIDE
-        self._muster_began, self._mustered = self._situation.now, False
+        self._muster_began = self._situation.now
+        self._mustered = False
         for member in self._situation.members.values():
             # Just too early to count as a report, but with a whole timeout to make one.
             member.heard_at = self._situation.now - 1e-6
             if member.report is not None:
-                member.report = replace(member.report, at=-float("inf"))
+                member.report = replace(member.report, at=-math.inf)
 
-    def assign(self, routes: Routes) -> None:
-        """Those who must turn hear first."""
+    def assign(self, routes: Mapping[str, tuple[Task, ...]]) -> None:
+        """Sends the routes that have changed. Those who must turn hear first."""
 
         def keeps_going(member: Member) -> bool:
-            return _goal_of(member.tasks) == _goal_of(routes.get(member.id, ()))
+            return _goal_of(member.tasks) == _goal_of(routes[member.id])
 
         self.sequence += 1
-        for member in sorted(self._situation.available, key=keeps_going):
-            if (tasks := routes.get(member.id, ())) != member.tasks:
+        for member in sorted(map(self._situation.member, routes), key=keeps_going):
+            if (tasks := self._at_height(member, routes[member.id])) != member.tasks:
                 self.send(member, tasks)
 
+    def call_off(self) -> None:
+        """Tells each agent whose work at a stop has been called off, and that does not know."""
+        for member in self._situation.members.values():
+            if member.called_off != self._called_off.get(member.id, ""):
+                self.send(member, tuple(t for t in member.tasks if t.id != member.called_off))
+
     def halt(self) -> None:
+        """Stops every agent."""
         for member in self._situation.members.values():
             self.send(member, ())
 
     def send(self, member: Member, tasks: tuple[Task, ...]) -> None:
+        """Replaces the agent's route."""
         self.sequence += 1
         member.last_position = member.position(self._situation.now)
-        member.tasks, member.sequence = tasks, self.sequence
+        member.tasks = tasks
+        member.sequence = self.sequence
+        if any(task.id == member.called_off for task in tasks):
+            member.called_off = ""
         self._dispatch(member)
+
+    def _enlist(self, agent: Agent) -> Member:
+        situation = self._situation
+        require(len(situation.members) < MOST_AGENTS, f"{agent.id} is one agent too many")
+        by_hand = agent.kind == "team" or situation.settings.by_hand
+        member = Member(agent, situation.now, agent.home or agent.position, agent.position, by_hand)
+        situation.members[agent.id] = member
+        return member
+
+    def _at_height(self, member: Member, tasks: tuple[Task, ...]) -> tuple[Task, ...]:
+        """An altitude of 0 would send a UAV along the ground."""
+        if not (member.agent.flies and self._situation.scenario.is_outdoor_search):
+            return tasks
+        highest = max((mode.altitude for mode in member.agent.modes), default=0.0)
+        altitude = highest or self._situation.settings.flight_altitude
+        return tuple(task if task.altitude else replace(task, altitude=altitude) for task in tasks)
 
     def _dispatch(self, member: Member) -> None:
         member.sent_at = self._situation.now
+        self._called_off[member.id] = member.called_off
         self._situation.commands.append(
-            Dispatch(self._mission, member.id, member.sequence, member.tasks)
+            Dispatch(self._mission, member.id, member.sequence, member.tasks, member.called_off)
         )
 
 

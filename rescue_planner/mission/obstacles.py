@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +11,14 @@ from rescue_planner.model.geometry import Point, samples_along
 from rescue_planner.model.grid import FREE, OCCUPIED
 from rescue_planner.model.site import Site
 
+if TYPE_CHECKING:
+    from shapely.geometry import Polygon
+
 _BODY = np.array([(0, 0), *((math.cos(a), math.sin(a)) for a in np.arange(8) * math.pi / 4)])
 
 
 def wall_between(site: Site | None, one: Point, other: Point) -> bool:
+    """Whether the straight line between two free places passes through an obstacle."""
     if site is None:
         return False
     walls = _values(site, np.array(samples_along((one, other), site.grid.resolution / 2)))
@@ -28,9 +33,17 @@ def newly_blocked(before: Site, after: Site, path: Sequence[Point], radius: floa
     return bool((_closed(after, body) & ~_closed(before, body)).any())
 
 
+def crosses(path: Sequence[Point], polygon: "Polygon", radius: float) -> bool:
+    """Whether an agent of this radius would touch the polygon on `path`."""
+    from shapely.geometry import LineString  # Slow to import, and most missions close no areas.
+
+    return bool(LineString((path[0], *path)).distance(polygon) <= radius)
+
+
 def same_obstacles(one: Site, other: Site) -> bool:
     """Whether two maps differ in nothing but a costmap's inflation."""
-    first, second = one.grid.cells, other.grid.cells
+    first = one.grid.cells
+    second = other.grid.cells
     return (
         one.grid.aligns_with(other.grid)
         and np.array_equal(first >= OCCUPIED, second >= OCCUPIED)

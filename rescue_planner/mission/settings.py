@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+from rescue_planner.model.checks import require
 from rescue_planner.model.parameters import parameter, require_in_range
 from rescue_planner.model.rescue import MOST_SURVIVORS_ON_A_MAP
 
 
 @dataclass(frozen=True)
 class Settings:
+    """Each is also a parameter of the coordinator node."""
+
     method: str = parameter("auto", "Used by the planner that has it; the others use `auto`")
     seed: int = parameter(0, "Seeds the planners")
     margin: float = parameter(0.15, "Plans must hold if driving takes this share longer", 0, 10)
@@ -22,10 +25,18 @@ class Settings:
     late_after: float = parameter(5.0, "Seconds behind plan that cause a rescue replan", 0.1)
     map_period: float = parameter(30.0, "Seconds between replans for maps that block no route")
     merge_radius: float = parameter(0.75, "Metres within which unnamed sightings are one person")
-    attempts: int = parameter(2, "Failed drives before a robot gives a survivor up", 1)
+    attempts: int = parameter(2, "Failed tries, after which only an idle robot tries again", 1)
     most_survivors: int = parameter(
         1000, "Further people are refused while this many wait", 1, MOST_SURVIVORS_ON_A_MAP
     )
+    battery_reserve: float = parameter(0.1, "The charge with which an agent should get home", 0, 1)
+    battery_ready: float = parameter(0.9, "The charge from which it is given work again", 0, 1)
+    flight_altitude: float = parameter(60.0, "Metres, for a searching UAV whose plan gives none")
+    by_hand: bool = parameter(False, "Robots and UAVs with no node report by hand, as teams do")
 
     def __post_init__(self) -> None:
         require_in_range(self)
+        require(
+            self.battery_reserve < self.battery_ready,
+            "battery_ready must be above battery_reserve",
+        )

@@ -1,71 +1,100 @@
-"""What all phases of a mission know, and what each of them must be able to do."""
+"""What all phases of a mission know."""
 
+import logging
+from collections import deque
 from collections.abc import Collection
-from dataclasses import dataclass, field, replace
-from typing import Protocol
+from dataclasses import replace
 
-from rescue_planner.mission.commands import Command, Job, Notice
-from rescue_planner.mission.register import Register
-from rescue_planner.mission.roster import Member
+from rescue_planner.mission.cases import Cases
+from rescue_planner.mission.commands import Command, Notice
+from rescue_planner.mission.member import Member
 from rescue_planner.mission.settings import Settings
-from rescue_planner.model.checks import require_choice
-from rescue_planner.model.events import Outcome
+from rescue_planner.model.checks import require, require_choice
+from rescue_planner.model.events import AreaClosed, Event
 from rescue_planner.model.grid import Grid
-from rescue_planner.model.plans import Plan
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.model.site import Site
-from rescue_planner.model.tasks import Task
+from rescue_planner.model.site import Site, Zone
 
-Routes = dict[str, tuple[Task, ...]]
+MOST_CLOSED_AREAS = 500
 
 
-@dataclass
 class Situation:
-    scenario: Scenario
-    settings: Settings
-    register: Register
-    site: Site | None
-    now: float = 0.0
-    members: dict[str, Member] = field(default_factory=dict)
-    commands: list[Command] = field(default_factory=list)
-    """Those that the event in hand has given rise to."""
+    """The time, the ground, the agents and the people who have been found."""
+
+    def __init__(self, scenario: Scenario, settings: Settings) -> None:
+        self.scenario = scenario
+        self.settings = settings
+        self.now = 0.0
+        """Seconds since the incident."""
+        self.site = scenario.site
+        """The latest map, with the areas that have been closed since."""
+        self.land = scenario.land
+        """The open country, likewise."""
+        self.closed_areas: dict[str, AreaClosed] = {}
+        self.cases = Cases(scenario, settings)
+        self.register = self.cases  # Transitional.
+        self.members: dict[str, Member] = {}
+        self.commands: list[Command] = []
+        """Those that the event in hand has given rise to."""
+        self.inferred: deque[Event] = deque()
+        """Events that follow from the one in hand, and are handled right after it."""
 
     @property
     def available(self) -> list[Member]:
+        """The agents that can be given work."""
         return [member for member in self.members.values() if member.available]
 
     def member(self, name: str) -> Member:
+        """Raises InputError if there is no agent of that id."""
         require_choice("agent", name, self.members)
         return self.members[name]
 
-    def site_on(self, grid: Grid) -> Site:
-        """A new map, under the rules of the old one."""
-        if self.site is not None:
-            return replace(self.site, grid=grid)
-        return Site(grid, allow_unknown=self.settings.allow_unknown)
-
     def method_among(self, methods: Collection[str]) -> str:
+        """The method that the settings name, for a planner that has it, or else `auto`."""
         return self.settings.method if self.settings.method in methods else "auto"
 
-    def say(self, text: str, level: int = Notice.level) -> None:
+    def say(self, text: str, level: int = logging.INFO) -> None:
+        """Tells the operator."""
         self.commands.append(Notice(text, level))
 
+    def warn(self, text: str) -> None:
+        """Tells the operator of something that may need a decision."""
+        self.say(text, logging.WARNING)
 
-class Phase(Protocol):
-    """Connects one planner to the mission."""
+    def take_map(self, grid: Grid) -> Site:
+        """Puts a new map under the rules of the old one."""
+        if self.site is not None:
+            self.site = replace(self.site, grid=grid)
+        else:
+            self.site = Site(grid, self._zones(), self.settings.allow_unknown)
+        return self.site
 
-    name: str
-    iterations_a_second: float
+    def close(self, area: AreaClosed) -> None:
+        """Closes an area, or moves the one that has its id."""
+        is_full = len(self.closed_areas) >= MOST_CLOSED_AREAS and area.id not in self.closed_areas
+        require(not is_full, f"{MOST_CLOSED_AREAS} areas are closed already")
+        self.closed_areas[area.id] = area
+        self._apply_closures()
 
-    @property
-    def patience(self) -> float:
-        """How many seconds an agent may fall behind before the plan is made anew."""
+    def reopen(self, name: str) -> None:
+        """Raises InputError if no closed area has that id."""
+        require_choice("closed area", name, self.closed_areas)
+        del self.closed_areas[name]
+        self._apply_closures()
 
-    def job(self) -> Job:
-        """Holds nothing that later events change, since it runs on another thread."""
+    def _apply_closures(self) -> None:
+        """In open country, blocked ground is like water: UAVs may cross it."""
+        land = self.scenario.land
+        areas = self.closed_areas.values()
+        self.land = replace(
+            land,
+            keep_out=(*land.keep_out, *(area.polygon for area in areas if area.keep_out)),
+            water=(*land.water, *(area.polygon for area in areas if not area.keep_out)),
+        )
+        if self.site is not None:
+            self.site = replace(self.site, zones=self._zones())
 
-    def adopt(self, plan: Plan, label: str) -> Routes:
-        """`label` is new for each plan, and makes task ids unique."""
-
-    def note(self, outcome: Outcome) -> str:
-        """Learns from a finished task, and returns the cause for a replan, if there is one."""
+    def _zones(self) -> tuple[Zone, ...]:
+        stated = self.scenario.site.zones if self.scenario.site else ()
+        closed = (Zone(area.polygon, keep_out=True) for area in self.closed_areas.values())
+        return (*stated, *closed)

@@ -6,6 +6,8 @@ Any of them may come twice, late or out of order.
 import math
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require, require_coordinates, require_not_negative
@@ -15,7 +17,12 @@ from rescue_planner.model.plans import Plan
 from rescue_planner.model.rescue import Survivor
 from rescue_planner.model.tasks import Task
 
+if TYPE_CHECKING:
+    from shapely.geometry import Polygon
+
 LONGEST_ID = 200
+LONGEST_NOTE = 2_000
+MOST_CORNERS = 500
 
 
 @dataclass(frozen=True)
@@ -32,16 +39,21 @@ class Sighting:
     available_from: float | None = None
     needs: frozenset[str] | None = None
     demand: int | None = None
+    by: str = ""
+    """The agent that saw them, if one did."""
+    note: str = ""
 
     def __post_init__(self) -> None:
         require_coordinates("the position", self.position)
         require(len(self.id) <= LONGEST_ID, f"an id has at most {LONGEST_ID} characters")
+        _require_brief(self.note)
         require(not math.isnan(self.deadline or 0), "the deadline must be a number, not nan")
         for name in ("strength", "priority", "service_time", "available_from", "demand"):
             require_not_negative(**{name: getattr(self, name) or 0})
 
     @classmethod
     def of(cls, survivor: Survivor, at: float) -> "Sighting":
+        """A sighting that says all that there is to say about the survivor."""
         return cls(at, **vars(survivor))
 
 
@@ -54,10 +66,22 @@ class ClueFound:
     left_at: float | None = None
     """When the person was there, if that is known."""
     sensor: str = ""
+    by: str = ""
+    """The agent that found it, if one did."""
+    note: str = ""
 
     def __post_init__(self) -> None:
+        _require_brief(self.note)
         require_coordinates("the position", self.position)
         require(math.isfinite(self.left_at or 0), f"a clue's age must be finite: {self.left_at}")
+
+
+@dataclass(frozen=True)
+class SensorAlert:
+    """A sensor that was dropped has detected someone."""
+
+    at: float
+    sensor: str
 
 
 @dataclass(frozen=True)
@@ -76,18 +100,30 @@ class Report:
     behind: float = 0.0
     fault: str = ""
     """Why it cannot take work."""
+    battery: float | None = None
+    """The charge from 0 to 1, if it is known."""
+
+    def __post_init__(self) -> None:
+        _require_charge(self.battery)
 
 
 class Result(str, Enum):
+    """How a task ended."""
+
     DONE = "done"
     FAILED = "failed"
     TOO_LATE = "too_late"
+    """The deadline passed on the way, and going on would have cost someone else."""
+    NOBODY = "nobody"
+    """The agent got there, and found nobody to help."""
     UNCONFIRMED = "unconfirmed"
     """A drop was commanded and not acknowledged."""
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """An agent has ended a task, one way or another."""
+
     at: float
     agent: str
     task: Task
@@ -117,10 +153,80 @@ class TeamNews:
     finished: bool = True
     """False if it has only just begun."""
     mode: str = ""
+    task: str = ""
+    """The id of a task in its route, of any kind, in place of `subject`."""
+    result: Result = Result.DONE
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        _require_brief(self.note)
+
+
+@dataclass(frozen=True)
+class TeamPosition:
+    """Where an agent with no node is, by a phone or a tracker."""
+
+    at: float
+    agent: str
+    position: Point
+    battery: float | None = None
+    """Of the phone or tracker, from 0 to 1. It sends nobody home."""
+
+    def __post_init__(self) -> None:
+        require_coordinates("the position", self.position)
+        require(math.isfinite(self.at), f"the time must be finite, not {self.at}")
+        _require_charge(self.battery)
+
+
+@dataclass(frozen=True)
+class HelpCall:
+    """A team is in trouble itself. It gets no work until the operator acknowledges the call."""
+
+    at: float
+    agent: str
+    position: Point | None = None
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        require_coordinates("the position", self.position or ())
+        _require_brief(self.note)
+
+
+@dataclass(frozen=True)
+class AreaClosed:
+    """No route may cross this area any more."""
+
+    at: float
+    id: str
+    outline: tuple[Point, ...]
+    keep_out: bool = False
+    """Whether UAVs must keep out too. If not, only the ground is blocked."""
+
+    def __post_init__(self) -> None:
+        require(0 < len(self.id) <= LONGEST_ID, f"an id has 1 to {LONGEST_ID} characters")
+        require(3 <= len(self.outline) <= MOST_CORNERS, f"an area has 3 to {MOST_CORNERS} corners")
+        require_coordinates("the outline", (number for point in self.outline for number in point))
+        require(self.polygon.is_valid, "the outline must enclose an area, and not cross itself")
+
+    @cached_property
+    def polygon(self) -> "Polygon":
+        """The area itself."""
+        from shapely.geometry import Polygon  # Slow to import, and most missions close no areas.
+
+        return Polygon(self.outline)
+
+
+@dataclass(frozen=True)
+class AreaReopened:
+    """Takes back the `AreaClosed` of this id."""
+
+    id: str
 
 
 @dataclass(frozen=True)
 class Weather:
+    """Conditions for a team search, where 1 is as in the scenario."""
+
     visibility: float
     """Scales what UAVs detect."""
     mobility: float
@@ -133,18 +239,26 @@ class Weather:
 
 @dataclass(frozen=True)
 class MapChange:
+    """A new map, which replaces the one before."""
+
     grid: Grid
 
 
 @dataclass(frozen=True)
 class PlanReady:
+    """The answer to a request for a plan: the plan, or else why there is none."""
+
     plan: Plan | None
     refinement: bool = False
     """Whether it only improves on a quick plan for the same situation."""
     failure: str = ""
+    planner: str = ""
+    """The phase that asked. If empty, the plan's type tells."""
 
 
 class Verb(str, Enum):
+    """What the operator can order. Each is also a service of the coordinator."""
+
     START = "start"
     PAUSE = "pause"
     RESUME = "resume"
@@ -155,6 +269,19 @@ class Verb(str, Enum):
     RESTORE = "restore"
     WITHDRAW = "withdraw"
     REINSTATE = "reinstate"
+    ACKNOWLEDGE = "acknowledge"
+    """A team's call for help has been dealt with."""
+    CONFIRM = "confirm"
+    """A find is real."""
+    COMPLETE = "complete"
+    """A person has been helped."""
+    FAIL = "fail"
+    """A person has not been helped after all, and must be visited again."""
+
+    @property
+    def is_about_a_person(self) -> bool:
+        """Whether the order must name a survivor."""
+        return self in (Verb.PIN, Verb.DISMISS, Verb.RESTORE, Verb.CONFIRM, Verb.COMPLETE, Verb.FAIL)
 
 
 @dataclass(frozen=True)
@@ -164,6 +291,9 @@ class Order:
     verb: Verb
     survivor: str = ""
     agent: str = ""
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, ("operator:", self.verb.value, self.survivor, self.agent)))
 
 
 @dataclass(frozen=True)
@@ -184,5 +314,13 @@ class Shutdown:
 News = Sighting | ClueFound | Outcome
 """What an agent keeps until the coordinator has stored it."""
 Event = (
-    News | Report | TeamNews | Weather | MapChange | PlanReady | Order | Tick | Restart | Shutdown
+    News | Report | SensorAlert | TeamNews | TeamPosition | HelpCall | Weather | MapChange | AreaClosed | AreaReopened | PlanReady | Order | Tick | Restart | Shutdown
 )
+
+
+def _require_brief(note: str) -> None:
+    require(len(note) <= LONGEST_NOTE, f"a note has at most {LONGEST_NOTE:,} characters")
+
+
+def _require_charge(charge: float | None) -> None:
+    require(0 <= (charge or 0) <= 1, f"a battery's charge must be from 0 to 1, not {charge}")

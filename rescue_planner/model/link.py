@@ -14,6 +14,8 @@ class Dispatch:
     agent: str
     sequence: int
     tasks: tuple[Task, ...]
+    called_off: str = ""
+    """The id of a task to drop even if work at its stop has begun, which a route never ends."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Receipt:
 
 @dataclass(frozen=True)
 class Status:
+    """An agent's report, with the news for which it has no receipt yet."""
+
     mission: str
     report: Report
     outbox: str

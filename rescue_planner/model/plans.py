@@ -1,9 +1,26 @@
-"""The three kinds of plan, by the name that files and the command line give each planner."""
+"""What the problems and plans of all planners have in common."""
 
-from rescue_planner.model.rescue_plan import RescuePlan
-from rescue_planner.model.search import SearchPlan
-from rescue_planner.model.team_search import TeamSearchPlan
+from typing import Protocol
 
-Plan = RescuePlan | SearchPlan | TeamSearchPlan
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.stats import Stats
 
-KINDS: dict[type, str] = {RescuePlan: "rescue", SearchPlan: "search", TeamSearchPlan: "team_search"}
+
+class Problem(Protocol):
+    """What a planner is asked: a frozen dataclass, which journals store field by field."""
+
+    @property
+    def agents(self) -> tuple[Agent, ...]:
+        """Those that the plan may use."""
+
+
+class Plan(Protocol):
+    """What a planner answers: a frozen dataclass, which journals store field by field."""
+
+    @property
+    def score(self) -> float:
+        """What the plan is worth, in the planner's own measure."""
+
+    @property
+    def stats(self) -> Stats:
+        """What it took to make."""

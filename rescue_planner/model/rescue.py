@@ -144,9 +144,13 @@ class RescueProblem:
     """Obstacles and slopes where there is no map."""
     clearance: float = 0.0
     """Metres that paths on a map keep between a robot and a corner, where there is room."""
+    deadline_spread: float = 0.0
+    """If positive, each true deadline is log-normal: the stated one is its median, and this is the
+    standard deviation of its logarithm. A visit is then worth its chance of being in time."""
 
     def __post_init__(self) -> None:
         require_not_negative(reach=self.reach, margin=self.margin, clearance=self.clearance)
+        require_not_negative(deadline_spread=self.deadline_spread)
         require_fleet(self.agents, located=self.distances is None)
         require_unique("survivors and depots", (stop.id for stop in self.stops))
         for what, count, limit in (

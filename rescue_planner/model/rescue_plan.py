@@ -20,14 +20,16 @@ class Reason(str, Enum):
     NAVIGATION_FAILED = "navigation_failed"
     MARGIN = "margin"
     TRADE_OFF = "trade_off"
+    DELAYED = "delayed"
 
     @property
     def proven(self) -> bool:
         """Whether no plan at all could save this survivor."""
-        return self not in (Reason.NAVIGATION_FAILED, Reason.MARGIN, Reason.TRADE_OFF)
+        return self not in (Reason.NAVIGATION_FAILED, Reason.MARGIN, Reason.TRADE_OFF, Reason.DELAYED)
 
     @property
     def explanation(self) -> str:
+        """The reason in words."""
         return _EXPLANATIONS[self]
 
 
@@ -38,10 +40,11 @@ _EXPLANATIONS = {
     Reason.NO_SUPPLIES: "no suitable robot can bring enough supplies",
     Reason.TOO_LATE: "too late even going direct",
     Reason.OUT_OF_RANGE: "no robot could then finish its route within its endurance",
-    Reason.NO_AGENT: "no robot is available",
+    Reason.NO_AGENT: "no robot was available in time",
     Reason.NAVIGATION_FAILED: "the robots that could go have failed to get there",
     Reason.MARGIN: "reachable in time, but not with the margin",
     Reason.TRADE_OFF: "reachable, but no plan was found that does so without losing as much",
+    Reason.DELAYED: "planned in time, but the robot was held up",
 }
 
 

@@ -1,11 +1,13 @@
 """A whole mission as a user describes it, with what happens during a simulation of it."""
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint, Land
+from rescue_planner.model.plans import Problem
 from rescue_planner.model.rescue import RescueProblem, Survivor, Vitality
 from rescue_planner.model.search import SearchProblem
 from rescue_planner.model.site import Site
@@ -18,33 +20,52 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Discovery:
+    """A survivor becomes known."""
+
     at: float
     survivor: Survivor
 
 
 @dataclass(frozen=True)
 class Collapse:
+    """An area of the map becomes an obstacle."""
+
     at: float
     polygon: "Polygon"
 
 
 @dataclass(frozen=True)
 class Breakdown:
+    """An agent stops, and is never heard from again."""
+
     at: float
     agent: str
 
 
 @dataclass(frozen=True)
 class Clue:
+    """A trace of the missing person is reported."""
+
     at: float
     position: Point
 
 
-Incident = Discovery | Collapse | Breakdown | Clue
+@dataclass(frozen=True)
+class FalseAlarm:
+    """Someone is reported where nobody is."""
+
+    at: float
+    position: Point
+
+
+Incident = Discovery | Collapse | Breakdown | Clue | FalseAlarm
+_NAMED_SECTIONS = ("rescue", "search", "team_search")
 
 
 @dataclass(frozen=True)
 class Scenario:
+    """The agents, the ground, and a problem for each planner that has a section."""
+
     agents: tuple[Agent, ...]
     site: Site | None
     rescue: RescueProblem
@@ -62,6 +83,25 @@ class Scenario:
     clock: Clock = field(default_factory=Clock)
     coordinates: str = "degrees"
     """With `clock`, how times and positions are shown to people."""
+    sections: Mapping[str, Problem] = field(default_factory=dict)
+    """By planner, the problems that have no field of their own above."""
+
+    @property
+    def problems(self) -> dict[str, Problem]:
+        """Every problem, by the name of its planner."""
+        named = {name: getattr(self, name) for name in _NAMED_SECTIONS}
+        return {name: problem for name, problem in named.items() if problem} | dict(self.sections)
+
+    def with_problem(self, planner: str, problem: Any) -> "Scenario":
+        """A copy in which that planner has this problem."""
+        if planner in _NAMED_SECTIONS:
+            return replace(self, **{planner: problem})
+        return replace(self, sections={**self.sections, planner: problem})
+
+    @property
+    def is_outdoor_search(self) -> bool:
+        """Whether someone is missing in open country, where UAVs fly over any map."""
+        return self.search is not None or self.team_search is not None
 
     @property
     def people(self) -> tuple[Survivor, ...]:
@@ -72,6 +112,4 @@ class Scenario:
     @property
     def main_planner(self) -> str:
         """People who are already located come before anyone who is still missing."""
-        if self.rescue.survivors or not (self.search or self.team_search):
-            return "rescue"
-        return "team_search" if self.team_search else "search"
+        return "rescue" if self.rescue.survivors else list(self.problems)[-1]

@@ -18,6 +18,8 @@ from rescue_planner.model.times import Clock
 
 
 class Role(str, Enum):
+    """What a shape stands for."""
+
     KEEP_OUT = "keep_out"
     SLOW = "slow"
     ONE_WAY = "one_way"
@@ -46,6 +48,8 @@ class Shape:
     since: float = 0.0
     anchor: Point | None = None
     """Where the label belongs."""
+    searched: float = 0.0
+    """For a sub-area, the chance that its searches so far would have detected the person."""
 
     @property
     def geometry(self) -> str:
@@ -58,6 +62,8 @@ class Shape:
 
 @dataclass(frozen=True)
 class Person:
+    """Someone who is located, and what becomes of them."""
+
     id: str
     position: Point | None
     deadline: float = math.inf
@@ -66,18 +72,63 @@ class Person:
     agent: str = ""
     reached_at: float | None = None
     reason: Reason | None = None
-    """Why they are missed."""
+    """Why they are missed. Someone who was reached late has one too."""
+    priority: float = 1.0
+    chance: float | None = None
+    """That their visit is in time, where deadlines are uncertain."""
+    found_by: str = ""
+    confirmed: bool = True
+    """False for a find that neither an agent on the spot nor the operator has vouched for."""
+    helping: bool = False
+    """Whether `agent` is with them now."""
+    dismissed: bool = False
+    pinned_to: str = ""
+    note: str = ""
+
+    @property
+    def saved(self) -> bool:
+        """Whether they are reached in time."""
+        return self.reached_at is not None and self.reason is None
+
+    @property
+    def late(self) -> bool:
+        """Whether they are reached, but after their deadline."""
+        return self.reached_at is not None and self.reason is not None
+
+
+class Link(str, Enum):
+    """How the mission hears from an agent."""
+
+    LINKED = "linked"
+    SILENT = "silent"
+    UNHEARD = "unheard"
+    BY_HAND = "by_hand"
+    """It has no node, and its people report for it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Crew:
+    """An agent with its tasks and track. The rest is known only in a mission."""
+
     agent: Agent
     tasks: tuple[Task, ...] = ()
     track: Track = field(default_factory=lambda: np.empty((0, 3)))
+    job: str = ""
+    """The phase that it works for."""
+    link: Link | None = None
+    heard_at: float | None = None
+    battery: float | None = None
+    """The charge from 0 to 1."""
+    fault: str = ""
+    withdrawn: bool = False
+    needs_help: bool = False
+    help_note: str = ""
 
 
 @dataclass(frozen=True)
 class Scene:
+    """All that there is to draw, in map coordinates and mission times."""
+
     kind: str
     """The planner's name."""
     headline: str = ""
@@ -98,9 +149,11 @@ class Scene:
 
     @property
     def end(self) -> float:
+        """When the last track ends."""
         return max((float(crew.track[-1, 0]) for crew in self.crews if len(crew.track)), default=0)
 
     def with_role(self, role: Role) -> list[Shape]:
+        """The shapes of one role."""
         return [shape for shape in self.shapes if shape.role is role]
 
 

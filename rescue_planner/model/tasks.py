@@ -7,8 +7,15 @@ from enum import Enum
 from rescue_planner.model.checks import require, require_coordinates, require_not_negative
 from rescue_planner.model.geometry import Point
 
+NOT_WORTH_MOVING = 0.5
+"""Metres."""
+NOWHERE = ((0.0, 0.0),)
+"""Stands in for the path in a plan that has none, such as one made from a table of distances."""
+
 
 class Kind(str, Enum):
+    """What a task is for."""
+
     RESCUE = "rescue"
     RESTOCK = "restock"
     MOVE = "move"
@@ -19,6 +26,7 @@ class Kind(str, Enum):
     SURVEY = "survey"
     """The search of a whole sub-area."""
     RECHARGE = "recharge"
+    """A trip to the base, and a change of battery there."""
 
 
 @dataclass(frozen=True)
@@ -57,4 +65,10 @@ class Task:
 
     @property
     def done_at(self) -> float:
+        """When the plan has the work finished."""
         return max(self.due, self.not_before) + self.duration
+
+
+def rescue_task_id(survivor: str, repeats: int = 0) -> str:
+    """The same in every plan, so that no agent helps one person twice unless it is told to."""
+    return f"rescue{repeats or ''}:{survivor}"

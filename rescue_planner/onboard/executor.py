@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.checks import require
+from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.events import News, Outcome, Report, Result
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.link import Dispatch, Receipt, Status
@@ -17,6 +17,7 @@ HANDOVER = 3.0
 NEWS_A_STATUS = 50
 MOST_NEWS = 5_000
 MISSIONS_REMEMBERED = 20
+ANSWERS = (Result.DONE, Result.FAILED, Result.NOBODY)
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,16 @@ class Executor:
     """After each call, `goal` is what the navigator should be doing; None means standing still."""
 
     def __init__(self, agent: Agent, limits: Limits, memory: Memory | None = None) -> None:
-        self.agent, self.memory, self._limits = agent, memory or Memory(), limits
+        self.agent = agent
+        self.memory = memory or Memory()
+        self.answer_timeout = 0.0
+        """Seconds beyond its service time for which a rescue waits for `answer`, and then fails.
+
+        With 0, a rescue is done when its service time is over.
+        """
+        self.charge: float | None = None
+        """Of the battery, from 0 to 1, for the next status."""
+        self._limits = limits
         self._drive: Drive | None = None
         self._settling: Goal | None = None
         self._confirmed = ""
@@ -60,7 +70,10 @@ class Executor:
         if route.sequence <= memory.sequence:
             return False
         self._contact = now
-        memory.sequence, memory.tasks = route.sequence, route.tasks
+        memory.sequence = route.sequence
+        memory.tasks = route.tasks
+        if memory.stay is not None and memory.stay.task.id == route.called_off:
+            memory.stay = None
         if not route.tasks:
             self._settling = None
         if (stay := memory.stay) and stay.task.kind is Kind.SURVEY:
@@ -70,15 +83,18 @@ class Executor:
         return True
 
     def take_receipt(self, receipt: Receipt, now: float) -> None:
+        """Forgets the news that the coordinator has stored."""
         memory = self.memory
         if receipt.mission == memory.mission:
             self._contact = now
         stored = min(receipt.count - memory.delivered, len(memory.news))
         if receipt.outbox == memory.outbox and stored > 0:
-            memory.news, memory.delivered = memory.news[stored:], memory.delivered + stored
+            memory.news = memory.news[stored:]
+            memory.delivered += stored
             memory.revision += 1
 
     def post(self, news: News) -> None:
+        """Keeps an item of news, and sends it with every status until there is a receipt."""
         require(
             len(self.memory.news) < MOST_NEWS or isinstance(news, Outcome),
             f"{MOST_NEWS:,} detections are waiting for the coordinator already",
@@ -87,18 +103,30 @@ class Executor:
         self.memory.revision += 1
 
     def goal_ended(self, goal: Goal, now: float, detail: str) -> None:
+        """The navigator has finished with `goal`, whether or not the robot got there."""
         if self._drive is not None and goal is self._drive.goal:
             self._drive.end(now, detail)
         elif goal is self._settling:
             self._settling = None
 
     def confirm_drop(self, name: str) -> None:
+        """The sensor of that name has left the robot."""
         if self.memory.stay is not None and self.memory.stay.task.id == name:
             self._confirmed = name
 
+    def answer(self, task: str, result: Result, now: float, detail: str = "") -> None:
+        """Ends the rescue in hand with the word of the robot's hardware, or raises InputError."""
+        require(result in ANSWERS, f"a rescue cannot end as {result.value!r}")
+        stay = self.memory.stay
+        if stay is None or stay.task.kind is not Kind.RESCUE or task not in ("", stay.task.id):
+            raise InputError(f"the robot is not at work on {task or 'a rescue'}")
+        self._end_stay(stay, now, result, detail)
+
     def stand_down(self) -> None:
         """Forgets the route, so that the robot does not set off by itself when it next starts."""
-        self.memory.tasks, self.memory.sequence, self._drive = (), 0, None
+        self.memory.tasks = ()
+        self.memory.sequence = 0
+        self._drive = None
         self._settling = None
         self.memory.revision += 1
 
@@ -118,7 +146,7 @@ class Executor:
             drive.observe(position, now, self.agent.speed)
             if fault or manoeuvring:
                 drive.excuse()
-            if now > task.deadline or drive.failure:
+            if drive.failure or (now > task.deadline and self._would_cost_others(drive, now)):
                 result = Result.FAILED if drive.failure else Result.TOO_LATE
                 self._close(drive.outcome(self.agent.id, result))
             elif drive.arrived_at is None or manoeuvring or now < task.not_before:
@@ -133,32 +161,60 @@ class Executor:
         return None
 
     def status(self, now: float, position: Point, fault: str = "") -> Status:
-        memory, stay = self.memory, self.memory.stay
+        """What to send to the coordinator. `fault` is why the robot cannot take work."""
+        memory = self.memory
+        stay = memory.stay
         task = self.task
-        busy_until, behind = None, self._drive.behind if self._drive else 0.0
+        busy_until = None
+        behind = self._drive.behind if self._drive else 0.0
         if stay and stay.task.kind is Kind.SURVEY:
             behind = stay.started - stay.task.due
         elif stay:
             busy_until = stay.started + stay.task.duration
-        agent, name = replace(self.agent, start=position), task.id if task else ""
-        report = Report(now, agent, memory.sequence, name, busy_until, behind, fault)
+        agent = replace(self.agent, start=position)
+        name = task.id if task else ""
+        report = Report(now, agent, memory.sequence, name, busy_until, behind, fault, self.charge)
         news = memory.news[:NEWS_A_STATUS]
         return Status(memory.mission, report, memory.outbox, memory.delivered, news)
 
     def _next_task(self) -> Task | None:
         return next((task for task in self.memory.tasks if task.id not in self.memory.done), None)
 
+    def _would_cost_others(self, drive: Drive, now: float) -> bool:
+        """A deadline is an estimate, so someone overdue is helped unless that loses another."""
+        return any(
+            now <= task.deadline < task.due + drive.behind
+            for task in self.memory.tasks
+            if task.id != drive.task.id and task.id not in self.memory.done
+        )
+
     def _finish_stay(self, stay: Stay, now: float) -> bool:
-        unconfirmed = stay.task.kind is Kind.DROP and self._confirmed != stay.task.id
-        if now - stay.started < (self._limits.drop_timeout if unconfirmed else stay.task.duration):
-            return False
-        result = Result.UNCONFIRMED if unconfirmed else Result.DONE
-        self.memory.stay, self.memory.done = None, self.memory.done | {stay.task.id}
-        self._close(stay.outcome(now, self.agent.id, result))
-        return True
+        task = stay.task
+        spent = now - stay.started
+        if task.kind is Kind.DROP and self._confirmed != task.id:
+            if spent >= self._limits.drop_timeout:
+                self._end_stay(stay, now, Result.UNCONFIRMED)
+        elif task.kind is Kind.RESCUE and self.answer_timeout:
+            if spent >= task.duration + self.answer_timeout:
+                self._end_stay(
+                    stay, now, Result.FAILED, "the robot did not say how the rescue went"
+                )
+        elif spent >= task.duration:
+            self._end_stay(stay, now, Result.DONE)
+        return self.memory.stay is None
+
+    def _end_stay(self, stay: Stay, now: float, result: Result, detail: str = "") -> None:
+        """What has failed or was in vain may be tried again under the same id."""
+        self.memory.stay = None
+        if result in (Result.DONE, Result.UNCONFIRMED):
+            self.memory.done |= {stay.task.id}
+        self._close(replace(stay.outcome(now, self.agent.id, result), detail=detail))
 
     def _close(self, outcome: Outcome) -> None:
-        self.memory.tasks = tuple(task for task in self.memory.tasks if task.id != outcome.task.id)
+        """The rest of a route counts on a fresh battery, so it goes with a swap that has failed."""
+        rest = tuple(task for task in self.memory.tasks if task.id != outcome.task.id)
+        is_flat = outcome.task.kind is Kind.RECHARGE and outcome.result is Result.FAILED
+        self.memory.tasks = () if is_flat else rest
         self._drive = None
         self.post(outcome)
 

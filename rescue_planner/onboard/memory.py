@@ -10,7 +10,7 @@ from rescue_planner.model.tasks import Task
 
 @dataclass(frozen=True)
 class Stay:
-    """Work at a stop. A new route interrupts only the search of a sub-area."""
+    """Work at a stop. Unless it is called off, a new route interrupts only a sub-area's search."""
 
     task: Task
     position: Point
@@ -27,11 +27,14 @@ class Stay:
         return cls(**{entry.name: getattr(drive, entry.name) for entry in fields(cls)})
 
     def outcome(self, now: float, agent: str, result: Result) -> Outcome:
+        """How the drive and the work went."""
         return Outcome(now, agent, result=result, **vars(self))
 
 
 @dataclass
 class Memory:
+    """The route, the work that is done, and the news that has no receipt yet."""
+
     mission: str = ""
     past_missions: tuple[str, ...] = ()
     sequence: int = 0

@@ -160,12 +160,14 @@ def task_from(message: msg.Task, epoch: float) -> Task:
 
 def route_message(route: Dispatch, epoch: float) -> msg.Route:
     tasks = [task_message(task, epoch) for task in route.tasks]
-    return msg.Route(mission_id=route.mission, sequence=route.sequence, tasks=tasks)
+    return msg.Route(
+        mission_id=route.mission, sequence=route.sequence, tasks=tasks, called_off=route.called_off
+    )
 
 
 def route_from(message: msg.Route, agent: str, epoch: float) -> Dispatch:
     tasks = tuple(task_from(task, epoch) for task in message.tasks)
-    return Dispatch(message.mission_id, agent, message.sequence, tasks)
+    return Dispatch(message.mission_id, agent, message.sequence, tasks, message.called_off)
 
 
 def news_message(news: News, frame: str, epoch: float) -> msg.News:

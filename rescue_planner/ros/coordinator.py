@@ -13,7 +13,6 @@ from rescue_planner.live.runtime import LiveMission
 from rescue_planner.mission.commands import Command, Notice, Refusal
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model import events
-from rescue_planner.model.checks import InputError
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.rescue import RescueProblem, Vitality
 from rescue_planner.model.scenario import Scenario
@@ -84,9 +83,7 @@ class Coordinator(BaseNode):
         return self.timeline
 
     def _take_alert(self, sensor: String) -> None:
-        if self.live.mission.searching is None:
-            raise InputError("a sensor alert needs a scenario with a search")
-        self.live.take(self.live.mission.searching.alert_from(sensor.data, self.timeline.now()))
+        self.live.take(events.SensorAlert(self.timeline.now(), sensor.data))
 
     def _act(self, now: float, event: events.Event, commands: list[Command]) -> None:
         for command in commands:

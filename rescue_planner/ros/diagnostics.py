@@ -5,7 +5,7 @@ import time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from rescue_planner.live.runtime import LiveMission
-from rescue_planner.mission.roster import Member
+from rescue_planner.mission.member import Member
 from rescue_planner.ros.intake import Intake
 from rescue_planner.ros.maps import MapFeed
 from rescue_planner.ros.node import BaseNode
@@ -70,14 +70,19 @@ class Diagnostics:
         return self._status("input", level, text, refused=str(node.refused), held=str(held))
 
     def _link(self, member: Member) -> DiagnosticStatus:
-        if member.withdrawn or member.on_foot:
+        if member.withdrawn or member.by_hand:
             level, text = OK, "withdrawn" if member.withdrawn else "reports by service"
         elif member.report is None or member.silent:
             level, text = ERROR, "silent" if member.silent else "never heard"
         else:
             level, text = (WARN, member.report.fault) if member.report.fault else (OK, "linked")
-        quiet, speed = f"{self._situation.now - member.heard_at:.1f}", f"{member.speed:.2f}"
-        return self._status(f"link {member.id}", level, text, seconds_quiet=quiet, speed=speed)
+        values = {
+            "seconds_quiet": f"{self._situation.now - member.heard_at:.1f}",
+            "speed": f"{member.speed:.2f}",
+        }
+        if member.battery.charge is not None:
+            values["battery"] = f"{member.battery.charge:.2f}"
+        return self._status(f"link {member.id}", level, text, **values)
 
     def _status(self, name: str, level: bytes, text: str, **values: str) -> DiagnosticStatus:
         return DiagnosticStatus(

@@ -17,7 +17,7 @@ from rescue_planner.ros.node import LATCHED, BaseNode
 from rescue_planner.ros.parameters import Stage
 from rescue_planner.ros.simulated_robot import SimulatedRobot
 from rescue_planner.ros.timeline import stamp_of
-from rescue_planner.simulation.missing import Finding
+from rescue_planner.simulation.hidden import Finding
 from rescue_planner.simulation.world import World
 
 EPOCH = 1.0

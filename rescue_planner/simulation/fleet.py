@@ -5,6 +5,7 @@ import math
 from rescue_planner.model.events import Event
 from rescue_planner.model.link import Dispatch, Receipt, Status
 from rescue_planner.model.scenario import Scenario
+from rescue_planner.model.tasks import Kind
 from rescue_planner.simulation.robot import Robot
 from rescue_planner.simulation.world import World
 
@@ -19,6 +20,8 @@ class SimulatedFleet:
         self.world = World(scenario, seed)
         self.robots = {name: Robot(body, self.world) for name, body in self.world.robots.items()}
         self._reported_at = dict.fromkeys(self.robots, -math.inf)
+        for robot in self.robots.values() if self.world.has_false_alarms else ():
+            robot.executor.answer_timeout = math.inf
 
     def advance(self, seconds: float) -> list[Event]:
         """Lets time pass. Returns the maps and news that reach the mission through no agent."""
@@ -38,6 +41,7 @@ class SimulatedFleet:
             executor = robot.executor
             revision = executor.memory.revision
             robot.step()
+            self._play_hardware(robot)
             changed = executor.memory.news or executor.memory.revision != revision
             if changed or now - self._reported_at[name] >= REPORT_PERIOD - 1e-9:
                 statuses.append(robot.status())
@@ -52,3 +56,14 @@ class SimulatedFleet:
         """A route for an agent that is not simulated is dropped."""
         if route.agent in self.robots:
             self.robots[route.agent].executor.take_route(route, self.world.now)
+
+    def _play_hardware(self, robot: Robot) -> None:
+        world = self.world
+        executor = robot.executor
+        if battery := world.batteries.get(executor.agent.id):
+            executor.charge = battery.charge
+        stay = executor.memory.stay
+        is_helping = stay and stay.task.kind is Kind.RESCUE and executor.answer_timeout
+        if stay and is_helping and (result := world.answer_to(stay.task, world.now - stay.started)):
+            executor.answer(stay.task.id, result, world.now)
+            robot.step()

@@ -1,52 +1,93 @@
 """The true state of a simulated mission: robots, walls, and what happens when."""
 
+import math
 from dataclasses import replace
 
 from rescue_planner.mission.warm_up import warm_up
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.events import ClueFound, MapChange, Outcome, Sighting
+from rescue_planner.model.events import ClueFound, MapChange, Outcome, Result, Sighting
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.scenario import Breakdown, Collapse, Discovery, Incident, Scenario
+from rescue_planner.model.scenario import (
+    Breakdown,
+    Clue,
+    Collapse,
+    Discovery,
+    FalseAlarm,
+    Incident,
+    Scenario,
+)
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.registry import planner
 from rescue_planner.simulation.follower import COSTMAP_RANGE, Follower
 from rescue_planner.simulation.global_planner import way_on
-from rescue_planner.simulation.missing import Castaway, Finding, Wanderer
+from rescue_planner.simulation.hidden import Finding, Hidden
+from rescue_planner.simulation.power import Power
 from rescue_planner.terrain.painting import with_obstacle
 from rescue_planner.terrain.router import Atlas
 
-SHORTEST_STEP, LONGEST_STEP = 0.1, 5.0
-STEPS = 3_000
+SHORTEST_STEP = 0.1
+LONGEST_STEP = 5.0
 LONGEST_STRIDE = 12.0
 """Metres in one step, beyond which a robot would outrun the poses that Nav2 is sent."""
+SAME_PLACE = 0.25
+"""Metres."""
 
 
 class World:
+    """The mission learns of it only through statuses, findings and maps."""
+
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        self.scenario, self.site, self.now = scenario, scenario.site, 0.0
+        self.scenario = scenario
+        self.site = scenario.site
+        self.now = 0.0
         self.robots = {agent.id: Follower(agent, self._way) for agent in scenario.agents}
         for body in self.robots.values():
             body.needs_lookahead &= body.agent.speed * LONGEST_STEP <= LONGEST_STRIDE
             if self.site is None:
                 body.costmap_range = COSTMAP_RANGE
+        self.batteries = {
+            name: Power(body)
+            for name, body in self.robots.items()
+            if body.agent.battery_life < math.inf
+        }
         self.incidents = list(scenario.events)
         self.sensors: dict[str, Point] = {}
-        reserve, search = scenario.team_search, scenario.search
-        self._castaway = Castaway(reserve, seed) if reserve else None
-        self._wanderer = Wanderer(search, seed) if search and not reserve else None
-        self._atlas, self._findings = Atlas(), list[Finding]()
+        hidden = (planner(name).hidden(scenario, seed) for name in scenario.problems)
+        self._hidden = [part for part in hidden if part] or [Hidden()]
+        self._atlas = Atlas()
+        self._findings: list[Finding] = []
+        self._phantoms: list[Point] = []
+        self._people = [person.position for person in scenario.people if person.position]
 
     @property
     def detected_at(self) -> float | None:
-        person = self._castaway or self._wanderer
-        return person.detected_at if person else None
+        """When the missing person was first detected."""
+        return min((part.detected_at for part in self._hidden if part.detected_at), default=None)
 
     @property
     def step(self) -> float:
         """Seconds. Long missions are followed more coarsely."""
-        search, reserve = self.scenario.search, self.scenario.team_search
-        span = reserve.horizon if reserve else search.end - search.start if search else self.now
-        if self._wanderer and search and self.now < search.start - LONGEST_STEP:
-            return LONGEST_STEP
-        return min(max(span / STEPS, SHORTEST_STEP), LONGEST_STEP)
+        wanted = min(part.step(self.now) for part in self._hidden)
+        return min(max(wanted, SHORTEST_STEP), LONGEST_STEP)
+
+    @property
+    def has_false_alarms(self) -> bool:
+        """Whether robots must say what they find at a stop, and not leave that to the timer."""
+        return any(isinstance(event, FalseAlarm) for event in self.scenario.events)
+
+    def answer_to(self, rescue: Task, seconds_there: float) -> Result | None:
+        """What a robot's hardware says of a rescue, if anything yet.
+
+        Only a false alarm has nobody there. Whoever the operator adds is taken to be real.
+        """
+
+        def is_near(places: list[Point]) -> bool:
+            position = rescue.facing or rescue.path[-1]
+            return any(math.dist(place, position) <= SAME_PLACE for place in places)
+
+        if is_near(self._phantoms) and not is_near(self._people):
+            return Result.NOBODY
+        return Result.DONE if seconds_there >= rescue.duration else None
 
     def warm_up(self) -> None:
         """Compiles what finding a way needs, which would otherwise stop the clock midway."""
@@ -54,48 +95,63 @@ class World:
             warm_up()
 
     def drop(self, agent: str, name: str) -> None:
+        """Puts a sensor down where the agent is."""
         self.sensors[name] = self.robots[agent].pose.position
-        if self._wanderer is not None:
-            self._wanderer.add_sensor(name, self.sensors[name], self.now)
+        for part in self._hidden:
+            part.add_sensor(name, self.sensors[name], self.now)
 
     def witness(self, outcome: Outcome) -> None:
         """A search of a sub-area detects the person, if at all, when it finishes."""
-        if self._castaway is not None:
-            self._findings += self._castaway.witness(self.robots[outcome.agent].agent, outcome)
+        is_swapped = outcome.task.kind is Kind.RECHARGE and outcome.result is Result.DONE
+        if is_swapped and outcome.agent in self.batteries:
+            self.batteries[outcome.agent].charge = 1.0
+        for part in self._hidden:
+            self._findings += part.witness(self.robots[outcome.agent].agent, outcome)
 
     def advance(self, seconds: float) -> tuple[list[Finding], list[MapChange]]:
-        start, self.now, moves = self.now, self.now + seconds, {}
+        """Lets time pass, and returns what was found in it and the map if that has changed."""
+        start = self.now
+        self.now += seconds
+        moves = {}
         for robot in self.robots.values():
             before = robot.pose.position
             robot.advance(seconds, self._slowness(robot.agent, before))
             if not robot.broken:
                 moves[robot.agent] = before, robot.pose.position
-        if self._wanderer is not None:
-            self._findings += self._wanderer.look(moves, start, self.now)
+        for battery in self.batteries.values():
+            battery.advance(seconds)
+        for part in self._hidden:
+            self._findings += part.look(moves, start, self.now)
+        self._people += [news.position for _, news in self._findings if isinstance(news, Sighting)]
         site = self.site
         while self.incidents and self.incidents[0].at <= self.now:
             self._happen(self.incidents.pop(0))
-        findings, self._findings = self._findings, []
+        findings = self._findings
+        self._findings = []
         return findings, [MapChange(self.site.grid)] if self.site and self.site is not site else []
 
     def _happen(self, incident: Incident) -> None:
-        if isinstance(incident, Discovery):
-            self._findings.append(("", Sighting.of(incident.survivor, self.now)))
-        elif isinstance(incident, Breakdown):
-            self.robots[incident.agent].broken = True
-        elif not isinstance(incident, Collapse):
-            self._findings.append(("", ClueFound(self.now, incident.position)))
-        elif self.site is not None:
-            self.site = replace(self.site, grid=with_obstacle(self.site.grid, incident.polygon))
-            for robot in self.robots.values():
-                robot.rethink()
+        match incident:
+            case Discovery():
+                self._findings.append(("", Sighting.of(incident.survivor, self.now)))
+            case FalseAlarm():
+                self._phantoms.append(incident.position)
+                self._findings.append(("", Sighting(self.now, incident.position)))
+            case Breakdown():
+                self.robots[incident.agent].broken = True
+            case Clue():
+                self._findings.append(("", ClueFound(self.now, incident.position)))
+            case Collapse() if self.site is not None:
+                self.site = replace(self.site, grid=with_obstacle(self.site.grid, incident.polygon))
+                for robot in self.robots.values():
+                    robot.rethink()
 
     def _slowness(self, agent: Agent, position: Point) -> float:
         if self.site is not None and self.site.zones:
             return self._atlas.router(self.site, agent.radius).floor.slowness_at(position)
-        return self._castaway.difficulty_at(position) if self._castaway and not agent.flies else 1.0
+        return 1.0 if agent.flies else max(part.difficulty_at(position) for part in self._hidden)
 
     def _way(self, agent: Agent, start: Point, goal: Point) -> list[Point]:
-        if self.site is None or (agent.flies and (self._wanderer or self._castaway)):
+        if self.site is None or (agent.flies and self.scenario.is_outdoor_search):
             return [goal]
         return way_on(self._atlas.router(self.site, agent.radius), start, goal)

@@ -3,76 +3,113 @@
 import math
 from array import array
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from rescue_planner.mission.cases import Case
 from rescue_planner.mission.commands import Command
 from rescue_planner.mission.core import Mission
-from rescue_planner.mission.register import Case
+from rescue_planner.mission.member import Member
 from rescue_planner.model.events import Event, Outcome, Report, Result
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.scenario import Collapse
 from rescue_planner.model.scene import Crew, Person, Role, Scene, clock_time
 from rescue_planner.model.search import Track
 from rescue_planner.model.tasks import Task
-from rescue_planner.views.backdrop import area, backdrop_of, mark, subarea_shapes
+from rescue_planner.views.backdrop import area, backdrop_of
 from rescue_planner.views.plans import track_of
 
+_backdrops: "WeakKeyDictionary[Mission, Scene]" = WeakKeyDictionary()
 
-def scene_now(mission: Mission) -> Scene:
+
+def scene_now(mission: Mission, with_dismissed: bool = False) -> Scene:
     """Each crew's tasks are those that it still has to do."""
-    situation, search = mission.situation, mission.surveying or mission.searching
-    scenario = replace(situation.scenario, site=situation.site, team_search=None)
-    plan = mission.searching.plan if mission.searching else None
-    scene = backdrop_of(scenario, search.name if search else "rescue", plan)
-    shapes = list(scene.shapes)
-    if mission.surveying is not None:
-        shapes += subarea_shapes(mission.surveying.subareas)
-    if mission.searching is not None:
-        drops = mission.searching.drops.items()
-        shapes += [mark(Role.SENSOR, drop.position, name, drop.started) for name, drop in drops]
-    shapes += [
-        mark(Role.CLUE, c.position, c.sensor, c.at) for c in (search.clues if search else ())
-    ]
-    crews = (
-        Crew(replace(member.agent, start=member.position(situation.now)), member.tasks)
-        for member in situation.members.values()
-    )
-    people = people_of(mission)
-    return replace(
-        scene, headline=_headline(people), shapes=tuple(shapes), people=people, crews=tuple(crews)
-    )
-
-
-def people_of(mission: Mission) -> tuple[Person, ...]:
     situation = mission.situation
-    sent = {task.subject: member.id for member in situation.available for task in member.tasks}
+    if mission not in _backdrops:
+        kind = [name for name, phase in mission.phases.items() if not phase.is_routine][-1]
+        _backdrops[mission] = backdrop_of(situation.scenario, kind)
+    backdrop = _backdrops[mission]
+    closed = (
+        area(Role.KEEP_OUT if a.keep_out else Role.COLLAPSE, a.polygon, a.id, since=a.at)
+        for a in situation.closed_areas.values()
+    )
+    people = people_of(mission, with_dismissed)
+    scene = replace(
+        backdrop,
+        headline=_headline([person for person in people if not person.dismissed]),
+        grid=situation.site.grid if situation.site else None,
+        shapes=(*backdrop.shapes, *closed),
+        people=people,
+        crews=tuple(_crew(member, mission) for member in situation.members.values()),
+    )
+    for phase in mission.phases.values():
+        scene = phase.draw(scene)
+    return scene
+
+
+def people_of(mission: Mission, with_dismissed: bool = False) -> tuple[Person, ...]:
+    """Everyone who has been found, with the agent that has been or is to go there."""
+    situation = mission.situation
+    sent = {task.id: member.id for member in situation.available for task in member.tasks}
+    helping = {member.working_on: member.id for member in situation.members.values()}
     return tuple(
-        _person(case, sent, situation.now) for case in situation.register if not case.dismissed
+        _person(case, sent, helping, situation.now)
+        for case in situation.cases
+        if with_dismissed or not case.dismissed
     )
 
 
-def _person(case: Case, sent: dict[str, str], now: float) -> Person:
+def _person(case: Case, sent: dict[str, str], helping: dict[str, str], now: float) -> Person:
     survivor = case.survivor
-    person = Person(survivor.id, survivor.position, survivor.deadline, case.found_at)
-    if case.rescue is not None:
-        return replace(person, agent=case.rescue.agent, reached_at=case.rescue.time)
-    if survivor.id in sent:
-        return replace(person, agent=sent[survivor.id])
-    return replace(
-        person, reason=case.reason or (Reason.TOO_LATE if survivor.deadline < now else None)
+    rescue = case.rescue
+    helper = "" if rescue else helping.get(case.task_id, "")
+    agent = rescue.agent if rescue else helper or sent.get(case.task_id, "")
+    return Person(
+        survivor.id,
+        survivor.position,
+        survivor.deadline,
+        case.found_at,
+        agent,
+        reached_at=rescue.time if rescue else None,
+        reason=case.reason if agent and not rescue else case.why_missed(now),
+        priority=survivor.priority,
+        chance=case.chance,
+        found_by=case.found_by,
+        confirmed=case.confirmed,
+        helping=bool(helper),
+        dismissed=case.dismissed,
+        pinned_to=case.pinned_to,
+        note=case.note,
     )
 
 
-def _headline(people: tuple[Person, ...]) -> str:
-    saved = [person.reached_at for person in people if person.reached_at is not None]
+def _crew(member: Member, mission: Mission) -> Crew:
+    phone = member.positions[-1] if member.positions else None
+    return Crew(
+        replace(member.agent, start=member.position(mission.situation.now)),
+        member.tasks,
+        job=next((name for name, phase in mission.phases.items() if phase.holds(member)), ""),
+        link=member.link,
+        heard_at=member.heard_at if member.report or phone else None,
+        battery=phone.battery if phone and member.by_hand else member.battery.charge,
+        fault=member.fault,
+        withdrawn=member.withdrawn,
+        needs_help=member.help_call is not None,
+        help_note=member.help_call.note if member.help_call else "",
+    )
+
+
+def _headline(people: list[Person]) -> str:
     if not people:
         return "Nobody has been found"
-    if len(people) == len(saved) == 1:
-        found, reached = clock_time(people[0].since), clock_time(saved[0])
-        return f"{people[0].id} was found at {found} and reached at {reached}"
-    return f"{len(saved)} of {len(people)} survivors saved"
+    first = people[0]
+    if len(people) == 1 and first.saved and first.reached_at is not None:
+        found = clock_time(first.since)
+        return f"{first.id} was found at {found} and reached at {clock_time(first.reached_at)}"
+    words = f"{sum(person.saved for person in people)} of {len(people)} survivors saved"
+    late = sum(person.late for person in people)
+    return f"{words}, and {late} reached late" if late else words
 
 
 class Chronicle:
@@ -99,16 +136,23 @@ class Chronicle:
 
     def track(self, agent: str) -> Track:
         """Where an agent has been, as rows of time, x and y."""
+        member = self.mission.situation.members.get(agent)
+        if member is not None and member.by_hand:
+            return np.array([(p.at, *p.position) for p in member.positions], float).reshape(-1, 3)
         return np.array(self._tracks.get(agent, ()), float).reshape(-1, 3)
 
     def scene(self) -> Scene:
         """Each crew's tasks are those that it has done, at the times when it did them."""
-        scene, situation, crews = scene_now(self.mission), self.mission.situation, []
-        for name, member in situation.members.items():
+        scene = scene_now(self.mission)
+        situation = self.mission.situation
+        crews = []
+        for crew, (name, member) in zip(scene.crews, situation.members.items(), strict=True):
             tasks = tuple(sorted(self._done.get(name, {}).values(), key=lambda task: task.due))
-            track = self.track(name) if name in self._tracks else track_of(tasks)
+            track = self.track(name)
+            track = track if len(track) else track_of(tasks)
             start = (track[0, 1], track[0, 2]) if len(track) else member.agent.start
-            crews.append(Crew(replace(member.agent, start=start), tasks, track))
+            agent = replace(member.agent, start=start)
+            crews.append(replace(crew, agent=agent, tasks=tasks, track=track))
         collapses = (
             area(Role.COLLAPSE, event.polygon, since=event.at)
             for event in situation.scenario.events

@@ -1,15 +1,15 @@
 """A plan as a scene."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from rescue_planner.mission.itineraries import rescue_tasks, search_tasks, sensor_names, team_tasks
+from rescue_planner.registry import planner_of
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.plans import KINDS, Plan
+from rescue_planner.model.plans import Plan
 from rescue_planner.model.rescue_plan import RescuePlan
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.scene import Crew, Person, Role, Scene, clock_time
@@ -20,26 +20,9 @@ from rescue_planner.views.backdrop import backdrop_of, mark, thinned
 RELIEF_MARGIN = 1000.0
 
 
-def headline_of(plan: Plan) -> str:
-    if isinstance(plan, RescuePlan):
-        words = f"{plan.saved} of {plan.saved + len(plan.missed)} survivors saved"
-        if plan.score != plan.saved:
-            words += f", priority {plan.score:g}"
-        bound = f"; no plan exceeds {plan.upper_bound:g}" if plan.upper_bound < math.inf else ""
-        return words + (" (optimal)" if plan.optimal else bound)
-    if isinstance(plan, SearchPlan):
-        low, high = plan.interval
-        return f"{plan.score:.1%} chance of detection (95% interval {low:.1%} to {high:.1%})"
-    return (
-        f"A team is with the person after {clock_time(plan.score)} on average, "
-        f"and by the horizon with a chance of {plan.success_rate:.1%}"
-    )
-
-
 def backdrop_for(plan: Plan, scenario: Scenario) -> Scene:
     """It keeps the ground that the plan is about, and every cell of that if a UAV must clear it."""
-    search = plan if isinstance(plan, SearchPlan) else None
-    backdrop = backdrop_of(scenario, KINDS[type(plan)], search)
+    backdrop = backdrop_of(scenario, planner_of(plan).name, plan)
     if scenario.land.elevation is None:
         return backdrop
     scene = scene_of(plan, backdrop)
@@ -53,33 +36,20 @@ def backdrop_for(plan: Plan, scenario: Scenario) -> Scene:
 
 
 def scene_of(plan: Plan, backdrop: Scene) -> Scene:
-    scene, tracks = replace(backdrop, headline=headline_of(plan)), {}
-    if isinstance(plan, RescuePlan):
-        scene = replace(scene, people=_people(plan, backdrop.people))
-        places = {person.id: person.position for person in scene.people}
-        routes = {route.agent: tuple(rescue_tasks(route, places, "plan")) for route in plan.routes}
-        if not all(visit.path for route in plan.routes for visit in route.visits):
-            tracks = {route.agent: np.empty((0, 3)) for route in plan.routes}
-    elif isinstance(plan, SearchPlan):
-        routes = {
-            route.agent: tuple(
-                search_tasks(route, "plan", sensor_names(route.agent, len(route.drops)))
-            )
-            for route in plan.routes
-        }
-        tracks = {route.agent: route.trajectory for route in plan.routes}
-        drops = (task for tasks in routes.values() for task in tasks if task.kind is Kind.DROP)
-        sensors = (mark(Role.SENSOR, task.path[-1], task.id, task.due) for task in drops)
-        curve = [(t, chance) for t, chance in plan.detection_curve.tolist()]
-        scene = replace(scene, shapes=(*scene.shapes, *sensors), detection_curve=curve)
-    else:
-        routes = {route.agent: tuple(team_tasks(route, "plan")) for route in plan.routes}
-    agents = {crew.agent.id: crew.agent for crew in backdrop.crews}
+    """Has the plan's own planner draw it."""
+    return planner_of(plan).scene(plan, backdrop)
+
+
+def with_routes(
+    scene: Scene, routes: Mapping[str, tuple[Task, ...]], tracks: Mapping[str, Track] | None = None
+) -> Scene:
+    """Gives the scene a crew for each route. Without `tracks`, these follow from the tasks."""
+    agents = {crew.agent.id: crew.agent for crew in scene.crews}
     crews = (
         Crew(
             agents.get(name) or Agent(name, tasks[0].path[0] if tasks else (0.0, 0.0), 1.0),
             tasks,
-            tracks[name] if name in tracks else track_of(tasks),
+            tracks[name] if tracks else track_of(tasks),
         )
         for name, tasks in routes.items()
     )
@@ -87,23 +57,10 @@ def scene_of(plan: Plan, backdrop: Scene) -> Scene:
 
 
 def track_of(tasks: Iterable[Task]) -> Track:
+    """Where an agent is when, if it does these tasks as planned."""
     rows = []
     for task in tasks:
         metres = np.cumsum([0.0, *(math.dist(*leg) for leg in pairwise(task.path))])
         times = task.leave_at + (task.due - task.leave_at) * metres / max(metres[-1], 1e-9)
         rows += [*np.column_stack((times, task.path)).tolist(), [task.done_at, *task.path[-1]]]
     return np.array(rows, float).reshape(-1, 3)
-
-
-def _people(plan: RescuePlan, known: Sequence[Person]) -> tuple[Person, ...]:
-    people = {person.id: person for person in known}
-    for route in plan.routes:
-        for visit in route.rescues:
-            person = people.get(visit.id) or Person(
-                visit.id, visit.path[-1] if visit.path else None
-            )
-            people[visit.id] = replace(person, agent=route.agent, reached_at=visit.start)
-    for miss in plan.missed:
-        person = people.get(miss.survivor) or Person(miss.survivor, None)
-        people[miss.survivor] = replace(person, reason=miss.reason)
-    return tuple(people.values())

@@ -7,7 +7,7 @@ import pytest
 from support import written
 from test_coordinator import Station
 
-from rescue_planner.formats.mission_report import replay
+from rescue_planner.formats.recovery import replay
 from rescue_planner.ros.parameters import for_simulation
 
 AGENTS = [{"id": f"r{n + 1}", "start": [20 * n, 0], "speed": 1.5} for n in range(2)]
@@ -19,7 +19,7 @@ PEOPLE = [
 def rescuers(journal):
     return {
         case.survivor.id: case.rescue and case.rescue.agent
-        for case in replay(journal).mission.situation.register
+        for case in replay(journal).mission.situation.cases
     }
 
 

@@ -1,0 +1,198 @@
+"""The phase that takes agents home: when they have nothing to do, and before a battery is flat."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rescue_planner.mission.commands import Job
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
+from rescue_planner.mission.retries import Retries
+from rescue_planner.mission.situation import Situation
+from rescue_planner.mission.ways import located, rescue_job
+from rescue_planner.model.budget import Budget
+from rescue_planner.model.events import Event, Outcome, Result, Tick
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.rescue import Progress
+from rescue_planner.model.rescue_plan import Reason, RescuePlan, Route
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.terrain.router import Atlas
+
+AT_HOME = 1.0
+"""Metres."""
+TURNING_BACK = 15.0
+"""Seconds of charge that are allowed for planning the way home, and for turning round."""
+SPARE_SHARE = 0.1
+"""An agent whose charge covers its way home with less than this share to spare turns back."""
+
+
+class HomingPhase(Phase):
+    """Bids nothing for an agent that could go home, and everything for one that must.
+
+    The way home is never longer than when it was last measured, plus what has been driven since.
+    So it is measured again only when the charge would not cover that much.
+    """
+
+    name = "home"
+    is_routine = True
+
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation)
+        self._low: set[str] = set()
+        """Agents that get no other work until they have charged."""
+        self._in_doubt: set[str] = set()
+        """Agents whose way home is being measured."""
+        self._measured: dict[str, float] = {}
+        """The metres of each agent's way home, less what its odometer read then."""
+        self._parked: dict[str, Point] = {}
+        self._retries: defaultdict[str, Retries] = defaultdict(Retries)
+        self._ticked_at = 0.0
+        self._atlas = Atlas()
+
+    def bids(self) -> Bids:
+        urgent = self._low | self._in_doubt
+        return {
+            member.id: math.inf if member.id in urgent else 0.0
+            for member in self.situation.available
+            if member.id in urgent or self.holds(member) or self._should_return(member)
+        }
+
+    def holds(self, member: Member) -> bool:
+        return member.id in self._low or super().holds(member)
+
+    @property
+    def patience(self) -> float:
+        return math.inf
+
+    @property
+    def is_waiting(self) -> bool:
+        now = self.situation.now
+        return any(
+            (member.id in self._low and self._is_home(member))
+            or self._retries[member.id].is_awaited(now)
+            for member in self.situation.available
+        )
+
+    def take(self, event: Event) -> bool:
+        if isinstance(event, Tick):
+            for member in self.situation.available:
+                self._watch_battery(member)
+                if self._ticked_at < self._retries[member.id].due_at <= self.situation.now:
+                    self.replan(f"{member.id} tries again")
+            self._ticked_at = self.situation.now
+        elif isinstance(event, Outcome) and event.task.id.endswith("/home"):
+            self._note_trip(event)
+        return False
+
+    def job(self, offers: Sequence[Offer]) -> Job:
+        """A rescue with nobody to visit is a way home. UAVs and walkers each have their own."""
+        jobs = []
+        for member in (offer.member for offer in offers):
+            agent = replace(located(member, self.situation), end=member.home, endurance=math.inf)
+            progress = {member.id: Progress(member.ready_at(self.situation.now))}
+            jobs.append(rescue_job(self.situation, (agent,), (), progress, self._atlas))
+
+        def plan_all(budget: Budget) -> RescuePlan:
+            plans = [job(budget) for job in jobs]
+            return replace(plans[0], routes=tuple(plan.routes[0] for plan in plans))
+
+        return plan_all
+
+    def adopt(self, plan: RescuePlan, label: str) -> Routes:
+        routes = {}
+        for route in plan.routes:
+            if (member := self.situation.members.get(route.agent)) is None:
+                continue
+            was_in_doubt = member.id in self._in_doubt
+            if was_in_doubt:
+                self._settle_doubt(member, route)
+            if (member.id in self._low or not was_in_doubt) and self._may_set_out(member, route):
+                task = Task(f"{label}/home", Kind.MOVE, route.return_path, route.start, route.finish)
+                routes[member.id] = (task,)
+        return routes
+
+    def explain(self, name: str) -> list[str]:
+        member = self.situation.members.get(name)
+        if member is None or not self.holds(member):
+            return []
+        if name not in self._low:
+            return [f"{name} is going home, as no other work needs it."]
+        ready = self.situation.settings.battery_ready
+        return [f"{name} must charge at home, and gets work again from {ready:.0%}."]
+
+    def _should_return(self, member: Member) -> bool:
+        """A robot with no `end` stays where it is, but a UAV outdoors cannot."""
+        must_land = member.agent.flies and self.situation.scenario.is_outdoor_search
+        return (member.agent.end is not None or must_land) and not self._is_home(member)
+
+    def _may_set_out(self, member: Member, route: Route) -> bool:
+        is_rested = self.situation.now >= self._retries[member.id].due_at
+        return bool(route.return_path) and is_rested and not self._is_home(member)
+
+    def _is_home(self, member: Member) -> bool:
+        """Nav2 and the planner may both stop short of a home that is close to a wall."""
+        here = member.position(self.situation.now)
+        places = member.home, self._parked.get(member.id, member.home)
+        is_near = any(math.dist(here, place) <= AT_HOME for place in places)
+        return is_near and not super().holds(member)
+
+    def _note_trip(self, outcome: Outcome) -> None:
+        if outcome.result is Result.DONE:
+            self._parked[outcome.agent] = outcome.position
+            self._retries[outcome.agent].forgive()
+        else:
+            self._retries[outcome.agent].fail(self.situation.now)
+            self.situation.warn(f"{outcome.agent} did not get home: {outcome.detail}")
+
+    def _watch_battery(self, member: Member) -> None:
+        charge = member.battery.charge
+        settings = self.situation.settings
+        if charge is None or member.id in self._in_doubt:
+            return
+        if self._is_home(member):
+            self._measured[member.id] = -member.odometer
+        if member.id in self._low:
+            if charge >= settings.battery_ready:
+                self._low.remove(member.id)
+                member.charged_at = self.situation.now
+                self.situation.say(f"{member.id} has charged, and can work again")
+        elif charge <= settings.battery_reserve or self._is_too_weak_to_help(member, charge):
+            self._recall(member)
+        elif self._seconds_to_spare(member) < 0 and not self._is_home(member):
+            self._in_doubt.add(member.id)
+            self.replan(f"{member.id} may be running low")
+
+    def _is_too_weak_to_help(self, member: Member, charge: float) -> bool:
+        """An agent that stands idle would otherwise never run low enough to charge."""
+        is_idle = not member.tasks and not member.working_on
+        return (
+            is_idle
+            and charge < self.situation.settings.battery_ready
+            and member.battery.seconds_until(self.situation.settings.battery_reserve) < math.inf
+            and any(c.waiting and c.reason is Reason.OUT_OF_RANGE for c in self.situation.cases)
+        )
+
+    def _seconds_to_spare(self, member: Member, share: float = 0.0) -> float:
+        """At the least, if the way home takes longer by the margin and by `share`."""
+        settings = self.situation.settings
+        left = member.battery.seconds_until(settings.battery_reserve)
+        metres = self._measured.get(member.id, math.inf) + member.odometer
+        needed = metres / member.speed * (1 + settings.margin) + TURNING_BACK
+        return left if left == math.inf else left - needed * (1 + share)
+
+    def _settle_doubt(self, member: Member, route: Route) -> None:
+        """With no way home, the agent may as well work until it is down to the reserve."""
+        self._in_doubt.remove(member.id)
+        metres = (route.finish - route.start) * member.speed
+        self._measured[member.id] = metres - member.odometer
+        if not route.return_path:
+            self._measured[member.id] = -math.inf
+            self.situation.warn(f"{member.id} is running low, and has no way home")
+        elif self._seconds_to_spare(member, SPARE_SHARE) < 0:
+            self._recall(member)
+
+    def _recall(self, member: Member) -> None:
+        self._low.add(member.id)
+        self.situation.warn(f"{member.id} is down to {member.battery.charge:.0%}, and must charge")
+        self.replan(f"{member.id} is low")

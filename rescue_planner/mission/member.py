@@ -1,0 +1,184 @@
+"""One agent of a mission: where it is, what it holds, and how fast it really goes."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass, field
+
+from rescue_planner.mission.battery import Battery
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.events import HelpCall, Outcome, Report, Result, TeamPosition
+from rescue_planner.model.geometry import Point, point_along
+from rescue_planner.model.scene import Link
+from rescue_planner.model.tasks import Kind, Task
+
+TRUSTED_METRES = 5.0
+"""The stated speed counts for as much as a measured drive of this length."""
+PACE_MEMORY = 0.8
+SLOWEST = 0.2
+FASTEST = 1.5
+"""The learned speed stays within these multiples of the stated one."""
+JITTER = 0.02
+"""Metres between two reports that do not count as motion."""
+FRESH_POSITION = 300.0
+"""Seconds for which a phone's position is believed before the plan is."""
+
+
+@dataclass
+class Member:
+    """What the mission knows about an agent, beyond what the scenario says."""
+
+    agent: Agent
+    heard_at: float
+    home: Point
+    """Its `end`, or else where it began."""
+    last_position: Point
+    may_report_by_hand: bool = False
+    report: Report | None = None
+    phase: str = ""
+    """The one that gave it its route."""
+    tasks: tuple[Task, ...] = ()
+    """What is left of its route."""
+    called_off: str = ""
+    """The id of a task that it must drop, even if it is at work on it."""
+    sequence: int = 0
+    sent_at: float = -math.inf
+    silent: bool = False
+    withdrawn: bool = False
+    help_call: HelpCall | None = None
+    positions: list[TeamPosition] = field(default_factory=list)
+    """From its phone or tracker, in order of time."""
+    battery: Battery = field(default_factory=Battery)
+    charged_at: float | None = None
+    """When it last set out with a full battery, if that is known."""
+    odometer: float = 0.0
+    """Metres that it has moved in this mission."""
+    restocked_at: float = -math.inf
+    used: list[tuple[float, int]] = field(default_factory=list)
+    """When it handed out how many supplies."""
+    _metres: float = 0.0
+    _seconds: float = 0.0
+
+    @property
+    def id(self) -> str:
+        """That of the agent."""
+        return self.agent.id
+
+    @property
+    def by_hand(self) -> bool:
+        """Whether it has no node. It is then taken to follow its plan until it says more."""
+        return self.report is None and self.may_report_by_hand
+
+    @property
+    def link(self) -> Link:
+        """How the mission hears from it."""
+        if self.report is None:
+            return Link.BY_HAND if self.by_hand else Link.UNHEARD
+        return Link.SILENT if self.silent else Link.LINKED
+
+    @property
+    def fault(self) -> str:
+        """Why its node says that it cannot take work."""
+        return self.report.fault if self.report else ""
+
+    @property
+    def hindrance(self) -> str:
+        """Why it cannot be given work, as the end of a sentence. Empty if it can."""
+        if self.withdrawn:
+            return "is withdrawn"
+        if self.help_call is not None:
+            return "has called for help"
+        if self.report is None:
+            return "" if self.by_hand else "has never been heard from"
+        if self.silent:
+            return "has gone silent"
+        return self.fault and f"has a fault: {self.fault}"
+
+    @property
+    def available(self) -> bool:
+        """Whether it can be given work."""
+        return not self.hindrance
+
+    @property
+    def speed(self) -> float:
+        """In metres a second. A team's depends on the ground, which its planner knows better."""
+        stated = self.agent.speed
+        if self.agent.kind == "team":
+            return stated
+        learned = (TRUSTED_METRES + self._metres) / (TRUSTED_METRES / stated + self._seconds)
+        return min(max(learned, SLOWEST * stated), FASTEST * stated)
+
+    @property
+    def supplies(self) -> int | None:
+        """The units on board, or None if it never runs out."""
+        loaded = self.agent.on_board if self.restocked_at == -math.inf else self.agent.capacity
+        gone = sum(units for at, units in self.used if at > self.restocked_at)
+        return None if loaded is None else max(loaded - gone, 0)
+
+    @property
+    def working_on(self) -> str:
+        """The id of the task at whose stop it is at work."""
+        report = self.report
+        if report is None or report.busy_until is None or self.silent:
+            return ""
+        return "" if report.task == self.called_off else report.task
+
+    def ready_at(self, now: float) -> float:
+        """When it can leave the stop at which it is at work."""
+        return max(now, self.report.busy_until or now) if self.report and self.working_on else now
+
+    def current(self, now: float) -> Task | None:
+        """The first task that is left. Nobody reports by hand that a mere move is over."""
+        for task in self.tasks:
+            if not self.by_hand or task.kind is not Kind.MOVE or now < task.due:
+                return task
+        return None
+
+    def position(self, now: float) -> Point:
+        """Where it last said it was, or for lack of that, where its plan has it."""
+        if self.by_hand and self.positions and now - self.positions[-1].at < FRESH_POSITION:
+            return self.positions[-1].position
+        if not (self.by_hand and self.tasks):
+            return self.last_position
+        task = self.current(now) or self.tasks[-1]
+        return point_along(task.path, (now - task.leave_at) / max(task.due - task.leave_at, 1e-9))
+
+    def behind(self, now: float) -> float:
+        """By how many seconds it is later than its plan."""
+        task = self.current(now)
+        if task is None or self.report is None:
+            return now - task.done_at if task else 0.0
+        about_this = self.report.sequence == self.sequence and self.report.task == task.id
+        return self.report.behind if about_this else 0.0
+
+    def hear(self, report: Report, now: float) -> None:
+        """Any report shows that the link works, but only the latest says where the agent is."""
+        self.heard_at = now
+        self.silent = False
+        if self.report is not None and report.at < self.report.at:
+            return
+        step = math.dist(self.last_position, report.agent.position) if self.report else 0.0
+        self.odometer += step if step > JITTER else 0.0
+        self.battery.read(report.at, report.battery, moving=step > JITTER)
+        self.report = report
+        self.last_position = report.agent.position
+
+    def locate(self, fix: TeamPosition) -> None:
+        """Takes a position from a phone, which may come late, twice or out of order."""
+        index = bisect_left(self.positions, fix.at, key=lambda known: known.at)
+        if index == len(self.positions) or self.positions[index].at != fix.at:
+            self.positions.insert(index, fix)
+        if self.by_hand and fix is self.positions[-1]:
+            self.heard_at = fix.at
+            self.last_position = fix.position
+
+    def finish(self, outcome: Outcome) -> None:
+        """Takes the task off the route, and learns the pace from it."""
+        ids = [task.id for task in self.tasks]
+        if outcome.task.id in ids:
+            index = ids.index(outcome.task.id)
+            self.tasks = (() if self.by_hand else self.tasks[:index]) + self.tasks[index + 1 :]
+        if self.by_hand:
+            self.last_position = outcome.position
+        if outcome.result is Result.DONE and outcome.metres > 0 and outcome.seconds > 0:
+            self._metres = PACE_MEMORY * self._metres + outcome.metres
+            self._seconds = PACE_MEMORY * self._seconds + outcome.seconds

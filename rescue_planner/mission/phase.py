@@ -1,0 +1,119 @@
+"""A phase is one job of a mission, such as searching or rescuing. Phases run side by side."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from rescue_planner.mission.commands import Job
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model.events import Event
+from rescue_planner.model.land import Raster
+from rescue_planner.model.scene import Scene
+from rescue_planner.model.tasks import Task
+
+Routes = Mapping[str, tuple[Task, ...]]
+"""Tasks by agent id."""
+Bids = Mapping[str, float]
+"""By agent id, the priority that a phase expects to save with that agent. A person counts 1."""
+
+SEARCH_WORTH = 0.01
+"""The bid of a search for one missing person. It yields to anyone who is located."""
+
+
+@dataclass(frozen=True)
+class Offer:
+    """An agent that a phase may plan for. It keeps its route until a plan gives it another."""
+
+    member: Member
+    price: float
+    """The best bid of the other phases. Work that is worth less should not be given to it."""
+
+
+class Phase(ABC):
+    """Bids for agents, poses its planner's problem, and turns the plan into tasks.
+
+    Like the mission, it has no clock, thread or file, so that a journal can be replayed.
+    """
+
+    name: str
+    """That of its planner."""
+    iterations_a_second = 1_000.0
+    """How many of the solver's iterations stand for a second in a run that must repeat exactly."""
+    answers_quickly = False
+    """Whether a replan is made twice: a quick one to send at once, and then a full one."""
+    is_routine = False
+    """Whether its plans are too small a matter to announce or count."""
+
+    def __init__(self, situation: Situation) -> None:
+        self.situation = situation
+        self.causes: list[str] = []
+        """Why it needs a new plan: the first cause and the latest."""
+
+    @abstractmethod
+    def bids(self) -> Bids:
+        """The agents that it wants. It loses one that it leaves out. This is called very often."""
+
+    @abstractmethod
+    def job(self, offers: Sequence[Offer]) -> Job:
+        """Returns the work of planning, or raises InputError.
+
+        The job runs on another thread, so it must hold nothing that later events change.
+        """
+
+    @abstractmethod
+    def adopt(self, plan: Any, label: str) -> Routes:
+        """Turns the job's plan into tasks. An agent that gets none is given back.
+
+        `label` is new for each plan, and makes task ids unique.
+        """
+
+    def take(self, event: Event) -> bool:
+        """Learns from an event, and returns whether the event was meant for this phase.
+
+        Every phase sees every event, after the situation has. A clue, the weather or a team's
+        news that no phase takes is refused.
+        """
+        return False
+
+    def replan(self, cause: str) -> None:
+        """Asks for a new plan. The operator is told the cause."""
+        self.causes[1:] = [cause]
+
+    def holds(self, member: Member) -> bool:
+        """Whether the agent is still at work for this phase. If not, it is given back."""
+        return member.phase == self.name and member.current(self.situation.now) is not None
+
+    @property
+    def patience(self) -> float:
+        """How many seconds an agent may fall behind before the plan is made anew."""
+        return self.situation.settings.late_after
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether it will have work again by itself, so that the mission is not idle."""
+        return False
+
+    @property
+    def plans_without_agents(self) -> bool:
+        """Whether a plan is of use even with nobody to send, if only to say who is missed."""
+        return False
+
+    @property
+    def has_choices(self) -> bool:
+        """Whether a full plan could differ from the quick one that was just adopted."""
+        return True
+
+    @property
+    def belief(self) -> Raster | None:
+        """Where it thinks that people may be. It stays the same object until it changes."""
+        return None
+
+    def draw(self, scene: Scene) -> Scene:
+        """Adds what it has learned to a scene of the mission."""
+        return scene
+
+    def explain(self, name: str) -> list[str]:
+        """Sentences on why it treats this agent, person or place as it does."""
+        return []

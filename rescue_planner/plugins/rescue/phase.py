@@ -1,0 +1,221 @@
+"""The phase in which agents go to people who are located."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from rescue_planner import rescue
+from rescue_planner.mission.cases import Case
+from rescue_planner.mission.commands import Job
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model import events
+from rescue_planner.model.events import Event, Outcome, Result, TeamNews
+from rescue_planner.model.rescue_plan import Reason, RescuePlan, Route
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.plugins.rescue import verdicts
+from rescue_planner.plugins.rescue.explanations import explain_agent, explain_case, note_reason
+from rescue_planner.plugins.rescue.problem import may_retry, posed, worth_of
+from rescue_planner.plugins.rescue.tasks import rescue_tasks
+from rescue_planner.plugins.rescue.verdicts import target_of
+from rescue_planner.rescue.planner import SINGLE_ROBOT_METHODS
+from rescue_planner.terrain.router import Atlas
+
+FAULT_DELAY = 10.0
+"""Seconds by which a robot may notice its own fault later than a drive fails because of it."""
+
+
+class RescuePhase(Phase):
+    """Bids the worth of the most valuable person who is waiting, for every agent that can help."""
+
+    name = "rescue"
+    iterations_a_second = 50_000.0
+    answers_quickly = True
+
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation)
+        self.plan: RescuePlan | None = None
+        self._atlas = Atlas()
+        self._barred: list[tuple[Case, str]] = []
+        """The people whom the last plan kept from an agent that had failed them."""
+
+    def bids(self) -> Bids:
+        situation = self.situation
+        worth = max((worth_of(c, situation) for c in situation.cases if c.waiting), default=None)
+        return {} if worth is None else {member.id: worth for member in self._rescuers()}
+
+    def holds(self, member: Member) -> bool:
+        """The way to its `end` is on a route only in case the link is lost."""
+        has_visits = any(task.kind is not Kind.MOVE for task in member.tasks)
+        return member.phase == self.name and (has_visits or bool(member.working_on))
+
+    @property
+    def plans_without_agents(self) -> bool:
+        is_alone = len(self.situation.scenario.problems) == 1
+        return is_alone or any(case.waiting for case in self.situation.cases)
+
+    @property
+    def is_waiting(self) -> bool:
+        now = self.situation.now
+        return any(c.waiting and c.failures[agent].is_awaited(now) for c, agent in self._barred)
+
+    @property
+    def has_choices(self) -> bool:
+        return self.plan is not None and self.plan.saved + self._can_improve > 1
+
+    def take(self, event: Event) -> bool:
+        situation = self.situation
+        match event:
+            case events.Sighting():
+                if change := situation.cases.take(event, situation.site):
+                    self.replan(change)
+            case events.Outcome() if event.task.kind in (Kind.RESCUE, Kind.RESTOCK):
+                self._note(event)
+            case events.TeamNews() if not event.task and situation.cases.get(event.subject):
+                self._hear_team(event)
+            case events.Order() if event.verb.is_about_a_person:
+                verdicts.obey(situation, event)
+                situation.say(str(event))
+                self.replan(str(event))
+            case events.Order(verb=events.Verb.REPLAN):
+                for case in situation.cases:
+                    case.failures.clear()
+            case events.Report() if event.fault:
+                self._forgive(event.agent.id)
+            case events.Tick() if not self.causes:
+                self._retry()
+            case _:
+                return False
+        return True
+
+    def job(self, offers: Sequence[Offer]) -> Job:
+        situation = self.situation
+        method = situation.method_among(rescue.METHODS)
+        if method in SINGLE_ROBOT_METHODS and len(offers) > 1:
+            situation.warn(f"`{method}` plans for one robot; using `auto`")
+            method = "auto"
+        members = {offer.member.id: offer.member for offer in offers}
+        self._barred = [
+            (case, agent)
+            for case in situation.cases
+            for agent in case.failures
+            if case.waiting and agent in members and not may_retry(members[agent], case, situation)
+        ]
+        job = posed(situation, offers, self._barred, self._atlas)
+        return partial(job, start_from=self.plan, method=method)
+
+    def adopt(self, plan: RescuePlan, label: str) -> Routes:
+        situation = self.situation
+        self.plan = plan
+        for miss in plan.missed:
+            if case := situation.cases.get(miss.survivor):
+                note_reason(situation, case, miss.reason)
+        for visit in (visit for route in plan.routes for visit in route.rescues):
+            if (case := situation.cases.get(visit.id)) and case.waiting:
+                case.reason = None
+                case.was_planned = True
+        return {route.agent: self._tasks(route, label) for route in plan.routes}
+
+    def explain(self, name: str) -> list[str]:
+        member = self.situation.members.get(name)
+        if member is not None and self.holds(member):
+            return explain_agent(self.situation, member)
+        case = self.situation.cases.get(name)
+        return explain_case(self.situation, case) if case else []
+
+    @property
+    def _can_improve(self) -> bool:
+        """Whether someone who is left out might yet be fitted in."""
+        return any(
+            case.waiting
+            and case.reason in (Reason.TRADE_OFF, Reason.MARGIN)
+            and case.survivor.deadline > self.situation.now
+            for case in self.situation.cases
+        )
+
+    def _rescuers(self) -> list[Member]:
+        """A UAV can find someone in the wild, but helping them takes an agent on the ground."""
+        members = self.situation.available
+        on_ground = [member for member in members if not member.agent.flies]
+        return on_ground if on_ground and self.situation.scenario.is_outdoor_search else members
+
+    def _tasks(self, route: Route, label: str) -> tuple[Task, ...]:
+        """Leaves out whoever has been dealt with while the plan was made."""
+        situation = self.situation
+        member = situation.members.get(route.agent)
+        if member is None or not (route.visits or (member.working_on and self.holds(member))):
+            return ()
+        if member.agent.end is None:  # It was planned only so that the battery would last.
+            route = replace(route, return_path=())
+        positions = {depot.id: depot.position for depot in situation.scenario.rescue.depots}
+        cases = {v.id: case for v in route.rescues if (case := situation.cases.get(v.id))}
+        positions |= {name: case.survivor.position for name, case in cases.items()}
+        in_hand = {other.working_on for other in situation.members.values()}
+        tasks = []
+        for task in rescue_tasks(route, positions, label):
+            if task.kind is not Kind.RESCUE:
+                tasks.append(task)
+            elif (case := cases.get(task.subject)) and case.waiting and case.task_id not in in_hand:
+                survivor = case.survivor
+                tasks.append(replace(task, id=case.task_id, deadline=survivor.deadline, not_before=survivor.available_from))
+        return tuple(tasks)
+
+    def _hear_team(self, news: TeamNews) -> None:
+        """Infers the outcome that the team's node would have sent, if it had one."""
+        team = self.situation.member(news.team).id
+        case = self.situation.cases[news.subject]
+        at = news.at
+        task = Task(case.task_id, Kind.RESCUE, (case.position,), at, at, case.survivor.id)
+        outcome = Outcome(at, team, task, news.result, case.position, at, detail=news.note)
+        self.situation.inferred.append(outcome)
+
+    def _note(self, outcome: Outcome) -> None:
+        situation = self.situation
+        task = outcome.task
+        member = situation.members.get(outcome.agent)
+        case = situation.cases.get(task.subject)
+        if outcome.result is Result.FAILED:
+            self._note_failure(outcome, member, case)
+        elif task.kind is Kind.RESTOCK and member is not None:
+            member.restocked_at = max(member.restocked_at, outcome.at)
+        elif case is None or task.id != case.task_id:
+            return
+        elif outcome.result is Result.NOBODY:
+            verdicts.note_nobody(situation, case, outcome)
+            self.replan(f"nobody is at {task.subject}")
+        elif outcome.result is Result.DONE:
+            self._note_rescue(outcome, member, case)
+        elif case.waiting:
+            self.replan(f"{outcome.agent} is too late for {task.subject}")
+
+    def _note_rescue(self, outcome: Outcome, member: Member | None, case: Case) -> None:
+        if member is not None:
+            member.used.append((outcome.at, case.survivor.demand))
+        verdicts.note_done(self.situation, case, outcome.agent, outcome.started)
+        available = self.situation.available
+        still_sent = any(task.id == case.task_id for other in available for task in other.tasks)
+        if still_sent or self._can_improve:
+            self.replan(f"{case.survivor.id} has been helped")
+
+    def _note_failure(self, outcome: Outcome, member: Member | None, case: Case | None) -> None:
+        """A depot that is out of reach counts against the survivor whom the supplies were for."""
+        if case is None and member is not None:
+            case = self.situation.cases.get(target_of(member) or "")
+        if case is not None and not (member and member.fault):
+            case.failures[outcome.agent].fail(self.situation.now)
+        self.replan(f"{outcome.agent} did not reach {outcome.task.subject}: {outcome.detail}")
+
+    def _forgive(self, agent: str) -> None:
+        """A drive that failed because the robot was at fault says nothing about the way."""
+        for case in self.situation.cases:
+            if agent in case.failures:
+                case.failures[agent].forgive(since=self.situation.now - FAULT_DELAY)
+
+    def _retry(self) -> None:
+        for case, agent in self._barred:
+            member = self.situation.members[agent]
+            is_due = case.waiting and member.available and may_retry(member, case, self.situation)
+            if is_due and verdicts.visitor_of(self.situation, case) is None:
+                self.replan(f"{agent} tries again for {case.survivor.id}")
+                self._barred = [pair for pair in self._barred if pair[0] is not case]

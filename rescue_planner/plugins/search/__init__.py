@@ -1,0 +1,75 @@
+"""The search planner's place in the product."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import rescue_planner
+from rescue_planner.formats import search_plan
+from rescue_planner.formats.fields import Field
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.model.scene import Scene
+from rescue_planner.model.search import SearchPlan, SearchProblem
+from rescue_planner.model.stats import Stats
+from rescue_planner.plugins.planner import Planner
+from rescue_planner.plugins.search.scene import with_plan, with_problem
+
+if TYPE_CHECKING:
+    from rescue_planner.mission.phase import Phase
+    from rescue_planner.mission.situation import Situation
+    from rescue_planner.simulation.hidden import Hidden
+
+
+class SearchPlanner(Planner[SearchProblem, SearchPlan]):
+    """Looks for one person who is walking. Beside a team search, it only says where they may be."""
+
+    name = "search"
+    problem_type = SearchProblem
+    plan_type = SearchPlan
+
+    @property
+    def methods(self) -> Mapping[str, Sequence[str]]:
+        return rescue_planner.search.METHODS
+
+    @property
+    def solve(self) -> Callable[..., SearchPlan]:
+        return rescue_planner.search.solve
+
+    def read(self, document: Field, scenario: Scenario) -> SearchProblem:
+        from rescue_planner.formats.search_section import read_search
+
+        return read_search(document, scenario)
+
+    def phase(self, situation: "Situation") -> "Phase | None":
+        from rescue_planner.plugins.search.phase import SearchPhase
+
+        problem = _own_search(situation.scenario)
+        return SearchPhase(situation, problem) if problem else None
+
+    def scene(self, plan: SearchPlan, backdrop: Scene) -> Scene:
+        return with_plan(backdrop, plan)
+
+    def backdrop(self, scene: Scene, problem: SearchProblem, plan: SearchPlan | None) -> Scene:
+        return with_problem(scene, problem, plan)
+
+    def summary(self, problem: SearchProblem) -> dict[str, object]:
+        return {"sensors": problem.sensors.count}
+
+    def remarks(self, plan: SearchPlan) -> list[str]:
+        figures = [f"{name.replace('_', ' ')} {value:.3f}" for name, value in plan.figures.items()]
+        return [", ".join(figures)] if figures else []
+
+    def to_record(self, plan: SearchPlan, problem: SearchProblem) -> dict[str, Any]:
+        return search_plan.to_record(plan)
+
+    def from_record(self, document: Field, stats: Stats) -> SearchPlan:
+        return search_plan.from_record(document, stats)
+
+    def hidden(self, scenario: Scenario, seed: int) -> "Hidden | None":
+        from rescue_planner.plugins.search.hidden import HiddenWalker
+
+        problem = _own_search(scenario)
+        return HiddenWalker(problem, seed) if problem else None
+
+
+def _own_search(scenario: Scenario) -> SearchProblem | None:
+    return None if scenario.team_search else scenario.search

@@ -1,0 +1,71 @@
+"""The team search planner's place in the product."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import rescue_planner
+from rescue_planner.formats import team_plan
+from rescue_planner.formats.fields import Field
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.model.scene import Scene
+from rescue_planner.model.stats import Stats
+from rescue_planner.model.team_search import TeamSearchPlan, TeamSearchProblem
+from rescue_planner.plugins.planner import Planner
+from rescue_planner.plugins.team_search.scene import with_plan, with_subareas
+
+if TYPE_CHECKING:
+    from rescue_planner.mission.phase import Phase
+    from rescue_planner.mission.situation import Situation
+    from rescue_planner.simulation.hidden import Hidden
+
+
+class TeamSearchPlanner(Planner[TeamSearchProblem, TeamSearchPlan]):
+    """Shares the sub-areas of a large region among ground teams and UAVs."""
+
+    name = "team_search"
+    problem_type = TeamSearchProblem
+    plan_type = TeamSearchPlan
+
+    @property
+    def methods(self) -> Mapping[str, Sequence[str]]:
+        return rescue_planner.team_search.METHODS
+
+    @property
+    def solve(self) -> Callable[..., TeamSearchPlan]:
+        return rescue_planner.team_search.solve
+
+    def read(self, document: Field, scenario: Scenario) -> TeamSearchProblem:
+        from rescue_planner.formats.team_section import read_team_search
+
+        return read_team_search(document, scenario)
+
+    def phase(self, situation: "Situation") -> "Phase | None":
+        from rescue_planner.plugins.team_search.phase import TeamSearchPhase
+
+        problem = situation.scenario.team_search
+        return TeamSearchPhase(situation, problem) if problem else None
+
+    def scene(self, plan: TeamSearchPlan, backdrop: Scene) -> Scene:
+        return with_plan(backdrop, plan)
+
+    def backdrop(
+        self, scene: Scene, problem: TeamSearchProblem, plan: TeamSearchPlan | None
+    ) -> Scene:
+        return scene if plan is None else with_subareas(scene, problem.subareas)
+
+    def summary(self, problem: TeamSearchProblem) -> dict[str, object]:
+        return {"subareas": len(problem.subareas)}
+
+    def shown_until(self, plan: TeamSearchPlan) -> float:
+        return 1.5 * plan.score
+
+    def to_record(self, plan: TeamSearchPlan, problem: TeamSearchProblem) -> dict[str, Any]:
+        return team_plan.to_record(plan)
+
+    def from_record(self, document: Field, stats: Stats) -> TeamSearchPlan:
+        return team_plan.from_record(document, stats)
+
+    def hidden(self, scenario: Scenario, seed: int) -> "Hidden | None":
+        from rescue_planner.plugins.team_search.hidden import HiddenPerson
+
+        return HiddenPerson(scenario.team_search, seed) if scenario.team_search else None

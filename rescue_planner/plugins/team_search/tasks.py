@@ -1,0 +1,41 @@
+"""Turns a team's or UAV's assignments into tasks."""
+
+from collections.abc import Iterator
+
+from rescue_planner.model.tasks import NOWHERE, Kind, Task
+from rescue_planner.model.team_search import TeamRoute
+
+
+def team_tasks(
+    route: TeamRoute, label: str, now: float = 0.0, altitude: float = 0.0
+) -> Iterator[Task]:
+    """The agent sets out at `now`, from `altitude` metres. It flies to a swap as high as it was."""
+    for number, visit in enumerate(route.visits):
+        name = f"{label}/{number}"
+        path = visit.path or NOWHERE
+        if visit.swap is not None:
+            lands, leaves = visit.swap
+            yield Task(
+                f"{name}/swap",
+                Kind.RECHARGE,
+                visit.path_to_base or NOWHERE,
+                now,
+                lands,
+                duration=leaves - lands,
+                altitude=altitude or visit.altitude,
+            )
+            now = leaves
+        yield Task(f"{name}/go", Kind.MOVE, path, now, visit.start, altitude=visit.altitude)
+        yield Task(
+            f"{name}/search",
+            Kind.SURVEY,
+            visit.sweep or path[-1:],
+            visit.start,
+            visit.end if visit.sweep else visit.start,
+            subject=visit.subarea,
+            duration=0.0 if visit.sweep else visit.end - visit.start,
+            altitude=visit.altitude,
+            mode=visit.mode,
+        )
+        now = visit.end
+        altitude = visit.altitude

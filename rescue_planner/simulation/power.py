@@ -1,0 +1,26 @@
+"""The battery of a simulated agent."""
+
+import math
+
+from rescue_planner.simulation.follower import Follower
+
+DOCK_RANGE = 1.5
+"""Metres from its home within which an agent that stands still is charged."""
+
+
+class Power:
+    """Drains while the body moves or hovers, and charges at home in the agent's `swap_time`."""
+
+    def __init__(self, body: Follower) -> None:
+        self._body = body
+        self._home = body.agent.home or body.agent.position
+        self.charge = 1.0
+
+    def advance(self, seconds: float) -> None:
+        """A body whose battery is flat never moves or speaks again."""
+        body = self._body
+        if body.errand is None and math.dist(body.pose.position, self._home) <= DOCK_RANGE:
+            self.charge = min(self.charge + seconds / max(body.agent.swap_time, 1e-9), 1.0)
+        elif body.errand is not None or body.agent.flies:
+            self.charge = max(self.charge - seconds / body.agent.battery_life, 0.0)
+        body.broken = body.broken or self.charge == 0
