@@ -2,7 +2,7 @@
 std_msgs/Header header
 string mission_id
 string state                 # ready, running, paused or aborted.
-string planner               # rescue, search or team_search.
+string planner               # The first phase that has an agent at work, such as rescue or search.
 uint32 plans                 # How many have been made.
 bool planning
 bool idle                    # Nothing is left to plan or to do.

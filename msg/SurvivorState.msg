@@ -4,3 +4,7 @@ string state                 # rescued, assigned, missed or waiting.
 string agent
 string reason                # Why they are missed.
 float64 time_left
+bool confirmed               # False for a find that nobody has vouched for yet.
+bool helping                 # The agent is with them now.
+bool reached_late            # They were helped after their deadline, and so count as missed.
+float64 chance -1.0          # That their visit is in time. Negative unless deadlines are uncertain.
