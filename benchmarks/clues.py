@@ -42,7 +42,7 @@ def mission_pair(time_limit: float, seed: int) -> tuple[list[tuple[bool, bool]],
         chronicle = kind(Mission(scenario, Settings(time_limit=time_limit)))
         simulation = Simulation(chronicle, seed, note)
         simulation.run()
-        reached = any(case.rescue for case in chronicle.mission.situation.register)
+        reached = any(case.rescue for case in chronicle.mission.situation.cases)
         outcomes.append((simulation.world.detected_at is not None, reached))
     began = working_clock()
     for request in requests[-1:] if seed % 10 == 0 else ():
