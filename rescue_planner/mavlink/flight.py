@@ -68,6 +68,7 @@ class Flight:
         )
         self.height = rules.altitude
         """Metres above the ground at which it works now."""
+        self._clearance_on_board = self._clearance
         self._stored: list[Item] = []
         self._missions: list[Mission] = []
         self._began_at = self._battery_checked_at = self._waiting_since = vehicle.uptime
@@ -98,12 +99,22 @@ class Flight:
         flown = None if takes_off else self.mission
         self._stored, mission = shelved(autopilot, self._stored, flown, mission)
         self._missions = [flown] if flown and not autopilot.swaps_missions_whole else []
-        self._waiting_since = math.inf
         return self._stored, mission
 
     def expect(self, mission: Mission) -> None:
         """Notes that `mission` is on board, and about to be begun."""
         self._missions.append(mission)
+        self._clearance_on_board = self._clearance
+        self._waiting_since = math.inf
+
+    def can_join(self, mission: Mission) -> bool:
+        """Whether the line to its start is still safe: the UAV flies on during an upload."""
+        here, start = self._here, mission.targets[0]
+        if not self._vehicle.armed:
+            return True
+        # A UAV that works lower than the new mission must still be let out of where it is.
+        clearance = min(self._clearance, self._clearance_on_board)
+        return self._territory.airspace.is_clear(here, start, clearance)
 
     def waited(self) -> float | None:
         """Seconds for which it has hovered at the end of its work; None if it is not there."""
@@ -116,6 +127,16 @@ class Flight:
             return None
         self._waiting_since = min(self._waiting_since, vehicle.uptime)
         return vehicle.uptime - self._waiting_since
+
+    def hover_to_prolong(self) -> int | None:
+        """The number of the item at which it hovers, once that has used up half its time."""
+        mission, number = self.mission, self._vehicle.item
+        if mission is None or number != mission.first + mission.work_ends or self.is_vertical:
+            return None
+        if (self.waited() or 0.0) < self._rules.hover_time / 2:
+            return None
+        self._waiting_since = math.inf
+        return number
 
     def must_return(self) -> bool:
         """Whether the way home would now eat into the reserve, at the drain seen so far."""
@@ -132,12 +153,19 @@ class Flight:
     def return_height(self, mission: Mission) -> float:
         """Metres above the launch at which a failsafe's straight way home clears the ground."""
         path = [target.position for target in mission.targets]
-        clearance = min(self._rules.clearance, self.height / 2)
-        altitude = self._territory.airspace.return_altitude(self.launch.position, path, clearance)
-        return altitude - self.launch.altitude
+        airspace, launch = self._territory.airspace, self.launch
+        return airspace.return_altitude(launch.position, path, self._clearance) - launch.altitude
+
+    @property
+    def _clearance(self) -> float:
+        return min(self._rules.clearance, self.height / 2)
+
+    @property
+    def _here(self) -> Waypoint:
+        return Waypoint(self.position, self.launch.altitude + self._vehicle.height)
 
     def _next_start(self) -> Stop:
-        start = Waypoint(self.position, self.launch.altitude + self._vehicle.height)
+        start = self._here
         if mission := self.mission:
             start = mission.ahead(start, self._vehicle.item, LOOK_AHEAD * self._drafter.agent.speed)
         height = start.altitude - self._territory.airspace.ground(start.position)

@@ -262,14 +262,26 @@ class Pilot:
     def _fly(self, flight: Flight, errand: Errand | None, stops: Sequence[Stop]) -> Exchange[None]:
         try:
             items, mission = flight.draft(stops, lands=bool(errand and errand.lands))
-            yield from exchanges.store(self._link, items, mission.numbers)
+            yield from self._hovering(flight, exchanges.store(self._link, items, mission.numbers))
         except (RefusedError, UnsafeFlightError) as error:
             self._end(errand, str(error))
             raise
+        if not flight.can_join(mission):
+            return
         flight.expect(mission)
         yield from exchanges.jump_to(self._link, mission.first)
         self._on_board = errand
         self._state_return_height(flight, mission)
+
+    def _hovering(self, flight: Flight, upload: Exchange[None]) -> Exchange[None]:
+        """Keeps a UAV that waits for a long upload from setting off home."""
+        message = None
+        with suppress(StopIteration):
+            while True:
+                upload.send(message)
+                if self._vehicle.armed and (hover := flight.hover_to_prolong()) is not None:
+                    self._link.send("mission_set_current", hover)
+                message = yield
 
     def _state_return_height(self, flight: Flight, mission: Mission) -> None:
         if (height := math.ceil(flight.return_height(mission))) > self._return_height:

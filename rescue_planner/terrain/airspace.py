@@ -90,6 +90,15 @@ class Airspace:
         last = [course[-1]] if course[-1] != moved[-1] else []
         return [*first, *stops, *last]
 
+    def is_clear(self, start: Waypoint, end: Waypoint, clearance: float) -> bool:
+        """Whether the straight line misses keep-out areas, and stays `clearance` metres up."""
+        line = np.array([(*start.position, start.altitude), (*end.position, end.altitude)])
+        steps = math.ceil(math.dist(start.position, end.position) / SIDEWAYS)
+        samples = np.linspace(line[0], line[1], steps + 2)
+        ground = highest_along(self.elevation, samples[:, :2], 0.0) if self.elevation else 0.0
+        is_high = (np.minimum(samples[:-1, 2], samples[1:, 2]) >= ground + clearance).all()
+        return bool(is_high) and not self._keep_out.intersects(geometry.LineString(line[:, :2]))
+
     def require_charted(self, waypoints: Sequence[Waypoint]) -> None:
         """Refuses a flight that leaves the elevation tile, as a hill could be anywhere there."""
         if self.elevation is None:
