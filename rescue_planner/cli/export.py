@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from rescue_planner.cli.results import print_written, say
-from rescue_planner.formats.exports import geojson, gpx, nav2, qgc
+from rescue_planner.formats.coordinates import parse_coordinates
+from rescue_planner.formats.exports import geojson, gpx, kml, nav2, qgc
 from rescue_planner.formats.exports.routes import origin_of
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.plans import read_plan_and_backdrop
@@ -13,14 +14,15 @@ from rescue_planner.formats.projection import Frame
 from rescue_planner.formats.rasters import read_elevation
 from rescue_planner.mavlink.autopilots import AUTOPILOTS
 from rescue_planner.model.checks import require, require_choice
-from rescue_planner.model.land import GeoPoint
 from rescue_planner.model.scene import Scene
 from rescue_planner.views.plans import scene_of
+
+WRITERS = {"geojson": geojson.export, "kml": kml.export, "gpx": gpx.export, "nav2": nav2.export}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("plan", type=Path, help="a plan file")
-    parser.add_argument("--format", required=True, choices=("geojson", "gpx", "qgc", "nav2"))
+    parser.add_argument("--format", required=True, choices=(*WRITERS, "qgc"))
     parser.add_argument(
         "--output",
         required=True,
@@ -30,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--agent", action="append", metavar="ID", help="only this agent's route")
     parser.add_argument(
-        "--origin", nargs=2, type=float, metavar=("LAT", "LON"), help="where (0, 0) is"
+        "--origin", metavar="POSITION", help="where (0, 0) is: LAT LON, UTM or MGRS"
     )
     parser.add_argument(
         "--altitude",
@@ -54,8 +56,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     require(options.output.resolve() != options.plan.resolve(), "that would overwrite the plan")
     scene = scene_of(*read_plan_and_backdrop(options.plan))
-    if options.origin:
-        scene = replace(scene, origin=GeoPoint(*options.origin))
+    if options.origin is not None:
+        scene = replace(scene, origin=parse_coordinates(options.origin))
     with Field(None, options.plan).blamed():
         for name in options.agent or ():
             require_choice("agent", name, [crew.agent.id for crew in scene.crews])
@@ -70,8 +72,7 @@ def run(options: Namespace) -> None:
         if options.format == "qgc":
             written = _export_flights(scene, options)
         else:
-            writers = {"geojson": geojson.export, "gpx": gpx.export, "nav2": nav2.export}
-            written = writers[options.format](scene, options.output)
+            written = WRITERS[options.format](scene, options.output)
     print_written(*written)
 
 

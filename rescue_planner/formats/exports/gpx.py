@@ -6,7 +6,7 @@ from rescue_planner.formats.exports.routes import in_stages, origin_of, waypoint
 from rescue_planner.formats.files import write_text
 from rescue_planner.formats.projection import geo_library, to_geo
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.scene import Role, Scene, clock_time
+from rescue_planner.model.scene import Role, Scene
 from rescue_planner.views.sheets import begins
 
 
@@ -31,8 +31,9 @@ def export(scene: Scene, path: Path) -> list[Path]:
             for waypoint in stage:
                 task, point = waypoint.task, gpx.GPXRoutePoint(*at(waypoint.position))
                 if waypoint.name:
-                    times = f"{clock_time(begins(task))} to {clock_time(task.done_at)} {task.mode}"
-                    point.name, point.description = xml_safe(waypoint.name), xml_safe(times.strip())
+                    start, end = map(scene.clock.show, (begins(task), task.done_at))
+                    point.name = xml_safe(waypoint.name)
+                    point.description = xml_safe(f"{start} to {end} {task.mode}".strip())
                 route.points.append(point)
             document.routes.append(route)
     searched = {task.subject for crew in scene.crews for task in crew.tasks}

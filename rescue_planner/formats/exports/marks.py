@@ -1,0 +1,60 @@
+"""All that a plan puts on a map, in the same terms for GeoJSON and KML."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from rescue_planner.formats.exports.routes import origin_of, waypoints_of
+from rescue_planner.formats.projection import to_geo
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.land import GeoPoint
+from rescue_planner.model.scene import Role, Scene
+from rescue_planner.views.sheets import assignment_list
+from rescue_planner.views.styles import MISSED, SAVED, STYLES, colour_of
+
+
+class Mark(NamedTuple):
+    """A point, a line or a polygon to export."""
+
+    geometry: str
+    """As GeoJSON names it."""
+    rings: list[list[GeoPoint]]
+    """An outline runs anticlockwise and a hole clockwise, as both formats want."""
+    title: str
+    colour: str
+    role: str
+    details: Mapping[str, object]
+
+
+def marks_of(scene: Scene) -> Iterator[Mark]:
+    """The ground, then the survivors, then the routes."""
+    origin = origin_of(scene)
+
+    def on_earth(*rings: Sequence[Point]) -> list[list[GeoPoint]]:
+        return [[to_geo(origin, point) for point in ring] for ring in rings]
+
+    details: Mapping[str, object]
+    for shape in scene.shapes:
+        style = STYLES[shape.role]
+        rings = _wound(shape.rings) if shape.geometry == "Polygon" else shape.rings
+        by_role = {Role.SUBAREA: {"prior": shape.value}, Role.SENSOR: {"time": shape.since}}
+        title, details = shape.label or style.legend, by_role.get(shape.role, {})
+        yield Mark(shape.geometry, on_earth(*rings), title, style.colour, shape.role.value, details)
+    for person in scene.people:
+        if person.position is not None:
+            colour = MISSED if person.reached_at is None else SAVED
+            reason = person.reason.value if person.reason else None
+            details = {"agent": person.agent, "time": person.reached_at, "reason": reason}
+            yield Mark("Point", on_earth([person.position]), person.id, colour, "survivor", details)
+    for n, crew in enumerate(scene.crews):
+        if len(line := [waypoint.position for waypoint in waypoints_of(crew.tasks)]) > 1:
+            details = {"description": assignment_list((crew,), scene.clock)}
+            yield Mark("LineString", on_earth(line), crew.agent.id, colour_of(n), "route", details)
+
+
+def _wound(rings: Sequence[Sequence[Point]]) -> Sequence[Sequence[Point]]:
+    return [ring[:: 1 if _anticlockwise(ring) == (n == 0) else -1] for n, ring in enumerate(rings)]
+
+
+def _anticlockwise(ring: Sequence[Point]) -> bool:
+    return sum(a[0] * b[1] - b[0] * a[1] for a, b in pairwise(ring)) > 0
