@@ -18,12 +18,12 @@ from test_subareas import TEAM
 
 from rescue_planner import Budget, InputError, read_plan, read_scenario
 from rescue_planner.cli.main import main
-from rescue_planner.formats.geojson import read_features
+from rescue_planner.formats.features import read_features
 from rescue_planner.formats.projection import Frame
 from rescue_planner.formats.rasters import read_chances, read_elevation
-from rescue_planner.mission.planners import planner
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.land import GeoPoint, Land, Raster
+from rescue_planner.registry import planner
 from rescue_planner.views.plans import backdrop_for, scene_of
 
 EARTH = pyproj.Geod(ellps="WGS84")

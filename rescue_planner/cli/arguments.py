@@ -6,12 +6,14 @@ Each command is the module of its name in this package, with `add_arguments(pars
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
+from itertools import islice, takewhile
 from pathlib import Path
 from xml.etree import ElementTree
 
-from rescue_planner.cli import undeclared
 from rescue_planner.folders import share_folder
+from rescue_planner.model.checks import InputError
 
 COMMANDS = {
     "plan": "plan a scenario",
@@ -22,7 +24,10 @@ COMMANDS = {
     "replay": "rebuild a mission from its journal",
     "world": "turn a map into a Gazebo world",
     "init": "write a commented scenario to start from",
+    "prepare": "compile the planners and messages, so that no mission waits for that",
 }
+
+_MOST_WORDS_OF_A_POSITION = 8
 
 
 def parse(arguments: Sequence[str]) -> Namespace:
@@ -37,11 +42,9 @@ def parse(arguments: Sequence[str]) -> Namespace:
         parser = commands.add_parser(name, help=purpose, description=description)
         if name == chosen:
             module = import_module(f"rescue_planner.cli.{name}")
-            if not hasattr(module, "add_arguments"):
-                return undeclared.parser().parse_args(arguments, Namespace(run=module.run))
             module.add_arguments(parser)
             parser.set_defaults(run=module.run)
-    return root.parse_args(arguments)
+    return root.parse_args(_with_origin_as_one_word(list(arguments)))
 
 
 def add_results(parser: ArgumentParser, what: str) -> None:
@@ -57,3 +60,20 @@ def seed(text: str) -> int:
     if not text.isdecimal() or int(text) >= 2**63:
         raise ArgumentTypeError(f"expected a whole number from 0 up, not {text!r}")
     return int(text)
+
+
+def _with_origin_as_one_word(words: list[str]) -> list[str]:
+    """A position may have spaces and begin with a minus sign, and argparse allows for neither."""
+    at = next((n for n, word in enumerate(words) if word[3:] and "--origin".startswith(word)), None)
+    if at is None:
+        return words
+    from rescue_planner.formats.coordinates import parse_coordinates  # Brings in NumPy.
+
+    following = takewhile(lambda word: not word.startswith("--"), words[at + 1 :])
+    parts = list(islice(following, _MOST_WORDS_OF_A_POSITION))
+    for count in range(len(parts), 0, -1):
+        with suppress(InputError):
+            parse_coordinates(" ".join(parts[:count]))
+            parts = parts[:count]
+            break
+    return [*words[:at], f"--origin={' '.join(parts)}", *words[at + 1 + len(parts) :]]

@@ -1,6 +1,7 @@
 """`rescue-planner check`: tells what kind of file it is given, and reads it in full."""
 
 import json
+import sys
 from argparse import ArgumentParser, Namespace
 from collections import Counter
 from pathlib import Path
@@ -10,33 +11,47 @@ import numpy as np
 
 from rescue_planner.cli.results import say
 from rescue_planner.formats.agent_memory import read_memory
+from rescue_planner.formats.bands import DRIVERS
+from rescue_planner.formats.decoding import Encoding
 from rescue_planner.formats.documents import read_document
-from rescue_planner.formats.geojson import read_features
-from rescue_planner.formats.gpx import read_gpx
+from rescue_planner.formats.features import read_features
+from rescue_planner.formats.fields import Field
 from rescue_planner.formats.journal import is_journal
+from rescue_planner.formats.kinds import Kind, kind_of
 from rescue_planner.formats.nav2_map import read_map
 from rescue_planner.formats.plans import read_plan_and_backdrop
 from rescue_planner.formats.projection import Frame
 from rescue_planner.formats.rasters import read_raster
-from rescue_planner.formats.rescue_section import SurvivorReader
+from rescue_planner.formats.rescue_section import DETAILS, SurvivorReader
 from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.formats.shapes import with_fix
+from rescue_planner.formats.survivor_table import read_survivor_rows
+from rescue_planner.formats.tables import WORKBOOKS
 from rescue_planner.model.checks import require, require_unique
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.rescue import Vitality
+from rescue_planner.model.times import Clock
+from rescue_planner.registry import planner
 from rescue_planner.views.plans import scene_of
 
 Summary = dict[str, Any]
+
+MOST_NAMES = 30
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="any file that this program reads")
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")
+    parser.add_argument("--encoding", default="", metavar="NAME", help="if it is not Unicode")
+    parser.add_argument(
+        "--incident-time", default="", metavar="TIME", help="for a table that has clock times"
+    )
 
 
 def run(options: Namespace) -> None:
-    summary = _summary(options.file)
+    summary = _summary(options.file, Encoding(options.encoding), Clock(options.incident_time))
     if options.json:
-        print(json.dumps(summary))
+        print(json.dumps(summary, ensure_ascii=sys.stdout.encoding.lower() != "utf-8"))
         return
     say(f"{options.file}: a valid {summary.pop('kind')}")
     for key, value in summary.items():
@@ -47,24 +62,29 @@ def run(options: Namespace) -> None:
         say(f"  {key.replace('_', ' ')}: {text}")
 
 
-def _summary(path: Path) -> Summary:
+def _summary(path: Path, encoding: Encoding, clock: Clock) -> Summary:
     if is_journal(path):
         return _journal(path)
     suffix = path.suffix.lower()
     require(suffix not in (".pgm", ".png"), f"{path}: an image; check the map YAML that names it")
-    if suffix in _BY_SUFFIX:
-        return _BY_SUFFIX[suffix](path)
-    document = read_document(path)
+    kind = kind_of(path)
+    if kind in DRIVERS or suffix == ".asc":
+        return _raster(path)
+    if kind in WORKBOOKS or (kind is Kind.TEXT and suffix in (".csv", ".tsv", ".txt")):
+        return _table(Field(path.name, path, clock=clock, encoding=encoding))
+    if kind is not Kind.TEXT:
+        return _features(path, kind, encoding)
+    document = read_document(path, encoding=encoding)
     require("fileType" not in document, f"{path}: QGroundControl plans are written, but not read")
     if "image" in document or "resolution" in document:
-        grid = read_map(path)
+        grid = read_map(path, encoding)
         size = list(grid.cells.shape[::-1])
         return {"kind": "map", "size": size, "resolution": grid.resolution, "cells": grid.counts()}
     if "outbox" in document:
         memory = read_memory(path)
         return {"kind": "agent memory", "tasks": len(memory.tasks), "undelivered": len(memory.news)}
     if "features" in document or "type" in document or "result" in document:
-        return _geojson(path)
+        return _features(path, kind, encoding)
     require("rescued" not in document, f"{path}: mission reports are written, but not read")
     if "routes" in document:
         scene = scene_of(*read_plan_and_backdrop(path))
@@ -75,42 +95,40 @@ def _summary(path: Path) -> Summary:
 def _scenario(path: Path) -> Summary:
     scenario = read_scenario(path)
     summary: Summary = {"kind": "scenario", "planner": scenario.main_planner}
-    summary |= {"agents": len(scenario.agents), "survivors": len(scenario.rescue.survivors)}
-    summary |= {"events": len(scenario.events)}
+    summary |= {"agents": len(scenario.agents), "events": len(scenario.events)}
     if scenario.site is not None:
         summary["cells"] = scenario.site.grid.counts()
-    if scenario.search is not None:
-        summary["sensors"] = scenario.search.sensors.count
-    if scenario.team_search is not None:
-        summary["subareas"] = len(scenario.team_search.subareas)
+    for name, problem in scenario.problems.items():
+        summary |= planner(name).summary(problem)
     return summary | ({"origin": vars(scenario.origin)} if scenario.origin else {})
 
 
-def _table(path: Path) -> Summary:
-    # A strength means something only with a scenario's vitality, for which any will stand in.
-    survivors = SurvivorReader(Vitality(1.0, 1.0)).table(path, Frame())
-    require_unique(f"survivors in {path}", (survivor.id for survivor in survivors))
-    return {"kind": "survivor table", "survivors": len(survivors)}
+def _table(source: Field) -> Summary:
+    """Strengths and colours mean something only in a scenario, for which any values stand in."""
+    rows = read_survivor_rows(source, DETAILS, on_map=False)
+    colours = {row[key].word() for row, _ in rows for key in ("priority", "triage") if key in row}
+    reader = SurvivorReader(Vitality(1.0, 1.0), triage=dict.fromkeys(colours, 1.0))
+    ids = [reader.survivor(row, position).id for row, position in rows]
+    require_unique(f"survivors in {source.file}", ids)
+    return {"kind": "survivor table", "survivors": len(ids), "ids": ids[:MOST_NAMES]}
 
 
-def _geojson(path: Path) -> Summary:
-    features, frame = read_features(path), Frame()
-    for feature in features:
-        feature.rings(frame)
-    names = list(dict.fromkeys(feature.name for feature in features if feature.name))
-    counts = Counter(feature.geometry for feature in features)
-    return {"kind": "GeoJSON file", "features": dict(counts), "names": names[:30]}
-
-
-def _gpx(path: Path) -> Summary:
-    lines = read_gpx(path, Frame())
-    metres = round(sum(map(path_length, lines)))
-    return {
-        "kind": "GPX file",
-        "lines": len(lines),
-        "points": sum(map(len, lines)),
-        "metres": metres,
+def _features(path: Path, kind: Kind, encoding: Encoding) -> Summary:
+    features, frame = read_features(path, encoding), Frame()
+    points = with_fix([feature for feature in features if feature.geometry == "Point"])
+    others = [feature for feature in features if feature.geometry != "Point"]
+    shapes = [(feature.geometry, feature.rings(frame)) for feature in (*others, *points)]
+    summary: Summary = {
+        "kind": "GeoJSON file" if kind is Kind.TEXT else kind.value.partition(" ")[2],
+        "features": dict(Counter(feature.geometry for feature in features)),
+        "names": list(dict.fromkeys(f.name for f in features if f.title))[:MOST_NAMES],
     }
+    if kind is Kind.GPX:
+        require(features, f"{path}: there is no waypoint, track or route in it")
+        lines = [rings[0] for geometry, rings in shapes if geometry == "LineString"]
+        metres = round(sum(map(path_length, lines)))
+        summary |= {"lines": len(lines), "points": sum(map(len, lines)), "metres": metres}
+    return summary
 
 
 def _raster(path: Path) -> Summary:
@@ -121,7 +139,7 @@ def _raster(path: Path) -> Summary:
 
 
 def _journal(path: Path) -> Summary:
-    from rescue_planner.formats.mission_report import replay  # Brings in all three planners.
+    from rescue_planner.formats.recovery import replay  # Brings in all three planners.
 
     chronicle = replay(path)
     mission = chronicle.mission
@@ -131,13 +149,3 @@ def _journal(path: Path) -> Summary:
         "state": mission.state.value,
         "outcome": chronicle.scene().headline,
     }
-
-
-_BY_SUFFIX = {
-    ".csv": _table,
-    ".tsv": _table,
-    ".gpx": _gpx,
-    ".tif": _raster,
-    ".tiff": _raster,
-    ".asc": _raster,
-}

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from rescue_planner.cli.arguments import parse
-from rescue_planner.cli.terminal import Warnings, printable
+from rescue_planner.cli.terminal import Once, Warnings, printable
 from rescue_planner.model.checks import InputError
 
 BAD_INPUT = 2
@@ -18,6 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Runs a command line, by default the process's own, and returns its exit code."""
     warnings = logging.StreamHandler()
     warnings.setFormatter(Warnings())
+    warnings.addFilter(Once())
     logging.basicConfig(handlers=[warnings], level=logging.WARNING)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

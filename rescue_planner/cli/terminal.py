@@ -3,6 +3,7 @@
 import logging
 import re
 import unicodedata
+from collections import deque
 
 from rescue_planner.formats.decoding import shown
 
@@ -37,3 +38,18 @@ class Warnings(logging.Formatter):
 
     def formatMessage(self, record: logging.LogRecord) -> str:  # noqa: N802
         return f"warning: {printable(record.message)}"
+
+
+class Once(logging.Filter):
+    """Drops a repeated warning, since a scenario may read one file for several of its keys."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last: deque[str] = deque(maxlen=100)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if not record.name.startswith("rescue_planner.formats"):
+            return True
+        is_new = record.getMessage() not in self._last
+        self._last.append(record.getMessage())
+        return is_new

@@ -1,6 +1,7 @@
 """`rescue-planner world`."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from rescue_planner.cli.results import print_written, require_outputs, say
 from rescue_planner.formats.documents import read_document
@@ -9,6 +10,13 @@ from rescue_planner.formats.nav2_map import read_map
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.formats.sdf import world_of
 from rescue_planner.model.checks import InputError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("map", type=Path, help="a Nav2 map, or a scenario with one")
+    parser.add_argument("--output", required=True, type=Path, metavar="FILE")
+    parser.add_argument("--scenario", type=Path, help="place its survivors in the world")
+    parser.add_argument("--close-unknown", action="store_true", help="wall off unknown space too")
 
 
 def run(options: Namespace) -> None:

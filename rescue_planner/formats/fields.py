@@ -193,6 +193,15 @@ class Field:
         """A file, named relative to this one."""
         return self.file.parent / self.text().replace("\\", "/")
 
+    def source(self, *options: str) -> tuple[Path, Encoding]:
+        """A file and its encoding, from a path, or from {file, encoding} and these options."""
+        if not isinstance(self.value, dict):
+            return self.path(), self.encoding
+        self.allow_only("file", "encoding", *options)
+        stated = self.get("encoding", Field.text, self.encoding.stated)
+        with self.blamed():
+            return self["file"].path(), replace(self.encoding, stated=stated)
+
     def require_version(self, newest: int) -> int:
         """The document's version, if this release can read it."""
         version = self["version"].count()

@@ -6,15 +6,15 @@ from itertools import pairwise
 import numpy as np
 
 from rescue_planner.formats.fields import Field
-from rescue_planner.formats.gpx import read_gpx
 from rescue_planner.formats.rasters import read_elevation
-from rescue_planner.formats.shapes import is_selection, read_lines, read_polygons
+from rescue_planner.formats.shapes import read_lines, read_paths, read_polygons
 from rescue_planner.model.checks import require, require_positive
 from rescue_planner.model.land import Land, Raster
 from rescue_planner.model.search import Watch
 
 
 def read_land(section: Field) -> Land:
+    """The open country of a `terrain` section."""
     section.allow_only("elevation", "keep_out", "water", "trails", "streams")
     return Land(
         **section.given(
@@ -28,8 +28,10 @@ def read_land(section: Field) -> Land:
 
 
 def _read_elevation(field: Field) -> Raster:
+    path, _ = field.source("unit")
+    unit = field.get("unit", Field.word, "") if isinstance(field.value, dict) else ""
     with field.blamed():
-        return read_elevation(field.path(), field.frame)
+        return read_elevation(path, field.frame, unit)
 
 
 def read_searched(document: Field, before: float) -> tuple[Watch, ...]:
@@ -41,19 +43,13 @@ def read_searched(document: Field, before: float) -> tuple[Watch, ...]:
 
 def _watches(field: Field, before: float) -> list[Watch]:
     field.allow_only("track", "radius", "from", "to")
-    track, radius = field["track"], field["radius"].number()
-    until = field.get("to", Field.number, before)
-    since = field.get("from", Field.number, 0.0 if until > 0 else until - 3600)
+    radius = field["radius"].number()
+    until = field.get("to", Field.moment, before)
+    since = field.get("from", Field.moment, 0.0 if until > 0 else until - 3600)
     with field.blamed():
         require_positive(radius=radius)
         require(-math.inf < since < until <= before, "`from` must precede `to`, and `to` the start")
-        if isinstance(track.value, str) and track.path().suffix.lower() == ".gpx":
-            lines = read_gpx(track.path(), field.frame)
-        elif is_selection(track):
-            lines = [list(line.coords) for line in read_lines(track)]
-        else:
-            lines = [[point.point() for point in track.items()]]
-            require(len(set(lines[0])) > 1, "a track needs two or more different points")
+    lines = read_paths(field["track"])
     watches = []
     for line in lines:
         metres = np.cumsum([0.0, *(math.dist(*leg) for leg in pairwise(line))])

@@ -99,10 +99,10 @@ class Frame:
             return []
         for pairs in ([(y, x) for x, y in points], points):
             centre = (self.origin.lat, self.origin.lon) if self.origin else pairs[0]
-            near = all(math.dist(pair, centre) < _NEARBY for pair in pairs)
+            near = sum(math.dist(pair, centre) < _NEARBY for pair in pairs) / len(pairs)
             in_range = all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in pairs)
             telling = math.hypot(*centre) > 1 and (self.origin or len(set(pairs)) > 1)
-            if near and in_range and telling:
+            if near >= (0.5 if self.origin else 1) and in_range and telling:
                 return [GeoPoint(*pair) for pair in pairs]
         return []
 

@@ -1,23 +1,48 @@
-"""Reads the `rescue` section of a scenario, and tables of survivors."""
+"""Reads the `rescue` section of a scenario."""
 
+import logging
 import math
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rescue_planner.formats.fields import Field
-from rescue_planner.formats.projection import Frame
-from rescue_planner.formats.shapes import read_position
-from rescue_planner.formats.tables import read_table
+from rescue_planner.formats.fields import Field, folded
+from rescue_planner.formats.kinds import Kind, kind_of
+from rescue_planner.formats.shapes import is_selection, read_position, select
+from rescue_planner.formats.survivor_table import read_survivor_rows
+from rescue_planner.formats.tables import WORKBOOKS
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.checks import require, require_not_negative
+from rescue_planner.model.checks import require, require_choice, require_not_negative, suggestion
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.land import GeoPoint, Land
+from rescue_planner.model.land import Land
 from rescue_planner.model.rescue import Depot, DistanceTable, RescueProblem, Survivor, Vitality
 from rescue_planner.model.site import Site
 
-_DETAILS = ("deadline", "strength", "priority", "service_time", "available_from", "needs", "demand")
+DETAILS = (
+    "deadline",
+    "strength",
+    "priority",
+    "triage",
+    "service_time",
+    "available_from",
+    "needs",
+    "demand",
+)
+"""The optional keys of a survivor, which are the optional columns of a table too."""
+_KEYS = (
+    "survivors",
+    "vitality",
+    "triage",
+    "service_time",
+    "reach",
+    "distances",
+    "depots",
+    "deadline_spread",
+)
+_TRIAGE_EXAMPLE = "rescue.triage: {red: 10, yellow: 3, green: 1}"
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -26,44 +51,58 @@ class SurvivorReader:
 
     vitality: Vitality | None = None
     service_time: float = 0.0
+    triage: Mapping[str, float] | None = None
+    """The priority of each triage colour."""
 
     @classmethod
     def of(cls, section: Field) -> "SurvivorReader":
-        section.allow_only("survivors", "vitality", "service_time", "reach", "distances", "depots")
-        reader = cls(**section.given(vitality=_read_vitality, service_time=Field.number))
+        """With the defaults of a `rescue` section."""
+        section.allow_only(*_KEYS)
+        given = section.given(
+            vitality=_read_vitality, service_time=Field.duration, triage=_read_triage
+        )
+        reader = cls(**given)
         with section.blamed():
             require_not_negative(service_time=reader.service_time)
         return reader
 
     def entry(self, field: Field) -> Survivor:
-        field.allow_only("id", "position", *_DETAILS)
-        return self._survivor(field, field.get("position", read_position, None))
+        """A survivor who is written out in a scenario."""
+        field.allow_only("id", "position", *DETAILS)
+        return self.survivor(field, field.get("position", read_position, None))
 
-    def table(self, path: Path, frame: Frame) -> tuple[Survivor, ...]:
-        places = (("id", "x", "y"), ("id", "lat", "lon"))
-        rows = read_table(path, places, ("id", "x", "y", "lat", "lon", *_DETAILS), ("id", "needs"))
-        return tuple(self._survivor(row, _position_in(row, frame)) for row in rows)
-
-    def _survivor(self, field: Field, position: Point | None) -> Survivor:
+    def survivor(self, field: Field, position: Point | None) -> Survivor:
+        """From an id and any of the DETAILS. Other keys are passed over."""
         with field.blamed():
             return Survivor(
                 field["id"].text(),
                 position,
                 self._deadline(field, position),
-                service_time=field.get("service_time", Field.number, self.service_time),
-                **field.given(
-                    priority=Field.number,
-                    available_from=Field.number,
-                    needs=Field.names,
-                    demand=Field.count,
-                ),
+                self._priority(field),
+                field.get("service_time", Field.duration, self.service_time),
+                **field.given(available_from=Field.moment, needs=Field.names, demand=Field.count),
             )
+
+    def _priority(self, field: Field) -> float:
+        """A number, or else the weight of a colour in either key."""
+        if "priority" in field:
+            word = field["priority"].word()
+            if not word[:1].isalpha() or word == "inf":
+                return field["priority"].number()
+        elif "triage" in field and self.triage:
+            word = field["triage"].word()
+        else:
+            return Survivor.priority
+        if not self.triage:
+            field.fail(f"the priority {word!r} needs a weight, as in {_TRIAGE_EXAMPLE}")
+        require_choice("triage colour", word, self.triage)
+        return self.triage[word]
 
     def _deadline(self, field: Field, position: Point | None) -> float:
         strength = field.get("strength", Field.number, None)
         if "deadline" in field:
             require(strength is None, "give a deadline or a strength, not both")
-            return field["deadline"].number()
+            return field["deadline"].moment()
         if self.vitality is None:
             require(strength is None, "a strength needs rescue.vitality, with decay and threshold")
             return math.inf
@@ -72,22 +111,25 @@ class SurvivorReader:
         return math.inf if strength is None else self.vitality.time_left(strength)
 
 
-def _position_in(row: Field, frame: Frame) -> Point:
-    with row.blamed():
-        if "x" not in row and "y" not in row and ("lat" in row or "lon" in row):
-            return frame.locate(GeoPoint(row["lat"].number(), row["lon"].number()))
-        frame.note_metres()
-        return row["x"].number(), row["y"].number()
-
-
 def read_rescue(
     section: Field, agents: tuple[Agent, ...], site: Site | None, land: Land
 ) -> RescueProblem:
+    """The survivors and all else that the rescue planner needs."""
     reader = SurvivorReader.of(section)
-    if "survivors" in section and isinstance(section["survivors"].value, str):
-        survivors = reader.table(section["survivors"].path(), section.frame)
+    if "survivors" in section and is_selection(section["survivors"]):
+        rows = _rows_in_file(section["survivors"], on_map=site is not None)
+        entries = [row for row, _ in rows]
+        survivors = tuple(reader.survivor(row, position) for row, position in rows)
     else:
-        survivors = section.each("survivors", reader.entry)
+        entries = section.get("survivors", Field.items, [])
+        survivors = tuple(map(reader.entry, entries))
+        if section.frame.origin is None:
+            places = [*(agent.start for agent in agents), *(s.position for s in survivors)]
+            points = [place for place in places if isinstance(place, tuple)]
+            section.frame.warn_of_degrees(points, section.address)
+    if not reader.triage and any("triage" in e and "priority" not in e for e in entries):
+        log.warning("%s: triage colours count only with %s", section.address, _TRIAGE_EXAMPLE)
+    _warn_of_unmet_needs(survivors, agents, section)
     with section.blamed():
         return RescueProblem(
             agents,
@@ -95,8 +137,44 @@ def read_rescue(
             None if "distances" in section else site,
             land=land if land.keep_out or land.water or land.elevation else None,
             depots=section.each("depots", _read_depot),
-            **section.given(reach=Field.number, distances=_read_distances),
+            **section.given(
+                reach=Field.number, distances=_read_distances, deadline_spread=Field.number
+            ),
         )
+
+
+def _rows_in_file(source: Field, on_map: bool) -> list[tuple[Field, Point]]:
+    """The rows of a table, or the points of a file of map features, with their positions."""
+    path = (source["file"] if isinstance(source.value, dict) else source).path()
+    with source.blamed():
+        kind = kind_of(path)
+    if kind in WORKBOOKS or (kind is Kind.TEXT and not path.suffix.lower().endswith("json")):
+        return read_survivor_rows(source, DETAILS, on_map)
+    rows = []
+    for point in select(source, "Point"):
+        details = {key: point.text(key) or None for key in DETAILS}
+        row = replace(point.properties, value={"id": point.name or None, **details})
+        rows.append((row, point.rings(source.frame)[0][0]))
+    return rows
+
+
+def _warn_of_unmet_needs(
+    survivors: Sequence[Survivor], agents: Sequence[Agent], section: Field
+) -> None:
+    """A need that is misspelt gives up everyone who has it."""
+    offered = sorted({capability for agent in agents for capability in agent.capabilities})
+    for need in sorted({need for survivor in survivors for need in survivor.needs} - {*offered}):
+        first, *others = (survivor.id for survivor in survivors if need in survivor.needs)
+        who = f"{first} and {len(others)} more need" if others else f"{first} needs"
+        advice = f"; {suggestion(need, offered)}" if offered else ""
+        log.warning("%s: %s %r, which no agent has%s", section.address, who, need, advice)
+
+
+def _read_triage(field: Field) -> dict[str, float]:
+    weights = {folded(colour): weight.number() for colour, weight in field.entries().items()}
+    with field.blamed():
+        require_not_negative(**weights)
+    return weights
 
 
 def _read_vitality(field: Field) -> Vitality:
@@ -113,7 +191,7 @@ def _read_depot(field: Field) -> Depot:
     field.allow_only("id", "position", "service_time")
     with field.blamed():
         position = field.get("position", read_position, None)
-        return Depot(field["id"].text(), position, **field.given(service_time=Field.number))
+        return Depot(field["id"].text(), position, **field.given(service_time=Field.duration))
 
 
 def _read_distances(field: Field) -> DistanceTable:

@@ -1,67 +1,64 @@
-"""Reads positions, lines and polygons, written out or picked from a GeoJSON or CalTopo file."""
+"""Reads positions, lines and polygons, written out or picked from a file of map features."""
 
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING
 
-from rescue_planner.formats.fields import Field
-from rescue_planner.formats.geojson import Feature, read_features
+from rescue_planner.formats.features import Feature, read_features
+from rescue_planner.formats.features.feature import have_fix
+from rescue_planner.formats.fields import Field, folded
 from rescue_planner.model.geometry import Point
 
 if TYPE_CHECKING:
     from shapely.geometry import LineString, Polygon
 
-_WORDS = {"Point": "points", "LineString": "lines", "Polygon": "polygons"}
+_WORDS = {"Point": "point", "LineString": "line", "Polygon": "polygon"}
+_MOST_TITLES = 10
+
+log = logging.getLogger(__name__)
 
 
 def is_selection(field: Field) -> bool:
+    """Whether a field names a file, where it could also hold the coordinates themselves."""
     return isinstance(field.value, str) or (isinstance(field.value, dict) and "file" in field)
 
 
 def select(field: Field, geometry: str) -> list[Feature]:
     """A path, or {file, name, folder, where}. Patterns may use * and ignore letter case."""
-    patterns: dict[str, Field] = {}
-    if isinstance(field.value, dict):
-        field.allow_only("file", "name", "folder", "where")
-        patterns = field.get("where", Field.entries, {}) | field.given(folder=lambda f: f)
-    path = (field["file"] if isinstance(field.value, dict) else field).path()
-    name = field["name"].word() if isinstance(field.value, dict) and "name" in field else None
+    path, encoding = field.source("name", "folder", "where")
     with field.blamed():
-        features = [feature for feature in read_features(path) if feature.geometry == geometry]
-    chosen = [
-        feature
-        for feature in features
-        if (name is None or _matches(feature.name, name))
-        and all(_matches(feature.text(key), pattern.word()) for key, pattern in patterns.items())
-    ]
+        features = read_features(path, encoding)
+    matching = [feature for feature in features if _is_wanted(feature, field)]
+    chosen = [feature for feature in matching if feature.geometry == geometry]
+    others = [feature for feature in matching if feature.geometry != geometry]
     if not chosen:
-        names = ", ".join(repr(feature.name) for feature in features[:10])
-        found = f" that match; it has {names}" if features else ""
-        field.fail(f"{path} has no {_WORDS[geometry]}{found}")
-    return chosen
-
-
-def _matches(text: str, pattern: str) -> bool:
-    return text.lower() == pattern or (bool(text) and fnmatchcase(text.lower(), pattern))
-
-
-def _only(field: Field, geometry: str) -> Feature:
-    first, *others = select(field, geometry)
+        found = others or [feature for feature in features if feature.geometry == geometry]
+        instead = f" that match; it has {_listed(found)}" if found else ""
+        field.fail(f"{path} has no {_WORDS[geometry]}s{instead}")
     if others:
-        names = ", ".join(repr(feature.name) for feature in (first, *others[:9]))
-        field.fail(f"{len(others) + 1} {_WORDS[geometry]} match, and one is needed: {names}")
-    return first
+        log.warning(
+            "%s: only %ss are taken, which leaves out %s",
+            *(field.address, _WORDS[geometry], _listed(others)),
+        )
+    if geometry == "Point":
+        chosen = with_fix(chosen)
+    return [replace(f, properties=replace(f.properties, clock=field.clock)) for f in chosen]
 
 
 def read_position(field: Field) -> Point:
+    """Local metres, from any form of coordinates, or from the one point picked from a file."""
     if isinstance(field.value, dict) and "file" in field:
         return _only(field, "Point").rings(field.frame)[0][0]
     return field.point()
 
 
 def read_polygon(field: Field) -> "Polygon":
+    """From a list of positions, or the one polygon picked from a file."""
     if is_selection(field):
         return polygon_of(_only(field, "Polygon"), field)
-    return _polygon([[corner.point() for corner in field.items()]], field)
+    return _polygon([list(map(read_position, field.items()))], field, field)
 
 
 def read_polygons(field: Field) -> tuple["Polygon", ...]:
@@ -76,30 +73,72 @@ def read_polygons(field: Field) -> tuple["Polygon", ...]:
 
 
 def read_lines(field: Field) -> tuple["LineString", ...]:
+    """One selection, or a list of selections and lines."""
     from shapely.geometry import LineString  # Slow to import, and most plans have no lines.
 
-    lines = []
-    for item in [field] if is_selection(field) else field.items():
-        if is_selection(item):
-            lines += [feature.rings(field.frame)[0] for feature in select(item, "LineString")]
-        else:
-            lines.append([point.point() for point in item.items()])
-        if any(len(set(line)) < 2 for line in lines):
-            item.fail("a line needs two or more different points")
-    return tuple(map(LineString, lines))
+    items = [field] if is_selection(field) else field.items()
+    return tuple(LineString(line) for item in items for line in read_paths(item))
+
+
+def read_paths(field: Field) -> list[list[Point]]:
+    """The points of each line picked from a file, or of the one that is written out."""
+    if is_selection(field):
+        lines = [feature.rings(field.frame)[0] for feature in select(field, "LineString")]
+    else:
+        lines = [list(map(read_position, field.items()))]
+    moving = [line for line in lines if len(set(line)) > 1]
+    if not moving:
+        field.fail("a line needs two or more different points")
+    if len(moving) < len(lines):
+        log.warning("%s: lines of no length are left out", field.address)
+    return moving
 
 
 def polygon_of(feature: Feature, selection: Field) -> "Polygon":
-    return _polygon(feature.rings(selection.frame), feature.coordinates)
+    """A polygon that `select` gave, in local metres."""
+    return _polygon(feature.rings(selection.frame), feature.coordinates, selection)
 
 
-def _polygon(rings: list[list[Point]], source: Field) -> "Polygon":
-    from shapely.geometry import Polygon  # Slow to import, and most plans have no polygons.
-    from shapely.validation import explain_validity
+def _polygon(rings: list[list[Point]], source: Field, selection: Field) -> "Polygon":
+    from rescue_planner.formats.polygons import polygon_from  # Brings in shapely, which is slow.
 
-    if not rings or any(len(set(ring)) < 3 for ring in rings):
-        source.fail("a polygon needs three or more corners")
-    polygon = Polygon(rings[0], rings[1:])
-    if not polygon.is_valid:
-        source.fail(f"the polygon crosses or touches itself: {explain_validity(polygon)}")
-    return polygon
+    return polygon_from(rings, source, selection.frame)
+
+
+def _is_wanted(feature: Feature, selection: Field) -> bool:
+    if not isinstance(selection.value, dict):
+        return True
+    patterns = selection.get("where", Field.entries, {}) | selection.given(folder=lambda f: f)
+    texts = [(feature.text(key), pattern) for key, pattern in patterns.items()]
+    texts += [(feature.title, selection["name"])] if "name" in selection else []
+    return all(_matches(folded(text), pattern.word()) for text, pattern in texts)
+
+
+def _matches(text: str, pattern: str) -> bool:
+    return text == pattern or (bool(text) and fnmatchcase(text, pattern))
+
+
+def with_fix(points: list[Feature]) -> list[Feature]:
+    """The points but those at 0, 0, which a GPS unit marked while it had no fix."""
+    fixes = have_fix([point.places()[0][0] for point in points])
+    for point in (point for point, fixed in zip(points, fixes, strict=True) if not fixed):
+        log.warning("%s is at 0, 0, as with no GPS fix, and is left out", point.properties.address)
+    return [point for point, fixed in zip(points, fixes, strict=True) if fixed]
+
+
+def _only(field: Field, geometry: str) -> Feature:
+    chosen = select(field, geometry)
+    if len(chosen) > 1:
+        field.fail(f"{len(chosen)} {_WORDS[geometry]}s match, and one is needed: {_listed(chosen)}")
+    return chosen[0]
+
+
+def _listed(features: Sequence[Feature]) -> str:
+    """Lines first: an outline that was never closed is what is most often meant to be taken."""
+    in_order = sorted(features, key=lambda feature: feature.geometry != "LineString")
+    titles = [
+        f"the {_WORDS[f.geometry]} {f.title!r}" if f.title else f"a {_WORDS[f.geometry]}"
+        for f in in_order[:_MOST_TITLES]
+    ]
+    more = len(features) - len(titles)
+    return ", ".join(titles) + (f" and {more:,} more" if more else "")

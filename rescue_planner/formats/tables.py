@@ -1,93 +1,226 @@
-"""Reads CSV tables as spreadsheets save them."""
+"""Reads tables as people keep them, in CSV files and Excel workbooks."""
 
 import csv
 import io
+import logging
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+from itertools import islice
 from pathlib import Path
 
-from rescue_planner.formats.fields import Field
+from rescue_planner.formats.decoding import Encoding, shown
+from rescue_planner.formats.fields import Field, folded
 from rescue_planner.formats.files import read_text
-from rescue_planner.model.checks import InputError, require, suggestion
-from rescue_planner.model.numerals import DECIMAL_COMMA, MAYBE_THOUSANDS
+from rescue_planner.formats.kinds import Kind, require_kind
+from rescue_planner.formats.units import in_base_units, is_unit
+from rescue_planner.formats.workbooks import UNCALCULATED, read_old_workbook, read_workbook
+from rescue_planner.model.checks import InputError, require, require_choice
+from rescue_planner.model.numerals import DECIMAL_COMMA, MAYBE_THOUSANDS, plain_text
 
-Row = tuple[int, list[str]]
+Row = tuple[str, list[str]]
+"""Where it is in the file, and its cells."""
 
-_SPELLINGS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
+WORKBOOKS = {Kind.WORKBOOK: read_workbook, Kind.OLD_WORKBOOK: read_old_workbook}
+
+_DELIMITERS = ",;\t|\N{FULLWIDTH COMMA}"
+_MOST_TITLE_ROWS = 50
 _FOR_PEOPLE = ("comment", "comments", "description", "note", "notes", "remark", "remarks")
 _SUMS = ("total", "totals", "sum")
 
-
-def read_table(
-    path: Path,
-    required: Sequence[Collection[str]],
-    known: tuple[str, ...],
-    textual: Collection[str],
-) -> list[Field]:
-    """One field for each row under the header, the first row with one of the `required` sets."""
-    delimiter, (header_line, header), rows = _find_header(path, read_text(path), required)
-    for name in (name for name in header if name and name not in _FOR_PEOPLE):
-        where = f"{path}: line {header_line}"
-        require(name in known, f"{where}: unknown column {name!r}; {suggestion(name, known)}")
-        require(header.count(name) == 1, f"{where}: the column {name!r} is given twice")
-
-    records = []
-    for line, cells in rows:
-        if any(cells) and list(map(_column_name, cells)) != header:
-            named = {name: cell for name, cell in zip(header, cells, strict=False) if name and cell}
-            require(
-                len(named) == sum(map(bool, cells)),
-                f"{path}: line {line}: there is a value under no column name",
-            )
-            require(
-                cells[0].lower().rstrip(":") not in _SUMS,
-                f"{path}: line {line}: this looks like a row of totals; delete or rename it",
-            )
-            records.append((line, {name: named[name] for name in named if name in known}))
-    _settle_decimal_marks(path, records, delimiter, textual)
-    return [Field(record, path, f"line {line}") for line, record in records]
+log = logging.getLogger(__name__)
 
 
-def _column_name(cell: str) -> str:
-    name = re.sub(r"[\s_-]+", "_", cell.strip().lower())
-    return _SPELLINGS.get(name, name)
+@dataclass(frozen=True)
+class Columns:
+    """What a kind of table holds."""
+
+    required: Sequence[Collection[str]]
+    """The header is the first row that has one of these sets of names."""
+    optional: Sequence[str]
+    textual: Collection[str]
+    """Those whose cells are not numbers."""
+    spellings: Mapping[str, str]
+    """Other names for a column, which count where its own is absent."""
+
+    def names_in(self, cells: Sequence[str]) -> list[str]:
+        """The column that each cell of a header names."""
+        names = [self._name_and_unit(cell)[0] for cell in cells]
+        for spelling, name in self.spellings.items():
+            if name not in names:
+                names = [name if found == spelling else found for found in names]
+        return names
+
+    def units_in(self, cells: Sequence[str]) -> list[str]:
+        """The unit that each cell of a header gives, as in `deadline (min)`, or nothing."""
+        return [self._name_and_unit(cell)[1] for cell in cells]
+
+    def used_in(self, names: Collection[str]) -> set[str]:
+        """The columns of a header that are read. Empty if it is no header."""
+        found = [set(group) for group in self.required if set(group) <= set(names)]
+        return set(self.optional).intersection(names).union(*found) if found else set()
+
+    def _name_and_unit(self, cell: str) -> tuple[str, str]:
+        text = folded(plain_text(cell[:100])).strip("#*: ")
+        if bracketed := re.fullmatch(r"(.+?)[(\[](.+)[)\]]", text):
+            return _snake_case(bracketed[1]), bracketed[2].strip()
+        stem, _, last = _snake_case(text).rpartition("_")
+        return (stem, last) if stem and is_unit(last) else (_snake_case(text), "")
 
 
-def _find_header(
-    path: Path, text: str, required: Sequence[Collection[str]]
-) -> tuple[str, Row, list[Row]]:
-    for delimiter in ",;\t|":
+@dataclass(frozen=True)
+class _Table:
+    header: Row
+    rows: list[Row]
+    delimiter: str = ""
+    """Empty for a workbook."""
+
+
+def read_table(source: Field, columns: Columns) -> list[Field]:
+    """A field for each row, in metres and seconds, of a path or {file, sheet, encoding}."""
+    path, encoding = source.source("sheet")
+    with source.blamed():
+        kind = require_kind(path, [Kind.TEXT, *WORKBOOKS], "a CSV file or an Excel workbook")
+    if kind is Kind.TEXT:
+        table = _table_in_text(path, encoding, columns)
+    else:
+        table = _table_in_workbook(path, kind, source, columns)
+    where, cells = table.header
+    names = columns.names_in(cells)
+    used = columns.used_in(names)
+    _check_header(replace(source, file=path, location=where), names, used, columns)
+    records = list(_records(path, table, names, used, columns))
+    units = dict(zip(names, columns.units_in(cells), strict=True))
+    if records and _is_row_of_units(records[0][1], columns):
+        units |= {name: _unbracketed(cell) for name, cell in records.pop(0)[1].items()}
+    _settle_decimal_marks(path, records, table.delimiter, columns.textual)
+    rows = [replace(source, value=record, file=path, location=at) for at, record in records]
+    return [_in_base_units(row, units, columns.textual) for row in rows]
+
+
+def _table_in_text(path: Path, encoding: Encoding, columns: Columns) -> _Table:
+    text = read_text(path, encoding)
+    for delimiter in _DELIMITERS:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        rows = ((f"line {reader.line_num}", [cell.strip() for cell in row]) for row in reader)
         try:
-            rows = ((reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
-            for line, cells in rows:
-                header = list(map(_column_name, cells))
-                if any(set(names) <= set(header) for names in required):
-                    return delimiter, (line, header), list(rows)
-                if line > 50:
-                    break
+            if table := _table_in(rows, columns):
+                return replace(table, delimiter=delimiter)
         except csv.Error as error:
             raise InputError(f"{path}: line {reader.line_num}: {error}") from None
-    wanted = " or ".join(", ".join(names) for names in required)
-    raise InputError(f"{path}: found no header row with the columns {wanted}")
+    raise _no_header(path, columns)
+
+
+def _table_in_workbook(path: Path, kind: Kind, source: Field, columns: Columns) -> _Table:
+    sheets = WORKBOOKS[kind](path)
+    if isinstance(source.value, dict) and "sheet" in source:
+        titles = {folded(title).strip(): title for title in sheets}
+        with source["sheet"].blamed():
+            require_choice("sheet", wanted := source["sheet"].word(), titles)
+        sheets = {titles[wanted]: sheets[titles[wanted]]}
+    tables = {}
+    for title, cells in sheets.items():
+        rows = ((f"sheet {title!r}, row {number}", row) for number, row in enumerate(cells, 1))
+        if table := _table_in(rows, columns):
+            tables[title] = table
+    if not tables:
+        raise _no_header(path, columns)
+    require(
+        len(tables) == 1,
+        f"{path}: the sheets {', '.join(map(repr, tables))} all have such a table; "
+        f"choose one with {{file: {path.name}, sheet: {next(iter(tables))}}}",
+    )
+    return next(iter(tables.values()))
+
+
+def _table_in(rows: Iterator[Row], columns: Columns) -> _Table | None:
+    for where, cells in islice(rows, _MOST_TITLE_ROWS + 1):
+        if columns.used_in(columns.names_in(cells)):
+            return _Table((where, cells), list(rows))
+    return None
+
+
+def _no_header(path: Path, columns: Columns) -> InputError:
+    wanted = "; or ".join(", ".join(names) for names in columns.required)
+    return InputError(f"{path}: found no header row with the columns {wanted}")
+
+
+def _check_header(header: Field, names: list[str], used: set[str], columns: Columns) -> None:
+    """A misspelt column would silently take its default, so only unrelated ones are passed over."""
+    for name in used:
+        if names.count(name) > 1:
+            header.fail(f"the column {name!r} is given twice")
+    others = [name for name in names if name and name not in (*used, *_FOR_PEOPLE)]
+    for name in others:
+        for ours in columns.optional:
+            if ours not in used and _is_misspelling(name, ours):
+                header.fail(f"unknown column {name!r}; did you mean {ours!r}? If not, rename it")
+    if others:
+        listed = shown(", ".join(others[:20]))
+        log.warning("%s: these columns are passed over: %s", header.address, listed)
+
+
+def _is_misspelling(name: str, ours: str) -> bool:
+    return name == ours.partition("_")[0] or SequenceMatcher(None, name, ours).ratio() >= 0.8
+
+
+def _records(
+    path: Path, table: _Table, names: list[str], used: set[str], columns: Columns
+) -> Iterator[tuple[str, dict[str, str]]]:
+    for where, cells in table.rows:
+        if not any(cells) or list(map(folded, cells)) == list(map(folded, table.header[1])):
+            continue
+        row = Field(None, path, where)
+        named = [(name, cell) for name, cell in zip(names, cells, strict=False) if name and cell]
+        # In a CSV file, that is how a stray delimiter shows. It has shifted the other cells too.
+        if table.delimiter and len(named) < sum(map(bool, cells)):
+            row.fail("there is a value under no column name")
+        if cells[0].lower().rstrip(":") in _SUMS:
+            row.fail("this looks like a row of totals; delete or rename it")
+        record = {name: cell for name, cell in named if name in used}
+        if UNCALCULATED in record.values():
+            row.fail("a formula has no value yet; open the workbook in a spreadsheet and save it")
+        yield where, {n: c if n in columns.textual else plain_text(c) for n, c in record.items()}
+
+
+def _is_row_of_units(record: Mapping[str, str], columns: Columns) -> bool:
+    cells = [_unbracketed(cell) for name, cell in record.items() if name not in columns.textual]
+    return any(map(is_unit, cells)) and not any(re.search(r"[1-9]\d|\d[.,]|^\d$", c) for c in cells)
+
+
+def _in_base_units(row: Field, units: Mapping[str, str], textual: Collection[str]) -> Field:
+    cells = {
+        name: cell.value if name in textual else in_base_units(cell, name, units[name])
+        for name, cell in row.entries().items()
+    }
+    return replace(row, value=cells)
 
 
 def _settle_decimal_marks(
-    path: Path, records: list[tuple[int, dict[str, str]]], delimiter: str, textual: Collection[str]
+    path: Path, records: list[tuple[str, dict[str, str]]], delimiter: str, textual: Collection[str]
 ) -> None:
     """Turns decimal commas into points, and refuses to guess at what may be thousands."""
-    numbers = [(line, row, key) for line, row in records for key in row if key not in textual]
+    numbers = [(where, row, key) for where, row in records for key in row if key not in textual]
     sure = [row[key] for _, row, key in numbers if not MAYBE_THOUSANDS.fullmatch(row[key])]
-    uses_commas = any(map(DECIMAL_COMMA.fullmatch, sure))
-    uses_points = any("." in cell for cell in sure)
-    for line, row, key in numbers:
+    uses_commas = bool(delimiter) and any(map(DECIMAL_COMMA.fullmatch, sure))
+    uses_points = any(re.fullmatch(r"[^.]*\.[^.]*", cell) for cell in sure)
+    for where, row, key in numbers:
         cell = row[key]
-        if MAYBE_THOUSANDS.fullmatch(cell):
+        if MAYBE_THOUSANDS.fullmatch(cell) and key not in ("lat", "lon"):
             comma_is_decimal = not uses_points and (uses_commas or delimiter == ";")
             require(
                 comma_is_decimal if "," in cell else not uses_commas,
-                f"{path}: line {line}: {key}: {cell!r} could be thousands or a decimal; "
+                f"{path}: {where}: {key}: {cell!r} could be thousands or a decimal; "
                 "write numbers without grouping, and with one kind of decimal mark",
             )
         if DECIMAL_COMMA.fullmatch(cell):
             row[key] = cell.replace(",", ".")
+
+
+def _snake_case(text: str) -> str:
+    return re.sub(r"[\s_-]+", "_", text.strip())
+
+
+def _unbracketed(cell: str) -> str:
+    return folded(cell).strip("()[] ")

@@ -4,7 +4,7 @@ import math
 import re
 import reprlib
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta, timezone
 from functools import cached_property
 from typing import NamedTuple
 
@@ -33,7 +33,7 @@ _CLOCK_TIME = re.compile(
         (?P<hour>\d\d?)(?=[:h]\d|\ ?[ap]\.?m|\d\d\ ?(?:h|z))
         (?:[:h]?(?P<minute>\d\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?)?
         \ ?(?:(?P<half>[ap])\.?m\.?|h|hrs|hours)?
-        \ ?(?P<offset>z|utc|[-+]\d\d(?::?[0-5]\d)?)?""",
+        \ ?(?P<offset>z|utc|[-+][01]\d(?::?[0-5]\d)?)?""",
     re.VERBOSE,
 )
 _MILITARY = re.compile(r"\d{4} ?(h|hrs|hours)")
@@ -111,6 +111,18 @@ class Clock:
         if days and self._zero.day:
             return f"{self._zero.day + timedelta(days)} {clock_time}"
         return f"{clock_time} {days:+}d" if days else clock_time
+
+    def unix_time(self, now: float) -> float | None:
+        """The incident as Unix time. With no date, it is the last such time before `now`."""
+        if self._zero is None:
+            return None
+        day, seconds, offset = self._zero
+        zone = None if offset is None else timezone(timedelta(seconds=offset))
+        today = datetime.fromtimestamp(now, zone).date()
+        days = [day] if day else [today - timedelta(1), today]
+        starts = (datetime(day.year, day.month, day.day, tzinfo=zone) for day in days)
+        earlier, *later = ((start + timedelta(seconds=seconds)).timestamp() for start in starts)
+        return max([earlier, *(moment for moment in later if moment <= now)])
 
     @cached_property
     def _zero(self) -> "_Moment | None":

@@ -1,0 +1,27 @@
+"""Reads points, lines and polygons from every kind of file that holds them."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from rescue_planner.formats.decoding import UNSTATED, Encoding
+from rescue_planner.formats.features import geojson, gis, gpx, kml
+from rescue_planner.formats.features.feature import Feature
+from rescue_planner.formats.kinds import Kind, require_kind
+
+__all__ = ["READERS", "Feature", "read_features"]
+
+READERS: dict[Kind, Callable[[Path, Encoding], list[Feature]]] = {
+    Kind.TEXT: geojson.read,
+    Kind.GPX: gpx.read,
+    Kind.KML: kml.read,
+    Kind.KMZ: kml.read_zipped,
+    Kind.SHAPEFILE: gis.read_shapefile,
+    Kind.ZIPPED_SHAPEFILE: gis.read_zipped_shapefiles,
+    Kind.GEOPACKAGE: gis.read_geopackage,
+}
+
+
+def read_features(path: Path, encoding: Encoding = UNSTATED) -> list[Feature]:
+    """All the features of a file, in its order. Its content tells its format, not its name."""
+    kind = require_kind(path, READERS, "GeoJSON, KML, GPX, a shapefile or a GeoPackage")
+    return READERS[kind](path, encoding)

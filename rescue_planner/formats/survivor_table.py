@@ -1,0 +1,99 @@
+"""Reads a casualty sheet: the columns that it may have, and the positions in them."""
+
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rescue_planner.formats.fields import Field
+from rescue_planner.formats.projection import FARTHEST
+from rescue_planner.formats.tables import Columns, read_table
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.numerals import parse_number
+
+_PLACES = (("x", "y"), ("lat", "lon"), ("zone", "easting", "northing"), ("position",))
+"""The ways to give a position. Of several in one row, the first counts."""
+_SPELLINGS = {
+    "id": ("name", "title"),
+    "lat": ("latitude",),
+    "lon": ("longitude", "lng", "long"),
+    "triage": ("triage_colour", "triage_color", "triage_category", "triage_tag", "colour", "color"),
+    "zone": ("utm_zone",),
+    "position": ("mgrs", "usng", "utm", "utmref", "coordinates", "coords", "lat/lon", "location"),
+}
+_TEXTUAL = ("id", "needs", "zone", "position", "triage")
+
+log = logging.getLogger(__name__)
+
+
+def read_survivor_rows(
+    source: Field, details: Sequence[str], on_map: bool
+) -> list[tuple[Field, Point]]:
+    """Each row, and its position in local metres. `details` are the optional columns."""
+    spellings = {other: name for name, others in _SPELLINGS.items() for other in others}
+    columns = Columns([("id", *place) for place in _PLACES], details, _TEXTUAL, spellings)
+    rows = _with_degrees_recognised(read_table(source, columns), on_map)
+    return [(row, _position_in(row)) for row in rows]
+
+
+def _position_in(row: Field) -> Point:
+    place = next((place for place in _PLACES if any(name in row for name in place)), None)
+    if place is None:
+        row.fail("there is no position")
+    if place == ("position",):
+        return replace(row["position"], value=row["position"].text()).point()
+    if place == ("lat", "lon"):
+        return replace(row, value={name: row[name].value for name in place}).point()
+    if place != ("x", "y"):
+        east, north = (row[name].number() for name in place[1:])
+        return replace(row, value=f"{row['zone'].text()} {east:.3f} {north:011.3f}").point()
+    x, y = row["x"].number(), row["y"].number()
+    with row.blamed():
+        row.frame.note_metres()
+    if row.frame.origin and math.hypot(x, y) > FARTHEST:
+        log.warning(
+            "%s: x and y are over 500 km from the origin; if they are UTM, "
+            "name the columns easting and northing, and add one for the zone",
+            row.file,
+        )
+    return x, y
+
+
+def _with_degrees_recognised(rows: list[Field], on_map: bool) -> list[Field]:
+    """GIS programs export longitudes and latitudes under the headings X and Y."""
+    planar = [row for row in rows if "x" in row and "y" in row]
+    if not planar or isinstance(planar[0]["x"].value, float):  # The header gave them a unit.
+        return rows
+    first = planar[0]
+    if any(_has_marks(row[axis]) for row in planar for axis in "xy"):
+        return [_renamed(row, x="lon", y="lat") for row in rows]
+    points = [(row["x"].number(), row["y"].number()) for row in planar]
+    places = first.frame.as_degrees(points)
+    if not places:
+        return rows
+    if first.frame.origin is None and on_map:  # Indoors, people do lie that close together.
+        first.frame.warn_of_degrees(points, first.address)
+        return rows
+    if first.frame.origin is None and not first.frame.is_blank:
+        first.fail(
+            "x and y look like degrees, and the rest of the scenario is in metres; name the "
+            "columns lon and lat and give an `origin`, or else name them `x (m)` and `y (m)`"
+        )
+    x, y = ("lon", "lat") if places[0].lon == points[0][0] else ("lat", "lon")
+    log.warning(
+        "%s: x and y look like degrees, and are read as %s and %s; "
+        "if they are metres, name the columns `x (m)` and `y (m)`",
+        *(first.file, x, y),
+    )
+    return [_renamed(row, x=x, y=y) for row in rows]
+
+
+def _has_marks(cell: Field) -> bool:
+    text = str(cell.value)
+    return any(mark in text for mark in "°NSEW") and math.isnan(parse_number(text))
+
+
+def _renamed(row: Field, **names: str) -> Field:
+    cells = {key: cell.value for key, cell in row.entries().items()}
+    renamed = {names[key]: cells.pop(key) for key in names if key in cells}
+    return replace(row, value=renamed | cells)

@@ -1,0 +1,151 @@
+"""Reads the sheets of Excel workbooks into rows of text, as a CSV file would have them."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from rescue_planner.formats.archives import unpack
+from rescue_planner.formats.files import read_bytes
+from rescue_planner.formats.projection import geo_library
+from rescue_planner.formats.xml_tree import parse_xml
+from rescue_planner.model.checks import InputError, require
+
+Sheets = dict[str, list[list[str]]]
+
+MOST_ROWS = 20_000
+MOST_COLUMNS = 256
+UNCALCULATED = "=?"
+"""Stands for a formula whose value was never stored, which must not pass for an empty cell."""
+
+
+def read_workbook(path: Path) -> Sheets:
+    """The visible sheets of an .xlsx or .xlsm file, by their titles."""
+    members = unpack(path, r".*\.(xml|rels)")
+    trees = {name: parse_xml(data, path) for name, data in members.items()}
+    checked = io.BytesIO()  # The library sees only the members that have passed our limits.
+    with zipfile.ZipFile(checked, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    openpyxl = geo_library("openpyxl")
+    with _blamed(path):
+        book = openpyxl.load_workbook(checked, read_only=True, data_only=True, keep_links=False)
+        return {
+            sheet.title: _rows_of(sheet, trees[sheet._worksheet_path])
+            for sheet in book.worksheets
+            if sheet.sheet_state == "visible"
+        }
+
+
+def read_old_workbook(path: Path) -> Sheets:
+    """The same for an .xls file."""
+    data, xlrd = read_bytes(path), geo_library("xlrd")
+    require(
+        "EncryptedPackage".encode("utf-16-le") not in data, f"{path}: it is locked with a password"
+    )
+    with _blamed(path):
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+        return {sheet.name: _old_rows_of(sheet) for sheet in book.sheets() if not sheet.visibility}
+
+
+@contextmanager
+def _blamed(path: Path) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except Exception as error:  # Neither library's errors share a base class.
+        raise InputError(f"{path}: not a readable workbook: {error}") from None
+
+
+def _rows_of(sheet: Any, tree: Element) -> list[list[str]]:
+    """The library shows neither merged cells nor missing values when it reads only values."""
+    cells = geo_library("openpyxl.utils.cell")
+    filled = (cell for cell in tree.iter("c") if len(cell) and "r" in cell.attrib)
+    places = {cell: cells.coordinate_to_tuple(cell.attrib["r"]) for cell in filled}
+    last = max((row for row, _ in places.values()), default=len(tree.findall(".//row")))
+    width = max((column for _, column in places.values()), default=MOST_COLUMNS)
+    _require_size(sheet.title, last, width)
+    rows = [
+        [_text(cell.value, cell.number_format or "") for cell in row]
+        for row in sheet.iter_rows(min_row=1, max_row=max(last, 1), min_col=1, max_col=width)
+    ]
+    for cell, (row, column) in places.items():
+        if cell.find("f") is not None and not cell.findtext("v") and cell.get("t") != "str":
+            rows[row - 1][column - 1] = UNCALCULATED
+    for merged in tree.iter("mergecell"):
+        left, top, _, bottom = cells.range_boundaries(merged.attrib["ref"])
+        _fill_down(rows, top - 1, bottom, left - 1)
+    return rows
+
+
+def _old_rows_of(sheet: Any) -> list[list[str]]:
+    rows = [[_old_text(cell, sheet.book) for cell in row] for row in sheet.get_rows()]
+    for top, bottom, left, _ in sheet.merged_cells:
+        _fill_down(rows, top, bottom, left)
+    return rows
+
+
+def _old_text(cell: Any, book: Any) -> str:
+    xlrd = geo_library("xlrd")
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return str(xlrd.error_text_from_code[cell.value])
+    style = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+    if cell.ctype != xlrd.XL_CELL_DATE:
+        return _text(cell.value, style)
+    if "[h" in style.lower() or "[m" in style.lower():
+        return _text(timedelta(days=cell.value), style)
+    moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+    return _text(moment.time() if cell.value < 1 else moment, style)
+
+
+def _require_size(title: str, rows: int, columns: int) -> None:
+    require(
+        rows <= MOST_ROWS and columns <= MOST_COLUMNS,
+        f"the sheet {title!r} goes beyond {MOST_ROWS:,} rows or {MOST_COLUMNS} columns",
+    )
+
+
+def _fill_down(rows: list[list[str]], top: int, end: int, column: int) -> None:
+    """A cell that is merged over several rows holds for each of them."""
+    merged = [row for row in rows[top:end] if column < len(row) and any(row)]
+    for row in merged[1:]:
+        row[column] = merged[0][column]
+
+
+def _text(value: object, style: str) -> str:
+    """A time is written as it is shown, because only its style tells 14:30 from 14:30:00."""
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"+{minutes // 60}:{minutes % 60:02}:{seconds:02}" if minutes >= 0 else str(value)
+    if isinstance(value, time):
+        return _time_as_shown(value, style.lower())
+    if isinstance(value, datetime | date):
+        return f"{value:%Y-%m-%d %H:%M:%S}" if "h" in style.lower() else f"{value:%Y-%m-%d}"
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        digits = len(style) if re.fullmatch("0+", style) else 1  # As for an id such as 007.
+        return f"{int(value):0{digits}}" if value % 1 == 0 else _decimal(value)
+    return "" if value is None else str(value).strip()
+
+
+def _time_as_shown(value: time, style: str) -> str:
+    if "am/pm" in style:
+        return f"{value.hour % 12 or 12}:{value:%M:%S} {'pm' if value.hour >= 12 else 'am'}"
+    if "h" not in style:
+        return f"+{value.hour}:{value:%M:%S}"
+    hour = f"{value.hour:02}" if "hh" in style else str(value.hour)
+    return f"{hour}:{value:%M:%S}" if "s" in style else f"{hour}:{value:%M}"
+
+
+def _decimal(value: float) -> str:
+    return repr(float(f"{value:.15g}"))
