@@ -59,8 +59,8 @@ def test_the_same_first_stop_does_not_preempt_nav2():
     assert executor.goal is goal
 
 
-def test_a_stop_that_has_expired_or_cannot_be_reached_is_left():
-    executor = following(replace(RESCUE, deadline=5), OTHER)
+def test_a_stop_that_is_overdue_at_anothers_cost_or_cannot_be_reached_is_left():
+    executor = following(replace(RESCUE, deadline=5), replace(OTHER, due=30, deadline=31))
     executor.step(6, HOME)
     executor.step(40, HOME)
     assert results(executor) == [("rescue:a", Result.TOO_LATE), ("rescue:b", Result.FAILED)]

@@ -1,7 +1,7 @@
 """Prints scenes, and writes the files that a command was asked for."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -43,11 +43,13 @@ def print_scene(scene: Scene) -> None:
     width = max((columns(crew.agent.id) for crew in scene.crews), default=0)
     for crew in scene.crews:
         say(f"  {padded(crew.agent.id, width)}  {_work_of(crew, scene.clock)}")
-    for reason, _ in Counter(
-        person.reason for person in scene.people if person.reason
-    ).most_common():
-        names = (person.id for person in scene.people if person.reason is reason)
-        say(f"  missed ({reason.explanation}): {_listed(names)}")
+    missed = defaultdict(list)
+    for person in scene.people:
+        if person.reason is not None:
+            what = "reached late" if person.late else "missed"
+            missed[f"{what} ({person.reason.explanation})"].append(person.id)
+    for heading, names in sorted(missed.items(), key=lambda group: -len(group[1])):
+        say(f"  {heading}: {_listed(names)}")
     if waiting := [p.id for p in scene.people if p.reached_at is None and p.reason is None]:
         say(f"  still waiting: {_listed(waiting)}")
 

@@ -2,7 +2,7 @@
 
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.files import plain
-from rescue_planner.model.checks import suggestion
+from rescue_planner.model.checks import require_choice
 from rescue_planner.model.geometry import Point, headings
 from rescue_planner.model.rescue import RescueProblem
 from rescue_planner.model.rescue_plan import Miss, Reason, RescuePlan, Route, Visit
@@ -10,13 +10,14 @@ from rescue_planner.model.stats import Stats
 
 
 def to_record(plan: RescuePlan, problem: RescueProblem) -> dict[str, object]:
+    """The plan as JSON data, with the heading at each point of its paths."""
     positions = {stop.id: stop.position for stop in problem.stops}
     content: dict[str, object] = {
         "score": plain(plan.score),
         "upper_bound": plain(plan.upper_bound),
         "optimal": plan.optimal,
         "routes": [_route(route, positions) for route in plan.routes],
-        "missed": [miss_record(miss) for miss in plan.missed],
+        "missed": [_miss(miss) for miss in plan.missed],
     }
     if plan.alternatives:
         content["alternatives"] = [
@@ -29,7 +30,7 @@ def to_record(plan: RescuePlan, problem: RescueProblem) -> dict[str, object]:
     return content
 
 
-def miss_record(miss: Miss) -> dict[str, object]:
+def _miss(miss: Miss) -> dict[str, object]:
     return {"survivor": miss.survivor, "reason": miss.reason.value, "proven": miss.reason.proven}
 
 
@@ -37,7 +38,7 @@ def _left_out(routes: tuple[Route, ...], plan: RescuePlan, problem: RescueProble
     visited = {visit.id for route in routes for visit in route.rescues}
     reasons = {miss.survivor: miss.reason for miss in plan.missed}
     left = [survivor.id for survivor in problem.survivors if survivor.id not in visited]
-    return [miss_record(Miss(name, reasons.get(name, Reason.TRADE_OFF))) for name in left]
+    return [_miss(Miss(name, reasons.get(name, Reason.TRADE_OFF))) for name in left]
 
 
 def _route(route: Route, positions: dict[str, Point | None]) -> dict[str, object]:
@@ -54,6 +55,10 @@ def _route(route: Route, positions: dict[str, Point | None]) -> dict[str, object
             if visit.path
             else [],
         }
+        if visit.chance is not None:
+            record["chance"] = plain(visit.chance)
+        if visit.late is not None:
+            record["late"] = visit.late.value
         if visit.restock:
             restocks.append({"depot": visit.id, "before_visit": len(visits), **record})
         else:
@@ -64,9 +69,10 @@ def _route(route: Route, positions: dict[str, Point | None]) -> dict[str, object
 
 
 def from_record(document: Field, stats: Stats) -> RescuePlan:
+    """Only the routes must be there, so that another program's plan can be read."""
     return RescuePlan(
         tuple(map(_read_route, document["routes"].items())),
-        document.each("missed", read_miss),
+        document.each("missed", _read_miss),
         document.get("score", Field.number, 0.0),
         document.get("upper_bound", Field.number, float("inf")),
         stats,
@@ -74,11 +80,14 @@ def from_record(document: Field, stats: Stats) -> RescuePlan:
     )
 
 
-def read_miss(field: Field) -> Miss:
-    reason, known = field["reason"].word(), tuple(reason.value for reason in Reason)
-    if reason not in known:
-        field["reason"].fail(f"unknown reason {reason!r}; {suggestion(reason, known)}")
-    return Miss(field["survivor"].text(), Reason(reason))
+def _read_miss(field: Field) -> Miss:
+    return Miss(field["survivor"].text(), _read_reason(field["reason"]))
+
+
+def _read_reason(field: Field) -> Reason:
+    with field.blamed():
+        require_choice("reason", field.word(), [reason.value for reason in Reason])
+    return Reason(field.word())
 
 
 def _read_route(field: Field) -> Route:
@@ -96,4 +105,12 @@ def _read_visit(field: Field, key: str) -> Visit:
     start = field.get("start", Field.number, arrival)
     departure = field.get("departure", Field.number, start)
     path = field.each("path", Field.vector)
-    return Visit(field[key].text(), arrival, start, departure, path, restock=key == "depot")
+    return Visit(
+        field[key].text(),
+        arrival,
+        start,
+        departure,
+        path,
+        restock=key == "depot",
+        **field.given(late=_read_reason, chance=Field.number),
+    )

@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 from enum import Enum
-from typing import Any
 
-from rescue_planner.mission.commands import Command, PlanRequest, Refusal
+from rescue_planner.mission.commands import Command, Refusal
 from rescue_planner.mission.fleet import Fleet
 from rescue_planner.mission.homing import HomingPhase
 from rescue_planner.mission.obstacles import crosses, newly_blocked, same_obstacles
@@ -95,19 +94,6 @@ class Mission:
     def belief(self) -> Raster | None:
         """Where people may be, by the first phase that keeps a map of that."""
         return next((phase.belief for phase in self.phases.values() if phase.belief), None)
-
-    @property
-    def planning(self) -> "PlanRequest | None":  # Transitional.
-        requests = sorted(self._replanner.requests.values(), key=lambda r: r.refinement)
-        return next(iter(requests), None)
-
-    @property
-    def phase(self) -> Phase:  # Transitional.
-        return self.phases[self.planner]
-
-    @property
-    def searching(self) -> Any:  # Transitional.
-        return self.phases.get("search")
 
     def why(self, name: str) -> list[str]:
         """Sentences that explain what is planned for an agent, a person or a place."""

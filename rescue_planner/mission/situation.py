@@ -32,7 +32,6 @@ class Situation:
         """The open country, likewise."""
         self.closed_areas: dict[str, AreaClosed] = {}
         self.cases = Cases(scenario, settings)
-        self.register = self.cases  # Transitional.
         self.members: dict[str, Member] = {}
         self.commands: list[Command] = []
         """Those that the event in hand has given rise to."""

@@ -61,6 +61,8 @@ class Vitality:
 
 @dataclass(frozen=True)
 class Survivor:
+    """Someone who is located, and needs a visit. Times are in seconds since the incident."""
+
     id: str
     position: Point | None
     """May be None only where a distance table names the survivor."""
@@ -100,6 +102,8 @@ class Depot:
 
 @dataclass(frozen=True, eq=False)
 class DistanceTable:
+    """Distances between named places, in place of geometry."""
+
     places: tuple[str, ...]
     metres: NDArray[np.float64]
     """Indexed [from, to]; infinite where there is no passage."""
@@ -125,15 +129,20 @@ class Progress:
     """The survivor that it is heading for, who is kept unless a change saves more."""
     barred: frozenset[str] = frozenset()
     """Survivors that it has failed to reach too often."""
+    visits_overdue: bool = False
+    """Whether it goes on to people whom nobody reaches in time."""
 
 
 @dataclass(frozen=True)
 class RescueProblem:
+    """Who can go, who needs a visit, and the ground between them."""
+
     agents: tuple[Agent, ...]
     survivors: tuple[Survivor, ...]
     site: Site | None = None
     """None means open ground, or that `distances` stands in for geometry."""
     reach: float = 0.0
+    """On a map, the metres from a survivor at which a robot may stand."""
     distances: DistanceTable | None = None
     depots: tuple[Depot, ...] = ()
     margin: float = 0.0
@@ -165,6 +174,7 @@ class RescueProblem:
 
     @property
     def stops(self) -> tuple[Survivor | Depot, ...]:
+        """The survivors, then the depots."""
         return (*self.survivors, *self.depots)
 
     def _require_positions(self) -> None:
@@ -182,5 +192,13 @@ class RescueProblem:
                 )
 
 
+def chance_in_time(time: float, deadline: float, spread: float) -> float:
+    """That `time` is before a deadline that is log-normal, with this median and spread."""
+    if deadline <= 0 or time <= 0 or deadline == math.inf:
+        return float(deadline > 0)
+    return math.erfc(math.log(time / deadline) / spread / math.sqrt(2)) / 2
+
+
 def most_survivors(on_a_map: bool) -> int:
+    """The size of the largest problem that is accepted."""
     return MOST_SURVIVORS_ON_A_MAP if on_a_map else MOST_SURVIVORS

@@ -25,7 +25,12 @@ class Reason(str, Enum):
     @property
     def proven(self) -> bool:
         """Whether no plan at all could save this survivor."""
-        return self not in (Reason.NAVIGATION_FAILED, Reason.MARGIN, Reason.TRADE_OFF, Reason.DELAYED)
+        return self not in (
+            Reason.NAVIGATION_FAILED,
+            Reason.MARGIN,
+            Reason.TRADE_OFF,
+            Reason.DELAYED,
+        )
 
     @property
     def explanation(self) -> str:
@@ -50,6 +55,8 @@ _EXPLANATIONS = {
 
 @dataclass(frozen=True)
 class Visit:
+    """A stop at a survivor or a depot. Times are in seconds since the incident."""
+
     id: str
     """Of the survivor or depot."""
     arrival: float
@@ -59,10 +66,21 @@ class Visit:
     path: tuple[Point, ...] = ()
     """From the previous stop to where the robot stands. Empty with a distance table."""
     restock: bool = False
+    late: Reason | None = None
+    """Why the visit is after the stated deadline, if it is."""
+    chance: float | None = None
+    """That it is in time, where deadlines are uncertain."""
+
+    @property
+    def share_saved(self) -> float:
+        """How much of the survivor's priority the visit earns."""
+        return float(self.late is None) if self.chance is None else self.chance
 
 
 @dataclass(frozen=True)
 class Route:
+    """One agent's visits, in order."""
+
     agent: str
     visits: tuple[Visit, ...]
     finish: float
@@ -72,21 +90,26 @@ class Route:
 
     @property
     def rescues(self) -> tuple[Visit, ...]:
+        """The visits to survivors, without those to depots."""
         return tuple(visit for visit in self.visits if not visit.restock)
 
 
 @dataclass(frozen=True)
 class Miss:
+    """A survivor who is not reached in time."""
+
     survivor: str
     reason: Reason
 
 
 @dataclass(frozen=True)
 class RescuePlan:
+    """A route for each agent, and what they achieve together."""
+
     routes: tuple[Route, ...]
     missed: tuple[Miss, ...]
     score: float
-    """The summed priority of the survivors saved."""
+    """The summed priority of the survivors saved; its mean where deadlines are uncertain."""
     upper_bound: float
     """No plan scores more, given the same travel times and margin."""
     stats: Stats
@@ -95,11 +118,13 @@ class RescuePlan:
 
     @property
     def optimal(self) -> bool:
+        """Whether the score is proven to be the best."""
         return self.score >= self.upper_bound * (1 - 1e-9)
 
     @property
     def saved(self) -> int:
-        return sum(len(route.rescues) for route in self.routes)
+        """How many survivors are reached by their stated deadline."""
+        return sum(visit.late is None for route in self.routes for visit in route.rescues)
 
     @property
     def finish(self) -> float:

@@ -2,18 +2,21 @@
 
 from collections.abc import Collection, Sequence
 
+import numpy as np
+
 from rescue_planner.meter import Meter, working_clock
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
-from rescue_planner.model.geometry import Point
-from rescue_planner.model.rescue import RescueProblem
-from rescue_planner.model.rescue_plan import Miss, RescuePlan, Route, Visit
+from rescue_planner.model.rescue import Progress, RescueProblem
+from rescue_planner.model.rescue_plan import Miss, RescuePlan
 from rescue_planner.model.stats import Stats
-from rescue_planner.rescue import exact, iig, optimiser, pso
+from rescue_planner.rescue import exact, iig, optimiser, pso, uncertain
 from rescue_planner.rescue.alternatives import with_alternatives
 from rescue_planner.rescue.bound import Bound
+from rescue_planner.rescue.overdue import with_overdue
+from rescue_planner.rescue.routes import timed_routes, with_misses, worth_of
 from rescue_planner.rescue.schedule import repaired
-from rescue_planner.rescue.screening import screen
+from rescue_planner.rescue.screening import Screening, screen
 from rescue_planner.rescue.tables import Orders, Tables, score_of, tabulate
 from rescue_planner.rescue.travel import Travel
 from rescue_planner.terrain.router import Atlas
@@ -28,6 +31,8 @@ METHODS: dict[str, Sequence[str]] = {
 }
 """Each method, with the parts of it that can be switched off."""
 SINGLE_ROBOT_METHODS = {"pso": pso.search, "iig": iig.search}
+ANNEALING_METHODS = ("auto", "anneal")
+"""Those that can plan for uncertain deadlines."""
 ALTERNATIVES_SHARE = 0.2
 QUICK_ENOUGH_FOR_EXACT = 0.01
 
@@ -46,6 +51,7 @@ def solve(
 ) -> RescuePlan:
     """Saves as much priority as it can within `budget`, and then finishes as soon as it can.
 
+    With a `deadline_spread` it saves as much as it can on average.
     `start_from` may be stale: what no longer fits is dropped. Passing the same `atlas` again
     spares the work on a map that has not changed. Without a map, a `wayfinder` replaces straight
     lines.
@@ -57,36 +63,66 @@ def solve(
         f"`{method}` plans for a single robot, and there are {len(problem.agents)}; use `auto`",
     )
     require(0 <= alternatives <= 100, f"alternatives must be from 0 to 100, not {alternatives}")
+    if problem.deadline_spread:
+        require(method in ANNEALING_METHODS, f"`{method}` needs exact deadlines; use `auto`")
+        require(not alternatives, "no two plans are of equal worth with a deadline_spread")
     began = working_clock()
     travel = Travel(problem, atlas or Atlas(), wayfinder)
-    tables, reasons = screen(problem, tabulate(problem, travel))
+    unscreened = tabulate(problem, travel)
+    screening = screen(problem, unscreened)
+    start = _orders_in(start_from, problem)
     travel_seconds = working_clock() - began
 
     meter = Meter(budget.portion(1 - ALTERNATIVES_SHARE) if alternatives else budget)
-    bound = Bound(tables)
-    if method == "auto":
-        quick = exact.expected_seconds(tables) < min(QUICK_ENOUGH_FOR_EXACT, budget.time_limit)
-        method = "exact" if quick and not problem.progress else "anneal"
-    plans: list[Orders] = [[[] for _ in problem.agents]]
-    if len(tables.viable):
-        start = _orders_in(start_from, problem)
-        plans = [_optimise(tables, start, meter, seed, bound, method, without)]
-        if alternatives:
+    if problem.deadline_spread:
+        method = "anneal"
+        plans = [uncertain.search(problem, unscreened, screening.possible, start, meter, seed)]
+        ceiling = uncertain.upper_bound(problem, screening.earliest.tolist())
+    else:
+        method = _chosen(method, problem, screening.tables, budget)
+        bound = Bound(screening.tables)
+        plans = [_optimise(screening.tables, start, meter, seed, bound, method, without)]
+        ceiling = bound.value
+        if alternatives and len(screening.tables.viable):
             extra = Meter(budget.portion(ALTERNATIVES_SHARE))
-            plans = with_alternatives(tables, plans[0], alternatives, extra, seed)
-    solve_seconds, began = meter.seconds, working_clock()
+            plans = with_alternatives(screening.tables, plans[0], alternatives, extra, seed)
+    solve_seconds = meter.seconds
 
-    routes = [_routes(problem, travel, tables, orders) for orders in plans]
+    began = working_clock()
+    planned = {node for order in plans[0] for node in order}
+    missed = {
+        survivor.id: screening.reasons[node]
+        for node, survivor in enumerate(problem.survivors)
+        if node not in planned
+    }
+    plans[0] = _with_overdue(problem, screening, plans[0])
+    routes = [timed_routes(problem, travel, screening, orders) for orders in plans]
+    routes[0] = with_misses(routes[0], missed)
     travel_seconds += working_clock() - began
-    saved = {node for order in plans[0] for node in order}
-    missed = (
-        Miss(s.id, reasons[node]) for node, s in enumerate(problem.survivors) if node not in saved
-    )
-    stats = Stats(method, solve_seconds, travel_seconds, meter.iterations, budget.stop.is_set())
-    score = score_of(tables, plans[0])
+    score = worth_of(problem, routes[0])
     return RescuePlan(
-        routes[0], tuple(missed), score, max(bound.value, score), stats, tuple(routes[1:])
+        routes[0],
+        tuple(Miss(name, reason) for name, reason in missed.items()),
+        score,
+        max(ceiling, score),
+        Stats(method, solve_seconds, travel_seconds, meter.iterations, budget.stop.is_set()),
+        tuple(routes[1:]),
     )
+
+
+def _chosen(method: str, problem: RescueProblem, tables: Tables, budget: Budget) -> str:
+    if method != "auto":
+        return method
+    quick = exact.expected_seconds(tables) < min(QUICK_ENOUGH_FOR_EXACT, budget.time_limit)
+    return "exact" if quick and not problem.progress else "anneal"
+
+
+def _with_overdue(problem: RescueProblem, screening: Screening, orders: Orders) -> Orders:
+    progress = (problem.progress.get(agent.id, Progress(0.0)) for agent in problem.agents)
+    willing = np.array([state.visits_overdue for state in progress], bool)
+    if problem.deadline_spread or not willing.any():
+        return orders
+    return with_overdue(screening.tables, orders, screening.possible & willing[:, None])
 
 
 def _optimise(
@@ -98,6 +134,8 @@ def _optimise(
     method: str,
     without: Collection[str],
 ) -> Orders:
+    if not len(tables.viable):
+        return [[] for _ in tables.pace]
     if method == "anneal":
         return optimiser.search(tables, start, meter, seed, bound)
     if method == "exact":
@@ -125,38 +163,3 @@ def _orders_in(plan: RescuePlan | None, problem: RescueProblem) -> Orders:
                 if node < len(problem.survivors):
                     del nodes[visit.id]
     return orders
-
-
-def _routes(
-    problem: RescueProblem, travel: Travel, tables: Tables, orders: Orders
-) -> tuple[Route, ...]:
-    """Times the orders at the robots' true speeds, without the margin."""
-    routes, stops = [], problem.stops
-    for index, (agent, order) in enumerate(zip(problem.agents, orders, strict=True)):
-        metres, here, end = (
-            travel.metres[travel.layers[index]],
-            tables.first_start + index,
-            tables.first_end + index,
-        )
-        now, visits = float(tables.opens[here]), []
-        for node in order:
-            arrival = now + float(metres[here, node]) / agent.speed
-            start = max(arrival, float(tables.opens[node]))
-            now = start + stops[node].service_time
-            path = travel.path(index, here, node)
-            visits.append(
-                Visit(stops[node].id, arrival, start, now, path, node >= tables.survivors)
-            )
-            here = node
-        way_back: tuple[Point, ...] = ()
-        # In a live mission, a robot with nothing left to do still has to get back.
-        if (
-            agent.end is not None
-            and (order or agent.id in problem.progress)
-            and metres[here, end] < float("inf")
-        ):
-            now += float(metres[here, end]) / agent.speed
-            way_back = travel.path(index, here, end)
-        ready = float(tables.opens[tables.first_start + index])
-        routes.append(Route(agent.id, tuple(visits), now, way_back, ready))
-    return tuple(routes)

@@ -1,6 +1,7 @@
 """Rules out the visits that no plan can make, and records why."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,14 +11,27 @@ from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.rescue.tables import ROUNDING, Tables, restricted_to
 
 
-def screen(problem: RescueProblem, tables: Tables) -> tuple[Tables, list[Reason]]:
-    """Returns the tables to plan with, margin included, and each survivor's reason if missed."""
+class Screening(NamedTuple):
+    """What is known about the visits before any is planned."""
+
+    tables: Tables
+    """To plan with: the margin is included, and only visits that can be in time are allowed."""
+    reasons: list[Reason]
+    """For each survivor, why they would not be reached in time."""
+    possible: Flags
+    """Indexed [agent, survivor]: the visits that can be made, if deadlines do not count."""
+    earliest: Floats
+    """For each survivor, the first moment at which any such visit could start."""
+
+
+def screen(problem: RescueProblem, tables: Tables) -> Screening:
+    """A survivor's reason is the first test after which no agent is left for them."""
     padded = tables._replace(pace=tables.pace * (1 + problem.margin))
     there, back = _least_times(problem, tables)
-    in_time, in_range = _timely(tables, there, back)
+    starts, finishes = _times(tables, there, back)
+    in_time = starts <= tables.closes[: tables.survivors]
     if problem.margin and problem.progress:
         padded = _with_long_shots(padded, in_time)
-    keeps_margin = _timely(padded, *_least_times(problem, padded))[1] if problem.margin else True
 
     tests: dict[Reason, Flags | bool] = {
         Reason.NO_AGENT: True,
@@ -26,17 +40,22 @@ def screen(problem: RescueProblem, tables: Tables) -> tuple[Tables, list[Reason]
         Reason.NO_PATH: np.isfinite(there + back),
         Reason.NO_SUPPLIES: _supplied(tables),
         Reason.TOO_LATE: in_time,
-        Reason.OUT_OF_RANGE: in_range,
+        Reason.OUT_OF_RANGE: finishes <= tables.closes[tables.first_end :, None],
         Reason.NAVIGATION_FAILED: _not_barred(problem),
-        Reason.MARGIN: keeps_margin,
+        Reason.MARGIN: _keeps_margin(problem, padded) if problem.margin else True,
     }
     allowed = tables.allowed.copy()
+    possible = tables.allowed.copy()
     passed = np.zeros(tables.survivors, int)
-    for test in tests.values():
+    for reason, test in tests.items():
         allowed &= test
         passed += allowed.any(axis=0)
+        if reason not in (Reason.TOO_LATE, Reason.MARGIN):
+            possible &= test
     reasons = [*tests, Reason.TRADE_OFF]
-    return restricted_to(padded, allowed), [reasons[count] for count in passed]
+    earliest = starts.min(axis=0, initial=math.inf, where=possible)
+    narrowed = restricted_to(padded, allowed)
+    return Screening(narrowed, [reasons[count] for count in passed], possible, earliest)
 
 
 def _least_times(problem: RescueProblem, tables: Tables) -> tuple[Floats, Floats]:
@@ -68,14 +87,18 @@ def _by_any_stops(metres: Floats, direct: Floats, stay: Floats) -> Floats:
     return direct
 
 
-def _timely(tables: Tables, there: Floats, back: Floats) -> tuple[Flags, Flags]:
-    """Which visits can start in time, and which of those also let the agent finish in time."""
+def _times(tables: Tables, there: Floats, back: Floats) -> tuple[Floats, Floats]:
+    """When each agent could start each visit if it went direct, and when it would then finish."""
     people = slice(tables.survivors)
     ready = tables.opens[tables.first_start : tables.first_end, None]
     starts = np.maximum(ready + there, tables.opens[people])
-    in_time = starts <= tables.closes[people]
-    finishes = starts + tables.service[people] + back
-    return in_time, in_time & (finishes <= tables.closes[tables.first_end :, None])
+    return starts, starts + tables.service[people] + back
+
+
+def _keeps_margin(problem: RescueProblem, padded: Tables) -> Flags:
+    starts, finishes = _times(padded, *_least_times(problem, padded))
+    in_range = finishes <= padded.closes[padded.first_end :, None]
+    return in_range & (starts <= padded.closes[: padded.survivors])
 
 
 def _with_long_shots(padded: Tables, in_time: Flags) -> Tables:

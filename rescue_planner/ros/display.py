@@ -20,8 +20,12 @@ from rescue_planner.views.sheets import assignment_list
 
 
 class Display:
+    """Publishes everything once a second, and the plan also when others wait for it."""
+
     def __init__(self, node: BaseNode, mission: Mission, timeline: Timeline) -> None:
-        self._node, self._mission, self._timeline = node, mission, timeline
+        self._node = node
+        self._mission = mission
+        self._timeline = timeline
         self._plans = node.create_publisher(msg.Plan, "~/plan", LATCHED)
         self._assignments = node.create_publisher(String, "~/assignments", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
@@ -35,28 +39,24 @@ class Display:
     def refresh(self) -> None:
         """Cheap enough for every event. It publishes only a change that others wait for."""
         mission = self._mission
-        summary = mission.state, self._is_planning, mission.plans, mission.idle
+        summary = mission.state, mission.is_planning, mission.plans, mission.idle
         if summary != self._shown and self._plans.get_subscription_count():
             self._shown = summary
             # Listing everyone anew would take the interpreter from the plan that is awaited.
-            self._publish_plan(self._survivors if self._is_planning else self._survivors_now())
-
-    @property
-    def _is_planning(self) -> bool:
-        return self._mission.planning is not None and not self._mission.planning.refinement
+            self._publish_plan(self._survivors if mission.is_planning else self._survivors_now())
 
     def _publish_all(self) -> None:
-        mission, now = self._mission, self._mission.situation.now
+        mission = self._mission
+        now = mission.situation.now
         self._publish_plan(self._survivors_now())
         crews = tuple(Crew(member.agent, member.tasks) for member in mission.situation.available)
-        if (text := assignment_list(crews)) != self._list:
+        if (text := assignment_list(crews, mission.situation.scenario.clock)) != self._list:
             self._list = text
             self._assignments.publish(String(data=text))
         if self._markers.get_subscription_count():
             self._markers.publish(markers_of(scene_now(mission), now, self._node.map_frame))
-        plan = mission.searching.plan if mission.searching else None
-        if plan is not None and plan.belief is not None and plan.belief is not self._belief:
-            self._belief = belief = plan.belief
+        if (belief := mission.belief) is not None and belief is not self._belief:
+            self._belief = belief
             cells = np.round(98 * belief.values / max(belief.values.max(), 1e-30)).astype(np.int8)
             self._beliefs.publish(
                 grid_message(Grid(cells, belief.cell, Pose(*belief.corner)), self._header())
@@ -67,15 +67,16 @@ class Display:
         return [_state_of(person, now) for person in people_of(self._mission)]
 
     def _publish_plan(self, survivors: list[msg.SurvivorState]) -> None:
-        mission, self._survivors = self._mission, survivors
+        mission = self._mission
+        self._survivors = survivors
         self._plans.publish(
             msg.Plan(
                 header=self._header(),
                 mission_id=mission.name,
                 state=mission.state.value,
-                planner=mission.phase.name,
+                planner=mission.planner,
                 plans=mission.plans,
-                planning=self._is_planning,
+                planning=mission.is_planning,
                 idle=mission.idle,
                 survivors=survivors,
             )
@@ -87,7 +88,7 @@ class Display:
 
 def _state_of(person: Person, now: float) -> msg.SurvivorState:
     if person.reached_at is not None:
-        state = "rescued"
+        state = "missed" if person.late else "rescued"
     else:
         state = "assigned" if person.agent else "missed" if person.reason else "waiting"
     return msg.SurvivorState(
@@ -96,5 +97,9 @@ def _state_of(person: Person, now: float) -> msg.SurvivorState:
         state=state,
         agent=person.agent,
         reason=person.reason.value if person.reason else "",
+        confirmed=person.confirmed,
+        helping=person.helping,
+        reached_late=person.late,
+        chance=-1.0 if person.chance is None else float(person.chance),
         time_left=float(person.deadline - now),
     )

@@ -5,7 +5,7 @@ import math
 from rescue_planner.mission.cases import Case
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
-from rescue_planner.model.rescue_plan import Reason
+from rescue_planner.model.rescue_plan import Reason, Visit
 from rescue_planner.model.scene import clock_time
 from rescue_planner.model.tasks import Kind
 from rescue_planner.plugins.rescue.verdicts import visitor_of
@@ -31,6 +31,16 @@ def note_reason(situation: Situation, case: Case, reason: Reason) -> None:
     case.reason = reason
 
 
+def note_visit(situation: Situation, case: Case, visit: Visit) -> None:
+    """Notes that a plan goes to the person, in time or not."""
+    case.chance = visit.chance
+    if visit.late is None:
+        case.reason = None
+        case.was_planned = True
+    else:
+        note_reason(situation, case, visit.late)
+
+
 def explain_case(situation: Situation, case: Case) -> list[str]:
     """Who goes to the person and when, or why nobody does."""
     name = case.survivor.id
@@ -40,13 +50,17 @@ def explain_case(situation: Situation, case: Case) -> list[str]:
     sentences = [_state_of(situation, case)]
     if reason := case.why_missed(situation.now):
         sentences.append(f"Why not in time: {reason.explanation}.")
+    if case.waiting and case.chance is not None:
+        sentences.append(f"The visit has a {case.chance:.0%} chance of being in time.")
     if not case.confirmed:
         sentences.append("The find is unconfirmed until an agent is there or the operator says so.")
     if case.waiting and case.pinned_to:
         sentences.append(f"The operator has pinned {name} to {case.pinned_to}.")
     for agent, retries in case.failures.items():
         if retries and case.waiting:
-            sentences.append(f"{agent} last failed to help them at {clock_time(retries.times[-1])}.")
+            sentences.append(
+                f"{agent} last failed to help them at {clock_time(retries.times[-1])}."
+            )
     return sentences
 
 

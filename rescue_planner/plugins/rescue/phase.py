@@ -1,5 +1,6 @@
 """The phase in which agents go to people who are located."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -15,11 +16,16 @@ from rescue_planner.model.events import Event, Outcome, Result, TeamNews
 from rescue_planner.model.rescue_plan import Reason, RescuePlan, Route
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.plugins.rescue import verdicts
-from rescue_planner.plugins.rescue.explanations import explain_agent, explain_case, note_reason
+from rescue_planner.plugins.rescue.explanations import (
+    explain_agent,
+    explain_case,
+    note_reason,
+    note_visit,
+)
 from rescue_planner.plugins.rescue.problem import may_retry, posed, worth_of
 from rescue_planner.plugins.rescue.tasks import rescue_tasks
 from rescue_planner.plugins.rescue.verdicts import target_of
-from rescue_planner.rescue.planner import SINGLE_ROBOT_METHODS
+from rescue_planner.rescue.planner import ANNEALING_METHODS, SINGLE_ROBOT_METHODS
 from rescue_planner.terrain.router import Atlas
 
 FAULT_DELAY = 10.0
@@ -95,6 +101,9 @@ class RescuePhase(Phase):
         if method in SINGLE_ROBOT_METHODS and len(offers) > 1:
             situation.warn(f"`{method}` plans for one robot; using `auto`")
             method = "auto"
+        if situation.scenario.rescue.deadline_spread and method not in ANNEALING_METHODS:
+            situation.warn(f"`{method}` needs exact deadlines; using `auto`")
+            method = "auto"
         members = {offer.member.id: offer.member for offer in offers}
         self._barred = [
             (case, agent)
@@ -113,8 +122,7 @@ class RescuePhase(Phase):
                 note_reason(situation, case, miss.reason)
         for visit in (visit for route in plan.routes for visit in route.rescues):
             if (case := situation.cases.get(visit.id)) and case.waiting:
-                case.reason = None
-                case.was_planned = True
+                note_visit(situation, case, visit)
         return {route.agent: self._tasks(route, label) for route in plan.routes}
 
     def explain(self, name: str) -> list[str]:
@@ -152,13 +160,15 @@ class RescuePhase(Phase):
         cases = {v.id: case for v in route.rescues if (case := situation.cases.get(v.id))}
         positions |= {name: case.survivor.position for name, case in cases.items()}
         in_hand = {other.working_on for other in situation.members.values()}
+        firm = {v.id for v in route.rescues if v.late is None and v.chance is None}
         tasks = []
         for task in rescue_tasks(route, positions, label):
             if task.kind is not Kind.RESCUE:
                 tasks.append(task)
             elif (case := cases.get(task.subject)) and case.waiting and case.task_id not in in_hand:
-                survivor = case.survivor
-                tasks.append(replace(task, id=case.task_id, deadline=survivor.deadline, not_before=survivor.available_from))
+                deadline = case.survivor.deadline if task.subject in firm else math.inf
+                opens = case.survivor.available_from
+                tasks.append(replace(task, id=case.task_id, deadline=deadline, not_before=opens))
         return tuple(tasks)
 
     def _hear_team(self, news: TeamNews) -> None:
@@ -195,7 +205,9 @@ class RescuePhase(Phase):
         verdicts.note_done(self.situation, case, outcome.agent, outcome.started)
         available = self.situation.available
         still_sent = any(task.id == case.task_id for other in available for task in other.tasks)
-        if still_sent or self._can_improve:
+        is_free = member is not None and target_of(member) is None
+        left_out = is_free and any(c.waiting and c.reason for c in self.situation.cases)
+        if still_sent or left_out or self._can_improve:
             self.replan(f"{case.survivor.id} has been helped")
 
     def _note_failure(self, outcome: Outcome, member: Member | None, case: Case | None) -> None:

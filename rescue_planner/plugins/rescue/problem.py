@@ -10,7 +10,7 @@ from rescue_planner.mission.phase import SEARCH_WORTH, Offer
 from rescue_planner.mission.situation import Situation
 from rescue_planner.mission.ways import located, rescue_job
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.rescue import Progress, Survivor
+from rescue_planner.model.rescue import Progress, Survivor, chance_in_time
 from rescue_planner.model.rescue_plan import RescuePlan
 from rescue_planner.model.tasks import Kind
 from rescue_planner.plugins.rescue.verdicts import target_of
@@ -23,11 +23,14 @@ OVERDUE_WORTH = 2 * SEARCH_WORTH
 def worth_of(case: Case, situation: Situation) -> float:
     """The priority that an agent could save by going to this person."""
     survivor = case.survivor
-    return max(survivor.priority if situation.now <= survivor.deadline else 0.0, OVERDUE_WORTH)
+    chance = float(situation.now <= survivor.deadline)
+    if spread := situation.scenario.rescue.deadline_spread:
+        chance = chance_in_time(situation.now, survivor.deadline, spread)
+    return max(survivor.priority * chance, OVERDUE_WORTH)
 
 
 def may_retry(member: Member, case: Case, situation: Situation) -> bool:
-    """After a pause that grows. Once it has failed too often, only if it has nothing better to do."""
+    """After a pause that grows; and after many failures, only if it has nothing better to do."""
 
     def is_given_up(other: Case) -> bool:
         return len(other.failures.get(member.id, ())) >= situation.settings.attempts
@@ -52,6 +55,7 @@ def posed(
             offer.member.ready_at(situation.now),
             None if offer.member.working_on else target_of(offer.member),
             frozenset(case.survivor.id for case, agent in barred if agent == offer.member.id),
+            visits_overdue=offer.price < OVERDUE_WORTH,
         )
         for offer in offers
     }

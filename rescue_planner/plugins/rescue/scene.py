@@ -33,7 +33,14 @@ def with_plan(backdrop: Scene, plan: RescuePlan) -> Scene:
 
 
 def _headline(plan: RescuePlan) -> str:
-    words = f"{plan.saved} of {plan.saved + len(plan.missed)} survivors saved"
+    visits = [visit for route in plan.routes for visit in route.rescues]
+    everyone = {visit.id for visit in visits} | {miss.survivor for miss in plan.missed}
+    words = f"{plan.saved} of {len(everyone)} survivors saved"
+    if any(visit.chance is not None for visit in visits):
+        expected = sum(visit.share_saved for visit in visits)
+        words = f"{expected:.1f} of {len(everyone)} survivors saved on average"
+        words += f", priority {plan.score:.1f}" if abs(plan.score - expected) > 0.05 else ""
+        return f"{words}; no plan exceeds {plan.upper_bound:.1f}"
     if plan.score != plan.saved:
         words += f", priority {plan.score:g}"
     bound = f"; no plan exceeds {plan.upper_bound:g}" if plan.upper_bound < math.inf else ""
@@ -46,7 +53,13 @@ def _people(plan: RescuePlan, known: Sequence[Person]) -> tuple[Person, ...]:
         for visit in route.rescues:
             stranger = Person(visit.id, visit.path[-1] if visit.path else None)
             person = people.get(visit.id, stranger)
-            people[visit.id] = replace(person, agent=route.agent, reached_at=visit.start)
+            people[visit.id] = replace(
+                person,
+                agent=route.agent,
+                reached_at=visit.start,
+                reason=visit.late,
+                chance=visit.chance,
+            )
     for miss in plan.missed:
         person = people.get(miss.survivor) or Person(miss.survivor, None)
         people[miss.survivor] = replace(person, reason=miss.reason)
