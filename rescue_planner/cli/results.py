@@ -47,9 +47,11 @@ def print_scene(scene: Scene) -> None:
     for person in scene.people:
         if person.reason is not None:
             what = "reached late" if person.late else "missed"
-            missed[f"{what} ({person.reason.explanation})"].append(person.id)
-    for heading, names in sorted(missed.items(), key=lambda group: -len(group[1])):
-        say(f"  {heading}: {_listed(names)}")
+            missed[f"{what} ({person.reason.explanation})"].append(person)
+    for heading, people in sorted(missed.items(), key=lambda group: -len(group[1])):
+        say(f"  {heading}: {_listed(person.id for person in people)}")
+        for person in [person for person in people if person.detail][:MOST_NAMES]:
+            say(f"    {person.id}: {person.detail}")
     if waiting := [p.id for p in scene.people if p.reached_at is None and p.reason is None]:
         say(f"  still waiting: {_listed(waiting)}")
 

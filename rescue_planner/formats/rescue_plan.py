@@ -31,7 +31,8 @@ def to_record(plan: RescuePlan, problem: RescueProblem) -> dict[str, object]:
 
 
 def _miss(miss: Miss) -> dict[str, object]:
-    return {"survivor": miss.survivor, "reason": miss.reason.value, "proven": miss.reason.proven}
+    record = {"survivor": miss.survivor, "reason": miss.reason.value, "proven": miss.reason.proven}
+    return {**record, "detail": miss.detail} if miss.detail else record
 
 
 def _left_out(routes: tuple[Route, ...], plan: RescuePlan, problem: RescueProblem) -> list[object]:
@@ -81,7 +82,8 @@ def from_record(document: Field, stats: Stats) -> RescuePlan:
 
 
 def _read_miss(field: Field) -> Miss:
-    return Miss(field["survivor"].text(), _read_reason(field["reason"]))
+    detail = field.get("detail", Field.text, "")
+    return Miss(field["survivor"].text(), _read_reason(field["reason"]), detail)
 
 
 def _read_reason(field: Field) -> Reason:

@@ -119,6 +119,8 @@ def _read_agent(field: Field, site: Site | None, has_names: bool) -> Agent:
         "climb_rate": Field.number,
         "swap_time": Field.duration,
         "battery_life": Field.duration,
+        "turn_rate": Field.number,
+        "stop_time": Field.duration,
     }
     field.allow_only("id", "start", "speed", "modes", *optional)
     with field.blamed():

@@ -70,6 +70,8 @@ class Case:
     pinned_to: str = ""
     reason: Reason | None = None
     """Why the latest plan does not reach them in time."""
+    detail: str = ""
+    """The figures behind the reason."""
     was_planned: bool = False
     """Whether some plan has reached them in time."""
     chance: float | None = None

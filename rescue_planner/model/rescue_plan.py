@@ -1,6 +1,6 @@
 """Who reaches whom, when and by which way, and why the others are not reached."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 from rescue_planner.model.geometry import Point
@@ -100,6 +100,8 @@ class Miss:
 
     survivor: str
     reason: Reason
+    detail: str = field(default="", compare=False)
+    """The figures behind the reason, in words, where they are known."""
 
 
 @dataclass(frozen=True)

@@ -95,6 +95,9 @@ class Person:
         """Whether they are reached, but after their deadline."""
         return self.reached_at is not None and self.reason is not None
 
+    detail: str = ""
+    """The figures behind the reason."""
+
 
 class Link(str, Enum):
     """How the mission hears from an agent."""

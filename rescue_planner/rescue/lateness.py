@@ -40,7 +40,8 @@ def _explain(problem: RescueProblem, travel: Travel, tables: Tables, node: int) 
     index = int(np.argmin(np.where(able, tables.opens[starts] + seconds, math.inf)))
     if not math.isfinite(seconds[index]):
         return f"{deadline}, and the way there leads through other places"
-    agent, ready = problem.agents[index], float(tables.opens[starts[index]])
+    agent = problem.agents[index]
+    ready = float(tables.opens[starts[index]])
     path = travel.path(index, int(starts[index]), node)
     metres = path_length(path) if path else seconds[index] * agent.speed
     needed = f"{agent.id} needs {format_duration(seconds[index])} for {_distance(metres)}"
@@ -52,7 +53,8 @@ def _explain(problem: RescueProblem, travel: Travel, tables: Tables, node: int) 
 def _causes(
     problem: RescueProblem, agent: Agent, path: Sequence[Point], seconds: float
 ) -> Iterator[str]:
-    metres, straight = path_length(path), math.dist(path[0], path[-1])
+    metres = path_length(path)
+    straight = math.dist(path[0], path[-1])
     if metres > NOTABLE * straight:
         barriers = "obstacles" if problem.site else "water, keep-out areas or steep ground"
         yield f"it goes round {barriers}, where the straight line is {_distance(straight)}"
@@ -62,7 +64,8 @@ def _causes(
     elevation = problem.land.elevation if problem.land else None
     if problem.site is None and elevation is not None:
         rises = np.diff(elevation.at(samples_along(path, max(elevation.cell, metres / 1000))))
-        up, down = rises.clip(min=0).sum(), abs(rises.clip(max=0).sum())
+        up = rises.clip(min=0).sum()
+        down = abs(rises.clip(max=0).sum())
         yield f"slopes add {lost}, with {up:,.0f} m up and {down:,.0f} m down"
     elif problem.site and any(zone.speed_factor < 1 for zone in problem.site.zones):
         yield f"slow zones, turns and stops add {lost}"

@@ -13,6 +13,7 @@ from rescue_planner.model.stats import Stats
 from rescue_planner.rescue import exact, iig, optimiser, pso, uncertain
 from rescue_planner.rescue.alternatives import with_alternatives
 from rescue_planner.rescue.bound import Bound
+from rescue_planner.rescue.lateness import explain_lateness
 from rescue_planner.rescue.overdue import with_overdue
 from rescue_planner.rescue.routes import timed_routes, with_misses, worth_of
 from rescue_planner.rescue.schedule import repaired
@@ -89,12 +90,7 @@ def solve(
     solve_seconds = meter.seconds
 
     began = working_clock()
-    planned = {node for order in plans[0] for node in order}
-    missed = {
-        survivor.id: screening.reasons[node]
-        for node, survivor in enumerate(problem.survivors)
-        if node not in planned
-    }
+    missed = _misses(problem, travel, screening, plans[0])
     plans[0] = _with_overdue(problem, screening, plans[0])
     routes = [timed_routes(problem, travel, screening, orders) for orders in plans]
     routes[0] = with_misses(routes[0], missed)
@@ -102,7 +98,7 @@ def solve(
     score = worth_of(problem, routes[0])
     return RescuePlan(
         routes[0],
-        tuple(Miss(name, reason) for name, reason in missed.items()),
+        missed,
         score,
         max(ceiling, score),
         Stats(method, solve_seconds, travel_seconds, meter.iterations, budget.stop.is_set()),
@@ -115,6 +111,18 @@ def _chosen(method: str, problem: RescueProblem, tables: Tables, budget: Budget)
         return method
     quick = exact.expected_seconds(tables) < min(QUICK_ENOUGH_FOR_EXACT, budget.time_limit)
     return "exact" if quick and not problem.progress else "anneal"
+
+
+def _misses(
+    problem: RescueProblem, travel: Travel, screening: Screening, orders: Orders
+) -> tuple[Miss, ...]:
+    planned = {node for order in orders for node in order}
+    details = explain_lateness(problem, travel, screening.tables, screening.reasons)
+    return tuple(
+        Miss(survivor.id, screening.reasons[node], details.get(node, ""))
+        for node, survivor in enumerate(problem.survivors)
+        if node not in planned
+    )
 
 
 def _with_overdue(problem: RescueProblem, screening: Screening, orders: Orders) -> Orders:

@@ -1,12 +1,12 @@
 """Turns the orders that a method has chosen into routes with times and paths."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.rescue import RescueProblem, chance_in_time
-from rescue_planner.model.rescue_plan import Reason, Route, Visit
+from rescue_planner.model.rescue_plan import Miss, Route, Visit
 from rescue_planner.rescue.screening import Screening
 from rescue_planner.rescue.tables import Orders
 from rescue_planner.rescue.travel import Travel
@@ -21,11 +21,12 @@ def timed_routes(
     )
 
 
-def with_misses(routes: Iterable[Route], missed: Mapping[str, Reason]) -> tuple[Route, ...]:
+def with_misses(routes: Iterable[Route], missed: Iterable[Miss]) -> tuple[Route, ...]:
     """Marks the visits to people who count as missed all the same."""
+    reasons = {miss.survivor: miss.reason for miss in missed}
     return tuple(
         replace(
-            route, visits=tuple(replace(v, late=missed.get(v.id, v.late)) for v in route.visits)
+            route, visits=tuple(replace(v, late=reasons.get(v.id, v.late)) for v in route.visits)
         )
         for route in routes
     )

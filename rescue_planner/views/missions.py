@@ -81,6 +81,7 @@ def _person(case: Case, sent: dict[str, str], helping: dict[str, str], now: floa
         dismissed=case.dismissed,
         pinned_to=case.pinned_to,
         note=case.note,
+        detail=case.detail if case.reason else "",
     )
 
 

@@ -11,7 +11,7 @@ from rescue_planner.model.tasks import Kind
 from rescue_planner.plugins.rescue.verdicts import visitor_of
 
 
-def note_reason(situation: Situation, case: Case, reason: Reason) -> None:
+def note_reason(situation: Situation, case: Case, reason: Reason, detail: str = "") -> None:
     """Keeps a reason that is true of the whole mission, where a plan knows only its own moment.
 
     Everyone who is left out is too late in the end, so the reason before that one says more.
@@ -29,6 +29,7 @@ def note_reason(situation: Situation, case: Case, reason: Reason) -> None:
         where = ", ".join(f"{number:.1f}" for number in case.position)
         situation.warn(f"{case.survivor.id} at ({where}) is kept, but {reason.explanation}")
     case.reason = reason
+    case.detail = detail if reason is Reason.TOO_LATE else ""
 
 
 def note_visit(situation: Situation, case: Case, visit: Visit) -> None:
@@ -50,6 +51,8 @@ def explain_case(situation: Situation, case: Case) -> list[str]:
     sentences = [_state_of(situation, case)]
     if reason := case.why_missed(situation.now):
         sentences.append(f"Why not in time: {reason.explanation}.")
+    if reason is Reason.TOO_LATE and case.detail:
+        sentences.append(f"When that was found, {case.detail}.")
     if case.waiting and case.chance is not None:
         sentences.append(f"The visit has a {case.chance:.0%} chance of being in time.")
     if not case.confirmed:

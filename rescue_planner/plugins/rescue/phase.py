@@ -119,7 +119,7 @@ class RescuePhase(Phase):
         self.plan = plan
         for miss in plan.missed:
             if case := situation.cases.get(miss.survivor):
-                note_reason(situation, case, miss.reason)
+                note_reason(situation, case, miss.reason, miss.detail)
         for visit in (visit for route in plan.routes for visit in route.rescues):
             if (case := situation.cases.get(visit.id)) and case.waiting:
                 note_visit(situation, case, visit)

@@ -62,5 +62,5 @@ def _people(plan: RescuePlan, known: Sequence[Person]) -> tuple[Person, ...]:
             )
     for miss in plan.missed:
         person = people.get(miss.survivor) or Person(miss.survivor, None)
-        people[miss.survivor] = replace(person, reason=miss.reason)
+        people[miss.survivor] = replace(person, reason=miss.reason, detail=miss.detail)
     return tuple(people.values())
