@@ -13,9 +13,9 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 
 from rescue_planner.folders import share_folder
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.mission.planners import planner
-from rescue_planner.mission.warm_up import warm_up_maps, warm_up_optimiser
+from rescue_planner.mission.warm_up import warm_up_maps, warm_up_optimiser, warm_up_uncertain
 from rescue_planner.model.budget import Budget
+from rescue_planner.registry import planner
 from rescue_planner.ros.interfaces import built, has_ros, missing_packages
 
 EXAMPLES = "search.yaml", "team_search.yaml", "rescue.yaml"
@@ -30,6 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     jobs: dict[str, Callable[[], object]] = {
         "the rescue optimiser": warm_up_optimiser,
+        "the optimiser for uncertain deadlines": warm_up_uncertain,
         "paths on maps": warm_up_maps,
         **{f"the planner of {name}": partial(_plan, name) for name in EXAMPLES},
     }
@@ -53,4 +54,4 @@ def run(options: Namespace) -> None:
 def _plan(example: str) -> None:
     scenario = read_scenario(share_folder() / "examples" / example)
     name = scenario.main_planner
-    planner(name).solve(getattr(scenario, name), Budget(0.2))
+    planner(name).solve(scenario.problems[name], Budget(0.2))

@@ -6,7 +6,7 @@ from rescue_planner import rescue
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.grid import OCCUPIED, Grid
-from rescue_planner.model.rescue import Progress, RescueProblem, Survivor
+from rescue_planner.model.rescue import Depot, Progress, RescueProblem, Survivor
 from rescue_planner.model.site import Site
 from rescue_planner.terrain.router import Atlas
 
@@ -26,6 +26,16 @@ def warm_up_optimiser() -> None:
     )
     for iterations in (10, 100):  # The first are so few that the greedy start is needed.
         rescue.solve(problem, Budget(iterations=iterations))
+
+
+def warm_up_uncertain() -> None:
+    """Plans for a deadline that is only an estimate."""
+    agents = (Agent("r", (0.0, 0.0), 1.0, capacity=1, supplies=0),)
+    survivors = (Survivor("s", (1.0, 0.0), 12.0),)
+    problem = RescueProblem(
+        agents, survivors, depots=(Depot("d", (0.0, 1.0)),), deadline_spread=0.5
+    )
+    rescue.solve(problem, Budget(iterations=10))
 
 
 def warm_up_maps() -> None:

@@ -15,7 +15,7 @@ from pathlib import Path
 import rescue_planner
 from rescue_planner.folders import cache_folder, share_folder
 
-USES = "action_msgs builtin_interfaces geometry_msgs nav_msgs std_msgs"
+USES = "action_msgs builtin_interfaces geometry_msgs nav_msgs sensor_msgs std_msgs"
 NO_ROS = "ROS 2 is not available; source an installation, or install this package's `ros` extra"
 _CMAKE = """cmake_minimum_required(VERSION 3.20)
 project({name})
