@@ -24,8 +24,8 @@
     method: "auto"
     # Seeds the planners
     seed: 0
-    # Plans must hold if driving takes this share longer
-    margin: 0.15
+    # Plans must hold if driving takes this share longer; -1 learns it
+    margin: -1.0
     # Seconds for a full plan
     time_limit: 1.0
     # Seconds for the rescue replan that is sent ahead of the full one

@@ -7,13 +7,16 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import site_of, touches_a_wall
+from support import rescue_scenario, site_of, touches_a_wall
 
-from rescue_planner import Agent, RescueProblem, Survivor, rescue
-from rescue_planner.mission.closures import Closures
+from rescue_planner import Agent, Budget, RescueProblem, Survivor, rescue
+from rescue_planner.mission.commands import PlanRequest
+from rescue_planner.mission.core import Mission
 from rescue_planner.mission.pace import Pace
-from rescue_planner.model.events import Outcome, Result
+from rescue_planner.mission.settings import Settings
+from rescue_planner.model.events import Outcome, Report, Result, Tick
 from rescue_planner.model.geometry import path_length, samples_along, turning_of
+from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Kind, Task
 
 ROBOT = Agent("r", (0.5, 0.5), 0.5)
@@ -92,20 +95,43 @@ def test_one_drive_that_was_held_up_does_not_spoil_the_pace():
     assert 10 / learned.speed + learned.stop_time == pytest.approx(21, abs=1)
 
 
+class Door:
+    """A mission in which a robot reports that it came no further than the south door."""
+
+    def __init__(self):
+        self.agent = replace(ROBOT, start=(2.0, 1.25), radius=0.2)
+        scenario = rescue_scenario([self.agent], [Survivor("s", (8.0, 1.25))], TWO_DOORS)
+        self.mission = Mission(scenario, Settings(link_timeout=1e6))
+        self.tell(Report(0, self.agent), 0)
+
+    def tell(self, event, now):
+        for command in self.mission.handle(event, now):
+            if isinstance(command, PlanRequest):
+                self.tell(command.run(Budget(iterations=100)), now)
+            elif isinstance(command, Dispatch) and command.tasks:
+                self.task = command.tasks[0]
+
+    def fail(self, stretch, now):
+        blocked = tuple(samples_along(stretch, 0.25))
+        self.tell(
+            Outcome(now, "r", self.task, Result.FAILED, stretch[0], now, blocked=blocked), now
+        )
+
+    def goes_round_at(self, now):
+        self.tell(Tick(), now)
+        return max(y for _, y in self.task.path) > 3
+
+
 def test_a_shut_door_is_avoided_for_longer_each_time():
-    closures, agent = Closures(), replace(ROBOT, start=(2.0, 1.25), radius=0.2)
-    stretch = samples_along(((3.0, 1.25), (6.0, 1.25)), 0.25)
-
-    def goes_round():
-        path = visit_of(agent, closures.applied_to(TWO_DOORS), (8.0, 1.25)).path
-        return max(y for _, y in path) > 3
-
-    assert not goes_round()
-    for now, wait in ((0, 60), (100, 120)):
-        assert closures.learn(TWO_DOORS, stretch, now) == pytest.approx((5.1, 1.25), abs=0.2)
-        assert not closures.lapse(now + wait - 1) and goes_round()
-        assert closures.lapse(now + wait) and not goes_round()
+    door = Door()
+    assert not door.goes_round_at(0) and door.task.any_way
+    for now, wait in ((10, 60), (100, 120)):
+        door.fail(((3.0, 1.25), (6.0, 1.25)), now)
+        assert door.goes_round_at(now + wait - 1) and not door.task.any_way
+        assert not door.goes_round_at(now + wait)
 
 
 def test_a_failure_in_the_open_shuts_nothing():
-    assert Closures().learn(TWO_DOORS, samples_along(((1.0, 2.75), (2.0, 2.75)), 0.25), 0) is None
+    door = Door()
+    door.fail(((2.0, 2.75), (3.0, 2.75)), 10)
+    assert not door.mission.situation.closed_areas

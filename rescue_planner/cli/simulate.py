@@ -47,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=float,
         default=Settings.margin,
         metavar="SHARE",
-        help="allow for driving this much slower (%(default)s)",
+        help="allow for driving this much slower (by default, learned)",
     )
     parser.add_argument(
         "--journal", type=Path, metavar="FILE", help="keep the journal, for `report` and `replay`"

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 from shapely.geometry import LineString
 
-from rescue_planner.mission.obstacles import _closed as closed_at
+from rescue_planner.mission.obstacles import closed_at
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model.events import AreaClosed, AreaReopened, Event, Outcome, Tick
 from rescue_planner.model.geometry import Point, bearing
-from rescue_planner.model.site import Site, Zone
+from rescue_planner.model.site import Site
 
 FIRST_WAIT, LONGEST_WAIT = 60.0, 960.0
 """Seconds before a passage is tried again. They double each time that it is still shut."""
@@ -22,47 +24,49 @@ DIRECTIONS = np.linspace(-math.pi / 3, math.pi / 3, 9)
 
 
 @dataclass
-class _Closure:
-    barrier: Zone
+class _Passage:
+    name: str
     middle: Point
-    wait: float
-    until: float
-    is_in_force: bool = True
+    wait: float = FIRST_WAIT / 2
+    shut_until: float = math.inf
 
 
 class Closures:
-    """Each is a keep-out zone from wall to wall, which lapses, since doors open again."""
+    """Closes each from wall to wall, but only for a while, since doors open again."""
 
-    def __init__(self) -> None:
-        self._closures: list[_Closure] = []
+    def __init__(self, situation: Situation) -> None:
+        self._situation = situation
+        self._passages: list[_Passage] = []
 
-    def learn(self, site: Site, stretch: Sequence[Point], now: float) -> Point | None:
-        """Shuts the narrowest place of `stretch`. Returns where, unless none is narrow."""
+    def take(self, event: Event) -> None:
+        situation = self._situation
+        if isinstance(event, Outcome) and event.blocked and situation.site is not None:
+            self._shut_narrowest(situation.site, event.blocked, event.agent)
+        elif isinstance(event, Tick):
+            for passage in self._passages:
+                if situation.now >= passage.shut_until and passage.name in situation.closed_areas:
+                    situation.inferred.append(AreaReopened(passage.name))
+
+    def _shut_narrowest(self, site: Site, stretch: Sequence[Point], finder: str) -> None:
+        situation = self._situation
         crossings = [_crossing(site, end, bearing(start, end)) for start, end in pairwise(stretch)]
         narrowest = min(crossings, key=lambda line: line.length, default=None)
-        if narrowest is None or narrowest.length > WIDEST_PASSAGE:
-            return None
-        middle = narrowest.centroid.x, narrowest.centroid.y
-        earlier = [old for old in self._closures if math.dist(old.middle, middle) <= SAME_PASSAGE]
-        wait = min(max((2 * old.wait for old in earlier), default=FIRST_WAIT), LONGEST_WAIT)
-        barrier = Zone(narrowest.buffer(site.grid.resolution / 2), keep_out=True)
-        self._closures = [old for old in self._closures if all(old is not e for e in earlier)]
-        self._closures.append(_Closure(barrier, middle, wait, now + wait))
-        return middle
+        if narrowest is None or not 0 < narrowest.length <= WIDEST_PASSAGE:
+            return
+        passage = self._passage_at((narrowest.centroid.x, narrowest.centroid.y))
+        passage.wait = min(2 * passage.wait, LONGEST_WAIT)
+        passage.shut_until = situation.now + passage.wait
+        barrier = narrowest.buffer(site.grid.resolution / 2, cap_style=2)
+        outline = tuple(barrier.exterior.coords[:-1])
+        situation.inferred.append(AreaClosed(situation.now, passage.name, outline))
+        situation.warn(f"{finder} found {passage.name} shut; avoiding it for {passage.wait:.0f} s")
 
-    def lapse(self, now: float) -> bool:
-        """Returns whether a passage has just become worth another try."""
-        due = [old for old in self._closures if old.is_in_force and old.until <= now]
-        for closure in due:
-            closure.is_in_force = False
-        return bool(due)
-
-    @property
-    def zones(self) -> tuple[Zone, ...]:
-        return tuple(closure.barrier for closure in self._closures if closure.is_in_force)
-
-    def applied_to(self, site: Site | None) -> Site | None:
-        return replace(site, zones=site.zones + self.zones) if site and self.zones else site
+    def _passage_at(self, middle: Point) -> _Passage:
+        for passage in self._passages:
+            if math.dist(passage.middle, middle) <= SAME_PASSAGE:
+                return passage
+        self._passages.append(_Passage("the passage at ({:.1f}, {:.1f})".format(*middle), middle))
+        return self._passages[-1]
 
 
 def _crossing(site: Site, point: Point, yaw: float) -> LineString:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from enum import Enum
 
+from rescue_planner.mission.closures import Closures
 from rescue_planner.mission.commands import Command, Refusal
 from rescue_planner.mission.fleet import Fleet
 from rescue_planner.mission.homing import HomingPhase
@@ -56,6 +57,7 @@ class Mission:
         phases.append(HomingPhase(self.situation))
         self.phases: dict[str, Phase] = {phase.name: phase for phase in phases if phase}
         self._fleet = Fleet(self.situation, name)
+        self._closures = Closures(self.situation)
         self._replanner = Replanner(self.situation, self._fleet, self.phases)
         self._replanner.replan_all("the mission has begun")
         self._outcomes: set[tuple[str, str, Result, float]] = set()
@@ -137,6 +139,7 @@ class Mission:
             event = self._plausible(event)
         if cause := self._update_situation(event):
             self._replanner.replan_all(cause)
+        self._closures.take(event)
         takers = [phase for phase in self.phases.values() if phase.take(event)]
         if not takers and (refusal := _refusal_of(event)):
             raise InputError(refusal)
@@ -203,6 +206,7 @@ class Mission:
         self._replanner.note_new_map()
         for member in self.situation.available:
             if any(newly_blocked(before, after, t.path, member.agent.radius) for t in member.tasks):
+                self.situation.has_new_obstacles = True
                 return f"the route of {member.id} is blocked"
         return ""
 

@@ -108,7 +108,9 @@ class HomingPhase(Phase):
             if was_in_doubt:
                 self._settle_doubt(member, route)
             if (member.id in self._low or not was_in_doubt) and self._may_set_out(member, route):
-                task = Task(f"{label}/home", Kind.MOVE, route.return_path, route.start, route.finish)
+                task = Task(
+                    f"{label}/home", Kind.MOVE, route.return_path, route.start, route.finish
+                )
                 routes[member.id] = (task,)
         return routes
 
@@ -178,7 +180,7 @@ class HomingPhase(Phase):
         settings = self.situation.settings
         left = member.battery.seconds_until(settings.battery_reserve)
         metres = self._measured.get(member.id, math.inf) + member.odometer
-        needed = metres / member.speed * (1 + settings.margin) + TURNING_BACK
+        needed = metres / member.speed * (1 + settings.safe_margin) + TURNING_BACK
         return left if left == math.inf else left - needed * (1 + share)
 
     def _settle_doubt(self, member: Member, route: Route) -> None:

@@ -3,20 +3,16 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from rescue_planner.mission.battery import Battery
+from rescue_planner.mission.pace import Pace
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.events import HelpCall, Outcome, Report, Result, TeamPosition
+from rescue_planner.model.events import HelpCall, Outcome, Report, TeamPosition
 from rescue_planner.model.geometry import Point, point_along
 from rescue_planner.model.scene import Link
 from rescue_planner.model.tasks import Kind, Task
 
-TRUSTED_METRES = 5.0
-"""The stated speed counts for as much as a measured drive of this length."""
-PACE_MEMORY = 0.8
-SLOWEST = 0.2
-FASTEST = 1.5
-"""The learned speed stays within these multiples of the stated one."""
 JITTER = 0.02
 """Metres between two reports that do not count as motion."""
 FRESH_POSITION = 300.0
@@ -55,8 +51,11 @@ class Member:
     restocked_at: float = -math.inf
     used: list[tuple[float, int]] = field(default_factory=list)
     """When it handed out how many supplies."""
-    _metres: float = 0.0
-    _seconds: float = 0.0
+
+    @cached_property
+    def pace(self) -> Pace:
+        """How long its drives take."""
+        return Pace(self.agent)
 
     @property
     def id(self) -> str:
@@ -100,12 +99,8 @@ class Member:
 
     @property
     def speed(self) -> float:
-        """In metres a second. A team's depends on the ground, which its planner knows better."""
-        stated = self.agent.speed
-        if self.agent.kind == "team":
-            return stated
-        learned = (TRUSTED_METRES + self._metres) / (TRUSTED_METRES / stated + self._seconds)
-        return min(max(learned, SLOWEST * stated), FASTEST * stated)
+        """In metres a second, as learned, where the way is straight."""
+        return self.pace.applied_to(self.agent).speed
 
     @property
     def supplies(self) -> int | None:
@@ -179,6 +174,4 @@ class Member:
             self.tasks = (() if self.by_hand else self.tasks[:index]) + self.tasks[index + 1 :]
         if self.by_hand:
             self.last_position = outcome.position
-        if outcome.result is Result.DONE and outcome.metres > 0 and outcome.seconds > 0:
-            self._metres = PACE_MEMORY * self._metres + outcome.metres
-            self._seconds = PACE_MEMORY * self._seconds + outcome.seconds
+        self.pace.learn(outcome)

@@ -30,7 +30,7 @@ def newly_blocked(before: Site, after: Site, path: Sequence[Point], radius: floa
     """Whether a robot on `path` would now touch an obstacle that it did not touch before."""
     centres = np.array(samples_along(path, after.grid.resolution))
     body = (centres[:, None] + _BODY * max(radius - after.grid.resolution, 0)).reshape(-1, 2)
-    return bool((_closed(after, body) & ~_closed(before, body)).any())
+    return bool((closed_at(after, body) & ~closed_at(before, body)).any())
 
 
 def crosses(path: Sequence[Point], polygon: "Polygon", radius: float) -> bool:
@@ -51,7 +51,8 @@ def same_obstacles(one: Site, other: Site) -> bool:
     )
 
 
-def _closed(site: Site, points: NDArray[np.float64]) -> NDArray[np.bool_]:
+def closed_at(site: Site, points: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Marks the points at which no robot may be."""
     values = _values(site, points)
     return (values >= OCCUPIED) | ((values < FREE) & (not site.allow_unknown))
 

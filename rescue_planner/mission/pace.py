@@ -13,7 +13,7 @@ MEMORY = 0.95
 """The weight that the older drives keep at each new one."""
 SLOWEST, FASTEST = 0.2, 1.5
 """The learned speed stays within these multiples of the stated one."""
-SPEED_DOUBT = 0.15
+SPEED_DOUBT = 0.4
 """The share by which a stated speed is expected to be wrong."""
 TURN_TIME, STOP_TIME = 0.4, 1.0
 """Seconds for a radian and for a stop, as under Nav2, where a ground robot states none."""
@@ -33,6 +33,8 @@ class Pace:
     """
 
     def __init__(self, agent: Agent) -> None:
+        self.was_surprised = False
+        """Whether the latest drive was so far off that the plan's times need correcting."""
         self._stated = agent
         has_wheels = agent.kind == "robot"
         turn_time = 1 / agent.turn_rate or has_wheels * TURN_TIME
@@ -90,6 +92,7 @@ class Pace:
         noise = (NOISE_SECONDS + NOISE_SHARE * seconds) ** 2
         doubt = scaled @ np.linalg.solve(np.eye(3) + self._information, scaled)
         surprise = abs(seconds - expected) / math.sqrt(noise + doubt)
+        self.was_surprised = abs(seconds - expected) > math.sqrt(noise)
         weight = OUTLIER / max(surprise, OUTLIER) / noise
         self._information = MEMORY * self._information + weight * np.outer(scaled, scaled)
         self._evidence = MEMORY * self._evidence + weight * (seconds - leg @ self._prior) * scaled

@@ -6,6 +6,9 @@ from rescue_planner.model.checks import require
 from rescue_planner.model.parameters import parameter, require_in_range
 from rescue_planner.model.rescue import MOST_SURVIVORS_ON_A_MAP
 
+LEARNED = -1.0
+SAFE_MARGIN = 0.15
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -13,7 +16,9 @@ class Settings:
 
     method: str = parameter("auto", "Used by the planner that has it; the others use `auto`")
     seed: int = parameter(0, "Seeds the planners")
-    margin: float = parameter(0.15, "Plans must hold if driving takes this share longer", 0, 10)
+    margin: float = parameter(
+        LEARNED, "Plans must hold if driving takes this share longer; -1 learns it", LEARNED, 10
+    )
     time_limit: float = parameter(1.0, "Seconds for a full plan", 0.001)
     quick_time_limit: float = parameter(
         0.05, "Seconds for the rescue replan that is sent ahead of the full one", 0.001
@@ -34,8 +39,16 @@ class Settings:
     flight_altitude: float = parameter(60.0, "Metres, for a searching UAV whose plan gives none")
     by_hand: bool = parameter(False, "Robots and UAVs with no node report by hand, as teams do")
 
+    @property
+    def safe_margin(self) -> float:
+        """For batteries and search trajectories, which must hold whatever has been learned."""
+        return SAFE_MARGIN if self.margin == LEARNED else self.margin
+
     def __post_init__(self) -> None:
         require_in_range(self)
+        require(
+            not LEARNED < self.margin < 0, f"margin must be -1, or 0 or more, not {self.margin}"
+        )
         require(
             self.battery_reserve < self.battery_ready,
             "battery_ready must be above battery_reserve",

@@ -31,6 +31,8 @@ class Situation:
         self.land = scenario.land
         """The open country, likewise."""
         self.closed_areas: dict[str, AreaClosed] = {}
+        self.has_new_obstacles = False
+        """Whether a new map has blocked a route. Not every robot's own map may show that."""
         self.cases = Cases(scenario, settings)
         self.members: dict[str, Member] = {}
         self.commands: list[Command] = []
@@ -42,6 +44,11 @@ class Situation:
     def available(self) -> list[Member]:
         """The agents that can be given work."""
         return [member for member in self.members.values() if member.available]
+
+    @property
+    def leaves_the_way_to_robots(self) -> bool:
+        """Whether Nav2 knows all that the plan avoids, and so may plan each leg by itself."""
+        return self.site is not None and not self.site.zones and not self.has_new_obstacles
 
     def member(self, name: str) -> Member:
         """Raises InputError if there is no agent of that id."""

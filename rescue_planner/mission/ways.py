@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from statistics import fmean
 
 from rescue_planner import rescue
 from rescue_planner.mission.member import Member
+from rescue_planner.mission.settings import LEARNED
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.rescue import Progress, Survivor
@@ -13,10 +15,13 @@ from rescue_planner.model.rescue_plan import RescuePlan
 from rescue_planner.team_search.walks import Walks
 from rescue_planner.terrain.router import Atlas
 
+CLEARANCE = 0.35
+"""Metres between a robot and a corner, on a path along which Nav2 is led."""
+
 
 def located(member: Member, situation: Situation) -> Agent:
-    """The agent where it is now, at the speed that it has shown."""
-    return replace(member.agent, start=member.position(situation.now), speed=member.speed)
+    """The agent where it is now, at the pace that it has shown."""
+    return replace(member.pace.applied_to(member.agent), start=member.position(situation.now))
 
 
 def rescue_job(
@@ -36,10 +41,17 @@ def rescue_job(
         survivors=survivors,
         site=None if airborne else situation.site,
         land=land if land.keep_out or land.water or land.elevation else scenario.rescue.land,
-        margin=situation.settings.margin,
+        margin=_margin_for(agents, situation),
+        clearance=0.0 if situation.leaves_the_way_to_robots else CLEARANCE,
         progress=progress,
     )
     region = scenario.team_search
     walks = Walks(region.subareas) if region and not any(a.flies for a in agents) else None
     seed = situation.settings.seed
     return partial(rescue.solve, problem, seed=seed, atlas=atlas, wayfinder=walks)
+
+
+def _margin_for(agents: tuple[Agent, ...], situation: Situation) -> float:
+    if situation.settings.margin != LEARNED:
+        return situation.settings.margin
+    return fmean([situation.members[agent.id].pace.margin for agent in agents] or [0.0])

@@ -162,7 +162,9 @@ class RescuePhase(Phase):
         in_hand = {other.working_on for other in situation.members.values()}
         firm = {v.id for v in route.rescues if v.late is None and v.chance is None}
         tasks = []
+        any_way = situation.leaves_the_way_to_robots and not member.agent.flies
         for task in rescue_tasks(route, positions, label):
+            task = replace(task, any_way=any_way)
             if task.kind is not Kind.RESCUE:
                 tasks.append(task)
             elif (case := cases.get(task.subject)) and case.waiting and case.task_id not in in_hand:
@@ -209,6 +211,8 @@ class RescuePhase(Phase):
         left_out = is_free and any(c.waiting and c.reason for c in self.situation.cases)
         if still_sent or left_out or self._can_improve:
             self.replan(f"{case.survivor.id} has been helped")
+        elif member is not None and self.holds(member) and member.pace.was_surprised:
+            self.replan(f"the pace of {member.id} is not as planned")
 
     def _note_failure(self, outcome: Outcome, member: Member | None, case: Case | None) -> None:
         """A depot that is out of reach counts against the survivor whom the supplies were for."""

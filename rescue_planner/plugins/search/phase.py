@@ -8,6 +8,7 @@ from functools import partial
 from itertools import cycle, islice, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rescue_planner import search
 from rescue_planner.mission.commands import Job
@@ -30,6 +31,7 @@ from rescue_planner.views.backdrop import mark, thinned
 
 LONGEST_PAUSE = 30.0
 """Sweeps that follow each other more closely than this many seconds count as one."""
+SAME_PLACE = 0.5
 
 
 class SearchPhase(Phase):
@@ -147,11 +149,11 @@ class SearchPhase(Phase):
         task = outcome.task
         if (member := self.situation.members.get(outcome.agent)) is None:
             return
+        self._note_sweep(member, outcome)
         if outcome.result is Result.FAILED:
             self._note_failure(outcome)
             return
         self._failures[member.id].forgive()
-        self._note_sweep(member, outcome)
         if task.kind is Kind.DROP:
             self.drops.setdefault(task.id, outcome)
         if outcome.result is Result.UNCONFIRMED:
@@ -168,16 +170,14 @@ class SearchPhase(Phase):
             self._retry_at = min(self._retry_at, failures.due_at)
 
     def _note_sweep(self, member: Member, outcome: Outcome) -> None:
-        path = outcome.task.path
-        watches = self._swept.setdefault(member.id, [])
-        metres = np.cumsum([0.0, *(math.dist(*leg) for leg in pairwise(path))])
-        if metres[-1] == 0 or outcome.seconds <= 0:
+        """Only the ground that the agent really covered counts as searched."""
+        track = np.array(outcome.track) if outcome.track else _as_planned(outcome)
+        if len(track) < 2 or track[-1, 0] <= track[0, 0]:
             return
-        times = outcome.started - outcome.seconds * (1 - metres / metres[-1])
-        track = np.column_stack((times, path))
-        if watches and -1e-6 <= times[0] - watches[-1].track[-1, 0] < LONGEST_PAUSE:
+        watches = self._swept.setdefault(member.id, [])
+        if watches and -1e-6 <= track[0, 0] - watches[-1].track[-1, 0] < LONGEST_PAUSE:
             last = watches[-1].track
-            if tuple(last[-1, 1:]) == path[0]:
+            if math.dist(last[-1, 1:], track[0, 1:]) <= SAME_PLACE:
                 track = np.vstack((watches.pop().track, track[1:]))
         watches.append(Watch(track, member.agent.sensing_radius))
 
@@ -209,5 +209,16 @@ class SearchPhase(Phase):
         )
 
     def _agent(self, member: Member) -> Agent:
-        speed = min(member.speed, member.agent.speed) / (1 + self.situation.settings.margin)
+        speed = min(member.pace.sweep_speed, member.agent.speed) / (
+            1 + self.situation.settings.safe_margin
+        )
         return replace(member.agent, start=member.position(self.situation.now), speed=speed)
+
+
+def _as_planned(outcome: Outcome) -> NDArray[np.float64]:
+    """Rows of (t, x, y) for a sweep that was reported by hand, or by an agent that has no track."""
+    path = outcome.task.path
+    metres = np.cumsum([0.0, *(math.dist(*leg) for leg in pairwise(path))])
+    if outcome.result is Result.FAILED or metres[-1] == 0:
+        return np.empty((0, 3))
+    return np.column_stack((outcome.started - outcome.seconds * (1 - metres / metres[-1]), path))

@@ -101,7 +101,7 @@ class TeamSearchPhase(Phase):
         brief = replace(
             whole,
             footings={member.id: self._footing(member) for member in members},
-            agents=tuple(_paced(member, situation.settings.margin) for member in members),
+            agents=tuple(_paced(member, situation.settings.safe_margin) for member in members),
             land=situation.land if situation.closed_areas else whole.land,
         )
         weather = self._weather
