@@ -223,3 +223,45 @@ def test_a_column_of_remarks_is_passed_over_and_a_row_of_totals_is_refused(tmp_p
     written(tmp_path, table + "Total,1,2,\n", "people.csv")
     with pytest.raises(InputError, match="line 3: this looks like a row of totals"):
         scenario_in(tmp_path, rescue={"survivors": "people.csv"})
+
+
+LAID_OUT = "version: 1\nagents:\n  - id: r 1\n    start: [0, 0]\n    speed: 1\nrescue: {}\n"
+
+
+@pytest.mark.parametrize("space", ["\xa0", "\u3000"])
+def test_odd_spaces_in_the_layout_are_read_as_plain_ones(tmp_path, caplog, space):
+    scenario = read_scenario(written(tmp_path, LAID_OUT.replace(" ", space), "s.yaml"))
+    assert scenario.agents[0].id == f"r{space}1"
+    assert "line 1: a no-break or full-width space" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("    start", "\tstart", "line 4: it is indented with a tab"),
+        ("speed: 1", "speed:1", "line 5: a colon needs a space after it"),
+        ("speed: ", "speed\N{FULLWIDTH COLON}", "line 5: there is a full-width colon"),
+        ("{}", "{survivors: [{id: a, position: 46.5, 10.5}]}", "put quotes round a value"),
+    ],
+)
+def test_slips_in_yaml_are_put_in_plain_words(tmp_path, right, wrong, message):
+    with pytest.raises(InputError, match=message):
+        read_scenario(written(tmp_path, LAID_OUT.replace(right, wrong), "s.yaml"))
+
+
+def test_sheets_use_the_scenarios_clock_and_form_of_coordinates(tmp_path, capsys):
+    text = """
+        version: 1
+        incident_time: 2026-07-14 13:05
+        coordinates: mgrs
+        agents: [{id: t, start: N46 30 E10 30, speed: 1, endurance: 2 h}]
+        rescue:
+          service_time: 5 min
+          survivors:
+            - {id: "Ali\u200cReza\u3000\\e", position: 32T 615854 5151267, available_from: 14:00}
+    """
+    plan, page = tmp_path / "plan.json", tmp_path / "page.html"
+    assert run("plan", written(tmp_path, text, "s.yaml"), "--output", plan) == 0
+    assert "Ali\u200cReza\u3000? at 14:00:00" in capsys.readouterr().out
+    assert run("report", plan, "--output", page) == 0
+    assert all(part in page.read_text() for part in ("14:05:00", "32T PS 15854 51267"))

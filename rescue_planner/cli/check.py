@@ -42,7 +42,7 @@ MOST_NAMES = 30
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="any file that this program reads")
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")
-    parser.add_argument("--encoding", default="", metavar="NAME", help="if it is not Unicode")
+    parser.add_argument("--encoding", default="", metavar="NAME", help="of a table or map features")
     parser.add_argument(
         "--incident-time", default="", metavar="TIME", help="for a table that has clock times"
     )
@@ -51,7 +51,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     summary = _summary(options.file, Encoding(options.encoding), Clock(options.incident_time))
     if options.json:
-        print(json.dumps(summary, ensure_ascii=sys.stdout.encoding.lower() != "utf-8"))
+        print(json.dumps(summary, ensure_ascii=sys.stdout.encoding != "utf-8"))
         return
     say(f"{options.file}: a valid {summary.pop('kind')}")
     for key, value in summary.items():

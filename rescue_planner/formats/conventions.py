@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from rescue_planner.formats.coordinates import FORMS
+from rescue_planner.formats.decoding import Encoding
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.checks import require_choice
 from rescue_planner.model.times import Clock
@@ -11,10 +12,12 @@ KEYS = ("origin", "incident_time", "coordinates", "encoding")
 
 
 def with_conventions(document: Field) -> Field:
-    """The same document, whose fields now know its origin and the time of the incident."""
+    """The same document, whose fields now know its origin, its clock and its encoding."""
     if "origin" in document:
         document.frame.state(document["origin"].geo_point())
-    return replace(document, clock=document.get("incident_time", _read_clock, Clock()))
+    clock = document.get("incident_time", _read_clock, Clock())
+    encoding = document.get("encoding", _read_encoding, document.encoding)
+    return replace(document, clock=clock, encoding=encoding)
 
 
 def read_form(document: Field) -> str:
@@ -23,6 +26,11 @@ def read_form(document: Field) -> str:
     with document.blamed():
         require_choice("form of coordinates", form, FORMS)
     return form
+
+
+def _read_encoding(field: Field) -> Encoding:
+    with field.blamed():
+        return replace(field.encoding, stated=field.text())
 
 
 def _read_clock(field: Field) -> Clock:

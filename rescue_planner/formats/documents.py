@@ -24,7 +24,7 @@ DEEPEST = 32
 LARGEST_YAML = 16 * 2**20
 MOST_VALUES = 3_000_000
 _NULLS = ("", "~", "null", "Null", "NULL")
-_STATED_ENCODING = re.compile(rb"""(?im)(?:^encoding|"encoding") *: *["']?([\w-]+)""")
+_STATED_ENCODING = re.compile(rb"""(?im)^(?:encoding|\{? {0,4}"encoding") *: *["']?([\w-]+)""")
 _ODD_SPACE = "[\xa0\u2007\u202f\u3000]"
 _LAYOUT = re.compile(
     rf"""(?m)"[^"\n]*"|(?P<gap>(?:^[ -]*|[:,\[{{] ?){_ODD_SPACE}(?:{_ODD_SPACE}|[ -])*)"""
@@ -43,10 +43,8 @@ def read_document(path: Path, fold_case: bool = False, encoding: Encoding = UNST
     """`fold_case` puts all keys into lower case. A key `encoding` holds for the file itself too."""
     require_kind(path, [Kind.TEXT], "YAML or JSON")
     data = read_bytes(path)
-    if stated := _STATED_ENCODING.search(data if fold_case else b""):
-        with Field(None, path, "encoding").blamed():
-            encoding = Encoding(stated[1].decode())
-    text = text_of(data, path, encoding)
+    stated = None if data.isascii() else _STATED_ENCODING.search(data)
+    text = text_of(data, path, _named(stated[1].decode()) if stated else encoding)
     fold = folded if fold_case else str
     try:
         if path.suffix.lower() in (".json", ".geojson", ".plan"):
@@ -68,6 +66,14 @@ def read_document(path: Path, fold_case: bool = False, encoding: Encoding = UNST
         raise InputError(f"{path}: {error}") from None
     vocabulary = frozenset(word.lower() for word in foreign_words(text))
     return Field(content, path, encoding=Encoding(encoding.stated, vocabulary))
+
+
+def _named(name: str) -> Encoding:
+    """An unknown name is reported later, by whoever reads the key."""
+    try:
+        return Encoding(name)
+    except InputError:
+        return UNSTATED
 
 
 def _with_plain_layout(text: str, path: Path) -> str:

@@ -38,6 +38,7 @@ _BY_START: dict[bytes, Kind | str] = {
     rb"II[*+]\0|MM\0[*+]": Kind.TIFF,
     rb"\0\0\x27\x0a": Kind.SHAPEFILE,
     rb"SQLite format 3\0.{52}GP": Kind.GEOPACKAGE,
+    rb"\xd0\xcf\x11\xe0": Kind.OLD_WORKBOOK,
     rb"UHL1": Kind.DTED,
     rb"SQLite format 3\0": "an SQLite database, such as MBTiles or a ROS bag",
     rb"%PDF-": "a PDF document",
@@ -101,7 +102,6 @@ _BY_MEMBER: dict[str, Kind | str] = {
     r".*\.kml": Kind.KMZ,
     r".*\.shp": Kind.ZIPPED_SHAPEFILE,
 }
-_OFFICE_97 = b"\xd0\xcf\x11\xe0"
 _HEAD = 8192
 
 
@@ -128,12 +128,12 @@ def _identify(path: Path) -> Kind | str:
         names = "\n".join(member_names(path)).lower()
         found = (kind for name, kind in _BY_MEMBER.items() if re.search(f"(?m)^{name}$", names))
         return next(found, "a ZIP archive of other files" + _UNPACK)
-    if path.suffix.lower() in _BY_SUFFIX:
-        return _BY_SUFFIX[path.suffix.lower()]
-    if head.startswith(_OFFICE_97):
-        return Kind.OLD_WORKBOOK
-    found = (kind for start, kind in _BY_START.items() if re.match(start, head, re.DOTALL))
-    return next(found, None) or _kind_of_text(head, path.suffix.lower())
+    marked = next((kind for start, kind in _BY_START.items() if re.match(start, head, re.S)), None)
+    suffix = path.suffix.lower()
+    # Some formats have no mark, and some share theirs with another.
+    if suffix in _BY_SUFFIX and marked is not Kind.TIFF:
+        return _BY_SUFFIX[suffix]
+    return marked or _kind_of_text(head, suffix)
 
 
 def _kind_of_text(head: bytes, suffix: str) -> Kind | str:

@@ -61,7 +61,8 @@ def read_chances(path: Path, frame: Frame) -> Raster:
 @contextmanager
 def _blamed(path: Path) -> Iterator[None]:
     try:
-        yield
+        with np.errstate(all="ignore"):  # A damaged file has any numbers, and they are checked.
+            yield
     except InputError as error:
         raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
 

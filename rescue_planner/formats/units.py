@@ -12,20 +12,24 @@ _METRES_IN |= {"km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.30
 _DEGREES = ("°", "deg", "degree", "degrees", "dd", "wgs84", "wgs 84")
 _TIMES = ("deadline", "service_time", "available_from")
 _LENGTHS = ("x", "y", "easting", "northing")
-_STOPWATCHES = {"h:mm": "{}:00", "hh:mm": "{}:00", "m:ss": "0:{:0>5}", "mm:ss": "0:{:0>5}"}
+_MINUTES_AND_SECONDS = ("m:ss", "mm:ss")
+_HOURS_AND_MINUTES = ("h:mm", "hh:mm", "h:mm:ss", "hh:mm:ss")
 
 
 def is_unit(text: str) -> bool:
     """Whether a cell, in lower case, names a unit."""
-    return text in (*SECONDS_IN, *_METRES_IN, *_DEGREES, *_STOPWATCHES, "h:mm:ss", "hh:mm:ss")
+    return text in (*SECONDS_IN, *_METRES_IN, *_DEGREES, *_MINUTES_AND_SECONDS, *_HOURS_AND_MINUTES)
 
 
 def in_base_units(cell: Field, column: str, unit: str) -> object:
     """The value of a cell in metres or seconds, if its column has another unit."""
     text = str(cell.value)
-    if column in _TIMES and unit in _STOPWATCHES and re.fullmatch(r"\d+:\d\d", text):
-        may_be_clock_time = unit.startswith("h") and column != "service_time"
-        return text if may_be_clock_time else "+" + _STOPWATCHES[unit].format(text)
+    if column in _TIMES and (parts := re.fullmatch(r"(\d+):(\d\d)", text)):
+        if unit in _MINUTES_AND_SECONDS:
+            return f"{parts[1]} min {parts[2]} s"
+        # The others are points in time, for which hours and minutes may be on the clock.
+        if unit in _HOURS_AND_MINUTES and column == "service_time":
+            return f"{text}:00"
     if column in ("x", "y") and unit in _DEGREES:
         return f"{text}°"
     factors = SECONDS_IN if column in _TIMES else _METRES_IN if column in _LENGTHS else None
