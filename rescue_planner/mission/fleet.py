@@ -9,7 +9,7 @@ from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.agent import MOST_AGENTS, Agent
 from rescue_planner.model.checks import require
-from rescue_planner.model.events import HelpCall, Order, Outcome, Report, TeamNews, Verb
+from rescue_planner.model.events import Event, HelpCall, Order, Outcome, Report, TeamNews, Verb
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Task
 
@@ -89,7 +89,17 @@ class Fleet:
             return
         seconds = task.due - task.leave_at if task.sweeps else 0.0
         self._situation.inferred.append(
-            Outcome(news.at, member.id, task, news.result, task.path[-1], news.at, 0.0, seconds, news.note)
+            Outcome(
+                news.at,
+                member.id,
+                task,
+                news.result,
+                task.path[-1],
+                news.at,
+                0.0,
+                seconds,
+                news.note,
+            )
         )
 
     def obey(self, order: Order) -> None:
@@ -142,6 +152,9 @@ class Fleet:
         for member in self._situation.members.values():
             if member.called_off != self._called_off.get(member.id, ""):
                 self.send(member, tuple(t for t in member.tasks if t.id != member.called_off))
+
+    def direct_traffic(self, event: Event) -> None:
+        """Call it after each event."""
 
     def halt(self) -> None:
         """Stops every agent."""
