@@ -20,3 +20,5 @@ string fault                 # Why it cannot take work.
 string outbox                # Changes when it starts counting its news afresh.
 uint64 delivered             # How many items came before these.
 News[] news
+
+sensor_msgs/BatteryState[<=1] battery  # Filled if the agent knows its charge.

@@ -104,6 +104,11 @@ class Scenario:
         return self.search is not None or self.team_search is not None
 
     @property
+    def has_false_alarms(self) -> bool:
+        """Whether simulated robots must say what they find, and not leave that to the timer."""
+        return any(isinstance(event, FalseAlarm) for event in self.events)
+
+    @property
     def people(self) -> tuple[Survivor, ...]:
         """The survivors, with those who are found later."""
         later = (event.survivor for event in self.events if isinstance(event, Discovery))

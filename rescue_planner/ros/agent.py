@@ -11,6 +11,7 @@ import rescue_planner.msg as msg
 from rescue_planner.formats.agent_memory import read_memory, write_memory
 from rescue_planner.model import agent as model
 from rescue_planner.model.checks import InputError
+from rescue_planner.model.events import Result
 from rescue_planner.model.link import Receipt
 from rescue_planner.model.tasks import Task
 from rescue_planner.onboard.drive import Goal
@@ -18,6 +19,7 @@ from rescue_planner.onboard.executor import Executor, Release
 from rescue_planner.onboard.memory import Memory
 from rescue_planner.ros.conversions import point_message, pose_message, route_from, status_message
 from rescue_planner.ros.frames import Transforms
+from rescue_planner.ros.hardware import BatteryFeed, Helper
 from rescue_planner.ros.intake import Intake
 from rescue_planner.ros.navigator import navigator_named
 from rescue_planner.ros.node import LATCHED, BaseNode
@@ -31,6 +33,8 @@ PATIENCE = 10.0
 
 
 class Agent(BaseNode):
+    """Connects an executor to a navigator, the robot's hardware and the coordinator."""
+
     def __init__(self) -> None:
         super().__init__("agent")
         identity = self.declared(Identity)
@@ -42,6 +46,9 @@ class Agent(BaseNode):
         self.transforms = Transforms(self)
         self._navigator = navigator(self)
         self._work = Executor(self._described(identity), self.limits, self._recalled())
+        self._work.answer_timeout = identity.rescue_timeout
+        self._battery = BatteryFeed(self)
+        self._helper = Helper(self, self._take_answer)
         self._intake = Intake(self, self._timeline, self.transforms, self._work.post)
         self._status = self.create_publisher(msg.AgentStatus, "status", 1)
         self._drops = self.create_publisher(msg.SensorDrop, "sensor_drop", 10)
@@ -73,6 +80,7 @@ class Agent(BaseNode):
             self._patient_until = min(self._patient_until, time.monotonic() + PATIENCE)
             now = self._timeline.now()
             self._tell(now, self._follow_route(now))
+            self._helper.announce(self._work.memory.stay, self._timeline.epoch)
         self._save()
 
     def goal_ended(self, goal: Goal, why: str) -> None:
@@ -115,19 +123,24 @@ class Agent(BaseNode):
         if memory.tasks:
             self._navigator.cancel_strays()
         if time.time() - self._file.stat().st_mtime > STALE_ROUTE:
-            memory.tasks, memory.sequence = (), 0
+            memory.tasks = ()
+            memory.sequence = 0
         return memory
 
     def _take_route(self, message: msg.Route) -> None:
         if self._timeline.is_running and not self._closing:
-            now, name = self._timeline.now(), self._work.agent.id
-            if self._work.take_route(route_from(message, name, self._timeline.epoch), now):
+            route = route_from(message, self._work.agent.id, self._timeline.epoch)
+            if self._work.take_route(route, self._timeline.now()):
                 self.step()
 
     def _take_receipt(self, message: msg.Receipt) -> None:
         self._work.take_receipt(
             Receipt(message.mission_id, message.outbox, message.count), self._timeline.now()
         )
+
+    def _take_answer(self, task: str, result: Result, detail: str) -> None:
+        self._work.answer(task, result, self._timeline.now(), detail)
+        self.step()
 
     def _follow_route(self, now: float) -> str:
         """Returns why the robot cannot drive, if it cannot."""
@@ -146,7 +159,8 @@ class Agent(BaseNode):
         return self._navigator.fault
 
     def _release(self, release: Release) -> None:
-        position, mission = point_message(release.position), self._work.memory.mission
+        position = point_message(release.position)
+        mission = self._work.memory.mission
         self._drops.publish(
             msg.SensorDrop(
                 header=self._header(), position=position, mission_id=mission, id=release.id
@@ -177,13 +191,22 @@ class Agent(BaseNode):
         waited = time.monotonic() - self._told[1]
         if waited >= 0.9 * self._period or (changes != self._told[0] and waited >= 0.02):
             self._save()
-            status = self._work.status(now, self._position, fault)
-            self._status.publish(status_message(status, self.map_frame, self._timeline.epoch))
+            self._status.publish(self._status_now(now, fault))
             self._told = changes, time.monotonic()
+
+    def _status_now(self, now: float, fault: str) -> msg.AgentStatus:
+        """The battery's own message goes along whole, for whoever wants more than the charge."""
+        self._work.charge = self._navigator.battery
+        status = self._work.status(now, self._position, fault)
+        message = status_message(status, self.map_frame, self._timeline.epoch)
+        if self._battery.state is not None:
+            message.battery = [self._battery.state]
+        return message
 
     def _show(self, goal: Goal | None) -> None:
         if goal is not self._shown:
-            self._shown, header = goal, self._header()
+            self._shown = goal
+            header = self._header()
             poses = [
                 PoseStamped(header=header, pose=pose_message(pose))
                 for pose in (goal.poses if goal else ())

@@ -9,6 +9,7 @@ from geometry_msgs.msg import Point as PointMessage
 from geometry_msgs.msg import Pose as PoseMessage
 from geometry_msgs.msg import Quaternion
 from nav_msgs.msg import OccupancyGrid
+from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
 from transforms3d.euler import quat2euler
 
@@ -220,8 +221,23 @@ def news_from(message: msg.News, agent: str, epoch: float) -> News:
     )
 
 
+def charge_from(state: BatteryState) -> float | None:
+    """From 0 to 1. A plain 0 is a field that was never filled: a flat robot sends nothing."""
+    share = state.percentage
+    if not share > 0 and state.capacity > 0:
+        share = state.charge / state.capacity
+    return min(float(share), 1.0) if 0 < share < math.inf else None
+
+
+def battery_message(charge: float) -> BatteryState:
+    """For a battery of which only the charge is known. NaN is the standard's "not measured"."""
+    unknown = ("voltage", "temperature", "current", "charge", "capacity", "design_capacity")
+    return BatteryState(percentage=float(charge), present=True, **dict.fromkeys(unknown, math.nan))
+
+
 def status_message(status: Status, frame: str, epoch: float) -> msg.AgentStatus:
-    report, agent = status.report, status.report.agent
+    report = status.report
+    agent = report.agent
     return msg.AgentStatus(
         header=Header(stamp=stamp_of(report.at + epoch), frame_id=frame),
         position=point_message(agent.position),
@@ -241,6 +257,7 @@ def status_message(status: Status, frame: str, epoch: float) -> msg.AgentStatus:
         outbox=status.outbox,
         delivered=status.delivered,
         news=[news_message(news, frame, epoch) for news in status.news],
+        battery=[] if report.battery is None else [battery_message(report.battery)],
     )
 
 
@@ -257,8 +274,9 @@ def status_from(message: msg.AgentStatus, at: float, epoch: float) -> Status:
         sensing_radius=message.sensing_radius,
     )
     busy_until = message.busy_until[0] - epoch if message.busy_until else None
+    charge = charge_from(message.battery[0]) if message.battery else None
     report = Report(
-        at, agent, message.sequence, message.task, busy_until, message.behind, message.fault
+        at, agent, message.sequence, message.task, busy_until, message.behind, message.fault, charge
     )
     news = tuple(news_from(item, agent.id, epoch) for item in message.news)
     return Status(message.mission_id, report, message.outbox, message.delivered, news)

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.parameters import parameter
+from rescue_planner.model.scenario import Scenario
 from rescue_planner.onboard.drive import Limits
+
+SIMULATED_RESCUE_TIMEOUT = 3600.0
+"""Seconds. The simulator always answers, however far a racing clock has gone meanwhile."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,9 @@ class Identity:
     capabilities: str = parameter("", "Apart by commas")
     status_period: float = parameter(0.5, "Seconds of real time between statuses", 0.01)
     memory: str = parameter("", "The file that outlives a crash; by default under `ROS_HOME`")
+    rescue_timeout: float = parameter(
+        0.0, "Seconds past the service time to wait for `rescue_result`; with 0 the timer decides"
+    )
     navigator: str = parameter("nav2", "`nav2`, `mavlink`, or your own as `package.module:Class`")
 
 
@@ -77,8 +84,12 @@ PARAMETERS: dict[str, tuple[type, ...]] = {
 }
 
 
-def identity_of(agent: Agent) -> dict[str, object]:
-    return {"id": agent.id, "kind": agent.kind, "speed": agent.speed, "radius": agent.radius}
+def identity_of(agent: Agent, scenario: Scenario | None = None) -> dict[str, object]:
+    """The parameters of an agent's node. Give the scenario if the simulator plays the robot."""
+    identity = {"id": agent.id, "kind": agent.kind, "speed": agent.speed, "radius": agent.radius}
+    if scenario is not None and scenario.has_false_alarms:
+        identity["rescue_timeout"] = SIMULATED_RESCUE_TIMEOUT
+    return identity
 
 
 def for_simulation(speed: float) -> dict[str, dict[str, object]]:

@@ -93,7 +93,9 @@ def run_nodes(
     namespaces = namespaces_of(agent.id for agent in scenario.agents)
     for agent in scenario.agents:
         commands.append(
-            node_command("agent", namespaces[agent.id], identity_of(agent) | scaled["agent"])
+            node_command(
+                "agent", namespaces[agent.id], identity_of(agent, scenario) | scaled["agent"]
+            )
         )
     with private_domain() as isolation:
         home = {

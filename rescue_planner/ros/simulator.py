@@ -15,6 +15,7 @@ from rescue_planner.ros.conversions import clue_message, grid_message, news_from
 from rescue_planner.ros.names import namespaces_of
 from rescue_planner.ros.node import LATCHED, BaseNode
 from rescue_planner.ros.parameters import Stage
+from rescue_planner.ros.simulated_hardware import SimulatedHardware
 from rescue_planner.ros.simulated_robot import SimulatedRobot
 from rescue_planner.ros.timeline import stamp_of
 from rescue_planner.simulation.hidden import Finding
@@ -41,6 +42,9 @@ class Simulator(BaseNode):
             name: SimulatedRobot(self, world, body, namespaces[name])
             for name, body in world.robots.items()
         }
+        self._hardware = [
+            SimulatedHardware(self, world, name, namespaces[name]) for name in world.robots
+        ]
         self._ticks = self.create_publisher(Clock, "/clock", 1)
         self._maps = self.create_publisher(OccupancyGrid, "map", LATCHED)
         self._survivors = self.create_publisher(msg.Survivor, "survivors", 100)
@@ -75,6 +79,8 @@ class Simulator(BaseNode):
         self._ticks.publish(Clock(clock=header.stamp))
         for robot in self._robots.values():
             robot.publish(header)
+        for hardware in self._hardware:
+            hardware.publish(header)
         for finding in findings:
             self._announce(finding)
         if maps:

@@ -1,0 +1,55 @@
+"""The robot's own hardware, as the agent node meets it: its battery, and whatever gives help."""
+
+import math
+from collections.abc import Callable
+
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import BatteryState
+
+import rescue_planner.msg as msg
+from rescue_planner.model.checks import require_choice
+from rescue_planner.model.events import Result
+from rescue_planner.model.tasks import Kind
+from rescue_planner.onboard.executor import ANSWERS
+from rescue_planner.onboard.memory import Stay
+from rescue_planner.ros.conversions import task_message
+from rescue_planner.ros.node import LATCHED, BaseNode
+
+SURELY_PERCENT = 1.5
+"""A `percentage` above this shows a driver that counts to 100, where the standard counts to 1."""
+
+
+class BatteryFeed:
+    """Keeps the latest message on `battery_state`, with its `percentage` from 0 to 1."""
+
+    def __init__(self, node: BaseNode) -> None:
+        self.state: BatteryState | None = None
+        self._full = 1.0
+        node.listen(BatteryState, "battery_state", self._take, qos_profile_sensor_data)
+
+    def _take(self, state: BatteryState) -> None:
+        if SURELY_PERCENT < state.percentage < math.inf:
+            self._full = 100.0
+        state.percentage /= self._full
+        self.state = state
+
+
+class Helper:
+    """Announces each rescue on `rescue` as it begins, and hears how it went on `rescue_result`."""
+
+    def __init__(self, node: BaseNode, answer: Callable[[str, Result, str], None]) -> None:
+        self._answer = answer
+        self._announced: Stay | None = None
+        self._rescues = node.create_publisher(msg.Task, "rescue", LATCHED)
+        node.listen(msg.RescueResult, "rescue_result", self._take)
+
+    def announce(self, stay: Stay | None, epoch: float) -> None:
+        """Call it with the work in hand whenever that may have changed."""
+        if stay is not None and stay is not self._announced and stay.task.kind is Kind.RESCUE:
+            self._rescues.publish(task_message(stay.task, epoch))
+        self._announced = stay
+
+    def _take(self, message: msg.RescueResult) -> None:
+        word = message.result.strip().lower()
+        require_choice("result", word, [result.value for result in ANSWERS])
+        self._answer(message.task, Result(word), message.detail)
