@@ -42,11 +42,22 @@ class Chain(NamedTuple):
     values: Floats
     """Of each route."""
     drafts: Ints
-    """Two routes on trial, each filled in from the first slot that changes."""
+    """Room for two routes on trial."""
     best_routes: Ints
     best_sizes: Ints
     best_value: Floats
     dice: Dice
+
+
+class _Change(NamedTuple):
+    """A route on trial. It differs from the chain's only in the slots from `first` up to `tail`."""
+
+    route: int
+    stops: Ints
+    """Filled in from `first` on."""
+    first: int
+    tail: int
+    size: int
 
 
 def new_chain(visits: Visits, orders: list[list[int]], dice: Dice) -> Chain:
@@ -108,6 +119,7 @@ def _try_within(
     if route == len(visits.pace) or slot == place:
         return
     first = min(slot, place)
+    last = max(slot, place)
     draft = chain.drafts[0]
     copy_into(draft[first:], chain.routes[route, first:], size - first)
     kind = uniform(chain.dice)
@@ -117,14 +129,16 @@ def _try_within(
         draft[slot], draft[place] = draft[place], draft[slot]
     else:
         stop = min(slot + _string_length(chain.dice), size if place < slot else place)
+        last = max(last, stop - 1)
         if uniform(chain.dice) < 0.5:
             reverse(draft, slot, stop - 1)
         if place < slot:
             rotate(draft, place, slot, stop)
         else:
             rotate(draft, slot, stop, place)
-    if _value(visits, chain, route, draft, first, size) - chain.values[route] >= least_gain:
-        _commit(visits, chain, route, draft, first, size)
+    change = _Change(route, draft, first, last + 1, size)
+    if _gain(visits, chain, change, least_gain) >= least_gain:
+        _commit(visits, chain, change)
 
 
 @kernel
@@ -141,19 +155,14 @@ def _try_between(
     if not trades_tails:
         given = min(given, _string_length(chain.dice))
         taken = min(taken, _string_length(chain.dice)) if kind < 0.55 else 0
-    ours = chain.drafts[0]
-    theirs = chain.drafts[1]
-    our_size = _splice(chain, ours, route, slot, given, chain.routes[other, place : place + taken])
-    their_size = _splice(
-        chain, theirs, other, place, taken, chain.routes[route, slot : slot + given]
-    )
+    ours = _spliced(chain, 0, route, slot, given, chain.routes[other, place : place + taken])
+    theirs = _spliced(chain, 1, other, place, taken, chain.routes[route, slot : slot + given])
     if not trades_tails and uniform(chain.dice) < 0.5:
-        reverse(theirs, place, place + given - 1)
-    gain = _value(visits, chain, other, theirs, place, their_size) - chain.values[other]
-    gain += _value(visits, chain, route, ours, slot, our_size) - chain.values[route]
-    if gain >= least_gain:
-        _commit(visits, chain, route, ours, slot, our_size)
-        _commit(visits, chain, other, theirs, place, their_size)
+        reverse(theirs.stops, place, place + given - 1)
+    needed = least_gain - _gain(visits, chain, ours, -math.inf)
+    if needed < math.inf and _gain(visits, chain, theirs, needed) >= needed:
+        _commit(visits, chain, ours)
+        _commit(visits, chain, theirs)
 
 
 @kernel
@@ -164,37 +173,53 @@ def _string_length(dice: Dice) -> int:
 
 
 @kernel
-def _splice(chain: Chain, draft: Ints, route: int, first: int, count: int, string: Ints) -> int:
-    """Drafts the route with `string` in place of so many slots, and returns its size."""
+def _spliced(chain: Chain, draft: int, route: int, first: int, count: int, string: Ints) -> _Change:
+    """Drafts the route with `string` in place of so many slots."""
+    stops = chain.drafts[draft]
     rest = chain.sizes[route] - first - count
-    copy_into(draft[first:], string, len(string))
-    copy_into(draft[first + len(string) :], chain.routes[route, first + count :], rest)
-    return int(first + len(string) + rest)
+    tail = first + len(string)
+    copy_into(stops[first:], string, len(string))
+    copy_into(stops[tail:], chain.routes[route, first + count :], rest)
+    return _Change(route, stops, first, tail, tail + rest)
 
 
 @kernel
-def _value(visits: Visits, chain: Chain, agent: int, stops: Ints, first: int, size: int) -> float:
-    """Of the agent's route with `stops` from the slot `first` on; -inf if that cannot be driven."""
-    if agent == len(visits.pace) or size == 0:
+def _gain(visits: Visits, chain: Chain, change: _Change, needed: float) -> float:
+    """What the change earns. It is -inf if it cannot be driven, or is sure to be below `needed`.
+
+    A tail that begins later earns no more than it did, so most changes fail within a few stops.
+    """
+    agent = change.route
+    if agent == len(visits.pace):
         return 0.0
-    here = _before(visits, chain, agent, first)
-    now = chain.departs[agent, first]
-    stock = chain.stock[agent, first]
-    earned = chain.earned[agent, first]
-    for slot in range(first, size):
-        stop = stops[slot]
+    if change.size == 0:
+        return -float(chain.values[agent])
+    shift = chain.sizes[agent] - change.size + 1
+    here = _before(visits, chain, agent, change.first)
+    now = chain.departs[agent, change.first]
+    stock = chain.stock[agent, change.first]
+    earned = chain.earned[agent, change.first]
+    for slot in range(change.first, change.size):
+        stop = change.stops[slot]
         now, stock = serve(visits, agent, here, stop, now, stock)
         if now == math.inf:
             return -math.inf
-        earned += worth_at(visits, stop, now)
+        earned += _earning(visits, agent, slot, stop, now)
         now += visits.service[stop]
         here = stop
+        is_delayed = slot >= change.tail and now >= chain.departs[agent, slot + shift]
+        if is_delayed and earned - chain.earned[agent, slot + shift] < needed:
+            return -math.inf
     finish = finish_from(visits, agent, here, now)
     if finish > visits.limit[agent] or finish == math.inf:
         return -math.inf
-    if (chain.routes[agent, 0] if first else stops[0]) == visits.target[agent]:
-        earned += LOYALTY * visits.floor
-    return float(earned - visits.time_price * (finish - visits.ready[agent]))
+    return float(earned - visits.time_price * (finish - visits.ready[agent]) - chain.values[agent])
+
+
+@kernel
+def _earning(visits: Visits, agent: int, slot: int, stop: int, start: float) -> float:
+    is_loyal = slot == 0 and stop == visits.target[agent]
+    return worth_at(visits, stop, start) + (LOYALTY * visits.floor if is_loyal else 0.0)
 
 
 @kernel
@@ -204,24 +229,33 @@ def _before(visits: Visits, chain: Chain, agent: int, slot: int) -> int:
 
 
 @kernel
-def _commit(visits: Visits, chain: Chain, route: int, stops: Ints, first: int, size: int) -> None:
-    chain.sizes[route] = size
-    for slot in range(first, size):
-        stop = stops[slot]
+def _commit(visits: Visits, chain: Chain, change: _Change) -> None:
+    route = change.route
+    chain.sizes[route] = change.size
+    for slot in range(change.first, change.size):
+        stop = change.stops[slot]
         chain.routes[route, slot] = stop
         chain.owner[stop] = route
         chain.slot[stop] = slot
-        if route < len(visits.pace):
-            here = _before(visits, chain, route, slot)
-            start, stock = serve(
-                visits, route, here, stop, chain.departs[route, slot], chain.stock[route, slot]
-            )
-            chain.departs[route, slot + 1] = start + visits.service[stop]
-            chain.stock[route, slot + 1] = stock
-            chain.earned[route, slot + 1] = chain.earned[route, slot] + worth_at(
-                visits, stop, start
-            )
-    chain.values[route] = _value(visits, chain, route, stops, size, size)
+    if route < len(visits.pace):
+        _retime(visits, chain, route, change.first)
+
+
+@kernel
+def _retime(visits: Visits, chain: Chain, agent: int, first: int) -> None:
+    departs = chain.departs[agent]
+    stock = chain.stock[agent]
+    earned = chain.earned[agent]
+    size = chain.sizes[agent]
+    here = _before(visits, chain, agent, first)
+    for slot in range(first, size):
+        stop = chain.routes[agent, slot]
+        start, stock[slot + 1] = serve(visits, agent, here, stop, departs[slot], stock[slot])
+        departs[slot + 1] = start + visits.service[stop]
+        earned[slot + 1] = earned[slot] + _earning(visits, agent, slot, stop, start)
+        here = stop
+    seconds = finish_from(visits, agent, here, departs[size]) - visits.ready[agent]
+    chain.values[agent] = earned[size] - visits.time_price * seconds if size else 0.0
 
 
 @kernel
@@ -241,8 +275,9 @@ def _append(visits: Visits, chain: Chain, agent: int, stop: int) -> None:
     """Puts the stop at the end of the route, if it can be made."""
     size = chain.sizes[agent]
     chain.drafts[0, size] = stop
-    if _value(visits, chain, agent, chain.drafts[0], size, size + 1) > -math.inf:
-        _commit(visits, chain, agent, chain.drafts[0], size, size + 1)
+    change = _Change(agent, chain.drafts[0], size, size + 1, size + 1)
+    if _gain(visits, chain, change, -math.inf) > -math.inf:
+        _commit(visits, chain, change)
 
 
 def _fill(visits: Visits, chain: Chain) -> None:
