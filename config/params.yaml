@@ -54,6 +54,8 @@
     battery_ready: 0.9
     # Metres, for a searching UAV whose plan gives none
     flight_altitude: 60.0
+    # Metres of its route that a robot among others is released at a time; 0 for all
+    release_ahead: 10.0
     # Robots and UAVs with no node report by hand, as teams do
     by_hand: false
     # Lower scores on `detections` are ignored

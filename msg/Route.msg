@@ -3,3 +3,5 @@ string mission_id
 uint64 sequence
 Task[] tasks
 string called_off            # The id of a task to drop even if work at its stop has begun.
+string hold_task             # If set, the robot goes no farther than this task until told more,
+float64 hold_short_by        # and stops this many metres before the end of its path.

@@ -68,6 +68,8 @@ class Case:
     was_absent: bool = False
     """Whether they were dismissed because an agent found nobody there."""
     pinned_to: str = ""
+    postponed: bool = False
+    """Whether a search goes on first, because there is time to help them afterwards."""
     reason: Reason | None = None
     """Why the latest plan does not reach them in time."""
     detail: str = ""
@@ -84,6 +86,11 @@ class Case:
     def waiting(self) -> bool:
         """Whether they still need a visit."""
         return self.rescue is None and not self.dismissed
+
+    @property
+    def due(self) -> bool:
+        """Whether a visit should be planned now."""
+        return self.waiting and not (self.postponed and not self.pinned_to)
 
     @property
     def confirmed(self) -> bool:

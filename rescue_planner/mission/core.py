@@ -125,6 +125,7 @@ class Mission:
         has_cause = any(phase.causes for phase in self.phases.values())
         if (has_cause or not is_routine) and self._may_plan:
             self._replanner.request_what_is_due()
+        self._fleet.direct_traffic(event)
         return situation.commands
 
     @property

@@ -36,6 +36,8 @@ class Member:
     """What is left of its route."""
     called_off: str = ""
     """The id of a task that it must drop, even if it is at work on it."""
+    expected_wait: float = 0.0
+    """Seconds for which it must stand where it is, to let other robots pass."""
     sequence: int = 0
     sent_at: float = -math.inf
     silent: bool = False
@@ -118,8 +120,9 @@ class Member:
         return "" if report.task == self.called_off else report.task
 
     def ready_at(self, now: float) -> float:
-        """When it can leave the stop at which it is at work."""
-        return max(now, self.report.busy_until or now) if self.report and self.working_on else now
+        """When it can leave the stop at which it is at work, or where it waits for traffic."""
+        busy_until = self.report.busy_until if self.report and self.working_on else None
+        return max(now + self.expected_wait, busy_until or now)
 
     def current(self, now: float) -> Task | None:
         """The first task that is left. Nobody reports by hand that a mere move is over."""

@@ -37,6 +37,9 @@ class Settings:
     battery_reserve: float = parameter(0.1, "The charge with which an agent should get home", 0, 1)
     battery_ready: float = parameter(0.9, "The charge from which it is given work again", 0, 1)
     flight_altitude: float = parameter(60.0, "Metres, for a searching UAV whose plan gives none")
+    release_ahead: float = parameter(
+        10.0, "Metres of its route that a robot among others is released at a time; 0 for all"
+    )
     by_hand: bool = parameter(False, "Robots and UAVs with no node report by hand, as teams do")
 
     @property

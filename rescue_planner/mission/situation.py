@@ -48,7 +48,17 @@ class Situation:
     @property
     def leaves_the_way_to_robots(self) -> bool:
         """Whether Nav2 knows all that the plan avoids, and so may plan each leg by itself."""
-        return self.site is not None and not self.site.zones and not self.has_new_obstacles
+        is_plain = self.site is not None and not self.site.zones and not self.has_new_obstacles
+        return is_plain and not self.in_traffic
+
+    @property
+    def in_traffic(self) -> list[Member]:
+        """The robots that must keep out of each other's way. There are none, or two and more."""
+        if self.site is None or not self.settings.release_ahead:
+            return []
+        linked = (member for member in self.members.values() if not member.by_hand)
+        robots = [member for member in linked if self.scenario.is_solid(member.agent)]
+        return robots if len(robots) > 1 else []
 
     def member(self, name: str) -> Member:
         """Raises InputError if there is no agent of that id."""

@@ -7,6 +7,15 @@ from rescue_planner.model.tasks import Task
 
 
 @dataclass(frozen=True)
+class Hold:
+    """The point of a route beyond which a robot may not drive until it is told more."""
+
+    task: str
+    short_by: float = 0.0
+    """Metres before the end of that task's path. With 0, the task may be finished."""
+
+
+@dataclass(frozen=True)
 class Dispatch:
     """A whole route, which replaces any with a lower sequence number. No tasks means stop."""
 
@@ -16,6 +25,8 @@ class Dispatch:
     tasks: tuple[Task, ...]
     called_off: str = ""
     """The id of a task to drop even if work at its stop has begun, which a route never ends."""
+    hold: Hold | None = None
+    """Set by traffic control. None releases the whole route."""
 
 
 @dataclass(frozen=True)

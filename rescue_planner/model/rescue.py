@@ -156,12 +156,16 @@ class RescueProblem:
     deadline_spread: float = 0.0
     """If positive, each true deadline is log-normal: the stated one is its median, and this is the
     standard deviation of its logarithm. A visit is then worth its chance of being in time."""
+    hidden: tuple[Survivor, ...] = ()
+    """For simulations: people of whom nothing is known until a robot sees them."""
 
     def __post_init__(self) -> None:
         require_not_negative(reach=self.reach, margin=self.margin, clearance=self.clearance)
         require_not_negative(deadline_spread=self.deadline_spread)
         require_fleet(self.agents, located=self.distances is None)
-        require_unique("survivors and depots", (stop.id for stop in self.stops))
+        require_unique("survivors and depots", (stop.id for stop in (*self.stops, *self.hidden)))
+        for survivor in self.hidden:
+            require(survivor.position, f"{survivor.id} is hidden, and so needs a position")
         for what, count, limit in (
             ("survivors", len(self.survivors), most_survivors(self.site is not None)),
             ("depots", len(self.depots), MOST_DEPOTS),

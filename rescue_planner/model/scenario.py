@@ -103,6 +103,10 @@ class Scenario:
         """Whether someone is missing in open country, where UAVs fly over any map."""
         return self.search is not None or self.team_search is not None
 
+    def is_solid(self, agent: Agent) -> bool:
+        """Whether, on a map, the agent takes up floor that another robot may need."""
+        return agent.kind == "robot" and agent.radius > 0 and not self.is_outdoor_search
+
     @property
     def has_false_alarms(self) -> bool:
         """Whether simulated robots must say what they find, and not leave that to the timer."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.events import News, Outcome, Report, Result
-from rescue_planner.model.geometry import Point
+from rescue_planner.model.geometry import Point, path_ahead, path_length
 from rescue_planner.model.link import Dispatch, Receipt, Status
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.onboard.drive import Drive, Goal, Limits
@@ -43,6 +43,7 @@ class Executor:
         """Of the battery, from 0 to 1, for the next status."""
         self._limits = limits
         self._drive: Drive | None = None
+        self._is_held = False
         self._settling: Goal | None = None
         self._confirmed = ""
         self._contact = -math.inf
@@ -51,7 +52,7 @@ class Executor:
     def goal(self) -> Goal | None:
         """Work at a stop begins on arrival, while the robot still turns to face the survivor."""
         if self._drive is not None:
-            return self._drive.goal
+            return None if self._is_held else self._drive.goal
         return self._settling if self.memory.stay else None
 
     @property
@@ -72,6 +73,7 @@ class Executor:
         self._contact = now
         memory.sequence = route.sequence
         memory.tasks = route.tasks
+        memory.hold = route.hold
         if memory.stay is not None and memory.stay.task.id == route.called_off:
             memory.stay = None
         if not route.tasks:
@@ -139,7 +141,11 @@ class Executor:
             if task is None:
                 self._drive = None
                 return None
-            if self._drive is None or not (self._drive.task is task or self._drive.serves(task)):
+            # A wait is no part of a drive, so that it counts as neither a stall nor a slow pace.
+            if self._is_held:
+                self._drive = None
+            self._is_held = self._must_hold(task, position)
+            if self._drive is None or not (self._drive.task == task or self._drive.serves(task)):
                 self._drive = Drive(task, position, now, self._limits)
             drive = self._drive
             drive.take(task)
@@ -179,6 +185,15 @@ class Executor:
 
     def _next_task(self) -> Task | None:
         return next((task for task in self.memory.tasks if task.id not in self.memory.done), None)
+
+    def _must_hold(self, task: Task, position: Point) -> bool:
+        hold = self.memory.hold
+        if hold is None:
+            return False
+        if task.id == hold.task:
+            return path_length(path_ahead(task.path, position)) < hold.short_by
+        left = (other.id for other in self.memory.tasks if other.id not in self.memory.done)
+        return hold.task not in left
 
     def _would_cost_others(self, drive: Drive, now: float) -> bool:
         """A deadline is an estimate, so someone overdue is helped unless that loses another."""

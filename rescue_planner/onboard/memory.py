@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 
 from rescue_planner.model.events import News, Outcome, Result
 from rescue_planner.model.geometry import Point
+from rescue_planner.model.link import Hold
 from rescue_planner.model.tasks import Task
 
 
@@ -46,3 +47,4 @@ class Memory:
     news: tuple[News, ...] = ()
     revision: int = 0
     """Grows with every change, so that the owner knows when to save."""
+    hold: Hold | None = None

@@ -24,7 +24,7 @@ from rescue_planner.model.checks import (
 from rescue_planner.model.events import ClueFound, News, Outcome, Report, Result, Sighting
 from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import Grid, require_grid_size
-from rescue_planner.model.link import Dispatch, Status
+from rescue_planner.model.link import Dispatch, Hold, Status
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.ros.timeline import seconds_of, stamp_of
 
@@ -162,13 +162,19 @@ def task_from(message: msg.Task, epoch: float) -> Task:
 def route_message(route: Dispatch, epoch: float) -> msg.Route:
     tasks = [task_message(task, epoch) for task in route.tasks]
     return msg.Route(
-        mission_id=route.mission, sequence=route.sequence, tasks=tasks, called_off=route.called_off
+        mission_id=route.mission,
+        sequence=route.sequence,
+        tasks=tasks,
+        called_off=route.called_off,
+        hold_task=route.hold.task if route.hold else "",
+        hold_short_by=float(route.hold.short_by) if route.hold else 0.0,
     )
 
 
 def route_from(message: msg.Route, agent: str, epoch: float) -> Dispatch:
     tasks = tuple(task_from(task, epoch) for task in message.tasks)
-    return Dispatch(message.mission_id, agent, message.sequence, tasks, message.called_off)
+    hold = Hold(message.hold_task, message.hold_short_by) if message.hold_task else None
+    return Dispatch(message.mission_id, agent, message.sequence, tasks, message.called_off, hold)
 
 
 def news_message(news: News, frame: str, epoch: float) -> msg.News:

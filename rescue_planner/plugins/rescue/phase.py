@@ -48,7 +48,7 @@ class RescuePhase(Phase):
 
     def bids(self) -> Bids:
         situation = self.situation
-        worth = max((worth_of(c, situation) for c in situation.cases if c.waiting), default=None)
+        worth = max((worth_of(c, situation) for c in situation.cases if c.due), default=None)
         return {} if worth is None else {member.id: worth for member in self._rescuers()}
 
     def holds(self, member: Member) -> bool:
@@ -59,7 +59,7 @@ class RescuePhase(Phase):
     @property
     def plans_without_agents(self) -> bool:
         is_alone = len(self.situation.scenario.problems) == 1
-        return is_alone or any(case.waiting for case in self.situation.cases)
+        return is_alone or any(case.due for case in self.situation.cases)
 
     @property
     def is_waiting(self) -> bool:

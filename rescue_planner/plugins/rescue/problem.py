@@ -49,7 +49,7 @@ def posed(
 ) -> "partial[RescuePlan]":
     """The job of planning for everyone who is waiting, and whom no agent is with."""
     in_hand = {member.working_on for member in situation.members.values()}
-    cases = [case for case in situation.cases if case.waiting and case.task_id not in in_hand]
+    cases = [case for case in situation.cases if case.due and case.task_id not in in_hand]
     progress = {
         offer.member.id: Progress(
             offer.member.ready_at(situation.now),
