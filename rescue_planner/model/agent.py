@@ -65,6 +65,12 @@ class Agent:
     """Seconds that each leg of a rescue loses to setting off and slowing down."""
     battery_life: float = math.inf
     """For simulations: the seconds of driving that a full battery lasts."""
+    field_of_view: float = math.tau
+    """In a building: the radians, about straight ahead, within which it sees people."""
+    detection: float = 1.0
+    """In a building: the chance that one look at a person finds them."""
+    mapping_radius: float = 10.0
+    """For simulations: the metres within which it maps walls and free space."""
 
     def __post_init__(self) -> None:
         require(self.id, "id must not be empty")
@@ -79,6 +85,15 @@ class Agent:
         require(self.turn_rate > 0, f"turn_rate must be positive, not {self.turn_rate}")
         require(self.battery_life > 0, f"battery_life must be positive, not {self.battery_life}")
         require_not_negative(stop_time=self.stop_time)
+        require_positive(field_of_view=self.field_of_view, mapping_radius=self.mapping_radius)
+        require(
+            round(self.field_of_view, 2) <= round(math.tau, 2),
+            f"field_of_view is in radians, so at most 6.28, not {self.field_of_view}",
+        )
+        require(
+            0 < self.detection <= 1,
+            f"detection must be above 0 and at most 1, not {self.detection}",
+        )
         for name, place in (("start", self.start), ("end", self.end)):
             if place is not None and not isinstance(place, str):
                 require_coordinates(name, place)
