@@ -25,7 +25,7 @@ def actions(
         needs_map=bool(map_topic) or "",
         use_sim_time=simulated,
     )
-    return [coordinator, *viewer(rviz, simulated, map_topic)]
+    return [coordinator, *viewer(rviz, simulated, map_topic, scenario)]
 
 
 def generate_launch_description() -> Any:

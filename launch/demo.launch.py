@@ -38,7 +38,7 @@ def actions(
             node("agent", params_file, namespaces[a.id], False, **identity_of(a), **scaled["agent"])
             for a in agents
         ),
-        *viewer(rviz, use_sim_time=True),
+        *viewer(rviz, use_sim_time=True, scenario=scenario),
     ]
 
 

@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import yaml
 from launch.actions import (
     DeclareLaunchArgument,
     IncludeLaunchDescription,
@@ -16,12 +17,17 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchDescription
 from rescue_planner.folders import share_folder
+from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.views.extent import extent_before_planning
 
 Arguments = Mapping[str, tuple[str, str]]
 """For each name, the default and the description."""
 
 PARAMS_FILE = str(share_folder() / "config" / "params.yaml"), "Parameters for all nodes"
 DOMAIN_ID = "27", "A ROS domain of its own, so that it commands no real robot"
+RVIZ_FILE = share_folder() / "config" / "rescue_planner.rviz"
+VIEW_WIDTH, VIEW_HEIGHT = 960, 720
+"""The pixels of its window that the scene may fill."""
 BUILDING = str(share_folder() / "examples" / "building" / "scenario.yaml")
 
 
@@ -86,15 +92,35 @@ def node(
     )
 
 
-def viewer(wanted: str, use_sim_time: bool, map_topic: str = "") -> list[Node]:
+def viewer(wanted: str, use_sim_time: bool, map_topic: str = "", scenario: str = "") -> list[Node]:
+    """RViz, looking at all of the scenario if there is one."""
     if not is_true(wanted):
         return []
     return [
         Node(
             package="rviz2",
             executable="rviz2",
-            arguments=["-d", str(share_folder() / "config" / "rescue_planner.rviz")],
+            arguments=["-d", _view_of(scenario) if scenario else str(RVIZ_FILE)],
             parameters=[{"use_sim_time": use_sim_time}],
             remappings=[("/map", map_topic or "/map")],
         )
     ]
+
+
+def _view_of(scenario: str) -> str:
+    mission = read_scenario(scenario)
+    extent = extent_before_planning(mission)
+    config = yaml.safe_load(RVIZ_FILE.read_text(encoding="utf-8"))
+    config["Visualization Manager"]["Views"]["Current"] |= {
+        "X": extent.centre[0],
+        "Y": extent.centre[1],
+        "Scale": min(VIEW_WIDTH / extent.width, VIEW_HEIGHT / extent.height),
+    }
+    # RViz shows a warning for as long as a grid has not come.
+    searches = set(mission.problems) - {"rescue"}
+    unused = {"Map": searches and not mission.site, "Belief": searches <= {"team_search"}}
+    for display in config["Visualization Manager"]["Displays"]:
+        display["Enabled"] = not unused.get(display["Name"])
+    with tempfile.NamedTemporaryFile("w", prefix="mission-", suffix=".rviz", delete=False) as file:
+        yaml.safe_dump(config, file)
+    return file.name

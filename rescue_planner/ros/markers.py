@@ -1,4 +1,4 @@
-"""A scene as RViz markers."""
+"""A scene as RViz markers. Each kind of thing has a namespace, which RViz can switch off."""
 
 import colorsys
 import math
@@ -12,59 +12,150 @@ from shapely.ops import triangulate
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from rescue_planner.model.geometry import Point, Pose
-from rescue_planner.model.scene import Person, Role, Scene, Shape, clock_time
+from rescue_planner.model.geometry import Point, Pose, path_ahead
+from rescue_planner.model.scene import Crew, Link, Person, Role, Scene, Shape, clock_time
 from rescue_planner.model.tasks import Kind
 from rescue_planner.ros.conversions import point_message, pose_message
-from rescue_planner.views.sheets import begins
-from rescue_planner.views.styles import CHANCE, SAVED, STYLES, channels, colour_of
+from rescue_planner.views.extent import Extent, extent_of
+from rescue_planner.views.styles import (
+    CHANCE,
+    INK,
+    MISSED,
+    MOST_LABELS,
+    SAVED,
+    STYLES,
+    channels,
+    colour_of,
+)
 
 AMPLE_TIME = 300.0
-"""Seconds left from which a survivor is yellow. With less they turn red, and with none grey."""
+"""Seconds left from which a survivor is yellow. With less they turn red."""
+UNITS_ACROSS = 60
+"""Sizes are in units, of which so many span the scene. A line of text is about one high."""
+GROUND, AREAS, LINES, ROUTES, THINGS, ROBOTS, TEXT = (0.1 * level for level in range(-1, 6))
+"""Heights in units. Seen from above, they decide what covers what."""
+SWEEPS_AHEAD = 5
+"""How many of a searcher's next tasks are drawn."""
+WHITE = 1.0, 1.0, 1.0
+GREY = 0.45, 0.45, 0.45
+Colour = tuple[float, ...]
 
 
-def markers_of(scene: Scene, now: float, frame: str) -> MarkerArray:
+def markers_of(scene: Scene, now: float, frame: str, state: str = "") -> MarkerArray:
     """RViz keeps a marker until it is deleted, so each array begins by clearing all."""
-    points = [crew.agent.position for crew in scene.crews]
-    points += [point for shape in scene.shapes for point in shape.rings[0][:1]]
-    points += [person.position for person in scene.people if person.position]
-    unit = max(0.3, max((math.dist(points[0], point) for point in points), default=0.0) / 80)
-    markers = [Marker(action=Marker.DELETEALL)]
-    markers += [m for person in scene.people for m in _survivor(person, now, unit)]
+    extent = extent_of(scene)
+    pen = _Pen(extent.size / UNITS_ACROSS)
+    markers = [Marker(action=Marker.DELETEALL), *_frame(pen, scene, extent, now, state)]
     likeliest = max((shape.value for shape in scene.with_role(Role.SUBAREA)), default=0) or 1
-    markers += [m for shape in scene.shapes for m in _shape(shape, unit, likeliest)]
-    markers += _crews(scene, unit)
+    for shape in scene.shapes:
+        markers += _shape(pen, shape, likeliest)
+    for person in scene.people:
+        markers += _survivor(pen, person, now, labelled=len(scene.people) <= MOST_LABELS)
+    for number, crew in enumerate(scene.crews):
+        markers += _crew(pen, crew, channels(colour_of(number)))
     for number, marker in enumerate(markers):
-        marker.id, marker.header.frame_id = number, frame
+        marker.id = number
+        marker.header.frame_id = frame
     return MarkerArray(markers=markers)
 
 
-def _survivor(person: Person, now: float, unit: float) -> Iterator[Marker]:
-    left, text = person.deadline - now, person.id
-    if person.reached_at is not None:
-        colour = channels(SAVED)
-    elif left < 0:
-        colour = 0.4, 0.4, 0.4
-    else:
-        colour = colorsys.hsv_to_rgb(min(left / AMPLE_TIME, 1) / 6, 1, 1)
-        text += f"\n{clock_time(left)}" if left < math.inf else ""
-    if person.position is not None:
-        yield _marker("survivors", Marker.SPHERE, person.position, 1.5 * unit, colour)
-        yield _label(text, person.position, unit)
+class _Pen:
+    """Makes markers whose sizes and heights are given in units."""
+
+    def __init__(self, unit: float) -> None:
+        self.unit = unit
+
+    def mark(
+        self,
+        name: str,
+        kind: int,
+        at: Point,
+        size: float,
+        colour: Colour,
+        level: float,
+        **more: Any,
+    ) -> Marker:
+        red, green, blue, alpha = map(float, (*colour, 1.0)[:4])
+        metres = size * self.unit
+        return Marker(
+            ns=name,
+            type=kind,
+            pose=pose_message(Pose(*at), level * self.unit),
+            scale=Vector3(x=metres, y=metres, z=self.unit / 20),
+            color=ColorRGBA(r=red, g=green, b=blue, a=alpha),
+            **more,
+        )
+
+    def line(
+        self, name: str, path: Iterable[Point], width: float, colour: Colour, level: float
+    ) -> Marker:
+        points = list(map(point_message, path))
+        return self.mark(name, Marker.LINE_STRIP, (0.0, 0.0), width, colour, level, points=points)
+
+    def fill(self, name: str, corners: Iterable[Point], colour: Colour) -> Marker:
+        points = list(map(point_message, corners))
+        marker = self.mark(name, Marker.TRIANGLE_LIST, (0.0, 0.0), 1, colour, AREAS, points=points)
+        marker.scale = Vector3(x=1.0, y=1.0, z=1.0)
+        return marker
+
+    def label(self, text: str, at: Point, rise: float, colour: Colour, size: float = 1.1) -> Marker:
+        """`rise` is the units by which it lies north of the point."""
+        above = at[0], at[1] + rise * self.unit
+        marker = self.mark("labels", Marker.TEXT_VIEW_FACING, above, size, colour, TEXT, text=text)
+        # For text, x is the width of a space, which by default grows with the square of the size.
+        marker.scale = Vector3(x=0.55 * size * self.unit, z=size * self.unit)
+        return marker
 
 
-def _shape(shape: Shape, unit: float, likeliest: float) -> Iterator[Marker]:
-    colour, name = channels(STYLES[shape.role].colour), shape.role.value
-    if shape.geometry == "Point":
-        yield _marker(name, Marker.CUBE, shape.rings[0][0], unit, colour)
+def _frame(pen: _Pen, scene: Scene, extent: Extent, now: float, state: str) -> Iterator[Marker]:
+    """Publish Point needs something to hit, so open country gets a ground."""
+    if scene.grid is None:
+        size = 3 * UNITS_ACROSS
+        yield pen.mark("ground", Marker.CUBE, extent.centre, size, (1, 1, 1, 0.01), GROUND)
+    text = "   ".join(filter(None, (clock_time(now), state, scene.headline)))
+    top = extent.centre[0], extent.centre[1] + extent.height / 2
+    yield pen.label(text, top, 1.5, channels(INK), size=1.5)
+
+
+def _survivor(pen: _Pen, person: Person, now: float, labelled: bool) -> Iterator[Marker]:
+    if person.position is None:
         return
-    yield from (_line(name, ring, unit / 6, colour) for ring in shape.rings)
+    colour, note = _condition(person, person.deadline - now)
+    yield pen.mark("survivors", Marker.SPHERE, person.position, 1.2, colour, THINGS)
+    if labelled:
+        name = person.id if person.confirmed else f"{person.id}?"
+        yield pen.label(f"{name} {note}".strip(), person.position, 1.5, channels(INK))
+
+
+def _condition(person: Person, left: float) -> tuple[Colour, str]:
+    if person.reached_at is not None:
+        return (channels(SAVED), "") if person.saved else (GREY, "reached late")
+    if person.helping:
+        return channels(SAVED), "in hand"
+    if person.reason is not None and not person.agent:
+        return GREY, person.reason.value.replace("_", " ")
+    if left < 0:
+        return GREY, "overdue"
+    urgency = colorsys.hsv_to_rgb(min(left / AMPLE_TIME, 1) / 7, 1, 0.95)
+    return urgency, clock_time(left) if left < math.inf else ""
+
+
+def _shape(pen: _Pen, shape: Shape, likeliest: float) -> Iterator[Marker]:
+    name, style = shape.role.value, STYLES[shape.role]
+    colour = channels(style.colour)
+    if shape.geometry == "Point":
+        size = 0.5 if shape.role is Role.SENSOR else 0.9
+        yield pen.mark(name, Marker.CUBE, shape.rings[0][0], size, colour, THINGS)
+        if shape.role in (Role.CLUE, Role.DEPOT):
+            yield pen.label(style.legend, shape.rings[0][0], 1.2, colour)
+        return
+    yield from (pen.line(name, ring, 0.1, colour, LINES) for ring in shape.rings)
+    shade = *colour, style.fill
     if shape.role is Role.SUBAREA and shape.anchor is not None:
-        fill = _marker(name, Marker.TRIANGLE_LIST, (0.0, 0.0), 1.0, channels(CHANCE))
-        fill.color.a = 0.05 + 0.7 * shape.value / likeliest
-        fill.points = [point_message(corner, -0.05) for corner in _triangles(shape.rings)]
-        yield from [fill] if fill.points else []
-        yield _label(f"{shape.label}\n{shape.value:.0%}", shape.anchor, unit)
+        shade = *channels(CHANCE), 0.03 + 0.55 * shape.value / likeliest
+        yield pen.label(f"{shape.label} {shape.value:.0%}", shape.anchor, 1.2, channels(INK))
+    if shape.geometry == "Polygon" and (corners := _triangles(shape.rings)):
+        yield pen.fill(name, corners, shade)
 
 
 @lru_cache(maxsize=4096)
@@ -75,44 +166,34 @@ def _triangles(rings: tuple[tuple[Point, ...], ...]) -> list[Point]:
     return [corner for triangle in inside for corner in triangle.exterior.coords[:3]]
 
 
-def _crews(scene: Scene, unit: float) -> Iterator[Marker]:
-    for number, crew in enumerate(scene.crews):
-        colour, agent = channels(colour_of(number)), crew.agent
-        yield _marker(
-            "robots", Marker.CYLINDER, agent.position, max(2 * agent.radius, unit), colour
-        )
-        coming = [
-            f"{clock_time(begins(task))} {task.subject}" for task in crew.tasks if task.subject
-        ]
-        yield _label("\n".join([agent.id, *coming[:3]]), agent.position, unit)
-        if len(path := [point for task in crew.tasks for point in task.path]) > 1:
-            yield _line("routes", path, unit / 4, colour)
-        if drops := [point_message(task.path[-1]) for task in crew.tasks if task.kind is Kind.DROP]:
-            yield _marker(
-                "planned_drops", Marker.SPHERE_LIST, (0.0, 0.0), unit, colour, points=drops
-            )
-
-
-def _line(name: str, path: Iterable[Point], width: float, colour: tuple[float, ...]) -> Marker:
-    return _marker(
-        name, Marker.LINE_STRIP, (0.0, 0.0), width, colour, points=list(map(point_message, path))
+def _crew(pen: _Pen, crew: Crew, colour: Colour) -> Iterator[Marker]:
+    """The leg under way is bold, and the rest of the route thin."""
+    agent, tasks = crew.agent, crew.tasks
+    size = max(2 * agent.radius / pen.unit, 1.6)
+    yield pen.mark("robots", Marker.CYLINDER, agent.position, size, colour, ROBOTS)
+    trouble = _trouble(crew)
+    charge = "" if crew.battery is None else f"{crew.battery:.0%}"
+    if trouble or charge:
+        ink = channels(MISSED) if trouble else colour
+        yield pen.label(f"{charge} {trouble}".strip(), agent.position, -size / 2 - 0.8, ink)
+    is_short = len(agent.id) <= 2
+    yield pen.label(
+        agent.id, agent.position, 0 if is_short else size, WHITE if is_short else colour
     )
+    if tasks:
+        yield pen.line("routes", path_ahead(tasks[0].path, agent.position), 0.3, colour, ROUTES)
+    # All of a long search would bury the map under lanes.
+    later = tasks[1 : 1 + SWEEPS_AHEAD] if any(task.sweeps for task in tasks) else tasks[1:]
+    if len(rest := [point for task in later for point in task.path]) > 1:
+        yield pen.line("later_routes", rest, 0.1, colour, ROUTES)
+    for task in tasks:
+        if task.kind is Kind.DROP:
+            yield pen.mark("planned_drops", Marker.SPHERE, task.path[-1], 0.6, colour, THINGS)
 
 
-def _label(text: str, position: Point, unit: float) -> Marker:
-    above = position[0], position[1] + unit * (2 + text.count("\n"))
-    return _marker("labels", Marker.TEXT_VIEW_FACING, above, 1.5 * unit, (0.1, 0.1, 0.1), text=text)
-
-
-def _marker(
-    name: str, kind: int, position: Point, size: float, colour: tuple[float, ...], **more: Any
-) -> Marker:
-    red, green, blue = map(float, colour)
-    return Marker(
-        ns=name,
-        type=kind,
-        pose=pose_message(Pose(*position), 0.1),
-        scale=Vector3(x=float(size), y=float(size), z=float(size)),
-        color=ColorRGBA(r=red, g=green, b=blue, a=1.0),
-        **more,
-    )
+def _trouble(crew: Crew) -> str:
+    if crew.needs_help:
+        return "needs help"
+    if crew.link in (Link.SILENT, Link.UNHEARD):
+        return "no link"
+    return "withdrawn" if crew.withdrawn else crew.fault
