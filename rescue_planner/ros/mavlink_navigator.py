@@ -83,7 +83,7 @@ class MavlinkNavigator(Navigator):
         if goal is not self._goal:
             self._goal = goal
             self._pilot.errand = goal and Errand(
-                [pose.position for pose in goal.poses], goal.altitude, lands=self._is_swapping
+                [pose.position for pose in goal.poses], goal.altitude, lands=self._lands
             )
 
     def release(self, release: Release) -> None:
@@ -92,8 +92,7 @@ class MavlinkNavigator(Navigator):
     @property
     def fault(self) -> str:
         """Being on the ground for a planned swap is no fault."""
-        is_swapping_now = self._is_swapping and self._pilot.has_landed
-        return "" if is_swapping_now else self._pilot.fault
+        return "" if self._lands and self._pilot.has_landed else self._pilot.fault
 
     @property
     def battery(self) -> float | None:
@@ -108,8 +107,9 @@ class MavlinkNavigator(Navigator):
         return self._pilot.is_idle
 
     @property
-    def _is_swapping(self) -> bool:
-        return self.node.task is not None and self.node.task.kind is Kind.RECHARGE
+    def _lands(self) -> bool:
+        task = self.node.task
+        return task is not None and (task.kind is Kind.RECHARGE or task.id.endswith("/home"))
 
     def _poll(self) -> None:
         give_up = time.monotonic() + POLL_PERIOD / 2
