@@ -20,7 +20,7 @@ from rescue_planner.model.land import GeoPoint
 from rescue_planner.model.parameters import parameter, require_in_range
 from rescue_planner.terrain.airspace import CLEARANCE, Airspace, UnsafeFlightError
 
-LOOK_AHEAD = 4.0
+LOOK_AHEAD = 2.5
 """Seconds of flight. A new mission begins that far on, so that the UAV need not turn back to it."""
 ARRIVED = 2.0
 """Metres from a waypoint."""

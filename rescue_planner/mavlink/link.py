@@ -10,7 +10,7 @@ from rescue_planner.mavlink.vehicle import Message, Vehicle
 
 OWN_SYSTEM, OWN_COMPONENT = 245, 191
 """Not a ground station's 255, whose silence must still set off the autopilot's failsafe."""
-SILENCE = 3.0
+SILENCE = 5.0
 """Seconds without a message, after which the link is down."""
 HEARTBEAT_PERIOD = 1.0
 _ONBOARD_COMPUTER, _NO_AUTOPILOT, _ACTIVE = 18, 8, 4

@@ -27,6 +27,8 @@ from rescue_planner.terrain.airspace import UnsafeFlightError
 
 CLIMBING = 0.5
 """Metres a second, up or down, that count as progress."""
+SLOW_UPLOAD = 10.0
+"""Seconds."""
 AFTER_A_REFUSAL = 5.0
 """Seconds before anything else is tried."""
 
@@ -74,7 +76,7 @@ class Pilot:
         self._own_modes: tuple[int, ...] = ()
         self._recall: Errand | None = None
         self._yielded = False
-        self._permitted_until = self._streams_asked_at = -math.inf
+        self._permitted_until = self._streams_asked_at = self._idle_at = -math.inf
         self._return_height = 0.0
 
     @property
@@ -112,12 +114,13 @@ class Pilot:
 
     @property
     def is_manoeuvring(self) -> bool:
-        """Whether it is taking off, climbing, taking a mission, or on its way to a landing."""
+        """Whether it is taking off, climbing, slow to take a mission, or coming in to land."""
         if self._flight is None:
             return self.is_talking
+        flight, vehicle = self._flight, self._vehicle
         lands = self._on_board is not None and self._on_board.lands
-        climbs = self._flight.is_vertical or abs(self._vehicle.climb) > CLIMBING
-        return lands or climbs or self.is_talking
+        climbs = flight.is_vertical or abs(vehicle.climb) > max(vehicle.ground_speed, CLIMBING)
+        return lands or climbs or self._link.now - self._idle_at > SLOW_UPLOAD
 
     @property
     def fault(self) -> str:
@@ -157,6 +160,7 @@ class Pilot:
         if not self._link.is_up:
             self._releases.clear()
         elif self._exchange is None:
+            self._idle_at = now
             self._exchange = self._next_exchange()
         self._advance(None)
 

@@ -30,8 +30,9 @@ class Vehicle:
     """On the link's clock."""
     height: float = 0.0
     """Metres above where it was armed."""
+    ground_speed: float = 0.0
+    """Metres a second, as is `climb`."""
     climb: float = 0.0
-    """Metres a second."""
     uptime: float = 0.0
     """Seconds on its own clock, by which it times a hover and drains its battery."""
     battery: float | None = None
@@ -51,6 +52,7 @@ class Vehicle:
                 self.place = GeoPoint(message.lat / 1e7, message.lon / 1e7)
                 self.located_at = now
                 self.height = message.relative_alt / 1000
+                self.ground_speed = math.hypot(message.vx, message.vy) / 100
                 self.climb = -message.vz / 100
                 self.uptime = message.time_boot_ms / 1000
             case "SYS_STATUS":

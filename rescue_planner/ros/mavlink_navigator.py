@@ -1,6 +1,7 @@
 """The navigator for a multirotor that runs PX4 or ArduPilot."""
 
 import logging
+import math
 import time
 from dataclasses import dataclass
 from functools import partial
@@ -82,9 +83,7 @@ class MavlinkNavigator(Navigator):
         self._pilot.on_duty = self.node.task is not None
         if goal is not self._goal:
             self._goal = goal
-            self._pilot.errand = goal and Errand(
-                [pose.position for pose in goal.poses], goal.altitude, lands=self._lands
-            )
+            self._pilot.errand = None if goal is None else self._errand_for(goal)
 
     def release(self, release: Release) -> None:
         self._pilot.release(partial(self.node.confirm_drop, release.id))
@@ -110,6 +109,13 @@ class MavlinkNavigator(Navigator):
     def _lands(self) -> bool:
         task = self.node.task
         return task is not None and (task.kind is Kind.RECHARGE or task.id.endswith("/home"))
+
+    def _errand_for(self, goal: Goal) -> Errand:
+        """A sweep begins where the UAV was a moment ago, which is not worth turning back for."""
+        path, here = [pose.position for pose in goal.poses], self.position()
+        if len(path) > 1 and math.dist(path[0], here) <= self.node.limits.sweep_tolerance:
+            del path[0]
+        return Errand(path, goal.altitude, self._lands)
 
     def _poll(self) -> None:
         give_up = time.monotonic() + POLL_PERIOD / 2
