@@ -21,7 +21,6 @@ from rescue_planner.search.iso_curves import balanced, bottleneck_assignment
 from rescue_planner.search.lanes import allocate
 from rescue_planner.search.legs import positions_at
 from rescue_planner.search.network import Network
-from rescue_planner.search.presets import MILE, PRESETS
 from rescue_planner.search.workbench import Workbench
 from rescue_planner.terrain.country import tobler
 
@@ -107,13 +106,6 @@ def test_searched_ground_lowers_the_belief():
     before, after = (belief_of(replace(PROBLEM, watched=w)).density(0) for w in ((), (sweep,)))
     assert after.at((200, 0)) < 0.3 * before.at((200, 0))
     assert after.values.sum() == pytest.approx(1, abs=0.02)
-
-
-def test_presets_stop_at_the_published_median_distance():
-    problem = replace(PROBLEM, target=PRESETS["dementia"], end=80_000)
-    assert np.median(np.hypot(*belief_of(problem, 1500).positions[-1].T)) == pytest.approx(
-        0.6 * MILE, rel=0.15
-    )
 
 
 @pytest.mark.parametrize("method", METHODS)

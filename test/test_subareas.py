@@ -119,7 +119,7 @@ def test_the_prior_can_come_from_the_search_planners_belief(tmp_path):
 @pytest.mark.parametrize(
     ("subareas", "message"),
     [
-        ([{"id": "z", "polygon": [[0, 0], [9, 9], [9, 0], [0, 9]]}], "crosses or touches itself"),
+        ([{"id": "z", "polygon": [[0, 0], [9, 9], [9, 0], [0, 9]]}], "crosses"),
         ([square(0), {**square(0), "id": "twin"}], "covers or splits"),
         ([square(0, prior=1), square(100)], "every sub-area a prior"),
         ([square(0, prior=0)], "every prior is zero"),

@@ -18,6 +18,7 @@ from rescue_planner.model.checks import InputError
 COMMANDS = {
     "plan": "plan a scenario",
     "simulate": "run a whole mission",
+    "belief": "map where the missing person may be",
     "check": "validate and summarise a file",
     "export": "write a plan for other programs",
     "report": "write a self-contained web page",

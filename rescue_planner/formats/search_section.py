@@ -6,13 +6,18 @@ from rescue_planner.formats.fields import Field
 from rescue_planner.formats.land_section import read_searched
 from rescue_planner.formats.rasters import read_chances
 from rescue_planner.formats.shapes import is_selection, read_position, select
-from rescue_planner.model.checks import require, require_choice
+from rescue_planner.model.checks import require
 from rescue_planner.model.events import ClueFound
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.search import Fix, SearchProblem, Sensors, Walker
 from rescue_planner.search.clues import require_on_map, with_clues
-from rescue_planner.search.presets import PRESETS
+from rescue_planner.search.presets import preset
+
+_GROUND = dict.fromkeys(("climate", "terrain"), Field.word)
+_HABITS = dict.fromkeys(
+    ("wander", "max_leg", "trail_pull", "stays_put", "turns_back"), Field.number
+)
 
 
 def read_search(document: Field, scenario: Scenario) -> SearchProblem:
@@ -31,7 +36,7 @@ def read_search(document: Field, scenario: Scenario) -> SearchProblem:
     with section.blamed():
         problem = SearchProblem(
             scenario.agents,
-            _read_target(section["target"]),
+            read_target(section["target"]),
             start,
             section["end"].moment(),
             section.get("last_known_position", lambda field: Fix(read_position(field)), None),
@@ -71,15 +76,14 @@ def _read_clue(field: Field, now: float) -> ClueFound:
         return ClueFound(now, read_position(field["position"]), left_at)
 
 
-def _read_target(field: Field) -> Walker | Raster:
+def read_target(field: Field) -> Walker | Raster:
+    """Reads how the person moves, or else where they may be sitting."""
     if "probability_map" in field:
         field.allow_only("probability_map")
         with field["probability_map"].blamed():
             return read_chances(field["probability_map"].path(), field.frame)
-    field.allow_only(
-        "preset", "speed", "wander", "max_leg", "trail_pull", "range", "probability_map"
-    )
-    given = field.given(wander=Field.number, max_leg=Field.number, trail_pull=Field.number)
+    field.allow_only("preset", *_GROUND, "speed", "range", *_HABITS, "probability_map")
+    given = field.given(**_HABITS)
     if "speed" in field or "preset" not in field:
         field["speed"].allow_only("mean", "std")
         given["mean_speed"] = field["speed"]["mean"].number()
@@ -88,10 +92,14 @@ def _read_target(field: Field) -> Walker | Raster:
         field["range"].allow_only("median", "spread")
         given["median_range"] = field["range"]["median"].number()
         given["range_spread"] = field["range"].get("spread", Field.number, 1.0)
+        given["range_quantiles"] = ()
     with field.blamed():
         if "preset" in field:
-            require_choice("preset", field["preset"].word(), PRESETS)
-            return replace(PRESETS[field["preset"].word()], **given)
+            return replace(preset(field["preset"].word(), **field.given(**_GROUND)), **given)
+        require(not field.given(**_GROUND), "climate and terrain need a preset")
+        require(
+            "range" in field or not given.get("turns_back"), "turns_back needs a range to turn at"
+        )
         return Walker(**given | {key: field[key].number() for key in ("wander", "max_leg")})
 
 

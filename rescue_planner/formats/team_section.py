@@ -7,12 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from shapely.geometry import LineString
+from shapely.geometry import LineString, Polygon, box
 from shapely.ops import unary_union
 
+from rescue_planner.compiled import Floats
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.land_section import read_searched
-from rescue_planner.formats.search_section import read_clues
+from rescue_planner.formats.search_section import read_clues, read_target
 from rescue_planner.formats.shapes import (
     is_selection,
     polygon_of,
@@ -20,18 +21,20 @@ from rescue_planner.formats.shapes import (
     read_position,
     select,
 )
-from rescue_planner.model.checks import InputError, require, require_unique
+from rescue_planner.model.checks import InputError, require, require_not_negative, require_unique
 from rescue_planner.model.land import Land
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.model.search import SearchProblem
+from rescue_planner.model.search import Fix, SearchProblem
 from rescue_planner.model.team_search import MOST_SUBAREAS, Drift, Subarea, TeamSearchProblem
-from rescue_planner.search.belief import Belief
-from rescue_planner.search.cloud import PLANNING, cloud
+from rescue_planner.search.chance_map import chance_map, regions, whereabouts
 from rescue_planner.team_search import partition
 from rescue_planner.team_search.priors import DistanceModel, clue_evidence, shares_of, with_priors
 from rescue_planner.team_search.sweeps import outline_of
 
 SUGGESTED_SIZE = 1e6
+SUGGESTED_SHARE = 0.75
+TILE_MARGIN = 100.0
+"""Metres. Sweeps overshoot a border, and may not leave the tile."""
 WALKERS = 20_000
 _NUMBERS = dict.fromkeys(("prior", "difficulty", "visibility"), Field.number)
 
@@ -40,19 +43,24 @@ log = logging.getLogger(__name__)
 
 def read_team_search(document: Field, scenario: Scenario) -> TeamSearchProblem:
     section = document["team_search"]
-    section.allow_only("horizon", "subareas", "boundary", "size", "prior", "clues", "drift")
+    section.allow_only(
+        "horizon", "subareas", "boundary", "share", "size", "prior", "clues", "drift"
+    )
+    missing = _read_missing_person(section, scenario)
     with section.blamed():
         problem = TeamSearchProblem(
             scenario.agents,
-            _read_subareas(section, scenario.land),
+            _read_subareas(section, scenario.land, missing),
             section["horizon"].moment(),
             land=scenario.land,
             **section.given(drift=_read_drift),
         )
         subareas = problem.subareas
         priors = np.array([subarea.prior for subarea in subareas])
-        if "prior" in section:
-            priors = _read_priors(section["prior"], subareas, scenario.search)
+        if missing is not None:
+            priors = _shares_of_walkers(subareas, missing)
+        elif "prior" in section:
+            priors = _read_distance_model(section["prior"], subareas)
         for clue in read_clues(section["clues"], 0.0) if "clues" in section else ():
             priors = priors * clue_evidence(subareas, clue.position, None)
         # The walkers of a search have met the searched ground already.
@@ -67,14 +75,14 @@ def read_team_search(document: Field, scenario: Scenario) -> TeamSearchProblem:
         return replace(problem, subareas=with_priors(subareas, priors / priors.sum()))
 
 
-def _read_subareas(section: Field, land: Land) -> tuple[Subarea, ...]:
-    require(
-        ("subareas" in section) != ("boundary" in section),
-        "give subareas or a boundary, one of the two",
-    )
-    if "boundary" in section:
+def _read_subareas(
+    section: Field, land: Land, missing: SearchProblem | None
+) -> tuple[Subarea, ...]:
+    given = [key for key in ("subareas", "boundary", "share") if key in section]
+    require(len(given) <= 1, f"give {' or '.join(given)}, one of them")
+    if "subareas" not in section:
         size = section.get("size", Field.number, SUGGESTED_SIZE)
-        pieces = partition.cut(read_polygon(section["boundary"]), size, land)
+        pieces = partition.cut(_read_boundary(section, land, missing), size, land)
         named = {f"A{number}": piece for number, piece in enumerate(pieces, 1)}
         return tuple(partition.describe(named, land).values())
     require("size" not in section, "size needs a boundary to cut")
@@ -87,6 +95,22 @@ def _read_subareas(section: Field, land: Land) -> tuple[Subarea, ...]:
         drawn = partition.describe(partition.without_overlaps(polygons), land)
         _check_priors([given.get("prior") for _, given in entries], "prior" in section)
     return tuple(_subarea(source, given, drawn.get(given["id"])) for source, given in entries)
+
+
+def _read_boundary(section: Field, land: Land, missing: SearchProblem | None) -> Polygon:
+    """If none is drawn, it goes round the likeliest ground, as far as the elevation tile does."""
+    if "boundary" in section:
+        return read_polygon(section["boundary"])
+    if missing is None:
+        raise InputError("give subareas or a boundary, or a prior with a target to draw them from")
+    share = section.get("share", Field.number, SUGGESTED_SHARE)
+    require(0 < share < 1, f"share must be between 0 and 1, not {share:g}")
+    chances = chance_map(missing, missing.start, people=WALKERS)
+    boundary = unary_union(regions(chances, [share])[share]).convex_hull
+    if land.elevation is not None:
+        boundary &= box(*land.elevation.bounds).buffer(-TILE_MARGIN, join_style=2)
+    require(not boundary.is_empty, "the likeliest ground is not on the elevation tile")
+    return boundary
 
 
 def _listed(field: Field) -> tuple[Field, dict[str, Any]]:
@@ -139,26 +163,44 @@ def _follows_search(section: Field) -> bool:
     return "prior" in section and isinstance(section["prior"].value, str)
 
 
-def _read_priors(field: Field, subareas: tuple[Subarea, ...], search: SearchProblem | None) -> Any:
+def _read_missing_person(section: Field, scenario: Scenario) -> SearchProblem | None:
+    """The simulated people that `prior` asks for, if it does, as they are at the `start`."""
+    if "prior" not in section:
+        return None
+    field = section["prior"]
     with field.blamed():
-        if not isinstance(field.value, str):
-            field.allow_only("last_known_position", "elapsed", "speed", "weather", "spread")
-            return DistanceModel(
-                read_position(field["last_known_position"]),
-                field["elapsed"].duration(),
-                field["speed"].number(),
-                **field.given(weather=Field.number, spread=Field.number),
-            ).priors(subareas)
-        if field.word() != "search" or search is None:
-            raise InputError("expected a distance model, or `search` with a search section")
-        belief = Belief(search, cloud(search, 0, PLANNING, WALKERS))
-        shares = shares_of(subareas, belief.positions[0] + belief.centre)
-        if shares.sum() < 0.9:
-            log.warning(
-                "the person is outside all sub-areas with a chance of %.0f%%",
-                100 * (1 - shares.sum()),
+        if _follows_search(section):
+            require(
+                field.word() == "search" and scenario.search,
+                "expected a target, a distance model, or `search` with a search section",
             )
-        return shares
+            return scenario.search
+        if "target" not in field:
+            return None
+        field.allow_only("last_known_position", "elapsed", "target")
+        elapsed = field["elapsed"].duration()
+        require_not_negative(elapsed=elapsed)
+        fix = field.get("last_known_position", lambda place: Fix(read_position(place)), None)
+        target = read_target(field["target"])
+        return SearchProblem((), target, elapsed, elapsed + 1, fix, land=scenario.land)
+
+
+def _shares_of_walkers(subareas: tuple[Subarea, ...], missing: SearchProblem) -> Floats:
+    shares = shares_of(subareas, whereabouts(missing, missing.start, people=WALKERS))
+    if (outside := 1 - shares.sum()) > 0.1:
+        log.warning("the person is outside all sub-areas with a chance of %.0f%%", 100 * outside)
+    return shares
+
+
+def _read_distance_model(field: Field, subareas: tuple[Subarea, ...]) -> Floats:
+    field.allow_only("last_known_position", "elapsed", "speed", "weather", "spread", "target")
+    with field.blamed():
+        return DistanceModel(
+            read_position(field["last_known_position"]),
+            field["elapsed"].duration(),
+            field["speed"].number(),
+            **field.given(weather=Field.number, spread=Field.number),
+        ).priors(subareas)
 
 
 def _read_drift(field: Field) -> Drift:

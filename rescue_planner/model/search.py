@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,12 +41,25 @@ class Walker:
     """How far from the start people stop. That distance is log-normal."""
     range_spread: float = 1.0
     """The standard deviation of its logarithm."""
+    stays_put: float = 0.0
+    """The share of people who stop within 50 m."""
+    turns_back: float = 0.0
+    """The share who go half as far as the others, and then retrace their steps."""
+    range_quantiles: tuple[tuple[float, float], ...] = ()
+    """Pairs of a share of the others and the metres within which they stop, in rising order.
+
+    They replace the log-normal, which then only shapes the two tails.
+    """
 
     def __post_init__(self) -> None:
         require_positive(mean=self.mean_speed, max_leg=self.max_leg)
         require_not_negative(std=self.speed_deviation, wander=self.wander, spread=self.range_spread)
         require(self.median_range > 0, f"the median range must be positive: {self.median_range}")
         require(0 <= self.trail_pull <= 1, f"trail_pull must be from 0 to 1: {self.trail_pull}")
+        require_not_negative(stays_put=self.stays_put, turns_back=self.turns_back)
+        require(self.stays_put + self.turns_back <= 1, "stays_put and turns_back add up to over 1")
+        rising = pairwise(((0.0, 0.0), *self.range_quantiles, (1.0, math.inf)))
+        require(all(a[0] < b[0] and a[1] < b[1] for a, b in rising), "range_quantiles must rise")
 
     @property
     def outward_share(self) -> float:

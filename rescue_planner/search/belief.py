@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from rescue_planner.compiled import Floats, allocating_kernel, kernel
 from rescue_planner.model.land import Raster
@@ -28,7 +28,7 @@ class Belief:
         self.centre = np.array(centre_of(problem), float)
         self.times = _moments(problem)
         self.positions = np.concatenate(
-            [_sample(batch, self.times, self.centre) for batch in people], axis=1
+            [positions_of(batch, self.times, self.centre) for batch in people], axis=1
         )
         """Indexed [moment, person, axis], and measured from `centre`."""
 
@@ -101,9 +101,10 @@ def _moments(problem: SearchProblem) -> Floats:
     return np.asarray(times, float)
 
 
-def _sample(people: Tracks, times: Floats, centre: Floats) -> Singles:
+def positions_of(people: Tracks, times: Floats, centre: ArrayLike = (0.0, 0.0)) -> Singles:
+    """Indexed [moment, person, axis], and measured from `centre`."""
     positions = np.empty((len(times), len(people.first), 2), np.float32)
-    _fill_positions(people, times, centre, positions)
+    _fill_positions(people, times, np.array(centre, float), positions)
     return positions
 
 

@@ -16,7 +16,7 @@ from rescue_planner.model.search import SearchProblem, Track, Watch
 from rescue_planner.search.detection import detection_times, sitting_at
 from rescue_planner.search.lattice import NONE, PAD, Climate, Lattice, Tours, anneal, leg
 from rescue_planner.search.workbench import Workbench
-from rescue_planner.terrain.country import travel_of
+from rescue_planner.terrain.country import closed_at, travel_of
 
 MOST_CELLS = 250_000
 MOST_SAMPLES = 1_000_000
@@ -71,10 +71,7 @@ class _Group:
         self._centres = self._corner + np.column_stack((columns, rows)) * self._cell
         mass = self._mass(chances, watches)
         country, travel = bench.legs.country, travel_of(agents[0])
-        closed = Raster(
-            country.closed.astype(np.float32), (country.west, country.south), country.cell
-        )
-        mass[closed.at(self._centres).astype(int) & travel > 0] = -1
+        mass[closed_at(country, travel, self._centres)] = -1
         mass[(rows == 0) | (rows == height - 1) | (columns == 0) | (columns == width - 1)] = -1
         west, south = self._corner.tolist()
         self._lattice = Lattice(mass, int(width), (west, south, self._cell), travel)

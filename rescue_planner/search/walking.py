@@ -23,6 +23,10 @@ from rescue_planner.terrain.country import (
 SLOWEST = 0.01
 PROGRESS_SPREAD = 0.15
 """How much the time to a clue varies about the one that a walker's speed implies."""
+NEARBY = 50.0
+"""Metres within which someone stays put."""
+OVERSHOOT = 10.0
+"""Metres by which the last leg may pass the distance at which someone stops."""
 SWERVE, SWERVES = math.pi / 8, 8
 _NORMALS = np.array([NormalDist().inv_cdf((rank + 0.5) / 4096) for rank in range(4096)])
 
@@ -39,31 +43,50 @@ class Gait(NamedTuple):
     """The length of the way that led to `origin`."""
     come: float
     """The same in a straight line."""
-    median_range: float
-    range_spread: float
+    ranges: Floats
+    """Equally likely distances at which the person stops."""
+    stays_put: float
+    turns_back: float
     normals: Floats
     turns: Floats
     """The cosine and sine of as many equally likely deviations from the outward heading."""
 
 
 def gait_of(walker: Walker, fix: Fix, origin: Point) -> Gait:
+    """A clue shows that the person did leave, and `origin` is then not where they would go back."""
     turns = _NORMALS * walker.wander
-    numbers: tuple[float, ...] = (
-        walker.mean_speed,
-        walker.speed_deviation,
-        walker.max_leg,
-        walker.trail_pull,
+    is_start = fix.walked == 0
+    return Gait(
+        origin=(float(origin[0]), float(origin[1])),
+        mean_speed=float(walker.mean_speed),
+        speed_deviation=float(walker.speed_deviation),
+        max_leg=float(walker.max_leg),
+        trail_pull=float(walker.trail_pull),
+        earliest=float(fix.earliest),
+        latest=float(fix.latest),
+        walked=fix.walked / walker.outward_share,
+        come=float(fix.walked),
+        ranges=_ranges(walker),
+        stays_put=float(walker.stays_put * is_start),
+        turns_back=float(walker.turns_back * is_start),
+        normals=_NORMALS,
+        turns=np.column_stack((np.cos(turns), np.sin(turns))),
     )
-    numbers += (fix.earliest, fix.latest, fix.walked / walker.outward_share, fix.walked)
-    numbers += (walker.median_range, walker.range_spread)
-    return Gait._make(
-        (
-            (float(origin[0]), float(origin[1])),
-            *map(float, numbers),
-            _NORMALS,
-            np.column_stack((np.cos(turns), np.sin(turns))),
-        )
-    )
+
+
+def _ranges(walker: Walker) -> Floats:
+    if not walker.range_quantiles:
+        return np.asarray(walker.median_range * np.exp(walker.range_spread * _NORMALS))
+    from scipy.interpolate import PchipInterpolator  # Slow to import.
+
+    shares, metres = zip(*walker.range_quantiles, strict=True)
+    known = np.array([NormalDist().inv_cdf(share) for share in shares])
+    ends = np.array((min(_NORMALS[0], known[0] - 1), max(_NORMALS[-1], known[-1] + 1)))
+    logs = np.log(metres)
+    nearest, farthest = logs[[0, -1]] + walker.range_spread * (ends - known[[0, -1]])
+    # A smooth curve through the quantiles, as a bend would show on the map as a ring.
+    curve = PchipInterpolator((ends[0], *known, ends[1]), (nearest, *logs, farthest))
+    return np.asarray(np.exp(curve(_NORMALS)))
 
 
 @kernel
@@ -96,9 +119,9 @@ def _set_out(gait: Gait, dice: Dice) -> tuple[float, float]:
 @kernel
 def _range_left(gait: Gait, dice: Dice) -> float:
     for _ in range(30):
-        luck = math.exp(gait.range_spread * gait.normals[below(dice, len(gait.normals))])
-        if gait.median_range * luck > gait.come:
-            return gait.median_range * luck - gait.come
+        metres = gait.ranges[below(dice, len(gait.ranges))]
+        if metres > gait.come:
+            return float(metres - gait.come)
     return gait.max_leg
 
 
@@ -108,11 +131,12 @@ def _walk(country: Country, gait: Gait, dice: Dice, until: float, track: Floats)
     (x, y), size = gait.origin, 1
     track[0, 0], track[0, 1], track[0, 2] = now, x, y
     on_trail, onward, side = NO_TRAIL, 0, 0.0
-    farthest = _range_left(gait, dice)
+    farthest, turns_back = _intention(gait, dice)
     while now < until and size < len(track) - 1:
-        if (x - gait.origin[0]) ** 2 + (y - gait.origin[1]) ** 2 >= farthest * farthest:
+        left = farthest - math.sqrt((x - gait.origin[0]) ** 2 + (y - gait.origin[1]) ** 2)
+        if left <= 0:
             break
-        length, pace = uniform(dice) * gait.max_leg, 1.0
+        length, pace = min(uniform(dice) * gait.max_leg, left + OVERSHOOT), 1.0
         if on_trail != NO_TRAIL:
             reached = _along_trail(country, on_trail, onward, length)
             run, rise = country.trails[reached, 0] - x, country.trails[reached, 1] - y
@@ -132,8 +156,34 @@ def _walk(country: Country, gait: Gait, dice: Dice, until: float, track: Floats)
         x, y = x + run, y + rise
         track[size, 0], track[size, 1], track[size, 2] = now, x, y
         size += 1
+    if turns_back:
+        size = _retrace(track, size, until)
+    now, x, y = track[size - 1, 0], track[size - 1, 1], track[size - 1, 2]
     track[size, 0], track[size, 1], track[size, 2] = max(now, until) + 1, x, y
     return size + 1
+
+
+@kernel
+def _intention(gait: Gait, dice: Dice) -> tuple[float, bool]:
+    """How many metres from the origin the person stops, and whether they then turn back."""
+    luck = uniform(dice) if gait.stays_put + gait.turns_back > 0 else 1.0
+    if luck < gait.stays_put:
+        return (NEARBY - OVERSHOOT) * uniform(dice), False
+    farthest = _range_left(gait, dice)
+    if luck < gait.stays_put + gait.turns_back:
+        return farthest / 2, True
+    return farthest, False
+
+
+@kernel
+def _retrace(track: Floats, size: int, until: float) -> int:
+    """Adds the way back, at the pace of the way out, and returns the new number of rows."""
+    turned_at, row = track[size - 1, 0], size - 2
+    while row >= 0 and track[size - 1, 0] < until and size < len(track) - 1:
+        track[size, 0] = 2 * turned_at - track[row, 0]
+        track[size, 1], track[size, 2] = track[row, 1], track[row, 2]
+        size, row = size + 1, row - 1
+    return size
 
 
 @kernel

@@ -1,12 +1,11 @@
 """The person whom a simulated search is looking for. The mission never sees inside."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.events import ClueFound, News, Outcome, Result, Sighting
+from rescue_planner.model.events import ClueFound, Outcome, Result, Sighting
 from rescue_planner.model.geometry import Point, distance_to_leg
 from rescue_planner.model.search import SearchProblem, Track, Watch
 from rescue_planner.model.tasks import Kind
@@ -14,15 +13,13 @@ from rescue_planner.model.team_search import TeamSearchProblem
 from rescue_planner.search.cloud import HIDDEN, cloud
 from rescue_planner.search.detection import detection_times
 from rescue_planner.search.legs import positions_at
+from rescue_planner.simulation.hidden import Finding, Hidden, Moves
 from rescue_planner.team_search.walks import Walks
 
 NAME = "missing-person"
-Moves = Mapping[Agent, tuple[Point, Point]]
-Finding = tuple[str, News]
-"""The agent that makes it, or nobody, and what it is."""
 
 
-class Wanderer:
+class Wanderer(Hidden):
     """Walks by the search's own model, leaves clues, and stops when an agent is near."""
 
     def __init__(self, problem: SearchProblem, seed: int) -> None:
@@ -33,8 +30,6 @@ class Wanderer:
         marks = np.arange(problem.clue_spacing, metres[-1], problem.clue_spacing)
         self._clues = positions_at(self.track, np.interp(marks, metres, self.track[:, 0]))
         self._alerts: dict[str, tuple[float, Point]] = {}
-        self.detected_at: float | None = None
-        """By an agent or by a sensor."""
         self._found = False
 
     def add_sensor(self, name: str, position: Point, now: float) -> None:
@@ -74,7 +69,7 @@ class Wanderer:
         return findings
 
 
-class Castaway:
+class Castaway(Hidden):
     """Is in one sub-area, and is detected by a search of it with that search's chance."""
 
     def __init__(self, problem: TeamSearchProblem, seed: int) -> None:
@@ -87,7 +82,6 @@ class Castaway:
             int(self._random.choice(len(priors), p=priors / priors.sum())),
             0.0,
         )
-        self.detected_at: float | None = None
 
     def difficulty_at(self, position: Point) -> float:
         return self._problem.subareas[self._walks.nearest(position)].difficulty

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from shapely.geometry import LineString, Point, Polygon
+from shapely.geometry import Point, Polygon
 from shapely.ops import polygonize, unary_union
 
 from rescue_planner.compiled import Floats
@@ -21,6 +21,13 @@ TOUCHING = 10.0
 SMALLEST, LARGEST = 0.4, 1.5
 """Cut sub-areas lie within these multiples of the size asked for, where the ground allows."""
 TRAIL_REACH = 100.0
+TURNS = (0.0, -0.25, 0.25, -0.5, 0.5)
+"""Radians by which a cut may be turned from straight across a piece, to find a ridge."""
+LEEWAY = 0.25
+"""The share of a sub-area by which a cut may stray for the same reason."""
+STATIONS = 25
+BENDING = 0.5
+"""What a step sideways costs a cut, as a share of the mean fold of the ground."""
 
 log = logging.getLogger(__name__)
 
@@ -45,47 +52,62 @@ def _divided(piece: Polygon, size: float, elevation: Raster | None) -> Iterator[
         return
     count = round(piece.area / size)
     points = _samples(piece)
-    spreads, axes = np.linalg.eigh(np.cov(points.T))
+    axes = np.linalg.eigh(np.cov(points.T))[1]
     lengthwise = math.atan2(axes[1, 1], axes[0, 1])
-    turns = (0.0, -0.25, 0.25, -0.5, 0.5) if elevation else (0.0,)
-    knives = [
-        _knife(
-            points,
-            lengthwise + turn,
-            (count // 2 + shift) / count,
-            10 * math.sqrt(spreads[1]) + piece.length,
-        )
-        for turn in turns
-        for shift in ((0.0, -0.12, 0.12) if elevation else (0.0,))
-    ]
-    knife = max(knives, key=lambda knife: _fold(piece.intersection(knife.boundary), elevation))
+    knives = (
+        _knife(piece, points, lengthwise + turn, count // 2 / count, LEEWAY / count, elevation)
+        for turn in (TURNS if elevation else TURNS[:1])
+    )
+    knife = max(knives, key=lambda option: option[1])[0]
     for side in (piece.intersection(knife), piece.difference(knife)):
         for part in parts_of(side, "Polygon"):
             yield from _divided(part, size, elevation) if part.area < 0.99 * piece.area else (part,)
 
 
-def _knife(points: Floats, angle: float, share: float, reach: float) -> Polygon:
-    """A half-plane, in effect, that holds `share` of the points."""
+def _knife(
+    piece: Polygon,
+    points: Floats,
+    angle: float,
+    share: float,
+    leeway: float,
+    elevation: Raster | None,
+) -> tuple[Polygon, float]:
+    """A half-plane that holds `share` of the points, give or take `leeway`, and its edge's fold.
+
+    The edge runs across `angle`, and winds to follow the sharpest ridge or valley.
+    """
     along = np.array((math.cos(angle), math.sin(angle)))
-    across, middle = reach * np.array((-along[1], along[0])), points.mean(axis=0)
-    edge = middle + along * np.quantile((points - middle) @ along, share)
-    return Polygon(
-        [edge + across, edge - across, edge - across - reach * along, edge + across - reach * along]
-    )
+    across = np.array((-along[1], along[0]))
+    ends = np.array(piece.exterior.coords) @ across
+    stations = np.linspace(ends.min() - 1, ends.max() + 1, STATIONS if elevation else 2)
+    offsets = np.quantile(points @ along, share + np.array((-leeway, 0, leeway)))
+    edge, fold = stations[:, None] * across + offsets[1] * along, 0.0
+    if elevation is not None:
+        lanes = np.interp(np.linspace(-1, 1, STATIONS), (-1, 0, 1), offsets)
+        options = stations[:, None, None] * across + lanes[:, None] * along
+        step = 2 * elevation.cell * along
+        sides = elevation.at(options + step) + elevation.at(options - step)
+        within = inside(piece, options.reshape(-1, 2)).reshape(sides.shape)
+        folds = np.abs(sides - 2 * elevation.at(options)) * within
+        seam = np.arange(STATIONS), _seam(folds)
+        edge, fold = options[seam], float(folds[seam].sum() / max(within[seam].sum(), 1))
+    behind = edge[[-1, 0]] - piece.length * along
+    return Polygon([*edge, *behind]).simplify(elevation.cell / 2 if elevation else 0), fold
 
 
-def _fold(lines: LineString, elevation: Raster | None) -> float:
-    """How sharply the ground bends across the lines: high along a ridge or a valley."""
-    if elevation is None:
-        return 0.0
-    bends = [0.0]
-    for line in parts_of(lines, "LineString"):
-        start, end = np.array(line.coords)[[0, -1]]
-        across = (end - start)[::-1] * (-1, 1) / line.length * 2 * elevation.cell
-        points = np.linspace(start, end, 12)
-        sides = elevation.at(points + across) + elevation.at(points - across)
-        bends.append(abs(float((sides - 2 * elevation.at(points)).mean())))
-    return float(np.mean(bends))
+def _seam(worth: Floats) -> list[int]:
+    """A column for each row, each near the last, with the most worth; straight if all is even."""
+    columns = np.arange(worth.shape[1])
+    bend = BENDING * float(worth.mean()) + 1e-6
+    totals = worth.astype(float) - 1e-9 * np.abs(columns - columns.mean())
+    moves = np.abs(columns[:, None] - columns)
+    costs = np.where(moves <= 2, bend * moves, np.inf)
+    for row in range(1, len(totals)):
+        totals[row] += (totals[row - 1] - costs).max(axis=1)
+    seam = [int(totals[-1].argmax())]
+    for row in totals[-2::-1]:
+        seam.append(int((row - costs[seam[-1]]).argmax()))
+    return seam[::-1]
 
 
 def _without_slivers(pieces: list[Polygon], size: float) -> list[Polygon]:

@@ -9,16 +9,20 @@ import numpy as np
 
 from rescue_planner.compiled import Floats
 from rescue_planner.model.checks import require, require_not_negative, require_positive
-from rescue_planner.model.geometry import Point
+from rescue_planner.model.geometry import Point, Pose
+from rescue_planner.model.grid import Grid, require_grid_size
+from rescue_planner.model.land import Raster
 from rescue_planner.model.team_search import Subarea, TeamSearchProblem
 from rescue_planner.team_search.evaluation import drift, new_scratch
+from rescue_planner.team_search.sweeps import outline_of
 from rescue_planner.team_search.tables import tabulate
 from rescue_planner.team_search.walks import Walks
-from rescue_planner.terrain.painting import inside
+from rescue_planner.terrain.painting import cells_under, inside
 
 FALSE_CLUES = 0.05
 WANDERING_SPEED = 0.3
 DRIFT_STEP = 300.0
+CELLS_A_SIDE = 1000
 
 Evidence = tuple[float, Floats]
 """A time, and for each sub-area the chance of what was seen then if the person is there."""
@@ -69,6 +73,25 @@ def shares_of(subareas: Sequence[Subarea], points: Floats) -> Floats:
         else:
             counts[number] = inside(subarea.polygon, points).sum()
     return counts / len(points)
+
+
+def chances_of(subareas: Sequence[Subarea], cell: float | None = None) -> Raster:
+    """Each sub-area's prior, spread evenly over its cells of `cell` metres."""
+    outlines = [outline_of(subarea) for subarea in subareas]
+    boxes = np.array([outline.bounds for outline in outlines])
+    low, size = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0) - boxes[:, :2].min(axis=0)
+    cell = float(math.ceil(size.max() / CELLS_A_SIDE)) if cell is None else cell
+    require_positive(cell=cell)
+    columns, rows = np.ceil(size / cell).astype(int).tolist()
+    require_grid_size(columns, rows)
+    grid = Grid(np.zeros((rows, columns), np.int8), cell, Pose(*low.tolist()))
+    values = np.zeros((rows, columns), np.float32)
+    for subarea, outline in zip(subareas, outlines, strict=True):
+        shrunk = outline.buffer(-cell / 2, join_style=2)  # Painting grows it again.
+        is_whole = shrunk.geom_type == "Polygon" and not shrunk.is_empty
+        covered = cells_under(grid, shrunk if is_whole else outline)
+        values[covered] += subarea.prior / max(covered.sum(), 1)
+    return Raster(values / values.sum(), grid.origin.position, cell)
 
 
 def clue_evidence(subareas: Sequence[Subarea], position: Point, age: float | None) -> Floats:

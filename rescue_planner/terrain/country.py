@@ -81,6 +81,12 @@ def country_of(land: Land, site: Site | None = None, radius: float = 0.0) -> Cou
     )
 
 
+def closed_at(country: Country, travel: int, points: Floats) -> Flags:
+    """Whether that kind of travel is ruled out at each point."""
+    closed = (country.closed & travel).astype(np.float32)
+    return Raster(closed, (country.west, country.south), country.cell).at(points) > 0
+
+
 def _keep_out(land: Land, site: Site | None) -> list["Polygon"]:
     return [
         *land.keep_out,
