@@ -74,7 +74,7 @@ def test_given_a_whole_path_the_robot_turns_back_ends_early_or_refuses():
 def test_a_sweep_never_turns_back_at_any_speed(speed):
     trip = Trip(sweep(LINE), speed)
     outcome = trip.run()
-    assert outcome.result is Result.DONE and outcome.seconds < 20 / speed + 1
+    assert outcome.result is Result.DONE and outcome.seconds < 20 / speed + 1.5
     assert all(after[0] >= before[0] for before, after in pairwise(trip.track))
 
 

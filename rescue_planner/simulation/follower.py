@@ -12,13 +12,11 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, Pose, angle_between, bearing, between
 
 TURN_RATE = 1.5
-"""Radians a second when turning on the spot."""
-CURVE_TIME = 0.4
-"""Seconds lost for each radian that is turned while rolling."""
-SHARP_TURN = 0.785
-"""Radians. The controller turns on the spot until no more than this is left."""
-START_DELAY = 0.3
-"""Seconds for the behaviour tree and the planner to get the robot going."""
+"""Radians a second when turning on the spot, speeding up included."""
+FREE_AT_REST, FREE_ROLLING = 0.785, 1.0
+"""Radians of a turn that cost no time. Nav2's paths round each corner into an arc."""
+START_DELAY = 0.8
+"""Seconds that a new goal loses to planning and to gathering speed."""
 APPROACH = 0.6
 """Metres from the stop within which the speed falls in step with the distance."""
 GOAL_TOLERANCE = 0.25
@@ -72,6 +70,7 @@ class Follower:
         self._has_wheels = agent.kind == "robot"
         self._way: list[Point] | None = None
         self._resting = 0.0
+        self._is_rolling = False
         self._until_pruning = PRUNE_PERIOD
 
     def start(self, poses: Sequence[Pose], through: bool) -> Errand:
@@ -83,6 +82,7 @@ class Follower:
             self.errand.missed = replaced.missed
         if self._has_wheels and not (replaced and replaced.through and through):
             self._resting = START_DELAY
+            self._is_rolling = False
             self._until_pruning = 0.0
         return self.errand
 
@@ -168,24 +168,29 @@ class Follower:
         return seconds
 
     def _steer(self, yaw: float, seconds: float) -> float:
-        if not self._has_wheels:
-            return self._turn(yaw, seconds, math.inf)
-        seconds = self._turn(yaw, seconds, min(TURN_RATE, self.agent.turn_rate), SHARP_TURN)
-        return self._turn(yaw, seconds, min(1 / CURVE_TIME, self.agent.turn_rate))
+        if self._has_wheels:
+            free = FREE_ROLLING if self._is_rolling else FREE_AT_REST
+            seconds = self._turn(yaw, seconds, free)
+        if seconds > 0:
+            self.pose = self.pose._replace(yaw=yaw)
+            self._is_rolling = True
+        return seconds
 
     def _settle(self, errand: Errand, seconds: float) -> float:
         if not self._has_wheels or (errand.through and errand.index < len(errand.poses) - 1):
             return seconds
         yaw = errand.poses[errand.index].yaw
-        seconds = self._turn(yaw, seconds, min(TURN_RATE, self.agent.turn_rate))
+        seconds = self._turn(yaw, seconds)
         if seconds > 0 and not errand.through:
             self._resting = PAUSE
+            self._is_rolling = False
         return seconds
 
-    def _turn(self, yaw: float, seconds: float, rate: float, tolerance: float = 0.0) -> float:
+    def _turn(self, yaw: float, seconds: float, tolerance: float = 0.0) -> float:
+        rate = min(TURN_RATE, self.agent.turn_rate)
         angle = angle_between(self.pose.yaw, yaw)
         wanted = max(abs(angle) - tolerance, 0.0)
-        turned = min(wanted, seconds * rate) if seconds > 0 else 0.0
+        turned = min(wanted, seconds * rate)
         self.pose = self.pose._replace(yaw=self.pose.yaw + math.copysign(turned, angle))
         return max(seconds - wanted / rate, 0.0)
 
