@@ -21,8 +21,8 @@ from rescue_planner.model.checks import require_choice
 from rescue_planner.model.events import ClueFound, Event, Outcome, Result, SensorAlert, Tick
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scene import Role, Scene, Shape
-from rescue_planner.model.search import SearchPlan, SearchProblem, Watch
-from rescue_planner.model.tasks import Kind
+from rescue_planner.model.search import SearchPlan, SearchProblem, SearchRoute, Watch
+from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.plugins.search.scene import curve_shapes
 from rescue_planner.plugins.search.tasks import search_tasks, sensor_names
 from rescue_planner.search.clues import require_on_map, with_clues
@@ -100,10 +100,7 @@ class SearchPhase(Phase):
         self._curves = curve_shapes(plan)
         if self._loads is None:
             self._loads = self._share_out_sensors(plan)
-        return {
-            route.agent: tuple(search_tasks(route, label, self._free_sensors(route.agent)))
-            for route in plan.routes
-        }
+        return {route.agent: self._tasks(route, label) for route in plan.routes}
 
     def draw(self, scene: Scene) -> Scene:
         sensors = (mark(Role.SENSOR, d.position, name, d.started) for name, d in self.drops.items())
@@ -119,6 +116,11 @@ class SearchPhase(Phase):
             f"{name} is searching, as no located person needs it.",
             f"Together, the trajectories have a {self.plan.score:.0%} chance of a detection.",
         ]
+
+    def _tasks(self, route: SearchRoute, label: str) -> tuple[Task, ...]:
+        member = self.situation.members.get(route.agent)
+        flying_at = self.situation.now if member and member.agent.flies else -math.inf
+        return tuple(search_tasks(route, label, self._free_sensors(route.agent), flying_at))
 
     def _take_clue(self, clue: ClueFound) -> None:
         require_on_map(self._brief, clue)

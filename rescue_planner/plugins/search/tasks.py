@@ -1,10 +1,12 @@
 """Turns a search trajectory into tasks."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rescue_planner.model.search import SearchRoute
 from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.search.legs import positions_at
 
 LONGEST_SWEEP = 120.0
 """Seconds. An agent that runs early gets no further ahead of its trajectory than this."""
@@ -15,17 +17,27 @@ def sensor_names(agent: str, load: int) -> list[str]:
     return [f"{agent}/sensor{number + 1}" for number in range(load)]
 
 
-def search_tasks(route: SearchRoute, label: str, sensors: Sequence[str]) -> Iterator[Task]:
-    """Cuts the trajectory at each drop, and wherever a stretch would grow too long."""
+def search_tasks(
+    route: SearchRoute, label: str, sensors: Sequence[str], flying_at: float = -math.inf
+) -> Iterator[Task]:
+    """Cuts the trajectory at each drop, and wherever a stretch would grow too long.
+
+    A UAV flies on while a plan is made, so it joins the trajectory as that is at `flying_at`.
+    """
     names = iter(sensors)
     rows = [(t, x, y, False) for t, x, y in route.trajectory.tolist()]
-    rows += [(t, x, y, True) for t, x, y in route.drops.tolist()]
+    joins = bool(rows) and rows[0][0] < flying_at < rows[-1][0]
+    if joins:
+        t, x, y = positions_at(route.trajectory, [flying_at])[0].tolist()
+        rows = [(t, x, y, False), *(row for row in rows if row[0] > t)]
+    rows += [(max(t, rows[0][0]), x, y, True) for t, x, y in route.drops.tolist() if rows]
     rows.sort(key=lambda row: row[0])
     if not rows:
         return
     left = rows[0][0]
     path = [rows[0][1:3]]
-    yield Task(f"{label}/ready", Kind.MOVE, tuple(path), left, left, not_before=left)
+    if not joins:
+        yield Task(f"{label}/ready", Kind.MOVE, tuple(path), left, left, not_before=left)
     for number, (t, x, y, drops) in enumerate(rows[1:], 1):
         if (x, y) != path[-1]:
             path.append((x, y))
