@@ -17,6 +17,7 @@ from rescue_planner.compiled import (
     rotate,
     uniform,
 )
+from rescue_planner.fading.inlining import inlined_kernel
 from rescue_planner.fading.visits import Visits, finish_from, serve, worth_at
 
 LOYALTY = 20.0
@@ -110,7 +111,7 @@ def anneal(visits: Visits, chain: Chain, temperature: float, steps: int) -> None
     _keep_if_best(chain)
 
 
-@kernel
+@inlined_kernel
 def _try_within(
     visits: Visits, chain: Chain, route: int, slot: int, place: int, least_gain: float
 ) -> None:
@@ -141,7 +142,7 @@ def _try_within(
         _commit(visits, chain, change)
 
 
-@kernel
+@inlined_kernel
 def _try_between(
     visits: Visits, chain: Chain, stop: int, other: int, place: int, least_gain: float
 ) -> None:
@@ -172,7 +173,7 @@ def _string_length(dice: Dice) -> int:
     return 2 + below(dice, LONGEST_STRING - 1 if uniform(dice) < 0.7 else 4 * LONGEST_STRING)
 
 
-@kernel
+@inlined_kernel
 def _spliced(chain: Chain, draft: int, route: int, first: int, count: int, string: Ints) -> _Change:
     """Drafts the route with `string` in place of so many slots."""
     stops = chain.drafts[draft]
@@ -183,7 +184,7 @@ def _spliced(chain: Chain, draft: int, route: int, first: int, count: int, strin
     return _Change(route, stops, first, tail, tail + rest)
 
 
-@kernel
+@inlined_kernel
 def _gain(visits: Visits, chain: Chain, change: _Change, needed: float) -> float:
     """What the change earns. It is -inf if it cannot be driven, or is sure to be below `needed`.
 
@@ -216,13 +217,13 @@ def _gain(visits: Visits, chain: Chain, change: _Change, needed: float) -> float
     return float(earned - visits.time_price * (finish - visits.ready[agent]) - chain.values[agent])
 
 
-@kernel
+@inlined_kernel
 def _earning(visits: Visits, agent: int, slot: int, stop: int, start: float) -> float:
     is_loyal = slot == 0 and stop == visits.target[agent]
     return worth_at(visits, stop, start) + (LOYALTY * visits.floor if is_loyal else 0.0)
 
 
-@kernel
+@inlined_kernel
 def _before(visits: Visits, chain: Chain, agent: int, slot: int) -> int:
     """The node from which the agent comes to this slot."""
     return int(chain.routes[agent, slot - 1]) if slot else len(visits.service) + agent

@@ -11,16 +11,16 @@ from rescue_planner.meter import Meter, spread_over
 
 STEPS_AN_ITERATION = 40
 """A change is cheap, so this many make one iteration of a budget."""
-HOT = 0.15
-COLD = 0.004
+HOT = 0.3
+COLD = 0.015
 """Temperatures, as shares of the mean prize."""
 SURVEY = 0.02
 """The share of the budget, at its start, that shows how many steps the rest will hold."""
 POLISH = 0.03
 """The share, at its end, in which only gains are taken."""
-STEPS_A_STOP = 4_000
+STEPS_A_STOP = 700
 """What one chain needs. With more, there are several; with fewer, the start is cooler."""
-MOST_CHAINS = 8
+MOST_CHAINS = 40
 
 
 def best_orders(

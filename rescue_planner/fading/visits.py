@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rescue_planner.compiled import Flags, Floats, Ints, kernel, later
+from rescue_planner.compiled import Flags, Floats, Ints, later
+from rescue_planner.fading.inlining import inlined_kernel
 
 CURVE_POINTS = 4096
 NEIGHBOURS = 12
@@ -101,7 +102,7 @@ def _neighbours(metres: Floats, stops: int) -> Ints:
     return nearest
 
 
-@kernel
+@inlined_kernel
 def worth_at(visits: Visits, stop: int, start: float) -> float:
     """What the stop earns if its service starts then."""
     place = CURVE_POINTS * start / (start + visits.scale[stop])
@@ -111,7 +112,7 @@ def worth_at(visits: Visits, stop: int, start: float) -> float:
     return float(visits.prize[stop] * share + visits.floor)
 
 
-@kernel
+@inlined_kernel
 def best_depot(visits: Visits, agent: int, here: int, stop: int) -> tuple[int, float]:
     """The depot by which the agent gets to the stop soonest, and the seconds that takes."""
     metres = visits.metres[visits.layer[agent]]
@@ -126,7 +127,7 @@ def best_depot(visits: Visits, agent: int, here: int, stop: int) -> tuple[int, f
     return best, least
 
 
-@kernel
+@inlined_kernel
 def serve(
     visits: Visits, agent: int, here: int, stop: int, now: float, stock: float
 ) -> tuple[float, float]:
@@ -144,7 +145,7 @@ def serve(
     return later(now, visits.opens[stop]), stock - visits.demand[stop]
 
 
-@kernel
+@inlined_kernel
 def finish_from(visits: Visits, agent: int, here: int, now: float) -> float:
     """When the agent is at its end, if it leaves `here` for it now."""
     end = len(visits.service) + len(visits.pace) + agent

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from rescue_planner.formats.files import plain, write_json
-from rescue_planner.formats.recovery import replay as replay
 from rescue_planner.model.scene import Person, Role, Shape
 from rescue_planner.views.missions import Chronicle
 

@@ -8,6 +8,7 @@ from geometry_msgs.msg import PointStamped
 from std_msgs.msg import String
 
 import rescue_planner.msg as msg
+from rescue_planner.compiled import on_first_compilation
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.live.runtime import LiveMission
 from rescue_planner.mission.commands import Command, Notice, Refusal
@@ -36,6 +37,7 @@ class Coordinator(BaseNode):
 
     def __init__(self) -> None:
         super().__init__("coordinator")
+        on_first_compilation(self.get_logger().warning)
         self._briefing = briefing = self.declared(Briefing)
         self.live = live = LiveMission(
             self.own_file(briefing.journal, ".jsonl"),

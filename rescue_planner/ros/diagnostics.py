@@ -10,7 +10,9 @@ from rescue_planner.ros.intake import Intake
 from rescue_planner.ros.maps import MapFeed
 from rescue_planner.ros.node import BaseNode
 
-OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+OK = DiagnosticStatus.OK
+WARN = DiagnosticStatus.WARN
+ERROR = DiagnosticStatus.ERROR
 RECENT = 30.0
 SLOW_PLAN = 5.0
 """Seconds beyond the time limit."""
@@ -40,7 +42,8 @@ class Diagnostics:
         self._publisher.publish(array)
 
     def _map(self) -> DiagnosticStatus:
-        site, heard_at = self._situation.site, self._maps.heard_at
+        site = self._situation.site
+        heard_at = self._maps.heard_at
         if site is not None:
             age = "never" if heard_at is None else f"{time.monotonic() - heard_at:.0f}"
             height, width = site.grid.cells.shape
@@ -53,17 +56,18 @@ class Diagnostics:
         return self._status("map", WARN, text)
 
     def _plans(self) -> DiagnosticStatus:
-        planning, limit = self._planning, self._situation.settings.time_limit
+        planning = self._planning
+        limit = self._situation.settings.time_limit
         level, text = OK, "planning" if planning.busy_for else "idle"
         if planning.last_failure:
             level, text = ERROR, planning.last_failure
         elif planning.busy_for > limit + SLOW_PLAN:
-            level, text = WARN, "slow; the first plan on a machine includes compiling"
-            self._node.warn_now_and_then(f"planning is {text}")
+            level, text = WARN, "slow"
         return self._status("planning", level, text, last_seconds=f"{planning.last_seconds:.3f}")
 
     def _input(self) -> DiagnosticStatus:
-        node, held = self._node, len(self._intake.held)
+        node = self._node
+        held = len(self._intake.held)
         level, text = (WARN, "waiting for tf") if held else (OK, "all taken")
         if time.monotonic() - node.refused_at < RECENT:
             level, text = WARN, node.last_refusal

@@ -6,7 +6,7 @@ from std_msgs.msg import Header, String
 from visualization_msgs.msg import MarkerArray
 
 import rescue_planner.msg as msg
-from rescue_planner.mission.core import Mission
+from rescue_planner.mission.core import Mission, State
 from rescue_planner.model.geometry import Pose
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Raster
@@ -54,7 +54,8 @@ class Display:
             self._list = text
             self._assignments.publish(String(data=text))
         if self._markers.get_subscription_count():
-            self._markers.publish(markers_of(scene_now(mission), now, self._node.map_frame))
+            state = "" if mission.state is State.RUNNING else mission.state.value
+            self._markers.publish(markers_of(scene_now(mission), now, self._node.map_frame, state))
         if (belief := mission.belief) is not None and belief is not self._belief:
             self._belief = belief
             cells = np.round(98 * belief.values / max(belief.values.max(), 1e-30)).astype(np.int8)

@@ -8,6 +8,7 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header, String
 
 import rescue_planner.msg as msg
+from rescue_planner.compiled import on_first_compilation
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import ClueFound, Outcome, Sighting
@@ -30,6 +31,7 @@ LINGER = 1.5
 class Simulator(BaseNode):
     def __init__(self) -> None:
         super().__init__("simulator")
+        on_first_compilation(self.get_logger().warning)
         self._stage = stage = self.declared(Stage)
         require(stage.scenario, "the parameter scenario is needed")
         self._world = world = World(read_scenario(stage.scenario), stage.seed)
