@@ -6,6 +6,7 @@ import zipfile
 
 import openpyxl
 import pytest
+import rasterio
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely.geometry import Point
@@ -82,12 +83,14 @@ def test_a_far_cell_does_not_make_a_workbook_endless(tmp_path, capsys):
     book, data = openpyxl.Workbook(), io.BytesIO()
     book.active["XFD1048576"] = 1
     book.save(data)
-    assert "beyond 20,000 rows" in refusal(tmp_path / "a.xlsx", data.getvalue(), capsys)
+    assert "span over 2,000,000 cells" in refusal(tmp_path / "a.xlsx", data.getvalue(), capsys)
 
 
 @pytest.fixture
-def address():
+def address(monkeypatch):
     """Of a listener of this test's own, which nothing may call."""
+    monkeypatch.setenv("GDAL_HTTP_TIMEOUT", "1")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
     with socket.create_server(("127.0.0.1", 0)) as listener:
         yield f"http://127.0.0.1:{listener.getsockname()[1]}/a"
         listener.setblocking(False)
@@ -118,6 +121,9 @@ def test_gdal_is_not_led_elsewhere(tmp_path, capsys, address):
     for suffix in (".msk", ".ovr"):
         written(tmp_path, virtual, f"a.tif{suffix}")
     assert run("check", tile(tmp_path / "a.tif")) == 0
+    with rasterio.open(tile(tmp_path / "b.tif"), "r+") as file:
+        file.update_tags(ns="OVERVIEWS", OVERVIEW_FILE=f"/vsicurl/{address}")
+    assert run("check", tmp_path / "b.tif") == 2 and "another file" in capsys.readouterr().err
     layer = f"<OGRVRTDataSource><OGRVRTLayer name='a'><SrcDataSource>/vsicurl/{address}"
     data = zipped({"a.shp": layer + "</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"})
     assert "a.shp is damaged" in refusal(tmp_path / "a.zip", data, capsys)
@@ -139,7 +145,7 @@ def samples(tmp_path_factory):
         workbook(folder / f"t{suffix}", {"A": [HEADER, ["a", 1, 2, "5 min"]]})
     written(folder, GPX, "a.gpx")
     written(folder, KML, "a.kml")
-    written(folder, "id,position,deadline (h)\nШкола,32T PS 158 512,1:30:00", "t.csv")
+    written(folder, "id,position,deadline (h)\n体育館,32T PS 158 512,1:30:00", "t.csv")
     (folder / "a.kmz").write_bytes(zipped({"doc.kml": KML}))
     return sorted(folder.iterdir())
 

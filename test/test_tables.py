@@ -122,6 +122,7 @@ def test_degrees_under_x_and_y_never_pass_in_silence(tmp_path, caplog):
         "id,x,y,deadline\n,m,m,min\na,1200,5,90",
         "id,x,y,deadline\n-,[km],[m],[h]\na,1.2,5,1.5",
         "id,X (m),Y (m),Deadline (minutes)\na,1 200,5,90",
+        "id,x,y,deadline\n,-,-,\na,1200,5,5400",
         "id,x,y,deadline_h\na,1200,5,1.5",
         "id,x,y,deadline (mm:ss)\na,1200,5,90:00",
         "ｉｄ，ｘ，ｙ，ｄｅａｄｌｉｎｅ\na，１２００，５，１：３０：００",
@@ -141,6 +142,8 @@ def test_units_and_further_columns(tmp_path, text):
         ("id,x,y,deadline (weeks)\na,1,2,3", "the unit 'weeks'"),
         ("id,x,y,deadline\na,1,2,14:30", "a clock time, .* or a duration"),
         ("id,x,y,priority\na,1,2,red", "needs a weight"),
+        ("id,x,y\na,NaN,2", "x: expected a number"),
+        ("id,x,y\na,-,-", "x: expected a number"),
         ("id,x,y\na,,", "there is no position"),
     ],
 )
@@ -226,3 +229,9 @@ def test_a_formula_with_no_value_is_not_an_empty_cell(tmp_path, capsys):
     workbook(tmp_path / "t.xlsx", {"A": [HEADER, ["a", 1, 2, "=B2*60"]]})
     assert run("check", tmp_path / "t.xlsx") == 2
     assert "row 2: a formula has no value yet" in capsys.readouterr().err
+
+
+def test_hidden_survivors_are_kept_apart(tmp_path):
+    written(tmp_path, "id,x,y,hidden\na,1,2,\nb,3,4,yes", "t.csv")
+    problem = scenario_in(tmp_path, rescue={"survivors": "t.csv"}).rescue
+    assert ([s.id for s in problem.survivors], [s.id for s in problem.hidden]) == (["a"], ["b"])

@@ -11,7 +11,6 @@ import numpy as np
 
 from rescue_planner.cli.results import say
 from rescue_planner.formats.agent_memory import read_memory
-from rescue_planner.formats.bands import DRIVERS
 from rescue_planner.formats.decoding import Encoding
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.features import read_features
@@ -22,11 +21,12 @@ from rescue_planner.formats.nav2_map import read_map
 from rescue_planner.formats.plans import read_plan_and_backdrop
 from rescue_planner.formats.projection import Frame
 from rescue_planner.formats.rasters import read_raster
+from rescue_planner.formats.rasters.bands import DRIVERS
 from rescue_planner.formats.rescue_section import DETAILS, SurvivorReader
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.formats.shapes import with_fix
-from rescue_planner.formats.survivor_table import read_survivor_rows
 from rescue_planner.formats.tables import WORKBOOKS
+from rescue_planner.formats.tables.survivors import read_survivor_rows
 from rescue_planner.model.checks import require, require_unique
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.rescue import Vitality

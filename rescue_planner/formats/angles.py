@@ -70,6 +70,11 @@ def parse_angles(text: str) -> GeoPoint | None:
     return GeoPoint(first.degrees, second.degrees)
 
 
+def is_marked_angle(text: str) -> bool:
+    """Whether a degree sign or a hemisphere letter shows that this is no plain number."""
+    return bool(re.search(r"°|^[NSEW] ?\d|\d['\" ]{0,3}[NSEW]$", text))
+
+
 def format_angle(degrees: float, axis: str, parts: int) -> str:
     """In degrees and minutes (2 parts), or with seconds too (3), to 3 m or better."""
     per_minute = 1000 if parts == 2 else 600

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
-from rescue_planner.formats.angles import parse_angle
+from rescue_planner.formats.angles import is_marked_angle, parse_angle
 from rescue_planner.formats.coordinates import parse_coordinates
 from rescue_planner.formats.decoding import UNSTATED, Encoding, require_decoded, shown
 from rescue_planner.formats.projection import Frame
@@ -224,8 +224,7 @@ class Field:
     def _is_pair_of_angles(self) -> bool:
         """YAML makes a list of [N46 30.3, E10 30.6]."""
         return isinstance(self.value, list) and any(
-            isinstance(item, str) and re.search(r"°|^[NSEW] ?\d|\d['\" ]*[NSEW]$", item)
-            for item in self.value[:2]
+            isinstance(item, str) and is_marked_angle(item) for item in self.value[:2]
         )
 
     def _mapping(self) -> dict[str, object]:

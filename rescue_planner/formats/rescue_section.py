@@ -4,14 +4,15 @@ import logging
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
 from rescue_planner.formats.fields import Field, folded
 from rescue_planner.formats.kinds import Kind, kind_of
 from rescue_planner.formats.shapes import is_selection, read_position, select
-from rescue_planner.formats.survivor_table import read_survivor_rows
 from rescue_planner.formats.tables import WORKBOOKS
+from rescue_planner.formats.tables.survivors import read_survivor_rows
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require, require_choice, require_not_negative, suggestion
 from rescue_planner.model.geometry import Point
@@ -28,6 +29,7 @@ DETAILS = (
     "available_from",
     "needs",
     "demand",
+    "hidden",
 )
 """The optional keys of a survivor, which are the optional columns of a table too."""
 _KEYS = (
@@ -40,6 +42,7 @@ _KEYS = (
     "depots",
     "deadline_spread",
 )
+_MOST_WARNINGS = 20
 _TRIAGE_EXAMPLE = "rescue.triage: {red: 10, yellow: 3, green: 1}"
 
 log = logging.getLogger(__name__)
@@ -130,13 +133,15 @@ def read_rescue(
     if not reader.triage and any("triage" in e and "priority" not in e for e in entries):
         log.warning("%s: triage colours count only with %s", section.address, _TRIAGE_EXAMPLE)
     _warn_of_unmet_needs(survivors, agents, section)
+    is_hidden = [entry.get("hidden", Field.flag, False) for entry in entries]
     with section.blamed():
         return RescueProblem(
             agents,
-            survivors,
+            tuple(compress(survivors, (not hidden for hidden in is_hidden))),
             None if "distances" in section else site,
             land=land if land.keep_out or land.water or land.elevation else None,
             depots=section.each("depots", _read_depot),
+            hidden=tuple(compress(survivors, is_hidden)),
             **section.given(
                 reach=Field.number, distances=_read_distances, deadline_spread=Field.number
             ),
@@ -163,7 +168,8 @@ def _warn_of_unmet_needs(
 ) -> None:
     """A need that is misspelt gives up everyone who has it."""
     offered = sorted({capability for agent in agents for capability in agent.capabilities})
-    for need in sorted({need for survivor in survivors for need in survivor.needs} - {*offered}):
+    unmet = {need for survivor in survivors for need in survivor.needs}.difference(offered)
+    for need in sorted(unmet)[:_MOST_WARNINGS]:
         first, *others = (survivor.id for survivor in survivors if need in survivor.needs)
         who = f"{first} and {len(others)} more need" if others else f"{first} needs"
         advice = f"; {suggestion(need, offered)}" if offered else ""

@@ -3,6 +3,7 @@
 import math
 import re
 import reprlib
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, timezone
 from functools import cached_property
@@ -29,7 +30,8 @@ _STOPWATCH = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)|(\d+) ?h ?([0-5]
 _AMOUNT = re.compile(r"(\d[\d.,' ]*)([a-z]+)[., ]*")
 _TWO_PARTS = re.compile(r"(\d+):([0-5]\d)")
 _CLOCK_TIME = re.compile(
-    r"""(?:(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?\.\d\d?\.\d{4})(?:t|,?\ ))?
+    r"""(?:(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.\ ](?:\d\d?|[a-z]+)[-/.\ ]\d{4})
+           (?:t|,?\ ))?
         (?P<hour>\d\d?)(?=[:h]\d|\ ?[ap]\.?m|\d\d\ ?(?:h|z))
         (?:[:h]?(?P<minute>\d\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?)?
         \ ?(?:(?P<half>[ap])\.?m\.?|h|hrs|hours)?
@@ -37,6 +39,9 @@ _CLOCK_TIME = re.compile(
     re.VERBOSE,
 )
 _MILITARY = re.compile(r"\d{4} ?(h|hrs|hours)")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_SERIAL_ZERO = date(1899, 12, 30)
+_FEW_DAYS = 14
 _JUST_BEFORE = 3 * HOUR
 """A clock time this little before the incident's may as well mean that day as the next."""
 _SOON_AFTER = 6 * HOUR
@@ -82,10 +87,11 @@ class Clock:
         plain = _tidied(text)
         elapsed = None if _MILITARY.fullmatch(plain) else _duration(plain)
         if elapsed is not None and (self._zero is None or not _STOPWATCH.fullmatch(plain)):
+            require(not self._is_serial(plain), f"{text!r} looks like a spreadsheet's date number")
             return elapsed
         if elapsed is not None and elapsed >= DAY:
             return elapsed
-        moment = _moment(plain)
+        moment = _moment(plain, self._zero.day if self._zero else None)
         if self._zero is None or moment is None:
             raise InputError(_refusal(text, is_clock_time=moment is not None))
         on_the_clock = _since(self._zero, moment, text)
@@ -123,6 +129,12 @@ class Clock:
         starts = (datetime(day.year, day.month, day.day, tzinfo=zone) for day in days)
         earlier, *later = ((start + timedelta(seconds=seconds)).timestamp() for start in starts)
         return max([earlier, *(moment for moment in later if moment <= now)])
+
+    def _is_serial(self, text: str) -> bool:
+        """A date that has lost its style is saved as a count of days, such as 46217.604."""
+        if self._zero is None or self._zero.day is None or not re.fullmatch(r"\d+[.,]\d+", text):
+            return False
+        return abs(parse_number(text) - (self._zero.day - _SERIAL_ZERO).days) <= _FEW_DAYS
 
     @cached_property
     def _zero(self) -> "_Moment | None":
@@ -197,7 +209,7 @@ def _duration(text: str) -> float | None:
     return sign * sum(number * unit for number, unit in amounts)
 
 
-def _moment(text: str) -> _Moment | None:
+def _moment(text: str, near: date | None = None) -> _Moment | None:
     found = _CLOCK_TIME.fullmatch(text)
     if found is None:
         return None
@@ -207,18 +219,27 @@ def _moment(text: str) -> _Moment | None:
     if found["half"]:
         hour = hour % 12 + (12 if found["half"] == "p" else 0)
     seconds = hour * HOUR + minute * MINUTE + float((found["second"] or "0").replace(",", "."))
-    day = _day(found["date"]) if found["date"] else None
+    day = _day(found["date"], near) if found["date"] else None
     return _Moment(day, seconds, _offset(found["offset"]) if found["offset"] else None)
 
 
-def _day(text: str) -> date:
-    parts = re.findall(r"\d+", text)
-    try:
-        day = date(*map(int, parts if len(parts[0]) == 4 else reversed(parts)))
-    except ValueError:
-        raise InputError(f"there is no such day as {text}") from None
-    require(1900 <= day.year < 3000, f"{text} is not in a likely year")
-    return day
+def _day(text: str, near: date | None) -> date:
+    """07/08/2026 has the day or the month first, and is read only if one is `near` the incident."""
+    first, middle, last = re.split(r"[-/. ]", text)
+    orders = [(first, middle, last) if len(first) == 4 else (last, middle, first)]
+    if middle[:3] in _MONTHS:
+        orders = [(last, str(_MONTHS.index(middle[:3]) + 1), first)]
+    elif len(last) == 4 and "." not in text:
+        orders.append((last, first, middle))
+    days = set()
+    for order in orders:
+        with suppress(ValueError):
+            days.add(date(*map(int, order)))
+    require(days and 1900 <= min(days).year < 3000, f"there is no such day as {text}")
+    if len(days) > 1:
+        days = {day for day in days if near and abs(day - near).days <= _FEW_DAYS}
+        require(len(days) == 1, f"{text} could have the day or the month first; put the year first")
+    return days.pop()
 
 
 def _offset(text: str) -> float:

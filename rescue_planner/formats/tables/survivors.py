@@ -5,11 +5,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from rescue_planner.formats.angles import is_marked_angle
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.projection import FARTHEST
 from rescue_planner.formats.tables import Columns, read_table
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.numerals import parse_number
 
 _PLACES = (("x", "y"), ("lat", "lon"), ("zone", "easting", "northing"), ("position",))
 """The ways to give a position. Of several in one row, the first counts."""
@@ -65,7 +65,7 @@ def _with_degrees_recognised(rows: list[Field], on_map: bool) -> list[Field]:
     if not planar or isinstance(planar[0]["x"].value, float):  # The header gave them a unit.
         return rows
     first = planar[0]
-    if any(_has_marks(row[axis]) for row in planar for axis in "xy"):
+    if any(is_marked_angle(str(row[axis].value)) for row in planar for axis in "xy"):
         return [_renamed(row, x="lon", y="lat") for row in rows]
     points = [(row["x"].number(), row["y"].number()) for row in planar]
     places = first.frame.as_degrees(points)
@@ -86,11 +86,6 @@ def _with_degrees_recognised(rows: list[Field], on_map: bool) -> list[Field]:
         *(first.file, x, y),
     )
     return [_renamed(row, x=x, y=y) for row in rows]
-
-
-def _has_marks(cell: Field) -> bool:
-    text = str(cell.value)
-    return any(mark in text for mark in "°NSEW") and math.isnan(parse_number(text))
 
 
 def _renamed(row: Field, **names: str) -> Field:

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.formats import heights
-from rescue_planner.formats.bands import Band, read_band
 from rescue_planner.formats.crs import to_lon_lat
 from rescue_planner.formats.projection import Frame, geo_library, local_crs
+from rescue_planner.formats.rasters import heights
+from rescue_planner.formats.rasters.bands import Band, read_band
 from rescue_planner.model.checks import InputError, require, require_coordinates
 from rescue_planner.model.land import GeoPoint, Raster
 

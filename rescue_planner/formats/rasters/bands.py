@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.formats.ascii_grid import Transform, parse_ascii_grid
 from rescue_planner.formats.crs import crs_of, require_self_contained
 from rescue_planner.formats.files import companion, read_bytes, read_start, read_text
 from rescue_planner.formats.kinds import Kind, kind_of, require_kind
 from rescue_planner.formats.projection import geo_library
+from rescue_planner.formats.rasters.ascii_grid import Transform, parse_ascii_grid
 from rescue_planner.formats.xml_tree import parse_xml
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.grid import require_grid_size
@@ -59,6 +59,7 @@ def read_band(path: Path) -> Band:
     if kind is Kind.ASCII_GRID and not companion(path, ".prj"):
         return Band(*parse_ascii_grid(read_text(path)))
     with _opened(path, DRIVERS[kind]) as source:
+        require("OVERVIEW_FILE" not in source.tags(ns="OVERVIEWS"), "it refers to another file")
         require(not source.transform.is_identity, "the image does not say where it lies")
         require(not source.transform.is_degenerate, "its cells have no size")
         require_grid_size(source.width, source.height)

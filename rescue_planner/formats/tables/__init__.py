@@ -2,20 +2,19 @@
 
 import csv
 import io
-import logging
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
-from difflib import SequenceMatcher
 from itertools import islice
 from pathlib import Path
 
-from rescue_planner.formats.decoding import Encoding, shown
+from rescue_planner.formats.decoding import Encoding
 from rescue_planner.formats.fields import Field, folded
 from rescue_planner.formats.files import read_text
 from rescue_planner.formats.kinds import Kind, require_kind
-from rescue_planner.formats.units import in_base_units, is_unit
-from rescue_planner.formats.workbooks import UNCALCULATED, read_old_workbook, read_workbook
+from rescue_planner.formats.tables.columns import Columns
+from rescue_planner.formats.tables.units import in_base_units, is_unit
+from rescue_planner.formats.tables.workbooks import UNCALCULATED, read_old_workbook, read_workbook
 from rescue_planner.model.checks import InputError, require, require_choice
 from rescue_planner.model.numerals import DECIMAL_COMMA, MAYBE_THOUSANDS, plain_text
 
@@ -26,47 +25,7 @@ WORKBOOKS = {Kind.WORKBOOK: read_workbook, Kind.OLD_WORKBOOK: read_old_workbook}
 
 _DELIMITERS = ",;\t|\N{FULLWIDTH COMMA}"
 _MOST_TITLE_ROWS = 50
-_FOR_PEOPLE = ("comment", "comments", "description", "note", "notes", "remark", "remarks")
 _SUMS = ("total", "totals", "sum")
-
-log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Columns:
-    """What a kind of table holds."""
-
-    required: Sequence[Collection[str]]
-    """The header is the first row that has one of these sets of names."""
-    optional: Sequence[str]
-    textual: Collection[str]
-    """Those whose cells are not numbers."""
-    spellings: Mapping[str, str]
-    """Other names for a column, which count where its own is absent."""
-
-    def names_in(self, cells: Sequence[str]) -> list[str]:
-        """The column that each cell of a header names."""
-        names = [self._name_and_unit(cell)[0] for cell in cells]
-        for spelling, name in self.spellings.items():
-            if name not in names:
-                names = [name if found == spelling else found for found in names]
-        return names
-
-    def units_in(self, cells: Sequence[str]) -> list[str]:
-        """The unit that each cell of a header gives, as in `deadline (min)`, or nothing."""
-        return [self._name_and_unit(cell)[1] for cell in cells]
-
-    def used_in(self, names: Collection[str]) -> set[str]:
-        """The columns of a header that are read. Empty if it is no header."""
-        found = [set(group) for group in self.required if set(group) <= set(names)]
-        return set(self.optional).intersection(names).union(*found) if found else set()
-
-    def _name_and_unit(self, cell: str) -> tuple[str, str]:
-        text = folded(plain_text(cell[:100])).strip("#*: ")
-        if bracketed := re.fullmatch(r"(.+?)[(\[](.+)[)\]]", text):
-            return _snake_case(bracketed[1]), bracketed[2].strip()
-        stem, _, last = _snake_case(text).rpartition("_")
-        return (stem, last) if stem and is_unit(last) else (_snake_case(text), "")
 
 
 @dataclass(frozen=True)
@@ -88,12 +47,13 @@ def read_table(source: Field, columns: Columns) -> list[Field]:
         table = _table_in_workbook(path, kind, source, columns)
     where, cells = table.header
     names = columns.names_in(cells)
-    used = columns.used_in(names)
-    _check_header(replace(source, file=path, location=where), names, used, columns)
-    records = list(_records(path, table, names, used, columns))
+    columns.check(names, replace(source, file=path, location=where))
+    records = list(_records(path, table, names, columns))
     units = dict(zip(names, columns.units_in(cells), strict=True))
-    if records and _is_row_of_units(records[0][1], columns):
-        units |= {name: _unbracketed(cell) for name, cell in records.pop(0)[1].items()}
+    if records and records[0][1] and _is_row_of_units(records[0][1], columns):
+        units |= {
+            name: _unbracketed(cell) or units[name] for name, cell in records.pop(0)[1].items()
+        }
     _settle_decimal_marks(path, records, table.delimiter, columns.textual)
     rows = [replace(source, value=record, file=path, location=at) for at, record in records]
     return [_in_base_units(row, units, columns.textual) for row in rows]
@@ -146,30 +106,14 @@ def _no_header(path: Path, columns: Columns) -> InputError:
     return InputError(f"{path}: found no header row with the columns {wanted}")
 
 
-def _check_header(header: Field, names: list[str], used: set[str], columns: Columns) -> None:
-    """A misspelt column would silently take its default, so only unrelated ones are passed over."""
-    for name in used:
-        if names.count(name) > 1:
-            header.fail(f"the column {name!r} is given twice")
-    others = [name for name in names if name and name not in (*used, *_FOR_PEOPLE)]
-    for name in others:
-        for ours in columns.optional:
-            if ours not in used and _is_misspelling(name, ours):
-                header.fail(f"unknown column {name!r}; did you mean {ours!r}? If not, rename it")
-    if others:
-        listed = shown(", ".join(others[:20]))
-        log.warning("%s: these columns are passed over: %s", header.address, listed)
-
-
-def _is_misspelling(name: str, ours: str) -> bool:
-    return name == ours.partition("_")[0] or SequenceMatcher(None, name, ours).ratio() >= 0.8
-
-
 def _records(
-    path: Path, table: _Table, names: list[str], used: set[str], columns: Columns
+    path: Path, table: _Table, names: list[str], columns: Columns
 ) -> Iterator[tuple[str, dict[str, str]]]:
+    """Where each row is, and its filled cells by column. A printed sheet repeats its header."""
+    used = columns.used_in(names)
+    header = list(map(folded, table.header[1]))
     for where, cells in table.rows:
-        if not any(cells) or list(map(folded, cells)) == list(map(folded, table.header[1])):
+        if not any(cells) or list(map(folded, cells)) == header:
             continue
         row = Field(None, path, where)
         named = [(name, cell) for name, cell in zip(names, cells, strict=False) if name and cell]
@@ -186,7 +130,10 @@ def _records(
 
 def _is_row_of_units(record: Mapping[str, str], columns: Columns) -> bool:
     cells = [_unbracketed(cell) for name, cell in record.items() if name not in columns.textual]
-    return any(map(is_unit, cells)) and not any(re.search(r"[1-9]\d|\d[.,]|^\d$", c) for c in cells)
+    is_blank = not any(map(_unbracketed, record.values()))
+    return is_blank or (
+        any(map(is_unit, cells)) and all(is_unit(c) or c.isalpha() or not c for c in cells)
+    )
 
 
 def _in_base_units(row: Field, units: Mapping[str, str], textual: Collection[str]) -> Field:
@@ -218,9 +165,5 @@ def _settle_decimal_marks(
             row[key] = cell.replace(",", ".")
 
 
-def _snake_case(text: str) -> str:
-    return re.sub(r"[\s_-]+", "_", text.strip())
-
-
 def _unbracketed(cell: str) -> str:
-    return folded(cell).strip("()[] ")
+    return folded(cell).strip("()[] -")

@@ -1,10 +1,11 @@
 """Reads the sheets of Excel workbooks into rows of text, as a CSV file would have them."""
 
 import io
+import math
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
@@ -19,8 +20,9 @@ from rescue_planner.model.checks import InputError, require
 
 Sheets = dict[str, list[list[str]]]
 
-MOST_ROWS = 20_000
-MOST_COLUMNS = 256
+MOST_SHEETS = 100
+MOST_CELLS = 2_000_000
+"""In all the sheets, counting the empty cells before the last that is filled."""
 UNCALCULATED = "=?"
 """Stands for a formula whose value was never stored, which must not pass for an empty cell."""
 
@@ -36,11 +38,12 @@ def read_workbook(path: Path) -> Sheets:
     openpyxl = geo_library("openpyxl")
     with _blamed(path):
         book = openpyxl.load_workbook(checked, read_only=True, data_only=True, keep_links=False)
-        return {
-            sheet.title: _rows_of(sheet, trees[sheet._worksheet_path])
-            for sheet in book.worksheets
-            if sheet.sheet_state == "visible"
-        }
+        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+        require(len(sheets) <= MOST_SHEETS, f"it has over {MOST_SHEETS} sheets")
+        shown = {sheet: trees[sheet._worksheet_path] for sheet in sheets}
+        cells = sum(math.prod(_extent(tree)) for tree in shown.values())
+        require(cells <= MOST_CELLS, f"its sheets span over {MOST_CELLS:,} cells")
+        return {sheet.title: _rows_of(sheet, tree) for sheet, tree in shown.items()}
 
 
 def read_old_workbook(path: Path) -> Sheets:
@@ -68,32 +71,38 @@ def _blamed(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: not a readable workbook: {error}") from None
 
 
+def _filled(sheet: Element) -> Iterator[tuple[Element, int, int]]:
+    """Each cell that holds something, with its row and its column, which count from 1."""
+    locate = geo_library("openpyxl.utils.cell").coordinate_to_tuple
+    for number, row in enumerate(sheet.iter("row"), 1):
+        for column, cell in enumerate(row, 1):
+            if len(cell):
+                yield cell, *(locate(cell.get("r")) if cell.get("r") else (number, column))
+
+
+def _extent(sheet: Element) -> tuple[int, int]:
+    rows, columns = zip((1, 1), *(place for _, *place in _filled(sheet)), strict=True)
+    return max(rows), max(columns)
+
+
 def _rows_of(sheet: Any, tree: Element) -> list[list[str]]:
     """The library shows neither merged cells nor missing values when it reads only values."""
-    cells = geo_library("openpyxl.utils.cell")
-    filled = (cell for cell in tree.iter("c") if len(cell) and "r" in cell.attrib)
-    places = {cell: cells.coordinate_to_tuple(cell.attrib["r"]) for cell in filled}
-    last = max((row for row, _ in places.values()), default=len(tree.findall(".//row")))
-    width = max((column for _, column in places.values()), default=MOST_COLUMNS)
-    _require_size(sheet.title, last, width)
+    height, width = _extent(tree)
     rows = [
         [_text(cell.value, cell.number_format or "") for cell in row]
-        for row in sheet.iter_rows(min_row=1, max_row=max(last, 1), min_col=1, max_col=width)
+        for row in sheet.iter_rows(min_row=1, max_row=height, min_col=1, max_col=width)
     ]
-    for cell, (row, column) in places.items():
+    for cell, row, column in _filled(tree):
         if cell.find("f") is not None and not cell.findtext("v") and cell.get("t") != "str":
             rows[row - 1][column - 1] = UNCALCULATED
-    for merged in tree.iter("mergecell"):
-        left, top, _, bottom = cells.range_boundaries(merged.attrib["ref"])
-        _fill_down(rows, top - 1, bottom, left - 1)
-    return rows
+    bounds = geo_library("openpyxl.utils.cell").range_boundaries
+    merged = (bounds(merge.attrib["ref"]) for merge in tree.iter("mergecell"))
+    return _filled_down(rows, ((top - 1, bottom, left - 1) for left, top, _, bottom in merged))
 
 
 def _old_rows_of(sheet: Any) -> list[list[str]]:
     rows = [[_old_text(cell, sheet.book) for cell in row] for row in sheet.get_rows()]
-    for top, bottom, left, _ in sheet.merged_cells:
-        _fill_down(rows, top, bottom, left)
-    return rows
+    return _filled_down(rows, ((top, end, left) for top, end, left, _ in sheet.merged_cells))
 
 
 def _old_text(cell: Any, book: Any) -> str:
@@ -109,18 +118,18 @@ def _old_text(cell: Any, book: Any) -> str:
     return _text(moment.time() if cell.value < 1 else moment, style)
 
 
-def _require_size(title: str, rows: int, columns: int) -> None:
-    require(
-        rows <= MOST_ROWS and columns <= MOST_COLUMNS,
-        f"the sheet {title!r} goes beyond {MOST_ROWS:,} rows or {MOST_COLUMNS} columns",
-    )
-
-
-def _fill_down(rows: list[list[str]], top: int, end: int, column: int) -> None:
-    """A cell that is merged over several rows holds for each of them."""
-    merged = [row for row in rows[top:end] if column < len(row) and any(row)]
-    for row in merged[1:]:
-        row[column] = merged[0][column]
+def _filled_down(rows: list[list[str]], merges: Iterable[tuple[int, int, int]]) -> list[list[str]]:
+    """A cell that is merged from a top row to before an end row, in a column, holds for each."""
+    in_use = list(map(any, rows))
+    covered = 0
+    for top, end, column in merges:
+        numbers = range(top + 1, min(end, len(rows)))
+        covered += len(numbers)
+        require(covered <= MOST_CELLS, "its merged cells overlap")
+        for number in numbers:
+            if in_use[number] and column < min(len(rows[top]), len(rows[number])):
+                rows[number][column] = rows[top][column]
+    return rows
 
 
 def _text(value: object, style: str) -> str:
@@ -134,7 +143,7 @@ def _text(value: object, style: str) -> str:
         return f"{value:%Y-%m-%d %H:%M:%S}" if "h" in style.lower() else f"{value:%Y-%m-%d}"
     if isinstance(value, int | float) and not isinstance(value, bool):
         digits = len(style) if re.fullmatch("0+", style) else 1  # As for an id such as 007.
-        return f"{int(value):0{digits}}" if value % 1 == 0 else _decimal(value)
+        return f"{int(value):0{digits}}" if value % 1 == 0 else f"{value:.15g}"
     return "" if value is None else str(value).strip()
 
 
@@ -145,7 +154,3 @@ def _time_as_shown(value: time, style: str) -> str:
         return f"+{value.hour}:{value:%M:%S}"
     hour = f"{value.hour:02}" if "hh" in style else str(value.hour)
     return f"{hour}:{value:%M:%S}" if "s" in style else f"{hour}:{value:%M}"
-
-
-def _decimal(value: float) -> str:
-    return repr(float(f"{value:.15g}"))

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.formats.bands import Band
 from rescue_planner.formats.coordinates import format_position
 from rescue_planner.formats.crs import crs_of
+from rescue_planner.formats.rasters.bands import Band
 from rescue_planner.model.checks import require_choice
 from rescue_planner.model.land import GeoPoint, Raster
 
