@@ -75,5 +75,5 @@ def _geometries(parent: Element) -> Iterator[object]:
 def _positions(geometry: Element) -> list[object]:
     """Spaces part the positions, but are often found after the commas within one as well."""
     text = re.sub(" ?, ?", ",", " ".join(text_in(geometry, "coordinates").split()))
-    # More than three numbers are not a position, and stay as text for the message that says so.
-    return [part.split(",") if part.count(",") <= 2 else part for part in text.split()]
+    # Positions that were run together stay as text, for the message that says so.
+    return [part.split(",") if part.count(",") <= 3 else part for part in text.split()]
