@@ -16,6 +16,7 @@ from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import SEARCH_WORTH, Bids, Offer, Phase, Routes
 from rescue_planner.mission.retries import Retries
 from rescue_planner.mission.situation import Situation
+from rescue_planner.mission.tracking import tracked_share, walks_of
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require_choice
 from rescue_planner.model.events import ClueFound, Event, Outcome, Result, SensorAlert, Tick
@@ -198,7 +199,9 @@ class SearchPhase(Phase):
             for name, drop in self.drops.items()
             if drop.result is Result.DONE and name not in alerted
         ]
-        swept = [watch for watches in self._swept.values() for watch in watches]
+        swept: list[Watch] = []
+        for member in situation.members.values():
+            swept += _as_walked(member, self._swept.get(member.id, []))
         loads = self._loads and {name: len(self._free_sensors(name)) for name in self._loads}
         return replace(
             with_clues(brief, self.clues),
@@ -224,3 +227,10 @@ def _as_planned(outcome: Outcome) -> NDArray[np.float64]:
     if outcome.result is Result.FAILED or metres[-1] == 0:
         return np.empty((0, 3))
     return np.column_stack((outcome.started - outcome.seconds * (1 - metres / metres[-1]), path))
+
+
+def _as_walked(member: Member, reported: Sequence[Watch]) -> list[Watch]:
+    """The track of a team's phone stands in for the sweeps that it reported over the same time."""
+    walks = walks_of(member) if member.by_hand else []
+    untracked = [w for w in reported if tracked_share(walks, *w.track[[0, -1], 0]) < 0.5]
+    return [*untracked, *(Watch(walk, member.agent.sensing_radius) for walk in walks)]

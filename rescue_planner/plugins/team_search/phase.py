@@ -14,7 +14,15 @@ from rescue_planner.mission.situation import Situation
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_choice
-from rescue_planner.model.events import ClueFound, Event, Outcome, Result, TeamNews, Weather
+from rescue_planner.model.events import (
+    ClueFound,
+    Event,
+    Outcome,
+    Result,
+    TeamNews,
+    TeamPosition,
+    Weather,
+)
 from rescue_planner.model.scene import Role, Scene, Shape, clock_time
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.model.team_search import (
@@ -26,6 +34,7 @@ from rescue_planner.model.team_search import (
 )
 from rescue_planner.plugins.team_search.scene import subarea_shape
 from rescue_planner.plugins.team_search.tasks import team_tasks
+from rescue_planner.plugins.team_search.walked import WalkedGround
 from rescue_planner.team_search.priors import Evidence, clue_evidence, posterior
 from rescue_planner.team_search.walks import Walks
 from rescue_planner.views.backdrop import mark
@@ -38,6 +47,8 @@ VISITS_SENT = 12
 """Every finished search brings a new plan, so agents need only enough for a lost link."""
 REDRAWN_EVERY = 60.0
 """Seconds for which a picture of the chances stands, if nothing is learned meanwhile."""
+LEGS_REDRAWN = 10
+"""So many legs of the teams' tracks count as something learned."""
 
 
 class TeamSearchPhase(Phase):
@@ -55,6 +66,7 @@ class TeamSearchPhase(Phase):
         self._evidence: list[Evidence] = []
         self._missed = np.ones(len(problem.subareas))
         """For each sub-area, the chance that all its searches would have overlooked the person."""
+        self._walked = WalkedGround(problem.subareas)
         self._weather = Weather(1.0, 1.0)
         self._kept: dict[str, str] = {}
         """By agent, the id of the task under way that the plan in the making leaves alone."""
@@ -65,7 +77,8 @@ class TeamSearchPhase(Phase):
     @property
     def subareas(self) -> tuple[Subarea, ...]:
         """With the chances as they are now."""
-        return posterior(self._brief, self._evidence, self.situation.now)
+        now = self.situation.now
+        return posterior(self._brief, [*self._evidence, (now, self._walked.missed())], now)
 
     def bids(self) -> Bids:
         situation = self.situation
@@ -87,6 +100,8 @@ class TeamSearchPhase(Phase):
                 self._weather = event
             case TeamNews() if not event.task and not self.situation.cases.get(event.subject):
                 self._hear_team(self.situation.member(event.team), event)
+            case TeamPosition():
+                self._walked.take(self.situation.member(event.agent), event)
             case Outcome() if event.agent in self.situation.members:
                 self._note(self.situation.members[event.agent], event)
             case _:
@@ -105,8 +120,10 @@ class TeamSearchPhase(Phase):
             land=situation.land if situation.closed_areas else whole.land,
         )
         weather = self._weather
-        evidence = tuple(self._evidence)
         now = situation.now
+        # The planner counts a search that is under way whole, when it ends.
+        under_way = [(team, f.subarea) for team, f in brief.footings.items() if f.searching]
+        evidence = (*self._evidence, (now, self._walked.missed(left_out=under_way)))
         start_from = self.plan
         method = situation.method_among(team_search.METHODS)
         seed = situation.settings.seed
@@ -128,12 +145,19 @@ class TeamSearchPhase(Phase):
         }
 
     def draw(self, scene: Scene) -> Scene:
-        state = len(self._evidence), self.situation.now // REDRAWN_EVERY
+        walked = self._walked
+        state = (
+            len(self._evidence),
+            walked.legs // LEGS_REDRAWN,
+            self.situation.now // REDRAWN_EVERY,
+        )
         if state != self._drawn_for:
             self._drawn_for = state
             self._shapes = [
                 replace(subarea_shape(subarea), searched=1 - float(missed))
-                for subarea, missed in zip(self.subareas, self._missed, strict=True)
+                for subarea, missed in zip(
+                    self.subareas, self._missed * walked.missed(), strict=True
+                )
             ]
         clues = (mark(Role.CLUE, c.position, c.sensor or c.note, c.at) for c in self.clues)
         return replace(scene, shapes=(*scene.shapes, *self._shapes, *clues))
@@ -228,7 +252,7 @@ class TeamSearchPhase(Phase):
             self.replan(f"{member.id} did not search {task.subject}")
             return
         number = self._walks.numbers[task.subject]
-        detection = member.agent.mode(task.mode).detection
+        detection = member.agent.mode(task.mode).detection * self._walked.finish(member, outcome)
         if member.agent.flies:
             detection *= self._brief.subareas[number].visibility * self._weather.visibility
         missed = np.ones(len(self._brief.subareas))
