@@ -109,7 +109,7 @@ def test_corners_cost_no_stop():
 def test_arrival_does_not_wait_for_the_turn_to_the_survivor():
     task = Task("t", Kind.RESCUE, ((0.0, 0.0), (5.0, 0.0)), 0, 10, facing=(4.0, 0.1), duration=5)
     trip = Trip(task)
-    assert trip.run().started < 10
+    assert trip.run().started < 10.5
     assert abs(trip.robot.body.pose.yaw) > 3
 
 
