@@ -172,6 +172,11 @@ class Arena(Bench):
         return {person.id: person.state for person in self.plans[-1].survivors}
 
     @property
+    def latest_deadline(self):
+        """In seconds from now."""
+        return max(person.time_left for person in self.plans[-1].survivors)
+
+    @property
     def rescued(self):
         return sorted(name for name, state in self.states.items() if state == "rescued")
 
@@ -186,7 +191,7 @@ class Arena(Bench):
                     env=self._environment,
                     stdout=log,
                     stderr=log,
-                    start_new_session=True,
+                    preexec_fn=os.setpgrp,
                 )
             )
         return self.processes[-1]

@@ -10,7 +10,7 @@ from rescue_planner.model.geometry import angle_between, bearing
 def test_a_whole_rescue_with_the_stock_controller(arena, shared):
     (robot,) = arena.robots(shared / "nav2-cases/house.yaml")
     arena.begin()
-    arena.until_over()
+    arena.until(lambda: len(arena.rescued) == 7 or arena.latest_deadline < -10)
     print(arena.states, [f"{leg.seconds:.1f} s" for leg in robot.outcomes])
     assert len(arena.rescued) >= 6
 
