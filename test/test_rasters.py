@@ -98,6 +98,7 @@ def test_degrees_with_no_projection_are_not_metres(tmp_path, caplog, suffix):
         ("tif", {"tags": {"UNITS": "ft"}, "unit": 0.3048}),
         ("tif", {"crs": "EPSG:2258+5703", "cells": Affine.scale(100, -100)}),
         ("asc", {"crs": "EPSG:26913+6360", "unit": US_FOOT}),
+        ("asc", {"crs": None, "band_unit": "ft", "unit": 0.3048}),
         ("bil", {"crs": "EPSG:26913+6360", "unit": US_FOOT}),
     ],
 )

@@ -4,6 +4,7 @@ import math
 import re
 import reprlib
 from functools import cache
+from importlib.util import find_spec
 from typing import Any
 
 from rescue_planner.formats.angles import format_angle, parse_angles
@@ -69,8 +70,8 @@ def format_coordinates(place: GeoPoint, form: str = "degrees") -> str:
 
 
 def format_position(point: Point, origin: GeoPoint | None, form: str = "degrees") -> str:
-    """Writes a point of a scenario in one of the FORMS, or in metres if there is no origin."""
-    if origin is None:
+    """Writes a point of a scenario in one of the FORMS, or in metres if it cannot be placed."""
+    if origin is None or find_spec("pyproj") is None:
         return f"x {point[0]:.1f}, y {point[1]:.1f}"
     return format_coordinates(to_geo(origin, point), form)
 

@@ -17,7 +17,7 @@ from rescue_planner.formats.files import companion, read_bytes, read_start, read
 from rescue_planner.formats.kinds import Kind, kind_of, require_kind
 from rescue_planner.formats.projection import geo_library
 from rescue_planner.formats.rasters.ascii_grid import Transform, parse_ascii_grid
-from rescue_planner.formats.xml_tree import parse_xml
+from rescue_planner.formats.xml_tree import parse_xml, text_in
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.grid import require_grid_size
 
@@ -57,7 +57,9 @@ def read_band(path: Path) -> Band:
     else:
         require_kind(path, DRIVERS, "a raster such as a GeoTIFF")
     if kind is Kind.ASCII_GRID and not companion(path, ".prj"):
-        return Band(*parse_ascii_grid(read_text(path)))
+        notes = companion(path, f"{path.suffix}.aux.xml")
+        unit = text_in(parse_xml(read_bytes(notes), notes), ".//unittype") if notes else ""
+        return Band(*parse_ascii_grid(read_text(path)), unit=unit)
     with _opened(path, DRIVERS[kind]) as source:
         require("OVERVIEW_FILE" not in source.tags(ns="OVERVIEWS"), "it refers to another file")
         require(not source.transform.is_identity, "the image does not say where it lies")
