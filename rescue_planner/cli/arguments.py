@@ -19,6 +19,7 @@ COMMANDS = {
     "plan": "plan a scenario",
     "simulate": "run a whole mission",
     "belief": "map where the missing person may be",
+    "serve": "run a live mission, with a web console",
     "check": "validate and summarise a file",
     "export": "write a plan for other programs",
     "report": "write a self-contained web page",

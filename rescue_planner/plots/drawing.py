@@ -18,7 +18,15 @@ Record = dict[str, Any]
 Table = dict[str, Record]
 """Records by a key that stays the same from one scene to the next."""
 
-PERSON_COLOURS = {"saved": SAVED, "waiting": WAITING, "missed": MISSED}
+PERSON_COLOURS = {
+    "saved": SAVED,
+    "late": "#8c6d1f",
+    "waiting": WAITING,
+    "missed": MISSED,
+    "unconfirmed": "#8e44ad",
+    "dismissed": "#999999",
+}
+"""By state. `web/drawing.css` has the same."""
 DARKEST_SHADE = 0.55
 """The opacity of the likeliest sub-area."""
 
@@ -65,7 +73,7 @@ def shape_table(scene: Scene) -> Table:
 
 def _shape_record(shape: Shape, likeliest: float) -> Record:
     style = STYLES[shape.role]
-    record = {
+    record: Record = {
         "role": shape.role.value,
         "geometry": shape.geometry,
         "rings": shape.rings,
@@ -79,6 +87,7 @@ def _shape_record(shape: Shape, likeliest: float) -> Record:
     if shape.role is Role.SUBAREA:
         record["anchor"] = shape.anchor
         record["chance"] = round(shape.value, 3)
+        record["searched"] = round(shape.searched, 2)
         record["fill"] = CHANCE
         record["opacity"] = round(DARKEST_SHADE * shape.value / likeliest, 2)
     return record
@@ -86,8 +95,18 @@ def _shape_record(shape: Shape, likeliest: float) -> Record:
 
 def person_record(person: Person) -> Record:
     """A person's marker, as things stand at the end of the scene."""
-    state = "saved" if person.reached_at is not None else "missed" if person.reason else "waiting"
-    return {"id": person.id, "position": person.position, "state": state}
+    return {"id": person.id, "position": person.position, "state": state_of(person)}
+
+
+def state_of(person: Person) -> str:
+    """The word that chooses a person's colour and sign."""
+    if person.dismissed:
+        return "dismissed"
+    if person.reached_at is not None:
+        return "saved" if person.saved else "late"
+    if not person.confirmed:
+        return "unconfirmed"
+    return "missed" if person.reason else "waiting"
 
 
 def agent_record(crew: Crew, number: int) -> Record:

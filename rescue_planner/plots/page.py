@@ -18,6 +18,7 @@ from rescue_planner.plots.drawing import (
     person_record,
     png_of,
     shape_table,
+    state_of,
     web_file,
 )
 from rescue_planner.plots.layers import bounds_of, layers_of
@@ -79,7 +80,8 @@ def _settled_at(person: Person) -> float | None:
 
 def _legend(scene: Scene) -> Iterator[str]:
     entries = [(crew.agent.id, colour_of(number)) for number, crew in enumerate(scene.crews)]
-    entries += PERSON_COLOURS.items() if scene.people else ()
+    states = {"waiting", *map(state_of, scene.people)} if scene.people else set()
+    entries += [entry for entry in PERSON_COLOURS.items() if entry[0] in states]
     entries += dict.fromkeys((STYLES[s.role].legend, STYLES[s.role].colour) for s in scene.shapes)
     for text, colour in entries:
         yield f'<li><i style="background:{colour}"></i>{escape(text)}</li>' if text else ""
@@ -88,7 +90,8 @@ def _legend(scene: Scene) -> Iterator[str]:
 def _people(people: tuple[Person, ...], clock: Clock) -> str:
     def outcome(person: Person) -> str:
         if person.reached_at is not None:
-            return f"Saved by {person.agent} at {clock.show(person.reached_at)}"
+            verb = "Reached late" if person.late else "Saved"
+            return f"{verb} by {person.agent or 'others'} at {clock.show(person.reached_at)}"
         return f"Missed: {person.reason.explanation}" if person.reason else "Waiting"
 
     in_order = sorted(people, key=lambda p: -1 if p.reached_at is None else p.reached_at)

@@ -1,6 +1,16 @@
 import shutil
+from contextlib import ExitStack, closing
 
 import pytest
+from serving import Client
+from support import written
+
+from rescue_planner import read_scenario
+from rescue_planner.console.launcher import Launcher
+from rescue_planner.console.options import Options
+from rescue_planner.console.server import Console
+from rescue_planner.console.setup import Setup
+from rescue_planner.mission.settings import Settings
 
 PATIENCE = 180_000
 """Milliseconds, which allows for compiling on a busy machine."""
@@ -37,3 +47,26 @@ def open_page(browser):
     for context in contexts:
         context.close()
     assert not errors
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts a console in this process, on a scenario or empty, and returns its operator."""
+    with ExitStack() as stack:
+
+        def started(content=None, simulate=False, autostart=True, tls=None, **options):
+            journal = tmp_path / "mission.jsonl"
+            settings = Settings(time_limit=0.1, autostart=autostart, by_hand=not simulate)
+            launcher = Launcher(journal, settings, simulate=simulate)
+            stack.callback(launcher.close)
+            console = stack.enter_context(closing(Console(Options(port=0, **options), journal)))
+            operator = Client(console.link, tls)
+            if content is None:
+                (tmp_path / "files").mkdir()
+                console.open(Setup(tmp_path / "files", launcher.begin))
+            else:
+                operator.session = launcher.begin(read_scenario(written(tmp_path, content)))
+                console.open(operator.session)
+            return operator
+
+        yield started

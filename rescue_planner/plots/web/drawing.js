@@ -60,6 +60,8 @@ function area(shape) {
   return lines(shape.rings, paint, svg("title", {}, shape.label || shape.legend));
 }
 
+const hatching = shape => (shape.searched ? lines(shape.rings, {class: "hatching", "fill-opacity": 0.15 + 0.6 * shape.searched}) : null);
+
 function placeName(shape) {
   if (shape.anchor) {
     const text = label(`${shape.label} · ${percent(shape.chance)}`, {"text-anchor": "middle", y: -15});
@@ -75,7 +77,8 @@ const line = name => ({points, kind, colour}) => lines([points], {class: `${name
 function person({id, position, state}) {
   if (!position) return null;
   const sign = svg("text", {class: "sign", y: 4.5}, SIGNS[state] ?? "");
-  return marker(position, {class: `marker person ${state}`}, svg("title", {}, id), svg("path", {d: DISC}), sign, label(id));
+  const halo = state === "unconfirmed" ? [svg("circle", {class: "halo", r: 17})] : [];
+  return marker(position, {class: `marker person ${state}`}, svg("title", {}, id), ...halo, svg("path", {d: DISC}), sign, label(id));
 }
 
 function agent({id, position, kind, colour, trouble}) {
@@ -90,6 +93,7 @@ function agent({id, position, kind, colour, trouble}) {
 const SHEETS = [
   ["layers", image],
   ["shapes", area],
+  ["shapes", hatching],
   ["tracks", line("track")],
   ["routes", line("route")],
   ["shapes", placeName],
@@ -107,6 +111,8 @@ export class Drawing {
     this.element = element;
     this.#sheets = SHEETS.map(([table, paint]) => ({table, paint, group: svg("g"), figures: new Map()}));
     element.classList.add("drawing");
+    const tile = {id: "hatching", width: 9, height: 9, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)"};
+    element.append(svg("pattern", tile, svg("rect", {width: 2, height: 9, fill: "#3d4852"})));
     element.append(...this.#sheets.map(sheet => sheet.group));
   }
 

@@ -1,0 +1,41 @@
+"""An agent's tasks as people think of them: the way to a job is no job of its own."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.scene import Crew
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.views.sheets import wording
+
+
+class Errand(NamedTuple):
+    """A task, with the moves and stretches of trajectory that lead up to it."""
+
+    approach: tuple[Task, ...]
+    task: Task
+
+    @property
+    def words(self) -> str:
+        """What is to be done."""
+        return wording(self.task)
+
+    @property
+    def path(self) -> list[Point]:
+        """The whole way."""
+        return [point for part in (*self.approach, self.task) for point in part.path]
+
+    def goal(self, now: float) -> Point:
+        """Where to head for. On a trajectory, that is the end of the stretch that is due."""
+        ahead = (part for part in self.approach if part.kind is Kind.SWEEP and part.due > now)
+        task = next(ahead, self.task)
+        return task.facing or task.path[0 if task.kind is Kind.SURVEY else -1]
+
+
+def errands_of(crew: Crew) -> Iterator[Errand]:
+    """In the order of its route."""
+    first = 0
+    for number, task in enumerate(crew.tasks):
+        if task.kind not in (Kind.MOVE, Kind.SWEEP) or number == len(crew.tasks) - 1:
+            yield Errand(crew.tasks[first:number], task)
+            first = number + 1

@@ -1,0 +1,75 @@
+"""Keeps an open page up to date, by sending what has changed since it last heard."""
+
+import asyncio
+import json
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from itertools import count
+
+from aiohttp import web
+
+from rescue_planner.plots.drawing import Record, Table
+
+Tables = dict[str, Table]
+
+HEARTBEAT = 20.0
+"""Seconds after which a browser that does not answer is dropped."""
+
+_numbers = count()
+
+
+def changes_between(old: Tables, new: Tables) -> dict[str, dict[str, Record | None]]:
+    """The records that are new or different, and None for each that has gone."""
+    changes = {}
+    for name in {**old, **new}:
+        before, after = old.get(name, {}), new.get(name, {})
+        if before != after:
+            changed: dict[str, Record | None] = dict.fromkeys(before.keys() - after.keys())
+            changed |= {key: record for key, record in after.items() if before.get(key) != record}
+            changes[name] = changed
+    return changes
+
+
+class Snapshot:
+    """All that one page shows at one moment. It never changes."""
+
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+        self._number = next(_numbers)
+        self._messages: dict[int, str] = {}
+
+    def message_after(self, old: "Snapshot") -> str:
+        """Pages that keep up all ask for the same one, so it is worked out once."""
+        if old._number not in self._messages:
+            changes = changes_between(old.tables, self.tables)
+            message = json.dumps(changes, allow_nan=False, separators=(",", ":"))
+            self._messages[old._number] = message
+        return self._messages[old._number]
+
+
+BLANK = Snapshot({})
+
+
+async def feed(request: web.Request, snapshots: AsyncIterator[Snapshot]) -> web.WebSocketResponse:
+    """Nothing is queued: a slow page skips to the newest snapshot, and delays nobody else."""
+    socket = web.WebSocketResponse(heartbeat=HEARTBEAT, compress=False, max_msg_size=1024)
+    await socket.prepare(request)
+    sending = asyncio.create_task(_send(socket, snapshots))
+    try:
+        async for _ in socket:
+            pass
+    finally:
+        sending.cancel()
+        with suppress(asyncio.CancelledError, ConnectionError):
+            await sending
+    return socket
+
+
+async def _send(socket: web.WebSocketResponse, snapshots: AsyncIterator[Snapshot]) -> None:
+    sent = BLANK
+    try:
+        async for snapshot in snapshots:
+            await socket.send_str(snapshot.message_after(sent))
+            sent = snapshot
+    finally:
+        await socket.close()

@@ -1,0 +1,99 @@
+"""What has happened in a mission, in words, for the console's timeline."""
+
+import logging
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rescue_planner.mission.commands import Command, Notice, Refusal, refusal_in
+from rescue_planner.model import events
+from rescue_planner.model.link import Dispatch
+from rescue_planner.model.tasks import Task
+from rescue_planner.views.sheets import wording
+
+MOST_LINES = 300
+MOST_TASKS = 2000
+"""Remembered for each agent: far more than it is given while its phone has no coverage."""
+_RESULTS = {events.Result.DONE: "done", events.Result.NOBODY: "nobody there"}
+
+
+class Line(NamedTuple):
+    """One line of the timeline."""
+
+    number: int
+    at: float
+    text: str
+    is_warning: bool
+
+
+class Job(NamedTuple):
+    """What is kept of a task that an agent was given."""
+
+    subject: str
+    mode: str
+    words: str
+
+
+class Logbook:
+    """Observes a mission. It is rebuilt from the journal along with the mission."""
+
+    def __init__(self) -> None:
+        self.lines: deque[Line] = deque(maxlen=MOST_LINES)
+        self.areas_closed = 0
+        self._jobs: dict[str, dict[str, Job]] = {}
+
+    def __call__(self, now: float, event: events.Event, commands: list[Command]) -> None:
+        for text, is_warning in self._words_for(event) if not refusal_in(commands) else ():
+            self._write(now, text, is_warning)
+        self.areas_closed += isinstance(event, events.AreaClosed)
+        for command in commands:
+            if isinstance(command, Dispatch):
+                self._remember(command.agent, command.tasks)
+            elif isinstance(command, Notice):
+                self._write(now, command.text, command.level > logging.INFO)
+            elif isinstance(command, Refusal):
+                self._write(now, f"refused: {command.text}", True)
+
+    def job(self, agent: str, task: str) -> Job | None:
+        """A task that the agent holds or once held, as a report may come long after a replan."""
+        return self._jobs.get(agent, {}).get(task)
+
+    def _remember(self, agent: str, tasks: tuple[Task, ...]) -> None:
+        jobs = self._jobs.setdefault(agent, {})
+        for task in tasks:
+            if task.id not in jobs:
+                jobs[task.id] = Job(task.subject, task.mode, wording(task))
+        while len(jobs) > MOST_TASKS + len(tasks):
+            del jobs[next(iter(jobs))]
+
+    def _write(self, now: float, text: str, is_warning: bool) -> None:
+        if self.lines and self.lines[-1].text == text and now - self.lines[-1].at < 1:
+            return
+        number = self.lines[-1].number + 1 if self.lines else 0
+        self.lines.append(Line(number, now, text, is_warning))
+
+    def _words_for(self, event: events.Event) -> Iterator[tuple[str, bool]]:
+        match event:
+            case events.Sighting(by=by, note=note) if note:
+                yield _noted(f"{by or 'someone'} reports {event.id or 'a person'}", note), False
+            case events.ClueFound(by=by, note=note):
+                yield _noted(f"{by or event.sensor or 'someone'} reports a clue", note), False
+            case events.TeamNews(team=team, note=note) if event.finished:
+                job = self.job(team, event.task)
+                what = job.words if job else event.subject
+                yield _noted(f"{team}: {what}: {_result(event.result)}", note), False
+            case events.Outcome(task=task, result=result) if task.subject:
+                is_done = result is events.Result.DONE
+                yield f"{event.agent}: {wording(task)}: {_result(result)}", not is_done
+
+
+def _result(result: events.Result) -> str:
+    return _RESULTS.get(result, result.value.replace("_", " "))
+
+
+def _noted(text: str, note: str) -> str:
+    return (
+        f"{text}: \N{LEFT DOUBLE QUOTATION MARK}{note}\N{RIGHT DOUBLE QUOTATION MARK}"
+        if note
+        else text
+    )

@@ -1,0 +1,93 @@
+// The lists beside the map: alerts, agents, people and the timeline; and the map's legend.
+
+import {choiceButton} from "./details.js";
+import {byId, make, setText, showRows, swatch} from "./dom.js";
+import {percent} from "./drawing.js";
+import {duration, moment, sentence} from "./words.js";
+
+const MOST_PEOPLE = 60;
+const LOW_BATTERY = 0.2;
+const JUST_NOW = 100;  // Seconds
+const SHORT_OF_TIME = 600;
+const PEOPLE_ORDER = ["unconfirmed", "waiting", "missed", "late", "saved", "dismissed"];
+const HATCHED = "repeating-linear-gradient(135deg, #3d4852 0 2px, white 2px 5px)";
+
+function row({table, key, mark, kind, aside, tone, lines}, select) {
+  const button = make(
+    "button",
+    {className: "row", onclick: () => select({table, key})},
+    make("b", {}, swatch(mark, kind), key),
+    make("span", {className: `aside ${tone}`}, aside),
+    lines.filter(([text]) => text).map(([text, className]) => make("span", {className: `wide ${className}`}, text)),
+  );
+  return make("li", {}, button);
+}
+
+export function showAlerts(feed, select) {
+  const alerts = feed.all("alerts").sort((a, b) => b.urgent - a.urgent);
+  showRows(byId("alerts"), alerts, ({text, urgent, subject, choices}) => {
+    const show = subject && make("button", {onclick: () => select(subject)}, "Show");
+    const buttons = (subject || choices.length > 0) && make("div", {className: "buttons"}, choices.map(choiceButton), show);
+    return make("li", {className: urgent ? "urgent" : ""}, make("b", {}, text), buttons);
+  });
+  document.title = alerts.length ? `(${alerts.length}) Mission console` : "Mission console";
+}
+
+function linkInWords({link, heard_at}, now) {
+  if (link === "linked") return "linked";
+  if (heard_at === null) return link === "by_hand" ? "position assumed" : "not heard yet";
+  return now - heard_at < JUST_NOW ? "heard just now" : `heard ${duration(now - heard_at)} ago`;
+}
+
+export function showAgents(feed, select) {
+  const {now} = feed.get("mission", "clock");
+  const items = feed.all("agents").map(agent => ({
+    table: "agents",
+    key: agent.id,
+    mark: agent.colour,
+    kind: agent.kind,
+    aside: [agent.battery !== null && `${agent.link === "by_hand" ? "phone" : "battery"} ${percent(agent.battery)}`, linkInWords(agent, now)].filter(Boolean).join(" · "),
+    tone: agent.link === "silent" || (agent.battery ?? 1) <= LOW_BATTERY ? "bad" : "faint",
+    lines: [agent.trouble ? [agent.trouble, "bad"] : [agent.doing, ""]],
+  }));
+  showRows(byId("agents"), items, item => row(item, select));
+}
+
+function timeLeft({state, deadline}, now) {
+  if (deadline === null || ["saved", "late", "dismissed"].includes(state)) return {aside: "", tone: ""};
+  const left = deadline - now;
+  return {aside: `${duration(left)} ${left < 0 ? "overdue" : "left"}`, tone: left < SHORT_OF_TIME ? "bad" : "faint"};
+}
+
+export function showPeople(feed, select) {
+  const {now} = feed.get("mission", "clock");
+  const wanted = byId("filter").value.trim().toLowerCase();
+  const rank = person => PEOPLE_ORDER.indexOf(person.state);
+  const people = feed.all("survivors").filter(person => person.id.toLowerCase().includes(wanted));
+  people.sort((a, b) => rank(a) - rank(b) || (a.deadline ?? 1e12) - (b.deadline ?? 1e12));
+  const items = people.slice(0, MOST_PEOPLE).map(person => ({
+    table: "survivors",
+    key: person.id,
+    mark: `var(--${person.state})`,
+    ...timeLeft(person, now),
+    lines: [[person.status, ""]],
+  }));
+  showRows(byId("people"), items, item => row(item, select));
+  const more = people.length - items.length;
+  const none = wanted ? "Nobody has that name." : "Nobody has been found yet.";
+  setText(byId("people-note"), more ? `${more} more. Find them by name, or on the map.` : people.length ? "" : none);
+}
+
+export function showTimeline(feed) {
+  const {epoch} = feed.get("mission", "clock");
+  const entries = feed.all("timeline").sort((a, b) => b.number - a.number);
+  showRows(byId("timeline"), entries, ({at, text, is_warning}) =>
+    make("li", {}, make("time", {}, moment(at, epoch)), make("span", {className: is_warning ? "bad" : ""}, text)));
+}
+
+export function showLegend(feed) {
+  const entries = new Map(feed.all("layers").filter(layer => layer.legend).map(layer => [layer.legend, layer.colour]));
+  for (const {legend, role, fill} of feed.all("shapes")) entries.set(role === "subarea" ? "chance that the person is here" : legend, fill);
+  if (feed.all("shapes").some(shape => shape.searched)) entries.set("searched", HATCHED);
+  showRows(byId("legend"), [...entries], ([text, colour]) => make("li", {}, swatch(colour), sentence(text)));
+}

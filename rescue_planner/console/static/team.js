@@ -1,0 +1,153 @@
+// A team's page: its assignment, the way there, and four reports. It works without coverage.
+
+import {ask, byId, make, setText, showRows, toast} from "./dom.js";
+import {Feed} from "./link.js";
+import {Locator} from "./locator.js";
+import {MissionMap} from "./map.js";
+import {Outbox, Shelf} from "./outbox.js";
+import {moment, way} from "./words.js";
+
+const CLOSE_BY = 20;  // Metres
+const REPORT_NAMES = {done: "Done", clue: "Clue", found: "Found", help: "Need help"};
+const WITHOUT_WORK = {ready: "Stand by", running: "Stand by", paused: "Paused: stay where you are", aborted: "The mission is over"};
+
+const shelf = new Shelf();
+const feed = new Feed(takeChanges);
+const outbox = new Outbox(shelf, takeAnswer);
+let locator = null;
+let map = null;
+let shownTask;
+
+const team = () => feed.get("mission", "team");
+
+/** Those that the team has reported done are left out, whether the base knows it yet or not. */
+function openTasks() {
+  const done = outbox.waiting("report").map(report => report.task);
+  return team().tasks.filter(task => !done.includes(task.id));
+}
+
+function here() {
+  const place = locator?.place;
+  return place ? map.frame.toLocal({lat: place.lat, lng: place.lon}) : feed.get("agents", team().id).position;
+}
+
+function takeChanges(changes) {
+  const summary = feed.get("mission", "summary");
+  if (summary && !map) {
+    map = new MissionMap(byId("map"), summary);
+    if (summary.origin) locator = new Locator(fix => outbox.add("position", fix), show);
+  }
+  map?.drawing.apply(changes);
+  if (changes.mission?.team || changes.shapes || changes.layers) shelf.put("tables", feed);
+  if (changes.mission?.summary) outbox.send();
+  show();
+}
+
+function takeAnswer(report, refusal) {
+  if (refusal) shelf.put(`notice ${report.key}`, {key: report.key, text: `“${REPORT_NAMES[report.kind]}” was not taken: ${refusal}. Tell the base by radio.`});
+  else toast(`The base has your report: ${REPORT_NAMES[report.kind]}.`);
+  show();
+}
+
+function showLink() {
+  const waiting = outbox.waiting("report").length;
+  const words = {connecting: "Connecting…", live: "Connected", lost: "No coverage", refused: "This link no longer works"};
+  setText(byId("link"), words[feed.link] + (waiting ? ` · ${waiting} ${waiting > 1 ? "reports" : "report"} waiting` : ""));
+  document.querySelector("header").classList.toggle("lost", feed.link !== "live" || waiting > 0);
+}
+
+function showNotices() {
+  const helpIsWaiting = outbox.waiting("report").some(report => report.kind === "help");
+  const help = helpIsWaiting ? "Your call for help is NOT sent yet. Use the radio, or call emergency services." : team().needs_help && "Your call for help has reached the base.";
+  showRows(byId("notices"), [...(help ? [{text: help}] : []), ...shelf.all("notice ")], ({key, text, isNews}) => {
+    const dismiss = () => {
+      shelf.remove(`notice ${key}`);
+      show();
+    };
+    return make("li", {className: isNews ? "news" : ""}, text, key && make("button", {onclick: dismiss}, "OK"));
+  });
+}
+
+function showAssignment() {
+  const [task, next] = openTasks();
+  const {epoch} = feed.get("mission", "clock");
+  const title = task?.what ?? WITHOUT_WORK[feed.get("mission", "summary").state];
+  const isThere = task && Math.hypot(task.goal[0] - here()[0], task.goal[1] - here()[1]) < CLOSE_BY;
+  setText(byId("task"), title);
+  setText(byId("way"), !task ? "" : `${isThere ? "You are there" : way(here(), task.goal)} · until ${moment(task.until, epoch)}`);
+  setText(byId("place"), task?.place ?? "");
+  setText(byId("next"), next ? `Then: ${next.what}` : "");
+  byId("done").disabled = !task;
+  if (title === shownTask) return;
+  if (shownTask) {
+    shelf.put("notice task", {key: "task", text: "Your assignment has changed.", isNews: true});
+    navigator.vibrate?.([200, 100, 200]);
+  }
+  shownTask = title;
+  fit();
+}
+
+function show() {
+  showLink();
+  if (!map) return;
+  setText(byId("name"), team().id);
+  setText(byId("gps"), locator?.status ?? "");
+  showAssignment();
+  showNotices();
+  map.drawing.apply({agents: {[team().id]: {...feed.get("agents", team().id), id: "You", position: here()}}});
+}
+
+function fit() {
+  const [task] = openTasks();
+  const area = feed.entries("shapes").find(([, shape]) => shape.anchor && shape.label === task?.subject);
+  map.drawing.select(area && {table: "shapes", key: area[0]});
+  const points = [here(), ...(task?.path ?? []), ...(area?.[1].rings[0] ?? [])];
+  map.show(points, {padding: [45, 35], maxZoom: feed.get("mission", "summary").origin ? 17 : 5});
+}
+
+/** Asks before sending, as a pocket presses buttons too. `answers` are [value, label] pairs. */
+async function confirmed(question, answers, tone = "primary") {
+  setText(byId("question"), question);
+  byId("report-form").querySelector("form").reset();
+  byId("answers").replaceChildren(...answers.map(([value, label], index) => make("button", {value, className: index ? "" : tone}, label)));
+  return ask(byId("report-form"));
+}
+
+function send(report) {
+  outbox.add("report", report);
+  if (feed.link !== "live") toast("Kept on this phone. It will go when there is coverage.");
+  show();
+}
+
+async function tappedPlace() {
+  byId("hint").hidden = false;
+  const place = await map.pickPlace();
+  byId("hint").hidden = true;
+  return place && map.frame.toLocal(place);
+}
+
+async function reportAtPlace(kind, question) {
+  const place = locator?.place;
+  const answers = place ? [["here", "Send: it is where I am"], ["tap", "It is elsewhere: tap the map"]] : [["tap", "Next: tap the map where it is"]];
+  const answer = await confirmed(question, answers);
+  const position = answer && (answer.button === "here" ? (locator.place ?? place) : await tappedPlace());
+  if (position) send({kind, position, note: answer.note});
+}
+
+byId("clue").onclick = () => reportAtPlace("clue", "Report a clue");
+byId("found").onclick = () => reportAtPlace("found", "Report a person found");
+byId("done").onclick = async () => {
+  const [task] = openTasks();
+  const answer = await confirmed(task.what, task.answers);
+  if (answer) send({kind: "done", task: task.id, result: answer.button, note: answer.note});
+};
+byId("help").onclick = async () => {
+  const answer = await confirmed("Does your team need help?", [["help", "Yes, call for help"]], "danger");
+  if (answer) send({kind: "help", position: locator?.place, note: answer.note});
+};
+byId("fit").onclick = fit;
+byId("cancel").onclick = () => map.cancel();
+
+feed.apply(shelf.get("tables") ?? {});
+feed.connect();
+navigator.serviceWorker?.register("offline.js").catch(() => {});

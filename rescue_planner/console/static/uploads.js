@@ -1,0 +1,86 @@
+// The map files of the set-up page, and what the user says that each part of them is.
+
+import {byId, make} from "./dom.js";
+import {request} from "./link.js";
+
+const UPLOAD_PATIENCE_MS = 30 * 60 * 1000;
+const GUESSES = {
+  Polygon: [[/water|lake|pond|sea\b/, "water"], [/no.?fly|keep|hazard|danger|closed/, "keep_out"], [/bound/, "boundary"], [/segment|assign|sector|search/, "subareas"]],
+  LineString: [[/trail|path|road/, "trails"], [/stream|river|creek/, "streams"]],
+};
+
+const addressOf = name => `api/setup/files?${new URLSearchParams({name})}`;
+
+export class Uploads {
+  #files = new Map();
+
+  /** `roles` are what areas and lines can be. `onChange` is called when a file comes or goes. */
+  constructor(map, roles, onChange) {
+    Object.assign(this, {map, roles, onChange});
+  }
+
+  async send(file) {
+    const row = make("li", {className: "faint"}, `Reading ${file.name}…`);
+    byId("uploads").append(row);
+    this.#forget(file.name);
+    try {
+      this.add(await request(addressOf(file.name), {method: "PUT", body: file, signal: AbortSignal.timeout(UPLOAD_PATIENCE_MS)}));
+    } finally {
+      row.remove();
+    }
+  }
+
+  /** Shows a file that the server has, from its description. */
+  add({name, groups, places, outlines}) {
+    const menus = groups.map(group => this.#menu(group));
+    const remove = async () => {
+      await request(addressOf(name), {method: "DELETE"});
+      this.#forget(name);
+    };
+    const isElevation = !groups.length && !places.length;
+    const title = make("div", {className: "with-button"}, make("b", {}, name + (isElevation ? " (elevation)" : "")), make("button", {type: "button", onclick: remove}, "Remove"));
+    const row = make("li", {}, title, menus.map(menu => menu.parentElement));
+    const sketch = L.featureGroup([
+      L.polyline(outlines, {color: "#6b5b4b", weight: 1, interactive: false}),
+      ...places.map(({place}) => L.circleMarker(place, {radius: 4, color: "#6b5b4b", interactive: false})),
+    ]).addTo(this.map.leaflet);
+    byId("uploads").append(row);
+    this.#files.set(name, {name, groups, places, isElevation, menus, row, sketch});
+    this.map.leaflet.fitBounds([...outlines.flat(), ...places.map(({place}) => place)], {maxZoom: 16, padding: [30, 30], animate: false});
+    this.onChange();
+  }
+
+  /** The named points of all files, as {name, place}. */
+  get places() {
+    return [...this.#files.values()].flatMap(file => file.places).filter(place => place.name);
+  }
+
+  get isEmpty() {
+    return !this.#files.size;
+  }
+
+  /** Their part of the form. Of several elevation files, the last counts. */
+  get choices() {
+    const files = [...this.#files.values()];
+    const layers = files.flatMap(({name, groups, menus}) => groups.map(({where}, index) => ({file: name, where, role: menus[index].value})));
+    return {layers: layers.filter(layer => layer.role), elevation: files.findLast(file => file.isElevation)?.name};
+  }
+
+  #menu({geometry, title, count}) {
+    const options = Object.entries({"": "Not used", ...this.roles[geometry]}).map(([value, text]) => make("option", {value}, text));
+    const menu = make("select", {}, options);
+    menu.value = GUESSES[geometry].find(([pattern]) => pattern.test(title.toLowerCase()))?.[1] ?? "";
+    const what = `${count} ${geometry === "Polygon" ? "area" : "line"}${count > 1 ? "s" : ""}`;
+    make("label", {}, title ? `${what}: ${title}` : what, menu);
+    return menu;
+  }
+
+  #forget(name) {
+    const file = this.#files.get(name);
+    if (!file) return;
+    file.row.remove();
+    file.sketch.remove();
+    this.#files.delete(name);
+    this.onChange();
+  }
+}
