@@ -9,12 +9,13 @@ ARGUMENTS = {
     "map_topic": ("", "The map or costmap, such as /r1/map; empty leaves it to params_file"),
     "params_file": PARAMS_FILE,
     "use_sim_time": ("false", "Follow /clock"),
+    "console": ("false", "Serve the web console, whose link the coordinator logs"),
     "rviz": ("true", "Start RViz"),
 }
 
 
 def actions(
-    scenario: str, map_topic: str, params_file: str, use_sim_time: str, rviz: str
+    scenario: str, map_topic: str, params_file: str, use_sim_time: str, console: str, rviz: str
 ) -> list[Any]:
     simulated = is_true(use_sim_time)
     coordinator = node(
@@ -24,6 +25,7 @@ def actions(
         map_topic=map_topic,
         needs_map=bool(map_topic) or "",
         use_sim_time=simulated,
+        console=is_true(console) or "",
     )
     return [coordinator, *viewer(rviz, simulated, map_topic, scenario)]
 

@@ -8,6 +8,7 @@ from rescue_planner.ros.launching import (
     DOMAIN_ID,
     PARAMS_FILE,
     described,
+    is_true,
     isolated,
     node,
     viewer,
@@ -21,19 +22,28 @@ ARGUMENTS = {
     "seed": ("0", "Seeds the missing person of a search"),
     "domain_id": DOMAIN_ID,
     "params_file": PARAMS_FILE,
+    "console": ("false", "Serve the web console, whose link the coordinator logs"),
     "rviz": ("true", "Start RViz"),
 }
 
 
 def actions(
-    scenario: str, speed: str, seed: str, domain_id: str, params_file: str, rviz: str
+    scenario: str, speed: str, seed: str, domain_id: str, params_file: str, console: str, rviz: str
 ) -> list[Any]:
     agents, scaled = read_scenario(scenario).agents, for_simulation(float(speed))
     namespaces = namespaces_of(agent.id for agent in agents)
     return [
         *isolated(domain_id),
         node("simulator", params_file, scenario=scenario, speed=float(speed), seed=int(seed)),
-        node("coordinator", params_file, "", False, scenario=scenario, **scaled["coordinator"]),
+        node(
+            "coordinator",
+            params_file,
+            "",
+            False,
+            scenario=scenario,
+            console=is_true(console) or "",
+            **scaled["coordinator"],
+        ),
         *(
             node("agent", params_file, namespaces[a.id], False, **identity_of(a), **scaled["agent"])
             for a in agents

@@ -8,6 +8,7 @@ ARGUMENTS = {
     "namespace": ("", "That of the robot's Nav2"),
     "coordinator": ("false", "Plan on this robot, from its own map"),
     "scenario": ("", "A scenario file for that coordinator"),
+    "console": ("false", "Serve the web console from that coordinator"),
     "shared_tf": ("false", "Read /tf, and not the namespace's own tf"),
     "params_file": PARAMS_FILE,
     "use_sim_time": ("false", "Follow /clock"),
@@ -18,6 +19,7 @@ def actions(
     namespace: str,
     coordinator: str,
     scenario: str,
+    console: str,
     shared_tf: str,
     params_file: str,
     use_sim_time: str,
@@ -34,6 +36,7 @@ def actions(
                 scenario=scenario,
                 map_topic=f"/{map_topic}",
                 needs_map=not scenario,
+                console=is_true(console) or "",
                 use_sim_time=simulated,
             )
         )
