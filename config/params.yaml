@@ -66,6 +66,30 @@
     max_detection_rate: 100.0
     # The frame of maps, routes and goals
     map_frame: "map"
+    # Serve the web console
+    console: false
+    # The address to listen on; 0.0.0.0 lets phones in
+    console_host: "127.0.0.1"
+    # The port to listen on; 0 takes any that is free
+    console_port: 8780
+    # The operator's token; made up if empty
+    console_token: ""
+    # A PEM file, to serve HTTPS
+    console_certificate: ""
+    # The certificate's private key, if that is a file of its own
+    console_key: ""
+    # Where phones reach the console, such as https://base:8780
+    console_public_url: ""
+    # A base map: an MBTiles file, a folder, or an address
+    console_tiles: ""
+    # The line of credit that the base map's licence asks for
+    console_tiles_credit: ""
+    # A TAK server, as tcp://host:8087 or tls://host:8089
+    console_tak: ""
+    # A PEM file with the client's certificate and key
+    console_tak_certificate: ""
+    # A PEM file with the authority that signed the server's
+    console_tak_authority: ""
 
 /**/agent:
   ros__parameters:

@@ -17,6 +17,7 @@ from rescue_planner.model import events
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.rescue import RescueProblem, Vitality
 from rescue_planner.model.scenario import Scenario
+from rescue_planner.ros.console import WebConsole
 from rescue_planner.ros.diagnostics import Diagnostics
 from rescue_planner.ros.display import Display
 from rescue_planner.ros.frames import Transforms
@@ -39,13 +40,16 @@ class Coordinator(BaseNode):
         super().__init__("coordinator")
         on_first_compilation(self.get_logger().warning)
         self._briefing = briefing = self.declared(Briefing)
+        journal = self.own_file(briefing.journal, ".jsonl")
+        self._console = WebConsole(self, journal)
         self.live = live = LiveMission(
-            self.own_file(briefing.journal, ".jsonl"),
+            journal,
             _scenario_of(briefing),
             self.declared(Settings),
             self,
             resume=briefing.resume,
             clock=self._start_timeline,
+            observers=self._console.observers,
         )
         self._closed_at = math.inf
         self._links = Links(self, self.timeline, live.take_status)
@@ -69,9 +73,11 @@ class Coordinator(BaseNode):
         self.get_logger().info(f"{verb} mission {live.mission.name}, journal {live.journal.path}")
         live.watch(self._act)
         live.start()
+        self._console.open(live)
 
     def close(self) -> None:
         self.live.close()
+        self._console.close()
         self._closed_at = time.monotonic()
 
     @property

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from rescue_planner.console.options import Parameters as ConsoleParameters
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.parameters import parameter
@@ -77,7 +78,7 @@ class Sight:
 
 
 PARAMETERS: dict[str, tuple[type, ...]] = {
-    "coordinator": (Briefing, Settings, Filters, Frames),
+    "coordinator": (Briefing, Settings, Filters, Frames, ConsoleParameters),
     "agent": (Identity, Limits, Filters, Body, Frames),
     "simulator": (Stage, Frames),
     "detector": (Sight, Body, Frames),
