@@ -111,6 +111,8 @@
     status_period: 0.5
     # The file that outlives a crash; by default under `ROS_HOME`
     memory: ""
+    # Seconds past the service time to wait for `rescue_result`; with 0 the timer decides
+    rescue_timeout: 0.0
     # `nav2`, `mavlink`, or your own as `package.module:Class`
     navigator: "nav2"
     # Metres from a stop that count as there
