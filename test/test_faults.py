@@ -1,4 +1,7 @@
-"""Whole missions over a link that drops, repeats, delays and reorders, while nodes crash."""
+"""Whole missions over a link that drops, repeats, delays and reorders, while nodes crash.
+
+Half of them search and rescue at once. All have false alarms, and batteries that run low.
+"""
 
 import heapq
 import json
@@ -20,10 +23,19 @@ from rescue_planner.mission.commands import PlanRequest
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.inbox import Inbox
 from rescue_planner.mission.settings import Settings
-from rescue_planner.model.events import ClueFound, PlanReady, Report, Restart, Sighting, Tick
+from rescue_planner.model.events import (
+    ClueFound,
+    PlanReady,
+    Report,
+    Restart,
+    Result,
+    Sighting,
+    Tick,
+)
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.search import SearchPlan, SearchRoute
 from rescue_planner.model.stats import Stats
+from rescue_planner.model.tasks import Kind
 from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.executor import Executor
 from rescue_planner.onboard.memory import Memory
@@ -46,13 +58,10 @@ class Storm:
         self.scenario = replace(rescue_scenario(AGENTS, ()), search=SEARCH if seed % 2 else None)
         bodies = (Follower(agent, lambda _, start, goal: [goal]) for agent in AGENTS)
         self.robots = {body.agent.id: Robot(body, self) for body in bodies}
-        self.post, self.journal, self.drops, self.people, self.tended = (
-            [],
-            [],
-            Counter(),
-            {},
-            Counter(),
-        )
+        self.post, self.journal, self.drops, self.tended = [], [], Counter(), Counter()
+        self.people, self.phantoms = {}, set()
+        self.charges = dict.fromkeys(self.robots, 1.0)
+        self.seen = set()
         self.cut_until = dict.fromkeys(self.robots, 0)
         self.restart_coordinator()
 
@@ -136,11 +145,40 @@ class Storm:
         elif chance < 0.16 and self.scenario.search and self.now < 25:
             robot.executor.post(ClueFound(self.now, robot.body.pose.position, self.now))
         elif chance < 0.22 and (self.now >= 25 or not self.scenario.search):
-            person = f"s{len(self.people)}"
-            self.people[person] = self.random.uniform(0, 9), self.random.uniform(0, 9)
-            robot.executor.post(
-                Sighting.of(Survivor(person, self.people[person], service_time=SERVICE), self.now)
-            )
+            self.sight(robot, f"s{len(self.people)}")
+        elif 0.22 <= chance < 0.24:
+            self.phantoms.add(self.sight(robot, f"phantom{len(self.people)}"))
+        elif 0.24 <= chance < 0.25:
+            self.charges[name] = 0.05
+
+    def sight(self, robot, person):
+        position = self.people[person] = self.random.uniform(0, 9), self.random.uniform(0, 9)
+        robot.executor.post(Sighting.of(Survivor(person, position, service_time=SERVICE), self.now))
+        return person
+
+    def play_hardware(self, name, robot):
+        """It says what it finds at a stop, and charges only at home."""
+        executor, stay = robot.executor, robot.executor.memory.stay
+        executor.answer_timeout = 10
+        if stay and stay.task.subject in self.phantoms:
+            executor.answer(stay.task.id, Result.NOBODY, self.now)
+        elif stay and stay.task.kind is Kind.RESCUE and self.now - stay.started >= SERVICE:
+            executor.answer(stay.task.id, Result.DONE, self.now)
+        if (
+            self.charges[name] < 1
+            and math.dist(robot.body.pose.position, robot.body.agent.start) <= 1
+        ):
+            self.charges[name] = min(self.charges[name] + 0.3, 1.0)
+            self.seen.add("charging")
+        executor.charge = self.charges[name]
+
+    def note_jobs(self):
+        members, phases = self.mission.situation.available, self.mission.phases
+        jobs = {name for name, phase in phases.items() if any(map(phase.holds, members))}
+        if {"search", "rescue"} <= jobs:
+            self.seen.add("side by side")
+        if "search" in jobs and any(case.was_absent for case in self.mission.situation.cases):
+            self.seen.add("searching after a false alarm")
 
     def run(self):
         while self.now < 300 and (self.now < STORMY_UNTIL + 12 or not self.mission.idle):
@@ -149,6 +187,7 @@ class Storm:
                 robot.body.advance(1)
                 if self.now < STORMY_UNTIL:
                     self.misfortune(name, robot)
+                self.play_hardware(name, robot)
                 robot.step()
                 here = robot.body.pose.position
                 self.tended.update(
@@ -159,24 +198,30 @@ class Storm:
             self.take(Tick())
             if self.requests and self.random.random() < 0.7:
                 self.take(self.plan())
+            self.note_jobs()
 
 
 @pytest.mark.parametrize("hundred", range(10))
 def test_no_survivor_is_lost_no_rescue_invented_and_no_sensor_dropped_twice(hundred):
     rescues = drops = 0
+    seen = Counter()
     for seed in range(100 * hundred, 100 * hundred + 100):
         storm = Storm(seed)
         storm.run()
         cases = {case.survivor.id: case for case in storm.mission.situation.cases}
         assert storm.mission.idle and cases.keys() == storm.people.keys(), seed
         for name, case in cases.items():
-            if case.rescue is None:
-                assert min(len(case.failures[agent.id]) for agent in AGENTS) >= 2, seed
+            if name in storm.phantoms:
+                assert case.dismissed and case.rescue is None, seed
             else:
+                assert case.rescue is not None and not case.dismissed, seed
                 assert storm.tended[name, case.rescue.agent] >= SERVICE, seed
         assert set(storm.drops.values()) <= {1} and len(storm.drops) <= SEARCH.sensors.count, seed
         assert storm.drops.keys() == (
             storm.mission.phases["search"].drops.keys() if seed % 2 else set()
         ), seed
+        assert min(storm.charges.values()) > Settings.battery_reserve, seed
         rescues, drops = rescues + len(cases), drops + len(storm.drops)
+        seen.update(storm.seen)
     assert rescues > 100 and drops > 100
+    assert len(seen) == 3 and min(seen.values()) >= 10

@@ -14,6 +14,9 @@ from rescue_planner.model.events import PlanReady
 from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.registry import planner_of
 
+BY_HAND_PATIENCE = 600.0
+"""Seconds. People report when they have a hand free, and not the moment that they are done."""
+
 
 class Replanner:
     """Each phase has at most one request open, and plans while the others do."""
@@ -135,7 +138,8 @@ class Replanner:
         situation = self._situation
         age = situation.now - self._planned_at[phase.name]
         for member in situation.available if age > phase.patience else ():
-            if phase.holds(member) and (behind := member.behind(situation.now)) > phase.patience:
+            patience = max(phase.patience, BY_HAND_PATIENCE if member.by_hand else 0.0)
+            if phase.holds(member) and (behind := member.behind(situation.now)) > patience:
                 return f"{member.id} is {behind:.0f} s behind"
         if phase.name in self._on_old_map:
             cut_off = any(

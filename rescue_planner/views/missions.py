@@ -14,9 +14,10 @@ from rescue_planner.mission.member import Member
 from rescue_planner.model.events import Event, Outcome, Report, Result
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.scenario import Collapse
-from rescue_planner.model.scene import Crew, Person, Role, Scene, clock_time
+from rescue_planner.model.scene import Crew, Person, Role, Scene
 from rescue_planner.model.search import Track
 from rescue_planner.model.tasks import Task
+from rescue_planner.model.times import Clock
 from rescue_planner.views.backdrop import area, backdrop_of
 from rescue_planner.views.plans import track_of
 
@@ -37,7 +38,7 @@ def scene_now(mission: Mission, with_dismissed: bool = False) -> Scene:
     people = people_of(mission, with_dismissed)
     scene = replace(
         backdrop,
-        headline=_headline([person for person in people if not person.dismissed]),
+        headline=_headline([person for person in people if not person.dismissed], backdrop.clock),
         grid=situation.site.grid if situation.site else None,
         shapes=(*backdrop.shapes, *closed),
         people=people,
@@ -101,13 +102,15 @@ def _crew(member: Member, mission: Mission) -> Crew:
     )
 
 
-def _headline(people: list[Person]) -> str:
+def _headline(people: list[Person], clock: Clock) -> str:
     if not people:
         return "Nobody has been found"
     first = people[0]
+    if not any(person.confirmed for person in people):
+        return f"{len(people)} finds are unconfirmed" if people[1:] else "One find is unconfirmed"
     if len(people) == 1 and first.saved and first.reached_at is not None:
-        found = clock_time(first.since)
-        return f"{first.id} was found at {found} and reached at {clock_time(first.reached_at)}"
+        found = clock.show(first.since)
+        return f"{first.id} was found at {found} and reached at {clock.show(first.reached_at)}"
     words = f"{sum(person.saved for person in people)} of {len(people)} survivors saved"
     late = sum(person.late for person in people)
     return f"{words}, and {late} reached late" if late else words

@@ -6,8 +6,8 @@ from rescue_planner.mission.cases import Case
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.rescue_plan import Reason, Visit
-from rescue_planner.model.scene import clock_time
 from rescue_planner.model.tasks import Kind
+from rescue_planner.model.times import format_duration
 from rescue_planner.plugins.rescue.verdicts import visitor_of
 
 
@@ -61,9 +61,8 @@ def explain_case(situation: Situation, case: Case) -> list[str]:
         sentences.append(f"The operator has pinned {name} to {case.pinned_to}.")
     for agent, retries in case.failures.items():
         if retries and case.waiting:
-            sentences.append(
-                f"{agent} last failed to help them at {clock_time(retries.times[-1])}."
-            )
+            when = situation.scenario.clock.show(retries.times[-1])
+            sentences.append(f"{agent} last failed to help them at {when}.")
     return sentences
 
 
@@ -81,8 +80,9 @@ def explain_agent(situation: Situation, member: Member) -> list[str]:
 
 def _state_of(situation: Situation, case: Case) -> str:
     name = case.survivor.id
+    clock = situation.scenario.clock
     if case.rescue is not None:
-        return f"{case.rescue.agent} reached {name} at {clock_time(case.rescue.time)}."
+        return f"{case.rescue.agent} reached {name} at {clock.show(case.rescue.time)}."
     visitor = visitor_of(situation, case)
     if visitor is None:
         return f"Nobody is on the way to {name}."
@@ -90,8 +90,10 @@ def _state_of(situation: Situation, case: Case) -> str:
         return f"{visitor.id} is with {name} now."
     task = next(task for task in visitor.tasks if task.id == case.task_id)
     start = max(task.due, task.not_before)
-    words = f"{visitor.id} is due at {name} at {clock_time(start)}"
+    words = f"{visitor.id} is due at {name} at {clock.show(start)}"
     spare = case.survivor.deadline - start
     if math.isfinite(spare):
-        words += f", {clock_time(abs(spare))} {'before' if spare >= 0 else 'after'} the deadline"
+        words += (
+            f", {format_duration(abs(spare))} {'before' if spare >= 0 else 'after'} the deadline"
+        )
     return f"{words}."

@@ -23,7 +23,7 @@ from rescue_planner.model.events import (
     TeamPosition,
     Weather,
 )
-from rescue_planner.model.scene import Role, Scene, Shape, clock_time
+from rescue_planner.model.scene import Role, Scene, Shape
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.model.team_search import (
     Footing,
@@ -174,7 +174,7 @@ class TeamSearchPhase(Phase):
         if searches:
             agent, task = min(searches, key=lambda pair: pair[1].leave_at)
             name = task.subject
-            start = clock_time(task.leave_at)
+            start = self.situation.scenario.clock.show(task.leave_at)
             sentences.append(f"{agent} searches {name} from {start}, in mode {task.mode}.")
         if name in self._walks.numbers:
             chances = [subarea.prior for subarea in self.subareas]
