@@ -13,7 +13,7 @@ MEMORY = 0.95
 """The weight that the older drives keep at each new one."""
 SLOWEST, FASTEST = 0.2, 1.5
 """The learned speed stays within these multiples of the stated one."""
-SPEED_DOUBT = 0.4
+SPEED_DOUBT = 0.25
 """The share by which a stated speed is expected to be wrong."""
 TURN_TIME, STOP_TIME = 0.4, 1.0
 """Seconds for a radian and for a stop, as under Nav2, where a ground robot states none."""
@@ -40,7 +40,7 @@ class Pace:
         turn_time = 1 / agent.turn_rate or has_wheels * TURN_TIME
         stop_time = agent.stop_time or has_wheels * STOP_TIME
         self._prior = np.array([1 / agent.speed, turn_time, stop_time])
-        self._doubt = self._prior * (SPEED_DOUBT, 1.0, 2.0)
+        self._doubt = self._prior * (SPEED_DOUBT, 1.0, 3.0)
         self._costs = self._prior
         # The normal equations, for the departure from the prior in units of its doubt.
         self._information = np.zeros((3, 3))
@@ -93,7 +93,8 @@ class Pace:
         doubt = scaled @ np.linalg.solve(np.eye(3) + self._information, scaled)
         surprise = abs(seconds - expected) / math.sqrt(noise + doubt)
         self.was_surprised = abs(seconds - expected) > math.sqrt(noise)
-        weight = OUTLIER / max(surprise, OUTLIER) / noise
+        # The first drive has nothing to be an outlier from but a speed that somebody guessed.
+        weight = (OUTLIER / max(surprise, OUTLIER) if self._information.any() else 1.0) / noise
         self._information = MEMORY * self._information + weight * np.outer(scaled, scaled)
         self._evidence = MEMORY * self._evidence + weight * (seconds - leg @ self._prior) * scaled
         departure = np.linalg.solve(np.eye(3) + self._information, self._evidence)
