@@ -30,7 +30,9 @@ ARGUMENTS = {
 def actions(
     scenario: str, speed: str, seed: str, domain_id: str, params_file: str, console: str, rviz: str
 ) -> list[Any]:
-    agents, scaled = read_scenario(scenario).agents, for_simulation(float(speed))
+    played = read_scenario(scenario)
+    agents = played.agents
+    scaled = for_simulation(float(speed))
     namespaces = namespaces_of(agent.id for agent in agents)
     return [
         *isolated(domain_id),
@@ -45,7 +47,14 @@ def actions(
             **scaled["coordinator"],
         ),
         *(
-            node("agent", params_file, namespaces[a.id], False, **identity_of(a), **scaled["agent"])
+            node(
+                "agent",
+                params_file,
+                namespaces[a.id],
+                False,
+                **identity_of(a, played),
+                **scaled["agent"],
+            )
             for a in agents
         ),
         *viewer(rviz, use_sim_time=True, scenario=scenario),
