@@ -58,3 +58,11 @@ def test_each_part_can_be_switched_off(method, part):
     problem = random_problem(8, 1, count=25)
     plan = rescue.solve(problem, Budget(iterations=5), method=method, without=[part])
     assert replayed_score(problem, plan.routes) == plan.score > 0
+
+
+def test_the_exchange_operator_stirs_a_swarm_that_has_converged(monkeypatch):
+    splits = []
+    exchange = pso.exchange
+    monkeypatch.setattr(pso, "exchange", lambda *given: splits.append(exchange(*given)))
+    rescue.solve(random_problem(8, 1, count=8), Budget(iterations=5), method="pso")
+    assert len(splits) >= pso.SWARM_SIZE

@@ -3,13 +3,15 @@
 Where the paper is silent or only cites, these choices are ours:
 
 - Both acceleration constants are 2, and inertia falls from 0.9 to 0.4 over the budget.
-- The exchange operator fires below 90% of the greatest possible entropy.
+- Particles count as the same where they rescue the same people in the same order, since the rest
+  of a sequence is never driven. The exchange operator fires below 90% of the greatest entropy,
+  which a swarm reaches on small problems, but with 100 survivors not in 500 generations.
+- Each particle's leader is drawn anew from the equal bests, and varied by insertion and inversion.
 - The local search makes a near neighbour follow a saved survivor, by insertion or by inversion,
-  and keeps the change if it saves more, or as much sooner.
+  and keeps the change if it saves more, or as much sooner. Those who are saved then come first.
 """
 
 import math
-from collections import Counter
 from collections.abc import Collection
 from typing import NamedTuple
 
@@ -20,7 +22,6 @@ from rescue_planner.compiled import (
     Flags,
     Floats,
     Ints,
-    allocating_kernel,
     below,
     copy_into,
     kernel,
@@ -47,7 +48,7 @@ SWARM_SIZE = 200
 ACCELERATION = 2.0
 FIRST_INERTIA, LAST_INERTIA = 0.9, 0.4
 LEAST_DIVERSITY = 0.9
-LOCAL_TRIES = 20
+LOCAL_TRIES = 100
 
 
 class Parts(NamedTuple):
@@ -65,7 +66,11 @@ class Swarm(NamedTuple):
     velocities: Ints
     bests: Ints
     best_scores: Floats
-    leader: Ints
+    leaders: Ints
+    """The paper's gbest, of which each particle has its own."""
+    leader_scores: Floats
+    rescues: Ints
+    """For each particle, a checksum of the route that its position stands for."""
 
 
 class _Scratch(NamedTuple):
@@ -89,25 +94,32 @@ def search(
     if start[0]:
         positions[0] = place_of[sequence_from(tables, start[0])]
     scores = np.array([_outcome(tables, position, scratch).score for position in positions])
-    leader = positions[scores.argmax()].copy()
-    swarm = Swarm(positions, np.zeros_like(positions), positions.copy(), scores, leader)
-
-    score = float(scores.max())
-    while (spent := meter.spent) < 1 and not bound.met_by(score):
-        if parts.exchange and entropy(positions) < LEAST_DIVERSITY * math.log(SWARM_SIZE):
+    leaders = positions[[scores.argmax()] * SWARM_SIZE]
+    swarm = Swarm(
+        positions,
+        velocities=np.zeros_like(positions),
+        bests=positions.copy(),
+        best_scores=scores,
+        leaders=leaders,
+        leader_scores=np.full(SWARM_SIZE, scores.max()),
+        rescues=np.arange(SWARM_SIZE),
+    )
+    while (spent := meter.spent) < 1 and not bound.met_by(swarm.leader_scores.max()):
+        if parts.exchange and entropy(swarm.rescues) < LEAST_DIVERSITY * math.log(SWARM_SIZE):
             for position in positions:
                 exchange(position, below(dice, size))
         inertia = FIRST_INERTIA + (LAST_INERTIA - FIRST_INERTIA) * spent
         _fly(tables, swarm, parts, inertia, dice, scratch)
-        score = _choose_leader(tables, swarm, parts, dice, scratch)
+        optional_set = np.flatnonzero(scores == scores.max())
+        _choose_leaders(tables, swarm, optional_set, parts, dice, scratch)
         meter.iterations += 1
-        meter.report(score)
-    return orders_from(tables, tables.viable[leader])
+        meter.report(float(swarm.leader_scores.max()))
+    return orders_from(tables, tables.viable[leaders[swarm.leader_scores.argmax()]])
 
 
-def entropy(positions: Ints) -> float:
-    """-sum(p ln p), where p is the share of the swarm at each distinct position."""
-    shares = np.array(list(Counter(map(bytes, positions)).values())) / len(positions)
+def entropy(particles: Ints) -> float:
+    """-sum(p ln p), where p is the share of the swarm that each distinct particle has."""
+    shares = np.unique(particles, axis=0, return_counts=True)[1] / len(particles)
     return float(-(shares * np.log(shares)).sum())
 
 
@@ -148,19 +160,23 @@ def _fly(
     tables: Tables, swarm: Swarm, parts: Parts, inertia: float, dice: Dice, scratch: _Scratch
 ) -> None:
     """v = floor(w v + c r (pbest - x) + c r (gbest - x)), and x = (x + v) mod N."""
-    size = len(swarm.leader)
+    size = swarm.positions.shape[1]
     for particle, position in enumerate(swarm.positions):
         velocity, best = swarm.velocities[particle], swarm.bests[particle]
         for index in range(size):
             pull = uniform(dice) * (best[index] - position[index])
-            pull += uniform(dice) * (swarm.leader[index] - position[index])
+            pull += uniform(dice) * (swarm.leaders[particle, index] - position[index])
             velocity[index] = math.floor(inertia * velocity[index] + ACCELERATION * pull)
             position[index] = (position[index] + velocity[index]) % size
         if parts.correction:
             correct(position, scratch.seen)
         if parts.local_search and size > 1:
             _search_nearby(tables, position, dice, scratch)
-        score, record = _outcome(tables, position, scratch).score, swarm.best_scores[particle]
+        score, _, stops = _outcome(tables, position, scratch)
+        swarm.rescues[particle] = 0
+        for stop in scratch.trace.stops[:stops]:
+            swarm.rescues[particle] = (swarm.rescues[particle] * 10_007 + stop + 1) % 2**48
+        record = swarm.best_scores[particle]
         if score > record or (score == record and parts.random_ties and uniform(dice) < 0.5):
             swarm.best_scores[particle] = score
             copy_into(best, position, size)
@@ -188,18 +204,22 @@ def _search_nearby(tables: Tables, position: Ints, dice: Dice, scratch: _Scratch
         if beats(outcome, current):
             current = outcome
             copy_into(position, trial, size)
+    _outcome(tables, position, scratch)
+    saved = 0
+    for index in range(size):
+        if trace.saved[tables.viable[position[index]]]:
+            rotate(position, saved, index, index + 1)
+            saved += 1
 
 
-@allocating_kernel
-def _choose_leader(
-    tables: Tables, swarm: Swarm, parts: Parts, dice: Dice, scratch: _Scratch
-) -> float:
-    """Varies each of the equal bests by insertion and by inversion, keeping any better."""
-    trial, size = scratch.trial, len(swarm.leader)
-    record, top = _outcome(tables, swarm.leader, scratch).score, swarm.best_scores.max()
-    for particle, best in enumerate(swarm.bests):
-        if swarm.best_scores[particle] < top:
-            continue
+@kernel
+def _choose_leaders(
+    tables: Tables, swarm: Swarm, optional_set: Ints, parts: Parts, dice: Dice, scratch: _Scratch
+) -> None:
+    """Offers each particle one of the equal bests, as it is, after an insertion and inverted."""
+    trial, size = scratch.trial, swarm.positions.shape[1]
+    for particle, leader in enumerate(swarm.leaders):
+        best = swarm.bests[optional_set[below(dice, len(optional_set))]]
         for variation in range(3 if parts.leader_variation else 1):
             copy_into(trial, best, size)
             one, other = below(dice, size), below(dice, size)
@@ -208,7 +228,6 @@ def _choose_leader(
             elif variation == 2:
                 reverse(trial, min(one, other), max(one, other))
             score = _outcome(tables, trial, scratch).score
-            if score > record:
-                record = score
-                copy_into(swarm.leader, trial, size)
-    return record
+            if score > swarm.leader_scores[particle]:
+                swarm.leader_scores[particle] = score
+                copy_into(leader, trial, size)
