@@ -7,15 +7,20 @@ from pathlib import Path
 from benchmarks.harness import in_processes, options_for, peak_megabytes, print_table, scenarios
 from rescue_planner import Budget, TeamSearchProblem, read_scenario, team_search, write_plan
 
-VARIANTS = (("auto", 1.0), ("auto", 10.0), ("bbo", 60.0), ("greedy", 1.0), ("office", 1.0))
+VARIANTS = (("auto", 1.0), ("bbo", 10.0), ("greedy", 1.0), ("office", 1.0))
+STRETCH = 3
+"""The cases' horizons are so many times the paper's, in which walkers hardly get anywhere."""
 
 
-def row_for(out: Path, path: Path) -> list[object]:
-    scenario, row = read_scenario(path), list[object]([path.stem])
+def row_for(out: Path, shrink: int, path: Path) -> list[object]:
+    scenario = read_scenario(path)
     assert scenario.team_search is not None
+    problem = replace(scenario.team_search, horizon=scenario.team_search.horizon / shrink)
+    row: list[object] = [path.stem]
     for method, seconds in VARIANTS:
-        plan = team_search.solve(scenario.team_search, Budget(seconds), method=method)
-        write_plan(out / f"{path.stem}.{method}-{seconds:g}.json", plan, scenario)
+        plan = team_search.solve(problem, Budget(seconds), method=method)
+        name = f"{path.stem}.{method}-{shrink}.json"
+        write_plan(out / name, plan, replace(scenario, team_search=problem))
         row.append(round(plan.score))
     return row
 
@@ -64,7 +69,9 @@ def main() -> None:
     options = options_for(__doc__, "a folder of scenarios named zheng-*").parse_args()
     paths = scenarios(options.data, "zheng")
     header = ("Case", *(f"{m} {s:g} s" if m in ("auto", "bbo") else m for m, s in VARIANTS))
-    print_table(header, in_processes(partial(row_for, options.out), paths, options.jobs))
+    for shrink in (1, STRETCH):
+        rows = in_processes(partial(row_for, options.out, shrink), paths, options.jobs)
+        print_table(header, rows)
     rows = [in_processes(partial(size_row, paths[-1]), [copies], 1)[0] for copies in (1, 10)]
     print_table(("Sub-areas", "Agents", "Score", "Optimising (s)", "Paths (s)", "Peak MB"), rows)
 

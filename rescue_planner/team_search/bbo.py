@@ -6,6 +6,9 @@ Where the paper is silent or at odds with itself, these choices are ours:
 - There are 30 solutions, the chance of global migration falls from 0.7 to 0.4, and a solution is
   replaced after 12 generations without a gain.
 - A team passes through a sub-area that another searches by simply walking on.
+- In a random solution, teams walk from neighbour to neighbour, and UAVs share out the rest.
+- The greedy solution gets the local search too, which the listing keeps for improved offspring.
+- A solution is judged with the second pass that `greedy.py` describes.
 """
 
 import math
@@ -17,11 +20,12 @@ import numpy as np
 from rescue_planner.compiled import Floats, Ints, allocating_kernel
 from rescue_planner.meter import Meter
 from rescue_planner.team_search.evaluation import Evaluator
+from rescue_planner.team_search.extension import extend
 from rescue_planner.team_search.greedy import Builder, greedy, modes_by_detail
 from rescue_planner.team_search.tables import Orders, Tables
-from rescue_planner.team_search.timeline import chance_of, load_one, orders_of, search_seconds
+from rescue_planner.team_search.timeline import chance_of, load, orders_of, search_seconds
 
-PARTS = ("greedy_start", "global_migration", "neh", "mode_search", "replacement")
+PARTS = ("greedy_start", "global_migration", "neh", "mode_search", "replacement", "second_pass")
 POPULATION = 30
 FIRST_GLOBAL, LAST_GLOBAL = 0.7, 0.4
 PATIENCE = 12
@@ -84,12 +88,28 @@ class _Habitats:
         self.evaluate, self.random = Evaluator(tables), Random(seed)
         self._ladders = [modes_by_detail(tables, agent) for agent in range(len(tables.speed))]
 
+    def value(self, orders: Orders) -> float:
+        """The expected seconds until a team is with the person."""
+        load(self.tables, self.evaluate.routes, orders)
+        if "second_pass" not in self.without:
+            extend(self.tables, self.evaluate.routes)
+        return self.evaluate().reach_time
+
     def random_solution(self) -> Orders:
-        orders: Orders = [[] for _ in self._ladders]
-        for area in self.random.sample(range(len(self.tables.area)), len(self.tables.area)):
-            agent = self.random.randrange(len(orders))
-            orders[agent].append((area, self.random.choice(self._ladders[agent])))
-        return orders
+        tables, random = self.tables, self.random
+        builder = Builder(tables)
+        left = random.sample(range(len(tables.area)), len(tables.area))
+        working = np.ones(len(tables.speed), bool)
+        while left and working.any():
+            agent = int(np.where(working, builder.free_at, math.inf).argmin())
+            here = builder.at(agent)
+            near = {here, *tables.links[tables.first_link[here] : tables.first_link[here + 1]]}
+            area = next((area for area in left if tables.flies[agent] or area in near), None)
+            if area is not None and builder.add(agent, area, random.choice(self._ladders[agent])):
+                left.remove(area)
+            else:
+                working[agent] = False
+        return orders_of(builder.routes)
 
     def migrated(
         self, agent: int, own: list[tuple[int, int]], donor: list[tuple[int, int]]
@@ -130,27 +150,24 @@ class _Habitats:
 
     def with_best_mode_changes(self, orders: Orders, meter: Meter) -> tuple[Orders, float]:
         """Tries one mode up and one down for each search, keeping each gain."""
-        tables, routes, record = self.tables, self.evaluate.routes, self.evaluate(orders).reach_time
-        for agent, order in enumerate(orders):
-            ladder = self._ladders[agent]
+        record = self.value(orders)
+        for order, ladder in zip(orders, self._ladders, strict=True):
             for index, (area, mode) in enumerate(order if meter.spent < 1 else ()):
                 rung = ladder.index(mode)
                 for other in ladder[max(rung - 1, 0) : rung] + ladder[rung + 1 : rung + 2]:
-                    kept, order[index] = order[index], (area, other)
-                    load_one(tables, routes, agent, order)
-                    if (value := self.evaluate().reach_time) < record:
+                    kept = order[index]
+                    order[index] = area, other
+                    if (value := self.value(orders)) < record:
                         record = value
                     else:
                         order[index] = kept
-            load_one(tables, routes, agent, order)
         return orders, record
 
     def _assign(self, builder: Builder, area: int) -> None:
         tables, modes = self.tables, [self.random.choice(ladder) for ladder in self._ladders]
         agents, here = np.arange(len(modes)), [builder.at(agent) for agent in range(len(modes))]
         metres = np.where(tables.flies, tables.straight[here, area], tables.walk[here, area])
-        slowed = np.where(tables.flies, 1.0, tables.difficulty[area])
-        search = tables.area[area] * slowed / tables.rate[agents, modes]
+        search = tables.duration[agents, area, modes]
         agent = int((builder.free_at + metres / tables.speed + search).argmin())
         builder.add(agent, area, modes[agent])
 
@@ -163,9 +180,11 @@ def search(
     solutions = [habitats.random_solution() for _ in range(size)]
     if "greedy_start" not in without:
         solutions[0] = greedy(tables)
+        if "mode_search" not in without:
+            solutions[0], _ = habitats.with_best_mode_changes(solutions[0], meter)
     if any(start):
         solutions[1] = start
-    values = np.array([habitats.evaluate(solution).reach_time for solution in solutions])
+    values = np.array([habitats.value(solution) for solution in solutions])
     ages = np.zeros(size, int)
     while (spent := meter.spent) < 1:
         own = meter.iterations % size
@@ -185,14 +204,14 @@ def search(
                 donor = random.choices(donors, (emigration[donors] + 1e-12).tolist())[0]
                 child[agent] = habitats.migrated(agent, child[agent], solutions[donor][agent])
         child = habitats.repaired(child)
-        value, ages[own] = habitats.evaluate(child).reach_time, ages[own] + 1
+        value, ages[own] = habitats.value(child), ages[own] + 1
         if value < values[own]:
             if "mode_search" not in without:
                 child, value = habitats.with_best_mode_changes(child, meter)
             solutions[own], values[own], ages[own] = child, value, 0
         elif ages[own] >= PATIENCE and own != values.argmin() and "replacement" not in without:
             solutions[own], ages[own] = habitats.random_solution(), 0
-            values[own] = habitats.evaluate(solutions[own]).reach_time
+            values[own] = habitats.value(solutions[own])
         meter.iterations += 1
         meter.report(float(values.min()))
     return solutions[int(values.argmin())]

@@ -3,15 +3,28 @@
 `greedy` is their algorithm A.1. Where it is silent: it moves from one finished search to the
 next, not in ticks; and a team with no unsearched neighbour may choose from all sub-areas.
 `office` is the method that their rescue office used before, which they describe in one sentence.
+
+The paper searches each sub-area once, and says itself that a miss should only lower its chance.
+So its methods get the same `second_pass` with which our own fills the time that is left.
 """
+
+from itertools import pairwise
 
 import numpy as np
 
 from rescue_planner.compiled import Floats
-from rescue_planner.team_search.evaluation import Evaluator
+from rescue_planner.team_search.evaluation import (
+    DRIFT_STEPS,
+    Evaluator,
+    drift,
+    drift_time,
+    new_scratch,
+)
+from rescue_planner.team_search.extension import extend
 from rescue_planner.team_search.tables import Orders, Tables
 from rescue_planner.team_search.timeline import orders_of, retime, search_seconds
 
+PARTS = ("second_pass",)
 BEAM = 12
 
 
@@ -44,21 +57,52 @@ class Builder:
         return bool(routes.sizes[agent] > size)
 
 
+class _Whereabouts:
+    """The paper's p_v(t): the chance of each sub-area as the person moves on."""
+
+    def __init__(self, tables: Tables) -> None:
+        steps = DRIFT_STEPS if tables.drift_speed else 0
+        scratch = new_scratch(tables)
+        self._times = np.array([drift_time(tables, float(step)) for step in range(steps + 1)])
+        chances = [tables.prior]
+        for start, end in pairwise(self._times):
+            drift(tables, scratch, start, end)
+            chances.append(scratch.unseen.copy())
+        self._chances = np.array(chances)
+
+    def at(self, arrivals: Floats) -> Floats:
+        """For each sub-area, its chance at its own time."""
+        steps = np.maximum(np.searchsorted(self._times, arrivals, side="right") - 1, 0)
+        return np.asarray(self._chances[steps, np.arange(len(arrivals))])
+
+
+def with_second_pass(tables: Tables, orders: Orders) -> Orders:
+    """Agents who have finished go on to where a further search finds the most."""
+    routes = Builder(tables, orders).routes
+    extend(tables, routes)
+    return orders_of(routes)
+
+
 def greedy(tables: Tables) -> Orders:
-    builder, detail = Builder(tables), 0
+    builder = Builder(tables)
+    whereabouts = _Whereabouts(tables)
+    detail = 0
     unsearched, working = np.ones(len(tables.area), bool), np.ones(len(tables.speed), bool)
     watched: dict[int, tuple[int, float]] = {}  # For each UAV, its sub-area and chance to detect.
 
     def mode_of(agent: int) -> int:
         return modes_by_detail(tables, agent)[min(detail, tables.modes[agent] - 1)]
 
+    def flights(uav: int) -> Floats:
+        return np.asarray(tables.straight[builder.at(uav)] / tables.speed[uav])
+
+    def chances(uav: int) -> Floats:
+        there = whereabouts.at(builder.free_at[uav] + flights(uav))
+        return np.asarray(there * tables.visibility * tables.detection[uav, mode_of(uav)])
+
     def uav_merits(uav: int) -> Floats:
-        mode = mode_of(uav)
-        seconds = (
-            tables.straight[builder.at(uav)] / tables.speed[uav]
-            + tables.area / tables.rate[uav, mode]
-        )
-        return np.where(unsearched, _chances(tables, uav, mode) / seconds, -1)
+        seconds = flights(uav) + tables.duration[uav, :, mode_of(uav)]
+        return np.where(unsearched, chances(uav) / seconds, -1)
 
     def team_merits(team: int) -> Floats:
         here = builder.at(team)
@@ -77,12 +121,13 @@ def greedy(tables: Tables) -> Orders:
                 merits = np.array([merits_of(agent) for agent in waiting])
                 index, area = map(int, np.unravel_index(merits.argmax(), merits.shape))
                 agent = waiting.pop(index)
+                chance = chances(agent)[area] if flies else 0.0
                 working[agent] = merits[index, area] >= 0 and builder.add(
                     agent, area, mode_of(agent)
                 )
                 unsearched[area] &= not working[agent]
                 if flies and working[agent]:
-                    watched[agent] = area, _chances(tables, agent, mode_of(agent))[area]
+                    watched[agent] = area, chance
         if watched and builder.free_at[list(watched)].max() > tables.horizon / (detail + 2):
             detail += 1
     return orders_of(builder.routes)
@@ -101,10 +146,6 @@ def office(tables: Tables) -> Orders:
             builder.add(team, area, mode)
             left[area] = 0
     return orders_of(builder.routes)
-
-
-def _chances(tables: Tables, uav: int, mode: int) -> Floats:
-    return np.asarray(tables.prior * tables.visibility * tables.detection[uav, mode])
 
 
 def _richest_path(tables: Tables, team: int, mode: int, left: Floats) -> tuple[int, ...]:
