@@ -32,7 +32,10 @@ DRONE = {
     "speed": 10.0,
     "climb_rate": 3.0,
     "endurance": 1500.0,
-    "modes": [{"name": "60 m up", "altitude": 60.0, "search_rate": 500.0, "detection": 0.6}],
+    "modes": [
+        {"name": "60 m up", "altitude": 60.0, "search_rate": 600.0, "detection": 0.6},
+        {"name": "120 m up", "altitude": 120.0, "search_rate": 1200.0, "detection": 0.35},
+    ],
 }
 SIZE = 250_000.0
 """Square metres of a sub-area that is cut out here: under an hour for four people."""

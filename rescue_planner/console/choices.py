@@ -31,7 +31,7 @@ def for_mission(view: View) -> list[Record]:
         State.PAUSED: [order("Resume", Verb.RESUME, "primary")],
     }
     end = order("End mission", Verb.ABORT) | {"question": _END}
-    return [*by_state[view.state], end] if view.takes_orders else []
+    return [*by_state[view.state], end] if view.takes_orders and view.state in by_state else []
 
 
 def for_person(person: Person, view: View) -> list[Record]:

@@ -11,6 +11,8 @@ from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Task
 from rescue_planner.views.sheets import wording
 
+OPERATOR = "the operator"
+"""Stands as the reporter of what was entered on the console."""
 MOST_LINES = 300
 MOST_TASKS = 2000
 """Remembered for each agent: far more than it is given while its phone has no coverage."""
@@ -77,7 +79,10 @@ class Logbook:
             case events.Sighting(by=by, note=note) if note:
                 yield _noted(f"{by or 'someone'} reports {event.id or 'a person'}", note), False
             case events.ClueFound(by=by, note=note):
-                yield _noted(f"{by or event.sensor or 'someone'} reports a clue", note), False
+                yield (
+                    _noted(f"{by or event.sensor or 'someone'} reports a clue", note),
+                    by != OPERATOR,
+                )
             case events.TeamNews(team=team, note=note) if event.finished:
                 job = self.job(team, event.task)
                 what = job.words if job else event.subject

@@ -7,6 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from rescue_planner.console.guard import RefusedError
+from rescue_planner.console.logbook import OPERATOR
 from rescue_planner.console.osmand import Reading, share
 from rescue_planner.console.sessions import Session
 from rescue_planner.formats.fields import Field
@@ -20,7 +21,6 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
 
 SOURCE = Path("the request")
-OPERATOR = "the operator"
 WORST_ACCURACY = 100.0
 """Metres. A vaguer position comes from a phone mast, and would pass for searched ground."""
 

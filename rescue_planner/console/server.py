@@ -104,4 +104,5 @@ def _application(state: State) -> web.Application:
             assert isinstance(route, web.RouteDef)
             for prefix in ("", LINK):
                 application.router.add_route(route.method, prefix + route.path, route.handler)
+    application.router.add_get(LINK, pages.to_home)
     return application

@@ -57,6 +57,8 @@ class Setup:
             scenario = read_scenario(path)
         warnings = [r.getMessage().replace(f"{self.uploads.folder}/", "") for r in records]
         view = view_of(_first_plan(scenario, document["search"]["start"]))
+        idle = (name for name, crew in view.crews.items() if crew.agent.flies and not crew.tasks)
+        warnings += [f"{name} gets no area; it must finish one on a battery" for name in idle]
         self._scenario = scenario
         tables = overview_of(view, self.pictures, {}, ())
         return {"tables": tables, "warnings": warnings, **extent_of(view)}

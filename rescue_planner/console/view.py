@@ -55,8 +55,8 @@ class View:
 
     @property
     def takes_orders(self) -> bool:
-        """False in a playback, and once the mission is over."""
-        return self.span is None and self.state is not State.ABORTED
+        """False in a playback. After the end, teams that are still out may yet call for help."""
+        return self.span is None
 
     def place(self, point: Point) -> str:
         """A position as it is read out over the radio."""

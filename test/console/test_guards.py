@@ -49,6 +49,7 @@ def test_every_address_needs_a_token(start):
                 prefix + path_of(route), None, route.method, Authorization=header
             )
             assert status == 401, route
+    assert b"<title>" in operator.send(f"/link/{operator.token}", Authorization=None)[1]
     assert operator.send("/nothing", Authorization=None)[0] == 401
     assert operator.send(f"/link/{operator.token}/api/mission", Authorization=None)[0] == 200
 

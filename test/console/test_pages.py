@@ -148,10 +148,12 @@ def test_a_phone_keeps_its_reports_without_coverage_and_each_counts_once(start, 
     operator = start(valley())
     journal = operator.session.live.journal.path
     console = open_page(operator.link, **LAPTOP)
-    phone = open_page(operator.team("alpha").link, **phone_at(60, 200))
+    phone = open_page(operator.team("alpha").link, **phone_at(-60, 200))
     expect(phone.locator("#task")).to_contain_text("Search A")
-    expect(phone.locator("#way")).to_contain_text("140 m east")
-    until(lambda: operator.listed("agents")["alpha"]["position"] == [60, 200])
+    expect(phone.locator("#way")).to_contain_text("260 m east")
+    until(lambda: operator.listed("agents")["alpha"]["position"] == [-60, 200])
+    phone.context.set_geolocation(phone_at(60, 200)["geolocation"])
+    expect(phone.locator("#way")).to_have_text("You are in the area")
     phone.evaluate("navigator.serviceWorker.ready")
 
     phone.context.set_offline(True)

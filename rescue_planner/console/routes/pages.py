@@ -48,6 +48,12 @@ async def home(request: web.Request) -> web.Response:
     return _file("setup.html" if request.app[STATE].setup else "console.html")
 
 
+@open_to_teams
+async def to_home(request: web.Request) -> web.Response:
+    """For a link that has lost its last slash, without which a page cannot find its scripts."""
+    raise web.HTTPFound(f"{request.rel_url.raw_path}/")
+
+
 @routes.get(r"/{name:[\w-]+\.(?:html|css|js)}")
 @open_to_teams
 async def static_file(request: web.Request) -> web.Response:

@@ -1,5 +1,6 @@
 // The operator's page: the map, the lists beside it, and the mission's own buttons.
 
+import {announce} from "./attention.js";
 import {choiceButton, Details} from "./details.js";
 import {byId, setText, showRows} from "./dom.js";
 import {Feed, request} from "./link.js";
@@ -20,6 +21,7 @@ const playback = new Playback();
 let map = null;
 let missionName = null;
 let hasFitted = false;
+let isLive = false;
 
 function select(subject) {
   const record = feed.get(subject.table, subject.key);
@@ -39,13 +41,16 @@ async function fit() {
   hasFitted = true;
   const {bounds} = await request("api/extent").catch(() => ({}));
   if (bounds) map.showBounds(bounds, {paddingTopLeft: [0, 50], paddingBottomRight: [0, 30]});
-  else hasFitted = false;  // There is nothing to show yet.
+  else hasFitted = false; // There is nothing to show yet.
 }
 
 function showSummary({state, mode, headline, planning, choices, has_scenario, takes_clues}) {
   const name = state === "aborted" ? "ended" : state;
   const words = {simulated: `${name} · simulated`, playback: "playback"}[mode] ?? name;
-  Object.assign(byId("state"), {textContent: sentence(words), className: mode === "playback" ? "" : state});
+  Object.assign(byId("state"), {
+    textContent: sentence(words),
+    className: mode === "playback" ? "" : state,
+  });
   setText(byId("headline"), planning ? `${headline} · planning…` : headline);
   showRows(byId("commands"), choices, choiceButton);
   document.body.classList.toggle("playback", mode === "playback");
@@ -59,10 +64,13 @@ function show(changes) {
   byId("link").hidden = !(feed.link in LINK_TROUBLE);
   setText(byId("link"), LINK_TROUBLE[feed.link] ?? "");
   document.body.classList.toggle("stale", feed.link !== "live");
-  if (feed.link !== "live") return;
+  const wasLive = isLive;
+  isLive = feed.link === "live";
+  if (!isLive) return;
   const summary = feed.get("mission", "summary");
   if (!summary || (map && summary.name !== missionName)) return location.reload();
   if (!map) begin(summary);
+  else if (summary.mode !== "playback" && wasLive) announce(changes);
   if (!hasFitted) fit();
   map.drawing.apply(changes);
   if (changes.mission?.summary) showSummary(summary);

@@ -18,9 +18,14 @@ async function choose({label, address, body, question}) {
 
 /** A button, or a menu if the choice has `options`. */
 export function choiceButton(choice) {
-  if (!choice.options) return make("button", {className: choice.tone, onclick: () => choose(choice)}, choice.label);
+  if (!choice.options)
+    return make("button", {className: choice.tone, onclick: () => choose(choice)}, choice.label);
   const labels = [choice.label, ...choice.options.map(option => option.label)];
-  const menu = make("select", {ariaLabel: choice.label}, labels.map(label => make("option", {}, label)));
+  const menu = make(
+    "select",
+    {ariaLabel: choice.label},
+    labels.map(label => make("option", {}, label)),
+  );
   menu.onchange = () => {
     choose(choice.options[menu.selectedIndex - 1]);
     menu.selectedIndex = 0;

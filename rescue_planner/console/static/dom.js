@@ -25,14 +25,17 @@ export function setText(element, text) {
  */
 export function showRows(container, items, rowOf) {
   const old = container.rowsByItem ?? new Map();
-  container.rowsByItem = new Map(items.map(item => {
-    const signature = JSON.stringify(item);
-    return [signature, old.get(signature) ?? rowOf(item)];
-  }));
+  container.rowsByItem = new Map(
+    items.map(item => {
+      const signature = JSON.stringify(item);
+      return [signature, old.get(signature) ?? rowOf(item)];
+    }),
+  );
   const rows = [...container.rowsByItem.values()];
   for (const [signature, row] of old) if (!container.rowsByItem.has(signature)) row.remove();
   rows.forEach((row, index) => {
-    if (container.children[index] !== row) container.insertBefore(row, container.children[index] ?? null);
+    if (container.children[index] !== row)
+      container.insertBefore(row, container.children[index] ?? null);
   });
 }
 
@@ -52,6 +55,11 @@ export function ask(dialog) {
   dialog.querySelector(".cancel").onclick = () => dialog.close();
   dialog.showModal();
   return new Promise(resolve => {
-    dialog.onclose = () => resolve(dialog.returnValue ? {...Object.fromEntries(new FormData(form)), button: dialog.returnValue} : null);
+    dialog.onclose = () =>
+      resolve(
+        dialog.returnValue
+          ? {...Object.fromEntries(new FormData(form)), button: dialog.returnValue}
+          : null,
+      );
   });
 }

@@ -1,18 +1,23 @@
 // Between a mission's metres and latitudes. It works in the page, as a phone may have no coverage.
 
-const RADIUS = 6378137;  // WGS 84
+const RADIUS = 6378137; // WGS 84
 const ECCENTRICITY_SQUARED = 0.00669437999014;
 const DEGREE = Math.PI / 180;
 
 function fromEarthCentre({lat, lng}) {
   const normal = RADIUS / Math.sqrt(1 - ECCENTRICITY_SQUARED * Math.sin(lat * DEGREE) ** 2);
   const across = normal * Math.cos(lat * DEGREE);
-  return [across * Math.cos(lng * DEGREE), across * Math.sin(lng * DEGREE), normal * (1 - ECCENTRICITY_SQUARED) * Math.sin(lat * DEGREE)];
+  return [
+    across * Math.cos(lng * DEGREE),
+    across * Math.sin(lng * DEGREE),
+    normal * (1 - ECCENTRICITY_SQUARED) * Math.sin(lat * DEGREE),
+  ];
 }
 
 /** The plane that touches the Earth at `origin`. Within 30 km it is the server's projection to 0.2 m. */
 export function frameAt(origin) {
-  if (!origin) return {toLocal: ({lat, lng}) => [lng, lat], toLatLng: ([x, y]) => ({lat: y, lng: x})};
+  if (!origin)
+    return {toLocal: ({lat, lng}) => [lng, lat], toLatLng: ([x, y]) => ({lat: y, lng: x})};
   const [lat, lon] = [origin.lat * DEGREE, origin.lon * DEGREE];
   const centre = fromEarthCentre({lat: origin.lat, lng: origin.lon});
 
@@ -33,4 +38,13 @@ export function frameAt(origin) {
   }
 
   return {toLocal, toLatLng};
+}
+
+/** Whether a point lies within a closed ring: a ray to the east crosses it an odd number of times. */
+export function isInside([x, y], ring) {
+  const crossings = ring.slice(1).filter(([toX, toY], index) => {
+    const [fromX, fromY] = ring[index];
+    return fromY > y !== toY > y && x < fromX + ((toX - fromX) * (y - fromY)) / (toY - fromY);
+  });
+  return crossings.length % 2 === 1;
 }

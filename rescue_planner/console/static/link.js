@@ -1,7 +1,7 @@
 // Talks to the server. Addresses are relative, so each carries the token in the page's own path.
 
 const RETRY_MS = 1000;
-const SILENCE_MS = 8000;  // The server speaks every second, so this long a gap is a dead link.
+const SILENCE_MS = 8000; // The server speaks every second, so this long a gap is a dead link.
 const PATIENCE_MS = 20000;
 
 /** An answer of the server that says no. Any other error means that no answer came. */
@@ -20,9 +20,17 @@ export async function request(address, options = {}) {
 }
 
 export const post = (address, body, options = {}) =>
-  request(address, {method: "POST", headers: {"Content-Type": "application/json"}, body: JSON.stringify(body), ...options});
+  request(address, {
+    method: "POST",
+    headers: {"Content-Type": "application/json"},
+    body: JSON.stringify(body),
+    ...options,
+  });
 
-export const explain = error => (error instanceof Refusal ? error.message : "No answer from the base. Check that it happened, then try again.");
+export const explain = error =>
+  error instanceof Refusal
+    ? error.message
+    : "No answer from the base. Check that it happened, then try again.";
 
 /** A copy of the server's tables, which keeps itself up to date and reconnects by itself. */
 export class Feed {
@@ -52,14 +60,17 @@ export class Feed {
   }
 
   toJSON() {
-    return Object.fromEntries([...this.#tables].map(([name, table]) => [name, Object.fromEntries(table)]));
+    return Object.fromEntries(
+      [...this.#tables].map(([name, table]) => [name, Object.fromEntries(table)]),
+    );
   }
 
   apply(changes) {
     for (const [name, records] of Object.entries(changes)) {
       if (!this.#tables.has(name)) this.#tables.set(name, new Map());
       const table = this.#tables.get(name);
-      for (const [key, record] of Object.entries(records)) record ? table.set(key, record) : table.delete(key);
+      for (const [key, record] of Object.entries(records))
+        record ? table.set(key, record) : table.delete(key);
     }
     this.onChange(changes);
   }
@@ -68,7 +79,10 @@ export class Feed {
   replace(tables) {
     const changes = {...tables};
     for (const [name, table] of this.#tables) {
-      changes[name] = {...Object.fromEntries([...table.keys()].map(key => [key, null])), ...tables[name]};
+      changes[name] = {
+        ...Object.fromEntries([...table.keys()].map(key => [key, null])),
+        ...tables[name],
+      };
     }
     this.apply(changes);
   }

@@ -7,7 +7,7 @@ import {duration, moment, sentence} from "./words.js";
 
 const MOST_PEOPLE = 60;
 const LOW_BATTERY = 0.2;
-const JUST_NOW = 100;  // Seconds
+const JUST_NOW = 100; // Seconds
 const SHORT_OF_TIME = 600;
 const PEOPLE_ORDER = ["unconfirmed", "waiting", "missed", "late", "saved", "dismissed"];
 const HATCHED = "repeating-linear-gradient(135deg, #3d4852 0 2px, white 2px 5px)";
@@ -18,7 +18,9 @@ function row({table, key, mark, kind, aside, tone, lines}, select) {
     {className: "row", onclick: () => select({table, key})},
     make("b", {}, swatch(mark, kind), key),
     make("span", {className: `aside ${tone}`}, aside),
-    lines.filter(([text]) => text).map(([text, className]) => make("span", {className: `wide ${className}`}, text)),
+    lines
+      .filter(([text]) => text)
+      .map(([text, className]) => make("span", {className: `wide ${className}`}, text)),
   );
   return make("li", {}, button);
 }
@@ -27,7 +29,9 @@ export function showAlerts(feed, select) {
   const alerts = feed.all("alerts").sort((a, b) => b.urgent - a.urgent);
   showRows(byId("alerts"), alerts, ({text, urgent, subject, choices}) => {
     const show = subject && make("button", {onclick: () => select(subject)}, "Show");
-    const buttons = (subject || choices.length > 0) && make("div", {className: "buttons"}, choices.map(choiceButton), show);
+    const buttons =
+      (subject || choices.length > 0) &&
+      make("div", {className: "buttons"}, choices.map(choiceButton), show);
     return make("li", {className: urgent ? "urgent" : ""}, make("b", {}, text), buttons);
   });
   document.title = alerts.length ? `(${alerts.length}) Mission console` : "Mission console";
@@ -46,7 +50,13 @@ export function showAgents(feed, select) {
     key: agent.id,
     mark: agent.colour,
     kind: agent.kind,
-    aside: [agent.battery !== null && `${agent.link === "by_hand" ? "phone" : "battery"} ${percent(agent.battery)}`, linkInWords(agent, now)].filter(Boolean).join(" · "),
+    aside: [
+      agent.battery !== null &&
+        `${agent.link === "by_hand" ? "phone" : "battery"} ${percent(agent.battery)}`,
+      linkInWords(agent, now),
+    ]
+      .filter(Boolean)
+      .join(" · "),
     tone: agent.link === "silent" || (agent.battery ?? 1) <= LOW_BATTERY ? "bad" : "faint",
     lines: [agent.trouble ? [agent.trouble, "bad"] : [agent.doing, ""]],
   }));
@@ -54,9 +64,13 @@ export function showAgents(feed, select) {
 }
 
 function timeLeft({state, deadline}, now) {
-  if (deadline === null || ["saved", "late", "dismissed"].includes(state)) return {aside: "", tone: ""};
+  if (deadline === null || ["saved", "late", "dismissed"].includes(state))
+    return {aside: "", tone: ""};
   const left = deadline - now;
-  return {aside: `${duration(left)} ${left < 0 ? "overdue" : "left"}`, tone: left < SHORT_OF_TIME ? "bad" : "faint"};
+  return {
+    aside: `${duration(left)} ${left < 0 ? "overdue" : "left"}`,
+    tone: left < SHORT_OF_TIME ? "bad" : "faint",
+  };
 }
 
 export function showPeople(feed, select) {
@@ -75,19 +89,36 @@ export function showPeople(feed, select) {
   showRows(byId("people"), items, item => row(item, select));
   const more = people.length - items.length;
   const none = wanted ? "Nobody has that name." : "Nobody has been found yet.";
-  setText(byId("people-note"), more ? `${more} more. Find them by name, or on the map.` : people.length ? "" : none);
+  setText(
+    byId("people-note"),
+    more ? `${more} more. Find them by name, or on the map.` : people.length ? "" : none,
+  );
 }
 
 export function showTimeline(feed) {
   const {epoch} = feed.get("mission", "clock");
   const entries = feed.all("timeline").sort((a, b) => b.number - a.number);
   showRows(byId("timeline"), entries, ({at, text, is_warning}) =>
-    make("li", {}, make("time", {}, moment(at, epoch)), make("span", {className: is_warning ? "bad" : ""}, text)));
+    make(
+      "li",
+      {},
+      make("time", {}, moment(at, epoch)),
+      make("span", {className: is_warning ? "bad" : ""}, text),
+    ),
+  );
 }
 
 export function showLegend(feed) {
-  const entries = new Map(feed.all("layers").filter(layer => layer.legend).map(layer => [layer.legend, layer.colour]));
-  for (const {legend, role, fill} of feed.all("shapes")) entries.set(role === "subarea" ? "chance that the person is here" : legend, fill);
+  const entries = new Map(
+    feed
+      .all("layers")
+      .filter(layer => layer.legend)
+      .map(layer => [layer.legend, layer.colour]),
+  );
+  for (const {legend, role, fill} of feed.all("shapes"))
+    entries.set(role === "subarea" ? "chance that the person is here" : legend, fill);
   if (feed.all("shapes").some(shape => shape.searched)) entries.set("searched", HATCHED);
-  showRows(byId("legend"), [...entries], ([text, colour]) => make("li", {}, swatch(colour), sentence(text)));
+  showRows(byId("legend"), [...entries], ([text, colour]) =>
+    make("li", {}, swatch(colour), sentence(text)),
+  );
 }

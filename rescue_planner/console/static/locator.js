@@ -12,7 +12,8 @@ export class Locator {
   /** `onFix` gets {position, accuracy, battery} now and then, and `onChange` is called more often. */
   constructor(onFix, onChange) {
     if (!isSecureContext || !navigator.geolocation) {
-      this.status = "No position: this link is not HTTPS. Ask the base for a tracker app's address.";
+      this.status =
+        "No position: this link is not HTTPS. Ask the base for a tracker app's address.";
       return;
     }
     let battery = null;
@@ -27,14 +28,18 @@ export class Locator {
       onChange();
     };
     const fail = error => {
-      this.status = error.code === error.PERMISSION_DENIED ? "No position: allow location for this page." : "Looking for your position…";
+      this.status =
+        error.code === error.PERMISSION_DENIED
+          ? "No position: allow location for this page."
+          : "Looking for your position…";
       onChange();
     };
     const options = {enableHighAccuracy: true, maximumAge: PERIOD_MS / 2};
     navigator.geolocation.watchPosition(take, fail, options);
     // A phone that lies still reports nothing by itself.
     setInterval(() => navigator.geolocation.getCurrentPosition(take, fail, options), FRESH_MS / 2);
-    const stayAwake = () => document.hidden || navigator.wakeLock?.request("screen").catch(() => {});
+    const stayAwake = () =>
+      document.hidden || navigator.wakeLock?.request("screen").catch(() => {});
     document.addEventListener("visibilitychange", stayAwake);
     stayAwake();
   }

@@ -4,7 +4,7 @@ import {make} from "./dom.js";
 import {Drawing} from "./drawing.js";
 import {frameAt} from "./frame.js";
 
-const MARGIN = 0.5;  // Of the view, drawn on each side so that a drag shows no blank.
+const MARGIN = 0.5; // Of the view, drawn on each side so that a drag shows no blank.
 const INK = "#c2185b";
 
 export class MissionMap {
@@ -15,15 +15,24 @@ export class MissionMap {
 
   /** A mission without an `origin` is only metres, with no place on Earth and so no tiles. */
   constructor(element, {origin, tiles}) {
-    const zooms = origin ? {minZoom: 2, maxZoom: 24} : {crs: L.CRS.Simple, minZoom: -10, maxZoom: 9};
-    this.leaflet = L.map(element, {...zooms, zoomSnap: 0.25, attributionControl: false, zoomControl: false});
+    const zooms = origin
+      ? {minZoom: 2, maxZoom: 24}
+      : {crs: L.CRS.Simple, minZoom: -10, maxZoom: 9};
+    this.leaflet = L.map(element, {
+      ...zooms,
+      zoomSnap: 0.25,
+      attributionControl: false,
+      zoomControl: false,
+    });
     this.frame = frameAt(origin);
     this.leaflet.setView(this.frame.toLatLng([0, 0]), origin ? 2 : 0);
     L.control.zoom({position: "bottomright"}).addTo(this.leaflet);
     L.control.scale({imperial: false}).addTo(this.leaflet);
     if (origin && tiles) this.#addTiles(tiles);
     this.drawing = new Drawing(document.createElementNS("http://www.w3.org/2000/svg", "svg"));
-    this.#overlay = L.svgOverlay(this.drawing.element, this.leaflet.getBounds()).addTo(this.leaflet);
+    this.#overlay = L.svgOverlay(this.drawing.element, this.leaflet.getBounds()).addTo(
+      this.leaflet,
+    );
     this.leaflet.on("moveend", () => this.#redraw());
     this.leaflet.on("click", event => this.#click(event));
     new ResizeObserver(() => this.leaflet.invalidateSize()).observe(element);
@@ -42,7 +51,13 @@ export class MissionMap {
   }
 
   showBounds([west, south, east, north], options) {
-    this.show([[west, south], [east, north]], options);
+    this.show(
+      [
+        [west, south],
+        [east, north],
+      ],
+      options,
+    );
   }
 
   bringIntoView(point) {
@@ -60,14 +75,18 @@ export class MissionMap {
     const sketch = L.featureGroup().addTo(this.leaflet);
     const outline = L.polygon([], {color: INK, interactive: false}).addTo(sketch);
     const add = place => {
-      const pixels = corner => this.leaflet.project(this.frame.toLatLng(corner)).distanceTo(this.leaflet.project(place));
-      if (corners.length >= 3 && Math.min(pixels(corners[0]), pixels(corners.at(-1))) < 10) return this.finish();
+      const pixels = corner =>
+        this.leaflet.project(this.frame.toLatLng(corner)).distanceTo(this.leaflet.project(place));
+      if (corners.length >= 3 && Math.min(pixels(corners[0]), pixels(corners.at(-1))) < 10)
+        return this.finish();
       corners.push(this.frame.toLocal(place));
       outline.addLatLng(place);
       L.circleMarker(place, {radius: 5, color: INK, interactive: false}).addTo(sketch);
       onCorner(corners.length);
     };
-    return new Promise(resolve => this.#begin({add, corners, resolve})).finally(() => sketch.remove());
+    return new Promise(resolve => this.#begin({add, corners, resolve})).finally(() =>
+      sketch.remove(),
+    );
   }
 
   finish() {
@@ -99,7 +118,12 @@ export class MissionMap {
 
   #addTiles({address, zooms: [minNativeZoom, maxNativeZoom], credit}) {
     // Far above its coarsest tiles, a view would need thousands of them.
-    L.tileLayer(address, {minNativeZoom, maxNativeZoom, minZoom: minNativeZoom - 2, maxZoom: 24}).addTo(this.leaflet);
+    L.tileLayer(address, {
+      minNativeZoom,
+      maxNativeZoom,
+      minZoom: minNativeZoom - 2,
+      maxZoom: 24,
+    }).addTo(this.leaflet);
     this.leaflet.getContainer().classList.add("has-tiles");
     if (credit) this.leaflet.getContainer().append(make("small", {className: "credit"}, credit));
   }
@@ -115,10 +139,15 @@ export class MissionMap {
     const middle = project([midX, midY]);
     const east = project([midX + 1, midY]).subtract(middle);
     const north = project([midX, midY + 1]).subtract(middle);
-    this.#overlay.setBounds(L.latLngBounds(leaflet.unproject(corner), leaflet.unproject(corner.add(size))));
+    this.#overlay.setBounds(
+      L.latLngBounds(leaflet.unproject(corner), leaflet.unproject(corner.add(size))),
+    );
     this.drawing.element.setAttribute("viewBox", `0 0 ${size.x} ${size.y}`);
     this.drawing.look(
-      ([x, y]) => [middle.x + (x - midX) * east.x + (y - midY) * north.x, middle.y + (x - midX) * east.y + (y - midY) * north.y],
+      ([x, y]) => [
+        middle.x + (x - midX) * east.x + (y - midY) * north.x,
+        middle.y + (x - midX) * east.y + (y - midY) * north.y,
+      ],
       [size.x, size.y],
     );
   }

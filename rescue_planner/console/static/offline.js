@@ -3,12 +3,30 @@
 const CACHE = "rescue-planner";
 const PATIENCE_MS = 4000;
 const PAGE = [
-  "./", "leaflet.css", "drawing.css", "base.css", "team.css", "leaflet.js", "team.js", "dom.js",
-  "drawing.js", "frame.js", "link.js", "locator.js", "map.js", "outbox.js", "words.js",
+  "./",
+  "leaflet.css",
+  "drawing.css",
+  "base.css",
+  "team.css",
+  "leaflet.js",
+  "team.js",
+  "dom.js",
+  "drawing.js",
+  "frame.js",
+  "link.js",
+  "locator.js",
+  "map.js",
+  "outbox.js",
+  "words.js",
 ];
 
 self.addEventListener("install", event => {
-  event.waitUntil(caches.open(CACHE).then(cache => cache.addAll(PAGE)).then(() => self.skipWaiting()));
+  event.waitUntil(
+    caches
+      .open(CACHE)
+      .then(cache => cache.addAll(PAGE))
+      .then(() => self.skipWaiting()),
+  );
 });
 self.addEventListener("activate", event => event.waitUntil(self.clients.claim()));
 
@@ -20,11 +38,15 @@ async function freshOrKept(request) {
     return response;
   });
   if (!kept) return fresh;
-  return Promise.race([fresh.catch(() => kept), new Promise(resolve => setTimeout(resolve, PATIENCE_MS, kept))]);
+  return Promise.race([
+    fresh.catch(() => kept),
+    new Promise(resolve => setTimeout(resolve, PATIENCE_MS, kept)),
+  ]);
 }
 
 self.addEventListener("fetch", event => {
   const {method, url} = event.request;
   const {scope} = self.registration;
-  if (method === "GET" && url.startsWith(scope) && !url.startsWith(`${scope}api/`)) event.respondWith(freshOrKept(event.request));
+  if (method === "GET" && url.startsWith(scope) && !url.startsWith(`${scope}api/`))
+    event.respondWith(freshOrKept(event.request));
 });

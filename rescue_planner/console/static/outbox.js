@@ -4,7 +4,7 @@ import {post, Refusal} from "./link.js";
 
 const RETRY_MS = 4000;
 const MOST_POSITIONS_AT_ONCE = 200;
-const FOR_GOOD = [400, 403, 409, 413];  // Any other refusal may pass, so the item is kept.
+const FOR_GOOD = [400, 403, 409, 413]; // Any other refusal may pass, so the item is kept.
 
 /** Storage that is this link's alone. Where a browser gives none, it lasts as long as the page. */
 export class Shelf {
@@ -21,7 +21,9 @@ export class Shelf {
   }
 
   get(key) {
-    return this.#spare.get(key) ?? JSON.parse(this.#storage()?.getItem(this.#prefix + key) ?? "null");
+    return (
+      this.#spare.get(key) ?? JSON.parse(this.#storage()?.getItem(this.#prefix + key) ?? "null")
+    );
   }
 
   remove(key) {
@@ -32,8 +34,14 @@ export class Shelf {
   /** The values whose keys begin so. */
   all(beginning) {
     const stored = Object.keys(this.#storage() ?? {}).filter(key => key.startsWith(this.#prefix));
-    const keys = new Set([...this.#spare.keys(), ...stored.map(key => key.slice(this.#prefix.length))]);
-    return [...keys].filter(key => key.startsWith(beginning)).map(key => this.get(key)).filter(Boolean);
+    const keys = new Set([
+      ...this.#spare.keys(),
+      ...stored.map(key => key.slice(this.#prefix.length)),
+    ]);
+    return [...keys]
+      .filter(key => key.startsWith(beginning))
+      .map(key => this.get(key))
+      .filter(Boolean);
   }
 
   #storage() {
@@ -45,7 +53,10 @@ export class Shelf {
   }
 }
 
-const newKey = () => [...crypto.getRandomValues(new Uint8Array(12))].map(byte => byte.toString(16).padStart(2, "0")).join("");
+const newKey = () =>
+  [...crypto.getRandomValues(new Uint8Array(12))]
+    .map(byte => byte.toString(16).padStart(2, "0"))
+    .join("");
 
 /** Each item has a key of its own, by which the base counts it once however often it is sent. */
 export class Outbox {
@@ -76,7 +87,11 @@ export class Outbox {
     if (this.#isSending) return;
     this.#isSending = true;
     try {
-      while ((await this.#sendReport(report => report.kind === "help")) || (await this.#sendPositions()) || (await this.#sendReport(() => true)));
+      while (
+        (await this.#sendReport(report => report.kind === "help")) ||
+        (await this.#sendPositions()) ||
+        (await this.#sendReport(() => true))
+      );
     } catch {
       // No coverage, or the base cannot store it yet. The timer tries again.
     } finally {

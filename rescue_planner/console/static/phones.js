@@ -14,13 +14,20 @@ function card({id, link, code, tracker}) {
       "details",
       {},
       make("summary", {}, "To track with the screen off"),
-      make("p", {}, "Give Traccar Client, or another app that speaks the OsmAnd protocol, this server address:"),
+      make(
+        "p",
+        {},
+        "Give Traccar Client, or another app that speaks the OsmAnd protocol, this server address:",
+      ),
       make("code", {}, tracker),
     ),
   );
 }
 
-const {teams, warnings} = await request("api/phones").catch(error => ({teams: [], warnings: [explain(error)]}));
+const {teams, warnings} = await request("api/phones").catch(error => ({
+  teams: [],
+  warnings: [explain(error)],
+}));
 byId("warnings").append(...warnings.map(text => make("li", {}, text)));
 byId("teams").append(...teams.map(card));
 byId("print").onclick = () => print();

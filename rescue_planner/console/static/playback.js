@@ -21,7 +21,8 @@ export class Playback {
     byId("playback").hidden = !span;
     if (!span) return;
     Object.assign(this.#slider, {min: span.start, max: span.end});
-    if (!this.#isSeeking && !this.#timer && !this.#slider.matches(":active")) this.#slider.value = now;
+    if (!this.#isSeeking && !this.#timer && !this.#slider.matches(":active"))
+      this.#slider.value = now;
   }
 
   #toggle() {
@@ -32,7 +33,8 @@ export class Playback {
     if (this.#timer) return (this.#timer = null);
     if (isOver()) slider.value = slider.min;
     this.#timer = setInterval(() => {
-      slider.value = Number(slider.value) + ((slider.max - slider.min) * STEP_MS) / 1000 / PLAY_SECONDS;
+      slider.value =
+        Number(slider.value) + ((slider.max - slider.min) * STEP_MS) / 1000 / PLAY_SECONDS;
       this.#seek(Number(slider.value));
       if (isOver()) this.#toggle();
     }, STEP_MS);
@@ -43,7 +45,7 @@ export class Playback {
     this.#wanted = time;
     if (this.#isSeeking) return;
     this.#isSeeking = true;
-    for (let sent; sent !== this.#wanted; ) {
+    for (let sent; sent !== this.#wanted;) {
       sent = this.#wanted;
       await post("api/playback", {time: sent}).catch(error => toast(explain(error), true));
     }

@@ -6,7 +6,7 @@ import {MissionMap} from "./map.js";
 import {Uploads} from "./uploads.js";
 import {sentence} from "./words.js";
 
-const PLAN_PATIENCE_MS = 10 * 60 * 1000;  // The first plan on a computer compiles the planners.
+const PLAN_PATIENCE_MS = 10 * 60 * 1000; // The first plan on a computer compiles the planners.
 const PIN_NAMES = {last_known_position: "Last known point", base: "Teams set out"};
 const LOCAL_ZOOM = 14;
 
@@ -43,10 +43,19 @@ async function pin(name) {
   pins.get(name)?.remove();
   if (!text) return;
   const {lat, lon} = await request(`api/setup/place?${new URLSearchParams({text})}`);
-  const marker = L.circleMarker([lat, lon], {radius: 7, color: "#c2185b", fillOpacity: 1, interactive: false});
+  const marker = L.circleMarker([lat, lon], {
+    radius: 7,
+    color: "#c2185b",
+    fillOpacity: 1,
+    interactive: false,
+  });
   pins.get(name)?.remove();
-  pins.set(name, marker.bindTooltip(PIN_NAMES[name], {permanent: true, direction: "top"}).addTo(map.leaflet));
-  if (map.leaflet.getZoom() < LOCAL_ZOOM - 4) map.leaflet.setView([lat, lon], LOCAL_ZOOM, {animate: false});
+  pins.set(
+    name,
+    marker.bindTooltip(PIN_NAMES[name], {permanent: true, direction: "top"}).addTo(map.leaflet),
+  );
+  if (map.leaflet.getZoom() < LOCAL_ZOOM - 4)
+    map.leaflet.setView([lat, lon], LOCAL_ZOOM, {animate: false});
   else map.leaflet.panInside([lat, lon], {padding: [60, 60]});
   showBlank();
 }
@@ -73,7 +82,14 @@ function addTeam(kind) {
   let number = 1;
   const nameOf = () => `${kind === "uav" ? "Drone" : "Team"} ${number}`;
   while (taken.includes(nameOf())) number++;
-  const people = make("input", {type: "number", min: 1, max: 200, value: 4, required: true, className: "people"});
+  const people = make("input", {
+    type: "number",
+    min: 1,
+    max: 200,
+    value: 4,
+    required: true,
+    className: "people",
+  });
   const remove = () => {
     row.remove();
     showPlan(null);
@@ -81,8 +97,16 @@ function addTeam(kind) {
   const row = make(
     "li",
     {},
-    make("input", {value: nameOf(), required: true, maxLength: 60, ariaLabel: "Name", className: "name"}),
-    kind === "uav" ? make("span", {className: "faint"}, "with a pilot") : make("label", {}, people, "people"),
+    make("input", {
+      value: nameOf(),
+      required: true,
+      maxLength: 60,
+      ariaLabel: "Name",
+      className: "name",
+    }),
+    kind === "uav"
+      ? make("span", {className: "faint"}, "with a pilot")
+      : make("label", {}, people, "people"),
     make("button", {type: "button", onclick: remove}, "Remove"),
   );
   row.dataset.kind = kind;
@@ -91,7 +115,11 @@ function addTeam(kind) {
 }
 
 const teams = () =>
-  [...byId("teams").children].map(row => ({id: row.querySelector(".name").value, kind: row.dataset.kind, people: row.querySelector(".people")?.value}));
+  [...byId("teams").children].map(row => ({
+    id: row.querySelector(".name").value,
+    kind: row.dataset.kind,
+    people: row.querySelector(".people")?.value,
+  }));
 
 function answers() {
   const {person, terrain, climate, seen_at, hours, radius, coordinates} = form.elements;
@@ -119,7 +147,11 @@ function showPlan(plan) {
   drawn.replace(plan?.tables ?? {});
   showBlank();
   if (!plan) return;
-  const rows = drawn.all("agents").map(({id, colour, kind, doing}) => make("li", {}, make("b", {}, swatch(colour, kind), id), doing));
+  const rows = drawn
+    .all("agents")
+    .map(({id, colour, kind, doing}) =>
+      make("li", {}, make("b", {}, swatch(colour, kind), id), doing),
+    );
   byId("assignments").replaceChildren(...rows);
   byId("warnings").replaceChildren(...plan.warnings.map(text => make("li", {}, sentence(text))));
   map.showBounds(plan.bounds, {paddingBottomRight: [byId("result").offsetWidth * 0.6, 0]});
@@ -172,10 +204,17 @@ addEventListener("drop", event => {
 });
 
 const anHourAgo = new Date(Date.now() - 3600e3);
-form.elements.seen_at.value = new Date(anHourAgo - anHourAgo.getTimezoneOffset() * 60e3).toISOString().slice(0, 16);
-for (const [name, values] of Object.entries(offered.menus)) form.elements[name].append(...values.map(value => make("option", {value}, sentence(value))));
+form.elements.seen_at.value = new Date(anHourAgo - anHourAgo.getTimezoneOffset() * 60e3)
+  .toISOString()
+  .slice(0, 16);
+for (const [name, values] of Object.entries(offered.menus))
+  form.elements[name].append(...values.map(value => make("option", {value}, sentence(value))));
 form.elements.person.value = "hiker";
-form.elements.coordinates.append(...Object.entries(offered.coordinates).map(([value, example]) => make("option", {value}, `${example} (${value.toUpperCase()})`)));
+form.elements.coordinates.append(
+  ...Object.entries(offered.coordinates).map(([value, example]) =>
+    make("option", {value}, `${example} (${value.toUpperCase()})`),
+  ),
+);
 offered.files.forEach(file => uploads.add(file));
 addTeam("team");
 addTeam("team");

@@ -1,19 +1,27 @@
 // A team's page: its assignment, the way there, and four reports. It works without coverage.
 
 import {ask, byId, make, setText, showRows, toast} from "./dom.js";
+import {isInside} from "./frame.js";
 import {Feed} from "./link.js";
 import {Locator} from "./locator.js";
 import {MissionMap} from "./map.js";
 import {Outbox, Shelf} from "./outbox.js";
 import {moment, way} from "./words.js";
 
-const CLOSE_BY = 20;  // Metres
+const CLOSE_BY = 20; // Metres
+const FEED_LAG_MS = 3000; // For which the feed may still list a task that the base knows is done.
 const REPORT_NAMES = {done: "Done", clue: "Clue", found: "Found", help: "Need help"};
-const WITHOUT_WORK = {ready: "Stand by", running: "Stand by", paused: "Paused: stay where you are", aborted: "The mission is over"};
+const WITHOUT_WORK = {
+  ready: "Stand by",
+  running: "Stand by",
+  paused: "Paused: stay where you are",
+  aborted: "The mission is over",
+};
 
 const shelf = new Shelf();
 const feed = new Feed(takeChanges);
 const outbox = new Outbox(shelf, takeAnswer);
+const justTaken = new Set();
 let locator = null;
 let map = null;
 let shownTask;
@@ -22,13 +30,15 @@ const team = () => feed.get("mission", "team");
 
 /** Those that the team has reported done are left out, whether the base knows it yet or not. */
 function openTasks() {
-  const done = outbox.waiting("report").map(report => report.task);
+  const done = [...outbox.waiting("report"), ...justTaken].map(report => report.task);
   return team().tasks.filter(task => !done.includes(task.id));
 }
 
 function here() {
   const place = locator?.place;
-  return place ? map.frame.toLocal({lat: place.lat, lng: place.lon}) : feed.get("agents", team().id).position;
+  return place
+    ? map.frame.toLocal({lat: place.lat, lng: place.lon})
+    : feed.get("agents", team().id).position;
 }
 
 function takeChanges(changes) {
@@ -44,38 +54,79 @@ function takeChanges(changes) {
 }
 
 function takeAnswer(report, refusal) {
-  if (refusal) shelf.put(`notice ${report.key}`, {key: report.key, text: `“${REPORT_NAMES[report.kind]}” was not taken: ${refusal}. Tell the base by radio.`});
+  justTaken.add(report);
+  setTimeout(() => justTaken.delete(report), FEED_LAG_MS);
+  if (refusal)
+    shelf.put(`notice ${report.key}`, {
+      key: report.key,
+      text: `“${REPORT_NAMES[report.kind]}” was not taken: ${refusal}. Tell the base by radio.`,
+    });
   else toast(`The base has your report: ${REPORT_NAMES[report.kind]}.`);
   show();
 }
 
 function showLink() {
   const waiting = outbox.waiting("report").length;
-  const words = {connecting: "Connecting…", live: "Connected", lost: "No coverage", refused: "This link no longer works"};
-  setText(byId("link"), words[feed.link] + (waiting ? ` · ${waiting} ${waiting > 1 ? "reports" : "report"} waiting` : ""));
+  const words = {
+    connecting: "Connecting…",
+    live: "Connected",
+    lost: "No coverage",
+    refused: "This link no longer works",
+  };
+  setText(
+    byId("link"),
+    words[feed.link] +
+      (waiting ? ` · ${waiting} ${waiting > 1 ? "reports" : "report"} waiting` : ""),
+  );
   document.querySelector("header").classList.toggle("lost", feed.link !== "live" || waiting > 0);
 }
 
 function showNotices() {
   const helpIsWaiting = outbox.waiting("report").some(report => report.kind === "help");
-  const help = helpIsWaiting ? "Your call for help is NOT sent yet. Use the radio, or call emergency services." : team().needs_help && "Your call for help has reached the base.";
-  showRows(byId("notices"), [...(help ? [{text: help}] : []), ...shelf.all("notice ")], ({key, text, isNews}) => {
-    const dismiss = () => {
-      shelf.remove(`notice ${key}`);
-      show();
-    };
-    return make("li", {className: isNews ? "news" : ""}, text, key && make("button", {onclick: dismiss}, "OK"));
-  });
+  const help = helpIsWaiting
+    ? "Your call for help is NOT sent yet. Use the radio, or call emergency services."
+    : team().needs_help && "Your call for help has reached the base.";
+  showRows(
+    byId("notices"),
+    [...(help ? [{text: help}] : []), ...shelf.all("notice ")],
+    ({key, text, isNews}) => {
+      const dismiss = () => {
+        shelf.remove(`notice ${key}`);
+        show();
+      };
+      return make(
+        "li",
+        {className: isNews ? "news" : ""},
+        text,
+        key && make("button", {onclick: dismiss}, "OK"),
+      );
+    },
+  );
+}
+
+const areaOf = task =>
+  feed.entries("shapes").find(([, shape]) => shape.anchor && shape.label === task?.subject);
+
+function wayTo(task) {
+  const area = areaOf(task);
+  if (area && isInside(here(), area[1].rings[0])) return "You are in the area";
+  const metres = Math.hypot(task.goal[0] - here()[0], task.goal[1] - here()[1]);
+  return metres < CLOSE_BY ? "You are there" : way(here(), task.goal);
+}
+
+/** A second search of one area must not look as if the first was never reported. */
+function titleOf(task) {
+  if (!task) return WITHOUT_WORK[feed.get("mission", "summary").state];
+  return task.subject && task.subject === shelf.get("last done") ? `${task.what} again` : task.what;
 }
 
 function showAssignment() {
   const [task, next] = openTasks();
   const {epoch} = feed.get("mission", "clock");
-  const title = task?.what ?? WITHOUT_WORK[feed.get("mission", "summary").state];
-  const isThere = task && Math.hypot(task.goal[0] - here()[0], task.goal[1] - here()[1]) < CLOSE_BY;
+  const title = titleOf(task);
   setText(byId("task"), title);
-  setText(byId("way"), !task ? "" : `${isThere ? "You are there" : way(here(), task.goal)} · until ${moment(task.until, epoch)}`);
-  setText(byId("place"), task?.place ?? "");
+  setText(byId("way"), task ? wayTo(task) : "");
+  setText(byId("place"), task ? `${task.place} · until ${moment(task.until, epoch)}` : "");
   setText(byId("next"), next ? `Then: ${next.what}` : "");
   byId("done").disabled = !task;
   if (title === shownTask) return;
@@ -94,12 +145,14 @@ function show() {
   setText(byId("gps"), locator?.status ?? "");
   showAssignment();
   showNotices();
-  map.drawing.apply({agents: {[team().id]: {...feed.get("agents", team().id), id: "You", position: here()}}});
+  map.drawing.apply({
+    agents: {[team().id]: {...feed.get("agents", team().id), id: "You", position: here()}},
+  });
 }
 
 function fit() {
   const [task] = openTasks();
-  const area = feed.entries("shapes").find(([, shape]) => shape.anchor && shape.label === task?.subject);
+  const area = areaOf(task);
   map.drawing.select(area && {table: "shapes", key: area[0]});
   const points = [here(), ...(task?.path ?? []), ...(area?.[1].rings[0] ?? [])];
   map.show(points, {padding: [45, 35], maxZoom: feed.get("mission", "summary").origin ? 17 : 5});
@@ -109,7 +162,11 @@ function fit() {
 async function confirmed(question, answers, tone = "primary") {
   setText(byId("question"), question);
   byId("report-form").querySelector("form").reset();
-  byId("answers").replaceChildren(...answers.map(([value, label], index) => make("button", {value, className: index ? "" : tone}, label)));
+  byId("answers").replaceChildren(
+    ...answers.map(([value, label], index) =>
+      make("button", {value, className: index ? "" : tone}, label),
+    ),
+  );
   return ask(byId("report-form"));
 }
 
@@ -128,9 +185,15 @@ async function tappedPlace() {
 
 async function reportAtPlace(kind, question) {
   const place = locator?.place;
-  const answers = place ? [["here", "Send: it is where I am"], ["tap", "It is elsewhere: tap the map"]] : [["tap", "Next: tap the map where it is"]];
+  const answers = place
+    ? [
+        ["here", "Send: it is where I am"],
+        ["tap", "It is elsewhere: tap the map"],
+      ]
+    : [["tap", "Next: tap the map where it is"]];
   const answer = await confirmed(question, answers);
-  const position = answer && (answer.button === "here" ? (locator.place ?? place) : await tappedPlace());
+  const position =
+    answer && (answer.button === "here" ? (locator.place ?? place) : await tappedPlace());
   if (position) send({kind, position, note: answer.note});
 }
 
@@ -139,10 +202,16 @@ byId("found").onclick = () => reportAtPlace("found", "Report a person found");
 byId("done").onclick = async () => {
   const [task] = openTasks();
   const answer = await confirmed(task.what, task.answers);
-  if (answer) send({kind: "done", task: task.id, result: answer.button, note: answer.note});
+  if (!answer) return;
+  shelf.put("last done", task.subject);
+  send({kind: "done", task: task.id, result: answer.button, note: answer.note});
 };
 byId("help").onclick = async () => {
-  const answer = await confirmed("Does your team need help?", [["help", "Yes, call for help"]], "danger");
+  const answer = await confirmed(
+    "Does your team need help?",
+    [["help", "Yes, call for help"]],
+    "danger",
+  );
   if (answer) send({kind: "help", position: locator?.place, note: answer.note});
 };
 byId("fit").onclick = fit;

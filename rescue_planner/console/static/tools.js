@@ -36,11 +36,20 @@ export function offerTools(map, feed, origin) {
     const problem = dialog.querySelector(".bad");
     form.reset();
     setText(problem, "");
-    form.elements.position.placeholder = origin ? "46.5012, 10.4930, or UTM or MGRS" : "x 12.5, y 3";
-    if (place) form.elements.position.value = origin ? `${place.lat.toFixed(6)}, ${place.lng.toFixed(6)}` : `x ${place.lng.toFixed(2)}, y ${place.lat.toFixed(2)}`;
-    for (let values; (values = await ask(dialog)); ) {
+    form.elements.position.placeholder = origin
+      ? "46.5012, 10.4930, or UTM or MGRS"
+      : "x 12.5, y 3";
+    if (place)
+      form.elements.position.value = origin
+        ? `${place.lat.toFixed(6)}, ${place.lng.toFixed(6)}`
+        : `x ${place.lng.toFixed(2)}, y ${place.lat.toFixed(2)}`;
+    for (let values; (values = await ask(dialog));) {
       try {
-        await post(address, {position: positionIn(values.position), note: values.note, ...entryOf(values)});
+        await post(address, {
+          position: positionIn(values.position),
+          note: values.note,
+          ...entryOf(values),
+        });
         return toast("Added.");
       } catch (error) {
         setText(problem, explain(error));
@@ -50,17 +59,27 @@ export function offerTools(map, feed, origin) {
 
   async function closeArea(keepOut) {
     byId("finish").disabled = true;
-    const picking = map.pickOutline(corners => (byId("finish").disabled = corners < CORNERS_NEEDED));
+    const picking = map.pickOutline(
+      corners => (byId("finish").disabled = corners < CORNERS_NEEDED),
+    );
     const outline = await withHint("Click each corner of the area.", "finish", picking);
-    if (outline) await post("api/areas", {outline, keep_out: keepOut}).catch(error => toast(explain(error), true));
+    if (outline)
+      await post("api/areas", {outline, keep_out: keepOut}).catch(error =>
+        toast(explain(error), true),
+      );
   }
 
   byId("add-person").onclick = () =>
-    addAtPlace("Click where the person is.", byId("person-form"), "api/survivors", ({id, minutes, priority}) => ({
-      id: id.trim() || null,
-      deadline: minutes ? now() + 60 * minutes : null,
-      priority,
-    }));
+    addAtPlace(
+      "Click where the person is.",
+      byId("person-form"),
+      "api/survivors",
+      ({id, minutes, priority}) => ({
+        id: id.trim() || null,
+        deadline: minutes ? now() + 60 * minutes : null,
+        priority,
+      }),
+    );
   byId("add-clue").onclick = () =>
     addAtPlace("Click where the clue is.", byId("clue-form"), "api/clues", ({minutes}) => ({
       left_at: minutes ? now() - 60 * minutes : null,

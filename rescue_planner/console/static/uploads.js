@@ -5,8 +5,16 @@ import {request} from "./link.js";
 
 const UPLOAD_PATIENCE_MS = 30 * 60 * 1000;
 const GUESSES = {
-  Polygon: [[/water|lake|pond|sea\b/, "water"], [/no.?fly|keep|hazard|danger|closed/, "keep_out"], [/bound/, "boundary"], [/segment|assign|sector|search/, "subareas"]],
-  LineString: [[/trail|path|road/, "trails"], [/stream|river|creek/, "streams"]],
+  Polygon: [
+    [/water|lake|pond|sea\b/, "water"],
+    [/no.?fly|keep|hazard|danger|closed/, "keep_out"],
+    [/bound/, "boundary"],
+    [/segment|assign|sector|search/, "subareas"],
+  ],
+  LineString: [
+    [/trail|path|road/, "trails"],
+    [/stream|river|creek/, "streams"],
+  ],
 };
 
 const addressOf = name => `api/setup/files?${new URLSearchParams({name})}`;
@@ -24,7 +32,13 @@ export class Uploads {
     byId("uploads").append(row);
     this.#forget(file.name);
     try {
-      this.add(await request(addressOf(file.name), {method: "PUT", body: file, signal: AbortSignal.timeout(UPLOAD_PATIENCE_MS)}));
+      this.add(
+        await request(addressOf(file.name), {
+          method: "PUT",
+          body: file,
+          signal: AbortSignal.timeout(UPLOAD_PATIENCE_MS),
+        }),
+      );
     } finally {
       row.remove();
     }
@@ -38,15 +52,31 @@ export class Uploads {
       this.#forget(name);
     };
     const isElevation = !groups.length && !places.length;
-    const title = make("div", {className: "with-button"}, make("b", {}, name + (isElevation ? " (elevation)" : "")), make("button", {type: "button", onclick: remove}, "Remove"));
-    const row = make("li", {}, title, menus.map(menu => menu.parentElement));
+    const title = make(
+      "div",
+      {className: "with-button"},
+      make("b", {}, name + (isElevation ? " (elevation)" : "")),
+      make("button", {type: "button", onclick: remove}, "Remove"),
+    );
+    const row = make(
+      "li",
+      {},
+      title,
+      menus.map(menu => menu.parentElement),
+    );
     const sketch = L.featureGroup([
       L.polyline(outlines, {color: "#6b5b4b", weight: 1, interactive: false}),
-      ...places.map(({place}) => L.circleMarker(place, {radius: 4, color: "#6b5b4b", interactive: false})),
+      ...places.map(({place}) =>
+        L.circleMarker(place, {radius: 4, color: "#6b5b4b", interactive: false}),
+      ),
     ]).addTo(this.map.leaflet);
     byId("uploads").append(row);
     this.#files.set(name, {name, groups, places, isElevation, menus, row, sketch});
-    this.map.leaflet.fitBounds([...outlines.flat(), ...places.map(({place}) => place)], {maxZoom: 16, padding: [30, 30], animate: false});
+    this.map.leaflet.fitBounds([...outlines.flat(), ...places.map(({place}) => place)], {
+      maxZoom: 16,
+      padding: [30, 30],
+      animate: false,
+    });
     this.onChange();
   }
 
@@ -62,14 +92,22 @@ export class Uploads {
   /** Their part of the form. Of several elevation files, the last counts. */
   get choices() {
     const files = [...this.#files.values()];
-    const layers = files.flatMap(({name, groups, menus}) => groups.map(({where}, index) => ({file: name, where, role: menus[index].value})));
-    return {layers: layers.filter(layer => layer.role), elevation: files.findLast(file => file.isElevation)?.name};
+    const layers = files.flatMap(({name, groups, menus}) =>
+      groups.map(({where}, index) => ({file: name, where, role: menus[index].value})),
+    );
+    return {
+      layers: layers.filter(layer => layer.role),
+      elevation: files.findLast(file => file.isElevation)?.name,
+    };
   }
 
   #menu({geometry, title, count}) {
-    const options = Object.entries({"": "Not used", ...this.roles[geometry]}).map(([value, text]) => make("option", {value}, text));
+    const options = Object.entries({"": "Not used", ...this.roles[geometry]}).map(([value, text]) =>
+      make("option", {value}, text),
+    );
     const menu = make("select", {}, options);
-    menu.value = GUESSES[geometry].find(([pattern]) => pattern.test(title.toLowerCase()))?.[1] ?? "";
+    menu.value =
+      GUESSES[geometry].find(([pattern]) => pattern.test(title.toLowerCase()))?.[1] ?? "";
     const what = `${count} ${geometry === "Polygon" ? "area" : "line"}${count > 1 ? "s" : ""}`;
     make("label", {}, title ? `${what}: ${title}` : what, menu);
     return menu;

@@ -1,7 +1,16 @@
 // Times, distances and directions as people say them.
 
 const two = number => String(number).padStart(2, "0");
-const COMPASS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"];
+const COMPASS = [
+  "north",
+  "north-east",
+  "east",
+  "south-east",
+  "south",
+  "south-west",
+  "west",
+  "north-west",
+];
 
 export const sentence = text => text.charAt(0).toUpperCase() + text.slice(1);
 
@@ -24,7 +33,10 @@ export function moment(seconds, epoch) {
   return `${two(date.getHours())}:${two(date.getMinutes())}`;
 }
 
-export const distance = metres => (metres < 995 ? `${metres < 100 ? Math.round(metres) : 10 * Math.round(metres / 10)} m` : `${(metres / 1000).toFixed(1)} km`);
+export const distance = metres =>
+  metres < 995
+    ? `${metres < 100 ? Math.round(metres) : 10 * Math.round(metres / 10)} m`
+    : `${(metres / 1000).toFixed(1)} km`;
 
 /** From one point to another, with x east and y north. */
 export function way([fromX, fromY], [toX, toY]) {

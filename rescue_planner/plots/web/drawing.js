@@ -3,10 +3,16 @@
 
 const MOST_LABELS = 70;
 const LONGEST_LABEL = 24;
+const LETTER_WIDTH = 8.5; // Pixels
+const LINE_HEIGHT = 16;
 
 // Outlines in pixels, about the marker's position. Shape and sign say what colour says too.
 const DISC = "M-9 0a9 9 0 1 0 18 0a9 9 0 1 0-18 0";
-const AGENT_OUTLINES = {team: "M-8-8h16v16h-16z", uav: "M0-11l10 18h-20z", robot: "M0-10l9 5v10l-9 5-9-5v-10z"};
+const AGENT_OUTLINES = {
+  team: "M-8-8h16v16h-16z",
+  uav: "M0-11l10 18h-20z",
+  robot: "M0-10l9 5v10l-9 5-9-5v-10z",
+};
 const PLACE_OUTLINES = {
   last_known: "M0-12l3.5 8 8.5.5-6.5 5.5 2 8.5-7.5-4.5-7.5 4.5 2-8.5-6.5-5.5 8.5-.5z",
   clue: "M0-9l9 9-9 9-9-9z",
@@ -25,10 +31,13 @@ function svg(tag, attributes = {}, ...children) {
 const label = (text, attributes = {x: 13, y: -8}) =>
   svg("text", {class: "label", ...attributes}, text.slice(0, LONGEST_LABEL));
 
-export const percent = share => (share > 0 && share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`);
+export const percent = share =>
+  share > 0 && share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`;
 
 const pathThrough = (points, toScreen) =>
-  points.map((point, index) => (index ? "L" : "M") + toScreen(point).map(n => n.toFixed(1))).join("");
+  points
+    .map((point, index) => (index ? "L" : "M") + toScreen(point).map(n => n.toFixed(1)))
+    .join("");
 
 // A painter turns a record into a figure: an element, and the attribute that places it in a view.
 
@@ -47,8 +56,12 @@ function image({address, origin: [x, y, yaw], cell, size: [width, height]}) {
   const [cos, sin] = [cell * Math.cos(yaw), cell * Math.sin(yaw)];
   function placing(toScreen) {
     const corner = toScreen([x, y]);
-    const step = (dx, dy, cells) => toScreen([x + cells * dx, y + cells * dy]).map((n, axis) => (n - corner[axis]) / cells);
-    return ["transform", `matrix(${[...step(cos, sin, width), ...step(-sin, cos, height), ...corner]})`];
+    const step = (dx, dy, cells) =>
+      toScreen([x + cells * dx, y + cells * dy]).map((n, axis) => (n - corner[axis]) / cells);
+    return [
+      "transform",
+      `matrix(${[...step(cos, sin, width), ...step(-sin, cos, height), ...corner]})`,
+    ];
   }
   return {element, placing};
 }
@@ -56,37 +69,86 @@ function image({address, origin: [x, y, yaw], cell, size: [width, height]}) {
 function area(shape) {
   if (shape.geometry === "Point") return null;
   const fill = shape.geometry === "Polygon" ? shape.fill : "none";
-  const paint = {class: `shape ${shape.role}`, stroke: shape.colour, fill, "fill-opacity": shape.opacity};
+  const paint = {
+    class: `shape ${shape.role}`,
+    stroke: shape.colour,
+    fill,
+    "fill-opacity": shape.opacity,
+  };
   return lines(shape.rings, paint, svg("title", {}, shape.label || shape.legend));
 }
 
-const hatching = shape => (shape.searched ? lines(shape.rings, {class: "hatching", "fill-opacity": 0.15 + 0.6 * shape.searched}) : null);
+const hatching = shape =>
+  shape.searched
+    ? lines(shape.rings, {class: "hatching", "fill-opacity": 0.15 + 0.6 * shape.searched})
+    : null;
 
 function placeName(shape) {
   if (shape.anchor) {
-    const text = label(`${shape.label} · ${percent(shape.chance)}`, {"text-anchor": "middle", y: -15});
+    const text = label(`${shape.label} · ${percent(shape.chance)}`, {
+      "text-anchor": "middle",
+      y: -15,
+    });
     return marker(shape.anchor, {class: "area-name"}, text);
   }
   if (shape.geometry !== "Point") return null;
   const outline = svg("path", {d: PLACE_OUTLINES[shape.role] ?? PLACE_OUTLINE, fill: shape.colour});
-  return marker(shape.rings[0][0], {class: `marker ${shape.role}`}, svg("title", {}, shape.label || shape.legend), outline);
+  return marker(
+    shape.rings[0][0],
+    {class: `marker ${shape.role}`},
+    svg("title", {}, shape.label || shape.legend),
+    outline,
+  );
 }
 
-const line = name => ({points, kind, colour}) => lines([points], {class: `${name} ${kind}`, stroke: colour});
+const line =
+  name =>
+  ({points, kind, colour}) =>
+    lines([points], {class: `${name} ${kind}`, stroke: colour});
 
 function person({id, position, state}) {
   if (!position) return null;
   const sign = svg("text", {class: "sign", y: 4.5}, SIGNS[state] ?? "");
   const halo = state === "unconfirmed" ? [svg("circle", {class: "halo", r: 17})] : [];
-  return marker(position, {class: `marker person ${state}`}, svg("title", {}, id), ...halo, svg("path", {d: DISC}), sign, label(id));
+  return marker(
+    position,
+    {class: `marker person ${state}`},
+    svg("title", {}, id),
+    ...halo,
+    svg("path", {d: DISC}),
+    sign,
+    label(id),
+  );
 }
 
 function agent({id, position, kind, colour, trouble}) {
   if (!position) return null;
   const outline = svg("path", {d: AGENT_OUTLINES[kind] ?? AGENT_OUTLINES.robot, fill: colour});
   const halo = trouble ? [svg("circle", {class: "halo", r: 17})] : [];
-  const name = label(id, {x: 13, y: kind === "uav" ? -6 : 17});
-  return marker(position, {class: "marker agent"}, svg("title", {}, id), ...halo, outline, name);
+  return marker(
+    position,
+    {class: "marker agent"},
+    svg("title", {}, id),
+    ...halo,
+    outline,
+    label(id),
+  );
+}
+
+const widthOf = name => name.textContent.length * LETTER_WIDTH;
+
+/** A function that takes the room for one line of text, and says whether that was free. */
+function roomForNames() {
+  const taken = [];
+  return (left, y, width) => {
+    const isApart = other =>
+      other.left > left + width ||
+      left > other.left + other.width ||
+      Math.abs(other.y - y) >= LINE_HEIGHT - 1;
+    const isFree = taken.every(isApart);
+    if (isFree) taken.push({left, y, width});
+    return isFree;
+  };
 }
 
 // From the bottom up: the table that each sheet shows, and its painter.
@@ -109,9 +171,20 @@ export class Drawing {
 
   constructor(element) {
     this.element = element;
-    this.#sheets = SHEETS.map(([table, paint]) => ({table, paint, group: svg("g"), figures: new Map()}));
+    this.#sheets = SHEETS.map(([table, paint]) => ({
+      table,
+      paint,
+      group: svg("g"),
+      figures: new Map(),
+    }));
     element.classList.add("drawing");
-    const tile = {id: "hatching", width: 9, height: 9, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)"};
+    const tile = {
+      id: "hatching",
+      width: 9,
+      height: 9,
+      patternUnits: "userSpaceOnUse",
+      patternTransform: "rotate(45)",
+    };
     element.append(svg("pattern", tile, svg("rect", {width: 2, height: 9, fill: "#3d4852"})));
     element.append(...this.#sheets.map(sheet => sheet.group));
   }
@@ -119,10 +192,12 @@ export class Drawing {
   /** Takes {table: {key: record}}, where a null record removes the figure. */
   apply(changes) {
     for (const sheet of this.#sheets) {
-      for (const [key, record] of Object.entries(changes[sheet.table] ?? {})) this.#draw(sheet, key, record);
+      for (const [key, record] of Object.entries(changes[sheet.table] ?? {}))
+        this.#draw(sheet, key, record);
     }
     if (changes.layers) this.#stack(this.#sheets[0]);
-    if (changes.survivors || changes.shapes) this.#thinLabels();
+    if (changes.survivors || changes.shapes) this.#thinNames();
+    if (changes.agents) this.#spreadAgentNames();
   }
 
   /** `toScreen` turns [x, y] in metres into pixels of an element of this size. */
@@ -130,14 +205,18 @@ export class Drawing {
     this.#toScreen = toScreen;
     this.#size = size;
     for (const sheet of this.#sheets) sheet.figures.forEach(figure => this.#place(figure));
-    this.#thinLabels();
+    this.#thinNames();
+    this.#spreadAgentNames();
   }
 
   /** Shows all of [west, south, east, north], as large as the element allows. */
   fit([west, south, east, north]) {
     const {width, height} = this.element.getBoundingClientRect();
     const scale = Math.min(width / (east - west), height / (north - south));
-    const toScreen = ([x, y]) => [width / 2 + scale * (x - (west + east) / 2), height / 2 - scale * (y - (south + north) / 2)];
+    const toScreen = ([x, y]) => [
+      width / 2 + scale * (x - (west + east) / 2),
+      height / 2 - scale * (y - (south + north) / 2),
+    ];
     this.element.setAttribute("viewBox", `0 0 ${width} ${height}`);
     this.look(toScreen, [width, height]);
   }
@@ -145,7 +224,8 @@ export class Drawing {
   /** Marks one figure, given as {table, key}, or none. */
   select(subject) {
     this.#selected = subject;
-    for (const sheet of this.#sheets) sheet.figures.forEach((figure, key) => this.#mark(sheet, key, figure));
+    for (const sheet of this.#sheets)
+      sheet.figures.forEach((figure, key) => this.#mark(sheet, key, figure));
   }
 
   /** The {table, key} of the figure that an element belongs to, if it belongs to one. */
@@ -179,7 +259,10 @@ export class Drawing {
 
   #mark(sheet, key, figure) {
     const table = sheet.table === "routes" ? "agents" : sheet.table;
-    figure.element.classList.toggle("selected", this.#selected?.table === table && this.#selected.key === key);
+    figure.element.classList.toggle(
+      "selected",
+      this.#selected?.table === table && this.#selected.key === key,
+    );
   }
 
   #stack({figures, group}) {
@@ -187,13 +270,38 @@ export class Drawing {
     group.append(...inOrder.map(figure => figure.element));
   }
 
-  /** Where there are too many names to read, they wait until the view is closer. */
-  #thinLabels() {
-    const inView = point => this.#toScreen(point).every((n, axis) => n >= 0 && n <= this.#size[axis]);
-    for (const {paint, figures, group} of this.#sheets) {
-      if (paint !== person && paint !== placeName) continue;
-      const points = [...figures.values()].map(({record}) => record.position ?? record.anchor);
-      group.classList.toggle("crowded", points.filter(point => point && inView(point)).length > MOST_LABELS);
+  /** Names that could not be read wait until the view is closer. The likeliest area's is first. */
+  #thinNames() {
+    const people = this.#sheetOf(person);
+    const isInView = ({record}) =>
+      this.#toScreen(record.position).every((n, axis) => n >= 0 && n <= this.#size[axis]);
+    const inView = [...people.figures.values()].filter(isInView);
+    people.group.classList.toggle("crowded", inView.length > MOST_LABELS);
+
+    const areas = [...this.#sheetOf(placeName).figures.values()].filter(area => area.record.anchor);
+    const claim = roomForNames();
+    for (const {record, element} of areas.sort((a, b) => b.record.chance - a.record.chance)) {
+      const [x, y] = this.#toScreen(record.anchor);
+      element.classList.toggle(
+        "crowded-out",
+        !claim(x - widthOf(element) / 2, y, widthOf(element)),
+      );
     }
+  }
+
+  /** Agents that are together, as they are at the start, have their names one below another. */
+  #spreadAgentNames() {
+    const claim = roomForNames();
+    for (const {record, element} of this.#sheetOf(agent).figures.values()) {
+      const [x, y] = this.#toScreen(record.position);
+      const name = element.lastChild;
+      let below = LINE_HEIGHT;
+      while (!claim(x, y + below, widthOf(name)) && below < 5 * LINE_HEIGHT) below += LINE_HEIGHT;
+      if (name.getAttribute("y") !== String(below)) name.setAttribute("y", below);
+    }
+  }
+
+  #sheetOf(paint) {
+    return this.#sheets.find(sheet => sheet.paint === paint);
   }
 }

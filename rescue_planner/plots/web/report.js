@@ -33,7 +33,8 @@ function show() {
     if (shown[table].get(key) !== state) changes[table][key] = state ? {...record, state} : null;
     shown[table].set(key, state);
   }
-  for (const [key, shape] of Object.entries(replay.shapes)) set("shapes", key, shape, shape.since <= now);
+  for (const [key, shape] of Object.entries(replay.shapes))
+    set("shapes", key, shape, shape.since <= now);
   replay.survivors.forEach((person, key) => set("survivors", key, person, stateAt(person, now)));
   replay.agents.forEach((agent, key) => {
     const points = pathUntil(agent.track, now);
@@ -43,7 +44,11 @@ function show() {
   drawing.apply(changes);
   const whole = Math.floor(now);
   const two = number => String(number % 60).padStart(2, "0");
-  document.getElementById("clock").textContent = [Math.floor(whole / 3600), two(Math.floor(whole / 60)), two(whole)].join(":");
+  document.getElementById("clock").textContent = [
+    Math.floor(whole / 3600),
+    two(Math.floor(whole / 60)),
+    two(whole),
+  ].join(":");
 }
 
 let timer = null;
@@ -57,7 +62,8 @@ function togglePlay() {
   const isOver = () => Number(slider.value) >= replay.end - 0.01;
   if (isOver()) slider.value = replay.start;
   timer = setInterval(() => {
-    slider.value = Number(slider.value) + (replay.end - replay.start) / PLAY_SECONDS / FRAMES_A_SECOND;
+    slider.value =
+      Number(slider.value) + (replay.end - replay.start) / PLAY_SECONDS / FRAMES_A_SECOND;
     show();
     if (isOver()) togglePlay();
   }, 1000 / FRAMES_A_SECOND);

@@ -1,0 +1,28 @@
+"""Journals in the console, those of earlier releases among them."""
+
+import json
+
+import pytest
+from support import ROOT
+
+from rescue_planner.console.overview import overview_of
+from rescue_planner.console.pictures import Pictures
+from rescue_planner.console.sessions import Playback
+from rescue_planner.console.view import view_of_session
+
+JOURNALS = sorted((ROOT / "test" / "stored").glob("*-journal-1.jsonl"))
+
+
+@pytest.mark.parametrize("path", JOURNALS, ids=lambda path: path.stem)
+def test_going_back_and_forth_shows_the_same_and_offers_no_orders(path):
+    playback = Playback(path)
+    pictures = Pictures()
+
+    def shown_at(time):
+        playback.seek(time)
+        return json.dumps(overview_of(view_of_session(playback), pictures, {}, ()), allow_nan=False)
+
+    last = shown_at(playback.end)
+    assert shown_at(playback.start) != last
+    assert shown_at(playback.end) == last
+    assert "api/orders" not in last
