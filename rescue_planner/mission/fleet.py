@@ -4,14 +4,27 @@ import logging
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.agent import MOST_AGENTS, Agent
 from rescue_planner.model.checks import require
-from rescue_planner.model.events import Event, HelpCall, Order, Outcome, Report, TeamNews, Verb
+from rescue_planner.model.events import (
+    Event,
+    HelpCall,
+    Order,
+    Outcome,
+    Report,
+    TeamNews,
+    Tick,
+    Verb,
+)
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Task
+
+if TYPE_CHECKING:
+    from rescue_planner.mission.traffic import Traffic
 
 RESEND_AFTER = 1.0
 RUN_STRIDE = 2**32
@@ -29,6 +42,9 @@ class Fleet:
         self._mustered = False
         self._called_off: dict[str, str] = {}
         """What each agent was last told to drop."""
+        self._traffic: Traffic | None = None
+        self._unsent: dict[str, Member] = {}
+        """Robots in traffic whose new routes have yet to be released, in order."""
         for agent in situation.scenario.agents:
             self._enlist(agent)
 
@@ -154,22 +170,41 @@ class Fleet:
                 self.send(member, tuple(t for t in member.tasks if t.id != member.called_off))
 
     def direct_traffic(self, event: Event) -> None:
-        """Call it after each event."""
+        """Call it after each event. Tells robots that share a floor how far they may drive."""
+        situation = self._situation
+        if situation.site is None or not situation.in_traffic:
+            return
+        if self._traffic is None:
+            from rescue_planner.mission.traffic import Traffic  # Slow to import.
+
+            self._traffic = Traffic(situation, self.send)
+        if isinstance(event, Outcome):
+            self._traffic.note(event)
+        if self._unsent or (isinstance(event, Tick) and self._traffic.is_due):
+            due = self._unsent
+            self._unsent = {}
+            for member in self._traffic.direct(situation.site, due, f"aside{self.sequence}"):
+                due.setdefault(member.id, member)
+            for member in due.values():
+                self._issue(member)
 
     def halt(self) -> None:
         """Stops every agent."""
+        if self._traffic is not None:
+            self._traffic.halt()
         for member in self._situation.members.values():
             self.send(member, ())
 
     def send(self, member: Member, tasks: tuple[Task, ...]) -> None:
         """Replaces the agent's route."""
-        self.sequence += 1
         member.last_position = member.position(self._situation.now)
         member.tasks = tasks
-        member.sequence = self.sequence
         if any(task.id == member.called_off for task in tasks):
             member.called_off = ""
-        self._dispatch(member)
+        if any(other is member for other in self._situation.in_traffic):
+            self._unsent[member.id] = member
+        else:
+            self._issue(member)
 
     def _enlist(self, agent: Agent) -> Member:
         situation = self._situation
@@ -187,11 +222,17 @@ class Fleet:
         altitude = highest or self._situation.settings.flight_altitude
         return tuple(task if task.altitude else replace(task, altitude=altitude) for task in tasks)
 
+    def _issue(self, member: Member) -> None:
+        self.sequence += 1
+        member.sequence = self.sequence
+        self._dispatch(member)
+
     def _dispatch(self, member: Member) -> None:
+        tasks, hold = self._traffic.orders_for(member) if self._traffic else (member.tasks, None)
         member.sent_at = self._situation.now
         self._called_off[member.id] = member.called_off
         self._situation.commands.append(
-            Dispatch(self._mission, member.id, member.sequence, member.tasks, member.called_off)
+            Dispatch(self._mission, member.id, member.sequence, tasks, member.called_off, hold)
         )
 
 

@@ -1,0 +1,111 @@
+"""Joins traffic control to the mission: what it is told, and what follows from its answers."""
+
+import math
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model.events import AreaClosed, AreaReopened, Outcome, Result
+from rescue_planner.model.link import Hold
+from rescue_planner.model.site import Site
+from rescue_planner.model.tasks import Task
+from rescue_planner.traffic import Control, Release, Vehicle
+
+PERIOD = 0.5
+"""Seconds between two rounds of traffic control, unless a route changes."""
+BERTH = 0.3
+"""Metres round a robot that cannot move which are closed to planners."""
+CORNERS = 12
+
+
+class Traffic:
+    """Holds what each robot in traffic may drive: its route, any manoeuvre, and where to stop."""
+
+    def __init__(
+        self, situation: Situation, send: Callable[[Member, tuple[Task, ...]], None]
+    ) -> None:
+        self._situation = situation
+        self._send = send
+        self._control = Control(situation.settings.release_ahead)
+        self._releases: dict[str, Release] = {}
+        self._directed_at = -math.inf
+
+    @property
+    def is_due(self) -> bool:
+        """Whether it is time for another round."""
+        return self._situation.now - self._directed_at >= PERIOD - 1e-6
+
+    def orders_for(self, member: Member) -> tuple[tuple[Task, ...], Hold | None]:
+        """The tasks to send to an agent, and how far it may follow them."""
+        release = self._releases.get(member.id)
+        if release is None or not (member.tasks or member.available):
+            return member.tasks, None
+        if not member.available:
+            return member.tasks, Hold(member.tasks[0].id, math.inf)
+        return tuple(replace(task, any_way=False) for task in release.tasks), release.hold
+
+    def direct(self, site: Site, rerouted: Collection[str], label: str) -> list[Member]:
+        """Runs one round, and returns the robots that must be told something new."""
+        situation = self._situation
+        members = situation.in_traffic
+        self._directed_at = situation.now
+        vehicles = [self._vehicle(member, member.id in rerouted) for member in members]
+        self._releases = self._control.direct(site, vehicles, situation.now, label)
+        for member in members:
+            release = self._releases[member.id]
+            member.expected_wait = release.seconds
+            if release.is_stuck:
+                self._give_up(member, situation.members[release.waits_for])
+            if member.available and _area_of(member) in situation.closed_areas:
+                situation.inferred.append(AreaReopened(_area_of(member)))
+        return [m for m in members if self._releases[m.id].is_new and m.available]
+
+    def note(self, outcome: Outcome) -> None:
+        """A task has ended, which may be a move of a manoeuvre."""
+        self._control.finish(outcome.agent, outcome.task.id, outcome.result is Result.DONE)
+
+    def halt(self) -> None:
+        """Ends every manoeuvre."""
+        self._control.cancel_manoeuvres()
+
+    def _vehicle(self, member: Member, is_rerouted: bool) -> Vehicle:
+        now = self._situation.now
+        report = member.report
+        busy_until = report.busy_until if report and member.working_on else None
+        return Vehicle(
+            member.id,
+            member.last_position,
+            member.agent.radius,
+            member.agent.speed,
+            tuple(task for task in member.tasks if task.id != member.working_on),
+            is_rerouted,
+            busy_for=0.0 if busy_until is None else max(busy_until - now, PERIOD),
+            obeys=member.available,
+            silent_for=now - member.heard_at,
+            sent=member.sequence,
+            holds=report.sequence if report else 0,
+        )
+
+    def _give_up(self, member: Member, blocker: Member) -> None:
+        """Planners must find another way round a robot that cannot move. Else the task fails."""
+        situation = self._situation
+        now = situation.now
+        if not blocker.available and _area_of(blocker) not in situation.closed_areas:
+            x, y = blocker.last_position
+            radius = blocker.agent.radius + BERTH
+            yaws = (math.tau * corner / CORNERS for corner in range(CORNERS))
+            outline = tuple((x + radius * math.cos(a), y + radius * math.sin(a)) for a in yaws)
+            situation.warn(f"{blocker.id} {blocker.hindrance}, and blocks the way of {member.id}")
+            situation.inferred.append(AreaClosed(now, _area_of(blocker), outline))
+        elif member.tasks:
+            detail = f"there is no way past {blocker.id}"
+            here = member.last_position
+            situation.inferred.append(
+                Outcome(now, member.id, member.tasks[0], Result.FAILED, here, now, detail=detail)
+            )
+            self._send(member, member.tasks[1:])
+
+
+def _area_of(member: Member) -> str:
+    return f"the place of {member.id}"

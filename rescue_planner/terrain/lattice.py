@@ -1,0 +1,138 @@
+"""A floor as a coarse graph, for searches that start from many places or avoid some."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.ndimage import distance_transform_edt
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from rescue_planner.compiled import Floats, Ints
+from rescue_planner.model.geometry import Point, Pose, between
+from rescue_planner.model.grid import Grid
+from rescue_planner.model.site import Site
+from rescue_planner.terrain.floor import Floor
+from rescue_planner.terrain.ground import line_cost
+
+SPACING = 0.1
+"""Metres between nodes, or less for a robot so small that a wall could hide between two."""
+SHORT_STOP = 0.4
+"""Metres before the end of a move at which a robot counts as there, and turns to the next."""
+STEPS = np.array([(0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)])
+"""To the neighbours of a node, in rows and columns."""
+
+
+class Spread(NamedTuple):
+    """The cheapest ways to every node from the nearest of some sources."""
+
+    costs: Floats
+    """Metres, with slow zones and tolls counted as longer. Infinite where there is no way."""
+    parents: Ints
+    sources: Ints
+
+    def nodes_to(self, node: int) -> list[int]:
+        """The way from its source to `node`."""
+        nodes = [node]
+        while (parent := int(self.parents[nodes[-1]])) >= 0:
+            nodes.append(parent)
+        return nodes[::-1]
+
+
+class Lattice:
+    """Its nodes are every few drivable cells, each linked to its eight neighbours."""
+
+    def __init__(self, floor: Floor) -> None:
+        self.floor = floor
+        resolution = floor.grid.resolution
+        stride = max(round(min(SPACING, floor.radius) / resolution), 1)
+        is_open = np.pad(floor.drivable[::stride, ::stride], 1)
+        rows, columns = np.nonzero(is_open)
+        self.spacing = stride * resolution
+        self.cells: Ints = ((rows - 1) * floor.ground.width + columns - 1) * stride
+        self.points = floor.grid.to_map((np.column_stack((columns, rows)) - 1) * stride - 0.5)
+        self.room: Floats = distance_transform_edt(is_open)[is_open] * self.spacing
+        """For each node, the metres by which a robot there is clear of the walls."""
+        self._stride = stride
+        self._node_at = np.full(is_open.shape, -1, np.int32)
+        self._node_at[is_open] = np.arange(len(rows))
+        self.links = self._linked(rows, columns)
+
+    @classmethod
+    def around(cls, site: Site, radius: float, points: ArrayLike, margin: float) -> "Lattice":
+        """Of only that part of a site which lies within `margin` metres of the points' box."""
+        grid = site.grid
+        corners = grid.to_grid(points).reshape(-1, 2)
+        size = np.array(grid.cells.shape[::-1])
+        low = np.clip(corners.min(axis=0) - margin / grid.resolution, 0, size - 1).astype(int)
+        high = np.clip(corners.max(axis=0) + margin / grid.resolution, low + 1, size).astype(int)
+        x, y = grid.to_map(low).tolist()
+        cells = grid.cells[low[1] : high[1], low[0] : high[0]]
+        part = Grid(cells, grid.resolution, Pose(x, y, grid.origin.yaw))
+        return cls(Floor(replace(site, grid=part), radius))
+
+    def node_near(self, position: Point) -> int | None:
+        """The node from which a robot at `position` starts, if there is one nearby."""
+        cell = self.floor.entry(position)
+        if cell is None or not len(self.points):
+            return None
+        gaps = np.hypot(*(self.points - self.floor.centre(cell)).T)
+        return int(gaps.argmin()) if gaps.min() <= 3 * self.spacing else None
+
+    def spread(self, sources: ArrayLike, tolls: Floats | None = None) -> Spread:
+        """A node's toll is the factor by which a metre there costs more, and may be infinite."""
+        links = self.links
+        if tolls is not None:
+            costs = links.data * tolls[links.indices]
+            links = csr_matrix((costs, links.indices, links.indptr), links.shape)
+        return Spread(*dijkstra(links, indices=sources, return_predecessors=True, min_only=True))
+
+    def straightened(self, nodes: Sequence[int], tolls: Floats | None = None) -> list[Point]:
+        """The corners of a way through these nodes, cut wherever that costs no more."""
+        corners = [nodes[0]]
+        cost = 0.0
+        for before, node in pairwise(nodes):
+            step = min(self._cost(before, node, tolls), 1e3)
+            cost += step
+            if before != corners[-1] and self._cost(corners[-1], node, tolls) > cost + self.spacing:
+                corners.append(before)
+                cost = step
+        return [(x, y) for x, y in self.points[[*corners, nodes[-1]]].tolist()]
+
+    def aim_for(self, stop: Point, start: Point) -> Point:
+        """Where a move from `start` must end, for the robot to get as far as `stop`."""
+        floor = self.floor
+        first = floor.cell_at(stop)
+        length = math.dist(start, stop)
+        for beyond in np.linspace(SHORT_STOP, 0, 4, endpoint=False).tolist() if length else ():
+            aim = between(start, stop, 1 + beyond / length)
+            last = floor.cell_at(aim)
+            if first and last and line_cost(floor.ground, first, last) < math.inf:
+                return aim
+        return stop
+
+    def _cost(self, start: int, end: int, tolls: Floats | None) -> float:
+        ground = self.floor.ground
+        ends = self.cells[[start, end]]
+        metres = line_cost(ground, *ends.tolist()) * self.floor.grid.resolution
+        if tolls is None or metres == math.inf:
+            return metres
+        first, last = np.column_stack(np.divmod(ends, ground.width)) // self._stride + 1
+        shares = np.linspace(0, 1, abs(last - first).max() + 1)[1:, None]
+        passed = self._node_at[tuple(np.rint(first + shares * (last - first)).astype(int).T)]
+        return metres * float(tolls[passed[passed >= 0]].mean())
+
+    def _linked(self, rows: Ints, columns: Ints) -> csr_matrix:
+        ground = self.floor.ground
+        neighbours = self._node_at[rows[:, None] + STEPS[:, 0], columns[:, None] + STEPS[:, 1]]
+        is_against = (ground.one_ways @ STEPS[:, ::-1].T < -1e-9).any(axis=1)
+        lengths = np.hypot(*STEPS.T) * self.spacing
+        costs = np.where(is_against, np.inf, ground.slowness[:, None] * lengths)
+        costs = costs[ground.surface[self.cells]]
+        is_link = (neighbours >= 0) & (costs < np.inf)
+        first = np.concatenate(([0], np.cumsum(is_link.sum(axis=1)))).astype(np.int32)
+        return csr_matrix((costs[is_link], neighbours[is_link], first), (len(rows), len(rows)))

@@ -1,0 +1,11 @@
+"""Keeps robots that share a floor out of each other's way.
+
+Wherever two ways come close, one robot goes first, and the other is released only as that one
+moves on (after Pecora et al. 2018). Where waiting would be slow or endless, one goes round or
+steps aside.
+"""
+
+from rescue_planner.traffic.control import Control, Release
+from rescue_planner.traffic.way import Vehicle
+
+__all__ = ["Control", "Release", "Vehicle"]

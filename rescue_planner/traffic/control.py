@@ -1,0 +1,218 @@
+"""Decides, each time that it is asked, how far every robot may drive."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import combinations
+
+from rescue_planner.model.geometry import path_ahead, path_length
+from rescue_planner.model.link import Hold
+from rescue_planner.model.site import Site
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.traffic.crossings import (
+    MARGIN,
+    Crossing,
+    Wait,
+    crossings_of,
+    first_contact,
+)
+from rescue_planner.traffic.driver import Driver
+from rescue_planner.traffic.manoeuvres import Diversion
+from rescue_planner.traffic.resolution import Resolution
+from rescue_planner.traffic.way import STEP, Vehicle
+
+NEAR = 6.0
+"""Metres. A wait that is farther ahead may yet come to nothing, so it causes no manoeuvre."""
+SHORT_WAIT = 2.5
+"""Seconds of waiting that are not worth a manoeuvre."""
+LOYALTY = 1.0
+"""Seconds that a new order must gain over one for which a robot is released already."""
+THINK_PERIOD = 2.0
+"""Seconds between attempts to find a manoeuvre for one robot."""
+STANDING = 3.0
+"""Seconds without motion after which a robot counts as standing."""
+PRECEDENCE = 8.0
+"""Seconds for which a robot goes first once it has been let past one that stands."""
+NEAR_ENOUGH = 2.0
+"""Metres from a parking place that is taken, within which a robot parks where it is."""
+PATIENCE = 45.0
+"""Seconds in which nothing moves that a robot waits for, before its task is given up."""
+MOST_DIVERSIONS = 15
+"""On the way to one stop, before it is given up."""
+
+
+@dataclass(frozen=True)
+class Release:
+    """What a robot is to do now."""
+
+    tasks: tuple[Task, ...]
+    hold: Hold | None
+    is_new: bool
+    """Whether it differs from what the robot was last told."""
+    waits_for: str = ""
+    """The robot for which it stands."""
+    seconds: float = 0.0
+    """For how long it is expected to stand."""
+    is_stuck: bool = False
+    """Whether neither waiting nor any manoeuvre will get it past that robot."""
+
+
+class Control:
+    """No robot is ever released onto floor that another may be on, however late either is."""
+
+    def __init__(self, release_ahead: float) -> None:
+        self._release_ahead = release_ahead
+        self._drivers: dict[str, Driver] = {}
+        self._goes_first: dict[tuple[str, str], float] = {}
+        """Until when one robot goes before another, whatever their times."""
+        self._now = 0.0
+
+    def direct(
+        self, site: Site, vehicles: Iterable[Vehicle], now: float, label: str
+    ) -> dict[str, Release]:
+        """`label` is new whenever a robot has been told anything, and makes task ids unique."""
+        self._now = now
+        for vehicle in vehicles:
+            if vehicle.id not in self._drivers:
+                self._drivers[vehicle.id] = Driver(vehicle, now, self._release_ahead)
+            self._drivers[vehicle.id].update(vehicle, now)
+        self._order()
+        self._let_one_past()
+        walled_in = set()
+        for driver in self._drivers.values():
+            if now >= driver.thinks_at and driver.way.last:
+                resolution = Resolution(site, self._drivers, now, f"{label}/{driver.id}")
+                if not self._resolve(driver, resolution):
+                    walled_in.add(driver.id)
+        return {
+            name: self._release(driver, name in walled_in) for name, driver in self._drivers.items()
+        }
+
+    def finish(self, robot: str, task: str, is_done: bool) -> None:
+        """A task has ended, which may be a move of a manoeuvre."""
+        if robot in self._drivers:
+            self._drivers[robot].finish(task, is_done)
+
+    def cancel_manoeuvres(self) -> None:
+        """For when all must stop."""
+        for driver in self._drivers.values():
+            if driver.diversion:
+                driver.divert(None)
+
+    def _order(self) -> None:
+        """Settles who goes first at each crossing, and so where each robot must wait."""
+        waits: list[Wait] = []
+        for one, other in combinations(self._drivers.values(), 2):
+            for crossing in crossings_of(one.way, other.way):
+                waits += self._waits_at(crossing)
+        for name, driver in self._drivers.items():
+            own = (wait for wait in waits if wait.robot == name)
+            driver.wait = min(own, key=lambda wait: wait.entry, default=None)
+
+    def _waits_at(self, crossing: Crossing) -> list[Wait]:
+        """The robot that loses less waits. If each is in the other's way, both do."""
+
+        def loss(wait: Wait) -> float:
+            if wait.entry and self._goes_first.get((wait.other, wait.robot), 0) > self._now:
+                return wait.seconds - 1e6
+            return wait.seconds + LOYALTY * (self._drivers[wait.robot].released >= wait.entry)
+
+        if min(wait.seconds for wait in crossing) < math.inf:
+            return [min(crossing, key=loss)]
+        return [wait for wait in crossing if self._drivers[wait.robot].way.last]
+
+    def _let_one_past(self) -> None:
+        """Nobody waits for a robot that stands and is not in its way. That breaks any circle."""
+        for driver in self._drivers.values():
+            if not (driver.wait and self._stands(driver)):
+                continue
+            other = self._drivers[driver.wait.other]
+            is_in_the_way = first_contact(driver.way, other.planned, other.way.points[:1])
+            is_settled = self._goes_first.get((other.id, driver.id), 0) > self._now + STANDING
+            if self._stands(other) and is_in_the_way is None and not is_settled:
+                self._goes_first.pop((other.id, driver.id), None)
+                self._goes_first[driver.id, other.id] = self._now + PRECEDENCE
+                self._order()
+                return
+
+    def _resolve(self, driver: Driver, resolution: Resolution) -> bool:
+        """Tries a manoeuvre, if one is called for. False if it is walled in by a dead robot."""
+        wait = driver.wait
+        if self._parks_short(driver):
+            return True
+        if touched := self._touched_by(driver):
+            choice = resolution.way_round(driver, touched)
+        elif wait and (seconds := self._loss_at(wait)) > SHORT_WAIT:
+            choice = resolution.best(driver, self._drivers[wait.other], seconds)
+        else:
+            return True
+        driver.thinks_at = self._now + (2 * STANDING if touched else THINK_PERIOD)
+        if choice is None:
+            return wait is None or self._drivers[wait.other].planned.obeys
+        choice.driver.divert(choice.diversion)
+        self._order()
+        return True
+
+    def _loss_at(self, wait: Wait) -> float:
+        other = self._drivers[wait.other]
+        if wait.entry * STEP > NEAR:
+            return 0.0
+        return wait.seconds + (self._now - other.stirred_at)
+
+    def _parks_short(self, driver: Driver) -> bool:
+        """Robots that are sent to one place would otherwise push each other off it for ever."""
+        vehicle = driver.planned
+        if driver.wait is None or len(vehicle.tasks) != 1 or vehicle.tasks[0].kind is not Kind.MOVE:
+            return False
+        path = path_ahead(vehicle.tasks[0].path, vehicle.position)
+        takers = [
+            other.id
+            for other in self._drivers.values()
+            if other.way.is_parked
+            and math.dist(other.planned.position, path[-1])
+            < vehicle.radius + other.planned.radius + MARGIN
+        ]
+        is_next = driver.wait.other in takers
+        if takers and driver.is_held and (is_next or path_length(path) < NEAR_ENOUGH):
+            driver.divert(Diversion((), vehicle.tasks[0], (vehicle.position,)))
+            self._order()
+            return True
+        return is_next
+
+    def _touched_by(self, driver: Driver) -> Driver | None:
+        """The robot against which it stands, though it is released."""
+        if not self._stands(driver) or driver.is_held or not driver.released:
+            return None
+        own = driver.planned
+        for other in self._drivers.values():
+            apart = math.dist(own.position, other.planned.position)
+            if other is not driver and apart < own.radius + other.planned.radius + MARGIN / 2:
+                return other
+        return None
+
+    def _stands(self, driver: Driver) -> bool:
+        return self._now - driver.stirred_at >= STANDING
+
+    def _release(self, driver: Driver, is_walled_in: bool) -> Release:
+        way = driver.way
+        wait = driver.wait
+        entries = [way.last + 1, round(self._release_ahead / STEP) + 1]
+        entries += [wait.entry] if wait else []
+        for other in self._drivers.values():
+            if other is not driver and way.last:
+                contact = first_contact(way, other.planned, other.claim)
+                entries += [] if contact is None else [contact]
+        is_new = driver.release(max(min(entries) - 1, 0))
+        if wait is None or not (driver.is_held or is_walled_in):
+            driver.hopeful_at = self._now if way.last else driver.hopeful_at
+            return Release(way.vehicle.tasks, driver.hold, is_new)
+        driver.hopeful_at = max(driver.hopeful_at, self._drivers[wait.other].hopeful_at)
+        is_hopeless = (
+            self._now - driver.hopeful_at > PATIENCE or driver.diversions > MOST_DIVERSIONS
+        )
+        if is_hopeless:
+            driver.hopeful_at = self._now
+            driver.diversions = 0
+        seconds = max(wait.seconds, 0.0) if wait.seconds < math.inf else 0.0
+        is_stuck = is_walled_in or is_hopeless
+        return Release(way.vehicle.tasks, driver.hold, is_new, wait.other, seconds, is_stuck)

@@ -1,0 +1,146 @@
+"""What traffic control remembers about one robot."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from rescue_planner.compiled import Floats
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.link import Hold
+from rescue_planner.model.tasks import Task
+from rescue_planner.traffic.crossings import Wait
+from rescue_planner.traffic.manoeuvres import Diversion
+from rescue_planner.traffic.way import LOOK_AHEAD, Vehicle, Way, way_of
+
+STIRRED = 0.1
+"""Metres that count as motion."""
+SHORTEST_RELEASE = 3
+"""Points of a way. A robot is not started for less."""
+SLOWEST = 0.5
+"""The share of its speed at which a silent robot is taken to finish its stretch."""
+
+
+class Driver:
+    """Holds a robot's way, and its claim: the floor that it may be on before it is heard again."""
+
+    def __init__(self, vehicle: Vehicle, now: float, release_ahead: float) -> None:
+        self.planned = vehicle
+        """With its route as the planner gave it."""
+        self.way = way_of(vehicle)
+        self.hold: Hold | None = None
+        self.diversion: Diversion | None = None
+        self.diversions = 0
+        """How many it has had on the way to its next stop."""
+        self.wait: Wait | None = None
+        """The first on its way."""
+        self.thinks_at = -math.inf
+        """When a manoeuvre may next be tried for it."""
+        self.stirred_at = now
+        """When it last moved, worked, or had nothing to do."""
+        self.hopeful_at = now
+        """The same, or when that was last true of a robot that it waits for."""
+        self._release_ahead = release_ahead
+        self._stirred_from = vehicle.position
+        self._is_rerouted = False
+        self._revoked: list[tuple[int, Floats]] = []
+        """Claims that stand until it reports a route later than the one of that number."""
+
+    @property
+    def id(self) -> str:
+        """That of the robot."""
+        return self.planned.id
+
+    @property
+    def released(self) -> int:
+        """The last point of its way that it may drive to."""
+        return 0 if self._is_rerouted else self.way.index_of(self.hold)
+
+    @property
+    def is_held(self) -> bool:
+        """Whether it stands, or is about to, for another robot."""
+        return self.wait is not None and self.wait.entry <= 2 * SHORTEST_RELEASE
+
+    @property
+    def claim(self) -> Floats:
+        """The points that it may be at."""
+        revoked = (points for _, points in self._revoked)
+        return np.concatenate((self.way.points[: self.released + 1], *revoked))
+
+    @property
+    def route(self) -> tuple[Task, ...]:
+        """Its planned tasks, the first of which may have a new path, without any other moves."""
+        tasks = self.way.vehicle.tasks
+        return tasks[len(self.diversion.moves) :] if self.diversion else tasks
+
+    def update(self, vehicle: Vehicle, now: float) -> None:
+        """Takes in where the robot is and what it has left to do."""
+        before = self.planned.tasks
+        self.planned = vehicle
+        if vehicle.is_rerouted:
+            self._revoke()
+        if _stop_of(vehicle.tasks) != _stop_of(before):
+            self.diversions = 0
+        if self.diversion and not (vehicle.obeys and self.diversion.fits(vehicle.tasks)):
+            self.diversion = None
+        if not vehicle.obeys and self.way.last:
+            self._revoke()
+        self.way = self.way_with(self.diversion)
+        self._revoked = [claim for claim in self._revoked if claim[0] >= vehicle.holds]
+        if vehicle.silent_for > self._release_ahead / (SLOWEST * vehicle.speed):
+            self._revoked.clear()
+        has_moved = math.dist(vehicle.position, self._stirred_from) > STIRRED
+        if has_moved or vehicle.busy_for or not self.way.last:
+            self._stirred_from = vehicle.position
+            self.stirred_at = now
+        if has_moved or vehicle.busy_for or not self.wait:
+            self.hopeful_at = now if self.way.last or vehicle.busy_for else self.hopeful_at
+
+    def way_with(self, diversion: Diversion | None) -> Way:
+        """Its way, if it took this diversion."""
+        vehicle = self.planned
+        tasks = diversion.applied_to(vehicle.tasks) if diversion else vehicle.tasks
+        vehicle = replace(vehicle, tasks=tasks if vehicle.obeys else ())
+        return way_of(vehicle, max(LOOK_AHEAD, self._release_ahead))
+
+    def divert(self, diversion: Diversion | None) -> None:
+        """Replaces its diversion."""
+        self._revoke()
+        self.diversion = diversion and replace(diversion, task=next(iter(self.planned.tasks), None))
+        self.diversions += 1
+        self.way = self.way_with(self.diversion)
+
+    def finish(self, task: str, is_done: bool) -> None:
+        """Takes a move off its diversion. If the move has failed, the others are of no use."""
+        diversion = self.diversion
+        if diversion is None or all(move.id != task for move in diversion.moves):
+            return
+        if is_done:
+            moves = tuple(move for move in diversion.moves if move.id != task)
+            self.diversion = replace(diversion, moves=moves)
+        else:
+            self.divert(None)
+
+    def release(self, index: int) -> bool:
+        """Lets it drive up to this point of its way. Returns whether it must be told."""
+        way = self.way
+        released = self.released
+        is_cut = index < released - 1 or (self.hold is None and way.last > 0)
+        is_whole = index == way.last and way.short_by[-1] == 0 and self.hold != way.hold_at(index)
+        is_extended = index - released >= max(SHORTEST_RELEASE, released // 2)
+        if not (self._is_rerouted or is_cut or is_whole or is_extended):
+            return False
+        if is_cut:
+            self._revoke()
+        self._is_rerouted = False
+        self.hold = way.hold_at(index) if way.last else None
+        return True
+
+    def _revoke(self) -> None:
+        if self.released:
+            self._revoked.append((self.planned.sent, self.way.points[: self.released + 1]))
+        self._is_rerouted = True
+
+
+def _stop_of(tasks: tuple[Task, ...]) -> Point | None:
+    return tasks[0].path[-1] if tasks else None

@@ -1,0 +1,170 @@
+"""Two ways out of a conflict: to go round the other robot, or to step aside for it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from rescue_planner.compiled import Floats
+from rescue_planner.model.geometry import Point, path_ahead, path_length, samples_along
+from rescue_planner.model.site import Site
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.terrain.lattice import Lattice
+from rescue_planner.traffic.crossings import MARGIN, gap_between
+from rescue_planner.traffic.way import LOOK_AHEAD, STEP, TURN_TIME, Vehicle, Way
+
+SPARE = 0.2
+"""Metres that a manoeuvre keeps beyond the margin, where there is room."""
+REJOIN = 1.5
+"""Metres after the last conflict at which a detour is back on the path."""
+DETOUR_ROOM = 4.0
+REFUGE_RANGES = (4.0, 12.0, 40.0)
+"""Metres within which a place to step aside is looked for, in turn."""
+FACE_TO_FACE = 3.0
+"""Metres. A robot that is driving and farther off will be elsewhere when a detour gets there."""
+WALL_ROOM = 0.15
+# What a metre costs more: near a wall, in the other's way, near a robot, and through one.
+WALL_TOLL = 0.5
+LANE_TOLL = 3.0
+NEAR_TOLL = 4.0
+PUSH_TOLL = 10.0
+IN_A_WAY = 4.0
+"""Metres that a robot would drive on, to find a refuge that is in nobody else's way either."""
+
+
+@dataclass(frozen=True)
+class Diversion:
+    """Moves that come before a robot's next task, and the path of that task after them.
+
+    Each move is straight and a task of its own, since Nav2 cuts the corners of a longer path.
+    """
+
+    moves: tuple[Task, ...]
+    task: Task | None
+    """As it was planned. None for a robot that has no work."""
+    path: tuple[Point, ...]
+    yields_to: str = ""
+    """The robot that it steps aside for."""
+
+    def fits(self, tasks: Sequence[Task]) -> bool:
+        """Whether it is still of use to a robot with this route."""
+        if self.task is None or not tasks:
+            return self.task is None and not tasks and bool(self.moves)
+        if not self.moves:
+            return tasks[0].id == self.task.id and tasks[0].path == self.task.path
+        return tasks[0].id == self.task.id and tasks[0].path[-1] == self.task.path[-1]
+
+    def applied_to(self, tasks: Sequence[Task]) -> tuple[Task, ...]:
+        """The route with the diversion in it."""
+        return (*self.moves, *(replace(task, path=self.path) for task in tasks[:1]), *tasks[1:])
+
+
+class Manoeuvres:
+    """Plans them for one robot. `tasks` is its route without any moves of an earlier one."""
+
+    def __init__(
+        self, site: Site, vehicle: Vehicle, tasks: Sequence[Task], others: Sequence[Way], label: str
+    ) -> None:
+        self._site = site
+        self._vehicle = vehicle
+        self._task = tasks[0] if tasks else None
+        self._others = others
+        self._label = label
+
+    def detour(self, other: Way) -> Diversion | None:
+        """Keeps as far as it can out of the other's way, and rejoins the path after it."""
+        vehicle = self._vehicle
+        if self._task is None:
+            return None
+        ahead = path_ahead(self._task.path, vehicle.position)
+        samples = samples_along(ahead, STEP)[: round(LOOK_AHEAD / STEP)]
+        is_shared = self._gaps(np.array(samples), other, other.points) < 0
+        last_shared = int(np.flatnonzero(is_shared).max(initial=0))
+        samples = samples[: last_shared + round(REJOIN / STEP) + 1]
+        lattice = Lattice.around(self._site, vehicle.radius, samples, DETOUR_ROOM)
+        start = lattice.node_near(vehicle.position)
+        end = lattice.node_near(samples[-1])
+        if start is None or end is None or start == end:
+            return None
+        tolls = self._tolls(lattice, other, may_push=False)
+        tolls += LANE_TOLL * _closeness(self._gaps(lattice.points, other, other.points))
+        spread = lattice.spread([start], tolls)
+        if spread.costs[end] == math.inf:
+            return None
+        corners = lattice.straightened(spread.nodes_to(end), tolls)
+        rest = path_ahead(ahead, samples[-1])
+        return Diversion(self._moves(lattice, corners[:-1]), self._task, (corners[-2], *rest))
+
+    def retreat(self, other: Way) -> Diversion | None:
+        """Goes to the nearest place that is off the other's way, and comes back if it has work."""
+        vehicle = self._vehicle
+        for metres in REFUGE_RANGES:
+            lattice = Lattice.around(self._site, vehicle.radius, vehicle.position, metres)
+            if (start := lattice.node_near(vehicle.position)) is None:
+                return None
+            tolls = self._tolls(lattice, other, may_push=True)
+            spread = lattice.spread([start], tolls)
+            costs = spread.costs + self._drawbacks(lattice, other)
+            if costs.min() < math.inf:
+                break
+        else:
+            return None
+        if costs.argmin() == start:
+            return None
+        corners = lattice.straightened(spread.nodes_to(int(costs.argmin())), tolls)
+        if self._task is None:
+            return Diversion(self._moves(lattice, corners), None, (), other.vehicle.id)
+        moves = self._moves(lattice, corners + corners[-2::-1])
+        path = path_ahead(self._task.path, vehicle.position)
+        return Diversion(moves, self._task, path, other.vehicle.id)
+
+    def _tolls(self, lattice: Lattice, other: Way, may_push: bool) -> Floats:
+        """Robots that stand are obstacles, unless they can be made to step aside in turn."""
+        tolls = 1 + WALL_TOLL * (lattice.room < WALL_ROOM + lattice.spacing)
+        for way in self._others:
+            is_near = math.dist(way.vehicle.position, self._vehicle.position) < FACE_TO_FACE
+            if way.leaves[0] <= TURN_TIME and not (way is other and (is_near or may_push)):
+                continue
+            apart = np.hypot(*(lattice.points - way.points[0]).T)
+            is_pushed = may_push and way is not other and way.vehicle.obeys
+            tolls += NEAR_TOLL * _closeness(apart - self._margin_to(way))
+            tolls[apart < gap_between(self._vehicle, way.vehicle)] += (
+                PUSH_TOLL if is_pushed else math.inf
+            )
+        return np.asarray(tolls)
+
+    def _drawbacks(self, lattice: Lattice, other: Way) -> Floats:
+        """Of each node as a refuge, in metres."""
+        gaps = self._gaps(lattice.points, other, other.points)
+        drawbacks = np.where(gaps < STEP / 2, math.inf, IN_A_WAY * _closeness(gaps))
+        drawbacks += lattice.room < WALL_ROOM + lattice.spacing
+        for way in self._others:
+            if way is not other:
+                drawbacks += IN_A_WAY * (self._gaps(lattice.points, way, way.points[::3]) < 0)
+        return np.asarray(drawbacks)
+
+    def _gaps(self, places: Floats, way: Way, points: Floats) -> Floats:
+        """The metres beyond the margin from each place to a robot at the nearest of `points`."""
+        margin = self._margin_to(way)
+        apart = KDTree(points).query(places, distance_upper_bound=margin + SPARE)[0]
+        return np.asarray(apart - margin)
+
+    def _margin_to(self, way: Way) -> float:
+        return self._vehicle.radius + way.vehicle.radius + MARGIN
+
+    def _moves(self, lattice: Lattice, corners: Sequence[Point]) -> tuple[Task, ...]:
+        moves = []
+        start = self._vehicle.position
+        for number, corner in enumerate(corners[1:]):
+            path = start, lattice.aim_for(corner, start)
+            seconds = path_length(path) / self._vehicle.speed
+            moves.append(Task(f"{self._label}.{number}", Kind.MOVE, path, 0.0, seconds))
+            start = corner
+        return tuple(moves)
+
+
+def _closeness(gaps: Floats) -> Floats:
+    """From 1 within the margin to 0 where there is room to spare."""
+    return np.asarray(np.clip(1 - gaps / SPARE, 0, 1))

@@ -1,0 +1,122 @@
+"""Where a robot is about to drive, and when, if nobody holds it up."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rescue_planner.compiled import Floats
+from rescue_planner.model.geometry import Point, path_ahead
+from rescue_planner.model.link import Hold
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.terrain.lattice import SHORT_STOP
+
+STEP = 0.1
+"""Metres between the points of a way."""
+LOOK_AHEAD = 20.0
+"""Metres of a route that are checked against the others, unless more is released."""
+TURN_TIME = 1.2
+"""Seconds lost between two tasks."""
+PARKING_TIME = 5.0
+"""Seconds that it would take to get a robot to move on from the end of its route."""
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """What traffic control is told about a robot."""
+
+    id: str
+    position: Point
+    radius: float
+    speed: float
+    tasks: tuple[Task, ...] = ()
+    """Those that it has yet to drive for."""
+    is_rerouted: bool = False
+    """Whether its planner has changed them since the last round."""
+    busy_for: float = 0.0
+    """Seconds of work that are left where it stands."""
+    obeys: bool = True
+    """False for a robot that cannot be moved, and so is an obstacle."""
+    silent_for: float = 0.0
+    """Seconds since it was heard from."""
+    sent: int = 0
+    """The sequence number of the last route that it was sent."""
+    holds: int = 0
+    """That of the route which it has last reported."""
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    """A row of close points, the first of which is where the robot is."""
+
+    vehicle: Vehicle
+    points: Floats
+    arrives: Floats
+    """For each point, in seconds from now, as is `leaves`."""
+    leaves: Floats
+    task_ids: Sequence[str]
+    """For each point, the task that leads there."""
+    short_by: Floats
+    """For each point, the metres to the end of that task's path."""
+
+    @property
+    def last(self) -> int:
+        """The index of its last point."""
+        return len(self.points) - 1
+
+    @property
+    def is_parked(self) -> bool:
+        """Whether the robot will stay where it is until it is told otherwise."""
+        return bool(self.leaves[0] == math.inf)
+
+    def hold_at(self, index: int) -> Hold:
+        """The order that stops the robot at this point."""
+        return Hold(self.task_ids[index], float(self.short_by[index]))
+
+    def index_of(self, hold: Hold | None) -> int:
+        """The last point that the robot may drive to under this order."""
+        if hold is None:
+            return self.last
+        if hold.task not in self.task_ids:
+            is_beyond = any(task.id == hold.task for task in self.vehicle.tasks)
+            return self.last if is_beyond else 0
+        first = self.task_ids.index(hold.task)
+        own = self.short_by[first : first + self.task_ids.count(hold.task)]
+        return max(first + int((own > hold.short_by - STEP / 2).sum()) - 1, 0)
+
+    def delayed(self, seconds: float) -> "Way":
+        """The same way, begun later."""
+        return replace(self, arrives=self.arrives + seconds, leaves=self.leaves + seconds)
+
+
+def way_of(vehicle: Vehicle, metres: float = LOOK_AHEAD) -> Way:
+    """The next so many metres of the vehicle's tasks."""
+    points = [np.array([vehicle.position])]
+    seconds = [np.zeros(1)]
+    stays = [np.array([vehicle.busy_for if vehicle.tasks or vehicle.busy_for else math.inf])]
+    short_by = [np.array([math.inf])]
+    task_ids = [vehicle.tasks[0].id if vehicle.tasks else ""]
+    for task in vehicle.tasks:
+        if metres <= 0:
+            break
+        is_last = task is vehicle.tasks[-1]
+        corners = np.array(path_ahead(task.path, tuple(points[-1][-1])))
+        along = np.concatenate(([0.0], np.hypot(*np.diff(corners, axis=0).T).cumsum()))
+        end = max(along[-1] - SHORT_STOP * (task.kind is Kind.MOVE and not is_last), 0.0)
+        driven = min(end, metres)
+        marks = np.linspace(0, driven, max(math.ceil(driven / STEP), 1) + 1)[1:]
+        points.append(np.column_stack([np.interp(marks, along, axis) for axis in corners.T]))
+        seconds.append(np.diff(marks, prepend=0) / vehicle.speed)
+        stays.append(np.zeros(len(marks)))
+        short_by.append(along[-1] - marks)
+        task_ids += [task.id] * len(marks)
+        if driven == end:
+            stays[-1][-1] = task.duration + (PARKING_TIME if is_last else TURN_TIME)
+            short_by[-1][-1] = 0.0
+        metres -= driven
+    stay = np.concatenate(stays)
+    arrives = np.concatenate(seconds).cumsum() + np.concatenate(([0.0], stay[:-1].cumsum()))
+    return Way(
+        vehicle, np.concatenate(points), arrives, arrives + stay, task_ids, np.concatenate(short_by)
+    )
