@@ -9,7 +9,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.geometry import Point, Pose, angle_between, bearing, between
+from rescue_planner.model.geometry import (
+    Point,
+    Pose,
+    angle_between,
+    bearing,
+    between,
+    distance_to_leg,
+)
 
 TURN_RATE = 1.5
 """Radians a second when turning on the spot, speeding up included."""
@@ -66,6 +73,11 @@ class Follower:
 
         A client can make up for both only if it hears from the robot every few metres.
         """
+        self.solids: Sequence[Follower] = ()
+        """The robots against which it stops, as under Nav2's collision monitor."""
+        self.emergency_stops = 0
+        """How often it has had to."""
+        self._is_obstructed = False
         self._planner = planner
         self._has_wheels = agent.kind == "robot"
         self._way: list[Point] | None = None
@@ -158,7 +170,10 @@ class Follower:
         else:
             left = max(gap - seconds * speed, 0.0)
             seconds = max(seconds - gap / speed, 0.0)
-        self.pose = Pose(*between(way[0], here, left / gap if gap else 0.0), self.pose.yaw)
+        there = between(way[0], here, left / gap if gap else 0.0)
+        if there != here and self._brakes(here, there):
+            return 0.0
+        self.pose = Pose(*there, self.pose.yaw)
         if seconds > 0:
             del way[0]
         at_last_pose = math.dist(self.pose.position, errand.poses[-1].position) < GOAL_TOLERANCE
@@ -166,6 +181,17 @@ class Follower:
             errand.index = len(errand.poses) - 1  # However much of the path is left.
             way.clear()
         return seconds
+
+    def _brakes(self, here: Point, there: Point) -> bool:
+        """Robots that touch already may still move apart."""
+        was_obstructed = self._is_obstructed
+        self._is_obstructed = any(
+            distance_to_leg(other.pose.position, here, there)
+            < min(self.agent.radius + other.agent.radius, math.dist(other.pose.position, here))
+            for other in self.solids
+        )
+        self.emergency_stops += self._is_obstructed and not was_obstructed
+        return self._is_obstructed
 
     def _steer(self, yaw: float, seconds: float) -> float:
         if self._has_wheels:

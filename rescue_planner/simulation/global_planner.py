@@ -1,8 +1,9 @@
-"""What Nav2's own planner would do, on the map as it truly is."""
+"""What Nav2's own planner would do, on the map that it has."""
 
 import math
 
 from rescue_planner.model.geometry import Point
+from rescue_planner.terrain.floor import Floor
 from rescue_planner.terrain.ground import line_cost
 from rescue_planner.terrain.router import Router
 
@@ -10,6 +11,12 @@ CLEARANCE = 0.35
 """Metres between the robot and a corner, as the stock inflation gives."""
 TOLERANCE = 0.5
 """Metres. A goal in an obstacle is moved by up to this much, and still succeeds."""
+
+
+def is_straight(floor: Floor, start: Point, goal: Point) -> bool:
+    """Whether a robot can drive from the one to the other in a straight line."""
+    first, last = floor.cell_at(start), floor.cell_at(goal)
+    return bool(first and last and line_cost(floor.ground, first, last) < math.inf)
 
 
 def way_on(router: Router, start: Point, goal: Point) -> list[Point]:

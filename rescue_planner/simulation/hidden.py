@@ -20,6 +20,8 @@ class Hidden:
 
     detected_at: float | None = None
     """When the person was first detected, by an agent or by a sensor."""
+    hides_map = False
+    """Whether the mission gets only as much of the map as its robots have scanned."""
 
     def step(self, now: float) -> float:
         """The seconds that one step of the simulation may last."""

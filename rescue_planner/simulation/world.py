@@ -16,17 +16,21 @@ from rescue_planner.model.scenario import (
     Incident,
     Scenario,
 )
+from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.registry import planner
 from rescue_planner.simulation.follower import COSTMAP_RANGE, Follower
-from rescue_planner.simulation.global_planner import way_on
+from rescue_planner.simulation.global_planner import is_straight, way_on
 from rescue_planner.simulation.hidden import Finding, Hidden
 from rescue_planner.simulation.power import Power
+from rescue_planner.simulation.senses import Cameras, Mapper
 from rescue_planner.terrain.painting import with_obstacle
 from rescue_planner.terrain.router import Atlas
 
 SHORTEST_STEP = 0.1
 LONGEST_STEP = 5.0
+LONGEST_STEP_INDOORS = 0.25
+"""Seconds, where robots must stop for each other, or may pass someone without seeing them."""
 LONGEST_STRIDE = 12.0
 """Metres in one step, beyond which a robot would outrun the poses that Nav2 is sent."""
 SAME_PLACE = 0.25
@@ -39,12 +43,21 @@ class World:
     def __init__(self, scenario: Scenario, seed: int) -> None:
         self.scenario = scenario
         self.site = scenario.site
+        self.known_site = scenario.site
+        """As much of it as Nav2 and the mission have."""
         self.now = 0.0
         self.robots = {agent.id: Follower(agent, self._way) for agent in scenario.agents}
         for body in self.robots.values():
             body.needs_lookahead &= body.agent.speed * LONGEST_STEP <= LONGEST_STRIDE
             if self.site is None:
                 body.costmap_range = COSTMAP_RANGE
+        solids = [body for body in self.robots.values() if scenario.is_solid(body.agent)]
+        for body in solids if self.site else ():
+            body.solids = [other for other in solids if other is not body]
+        is_crowded = any(body.solids for body in solids)
+        self._longest_step = (
+            LONGEST_STEP_INDOORS if is_crowded or scenario.rescue.hidden else LONGEST_STEP
+        )
         self.batteries = {
             name: Power(body)
             for name, body in self.robots.items()
@@ -55,6 +68,13 @@ class World:
         hidden = (planner(name).hidden(scenario, seed) for name in scenario.problems)
         self._hidden = [part for part in hidden if part] or [Hidden()]
         self._atlas = Atlas()
+        self._cameras = Cameras(scenario.rescue.hidden, seed)
+        self._mapper: Mapper | None = None
+        self._known_atlas = self._atlas
+        if self.site is not None and any(part.hides_map for part in self._hidden):
+            self._mapper = Mapper(self.site.grid)
+            self._known_atlas = Atlas()
+            self.known_site = None
         self._findings: list[Finding] = []
         self._phantoms: list[Point] = []
         self._people = [person.position for person in scenario.people if person.position]
@@ -68,7 +88,7 @@ class World:
     def step(self) -> float:
         """Seconds. Long missions are followed more coarsely."""
         wanted = min(part.step(self.now) for part in self._hidden)
-        return min(max(wanted, SHORTEST_STEP), LONGEST_STEP)
+        return min(max(wanted, SHORTEST_STEP), self._longest_step)
 
     @property
     def has_false_alarms(self) -> bool:
@@ -122,13 +142,23 @@ class World:
             battery.advance(seconds)
         for part in self._hidden:
             self._findings += part.look(moves, start, self.now)
+        working = [robot for robot in self.robots.values() if not robot.broken]
+        self._findings += self._cameras.look(working, self.site and self.site.grid, self.now)
         self._people += [news.position for _, news in self._findings if isinstance(news, Sighting)]
-        site = self.site
         while self.incidents and self.incidents[0].at <= self.now:
             self._happen(self.incidents.pop(0))
         findings = self._findings
         self._findings = []
-        return findings, [MapChange(self.site.grid)] if self.site and self.site is not site else []
+        site = self._mapped_by(working)
+        maps = [MapChange(site.grid)] if site and site is not self.known_site else []
+        self.known_site = site
+        return findings, maps
+
+    def _mapped_by(self, robots: list[Follower]) -> Site | None:
+        if self.site is None or self._mapper is None:
+            return self.site
+        grid = self._mapper.advance(robots, self.site.grid, self.now)
+        return replace(self.site, grid=grid) if grid else self.known_site
 
     def _happen(self, incident: Incident) -> None:
         match incident:
@@ -154,4 +184,8 @@ class World:
     def _way(self, agent: Agent, start: Point, goal: Point) -> list[Point]:
         if self.site is None or (agent.flies and self.scenario.is_outdoor_search):
             return [goal]
-        return way_on(self._atlas.router(self.site, agent.radius), start, goal)
+        router = self._atlas.router(self.site, agent.radius)
+        # A straight line needs no map, which spares a new router for most versions of it.
+        if self.known_site is not None and not is_straight(router.floor, start, goal):
+            router = self._known_atlas.router(self.known_site, agent.radius)
+        return way_on(router, start, goal)
