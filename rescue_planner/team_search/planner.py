@@ -22,9 +22,9 @@ METHODS: dict[str, Sequence[str]] = {
     "auto": (),
     "earliest-detection": (),
     "exact": (),
-    "greedy": (),
+    "greedy": greedy.PARTS,
     "bbo": bbo.PARTS,
-    "office": (),
+    "office": greedy.PARTS,
 }
 """Each method, with the parts of it that can be switched off."""
 
@@ -62,6 +62,8 @@ def solve(
         orders = _ONE_PASS[method](aimed)
     else:
         orders = annealing.search(aimed, start, meter, seed)
+    if "second_pass" in set(METHODS[method]).difference(without):
+        orders = greedy.with_second_pass(aimed, orders)
     solved = working_clock()
     evaluate = Evaluator(tables)
     load(tables, evaluate.routes, orders)
