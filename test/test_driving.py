@@ -135,3 +135,10 @@ def test_a_failed_sweep_reports_only_the_ground_that_it_covered_and_where_it_sto
 def test_a_thinned_track_stays_near_the_true_one(path):
     legs = list(pairwise(path[index] for index in corners_of(path, 0.5)))
     assert all(min(distance_to_leg(point, *leg) for leg in legs) <= 0.5 for point in path)
+
+
+def test_a_stretch_ends_clear_of_the_lane_before():
+    poses = tuple(Pose(*point) for point in SPIRAL[1:])
+    stretch = Lookahead(Limits()).stretch(Goal(poses, through=True), SPIRAL[0])
+    gaps = [math.dist(pose.position, stretch.poses[-1].position) for pose in stretch.poses]
+    assert len(gaps) > 3 and min(gaps[:-2]) > 1.4

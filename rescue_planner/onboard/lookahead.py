@@ -17,8 +17,11 @@ PASSED = 0.8
 """Metres. More than Nav2's own 0.7, or we would send again what it has already dropped."""
 MOST_POSES = 20
 """Nav2 plans a path to each of them, every three seconds."""
-OWN_END = 0.6
-"""Metres that a stretch keeps from its last pose until it is really there."""
+OWN_END = 1.5
+"""Metres that a stretch keeps from its last pose until it is really there.
+
+Within 1.4 m of it, the stock controller lets go of the path and creeps towards that pose.
+"""
 SHORTEST_RANGE = 2.0
 
 

@@ -16,8 +16,10 @@ import yaml
 from ament_index_python.packages import get_package_share_directory
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from lifecycle_msgs.srv import GetState
+from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 from rig import Bench, transform
+from sensor_msgs.msg import LaserScan
 from support import ROOT
 from tf2_msgs.msg import TFMessage
 
@@ -132,10 +134,21 @@ class Robot:
         command += ["--params-file", parameters, "-p", "publish_clock:=false"]
         command += [word for rule in (f"__ns:=/{self.name}", *rules) for word in ("-r", rule)]
         self.arena.spawn(command)
+        # It looks for its laser only until it is placed, and would stay blind.
+        transforms = self.arena.node.create_subscription(
+            TFMessage, f"{self.name}/tf", (beats := []).append, 1
+        )
+        self.arena.after_more(beats, 15)
+        self.arena.node.destroy_subscription(transforms)
         pose = PoseWithCovarianceStamped()
         pose.pose.pose = pose_message(Pose(*self.agent.position))
         placed = f"[{self.name}.loopback_simulator]: Received initial pose"
         self.arena.insist(f"{self.name}/initialpose", pose, lambda: placed in self.arena.log)
+        laser = self.arena.node.create_subscription(
+            LaserScan, f"{self.name}/scan", (scans := []).append, qos_profile_sensor_data
+        )
+        assert min(self.arena.after_more(scans).ranges) < math.inf
+        self.arena.node.destroy_subscription(laser)
 
 
 class Arena(Bench):
