@@ -1,9 +1,16 @@
 """Plans, as written to files, against an independent scorer."""
 
 import json
+import math
 
+import numpy as np
 import pytest
+from scipy.stats import ks_2samp
 from support import run, written
+
+from rescue_planner import read_plan, read_scenario
+from rescue_planner.search.assessment import assess
+from rescue_planner.search.cloud import HIDDEN, cloud
 
 
 def refereed(referee, folder, name, *options):
@@ -47,6 +54,45 @@ def test_team_search_scores_equal_the_referees(referee, tmp_path):
         ("sarenv-site01", "auto"),
     ],
 )
-def test_search_estimates_agree_with_the_referee(referee, tmp_path, name, method):
-    plan, score = refereed(referee, tmp_path, name, "--method", method, "--iterations", 40)
-    assert plan["interval"][0] - 0.01 <= score <= plan["interval"][1] + 0.01
+def test_the_referee_detects_exactly_the_people_that_we_do(referee, tmp_path, name, method):
+    """Both are given the same people, so there is no sampling error to allow for."""
+    scorers, cases = referee
+    scenario, output = written(tmp_path, cases[name]), tmp_path / "plan.json"
+    assert run("plan", scenario, "--output", output, "--method", method, "--iterations", 40) == 0
+    problem, judge = read_scenario(scenario).search, scorers["search"]
+    eyes = judge.detectors(cases[name], json.loads(output.read_text()))
+    people = next(cloud(problem, 1, HIDDEN, 2000))
+    tracks = (
+        people.rows[first:stop] for first, stop in zip(people.first, people.stop, strict=True)
+    )
+    theirs = [any(judge.meets(t, *eye, float(problem.end)) for eye in eyes) for t in tracks]
+    ours = np.isfinite(assess(problem, read_plan(output).routes, [people]).times)
+    assert 100 < sum(theirs) < 1900 and (ours != theirs).sum() <= 1  # A plan file is rounded.
+
+
+@pytest.mark.parametrize("name", ["shin-2-45", "sarenv-site01"])
+def test_our_people_are_spread_as_the_referees(referee, tmp_path, name):
+    """Two samples of 20,000 from one distribution fail this in one run of about 300."""
+    scorers, cases = referee
+    problem = read_scenario(written(tmp_path, cases[name])).search
+
+    def measures(tracks):
+        ends = np.array(
+            [[np.interp(problem.end, t[:, 0], t[:, k]) for k in (1, 2)] for t in tracks]
+        )
+        return *ends.T, np.hypot(*ends.T)
+
+    theirs = measures(scorers["search"].targets(cases[name]["search"], tmp_path, 0))
+    ours = measures(
+        batch.rows[first:stop]
+        for batch in cloud(problem, 0, HIDDEN, 20_000)
+        for first, stop in zip(batch.first, batch.stop, strict=True)
+    )
+    assert min(ks_2samp(*pair).pvalue for pair in zip(ours, theirs, strict=True)) > 0.001
+
+
+def test_a_stated_chance_is_the_referees_within_sampling_error(referee, tmp_path):
+    plan, score = refereed(referee, tmp_path, "shin-2-45", "--iterations", 40)
+    low, high = plan["interval"]
+    error = math.hypot((high - low) / 2 / 1.96, math.sqrt(score * (1 - score) / 20_000))
+    assert abs(plan["score"] - score) < 3 * error

@@ -4,11 +4,18 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from test_rescue import random_problem, replayed_score
 
-from rescue_planner import Budget, rescue
+from rescue_planner import Agent, Budget, RescueProblem, Survivor, rescue
+from rescue_planner.compiled import new_dice
 from rescue_planner.model.rescue import Vitality
-from rescue_planner.rescue import iig, pso
+from rescue_planner.rescue import iig, pso, sequences
+from rescue_planner.rescue.screening import screen
+from rescue_planner.rescue.tables import tabulate
+from rescue_planner.rescue.travel import Travel
+from rescue_planner.terrain.router import Atlas
 
 
 def test_correction_deletes_repeats_and_appends_what_is_missing():
@@ -66,3 +73,79 @@ def test_the_exchange_operator_stirs_a_swarm_that_has_converged(monkeypatch):
     monkeypatch.setattr(pso, "exchange", lambda *given: splits.append(exchange(*given)))
     rescue.solve(random_problem(8, 1, count=8), Budget(iterations=5), method="pso")
     assert len(splits) >= pso.SWARM_SIZE
+
+
+def crowded(seed, count):
+    """One robot, which can save about half. Everyone could be reached in time if alone."""
+    rows = np.random.default_rng(seed).uniform((-20, -20, 30), (20, 20, 4 * count + 30), (count, 3))
+    people = (Survivor(f"s{n}", (x, y), last, 1, 2) for n, (x, y, last) in enumerate(rows.tolist()))
+    return RescueProblem((Agent("r", (0.0, 0.0), 1.0),), tuple(people))
+
+
+def followed(problem, order):
+    """Who is saved and when the robot is done, by the papers' rule and without the planner."""
+    here, now, saved = (0.0, 0.0), 0.0, []
+    for number in order:
+        person = problem.survivors[number]
+        if now + math.dist(here, person.position) <= person.deadline:
+            now += math.dist(here, person.position) + person.service_time
+            here = person.position
+            saved.append(number)
+    return saved, now
+
+
+def applied(operator, problem, order, *more):
+    tables = screen(problem, tabulate(problem, Travel(problem, Atlas()))).tables
+    sequence = np.array(order, np.int32)
+    operator(tables, sequence, sequences.new_trace(tables), *more)
+    return sequence.tolist()
+
+
+ORDERS = st.permutations(range(12))
+
+
+@given(st.integers(0, 99), ORDERS)
+def test_construction_takes_the_place_that_saves_most_and_then_soonest(seed, order):
+    problem = crowded(seed, 12)
+
+    def merit(sequence):
+        saved, finish = followed(problem, sequence)
+        return len(saved), -round(finish, 6)
+
+    places = [[*order[:n], order[-1], *order[n:-1]] for n in range(12)]
+    result = applied(iig.insert_last, problem, order)
+    assert result in places and merit(result) == max(map(merit, places))
+
+
+@given(st.integers(0, 99), ORDERS)
+def test_the_complementary_swap_takes_the_first_pair_from_the_outside_that_saves_more(seed, order):
+    problem = crowded(seed, 12)
+    ranks = sorted(range(12), key=lambda number: problem.survivors[number].deadline)
+    pairs = ({ranks[n]: ranks[-1 - n], ranks[-1 - n]: ranks[n]} for n in range(6))
+    swaps = ([pair.get(number, number) for number in order] for pair in pairs)
+    better = (s for s in swaps if len(followed(problem, s)[0]) > len(followed(problem, order)[0]))
+    result = applied(iig.complementary_swap, problem, order, new_dice(0), np.array(ranks, np.int32))
+    assert result == next(better, order)
+
+
+def total(method, iterations, *without):
+    plans = (
+        rescue.solve(
+            crowded(seed, 50), Budget(iterations=iterations), method=method, without=without
+        )
+        for seed in range(6)
+    )
+    return sum(plan.score for plan in plans)
+
+
+@pytest.mark.parametrize(
+    ("method", "iterations", "share", "engine"),
+    [("pso", 60, 0.65, ["local_search"]), ("iig", 60, 0.9, ["construction"])],
+)
+def test_each_method_keeps_its_share_of_the_default_and_owes_that_to_its_search(
+    method, iterations, share, engine
+):
+    """On seven survivors even random orders find the optimum, so these problems have fifty."""
+    whole, best = total(method, iterations), total("anneal", 5000)
+    assert share * best <= whole <= best
+    assert max(total(method, 1), total(method, iterations, *engine)) < 0.95 * whole

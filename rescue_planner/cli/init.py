@@ -14,6 +14,7 @@ SCHEMA = "scenario.schema.json"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Declares the options of the command."""
     parser.add_argument("kind", choices=planner_names(), help="the planner")
     parser.add_argument("--output", type=Path, metavar="FILE", help="KIND.yaml by default")
 

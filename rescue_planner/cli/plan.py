@@ -31,6 +31,7 @@ from rescue_planner.views.plans import backdrop_for, scene_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Declares the options of the command."""
     parser.add_argument("scenario", type=Path, help="a YAML or JSON scenario")
     parser.add_argument(
         "--planner", choices=planner_names(), help="for a scenario with several sections"
@@ -66,6 +67,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Plans one section of a scenario, prints the routes, and writes the files asked for."""
     require_outputs(options.scenario, options.output, plot=options.plot)
     budget = Budget(options.time_limit, options.iterations, options.threads)
     with showing("reading the scenario") as activity:

@@ -16,17 +16,21 @@ COMPILING = "compiling, which is needed only once"
 
 @dataclass
 class Activity:
+    """What is being done. Set `text` as the work goes on."""
+
     text: str
 
     @property
     def shown(self) -> str:
+        """The text, unless the wait is really for the compiler."""
         return COMPILING if working_clock.stopped_for > 1.0 else self.text
 
 
 @contextmanager
 def showing(text: str) -> Iterator[Activity]:
     """A terminal gets a spinner, and a log gets a line now and then."""
-    activity, done = Activity(text), Event()
+    activity = Activity(text)
+    done = Event()
     thread = Thread(
         target=_spin if sys.stderr.isatty() else _log, args=(activity, done), daemon=True
     )
@@ -49,8 +53,10 @@ def _spin(activity: Activity, done: Event) -> None:
 
 
 def _log(activity: Activity, done: Event) -> None:
-    said, said_at = "", -LINE_PERIOD
+    said = ""
+    said_at = -LINE_PERIOD
     while not done.wait(QUIET_FOR):
         if activity.shown != said and time.monotonic() - said_at >= LINE_PERIOD:
-            said, said_at = activity.shown, time.monotonic()
+            said = activity.shown
+            said_at = time.monotonic()
             print(f"{said} ...", file=sys.stderr, flush=True)

@@ -18,18 +18,22 @@ from rescue_planner.views.missions import Chronicle
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Declares the options of the command."""
     parser.add_argument("journal", type=Path, help="a journal file")
     add_results(parser, "report")
 
 
 def run(options: Namespace) -> None:
+    """Rebuilds a mission from its journal, and reports on it."""
     require_outputs(options.journal, options.output, plot=options.plot)
     conclude(replay(options.journal), options)
     print_written(options.output, options.plot)
 
 
 def conclude(chronicle: Chronicle, options: Namespace) -> None:
-    mission, scene = chronicle.mission, chronicle.scene()
+    """Prints how a mission went, and writes the report and picture asked for."""
+    mission = chronicle.mission
+    scene = chronicle.scene()
     if options.output:
         write_report(options.output, chronicle)
     if options.plot:

@@ -32,6 +32,7 @@ def require_outputs(source: Path, *outputs: Path | None, plot: Path | None = Non
 
 
 def write_picture(scene: Scene, path: Path, until: float = math.inf) -> None:
+    """Draws the scene as far as the mission time `until`."""
     from rescue_planner.plots.picture import draw  # Slow to import.
 
     with replacing(path) as scratch:
@@ -39,6 +40,7 @@ def write_picture(scene: Scene, path: Path, until: float = math.inf) -> None:
 
 
 def print_scene(scene: Scene) -> None:
+    """Prints the headline, each agent's work, and who is missed and why."""
     say(scene.headline)
     width = max((columns(crew.agent.id) for crew in scene.crews), default=0)
     for crew in scene.crews:
@@ -57,6 +59,7 @@ def print_scene(scene: Scene) -> None:
 
 
 def print_written(*paths: Path | None) -> None:
+    """Names the files that were written. None stands for one that was not asked for."""
     if written := [str(path) for path in paths if path is not None]:
         say(f"Wrote {_listed(written)}")
 

@@ -26,6 +26,7 @@ from rescue_planner.views.missions import Chronicle
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Declares the options of the command."""
     parser.add_argument("scenario", type=Path, help="a YAML or JSON scenario")
     parser.add_argument(
         "--ros", action="store_true", help="through the real nodes, over DDS on this machine"
@@ -56,11 +57,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    """Runs a whole mission, in this process or through the real nodes, and reports on it."""
     require_outputs(options.scenario, options.output, options.journal, plot=options.plot)
     require(options.ros or options.speed is None, "--speed needs --ros")
     settings = Settings(options.method, options.seed, options.margin, options.time_limit)
     with showing("reading the scenario") as activity, tempfile.TemporaryDirectory() as folder:
-        scenario, journal = read_scenario(options.scenario), Path(folder, "mission.jsonl")
+        scenario = read_scenario(options.scenario)
+        journal = Path(folder, "mission.jsonl")
         with Field(None, options.scenario).blamed():
             chronicle = Chronicle(Mission(scenario, settings, "simulation"))
         if options.ros:
@@ -79,7 +82,8 @@ def run(options: Namespace) -> None:
 
 
 def _run_here(chronicle: Chronicle, path: Path | None, activity: Activity) -> None:
-    mission, situation = chronicle.mission, chronicle.mission.situation
+    mission = chronicle.mission
+    situation = chronicle.mission.situation
     journal = Journal(path) if path else None
 
     def observe(now: float, event: Event, commands: list[Command]) -> None:

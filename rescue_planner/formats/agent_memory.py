@@ -12,10 +12,12 @@ VERSION = 1
 
 
 def write_memory(path: Path, memory: Memory) -> None:
+    """Replaces the file in one step, so that a crash leaves the old memory or the new."""
     write_text(path, json.dumps({"version": VERSION, "kind": "agent_memory", **encode(memory)}))
 
 
 def read_memory(path: Path) -> Memory:
+    """Raises InputError if the file is damaged or from a later release."""
     document = read_document(path)
     document.require_version(VERSION)
     memory: Memory = decode(document, Memory)

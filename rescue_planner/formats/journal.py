@@ -18,7 +18,8 @@ from rescue_planner.model.events import Event, MapChange, PlanReady, Report, Tic
 from rescue_planner.model.scenario import Scenario
 
 VERSION = 1
-REPORT_PERIOD, MAP_PERIOD = 1.0, 10.0
+REPORT_PERIOD = 1.0
+MAP_PERIOD = 10.0
 """Each of these replaces the one before, so they are stored only this often, and before a plan."""
 LONGEST_LINE = 256 * 2**20
 
@@ -27,6 +28,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Header:
+    """The first line: all that is needed to begin the mission again."""
+
     mission: str
     scenario: Scenario
     settings: Settings
@@ -34,6 +37,8 @@ class Header:
 
 @dataclass(frozen=True)
 class Entry:
+    """An event, and the mission time at which it was taken."""
+
     at: float
     event: Event
     epoch: float = 0.0
@@ -43,6 +48,7 @@ class Entry:
 
 
 def is_journal(path: Path) -> bool:
+    """Tells by the first line alone."""
     require_file(path)
     with path.open("rb") as file:
         return b'"kind": "journal"' in file.readline(100)
@@ -92,7 +98,8 @@ class Journal:
             raise InputError(f"{path}: another coordinator is writing this journal") from None
         except OSError as error:
             raise InputError(f"{path}: cannot write: {error.strerror}") from None
-        self.path, self.failure = path, ""
+        self.path = path
+        self.failure = ""
         size = os.fstat(self._file.fileno()).st_size
         torn = size > 0 and os.pread(self._file.fileno(), 1, size - 1) != b"\n"
         self._unwritten = bytearray(b"\n" if torn else b"")
@@ -101,11 +108,13 @@ class Journal:
         self._stored_at: dict[str, float] = {}
 
     def begin(self, header: Header) -> None:
+        """Writes the header of a new journal."""
         self._queue({"version": VERSION, "kind": "journal", **encode(header)})
         self._unsynced = True
         self.commit()
 
     def add(self, entry: Entry) -> None:
+        """Queues an entry for `commit`. Ticks are not stored, and poses and maps only some."""
         event = entry.event
         if isinstance(event, Report | MapChange):
             stream, period = (
@@ -127,11 +136,13 @@ class Journal:
                 del self._unwritten[: self._file.write(self._unwritten)]
             if self._unsynced:
                 os.fdatasync(self._file.fileno())
-            self.failure, self._unsynced = "", False
+            self.failure = ""
+            self._unsynced = False
         except OSError as error:
             self.failure = f"{self.path}: cannot write: {error.strerror}"
 
     def close(self) -> None:
+        """Stores the poses and maps that were held back, and gives up the lock."""
         for stream in list(self._held):
             self._release(stream)
         self.commit()

@@ -9,6 +9,8 @@ from rescue_planner.model.checks import require, require_positive
 
 @dataclass(frozen=True)
 class Budget:
+    """Seconds or iterations, and the means to watch and stop a planner."""
+
     time_limit: float = 1.0
     """Seconds of optimisation, not counting compilation or travel times."""
     iterations: int | None = None
@@ -26,5 +28,6 @@ class Budget:
             require_positive(iterations=self.iterations)
 
     def portion(self, share: float) -> "Budget":
+        """This share of the effort, which the same `stop` ends."""
         iterations = self.iterations and max(round(self.iterations * share), 1)
         return replace(self, time_limit=self.time_limit * share, iterations=iterations)

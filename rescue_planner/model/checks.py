@@ -14,33 +14,39 @@ class InputError(ValueError):
 
 
 def require(holds: object, message: str) -> None:
+    """Raises InputError with the message unless the condition holds."""
     if not holds:
         raise InputError(message)
 
 
 def require_positive(**values: float) -> None:
+    """Each value must be finite and above 0. The error names its keyword."""
     for name, value in values.items():
         require(0 < value < math.inf, f"{name} must be a positive number, not {value}")
 
 
 def require_not_negative(**values: float) -> None:
+    """Each value must be finite and 0 or more. The error names its keyword."""
     for name, value in values.items():
         require(0 <= value < math.inf, f"{name} must be zero or a positive number, not {value}")
 
 
 def require_coordinates(name: str, values: Iterable[float]) -> None:
+    """Each value must be a finite number of metres that fits on Earth."""
     numbers = list(values)
     if not all(abs(number) <= FARTHEST for number in numbers):
         raise InputError(f"{name} must be finite and within {FARTHEST:.0e} m, not {numbers}")
 
 
 def require_unique(what: str, ids: Iterable[str]) -> None:
+    """No id may be empty or come twice. `what` is a plural, such as "agents"."""
     for name, count in Counter(ids).items():
         require(name, f"one of the {what} has an empty id")
         require(count == 1, f"{count} {what} have the id {name!r}")
 
 
 def suggestion(word: str, choices: Collection[str]) -> str:
+    """The end of an error message: the nearest choice, or else a list of them."""
     close = difflib.get_close_matches(word.lower(), list(choices), n=1)
     if close:
         return f"did you mean {close[0]!r}?"
@@ -49,6 +55,7 @@ def suggestion(word: str, choices: Collection[str]) -> str:
 
 
 def require_choice(what: str, word: str, choices: Collection[str]) -> None:
+    """The word must be one of the choices. The error suggests the nearest."""
     if word not in choices:
         raise InputError(f"unknown {what} {word!r}; {suggestion(word, choices)}")
 
@@ -56,6 +63,7 @@ def require_choice(what: str, word: str, choices: Collection[str]) -> None:
 def require_method(
     method: str, without: Collection[str], methods: Mapping[str, Collection[str]]
 ) -> None:
+    """The method must exist, and have each of the parts that are to be switched off."""
     require_choice("method", method, methods)
     for part in without:
         require(methods[method], f"`{method}` has no parts to switch off")

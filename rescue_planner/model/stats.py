@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Stats:
+    """The method that made a plan, and the seconds and iterations that it spent."""
+
     method: str
     solve_seconds: float
     travel_seconds: float

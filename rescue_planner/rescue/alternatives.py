@@ -19,7 +19,9 @@ def with_alternatives(
 ) -> list[Orders]:
     """The best plan, then up to `count` others, met on a random walk among equal scores."""
     population = Population(tables, best, seed, 1, map)
-    found, score, astray = {_legs(tables, best): best}, score_of(tables, best), 0
+    found = {_legs(tables, best): best}
+    score = score_of(tables, best)
+    astray = 0
     while meter.spent < 1 and len(found) < MOST_CANDIDATES:
         aim = population.aim(TEMPERATURE)._replace(time_price=0.0, loyalty=0.0)
         population.advance(aim, STEPS_BETWEEN_LOOKS)
@@ -27,7 +29,8 @@ def with_alternatives(
         orders = orders_of(population.chains[0].current)
         reached = score_of(tables, orders)
         if reached > score * (1 + 1e-9):
-            found, score = {}, reached
+            found = {}
+            score = reached
         if reached >= score * (1 - 1e-9):
             found.setdefault(_legs(tables, orders), orders)
             astray = 0

@@ -25,11 +25,17 @@ from rescue_planner.rescue.tables import NOBODY, Orders, Tables
 SCORE, KEPT, FINISH, ENERGY = range(4)
 LONGEST_RUIN = 9
 # The chance of each choice in a step.
-GRAFT, FORCE_IN, REWIRE = 0.02, 0.36, 0.17
-SEED_ON_A_ROUTE, MAKE_ROOM, DROP_A_POOR_VISIT = 0.27, 0.7, 0.2
+GRAFT = 0.02
+FORCE_IN = 0.36
+REWIRE = 0.17
+SEED_ON_A_ROUTE = 0.27
+MAKE_ROOM = 0.7
+DROP_A_POOR_VISIT = 0.2
 
 
 class Chain(NamedTuple):
+    """The state of one run of simulated annealing."""
+
     current: Tours
     best: Tours
     donor: Tours
@@ -39,6 +45,7 @@ class Chain(NamedTuple):
 
 
 def new_chain(tables: Tables, orders: Orders) -> Chain:
+    """A chain that starts from these orders."""
     record = np.array([-1.0, 0.0, 0.0, 0.0])
     return Chain(new_tours(tables, orders), new_tours(tables), new_tours(tables), record)
 
@@ -47,6 +54,7 @@ def new_chain(tables: Tables, orders: Orders) -> Chain:
 def anneal(
     tables: Tables, schedule: Schedule, work: Workspace, chain: Chain, aim: Aim, steps: int
 ) -> None:
+    """Takes so many steps at the temperature of `aim`. `schedule` is only room to work in."""
     load(tables, schedule, chain.current)
     copy_tours(chain.current, schedule.tours)
     energy = _review(tables, schedule, chain, aim)
@@ -110,7 +118,8 @@ def _make_room(tables: Tables, schedule: Schedule, work: Workspace, agent: int, 
 @kernel
 def _invite(tables: Tables, schedule: Schedule, work: Workspace, seed: int, aim: Aim) -> None:
     """Offers a place to unvisited survivors near the seed, and to a few anywhere."""
-    freed, wanted = schedule.loose[-1], aim.invited
+    freed = schedule.loose[-1]
+    wanted = aim.invited
     if schedule.owner[seed] == NOBODY:
         loosen(schedule, seed)
     for other in tables.neighbours[seed]:
@@ -139,11 +148,14 @@ def _review(tables: Tables, schedule: Schedule, chain: Chain, aim: Aim) -> float
             finish = max(finish, finish_of(schedule, agent))
             strain += (finish_of(schedule, agent) - aim.epoch) ** 3
     finish += 1e-4 * driving
-    record, rounding = chain.record, 1e-9 * score
+    record = chain.record
+    rounding = 1e-9 * score
     if score > record[SCORE] + rounding or (
         score >= record[SCORE] - rounding and (kept, -finish) > (record[KEPT], -record[FINISH])
     ):
-        record[SCORE], record[KEPT], record[FINISH] = score, kept, finish
+        record[SCORE] = score
+        record[KEPT] = kept
+        record[FINISH] = finish
         copy_tours(chain.best, schedule.tours)
     if aim.horizon > 0:
         driving = strain / (3 * aim.horizon**2)

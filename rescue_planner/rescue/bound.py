@@ -16,11 +16,15 @@ PROOF_ROUNDS = 300
 
 
 class Bound:
+    """A score, `value`, that no plan can exceed."""
+
     def __init__(self, tables: Tables) -> None:
-        self._tables, self._tried = tables, -1.0
+        self._tables = tables
+        self._tried = -1.0
         self.value = _scheduling_bound(tables) if len(tables.viable) else 0.0
 
     def met_by(self, score: float) -> bool:
+        """Whether a plan with this score is proven to be the best."""
         return score >= self.value * (1 - 1e-9)
 
     def tighten(self, score: float, meter: Meter) -> None:
@@ -30,7 +34,8 @@ class Bound:
             return
         if score == self._tried:
             return
-        self._tried, visits = score, round(score / prizes[0]) + 1
+        self._tried = score
+        visits = round(score / prizes[0]) + 1
         if visits * len(prizes) ** 2 <= MOST_WALK_ARCS and _refute(self._tables, visits, meter):
             self.value = score
 
@@ -42,10 +47,8 @@ def _scheduling_bound(tables: Tables) -> float:
     The best set of jobs then follows from the dynamic programme of Lawler and Moore (1969).
     """
     viable = tables.viable
-    ready, limit = (
-        tables.opens[tables.first_start : tables.first_end],
-        tables.closes[tables.first_end :],
-    )
+    ready = tables.opens[tables.first_start : tables.first_end]
+    limit = tables.closes[tables.first_end :]
     lengths = _shortest_approaches(tables) + tables.service[viable]
     due = tables.closes[viable] + tables.service[viable]
     hours = np.maximum(np.minimum(due[:, None], limit) - ready, 0).sum(axis=1)
@@ -85,12 +88,14 @@ def _shortest_approaches(tables: Tables) -> Floats:
 @allocating_kernel
 def _most_units(lengths: Floats, room: Floats, units: Ints) -> int:
     least = np.full(units.sum() + 1, math.inf)  # The least work that earns so many units.
-    least[0], most = 0.0, 0
+    least[0] = 0.0
+    most = 0
     for job in range(len(units)):
         for earned in range(most, -1, -1):
             work = least[earned] + lengths[job]
             if work <= room[job] + 1e-6 and work < least[earned + units[job]]:
-                least[earned + units[job]], most = work, max(most, earned + units[job])
+                least[earned + units[job]] = work
+                most = max(most, earned + units[job])
     return most
 
 
@@ -117,7 +122,8 @@ def _refute(tables: Tables, visits: int, meter: Meter) -> bool:
     walks = _walks_of(tables, visits)
     tolls, direction = np.zeros((2, len(walks.first)))
     give_up = min(meter.spent + PROOF_SHARE, 1.0)
-    step, best = 0.2 * float(np.median(_shortest_approaches(tables))) + 1e-9, -math.inf
+    step = 0.2 * float(np.median(_shortest_approaches(tables))) + 1e-9
+    best = -math.inf
     for _ in range(PROOF_ROUNDS):
         uses = np.zeros(len(tolls))
         lateness = _least_late_walk(walks, tolls, uses) - tolls.sum()
@@ -133,7 +139,8 @@ def _refute(tables: Tables, visits: int, meter: Meter) -> bool:
 
 
 def _walks_of(tables: Tables, visits: int) -> _Walks:
-    viable, start = tables.viable, tables.first_start
+    viable = tables.viable
+    start = tables.first_start
     drive = tables.metres[0] * tables.pace[0]
     for depot in range(tables.survivors, start):  # In a table, a way by a depot may be shorter.
         drive = np.minimum(drive, drive[:, depot, None] + drive[depot])
@@ -141,7 +148,8 @@ def _walks_of(tables: Tables, visits: int) -> _Walks:
     np.fill_diagonal(arcs, math.inf)
     first = np.maximum(tables.opens[start] + drive[start, viable], tables.opens[viable])
     closes = np.minimum(tables.closes[viable], tables.closes[-1] - tables.service[viable])
-    possible, earliest = np.zeros((visits, len(viable))), first
+    possible = np.zeros((visits, len(viable)))
+    earliest = first
     for row in possible:
         row[earliest > closes] = math.inf
         earliest = (arcs + earliest + row).min(axis=1)
@@ -152,7 +160,9 @@ def _walks_of(tables: Tables, visits: int) -> _Walks:
 @kernel
 def _least_late_walk(walks: _Walks, tolls: Floats, uses: Floats) -> float:
     """The least sum of lateness and tolls. Counts that walk's visits into `uses`."""
-    costs, sources, last = walks.costs, walks.sources, len(walks.possible) - 1
+    costs = walks.costs
+    sources = walks.sources
+    last = len(walks.possible) - 1
     for step in range(last + 1):
         for here in range(len(tolls)):
             best = second = math.inf
@@ -165,16 +175,25 @@ def _least_late_walk(walks: _Walks, tolls: Floats, uses: Floats) -> float:
                         rank = int(sources[step - 1, before, 0] == here)
                         cost = costs[step - 1, before, rank] + walks.arcs[here, before]
                         if cost < best:
-                            best, second, source, other_source = cost, best, before, source
+                            other_source = source
+                            source = before
+                            second = best
+                            best = cost
                         elif cost < second:
-                            second, other_source = cost, before
+                            second = cost
+                            other_source = before
             toll = tolls[here] + walks.possible[step, here]
-            costs[step, here, 0], costs[step, here, 1] = best + toll, second + toll
-            sources[step, here, 0], sources[step, here, 1] = source, other_source
-    here, after, least = 0, -2, math.inf
+            costs[step, here, 0] = best + toll
+            costs[step, here, 1] = second + toll
+            sources[step, here, 0] = source
+            sources[step, here, 1] = other_source
+    here = 0
+    after = -2
+    least = math.inf
     for end in range(len(tolls)):
         if costs[last, end, 0] - walks.closes[end] < least:
-            here, least = end, costs[last, end, 0] - walks.closes[end]
+            here = end
+            least = costs[last, end, 0] - walks.closes[end]
     for step in range(last if least < math.inf else -1, -1, -1):
         uses[here] += 1
         here, after = sources[step, here, int(sources[step, here, 0] == after)], here

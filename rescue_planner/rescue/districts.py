@@ -14,7 +14,8 @@ from rescue_planner.rescue.annealing import Chain, new_chain
 from rescue_planner.rescue.schedule import Schedule, new_schedule, orders_of
 from rescue_planner.rescue.tables import NOBODY, Orders, Tables, restricted_to
 
-FEWEST_ROUTES, FEWEST_SURVIVORS = 2.5, 150
+FEWEST_ROUTES = 2.5
+FEWEST_SURVIVORS = 150
 """In an average district. Smaller ones leave too little to exchange."""
 
 

@@ -14,7 +14,8 @@ STEPS_A_SECOND = 2e8
 
 def expected_seconds(tables: Tables) -> float:
     """A cautious guess at the running time; infinite if the states would not fit in memory."""
-    count, agents = len(tables.viable), len(tables.pace)
+    count = len(tables.viable)
+    agents = len(tables.pace)
     levels = max((_levels(tables, agent, tables.viable) for agent in range(agents)), default=1)
     states = 2 ** min(count, 64) * count * levels
     if states > MOST_STATES:
@@ -24,7 +25,9 @@ def expected_seconds(tables: Tables) -> float:
 
 
 def best_orders(tables: Tables, time_limit: float) -> Orders:
-    needed, people = expected_seconds(tables), tables.viable
+    """An optimal plan. Raises InputError if the problem is too large for that."""
+    needed = expected_seconds(tables)
+    people = tables.viable
     require(needed < math.inf, f"{len(people)} reachable survivors are too many for `exact`")
     require(needed <= time_limit, f"`exact` needs a time limit of {math.ceil(needed)} s here")
     finishes = [_Routes(tables, agent, people).finishes for agent in range(len(tables.pace))]
@@ -72,7 +75,8 @@ class _Routes:
 
     def through_all(self) -> list[int]:
         order: list[int] = []
-        members, levels = len(self._departs) - 1, self._departs.shape[2]
+        members = len(self._departs) - 1
+        levels = self._departs.shape[2]
         state = int((self._departs[members] + self._home[:, None]).argmin())
         while members:
             last, level = divmod(state, levels)
@@ -85,16 +89,20 @@ class _Routes:
 def _extend_all(
     tables: Tables, agent: int, people: Ints, departs: Floats, before: Ints, depots: Ints
 ) -> None:
-    levels, start = departs.shape[2], tables.first_start + agent
+    levels = departs.shape[2]
+    start = tables.first_start + agent
     for members in range(len(departs)):
         for state in range(len(people) * levels if members else 1):
             last, level = divmod(state, levels)
-            here, now = people[last], departs[members, last, level]
+            here = people[last]
+            now = departs[members, last, level]
             if members == 0:
-                here, now = start, tables.opens[start]
+                here = start
+                now = tables.opens[start]
                 level = int(min(tables.stock[agent], levels - 1))
             for index in range(len(people) if now < math.inf else 0):
-                there, grown = people[index], members | 1 << index
+                there = people[index]
+                grown = members | 1 << index
                 if grown == members or not tables.allowed[agent, there]:
                     continue
                 demand = int(tables.demand[there]) if levels > 1 else 0
@@ -108,7 +116,8 @@ def _extend_all(
                         continue
                     if done < departs[grown, index, left]:
                         departs[grown, index, left] = done
-                        before[grown, index, left], depots[grown, index, left] = state, depot
+                        before[grown, index, left] = state
+                        depots[grown, index, left] = depot
 
 
 @kernel
@@ -131,9 +140,12 @@ def _share_out(others: Floats, alone: Floats) -> Floats:
 @kernel
 def _best_part(others: Floats, alone: Floats, members: int) -> int:
     """The part of a set that one more agent should take, for all to be done soonest."""
-    best, soonest, own = 0, others[members], members
+    best = 0
+    soonest = others[members]
+    own = members
     while own:
         if alone[own] < soonest and others[members ^ own] < soonest:
-            best, soonest = own, max(alone[own], others[members ^ own])
+            best = own
+            soonest = max(alone[own], others[members ^ own])
         own = (own - 1) & members
     return best

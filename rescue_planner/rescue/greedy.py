@@ -22,17 +22,23 @@ def greedy_orders(tables: Tables, urgency: float) -> Orders:
 
 @allocating_kernel
 def _fill(tables: Tables, schedule: Schedule, urgency: float) -> None:
-    free_at, stock = tables.opens[tables.first_start : tables.first_end].copy(), tables.stock.copy()
+    free_at = tables.opens[tables.first_start : tables.first_end].copy()
+    stock = tables.stock.copy()
     while free_at.min() < math.inf:
         agent = int(free_at.argmin())
-        slot, end = schedule.tours.sizes[agent] - 1, tables.first_end + agent
-        here, now = schedule.tours.nodes[agent, slot - 1], free_at[agent]
-        chosen, least, free_at[agent] = NOBODY, math.inf, math.inf
+        slot = schedule.tours.sizes[agent] - 1
+        end = tables.first_end + agent
+        here = schedule.tours.nodes[agent, slot - 1]
+        now = free_at[agent]
+        chosen = NOBODY
+        least = math.inf
+        free_at[agent] = math.inf
         for node in tables.viable:
             if schedule.owner[node] != NOBODY or not tables.allowed[agent, node]:
                 continue
             start = later(now + seconds(tables, agent, here, node), tables.opens[node])
-            done, slack = start + tables.service[node], tables.closes[node] - start
+            done = start + tables.service[node]
+            slack = tables.closes[node] - start
             cost = (done - now + urgency * min(slack, LONGEST_WAIT)) / tables.prize[node]
             if (
                 cost < least
@@ -40,7 +46,9 @@ def _fill(tables: Tables, schedule: Schedule, urgency: float) -> None:
                 and tables.demand[node] <= stock[agent]
                 and done + seconds(tables, agent, node, end) <= tables.closes[end]
             ):
-                chosen, least, free_at[agent] = node, cost, done
+                chosen = node
+                least = cost
+                free_at[agent] = done
         if chosen != NOBODY:
             place(schedule, agent, slot, chosen)
             stock[agent] -= tables.demand[chosen]

@@ -26,7 +26,7 @@ from rescue_planner.compiled import (
 from rescue_planner.meter import Meter
 from rescue_planner.rescue.bound import Bound
 from rescue_planner.rescue.sequences import (
-    Outcome,
+    Tally,
     Trace,
     beats,
     follow,
@@ -39,19 +39,22 @@ from rescue_planner.rescue.tables import Orders, Tables
 
 SWAPS_AN_ITERATION = 10
 DESTROYED_SHARE = 0.25
-ROULETTE_STEP, ROULETTE_CAP = 0.05, 0.6
+ROULETTE_STEP = 0.05
+ROULETTE_CAP = 0.6
 
 
 @kernel
 def insert_last(tables: Tables, sequence: Ints, trace: Trace) -> None:
     """Moves the last survivor to the place that saves most."""
     last = len(sequence) - 1
-    best, place = follow(tables, sequence, trace), last
+    best = follow(tables, sequence, trace)
+    place = last
     for index in range(last, 0, -1):
         sequence[index - 1], sequence[index] = sequence[index], sequence[index - 1]
-        outcome = follow(tables, sequence, trace)
-        if beats(outcome, best):
-            best, place = outcome, index - 1
+        tally = follow(tables, sequence, trace)
+        if beats(tally, best):
+            best = tally
+            place = index - 1
     rotate(sequence, 0, 1, place + 1)
 
 
@@ -59,7 +62,8 @@ def insert_last(tables: Tables, sequence: Ints, trace: Trace) -> None:
 def random_swap(tables: Tables, sequence: Ints, trace: Trace, dice: Dice, _: Ints) -> None:
     """Swaps a random one of those not saved with the survivor nearest to them."""
     follow(tables, sequence, trace)
-    chosen, failed = 0, 0
+    chosen = 0
+    failed = 0
     for index, survivor in enumerate(sequence):
         failed += not trace.saved[survivor]
         if not trace.saved[survivor] and below(dice, failed) == 0:
@@ -89,8 +93,11 @@ def two_opt_swap(tables: Tables, sequence: Ints, trace: Trace, dice: Dice, _: In
     """Reverses a random stretch in which more than two are not saved."""
     follow(tables, sequence, trace)
     for _attempt in range(len(sequence)):
-        one, other = below(dice, len(sequence)), below(dice, len(sequence))
-        first, last, failed = min(one, other), max(one, other), 0
+        one = below(dice, len(sequence))
+        other = below(dice, len(sequence))
+        first = min(one, other)
+        last = max(one, other)
+        failed = 0
         for survivor in sequence[first : last + 1]:
             failed += not trace.saved[survivor]
         if failed > 2:
@@ -119,21 +126,25 @@ def rewarded(chances: Floats, winner: int) -> Floats:
 
 class _Search:
     def __init__(self, tables: Tables, meter: Meter, seed: int, without: Collection[str]) -> None:
-        self.tables, self.meter, self.without = tables, meter, without
-        self.trace, self.dice = new_trace(tables), new_dice(seed)
+        self.tables = tables
+        self.meter = meter
+        self.without = without
+        self.trace = new_trace(tables)
+        self.dice = new_dice(seed)
         self.random = np.random.default_rng(seed)
         self.weakest_first = tables.viable[np.argsort(tables.closes[tables.viable], kind="stable")]
         self.swaps = [swap for name, swap in SWAPS.items() if name not in without]
         self.chances = np.ones(len(self.swaps)) / max(len(self.swaps), 1)
 
-    def outcome(self, sequence: Ints) -> Outcome:
+    def tally(self, sequence: Ints) -> Tally:
         return follow(self.tables, sequence, self.trace)
 
     def first_sequence(self) -> Ints:
         """Push-forward insertion: from the weakest, each time the nearest to the one before."""
         if "push_forward" in self.without:
             return self.random.permutation(self.tables.viable)
-        chain, left = [self.weakest_first[0]], self.weakest_first[1:]
+        chain = [self.weakest_first[0]]
+        left = self.weakest_first[1:]
         while len(left):
             nearest = self.tables.metres[0, chain[-1], left].argmin()
             chain.append(left[nearest])
@@ -153,15 +164,17 @@ class _Search:
     def swapped(self, sequence: Ints) -> Ints:
         if "local_search" in self.without or not self.swaps:
             return sequence
-        current = self.outcome(sequence)
+        current = self.tally(sequence)
         for _ in range(SWAPS_AN_ITERATION):
-            choice, trial = self.random.choice(len(self.swaps), p=self.chances), sequence.copy()
+            choice = self.random.choice(len(self.swaps), p=self.chances)
+            trial = sequence.copy()
             self.swaps[choice](self.tables, trial, self.trace, self.dice, self.weakest_first)
-            outcome = self.outcome(trial)
-            if outcome.score > current.score and "roulette" not in self.without:
+            tally = self.tally(trial)
+            if tally.score > current.score and "roulette" not in self.without:
                 self.chances = rewarded(self.chances, choice)
-            if beats(outcome, current):
-                sequence, current = trial, outcome
+            if beats(tally, current):
+                sequence = trial
+                current = tally
         return sequence
 
     def _inserted(self, sequence: Ints, placed: int) -> Ints:
@@ -174,18 +187,21 @@ class _Search:
 def search(
     tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound, without: Collection[str]
 ) -> Orders:
+    """The best order that the method finds within the budget, less the parts in `without`."""
     run = _Search(tables, meter, seed, without)
     best = current = sequence_from(tables, start[0]) if start[0] else run.first_sequence()
-    record = run.outcome(best)
+    record = run.tally(best)
     score = record.score
     while meter.spent < 1 and not bound.met_by(record.score):
         candidate = run.swapped(run.rebuilt(current))
-        outcome = run.outcome(candidate)
-        if beats(outcome, record):
-            best, record = candidate, outcome
+        tally = run.tally(candidate)
+        if beats(tally, record):
+            best = candidate
+            record = tally
         temperature = 0.0 if "annealing" in without else score / (10 * len(current))
-        if accepts(run.dice, outcome.score - score, temperature):
-            current, score = candidate, outcome.score
+        if accepts(run.dice, tally.score - score, temperature):
+            current = candidate
+            score = tally.score
         meter.iterations += 1
         meter.report(record.score)
     return orders_from(tables, best)

@@ -11,7 +11,8 @@ from rescue_planner.rescue.tables import NOBODY, Tables, seconds
 
 BLINK = 0.03
 """The chance of overlooking a place (Christiaens and Vanden Berghe 2020)."""
-BY_THRIFT, BY_CHANCE = 0.46, 0.16
+BY_THRIFT = 0.46
+BY_CHANCE = 0.16
 """The shares of refills that rank by prize for time, and not at all. The rest rank by prize."""
 MOST_NOISE = 2.0
 DIVERSION = 1e9
@@ -34,12 +35,16 @@ class Aim(NamedTuple):
 
 
 class Workspace(NamedTuple):
+    """One thread's random numbers and scratch arrays."""
+
     dice: Dice
     queue: Ints
     ranks: Floats
 
 
 class Place(NamedTuple):
+    """Where a survivor could go in a route, and the seconds that this would add."""
+
     cost: float
     agent: int
     slot: int
@@ -55,7 +60,9 @@ def refill(tables: Tables, schedule: Schedule, aim: Aim, work: Workspace, freed:
     The first `freed` came out of routes and may go to any. The rest did not fit before, so
     they try only the routes that have changed.
     """
-    dice, style, count = work.dice, uniform(work.dice), 0
+    dice = work.dice
+    style = uniform(work.dice)
+    count = 0
     noise = MOST_NOISE * uniform(dice)
     for index in range(schedule.loose[-1]):
         survivor = schedule.loose[index]
@@ -75,9 +82,12 @@ def refill(tables: Tables, schedule: Schedule, aim: Aim, work: Workspace, freed:
         rank *= math.exp(noise * uniform(dice))
         spot = count
         while spot and work.ranks[spot - 1] < rank:
-            work.queue[spot], work.ranks[spot] = work.queue[spot - 1], work.ranks[spot - 1]
+            work.queue[spot] = work.queue[spot - 1]
+            work.ranks[spot] = work.ranks[spot - 1]
             spot -= 1
-        work.queue[spot], work.ranks[spot], count = index, rank, count + 1
+        work.queue[spot] = index
+        work.ranks[spot] = rank
+        count = count + 1
     for index in work.queue[:count]:
         insert(tables, schedule, aim, dice, schedule.loose[index], index < freed)
     forget_loose(schedule)
@@ -87,6 +97,7 @@ def refill(tables: Tables, schedule: Schedule, aim: Aim, work: Workspace, freed:
 def insert(
     tables: Tables, schedule: Schedule, aim: Aim, dice: Dice, survivor: int, anywhere: bool
 ) -> None:
+    """Puts the survivor in their cheapest place, if they fit anywhere."""
     best = cheapest_place(tables, schedule, aim, dice, survivor, anywhere)
     if best.cost < math.inf:
         place(schedule, best.agent, best.slot, survivor)
@@ -99,25 +110,34 @@ def insert(
 def cheapest_place(
     tables: Tables, schedule: Schedule, aim: Aim, dice: Dice, survivor: int, anywhere: bool
 ) -> Place:
+    """Its cost is infinite if there is none. Unless `anywhere`, only touched routes count."""
     best = Place(math.inf, 0, 0, NOBODY, False)
-    opens, closes = tables.opens[survivor], tables.closes[survivor]
-    service, demand = tables.service[survivor], tables.demand[survivor]
+    opens = tables.opens[survivor]
+    closes = tables.closes[survivor]
+    service = tables.service[survivor]
+    demand = tables.demand[survivor]
     for agent in range(len(tables.pace)):
         if not ((anywhere or schedule.touched[agent]) and tables.allowed[agent, survivor]):
             continue
         if schedule.widest_gap[agent] < service:
             continue
-        route, legs = schedule.tours.nodes[agent], schedule.legs[agent]
-        departs, latest = schedule.departs[agent], schedule.latest[agent]
-        layer, pace = tables.layer[agent], tables.pace[agent]
-        inbound, outbound = tables.inbound[layer, survivor], tables.metres[layer, survivor]
+        route = schedule.tours.nodes[agent]
+        legs = schedule.legs[agent]
+        departs = schedule.departs[agent]
+        latest = schedule.latest[agent]
+        layer = tables.layer[agent]
+        pace = tables.pace[agent]
+        inbound = tables.inbound[layer, survivor]
+        outbound = tables.metres[layer, survivor]
         limited = tables.capacity[agent] < math.inf
-        first, stop = 1, schedule.tours.sizes[agent]
+        first = 1
+        stop = schedule.tours.sizes[agent]
         while first < stop and latest[first] < opens + service:
             first += 1
         for slot in range(np.uint32(first), np.uint32(stop)):
             before = np.uint32(slot - 1)
-            there, onward = inbound[route[before]] * pace, outbound[route[slot]] * pace
+            there = inbound[route[before]] * pace
+            onward = outbound[route[slot]] * pace
             if departs[before] + there + service + onward > latest[slot]:
                 if departs[before] > closes:
                     break
@@ -148,21 +168,26 @@ def _with_restock(
 ) -> Place:
     """The cheapest way to fit in `survivor` with a call at a depot just before or after."""
     best = Place(math.inf, agent, slot, NOBODY, False)
-    before, after = schedule.tours.nodes[agent, slot - 1], schedule.tours.nodes[agent, slot]
-    demand, needed = tables.demand[survivor], schedule.needed[agent, slot]
+    before = schedule.tours.nodes[agent, slot - 1]
+    after = schedule.tours.nodes[agent, slot]
+    demand = tables.demand[survivor]
+    needed = schedule.needed[agent, slot]
     for depot_first in (True, False):
         if depot_first and demand + needed > tables.capacity[agent]:
             continue
         if not depot_first and demand > schedule.stock[agent, slot - 1]:
             continue
         for depot in range(tables.survivors, tables.first_start):
-            now, here, driven = schedule.departs[agent, slot - 1], before, 0.0
+            now = schedule.departs[agent, slot - 1]
+            here = before
+            driven = 0.0
             for node_is_depot in (depot_first, not depot_first):
                 node = depot if node_is_depot else survivor
                 leg = seconds(tables, agent, here, node)
                 start = max(now + leg, tables.opens[node])
                 now = start + tables.service[node] if start <= tables.closes[node] else math.inf
-                here, driven = node, driven + leg
+                here = node
+                driven = driven + leg
             leg = seconds(tables, agent, here, after)
             cost = driven + leg + tables.service[depot] - schedule.legs[agent, slot]
             if now + leg <= schedule.latest[agent, slot] and cost < best.cost:

@@ -30,14 +30,19 @@ def remove_strings(tables: Tables, schedule: Schedule, dice: Dice, seed: int, to
 @kernel
 def remove_poor_visit(tables: Tables, schedule: Schedule, dice: Dice, agent: int) -> None:
     """Cuts the least rewarding of a few random visits, which frees time for elsewhere."""
-    route, visits = schedule.tours.nodes[agent], schedule.tours.sizes[agent] - 2
-    poorest, least = 0, math.inf
+    route = schedule.tours.nodes[agent]
+    visits = schedule.tours.sizes[agent] - 2
+    poorest = 0
+    least = math.inf
     for _ in range(min(visits, 4)):
         slot = 1 + below(dice, visits)
-        before, node, after = route[slot - 1], route[slot], route[slot + 1]
+        before = route[slot - 1]
+        node = route[slot]
+        after = route[slot + 1]
         spent = tables.service[node] + _detour(tables, agent, before, node, after)
         if spent > 0 and tables.prize[node] / spent < least:
-            poorest, least = slot, tables.prize[node] / spent
+            poorest = slot
+            least = tables.prize[node] / spent
     if poorest:
         cut(tables, schedule, agent, poorest, poorest + 1)
 
@@ -51,7 +56,9 @@ def _detour(tables: Tables, agent: int, before: int, node: int, after: int) -> f
 @kernel
 def force_in(tables: Tables, schedule: Schedule, dice: Dice, seed: int) -> None:
     """Puts an unvisited seed into a route, in place of the neighbouring visits in its way."""
-    agent, first, least = NOBODY, 0, math.inf
+    agent = NOBODY
+    first = 0
+    least = math.inf
     for other in range(len(tables.pace)):
         if not tables.allowed[other, seed]:
             continue
@@ -62,10 +69,14 @@ def force_in(tables: Tables, schedule: Schedule, dice: Dice, seed: int) -> None:
             cost = there + seconds(tables, other, seed, route[slot]) - schedule.legs[other, slot]
             cost += max(arrival - tables.closes[seed], tables.opens[seed] - arrival, 0.0)
             if cost < least and (cost := cost * (1 + 2 * uniform(dice))) < least:
-                agent, first, least = other, slot, cost
+                agent = other
+                first = slot
+                least = cost
     if agent == NOBODY:
         return
-    route, last, stop = schedule.tours.nodes[agent], schedule.tours.sizes[agent] - 1, first
+    route = schedule.tours.nodes[agent]
+    last = schedule.tours.sizes[agent] - 1
+    stop = first
     while True:
         arrival = schedule.departs[agent, first - 1] + seconds(
             tables, agent, route[first - 1], seed
@@ -95,11 +106,13 @@ def rewire(tables: Tables, schedule: Schedule, dice: Dice, seed: int) -> None:
     """Makes a nearby visit follow the seed, by exchanging tails or by reordering one route."""
     if tables.neighbours.shape[1] == 0:
         return
-    agent, slot = schedule.owner[seed], schedule.slot[seed]
+    agent = schedule.owner[seed]
+    slot = schedule.slot[seed]
     for _ in range(NEARBY):
         rank = int(uniform(dice) ** 2 * min(2 * NEARBY, tables.neighbours.shape[1]))
         other = tables.neighbours[seed, rank]
-        owner, other_slot = schedule.owner[other], schedule.slot[other]
+        owner = schedule.owner[other]
+        other_slot = schedule.slot[other]
         if owner == NOBODY or (owner == agent and other_slot == slot + 1):
             continue
         if owner == agent:
@@ -117,7 +130,8 @@ def _in_time(
     tables: Tables, schedule: Schedule, agent: int, slot: int, owner: int, other_slot: int
 ) -> bool:
     """Whether swapping tails leaves both about in time: late by no more than a visit or so."""
-    route, other = schedule.tours.nodes[agent], schedule.tours.nodes[owner]
+    route = schedule.tours.nodes[agent]
+    other = schedule.tours.nodes[owner]
     leeway = (
         schedule.legs[agent, slot] + schedule.legs[owner, other_slot] + tables.service[route[slot]]
     )
@@ -135,13 +149,18 @@ def _exchange_tails(
     schedule: Schedule, agent: int, first: int, owner: int, other_first: int
 ) -> None:
     nodes, sizes = schedule.tours
-    mine, theirs = sizes[agent] - 1 - first, sizes[owner] - 1 - other_first
-    my_end, their_end = nodes[agent, sizes[agent] - 1], nodes[owner, sizes[owner] - 1]
+    mine = sizes[agent] - 1 - first
+    theirs = sizes[owner] - 1 - other_first
+    my_end = nodes[agent, sizes[agent] - 1]
+    their_end = nodes[owner, sizes[owner] - 1]
     for step in range(max(mine, theirs)):
-        a, b = first + step, other_first + step
+        a = first + step
+        b = other_first + step
         nodes[agent, a], nodes[owner, b] = nodes[owner, b], nodes[agent, a]
-    nodes[agent, first + theirs], sizes[agent] = my_end, first + theirs + 1
-    nodes[owner, other_first + mine], sizes[owner] = their_end, other_first + mine + 1
+    nodes[agent, first + theirs] = my_end
+    sizes[agent] = first + theirs + 1
+    nodes[owner, other_first + mine] = their_end
+    sizes[owner] = other_first + mine + 1
     schedule.touched[agent] = schedule.touched[owner] = True
 
 
@@ -150,11 +169,15 @@ def _reorder(
     tables: Tables, schedule: Schedule, dice: Dice, agent: int, slot: int, other: int
 ) -> bool:
     """Brings two visits of a route together, unless a time window plainly forbids it."""
-    route, departs = schedule.tours.nodes[agent], schedule.departs[agent]
-    low, high, last = min(slot, other), max(slot, other), schedule.tours.sizes[agent] - 1
+    route = schedule.tours.nodes[agent]
+    departs = schedule.departs[agent]
+    low = min(slot, other)
+    high = max(slot, other)
+    last = schedule.tours.sizes[agent] - 1
     if uniform(dice) < 0.5:
         shift = below(dice, 2)
-        first, final = low + shift, high + shift - 1
+        first = low + shift
+        final = high + shift - 1
         if (
             final <= first
             or tables.closes[route[first]] < departs[final - 1]
@@ -189,7 +212,8 @@ def graft(tables: Tables, schedule: Schedule, dice: Dice, donor: Tours) -> int:
     Returns a survivor of that stretch, or NOBODY if there was nothing to copy.
     """
     giver = below(dice, len(donor.sizes))
-    given, visits = donor.nodes[giver], donor.sizes[giver] - 2
+    given = donor.nodes[giver]
+    visits = donor.sizes[giver] - 2
     if visits == 0:
         return NOBODY
     first = 1 if uniform(dice) < 0.4 else 1 + below(dice, visits)
@@ -201,7 +225,8 @@ def graft(tables: Tables, schedule: Schedule, dice: Dice, donor: Tours) -> int:
     if agent == NOBODY:
         agent = below(dice, len(donor.sizes))
 
-    now, begins = tables.opens[given[0]], 0.0
+    now = tables.opens[given[0]]
+    begins = 0.0
     for slot in range(1, stop):
         if slot == first:
             begins = now
@@ -209,7 +234,8 @@ def graft(tables: Tables, schedule: Schedule, dice: Dice, donor: Tours) -> int:
             now + seconds(tables, giver, given[slot - 1], given[slot]), tables.opens[given[slot]]
         )
         now += tables.service[given[slot]]
-    departs, last = schedule.departs[agent], schedule.tours.sizes[agent] - 1
+    departs = schedule.departs[agent]
+    last = schedule.tours.sizes[agent] - 1
     gap = 1
     while gap < last and departs[gap] <= begins:
         gap += 1
@@ -223,7 +249,8 @@ def graft(tables: Tables, schedule: Schedule, dice: Dice, donor: Tours) -> int:
 
     for node in given[first:stop]:
         if node < tables.survivors and schedule.owner[node] != NOBODY:
-            owner, slot = schedule.owner[node], schedule.slot[node]
+            owner = schedule.owner[node]
+            slot = schedule.slot[node]
             cut(tables, schedule, owner, slot, slot + 1)
             gap -= owner == agent and slot < gap
     for step, node in enumerate(given[first:stop]):

@@ -12,21 +12,26 @@ from rescue_planner.rescue.insertion import Aim
 from rescue_planner.rescue.population import Population
 from rescue_planner.rescue.tables import Orders, Tables, score_of
 
-HOT, COLD = 0.7, 0.06
+HOT = 0.7
+COLD = 0.06
 """Temperatures, in visits of average worth."""
 HURRIED_HEAT = 6.0
 """Few steps cannot mend a poor first layout, so they must melt it."""
 WARM_LEISURE = 0.6
 """The least for routes that are full already, which a hurried price of time would empty."""
-LEAST_EFFORT, AMPLE_EFFORT = 5, 250
+LEAST_EFFORT = 5
+AMPLE_EFFORT = 250
 """The steps for each survivor from which annealing can build a plan, and is no longer hurried."""
 URGENCIES = (0.003, 0.1)
 """Greedy plans try both: the first suits scattered survivors, and the second clusters."""
-EFFORT_A_CHAIN, MOST_CHAINS, LASTING_CHAINS = 100, 16, 0.28
+EFFORT_A_CHAIN = 100
+MOST_CHAINS = 16
+LASTING_CHAINS = 0.28
 SURVEY = 0.02
 """The share of the budget that shows how fast steps are, and what visits and seconds are worth."""
 PROOFS_AT = (0.3, 0.9)
-FIRST_CUT, LAST_CUT = 0.2, 0.9
+FIRST_CUT = 0.2
+LAST_CUT = 0.9
 """The shares of the budget between which a large plan is cut into districts."""
 EFFORT_A_CUT = 5
 DISTRICT_GAIN = 0.6
@@ -37,6 +42,7 @@ POLISH_STEPS_PER_VISIT = 400
 
 
 def search(tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound) -> Orders:
+    """The best orders that are found within the budget, and no worse than `start`."""
     with spread_over(meter.budget.threads) as spread:
         population = Population(tables, start, seed, meter.budget.threads, spread)
         while not meter.iterations or (meter.spent < SURVEY and not bound.met_by(population.score)):
@@ -63,8 +69,11 @@ class _Ascent:
     def __init__(
         self, population: Population, start: Orders, meter: Meter, bound: Bound, effort: float
     ) -> None:
-        self._population, self._meter, self._bound = population, meter, bound
-        tables, threads = population.tables, meter.budget.threads
+        self._population = population
+        self._meter = meter
+        self._bound = bound
+        tables = population.tables
+        threads = meter.budget.threads
         self._size = int(min(max(effort / EFFORT_A_CHAIN, 1), MOST_CHAINS)) * threads
         population.chains += [new_chain(tables, start) for _ in range(self._size - threads)]
         self._districts = district_count(tables)
@@ -76,7 +85,8 @@ class _Ascent:
             self._base = population.aim(HURRIED_HEAT ** (1 - leisure), leisure)
 
     def run(self) -> None:
-        population, proofs = self._population, list(PROOFS_AT)
+        population = self._population
+        proofs = list(PROOFS_AT)
         while (spent := self._spent) < (FIRST_CUT if self._districts else 1):
             population.advance(*self._next_batch())
             if spent > 0.1:
@@ -99,7 +109,8 @@ class _Ascent:
         return self._base._replace(temperature=temperature), self._meter.next_batch()
 
     def _batches_of_one_cut(self) -> Iterator[tuple[Aim, int]]:
-        meter, survivors = self._meter, len(self._population.tables.viable)
+        meter = self._meter
+        survivors = len(self._population.tables.viable)
         last = meter.iterations + EFFORT_A_CUT * survivors / meter.budget.threads
         while self._spent < 1 and (meter.iterations < last or self._spent > LAST_CUT):
             yield self._next_batch()
@@ -108,7 +119,8 @@ class _Ascent:
 def _shorten(population: Population, meter: Meter) -> None:
     """Keeps the score, and brings forward the moment at which the last robot is done."""
     visits = sum(map(len, population.best))
-    first_step, first_share = meter.iterations, meter.spent
+    first_step = meter.iterations
+    first_share = meter.spent
     base = population.aim(1.0, leisure=1.0)
     horizon = float(population.champion.record[FINISH]) - base.epoch
     population.adopt(population.best)

@@ -13,17 +13,22 @@ from rescue_planner.rescue.insertion import Aim, Workspace
 from rescue_planner.rescue.schedule import copy_tours, new_schedule, orders_of
 from rescue_planner.rescue.tables import Orders, Tables
 
-PRICE, HURRIED_PRICE = 0.24, 4.0
+PRICE = 0.24
+HURRIED_PRICE = 4.0
 """The worth of the time that an average visit takes, as a share of that visit's worth."""
-INVITED, HURRIED_INVITED = 14, 2
+INVITED = 14
+HURRIED_INVITED = 2
 LOYALTY = 0.1
 
 
 class Population:
+    """Several chains, which take turns on the threads, and the best plan of them all."""
+
     def __init__(
         self, tables: Tables, start: Orders, seed: int, threads: int, spread: Spread
     ) -> None:
-        self.tables, self._spread = tables, spread
+        self.tables = tables
+        self._spread = spread
         self._random = np.random.default_rng(seed)
         self._schedules = [new_schedule(tables) for _ in range(threads)]
         self._workspaces = [
@@ -40,10 +45,12 @@ class Population:
 
     @property
     def score(self) -> float:
+        """Of the best plan so far."""
         return float(self.champion.record[SCORE])
 
     @property
     def best(self) -> Orders:
+        """The best plan so far."""
         return orders_of(self.champion.best)
 
     def adopt(self, orders: Orders) -> None:
@@ -54,7 +61,8 @@ class Population:
     def advance(self, aim: Aim, steps: int) -> None:
         """Gives as many chains their turn as there are threads."""
         threads = len(self._schedules)
-        turn, self.chains = self.chains[:threads], self.chains[threads:] + self.chains[:threads]
+        turn = self.chains[:threads]
+        self.chains = self.chains[threads:] + self.chains[:threads]
         for chain in turn:
             copy_tours(chain.donor, self.chains[self._random.integers(len(self.chains))].best)
 
@@ -75,7 +83,8 @@ class Population:
 
     def advance_by_districts(self, batches: Iterable[tuple[Aim, int]], count: int) -> None:
         """Cuts the leading chain up, improves the parts side by side, and joins them again."""
-        tables, threads = self.tables, len(self._schedules)
+        tables = self.tables
+        threads = len(self._schedules)
         leader = max(self.chains, key=_standing)
         districts = districts_of(tables, orders_of(leader.current), count, self._random)
 
@@ -91,15 +100,18 @@ class Population:
         self.adopt(current)
 
     def thin_to(self, size: int) -> None:
+        """Drops the worst chains, but keeps one for each thread."""
         while len(self.chains) > max(size, len(self._schedules)):
             del self.chains[int(np.argmin([_standing(chain) for chain in self.chains]))]
 
     def aim(self, temperature: float, leisure: float = 0.5) -> Aim:
         """Sets prices by the latest schedule. `leisure` runs from 0, hurried, to 1."""
-        tables, schedule = self.tables, self._schedules[0]
+        tables = self.tables
+        schedule = self._schedules[0]
         ready = tables.opens[tables.first_start : tables.first_end]
         busy = (schedule.departs[np.arange(len(ready)), schedule.tours.sizes - 1] - ready).sum()
-        prize, visits = schedule.prizes.sum(), (schedule.tours.sizes - 2).sum()
+        prize = schedule.prizes.sum()
+        visits = (schedule.tours.sizes - 2).sum()
         worth = float(prize / visits if prize else tables.prize.max() or 1.0)
         price = HURRIED_PRICE * (PRICE / HURRIED_PRICE) ** leisure
         return Aim(

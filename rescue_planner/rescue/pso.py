@@ -33,7 +33,7 @@ from rescue_planner.compiled import (
 from rescue_planner.meter import Meter
 from rescue_planner.rescue.bound import Bound
 from rescue_planner.rescue.sequences import (
-    Outcome,
+    Tally,
     Trace,
     beats,
     follow,
@@ -46,12 +46,15 @@ from rescue_planner.rescue.tables import Orders, Tables
 
 SWARM_SIZE = 200
 ACCELERATION = 2.0
-FIRST_INERTIA, LAST_INERTIA = 0.9, 0.4
+FIRST_INERTIA = 0.9
+LAST_INERTIA = 0.4
 LEAST_DIVERSITY = 0.9
 LOCAL_TRIES = 100
 
 
 class Parts(NamedTuple):
+    """Which parts of the method are switched on."""
+
     correction: bool
     random_ties: bool
     leader_variation: bool
@@ -84,8 +87,11 @@ class _Scratch(NamedTuple):
 def search(
     tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound, without: Collection[str]
 ) -> Orders:
+    """The best order that the method finds within the budget, less the parts in `without`."""
     parts = Parts(*(name not in without for name in Parts._fields))
-    size, dice, random = len(tables.viable), new_dice(seed), np.random.default_rng(seed)
+    size = len(tables.viable)
+    dice = new_dice(seed)
+    random = np.random.default_rng(seed)
     place_of = np.zeros(tables.survivors, np.int32)
     place_of[tables.viable] = np.arange(size)
     sequence, trial = np.zeros((2, size), np.int32)
@@ -125,23 +131,29 @@ def entropy(particles: Ints) -> float:
 
 @kernel
 def exchange(position: Ints, split: int) -> None:
+    """The paper's exchange operator: swaps the two sides of a cut."""
     rotate(position, 0, split, len(position))
 
 
 @kernel
 def correct(position: Ints, seen: Flags) -> None:
     """Deletes each repeat of an element, then appends the missing elements in order."""
-    seen[:], kept = False, 0
+    seen[:] = False
+    kept = 0
     for element in position:
         if not seen[element]:
-            position[kept], seen[element], kept = element, True, kept + 1
+            position[kept] = element
+            seen[element] = True
+            kept = kept + 1
     for element in range(len(position)):
         if not seen[element]:
-            position[kept], kept = element, kept + 1
+            position[kept] = element
+            kept = kept + 1
 
 
 @kernel
 def insert_after(position: Ints, moved: int, anchor: int) -> None:
+    """Moves one element of the sequence to just behind another."""
     if moved < anchor:
         rotate(position, moved, moved + 1, anchor + 1)
     elif moved > anchor:
@@ -149,7 +161,7 @@ def insert_after(position: Ints, moved: int, anchor: int) -> None:
 
 
 @kernel
-def _outcome(tables: Tables, position: Ints, scratch: _Scratch) -> Outcome:
+def _outcome(tables: Tables, position: Ints, scratch: _Scratch) -> Tally:
     for index in range(len(position)):
         scratch.sequence[index] = tables.viable[position[index]]
     return follow(tables, scratch.sequence, scratch.trace)
@@ -162,7 +174,8 @@ def _fly(
     """v = floor(w v + c r (pbest - x) + c r (gbest - x)), and x = (x + v) mod N."""
     size = swarm.positions.shape[1]
     for particle, position in enumerate(swarm.positions):
-        velocity, best = swarm.velocities[particle], swarm.bests[particle]
+        velocity = swarm.velocities[particle]
+        best = swarm.bests[particle]
         for index in range(size):
             pull = uniform(dice) * (best[index] - position[index])
             pull += uniform(dice) * (swarm.leaders[particle, index] - position[index])
@@ -184,7 +197,9 @@ def _fly(
 
 @kernel
 def _search_nearby(tables: Tables, position: Ints, dice: Dice, scratch: _Scratch) -> None:
-    trial, trace, size = scratch.trial, scratch.trace, len(position)
+    trial = scratch.trial
+    trace = scratch.trace
+    size = len(position)
     current = _outcome(tables, position, scratch)
     for _ in range(LOCAL_TRIES):
         survivor = trace.stops[below(dice, current.stops)]
@@ -200,9 +215,9 @@ def _search_nearby(tables: Tables, position: Ints, dice: Dice, scratch: _Scratch
             reverse(trial, anchor + 1, moved)
         else:
             insert_after(trial, moved, anchor)
-        outcome = _outcome(tables, trial, scratch)
-        if beats(outcome, current):
-            current = outcome
+        tally = _outcome(tables, trial, scratch)
+        if beats(tally, current):
+            current = tally
             copy_into(position, trial, size)
     _outcome(tables, position, scratch)
     saved = 0
@@ -217,12 +232,14 @@ def _choose_leaders(
     tables: Tables, swarm: Swarm, optional_set: Ints, parts: Parts, dice: Dice, scratch: _Scratch
 ) -> None:
     """Offers each particle one of the equal bests, as it is, after an insertion and inverted."""
-    trial, size = scratch.trial, swarm.positions.shape[1]
+    trial = scratch.trial
+    size = swarm.positions.shape[1]
     for particle, leader in enumerate(swarm.leaders):
         best = swarm.bests[optional_set[below(dice, len(optional_set))]]
         for variation in range(3 if parts.leader_variation else 1):
             copy_into(trial, best, size)
-            one, other = below(dice, size), below(dice, size)
+            one = below(dice, size)
+            other = below(dice, size)
             if variation == 1:
                 insert_after(trial, one, other)
             elif variation == 2:

@@ -10,6 +10,8 @@ from rescue_planner.rescue.tables import NOBODY, Orders, Tables, is_depot
 
 
 class Tours(NamedTuple):
+    """Every agent's route, as node numbers."""
+
     nodes: Ints
     """Indexed [agent, slot]. Slot 0 holds the start, and the last slot in use the end.
 
@@ -19,6 +21,8 @@ class Tours(NamedTuple):
 
 
 class Schedule(NamedTuple):
+    """Tours with their times and supplies, and the survivors who are waiting for a place."""
+
     tours: Tours
     legs: Floats
     """Indexed like `tours.nodes`, as are the next four. Seconds from the slot before."""
@@ -44,6 +48,7 @@ class Schedule(NamedTuple):
 
 
 def new_tours(tables: Tables, orders: Orders | None = None) -> Tours:
+    """Tours that follow these orders, or else empty ones."""
     agents = len(tables.pace)
     per_visit = 2 if tables.first_start > tables.survivors else 1
     # Twice the longest route, because a move may join two before they are repaired.
@@ -51,17 +56,21 @@ def new_tours(tables: Tables, orders: Orders | None = None) -> Tours:
     sizes = np.empty(agents, np.int32)
     for agent, order in enumerate(orders or [[]] * agents):
         route = [tables.first_start + agent, *order, tables.first_end + agent][: nodes.shape[1]]
-        nodes[agent, : len(route)], sizes[agent] = route, len(route)
+        nodes[agent, : len(route)] = route
+        sizes[agent] = len(route)
     return Tours(nodes, sizes)
 
 
 def orders_of(tours: Tours) -> Orders:
+    """The tours as lists, without their starts and ends."""
     return [route[1 : size - 1].tolist() for route, size in zip(*tours, strict=True)]
 
 
 def new_schedule(tables: Tables) -> Schedule:
+    """An empty schedule, to be filled by `load`."""
     tours = new_tours(tables)
-    agents, nodes = len(tours.sizes), len(tables.opens)
+    agents = len(tours.sizes)
+    nodes = len(tables.opens)
     return Schedule(
         tours=tours,
         legs=np.zeros(tours.nodes.shape),
@@ -81,6 +90,7 @@ def new_schedule(tables: Tables) -> Schedule:
 
 
 def repaired(tables: Tables, orders: Orders) -> Orders:
+    """The orders without the visits that cannot be made."""
     schedule = new_schedule(tables)
     load(tables, schedule, new_tours(tables, orders))
     return orders_of(schedule.tours)
@@ -88,12 +98,14 @@ def repaired(tables: Tables, orders: Orders) -> Orders:
 
 @kernel
 def copy_tour(target: Tours, source: Tours, agent: int) -> None:
+    """Copies one agent's route."""
     target.sizes[agent] = source.sizes[agent]
     copy_into(target.nodes[agent], source.nodes[agent], source.sizes[agent])
 
 
 @kernel
 def copy_tours(target: Tours, source: Tours) -> None:
+    """Copies every route."""
     for agent in range(len(source.sizes)):
         copy_tour(target, source, agent)
 
@@ -124,6 +136,7 @@ def load(tables: Tables, schedule: Schedule, tours: Tours) -> None:
 
 @kernel
 def loosen(schedule: Schedule, survivor: int) -> None:
+    """Marks a survivor as one to be offered a place."""
     if not schedule.is_loose[survivor]:
         schedule.is_loose[survivor] = True
         schedule.loose[schedule.loose[-1]] = survivor
@@ -132,6 +145,7 @@ def loosen(schedule: Schedule, survivor: int) -> None:
 
 @kernel
 def forget_loose(schedule: Schedule) -> None:
+    """Empties the list of survivors to be offered a place."""
     for index in range(schedule.loose[-1]):
         schedule.is_loose[schedule.loose[index]] = False
     schedule.loose[-1] = 0
@@ -147,7 +161,8 @@ def _release(tables: Tables, schedule: Schedule, node: int) -> None:
 @kernel
 def cut(tables: Tables, schedule: Schedule, agent: int, first: int, stop: int) -> None:
     """Removes the slots [first, stop). The route then needs `repair`."""
-    route, size = schedule.tours.nodes[agent], schedule.tours.sizes[agent]
+    route = schedule.tours.nodes[agent]
+    size = schedule.tours.sizes[agent]
     for slot in range(first, stop):
         _release(tables, schedule, route[slot])
     for slot in range(stop, size):
@@ -165,7 +180,8 @@ def place(schedule: Schedule, agent: int, slot: int, node: int) -> None:
         route[behind] = route[behind - 1]
     route[slot] = node
     schedule.tours.sizes[agent] += 1
-    schedule.owner[node], schedule.touched[agent] = agent, True
+    schedule.owner[node] = agent
+    schedule.touched[agent] = True
 
 
 @kernel
@@ -183,25 +199,35 @@ def repair(tables: Tables, schedule: Schedule, agent: int) -> None:
 
 @kernel
 def _drop_idle_restocks(tables: Tables, schedule: Schedule, agent: int) -> None:
-    route, stock, slot = schedule.tours.nodes[agent], tables.stock[agent], 1
+    route = schedule.tours.nodes[agent]
+    stock = tables.stock[agent]
+    slot = 1
     while slot < schedule.tours.sizes[agent] - 1:
         if is_depot(tables, route[slot]):
-            needed, ahead = 0.0, slot + 1
+            needed = 0.0
+            ahead = slot + 1
             while route[ahead] < tables.survivors:
-                needed, ahead = needed + tables.demand[route[ahead]], ahead + 1
+                needed = needed + tables.demand[route[ahead]]
+                ahead = ahead + 1
             if needed <= stock:
                 cut(tables, schedule, agent, slot, slot + 1)
                 continue
             stock = tables.capacity[agent]
-        stock, slot = stock - tables.demand[route[slot]], slot + 1
+        stock = stock - tables.demand[route[slot]]
+        slot = slot + 1
 
 
 @kernel
 def _drop_impossible(tables: Tables, schedule: Schedule, agent: int) -> None:
-    route, departs = schedule.tours.nodes[agent], schedule.departs[agent]
-    metres, pace = tables.metres[tables.layer[agent]], tables.pace[agent]
-    end, kept, stock = tables.first_end + agent, 0, tables.stock[agent]
-    here, now = route[0], tables.opens[route[0]]
+    route = schedule.tours.nodes[agent]
+    departs = schedule.departs[agent]
+    metres = tables.metres[tables.layer[agent]]
+    pace = tables.pace[agent]
+    end = tables.first_end + agent
+    kept = 0
+    stock = tables.stock[agent]
+    here = route[0]
+    now = tables.opens[route[0]]
     departs[0] = now
     for slot in range(1, schedule.tours.sizes[agent] - 1):
         node = route[slot]
@@ -210,38 +236,57 @@ def _drop_impossible(tables: Tables, schedule: Schedule, agent: int) -> None:
         fits = restocks or (tables.allowed[agent, node] and tables.demand[node] <= stock)
         if fits and start <= tables.closes[node]:
             stock = tables.capacity[agent] if restocks else stock - tables.demand[node]
-            here, now, kept = node, start + tables.service[node], kept + 1
-            route[kept], departs[kept] = node, now
+            here = node
+            now = start + tables.service[node]
+            kept = kept + 1
+            route[kept] = node
+            departs[kept] = now
         else:
             _release(tables, schedule, node)
     while kept and departs[kept] + metres[route[kept], end] * pace > tables.closes[end]:
         _release(tables, schedule, route[kept])
         kept -= 1
-    route[kept + 1], schedule.tours.sizes[agent] = end, kept + 2
+    route[kept + 1] = end
+    schedule.tours.sizes[agent] = kept + 2
 
 
 @kernel
 def retime(tables: Tables, schedule: Schedule, agent: int) -> None:
-    route, size = schedule.tours.nodes[agent], schedule.tours.sizes[agent]
-    legs, departs, latest = schedule.legs[agent], schedule.departs[agent], schedule.latest[agent]
-    metres, pace = tables.metres[tables.layer[agent]], tables.pace[agent]
-    here, now, prize, driving = route[0], tables.opens[route[0]], 0.0, 0.0
+    """Works out the times, slack and supplies of a route that is valid."""
+    route = schedule.tours.nodes[agent]
+    size = schedule.tours.sizes[agent]
+    legs = schedule.legs[agent]
+    departs = schedule.departs[agent]
+    latest = schedule.latest[agent]
+    metres = tables.metres[tables.layer[agent]]
+    pace = tables.pace[agent]
+    here = route[0]
+    now = tables.opens[route[0]]
+    prize = 0.0
+    driving = 0.0
     departs[0] = now
     for slot in range(1, size):
         node = route[slot]
         # An agent with nothing to do need not travel to its end.
         leg = metres[here, node] * pace if size > 2 else 0.0
-        here, now = node, later(now + leg, tables.opens[node]) + tables.service[node]
-        legs[slot], departs[slot] = leg, now
-        prize, driving = prize + tables.prize[node], driving + leg
-        schedule.owner[node], schedule.slot[node] = agent, slot
-    schedule.prizes[agent], schedule.driving[agent] = prize, driving
+        here = node
+        now = later(now + leg, tables.opens[node]) + tables.service[node]
+        legs[slot] = leg
+        departs[slot] = now
+        prize = prize + tables.prize[node]
+        driving = driving + leg
+        schedule.owner[node] = agent
+        schedule.slot[node] = slot
+    schedule.prizes[agent] = prize
+    schedule.driving[agent] = driving
     limit = tables.closes[route[size - 1]]
-    latest[size - 1], widest = limit, limit - departs[size - 2]
+    latest[size - 1] = limit
+    widest = limit - departs[size - 2]
     for slot in range(size - 2, 0, -1):
         node = route[slot]
         limit = earlier(limit - (legs[slot + 1] + tables.service[node]), tables.closes[node])
-        latest[slot], widest = limit, later(widest, limit - departs[slot - 1])
+        latest[slot] = limit
+        widest = later(widest, limit - departs[slot - 1])
     schedule.widest_gap[agent] = widest
     if tables.capacity[agent] < math.inf:
         _count_supplies(tables, schedule, agent)
@@ -249,9 +294,12 @@ def retime(tables: Tables, schedule: Schedule, agent: int) -> None:
 
 @kernel
 def _count_supplies(tables: Tables, schedule: Schedule, agent: int) -> None:
-    route, size = schedule.tours.nodes[agent], schedule.tours.sizes[agent]
-    stock, needed = schedule.stock[agent], schedule.needed[agent]
-    stock[0], needed[size - 1] = tables.stock[agent], 0.0
+    route = schedule.tours.nodes[agent]
+    size = schedule.tours.sizes[agent]
+    stock = schedule.stock[agent]
+    needed = schedule.needed[agent]
+    stock[0] = tables.stock[agent]
+    needed[size - 1] = 0.0
     for slot in range(1, size):
         left = stock[slot - 1] - tables.demand[route[slot]]
         stock[slot] = tables.capacity[agent] if is_depot(tables, route[slot]) else left
@@ -262,4 +310,5 @@ def _count_supplies(tables: Tables, schedule: Schedule, agent: int) -> None:
 
 @kernel
 def finish_of(schedule: Schedule, agent: int) -> float:
+    """When the agent is at its end."""
     return float(schedule.departs[agent, schedule.tours.sizes[agent] - 1])

@@ -63,12 +63,14 @@ def _least_times(problem: RescueProblem, tables: Tables) -> tuple[Floats, Floats
     there, back = np.empty((2, len(problem.agents), tables.survivors))
     for agent, (layer, pace) in enumerate(zip(tables.layer, tables.pace, strict=True)):
         metres = tables.metres[layer]
-        out, home = metres[tables.first_start + agent], metres[:, tables.first_end + agent]
+        out = metres[tables.first_start + agent]
+        home = metres[:, tables.first_end + agent]
         if problem.distances is not None:  # In a table, a way round may beat the direct one.
             stay = tables.service[: tables.first_start] / pace
             out = _by_any_stops(metres, out.copy(), stay)
             home = _by_any_stops(metres.T, home.copy(), stay)
-        there[agent], back[agent] = out[: tables.survivors] * pace, home[: tables.survivors] * pace
+        there[agent] = out[: tables.survivors] * pace
+        back[agent] = home[: tables.survivors] * pace
     return there, back
 
 
@@ -77,10 +79,12 @@ def _by_any_stops(metres: Floats, direct: Floats, stay: Floats) -> Floats:
     """Dijkstra's algorithm, where passing through a stop adds its `stay`."""
     settled = np.zeros(len(stay), np.bool_)
     for _ in range(len(stay)):
-        stop, least = 0, math.inf
+        stop = 0
+        least = math.inf
         for other in range(len(stay)):
             if not settled[other] and direct[other] < least:
-                stop, least = other, direct[other]
+                stop = other
+                least = direct[other]
         settled[stop] = True
         for other in range(len(stay)):
             direct[other] = min(direct[other], least + stay[stop] + metres[stop, other])
@@ -125,7 +129,8 @@ def _on_map(problem: RescueProblem) -> Flags | bool:
 
 
 def _capable(problem: RescueProblem) -> Flags:
-    agents, survivors = problem.agents, problem.survivors
+    agents = problem.agents
+    survivors = problem.survivors
     rows = [[survivor.needs <= agent.capabilities for survivor in survivors] for agent in agents]
     return np.array(rows, bool).reshape(len(agents), len(survivors))
 

@@ -13,7 +13,9 @@ from rescue_planner.compiled import Flags, Ints, kernel, later
 from rescue_planner.rescue.tables import NOBODY, Orders, Tables, seconds
 
 
-class Outcome(NamedTuple):
+class Tally(NamedTuple):
+    """What a sequence saves, when the robot is done, and how many stops it makes."""
+
     score: float
     finish: float
     stops: int
@@ -28,6 +30,7 @@ class Trace(NamedTuple):
 
 
 def new_trace(tables: Tables) -> Trace:
+    """An empty trace, for `follow` to fill in."""
     return Trace(np.zeros(tables.survivors, bool), np.zeros(2 * tables.survivors, np.int32))
 
 
@@ -40,20 +43,28 @@ def sequence_from(tables: Tables, order: list[int]) -> Ints:
 
 
 def orders_from(tables: Tables, sequence: Ints) -> Orders:
+    """The stops that the robot really makes if it follows the sequence."""
     trace = new_trace(tables)
     return [trace.stops[: follow(tables, sequence, trace).stops].tolist()]
 
 
 @kernel
-def follow(tables: Tables, sequence: Ints, trace: Trace) -> Outcome:
+def follow(tables: Tables, sequence: Ints, trace: Trace) -> Tally:
+    """Drives the sequence, passing over whoever cannot be saved, and records it in `trace`."""
     trace.saved[:] = False
-    metres, pace, end = tables.metres[0], tables.pace[0], tables.first_end
-    here, stock = tables.first_start, tables.stock[0]
-    now, score, stops = tables.opens[here], 0.0, 0
+    metres = tables.metres[0]
+    pace = tables.pace[0]
+    end = tables.first_end
+    here = tables.first_start
+    stock = tables.stock[0]
+    now = tables.opens[here]
+    score = 0.0
+    stops = 0
     for survivor in sequence:
         if now > tables.closes[survivor] or trace.saved[survivor]:
             continue
-        depot, way = NOBODY, metres[here, survivor] * pace
+        depot = NOBODY
+        way = metres[here, survivor] * pace
         if tables.demand[survivor] > stock:
             depot, way = _by_best_depot(tables, here, survivor)
         start = later(now + way, tables.opens[survivor])
@@ -63,30 +74,40 @@ def follow(tables: Tables, sequence: Ints, trace: Trace) -> Outcome:
         if done + metres[survivor, end] * pace > tables.closes[end]:
             continue
         if depot != NOBODY:
-            trace.stops[stops], stops, stock = depot, stops + 1, tables.capacity[0]
-        trace.stops[stops], trace.saved[survivor], stops = survivor, True, stops + 1
-        here, now, stock = survivor, done, stock - tables.demand[survivor]
+            trace.stops[stops] = depot
+            stops = stops + 1
+            stock = tables.capacity[0]
+        trace.stops[stops] = survivor
+        trace.saved[survivor] = True
+        stops = stops + 1
+        here = survivor
+        now = done
+        stock = stock - tables.demand[survivor]
         score += tables.prize[survivor]
-    return Outcome(score, now + metres[here, end] * pace, stops)
+    return Tally(score, now + metres[here, end] * pace, stops)
 
 
 @kernel
 def _by_best_depot(tables: Tables, here: int, survivor: int) -> tuple[int, float]:
-    best, least = NOBODY, math.inf
+    best = NOBODY
+    least = math.inf
     for depot in range(tables.survivors, tables.first_start):
         way = seconds(tables, 0, here, depot) + seconds(tables, 0, depot, survivor)
         if way + tables.service[depot] < least:
-            best, least = depot, way + tables.service[depot]
+            best = depot
+            least = way + tables.service[depot]
     return best, least
 
 
 @kernel
-def beats(one: Outcome, other: Outcome) -> bool:
+def beats(one: Tally, other: Tally) -> bool:
+    """Whether one saves more than the other, or as much sooner."""
     return one.score > other.score or (one.score == other.score and one.finish < other.finish)
 
 
 @kernel
 def position_of(sequence: Ints, survivor: int) -> int:
+    """The index of the survivor in the sequence, or NOBODY."""
     for index in range(len(sequence)):
         if sequence[index] == survivor:
             return index

@@ -52,7 +52,8 @@ class Tables(NamedTuple):
 
 def tabulate(problem: RescueProblem, travel: Travel) -> Tables:
     """Tables at true speeds and with every visit allowed; `screening` narrows them."""
-    agents, survivors = problem.agents, problem.survivors
+    agents = problem.agents
+    survivors = problem.survivors
     progress = [problem.progress.get(agent.id, Progress(0.0)) for agent in agents]
     numbers: dict[str | None, int] = {survivor.id: node for node, survivor in enumerate(survivors)}
 
@@ -91,6 +92,7 @@ def _or_unlimited(units: int | None) -> float:
 
 
 def restricted_to(tables: Tables, allowed: Flags) -> Tables:
+    """The tables with only these visits allowed, and with neighbours among those that are."""
     viable = np.flatnonzero(allowed.any(axis=0)).astype(np.int32)
     count = max(min(NEIGHBOURS, len(viable) - 1), 0)
     neighbours = np.zeros((tables.survivors, count), np.int32)
@@ -115,14 +117,17 @@ def _transposed(tables: Tables) -> Floats:
 
 
 def score_of(tables: Tables, orders: Orders) -> float:
+    """The summed priority of the survivors in these orders."""
     return math.fsum(tables.prize[[node for order in orders for node in order]])
 
 
 @kernel
 def seconds(tables: Tables, agent: int, start: int, end: int) -> float:
+    """How long the agent takes from one node to another."""
     return float(tables.metres[tables.layer[agent], start, end] * tables.pace[agent])
 
 
 @kernel
 def is_depot(tables: Tables, node: int) -> bool:
+    """Whether the node is a depot."""
     return tables.survivors <= node < tables.first_start

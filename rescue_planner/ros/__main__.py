@@ -15,6 +15,7 @@ LONGEST_FAREWELL = 3.0
 
 
 def main(name: str) -> int:
+    """Runs the node of that name until Ctrl-C, and returns the exit code."""
     stop = Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())

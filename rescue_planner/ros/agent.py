@@ -92,6 +92,7 @@ class Agent(BaseNode):
         self._work.confirm_drop(sensor)
 
     def close(self) -> None:
+        """Stops the robot, and forgets its route."""
         self._closing = True
         self._work.stand_down()
         self._save()
@@ -99,6 +100,7 @@ class Agent(BaseNode):
 
     @property
     def is_closed(self) -> bool:
+        """Whether the robot has been stopped."""
         return self._navigator.is_idle
 
     def _described(self, identity: Identity) -> model.Agent:

@@ -33,20 +33,24 @@ _TASK_TIMES = ("leave_at", "due", "not_before", "deadline")
 
 
 def point_message(point: Point, z: float = 0.0) -> PointMessage:
+    """A point on the map, `z` metres up."""
     return PointMessage(x=float(point[0]), y=float(point[1]), z=float(z))
 
 
 def point_from(message: PointMessage) -> Point:
+    """Drops the height. Raises InputError unless the rest is finite."""
     require_coordinates("a position", (message.x, message.y))
     return message.x, message.y
 
 
 def pose_message(pose: Pose, z: float = 0.0) -> PoseMessage:
+    """A level pose, `z` metres up."""
     turn = Quaternion(z=math.sin(pose.yaw / 2), w=math.cos(pose.yaw / 2))
     return PoseMessage(position=point_message(pose.position, z), orientation=turn)
 
 
 def pose_from(message: PoseMessage) -> Pose:
+    """Keeps only the position on the map and the yaw."""
     turn = message.orientation
     require(math.isfinite(turn.w + turn.x + turn.y + turn.z), "the orientation is not finite")
     return Pose(
@@ -57,13 +61,16 @@ def pose_from(message: PoseMessage) -> Pose:
 
 
 def grid_message(grid: Grid, header: Header) -> OccupancyGrid:
+    """A map as ROS has it."""
     message = OccupancyGrid(header=header, data=array("b", grid.cells.tobytes()))
     message.info.height, message.info.width = grid.cells.shape
-    message.info.resolution, message.info.origin = float(grid.resolution), pose_message(grid.origin)
+    message.info.resolution = float(grid.resolution)
+    message.info.origin = pose_message(grid.origin)
     return message
 
 
 def grid_from(message: OccupancyGrid) -> Grid:
+    """The reverse of `grid_message`."""
     info = message.info
     cells = cells_from(message.data, info.width, info.height)
     # The shortest decimal of a float32 is the number that the map file had.
@@ -71,6 +78,7 @@ def grid_from(message: OccupancyGrid) -> Grid:
 
 
 def cells_from(data: Any, width: int, height: int) -> Any:
+    """The values of a grid or a patch, as rows. Raises InputError if they do not fit."""
     require_grid_size(width, height)
     require(
         len(data) == width * height,
@@ -80,6 +88,8 @@ def cells_from(data: Any, width: int, height: int) -> Any:
 
 
 def sighting_message(sighting: Sighting, frame: str, epoch: float) -> msg.Survivor:
+    """Times become seconds from the stamp, and what is not known becomes negative."""
+
     def optional(value: float | None, since: float = 0.0) -> float:
         return UNSET if value is None else max(float(value) - since, 0.0)
 
@@ -98,6 +108,8 @@ def sighting_message(sighting: Sighting, frame: str, epoch: float) -> msg.Surviv
 
 
 def sighting_from(message: msg.Survivor, at: float, position: Point) -> Sighting:
+    """`at` and `position` are the stamp and the point, already in mission time and on the map."""
+
     def optional(value: float, since: float = 0.0) -> float | None:
         return None if value < 0 else value + since
 
@@ -116,6 +128,7 @@ def sighting_from(message: msg.Survivor, at: float, position: Point) -> Sighting
 
 
 def clue_message(clue: ClueFound, frame: str, epoch: float) -> msg.Clue:
+    """The time at which the clue was left becomes its age."""
     return msg.Clue(
         header=Header(stamp=stamp_of(clue.at + epoch), frame_id=frame),
         position=point_message(clue.position),
@@ -125,10 +138,12 @@ def clue_message(clue: ClueFound, frame: str, epoch: float) -> msg.Clue:
 
 
 def clue_from(message: msg.Clue, at: float, position: Point) -> ClueFound:
+    """`at` and `position` are the stamp and the point, already in mission time and on the map."""
     return ClueFound(at, position, at - message.age if message.age_known else None)
 
 
 def task_message(task: Task, epoch: float) -> msg.Task:
+    """Mission times become seconds on the ROS clock."""
     return msg.Task(
         id=task.id,
         kind=task.kind.value,
@@ -144,6 +159,7 @@ def task_message(task: Task, epoch: float) -> msg.Task:
 
 
 def task_from(message: msg.Task, epoch: float) -> Task:
+    """The reverse of `task_message`."""
     require_choice("kind of task", message.kind, [kind.value for kind in Kind])
     return Task(
         id=message.id,
@@ -160,6 +176,7 @@ def task_from(message: msg.Task, epoch: float) -> Task:
 
 
 def route_message(route: Dispatch, epoch: float) -> msg.Route:
+    """The agent's id is left out, as the topic tells it."""
     tasks = [task_message(task, epoch) for task in route.tasks]
     return msg.Route(
         mission_id=route.mission,
@@ -172,12 +189,14 @@ def route_message(route: Dispatch, epoch: float) -> msg.Route:
 
 
 def route_from(message: msg.Route, agent: str, epoch: float) -> Dispatch:
+    """The reverse of `route_message`, for the agent of this id."""
     tasks = tuple(task_from(task, epoch) for task in message.tasks)
     hold = Hold(message.hold_task, message.hold_short_by) if message.hold_task else None
     return Dispatch(message.mission_id, agent, message.sequence, tasks, message.called_off, hold)
 
 
 def news_message(news: News, frame: str, epoch: float) -> msg.News:
+    """Fills in the one array that suits the news."""
     if isinstance(news, Sighting):
         return msg.News(survivor=[sighting_message(news, frame, epoch)])
     if isinstance(news, ClueFound):
@@ -199,6 +218,7 @@ def news_message(news: News, frame: str, epoch: float) -> msg.News:
 
 
 def news_from(message: msg.News, agent: str, epoch: float) -> News:
+    """The reverse of `news_message`, for news from the agent of this id."""
     for items, convert in ((message.survivor, sighting_from), (message.clue, clue_from)):
         for item in items:
             return convert(item, seconds_of(item.header.stamp) - epoch, point_from(item.position))
@@ -242,6 +262,7 @@ def battery_message(charge: float) -> BatteryState:
 
 
 def status_message(status: Status, frame: str, epoch: float) -> msg.AgentStatus:
+    """A status with all its news."""
     report = status.report
     agent = report.agent
     return msg.AgentStatus(
@@ -268,6 +289,7 @@ def status_message(status: Status, frame: str, epoch: float) -> msg.AgentStatus:
 
 
 def status_from(message: msg.AgentStatus, at: float, epoch: float) -> Status:
+    """The reverse of `status_message`. `at` is the stamp, in mission time."""
     require(math.isfinite(message.behind + sum(message.busy_until)), "a time is not finite")
     agent = Agent(
         message.id,

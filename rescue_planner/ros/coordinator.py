@@ -76,12 +76,14 @@ class Coordinator(BaseNode):
         self._console.open(live)
 
     def close(self) -> None:
+        """Stops the agents and ends the mission."""
         self.live.close()
         self._console.close()
         self._closed_at = time.monotonic()
 
     @property
     def is_closed(self) -> bool:
+        """Whether the last routes have had time to get out."""
         return time.monotonic() - self._closed_at > FAREWELL
 
     def _start_timeline(self, epoch: float | None, latest: float) -> Timeline:

@@ -21,10 +21,14 @@ class _Link(NamedTuple):
 
 
 class Links:
+    """Hands each status to `deliver`, and sends back the receipt that this returns."""
+
     def __init__(
         self, node: BaseNode, timeline: Timeline, deliver: Callable[[Status], Receipt | None]
     ) -> None:
-        self._node, self._timeline, self._deliver = node, timeline, deliver
+        self._node = node
+        self._timeline = timeline
+        self._deliver = deliver
         self._topics: set[str] = set()
         self._links: dict[str, _Link] = {}
         node.every(0.5, self._discover)

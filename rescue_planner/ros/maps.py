@@ -16,8 +16,11 @@ from rescue_planner.ros.node import LATCHED, BaseNode
 
 
 class MapFeed:
+    """Delivers the whole map whenever a map or a patch to it comes."""
+
     def __init__(self, node: BaseNode, topic: str, deliver: Callable[[Grid], object]) -> None:
-        self._node, self._deliver = node, deliver
+        self._node = node
+        self._deliver = deliver
         self._grid: Grid | None = None
         self._last: OccupancyGrid | None = None
         self.heard_at: float | None = None
@@ -30,8 +33,10 @@ class MapFeed:
     def _take_grid(self, message: OccupancyGrid) -> None:
         if message == self._last:  # The same through both subscriptions, which must undo no patch.
             return
-        frame, wanted = message.header.frame_id.strip("/"), self._node.map_frame
-        self._last, grid = message, grid_from(message)
+        frame = message.header.frame_id.strip("/")
+        wanted = self._node.map_frame
+        self._last = message
+        grid = grid_from(message)
         require(frame == wanted, f"the grid is in the frame {frame!r}, and map_frame is {wanted!r}")
         if grid.origin.yaw:
             self._node.warn_now_and_then(
@@ -42,7 +47,8 @@ class MapFeed:
     def _take_patch(self, patch: OccupancyGridUpdate) -> None:
         if self._grid is None:
             raise InputError("a patch came before any grid")
-        values, cells = cells_from(patch.data, patch.width, patch.height), self._grid.cells.copy()
+        values = cells_from(patch.data, patch.width, patch.height)
+        cells = self._grid.cells.copy()
         window = cells[patch.y : patch.y + patch.height, patch.x : patch.x + patch.width]
         require(
             min(patch.x, patch.y) >= 0 and window.shape == values.shape, "a patch is out of bounds"

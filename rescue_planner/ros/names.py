@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 
 def namespaces_of(ids: Iterable[str]) -> dict[str, str]:
+    """For each agent id, a distinct name that ROS accepts as a namespace."""
     namespaces: dict[str, str] = {}
     for name in ids:
         word = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:40]

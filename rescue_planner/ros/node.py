@@ -27,6 +27,8 @@ REPEAT_WARNINGS_AFTER = 10.0
 
 
 class BaseNode(Node):  # type: ignore[misc]
+    """The base of all our nodes. It is also the loop on which a live mission runs."""
+
     def __init__(self, name: str, namespace: str = "") -> None:
         super().__init__(name, namespace=namespace)
         self.refused = 0
@@ -49,10 +51,8 @@ class BaseNode(Node):  # type: ignore[misc]
             descriptor = ParameterDescriptor(
                 description=entry.metadata["meaning"], read_only=True, dynamic_typing=True
             )
-            value, kind = (
-                self.declare_parameter(entry.name, entry.default, descriptor).value,
-                type(entry.default),
-            )
+            value = self.declare_parameter(entry.name, entry.default, descriptor).value
+            kind = type(entry.default)
             # On a command line, `1` means 1.0 and `7` may be a name.
             fits = type(value) is kind or (type(value) is int and kind in (float, str))
             require(
@@ -86,6 +86,8 @@ class BaseNode(Node):  # type: ignore[misc]
         qos: Any = 10,
         **options: Any,
     ) -> None:
+        """Subscribes. A message on which `callback` raises InputError is refused with a warning."""
+
         def guarded(message: object) -> None:
             with self.refusing(topic):
                 callback(message)
@@ -94,12 +96,14 @@ class BaseNode(Node):  # type: ignore[misc]
 
     @contextmanager
     def refusing(self, source: str) -> Iterator[None]:
+        """Turns an InputError into a refusal that names this source."""
         try:
             yield
         except InputError as error:
             self.refuse(f"{source}: {error}")
 
     def refuse(self, text: str) -> None:
+        """Warns of bad input, and counts it for the diagnostics."""
         self.refused += 1
         self.last_refusal = text
         self.refused_at = time.monotonic()
@@ -107,7 +111,8 @@ class BaseNode(Node):  # type: ignore[misc]
 
     def warn_now_and_then(self, text: str) -> None:
         """Warnings that differ only in their numbers count as the same."""
-        kind, now = "".join(filter(str.isalpha, text))[:80], time.monotonic()
+        kind = "".join(filter(str.isalpha, text))[:80]
+        now = time.monotonic()
         self._warned_at = {
             k: at for k, at in self._warned_at.items() if now - at < REPEAT_WARNINGS_AFTER
         }
@@ -116,6 +121,7 @@ class BaseNode(Node):  # type: ignore[misc]
             self.get_logger().warning(text)
 
     def own_file(self, chosen: str, suffix: str) -> Path:
+        """The chosen path, or else one under ROS_HOME that has this node's name."""
         home = Path(os.environ.get("ROS_HOME") or Path.home() / ".ros", "rescue_planner")
         name = self.get_fully_qualified_name().strip("/").replace("/", ".")
         return Path(chosen).expanduser() if chosen else home / f"{name}{suffix}"
@@ -125,4 +131,5 @@ class BaseNode(Node):  # type: ignore[misc]
 
     @property
     def is_closed(self) -> bool:
+        """Whether all that `close` began is finished."""
         return True

@@ -15,16 +15,22 @@ SIMULATED_RESCUE_TIMEOUT = 3600.0
 
 @dataclass(frozen=True)
 class Frames:
+    """The frames that every node needs."""
+
     map_frame: str = parameter("map", "The frame of maps, routes and goals")
 
 
 @dataclass(frozen=True)
 class Body:
+    """How to find the robot in tf."""
+
     base_frame: str = parameter("", "By default the child frame of `odom`, or else `base_link`")
 
 
 @dataclass(frozen=True)
 class Filters:
+    """Which detections count."""
+
     min_confidence: float = parameter(0.5, "Lower scores on `detections` are ignored", 0, 1)
     classes: str = parameter("person", "Class ids that count, apart by commas; empty for all")
     max_detection_rate: float = parameter(
@@ -34,6 +40,8 @@ class Filters:
 
 @dataclass(frozen=True)
 class Briefing:
+    """Which mission the coordinator runs, and where it keeps the journal."""
+
     scenario: str = parameter("", "A scenario file; without one, the next four apply")
     reach: float = parameter(0.8, "Metres from a survivor at which a robot may stand")
     service_time: float = parameter(10.0, "Seconds spent on a survivor")
@@ -47,6 +55,8 @@ class Briefing:
 
 @dataclass(frozen=True)
 class Identity:
+    """How an agent describes itself, and how its node is set up."""
+
     id: str = parameter("", "By default the last part of the namespace, or `robot`")
     kind: str = parameter("robot", "`robot`, `uav` or `team`")
     speed: float = parameter(0.3, "Metres a second; the real pace is learned from there", 0.001)
@@ -64,6 +74,8 @@ class Identity:
 
 @dataclass(frozen=True)
 class Stage:
+    """What the simulator plays, and how fast."""
+
     scenario: str = parameter("", "The scenario file to play")
     seed: int = parameter(0, "Seeds the missing person")
     speed: float = parameter(1.0, "Simulated seconds a second; 1 while a plan is made", 0.01, 250)
@@ -73,6 +85,8 @@ class Stage:
 
 @dataclass(frozen=True)
 class Sight:
+    """What the stand-in detector sees."""
+
     scenario: str = parameter("", "The scenario whose survivors are to be seen")
     range: float = parameter(3.0, "Metres within which they are, unless a wall is in between")
 

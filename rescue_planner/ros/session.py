@@ -23,7 +23,8 @@ from rescue_planner.ros.names import namespaces_of
 from rescue_planner.ros.parameters import for_simulation, identity_of
 
 DOMAINS = range(32, 100)
-RESCUE_SPEED, FASTEST = 15.0, 250.0
+RESCUE_SPEED = 15.0
+FASTEST = 250.0
 SEARCH_SECONDS = 20.0
 """About how long a whole search takes to watch."""
 
@@ -49,6 +50,7 @@ def private_domain() -> Iterator[dict[str, str]]:
 
 
 def node_command(name: str, namespace: str, parameters: Mapping[str, object]) -> list[str]:
+    """The command line that starts one of our nodes with these parameters."""
     command = [
         sys.executable,
         "-m",
@@ -64,6 +66,7 @@ def node_command(name: str, namespace: str, parameters: Mapping[str, object]) ->
 
 
 def stop_nodes(processes: Sequence["subprocess.Popen[Any]"]) -> None:
+    """Interrupts the nodes, and kills any that has not stopped after ten seconds."""
     for process in processes:
         process.send_signal(signal.SIGINT)
     for process in processes:
@@ -81,7 +84,8 @@ def run_nodes(
     speed = _natural_speed(scenario) if speed is None else speed
     require(0.01 <= speed <= FASTEST, f"the speed must be from 0.01 to {FASTEST:g}, not {speed:g}")
     ensure_interfaces()
-    scaled, file = for_simulation(speed), str(path.absolute())
+    scaled = for_simulation(speed)
+    file = str(path.absolute())
     mission = {
         **asdict(settings),
         **scaled["coordinator"],
@@ -124,6 +128,7 @@ def run_nodes(
 
 
 def _natural_speed(scenario: Scenario) -> float:
-    reserve, search = scenario.team_search, scenario.search
+    reserve = scenario.team_search
+    search = scenario.search
     span = reserve.horizon if reserve else search.end if search else 0.0
     return min(max(span / SEARCH_SECONDS, RESCUE_SPEED), FASTEST)

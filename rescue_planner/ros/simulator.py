@@ -29,6 +29,8 @@ LINGER = 1.5
 
 
 class Simulator(BaseNode):
+    """Puts a simulated world on topics, with its own clock."""
+
     def __init__(self) -> None:
         super().__init__("simulator")
         on_first_compilation(self.get_logger().warning)
@@ -52,7 +54,8 @@ class Simulator(BaseNode):
         self._survivors = self.create_publisher(msg.Survivor, "survivors", 100)
         self._clues = self.create_publisher(msg.Clue, "clues", 100)
         self._alerts = self.create_publisher(String, "sensor_alerts", 100)
-        self._plan, self._active_at = msg.Plan(), time.monotonic()
+        self._plan = msg.Plan()
+        self._active_at = time.monotonic()
         self._said_over = False
         self._witnessed: set[tuple[str, str]] = set()
         self.listen(msg.Plan, "coordinator/plan", self._take_plan, LATCHED)
@@ -71,12 +74,15 @@ class Simulator(BaseNode):
                 self._world.witness(news)
 
     def _step(self) -> None:
-        world, stage, plan = self._world, self._stage, self._plan
+        world = self._world
+        stage = self._stage
+        plan = self._plan
         if plan.plans or plan.idle or not stage.wait_for_plan:
             seconds = (min(stage.speed, 1.0) if plan.planning else stage.speed) / stage.rate
             findings, maps = world.advance(seconds)
         else:
-            findings, maps = [], []
+            findings = []
+            maps = []
         header = self._header()
         self._ticks.publish(Clock(clock=header.stamp))
         for robot in self._robots.values():

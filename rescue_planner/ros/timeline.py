@@ -5,23 +5,30 @@ from builtin_interfaces.msg import Time
 from rescue_planner.ros.node import BaseNode
 
 JITTER = 1.0
-MOST_AHEAD, MOST_BEHIND = 10.0, 7 * 86_400.0
+MOST_AHEAD = 10.0
+MOST_BEHIND = 7 * 86_400.0
 
 
 def seconds_of(stamp: Time) -> float:
+    """A stamp as seconds on its clock."""
     return float(stamp.sec + stamp.nanosec / 1e9)
 
 
 def stamp_of(seconds: float) -> Time:
+    """The nearest stamp that a message can hold."""
     whole, nanoseconds = divmod(round(min(max(seconds, 0.0), 2**31 - 1) * 1e9), 10**9)
     return Time(sec=whole, nanosec=nanoseconds)
 
 
 class Timeline:
+    """The clock of a mission or an agent under ROS. `epoch` is the incident on the ROS clock."""
+
     def __init__(self, node: BaseNode, epoch: float | None, latest: float = 0.0) -> None:
         """With no `epoch`, the first reading of the clock counts as `latest`."""
-        self._node, self._latest = node, latest
-        self._has_epoch, self.epoch = epoch is not None, epoch or 0.0
+        self._node = node
+        self._latest = latest
+        self._has_epoch = epoch is not None
+        self.epoch = epoch or 0.0
 
     @property
     def is_running(self) -> bool:
@@ -29,18 +36,21 @@ class Timeline:
         return self._reading() > 0
 
     def now(self) -> float:
+        """Seconds since the incident. If the ROS clock jumps back, the epoch moves with it."""
         if (reading := self._reading()) > 0:
             back = self._latest - (reading - self.epoch)
             if self._has_epoch and back > JITTER:
                 self._node.get_logger().warning(f"the clock went back by {back:.0f} s; carrying on")
             if not self._has_epoch or back > JITTER:
-                self._has_epoch, self.epoch = True, reading - self._latest
+                self._has_epoch = True
+                self.epoch = reading - self._latest
             self._latest = max(self._latest, reading - self.epoch)
         return self._latest
 
     def time_of(self, stamp: Time) -> float:
         """A stamp that is zero, or from another clock, counts as now."""
-        now, seconds = self.now(), seconds_of(stamp)
+        now = self.now()
+        seconds = seconds_of(stamp)
         ahead = seconds - self.epoch - now
         if seconds == 0 or not self.is_running:
             return now
@@ -53,6 +63,7 @@ class Timeline:
         return seconds - self.epoch
 
     def stamp(self, time: float | None = None) -> Time:
+        """A mission time, by default the present, as a ROS stamp."""
         return stamp_of((self.now() if time is None else time) + self.epoch)
 
     def _reading(self) -> float:

@@ -4,12 +4,17 @@ from typing import NamedTuple
 
 from rescue_planner.model.scene import Role
 
-SAVED, MISSED, WAITING, INK = "#1a9850", "#d73027", "#f4a300", "#222222"
+SAVED = "#1a9850"
+MISSED = "#d73027"
+WAITING = "#f4a300"
+INK = "#222222"
 # Told apart with the common kinds of colour blindness, and from the colours of survivors.
 _AGENTS = ("#0072b2", "#882255", "#6f6f00", "#332288", "#33a0c8", "#cc79a7", "#e08000", "#555555")
 
 
 class Style(NamedTuple):
+    """How the shapes of one role are drawn."""
+
     colour: str
     fill: float
     """The opacity of an area."""
@@ -38,9 +43,11 @@ CHANCE = "#e8590c"
 
 
 def colour_of(crew_number: int) -> str:
+    """The colour of the agent at this place in a scene."""
     return _AGENTS[crew_number % len(_AGENTS)]
 
 
 def channels(colour: str) -> tuple[float, float, float]:
+    """A colour such as "#1a9850" as red, green and blue from 0 to 1."""
     red, green, blue = (int(colour[start : start + 2], 16) / 255 for start in (1, 3, 5))
     return red, green, blue
