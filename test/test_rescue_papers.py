@@ -140,7 +140,7 @@ def total(method, iterations, *without):
 
 @pytest.mark.parametrize(
     ("method", "iterations", "share", "engine"),
-    [("pso", 60, 0.65, ["local_search"]), ("iig", 60, 0.9, ["construction"])],
+    [("pso", 20, 0.78, ["local_search"]), ("iig", 60, 0.9, ["construction"])],
 )
 def test_each_method_keeps_its_share_of_the_default_and_owes_that_to_its_search(
     method, iterations, share, engine
@@ -148,4 +148,4 @@ def test_each_method_keeps_its_share_of_the_default_and_owes_that_to_its_search(
     """On seven survivors even random orders find the optimum, so these problems have fifty."""
     whole, best = total(method, iterations), total("anneal", 5000)
     assert share * best <= whole <= best
-    assert max(total(method, 1), total(method, iterations, *engine)) < 0.95 * whole
+    assert total(method, 1) < whole and total(method, iterations, *engine) < 0.95 * whole

@@ -9,6 +9,8 @@ from rescue_planner.model.checks import require
 from rescue_planner.model.events import Order, Outcome, Verb
 from rescue_planner.model.tasks import Kind
 
+LEEWAY = 0.5
+"""Metres by which the cells of a map may put a stop beyond the reach."""
 ROUNDING = 1e-3
 """Seconds past a deadline that only clocks and floating point can account for."""
 
@@ -40,8 +42,8 @@ def note_done(situation: Situation, case: Case, agent: str, started: float) -> N
 
 def note_nobody(situation: Situation, case: Case, outcome: Outcome) -> None:
     """The word of an agent that went to an older position does not count."""
-    looked_at = outcome.task.facing or case.position
-    if case.waiting and math.dist(looked_at, case.position) <= situation.settings.merge_radius:
+    in_view = situation.scenario.rescue.reach + situation.settings.merge_radius + LEEWAY
+    if case.waiting and math.dist(outcome.task.path[-1], case.position) <= in_view:
         case.dismissed = case.was_absent = True
         situation.warn(f"{outcome.agent} found nobody at {case.survivor.id}, who is dismissed")
 
