@@ -39,6 +39,7 @@ def rescue_job(
         scenario.rescue,
         agents=agents,
         survivors=survivors,
+        hidden=(),
         site=None if airborne else situation.site,
         land=land if land.keep_out or land.water or land.elevation else scenario.rescue.land,
         margin=_margin_for(agents, situation),
