@@ -37,6 +37,10 @@ def write_report(path: Path, chronicle: Chronicle) -> None:
             "false_alarms": sum(case.dismissed for case in finds),
             "clues": list(map(_mark, scene.with_role(Role.CLUE))),
             "drops": list(map(_mark, scene.with_role(Role.SENSOR))),
+            "unseen": [
+                {"position": patch.rings[0][0], "area": plain(patch.value)}
+                for patch in scene.with_role(Role.UNSEEN)
+            ],
             "tracks": [
                 {"agent": crew.agent.id, "track": crew.track.round(3).tolist()}
                 for crew in scene.crews

@@ -21,6 +21,7 @@ class Reason(str, Enum):
     MARGIN = "margin"
     TRADE_OFF = "trade_off"
     DELAYED = "delayed"
+    NOT_FOUND = "not_found"
 
     @property
     def proven(self) -> bool:
@@ -30,6 +31,7 @@ class Reason(str, Enum):
             Reason.MARGIN,
             Reason.TRADE_OFF,
             Reason.DELAYED,
+            Reason.NOT_FOUND,
         )
 
     @property
@@ -50,6 +52,7 @@ _EXPLANATIONS = {
     Reason.MARGIN: "reachable in time, but not with the margin",
     Reason.TRADE_OFF: "reachable, but no plan was found that does so without losing as much",
     Reason.DELAYED: "planned in time, but the robot was held up",
+    Reason.NOT_FOUND: "hidden in the simulation, and never seen",
 }
 
 

@@ -34,6 +34,7 @@ class Role(str, Enum):
     LAST_KNOWN = "last_known"
     CLUE = "clue"
     SENSOR = "sensor"
+    UNSEEN = "unseen"
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Shape:
     rings: tuple[tuple[Point, ...], ...]
     label: str = ""
     value: float = 0.0
-    """The chance of a sub-area, the speed factor of a slow zone, or the heading of a one-way."""
+    """A sub-area's chance, a slow zone's speed factor, a one-way's heading, or unseen m²."""
     since: float = 0.0
     anchor: Point | None = None
     """Where the label belongs."""

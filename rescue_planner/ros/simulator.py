@@ -77,7 +77,8 @@ class Simulator(BaseNode):
         world = self._world
         stage = self._stage
         plan = self._plan
-        if plan.plans or plan.idle or not stage.wait_for_plan:
+        is_unmapped = world.site is not None and world.known_site is None
+        if plan.plans or plan.idle or is_unmapped or not stage.wait_for_plan:
             seconds = (min(stage.speed, 1.0) if plan.planning else stage.speed) / stage.rate
             findings, maps = world.advance(seconds)
         else:
@@ -113,8 +114,8 @@ class Simulator(BaseNode):
             )
 
     def _publish_map(self) -> None:
-        if self._world.site is not None:
-            self._maps.publish(grid_message(self._world.site.grid, self._header()))
+        if (site := self._world.known_site) is not None:
+            self._maps.publish(grid_message(site.grid, self._header()))
 
     def _header(self) -> Header:
         return Header(stamp=stamp_of(EPOCH + self._world.now), frame_id=self.map_frame)

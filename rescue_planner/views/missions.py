@@ -13,6 +13,7 @@ from rescue_planner.mission.core import Mission
 from rescue_planner.mission.member import Member
 from rescue_planner.model.events import Event, Outcome, Report, Result
 from rescue_planner.model.geometry import Point
+from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.scenario import Collapse
 from rescue_planner.model.scene import Crew, Person, Role, Scene
 from rescue_planner.model.search import Track
@@ -162,7 +163,19 @@ class Chronicle:
             for event in situation.scenario.events
             if isinstance(event, Collapse) and event.at <= situation.now
         )
-        return replace(scene, crews=tuple(crews), shapes=(*scene.shapes, *collapses))
+        scene = replace(scene, crews=tuple(crews), shapes=(*scene.shapes, *collapses))
+        return self._with_unfound(scene) if self.mission.idle else scene
+
+    def _with_unfound(self, scene: Scene) -> Scene:
+        """Adds the hidden people of a simulation whom no robot has seen."""
+        situation = self.mission.situation
+        unfound = tuple(
+            Person(person.id, person.position, person.deadline, reason=Reason.NOT_FOUND)
+            for person in situation.scenario.rescue.hidden
+            if situation.cases.get(person.id) is None
+        )
+        headline = scene.headline + f"; {len(unfound)} never found" * bool(unfound)
+        return replace(scene, headline=headline, people=scene.people + unfound)
 
     def _extend_track(self, agent: str, at: float, position: Point) -> None:
         """The rows are packed end to end, since a long mission has millions. A wait takes two."""

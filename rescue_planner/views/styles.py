@@ -36,6 +36,7 @@ STYLES = {
     Role.LAST_KNOWN: Style("#000000", 1.0, "last known position"),
     Role.CLUE: Style("#c000c0", 1.0, "clue"),
     Role.SENSOR: Style("#111111", 1.0, "sensor"),
+    Role.UNSEEN: Style("#e8590c", 1.0, "could not be seen"),
 }
 MOST_LABELS = 70
 CHANCE = "#e8590c"

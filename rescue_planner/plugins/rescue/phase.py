@@ -43,6 +43,7 @@ class RescuePhase(Phase):
         super().__init__(situation)
         self.plan: RescuePlan | None = None
         self._atlas = Atlas()
+        self._postponed: list[Case] = []
         self._barred: list[tuple[Case, str]] = []
         """The people whom the last plan kept from an agent that had failed them."""
 
@@ -91,6 +92,7 @@ class RescuePhase(Phase):
                 self._forgive(event.agent.id)
             case events.Tick() if not self.causes:
                 self._retry()
+                self._take_up_postponed()
             case _:
                 return False
         return True
@@ -227,6 +229,12 @@ class RescuePhase(Phase):
         for case in self.situation.cases:
             if agent in case.failures:
                 case.failures[agent].forgive(since=self.situation.now - FAULT_DELAY)
+
+    def _take_up_postponed(self) -> None:
+        for case in self._postponed:
+            if case.due:
+                self.replan(f"it is the turn of {case.survivor.id}")
+        self._postponed = [case for case in self.situation.cases if case.waiting and not case.due]
 
     def _retry(self) -> None:
         for case, agent in self._barred:
