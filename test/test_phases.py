@@ -5,6 +5,7 @@ import math
 from dataclasses import replace
 
 import pytest
+from shapely.geometry import LineString, box
 from support import rescue_scenario, row_of_areas, run, site_of, written
 from test_mission import EAST, PEOPLE, WEST, Desk, searching, surveying
 from test_search import PROBLEM
@@ -25,6 +26,7 @@ from rescue_planner.model.events import (
     Tick,
     Verb,
 )
+from rescue_planner.model.land import Land
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.scenario import Discovery
@@ -126,6 +128,15 @@ def test_after_a_find_the_uav_flies_home_at_a_height():
     desk.tell(TeamNews(200, "far", "found"), 199)
     (way,) = uav.tasks
     assert (way.path[0], way.path[-1], way.altitude) == ((1500.0, 0.0), (0.0, 0.0), 50)
+
+
+def test_a_team_goes_to_a_find_round_the_lake():
+    problem, lake = row_of_areas([1, 1, 1], 20_000), box(800, -300, 1200, 300)
+    scenario = rescue_scenario(problem.agents[:1], ())
+    desk = Desk(replace(scenario, team_search=problem, land=Land(water=(lake,))))
+    desk.tell(Sighting(0, (2000.0, 0.0), "found"))
+    (task,) = desk.members["team"].tasks
+    assert not LineString(task.path).intersects(lake) and 2100 < task.due < 2300
 
 
 def test_no_task_of_a_searching_uav_has_altitude_zero():

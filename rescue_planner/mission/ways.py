@@ -1,6 +1,7 @@
 """Poses rescue problems on the ground as it is now, for rescues and for ways home alike."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from statistics import fmean
@@ -10,10 +11,15 @@ from rescue_planner.mission.member import Member
 from rescue_planner.mission.settings import LEARNED
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.agent import Agent
+from rescue_planner.model.geometry import Point, path_length
+from rescue_planner.model.land import Land
 from rescue_planner.model.rescue import Progress, Survivor
 from rescue_planner.model.rescue_plan import RescuePlan
+from rescue_planner.model.team_search import Subarea
 from rescue_planner.team_search.walks import Walks
+from rescue_planner.terrain.country import WALKING, country_of
 from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.wayfinder import Overland
 
 CLEARANCE = 0.35
 """Metres between a robot and a corner, on a path along which Nav2 is led."""
@@ -47,9 +53,30 @@ def rescue_job(
         progress=progress,
     )
     region = scenario.team_search
-    walks = Walks(region.subareas) if region and not any(a.flies for a in agents) else None
+    walks = _OnFoot(region.subareas, land) if region and not any(a.flies for a in agents) else None
     seed = situation.settings.seed
     return partial(rescue.solve, problem, seed=seed, atlas=atlas, wayfinder=walks)
+
+
+class _OnFoot:
+    """From sub-area to sub-area at the pace that each allows, and round water and closed areas."""
+
+    def __init__(self, subareas: Sequence[Subarea], land: Land) -> None:
+        self._walks = Walks(subareas)
+        self._land = land
+
+    def way(self, start: Point, end: Point) -> tuple[list[Point], float]:
+        direct, effort = self._walks.way(start, end)
+        if not direct or not (self._land.water or self._land.keep_out):
+            return direct, effort
+        overland = Overland(country_of(self._land), WALKING)
+        path = [start]
+        for point in (*filter(overland.is_open, direct[1:-1]), end):
+            leg = overland.way(path[-1], point)[0]
+            if not leg:
+                return [], math.inf
+            path += leg[1:]
+        return path, effort * path_length(path) / max(path_length(direct), 1e-9)
 
 
 def _margin_for(agents: tuple[Agent, ...], situation: Situation) -> float:
