@@ -74,6 +74,11 @@ class Meter:
             return self.iterations / self.budget.iterations
         return self.seconds / self.budget.time_limit
 
+    @property
+    def is_out_of_time(self) -> bool:
+        """Whether even work that counts as no iteration must be cut short."""
+        return self.budget.stop.is_set() or (self.budget.iterations is None and self.spent >= 1)
+
     def next_batch(self) -> int:
         """Books a batch of iterations for each thread, and returns its size."""
         if self.budget.iterations is not None:

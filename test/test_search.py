@@ -11,17 +11,21 @@ from support import site_of, touches_a_wall
 
 from rescue_planner import Agent, Budget, Fix, InputError, SearchProblem, Sensors, Walker, search
 from rescue_planner.model.events import ClueFound
+from rescue_planner.model.flight import Waypoint, flight_seconds
 from rescue_planner.model.land import Land, Raster
 from rescue_planner.model.search import Watch
+from rescue_planner.search.assessment import assess
 from rescue_planner.search.belief import Belief
-from rescue_planner.search.cloud import PLANNING, cloud
+from rescue_planner.search.cloud import CHOOSING, PLANNING, cloud
 from rescue_planner.search.clues import with_clues
+from rescue_planner.search.curves import balanced, bottleneck_assignment
 from rescue_planner.search.detection import Tracks, detection_times
-from rescue_planner.search.iso_curves import balanced, bottleneck_assignment
+from rescue_planner.search.evolution import Evolution
+from rescue_planner.search.fence import Fence
 from rescue_planner.search.lanes import allocate
 from rescue_planner.search.legs import positions_at
 from rescue_planner.search.network import Network
-from rescue_planner.search.workbench import Workbench
+from rescue_planner.search.workbench import Draft, Workbench
 from rescue_planner.terrain.country import tobler
 
 AGENTS = tuple(Agent(f"a{n}", (0.0, 0.0), 2.0, sensing_radius=8) for n in range(2))
@@ -139,6 +143,49 @@ def test_the_default_beats_the_papers_methods_and_compare_picks_it():
     plan = search.solve(PROBLEM, Budget(iterations=60), method="compare")
     assert plan.figures["auto"] > max(plan.figures["iso-curves"], plan.figures["sensor-centric"])
     assert plan.score == pytest.approx(plan.figures["auto"], abs=0.03)
+
+
+def test_a_fence_is_tuned_to_a_better_one():
+    problem = replace(PROBLEM, sensors=Sensors(16, 6, 3500))
+    bench, judge = Workbench(problem, 0, 4000), Workbench(problem, 1, 30_000)
+    fence = Fence(bench)
+    fence._evolution._parents[0][:4] = 0.45, 0.45, 1.0, 1.0
+    before = judge.trial(next(fence.drafts())).mean()
+    for _ in range(12):
+        fence.improve(map)
+    assert judge.trial(next(fence.drafts())).mean() > 1.05 * before
+
+
+def test_evolution_climbs_through_noise():
+    evolution, random = Evolution([0, 0], [1, 1], [-9, -9], [9, 2], 0), np.random.default_rng(0)
+    for _ in range(60):
+        offspring = evolution.offspring()
+        evolution.select(random.normal(0, 2, len(offspring)) - ((offspring - 4) ** 2).sum(axis=1))
+    assert evolution.best == pytest.approx([4, 2], abs=0.4)
+
+
+def test_a_trial_agrees_with_the_exact_assessment():
+    bench, plan = Workbench(PROBLEM, 0, 3000), solve(PROBLEM)
+    exact = assess(PROBLEM, plan.routes, cloud(PROBLEM, 0, CHOOSING, 1000))
+    assert (bench.trial(Draft(plan.routes)) == np.isfinite(exact.times)).all()
+
+
+def test_a_plan_that_is_stopped_at_once_is_already_a_good_one():
+    budget = Budget(60.0)
+    budget.stop.set()
+    plan = search.solve(PROBLEM, budget)
+    assert_followable(PROBLEM, plan)
+    assert plan.stats.iterations == 0
+    assert plan.score > 0.85 * search.solve(PROBLEM, Budget(iterations=20)).score
+
+
+def test_a_real_uav_gets_the_time_that_its_turns_take():
+    uav = Agent("u", (0.0, 0.0), 10.0, "uav", sensing_radius=10, climb_rate=3)
+    problem = replace(PROBLEM, agents=(uav,), end=2100, sensors=Sensors(4, 15, 2000))
+    plan = solve(problem)
+    waypoints = [Waypoint((x, y), 0.0) for _, x, y in plan.routes[0].trajectory.tolist()]
+    assert_followable(problem, plan)
+    assert flight_seconds(uav, waypoints) == pytest.approx(600, rel=0.03)
 
 
 def test_held_back_sensors_are_paced():

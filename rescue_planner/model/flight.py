@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 from rescue_planner.model.agent import Agent
@@ -63,20 +63,24 @@ def landing_seconds(height: float) -> float:
 
 
 def flight_seconds(agent: Agent, waypoints: Sequence[Waypoint]) -> float:
-    """From rest at the first waypoint to rest at the last, in still air, with holds.
+    """From rest at the first waypoint to rest at the last, in still air, with holds."""
+    return sum(leg_seconds(agent, waypoints)) + sum(waypoint.hold for waypoint in waypoints)
+
+
+def leg_seconds(agent: Agent, waypoints: Sequence[Waypoint]) -> list[float]:
+    """The time from each waypoint to the next.
 
     The UAV slows down for corners, and wherever it could not otherwise climb or sink fast enough.
     """
-    legs = [
-        _Leg.between(agent, *pair) for pair in pairwise(waypoints) if pair[0][:2] != pair[1][:2]
-    ]
+    moves = [start[:2] != end[:2] for start, end in pairwise(waypoints)]
+    legs = [_Leg.between(agent, *pair) for pair in compress(pairwise(waypoints), moves)]
     speeds = [0.0, *(_corner_speed(*pair) for pair in pairwise(legs)), 0.0]
     for index, leg in enumerate(legs):
         speeds[index + 1] = min(speeds[index + 1], leg.speed_gained_from(speeds[index]))
     for index, leg in reversed(list(enumerate(legs))):
         speeds[index] = min(speeds[index], leg.speed_gained_from(speeds[index + 1]))
-    moving = sum(leg.seconds(*speeds[index : index + 2]) for index, leg in enumerate(legs))
-    return moving + sum(waypoint.hold for waypoint in waypoints)
+    seconds = (leg.seconds(*speeds[index : index + 2]) for index, leg in enumerate(legs))
+    return [next(seconds) if is_move else 0.0 for is_move in moves]
 
 
 class _Leg(NamedTuple):

@@ -19,6 +19,8 @@ GROWTH = 0.03
 """The cloud grows by at most this share from one moment to the next."""
 FEWEST_MOMENTS, MOST_MOMENTS = 30, 120
 DIRECTIONS = 72
+CELLS = 48
+"""Along each side of the grid that follows the cloud."""
 SHARES = np.linspace(0, 1, 101)
 _ANGULAR_BLUR = np.exp(-0.5 * (np.arange(-6, 7) / 2.5) ** 2)
 
@@ -31,6 +33,14 @@ class Belief:
             [positions_of(batch, self.times, self.centre) for batch in people], axis=1
         )
         """Indexed [moment, person, axis], and measured from `centre`."""
+        self._widest_sweep = max((2 * agent.sensing_radius for agent in problem.agents), default=0)
+
+    @cached_property
+    def frames(self) -> Floats:
+        """For each moment the west edge, south edge and cell size of a grid round the cloud."""
+        least = CELLS * self._widest_sweep + 1
+        boxes = [self.box(moment, moment, least) for moment in range(len(self.times))]
+        return np.asarray(np.array(boxes) / (1, 1, CELLS))
 
     def box(self, first: int, last: int, least: float = 1.0) -> tuple[float, float, float]:
         """The west edge, south edge and side of a square round nearly everyone at two moments."""
@@ -60,7 +70,9 @@ class Belief:
 
     def radii(self, share: float) -> Floats:
         """The iso-probability curve of `share`, indexed [moment, direction]."""
-        return np.ascontiguousarray(self._quantiles[:, :, round(share * (len(SHARES) - 1))])
+        below, part = divmod(min(share, 1 - 1e-9) * (len(SHARES) - 1), 1)
+        inner, outer = self._quantiles[int(below) : int(below) + 2]
+        return np.asarray(inner + part * (outer - inner))
 
     def curve(self, share: float, moment: int) -> IsoCurve:
         angles = (np.arange(DIRECTIONS + 1) + 0.5) * 2 * math.pi / DIRECTIONS
@@ -73,7 +85,9 @@ class Belief:
 
     @cached_property
     def _quantiles(self) -> Floats:
-        return np.array([_radial_quantiles(row, SHARES, _ANGULAR_BLUR) for row in self.positions])
+        """Indexed [share, moment, direction]."""
+        moments = [_radial_quantiles(row, SHARES, _ANGULAR_BLUR) for row in self.positions]
+        return np.ascontiguousarray(np.transpose(moments, (2, 0, 1)))
 
     def _frame(self, first: int, last: int, cells: int) -> Raster:
         west, south, side = self.box(first, last)

@@ -15,8 +15,11 @@ from rescue_planner.search.walking import gait_of, walk_many
 from rescue_planner.terrain.country import WALKING, Country, country_of
 from rescue_planner.terrain.wayfinder import Overland
 
-PLANNING, CHOOSING, ASSESSING, HIDDEN = range(4)
-"""Independent streams of people, so that no figure comes from those who were planned for."""
+PLANNING, CHOOSING, ASSESSING, HIDDEN, TUNING = range(5)
+"""Independent streams of people, so that no figure comes from those who were planned for.
+
+Every number from TUNING up is a stream too.
+"""
 BATCH, BATCH_ROWS = 4_000, 500_000
 MOST_DRAWS = 4
 """For each person wanted."""
@@ -44,7 +47,7 @@ def cloud(problem: SearchProblem, seed: int, stream: int, count: int) -> Iterato
 
     Those to plan for leave out whomever the sensors already down will detect.
     """
-    until = problem.end if stream == PLANNING else problem.start
+    until = problem.end if stream == PLANNING or stream >= TUNING else problem.start
     found = drawn = 0
     for batch in _draw(problem, seed, stream, count):
         drawn += len(batch.first)

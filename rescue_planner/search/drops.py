@@ -1,26 +1,18 @@
 """Chooses where along given trajectories to drop the sensors, by whom each would really detect."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.compiled import Flags, Floats, Ints, allocating_kernel, kernel
-from rescue_planner.meter import Meter
+from rescue_planner.compiled import Floats, Ints, kernel
 from rescue_planner.model.search import Track
 from rescue_planner.search.belief import Singles
-from rescue_planner.search.detection import Tracks, position_at
+from rescue_planner.search.catches import Lists, grouped, spots_met
 from rescue_planner.search.legs import positions_at
 from rescue_planner.search.workbench import NO_DROPS, Workbench
 
 MOST_SPOTS = 4_000
-BUCKETS = 128
 EXCHANGE_ROUNDS = 4
-
-
-class _Lists(NamedTuple):
-    first: Ints
-    items: Ints
 
 
 def release_times(bench: Workbench) -> Floats:
@@ -31,15 +23,10 @@ def release_times(bench: Workbench) -> Floats:
     return np.asarray(problem.start + shares * (problem.last_drop - problem.start))
 
 
-def place_drops(
-    bench: Workbench, trajectories: Sequence[Track], weights: Singles, meter: Meter
-) -> tuple[list[Track], Flags]:
-    """Greedy, and then by exchanges. Also returns who escapes the sensors.
-
-    `weights` is each person's chance of escaping the agents.
-    """
+def place_drops(bench: Workbench, trajectories: Sequence[Track], weights: Singles) -> list[Track]:
+    """Greedy, and then by exchanges. `weights` is each person's chance of escaping the agents."""
     if not bench.sensors:
-        return [NO_DROPS] * len(trajectories), np.ones(len(weights), bool)
+        return [NO_DROPS] * len(trajectories)
     spots, carriers = _spots(bench, trajectories)
     catches, caught_by = _incidence(bench, spots)
     worth = np.bincount(caught_by.items, np.repeat(weights, np.diff(caught_by.first)), len(spots))
@@ -60,12 +47,10 @@ def place_drops(
     for _ in releases:
         add_best()
     for _ in range(EXCHANGE_ROUNDS * len(chosen)):
-        if chosen and (meter.spent < 1 or meter.budget.iterations):
+        if chosen and not bench.meter.is_out_of_time:
             toggle(chosen.pop(0), -1)
             add_best()
-    return [
-        spots[chosen][carriers[chosen] == agent] for agent in range(len(trajectories))
-    ], watchers == 0
+    return [spots[chosen][carriers[chosen] == agent] for agent in range(len(trajectories))]
 
 
 def _earliest(taken: Floats, releases: Floats) -> float:
@@ -85,86 +70,22 @@ def _spots(bench: Workbench, trajectories: Sequence[Track]) -> tuple[Track, Ints
     return np.concatenate(rows), np.repeat(np.arange(len(rows)), list(map(len, rows)))
 
 
-def _incidence(bench: Workbench, spots: Track) -> tuple[_Lists, _Lists]:
+def _incidence(bench: Workbench, spots: Track) -> tuple[Lists, Lists]:
     """The people whom each spot detects, and the spots that detect each person."""
-    radius, low = bench.problem.sensors.radius, spots[:, 1:].min(axis=0)
-    cell = max(float(np.ptp(spots[:, 1:], axis=0).max()) / (BUCKETS - 1), radius)
-    frame = float(low[0]), float(low[1]), cell
-    columns, rows = ((spots[:, 1:] - low) // cell).astype(int).T
-    buckets = _grouped(rows * BUCKETS + columns, np.arange(len(spots)), BUCKETS**2)
+    problem = bench.problem
     found = [
-        _meetings(batch, spots, buckets, frame, float(radius), float(bench.problem.end))
-        for batch in bench.people()
+        spots_met(batch, spots, problem.sensors.radius, problem.end) for batch in bench.people()
     ]
     counts = np.concatenate([np.diff(lists.first) for lists in found])
-    caught_by = _Lists(np.append(0, np.cumsum(counts)), np.concatenate([f.items for f in found]))
+    caught_by = Lists(np.append(0, np.cumsum(counts)), np.concatenate([f.items for f in found]))
     people = np.repeat(np.arange(len(counts)), counts)
-    return _grouped(caught_by.items.astype(np.int64), people, len(spots)), caught_by
-
-
-@allocating_kernel
-def _grouped(keys: Ints, items: Ints, groups: int) -> _Lists:
-    first, ordered = np.zeros(groups + 2, np.int64), np.empty(len(items), np.int32)
-    for key in keys:
-        first[key + 2] += 1
-    for group in range(1, len(first)):
-        first[group] += first[group - 1]
-    for index, key in enumerate(keys):
-        ordered[first[key + 1]] = items[index]
-        first[key + 1] += 1
-    return _Lists(first[:-1], ordered)
-
-
-@allocating_kernel
-def _meetings(
-    people: Tracks,
-    spots: Track,
-    buckets: _Lists,
-    frame: tuple[float, float, float],
-    radius: float,
-    until: float,
-) -> _Lists:
-    first, items = np.zeros(len(people.first) + 1, np.int64), np.empty(len(spots), np.int32)
-    last_met = np.full(len(spots), -1)
-    for person in range(len(people.first)):
-        if first[person] + len(spots) > len(items):
-            items = np.concatenate((items, items))
-        track, count = people.rows[people.first[person] : people.stop[person]], first[person]
-        for leg in range(len(track) - 1):
-            left, right = _bucket_span(track[leg, 1], track[leg + 1, 1], radius, frame[0], frame[2])
-            low, high = _bucket_span(track[leg, 2], track[leg + 1, 2], radius, frame[1], frame[2])
-            for row in range(low, high if left < right else low):
-                span = buckets.first[row * BUCKETS + left], buckets.first[row * BUCKETS + right]
-                for index in range(*span):
-                    spot = buckets.items[index]
-                    if last_met[spot] != person and _passes(track, leg, spots, spot, radius, until):
-                        items[count], last_met[spot], count = spot, person, count + 1
-        first[person + 1] = count
-    return _Lists(first, items[: first[-1]].copy())
-
-
-@kernel
-def _bucket_span(
-    one: float, other: float, radius: float, edge: float, cell: float
-) -> tuple[int, int]:
-    low, high = (min(one, other) - radius - edge) / cell, (max(one, other) + radius - edge) / cell
-    return int(min(max(low, 0.0), BUCKETS)), int(min(max(high + 1, 0.0), BUCKETS))
-
-
-@kernel
-def _passes(track: Floats, leg: int, spots: Track, spot: int, radius: float, until: float) -> bool:
-    if track[leg + 1, 0] < spots[spot, 0] or track[leg, 0] > until:
-        return False
-    (x, y), (far_x, far_y) = position_at(track, leg, spots[spot, 0]), position_at(track, leg, until)
-    run, rise, x, y = far_x - x, far_y - y, spots[spot, 1] - x, spots[spot, 2] - y
-    share = min(max((x * run + y * rise) / (run * run + rise * rise + 1e-12), 0.0), 1.0)
-    return bool((x - share * run) ** 2 + (y - share * rise) ** 2 <= radius * radius)
+    return grouped(caught_by.items.astype(np.int64), people, len(spots)), caught_by
 
 
 @kernel
 def _toggle(
-    catches: _Lists,
-    caught_by: _Lists,
+    catches: Lists,
+    caught_by: Lists,
     weights: Singles,
     watchers: Ints,
     gains: Floats,

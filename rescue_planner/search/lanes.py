@@ -5,31 +5,46 @@ outweighs what steering gains.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from rescue_planner.compiled import Flags, Floats
-from rescue_planner.search.workbench import Workbench
+from rescue_planner.compiled import Floats
+from rescue_planner.search.curves import curves_of, follow_curves
+from rescue_planner.search.drops import place_drops
+from rescue_planner.search.exposure import escape_chances
+from rescue_planner.search.workbench import Draft, Workbench
 
 OVERLAP = 0.7
 """Lanes overlap this much as often as the random sweeps that the theory assumes."""
 _EDGES = np.linspace(0, 0.96, 25)
 
 
-def lane_shares(bench: Workbench, unseen: Flags, since: float) -> list[float]:
-    """One curve for each agent, given who in the cloud will escape the sensors."""
-    belief = bench.belief
+class Lanes:
+    """The strategy. Theory leaves nothing to tune, so it has only a first try."""
+
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
+
+    def drafts(self) -> Iterator[Draft]:
+        bench, positions = self._bench, self._bench.belief.positions
+        trajectories = follow_curves(bench, curves_of(bench, _lane_shares(bench)))
+        escapes = escape_chances(bench, trajectories, positions)
+        yield Draft(bench.routes(trajectories, place_drops(bench, trajectories, escapes)))
+
+
+def _lane_shares(bench: Workbench) -> list[float]:
+    """One curve for each agent."""
+    belief, since = bench.belief, bench.problem.start
     areas = np.array([math.pi * (belief.radii(edge) ** 2).mean(axis=1) for edge in _EDGES]).T + 1e-9
     efforts = np.zeros(len(belief.times) - 1)
     for agent in bench.problem.agents:
         seconds = np.diff(np.clip(belief.times, since, max(bench.legs.stops_at(agent), since)))
         efforts += 2 * agent.sensing_radius * agent.speed * seconds / areas[:-1, -1]
     moment = int(np.searchsorted(np.cumsum(efforts), efforts.sum() / 2))
-    by_distance = unseen[np.argsort(np.hypot(*belief.positions[moment].T))]
-    inside = np.append(0, np.cumsum(by_distance))[(_EDGES * len(unseen)).astype(int)]
     rings = np.maximum(np.diff(areas[moment]) / areas[moment, -1], 1e-9)
     spent = np.append(
-        0, np.cumsum(allocate(np.diff(inside) + 1e-9, rings, OVERLAP * efforts.sum()) + 1e-12)
+        0, np.cumsum(allocate(np.diff(_EDGES), rings, OVERLAP * efforts.sum()) + 1e-12)
     )
     ranks = (np.arange(len(bench.problem.agents)) + 0.5) / len(bench.problem.agents)
     return list(map(float, np.interp(ranks * spent[-1], spent, _EDGES)))

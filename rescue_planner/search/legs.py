@@ -6,11 +6,22 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rescue_planner.compiled import Floats, allocating_kernel
 from rescue_planner.model.agent import Agent
+from rescue_planner.model.flight import Waypoint, leg_seconds
 from rescue_planner.model.geometry import Point, between
 from rescue_planner.model.search import SearchProblem, Track
 from rescue_planner.search.cloud import country_for
-from rescue_planner.terrain.country import DRIVING, FLYING, travel_of
+from rescue_planner.terrain.country import (
+    DRIVING,
+    FLYING,
+    Country,
+    is_clear,
+    is_open,
+    slowness,
+    travel_of,
+)
+from rescue_planner.terrain.relief import ground_at
 from rescue_planner.terrain.wayfinder import Overland
 
 Row = tuple[float, float, float]
@@ -23,6 +34,10 @@ class Legs:
 
     def stops_at(self, agent: Agent) -> float:
         return max(min(self._problem.end, agent.endurance), self._problem.start)
+
+    def is_real_uav(self, agent: Agent) -> bool:
+        """Whether turns and climbs take it time. The papers' UAVs, on a plane, are points."""
+        return agent.flies and bool(self._problem.land.elevation or math.isfinite(agent.climb_rate))
 
     def seconds(self, agent: Agent, start: Point, end: Point) -> float:
         ways = self._ways[travel_of(agent)]
@@ -43,16 +58,36 @@ class Legs:
         It ends in time, and at the agent's `end` if it has one.
         """
         ways, until = self._ways[travel_of(agent)], self.stops_at(agent)
-        rows: list[Row] = [(self._problem.start, *agent.position)]
-        for due, x, y in intended.tolist():
+        start = np.array((self._problem.start, *agent.position))
+        direct = _direct(
+            self.country, ways.travel, float(agent.speed), start, intended, float(until)
+        )
+        is_real = self.is_real_uav(agent)
+        if agent.home is None and not is_real and len(direct) and direct[-1, 0] >= until > start[0]:
+            return np.vstack((direct[direct[:, 0] < until], positions_at(direct, [until])))
+        rows: list[Row] = [
+            (t, x, y) for t, x, y in (direct if len(direct) else start[None]).tolist()
+        ]
+        for due, x, y in () if len(direct) else intended.tolist():
             if rows[-1][0] < until and ways.is_open((x, y)):
                 rows += self._onward(agent, rows[-1], (x, y), due)
-        rows = _until(rows, until)
+        rows = _until(self._as_flown(agent, rows) if is_real else rows, until)
         if agent.home is not None:
             rows = self._homeward(agent, agent.home, rows, until)
         elif rows[-1][0] < until:
             rows.append((until, *rows[-1][1:]))
         return np.array(rows if len(rows) > 1 else rows * 2, float)
+
+    def _as_flown(self, agent: Agent, rows: list[Row]) -> list[Row]:
+        points = [row[1:] for row in rows]
+        elevation = self._problem.land.elevation
+        ground = ground_at(elevation, points).tolist() if elevation else [0.0] * len(points)
+        flown = rows[:1]
+        for row, seconds in zip(
+            rows[1:], leg_seconds(agent, list(map(Waypoint, points, ground))), strict=True
+        ):
+            flown.append((max(flown[-1][0] + seconds, row[0]), *row[1:]))
+        return flown
 
     def _onward(self, agent: Agent, last: Row, goal: Point, due: float) -> list[Row]:
         ways, (now, *_), here = self._ways[travel_of(agent)], last, last[1:]
@@ -77,6 +112,35 @@ class Legs:
             else:
                 late = turn
         return best
+
+
+@allocating_kernel
+def _direct(
+    country: Country, travel: int, speed: float, start: Floats, intended: Track, until: float
+) -> Track:
+    """The rows from `start` on, if every leg is clear, which is the usual case; otherwise none."""
+    rows, size = np.empty((2 * len(intended) + 1, 3)), 1
+    rows[0] = start
+    for index in range(len(intended)):
+        now, x, y = rows[size - 1, 0], rows[size - 1, 1], rows[size - 1, 2]
+        due, run, rise = intended[index, 0], intended[index, 1] - x, intended[index, 2] - y
+        if now >= until:
+            break
+        if not (
+            is_open(country, travel, x + run, y + rise)
+            and is_clear(country, travel, x, y, run, rise)
+        ):
+            return rows[:0]
+        arrival = now + math.hypot(run, rise) * slowness(country, travel, x, y, run, rise) / speed
+        for time, is_new in ((arrival, arrival > now), (due, due > arrival + 1e-6)):
+            if is_new:
+                rows[size, 0], rows[size, 1], rows[size, 2] = (
+                    time,
+                    intended[index, 1],
+                    intended[index, 2],
+                )
+                size += 1
+    return rows[:size]
 
 
 def _until(rows: list[Row], until: float) -> list[Row]:

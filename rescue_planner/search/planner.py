@@ -10,11 +10,11 @@ from rescue_planner.meter import Meter, working_clock
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
 from rescue_planner.model.land import Raster
-from rescue_planner.model.search import SearchPlan, SearchProblem, SearchRoute, Walker
+from rescue_planner.model.search import SearchPlan, SearchProblem, SearchRoute
 from rescue_planner.model.stats import Stats
 from rescue_planner.search import iso_curves, optimiser, sensor_centric
 from rescue_planner.search.assessment import assess
-from rescue_planner.search.cloud import ASSESSING, cloud
+from rescue_planner.search.cloud import ASSESSING, cloud, country_for
 from rescue_planner.search.legs import positions_at
 from rescue_planner.search.workbench import Draft, Workbench
 
@@ -24,8 +24,7 @@ METHODS: dict[str, Sequence[str]] = {
     "sensor-centric": ("curve_selection",),
     "compare": (),
 }
-FEWEST_PEOPLE, MOST_PEOPLE = 2_000, 45_000
-PEOPLE_A_SECOND = 10_000
+FEWEST_ASSESSED = 2_000
 PASSES_A_SECOND = 20
 """Relates a budget in iterations to one in seconds."""
 
@@ -53,14 +52,18 @@ def solve(
     )
     began = working_clock()
     import_module("scipy.optimize")  # Slow, and no part of optimising.
-    bench = Workbench(problem, seed, _cloud_size(problem, budget), without)
-    prepared, meter = working_clock(), Meter(budget)
+    country_for(problem)  # Likewise, and it is kept.
+    prepared = working_clock()
+    bench = Workbench(problem, seed, without=without, budget=budget)
+    meter = bench.meter
     draft = _METHODS[method](bench, meter)
     if start_from is not None and _still_fits(start_from.routes, bench):
-        draft = max(replace(draft, routes=start_from.routes), draft, key=bench.trial)
+        earlier = replace(draft, routes=start_from.routes)
+        draft = max(earlier, draft, key=lambda option: bench.trial(option).sum())
     solved = working_clock()
 
-    worth = assess(problem, draft.routes, cloud(problem, seed, ASSESSING, bench.cloud_size // 3))
+    people = cloud(problem, seed, ASSESSING, max(bench.cloud_size // 3, FEWEST_ASSESSED))
+    worth = assess(problem, draft.routes, people)
     if isinstance(target := problem.target, Raster):
         belief, curves = replace(target, values=target.values / target.values.sum()), []
     else:
@@ -79,23 +82,13 @@ def solve(
     )
 
 
-def _cloud_size(problem: SearchProblem, budget: Budget) -> int:
-    """Fewer people where each costs more: for many agents, long walks, rough or swept ground."""
-    seconds = budget.iterations / PASSES_A_SECOND if budget.iterations else budget.time_limit
-    cost = 1 + len(problem.watched) / 40 + (problem.site is not None) + bool(problem.land.elevation)
-    cost *= max(len(problem.agents) / 4, 1)
-    if isinstance(problem.target, Walker):
-        cost *= max(2 * problem.target.mean_speed * problem.end / problem.target.max_leg / 250, 1)
-    return int(min(max(PEOPLE_A_SECOND * seconds / cost, FEWEST_PEOPLE), MOST_PEOPLE))
-
-
 def _compared(bench: Workbench, meter: Meter) -> Draft:
     """Simulates each method's plan and takes the best, as Shin et al. recommend."""
     shares = {"iso-curves": 0.2, "sensor-centric": 0.1, "auto": 0.5}
     drafts = {
         name: _METHODS[name](bench, Meter(meter.budget.portion(shares[name]))) for name in shares
     }
-    chances = {name: bench.trial(draft) for name, draft in drafts.items()}
+    chances = {name: float(bench.trial(draft).mean()) for name, draft in drafts.items()}
     return replace(drafts[max(chances, key=chances.__getitem__)], figures=chances)
 
 

@@ -11,12 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.compiled import Floats, Ints, kernel
-from rescue_planner.search.belief import Singles, blur, cell_in, splat
+from rescue_planner.search.belief import CELLS, Singles, blur, cell_in, splat
 from rescue_planner.search.shadows import CELLS as TRAFFIC_CELLS
 from rescue_planner.search.shadows import Crossings, cast_shadow, pass_moment, traffic_cell
 from rescue_planner.terrain.country import Country, is_clear, is_open, slowness
 
-CELLS = 48
 TURNS = np.radians([0, 12, -12, 25, -25, 45, -45, 70, -70, 100, -100, 140, -140, 180])
 FADE = 0.93
 """By how much the pull of a cell fades with each cell of distance."""
@@ -36,6 +35,8 @@ class Outlook(NamedTuple):
     speeds: Floats
     """For each agent, as are the rest."""
     widths: Floats
+    reversals: Floats
+    """The seconds that turning right round costs."""
     travel: Ints
     stops_at: Floats
     homes: Floats
@@ -184,11 +185,14 @@ def _steer(
         if state[NOW] + homeward > outlook.stops_at[agent]:
             return
         length = speed * (until - state[NOW]) / math.ceil(speed * (until - state[NOW]) / stride)
-        state[HEADING] = _best_heading(country, outlook, policy, run, agent, moment, length)
+        heading = _best_heading(country, outlook, policy, run, agent, moment, length)
+        turning = outlook.reversals[agent] * min(1 - math.cos(heading - state[HEADING]), 1.0)
+        state[HEADING] = heading
         across, up = length * math.cos(state[HEADING]), length * math.sin(state[HEADING])
         if not is_clear(country, travel, x + east, y + north, across, up):
             across = up = 0.0
         seconds = length / speed * slowness(country, travel, x + east, y + north, across, up)
+        seconds += turning
         state[NOW], state[X], state[Y] = state[NOW] + seconds, x + across, y + up
         row = run.rows[agent, run.sizes[agent]]
         row[0], row[1], row[2] = state[NOW] - 1e-3, state[X] + east, state[Y] + north

@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from rescue_planner.meter import Meter
-from rescue_planner.search.iso_curves import follow_curves, select_curves
+from rescue_planner.search.curves import curves_of, follow_curves
+from rescue_planner.search.iso_curves import select_curves
 from rescue_planner.search.legs import positions_at
 from rescue_planner.search.network import Network
 from rescue_planner.search.workbench import Draft, Workbench
@@ -33,7 +34,9 @@ def plan(bench: Workbench, meter: Meter) -> Draft:
         if arrivals[first] <= problem.last_drop:
             lead_ins[first].append((max(arrivals[first], due), x, y))
             loads[first] -= 1
-    trajectories = follow_curves(bench, shares, [np.array(rows) for rows in lead_ins])
+    trajectories = follow_curves(
+        bench, curves_of(bench, shares), [np.array(rows) for rows in lead_ins]
+    )
     drops = [
         positions_at(trajectory, [row[0] for row in rows[1:] if row[0] <= trajectory[-1, 0]])
         for trajectory, rows in zip(trajectories, lead_ins, strict=True)

@@ -1,18 +1,18 @@
-"""The default for a walking person: many passes, each with a steering policy near the best yet."""
+"""Agents that steer by what is still unswept: many passes, each with a policy near the best yet."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from rescue_planner.compiled import Floats
-from rescue_planner.meter import Meter, spread_over
-from rescue_planner.model.search import Track
-from rescue_planner.search.belief import Singles
-from rescue_planner.search.drops import release_times
-from rescue_planner.search.rollout import CELLS, Outlook, Policy, Run, new_run, roll_out
+from rescue_planner.meter import Spread
+from rescue_planner.model.flight import ACCELERATION
+from rescue_planner.search.drops import place_drops, release_times
+from rescue_planner.search.rollout import Outlook, Policy, Run, new_run, roll_out
 from rescue_planner.search.shadows import crossings_of
-from rescue_planner.search.workbench import Workbench
+from rescue_planner.search.workbench import Draft, Workbench
 from rescue_planner.terrain.country import travel_of
 
 MOST_ROWS = 20_000
@@ -40,25 +40,35 @@ class _Tactics:
         )
 
 
-def steer(bench: Workbench, meter: Meter, share: float) -> tuple[list[Track], Singles]:
-    """Spends up to `share` of the budget. Also returns each person's chance of escaping."""
-    passes, random = _Passes(bench), np.random.default_rng(bench.seed)
-    best, (record, run) = _Tactics(), passes.make(_Tactics())
-    with spread_over(meter.budget.threads) as spread:
-        while meter.spent < share:
-            trials = [best.varied(random) for _ in range(meter.budget.threads)]
-            for trial, (value, other) in zip(trials, spread(passes.make, trials), strict=True):
-                if value > record:
-                    best, record, run = trial, value, other
-            meter.iterations += 1
-            meter.report(record)
-    trajectories = [
-        bench.legs.realise(agent, np.vstack((first, rows[:size])))
-        for agent, first, rows, size in zip(
-            bench.problem.agents, passes.first_rows, run.rows, run.sizes, strict=True
-        )
-    ]
-    return trajectories, run.unswept
+class Steering:
+    """The strategy, with the best pass so far."""
+
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
+        self._passes = _Passes(bench)
+        self._random = np.random.default_rng(bench.seed)
+        self._tactics = _Tactics()
+        self._record, self._run = self._passes.make(self._tactics)
+
+    def improve(self, spread: Spread) -> int:
+        """Makes one more pass on each thread."""
+        trials = [
+            self._tactics.varied(self._random) for _ in range(self._bench.meter.budget.threads)
+        ]
+        for trial, (value, run) in zip(trials, spread(self._passes.make, trials), strict=True):
+            if value > self._record:
+                self._tactics, self._record, self._run = trial, value, run
+        return 1
+
+    def drafts(self) -> Iterator[Draft]:
+        bench, run = self._bench, self._run
+        trajectories = [
+            bench.legs.realise(agent, np.vstack((first, rows[:size])))
+            for agent, first, rows, size in zip(
+                bench.problem.agents, self._passes.first_rows, run.rows, run.sizes, strict=True
+            )
+        ]
+        yield Draft(bench.routes(trajectories, place_drops(bench, trajectories, run.unswept)))
 
 
 class _Passes:
@@ -66,19 +76,17 @@ class _Passes:
         self._bench, problem, belief = bench, bench.problem, bench.belief
         agents, radius = problem.agents, problem.sensors.radius
         widths = np.array([2 * agent.sensing_radius for agent in agents], float)
-        frames = np.array(
-            [belief.box(k, k, CELLS * widths.max() + 1) for k in range(len(belief.times))]
-        )
         east, north = belief.centre.tolist()
         self._outlook = Outlook(
             (east, north),
             belief.times,
             belief.positions,
-            frames / (1, 1, CELLS),
+            belief.frames,
             crossings_of(belief, problem.last_drop, radius, wanted=bench.sensors > 0),
             2 * radius * RECROSSING,
             np.array([agent.speed for agent in agents], float),
             np.maximum(widths, 1e-3),
+            np.array([a.speed / ACCELERATION * bench.legs.is_real_uav(a) for a in agents]),
             np.array([travel_of(agent) for agent in agents]),
             np.array([bench.legs.stops_at(agent) for agent in agents], float),
             np.array([agent.home or (math.nan, math.nan) for agent in agents]) - belief.centre,

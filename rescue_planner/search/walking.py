@@ -132,6 +132,7 @@ def _walk(country: Country, gait: Gait, dice: Dice, until: float, track: Floats)
     track[0, 0], track[0, 1], track[0, 2] = now, x, y
     on_trail, onward, side = NO_TRAIL, 0, 0.0
     farthest, turns_back = _intention(gait, dice)
+    is_plain = country.closed.size == 1 and country.heights.size == 1
     while now < until and size < len(track) - 1:
         left = farthest - math.sqrt((x - gait.origin[0]) ** 2 + (y - gait.origin[1]) ** 2)
         if left <= 0:
@@ -142,6 +143,13 @@ def _walk(country: Country, gait: Gait, dice: Dice, until: float, track: Floats)
             run, rise = country.trails[reached, 0] - x, country.trails[reached, 1] - y
             stays = reached != on_trail and uniform(dice) < gait.trail_pull
             on_trail, pace = reached if stays else NO_TRAIL, OFF_TRAIL
+        elif is_plain:  # Several times quicker than finding nothing in the way.
+            east, north = _heading(gait, dice, x, y)
+            uniform(dice)  # As `_swerve` would, so that a seed gives the same people either way.
+            now, x, y = now + length / speed, x + east * length, y + north * length
+            track[size, 0], track[size, 1], track[size, 2] = now, x, y
+            size += 1
+            continue
         else:
             east, north = _heading(gait, dice, x, y)
             run, rise, side = _swerve(country, dice, x, y, east * length, north * length, side)

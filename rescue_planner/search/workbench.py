@@ -1,19 +1,31 @@
 """What every search method starts from, and what it hands back."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
-from rescue_planner.model.search import SearchProblem, SearchRoute, Track
+from rescue_planner.compiled import Flags
+from rescue_planner.meter import Meter
+from rescue_planner.model.budget import Budget
+from rescue_planner.model.land import Raster
+from rescue_planner.model.search import SearchProblem, SearchRoute, Track, Walker
 from rescue_planner.search.assessment import assess
 from rescue_planner.search.belief import Belief
+from rescue_planner.search.catches import caught
 from rescue_planner.search.cloud import CHOOSING, PLANNING, cloud
 from rescue_planner.search.detection import Tracks
 from rescue_planner.search.legs import Legs
 
 NO_DROPS = np.empty((0, 3))
+FEWEST_PEOPLE, MOST_PEOPLE = 600, 40_000
+PEOPLE_AN_ITERATION = 500
+DRAWING_SHARE = 0.035
+"""Of a time limit, for simulating the cloud once. Planning passes over it many times."""
+TIMING_SHARE = 0.015
 
 
 @dataclass(frozen=True)
@@ -25,13 +37,29 @@ class Draft:
 
 
 class Workbench:
+    """A problem, with the simulated people to plan for and the meter of its budget."""
+
     def __init__(
-        self, problem: SearchProblem, seed: int, cloud_size: int, without: Collection[str] = ()
+        self,
+        problem: SearchProblem,
+        seed: int,
+        cloud_size: int | None = None,
+        without: Collection[str] = (),
+        budget: Budget | None = None,
     ) -> None:
+        self.problem = problem
+        self.seed = seed
         self.without = without
-        self.problem, self.seed, self.cloud_size = problem, seed, cloud_size
-        self.trial_size = cloud_size // 4
         self.legs = Legs(problem)
+        self.meter = Meter(budget or Budget())
+        self.cloud_size = cloud_size or self._affordable_people()
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether anything makes one direction from the centre differ from the next."""
+        country, problem = self.legs.country, self.problem
+        has_features = country.closed.size > 1 or country.heights.size > 1
+        return has_features or bool(problem.watched) or isinstance(problem.target, Raster)
 
     def people(self) -> Iterator[Tracks]:
         """The same people, in the same order, on every call."""
@@ -56,10 +84,18 @@ class Workbench:
     def sensors(self) -> int:
         return min(self.problem.sensors.count, sum(self.loads))
 
-    def trial(self, draft: Draft) -> float:
-        """The chance of detection on people who were not planned for."""
-        people = cloud(self.problem, self.seed, CHOOSING, self.trial_size)
-        return assess(self.problem, draft.routes, people).chance
+    def trial(self, draft: Draft) -> Flags:
+        """Who is detected, of people who were not planned for; the same ones on every call."""
+        problem = self.problem
+        drops = np.concatenate([route.drops for route in draft.routes])
+        bare = [replace(route, drops=NO_DROPS) for route in draft.routes]
+        verdicts = []
+        for people in cloud(problem, self.seed, CHOOSING, self.cloud_size // 3):
+            found = caught(people, drops, problem.sensors.radius, problem.end)
+            others = people.where(np.flatnonzero(~found))
+            found[~found] = np.isfinite(assess(problem, bare, [others]).times)
+            verdicts.append(found)
+        return np.concatenate(verdicts)
 
     def routes(
         self, trajectories: Sequence[Track], drops: Sequence[Track] | None = None
@@ -71,3 +107,26 @@ class Workbench:
                 self.problem.agents, trajectories, drops, strict=True
             )
         )
+
+    def _affordable_people(self) -> int:
+        """Times a few, as their cost depends on the walk, the ground and the machine."""
+        budget, problem = self.meter.budget, self.problem
+        fleet = math.sqrt(max(len(problem.agents) / 4, 1))
+        if budget.iterations is not None:
+            people = PEOPLE_AN_ITERATION * budget.iterations / _relative_cost(problem)
+        else:
+            drawn = 0
+            for batch in count():
+                drawn += sum(len(b.first) for b in cloud(problem, batch, PLANNING, FEWEST_PEOPLE))
+                if self.meter.spent >= TIMING_SHARE or drawn >= MOST_PEOPLE / 8:
+                    break
+            people = drawn * DRAWING_SHARE * budget.time_limit / max(self.meter.seconds, 1e-6)
+        return int(min(max(people / fleet, FEWEST_PEOPLE), MOST_PEOPLE))
+
+
+def _relative_cost(problem: SearchProblem) -> float:
+    """Of simulating one person. It is an estimate, as a budget in iterations may use no clock."""
+    cost = 1 + len(problem.watched) / 40 + (problem.site is not None) + bool(problem.land.elevation)
+    if isinstance(problem.target, Walker):
+        cost *= max(2 * problem.target.mean_speed * problem.end / problem.target.max_leg / 250, 1)
+    return cost
