@@ -23,6 +23,8 @@ from rescue_planner.search.legs import Legs
 NO_DROPS = np.empty((0, 3))
 FEWEST_PEOPLE, MOST_PEOPLE = 600, 40_000
 PEOPLE_AN_ITERATION = 500
+MOST_ROWS_KEPT = 2_500_000
+"""60 MB, for each stream of people."""
 DRAWING_SHARE = 0.035
 """Of a time limit, for simulating the cloud once. Planning passes over it many times."""
 TIMING_SHARE = 0.015
@@ -51,6 +53,7 @@ class Workbench:
         self.seed = seed
         self.without = without
         self.legs = Legs(problem)
+        self._kept: dict[int, list[Tracks]] = {}
         self.meter = Meter(budget or Budget())
         self.cloud_size = cloud_size or self._affordable_people()
 
@@ -63,7 +66,7 @@ class Workbench:
 
     def people(self) -> Iterator[Tracks]:
         """The same people, in the same order, on every call."""
-        return cloud(self.problem, self.seed, PLANNING, self.cloud_size)
+        return self._drawn(PLANNING, self.cloud_size)
 
     @cached_property
     def belief(self) -> Belief:
@@ -90,7 +93,7 @@ class Workbench:
         drops = np.concatenate([route.drops for route in draft.routes])
         bare = [replace(route, drops=NO_DROPS) for route in draft.routes]
         verdicts = []
-        for people in cloud(problem, self.seed, CHOOSING, self.cloud_size // 3):
+        for people in self._drawn(CHOOSING, self.cloud_size // 3):
             found = caught(people, drops, problem.sensors.radius, problem.end)
             others = people.where(np.flatnonzero(~found))
             found[~found] = np.isfinite(assess(problem, bare, [others]).times)
@@ -107,6 +110,20 @@ class Workbench:
                 self.problem.agents, trajectories, drops, strict=True
             )
         )
+
+    def _drawn(self, stream: int, count: int) -> Iterator[Tracks]:
+        """People are kept if they fit in memory, and otherwise simulated again each time."""
+        if stream in self._kept:
+            yield from self._kept[stream]
+            return
+        kept, rows = [], 0
+        for batch in cloud(self.problem, self.seed, stream, count):
+            rows += (size := int(batch.stop.max(initial=0)))
+            if rows <= MOST_ROWS_KEPT:
+                kept.append(Tracks(batch.rows[:size].copy(), batch.first.copy(), batch.stop.copy()))
+            yield batch
+        if rows <= MOST_ROWS_KEPT:
+            self._kept[stream] = kept
 
     def _affordable_people(self) -> int:
         """Times a few, as their cost depends on the walk, the ground and the machine."""
