@@ -11,10 +11,13 @@ NO_ROS := echo "There are no ROS 2 wheels for this machine, so this runs without
 DEMO := $(BIN)/rescue-planner simulate examples/building/scenario.yaml \
 	--plot out/demo.png --journal out/demo.jsonl
 
-.PHONY: demo test test-nav2 lint install
+.PHONY: demo console test test-nav2 lint install
 
 demo: install
 	@if $(HAS_ROS); then $(DEMO) --ros; else $(NO_ROS); $(DEMO); fi
+
+console: install
+	$(BIN)/rescue-planner serve examples/field/scenario.yaml --simulate --open
 
 test: install
 	@$(HAS_ROS) || $(NO_ROS)
