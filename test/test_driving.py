@@ -142,3 +142,15 @@ def test_a_stretch_ends_clear_of_the_lane_before():
     stretch = Lookahead(Limits()).stretch(Goal(poses, through=True), SPIRAL[0])
     gaps = [math.dist(pose.position, stretch.poses[-1].position) for pose in stretch.poses]
     assert len(gaps) > 3 and min(gaps[:-2]) > 1.4
+
+
+def test_a_long_way_round_is_reported_with_the_place_that_was_shut():
+    rooms = site_of("." * 12, *["." * 6 + "#" + "." * 5] * 5)
+    straight = Task("t", Kind.RESCUE, ((0.5, 0.5), (8.5, 0.5)), 0, 16, any_way=True)
+    trip = Trip(straight, site=site_of(*["." * 12] * 6))
+    trip.run(7)
+    trip.world.site = rooms
+    trip.robot.body.rethink()
+    outcome = trip.run()
+    assert (outcome.result, outcome.metres) == (Result.DONE, 0)
+    assert outcome.blocked[0][0] < 6 < outcome.blocked[-1][0]

@@ -16,7 +16,7 @@ SPACING = 0.25
 """Metres between the points that are kept."""
 TOLERANCE = 0.05
 """Metres by which a reported track may differ from the true one."""
-DETOUR_SHARE, DETOUR_METRES = 0.3, 3.0
+DETOUR_SHARE, DETOUR_METRES = 0.2, 2.0
 """A drive that is longer than planned by both together went round something."""
 ON_THE_WAY = 1.0
 """Metres by which Nav2's own path may differ from the planned one through the same passages."""

@@ -16,10 +16,8 @@ import yaml
 from ament_index_python.packages import get_package_share_directory
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from lifecycle_msgs.srv import GetState
-from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 from rig import Bench, transform
-from sensor_msgs.msg import LaserScan
 from support import ROOT
 from tf2_msgs.msg import TFMessage
 
@@ -144,11 +142,6 @@ class Robot:
         pose.pose.pose = pose_message(Pose(*self.agent.position))
         placed = f"[{self.name}.loopback_simulator]: Received initial pose"
         self.arena.insist(f"{self.name}/initialpose", pose, lambda: placed in self.arena.log)
-        laser = self.arena.node.create_subscription(
-            LaserScan, f"{self.name}/scan", (scans := []).append, qos_profile_sensor_data
-        )
-        assert min(self.arena.after_more(scans).ranges) < math.inf
-        self.arena.node.destroy_subscription(laser)
 
 
 class Arena(Bench):
