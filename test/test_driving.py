@@ -149,7 +149,7 @@ def test_a_long_way_round_is_reported_with_the_place_that_was_shut():
     straight = Task("t", Kind.RESCUE, ((0.5, 0.5), (8.5, 0.5)), 0, 16, any_way=True)
     trip = Trip(straight, site=site_of(*["." * 12] * 6))
     trip.run(7)
-    trip.world.site = rooms
+    trip.world.site = trip.world.known_site = rooms
     trip.robot.body.rethink()
     outcome = trip.run()
     assert (outcome.result, outcome.metres) == (Result.DONE, 0)
