@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from rescue_planner.model.events import Outcome, Result
 from rescue_planner.model.geometry import (
+    SHORTEST_LEG,
     Point,
     Pose,
     distance_to_leg,
@@ -61,7 +62,10 @@ class Goal:
 class Drive:
     """Follows the robot on its way to the end of one task's path."""
 
-    def __init__(self, task: Task, position: Point, now: float, limits: Limits) -> None:
+    def __init__(
+        self, task: Task, position: Point, now: float, limits: Limits, onward: Sequence[Point] = ()
+    ) -> None:
+        """`onward` is the path of the task after this one."""
         self.task = task
         self.arrived_at: float | None = None
         self._limits = limits
@@ -73,7 +77,7 @@ class Drive:
         self._ahead = list(task.path if task.sweeps else path_ahead(task.path, position)[1:])
         self._way = (position, *self._ahead)
         self._pass_points(position, 0.0)
-        self.goal = None if len(self._ahead) == 1 and self._at_stop else self._new_goal()
+        self.goal = None if len(self._ahead) == 1 and self._at_stop else self._new_goal(onward)
         if self.goal is None:
             self.arrived_at = now
 
@@ -174,10 +178,14 @@ class Drive:
         reach = max(limits.arrival_tolerance, limits.sweep_tolerance if is_lenient else 0.0)
         return math.dist(self._position, task.path[-1]) <= reach
 
-    def _new_goal(self) -> Goal:
+    def _new_goal(self, onward: Sequence[Point]) -> Goal:
         task = self.task
         points = task.path if task.sweeps else self._ahead
-        yaws = headings([self._position, *points], task.facing)[1:]
+        facing = task.facing
+        if facing is not None and math.dist(facing, task.path[-1]) < SHORTEST_LEG:
+            # On the very spot there is nobody to face, so it may as well turn to its next leg.
+            facing = next((point for point in onward if math.dist(point, facing) > SAME_WAY), None)
+        yaws = headings([self._position, *points], facing)[1:]
         poses = tuple(Pose(*point, yaw) for point, yaw in zip(points, yaws, strict=True))
         return Goal(poses, task.sweeps, task.altitude, task.any_way and not task.sweeps)
 
