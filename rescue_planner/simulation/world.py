@@ -101,11 +101,11 @@ class World:
         Only a false alarm has nobody there. Whoever the operator adds is taken to be real.
         """
 
-        def is_near(places: list[Point]) -> bool:
-            position = rescue.facing or rescue.path[-1]
-            return any(math.dist(place, position) <= SAME_PLACE for place in places)
+        def nearest(places: list[Point]) -> float:
+            return min((math.dist(place, rescue.path[-1]) for place in places), default=math.inf)
 
-        if is_near(self._phantoms) and not is_near(self._people):
+        gap = nearest(self._phantoms)
+        if gap <= self.scenario.rescue.reach + SAME_PLACE and gap < nearest(self._people):
             return Result.NOBODY
         return Result.DONE if seconds_there >= rescue.duration else None
 
