@@ -28,7 +28,13 @@ from rescue_planner.views.styles import (
     colour_of,
 )
 
-_MARKERS = {Role.DEPOT: "P", Role.LAST_KNOWN: "*", Role.CLUE: "D", Role.SENSOR: "^"}
+_MARKERS = {
+    Role.DEPOT: "P",
+    Role.LAST_KNOWN: "*",
+    Role.CLUE: "D",
+    Role.SENSOR: "^",
+    Role.UNSEEN: "X",
+}
 
 
 def draw_chart(axes: Axes, scene: Scene, bounds: tuple[float, ...], until: float) -> None:
