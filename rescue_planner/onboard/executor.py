@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import InputError, require
@@ -146,7 +147,7 @@ class Executor:
                 self._drive = None
             self._is_held = self._must_hold(task, position)
             if self._drive is None or not (self._drive.task == task or self._drive.serves(task)):
-                self._drive = Drive(task, position, now, self._limits)
+                self._drive = Drive(task, position, now, self._limits, self._path_after(task))
             drive = self._drive
             drive.take(task)
             drive.observe(position, now, self.agent.speed)
@@ -182,6 +183,10 @@ class Executor:
         report = Report(now, agent, memory.sequence, name, busy_until, behind, fault, self.charge)
         news = memory.news[:NEWS_A_STATUS]
         return Status(memory.mission, report, memory.outbox, memory.delivered, news)
+
+    def _path_after(self, task: Task) -> tuple[Point, ...]:
+        pairs = pairwise(self.memory.tasks)
+        return next((following.path for earlier, following in pairs if earlier is task), ())
 
     def _next_task(self) -> Task | None:
         return next((task for task in self.memory.tasks if task.id not in self.memory.done), None)
