@@ -100,7 +100,8 @@ def read_target(field: Field) -> Walker | Raster:
         require(
             "range" in field or not given.get("turns_back"), "turns_back needs a range to turn at"
         )
-        return Walker(**given | {key: field[key].number() for key in ("wander", "max_leg")})
+        given |= {key: field[key].number() for key in ("wander", "max_leg")}
+        return Walker(**given)
 
 
 def _read_sensors(field: Field) -> Sensors:

@@ -46,7 +46,7 @@ def command(link: Link, code: Command, *parameters: float) -> Exchange[None]:
 
     def answers(message: Message) -> bool:
         is_ack = message.get_type() == "COMMAND_ACK"
-        return is_ack and message.command == code and message.result != _IN_PROGRESS
+        return bool(is_ack and message.command == code and message.result != _IN_PROGRESS)
 
     reply = yield from _ask(link, send, answers)
     if reply.result != _ACCEPTED:

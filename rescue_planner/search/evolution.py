@@ -39,7 +39,7 @@ class Evolution:
         """A row for each. Their worths are then to be passed to `select`."""
         half = self._random.normal(size=(PAIRS, len(self._steps))) * self._steps
         self._mutations = np.vstack((half, -half))
-        return np.clip(self._parents[-1] + self._mutations, *self._bounds)
+        return np.asarray(np.clip(self._parents[-1] + self._mutations, *self._bounds))
 
     def select(self, worths: Floats) -> None:
         """Moves the parent. Only the ranks count, so the scale of `worths` does not matter."""

@@ -176,7 +176,8 @@ class _Arc:
     def drops_on(self, track: Track) -> Track:
         """Those that the whole trajectory makes: it may be later, or turn for home too soon."""
         drops = _rows_after(track, self._marks[: len(self._spots)], self._bench.problem.last_drop)
-        return drops[np.hypot(*(drops - self._spots[: len(drops)])[:, 1:].T) < 1]
+        offsets = (drops - self._spots[: len(drops)])[:, 1:]
+        return np.asarray(drops[np.hypot(*offsets.T) < 1])
 
 
 def _rows_after(track: Track, metres: Floats, until: float) -> Track:

@@ -51,7 +51,7 @@ def highest_towards(
     near = elevation.around([home, *path], reach)
     centres, heights = near.centres().reshape(-1, 2), near.values.ravel()
     return max(
-        float(heights[inside(part, centres)].max(initial=elevation.at(home)))
+        float(heights[inside(part, centres)].max(initial=float(elevation.at(home))))
         for part in parts_of(unary_union(wedges), "Polygon")
     )
 
