@@ -14,6 +14,7 @@ BUILT_IN = {
     "rescue": "rescue_planner.plugins.rescue:RescuePlanner",
     "search": "rescue_planner.plugins.search:SearchPlanner",
     "team_search": "rescue_planner.plugins.team_search:TeamSearchPlanner",
+    "explore": "rescue_planner.plugins.explore:ExplorePlanner",
 }
 """Sections are read in this order, so a planner may build on those before it."""
 
@@ -31,7 +32,9 @@ def planner(name: str) -> "Planner[Any, Any]":
     try:
         found: Planner[Any, Any] = entry.load()()
     except (ImportError, AttributeError) as error:
-        raise InputError(f"the planner {name!r} cannot be loaded from {entry.value}: {error}") from error
+        raise InputError(
+            f"the planner {name!r} cannot be loaded from {entry.value}: {error}"
+        ) from error
     require(found.name == name, f"{entry.value} is declared as {name!r}, but named {found.name!r}")
     return found
 

@@ -9,6 +9,7 @@ from rescue_planner.model.agent import Agent, require_fleet
 from rescue_planner.model.checks import require, require_not_negative
 from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.land import Raster
+from rescue_planner.model.rescue import Survivor
 from rescue_planner.model.site import Site
 from rescue_planner.model.stats import Stats
 
@@ -41,6 +42,25 @@ class Departure:
 
 
 @dataclass(frozen=True)
+class Backlog:
+    """People who have been found, and who might wait until the search is over."""
+
+    waiting: tuple[Survivor, ...] = ()
+    """Those whom the last plan let wait."""
+    finds: tuple[Survivor, ...] = ()
+    """Those found since."""
+    stretch: float = 1.0
+    """The factor by which rescues on the way are expected to make the search longer."""
+    lasts_until: float = 0.0
+    """The mission time before which it is not expected to end, whatever the map shows so far."""
+
+    @property
+    def people(self) -> tuple[Survivor, ...]:
+        """All of them."""
+        return self.waiting + self.finds
+
+
+@dataclass(frozen=True)
 class ExploreProblem:
     """Which robots look for people in which building, and what they have seen already."""
 
@@ -60,6 +80,7 @@ class ExploreProblem:
     """By agent id. Agents that are not listed set out at time 0."""
     entrances: tuple[Point, ...] = ()
     """Where the robots began, if that is not their `start`."""
+    backlog: Backlog = Backlog()
 
     def __post_init__(self) -> None:
         require_fleet(self.agents)
@@ -99,5 +120,7 @@ class ExplorePlan:
     """The square metres that are left to see from anywhere that a robot can go."""
     share: float = 1.0
     """How much of that the plan sees."""
-    mostly_seen_at: float = 0.0
-    """When it has seen nearly all that it does."""
+    judged: frozenset[str] = frozenset()
+    """The ids of the people in the problem's backlog."""
+    can_wait: frozenset[str] = frozenset()
+    """Those of them who can still be reached in time if the search goes on first."""

@@ -1,0 +1,132 @@
+"""The record of what a fleet has seen of a building."""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from rescue_planner.compiled import Flags, Ints
+from rescue_planner.explore.spots import SPOT, Spots, room_for, spots_in_sight
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.geometry import Point, Pose
+from rescue_planner.model.grid import Grid
+from rescue_planner.model.land import Raster
+from rescue_planner.terrain.sight import LOOK_PERIOD
+
+SEARCHED = 0.05
+"""A spot is searched once someone there would have been missed with no more than this chance."""
+MAP_LAG = 10.0
+"""Seconds by which a map may be behind the robots. Their looks are kept for so long."""
+TRIES = 2
+"""A spot is given up when so many drives that should have shown it have not."""
+SMALLEST_PATCH = 1.0
+"""Square metres. Less unseen floor than this could not hide a person."""
+
+
+class Patch(NamedTuple):
+    """Some floor that has not been searched."""
+
+    area: float
+    position: Point
+
+
+class Coverage:
+    """Unknown ground never counts as searched, though it may be given up."""
+
+    def __init__(self, grid: Grid, known_map: bool) -> None:
+        self._known_map = known_map
+        self.spots = Spots(grid, known_map)
+        self._missed = np.ones(self.spots.shape)
+        """For each spot, the chance that every look so far would have missed someone there."""
+        self._looked_at = np.full(self.spots.shape, -math.inf)
+        self._failures = np.zeros(self.spots.shape)
+        self._peered = np.zeros(self.spots.shape, bool)
+        """Whether a robot has been near enough to map the spot."""
+        self._looks: deque[tuple[Agent, Pose, float]] = deque()
+
+    @property
+    def is_left(self) -> Flags:
+        """For each spot, whether it is floor that has yet to be searched."""
+        return self.spots.is_floor & (self._missed > SEARCHED)
+
+    @property
+    def area_searched(self) -> float:
+        """In square metres."""
+        return float((self.spots.is_floor & ~self.is_left).sum()) * SPOT**2
+
+    @property
+    def has_given_up(self) -> bool:
+        """Whether some floor is left only because drives to it have come to nothing."""
+        return bool((self.is_left & (self._failures >= TRIES)).any())
+
+    def left(self) -> Raster:
+        """For each spot of floor that is left, the chance that someone there is still unseen."""
+        return self.spots.raster(self._missed * self.is_left)
+
+    def to_search(self) -> Raster:
+        """The same with unknown ground, and without what has been given up."""
+        is_open = self.is_left | (self.spots.is_unknown & ~self._peered)
+        return self.spots.raster(self._missed * (is_open & (self._failures < TRIES)))
+
+    def patches(self) -> list[Patch]:
+        """The floor that is left, largest first."""
+        from scipy.ndimage import label  # Slow to import.
+
+        numbers, _ = label(self.is_left)
+        areas = np.bincount(numbers.ravel())[1:] * SPOT**2
+        patches = []
+        for index in np.flatnonzero(areas >= SMALLEST_PATCH):
+            points = self.spots.points[numbers == index + 1]
+            x, y = points[np.hypot(*(points - points.mean(axis=0)).T).argmin()].tolist()
+            patches.append(Patch(float(areas[index]), (x, y)))
+        return sorted(patches, reverse=True)
+
+    def take_map(self, grid: Grid) -> None:
+        """Floor that has only now been mapped counts as seen if a robot has just looked at it."""
+        old = self.spots
+        new = self.spots = Spots(grid, self._known_map, also=old.raster(self._missed))
+        self._missed = new.carried_over(old.raster(self._missed), 1.0)
+        self._looked_at = new.carried_over(old.raster(self._looked_at), -math.inf)
+        self._failures = new.carried_over(old.raster(self._failures), 0.0)
+        self._peered = new.carried_over(old.raster(1.0 * self._peered), 0.0) > 0
+        for look in self._looks:
+            self._mark(*look)
+
+    def look(self, agent: Agent, pose: Pose, now: float) -> None:
+        """Notes all that the agent sees from this pose."""
+        self._looks.append((agent, pose, now))
+        while self._looks[0][2] < now - MAP_LAG:
+            self._looks.popleft()
+        self._mark(agent, pose, now)
+
+    def note_failure(self, agent: Agent, views: list[Pose], since: float) -> None:
+        """Counts a try for each spot that these views promised, and nobody has seen `since`."""
+        wanted = self._looked_at < since - LOOK_PERIOD
+        promised = [self._in_view(agent, pose, wanted) for pose in views]
+        if promised:
+            self._failures.flat[np.unique(np.concatenate(promised))] += 1
+
+    def forgive(self) -> None:
+        """Gives every spot that was given up one more try."""
+        np.minimum(self._failures, TRIES - 1, out=self._failures)
+
+    def _mark(self, agent: Agent, pose: Pose, now: float) -> None:
+        spots = self.spots
+        wanted = (self._missed > SEARCHED) & (self._looked_at <= now - LOOK_PERIOD)
+        seen = self._in_view(agent, pose, wanted & (spots.is_floor | spots.is_unknown))
+        self._peered.flat[seen] = True
+        seen = seen[spots.is_floor.flat[seen]]
+        self._missed.flat[seen] *= 1 - agent.detection
+        self._looked_at.flat[seen] = now
+
+    def _in_view(self, agent: Agent, pose: Pose, wanted: Flags) -> Ints:
+        spots = self.spots
+        eye = np.array([*pose.position, *spots.grid.to_grid(pose.position)])
+        found = room_for(agent.sensing_radius)
+        found = found[
+            : spots_in_sight(spots.sight, wanted, eye, float(agent.sensing_radius), found)
+        ]
+        east, north = (spots.points.reshape(-1, 2)[found] - pose.position).T
+        off_axis = np.arccos(np.cos(np.arctan2(north, east) - pose.yaw))
+        return found[2 * off_axis <= agent.field_of_view]

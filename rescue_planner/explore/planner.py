@@ -1,0 +1,101 @@
+"""The entry point of the building search."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+from rescue_planner.explore.layout import Layout, Layouts
+from rescue_planner.explore.legs import Step, legs_of
+from rescue_planner.explore.optimiser import best_tours, greedy_tours, sightings
+from rescue_planner.explore.posing import orders_from, search_of, worth_in_view
+from rescue_planner.explore.spots import Spots
+from rescue_planner.explore.tours import Search, Tours, orders_of
+from rescue_planner.explore.waiting import who_can_wait
+from rescue_planner.explore.weights import weights_of
+from rescue_planner.meter import Meter, working_clock
+from rescue_planner.model.budget import Budget
+from rescue_planner.model.checks import InputError, require, require_method
+from rescue_planner.model.explore import ExplorePlan, ExploreProblem, ExploreRoute
+from rescue_planner.model.stats import Stats
+
+METHODS: dict[str, tuple[str, ...]] = {"auto": (), "greedy": ()}
+VIEWPOINT_SPACING = 0.4
+"""As a share of the shortest sensing radius."""
+CLOSEST = 0.5
+WIDEST = 2.0
+"""Metres between viewpoints."""
+
+
+def solve(
+    problem: ExploreProblem,
+    budget: Budget | None = None,
+    seed: int = 0,
+    start_from: ExplorePlan | None = None,
+    *,
+    method: str = "auto",
+    without: Collection[str] = (),
+    layouts: Layouts | None = None,
+) -> ExplorePlan:
+    """Routes for every agent that has a sensing radius. `layouts` keeps the work on the map."""
+    require_method(method, without, METHODS)
+    began = working_clock()
+    problem = replace(problem, agents=tuple(a for a in problem.agents if a.sensing_radius > 0))
+    require(problem.agents, "a building search needs an agent with a sensing_radius")
+    if problem.site is None:
+        raise InputError("a building search cannot be planned before there is a map")
+    spacing = VIEWPOINT_SPACING * min(agent.sensing_radius for agent in problem.agents)
+    radius = max(agent.radius for agent in problem.agents)
+    layout = (layouts or Layouts()).of(problem.site, radius, min(max(spacing, CLOSEST), WIDEST))
+    spots = Spots(problem.site.grid, problem.known_map, also=problem.unseen)
+    weights = weights_of(problem, layout, spots)
+    search = search_of(problem, layout, spots, weights)
+    judged = frozenset(person.id for person in problem.backlog.people)
+    if search is None:
+        return ExplorePlan((), 0.0, Stats(method, 0.0, working_clock() - began, 0), judged=judged)
+
+    meter = Meter(budget or Budget())
+    start = orders_from(start_from, problem, search) if start_from else None
+    tours = (
+        greedy_tours(search, start)
+        if method == "greedy"
+        else best_tours(search, meter, seed, start)
+    )
+    seconds = meter.seconds
+    routes = tuple(_routes(problem, layout, search, tours))
+    times, gains = sightings(tours)
+    can_wait = who_can_wait(problem.backlog, layout, search, tours)
+    area = worth_in_view(search.views)
+    return ExplorePlan(
+        routes,
+        float(times @ gains / max(gains.sum(), 1e-9)),
+        Stats(
+            method,
+            seconds,
+            working_clock() - began - seconds,
+            meter.iterations,
+            meter.budget.stop.is_set(),
+        ),
+        area,
+        float(gains.sum() / area),
+        judged,
+        can_wait,
+    )
+
+
+def _routes(
+    problem: ExploreProblem, layout: Layout, search: Search, tours: Tours
+) -> Iterator[ExploreRoute]:
+    for robot, (agent, order) in enumerate(zip(problem.agents, orders_of(tours), strict=True)):
+        walk = tours.walk_of[robot]
+        stops = search.network.node_of[order].tolist()
+        steps = []
+        for node, time in zip(
+            tours.nodes[walk, : tours.lengths[walk]].tolist(),
+            tours.times[walk].tolist(),
+            strict=False,
+        ):
+            steps.append(Step(node, time, stops[:1] == [node]))
+            while stops[:1] == [node]:
+                del stops[0]
+        if steps:
+            ready = float(search.robots.ready[robot])
+            yield ExploreRoute(agent.id, tuple(legs_of(layout, agent.position, ready, steps)))

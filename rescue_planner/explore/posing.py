@@ -1,0 +1,119 @@
+"""Turns a problem into the arrays that the optimiser works on."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from rescue_planner.compiled import Floats, Ints
+from rescue_planner.explore.layout import Layout
+from rescue_planner.explore.spots import Spots
+from rescue_planner.explore.tours import Network, Robots, Search
+from rescue_planner.explore.views import Camera, Views, views_of
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.explore import Departure, ExplorePlan, ExploreProblem
+
+MOST_STOPS = 1_000
+"""A larger building has half of them near the robots, and the rest spread over all of it."""
+NEIGHBOURS = 24
+
+
+def search_of(
+    problem: ExploreProblem, layout: Layout, spots: Spots, weights: Floats
+) -> Search | None:
+    """None if nothing is left that a robot could go and see."""
+    entries = [layout.entries(agent.position) for agent in problem.agents]
+    if not any(entries):
+        return None
+    from_robots = layout.metres_from([viewpoint for own in entries for viewpoint in own])
+    cameras = sorted({Camera.of(agent) for agent in problem.agents})
+    # An eye off the map sees nothing, as should one where no robot can go.
+    eyes = np.where(from_robots[:, None] < math.inf, layout.points, -1e7)
+    views = views_of(spots, weights, eyes, cameras)
+    first_views = np.cumsum([0, *(camera.headings * len(eyes) for camera in cameras)])
+    sizes = np.split(np.diff(views.first), first_views[1:-1])
+    shows = sum(size.reshape(len(eyes), -1).sum(axis=1) for size in sizes)
+    stops = _thinned(np.flatnonzero(shows), from_robots)
+    if not len(stops):
+        return None
+    network = _network(problem.agents, layout, stops, entries)
+    kinds = [cameras.index(Camera.of(agent)) for agent in problem.agents]
+    return Search(network, _robots(problem, layout, first_views[kinds]), views)
+
+
+def orders_from(plan: ExplorePlan, problem: ExploreProblem, search: Search) -> list[list[int]]:
+    """The stops of an earlier plan that are still worth a visit, and still ahead."""
+    network = search.network
+    places = network.points[network.node_of]
+    routes = {route.agent: route.legs for route in plan.routes}
+    orders = []
+    for start, agent in enumerate(problem.agents, len(network.points) - len(problem.agents)):
+        points = (point for leg in routes.get(agent.id, ()) for point in leg.stops)
+        gaps = (np.hypot(*(places - point).T) for point in points)
+        order = [int(gap.argmin()) for gap in gaps if gap.min() < agent.sensing_radius / 4]
+        while len(order) > 1:
+            onward = network.metres[order[1]]
+            if onward[start] > onward[network.node_of[order[0]]]:
+                break
+            del order[0]
+        orders.append(order)
+    return orders
+
+
+def worth_in_view(views: Views) -> float:
+    """The weighted square metres that some viewpoint shows."""
+    shown = np.zeros(len(views.worth), np.uint64)
+    np.bitwise_or.at(shown, views.words, views.masks)
+    return float(np.unpackbits(shown.view(np.uint8)).reshape(-1, 64).sum(axis=1) @ views.worth)
+
+
+def _thinned(stops: Ints, from_robots: Floats) -> Ints:
+    if len(stops) <= MOST_STOPS:
+        return stops
+    near, far = np.split(stops[from_robots[stops].argsort(kind="stable")], [MOST_STOPS // 2])
+    picks = np.random.default_rng(0).choice(far, MOST_STOPS - len(near), replace=False)
+    return np.sort(np.concatenate((near, picks)))
+
+
+def _network(
+    agents: Sequence[Agent], layout: Layout, stops: Ints, entries: Sequence[dict[int, float]]
+) -> Network:
+    metres, nexts = layout.ways_to(stops.tolist())
+    first_metres = np.full((len(stops), len(agents)), np.inf, np.float32)
+    first_nexts = np.full(first_metres.shape, -1, np.int32)
+    for robot, own in enumerate(entries):
+        for viewpoint, lead_in in own.items():
+            is_better = metres[:, viewpoint] + lead_in < first_metres[:, robot]
+            first_metres[is_better, robot] = metres[is_better, viewpoint] + lead_in
+            first_nexts[is_better, robot] = viewpoint
+    by_distance = np.argsort(metres[:, stops], axis=1, kind="stable")
+    return Network(
+        np.concatenate((layout.points, [agent.position for agent in agents])),
+        stops.astype(np.int64),
+        np.hstack((metres, first_metres)),
+        np.hstack((nexts, first_nexts)),
+        np.ascontiguousarray(by_distance[:, min(len(stops) - 1, 1) : NEIGHBOURS + 1]),
+    )
+
+
+def _robots(problem: ExploreProblem, layout: Layout, first_views: Ints) -> Robots:
+    agents = problem.agents
+    departures = [problem.departures.get(agent.id, Departure(0.0)) for agent in agents]
+    yaws = np.array([math.nan if d.heading is None else d.heading for d in departures])
+    return Robots(
+        ready=np.array([departure.at for departure in departures], float),
+        pace=np.array([1 / agent.speed for agent in agents]),
+        about_turn=np.array([math.pi / agent.turn_rate + agent.stop_time for agent in agents]),
+        heading=np.nan_to_num(np.column_stack((np.cos(yaws), np.sin(yaws)))),
+        first_view=first_views.astype(np.int64),
+        headings=np.array([Camera.of(agent).headings for agent in agents], np.int64),
+        latest=np.array([_latest(agent, problem.end, layout) for agent in agents]),
+    )
+
+
+def _latest(agent: Agent, end: float, layout: Layout) -> Floats:
+    """A robot with an `end` must be able to get there within its endurance."""
+    way_home = np.zeros(len(layout.points))
+    if agent.home and agent.endurance < math.inf and (entries := layout.entries(agent.home)):
+        way_home = (layout.metres_from(list(entries)) + max(entries.values())) / agent.speed
+    return np.minimum(agent.endurance - way_home, end)

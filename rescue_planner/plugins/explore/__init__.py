@@ -1,0 +1,68 @@
+"""The building search's place in the product."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from rescue_planner.folders import share_folder
+from rescue_planner.formats.fields import Field
+from rescue_planner.model.explore import ExplorePlan, ExploreProblem
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.model.scene import Scene
+from rescue_planner.plugins.explore.scene import with_plan
+from rescue_planner.plugins.explore.section import read_explore
+from rescue_planner.plugins.planner import Planner
+
+if TYPE_CHECKING:
+    from rescue_planner.mission.phase import Phase
+    from rescue_planner.mission.situation import Situation
+    from rescue_planner.simulation.hidden import Hidden
+
+
+class ExplorePlanner(Planner[ExploreProblem, ExplorePlan]):
+    """Looks for any number of people in a building, with a map of it or without."""
+
+    name = "explore"
+    problem_type = ExploreProblem
+    plan_type = ExplorePlan
+
+    def __init__(self) -> None:
+        folder = share_folder() / "examples" / "building"
+        if (path := folder / "unsearched.yaml").exists():
+            floor_plan = json.dumps(str(folder / "building.yaml"))
+            self.example = path.read_text(encoding="utf-8").replace("building.yaml", floor_plan)
+
+    @property
+    def methods(self) -> Mapping[str, Sequence[str]]:
+        return {"auto": (), "greedy": ()}
+
+    @property
+    def solve(self) -> Callable[..., ExplorePlan]:
+        from rescue_planner.explore import solve
+
+        return solve
+
+    def read(self, document: Field, scenario: Scenario) -> ExploreProblem:
+        return read_explore(document["explore"], scenario)
+
+    def phase(self, situation: "Situation") -> "Phase":
+        from rescue_planner.plugins.explore.phase import ExplorePhase
+
+        return ExplorePhase(situation, _problem_of(situation.scenario))
+
+    def scene(self, plan: ExplorePlan, backdrop: Scene) -> Scene:
+        return with_plan(backdrop, plan)
+
+    def summary(self, problem: ExploreProblem) -> dict[str, object]:
+        return {"priors": len(problem.priors)}
+
+    def hidden(self, scenario: Scenario, seed: int) -> "Hidden":
+        from rescue_planner.plugins.explore.hidden import HiddenBuilding
+
+        return HiddenBuilding(_problem_of(scenario))
+
+
+def _problem_of(scenario: Scenario) -> ExploreProblem:
+    problem = scenario.sections["explore"]
+    assert isinstance(problem, ExploreProblem)
+    return problem
