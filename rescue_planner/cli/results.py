@@ -10,7 +10,7 @@ from rescue_planner.formats.files import replacing, require_writable
 from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.scene import Crew, Scene
-from rescue_planner.model.tasks import Kind
+from rescue_planner.model.tasks import LOOK, Kind
 from rescue_planner.model.times import Clock
 from rescue_planner.views.sheets import begins
 
@@ -75,6 +75,8 @@ def _work_of(crew: Crew, clock: Clock) -> str:
         for task in crew.tasks
         if task.subject
     ]
+    if looked := sum(path_length(task.path) for task in crew.tasks if task.mode == LOOK):
+        stops.insert(0, f"{looked:,.0f} m searched")
     if swept := sum(path_length(t.path) for t in crew.tasks if t.kind in (Kind.SWEEP, Kind.DROP)):
         drops = sum(task.kind is Kind.DROP for task in crew.tasks)
         stops.insert(

@@ -9,6 +9,8 @@ from rescue_planner.model.geometry import Point
 
 NOT_WORTH_MOVING = 0.5
 """Metres."""
+LOOK = "look"
+"""The mode of a move that is part of a building search."""
 NOWHERE = ((0.0, 0.0),)
 """Stands in for the path in a plan that has none, such as one made from a table of distances."""
 
