@@ -8,7 +8,7 @@ EXTRAS := ros,geo,console,mavlink,test,lint
 endif
 HAS_ROS := $(BIN)/python -c 'import rclpy' 2>/dev/null
 NO_ROS := echo "There are no ROS 2 wheels for this machine, so this runs without ROS."
-DEMO := $(BIN)/rescue-planner simulate examples/building/scenario.yaml \
+DEMO := $(BIN)/rescue-planner simulate examples/building/unsearched.yaml \
 	--plot out/demo.png --journal out/demo.jsonl
 
 .PHONY: demo console test test-nav2 lint install

@@ -18,7 +18,7 @@ from rescue_planner.model.budget import Budget
 from rescue_planner.registry import planner
 from rescue_planner.ros.interfaces import built, has_ros, missing_packages
 
-EXAMPLES = "search.yaml", "team_search.yaml", "rescue.yaml"
+EXAMPLES = "search.yaml", "team_search.yaml", "rescue.yaml", "building/unsearched.yaml"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
