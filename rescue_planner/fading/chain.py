@@ -23,8 +23,13 @@ from rescue_planner.fading.visits import Visits, finish_from, serve, worth_at
 LOYALTY = 20.0
 """What keeping a target earns, in floors."""
 LONGEST_STRING = 3
-ANYWHERE = 0.12
-"""The share of changes that take a stop to a random place, and not next to a neighbour."""
+"""Stops that are moved together, wherever they lie."""
+LONGEST_GROUP = 14
+"""The same for stops that lie between two long legs."""
+GROUPS = 0.15
+"""The share of changes that move such a group, to a long leg of any route."""
+ANYWHERE = 0.04
+"""The share that take a stop to a random place, and not next to a neighbour."""
 
 
 class Chain(NamedTuple):
@@ -48,6 +53,14 @@ class Chain(NamedTuple):
     best_sizes: Ints
     best_value: Floats
     dice: Dice
+
+
+class _String(NamedTuple):
+    """Stops that follow each other in a route."""
+
+    route: int
+    first: int
+    length: int
 
 
 class _Change(NamedTuple):
@@ -92,30 +105,62 @@ def new_chain(visits: Visits, orders: list[list[int]], dice: Dice) -> Chain:
 
 @kernel
 def anneal(visits: Visits, chain: Chain, temperature: float, steps: int) -> None:
-    """Tries so many changes, each of which brings one stop next to a neighbour or elsewhere."""
+    """Tries so many changes. Most bring a stop next to a neighbour, and some move whole groups."""
     dice = chain.dice
     for _ in range(steps):
         stop = below(dice, len(chain.owner))
-        if uniform(dice) < ANYWHERE:
-            other = below(dice, len(chain.sizes))
+        route = chain.owner[stop]
+        slot = chain.slot[stop]
+        kind = uniform(dice)
+        if kind < GROUPS + ANYWHERE:
+            other = below(dice, len(chain.sizes) - (kind < GROUPS))
             place = below(dice, chain.sizes[other] + 1)
         else:
             neighbour = visits.neighbours[stop, below(dice, visits.neighbours.shape[1])]
             other = chain.owner[neighbour]
             place = chain.slot[neighbour] + below(dice, 2)
-        least_gain = temperature * math.log(uniform(dice))
-        if chain.owner[stop] == other:
-            _try_within(visits, chain, other, chain.slot[stop], place, least_gain)
+        if kind < GROUPS and route < len(visits.pace):
+            slot = _gap(visits, chain, route, max(slot - LONGEST_GROUP // 2, 0), slot)
+            place = _gap(visits, chain, other, max(place - LONGEST_GROUP // 2, 0), place)
+            given = (
+                _gap(visits, chain, route, slot + 1, slot + 1 + below(dice, LONGEST_GROUP)) - slot
+            )
+            taken = (
+                _gap(visits, chain, other, place + 1, place + 1 + below(dice, LONGEST_GROUP))
+                - place
+            )
         else:
-            _try_between(visits, chain, stop, other, place, least_gain)
+            given = _string_length(dice)
+            taken = _string_length(dice)
+        ours = _String(route, slot, min(given, chain.sizes[route] - slot))
+        theirs = _String(other, place, min(taken, chain.sizes[other] - place))
+        least_gain = temperature * math.log(uniform(dice))
+        if route == other:
+            _try_within(visits, chain, ours, place, least_gain)
+        else:
+            _try_between(visits, chain, ours, theirs, least_gain)
     _keep_if_best(chain)
 
 
 @inlined_kernel
+def _gap(visits: Visits, chain: Chain, agent: int, first: int, last: int) -> int:
+    """Of these slots, the one with the longest leg to it, or else the route's end if it is one."""
+    if last >= chain.sizes[agent]:
+        return int(chain.sizes[agent])
+    departs = chain.departs[agent]
+    widest = first
+    for slot in range(first + 1, last + 1):
+        if departs[slot + 1] - departs[slot] > departs[widest + 1] - departs[widest]:
+            widest = slot
+    return widest
+
+
+@inlined_kernel
 def _try_within(
-    visits: Visits, chain: Chain, route: int, slot: int, place: int, least_gain: float
+    visits: Visits, chain: Chain, string: _String, place: int, least_gain: float
 ) -> None:
     """Reverses the stretch up to `place`, swaps the stop with the one there, or moves a string."""
+    route, slot, length = string
     size = chain.sizes[route]
     if route == len(visits.pace) or slot == place:
         return
@@ -129,7 +174,7 @@ def _try_within(
     elif kind < 0.45 and place < size:
         draft[slot], draft[place] = draft[place], draft[slot]
     else:
-        stop = min(slot + _string_length(chain.dice), size if place < slot else place)
+        stop = min(slot + length, size if place < slot else place)
         last = max(last, stop - 1)
         if uniform(chain.dice) < 0.5:
             reverse(draft, slot, stop - 1)
@@ -144,22 +189,20 @@ def _try_within(
 
 @inlined_kernel
 def _try_between(
-    visits: Visits, chain: Chain, stop: int, other: int, place: int, least_gain: float
+    visits: Visits, chain: Chain, given: _String, taken: _String, least_gain: float
 ) -> None:
-    """Trades a string that begins at `stop` for one, perhaps empty, at `place` in another route."""
-    route = chain.owner[stop]
-    slot = chain.slot[stop]
-    given = chain.sizes[route] - slot
-    taken = chain.sizes[other] - place
+    """Trades two routes' tails, or the two strings, or puts the first ahead of the second."""
     kind = uniform(chain.dice)
-    trades_tails = kind < 0.25 and max(route, other) < len(visits.pace)
-    if not trades_tails:
-        given = min(given, _string_length(chain.dice))
-        taken = min(taken, _string_length(chain.dice)) if kind < 0.55 else 0
-    ours = _spliced(chain, 0, route, slot, given, chain.routes[other, place : place + taken])
-    theirs = _spliced(chain, 1, other, place, taken, chain.routes[route, slot : slot + given])
+    trades_tails = kind < 0.25 and max(given.route, taken.route) < len(visits.pace)
+    if trades_tails:
+        given = _String(given.route, given.first, chain.sizes[given.route] - given.first)
+        taken = _String(taken.route, taken.first, chain.sizes[taken.route] - taken.first)
+    elif kind >= 0.55:
+        taken = _String(taken.route, taken.first, 0)
+    ours = _spliced(chain, 0, given, taken)
+    theirs = _spliced(chain, 1, taken, given)
     if not trades_tails and uniform(chain.dice) < 0.5:
-        reverse(theirs.stops, place, place + given - 1)
+        reverse(theirs.stops, theirs.first, theirs.tail - 1)
     needed = least_gain - _gain(visits, chain, ours, -math.inf)
     if needed < math.inf and _gain(visits, chain, theirs, needed) >= needed:
         _commit(visits, chain, ours)
@@ -168,20 +211,18 @@ def _try_between(
 
 @kernel
 def _string_length(dice: Dice) -> int:
-    if uniform(dice) < 0.5:
-        return 1
-    return 2 + below(dice, LONGEST_STRING - 1 if uniform(dice) < 0.7 else 4 * LONGEST_STRING)
+    return 1 if uniform(dice) < 0.5 else 2 + below(dice, LONGEST_STRING - 1)
 
 
 @inlined_kernel
-def _spliced(chain: Chain, draft: int, route: int, first: int, count: int, string: Ints) -> _Change:
-    """Drafts the route with `string` in place of so many slots."""
+def _spliced(chain: Chain, draft: int, old: _String, new: _String) -> _Change:
+    """Drafts the route of `old` with `new` in its place."""
     stops = chain.drafts[draft]
-    rest = chain.sizes[route] - first - count
-    tail = first + len(string)
-    copy_into(stops[first:], string, len(string))
-    copy_into(stops[tail:], chain.routes[route, first + count :], rest)
-    return _Change(route, stops, first, tail, tail + rest)
+    rest = chain.sizes[old.route] - old.first - old.length
+    tail = old.first + new.length
+    copy_into(stops[old.first :], chain.routes[new.route, new.first :], new.length)
+    copy_into(stops[tail:], chain.routes[old.route, old.first + old.length :], rest)
+    return _Change(old.route, stops, old.first, tail, tail + rest)
 
 
 @inlined_kernel

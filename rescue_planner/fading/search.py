@@ -12,7 +12,7 @@ from rescue_planner.meter import Meter, spread_over
 STEPS_AN_ITERATION = 40
 """A change is cheap, so this many make one iteration of a budget."""
 HOT = 0.3
-COLD = 0.015
+COLD = 0.008
 """Temperatures, as shares of the mean prize."""
 SURVEY = 0.02
 """The share of the budget, at its start, that shows how many steps the rest will hold."""
@@ -49,7 +49,12 @@ def best_orders(
             chains.sort(key=lambda chain: -chain.values.sum())
             del chains[max(round(count * (threads / count) ** spent**2), threads) :]
             share = max(STEPS_AN_ITERATION * meter.next_batch() * threads // len(chains), 1)
-            list(spread(partial(anneal, visits, temperature=temperature, steps=share), chains))
+            list(
+                spread(
+                    partial(anneal, visits, temperature=temperature, steps=share),
+                    chains,
+                )
+            )
             first = max(first, *chains, key=lambda chain: chain.best_value[0])
             meter.report(float(first.best_value[0]))
     best = new_chain(visits, _orders_of(first), first.dice)
