@@ -29,7 +29,7 @@ from rescue_planner.model.events import (
 from rescue_planner.model.land import Land
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.rescue_plan import Reason
-from rescue_planner.model.scenario import Discovery
+from rescue_planner.model.scenario import Discovery, FalseAlarm
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.executor import Executor
@@ -75,6 +75,13 @@ def test_a_false_alarm_is_dismissed_and_the_real_person_found(tmp_path):
     assert run("simulate", scenario, *options) == 0
     report = json.loads((tmp_path / "r.json").read_text())
     assert_phantom_was_checked_while_the_search_went_on(report, journal)
+
+
+def test_a_phantom_on_the_way_to_a_real_person_is_told_from_them():
+    events = [FalseAlarm(0, (5.0, 0.0))]
+    scenario = rescue_scenario([WEST], [Survivor("real", (20.0, 0.0))], events=events)
+    cases = simulated(scenario).mission.situation.cases
+    assert [(bool(case.rescue), case.dismissed) for case in cases] == [(True, False), (False, True)]
 
 
 def jobs(desk):
@@ -324,6 +331,16 @@ def test_a_battery_at_its_reserve_sends_the_robot_home_until_it_has_charged():
         desk.tell(Tick())
         desk.tell(Sighting(desk.now, (-1.0, 1.5), "c", deadline=desk.now + 5))
         assert [stop for stop in desk.stops("west") if stop == "c"] == stops
+
+
+def test_a_robot_on_its_way_home_keeps_going_while_its_battery_is_checked():
+    robot = replace(WEST, start=(100.0, 1.5), end=WEST.start)
+    desk = Desk(rescue_scenario((robot,), ()))
+    for x, charge in ((100.0, 1.0), (97.0, 0.99), (94.0, 0.978)):
+        desk.report(replace(robot, start=(x, 1.5)), 3, battery=charge)
+        desk.tell(Tick())
+    (way,) = desk.members["west"].tasks
+    assert way.path == ((94.0, 1.5), WEST.start) and not any("must charge" in s for s in desk.said)
 
 
 def test_a_closed_area_is_avoided_until_it_is_reopened():

@@ -1,27 +1,21 @@
 """Writes and reads plan files of every kind."""
 
-from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
-from rescue_planner.formats import rescue_plan, search_plan, team_plan
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.files import write_json
 from rescue_planner.formats.records import decode, encode
 from rescue_planner.model.checks import require_choice
 from rescue_planner.model.plans import Plan
-from rescue_planner.registry import planner, planner_names, planner_of
-from rescue_planner.model.rescue_plan import RescuePlan
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.scene import Scene
-from rescue_planner.model.search import SearchPlan
 from rescue_planner.model.stats import Stats
+from rescue_planner.registry import planner, planner_names, planner_of
 from rescue_planner.views.plans import backdrop_for
 
 VERSION = 1
-
 
 
 def write_plan(path: Path | str, plan: Plan, scenario: Scenario) -> None:

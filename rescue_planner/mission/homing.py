@@ -107,7 +107,9 @@ class HomingPhase(Phase):
             was_in_doubt = member.id in self._in_doubt
             if was_in_doubt:
                 self._settle_doubt(member, route)
-            if (member.id in self._low or not was_in_doubt) and self._may_set_out(member, route):
+            is_idle = not member.tasks and self._should_return(member)
+            goes_home = not was_in_doubt or is_idle or self.holds(member)
+            if goes_home and self._may_set_out(member, route):
                 task = Task(
                     f"{label}/home", Kind.MOVE, route.return_path, route.start, route.finish
                 )
@@ -150,7 +152,7 @@ class HomingPhase(Phase):
     def _watch_battery(self, member: Member) -> None:
         charge = member.battery.charge
         settings = self.situation.settings
-        if charge is None or member.id in self._in_doubt:
+        if charge is None:
             return
         if self._is_home(member):
             self._measured[member.id] = -member.odometer
@@ -161,7 +163,9 @@ class HomingPhase(Phase):
                 self.situation.say(f"{member.id} has charged, and can work again")
         elif charge <= settings.battery_reserve or self._is_too_weak_to_help(member, charge):
             self._recall(member)
-        elif self._seconds_to_spare(member) < 0 and not self._is_home(member):
+        elif member.id in self._in_doubt or self._is_home(member):
+            return
+        elif self._seconds_to_spare(member) < 0:
             self._in_doubt.add(member.id)
             self.replan(f"{member.id} may be running low")
 
@@ -191,7 +195,7 @@ class HomingPhase(Phase):
         if not route.return_path:
             self._measured[member.id] = -math.inf
             self.situation.warn(f"{member.id} is running low, and has no way home")
-        elif self._seconds_to_spare(member, SPARE_SHARE) < 0:
+        elif member.id not in self._low and self._seconds_to_spare(member, SPARE_SHARE) < 0:
             self._recall(member)
 
     def _recall(self, member: Member) -> None:

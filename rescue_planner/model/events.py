@@ -281,7 +281,14 @@ class Verb(str, Enum):
     @property
     def is_about_a_person(self) -> bool:
         """Whether the order must name a survivor."""
-        return self in (Verb.PIN, Verb.DISMISS, Verb.RESTORE, Verb.CONFIRM, Verb.COMPLETE, Verb.FAIL)
+        return self in (
+            Verb.PIN,
+            Verb.DISMISS,
+            Verb.RESTORE,
+            Verb.CONFIRM,
+            Verb.COMPLETE,
+            Verb.FAIL,
+        )
 
 
 @dataclass(frozen=True)
@@ -314,7 +321,21 @@ class Shutdown:
 News = Sighting | ClueFound | Outcome
 """What an agent keeps until the coordinator has stored it."""
 Event = (
-    News | Report | SensorAlert | TeamNews | TeamPosition | HelpCall | Weather | MapChange | AreaClosed | AreaReopened | PlanReady | Order | Tick | Restart | Shutdown
+    News
+    | Report
+    | SensorAlert
+    | TeamNews
+    | TeamPosition
+    | HelpCall
+    | Weather
+    | MapChange
+    | AreaClosed
+    | AreaReopened
+    | PlanReady
+    | Order
+    | Tick
+    | Restart
+    | Shutdown
 )
 
 

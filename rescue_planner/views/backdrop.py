@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Raster
-from rescue_planner.model.scenario import Scenario
-from rescue_planner.model.scene import Crew, Person, Role, Scene, Shape
 from rescue_planner.model.plans import Plan
-from rescue_planner.registry import planner
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.model.scene import Crew, Role, Scene, Shape
 from rescue_planner.model.site import Zone
-from rescue_planner.model.team_search import Subarea
+from rescue_planner.registry import planner
 
 if TYPE_CHECKING:
     from shapely.geometry import Polygon
