@@ -14,9 +14,10 @@ from functools import partial
 from pathlib import Path
 from threading import Thread
 from typing import Any
+from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import BrowserContext, Page, sync_playwright
 
 from benchmarks.harness import options_for, print_table
 from benchmarks.latency import MAP, places
@@ -25,8 +26,8 @@ from rescue_planner.ros.interfaces import ensure_interfaces
 from rescue_planner.ros.parameters import for_simulation
 from rescue_planner.ros.session import node_command, private_domain, stop_nodes
 
-PATIENCE = 600.0
-PAUSE = 2.5
+PATIENCE = 300.0
+PAUSE = 1.6
 """Seconds between trials, in which the full plan of the last one is made."""
 
 STOPWATCH = """
@@ -40,7 +41,7 @@ STOPWATCH = """
     }).observe(document, {childList: true, subtree: true});
 """
 """Runs in each page, and notes the time of the last click and of each person's first marker."""
-HEADSET = """
+LISTENER = """
     window.drawnAt = {};
     const socket = new WebSocket(new URL("feed", location).href.replace("http", "ws"));
     socket.onmessage = ({data}) => {
@@ -53,7 +54,9 @@ HEADSET = """
 class Fleet:
     """The nodes as processes, and one more node that notes when each route comes."""
 
-    def __init__(self, folder: Path, robots: int, survivors: int, spots: list[Point]) -> None:
+    def __init__(
+        self, folder: Path, log: Path, robots: int, survivors: int, spots: list[Point]
+    ) -> None:
         import rclpy
         import rescue_planner.msg as msg
         from rclpy.executors import SingleThreadedExecutor
@@ -83,20 +86,34 @@ class Fleet:
             node_command("simulator", "", file | {"rate": 10}),
             *(node_command("agent", name, scaled["agent"]) for name in self.robots),
         ]
-        quiet = subprocess.DEVNULL
-        self._processes = [subprocess.Popen(c, stdout=quiet, stderr=quiet) for c in commands]
-        self.routes: dict[str, list[tuple[float, list[str]]]] = {r: [] for r in self.robots}
+        with log.open("w") as file:
+            self._processes = [subprocess.Popen(c, stdout=file, stderr=file) for c in commands]
+        self._routes: dict[str, list[tuple[float, bytes]]] = {r: [] for r in self.robots}
         self._node = rclpy.create_node("watcher")
         self._survivors = self._node.create_publisher(msg.Survivor, "survivors", 100)
-        self._survivor = msg.Survivor
+        self._messages = msg
         for name in self.robots:
-            self._node.create_subscription(msg.Route, f"{name}/route", partial(self._note, name), 1)
+            self._node.create_subscription(
+                msg.Route, f"{name}/route", partial(self._note, name), 10, raw=True
+            )
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self._node)
         Thread(target=self._executor.spin, daemon=True).start()
 
+    def listed(self, table: str) -> dict[str, Any]:
+        """The console's agents or survivors by id; none until it answers."""
+        try:
+            with build_opener(ProxyHandler({})).open(f"{self.link}api/mission") as answer:
+                return {record["id"]: record for record in json.load(answer)[table]}
+        except OSError:
+            return {}
+
+    def is_at_work(self) -> bool:
+        agents = self.listed("agents").values()
+        return sum(agent["doing"].startswith("Rescue") for agent in agents) == len(self.robots)
+
     def detect(self, name: str, spot: Point) -> None:
-        survivor = self._survivor(id=name, time_left=3000.0)
+        survivor = self._messages.Survivor(id=name, time_left=3000.0)
         survivor.position.x, survivor.position.y = spot
         self._survivors.publish(survivor)
 
@@ -104,7 +121,9 @@ class Fleet:
         """When the robot was first sent a route with such stops."""
 
         def arrivals() -> list[float]:
-            return [at for at, stops in self.routes[robot] if at >= since and fits(stops)]
+            return [
+                at for at, route in self._routes[robot] if at >= since and fits(self._stops(route))
+            ]
 
         wait_for(arrivals)
         return arrivals()[0]
@@ -113,8 +132,14 @@ class Fleet:
         stop_nodes(self._processes)
         self._executor.shutdown()
 
-    def _note(self, robot: str, route: Any) -> None:
-        self.routes[robot].append((time.time(), [task.subject for task in route.tasks]))
+    def _note(self, robot: str, route: bytes) -> None:
+        """Routes are unpacked later, or the watcher would be busy just when the next arrives."""
+        self._routes[robot].append((time.time(), route))
+
+    def _stops(self, route: bytes) -> list[str]:
+        from rclpy.serialization import deserialize_message
+
+        return [task.subject for task in deserialize_message(route, self._messages.Route).tasks]
 
 
 def wait_for(condition: Callable[[], object]) -> None:
@@ -122,7 +147,7 @@ def wait_for(condition: Callable[[], object]) -> None:
     while not condition():
         if time.monotonic() > give_up:
             raise TimeoutError("the nodes did not answer")
-        time.sleep(0.05)
+        time.sleep(0.5)
 
 
 def withdrawal(page: Page, fleet: Fleet, robot: str) -> float:
@@ -141,7 +166,8 @@ def withdrawal(page: Page, fleet: Fleet, robot: str) -> float:
 
 def pinning(page: Page, fleet: Fleet, person: str) -> float:
     """From pinning a person to another robot until its new route, which takes a plan."""
-    robot = next(r for r in fleet.robots if person not in fleet.routes[r][-1][1])
+    sent = fleet.listed("survivors")[person]["agent"]
+    robot = next(robot for robot in fleet.robots if robot != sent)
     page.get_by_role("tab", name="People").click()
     page.get_by_label("Find by name").fill(person)
     page.locator("#people li").first.click()
@@ -165,51 +191,65 @@ def figures(seconds: list[float]) -> str:
     return ", ".join(f"{1000 * s:.0f}" for s in np.quantile(seconds, (0.5, 0.95, 1)))
 
 
+def open_pages(context: BrowserContext, link: str, count: int, drawn: int) -> list[Page]:
+    pages = [context.new_page() for _ in range(count)]
+    for number, page in enumerate(pages):
+        page.add_init_script(STOPWATCH if number < drawn else LISTENER)
+        page.goto(link if number < drawn else f"{link}api/ping")
+        page.wait_for_function("() => drawnAt.s0")
+    time.sleep(PAUSE)
+    return pages
+
+
 def main() -> None:
     parser = options_for(__doc__, None)
     parser.add_argument("--robots", type=int, default=20)
     parser.add_argument("--survivors", type=int, default=1000, help="by the last trial")
     parser.add_argument("--pages", type=int, default=30)
     parser.add_argument(
-        "--drawn", type=int, default=30, help="the pages that draw on this computer"
+        "--drawn", type=int, nargs="+", default=[1, 30], help="pages that draw on this computer"
     )
-    parser.add_argument("--trials", type=int, default=20)
+    parser.add_argument("--trials", type=int, default=12)
     options = parser.parse_args()
+    options.out.mkdir(parents=True, exist_ok=True)
     ensure_interfaces()
     import rclpy
 
     spots = places(options.robots + options.survivors)
-    trials = range(options.trials)
+    known = options.survivors - options.trials * len(options.drawn)
     with ExitStack() as stack:
         os.environ.update(stack.enter_context(private_domain()))
         folder = os.environ["ROS_HOME"] = stack.enter_context(tempfile.TemporaryDirectory())
         rclpy.init()
-        known = options.survivors - options.trials
-        fleet = stack.enter_context(closing(Fleet(Path(folder), options.robots, known, spots)))
-        wait_for(lambda: all(routes and routes[-1][1] for routes in fleet.routes.values()))
+        fleet = stack.enter_context(
+            closing(
+                Fleet(Path(folder), options.out / "console-nodes.log", options.robots, known, spots)
+            )
+        )
+        wait_for(fleet.is_at_work)
         chromium = stack.enter_context(sync_playwright()).chromium
         browser = chromium.launch(executable_path=shutil.which("chromium"))
-        context = browser.new_context(viewport={"width": 1366, "height": 768})
-        context.set_default_timeout(1000 * PATIENCE)
-        pages = [context.new_page() for _ in range(options.pages)]
-        for number, page in enumerate(pages):
-            is_drawn = number < options.drawn
-            page.add_init_script(STOPWATCH if is_drawn else HEADSET)
-            page.goto(fleet.link if is_drawn else f"{fleet.link}api/ping")
-            page.wait_for_function("() => drawnAt.s0")
-        results = {
-            "A detection to the last page": [
-                detection(pages, fleet, f"new{n}", spots.pop()) for n in trials
-            ],
-            "A click on Withdraw to the route": [
-                withdrawal(pages[0], fleet, fleet.robots[n % options.robots]) for n in trials
-            ],
-            "A pin to the replanned route": [
-                pinning(pages[0], fleet, f"s{known - 1 - n}") for n in trials
-            ],
-        }
-    header = ("From, to", f"Median, 95th percentile, worst of {options.trials} (ms)")
-    print_table(header, [(name, figures(seconds)) for name, seconds in results.items()])
+        for run, drawn in enumerate(options.drawn):
+            trials = range(run * options.trials, (run + 1) * options.trials)
+            with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+                context.set_default_timeout(1000 * PATIENCE)
+                pages = open_pages(context, fleet.link, options.pages, drawn)
+                robots = [fleet.robots[n % options.robots] for n in trials]
+                results = {
+                    "A detection to the last page": [
+                        detection(pages, fleet, f"new{n}", spots.pop()) for n in trials
+                    ],
+                    "A click on Withdraw to the route": [
+                        withdrawal(pages[0], fleet, robot) for robot in robots
+                    ],
+                    "A pin to the replanned route": [
+                        pinning(pages[0], fleet, f"s{known - 1 - n}") for n in trials
+                    ],
+                }
+            print_table(
+                (f"{drawn} of {options.pages} pages drawn", "Median, 95th percentile, worst (ms)"),
+                [(name, figures(seconds)) for name, seconds in results.items()],
+            )
 
 
 if __name__ == "__main__":

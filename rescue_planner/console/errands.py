@@ -29,7 +29,7 @@ class Errand(NamedTuple):
         """Where to head for. On a trajectory, that is the end of the stretch that is due."""
         ahead = (part for part in self.approach if part.kind is Kind.SWEEP and part.due > now)
         task = next(ahead, self.task)
-        return task.facing or task.path[0 if task.kind is Kind.SURVEY else -1]
+        return task.path[0 if task.kind is Kind.SURVEY else -1]
 
 
 def errands_of(crew: Crew) -> Iterator[Errand]:

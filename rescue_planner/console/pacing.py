@@ -10,7 +10,7 @@ from rescue_planner.mission.core import State
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import Event
 from rescue_planner.model.link import Dispatch
-from rescue_planner.model.scenario import Breakdown, Scenario
+from rescue_planner.model.scenario import Breakdown, Collapse, Scenario
 from rescue_planner.simulation.fleet import SimulatedFleet
 
 PERIOD = 0.1
@@ -18,6 +18,8 @@ PERIOD = 0.1
 FASTEST = 250.0
 STEPS_A_SECOND = 8.0
 """The world takes longer steps in a longer mission, so this pace suits missions of any length."""
+_LASTING = (Breakdown, Collapse)
+"""What a resumed simulation must suffer again, since its world begins anew."""
 
 
 class SimulatedClock:
@@ -94,6 +96,5 @@ def _as_it_stands(live: LiveMission) -> Scenario:
     return replace(
         scenario,
         agents=tuple(replace(a, start=members[a.id].position(now)) for a in scenario.agents),
-        site=situation.site,
-        events=tuple(e for e in scenario.events if e.at > now or isinstance(e, Breakdown)),
+        events=tuple(e for e in scenario.events if e.at > now or isinstance(e, _LASTING)),
     )

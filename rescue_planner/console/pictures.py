@@ -72,7 +72,7 @@ class Pictures:
         name = hashlib.sha256(png).hexdigest()[:16]
         record = layer_record(layer, f"layers/{raster}/{name}.png", RASTERS.index(raster))
         if raster not in GROUND:
-            record |= {"legend": "chance that the person is here", "colour": CHANCE}
+            record |= {"legend": "where a person may be", "colour": CHANCE}
         return _Image(source, png, record)
 
     def _piece(self, key: str, rows: Track) -> list[Point]:

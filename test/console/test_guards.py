@@ -7,9 +7,10 @@ import stat
 import time
 
 import pytest
-import trustme
 from serving import place, until, valley
 from support import EXAMPLES, run, written
+
+pytest.importorskip("aiohttp", reason="needs the console extra")
 
 from rescue_planner.console import uploads
 from rescue_planner.console.routes import operator as operator_routes
@@ -157,7 +158,7 @@ def test_a_page_that_never_reads_holds_up_nothing(start):
 
 
 def test_it_serves_https_and_says_when_phones_will_need_it(start, tmp_path):
-    authority = trustme.CA()
+    authority = pytest.importorskip("trustme").CA()
     authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(
         tmp_path / "a.pem"
     )

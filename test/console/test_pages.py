@@ -16,6 +16,7 @@ from rescue_planner import read_scenario
 from rescue_planner.formats.journal import read_journal
 from rescue_planner.model import events
 
+pytest.importorskip("aiohttp", reason="needs the console extra")
 expect = pytest.importorskip("playwright.sync_api").expect
 
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}

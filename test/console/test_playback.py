@@ -5,6 +5,8 @@ import json
 import pytest
 from support import ROOT
 
+pytest.importorskip("aiohttp", reason="needs the console extra")
+
 from rescue_planner.console.overview import overview_of
 from rescue_planner.console.pictures import Pictures
 from rescue_planner.console.sessions import Playback

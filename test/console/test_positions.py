@@ -11,6 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from serving import MARKUP, ORIGIN, PATIENCE, place, until, valley
 
+pytest.importorskip("aiohttp", reason="needs the console extra")
+
 from rescue_planner.console import cot, osmand
 from rescue_planner.console.feed import changes_between
 

@@ -1,6 +1,5 @@
 """The HTML report, in a real browser."""
 
-import gpxpy
 import pytest
 from support import run, written
 
@@ -9,6 +8,7 @@ NASTY = '</script><img src=x onerror="window.hacked=1">$map&'
 
 @pytest.fixture
 def report(tmp_path):
+    pytest.importorskip("pyproj")
     survivors = [
         {"id": NASTY, "position": [10, 0]},
         {"id": "far", "position": [90, 9], "deadline": 5},
@@ -56,6 +56,7 @@ def test_the_slider_replays_the_mission_offline(report, open_page):
 
 
 def test_names_stay_text_in_gpx(report):
+    gpxpy = pytest.importorskip("gpxpy")
     output = report.with_name("p.gpx")
     assert run("export", report.with_name("p.json"), "--format", "gpx", "--output", output) == 0
     assert gpxpy.parse(output.read_text()).routes[0].name == NASTY

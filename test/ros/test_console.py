@@ -3,12 +3,14 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
 import rescue_planner.msg as msg
 from rig import Puppet
 from serving import Client
 
 
 def test_an_order_on_the_console_reaches_the_robot_over_dds(bench):
+    pytest.importorskip("aiohttp", reason="needs the console extra")
     robot = Puppet(bench)
     routes = bench.heard(msg.Route, "r1/route")
     bench.start("coordinator", console=True, console_port=0, time_limit=0.1)
