@@ -126,15 +126,19 @@ def test_neh_puts_a_likely_area_on_the_way_first():
     assert bbo.neh_order(tables, 1, np.array([2, 1, 3]), np.zeros(3, int)).tolist() == [1, 0, 2]
 
 
-def test_the_methods_rank_as_in_the_paper():
-    problem = random_problem(5, 14, 9000, agents=4)
-    scores = {
-        m: team_search.solve(
-            problem, Budget(iterations=20_000 if m == "auto" else 600), method=m
-        ).score
-        for m in ("auto", "bbo", "greedy", "office")
-    }
-    assert scores["auto"] < scores["bbo"] < min(scores["greedy"], scores["office"])
+def test_the_papers_method_owes_its_rank_to_its_own_search():
+    """It starts from the greedy plan, so beating that plan alone would prove little."""
+    problems = [random_problem(seed, 14, 9000, agents=4) for seed in range(4)]
+
+    def total(method, iterations, *without):
+        budget = Budget(iterations=iterations)
+        return sum(
+            team_search.solve(p, budget, method=method, without=without).score for p in problems
+        )
+
+    best, start, found = total("auto", 20_000), total("bbo", 1), total("bbo", 600)
+    assert best < found < start - 0.25 * (start - best)
+    assert total("bbo", 600, "greedy_start") < total("greedy", 1) < total("office", 1)
 
 
 def test_a_uav_is_always_home_before_its_battery_ends():
