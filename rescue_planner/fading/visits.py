@@ -71,7 +71,7 @@ def visits_of(
     """Other fields of `Visits` may be given. By default nothing waits, runs out or is forbidden."""
     agents = len(pace)
     stops = len(prize)
-    fields = {
+    fields: dict[str, Any] = {
         "layer": np.zeros(agents, np.int32),
         "ready": np.zeros(agents),
         "limit": np.full(agents, math.inf),
@@ -83,7 +83,8 @@ def visits_of(
         "service": np.zeros(metres.shape[1] - 2 * agents),
         "allowed": np.ones((agents, stops), bool),
         "floor": FLOOR * float(prize.max(initial=0.0) or 1.0),
-    } | given
+        **given,
+    }
     ways = metres[:, :, :stops]
     longest = float(ways.max(initial=0.0, where=np.isfinite(ways))) * float(pace.max(initial=0.0))
     waits = np.max(fields["service"], initial=0.0) + np.max(fields["opens"], initial=0.0)

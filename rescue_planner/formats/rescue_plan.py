@@ -32,7 +32,7 @@ def to_record(plan: RescuePlan, problem: RescueProblem) -> dict[str, object]:
 
 def _miss(miss: Miss) -> dict[str, object]:
     record = {"survivor": miss.survivor, "reason": miss.reason.value, "proven": miss.reason.proven}
-    return {**record, "detail": miss.detail} if miss.detail else record
+    return {**record, **({"detail": miss.detail} if miss.detail else {})}
 
 
 def _left_out(routes: tuple[Route, ...], plan: RescuePlan, problem: RescueProblem) -> list[object]:

@@ -28,7 +28,7 @@ def with_overdue(tables: Tables, orders: Orders, possible: Flags) -> Orders:
     `possible` is indexed [agent, survivor], and says which of these visits may be made.
     """
     orders = [list(order) for order in orders]
-    waiting = possible.any(axis=0)
+    waiting = np.asarray(possible.any(axis=0))
     waiting[[node for order in orders for node in order if node < tables.survivors]] = False
     agents = [agent for agent in range(len(orders)) if (possible[agent] & waiting).any()]
     for agent in agents:

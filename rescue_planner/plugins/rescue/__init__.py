@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class RescuePlanner(Planner[RescueProblem, RescuePlan]):
-    """Sends agents to people who are located. Every scenario has it, since every search needs it."""
+    """Sends agents to people who are located. Every scenario has it, as every search needs it."""
 
     name = "rescue"
     problem_type = RescueProblem
