@@ -154,6 +154,7 @@ def test_turns_and_steep_ground_take_time():
     straight = seconds((0, 0, 0), (600, 0, 0), (1200, 0, 0))
     assert 100 < straight == pytest.approx(seconds((0, 0, 0), (1200, 0, 0)))
     assert straight + 2 < seconds((0, 0, 0), (600, 0, 0), (600, 600, 0)) < straight + 8
+    assert seconds(*((x, 0, 0) for x in range(0, 1201, 15))) == pytest.approx(80 * 4, rel=0.05)
     assert seconds((0, 0, 0), (1200, 0, 600)) == pytest.approx(200, rel=0.03)
     assert seconds((0, 0, 600), (1200, 0, 0)) == pytest.approx(400, rel=0.03)
 

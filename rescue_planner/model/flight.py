@@ -20,6 +20,8 @@ CORNER_RADIUS = 2.0
 """Metres by which it may cut a corner."""
 ACCELERATION = 1.8
 """The mean over a change of speed, in m/s²: less than the limit of 2.5, for the smooth onset."""
+JERK = 1.0
+"""In m/s³. It limits the speed on short legs, even where they are in line."""
 SPOOLING = 4.0
 """Seconds to start the motors, or to notice the ground and stop them."""
 
@@ -49,6 +51,11 @@ class Waypoint(NamedTuple):
 def climb_rate_of(agent: Agent) -> float:
     """Metres a second. No real UAV climbs at once, whatever a scenario leaves out."""
     return agent.climb_rate if math.isfinite(agent.climb_rate) else CLIMB_RATE
+
+
+def shortest_full_speed_leg(agent: Agent) -> float:
+    """Metres. Waypoints that are closer together slow the UAV down."""
+    return 2 * math.sqrt(agent.speed**3 / JERK)
 
 
 def take_off_seconds(agent: Agent, height: float) -> float:
@@ -108,7 +115,9 @@ class _Leg(NamedTuple):
         reachable = math.sqrt(ACCELERATION * self.length + (entering**2 + leaving**2) / 2)
         peak = min(self.top_speed, reachable)
         lost = ((peak - entering) ** 2 + (peak - leaving) ** 2) / (2 * ACCELERATION)
-        return (self.length + lost) / peak
+        # ArduPilot shapes each leg as if from rest to rest, and overlaps two by at most half.
+        half_alone = 2 * math.pow(self.length / (2 * JERK), 1 / 3)
+        return max((self.length + lost) / peak, half_alone)
 
 
 def _corner_speed(before: _Leg, after: _Leg) -> float:

@@ -84,9 +84,8 @@ def along_curve(
     offset = np.array((0.0, *bench.belief.centre))
     until = float(min(until, bench.legs.stops_at(agent)))
     bearings = float(angle), float(sector.middle), float(sector.half_width)
-    rows, met_at = _circle(
-        bench.belief.times, curve, start - offset, bearings, float(agent.speed), until
-    )
+    pace = float(agent.speed), float(bench.legs.shortest(agent))
+    rows, met_at = _circle(bench.belief.times, curve, start - offset, bearings, pace, until)
     return rows + offset, met_at
 
 
@@ -154,7 +153,7 @@ def _circle(
     curve: Floats,
     start: Floats,
     bearings: tuple[float, float, float],
-    speed: float,
+    pace: tuple[float, float],
     until: float,
 ) -> tuple[Track, float]:
     """Each leg is at full speed, and ends as far round the curve as the agent can get.
@@ -162,9 +161,10 @@ def _circle(
     One that cannot reach the curve, or cannot keep up with it, heads straight for it.
     """
     angle, middle, half_width = bearings
+    speed, shortest = pace
     rows, size = np.empty((MOST_ROWS + 1, 3)), 0
     now, x, y = start[0], start[1], start[2]
-    shortest = speed * (until - now) / MOST_ROWS
+    shortest = max(shortest, speed * (until - now) / MOST_ROWS)
     way, met_at = 1.0, math.inf
     while now < until and size <= MOST_ROWS:
         aside = (angle - middle + math.pi) % (2 * math.pi) - math.pi

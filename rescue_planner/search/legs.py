@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from rescue_planner.compiled import Floats, allocating_kernel
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.flight import Waypoint, leg_seconds
+from rescue_planner.model.flight import Waypoint, leg_seconds, shortest_full_speed_leg
 from rescue_planner.model.geometry import Point, between
 from rescue_planner.model.search import SearchProblem, Track
 from rescue_planner.search.cloud import country_for
@@ -38,6 +38,10 @@ class Legs:
     def is_real_uav(self, agent: Agent) -> bool:
         """Whether turns and climbs take it time. The papers' UAVs, on a plane, are points."""
         return agent.flies and bool(self._problem.land.elevation or math.isfinite(agent.climb_rate))
+
+    def shortest(self, agent: Agent) -> float:
+        """The metres below which a leg is not worth flying."""
+        return shortest_full_speed_leg(agent) if self.is_real_uav(agent) else 0.0
 
     def seconds(self, agent: Agent, start: Point, end: Point) -> float:
         ways = self._ways[travel_of(agent)]

@@ -37,6 +37,7 @@ class Outlook(NamedTuple):
     widths: Floats
     reversals: Floats
     """The seconds that turning right round costs."""
+    shortest_legs: Floats
     travel: Ints
     stops_at: Floats
     homes: Floats
@@ -179,6 +180,7 @@ def _steer(
     (west, south, cell), span = outlook.frames[moment], outlook.times[moment : moment + 2]
     (east, north), until = outlook.centre, min(span[1], outlook.stops_at[agent])
     stride = max(cell, speed * (outlook.times[-1] - outlook.times[0]) / (0.9 * run.rows.shape[1]))
+    stride = max(stride, 1.5 * outlook.shortest_legs[agent])  # Legs are half to one stride long.
     while state[NOW] < until - 1e-6 and run.sizes[agent] < run.rows.shape[1]:
         x, y = state[X], state[Y]
         homeward = math.hypot(outlook.homes[agent, 0] - x, outlook.homes[agent, 1] - y) / speed

@@ -87,6 +87,7 @@ class _Passes:
             np.array([agent.speed for agent in agents], float),
             np.maximum(widths, 1e-3),
             np.array([a.speed / ACCELERATION * bench.legs.is_real_uav(a) for a in agents]),
+            np.array([bench.legs.shortest(agent) for agent in agents], float),
             np.array([travel_of(agent) for agent in agents]),
             np.array([bench.legs.stops_at(agent) for agent in agents], float),
             np.array([agent.home or (math.nan, math.nan) for agent in agents]) - belief.centre,
