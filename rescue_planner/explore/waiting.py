@@ -12,11 +12,13 @@ import numpy as np
 
 from rescue_planner.compiled import Floats
 from rescue_planner.explore.layout import Layout
-from rescue_planner.explore.optimiser import NEARLY_ALL, time_to_see
+from rescue_planner.explore.optimiser import time_to_see
 from rescue_planner.explore.tours import Search, Tours, start_of
 from rescue_planner.model.explore import Backlog
 from rescue_planner.model.rescue import Survivor
 
+MOSTLY = 0.9
+"""The share of the floor that is seen before those who wait are helped."""
 NEXT_PLAN = 30.0
 """Seconds within which the question is asked again."""
 RESERVE = 15.0
@@ -50,7 +52,7 @@ def who_can_wait(backlog: Backlog, layout: Layout, search: Search, tours: Tours)
     schedule = _Schedule(people, metres[:, viewpoints].T)
 
     now = float(search.robots.ready.min())
-    seen_at = time_to_see(tours, NEARLY_ALL)
+    seen_at = time_to_see(tours, MOSTLY)
     over_at = max(now + backlog.stretch * (seen_at - now), backlog.lasts_until, now + NEXT_PLAN)
     queue = [index for index, person in enumerate(people) if person in backlog.waiting]
     if not schedule.fits(queue, _starts(search, tours, metres, now, now + NEXT_PLAN)):

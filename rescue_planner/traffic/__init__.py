@@ -1,8 +1,7 @@
 """Keeps robots that share a floor out of each other's way.
 
 Wherever two ways come close, one robot goes first, and the other is released only as that one
-moves on (as in the library coordination_oru). Where waiting would be slow or endless, one goes round or
-steps aside.
+moves on. Where waiting would be slow or endless, one goes round or steps aside.
 """
 
 from rescue_planner.traffic.control import Control, Release

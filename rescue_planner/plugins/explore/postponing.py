@@ -1,4 +1,4 @@
-"""Keeps people who can safely wait from the rescue phase, for as long as plans say that they can."""
+"""Keeps people who can safely wait from the rescue phase, while plans say that they can."""
 
 import math
 from collections.abc import Collection
@@ -55,14 +55,14 @@ class Postponements:
         return held
 
     def follow(self, can_wait: Collection[str], judged: Collection[str]) -> None:
-        """Takes the word of a plan on those whom it has judged."""
+        """Takes the word of a plan on those whom it has judged. Waits end only in `call_up`."""
         for case in self._postponed:
             name = case.survivor.id
             if name in can_wait:
                 self._cleared[name] = case.survivor
                 self._until[name] = self._situation.now + TRUSTED_FOR
             elif name in judged:
-                case.postponed = False
+                self._until[name] = -math.inf
                 self.helped_at_once += name not in self._cleared
 
     def call_up(self, everyone: bool) -> None:

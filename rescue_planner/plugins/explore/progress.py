@@ -15,7 +15,7 @@ HIGHEST_BID = 0.5
 """Someone who is located always outweighs those who are only expected."""
 FEW = 0.1
 """The search is nearly over when fewer people than this are still expected."""
-LEAST_STRETCH = 1.5
+LEAST_STRETCH = 1.6
 ERRAND_TIME = 5.0
 """Seconds that a rescue on the way costs beyond its service time."""
 UNMAPPED_SHARE = 0.4

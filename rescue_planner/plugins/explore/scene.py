@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from rescue_planner.model.explore import ExplorePlan, Leg
 from rescue_planner.model.scene import Scene
-from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.model.tasks import LOOK, Kind, Task
 from rescue_planner.views.plans import with_routes
 
 
 def search_tasks(legs: Iterable[Leg], label: str) -> tuple[Task, ...]:
     """They are moves, since what counts is what the robot has seen, whichever way it went."""
     return tuple(
-        Task(f"{label}/look{number}", Kind.MOVE, leg.path, leg.leave_at, leg.due, mode="look")
+        Task(f"{label}/look{number}", Kind.MOVE, leg.path, leg.leave_at, leg.due, mode=LOOK)
         for number, leg in enumerate(legs)
     )
 
