@@ -129,4 +129,4 @@ class Coverage:
         ]
         east, north = (spots.points.reshape(-1, 2)[found] - pose.position).T
         off_axis = np.arccos(np.cos(np.arctan2(north, east) - pose.yaw))
-        return found[2 * off_axis <= agent.field_of_view]
+        return np.asarray(found[2 * off_axis <= agent.field_of_view])

@@ -86,14 +86,21 @@ def _network(
             is_better = metres[:, viewpoint] + lead_in < first_metres[:, robot]
             first_metres[is_better, robot] = metres[is_better, viewpoint] + lead_in
             first_nexts[is_better, robot] = viewpoint
-    by_distance = np.argsort(metres[:, stops], axis=1, kind="stable")
     return Network(
         np.concatenate((layout.points, [agent.position for agent in agents])),
         stops.astype(np.int64),
         np.hstack((metres, first_metres)),
         np.hstack((nexts, first_nexts)),
-        np.ascontiguousarray(by_distance[:, min(len(stops) - 1, 1) : NEIGHBOURS + 1]),
+        _neighbours(metres[:, stops]),
     )
+
+
+def _neighbours(metres: Floats) -> Ints:
+    """Nearest first. A lone stop is its own."""
+    count = min(NEIGHBOURS + 1, len(metres))
+    nearest = np.argpartition(metres, count - 1, axis=1)[:, :count]
+    order = np.take_along_axis(metres, nearest, axis=1).argsort(axis=1, kind="stable")
+    return np.ascontiguousarray(np.take_along_axis(nearest, order, axis=1)[:, min(count - 1, 1) :])
 
 
 def _robots(problem: ExploreProblem, layout: Layout, first_views: Ints) -> Robots:

@@ -63,9 +63,9 @@ def _packed(weights: Floats) -> tuple[Ints, Floats]:
     """The number of each spot's bit, and the worth of each word."""
     rows, columns = np.nonzero(weights > 0)
     levels = np.rint(LEVELS * np.log2(weights[rows, columns])).astype(np.int64)
-    along_z_curve = sum(
-        ((rows >> bit & 1) << 2 * bit + 1) | ((columns >> bit & 1) << 2 * bit) for bit in range(16)
-    )
+    along_z_curve = np.zeros_like(rows)
+    for bit in range(16):
+        along_z_curve |= (rows >> bit & 1) << 2 * bit + 1 | (columns >> bit & 1) << 2 * bit
     order = np.lexsort((along_z_curve, levels))
     distinct, counts = np.unique(levels, return_counts=True)
     words = -(-counts // 64)

@@ -33,7 +33,7 @@ def weights_of(problem: ExploreProblem, layout: Layout, spots: Spots) -> Floats:
     priors = np.ones(spots.shape)
     for prior, is_under in _areas(problem.priors, layout, spots):
         priors[is_under] = prior.weight
-    return weights * priors * spots.carried_over(problem.unseen, 1.0)
+    return np.asarray(weights * priors * spots.carried_over(problem.unseen, 1.0))
 
 
 def _areas(

@@ -143,7 +143,8 @@ class World:
         for part in self._hidden:
             self._findings += part.look(moves, start, self.now)
         working = [robot for robot in self.robots.values() if not robot.broken]
-        self._findings += self._cameras.look(working, self.site and self.site.grid, self.now)
+        grid = self.site.grid if self.site else None
+        self._findings += self._cameras.look(working, grid, self.now)
         self._people += [news.position for _, news in self._findings if isinstance(news, Sighting)]
         while self.incidents and self.incidents[0].at <= self.now:
             self._happen(self.incidents.pop(0))

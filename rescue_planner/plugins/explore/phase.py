@@ -38,7 +38,7 @@ PERIOD = 20.0
 MAPPING_PERIOD = 6.0
 """Seconds between plans, on a map that stays the same and on one that grows."""
 REPLAN_SHARE = 0.3
-"""Of the time limit, for a plan that goes on from the last. It shrinks with the floor left."""
+"""Of the time limit, for a plan that goes on from the last. This is the most."""
 SENT_AHEAD = 90.0
 """Seconds of its route that a robot is sent. There will be other plans before the rest."""
 STIRRED = 0.05
@@ -51,7 +51,7 @@ class ExplorePhase(Phase):
     """Bids what a robot's absence would cost the people who have yet to be found."""
 
     name = "explore"
-    iterations_a_second = 100_000.0
+    iterations_a_second = 70_000.0
 
     def __init__(self, situation: Situation, problem: ExploreProblem) -> None:
         super().__init__(situation)
@@ -64,6 +64,7 @@ class ExplorePhase(Phase):
         self._layouts = Layouts()
         self._plan: ExplorePlan | None = None
         self._planned_at = -math.inf
+        self._optimised_at = 0.0
         self._planned_on: Grid | None = None
         self._legs: dict[str, dict[str, Leg]] = {}
         """By agent and task id, what is left of the plan."""
@@ -140,11 +141,11 @@ class ExplorePhase(Phase):
         )
         left = (ExploreRoute(name, tuple(legs.values())) for name, legs in self._legs.items())
         start = self._plan and replace(self._plan, routes=tuple(left))
-        share = REPLAN_SHARE * max(self._progress.share_left, 0.1) if start else 1.0
+        share = self._effort() if start else 1.0
         method = situation.method_among(explore.METHODS)
         seed = situation.settings.seed + round(situation.now)
         self._planned_at = situation.now
-        self._planned_on = situation.site and situation.site.grid
+        self._planned_on = situation.site.grid if situation.site else None
 
         def plan(budget: Budget) -> ExplorePlan:
             budget = budget.portion(share)
@@ -250,6 +251,12 @@ class ExplorePhase(Phase):
             self.coverage.note_failure(member.agent, list(views), self._planned_at)
         if has_failed:
             self.replan(f"{member.id} did not get through: {outcome.detail}")
+
+    def _effort(self) -> float:
+        """A plan that follows hard on the last has little to add, as has one for little floor."""
+        age = self.situation.now - self._optimised_at
+        self._optimised_at = self.situation.now
+        return REPLAN_SHARE * max(min(age / PERIOD, 1.0) * self._progress.share_left, 0.05)
 
     def _backlog(self, agents: Sequence[Agent]) -> Backlog:
         postponed = self._postponements

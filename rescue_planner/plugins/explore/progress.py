@@ -18,7 +18,7 @@ FEW = 0.1
 LEAST_STRETCH = 1.6
 ERRAND_TIME = 5.0
 """Seconds that a rescue on the way costs beyond its service time."""
-UNMAPPED_SHARE = 0.4
+UNMAPPED_SHARE = 0.7
 """With no map, at least this share of the time until the `end` is expected to be needed."""
 PATCHES_NAMED = 5
 
