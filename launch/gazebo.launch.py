@@ -12,6 +12,7 @@ from launch.actions import (
     ExecuteProcess,
     GroupAction,
     IncludeLaunchDescription,
+    SetEnvironmentVariable,
 )
 from launch.substitutions import Command
 from launch_ros.actions import Node
@@ -33,6 +34,7 @@ from rescue_planner.ros.launching import (
 )
 from rescue_planner.ros.names import namespaces_of
 from rescue_planner.ros.parameters import identity_of
+from rescue_planner.ros.turtlebot import as_turtlebot, nav2_parameters
 
 ARGUMENTS = {
     "scenario": (BUILDING, "A rescue scenario with a map"),
@@ -40,14 +42,18 @@ ARGUMENTS = {
     "domain_id": DOMAIN_ID,
     "params_file": PARAMS_FILE,
     "rviz": ("true", "Start RViz"),
+    "nav2_params_file": ("", "Nav2's parameters for every robot; by default its stock ones"),
 }
 CLOCK = "/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock"
 
 
-def actions(scenario: str, headless: str, domain_id: str, params_file: str, rviz: str) -> list[Any]:
-    mission, folder = read_scenario(scenario), Path(tempfile.mkdtemp(prefix="rescue_planner-"))
+def actions(
+    scenario: str, headless: str, domain_id: str, params_file: str, rviz: str, nav2_params_file: str
+) -> list[Any]:
+    mission = read_scenario(scenario)
     if mission.site is None:
         raise InputError(f"{scenario}: Gazebo needs a scenario with a map")
+    folder = Path(tempfile.mkdtemp(prefix="rescue_planner-"))
     map_file = read_document(Path(scenario), fold_case=True)["map"].path().absolute()
     (folder / "world.sdf").write_text(
         world_of(mission.site.grid, mission.people, close_unknown=False)[0]
@@ -57,6 +63,9 @@ def actions(scenario: str, headless: str, domain_id: str, params_file: str, rviz
     map_topic = f"/{namespaces[mission.agents[0].id]}/map"
     launched = [
         *isolated(domain_id),
+        # Gazebo has a discovery of its own, which would reach the whole network.
+        SetEnvironmentVariable("GZ_IP", "127.0.0.1"),
+        SetEnvironmentVariable("GZ_PARTITION", f"rescue_planner_{domain_id}"),
         AppendEnvironmentVariable(
             "GZ_SIM_RESOURCE_PATH", f"{models / 'models'}{os.pathsep}{models.parent}"
         ),
@@ -79,13 +88,13 @@ def actions(scenario: str, headless: str, domain_id: str, params_file: str, rviz
             link_timeout=30.0,
             use_sim_time=True,
         ),
-        *viewer(rviz, True, map_topic),
+        *viewer(rviz, True, map_topic, scenario),
     ]
-    for agent in mission.agents:
+    for agent in map(as_turtlebot, mission.agents):
         namespace = namespaces[agent.id]
         launched += [
             *turtlebot(agent, namespace, models, folder),
-            navigation(agent, namespace, map_file, folder),
+            navigation(agent, namespace, map_file, nav2_params_file, folder),
             node("agent", params_file, namespace, False, use_sim_time=True, **identity_of(agent)),
             node("detector", params_file, namespace, scenario=scenario, use_sim_time=True),
         ]
@@ -131,21 +140,19 @@ def turtlebot(agent: Agent, namespace: str, models: Path, folder: Path) -> list[
     ]
 
 
-def navigation(agent: Agent, namespace: str, map_file: Path, folder: Path) -> GroupAction:
+def navigation(
+    agent: Agent, namespace: str, map_file: Path, nav2_params_file: str, folder: Path
+) -> GroupAction:
     """Jazzy has a parameter file and an argument for namespaces, which Kilted no longer needs."""
     bringup = Path(get_package_share_directory("nav2_bringup"))
     stock = bringup / "params" / "nav2_multirobot_params_all.yaml"
     extras = {"use_namespace": "True"}
     if not stock.exists():
-        stock, extras = (
-            stock.with_name("nav2_params.yaml"),
-            {"use_keepout_zones": "False", "use_speed_zones": "False"},
-        )
-    parameters, (x, y) = yaml.safe_load(stock.read_text()), agent.position
-    start = {"x": float(x), "y": float(y), "z": 0.0, "yaw": 0.0}
-    parameters["amcl"]["ros__parameters"] |= {"set_initial_pose": True, "initial_pose": start}
+        stock = stock.with_name("nav2_params.yaml")
+        extras = {"use_keepout_zones": "False", "use_speed_zones": "False"}
+    template = yaml.safe_load(Path(nav2_params_file or stock).read_text())
     own = folder / f"{namespace}_nav2.yaml"
-    own.write_text(yaml.safe_dump(parameters))
+    own.write_text(yaml.safe_dump(nav2_parameters(template, agent)))
     arguments = {"namespace": namespace, "map": str(map_file), "params_file": str(own), **extras}
     arguments |= {"use_sim_time": "True", "autostart": "True"}
     include = IncludeLaunchDescription(
