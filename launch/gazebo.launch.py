@@ -41,6 +41,7 @@ ARGUMENTS = {
     "headless": ("false", "Leave out Gazebo's window"),
     "domain_id": DOMAIN_ID,
     "params_file": PARAMS_FILE,
+    "console": ("false", "Serve the web console, whose link the coordinator logs"),
     "rviz": ("true", "Start RViz"),
     "nav2_params_file": ("", "Nav2's parameters for every robot; by default its stock ones"),
 }
@@ -48,7 +49,13 @@ CLOCK = "/clock@rosgraph_msgs/msg/Clock[gz.msgs.Clock"
 
 
 def actions(
-    scenario: str, headless: str, domain_id: str, params_file: str, rviz: str, nav2_params_file: str
+    scenario: str,
+    headless: str,
+    domain_id: str,
+    params_file: str,
+    console: str,
+    rviz: str,
+    nav2_params_file: str,
 ) -> list[Any]:
     mission = read_scenario(scenario)
     if mission.site is None:
@@ -86,6 +93,7 @@ def actions(
             scenario=scenario,
             map_topic=map_topic,
             link_timeout=30.0,
+            console=is_true(console) or "",
             use_sim_time=True,
         ),
         *viewer(rviz, True, map_topic, scenario),

@@ -8,6 +8,7 @@ import signal
 import subprocess
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
 from support import site_of
 
@@ -31,7 +32,7 @@ CART = """
   <plugin filename="gz-sim-diff-drive-system" name="gz::sim::systems::DiffDrive">
     <left_joint>left_axle</left_joint><right_joint>right_axle</right_joint>
     <wheel_separation>0.26</wheel_separation><wheel_radius>0.05</wheel_radius>
-    <max_linear_acceleration>1</max_linear_acceleration><topic>/cmd_vel</topic>
+    <max_linear_acceleration>2</max_linear_acceleration><topic>/cmd_vel</topic>
   </plugin>
 </model>"""
 CASTER = """
@@ -91,10 +92,10 @@ def gz(*arguments, **options):
             os.killpg(process.pid, signal.SIGKILL)
 
 
-def positions_after_driving(world, seconds):
-    """Where each model is once all carts have driven ahead for so many simulated seconds."""
+def positions_while_driving(world, seconds):
+    """Each report of where the models are, as all carts drive ahead for so many seconds."""
     listen = "topic", "-e", "-d", "300", "--json-output", "-t", "/world/default/dynamic_pose/info"
-    ahead = "topic", "-t", "/cmd_vel", "-m", "gz.msgs.Twist", "-p", "linear: {x: 0.4}"
+    ahead = "topic", "-t", "/cmd_vel", "-m", "gz.msgs.Twist", "-p", "linear: {x: 0.8}"
     with gz("sim", "-s", "-r", world), gz(*listen, stdout=subprocess.PIPE) as listener:
         first, set_off, told = None, None, -math.inf
         for report in map(json.loads, listener.stdout):
@@ -102,9 +103,10 @@ def positions_after_driving(world, seconds):
             places = {pose["name"]: pose["position"] for pose in report["pose"]}
             places = {name: (at.get("x", 0), at.get("y", 0)) for name, at in places.items()}
             first = first or places
+            yield places
             if set_off is not None:
                 if now > set_off + seconds:
-                    return places
+                    return
             elif any(math.dist(places[name], first[name]) > 0.05 for name in first):
                 set_off = now
             elif now > told + 2:  # A command is lost if it is sent before discovery is over.
@@ -147,10 +149,11 @@ def test_walls_stop_a_robot_where_the_map_has_them(tmp_path):
     text, _ = world_of(grid, [survivor], close_unknown=False)
     world = tmp_path / "world.sdf"
     world.write_text(text.replace("</world>", "".join(carts) + "</world>"))
-    places = positions_after_driving(world, seconds=9)
-    gaps = {
-        name: float((face - grid.to_grid(places[name])) @ heading) * grid.resolution - NOSE
-        for name, (_, heading, face) in drives.items()
-    }
-    print(gaps)
+    reports = list(positions_while_driving(world, seconds=5))
+    gaps = {}
+    for name, (_, (dx, dy), face) in drives.items():
+        to_face = (face - grid.to_grid([places[name] for places in reports])) * grid.resolution
+        # With its wheels spinning, a cart slides along the wall and may get round a corner.
+        in_lane = np.abs(to_face @ (-dy, dx)) < 0.1
+        gaps[name] = float((to_face[in_lane] @ (dx, dy)).min()) - NOSE
     assert gaps == pytest.approx(dict.fromkeys(drives, 0), abs=0.01)
