@@ -119,7 +119,7 @@ def rescue(name, x, y, kind=Kind.RESCUE):
 class Puppet:
     """A robot whose Nav2 does only what the test tells it to, under a real agent node."""
 
-    def __init__(self, bench, name="r1", offset=(0, 0), shared_tf=False, **parameters):
+    def __init__(self, bench, name="r1", offset=(0, 0), shared_tf=False, actions=2, **parameters):
         self.bench, self.name, self.position, self.sequence = bench, name, (0.0, 0.0), 0
         self.goals, self.cancels, self.rejections, self.rejecting, self.instant = (
             [],
@@ -145,7 +145,7 @@ class Puppet:
             for kind, action in (
                 (FollowWaypoints, "follow_waypoints"),
                 (NavigateThroughPoses, "navigate_through_poses"),
-            )
+            )[:actions]
         ]
         self.statuses = bench.heard(msg.AgentStatus, f"{name}/status")
         bench.node.create_timer(0.05, self._tick)
@@ -167,9 +167,12 @@ class Puppet:
             f"{self.name}/route", route, lambda: self.statuses[-1].sequence == self.sequence
         )
 
+    def poses(self, number=-1):
+        poses = self.goals[number][0].request.poses
+        return [stamped.pose.position for stamped in getattr(poses, "goals", poses)]
+
     def target(self, number=-1):
-        request = self.goals[number][0].request
-        position = getattr(request.poses, "goals", request.poses)[-1].pose.position
+        position = self.poses(number)[-1]
         return position.x, position.y
 
     def end(self, number=-1, how="succeed", **result):

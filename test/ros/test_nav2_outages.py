@@ -101,3 +101,10 @@ def test_a_goal_beyond_a_rolling_costmap_is_sent_in_stretches(bench):
 def test_error_codes_have_names(code, words):
     result = NavigateThroughPoses.Result(error_code=code)
     assert words in ending_of(GoalStatus.STATUS_ABORTED, result, []).text
+
+
+def test_a_nav2_with_only_the_waypoint_follower_still_gets_the_corners(bench):
+    robot = Puppet(bench, actions=1)
+    robot.send(replace(rescue("a", 0, 0), path=((0.0, 0.0), (3.0, 3.0), (6.0, 0.0))))
+    bench.until(lambda: robot.goals)
+    assert [position.y for position in robot.poses()] == [3, 0]

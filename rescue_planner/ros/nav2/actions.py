@@ -30,6 +30,7 @@ ACTIONS = {False: "follow_waypoints", True: "navigate_through_poses"}
 @dataclass
 class _Attempt:
     goal: Goal
+    through: bool
     poses: Sequence[PoseStamped]
     sent_at: float
     preempts: bool
@@ -69,7 +70,7 @@ class Actions:
     @property
     def fault(self) -> str:
         """A refusal counts until the next try is due, since only trying shows that it is over."""
-        through = self._wanted is not None and self._wanted.through
+        through = self._wanted is not None and self._goes_through(self._wanted)
         if not self._clients[through].server_is_ready():
             return f"Nav2's {ACTIONS[through]} is not there"
         return self._refusal if self._attempt or time.monotonic() < self._not_before else ""
@@ -77,7 +78,7 @@ class Actions:
     def forget(self) -> None:
         """After an outage, no result will come for the goal under way, yet it may live on."""
         if self._attempt is not None:
-            self._strays.add(self._attempt.goal.through)
+            self._strays.add(self._attempt.through)
         self._attempt = self._ended = None
 
     def cancel_strays(self) -> None:
@@ -99,7 +100,7 @@ class Actions:
         if attempt is not None and (
             goal is None
             or self._afresh
-            or goal.through != attempt.goal.through
+            or self._goes_through(goal) != attempt.through
             or attempt.cancelled_at > -math.inf
         ):
             self._cancel(attempt, now)
@@ -110,9 +111,13 @@ class Actions:
         ):
             self._send(goal, now)
 
+    def _goes_through(self, goal: Goal) -> bool:
+        """A Nav2 that has only the waypoint follower gets the same poses through that."""
+        return goal.through and self._clients[True].server_is_ready()
+
     def _give_up(self, attempt: _Attempt) -> None:
-        self._back_off(f"Nav2's {ACTIONS[attempt.goal.through]} did not answer")
-        self._strays.add(attempt.goal.through)
+        self._back_off(f"Nav2's {ACTIONS[attempt.through]} did not answer")
+        self._strays.add(attempt.through)
         self._attempt = None
 
     def _back_off(self, refusal: str) -> None:
@@ -125,7 +130,7 @@ class Actions:
     def _cancel(self, attempt: _Attempt, now: float) -> None:
         if attempt.cancelled_at == -math.inf:
             attempt.cancelled_at = now
-            self._cancel_all(attempt.goal.through)
+            self._cancel_all(attempt.through)
         elif now - attempt.cancelled_at >= REPLY_TIMEOUT:
             self._give_up(attempt)
 
@@ -140,7 +145,8 @@ class Actions:
         self._cancellers[through].call_async(CancelGoal.Request())
 
     def _send(self, goal: Goal, now: float) -> None:
-        client = self._clients[goal.through]
+        through = self._goes_through(goal)
+        client = self._clients[through]
         if not client.server_is_ready():
             return
         # A zero stamp means the latest transform, whichever clock Nav2 runs on.
@@ -149,13 +155,13 @@ class Actions:
             PoseStamped(header=header, pose=pose_message(pose, goal.altitude))
             for pose in goal.poses
         ]
-        request = (NavigateThroughPoses if goal.through else FollowWaypoints).Goal()
+        request = (NavigateThroughPoses if through else FollowWaypoints).Goal()
         if hasattr(request.poses, "goals"):
             request.poses.header, request.poses.goals = header, poses
         else:
             request.poses = poses
         replaced = self._attempt
-        attempt = self._attempt = _Attempt(goal, poses, now, preempts=replaced is not None)
+        attempt = self._attempt = _Attempt(goal, through, poses, now, preempts=replaced is not None)
         client.send_goal_async(request).add_done_callback(
             partial(self._on_reply, attempt, replaced)
         )
@@ -164,7 +170,7 @@ class Actions:
         handle = future.result()
         if attempt is not self._attempt:
             if handle.accepted and self._attempt is None:
-                self._strays.add(attempt.goal.through)
+                self._strays.add(attempt.through)
         elif handle.accepted:
             attempt.answered = True
             self._refusal = ""
