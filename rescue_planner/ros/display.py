@@ -1,5 +1,7 @@
 """What the coordinator shows: the plan, the teams' assignments, RViz markers and the belief."""
 
+import time
+
 import numpy as np
 from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import Header, String
@@ -18,6 +20,9 @@ from rescue_planner.ros.timeline import Timeline
 from rescue_planner.views.missions import people_of, scene_now
 from rescue_planner.views.sheets import assignment_list
 
+UNWATCHED_SHARE = 0.002
+"""Of the time, at most this much goes into topics that nobody listens to."""
+
 
 class Display:
     """Publishes everything once a second, and the plan also when others wait for it."""
@@ -31,10 +36,12 @@ class Display:
         self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
         self._beliefs = node.create_publisher(OccupancyGrid, "~/belief", LATCHED)
         self._shown: object = None
+        self._states: dict[str, tuple[Person, msg.SurvivorState]] = {}
         self._survivors = self._survivors_now()
+        self._rests_until = 0.0
         self._list = ""
         self._belief: Raster | None = None
-        node.every(1.0, self._publish_all)
+        node.every(1.0, self._publish_if_due)
 
     def refresh(self) -> None:
         """Cheap enough for every event. It publishes only a change that others wait for."""
@@ -44,6 +51,17 @@ class Display:
             self._shown = summary
             # Listing everyone anew would take the interpreter from the plan that is awaited.
             self._publish_plan(self._survivors if mission.is_planning else self._survivors_now())
+
+    def _publish_if_due(self) -> None:
+        """With a thousand survivors, each turn holds up orders and detections noticeably."""
+        publishers = (self._plans, self._assignments, self._markers, self._beliefs)
+        if (
+            any(p.get_subscription_count() for p in publishers)
+            or time.monotonic() >= self._rests_until
+        ):
+            began = time.thread_time()
+            self._publish_all()
+            self._rests_until = time.monotonic() + (time.thread_time() - began) / UNWATCHED_SHARE
 
     def _publish_all(self) -> None:
         mission = self._mission
@@ -64,8 +82,17 @@ class Display:
             )
 
     def _survivors_now(self) -> list[msg.SurvivorState]:
+        """Messages are slow to make, so only those of people who have changed are made anew."""
         now = self._mission.situation.now
-        return [_state_of(person, now) for person in people_of(self._mission)]
+        states = {}
+        for person in people_of(self._mission):
+            before, state = self._states.get(person.id, (None, None))
+            if state is None or person != before:
+                state = _state_of(person, now)
+            state.time_left = float(person.deadline - now)
+            states[person.id] = person, state
+        self._states = states
+        return [state for _, state in states.values()]
 
     def _publish_plan(self, survivors: list[msg.SurvivorState]) -> None:
         mission = self._mission
