@@ -28,6 +28,8 @@ from rescue_planner.plugins.rescue.verdicts import target_of
 from rescue_planner.rescue.planner import ANNEALING_METHODS, SINGLE_ROBOT_METHODS
 from rescue_planner.terrain.router import Atlas
 
+FULL_EFFORT = 20
+"""A plan for fewer people than this needs only a part of the time limit."""
 FAULT_DELAY = 10.0
 """Seconds by which a robot may notice its own fault later than a drive fails because of it."""
 
@@ -114,7 +116,10 @@ class RescuePhase(Phase):
             if case.waiting and agent in members and not may_retry(members[agent], case, situation)
         ]
         job = posed(situation, offers, self._barred, self._atlas)
-        return partial(job, start_from=self.plan, method=method)
+        solve = partial(job, start_from=self.plan, method=method)
+        effort = (sum(case.due for case in situation.cases) / FULL_EFFORT) ** 2
+        least = situation.settings.quick_time_limit
+        return lambda budget: solve(budget.portion(min(max(effort, least / budget.time_limit), 1)))
 
     def adopt(self, plan: RescuePlan, label: str) -> Routes:
         situation = self.situation
