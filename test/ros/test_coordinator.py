@@ -81,11 +81,11 @@ def test_a_volatile_costmap_and_a_patch_that_closes_the_way(bench):
     bench.insist("costmap_updates", wall, lambda: "a patch came before any grid" in bench.log)
     station.sight("s", 8, 2)
     bench.insist("costmap", HALL, lambda: robot.goals)
-    assert len(robot.goals[0][0].request.poses) == 1
+    assert len(robot.poses(0)) == 1
     bench.publish("costmap_updates", OccupancyGridUpdate(x=39, width=2, height=1, data=[100, 100]))
     bench.publish("costmap_updates", wall)
     bench.until(lambda: len(robot.goals) == 2)
-    assert robot.goals[1][0].request.poses[0].pose.position.y > 3
+    assert max(position.y for position in robot.poses(1)) > 3
     assert "a patch is out of bounds" in bench.log
 
 

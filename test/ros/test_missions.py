@@ -94,7 +94,7 @@ def test_assignment_negative_report_detection_and_arrival(bench):
     )
     station = Station(bench, scenario=str(scenario))
     bench.until(lambda: flyer.goals and lists and "Search z" in lists[-1].data.partition("uav")[0])
-    assert flyer.goals[0][0].request.poses[-1].pose.position.z == 40
+    assert flyer.poses(0)[-1].z == 40
 
     assert (
         "unknown sub-area"
