@@ -27,6 +27,8 @@ from rescue_planner.ros.parameters import for_simulation
 from rescue_planner.ros.session import node_command, private_domain, stop_nodes
 
 PATIENCE = 300.0
+LONGEST = 4.0
+"""Seconds. A click that brings no route counts as this long."""
 PAUSE = 1.6
 """Seconds between trials, in which the full plan of the last one is made."""
 
@@ -118,15 +120,15 @@ class Fleet:
         self._survivors.publish(survivor)
 
     def route_after(self, robot: str, since: float, fits: Callable[[list[str]], bool]) -> float:
-        """When the robot was first sent a route with such stops."""
-
-        def arrivals() -> list[float]:
-            return [
-                at for at, route in self._routes[robot] if at >= since and fits(self._stops(route))
-            ]
-
-        wait_for(arrivals)
-        return arrivals()[0]
+        """When the robot was first sent a route with such stops, or LONGEST after `since`."""
+        while True:
+            is_over = time.time() > since + LONGEST
+            for at, route in self._routes[robot]:
+                if at >= since and fits(self._stops(route)):
+                    return at
+            if is_over:
+                return since + LONGEST
+            time.sleep(0.5)
 
     def close(self) -> None:
         stop_nodes(self._processes)

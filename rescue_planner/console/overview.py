@@ -11,6 +11,7 @@ from rescue_planner.console.feed import Tables
 from rescue_planner.console.pictures import Pictures
 from rescue_planner.console.view import View
 from rescue_planner.model.scene import Crew, Link, Person
+from rescue_planner.model.tasks import Kind
 from rescue_planner.plots.drawing import (
     Record,
     agent_record,
@@ -86,7 +87,10 @@ def status_of(person: Person) -> str:
 
 def doing_of(crew: Crew) -> str:
     """An agent's present job and its next."""
-    jobs = list(dict.fromkeys(errand.words for errand in islice(errands_of(crew), 2)))
+    errands = list(islice(errands_of(crew), 2))
+    if errands and errands[0].task.kind is Kind.MOVE and crew.job:
+        return f"On the move ({crew.job.replace('_', ' ')})"
+    jobs = list(dict.fromkeys(errand.words for errand in errands))
     if len(jobs) > 1:
         return f"{jobs[0]}, then {jobs[1][0].lower()}{jobs[1][1:]}"
     return jobs[0] if jobs else "Standing by"
