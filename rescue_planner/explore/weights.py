@@ -12,7 +12,7 @@ from rescue_planner.model.explore import ExploreProblem, Prior
 from rescue_planner.terrain.floor import obstacles_of
 from rescue_planner.terrain.painting import inside
 
-FRINGE = 0.03
+FRINGE = 0.003
 """The weight of floor that is along a wall, or behind a gap that a robot only just fits."""
 FRONTIER = 1.5
 """That of unknown ground next to the main floor, which stands for what is behind it as well."""

@@ -15,7 +15,8 @@ HIGHEST_BID = 0.5
 """Someone who is located always outweighs those who are only expected."""
 FEW = 0.1
 """The search is nearly over when fewer people than this are still expected."""
-LEAST_STRETCH = 1.6
+LEAST_STRETCH = 2.3
+"""It errs on the long side, since it costs far more to turn back in mid-search than to stop."""
 ERRAND_TIME = 5.0
 """Seconds that a rescue on the way costs beyond its service time."""
 UNMAPPED_SHARE = 0.7
