@@ -226,6 +226,6 @@ def test_the_demo_is_planned_simulated_and_replayed_from_the_command_line(tmp_pa
     assert run("replay", journal, "--output", again, "--plot", tmp_path / "run.png") == 0
     first, replayed = (json.loads(path.read_text()) for path in (report, again))
     assert len(first["found"]) == len(first["rescued"]) == 10
-    assert [patch["area"] > 20 for patch in first["unseen"]] == [True]
+    assert [patch["area"] for patch in first["unseen"]] == [pytest.approx(20, abs=1)]
     assert all(first[key] == replayed[key] for key in ("found", "rescued", "missed"))
     assert len(replayed["unseen"]) == 1 and "all searched" in capsys.readouterr().err
