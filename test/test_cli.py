@@ -112,10 +112,11 @@ def test_kernels_are_cached_when_home_cannot_be_written(tmp_path):
         "NUMBA_CACHE_DIR": "",
         "TMPDIR": str(tmp_path),
     }
-    program = "from rescue_planner.compiled import later; later(1.0, 2.0); "
-    program += "print(len(later.stats.cache_hits))"
-    hits = [
+    program = "from rescue_planner import compiled; compiled.on_first_compilation(print); "
+    program += "compiled.later(1.0, 2.0); compiled.earlier(1.0, 2.0)"
+    said = [
         subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
         for _ in range(2)
     ]
-    assert hits == ["0\n", "1\n"] and list(tmp_path.glob("rescue_planner-*/kernels"))
+    assert [words.count("compiling") for words in said] == [1, 0]
+    assert list(tmp_path.glob("rescue_planner-*/kernels"))

@@ -86,6 +86,11 @@ class Person:
     pinned_to: str = ""
     note: str = ""
 
+    def is_given_up(self, now: float) -> bool:
+        """Whether no plan reaches them. While there is time, an outage alone does not count."""
+        awaits_a_robot = self.reason is Reason.NO_AGENT and now <= self.deadline
+        return self.reason is not None and not self.agent and not awaits_a_robot
+
     @property
     def saved(self) -> bool:
         """Whether they are reached in time."""

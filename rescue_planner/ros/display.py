@@ -117,8 +117,10 @@ class Display:
 def _state_of(person: Person, now: float) -> msg.SurvivorState:
     if person.reached_at is not None:
         state = "missed" if person.late else "rescued"
+    elif person.agent:
+        state = "assigned"
     else:
-        state = "assigned" if person.agent else "missed" if person.reason else "waiting"
+        state = "missed" if person.is_given_up(now) else "waiting"
     return msg.SurvivorState(
         id=person.id,
         position=point_message(person.position or (0.0, 0.0)),

@@ -120,19 +120,20 @@ def _frame(pen: _Pen, scene: Scene, extent: Extent, now: float, state: str) -> I
 def _survivor(pen: _Pen, person: Person, now: float, labelled: bool) -> Iterator[Marker]:
     if person.position is None:
         return
-    colour, note = _condition(person, person.deadline - now)
+    colour, note = _condition(person, now)
     yield pen.mark("survivors", Marker.SPHERE, person.position, 1.2, colour, THINGS)
     if labelled:
         name = person.id if person.confirmed else f"{person.id}?"
         yield pen.label(f"{name} {note}".strip(), person.position, 1.5, channels(INK))
 
 
-def _condition(person: Person, left: float) -> tuple[Colour, str]:
+def _condition(person: Person, now: float) -> tuple[Colour, str]:
+    left = person.deadline - now
     if person.reached_at is not None:
         return (channels(SAVED), "") if person.saved else (GREY, "reached late")
     if person.helping:
         return channels(SAVED), "in hand"
-    if person.reason is not None and not person.agent:
+    if person.reason is not None and person.is_given_up(now):
         return GREY, person.reason.value.replace("_", " ")
     if left < 0:
         return GREY, "overdue"

@@ -48,7 +48,7 @@ def extent_of(scene: Scene, *more: Point) -> Extent:
 def extent_before_planning(scenario: Scenario) -> Extent:
     """With room for a missing person to walk."""
     more = [person.position for person in scenario.people if person.position]
-    if (search := scenario.search) and isinstance(walker := search.target, Walker):
+    if (search := scenario.search) and search.fix and isinstance(walker := search.target, Walker):
         reach = min(walker.mean_speed * walker.outward_share * search.end, 2 * walker.median_range)
         x, y = search.fix.position
         more += [(x - reach, y - reach), (x + reach, y + reach)]

@@ -59,6 +59,7 @@ def test_nav2_is_inactive_at_first_and_paused_later(arena, scenario):
 
     arena.begin()
     assert "unconfigured" in arena.after_more(robot.statuses, 10).fault
+    assert arena.states == {"far": "waiting"}
     order("STARTUP")
     arena.until(lambda: robot.has_gone(1.0))
     paused = order("PAUSE")

@@ -201,7 +201,7 @@ def test_input_is_taken_while_a_long_plan_is_made_and_a_flood_is_refused(bench):
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        ({"margin": -1}, "margin must be from 0 to 10"),
+        ({"margin": -2}, "margin must be from -1 to 10"),
         ({"margin": "wide"}, "must be of type float"),
         ({"margins": 1}, "did you mean 'margin'?"),
     ],

@@ -8,7 +8,8 @@ from dataclasses import replace
 from rescue_planner.formats.angles import is_marked_angle
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.projection import FARTHEST
-from rescue_planner.formats.tables import Columns, read_table
+from rescue_planner.formats.tables import read_table
+from rescue_planner.formats.tables.columns import Columns
 from rescue_planner.model.geometry import Point
 
 _PLACES = (("x", "y"), ("lat", "lon"), ("zone", "easting", "northing"), ("position",))

@@ -77,7 +77,8 @@ def _filled(sheet: Element) -> Iterator[tuple[Element, int, int]]:
     for number, row in enumerate(sheet.iter("row"), 1):
         for column, cell in enumerate(row, 1):
             if len(cell):
-                yield cell, *(locate(cell.get("r")) if cell.get("r") else (number, column))
+                place = locate(cell.get("r")) if cell.get("r") else (number, column)
+                yield cell, place[0], place[1]
 
 
 def _extent(sheet: Element) -> tuple[int, int]:
