@@ -68,6 +68,8 @@ def is_the_hillside(raster, within=3):
     ids=["south up", "mirrored", "oblong", "rotated", "transposed"],
 )
 def test_any_orientation_and_cell_shape(tmp_path, caplog, crs, cells):
+    if crs and cells.a == 0 and rasterio.__version__.startswith("1.3."):
+        pytest.skip("this rasterio's GDAL cannot warp a transposed raster, which is then refused")
     raster = read(tile(tmp_path / "a.tif", crs, cells))
     assert is_the_hillside(raster) and raster.cell == pytest.approx(30, rel=0.02)
     assert not caplog.text

@@ -1,6 +1,6 @@
 """Open country, as the two search planners see it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -56,13 +56,15 @@ class Raster:
 
 @dataclass(frozen=True)
 class Land:
+    """Open country. Its hash leaves out the geometries, which Shapely 1.8 cannot hash."""
+
     elevation: Raster | None = None
-    keep_out: tuple["Polygon", ...] = ()
+    keep_out: tuple["Polygon", ...] = field(default=(), hash=False)
     """Closed to every agent, but not to the missing person."""
-    water: tuple["Polygon", ...] = ()
+    water: tuple["Polygon", ...] = field(default=(), hash=False)
     """Closed to everyone on foot or on wheels."""
-    trails: tuple["LineString", ...] = ()
-    streams: tuple["LineString", ...] = ()
+    trails: tuple["LineString", ...] = field(default=(), hash=False)
+    streams: tuple["LineString", ...] = field(default=(), hash=False)
     """Can be crossed, and make good borders between sub-areas."""
 
 

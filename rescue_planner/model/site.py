@@ -1,7 +1,7 @@
 """A map together with the rules for driving on it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from rescue_planner.model.checks import require
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Zone:
     """An area that robots keep out of, cross slowly, or cross in one direction only."""
 
-    polygon: "Polygon"
+    polygon: "Polygon" = field(hash=False)  # Shapely 1.8 cannot hash one.
     keep_out: bool = False
     speed_factor: float = 1.0
     one_way: Point | None = None

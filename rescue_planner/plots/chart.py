@@ -1,14 +1,19 @@
 """The map of a picture."""
 
 import math
+import warnings
+from pathlib import PurePath
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
+from matplotlib.text import Text
 from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import Affine2D
 
@@ -138,6 +143,24 @@ def _draw_people(axes: Axes, scene: Scene) -> None:
             label=legend,
             zorder=6,
         )
+
+
+def draw_legend(axes: Axes, **more: Artist) -> None:
+    """Beside the chart, with each label once."""
+    handles, labels = axes.get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True)) | more
+    axes.legend(
+        entries.values(), entries, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False
+    )
+
+
+def save(figure: Figure, path: PurePath) -> None:
+    """Names are drawn as they were typed: a dollar sign begins no formula."""
+    for text in figure.findobj(Text):
+        text.set_parse_math(False)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        figure.savefig(path)
 
 
 def _label(axes: Axes, text: str, position: Point) -> None:

@@ -1,17 +1,15 @@
 """A scene as one picture: the map, and below it what happens when."""
 
 import math
-import warnings
 from pathlib import Path
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator, PercentFormatter
 
 from rescue_planner.model.scene import Scene, clock_time
 from rescue_planner.model.tasks import Kind
-from rescue_planner.plots.chart import draw_chart
+from rescue_planner.plots.chart import draw_chart, draw_legend, save
 from rescue_planner.plots.layers import bounds_of, shown_until
 from rescue_planner.views.sheets import begins
 from rescue_planner.views.styles import INK, colour_of
@@ -28,26 +26,21 @@ def draw(scene: Scene, path: Path, until: float = math.inf) -> None:
     bounds = bounds_of(scene, until)
     chart = min(8.5 * (bounds[3] - bounds[1]) / (bounds[2] - bounds[0]), 9.0) if bounds else 0.0
     panel = 2.0 if scene.detection_curve else min(0.8 + 0.35 * len(scene.crews), 7.0)
-    with matplotlib.rc_context({"text.parse_math": False}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
-        figure = Figure((WIDTH, chart + panel + 1.0), dpi=120)
-        figure.set_layout_engine("constrained", w_pad=0.15)
-        figure.suptitle(scene.headline, fontsize=13, fontweight="bold")
-        rows = figure.add_gridspec(2, 1, height_ratios=(chart + 0.01, panel))
-        above, below = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
-        if bounds is not None:
-            axes = above.subplots()
-            draw_chart(axes, scene, bounds, until)
-            if until < scene.end:
-                axes.set_title(f"Routes until {clock_time(until)}", fontsize=10)
-            handles, labels = axes.get_legend_handles_labels()
-            entries = dict(zip(labels, handles, strict=True))
-            above.legend(entries.values(), entries, loc="outside right center", frameon=False)
-        if scene.detection_curve:
-            _draw_detection(below.subplots(), scene)
-        else:
-            _draw_timeline(below.subplots(), scene, until)
-        figure.savefig(path)
+    figure = Figure((WIDTH, chart + panel + 1.0), dpi=120, constrained_layout={"w_pad": 0.15})
+    figure.suptitle(scene.headline, fontsize=13, fontweight="bold")
+    rows = figure.add_gridspec(2, 1, height_ratios=(chart + 0.01, panel))
+    above, below = rows[0], rows[1]
+    if bounds is not None:
+        axes = figure.add_subplot(above)
+        draw_chart(axes, scene, bounds, until)
+        if until < scene.end:
+            axes.set_title(f"Routes until {clock_time(until)}", fontsize=10)
+        draw_legend(axes)
+    if scene.detection_curve:
+        _draw_detection(figure.add_subplot(below), scene)
+    else:
+        _draw_timeline(figure.add_subplot(below), scene, until)
+    save(figure, path)
 
 
 def _draw_detection(axes: Axes, scene: Scene) -> None:

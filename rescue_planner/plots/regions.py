@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
@@ -12,7 +11,7 @@ from shapely.geometry import Polygon
 from shapely.geometry.polygon import orient
 
 from rescue_planner.model.scene import Scene
-from rescue_planner.plots.chart import draw_chart
+from rescue_planner.plots.chart import draw_chart, draw_legend, save
 from rescue_planner.plots.layers import bounds_of
 from rescue_planner.views.styles import CHANCE
 
@@ -26,21 +25,17 @@ def draw_regions(scene: Scene, regions: Mapping[float, Sequence[Polygon]], path:
     bounds = bounds_of(scene, also=corners)
     assert bounds is not None
     height = min(8 * (bounds[3] - bounds[1]) / (bounds[2] - bounds[0]), 9.0)
-    with matplotlib.rc_context({"text.parse_math": False}):
-        figure = Figure((11.0, height + 1.0), dpi=120, layout="constrained")
-        figure.suptitle(scene.headline, fontsize=13, fontweight="bold")
-        axes = figure.subplots()
-        draw_chart(axes, replace(scene, crews=()), bounds, 0.0)
-        handles, labels = axes.get_legend_handles_labels()
-        legend = dict(zip(labels, handles, strict=True))
-        for depth, (share, parts) in enumerate(sorted(regions.items(), reverse=True), 1):
-            axes.add_patch(PathPatch(_outline(parts), color=CHANCE, alpha=TINT, zorder=0.5))
-            label = f"{share:.0%} in {sum(part.area for part in parts) / 1e6:,.3g} km²"
-            legend[label] = Patch(color=CHANCE, alpha=1 - (1 - TINT) ** depth, linewidth=0)
-        axes.legend(
-            legend.values(), legend, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False
-        )
-        figure.savefig(path)
+    figure = Figure((11.0, height + 1.0), dpi=120, layout="constrained")
+    figure.suptitle(scene.headline, fontsize=13, fontweight="bold")
+    axes = figure.subplots()
+    draw_chart(axes, replace(scene, crews=()), bounds, 0.0)
+    legend = {}
+    for depth, (share, parts) in enumerate(sorted(regions.items(), reverse=True), 1):
+        axes.add_patch(PathPatch(_outline(parts), color=CHANCE, alpha=TINT, zorder=0.5))
+        label = f"{share:.0%} in {sum(part.area for part in parts) / 1e6:,.3g} km²"
+        legend[label] = Patch(color=CHANCE, alpha=1 - (1 - TINT) ** depth, linewidth=0)
+    draw_legend(axes, **legend)
+    save(figure, path)
 
 
 def _outline(parts: Sequence[Polygon]) -> Outline:
