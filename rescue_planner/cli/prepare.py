@@ -9,7 +9,7 @@ from functools import partial
 from multiprocessing import get_context
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
 from rescue_planner.folders import share_folder
 from rescue_planner.formats.scenario import read_scenario
@@ -38,7 +38,7 @@ def run(options: Namespace) -> None:
         for name, source in missing_packages().items():
             jobs[f"the {name} messages"] = partial(built, name, source, quiet=True)
     console = Console(stderr=True)
-    columns = "compiling", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    columns = "compiling", BarColumn(), "{task.completed}/{task.total}", TimeElapsedColumn()
     cores = len(os.sched_getaffinity(0))
     with (
         Progress(*columns, console=console, disable=not console.is_terminal) as progress,
