@@ -84,10 +84,8 @@ def _compile(function: Function, **options: object) -> Function:
     def call(*arguments: Any, **named: Any) -> Any:
         return entry_point()(*arguments, **named)
 
-    @numba.extending.overload(call, jit_options=options, strict=False)
-    def _within_kernels(*_: Any, **__: Any) -> Any:
-        return function
-
+    # Within another kernel, `call` stands for the function itself.
+    numba.extending.overload(call, jit_options=options, strict=False)(lambda *_, **__: function)
     return cast(Function, call)
 
 
@@ -114,6 +112,11 @@ def kernel(function: Function) -> Function:
     That counting would cost more than the work of most small kernels.
     """
     return _compile(function, _nrt=False)
+
+
+def inlined_kernel(function: Function) -> Function:
+    """As `kernel`, but copied into its callers, where passing its arrays would halve the speed."""
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def allocating_kernel(function: Function) -> Function:

@@ -12,12 +12,12 @@ from rescue_planner.compiled import (
     Ints,
     below,
     copy_into,
+    inlined_kernel,
     kernel,
     reverse,
     rotate,
     uniform,
 )
-from rescue_planner.fading.inlining import inlined_kernel
 from rescue_planner.fading.visits import Visits, finish_from, serve, worth_at
 
 LOYALTY = 20.0

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rescue_planner.compiled import Flags, Floats, Ints, later
-from rescue_planner.fading.inlining import inlined_kernel
+from rescue_planner.compiled import Flags, Floats, Ints, inlined_kernel, later
 
 CURVE_POINTS = 4096
 NEIGHBOURS = 12

@@ -2,6 +2,7 @@
 
 import colorsys
 import math
+import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
@@ -100,6 +101,7 @@ class _Pen:
 
     def label(self, text: str, at: Point, rise: float, colour: Colour, size: float = 1.1) -> Marker:
         """`rise` is the units by which it lies north of the point."""
+        text = unicodedata.normalize("NFKC", text)  # RViz's font has no superscripts.
         above = at[0], at[1] + rise * self.unit
         marker = self.mark("labels", Marker.TEXT_VIEW_FACING, above, size, colour, TEXT, text=text)
         # For text, x is the width of a space, which by default grows with the square of the size.

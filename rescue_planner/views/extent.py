@@ -29,16 +29,15 @@ class Extent(NamedTuple):
 
 
 def extent_of(scene: Scene, *more: Point) -> Extent:
-    """The map, or without one, everything in the scene."""
+    """The map, or without one, the shapes, people and agents."""
     if scene.grid is not None:
         rows, columns = scene.grid.cells.shape
         points = scene.grid.to_map([(0, 0), (columns, 0), (0, rows), (columns, rows)])
     else:
-        routes = (point for crew in scene.crews for task in crew.tasks for point in task.path)
         shapes = (point for shape in scene.shapes for point in shape.rings[0])
         agents = (crew.agent.position for crew in scene.crews)
         people = (person.position for person in scene.people if person.position)
-        points = np.array([*routes, *shapes, *agents, *people, *more] or [(0.0, 0.0)])
+        points = np.array([*shapes, *agents, *people, *more] or [(0.0, 0.0)])
     low, high = points.min(axis=0), points.max(axis=0)
     x, y = ((low + high) / 2).tolist()
     width, height = np.maximum(high - low, SMALLEST).tolist()
