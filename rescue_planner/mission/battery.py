@@ -7,6 +7,11 @@ LEAST_DROP = 0.02
 """A gauge moves in steps, so a smaller drop says little about the drain."""
 SWAP_JUMP = 0.05
 """A rise by more than this between two readings is a new battery, and not noise."""
+SLUMP = 0.25
+"""A fall by more than this between two readings is a gauge correcting itself, or a bad cell.
+
+Taken for drain, it would put everyone out of range of a full battery, for good.
+"""
 
 
 @dataclass
@@ -23,7 +28,7 @@ class Battery:
         """Takes a reading. `moving` says whether the agent has moved since the last one."""
         if charge is None or at < self._read_at:
             return
-        if moving and self.charge is not None and charge - self.charge < SWAP_JUMP:
+        if moving and self.charge is not None and -SLUMP < charge - self.charge < SWAP_JUMP:
             self._drop += self.charge - charge
             self._seconds += at - self._read_at
         self.charge = charge
