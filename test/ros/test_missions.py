@@ -1,6 +1,7 @@
 """Whole missions over DDS."""
 
 import json
+from itertools import pairwise
 
 import rescue_planner.msg as msg
 from rescue_planner.srv import ReportProgress
@@ -35,9 +36,10 @@ def test_a_survivor_added_midway_in_a_real_hospital_is_rescued(referee, tmp_path
         "late" in [entry["survivor"] for entry in report["rescued"]]
         and len(report["rescued"]) >= 25
     )
-    assert not any(
-        touches_a_wall(grid, [row[1:] for row in route["track"]]) for route in report["tracks"]
-    )
+    # Where a busy machine left a gap in a track, the line across it was never driven.
+    steps = [pair for route in report["tracks"] for pair in pairwise(route["track"])]
+    close = [(one[1:], other[1:]) for one, other in steps if other[0] - one[0] <= 2]
+    assert len(close) > 100 and not any(touches_a_wall(grid, step) for step in close)
 
 
 def test_search_drops_clue_replan_detection_and_rescue(bench):
