@@ -13,12 +13,18 @@ from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
 from rescue_planner.folders import share_folder
 from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.mission.core import Mission
+from rescue_planner.mission.settings import Settings
 from rescue_planner.mission.warm_up import warm_up_maps, warm_up_optimiser, warm_up_uncertain
 from rescue_planner.model.budget import Budget
 from rescue_planner.registry import planner
 from rescue_planner.ros.interfaces import built, has_ros, missing_packages
+from rescue_planner.simulation.run import Simulation
+from rescue_planner.views.missions import Chronicle
 
 EXAMPLES = "search.yaml", "team_search.yaml", "rescue.yaml", "building/unsearched.yaml"
+REHEARSAL = 30.0
+"""Seconds of each example's mission that are simulated."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,7 +38,7 @@ def run(options: Namespace) -> None:
         "the rescue optimiser": warm_up_optimiser,
         "the optimiser for uncertain deadlines": warm_up_uncertain,
         "paths on maps": warm_up_maps,
-        **{f"the planner of {name}": partial(_plan, name) for name in EXAMPLES},
+        **{f"the planner of {name}": partial(_rehearse, name) for name in EXAMPLES},
     }
     if has_ros() and not options.no_messages:
         for name, source in missing_packages().items():
@@ -51,7 +57,10 @@ def run(options: Namespace) -> None:
                 print(f"[{count}/{len(names)}] compiled {names[future]}", file=sys.stderr)
 
 
-def _plan(example: str) -> None:
+def _rehearse(example: str) -> None:
+    """A mission needs a few kernels that a plan alone does not."""
     scenario = read_scenario(share_folder() / "examples" / example)
     name = scenario.main_planner
     planner(name).solve(scenario.problems[name], Budget(0.2))
+    mission = Mission(scenario, Settings(time_limit=0.1))
+    Simulation(Chronicle(mission), seed=0).run(until=REHEARSAL)

@@ -1,5 +1,6 @@
 """Runs a whole mission in one process, the same way on every run with one seed."""
 
+import math
 from collections import deque
 
 from rescue_planner.mission.commands import Observer, PlanRequest
@@ -21,10 +22,10 @@ class Simulation:
         self._inbox = Inbox(chronicle.mission.name)
         self.world = self._fleet.world
 
-    def run(self) -> None:
-        """Returns when nothing is left to do, and nothing more will happen."""
+    def run(self, until: float = math.inf) -> None:
+        """Returns at that mission time, or when nothing is left to do or to happen."""
         world = self.world
-        while True:
+        while world.now < until:
             self._deliver([*self._reports(), Tick()])
             if not self._is_resting:
                 seconds = world.step
