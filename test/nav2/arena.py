@@ -156,13 +156,14 @@ class Arena(Bench):
         self.scenario = scenario
         known = scenario.parent / yaml.safe_load(scenario.read_text())["map"]
         maps = {"map": known, "truth": truth or known}
-        robots = []
-        for agent in read_scenario(scenario).agents:
-            robots.append(robot := Robot(self, agent, maps, controller, crashable))
+        # The map servers first: their start-up loses replies when there is much to discover.
+        agents = read_scenario(scenario).agents
+        robots = [Robot(self, agent, maps, controller, crashable) for agent in agents]
+        for robot in robots:
             robot.start_nav2(autostart)
             if autostart:
                 robot.await_active()
-            self.launch(ROOT / "launch/robot.launch.py", namespace=agent.id)
+            self.launch(ROOT / "launch/robot.launch.py", namespace=robot.name)
             self.until(lambda robot=robot: robot.statuses)
         return robots
 
