@@ -1,5 +1,6 @@
 """Who goes to whom, in what order, when survivors are located and weakening."""
 
 from rescue_planner.rescue.planner import METHODS, solve
+from rescue_planner.rescue.proof import Proof
 
-__all__ = ["METHODS", "solve"]
+__all__ = ["METHODS", "Proof", "solve"]

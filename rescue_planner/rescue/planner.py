@@ -15,6 +15,7 @@ from rescue_planner.rescue.alternatives import with_alternatives
 from rescue_planner.rescue.bound import Bound
 from rescue_planner.rescue.lateness import explain_lateness
 from rescue_planner.rescue.overdue import with_overdue
+from rescue_planner.rescue.proof import Proof
 from rescue_planner.rescue.routes import timed_routes, with_misses, worth_of
 from rescue_planner.rescue.schedule import repaired
 from rescue_planner.rescue.screening import Screening, screen
@@ -49,13 +50,14 @@ def solve(
     alternatives: int = 0,
     atlas: Atlas | None = None,
     wayfinder: Wayfinder | None = None,
+    proof: Proof | None = None,
 ) -> RescuePlan:
     """Saves as much priority as it can within `budget`, and then finishes as soon as it can.
 
     With a `deadline_spread` it saves as much as it can on average.
     `start_from` may be stale: what no longer fits is dropped. Passing the same `atlas` again
     spares the work on a map that has not changed. Without a map, a `wayfinder` replaces straight
-    lines.
+    lines. A `proof` can lower the plan's upper bound afterwards.
     """
     budget = budget or Budget()
     require_method(method, without, METHODS)
@@ -96,7 +98,7 @@ def solve(
     routes[0] = with_misses(routes[0], missed)
     travel_seconds += working_clock() - began
     score = worth_of(problem, routes[0])
-    return RescuePlan(
+    plan = RescuePlan(
         routes[0],
         missed,
         score,
@@ -104,6 +106,9 @@ def solve(
         Stats(method, solve_seconds, travel_seconds, meter.iterations, budget.stop.is_set()),
         tuple(routes[1:]),
     )
+    if proof is not None:
+        proof.begin(plan, None if problem.deadline_spread else screening.tables)
+    return plan
 
 
 def _chosen(method: str, problem: RescueProblem, tables: Tables, budget: Budget) -> str:
