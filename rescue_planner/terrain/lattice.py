@@ -78,10 +78,13 @@ class Lattice:
     def node_near(self, position: Point) -> int | None:
         """The node from which a robot at `position` starts, if there is one nearby."""
         cell = self.floor.entry(position)
-        if cell is None or not len(self.points):
+        if cell is None:
             return None
-        gaps = np.hypot(*(self.points - self.floor.centre(cell)).T)
-        return int(gaps.argmin()) if gaps.min() <= 3 * self.spacing else None
+        row, column = (index // self._stride for index in divmod(cell, self.floor.ground.width))
+        window = self._node_at[max(row - 2, 0) : row + 5, max(column - 2, 0) : column + 5]
+        nodes = window[window >= 0]
+        gaps = np.hypot(*(self.points[nodes] - self.floor.centre(cell)).T)
+        return int(nodes[gaps.argmin()]) if (gaps <= 3 * self.spacing).any() else None
 
     def spread(self, sources: ArrayLike, tolls: Floats | None = None) -> Spread:
         """A node's toll is the factor by which a metre there costs more, and may be infinite."""
