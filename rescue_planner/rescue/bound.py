@@ -1,5 +1,6 @@
-"""An upper bound on the score, from two relaxations."""
+"""A quick upper bound on the score, from two relaxations. `proof` has a slower, tighter one."""
 
+import heapq
 import math
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from rescue_planner.compiled import Floats, Ints, allocating_kernel, kernel
 from rescue_planner.meter import Meter
 from rescue_planner.rescue.tables import Tables
 
-MOST_STATES = 20_000_000
+MOST_STATES = 2_000_000
 MOST_WALK_ARCS = 1_500_000
 PROOF_SHARE = 0.25
 PROOF_ROUNDS = 300
@@ -32,7 +33,7 @@ class Bound:
         prizes = self._tables.prize[self._tables.viable]
         if len(self._tables.pace) > 1 or self.met_by(score) or prizes.min() < prizes.max():
             return
-        if score == self._tried:
+        if score == self._tried or meter.is_out_of_time:
             return
         self._tried = score
         visits = round(score / prizes[0]) + 1
@@ -40,34 +41,79 @@ class Bound:
             self.value = score
 
 
+def common_divisor(prizes: Floats) -> float:
+    """What every score is a multiple of, or 0 if there is no such round number."""
+    thousandths = np.round(prizes * 1000)
+    if prizes.max() > 1e12 or (abs(thousandths - prizes * 1000) > 1e-12 * thousandths).any():
+        return 0.0
+    return int(np.gcd.reduce(thousandths.astype(np.int64))) / 1000
+
+
+def rounded_down(bound: float, unit: float) -> float:
+    """To a multiple of the `common_divisor`, with an allowance for floating point."""
+    bound *= 1 + 1e-10
+    return math.floor(bound / unit) * unit if unit else bound
+
+
 def _scheduling_bound(tables: Tables) -> float:
     """Makes each survivor a job that lasts its service and the shortest way to it.
 
     The fleet becomes one machine, which by any due date has worked the sum of its robots' hours.
-    The best set of jobs then follows from the dynamic programme of Lawler and Moore (1969).
     """
     viable = tables.viable
-    ready = tables.opens[tables.first_start : tables.first_end]
-    limit = tables.closes[tables.first_end :]
     lengths = _shortest_approaches(tables) + tables.service[viable]
     due = tables.closes[viable] + tables.service[viable]
-    hours = np.maximum(np.minimum(due[:, None], limit) - ready, 0).sum(axis=1)
     prizes = tables.prize[viable]
-    unit = _prize_unit(prizes)
-    order = np.argsort(due, kind="stable")
-    units = np.ceil(prizes / unit - 1e-9).astype(np.int64)
-    best = min(_most_units(lengths[order], hours[order], units[order]) * unit, math.fsum(prizes))
+    order = np.argsort(due)
+    best = _most_prize(lengths[order], _hours_by(tables, due[order]), prizes[order])
     if tables.first_start == tables.survivors and tables.stock.sum() < math.inf:
         supplies = np.full(len(viable), tables.stock.sum())
-        best = min(best, _most_units(tables.demand[viable], supplies, units) * unit)
+        best = min(best, _most_prize(tables.demand[viable], supplies, prizes))
+    return min(best, math.fsum(prizes))
+
+
+def _hours_by(tables: Tables, moments: Floats) -> Floats:
+    """The seconds that all robots together can have worked by each moment."""
+    ready = tables.opens[tables.first_start : tables.first_end]
+    limit = tables.closes[tables.first_end :]
+    bends = np.unique(np.concatenate((ready, limit)))
+    hours = np.maximum(np.minimum(bends[:, None], limit) - ready, 0).sum(axis=1)
+    return np.asarray(np.interp(moments, bends, hours))
+
+
+def _most_prize(lengths: Floats, room: Floats, prizes: Floats) -> float:
+    """Of jobs that fit, with all before them, into their `room`, which never shrinks.
+
+    Where the dynamic programme of Lawler and Moore (1969) is too slow, parts of jobs count too.
+    """
+    unit = common_divisor(prizes)
+    # Always called, so that it has been compiled by the time that a large problem needs it.
+    best = rounded_down(_most_in_parts(lengths, room, prizes), unit)
+    if unit and prizes.sum() / unit * len(prizes) <= MOST_STATES:
+        return _most_units(lengths, room, np.round(prizes / unit).astype(np.int64)) * unit
     return best
 
 
-def _prize_unit(prizes: Floats) -> float:
-    """A common divisor of the prizes if the programme can afford it, or else a small step."""
-    finest = float(prizes.sum()) * len(prizes) / MOST_STATES
-    divisor = int(np.gcd.reduce(np.round(np.minimum(prizes, 1e9) * 1e6).astype(np.int64))) / 1e6
-    return divisor if divisor >= finest / 10 and divisor > 0 else finest or 1.0
+@allocating_kernel
+def _most_in_parts(lengths: Floats, room: Floats, prizes: Floats) -> float:
+    """Takes every job, and whenever there is no room sheds the work that earns least."""
+    taken = [(0.0, 0.0)]  # What a second earns, and the seconds.
+    work = 0.0
+    earned = 0.0
+    for job in range(len(prizes)):
+        earned += prizes[job]
+        if lengths[job] > 0:
+            heapq.heappush(taken, (prizes[job] / lengths[job], lengths[job]))
+            work += lengths[job]
+        while taken and work > room[job] + 1e-6:
+            rate, length = heapq.heappop(taken)
+            shed = min(length, work - room[job] - 1e-6)
+            work -= shed
+            earned -= rate * shed
+            if shed < length:
+                heapq.heappush(taken, (rate, length - shed))
+                break
+    return earned
 
 
 @allocating_kernel
@@ -141,12 +187,14 @@ def _refute(tables: Tables, visits: int, meter: Meter) -> bool:
 def _walks_of(tables: Tables, visits: int) -> _Walks:
     viable = tables.viable
     start = tables.first_start
-    drive = tables.metres[0] * tables.pace[0]
-    for depot in range(tables.survivors, start):  # In a table, a way by a depot may be shorter.
+    nodes = np.concatenate((viable, np.arange(tables.survivors, start + 1)))
+    drive = tables.metres[0][np.ix_(nodes, nodes)] * tables.pace[0]
+    people = slice(len(viable))
+    for depot in range(len(viable), len(nodes) - 1):  # In a table, a way by one may be shorter.
         drive = np.minimum(drive, drive[:, depot, None] + drive[depot])
-    arcs = np.ascontiguousarray(drive[np.ix_(viable, viable)].T + tables.service[viable])
+    arcs = np.ascontiguousarray(drive[people, people].T + tables.service[viable])
     np.fill_diagonal(arcs, math.inf)
-    first = np.maximum(tables.opens[start] + drive[start, viable], tables.opens[viable])
+    first = np.maximum(tables.opens[start] + drive[-1, people], tables.opens[viable])
     closes = np.minimum(tables.closes[viable], tables.closes[-1] - tables.service[viable])
     possible = np.zeros((visits, len(viable)))
     earliest = first
