@@ -42,7 +42,7 @@ def _spin(name: str, stop: Event) -> None:
         executor.add_node(node)
         node.run_callbacks()
         while not stop.is_set():
-            executor.spin_once(0.1)
+            executor.spin_once(0.5)
         node.close()
         give_up = time.monotonic() + LONGEST_FAREWELL
         while not node.is_closed and time.monotonic() < give_up:

@@ -26,7 +26,7 @@ class Detector(BaseNode):
         self._site, self._timeline = scenario.site, Timeline(self, None)
         self._unseen = [Discovery(0.0, survivor) for survivor in scenario.rescue.survivors]
         self._unseen += [event for event in scenario.events if isinstance(event, Discovery)]
-        self._locator = Locator(self, Transforms(self), lambda: None)
+        self._locator = Locator(self, Transforms(self))
         self._survivors = self.create_publisher(msg.Survivor, "survivors", 100)
         self.every(0.2, self._look)
 

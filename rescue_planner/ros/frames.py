@@ -8,11 +8,11 @@ import math
 from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from geometry_msgs.msg import Point as PointMessage
-from geometry_msgs.msg import TransformStamped
 from numpy.typing import NDArray
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from tf2_msgs.msg import TFMessage
@@ -20,8 +20,9 @@ from transforms3d.quaternions import quat2mat
 
 from rescue_planner.model.checks import InputError, require, require_coordinates
 from rescue_planner.model.geometry import Point
+from rescue_planner.ros.mailbox import Mailbox
 from rescue_planner.ros.node import BaseNode
-from rescue_planner.ros.timeline import seconds_of
+from rescue_planner.ros.packed_tf import Transform, transforms_in
 
 HISTORY = 30.0
 """Seconds for which transforms are kept."""
@@ -30,6 +31,8 @@ NEAR_ENOUGH = 0.5
 """Seconds before the oldest transform for which that one still holds."""
 DEEPEST = 50
 MOST_FRAMES = 2_000
+QUEUE = 2_000
+"""Messages on `tf`, which are collected once a second at the least."""
 
 
 class UnknownFrameError(InputError):
@@ -97,16 +100,20 @@ class _Link:
 
 
 class Transforms:
+    """Places points of any frame on the map."""
+
     def __init__(self, node: BaseNode) -> None:
         self._map_frame = node.map_frame.strip("/")
         self._links: dict[str, _Link] = {}
-        node.listen(TFMessage, "tf", lambda message: self._take(message, static=False), 100)
+        take = partial(self._take, static=False)
+        self._mailbox = Mailbox(node, TFMessage, "tf", take, QoSProfile(depth=QUEUE), raw=True)
+        node.every(1.0, self._mailbox.collect)
         latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        node.listen(
-            TFMessage, "tf_static", lambda message: self._take(message, static=True), latched
-        )
+        node.listen(TFMessage, "tf_static", partial(self._take, static=True), latched, raw=True)
 
     def reaches_map(self, frame: str) -> bool:
+        """Whether tf joins this frame to the map's."""
+        self._mailbox.collect()
         return self._root_of(frame.strip("/")) == self._root_of(self._map_frame)
 
     def on_map(self, frame: str, point: PointMessage, stamp: float = 0.0) -> Point:
@@ -123,12 +130,12 @@ class Transforms:
         x, y, *_ = np.linalg.solve(self._to_root(self._map_frame, stamp), in_root).tolist()
         return x, y
 
-    def _take(self, message: TFMessage, static: bool) -> None:
-        for transform in message.transforms:
-            child = transform.child_frame_id.strip("/")
-            parent = transform.header.frame_id.strip("/")
-            stamp = 0.0 if static else seconds_of(transform.header.stamp)
-            sample = _Sample(stamp, _pose_of(transform))
+    def _take(self, packed: bytes, static: bool) -> None:
+        for transform in transforms_in(packed):
+            _require_rigid(transform)
+            child = transform.child.strip("/")
+            parent = transform.parent.strip("/")
+            sample = _Sample(0.0 if static else transform.stamp, transform.pose)
             require(child in self._links or len(self._links) < MOST_FRAMES, "too many frames")
             if child not in self._links or self._links[child].parent != parent:
                 self._links[child] = _Link(child, parent)
@@ -152,11 +159,7 @@ class Transforms:
         return matrix
 
 
-def _pose_of(transform: TransformStamped) -> tuple[float, ...]:
-    shift, turn = transform.transform.translation, transform.transform.rotation
-    pose = shift.x, shift.y, shift.z, turn.w, turn.x, turn.y, turn.z
-    require(
-        math.isfinite(sum(pose)) and abs(math.hypot(*pose[3:]) - 1) < 0.01,
-        f"the transform to {transform.child_frame_id!r} is not finite, or not a rotation",
-    )
-    return pose
+def _require_rigid(transform: Transform) -> None:
+    pose = transform.pose
+    if not (math.isfinite(sum(pose)) and abs(math.hypot(*pose[3:]) - 1) < 0.01):
+        raise InputError(f"the transform to {transform.child!r} is not finite, or not a rotation")

@@ -4,13 +4,16 @@ from collections.abc import Callable
 
 from geometry_msgs.msg import Point as PointMessage
 from nav_msgs.msg import Odometry
-from rclpy.qos import qos_profile_sensor_data
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from rescue_planner.model.checks import InputError, require_coordinates
 from rescue_planner.model.geometry import Point
 from rescue_planner.ros.frames import Transforms
+from rescue_planner.ros.mailbox import Mailbox
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.parameters import Body
+
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class Locator:
@@ -20,14 +23,22 @@ class Locator:
     sources stop publishing while the robot stands still.
     """
 
-    def __init__(self, node: BaseNode, transforms: Transforms, on_move: Callable[[], None]) -> None:
+    def __init__(self, node: BaseNode, transforms: Transforms) -> None:
         self._transforms = transforms
-        self._on_move = on_move
         self._base_frame = node.declared(Body).base_frame.strip("/")
         self._odometry: Odometry | None = None
-        node.listen(Odometry, "odom", self._take, qos_profile_sensor_data)
+        self._on_move: Callable[[], None] | None = None
+        self._mailbox = Mailbox(node, Odometry, "odom", self._take, NEWEST)
+
+    def follow(self, on_move: Callable[[], None] | None) -> None:
+        """Has `on_move` called after every message on `odom`, until it is given None."""
+        self._on_move = on_move
+        self._mailbox.ring(on_move is not None)
 
     def position(self) -> Point:
+        """Metres on the map. Raises InputError, with the cause, while that is not known."""
+        if self._on_move is None:
+            self._mailbox.collect()
         odometry = self._odometry
         bases = [odometry.child_frame_id if odometry else "", "base_link", "base_footprint"]
         for frame in [self._base_frame] if self._base_frame else bases:
@@ -44,4 +55,5 @@ class Locator:
         position = odometry.pose.pose.position
         require_coordinates("the pose", (position.x, position.y, position.z))
         self._odometry = odometry
-        self._on_move()
+        if self._on_move is not None:
+            self._on_move()

@@ -15,6 +15,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.subscription import Subscription
 
 from rescue_planner.model.checks import InputError, require, require_choice
 from rescue_planner.model.parameters import require_in_range
@@ -30,6 +31,8 @@ class BaseNode(Node):  # type: ignore[misc]
     """The base of all our nodes. It is also the loop on which a live mission runs."""
 
     def __init__(self, name: str, namespace: str = "") -> None:
+        self.muted: set[Subscription] = set()
+        """Subscriptions whose messages wait in DDS, and do not wake the node."""
         super().__init__(name, namespace=namespace)
         self.refused = 0
         self.last_refusal = ""
@@ -42,6 +45,11 @@ class BaseNode(Node):  # type: ignore[misc]
             if get_close_matches(given, known, cutoff=0.85) and not self.has_parameter(given):
                 require_choice("parameter", given, known)
         self.map_frame = self.declared(Frames).map_frame
+
+    @property
+    def subscriptions(self) -> Iterator[Subscription]:
+        """Executors ask this what to wait for."""
+        return (each for each in super().subscriptions if each not in self.muted)
 
     def declared(self, group: type[Group]) -> Group:
         """Declares a dataclass's fields as read-only parameters, and returns their values."""
@@ -85,14 +93,14 @@ class BaseNode(Node):  # type: ignore[misc]
         callback: Callable[[Any], object],
         qos: Any = 10,
         **options: Any,
-    ) -> None:
+    ) -> Subscription:
         """Subscribes. A message on which `callback` raises InputError is refused with a warning."""
 
         def guarded(message: object) -> None:
             with self.refusing(topic):
                 callback(message)
 
-        self.create_subscription(kind, topic, guarded, qos, **options)
+        return self.create_subscription(kind, topic, guarded, qos, **options)
 
     @contextmanager
     def refusing(self, source: str) -> Iterator[None]:

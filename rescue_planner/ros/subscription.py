@@ -26,11 +26,13 @@ class Subscription:
         self._deliver = deliver
         self._unpaired: dict[bool, deque[Any]] = {}
         best_effort = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+        full_name = node.resolve_topic_name(topic)
 
         def look_for_best_effort() -> None:
-            publishers = node.get_publishers_info_by_topic(node.resolve_topic_name(topic))
-            offers = {publisher.qos_profile.reliability for publisher in publishers}
-            if ReliabilityPolicy.BEST_EFFORT in offers and not self._unpaired:
+            if self._unpaired:
+                return
+            publishers = node.get_publishers_info_by_topic(full_name)
+            if any(p.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT for p in publishers):
                 self._unpaired = {side: deque(maxlen=REMEMBERED) for side in (False, True)}
                 node.listen(kind, topic, partial(self._take, False), best_effort)
 

@@ -2,7 +2,10 @@
 
 import pytest
 from geometry_msgs.msg import Point
+from hypothesis import given
+from hypothesis import strategies as st
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.serialization import serialize_message
 from rig import Puppet, transform
 from std_msgs.msg import Header
 from test_coordinator import detection
@@ -12,6 +15,7 @@ from vision_msgs.msg import Detection3DArray
 from rescue_planner import InputError
 from rescue_planner.ros.frames import Transforms
 from rescue_planner.ros.node import BaseNode
+from rescue_planner.ros.packed_tf import transforms_in
 from rescue_planner.ros.timeline import stamp_of
 
 
@@ -43,6 +47,17 @@ def test_a_stamp_is_interpolated_or_refused_when_it_is_older_than_the_history(be
     with pytest.raises(InputError, match=r"25\.0 s older than the oldest transform of 'base_link'"):
         transforms.on_map("base_link", Point(), 105.0)
     node.destroy_node()
+
+
+@given(st.lists(st.tuples(st.text("ab/é", max_size=9), st.text("c_", max_size=9), st.floats(0, 9))))
+def test_packed_transforms_are_read_as_rclpy_wrote_them(links):
+    message = TFMessage(transforms=[transform(*link) for link in links])
+    for link in message.transforms:
+        link.header.stamp = stamp_of(7.25)
+    packed = serialize_message(message)
+    assert transforms_in(packed) == [(*names, 7.25, (x, 0, 0, 1, 0, 0, 0)) for *names, x in links]
+    with pytest.raises(InputError, match="damaged"):
+        transforms_in(packed[:-5])
 
 
 def test_a_best_effort_camera_with_numbered_classes_and_a_box_in_pixels(bench):

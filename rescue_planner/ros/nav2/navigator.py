@@ -26,7 +26,7 @@ class _Verdict(NamedTuple):
 class Nav2Navigator(Navigator):
     def __init__(self, node: "Agent") -> None:
         super().__init__(node)
-        self._locator = Locator(node, node.transforms, node.step)
+        self._locator = Locator(node, node.transforms)
         self._actions = Actions(node, self._on_end)
         self._health = Health(node)
         self._lookahead = Lookahead(node.limits)
@@ -51,6 +51,8 @@ class Nav2Navigator(Navigator):
         self._actions.cancel_strays()
 
     def pursue(self, goal: Goal | None) -> None:
+        # Without a task, nothing hangs on the pose, and the node's timer is often enough.
+        self._locator.follow(self.node.step if self.node.task else None)
         is_new = goal is not self._goal
         if is_new:
             self._goal = goal
