@@ -19,7 +19,7 @@ from rescue_planner.plots.drawing import (
     rounded,
     shape_table,
 )
-from rescue_planner.plots.layers import bounds_of
+from rescue_planner.views.extent import extent_of
 
 STOPS_DRAWN = 3
 """How far ahead a route is drawn; a drone's only one stop. Whole routes would hide the map."""
@@ -63,11 +63,11 @@ def summary_of(view: View) -> Record:
     }
 
 
-def extent_of(view: View) -> Record:
+def bounds_of(view: View) -> Record:
     """The part of the world that is worth showing, as west, south, east and north."""
     points = [crew.agent.position for crew in view.scene.crews]
     points += [task.path[-1] for crew in view.scene.crews for task in crew.tasks]
-    return {"bounds": bounds_of(view.scene, also=points)}
+    return {"bounds": extent_of(view.scene, also=points)}
 
 
 def status_of(person: Person) -> str:

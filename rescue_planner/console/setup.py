@@ -13,7 +13,7 @@ from pathlib import Path
 import yaml
 
 from rescue_planner.console.briefing import document_of
-from rescue_planner.console.overview import extent_of, overview_of
+from rescue_planner.console.overview import bounds_of, overview_of
 from rescue_planner.console.pictures import Pictures
 from rescue_planner.console.sessions import Session
 from rescue_planner.console.uploads import Uploads
@@ -61,7 +61,7 @@ class Setup:
         warnings += [f"{name} gets no area; it must finish one on a battery" for name in idle]
         self._scenario = scenario
         tables = overview_of(view, self.pictures, {}, ())
-        return {"tables": tables, "warnings": warnings, **extent_of(view)}
+        return {"tables": tables, "warnings": warnings, **bounds_of(view)}
 
     def archive(self) -> bytes:
         """A ZIP file of the scenario that was last planned, with the map files."""

@@ -1,14 +1,14 @@
-"""The rasters of a scene as images, and the part of the world that is worth showing."""
+"""The rasters of a scene as images, and how much of a long search is worth showing."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.model.geometry import Point, Pose
-from rescue_planner.model.grid import FREE, OCCUPIED, Grid
+from rescue_planner.model.geometry import Pose
+from rescue_planner.model.grid import OCCUPIED, Grid
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scene import Role, Scene
 from rescue_planner.views.styles import CHANCE, channels
@@ -48,29 +48,6 @@ def shown_until(scene: Scene) -> float:
         if total
         else math.inf
     )
-
-
-def bounds_of(
-    scene: Scene, until: float = math.inf, also: Iterable[Point] = ()
-) -> tuple[float, float, float, float] | None:
-    """West, south, east and north, with `also` inside; None if nothing has a position."""
-    points = [*also, *(person.position for person in scene.people if person.position)]
-    scenery = (Role.TRAIL, Role.STREAM, Role.WATER, Role.KEEP_OUT)
-    points += [p for shape in scene.shapes if shape.role not in scenery for p in shape.rings[0]]
-    for crew in scene.crews:
-        points += crew.track[crew.track[:, 0] <= until, 1:].tolist()
-    if scene.grid is not None and (known := np.argwhere(scene.grid.cells >= FREE)).size:
-        (low, left), (high, right) = known.min(axis=0), known.max(axis=0) + 1
-        points += scene.grid.to_map(
-            [(left, low), (left, high), (right, low), (right, high)]
-        ).tolist()
-    if not points:
-        return None
-    low, high = np.min(points, axis=0), np.max(points, axis=0)
-    side = max(float((high - low).max()), 1.0)
-    pad = np.maximum(0.04 * side, (0.3 * side - (high - low)) / 2)
-    (west, south), (east, north) = (low - pad).tolist(), (high + pad).tolist()
-    return west, south, east, north
 
 
 def _floor_plan(grid: Grid) -> Layer:

@@ -21,7 +21,8 @@ from rescue_planner.plots.drawing import (
     state_of,
     web_file,
 )
-from rescue_planner.plots.layers import bounds_of, layers_of
+from rescue_planner.plots.layers import layers_of
+from rescue_planner.views.extent import extent_of
 from rescue_planner.views.sheets import sheet_of
 from rescue_planner.views.styles import STYLES, colour_of
 
@@ -58,7 +59,7 @@ def _replay(scene: Scene) -> Record:
     return {
         "start": start,
         "end": max(scene.end, start + 1),
-        "bounds": bounds_of(scene),
+        "bounds": extent_of(scene),
         "layers": layers,
         "shapes": shape_table(scene),
         "survivors": [

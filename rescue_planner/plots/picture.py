@@ -10,7 +10,8 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator, PercentFormatter
 from rescue_planner.model.scene import Scene, clock_time
 from rescue_planner.model.tasks import Kind
 from rescue_planner.plots.chart import draw_chart, draw_legend, save
-from rescue_planner.plots.layers import bounds_of, shown_until
+from rescue_planner.plots.layers import shown_until
+from rescue_planner.views.extent import extent_of
 from rescue_planner.views.sheets import begins
 from rescue_planner.views.styles import INK, colour_of
 
@@ -23,8 +24,8 @@ _UPKEEP = {Kind.RECHARGE: "battery swap", Kind.RESTOCK: "restocking"}
 def draw(scene: Scene, path: Path, until: float = math.inf) -> None:
     """Routes are drawn up to `until`."""
     until = min(until, shown_until(scene))
-    bounds = bounds_of(scene, until)
-    chart = min(8.5 * (bounds[3] - bounds[1]) / (bounds[2] - bounds[0]), 9.0) if bounds else 0.0
+    bounds = extent_of(scene, until)
+    chart = min(8.5 * bounds.height / bounds.width, 9.0) if bounds else 0.0
     panel = 2.0 if scene.detection_curve else min(0.8 + 0.35 * len(scene.crews), 7.0)
     figure = Figure((WIDTH, chart + panel + 1.0), dpi=120, constrained_layout={"w_pad": 0.15})
     figure.suptitle(scene.headline, fontsize=13, fontweight="bold")

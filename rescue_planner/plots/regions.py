@@ -12,7 +12,7 @@ from shapely.geometry.polygon import orient
 
 from rescue_planner.model.scene import Scene
 from rescue_planner.plots.chart import draw_chart, draw_legend, save
-from rescue_planner.plots.layers import bounds_of
+from rescue_planner.views.extent import extent_of
 from rescue_planner.views.styles import CHANCE
 
 TINT = 0.22
@@ -22,9 +22,9 @@ TINT = 0.22
 def draw_regions(scene: Scene, regions: Mapping[float, Sequence[Polygon]], path: Path) -> None:
     """Draws `regions`, which are keyed by the share of the chance in them, over the scene."""
     corners = [p for part in regions[max(regions)] for p in (part.bounds[:2], part.bounds[2:])]
-    bounds = bounds_of(scene, also=corners)
+    bounds = extent_of(scene, also=corners)
     assert bounds is not None
-    height = min(8 * (bounds[3] - bounds[1]) / (bounds[2] - bounds[0]), 9.0)
+    height = min(8 * bounds.height / bounds.width, 9.0)
     figure = Figure((11.0, height + 1.0), dpi=120, layout="constrained")
     figure.suptitle(scene.headline, fontsize=13, fontweight="bold")
     axes = figure.subplots()

@@ -18,7 +18,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch import LaunchDescription
 from rescue_planner.folders import share_folder
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.views.extent import extent_before_planning
+from rescue_planner.views.missions import extent_before_planning
 
 Arguments = Mapping[str, tuple[str, str]]
 """For each name, the default and the description."""

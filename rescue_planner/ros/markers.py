@@ -17,7 +17,7 @@ from rescue_planner.model.geometry import Point, Pose, path_ahead
 from rescue_planner.model.scene import Crew, Link, Person, Role, Scene, Shape, clock_time
 from rescue_planner.model.tasks import Kind
 from rescue_planner.ros.conversions import point_message, pose_message
-from rescue_planner.views.extent import Extent, extent_of
+from rescue_planner.views.extent import Extent, live_extent_of
 from rescue_planner.views.styles import (
     CHANCE,
     INK,
@@ -44,8 +44,8 @@ Colour = tuple[float, ...]
 
 def markers_of(scene: Scene, now: float, frame: str, state: str = "") -> MarkerArray:
     """RViz keeps a marker until it is deleted, so each array begins by clearing all."""
-    extent = extent_of(scene)
-    pen = _Pen(extent.size / UNITS_ACROSS)
+    extent = live_extent_of(scene)
+    pen = _Pen(max(extent.width, extent.height) / UNITS_ACROSS)
     markers = [Marker(action=Marker.DELETEALL), *_frame(pen, scene, extent, now, state)]
     likeliest = max((shape.value for shape in scene.with_role(Role.SUBAREA)), default=0) or 1
     for shape in scene.shapes:

@@ -11,15 +11,17 @@ from rescue_planner.mission.cases import Case
 from rescue_planner.mission.commands import Command
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.member import Member
+from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import Event, Outcome, Report, Result
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.rescue_plan import Reason
-from rescue_planner.model.scenario import Collapse
+from rescue_planner.model.scenario import Collapse, Scenario
 from rescue_planner.model.scene import Crew, Person, Role, Scene
-from rescue_planner.model.search import Track
+from rescue_planner.model.search import Track, Walker
 from rescue_planner.model.tasks import Task
 from rescue_planner.model.times import Clock
 from rescue_planner.views.backdrop import area, backdrop_of
+from rescue_planner.views.extent import Extent, live_extent_of
 from rescue_planner.views.plans import track_of
 
 _backdrops: "WeakKeyDictionary[Mission, Scene]" = WeakKeyDictionary()
@@ -48,6 +50,16 @@ def scene_now(mission: Mission, with_dismissed: bool = False) -> Scene:
     for phase in mission.phases.values():
         scene = phase.draw(scene)
     return scene
+
+
+def extent_before_planning(scenario: Scenario) -> Extent:
+    """What a viewer should show of a mission, with room for a missing person to walk."""
+    more = [person.position for person in scenario.people if person.position]
+    if (search := scenario.search) and search.fix and isinstance(walker := search.target, Walker):
+        reach = min(walker.mean_speed * walker.outward_share * search.end, 2 * walker.median_range)
+        x, y = search.fix.position
+        more += [(x - reach, y - reach), (x + reach, y + reach)]
+    return live_extent_of(scene_now(Mission(scenario, Settings())), more)
 
 
 def people_of(mission: Mission, with_dismissed: bool = False) -> tuple[Person, ...]:

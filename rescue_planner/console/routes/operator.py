@@ -12,7 +12,7 @@ from rescue_planner.console import network
 from rescue_planner.console.details import card_of
 from rescue_planner.console.guard import LINK, RefusedError
 from rescue_planner.console.messages import Reader, key_of, parse
-from rescue_planner.console.overview import extent_of
+from rescue_planner.console.overview import bounds_of
 from rescue_planner.console.sessions import Playback
 from rescue_planner.console.state import STATE
 from rescue_planner.formats.fields import Field
@@ -66,7 +66,7 @@ async def mission(request: web.Request) -> web.Response:
 async def extent(request: web.Request) -> web.Response:
     """The part of the world that is worth showing."""
     view, _ = await request.app[STATE].desk.latest()
-    return web.json_response(await asyncio.to_thread(extent_of, view))
+    return web.json_response(await asyncio.to_thread(bounds_of, view))
 
 
 @routes.get("/api/details")
