@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.model.agent import Agent
+from rescue_planner.model.agent import FULL_STOP, Agent
 from rescue_planner.model.events import Outcome
 
 MEMORY = 0.95
@@ -78,9 +78,8 @@ class Pace:
             self._sweep_metres = MEMORY * self._sweep_metres + drive.metres
             self._sweep_seconds = MEMORY * self._sweep_seconds + drive.seconds
         else:
-            self._fit(
-                np.array([drive.metres, drive.turning, min(drive.metres, 1.0)]), drive.seconds
-            )
+            stops = min(drive.metres / FULL_STOP, 1.0)
+            self._fit(np.array([drive.metres, drive.turning, stops]), drive.seconds)
 
     def _fit(self, leg: NDArray[np.float64], seconds: float) -> None:
         expected = max(float(leg @ self._costs), NOISE_SECONDS)

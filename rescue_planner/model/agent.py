@@ -17,6 +17,8 @@ from rescue_planner.model.geometry import Place, Point
 
 KINDS = ("robot", "uav", "team")
 MOST_AGENTS = 200
+FULL_STOP = 1.0
+"""Metres. A shorter leg loses only its share of an agent's `stop_time`."""
 
 
 @dataclass(frozen=True)
