@@ -13,7 +13,7 @@ from rescue_planner.live.clock import WallClock
 from rescue_planner.live.loop import ThreadLoop
 from rescue_planner.live.runtime import LiveMission
 from rescue_planner.mission.settings import Settings
-from rescue_planner.model.events import Order, Sighting, Verb
+from rescue_planner.model.events import Order, Report, Sighting, Tick, Verb
 from rescue_planner.model.link import Dispatch
 
 PATIENCE = 600
@@ -21,11 +21,11 @@ TEAM = Agent("team", (0.0, 0.0), 1.0, "team")
 
 
 @contextmanager
-def running(path, **options):
+def running(path, agent=TEAM, **options):
     """Ends as a crash does, with no word in the journal."""
     loop = ThreadLoop()
     live = LiveMission(
-        path, rescue_scenario([TEAM], ()), Settings(time_limit=0.01), loop, **options
+        path, rescue_scenario([agent], ()), Settings(time_limit=0.01), loop, **options
     )
     yield live
     loop.close()
@@ -65,6 +65,18 @@ def test_a_keyed_event_counts_once_and_gets_one_answer_even_after_a_crash(tmp_pa
         assert told(live, Order(Verb.RESUME)) == ""
         assert told(live, Order(Verb.PAUSE), "second") == refusal
         assert live.mission.state.value == "running"
+
+
+def test_a_robot_that_was_charging_at_a_crash_gets_no_work_until_it_is_ready(tmp_path):
+    robot = Agent("r", (0.0, 0.0), 1.0)
+
+    def is_charging_at(charge):
+        with running(tmp_path / "j.jsonl", robot) as live:
+            told(live, Report(live.clock.now(), robot, 0, battery=charge))
+            told(live, Tick())
+            return "must charge" in live.submit(lambda: live.mission.why("r")).result(PATIENCE)[0]
+
+    assert [is_charging_at(share) for share in (0.05, 0.5, 0.95, 0.5)] == [True, True, False, False]
 
 
 def test_the_clock_goes_on_from_the_journal_if_the_computers_is_behind():

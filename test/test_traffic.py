@@ -4,8 +4,11 @@ from dataclasses import replace
 from itertools import count
 from random import Random
 
+import numpy as np
 import pytest
 from indoors import RADIUS, Run, building, robots
+from scipy.ndimage import label
+from scipy.spatial.distance import cdist
 from support import rescue_scenario
 
 from rescue_planner import Survivor
@@ -15,6 +18,8 @@ from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.executor import Executor
 from rescue_planner.traffic import Control, Vehicle
+from rescue_planner.traffic.crossings import crossings_of, gap_between
+from rescue_planner.traffic.way import way_of
 
 ONE_LANE = building(
     "################",
@@ -227,3 +232,22 @@ def test_random_delays_and_stalls_cause_no_collision_and_no_deadlock(seed):
     run = disturbed_run(seed)
     assert len(run.saved) == 8, run.said
     assert run.least_gap >= 2 * RADIUS
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_crossings_are_the_connected_sets_of_close_points(seed):
+    dice = Random(seed)
+    paths = [tuple((dice.uniform(0, 6), dice.uniform(0, 6)) for _ in range(5)) for _ in "ab"]
+    one, other = (
+        way_of(Vehicle(str(path), path[0], RADIUS, 0.5, (Task("t", Kind.MOVE, path, 0, 9),)))
+        for path in paths
+    )
+    is_close = cdist(one.points, other.points) < gap_between(one.vehicle, other.vehicle)
+    stretches, _ = label(is_close, np.ones((3, 3)))
+    crossings = list(crossings_of(one, other))
+    assert len(crossings) == stretches.max()
+    for number, (our_wait, their_wait) in enumerate(crossings, 1):
+        ours, theirs = np.nonzero(stretches == number)
+        assert (our_wait.entry, their_wait.entry) == (ours.min(), theirs.min())
+        longest = (other.leaves[theirs] - one.arrives[ours]).max()
+        assert our_wait.seconds == (longest if ours.min() else math.inf)

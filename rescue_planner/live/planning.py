@@ -54,7 +54,9 @@ class Planning:
         if planner in self._attempts:
             self._attempts[planner].abandon()
         budget = Budget(request.time_limit)
-        future = self._thread_of(planner).submit(_run, request, budget)
+        # A large plan takes a while to stop, which a first answer must not wait for.
+        thread = self._thread_of("first answers" if request.first_answer else planner)
+        future = thread.submit(_run, request, budget)
         attempt = self._attempts[planner] = _Attempt(future, budget.stop, time.monotonic())
         future.add_done_callback(lambda _: self._wake(planner, attempt))
 
@@ -65,10 +67,10 @@ class Planning:
         for thread in self._threads.values():
             thread.shutdown(wait=False, cancel_futures=True)
 
-    def _thread_of(self, planner: str) -> ThreadPoolExecutor:
-        if planner not in self._threads:
-            self._threads[planner] = ThreadPoolExecutor(1, f"planning {planner}")
-        return self._threads[planner]
+    def _thread_of(self, name: str) -> ThreadPoolExecutor:
+        if name not in self._threads:
+            self._threads[name] = ThreadPoolExecutor(1, f"planning {name}")
+        return self._threads[name]
 
     def _wake(self, planner: str, attempt: _Attempt) -> None:
         if not attempt.stop.is_set():

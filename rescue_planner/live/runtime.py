@@ -10,7 +10,7 @@ from rescue_planner.formats.recovery import open_mission
 from rescue_planner.live.clock import Clock, WallClock
 from rescue_planner.live.loop import Loop
 from rescue_planner.live.planning import Planning
-from rescue_planner.mission.commands import Command, Observer, PlanRequest, refusal_in
+from rescue_planner.mission.commands import Command, Conclusion, Observer, PlanRequest, refusal_in
 from rescue_planner.mission.inbox import Inbox
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import Event, Restart, Shutdown, Tick
@@ -123,6 +123,10 @@ class LiveMission:
 
     def _handle(self, entry: Entry) -> str:
         commands = self.chronicle.handle(entry.event, entry.at)
+        for command in commands:
+            if isinstance(command, Conclusion):
+                self.journal.add(Entry(entry.at, command.event, entry.epoch))
+                self.journal.commit()
         self._note(entry, commands)
         for command in commands:
             if isinstance(command, PlanRequest):

@@ -122,6 +122,8 @@ class Cases:
             for survivor in scenario.rescue.survivors
         }
         self._aliases: dict[str, str] = {}
+        self.changed: dict[str, Case] = {}
+        """By id, the people of whom there is news that no rescue plan has been asked about."""
 
     def __iter__(self) -> Iterator[Case]:
         return iter(self._cases.values())
@@ -144,7 +146,9 @@ class Cases:
         """Returns what has changed, or nothing if no plan would."""
         case = self.get(sighting.id) or self._nearby(sighting, site)
         if case is None:
-            return f"{self._open(sighting).survivor.id} was found"
+            case = self._open(sighting)
+            self.changed[case.survivor.id] = case
+            return f"{case.survivor.id} was found"
         before = case.survivor
         displaced = None
         if (match := case.match) and not sighting.id and _are_two(match.sighting, sighting):
@@ -160,6 +164,8 @@ class Cases:
         if sighting.at >= case.seen_at and case.waiting:
             self._update(case, sighting)
         change = f"{before.id} was updated" if case.survivor != before else ""
+        if change:
+            self.changed[before.id] = case
         return (displaced and self.take(displaced, site)) or change
 
     def _is_elsewhere(self, case: Case, sighting: Sighting) -> bool:

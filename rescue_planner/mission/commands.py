@@ -29,17 +29,22 @@ class PlanRequest:
     """Whether it only improves on a quick plan that has been sent."""
     gives_way: bool
     """Whether news replaces it. Were that always so, a stream of news would leave no plan."""
+    first_answer: bool = False
+    """Whether it is only for the few agents that some news concerns, ahead of a quick plan."""
 
     def run(self, budget: Budget) -> PlanReady:
         """Does the planning, and returns the event to hand to the mission."""
         try:
-            return PlanReady(self.job(budget), self.refinement, planner=self.planner)
+            return self._answer(self.job(budget), "")
         except InputError as error:
             return self.failed(str(error))
 
     def failed(self, cause: str) -> PlanReady:
         """The event that tells the mission that no plan will come."""
-        return PlanReady(None, failure=cause, planner=self.planner)
+        return self._answer(None, cause)
+
+    def _answer(self, plan: Plan | None, failure: str) -> PlanReady:
+        return PlanReady(plan, self.refinement, failure, self.planner, self.first_answer)
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,14 @@ class Refusal:
     text: str
 
 
-Command = Dispatch | PlanRequest | Notice | Refusal
+@dataclass(frozen=True)
+class Conclusion:
+    """An event for the journal. It followed from the passing of time, which a replay skips."""
+
+    event: Event
+
+
+Command = Dispatch | PlanRequest | Notice | Refusal | Conclusion
 Observer = Callable[[float, Event, list[Command]], None]
 """Is told the mission time, an event, and the commands that it gave rise to."""
 

@@ -15,6 +15,7 @@ from rescue_planner.model.events import (
     HelpCall,
     Order,
     Outcome,
+    PlanReady,
     Report,
     TeamNews,
     Tick,
@@ -183,7 +184,8 @@ class Fleet:
         if self._unsent or (isinstance(event, Tick) and self._traffic.is_due):
             due = self._unsent
             self._unsent = {}
-            for member in self._traffic.direct(situation.site, due, f"aside{self.sequence}"):
+            hurry = isinstance(event, PlanReady) and event.first_answer
+            for member in self._traffic.direct(situation.site, due, f"aside{self.sequence}", hurry):
                 due.setdefault(member.id, member)
             for member in due.values():
                 self._issue(member)

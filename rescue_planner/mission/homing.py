@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rescue_planner.mission.commands import Job
+from rescue_planner.mission.commands import Conclusion, Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
 from rescue_planner.mission.retries import Retries
 from rescue_planner.mission.situation import Situation
 from rescue_planner.mission.ways import located, rescue_job
 from rescue_planner.model.budget import Budget
-from rescue_planner.model.events import Event, Outcome, Result, Tick
+from rescue_planner.model.events import Charging, Event, Outcome, Result, Tick
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.rescue import Progress
 from rescue_planner.model.rescue_plan import Reason, RescuePlan, Route
@@ -83,6 +83,8 @@ class HomingPhase(Phase):
             self._ticked_at = self.situation.now
         elif isinstance(event, Outcome) and event.task.id.endswith("/home"):
             self._note_trip(event)
+        elif isinstance(event, Charging):
+            self._note_charging(event)
         return False
 
     def job(self, offers: Sequence[Offer]) -> Job:
@@ -158,9 +160,7 @@ class HomingPhase(Phase):
             self._measured[member.id] = -member.odometer
         if member.id in self._low:
             if charge >= settings.battery_ready:
-                self._low.remove(member.id)
-                member.charged_at = self.situation.now
-                self.situation.say(f"{member.id} has charged, and can work again")
+                self._conclude(Charging(member.id, is_over=True))
         elif charge <= settings.battery_reserve or self._is_too_weak_to_help(member, charge):
             self._recall(member)
         elif member.id in self._in_doubt or self._is_home(member):
@@ -199,6 +199,20 @@ class HomingPhase(Phase):
             self._recall(member)
 
     def _recall(self, member: Member) -> None:
-        self._low.add(member.id)
-        self.situation.warn(f"{member.id} is down to {member.battery.charge:.0%}, and must charge")
-        self.replan(f"{member.id} is low")
+        self._conclude(Charging(member.id))
+
+    def _conclude(self, charging: Charging) -> None:
+        self.situation.commands.append(Conclusion(charging))
+        self._note_charging(charging)
+
+    def _note_charging(self, charging: Charging) -> None:
+        member = self.situation.member(charging.agent)
+        if charging.is_over:
+            self._low.discard(member.id)
+            member.charged_at = self.situation.now
+            self.situation.say(f"{member.id} has charged, and can work again")
+        else:
+            self._low.add(member.id)
+            charge = member.battery.charge or 0.0
+            self.situation.warn(f"{member.id} is down to {charge:.0%}, and must charge")
+            self.replan(f"{member.id} is low")

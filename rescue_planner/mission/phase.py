@@ -69,6 +69,17 @@ class Phase(ABC):
         `label` is new for each plan, and makes task ids unique.
         """
 
+    def first_answer(self, offers: Sequence[Offer]) -> Job | None:
+        """The work of planning for only the agents that the latest news concerns, if that pays.
+
+        Its plan goes to `amend`, and a `job` follows. It may run while an older job winds up.
+        """
+        return None
+
+    def amend(self, plan: Any, label: str) -> Routes:
+        """As `adopt`, for a first answer. Agents that it does not name keep their routes."""
+        return self.adopt(plan, label)
+
     def take(self, event: Event) -> bool:
         """Learns from an event, and returns whether the event was meant for this phase.
 

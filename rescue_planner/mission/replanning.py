@@ -11,11 +11,16 @@ from rescue_planner.mission.phase import Offer, Phase
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.checks import InputError
 from rescue_planner.model.events import PlanReady
+from rescue_planner.model.plans import Plan
 from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.registry import planner_of
 
 BY_HAND_PATIENCE = 600.0
 """Seconds. People report when they have a hand free, and not the moment that they are done."""
+FIRST_ANSWER_SHARE = 0.2
+"""Of the time limit of a quick plan."""
+MOST_FIRST_ANSWERS = 3
+"""In a row. More news than that must wait for a plan for everyone."""
 
 
 class Replanner:
@@ -30,6 +35,8 @@ class Replanner:
         self.plans = 0
         self._planned_at = dict.fromkeys(phases, -math.inf)
         self._on_old_map: set[str] = set()
+        self._first_answers = dict.fromkeys(phases, 0)
+        """How many each phase has had since its last plan for everyone."""
 
     @property
     def is_settled(self) -> bool:
@@ -82,6 +89,11 @@ class Replanner:
             return
         request = self.requests.pop(name, None)
         self._allocator.collect_bids()
+        if ready.first_answer:
+            if may_move:
+                self._amend(phase, ready.plan)
+            return
+        self._first_answers[name] = 0
         offered = request.agents if request else _names(self._allocator.offers(phase))
         self._allocator.pass_over(phase, offered)
         if ready.plan is None or not may_move:
@@ -93,6 +105,14 @@ class Replanner:
         was_quick = request and request.time_limit < self._situation.settings.time_limit
         if was_quick and not phase.causes and phase.has_choices:
             self._request(phase, self._allocator.offers(phase), refinement=True)
+
+    def _amend(self, phase: Phase, plan: Plan | None) -> None:
+        if plan is not None:
+            kept = {m.id: m.tasks for m in self._situation.available if phase.holds(m)}
+            changed = phase.amend(plan, f"plan{self._fleet.sequence}")
+            self._allocator.award(phase, {**kept, **changed})
+        if not phase.causes:
+            self._request(phase, self._allocator.offers(phase), refinement=False)
 
     def _welcome_newcomers(self, phase: Phase, running: PlanRequest | None) -> None:
         planning = [p for name, p in self._phases.items() if p.causes or name in self.requests]
@@ -109,7 +129,34 @@ class Replanner:
             if not phase.is_routine:
                 several = sum(not other.is_routine for other in self._phases.values()) > 1
                 self._situation.say(f"planning: {causes}" + (f" ({phase.name})" if several else ""))
-            self._request(phase, offers, refinement=False)
+            if not self._request_first_answer(phase, offers):
+                self._request(phase, offers, refinement=False)
+
+    def _request_first_answer(self, phase: Phase, offers: Sequence[Offer]) -> bool:
+        """Returns whether the phase has one to give."""
+        if not self.plans or self._first_answers[phase.name] >= MOST_FIRST_ANSWERS:
+            return False
+        try:
+            job = phase.first_answer(offers)
+        except InputError:  # The plan for everyone will meet the same, and say so.
+            return False
+        if job is None:
+            return False
+        self._first_answers[phase.name] += 1
+        limit = FIRST_ANSWER_SHARE * self._situation.settings.quick_time_limit
+        iterations = math.ceil(limit * phase.iterations_a_second)
+        request = PlanRequest(
+            job,
+            phase.name,
+            _names(offers),
+            limit,
+            iterations,
+            refinement=False,
+            gives_way=False,
+            first_answer=True,
+        )
+        self._issue(request)
+        return True
 
     def _request(self, phase: Phase, offers: Sequence[Offer], refinement: bool) -> None:
         try:
@@ -123,15 +170,20 @@ class Replanner:
         limit = settings.quick_time_limit if quick else settings.time_limit
         running = self.requests.get(phase.name)
         restarts = running is not None and not running.refinement
-        request = self.requests[phase.name] = PlanRequest(
+        is_overdue = restarts or self._first_answers[phase.name] >= MOST_FIRST_ANSWERS
+        request = PlanRequest(
             job,
             phase.name,
             _names(offers),
             limit,
             iterations=math.ceil(limit * phase.iterations_a_second),
             refinement=refinement,
-            gives_way=refinement or (quick and not restarts),
+            gives_way=refinement or (quick and not is_overdue),
         )
+        self._issue(request)
+
+    def _issue(self, request: PlanRequest) -> None:
+        self.requests[request.planner] = request
         self._situation.commands.append(request)
 
     def _staleness(self, phase: Phase) -> str:

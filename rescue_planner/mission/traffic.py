@@ -43,15 +43,18 @@ class Traffic:
             return member.tasks, None
         if not member.available:
             return member.tasks, Hold(member.tasks[0].id, math.inf)
-        return tuple(replace(task, any_way=False) for task in release.tasks), release.hold
+        tasks = (replace(task, any_way=False) if task.any_way else task for task in release.tasks)
+        return tuple(tasks), release.hold
 
-    def direct(self, site: Site, rerouted: Collection[str], label: str) -> list[Member]:
+    def direct(
+        self, site: Site, rerouted: Collection[str], label: str, hurry: bool
+    ) -> list[Member]:
         """Runs one round, and returns the robots that must be told something new."""
         situation = self._situation
         members = situation.in_traffic
         self._directed_at = situation.now
         vehicles = [self._vehicle(member, member.id in rerouted) for member in members]
-        self._releases = self._control.direct(site, vehicles, situation.now, label)
+        self._releases = self._control.direct(site, vehicles, situation.now, label, hurry)
         for member in members:
             release = self._releases[member.id]
             member.expected_wait = release.seconds

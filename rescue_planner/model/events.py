@@ -254,6 +254,8 @@ class PlanReady:
     failure: str = ""
     planner: str = ""
     """The phase that asked. If empty, the plan's type tells."""
+    first_answer: bool = False
+    """Whether it is only for the few agents that some news concerns. The others carry on."""
 
 
 class Verb(str, Enum):
@@ -304,6 +306,14 @@ class Order:
 
 
 @dataclass(frozen=True)
+class Charging:
+    """The mission has called an agent home to charge, or has found it charged."""
+
+    agent: str
+    is_over: bool = False
+
+
+@dataclass(frozen=True)
 class Tick:
     """Time has passed."""
 
@@ -333,6 +343,7 @@ Event = (
     | AreaReopened
     | PlanReady
     | Order
+    | Charging
     | Tick
     | Restart
     | Shutdown

@@ -1,6 +1,7 @@
 """Travel distances and paths between places on a map, kept from one plan to the next."""
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
@@ -22,7 +23,10 @@ from rescue_planner.terrain.trees import (
 
 
 class Router:
-    """Remembers the paths between the cells last asked for, and recomputes only what changes."""
+    """Remembers the paths between the cells last asked for, and recomputes only what changes.
+
+    No array is altered once a call has returned, so a shallow copy is a router of its own.
+    """
 
     def __init__(self, site: Site, radius: float) -> None:
         self.floor = Floor(site, radius)
@@ -124,7 +128,8 @@ class Router:
             self._drop(self._costs > gaps[:, None] + gaps)
 
     def _drop(self, pairs: Flags) -> None:
-        self._costs[pairs], self._tips[pairs] = np.nan, NOWHERE
+        self._costs = np.where(pairs, np.nan, self._costs)
+        self._tips = np.where(pairs, np.int32(NOWHERE), self._tips)
 
 
 def _bounds(marked: Flags) -> tuple[tuple[int, int], tuple[int, int]]:
@@ -137,6 +142,12 @@ class Atlas:
 
     def __init__(self) -> None:
         self._routers: dict[float, Router] = {}
+
+    def copy(self) -> "Atlas":
+        """Knows the same paths, and may be used on another thread. It takes no time to make."""
+        twin = Atlas()
+        twin._routers = {radius: copy(router) for radius, router in self._routers.items()}
+        return twin
 
     def router(self, site: Site, radius: float) -> Router:
         if radius in self._routers:

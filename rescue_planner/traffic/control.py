@@ -1,10 +1,11 @@
 """Decides, each time that it is asked, how far every robot may drive."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
+from rescue_planner.compiled import Floats
 from rescue_planner.model.geometry import path_ahead, path_length
 from rescue_planner.model.link import Hold
 from rescue_planner.model.site import Site
@@ -68,9 +69,12 @@ class Control:
         self._now = 0.0
 
     def direct(
-        self, site: Site, vehicles: Iterable[Vehicle], now: float, label: str
+        self, site: Site, vehicles: Iterable[Vehicle], now: float, label: str, hurry: bool = False
     ) -> dict[str, Release]:
-        """`label` is new whenever a robot has been told anything, and makes task ids unique."""
+        """`label` is new whenever a robot has been told anything, and makes task ids unique.
+
+        In a `hurry`, manoeuvres, which are slow to plan, are left to the next round.
+        """
         self._now = now
         for vehicle in vehicles:
             if vehicle.id not in self._drivers:
@@ -80,13 +84,16 @@ class Control:
         self._let_one_past()
         walled_in = set()
         for driver in self._drivers.values():
-            if now >= driver.thinks_at and driver.way.last:
+            if now >= driver.thinks_at and driver.way.last and not hurry:
                 resolution = Resolution(site, self._drivers, now, f"{label}/{driver.id}")
                 if not self._resolve(driver, resolution):
                     walled_in.add(driver.id)
-        return {
-            name: self._release(driver, name in walled_in) for name, driver in self._drivers.items()
-        }
+        claims = {name: driver.claim for name, driver in self._drivers.items()}
+        releases = {}
+        for name, driver in self._drivers.items():
+            releases[name] = self._release(driver, claims, name in walled_in)
+            claims[name] = driver.claim
+        return releases
 
     def finish(self, robot: str, task: str, is_done: bool) -> None:
         """A task has ended, which may be a move of a manoeuvre."""
@@ -193,14 +200,14 @@ class Control:
     def _stands(self, driver: Driver) -> bool:
         return self._now - driver.stirred_at >= STANDING
 
-    def _release(self, driver: Driver, is_walled_in: bool) -> Release:
+    def _release(self, driver: Driver, claims: Mapping[str, Floats], is_walled_in: bool) -> Release:
         way = driver.way
         wait = driver.wait
         entries = [way.last + 1, round(self._release_ahead / STEP) + 1]
         entries += [wait.entry] if wait else []
         for other in self._drivers.values():
             if other is not driver and way.last:
-                contact = first_contact(way, other.planned, other.claim)
+                contact = first_contact(way, other.planned, claims[other.id])
                 entries += [] if contact is None else [contact]
         is_new = driver.release(max(min(entries) - 1, 0))
         if wait is None or not (driver.is_held or is_walled_in):

@@ -5,11 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import find_objects, label
-from scipy.spatial.distance import cdist
 
-from rescue_planner.compiled import Floats
-from rescue_planner.traffic.way import Vehicle, Way
+from rescue_planner.compiled import Flags, Floats, Ints, allocating_kernel, kernel
+from rescue_planner.traffic.way import Bounds, Vehicle, Way
 
 MARGIN = 0.35
 """Metres that are kept between two robots, for braking and for straying from the path."""
@@ -42,36 +40,101 @@ def gap_between(one: Vehicle, other: Vehicle) -> float:
 def crossings_of(one: Way, other: Way) -> Iterator[Crossing]:
     """Each unbroken stretch that the two ways share."""
     gap = gap_between(one.vehicle, other.vehicle)
-    if _are_apart(one.points, other.points, gap):
+    if _are_apart(one.bounds, other.bounds, gap):
         return
-    stretches, _ = label(cdist(one.points, other.points) < gap, np.ones((3, 3)))
-    for number, box in enumerate(find_objects(stretches), 1):
-        ours, theirs = np.nonzero(stretches[box] == number)
-        ours += box[0].start
-        theirs += box[1].start
+    stretches = _shared_stretches(
+        one.points, one.arrives, one.leaves, other.points, other.arrives, other.leaves, gap
+    )
+    for our_entry, our_seconds, their_entry, their_seconds in stretches.tolist():
         yield (
-            _wait(one, other, box[0].start, other.leaves[theirs] - one.arrives[ours]),
-            _wait(other, one, box[1].start, one.leaves[ours] - other.arrives[theirs]),
+            _wait(one, other, int(our_entry), our_seconds),
+            _wait(other, one, int(their_entry), their_seconds),
         )
 
 
 def first_contact(way: Way, other: Vehicle, claimed: Floats) -> int | None:
     """The first point of `way` that is too close to any that the other robot may be at."""
-    gap = gap_between(way.vehicle, other)
-    if _are_apart(way.points, claimed, gap):
-        return None
-    is_close = (cdist(way.points, claimed) < gap).any(axis=1)
-    return int(is_close.argmax()) if is_close.any() else None
+    index = _first_within(way.points, claimed, gap_between(way.vehicle, other))
+    return index if index < len(way.points) else None
 
 
-def _wait(way: Way, other: Way, entry: int, overlaps: Floats) -> Wait:
-    seconds = float(overlaps.max()) if entry else math.inf
-    return Wait(way.vehicle.id, other.vehicle.id, entry, seconds)
+def _wait(way: Way, other: Way, entry: int, seconds: float) -> Wait:
+    return Wait(way.vehicle.id, other.vehicle.id, entry, seconds if entry else math.inf)
 
 
-def _are_apart(some: Floats, others: Floats, gap: float) -> bool:
+def _are_apart(one: Bounds, other: Bounds, gap: float) -> bool:
     """By their bounding boxes, which settles most pairs."""
-    return bool(
-        (some.min(axis=0) - others.max(axis=0) > gap).any()
-        or (others.min(axis=0) - some.max(axis=0) > gap).any()
-    )
+    return max(one[0] - other[2], other[0] - one[2], one[1] - other[3], other[1] - one[3]) > gap
+
+
+@kernel
+def _are_within(some: Floats, one: int, others: Floats, other: int, gap: float) -> bool:
+    run = some[one, 0] - others[other, 0]
+    rise = some[one, 1] - others[other, 1]
+    return bool(abs(run) < gap and run * run + rise * rise < gap * gap)
+
+
+@kernel
+def _first_within(points: Floats, others: Floats, gap: float) -> int:
+    for index in range(len(points)):
+        for other in range(len(others)):
+            if _are_within(points, index, others, other, gap):
+                return index
+    return len(points)
+
+
+@allocating_kernel
+def _shared_stretches(
+    ours: Floats,
+    we_arrive: Floats,
+    we_leave: Floats,
+    theirs: Floats,
+    they_arrive: Floats,
+    they_leave: Floats,
+    gap: float,
+) -> Floats:
+    """A stretch is a connected set of pairs of points that are too close.
+
+    Its row has our entry and our wait, then theirs.
+    """
+    is_left = np.zeros((len(ours), len(theirs)), np.bool_)
+    pairs = 0
+    for one in range(len(ours)):
+        for other in range(len(theirs)):
+            is_left[one, other] = _are_within(ours, one, theirs, other, gap)
+            pairs += is_left[one, other]
+    rows = np.empty((pairs, 4))
+    pending = np.empty((pairs, 2), np.int64)
+    count = 0
+    for first in range(len(ours) if pairs else 0):
+        for second in range(len(theirs)):
+            if not is_left[first, second]:
+                continue
+            their_entry = second
+            our_wait = their_wait = -math.inf
+            is_left[first, second] = False
+            pending[0, 0], pending[0, 1] = first, second
+            size = 1
+            while size:
+                size -= 1
+                one, other = pending[size, 0], pending[size, 1]
+                their_entry = min(their_entry, other)
+                our_wait = max(our_wait, they_leave[other] - we_arrive[one])
+                their_wait = max(their_wait, we_leave[one] - they_arrive[other])
+                size = _take_neighbours(is_left, one, other, pending, size)
+            rows[count, 0], rows[count, 1] = first, our_wait
+            rows[count, 2], rows[count, 3] = their_entry, their_wait
+            count += 1
+    return rows[:count]
+
+
+@kernel
+def _take_neighbours(is_left: Flags, row: int, column: int, pending: Ints, size: int) -> int:
+    """Moves them to `pending`, and returns its new size."""
+    for one in range(max(row - 1, 0), min(row + 2, is_left.shape[0])):
+        for other in range(max(column - 1, 0), min(column + 2, is_left.shape[1])):
+            if is_left[one, other]:
+                is_left[one, other] = False
+                pending[size, 0], pending[size, 1] = one, other
+                size += 1
+    return size

@@ -148,7 +148,12 @@ class Manoeuvres:
     def _gaps(self, places: Floats, way: Way, points: Floats) -> Floats:
         """The metres beyond the margin from each place to a robot at the nearest of `points`."""
         margin = self._margin_to(way)
-        apart = KDTree(points).query(places, distance_upper_bound=margin + SPARE)[0]
+        reach = margin + SPARE
+        (west, south), (east, north) = points.min(axis=0) - reach, points.max(axis=0) + reach
+        xs, ys = places.T
+        near = np.flatnonzero((west < xs) & (xs < east) & (south < ys) & (ys < north))
+        apart = np.full(len(places), math.inf)
+        apart[near] = KDTree(points).query(places[near], distance_upper_bound=reach)[0]
         return np.asarray(apart - margin)
 
     def _margin_to(self, way: Way) -> float:

@@ -1,13 +1,15 @@
 """Where a robot is about to drive, and when, if nobody holds it up."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from rescue_planner.compiled import Floats
-from rescue_planner.model.geometry import Point, path_ahead
+from rescue_planner.model.geometry import Point, between, path_ahead, path_length
 from rescue_planner.model.link import Hold
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.terrain.lattice import SHORT_STOP
@@ -20,6 +22,9 @@ TURN_TIME = 1.2
 """Seconds lost between two tasks."""
 PARKING_TIME = 5.0
 """Seconds that it would take to get a robot to move on from the end of its route."""
+
+Bounds = tuple[float, float, float, float]
+"""West, south, east and north."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,12 @@ class Way:
         """The index of its last point."""
         return len(self.points) - 1
 
+    @cached_property
+    def bounds(self) -> Bounds:
+        """Of its points."""
+        xs, ys = self.points.T.tolist()
+        return min(xs), min(ys), max(xs), max(ys)
+
     @property
     def is_parked(self) -> bool:
         """Whether the robot will stay where it is until it is told otherwise."""
@@ -92,31 +103,43 @@ class Way:
 
 def way_of(vehicle: Vehicle, metres: float = LOOK_AHEAD) -> Way:
     """The next so many metres of the vehicle's tasks."""
-    points = [np.array([vehicle.position])]
-    seconds = [np.zeros(1)]
-    stays = [np.array([vehicle.busy_for if vehicle.tasks or vehicle.busy_for else math.inf])]
-    short_by = [np.array([math.inf])]
+    points = [vehicle.position]
+    seconds = [0.0]
+    stays = [vehicle.busy_for if vehicle.tasks or vehicle.busy_for else math.inf]
+    short_by = [math.inf]
     task_ids = [vehicle.tasks[0].id if vehicle.tasks else ""]
     for task in vehicle.tasks:
         if metres <= 0:
             break
         is_last = task is vehicle.tasks[-1]
-        corners = np.array(path_ahead(task.path, tuple(points[-1][-1])))
-        along = np.concatenate(([0.0], np.hypot(*np.diff(corners, axis=0).T).cumsum()))
-        end = max(along[-1] - SHORT_STOP * (task.kind is Kind.MOVE and not is_last), 0.0)
+        corners = path_ahead(task.path, points[-1])
+        length = path_length(corners)
+        end = max(length - SHORT_STOP * (task.kind is Kind.MOVE and not is_last), 0.0)
         driven = min(end, metres)
-        marks = np.linspace(0, driven, max(math.ceil(driven / STEP), 1) + 1)[1:]
-        points.append(np.column_stack([np.interp(marks, along, axis) for axis in corners.T]))
-        seconds.append(np.diff(marks, prepend=0) / vehicle.speed)
-        stays.append(np.zeros(len(marks)))
-        short_by.append(along[-1] - marks)
-        task_ids += [task.id] * len(marks)
+        count = max(math.ceil(driven / STEP), 1)
+        marks = [driven * number / count for number in range(1, count + 1)]
+        points += _points_at(corners, marks)
+        seconds += [driven / count / vehicle.speed] * count
+        stays += [0.0] * count
+        short_by += [length - mark for mark in marks]
+        task_ids += [task.id] * count
         if driven == end:
-            stays[-1][-1] = task.duration + (PARKING_TIME if is_last else TURN_TIME)
-            short_by[-1][-1] = 0.0
+            stays[-1] = task.duration + (PARKING_TIME if is_last else TURN_TIME)
+            short_by[-1] = 0.0
         metres -= driven
-    stay = np.concatenate(stays)
-    arrives = np.concatenate(seconds).cumsum() + np.concatenate(([0.0], stay[:-1].cumsum()))
-    return Way(
-        vehicle, np.concatenate(points), arrives, arrives + stay, task_ids, np.concatenate(short_by)
-    )
+    arrives = np.cumsum(seconds) + np.cumsum([0.0, *stays[:-1]])
+    places = np.array(points, float)
+    return Way(vehicle, places, arrives, arrives + stays, task_ids, np.array(short_by))
+
+
+def _points_at(path: Sequence[Point], marks: Sequence[float]) -> Iterator[Point]:
+    """`marks` are metres along the path, in rising order."""
+    done = 0
+    behind = 0.0
+    for start, end in pairwise(path):
+        length = math.dist(start, end)
+        while done < len(marks) and marks[done] < behind + length:
+            yield between(start, end, (marks[done] - behind) / length)
+            done += 1
+        behind += length
+    yield from [path[-1]] * (len(marks) - done)

@@ -1,6 +1,5 @@
 """The phase in which agents go to people who are located."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,8 +11,9 @@ from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model import events
+from rescue_planner.model.budget import Budget
 from rescue_planner.model.events import Event, Outcome, Result, TeamNews
-from rescue_planner.model.rescue_plan import Reason, RescuePlan, Route
+from rescue_planner.model.rescue_plan import Reason, RescuePlan
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.plugins.rescue import verdicts
 from rescue_planner.plugins.rescue.explanations import (
@@ -22,14 +22,17 @@ from rescue_planner.plugins.rescue.explanations import (
     note_reason,
     note_visit,
 )
+from rescue_planner.plugins.rescue.neighbourhood import neighbourhood_of
 from rescue_planner.plugins.rescue.problem import may_retry, posed, worth_of
-from rescue_planner.plugins.rescue.tasks import rescue_tasks
+from rescue_planner.plugins.rescue.tasks import live_tasks
 from rescue_planner.plugins.rescue.verdicts import target_of
 from rescue_planner.rescue.planner import ANNEALING_METHODS, SINGLE_ROBOT_METHODS
 from rescue_planner.terrain.router import Atlas
 
 FULL_EFFORT = 20
 """A plan for fewer people than this needs only a part of the time limit."""
+CROWD = 50
+"""With more people waiting than this, a plan for everyone is too slow to be the first answer."""
 FAULT_DELAY = 10.0
 """Seconds by which a robot may notice its own fault later than a drive fails because of it."""
 
@@ -45,14 +48,20 @@ class RescuePhase(Phase):
         super().__init__(situation)
         self.plan: RescuePlan | None = None
         self._atlas = Atlas()
+        self._atlas_at_rest = Atlas()
+        """A copy from between two jobs, which first answers may use while another job runs."""
         self._postponed: list[Case] = []
         self._barred: list[tuple[Case, str]] = []
         """The people whom the last plan kept from an agent that had failed them."""
 
     def bids(self) -> Bids:
         situation = self.situation
-        worth = max((worth_of(c, situation) for c in situation.cases if c.due), default=None)
-        return {} if worth is None else {member.id: worth for member in self._rescuers()}
+        worth = 0.0
+        for case in situation.cases:
+            # Nobody is worth more than their priority, which rules out most at a glance.
+            if (case.survivor.priority > worth or not worth) and case.due:
+                worth = max(worth, worth_of(case, situation))
+        return {member.id: worth for member in self._rescuers()} if worth else {}
 
     def holds(self, member: Member) -> bool:
         """The way to its `end` is on a route only in case the link is lost."""
@@ -101,25 +110,30 @@ class RescuePhase(Phase):
 
     def job(self, offers: Sequence[Offer]) -> Job:
         situation = self.situation
-        method = situation.method_among(rescue.METHODS)
-        if method in SINGLE_ROBOT_METHODS and len(offers) > 1:
-            situation.warn(f"`{method}` plans for one robot; using `auto`")
-            method = "auto"
-        if situation.scenario.rescue.deadline_spread and method not in ANNEALING_METHODS:
-            situation.warn(f"`{method}` needs exact deadlines; using `auto`")
-            method = "auto"
-        members = {offer.member.id: offer.member for offer in offers}
-        self._barred = [
-            (case, agent)
-            for case in situation.cases
-            for agent in case.failures
-            if case.waiting and agent in members and not may_retry(members[agent], case, situation)
-        ]
-        job = posed(situation, offers, self._barred, self._atlas)
-        solve = partial(job, start_from=self.plan, method=method)
-        effort = (sum(case.due for case in situation.cases) / FULL_EFFORT) ** 2
+        situation.cases.changed.clear()
+        cases = [case for case in situation.cases if case.due]
+        solve = self._solver(offers, cases, self._atlas)
+        effort = (len(cases) / FULL_EFFORT) ** 2
         least = situation.settings.quick_time_limit
-        return lambda budget: solve(budget.portion(min(max(effort, least / budget.time_limit), 1)))
+
+        def plan_for_everyone(budget: Budget) -> RescuePlan:
+            plan = solve(budget.portion(min(max(effort, least / budget.time_limit), 1)))
+            self._atlas_at_rest = self._atlas.copy()
+            return plan
+
+        return plan_for_everyone
+
+    def first_answer(self, offers: Sequence[Offer]) -> Job | None:
+        situation = self.situation
+        news = [case for case in situation.cases.changed.values() if case.due]
+        situation.cases.changed.clear()
+        waiting = sum(case.due for case in situation.cases)
+        if waiting <= CROWD or not 0 < len(news) <= len(offers):
+            return None
+        near = neighbourhood_of(news, offers, situation)
+        if not near.offers or len(near.cases) > waiting / 2:
+            return None
+        return self._solver(near.offers, near.cases, self._atlas_at_rest.copy())
 
     def adopt(self, plan: RescuePlan, label: str) -> Routes:
         situation = self.situation
@@ -130,7 +144,14 @@ class RescuePhase(Phase):
         for visit in (visit for route in plan.routes for visit in route.rescues):
             if (case := situation.cases.get(visit.id)) and case.waiting:
                 note_visit(situation, case, visit)
-        return {route.agent: self._tasks(route, label) for route in plan.routes}
+        return self._routes(plan, label)
+
+    def amend(self, plan: RescuePlan, label: str) -> Routes:
+        """Notes no reasons: whom these agents miss, others may yet reach."""
+        routes = {route.agent: route for route in (self.plan or plan).routes}
+        routes |= {route.agent: route for route in plan.routes}
+        self.plan = replace(self.plan or plan, routes=tuple(routes.values()))
+        return self._routes(plan, label)
 
     def explain(self, name: str) -> list[str]:
         member = self.situation.members.get(name)
@@ -155,30 +176,37 @@ class RescuePhase(Phase):
         on_ground = [member for member in members if not member.agent.flies]
         return on_ground if on_ground and self.situation.scenario.is_outdoor_search else members
 
-    def _tasks(self, route: Route, label: str) -> tuple[Task, ...]:
-        """Leaves out whoever has been dealt with while the plan was made."""
+    def _solver(
+        self, offers: Sequence[Offer], cases: Sequence[Case], atlas: Atlas
+    ) -> "partial[RescuePlan]":
         situation = self.situation
-        member = situation.members.get(route.agent)
-        if member is None or not (route.visits or (member.working_on and self.holds(member))):
-            return ()
-        if member.agent.end is None:  # It was planned only so that the battery would last.
-            route = replace(route, return_path=())
-        positions = {depot.id: depot.position for depot in situation.scenario.rescue.depots}
-        cases = {v.id: case for v in route.rescues if (case := situation.cases.get(v.id))}
-        positions |= {name: case.survivor.position for name, case in cases.items()}
-        in_hand = {other.working_on for other in situation.members.values()}
-        firm = {v.id for v in route.rescues if v.late is None and v.chance is None}
-        tasks = []
-        any_way = situation.leaves_the_way_to_robots and not member.agent.flies
-        for task in rescue_tasks(route, positions, label):
-            task = replace(task, any_way=any_way)
-            if task.kind is not Kind.RESCUE:
-                tasks.append(task)
-            elif (case := cases.get(task.subject)) and case.waiting and case.task_id not in in_hand:
-                deadline = case.survivor.deadline if task.subject in firm else math.inf
-                opens = case.survivor.available_from
-                tasks.append(replace(task, id=case.task_id, deadline=deadline, not_before=opens))
-        return tuple(tasks)
+        method = situation.method_among(rescue.METHODS)
+        if method in SINGLE_ROBOT_METHODS and len(offers) > 1:
+            situation.warn(f"`{method}` plans for one robot; using `auto`")
+            method = "auto"
+        if situation.scenario.rescue.deadline_spread and method not in ANNEALING_METHODS:
+            situation.warn(f"`{method}` needs exact deadlines; using `auto`")
+            method = "auto"
+        members = {offer.member.id: offer.member for offer in offers}
+        self._barred = [
+            (case, agent)
+            for case in situation.cases
+            for agent in case.failures
+            if case.waiting and agent in members and not may_retry(members[agent], case, situation)
+        ]
+        job = posed(situation, offers, cases, self._barred, atlas)
+        return partial(job, start_from=self.plan, method=method)
+
+    def _routes(self, plan: RescuePlan, label: str) -> Routes:
+        """An agent that is at work on its last visit still has its way back to make."""
+        routes: dict[str, tuple[Task, ...]] = {}
+        for route in plan.routes:
+            member = self.situation.members.get(route.agent)
+            if member and (route.visits or (member.working_on and self.holds(member))):
+                routes[route.agent] = tuple(live_tasks(route, member, self.situation, label))
+            else:
+                routes[route.agent] = ()
+        return routes
 
     def _hear_team(self, news: TeamNews) -> None:
         """Infers the outcome that the team's node would have sent, if it had one."""
@@ -239,7 +267,11 @@ class RescuePhase(Phase):
         for case in self._postponed:
             if case.due:
                 self.replan(f"it is the turn of {case.survivor.id}")
-        self._postponed = [case for case in self.situation.cases if case.waiting and not case.due]
+        self._postponed = [
+            case
+            for case in self.situation.cases
+            if case.postponed and case.waiting and not case.due
+        ]
 
     def _retry(self) -> None:
         for case, agent in self._barred:

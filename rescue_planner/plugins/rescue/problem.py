@@ -44,12 +44,13 @@ def may_retry(member: Member, case: Case, situation: Situation) -> bool:
 def posed(
     situation: Situation,
     offers: Sequence[Offer],
+    cases: Sequence[Case],
     barred: Collection[tuple[Case, str]],
     atlas: Atlas,
 ) -> "partial[RescuePlan]":
-    """The job of planning for everyone who is waiting, and whom no agent is with."""
+    """The job of planning for these people, unless an agent is with them already."""
     in_hand = {member.working_on for member in situation.members.values()}
-    cases = [case for case in situation.cases if case.due and case.task_id not in in_hand]
+    cases = [case for case in cases if case.task_id not in in_hand]
     progress = {
         offer.member.id: Progress(
             offer.member.ready_at(situation.now),

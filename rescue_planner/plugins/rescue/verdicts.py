@@ -57,6 +57,7 @@ def obey(situation: Situation, order: Order) -> None:
         require(case.rescue is None, f"{order.survivor} has been rescued already")
     if order.verb is Verb.FAIL:
         require(case.rescue or visitor, f"nobody has been sent to {order.survivor}")
+    situation.cases.changed[case.survivor.id] = case
     if order.verb in (Verb.DISMISS, Verb.COMPLETE, Verb.FAIL) and visitor is not None:
         visitor.called_off = case.task_id
     if order.verb is Verb.PIN:
