@@ -1,5 +1,6 @@
 """`rescue-planner plan`."""
 
+import math
 import signal
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -7,7 +8,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from threading import Event
+from typing import TYPE_CHECKING, Any
 
+import rescue_planner
 from rescue_planner.cli.arguments import add_results, seed
 from rescue_planner.cli.progress import showing
 from rescue_planner.cli.results import (
@@ -24,10 +27,16 @@ from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
 from rescue_planner.model.plans import Problem
 from rescue_planner.model.rescue import RescueProblem
+from rescue_planner.model.rescue_plan import RescuePlan
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.stats import Stats
 from rescue_planner.registry import planner, planner_names
 from rescue_planner.views.plans import backdrop_for, scene_of
+
+if TYPE_CHECKING:
+    from rescue_planner.rescue import Proof
+
+BOUND_TIME = 2.0
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -63,6 +72,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--alternatives", type=int, metavar="K", help="rescue: add plans of equal worth"
     )
+    parser.add_argument(
+        "--bound-time",
+        type=float,
+        metavar="S",
+        help=f"rescue: seconds for tightening the bound once the plan is out ({BOUND_TIME:g})",
+    )
     add_results(parser, "plan")
 
 
@@ -70,6 +85,7 @@ def run(options: Namespace) -> None:
     """Plans one section of a scenario, prints the routes, and writes the files asked for."""
     require_outputs(options.scenario, options.output, plot=options.plot)
     budget = Budget(options.time_limit, options.iterations, options.threads)
+    bound_time = _bound_time(options)
     with showing("reading the scenario") as activity:
         scenario = read_scenario(options.scenario)
         chosen = planner(options.planner or scenario.main_planner)
@@ -107,17 +123,42 @@ def run(options: Namespace) -> None:
         say(remark)
     _print_effort(plan.stats)
     print_written(options.output, options.plot)
+    if isinstance(plan, RescuePlan) and bound_time and not plan.stats.interrupted:
+        tighter = _tightened(plan, extras["proof"], Budget(bound_time))
+        if options.output and tighter is not plan:
+            write_plan(options.output, tighter, scenario)
 
 
-def _posed(scenario: Scenario, kind: str, options: Namespace) -> tuple[Problem, dict[str, int]]:
+def _bound_time(options: Namespace) -> float:
+    """None by default for a fixed effort, whose results must repeat exactly."""
+    if options.bound_time is None:
+        return 0.0 if options.iterations else BOUND_TIME
+    require(0 <= options.bound_time < math.inf, "--bound-time must be a number from 0 up")
+    return float(options.bound_time)
+
+
+def _tightened(plan: RescuePlan, proof: "Proof", budget: Budget) -> RescuePlan:
+    """Says the new bound, if there is one."""
+    with showing("the plan is ready; tightening its bound"), _stopped_by_ctrl_c(budget.stop):
+        bound = proof.tighten(budget)
+    if bound >= plan.upper_bound:
+        return plan
+    plan = replace(plan, upper_bound=bound)
+    verdict = "this plan is optimal" if plan.optimal else f"no plan exceeds {bound:g}"
+    say(f"On a closer look, {verdict}")
+    return plan
+
+
+def _posed(scenario: Scenario, kind: str, options: Namespace) -> tuple[Problem, dict[str, Any]]:
     """The problem, and the further arguments of `solve`, with the flags that only rescue has."""
     require(kind in scenario.problems, f"{options.scenario}: there is no `{kind}` section")
     problem = scenario.problems[kind]
     if isinstance(problem, RescueProblem):
-        extras = {"alternatives": options.alternatives or 0}
+        extras = {"alternatives": options.alternatives or 0, "proof": rescue_planner.rescue.Proof()}
         return replace(problem, margin=options.margin or 0.0), extras
     unused = options.margin is None and options.alternatives is None
     require(unused, "--margin and --alternatives are for the rescue planner")
+    require(not options.bound_time, "--bound-time is for the rescue planner")
     return problem, {}
 
 

@@ -18,6 +18,7 @@ from rescue_planner.mission.settings import Settings
 from rescue_planner.mission.warm_up import warm_up_maps, warm_up_optimiser, warm_up_uncertain
 from rescue_planner.model.budget import Budget
 from rescue_planner.registry import planner
+from rescue_planner.rescue.proof import warm_up_proof
 from rescue_planner.ros.interfaces import built, has_ros, missing_packages
 from rescue_planner.simulation.run import Simulation
 from rescue_planner.views.missions import Chronicle
@@ -37,6 +38,7 @@ def run(options: Namespace) -> None:
     jobs: dict[str, Callable[[], object]] = {
         "the rescue optimiser": warm_up_optimiser,
         "the optimiser for uncertain deadlines": warm_up_uncertain,
+        "the rescue plan's bound": warm_up_proof,
         "paths on maps": warm_up_maps,
         **{f"the planner of {name}": partial(_rehearse, name) for name in EXAMPLES},
     }
