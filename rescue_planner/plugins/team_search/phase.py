@@ -226,7 +226,8 @@ class TeamSearchPhase(Phase):
         leaves = footing.ready_at if kept else now
         kept = [_ending_at(task, leaves) for task in kept]
         sent = replace(route, visits=route.visits[:VISITS_SENT])
-        tasks = list(team_tasks(sent, label, leaves, footing.altitude))
+        uav = member.agent if member.agent.flies else None
+        tasks = list(team_tasks(sent, label, leaves, footing.altitude, uav))
         if tasks:
             here = kept[0].path[-1] if kept else member.position(now)
             tasks[0] = replace(tasks[0], path=(here, *(tasks[0].path[1:] or tasks[0].path)))

@@ -2,14 +2,19 @@
 
 from collections.abc import Iterator
 
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.flight import DEFAULT_HEIGHT, take_off_seconds
 from rescue_planner.model.tasks import NOWHERE, Kind, Task
 from rescue_planner.model.team_search import TeamRoute
 
 
 def team_tasks(
-    route: TeamRoute, label: str, now: float = 0.0, altitude: float = 0.0
+    route: TeamRoute, label: str, now: float = 0.0, altitude: float = 0.0, uav: Agent | None = None
 ) -> Iterator[Task]:
-    """The agent sets out at `now`, from `altitude` metres. It flies to a swap as high as it was."""
+    """The agent sets out at `now`, from `altitude` metres. It flies to a swap as high as it was.
+
+    Given the `uav`, a move begins after its take-off, so that it is not called late meanwhile.
+    """
     for number, visit in enumerate(route.visits):
         name = f"{label}/{number}"
         path = visit.path or NOWHERE
@@ -25,6 +30,9 @@ def team_tasks(
                 altitude=altitude or visit.altitude,
             )
             now = leaves
+            altitude = 0.0
+        if uav and visit.sweep and not altitude:
+            now = min(now + take_off_seconds(uav, visit.altitude or DEFAULT_HEIGHT), visit.start)
         yield Task(f"{name}/go", Kind.MOVE, path, now, visit.start, altitude=visit.altitude)
         yield Task(
             f"{name}/search",
@@ -38,4 +46,4 @@ def team_tasks(
             mode=visit.mode,
         )
         now = visit.end
-        altitude = visit.altitude
+        altitude = visit.altitude or DEFAULT_HEIGHT * bool(uav)
