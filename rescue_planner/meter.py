@@ -77,19 +77,28 @@ class Meter:
     @property
     def is_out_of_time(self) -> bool:
         """Whether even work that counts as no iteration must be cut short."""
-        return self.budget.stop.is_set() or (self.budget.iterations is None and self.spent >= 1)
+        return self.has_used(1.0)
 
-    def next_batch(self) -> int:
-        """Books a batch of iterations for each thread, and returns its size."""
+    def has_used(self, share: float) -> bool:
+        """As `is_out_of_time`, for a share of the time limit."""
+        return self.budget.stop.is_set() or (self.budget.iterations is None and self.spent >= share)
+
+    def next_batch(self, batches: int | None = None) -> int:
+        """Books a batch of iterations for each thread, and returns its size.
+
+        `batches` is how many the whole budget should hold, where each has a cost of its own.
+        """
         if self.budget.iterations is not None:
-            size = min(max(self.budget.iterations // self.BATCHES, 10), 1000)
+            size = min(max(self.budget.iterations // (batches or self.BATCHES), 10), 1000)
             self._batch = max(1, min(size, self.budget.iterations - self.iterations))
         else:
-            batches = self.BATCHES if self.budget.threads == 1 else self.SHARED_BATCHES
-            now, wanted = working_clock(), self.budget.time_limit / batches
-            wanted = min(max(wanted, self.SHORTEST_BATCH), self.LONGEST_BATCH)
-            growth = min(wanted / max(now - self._batch_started, 1e-9), 3.0)
-            self._batch, self._batch_started = max(1, round(self._batch * growth)), now
+            batches = batches or (self.BATCHES if self.budget.threads == 1 else self.SHARED_BATCHES)
+            now = working_clock()
+            left = self._started + self.budget.time_limit - now
+            wanted = min(self.budget.time_limit / batches, self.LONGEST_BATCH, left)
+            growth = max(wanted, self.SHORTEST_BATCH) / max(now - self._batch_started, 1e-9)
+            self._batch = max(1, round(self._batch * min(growth, 3.0)))
+            self._batch_started = now
         self.iterations += self._batch
         return self._batch
 

@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -214,6 +215,17 @@ def test_a_plan_made_with_almost_no_time_is_valid(seed):
     problem = random_problem(seed, 3, count=30)
     plan = rescue.solve(problem, Budget(iterations=1))
     assert replayed_score(problem, plan.routes) == plan.score
+
+
+@given(st.integers(0, 10**6), st.sampled_from([1, 30, 300]))
+def test_no_robot_restocks_without_need(seed, iterations):
+    problem = replace(random_problem(seed, 3, count=20), depots=(Depot("d", (10, 10), 2),))
+    plan = rescue.solve(problem, Budget(iterations=iterations), seed)
+    for agent, route in zip(problem.agents, plan.routes, strict=True):
+        loads = "".join("|" if visit.restock else "x" for visit in route.visits).split("|")
+        assert all(
+            len(one + other) > (agent.capacity or math.inf) for one, other in pairwise(loads)
+        )
 
 
 def test_a_large_plan_is_fair_from_its_first_step():

@@ -21,11 +21,9 @@ def warm_up_optimiser() -> None:
     survivors = tuple(
         Survivor(f"s{n}", (1.5 + n % 3 * 3, 1.5 + n // 3 * 3), 12.0) for n in range(9)
     )
-    problem = RescueProblem(
-        (Agent("r", (5.5, 5.5), 1.0),), survivors, progress={"r": Progress(0.0)}
-    )
-    for iterations in (10, 100):  # The first are so few that the greedy start is needed.
-        rescue.solve(problem, Budget(iterations=iterations))
+    agents = tuple(Agent(f"r{n}", (5.5, 5.5), 1.0) for n in range(4))
+    problem = RescueProblem(agents, survivors, progress={"r0": Progress(0.0)})
+    rescue.solve(problem, Budget(iterations=10, threads=2))
 
 
 def warm_up_uncertain() -> None:

@@ -4,29 +4,32 @@ from itertools import pairwise
 
 from rescue_planner.meter import Meter
 from rescue_planner.rescue.population import Population
-from rescue_planner.rescue.schedule import orders_of
+from rescue_planner.rescue.scales import Climate, scales_of
 from rescue_planner.rescue.tables import Orders, Tables, score_of
+from rescue_planner.rescue.tours import orders_of, tours_of
 
 Legs = frozenset[tuple[int, int]]
 STEPS_BETWEEN_LOOKS = 10
 LOOKS_BEFORE_RETURNING = 20
 MOST_CANDIDATES = 2000
-TEMPERATURE = 0.1
+WANDERING = Climate(heat=0.05, haste=0.001, fine=10.0, steepness=1.0)
 
 
 def with_alternatives(
     tables: Tables, best: Orders, count: int, meter: Meter, seed: int
 ) -> list[Orders]:
     """The best plan, then up to `count` others, met on a random walk among equal scores."""
-    population = Population(tables, best, seed, 1, map)
+    population = Population(tables, tours_of(tables, best), seed, 1, map)
+    aim = scales_of(tables, best).aim(WANDERING)
+    aim = aim._replace(prices=aim.prices._replace(loyalty=0.0))
     found = {_legs(tables, best): best}
     score = score_of(tables, best)
     astray = 0
     while meter.spent < 1 and len(found) < MOST_CANDIDATES:
-        aim = population.aim(TEMPERATURE)._replace(time_price=0.0, loyalty=0.0)
         population.advance(aim, STEPS_BETWEEN_LOOKS)
+        population.settle()
         meter.iterations += STEPS_BETWEEN_LOOKS
-        orders = orders_of(population.chains[0].current)
+        orders = orders_of(tables, population.leader)
         reached = score_of(tables, orders)
         if reached > score * (1 + 1e-9):
             found = {}
@@ -35,7 +38,7 @@ def with_alternatives(
             found.setdefault(_legs(tables, orders), orders)
             astray = 0
         elif (astray := astray + 1) > LOOKS_BEFORE_RETURNING:
-            population.adopt(population.best)
+            population.restart(population.record.tours, 1)
             astray = 0
     chosen = [next(iter(found))]
     apart = {legs: len(legs ^ chosen[0]) for legs in found}

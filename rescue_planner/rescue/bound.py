@@ -61,7 +61,7 @@ def _scheduling_bound(tables: Tables) -> float:
     The fleet becomes one machine, which by any due date has worked the sum of its robots' hours.
     """
     viable = tables.viable
-    lengths = _shortest_approaches(tables) + tables.service[viable]
+    lengths = tables.approach[viable] + tables.service[viable]
     due = tables.closes[viable] + tables.service[viable]
     prizes = tables.prize[viable]
     order = np.argsort(due)
@@ -117,21 +117,6 @@ def _most_in_parts(lengths: Floats, room: Floats, prizes: Floats) -> float:
 
 
 @allocating_kernel
-def _shortest_approaches(tables: Tables) -> Floats:
-    least = np.full(len(tables.viable), math.inf)
-    for layer in range(len(tables.metres)):
-        pace = math.inf
-        for agent in range(len(tables.pace)):
-            if tables.layer[agent] == layer:
-                pace = min(pace, tables.pace[agent])
-        for node in range(tables.first_end):
-            for index, survivor in enumerate(tables.viable):
-                if node != survivor:
-                    least[index] = min(least[index], tables.metres[layer, node, survivor] * pace)
-    return least
-
-
-@allocating_kernel
 def _most_units(lengths: Floats, room: Floats, units: Ints) -> int:
     least = np.full(units.sum() + 1, math.inf)  # The least work that earns so many units.
     least[0] = 0.0
@@ -168,7 +153,7 @@ def _refute(tables: Tables, visits: int, meter: Meter) -> bool:
     walks = _walks_of(tables, visits)
     tolls, direction = np.zeros((2, len(walks.first)))
     give_up = min(meter.spent + PROOF_SHARE, 1.0)
-    step = 0.2 * float(np.median(_shortest_approaches(tables))) + 1e-9
+    step = 0.2 * float(np.median(tables.approach[tables.viable])) + 1e-9
     best = -math.inf
     for _ in range(PROOF_ROUNDS):
         uses = np.zeros(len(tolls))

@@ -6,6 +6,7 @@ Where the paper is silent or at odds with itself, these choices are ours:
 - A survivor's strength is ranked by their deadline.
 - A successful swap operator gains 5 points of probability, up to a cap of 60%.
 - The temperature follows equation 6, F / 10 N, although the text wants acceptance to fall.
+- Beyond 1,000 survivors, far more than in the paper, an operator tries only some of the places.
 """
 
 from collections.abc import Callable, Collection
@@ -25,6 +26,7 @@ from rescue_planner.compiled import (
 )
 from rescue_planner.meter import Meter
 from rescue_planner.rescue.bound import Bound
+from rescue_planner.rescue.neighbours import AFTER
 from rescue_planner.rescue.sequences import (
     Tally,
     Trace,
@@ -41,6 +43,8 @@ SWAPS_AN_ITERATION = 10
 DESTROYED_SHARE = 0.25
 ROULETTE_STEP = 0.05
 ROULETTE_CAP = 0.6
+MOST_STEPS = 1_000_000
+"""Along sequences, in one operator, which cannot be interrupted."""
 
 
 @kernel
@@ -49,13 +53,14 @@ def insert_last(tables: Tables, sequence: Ints, trace: Trace) -> None:
     last = len(sequence) - 1
     best = follow(tables, sequence, trace)
     place = last
-    for index in range(last, 0, -1):
-        sequence[index - 1], sequence[index] = sequence[index], sequence[index - 1]
+    stride = 1 + last * last // MOST_STEPS
+    for index in range(last - stride, -1, -stride):
+        rotate(sequence, index, index + stride, index + stride + 1)
         tally = follow(tables, sequence, trace)
         if beats(tally, best):
             best = tally
-            place = index - 1
-    rotate(sequence, 0, 1, place + 1)
+            place = index
+    rotate(sequence, last % stride, last % stride + 1, place + 1)
 
 
 @kernel
@@ -69,7 +74,7 @@ def random_swap(tables: Tables, sequence: Ints, trace: Trace, dice: Dice, _: Int
         if not trace.saved[survivor] and below(dice, failed) == 0:
             chosen = index
     if failed and len(sequence) > 1:
-        other = position_of(sequence, tables.neighbours[sequence[chosen], 0])
+        other = position_of(sequence, tables.neighbours[AFTER, sequence[chosen], 0])
         sequence[chosen], sequence[other] = sequence[other], sequence[chosen]
 
 
@@ -79,7 +84,7 @@ def complementary_swap(
 ) -> None:
     """Swaps the strongest with the weakest, or else the next pair, until one swap saves more."""
     score = follow(tables, sequence, trace).score
-    for rank in range(len(sequence) // 2):
+    for rank in range(min(len(sequence) // 2, MOST_STEPS // len(sequence))):
         weak = position_of(sequence, weakest_first[rank])
         strong = position_of(sequence, weakest_first[-1 - rank])
         sequence[weak], sequence[strong] = sequence[strong], sequence[weak]
@@ -145,11 +150,11 @@ class _Search:
             return self.random.permutation(self.tables.viable)
         chain = [self.weakest_first[0]]
         left = self.weakest_first[1:]
-        while len(left):
+        while len(left) and not self.meter.is_out_of_time:
             nearest = self.tables.metres[0, chain[-1], left].argmin()
             chain.append(left[nearest])
             left = np.delete(left, nearest)
-        return self._inserted(np.array(chain, np.int32), 1)
+        return self._inserted(np.concatenate((chain, left), dtype=np.int32), 1)
 
     def rebuilt(self, sequence: Ints) -> Ints:
         count = max(round(DESTROYED_SHARE * len(sequence)), 1)
@@ -166,6 +171,8 @@ class _Search:
             return sequence
         current = self.tally(sequence)
         for _ in range(SWAPS_AN_ITERATION):
+            if self.meter.is_out_of_time:
+                break
             choice = self.random.choice(len(self.swaps), p=self.chances)
             trial = sequence.copy()
             self.swaps[choice](self.tables, trial, self.trace, self.dice, self.weakest_first)
@@ -179,8 +186,9 @@ class _Search:
 
     def _inserted(self, sequence: Ints, placed: int) -> Ints:
         for stop in range(placed + 1, len(sequence) + 1):
-            if self.meter.spent < 1:
-                insert_last(self.tables, sequence[:stop], self.trace)
+            if self.meter.spent >= 1:
+                break
+            insert_last(self.tables, sequence[:stop], self.trace)
         return sequence
 
 

@@ -1,258 +1,270 @@
-"""Ways to disturb a schedule around one survivor, the seed. Routes need repair afterwards."""
+"""Ways to bring a survivor next to a stop on a route. Each drafts one splice or two."""
 
-import math
+from typing import NamedTuple
 
-from rescue_planner.compiled import Dice, below, kernel, reverse, rotate, uniform
-from rescue_planner.rescue.schedule import Schedule, Tours, cut, place, repair
-from rescue_planner.rescue.tables import NOBODY, Tables, seconds
+import numpy as np
 
-NEARBY = 12
+from rescue_planner.compiled import Dice, below, inlined_kernel, uniform
+from rescue_planner.rescue.neighbours import AFTER, BEFORE
+from rescue_planner.rescue.schedule import (
+    Prices,
+    Schedule,
+    Walker,
+    leg_between,
+    value_with_tail,
+)
+from rescue_planner.rescue.splices import Splice, draft, gain_of, no_splice
+from rescue_planner.rescue.tables import NOBODY, Tables, unsigned
 
+# The chance of each choice.
+REPLACE = 0.52
+PAIR = 0.2
+EXCHANGE_TAILS = 0.36
+SWAP = 0.4
+REORDER = 0.38
+REVERSE = 0.48
+RUN = 0.15
+CLUSTER = 0.25
+SHIFT_RESTOCK = 0.4
+OTHER_DEPOT = 0.3
 
-@kernel
-def remove_strings(tables: Tables, schedule: Schedule, dice: Dice, seed: int, total: int) -> None:
-    """Cuts about `total` visits, in strings that each hold a neighbour of the seed."""
-    longest = 1 + below(dice, total)
-    for rank in range(-1, tables.neighbours.shape[1]):
-        node = seed if rank < 0 else tables.neighbours[seed, rank]
-        agent = schedule.owner[node]
-        if agent == NOBODY:
-            continue
-        visits = schedule.tours.sizes[agent] - 2
-        length = min(1 + below(dice, longest), visits, total)
-        first = min(max(schedule.slot[node] - below(dice, length), 1), visits + 1 - length)
-        cut(tables, schedule, agent, first, first + length)
-        total -= length
-        if total == 0:
-            return
+LONGEST_RUN = 5
+LARGEST_CLUSTER = 25
+TIGHT = 0.6
+"""The legs within a cluster are shorter than this share of the leg that leads to it."""
+NEAREST_PARTNERS = 8
 
-
-@kernel
-def remove_poor_visit(tables: Tables, schedule: Schedule, dice: Dice, agent: int) -> None:
-    """Cuts the least rewarding of a few random visits, which frees time for elsewhere."""
-    route = schedule.tours.nodes[agent]
-    visits = schedule.tours.sizes[agent] - 2
-    poorest = 0
-    least = math.inf
-    for _ in range(min(visits, 4)):
-        slot = 1 + below(dice, visits)
-        before = route[slot - 1]
-        node = route[slot]
-        after = route[slot + 1]
-        spent = tables.service[node] + _detour(tables, agent, before, node, after)
-        if spent > 0 and tables.prize[node] / spent < least:
-            poorest = slot
-            least = tables.prize[node] / spent
-    if poorest:
-        cut(tables, schedule, agent, poorest, poorest + 1)
+Move = tuple[Splice, Splice]
 
 
-@kernel
-def _detour(tables: Tables, agent: int, before: int, node: int, after: int) -> float:
-    around = seconds(tables, agent, before, node) + seconds(tables, agent, node, after)
-    return around - min(seconds(tables, agent, before, after), around)
+class Style(NamedTuple):
+    """The choices that a burst of tries shares, so that the processor foresees their branches."""
+
+    side: int
+    """Whether the survivor is to come BEFORE the stop or AFTER it."""
+    kind: float
+    """From 0 to 1, as are the next two."""
+    extent: float
+    reordering: float
 
 
-@kernel
-def force_in(tables: Tables, schedule: Schedule, dice: Dice, seed: int) -> None:
-    """Puts an unvisited seed into a route, in place of the neighbouring visits in its way."""
-    agent = NOBODY
-    first = 0
-    least = math.inf
-    for other in range(len(tables.pace)):
-        if not tables.allowed[other, seed]:
-            continue
-        route = schedule.tours.nodes[other]
-        for slot in range(1, schedule.tours.sizes[other]):
-            there = seconds(tables, other, route[slot - 1], seed)
-            arrival = schedule.departs[other, slot - 1] + there
-            cost = there + seconds(tables, other, seed, route[slot]) - schedule.legs[other, slot]
-            cost += max(arrival - tables.closes[seed], tables.opens[seed] - arrival, 0.0)
-            if cost < least and (cost := cost * (1 + 2 * uniform(dice))) < least:
-                agent = other
-                first = slot
-                least = cost
-    if agent == NOBODY:
-        return
-    route = schedule.tours.nodes[agent]
-    last = schedule.tours.sizes[agent] - 1
-    stop = first
-    while True:
-        arrival = schedule.departs[agent, first - 1] + seconds(
-            tables, agent, route[first - 1], seed
-        )
-        done = max(arrival, tables.opens[seed]) + tables.service[seed]
-        late = arrival > tables.closes[seed]
-        if (
-            not late
-            and done + seconds(tables, agent, seed, route[stop]) <= schedule.latest[agent, stop]
-        ):
-            break
-        if first > 1 and (
-            late or stop == last or (arrival > tables.opens[seed] and uniform(dice) < 0.5)
-        ):
-            first -= 1
-        elif stop < last and not late:
-            stop += 1
-        else:
-            return
-    cut(tables, schedule, agent, first, stop)
-    place(schedule, agent, first, seed)
-    repair(tables, schedule, agent)
+@inlined_kernel
+def nearby(tables: Tables, dice: Dice, side: int, node: int, among: int) -> int:
+    """One of the node's first so many neighbours, and most often a near one."""
+    chance = uniform(dice)
+    rank = np.uint32(chance * chance * min(among, tables.neighbours.shape[2]))
+    return unsigned(tables.neighbours[side, node, rank])
 
 
-@kernel
-def rewire(tables: Tables, schedule: Schedule, dice: Dice, seed: int) -> None:
-    """Makes a nearby visit follow the seed, by exchanging tails or by reordering one route."""
-    if tables.neighbours.shape[1] == 0:
-        return
-    agent = schedule.owner[seed]
-    slot = schedule.slot[seed]
-    for _ in range(NEARBY):
-        rank = int(uniform(dice) ** 2 * min(2 * NEARBY, tables.neighbours.shape[1]))
-        other = tables.neighbours[seed, rank]
-        owner = schedule.owner[other]
-        other_slot = schedule.slot[other]
-        if owner == NOBODY or (owner == agent and other_slot == slot + 1):
-            continue
-        if owner == agent:
-            if _reorder(tables, schedule, dice, agent, slot, other_slot):
-                break
-        elif _in_time(tables, schedule, agent, slot, owner, other_slot):
-            _exchange_tails(schedule, agent, slot + 1, owner, other_slot)
-            repair(tables, schedule, owner)
-            break
-    repair(tables, schedule, agent)
+@inlined_kernel
+def bring(
+    tables: Tables,
+    schedule: Schedule,
+    prices: Prices,
+    dice: Dice,
+    style: Style,
+    stop: int,
+    survivor: int,
+    least_gain: float,
+) -> Move:
+    """Drafts no long move that an estimate puts below `least_gain`."""
+    stops = schedule.stops
+    before = stop if style.side == AFTER else stops[stop].previous
+    gap = Splice(before, stops[before].next, 0)
+    owner = stops[survivor].owner
+    if owner == NOBODY:
+        return _insert(tables, schedule, dice, style, gap, survivor)
+    if owner == stops[stop].owner:
+        if style.reordering < REORDER and survivor != gap.before and survivor != gap.after:
+            return _reorder(tables, schedule, prices, dice, style, gap, survivor, least_gain)
+    elif owner >= 0:
+        if style.kind < EXCHANGE_TAILS:
+            return _exchange_tails(tables, schedule, prices, style, gap, survivor, least_gain)
+        return _transfer(tables, schedule, dice, style, gap, survivor)
+    return no_splice(), no_splice()
 
 
-@kernel
-def _in_time(
-    tables: Tables, schedule: Schedule, agent: int, slot: int, owner: int, other_slot: int
-) -> bool:
-    """Whether swapping tails leaves both about in time: late by no more than a visit or so."""
-    route = schedule.tours.nodes[agent]
-    other = schedule.tours.nodes[owner]
-    leeway = (
-        schedule.legs[agent, slot] + schedule.legs[owner, other_slot] + tables.service[route[slot]]
-    )
-    mine = schedule.departs[agent, slot] + seconds(tables, agent, route[slot], other[other_slot])
-    theirs = schedule.departs[owner, other_slot - 1]
-    theirs += seconds(tables, owner, other[other_slot - 1], route[slot + 1])
-    return bool(
-        mine <= schedule.latest[owner, other_slot] + leeway
-        and theirs <= schedule.latest[agent, slot + 1] + leeway
-    )
+@inlined_kernel
+def remove(tables: Tables, schedule: Schedule, dice: Dice, style: Style, visit: int) -> Move:
+    """Leaves out a visit, or a run of them."""
+    first, last = _run_from(tables, schedule, dice, style, visit, visit)
+    return Splice(schedule.stops[first].previous, schedule.stops[last].next, 0), no_splice()
 
 
-@kernel
-def _exchange_tails(
-    schedule: Schedule, agent: int, first: int, owner: int, other_first: int
-) -> None:
-    nodes, sizes = schedule.tours
-    mine = sizes[agent] - 1 - first
-    theirs = sizes[owner] - 1 - other_first
-    my_end = nodes[agent, sizes[agent] - 1]
-    their_end = nodes[owner, sizes[owner] - 1]
-    for step in range(max(mine, theirs)):
-        a = first + step
-        b = other_first + step
-        nodes[agent, a], nodes[owner, b] = nodes[owner, b], nodes[agent, a]
-    nodes[agent, first + theirs] = my_end
-    sizes[agent] = first + theirs + 1
-    nodes[owner, other_first + mine] = their_end
-    sizes[owner] = other_first + mine + 1
-    schedule.touched[agent] = schedule.touched[owner] = True
-
-
-@kernel
-def _reorder(
-    tables: Tables, schedule: Schedule, dice: Dice, agent: int, slot: int, other: int
-) -> bool:
-    """Brings two visits of a route together, unless a time window plainly forbids it."""
-    route = schedule.tours.nodes[agent]
-    departs = schedule.departs[agent]
-    low = min(slot, other)
-    high = max(slot, other)
-    last = schedule.tours.sizes[agent] - 1
-    if uniform(dice) < 0.5:
-        shift = below(dice, 2)
-        first = low + shift
-        final = high + shift - 1
-        if (
-            final <= first
-            or tables.closes[route[first]] < departs[final - 1]
-            or tables.opens[route[final]] > schedule.latest[agent, first + 1]
-        ):
-            return False
-        reverse(route, first, final)
+@inlined_kernel
+def change_restock(
+    tables: Tables, schedule: Schedule, dice: Dice, style: Style, visit: int
+) -> Move:
+    """Adds, drops or shifts a call at a depot. The caller undoes this if it refuses the move."""
+    stop = schedule.stops[visit]
+    last = visit
+    if style.kind < SHIFT_RESTOCK and stop.next < tables.survivors:
+        last = stop.next
+        stop.depot, schedule.stops[last].depot = schedule.stops[last].depot, stop.depot
+    elif stop.depot == NOBODY or style.extent < OTHER_DEPOT:
+        stop.depot = tables.survivors + below(dice, tables.first_start - tables.survivors)
     else:
-        length = 1 + int(uniform(dice) ** 2 * 12)
-        stop = min(other + length, last if other > slot else slot)
-        first, middle, stop = (slot + 1, other, stop) if other > slot else (other, stop, slot + 1)
-        if (
-            tables.closes[route[first]] < departs[first - 1] + departs[stop - 1] - departs[middle]
-            or tables.opens[route[middle]] > schedule.latest[agent, first + 1]
-        ):
-            return False
-        rotate(route, first, middle, stop)
-        if uniform(dice) < 0.3:
-            turn = first + stop - middle
-            if other > slot:
-                reverse(route, first, turn - 1)
-            else:
-                reverse(route, turn, stop - 1)
-    schedule.touched[agent] = True
-    return True
+        stop.depot = NOBODY
+    count = draft(schedule, 0, 0, visit, last)
+    return Splice(stop.previous, schedule.stops[last].next, count), no_splice()
 
 
-@kernel
-def graft(tables: Tables, schedule: Schedule, dice: Dice, donor: Tours) -> int:
-    """Copies a stretch of one of the donor's routes over the same hours of the most alike route.
+@inlined_kernel
+def _insert(
+    tables: Tables, schedule: Schedule, dice: Dice, style: Style, gap: Splice, survivor: int
+) -> Move:
+    """Puts in someone unvisited, perhaps with a partner, and perhaps in another's place."""
+    if style.kind < REPLACE:
+        gap = _widened(tables, schedule, style, gap)
+    count = 1
+    schedule.drafts[0, 0] = schedule.drafts[0, 1] = survivor
+    schedule.stops[survivor].depot = _restock_for(tables, schedule, dice, gap, survivor)
+    if style.extent < PAIR:
+        partner = nearby(tables, dice, style.side, survivor, NEAREST_PARTNERS)
+        if schedule.stops[partner].owner == NOBODY and partner != survivor:
+            schedule.stops[partner].depot = NOBODY
+            schedule.drafts[0, int(style.side == AFTER)] = partner
+            count = 2
+    return Splice(gap.before, gap.after, count), no_splice()
 
-    Returns a survivor of that stretch, or NOBODY if there was nothing to copy.
-    """
-    giver = below(dice, len(donor.sizes))
-    given = donor.nodes[giver]
-    visits = donor.sizes[giver] - 2
-    if visits == 0:
-        return NOBODY
-    first = 1 if uniform(dice) < 0.4 else 1 + below(dice, visits)
-    stop = visits + 1 if uniform(dice) < 0.4 else first + 1 + below(dice, visits + 1 - first)
-    sample = given[first + below(dice, stop - first)]
-    if sample >= tables.survivors:
-        return NOBODY
-    agent = schedule.owner[sample]
-    if agent == NOBODY:
-        agent = below(dice, len(donor.sizes))
 
-    now = tables.opens[given[0]]
-    begins = 0.0
-    for slot in range(1, stop):
-        if slot == first:
-            begins = now
-        now = max(
-            now + seconds(tables, giver, given[slot - 1], given[slot]), tables.opens[given[slot]]
+@inlined_kernel
+def _restock_for(tables: Tables, schedule: Schedule, dice: Dice, gap: Splice, survivor: int) -> int:
+    """A depot to call at on the way to someone for whom supplies would not last, or NOBODY."""
+    depots = tables.first_start - tables.survivors
+    stops = schedule.stops
+    if depots and stops[survivor].demand + stops[gap.after].needed > stops[gap.before].stock:
+        return tables.survivors + below(dice, depots)
+    return NOBODY
+
+
+@inlined_kernel
+def _widened(tables: Tables, schedule: Schedule, style: Style, gap: Splice) -> Splice:
+    """Takes in the visit on the gap's far side, if there is one."""
+    if style.side == AFTER and gap.after < tables.survivors:
+        return Splice(gap.before, schedule.stops[gap.after].next, 0)
+    if style.side == BEFORE and gap.before < tables.survivors:
+        return Splice(schedule.stops[gap.before].previous, gap.after, 0)
+    return gap
+
+
+@inlined_kernel
+def _run_from(
+    tables: Tables, schedule: Schedule, dice: Dice, style: Style, visit: int, barrier: int
+) -> tuple[int, int]:
+    """The first and last of a few visits in a row, which do not reach the `barrier`."""
+    stops = schedule.stops
+    far = visit
+    length = 1 + below(dice, LONGEST_RUN - 1) if style.extent < RUN else 0
+    longest_leg = np.inf
+    if style.extent > 1 - CLUSTER:
+        length = LARGEST_CLUSTER - 1
+        longest_leg = stops[visit if style.side == AFTER else stops[visit].next].leg * TIGHT
+    for _ in range(length):
+        onward = stops[far].next if style.side == AFTER else stops[far].previous
+        if onward >= tables.survivors or onward == barrier:
+            break
+        if stops[onward if style.side == AFTER else far].leg >= longest_leg:
+            break
+        far = onward
+    return (visit, far) if style.side == AFTER else (far, visit)
+
+
+@inlined_kernel
+def _transfer(
+    tables: Tables, schedule: Schedule, dice: Dice, style: Style, gap: Splice, survivor: int
+) -> Move:
+    """Takes a run of visits from another route, and perhaps gives one back."""
+    stops = schedule.stops
+    first, last = _run_from(tables, schedule, dice, style, survivor, survivor)
+    if style.reordering < SWAP:
+        gap = _widened(tables, schedule, style, gap)
+    schedule.drafts[1, 0] = given = stops[gap.before].next
+    taker = Splice(gap.before, gap.after, draft(schedule, 0, 0, first, last))
+    return taker, Splice(stops[first].previous, stops[last].next, int(given != gap.after))
+
+
+@inlined_kernel
+def _exchange_tails(
+    tables: Tables,
+    schedule: Schedule,
+    prices: Prices,
+    style: Style,
+    gap: Splice,
+    survivor: int,
+    least_gain: float,
+) -> Move:
+    """Cuts two routes, and lets each robot finish the other's."""
+    stops = schedule.stops
+    before = stops[survivor].previous if style.side == AFTER else survivor
+    mine = Splice(gap.before, stops[before].next, 0)
+    theirs = Splice(before, gap.after, 0)
+    estimate = gain_of(tables, schedule, prices, mine, 0)
+    if estimate + gain_of(tables, schedule, prices, theirs, 1) <= least_gain:
+        return no_splice(), no_splice()
+    return _to_the_end(tables, schedule, mine, 0), _to_the_end(tables, schedule, theirs, 1)
+
+
+@inlined_kernel
+def _to_the_end(tables: Tables, schedule: Schedule, join: Splice, row: int) -> Splice:
+    """Spells out the other's tail, since this robot may differ in speed, skills or end."""
+    stops = schedule.stops
+    count = 0
+    if join.after < tables.survivors:
+        last = stops[tables.first_end + stops[join.after].owner].previous
+        count = draft(schedule, row, 0, join.after, last)
+    return Splice(join.before, unsigned(tables.first_end + stops[join.before].owner), count)
+
+
+@inlined_kernel
+def _reorder(
+    tables: Tables,
+    schedule: Schedule,
+    prices: Prices,
+    dice: Dice,
+    style: Style,
+    gap: Splice,
+    survivor: int,
+    least_gain: float,
+) -> Move:
+    """Within one route, reverses a run of visits, or lets two runs change places."""
+    stops = schedule.stops
+    is_ahead = stops[survivor].slot > stops[gap.before].slot
+    agent = unsigned(stops[survivor].owner)
+    is_reversal = style.kind < REVERSE
+    if is_reversal:
+        cut = survivor if style.side == AFTER else stops[survivor].previous
+        before, last = (gap.before, cut) if is_ahead else (cut, gap.before)
+        first = stops[before].next
+        middle = last
+    else:
+        barrier = gap.after if style.side == BEFORE else gap.before
+        head, tail = _run_from(tables, schedule, dice, style, survivor, barrier)
+        first, middle, last = (
+            (gap.after, head, tail) if is_ahead else (head, stops[tail].next, gap.before)
         )
-        now += tables.service[given[slot]]
-    departs = schedule.departs[agent]
-    last = schedule.tours.sizes[agent] - 1
-    gap = 1
-    while gap < last and departs[gap] <= begins:
-        gap += 1
-    gap_stop = gap
-    while gap_stop < last and (
-        stop > visits
-        or departs[gap_stop] - tables.service[schedule.tours.nodes[agent, gap_stop]] < now
-    ):
-        gap_stop += 1
-    cut(tables, schedule, agent, gap, gap_stop)
+        before = stops[first].previous
+    if first == last:
+        return no_splice(), no_splice()
+    after = stops[last].next
+    out = first if is_reversal else stops[middle].previous
 
-    for node in given[first:stop]:
-        if node < tables.survivors and schedule.owner[node] != NOBODY:
-            owner = schedule.owner[node]
-            slot = schedule.slot[node]
-            cut(tables, schedule, owner, slot, slot + 1)
-            gap -= owner == agent and slot < gap
-    for step, node in enumerate(given[first:stop]):
-        place(schedule, agent, gap + step, node)
-    return int(sample)
+    # At best, the reordered visits cause neither waiting nor excess.
+    busy = stops[last].busy - stops[before].busy - stops[first].leg
+    busy += leg_between(tables, schedule, agent, before, middle)
+    if not is_reversal:
+        busy += leg_between(tables, schedule, agent, last, first) - stops[middle].leg
+    base = stops[before]
+    at_best = Walker(
+        out, base.time + busy, np.inf, base.excess, base.busy + busy, stops[last].saved
+    )
+    leg = leg_between(tables, schedule, agent, out, after)
+    value = value_with_tail(tables, schedule, prices, at_best, after, leg)
+    if tables.target[agent] != NOBODY:
+        value += prices.loyalty
+    if value - schedule.values[agent] <= least_gain:
+        return no_splice(), no_splice()
+    count = draft(schedule, 0, 0, middle, first if is_reversal else last)
+    if not is_reversal:
+        count = draft(schedule, 0, count, first, out)
+    return Splice(before, after, count), no_splice()

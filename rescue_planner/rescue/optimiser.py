@@ -1,140 +1,172 @@
-"""The default method: how a budget is spent on a population of annealing chains."""
+"""The default method: how a budget is spent on a population of annealing chains.
+
+*Effort* is the number of steps that a stage can take for each survivor.
+"""
 
 import math
-from collections.abc import Iterator
+
+import numpy as np
 
 from rescue_planner.meter import Meter, spread_over
-from rescue_planner.rescue.annealing import FINISH, new_chain
 from rescue_planner.rescue.bound import Bound
-from rescue_planner.rescue.districts import district_count
-from rescue_planner.rescue.greedy import greedy_orders
-from rescue_planner.rescue.insertion import Aim
+from rescue_planner.rescue.greedy import greedy_tours
 from rescue_planner.rescue.population import Population
-from rescue_planner.rescue.tables import Orders, Tables, score_of
+from rescue_planner.rescue.record import FINISH
+from rescue_planner.rescue.scales import Climate, finishing_aim, scales_of
+from rescue_planner.rescue.tables import Orders, Tables
+from rescue_planner.rescue.tours import tours_of
 
-HOT = 0.7
-COLD = 0.06
-"""Temperatures, in visits of average worth."""
-HURRIED_HEAT = 6.0
-"""Few steps cannot mend a poor first layout, so they must melt it."""
-WARM_LEISURE = 0.6
-"""The least for routes that are full already, which a hurried price of time would empty."""
-LEAST_EFFORT = 5
-AMPLE_EFFORT = 250
-"""The steps for each survivor from which annealing can build a plan, and is no longer hurried."""
-URGENCIES = (0.003, 0.1)
-"""Greedy plans try both: the first suits scattered survivors, and the second clusters."""
-EFFORT_A_CHAIN = 100
-MOST_CHAINS = 16
-LASTING_CHAINS = 0.28
+HOT = Climate(heat=0.5, haste=0.12, fine=0.4, steepness=0.07)
+"""Where annealing begins: it takes on too many people, and sheds them as it cools."""
+COLD = Climate(heat=0.03, haste=0.12, fine=2.2, steepness=0.15)
+FROZEN = Climate(heat=0.01, haste=0.02, fine=50.0, steepness=0.2)
+"""Where the last of the excess is squeezed out."""
+FREEZING = 0.045
+"""The share of an ascent that goes from COLD to FROZEN."""
+
+# The share of the budget that is spent by the end of each stage.
+FIRST_FILL = 0.1
 SURVEY = 0.02
-"""The share of the budget that shows how fast steps are, and what visits and seconds are worth."""
-PROOFS_AT = (0.3, 0.9)
-FIRST_CUT = 0.2
-LAST_CUT = 0.9
-"""The shares of the budget between which a large plan is cut into districts."""
-EFFORT_A_CUT = 5
-DISTRICT_GAIN = 0.6
-"""With n districts, a step is about this many times n faster."""
-POLISH = 0.04
-"""The share of the budget, at its end, that shortens the plan."""
-POLISH_STEPS_PER_VISIT = 400
+SKETCH = 0.06
+ASCENT = 0.965
+LAST_FILL = 0.98
+PROOF_FROM = 0.6
+PROOF_UNTIL = 0.65
+
+SMALL_PLAN = 80
+"""Visits. A larger plan gains less from more chains, and needs more room to be late."""
+EFFORT_A_CHAIN = 7
+MOST_CHAINS = 64
+THINNING = 0.77
+"""How far, in its logarithm, the number of chains falls towards one."""
+ROUNDS = 50
+SKETCHED_EFFORT = 60
+FINISHING_EFFORT = 300
+FINISHING_HEAT = (0.3, 0.01)
+PLACES_A_FILL = 30_000
 
 
 def search(tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound) -> Orders:
     """The best orders that are found within the budget, and no worse than `start`."""
+    is_warm = any(start)
+    tours = tours_of(tables, start) if is_warm else greedy_tours(tables)
     with spread_over(meter.budget.threads) as spread:
-        population = Population(tables, start, seed, meter.budget.threads, spread)
-        while not meter.iterations or (meter.spent < SURVEY and not bound.met_by(population.score)):
-            population.advance(population.aim(COLD / 5), meter.next_batch())
-        effort = _effort(population, meter)
-        if effort < LEAST_EFFORT and not any(start):
-            plans = (greedy_orders(tables, urgency) for urgency in URGENCIES)
-            start = max(plans, key=lambda orders: score_of(tables, orders))
-            population.adopt(start)
-        _Ascent(population, start, meter, bound, effort).run()
-        _shorten(population, meter)
+        population = Population(tables, tours, seed, meter.budget.threads, spread)
+        stages = _Stages(population, meter, bound)
+        if is_warm:
+            stages.fill(FIRST_FILL)
+        effort = stages.survey()
+        if effort > SKETCHED_EFFORT:  # An early stop then has a good plan, and a proof can begin.
+            stages.ascend(meter.spent + SKETCH, effort * SKETCH, is_warm)
+            bound.tighten(population.score, meter)
+        stages.ascend(ASCENT, effort, is_warm)
+        stages.fill(LAST_FILL)
+        stages.finish_sooner()
     return population.best
 
 
-def _effort(population: Population, meter: Meter) -> float:
-    """The steps that the whole budget holds for each survivor, on each thread."""
-    survivors = (sum(map(len, population.best)) + len(population.tables.viable)) / 2
-    return meter.iterations / max(meter.spent, 1e-9) / survivors
+class _Stages:
+    """Each stage sets out from the best plan so far."""
 
-
-class _Ascent:
-    """Raises the score. The more effort there is, the hotter the start and the more chains."""
-
-    def __init__(
-        self, population: Population, start: Orders, meter: Meter, bound: Bound, effort: float
-    ) -> None:
+    def __init__(self, population: Population, meter: Meter, bound: Bound) -> None:
         self._population = population
+        self._tables = population.tables
         self._meter = meter
         self._bound = bound
-        tables = population.tables
-        threads = meter.budget.threads
-        self._size = int(min(max(effort / EFFORT_A_CHAIN, 1), MOST_CHAINS)) * threads
-        population.chains += [new_chain(tables, start) for _ in range(self._size - threads)]
-        self._districts = district_count(tables)
-        effort *= threads * self._districts * DISTRICT_GAIN if self._districts else 1
-        leisure = min(effort / AMPLE_EFFORT, 1.0) ** 0.8
-        if any(start):  # Heat would undo a start that there is no time to make again.
-            self._base = population.aim(leisure, max(leisure, WARM_LEISURE))
-        else:
-            self._base = population.aim(HURRIED_HEAT ** (1 - leisure), leisure)
+        self._scales = scales_of(self._tables, population.best)
 
-    def run(self) -> None:
+    def fill(self, until: float) -> None:
+        """Offers a place to everyone who has none, the most valuable and then the newest first."""
         population = self._population
-        proofs = list(PROOFS_AT)
-        while (spent := self._spent) < (FIRST_CUT if self._districts else 1):
-            population.advance(*self._next_batch())
-            if spent > 0.1:
-                population.thin_to(round(self._size * LASTING_CHAINS**spent))
-            if proofs and spent > proofs[0]:
-                self._bound.tighten(population.score, self._meter)
-                del proofs[0]
-        while self._districts and self._spent < 1:
-            population.advance_by_districts(self._batches_of_one_cut(), self._districts)
-        self._meter.forget_pace()
+        population.restart(population.record.tours, 1)
+        viable = self._tables.viable[::-1]
+        waiting = viable[np.argsort(-self._tables.prize[viable], kind="stable")]
+        count = max(PLACES_A_FILL // len(viable), 1)
+        for first in range(0, len(waiting), count):
+            population.settle(waiting[first : first + count])
+            if self._meter.has_used(until):
+                break
+        self._scales = scales_of(self._tables, population.best)
+
+    def survey(self) -> float:
+        """Times some steps, and returns the effort that the whole budget holds."""
+        meter = self._meter
+        began = meter.spent
+        aim = self._scales.aim(COLD)
+        while not meter.iterations or (meter.spent < began + SURVEY and not self._is_proven):
+            self._population.advance(aim, meter.next_batch())
+        self._population.settle()
+        steps = meter.iterations * meter.budget.threads / max(meter.spent - began, 1e-9)
+        return steps / len(self._tables.viable)
+
+    def ascend(self, until: float, effort: float, is_warm: bool) -> None:
+        """Raises the score. With more effort it starts hotter, and with more chains."""
+        population = self._population
+        meter = self._meter
+        smallness = SMALL_PLAN / max(population.score / self._scales.worth, SMALL_PLAN)
+        chains = min(max(effort * smallness / EFFORT_A_CHAIN, 1), MOST_CHAINS)
+        cold = self._for_the_least(COLD)
+        frozen = self._for_the_least(FROZEN)
+        hot = HOT._replace(steepness=HOT.steepness * smallness)
+        hot = hot.towards(cold, _cooling_skipped(effort, is_warm))
+
+        population.restart(population.record.tours, chains)
+        began = meter.spent
+        while (spent := meter.spent) < until and not self._is_proven:
+            done = (spent - began) / (until - began)
+            if done < 1 - FREEZING:
+                climate = hot.towards(cold, done / (1 - FREEZING))
+            else:
+                climate = frozen.towards(cold, (1 - done) / FREEZING)
+            rounds = ROUNDS * (1 if done < 1 - 2 * FREEZING else 3) / (until - began)
+            population.advance(self._scales.aim(climate), meter.next_batch(round(rounds)))
+            population.thin_to(chains ** (1 - THINNING * done))
+            meter.report(population.score)
+            if PROOF_FROM < spent < PROOF_UNTIL:
+                self._bound.tighten(population.score, meter)
+        population.settle()
+
+    def finish_sooner(self) -> None:
+        """Keeps the score, and brings forward the moment at which the last robot is done."""
+        population = self._population
+        meter = self._meter
+        tables = self._tables
+        epoch = tables.opens[tables.first_start : tables.first_end].min()
+        most_steps = FINISHING_EFFORT * sum(map(len, population.best))
+        first_step = meter.iterations
+        began = meter.spent
+        hottest, coldest = FINISHING_HEAT
+        if began > 0.5:  # Too late to undo the plan and make it again.
+            hottest /= 10
+        population.restart(population.record.tours, meter.budget.threads)
+        meter.forget_pace()
+        while (spent := meter.spent) < 1 and (steps := meter.iterations - first_step) < most_steps:
+            done = max(steps / most_steps, (spent - began) / (1 - began))
+            horizon = max(float(population.record.merit[FINISH] - epoch), self._scales.seconds)
+            heat = hottest * (coldest / hottest) ** done
+            aim = finishing_aim(tables, self._scales, horizon, heat)
+            population.advance(aim, meter.next_batch())
+            meter.report(population.score)
+        population.restart(population.record.tours, 1)
+        population.settle()
 
     @property
-    def _spent(self) -> float:
-        proven = self._bound.met_by(self._population.score)
-        return 1.0 if proven else self._meter.spent / (1 - POLISH)
+    def _is_proven(self) -> bool:
+        return self._bound.met_by(self._population.score)
 
-    def _next_batch(self) -> tuple[Aim, int]:
-        self._meter.report(self._population.score)
-        temperature = self._base.temperature * HOT * (COLD / HOT) ** self._spent
-        return self._base._replace(temperature=temperature), self._meter.next_batch()
-
-    def _batches_of_one_cut(self) -> Iterator[tuple[Aim, int]]:
-        meter = self._meter
-        survivors = len(self._population.tables.viable)
-        last = meter.iterations + EFFORT_A_CUT * survivors / meter.budget.threads
-        while self._spent < 1 and (meter.iterations < last or self._spent > LAST_CUT):
-            yield self._next_batch()
+    def _for_the_least(self, climate: Climate) -> Climate:
+        """Cold and patient enough for people who are worth far less than the average visit."""
+        low = float(np.percentile(self._tables.prize[self._tables.viable], 10))
+        share = min(8 * low / self._scales.worth, 1.0)
+        return climate._replace(heat=climate.heat * share, haste=climate.haste * share)
 
 
-def _shorten(population: Population, meter: Meter) -> None:
-    """Keeps the score, and brings forward the moment at which the last robot is done."""
-    visits = sum(map(len, population.best))
-    first_step = meter.iterations
-    first_share = meter.spent
-    base = population.aim(1.0, leisure=1.0)
-    horizon = float(population.champion.record[FINISH]) - base.epoch
-    population.adopt(population.best)
-    while visits and 0 < horizon < math.inf and meter.spent < 1:
-        done = max(
-            (meter.iterations - first_step) / (POLISH_STEPS_PER_VISIT * visits),
-            (meter.spent - first_share) / (1 - first_share),
-        )
-        if done >= 1:
-            return
-        aim = base._replace(
-            temperature=0.01 * base.temperature * 0.02**done,
-            time_price=base.time_price / 3,
-            horizon=horizon,
-        )
-        population.advance(aim, meter.next_batch())
-        meter.report(population.score)
+def _cooling_skipped(effort: float, is_warm: bool) -> float:
+    """Heat would undo a start that there is no time to make again."""
+    for_greedy = 0.7 * (1 - _ramp(effort, 0.05, 2))
+    return max(for_greedy, 0.6 * (1 - _ramp(effort, 2, 60))) if is_warm else for_greedy
+
+
+def _ramp(value: float, low: float, high: float) -> float:
+    """From 0 to 1 as the value grows from `low` to `high`, evenly in its logarithm."""
+    return min(max(math.log(value / low) / math.log(high / low), 0.0), 1.0)

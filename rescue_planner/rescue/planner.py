@@ -14,6 +14,7 @@ from rescue_planner.rescue import exact, iig, optimiser, pso, uncertain
 from rescue_planner.rescue.alternatives import with_alternatives
 from rescue_planner.rescue.bound import Bound
 from rescue_planner.rescue.lateness import explain_lateness
+from rescue_planner.rescue.neighbours import with_nearest_neighbours
 from rescue_planner.rescue.overdue import with_overdue
 from rescue_planner.rescue.proof import Proof
 from rescue_planner.rescue.routes import timed_routes, with_misses, worth_of
@@ -73,6 +74,8 @@ def solve(
     travel = Travel(problem, atlas or Atlas(), wayfinder)
     unscreened = tabulate(problem, travel)
     screening = screen(problem, unscreened)
+    if method in SINGLE_ROBOT_METHODS:
+        screening = screening._replace(tables=with_nearest_neighbours(screening.tables))
     start = _orders_in(start_from, problem)
     travel_seconds = working_clock() - began
 

@@ -1,132 +1,103 @@
-"""Annealing chains that borrow from each other and are thinned out."""
+"""Plans that are annealed side by side on the threads, and thinned out."""
 
-from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
 
-from rescue_planner.compiled import new_dice
+from rescue_planner.compiled import Floats, Ints, new_dice
 from rescue_planner.meter import Spread
-from rescue_planner.rescue.annealing import ENERGY, FINISH, KEPT, SCORE, Chain, anneal, new_chain
-from rescue_planner.rescue.districts import districts_of, joined
-from rescue_planner.rescue.insertion import Aim, Workspace
-from rescue_planner.rescue.schedule import copy_tours, new_schedule, orders_of
+from rescue_planner.rescue.annealing import Aim, Share, Workspace, anneal
+from rescue_planner.rescue.districts import FEWEST_ROUTES, districts_of
+from rescue_planner.rescue.filling import fill
+from rescue_planner.rescue.record import SCORE, Record, new_record, rank_of
+from rescue_planner.rescue.scales import strict_prices
+from rescue_planner.rescue.schedule import new_schedule
 from rescue_planner.rescue.tables import Orders, Tables
+from rescue_planner.rescue.tours import Tours, orders_of
 
-PRICE = 0.24
-HURRIED_PRICE = 4.0
-"""The worth of the time that an average visit takes, as a share of that visit's worth."""
-INVITED = 14
-HURRIED_INVITED = 2
-LOYALTY = 0.1
+MEMORY = 0.7
+"""The weight of a chain's standing so far, against that of its latest turn."""
 
 
 class Population:
-    """Several chains, which take turns on the threads, and the best plan of them all."""
+    """Chains of annealing, and the best valid plan that any has met."""
 
     def __init__(
-        self, tables: Tables, start: Orders, seed: int, threads: int, spread: Spread
+        self, tables: Tables, start: Tours, seed: int, threads: int, spread: Spread
     ) -> None:
         self.tables = tables
         self._spread = spread
-        self._random = np.random.default_rng(seed)
-        self._schedules = [new_schedule(tables) for _ in range(threads)]
         self._workspaces = [
-            Workspace(
-                new_dice(seed, thread),
-                np.zeros(tables.survivors, np.int32),
-                np.zeros(tables.survivors),
-            )
+            Workspace(new_schedule(tables), new_dice(seed, thread), new_record(tables))
             for thread in range(threads)
         ]
-        self.chains = [new_chain(tables, start) for _ in range(threads)]
-        self.champion = new_chain(tables, start)
-        """Holds the best tours of all, which may outlive their chain."""
+        self._whole = Share(np.arange(len(tables.pace)), np.arange(0))
+        self._strict = strict_prices(tables)
+        self._fewest = 1 if len(tables.pace) >= FEWEST_ROUTES * threads else threads
+        """The chains that keep every thread busy. A single one is cut into districts for that."""
+        self.restart(start, 1)
+        self.settle()
+
+    @property
+    def record(self) -> Record:
+        """The best plan so far."""
+        return max((work.record for work in self._workspaces), key=rank_of)
 
     @property
     def score(self) -> float:
         """Of the best plan so far."""
-        return float(self.champion.record[SCORE])
+        return float(self.record.merit[SCORE])
 
     @property
     def best(self) -> Orders:
         """The best plan so far."""
-        return orders_of(self.champion.best)
+        return orders_of(self.tables, self.record.tours)
 
-    def adopt(self, orders: Orders) -> None:
-        """Leaves one chain for each thread, all at these orders."""
-        self.chains = [new_chain(self.tables, orders) for _ in self._schedules]
-        self.advance(self.aim(0.0), 0)
+    @property
+    def leader(self) -> Tours:
+        """Where the most promising chain stands, which need not be valid."""
+        return np.asarray(self._chains[self._standings.argmax()])
+
+    def restart(self, tours: Tours, size: float) -> None:
+        """Leaves about so many chains, all at these tours."""
+        self._chains = np.repeat(tours[None], self._fitting(size), axis=0)
+        self._standings = np.zeros(len(self._chains))
+
+    def thin_to(self, size: float) -> None:
+        """Drops the chains that stand worst."""
+        if (size := self._fitting(size)) < len(self._chains):
+            kept = np.argsort(-self._standings, kind="stable")[:size]
+            self._chains = self._chains[kept]
+            self._standings = self._standings[kept]
 
     def advance(self, aim: Aim, steps: int) -> None:
-        """Gives as many chains their turn as there are threads."""
-        threads = len(self._schedules)
-        turn = self.chains[:threads]
-        self.chains = self.chains[threads:] + self.chains[:threads]
-        for chain in turn:
-            copy_tours(chain.donor, self.chains[self._random.integers(len(self.chains))].best)
+        """Takes so many steps on each thread."""
+        threads = len(self._workspaces)
+        latest = np.zeros(max(len(self._chains), threads))
+        if len(self._chains) < threads:
+            shares = districts_of(self.tables, self.leader, threads, self._workspaces[0].dice)
+            chains = [self._chains] * threads
+        else:
+            shares = [self._whole] * threads
+            chains = list(self._chains.reshape(threads, -1, *self._chains.shape[1:]))
+        turns = zip(self._workspaces, shares, chains, latest.reshape(threads, -1), strict=True)
+        list(self._spread(partial(self._take_turn, aim, steps), turns))
+        self._standings = MEMORY * self._standings + latest[: len(self._chains)]
 
-        def run(thread: int) -> None:
-            anneal(
-                self.tables,
-                self._schedules[thread],
-                self._workspaces[thread],
-                turn[thread],
-                aim,
-                steps,
-            )
+    def settle(self, candidates: Ints | None = None) -> None:
+        """Makes the leader valid, with whichever of the candidates fit."""
+        schedule, _, record = self._workspaces[0]
+        candidates = self.tables.viable[:0] if candidates is None else candidates
+        agents = self._whole.agents
+        fill(self.tables, schedule, record, self._strict, self.leader, agents, candidates)
 
-        list(self._spread(run, range(threads)))
-        leader = max(self.champion, *turn, key=_merit)
-        self.champion.record[:] = leader.record
-        copy_tours(self.champion.best, leader.best)
+    def _take_turn(
+        self, aim: Aim, steps: int, turn: tuple[Workspace, Share, Tours, Floats]
+    ) -> None:
+        work, share, chains, standings = turn
+        anneal(self.tables, work, aim, share, chains, standings, steps)
 
-    def advance_by_districts(self, batches: Iterable[tuple[Aim, int]], count: int) -> None:
-        """Cuts the leading chain up, improves the parts side by side, and joins them again."""
-        tables = self.tables
-        threads = len(self._schedules)
-        leader = max(self.chains, key=_standing)
-        districts = districts_of(tables, orders_of(leader.current), count, self._random)
-
-        def run(aim: Aim, steps: int, thread: int) -> None:
-            part = districts[thread]
-            anneal(part.tables, part.schedule, self._workspaces[thread], part.chain, aim, steps)
-
-        for aim, steps in batches:
-            list(self._spread(partial(run, aim, steps), range(min(threads, len(districts)))))
-            districts = districts[threads:] + districts[:threads]
-        best, current = joined(tables, districts)
-        self.adopt(best)  # Only so that the champion sees it.
-        self.adopt(current)
-
-    def thin_to(self, size: int) -> None:
-        """Drops the worst chains, but keeps one for each thread."""
-        while len(self.chains) > max(size, len(self._schedules)):
-            del self.chains[int(np.argmin([_standing(chain) for chain in self.chains]))]
-
-    def aim(self, temperature: float, leisure: float = 0.5) -> Aim:
-        """Sets prices by the latest schedule. `leisure` runs from 0, hurried, to 1."""
-        tables = self.tables
-        schedule = self._schedules[0]
-        ready = tables.opens[tables.first_start : tables.first_end]
-        busy = (schedule.departs[np.arange(len(ready)), schedule.tours.sizes - 1] - ready).sum()
-        prize = schedule.prizes.sum()
-        visits = (schedule.tours.sizes - 2).sum()
-        worth = float(prize / visits if prize else tables.prize.max() or 1.0)
-        price = HURRIED_PRICE * (PRICE / HURRIED_PRICE) ** leisure
-        return Aim(
-            temperature=temperature * worth,
-            time_price=float(price * worth * visits / busy) if busy > 0 else 0.0,
-            loyalty=LOYALTY * worth,
-            epoch=float(ready.min()),
-            horizon=0.0,
-            invited=round(HURRIED_INVITED + leisure * (INVITED - HURRIED_INVITED)),
-        )
-
-
-def _standing(chain: Chain) -> float:
-    return float(chain.record[SCORE] + chain.record[ENERGY])
-
-
-def _merit(chain: Chain) -> tuple[float, float, float]:
-    return round(chain.record[SCORE], 9), chain.record[KEPT], -chain.record[FINISH]
+    def _fitting(self, size: float) -> int:
+        """As many chains on each thread, or else a single one."""
+        threads = len(self._workspaces)
+        return max(round(size / threads) * threads if size >= 1.5 else 0, self._fewest)

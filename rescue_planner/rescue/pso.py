@@ -12,8 +12,9 @@ Where the paper is silent or only cites, these choices are ours:
 """
 
 import math
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Iterator
+from itertools import takewhile
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -32,6 +33,7 @@ from rescue_planner.compiled import (
 )
 from rescue_planner.meter import Meter
 from rescue_planner.rescue.bound import Bound
+from rescue_planner.rescue.neighbours import AFTER
 from rescue_planner.rescue.sequences import (
     Tally,
     Trace,
@@ -50,6 +52,10 @@ FIRST_INERTIA = 0.9
 LAST_INERTIA = 0.4
 LEAST_DIVERSITY = 0.9
 LOCAL_TRIES = 100
+PLACES_A_FLOCK = 2000
+"""Particles fly a flock at a time, between which the clock is looked at."""
+
+Item = TypeVar("Item")
 
 
 class Parts(NamedTuple):
@@ -96,31 +102,56 @@ def search(
     place_of[tables.viable] = np.arange(size)
     sequence, trial = np.zeros((2, size), np.int32)
     scratch = _Scratch(new_trace(tables), sequence, trial, np.zeros(size, bool), place_of)
-    positions = np.array([random.permutation(size) for _ in range(SWARM_SIZE)], np.int32)
-    if start[0]:
-        positions[0] = place_of[sequence_from(tables, start[0])]
-    scores = np.array([_outcome(tables, position, scratch).score for position in positions])
-    leaders = positions[[scores.argmax()] * SWARM_SIZE]
-    swarm = Swarm(
+    swarm = _new_swarm(tables, start[0], meter, random, scratch)
+    count = max(PLACES_A_FLOCK // size, 1)
+    flocks = [
+        Swarm._make(column[first : first + count] for column in swarm)
+        for first in range(0, len(swarm.positions), count)
+    ]
+    while (spent := meter.spent) < 1 and not bound.met_by(swarm.leader_scores.max()):
+        if parts.exchange and entropy(swarm.rescues) < LEAST_DIVERSITY * math.log(SWARM_SIZE):
+            for position in _in_time(swarm.positions, meter):
+                exchange(position, below(dice, size))
+        inertia = FIRST_INERTIA + (LAST_INERTIA - FIRST_INERTIA) * spent
+        for flock in _in_time(flocks, meter):
+            _fly(tables, flock, parts, inertia, dice, scratch)
+        optional_set = np.flatnonzero(swarm.best_scores == swarm.best_scores.max())
+        for flock in _in_time(flocks, meter):
+            _choose_leaders(tables, flock, swarm.bests, optional_set, parts, dice, scratch)
+        meter.iterations += 1
+        meter.report(float(swarm.leader_scores.max()))
+    best = swarm.leaders[swarm.leader_scores.argmax()]
+    if swarm.best_scores.max() > swarm.leader_scores.max():
+        best = swarm.bests[swarm.best_scores.argmax()]
+    return orders_from(tables, tables.viable[best])
+
+
+def _new_swarm(
+    tables: Tables, start: list[int], meter: Meter, random: np.random.Generator, scratch: _Scratch
+) -> Swarm:
+    """Random particles: fewer than the paper's, if they would take half of the time."""
+    drawn: list[Ints] = []
+    scores: list[float] = []
+    while not drawn or (len(drawn) < SWARM_SIZE and not meter.has_used(0.5)):
+        position: Ints = random.permutation(len(tables.viable)).astype(np.int32)
+        if start and not drawn:
+            position = scratch.place_of[sequence_from(tables, start)]
+        drawn.append(position)
+        scores.append(_outcome(tables, position, scratch).score)
+    positions = np.array(drawn)
+    return Swarm(
         positions,
         velocities=np.zeros_like(positions),
         bests=positions.copy(),
-        best_scores=scores,
-        leaders=leaders,
-        leader_scores=np.full(SWARM_SIZE, scores.max()),
-        rescues=np.arange(SWARM_SIZE),
+        best_scores=np.array(scores),
+        leaders=positions[[np.argmax(scores)] * len(drawn)],
+        leader_scores=np.full(len(drawn), max(scores)),
+        rescues=np.arange(len(drawn)),
     )
-    while (spent := meter.spent) < 1 and not bound.met_by(swarm.leader_scores.max()):
-        if parts.exchange and entropy(swarm.rescues) < LEAST_DIVERSITY * math.log(SWARM_SIZE):
-            for position in positions:
-                exchange(position, below(dice, size))
-        inertia = FIRST_INERTIA + (LAST_INERTIA - FIRST_INERTIA) * spent
-        _fly(tables, swarm, parts, inertia, dice, scratch)
-        optional_set = np.flatnonzero(scores == scores.max())
-        _choose_leaders(tables, swarm, optional_set, parts, dice, scratch)
-        meter.iterations += 1
-        meter.report(float(swarm.leader_scores.max()))
-    return orders_from(tables, tables.viable[leaders[swarm.leader_scores.argmax()]])
+
+
+def _in_time(items: Iterable[Item], meter: Meter) -> Iterator[Item]:
+    return takewhile(lambda _: not meter.is_out_of_time, items)
 
 
 def entropy(particles: Ints) -> float:
@@ -205,7 +236,7 @@ def _search_nearby(tables: Tables, position: Ints, dice: Dice, scratch: _Scratch
         survivor = trace.stops[below(dice, current.stops)]
         if survivor >= tables.survivors:
             continue
-        near = tables.neighbours[survivor, int(uniform(dice) ** 2 * min(size - 1, 10))]
+        near = tables.neighbours[AFTER, survivor, int(uniform(dice) ** 2 * min(size - 1, 10))]
         anchor = position_of(position, scratch.place_of[survivor])
         moved = position_of(position, scratch.place_of[near])
         if min(anchor, moved) < 0:
@@ -229,13 +260,19 @@ def _search_nearby(tables: Tables, position: Ints, dice: Dice, scratch: _Scratch
 
 @kernel
 def _choose_leaders(
-    tables: Tables, swarm: Swarm, optional_set: Ints, parts: Parts, dice: Dice, scratch: _Scratch
+    tables: Tables,
+    swarm: Swarm,
+    bests: Ints,
+    optional_set: Ints,
+    parts: Parts,
+    dice: Dice,
+    scratch: _Scratch,
 ) -> None:
     """Offers each particle one of the equal bests, as it is, after an insertion and inverted."""
     trial = scratch.trial
     size = swarm.positions.shape[1]
     for particle, leader in enumerate(swarm.leaders):
-        best = swarm.bests[optional_set[below(dice, len(optional_set))]]
+        best = bests[optional_set[below(dice, len(optional_set))]]
         for variation in range(3 if parts.leader_variation else 1):
             copy_into(trial, best, size)
             one = below(dice, size)

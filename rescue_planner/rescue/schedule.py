@@ -1,314 +1,270 @@
-"""Routes under construction, timed so that an insertion can be checked in constant time."""
+"""Routes under construction, summed up so that a change can be judged in constant time.
+
+A route may be late or short of supplies for a while. A robot that comes too late is taken back in
+time to the deadline (Nagata, Bräysy and Dullaert 2010), and one that runs out is lent what it
+lacks. Both add to the route's *excess*, in seconds, for which it is fined.
+"""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rescue_planner.compiled import Flags, Floats, Ints, copy_into, earlier, kernel, later
-from rescue_planner.rescue.tables import NOBODY, Orders, Tables, is_depot
+from rescue_planner.compiled import Ints, earlier, inlined_kernel, kernel, later
+from rescue_planner.rescue.tables import NOBODY, Orders, Tables, unsigned
+from rescue_planner.rescue.tours import DEPOT, NEXT, Tours, orders_of, tours_of
+
+ELSEWHERE = -2
+"""The owner of a survivor who is another thread's to plan."""
+
+STOP = np.dtype(
+    [
+        *((name, float) for name in ("opens", "closes", "service", "prize", "demand")),
+        ("leg", float),  # Seconds from the stop before, with any call at a depot.
+        # As in a Walker that has come from the start.
+        *((name, float) for name in ("time", "stock", "excess", "busy", "saved")),
+        ("latest", float),  # The latest arrival that adds no excess here or further on.
+        ("needed", float),  # The supplies used from here to the next depot.
+        ("excess_ahead", float),  # From here to the end, however early the robot comes.
+        *((name, np.uint32) for name in ("next", "previous", "slot")),
+        ("owner", np.int16),  # The agent, NOBODY or ELSEWHERE.
+        ("depot", np.int16),  # Where the robot fills up on its way here, or NOBODY.
+    ],
+    align=True,
+)
+"""All that a move reads of one node, side by side in memory."""
 
 
-class Tours(NamedTuple):
-    """Every agent's route, as node numbers."""
+class Prices(NamedTuple):
+    """What a route is worth, besides the priority that it saves."""
 
-    nodes: Ints
-    """Indexed [agent, slot]. Slot 0 holds the start, and the last slot in use the end.
-
-    Unsigned, which spares the hottest loops their checks for negative indices.
-    """
-    sizes: Ints
+    second: float
+    """The cost of each second of driving or service."""
+    fine: float
+    """The cost of the first second of excess."""
+    steepness: float
+    """How that cost grows with each further second, so that the excess cannot run away."""
+    loyalty: float
+    """The reward for keeping a robot's target."""
+    shortage: float
+    """The seconds of excess that one missing unit of supplies counts as."""
+    strain: float = 0.0
+    """The cost of the fourth power of a robot's working time, which evens out the routes."""
 
 
 class Schedule(NamedTuple):
-    """Tours with their times and supplies, and the survivors who are waiting for a place."""
+    """Every route as a linked list of stops, and room to draft a change to two of them."""
 
-    tours: Tours
-    legs: Floats
-    """Indexed like `tours.nodes`, as are the next four. Seconds from the slot before."""
-    departs: Floats
-    latest: Floats
-    """The latest start of service that keeps this visit and all later ones in time."""
-    stock: Floats
-    """Supplies on board when leaving."""
-    needed: Floats
-    """Supplies used from here until the next depot."""
-    prizes: Floats
-    """For each agent, as are the next three."""
-    driving: Floats
-    widest_gap: Floats
-    """The most seconds that can be spent between two slots."""
-    touched: Flags
-    owner: Ints
-    """For each node, the agent that visits it, or NOBODY. Meaningless for depots."""
-    slot: Ints
-    loose: Ints
-    """Survivors to be offered a place; the last element counts them."""
-    is_loose: Flags
+    stops: NDArray[Any]
+    """A STOP for each node."""
+    values: NDArray[np.float64]
+    """For each agent, what its route is worth at the present prices."""
+    drafts: Ints
 
 
-def new_tours(tables: Tables, orders: Orders | None = None) -> Tours:
-    """Tours that follow these orders, or else empty ones."""
-    agents = len(tables.pace)
-    per_visit = 2 if tables.first_start > tables.survivors else 1
-    # Twice the longest route, because a move may join two before they are repaired.
-    nodes = np.zeros((agents, 2 * per_visit * tables.survivors + 8), np.uint32)
-    sizes = np.empty(agents, np.int32)
-    for agent, order in enumerate(orders or [[]] * agents):
-        route = [tables.first_start + agent, *order, tables.first_end + agent][: nodes.shape[1]]
-        nodes[agent, : len(route)] = route
-        sizes[agent] = len(route)
-    return Tours(nodes, sizes)
+class Walker(NamedTuple):
+    """A robot that is about to leave a node."""
 
-
-def orders_of(tours: Tours) -> Orders:
-    """The tours as lists, without their starts and ends."""
-    return [route[1 : size - 1].tolist() for route, size in zip(*tours, strict=True)]
+    node: int
+    time: float
+    stock: float
+    excess: float
+    busy: float
+    """Seconds of driving and service so far, and of being ready later than the first robot."""
+    saved: float
 
 
 def new_schedule(tables: Tables) -> Schedule:
     """An empty schedule, to be filled by `load`."""
-    tours = new_tours(tables)
-    agents = len(tours.sizes)
-    nodes = len(tables.opens)
-    return Schedule(
-        tours=tours,
-        legs=np.zeros(tours.nodes.shape),
-        departs=np.zeros(tours.nodes.shape),
-        latest=np.zeros(tours.nodes.shape),
-        stock=np.zeros(tours.nodes.shape),
-        needed=np.zeros(tours.nodes.shape),
-        prizes=np.zeros(agents),
-        driving=np.zeros(agents),
-        widest_gap=np.zeros(agents),
-        touched=np.zeros(agents, bool),
-        owner=np.full(nodes, NOBODY, np.int32),
-        slot=np.zeros(nodes, np.int32),
-        loose=np.zeros(tables.survivors + 1, np.int32),
-        is_loose=np.zeros(tables.survivors, bool),
-    )
+    stops = np.zeros(len(tables.opens), STOP)
+    for name in ("opens", "closes", "service", "prize", "demand"):
+        stops[name] = getattr(tables, name)
+    stops["depot"] = NOBODY
+    starts = stops[tables.first_start : tables.first_end]
+    starts["time"] = starts["opens"]
+    starts["stock"] = tables.stock
+    starts["busy"] = starts["opens"] - starts["opens"].min(initial=math.inf)
+    stops["latest"] = stops["closes"]
+    return Schedule(stops, np.zeros(len(tables.pace)), np.zeros((2, len(stops)), np.uint32))
 
 
 def repaired(tables: Tables, orders: Orders) -> Orders:
     """The orders without the visits that cannot be made."""
-    schedule = new_schedule(tables)
-    load(tables, schedule, new_tours(tables, orders))
-    return orders_of(schedule.tours)
+    tours = tours_of(tables, orders)
+    mend(tables, new_schedule(tables), tours)
+    return orders_of(tables, tours)
 
 
-@kernel
-def copy_tour(target: Tours, source: Tours, agent: int) -> None:
-    """Copies one agent's route."""
-    target.sizes[agent] = source.sizes[agent]
-    copy_into(target.nodes[agent], source.nodes[agent], source.sizes[agent])
+@inlined_kernel
+def leg_between(tables: Tables, schedule: Schedule, agent: int, here: int, there: int) -> float:
+    """Seconds from one stop to another, by way of the depot that the second asks for."""
+    layer = unsigned(tables.layer[agent])
+    depot = schedule.stops[there].depot
+    if depot != NOBODY:
+        metres = tables.metres[layer, here, depot] + tables.metres[layer, depot, there]
+        return float(metres * tables.pace[agent] + tables.service[depot])
+    if here >= tables.first_start and there >= tables.first_end:
+        return 0.0  # An agent with nothing to do need not travel to its end.
+    return float(tables.metres[layer, here, there] * tables.pace[agent])
 
 
-@kernel
-def copy_tours(target: Tours, source: Tours) -> None:
-    """Copies every route."""
-    for agent in range(len(source.sizes)):
-        copy_tour(target, source, agent)
+@inlined_kernel
+def leaving(schedule: Schedule, node: int) -> Walker:
+    """The robot of a route as it leaves one of its stops."""
+    stop = schedule.stops[node]
+    return Walker(unsigned(node), stop.time, stop.stock, stop.excess, stop.busy, stop.saved)
 
 
-@kernel
-def restore(tables: Tables, schedule: Schedule, tours: Tours) -> None:
-    """Puts back the routes of `tours` wherever the schedule has been touched."""
-    for agent in range(len(tours.sizes)):
-        if schedule.touched[agent]:
-            for slot in range(schedule.tours.sizes[agent]):
-                schedule.owner[schedule.tours.nodes[agent, slot]] = NOBODY
-    for agent in range(len(tours.sizes)):
-        if schedule.touched[agent]:
-            copy_tour(schedule.tours, tours, agent)
-            retime(tables, schedule, agent)
-            schedule.touched[agent] = False
+@inlined_kernel
+def visit(
+    tables: Tables,
+    schedule: Schedule,
+    prices: Prices,
+    agent: int,
+    walker: Walker,
+    node: int,
+    leg: float,
+) -> Walker:
+    """The robot after it has driven for `leg` seconds and served one more stop."""
+    stop = schedule.stops[node]
+    start = later(walker.time + leg, stop.opens)
+    stock = (walker.stock if stop.depot == NOBODY else tables.capacity[agent]) - stop.demand
+    return Walker(
+        unsigned(node),
+        earlier(start, stop.closes) + stop.service,
+        later(stock, 0.0),
+        walker.excess + (later(start - stop.closes, 0.0) + prices.shortage * later(-stock, 0.0)),
+        walker.busy + (leg + stop.service),
+        walker.saved + stop.prize,
+    )
 
 
-@kernel
-def load(tables: Tables, schedule: Schedule, tours: Tours) -> None:
-    """Takes on `tours`, less any visits that cannot be made."""
-    schedule.touched[:] = True
-    restore(tables, schedule, tours)
-    for agent in range(len(tours.sizes)):
-        repair(tables, schedule, agent)
-    forget_loose(schedule)
+@inlined_kernel
+def value_with_tail(
+    tables: Tables, schedule: Schedule, prices: Prices, walker: Walker, node: int, leg: float
+) -> float:
+    """The worth of a route on which the walker goes on to `node` and all that follows it."""
+    stop = schedule.stops[node]
+    end = schedule.stops[unsigned(tables.first_end + stop.owner)]
+    excess = walker.excess + stop.excess_ahead + later(walker.time + leg - stop.latest, 0.0)
+    excess += prices.shortage * later(stop.needed - walker.stock, 0.0)
+    busy = walker.busy + leg + stop.service + (end.busy - stop.busy)
+    return _value(prices, walker.saved + stop.prize + (end.saved - stop.saved), busy, excess)
 
 
-@kernel
-def loosen(schedule: Schedule, survivor: int) -> None:
-    """Marks a survivor as one to be offered a place."""
-    if not schedule.is_loose[survivor]:
-        schedule.is_loose[survivor] = True
-        schedule.loose[schedule.loose[-1]] = survivor
-        schedule.loose[-1] += 1
+@inlined_kernel
+def _value(prices: Prices, saved: float, busy: float, excess: float) -> float:
+    work = (prices.second + prices.strain * busy * busy * busy) * busy
+    return saved - work - (prices.fine + prices.steepness * excess) * excess
 
 
-@kernel
-def forget_loose(schedule: Schedule) -> None:
-    """Empties the list of survivors to be offered a place."""
-    for index in range(schedule.loose[-1]):
-        schedule.is_loose[schedule.loose[index]] = False
-    schedule.loose[-1] = 0
+@inlined_kernel
+def link(tables: Tables, schedule: Schedule, agent: int, here: int, there: int) -> None:
+    """Makes one stop follow another. The route then needs `retime`."""
+    stop = schedule.stops[there]
+    schedule.stops[here].next = there
+    stop.previous = here
+    stop.owner = agent
+    stop.leg = leg_between(tables, schedule, agent, here, there)
 
 
-@kernel
-def _release(tables: Tables, schedule: Schedule, node: int) -> None:
-    if node < tables.survivors:
-        schedule.owner[node] = NOBODY
-        loosen(schedule, node)
+@inlined_kernel
+def retime(
+    tables: Tables, schedule: Schedule, prices: Prices, agent: int, before: int, after: int
+) -> None:
+    """Brings a route's sums up to date with a change between two of its stops."""
+    stops = schedule.stops
+    walker = leaving(schedule, before)
+    slot = stops[before].slot
+    while walker.node < tables.first_end:
+        node = stops[walker.node].next
+        stop = stops[node]
+        walker = visit(tables, schedule, prices, agent, walker, node, stop.leg)
+        slot += 1
+        stop.slot = slot
+        stop.time = walker.time
+        stop.stock = walker.stock
+        stop.excess = walker.excess
+        stop.busy = walker.busy
+        stop.saved = walker.saved
+    is_loyal = stops[tables.first_start + agent].next == tables.target[agent]
+    value = _value(prices, walker.saved, walker.busy, walker.excess)
+    schedule.values[agent] = value + prices.loyalty * is_loyal
 
-
-@kernel
-def cut(tables: Tables, schedule: Schedule, agent: int, first: int, stop: int) -> None:
-    """Removes the slots [first, stop). The route then needs `repair`."""
-    route = schedule.tours.nodes[agent]
-    size = schedule.tours.sizes[agent]
-    for slot in range(first, stop):
-        _release(tables, schedule, route[slot])
-    for slot in range(stop, size):
-        route[first + slot - stop] = route[slot]
-        schedule.slot[route[slot]] = first + slot - stop
-    schedule.tours.sizes[agent] -= stop - first
-    schedule.touched[agent] = True
-
-
-@kernel
-def place(schedule: Schedule, agent: int, slot: int, node: int) -> None:
-    """Puts `node` into `slot`, ahead of what was there. The route then needs `retime`."""
-    route = schedule.tours.nodes[agent]
-    for behind in range(schedule.tours.sizes[agent], slot, -1):
-        route[behind] = route[behind - 1]
-    route[slot] = node
-    schedule.tours.sizes[agent] += 1
-    schedule.owner[node] = agent
-    schedule.touched[agent] = True
-
-
-@kernel
-def repair(tables: Tables, schedule: Schedule, agent: int) -> None:
-    """Drops visits until the route is valid, and times it."""
-    while True:
-        if tables.first_start > tables.survivors:
-            _drop_idle_restocks(tables, schedule, agent)
-        size = schedule.tours.sizes[agent]
-        _drop_impossible(tables, schedule, agent)
-        if schedule.tours.sizes[agent] == size or tables.first_start == tables.survivors:
-            break
-    retime(tables, schedule, agent)
-
-
-@kernel
-def _drop_idle_restocks(tables: Tables, schedule: Schedule, agent: int) -> None:
-    route = schedule.tours.nodes[agent]
-    stock = tables.stock[agent]
-    slot = 1
-    while slot < schedule.tours.sizes[agent] - 1:
-        if is_depot(tables, route[slot]):
+    stop = stops[after]
+    latest = stop.latest
+    needed = stop.needed
+    excess = stop.excess_ahead
+    while stop.previous < tables.survivors:
+        leg = stop.leg
+        stop = stops[stop.previous]
+        latest = earlier(latest - (leg + stop.service), stop.closes)
+        needed += stop.demand
+        excess += later(stop.opens - latest, 0.0)
+        latest = later(latest, stop.opens)
+        if stop.depot != NOBODY:
+            excess += prices.shortage * later(needed - tables.capacity[agent], 0.0)
             needed = 0.0
-            ahead = slot + 1
-            while route[ahead] < tables.survivors:
-                needed = needed + tables.demand[route[ahead]]
-                ahead = ahead + 1
-            if needed <= stock:
-                cut(tables, schedule, agent, slot, slot + 1)
-                continue
-            stock = tables.capacity[agent]
-        stock = stock - tables.demand[route[slot]]
-        slot = slot + 1
+        stop.latest = latest
+        stop.needed = needed
+        stop.excess_ahead = excess
 
 
 @kernel
-def _drop_impossible(tables: Tables, schedule: Schedule, agent: int) -> None:
-    route = schedule.tours.nodes[agent]
-    departs = schedule.departs[agent]
-    metres = tables.metres[tables.layer[agent]]
-    pace = tables.pace[agent]
-    end = tables.first_end + agent
-    kept = 0
-    stock = tables.stock[agent]
-    here = route[0]
-    now = tables.opens[route[0]]
-    departs[0] = now
-    for slot in range(1, schedule.tours.sizes[agent] - 1):
-        node = route[slot]
-        start = later(now + metres[here, node] * pace, tables.opens[node])
-        restocks = node >= tables.survivors
-        fits = restocks or (tables.allowed[agent, node] and tables.demand[node] <= stock)
-        if fits and start <= tables.closes[node]:
-            stock = tables.capacity[agent] if restocks else stock - tables.demand[node]
-            here = node
-            now = start + tables.service[node]
-            kept = kept + 1
-            route[kept] = node
-            departs[kept] = now
-        else:
-            _release(tables, schedule, node)
-    while kept and departs[kept] + metres[route[kept], end] * pace > tables.closes[end]:
-        _release(tables, schedule, route[kept])
-        kept -= 1
-    route[kept + 1] = end
-    schedule.tours.sizes[agent] = kept + 2
+def load(tables: Tables, schedule: Schedule, prices: Prices, tours: Tours, agents: Ints) -> None:
+    """Takes on the routes of these agents. Every other survivor is left unvisited."""
+    stops = schedule.stops
+    for node in range(len(stops)):
+        stops[node].owner = NOBODY
+        stops[node].depot = NOBODY
+    for agent in agents:
+        start = here = unsigned(tables.first_start + agent)
+        end = unsigned(tables.first_end + agent)
+        stops[start].owner = agent
+        while here != end:
+            there = unsigned(tours[NEXT, here])
+            stops[there].depot = tours[DEPOT, there]
+            link(tables, schedule, agent, here, there)
+            here = there
+        retime(tables, schedule, prices, agent, start, end)
+
+
+@inlined_kernel
+def store_route(tables: Tables, schedule: Schedule, tours: Tours, agent: int) -> None:
+    """Writes one route into `tours`, and touches no other."""
+    here = tables.first_start + agent
+    while here < tables.first_end:
+        there = schedule.stops[here].next
+        tours[NEXT, here] = there
+        tours[DEPOT, there] = schedule.stops[there].depot
+        here = there
 
 
 @kernel
-def retime(tables: Tables, schedule: Schedule, agent: int) -> None:
-    """Works out the times, slack and supplies of a route that is valid."""
-    route = schedule.tours.nodes[agent]
-    size = schedule.tours.sizes[agent]
-    legs = schedule.legs[agent]
-    departs = schedule.departs[agent]
-    latest = schedule.latest[agent]
-    metres = tables.metres[tables.layer[agent]]
-    pace = tables.pace[agent]
-    here = route[0]
-    now = tables.opens[route[0]]
-    prize = 0.0
-    driving = 0.0
-    departs[0] = now
-    for slot in range(1, size):
-        node = route[slot]
-        # An agent with nothing to do need not travel to its end.
-        leg = metres[here, node] * pace if size > 2 else 0.0
-        here = node
-        now = later(now + leg, tables.opens[node]) + tables.service[node]
-        legs[slot] = leg
-        departs[slot] = now
-        prize = prize + tables.prize[node]
-        driving = driving + leg
-        schedule.owner[node] = agent
-        schedule.slot[node] = slot
-    schedule.prizes[agent] = prize
-    schedule.driving[agent] = driving
-    limit = tables.closes[route[size - 1]]
-    latest[size - 1] = limit
-    widest = limit - departs[size - 2]
-    for slot in range(size - 2, 0, -1):
-        node = route[slot]
-        limit = earlier(limit - (legs[slot + 1] + tables.service[node]), tables.closes[node])
-        latest[slot] = limit
-        widest = later(widest, limit - departs[slot - 1])
-    schedule.widest_gap[agent] = widest
-    if tables.capacity[agent] < math.inf:
-        _count_supplies(tables, schedule, agent)
-
-
-@kernel
-def _count_supplies(tables: Tables, schedule: Schedule, agent: int) -> None:
-    route = schedule.tours.nodes[agent]
-    size = schedule.tours.sizes[agent]
-    stock = schedule.stock[agent]
-    needed = schedule.needed[agent]
-    stock[0] = tables.stock[agent]
-    needed[size - 1] = 0.0
-    for slot in range(1, size):
-        left = stock[slot - 1] - tables.demand[route[slot]]
-        stock[slot] = tables.capacity[agent] if is_depot(tables, route[slot]) else left
-    for slot in range(size - 2, 0, -1):
-        onward = needed[slot + 1] + tables.demand[route[slot]]
-        needed[slot] = 0.0 if is_depot(tables, route[slot]) else onward
-
-
-@kernel
-def finish_of(schedule: Schedule, agent: int) -> float:
-    """When the agent is at its end."""
-    return float(schedule.departs[agent, schedule.tours.sizes[agent] - 1])
+def mend(tables: Tables, schedule: Schedule, tours: Tours) -> None:
+    """Drops visits from `tours` until every route is valid."""
+    stops = schedule.stops
+    prices = Prices(0.0, 0.0, 0.0, 0.0, 1.0, 0.0)
+    for agent in range(len(tables.pace)):
+        start = tables.first_start + agent
+        end = unsigned(tables.first_end + agent)
+        walker = leaving(schedule, start)
+        last_with_a_way_home = start
+        depot = NOBODY
+        node = unsigned(tours[NEXT, start])
+        while node != end:
+            # The restock before a visit that is dropped may still be needed for the next.
+            depot = stops[node].depot = depot if tours[DEPOT, node] < 0 else tours[DEPOT, node]
+            leg = leg_between(tables, schedule, agent, walker.node, node)
+            served = visit(tables, schedule, prices, agent, walker, node, leg)
+            if tables.allowed[agent, node] and served.excess == 0 and leg < math.inf:
+                tours[NEXT, walker.node] = node
+                tours[DEPOT, node] = depot
+                depot = NOBODY
+                walker = served
+                home = leg_between(tables, schedule, agent, node, end)
+                if walker.time + home <= tables.closes[end]:
+                    last_with_a_way_home = node
+            node = unsigned(tours[NEXT, node])
+        tours[NEXT, last_with_a_way_home] = end

@@ -8,7 +8,8 @@ import numpy as np
 from rescue_planner.compiled import Flags, Floats, allocating_kernel
 from rescue_planner.model.rescue import RescueProblem
 from rescue_planner.model.rescue_plan import Reason
-from rescue_planner.rescue.tables import ROUNDING, Tables, restricted_to
+from rescue_planner.rescue.neighbours import with_neighbours
+from rescue_planner.rescue.tables import ROUNDING, Tables
 
 
 class Screening(NamedTuple):
@@ -54,7 +55,8 @@ def screen(problem: RescueProblem, tables: Tables) -> Screening:
             possible &= test
     reasons = [*tests, Reason.TRADE_OFF]
     earliest = starts.min(axis=0, initial=math.inf, where=possible)
-    narrowed = restricted_to(padded, allowed)
+    viable = np.flatnonzero(allowed.any(axis=0)).astype(np.int32)
+    narrowed = with_neighbours(padded._replace(allowed=allowed, viable=viable))
     return Screening(narrowed, [reasons[count] for count in passed], possible, earliest)
 
 

@@ -10,7 +10,6 @@ from rescue_planner.model.rescue import Progress, RescueProblem
 from rescue_planner.rescue.travel import Travel
 
 NOBODY = -1
-NEIGHBOURS = 150
 ROUNDING = 1e-6
 """Seconds by which a deadline may be passed, so that exact ties survive floating point."""
 
@@ -26,8 +25,6 @@ class Tables(NamedTuple):
     first_end: int
     metres: Floats
     """Indexed [layer, from, to]."""
-    inbound: Floats
-    """Indexed [layer, to, from], so that the ways to a survivor lie side by side in memory."""
     opens: Floats
     """For each node, the earliest start of service. For a start, when the agent is ready."""
     closes: Floats
@@ -47,7 +44,9 @@ class Tables(NamedTuple):
     viable: Ints
     """The survivors that some agent is allowed."""
     neighbours: Ints
-    """For each survivor, the nearest viable others, nearest first."""
+    """Indexed [side, node, rank]. See `neighbours.py`, which fills in this and the next."""
+    approach: Floats
+    """For each survivor, the fewest seconds from any other survivor, depot or start."""
 
 
 def tabulate(problem: RescueProblem, travel: Travel) -> Tables:
@@ -69,7 +68,6 @@ def tabulate(problem: RescueProblem, travel: Travel) -> Tables:
         first_start=travel.first_start,
         first_end=travel.first_end,
         metres=travel.metres,
-        inbound=travel.metres,
         opens=opens,
         # Finite, so that a missing passage is too late even for someone with no deadline.
         closes=np.minimum(closes + ROUNDING, 1e30),
@@ -83,37 +81,13 @@ def tabulate(problem: RescueProblem, travel: Travel) -> Tables:
         target=np.array([numbers.get(state.target, NOBODY) for state in progress], np.int32),
         allowed=np.ones((len(agents), len(survivors)), bool),
         viable=np.arange(len(survivors), dtype=np.int32),
-        neighbours=np.empty((len(survivors), 0), np.int32),
+        neighbours=np.empty((2, len(opens), 0), np.uint16),
+        approach=np.zeros(len(survivors)),
     )
 
 
 def _or_unlimited(units: int | None) -> float:
     return math.inf if units is None else units
-
-
-def restricted_to(tables: Tables, allowed: Flags) -> Tables:
-    """The tables with only these visits allowed, and with neighbours among those that are."""
-    viable = np.flatnonzero(allowed.any(axis=0)).astype(np.int32)
-    count = max(min(NEIGHBOURS, len(viable) - 1), 0)
-    neighbours = np.zeros((tables.survivors, count), np.int32)
-    for first in range(0, len(viable) if count else 0, 256):  # In blocks, to save memory.
-        rows = viable[first : first + 256]
-        gaps = np.minimum(tables.metres[:, rows][:, :, viable].min(axis=0), 1e300)
-        gaps[np.arange(len(rows)), np.arange(len(rows)) + first] = math.inf
-        nearest = np.argpartition(gaps, count - 1, axis=1)[:, :count]
-        order = np.argsort(np.take_along_axis(gaps, nearest, 1), axis=1, kind="stable")
-        neighbours[rows] = viable[np.take_along_axis(nearest, order, 1)]
-    return tables._replace(
-        inbound=_transposed(tables), allowed=allowed, viable=viable, neighbours=neighbours
-    )
-
-
-def _transposed(tables: Tables) -> Floats:
-    """Spares a second matrix where the ways to survivors are as long as those from them."""
-    part = tables.metres[:, : tables.first_end, : tables.first_end]
-    if np.array_equal(part, part.transpose(0, 2, 1)):
-        return tables.metres
-    return np.ascontiguousarray(tables.metres.transpose(0, 2, 1))
 
 
 def score_of(tables: Tables, orders: Orders) -> float:
@@ -128,6 +102,6 @@ def seconds(tables: Tables, agent: int, start: int, end: int) -> float:
 
 
 @kernel
-def is_depot(tables: Tables, node: int) -> bool:
-    """Whether the node is a depot."""
-    return tables.survivors <= node < tables.first_start
+def unsigned(index: int) -> int:
+    """Spares the hottest loops their checks for negative indices."""
+    return np.uint32(index)  # type: ignore[return-value]
