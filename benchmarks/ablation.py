@@ -17,7 +17,7 @@ def saved(paths: list[Path], seconds: float, variant: tuple[str, tuple[str, ...]
 
 def main() -> None:
     parser = options_for(__doc__, "a folder of scenarios named wang-*")
-    parser.add_argument("--time-limit", type=float, default=0.2)
+    parser.add_argument("--time-limit", type=float, default=1.0)
     options = parser.parse_args()
     variants = [(m, part) for m in ("pso", "iig") for part in ((), *zip(rescue.METHODS[m]))]
     work = partial(saved, scenarios(options.data, "wang"), options.time_limit)

@@ -47,7 +47,7 @@ def score_on(folder: Path, seconds: float, case: tuple[str, int]) -> float:
 
 def main() -> None:
     parser = options_for(__doc__, "a folder of NAME.txt files and best_known.csv")
-    parser.add_argument("--time-limit", type=float, default=10.0)
+    parser.add_argument("--time-limit", type=float, default=1.0)
     options = parser.parse_args()
     known = best_known(options.data / "best_known.csv")
     cases = [case for case in known if (options.data / f"{case[0]}.txt").exists()]

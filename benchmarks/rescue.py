@@ -15,8 +15,10 @@ from rescue_planner import Budget, read_scenario, rescue, write_plan
 
 LIMITS = (0.03, 0.1, 0.3, 1.0)
 PEER_LIMIT = 10.0
+SEEDS = range(3)
 FAMILIES = ("geng", "wang", "fleet", "city", "optw")
 COLUMNS = (
+    ("auto", 0.1),
     ("auto", 1.0),
     ("pso", 1.0),
     ("iig", 1.0),
@@ -34,10 +36,13 @@ def race(out: Path, path: Path) -> tuple[Histories, bool]:
     scenario, histories = read_scenario(path), Histories()
     problem = scenario.rescue
     for method in ("pso", "iig", "auto") if len(problem.agents) == 1 else ("auto",):
+        solve = partial(rescue.solve, problem, method=method)
+        limits, seeds = (LIMITS, SEEDS) if method == "auto" else (LIMITS[1::2], [0])
         histories[method] = []
-        for limit in LIMITS if method == "auto" else LIMITS[1::2]:
-            plan = rescue.solve(problem, Budget(limit), method=method)
-            histories[method].append((limit, plan.score))
+        for limit in limits:
+            plans = [solve(Budget(limit), seed) for seed in seeds]
+            histories[method].append((limit, mean(plan.score for plan in plans)))
+        plan = plans[0]
         write_plan(out / f"{path.stem}.{method}.json", plan, scenario)
     instance = Instance(problem)
     histories |= {name: run(instance, PEER_LIMIT, plan.upper_bound) for name, run in PEERS.items()}
@@ -118,12 +123,10 @@ def main() -> None:
     print_table(
         ["Case", *(f"{m} {min(s, 1 if m == 'VROOM' else s):g} s" for m, s in COLUMNS)], rows
     )
-    beaten = [
-        n
-        for n in results
-        if any(score_by(results[n][p], math.inf) > score_by(results[n]["auto"], 1.0) for p in PEERS)
-    ]
-    print("A peer at 10 s beats auto at 1 s on:", ", ".join(beaten) or "none")
+    peers = {n: max(score_by(each[p], math.inf) for p in PEERS) for n, each in results.items()}
+    for seconds in (0.1, 1.0):
+        beaten = [n for n in results if peers[n] > score_by(results[n]["auto"], seconds)]
+        print(f"A peer at 10 s beats auto at {seconds:g} s on:", ", ".join(beaten) or "none")
     proven = sum(
         optimal for path, (_, optimal) in zip(paths, raced, strict=True) if path.stem in wang
     )

@@ -1,4 +1,4 @@
-"""The rescue planner's replans, memory, threads, start-up and travel tables."""
+"""The rescue planner's replans, threads, time limits, memory, start-up and travel tables."""
 
 import subprocess
 import sys
@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from statistics import mean
+from statistics import mean, stdev
 
 import numpy as np
 from shapely.geometry import Point
@@ -59,19 +59,27 @@ def memory(survivors: int) -> Rows:
     return [(f"{survivors:,} survivors, 2 s limit", f"{peak_megabytes():.0f} MB; {seconds}")]
 
 
-def threads() -> Rows:
-    problem = scattered(1000, 10)
-    scores = [
-        mean(rescue.solve(problem, Budget(1.0, threads=n), s).score for s in range(10))
-        for n in (1, 2)
-    ]
-    return [
-        ("Saved of 1,000 in 1 s, on one thread and on two", "{:.1f} and {:.1f}".format(*scores))
-    ]
+def threads(survivors: int, robots: int, seconds: float) -> Rows:
+    problem = scattered(survivors, robots)
+    budgets = (Budget(seconds), Budget(1.6 * seconds), Budget(seconds, threads=2))
+    scores = [[rescue.solve(problem, each, seed).score for each in budgets] for seed in range(30)]
+    means = (f"{mean(s):.1f} ± {stdev(s) / len(s) ** 0.5:.1f}" for s in zip(*scores, strict=True))
+    title = f"Saved of {survivors:,} in {seconds:g} s; in 1.6 times that; on two threads"
+    return [(title, "; ".join(means))]
+
+
+def time_limit(survivors: int) -> Rows:
+    seconds = []
+    for robots in (1, max(survivors // 100, 5)):
+        problem, plan = scattered(survivors, robots), None
+        for _ in ("cold", "warm"):
+            plan = rescue.solve(problem, Budget(0.05), start_from=plan)
+            seconds.append(plan.stats.solve_seconds)
+    return [(f"A 50 ms limit with {survivors:,} survivors", f"{1000 * max(seconds):.0f} ms")]
 
 
 def whole_process(path: Path) -> Rows:
-    command = [sys.executable, "-m", "rescue_planner", "plan", str(path)]
+    command = [sys.executable, "-m", "rescue_planner", "plan", str(path), "--bound-time", "0"]
     seconds = [
         timed(lambda: subprocess.run(command, check=True, capture_output=True)) for _ in range(2)
     ]
@@ -147,7 +155,9 @@ def main() -> None:
     data = options_for(__doc__, "a folder with geng-*.json and map-*.json").parse_args().data
     measures: list[Callable[[], Rows]] = [
         replans,
-        threads,
+        partial(threads, 200, 5, 0.1),
+        partial(threads, 1000, 10, 0.3),
+        *(partial(time_limit, survivors) for survivors in (100, 1000, 3000, 10_000)),
         partial(memory, 1000),
         partial(memory, 10_000),
     ]
