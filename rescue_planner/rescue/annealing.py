@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.compiled import Dice, Floats, Ints, below, inlined_kernel, kernel, uniform
+from rescue_planner.compiled import (
+    Dice,
+    Flags,
+    Floats,
+    Ints,
+    below,
+    inlined_kernel,
+    kernel,
+    uniform,
+)
 from rescue_planner.rescue.moves import Style, bring, change_restock, nearby, remove
 from rescue_planner.rescue.neighbours import AFTER, BEFORE, COUNT
 from rescue_planner.rescue.record import Record, review
@@ -43,8 +52,8 @@ class Share(NamedTuple):
     """The part of a problem that one thread may change."""
 
     agents: Ints
-    withheld: Ints
-    """The survivors that it must leave alone."""
+    withheld: Flags
+    """For each survivor, whether it must leave them alone. Empty if it has the whole problem."""
 
 
 @kernel
@@ -62,8 +71,9 @@ def anneal(
     bursts = max(steps * BURSTS_A_STEP // len(chains), min(steps, 1))
     for chain in range(len(chains)):
         load(tables, schedule, aim.prices, chains[chain], share.agents)
-        for survivor in share.withheld:
-            schedule.stops[survivor].owner = ELSEWHERE
+        for survivor, is_withheld in enumerate(share.withheld):
+            if is_withheld:
+                schedule.stops[survivor].owner = ELSEWHERE
         standings[chain] = _wander(tables, work, aim, share.agents, bursts)
         for agent in share.agents:
             store_route(tables, schedule, chains[chain], agent)

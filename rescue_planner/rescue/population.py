@@ -7,7 +7,7 @@ import numpy as np
 from rescue_planner.compiled import Floats, Ints, new_dice
 from rescue_planner.meter import Spread
 from rescue_planner.rescue.annealing import Aim, Share, Workspace, anneal
-from rescue_planner.rescue.districts import FEWEST_ROUTES, districts_of
+from rescue_planner.rescue.districts import FEWEST_ROUTES, districts_of, seen_from
 from rescue_planner.rescue.filling import fill
 from rescue_planner.rescue.record import SCORE, Record, new_record, rank_of
 from rescue_planner.rescue.scales import strict_prices
@@ -31,7 +31,7 @@ class Population:
             Workspace(new_schedule(tables), new_dice(seed, thread), new_record(tables))
             for thread in range(threads)
         ]
-        self._whole = Share(np.arange(len(tables.pace)), np.arange(0))
+        self._whole = Share(np.arange(len(tables.pace)), np.zeros(0, bool))
         self._strict = strict_prices(tables)
         self._fewest = 1 if len(tables.pace) >= FEWEST_ROUTES * threads else threads
         """The chains that keep every thread busy. A single one is cut into districts for that."""
@@ -95,7 +95,8 @@ class Population:
         self, aim: Aim, steps: int, turn: tuple[Workspace, Share, Tours, Floats]
     ) -> None:
         work, share, chains, standings = turn
-        anneal(self.tables, work, aim, share, chains, standings, steps)
+        tables = self.tables if share is self._whole else seen_from(self.tables, share)
+        anneal(tables, work, aim, share, chains, standings, steps)
 
     def _fitting(self, size: float) -> int:
         """As many chains on each thread, or else a single one."""
