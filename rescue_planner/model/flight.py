@@ -18,12 +18,17 @@ LANDING_HEIGHT = 10.0
 """Metres, below which it comes down at `LANDING_RATE`."""
 CORNER_RADIUS = 2.0
 """Metres by which it may cut a corner."""
-ACCELERATION = 1.8
-"""The mean over a change of speed, in m/s²: less than the limit of 2.5, for the smooth onset."""
+ACCELERATION = 2.5
+"""In m/s², across the ground."""
+VERTICAL_ACCELERATION = 1.0
 JERK = 1.0
 """In m/s³. It limits the speed on short legs, even where they are in line."""
+ONSET = 0.3
+"""Seconds that it takes to lean, by which each change of speed is longer."""
 SPOOLING = 4.0
 """Seconds to start the motors, or to notice the ground and stop them."""
+DROP_SECONDS = 4.0
+"""For which it hovers to release a sensor."""
 
 
 class Stop(NamedTuple):
@@ -53,9 +58,14 @@ def climb_rate_of(agent: Agent) -> float:
     return agent.climb_rate if math.isfinite(agent.climb_rate) else CLIMB_RATE
 
 
+def stopping_seconds(agent: Agent) -> float:
+    """From full speed to rest. It is also the time that is lost by stopping and going on."""
+    return _ramp_seconds(agent.speed, ACCELERATION)
+
+
 def shortest_full_speed_leg(agent: Agent) -> float:
     """Metres. Waypoints that are closer together slow the UAV down."""
-    return 2 * math.sqrt(agent.speed**3 / JERK)
+    return agent.speed * stopping_seconds(agent)
 
 
 def take_off_seconds(agent: Agent, height: float) -> float:
@@ -77,23 +87,22 @@ def flight_seconds(agent: Agent, waypoints: Sequence[Waypoint]) -> float:
 def leg_seconds(agent: Agent, waypoints: Sequence[Waypoint]) -> list[float]:
     """The time from each waypoint to the next.
 
-    The UAV slows down for corners, and wherever it could not otherwise climb or sink fast enough.
+    ArduPilot shapes each leg as if from rest to rest, and begins it while the one before is still
+    ending. So the UAV loses time on short legs, at corners, and where it must climb or sink.
     """
     moves = [start[:2] != end[:2] for start, end in pairwise(waypoints)]
     legs = [_Leg.between(agent, *pair) for pair in compress(pairwise(waypoints), moves)]
-    speeds = [0.0, *(_corner_speed(*pair) for pair in pairwise(legs)), 0.0]
-    for index, leg in enumerate(legs):
-        speeds[index + 1] = min(speeds[index + 1], leg.speed_gained_from(speeds[index]))
-    for index, leg in reversed(list(enumerate(legs))):
-        speeds[index] = min(speeds[index], leg.speed_gained_from(speeds[index + 1]))
-    seconds = (leg.seconds(*speeds[index : index + 2]) for index, leg in enumerate(legs))
+    overlaps = [0.0, *(_overlap(*pair) for pair in pairwise(legs)), 0.0]
+    seconds = (leg.seconds - sum(overlaps[index : index + 2]) / 2 for index, leg in enumerate(legs))
     return [next(seconds) if is_move else 0.0 for is_move in moves]
 
 
 class _Leg(NamedTuple):
-    length: float
     direction: tuple[float, ...]
-    top_speed: float
+    seconds: float
+    """From rest to rest."""
+    ramp: float
+    """The seconds of those that it takes to gather speed, and again to lose it."""
     ends_at_rest: bool
 
     @classmethod
@@ -101,30 +110,32 @@ class _Leg(NamedTuple):
         east = end.position[0] - start.position[0]
         north = end.position[1] - start.position[1]
         up = end.altitude - start.altitude
-        length = math.hypot(east, north, up)
-        seconds = max(
-            math.hypot(east, north) / agent.speed, up / climb_rate_of(agent), -up / DESCENT_RATE
-        )
+        across = math.hypot(east, north)
+        length = math.hypot(across, up)
+        limit = length / max(across / agent.speed, up / climb_rate_of(agent), -up / DESCENT_RATE)
+        acceleration = length / max(across / ACCELERATION, abs(up) / VERTICAL_ACCELERATION)
+        speed = min(limit, _peak_speed(length, acceleration))
+        ramp = _ramp_seconds(speed, acceleration)
         direction = east / length, north / length, up / length
-        return cls(length, direction, length / seconds, end.hold > 0)
-
-    def speed_gained_from(self, speed: float) -> float:
-        return math.sqrt(speed**2 + 2 * ACCELERATION * self.length)
-
-    def seconds(self, entering: float, leaving: float) -> float:
-        reachable = math.sqrt(ACCELERATION * self.length + (entering**2 + leaving**2) / 2)
-        peak = min(self.top_speed, reachable)
-        lost = ((peak - entering) ** 2 + (peak - leaving) ** 2) / (2 * ACCELERATION)
-        # ArduPilot shapes each leg as if from rest to rest, and overlaps two by at most half.
-        half_alone = 2 * math.pow(self.length / (2 * JERK), 1 / 3)
-        return max((self.length + lost) / peak, half_alone)
+        return cls(direction, length / speed + ramp, ramp, end.hold > 0)
 
 
-def _corner_speed(before: _Leg, after: _Leg) -> float:
-    """That of an arc which touches both legs and passes within `CORNER_RADIUS` of the corner."""
+def _ramp_seconds(speed: float, acceleration: float) -> float:
+    reached = min(acceleration, math.sqrt(speed * JERK))
+    return speed / reached + reached / JERK + ONSET
+
+
+def _peak_speed(length: float, acceleration: float) -> float:
+    """The highest from which there is still room to stop."""
+    reached = min(acceleration, math.pow(length * JERK**2 / 2, 1 / 3))
+    lag = reached * (reached / JERK + ONSET) / 2
+    return math.sqrt(lag**2 + reached * length) - lag
+
+
+def _overlap(before: _Leg, after: _Leg) -> float:
+    """The seconds that two legs share: at most half of each, and cutting `CORNER_RADIUS`."""
     if before.ends_at_rest:
         return 0.0
-    cos_turn = sum(a * b for a, b in zip(before.direction, after.direction, strict=True))
-    cos_half = math.sqrt(max(1 + cos_turn, 0.0) / 2)
-    arc = CORNER_RADIUS * cos_half / max(1 - cos_half, 1e-9)
-    return min(math.sqrt(ACCELERATION * arc), before.top_speed, after.top_speed)
+    short_by = CORNER_RADIUS / max(math.dist(before.direction, after.direction), 1e-9)
+    cornering = 2 * math.pow(6 * short_by / JERK, 1 / 3) + ONSET
+    return min(before.seconds / 2, after.seconds / 2, (before.ramp + after.ramp) / 2, cornering)
