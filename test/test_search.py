@@ -11,11 +11,12 @@ from support import site_of, touches_a_wall
 
 from rescue_planner import Agent, Budget, Fix, InputError, SearchProblem, Sensors, Walker, search
 from rescue_planner.model.events import ClueFound
-from rescue_planner.model.flight import Waypoint, flight_seconds
+from rescue_planner.model.flight import DROP_SECONDS, Waypoint, leg_seconds, take_off_seconds
 from rescue_planner.model.land import Land, Raster
 from rescue_planner.model.search import Watch
 from rescue_planner.search.assessment import assess
 from rescue_planner.search.belief import Belief
+from rescue_planner.search.catches import caught
 from rescue_planner.search.cloud import CHOOSING, PLANNING, cloud
 from rescue_planner.search.clues import with_clues
 from rescue_planner.search.curves import balanced, bottleneck_assignment
@@ -25,6 +26,8 @@ from rescue_planner.search.fence import Fence
 from rescue_planner.search.lanes import allocate
 from rescue_planner.search.legs import positions_at
 from rescue_planner.search.network import Network
+from rescue_planner.search.odds import catch_chances, polar_legs
+from rescue_planner.search.steering import Steering
 from rescue_planner.search.workbench import Draft, Workbench
 from rescue_planner.terrain.country import tobler
 
@@ -149,7 +152,7 @@ def test_a_fence_is_tuned_to_a_better_one():
     problem = replace(PROBLEM, sensors=Sensors(16, 6, 3500))
     bench, judge = Workbench(problem, 0, 4000), Workbench(problem, 1, 30_000)
     fence = Fence(bench)
-    fence._evolution._parents[0][:4] = 0.45, 0.45, 1.0, 1.0
+    fence._evolution._parents[0][:5] = 0.45, 0.0, 0.0, 1.0, 1.0
     before = judge.trial(next(fence.drafts())).mean()
     for _ in range(12):
         fence.improve(map)
@@ -179,13 +182,39 @@ def test_a_plan_that_is_stopped_at_once_is_already_a_good_one():
     assert plan.score > 0.85 * search.solve(PROBLEM, Budget(iterations=20)).score
 
 
-def test_a_real_uav_gets_the_time_that_its_turns_take():
+@pytest.mark.parametrize("height", [0.0, 60.0])
+def test_a_real_uav_gets_the_time_that_its_take_off_turns_and_drops_take(height):
     uav = Agent("u", (0.0, 0.0), 10.0, "uav", sensing_radius=10, climb_rate=3)
     problem = replace(PROBLEM, agents=(uav,), end=2100, sensors=Sensors(4, 15, 2000))
-    plan = solve(problem)
-    waypoints = [Waypoint((x, y), 0.0) for _, x, y in plan.routes[0].trajectory.tolist()]
+    plan = solve(replace(problem, take_off_heights={"u": height}))
+    (route,) = plan.routes
+    stops = {(x, y): DROP_SECONDS for _, x, y in route.drops.tolist()}
+    waypoints = [Waypoint((x, y), 0.0, stops.get((x, y), 0.0)) for _, x, y in route.trajectory]
+    standing = len(stops) * DROP_SECONDS + (take_off_seconds(uav, height) if height else 0.0)
     assert_followable(problem, plan)
-    assert flight_seconds(uav, waypoints) == pytest.approx(600, rel=0.03)
+    assert len(stops) == 4
+    assert standing + sum(leg_seconds(uav, waypoints)) == pytest.approx(600, rel=0.02)
+
+
+@pytest.mark.parametrize("dropped", [1500.0, 3000.0])
+def test_the_odds_of_meeting_a_sensor_agree_with_exact_catches(dropped):
+    angles = np.linspace(2, 5, 12)
+    drops = np.column_stack((np.full(12, dropped), 350 * np.cos(angles), 350 * np.sin(angles)))
+    (people,) = cloud(PROBLEM, 0, PLANNING, 4000)
+    walks = polar_legs(people, np.zeros(2), (1500.0, 4500.0), (335.0, 365.0))
+    odds = catch_chances(walks, np.zeros(2), drops, 15, 4500).mean()
+    exact = [caught(batch, drops, 15, 4500) for batch in cloud(PROBLEM, 0, PLANNING, 40_000)]
+    assert odds == pytest.approx(np.concatenate(exact).mean(), rel=0.1)
+
+
+def test_work_that_a_plan_can_do_without_is_abandoned_when_time_is_up():
+    budget = Budget(60.0)
+    bench = Workbench(PROBLEM, 0, 600, budget=budget)
+    budget.stop.set()
+    drafts = [next(Steering(bench).drafts())]
+    with bench.while_time_lasts():
+        drafts.append(next(Steering(bench).drafts()))
+    assert len(drafts) == 1
 
 
 def test_held_back_sensors_are_paced():

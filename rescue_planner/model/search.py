@@ -124,6 +124,8 @@ class SearchProblem:
     """For simulations: the metres that the person walks between clues."""
     clue_radius: float | None = None
     """From how far those are seen. None means each agent's sensing radius."""
+    take_off_heights: Mapping[str, float] | None = None
+    """The metres that each UAV on the ground must climb. None has them all climb the usual 60."""
 
     def __post_init__(self) -> None:
         require_fleet(self.agents)
@@ -150,7 +152,12 @@ class SearchProblem:
 
     @property
     def last_drop(self) -> float:
+        """Seconds. No sensor is put down after this time."""
         return min(self.sensors.last_drop, self.end)
+
+    def is_real_uav(self, agent: Agent) -> bool:
+        """Whether turns and climbs take it time. The papers' UAVs, on a plane, are points."""
+        return agent.flies and bool(self.land.elevation or math.isfinite(agent.climb_rate))
 
 
 @dataclass(frozen=True, eq=False)

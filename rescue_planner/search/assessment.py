@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rescue_planner.compiled import Floats
+from rescue_planner.compiled import Flags, Floats
 from rescue_planner.model.search import SearchProblem, SearchRoute, Watch
+from rescue_planner.search.catches import caught
 from rescue_planner.search.detection import Tracks, detection_times
 
 Z_95 = 1.959964
@@ -64,3 +65,12 @@ def assess(
     watches = still_watching + watches_of(problem, routes)
     times = [detection_times(batch, watches, problem.end) for batch in people]
     return Assessment(problem, np.concatenate(times))
+
+
+def detected(problem: SearchProblem, routes: Sequence[SearchRoute], people: Tracks) -> Flags:
+    """Whom `assess` would find. It is quicker, as it does not ask when."""
+    drops = np.concatenate([route.drops for route in routes])
+    found = caught(people, drops, problem.sensors.radius, problem.end)
+    bare = [replace(route, drops=drops[:0]) for route in routes]
+    found[~found] = np.isfinite(assess(problem, bare, [people.where(np.flatnonzero(~found))]).times)
+    return found

@@ -70,9 +70,11 @@ class Belief:
 
     def radii(self, share: float) -> Floats:
         """The iso-probability curve of `share`, indexed [moment, direction]."""
-        below, part = divmod(min(share, 1 - 1e-9) * (len(SHARES) - 1), 1)
-        inner, outer = self._quantiles[int(below) : int(below) + 2]
-        return np.asarray(inner + part * (outer - inner))
+        return _at_share(self._quantiles, share)
+
+    def circles(self, share: float) -> Floats:
+        """As `radii`, for even ground, where a dent in a curve is only the luck of the sample."""
+        return _at_share(self._mean_quantiles, share).repeat(DIRECTIONS, axis=1)
 
     def curve(self, share: float, moment: int) -> IsoCurve:
         angles = (np.arange(DIRECTIONS + 1) + 0.5) * 2 * math.pi / DIRECTIONS
@@ -89,6 +91,10 @@ class Belief:
         moments = [_radial_quantiles(row, SHARES, _ANGULAR_BLUR) for row in self.positions]
         return np.ascontiguousarray(np.transpose(moments, (2, 0, 1)))
 
+    @cached_property
+    def _mean_quantiles(self) -> Floats:
+        return np.asarray(self._quantiles.mean(axis=2, keepdims=True))
+
     def _frame(self, first: int, last: int, cells: int) -> Raster:
         west, south, side = self.box(first, last)
         x, y = (self.centre + (west, south)).tolist()
@@ -101,6 +107,12 @@ class Belief:
         splat(values, west, south, frame.cell, people, weights)
         blur(values, 6)
         return values
+
+
+def _at_share(quantiles: Floats, share: float) -> Floats:
+    below, part = divmod(min(share, 1 - 1e-9) * (len(SHARES) - 1), 1)
+    inner, outer = quantiles[int(below) : int(below) + 2]
+    return np.asarray(inner + part * (outer - inner))
 
 
 def _moments(problem: SearchProblem) -> Floats:
@@ -177,17 +189,20 @@ def _radial_quantiles(points: Singles, shares: Floats, spread: Floats) -> Floats
     for x, y in points:
         farthest = max(farthest, math.sqrt(x * x + y * y) * 1.0001)
     counts = np.zeros((DIRECTIONS, rings))
+    totals = np.zeros(DIRECTIONS)
     for x, y in points:
         direction = int(math.atan2(y, x) / (2 * math.pi) * DIRECTIONS + DIRECTIONS) % DIRECTIONS
         counts[direction, int(math.sqrt(x * x + y * y) / farthest * rings)] += 1
+        totals[direction] += 1
     radii, blurred = np.zeros((DIRECTIONS, len(shares))), np.zeros(rings)
     for direction in range(DIRECTIONS):
-        blurred[:], total = 0.0, 0.0
+        blurred[:] = 0.0
+        total = 0.0
         for offset, weight in enumerate(spread):
-            for ring, count in enumerate(
-                counts[(direction + offset - len(spread) // 2) % DIRECTIONS]
-            ):
-                blurred[ring], total = blurred[ring] + weight * count, total + weight * count
+            beside = (direction + offset - len(spread) // 2) % DIRECTIONS
+            total += weight * totals[beside]
+            for ring in range(rings):
+                blurred[ring] += weight * counts[beside, ring]
         ring, inside = 0, 0.0
         for index, share in enumerate(shares):
             while ring < rings - 1 and inside + blurred[ring] < share * total * (1 - 1e-9):

@@ -38,25 +38,6 @@ def caught(people: Tracks, drops: Track, radius: float, until: float) -> Flags:
 
 
 @allocating_kernel
-def within(people: Tracks, since: float, centre: Floats, reach: float) -> Tracks:
-    """The same people, less their legs before `since` and after they last come within `reach`."""
-    first, stop = people.first.copy(), people.stop.copy()
-    rows = people.rows
-    for person in range(len(first)):
-        while first[person] < stop[person] - 2 and rows[first[person] + 1, 0] < since:
-            first[person] += 1
-        while stop[person] > first[person] + 2:
-            east, north = (
-                rows[stop[person] - 2, 1] - centre[0],
-                rows[stop[person] - 2, 2] - centre[1],
-            )
-            if east * east + north * north <= reach * reach:
-                break
-            stop[person] -= 1
-    return Tracks(rows, first, stop)
-
-
-@allocating_kernel
 def grouped(keys: Ints, items: Ints, groups: int) -> Lists:
     """A list for each key from 0 up to `groups`, of the items that have it."""
     first, ordered = np.zeros(groups + 2, np.int64), np.empty(len(items), np.int32)

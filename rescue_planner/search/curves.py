@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.compiled import Floats, allocating_kernel, kernel
-from rescue_planner.model.agent import Agent
 from rescue_planner.model.search import Track
 from rescue_planner.search.belief import DIRECTIONS
 from rescue_planner.search.workbench import Workbench
@@ -15,6 +14,7 @@ from rescue_planner.search.workbench import Workbench
 MOST_ROWS = 20_000
 LEG = 0.1
 """The length of a leg, as a share of the curve's radius."""
+GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
 class Sector(NamedTuple):
@@ -22,6 +22,13 @@ class Sector(NamedTuple):
 
     middle: float = 0.0
     half_width: float = math.pi
+    weave: float = 0.0
+    """The share of its radius by which a pass may be off the curve, to miss the ones before."""
+
+    def bearing(self, share: float) -> float:
+        """For shares from 0 to 1, bearings that are spread over it."""
+        first = 0.0 if self == ALL_ROUND else self.middle - self.half_width / 2
+        return first + 2 * self.half_width * share
 
 
 ALL_ROUND = Sector()
@@ -32,61 +39,48 @@ def curves_of(bench: Workbench, shares: Sequence[float]) -> list[Floats]:
     return [bench.belief.radii(share) for share in shares]
 
 
-def drifting(bench: Workbench, first: float, last: float, progress: Floats) -> Floats:
-    """A curve that goes from one share to another, as `progress` goes from 0 to 1 by moment."""
-    start, end = curves_of(bench, (first, last))
-    return start + progress[:, None] * (end - start)
-
-
 def follow_curves(
     bench: Workbench,
     curves: Sequence[Floats],
     lead_ins: Sequence[Track] | None = None,
-    sector: Sector = ALL_ROUND,
+    sectors: Sequence[Sector] | None = None,
 ) -> list[Track]:
     """Each agent heads for its curve and stays on it, after its lead-in if it has one.
 
-    Agents go round and round, or to and fro if `sector` is less than the whole circle.
+    Agents go round and round, or to and fro if the curve's sector is less than the whole circle.
     """
     problem, belief = bench.problem, bench.belief
     agents = problem.agents
-    lead_ins = lead_ins or [np.array([(problem.start, *agent.position)]) for agent in agents]
+    lead_ins = lead_ins or [np.array([(bench.legs.sets_out_at(a), *a.position)]) for a in agents]
+    sectors = sectors or [ALL_ROUND] * len(curves)
     counts = balanced(np.array([curve[0].mean() + 1e-9 for curve in curves]), len(agents))
-    first = 0.0 if sector == ALL_ROUND else sector.middle - sector.half_width / 2
     places = [
-        (curve, first + sector.half_width * (2 * rank + number / len(curves)) / count)
-        for number, (curve, count) in enumerate(zip(curves, counts, strict=True))
+        (curve, sector, sector.bearing((rank + number / len(curves) / 2) / count))
+        for number, (curve, sector, count) in enumerate(zip(curves, sectors, counts, strict=True))
         for rank in range(count)
     ]
-    starts = np.array([lead_in[-1] for lead_in in lead_ins]) - (0, *belief.centre)
-    joinings = [
-        [_joining(agent, start, belief.times, *place) for place in places]
-        for agent, start in zip(agents, starts, strict=True)
-    ]
+    centre = np.array((0.0, *belief.centre))
+    starts = np.array([lead_in[-1] for lead_in in lead_ins]) - centre
+    joinings = np.array(
+        [_joinings(belief.times, curve, angle, starts) for curve, _, angle in places]
+    )
+    seconds = joinings[:, :, 0].T / [[agent.speed] for agent in agents]
     trajectories = []
-    for number, place in enumerate(bottleneck_assignment(np.array(joinings)[:, :, 0])):
-        agent, angle = agents[number], joinings[number][place][1]
-        rows, _ = along_curve(bench, agent, places[place][0], lead_ins[number][-1], angle, sector)
+    for number, place in enumerate(bottleneck_assignment(seconds)):
+        bench.keep_time()
+        agent = agents[number]
+        curve, sector, _ = places[place]
+        angle = float(joinings[place, number, 1])
+        pace = float(agent.speed), float(bench.legs.shortest(agent))
+        until = float(bench.legs.stops_at(agent))
+        rows = (
+            _circle(
+                belief.times, curve, starts[number], angle, Sector(*map(float, sector)), pace, until
+            )
+            + centre
+        )
         trajectories.append(bench.legs.realise(agent, np.concatenate((lead_ins[number], rows))))
     return trajectories
-
-
-def along_curve(
-    bench: Workbench,
-    agent: Agent,
-    curve: Floats,
-    start: Floats,
-    angle: float,
-    sector: Sector = ALL_ROUND,
-    until: float = math.inf,
-) -> tuple[Track, float]:
-    """The rows after the row `start`, and the time at which they meet `curve` at that bearing."""
-    offset = np.array((0.0, *bench.belief.centre))
-    until = float(min(until, bench.legs.stops_at(agent)))
-    bearings = float(angle), float(sector.middle), float(sector.half_width)
-    pace = float(agent.speed), float(bench.legs.shortest(agent))
-    rows, met_at = _circle(bench.belief.times, curve, start - offset, bearings, pace, until)
-    return rows + offset, met_at
 
 
 def balanced(lengths: Floats, agents: int) -> list[int]:
@@ -109,17 +103,20 @@ def bottleneck_assignment(costs: Floats) -> list[int]:
     return list(map(int, linear_sum_assignment(np.where(costs > levels[low], np.inf, costs))[1]))
 
 
-def _joining(
-    agent: Agent, start: Floats, times: Floats, curve: Floats, angle: float
-) -> tuple[float, float]:
-    """How long the agent needs to its curve, and the bearing at which it joins.
+@allocating_kernel
+def _joinings(times: Floats, curve: Floats, angle: float, starts: Track) -> Floats:
+    """For each row of `starts`, the metres to the curve and the bearing at which to join it.
 
-    From the middle all bearings are as near, and it takes `angle`. Otherwise it takes its own.
+    An agent in the middle, to which all bearings are as near, takes `angle`; others take their own.
     """
-    now, x, y = start.tolist()
-    if math.hypot(x, y) > 0.25 * radius_at(times, curve, now, angle):
-        angle = math.atan2(y, x)
-    return abs(radius_at(times, curve, now, angle) - math.hypot(x, y)) / agent.speed, angle
+    joinings = np.empty((len(starts), 2))
+    for index in range(len(starts)):
+        now, x, y = starts[index, 0], starts[index, 1], starts[index, 2]
+        is_central = math.hypot(x, y) <= 0.25 * radius_at(times, curve, now, angle)
+        bearing = angle if is_central else math.atan2(y, x)
+        joinings[index, 0] = abs(radius_at(times, curve, now, bearing) - math.hypot(x, y))
+        joinings[index, 1] = bearing
+    return joinings
 
 
 @kernel
@@ -152,42 +149,42 @@ def _circle(
     times: Floats,
     curve: Floats,
     start: Floats,
-    bearings: tuple[float, float, float],
+    angle: float,
+    sector: Sector,
     pace: tuple[float, float],
     until: float,
-) -> tuple[Track, float]:
+) -> Track:
     """Each leg is at full speed, and ends as far round the curve as the agent can get.
 
     One that cannot reach the curve, or cannot keep up with it, heads straight for it.
     """
-    angle, middle, half_width = bearings
     speed, shortest = pace
     rows, size = np.empty((MOST_ROWS + 1, 3)), 0
     now, x, y = start[0], start[1], start[2]
     shortest = max(shortest, speed * (until - now) / MOST_ROWS)
-    way, met_at = 1.0, math.inf
+    way = scale = 1.0
+    passes = 0
     while now < until and size <= MOST_ROWS:
-        aside = (angle - middle + math.pi) % (2 * math.pi) - math.pi
-        if abs(aside) > half_width:
-            way = -math.copysign(1.0, aside)
-        radius = radius_at(times, curve, now, angle)
-        gap = math.hypot(radius * math.cos(angle) - x, radius * math.sin(angle) - y)
+        aside = (angle - sector.middle + math.pi) % (2 * math.pi) - math.pi
+        if abs(aside) > sector.half_width and way * aside > 0:
+            way = -way
+            passes += size > 0
+            scale = 1 + sector.weave * math.sin(GOLDEN_ANGLE * passes)
+        radius = scale * radius_at(times, curve, now, angle)
         length = max(LEG * radius, shortest, 1e-3)
-        if gap < length:
-            met_at = min(met_at, now + gap / speed)
         now += length / speed
         moment, later = _moment_of(times, now)
-        low, high = 0.0, way
-        for _ in range(14):
+        low, high = 0.0, way * min(1.3 * length / max(radius, 1e-9), 1.0)
+        for _ in range(6):
             turn = (low + high) / 2
-            radius = _radius(curve, moment, later, angle + turn)
+            radius = scale * _radius(curve, moment, later, angle + turn)
             run, rise = radius * math.cos(angle + turn) - x, radius * math.sin(angle + turn) - y
             low, high = (turn, high) if run * run + rise * rise <= length * length else (low, turn)
-        angle += low
-        radius = _radius(curve, moment, later, angle)
+        angle += high
+        radius = scale * _radius(curve, moment, later, angle)
         run, rise = radius * math.cos(angle) - x, radius * math.sin(angle) - y
         share = min(length / max(math.sqrt(run * run + rise * rise), 1e-9), 1.0)
         x, y = x + share * run, y + share * rise
         rows[size, 0], rows[size, 1], rows[size, 2] = now - 1e-3, x, y
         size += 1
-    return rows[:size], met_at
+    return rows[:size]

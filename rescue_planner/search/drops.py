@@ -13,6 +13,8 @@ from rescue_planner.search.workbench import NO_DROPS, Workbench
 
 MOST_SPOTS = 4_000
 EXCHANGE_ROUNDS = 4
+PEOPLE_A_CALL = 500
+"""Between two looks at the clock."""
 
 
 def release_times(bench: Workbench) -> Floats:
@@ -45,6 +47,7 @@ def place_drops(bench: Workbench, trajectories: Sequence[Track], weights: Single
             toggle(spot, 1)
 
     for _ in releases:
+        bench.keep_time()
         add_best()
     for _ in range(EXCHANGE_ROUNDS * len(chosen)):
         if chosen and not bench.meter.is_out_of_time:
@@ -73,13 +76,16 @@ def _spots(bench: Workbench, trajectories: Sequence[Track]) -> tuple[Track, Ints
 def _incidence(bench: Workbench, spots: Track) -> tuple[Lists, Lists]:
     """The people whom each spot detects, and the spots that detect each person."""
     problem = bench.problem
-    found = [
-        spots_met(batch, spots, problem.sensors.radius, problem.end) for batch in bench.people()
-    ]
+    found = []
+    for batch in bench.people():
+        for first in range(0, len(batch.first), PEOPLE_A_CALL):
+            bench.keep_time()
+            people = batch.where(np.arange(first, min(first + PEOPLE_A_CALL, len(batch.first))))
+            found.append(spots_met(people, spots, problem.sensors.radius, problem.end))
     counts = np.concatenate([np.diff(lists.first) for lists in found])
     caught_by = Lists(np.append(0, np.cumsum(counts)), np.concatenate([f.items for f in found]))
-    people = np.repeat(np.arange(len(counts)), counts)
-    return grouped(caught_by.items.astype(np.int64), people, len(spots)), caught_by
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return grouped(caught_by.items.astype(np.int64), owners, len(spots)), caught_by
 
 
 @kernel

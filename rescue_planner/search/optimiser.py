@@ -92,10 +92,12 @@ class _Race:
         self._runners: list[_Runner] = []
 
     def run(self, kinds: Sequence[Callable[[Workbench], Strategy]]) -> Draft:
-        for kind in kinds:
-            if not self._runners or self._has_time_for(2 * self._runners[-1].entering_cost):
-                self._enter(kind)
-        with spread_over(self._meter.budget.threads) as spread:
+        """The first kind is tried however short the limit, and the rest only while time lasts."""
+        self._enter(kinds[0])
+        with spread_over(self._meter.budget.threads) as spread, self._bench.while_time_lasts():
+            for kind in kinds[1:]:
+                if self._has_time_for(2 * self._runners[-1].entering_cost):
+                    self._enter(kind)
             if len(contenders := self._contenders()) > 1:
                 self._tune(contenders, spread, (1 + self._meter.spent) / 2)
             self._tune(self._contenders(), spread, 1.0)

@@ -6,6 +6,7 @@ far less noisy than asking whom exactly it meets, so the routes do not chase sin
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ from rescue_planner.terrain.country import Country, is_clear, is_open, slowness
 TURNS = np.radians([0, 12, -12, 25, -25, 45, -45, 70, -70, 100, -100, 140, -140, 180])
 FADE = 0.93
 """By how much the pull of a cell fades with each cell of distance."""
+MOVES_A_CALL = 40
+"""Moments times agents, between two looks at the clock."""
 NOW, X, Y, HEADING, OWED = range(5)
 
 
@@ -86,14 +89,37 @@ def new_run(outlook: Outlook, agents: Floats, most_rows: int) -> Run:
     )
 
 
+def roll_out(
+    country: Country, outlook: Outlook, policy: Policy, run: Run, keep_time: Callable[[], None]
+) -> float:
+    """Returns the chance of detection, with a small bonus for detecting early.
+
+    `keep_time` is called every few milliseconds, and may end the pass by raising.
+    """
+    moments = len(outlook.times) - 1
+    stride = max(MOVES_A_CALL // len(run.agents), 1)
+    last_drop = int(np.flatnonzero(policy.drops.any(axis=0)).max(initial=-1))
+    missed = 0.0
+    for first in range(0, moments, stride):
+        keep_time()
+        span = first, min(first + stride, moments)
+        missed += _advance(country, outlook, policy, run, span, last_drop)
+    return 1 - 0.95 * float(np.mean(run.unswept * run.uncaught, dtype=float)) - 0.05 * missed
+
+
 @kernel
-def roll_out(country: Country, outlook: Outlook, policy: Policy, run: Run) -> float:
-    """Returns the chance of detection, with a small bonus for detecting early."""
-    times, last_drop, missed = outlook.times, -1, 0.0
-    for moment in range(len(times) - 1):
-        for agent in range(len(run.agents)):
-            last_drop = moment if policy.drops[agent, moment] > 0 else last_drop
-    for moment in range(len(times) - 1):
+def _advance(
+    country: Country,
+    outlook: Outlook,
+    policy: Policy,
+    run: Run,
+    span: tuple[int, int],
+    last_drop: int,
+) -> float:
+    """Returns these moments' part in the mean share of people who are still missing."""
+    times = outlook.times
+    missed = 0.0
+    for moment in range(*span):
         west, south, cell = outlook.frames[moment]
         points = outlook.positions[moment]
         left = _weigh(run) / len(points)
@@ -107,7 +133,7 @@ def roll_out(country: Country, outlook: Outlook, policy: Policy, run: Run) -> fl
         _sweep(run, points, west, south, cell)
         if moment < last_drop:
             pass_moment(outlook.crossings, run.traffic, run.uncaught, moment)
-    return 1 - 0.95 * _weigh(run) / len(run.weights) - 0.05 * missed
+    return missed
 
 
 @kernel

@@ -8,7 +8,7 @@ import numpy as np
 
 from rescue_planner.compiled import Floats
 from rescue_planner.meter import Spread
-from rescue_planner.model.flight import ACCELERATION
+from rescue_planner.model.flight import stopping_seconds
 from rescue_planner.search.drops import place_drops, release_times
 from rescue_planner.search.rollout import Outlook, Policy, Run, new_run, roll_out
 from rescue_planner.search.shadows import crossings_of
@@ -86,7 +86,7 @@ class _Passes:
             2 * radius * RECROSSING,
             np.array([agent.speed for agent in agents], float),
             np.maximum(widths, 1e-3),
-            np.array([a.speed / ACCELERATION * bench.legs.is_real_uav(a) for a in agents]),
+            np.array([stopping_seconds(a) / 2 * problem.is_real_uav(a) for a in agents]),
             np.array([bench.legs.shortest(agent) for agent in agents], float),
             np.array([travel_of(agent) for agent in agents]),
             np.array([bench.legs.stops_at(agent) for agent in agents], float),
@@ -104,7 +104,8 @@ class _Passes:
         )
         drops = self._drops(tactics.laps, starts)
         policy = Policy(drops, tactics.drop_weight, tactics.foresight, tactics.stiffness)
-        return roll_out(self._bench.legs.country, self._outlook, policy, run), run
+        bench = self._bench
+        return roll_out(bench.legs.country, self._outlook, policy, run, bench.keep_time), run
 
     def _drops(self, laps: float, starts: Floats) -> Floats:
         bench, speeds, count = self._bench, self._outlook.speeds, self._bench.sensors

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
 
@@ -13,9 +14,8 @@ from rescue_planner.meter import Meter
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.land import Raster
 from rescue_planner.model.search import SearchProblem, SearchRoute, Track, Walker
-from rescue_planner.search.assessment import assess
+from rescue_planner.search.assessment import detected
 from rescue_planner.search.belief import Belief
-from rescue_planner.search.catches import caught
 from rescue_planner.search.cloud import CHOOSING, PLANNING, cloud
 from rescue_planner.search.detection import Tracks
 from rescue_planner.search.legs import Legs
@@ -30,8 +30,14 @@ DRAWING_SHARE = 0.035
 TIMING_SHARE = 0.015
 
 
+class _OutOfTimeError(Exception):
+    """Ends work that a plan can do without."""
+
+
 @dataclass(frozen=True)
 class Draft:
+    """A plan that has not been assessed yet."""
+
     routes: tuple[SearchRoute, ...]
     figures: Mapping[str, float] = field(default_factory=dict)
     shares: tuple[float, ...] = (0.25, 0.5, 0.75)
@@ -54,6 +60,7 @@ class Workbench:
         self.without = without
         self.legs = Legs(problem)
         self._kept: dict[int, list[Tracks]] = {}
+        self._may_give_up = False
         self.meter = Meter(budget or Budget())
         self.cloud_size = cloud_size or self._affordable_people()
 
@@ -64,12 +71,28 @@ class Workbench:
         has_features = country.closed.size > 1 or country.heights.size > 1
         return has_features or bool(problem.watched) or isinstance(problem.target, Raster)
 
+    @contextmanager
+    def while_time_lasts(self) -> Iterator[None]:
+        """The work inside is abandoned at the first `keep_time` after the time limit."""
+        self._may_give_up = True
+        try:
+            with suppress(_OutOfTimeError):
+                yield
+        finally:
+            self._may_give_up = False
+
+    def keep_time(self) -> None:
+        """Call it every few milliseconds, wherever the work could be abandoned."""
+        if self._may_give_up and self.meter.is_out_of_time:
+            raise _OutOfTimeError
+
     def people(self) -> Iterator[Tracks]:
         """The same people, in the same order, on every call."""
         return self._drawn(PLANNING, self.cloud_size)
 
     @cached_property
     def belief(self) -> Belief:
+        """Where the people to plan for are at each moment."""
         return Belief(self.problem, self.people())
 
     @property
@@ -85,27 +108,24 @@ class Workbench:
 
     @property
     def sensors(self) -> int:
+        """How many can be dropped in all."""
         return min(self.problem.sensors.count, sum(self.loads))
 
     def trial(self, draft: Draft) -> Flags:
         """Who is detected, of people who were not planned for; the same ones on every call."""
-        problem = self.problem
-        drops = np.concatenate([route.drops for route in draft.routes])
-        bare = [replace(route, drops=NO_DROPS) for route in draft.routes]
         verdicts = []
         for people in self._drawn(CHOOSING, self.cloud_size // 3):
-            found = caught(people, drops, problem.sensors.radius, problem.end)
-            others = people.where(np.flatnonzero(~found))
-            found[~found] = np.isfinite(assess(problem, bare, [others]).times)
-            verdicts.append(found)
+            self.keep_time()
+            verdicts.append(detected(self.problem, draft.routes, people))
         return np.concatenate(verdicts)
 
     def routes(
         self, trajectories: Sequence[Track], drops: Sequence[Track] | None = None
     ) -> tuple[SearchRoute, ...]:
+        """A route for each agent, with the time that its drops take."""
         drops = drops or [NO_DROPS] * len(trajectories)
         return tuple(
-            SearchRoute(agent.id, trajectory, rows[np.argsort(rows[:, 0], kind="stable")])
+            SearchRoute(agent.id, *self.legs.with_drops(agent, trajectory, _in_order(rows)))
             for agent, trajectory, rows in zip(
                 self.problem.agents, trajectories, drops, strict=True
             )
@@ -139,6 +159,10 @@ class Workbench:
                     break
             people = drawn * DRAWING_SHARE * budget.time_limit / max(self.meter.seconds, 1e-6)
         return int(min(max(people / fleet, FEWEST_PEOPLE), MOST_PEOPLE))
+
+
+def _in_order(rows: Track) -> Track:
+    return rows[np.argsort(rows[:, 0], kind="stable")]
 
 
 def _relative_cost(problem: SearchProblem) -> float:
