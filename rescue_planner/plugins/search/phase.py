@@ -5,10 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import cycle, islice, pairwise
-
-import numpy as np
-from numpy.typing import NDArray
+from itertools import cycle, islice
 
 from rescue_planner import search
 from rescue_planner.mission.commands import Job
@@ -16,23 +13,22 @@ from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import SEARCH_WORTH, Bids, Offer, Phase, Routes
 from rescue_planner.mission.retries import Retries
 from rescue_planner.mission.situation import Situation
-from rescue_planner.mission.tracking import tracked_share, walks_of
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require_choice
-from rescue_planner.model.events import ClueFound, Event, Outcome, Result, SensorAlert, Tick
+from rescue_planner.model.events import ClueFound, Event, Outcome, Report, Result, SensorAlert, Tick
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scene import Role, Scene, Shape
 from rescue_planner.model.search import SearchPlan, SearchProblem, SearchRoute, Watch
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.plugins.search.scene import curve_shapes
+from rescue_planner.plugins.search.sweeps import Sweeps
 from rescue_planner.plugins.search.tasks import search_tasks, sensor_names
 from rescue_planner.search.clues import require_on_map, with_clues
 from rescue_planner.search.planner import PASSES_A_SECOND
 from rescue_planner.views.backdrop import mark, thinned
 
-LONGEST_PAUSE = 30.0
-"""Sweeps that follow each other more closely than this many seconds count as one."""
-SAME_PLACE = 0.5
+ON_THE_PAD = 3.0
+"""Metres from its start or end within which a UAV is taken to be on the ground."""
 
 
 class SearchPhase(Phase):
@@ -48,7 +44,7 @@ class SearchPhase(Phase):
         self.clues: list[ClueFound] = []
         self.drops: dict[str, Outcome] = {}
         self._loads: dict[str, int] | None = None
-        self._swept: dict[str, list[Watch]] = {}
+        self._sweeps: defaultdict[str, Sweeps] = defaultdict(Sweeps)
         self._failures: defaultdict[str, Retries] = defaultdict(Retries)
         self._retry_at = math.inf
         self._drawn_belief: Raster | None = None
@@ -82,6 +78,8 @@ class SearchPhase(Phase):
                 self._take_clue(ClueFound(event.at, position, event.at, event.sensor))
             case Outcome() if event.task.kind in (Kind.SWEEP, Kind.DROP):
                 self._note(event)
+            case Report():
+                self._follow(event)
             case Tick() if self.situation.now >= self._retry_at:
                 self._retry_at = math.inf
                 self.replan("an agent could not follow its trajectory")
@@ -148,11 +146,17 @@ class SearchPhase(Phase):
             self.situation.say(f"sensors to carry: {listed}")
         return loads
 
+    def _follow(self, report: Report) -> None:
+        member = self.situation.members.get(report.agent.id)
+        is_at_work = report.task and not report.fault and report.at >= self._brief.start
+        if member and member.phase == self.name and is_at_work:
+            self._sweeps[member.id].follow(report)
+
     def _note(self, outcome: Outcome) -> None:
         task = outcome.task
         if (member := self.situation.members.get(outcome.agent)) is None:
             return
-        self._note_sweep(member, outcome)
+        self._sweeps[member.id].finish(member.agent, outcome)
         if outcome.result is Result.FAILED:
             self._note_failure(outcome)
             return
@@ -172,18 +176,6 @@ class SearchPhase(Phase):
         else:
             self._retry_at = min(self._retry_at, failures.due_at)
 
-    def _note_sweep(self, member: Member, outcome: Outcome) -> None:
-        """Only the ground that the agent really covered counts as searched."""
-        track = np.array(outcome.track) if outcome.track else _as_planned(outcome)
-        if len(track) < 2 or track[-1, 0] <= track[0, 0]:
-            return
-        watches = self._swept.setdefault(member.id, [])
-        if watches and -1e-6 <= track[0, 0] - watches[-1].track[-1, 0] < LONGEST_PAUSE:
-            last = watches[-1].track
-            if math.dist(last[-1, 1:], track[0, 1:]) <= SAME_PLACE:
-                track = np.vstack((watches.pop().track, track[1:]))
-        watches.append(Watch(track, member.agent.sensing_radius))
-
     def _free_sensors(self, agent: str) -> list[str]:
         """Named before any plan uses them, so that two routes cannot drop one sensor twice."""
         names = sensor_names(agent, (self._loads or {}).get(agent, 0))
@@ -201,7 +193,7 @@ class SearchPhase(Phase):
         ]
         swept: list[Watch] = []
         for member in situation.members.values():
-            swept += _as_walked(member, self._swept.get(member.id, []))
+            swept += self._sweeps[member.id].watches(member)
         loads = self._loads and {name: len(self._free_sensors(name)) for name in self._loads}
         return replace(
             with_clues(brief, self.clues),
@@ -211,26 +203,25 @@ class SearchPhase(Phase):
             land=situation.land if situation.closed_areas else brief.land,
             watched=(*brief.watched, *watching, *swept),
             loads=loads,
+            take_off_heights={member.id: self._take_off_height(member) for member in members},
         )
 
     def _agent(self, member: Member) -> Agent:
-        speed = min(member.pace.sweep_speed, member.agent.speed) / (
-            1 + self.situation.settings.safe_margin
-        )
-        return replace(member.agent, start=member.position(self.situation.now), speed=speed)
+        agent = member.agent
+        if self._brief.is_real_uav(agent):
+            # Its pace has the turns in it, which the planner adds. A margin would not help either:
+            # a slower plan has shorter legs, on which the UAV is as much slower.
+            speed = agent.speed / max(self._sweeps[member.id].slowness, 1.0)
+        else:
+            margin = self.situation.settings.safe_margin
+            speed = min(member.pace.sweep_speed, agent.speed) / (1 + margin)
+        return replace(agent, start=member.position(self.situation.now), speed=speed)
 
-
-def _as_planned(outcome: Outcome) -> NDArray[np.float64]:
-    """Rows of (t, x, y) for a sweep that was reported by hand, or by an agent that has no track."""
-    path = outcome.task.path
-    metres = np.cumsum([0.0, *(math.dist(*leg) for leg in pairwise(path))])
-    if outcome.result is Result.FAILED or metres[-1] == 0:
-        return np.empty((0, 3))
-    return np.column_stack((outcome.started - outcome.seconds * (1 - metres / metres[-1]), path))
-
-
-def _as_walked(member: Member, reported: Sequence[Watch]) -> list[Watch]:
-    """The track of a team's phone stands in for the sweeps that it reported over the same time."""
-    walks = walks_of(member) if member.by_hand else []
-    untracked = [w for w in reported if tracked_share(walks, *w.track[[0, -1], 0]) < 0.5]
-    return [*untracked, *(Watch(walk, member.agent.sensing_radius) for walk in walks)]
+    def _take_off_height(self, member: Member) -> float:
+        """A report has no height. A UAV that only passes over its base is a little early."""
+        here = member.position(self.situation.now)
+        pads = member.home, member.agent.position
+        if all(math.dist(here, pad) > ON_THE_PAD for pad in pads):
+            return 0.0
+        highest = max((mode.altitude for mode in member.agent.modes), default=0.0)
+        return highest or self.situation.settings.flight_altitude

@@ -1,6 +1,7 @@
 """Turns a search trajectory into tasks."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -8,8 +9,10 @@ from rescue_planner.model.search import SearchRoute
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.search.legs import positions_at
 
-LONGEST_SWEEP = 120.0
-"""Seconds. An agent that runs early gets no further ahead of its trajectory than this."""
+SWEEP_SECONDS = 120.0
+"""An agent that runs early waits about this often, and so keeps near its trajectory."""
+FLIGHT_SECONDS = 300.0
+"""The same for a UAV, which loses some seconds by each stop."""
 
 
 def sensor_names(agent: str, load: int) -> list[str]:
@@ -34,16 +37,21 @@ def search_tasks(
     rows.sort(key=lambda row: row[0])
     if not rows:
         return
-    left = rows[0][0]
+    usual = SWEEP_SECONDS if flying_at == -math.inf else FLIGHT_SECONDS
+    stops = [t for t, _, _, drops in rows if drops] + [rows[-1][0]]
+    began = leaves = rows[0][0]
     path = [rows[0][1:3]]
     if not joins:
-        yield Task(f"{label}/ready", Kind.MOVE, tuple(path), left, left, not_before=left)
+        yield Task(f"{label}/ready", Kind.MOVE, tuple(path), began, began, not_before=began)
     for number, (t, x, y, drops) in enumerate(rows[1:], 1):
         if (x, y) != path[-1]:
             path.append((x, y))
-        if drops or t - left >= LONGEST_SWEEP or number == len(rows) - 1:
-            task = Task(f"{label}/sweep{number}", Kind.SWEEP, tuple(path), left, t, not_before=t)
+        elif len(path) == 1:
+            leaves = t  # It is not late while it takes off or releases a sensor.
+        is_due = t - began >= usual and stops[bisect_left(stops, t)] - t >= usual / 2
+        if drops or is_due or number == len(rows) - 1:
+            task = Task(f"{label}/sweep{number}", Kind.SWEEP, tuple(path), leaves, t, not_before=t)
             name = next(names, None) if drops else None
             yield replace(task, id=name, kind=Kind.DROP) if name else task
-            left = t
+            began = leaves = t
             path = [(x, y)]
