@@ -7,11 +7,9 @@ from contextlib import contextmanager
 from typing import NoReturn
 
 from benchmarks.harness import options_for, print_table, scenarios
+from benchmarks.search import found_of_1000
 from rescue_planner import Budget, SearchProblem, read_scenario, search
-from rescue_planner.search.assessment import assess
-from rescue_planner.search.cloud import HIDDEN, cloud
 
-PEOPLE = 40_000
 RUNS = ((0.3, 0), (1.0, 0), (2.0, 0), (10.0, 2), (10.0, 0))
 """Seconds, and the busy loops that share the core."""
 
@@ -40,8 +38,7 @@ def busy_core(loops: int) -> Iterator[None]:
 def cell_for(problem: SearchProblem, seconds: float, loops: int) -> str:
     with busy_core(loops):
         plan = search.solve(problem, Budget(seconds))
-    chance = assess(problem, plan.routes, cloud(problem, 1, HIDDEN, PEOPLE)).chance
-    return f"{1000 * chance:.0f} ({plan.stats.solve_seconds:.2f} s)"
+    return f"{found_of_1000(problem, plan)} ({plan.stats.solve_seconds:.2f} s)"
 
 
 def main() -> None:

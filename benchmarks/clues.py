@@ -52,7 +52,7 @@ def mission_pair(time_limit: float, seed: int) -> tuple[list[tuple[bool, bool]],
 
 def main() -> None:
     parser = options_for(__doc__, None)
-    parser.add_argument("--missions", type=int, default=200)
+    parser.add_argument("--missions", type=int, default=80)
     parser.add_argument("--time-limit", type=float, default=0.2)
     options = parser.parse_args()
     runs = in_processes(

@@ -6,18 +6,25 @@ from pathlib import Path
 
 from benchmarks.harness import in_processes, options_for, peak_megabytes, print_table, scenarios
 from rescue_planner import Budget, read_scenario, search, write_plan
-from rescue_planner.model.search import Walker
-from rescue_planner.search.assessment import assess
+from rescue_planner.model.search import SearchPlan, SearchProblem, Walker
+from rescue_planner.search.assessment import detected
 from rescue_planner.search.cloud import HIDDEN, cloud
 
-PEOPLE = 40_000
+PEOPLE = 100_000
 VARIANTS = {
     "auto": ("auto", 10.0, 0.0, ()),
-    "auto, paced": ("auto", 10.0, 1.0, ()),
+    "auto, paced": ("auto", 3.0, 1.0, ()),
     "iso-curves": ("iso-curves", 3.0, 0.0, ()),
     "even curves": ("iso-curves", 3.0, 0.0, ("curve_selection",)),
     "sensor-centric": ("sensor-centric", 3.0, 0.0, ()),
 }
+
+
+def found_of_1000(problem: SearchProblem, plan: SearchPlan) -> int:
+    """Estimated on people whom no planner has seen."""
+    batches = cloud(problem, 1, HIDDEN, PEOPLE)
+    found = sum(int(detected(problem, plan.routes, people).sum()) for people in batches)
+    return round(1000 * found / PEOPLE)
 
 
 def row_for(out: Path, path: Path) -> list[object]:
@@ -35,9 +42,7 @@ def row_for(out: Path, path: Path) -> list[object]:
             continue
         plan = search.solve(problem, Budget(seconds), method=method, without=without)
         write_plan(out / f"{path.stem}.{name}.json", plan, scenario)
-        row.append(
-            round(1000 * assess(problem, plan.routes, cloud(problem, 1, HIDDEN, PEOPLE)).chance)
-        )
+        row.append(found_of_1000(problem, plan))
     return [*row, round(peak_megabytes())]
 
 
