@@ -57,7 +57,11 @@ class Grid:
 
     def cell_at(self, point: Point) -> tuple[int, int] | None:
         """The (row, column) under `point`, or None off the map."""
-        column, row = map(math.floor, self.to_grid(point))
+        east = point[0] - self.origin.x  # As `to_grid`, which takes ten times as long on one point.
+        north = point[1] - self.origin.y
+        cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
+        column = math.floor((east * cos + north * sin) / self.resolution)
+        row = math.floor((north * cos - east * sin) / self.resolution)
         height, width = self.cells.shape
         return (row, column) if 0 <= row < height and 0 <= column < width else None
 
