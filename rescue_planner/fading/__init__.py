@@ -1,7 +1,6 @@
 """Routes for a fleet whose visits are worth less the later they are made.
 
-It knows nothing of survivors. A rescue with uncertain deadlines is one use, and seeing the rooms of
-a building early is another.
+It knows nothing of survivors. A rescue with uncertain deadlines is one use.
 """
 
 from rescue_planner.fading.search import best_orders

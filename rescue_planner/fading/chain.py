@@ -1,6 +1,5 @@
 """One annealing chain: a set of routes, the changes that it tries, and the best that it has met."""
 
-import heapq
 import math
 from typing import NamedTuple
 
@@ -74,8 +73,8 @@ class _Change(NamedTuple):
     size: int
 
 
-def new_chain(visits: Visits, orders: list[list[int]], dice: Dice) -> Chain:
-    """Starts from these stops for each agent, less any that cannot be made, and adds more."""
+def empty_chain(visits: Visits, dice: Dice) -> Chain:
+    """No stop is on a route yet, not even on the one for those that nobody visits."""
     stops = len(visits.prize)
     shape = len(visits.pace) + 1, stops + 1
     chain = Chain(
@@ -95,11 +94,6 @@ def new_chain(visits: Visits, orders: list[list[int]], dice: Dice) -> Chain:
     )
     chain.departs[:-1, 0] = visits.ready
     chain.stock[:-1, 0] = visits.stock
-    for agent, order in enumerate(orders):
-        for stop in order:
-            if stop < stops and chain.owner[stop] == len(orders):
-                _append(visits, chain, agent, stop)
-    _fill(visits, chain)
     return chain
 
 
@@ -139,7 +133,7 @@ def anneal(visits: Visits, chain: Chain, temperature: float, steps: int) -> None
             _try_within(visits, chain, ours, place, least_gain)
         else:
             _try_between(visits, chain, ours, theirs, least_gain)
-    _keep_if_best(chain)
+    keep_if_best(chain)
 
 
 @inlined_kernel
@@ -237,7 +231,7 @@ def _gain(visits: Visits, chain: Chain, change: _Change, needed: float) -> float
     if change.size == 0:
         return -float(chain.values[agent])
     shift = chain.sizes[agent] - change.size + 1
-    here = _before(visits, chain, agent, change.first)
+    here = node_before(visits, chain, agent, change.first)
     now = chain.departs[agent, change.first]
     stock = chain.stock[agent, change.first]
     earned = chain.earned[agent, change.first]
@@ -265,7 +259,7 @@ def _earning(visits: Visits, agent: int, slot: int, stop: int, start: float) -> 
 
 
 @inlined_kernel
-def _before(visits: Visits, chain: Chain, agent: int, slot: int) -> int:
+def node_before(visits: Visits, chain: Chain, agent: int, slot: int) -> int:
     """The node from which the agent comes to this slot."""
     return int(chain.routes[agent, slot - 1]) if slot else len(visits.service) + agent
 
@@ -289,7 +283,7 @@ def _retime(visits: Visits, chain: Chain, agent: int, first: int) -> None:
     stock = chain.stock[agent]
     earned = chain.earned[agent]
     size = chain.sizes[agent]
-    here = _before(visits, chain, agent, first)
+    here = node_before(visits, chain, agent, first)
     for slot in range(first, size):
         stop = chain.routes[agent, slot]
         start, stock[slot + 1] = serve(visits, agent, here, stop, departs[slot], stock[slot])
@@ -301,7 +295,8 @@ def _retime(visits: Visits, chain: Chain, agent: int, first: int) -> None:
 
 
 @kernel
-def _keep_if_best(chain: Chain) -> None:
+def keep_if_best(chain: Chain) -> None:
+    """Remembers the routes if none so far were worth as much."""
     value = 0.0
     for route_value in chain.values:
         value += route_value
@@ -313,47 +308,10 @@ def _keep_if_best(chain: Chain) -> None:
 
 
 @kernel
-def _append(visits: Visits, chain: Chain, agent: int, stop: int) -> None:
+def append(visits: Visits, chain: Chain, agent: int, stop: int) -> None:
     """Puts the stop at the end of the route, if it can be made."""
     size = chain.sizes[agent]
     chain.drafts[0, size] = stop
     change = _Change(agent, chain.drafts[0], size, size + 1, size + 1)
     if _gain(visits, chain, change, -math.inf) > -math.inf:
         _commit(visits, chain, change)
-
-
-def _fill(visits: Visits, chain: Chain) -> None:
-    """The agent that is free first takes the stop that earns most for its time, until none fits."""
-    nobody = len(visits.pace)
-    queue = [(chain.departs[agent, chain.sizes[agent]], agent) for agent in range(nobody)]
-    heapq.heapify(queue)
-    while queue:
-        _, agent = heapq.heappop(queue)
-        if (stop := _most_rewarding(visits, chain, agent)) >= 0:
-            _append(visits, chain, agent, stop)
-            heapq.heappush(queue, (chain.departs[agent, chain.sizes[agent]], agent))
-    left = np.flatnonzero(chain.owner == nobody)
-    chain.routes[nobody, : len(left)] = left
-    chain.slot[left] = np.arange(len(left))
-    chain.sizes[nobody] = len(left)
-    _keep_if_best(chain)
-
-
-@kernel
-def _most_rewarding(visits: Visits, chain: Chain, agent: int) -> int:
-    size = chain.sizes[agent]
-    here = _before(visits, chain, agent, size)
-    now = chain.departs[agent, size]
-    best = -1
-    best_rate = 0.0
-    for stop in range(len(chain.owner)):
-        if chain.owner[stop] == len(visits.pace):
-            start = serve(visits, agent, here, stop, now, chain.stock[agent, size])[0]
-            done = start + visits.service[stop]
-            finish = finish_from(visits, agent, stop, done)
-            if finish < math.inf and finish <= visits.limit[agent]:
-                rate = worth_at(visits, stop, start) / (done - now + 1e-9)
-                if rate > best_rate:
-                    best = stop
-                    best_rate = rate
-    return best

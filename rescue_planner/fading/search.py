@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from rescue_planner.compiled import new_dice
-from rescue_planner.fading.chain import Chain, anneal, new_chain
+from rescue_planner.fading.chain import Chain, anneal
+from rescue_planner.fading.greedy import new_chain
 from rescue_planner.fading.visits import Visits, best_depot
 from rescue_planner.meter import Meter, spread_over
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rescue_planner.compiled import Flags, Floats, Ints, inlined_kernel, later
+from rescue_planner.terrain.neighbours import nearest_first
 
 CURVE_POINTS = 4096
 NEIGHBOURS = 12
@@ -98,7 +99,7 @@ def _neighbours(metres: Floats, stops: int) -> Ints:
     nearest = np.zeros((stops, count), np.int32)
     for first in range(0, stops, 256):  # In blocks, to save memory.
         gaps = metres[:, first : min(first + 256, stops), :stops].min(axis=0)
-        nearest[first : first + 256] = np.argpartition(gaps, count - 1, axis=1)[:, :count]
+        nearest[first : first + 256] = nearest_first(gaps, count)
     return nearest
 
 
