@@ -1,15 +1,15 @@
 """Where a robot is about to drive, and when, if nobody holds it up."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate
 
 import numpy as np
 
 from rescue_planner.compiled import Floats
-from rescue_planner.model.geometry import Point, between, path_ahead, path_length
+from rescue_planner.model.geometry import Point, path_ahead
 from rescue_planner.model.link import Hold
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.terrain.lattice import SHORT_STOP
@@ -103,43 +103,35 @@ class Way:
 
 def way_of(vehicle: Vehicle, metres: float = LOOK_AHEAD) -> Way:
     """The next so many metres of the vehicle's tasks."""
-    points = [vehicle.position]
-    seconds = [0.0]
+    here = vehicle.position
+    rows = [np.array([(*here, 0.0, math.inf)])]  # x, y, seconds from the last point, `short_by`
     stays = [vehicle.busy_for if vehicle.tasks or vehicle.busy_for else math.inf]
-    short_by = [math.inf]
     task_ids = [vehicle.tasks[0].id if vehicle.tasks else ""]
     for task in vehicle.tasks:
         if metres <= 0:
             break
         is_last = task is vehicle.tasks[-1]
-        corners = path_ahead(task.path, points[-1])
-        length = path_length(corners)
-        end = max(length - SHORT_STOP * (task.kind is Kind.MOVE and not is_last), 0.0)
+        corners = path_ahead(task.path, here)
+        along = [0.0, *accumulate(map(math.dist, corners, corners[1:]))]
+        end = max(along[-1] - SHORT_STOP * (task.kind is Kind.MOVE and not is_last), 0.0)
         driven = min(end, metres)
         count = max(math.ceil(driven / STEP), 1)
-        marks = [driven * number / count for number in range(1, count + 1)]
-        points += _points_at(corners, marks)
-        seconds += [driven / count / vehicle.speed] * count
+        marks = driven * np.arange(1, count + 1) / count
+        own = np.empty((count, 4))
+        for axis, values in enumerate(zip(*corners, strict=True)):
+            own[:, axis] = np.interp(marks, along, values)
+        own[:, 2] = driven / count / vehicle.speed
+        own[:, 3] = along[-1] - marks
         stays += [0.0] * count
-        short_by += [length - mark for mark in marks]
         task_ids += [task.id] * count
         if driven == end:
             stays[-1] = task.duration + (PARKING_TIME if is_last else TURN_TIME)
-            short_by[-1] = 0.0
+            own[-1, 3] = 0.0
+        rows.append(own)
+        here = float(own[-1, 0]), float(own[-1, 1])
         metres -= driven
-    arrives = np.cumsum(seconds) + np.cumsum([0.0, *stays[:-1]])
-    places = np.array(points, float)
-    return Way(vehicle, places, arrives, arrives + stays, task_ids, np.array(short_by))
-
-
-def _points_at(path: Sequence[Point], marks: Sequence[float]) -> Iterator[Point]:
-    """`marks` are metres along the path, in rising order."""
-    done = 0
-    behind = 0.0
-    for start, end in pairwise(path):
-        length = math.dist(start, end)
-        while done < len(marks) and marks[done] < behind + length:
-            yield between(start, end, (marks[done] - behind) / length)
-            done += 1
-        behind += length
-    yield from [path[-1]] * (len(marks) - done)
+    table = np.concatenate(rows)
+    waits = np.array([0.0, *stays])
+    arrives = table[:, 2].cumsum() + waits[:-1].cumsum()
+    points, short_by = table[:, :2].copy(), table[:, 3].copy()
+    return Way(vehicle, points, arrives, arrives + waits[1:], task_ids, short_by)
