@@ -11,6 +11,7 @@ from support import rescue_scenario, site_of
 
 from rescue_planner import Agent
 from rescue_planner.model.events import Result
+from rescue_planner.model.flight import Waypoint, flight_seconds
 from rescue_planner.model.geometry import Pose, corners_of, distance_to_leg, path_length
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Kind, Task
@@ -68,6 +69,19 @@ def test_given_a_whole_path_the_robot_turns_back_ends_early_or_refuses():
     assert errand.ended and not errand.aborted and max(x for x, _ in track) < 4.1
     errand, _ = left_to_itself(((0.0, 0.0), (60.0, 0.0)), 1, costmap_range=25)
     assert (errand.aborted, errand.code) == (True, 304)
+
+
+def test_a_real_uav_takes_as_long_as_its_flight_is_planned_to():
+    uav = Agent("u", (0.0, 0.0), 10.0, "uav", climb_rate=3)
+    path = [uav.position, (100.0, 0.0), (100.0, 30.0), (0.0, 30.0)]
+    body = Follower(uav, lambda _, start, goal: [goal])
+    body.has_inertia = True
+    errand = body.start([Pose(*point) for point in path], through=True)
+    seconds = flight_seconds(uav, [Waypoint(point, 0.0) for point in path])
+    body.advance(seconds - 0.1)
+    assert seconds > 1.2 * path_length(path) / uav.speed and not errand.ended
+    body.advance(0.2)
+    assert errand.ended and body.pose.position == path[-1]
 
 
 @pytest.mark.parametrize("speed", [0.2, 0.5, 2.0])

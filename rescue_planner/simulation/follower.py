@@ -7,8 +7,10 @@ which `make test-nav2` checks.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from rescue_planner.model.agent import Agent
+from rescue_planner.model.flight import Waypoint, leg_seconds
 from rescue_planner.model.geometry import (
     Point,
     Pose,
@@ -47,6 +49,8 @@ class Errand:
 
     poses: Sequence[Pose]
     through: bool
+    speeds: Sequence[float] = ()
+    """On the way to each pose."""
     missed: list[tuple[int, Pose]] = field(default_factory=list)
     index: int = 0
     """Of the pose that the robot is heading for."""
@@ -58,7 +62,7 @@ class Errand:
 
 
 class Follower:
-    """UAVs and teams have none of Nav2's habits, and simply go from pose to pose."""
+    """UAVs and teams have none of Nav2's habits, and go straight from pose to pose."""
 
     def __init__(self, agent: Agent, planner: Planner) -> None:
         self.agent = agent
@@ -73,6 +77,8 @@ class Follower:
 
         A client can make up for both only if it hears from the robot every few metres.
         """
+        self.has_inertia = False
+        """Whether each leg takes as long as an autopilot needs for it, with its corners."""
         self.solids: Sequence[Follower] = ()
         """The robots against which it stops, as under Nav2's collision monitor."""
         self.emergency_stops = 0
@@ -89,7 +95,7 @@ class Follower:
         """A goal that is replaced ends aborted, and leaves its missed waypoints to the next."""
         replaced = self.errand
         self.stop()
-        self.errand = Errand(poses, through)
+        self.errand = Errand(poses, through, self._speeds_to(poses))
         if replaced is not None and not (through or replaced.through):
             self.errand.missed = replaced.missed
         if self._has_wheels and not (replaced and replaced.through and through):
@@ -124,10 +130,21 @@ class Follower:
             elif self._way is None:
                 self._plan(errand)
             elif self._way:
-                seconds = self._drive(errand, self._way, seconds, self.agent.speed / slowness)
+                speed = errand.speeds[errand.index] / slowness
+                seconds = self._drive(errand, self._way, seconds, speed)
             elif seconds := self._settle(errand, seconds):
                 errand.index += 1
                 self._way = None
+
+    def _speeds_to(self, poses: Sequence[Pose]) -> list[float]:
+        if not self.has_inertia:
+            return [self.agent.speed] * len(poses)
+        points = [pose.position for pose in (self.pose, *poses)]
+        times = leg_seconds(self.agent, [Waypoint(point, 0.0) for point in points])
+        return [
+            math.dist(*leg) / seconds if seconds else self.agent.speed
+            for leg, seconds in zip(pairwise(points), times, strict=True)
+        ]
 
     def _prune(self, errand: Errand, seconds: float) -> None:
         self._until_pruning -= seconds

@@ -49,6 +49,7 @@ class World:
         self.robots = {agent.id: Follower(agent, self._way) for agent in scenario.agents}
         for body in self.robots.values():
             body.needs_lookahead &= body.agent.speed * LONGEST_STEP <= LONGEST_STRIDE
+            body.has_inertia = bool(scenario.search and scenario.search.is_real_uav(body.agent))
             if self.site is None:
                 body.costmap_range = COSTMAP_RANGE
         solids = [body for body in self.robots.values() if scenario.is_solid(body.agent)]
