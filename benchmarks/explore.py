@@ -21,6 +21,7 @@ from rescue_planner.plugins.explore.phase import REPLAN_SHARE
 from rescue_planner.simulation.run import Simulation
 from rescue_planner.views.missions import Chronicle
 
+SETS = "empty", "explore", "unmapped", "crowd"
 ROBOTS = 10
 WALL = 1.0
 """Metres that are cut off each side of a map, so that copies of it join up."""
@@ -77,15 +78,16 @@ def scale_row(path: Path, copies: tuple[int, int]) -> list[object]:
 
 def main() -> None:
     parser = options_for(__doc__, "a folder of empty-*, explore-*, unmapped-* and crowd-* cases")
-    parser.add_argument("--only", choices=("missions", "scale"))
+    parts = (*SETS, "scale")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="default: all")
     options = parser.parse_args()
-    if options.only != "missions":
+    if "scale" in options.only:
         row = partial(scale_row, options.data / "empty-warehouse.json")
         rows = [in_processes(row, [copies], 1)[0] for copies in ((1, 1), (2, 5))]
         print_table(("Floor, m²", "Replan on a new map, s", "On the same map, s", "MB"), rows)
-    if options.only != "scale":
+    if sets := [name for name in SETS if name in options.only]:
         options.out.mkdir(parents=True, exist_ok=True)
-        paths = scenarios(options.data, "empty", "explore", "unmapped", "crowd")
+        paths = scenarios(options.data, *sets)
         rows = in_processes(partial(mission_row, options.out), paths, options.jobs)
         print_table(("Case", "Saved", "If not solid", "Emergency stops", "Processor, s"), rows)
 
