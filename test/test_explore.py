@@ -13,10 +13,11 @@ from support import BUILDING, run, scenario_in, touches_a_wall
 from rescue_planner import Budget, InputError, Survivor
 from rescue_planner.explore import solve
 from rescue_planner.explore.coverage import Coverage
-from rescue_planner.model.explore import ExploreProblem, Prior
+from rescue_planner.model.explore import ExploreProblem, Finds, Prior
 from rescue_planner.model.geometry import Pose, path_length, samples_along
-from rescue_planner.model.grid import OCCUPIED, UNKNOWN
+from rescue_planner.model.grid import INSCRIBED, OCCUPIED, UNKNOWN
 from rescue_planner.model.scenario import Breakdown, Collapse
+from rescue_planner.terrain.floor import Floor
 from rescue_planner.terrain.sight import in_sight
 
 ROOMS = building(
@@ -168,6 +169,38 @@ def test_someone_with_time_waits_for_the_search_and_is_still_saved(search_first)
     cases = Run(scenario).mission.situation.cases
     assert not cases["calm"].rescue.late
     assert cases["urgent"].rescue.late != search_first
+
+
+def test_a_plan_visits_someone_with_time_after_the_search_and_someone_without_before_it():
+    def visit(deadline):
+        person = Survivor("s", (1.7, 1.6), deadline=deadline, service_time=30)
+        finds = Finds((deadline, 60, 90), 30, (person,))
+        plan = plan_for((3.0, 2.0), finds=finds)
+        return plan.visits["s"], plan.score
+
+    (soon, slow_search), (late, quick_search) = visit(40), visit(2000)
+    assert soon < 10 and late > 60 and quick_search < slow_search - 20
+
+
+def test_a_robot_that_ends_a_rescue_searches_on_before_it_goes_back_for_someone_overdue():
+    people = [
+        Survivor("overdue", (1.5, 1.5), deadline=0.1, service_time=30),
+        Survivor("near", (5.5, 2.0), service_time=5),
+        Survivor("far", EAST_ROOM, service_time=5),
+    ]
+    cases = Run(unsearched(searchers((3.0, 2.0)), ROOMS, people)).mission.situation.cases
+    assert cases["near"].rescue.time < cases["far"].rescue.time < cases["overdue"].rescue.time
+
+
+def test_no_route_leads_through_a_pinch_that_a_robot_cannot_pass():
+    cells = np.zeros((40, 40), np.int8)
+    cells[:20, 20:] = cells[20:, :20] = INSCRIBED
+    site = replace(ROOMS, grid=replace(ROOMS.grid, cells=cells))
+    floor = Floor(site, RADIUS)
+    assert len({floor.region_of(floor.cell_at(point)) for point in ((1, 1), (3, 3))}) == 2
+    problem = ExploreProblem(searchers((1.0, 1.0), sensing_radius=1), site)
+    (route,) = solve(problem, Budget(iterations=100)).routes
+    assert all(x + y < 4.2 for x, y in points_of(route))
 
 
 def test_someone_whose_deadline_is_unknown_is_helped_at_once():

@@ -72,7 +72,7 @@ def anneal(search: Search, chain: Chain, horizon: float, temperature: float, ste
             if each >= 0:
                 tours.walk_of[each] ^= 1
                 trace(search, tours, each, horizon)
-        value = value_of(search.views, tours, horizon)
+        value = value_of(search, tours, horizon)
         is_accepted = accepts(chain.dice, value - chain.values[0], temperature)
         for each in changed:
             if each >= 0 and is_accepted:

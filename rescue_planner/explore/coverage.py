@@ -127,6 +127,8 @@ class Coverage:
         found = found[
             : spots_in_sight(spots.sight, wanted, eye, float(agent.sensing_radius), found)
         ]
+        if agent.field_of_view >= math.tau:
+            return found
         east, north = (spots.points.reshape(-1, 2)[found] - pose.position).T
         off_axis = np.arccos(np.cos(np.arctan2(north, east) - pose.yaw))
         return np.asarray(found[2 * off_axis <= agent.field_of_view])

@@ -10,11 +10,11 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from rescue_planner.compiled import Flags, Floats, Ints, kernel
+from rescue_planner.compiled import Flags, Floats, Ints
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.site import Site
 from rescue_planner.terrain.floor import Floor
-from rescue_planner.terrain.ground import Ground, line_cost
+from rescue_planner.terrain.ground import line_cost
 from rescue_planner.terrain.lattice import SPACING, Lattice
 
 LINK_RANGE = 2.4
@@ -38,6 +38,8 @@ class Layout:
         self._nodes = self._chosen_nodes()
         self.points: Floats = self.lattice.points[self._nodes]
         self._trees: dict[int, tuple[Floats, Ints]] = {}
+        self._main_floors: dict[frozenset[int], Flags] = {}
+        self._corners: dict[tuple[int, int], list[Point]] = {}
         self._doorways: dict[tuple[int, int], tuple[int, int]] = {}
         """For neighbours with no straight way between them, the nodes where their floors meet."""
         if len(self._nodes):
@@ -78,8 +80,10 @@ class Layout:
         """Those of the link from one viewpoint to the next. Most links have none."""
         if (start, end) not in self._doorways:
             return []
-        near, far = map(self._nearest.nodes_to, self._doorways[start, end])
-        return self.lattice.straightened(near + far[::-1])[1:-1]
+        if (start, end) not in self._corners:
+            near, far = map(self._nearest.nodes_to, self._doorways[start, end])
+            self._corners[start, end] = self.lattice.straightened(near + far[::-1])[1:-1]
+        return self._corners[start, end]
 
     def corners_from(self, position: Point, viewpoint: int) -> list[Point]:
         """The same for the way from `position` to one of its `entries`."""
@@ -92,9 +96,10 @@ class Layout:
         """The cells that a robot reaches from these places with room for an error of the map."""
         floor, parts = self._roomy
         cells = (floor.entry(entrance) for entrance in entrances)
-        reached = np.zeros(parts.max() + 1, bool)
-        reached[[parts.flat[cell] for cell in cells if cell is not None]] = True
-        return np.asarray(reached[parts[1:-1, 1:-1]])
+        reached = frozenset(int(parts.flat[cell]) for cell in cells if cell is not None)
+        if reached not in self._main_floors:
+            self._main_floors = {reached: np.isin(parts[1:-1, 1:-1], list(reached))}
+        return self._main_floors[reached]
 
     @cached_property
     def _roomy(self) -> tuple[Floor, Ints]:
@@ -118,8 +123,7 @@ class Layout:
         floor = self.lattice.floor
         pairs = self._index.query_pairs(LINK_RANGE * self.spacing, output_type="ndarray")
         pairs = np.concatenate((pairs, pairs[:, ::-1]))
-        costs = np.empty(len(pairs))
-        _line_costs(floor.ground, self.lattice.cells[self._nodes[pairs]], costs)
+        costs = self.lattice.line_costs(self._nodes[pairs])
         is_straight = costs < math.inf
         starts, ends = pairs[is_straight].T
         shape = len(self.points), len(self.points)
@@ -156,9 +160,3 @@ class Layouts:
         if last is None or (last.site, last.radius, last.spacing) != (site, radius, spacing):
             last = self._last = Layout(site, radius, spacing)
         return last
-
-
-@kernel
-def _line_costs(ground: Ground, ends: Ints, costs: Floats) -> None:
-    for index in range(len(costs)):
-        costs[index] = line_cost(ground, ends[index, 0], ends[index, 1])

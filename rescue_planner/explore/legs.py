@@ -11,10 +11,10 @@ from rescue_planner.model.geometry import (
     Point,
     Pose,
     bearing,
-    between,
     corners_of,
     turning_of,
 )
+from rescue_planner.model.tasks import without_a_halt
 from rescue_planner.terrain.ground import line_cost
 
 WOBBLE = 0.3
@@ -30,7 +30,8 @@ class Step(NamedTuple):
 
     viewpoint: int
     time: float
-    is_stop: bool
+    stops: tuple[Point, ...]
+    """What the planner chose it for, if anything: itself, or people near it."""
 
 
 class _Mark(NamedTuple):
@@ -79,19 +80,16 @@ def _corners(layout: Layout, points: Sequence[Point]) -> Iterator[int]:
 
 
 def _leg(layout: Layout, path: list[Point], marks: Sequence[_Mark]) -> Leg:
-    """A leg with a point on its way is driven through poses, so no halt parts it from the last."""
     path[-1] = layout.lattice.aim_for(path[-1], path[-2])
-    if len(path) == 2:
-        path.insert(1, between(path[0], path[1], 0.6))
     views = [
-        (Pose(*mark.position, bearing(before.position, mark.position)), mark.step.is_stop)
+        (Pose(*mark.position, bearing(before.position, mark.position)), mark.step.stops)
         for before, mark in pairwise(marks)
         if mark.step
     ]
     return Leg(
-        tuple(path),
+        without_a_halt(path),
         marks[0].time,
         marks[-1].time,
         tuple(pose for pose, _ in views),
-        tuple(pose.position for pose, is_stop in views if is_stop),
+        tuple(stop for _, stops in views for stop in stops),
     )

@@ -7,7 +7,9 @@ import numpy as np
 
 from rescue_planner.compiled import Dice, Floats, new_dice
 from rescue_planner.explore.annealing import Chain, anneal, new_chain
+from rescue_planner.explore.stakes import LONGEST
 from rescue_planner.explore.tours import Search, Tours, extend, new_tours, orders_of
+from rescue_planner.explore.visits import fit_in
 from rescue_planner.meter import Meter, spread_over
 
 NEARLY_ALL = 0.95
@@ -27,20 +29,23 @@ REHEAT = 0.3
 
 def greedy_tours(search: Search, orders: list[list[int]] | None = None) -> Tours:
     """Goes on from these stops, if any, for as long as there is something to see."""
-    return _extended(search, orders, 1e9, 0.0, new_dice(0)).tours
+    tours = _extended(search, orders, LONGEST, 0.0, new_dice(0))
+    fit_in(search, tours, LONGEST)
+    return tours
 
 
 def best_tours(search: Search, meter: Meter, seed: int, start: list[list[int]] | None) -> Tours:
     """No worse than `start`, so that a robot turns from its course only for a gain."""
-    greedy = greedy_tours(search)
+    greedy = _extended(search, None, LONGEST, 0.0, new_dice(0))
     now = float(search.robots.ready.min())
-    horizon = now + max(SLACK * (time_to_see(greedy, NEARLY_ALL) - now), SHORTEST_HORIZON)
+    rescues = (greedy.hold_ups.sum() + search.stakes.seconds.sum()) / len(greedy.counts)
+    horizon = now + max(SLACK * (_time_to_see(greedy) - now) + rescues, SHORTEST_HORIZON)
     chains = [
-        _extended(search, None, horizon, NOISE * (number > 0), new_dice(seed, number))
+        _chain(search, None, horizon, NOISE * (number > 0), new_dice(seed, number))
         for number in range(1 if start else GREEDY_STARTS)
     ]
     if start:
-        chains.append(_extended(search, start, horizon, 0.0, new_dice(seed, 1)))
+        chains.append(_chain(search, start, horizon, 0.0, new_dice(seed, 1)))
     threads = meter.budget.threads
     count = threads * (1 if start else CHAINS)
     best = max(chains, key=_best_value)
@@ -56,7 +61,9 @@ def best_tours(search: Search, meter: Meter, seed: int, start: list[list[int]] |
             list(spread(work, chains))
             best = max(best, *chains, key=_best_value)
             meter.report(horizon - _best_value(best) / max(greedy.gains.sum(), 1e-9))
-    return greedy_tours(search, _without_idle_tails(search, best.best_orders, horizon))
+    orders = _without_idle_tails(search, best.best_orders, horizon)
+    # A mission plans again long before the horizon, and has no use for what lies beyond it.
+    return _extended(search, orders, horizon if start else LONGEST, 0.0, new_dice(0))
 
 
 def sightings(tours: Tours) -> tuple[Floats, Floats]:
@@ -70,27 +77,37 @@ def sightings(tours: Tours) -> tuple[Floats, Floats]:
     return times[order], gains[order]
 
 
-def time_to_see(tours: Tours, share: float) -> float:
-    """When the tours have seen this share of all that they do."""
+def _time_to_see(tours: Tours) -> float:
+    """When the tours have seen nearly all that they do."""
     times, gains = sightings(tours)
-    return float(times[np.searchsorted(gains.cumsum(), share * gains.sum())]) if len(times) else 0.0
+    last = np.searchsorted(gains.cumsum(), NEARLY_ALL * gains.sum())
+    return float(times[last]) if len(times) else 0.0
 
 
 def _extended(
     search: Search, orders: list[list[int]] | None, horizon: float, noise: float, dice: Dice
-) -> Chain:
+) -> Tours:
     robots = len(search.robots.pace)
     tours = new_tours(search, orders or [[] for _ in range(robots)])
     is_taken = np.zeros(len(search.network.node_of) + robots, bool)
-    return new_chain(tours, extend(search, tours, horizon, noise, dice, is_taken), dice)
+    extend(search, tours, horizon, noise, dice, is_taken)
+    return tours
+
+
+def _chain(
+    search: Search, orders: list[list[int]] | None, horizon: float, noise: float, dice: Dice
+) -> Chain:
+    tours = _extended(search, orders, horizon, noise, dice)
+    return new_chain(tours, fit_in(search, tours, horizon), dice)
 
 
 def _without_idle_tails(search: Search, orders: list[list[int]], horizon: float) -> list[list[int]]:
     """Stops after the last gain cost nothing in the annealing, and so pile up."""
-    tours = _extended(search, orders, horizon, 0.0, new_dice(0)).tours
+    tours = _chain(search, orders, horizon, 0.0, new_dice(0)).tours
     orders = orders_of(tours)
     for robot, (order, walk) in enumerate(zip(orders, tours.walk_of, strict=True)):
-        useful = np.flatnonzero(tours.gains[robot, : tours.lengths[walk]])
+        steps = slice(tours.lengths[walk])
+        useful = np.flatnonzero((tours.gains[robot, steps] > 0) | (tours.views[walk, steps] < 0))
         kept = 0
         for node in tours.nodes[walk, : useful[-1]].tolist() if len(useful) else ():
             while kept < len(order) and search.network.node_of[order[kept]] == node:

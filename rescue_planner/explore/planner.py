@@ -1,20 +1,21 @@
 """The entry point of the building search."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from rescue_planner.explore.layout import Layout, Layouts
 from rescue_planner.explore.legs import Step, legs_of
 from rescue_planner.explore.optimiser import best_tours, greedy_tours, sightings
-from rescue_planner.explore.posing import orders_from, search_of, worth_in_view
-from rescue_planner.explore.spots import Spots
-from rescue_planner.explore.tours import Search, Tours, orders_of
-from rescue_planner.explore.waiting import who_can_wait
-from rescue_planner.explore.weights import weights_of
+from rescue_planner.explore.posing import orders_from, people_of, search_of, worth_in_view
+from rescue_planner.explore.tours import Search, Tours, first_person, orders_of
+from rescue_planner.explore.visits import visits_of
 from rescue_planner.meter import Meter, working_clock
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import InputError, require, require_method
 from rescue_planner.model.explore import ExplorePlan, ExploreProblem, ExploreRoute
+from rescue_planner.model.rescue import Survivor
 from rescue_planner.model.stats import Stats
 
 METHODS: dict[str, tuple[str, ...]] = {"auto": (), "greedy": ()}
@@ -45,24 +46,23 @@ def solve(
     spacing = VIEWPOINT_SPACING * min(agent.sensing_radius for agent in problem.agents)
     radius = max(agent.radius for agent in problem.agents)
     layout = (layouts or Layouts()).of(problem.site, radius, min(max(spacing, CLOSEST), WIDEST))
-    spots = Spots(problem.site.grid, problem.known_map, also=problem.unseen)
-    weights = weights_of(problem, layout, spots)
-    search = search_of(problem, layout, spots, weights)
-    judged = frozenset(person.id for person in problem.backlog.people)
+    people = people_of(problem, layout)
+    search = search_of(problem, layout, people)
+    judged = frozenset(person.id for person in problem.finds.waiting)
     if search is None:
         return ExplorePlan((), 0.0, Stats(method, 0.0, working_clock() - began, 0), judged=judged)
 
     meter = Meter(budget or Budget())
-    start = orders_from(start_from, problem, search) if start_from else None
+    start = orders_from(start_from, problem, search, people) if start_from else None
     tours = (
         greedy_tours(search, start)
         if method == "greedy"
         else best_tours(search, meter, seed, start)
     )
     seconds = meter.seconds
-    routes = tuple(_routes(problem, layout, search, tours))
+    waiting = list(people)
+    routes = tuple(_routes(problem, layout, search, tours, waiting))
     times, gains = sightings(tours)
-    can_wait = who_can_wait(problem.backlog, layout, search, tours)
     area = worth_in_view(search.views)
     return ExplorePlan(
         routes,
@@ -77,25 +77,31 @@ def solve(
         area,
         float(gains.sum() / area),
         judged,
-        can_wait,
+        {waiting[person].id: time for person, time in visits_of(tours)},
     )
 
 
 def _routes(
-    problem: ExploreProblem, layout: Layout, search: Search, tours: Tours
+    problem: ExploreProblem,
+    layout: Layout,
+    search: Search,
+    tours: Tours,
+    people: Sequence[Survivor],
 ) -> Iterator[ExploreRoute]:
+    node_of = search.network.node_of
+    places = [(x, y) for x, y in layout.points[node_of[: first_person(search)]].tolist()]
+    places += [person.position for person in people if person.position]
     for robot, (agent, order) in enumerate(zip(problem.agents, orders_of(tours), strict=True)):
         walk = tours.walk_of[robot]
-        stops = search.network.node_of[order].tolist()
+        drives = np.flatnonzero(tours.views[walk, : tours.lengths[walk]] >= 0)
         steps = []
         for node, time in zip(
-            tours.nodes[walk, : tours.lengths[walk]].tolist(),
-            tours.times[walk].tolist(),
-            strict=False,
+            tours.nodes[walk, drives].tolist(), tours.times[walk, drives].tolist(), strict=True
         ):
-            steps.append(Step(node, time, stops[:1] == [node]))
-            while stops[:1] == [node]:
-                del stops[0]
+            stops = []
+            while order and node_of[order[0]] == node:
+                stops.append(places[order.pop(0)])
+            steps.append(Step(node, time, tuple(stops)))
         if steps:
             ready = float(search.robots.ready[robot])
             yield ExploreRoute(agent.id, tuple(legs_of(layout, agent.position, ready, steps)))

@@ -1,27 +1,33 @@
 """Turns a problem into the arrays that the optimiser works on."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from rescue_planner.compiled import Floats, Ints
 from rescue_planner.explore.layout import Layout
-from rescue_planner.explore.spots import Spots
-from rescue_planner.explore.tours import Network, Robots, Search
+from rescue_planner.explore.spots import SPOT, Spots
+from rescue_planner.explore.stakes import LONGEST, stakes_of
+from rescue_planner.explore.tours import Network, Robots, Search, first_person
 from rescue_planner.explore.views import Camera, Views, views_of
+from rescue_planner.explore.weights import weights_of
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.explore import Departure, ExplorePlan, ExploreProblem
+from rescue_planner.model.rescue import Survivor
+from rescue_planner.terrain.neighbours import nearest_first
 
 MOST_STOPS = 1_000
 """A larger building has half of them near the robots, and the rest spread over all of it."""
 NEIGHBOURS = 24
+UNMAPPED_SHARE = 0.7
+"""With no map, this share of the time until the `end` is expected to be needed."""
 
 
 def search_of(
-    problem: ExploreProblem, layout: Layout, spots: Spots, weights: Floats
+    problem: ExploreProblem, layout: Layout, people: Mapping[Survivor, int]
 ) -> Search | None:
-    """None if nothing is left that a robot could go and see."""
+    """None if nothing is left that a robot could go and see. `people` gives their viewpoints."""
     entries = [layout.entries(agent.position) for agent in problem.agents]
     if not any(entries):
         return None
@@ -29,29 +35,49 @@ def search_of(
     cameras = sorted({Camera.of(agent) for agent in problem.agents})
     # An eye off the map sees nothing, as should one where no robot can go.
     eyes = np.where(from_robots[:, None] < math.inf, layout.points, -1e7)
-    views = views_of(spots, weights, eyes, cameras)
+    spots = Spots(layout.site.grid, problem.known_map, also=problem.unseen)
+    weights = weights_of(problem, layout, spots)
+    unseen = spots.carried_over(problem.unseen, 1.0)
+    views = views_of(spots, weights * unseen, eyes, cameras)
     first_views = np.cumsum([0, *(camera.headings * len(eyes) for camera in cameras)])
     sizes = np.split(np.diff(views.first), first_views[1:-1])
     shows = sum(size.reshape(len(eyes), -1).sum(axis=1) for size in sizes)
     stops = _thinned(np.flatnonzero(shows), from_robots)
     if not len(stops):
         return None
-    network = _network(problem.agents, layout, stops, entries)
+    network = _network(problem.agents, layout, stops, list(people.values()), entries)
     kinds = [cameras.index(Camera.of(agent)) for agent in problem.agents]
-    return Search(network, _robots(problem, layout, first_views[kinds]), views)
+    robots = _robots(problem, layout, first_views[kinds])
+    searched = float((weights * (1 - unseen))[spots.is_floor].sum()) * SPOT**2
+    unmapped = _unmapped_seconds(problem, robots) / worth_in_view(views)
+    return Search(
+        network, robots, views, stakes_of(problem.finds, list(people), searched, unmapped)
+    )
 
 
-def orders_from(plan: ExplorePlan, problem: ExploreProblem, search: Search) -> list[list[int]]:
+def people_of(problem: ExploreProblem, layout: Layout) -> dict[Survivor, int]:
+    """Those who wait, most urgent first, each with the nearest viewpoint if there is one."""
+    people = sorted(problem.finds.waiting, key=lambda person: person.deadline)
+    entries = {person: layout.entries(person.position) for person in people if person.position}
+    return {person: min(own, key=own.__getitem__) for person, own in entries.items() if own}
+
+
+def orders_from(
+    plan: ExplorePlan, problem: ExploreProblem, search: Search, people: Iterable[Survivor]
+) -> list[list[int]]:
     """The stops of an earlier plan that are still worth a visit, and still ahead."""
     network = search.network
-    places = network.points[network.node_of]
+    visits = {person.position: stop for stop, person in enumerate(people, first_person(search))}
+    places = network.points[network.node_of[: first_person(search)]]
     routes = {route.agent: route.legs for route in plan.routes}
     orders = []
     for start, agent in enumerate(problem.agents, len(network.points) - len(problem.agents)):
-        points = (point for leg in routes.get(agent.id, ()) for point in leg.stops)
-        gaps = (np.hypot(*(places - point).T) for point in points)
-        order = [int(gap.argmin()) for gap in gaps if gap.min() < agent.sensing_radius / 4]
-        while len(order) > 1:
+        order = []
+        for point in (point for leg in routes.get(agent.id, ()) for point in leg.stops):
+            gaps = np.hypot(*(places - point).T)
+            if point in visits or gaps.min() < agent.sensing_radius / 4:
+                order.append(visits.get(point, int(gaps.argmin())))
+        while len(order) > 1 and order[0] < len(places):
             onward = network.metres[order[1]]
             if onward[start] > onward[network.node_of[order[0]]]:
                 break
@@ -67,6 +93,12 @@ def worth_in_view(views: Views) -> float:
     return float(np.unpackbits(shown.view(np.uint8)).reshape(-1, 64).sum(axis=1) @ views.worth)
 
 
+def _unmapped_seconds(problem: ExploreProblem, robots: Robots) -> float:
+    """How long all robots together are expected to search floor that no map shows yet."""
+    left = np.clip(problem.end - robots.ready, 0, LONGEST).sum()
+    return 0.0 if problem.known_map else UNMAPPED_SHARE * float(left)
+
+
 def _thinned(stops: Ints, from_robots: Floats) -> Ints:
     if len(stops) <= MOST_STOPS:
         return stops
@@ -76,8 +108,13 @@ def _thinned(stops: Ints, from_robots: Floats) -> Ints:
 
 
 def _network(
-    agents: Sequence[Agent], layout: Layout, stops: Ints, entries: Sequence[dict[int, float]]
+    agents: Sequence[Agent],
+    layout: Layout,
+    viewpoints: Ints,
+    people: Sequence[int],
+    entries: Sequence[dict[int, float]],
 ) -> Network:
+    stops = np.array([*viewpoints, *people], np.int64)
     metres, nexts = layout.ways_to(stops.tolist())
     first_metres = np.full((len(stops), len(agents)), np.inf, np.float32)
     first_nexts = np.full(first_metres.shape, -1, np.int32)
@@ -88,19 +125,17 @@ def _network(
             first_nexts[is_better, robot] = viewpoint
     return Network(
         np.concatenate((layout.points, [agent.position for agent in agents])),
-        stops.astype(np.int64),
+        stops,
         np.hstack((metres, first_metres)),
         np.hstack((nexts, first_nexts)),
-        _neighbours(metres[:, stops]),
+        _neighbours(metres[:, viewpoints]),
     )
 
 
 def _neighbours(metres: Floats) -> Ints:
     """Nearest first. A lone stop is its own."""
-    count = min(NEIGHBOURS + 1, len(metres))
-    nearest = np.argpartition(metres, count - 1, axis=1)[:, :count]
-    order = np.take_along_axis(metres, nearest, axis=1).argsort(axis=1, kind="stable")
-    return np.ascontiguousarray(np.take_along_axis(nearest, order, axis=1)[:, min(count - 1, 1) :])
+    count = min(NEIGHBOURS + 1, metres.shape[1])
+    return np.ascontiguousarray(nearest_first(metres, count)[:, min(count - 1, 1) :])
 
 
 def _robots(problem: ExploreProblem, layout: Layout, first_views: Ints) -> Robots:
@@ -114,13 +149,14 @@ def _robots(problem: ExploreProblem, layout: Layout, first_views: Ints) -> Robot
         heading=np.nan_to_num(np.column_stack((np.cos(yaws), np.sin(yaws)))),
         first_view=first_views.astype(np.int64),
         headings=np.array([Camera.of(agent).headings for agent in agents], np.int64),
-        latest=np.array([_latest(agent, problem.end, layout) for agent in agents]),
+        latest=np.array([_latest(agent, layout) for agent in agents]),
+        end=float(problem.end),
     )
 
 
-def _latest(agent: Agent, end: float, layout: Layout) -> Floats:
+def _latest(agent: Agent, layout: Layout) -> Floats:
     """A robot with an `end` must be able to get there within its endurance."""
     way_home = np.zeros(len(layout.points))
     if agent.home and agent.endurance < math.inf and (entries := layout.entries(agent.home)):
         way_home = (layout.metres_from(list(entries)) + max(entries.values())) / agent.speed
-    return np.minimum(agent.endurance - way_home, end)
+    return agent.endurance - way_home

@@ -23,7 +23,7 @@ WIDEST_DOOR = 1.3
 
 
 def weights_of(problem: ExploreProblem, layout: Layout, spots: Spots) -> Floats:
-    """For each spot: 1 on main floor that nobody has seen, times its prior."""
+    """For each spot: 1 on main floor, times its prior."""
     entrances = problem.entrances or [agent.position for agent in problem.agents]
     is_main = spots.sample(layout.main_floor(entrances), 0) > 0
     weights = np.where(is_main, 1.0, FRINGE * (spots.is_floor | spots.is_unknown))
@@ -33,7 +33,7 @@ def weights_of(problem: ExploreProblem, layout: Layout, spots: Spots) -> Floats:
     priors = np.ones(spots.shape)
     for prior, is_under in _areas(problem.priors, layout, spots):
         priors[is_under] = prior.weight
-    return np.asarray(weights * priors * spots.carried_over(problem.unseen, 1.0))
+    return np.asarray(weights * priors)
 
 
 def _areas(

@@ -42,22 +42,15 @@ class Departure:
 
 
 @dataclass(frozen=True)
-class Backlog:
-    """People who have been found, and who might wait until the search is over."""
+class Finds:
+    """What is known of the people who have been found so far."""
 
+    deadlines: tuple[float, ...] = ()
+    """Of them all, helped or not. Those of the people yet to be found are taken to be alike."""
+    service_time: float = 0.0
+    """The mean seconds that helping one takes."""
     waiting: tuple[Survivor, ...] = ()
-    """Those whom the last plan let wait."""
-    finds: tuple[Survivor, ...] = ()
-    """Those found since."""
-    stretch: float = 1.0
-    """The factor by which rescues on the way are expected to make the search longer."""
-    lasts_until: float = 0.0
-    """The mission time before which it is not expected to end, whatever the map shows so far."""
-
-    @property
-    def people(self) -> tuple[Survivor, ...]:
-        """All of them."""
-        return self.waiting + self.finds
+    """Those whose visits the plan is to fit into the search."""
 
 
 @dataclass(frozen=True)
@@ -73,14 +66,14 @@ class ExploreProblem:
     """If not, unknown cells and whatever is off the map may be floor."""
     priors: tuple[Prior, ...] = ()
     search_first: bool = True
-    """Whether people who can safely wait are helped after the search, and not at once."""
+    """Whether people who can safely wait are helped when it suits the search, and not at once."""
     unseen: Raster | None = None
     """For each spot, the chance that someone there has yet to be seen. None means 1 everywhere."""
     departures: Mapping[str, Departure] = field(default_factory=dict)
     """By agent id. Agents that are not listed set out at time 0."""
     entrances: tuple[Point, ...] = ()
     """Where the robots began, if that is not their `start`."""
-    backlog: Backlog = Backlog()
+    finds: Finds = Finds()
 
     def __post_init__(self) -> None:
         require_fleet(self.agents)
@@ -97,7 +90,7 @@ class Leg:
     views: tuple[Pose, ...] = ()
     """From where the plan expects it to look."""
     stops: tuple[Point, ...] = ()
-    """Those of the viewpoints that the planner chose. The others lie on the way."""
+    """The viewpoints and people that the planner chose. Other viewpoints lie on the way."""
 
 
 @dataclass(frozen=True)
@@ -121,6 +114,6 @@ class ExplorePlan:
     share: float = 1.0
     """How much of that the plan sees."""
     judged: frozenset[str] = frozenset()
-    """The ids of the people in the problem's backlog."""
-    can_wait: frozenset[str] = frozenset()
-    """Those of them who can still be reached in time if the search goes on first."""
+    """The ids of the people who were waiting."""
+    visits: Mapping[str, float] = field(default_factory=dict)
+    """By id, when the routes reach those of them whom they reach in time."""

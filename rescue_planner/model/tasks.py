@@ -1,14 +1,17 @@
 """What an agent is told to do, in the same terms whichever planner made the plan."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
 from rescue_planner.model.checks import require, require_coordinates, require_not_negative
-from rescue_planner.model.geometry import Point
+from rescue_planner.model.geometry import Point, between
 
 NOT_WORTH_MOVING = 0.5
 """Metres."""
+POSE_SPACING = 1.2
+"""Metres. A point that is much nearer to the robot is not sent to Nav2."""
 LOOK = "look"
 """The mode of a move that is part of a building search."""
 NOWHERE = ((0.0, 0.0),)
@@ -69,6 +72,15 @@ class Task:
     def done_at(self) -> float:
         """When the plan has the work finished."""
         return max(self.due, self.not_before) + self.duration
+
+
+def without_a_halt(path: Sequence[Point]) -> tuple[Point, ...]:
+    """A path with a point on its way is driven through poses, so no halt parts it from the last."""
+    start, end = path[-2:] if len(path) > 1 else (path[0], path[0])
+    if math.dist(path[0], start) >= POSE_SPACING or math.dist(path[0], end) <= POSE_SPACING:
+        return tuple(path)
+    share = min(max(0.6, POSE_SPACING / math.dist(start, end)), 0.95)
+    return (*path[:-1], between(start, end, share), end)
 
 
 def rescue_task_id(survivor: str, repeats: int = 0) -> str:

@@ -12,12 +12,12 @@ from scipy.ndimage import distance_transform_edt
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from rescue_planner.compiled import Floats, Ints
+from rescue_planner.compiled import Floats, Ints, kernel
 from rescue_planner.model.geometry import Point, Pose, between
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.site import Site
 from rescue_planner.terrain.floor import Floor
-from rescue_planner.terrain.ground import line_cost
+from rescue_planner.terrain.ground import Ground, line_cost
 
 SPACING = 0.1
 """Metres between nodes, or less for a robot so small that a wall could hide between two."""
@@ -118,6 +118,12 @@ class Lattice:
                 return aim
         return stop
 
+    def line_costs(self, pairs: Ints) -> Floats:
+        """In cells, from the first node of each pair straight to the second. Infinite if barred."""
+        costs = np.empty(len(pairs))
+        _line_costs(self.floor.ground, self.cells[pairs], costs)
+        return costs
+
     def _cost(self, start: int, end: int, tolls: Floats | None) -> float:
         ground = self.floor.ground
         ends = self.cells[[start, end]]
@@ -137,5 +143,17 @@ class Lattice:
         costs = np.where(is_against, np.inf, ground.slowness[:, None] * lengths)
         costs = costs[ground.surface[self.cells]]
         is_link = (neighbours >= 0) & (costs < np.inf)
+        # Two nodes along walls may have a pinch between them that no robot passes.
+        tight = np.flatnonzero(self.room < 1.5 * self.spacing)
+        which, steps = np.nonzero(is_link[tight])
+        starts = tight[which]
+        pairs = np.column_stack((starts, neighbours[starts, steps]))
+        is_link[starts, steps] = self.line_costs(pairs) < np.inf
         first = np.concatenate(([0], np.cumsum(is_link.sum(axis=1)))).astype(np.int32)
         return csr_matrix((costs[is_link], neighbours[is_link], first), (len(rows), len(rows)))
+
+
+@kernel
+def _line_costs(ground: Ground, ends: Ints, costs: Floats) -> None:
+    for index in range(len(costs)):
+        costs[index] = line_cost(ground, ends[index, 0], ends[index, 1])

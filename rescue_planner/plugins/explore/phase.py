@@ -18,14 +18,13 @@ from rescue_planner.model import events
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.explore import (
-    Backlog,
     Departure,
     ExplorePlan,
     ExploreProblem,
     ExploreRoute,
     Leg,
 )
-from rescue_planner.model.geometry import Pose, bearing
+from rescue_planner.model.geometry import Pose, bearing, headings
 from rescue_planner.model.grid import UNKNOWN, Grid
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scene import Role, Scene, Shape
@@ -59,7 +58,7 @@ class ExplorePhase(Phase):
             situation.take_map(NO_MAP)  # The scenario's is the simulator's truth.
         self.coverage: Coverage | None = None
         self._problem = problem
-        self._progress = Progress(situation, problem)
+        self._progress = Progress(situation)
         self._postponements = Postponements(situation)
         self._layouts = Layouts()
         self._plan: ExplorePlan | None = None
@@ -83,6 +82,12 @@ class ExplorePhase(Phase):
             return {}
         return dict.fromkeys((member.id for member in self._searchers), self._progress.bid)
 
+    def holds(self, member: Member) -> bool:
+        """Also as a rescue ends, or the robot would be sent to whoever is overdue, however far."""
+        has_share = not self._is_over and bool(self._legs.get(member.id))
+        is_between = all(task.id == member.working_on for task in member.tasks)
+        return (has_share and is_between) or super().holds(member)
+
     @property
     def patience(self) -> float:
         return PERIOD
@@ -94,8 +99,7 @@ class ExplorePhase(Phase):
     @property
     def plans_without_agents(self) -> bool:
         """Only a plan can say who may go on waiting."""
-        has_backlog = self._postponements.waiting or self._postponements.finds
-        return bool(has_backlog) and any(map(_is_rescuing, self._searchers))
+        return bool(self._postponements.waiting) and any(map(_is_rescuing, self._searchers))
 
     @property
     def belief(self) -> Raster | None:
@@ -137,7 +141,7 @@ class ExplorePhase(Phase):
             unseen=self.coverage.to_search() if self.coverage else None,
             departures={agent.id: departure for agent, departure in starts},
             entrances=tuple(member.home for member in situation.members.values()),
-            backlog=self._backlog(agents),
+            finds=self._progress.finds(self._postponements.waiting),
         )
         left = (ExploreRoute(name, tuple(legs.values())) for name, legs in self._legs.items())
         start = self._plan and replace(self._plan, routes=tuple(left))
@@ -156,7 +160,7 @@ class ExplorePhase(Phase):
     def adopt(self, plan: ExplorePlan, label: str) -> Routes:
         situation = self.situation
         self._plan = plan
-        self._postponements.follow(plan.can_wait, plan.judged)
+        self._postponements.follow(plan)
         self._legs = {}
         routes = {}
         for route in plan.routes:
@@ -186,7 +190,7 @@ class ExplorePhase(Phase):
 
     def explain(self, name: str) -> list[str]:
         member = self.situation.members.get(name)
-        if member is not None and self.holds(member):
+        if member is not None and super().holds(member):
             return [f"{name} is searching, as nobody who is located needs it now."]
         case = self.situation.cases.get(name)
         if case is not None and case.waiting and not case.due:
@@ -209,8 +213,10 @@ class ExplorePhase(Phase):
         now = self.situation.now
         agent = located(member, self.situation)
         if visits := [task for task in member.tasks if task.kind is Kind.RESCUE]:
-            at = max(visits[-1].done_at, member.ready_at(now))
-            return replace(agent, start=visits[-1].path[-1]), Departure(at)
+            last = visits[-1]
+            at = max(last.done_at, member.ready_at(now))
+            yaw = headings(last.path, last.facing)[-1]
+            return replace(agent, start=last.path[-1]), Departure(at, yaw)
         pose = self._poses.get(member.id)
         return agent, Departure(member.ready_at(now), pose.yaw if pose else None)
 
@@ -257,11 +263,6 @@ class ExplorePhase(Phase):
         age = self.situation.now - self._optimised_at
         self._optimised_at = self.situation.now
         return REPLAN_SHARE * max(min(age / PERIOD, 1.0) * self._progress.share_left, 0.05)
-
-    def _backlog(self, agents: Sequence[Agent]) -> Backlog:
-        postponed = self._postponements
-        stretch = self._progress.stretch(postponed.helped_at_once, agents)
-        return Backlog(postponed.waiting, postponed.finds, stretch, self._progress.lasts_until)
 
     def _keep_time(self) -> None:
         situation = self.situation

@@ -1,19 +1,21 @@
-"""Keeps people who can safely wait from the rescue phase, while plans say that they can."""
+"""Keeps people from the rescue phase until the search's own routes have nearly reached them."""
 
 import math
-from collections.abc import Collection
 
 from rescue_planner.mission.cases import Case
 from rescue_planner.mission.situation import Situation
+from rescue_planner.model.explore import ExplorePlan
 from rescue_planner.model.rescue import Survivor
 
-LEAST_TIME = 90.0
+LEAST_TIME = 30.0
 """Seconds. Someone with less is helped at once."""
 MOST_WAITING = 30
 VERDICT_TIME = 3.0
 """Seconds for which a find waits for a plan to say whether they can wait longer."""
 TRUSTED_FOR = 30.0
 """Seconds for which that word holds."""
+LEAD = 6.0
+"""Seconds before a planned visit at which the rescue phase takes it over."""
 
 
 class Postponements:
@@ -26,47 +28,35 @@ class Postponements:
         """By id, those whom the last plan let wait, as they were then."""
         self._until: dict[str, float] = {}
         """By id, when each one's wait ends unless a plan prolongs it."""
-        self.helped_at_once = 0
 
     @property
     def waiting(self) -> tuple[Survivor, ...]:
-        """Those whom a plan has let wait."""
-        return tuple(c.survivor for c in self._postponed if c.survivor.id in self._cleared)
-
-    @property
-    def finds(self) -> tuple[Survivor, ...]:
-        """Those whom no plan has judged yet."""
-        return tuple(c.survivor for c in self._postponed if c.survivor.id not in self._cleared)
+        """Those who are held back."""
+        return tuple(case.survivor for case in self._postponed)
 
     def hold_finds(self, may_wait: bool) -> list[str]:
         """Holds back each new find that might wait, until a plan can tell. Returns their ids."""
         held = []
         for case in self._situation.cases:
             name = case.survivor.id
-            if name in self._known:
-                continue
-            self._known.add(name)
-            if may_wait and self._might_wait(case.survivor):
+            if name not in self._known and may_wait and self._might_wait(case.survivor):
                 case.postponed = True
                 self._until[name] = self._situation.now + VERDICT_TIME
                 held.append(name)
-            else:
-                self.helped_at_once += case.survivor.deadline > self._situation.now
+            self._known.add(name)
         return held
 
-    def follow(self, can_wait: Collection[str], judged: Collection[str]) -> None:
+    def follow(self, plan: ExplorePlan) -> None:
         """Takes the word of a plan on those whom it has judged. Waits end only in `call_up`."""
-        for case in self._postponed:
-            name = case.survivor.id
-            if name in can_wait:
-                self._cleared[name] = case.survivor
-                self._until[name] = self._situation.now + TRUSTED_FOR
-            elif name in judged:
-                self._until[name] = -math.inf
-                self.helped_at_once += name not in self._cleared
+        trusted_until = self._situation.now + TRUSTED_FOR
+        for person in self.waiting:
+            if person.id in plan.judged:
+                self._cleared[person.id] = person
+                visit = plan.visits.get(person.id, -math.inf)
+                self._until[person.id] = min(visit - LEAD, trusted_until)
 
     def call_up(self, everyone: bool) -> None:
-        """Ends each wait that no plan has prolonged, or that rests on what has changed since."""
+        """Ends each wait whose time is up, or that rests on what has changed since."""
         for case in self._postponed:
             person = case.survivor
             has_changed = self._cleared.get(person.id, person) != person
@@ -75,7 +65,7 @@ class Postponements:
 
     @property
     def _postponed(self) -> list[Case]:
-        return [case for case in self._situation.cases if case.postponed and case.waiting]
+        return [case for case in self._situation.cases if case.waiting and not case.due]
 
     def _might_wait(self, person: Survivor) -> bool:
         situation = self._situation
@@ -86,8 +76,10 @@ class Postponements:
             < person.deadline - situation.now
             for member in situation.available
         )
+        has_free_helper = any(not (m.agent.sensing_radius or m.tasks) for m in situation.available)
         return (
             situation.now + LEAST_TIME < person.deadline < math.inf
             and len(self._postponed) < MOST_WAITING
-            and not (person.needs or is_limited or situation.scenario.rescue.deadline_spread)
+            and not (person.needs or is_limited or has_free_helper)
+            and not situation.scenario.rescue.deadline_spread
         )
