@@ -239,6 +239,7 @@ def test_odd_spaces_in_the_layout_are_read_as_plain_ones(tmp_path, caplog, space
     ("right", "wrong", "message"),
     [
         ("    start", "\tstart", "line 4: it is indented with a tab"),
+        ("version", "```yaml\nversion", "line 1: the ``` of a code block"),
         ("speed: 1", "speed:1", "line 5: a colon needs a space after it"),
         ("speed: ", "speed\N{FULLWIDTH COLON}", "line 5: there is a full-width colon"),
         ("{}", "{survivors: [{id: a, position: 46.5, 10.5}]}", "put quotes round a value"),

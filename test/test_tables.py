@@ -144,6 +144,7 @@ def test_units_and_further_columns(tmp_path, text):
         ("id,x,y,priority\na,1,2,red", "needs a weight"),
         ("id,x,y\na,NaN,2", "x: expected a number"),
         ("id,x,y\na,-,-", "x: expected a number"),
+        ("id;x;y;deadline\na;1.250,75;2;1.800", "'1.800' could be thousands"),
         ("id,x,y\na,,", "there is no position"),
     ],
 )
@@ -223,6 +224,18 @@ def test_a_merged_cell_holds_for_each_row_and_a_sheet_can_be_chosen(tmp_path, su
         scenario_in(tmp_path, rescue={"survivors": name})
     scenario = scenario_in(tmp_path, rescue={"survivors": {"file": name, "sheet": "tue"}})
     assert [(s.id, s.deadline) for s in scenario.rescue.survivors] == [("Tue", 60), ("b", 60)]
+
+
+@pytest.mark.parametrize("comma", ["12,5", "1.250,75", "1 250,5"])
+def test_a_typed_point_among_decimal_commas_may_be_thousands(tmp_path, comma):
+    name = workbook(tmp_path / "t.xlsx", {"A": [HEADER, ["a", comma, 1.875, "1.800"]]})
+    with pytest.raises(InputError, match=r"deadline: '1\.800' could be thousands"):
+        scenario_in(tmp_path, rescue={"survivors": name})
+
+
+def test_a_table_with_no_rows_draws_a_warning(tmp_path, caplog):
+    assert table(tmp_path, "id,x,y\n") == ()
+    assert "t.csv has a header, but no rows" in caplog.text
 
 
 def test_a_formula_with_no_value_is_not_an_empty_cell(tmp_path, capsys):

@@ -31,6 +31,7 @@ _LAYOUT = re.compile(
 )
 """Such spaces where they indent or follow punctuation, and not between quotes."""
 _SLIPS = {
+    "^```": "the ``` of a code block was copied too; delete those lines",
     r"^[ -]*\t": "it is indented with a tab; YAML takes only spaces",
     "\N{FULLWIDTH COLON}": "there is a full-width colon; YAML needs a plain one, and a space",
     r"^[ -]*\w+:[^\s/\\]": "a colon needs a space after it",

@@ -60,7 +60,7 @@ class Field:
         except _LocatedError:
             raise
         except InputError as error:
-            self.fail(str(error))
+            self.fail(str(error).removeprefix(f"{self.address}: "))
 
     def __contains__(self, key: str) -> bool:
         return self._mapping().get(key) is not None

@@ -7,6 +7,8 @@ from rescue_planner.model.checks import require
 
 DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
 MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+CONTINENTAL = re.compile(r"[-+]?[1-9]\d{0,2}(([ '.]\d{3})+,\d+|(\.\d{3}){2,})")
+"""Grouped in a way that shows that the writer's decimal mark is the comma."""
 
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _LOOKALIKES = {

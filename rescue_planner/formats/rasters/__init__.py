@@ -2,8 +2,6 @@
 
 import logging
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rescue_planner.formats.crs import to_lon_lat
+from rescue_planner.formats.fields import Field
 from rescue_planner.formats.projection import Frame, geo_library, local_crs
 from rescue_planner.formats.rasters import heights
 from rescue_planner.formats.rasters.bands import Band, read_band
@@ -29,7 +28,8 @@ log = logging.getLogger(__name__)
 
 def read_raster(path: Path, frame: Frame, unit: str = "", resampling: str = "nearest") -> Raster:
     """Heights in metres, and NaN for voids. A `unit` overrules the file's own."""
-    with _blamed(path):
+    # A damaged file has any numbers, and they are checked.
+    with Field(None, path).blamed(), np.errstate(all="ignore"):
         band = read_band(path)
         metres = heights.metres_per_unit(band, unit, path)
         raster = _placed(heights.without_voids(band, path), frame, resampling, path)
@@ -52,19 +52,10 @@ def read_elevation(path: Path, frame: Frame, unit: str = "") -> Raster:
 
 def read_chances(path: Path, frame: Frame) -> Raster:
     """Weights of any scale. Voids have none."""
-    with _blamed(path):
+    with Field(None, path).blamed(), np.errstate(all="ignore"):
         band = heights.without_voids(read_band(path), path, are_heights=False)
         raster = _placed(band, frame, "average", path)
     return replace(raster, values=np.nan_to_num(raster.values))
-
-
-@contextmanager
-def _blamed(path: Path) -> Iterator[None]:
-    try:
-        with np.errstate(all="ignore"):  # A damaged file has any numbers, and they are checked.
-            yield
-    except InputError as error:
-        raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
 
 
 def _placed(band: Band, frame: Frame, resampling: str, path: Path) -> Raster:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -14,9 +15,14 @@ from rescue_planner.formats.files import read_text
 from rescue_planner.formats.kinds import Kind, require_kind
 from rescue_planner.formats.tables.columns import Columns
 from rescue_planner.formats.tables.units import in_base_units, is_unit
-from rescue_planner.formats.tables.workbooks import UNCALCULATED, read_old_workbook, read_workbook
+from rescue_planner.formats.tables.workbooks import (
+    UNCALCULATED,
+    StoredNumber,
+    read_old_workbook,
+    read_workbook,
+)
 from rescue_planner.model.checks import InputError, require, require_choice
-from rescue_planner.model.numerals import DECIMAL_COMMA, MAYBE_THOUSANDS, plain_text
+from rescue_planner.model.numerals import CONTINENTAL, DECIMAL_COMMA, MAYBE_THOUSANDS, plain_text
 
 Row = tuple[str, list[str]]
 """Where it is in the file, and its cells."""
@@ -26,6 +32,8 @@ WORKBOOKS = {Kind.WORKBOOK: read_workbook, Kind.OLD_WORKBOOK: read_old_workbook}
 _DELIMITERS = ",;\t|\N{FULLWIDTH COMMA}"
 _MOST_TITLE_ROWS = 50
 _SUMS = ("total", "totals", "sum")
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -54,6 +62,8 @@ def read_table(source: Field, columns: Columns) -> list[Field]:
         units |= {
             name: _unbracketed(cell) or units[name] for name, cell in records.pop(0)[1].items()
         }
+    if not records:
+        log.warning("%s has a header, but no rows under it", path)
     _settle_decimal_marks(path, records, table.delimiter, columns.textual)
     rows = [replace(source, value=record, file=path, location=at) for at, record in records]
     return [_in_base_units(row, units, columns.textual) for row in rows]
@@ -125,7 +135,10 @@ def _records(
         record = {name: cell for name, cell in named if name in used}
         if UNCALCULATED in record.values():
             row.fail("a formula has no value yet; open the workbook in a spreadsheet and save it")
-        yield where, {n: c if n in columns.textual else plain_text(c) for n, c in record.items()}
+        for name, cell in record.items():
+            if name not in columns.textual and not isinstance(cell, StoredNumber):
+                record[name] = plain_text(cell)
+        yield where, record
 
 
 def _is_row_of_units(record: Mapping[str, str], columns: Columns) -> bool:
@@ -150,11 +163,14 @@ def _settle_decimal_marks(
     """Turns decimal commas into points, and refuses to guess at what may be thousands."""
     numbers = [(where, row, key) for where, row in records for key in row if key not in textual]
     sure = [row[key] for _, row, key in numbers if not MAYBE_THOUSANDS.fullmatch(row[key])]
-    uses_commas = bool(delimiter) and any(map(DECIMAL_COMMA.fullmatch, sure))
-    uses_points = any(re.fullmatch(r"[^.]*\.[^.]*", cell) for cell in sure)
+    uses_commas = any(DECIMAL_COMMA.fullmatch(cell) or CONTINENTAL.fullmatch(cell) for cell in sure)
+    uses_points = any(
+        re.fullmatch(r"[^.]*\.[^.]*", c) and not CONTINENTAL.fullmatch(c) for c in sure
+    )
     for where, row, key in numbers:
         cell = row[key]
-        if MAYBE_THOUSANDS.fullmatch(cell) and key not in ("lat", "lon"):
+        is_sure = isinstance(cell, StoredNumber) or key in ("lat", "lon")
+        if MAYBE_THOUSANDS.fullmatch(cell) and not is_sure:
             comma_is_decimal = not uses_points and (uses_commas or delimiter == ";")
             require(
                 comma_is_decimal if "," in cell else not uses_commas,

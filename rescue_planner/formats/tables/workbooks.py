@@ -13,6 +13,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from rescue_planner.formats.archives import unpack
+from rescue_planner.formats.fields import Field
 from rescue_planner.formats.files import read_bytes
 from rescue_planner.formats.projection import geo_library
 from rescue_planner.formats.xml_tree import parse_xml
@@ -27,6 +28,10 @@ UNCALCULATED = "=?"
 """Stands for a formula whose value was never stored, which must not pass for an empty cell."""
 
 
+class StoredNumber(str):
+    """From a cell that holds a number and no text, so that its point is surely a decimal one."""
+
+
 def read_workbook(path: Path) -> Sheets:
     """The visible sheets of an .xlsx or .xlsm file, by their titles."""
     members = unpack(path, r".*\.(xml|rels)")
@@ -36,7 +41,7 @@ def read_workbook(path: Path) -> Sheets:
         for name, data in members.items():
             archive.writestr(name, data)
     openpyxl = geo_library("openpyxl")
-    with _blamed(path):
+    with Field(None, path).blamed(), _parsing():
         book = openpyxl.load_workbook(checked, read_only=True, data_only=True, keep_links=False)
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
         require(len(sheets) <= MOST_SHEETS, f"it has over {MOST_SHEETS} sheets")
@@ -52,7 +57,7 @@ def read_old_workbook(path: Path) -> Sheets:
     require(
         "EncryptedPackage".encode("utf-16-le") not in data, f"{path}: it is locked with a password"
     )
-    with _blamed(path):
+    with Field(None, path).blamed(), _parsing():
         book = xlrd.open_workbook(
             file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
@@ -60,15 +65,15 @@ def read_old_workbook(path: Path) -> Sheets:
 
 
 @contextmanager
-def _blamed(path: Path) -> Iterator[None]:
+def _parsing() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    except InputError:
+        raise
     except Exception as error:  # Neither library's errors share a base class.
-        raise InputError(f"{path}: not a readable workbook: {error}") from None
+        raise InputError(f"not a readable workbook: {error}") from None
 
 
 def _filled(sheet: Element) -> Iterator[tuple[Element, int, int]]:
@@ -144,7 +149,7 @@ def _text(value: object, style: str) -> str:
         return f"{value:%Y-%m-%d %H:%M:%S}" if "h" in style.lower() else f"{value:%Y-%m-%d}"
     if isinstance(value, int | float) and not isinstance(value, bool):
         digits = len(style) if re.fullmatch("0+", style) else 1  # As for an id such as 007.
-        return f"{int(value):0{digits}}" if value % 1 == 0 else f"{value:.15g}"
+        return f"{int(value):0{digits}}" if value % 1 == 0 else StoredNumber(f"{value:.15g}")
     return "" if value is None else str(value).strip()
 
 
