@@ -21,6 +21,7 @@ from rescue_planner.registry import planner
 from rescue_planner.rescue.proof import warm_up_proof
 from rescue_planner.ros.interfaces import built, has_ros, missing_packages
 from rescue_planner.simulation.run import Simulation
+from rescue_planner.terrain.crossings import warm_up_crossings
 from rescue_planner.views.missions import Chronicle
 
 EXAMPLES = "search.yaml", "team_search.yaml", "rescue.yaml", "building/unsearched.yaml"
@@ -40,6 +41,7 @@ def run(options: Namespace) -> None:
         "the optimiser for uncertain deadlines": warm_up_uncertain,
         "the rescue plan's bound": warm_up_proof,
         "paths on maps": warm_up_maps,
+        "paths over terrain": warm_up_crossings,
         **{f"the planner of {name}": partial(_rehearse, name) for name in EXAMPLES},
     }
     if has_ros() and not options.no_messages:

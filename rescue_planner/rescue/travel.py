@@ -15,13 +15,15 @@ from rescue_planner.compiled import Floats, kernel
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import Place, Point
-from rescue_planner.model.rescue import DistanceTable, RescueProblem
+from rescue_planner.model.rescue import MOST_SURVIVORS_ON_A_MAP, DistanceTable, RescueProblem
 from rescue_planner.terrain.country import DRIVING, FLYING, country_of
+from rescue_planner.terrain.crossings import Crossings
 from rescue_planner.terrain.router import Atlas, Router
 from rescue_planner.terrain.wayfinder import Overland, Wayfinder
 
 MOST_DISTANCES = 120_000_000
-MOST_PLACES_OVERLAND = 250
+MOST_PLACES_ONE_BY_ONE = 250
+"""For a `Wayfinder`, which is asked for each pair of places."""
 MOST_OWN_DISTANCES = 500_000
 """Beyond this, robots of one radius share a table, which allows for the slowest turner."""
 FULL_STOP = 1.0
@@ -121,10 +123,17 @@ def _ways_for(
     points = [place for place in places if place is not None and not isinstance(place, str)]
     if problem.site is not None:
         return _Mapped(problem, points, atlas.router(problem.site, radius))
-    if wayfinder is None and problem.land is not None:
-        airborne = all(agent.flies for agent in problem.agents)
-        wayfinder = Overland(country_of(problem.land), FLYING if airborne else DRIVING)
-    return _Open(points) if wayfinder is None else _Found(points, wayfinder)
+    if wayfinder is not None:
+        return _Found(points, wayfinder)
+    if problem.land is None:
+        return _Open(points)
+    count = len({survivor.position for survivor in problem.survivors})
+    require(
+        count <= MOST_SURVIVORS_ON_A_MAP,
+        f"survivors are at {count:,} places; the limit on `terrain` is {MOST_SURVIVORS_ON_A_MAP:,}",
+    )
+    airborne = all(agent.flies for agent in problem.agents)
+    return Crossings(Overland(country_of(problem.land), FLYING if airborne else DRIVING), points)
 
 
 class _Tabled:
@@ -161,8 +170,8 @@ def _straight_lines(points: Floats, metres: Floats) -> None:
 class _Found:
     def __init__(self, points: Sequence[Point], wayfinder: Wayfinder) -> None:
         require(
-            len(set(points)) <= MOST_PLACES_OVERLAND,
-            f"over {MOST_PLACES_OVERLAND} places are too many for `terrain`; give a `map`",
+            len(set(points)) <= MOST_PLACES_ONE_BY_ONE,
+            f"over {MOST_PLACES_ONE_BY_ONE} places are too many to find each way on its own",
         )
         self._points, self._way = points, cache(wayfinder.way)
 

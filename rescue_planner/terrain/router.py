@@ -53,6 +53,13 @@ class Router:
         self._fill()
         return np.asarray(self._costs[np.ix_(slots, slots)] * self.floor.grid.resolution)
 
+    def trees(self, cells: Sequence[int]) -> tuple[Forest, Ints]:
+        """The paths from each drivable cell to each, as their waypoints farthest from a root."""
+        unique, slots = np.unique(np.array(cells, np.int32), return_inverse=True)
+        self._keep(unique)
+        self._fill()
+        return self._forest, self._tips[np.ix_(slots, slots)]
+
     def turning(self, cells: Sequence[int]) -> Floats:
         """The radians by which each path of the last table of `distances` turns."""
         slots = np.searchsorted(self._cells, cells)

@@ -7,6 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
+from rescue_planner.compiled import Floats
 from rescue_planner.model.geometry import Point, Pose, samples_along
 from rescue_planner.model.grid import OCCUPIED, Grid
 from rescue_planner.model.site import Site
@@ -45,7 +46,7 @@ class Overland:
     def nearest_open(self, point: Point) -> Point:
         if self.is_open(point):
             return point
-        centres = self._grid.to_map(np.argwhere(self._grid.cells == 0)[:, ::-1] + 0.5)
+        centres = self._shore
         if not len(centres):
             return point
         x, y = centres[np.hypot(*(centres - point).T).argmin()].tolist()
@@ -53,15 +54,15 @@ class Overland:
 
     def _round(self, start: Point, end: Point) -> list[Point]:
         """The raster's border is open, so a leg from outside is routed from where it enters."""
-        floor = self._router.floor
+        floor = self.router.floor
         line = np.array(samples_along((start, end), self.country.cell))
         cells = self._grid.to_grid(line)
         inside = line[((cells >= 0) & (cells < self._grid.cells.shape[::-1])).all(axis=1)]
         ends = [floor.cell_at(tuple(point)) for point in (*inside[:1], *inside[-1:])]
         stops = [cell for cell in ends if cell is not None and floor.drivable.flat[cell]]
-        if len(stops) < 2 or math.isinf(self._router.distances(stops)[0, 1]):
+        if len(stops) < 2 or math.isinf(self.router.distances(stops)[0, 1]):
             return []
-        path, ahead = [start], [*self._router.path(*stops), end]
+        path, ahead = [start], [*self.router.path(*stops), end]
         while ahead:  # Cuts the corners that entering along the straight line has made.
             seen = (n for n in reversed(range(len(ahead))) if self.is_clear(path[-1], ahead[n]))
             reached = next(seen, 0)
@@ -70,13 +71,21 @@ class Overland:
         return path
 
     @cached_property
+    def _shore(self) -> Floats:
+        """The centres of the open cells that touch a closed one, or the edge."""
+        shut = np.pad(self._grid.cells != 0, 1, constant_values=True)
+        beside = shut[:-2, 1:-1] | shut[2:, 1:-1] | shut[1:-1, :-2] | shut[1:-1, 2:]
+        return self._grid.to_map(np.argwhere(beside & ~shut[1:-1, 1:-1])[:, ::-1] + 0.5)
+
+    @cached_property
     def _grid(self) -> Grid:
         country = self.country
         cells = np.where(country.closed & self.travel, OCCUPIED, 0).astype(np.int8)
         return Grid(cells, country.cell, Pose(country.west, country.south))
 
     @cached_property
-    def _router(self) -> Router:
+    def router(self) -> Router:
+        """Over the open cells of the raster."""
         return Router(Site(self._grid), 0.0)
 
 
