@@ -4,12 +4,12 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from benchmarks.cases.reserves import STRETCH
 from benchmarks.harness import in_processes, options_for, peak_megabytes, print_table, scenarios
 from rescue_planner import Budget, TeamSearchProblem, read_scenario, team_search, write_plan
 
 VARIANTS = (("auto", 1.0), ("bbo", 10.0), ("greedy", 1.0), ("office", 1.0))
-STRETCH = 3
-"""The cases' horizons are so many times the paper's, in which walkers hardly get anywhere."""
+LIMITS = (0.05, 1.0, 10.0)
 
 
 def row_for(out: Path, shrink: int, path: Path) -> list[object]:
@@ -50,19 +50,17 @@ def tiled(problem: TeamSearchProblem, copies: int) -> TeamSearchProblem:
     return replace(problem, agents=agents, subareas=subareas)
 
 
-def size_row(path: Path, copies: int) -> list[object]:
+def size_rows(path: Path, copies: int) -> list[list[object]]:
     problem = read_scenario(path).team_search
     assert problem is not None
     problem = tiled(problem, copies)
-    plan = team_search.solve(problem, Budget(10.0))
-    seconds = [round(plan.stats.solve_seconds, 1), round(plan.stats.travel_seconds, 1)]
-    return [
-        len(problem.subareas),
-        len(problem.agents),
-        round(plan.score),
-        *seconds,
-        round(peak_megabytes()),
-    ]
+    rows: list[list[object]] = []
+    for limit in LIMITS:
+        plan = team_search.solve(problem, Budget(limit))
+        size = len(problem.subareas), len(problem.agents)
+        seconds = round(plan.stats.solve_seconds, 3), round(plan.stats.travel_seconds, 1)
+        rows.append([*size, limit, round(plan.score), *seconds, round(peak_megabytes())])
+    return rows
 
 
 def main() -> None:
@@ -72,8 +70,9 @@ def main() -> None:
     for shrink in (1, STRETCH):
         rows = in_processes(partial(row_for, options.out, shrink), paths, options.jobs)
         print_table(header, rows)
-    rows = [in_processes(partial(size_row, paths[-1]), [copies], 1)[0] for copies in (1, 10)]
-    print_table(("Sub-areas", "Agents", "Score", "Optimising (s)", "Paths (s)", "Peak MB"), rows)
+    small, large = (in_processes(partial(size_rows, paths[-1]), [n], 1)[0] for n in (1, 10))
+    spent = "Optimising (s)", "Paths (s)", "Peak MB"
+    print_table(("Sub-areas", "Agents", "Limit (s)", "Score", *spent), small + large)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,8 @@ from support import row_of_areas
 
 from rescue_planner import Agent, Budget, Mode, Subarea, TeamSearchProblem, team_search
 from rescue_planner.model.team_search import Drift, Footing
-from rescue_planner.team_search import annealing, bbo
+from rescue_planner.team_search import bbo
+from rescue_planner.team_search import chain as chains
 from rescue_planner.team_search.evaluation import Evaluator, evaluate
 from rescue_planner.team_search.priors import DistanceModel, posterior
 from rescue_planner.team_search.tables import tabulate
@@ -82,11 +83,25 @@ def test_the_default_matches_the_exact_method(seed):
 def test_incremental_evaluation_does_not_drift_from_the_full_one(seed):
     problem = random_problem(seed, 12, 9000, agents=5, endurance=1500)
     tables = tabulate(problem, Walks(problem.subareas))
-    chain = annealing._new_chain(tables, [[]] * 5, np.array([seed], np.uint64))
-    annealing._anneal(tables, np.array([0.0, 9000.0]), 30.0, 1500, chain)
-    assert chain.record[0] == pytest.approx(
-        evaluate(tables, chain.routes, chain.scratch).reach_time
-    )
+    chain = chains.new_chain(tables, np.array([seed], np.uint64))
+    chains.restart(tables, chain, Evaluator(tables).routes)
+    chains.anneal(tables, chains.Climate(30.0, 0.0, 9000.0), 3000, chain)
+    worths = [evaluate(tables, routes, chain.scratch) for routes in (chain.routes, chain.best)]
+    assert chain.record == pytest.approx([worth.reach_time for worth in worths])
+    assert chain.record[chains.BEST] < 9000
+
+
+def test_threads_give_the_same_plan_each_time_and_a_start_is_never_made_worse():
+    problem = random_problem(3, 12, 30_000, agents=4)
+    budget = Budget(iterations=20_000, threads=2)
+    plan = team_search.solve(problem, budget)
+    assert team_search.solve(problem, budget).routes == plan.routes
+    assert team_search.solve(problem, Budget(iterations=30), start_from=plan).score <= plan.score
+
+
+def test_among_hundreds_of_sub_areas_the_only_likely_one_is_found():
+    problem = row_of_areas([0] * 290 + [1] + [0] * 9, 10**6)
+    assert team_search.solve(problem, Budget(iterations=1)).success_rate == pytest.approx(1)
 
 
 def test_planning_for_detection_reaches_the_person_later():

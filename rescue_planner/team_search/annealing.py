@@ -4,126 +4,137 @@ import math
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
-from rescue_planner.compiled import Dice, Floats, Ints, accepts, kernel, new_dice, uniform
+from rescue_planner.compiled import new_dice
 from rescue_planner.meter import Meter, Spread, spread_over
-from rescue_planner.team_search.evaluation import Evaluator, Scratch, evaluate, new_scratch
-from rescue_planner.team_search.extension import extend
-from rescue_planner.team_search.ledger import Ledger, new_ledger, rebuild, settle, trial_gain
-from rescue_planner.team_search.moves import conclude, propose
+from rescue_planner.team_search.chain import BEST, Climate, anneal, new_chain, restart
+from rescue_planner.team_search.evaluation import Evaluator
+from rescue_planner.team_search.extension import extend, extend_by
 from rescue_planner.team_search.tables import Orders, Tables
-from rescue_planner.team_search.timeline import Routes, load, new_routes, orders_of
-
-HOT, COLD = 0.08, 0.0004
-"""Temperatures, in the seconds of expected time that fall to one early search."""
-REHEAT = 0.15
-STAGES = ((1.5, 0.4), (3.0, 0.7))
-"""How far each looks ahead, in expected times, and the share of the budget at which it ends."""
-FOCUS = 2.0
-"""Most changes fall within this many expected times."""
+from rescue_planner.team_search.timeline import Routes, copy_routes, load, orders_of, retime
 
 
-class _Chain(NamedTuple):
-    routes: Routes
-    ledger: Ledger
-    scratch: Scratch
-    dice: Dice
-    best: Ints
-    """Indexed [0 for sub-areas or 1 for modes, agent, slot]; slot 0 holds the size."""
-    record: Floats
-    """The current expected time, and the best."""
+class _Stage(NamedTuple):
+    """Temperatures are in the seconds of expected time that fall to one early search."""
+
+    span: float
+    """How far it looks ahead, in expected times."""
+    until: float
+    """The share of the budget at which it ends."""
+    hot: float
+    cold: float
 
 
-@kernel
-def _anneal(tables: Tables, window: Floats, temperature: float, steps: int, chain: _Chain) -> None:
-    routes, ledger, record = chain.routes, chain.ledger, chain.record
-    for _ in range(steps):
-        propose(tables, routes, ledger.changed_from, chain.dice, window)
-        if tables.drift_speed > 0:
-            gain = record[0] - evaluate(tables, routes, chain.scratch).reach_time
-        else:
-            gain = trial_gain(tables, routes, ledger)
-        accepted = accepts(chain.dice, gain, temperature)
-        conclude(routes, ledger.changed_from, accepted)
-        settle(ledger, accepted)
-        record[0] -= gain * accepted
-        if record[0] < record[1] - 1e-9:
-            record[1] = record[0]
-            for agent in range(len(tables.speed)):
-                chain.best[0, agent, 0] = routes.sizes[agent]
-                for slot in range(1, routes.sizes[agent]):
-                    chain.best[0, agent, slot] = routes.areas[agent, slot]
-                    chain.best[1, agent, slot] = routes.modes[agent, slot]
+STAGES = (
+    _Stage(1.5, 0.55, 0.18, 0.003),
+    _Stage(2.8, 0.9, 0.012, 0.003),
+    _Stage(math.inf, 1.0, 0.002, 0.001),
+)
+OVERTIME = 0.5
+"""Someone still missing at the end of a stage's span is taken to need so many expected times."""
+SEARCHES_A_BATCH = 1500
+"""Of the first plan, which ends before the horizon if even that takes too long."""
+MOST_SETTING_UP = 0.25
+"""If the first plan takes more of the budget, there is no time to improve it."""
+WARM = 0.04
+STEPS_A_SEARCH = 8000
+"""For each early search. A slower cooling gains less than another one from the top."""
 
 
 def search(tables: Tables, start: Orders, meter: Meter, seed: int) -> Orders:
-    """Every change moves all later searches, so leaving the late ones out at first is far quicker.
-
-    Meanwhile, someone who is still missing is taken to need as long again as the average.
-    """
-    evaluator, began = Evaluator(tables), float(tables.ready_at.min())
-
-    def extended(stage: Tables, orders: Orders) -> Orders:
-        load(stage, evaluator.routes, orders)
-        extend(stage, evaluator.routes)
-        return orders_of(evaluator.routes)
-
-    first = orders = extended(tables, start)
-    mean = max(evaluator().reach_time - began, 1e-9)
-    ends = zip(evaluator.routes.ends, evaluator.routes.sizes, strict=True)
-    unit = mean / max(sum(int((row[1:size] < began + mean).sum()) for row, size in ends), 1)
-    still = tables._replace(drift_speed=0.0)
-    stages = [
-        (still._replace(last_start=began + span * mean, horizon=began + (span + 1) * mean), share)
-        for span, share in STAGES
-        if began + (span + 1) * mean < tables.horizon
-    ]
-    dice = [new_dice(seed, thread) for thread in range(meter.budget.threads)]
-    with spread_over(len(dice)) as spread:
-        for number, (stage, until) in enumerate((*stages, (tables, 1.0))):
-            orders = extended(stage, orders)
-            chains = [_new_chain(stage, orders, own) for own in dice]
-            hot = unit * max(HOT * REHEAT**number, COLD)
-            _cool(stage, chains, meter, spread, until, hot, unit * COLD, FOCUS * mean)
-            orders = _best_of(chains) or orders
-    return min(orders, first, key=lambda candidate: evaluator(candidate).reach_time)
-
-
-def _new_chain(tables: Tables, start: Orders, dice: Dice) -> _Chain:
-    routes, ledger, scratch = new_routes(tables), new_ledger(tables), new_scratch(tables)
+    """Every change moves all later searches, so it is far quicker to leave the late ones out."""
+    evaluator = Evaluator(tables)
+    routes = evaluator.routes
     load(tables, routes, start)
-    rebuild(tables, routes, ledger)
-    best = np.zeros((2, len(start), routes.areas.shape[1]), np.int32)
-    record = np.full(2, evaluate(tables, routes, scratch).reach_time)
-    return _Chain(routes, ledger, scratch, dice, best, record)
+    while not extend_by(tables, routes, SEARCHES_A_BATCH) and meter.spent < 0.9:
+        pass
+    first = orders_of(routes)
+    if meter.spent > MOST_SETTING_UP:
+        return first
+    first_time = evaluator().reach_time
+    setting_up = meter.spent
+    if setting_up > MOST_SETTING_UP:
+        return first
+    with spread_over(meter.budget.threads) as spread:
+        annealer = _Annealer(tables, routes, first_time, meter, spread, seed)
+        stages = annealer.stages(setting_up)
+        annealer.explore(*stages[0])
+        for view, stage in stages[1:]:
+            annealer.refine(view, stage)
+    return orders_of(routes) if evaluator().reach_time < first_time else first
 
 
-def _cool(
-    tables: Tables,
-    chains: list[_Chain],
-    meter: Meter,
-    spread: Spread,
-    until: float,
-    hot: float,
-    cold: float,
-    span: float,
-) -> None:
-    """Runs until that share of the budget is spent. Most changes fall in the first `span`."""
-    began, window = meter.spent, np.full(2, tables.ready_at.min())
-    while began < until and (done := (meter.spent - began) / (until - began)) < 1:
-        window[1] = min(window[0] - span * math.log(uniform(chains[0].dice)), tables.last_start)
-        step = partial(_anneal, tables, window, hot * (cold / hot) ** done, meter.next_batch())
-        list(spread(step, chains))
-        if until == 1:
-            meter.report(min(chain.record[1] for chain in chains))
+class _Annealer:
+    """Improves `routes` in place, with a chain for each thread."""
 
+    def __init__(
+        self, tables: Tables, routes: Routes, score: float, meter: Meter, spread: Spread, seed: int
+    ) -> None:
+        self._tables = tables
+        self._routes = routes
+        self._meter = meter
+        self._spread = spread
+        self._chains = [new_chain(tables, new_dice(seed, n)) for n in range(meter.budget.threads)]
+        self._began = float(tables.ready_at.min())
+        self._mean = max(score - self._began, 1e-9)
+        ends = zip(routes.ends, routes.sizes, strict=True)
+        self._early = max(sum(int((row[1:size] < score).sum()) for row, size in ends), 1)
 
-def _best_of(chains: list[_Chain]) -> Orders:
-    """Empty if no chain has improved on its start."""
-    best = min(chains, key=lambda chain: chain.record[1]).best
-    return [
-        list(zip(areas[1 : areas[0]].tolist(), modes[1 : areas[0]].tolist(), strict=True))
-        for areas, modes in zip(*best, strict=True)
-        if areas[0]
-    ]
+    def stages(self, setting_up: float) -> list[tuple[Tables, _Stage]]:
+        """Each with its view of the problem. Time is kept for setting up those that follow."""
+        views: list[Tables] = []
+        for stage in STAGES[:-1]:
+            last_start = self._began + stage.span * self._mean
+            horizon = last_start + OVERTIME * self._mean
+            if horizon < self._tables.horizon and (len(views) + 2) * setting_up <= 1 / 2:
+                views.append(
+                    self._tables._replace(last_start=last_start, horizon=horizon, drift_speed=0.0)
+                )
+        last = STAGES[len(views)]._replace(until=1.0, cold=STAGES[-1].cold)
+        stages = [*STAGES[: len(views)], last]
+        return [
+            (view, stage._replace(until=min(stage.until, 1 - (len(views) - n + 1) * setting_up)))
+            for n, (view, stage) in enumerate(zip((*views, self._tables), stages, strict=True))
+        ]
+
+    def explore(self, view: Tables, stage: _Stage) -> None:
+        """Cools from the top as often as time allows, and then takes up the best once more."""
+        self._begin(view)
+        while True:
+            began = self._meter.spent
+            self._cool(view, stage, STEPS_A_SEARCH * self._early)
+            if stage.until - self._meter.spent <= 1.5 * (self._meter.spent - began):
+                break
+        self._take_best()
+        if self._meter.spent < stage.until:
+            self.refine(view, stage._replace(hot=WARM))
+
+    def refine(self, view: Tables, stage: _Stage) -> None:
+        """Cools once."""
+        self._begin(view)
+        self._cool(view, stage, math.inf)
+        self._take_best()
+
+    def _begin(self, view: Tables) -> None:
+        for agent in range(len(view.speed)):
+            retime(view, self._routes, agent, agent, 1)
+        extend(view, self._routes)
+        for chain in self._chains:
+            restart(view, chain, self._routes)
+        self._meter.forget_pace()
+
+    def _cool(self, view: Tables, stage: _Stage, most_steps: float) -> None:
+        meter = self._meter
+        began, first_step = meter.spent, meter.iterations
+        while began < stage.until:
+            elapsed = (meter.spent - began) / (stage.until - began)
+            done = max(elapsed, (meter.iterations - first_step) / most_steps)
+            if done >= 1:
+                return
+            heat = stage.hot * (stage.cold / stage.hot) ** done
+            climate = Climate(heat * self._mean / self._early, self._began, self._mean)
+            list(self._spread(partial(anneal, view, climate, meter.next_batch()), self._chains))
+            if view is self._tables:
+                meter.report(min(chain.record[BEST] for chain in self._chains))
+
+    def _take_best(self) -> None:
+        copy_routes(self._routes, min(self._chains, key=lambda chain: chain.record[BEST]).best)

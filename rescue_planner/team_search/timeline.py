@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.compiled import Floats, Ints, earlier, kernel
+from rescue_planner.compiled import Floats, Ints, earlier, inlined_kernel, kernel, later
 from rescue_planner.team_search.tables import NO_MODE, Orders, Tables, most_visits
 
 SPARE_ROWS = 2
@@ -34,15 +34,15 @@ def new_routes(tables: Tables) -> Routes:
     agents = len(tables.speed)
     shape = agents + SPARE_ROWS, most_visits(tables) + 3
     routes = Routes(
-        areas=np.zeros(shape, np.int32),
+        areas=np.zeros(shape, np.uint32),
         modes=np.zeros(shape, np.int32),
         begins=np.zeros(shape),
         ends=np.zeros(shape),
         flown=np.zeros(shape),
         lands=np.zeros(shape),
         sizes=np.ones(shape[0], np.int64),
-        hints=np.zeros((shape[0], HINTS + 1), np.int32),
-        row_of=np.arange(agents),
+        hints=np.zeros((shape[0], HINTS + 1), np.uint32),
+        row_of=np.arange(agents, dtype=np.uint32),
     )
     routes.areas[:agents, 0], routes.modes[:agents, 0] = tables.start, tables.start_mode
     routes.ends[:agents, 0], routes.flown[:agents, 0] = tables.ready_at, tables.flown
@@ -73,11 +73,45 @@ def orders_of(routes: Routes) -> Orders:
 
 
 @kernel
+def copy_routes(target: Routes, source: Routes) -> None:
+    """Copies every agent's own row."""
+    for agent in range(len(source.row_of)):
+        copy_row(target, agent, source, agent, 0, source.sizes[agent])
+
+
+@inlined_kernel
+def copy_row(target: Routes, to: int, source: Routes, row: int, first: int, stop: int) -> None:
+    """Copies the slots [first, stop), with which the target's row then ends."""
+    target.sizes[to] = stop
+    for slot in range(first, stop):
+        target.areas[to, slot] = source.areas[row, slot]
+        target.modes[to, slot] = source.modes[row, slot]
+        target.begins[to, slot] = source.begins[row, slot]
+        target.ends[to, slot] = source.ends[row, slot]
+        target.flown[to, slot] = source.flown[row, slot]
+        target.lands[to, slot] = source.lands[row, slot]
+    for hint in range(HINTS + 1):
+        target.hints[to, hint] = source.hints[row, hint]
+
+
+@inlined_kernel
+def slot_at(routes: Routes, row: int, moment: float) -> int:
+    """The first search that has not ended by then, or the row's size."""
+    slot = 0
+    span = routes.sizes[row]
+    while span > 1:
+        half = span // 2
+        slot += half * (routes.ends[row, slot + half] < moment)
+        span -= half
+    return slot + 1
+
+
+@inlined_kernel
 def search_seconds(tables: Tables, agent: int, area: int, mode: int) -> float:
     return float(tables.duration[agent, area, mode])
 
 
-@kernel
+@inlined_kernel
 def travel_seconds(tables: Tables, agent: int, here: int, there: int, climb: float) -> float:
     if not tables.flies[agent]:
         return float(tables.walk[here, there] / tables.speed[agent])
@@ -85,7 +119,7 @@ def travel_seconds(tables: Tables, agent: int, here: int, there: int, climb: flo
     return float(flying + max(climb, 0.0) / tables.climb_rate[agent])
 
 
-@kernel
+@inlined_kernel
 def chance_of(tables: Tables, agent: int, area: int, mode: int) -> float:
     if mode == NO_MODE:
         return 0.0
@@ -94,7 +128,7 @@ def chance_of(tables: Tables, agent: int, area: int, mode: int) -> float:
     )
 
 
-@kernel
+@inlined_kernel
 def altitude_at(tables: Tables, routes: Routes, row: int, agent: int, slot: int) -> float:
     return float(
         tables.altitude[agent, routes.modes[row, slot]] if slot else tables.start_altitude[agent]
@@ -139,13 +173,13 @@ def retime(tables: Tables, routes: Routes, row: int, agent: int, first: int) -> 
             routes.hints[row, hint] = slot
 
 
-@kernel
-def hint_for(tables: Tables, now: float) -> int:
-    return min(int(math.sqrt(now / tables.horizon) * HINTS - 1e-9), HINTS)
+@inlined_kernel
+def _hint_for(tables: Tables, now: float) -> int:
+    return int(math.sqrt(earlier(now / tables.horizon, 1.0)) * HINTS - 1e-9)
 
 
-@kernel
-def seconds_to(
+@inlined_kernel
+def _seconds_to(
     tables: Tables, routes: Routes, team: int, goal: int, now: float, hint: int
 ) -> float:
     """A team between two sub-areas finishes its leg or turns back, whichever is sooner."""
@@ -154,22 +188,29 @@ def seconds_to(
     while slot < last and routes.begins[row, slot + 1] <= now:
         slot += 1
     back = tables.walk[goal, routes.areas[row, slot]] * pace
-    if slot == last or now <= routes.ends[row, slot]:
+    if slot == last:
         return float(back)
+    back += later(now - routes.ends[row, slot], 0.0)
     onward = tables.walk[goal, routes.areas[row, slot + 1]] * pace
-    return earlier(now - routes.ends[row, slot] + back, routes.begins[row, slot + 1] - now + onward)
+    return earlier(back, routes.begins[row, slot + 1] - now + onward)
 
 
-@kernel
+@inlined_kernel
+def seconds_from(tables: Tables, routes: Routes, team: int, goal: int, now: float) -> float:
+    """How long the team needs to get to `goal` from where it is `now`."""
+    return _seconds_to(tables, routes, team, goal, now, _hint_for(tables, now))
+
+
+@inlined_kernel
 def first_team(
     tables: Tables, routes: Routes, agent: int, area: int, now: float
 ) -> tuple[float, int]:
     """When someone whom `agent` detects `now` is reached, and by whom."""
     if not tables.flies[agent] or tables.detection_suffices:
         return now, agent
-    least, best, hint = math.inf, agent, hint_for(tables, now)
+    least, best, hint = math.inf, agent, _hint_for(tables, now)
     for team in tables.teams:
-        seconds = seconds_to(tables, routes, team, area, now, hint)
-        if seconds < least:
-            least, best = seconds, team
+        seconds = _seconds_to(tables, routes, team, area, now, hint)
+        best = team if seconds < least else best
+        least = earlier(seconds, least)
     return now + least, best
