@@ -35,6 +35,8 @@ SEARCHES_A_BATCH = 1500
 """Of the first plan, which ends before the horizon if even that takes too long."""
 MOST_SETTING_UP = 0.25
 """If the first plan takes more of the budget, there is no time to improve it."""
+REHEAT = 0.55
+"""Hotter than the first cooling, so that the next can end somewhere else."""
 WARM = 0.04
 STEPS_A_SEARCH = 8000
 """For each early search. A slower cooling gains less than another one from the top."""
@@ -104,6 +106,7 @@ class _Annealer:
             self._cool(view, stage, STEPS_A_SEARCH * self._early)
             if stage.until - self._meter.spent <= 1.5 * (self._meter.spent - began):
                 break
+            stage = stage._replace(hot=REHEAT)
         self._take_best()
         if self._meter.spent < stage.until:
             self.refine(view, stage._replace(hot=WARM))
