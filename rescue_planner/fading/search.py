@@ -41,7 +41,8 @@ def best_orders(
     steps = STEPS_AN_ITERATION * meter.iterations / max(meter.spent, 1e-9)
     effort = steps / (STEPS_A_STOP * len(visits.prize))
     count = threads * int(min(max(effort, 1), MOST_CHAINS))
-    chains = [new_chain(visits, _orders_of(first), new_dice(seed, n)) for n in range(count)]
+    dice = (new_dice(seed, n) for n in range(count) if not meter.has_used(1 - POLISH))
+    chains = [new_chain(visits, _orders_of(first), each) for each in dice]
     unit = float(np.mean(visits.prize))
     hot = max(HOT * min(effort, 1.0), COLD)
     with spread_over(threads) as spread:
@@ -58,7 +59,7 @@ def best_orders(
             )
             first = max(first, *chains, key=lambda chain: chain.best_value[0])
             meter.report(float(first.best_value[0]))
-    best = new_chain(visits, _orders_of(first), first.dice)
+    best = first if meter.is_out_of_time else new_chain(visits, _orders_of(first), first.dice)
     while meter.spent < 1:
         anneal(visits, best, 0.0, STEPS_AN_ITERATION * meter.next_batch())
     return [_with_depots(visits, agent, order) for agent, order in enumerate(_orders_of(best))]

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from rescue_planner import fading
 from rescue_planner.meter import Meter, working_clock
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
@@ -77,12 +78,15 @@ def solve(
     if method in SINGLE_ROBOT_METHODS:
         screening = screening._replace(tables=with_nearest_neighbours(screening.tables))
     start = _orders_in(start_from, problem)
+    visits = None
+    if problem.deadline_spread:
+        visits = uncertain.visits_in(problem, unscreened, screening.possible)
     travel_seconds = working_clock() - began
 
     meter = Meter(budget.portion(1 - ALTERNATIVES_SHARE) if alternatives else budget)
-    if problem.deadline_spread:
+    if visits is not None:
         method = "anneal"
-        plans = [uncertain.search(problem, unscreened, screening.possible, start, meter, seed)]
+        plans = [fading.best_orders(visits, meter, seed, start)]
         ceiling = uncertain.upper_bound(problem, screening.earliest.tolist())
     else:
         method = _chosen(method, problem, screening.tables, budget)

@@ -6,21 +6,18 @@ import numpy as np
 
 from rescue_planner import fading
 from rescue_planner.compiled import Flags
-from rescue_planner.meter import Meter
 from rescue_planner.model.rescue import RescueProblem, chance_in_time
-from rescue_planner.rescue.tables import Orders, Tables
+from rescue_planner.rescue.tables import Tables
 
 SHORTEST_DEADLINE = 1e-9
 """Seconds. Stands for one that had passed by the incident, since a scale must be positive."""
 
 
-def search(
-    problem: RescueProblem, tables: Tables, possible: Flags, start: Orders, meter: Meter, seed: int
-) -> Orders:
+def visits_in(problem: RescueProblem, tables: Tables, possible: Flags) -> fading.Visits:
     """`tables` are at true speeds, and `possible` has the visits that can be made at some time."""
     stops = slice(tables.survivors)
     deadlines = np.array([survivor.deadline for survivor in problem.survivors], float)
-    visits = fading.visits_of(
+    return fading.visits_of(
         tables.metres,
         tables.pace * (1 + problem.margin),
         np.where(deadlines > 0, tables.prize[stops], 0.0),
@@ -37,7 +34,6 @@ def search(
         service=tables.service[: tables.first_start],
         allowed=possible,
     )
-    return fading.best_orders(visits, meter, seed, start)
 
 
 def upper_bound(problem: RescueProblem, earliest: list[float]) -> float:
