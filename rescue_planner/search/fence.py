@@ -92,7 +92,8 @@ class Fence:
         self._bench = bench
         fleet = np.mean([agent.position for agent in bench.problem.agents], axis=0)
         east, north = fleet - bench.belief.centre
-        first = Design(bearing=math.atan2(north, east))
+        opening = min(max(_agents_share(bench), Design().opening), MOST.opening)
+        first = Design(bearing=math.atan2(north, east), opening=opening)
         self._evolution = Evolution(first, STEPS, LEAST, MOST, bench.seed)
         self._stream = TUNING
 
@@ -151,6 +152,16 @@ class Fence:
         return bench.routes(tracks, drops)
 
 
+def _agents_share(bench: Workbench) -> float:
+    """Of the ground that is swept each second. A sensor sweeps as fast as people pass it."""
+    problem, belief = bench.problem, bench.belief
+    median = belief.circles(0.5)[:, 0]
+    # Their paths wind, and are about twice as long as the distance that they gain.
+    walking = 2 * max(float(median[-1] - median[0]), 0.0) / max(problem.end - problem.start, 1.0)
+    agents = sum(agent.sensing_radius * agent.speed for agent in problem.agents)
+    return agents / max(agents + _laid_at_once(bench) * problem.sensors.radius * walking, 1e-9)
+
+
 def _layout(bench: Workbench, design: Design) -> Layout:
     """A fence that would go more than once round is drawn tighter, as far as that helps."""
     curve = _curve(bench, design.share)
@@ -167,6 +178,7 @@ def _layout(bench: Workbench, design: Design) -> Layout:
             gaps = diameter * np.maximum(spacings / tightness, np.minimum(spacings, 1.0))
             gaps *= 1 + LAST_STRIDE / np.arange(load, 0, -1)
             corner = np.exp((gaps[:1] - np.cumsum(gaps)) / (RUN_UP * curve[0].mean() + diameter))
+            corner -= corner.sum() / max(load, 1)
             scales = 1 + design.widening * (progress - 0.5) - design.run_up * corner
             arcs.append(Arc(agent, gaps, scales))
         layout = lay_out(bench, curve, arcs, design.bearing, design.seam)

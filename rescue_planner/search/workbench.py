@@ -158,7 +158,7 @@ class Workbench:
                 if self.meter.spent >= TIMING_SHARE or drawn >= MOST_PEOPLE / 8:
                     break
             people = drawn * DRAWING_SHARE * budget.time_limit / max(self.meter.seconds, 1e-6)
-        return int(min(max(people / fleet, FEWEST_PEOPLE), MOST_PEOPLE))
+        return int(max(min(people, MOST_PEOPLE) / fleet, FEWEST_PEOPLE))
 
 
 def _in_order(rows: Track) -> Track:
