@@ -111,6 +111,9 @@ def _draw_shape(axes: Axes, shape: Shape) -> None:
 
 def _draw_crew(axes: Axes, crew: Crew, colour: str, until: float, named: bool) -> None:
     track = crew.track[crew.track[:, 0] <= until]
+    if 0 < len(track) < len(crew.track):  # The leg under way may lead to the last sensor.
+        last = [np.interp(until, crew.track[:, 0], column) for column in crew.track.T]
+        track = np.vstack((track, last))
     if not len(track):
         return
     surveys = any(task.kind is Kind.SURVEY for task in crew.tasks)
@@ -160,7 +163,8 @@ def save(figure: Figure, path: PurePath) -> None:
         text.set_parse_math(False)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
-        figure.savefig(path)
+        # The layout can push a legend over the edge when the chart has a fixed aspect.
+        figure.savefig(path, bbox_inches="tight")
 
 
 def _label(axes: Axes, text: str, position: Point) -> None:
