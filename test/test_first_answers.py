@@ -83,6 +83,17 @@ def test_a_stream_of_news_cannot_put_off_the_plan_for_everyone():
     assert handled(desk, answer_to(request))[1].first_answer
 
 
+def test_a_find_does_not_wait_for_a_plan_that_gives_way_to_nothing_else():
+    desk = crowd()
+    handled(desk, Order(Verb.REPLAN))
+    assert not handled(desk, Order(Verb.REPLAN))[1].gives_way
+    assert handled(desk, Order(Verb.WITHDRAW, agent="r9"))[1] is None
+    _, first = handled(desk, Sighting(0.0, (400.0, -3.0), "ana", deadline=5.0, priority=9.0))
+    assert first.first_answer
+    desk.tell(answer_to(first))
+    assert desk.stops("r4")[0] == "ana" and not desk.stops("r9") and not desk.mission.is_planning
+
+
 def test_a_copy_of_an_atlas_goes_its_own_way():
     hall = site_of(*["." * 9] * 5)
     walled = site_of(*["....#...."] * 4, "." * 9)

@@ -1,6 +1,7 @@
 """Runs plan requests on threads of their own, so that no event waits for a plan."""
 
 import gc
+import logging
 import sys
 import time
 import traceback
@@ -10,10 +11,15 @@ from dataclasses import dataclass
 from threading import Event
 
 from rescue_planner.live.loop import Loop
-from rescue_planner.mission.commands import PlanRequest
+from rescue_planner.mission.commands import Afterthought, PlanRequest
 from rescue_planner.mission.warm_up import warm_up
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.events import PlanReady
+
+AFTERTHOUGHT_TIME = 2.0
+"""Seconds."""
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,7 @@ class Planning:
         self._deliver = deliver
         self._threads: dict[str, ThreadPoolExecutor] = {}
         self._attempts: dict[str, _Attempt] = {}
+        self._stop_pondering = Event()
         self.last_seconds = 0.0
         self.last_failure = ""
         # Each side often gives up the interpreter, and by default would wait 5 ms to get it back.
@@ -50,6 +57,7 @@ class Planning:
 
     def submit(self, request: PlanRequest) -> None:
         """The plan is delivered on the loop, unless another request has replaced this one."""
+        self._stop_pondering.set()
         planner = request.planner
         if planner in self._attempts:
             self._attempts[planner].abandon()
@@ -60,8 +68,17 @@ class Planning:
         attempt = self._attempts[planner] = _Attempt(future, budget.stop, time.monotonic())
         future.add_done_callback(lambda _: self._wake(planner, attempt))
 
+    def ponder(self, afterthought: Afterthought) -> None:
+        """Runs it unless a plan is in the making, and only until the next one is asked for."""
+        self._stop_pondering.set()
+        if not self._attempts:
+            budget = Budget(AFTERTHOUGHT_TIME)
+            self._stop_pondering = budget.stop
+            self._thread_of("afterthoughts").submit(_ponder, afterthought, budget)
+
     def close(self) -> None:
         """Stops all planning, and delivers nothing more."""
+        self._stop_pondering.set()
         while self._attempts:
             self._attempts.popitem()[1].abandon()
         for thread in self._threads.values():
@@ -83,6 +100,14 @@ class Planning:
             self.last_seconds = time.monotonic() - attempt.asked_at
             self.last_failure = ready.failure
             self._deliver(ready)
+
+
+def _ponder(afterthought: Afterthought, budget: Budget) -> None:
+    try:
+        if not budget.stop.is_set():
+            afterthought.work(budget)
+    except Exception:  # Nobody waits for it, so nobody else would hear of the fault.
+        log.exception("work on a finished plan failed")
 
 
 def _run(request: PlanRequest, budget: Budget) -> PlanReady:

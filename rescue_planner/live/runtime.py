@@ -10,7 +10,14 @@ from rescue_planner.formats.recovery import open_mission
 from rescue_planner.live.clock import Clock, WallClock
 from rescue_planner.live.loop import Loop
 from rescue_planner.live.planning import Planning
-from rescue_planner.mission.commands import Command, Conclusion, Observer, PlanRequest, refusal_in
+from rescue_planner.mission.commands import (
+    Afterthought,
+    Command,
+    Conclusion,
+    Observer,
+    PlanRequest,
+    refusal_in,
+)
 from rescue_planner.mission.inbox import Inbox
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import Event, Restart, Shutdown, Tick
@@ -131,6 +138,8 @@ class LiveMission:
         for command in commands:
             if isinstance(command, PlanRequest):
                 self.planning.submit(command)
+            elif isinstance(command, Afterthought):
+                self.planning.ponder(command)
         return refusal_in(commands)
 
     def _note(self, entry: Entry, commands: list[Command]) -> None:

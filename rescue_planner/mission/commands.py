@@ -69,7 +69,14 @@ class Conclusion:
     event: Event
 
 
-Command = Dispatch | PlanRequest | Notice | Refusal | Conclusion
+@dataclass(frozen=True)
+class Afterthought:
+    """Work on a plan that is out. It changes no route, so it may be cut short or left undone."""
+
+    work: Callable[[Budget], object]
+
+
+Command = Dispatch | PlanRequest | Notice | Refusal | Conclusion | Afterthought
 Observer = Callable[[float, Event, list[Command]], None]
 """Is told the mission time, an event, and the commands that it gave rise to."""
 

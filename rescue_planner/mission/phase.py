@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rescue_planner.mission.commands import Job
+from rescue_planner.mission.commands import Afterthought, Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.events import Event
@@ -79,6 +79,10 @@ class Phase(ABC):
     def amend(self, plan: Any, label: str) -> Routes:
         """As `adopt`, for a first answer. Agents that it does not name keep their routes."""
         return self.adopt(plan, label)
+
+    def afterthought(self) -> Afterthought | None:
+        """What is worth doing about the plan that was adopted last, while nothing is planned."""
+        return None
 
     def take(self, event: Event) -> bool:
         """Learns from an event, and returns whether the event was meant for this phase.

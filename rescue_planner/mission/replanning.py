@@ -17,7 +17,7 @@ from rescue_planner.registry import planner_of
 
 BY_HAND_PATIENCE = 600.0
 """Seconds. People report when they have a hand free, and not the moment that they are done."""
-FIRST_ANSWER_SHARE = 0.2
+FIRST_ANSWER_SHARE = 0.1
 """Of the time limit of a quick plan."""
 MOST_FIRST_ANSWERS = 3
 """In a row. More news than that must wait for a plan for everyone."""
@@ -73,7 +73,11 @@ class Replanner:
         self._allocator.collect_bids()
         for phase in self._phases.values():
             running = self.requests.get(phase.name)
-            if self._allocator.must_wait(phase) or (running and not running.gives_way):
+            if self._allocator.must_wait(phase):
+                continue
+            if running and not running.gives_way:
+                if phase.causes and not running.first_answer:
+                    self._interrupt(phase)
                 continue
             if not phase.causes:
                 self._welcome_newcomers(phase, running)
@@ -105,6 +109,8 @@ class Replanner:
         was_quick = request and request.time_limit < self._situation.settings.time_limit
         if was_quick and not phase.causes and phase.has_choices:
             self._request(phase, self._allocator.offers(phase), refinement=True)
+        elif afterthought := phase.afterthought():
+            self._situation.commands.append(afterthought)
 
     def _amend(self, phase: Phase, plan: Plan | None) -> None:
         if plan is not None:
@@ -122,15 +128,23 @@ class Replanner:
 
     def _begin(self, phase: Phase) -> None:
         offers = self._allocator.offers(phase)
+        is_wanted = bool(offers) or phase.plans_without_agents
+        self._take_up_causes(phase, aloud=is_wanted)
+        if is_wanted and not self._request_first_answer(phase, offers):
+            self._request(phase, offers, refinement=False)
+
+    def _interrupt(self, phase: Phase) -> None:
+        """A first answer need not wait for a plan that would not give way to other causes."""
+        if self._request_first_answer(phase, self._allocator.offers(phase)):
+            self._take_up_causes(phase, aloud=True)
+
+    def _take_up_causes(self, phase: Phase, aloud: bool) -> None:
         causes = "; ".join(dict.fromkeys(phase.causes))
         phase.causes.clear()
         self._on_old_map.discard(phase.name)
-        if offers or phase.plans_without_agents:
-            if not phase.is_routine:
-                several = sum(not other.is_routine for other in self._phases.values()) > 1
-                self._situation.say(f"planning: {causes}" + (f" ({phase.name})" if several else ""))
-            if not self._request_first_answer(phase, offers):
-                self._request(phase, offers, refinement=False)
+        if aloud and not phase.is_routine:
+            several = sum(not other.is_routine for other in self._phases.values()) > 1
+            self._situation.say(f"planning: {causes}" + (f" ({phase.name})" if several else ""))
 
     def _request_first_answer(self, phase: Phase, offers: Sequence[Offer]) -> bool:
         """Returns whether the phase has one to give."""

@@ -5,7 +5,7 @@ import math
 from rescue_planner.mission.cases import Case
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
-from rescue_planner.model.rescue_plan import Reason, Visit
+from rescue_planner.model.rescue_plan import Reason, RescuePlan, Visit
 from rescue_planner.model.tasks import Kind
 from rescue_planner.model.times import format_duration
 from rescue_planner.plugins.rescue.verdicts import visitor_of
@@ -64,6 +64,14 @@ def explain_case(situation: Situation, case: Case) -> list[str]:
             when = situation.scenario.clock.show(retries.times[-1])
             sentences.append(f"{agent} last failed to help them at {when}.")
     return sentences
+
+
+def explain_bound(plan: RescuePlan, upper_bound: float) -> str:
+    """Gives only the gap, since a pin makes the score itself larger than any priority."""
+    if plan.score >= upper_bound * (1 - 1e-9):
+        return "When this plan was made, no other could have saved more priority."
+    gap = upper_bound - plan.score
+    return f"When this plan was made, no other could have saved over {gap:.3g} more in priority."
 
 
 def explain_agent(situation: Situation, member: Member) -> list[str]:

@@ -6,7 +6,7 @@ from functools import partial
 
 from rescue_planner import rescue
 from rescue_planner.mission.cases import Case
-from rescue_planner.mission.commands import Job
+from rescue_planner.mission.commands import Afterthought, Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
 from rescue_planner.mission.situation import Situation
@@ -18,6 +18,7 @@ from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.plugins.rescue import verdicts
 from rescue_planner.plugins.rescue.explanations import (
     explain_agent,
+    explain_bound,
     explain_case,
     note_reason,
     note_visit,
@@ -50,6 +51,8 @@ class RescuePhase(Phase):
         self._atlas = Atlas()
         self._atlas_at_rest = Atlas()
         """A copy from between two jobs, which first answers may use while another job runs."""
+        self._solved: tuple[RescuePlan | None, rescue.Proof | None] = None, None
+        """The last plan for everyone that was finished, which may not be the one in force."""
         self._postponed: list[Case] = []
         self._barred: list[tuple[Case, str]] = []
         """The people whom the last plan kept from an agent that had failed them."""
@@ -117,7 +120,10 @@ class RescuePhase(Phase):
         least = situation.settings.quick_time_limit
 
         def plan_for_everyone(budget: Budget) -> RescuePlan:
-            plan = solve(budget.portion(min(max(effort, least / budget.time_limit), 1)))
+            proof = rescue.Proof()
+            share = min(max(effort, least / budget.time_limit), 1)
+            plan = solve(budget.portion(share), proof=proof)
+            self._solved = plan, proof
             self._atlas_at_rest = self._atlas.copy()
             return plan
 
@@ -127,8 +133,9 @@ class RescuePhase(Phase):
         situation = self.situation
         news = [case for case in situation.cases.changed.values() if case.due]
         situation.cases.changed.clear()
-        waiting = sum(case.due for case in situation.cases)
-        if waiting <= CROWD or not 0 < len(news) <= len(offers):
+        if not 0 < len(news) <= len(offers):
+            return None
+        if (waiting := sum(case.due for case in situation.cases)) <= CROWD:
             return None
         near = neighbourhood_of(news, offers, situation)
         if not near.offers or len(near.cases) > waiting / 2:
@@ -153,12 +160,27 @@ class RescuePhase(Phase):
         self.plan = replace(self.plan or plan, routes=tuple(routes.values()))
         return self._routes(plan, label)
 
+    def afterthought(self) -> Afterthought | None:
+        """Finds out how much a better plan could save, for the operator who asks why."""
+        proof = self._proof
+        return Afterthought(proof.tighten) if proof and proof.can_tighten else None
+
     def explain(self, name: str) -> list[str]:
         member = self.situation.members.get(name)
         if member is not None and self.holds(member):
             return explain_agent(self.situation, member)
         case = self.situation.cases.get(name)
-        return explain_case(self.situation, case) if case else []
+        sentences = explain_case(self.situation, case) if case else []
+        is_left_out = case and case.waiting and case.reason is Reason.TRADE_OFF
+        if is_left_out and self.plan and (proof := self._proof):
+            sentences.append(explain_bound(self.plan, proof.upper_bound))
+        return sentences
+
+    @property
+    def _proof(self) -> rescue.Proof | None:
+        """There is none for a plan that has been amended, or that comes from a journal."""
+        plan, proof = self._solved
+        return proof if plan is self.plan else None
 
     @property
     def _can_improve(self) -> bool:
