@@ -1,5 +1,6 @@
 """Where the robot is on the map."""
 
+import math
 from collections.abc import Callable
 
 from geometry_msgs.msg import Point as PointMessage
@@ -12,8 +13,13 @@ from rescue_planner.ros.frames import Transforms
 from rescue_planner.ros.mailbox import Mailbox
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.parameters import Body
+from rescue_planner.ros.timeline import seconds_of
 
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+STRIDE = 0.05
+"""Metres. Odometry comes far more often than anything can follow from it."""
+PAUSE = 0.2
+"""Seconds on the robot's clock, which in a simulation may pass with every message."""
 
 
 class Locator:
@@ -28,10 +34,12 @@ class Locator:
         self._base_frame = node.declared(Body).base_frame.strip("/")
         self._odometry: Odometry | None = None
         self._on_move: Callable[[], None] | None = None
+        self._told = math.inf, (math.inf, math.inf)
+        """The stamp and position with which `on_move` was last called."""
         self._mailbox = Mailbox(node, Odometry, "odom", self._take, NEWEST)
 
     def follow(self, on_move: Callable[[], None] | None) -> None:
-        """Has `on_move` called after every message on `odom`, until it is given None."""
+        """Has `on_move` called as `odom` moves on in place or time, until it is given None."""
         self._on_move = on_move
         self._mailbox.ring(on_move is not None)
 
@@ -55,5 +63,8 @@ class Locator:
         position = odometry.pose.pose.position
         require_coordinates("the pose", (position.x, position.y, position.z))
         self._odometry = odometry
-        if self._on_move is not None:
+        stamp, place = seconds_of(odometry.header.stamp), (position.x, position.y)
+        is_news = abs(stamp - self._told[0]) >= PAUSE or math.dist(place, self._told[1]) >= STRIDE
+        if self._on_move is not None and is_news:
+            self._told = stamp, place
             self._on_move()

@@ -16,6 +16,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.subscription import Subscription
+from rclpy.timer import Timer
 
 from rescue_planner.model.checks import InputError, require, require_choice
 from rescue_planner.model.parameters import require_in_range
@@ -71,9 +72,9 @@ class BaseNode(Node):  # type: ignore[misc]
         require_in_range(settings)
         return settings
 
-    def every(self, seconds: float, callback: Callable[[], None]) -> None:
+    def every(self, seconds: float, callback: Callable[[], None]) -> Timer:
         """In real time, so that it goes on while a simulation is paused."""
-        self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        return self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def soon(self, callback: Callable[[], None]) -> None:
         """Runs `callback` on the node's thread. It may be called from any thread."""

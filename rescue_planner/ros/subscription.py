@@ -29,16 +29,16 @@ class Subscription:
         full_name = node.resolve_topic_name(topic)
 
         def look_for_best_effort() -> None:
-            if self._unpaired:
-                return
             publishers = node.get_publishers_info_by_topic(full_name)
-            if any(p.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT for p in publishers):
+            offers = {publisher.qos_profile.reliability for publisher in publishers}
+            if ReliabilityPolicy.BEST_EFFORT in offers and not self._unpaired:
+                lookout.cancel()
                 self._unpaired = {side: deque(maxlen=REMEMBERED) for side in (False, True)}
                 node.listen(kind, topic, partial(self._take, False), best_effort)
 
         quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
         node.listen(kind, topic, partial(self._take, True), depth, event_callbacks=quiet)
-        node.every(0.5, look_for_best_effort)
+        lookout = node.every(0.5, look_for_best_effort)
 
     def _take(self, reliable: bool, message: Any) -> None:
         if self._unpaired:

@@ -4,6 +4,7 @@ import pytest
 from geometry_msgs.msg import Point
 from hypothesis import given
 from hypothesis import strategies as st
+from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.serialization import serialize_message
 from rig import Puppet, transform
@@ -14,6 +15,7 @@ from vision_msgs.msg import Detection3DArray
 
 from rescue_planner import InputError
 from rescue_planner.ros.frames import Transforms
+from rescue_planner.ros.locator import Locator
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.packed_tf import transforms_in
 from rescue_planner.ros.timeline import stamp_of
@@ -23,6 +25,13 @@ def base_at(x, seconds):
     link = transform("map", "base_link", x)
     link.header.stamp = stamp_of(seconds)
     return link
+
+
+def is_at(locator, x):
+    try:
+        return locator.position()[0] == x
+    except InputError:
+        return False
 
 
 def seen_by(robot):
@@ -46,6 +55,20 @@ def test_a_stamp_is_interpolated_or_refused_when_it_is_older_than_the_history(be
     assert transforms.on_map("base_link", Point()) == (6, 0)
     with pytest.raises(InputError, match=r"25\.0 s older than the oldest transform of 'base_link'"):
         transforms.on_map("base_link", Point(), 105.0)
+    node.destroy_node()
+
+
+def test_odometry_steps_a_driving_agent_only_as_it_moves_on_in_place_or_time(bench):
+    node = BaseNode("detector", "r1")
+    bench.executor.add_node(node)
+    locator = Locator(node, Transforms(node))
+    steps = []
+    locator.follow(lambda: steps.append(locator.position()[0]))
+    for seconds, x in ((1.0, 0.0), (1.1, 0.01), (1.15, 0.06), (1.2, 0.07), (2.0, 0.08)):
+        odometry = Odometry(header=Header(stamp=stamp_of(seconds), frame_id="map"))
+        odometry.pose.pose.position.x = x
+        bench.insist("r1/odom", odometry, lambda x=x: is_at(locator, x))
+    assert steps == [0.0, 0.06, 0.08]
     node.destroy_node()
 
 
