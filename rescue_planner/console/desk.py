@@ -48,6 +48,8 @@ class Desk:
         self._latest: tuple[View, Snapshot] | None = None
         self._taken_at = 0.0
         self._tracks_at = 0.0
+        self._effort = 0.0
+        """Seconds of processor time that went into the latest view, and none spent waiting."""
         self._watchers = 0
 
     async def run(self) -> None:
@@ -61,14 +63,13 @@ class Desk:
             if not self._watchers:
                 await asyncio.sleep(MOTION_PERIOD / 10)
                 continue
-            began = time.monotonic()
             try:
                 await self.latest()
             except Exception:  # Pages then say that they are cut off, and this tries again.
                 log.exception("the console could not draw the mission")
                 await asyncio.sleep(MOTION_PERIOD)
             # However fast news comes, half the time is left for the mission itself.
-            await asyncio.sleep(time.monotonic() - began)
+            await asyncio.sleep(self._effort)
 
     async def ask(self, work: Callable[[], Answer]) -> Answer:
         """Runs `work` on the mission's thread."""
@@ -101,8 +102,10 @@ class Desk:
             if self._latest is None or self._has_news.is_set() or age >= MOTION_PERIOD:
                 self._has_news.clear()
                 self._taken_at = time.monotonic()
-                view = await self.ask(self._view)
-                self._latest = view, Snapshot(await asyncio.to_thread(self._overview, view))
+                self._effort = 0.0
+                view = await self.ask(lambda: self._timed(self._view))
+                tables = await asyncio.to_thread(self._timed, lambda: self._overview(view))
+                self._latest = view, Snapshot(tables)
                 self._refreshed.set()
                 self._refreshed = asyncio.Event()
             return self._latest
@@ -134,6 +137,12 @@ class Desk:
         if (commands or not isinstance(event, Tick | Report)) and not self._has_news.is_set():
             with suppress(RuntimeError):  # The console has closed before the mission.
                 self._loop.call_soon_threadsafe(self._has_news.set)
+
+    def _timed(self, work: Callable[[], Answer]) -> Answer:
+        began = time.thread_time()
+        answer = work()
+        self._effort += time.thread_time() - began
+        return answer
 
     def _view(self) -> View:
         tracks = self._latest[0].tracks if self._latest and not self._latest[0].span else {}

@@ -63,7 +63,10 @@ def warnings_for_phones(options: Options) -> list[str]:
     """What would keep a team's phone from working fully."""
     warnings = []
     if is_loopback(options.host) and not options.public_url:
-        warnings.append("Only this computer can reach the console. For phones, use --host 0.0.0.0.")
+        warnings.append(
+            "Only this computer can reach the console. For phones, use --host 0.0.0.0,"
+            " or with ROS the parameter console_host."
+        )
     if not options.certificate and not options.public_url.startswith("https:"):
         warnings.append(
             "Phones give their position only to an HTTPS page, which needs a certificate. "

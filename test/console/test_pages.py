@@ -58,6 +58,16 @@ def stored(journal, kind):
     return [entry.event for entry in read_journal(journal)[1] if isinstance(entry.event, kind)]
 
 
+def test_on_a_phone_the_operator_sees_an_alert_at_once_and_no_tool_hides_the_map(start, open_page):
+    operator = start(YARD, autostart=False)
+    operator.ok("/api/reports", {"team": "r1", "kind": "help"})
+    page = open_page(operator.link, viewport={"width": 375, "height": 667})
+    expect(page.locator("#alerts li")).to_be_in_viewport(ratio=1)
+    chart, tools = (page.locator(name).bounding_box() for name in ("#map", "#tools"))
+    assert tools["y"] >= chart["y"] + chart["height"] - 1
+    expect(page.locator("#legend")).to_have_text("Waiting")
+
+
 def test_the_operator_runs_a_simulated_mission(start, open_page):
     operator = start(YARD, simulate=True, autostart=False)
     page = open_page(operator.link, **LAPTOP)

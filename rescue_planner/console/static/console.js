@@ -75,7 +75,7 @@ function show(changes) {
   map.drawing.apply(changes);
   if (changes.mission?.summary) showSummary(summary);
   if (changes.alerts) showAlerts(feed, select);
-  if (changes.shapes || changes.layers) showLegend(feed);
+  if (changes.shapes || changes.layers || changes.survivors) showLegend(feed);
   const {now} = feed.get("mission", "clock");
   setText(byId("elapsed"), elapsed(now));
   playback.show(feed.get("mission", "playback"), now);

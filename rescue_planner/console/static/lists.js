@@ -9,7 +9,16 @@ const MOST_PEOPLE = 60;
 const LOW_BATTERY = 0.2;
 const JUST_NOW = 100; // Seconds
 const SHORT_OF_TIME = 600;
-const PEOPLE_ORDER = ["unconfirmed", "waiting", "missed", "late", "saved", "dismissed"];
+const PEOPLE_LEGEND = {
+  unconfirmed: "possible find",
+  waiting: "waiting",
+  missed: "not in time",
+  late: "reached late",
+  saved: "saved",
+  dismissed: "dismissed",
+};
+const PEOPLE_ORDER = Object.keys(PEOPLE_LEGEND);
+const NO_AGENTS = "No agent has reported yet. Each robot appears here once it is on the network.";
 const HATCHED = "repeating-linear-gradient(135deg, #3d4852 0 2px, white 2px 5px)";
 
 function row({table, key, mark, kind, aside, tone, lines}, select) {
@@ -61,6 +70,7 @@ export function showAgents(feed, select) {
     lines: [agent.trouble ? [agent.trouble, "bad"] : [agent.doing, ""]],
   }));
   showRows(byId("agents"), items, item => row(item, select));
+  setText(byId("agents-note"), items.length ? "" : NO_AGENTS);
 }
 
 function timeLeft({state, deadline}, now) {
@@ -118,6 +128,9 @@ export function showLegend(feed) {
   for (const {legend, role, fill} of feed.all("shapes"))
     entries.set(role === "subarea" ? "chance that the person is here" : legend, fill);
   if (feed.all("shapes").some(shape => shape.searched)) entries.set("searched", HATCHED);
+  const states = new Set(feed.all("survivors").map(person => person.state));
+  for (const state of PEOPLE_ORDER.filter(state => states.has(state)))
+    entries.set(PEOPLE_LEGEND[state], `var(--${state})`);
   showRows(byId("legend"), [...entries], ([text, colour]) =>
     make("li", {}, swatch(colour), sentence(text)),
   );

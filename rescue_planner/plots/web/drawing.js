@@ -5,6 +5,7 @@ const MOST_LABELS = 70;
 const LONGEST_LABEL = 24;
 const LETTER_WIDTH = 8.5; // Pixels
 const LINE_HEIGHT = 16;
+const NAME_ABOVE = -8;
 
 // Outlines in pixels, about the marker's position. Shape and sign say what colour says too.
 const DISC = "M-9 0a9 9 0 1 0 18 0a9 9 0 1 0-18 0";
@@ -28,7 +29,7 @@ function svg(tag, attributes = {}, ...children) {
   return element;
 }
 
-const label = (text, attributes = {x: 13, y: -8}) =>
+const label = (text, attributes = {x: 13, y: NAME_ABOVE}) =>
   svg("text", {class: "label", ...attributes}, text.slice(0, LONGEST_LABEL));
 
 export const percent = share =>
@@ -151,6 +152,10 @@ function roomForNames() {
   };
 }
 
+// A replan changes the records of a thousand people at once, but hardly any of their markers.
+const haveOneMarker = (one, other) =>
+  one.id === other.id && one.state === other.state && `${one.position}` === `${other.position}`;
+
 // From the bottom up: the table that each sheet shows, and its painter.
 const SHEETS = [
   ["layers", image],
@@ -168,6 +173,7 @@ export class Drawing {
   #toScreen = () => [0, 0];
   #size = [0, 0];
   #selected = null;
+  #named = []; // The people whose names are shown, which those of agents keep clear of.
 
   constructor(element) {
     this.element = element;
@@ -236,6 +242,7 @@ export class Drawing {
 
   #draw(sheet, key, record) {
     const old = sheet.figures.get(key);
+    if (sheet.paint === person && old && record && haveOneMarker(old.record, record)) return;
     const figure = record && sheet.paint(record);
     if (!figure) {
       old?.element.remove();
@@ -277,6 +284,7 @@ export class Drawing {
       this.#toScreen(record.position).every((n, axis) => n >= 0 && n <= this.#size[axis]);
     const inView = [...people.figures.values()].filter(isInView);
     people.group.classList.toggle("crowded", inView.length > MOST_LABELS);
+    this.#named = inView.length > MOST_LABELS ? [] : inView;
 
     const areas = [...this.#sheetOf(placeName).figures.values()].filter(area => area.record.anchor);
     const claim = roomForNames();
@@ -292,6 +300,10 @@ export class Drawing {
   /** Agents that are together, as they are at the start, have their names one below another. */
   #spreadAgentNames() {
     const claim = roomForNames();
+    for (const {record, element} of this.#named) {
+      const [x, y] = this.#toScreen(record.position);
+      claim(x, y + NAME_ABOVE, widthOf(element.lastChild));
+    }
     for (const {record, element} of this.#sheetOf(agent).figures.values()) {
       const [x, y] = this.#toScreen(record.position);
       const name = element.lastChild;
