@@ -1,4 +1,4 @@
-"""What an agent costs the robot's computer, beside a bare rclpy node that hears the same topics."""
+"""What an agent costs the robot's computer, beside a bare rclpy node, and how soon it turns."""
 
 import math
 import os
@@ -12,6 +12,7 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
+from benchmarks.building import milliseconds
 from benchmarks.harness import options_for, print_table
 from benchmarks.processes import Usage, megabytes
 from rescue_planner.model.geometry import Pose
@@ -24,6 +25,10 @@ from rescue_planner.ros.session import node_command, private_domain, stop_nodes
 SETTLING = 4.0
 """Seconds for discovery, before anything is measured."""
 SPEED = 0.3
+TASKS = 10
+"""In a route, as with 20 robots and 200 survivors."""
+NEVER = 2.0
+"""Seconds. A route that brings no goal counts as this long."""
 TRANSFORMS = {
     50: [("odom", "base_footprint")],
     20: [("base_link", "left_wheel"), ("base_link", "right_wheel")],
@@ -69,6 +74,8 @@ class Robot:
 
         self._node = node = rclpy.create_node("robot")
         self._set_off_at = math.inf
+        self._goal_at = -math.inf
+        self._sequence = 0
         self.status = msg.AgentStatus(fault="it has not been heard from")
         self._routes = node.create_publisher(msg.Route, "route", 1)
         self._odometry = node.create_publisher(Odometry, "odom", 10)
@@ -88,7 +95,7 @@ class Robot:
             FollowWaypoints,
             "follow_waypoints",
             lambda _: FollowWaypoints.Result(),
-            handle_accepted_callback=lambda _: setattr(self, "_set_off_at", time.monotonic()),
+            handle_accepted_callback=self._take_goal,
         )
         self._executor = new_executor()
         self._executor.add_node(node)
@@ -98,15 +105,29 @@ class Robot:
         while time.monotonic() < end:
             self._executor.spin_once(0.1)
 
-    def send_far_away(self) -> None:
+    def send_far_away(self, y: float = 0.0) -> float:
+        """Sends a new route, and returns the seconds until its goal has come."""
         from rescue_planner.ros.conversions import route_message
 
-        path = ((0.0, 0.0), (1000.0, 0.0))
-        task = Task("far", Kind.MOVE, path, 0.0, 1000 / SPEED, any_way=True)
-        self._routes.publish(route_message(Dispatch("m", "robot", 1, (task,)), time.time()))
+        self._sequence += 1
+        path = ((self._metres(), 0.0), (1000.0, y))
+        tasks = tuple(
+            Task(f"{self._sequence}/{n}", Kind.MOVE, path, 0.0, 1000 / SPEED, any_way=True)
+            for n in range(TASKS)
+        )
+        route = route_message(Dispatch("m", "robot", self._sequence, tasks), time.time())
+        began = time.monotonic()
+        self._routes.publish(route)
+        while self._goal_at < began and time.monotonic() < began + NEVER:
+            self._executor.spin_once(0.1)
+        return self._goal_at - began if self._goal_at > began else NEVER
 
     def close(self) -> None:
         self._executor.shutdown()
+
+    def _take_goal(self, _: Any) -> None:
+        self._goal_at = time.monotonic()
+        self._set_off_at = min(self._set_off_at, self._goal_at)
 
     def _take_status(self, status: Any) -> None:
         self.status = status
@@ -168,9 +189,16 @@ def measured(robot: Robot, agent: int, bare: int, seconds: float) -> Iterator[tu
     yield row("The agent, driving", driving, agent)
 
 
+def turn(robot: Robot, number: int) -> float:
+    """Seconds from a route that leads elsewhere until Nav2 has accepted the goal."""
+    robot.run(0.1 + number % 5 * 0.03)
+    return robot.send_far_away(y=500.0 * (-1) ** number)
+
+
 def main() -> None:
     parser = options_for(__doc__, None)
     parser.add_argument("--seconds", type=float, default=20.0, help="for each measurement")
+    parser.add_argument("--routes", type=int, default=100)
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     ensure_interfaces()
@@ -188,6 +216,11 @@ def main() -> None:
         stack.callback(stop_nodes, [agent, bare])
         rows = measured(robot, agent.pid, bare.pid, options.seconds)
         print_table(("Node", "Share of a core", "Memory (MB)"), rows)
+        seconds = [turn(robot, number) for number in range(options.routes)]
+        print_table(
+            ("Delay (ms)", "Median", "95th percentile", "Worst"),
+            [("Agent: route to accepted goal", *milliseconds(seconds))],
+        )
 
 
 if __name__ == "__main__":

@@ -1,240 +1,193 @@
-"""Over real DDS: the time from a detection to the new Nav2 goal, and the coordinator's memory."""
+"""Over real DDS: the time from a detection to the new Nav2 goal, and where it is spent."""
 
-import json
 import math
-import os
-import subprocess
-import tempfile
 import time
-from collections import deque
-from collections.abc import Callable
-from contextlib import closing
-from functools import lru_cache, partial
-from pathlib import Path
+from collections.abc import Iterator
+from itertools import cycle
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from benchmarks.building import REACH, milliseconds, places, robot_names
+from benchmarks.fleet import Fleet, Setup, fleet_at_work
 from benchmarks.harness import options_for, print_table
-from rescue_planner.folders import share_folder
-from rescue_planner.formats.nav2_map import read_map
-from rescue_planner.model.geometry import Point
-from rescue_planner.model.site import Site
-from rescue_planner.ros.__main__ import new_executor
-from rescue_planner.ros.interfaces import ensure_interfaces
-from rescue_planner.ros.parameters import for_simulation
-from rescue_planner.ros.session import node_command, private_domain, stop_nodes
-from rescue_planner.terrain.floor import Floor
+from benchmarks.processes import Usage, wait_for
+from benchmarks.tap import Tap
+from rescue_planner.model.geometry import Point, path_length
 
-MAP = share_folder() / "examples" / "building" / "building.yaml"
-SURVIVORS = 200
-NEAR = 0.65
+NEAR = REACH + 0.05
 """Metres. A goal for a survivor lies within this distance of them."""
-PATIENCE = 2.0
-"""Seconds. A detection that brings no goal counts as this long."""
+PAUSE = 0.4
+"""Seconds between two looks at a trial. Looking takes time from the nodes."""
+NEVER = 2.0
+"""Seconds. Whatever has not come by then counts as this long."""
+LEAST_RELEASE = 0.3
+"""Metres. A robot that traffic control lets drive less has no use for a goal."""
 
 
-class Goal(NamedTuple):
-    seen_at: float
-    position: Point
+class Trial(NamedTuple):
+    """Seconds from one detection."""
+
+    route: float
+    """Until the coordinator's route came."""
+    is_held: bool = False
+    """Whether that route told the robot to let another pass first."""
+    goal: float = NEVER
+    """Until the agent turned to the new goal."""
+    accepted: float = NEVER
+    """Until the simulated Nav2 had it. An old goal may have to be cancelled first."""
+
+    def is_over(self, has_agent: bool) -> bool:
+        """Whether there is nothing more to wait for."""
+        return self.is_held or (self.accepted if has_agent else self.route) < NEVER - 1e-3
 
 
-def places(count: int) -> list[Point]:
-    floor = Floor(Site(read_map(MAP)), 0.3)
-    cells = np.flatnonzero(floor.drivable)
-    hall = floor.region_of(floor.entry((1.5, 11.0)) or 0)
-    chosen = [
-        c
-        for c in np.random.default_rng(0).choice(cells, 2 * count).tolist()
-        if floor.region_of(c) == hall
-    ]
-    return list(map(floor.centre, chosen[:count]))
+class Robot:
+    """What can be heard of one robot."""
 
-
-class Fleet:
-    """The nodes as processes, and one more node that watches them."""
-
-    def __init__(self, folder: Path, robots: int, speed: float, spots: list[Point]) -> None:
-        import rclpy
+    def __init__(self, fleet: Fleet, name: str) -> None:
         import rescue_planner.msg as msg
-        from nav_msgs.msg import Path as PathMessage
+        from action_msgs.msg import GoalStatusArray
+        from nav_msgs.msg import Path
 
-        names = [f"r{n}" for n in range(robots)]
-        agents = [
-            {"id": name, "start": spots.pop(), "speed": 0.4, "radius": 0.22, "capabilities": [name]}
-            for name in names
+        from rescue_planner.ros.nav2.actions import ACTIONS
+
+        self.name = name
+        node = fleet.node
+        self._statuses = Tap(node, msg.AgentStatus, f"{name}/status")
+        self._routes = fleet.routes[name]
+        self._goals = Tap(node, Path, f"{name}/agent/waypoints")
+        self._actions = [
+            Tap(node, GoalStatusArray, f"{name}/{action}/_action/status")
+            for action in ACTIONS.values()
         ]
-        people = [
-            {"id": f"s{n}", "position": spots.pop(), "deadline": 600 + 20 * n}
-            for n in range(SURVIVORS)
-        ]
-        rescue = {"survivors": people, "service_time": 10, "reach": 0.6}
-        scenario = folder / "scenario.json"
-        scenario.write_text(
-            json.dumps({"version": 1, "map": str(MAP), "agents": agents, "rescue": rescue})
+
+    def place_behind(self) -> Point | None:
+        """Where it was a few seconds ago, if it is driving and is not about to stop."""
+        if not (self._statuses and self._routes):
+            return None
+        ends = {task.id: task.path[-1] for task in self._routes[-1].tasks}
+        if (end := ends.get(self._statuses[-1].task)) is None:
+            return None
+        goal = point_of(end)
+        then, now = (point_of(self._statuses[index].position) for index in (0, -1))
+        is_clear = min(math.dist(then, goal), math.dist(then, now)) > 2 * NEAR
+        return then if is_clear and math.dist(now, goal) > 1.0 else None
+
+    def trial(self, survivor: str, spot: Point, began: float) -> Trial:
+        routes = (
+            (at, route)
+            for at, route in self._routes.since(began)
+            if [task.subject for task in route.tasks if task.subject][:1] == [survivor]
         )
-        scaled, file = for_simulation(speed), {"scenario": str(scenario)}
-        commands = [
-            node_command(
-                "coordinator", "", file | scaled["coordinator"] | {"link_timeout": 30 * speed}
-            )
-        ]
-        commands += [
-            node_command("simulator", "", file | {"speed": speed, "rate": 20 if speed == 1 else 50})
-        ]
-        commands += [node_command("agent", name, scaled["agent"]) for name in names]
-        self.processes = [
-            subprocess.Popen(c, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-            for c in commands
-        ]
-        self._messages, self.node = msg, rclpy.create_node("watcher")
-        self._executor = new_executor()
-        self._executor.add_node(self.node)
-        self._packed_plan = b""
-        self.goals: dict[str, Goal] = {}
-        self.statuses: dict[str, deque[Any]] = {name: deque(maxlen=12) for name in names}
-        self._survivors = self.node.create_publisher(msg.Survivor, "survivors", 100)
-        subscribe = self.node.create_subscription
-        subscribe(
-            msg.Plan,
-            "coordinator/plan",
-            lambda plan: setattr(self, "_packed_plan", plan),
-            1,
-            raw=True,
+        routed_at, route = next(routes, (0.0, None))
+        if route is None:
+            return Trial(NEVER)
+        goals = (
+            at
+            for at, path in self._goals.since(began)
+            if path.poses and math.dist(point_of(path.poses[-1].pose.position), spot) < NEAR
         )
-        for name in names:
-            subscribe(PathMessage, f"{name}/agent/waypoints", partial(self._note_goal, name), 1)
-            subscribe(msg.AgentStatus, f"{name}/status", partial(self._note_status, name), 1)
+        turned_at = next(goals, began + NEVER)
+        acceptances = (at for at in self._acceptances(routed_at) if turned_at < began + NEVER)
+        accepted_at = max(min(acceptances, default=began + NEVER), turned_at)
+        return Trial(routed_at - began, holds(route), turned_at - began, accepted_at - began)
 
-    def await_first_plan(self) -> None:
-        self.wait(lambda: self._packed_plan and self.plan().plans, 300)
-
-    def plan(self) -> Any:
-        """Unpacked only on demand, or the watcher would be busy just when the goal arrives."""
-        return _unpacked(self._packed_plan, self._messages.Plan)
-
-    def detect(self, name: str, spot: Point, **details: object) -> None:
-        survivor = self._messages.Survivor(id=name, **details)
-        survivor.position.x, survivor.position.y = spot
-        self._survivors.publish(survivor)
-
-    def wait(self, done: Callable[[], object], seconds: float) -> None:
-        end = time.monotonic() + seconds
-        while not done() and time.monotonic() < end:
-            self._executor.spin_once(0.05)
-
-    def megabytes(self) -> int:
-        pages = int(Path(f"/proc/{self.processes[0].pid}/statm").read_text().split()[1])
-        return round(pages * os.sysconf("SC_PAGE_SIZE") / 2**20)
-
-    def close(self) -> None:
-        stop_nodes(self.processes)
-        self._executor.shutdown()
-        self.node.destroy_node()
-
-    def _note_goal(self, robot: str, path: Any) -> None:
-        """An agent publishes this just after it has sent the goal."""
-        self.goals.pop(robot, None)
-        if path.poses:
-            self.goals[robot] = Goal(time.monotonic(), point_of(path.poses[-1].pose))
-
-    def _note_status(self, robot: str, status: Any) -> None:
-        self.statuses[robot].append(status)
+    def _acceptances(self, since: float) -> Iterator[float]:
+        """Simulated goals stay `accepted` until they end, so a new one shows by its id."""
+        for action in self._actions:
+            known: set[bytes] = set()
+            for at, array in action.since(0.0):
+                goals = {bytes(status.goal_info.goal_id.uuid) for status in array.status_list}
+                if at >= since and goals - known:
+                    yield at
+                known |= goals
 
 
-@lru_cache(maxsize=1)
-def _unpacked(packed: bytes, kind: type) -> Any:
-    from rclpy.serialization import deserialize_message
-
-    return deserialize_message(packed, kind)
+def point_of(position: Any) -> Point:
+    return position.x, position.y
 
 
-def point_of(message: Any) -> Point:
-    return message.position.x, message.position.y
+def holds(route: Any) -> bool:
+    """Whether the robot must wait or step aside before it sets out for its first survivor."""
+    task = route.tasks[0]
+    released = path_length(list(map(point_of, task.path))) - route.hold_short_by
+    return not task.subject or (route.hold_task == task.id and released < LEAST_RELEASE)
 
 
-def just_passed(fleet: Fleet) -> list[tuple[str, Point]]:
-    """Each robot that is not about to stop for a rescue, and a place that it has left behind."""
-    return [
-        (robot, then)
-        for robot, goal in fleet.goals.items()
-        if (statuses := fleet.statuses[robot])
-        and math.dist(now := point_of(statuses[-1]), goal.position) > 1.0
-        and math.dist(then := point_of(statuses[0]), goal.position) > 2 * NEAR
-        and math.dist(then, now) > 2 * NEAR
-    ]
+def trials_of(fleet: Fleet, robots: list[Robot], count: int, spots: list[Point]) -> Iterator[Trial]:
+    """Each new survivor needs one driving robot, and so urgently that it must turn at once."""
+    import rescue_planner.srv as srv
 
-
-def latency(fleet: Fleet, number: int) -> float:
-    """The new survivor needs one particular robot, and so urgently that it must turn at once."""
-    fleet.wait(lambda: just_passed(fleet), 60)
-    choices, name = just_passed(fleet), f"urgent{number}"
-    robot, spot = choices[number % len(choices)]
-
-    def has_turned() -> bool:
-        return robot in fleet.goals and math.dist(fleet.goals[robot].position, spot) < NEAR
-
-    began = time.monotonic()
-    fleet.detect(name, spot, time_left=9.0, priority=1000.0, needs=[robot])
-    fleet.wait(has_turned, PATIENCE)
-    seconds = fleet.goals[robot].seen_at - began if has_turned() else PATIENCE
-    fleet.detect(name, spot, time_left=0.0, priority=0.0)
-    return seconds
-
-
-def latencies(fleet: Fleet, count: int, spots: list[Point]) -> list[float]:
-    seconds, replaced = [], 0
+    dismissals = fleet.node.create_client(srv.Select, "coordinator/dismiss")
+    plans = fleet.watch_plan()
+    turns = cycle(robots)
+    replaced = 0
     for number in range(count):
-        rescued = sum(survivor.state == "rescued" for survivor in fleet.plan().survivors)
+        rescued = sum(survivor.state == "rescued" for survivor in plans[-1].survivors)
         while replaced < rescued:
             fleet.detect(f"further{replaced}", spots[replaced % len(spots)], time_left=3000.0)
             replaced += 1
-        fleet.wait(lambda: False, 0.2 + number % 5 * 0.3)
-        seconds.append(latency(fleet, number))
-    return seconds
+        time.sleep(0.2 + number % 5 * 0.1)
+        while (spot := (robot := next(turns)).place_behind()) is None:
+            if robot is robots[-1]:
+                wait_for(lambda: any(each.place_behind() for each in robots))
+        name = f"urgent{number}"
+        began = fleet.detect(name, spot, time_left=14.0, priority=1000.0, needs=[robot.name])
+        trial = Trial(NEVER)
+        while not trial.is_over(bool(fleet.others)) and time.time() < began + NEVER:
+            time.sleep(PAUSE)
+            trial = robot.trial(name, spot, began)
+        yield trial
+        dismissals.call_async(srv.Select.Request(survivor=name))
 
 
-def memory_over_two_hours(fleet: Fleet, spots: list[Point]) -> list[int]:
-    sizes = []
-    for minute in range(121):
-        fleet.wait(lambda due=60 * minute: fleet.plan().header.stamp.sec >= due, 60)  # type: ignore[misc]
-        fleet.detect(f"later{minute}", spots.pop(), time_left=900.0)
-        sizes += [fleet.megabytes()] * (minute % 30 == 0)
-    return sizes
+def delays_of(trials: list[Trial], has_agents: bool) -> dict[str, list[float]]:
+    """A robot that must let another pass has no goal to time, so it counts up to its route."""
+    delays = {"Coordinator: detection to route": [trial.route for trial in trials]}
+    if has_agents:
+        free = [trial for trial in trials if not trial.is_held]
+        routed = [trial for trial in free if trial.route < NEVER]
+        delays |= {
+            "Agent: route to new goal": [trial.goal - trial.route for trial in routed],
+            "Both: detection to new goal": [trial.goal for trial in free],
+            "Simulated Nav2: cancelling and accepting": [t.accepted - t.goal for t in routed],
+            "All: detection to accepted goal": [trial.accepted for trial in free],
+        }
+    return delays
 
 
 def main() -> None:
     parser = options_for(__doc__, None)
     parser.add_argument("--robots", type=int, default=20)
     parser.add_argument("--detections", type=int, default=100)
+    parser.add_argument(
+        "--apart",
+        action="store_true",
+        help="leave the cores to the coordinator",
+    )
     options = parser.parse_args()
-    ensure_interfaces()
-    import rclpy
-
-    rows = []
-    with private_domain() as isolation:
-        os.environ.update(isolation)
-        rclpy.init()
-        for robots, speed in ((options.robots, 1.0), (3, 250.0)):
-            with tempfile.TemporaryDirectory() as folder:
-                os.environ["ROS_HOME"], spots = folder, places(SURVIVORS + robots + 200)
-                with closing(Fleet(Path(folder), robots, speed, spots)) as fleet:
-                    fleet.await_first_plan()
-                    if speed == 1:
-                        seconds = latencies(fleet, options.detections, spots)
-                        figures = ", ".join(
-                            f"{1000 * s:.0f}" for s in np.quantile(seconds, (0.5, 0.95, 1))
-                        )
-                        rows.append(
-                            (
-                                f"Median, 95th percentile, worst of {len(seconds)} (ms)",
-                                figures,
-                            )
-                        )
-                    else:
-                        sizes = ", ".join(map(str, memory_over_two_hours(fleet, spots)))
-                        rows.append(("Coordinator's memory each half hour (MB)", sizes))
-    print_table(("Measure", "Result"), rows)
+    setup = Setup(options.robots, speed=None if options.apart else 1.0)
+    spots = places(options.robots + 2 * setup.survivors)
+    with fleet_at_work(setup, spots, options.out / "latency.log") as fleet:
+        robots = [Robot(fleet, name) for name in robot_names(options.robots)]
+        time.sleep(3.0)
+        nodes = {
+            "Coordinator": [fleet.coordinator],
+            "Simulator": fleet.others[:1],
+            "All agents": fleet.others[1:],
+        }
+        usages = {name: Usage(ids) for name, ids in nodes.items() if ids}
+        trials = list(trials_of(fleet, robots, options.detections, spots))
+        shares = [(name, f"{usage.share():.0%}") for name, usage in usages.items()]
+    delays = delays_of(trials, not options.apart)
+    print_table(
+        ("Delay (ms)", "Detections", "Median", "95th percentile", "Worst"),
+        (
+            (name, len(seconds), *milliseconds(seconds))
+            for name, seconds in delays.items()
+            if seconds
+        ),
+    )
+    print_table(("Node", "Share of a core"), shares)
 
 
 if __name__ == "__main__":

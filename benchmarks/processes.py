@@ -1,9 +1,12 @@
-"""What other processes use of the computer, as Linux counts it."""
+"""Waits for other processes, and measures what they use of the computer."""
 
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+
+PATIENCE = 150.0
+"""Seconds, which allow for compiling."""
 
 
 class Usage:
@@ -28,3 +31,12 @@ def megabytes(process: int) -> int:
     """The resident memory of the process with this id."""
     pages = int(Path(f"/proc/{process}/statm").read_text().split()[1])
     return round(pages * os.sysconf("SC_PAGE_SIZE") / 2**20)
+
+
+def wait_for(condition: Callable[[], object], pause: float = 0.25) -> None:
+    """Looks again after each `pause`, in seconds."""
+    give_up = time.monotonic() + PATIENCE
+    while not condition():
+        if time.monotonic() > give_up:
+            raise TimeoutError("the nodes have stalled; see their log")
+        time.sleep(pause)
