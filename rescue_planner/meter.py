@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from threading import Lock
 from typing import Any, Protocol, TypeVar
 
@@ -123,5 +124,23 @@ def spread_over(threads: int) -> Iterator[Spread]:
     if threads == 1:
         yield map
     else:
-        with ThreadPoolExecutor(threads) as pool:
-            yield pool.map
+        with ThreadPoolExecutor(threads - 1) as pool:
+            yield partial(_map_with_help, pool, threads - 1)
+
+
+def _map_with_help(
+    pool: ThreadPoolExecutor, helpers: int, work: Callable[[Any], Result], items: Iterable[Any]
+) -> list[Result]:
+    """The caller works too, since waking a thread takes a good part of a short batch."""
+    queue = enumerate(list(items))
+    results: dict[int, Result] = {}
+
+    def drain() -> None:
+        for index, item in queue:
+            results[index] = work(item)
+
+    others = [pool.submit(drain) for _ in range(helpers)]
+    drain()
+    for other in others:
+        other.result()
+    return [results[index] for index in range(len(results))]
