@@ -157,6 +157,7 @@ def main() -> None:
         replans,
         partial(threads, 200, 5, 0.1),
         partial(threads, 1000, 10, 0.3),
+        partial(threads, 1000, 10, 1.0),
         *(partial(time_limit, survivors) for survivors in (100, 1000, 3000, 10_000)),
         partial(memory, 1000),
         partial(memory, 10_000),

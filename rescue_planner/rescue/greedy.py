@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.compiled import Flags, Floats, Ints, inlined_kernel, kernel, later
+from rescue_planner.meter import Meter
 from rescue_planner.rescue.neighbours import AFTER
 from rescue_planner.rescue.tables import NOBODY, Tables, seconds
 from rescue_planner.rescue.tours import NEXT, Tours, tours_of
@@ -14,6 +15,8 @@ URGENCY = 0.01
 """What each second that a survivor could still wait counts as, against one of the robot's."""
 LONGEST_WAIT = 1e7
 """Seconds. Keeps the choice between survivors with no deadline from drowning in rounding."""
+HURRY = 0.3
+"""The share of the time limit after which no second plan is begun."""
 
 
 class _Fleet(NamedTuple):
@@ -24,7 +27,7 @@ class _Fleet(NamedTuple):
     stock: Floats
 
 
-def greedy_tours(tables: Tables) -> Tours:
+def greedy_tours(tables: Tables, meter: Meter) -> Tours:
     """Each agent goes on to the neighbour who takes it least time.
 
     Robots that take turns suit scattered survivors, but would all visit each cluster. So a second
@@ -38,7 +41,7 @@ def greedy_tours(tables: Tables) -> Tours:
         is_taken = np.zeros(tables.survivors, bool)
         _extend(tables, tours, fleet, is_taken, takes_turns)
         plans.append((tables.prize[: tables.survivors][is_taken].sum(), tours))
-        if is_taken.sum() == len(tables.viable):
+        if is_taken.sum() == len(tables.viable) or len(tables.pace) == 1 or meter.has_used(HURRY):
             break
     return max(plans, key=lambda plan: plan[0])[1]
 

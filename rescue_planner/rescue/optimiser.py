@@ -4,6 +4,7 @@
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from rescue_planner.rescue.bound import Bound
 from rescue_planner.rescue.greedy import greedy_tours
 from rescue_planner.rescue.population import Population
 from rescue_planner.rescue.record import FINISH
-from rescue_planner.rescue.scales import Climate, finishing_aim, scales_of
+from rescue_planner.rescue.scales import Climate, Scales, finishing_aim, scales_of
 from rescue_planner.rescue.tables import Orders, Tables
 from rescue_planner.rescue.tours import tours_of
 
@@ -49,7 +50,7 @@ PLACES_A_FILL = 30_000
 def search(tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound) -> Orders:
     """The best orders that are found within the budget, and no worse than `start`."""
     is_warm = any(start)
-    tours = tours_of(tables, start) if is_warm else greedy_tours(tables)
+    tours = tours_of(tables, start) if is_warm else greedy_tours(tables, meter)
     with spread_over(meter.budget.threads) as spread:
         population = Population(tables, tours, seed, meter.budget.threads, spread)
         stages = _Stages(population, meter, bound)
@@ -73,7 +74,11 @@ class _Stages:
         self._tables = population.tables
         self._meter = meter
         self._bound = bound
-        self._scales = scales_of(self._tables, population.best)
+
+    @cached_property
+    def _scales(self) -> Scales:
+        """From the start, once it has been filled."""
+        return scales_of(self._tables, self._population.best)
 
     def fill(self, until: float) -> None:
         """Offers a place to everyone who has none, the most valuable and then the newest first."""
@@ -86,7 +91,6 @@ class _Stages:
             population.settle(waiting[first : first + count])
             if self._meter.has_used(until):
                 break
-        self._scales = scales_of(self._tables, population.best)
 
     def survey(self) -> float:
         """Times some steps, and returns the effort that the whole budget holds."""
@@ -132,7 +136,7 @@ class _Stages:
         meter = self._meter
         tables = self._tables
         epoch = tables.opens[tables.first_start : tables.first_end].min()
-        most_steps = FINISHING_EFFORT * sum(map(len, population.best))
+        most_steps = FINISHING_EFFORT * max(population.score / self._scales.worth, 1)
         first_step = meter.iterations
         began = meter.spent
         hottest, coldest = FINISHING_HEAT
