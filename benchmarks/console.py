@@ -6,8 +6,9 @@ import shutil
 import socket
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 from urllib.request import ProxyHandler, build_opener
 
@@ -16,6 +17,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from benchmarks.building import milliseconds, places
 from benchmarks.fleet import Fleet, Setup, fleet_at_work
 from benchmarks.harness import options_for, print_table
+from benchmarks.remote_pages import RemotePages
 from rescue_planner.model.geometry import Point
 
 SERVICE_TIME = 60.0
@@ -35,20 +37,9 @@ STOPWATCH = """
     }).observe(document, {childList: true, subtree: true});
 """
 """Runs in each page, and notes the time of the last click and of each person's first marker."""
-LISTENERS = """count => {
-    const heardBy = {};
-    window.drawnAt = {};
-    for (let number = 0; number < count; number++) {
-        const socket = new WebSocket(new URL("feed", location).href.replace("http", "ws"));
-        socket.onmessage = ({data}) => {
-            for (const [, name] of data.matchAll(/"(s0|new[0-9]+)":/g)) {
-                if ((heardBy[name] ??= new Set()).add(socket).size === count)
-                    drawnAt[name] ??= Date.now();
-            }
-        };
-    }
-}"""
-"""Stands for pages on other computers: each takes the whole feed, and draws nothing here."""
+
+Watcher = Callable[[str], float]
+"""Waits for a page to have a person, and returns the Unix time at which it first did."""
 
 
 @dataclass(frozen=True)
@@ -101,15 +92,15 @@ def pinning(page: Page, station: Station, number: int) -> float:
     return station.delay(page, robot, lambda stops: name in stops)
 
 
-def detection(pages: list[Page], station: Station, name: str, spot: Point) -> float:
+def detection(pages: list[Watcher], station: Station, name: str, spot: Point) -> float:
     """From a detection on its topic until the last of the pages has the person."""
     began = station.fleet.detect(name, spot, time_left=3000.0)
     time.sleep(min(PAUSES))
-    return max(drawn_at(page, name) for page in pages) - began
+    return max(had_at(name) for had_at in pages) - began
 
 
 def drawn_at(page: Page, name: str) -> float:
-    """Waits for the page to have this person, and returns the Unix time at which it first did."""
+    """The Watcher of a page in the browser."""
     at = page.wait_for_function("name => drawnAt[name]", arg=name, polling=100)
     return float(at.json_value()) / 1000
 
@@ -122,23 +113,12 @@ def repeated(trial: Callable[[int], float], count: int) -> list[str]:
     return milliseconds(seconds)
 
 
-def open_pages(browser: Browser, link: str, count: int, drawn: int) -> list[Page]:
-    """Those that draw, and then one that listens for all the others.
-
-    Each has a window of its own, since a browser slows the tabs that are out of sight.
-    """
-    pages = [browser.new_page(viewport={"width": 1366, "height": 768}) for _ in range(drawn)]
-    for page in pages:
-        page.add_init_script(STOPWATCH)
-        page.goto(link)
-    if count > drawn:
-        pages.append(browser.new_page())
-        pages[-1].goto(f"{link}api/ping")
-        pages[-1].evaluate(LISTENERS, count - drawn)
-    for page in pages:
-        drawn_at(page, "s0")
-    time.sleep(max(PAUSES))
-    return pages
+def open_page(browser: Browser, link: str) -> Page:
+    """In a window of its own, since a browser slows the tabs that are out of sight."""
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.add_init_script(STOPWATCH)
+    page.goto(link)
+    return page
 
 
 def main() -> None:
@@ -162,10 +142,17 @@ def main() -> None:
         chromium = stack.enter_context(sync_playwright()).chromium
         # With no graphics card, Chromium would emulate one on the cores that are being measured.
         browser = chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
-        pages = open_pages(browser, station.link, options.pages, options.drawn)
+        pages = [open_page(browser, station.link) for _ in range(options.drawn)]
+        watchers: list[Watcher] = [partial(drawn_at, page) for page in pages]
+        if (others := options.pages - options.drawn) > 0:
+            remote = stack.enter_context(closing(RemotePages(station.link, others)))
+            watchers.append(remote.heard_at)
+        for had_at in watchers:
+            had_at("s0")
+        time.sleep(max(PAUSES))
         trials: dict[str, Callable[[int], float]] = {
             "A detection to the last page": lambda n: detection(
-                pages, station, f"new{n}", spots[n]
+                watchers, station, f"new{n}", spots[n]
             ),
             "A click on Withdraw to the route": lambda n: withdrawal(
                 pages[0], station, n % options.robots
