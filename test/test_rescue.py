@@ -1,6 +1,7 @@
 import math
 from dataclasses import replace
 from itertools import pairwise
+from threading import Event
 
 import numpy as np
 import pytest
@@ -114,6 +115,25 @@ def test_iterations_and_a_seed_repeat_exactly(threads):
 def test_a_stop_returns_the_best_so_far():
     problem, budget = random_problem(3, 3, count=80), Budget(3600.0)
     plan = rescue.solve(problem, replace(budget, on_progress=lambda *_: budget.stop.set()))
+    assert plan.stats.interrupted
+    assert replayed_score(problem, plan.routes) == plan.score > 0
+
+
+@pytest.mark.parametrize("looks", [*range(16), 50, 200])
+@pytest.mark.parametrize("is_warm", [False, True])
+def test_a_stop_is_obeyed_at_any_moment(looks, is_warm):
+    class StopsLater(Event):
+        seen = 0
+
+        def is_set(self):
+            self.seen += 1
+            assert self.seen < looks + 100
+            return self.seen > looks
+
+    problem = random_problem(1, 3, count=60)
+    problem = replace(problem, agents=tuple(replace(a, endurance=60) for a in problem.agents))
+    start = rescue.solve(problem, Budget(iterations=1)) if is_warm else None
+    plan = rescue.solve(problem, Budget(iterations=10**6, stop=StopsLater()), start_from=start)
     assert plan.stats.interrupted
     assert replayed_score(problem, plan.routes) == plan.score > 0
 

@@ -58,7 +58,7 @@ def search(tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound)
             stages.fill(FIRST_FILL)
         effort = stages.survey()
         if effort > SKETCHED_EFFORT:  # An early stop then has a good plan, and a proof can begin.
-            stages.ascend(meter.spent + SKETCH, effort * SKETCH, is_warm)
+            stages.ascend(min(meter.spent + SKETCH, ASCENT), effort * SKETCH, is_warm)
             bound.tighten(population.score, meter)
         stages.ascend(ASCENT, effort, is_warm)
         stages.fill(LAST_FILL)
@@ -96,8 +96,9 @@ class _Stages:
         """Times some steps, and returns the effort that the whole budget holds."""
         meter = self._meter
         began = meter.spent
+        until = min(began + SURVEY, 1.0)  # A budget that is stopped stays at 1.
         aim = self._scales.aim(COLD)
-        while not meter.iterations or (meter.spent < began + SURVEY and not self._is_proven):
+        while not meter.iterations or (meter.spent < until and not self._is_proven):
             self._population.advance(aim, meter.next_batch())
         self._population.settle()
         steps = meter.iterations * meter.budget.threads / max(meter.spent - began, 1e-9)
@@ -107,6 +108,8 @@ class _Stages:
         """Raises the score. With more effort it starts hotter, and with more chains."""
         population = self._population
         meter = self._meter
+        if (began := meter.spent) >= until:
+            return
         smallness = SMALL_PLAN / max(population.score / self._scales.worth, SMALL_PLAN)
         chains = min(max(effort * smallness / EFFORT_A_CHAIN, 1), MOST_CHAINS)
         cold = self._for_the_least(COLD)
@@ -115,7 +118,6 @@ class _Stages:
         hot = hot.towards(cold, _cooling_skipped(effort, is_warm))
 
         population.restart(population.record.tours, chains)
-        began = meter.spent
         while (spent := meter.spent) < until and not self._is_proven:
             done = (spent - began) / (until - began)
             if done < 1 - FREEZING:
