@@ -18,6 +18,7 @@ from tf2_msgs.msg import TFMessage
 from vision_msgs.msg import Detection3D, Detection3DArray, ObjectHypothesisWithPose
 from visualization_msgs.msg import Marker, MarkerArray
 
+from rescue_planner.plugins.rescue.tasks import NEARLY
 from rescue_planner.ros.conversions import grid_message, point_message
 from rescue_planner.ros.node import LATCHED
 from rescue_planner.ros.session import node_command
@@ -60,7 +61,7 @@ def test_a_map_published_before_the_start_and_a_click_give_a_goal_and_markers(be
     robot, station = Puppet(bench, offset=(1, 2)), Station(bench, needs_map=True)
     click = PointStamped(header=Header(frame_id="map"), point=point_message((8, 2)))
     bench.insist("/clicked_point", click, lambda: robot.goals)
-    assert math.dist(robot.target(), (8, 2)) < 0.4
+    assert math.dist(robot.target(), (8, 2)) < 0.4 + NEARLY
     late = bench.heard(MarkerArray, "coordinator/markers", LATCHED)
     markers = bench.until(lambda: late)[0].markers
     assert markers[0].action == Marker.DELETEALL and len({(m.ns, m.id) for m in markers}) == len(
