@@ -213,7 +213,8 @@ class Mishaps:
             self.take_route(route)
         for body in self.world.robots.values():
             if self.random.random() < 0.002:
-                body._resting += self.random.uniform(1, 12)
+                # Stalls that added up to 30 s would be a failed drive, and no matter of traffic.
+                body._resting = max(body._resting, self.random.uniform(1, 12))
         for status in self.due_statuses():
             self.post(self.statuses, status)
         return list(self.arrived(self.statuses))
