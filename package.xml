@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>rescue_planner</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Search and rescue planning for robot fleets that run Nav2.</description>
   <maintainer email="maintainers@rescue-planner.example">The rescue_planner maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -4,21 +4,23 @@
   ros__parameters:
     # A scenario file; without one, the next four apply
     scenario: ""
-    # Metres from a survivor at which a robot may stand
-    reach: 0.8
+    # Most metres from a survivor at which a robot stands; 0 for its radius and 0.3
+    reach: 0.0
     # Seconds spent on a survivor
     service_time: 10.0
     # Strength falls as exp(-decay * t)
     decay: 0.001
     # The strength at which help is too late
     threshold: 1.0
-    # Time 0 on the ROS clock; -1 is the node's start
+    # Time 0 on the ROS clock; -1 takes the scenario's, or else the node's start
     incident_time: -1.0
     # A map or costmap; patches come on its name plus `_updates`
     map_topic: "map"
+    # Take a rotated map, which Nav2 would misplace
+    allow_rotated_map: false
     # By default under `ROS_HOME`, named after the node
     journal: ""
-    # `always`, `never`, or `auto` for after a crash only
+    # `auto` resumes an unfinished mission of this scenario, `always` whichever is in the journal, and `never` begins anew
     resume: "auto"
     # Used by the planner that has it; the others use `auto`
     method: "auto"
@@ -46,7 +48,7 @@
     merge_radius: 0.75
     # Failed tries, after which only an idle robot tries again
     attempts: 2
-    # Further people are refused while this many wait
+    # Unconfirmed finds that are planned for at a time; the least credible wait for room
     most_survivors: 1000
     # The charge with which an agent should get home
     battery_reserve: 0.1
@@ -62,7 +64,7 @@
     min_confidence: 0.5
     # Class ids that count, apart by commas; empty for all
     classes: "person"
-    # A second; ten seconds' worth may come at once
+    # A second, once repeats are merged; ten seconds' worth may come at once
     max_detection_rate: 100.0
     # The frame of maps, routes and goals
     map_frame: "map"
@@ -103,6 +105,10 @@
     radius: 0.22
     # Metres within which it detects a person
     sensing_radius: 0.0
+    # Radians within which it sees people; needed to search a building
+    field_of_view: 0.0
+    # The chance that one look finds a person; 0 takes 0.7
+    detection: 0.0
     # Units of supplies; -1 if it never runs out
     capacity: -1
     # Apart by commas
@@ -111,7 +117,7 @@
     status_period: 0.5
     # The file that outlives a crash; by default under `ROS_HOME`
     memory: ""
-    # Seconds past the service time to wait for `rescue_result`; with 0 the timer decides
+    # Seconds past the service time to wait for `rescue_result`; with 0 the robot drives on
     rescue_timeout: 0.0
     # `nav2`, `mavlink`, or your own as `package.module:Class`
     navigator: "nav2"
@@ -133,7 +139,7 @@
     min_confidence: 0.5
     # Class ids that count, apart by commas; empty for all
     classes: "person"
-    # A second; ten seconds' worth may come at once
+    # A second, once repeats are merged; ten seconds' worth may come at once
     max_detection_rate: 100.0
     # By default the child frame of `odom`, or else `base_link`
     base_frame: ""

@@ -19,7 +19,7 @@ agents:
     start: [200, 200]
     speed: 15
     climb_rate: 3
-    endurance: 1800         # Of one battery.
+    endurance: 1800         # Of one battery. Each flight keeps a fifth of it.
     swap_time: 120
     modes:
       - {name: low, altitude: 50, search_rate: 1000, detection: 0.9}

@@ -2,20 +2,38 @@
 
 from typing import Any
 
-from rescue_planner.ros.launching import PARAMS_FILE, described, is_true, node, viewer
+from rescue_planner.ros.launching import (
+    NEEDS_MAP,
+    PARAMS_FILE,
+    RESUME,
+    described,
+    is_true,
+    node,
+    viewer,
+    waits_for_map,
+)
 
 ARGUMENTS = {
     "scenario": ("", "A scenario file, if there is one"),
     "map_topic": ("", "The map or costmap, such as /r1/map; empty leaves it to params_file"),
+    "needs_map": NEEDS_MAP,
+    "resume": RESUME,
     "params_file": PARAMS_FILE,
     "use_sim_time": ("false", "Follow /clock"),
-    "console": ("false", "Serve the web console, whose link the coordinator logs"),
+    "console": ("false", "Serve the web console, whose link the coordinator prints"),
     "rviz": ("true", "Start RViz"),
 }
 
 
 def actions(
-    scenario: str, map_topic: str, params_file: str, use_sim_time: str, console: str, rviz: str
+    scenario: str,
+    map_topic: str,
+    needs_map: str,
+    resume: str,
+    params_file: str,
+    use_sim_time: str,
+    console: str,
+    rviz: str,
 ) -> list[Any]:
     simulated = is_true(use_sim_time)
     coordinator = node(
@@ -23,7 +41,8 @@ def actions(
         params_file,
         scenario=scenario,
         map_topic=map_topic,
-        needs_map=bool(map_topic) or "",
+        resume=resume,
+        needs_map=waits_for_map(needs_map, scenario, map_topic),
         use_sim_time=simulated,
         console=is_true(console) or "",
     )

@@ -22,7 +22,7 @@ ARGUMENTS = {
     "seed": ("0", "Seeds the missing person of a search"),
     "domain_id": DOMAIN_ID,
     "params_file": PARAMS_FILE,
-    "console": ("false", "Serve the web console, whose link the coordinator logs"),
+    "console": ("false", "Serve the web console, whose link the coordinator prints"),
     "rviz": ("true", "Start RViz"),
 }
 

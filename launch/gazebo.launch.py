@@ -41,7 +41,7 @@ ARGUMENTS = {
     "headless": ("false", "Leave out Gazebo's window"),
     "domain_id": DOMAIN_ID,
     "params_file": PARAMS_FILE,
-    "console": ("false", "Serve the web console, whose link the coordinator logs"),
+    "console": ("false", "Serve the web console, whose link the coordinator prints"),
     "rviz": ("true", "Start RViz"),
     "nav2_params_file": ("", "Nav2's parameters for every robot; by default its stock ones"),
 }

@@ -2,12 +2,22 @@
 
 from typing import Any
 
-from rescue_planner.ros.launching import PARAMS_FILE, described, is_true, node
+from rescue_planner.ros.launching import (
+    NEEDS_MAP,
+    PARAMS_FILE,
+    RESUME,
+    described,
+    is_true,
+    node,
+    waits_for_map,
+)
 
 ARGUMENTS = {
     "namespace": ("", "That of the robot's Nav2"),
     "coordinator": ("false", "Plan on this robot, from its own map"),
     "scenario": ("", "A scenario file for that coordinator"),
+    "needs_map": NEEDS_MAP,
+    "resume": RESUME,
     "console": ("false", "Serve the web console from that coordinator"),
     "shared_tf": ("false", "Read /tf, and not the namespace's own tf"),
     "params_file": PARAMS_FILE,
@@ -19,6 +29,8 @@ def actions(
     namespace: str,
     coordinator: str,
     scenario: str,
+    needs_map: str,
+    resume: str,
     console: str,
     shared_tf: str,
     params_file: str,
@@ -35,7 +47,8 @@ def actions(
                 params_file,
                 scenario=scenario,
                 map_topic=f"/{map_topic}",
-                needs_map=not scenario,
+                resume=resume,
+                needs_map=waits_for_map(needs_map, scenario),
                 console=is_true(console) or "",
                 use_sim_time=simulated,
             )

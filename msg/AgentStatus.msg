@@ -22,3 +22,9 @@ uint64 delivered             # How many items came before these.
 News[] news
 
 sensor_msgs/BatteryState[<=1] battery  # Filled if the agent knows its charge.
+
+# Its camera, for a building search. 0 means that the agent does not say.
+float64 field_of_view        # Radians.
+float64 detection            # The chance that one look at a person finds them.
+
+string input_trouble         # What it has refused, or cannot place, of its detections.

@@ -10,3 +10,4 @@ float64 seconds              # and how long it took.
 float64 turning              # The radians by which the planned drive turns.
 float64[] track              # For a sweep, where the agent really went: t, x, y, t, x, y, ...
 geometry_msgs/Point[] blocked  # The stretch of the path at which it gave up or turned back.
+bool by_timer                # A rescue whose service time is over, with no word from the hardware.

@@ -1,6 +1,6 @@
 string id
 geometry_msgs/Point position
-string state                 # rescued, assigned, missed or waiting.
+string state                 # rescued, assigned, missed, waiting, or visited and unconfirmed.
 string agent
 string reason                # Why they are missed.
 float64 time_left

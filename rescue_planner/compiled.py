@@ -67,6 +67,13 @@ def _kept_source(module: str, file: str) -> Path:
     return copy
 
 
+@cache
+def _load_numba() -> None:
+    """Numba registers its types on first use, which breaks a call that another thread is making."""
+    with numba.core.compiler_lock.global_compiler_lock:
+        numba.core.registry.cpu_target.target_context.refresh()
+
+
 def _compile(function: Function, **options: object) -> Function:
     """Only a kernel that Python calls gets the code to unpack Python's arguments, and a cache.
 
@@ -78,6 +85,7 @@ def _compile(function: Function, **options: object) -> Function:
 
     @cache
     def entry_point() -> Any:
+        _load_numba()
         return numba.njit(cache=True, **options)(function)
 
     @wraps(function)

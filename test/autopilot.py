@@ -50,6 +50,8 @@ class ScriptedAutopilot:
         self.mission, self.current, self.capacity = [], 0, kind.most_items + kind.first_item
         self.commands, self.track, self.releases = [], [], []
         self.objection = self.garbles = None
+        self.reading = None
+        """The percent that it reports in place of the truth. -1 means none."""
         self.now = self._held = self._asked_at = 0.0
         self._reported_at, self._climb = -1.0, 0.0
         self._incoming = self._expected = None
@@ -69,11 +71,11 @@ class ScriptedAutopilot:
             self._ask()
         if self.armed and self.mode == self.kind.mission_mode.reported:
             self._fly(seconds)
+        self.battery -= self.drain * seconds * self.armed
         if self.now - self._reported_at >= 0.2:
             self._report()
 
     def _fly(self, seconds):
-        self.battery -= self.drain * seconds
         self.track.append((*self.position, self.height))
         item, self._climb = self.mission[self.current], 0.0
         if item.command in (WAYPOINT, LAND, TAKE_OFF):
@@ -100,7 +102,8 @@ class ScriptedAutopilot:
         where = round(place.lat * 1e7), round(place.lon * 1e7), 0, round(self.height * 1000)
         sinking = round(-100 * self._climb)
         self.codec.global_position_int_send(round(self.now * 1000), *where, 0, 0, sinking, 0)
-        self.codec.sys_status_send(*[0] * 6, max(round(100 * self.battery), 0), *[0] * 6)
+        percent = self.reading or max(round(100 * self.battery), 0)
+        self.codec.sys_status_send(*[0] * 6, percent, *[0] * 6)
         self.codec.mission_current_send(self.current)
 
     def _on_command_long(self, message):

@@ -2,6 +2,7 @@
 
 import json
 import re
+import socket
 import ssl
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import time
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import HTTPSHandler, ProxyHandler, Request, build_opener
+from xml.etree import ElementTree
 
 from rescue_planner.formats.projection import to_geo
 from rescue_planner.model.land import GeoPoint
@@ -61,6 +63,7 @@ class Client:
 
     def __init__(self, link, tls=None):
         self.link = link
+        self.tls = tls
         parts = urlsplit(link)
         self.address = f"{parts.scheme}://{parts.netloc}"
         self.port = parts.port
@@ -100,11 +103,53 @@ class Client:
         return [line["text"] for line in self.ok("/api/mission")["timeline"]]
 
     def team(self, name):
-        return Client(next(t["link"] for t in self.ok("/api/phones")["teams"] if t["id"] == name))
+        return Client(self.phone(name)["link"], self.tls)
+
+    def tracker(self, name):
+        return Client(self.phone(name)["tracker"], self.tls)
+
+    def phone(self, name):
+        return next(team for team in self.ok("/api/phones")["teams"] if team["id"] == name)
 
     def tasks(self):
         """Of a team, once it has some."""
         return until(lambda: self.ok("/api/assignment")["mission"]["team"]["tasks"])
+
+
+class TakServer:
+    """Takes one client at a time, on loopback."""
+
+    def __init__(self):
+        self.socket = socket.create_server(("127.0.0.1", 0))
+        self.socket.settimeout(PATIENCE)
+        self.address = f"tcp://127.0.0.1:{self.socket.getsockname()[1]}"
+
+    def accept(self):
+        self.client, _ = self.socket.accept()
+        self.client.settimeout(PATIENCE)
+        self.unread = b""
+
+    def next_event(self):
+        while b"</event>" not in self.unread:
+            received = self.client.recv(65536)
+            assert received, "the console hung up"
+            self.unread += received
+        text, _, self.unread = self.unread.partition(b"</event>")
+        return ElementTree.fromstring(text + b"</event>")
+
+    def wait_for(self, uid):
+        while (event := self.next_event()).get("uid") != f"rescue-planner.{uid}":
+            pass
+        return event
+
+    def relay(self, uid, callsign, x, y):
+        """Passes on the position of another client's device."""
+        event = (
+            '<?xml version="1.0"?>\n<event uid="{}" type="a-f-G-U-C" time="2099-01-01T00:00:00Z">'
+            '<point lat="{lat}" lon="{lon}" ce="9999999.0"/>'
+            '<detail><contact callsign="{}"/><status battery="40"/></detail></event>'
+        )
+        self.client.sendall(event.format(uid, callsign, **place(x, y)).encode())
 
 
 def serve(*arguments, folder):

@@ -33,7 +33,7 @@ def test_a_new_user_can_init_check_plan_and_start_from_that(tmp_path, monkeypatc
     )
     assert run("plan", f"{kind}.yaml", "--iterations", 2, "--start-from", "plan.json") == 0
     assert run("check", f"{kind}.yaml") == run("check", "plan.json") == 0
-    assert f"a valid {kind} plan" in capsys.readouterr().out
+    assert f"a readable {kind} plan" in capsys.readouterr().out
     assert Image.open("plan.png").width > 1000 and len(read_plan("plan.json").routes) >= 2
 
 

@@ -124,3 +124,9 @@ def test_a_detour_to_the_same_stop_replaces_the_goal():
     executor.take_route(Dispatch("m", "r", 2, (replace(RESCUE, path=(HOME, (5.0, 3.0), STOP)),)), 1)
     executor.step(1, HOME)
     assert [pose.position for pose in executor.goal.poses] == [(5, 3), STOP]
+
+
+def test_an_exact_corner_right_beside_the_robot_is_not_left_out():
+    corner = (0.0, 0.4)
+    executor = following(replace(RESCUE, path=(HOME, corner, STOP), exact_corners=(corner,)))
+    assert [pose.position for pose in executor.goal.poses] == [corner, STOP]

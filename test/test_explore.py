@@ -211,8 +211,10 @@ def test_someone_whose_deadline_is_unknown_is_helped_at_once():
 def test_a_lost_robots_share_goes_to_another_and_a_collapse_is_reported():
     events = Collapse(1, box(15, 3, 16, 4)), Breakdown(2, "r1")
     mission = Run(unsearched(searchers((2.0, 1.4), MIDDLE), ROOMS, events=events))
-    (patch,) = coverage_of(mission).patches()
-    assert patch.position[0] > 13 and patch.area == pytest.approx(15, abs=2)
+    behind_the_robot, collapsed = sorted(coverage_of(mission).patches(), key=lambda p: p.position)
+    assert collapsed.position[0] > 13 and collapsed.area == pytest.approx(15, abs=2)
+    # The lost robot was released into that room, and may stand in its door.
+    assert behind_the_robot.position[0] < 6 and behind_the_robot.area < 15
 
 
 def test_a_door_that_the_map_does_not_show_shut_is_given_up():

@@ -18,15 +18,15 @@ sys.exit(any(main(line.split()) for line in sys.argv[1:]))
 """
 
 
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", PAGE, re.S)
+def blocks(language, page=PAGE):
+    return re.findall(rf"```{language}\n(.*?)```", page, re.S)
 
 
-def install_toys(folder):
+def install_toys(folder, page=PAGE):
     """Writes what pip would, and returns the PYTHONPATH that finds it."""
-    (folder / "patrol.py").write_text("\n\n".join(blocks("python")))
-    (folder / "scenario.yaml").write_text(blocks("yaml")[0])
-    group, entry = re.fullmatch(r'.*"(.+)"\]\n(.*)\n', blocks("toml")[0]).groups()
+    (folder / "patrol.py").write_text("\n\n".join(blocks("python", page)))
+    (folder / "scenario.yaml").write_text(blocks("yaml", page)[0])
+    group, entry = re.fullmatch(r'.*"(.+)"\]\n(.*)\n', blocks("toml", page)[0]).groups()
     metadata = folder / "patrol-1.0.dist-info"
     metadata.mkdir()
     (metadata / "METADATA").write_text("Metadata-Version: 2.1\nName: patrol\nVersion: 1.0\n")
@@ -46,7 +46,7 @@ def test_every_command_takes_a_planner_from_another_package(tmp_path):
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert "a valid patrol plan" in done.stdout and "4 posts visited" in done.stdout
+    assert "a readable patrol plan" in done.stdout and "4 posts visited" in done.stdout
     assert "patrol" in json.loads((tmp_path / "scenario.schema.json").read_text())["properties"]
 
     report = json.loads((tmp_path / "report.json").read_text())

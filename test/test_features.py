@@ -100,7 +100,10 @@ def test_a_shapefiles_names_are_decoded(tmp_path, keeps_cpg):
     saved(tmp_path, "shp", 4326, dict.fromkeys(names, Point(10, 46)), "cp1251")
     if not keeps_cpg:
         (tmp_path / "map.cpg").unlink()
-    assert [feature.name for feature in read_features(tmp_path / "map.shp")] == names
+        with pytest.raises(InputError, match="is not UTF-8"):
+            read_features(tmp_path / "map.shp")
+    features = read_features(tmp_path / "map.shp", "" if keeps_cpg else "cp1251")
+    assert [feature.name for feature in features] == names
 
 
 def test_a_shapefile_in_metres_with_no_projection_is_refused(tmp_path):
@@ -110,7 +113,14 @@ def test_a_shapefile_in_metres_with_no_projection_is_refused(tmp_path):
         land(tmp_path, water="map.shp")
 
 
-def test_a_geopackages_views_are_not_run(tmp_path, caplog):
+def test_a_datum_that_cannot_be_converted_is_refused(tmp_path):
+    saved(tmp_path, "shp", 4326, {"Lake": on_earth(LAKE)})
+    written(tmp_path, pyproj.CRS("+proj=longlat +ellps=bessel").to_wkt("WKT1_ESRI"), "map.prj")
+    with pytest.raises(InputError, match="cannot be converted"):
+        land(tmp_path, water="map.shp")
+
+
+def test_a_geopackages_views_are_not_run(tmp_path):
     saved(tmp_path, "gpkg", 4326, {"Lake": on_earth(LAKE)})
     endless = "WITH RECURSIVE r AS (SELECT 1 fid UNION ALL SELECT fid FROM r) SELECT fid, geom"
     with closing(sqlite3.connect(tmp_path / "map.gpkg")) as database, database:
@@ -119,7 +129,9 @@ def test_a_geopackages_views_are_not_run(tmp_path, caplog):
             "INSERT INTO gpkg_contents (table_name, data_type) VALUES ('v', 'features')"
         )
         database.execute("INSERT INTO gpkg_geometry_columns VALUES ('v','geom','POLYGON',4326,0,0)")
-    assert len(land(tmp_path, water="map.gpkg").water) == 1 and "view 'v'" in caplog.text
+    assert len(land(tmp_path, water={"file": "map.gpkg", "folder": "map"}).water) == 1
+    with pytest.raises(InputError, match="view 'v'"):
+        land(tmp_path, water="map.gpkg")
 
 
 TRACK = '<trk><name>A</name><trkseg><trkpt lat="46.5" lon="10.5"/><trkpt lat="46.6" lon="10.5"/>'
@@ -154,12 +166,18 @@ def test_xml_as_devices_write_it(tmp_path, text):
 
 
 @pytest.mark.parametrize(
-    ("declared", "codec"), [("Shift_JIS", "cp932"), ("UTF-8", "cp932"), ("UTF-16", "utf-16")]
+    ("declared", "codec", "stated"),
+    [
+        ("Shift_JIS", "cp932", "cp1251"),
+        ("UTF-8", "cp932", "cp932"),
+        ("UTF-8", "utf-8", "cp1251"),
+        ("UTF-16", "utf-16", ""),
+    ],
 )
-def test_xml_in_any_encoding(tmp_path, declared, codec):
+def test_xml_in_any_encoding(tmp_path, declared, codec, stated):
     text = f'<?xml version="1.0" encoding="{declared}"?>' + KML.replace(">A<", ">北の尾根みち<")
     (tmp_path / "a.kml").write_bytes(text.encode(codec))
-    assert read_features(tmp_path / "a.kml")[0].name == "北の尾根みち"
+    assert read_features(tmp_path / "a.kml", stated)[0].name == "北の尾根みち"
 
 
 def test_a_kml_file_that_is_cut_off_is_refused(tmp_path):
@@ -192,8 +210,8 @@ def test_corners_out_of_order_are_refused_by_title_and_place(tmp_path):
 
 def test_a_feature_left_out_for_its_shape_is_mentioned(tmp_path, caplog):
     shapes = {"A": on_earth(LAKE), "B": on_earth(LineString(SQUARE))}
-    land(tmp_path, water=saved(tmp_path, "kml", 4326, shapes))
-    assert "only polygons are taken, which leaves out the line 'B'" in caplog.text
+    land(tmp_path, trails=saved(tmp_path, "kml", 4326, shapes))
+    assert "only lines are taken, which leaves out the polygon 'A'" in caplog.text
 
 
 @pytest.mark.parametrize(

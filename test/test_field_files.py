@@ -195,7 +195,7 @@ def test_each_battery_gets_a_qgroundcontrol_plan_that_follows_the_ground(plan, t
     assert [item["doJumpId"] for item in items] == list(range(1, len(items) + 1))
     for lat, lon, height in (item["params"][4:] for item in items if item["command"] == 16):
         ground = scenario.land.elevation.at(frame.locate(GeoPoint(lat, lon)))
-        assert 45 < mission["plannedHomePosition"][2] + height - ground < 125
+        assert 45 < mission["plannedHomePosition"][2] + height - ground <= 120
 
 
 def test_nav2_waypoints_end_at_each_stand(tmp_path):

@@ -28,7 +28,7 @@ from rescue_planner.views.plans import backdrop_for, scene_of
 
 pytest.importorskip("pyproj")
 ORIGIN = GeoPoint(46.5, 10.5)
-UAV = Agent("uav", (0.0, 0.0), 12.0, "uav", climb_rate=3.0)
+UAV = Agent("uav", (0.0, 0.0), 12.0, "uav", climb_rate=3.0, battery_life=86_400.0)
 
 
 def hills(seed, cell):
@@ -44,7 +44,8 @@ def scene_with(path, elevation=None, zones=(), height=60.0, kind=Kind.SURVEY):
     task = Task("t", kind, ((0.0, 0.0), *path), 0, 100, altitude=height)
     shapes = tuple(area(Role.KEEP_OUT, zone) for zone in zones)
     crews = (Crew(UAV, (task,)),)
-    return Scene("search", origin=ORIGIN, shapes=shapes, crews=crews, elevation=elevation)
+    scene = Scene("search", origin=ORIGIN, shapes=shapes, crews=crews, elevation=elevation)
+    return replace(scene, level=elevation is None)
 
 
 def exported(scene, folder, **options):
@@ -80,6 +81,7 @@ def test_no_leg_over_random_hills_is_below_its_clearance(tmp_path_factory, seed,
     path = [tuple(p) for p in random.uniform(-1400, 1400, (6, 2)).tolist()]
     path = [point for point in path if not zone.contains(Point(point))]
     scene = scene_with(path, elevation, [zone], random.uniform(20, 120))
+    scene = replace(scene, ceiling=500.0)
     for plan in exported(scene, tmp_path_factory.mktemp("hills"), clearance=clearance):
         line = line_of(plan)
         assert least_height(line, elevation) >= plan["safety"]["clearance"] == clearance
@@ -164,7 +166,7 @@ def test_the_example_is_planned_with_the_times_of_its_exported_flights(tmp_path)
     scenario = read_scenario(EXAMPLES / "field" / "scenario.yaml")
     plan = team_search.solve(scenario.team_search, Budget(iterations=2000))
     flights = qgc.export(scene_of(plan, backdrop_for(plan, scenario)), tmp_path, 60)
-    assert all(flight.seconds < 1.01 * flight.agent.endurance for flight in flights.values())
+    assert all(flight.seconds <= 0.8 * 2400 for flight in flights.values())
     for route in plan.routes[2:]:
         lands = next(visit.swap[0] for visit in route.visits if visit.swap)
         assert flights[tmp_path / f"{route.agent}-1.plan"].seconds == pytest.approx(lands, rel=0.03)

@@ -98,7 +98,7 @@ def address(monkeypatch):
             listener.accept()
 
 
-def test_links_in_xml_are_not_followed(tmp_path, capsys, caplog, address):
+def test_links_in_xml_are_not_followed(tmp_path, capsys, address):
     other = written(tmp_path, KML.replace(">A<", ">Other<"), "other.kml")
     links = "".join(
         f"<NetworkLink><Link><href>{target}</href></Link></NetworkLink>"
@@ -106,8 +106,9 @@ def test_links_in_xml_are_not_followed(tmp_path, capsys, caplog, address):
         for target in (address, other)
     )
     text = f'<!DOCTYPE kml SYSTEM "{address}">' + KML.replace("<kml>", f"<kml>{links}")
-    assert run("check", written(tmp_path, text, "a.kml")) == 0
-    assert "names: A\n" in capsys.readouterr().out and caplog.text.count("not followed") == 2
+    assert "is not followed" in refusal(tmp_path / "a.kml", text, capsys)
+    assert run("check", written(tmp_path, text.replace("NetworkLink", "Other"), "a.kml")) == 0
+    assert "names: A\n" in capsys.readouterr().out
     entity = f'<!DOCTYPE gpx [<!ENTITY e SYSTEM "{address}">]><gpx>&e;</gpx>'
     assert "entities" in refusal(tmp_path / "a.gpx", entity, capsys)
 

@@ -6,13 +6,15 @@ from pathlib import Path
 
 import pytest
 from support import rescue_scenario, run
+from test_live import TEAM, running
 
 from rescue_planner import InputError, read_plan
 from rescue_planner.formats.agent_memory import read_memory
 from rescue_planner.formats.journal import Entry
 from rescue_planner.formats.recovery import open_mission
 from rescue_planner.mission.settings import Settings
-from rescue_planner.model.events import Shutdown, Sighting
+from rescue_planner.model.events import Order, Report, Sighting, Verb
+from rescue_planner.model.link import Status
 
 STORED = Path(__file__).parent / "stored"
 
@@ -65,7 +67,7 @@ def test_a_full_disk_is_reported_and_caught_up_on(tmp_path):
 
 def test_a_finished_mission_is_set_aside_unless_asked_for(tmp_path):
     path = tmp_path / "j.jsonl"
-    reopened(path, person("a"), Shutdown())
+    reopened(path, person("a"), Order(Verb.ABORT))
     assert reopened(path, resume="always") == ["a"]
     assert reopened(path) == []
     assert len(list(tmp_path.glob("j-*.jsonl"))) == 1
@@ -89,3 +91,12 @@ def test_files_of_version_one_still_open_whole(tmp_path, caplog, kind):
     assert run("report", plan, "--output", tmp_path / "r.html") == 0
     assert read_memory(STORED / "memory-1.json").news[0].id == "s1"
     assert not caplog.text
+
+
+def test_news_gets_no_receipt_until_it_is_on_the_disk(tmp_path):
+    path = tmp_path / "j.jsonl"
+    with running(path) as live:
+        status = Status(live.mission.name, Report(0.0, TEAM), "box", 0, (person("a"),))
+        with full_disk(path.stat().st_size):
+            assert live.submit(lambda: live.take_status(status)).result() is None
+        assert live.submit(lambda: live.take_status(status)).result().count == 1

@@ -25,7 +25,7 @@ from rescue_planner.model.land import Raster
 from rescue_planner.terrain.airspace import Airspace
 
 TICK = 0.2
-UAV = Agent("uav", (0.0, 0.0), 15.0, "uav")
+UAV = Agent("uav", (0.0, 0.0), 15.0, "uav", battery_life=3600)
 ZONE = box(-60, 150, 60, 200)
 RIDGE = Raster(
     np.tile(np.maximum(70 - abs(np.arange(60) - 38) * 12, 0), (60, 1)).astype(np.float32),
@@ -37,12 +37,19 @@ both = pytest.mark.parametrize("kind", [ARDUPILOT, PX4], ids=lambda kind: kind.n
 
 
 class Rig:
-    def __init__(self, kind=ARDUPILOT, loss=0.0, repeats=0.0, seed=0):
+    def __init__(
+        self, kind=ARDUPILOT, loss=0.0, repeats=0.0, seed=0, agent=UAV, system=0, **limits
+    ):
         self.up, self.down = Wire(loss, repeats, seed), Wire(loss, repeats, seed + 1)
         self.uav, self.ended = ScriptedAutopilot(End(self.up, self.down), kind), []
-        territory = Territory(Airspace(RIDGE, [ZONE]), partial(to_geo, ORIGIN), FRAME.locate)
-        link, rules = Link(End(self.down, self.up)), FlightRules(altitude=40.0, clearance=20.0)
-        self.pilot = Pilot(link, UAV, rules, territory, lambda _, why: self.ended.append(why))
+        territory = Territory(
+            Airspace(RIDGE, [ZONE], **limits), partial(to_geo, ORIGIN), FRAME.locate
+        )
+        link, rules = (
+            Link(End(self.down, self.up), system),
+            FlightRules(altitude=40.0, clearance=20.0),
+        )
+        self.pilot = Pilot(link, agent, rules, territory, lambda _, why: self.ended.append(why))
         self.run(8)
 
     def run(self, seconds):
@@ -162,7 +169,7 @@ def test_it_returns_for_a_swap_with_its_reserve():
     rig.set_off(*[(500.0, -500.0), (500.0, 500.0)] * 4)
     rig.until(lambda: "swap" in rig.pilot.fault)
     rig.assert_came_home_safely()
-    assert 0.15 < rig.uav.battery < 0.35
+    assert 0.2 < rig.uav.battery < 0.45
 
 
 def test_more_waypoints_than_fit_are_flown_in_parts():

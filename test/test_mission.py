@@ -232,12 +232,6 @@ def test_the_operator_pins_dismisses_and_withdraws():
     assert desk.said[-1] == "unknown agent 'easst'; did you mean 'east'?"
 
 
-def test_sightings_beyond_the_limit_are_refused():
-    desk = Desk(most_survivors=2)
-    assert not desk.tell(Sighting(0, (9.0, 9.0)))
-    assert "2 people are waiting already" in desk.said[-1]
-
-
 def searching():
     return Desk(replace(rescue_scenario(PROBLEM.agents, ()), search=PROBLEM))
 

@@ -92,7 +92,7 @@ def visitor(desk, name):
     return next(agent for agent in desk.members if name in desk.stops(agent))
 
 
-def test_a_phantom_that_the_timer_rescued_can_be_dismissed_and_the_search_resumes():
+def test_a_phantom_that_was_called_rescued_can_be_dismissed_and_the_search_resumes():
     desk = searching()
     desk.tell(Sighting(0, (50.0, 0.0), "deer"))
     assert jobs(desk) == ["rescue", "search"] and not people_of(desk.mission)[0].confirmed
@@ -149,7 +149,8 @@ def test_a_team_goes_to_a_find_round_the_lake():
 def test_no_task_of_a_searching_uav_has_altitude_zero():
     uavs = tuple(replace(agent, kind="uav") for agent in PROBLEM.agents)
     desk = Desk(replace(rescue_scenario(uavs, ()), search=replace(PROBLEM, agents=uavs)))
-    assert {task.altitude for m in desk.members.values() for task in m.tasks} == {60}
+    levels = [{task.altitude for task in member.tasks} for member in desk.members.values()]
+    assert levels == [{60}, {75}, {45}][: len(uavs)]
 
 
 def test_a_failed_trip_to_swap_a_battery_is_planned_again():

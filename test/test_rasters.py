@@ -10,9 +10,10 @@ import rasterio.shutil
 from rasterio import Affine
 from support import scenario_in
 
+from rescue_planner import InputError
 from rescue_planner.formats.projection import Frame
 from rescue_planner.formats.rasters import read_chances, read_elevation
-from rescue_planner.model.land import GeoPoint
+from rescue_planner.model.land import GeoPoint, Raster
 
 ORIGIN = GeoPoint(35.7, -105.9)
 LOCAL = "+proj=aeqd +lat_0=35.7 +lon_0=-105.9 +datum=WGS84"
@@ -115,9 +116,9 @@ def test_an_arcinfo_projection_file_gives_the_unit(tmp_path):
     assert is_the_hillside(read(path))
 
 
-def test_a_tile_laid_out_in_feet_asks_for_the_unit_of_its_heights(tmp_path, caplog):
-    read(tile(tmp_path / "a.tif", "EPSG:2258", Affine.scale(100, -100), US_FOOT))
-    assert "write {file: a.tif, unit: ft}" in caplog.text
+def test_a_tile_laid_out_in_feet_asks_for_the_unit_of_its_heights(tmp_path):
+    with pytest.raises(InputError, match=r"laid out in feet.*`unit`.*{file: a.tif, unit: ft}"):
+        read(tile(tmp_path / "a.tif", "EPSG:2258", Affine.scale(100, -100), US_FOOT))
     terrain = {"elevation": {"file": "a.tif", "unit": "ft"}}
     scenario = scenario_in(tmp_path, origin=vars(ORIGIN), terrain=terrain, rescue={})
     assert is_the_hillside(scenario.land.elevation)
@@ -159,16 +160,45 @@ def test_whole_degree_tiles_and_their_own_voids(tmp_path, name, driver):
     assert np.allclose(read(tmp_path / name).values, 2000)
 
 
+def test_a_cliff_is_named_with_its_place(tmp_path, caplog):
+    read(tile(tmp_path / "a.tif", None, void=0))
+    assert re.search(r"\d+ m in 30 m, as at 35\.(699|700)\d+, -105\.(899|900)", caplog.text)
+
+
+def test_what_is_lower_than_any_land_is_a_void(tmp_path):
+    raster = read(tile(tmp_path / "a.tif", None, void=-16000))
+    assert is_the_hillside(raster, 6) and np.isnan(raster.highest).sum() == 4
+
+
 @pytest.mark.parametrize(
     ("how", "message"),
     [
-        ({"void": 0}, r"a slope of \d+ m in 30 m, as at 35\.(699|700)\d+, -105\.(899|900)"),
-        ({"void": -16000}, r"no land is -16000 m high, as at 35\.(699|700)\d+, -105\.(899|900)"),
+        ({"void": 16000}, r"no land is 16000 m high, as at 35\.(699|700)\d+, -105\.(899|900)"),
+        ({"band_unit": "fathom"}, "the unit 'fathom' is unknown"),
     ],
 )
-def test_impossible_ground_is_named_with_its_place(tmp_path, caplog, how, message):
-    read(tile(tmp_path / "a.tif", None, **how))
-    assert re.search(message, caplog.text)
+def test_heights_that_cannot_be_metres_are_refused(tmp_path, how, message):
+    with pytest.raises(InputError, match=f"{message}.*`unit`"):
+        read(tile(tmp_path / "a.tif", None, **how))
+
+
+@pytest.mark.parametrize("crs", ["EPSG:32613", "EPSG:4326"])
+def test_a_void_stays_unknown_to_flights_however_the_tile_is_warped(tmp_path, crs):
+    cells = Affine.scale(1 / 3600, -1 / 3600) if crs == "EPSG:4326" else None
+    raster = read(tile(tmp_path / "a.tif", crs, cells, void=-32768))
+    tops = Raster(raster.highest, raster.corner, raster.cell)
+    assert np.isnan(tops.at([(0, 0), (20, 20), (-20, -20)])).all()
+    assert tops.at(PROBES[1:]) == pytest.approx(hillside(*PROBES[1:].T), abs=6)
+
+
+@pytest.mark.parametrize("side", [13, 3000], ids=["coarsened", "only turned"])
+def test_no_resampling_takes_anything_off_a_summit(tmp_path, monkeypatch, side):
+    monkeypatch.setattr("rescue_planner.formats.rasters.warping.LONGEST_SIDE", side)
+    path = tile(tmp_path / "a.tif", cells=Affine.rotation(20) @ Affine.scale(30, -30))
+    with rasterio.open(path, "r+") as file:
+        file.write(np.full((1, 1), 2140, np.float32), 1, window=((20, 21), (20, 21)))
+    raster = read(path)
+    assert np.nanmax(raster.values if side == 13 else raster.highest) == 2140
 
 
 def test_a_real_canyon_draws_no_warning(shared, caplog):

@@ -37,7 +37,6 @@ def survivors_in(folder, data):
     [
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
-        CLEAN.encode("cp1252"),
         CLEAN.replace("\n", "\r\n").encode(),
         CLEAN.replace(",", ";").replace(".", ",").encode(),
         CLEAN.replace("id,x,y,deadline", "Found so far\n\n ID , X , Y , Deadline").encode()

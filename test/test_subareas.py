@@ -103,7 +103,7 @@ def test_searched_ground_lowers_a_prior(tmp_path):
     searched = [{"track": [[-50, 25], [90, 25]], "radius": 25}]
     assert subareas_in(tmp_path, [square(0), square(200)], searched=searched)[
         0
-    ].prior == pytest.approx(1 / 3, abs=0.01)
+    ].prior == pytest.approx((0.5 + 0.5 * 0.37) / (1.5 + 0.5 * 0.37), abs=0.01)
 
 
 def test_the_prior_can_come_from_the_search_planners_belief(tmp_path):

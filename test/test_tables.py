@@ -3,7 +3,6 @@
 # ruff: noqa: RUF001
 
 import datetime
-import sys
 
 import openpyxl
 import pytest
@@ -23,7 +22,7 @@ NAMES = {
     "cp932": ("公民館", "さくら", "鈴木", "救急箱"),
     "euc_jp": ("公民館", "さくら", "たなか", "タンカ"),
     "cp949": ("체육관", "김민수", "지하실", "구급함"),
-    "cp1250": ("Łódź", "Paweł", "Wałęsa", "nosze"),
+    "cp1250": ("Kovač", "Győr", "Novák", "nosze"),
     "cp1252": ("José", "Müller", "Søren", "civière"),
 }
 
@@ -40,47 +39,36 @@ def sheet_in(codec):
 
 
 @pytest.mark.parametrize("codec", NAMES)
-def test_a_code_page_is_detected(tmp_path, codec):
-    survivors = table(tmp_path, sheet_in(codec))
+def test_a_code_page_is_never_guessed(tmp_path, codec):
+    with pytest.raises(InputError, match=r"t\.csv: line 2 is not UTF-8; .* state its `encoding`"):
+        table(tmp_path, sheet_in(codec))
+    survivors = table(tmp_path, sheet_in(codec), encoding=codec)
     assert (*(survivor.id for survivor in survivors), *survivors[0].needs) == NAMES[codec]
 
 
-@pytest.mark.parametrize("codec", NAMES)
-def test_without_a_detector_the_scenarios_own_words_tell(tmp_path, monkeypatch, codec):
-    monkeypatch.setitem(sys.modules, "chardet", None)
-    (tmp_path / "t.csv").write_bytes(sheet_in(codec))
-    text = (
-        f"version: 1\nagents: [{{id: r, start: [0, 0], speed: 1, capabilities: {NAMES[codec][3]}}}]"
-    )
-    scenario = read_scenario(written(tmp_path, text + "\nrescue: {survivors: t.csv}", "s.yaml"))
-    assert scenario.rescue.survivors[0].id == NAMES[codec][0]
+def test_a_stated_encoding_holds_for_bytes_that_are_utf8_by_chance(tmp_path):
+    data = "id,x,y\n学校,1,2\n".encode("gbk")
+    assert table(tmp_path, data, encoding="GBK")[0].id == "学校"
+    assert table(tmp_path, data, {"survivors": {"file": "t.csv", "encoding": 936}})[0].id == "学校"
 
 
-@pytest.mark.parametrize("name", ["仓库", "学校"], ids=["two readings", "valid UTF-8 by chance"])
-def test_an_uncertain_name_stops_the_plan_until_the_encoding_is_stated(tmp_path, name):
-    data = f"id,x,y\n{name},1,2\n".encode("gbk")
-    with pytest.raises(InputError, match=f"line 2.id: .* uncertain: .*'{name}' in gb18030"):
-        table(tmp_path, data)
-    assert table(tmp_path, data, encoding="GBK")[0].id == name
-    assert table(tmp_path, data, {"survivors": {"file": "t.csv", "encoding": 936}})[0].id == name
+@pytest.mark.parametrize("codec", ["utf-8-sig", "utf-16", "utf-32"])
+def test_a_byte_order_mark_overrules_the_stated_encoding(tmp_path, codec):
+    assert table(tmp_path, "id,x,y\nGyőr,1,2".encode(codec), encoding="cp1251")[0].id == "Győr"
 
 
-def test_uncertain_bytes_do_no_harm_in_a_remark(tmp_path):
-    assert table(tmp_path, "id,x,y,notes\na,1,2,仓库\n".encode("gbk"))[0].id == "a"
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_a_stray_byte_is_refused_with_its_line(tmp_path, mark, end):
+    with pytest.raises(InputError, match="line 3 is not UTF-8"):
+        table(tmp_path, mark + f"id,x,y{end}Школа,1,2{end}".encode() + b"\xc9mile,1,2")
 
 
-def test_utf8_with_a_stray_byte_keeps_its_names(tmp_path):
-    data = "id,x,y,notes\nШкола,1,2,".encode() + b"\x81\nJos\xe9,1\xa0200,2,\n"
-    assert [(s.id, s.position[0]) for s in table(tmp_path, data)] == [("Школа", 1), ("José", 1200)]
-    with pytest.raises(InputError, match=r"line 3\.id: the encoding"):
-        table(tmp_path, data.replace(b"Jos\xe9", "Склад".encode()[:-1]))
-
-
-@pytest.mark.parametrize("stated", ["", "encoding: Shift-JIS\n"])
-def test_a_scenario_may_be_in_a_code_page(tmp_path, stated):
-    text = "version: 1\nagents: [{id: 救助隊, start: [0, 0], speed: 1}]  # 本部\n"
+@pytest.mark.parametrize("codec", ["cp932", "utf-8"])
+def test_a_scenario_that_states_a_code_page_may_be_in_it_or_in_utf8(tmp_path, codec):
+    text = "encoding: Shift-JIS\nversion: 1\nagents: [{id: 救助隊, start: [0, 0], speed: 1}]\n"
     text += "rescue: {survivors: [{id: ソファの下, position: [1, 2]}]}\n"
-    (tmp_path / "s.yaml").write_bytes((stated + text).encode("cp932"))
+    (tmp_path / "s.yaml").write_bytes(text.encode(codec))
     assert read_scenario(tmp_path / "s.yaml").rescue.survivors[0].id == "ソファの下"
 
 
@@ -112,8 +100,8 @@ def test_degrees_under_x_and_y_never_pass_in_silence(tmp_path, caplog):
     assert table(tmp_path, in_metres, origin="46.5, 10.5")[0].position == (10.51, 46.505)
     assert not caplog.text
     listed = {"survivors": [{"id": "a", "position": [46.505, 10.51]}]}
-    scenario_in(tmp_path, origin="46.5, 10.5", rescue=listed)
-    assert "write {lat: 46.505, lon: 10.51}" in caplog.text
+    with pytest.raises(InputError, match=r"write \{lat: 46\.505, lon: 10\.51\}"):
+        scenario_in(tmp_path, origin="46.5, 10.5", rescue=listed)
 
 
 @pytest.mark.parametrize(
@@ -141,7 +129,7 @@ def test_units_and_further_columns(tmp_path, text):
         ("id,x,y,need\na,1,2,rope", "did you mean 'needs'"),
         ("id,x,y,deadline (weeks)\na,1,2,3", "the unit 'weeks'"),
         ("id,x,y,deadline\na,1,2,14:30", "a clock time, .* or a duration"),
-        ("id,x,y,priority\na,1,2,red", "needs a weight"),
+        ("id,x,y,priority\na,1,2,purple", "needs a weight"),
         ("id,x,y\na,NaN,2", "x: expected a number"),
         ("id,x,y\na,-,-", "x: expected a number"),
         ("id;x;y;deadline\na;1.250,75;2;1.800", "'1.800' could be thousands"),
@@ -153,21 +141,13 @@ def test_a_doubtful_table_is_refused(tmp_path, text, message):
         table(tmp_path, text)
 
 
-def test_triage_colours_take_their_weights(tmp_path, caplog):
+def test_triage_colours_take_their_weights(tmp_path):
     text = "id,x,y,Triage\na,1,2,RED\nb,1,2,green\nc,1,2,\n"
     weights = {"triage": {"red": 10, "green": 0.5}}
     assert [survivor.priority for survivor in table(tmp_path, text, weights)] == [10, 0.5, 1]
     assert table(tmp_path, text.replace("Triage", "priority"), weights)[0].priority == 10
     with pytest.raises(InputError, match="did you mean 'green'"):
         table(tmp_path, text.replace("green", "gren"), weights)
-    assert table(tmp_path, text)[0].priority == 1 and "count only with" in caplog.text
-
-
-def test_a_need_that_nobody_has_draws_the_nearest_match(tmp_path, caplog):
-    agents = [{"id": "r", "start": [0, 0], "speed": 1, "capabilities": "stretcher rope"}]
-    table(tmp_path, "id,x,y,needs\na,1,2,strecher\nb,1,2,ｒｏｐｅ", agents=agents)
-    (warning,) = caplog.messages
-    assert "a needs 'strecher', which no agent has; did you mean 'stretcher'?" in warning
 
 
 def workbook(path, sheets, merge=False):

@@ -31,18 +31,20 @@ def test_every_real_map_loads_with_its_listed_counts(shared):
         re.M,
     )
     assert len(rows) == len(list((shared / "data/maps").iterdir()))
+    loaded_as_free_by_nav2 = {"nav2_depot": 8_894, "aws_hospital": 119_064}
     for folder, *counts in rows:
-        grid = read_map(next((shared / "data/maps" / folder).glob("*.yaml")))
-        assert list(grid.counts().values()) == list(map(int, counts)), folder
+        grid = read_map(min((shared / "data/maps" / folder).glob("*.yaml")))
+        free, occupied, unknown, graded = map(int, counts)
+        grey = loaded_as_free_by_nav2.get(folder, 0)
+        assert [*grid.counts().values()] == [free - grey, occupied, unknown + grey, graded], folder
 
 
-def test_grey_that_loads_as_free_is_warned_of(shared, tmp_path, caplog):
-    original = shared / "data/maps/aws_hospital/hospital.yaml"
-    assert read_map(original).counts()["unknown"] == 0
-    assert "119,064 grey cells" in caplog.text
-    text = re.sub(r"free_thresh:.*", "free_thresh: 0.196", original.read_text())
-    (tmp_path / "map.yaml").write_text(re.sub(r"image: *", f"image: {original.parent}/", text))
-    assert read_map(tmp_path / "map.yaml").counts()["unknown"] == 119_064
+@pytest.mark.parametrize("free_thresh", [0.196, 0.25, 0.5])
+def test_unexplored_grey_is_unknown_whatever_the_threshold(tmp_path, free_thresh):
+    (tmp_path / "map.pgm").write_bytes(b"P5 3 1 255 " + bytes([254, 205, 0]))
+    text = "image: map.pgm\nresolution: 1\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65\n"
+    (tmp_path / "map.yaml").write_text(f"{text}free_thresh: {free_thresh}")
+    assert read_map(tmp_path / "map.yaml").cells.tolist() == [[0, -1, 100]]
 
 
 def test_a_rotated_map_round_trips_with_a_warning(shared, caplog):

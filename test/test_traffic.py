@@ -9,9 +9,11 @@ import pytest
 from indoors import RADIUS, Run, building, robots
 from scipy.ndimage import label
 from scipy.spatial.distance import cdist
+from shapely.geometry import LineString
 from support import rescue_scenario
 
 from rescue_planner import Survivor
+from rescue_planner.model.events import TeamPosition
 from rescue_planner.model.link import Dispatch, Hold
 from rescue_planner.model.scenario import Breakdown, Discovery
 from rescue_planner.model.tasks import Kind, Task
@@ -118,11 +120,26 @@ def test_robots_with_one_end_park_side_by_side():
 
 
 def test_a_silent_robot_is_an_obstacle_that_plans_go_round():
-    trips = [((8.0, 1.5), (14.0, 1.5)), ((2.0, 1.5), (13.0, 1.5))]
+    trips = [((8.0, 1.5), (14.0, 1.5)), ((2.0, 1.5), (14.5, 4.0))]
     run = Run(errands(TWO_WAYS, trips, [Breakdown(0.5, "r1")]))
     assert_all_went_well(run, 1)
     assert "r1 has gone silent, and blocks the way of r2" in run.said
     assert run.chronicle.track("r2")[:, 2].max() > 7
+
+
+def test_a_silent_robots_stretch_is_closed_until_it_is_seen():
+    trips = [((8.0, 1.5), (14.0, 1.5)), ((2.0, 1.5), (13.0, 1.5))]
+    simulations = []
+    run = Run(errands(TWO_WAYS, trips, [Breakdown(0.5, "r1")]), simulations.append)
+    stretch = LineString(trips[0])
+    assert not run.saved
+    assert LineString(run.chronicle.track("r2")[:, 1:]).distance(stretch) > 2 * RADIUS
+
+    (simulation,) = simulations
+    run.chronicle.handle(TeamPosition(simulation.world.now, "r1", run.position("r1")), 0.0)
+    simulation.world.advance(1.0)
+    simulation.run()
+    assert_all_went_well(run, 1)
 
 
 def test_the_later_robot_waits_at_a_crossing_and_is_released_by_progress_not_by_the_clock():

@@ -105,11 +105,13 @@ class Door:
         self.tell(Report(0, self.agent), 0)
 
     def tell(self, event, now):
-        for command in self.mission.handle(event, now):
+        commands = self.mission.handle(event, now)
+        for command in commands:
+            if isinstance(command, Dispatch) and command.tasks:
+                self.task = command.tasks[0]
+        for command in commands:
             if isinstance(command, PlanRequest):
                 self.tell(command.run(Budget(iterations=100)), now)
-            elif isinstance(command, Dispatch) and command.tasks:
-                self.task = command.tasks[0]
 
     def fail(self, stretch, now):
         blocked = tuple(samples_along(stretch, 0.25))

@@ -22,7 +22,7 @@ ORIENTEERING = {
 }
 """The files for each number of robots."""
 MAPS = {
-    "hospital": "aws_hospital/hospital.yaml",
+    "hospital": "aws_hospital/open.yaml",
     "stata": "mit_stata_basement/stata_basement.yaml",
     "warehouse": "nav2_warehouse/warehouse.yaml",
     "willow": "willow_garage/willow-2010-02-18-0.10.yaml",

@@ -21,11 +21,11 @@ agents:
     start: {file: segments.geojson, name: Command post}
     speed: 12
     climb_rate: 3
-    endurance: 2400
+    endurance: 2400  # Of one battery. Each flight keeps a fifth of it.
     modes:
       - {name: low, altitude: 60, search_rate: 900, detection: 0.85}
       - {name: high, altitude: 110, search_rate: 1700, detection: 0.6}
-  - {<<: *uav, id: uav2}
+  - {<<: *uav, id: uav2}  # It gets a pad and heights of its own.
 team_search:
   horizon: 14400
   subareas: {file: segments.geojson, where: {kind: segment}}

@@ -38,8 +38,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     path, ending = options.output, options.output.suffix.lower()
     require(ending in ENDINGS, f"{path}: the name must end in {', '.join(ENDINGS)}")
-    require_outputs(options.scenario, path)
     scenario = read_scenario(options.scenario)
+    require_outputs(path)
     at = _time(scenario, options.at)
     with Field(None, options.scenario).blamed():
         chances = _chances(scenario, at, options.seed, options.cell)

@@ -11,9 +11,9 @@ import numpy as np
 
 from rescue_planner.cli.results import say
 from rescue_planner.formats.agent_memory import read_memory
-from rescue_planner.formats.decoding import Encoding
 from rescue_planner.formats.documents import read_document
-from rescue_planner.formats.features import read_features
+from rescue_planner.formats.features import read_contents
+from rescue_planner.formats.features.feature import GEOMETRIES, UNPLACED, UNREAD
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.journal import is_journal
 from rescue_planner.formats.kinds import Kind, kind_of
@@ -24,14 +24,17 @@ from rescue_planner.formats.rasters import read_raster
 from rescue_planner.formats.rasters.bands import DRIVERS
 from rescue_planner.formats.rescue_section import DETAILS, SurvivorReader
 from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.formats.selections import listed
 from rescue_planner.formats.shapes import with_fix
 from rescue_planner.formats.tables import WORKBOOKS
 from rescue_planner.formats.tables.survivors import read_survivor_rows
+from rescue_planner.formats.triage import usual_weight
 from rescue_planner.model.checks import require, require_unique
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.rescue import Vitality
 from rescue_planner.model.times import Clock
 from rescue_planner.registry import planner
+from rescue_planner.views.backdrop import backdrop_of
 from rescue_planner.views.plans import scene_of
 
 Summary = dict[str, Any]
@@ -42,6 +45,7 @@ MOST_NAMES = 30
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="any file that this program reads")
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")
+    parser.add_argument("--scenario", type=Path, help="for a plan: verify it against this one")
     parser.add_argument("--encoding", default="", metavar="NAME", help="of a table or map features")
     parser.add_argument(
         "--incident-time", default="", metavar="TIME", help="for a table that has clock times"
@@ -49,20 +53,22 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    summary = _summary(options.file, Encoding(options.encoding), Clock(options.incident_time))
+    summary = _summary(
+        options.file, options.encoding, Clock(options.incident_time), options.scenario
+    )
     if options.json:
         print(json.dumps(summary, ensure_ascii=sys.stdout.encoding != "utf-8"))
         return
-    say(f"{options.file}: a valid {summary.pop('kind')}")
+    say(f"{options.file}: a readable {summary.pop('kind')}")
     for key, value in summary.items():
         parts = (
             [f"{name} {item}" for name, item in value.items()] if isinstance(value, dict) else value
         )
-        text = ", ".join(map(str, parts)) if isinstance(parts, list) else value
+        text = ", ".join(map(str, parts)) or "none" if isinstance(parts, list) else value
         say(f"  {key.replace('_', ' ')}: {text}")
 
 
-def _summary(path: Path, encoding: Encoding, clock: Clock) -> Summary:
+def _summary(path: Path, encoding: str, clock: Clock, scenario: Path | None) -> Summary:
     if is_journal(path):
         return _journal(path)
     suffix = path.suffix.lower()
@@ -87,9 +93,26 @@ def _summary(path: Path, encoding: Encoding, clock: Clock) -> Summary:
         return _features(path, kind, encoding)
     require("rescued" not in document, f"{path}: mission reports are written, but not read")
     if "routes" in document:
-        scene = scene_of(*read_plan_and_backdrop(path))
-        return {"kind": f"{scene.kind} plan", "routes": len(scene.crews), "worth": scene.headline}
+        return _plan(path, scenario)
     return _scenario(path)
+
+
+def _plan(path: Path, scenario: Path | None) -> Summary:
+    from rescue_planner.views.audit import audit  # Brings in shapely, which is slow.
+
+    plan, backdrop = read_plan_and_backdrop(path)
+    if scenario is not None:
+        backdrop = backdrop_of(read_scenario(scenario), backdrop.kind)
+    scene = scene_of(plan, backdrop)
+    found = audit(scene, backdrop)
+    require(not found.faults, f"{path}: the plan does not hold: {'; '.join(found.faults[:10])}")
+    return {
+        "kind": f"{scene.kind} plan",
+        "routes": len(scene.crews),
+        "claims": scene.headline,
+        "verified": found.verified,
+        "not_verified": found.unverified,
+    }
 
 
 def _scenario(path: Path) -> Summary:
@@ -110,11 +133,17 @@ def _table(source: Field) -> Summary:
     reader = SurvivorReader(Vitality(1.0, 1.0), triage=dict.fromkeys(colours, 1.0))
     ids = [reader.survivor(row, position).id for row, position in rows]
     require_unique(f"survivors in {source.file}", ids)
-    return {"kind": "survivor table", "survivors": len(ids), "ids": ids[:MOST_NAMES]}
+    summary: Summary = {"kind": "survivor table", "survivors": len(ids), "ids": ids[:MOST_NAMES]}
+    remarks = {
+        "not_located": [row["id"].text() for row, position in rows if position is None],
+        "needing_a_weight": sorted(c for c in colours if c[:1].isalpha() and not usual_weight(c)),
+    }
+    return summary | {key: names[:MOST_NAMES] for key, names in remarks.items() if names}
 
 
-def _features(path: Path, kind: Kind, encoding: Encoding) -> Summary:
-    features, frame = read_features(path, encoding), Frame()
+def _features(path: Path, kind: Kind, encoding: str) -> Summary:
+    contents, frame = read_contents(path, encoding), Frame()
+    features = [feature for feature in contents if feature.geometry in GEOMETRIES]
     points = with_fix([feature for feature in features if feature.geometry == "Point"])
     others = [feature for feature in features if feature.geometry != "Point"]
     shapes = [(feature.geometry, feature.rings(frame)) for feature in (*others, *points)]
@@ -123,8 +152,10 @@ def _features(path: Path, kind: Kind, encoding: Encoding) -> Summary:
         "features": dict(Counter(feature.geometry for feature in features)),
         "names": list(dict.fromkeys(f.name for f in features if f.title))[:MOST_NAMES],
     }
+    if shapeless := [feature for feature in contents if feature.geometry in (UNPLACED, UNREAD)]:
+        summary["not_read"] = listed(shapeless)
     if kind is Kind.GPX:
-        require(features, f"{path}: there is no waypoint, track or route in it")
+        require(features or shapeless, f"{path}: there is no waypoint, track or route in it")
         lines = [rings[0] for geometry, rings in shapes if geometry == "LineString"]
         metres = round(sum(map(path_length, lines)))
         summary |= {"lines": len(lines), "points": sum(map(len, lines)), "metres": metres}
@@ -148,4 +179,4 @@ def _journal(path: Path) -> Summary:
         "mission": mission.name,
         "state": mission.state.value,
         "outcome": chronicle.scene().headline,
-    }
+    } | ({"alert": mission.alert} if mission.alert else {})

@@ -37,7 +37,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--altitude",
         type=float,
-        default=60.0,
         metavar="M",
         help="qgc: where the plan has none (60)",
     )
@@ -54,7 +53,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    require(options.output.resolve() != options.plan.resolve(), "that would overwrite the plan")
     scene = scene_of(*read_plan_and_backdrop(options.plan))
     if options.origin is not None:
         scene = replace(scene, origin=parse_coordinates(options.origin))
@@ -68,11 +66,10 @@ def run(options: Namespace) -> None:
             all(len(crew.track) or not crew.tasks for crew in crews),
             "the plan has no paths to export",
         )
-        scene = replace(scene, crews=crews)
         if options.format == "qgc":
             written = _export_flights(scene, options)
         else:
-            written = WRITERS[options.format](scene, options.output)
+            written = WRITERS[options.format](replace(scene, crews=crews), options.output)
     print_written(*written)
 
 
@@ -81,8 +78,11 @@ def _export_flights(scene: Scene, options: Namespace) -> list[Path]:
         frame = Frame()
         frame.state(origin_of(scene))
         scene = replace(scene, elevation=read_elevation(options.elevation, frame))
+    elif scene.elevation is not None and scene.elevation.highest is None:
+        scene = replace(scene, elevation=None)  # Earlier releases kept no record of its voids.
     autopilot = AUTOPILOTS[options.autopilot]
-    flights = qgc.export(scene, options.output, options.altitude, options.clearance, autopilot)
+    heights = options.altitude, options.clearance
+    flights = qgc.export(scene, options.output, *heights, autopilot, options.agent or ())
     for path, flight in flights.items():
         say(f"{path.name}: {flight.briefing}")
     return list(flights)

@@ -5,9 +5,11 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from rescue_planner.cli.arguments import parse
 from rescue_planner.cli.terminal import Once, Warnings, printable
+from rescue_planner.formats.sources import tracking_inputs
 from rescue_planner.model.checks import InputError
 
 BAD_INPUT = 2
@@ -24,7 +26,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     try:
         options = parse(sys.argv[1:] if arguments is None else arguments)
-        options.run(options)
+        # A server reads its own files back, and writes them again.
+        with nullcontext() if options.command == "serve" else tracking_inputs():
+            options.run(options)
         sys.stdout.flush()
     except InputError as error:
         print(f"error: {printable(' '.join(str(error).splitlines()))}", file=sys.stderr)

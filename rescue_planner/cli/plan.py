@@ -23,6 +23,7 @@ from rescue_planner.cli.results import (
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.plans import read_plan, write_plan
 from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.formats.sources import tracking_inputs
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
 from rescue_planner.model.plans import Problem
@@ -83,14 +84,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     """Plans one section of a scenario, prints the routes, and writes the files asked for."""
-    require_outputs(options.scenario, options.output, plot=options.plot)
     budget = Budget(options.time_limit, options.iterations, options.threads)
     bound_time = _bound_time(options)
     with showing("reading the scenario") as activity:
         scenario = read_scenario(options.scenario)
         chosen = planner(options.planner or scenario.main_planner)
         problem, extras = _posed(scenario, chosen.name, options)
-        start = options.start_from and read_plan(options.start_from)
+        with tracking_inputs(apart=True):  # A plan may be improved in place.
+            start = options.start_from and read_plan(options.start_from)
+        require_outputs(options.output, plot=options.plot)
         is_its_own = not start or isinstance(start, chosen.plan_type)
         require(is_its_own, f"{options.start_from}: not a {chosen.name} plan")
         require_method(options.method, options.without, chosen.methods)

@@ -25,8 +25,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     """Rebuilds a mission from its journal, and reports on it."""
-    require_outputs(options.journal, options.output, plot=options.plot)
-    conclude(replay(options.journal), options)
+    chronicle = replay(options.journal)
+    require_outputs(options.output, plot=options.plot)
+    conclude(chronicle, options)
     print_written(options.output, options.plot)
 
 
@@ -39,4 +40,6 @@ def conclude(chronicle: Chronicle, options: Namespace) -> None:
     if options.plot:
         write_picture(scene, options.plot)
     print_scene(scene)
+    if mission.alert:
+        say(mission.alert)
     say(f"The mission ran until {clock_time(mission.situation.now)}; replans: {mission.replans}")

@@ -1,9 +1,10 @@
 """`rescue-planner report`."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 
-from rescue_planner.cli.results import print_written, require_outputs
+from rescue_planner.cli.results import print_written, say
 from rescue_planner.formats.coordinates import FORMS, format_position
 from rescue_planner.formats.files import write_text
 from rescue_planner.formats.journal import is_journal
@@ -21,9 +22,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    require_outputs(options.file, options.output)
     if is_journal(options.file):
-        scene = replay(options.file).scene()
+        chronicle = replay(options.file)
+        scene = chronicle.scene()
+        if alert := chronicle.mission.alert:
+            scene = replace(scene, headline=f"{scene.headline}. {alert}")
+            say(alert)
     else:
         scene = scene_of(*read_plan_and_backdrop(options.file))
     has_positions = any(len(crew.track) for crew in scene.crews)

@@ -18,12 +18,11 @@ PICTURES = (".png", ".svg", ".pdf", ".jpg")
 MOST_NAMES = 8
 
 
-def require_outputs(source: Path, *outputs: Path | None, plot: Path | None = None) -> None:
-    """Lets a command fail before its long work, not after."""
+def require_outputs(*outputs: Path | None, plot: Path | None = None) -> None:
+    """Lets a command fail before its long work, not after. Call it once the inputs are read."""
     paths = [path for path in (*outputs, plot) if path is not None]
     for path in paths:
         require_writable(path)
-        require(path.resolve() != source.resolve(), f"{path}: that would overwrite the input")
     require(len({path.resolve() for path in paths}) == len(paths), "two outputs have one name")
     if plot is not None:
         require(
@@ -47,13 +46,15 @@ def print_scene(scene: Scene) -> None:
         say(f"  {padded(crew.agent.id, width)}  {_work_of(crew, scene.clock)}")
     missed = defaultdict(list)
     for person in scene.people:
-        if person.reason is not None:
+        if person.reason is not None and not person.visited:
             what = "reached late" if person.late else "missed"
             missed[f"{what} ({person.reason.explanation})"].append(person)
     for heading, people in sorted(missed.items(), key=lambda group: -len(group[1])):
         say(f"  {heading}: {_listed(person.id for person in people)}")
         for person in [person for person in people if person.detail][:MOST_NAMES]:
             say(f"    {person.id}: {person.detail}")
+    if visited := [person.id for person in scene.people if person.visited]:
+        say(f"  visited, and not confirmed: {_listed(visited)}")
     if waiting := [p.id for p in scene.people if p.reached_at is None and p.reason is None]:
         say(f"  still waiting: {_listed(waiting)}")
 

@@ -65,7 +65,8 @@ def run(options: Namespace) -> None:
             console.open(Playback(options.file))
         else:
             console = _open_mission(options, serving, stack)
-        say(f"Console: {console.link}")
+        for line in console.announcement:
+            say(line)
         say("Ctrl-C stops it.")
         if options.open:
             threading.Thread(target=webbrowser.open, args=[console.link], daemon=True).start()
@@ -85,6 +86,8 @@ def _open_mission(options: Namespace, serving: Options, stack: ExitStack) -> "Co
         session = launcher.begin(scenario)
         if session.live.resumed:
             say(f"Resuming the unfinished mission in {journal}; --fresh begins a new one.")
+            if session.alert:
+                say(session.alert)
         console.open(session)
     else:
         from rescue_planner.console.setup import Setup  # Needs the `console` extra.

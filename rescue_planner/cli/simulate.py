@@ -13,8 +13,9 @@ from rescue_planner.cli.results import print_written, require_outputs
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.files import replacing
 from rescue_planner.formats.journal import Entry, Header, Journal
-from rescue_planner.formats.recovery import replay
+from rescue_planner.formats.recovery import replay, set_simulation_aside
 from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.formats.sources import tracking_inputs
 from rescue_planner.mission.commands import Command, Notice, Refusal
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
@@ -58,7 +59,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     """Runs a whole mission, in this process or through the real nodes, and reports on it."""
-    require_outputs(options.scenario, options.output, options.journal, plot=options.plot)
     require(options.ros or options.speed is None, "--speed needs --ros")
     settings = Settings(options.method, options.seed, options.margin, options.time_limit)
     with showing("reading the scenario") as activity, tempfile.TemporaryDirectory() as folder:
@@ -66,6 +66,11 @@ def run(options: Namespace) -> None:
         journal = Path(folder, "mission.jsonl")
         with Field(None, options.scenario).blamed():
             chronicle = Chronicle(Mission(scenario, settings, "simulation"))
+        require_outputs(options.output, plot=options.plot)
+        if options.journal:
+            with tracking_inputs(apart=True):
+                set_simulation_aside(options.journal)
+            require_outputs(options.output, options.journal, plot=options.plot)
         if options.ros:
             from rescue_planner.ros.session import run_nodes  # Needs ROS.
 
@@ -75,7 +80,7 @@ def run(options: Namespace) -> None:
         else:
             _run_here(chronicle, journal if options.journal else None, activity)
         if options.journal:
-            with replacing(options.journal) as scratch:
+            with replacing(options.journal, private=True) as scratch:
                 shutil.copyfile(journal, scratch)
     conclude(chronicle, options)
     print_written(options.output, options.plot, options.journal)
@@ -95,7 +100,7 @@ def _run_here(chronicle: Chronicle, path: Path | None, activity: Activity) -> No
                 print(f"[{clock_time(now)}] {command.text}", file=sys.stderr)
 
     if journal is not None:
-        journal.begin(Header(mission.name, situation.scenario, situation.settings))
+        journal.begin(Header(mission.name, situation.scenario, situation.settings, simulated=True))
     Simulation(chronicle, situation.settings.seed, observe).run()
     if journal is not None:
         journal.close()

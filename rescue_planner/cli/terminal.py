@@ -5,8 +5,6 @@ import re
 import unicodedata
 from collections import deque
 
-from rescue_planner.formats.decoding import shown
-
 _STEERING = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 """Control characters, and those that would reorder the rest of the line."""
 _ESCAPED = re.compile(r"(?<!\\)\\(xa0|u20(?:0[0-9a-f]|2f)|u3000)")
@@ -16,7 +14,7 @@ _ESCAPED = re.compile(r"(?<!\\)\\(xa0|u20(?:0[0-9a-f]|2f)|u3000)")
 def printable(text: str) -> str:
     """One line, in which only control characters are replaced."""
     unescaped = _ESCAPED.sub(lambda escape: chr(int(escape[1][1:], 16)), text)
-    return _STEERING.sub("?", shown(unescaped))
+    return _STEERING.sub("?", unescaped)
 
 
 def padded(text: str, width: int) -> str:

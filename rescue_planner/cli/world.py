@@ -20,7 +20,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    require_outputs(options.map, options.output)
     if "image" in read_document(options.map):
         grid = read_map(options.map)
         survivors = read_scenario(options.scenario).people if options.scenario else ()
@@ -29,6 +28,7 @@ def run(options: Namespace) -> None:
         if scenario.site is None:
             raise InputError(f"{options.map}: the scenario has no map")
         grid, survivors = scenario.site.grid, scenario.people
+    require_outputs(options.output)
     text, boxes = world_of(grid, survivors, options.close_unknown)
     write_text(options.output, text)
     say(

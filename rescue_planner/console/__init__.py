@@ -4,7 +4,12 @@ from importlib.util import find_spec
 
 from rescue_planner.model.checks import require
 
-_LIBRARIES = {"aiohttp": "aiohttp", "segno": "segno", "xstatic": "xstatic-leaflet"}
+_LIBRARIES = {
+    "aiohttp": "aiohttp",
+    "cryptography": "cryptography",
+    "segno": "segno",
+    "xstatic": "xstatic-leaflet",
+}
 
 
 def require_extra() -> None:

@@ -2,30 +2,41 @@
 
 from collections.abc import Iterator, Sequence
 
-from rescue_planner.console.choices import confirmation, order
+from rescue_planner.console.choices import confirmation, order, placing_of, sighting_of
 from rescue_planner.console.view import View
+from rescue_planner.mission.clues import HeldClue
 from rescue_planner.model.events import Verb
+from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.scene import Crew, Link, Person
 from rescue_planner.plots.drawing import Record, Table
 
-MOST_FINDS = 10
-"""Further unconfirmed finds are counted in one alert, and listed among the people."""
+MOST_OF_A_KIND = 10
+"""Further alerts of one kind are counted in a single one, so that they hide no other kind."""
+_OUT_OF_REACH = (Reason.NOT_LOCATED, Reason.OFF_MAP, Reason.KEEP_OUT, Reason.NO_PATH)
+"""No plan can help these people until someone acts."""
 
 
-def alerts_of(view: View, troubles: Sequence[str]) -> Table:
-    """`troubles` are the console's own, such as a TAK server that does not answer."""
-    alerts = [_alert(trouble) for trouble in troubles]
+def alerts_of(view: View, own: Sequence[Record]) -> Table:
+    """`own` are about the console itself, such as a TAK server that does not answer."""
+    alerts = list(own)
+    if view.alert:
+        alerts.append(alert(view.alert, urgent=True))
     if view.failure:
-        alerts.append(_alert(f"Nothing is being stored: {view.failure}", urgent=True))
+        alerts.append(alert(f"Nothing is being stored: {view.failure}", urgent=True))
     for crew in view.scene.crews:
         alerts += _about_agent(crew)
-    finds = [p for p in view.scene.people if not p.confirmed and not p.dismissed]
-    alerts += [_about_find(person, view) for person in finds[:MOST_FINDS]]
-    if more := len(finds[MOST_FINDS:]):
-        alerts.append(_alert(f"{more} more finds wait to be confirmed."))
+    for agent in view.input_troubles:
+        text = f"{agent} cannot use some detections. Click it to see why."
+        alerts.append(alert(text, {"table": "agents", "key": agent}))
+    people = [person for person in view.scene.people if not person.dismissed]
+    stranded = [_about_stranded(p) for p in people if p.reason in _OUT_OF_REACH and not p.agent]
+    alerts += _first_of(stranded, "people are out of reach")
+    finds = [_about_find(person, view) for person in people if not person.confirmed]
+    alerts += _first_of(finds, "finds wait to be confirmed")
+    alerts += _first_of([_about_clue(held, view) for held in view.held_clues], "clues are held")
     if not view.takes_orders:
-        alerts = [alert | {"choices": []} for alert in alerts]
-    return {alert["text"]: alert for alert in alerts}
+        alerts = [each | {"choices": []} for each in alerts]
+    return {each["text"]: each for each in alerts}
 
 
 def trouble_of(crew: Crew) -> str:
@@ -44,10 +55,10 @@ def _about_agent(crew: Crew) -> Iterator[Record]:
     subject = {"table": "agents", "key": name}
     if crew.needs_help:
         handled = order("Help is handled", Verb.ACKNOWLEDGE, agent=name)
-        yield _alert(_noted(f"{name} needs help.", crew.help_note), subject, [handled], True)
+        yield alert(_noted(f"{name} needs help.", crew.help_note), subject, [handled], True)
     elif not crew.withdrawn and (trouble := trouble_of(crew)):
-        withdraw = order("Withdraw", Verb.WITHDRAW, agent=name)
-        yield _alert(f"{name}: {trouble[0].lower()}{trouble[1:]}.", subject, [withdraw])
+        choices = [order("Withdraw", Verb.WITHDRAW, agent=name), *sighting_of(crew)]
+        yield alert(f"{name}: {trouble[0].lower()}{trouble[1:]}.", subject, choices)
 
 
 def _about_find(person: Person, view: View) -> Record:
@@ -56,15 +67,38 @@ def _about_find(person: Person, view: View) -> Record:
         order("Dismiss", Verb.DISMISS, survivor=person.id),
     ]
     finder = f", reported by {person.found_by}" if person.found_by else ""
-    text = _noted(f"Possible find: {person.id}{finder}.", person.note)
-    return _alert(text, {"table": "survivors", "key": person.id}, choices)
+    visit = f" {person.agent} has been there, and cannot confirm it." if person.visited else ""
+    text = _noted(f"Possible find: {person.id}{finder}.{visit}", person.note)
+    return alert(text, {"table": "survivors", "key": person.id}, choices)
+
+
+def _about_stranded(person: Person) -> Record:
+    assert person.reason is not None
+    text = f"{person.id} is out of reach: {person.reason.explanation}."
+    return alert(text, {"table": "survivors", "key": person.id}, placing_of(person))
+
+
+def _about_clue(held: HeldClue, view: View) -> Record:
+    choices = [
+        order("Follow it", Verb.CONFIRM, survivor=held.id),
+        order("Dismiss", Verb.DISMISS, survivor=held.id),
+    ]
+    where = view.place(held.clue.position)
+    text = f"The clue at {where} is held as impossible ({held.id}): it {held.doubt}."
+    return alert(_noted(text, held.clue.note), choices=choices)
+
+
+def _first_of(alerts: list[Record], rest: str) -> list[Record]:
+    more = len(alerts[MOST_OF_A_KIND:])
+    return [*alerts[:MOST_OF_A_KIND], alert(f"{more} more {rest}.")] if more else alerts
 
 
 def _noted(text: str, note: str) -> str:
     return f"{text} {note}".strip()
 
 
-def _alert(
+def alert(
     text: str, subject: Record | None = None, choices: Sequence[Record] = (), urgent: bool = False
 ) -> Record:
+    """`subject` is what its Show button selects. The text is its key, so keep it steady."""
     return {"text": text, "subject": subject, "choices": list(choices), "urgent": urgent}

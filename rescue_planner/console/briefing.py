@@ -53,8 +53,12 @@ ROLES = {
         "trails": "Trails and roads",
         "streams": "Streams",
         "searched": "Searched already",
+        "water": "Outline of water",
+        "keep_out": "Outline to keep out of",
     },
 }
+_SHAPES = {"Polygon": "polygon", "LineString": "line"}
+"""What a selection calls each geometry."""
 
 
 def choices_of_form() -> Record:
@@ -119,6 +123,9 @@ def _layers(form: Field, files: Collection[str]) -> dict[str, list[Record]]:
         role = layer["role"].word()
         require_choice("role", role, [role for roles in ROLES.values() for role in roles])
         where = {key: value.text() for key, value in layer.get("where", Field.entries, {}).items()}
+        if "geometry" in layer:  # A file's lines and areas are separate groups on the page.
+            require_choice("geometry", layer["geometry"].text(), _SHAPES)
+            where["geometry"] = _SHAPES[layer["geometry"].text()]
         selection = {"file": _uploaded(layer["file"], files)}
         layers[role].append(selection | {"where": where} if where else selection)
     return dict(layers)

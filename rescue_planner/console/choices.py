@@ -4,6 +4,7 @@ from rescue_planner.console.errands import errands_of
 from rescue_planner.console.view import View
 from rescue_planner.mission.core import State
 from rescue_planner.model.events import Result, Verb
+from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.scene import Crew, Link, Person, Role, Shape
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.plots.drawing import Record
@@ -13,7 +14,7 @@ _END = "End the mission for good? Every agent is stopped."
 
 def order(label: str, verb: Verb, tone: str = "", **names: str) -> Record:
     """A button that gives one order. `names` are its survivor and agent."""
-    return _choice(label, "api/orders", {"verb": verb.value, **names}, tone)
+    return choice(label, "api/orders", {"verb": verb.value, **names}, tone)
 
 
 def confirmation(person: Person, view: View) -> Record:
@@ -21,6 +22,22 @@ def confirmation(person: Person, view: View) -> Record:
     confirm = order("Confirm", Verb.CONFIRM, "primary", survivor=person.id)
     question = f"Is {person.id} the missing person? Confirming ends the search."
     return confirm | {"question": question} if view.is_search else confirm
+
+
+def placing_of(person: Person) -> list[Record]:
+    """For someone whose position is missing or off the map, the button that gives one."""
+    if person.reason not in (Reason.NOT_LOCATED, Reason.OFF_MAP):
+        return []
+    button = choice("Give position", "api/survivors/place", {"id": person.id})
+    return [button | {"prompt": f"Click where {person.id} is."}]
+
+
+def sighting_of(crew: Crew) -> list[Record]:
+    """For a silent robot, the button that says where it stands, which frees the rest of its way."""
+    if crew.link is not Link.SILENT or crew.agent.flies:
+        return []
+    button = choice("Say where it stands", "api/agents/seen", {"agent": crew.agent.id})
+    return [button | {"prompt": f"Click where {crew.agent.id} stands."}]
 
 
 def for_mission(view: View) -> list[Record]:
@@ -37,9 +54,14 @@ def for_mission(view: View) -> list[Record]:
 def for_person(person: Person, view: View) -> list[Record]:
     """To confirm, dismiss, pin or close a case."""
     name = person.id
+    if person.reason is Reason.NOT_LOCATED:
+        return placing_of(person)
     if person.dismissed:
         return [order("Restore", Verb.RESTORE, survivor=name)]
     failure = order("Not helped: send again", Verb.FAIL, survivor=name)
+    dismissal = order("Dismiss", Verb.DISMISS, survivor=name)
+    if person.visited:
+        return [confirmation(person, view), failure, dismissal]
     if person.reached_at is not None:
         return [failure]
     pins = [order(agent, Verb.PIN, survivor=name, agent=agent) for agent in view.crews]
@@ -48,10 +70,11 @@ def for_person(person: Person, view: View) -> list[Record]:
     rescued = order("Rescued", Verb.COMPLETE, survivor=name)
     return [
         *([] if person.confirmed else [confirmation(person, view)]),
+        *placing_of(person),
         {"label": "Pin to an agent\N{HORIZONTAL ELLIPSIS}", "options": pins},
         rescued | {"question": f"Has {name} been rescued? Nobody more will be sent."},
         *([failure] if person.helping else []),
-        order("Dismiss", Verb.DISMISS, survivor=name),
+        dismissal,
     ]
 
 
@@ -61,8 +84,9 @@ def for_agent(crew: Crew) -> list[Record]:
     choices = [order("Help is handled", Verb.ACKNOWLEDGE, agent=name)] if crew.needs_help else []
     if crew.link is Link.BY_HAND and (errand := next(errands_of(crew), None)):
         report = {"team": name, "kind": "done", "task": errand.task.id}
-        done = _choice("Report done", "api/reports", report)
+        done = choice("Report done", "api/reports", report)
         choices.append(done | {"question": f"Has {name} finished this? {errand.words}"})
+    choices += sighting_of(crew)
     if crew.withdrawn:
         return [*choices, order("Reinstate", Verb.REINSTATE, agent=name)]
     return [*choices, order("Withdraw", Verb.WITHDRAW, agent=name)]
@@ -71,7 +95,7 @@ def for_agent(crew: Crew) -> list[Record]:
 def for_shape(shape: Shape) -> list[Record]:
     """An area that was drawn during the mission has a name, and can be opened again."""
     if shape.role in (Role.KEEP_OUT, Role.COLLAPSE) and shape.label:
-        return [_choice("Open it again", "api/areas/reopen", {"id": shape.label})]
+        return [choice("Open it again", "api/areas/reopen", {"id": shape.label})]
     return []
 
 
@@ -85,5 +109,6 @@ def endings_of(task: Task) -> list[tuple[str, str]]:
     return [(result.value, words) for result, words in endings.items()]
 
 
-def _choice(label: str, address: str, body: Record, tone: str = "") -> Record:
+def choice(label: str, address: str, body: Record, tone: str = "") -> Record:
+    """A button that posts `body` to `address`. With a `prompt`, it first asks for a `position`."""
     return {"label": label, "address": address, "body": body, "tone": tone}

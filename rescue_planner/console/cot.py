@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timezone
 from pathlib import Path
 from xml.etree import ElementTree
@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, SubElement
 from rescue_planner.console.osmand import Reading, read_time, share
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.checks import InputError
+from rescue_planner.model.events import LONGEST_ID
 from rescue_planner.model.land import GeoPoint
 
 GROUND, DRONE, SPOT, DRAWING = "a-f-G", "a-f-A-M-H-Q", "b-m-p-s-m", "u-d-f"
@@ -32,6 +33,34 @@ class Item:
     """One for a marker. A drawing is an area if its last place is its first."""
     colour: str
     remarks: str = ""
+    is_exercise: bool = False
+
+
+@dataclass(frozen=True)
+class Contact:
+    """A friendly unit on the server. Its user chooses the callsign, and its device the uid."""
+
+    callsign: str
+    reading: Reading
+
+    @property
+    def uid(self) -> str:
+        """Names the device."""
+        return self.reading.device
+
+
+def as_exercise(item: Item) -> Item:
+    """Says so in words too, which people see whatever their client makes of `opex`.
+
+    Its uid differs, so that it neither moves nor removes the item of a real mission.
+    """
+    return replace(
+        item,
+        uid=f"exercise.{item.uid}",
+        callsign=f"EXERCISE {item.callsign}",
+        remarks=f"EXERCISE: simulated, not real. {item.remarks}".strip(),
+        is_exercise=True,
+    )
 
 
 def event_of(item: Item, now: float, lifetime: float) -> bytes:
@@ -50,7 +79,7 @@ def event_of(item: Item, now: float, lifetime: float) -> bytes:
             SubElement(detail, "fillColor", value=_argb(item.colour, 0x40))
     elif item.type == SPOT:
         SubElement(detail, "color", argb=_argb(item.colour, 0xFF))
-    return _serialised(event)
+    return _serialised(event, item.is_exercise)
 
 
 def removal_of(item: Item, now: float) -> bytes:
@@ -60,28 +89,28 @@ def removal_of(item: Item, now: float) -> bytes:
     detail = SubElement(event, "detail")
     SubElement(detail, "link", uid=uid, type=item.type, relation="none")
     SubElement(detail, "__forcedelete")
-    return _serialised(event)
+    return _serialised(event, item.is_exercise)
 
 
-def ping(now: float) -> bytes:
+def ping(now: float, is_exercise: bool) -> bytes:
     """Servers drop a client that stays silent."""
-    return _serialised(_event(f"{OWN_PREFIX}ping", "t-x-c-t", "m-g", GeoPoint(0, 0), now, 60))
+    event = _event(f"{OWN_PREFIX}ping", "t-x-c-t", "m-g", GeoPoint(0, 0), now, 60)
+    return _serialised(event, is_exercise)
 
 
-def readings_in(data: bytes) -> Iterator[Reading]:
-    """The position in one event of a stream, if it is a friendly unit's. Its callsign names it."""
+def contacts_in(data: bytes) -> Iterator[Contact]:
+    """The position in one event of a stream, if it is a friendly unit's."""
     try:
         # Starting at the element leaves out any document type, and with it all entities.
         event = ElementTree.fromstring(data[max(data.find(b"<event"), 0) :])
-        if event.get("type", "").startswith("a-f") and not event.get("uid", "").startswith(
-            OWN_PREFIX
-        ):
-            yield from _readings(event)
+        is_friendly = event.get("type", "").startswith("a-f")
+        if is_friendly and not event.get("uid", "").startswith(OWN_PREFIX):
+            yield from _contacts(event)
     except (ElementTree.ParseError, InputError, ValueError, LookupError):
         return  # A server relays whatever its other clients send.
 
 
-def _readings(event: Element) -> Iterator[Reading]:
+def _contacts(event: Element) -> Iterator[Contact]:
     def attributes(path: str) -> Field:
         element = event.find(path)
         return Field({} if element is None else element.attrib, Path("event"))
@@ -89,14 +118,16 @@ def _readings(event: Element) -> Iterator[Reading]:
     point = attributes("point")
     place = GeoPoint(point["lat"].number(), point["lon"].number())
     error = point.get("ce", Field.number, UNKNOWN)
-    if place.lat or place.lon:
-        yield Reading(
-            attributes("detail/contact").get("callsign", Field.text, event.get("uid", "")),
+    uid = attributes(".")["uid"].text()
+    if (place.lat or place.lon) and len(uid) <= LONGEST_ID:
+        reading = Reading(
+            uid,
             place,
             read_time(attributes(".")["time"]),
             error if 0 < error < UNKNOWN else None,
             share(attributes("detail/status").get("battery", Field.number, -1) / 100),
         )
+        yield Contact(attributes("detail/contact").get("callsign", Field.text, uid), reading)
 
 
 def _event(uid: str, kind: str, how: str, place: GeoPoint, now: float, lifetime: float) -> Element:
@@ -117,6 +148,8 @@ def _argb(colour: str, opacity: int) -> str:
     return str(int.from_bytes(bytes([opacity]) + bytes.fromhex(colour[1:]), "big", signed=True))
 
 
-def _serialised(event: Element) -> bytes:
-    """One control character in a name would make a server hang up."""
+def _serialised(event: Element, is_exercise: bool) -> bytes:
+    if is_exercise:
+        event.set("opex", "e")  # The schema's word for it; "o" would be a real operation.
+    # One control character in a name would make a server hang up.
     return _NOT_IN_XML.sub("\ufffd", ElementTree.tostring(event, "unicode")).encode()

@@ -3,12 +3,13 @@
 import asyncio
 import logging
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import TypeVar
 
+from rescue_planner.console.alerts import alert
 from rescue_planner.console.assignment import assignment_of
-from rescue_planner.console.feed import Snapshot, Tables
+from rescue_planner.console.feed import Snapshot, Snapshots, Tables
 from rescue_planner.console.guard import RefusedError
 from rescue_planner.console.overview import overview_of
 from rescue_planner.console.pictures import Pictures
@@ -34,13 +35,16 @@ log = logging.getLogger(__name__)
 class Desk:
     """Lives on the server's event loop. The mission never waits for anything here."""
 
-    def __init__(self, session: Session, extras: Record) -> None:
-        """`extras` join the summary of every page."""
+    def __init__(
+        self, session: Session, extras: Record, questions: Callable[[], Iterable[Record]]
+    ) -> None:
+        """`extras` join the summary of every page, and `questions` the operator's alerts."""
         self.session = session
         self.pictures = Pictures()
         self.troubles: dict[str, str] = {}
         """Alerts of the console's own, by where they come from."""
         self._extras = extras
+        self._questions = questions
         self._loop = asyncio.get_running_loop()
         self._has_news = asyncio.Event()
         self._refreshed = asyncio.Event()
@@ -80,7 +84,11 @@ class Desk:
         try:
             return await self.ask(work)
         finally:
-            self._has_news.set()
+            self.redraw()
+
+    def redraw(self) -> None:
+        """Makes the next view a new one."""
+        self._has_news.set()
 
     async def take(self, events_at: Callable[[float], list[Event]], key: str = "") -> None:
         """Returns once the events are in the journal. `events_at` is given the mission's time."""
@@ -104,7 +112,8 @@ class Desk:
                 self._taken_at = time.monotonic()
                 self._effort = 0.0
                 view = await self.ask(lambda: self._timed(self._view))
-                tables = await asyncio.to_thread(self._timed, lambda: self._overview(view))
+                alerts = [*map(alert, self.troubles.values()), *self._questions()]
+                tables = await asyncio.to_thread(self._timed, lambda: self._overview(view, alerts))
                 self._latest = view, Snapshot(tables)
                 self._refreshed.set()
                 self._refreshed = asyncio.Event()
@@ -117,7 +126,7 @@ class Desk:
             raise RefusedError(404, f"there is no team {team!r}")
         return assignment_of(team, view, overview.tables, {"tiles": self._extras["tiles"]})
 
-    async def snapshots(self, team: str | None) -> AsyncIterator[Snapshot]:
+    async def snapshots(self, team: str | None) -> Snapshots:
         """What a page is to show, again and again: a team's, or with None the operator's."""
         while team is not None:
             yield Snapshot(await self.assignment(team))
@@ -152,5 +161,5 @@ class Desk:
         self._tracks_at = time.monotonic()
         return view_of_session(self.session)
 
-    def _overview(self, view: View) -> Tables:
-        return overview_of(view, self.pictures, self._extras, list(self.troubles.values()))
+    def _overview(self, view: View, alerts: list[Record]) -> Tables:
+        return overview_of(view, self.pictures, self._extras, alerts)

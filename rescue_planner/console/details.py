@@ -31,6 +31,7 @@ def _agent_card(crew: Crew, view: View) -> Record:
     facts = [
         trouble_of(crew),
         crew.help_note,
+        view.input_troubles.get(crew.agent.id),
         doing_of(crew),
         f"{'Assumed to be at' if is_assumed else 'At'} {view.place(crew.agent.position)}",
     ]

@@ -2,8 +2,8 @@
 
 import asyncio
 import json
-from collections.abc import AsyncIterator
-from contextlib import suppress
+from collections.abc import AsyncGenerator, Callable
+from contextlib import aclosing, suppress
 from itertools import count
 
 from aiohttp import web
@@ -47,14 +47,20 @@ class Snapshot:
         return self._messages[old._number]
 
 
+Snapshots = AsyncGenerator[Snapshot, None]
 BLANK = Snapshot({})
 
 
-async def feed(request: web.Request, snapshots: AsyncIterator[Snapshot]) -> web.WebSocketResponse:
-    """Nothing is queued: a slow page skips to the newest snapshot, and delays nobody else."""
+async def feed(
+    request: web.Request, snapshots: Snapshots, is_allowed: Callable[[], bool]
+) -> web.WebSocketResponse:
+    """Nothing is queued: a slow page skips to the newest snapshot, and delays nobody else.
+
+    `is_allowed` is asked before each message, since a link may be revoked while its page is open.
+    """
     socket = web.WebSocketResponse(heartbeat=HEARTBEAT, compress=False, max_msg_size=1024)
     await socket.prepare(request)
-    sending = asyncio.create_task(_send(socket, snapshots))
+    sending = asyncio.create_task(_send(socket, snapshots, is_allowed))
     try:
         async for _ in socket:
             pass
@@ -65,11 +71,16 @@ async def feed(request: web.Request, snapshots: AsyncIterator[Snapshot]) -> web.
     return socket
 
 
-async def _send(socket: web.WebSocketResponse, snapshots: AsyncIterator[Snapshot]) -> None:
+async def _send(
+    socket: web.WebSocketResponse, snapshots: Snapshots, is_allowed: Callable[[], bool]
+) -> None:
     sent = BLANK
     try:
-        async for snapshot in snapshots:
-            await socket.send_str(snapshot.message_after(sent))
-            sent = snapshot
+        async with aclosing(snapshots):
+            async for snapshot in snapshots:
+                if not is_allowed():
+                    break
+                await socket.send_str(snapshot.message_after(sent))
+                sent = snapshot
     finally:
         await socket.close()

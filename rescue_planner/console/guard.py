@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable
 from typing import Any, TypeVar
+from urllib.parse import quote
 
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
@@ -30,6 +31,17 @@ class RefusedError(InputError):
         self.status = status
 
 
+def link_at(address: str, token: str) -> str:
+    """The page that a token opens."""
+    return f"{address}{LINK.format(token=quote(token, safe=''))}/"
+
+
+def open_to_trackers(handler: Marked) -> Marked:
+    """Marks a handler that a tracker's token may reach, as may a team's."""
+    handler.open_to_trackers = True  # type: ignore[attr-defined]
+    return open_to_teams(handler)
+
+
 def open_to_teams(handler: Marked) -> Marked:
     """Marks a handler that a team's token may reach. All others are the operator's alone."""
     handler.open_to_teams = True  # type: ignore[attr-defined]
@@ -51,13 +63,13 @@ def team_of(request: web.Request, named: str) -> str:
     return own or named
 
 
-def guard(identify: Callable[[str], Holder | None]) -> Middleware:
+def guard(identify: Callable[[str], Holder | None], trackers_only: bool) -> Middleware:
     """Refuses what must not pass, and answers every refusal with its cause as JSON."""
 
     @web.middleware
     async def check(request: web.Request, handler: Handler) -> web.StreamResponse:
         try:
-            _admit(request, identify(_token_in(request)))
+            _admit(request, identify(token_in(request)), trackers_only)
             return await handler(request)
         except InputError as error:
             return _refusal(error.status if isinstance(error, RefusedError) else 400, str(error))
@@ -83,7 +95,8 @@ def protective_headers(
     return add
 
 
-def _token_in(request: web.Request) -> str:
+def token_in(request: web.Request) -> str:
+    """From the header, or else from the link."""
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     if scheme.lower() == "bearer":
         return token.strip()
@@ -91,11 +104,15 @@ def _token_in(request: web.Request) -> str:
     return token if prefix == "link" else ""
 
 
-def _admit(request: web.Request, holder: Holder | None) -> None:
+def _admit(request: web.Request, holder: Holder | None, trackers_only: bool) -> None:
     if holder is None:
         raise RefusedError(401, "this needs a valid token; open the link that you were given")
     if _is_foreign(request):
         raise RefusedError(403, "other sites may not use the console")
+    if trackers_only and not holder.is_tracker:
+        raise RefusedError(403, "plain HTTP takes only positions, at a tracker's own address")
+    if holder.is_tracker and not hasattr(request.match_info.handler, "open_to_trackers"):
+        raise RefusedError(403, "a tracker's token can only send positions")
     if holder != OPERATOR and not hasattr(request.match_info.handler, "open_to_teams"):
         raise RefusedError(403, "a team's token reaches only that team's work")
     request[_HOLDER] = holder

@@ -1,23 +1,17 @@
 """Starts the mission of `serve`, with no ROS: a real one, or one with simulated agents."""
 
-import time
-from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
-from functools import partial
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from rescue_planner.console.logbook import Logbook
 from rescue_planner.console.pacing import Pacer, SimulatedClock
-from rescue_planner.console.sessions import EARLIEST_DATE, LiveSession
-from rescue_planner.formats.journal import read_journal
-from rescue_planner.formats.recovery import is_unfinished
+from rescue_planner.console.sessions import LiveSession
+from rescue_planner.formats.resuming import PastMission
 from rescue_planner.live.clock import WallClock
 from rescue_planner.live.loop import ThreadLoop
 from rescue_planner.live.runtime import LiveMission
 from rescue_planner.mission.settings import Settings
-from rescue_planner.model.checks import require
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.model.times import Clock
 
 
 @dataclass
@@ -35,16 +29,11 @@ class Launcher:
 
     def unfinished_scenario(self) -> Scenario | None:
         """That of the mission which `begin` would resume, if there is one."""
-        if self.fresh or not is_unfinished(self.journal):
-            return None
-        return read_journal(self.journal)[0].scenario
+        past = None if self.fresh else PastMission.read(self.journal)
+        return past.header.scenario if past and not past.is_ended else None
 
     def begin(self, scenario: Scenario) -> LiveSession:
         """Starts or resumes the mission."""
-        if not self.simulate:
-            scenario = _dated(scenario)
-            is_past = (scenario.clock.unix_time(time.time()) or 0) <= time.time()
-            require(is_past, "the scenario's incident_time is in the future")
         logbook = Logbook()
         live = self._live = LiveMission(
             self.journal,
@@ -52,8 +41,9 @@ class Launcher:
             self.settings,
             self._loop,
             resume="never" if self.fresh else "auto",
-            clock=SimulatedClock if self.simulate else partial(_wall_clock, scenario),
+            clock=SimulatedClock if self.simulate else WallClock,
             observers=[logbook],
+            simulated=self.simulate,
         )
 
         def start() -> None:
@@ -65,23 +55,7 @@ class Launcher:
         return LiveSession(live, logbook, self.simulate)
 
     def close(self) -> None:
-        """Teams walk on whether or not this computer runs, so the mission is left to be resumed."""
+        """Stops the agents, and keeps the mission for the next start."""
         if self._live is not None:
-            self._live.submit(self._live.suspend)
+            self._live.submit(self._live.close)
         self._loop.close()
-
-
-def _dated(scenario: Scenario) -> Scenario:
-    """Teams go by their watches. If nobody said when the incident was, they set out now."""
-    if scenario.clock.incident:
-        return scenario
-    elapsed = timedelta(seconds=scenario.search.start if scenario.search else 0.0)
-    incident = datetime.now().astimezone() - elapsed
-    return replace(scenario, clock=Clock(incident.isoformat(timespec="seconds")))
-
-
-def _wall_clock(scenario: Scenario, epoch: float | None, latest: float) -> WallClock:
-    """A journal that was simulated so far goes on from where it ends."""
-    if epoch is None and not latest:
-        epoch = scenario.clock.unix_time(time.time())
-    return WallClock(epoch if epoch and epoch > EARLIEST_DATE else None, latest)

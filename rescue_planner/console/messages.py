@@ -5,6 +5,7 @@ import time
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from rescue_planner.console.guard import RefusedError
 from rescue_planner.console.logbook import OPERATOR
@@ -23,6 +24,12 @@ from rescue_planner.model.land import GeoPoint
 SOURCE = Path("the request")
 WORST_ACCURACY = 100.0
 """Metres. A vaguer position comes from a phone mast, and would pass for searched ground."""
+_KEYS_OF = {
+    "deadline": ("deadline", "strength"),
+    "priority": ("priority", "triage"),
+    **{key: (key,) for key in ("service_time", "available_from", "needs", "demand")},
+}
+"""The keys of a survivor entry that state each detail of a sighting."""
 
 
 def parse(body: bytes) -> Field:
@@ -58,19 +65,35 @@ class Reader:
 
         The operator's word confirms them, except in a search, which that would end.
         """
-        situation = self._situation
-        scenario = situation.scenario
-        unused = (f"person-{n}" for n in count(1) if not situation.cases.get(f"person-{n}"))
+        scenario = self._situation.scenario
+        unused = (f"person-{n}" for n in count(1) if not self._is_listed(f"person-{n}"))
         name = body.get("id", _name, "") or next(unused)
         entry = {key: field.value for key, field in body.entries().items() if key != "note"}
         # A scenario may take a position from a file, which a request must never do.
         entry |= {"id": name, "position": list(self._point(body["position"]))}
-        reader = SurvivorReader(scenario.vitality, scenario.service_time)
+        reader = SurvivorReader.for_scenario(scenario)
         survivor = reader.entry(replace(body, value=entry, clock=scenario.clock))
         sighting = replace(events.Sighting.of(survivor, self.now), by=OPERATOR, note=_note(body))
-        if scenario.is_outdoor_search or situation.cases.get(name):
+        if self._is_listed(name):
+            return [_only_as_stated(sighting, body)]
+        if scenario.is_outdoor_search:
             return [sighting]
         return [sighting, events.Order(events.Verb.CONFIRM, name)]
+
+    def placing(self, body: Field) -> list[Event]:
+        """From the `id` of someone who is known and their `position`. All else about them stays."""
+        body.allow_only("id", "position")
+        name = _name(body["id"])
+        require(self._is_listed(name), f"there is no survivor {name!r}")
+        return [events.Sighting(self.now, self._point(body["position"]), id=name, by=OPERATOR)]
+
+    def robot_seen(self, body: Field) -> list[Event]:
+        """From a silent `agent`, and the `position` at which someone sees it stand."""
+        body.allow_only("agent", "position")
+        member = self._situation.member(_name(body["agent"]))
+        if not member.silent:
+            raise RefusedError(409, f"{member.id} has not lost its link")
+        return [events.TeamPosition(self.now, member.id, self._point(body["position"]))]
 
     def clue(self, body: Field) -> list[Event]:
         """From `position`, `left_at` and `note`."""
@@ -166,6 +189,10 @@ class Reader:
         except InputError:
             return None
 
+    def _is_listed(self, name: str) -> bool:
+        unlocated = self._situation.scenario.rescue.unlocated
+        return bool(self._situation.cases.get(name)) or any(one.id == name for one in unlocated)
+
     def _time_of(self, body: Field) -> float:
         age = body.get("age", Field.number, 0.0)
         require_not_negative(age=age)
@@ -190,6 +217,14 @@ class Reader:
         if origin := self._situation.scenario.origin:
             frame.state(origin)
         return frame
+
+
+def _only_as_stated(sighting: events.Sighting, body: Field) -> events.Sighting:
+    """The scenario's defaults must not take the place of what is known of a person."""
+    unstated: dict[str, Any] = {
+        detail: None for detail, keys in _KEYS_OF.items() if not any(key in body for key in keys)
+    }
+    return replace(sighting, **unstated)
 
 
 def _name(field: Field) -> str:

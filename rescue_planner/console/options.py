@@ -1,9 +1,26 @@
 """How the console is served. These are options of `serve` and parameters of the coordinator."""
 
+import ipaddress
+import re
 from dataclasses import dataclass, field, fields, make_dataclass
 
 from rescue_planner.model.checks import require
 from rescue_planner.model.parameters import parameter, require_in_range
+
+SHORTEST_TOKEN = 12
+"""Characters. It holds on this computer too, since a proxy or a tunnel can open that to anyone."""
+_TOKEN = re.compile(r"(?!\.+$)[!-~]{1,200}")
+_HTTPS_ADDRESS = re.compile(
+    r"https://([\w-]+(\.[\w-]+)*\.?|\[[\da-fA-F:.]+\])(:\d{1,5})?(/[^?#]*)?"
+)
+
+
+def is_loopback(host: str) -> bool:
+    """Whether only this computer can reach that name or address."""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 @dataclass(frozen=True)
@@ -26,10 +43,30 @@ class Options:
         require_in_range(self)
         require(self.host, "the host must not be empty; 0.0.0.0 listens on every network")
         require(self.certificate or not self.key, "a key needs its certificate")
+        if self.token:
+            require(
+                _TOKEN.fullmatch(self.token),
+                "a token is up to 200 ASCII letters, digits and signs, with no spaces",
+            )
+            require(
+                len(self.token) >= SHORTEST_TOKEN,
+                f"a token needs at least {SHORTEST_TOKEN} characters; with none, one is made up",
+            )
         require(
-            not self.public_url or self.public_url.startswith(("http://", "https://")),
-            f"the public URL must begin with http:// or https://, not {self.public_url!r}",
+            not self.public_url or _HTTPS_ADDRESS.fullmatch(self.public_url),
+            f"the public URL must be like https://base:8780, not {self.public_url!r}, "
+            "since links and casualties must not travel unencrypted",
         )
+
+    @property
+    def is_on_network(self) -> bool:
+        """Whether other computers can connect to the console itself."""
+        return not is_loopback(self.host)
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether they can reach it at all, if only through a proxy."""
+        return self.is_on_network or bool(self.public_url)
 
 
 Parameters: type = make_dataclass(

@@ -25,8 +25,8 @@ STOPS_DRAWN = 3
 """How far ahead a route is drawn; a drone's only one stop. Whole routes would hide the map."""
 
 
-def overview_of(view: View, pictures: Pictures, extras: Record, troubles: Sequence[str]) -> Tables:
-    """`extras` join the summary, and `troubles` the alerts."""
+def overview_of(view: View, pictures: Pictures, extras: Record, alerts: Sequence[Record]) -> Tables:
+    """`extras` join the summary, and `alerts` the mission's own."""
     scene = view.scene
     crews = list(enumerate(scene.crews))
     summary = summary_of(view) | extras
@@ -41,7 +41,7 @@ def overview_of(view: View, pictures: Pictures, extras: Record, troubles: Sequen
         mission["playback"] = {"start": view.span[0], "end": view.span[1]}
     return {
         "mission": mission,
-        "alerts": alerts_of(view, troubles),
+        "alerts": alerts_of(view, alerts),
         "layers": pictures.layers(scene),
         "shapes": shape_table(scene),
         "tracks": pictures.tracks(view),
@@ -76,6 +76,8 @@ def status_of(person: Person) -> str:
         return "Dismissed"
     if person.helping:
         return f"{person.agent} is helping them"
+    if person.visited:
+        return f"Visited by {person.agent}, and not confirmed"
     if person.reached_at is not None:
         by = f" by {person.agent}" if person.agent else ""
         return f"Reached{by} after the deadline" if person.late else f"Rescued{by}"

@@ -1,60 +1,65 @@
 """The console's web server, on a thread of its own beside the mission."""
 
 import asyncio
+from collections.abc import Iterable
 from concurrent.futures import Future
+from contextlib import AsyncExitStack, ExitStack, closing
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Thread
-from urllib.parse import quote
 
 from aiohttp import web
-from yarl import URL
 
 from rescue_planner.console import network
 from rescue_planner.console.guard import LINK, guard, protective_headers
 from rescue_planner.console.options import Options
-from rescue_planner.console.routes import operator, pages, setup, teams
+from rescue_planner.console.routes import access, operator, pages, setup, teams, trackers
 from rescue_planner.console.sessions import Session
 from rescue_planner.console.setup import Setup
 from rescue_planner.console.state import STATE, State
-from rescue_planner.console.tokens import Tokens
-from rescue_planner.model.checks import require
 
 LARGEST_BODY = 2**20
 """Bytes, for all but uploads."""
-SHORTEST_PUBLIC_TOKEN = 12
+ROUTES = [r for module in (pages, operator, access, teams, trackers, setup) for r in module.routes]
 
 
 class Console:
     """Checks the options and takes the port at once, so that a mistake starts no mission."""
 
     def __init__(self, options: Options, journal: Path | None) -> None:
-        """The secret behind the tokens is kept beside `journal`, or with None not at all."""
-        require(
-            network.is_loopback(options.host) or not 0 < len(options.token) < SHORTEST_PUBLIC_TOKEN,
-            f"on a network, a token needs at least {SHORTEST_PUBLIC_TOKEN} characters",
-        )
-        secret = journal and journal.with_name(f"{journal.stem}.secret.json")
-        tokens = Tokens.kept_in(secret, options.token)
-        self._state = State(options, journal or Path("mission"), tokens)
-        self._tls = network.tls_of(options)
-        self._socket = network.listen(options.host, options.port)
+        """Its tokens and certificate are kept beside `journal`, or with None until it closes."""
+        with ExitStack() as stack:
+            journal = journal or Path(stack.enter_context(TemporaryDirectory()), "mission")
+            listener = network.Listener(options, journal.with_suffix(".certificate.pem"))
+            self._state = State(options, journal, stack.enter_context(closing(listener)))
+            self._resources = stack.pop_all()
         self._started: Future[tuple[asyncio.AbstractEventLoop, asyncio.Event]] = Future()
         self._thread: Thread | None = None
 
     @property
     def link(self) -> str:
-        """The operator's page, token included."""
-        host = self._state.options.host
-        address = URL.build(
-            scheme="https" if self._tls else "http",
-            host="localhost" if host in network.EVERY_NETWORK else host,
-            port=self._socket.getsockname()[1],
-        )
-        return f"{address}{LINK.format(token=quote(self._state.tokens.operator, safe=''))}/"
+        """The operator's page, once it is open. It holds the token, so never log it."""
+        return self._state.link
+
+    @property
+    def link_file(self) -> Path:
+        """Holds the link, and only this user can read it."""
+        return self._state.link_file
+
+    @property
+    def announcement(self) -> list[str]:
+        """The lines for the terminal, once it is open. They hold the token too."""
+        lines = [f"Console: {self.link}"]
+        if fingerprint := self._state.listener.fingerprint:
+            lines += [
+                "Each browser warns once about the console's own certificate. Its SHA-256 is:",
+                fingerprint,
+            ]
+        return lines
 
     @property
     def warnings(self) -> list[str]:
-        """What would keep a team's phone from working fully."""
+        """What would keep a team's phone from working."""
         return network.warnings_for_phones(self._state.options)
 
     def open(self, subject: Session | Setup) -> None:
@@ -67,42 +72,50 @@ class Console:
 
     def close(self) -> None:
         """Drops every page. They reconnect when a console is back on this port."""
-        if self._thread is not None and self._thread.is_alive():
-            loop, closing = self._started.result()
-            loop.call_soon_threadsafe(closing.set)
+        if self._thread is not None and self._thread.is_alive() and not self._started.exception():
+            loop, stop = self._started.result()
+            loop.call_soon_threadsafe(stop.set)
             # Under ROS this is the mission's thread, on which a request may be waiting.
             self._thread.join(timeout=2.0)
-        self._socket.close()
+        self._resources.close()
 
     async def _serve(self, subject: Session | Setup) -> None:
-        runner = web.AppRunner(_application(self._state), access_log=None, shutdown_timeout=0.2)
-        closing = asyncio.Event()
-        try:
-            if isinstance(subject, Setup):
-                self._state.setup = subject
-            else:
-                self._state.show(subject)
-            await runner.setup()
-            await web.SockSite(runner, self._socket, ssl_context=self._tls).start()
-        except Exception as error:
-            self._started.set_exception(error)
-            return
-        self._started.set_result((asyncio.get_running_loop(), closing))
-        await closing.wait()
-        await runner.cleanup()
+        state, listener = self._state, self._state.listener
+        sites = [(_application(state, ROUTES), listener.pages, listener.tls)]
+        if listener.trackers:
+            plain = _application(state, trackers.routes, trackers_only=True)
+            sites.append((plain, listener.trackers, None))
+        stop = asyncio.Event()
+        async with AsyncExitStack() as runners:
+            try:
+                if isinstance(subject, Setup):
+                    state.offer(subject)
+                else:
+                    state.show(subject)
+                for application, socket, tls in sites:
+                    runner = web.AppRunner(application, access_log=None, shutdown_timeout=0.2)
+                    await runner.setup()
+                    runners.push_async_callback(runner.cleanup)
+                    await web.SockSite(runner, socket, ssl_context=tls).start()
+            except Exception as error:
+                self._started.set_exception(error)
+                return
+            self._started.set_result((asyncio.get_running_loop(), stop))
+            await stop.wait()
 
 
-def _application(state: State) -> web.Application:
+def _application(
+    state: State, routes: Iterable[web.AbstractRouteDef], trackers_only: bool = False
+) -> web.Application:
     """Each address is there twice: for a token in a header, and under a link that holds one."""
     application = web.Application(
-        middlewares=[guard(state.holder_of)], client_max_size=LARGEST_BODY
+        middlewares=[guard(state.holder_of, trackers_only)], client_max_size=LARGEST_BODY
     )
     application[STATE] = state
     application.on_response_prepare.append(protective_headers(state.tiles.origin))
-    for module in (pages, operator, teams, setup):
-        for route in module.routes:
-            assert isinstance(route, web.RouteDef)
-            for prefix in ("", LINK):
-                application.router.add_route(route.method, prefix + route.path, route.handler)
+    for route in routes:
+        assert isinstance(route, web.RouteDef)
+        for prefix in ("", LINK):
+            application.router.add_route(route.method, prefix + route.path, route.handler)
     application.router.add_get(LINK, pages.to_home)
     return application

@@ -12,12 +12,10 @@ from rescue_planner.live.runtime import LiveMission
 from rescue_planner.mission.core import Mission
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import Event
+from rescue_planner.model.times import EARLIEST_DATE
 from rescue_planner.views.missions import Chronicle
 
 Answer = TypeVar("Answer")
-
-EARLIEST_DATE = 1e9
-"""An epoch before this, in 2001, is a simulator's, and tells no time of day."""
 
 
 class Session(Protocol):
@@ -35,6 +33,10 @@ class Session(Protocol):
     @property
     def failure(self) -> str:
         """Why events cannot be stored, if they cannot."""
+
+    @property
+    def alert(self) -> str:
+        """What is wrong with the journal, or why the mission came back paused."""
 
     def now(self) -> float:
         """Seconds since the incident."""
@@ -63,6 +65,10 @@ class LiveSession:
     def failure(self) -> str:
         return "the mission is shutting down" if self.live.is_closed else self.live.journal.failure
 
+    @property
+    def alert(self) -> str:
+        return self.live.mission.alert
+
     def now(self) -> float:
         return self.live.clock.now()
 
@@ -82,6 +88,7 @@ class Playback:
     def __init__(self, path: Path) -> None:
         self._header, entries = read_journal(path)
         self._entries = list(entries)
+        self._damage = entries.alert
         require(self._entries, f"{path}: nothing has happened in this journal")
         self.start = self._entries[0].at
         self.end = self._entries[-1].at
@@ -89,6 +96,10 @@ class Playback:
         self._thread = ThreadPoolExecutor(1, "playback")
         self._now = math.inf
         self.seek(self.end)
+
+    @property
+    def alert(self) -> str:
+        return self._damage or self.chronicle.mission.alert
 
     def seek(self, time: float) -> None:
         """A mission only runs forwards, so going back begins again."""

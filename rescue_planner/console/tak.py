@@ -13,14 +13,14 @@ from rescue_planner.console.desk import Desk
 from rescue_planner.console.errands import errands_of
 from rescue_planner.console.messages import Reader
 from rescue_planner.console.options import Options
-from rescue_planner.console.osmand import Reading
 from rescue_planner.console.overview import doing_of, status_of
+from rescue_planner.console.pairing import Pairings
 from rescue_planner.console.view import View
 from rescue_planner.formats.projection import to_geo
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
-from rescue_planner.model.scene import Link, Role
+from rescue_planner.model.scene import Role
 from rescue_planner.plots.drawing import PERSON_COLOURS, state_of
 from rescue_planner.views.styles import STYLES, colour_of
 
@@ -53,26 +53,26 @@ class TakLink:
         self._tls = _tls_of(options) if address.scheme == "tls" else None
         self._heard_at: dict[str, float] = {}
 
-    async def run(self, desk: Desk) -> None:
+    async def run(self, desk: Desk, pairings: Pairings) -> None:
         """Reconnects until it is cancelled. While there is no link, the operator is told."""
         if (await desk.latest())[0].scene.origin is None:
             desk.troubles["tak"] = "Nothing goes to TAK, since the scenario has no origin."
             return
         while True:
             try:
-                await self._converse(desk)
+                await self._converse(desk, pairings)
             except (OSError, EOFError, asyncio.TimeoutError) as error:
                 cause = str(error) if isinstance(error, ssl.SSLError) else "trying again"
                 desk.troubles["tak"] = f"No link to the TAK server {self._name}: {cause}."
             await asyncio.sleep(PERIOD)
 
-    async def _converse(self, desk: Desk) -> None:
+    async def _converse(self, desk: Desk, pairings: Pairings) -> None:
         connecting = asyncio.open_connection(
             self._host, self._port, ssl=self._tls, limit=LARGEST_EVENT
         )
         reader, writer = await asyncio.wait_for(connecting, PATIENCE)
         desk.troubles.pop("tak", None)
-        directions = [self._listen(desk, reader), self._publish(desk, writer)]
+        directions = [self._listen(desk, pairings, reader), self._publish(desk, writer)]
         tasks = list(map(asyncio.create_task, directions))
         try:
             await asyncio.gather(*tasks)
@@ -96,37 +96,39 @@ class TakLink:
             if now - repeated_at > REPEAT:
                 sent = {}
                 repeated_at = now
-                writer.write(cot.ping(now))
+                writer.write(cot.ping(now, view.is_simulated))
             changed = [item for uid, item in items.items() if sent.get(uid) != item]
             writer.writelines([cot.event_of(item, now, LIFETIME) for item in changed])
             sent = items
             await asyncio.wait_for(writer.drain(), PATIENCE)
             await asyncio.sleep(PERIOD)
 
-    async def _listen(self, desk: Desk, reader: asyncio.StreamReader) -> None:
+    async def _listen(self, desk: Desk, pairings: Pairings, reader: asyncio.StreamReader) -> None:
         while True:
             try:
                 event = await reader.readuntil(cot.END_OF_EVENT)
             except asyncio.LimitOverrunError as error:
                 await reader.readexactly(error.consumed)
                 continue
-            for reading in cot.readings_in(event):
-                await self._take(desk, reading)
+            for contact in cot.contacts_in(event):
+                await self._take(desk, pairings, contact)
 
-    async def _take(self, desk: Desk, reading: Reading) -> None:
-        view, _ = await desk.latest()
-        on_foot = {
-            name.casefold(): name for name, c in view.crews.items() if c.link is Link.BY_HAND
-        }
-        if team := on_foot.get(reading.device.casefold()):
+    async def _take(self, desk: Desk, pairings: Pairings, contact: cot.Contact) -> None:
+        if team := pairings.team_of(contact.uid):
             self._heard_at[team] = time.time()
             with suppress(InputError):
-                await desk.take(lambda now: Reader(desk.session, now).reading(reading, team))
+                await desk.take(
+                    lambda now: Reader(desk.session, now).reading(contact.reading, team)
+                )
+        else:
+            pairings.note_claim(contact, (await desk.latest())[0])
 
 
 def items_of(view: View, left_out: Collection[str] = ()) -> dict[str, cot.Item]:
     """All that TAK is to show, by uid. The agents that are `left_out` get no marker."""
     items = [*_agents(view, left_out), *_finds(view), *_assignments(view)]
+    if view.is_simulated:
+        items = list(map(cot.as_exercise, items))
     return {item.uid: item for item in items}
 
 

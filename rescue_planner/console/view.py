@@ -1,12 +1,13 @@
 """A mission at one moment, copied off its thread so that the console can take its time."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from rescue_planner.console.logbook import Line
 from rescue_planner.console.sessions import Playback, Session
 from rescue_planner.formats.coordinates import format_position
+from rescue_planner.mission.clues import HeldClue
 from rescue_planner.mission.core import Mission, State
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.scene import Crew, Person, Scene
@@ -36,6 +37,11 @@ class View:
     """Why events cannot be stored, if they cannot."""
     span: tuple[float, float] | None = None
     """The first and last moment of a playback."""
+    alert: str = ""
+    """What is wrong with the journal, or why the mission came back paused."""
+    held_clues: tuple[HeldClue, ...] = ()
+    input_troubles: Mapping[str, str] = field(default_factory=dict)
+    """By agent, what it has refused of the detections that came to it."""
 
     @cached_property
     def crews(self) -> dict[str, Crew]:
@@ -52,6 +58,11 @@ class View:
         """The next task that anyone has for each person, depot or sub-area."""
         tasks = (task for crew in self.scene.crews for task in crew.tasks if task.subject)
         return {task.subject: task for task in sorted(tasks, key=lambda task: -task.due)}
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether its agents and people are invented."""
+        return self.mode == "simulated"
 
     @property
     def takes_orders(self) -> bool:
@@ -78,6 +89,12 @@ def view_of(chronicle: Chronicle, tracks: Mapping[str, Track] | None = None) -> 
         tracks=tracks,
         is_planning=mission.is_planning,
         is_search=scenario.is_outdoor_search,
+        held_clues=tuple(mission.clues.held.values()),
+        input_troubles={
+            member.id: member.report.input_trouble
+            for member in mission.situation.members.values()
+            if member.report and member.report.input_trouble
+        },
     )
 
 
@@ -90,6 +107,7 @@ def view_of_session(session: Session, tracks: Mapping[str, Track] | None = None)
         epoch=session.epoch,
         timeline=tuple(session.logbook.lines),
         failure=session.failure,
+        alert=session.alert,
         span=(session.start, session.end) if isinstance(session, Playback) else None,
     )
 

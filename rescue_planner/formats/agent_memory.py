@@ -13,7 +13,8 @@ VERSION = 1
 
 def write_memory(path: Path, memory: Memory) -> None:
     """Replaces the file in one step, so that a crash leaves the old memory or the new."""
-    write_text(path, json.dumps({"version": VERSION, "kind": "agent_memory", **encode(memory)}))
+    record = {"version": VERSION, "kind": "agent_memory", **encode(memory)}
+    write_text(path, json.dumps(record), private=True)
 
 
 def read_memory(path: Path) -> Memory:

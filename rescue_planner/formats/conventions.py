@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rescue_planner.formats.coordinates import FORMS
-from rescue_planner.formats.decoding import Encoding
+from rescue_planner.formats.decoding import codec_named
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.checks import require_choice
 from rescue_planner.model.times import Clock
@@ -28,9 +28,9 @@ def read_form(document: Field) -> str:
     return form
 
 
-def _read_encoding(field: Field) -> Encoding:
+def _read_encoding(field: Field) -> str:
     with field.blamed():
-        return replace(field.encoding, stated=field.text())
+        return codec_named(field.text())
 
 
 def _read_clock(field: Field) -> Clock:

@@ -10,6 +10,8 @@ from rescue_planner.model.checks import InputError, require
 
 ToLonLat = Callable[[float, float], tuple[float, float]]
 
+_EQUATORIAL_RADIUS = 6_378_137.0
+"""Metres, in WGS 84 and the datums that agree with it to a few metres."""
 _NAMES_A_FILE = re.compile(r"""(?i)(grids|init|file)(=|\["[^"]*", *"|\[")[^\s"]*[/\\]""")
 
 
@@ -34,8 +36,13 @@ def to_lon_lat(definition: str) -> ToLonLat:
     pyproj, crs = geo_library("pyproj"), crs_of(definition)
     unplaced = f"the projection {crs.name!r} does not say where on Earth it lies"
     require(crs.is_projected or crs.is_geographic, unplaced)
+    # PROJ takes a datum that it cannot convert for WGS 84. An old one is hundreds of metres off.
+    is_modern = crs.ellipsoid.semi_major_metre == _EQUATORIAL_RADIUS
     try:
-        transform: ToLonLat = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform
+        converter = pyproj.Transformer.from_crs(crs, 4326, always_xy=True, allow_ballpark=is_modern)
     except pyproj.exceptions.ProjError:
-        raise InputError(unplaced) from None
+        raise InputError(
+            f"the datum of {crs.name!r} cannot be converted; export the file in WGS 84"
+        ) from None
+    transform: ToLonLat = converter.transform
     return transform

@@ -11,8 +11,7 @@ from pathlib import Path
 
 import yaml
 
-from rescue_planner.formats.code_pages import foreign_words
-from rescue_planner.formats.decoding import UNSTATED, Encoding
+from rescue_planner.formats.decoding import unless_utf8
 from rescue_planner.formats.fields import Field, folded
 from rescue_planner.formats.files import read_bytes, text_of
 from rescue_planner.formats.kinds import Kind, require_kind
@@ -40,12 +39,12 @@ _SLIPS = {
 log = logging.getLogger(__name__)
 
 
-def read_document(path: Path, fold_case: bool = False, encoding: Encoding = UNSTATED) -> Field:
+def read_document(path: Path, fold_case: bool = False, encoding: str = "") -> Field:
     """`fold_case` puts all keys into lower case. A key `encoding` holds for the file itself too."""
     require_kind(path, [Kind.TEXT], "YAML or JSON")
     data = read_bytes(path)
     stated = None if data.isascii() else _STATED_ENCODING.search(data)
-    text = text_of(data, path, _named(stated[1].decode()) if stated else encoding)
+    text = text_of(data, path, unless_utf8(data, stated[1].decode() if stated else encoding))
     fold = folded if fold_case else str
     try:
         if path.suffix.lower() in (".json", ".geojson", ".plan"):
@@ -65,16 +64,7 @@ def read_document(path: Path, fold_case: bool = False, encoding: Encoding = UNST
         raise InputError(f"{path}: nested too deeply") from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{path}: {error}") from None
-    vocabulary = frozenset(word.lower() for word in foreign_words(text))
-    return Field(content, path, encoding=Encoding(encoding.stated, vocabulary))
-
-
-def _named(name: str) -> Encoding:
-    """An unknown name is reported later, by whoever reads the key."""
-    try:
-        return Encoding(name)
-    except InputError:
-        return UNSTATED
+    return Field(content, path, encoding=encoding)
 
 
 def _with_plain_layout(text: str, path: Path) -> str:

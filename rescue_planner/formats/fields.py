@@ -12,7 +12,7 @@ from typing import Any, NoReturn, TypeVar
 
 from rescue_planner.formats.angles import is_marked_angle, parse_angle
 from rescue_planner.formats.coordinates import parse_coordinates
-from rescue_planner.formats.decoding import UNSTATED, Encoding, require_decoded, shown
+from rescue_planner.formats.decoding import codec_named
 from rescue_planner.formats.projection import Frame
 from rescue_planner.model.checks import InputError, require_coordinates, suggestion
 from rescue_planner.model.geometry import Point
@@ -23,6 +23,8 @@ from rescue_planner.model.times import Clock, parse_duration
 Value = TypeVar("Value")
 Default = TypeVar("Default")
 
+UNKNOWN = ("unknown", "?")
+"""What is written for the position of someone who is not located."""
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _STOPWATCH = Clock()
 
@@ -40,7 +42,7 @@ class Field:
     location: str = ""
     frame: Frame = field(default_factory=Frame)
     clock: Clock = _STOPWATCH
-    encoding: Encoding = UNSTATED
+    encoding: str = ""
     """Of the files that it names."""
 
     @property
@@ -50,7 +52,7 @@ class Field:
 
     def fail(self, cause: str) -> NoReturn:
         """Raises an InputError that names the file and the field."""
-        raise _LocatedError(shown(f"{self.address}: {cause}"))
+        raise _LocatedError(f"{self.address}: {cause}")
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -88,7 +90,7 @@ class Field:
             if key not in keys:
                 is_cut_off = value is None and re.search(r"\d", key)
                 advice = "put quotes round a value that has a comma" if is_cut_off else ""
-                self.fail(f"unknown key {shown(key)!r}; {advice or suggestion(key, keys)}")
+                self.fail(f"unknown key {key!r}; {advice or suggestion(key, keys)}")
 
     def entries(self) -> dict[str, "Field"]:
         """The keys of a mapping that have a value."""
@@ -105,11 +107,8 @@ class Field:
         if isinstance(self.value, bool) or not isinstance(self.value, str | int | float):
             self._expected("a name")
         text = str(self.value).strip()
-        if not text.isascii():
-            if re.search("[\ud800-\udfff]", text):
-                self._expected("valid Unicode")
-            with self.blamed():
-                require_decoded(text)
+        if not text.isascii() and re.search("[\ud800-\udfff]", text):
+            self._expected("valid Unicode")
         return text
 
     def word(self) -> str:
@@ -164,9 +163,16 @@ class Field:
             if isinstance(self.value, dict | str) or self._is_pair_of_angles():
                 return self.frame.locate(self.geo_point())
             point = self.vector()
-            self.frame.note_metres()
-            self.frame.warn_of_degrees([point], self.address)
+            self.frame.take_metres(point)
             return point
+
+    def whereabouts(self) -> Point | None:
+        """The same for a person. None for `unknown`, or the 0, 0 of a GPS unit with no fix."""
+        if isinstance(self.value, str) and self.word() in UNKNOWN:
+            return None
+        if isinstance(self.value, dict | str) and self.frame.is_no_fix(self.geo_point()):
+            return None
+        return self.point()
 
     def vector(self) -> Point:
         """[x, y], as it stands."""
@@ -193,14 +199,14 @@ class Field:
         """A file, named relative to this one."""
         return self.file.parent / self.text().replace("\\", "/")
 
-    def source(self, *options: str) -> tuple[Path, Encoding]:
+    def source(self, *options: str) -> tuple[Path, str]:
         """A file and its encoding, from a path, or from {file, encoding} and these options."""
         if not isinstance(self.value, dict):
             return self.path(), self.encoding
         self.allow_only("file", "encoding", *options)
-        stated = self.get("encoding", Field.text, self.encoding.stated)
+        stated = self.get("encoding", Field.text, self.encoding)
         with self.blamed():
-            return self["file"].path(), replace(self.encoding, stated=stated)
+            return self["file"].path(), stated and codec_named(stated)
 
     def require_version(self, newest: int) -> int:
         """The document's version, if this release can read it."""

@@ -2,16 +2,20 @@
 
 import json
 import os
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
-from rescue_planner.formats.decoding import UNSTATED, Encoding, decode
+from rescue_planner.formats.decoding import CURE, decode
+from rescue_planner.formats.sources import note_read, require_no_input
 from rescue_planner.model.checks import InputError, require
 
 LARGEST_TEXT = 64 * 2**20
 """Bytes. It also holds for workbooks, shapefiles, GeoPackages and all that an archive unpacks."""
+PRIVATE = 0o600
+"""The mode of a file that only its owner may read."""
 
 _CONFINEMENT: ContextVar[Path | None] = ContextVar("confinement", default=None)
 
@@ -35,6 +39,7 @@ def require_file(path: Path) -> None:
         require(inside, f"{path.name}: only files that were given with this one may be named")
         require(path.exists(), f"{path}: no such file")
         require(path.is_file(), f"{path}: not a file")
+        note_read(path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
 
@@ -66,20 +71,29 @@ def read_bytes(path: Path) -> bytes:
     return read_start(path, size)
 
 
-def read_text(path: Path, encoding: Encoding = UNSTATED) -> str:
+def read_text(path: Path, encoding: str = "") -> str:
     """A whole text file, with plain line ends."""
     return text_of(read_bytes(path), path, encoding)
 
 
-def text_of(data: bytes, source: object, encoding: Encoding = UNSTATED) -> str:
+def text_of(data: bytes, source: object, encoding: str = "") -> str:
     """The same for bytes that messages call `source`."""
     try:
-        text = decode(data, source, encoding)
-    except UnicodeError as error:
-        raise InputError(f"{source}: not readable as text ({error}); save it as UTF-8") from None
-    require("\0" not in text, f"{source}: not a text file")
+        text = decode(data, encoding)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    # UTF-16 with no mark, and ISO-2022-JP, pass for UTF-8 but for these.
+    require(
+        "\0" not in text and "\x1b$" not in text, f"{source}: not a text file; if it is, {CURE}"
+    )
     require(text.strip(), f"{source}: the file is empty")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def begins_as_journal(path: Path) -> bool:
+    """Tells by the first line alone."""
+    with path.open("rb") as file:
+        return b'"kind": "journal"' in file.readline(100)
 
 
 def require_writable(path: Path) -> None:
@@ -88,6 +102,27 @@ def require_writable(path: Path) -> None:
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     writable = os.access(path, os.W_OK) if _is_device(path) else os.access(folder, os.W_OK)
     require(folder.is_dir() and writable, f"{path}: cannot write in {folder}")
+    require_replaceable(path)
+
+
+def require_replaceable(path: Path) -> None:
+    """No input, journal or read-only file is ever written over or removed."""
+    if path.is_file():
+        require_not_read_only(path)
+        require(not begins_as_journal(path), f"{path}: that would overwrite a mission's journal")
+        require_no_input(path)
+
+
+def require_not_read_only(path: Path) -> None:
+    """Neither a rename nor the superuser heeds a file's mode by itself."""
+    may_write = path.stat().st_mode & stat.S_IWUSR and os.access(path, os.W_OK)
+    require(may_write, f"{path}: the file is read-only; choose another name")
+
+
+def set_mode(path: Path, mode: int) -> None:
+    """Does nothing on a disk that has no modes, such as a memory stick with FAT."""
+    with suppress(PermissionError):
+        path.chmod(mode)
 
 
 def _is_device(path: Path) -> bool:
@@ -95,19 +130,31 @@ def _is_device(path: Path) -> bool:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yields a scratch path that takes the place of `path` once it is written whole."""
+def replacing(path: Path, *, private: bool = False) -> Iterator[Path]:
+    """Yields a scratch path that takes the place of `path` once it is written whole.
+
+    A file keeps its mode, unless it is to be `private`.
+    """
     target = path.resolve()
     scratch = target.with_name(f".{os.getpid()}-{target.name}")
     try:
         if _is_device(path):
             yield path
         else:
+            require_replaceable(path)
             target.parent.mkdir(parents=True, exist_ok=True)
+            before = target.stat() if target.exists() else None
             try:
+                if private or before:
+                    scratch.touch(PRIVATE)
                 yield scratch
                 with scratch.open("rb") as written:
                     os.fsync(written.fileno())
+                if before and not private:
+                    # The mode would otherwise let in the members of another group.
+                    with suppress(OSError):
+                        os.chown(scratch, -1, before.st_gid)
+                    set_mode(scratch, stat.S_IMODE(before.st_mode))
                 scratch.replace(target)
             finally:
                 scratch.unlink(missing_ok=True)
@@ -115,9 +162,9 @@ def replacing(path: Path) -> Iterator[Path]:
         raise InputError(f"{path}: cannot write: {error.strerror or error}") from None
 
 
-def write_text(path: Path, text: str) -> None:
+def write_text(path: Path, text: str, *, private: bool = False) -> None:
     """Writes UTF-8, whole or not at all."""
-    with replacing(path) as scratch:
+    with replacing(path, private=private) as scratch:
         scratch.write_text(text, encoding="utf-8")
 
 

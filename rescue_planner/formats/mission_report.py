@@ -27,12 +27,17 @@ def write_report(path: Path, chronicle: Chronicle) -> None:
             "duration": plain(mission.situation.now),
             "replans": mission.replans,
             "rescued": _visits(person for person in scene.people if person.saved),
-            "missed": [_miss(person) for person in scene.people if not person.saved],
+            "visited": _visits(person for person in scene.people if person.visited),
+            "missed": [_miss(p) for p in scene.people if not (p.saved or p.visited)],
             "reached_late": _visits(person for person in scene.people if person.late),
             "found": [
                 _entry(case.survivor.id, case.found_by, case.found_at)
                 for case in finds
                 if not case.dismissed
+            ],
+            "shelved": [
+                _entry(case.survivor.id, case.found_by, case.found_at) | {"position": case.position}
+                for case in mission.situation.cases.shelved
             ],
             "false_alarms": sum(case.dismissed for case in finds),
             "clues": list(map(_mark, scene.with_role(Role.CLUE))),

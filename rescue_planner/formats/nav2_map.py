@@ -1,4 +1,4 @@
-"""Reads Nav2 map files as the map server of Jazzy 1.3.7 and later does."""
+"""Reads Nav2 map files as the map server of Jazzy 1.3.7 and later does, but for unexplored grey."""
 
 import logging
 import re
@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from rescue_planner.formats.decoding import UNSTATED, Encoding
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.files import require_file
@@ -27,7 +26,7 @@ SAVED_UNKNOWN = 205
 log = logging.getLogger(__name__)
 
 
-def read_map(path: Path, encoding: Encoding = UNSTATED) -> Grid:
+def read_map(path: Path, encoding: str = "") -> Grid:
     """The grid of a map YAML and the image that it names."""
     document = read_document(path, encoding=encoding)
     mode = document.get("mode", Field.word, "trinary")
@@ -43,13 +42,6 @@ def read_map(path: Path, encoding: Encoding = UNSTATED) -> Grid:
     with document.blamed():
         grid = Grid(np.ascontiguousarray(cells[::-1]), document["resolution"].number(), origin)
 
-    if values[SAVED_UNKNOWN] == FREE and (count := int((greys == SAVED_UNKNOWN).sum())):
-        log.warning(
-            "%s: %s grey cells load as free, as they do in Nav2; "
-            "if they are unexplored, set free_thresh to 0.196",
-            path,
-            f"{count:,}",
-        )
     if origin.yaw:
         log.warning(
             "%s: the origin is rotated by %g rad, which Nav2's costmaps ignore", path, origin.yaw
@@ -78,6 +70,9 @@ def _values_of_greys(document: Field, mode: str) -> NDArray[np.int8]:
         return values
     values[occupancy >= occupied] = OCCUPIED
     values[occupancy <= free] = FREE
+    # Nav2's saver long wrote a free_thresh of 0.25, by which unexplored space loads as free.
+    if mode == "trinary" and values[SAVED_UNKNOWN] == FREE:
+        values[SAVED_UNKNOWN] = UNKNOWN
     if mode == "scale":
         graded = (occupancy > free) & (occupancy < occupied)
         values[graded] = np.floor((occupancy[graded] - free) / (occupied - free) * 100 + 0.5)

@@ -1,16 +1,19 @@
 """Writes and reads plan files of every kind."""
 
-from dataclasses import asdict
+import os
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.files import write_json
 from rescue_planner.formats.records import decode, encode
+from rescue_planner.formats.sources import note_behind, require_no_source
 from rescue_planner.model.checks import require_choice
 from rescue_planner.model.plans import Plan
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.scene import Scene
+from rescue_planner.model.source import Source
 from rescue_planner.model.stats import Stats
 from rescue_planner.registry import planner, planner_names, planner_of
 from rescue_planner.views.plans import backdrop_for
@@ -20,14 +23,17 @@ VERSION = 1
 
 def write_plan(path: Path | str, plan: Plan, scenario: Scenario) -> None:
     """The file holds what its plan is drawn on, so that it can be exported and shown alone."""
+    path = Path(path)
+    require_no_source(path, scenario.sources)
     maker = planner_of(plan)
     kind = maker.name
     record = maker.to_record(plan, scenario.problems.get(kind))
     scene = encode(backdrop_for(plan, scenario))
-    write_json(
-        Path(path),
-        {"version": VERSION, "kind": kind, **record, "stats": asdict(plan.stats), "scene": scene},
-    )
+    # Plans are passed round, so they do not tell the whole path.
+    folder = path.resolve().parent
+    sources = [replace(one, path=os.path.relpath(one.path, folder)) for one in scenario.sources]
+    rest = {"stats": asdict(plan.stats), "sources": encode(sources), "scene": scene}
+    write_json(path, {"version": VERSION, "kind": kind, **record, **rest})
 
 
 def read_plan(path: Path | str) -> Plan:
@@ -42,6 +48,9 @@ def read_plan_and_backdrop(path: Path) -> tuple[Plan, Scene]:
     kind = document["kind"].word()
     with document["kind"].blamed():
         require_choice("kind of plan", kind, planner_names())
+    sources = document.each("sources", lambda field: decode(field, Source))
+    folder = path.resolve().parent
+    note_behind(path, [replace(one, path=str(folder / one.path)) for one in sources] or None)
     stats = document["stats"] if "stats" in document else Field({}, document.file)
     with document.blamed():
         plan = planner(kind).from_record(

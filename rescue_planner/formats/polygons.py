@@ -24,8 +24,11 @@ _BRIDGE = 0.05
 log = logging.getLogger(__name__)
 
 
-def polygon_from(rings: list[list[Point]], source: Field, frame: Frame) -> Polygon:
-    """From an outline and its holes. Spurs and small loops are mended, with a warning."""
+def polygon_from(rings: list[list[Point]], source: Field, frame: Frame, keeps_all: bool) -> Polygon:
+    """From an outline and its holes. Spurs and small loops are mended, with a warning.
+
+    They are cut off, unless it `keeps_all`, as a hazard must.
+    """
     if not rings or any(len(set(ring)) < 3 for ring in rings):
         source.fail("a polygon needs three or more corners")
     drawn = Polygon(rings[0], rings[1:])
@@ -36,7 +39,8 @@ def polygon_from(rings: list[list[Point]], source: Field, frame: Frame) -> Polyg
     parts = [part for part in _polygons_in(valid) if part.area > _SLIVER * valid.area]
     if not parts:
         source.fail("the polygon's corners are all on one line")
-    mended = unary_union(parts) if len(parts) == 1 else valid.buffer(_BRIDGE, join_style=2)
+    is_trimmed = len(parts) == 1 and (not keeps_all or valid.geom_type == "Polygon")
+    mended = unary_union(parts) if is_trimmed else valid.buffer(_BRIDGE, join_style=2)
     # The lobes of a figure of eight cancel in the drawn area. Its corners are out of order.
     if abs(valid.area - drawn.area) > _MOST_IN_DOUBT * valid.area or mended.geom_type != "Polygon":
         source.fail(f"the polygon crosses itself{fault}; check the order of its corners")

@@ -1,6 +1,5 @@
 """Between latitude and longitude and local metres, with x east and y north."""
 
-import logging
 import math
 from collections.abc import Sequence
 from functools import cache
@@ -16,8 +15,10 @@ FARTHEST = 500_000.0
 """Metres from the origin. The projection is out by a thousandth there."""
 _NEARBY = 0.5
 """Degrees. The people of one incident are no farther apart than this."""
-
-log = logging.getLogger(__name__)
+_ONE_SPOT = 0.1
+"""Metres. No two people, and no two corners of an area, are as close as this."""
+NEAR_ZERO = 5.0
+"""Degrees. Among places this near it, latitude 0 and longitude 0 may be meant."""
 
 
 def geo_library(name: str) -> ModuleType:
@@ -54,7 +55,7 @@ class Frame:
         self.origin: GeoPoint | None = None
         self._stated = False
         self._has_metres = False
-        self._has_warned = False
+        self._metres: list[Point] = []
 
     @property
     def is_blank(self) -> bool:
@@ -67,9 +68,30 @@ class Frame:
         self._stated = True
 
     def note_metres(self) -> None:
-        """Records that a position was given in metres."""
+        """Records that something was given in metres."""
         self._has_metres = True
         self._require_unambiguous()
+
+    def take_metres(self, point: Point) -> None:
+        """The same for a position, which is refused if as degrees it is beside the origin."""
+        self.note_metres()
+        self._metres.append(point)
+        self._refuse_degrees([point], _NEARBY)
+
+    def require_apart(self, points: Sequence[Point]) -> None:
+        """Refuses several people or corners that make one spot as metres, and sense as degrees."""
+        if self.origin is None:
+            self._refuse_degrees(points, _ONE_SPOT)
+
+    def require_no_huddle(self, on_map: bool) -> None:
+        """The same for all the positions of a scenario. Indoors, those may be close together."""
+        if self.origin is None:
+            self._refuse_degrees(self._metres, _ONE_SPOT if on_map else _NEARBY)
+
+    def is_no_fix(self, place: GeoPoint) -> bool:
+        """Whether it is the 0, 0 that a GPS unit writes with no fix, far from this scenario."""
+        is_near = self.origin and max(abs(self.origin.lat), abs(self.origin.lon)) <= NEAR_ZERO
+        return not is_near and max(abs(place.lat), abs(place.lon)) <= 1e-6
 
     def anchor(self, place: GeoPoint) -> GeoPoint:
         """The origin, which is this place if there was none."""
@@ -89,7 +111,7 @@ class Frame:
             )
         return round(x, 3), round(y, 3)
 
-    def as_degrees(self, points: Sequence[Point]) -> list[GeoPoint]:
+    def as_degrees(self, points: Sequence[Point], within: float = _NEARBY) -> list[GeoPoint]:
         """The places that points given as metres are, if they look like degrees; else nothing.
 
         They do if they have decimals to spare and lie near the origin as degrees or, where there
@@ -99,20 +121,22 @@ class Frame:
             return []
         for pairs in ([(y, x) for x, y in points], points):
             centre = (self.origin.lat, self.origin.lon) if self.origin else pairs[0]
-            near = sum(math.dist(pair, centre) < _NEARBY for pair in pairs) / len(pairs)
+            near = sum(math.dist(pair, centre) < within for pair in pairs) / len(pairs)
             in_range = all(abs(lat) <= 90 and abs(lon) <= 180 for lat, lon in pairs)
             telling = math.hypot(*centre) > 1 and (self.origin or len(set(pairs)) > 1)
             if near >= (0.5 if self.origin else 1) and in_range and telling:
                 return [GeoPoint(*pair) for pair in pairs]
         return []
 
-    def warn_of_degrees(self, points: Sequence[Point], source: str) -> None:
-        """Says, once, that points which are read as metres look like degrees."""
-        if not self._has_warned and (places := self.as_degrees(points)):
-            self._has_warned = True
-            log.warning(
-                "%s: %s is read as metres, but looks like degrees; if so, write {lat: %s, lon: %s}",
-                *(source, list(points[0]), places[0].lat, places[0].lon),
+    def _refuse_degrees(self, points: Sequence[Point], within: float) -> None:
+        if places := self.as_degrees(points, within):
+            first, second = points[0]
+            # Only an origin tells which is the latitude. People say it first.
+            is_swapped = places[0].lat != first and (self.origin or abs(first) > 90)
+            lat, lon = (second, first) if is_swapped else (first, second)
+            raise InputError(
+                f"{[first, second]} could be metres or degrees. If {lat} is the latitude, write "
+                f"{{lat: {lat}, lon: {lon}}}; if they are metres, round them to one decimal"
             )
 
     def _require_unambiguous(self) -> None:

@@ -165,4 +165,7 @@ _SCALARS: dict[Any, Any] = {
     bool: Field.flag,
     str: _text,
     _Shape: _shape,
+    # Python 3.10 leaves these names as text within `tuple[...]`.
+    "Polygon": _shape,
+    "LineString": _shape,
 }

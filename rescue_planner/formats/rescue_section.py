@@ -2,22 +2,23 @@
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from itertools import compress
 
 import numpy as np
 
 from rescue_planner.formats.fields import Field, folded
-from rescue_planner.formats.kinds import Kind, kind_of
-from rescue_planner.formats.shapes import is_selection, read_position, select
-from rescue_planner.formats.tables import WORKBOOKS
-from rescue_planner.formats.tables.survivors import read_survivor_rows
+from rescue_planner.formats.shapes import is_selection, read_position, read_whereabouts
+from rescue_planner.formats.survivor_lists import read_survivor_list
+from rescue_planner.formats.triage import usual_weight
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.checks import require, require_choice, require_not_negative, suggestion
+from rescue_planner.model.checks import require, require_choice, require_not_negative
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Land
 from rescue_planner.model.rescue import Depot, DistanceTable, RescueProblem, Survivor, Vitality
+from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.site import Site
 
 DETAILS = (
@@ -43,7 +44,10 @@ _KEYS = (
     "deadline_spread",
 )
 _MOST_WARNINGS = 20
-_TRIAGE_EXAMPLE = "rescue.triage: {red: 10, yellow: 3, green: 1}"
+_NO_NEEDS = frozenset(("none", "no", "nil", "nothing", "n/a", "na", "-", "\N{EN DASH}", "0"))
+"""What people write so as not to leave a cell empty."""
+_ALIKE = 0.7
+"""By difflib's ratio. `cuter` has 0.9 with `cutter`, and `lift` has 0.67 with `light`."""
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +59,9 @@ class SurvivorReader:
     vitality: Vitality | None = None
     service_time: float = 0.0
     triage: Mapping[str, float] | None = None
-    """The priority of each triage colour."""
+    """The priority of each triage word. None means the usual ones."""
+    capabilities: frozenset[str] = frozenset()
+    """Of the whole fleet."""
 
     @classmethod
     def of(cls, section: Field) -> "SurvivorReader":
@@ -68,6 +74,17 @@ class SurvivorReader:
         with section.blamed():
             require_not_negative(service_time=reader.service_time)
         return reader
+
+    @classmethod
+    def for_scenario(cls, scenario: Scenario) -> "SurvivorReader":
+        """For people who are reported during a mission."""
+        reader = cls(scenario.vitality, scenario.service_time, scenario.triage)
+        return reader.for_fleet(scenario.agents)
+
+    def for_fleet(self, agents: Iterable[Agent]) -> "SurvivorReader":
+        """The same, refusing a need that is one of these agents' capabilities misspelt."""
+        offered = frozenset(name for agent in agents for name in agent.capabilities)
+        return replace(self, capabilities=offered)
 
     def entry(self, field: Field) -> Survivor:
         """A survivor who is written out in a scenario."""
@@ -83,23 +100,43 @@ class SurvivorReader:
                 self._deadline(field, position),
                 self._priority(field),
                 field.get("service_time", Field.duration, self.service_time),
-                **field.given(available_from=Field.moment, needs=Field.names, demand=Field.count),
+                **field.given(available_from=Field.moment, needs=self._needs, demand=Field.count),
             )
 
     def _priority(self, field: Field) -> float:
-        """A number, or else the weight of a colour in either key."""
+        """A number, or else the weight of a triage word in either key."""
         if "priority" in field:
             word = field["priority"].word()
             if not word[:1].isalpha() or word == "inf":
                 return field["priority"].number()
-        elif "triage" in field and self.triage:
+        elif "triage" in field:
             word = field["triage"].word()
         else:
             return Survivor.priority
-        if not self.triage:
-            field.fail(f"the priority {word!r} needs a weight, as in {_TRIAGE_EXAMPLE}")
-        require_choice("triage colour", word, self.triage)
-        return self.triage[word]
+        if self.triage:
+            require_choice("triage word", word, self.triage)
+            return self.triage[word]
+        weight = usual_weight(word)
+        if weight is None:
+            field.fail(
+                f"the triage word {word!r} needs a weight; write red, yellow, green or black, or "
+                f"give every word its own, as in rescue.triage: {{{word}: 10, ...}}"
+            )
+        return weight
+
+    def _needs(self, field: Field) -> frozenset[str]:
+        """A need that no agent meets gives up whoever has it, so it must not be a slip."""
+        needs = field.names() - (_NO_NEEDS - self.capabilities)
+        offered = sorted(self.capabilities)
+        for need in sorted(needs - self.capabilities):
+            alike = get_close_matches(need, offered, 1, _ALIKE)
+            alike += [name for name in offered if name.startswith(need) or need.startswith(name)]
+            if alike:
+                field.fail(
+                    f"no agent has {need!r}; did you mean {alike[0]!r}? "
+                    "If it is something else, give it a name that is less like that"
+                )
+        return needs
 
     def _deadline(self, field: Field, position: Point | None) -> float:
         strength = field.get("strength", Field.number, None)
@@ -118,61 +155,53 @@ def read_rescue(
     section: Field, agents: tuple[Agent, ...], site: Site | None, land: Land
 ) -> RescueProblem:
     """The survivors and all else that the rescue planner needs."""
-    reader = SurvivorReader.of(section)
-    if "survivors" in section and is_selection(section["survivors"]):
-        rows = _rows_in_file(section["survivors"], on_map=site is not None)
-        entries = [row for row, _ in rows]
-        survivors = tuple(reader.survivor(row, position) for row, position in rows)
-    else:
-        entries = section.get("survivors", Field.items, [])
-        survivors = tuple(map(reader.entry, entries))
-        if section.frame.origin is None:
-            places = [*(agent.start for agent in agents), *(s.position for s in survivors)]
-            points = [place for place in places if isinstance(place, tuple)]
-            section.frame.warn_of_degrees(points, section.address)
-    if not reader.triage and any("triage" in e and "priority" not in e for e in entries):
-        log.warning("%s: triage colours count only with %s", section.address, _TRIAGE_EXAMPLE)
-    _warn_of_unmet_needs(survivors, agents, section)
-    is_hidden = [entry.get("hidden", Field.flag, False) for entry in entries]
+    reader = SurvivorReader.of(section).for_fleet(agents)
+    rows = _read_survivors(section, on_map=site is not None)
+    survivors = [reader.survivor(row, position) for row, position in rows]
+    _warn_of_unmet_needs(survivors, reader.capabilities, section)
+    is_hidden = [row.get("hidden", Field.flag, False) for row, _ in rows]
+    known = list(compress(survivors, (not hidden for hidden in is_hidden)))
+    # A distance table gives its places by name.
+    unlocated = {s.id for s in known if s.position is None and "distances" not in section}
     with section.blamed():
         return RescueProblem(
             agents,
-            tuple(compress(survivors, (not hidden for hidden in is_hidden))),
+            tuple(survivor for survivor in known if survivor.id not in unlocated),
             None if "distances" in section else site,
             land=land if land.keep_out or land.water or land.elevation else None,
             depots=section.each("depots", _read_depot),
             hidden=tuple(compress(survivors, is_hidden)),
+            unlocated=tuple(survivor for survivor in known if survivor.id in unlocated),
             **section.given(
                 reach=Field.number, distances=_read_distances, deadline_spread=Field.number
             ),
         )
 
 
-def _rows_in_file(source: Field, on_map: bool) -> list[tuple[Field, Point]]:
-    """The rows of a table, or the points of a file of map features, with their positions."""
-    path = (source["file"] if isinstance(source.value, dict) else source).path()
-    with source.blamed():
-        kind = kind_of(path)
-    if kind in WORKBOOKS or (kind is Kind.TEXT and not path.suffix.lower().endswith("json")):
-        return read_survivor_rows(source, DETAILS, on_map)
+def _read_survivors(section: Field, on_map: bool) -> list[tuple[Field, Point | None]]:
+    """What is said of each survivor, and their position if they have one."""
+    if "survivors" in section and is_selection(section["survivors"]):
+        return read_survivor_list(section["survivors"], DETAILS, on_map)
     rows = []
-    for point in select(source, "Point"):
-        details = {key: point.text(key) or None for key in DETAILS}
-        row = replace(point.properties, value={"id": point.name or None, **details})
-        rows.append((row, point.rings(source.frame)[0][0]))
+    for entry in section.get("survivors", Field.items, []):
+        entry.allow_only("id", "position", *DETAILS)
+        if "position" not in entry and "distances" not in section:
+            entry.fail(f"{entry['id'].text()} needs a position, which may be `unknown`")
+        rows.append((entry, entry.get("position", read_whereabouts, None)))
+    with section.blamed():
+        section.frame.require_apart([position for _, position in rows if position])
     return rows
 
 
 def _warn_of_unmet_needs(
-    survivors: Sequence[Survivor], agents: Sequence[Agent], section: Field
+    survivors: Sequence[Survivor], offered: frozenset[str], section: Field
 ) -> None:
-    """A need that is misspelt gives up everyone who has it."""
-    offered = sorted({capability for agent in agents for capability in agent.capabilities})
-    unmet = {need for survivor in survivors for need in survivor.needs}.difference(offered)
+    """The plan lists these people as missed, for that reason."""
+    unmet = {need for survivor in survivors for need in survivor.needs} - offered
     for need in sorted(unmet)[:_MOST_WARNINGS]:
         first, *others = (survivor.id for survivor in survivors if need in survivor.needs)
         who = f"{first} and {len(others)} more need" if others else f"{first} needs"
-        advice = f"; {suggestion(need, offered)}" if offered else ""
+        advice = f"; they have {', '.join(sorted(offered)[:20])}" if offered else ""
         log.warning("%s: %s %r, which no agent has%s", section.address, who, need, advice)
 
 

@@ -9,8 +9,10 @@ from rescue_planner.formats.fields import Field
 from rescue_planner.formats.land_section import read_land
 from rescue_planner.formats.nav2_map import read_map
 from rescue_planner.formats.rescue_section import SurvivorReader
-from rescue_planner.formats.shapes import read_polygon, read_position
-from rescue_planner.model.agent import Agent, Mode
+from rescue_planner.formats.shapes import read_hazard, read_position
+from rescue_planner.formats.sources import tracking_inputs
+from rescue_planner.model.access import closed_to, depth_in
+from rescue_planner.model.agent import USUAL_RADIUS, Agent, Mode
 from rescue_planner.model.checks import require, require_not_negative, require_unique
 from rescue_planner.model.geometry import Place, Point
 from rescue_planner.model.grid import FREE, OCCUPIED
@@ -45,7 +47,12 @@ _EVENT_KINDS = ("survivor", "blocked", "agent_lost", "clue", "false_alarm")
 
 def read_scenario(path: Path | str) -> Scenario:
     """Reads a YAML or JSON scenario and the files that it names. Raises InputError."""
-    document = read_document(Path(path), fold_case=True)
+    with tracking_inputs() as inputs:
+        scenario = _read_document(read_document(Path(path), fold_case=True))
+    return replace(scenario, sources=inputs.sources())
+
+
+def _read_document(document: Field) -> Scenario:
     document.require_version(VERSION)
     sections = planner_names()
     document.allow_only(*_KEYS, *sections)
@@ -62,19 +69,25 @@ def read_scenario(path: Path | str) -> Scenario:
     if site is not None:
         closed = (Zone(polygon, keep_out=True) for polygon in (*land.keep_out, *land.water))
         site = replace(site, zones=(*site.zones, *closed))
+    for agent, entry in zip(agents, document["agents"].items(), strict=True):
+        if isinstance(agent.end, tuple) and depth_in(agent.end, closed_to(agent, land, site)):
+            entry["end"].fail(f"it is in water or a keep-out area, which {agent.id} may not enter")
     scenario = Scenario(agents, site, RescueProblem((), ()), land=land)
     for name in sections:
         if name in document or name == "rescue":
             scenario = scenario.with_problem(name, planner(name).read(document, scenario))
     if "searched" in document and not scenario.is_outdoor_search:
         document["searched"].fail("searched ground needs a search or a team_search")
-    reader = document.get("rescue", SurvivorReader.of, SurvivorReader())
+    reader = document.get("rescue", SurvivorReader.of, SurvivorReader()).for_fleet(agents)
     events = document.each("events", lambda event: _read_event(event, agents, site, reader))
+    with document.blamed():
+        document.frame.require_no_huddle(on_map=site is not None)
     return replace(
         scenario,
         events=tuple(sorted(events, key=lambda event: event.at)),
         vitality=reader.vitality,
         service_time=reader.service_time,
+        triage=reader.triage,
         origin=document.frame.origin,
         clock=document.clock,
         coordinates=conventions.read_form(document),
@@ -97,7 +110,7 @@ def _read_zone(field: Field) -> Zone:
     field.allow_only("polygon", "keep_out", "speed_factor", "one_way")
     rules = field.given(keep_out=Field.flag, speed_factor=Field.number, one_way=Field.vector)
     with field.blamed():
-        return Zone(read_polygon(field["polygon"]), **rules)
+        return Zone(read_hazard(field["polygon"]), **rules)
 
 
 def _read_place(field: Field, has_names: bool) -> Place:
@@ -134,6 +147,8 @@ def _read_agent(field: Field, site: Site | None, has_names: bool) -> Agent:
             modes=field.each("modes", _read_mode),
             **field.given(**optional),
         )
+    if site is not None and agent.kind == "robot" and "radius" not in field:
+        agent = replace(agent, radius=USUAL_RADIUS)
     for key, place in (("start", agent.start), ("end", agent.end)):
         if site is not None and isinstance(place, tuple):
             _require_open(field[key], place, site)
@@ -175,7 +190,7 @@ def _read_event(
             return Discovery(at, survivors.entry(field["survivor"]))
         if "blocked" in field:
             require(site, "blocking a passage needs a map")
-            return Collapse(at, read_polygon(field["blocked"]))
+            return Collapse(at, read_hazard(field["blocked"]))
         if "agent_lost" in field:
             lost = field["agent_lost"].text()
             require(lost in [agent.id for agent in agents], f"there is no agent {lost!r}")

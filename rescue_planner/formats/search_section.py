@@ -11,7 +11,7 @@ from rescue_planner.model.events import ClueFound
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.search import Fix, SearchProblem, Sensors, Walker
-from rescue_planner.search.clues import require_on_map, with_clues
+from rescue_planner.search.clues import require_on_map, require_possible, with_clues
 from rescue_planner.search.presets import preset
 
 _GROUND = dict.fromkeys(("climate", "terrain"), Field.word)
@@ -58,6 +58,7 @@ def read_search(document: Field, scenario: Scenario) -> SearchProblem:
         clues = read_clues(section["clues"], start)
         for clue in clues:
             require_on_map(problem, clue)
+            require_possible(problem.last_seen, clue)
         return with_clues(problem, clues)
 
 

@@ -1,75 +1,99 @@
 """Reads positions, lines and polygons, written out or picked from a file of map features."""
 
 import logging
-from collections.abc import Sequence
-from dataclasses import replace
-from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING
 
-from rescue_planner.formats.features import Feature, read_features
-from rescue_planner.formats.features.feature import have_fix
-from rescue_planner.formats.fields import Field, folded
+from rescue_planner.formats.features import Feature
+from rescue_planner.formats.features.feature import UNPLACED, have_fix
+from rescue_planner.formats.fields import Field
+from rescue_planner.formats.selections import (
+    as_area,
+    is_selection,
+    listed,
+    matching,
+    of_shape,
+    only,
+)
 from rescue_planner.model.geometry import Point
 
 if TYPE_CHECKING:
     from shapely.geometry import LineString, Polygon
 
-_WORDS = {"Point": "point", "LineString": "line", "Polygon": "polygon"}
-_MOST_TITLES = 10
+__all__ = [
+    "is_selection",
+    "polygon_of",
+    "read_hazard",
+    "read_lines",
+    "read_paths",
+    "read_polygon",
+    "read_polygons",
+    "read_position",
+    "read_whereabouts",
+    "select",
+    "whereabouts_of",
+    "with_fix",
+]
+
+_NEARLY_CLOSED = 0.05
+"""The share of its length by which a hazard's outline, drawn or walked, may miss its own start."""
 
 log = logging.getLogger(__name__)
 
 
-def is_selection(field: Field) -> bool:
-    """Whether a field names a file, where it could also hold the coordinates themselves."""
-    return isinstance(field.value, str) or (isinstance(field.value, dict) and "file" in field)
-
-
 def select(field: Field, geometry: str) -> list[Feature]:
-    """A path, or {file, name, folder, where}. Patterns may use * and ignore letter case."""
-    path, encoding = field.source("name", "folder", "where")
-    with field.blamed():
-        features = read_features(path, encoding)
-    matching = [feature for feature in features if _is_wanted(feature, field)]
-    chosen = [feature for feature in matching if feature.geometry == geometry]
-    others = [feature for feature in matching if feature.geometry != geometry]
-    if not chosen:
-        found = others or [feature for feature in features if feature.geometry == geometry]
-        instead = f" that match; it has {_listed(found)}" if found else ""
-        field.fail(f"{path} has no {_WORDS[geometry]}s{instead}")
-    if others:
-        log.warning(
-            "%s: only %ss are taken, which leaves out %s",
-            *(field.address, _WORDS[geometry], _listed(others)),
-        )
-    if geometry == "Point":
-        chosen = with_fix(chosen)
-    return [replace(f, properties=replace(f.properties, clock=field.clock)) for f in chosen]
+    """The features of one geometry that a selection picks. A closed line counts as a polygon."""
+    # The log of a receiver whose battery ran out is still true as far as it goes.
+    features = matching(field, may_be_cut_off=geometry == "LineString")
+    if geometry == "Polygon":
+        features = list(map(as_area, features))
+        if isinstance(field.value, dict) and ("name" in field or "folder" in field):
+            _refuse([f for f in features if f.geometry == "LineString"], field)
+    chosen = of_shape(features, field, geometry)
+    return with_fix(chosen) if geometry == "Point" else chosen
 
 
 def read_position(field: Field) -> Point:
     """Local metres, from any form of coordinates, or from the one point picked from a file."""
     if isinstance(field.value, dict) and "file" in field:
-        return _only(field, "Point").rings(field.frame)[0][0]
+        points = of_shape(matching(field, may_be_cut_off=True), field, "Point")
+        return only(points, field).rings(field.frame)[0][0]
     return field.point()
+
+
+def read_whereabouts(field: Field) -> Point | None:
+    """The same for a person, who may not be located."""
+    if isinstance(field.value, dict) and "file" in field:
+        points = of_shape(matching(field, may_be_cut_off=True), field, "Point", UNPLACED)
+        return whereabouts_of(only(points, field), field)
+    return field.whereabouts()
+
+
+def whereabouts_of(point: Feature, selection: Field) -> Point | None:
+    """None for a feature with no position, or one that a GPS unit marked while it had no fix."""
+    if point.geometry == UNPLACED or selection.frame.is_no_fix(point.places()[0][0]):
+        return None
+    return point.rings(selection.frame)[0][0]
 
 
 def read_polygon(field: Field) -> "Polygon":
     """From a list of positions, or the one polygon picked from a file."""
     if is_selection(field):
-        return polygon_of(_only(field, "Polygon"), field)
-    return _polygon([list(map(read_position, field.items()))], field, field)
+        return polygon_of(only(select(field, "Polygon"), field), field)
+    return _polygon([_read_corners(field)], field, field)
+
+
+def read_hazard(field: Field) -> "Polygon":
+    """The same for an area to keep out of, of which nothing may be lost."""
+    first, *others = _hazards(field)
+    if others:
+        field.fail(f"{1 + len(others)} polygons match, and one is needed; pick it by its `name`")
+    return first
 
 
 def read_polygons(field: Field) -> tuple["Polygon", ...]:
-    """One selection, or a list of selections and polygons."""
-    polygons = []
-    for item in [field] if is_selection(field) else field.items():
-        if is_selection(item):
-            polygons += [polygon_of(feature, item) for feature in select(item, "Polygon")]
-        else:
-            polygons.append(read_polygon(item))
-    return tuple(polygons)
+    """Areas to keep out of: one selection, or a list of selections and polygons."""
+    items = [field] if is_selection(field) else field.items()
+    return tuple(polygon for item in items for polygon in _hazards(item))
 
 
 def read_lines(field: Field) -> tuple["LineString", ...]:
@@ -85,7 +109,7 @@ def read_paths(field: Field) -> list[list[Point]]:
     if is_selection(field):
         lines = [feature.rings(field.frame)[0] for feature in select(field, "LineString")]
     else:
-        lines = [list(map(read_position, field.items()))]
+        lines = [_read_corners(field)]
     moving = [line for line in lines if len(set(line)) > 1]
     if not moving:
         field.fail("a line needs two or more different points")
@@ -99,25 +123,6 @@ def polygon_of(feature: Feature, selection: Field) -> "Polygon":
     return _polygon(feature.rings(selection.frame), feature.coordinates, selection)
 
 
-def _polygon(rings: list[list[Point]], source: Field, selection: Field) -> "Polygon":
-    from rescue_planner.formats.polygons import polygon_from  # Brings in shapely, which is slow.
-
-    return polygon_from(rings, source, selection.frame)
-
-
-def _is_wanted(feature: Feature, selection: Field) -> bool:
-    if not isinstance(selection.value, dict):
-        return True
-    patterns = selection.get("where", Field.entries, {}) | selection.given(folder=lambda f: f)
-    texts = [(feature.text(key), pattern) for key, pattern in patterns.items()]
-    texts += [(feature.title, selection["name"])] if "name" in selection else []
-    return all(_matches(folded(text), pattern.word()) for text, pattern in texts)
-
-
-def _matches(text: str, pattern: str) -> bool:
-    return text == pattern or (bool(text) and fnmatchcase(text, pattern))
-
-
 def with_fix(points: list[Feature]) -> list[Feature]:
     """The points but those at 0, 0, which a GPS unit marked while it had no fix."""
     fixes = have_fix([point.places()[0][0] for point in points])
@@ -126,19 +131,49 @@ def with_fix(points: list[Feature]) -> list[Feature]:
     return [point for point, fixed in zip(points, fixes, strict=True) if fixed]
 
 
-def _only(field: Field, geometry: str) -> Feature:
-    chosen = select(field, geometry)
-    if len(chosen) > 1:
-        field.fail(f"{len(chosen)} {_WORDS[geometry]}s match, and one is needed: {_listed(chosen)}")
-    return chosen[0]
+def _hazards(field: Field) -> list["Polygon"]:
+    """Whatever matches must be an area, or lie within one as its label does."""
+    from shapely import geometry  # Slow to import.
 
-
-def _listed(features: Sequence[Feature]) -> str:
-    """Lines first: an outline that was never closed is what is most often meant to be taken."""
-    in_order = sorted(features, key=lambda feature: feature.geometry != "LineString")
-    titles = [
-        f"the {_WORDS[f.geometry]} {f.title!r}" if f.title else f"a {_WORDS[f.geometry]}"
-        for f in in_order[:_MOST_TITLES]
+    if not is_selection(field):
+        return [_polygon([_read_corners(field)], field, field, keeps_all=True)]
+    features = [as_area(feature, _NEARLY_CLOSED) for feature in matching(field)]
+    areas = [
+        _polygon(feature.rings(field.frame), feature.coordinates, field, keeps_all=True)
+        for feature in features
+        if feature.geometry == "Polygon"
     ]
-    more = len(features) - len(titles)
-    return ", ".join(titles) + (f" and {more:,} more" if more else "")
+
+    def is_covered(feature: Feature) -> bool:
+        if feature.geometry not in ("Point", "LineString"):
+            return feature.geometry == "Polygon"
+        (points,) = feature.rings(field.frame)
+        shape = geometry.LineString(points) if points[1:] else geometry.MultiPoint(points)
+        return any(area.covers(shape) for area in areas)
+
+    _refuse([feature for feature in features if not is_covered(feature)], field)
+    return areas
+
+
+def _refuse(unusable: list[Feature], field: Field) -> None:
+    if unusable:
+        field.fail(
+            f"areas are needed here, which would leave out {listed(unusable)}. Draw each as a "
+            "polygon or a closed line. If they do not belong, pick the areas by `name`, `folder` "
+            "or `where: {geometry: polygon}`"
+        )
+
+
+def _read_corners(field: Field) -> list[Point]:
+    corners = list(map(read_position, field.items()))
+    with field.blamed():
+        field.frame.require_apart(corners)
+    return corners
+
+
+def _polygon(
+    rings: list[list[Point]], source: Field, selection: Field, keeps_all: bool = False
+) -> "Polygon":
+    from rescue_planner.formats.polygons import polygon_from  # Brings in shapely, which is slow.
+
+    return polygon_from(rings, source, selection.frame, keeps_all)

@@ -3,12 +3,14 @@
 import logging
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from shapely.geometry import LineString, Polygon, box
-from shapely.ops import unary_union
+from shapely.ops import polygonize, unary_union
+from shapely.prepared import prep
 
 from rescue_planner.compiled import Floats
 from rescue_planner.formats.fields import Field
@@ -24,11 +26,18 @@ from rescue_planner.formats.shapes import (
 from rescue_planner.model.checks import InputError, require, require_not_negative, require_unique
 from rescue_planner.model.land import Land
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.model.search import Fix, SearchProblem
+from rescue_planner.model.search import Fix, LastSeen, SearchProblem, Watch
 from rescue_planner.model.team_search import MOST_SUBAREAS, Drift, Subarea, TeamSearchProblem
 from rescue_planner.search.chance_map import chance_map, regions, whereabouts
+from rescue_planner.search.clues import require_possible
 from rescue_planner.team_search import partition
-from rescue_planner.team_search.priors import DistanceModel, clue_evidence, shares_of, with_priors
+from rescue_planner.team_search.priors import (
+    DistanceModel,
+    clue_evidence,
+    is_near,
+    shares_of,
+    with_priors,
+)
 from rescue_planner.team_search.sweeps import outline_of
 
 SUGGESTED_SIZE = 1e6
@@ -36,6 +45,8 @@ SUGGESTED_SHARE = 0.75
 TILE_MARGIN = 100.0
 """Metres. Sweeps overshoot a border, and may not leave the tile."""
 WALKERS = 20_000
+FASTEST = 2.5
+"""Times a distance model's speed: three of its usual deviations above it."""
 _NUMBERS = dict.fromkeys(("prior", "difficulty", "visibility"), Field.number)
 
 log = logging.getLogger(__name__)
@@ -57,22 +68,43 @@ def read_team_search(document: Field, scenario: Scenario) -> TeamSearchProblem:
         )
         subareas = problem.subareas
         priors = np.array([subarea.prior for subarea in subareas])
+        last_seen = None
         if missing is not None:
             priors = _shares_of_walkers(subareas, missing)
+            last_seen = missing.last_seen and missing.last_seen.earlier_by(missing.start)
         elif "prior" in section:
-            priors = _read_distance_model(section["prior"], subareas)
+            model = _read_distance_model(section["prior"])
+            with section["prior"].blamed():
+                priors = model.priors(subareas)
+            last_seen = LastSeen(Fix(model.last_known_position), FASTEST * model.speed)
+            last_seen = last_seen.earlier_by(model.elapsed)
         for clue in read_clues(section["clues"], 0.0) if "clues" in section else ():
+            where = "the clue at ({:.0f}, {:.0f})".format(*clue.position)
+            require(is_near(subareas, clue.position, None), f"{where} is far from every sub-area")
+            require_possible(last_seen, clue)
             priors = priors * clue_evidence(subareas, clue.position, None)
         # The walkers of a search have met the searched ground already.
         if "searched" in document and not _follows_search(section):
             watches = read_searched(document, scenario.search.start if scenario.search else 0.0)
-            seen = unary_union([LineString(w.track[:, 1:]).buffer(w.radius) for w in watches])
-            priors = priors * [
-                outline.difference(seen).area / outline.area
-                for outline in map(outline_of, subareas)
-            ]
+            priors = priors * _chances_missed(subareas, watches)
         require(priors.any(), "the person cannot be in any sub-area")
-        return replace(problem, subareas=with_priors(subareas, priors / priors.sum()))
+        subareas = with_priors(subareas, priors / priors.sum())
+        return replace(problem, subareas=subareas, last_seen=last_seen)
+
+
+def _chances_missed(subareas: Sequence[Subarea], watches: Sequence[Watch]) -> Floats:
+    """For each sub-area, the chance that every track has overlooked a person who is in it."""
+    strips = [(LineString(w.track[:, 1:]).buffer(w.radius), w.detection) for w in watches]
+    chances = np.zeros(len(subareas))
+    for number, outline in enumerate(map(outline_of, subareas)):
+        near = [(strip, detection) for strip, detection in strips if strip.intersects(outline)]
+        covers = [(prep(strip), detection) for strip, detection in near]
+        # The strips' edges cut it into pieces, each of which lies wholly in or out of each strip.
+        for piece in polygonize(unary_union([outline.boundary, *(s.boundary for s, _ in near)])):
+            if outline.contains(point := piece.representative_point()):
+                missed = math.prod(1 - found for strip, found in covers if strip.contains(point))
+                chances[number] += missed * piece.area / outline.area
+    return chances
 
 
 def _read_subareas(
@@ -156,7 +188,10 @@ def _check_priors(priors: list[float | None], modelled: bool) -> None:
     require(len(given) in (0, len(priors)), "give every sub-area a prior, or none of them")
     total = math.fsum(given) if all(map(math.isfinite, given)) else 0.0
     if total > 0 and not any(math.isclose(total, whole, rel_tol=0.01) for whole in (1, 100)):
-        log.warning("the priors sum to %g, and are scaled to 1", total)
+        log.warning(
+            "the priors sum to %g, and are scaled to 1; chances hold if the person is inside",
+            total,
+        )
 
 
 def _follows_search(section: Field) -> bool:
@@ -188,11 +223,15 @@ def _read_missing_person(section: Field, scenario: Scenario) -> SearchProblem | 
 def _shares_of_walkers(subareas: tuple[Subarea, ...], missing: SearchProblem) -> Floats:
     shares = shares_of(subareas, whereabouts(missing, missing.start, people=WALKERS))
     if (outside := 1 - shares.sum()) > 0.1:
-        log.warning("the person is outside all sub-areas with a chance of %.0f%%", 100 * outside)
+        log.warning(
+            "the person is outside all sub-areas with a chance of %.0f%%; "
+            "the plan's chances hold if they are inside",
+            100 * outside,
+        )
     return shares
 
 
-def _read_distance_model(field: Field, subareas: tuple[Subarea, ...]) -> Floats:
+def _read_distance_model(field: Field) -> DistanceModel:
     field.allow_only("last_known_position", "elapsed", "speed", "weather", "spread", "target")
     with field.blamed():
         return DistanceModel(
@@ -200,7 +239,7 @@ def _read_distance_model(field: Field, subareas: tuple[Subarea, ...]) -> Floats:
             field["elapsed"].duration(),
             field["speed"].number(),
             **field.given(weather=Field.number, spread=Field.number),
-        ).priors(subareas)
+        )
 
 
 def _read_drift(field: Field) -> Drift:

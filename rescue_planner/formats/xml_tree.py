@@ -3,12 +3,10 @@
 import html
 import logging
 import re
-from contextlib import suppress
-from dataclasses import replace
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from rescue_planner.formats.decoding import UNSTATED, Encoding, decode
+from rescue_planner.formats.decoding import decode, unless_utf8
 from rescue_planner.model.checks import InputError, require
 
 DEEPEST = 64
@@ -31,7 +29,7 @@ log = logging.getLogger(__name__)
 
 
 def parse_xml(
-    data: bytes, source: object, encoding: Encoding = UNSTATED, may_be_cut_off: bool = False
+    data: bytes, source: object, encoding: str = "", may_be_cut_off: bool = False
 ) -> Element:
     """An element that holds the document, or several that were written one after another.
 
@@ -40,9 +38,14 @@ def parse_xml(
     """
     try:
         require(data.count(b"<") <= MOST_TAGS, f"it has over {MOST_TAGS:,} XML tags")
-        return _Tree(source, may_be_cut_off).parse(_mended(_decoded(data, source, encoding)))
-    except (InputError, UnicodeError) as error:
+        return _Tree(source, may_be_cut_off).parse(_mended(_decoded(data, encoding)))
+    except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def is_cut_off(root: Element) -> bool:
+    """Whether `parse_xml` met the end of the file before that of the document."""
+    return "cut_off" in root.attrib
 
 
 def text_in(element: Element, path: str) -> str:
@@ -50,11 +53,9 @@ def text_in(element: Element, path: str) -> str:
     return (element.findtext(path) or "").strip()
 
 
-def _decoded(data: bytes, source: object, encoding: Encoding) -> str:
-    if not encoding.stated and (declared := _DECLARED_ENCODING.search(data[:200])):
-        with suppress(InputError):
-            encoding = replace(encoding, stated=declared[1].decode())
-    return decode(data, source, encoding)
+def _decoded(data: bytes, encoding: str) -> str:
+    declared = _DECLARED_ENCODING.search(data[:200])
+    return decode(data, declared[1].decode() if declared else unless_utf8(data, encoding))
 
 
 def _mended(text: str) -> str:
@@ -89,12 +90,16 @@ class _Tree:
         except expat.ExpatError as error:
             cause = expat.ErrorString(error.code)
             require(error.code in _ENDED_EARLY, f"line {error.lineno}: not valid XML: {cause}")
-        if len(self._open) > 1:
+        ends_early = len(self._open) > 1
+        if ends_early:
             require(self._may_be_cut_off, "the file is cut off before its end")
             log.warning("%s is cut off, and is read as far as it goes", self._source)
         while self._open:
             self._end("")
-        return self._builder.close()
+        root = self._builder.close()
+        if ends_early:
+            root.set("cut_off", "")
+        return root
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         require(len(self._open) <= DEEPEST, f"the XML is nested more than {DEEPEST} deep")

@@ -34,7 +34,7 @@ CLOSED = "the mission is shutting down"
 
 
 class LiveMission:
-    """Runs a mission on `loop`, and resumes the one in `journal` if that was cut short.
+    """Runs a mission on `loop`, and resumes the one in `journal` if that is unfinished.
 
     After `start`, use it on the loop's thread only. Other threads go through `submit`.
     """
@@ -49,17 +49,24 @@ class LiveMission:
         resume: str = "auto",
         clock: ClockMaker = WallClock,
         observers: Iterable[Observer] = (),
+        simulated: bool = False,
+        incident: float | None = None,
     ) -> None:
-        """`observers` also see the events that are replayed from the journal."""
+        """`observers` also see the events that are replayed from the journal.
+
+        Unless the mission is `simulated`, its clock tells Unix time. `incident` is what the clock
+        read at the incident, in place of what the scenario says.
+        """
         self._loop = loop
         self._observers = list(observers)
         self._answers: dict[str, str] = {}
-        self.chronicle, self.journal, last = open_mission(
-            journal, resume, scenario, settings, self._note
+        self.chronicle, self.journal, start = open_mission(
+            journal, resume, scenario, settings, self._note, simulated=simulated, incident=incident
         )
         self.mission = self.chronicle.mission
-        self.resumed = last is not None
-        self.clock = clock(last.epoch or None, last.at) if last else clock(None, 0.0)
+        self.resumed = start.resumed
+        self._alert = start.alert
+        self.clock = clock(start.epoch, start.latest)
         self.planning = Planning(loop, self.take)
         self.is_closed = False
         self._inbox = Inbox(self.mission.name)
@@ -71,7 +78,7 @@ class LiveMission:
     def start(self) -> None:
         """Begins to keep time. Call it once, when whoever carries the routes is watching."""
         if self.resumed:
-            self.take(Restart())
+            self.take(Restart(self._alert))
         self._loop.every(TICK, self._tick)
 
     def submit(self, work: Callable[[], Answer]) -> "Future[Answer]":
@@ -107,19 +114,18 @@ class LiveMission:
         return next(filter(None, refusals), "")
 
     def take_status(self, status: Status) -> Receipt | None:
-        """Takes an agent's report and news. The receipt, if there is one, goes back to it."""
+        """Takes an agent's report and news. A receipt goes back to it, once they are stored."""
         events, receipt = self._inbox.unpack(status)
         self.take(*events)
-        return None if self.is_closed else receipt
+        return None if self.is_closed or self.journal.failure else receipt
 
     def close(self) -> None:
-        """Stops the agents, so that none drives on for a mission that nobody is running."""
-        self.take(Shutdown())
-        self.suspend()
+        """Stops the agents, so that none drives on for a mission that nobody is running.
 
-    def suspend(self) -> None:
-        """Leaves the routes standing, and the journal such that the next start resumes it."""
+        The mission is kept, and the next start resumes it paused.
+        """
         if not self.is_closed:
+            self.take(Shutdown())
             self.planning.close()
             self.journal.close()
             self.is_closed = True

@@ -1,5 +1,6 @@
 """How PX4 and ArduPilot differ, for a multirotor."""
 
+import math
 from dataclasses import dataclass
 
 from rescue_planner.mavlink.items import CLIMB_SPEED, GROUND_SPEED, Command, Item, order
@@ -26,8 +27,8 @@ class Autopilot:
     most_fence_points: int
     arming_mode: Mode
     mission_mode: Mode
-    return_parameter: str
-    """Sets the height above home at which a failsafe flies back."""
+    return_wording: str
+    """The parameters that set the height at which a failsafe flies home, each in its own unit."""
     first_item: int
     """ArduPilot keeps its home in item 0."""
     swaps_missions_whole: bool
@@ -39,6 +40,11 @@ class Autopilot:
         level = order(Command.CHANGE_SPEED, GROUND_SPEED, agent.speed, -1)
         climbing = order(Command.CHANGE_SPEED, CLIMB_SPEED, climb_rate_of(agent), -1)
         return [level, climbing] if self.takes_climb_speed else [level]
+
+    def return_setting(self, metres: float) -> str:
+        """What to set so that a failsafe flies home at least so high above the take-off."""
+        whole = math.ceil(metres)
+        return self.return_wording.format(metres=whole, centimetres=100 * whole)
 
 
 def _px4_auto(sub_mode: int) -> Mode:
@@ -58,7 +64,7 @@ PX4 = Autopilot(
     most_fence_points=64,
     arming_mode=_HOLD,
     mission_mode=_MISSION,
-    return_parameter="RTL_RETURN_ALT",
+    return_wording="RTL_RETURN_ALT = {metres} (metres)",
     first_item=0,
     swaps_missions_whole=True,
     takes_climb_speed=False,
@@ -70,7 +76,9 @@ ARDUPILOT = Autopilot(
     most_fence_points=70,
     arming_mode=_GUIDED,
     mission_mode=_AUTO,
-    return_parameter="RTL_ALT",
+    return_wording=(
+        "RTL_ALT = {centimetres} (centimetres), or from Copter 4.7 RTL_ALT_M = {metres} (metres)"
+    ),
     first_item=1,
     swaps_missions_whole=False,
     takes_climb_speed=True,

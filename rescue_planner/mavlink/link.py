@@ -13,21 +13,26 @@ OWN_SYSTEM, OWN_COMPONENT = 245, 191
 SILENCE = 5.0
 """Seconds without a message, after which the link is down."""
 HEARTBEAT_PERIOD = 1.0
+ROLL_CALL = 3.0
+"""Seconds in which every vehicle on the line is heard, even if a heartbeat or two are lost."""
 _ONBOARD_COMPUTER, _NO_AUTOPILOT, _ACTIVE = 18, 8, 4
 _MULTIROTORS = frozenset({2, 13, 14, 15, 29, 35, 43})
 """Values of MAV_TYPE. Other vehicles number their modes differently, and cannot hover."""
 
 
 class Link:
-    """`system` picks a vehicle by its id; 0 takes the first multirotor that is heard."""
+    """`system` picks a vehicle by its id. With 0 it listens to the first multirotor heard."""
 
     def __init__(self, port: Port, system: int = 0) -> None:
         self._port = port
-        self._system = system
+        self.system = system
         self._codec = pymavlink("dialects.v20.common").MAVLink(port, OWN_SYSTEM, OWN_COMPONENT)
         self._codec.robust_parsing = True
         self._heard_at = self._beat_at = -math.inf
         self.vehicle: Vehicle | None = None
+        self.multirotors: set[int] = set()
+        """The ids of all that have been heard on the line."""
+        self._introduced_at = math.inf
         self.now = 0.0
         """Seconds, as last given to `receive`."""
 
@@ -35,12 +40,18 @@ class Link:
     def is_up(self) -> bool:
         return self.now - self._heard_at < SILENCE
 
+    @property
+    def has_heard_all(self) -> bool:
+        """Whether another vehicle on the line would be among the `multirotors` by now."""
+        return self.now - self._introduced_at >= ROLL_CALL
+
     def receive(self, now: float) -> Iterator[Message]:
         """The vehicle's messages that have come, each after `vehicle` has taken it in."""
         self.now = now
         while data := self._port.read():
             for message in self._codec.parse_buffer(data) or ():
-                self.vehicle = self.vehicle or self._introduced_by(message)
+                if message.get_type() == "HEARTBEAT" and message.type in _MULTIROTORS:
+                    self._meet(message)
                 if self.vehicle and _is_ours(message, self.vehicle):
                     self._heard_at = now
                     self.vehicle.hear(message, now)
@@ -56,14 +67,15 @@ class Link:
         assert self.vehicle is not None
         getattr(self._codec, f"{name}_send")(self.vehicle.system, self.vehicle.component, *fields)
 
-    def _introduced_by(self, message: Message) -> Vehicle | None:
-        if message.get_type() != "HEARTBEAT" or message.type not in _MULTIROTORS:
-            return None
-        system = message.get_srcSystem()
+    def _meet(self, heartbeat: Message) -> None:
+        system = heartbeat.get_srcSystem()
+        self.multirotors.add(system)
+        if self.vehicle is not None or self.system not in (0, system):
+            return
         for autopilot in AUTOPILOTS.values():
-            if autopilot.number == message.autopilot and self._system in (0, system):
-                return Vehicle(autopilot, system, message.get_srcComponent())
-        return None
+            if autopilot.number == heartbeat.autopilot:
+                self.vehicle = Vehicle(autopilot, system, heartbeat.get_srcComponent())
+                self._introduced_at = self.now
 
 
 def _is_ours(message: Message, vehicle: Vehicle) -> bool:

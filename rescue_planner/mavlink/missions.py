@@ -7,9 +7,13 @@ from dataclasses import dataclass, replace
 from rescue_planner.mavlink.autopilots import Autopilot
 from rescue_planner.mavlink.items import Command, Frame, Item, Launch
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.flight import Stop, Waypoint
+from rescue_planner.model.flight import LEVEL_TOLERANCE, Stop, Waypoint
 from rescue_planner.model.geometry import between
 from rescue_planner.terrain.airspace import Airspace, UnsafeFlightError
+from rescue_planner.terrain.flight_safety import FlightPath, OutOfRangeError, check_flight
+
+SHORTEST_HOVER = 1.0
+"""Seconds. An autopilot would not stop at a waypoint that had none."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,7 @@ class Mission:
     work_ends: int
     """The index of the item at which it waits for more work, or else lands."""
     rest: Sequence[Stop] = ()
-    """What there was no room for."""
+    """What there was no room or no battery for."""
     first: int = 0
     """The number under which the autopilot stores its first item."""
 
@@ -55,29 +59,49 @@ class Drafter:
     hover: float
     """Seconds for which the UAV waits for more work."""
 
-    def mission(self, course: Sequence[Stop], takes_off: bool, lands: bool) -> Mission:
-        """Flies as much of `course` as there is room for. Only all of it can end in a landing."""
+    def mission(
+        self, course: Sequence[Stop], takes_off: bool, lands: bool, seconds_left: float
+    ) -> Mission:
+        """Flies as much of `course` as fits the store and the battery, and passes the safety check.
+
+        Only all of it can end in a landing there. Raises UnsafeFlightError.
+        """
         count = len(course)
         while True:
-            mission = self._whole(course[:count], takes_off, lands and count == len(course))
-            if len(mission.items) <= room_for_a_mission(self.autopilot):
-                return replace(mission, rest=course[count:])
-            if count <= 2:
-                raise UnsafeFlightError(course[count - 1].position, "is too far for one mission")
+            ends_there = lands and count == len(course)
+            try:
+                mission = self._whole(course[:count], takes_off, ends_there, seconds_left)
+            except OutOfRangeError:
+                if count <= 2:
+                    raise
+            else:
+                if len(mission.items) <= room_for_a_mission(self.autopilot):
+                    return replace(mission, rest=course[count:])
+                if count <= 2:
+                    place = course[count - 1].position
+                    raise UnsafeFlightError(place, "is too far for one mission")
             count = max(count // 2, 2)
 
-    def way_home(self, start: Stop, height: float) -> list[Waypoint]:
-        """From `start` to `height` metres above the launch."""
-        return self._waypoints([start, Stop(self.launch.position, height)], height)
+    def seconds_home(self, start: Stop) -> float:
+        """To the ground at the launch. Raises UnsafeFlightError if there is no way."""
+        return self._path(self._way_home(start), start.height, airborne=True).seconds(self.airspace)
 
-    def _whole(self, course: Sequence[Stop], takes_off: bool, lands: bool) -> Mission:
-        end = course[-1]
-        work = self._waypoints(course, end.height)
-        back = []
+    def _whole(
+        self, course: Sequence[Stop], takes_off: bool, lands: bool, seconds_left: float
+    ) -> Mission:
+        end, airborne = course[-1], not takes_off
+        work = self._waypoints(course, airborne)
+        back = [] if lands else self._way_home(end)
         if not lands:
-            work[-1] = work[-1]._replace(hold=self.hover)
-            back = self.way_home(end, end.height)
+            # The wait for more work gives way to the battery.
+            work[-1] = work[-1]._replace(hold=SHORTEST_HOVER)
+            needed = self._path([*work, *back], end.height, airborne).seconds(self.airspace)
+            hold = min(max(seconds_left - needed, SHORTEST_HOVER), self.hover)
+            work[-1] = work[-1]._replace(hold=math.floor(hold))
         waypoints = [*work, *back]
+        # A UAV that has nowhere to go but home is better off going, whatever its battery says.
+        limit = seconds_left if len(course) > 1 else math.inf
+        check_flight(self._path(waypoints, end.height, airborne), self.airspace, limit)
         last = waypoints[-1]
         touchdown = Waypoint(last.position, self.airspace.ground(last.position))
         start = [self.launch.item(Command.TAKE_OFF, work[0]._replace(hold=0.0))] * takes_off
@@ -92,10 +116,24 @@ class Drafter:
             work_ends=len(start) + len(work) - (not lands),
         )
 
-    def _waypoints(self, course: Sequence[Stop], height: float) -> list[Waypoint]:
-        waypoints = self.airspace.waypoints(course, min(self.clearance, height / 2))
-        self.airspace.require_charted(waypoints)
-        return waypoints
+    def _way_home(self, start: Stop) -> list[Waypoint]:
+        return self._waypoints([start, Stop(self.launch.position, start.height)], airborne=True)
+
+    def _waypoints(self, course: Sequence[Stop], airborne: bool) -> list[Waypoint]:
+        return self.airspace.waypoints(
+            course,
+            self._clearance_at(course[-1].height),
+            launch=self.launch.position,
+            airborne=airborne,
+            tolerance=LEVEL_TOLERANCE,
+        )
+
+    def _path(self, waypoints: Sequence[Waypoint], height: float, airborne: bool) -> FlightPath:
+        clearance = self._clearance_at(height)
+        return FlightPath(self.agent, self.launch.position, waypoints, clearance, airborne)
+
+    def _clearance_at(self, height: float) -> float:
+        return min(self.clearance, height / 2)
 
 
 def room_for_a_mission(autopilot: Autopilot) -> int:

@@ -2,7 +2,7 @@
 
 Three rules come before any errand. The UAV is armed only on the operator's word. Once a pilot or
 a failsafe has changed its mode, it is sent no more commands. And whenever the link dies, the
-mission on board ends in a landing.
+mission on board ends in a landing, unless it was stopped for leading into a closed area.
 """
 
 import logging
@@ -10,20 +10,26 @@ import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from shapely.geometry import Polygon
 
 from rescue_planner.mavlink import exchanges
+from rescue_planner.mavlink.autopilots import Mode
 from rescue_planner.mavlink.exchanges import Exchange, NoAnswerError, RefusedError
 from rescue_planner.mavlink.flight import Flight, FlightRules, Territory
+from rescue_planner.mavlink.gauge import Gauge
 from rescue_planner.mavlink.items import GRAB, GRIPPER, RELEASE, RELEASE_SECONDS, Command
 from rescue_planner.mavlink.link import SILENCE, Link
 from rescue_planner.mavlink.missions import Mission
 from rescue_planner.mavlink.vehicle import STREAMS, Message, Vehicle
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import InputError, require
-from rescue_planner.model.flight import Stop
+from rescue_planner.model.flight import Stop, stopping_seconds
 from rescue_planner.model.geometry import Point
+from rescue_planner.model.link import Area
 from rescue_planner.terrain.airspace import UnsafeFlightError
+from rescue_planner.terrain.flight_safety import OutOfRangeError
 
 CLIMBING = 0.5
 """Metres a second, up or down, that count as progress."""
@@ -31,6 +37,10 @@ SLOW_UPLOAD = 10.0
 """Seconds."""
 AFTER_A_REFUSAL = 5.0
 """Seconds before anything else is tried."""
+AT_REST = 1.0
+"""Metres a second."""
+AT_THE_START = 20.0
+"""Metres: the errors of two satellite fixes, and a few paces to level ground."""
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +53,8 @@ class Errand:
     height: float = 0.0
     """Metres above the ground; 0 keeps the present height."""
     lands: bool = False
+    swaps: bool = False
+    """Whether it lands for a fresh battery."""
 
 
 class Pilot:
@@ -66,16 +78,23 @@ class Pilot:
         self._link = link
         self._agent = agent
         self._rules = rules
-        self._territory = territory
+        self._territory = self._stated_territory = territory
+        self._closed: Sequence[Area] = ()
+        self._gauge = Gauge(agent, rules.battery_reserve)
         self._on_end = on_end
         self._flight: Flight | None = None
         self._exchange: Exchange[None] | None = None
+        self._essential: Exchange[None] | None = None
+        """The last exchange that must not be broken off: a take-off, or working the gripper."""
         self._releases: deque[Callable[[], None]] = deque()
         self._on_board: Errand | None = None
         self._ended: Errand | None = None
         self._own_modes: tuple[int, ...] = ()
         self._recall: Errand | None = None
         self._yielded = False
+        self._is_blocked = False
+        """Whether the mission on board leads into a closed area."""
+        self._no_way_home = ""
         self._permitted_until = self._streams_asked_at = self._idle_at = -math.inf
         self._return_height = 0.0
 
@@ -91,8 +110,11 @@ class Pilot:
 
     @property
     def battery(self) -> float | None:
-        """The share that is left, if the autopilot knows."""
-        return self._link.vehicle.battery if self._link.vehicle else None
+        """The share that is left, by the autopilot's reading or else by the time flown."""
+        vehicle = self._link.vehicle
+        if vehicle is None:
+            return None
+        return self._gauge.charge if vehicle.battery is None else vehicle.battery
 
     @property
     def has_landed(self) -> bool:
@@ -120,7 +142,7 @@ class Pilot:
         flight, vehicle = self._flight, self._vehicle
         lands = self._on_board is not None and self._on_board.lands
         climbs = flight.is_vertical or abs(vehicle.climb) > max(vehicle.ground_speed, CLIMBING)
-        return lands or climbs or self._link.now - self._idle_at > SLOW_UPLOAD
+        return lands or climbs or self._is_blocked or self._link.now - self._idle_at > SLOW_UPLOAD
 
     @property
     def fault(self) -> str:
@@ -129,6 +151,10 @@ class Pilot:
             return "no multirotor's autopilot is heard"
         if self._yielded:
             return "a pilot or a failsafe has taken over"
+        if self._no_way_home:
+            return f"it has no way home, as {self._no_way_home}; open the area, or take it over"
+        if self._flight is None and self._mistaken_identity:
+            return self._mistaken_identity
         if self._recall:
             return "the battery is low, so it is returning for a swap"
         if self._flight is None and self._link.now > self._permitted_until:
@@ -139,12 +165,32 @@ class Pilot:
         """The operator's word, for one take-off soon. Raises InputError if there can be none."""
         _ = self.position
         require(not self._vehicle.armed, "the UAV is armed already")
+        require(not self._mistaken_identity, self._mistaken_identity)
+        is_timed = self._vehicle.battery is None
         require(
-            self.battery is None or self.battery > self._rules.battery_reserve,
-            "the battery is down to its reserve; swap it first",
+            self._gauge.seconds_left > 0,
+            "the battery is down to its reserve; swap it first"
+            + (", and restart the autopilot, as it reports no charge" if is_timed else ""),
         )
         self._yielded = False
         self._permitted_until = self._link.now + self._rules.permission_time
+
+    def keep_out_of(self, areas: Sequence[Area]) -> None:
+        """Every area that is closed now. A mission that leads into a new one is stopped at once."""
+        if areas == self._closed:
+            return
+        polygons = {area: Polygon(area.outline, area.holes) for area in areas}
+        added = [polygons[area] for area in areas if area not in self._closed]
+        self._closed = areas
+        airspace = self._stated_territory.airspace.closing(polygons.values())
+        self._territory = replace(self._territory, airspace=airspace)
+        if self._flight is not None:
+            self._flight.keep_to(self._territory)
+            if self._flight.would_enter(added):
+                log.warning("an area has closed in the UAV's way, so it stops to find another")
+                self._is_blocked = True
+                if self._exchange is not self._essential:
+                    self._exchange = None
 
     def release(self, on_done: Callable[[], None]) -> None:
         """Drops a sensor now or never, and calls `on_done` if the autopilot confirms it."""
@@ -154,6 +200,7 @@ class Pilot:
     def step(self, now: float) -> None:
         """`now` is in seconds, on any clock that does not jump."""
         for message in self._link.receive(now):
+            self._gauge.follow(self._vehicle)
             if message.get_type() == "HEARTBEAT":
                 self._notice_who_flies()
             self._advance(message)
@@ -169,10 +216,30 @@ class Pilot:
         assert self._link.vehicle is not None
         return self._link.vehicle
 
+    @property
+    def _mistaken_identity(self) -> str:
+        """Why the vehicle that was heard first may be another's. Empty if its id was stated."""
+        link, agent, place = self._link, self._agent, self._vehicle.place
+        if link.system or place is None:
+            return ""
+        if len(link.multirotors) > 1:
+            ids = ", ".join(map(str, sorted(link.multirotors)))
+            return f"several multirotors are heard ({ids}); state the `system_id` of {agent.id}"
+        here = self._territory.to_map(place)
+        metres = min(math.dist(here, pad) for pad in (agent.position, agent.home) if pad)
+        if metres <= AT_THE_START:
+            return ""
+        return (
+            f"multirotor {self._vehicle.system} is not at the start of {agent.id}; "
+            "if it is the right one, state its `system_id`"
+        )
+
     def _notice_who_flies(self) -> None:
         vehicle = self._vehicle
         if self._own_modes == (vehicle.autopilot.mission_mode.reported,) and not vehicle.armed:
             log.info("the UAV has landed")
+            if self._on_board and self._on_board.swaps:
+                self._gauge.reset()
             self._end(self._on_board, "the UAV has landed")
             self._let_go()
         elif vehicle.armed and vehicle.mode not in self._own_modes and not self._yielded:
@@ -188,6 +255,7 @@ class Pilot:
     def _let_go(self) -> None:
         self._flight = self._exchange = self._on_board = self._recall = None
         self._own_modes = ()
+        self._is_blocked, self._no_way_home = False, ""
         self._permitted_until = -math.inf
         self._releases.clear()
 
@@ -210,15 +278,27 @@ class Pilot:
             return self._ask_for_streams() if now - self._streams_asked_at > SILENCE else None
         if self._yielded:
             return None
+        flight = self._flight
+        if flight and not flight.is_vertical and flight.must_return():
+            self._recall = self._recall or Errand([flight.launch.position], lands=True, swaps=True)
+        errand = self._recall or errand
+        if flight and self._is_blocked and not flight.is_vertical:
+            return self._divert(flight, errand)
         if self._releases:
-            return self._work_gripper(self._releases.popleft())
-        if self._flight is None:
-            return self._take_off(errand) if errand and now <= self._permitted_until else None
-        return None if self._flight.is_vertical else self._next_mission(self._flight, errand)
+            self._essential = self._work_gripper(self._releases.popleft())
+            return self._essential
+        if flight is None:
+            self._essential = self._take_off(errand) if errand and self._may_take_off else None
+            return self._essential
+        return None if flight.is_vertical else self._next_mission(flight, errand)
+
+    @property
+    def _may_take_off(self) -> bool:
+        link = self._link
+        is_known = bool(link.system) or (link.has_heard_all and not self._mistaken_identity)
+        return is_known and link.now <= self._permitted_until
 
     def _next_mission(self, flight: Flight, errand: Errand | None) -> Exchange[None] | None:
-        if flight.must_return():
-            errand = self._recall = self._recall or Errand([flight.launch.position], lands=True)
         if errand is not self._on_board:
             return self._fly(flight, errand, _stops_of(errand, flight))
         waited, mission = flight.waited(), flight.mission
@@ -242,12 +322,14 @@ class Pilot:
 
     def _take_off(self, errand: Errand) -> Exchange[None]:
         link, autopilot = self._link, self._vehicle.autopilot
-        flight = Flight(self._agent, self._rules, self._territory, self._vehicle)
+        territory = self._territory
+        flight = Flight(self._agent, self._rules, territory, self._vehicle, self._gauge)
         self._return_height = 0.0
         try:
             yield from self._fly(flight, errand, _stops_of(errand, flight))
             yield from exchanges.select_mode(link, autopilot.arming_mode)
-            if self.errand is not errand or link.now > self._permitted_until:
+            is_current = self.errand is errand and self._territory is territory
+            if not (is_current and self._may_take_off):
                 return
             self._flight = flight
             self._permitted_until = -math.inf
@@ -263,10 +345,46 @@ class Pilot:
             self._let_go()
             raise
 
-    def _fly(self, flight: Flight, errand: Errand | None, stops: Sequence[Stop]) -> Exchange[None]:
+    def _divert(self, flight: Flight, errand: Errand | None) -> Exchange[None]:
+        """It is stopped first, since an upload takes long enough to fly into the area."""
+        autopilot = self._vehicle.autopilot
+        left = flight.work_left() if errand and errand is self._on_board else None
+        stops = _stops_of(errand, flight) if left is None else left
+        yield from self._change_mode(autopilot.arming_mode)
+        stopped_by = self._link.now + stopping_seconds(self._agent)
+        while self._vehicle.ground_speed > AT_REST and self._link.now < stopped_by:
+            yield
+        self._on_board = None
         try:
-            items, mission = flight.draft(stops, lands=bool(errand and errand.lands))
+            yield from self._fly(flight, errand, stops)
+        except UnsafeFlightError as error:
+            if errand is None:
+                self._no_way_home = str(error)
+            if errand is None or errand is not self._recall:
+                raise
+            log.warning("the battery is low and there is no way home, so the UAV lands where it is")
+            yield from self._fly(flight, errand, [])
+        if self._on_board is errand and (mission := flight.mission):
+            yield from self._change_mode(autopilot.mission_mode)
+            # ArduPilot can be set to begin its list anew whenever it enters that mode.
+            yield from exchanges.jump_to(self._link, mission.first)
+            self._is_blocked, self._no_way_home = False, ""
+
+    def _change_mode(self, mode: Mode) -> Exchange[None]:
+        self._own_modes = tuple({*self._own_modes, mode.reported})
+        yield from exchanges.select_mode(self._link, mode)
+        self._own_modes = (mode.reported,)
+
+    def _fly(self, flight: Flight, errand: Errand | None, stops: Sequence[Stop]) -> Exchange[None]:
+        lands = bool(errand and errand.lands)
+        try:
+            items, mission = flight.draft(stops, lands, goes_home=lands and errand is self._recall)
             yield from self._hovering(flight, exchanges.store(self._link, items, mission.numbers))
+        except OutOfRangeError as error:
+            if flight.break_off_for_range():
+                return
+            self._end(errand, str(error))
+            raise
         except (RefusedError, UnsafeFlightError) as error:
             self._end(errand, str(error))
             raise
@@ -290,8 +408,8 @@ class Pilot:
     def _state_return_height(self, flight: Flight, mission: Mission) -> None:
         if (height := math.ceil(flight.return_height(mission))) > self._return_height:
             self._return_height = height
-            parameter = self._vehicle.autopilot.return_parameter
-            log.info("a failsafe's return needs %d m above the take-off (%s)", height, parameter)
+            setting = self._vehicle.autopilot.return_setting(height)
+            log.info("a failsafe's return needs at least %s", setting)
 
     def _work_gripper(self, on_done: Callable[[], None]) -> Exchange[None]:
         yield from exchanges.command(self._link, Command.GRIPPER, GRIPPER, RELEASE)

@@ -9,21 +9,19 @@ from typing import NamedTuple
 from rescue_planner.mission.obstacles import wall_between
 from rescue_planner.mission.retries import Retries
 from rescue_planner.mission.settings import Settings
-from rescue_planner.model.checks import require, require_choice
-from rescue_planner.model.events import Sighting
+from rescue_planner.mission.shelf import Shelf
+from rescue_planner.model.checks import require_choice
+from rescue_planner.model.events import DETAILS, MOVED, Sighting
 from rescue_planner.model.geometry import Point, between
-from rescue_planner.model.rescue import Survivor
+from rescue_planner.model.rescue import Survivor, most_survivors
 from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import rescue_task_id
 
-MOVED = 0.25
-"""Metres. A smaller change of position is taken for noise."""
 DEADLINE_NOISE = 0.02
-"""The same for a deadline, as a share of the time left."""
+"""A change of a deadline by less than this share of the time left is taken for noise."""
 SMOOTHING = 0.3
-_DETAILS = ("priority", "service_time", "available_from", "needs", "demand")
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,8 @@ class Rescue:
     """When service started."""
     late: bool = False
     """Whether that was after the deadline."""
+    by_timer: bool = False
+    """Whether all that is known is that the agent stayed there for the service time."""
 
 
 class _Match(NamedTuple):
@@ -55,6 +55,9 @@ class Case:
     found_at: float = 0.0
     found_by: str = ""
     seen_at: float = -math.inf
+    sightings: int = 0
+    is_described: bool = False
+    """Whether any of them had more than a position."""
     note: str = ""
     named: bool = True
     briefed: bool = False
@@ -68,6 +71,8 @@ class Case:
     was_absent: bool = False
     """Whether they were dismissed because an agent found nobody there."""
     pinned_to: str = ""
+    has_reported_deadline: bool = False
+    """Whether someone stated the deadline. If not, it is a guess from the mission's `vitality`."""
     postponed: bool = False
     """Whether a search goes on first, because there is time to help them afterwards."""
     reason: Reason | None = None
@@ -95,12 +100,31 @@ class Case:
     @property
     def confirmed(self) -> bool:
         """Whether someone is known to be there."""
-        return not self.dismissed and (self.briefed or self.vouched_for or self.rescue is not None)
+        was_met = self.rescue is not None and not self.rescue.by_timer
+        return not self.dismissed and (self.briefed or self.vouched_for or was_met)
+
+    @property
+    def visited(self) -> bool:
+        """Whether an agent has been to the find, and nobody has said that someone is there."""
+        return self.rescue is not None and not (self.confirmed or self.dismissed)
+
+    @property
+    def standing(self) -> tuple[float, ...]:
+        """Orders the claims to a place in the plans. Noise has no name, and is seen only once."""
+        # Only twice as many sightings count as more, so that two finds do not keep changing places.
+        doublings = self.sightings.bit_length()
+        priority = self.survivor.priority
+        return bool(self.pinned_to), self.confirmed, self.is_described, priority, doublings
 
     @property
     def task_id(self) -> str:
         """Of the task that helps them."""
         return rescue_task_id(self.survivor.id, self.repeats)
+
+    def undo_rescue(self) -> None:
+        """Has them visited again, by a task of a new id."""
+        self.rescue = None
+        self.repeats += 1
 
     def why_missed(self, now: float) -> Reason | None:
         """None for someone who was saved, or who still may be as planned."""
@@ -112,7 +136,11 @@ class Case:
 
 
 class Cases:
-    """Everyone who has been found. It tells a new person from one who is seen again."""
+    """Everyone who has been found. It tells a new person from one who is seen again.
+
+    Nobody is turned away. Where more wait than plans have room for, those of least standing are
+    `shelved`, and iteration leaves them out until there is room.
+    """
 
     def __init__(self, scenario: Scenario, settings: Settings) -> None:
         self._scenario = scenario
@@ -122,11 +150,16 @@ class Cases:
             for survivor in scenario.rescue.survivors
         }
         self._aliases: dict[str, str] = {}
+        self.unlocated = {survivor.id: survivor for survivor in scenario.rescue.unlocated}
+        """By id, those whom the scenario lists with no position, until a sighting gives one."""
+        self._listed = dict(self._cases)
+        self._has_map = scenario.site is not None
+        self.shelved = Shelf(settings.merge_radius)
         self.changed: dict[str, Case] = {}
         """By id, the people of whom there is news that no rescue plan has been asked about."""
 
     def __iter__(self) -> Iterator[Case]:
-        return iter(self._cases.values())
+        return iter(self._listed.values())
 
     def __getitem__(self, name: str) -> Case:
         name = self._aliases.get(name, name)
@@ -144,11 +177,13 @@ class Cases:
 
     def take(self, sighting: Sighting, site: Site | None) -> str:
         """Returns what has changed, or nothing if no plan would."""
+        self._has_map = site is not None
+        if listed := self.unlocated.pop(sighting.id, None):
+            return self._admit(self._locate(listed, sighting))
         case = self.get(sighting.id) or self._nearby(sighting, site)
         if case is None:
-            case = self._open(sighting)
-            self.changed[case.survivor.id] = case
-            return f"{case.survivor.id} was found"
+            return self._admit(self._open(sighting))
+        was_shelved = self.shelved.remove(case)
         before = case.survivor
         displaced = None
         if (match := case.match) and not sighting.id and _are_two(match.sighting, sighting):
@@ -161,32 +196,69 @@ class Cases:
             self._aliases[sighting.id] = case.survivor.id
         if case.was_absent and self._is_elsewhere(case, sighting):
             case.dismissed = case.was_absent = False
+        elif case.visited and self._is_elsewhere(case, sighting):
+            case.undo_rescue()
         if sighting.at >= case.seen_at and case.waiting:
             self._update(case, sighting)
         change = f"{before.id} was updated" if case.survivor != before else ""
-        if change:
+        if was_shelved:
+            change = self._admit(case)
+        elif change:
             self.changed[before.id] = case
         return (displaced and self.take(displaced, site)) or change
+
+    def review(self, case: Case) -> None:
+        """Call it after a verdict or an order, which may raise a case or make room for another."""
+        if self.shelved.remove(case):
+            self._admit(case)
+        if next_in_line := max(self.shelved, key=lambda other: other.standing, default=None):
+            self.shelved.remove(next_in_line)
+            self._admit(next_in_line)
+
+    def _admit(self, case: Case) -> str:
+        """Lists a case if there is room, or in place of one of less standing. Returns the news."""
+        if case.waiting and self._is_full_for(case):
+            # Of equals, the latest goes, to whom a robot is least likely to be on the way.
+            waiting = (other for other in reversed(self._listed.values()) if other.waiting)
+            least = min(waiting, key=lambda other: other.standing)
+            if case.standing <= least.standing:
+                self._shelve(case)
+                return ""
+            self._shelve(least)
+        name = case.survivor.id
+        self._listed[name] = self.changed[name] = case
+        return f"{name} was found"
+
+    def _is_full_for(self, case: Case) -> bool:
+        waiting = [other for other in self if other.waiting]
+        finds = 0 if case.confirmed else sum(not other.confirmed for other in waiting)
+        is_too_large = len(waiting) >= most_survivors(self._has_map)
+        return is_too_large or finds >= self._settings.most_survivors
+
+    def _shelve(self, case: Case) -> None:
+        self._listed.pop(case.survivor.id, None)
+        self.changed.pop(case.survivor.id, None)
+        case.reason = Reason.TRADE_OFF
+        self.shelved.add(case)
 
     def _is_elsewhere(self, case: Case, sighting: Sighting) -> bool:
         """Someone who had walked on is worth another visit, and the same phantom is not."""
         gap = math.dist(case.position, sighting.position)
         return sighting.at > case.seen_at and gap > max(self._settings.merge_radius, MOVED)
 
+    def _locate(self, survivor: Survivor, sighting: Sighting) -> Case:
+        """They keep what the scenario says of them, where the sighting says nothing."""
+        case = Case(survivor, sighting.position, sighting.at, sighting.by, briefed=True)
+        self._update(case, sighting)
+        self._cases[survivor.id] = case
+        return case
+
     def _open(self, sighting: Sighting) -> Case:
-        limit = self._settings.most_survivors
-        require(
-            sum(case.waiting for case in self) < limit,
-            f"a sighting at {sighting.position} was refused: {limit} people are waiting already; "
-            "dismiss false ones, or raise most_survivors",
-        )
         name = sighting.id or f"person-{len(self._cases) + 1}"
-        while name in self._cases or any(name == d.id for d in self._scenario.rescue.depots):
+        taken = {*self.unlocated, *(depot.id for depot in self._scenario.rescue.depots)}
+        while name in self._cases or name in taken:
             name += "+"
-        vitality = self._scenario.vitality
-        deadline = math.inf
-        if vitality and (strength := vitality.initial_strength(sighting.position)) is not None:
-            deadline = vitality.time_left(strength)
+        deadline = self._default_deadline(sighting.position)
         survivor = Survivor(name, sighting.position, deadline, 1.0, self._scenario.service_time)
         case = Case(survivor, sighting.position, sighting.at, sighting.by, named=bool(sighting.id))
         self._update(case, sighting)
@@ -196,12 +268,20 @@ class Cases:
             self._aliases[sighting.id] = name
         return case
 
+    def _default_deadline(self, position: Point) -> float:
+        vitality = self._scenario.vitality
+        if vitality and (strength := vitality.initial_strength(position)) is not None:
+            return vitality.time_left(strength)
+        return math.inf
+
     def _nearby(self, sighting: Sighting, site: Site | None) -> Case | None:
         """Two names are two people. An unnamed phantom does not hide someone with a name."""
-        gaps = [(math.dist(case.position, sighting.position), case) for case in self]
+        cases = (*self, *self.shelved.near(sighting.position))
+        gaps = [(math.dist(case.position, sighting.position), case) for case in cases]
         near = [(gap, case) for gap, case in gaps if gap <= self._settings.merge_radius]
         for _, case in sorted(near, key=lambda pair: pair[0]):
-            apart = (sighting.id and (case.named or case.was_absent)) or _is_taken(case, sighting)
+            is_other = sighting.id and (case.named or case.was_absent or case.visited)
+            apart = is_other or _is_taken(case, sighting)
             if not apart and not wall_between(site, case.position, sighting.position):
                 return case
         return None
@@ -209,11 +289,15 @@ class Cases:
     def _update(self, case: Case, sighting: Sighting) -> None:
         old = case.survivor
         vitality = self._scenario.vitality
-        changes = {key: getattr(sighting, key) for key in _DETAILS}
+        changes = {key: getattr(sighting, key) for key in DETAILS}
         changes = {key: value for key, value in changes.items() if value is not None}
         deadline = sighting.deadline
         if deadline is None and sighting.strength is not None and vitality is not None:
             deadline = sighting.at + vitality.time_left(sighting.strength)
+        if deadline is not None:
+            # Whoever reads a person from a scenario or a form has filled in the default already.
+            guesses = None, self._default_deadline(sighting.position)
+            case.has_reported_deadline = sighting.deadline not in guesses
         noise = DEADLINE_NOISE * max(old.deadline - sighting.at, 0) if case.seen_at > 0 else 0.0
         if deadline is not None and not abs(deadline - old.deadline) < noise:
             changes["deadline"] = deadline
@@ -223,6 +307,8 @@ class Cases:
             case.failures.clear()
         case.survivor = replace(old, **changes)
         case.seen_at = sighting.at
+        case.sightings += 1
+        case.is_described = case.is_described or sighting.is_described
         case.note = sighting.note or case.note
         if case.survivor.deadline != old.deadline:  # What was true of the old one need not be.
             case.reason = None

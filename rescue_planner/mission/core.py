@@ -1,9 +1,9 @@
 """The state machine: events go in, and commands come out."""
 
-from dataclasses import replace
 from enum import Enum
 
 from rescue_planner.mission.closures import Closures
+from rescue_planner.mission.clues import ClueScreen
 from rescue_planner.mission.commands import Command, Refusal
 from rescue_planner.mission.fleet import Fleet
 from rescue_planner.mission.homing import HomingPhase
@@ -19,9 +19,6 @@ from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.registry import all_methods, planner
-
-CLOCK_SKEW = 5.0
-"""Seconds by which a reporter's clock may be ahead."""
 
 
 class State(str, Enum):
@@ -53,9 +50,12 @@ class Mission:
         self.name = name
         self.situation = Situation(scenario, settings)
         self.state = State.RUNNING if settings.autostart else State.READY
+        self.alert = ""
+        """Why the mission came back paused, until the operator starts, resumes or ends it."""
         phases = [planner(kind).phase(self.situation) for kind in scenario.problems]
         phases.append(HomingPhase(self.situation))
         self.phases: dict[str, Phase] = {phase.name: phase for phase in phases if phase}
+        self.clues = ClueScreen(self.situation)
         self._fleet = Fleet(self.situation, name)
         self._closures = Closures(self.situation)
         self._replanner = Replanner(self.situation, self._fleet, self.phases)
@@ -90,7 +90,7 @@ class Mission:
         """Whether nothing is left to plan or to do, as things stand."""
         now = self.situation.now
         busy = any(member.current(now) or member.working_on for member in self.situation.available)
-        return not busy and self._replanner.is_settled
+        return not busy and not self.situation.inferred and self._replanner.is_settled
 
     @property
     def belief(self) -> Raster | None:
@@ -117,7 +117,8 @@ class Mission:
         situation.inferred.append(event)
         while situation.inferred:
             try:
-                self._apply(situation.inferred.popleft())
+                if (screened := self.clues.screen(situation.inferred.popleft())) is not None:
+                    self._apply(screened)
             except InputError as error:
                 situation.commands.append(Refusal(str(error)))
         self._fleet.call_off()
@@ -125,7 +126,7 @@ class Mission:
         has_cause = any(phase.causes for phase in self.phases.values())
         if (has_cause or not is_routine) and self._may_plan:
             self._replanner.request_what_is_due()
-        self._fleet.direct_traffic(event)
+        self._fleet.keep_safe(event)
         return situation.commands
 
     @property
@@ -136,8 +137,6 @@ class Mission:
     def _apply(self, event: Event) -> None:
         if isinstance(event, events.Outcome) and self._is_repeat(event):
             return
-        if isinstance(event, events.ClueFound):
-            event = self._plausible(event)
         if cause := self._update_situation(event):
             self._replanner.replan_all(cause)
         self._closures.take(event)
@@ -176,26 +175,26 @@ class Mission:
             case events.Restart():
                 self._replanner.forget()
                 self._fleet.restart()
+                if event.alert and self.state is not State.ABORTED:
+                    self._wait_for_operator(event.alert)
                 return "the coordinator has restarted"
             case events.Shutdown():
                 self._replanner.forget()
                 self._fleet.halt()
         return ""
 
+    def _wait_for_operator(self, alert: str) -> None:
+        if self.state is State.RUNNING:
+            self.state = State.PAUSED
+        self._fleet.halt()
+        self.alert = alert
+        self.situation.warn(alert)
+
     def _is_repeat(self, outcome: events.Outcome) -> bool:
         key = outcome.agent, outcome.task.id, outcome.result, round(outcome.at, 2)
         is_repeat = key in self._outcomes
         self._outcomes.add(key)
         return is_repeat
-
-    def _plausible(self, clue: events.ClueFound) -> events.ClueFound:
-        now = self.situation.now
-        left_at = clue.left_at
-        if left_at is not None and not 0 <= left_at <= now + CLOCK_SKEW:
-            when = "in the future" if left_at > now else "before the incident"
-            self.situation.warn(f"a clue is dated {when}; its age counts as unknown")
-            left_at = None
-        return replace(clue, at=min(clue.at, now), left_at=left_at and min(left_at, now))
 
     def _take_map(self, grid: Grid) -> str:
         before = self.situation.site
@@ -225,6 +224,7 @@ class Mission:
             refusal = f"cannot {order.verb.value}: the mission is {self.state.value}"
             require(self.state in allowed, refusal)
             self.state = state
+            self.alert = ""
             if state is not State.RUNNING:
                 self._fleet.halt()
         elif order.verb is not Verb.REPLAN:

@@ -4,9 +4,12 @@ import logging
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
+from rescue_planner.mission.keeping_out import kept_out
 from rescue_planner.mission.member import Member
+from rescue_planner.mission.passing import Passing
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.agent import MOST_AGENTS, Agent
 from rescue_planner.model.checks import require
@@ -17,14 +20,18 @@ from rescue_planner.model.events import (
     Outcome,
     PlanReady,
     Report,
+    Sighting,
     TeamNews,
     Tick,
     Verb,
 )
-from rescue_planner.model.link import Dispatch
+from rescue_planner.model.link import Area, Dispatch
 from rescue_planner.model.tasks import Task
 
 if TYPE_CHECKING:
+    from shapely.geometry import Polygon
+
+    from rescue_planner.mission.air_traffic import AirTraffic
     from rescue_planner.mission.traffic import Traffic
 
 RESEND_AFTER = 1.0
@@ -43,6 +50,13 @@ class Fleet:
         self._mustered = False
         self._called_off: dict[str, str] = {}
         """What each agent was last told to drop."""
+        self._homeless: set[str] = set()
+        """Agents that have joined with a fault, and so perhaps with no true position."""
+        self._land = situation.land
+        """As the agents were last told of it. Each closure makes another."""
+        self._keep_out: dict[bool, tuple[Area, ...]] = {}
+        """By whether an agent flies."""
+        self._passing = Passing(situation)
         self._traffic: Traffic | None = None
         self._unsent: dict[str, Member] = {}
         """Robots in traffic whose new routes have yet to be released, in order."""
@@ -66,9 +80,17 @@ class Fleet:
         """Takes in an agent's report, and sends its route again if it holds another."""
         situation = self._situation
         name = report.agent.id
-        member = situation.members.get(name) or self._enlist(report.agent)
+        if name not in situation.members:
+            self._enlist(report.agent)
+            self._homeless.add(name)
+        member = situation.members[name]
         if all(agent.id != name for agent in situation.scenario.agents):
             member.agent = report.agent
+        listed = member.agent
+        member.agent = listed.no_better_than(report.agent)
+        if not report.fault and member.id in self._homeless:
+            self._homeless.remove(name)
+            member.home = report.agent.position
         was_available = member.available
         is_new = member.report is None
         member.hear(report, situation.now)
@@ -78,7 +100,7 @@ class Fleet:
         elif report.sequence < member.sequence and situation.now - member.sent_at >= RESEND_AFTER:
             self._dispatch(member)
         if member.available == was_available:
-            return ""
+            return "" if member.agent is listed else f"{name} is not as the scenario says"
         if member.available:
             return f"{name} has joined" if is_new else f"{name} is back"
         self.send(member, ())
@@ -161,7 +183,9 @@ class Fleet:
 
         self.sequence += 1
         for member in sorted(map(self._situation.member, routes), key=keeps_going):
-            if (tasks := self._at_height(member, routes[member.id])) != member.tasks:
+            tasks = kept_out(member, self._at_height(member, routes[member.id]), self._situation)
+            tasks = self._passing.cleared(member, tasks)
+            if tasks != member.tasks:
                 self.send(member, tasks)
 
     def call_off(self) -> None:
@@ -170,8 +194,15 @@ class Fleet:
             if member.called_off != self._called_off.get(member.id, ""):
                 self.send(member, tuple(t for t in member.tasks if t.id != member.called_off))
 
-    def direct_traffic(self, event: Event) -> None:
-        """Call it after each event. Tells robots that share a floor how far they may drive."""
+    def keep_safe(self, event: Event) -> None:
+        """Call it after each event. Keeps agents off people, closed areas and each other."""
+        self._keep_off_people(event)
+        self._announce_closures()
+        self._keep_uavs_apart(event)
+        self._direct_traffic(event)
+
+    def _direct_traffic(self, event: Event) -> None:
+        """Tells robots that share a floor how far they may drive."""
         situation = self._situation
         if situation.site is None or not situation.in_traffic:
             return
@@ -216,13 +247,55 @@ class Fleet:
         situation.members[agent.id] = member
         return member
 
+    @cached_property
+    def _air(self) -> "AirTraffic":
+        from rescue_planner.mission.air_traffic import AirTraffic  # Slow to import.
+
+        return AirTraffic(self._situation)
+
     def _at_height(self, member: Member, tasks: tuple[Task, ...]) -> tuple[Task, ...]:
-        """An altitude of 0 would send a UAV along the ground."""
-        if not (member.agent.flies and self._situation.scenario.is_outdoor_search):
-            return tasks
-        highest = max((mode.altitude for mode in member.agent.modes), default=0.0)
-        altitude = highest or self._situation.settings.flight_altitude
-        return tuple(task if task.altitude else replace(task, altitude=altitude) for task in tasks)
+        return self._air.at_level(member, tasks) if member.agent.flies else tasks
+
+    def _keep_uavs_apart(self, event: Event) -> None:
+        if any(member.agent.flies for member in self._situation.members.values()):
+            for member in self._air.changed(event):
+                self._issue(member)
+
+    def _keep_off_people(self, event: Event) -> None:
+        situation = self._situation
+        if isinstance(event, Sighting | Order | Outcome | TeamNews) and self._passing.note_people():
+            for member in situation.available:
+                if (tasks := self._passing.cleared(member, member.tasks)) != member.tasks:
+                    self.send(member, tasks)
+        elif isinstance(event, Report) and event.agent.id in situation.members:
+            member = situation.members[event.agent.id]
+            if member.available and self._passing.is_due(member):
+                self._bend_further(member)
+
+    def _bend_further(self, member: Member) -> None:
+        """What changes only beyond the robot's release can wait for the next one."""
+        ids = [task.id for task in member.tasks]
+        released = slice(ids.index(member.uncleared) if member.uncleared in ids else None)
+        tasks = self._passing.cleared(member, member.tasks)
+        if tasks[released] == member.tasks[released]:
+            member.tasks = tasks
+        else:
+            self.send(member, tasks)
+
+    def _announce_closures(self) -> None:
+        """An agent must know of a closed area even if its route stays clear of it."""
+        situation = self._situation
+        if situation.land is not self._land:
+            self._land = situation.land
+            self._keep_out.clear()
+            for member in situation.members.values():
+                if member.report and member.id not in self._unsent:
+                    self._issue(member)
+
+    def _keep_out_for(self, agent: Agent) -> tuple[Area, ...]:
+        if agent.flies not in self._keep_out:
+            self._keep_out[agent.flies] = tuple(map(_area_of, self._situation.closed_to(agent)))
+        return self._keep_out[agent.flies]
 
     def _issue(self, member: Member) -> None:
         self.sequence += 1
@@ -231,11 +304,17 @@ class Fleet:
 
     def _dispatch(self, member: Member) -> None:
         tasks, hold = self._traffic.orders_for(member) if self._traffic else (member.tasks, None)
+        if member.agent.flies:
+            hold = self._air.hold_for(member)
         member.sent_at = self._situation.now
         self._called_off[member.id] = member.called_off
-        self._situation.commands.append(
-            Dispatch(self._mission, member.id, member.sequence, tasks, member.called_off, hold)
-        )
+        route = Dispatch(self._mission, member.id, member.sequence, tasks, member.called_off, hold)
+        self._situation.commands.append(replace(route, keep_out=self._keep_out_for(member.agent)))
+
+
+def _area_of(polygon: "Polygon") -> Area:
+    outline, *holes = (tuple(ring.coords[:-1]) for ring in (polygon.exterior, *polygon.interiors))
+    return Area(outline, tuple(holes))
 
 
 def _goal_of(tasks: tuple[Task, ...]) -> str:

@@ -12,7 +12,8 @@ from rescue_planner.mission.retries import Retries
 from rescue_planner.mission.situation import Situation
 from rescue_planner.mission.ways import located, rescue_job
 from rescue_planner.model.budget import Budget
-from rescue_planner.model.events import Charging, Event, Outcome, Result, Tick
+from rescue_planner.model.events import Charging, Event, Outcome, Report, Result, Tick
+from rescue_planner.model.flight import landing_seconds
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.rescue import Progress
 from rescue_planner.model.rescue_plan import Reason, RescuePlan, Route
@@ -21,6 +22,8 @@ from rescue_planner.terrain.router import Atlas
 
 AT_HOME = 1.0
 """Metres."""
+AT_THE_DOCK = 3.0
+"""Metres from its start or home within which an agent that reports no charge is taken to charge."""
 TURNING_BACK = 15.0
 """Seconds of charge that are allowed for planning the way home, and for turning round."""
 SPARE_SHARE = 0.1
@@ -39,19 +42,21 @@ class HomingPhase(Phase):
 
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
-        self._low: set[str] = set()
-        """Agents that get no other work until they have charged."""
+        self._low: dict[str, float] = {}
+        """Agents that get no other work until they have charged, and their charge when recalled."""
         self._in_doubt: set[str] = set()
         """Agents whose way home is being measured."""
         self._measured: dict[str, float] = {}
         """The metres of each agent's way home, less what its odometer read then."""
+        self._last_way: dict[str, float] = {}
+        """The metres of the last way home that each agent has had since it set out."""
         self._parked: dict[str, Point] = {}
         self._retries: defaultdict[str, Retries] = defaultdict(Retries)
         self._ticked_at = 0.0
         self._atlas = Atlas()
 
     def bids(self) -> Bids:
-        urgent = self._low | self._in_doubt
+        urgent = self._low.keys() | self._in_doubt
         return {
             member.id: math.inf if member.id in urgent else 0.0
             for member in self.situation.available
@@ -81,6 +86,9 @@ class HomingPhase(Phase):
                 if self._ticked_at < self._retries[member.id].due_at <= self.situation.now:
                     self.replan(f"{member.id} tries again")
             self._ticked_at = self.situation.now
+        elif isinstance(event, Report):
+            member = self.situation.member(event.agent.id)
+            member.battery.reckon(member.agent, event, self._is_docked(member))
         elif isinstance(event, Outcome) and event.task.id.endswith("/home"):
             self._note_trip(event)
         elif isinstance(event, Charging):
@@ -143,6 +151,10 @@ class HomingPhase(Phase):
         is_near = any(math.dist(here, place) <= AT_HOME for place in places)
         return is_near and not super().holds(member)
 
+    def _is_docked(self, member: Member) -> bool:
+        docks = member.home, member.agent.position, self._parked.get(member.id, member.home)
+        return any(math.dist(member.last_position, dock) <= AT_THE_DOCK for dock in docks)
+
     def _note_trip(self, outcome: Outcome) -> None:
         if outcome.result is Result.DONE:
             self._parked[outcome.agent] = outcome.position
@@ -156,12 +168,15 @@ class HomingPhase(Phase):
         settings = self.situation.settings
         if charge is None:
             return
+        left = member.battery.seconds_until(settings.battery_reserve)
         if self._is_home(member):
             self._measured[member.id] = -member.odometer
+            self._last_way.pop(member.id, None)
         if member.id in self._low:
-            if charge >= settings.battery_ready:
+            has_charged = charge > self._low[member.id] or self._is_home(member)
+            if has_charged and charge >= settings.battery_ready:
                 self._conclude(Charging(member.id, is_over=True))
-        elif charge <= settings.battery_reserve or self._is_too_weak_to_help(member, charge):
+        elif not left or self._is_too_weak_to_help(member, charge):
             self._recall(member)
         elif member.id in self._in_doubt or self._is_home(member):
             return
@@ -185,17 +200,30 @@ class HomingPhase(Phase):
         left = member.battery.seconds_until(settings.battery_reserve)
         metres = self._measured.get(member.id, math.inf) + member.odometer
         needed = metres / member.speed * (1 + settings.safe_margin) + TURNING_BACK
+        needed += self._seconds_to_land(member)
         return left if left == math.inf else left - needed * (1 + share)
 
+    def _seconds_to_land(self, member: Member) -> float:
+        """In a building a UAV flies low, and its tasks give no height."""
+        situation = self.situation
+        is_outdoors = situation.site is None or situation.scenario.is_outdoor_search
+        if not (member.agent.flies and is_outdoors):
+            return 0.0
+        highest = max((task.altitude for task in member.tasks), default=0.0)
+        return landing_seconds(highest or situation.settings.flight_altitude)
+
     def _settle_doubt(self, member: Member, route: Route) -> None:
-        """With no way home, the agent may as well work until it is down to the reserve."""
+        """A way that is shut may open again, and is then no shorter than it was, or a beeline."""
         self._in_doubt.remove(member.id)
-        metres = (route.finish - route.start) * member.speed
-        self._measured[member.id] = metres - member.odometer
-        if not route.return_path:
-            self._measured[member.id] = -math.inf
+        if route.return_path:
+            metres = self._last_way[member.id] = (route.finish - route.start) * member.speed
+        else:
+            beeline = math.dist(member.position(self.situation.now), member.home)
+            driven = self._measured.get(member.id, 0.0) + member.odometer
+            metres = max(self._last_way.setdefault(member.id, driven), beeline)
             self.situation.warn(f"{member.id} is running low, and has no way home")
-        elif member.id not in self._low and self._seconds_to_spare(member, SPARE_SHARE) < 0:
+        self._measured[member.id] = metres - member.odometer
+        if member.id not in self._low and self._seconds_to_spare(member, SPARE_SHARE) < 0:
             self._recall(member)
 
     def _recall(self, member: Member) -> None:
@@ -208,11 +236,10 @@ class HomingPhase(Phase):
     def _note_charging(self, charging: Charging) -> None:
         member = self.situation.member(charging.agent)
         if charging.is_over:
-            self._low.discard(member.id)
+            self._low.pop(member.id, None)
             member.charged_at = self.situation.now
             self.situation.say(f"{member.id} has charged, and can work again")
         else:
-            self._low.add(member.id)
-            charge = member.battery.charge or 0.0
+            charge = self._low[member.id] = member.battery.charge or 0.0
             self.situation.warn(f"{member.id} is down to {charge:.0%}, and must charge")
             self.replan(f"{member.id} is low")

@@ -36,6 +36,8 @@ class Member:
     """What is left of its route."""
     called_off: str = ""
     """The id of a task that it must drop, even if it is at work on it."""
+    uncleared: str = ""
+    """The id of the first task whose path has yet to be led round the people near it."""
     expected_wait: float = 0.0
     """Seconds for which it must stand where it is, to let other robots pass."""
     sequence: int = 0
@@ -75,6 +77,16 @@ class Member:
         if self.report is None:
             return Link.BY_HAND if self.by_hand else Link.UNHEARD
         return Link.SILENT if self.silent else Link.LINKED
+
+    @property
+    def is_seen(self) -> bool:
+        """Whether someone has said where it stands since its node went silent."""
+        return self.silent and bool(self.positions) and self.positions[-1].at > self.heard_at
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether it is silent, and nobody knows where it stands."""
+        return self.silent and not self.is_seen
 
     @property
     def fault(self) -> str:
@@ -167,6 +179,7 @@ class Member:
             self.positions.insert(index, fix)
         if self.by_hand and fix is self.positions[-1]:
             self.heard_at = fix.at
+        if (self.by_hand or self.is_seen) and fix is self.positions[-1]:
             self.last_position = fix.position
 
     def finish(self, outcome: Outcome) -> None:

@@ -1,6 +1,7 @@
 """Learns from a robot's own drives how long a leg takes, and how far that can be trusted."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from rescue_planner.model.agent import FULL_STOP, Agent
 from rescue_planner.model.events import Outcome
+from rescue_planner.model.geometry import Point, path_length, turning_of
 
 MEMORY = 0.95
 """The weight that the older drives keep at each new one."""
@@ -49,6 +51,8 @@ class Pace:
         self._seconds = FIRST_WEIGHT
         self._sweep_metres = FIRST_WEIGHT * agent.speed
         self._sweep_seconds = FIRST_WEIGHT
+        self._detour = np.zeros(2)
+        """The metres and radians that passing people has lately added to a leg."""
 
     @property
     def margin(self) -> float:
@@ -67,8 +71,13 @@ class Pace:
             agent,
             speed=self._bounded(1 / metre if metre else math.inf),
             turn_rate=1 / radian if radian else math.inf,
-            stop_time=stop,
+            stop_time=stop + max(float(self._detour @ (metre, radian)), 0.0),
         )
+
+    def note_detour(self, planned: Sequence[Point], bent: Sequence[Point]) -> None:
+        """Planners know nothing of the ways round people, so those count as time lost at a stop."""
+        extra = path_length(bent) - path_length(planned), turning_of(bent) - turning_of(planned)
+        self._detour += (1 - MEMORY) * (extra - self._detour)
 
     def learn(self, drive: Outcome) -> None:
         """A team's pace depends on the ground, which its planner knows better."""

@@ -32,7 +32,10 @@ class Settings:
     merge_radius: float = parameter(0.75, "Metres within which unnamed sightings are one person")
     attempts: int = parameter(2, "Failed tries, after which only an idle robot tries again", 1)
     most_survivors: int = parameter(
-        1000, "Further people are refused while this many wait", 1, MOST_SURVIVORS_ON_A_MAP
+        1000,
+        "Unconfirmed finds that are planned for at a time; the least credible wait for room",
+        1,
+        MOST_SURVIVORS_ON_A_MAP,
     )
     battery_reserve: float = parameter(0.1, "The charge with which an agent should get home", 0, 1)
     battery_ready: float = parameter(0.9, "The charge from which it is given work again", 0, 1)

@@ -4,16 +4,23 @@ import logging
 from collections import deque
 from collections.abc import Collection
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from rescue_planner.mission.cases import Cases
 from rescue_planner.mission.commands import Command, Notice
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.settings import Settings
+from rescue_planner.model.access import closed_to
+from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require, require_choice
 from rescue_planner.model.events import AreaClosed, Event
+from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.site import Site, Zone
+
+if TYPE_CHECKING:
+    from shapely.geometry import Polygon
 
 MOST_CLOSED_AREAS = 500
 
@@ -49,7 +56,13 @@ class Situation:
     def leaves_the_way_to_robots(self) -> bool:
         """Whether Nav2 knows all that the plan avoids, and so may plan each leg by itself."""
         is_plain = self.site is not None and not self.site.zones and not self.has_new_obstacles
-        return is_plain and not self.in_traffic
+        return is_plain and not self.in_traffic and len(self.known_positions) < 2
+
+    @property
+    def known_positions(self) -> list[Point]:
+        """Where people lie, whether or not they have been helped."""
+        people = (case.survivor for case in self.cases if not case.dismissed)
+        return [person.position for person in people if person.position]
 
     @property
     def in_traffic(self) -> list[Member]:
@@ -59,6 +72,10 @@ class Situation:
         linked = (member for member in self.members.values() if not member.by_hand)
         robots = [member for member in linked if self.scenario.is_solid(member.agent)]
         return robots if len(robots) > 1 else []
+
+    def closed_to(self, agent: Agent) -> tuple["Polygon", ...]:
+        """The areas that it may not enter: those of the scenario, and those closed since."""
+        return closed_to(agent, self.land, self.site)
 
     def member(self, name: str) -> Member:
         """Raises InputError if there is no agent of that id."""
@@ -111,6 +128,9 @@ class Situation:
             self.site = replace(self.site, zones=self._zones())
 
     def _zones(self) -> tuple[Zone, ...]:
-        stated = self.scenario.site.zones if self.scenario.site else ()
-        closed = (Zone(area.polygon, keep_out=True) for area in self.closed_areas.values())
-        return (*stated, *closed)
+        """The scenario's terrain binds on a map that comes later, as it does on its own."""
+        scenario = self.scenario
+        terrain = () if scenario.site else (*scenario.land.keep_out, *scenario.land.water)
+        polygons = (*terrain, *(area.polygon for area in self.closed_areas.values()))
+        stated = scenario.site.zones if scenario.site else ()
+        return (*stated, *(Zone(polygon, keep_out=True) for polygon in polygons))

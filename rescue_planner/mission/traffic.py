@@ -4,9 +4,12 @@ import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
+from shapely.geometry import MultiPoint
+
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.events import AreaClosed, AreaReopened, Outcome, Result
+from rescue_planner.model.geometry import Point
 from rescue_planner.model.link import Hold
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Task
@@ -17,6 +20,8 @@ PERIOD = 0.5
 BERTH = 0.3
 """Metres round a robot that cannot move which are closed to planners."""
 CORNERS = 12
+ROUGHNESS = 0.03
+"""Metres by which the outline of that floor may be off."""
 
 
 class Traffic:
@@ -30,6 +35,7 @@ class Traffic:
         self._control = Control(situation.settings.release_ahead)
         self._releases: dict[str, Release] = {}
         self._directed_at = -math.inf
+        self._lost: set[str] = set()
 
     @property
     def is_due(self) -> bool:
@@ -54,14 +60,17 @@ class Traffic:
         members = situation.in_traffic
         self._directed_at = situation.now
         vehicles = [self._vehicle(member, member.id in rerouted) for member in members]
-        self._releases = self._control.direct(site, vehicles, situation.now, label, hurry)
+        people = situation.known_positions
+        self._releases = self._control.direct(site, vehicles, situation.now, label, hurry, people)
         for member in members:
             release = self._releases[member.id]
             member.expected_wait = release.seconds
             if release.is_stuck:
                 self._give_up(member, situation.members[release.waits_for])
-            if member.available and _area_of(member) in situation.closed_areas:
+            is_found = member.id in self._lost and not member.is_lost
+            if (member.available or is_found) and _area_of(member) in situation.closed_areas:
                 situation.inferred.append(AreaReopened(_area_of(member)))
+        self._lost = {member.id for member in members if member.is_lost}
         return [m for m in members if self._releases[m.id].is_new and m.available]
 
     def note(self, outcome: Outcome) -> None:
@@ -85,7 +94,9 @@ class Traffic:
             is_rerouted,
             busy_for=0.0 if busy_until is None else max(busy_until - now, PERIOD),
             obeys=member.available,
-            silent_for=now - member.heard_at,
+            is_lost=member.is_lost,
+            is_seen=member.is_seen,
+            uncleared=member.uncleared,
             sent=member.sequence,
             holds=report.sequence if report else 0,
         )
@@ -95,12 +106,10 @@ class Traffic:
         situation = self._situation
         now = situation.now
         if not blocker.available and _area_of(blocker) not in situation.closed_areas:
-            x, y = blocker.last_position
-            radius = blocker.agent.radius + BERTH
-            yaws = (math.tau * corner / CORNERS for corner in range(CORNERS))
-            outline = tuple((x + radius * math.cos(a), y + radius * math.sin(a)) for a in yaws)
             situation.warn(f"{blocker.id} {blocker.hindrance}, and blocks the way of {member.id}")
-            situation.inferred.append(AreaClosed(now, _area_of(blocker), outline))
+            situation.inferred.append(
+                AreaClosed(now, _area_of(blocker), self._outline_round(blocker))
+            )
         elif member.tasks:
             detail = f"there is no way past {blocker.id}"
             here = member.last_position
@@ -108,6 +117,13 @@ class Traffic:
                 Outcome(now, member.id, member.tasks[0], Result.FAILED, here, now, detail=detail)
             )
             self._send(member, member.tasks[1:])
+
+    def _outline_round(self, member: Member) -> tuple[Point, ...]:
+        """Of all the floor that a robot may stand on, which for a silent one is a stretch."""
+        places = MultiPoint(self._control.places_of(member.id))
+        floor = places.buffer(member.agent.radius + BERTH, CORNERS // 4).simplify(ROUGHNESS)
+        outline = (floor if floor.geom_type == "Polygon" else floor.convex_hull).exterior
+        return tuple(outline.coords[:-1])
 
 
 def _area_of(member: Member) -> str:

@@ -8,6 +8,7 @@ from rescue_planner.model.budget import Budget
 from rescue_planner.model.grid import OCCUPIED, Grid
 from rescue_planner.model.rescue import Depot, Progress, RescueProblem, Survivor
 from rescue_planner.model.site import Site
+from rescue_planner.terrain.berths import Berths
 from rescue_planner.terrain.router import Atlas
 
 
@@ -37,7 +38,7 @@ def warm_up_uncertain() -> None:
 
 
 def warm_up_maps() -> None:
-    """Finds a way round a wall, and again when the wall has grown."""
+    """Finds a way round a wall, again when the wall has grown, and round a person."""
     cells = np.zeros((10, 10), np.int8)
     atlas = Atlas()
     for length in (3, 4):
@@ -46,4 +47,5 @@ def warm_up_maps() -> None:
         stands = [router.floor.stand((1.5, y), 1.0, {1}) or 0 for y in (1.5, 5.5)]
         router.distances(stands)
         router.turning(stands)
-        router.path(stands[0], stands[1], clearance=1.0)
+        path = router.path(stands[0], stands[1], clearance=1.0)
+    Berths(Agent("r", path[0], 1.0, radius=0.2), None, None, path[-1:]).round_people(tuple(path))

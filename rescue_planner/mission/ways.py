@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from statistics import fmean
 
 from rescue_planner import rescue
@@ -17,8 +17,8 @@ from rescue_planner.model.rescue import Progress, Survivor
 from rescue_planner.model.rescue_plan import RescuePlan
 from rescue_planner.model.team_search import Subarea
 from rescue_planner.team_search.walks import Walks
-from rescue_planner.terrain.country import WALKING, country_of
 from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland
 
 CLEARANCE = 0.35
@@ -41,11 +41,14 @@ def rescue_job(
     scenario = situation.scenario
     land = situation.land
     airborne = scenario.is_outdoor_search and all(agent.flies for agent in agents)
+    if airborne and agents:  # A map is nothing to them, but for its keep-out zones.
+        land = replace(land, keep_out=situation.closed_to(agents[0]))
     problem = replace(
         scenario.rescue,
         agents=agents,
         survivors=survivors,
         hidden=(),
+        unlocated=(),
         site=None if airborne else situation.site,
         land=land if land.keep_out or land.water or land.elevation else scenario.rescue.land,
         margin=_margin_for(agents, situation),
@@ -53,7 +56,11 @@ def rescue_job(
         progress=progress,
     )
     region = scenario.team_search
-    walks = _OnFoot(region.subareas, land) if region and not any(a.flies for a in agents) else None
+    walks = None
+    if region and agents and not any(agent.flies for agent in agents):
+        places = [person.position for person in survivors if person.position]
+        places += [place for agent in agents for place in (agent.position, agent.home) if place]
+        walks = _OnFoot(region.subareas, agents[0], land, places)
     seed = situation.settings.seed
     return partial(rescue.solve, problem, seed=seed, atlas=atlas, wayfinder=walks)
 
@@ -61,15 +68,23 @@ def rescue_job(
 class _OnFoot:
     """From sub-area to sub-area at the pace that each allows, and round water and closed areas."""
 
-    def __init__(self, subareas: Sequence[Subarea], land: Land) -> None:
+    def __init__(
+        self, subareas: Sequence[Subarea], walker: Agent, land: Land, places: Sequence[Point]
+    ) -> None:
         self._walks = Walks(subareas)
+        self._walker = walker
         self._land = land
+        self._places = [*places, *(subarea.centre for subarea in subareas)]
+
+    @cached_property
+    def _overland(self) -> Overland:
+        return Overland.of(self._walker, land_near(self._land, self._places))
 
     def way(self, start: Point, end: Point) -> tuple[list[Point], float]:
         direct, effort = self._walks.way(start, end)
         if not direct or not (self._land.water or self._land.keep_out):
             return direct, effort
-        overland = Overland(country_of(self._land), WALKING)
+        overland = self._overland
         path = [start]
         for point in (*filter(overland.is_open, direct[1:-1]), end):
             leg = overland.way(path[-1], point)[0]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rescue_planner.model.checks import (
     InputError,
@@ -17,6 +17,8 @@ from rescue_planner.model.geometry import Place, Point
 
 KINDS = ("robot", "uav", "team")
 MOST_AGENTS = 200
+USUAL_RADIUS = 0.22
+"""Metres, as in Nav2's stock parameters. A robot on a map has it, unless it states another."""
 FULL_STOP = 1.0
 """Metres. A shorter leg loses only its share of an agent's `stop_time`."""
 
@@ -66,7 +68,7 @@ class Agent:
     stop_time: float = 0.0
     """Seconds that each leg of a rescue loses to setting off and slowing down."""
     battery_life: float = math.inf
-    """For simulations: the seconds of driving that a full battery lasts."""
+    """The seconds of driving or flying that a full battery lasts."""
     field_of_view: float = math.tau
     """In a building: the radians, about straight ahead, within which it sees people."""
     detection: float = 1.0
@@ -116,12 +118,27 @@ class Agent:
         return self.kind == "uav"
 
     @property
+    def has_body(self) -> bool:
+        """Whether it is a ground robot that takes up room, and not a mere point."""
+        return self.kind == "robot" and self.radius > 0
+
+    @property
     def position(self) -> Point:
         return self._located(self.start)
 
     @property
     def home(self) -> Point | None:
         return None if self.end is None else self._located(self.end)
+
+    def no_better_than(self, other: "Agent") -> "Agent":
+        """With the larger radius and the poorer camera of the two. Itself, if it has both."""
+        worst = {
+            "radius": max(self.radius, other.radius),
+            "field_of_view": min(self.field_of_view, other.field_of_view),
+            "detection": min(self.detection, other.detection),
+        }
+        is_same = all(math.isclose(getattr(self, key), worst[key], rel_tol=1e-3) for key in worst)
+        return self if is_same else replace(self, **worst)  # type: ignore[arg-type]
 
     def mode(self, name: str) -> Mode:
         by_name = {mode.name: mode for mode in self.modes}

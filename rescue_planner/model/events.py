@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 LONGEST_ID = 200
 LONGEST_NOTE = 2_000
 MOST_CORNERS = 500
+MOVED = 0.25
+"""Metres. A smaller change of a person's position is taken for noise."""
+DETAILS = ("priority", "service_time", "available_from", "needs", "demand")
+"""What a sighting may state that a survivor has under the same name, the deadline aside."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,12 @@ class Sighting:
         require(not math.isnan(self.deadline or 0), "the deadline must be a number, not nan")
         for name in ("strength", "priority", "service_time", "available_from", "demand"):
             require_not_negative(**{name: getattr(self, name) or 0})
+
+    @cached_property
+    def is_described(self) -> bool:
+        """Whether it has more than a position, which is all that a camera's noise has."""
+        stated = (getattr(self, name) for name in (*DETAILS, "deadline", "strength"))
+        return bool(self.id or self.note) or any(value is not None for value in stated)
 
     @classmethod
     def of(cls, survivor: Survivor, at: float) -> "Sighting":
@@ -102,6 +112,8 @@ class Report:
     """Why it cannot take work."""
     battery: float | None = None
     """The charge from 0 to 1, if it is known."""
+    input_trouble: str = ""
+    """What it has refused, or cannot place on the map, of the detections that came to it."""
 
     def __post_init__(self) -> None:
         _require_charge(self.battery)
@@ -141,6 +153,11 @@ class Outcome:
     """For a sweep, finished or not, where the agent really went: rows of (t, x, y)."""
     blocked: tuple[Point, ...] = ()
     """The stretch of the path at which the robot gave up or turned back."""
+    by_timer: bool = False
+    """Whether a rescue is done only in that its service time is over, so that nobody may be there.
+
+    The hardware's word may follow, as another outcome of the same task.
+    """
 
 
 @dataclass(frozen=True)
@@ -321,6 +338,9 @@ class Tick:
 @dataclass(frozen=True)
 class Restart:
     """The coordinator has come back, and whatever it was computing is lost."""
+
+    alert: str = ""
+    """Why the mission must stay paused until the operator has looked at it, if it must."""
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,15 @@ from itertools import compress, pairwise
 from typing import NamedTuple
 
 from rescue_planner.model.agent import Agent
+from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import Point
 
 DEFAULT_HEIGHT = 60.0
 """Metres above the ground, where a plan states none."""
+RESERVE = 0.2
+"""The share of a battery that no flight plans to use: for wind, cold and a second try to land."""
+LEVEL_TOLERANCE = 2.5
+"""Metres by which a UAV that shares the air may depart from its height, to save waypoints."""
 CLIMB_RATE = 2.5
 """Metres a second, for a UAV that states none. All of these are ArduPilot's defaults."""
 DESCENT_RATE = 1.5
@@ -51,6 +56,25 @@ class Waypoint(NamedTuple):
     """Metres above the datum of the elevation tile."""
     hold: float = 0.0
     releases: bool = False
+
+
+def battery_seconds(agent: Agent, sets_out: float = 0.0) -> float:
+    """For how long a full battery flies. It is infinite if the agent states none.
+
+    Without a `battery_life`, that is what is left of the `endurance` when the UAV `sets_out`.
+    """
+    return agent.battery_life if math.isfinite(agent.battery_life) else agent.endurance - sets_out
+
+
+def usable_seconds(agent: Agent, sets_out: float = 0.0) -> float:
+    """The longest flight that keeps the reserve. Raises InputError if no battery is stated."""
+    seconds = battery_seconds(agent, sets_out)
+    require(
+        math.isfinite(seconds),
+        f"{agent.id} states no battery, so no flight is known to come home; "
+        "give it a `battery_life`, such as `battery_life: 25 min`",
+    )
+    return (1 - RESERVE) * seconds
 
 
 def climb_rate_of(agent: Agent) -> float:

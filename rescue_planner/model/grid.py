@@ -55,6 +55,16 @@ class Grid:
         offsets = np.asarray(columns_and_rows, dtype=float) * self.resolution
         return np.asarray(offsets @ self._rotation().T + self.origin.position)
 
+    def around(self, points: ArrayLike, margin: float) -> "Grid":
+        """The part that lies within `margin` metres of the points' box, or nearest to it."""
+        corners = self.to_grid(points).reshape(-1, 2)
+        size = np.array(self.cells.shape[::-1])
+        low = np.clip(corners.min(axis=0) - margin / self.resolution, 0, size - 1).astype(int)
+        high = np.clip(corners.max(axis=0) + margin / self.resolution, low + 1, size).astype(int)
+        x, y = self.to_map(low).tolist()
+        cells = self.cells[low[1] : high[1], low[0] : high[0]]
+        return Grid(cells, self.resolution, Pose(x, y, self.origin.yaw))
+
     def cell_at(self, point: Point) -> tuple[int, int] | None:
         """The (row, column) under `point`, or None off the map."""
         east = point[0] - self.origin.x  # As `to_grid`, which takes ten times as long on one point.

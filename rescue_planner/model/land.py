@@ -13,6 +13,9 @@ from rescue_planner.model.grid import require_grid_size
 if TYPE_CHECKING:
     from shapely.geometry import LineString, Polygon
 
+CEILING = 120.0
+"""Metres above the ground: the limit for small UAVs in the EU, and just within the USA's 400 ft."""
+
 
 @dataclass(frozen=True, eq=False)
 class Raster:
@@ -21,6 +24,10 @@ class Raster:
     corner: Point
     """The outer corner of cell (0, 0)."""
     cell: float
+    highest: NDArray[np.float32] | None = None
+    """For an elevation, the highest ground in each cell, and NaN where any of it is unknown."""
+    lowest: NDArray[np.float32] | None = None
+    """The lowest, likewise. Either is None where `values` says it all."""
 
     def __post_init__(self) -> None:
         require_grid_size(*self.values.shape[::-1])
@@ -44,8 +51,9 @@ class Raster:
         box = np.array((offsets.min(axis=0) - margin, offsets.max(axis=0) + margin))
         low, high = np.clip(box // self.cell, 0, np.array(self.values.shape[::-1]) - 1).astype(int)
         west, south = (self.corner + low * self.cell).tolist()
-        values = self.values[low[1] : high[1] + 1, low[0] : high[0] + 1]
-        return Raster(values, (west, south), self.cell)
+        part = np.s_[low[1] : high[1] + 1, low[0] : high[0] + 1]
+        extremes = (None if cells is None else cells[part] for cells in (self.highest, self.lowest))
+        return Raster(self.values[part], (west, south), self.cell, *extremes)
 
     def at(self, points: ArrayLike) -> NDArray[np.float32]:
         """The value under each point; that of the nearest edge for points outside."""
@@ -66,6 +74,10 @@ class Land:
     trails: tuple["LineString", ...] = field(default=(), hash=False)
     streams: tuple["LineString", ...] = field(default=(), hash=False)
     """Can be crossed, and make good borders between sub-areas."""
+    level: bool = False
+    """Whether the ground is known to be level, so that flights need no elevation."""
+    ceiling: float = CEILING
+    """Metres above the ground that no UAV exceeds."""
 
 
 @dataclass(frozen=True)

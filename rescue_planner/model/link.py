@@ -3,7 +3,16 @@
 from dataclasses import dataclass
 
 from rescue_planner.model.events import News, Report
+from rescue_planner.model.geometry import Point
 from rescue_planner.model.tasks import Task
+
+
+@dataclass(frozen=True)
+class Area:
+    """A polygon as plain points. No ring repeats its first point."""
+
+    outline: tuple[Point, ...]
+    holes: tuple[tuple[Point, ...], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,8 @@ class Dispatch:
     """The id of a task to drop even if work at its stop has begun, which a route never ends."""
     hold: Hold | None = None
     """Set by traffic control. None releases the whole route."""
+    keep_out: tuple[Area, ...] = ()
+    """All that the agent may not enter, whichever way its navigator takes."""
 
 
 @dataclass(frozen=True)

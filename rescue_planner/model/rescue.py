@@ -23,6 +23,8 @@ from rescue_planner.model.site import Site
 MOST_SURVIVORS = 10_000
 MOST_SURVIVORS_ON_A_MAP = 3_000
 MOST_DEPOTS = 50
+BERTH = 0.3
+"""Metres between a robot's body and a person. Someone who lies is below most lasers."""
 
 
 @dataclass(frozen=True)
@@ -142,7 +144,7 @@ class RescueProblem:
     site: Site | None = None
     """None means open ground, or that `distances` stands in for geometry."""
     reach: float = 0.0
-    """On a map, the metres from a survivor at which a robot may stand."""
+    """The most metres from a survivor at which a robot stands. 0 leaves it to `reach_of`."""
     distances: DistanceTable | None = None
     depots: tuple[Depot, ...] = ()
     margin: float = 0.0
@@ -158,12 +160,15 @@ class RescueProblem:
     standard deviation of its logarithm. A visit is then worth its chance of being in time."""
     hidden: tuple[Survivor, ...] = ()
     """For simulations: people of whom nothing is known until a robot sees them."""
+    unlocated: tuple[Survivor, ...] = ()
+    """People who are listed with no position. No plan visits them, and every plan names them."""
 
     def __post_init__(self) -> None:
         require_not_negative(reach=self.reach, margin=self.margin, clearance=self.clearance)
         require_not_negative(deadline_spread=self.deadline_spread)
         require_fleet(self.agents, located=self.distances is None)
-        require_unique("survivors and depots", (stop.id for stop in (*self.stops, *self.hidden)))
+        listed = (*self.stops, *self.hidden, *self.unlocated)
+        require_unique("survivors and depots", (stop.id for stop in listed))
         for survivor in self.hidden:
             require(survivor.position, f"{survivor.id} is hidden, and so needs a position")
         for what, count, limit in (
@@ -180,6 +185,10 @@ class RescueProblem:
     def stops(self) -> tuple[Survivor | Depot, ...]:
         """The survivors, then the depots."""
         return (*self.survivors, *self.depots)
+
+    def reach_of(self, agent: Agent) -> float:
+        """Metres from a survivor. Unless they are stated, a robot keeps its body `BERTH` away."""
+        return self.reach or (agent.radius + BERTH if agent.has_body else 0.0)
 
     def _require_positions(self) -> None:
         for stop in self.stops:

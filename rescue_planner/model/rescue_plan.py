@@ -10,7 +10,9 @@ from rescue_planner.model.stats import Stats
 class Reason(str, Enum):
     """Why a survivor is missed."""
 
+    NOT_LOCATED = "not_located"
     OFF_MAP = "off_map"
+    KEEP_OUT = "keep_out"
     NO_PATH = "no_path"
     NO_CAPABILITY = "no_capability"
     NO_SUPPLIES = "no_supplies"
@@ -41,7 +43,9 @@ class Reason(str, Enum):
 
 
 _EXPLANATIONS = {
+    Reason.NOT_LOCATED: "their position is not known",
     Reason.OFF_MAP: "the position is off the map",
+    Reason.KEEP_OUT: "they are in water or a closed area, which no suitable agent may enter",
     Reason.NO_PATH: "no robot has a path to a place within reach",
     Reason.NO_CAPABILITY: "no robot has the capabilities needed",
     Reason.NO_SUPPLIES: "no suitable robot can bring enough supplies",

@@ -11,6 +11,7 @@ from rescue_planner.model.plans import Problem
 from rescue_planner.model.rescue import RescueProblem, Survivor, Vitality
 from rescue_planner.model.search import SearchProblem
 from rescue_planner.model.site import Site
+from rescue_planner.model.source import Source
 from rescue_planner.model.team_search import TeamSearchProblem
 from rescue_planner.model.times import Clock
 
@@ -85,6 +86,10 @@ class Scenario:
     """With `clock`, how times and positions are shown to people."""
     sections: Mapping[str, Problem] = field(default_factory=dict)
     """By planner, the problems that have no field of their own above."""
+    triage: Mapping[str, float] | None = None
+    """The priority of each triage word, if the scenario states its own."""
+    sources: tuple[Source, ...] = field(default=(), compare=False)
+    """The files that it was read from, its own first."""
 
     @property
     def problems(self) -> dict[str, Problem]:
@@ -105,12 +110,7 @@ class Scenario:
 
     def is_solid(self, agent: Agent) -> bool:
         """Whether, on a map, the agent takes up floor that another robot may need."""
-        return agent.kind == "robot" and agent.radius > 0 and not self.is_outdoor_search
-
-    @property
-    def has_false_alarms(self) -> bool:
-        """Whether simulated robots must say what they find, and not leave that to the timer."""
-        return any(isinstance(event, FalseAlarm) for event in self.events)
+        return agent.has_body and not self.is_outdoor_search
 
     @property
     def people(self) -> tuple[Survivor, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import Grid
-from rescue_planner.model.land import GeoPoint, Raster
+from rescue_planner.model.land import CEILING, GeoPoint, Raster
 from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.search import Track
 from rescue_planner.model.tasks import Task
@@ -94,12 +94,17 @@ class Person:
     @property
     def saved(self) -> bool:
         """Whether they are reached in time."""
-        return self.reached_at is not None and self.reason is None
+        return self.reached_at is not None and self.confirmed and self.reason is None
 
     @property
     def late(self) -> bool:
         """Whether they are reached, but after their deadline."""
-        return self.reached_at is not None and self.reason is not None
+        return self.reached_at is not None and self.confirmed and self.reason is not None
+
+    @property
+    def visited(self) -> bool:
+        """Whether an agent has been to the find, and nobody has said that someone is there."""
+        return self.reached_at is not None and not (self.confirmed or self.dismissed)
 
     detail: str = ""
     """The figures behind the reason."""
@@ -155,6 +160,9 @@ class Scene:
     clock: Clock = field(default_factory=Clock)
     coordinates: str = "degrees"
     """With `clock`, how times and positions are shown to people."""
+    level: bool = False
+    ceiling: float = CEILING
+    """With `level`, what the scenario's `terrain` says to flights."""
 
     @property
     def end(self) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -24,6 +24,10 @@ MOST_LEGS = 20_000
 LONGEST_TRAJECTORY = 5_000_000
 LONG_AGO = -1e7
 """Since when someone who stays put has been there."""
+SEARCHED_DETECTION = 0.63
+"""Of a track that states none: 1 - 1/e, which search theory gives for ground covered once."""
+BRISK_WALK = 1.5
+"""Metres a second. Nobody is taken to be unable to keep this up, however slow their category."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,11 @@ class Walker:
         """The mean distance gained for each metre walked, far from the start."""
         return math.exp(-(min(self.wander, 2.0) ** 2) / 2)
 
+    @property
+    def top_speed(self) -> float:
+        """Metres a second in a straight line, which none of these people keeps up."""
+        return self.mean_speed + 4 * self.speed_deviation
+
 
 @dataclass(frozen=True)
 class Fix:
@@ -76,6 +85,24 @@ class Fix:
     latest: float = 0.0
     walked: float = 0.0
     """How far this is from where they were at `earliest`."""
+
+
+@dataclass(frozen=True)
+class LastSeen:
+    """Where the person was, and how fast they can have left."""
+
+    fix: Fix
+    top_speed: float
+
+    def reach(self, earliest: float, latest: float) -> float:
+        """The most metres that they can have been from there, at any time in that span."""
+        seconds = max(latest - self.fix.earliest, self.fix.latest - earliest)
+        return max(self.top_speed, BRISK_WALK) * seconds
+
+    def earlier_by(self, seconds: float) -> "LastSeen":
+        """For a team search, whose time 0 is when the teams set out."""
+        fix = self.fix
+        return replace(self, fix=Fix(fix.position, fix.earliest - seconds, fix.latest - seconds))
 
 
 @dataclass(frozen=True)
@@ -95,10 +122,12 @@ class Sensors:
 
 @dataclass(frozen=True, eq=False)
 class Watch:
-    """Anyone who comes within `radius` of the track, during its times, is detected."""
+    """Anyone who comes within `radius` of the track, during its times, may be detected."""
 
     track: Track
     radius: float
+    detection: float = 1.0
+    """The chance that they are."""
 
     @classmethod
     def of_sensor(cls, at: float, position: Point, radius: float, until: float) -> "Watch":
@@ -155,9 +184,17 @@ class SearchProblem:
         """Seconds. No sensor is put down after this time."""
         return min(self.sensors.last_drop, self.end)
 
+    @property
+    def last_seen(self) -> LastSeen | None:
+        """None for a probability map."""
+        if self.fix is None or isinstance(self.target, Raster):
+            return None
+        return LastSeen(self.fix, self.target.top_speed)
+
     def is_real_uav(self, agent: Agent) -> bool:
         """Whether turns and climbs take it time. The papers' UAVs, on a plane, are points."""
-        return agent.flies and bool(self.land.elevation or math.isfinite(agent.climb_rate))
+        is_on_earth = self.land.elevation is not None or self.land.level
+        return agent.flies and (is_on_earth or math.isfinite(agent.climb_rate))
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,3 +40,7 @@ class Site:
     grid: Grid
     zones: tuple[Zone, ...] = ()
     allow_unknown: bool = False
+
+    @property
+    def keep_out(self) -> tuple["Polygon", ...]:
+        return tuple(zone.polygon for zone in self.zones if zone.keep_out)

@@ -55,6 +55,8 @@ class Task:
     mode: str = ""
     any_way: bool = False
     """Whether the robot may find its own way to the end of the path."""
+    exact_corners: tuple[Point, ...] = ()
+    """The points of the path that the robot must not cut, as a person lies near."""
 
     def __post_init__(self) -> None:
         require(self.path, f"the task {self.id!r} has no path")

@@ -16,6 +16,7 @@ from rescue_planner.model.checks import (
 )
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Land
+from rescue_planner.model.search import LastSeen
 from rescue_planner.model.stats import Stats
 
 if TYPE_CHECKING:
@@ -93,6 +94,8 @@ class TeamSearchProblem:
     land: Land = field(default_factory=Land)
     footings: Mapping[str, Footing] = field(default_factory=dict)
     """By agent id. The others set out at time 0 from the sub-area nearest to their start."""
+    last_seen: LastSeen | None = None
+    """Where the priors were reckoned from, if they were. Clues are judged by it."""
 
     def __post_init__(self) -> None:
         require_fleet(self.agents)

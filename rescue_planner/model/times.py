@@ -3,6 +3,7 @@
 import math
 import re
 import reprlib
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, timezone
@@ -15,6 +16,9 @@ from rescue_planner.model.numerals import parse_number, plain_text
 MINUTE = 60.0
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
+
+EARLIEST_DATE = 1e9
+"""An epoch before this, in 2001, is a simulator's, and tells no time of day."""
 
 _SPELLINGS = {
     1.0: "s sec secs second seconds",
@@ -95,16 +99,29 @@ class Clock:
         if self._zero is None or moment is None:
             raise InputError(_refusal(text, is_clock_time=moment is not None))
         on_the_clock = _since(self._zero, moment, text)
-        if elapsed is not None:
-            return _clock_or_elapsed(plain, on_the_clock, elapsed)
-        if moment.day or on_the_clock >= 0:
-            return on_the_clock
+        if elapsed is not None and not _is_clock_time(plain, on_the_clock, elapsed):
+            return elapsed
+        if not moment.day and on_the_clock < 0:
+            require(
+                on_the_clock < -_JUST_BEFORE,
+                f"{text!r} could be just before the incident or on the next day; give the date, "
+                f"or write +{format_duration(on_the_clock + DAY)}",
+            )
+            on_the_clock += DAY
         require(
-            on_the_clock < -_JUST_BEFORE,
-            f"{text!r} could be just before the incident or on the next day; give the date, "
-            f"or write +{format_duration(on_the_clock + DAY)}",
+            moment.offset is not None or not self._changes_within(on_the_clock),
+            f"the clocks change between the incident and {text!r}; give both a UTC offset, or "
+            "write the time since the incident",
         )
-        return on_the_clock + DAY
+        return on_the_clock
+
+    def _changes_within(self, seconds: float) -> bool:
+        """Whether summer time begins or ends by then, for an incident in this computer's zone."""
+        if self._zero is None or self._zero.day is None:
+            return False
+        start = self.unix_time(0.0) or 0.0
+        before, after = (time.localtime(start + passed).tm_gmtoff for passed in (0.0, seconds))
+        return before != after and self._zero.offset in (None, before)
 
     def show(self, seconds: float) -> str:
         """The clock time, with the day if that is not the incident's; else the time elapsed."""
@@ -119,7 +136,10 @@ class Clock:
         return f"{clock_time} {days:+}d" if days else clock_time
 
     def unix_time(self, now: float) -> float | None:
-        """The incident as Unix time. With no date, it is the last such time before `now`."""
+        """The incident as Unix time. With no date, it is the last such time before `now`.
+
+        With no UTC offset, it is in this computer's zone.
+        """
         if self._zero is None:
             return None
         day, seconds, offset = self._zero
@@ -129,6 +149,23 @@ class Clock:
         starts = (datetime(day.year, day.month, day.day, tzinfo=zone) for day in days)
         earlier, *later = ((start + timedelta(seconds=seconds)).timestamp() for start in starts)
         return max([earlier, *(moment for moment in later if moment <= now)])
+
+    def fixed_at(self, epoch: float) -> "Clock":
+        """The clock of an incident at this Unix time, which reads the same on every computer.
+
+        It has a date and a UTC offset: the one that was stated, or else this computer's.
+        """
+        offset = self._zero.offset if self._zero else None
+        zone = None if offset is None else timezone(timedelta(seconds=offset))
+        moment = datetime.fromtimestamp(epoch, timezone.utc).astimezone(zone)
+        return Clock(moment.isoformat(timespec="seconds"))
+
+    def could_be(self, other: "Clock") -> bool:
+        """Whether the two agree on the incident, as far as both state it."""
+        if self._zero is None or other._zero is None:
+            return True
+        pairs = zip(self._zero, other._zero, strict=True)
+        return all(None in (ours, theirs) or ours == theirs for ours, theirs in pairs)
 
     def _is_serial(self, text: str) -> bool:
         """A date that has lost its style is saved as a count of days, such as 46217.604."""
@@ -165,16 +202,16 @@ def _since(zero: _Moment, moment: _Moment, text: str) -> float:
     return (moment.day - zero.day).days * DAY + seconds - zero.seconds
 
 
-def _clock_or_elapsed(text: str, on_the_clock: float, elapsed: float) -> float:
+def _is_clock_time(text: str, on_the_clock: float, elapsed: float) -> bool:
     """14:30:00 and 1:30:00 fit both readings, and are taken only where one is far likelier."""
     if on_the_clock >= 0 and re.match(r"\d\d", text):
-        return on_the_clock
+        return True
     require(
         _SOON_AFTER - DAY < on_the_clock < 0 and elapsed < 10 * HOUR,
         f"{text!r} could be a clock time or the time since the incident; "
         f"write {int(elapsed // HOUR):02}:{int(elapsed % HOUR // MINUTE):02} or +{text}",
     )
-    return elapsed
+    return False
 
 
 def _refusal(text: str, is_clock_time: bool) -> str:

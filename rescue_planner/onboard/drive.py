@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from rescue_planner.model.agent import Agent
 from rescue_planner.model.events import Outcome, Result
 from rescue_planner.model.geometry import (
     SHORTEST_LEG,
@@ -16,8 +17,10 @@ from rescue_planner.model.geometry import (
     path_length,
     turning_of,
 )
+from rescue_planner.model.link import Area
 from rescue_planner.model.parameters import parameter, require_in_range
 from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.onboard.geofence import LEAST_CUTS, Geofence
 from rescue_planner.onboard.track import Track
 
 SETTLED = 3.0
@@ -57,6 +60,8 @@ class Goal:
     altitude: float = 0.0
     any_way: bool = False
     """Whether only the stop matters, so that the navigator may choose another way there."""
+    exact: frozenset[Point] = frozenset()
+    """The corners that must not be cut, as a person lies near."""
 
 
 class Drive:
@@ -73,10 +78,16 @@ class Drive:
         self._position = self._stirred_from = position
         self._ended: tuple[float, str] | None = None
         self._was_held_up = False
+        self._fence: Geofence | None = None
+        self._fenced: tuple[Sequence[Area], Sequence[Point]] = (), ()
+        """The areas and the path that `_fence` is for."""
+        self._aims = {corner: corner for corner in task.exact_corners}
+        self._has_strayed = False
         self._track = Track(now, position)
         self._ahead = list(task.path if task.sweeps else path_ahead(task.path, position)[1:])
         self._way = (position, *self._ahead)
-        self._pass_points(position, 0.0)
+        if self._ahead[0] not in task.exact_corners:
+            self._pass_points(position, 0.0)
         self.goal = None if len(self._ahead) == 1 and self._at_stop else self._new_goal(onward)
         if self.goal is None:
             self.arrived_at = now
@@ -95,13 +106,22 @@ class Drive:
         """Why the drive has failed, if it has."""
         if self.arrived_at is not None:
             return ""
+        if self._has_strayed:
+            return "the robot left its path, and was stopped at a keep-out area"
         if self._ended and self._seen_at - self._ended[0] >= self._limits.result_grace:
             missed = self._ahead[0] if self.task.sweeps else self.task.path[-1]
             gap = math.dist(self._position, missed)
             return f"{self._ended[1]}, {gap:.1f} m from where it should be"
         if self._seen_at - self._stirred_at > self._limits.stall_timeout:
+            if self.is_barred:
+                return "the path leads into a keep-out area"
             return f"the robot has not moved for {self._limits.stall_timeout:g} s"
         return ""
+
+    @property
+    def is_barred(self) -> bool:
+        """Whether the robot must stand, and wait for a path that keeps out of every area."""
+        return self._fence is not None and self._fence.bars_the_path
 
     @property
     def has_ended(self) -> bool:
@@ -114,6 +134,8 @@ class Drive:
             return False
         if task.sweeps:
             return task.path == self.task.path
+        if not set(task.exact_corners) <= set(self.task.exact_corners):
+            return False
         if task.any_way and self.goal is not None and self.goal.any_way:
             return True
         return _lie_on(self._ahead, task.path) and _lie_on(task.path[1:], self._way)
@@ -124,9 +146,30 @@ class Drive:
             self._ahead = list(path_ahead(task.path, self._position)[1:])
         self.task = task
 
+    def keep_out_of(self, areas: Sequence[Area], agent: Agent) -> None:
+        """Call it before each `observe`, as the areas may change during the drive."""
+        path = self.task.path
+        if (areas, path) == self._fenced:
+            return
+        self._fenced = areas, path
+        self._fence = None
+        if not areas or self.goal is None:
+            return
+        left = path[-len(self._ahead) - 1 :]
+        self._fence = Geofence(areas, agent, left, self._position, self._limits.arrival_tolerance)
+        # A corner by a person stays where it is, since they may lie just beyond it.
+        aims = self._fence.aims() | {corner: corner for corner in self.task.exact_corners}
+        if aims != self._aims or self.goal.any_way:
+            self._aim(self.goal, aims)
+
     def end(self, now: float, detail: str) -> None:
         """The navigator has finished with the goal, whatever it may think of the result."""
-        self._ended = self._ended or (now, detail)
+        is_aiming_beyond = any(self._aims.get(point, point) != point for point in self._ahead[:1])
+        if self.goal is not None and is_aiming_beyond:
+            # A wall may stand there, of which the agent knows nothing.
+            self._aim(self.goal, self._aims | {self._ahead[0]: self._ahead[0]})
+        else:
+            self._ended = self._ended or (now, detail)
 
     def excuse(self) -> None:
         """The robot cannot drive just now, which says nothing about the way or about its pace."""
@@ -137,6 +180,8 @@ class Drive:
         believable = 2 * speed * max(now - self._seen_at, LONGEST_GAP)
         self._pass_points(position, min(math.dist(self._position, position), believable))
         self._track.add(now, position)
+        if self._fence is not None and self._fence.must_stop(position, now):
+            self._has_strayed = True
         self._position = position
         self._seen_at = now
         if math.dist(position, self._stirred_from) > STIRRED:
@@ -153,6 +198,8 @@ class Drive:
         now = self._seen_at
         went_round = self._track.is_detour_from(self._way)
         is_fair_sample = self.arrived_at is not None and not (self._was_held_up or went_round)
+        # A passage in which we stopped the robot ourselves is not shut.
+        met_obstacle = (self.failure or went_round) and not (self._has_strayed or self.is_barred)
         return Outcome(
             now,
             agent,
@@ -165,7 +212,7 @@ class Drive:
             detail=self.failure,
             turning=turning_of(self._way),
             track=self._track.rows() if self.task.sweeps else (),
-            blocked=self._track.where_it_left(self._way) if self.failure or went_round else (),
+            blocked=self._track.where_it_left(self._way) if met_obstacle else (),
         )
 
     @property
@@ -187,7 +234,16 @@ class Drive:
             facing = next((point for point in onward if math.dist(point, facing) > SAME_WAY), None)
         yaws = headings([self._position, *points], facing)[1:]
         poses = tuple(Pose(*point, yaw) for point, yaw in zip(points, yaws, strict=True))
-        return Goal(poses, task.sweeps, task.altitude, task.any_way and not task.sweeps)
+        any_way = task.any_way and not task.sweeps
+        return Goal(poses, task.sweeps, task.altitude, any_way, frozenset(task.exact_corners))
+
+    def _aim(self, goal: Goal, aims: dict[Point, Point]) -> None:
+        """Replaces the goal by one that follows the path, and cuts none of these corners."""
+        self._aims = aims
+        points = [*(aims.get(point, point) for point in self._ahead[:-1]), self._ahead[-1]]
+        yaws = [*headings(points)[:-1], goal.poses[-1].yaw]
+        poses = tuple(Pose(*point, yaw) for point, yaw in zip(points, yaws, strict=True))
+        self.goal = replace(goal, poses=poses, any_way=False, exact=frozenset(aims.values()))
 
     def _pass_points(self, position: Point, step: float) -> None:
         """The robot may have turned a corner since the last pose, so a long step widens the net."""
@@ -197,7 +253,9 @@ class Drive:
             while len(ahead) > 1 and distance_to_leg(ahead[0], self._position, position) <= reach:
                 del ahead[0]
         elif len(ahead) > 1:
-            if math.dist(position, ahead[0]) <= SAME_WAY + step:
+            # Until an exact corner is really passed, a new goal must still have it.
+            near_enough = LEAST_CUTS[0] if ahead[0] in self._aims else SAME_WAY
+            if math.dist(position, ahead[0]) <= near_enough + step:
                 del ahead[0]
             else:
                 self._ahead = list(path_ahead([self._position, *ahead], position)[1:])

@@ -1,6 +1,7 @@
 """Follows a route. Like the mission, it has no clock, thread, file or ROS in it."""
 
 import math
+from collections import deque
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -12,12 +13,14 @@ from rescue_planner.model.link import Dispatch, Receipt, Status
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.onboard.drive import Drive, Goal, Limits
 from rescue_planner.onboard.memory import Memory, Stay
+from rescue_planner.onboard.outbox import NEWS_A_STATUS, Outbox
 
 HANDOVER = 3.0
 """Seconds for which a coordinator must be silent before another mission may take over."""
-NEWS_A_STATUS = 50
-MOST_NEWS = 5_000
 MISSIONS_REMEMBERED = 20
+VISITS_REMEMBERED = 20
+AFTERWARDS = 0.02
+"""Seconds. A mission takes like outcomes within a hundredth of a second for one that came twice."""
 ANSWERS = (Result.DONE, Result.FAILED, Result.NOBODY)
 
 
@@ -38,22 +41,27 @@ class Executor:
         self.answer_timeout = 0.0
         """Seconds beyond its service time for which a rescue waits for `answer`, and then fails.
 
-        With 0, a rescue is done when its service time is over.
+        With 0, a rescue is done when its service time is over, and `answer` may still correct that.
         """
         self.charge: float | None = None
         """Of the battery, from 0 to 1, for the next status."""
+        self.input_trouble = ""
+        """For the next status, too."""
         self._limits = limits
+        self._outbox = Outbox()
         self._drive: Drive | None = None
         self._is_held = False
         self._settling: Goal | None = None
         self._confirmed = ""
         self._contact = -math.inf
+        self._unanswered: deque[Outcome] = deque(maxlen=VISITS_REMEMBERED)
+        """The latest rescues that the timer has ended."""
 
     @property
     def goal(self) -> Goal | None:
         """Work at a stop begins on arrival, while the robot still turns to face the survivor."""
         if self._drive is not None:
-            return None if self._is_held else self._drive.goal
+            return None if self._is_held or self._drive.is_barred else self._drive.goal
         return self._settling if self.memory.stay else None
 
     @property
@@ -69,12 +77,14 @@ class Executor:
             if route.mission in memory.past_missions or now - self._contact < HANDOVER:
                 return False
             memory = self.memory = self._memory_for(route.mission)
+            self._unanswered.clear()
         if route.sequence <= memory.sequence:
             return False
         self._contact = now
         memory.sequence = route.sequence
         memory.tasks = route.tasks
         memory.hold = route.hold
+        memory.keep_out = route.keep_out
         if memory.stay is not None and memory.stay.task.id == route.called_off:
             memory.stay = None
         if not route.tasks:
@@ -98,12 +108,7 @@ class Executor:
 
     def post(self, news: News) -> None:
         """Keeps an item of news, and sends it with every status until there is a receipt."""
-        require(
-            len(self.memory.news) < MOST_NEWS or isinstance(news, Outcome),
-            f"{MOST_NEWS:,} detections are waiting for the coordinator already",
-        )
-        self.memory.news += (news,)
-        self.memory.revision += 1
+        self._outbox.post(news, self.memory)
 
     def goal_ended(self, goal: Goal, now: float, detail: str) -> None:
         """The navigator has finished with `goal`, whether or not the robot got there."""
@@ -117,13 +122,32 @@ class Executor:
         if self.memory.stay is not None and self.memory.stay.task.id == name:
             self._confirmed = name
 
+    def announce(self) -> Task | None:
+        """The rescue in hand, once. Save the memory first, so that a crash cannot repeat it."""
+        memory = self.memory
+        if memory.stay is None or memory.stay.task.kind is not Kind.RESCUE or memory.is_announced:
+            return None
+        memory.is_announced = True
+        memory.revision += 1
+        return memory.stay.task
+
     def answer(self, task: str, result: Result, now: float, detail: str = "") -> None:
-        """Ends the rescue in hand with the word of the robot's hardware, or raises InputError."""
+        """Takes the hardware's word on a rescue, by default the latest, or raises InputError."""
         require(result in ANSWERS, f"a rescue cannot end as {result.value!r}")
         stay = self.memory.stay
-        if stay is None or stay.task.kind is not Kind.RESCUE or task not in ("", stay.task.id):
+        if stay is not None and stay.task.kind is Kind.RESCUE and task in ("", stay.task.id):
+            self._end_stay(stay, now, result, detail)
+            return
+        timed = next((o for o in reversed(self._unanswered) if task in ("", o.task.id)), None)
+        if timed is None:
             raise InputError(f"the robot is not at work on {task or 'a rescue'}")
-        self._end_stay(stay, now, result, detail)
+        self._unanswered.remove(timed)
+        at = max(now, timed.at + AFTERWARDS)
+        self.post(
+            Outcome(
+                at, timed.agent, timed.task, result, timed.position, timed.started, detail=detail
+            )
+        )
 
     def stand_down(self) -> None:
         """Forgets the route, so that the robot does not set off by itself when it next starts."""
@@ -132,6 +156,14 @@ class Executor:
         self._drive = None
         self._settling = None
         self.memory.revision += 1
+
+    def wake(self, now: float) -> None:
+        """After a time away of unknown length, only the coordinator knows what is still to do."""
+        self.stand_down()
+        stay = self.memory.stay
+        if stay is not None and stay.task.kind is Kind.DROP:
+            self._end_stay(stay, max(now, stay.started), Result.UNCONFIRMED)
+        self.memory.stay = None
 
     def step(
         self, now: float, position: Point, fault: str = "", manoeuvring: bool = False
@@ -150,6 +182,8 @@ class Executor:
                 self._drive = Drive(task, position, now, self._limits, self._path_after(task))
             drive = self._drive
             drive.take(task)
+            if self.agent.kind == "robot":  # A pilot finds its own way round, and people do too.
+                drive.keep_out_of(self.memory.keep_out, self.agent)
             drive.observe(position, now, self.agent.speed)
             if fault or manoeuvring:
                 drive.excuse()
@@ -160,11 +194,14 @@ class Executor:
                 return None
             else:
                 self.memory.stay = Stay.after(drive.outcome(self.agent.id, Result.DONE))
+                self.memory.is_announced = False
                 self.memory.revision += 1
                 self._settling = None if drive.has_ended else drive.goal
                 self._drive = None
                 if task.kind is Kind.DROP:
                     return Release(task.id, position)
+                if task.kind is Kind.RESCUE:
+                    return None  # However short the visit, the hardware must hear of it first.
         return None
 
     def status(self, now: float, position: Point, fault: str = "") -> Status:
@@ -180,7 +217,8 @@ class Executor:
             busy_until = stay.started + stay.task.duration
         agent = replace(self.agent, start=position)
         name = task.id if task else ""
-        report = Report(now, agent, memory.sequence, name, busy_until, behind, fault, self.charge)
+        progress = memory.sequence, name, busy_until, behind
+        report = Report(now, agent, *progress, fault, self.charge, self.input_trouble)
         news = memory.news[:NEWS_A_STATUS]
         return Status(memory.mission, report, memory.outbox, memory.delivered, news)
 
@@ -220,15 +258,21 @@ class Executor:
                     stay, now, Result.FAILED, "the robot did not say how the rescue went"
                 )
         elif spent >= task.duration:
-            self._end_stay(stay, now, Result.DONE)
+            self._end_stay(stay, now, Result.DONE, by_timer=task.kind is Kind.RESCUE)
         return self.memory.stay is None
 
-    def _end_stay(self, stay: Stay, now: float, result: Result, detail: str = "") -> None:
+    def _end_stay(
+        self, stay: Stay, now: float, result: Result, detail: str = "", by_timer: bool = False
+    ) -> None:
         """What has failed or was in vain may be tried again under the same id."""
         self.memory.stay = None
         if result in (Result.DONE, Result.UNCONFIRMED):
             self.memory.done |= {stay.task.id}
-        self._close(replace(stay.outcome(now, self.agent.id, result), detail=detail))
+        outcome = stay.outcome(now, self.agent.id, result)
+        outcome = replace(outcome, detail=detail, by_timer=by_timer)
+        if by_timer:
+            self._unanswered.append(outcome)
+        self._close(outcome)
 
     def _close(self, outcome: Outcome) -> None:
         """The rest of a route counts on a fresh battery, so it goes with a swap that has failed."""
@@ -246,4 +290,5 @@ class Executor:
             (*old.past_missions, old.mission)[-MISSIONS_REMEMBERED:],
             news=tuple(news for news in old.news if not isinstance(news, Outcome)),
             revision=old.revision,
+            boot=old.boot,
         )

@@ -4,6 +4,8 @@ Given a whole path, Nav2 goes wrong in four ways. Its waypoint follower stops at
 other navigator looks for passed poses only every three seconds, and turns back for any that it
 overlooked. It reports success wherever a path comes near its own end. And it refuses poses beyond
 a rolling costmap. So it gets a short stretch, which is renewed whenever a pose is passed.
+
+Nav2 drops every pose within 0.7 m but the last, so a corner that must not be cut ends a stretch.
 """
 
 import math
@@ -15,6 +17,8 @@ from rescue_planner.onboard.drive import Goal, Limits
 
 PASSED = 0.8
 """Metres. More than Nav2's own 0.7, or we would send again what it has already dropped."""
+EXACT_SHARE = 0.75
+"""Of the arrival tolerance, within which an exact corner is passed. Nav2 stops at 0.25 m."""
 MOST_POSES = 20
 """Nav2 plans a path to each of them, every three seconds."""
 OWN_END = 1.5
@@ -31,6 +35,8 @@ class Lookahead:
     def __init__(self, limits: Limits) -> None:
         self._spacing = limits.waypoint_spacing
         self._range = limits.goal_range
+        self._exactness = EXACT_SHARE * limits.arrival_tolerance
+        self._exact: frozenset[Point] = frozenset()
         self._costmap_rolls = False
         self._goal: Goal | None = None
         self._stretch: Goal | None = None
@@ -74,6 +80,7 @@ class Lookahead:
 
     def _begin(self, goal: Goal, position: Point) -> None:
         self._goal = goal
+        self._exact = goal.exact
         self._position = position
         self._stretch = None
         stop = goal.poses[-1]
@@ -82,7 +89,8 @@ class Lookahead:
         self._through = goal.through or len(self._ahead) > 1
 
     def _has_passed(self, point: Point, position: Point) -> bool:
-        return distance_to_leg(point, self._position, position) <= PASSED
+        near_enough = self._exactness if point in self._exact else PASSED
+        return distance_to_leg(point, self._position, position) <= near_enough
 
     def _spaced(self, poses: Sequence[Pose]) -> list[Pose]:
         """No nearer to each other than the spacing, and no farther than the range allows."""
@@ -91,13 +99,13 @@ class Lookahead:
         points = [self._position]
         for leg in pairwise(corners):
             is_long = math.dist(*leg) > self._range
-            points += samples_along(leg, self._range / 4)[1:] if is_long else leg[1:]
+            points += [*(samples_along(leg, self._range / 4)[1:-1] if is_long else ()), leg[1]]
         return [*(Pose(*one, bearing(one, other)) for one, other in pairwise(points[1:])), stop]
 
     def _thinned(self, poses: Sequence[Pose]) -> Iterator[Point]:
         last = self._position
         for pose in poses[:-1]:
-            if math.dist(pose.position, last) >= self._spacing:
+            if pose.position in self._exact or math.dist(pose.position, last) >= self._spacing:
                 last = pose.position
                 yield last
 
@@ -108,6 +116,8 @@ class Lookahead:
             if len(path) > 1 and math.dist(self._position, pose.position) > self._range:
                 break
             path.append(pose.position)
+            if pose.position in self._exact:
+                break
         while len(path) > 2 and _passes_its_end(path):
             path.pop()
         return len(path) - 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 
 from rescue_planner.model.events import News, Outcome, Result
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.link import Hold
+from rescue_planner.model.link import Area, Hold
 from rescue_planner.model.tasks import Task
 
 
@@ -48,3 +48,9 @@ class Memory:
     revision: int = 0
     """Grows with every change, so that the owner knows when to save."""
     hold: Hold | None = None
+    keep_out: tuple[Area, ...] = ()
+    """The areas that the agent may not enter. They outlast its route."""
+    is_announced: bool = False
+    """Whether the hardware has been told of the rescue in hand."""
+    boot: str = ""
+    """The id of the computer's boot in which this was written."""

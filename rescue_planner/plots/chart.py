@@ -127,7 +127,9 @@ def _draw_people(axes: Axes, scene: Scene) -> None:
     people = [(person, person.position) for person in scene.people if person.position]
     groups: dict[tuple[str, str, str], list[Point]] = {}
     for person, position in people:
-        if person.reached_at is not None:
+        if person.visited:
+            look = "o", WAITING, "visited and unconfirmed"
+        elif person.reached_at is not None:
             look = "o", SAVED, "saved" if person.since <= 0 else "found later and saved"
         else:
             look = ("X", MISSED, "missed") if person.reason else ("o", WAITING, "waiting")

@@ -102,10 +102,10 @@ def state_of(person: Person) -> str:
     """The word that chooses a person's colour and sign."""
     if person.dismissed:
         return "dismissed"
-    if person.reached_at is not None:
-        return "saved" if person.saved else "late"
     if not person.confirmed:
         return "unconfirmed"
+    if person.reached_at is not None:
+        return "saved" if person.saved else "late"
     return "missed" if person.reason else "waiting"
 
 

@@ -92,6 +92,7 @@ def _people(people: tuple[Person, ...], clock: Clock) -> str:
     def outcome(person: Person) -> str:
         if person.reached_at is not None:
             verb = "Reached late" if person.late else "Saved"
+            verb = "Unconfirmed, and visited" if person.visited else verb
             return f"{verb} by {person.agent or 'others'} at {clock.show(person.reached_at)}"
         return f"Missed: {person.reason.explanation}" if person.reason else "Waiting"
 

@@ -9,7 +9,7 @@ from rescue_planner.meter import Meter, working_clock
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
 from rescue_planner.model.rescue import Progress, RescueProblem
-from rescue_planner.model.rescue_plan import Miss, RescuePlan
+from rescue_planner.model.rescue_plan import Miss, Reason, RescuePlan
 from rescue_planner.model.stats import Stats
 from rescue_planner.rescue import exact, iig, optimiser, pso, uncertain
 from rescue_planner.rescue.alternatives import with_alternatives
@@ -99,9 +99,12 @@ def solve(
     solve_seconds = meter.seconds
 
     began = working_clock()
-    missed = _misses(problem, travel, screening, plans[0])
+    stops = problem.stops
+    in_time = {stops[node].id for order in plans[0] for node in order}
     plans[0] = _with_overdue(problem, screening, plans[0])
     routes = [timed_routes(problem, travel, screening, orders) for orders in plans]
+    in_time &= {visit.id for route in routes[0] for visit in route.visits}
+    missed = _misses(problem, travel, screening, in_time)
     routes[0] = with_misses(routes[0], missed)
     travel_seconds += working_clock() - began
     score = worth_of(problem, routes[0])
@@ -111,7 +114,7 @@ def solve(
         score,
         max(ceiling, score),
         Stats(method, solve_seconds, travel_seconds, meter.iterations, budget.stop.is_set()),
-        tuple(routes[1:]),
+        tuple(other for other in routes[1:] if worth_of(problem, other) >= score * (1 - 1e-9)),
     )
     if proof is not None:
         proof.begin(plan, None if problem.deadline_spread else screening.tables)
@@ -126,15 +129,15 @@ def _chosen(method: str, problem: RescueProblem, tables: Tables, budget: Budget)
 
 
 def _misses(
-    problem: RescueProblem, travel: Travel, screening: Screening, orders: Orders
+    problem: RescueProblem, travel: Travel, screening: Screening, planned: Collection[str]
 ) -> tuple[Miss, ...]:
-    planned = {node for order in orders for node in order}
     details = explain_lateness(problem, travel, screening.tables, screening.reasons)
-    return tuple(
+    left_out = (
         Miss(survivor.id, screening.reasons[node], details.get(node, ""))
         for node, survivor in enumerate(problem.survivors)
-        if node not in planned
+        if survivor.id not in planned
     )
+    return (*left_out, *(Miss(person.id, Reason.NOT_LOCATED) for person in problem.unlocated))
 
 
 def _with_overdue(problem: RescueProblem, screening: Screening, orders: Orders) -> Orders:

@@ -1,24 +1,40 @@
 """Turns the orders that a method has chosen into routes with times and paths."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from rescue_planner.model.geometry import Point
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.geometry import Point, path_length
 from rescue_planner.model.rescue import RescueProblem, chance_in_time
 from rescue_planner.model.rescue_plan import Miss, Route, Visit
 from rescue_planner.rescue.screening import Screening
-from rescue_planner.rescue.tables import Orders
+from rescue_planner.rescue.tables import ROUNDING, Orders
 from rescue_planner.rescue.travel import Travel
+from rescue_planner.terrain.berths import Berths
+
+Detours = Callable[[tuple[Point, ...], Point | None, float], tuple[Point, ...]]
+"""As `Berths.round_people`."""
 
 
 def timed_routes(
     problem: RescueProblem, travel: Travel, screening: Screening, orders: Orders
 ) -> tuple[Route, ...]:
-    """Times the orders at the robots' true speeds, without the margin."""
-    return tuple(
-        _route(problem, travel, screening, agent, order) for agent, order in enumerate(orders)
-    )
+    """Times the orders at the robots' true speeds, without the margin.
+
+    The tables know nothing of the detours round people. Where those make a route late, it loses
+    its least valuable visit up to that point.
+    """
+    routes = []
+    for index, planned in enumerate(orders):
+        order = list(planned)
+        detours = _detours_for(problem, problem.agents[index])
+        route = _route(problem, travel, screening, index, order, detours)
+        while detours and (suspects := _up_to_first_delay(problem, index, order, route)):
+            order.remove(min(reversed(suspects), key=screening.tables.prize.__getitem__))
+            route = _route(problem, travel, screening, index, order, detours)
+        routes.append(route)
+    return tuple(routes)
 
 
 def with_misses(routes: Iterable[Route], missed: Iterable[Miss]) -> tuple[Route, ...]:
@@ -39,22 +55,59 @@ def worth_of(problem: RescueProblem, routes: Iterable[Route]) -> float:
     return math.fsum(priorities[visit.id] * visit.share_saved for visit in visits)
 
 
+def _detours_for(problem: RescueProblem, agent: Agent) -> Detours | None:
+    """A mission bends its routes by itself, as it learns where people are."""
+    if problem.progress or problem.distances or not agent.has_body:
+        return None
+    people = [person.position for person in problem.survivors if person.position]
+    return Berths(agent, problem.site, problem.land, people).round_people
+
+
+def _up_to_first_delay(
+    problem: RescueProblem, index: int, order: list[int], route: Route
+) -> list[int]:
+    """The survivors whose visits have a part in making the route late. None if it is in time."""
+    survivors = problem.survivors
+    so_far = []
+    for node, visit in zip(order, route.visits, strict=True):
+        if not visit.restock:
+            so_far.append(node)
+            if visit.chance is None and visit.start > survivors[node].deadline + ROUNDING:
+                return so_far
+    return so_far if route.finish > problem.agents[index].endurance + ROUNDING else []
+
+
 def _route(
-    problem: RescueProblem, travel: Travel, screening: Screening, index: int, order: list[int]
+    problem: RescueProblem,
+    travel: Travel,
+    screening: Screening,
+    index: int,
+    order: list[int],
+    detours: Detours | None,
 ) -> Route:
     agent = problem.agents[index]
     tables = screening.tables
     metres = travel.metres[travel.layers[index]]
     here = tables.first_start + index
     ready = now = float(tables.opens[here])
-    visits = []
+    visits: list[Visit] = []
     stops = problem.stops
+
+    def drive_to(node: int, person: Point | None = None) -> tuple[tuple[Point, ...], float]:
+        """The path from `here`, and the seconds that it takes."""
+        path = direct = travel.path(index, here, node)
+        if detours:
+            left = visits[-1].path[-1:] if visits else ()
+            path = detours((*left, *direct), person, problem.reach_of(agent) if person else 0.0)
+        extra = path_length(path) - path_length(direct)
+        return path, max(float(metres[here, node]) + extra, 0.0) / agent.speed
+
     for node in order:
         stop = stops[node]
-        arrival = now + float(metres[here, node]) / agent.speed
+        path, seconds = drive_to(node, stop.position if node < tables.survivors else None)
+        arrival = now + seconds
         start = max(arrival, float(tables.opens[node]))
         now = start + stop.service_time
-        path = travel.path(index, here, node)
         visit = Visit(stop.id, arrival, start, now, path, restock=node >= tables.survivors)
         if problem.deadline_spread and not visit.restock:
             deadline = problem.survivors[node].deadline
@@ -70,6 +123,6 @@ def _route(
     # In a live mission, a robot with nothing left to do still has to get back.
     must_return = agent.end is not None and (order or agent.id in problem.progress)
     if must_return and metres[here, end] < math.inf:
-        now += float(metres[here, end]) / agent.speed
-        way_back = travel.path(index, here, end)
+        way_back, seconds = drive_to(end)
+        now += seconds
     return Route(agent.id, tuple(visits), now, way_back, ready)

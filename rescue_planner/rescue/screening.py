@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.compiled import Flags, Floats, allocating_kernel
+from rescue_planner.model.access import closed_to, depth_in
 from rescue_planner.model.rescue import RescueProblem
 from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.rescue.neighbours import with_neighbours
@@ -38,6 +39,7 @@ def screen(problem: RescueProblem, tables: Tables) -> Screening:
         Reason.NO_AGENT: True,
         Reason.OFF_MAP: _on_map(problem),
         Reason.NO_CAPABILITY: _capable(problem),
+        Reason.KEEP_OUT: _not_shut_in(problem, np.isfinite(there)),
         Reason.NO_PATH: np.isfinite(there + back),
         Reason.NO_SUPPLIES: _supplied(tables),
         Reason.TOO_LATE: in_time,
@@ -135,6 +137,19 @@ def _capable(problem: RescueProblem) -> Flags:
     survivors = problem.survivors
     rows = [[survivor.needs <= agent.capabilities for survivor in survivors] for agent in agents]
     return np.array(rows, bool).reshape(len(agents), len(survivors))
+
+
+def _not_shut_in(problem: RescueProblem, has_path: Flags) -> Flags:
+    """Someone just inside an area can be tended from its edge, and then has a path."""
+    free = np.ones_like(has_path)
+    flies = np.array([agent.flies for agent in problem.agents], bool)
+    for agent in {agent.flies: agent for agent in problem.agents}.values():
+        closed = closed_to(agent, problem.land, problem.site)
+        alike = flies == agent.flies
+        for node in np.flatnonzero(~has_path[alike].all(axis=0)).tolist() if closed else ():
+            if (position := problem.survivors[node].position) and depth_in(position, closed):
+                free[alike, node] = has_path[alike, node]
+    return free
 
 
 def _supplied(tables: Tables) -> Flags:

@@ -12,13 +12,14 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from rescue_planner.compiled import Floats, kernel
+from rescue_planner.model.access import enters
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import Place, Point
 from rescue_planner.model.rescue import MOST_SURVIVORS_ON_A_MAP, DistanceTable, RescueProblem
-from rescue_planner.terrain.country import DRIVING, FLYING, country_of
 from rescue_planner.terrain.crossings import Crossings
 from rescue_planner.terrain.router import Atlas, Router
+from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland, Wayfinder
 
 MOST_DISTANCES = 120_000_000
@@ -33,17 +34,24 @@ FULL_STOP = 1.0
 class _Handling(NamedTuple):
     """What sets one robot's distances apart. Time lost is counted in the metres that it costs."""
 
+    flies: bool
+    """Over terrain, where that opens other ways."""
     radius: float
     metres_a_radian: float
     metres_a_stop: float
+
+    @property
+    def kind(self) -> tuple[bool, float]:
+        """Agents of one kind take the same ways."""
+        return self.flies, self.radius
 
     @classmethod
     def of(cls, agent: Agent, problem: RescueProblem) -> "_Handling":
         stop = agent.speed * agent.stop_time
         if problem.site is None:
-            return cls(0.0, 0.0, stop)
+            return cls(agent.flies and problem.land is not None, 0.0, 0.0, stop)
         # A corner that is taken wider is longer by an arc.
-        return cls(agent.radius, agent.speed / agent.turn_rate + problem.clearance, stop)
+        return cls(False, agent.radius, agent.speed / agent.turn_rate + problem.clearance, stop)
 
 
 class Ways(Protocol):
@@ -61,7 +69,7 @@ class Travel:
         self.first_start, self.first_end = len(stops), len(stops) + len(agents)
         size = self.first_end + len(agents)
         handlings = _handlings_of(problem, size)
-        distinct = sorted(set(handlings)) or [_Handling(0.0, 0.0, 0.0)]
+        distinct = sorted(set(handlings)) or [_Handling(False, 0.0, 0.0, 0.0)]
         require(
             len(distinct) * size**2 <= MOST_DISTANCES,
             f"{len(distinct)} robot radii and {size:,} places are too many; use fewer radii",
@@ -70,8 +78,9 @@ class Travel:
         """For each agent, its layer of `metres`. Robots that handle alike share a layer."""
         self.metres = np.empty((len(distinct), size, size))
         self._ways: list[Ways] = []
-        for radius, group in groupby(distinct, key=lambda handling: handling.radius):
-            self._add_layers(_ways_for(problem, radius, atlas, wayfinder), list(group))
+        for kind, group in groupby(distinct, key=lambda handling: handling.kind):
+            alike = [a for a, own in zip(agents, handlings, strict=True) if own.kind == kind]
+            self._add_layers(_ways_for(problem, alike, atlas, wayfinder), list(group))
         self._spare_running_starts(problem, handlings)
         for index, agent in enumerate(agents):
             if agent.end is None:
@@ -108,12 +117,12 @@ def _handlings_of(problem: RescueProblem, places: int) -> list[_Handling]:
     handlings = [_Handling.of(agent, problem) for agent in problem.agents]
     if len(set(handlings)) * places**2 <= MOST_OWN_DISTANCES:
         return handlings
-    alike = [[other for other in handlings if other.radius == own.radius] for own in handlings]
+    alike = [[other for other in handlings if other.kind == own.kind] for own in handlings]
     return [_Handling(*map(max, zip(*group, strict=True))) for group in alike]
 
 
 def _ways_for(
-    problem: RescueProblem, radius: float, atlas: Atlas, wayfinder: Wayfinder | None
+    problem: RescueProblem, alike: Sequence[Agent], atlas: Atlas, wayfinder: Wayfinder | None
 ) -> Ways:
     terminals = [agent.start for agent in problem.agents]
     terminals += [agent.start if agent.end is None else agent.end for agent in problem.agents]
@@ -122,18 +131,21 @@ def _ways_for(
     places = [*(stop.position for stop in problem.stops), *terminals]
     points = [place for place in places if place is not None and not isinstance(place, str)]
     if problem.site is not None:
-        return _Mapped(problem, points, atlas.router(problem.site, radius))
+        return _Mapped(problem, points, atlas.router(problem.site, alike[0].radius if alike else 0))
+    if problem.land is None or not alike:
+        return _Open(points) if wayfinder is None else _Found(points, wayfinder)
+    overland = Overland.of(alike[0], land_near(problem.land, points))
+    # An area may have been closed over an agent's end, which then comes as near as it may.
+    ends = slice(-len(problem.agents), None)
+    points[ends] = [p if overland.admits(p) else overland.nearest_open(p) for p in points[ends]]
     if wayfinder is not None:
         return _Found(points, wayfinder)
-    if problem.land is None:
-        return _Open(points)
     count = len({survivor.position for survivor in problem.survivors})
     require(
         count <= MOST_SURVIVORS_ON_A_MAP,
         f"survivors are at {count:,} places; the limit on `terrain` is {MOST_SURVIVORS_ON_A_MAP:,}",
     )
-    airborne = all(agent.flies for agent in problem.agents)
-    return Crossings(Overland(country_of(problem.land), FLYING if airborne else DRIVING), points)
+    return Crossings(overland, points)
 
 
 class _Tabled:
@@ -194,11 +206,17 @@ class _Mapped:
             for agent, entry in zip(problem.agents, entries, strict=False)
             if entry is not None and agent.radius == floor.radius
         }
-        stands = [floor.stand(point, problem.reach, regions) for point in points[:stops]]
+        alike = [agent for agent in problem.agents if agent.radius == floor.radius]
+        reach = min(map(problem.reach_of, alike), default=0.0)
+        stands = [floor.stand(point, reach, regions) for point in points[:stops]]
         self._router = router
         self._clearance = problem.clearance
         self._cells = {node: cell for node, cell in enumerate(stands + entries) if cell is not None}
         self._exact = dict(enumerate(points[stops:], stops))
+        closed = floor.site.keep_out
+        for end in range(stops + len(problem.agents), len(points)):
+            if end in self._cells and enters(floor.centre(self._cells[end]), points[end], closed):
+                del self._exact[end]
 
     def measure(self, metres: Floats) -> None:
         nodes, cells = list(self._cells), list(self._cells.values())

@@ -1,6 +1,7 @@
 """The node on each robot. It follows its route and keeps its news, with or without a link."""
 
 import math
+import pathlib
 import time
 
 from geometry_msgs.msg import PoseStamped
@@ -12,7 +13,7 @@ from rescue_planner.formats.agent_memory import read_memory, write_memory
 from rescue_planner.model import agent as model
 from rescue_planner.model.checks import InputError
 from rescue_planner.model.events import Result
-from rescue_planner.model.link import Receipt
+from rescue_planner.model.link import Area, Receipt
 from rescue_planner.model.tasks import Task
 from rescue_planner.onboard.drive import Goal
 from rescue_planner.onboard.executor import Executor, Release
@@ -28,6 +29,9 @@ from rescue_planner.ros.timeline import Timeline
 
 STALE_ROUTE = 600.0
 """Seconds. After a longer time away, the robot waits for the coordinator before it moves."""
+BOOT_ID = pathlib.Path("/proc/sys/kernel/random/boot_id")
+TROUBLE_SHOWN = 30.0
+"""Seconds for which statuses tell of a refusal, from when the coordinator has first heard one."""
 PATIENCE = 10.0
 """Seconds that discovery may take at start-up before a missing input is a fault."""
 
@@ -37,7 +41,7 @@ class Agent(BaseNode):
 
     def __init__(self) -> None:
         super().__init__("agent")
-        identity = self.declared(Identity)
+        self._identity = identity = self.declared(Identity)
         self._period = identity.status_period
         self._file = self.own_file(identity.memory, ".json")
         self._timeline = Timeline(self, 0.0)
@@ -47,6 +51,7 @@ class Agent(BaseNode):
         self._navigator = navigator(self)
         self._work = Executor(self._described(identity), self.limits, self._recalled())
         self._work.answer_timeout = identity.rescue_timeout
+        self._drop_stale_route()
         self._battery = BatteryFeed(self)
         self._helper = Helper(self, self._take_answer)
         self._intake = Intake(self, self._timeline, self.transforms, self._work.post)
@@ -62,6 +67,8 @@ class Agent(BaseNode):
         self._patient_until = math.inf
         self._saved = -1
         self._closing = False
+        self._refusals_heard = 0, -math.inf
+        """How many there were at the latest receipt that followed one, and when that came."""
         self._told: tuple[object, float] = (None, 0.0)
         self._shown: Goal | None = None
         if not self._timeline.is_running:
@@ -72,6 +79,11 @@ class Agent(BaseNode):
         """What the robot is driving for, waiting for or at work on."""
         return self._work.task
 
+    @property
+    def keep_out(self) -> tuple[Area, ...]:
+        """The areas that the robot may not enter, as its latest route has them."""
+        return self._work.memory.keep_out
+
     def step(self) -> None:
         """Takes the route as far as the robot's position allows, and says how things stand."""
         if self._closing:
@@ -80,7 +92,7 @@ class Agent(BaseNode):
             self._patient_until = min(self._patient_until, time.monotonic() + PATIENCE)
             now = self._timeline.now()
             self._tell(now, self._follow_route(now))
-            self._helper.announce(self._work.memory.stay, self._timeline.epoch)
+            self._announce()
         self._save()
 
     def goal_ended(self, goal: Goal, why: str) -> None:
@@ -108,7 +120,7 @@ class Agent(BaseNode):
             identity.id or self.get_namespace().rpartition("/")[2] or "robot",
             (0.0, 0.0),
             identity.speed,
-            identity.kind,
+            self._navigator.kind or identity.kind,
             identity.radius,
             capabilities=frozenset(identity.capabilities.lower().replace(",", " ").split()),
             capacity=None if identity.capacity < 0 else identity.capacity,
@@ -124,10 +136,14 @@ class Agent(BaseNode):
             raise InputError(f"{error}; move the file away to start without it") from None
         if memory.tasks:
             self._navigator.cancel_strays()
-        if time.time() - self._file.stat().st_mtime > STALE_ROUTE:
-            memory.tasks = ()
-            memory.sequence = 0
         return memory
+
+    def _drop_stale_route(self) -> None:
+        """With no clock battery, the time of day says nothing of how long the computer was off."""
+        memory, boot = self._work.memory, BOOT_ID.read_text().strip()
+        if memory.boot != boot or not 0 <= time.time() - self._file.stat().st_mtime <= STALE_ROUTE:
+            self._work.wake(self._timeline.now())
+        memory.boot = boot
 
     def _take_route(self, message: msg.Route) -> None:
         if self._timeline.is_running and not self._closing:
@@ -139,6 +155,8 @@ class Agent(BaseNode):
         self._work.take_receipt(
             Receipt(message.mission_id, message.outbox, message.count), self._timeline.now()
         )
+        if self.refused > self._refusals_heard[0]:
+            self._refusals_heard = self.refused, time.monotonic()
 
     def _take_answer(self, task: str, result: Result, detail: str) -> None:
         self._work.answer(task, result, self._timeline.now(), detail)
@@ -160,6 +178,12 @@ class Agent(BaseNode):
         self._show(self._work.goal)
         return self._navigator.fault
 
+    def _announce(self) -> None:
+        """Hardware that is still starting up hears of the rescue if the robot is still there."""
+        if self._helper.is_listening and (rescue := self._work.announce()):
+            self._save()
+            self._helper.announce(rescue, self._timeline.epoch)
+
     def _release(self, release: Release) -> None:
         position = point_message(release.position)
         mission = self._work.memory.mission
@@ -173,9 +197,9 @@ class Agent(BaseNode):
     def _save(self) -> None:
         memory = self._work.memory
         if memory.revision != self._saved:
-            self._saved = memory.revision
             with self.refusing("the memory is not stored, and the robot goes on"):
                 write_memory(self._file, memory)
+                self._saved = memory.revision
 
     def _tell(self, now: float, fault: str) -> None:
         if not fault:
@@ -199,11 +223,22 @@ class Agent(BaseNode):
     def _status_now(self, now: float, fault: str) -> msg.AgentStatus:
         """The battery's own message goes along whole, for whoever wants more than the charge."""
         self._work.charge = self._navigator.battery
+        self._work.input_trouble = self._input_trouble
         status = self._work.status(now, self._position, fault)
         message = status_message(status, self.map_frame, self._timeline.epoch)
+        message.field_of_view = self._identity.field_of_view
+        message.detection = self._identity.detection
         if self._battery.state is not None:
             message.battery = [self._battery.state]
         return message
+
+    @property
+    def _input_trouble(self) -> str:
+        """What was refused while the link was down is told when it is back, however late."""
+        count, heard_at = self._refusals_heard
+        if self.refused > count or time.monotonic() - heard_at < TROUBLE_SHOWN:
+            return f"{self.refused:,} refused, the last being {self.last_refusal}"
+        return "waiting for tf" if self._intake.held else ""
 
     def _show(self, goal: Goal | None) -> None:
         if goal is not self._shown:

@@ -15,6 +15,9 @@ from rescue_planner.ros.node import BaseNode
 if TYPE_CHECKING:
     from rescue_planner.console.server import Console
 
+SECRET = ("console_token", "console_tiles", "console_tak")
+"""Parameters that nobody may read back. The address of a service often holds a key."""
+
 
 class WebConsole:
     """Does nothing unless the parameter `console` is set. Make it before the mission."""
@@ -25,7 +28,7 @@ class WebConsole:
         self._logbook = Logbook()
         self.observers: list[Observer] = []
         """For the mission, which must show them its journal too."""
-        serving: Any = node.declared(Parameters)
+        serving: Any = node.declared(Parameters, SECRET)
         if serving.console:
             require_extra()
             from rescue_planner.console import server  # Needs the `console` extra.
@@ -35,10 +38,12 @@ class WebConsole:
             self.observers.append(self._logbook)
 
     def open(self, live: LiveMission) -> None:
-        """Begins to answer, and logs the operator's link."""
+        """Begins to answer, and prints the operator's link: a log would put it on /rosout."""
         if self._console is not None:
-            self._console.open(LiveSession(live, self._logbook))
-            self._node.get_logger().info(f"Console: {self._console.link}")
+            is_simulated = self._node.uses_sim_time
+            self._console.open(LiveSession(live, self._logbook, is_simulated))
+            print(*self._console.announcement, sep="\n", flush=True)
+            self._node.get_logger().info(f"The console's link is in {self._console.link_file}")
 
     def close(self) -> None:
         """Drops every page."""

@@ -24,7 +24,7 @@ from rescue_planner.model.checks import (
 from rescue_planner.model.events import ClueFound, News, Outcome, Report, Result, Sighting
 from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import Grid, require_grid_size
-from rescue_planner.model.link import Dispatch, Hold, Status
+from rescue_planner.model.link import Area, Dispatch, Hold, Status
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.ros.timeline import seconds_of, stamp_of
 
@@ -154,6 +154,7 @@ def task_message(task: Task, epoch: float) -> msg.Task:
         altitude=float(task.altitude),
         duration=float(task.duration),
         any_way=task.any_way,
+        exact_corners=list(map(point_message, task.exact_corners)),
         **{name: float(getattr(task, name) + epoch) for name in _TASK_TIMES},
     )
 
@@ -171,8 +172,24 @@ def task_from(message: msg.Task, epoch: float) -> Task:
         altitude=message.altitude,
         duration=message.duration,
         any_way=message.any_way,
+        exact_corners=tuple(map(point_from, message.exact_corners)),
         **{name: getattr(message, name) - epoch for name in _TASK_TIMES},
     )
+
+
+def area_message(area: Area) -> msg.Area:
+    """An outline with its holes."""
+    outline, *holes = (
+        msg.Ring(points=list(map(point_message, ring))) for ring in (area.outline, *area.holes)
+    )
+    return msg.Area(outline=outline, holes=holes)
+
+
+def area_from(message: msg.Area) -> Area:
+    """The reverse of `area_message`."""
+    rings = [tuple(map(point_from, ring.points)) for ring in (message.outline, *message.holes)]
+    require(min(map(len, rings)) >= 3, "an area needs at least 3 corners")
+    return Area(rings[0], tuple(rings[1:]))
 
 
 def route_message(route: Dispatch, epoch: float) -> msg.Route:
@@ -185,6 +202,7 @@ def route_message(route: Dispatch, epoch: float) -> msg.Route:
         called_off=route.called_off,
         hold_task=route.hold.task if route.hold else "",
         hold_short_by=float(route.hold.short_by) if route.hold else 0.0,
+        keep_out=list(map(area_message, route.keep_out)),
     )
 
 
@@ -192,7 +210,10 @@ def route_from(message: msg.Route, agent: str, epoch: float) -> Dispatch:
     """The reverse of `route_message`, for the agent of this id."""
     tasks = tuple(task_from(task, epoch) for task in message.tasks)
     hold = Hold(message.hold_task, message.hold_short_by) if message.hold_task else None
-    return Dispatch(message.mission_id, agent, message.sequence, tasks, message.called_off, hold)
+    areas = tuple(map(area_from, message.keep_out))
+    return Dispatch(
+        message.mission_id, agent, message.sequence, tasks, message.called_off, hold, areas
+    )
 
 
 def news_message(news: News, frame: str, epoch: float) -> msg.News:
@@ -213,6 +234,7 @@ def news_message(news: News, frame: str, epoch: float) -> msg.News:
         turning=float(news.turning),
         track=[float(number) for t, x, y in news.track for number in (t + epoch, x, y)],
         blocked=list(map(point_message, news.blocked)),
+        by_timer=news.by_timer,
     )
     return msg.News(outcome=[outcome])
 
@@ -244,6 +266,7 @@ def news_from(message: msg.News, agent: str, epoch: float) -> News:
         outcome.turning,
         tuple((t - epoch, x, y) for t, x, y in np.reshape(outcome.track, (-1, 3)).tolist()),
         tuple(map(point_from, outcome.blocked)),
+        by_timer=outcome.by_timer,
     )
 
 
@@ -284,6 +307,9 @@ def status_message(status: Status, frame: str, epoch: float) -> msg.AgentStatus:
         outbox=status.outbox,
         delivered=status.delivered,
         news=[news_message(news, frame, epoch) for news in status.news],
+        field_of_view=float(agent.field_of_view),
+        detection=float(agent.detection),
+        input_trouble=report.input_trouble,
         battery=[] if report.battery is None else [battery_message(report.battery)],
     )
 
@@ -300,11 +326,21 @@ def status_from(message: msg.AgentStatus, at: float, epoch: float) -> Status:
         capabilities=frozenset(message.capabilities),
         capacity=None if message.capacity < 0 else message.capacity,
         sensing_radius=message.sensing_radius,
+        field_of_view=message.field_of_view or Agent.field_of_view,
+        detection=message.detection or Agent.detection,
     )
     busy_until = message.busy_until[0] - epoch if message.busy_until else None
     charge = charge_from(message.battery[0]) if message.battery else None
     report = Report(
-        at, agent, message.sequence, message.task, busy_until, message.behind, message.fault, charge
+        at,
+        agent,
+        message.sequence,
+        message.task,
+        busy_until,
+        message.behind,
+        message.fault,
+        charge,
+        message.input_trouble,
     )
     news = tuple(news_from(item, agent.id, epoch) for item in message.news)
     return Status(message.mission_id, report, message.outbox, message.delivered, news)

@@ -33,6 +33,7 @@ class PersonFilter:
             max(size.x, size.y) <= LARGEST_PERSON,
             f"a person has no pose, and a box of {size.x:g} by {size.y:g}, which must be pixels",
         )
+        require(detection.bbox.center.position != PointMessage(), "a person has no position")
         return detection.bbox.center.position
 
     def _counts(self, hypothesis: Any) -> bool:

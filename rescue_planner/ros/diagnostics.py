@@ -1,12 +1,14 @@
 """The coordinator's health on /diagnostics."""
 
 import time
+from collections.abc import Iterator
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from rescue_planner.live.runtime import LiveMission
 from rescue_planner.mission.member import Member
 from rescue_planner.ros.intake import Intake
+from rescue_planner.ros.links import Links
 from rescue_planner.ros.maps import MapFeed
 from rescue_planner.ros.node import BaseNode
 
@@ -21,21 +23,23 @@ SLOW_PLAN = 5.0
 class Diagnostics:
     """Publishes the state of the map, planning, input, journal and each link, once a second."""
 
-    def __init__(self, node: BaseNode, live: LiveMission, maps: MapFeed, intake: Intake) -> None:
+    def __init__(
+        self, node: BaseNode, live: LiveMission, maps: MapFeed, intake: Intake, links: Links
+    ) -> None:
         self._node = node
+        self._mission = live.mission
         self._situation = live.mission.situation
         self._journal = live.journal
         self._planning = live.planning
         self._maps = maps
         self._intake = intake
+        self._links = links
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._born = time.monotonic()
         node.every(1.0, self._publish)
 
     def _publish(self) -> None:
-        failure = self._journal.failure
-        statuses = [self._map(), self._plans(), self._input()]
-        statuses.append(self._status("journal", ERROR if failure else OK, failure or "stored"))
+        statuses = [self._map(), self._plans(), self._input(), self._storage()]
         statuses += map(self._link, self._situation.members.values())
         array = DiagnosticArray(status=statuses)
         array.header.stamp = self._node.get_clock().now().to_msg()
@@ -44,13 +48,18 @@ class Diagnostics:
     def _map(self) -> DiagnosticStatus:
         site = self._situation.site
         heard_at = self._maps.heard_at
+        if self._maps.refusal:
+            return self._status("map", ERROR, f"refused: {self._maps.refusal}")
         if site is not None:
             age = "never" if heard_at is None else f"{time.monotonic() - heard_at:.0f}"
             height, width = site.grid.cells.shape
             return self._status("map", OK, f"{width} by {height} cells", seconds_since_message=age)
         if not self._situation.settings.needs_map:
             return self._status("map", OK, "none: the ground counts as open")
-        text = "waiting for a map; check map_topic, and that its QoS is reliable"
+        text = (
+            "waiting for a map; check map_topic, and that its QoS is reliable, "
+            "or, if the ground is open, begin anew with needs_map set to false"
+        )
         if time.monotonic() - self._born > SLOW_PLAN:
             self._node.warn_now_and_then(text)
         return self._status("map", WARN, text)
@@ -68,10 +77,30 @@ class Diagnostics:
     def _input(self) -> DiagnosticStatus:
         node = self._node
         held = len(self._intake.held)
-        level, text = (WARN, "waiting for tf") if held else (OK, "all taken")
-        if time.monotonic() - node.refused_at < RECENT:
-            level, text = WARN, node.last_refusal
+        troubles = list(self._input_troubles())
+        level, text = (WARN, "; ".join(troubles)) if troubles else (OK, "all taken")
         return self._status("input", level, text, refused=str(node.refused), held=str(held))
+
+    def _input_troubles(self) -> Iterator[str]:
+        if time.monotonic() - self._node.refused_at < RECENT:
+            yield self._node.last_refusal
+        if self._intake.held:
+            yield "waiting for tf"
+        if shelved := len(self._situation.cases.shelved):
+            yield f"{shelved} finds wait for room: dismiss false ones"
+        for held in self._mission.clues.held.values():
+            yield f"{held.id} {held.doubt}: confirm or dismiss it"
+        for member in self._situation.members.values():
+            if member.silent:
+                yield f"{member.id} is silent, and keeps what it sees"
+            elif member.report and member.report.input_trouble:
+                yield f"{member.id}: {member.report.input_trouble}"
+
+    def _storage(self) -> DiagnosticStatus:
+        if failure := self._journal.failure:
+            return self._status("journal", ERROR, failure)
+        alert = self._mission.alert
+        return self._status("journal", WARN if alert else OK, alert or "stored")
 
     def _link(self, member: Member) -> DiagnosticStatus:
         if member.withdrawn or member.by_hand:
@@ -83,6 +112,7 @@ class Diagnostics:
         values = {
             "seconds_quiet": f"{self._situation.now - member.heard_at:.1f}",
             "speed": f"{member.speed:.2f}",
+            "clock_ahead": str(self._links.clock_offset(member.id)),
         }
         if member.battery.charge is not None:
             values["battery"] = f"{member.battery.charge:.2f}"

@@ -65,7 +65,7 @@ class Display:
 
     def _publish_all(self) -> None:
         mission = self._mission
-        now = mission.situation.now
+        now = self._timeline.now()
         self._publish_plan(self._survivors_now())
         crews = tuple(Crew(member.agent, member.tasks) for member in mission.situation.available)
         if (text := assignment_list(crews, mission.situation.scenario.clock)) != self._list:
@@ -83,7 +83,7 @@ class Display:
 
     def _survivors_now(self) -> list[msg.SurvivorState]:
         """Messages are slow to make, so only those of people who have changed are made anew."""
-        now = self._mission.situation.now
+        now = self._timeline.now()
         states = {}
         for person in people_of(self._mission):
             before, state = self._states.get(person.id, (None, None))
@@ -115,7 +115,9 @@ class Display:
 
 
 def _state_of(person: Person, now: float) -> msg.SurvivorState:
-    if person.reached_at is not None:
+    if person.reached_at is not None and not person.confirmed:
+        state = "visited"
+    elif person.reached_at is not None:
         state = "missed" if person.late else "rescued"
     elif person.agent:
         state = "assigned"

@@ -116,19 +116,27 @@ class Transforms:
         self._mailbox.collect()
         return self._root_of(frame.strip("/")) == self._root_of(self._map_frame)
 
+    def is_map(self, frame: str) -> bool:
+        """No frame means the map's."""
+        return frame.strip("/") in ("", self._map_frame)
+
     def on_map(self, frame: str, point: PointMessage, stamp: float = 0.0) -> Point:
-        """A stamp of 0 means the latest transforms, and no frame means the map's."""
+        """A stamp of 0 means the latest transforms."""
         require_coordinates("the position", (point.x, point.y, point.z))
-        frame = frame.strip("/")
-        if frame in ("", self._map_frame):
+        if self.is_map(frame):
             return point.x, point.y
+        x, y, *_ = (self.to_map(frame, stamp) @ (point.x, point.y, point.z, 1)).tolist()
+        return x, y
+
+    def to_map(self, frame: str, stamp: float = 0.0) -> NDArray[np.float64]:
+        """The 4 by 4 matrix that takes points of this frame to the map."""
+        frame = frame.strip("/")
         if not self.reaches_map(frame):
             raise UnknownFrameError(
                 f"tf has no way from the frame {frame!r} to {self._map_frame!r}"
             )
-        in_root = self._to_root(frame, stamp) @ (point.x, point.y, point.z, 1)
-        x, y, *_ = np.linalg.solve(self._to_root(self._map_frame, stamp), in_root).tolist()
-        return x, y
+        map_to_root = self._to_root(self._map_frame, stamp)
+        return np.asarray(np.linalg.solve(map_to_root, self._to_root(frame, stamp)))
 
     def _take(self, packed: bytes, static: bool) -> None:
         for transform in transforms_in(packed):

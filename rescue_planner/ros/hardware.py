@@ -9,11 +9,10 @@ from sensor_msgs.msg import BatteryState
 import rescue_planner.msg as msg
 from rescue_planner.model.checks import require_choice
 from rescue_planner.model.events import Result
-from rescue_planner.model.tasks import Kind
+from rescue_planner.model.tasks import Task
 from rescue_planner.onboard.executor import ANSWERS
-from rescue_planner.onboard.memory import Stay
 from rescue_planner.ros.conversions import task_message
-from rescue_planner.ros.node import LATCHED, BaseNode
+from rescue_planner.ros.node import BaseNode
 
 SURELY_PERCENT = 1.5
 """A `percentage` above this shows a driver that counts to 100, where the standard counts to 1."""
@@ -39,15 +38,18 @@ class Helper:
 
     def __init__(self, node: BaseNode, answer: Callable[[str, Result, str], None]) -> None:
         self._answer = answer
-        self._announced: Stay | None = None
-        self._rescues = node.create_publisher(msg.Task, "rescue", LATCHED)
+        # Not latched: hardware that starts later would act on a visit that is over.
+        self._rescues = node.create_publisher(msg.Task, "rescue", 10)
         node.listen(msg.RescueResult, "rescue_result", self._take)
 
-    def announce(self, stay: Stay | None, epoch: float) -> None:
-        """Call it with the work in hand whenever that may have changed."""
-        if stay is not None and stay is not self._announced and stay.task.kind is Kind.RESCUE:
-            self._rescues.publish(task_message(stay.task, epoch))
-        self._announced = stay
+    @property
+    def is_listening(self) -> bool:
+        """Whether anyone would hear an announcement."""
+        return bool(self._rescues.get_subscription_count())
+
+    def announce(self, rescue: Task, epoch: float) -> None:
+        """Says that help should begin."""
+        self._rescues.publish(task_message(rescue, epoch))
 
     def _take(self, message: msg.RescueResult) -> None:
         word = message.result.strip().lower()

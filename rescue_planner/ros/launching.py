@@ -18,6 +18,8 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch import LaunchDescription
 from rescue_planner.folders import share_folder
 from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.ros.names import enclave_of
+from rescue_planner.ros.parameters import is_outdoors
 from rescue_planner.views.missions import extent_before_planning
 
 Arguments = Mapping[str, tuple[str, str]]
@@ -25,6 +27,8 @@ Arguments = Mapping[str, tuple[str, str]]
 
 PARAMS_FILE = str(share_folder() / "config" / "params.yaml"), "Parameters for all nodes"
 DOMAIN_ID = "27", "A ROS domain of its own, so that it commands no real robot"
+NEEDS_MAP = "", "Plan nothing until there is a map; by default, unless the scenario is outdoors"
+RESUME = "", "`never` begins a new mission; empty leaves it to params_file"
 RVIZ_FILE = share_folder() / "config" / "rescue_planner.rviz"
 VIEW_WIDTH, VIEW_HEIGHT = 960, 720
 """The pixels of its window that the scene may fill."""
@@ -72,6 +76,13 @@ def is_true(text: str) -> bool:
     return text.lower() in ("true", "1")
 
 
+def waits_for_map(needs_map: str, scenario: str, map_topic: str = "") -> bool:
+    """Unless the argument `needs_map` says, only a scenario that is outdoors does without one."""
+    if needs_map:
+        return is_true(needs_map)
+    return bool(map_topic) or not scenario or not is_outdoors(read_scenario(scenario))
+
+
 def node(
     name: str, params_file: str, namespace: str = "", shared_tf: bool = False, **parameters: object
 ) -> Node:
@@ -88,6 +99,7 @@ def node(
         namespace=namespace,
         output="screen",
         parameters=[params_file, given],
+        ros_arguments=["--enclave", enclave_of(name, namespace)],
         remappings=[("tf", "/tf"), ("tf_static", "/tf_static")] if shared_tf else [],
     )
 
@@ -102,6 +114,7 @@ def viewer(wanted: str, use_sim_time: bool, map_topic: str = "", scenario: str =
             executable="rviz2",
             arguments=["-d", _view_of(scenario) if scenario else str(RVIZ_FILE)],
             parameters=[{"use_sim_time": use_sim_time}],
+            ros_arguments=["--enclave", enclave_of("operator")],
             remappings=[("/map", map_topic or "/map")],
         )
     ]

@@ -1,5 +1,6 @@
 """Follows a map or a costmap, whatever its QoS, with the patches that come between grids."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,15 +16,30 @@ from rescue_planner.ros.conversions import cells_from, grid_from
 from rescue_planner.ros.node import LATCHED, BaseNode
 
 
+def require_upright(grid: Grid) -> None:
+    """Nav2's costmaps drop the yaw of a map's origin, and so have its walls somewhere else."""
+    yaw = math.remainder(grid.origin.yaw, math.tau)
+    require(
+        abs(yaw) * math.hypot(*grid.cells.shape) < 0.5,  # Cells by which the far corner moves.
+        f"the map's origin is rotated by {yaw:.3g} rad, which Nav2's costmaps ignore; give it a "
+        "yaw of 0, or set allow_rotated_map if no robot drives with Nav2",
+    )
+
+
 class MapFeed:
     """Delivers the whole map whenever a map or a patch to it comes."""
 
-    def __init__(self, node: BaseNode, topic: str, deliver: Callable[[Grid], object]) -> None:
+    def __init__(
+        self, node: BaseNode, topic: str, may_be_rotated: bool, deliver: Callable[[Grid], object]
+    ) -> None:
         self._node = node
+        self._may_be_rotated = may_be_rotated
         self._deliver = deliver
         self._grid: Grid | None = None
         self._last: OccupancyGrid | None = None
         self.heard_at: float | None = None
+        self.refusal = ""
+        """Why the latest grid was not taken. A latched one comes only once, so this is kept."""
         # Only the first gets a map that was published earlier, and only the second a volatile one.
         for qos in (LATCHED, QoSProfile(depth=1)):
             quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
@@ -33,20 +49,28 @@ class MapFeed:
     def _take_grid(self, message: OccupancyGrid) -> None:
         if message == self._last:  # The same through both subscriptions, which must undo no patch.
             return
-        frame = message.header.frame_id.strip("/")
-        wanted = self._node.map_frame
         self._last = message
+        try:
+            grid = self._checked(message)
+        except InputError as error:
+            self.refusal = str(error)
+            raise
+        self.refusal = ""
+        self._update(grid)
+
+    def _checked(self, message: OccupancyGrid) -> Grid:
+        frame = message.header.frame_id.strip("/")
+        wanted = self._node.map_frame.strip("/")
         grid = grid_from(message)
         require(frame == wanted, f"the grid is in the frame {frame!r}, and map_frame is {wanted!r}")
-        if grid.origin.yaw:
-            self._node.warn_now_and_then(
-                "the map's origin is rotated, which Nav2's costmaps ignore"
-            )
-        self._update(grid)
+        if not self._may_be_rotated:
+            require_upright(grid)
+        return grid
 
     def _take_patch(self, patch: OccupancyGridUpdate) -> None:
         if self._grid is None:
             raise InputError("a patch came before any grid")
+        require(not self.refusal, "a patch came for a grid that was refused")
         values = cells_from(patch.data, patch.width, patch.height)
         cells = self._grid.cells.copy()
         window = cells[patch.y : patch.y + patch.height, patch.x : patch.x + patch.width]

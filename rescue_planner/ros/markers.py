@@ -25,6 +25,7 @@ from rescue_planner.views.styles import (
     MOST_LABELS,
     SAVED,
     STYLES,
+    WAITING,
     channels,
     colour_of,
 )
@@ -131,6 +132,8 @@ def _survivor(pen: _Pen, person: Person, now: float, labelled: bool) -> Iterator
 
 def _condition(person: Person, now: float) -> tuple[Colour, str]:
     left = person.deadline - now
+    if person.reached_at is not None and not person.confirmed:
+        return channels(WAITING), "visited"
     if person.reached_at is not None:
         return (channels(SAVED), "") if person.saved else (GREY, "reached late")
     if person.helping:

@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,7 @@ from rescue_planner.mavlink.pilot import Errand, Pilot
 from rescue_planner.mavlink.ports import Connection
 from rescue_planner.model import agent as model
 from rescue_planner.model.checks import InputError, require
+from rescue_planner.model.flight import battery_seconds
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.parameters import parameter
 from rescue_planner.model.scenario import Scenario
@@ -39,7 +40,7 @@ class Uplink:
     """Where the autopilot is, and where it flies."""
 
     autopilot: str = parameter("", "Such as `udpin:127.0.0.1:14540` or `/dev/ttyAMA0,921600`")
-    system_id: int = parameter(0, "The vehicle's MAVLink id; 0 takes the first one heard", 0, 255)
+    system_id: int = parameter(0, "The vehicle's MAVLink id; 0 if it is the only one", 0, 255)
     scenario: str = parameter("", "The scenario, for its origin, elevation and keep-out areas")
 
 
@@ -56,6 +57,7 @@ class MavlinkNavigator(Navigator):
     """Gives each goal to a `Pilot`, and offers the operator the service `~/take_off`."""
 
     limits = FlightLimits
+    kind = "uav"
 
     def __init__(self, node: "Agent") -> None:
         super().__init__(node)
@@ -63,15 +65,14 @@ class MavlinkNavigator(Navigator):
         require(uplink.scenario, "the mavlink navigator needs the parameter `scenario`")
         scenario = read_scenario(uplink.scenario)
         territory = _territory_of(scenario)
+        uav = _uav_of(node, scenario)
         self._port = Connection(uplink.autopilot)
         self._link = Link(self._port, uplink.system_id)
         rules = node.declared(FlightRules)
-        self._pilot = Pilot(self._link, _uav_of(node, scenario), rules, territory, self._on_end)
+        self._pilot = Pilot(self._link, uav, rules, territory, self._on_end)
         self._goal: Goal | None = None
         self._located_at = 0.0
         _forward_log(node)
-        if scenario.land.elevation is None:
-            node.get_logger().warning("the scenario has no elevation; the ground is taken as level")
         node.create_service(Trigger, "~/take_off", self._permit_take_off)
         node.every(POLL_PERIOD, self._poll)
 
@@ -80,6 +81,7 @@ class MavlinkNavigator(Navigator):
         return self._pilot.position
 
     def pursue(self, goal: Goal | None) -> None:
+        self._pilot.keep_out_of(self.node.keep_out)
         self._pilot.on_duty = self.node.task is not None
         if goal is not self._goal:
             self._goal = goal
@@ -115,7 +117,8 @@ class MavlinkNavigator(Navigator):
         path, here = [pose.position for pose in goal.poses], self.position()
         if len(path) > 1 and math.dist(path[0], here) <= self.node.limits.sweep_tolerance:
             del path[0]
-        return Errand(path, goal.altitude, self._lands)
+        swaps = self.node.task is not None and self.node.task.kind is Kind.RECHARGE
+        return Errand(path, goal.altitude, self._lands, swaps)
 
     def _poll(self) -> None:
         give_up = time.monotonic() + POLL_PERIOD / 2
@@ -143,19 +146,26 @@ class MavlinkNavigator(Navigator):
 
 
 def _territory_of(scenario: Scenario) -> Territory:
-    origin, land = scenario.origin, scenario.land
+    origin = scenario.origin
     if origin is None:
         raise InputError("the scenario does not say where on Earth it is; give it an `origin`")
     frame = Frame()
     frame.state(origin)
-    return Territory(Airspace(land.elevation, land.keep_out), partial(to_geo, origin), frame.locate)
+    return Territory(Airspace.of(scenario.land), partial(to_geo, origin), frame.locate)
 
 
 def _uav_of(node: "Agent", scenario: Scenario) -> model.Agent:
-    """The scenario's entry takes precedence over the node's parameters, as at the coordinator."""
     name = node.get_parameter("id").value or node.get_namespace().rpartition("/")[2] or "robot"
-    described = model.Agent(str(name), (0.0, 0.0), node.get_parameter("speed").value, "uav")
-    return next((agent for agent in scenario.agents if agent.id == described.id), described)
+    agents = {agent.id: agent for agent in scenario.agents}
+    require(
+        name in agents,
+        f"the scenario has no agent {name!r}; list it with its `start`, `speed` and `battery_life`",
+    )
+    # In a search, an `endurance` counts from the incident and not from the take-off.
+    sets_out = scenario.search.start if scenario.search and not scenario.team_search else 0.0
+    life = battery_seconds(agents[name], sets_out)
+    require(life > 0, f"the endurance of {name} is over before the search starts")
+    return replace(agents[name], battery_life=life)
 
 
 def _forward_log(node: "Agent") -> None:

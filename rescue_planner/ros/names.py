@@ -1,4 +1,4 @@
-"""Namespaces for agents, whose ids may hold what ROS names cannot."""
+"""Namespaces for agents, whose ids may hold what ROS names cannot, and enclaves for nodes."""
 
 import re
 from collections.abc import Iterable
@@ -14,3 +14,8 @@ def namespaces_of(ids: Iterable[str]) -> dict[str, str]:
             word += "x"
         namespaces[name] = word
     return namespaces
+
+
+def enclave_of(node: str, namespace: str = "") -> str:
+    """The name under which SROS2 keeps a node's keys and permissions."""
+    return "/".join(("/rescue_planner", *filter(None, namespace.split("/")), node))

@@ -27,6 +27,8 @@ class Navigator(ABC):
 
     limits: ClassVar[type[Limits]] = Limits
     """A subclass gives other defaults, for a vehicle that cannot keep to these."""
+    kind: ClassVar[str] = ""
+    """Set by a navigator that moves only one kind of agent, whatever the parameter says."""
 
     def __init__(self, node: "Agent") -> None:
         self.node = node

@@ -4,7 +4,7 @@ import math
 import os
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from difflib import get_close_matches
@@ -52,15 +52,27 @@ class BaseNode(Node):  # type: ignore[misc]
         """Executors ask this what to wait for."""
         return (each for each in super().subscriptions if each not in self.muted)
 
-    def declared(self, group: type[Group]) -> Group:
-        """Declares a dataclass's fields as read-only parameters, and returns their values."""
+    @property
+    def uses_sim_time(self) -> bool:
+        """Whether the node follows /clock."""
+        return bool(self.get_parameter("use_sim_time").value)
+
+    def declared(self, group: type[Group], secret: Collection[str] = ()) -> Group:
+        """Declares a dataclass's fields as read-only parameters, and returns their values.
+
+        Anyone on the graph can read a parameter, so those in `secret` are taken but not declared.
+        """
         values = {}
         entry: Any
         for entry in fields(group):  # type: ignore[arg-type]
-            descriptor = ParameterDescriptor(
-                description=entry.metadata["meaning"], read_only=True, dynamic_typing=True
-            )
-            value = self.declare_parameter(entry.name, entry.default, descriptor).value
+            if entry.name in secret:
+                given = self._parameter_overrides.get(entry.name)
+                value = entry.default if given is None else given.value
+            else:
+                descriptor = ParameterDescriptor(
+                    description=entry.metadata["meaning"], read_only=True, dynamic_typing=True
+                )
+                value = self.declare_parameter(entry.name, entry.default, descriptor).value
             kind = type(entry.default)
             # On a command line, `1` means 1.0 and `7` may be a name.
             fits = type(value) is kind or (type(value) is int and kind in (float, str))

@@ -1,16 +1,21 @@
 """The parameters of the nodes, beside the mission's `Settings` and the executor's `Limits`."""
 
+import math
 from dataclasses import dataclass
 
 from rescue_planner.console.options import Parameters as ConsoleParameters
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.agent import Agent
+from rescue_planner.model.land import Land
 from rescue_planner.model.parameters import parameter
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.onboard.drive import Limits
 
 SIMULATED_RESCUE_TIMEOUT = 3600.0
 """Seconds. The simulator always answers, however far a racing clock has gone meanwhile."""
+USUAL_DETECTION = 0.7
+"""The chance for one look of a camera that states none. A cautious guess, as detectors often miss
+someone who lies or is partly hidden."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,7 @@ class Filters:
     min_confidence: float = parameter(0.5, "Lower scores on `detections` are ignored", 0, 1)
     classes: str = parameter("person", "Class ids that count, apart by commas; empty for all")
     max_detection_rate: float = parameter(
-        100.0, "A second; ten seconds' worth may come at once", 0.1
+        100.0, "A second, once repeats are merged; ten seconds' worth may come at once", 0.1
     )
 
 
@@ -43,14 +48,23 @@ class Briefing:
     """Which mission the coordinator runs, and where it keeps the journal."""
 
     scenario: str = parameter("", "A scenario file; without one, the next four apply")
-    reach: float = parameter(0.8, "Metres from a survivor at which a robot may stand")
+    reach: float = parameter(
+        0.0, "Most metres from a survivor at which a robot stands; 0 for its radius and 0.3"
+    )
     service_time: float = parameter(10.0, "Seconds spent on a survivor")
     decay: float = parameter(0.001, "Strength falls as exp(-decay * t)")
     threshold: float = parameter(1.0, "The strength at which help is too late", 1e-9)
-    incident_time: float = parameter(-1.0, "Time 0 on the ROS clock; -1 is the node's start", -1)
+    incident_time: float = parameter(
+        -1.0, "Time 0 on the ROS clock; -1 takes the scenario's, or else the node's start", -1
+    )
     map_topic: str = parameter("map", "A map or costmap; patches come on its name plus `_updates`")
+    allow_rotated_map: bool = parameter(False, "Take a rotated map, which Nav2 would misplace")
     journal: str = parameter("", "By default under `ROS_HOME`, named after the node")
-    resume: str = parameter("auto", "`always`, `never`, or `auto` for after a crash only")
+    resume: str = parameter(
+        "auto",
+        "`auto` resumes an unfinished mission of this scenario, `always` whichever is in the "
+        "journal, and `never` begins anew",
+    )
 
 
 @dataclass(frozen=True)
@@ -62,12 +76,18 @@ class Identity:
     speed: float = parameter(0.3, "Metres a second; the real pace is learned from there", 0.001)
     radius: float = parameter(0.22, "Metres")
     sensing_radius: float = parameter(0.0, "Metres within which it detects a person")
+    field_of_view: float = parameter(
+        0.0, "Radians within which it sees people; needed to search a building", 0, math.tau
+    )
+    detection: float = parameter(
+        0.0, f"The chance that one look finds a person; 0 takes {USUAL_DETECTION}", 0, 1
+    )
     capacity: int = parameter(-1, "Units of supplies; -1 if it never runs out", -1, 1e9)
     capabilities: str = parameter("", "Apart by commas")
     status_period: float = parameter(0.5, "Seconds of real time between statuses", 0.01)
     memory: str = parameter("", "The file that outlives a crash; by default under `ROS_HOME`")
     rescue_timeout: float = parameter(
-        0.0, "Seconds past the service time to wait for `rescue_result`; with 0 the timer decides"
+        0.0, "Seconds past the service time to wait for `rescue_result`; with 0 the robot drives on"
     )
     navigator: str = parameter("nav2", "`nav2`, `mavlink`, or your own as `package.module:Class`")
 
@@ -99,10 +119,17 @@ PARAMETERS: dict[str, tuple[type, ...]] = {
 }
 
 
+def is_outdoors(scenario: Scenario) -> bool:
+    """Whether it is set in open country. If not, having no map means that the walls are unknown."""
+    has_country = scenario.origin is not None or scenario.land != Land()
+    return scenario.is_outdoor_search or (has_country and "explore" not in scenario.problems)
+
+
 def identity_of(agent: Agent, scenario: Scenario | None = None) -> dict[str, object]:
-    """The parameters of an agent's node. Give the scenario if the simulator plays the robot."""
+    """The parameters of a simulated agent's node. Give the scenario if our simulator plays it."""
     identity = {"id": agent.id, "kind": agent.kind, "speed": agent.speed, "radius": agent.radius}
-    if scenario is not None and scenario.has_false_alarms:
+    identity |= {"field_of_view": min(agent.field_of_view, math.tau), "detection": agent.detection}
+    if scenario is not None:
         identity["rescue_timeout"] = SIMULATED_RESCUE_TIMEOUT
     return identity
 
@@ -113,6 +140,7 @@ def for_simulation(speed: float) -> dict[str, dict[str, object]]:
         "coordinator": {
             "use_sim_time": True,
             "link_timeout": max(Settings.link_timeout, 5.0 * speed),
+            "allow_rotated_map": True,
         },
         "agent": {
             "use_sim_time": True,

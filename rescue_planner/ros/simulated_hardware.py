@@ -6,34 +6,34 @@ from std_msgs.msg import Header
 import rescue_planner.msg as msg
 from rescue_planner.model.tasks import Task
 from rescue_planner.ros.conversions import task_from
-from rescue_planner.ros.node import LATCHED, BaseNode
+from rescue_planner.ros.node import BaseNode
 from rescue_planner.simulation.world import World
 
 
 class SimulatedHardware:
-    """It answers for rescues only in a scenario with false alarms. Otherwise the timer does."""
+    """It says of every rescue whether anyone was there, as only that confirms a find."""
 
     def __init__(self, node: BaseNode, world: World, agent: str, namespace: str) -> None:
         self._world = world
         self._battery = world.batteries.get(agent)
-        self._rescue: Task | None = None
-        self._began_at = 0.0
+        self._rescues: dict[Task, float] = {}
+        """When each began. Under a racing clock, the robot may be at the next before we answer."""
         if self._battery is not None:
             self._charges = node.create_publisher(BatteryState, f"{namespace}/battery_state", 1)
-        if world.scenario.has_false_alarms:
-            self._results = node.create_publisher(msg.RescueResult, f"{namespace}/rescue_result", 1)
-            node.listen(msg.Task, f"{namespace}/rescue", self._begin, LATCHED)
+        self._results = node.create_publisher(msg.RescueResult, f"{namespace}/rescue_result", 10)
+        node.listen(msg.Task, f"{namespace}/rescue", self._begin)
 
     def publish(self, header: Header) -> None:
         """Call it at every step."""
         if self._battery is not None:
             charge = self._battery.charge
             self._charges.publish(BatteryState(header=header, percentage=charge, present=True))
-        rescue = self._rescue
-        if rescue and (result := self._world.answer_to(rescue, self._world.now - self._began_at)):
-            self._results.publish(msg.RescueResult(task=rescue.id, result=result.value))
-            self._rescue = None
+        if not (self._rescues and self._results.get_subscription_count()):
+            return
+        for rescue, began_at in list(self._rescues.items()):
+            if result := self._world.answer_to(rescue, self._world.now - began_at):
+                self._results.publish(msg.RescueResult(task=rescue.id, result=result.value))
+                del self._rescues[rescue]
 
     def _begin(self, message: msg.Task) -> None:
-        self._rescue = task_from(message, 0.0)
-        self._began_at = self._world.now
+        self._rescues[task_from(message, 0.0)] = self._world.now

@@ -17,7 +17,7 @@ from rescue_planner.model.land import Raster
 from rescue_planner.model.search import SearchProblem
 from rescue_planner.search.belief import positions_of
 from rescue_planner.search.cloud import ASSESSING, centre_of, cloud, country_for
-from rescue_planner.search.detection import detection_times, sitting_at
+from rescue_planner.search.detection import chances_missed, sitting_at
 from rescue_planner.terrain.country import WALKING, closed_at
 from rescue_planner.terrain.detours import parts_of
 
@@ -34,8 +34,7 @@ _PILOT_PEOPLE = 20_000
 def whereabouts(problem: SearchProblem, at: float, seed: int = 0, people: int = PEOPLE) -> Floats:
     """Rows of (x, y) at `at` seconds, of simulated people whom no search has found by then."""
     require_not_negative(at=at)
-    then = replace(problem, agents=(), start=at, end=at + 1)
-    batches = cloud(then, seed, ASSESSING, people)
+    batches = cloud(_frozen_at(problem, at), seed, ASSESSING, people)
     return np.concatenate(
         [positions_of(batch, np.array([at]))[0] for batch in batches], dtype=float
     )
@@ -56,7 +55,8 @@ def chance_map(
     frame = _frame_round(np.array(centre_of(problem)), points, cell)
     values = _blurred(frame, points)
     # Blurring must not put anyone in a lake or on a cliff.
-    reachable = values * ~closed_at(country_for(problem), WALKING, frame.centres())
+    country = country_for(_frozen_at(problem, at))
+    reachable = values * ~closed_at(country, WALKING, frame.centres())
     values = reachable if reachable.any() else values
     return replace(frame, values=(values / values.sum(dtype=float)).astype(np.float32))
 
@@ -75,10 +75,14 @@ def floor_of(chances: Raster, share: float) -> float:
     return float(likeliest[min(np.searchsorted(totals, share * totals[-1]), len(totals) - 1)])
 
 
+def _frozen_at(problem: SearchProblem, at: float) -> SearchProblem:
+    return replace(problem, agents=(), start=at, end=at + 1)
+
+
 def _not_yet_seen(problem: SearchProblem, chances: Raster, at: float) -> Raster:
     centres = sitting_at(chances.centres().reshape(-1, 2), at)
-    unseen = np.isinf(detection_times(centres, problem.watched, at)).reshape(chances.values.shape)
-    values = chances.values * unseen
+    missed = chances_missed(centres, problem.watched, at)
+    values = chances.values * missed.reshape(chances.values.shape)
     require(values.any(), "everywhere on the probability map has been searched")
     return replace(chances, values=(values / values.sum(dtype=float)).astype(np.float32))
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from rescue_planner.compiled import new_dice
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.land import Raster
+from rescue_planner.model.land import Land, Raster
 from rescue_planner.model.search import SearchProblem, Walker
-from rescue_planner.search.detection import Tracks, detection_times, sitting_at
-from rescue_planner.search.walking import gait_of, walk_many
+from rescue_planner.search.detection import Tracks, chances_missed, sitting_at
+from rescue_planner.search.walking import farthest_walk, gait_of, walk_many
 from rescue_planner.terrain.country import WALKING, Country, country_of
+from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland
 
 PLANNING, CHOOSING, ASSESSING, HIDDEN, TUNING = range(5)
@@ -30,7 +31,25 @@ log = logging.getLogger(__name__)
 
 def country_for(problem: SearchProblem) -> Country:
     radius = max((agent.radius for agent in problem.agents if not agent.flies), default=0.0)
-    return country_of(problem.land, problem.site, radius if problem.site else 0.0)
+    if problem.site is not None:
+        return country_of(problem.land, problem.site, radius)
+    return country_of(_land_in_reach(problem))
+
+
+def _land_in_reach(problem: SearchProblem) -> Land:
+    """Where the person may go, and what agents may meet on their way there and home."""
+    places = [point for agent in problem.agents for point in (agent.position, agent.home) if point]
+    if isinstance(problem.target, Raster):
+        places += [problem.target.bounds[:2], problem.target.bounds[2:]]
+    else:
+        assert problem.fix is not None
+        (x, y), far = problem.fix.position, farthest_walk(problem.target, problem.fix, problem.end)
+        places += [(x - far, y - far), (x + far, y + far)]
+    by_ground, by_air = (
+        problem.end * max((a.speed for a in problem.agents if a.flies == flies), default=0.0)
+        for flies in (False, True)
+    )
+    return land_near(problem.land, places, by_ground, by_air)
 
 
 def centre_of(problem: SearchProblem) -> Point:
@@ -49,10 +68,11 @@ def cloud(problem: SearchProblem, seed: int, stream: int, count: int) -> Iterato
     """
     until = problem.end if stream == PLANNING or stream >= TUNING else problem.start
     found = drawn = 0
+    luck = np.random.default_rng((seed, stream, 1))  # Apart from the stream that places people.
     for batch in _draw(problem, seed, stream, count):
         drawn += len(batch.first)
-        unseen = np.isinf(detection_times(batch, problem.watched, until))
-        if drawn > MOST_DRAWS * count and found < min(FEWEST, count):
+        unseen = luck.random(len(batch.first)) < chances_missed(batch, problem.watched, until)
+        if drawn > MOST_DRAWS * max(count, FEWEST) and found < min(FEWEST, count):
             log.warning("nearly everywhere has been searched, so it is all searched again")
             unseen[:] = True
         batch = batch.where(np.flatnonzero(unseen)[: count - found])
@@ -77,7 +97,7 @@ def _walkers(
     gait = gait_of(
         walker, problem.fix, Overland(country, WALKING).nearest_open(problem.fix.position)
     )
-    farthest = (walker.mean_speed + 4 * walker.speed_deviation) * problem.end
+    farthest = walker.top_speed * problem.end
     most = math.ceil(8 * farthest / walker.max_leg) + 100
     rows = np.empty((min(BATCH_ROWS, most * size) + most, 3))
     first = np.zeros(size + 1, np.int64)

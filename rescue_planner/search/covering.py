@@ -13,7 +13,7 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Raster
 from rescue_planner.model.search import SearchProblem, Track, Watch
-from rescue_planner.search.detection import detection_times, sitting_at
+from rescue_planner.search.detection import chances_missed, sitting_at
 from rescue_planner.search.lattice import NONE, PAD, Climate, Lattice, Tours, anneal, leg
 from rescue_planner.search.workbench import Workbench
 from rescue_planner.terrain.country import closed_at, travel_of
@@ -125,8 +125,8 @@ class _Group:
         values = np.where(inside, chances.at(points), 0.0).astype(float)
         values /= max(values.sum(), 1e-300)
         likely, end = np.flatnonzero(values), self._bench.problem.end
-        seen = np.isfinite(detection_times(sitting_at(points[likely], end), watches, end))
-        values[likely[seen]] *= 1e-3
+        missed = chances_missed(sitting_at(points[likely], end), watches, end)
+        values[likely] *= np.maximum(missed, 1e-3)
         return np.asarray(values.reshape(len(self._centres), -1).sum(axis=1))
 
     def _cell_at(self, point: Point | None) -> int:

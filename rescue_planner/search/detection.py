@@ -37,6 +37,16 @@ def detection_times(people: Tracks, watches: Sequence[Watch], until: float) -> F
     return _first_meetings(people, eyes, radii, float(until))
 
 
+def chances_missed(people: Tracks, watches: Sequence[Watch], until: float) -> Floats:
+    """For each person, the chance that all the watches have overlooked them by `until`."""
+    certain = [watch for watch in watches if watch.detection == 1]
+    missed = np.isinf(detection_times(people, certain, until)).astype(float)
+    for watch in watches:
+        if watch.detection < 1:
+            missed[np.isfinite(detection_times(people, [watch], until))] *= 1 - watch.detection
+    return missed
+
+
 @allocating_kernel
 def _first_meetings(people: Tracks, eyes: Tracks, radii: Floats, until: float) -> Floats:
     speeds = np.zeros(len(radii))

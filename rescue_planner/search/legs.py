@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rescue_planner.compiled import Floats, allocating_kernel
+from rescue_planner.model.access import closed_to
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.flight import (
     DEFAULT_HEIGHT,
@@ -24,8 +25,6 @@ from rescue_planner.model.search import SearchProblem, Track
 from rescue_planner.search.cloud import country_for
 from rescue_planner.terrain.airspace import Airspace
 from rescue_planner.terrain.country import (
-    DRIVING,
-    FLYING,
     Country,
     is_clear,
     is_open,
@@ -45,7 +44,12 @@ class Legs:
         self._problem = problem
         self.country = country_for(problem)
         self._airspace = Airspace(problem.land.elevation)
-        self._ways = {travel: Overland(self.country, travel) for travel in (DRIVING, FLYING)}
+        self._ways = {
+            travel_of(a): Overland(
+                self.country, travel_of(a), closed_to(a, problem.land, problem.site)
+            )
+            for a in problem.agents
+        }
 
     def sets_out_at(self, agent: Agent) -> float:
         """When it can first move across the ground, which for a UAV is after its take-off."""
@@ -134,7 +138,7 @@ class Legs:
         for start, end in pairwise(rows):
             if math.dist(start[1:], end[1:]) > 2 * self.shortest(agent):
                 course = [Stop(row[1:], DEFAULT_HEIGHT) for row in (start, end)]
-                bends = self._airspace.waypoints(course)[1:-1]
+                bends = self._airspace.following(course)[1:-1]
                 bent += [(start[0], *bend.position) for bend in bends]
             bent.append(end)
         return bent

@@ -74,6 +74,12 @@ def gait_of(walker: Walker, fix: Fix, origin: Point) -> Gait:
     )
 
 
+def farthest_walk(walker: Walker, fix: Fix, until: float) -> float:
+    """Metres from `fix`, beyond which fewer than one in a thousand have gone by `until`."""
+    ranges = _ranges(walker)
+    return min(walker.top_speed * (until - fix.earliest), float(ranges[-len(ranges) // 1000]))
+
+
 def _ranges(walker: Walker) -> Floats:
     if not walker.range_quantiles:
         return np.asarray(walker.median_range * np.exp(walker.range_spread * _NORMALS))

@@ -20,7 +20,7 @@ class SimulatedFleet:
         self.world = World(scenario, seed)
         self.robots = {name: Robot(body, self.world) for name, body in self.world.robots.items()}
         self._reported_at = dict.fromkeys(self.robots, -math.inf)
-        for robot in self.robots.values() if self.world.has_false_alarms else ():
+        for robot in self.robots.values():
             robot.executor.answer_timeout = math.inf
 
     def advance(self, seconds: float) -> list[Event]:
@@ -62,8 +62,9 @@ class SimulatedFleet:
         executor = robot.executor
         if battery := world.batteries.get(executor.agent.id):
             executor.charge = battery.charge
-        stay = executor.memory.stay
-        is_helping = stay and stay.task.kind is Kind.RESCUE and executor.answer_timeout
-        if stay and is_helping and (result := world.answer_to(stay.task, world.now - stay.started)):
+        while (stay := executor.memory.stay) and stay.task.kind is Kind.RESCUE:
+            result = world.answer_to(stay.task, world.now - stay.started)
+            if result is None:
+                return
             executor.answer(stay.task.id, result, world.now)
             robot.step()

@@ -91,19 +91,15 @@ class World:
         wanted = min(part.step(self.now) for part in self._hidden)
         return min(max(wanted, SHORTEST_STEP), self._longest_step)
 
-    @property
-    def has_false_alarms(self) -> bool:
-        """Whether robots must say what they find at a stop, and not leave that to the timer."""
-        return any(isinstance(event, FalseAlarm) for event in self.scenario.events)
-
     def answer_to(self, rescue: Task, seconds_there: float) -> Result | None:
         """What a robot's hardware says of a rescue, if anything yet.
 
         Only a false alarm has nobody there. Whoever the operator adds is taken to be real.
         """
+        looked_at = rescue.facing or rescue.path[-1]
 
         def nearest(places: list[Point]) -> float:
-            return min((math.dist(place, rescue.path[-1]) for place in places), default=math.inf)
+            return min((math.dist(place, looked_at) for place in places), default=math.inf)
 
         gap = nearest(self._phantoms)
         if gap <= self.scenario.rescue.reach + SAME_PLACE and gap < nearest(self._people):

@@ -1,25 +1,19 @@
 """Turns timed orders into assignments, with the way to each sub-area and the path over it."""
 
 import math
-from functools import cache
-from itertools import pairwise
 
-from rescue_planner.model.agent import Agent
-from rescue_planner.model.geometry import Point
 from rescue_planner.model.team_search import Assignment, TeamRoute, TeamSearchProblem
+from rescue_planner.team_search.approaches import Approaches
 from rescue_planner.team_search.flights import Flights
 from rescue_planner.team_search.sweeps import sweep_of
 from rescue_planner.team_search.timeline import Routes
 from rescue_planner.team_search.walks import Walks
-from rescue_planner.terrain.country import country_of, travel_of
-from rescue_planner.terrain.wayfinder import Overland
 
 
 class Assigner:
     def __init__(self, problem: TeamSearchProblem, walks: Walks) -> None:
         self._problem, self._walks = problem, walks
-        self._overland = cache(lambda travel: Overland(country_of(problem.land), travel))
-        self._legs = cache(self._leg)
+        self._approaches = Approaches(problem)
 
     def route(self, routes: Routes, number: int) -> TeamRoute:
         """Where a UAV's path is known, its times in `routes` are corrected to those of the path."""
@@ -46,20 +40,22 @@ class Assigner:
     def _as_timed(self, routes: Routes, number: int) -> TeamRoute:
         agent, subareas = self._problem.agents[number], self._problem.subareas
         base = agent.position
-        under_way = agent.id in self._problem.footings
-        here = subareas[routes.areas[number, 0]].centre if under_way else agent.position
+        here = base
+        if agent.id in self._problem.footings:
+            here = self._approaches.place_in(subareas[routes.areas[number, 0]], agent) or base
         visits = []
         for slot in range(1, routes.sizes[number]):
             before, area = routes.areas[number, slot - 1 : slot + 1].tolist()
             mode, lands = agent.modes[routes.modes[number, slot]], float(routes.lands[number, slot])
             swap = None if math.isnan(lands) else (lands, lands + agent.swap_time)
-            back = self._path(agent, [here, base]) if swap else ()
+            back = self._approaches.path(agent, [here, base]) if swap else ()
             here = base if swap else here
             sweep = sweep_of(agent, mode, subareas[area], self._problem.land)
             if sweep and math.dist(here, sweep[-1]) < math.dist(here, sweep[0]):
                 sweep = sweep[::-1]
             between = [] if agent.flies else self._walks.between(before, area)[1:-1]
-            path = self._path(agent, [here, *between, sweep[0] if sweep else subareas[area].centre])
+            goal = sweep[0] if sweep else self._approaches.place_in(subareas[area], agent)
+            path = self._approaches.path(agent, [here, *between, goal or here])
             start, end = float(routes.begins[number, slot]), float(routes.ends[number, slot])
             visits.append(
                 Assignment(
@@ -68,11 +64,3 @@ class Assigner:
             )
             here = (sweep or path)[-1]
         return TeamRoute(agent.id, tuple(visits))
-
-    def _path(self, agent: Agent, stops: list[Point]) -> tuple[Point, ...]:
-        legs = (self._legs(travel_of(agent), *leg) for leg in pairwise(stops))
-        return (stops[0], *(point for leg in legs for point in leg))
-
-    def _leg(self, travel: int, start: Point, end: Point) -> list[Point]:
-        ways = self._overland(travel)
-        return [end] if ways.is_clear(start, end) else ways.way(start, end)[0][1:] or [end]

@@ -1,18 +1,21 @@
 """Replaces a search's area over its rate by the time of its path, wherever there is a polygon."""
 
+from rescue_planner.model.access import closed_to
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.team_search import Subarea, TeamSearchProblem
+from rescue_planner.team_search.approaches import Approaches
 from rescue_planner.team_search.flights import Flights
 from rescue_planner.team_search.sweeps import sweep_of
 from rescue_planner.team_search.tables import Tables
 
 
 def with_true_times(tables: Tables, problem: TeamSearchProblem) -> Tables:
-    """A search that has no path, as all its ground is closed, is made too long to be chosen."""
+    """A search whose ground is closed or cut off is made too long to be chosen."""
     duration, homeward = tables.duration.copy(), tables.homeward.copy()
     never = 2 * problem.horizon
     drawn = [(area, subarea) for area, subarea in enumerate(problem.subareas) if subarea.polygon]
+    approaches = Approaches(problem)
     for number, agent in enumerate(problem.agents):
         modes = slice(len(agent.modes))
         flights = Flights(agent, problem.land)
@@ -31,6 +34,11 @@ def with_true_times(tables: Tables, problem: TeamSearchProblem) -> Tables:
                 else 0.0
                 for trip, mode in zip(trips, agent.modes, strict=True)
             )
+        for area, subarea in enumerate(problem.subareas) if closed_to(agent, problem.land) else ():
+            sweeps = (sweep_of(agent, mode, subarea, problem.land) for mode in agent.modes)
+            is_cut_off = not all(approaches.can_reach(agent, sweep[0]) for sweep in sweeps if sweep)
+            if is_cut_off or approaches.place_in(subarea, agent) is None:
+                duration[number, area, modes] = never
     return tables._replace(duration=duration, homeward=homeward)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rescue_planner.model.agent import Agent, Mode
 from rescue_planner.model.flight import (
     DEFAULT_HEIGHT,
+    LEVEL_TOLERANCE,
     Stop,
     Waypoint,
     flight_seconds,
@@ -17,7 +18,14 @@ from rescue_planner.model.flight import (
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Land, Raster
 from rescue_planner.model.team_search import Assignment, Subarea, TeamSearchProblem
-from rescue_planner.team_search.sweeps import Outlines, outlines_of, polygons_of, sweep_of
+from rescue_planner.team_search.sweeps import (
+    Outlines,
+    closed_to_flight,
+    outlines_of,
+    polygons_of,
+    sweep_of,
+)
+from rescue_planner.team_search.uavs import flight_limit
 from rescue_planner.terrain.airspace import Airspace, UnsafeFlightError
 
 
@@ -51,7 +59,7 @@ class Flights:
     def __init__(self, agent: Agent, land: Land) -> None:
         self._agent = agent
         self._land = land
-        self._keep_out = outlines_of(land.keep_out)
+        self._keep_out = outlines_of(closed_to_flight(land))
         self.base = Stop(agent.position, 0.0)
 
     def trip(self, start: Stop, subarea: Subarea, mode: Mode) -> Trip | None:
@@ -78,6 +86,7 @@ class Flights:
         """Goes home for a fresh battery whenever it could not return after the next search."""
         agent, here = self._agent, self.base
         now = flown = 0.0
+        limit = flight_limit(agent)
         if footing := problem.footings.get(agent.id):
             now, flown = footing.ready_at, footing.flown
             if footing.altitude or footing.searching:
@@ -85,11 +94,11 @@ class Flights:
                 here = Stop(centre, footing.altitude or DEFAULT_HEIGHT)
         for subarea, mode in searches:
             trip, swap, back = self.trip(here, subarea, mode), None, Leg((), 0.0, 0.0)
-            if trip and flown + trip.seconds > agent.endurance:
+            if trip and flown + trip.seconds > limit:
                 back = self.home(here)
                 swap = now + back.seconds, now + back.seconds + agent.swap_time
                 trip = self.trip(self.base, subarea, mode)
-            if not trip or trip.seconds > agent.endurance or now >= problem.horizon:
+            if not trip or trip.seconds > limit or now >= problem.horizon:
                 continue
             if swap:
                 now, flown = swap[1], 0.0
@@ -109,20 +118,21 @@ class Flights:
         return way._replace(seconds=take_off_seconds(self._agent, end.height) + way.seconds)
 
     def _leg(self, course: tuple[Stop, ...]) -> Leg:
-        path, waypoints = _flown(course, self._land.elevation, self._keep_out)
+        path, waypoints = _flown(course, self._land.elevation, self._keep_out, self._land.ceiling)
         return Leg(path, flight_seconds(self._agent, waypoints), course[-1].height)
 
 
 @lru_cache(maxsize=4096)
 def _flown(
-    course: tuple[Stop, ...], elevation: Raster | None, keep_out: Outlines
+    course: tuple[Stop, ...], elevation: Raster | None, keep_out: Outlines, ceiling: float
 ) -> tuple[tuple[Point, ...], list[Waypoint]]:
     """Kept from plan to plan, because each search that ends brings a new one."""
     try:
         stops = _airspace(keep_out).skirted(course)
     except UnsafeFlightError:  # It can still be timed. Whatever flies it will name the place.
         stops = list(course)
-    return tuple(stop.position for stop in stops), Airspace(elevation).waypoints(stops)
+    waypoints = Airspace(elevation, ceiling=ceiling).following(stops, tolerance=LEVEL_TOLERANCE)
+    return tuple(stop.position for stop in stops), waypoints
 
 
 @lru_cache(maxsize=2)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from rescue_planner.team_search.durations import with_true_times
 from rescue_planner.team_search.evaluation import Evaluator
 from rescue_planner.team_search.tables import Orders, Tables, tabulate
 from rescue_planner.team_search.timeline import load
+from rescue_planner.team_search.uavs import at_own_levels
 from rescue_planner.team_search.walks import Walks
 
 METHODS: dict[str, Sequence[str]] = {
@@ -47,6 +49,8 @@ def solve(
     budget = budget or Budget()
     require_method(method, without, METHODS)
     require(problem.agents, "a team search needs at least one agent")
+    if problem.land.elevation or problem.land.level:
+        problem = replace(problem, agents=at_own_levels(problem.agents, problem.land.ceiling))
     began, walks = working_clock(), Walks(problem.subareas)
     tables = with_true_times(tabulate(problem, walks), problem)
     _warn_of_unreachable(problem, tables)

@@ -94,16 +94,25 @@ def chances_of(subareas: Sequence[Subarea], cell: float | None = None) -> Raster
     return Raster(values / values.sum(), grid.origin.position, cell)
 
 
+def is_near(subareas: Sequence[Subarea], position: Point, age: float | None) -> bool:
+    """Whether someone who left a clue there, so many seconds ago, can be in a sub-area."""
+    gaps, size, deviation = _spread(subareas, position, age)
+    return bool(gaps.min() <= 3 * max(size, deviation))
+
+
 def clue_evidence(subareas: Sequence[Subarea], position: Point, age: float | None) -> Floats:
-    gaps = np.hypot(*(np.array([subarea.centre for subarea in subareas]) - position).T)
-    size = math.sqrt(float(np.mean([subarea.area for subarea in subareas])))
-    deviation = size if age is None else max(size / 2, WANDERING_SPEED * age)
-    require(
-        gaps.min() <= 3 * max(size, deviation),
-        "the clue at ({:.0f}, {:.0f}) is far from every sub-area".format(*position),
-    )
+    gaps, _, deviation = _spread(subareas, position, age)
     near = np.exp(-0.5 * (gaps**2 - gaps.min() ** 2) / deviation**2)
     return np.asarray(FALSE_CLUES * near.mean() + near)
+
+
+def _spread(
+    subareas: Sequence[Subarea], position: Point, age: float | None
+) -> tuple[Floats, float, float]:
+    """In metres: to each sub-area, across a usual one, and how far the person has likely gone."""
+    gaps = np.hypot(*(np.array([subarea.centre for subarea in subareas]) - position).T)
+    size = math.sqrt(float(np.mean([subarea.area for subarea in subareas])))
+    return gaps, size, size if age is None else max(size / 2, WANDERING_SPEED * age)
 
 
 def posterior(

@@ -7,6 +7,7 @@ import numpy as np
 
 from rescue_planner.compiled import Flags, Floats, Ints
 from rescue_planner.model.team_search import Drift, Footing, TeamSearchProblem
+from rescue_planner.team_search.uavs import flight_limit
 from rescue_planner.team_search.walks import Walks
 
 NO_MODE = -1
@@ -99,7 +100,7 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
         flies=flies,
         speed=each(agents, "speed"),
         climb_rate=each(agents, "climb_rate"),
-        endurance=each(agents, "endurance"),
+        endurance=np.array([flight_limit(a) if a.flies else a.endurance for a in agents], float),
         swap_time=each(agents, "swap_time"),
         homeward=homeward,
         start=np.array([walks.numbers[footing.subarea] for footing in footings]),

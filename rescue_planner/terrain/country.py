@@ -88,10 +88,7 @@ def closed_at(country: Country, travel: int, points: Floats) -> Flags:
 
 
 def _keep_out(land: Land, site: Site | None) -> list["Polygon"]:
-    return [
-        *land.keep_out,
-        *(zone.polygon for zone in (site.zones if site else ()) if zone.keep_out),
-    ]
+    return [*land.keep_out, *(site.keep_out if site else ())]
 
 
 def _cliffs(elevation: Raster) -> Raster:

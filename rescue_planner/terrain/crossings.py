@@ -64,6 +64,10 @@ class Crossings:
             if point != (x, y):
                 metres[same] += effort(point, (x, y))
                 metres[:, same] += effort((x, y), point)
+                if not self._overland.admits(point):
+                    metres[:, same] = math.inf
+                if not self._overland.lets_out(point):
+                    metres[same] = math.inf
                 metres[np.ix_(same, same)] = 0.0
 
     def path(self, start: int, end: int) -> Sequence[Point]:

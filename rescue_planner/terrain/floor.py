@@ -1,12 +1,13 @@
 """Where a robot of one radius can be, and where it should stand to reach someone."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from rescue_planner.compiled import Flags, Floats, Ints
+from rescue_planner.model.access import depth_in
 from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import FREE, INSCRIBED, OCCUPIED
@@ -58,14 +59,23 @@ class Floor:
         cell = self.cell_at(position)
         if cell is None or self.ground.surface[cell]:
             return cell
-        return self._nearest(position, self.radius + LONGEST_ESCAPE, 0.0, None)
+        within = depth_in(position, self.site.keep_out) + self.radius + LONGEST_ESCAPE
+        return self._nearest(position, within, 0.0, None)
 
     def stand(self, position: Point, reach: float, regions: Collection[int]) -> int | None:
         """A cell in one of `regions` from which to tend someone at `position`.
 
-        It is on their side of any wall, and keeps the robot's body off them if `reach` allows.
+        It is on their side of any wall. Distances are measured to it, as it is the same from every
+        side; `Berths` finds the true stop.
         """
         return self._stands(position, reach, frozenset(regions))
+
+    def stands(self, position: Point, reach: float, least: float) -> list[int]:
+        """All cells from `least` to `reach` metres away from which to tend someone."""
+        cells, gaps = self.cells_near(position, reach)
+        usable = cells[self.drivable.ravel()[cells] & (gaps >= least)]
+        has_walls = self._walls.ravel()[cells].any()
+        return list(self._in_sight(position, reach, usable) if has_walls else usable.tolist())
 
     def _stand(self, position: Point, reach: float, regions: frozenset[int]) -> int | None:
         if self.cell_at(position) is None:
@@ -80,24 +90,27 @@ class Floor:
     def _nearest(
         self, position: Point, within: float, standoff: float, regions: Collection[int] | None
     ) -> int | None:
-        cells, gaps = self._cells_near(position, within)
-        is_open = ~self._walls.ravel()[cells]
-        if not is_open.any():
-            return None
-        # Someone in a wall or in rubble belongs to the side with the nearest open ground.
-        own = self.cell_at(position) or 0
-        nearest_open = is_open & (gaps <= gaps[is_open].min() + self.grid.resolution / 4)
-        sides = cells[nearest_open] if self._walls.flat[own] else [own]
+        cells, gaps = self.cells_near(position, within)
         usable = self.drivable.ravel()[cells]
         if regions is not None:
             usable &= np.isin(self._regions[cells], list(regions))
         cells, gaps = cells[usable], gaps[usable]
-        for cell in cells[np.argsort(np.where(gaps >= standoff, gaps, 2 * within - gaps))]:
-            if any(line_cost(self._sight, int(side), int(cell)) < math.inf for side in sides):
-                return int(cell)
-        return None
+        best_first = cells[np.argsort(np.where(gaps >= standoff, gaps, 2 * within - gaps))]
+        return next(self._in_sight(position, within, best_first), None)
 
-    def _cells_near(self, position: Point, within: float) -> tuple[Ints, Floats]:
+    def _in_sight(self, position: Point, within: float, cells: Ints) -> Iterator[int]:
+        """Someone in a wall or in rubble belongs to the side with the nearest open ground."""
+        sides = [self.cell_at(position) or 0]
+        if self._walls.flat[sides[0]]:
+            near, gaps = self.cells_near(position, within)
+            gaps[self._walls.ravel()[near]] = math.inf
+            sides = near[gaps < gaps.min(initial=math.inf) + self.grid.resolution / 4].tolist()
+        for cell in cells.tolist():
+            if any(line_cost(self._sight, side, cell) < math.inf for side in sides):
+                yield cell
+
+    def cells_near(self, position: Point, within: float) -> tuple[Ints, Floats]:
+        """The cells within so many metres, and how far each is."""
         centre = self.grid.to_grid(position) + 0.5
         span, (height, width) = within / self.grid.resolution, self._walls.shape
         columns = np.arange(

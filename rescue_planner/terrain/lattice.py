@@ -13,8 +13,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from rescue_planner.compiled import Floats, Ints, kernel
-from rescue_planner.model.geometry import Point, Pose, between
-from rescue_planner.model.grid import Grid
+from rescue_planner.model.geometry import Point, between
 from rescue_planner.model.site import Site
 from rescue_planner.terrain.floor import Floor
 from rescue_planner.terrain.ground import Ground, line_cost
@@ -65,15 +64,7 @@ class Lattice:
     @classmethod
     def around(cls, site: Site, radius: float, points: ArrayLike, margin: float) -> "Lattice":
         """Of only that part of a site which lies within `margin` metres of the points' box."""
-        grid = site.grid
-        corners = grid.to_grid(points).reshape(-1, 2)
-        size = np.array(grid.cells.shape[::-1])
-        low = np.clip(corners.min(axis=0) - margin / grid.resolution, 0, size - 1).astype(int)
-        high = np.clip(corners.max(axis=0) + margin / grid.resolution, low + 1, size).astype(int)
-        x, y = grid.to_map(low).tolist()
-        cells = grid.cells[low[1] : high[1], low[0] : high[0]]
-        part = Grid(cells, grid.resolution, Pose(x, y, grid.origin.yaw))
-        return cls(Floor(replace(site, grid=part), radius))
+        return cls(Floor(replace(site, grid=site.grid.around(points, margin)), radius))
 
     def node_near(self, position: Point) -> int | None:
         """The node from which a robot at `position` starts, if there is one nearby."""

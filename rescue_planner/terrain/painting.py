@@ -24,13 +24,16 @@ def inside(polygon: "Polygon", points: NDArray[np.float64]) -> NDArray[np.bool_]
 
 def cells_under(grid: Grid, polygon: "Polygon") -> NDArray[np.bool_]:
     """Marks the cells that the polygon covers. A sliver still makes an unbroken line."""
+    covered = np.zeros(grid.cells.shape, bool)
+    box = grid.to_grid([(x, y) for x in polygon.bounds[::2] for y in polygon.bounds[1::2]])
+    if (box.max(axis=0) < -1).any() or (box.min(axis=0) - 1 > grid.cells.shape[::-1]).any():
+        return covered
     grown = polygon.buffer(grid.resolution * 0.501, join_style=2)
     outline, size = grid.to_grid(grown.exterior.coords), grid.cells.shape[::-1]
     left, bottom = np.clip(np.floor(outline.min(axis=0)), 0, size).astype(int)
     right, top = np.clip(np.ceil(outline.max(axis=0)), 0, size).astype(int)
     rows, columns = np.mgrid[bottom:top, left:right]
     centres = grid.to_map(np.column_stack((columns.ravel(), rows.ravel())) + 0.5)
-    covered = np.zeros(grid.cells.shape, bool)
     covered[bottom:top, left:right] = inside(grown, centres).reshape(rows.shape)
     return covered
 

@@ -1,18 +1,39 @@
 """Ways across open country: straight where that is possible, and round obstacles elsewhere."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from rescue_planner.compiled import Floats
+from rescue_planner.model.access import closed_to, enters
+from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, Pose, samples_along
 from rescue_planner.model.grid import OCCUPIED, Grid
+from rescue_planner.model.land import Land
 from rescue_planner.model.site import Site
-from rescue_planner.terrain.country import Country, is_clear, is_open, slowness
+from rescue_planner.terrain.country import (
+    Country,
+    cell_of,
+    country_of,
+    is_clear,
+    is_open,
+    slowness,
+    travel_of,
+)
 from rescue_planner.terrain.router import Router
+
+if TYPE_CHECKING:
+    from shapely.geometry import Polygon
+
+RIM = 8
+"""Cells by which the raster may overstate a closed area, at a sharp corner."""
+CLIFF_EDGE = 1.5
+"""Cells of the elevation, which places the edge of a cliff no more exactly."""
+SHORES_TRIED = 100
 
 
 class Wayfinder(Protocol):
@@ -21,11 +42,26 @@ class Wayfinder(Protocol):
 
 
 class Overland:
-    def __init__(self, country: Country, travel: int) -> None:
+    """Routes on the raster of a country, in which the `closed` areas are a little too large.
+
+    A place on that rim is joined to open ground by a straight line that enters none of them.
+    """
+
+    def __init__(self, country: Country, travel: int, closed: Sequence["Polygon"] = ()) -> None:
         self.country, self.travel = country, travel
+        self._closed = closed
+
+    @classmethod
+    def of(cls, agent: Agent, land: Land) -> "Overland":
+        """The ways that are open to this agent."""
+        return cls(country_of(land), travel_of(agent), closed_to(agent, land))
 
     def way(self, start: Point, end: Point) -> tuple[list[Point], float]:
-        """An end that is closed is joined to the nearest open ground by a straight line."""
+        """There is a way out of a closed area, and none into it."""
+        if start == end:
+            return [start], 0.0
+        if not (self.lets_out(start) and self.admits(end)):
+            return [], math.inf
         first, last = self.nearest_open(start), self.nearest_open(end)
         middle = [first, last] if self.is_clear(first, last) else self._round(first, last)
         if not middle:
@@ -33,6 +69,28 @@ class Overland:
         path = [start, *middle, end]
         path = [start, *(after for before, after in pairwise(path) if before != after)]
         return path, sum(self.effort(*leg) for leg in pairwise(path))
+
+    def joins(self, start: Point, end: Point) -> bool:
+        """Whether there is a way, which is quicker to tell than to find."""
+        floor = self.router.floor
+        ends = (self.nearest_open(point) for point in (start, end))
+        cells = (cell_of(self.country, float(x), float(y)) for x, y in ends)
+        regions = {
+            floor.region_of((row + 1) * floor.ground.width + column + 1) for row, column in cells
+        }
+        return len(regions) == 1 and self.lets_out(start) and self.admits(end)
+
+    def admits(self, point: Point) -> bool:
+        """Whether a way may end there: not in a closed area, and at most on the edge of a cliff."""
+        if self.is_open(point):
+            return True
+        shore = self.nearest_open(point)
+        rim = max(RIM * self.country.cell, CLIFF_EDGE * self.country.heights_frame[2])
+        return math.dist(shore, point) <= rim and not enters(shore, point, self._closed)
+
+    def lets_out(self, point: Point) -> bool:
+        """Whether a way may begin there, which it may not if closed areas hem the place in."""
+        return self.is_open(point) or not enters(point, self.nearest_open(point), self._closed)
 
     def is_open(self, point: Point) -> bool:
         return is_open(self.country, self.travel, float(point[0]), float(point[1]))
@@ -44,13 +102,12 @@ class Overland:
         return math.dist(start, end) * slowness(self.country, self.travel, *_leg(start, end))
 
     def nearest_open(self, point: Point) -> Point:
-        if self.is_open(point):
+        """If it can, one that is not across a closed area."""
+        if self.is_open(point) or not len(centres := self._shore):
             return point
-        centres = self._shore
-        if not len(centres):
-            return point
-        x, y = centres[np.hypot(*(centres - point).T).argmin()].tolist()
-        return x, y
+        nearest = centres[np.hypot(*(centres - point).T).argsort(kind="stable")[:SHORES_TRIED]]
+        shores = [(x, y) for x, y in nearest.tolist()]
+        return next((s for s in shores if not enters(point, s, self._closed)), shores[0])
 
     def _round(self, start: Point, end: Point) -> list[Point]:
         """The raster's border is open, so a leg from outside is routed from where it enters."""

@@ -1,12 +1,12 @@
 """Decides, each time that it is asked, how far every robot may drive."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
 from rescue_planner.compiled import Floats
-from rescue_planner.model.geometry import path_ahead, path_length
+from rescue_planner.model.geometry import Point, path_ahead, path_length
 from rescue_planner.model.link import Hold
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Kind, Task
@@ -69,11 +69,18 @@ class Control:
         self._now = 0.0
 
     def direct(
-        self, site: Site, vehicles: Iterable[Vehicle], now: float, label: str, hurry: bool = False
+        self,
+        site: Site,
+        vehicles: Iterable[Vehicle],
+        now: float,
+        label: str,
+        hurry: bool = False,
+        people: Sequence[Point] = (),
     ) -> dict[str, Release]:
         """`label` is new whenever a robot has been told anything, and makes task ids unique.
 
-        In a `hurry`, manoeuvres, which are slow to plan, are left to the next round.
+        In a `hurry`, manoeuvres, which are slow to plan, are left to the next round. They keep
+        off the `people`.
         """
         self._now = now
         for vehicle in vehicles:
@@ -85,7 +92,7 @@ class Control:
         walled_in = set()
         for driver in self._drivers.values():
             if now >= driver.thinks_at and driver.way.last and not hurry:
-                resolution = Resolution(site, self._drivers, now, f"{label}/{driver.id}")
+                resolution = Resolution(site, people, self._drivers, now, f"{label}/{driver.id}")
                 if not self._resolve(driver, resolution):
                     walled_in.add(driver.id)
         claims = {name: driver.claim for name, driver in self._drivers.items()}
@@ -94,6 +101,10 @@ class Control:
             releases[name] = self._release(driver, claims, name in walled_in)
             claims[name] = driver.claim
         return releases
+
+    def places_of(self, robot: str) -> Floats:
+        """The points at which the robot may stand."""
+        return self._drivers[robot].way.standing
 
     def finish(self, robot: str, task: str, is_done: bool) -> None:
         """A task has ended, which may be a move of a manoeuvre."""
@@ -134,7 +145,7 @@ class Control:
             if not (driver.wait and self._stands(driver)):
                 continue
             other = self._drivers[driver.wait.other]
-            is_in_the_way = first_contact(driver.way, other.planned, other.way.points[:1])
+            is_in_the_way = first_contact(driver.way, other.planned, other.way.standing)
             is_settled = self._goes_first.get((other.id, driver.id), 0) > self._now + STANDING
             if self._stands(other) and is_in_the_way is None and not is_settled:
                 self._goes_first.pop((other.id, driver.id), None)
@@ -205,6 +216,8 @@ class Control:
         wait = driver.wait
         entries = [way.last + 1, round(self._release_ahead / STEP) + 1]
         entries += [wait.entry] if wait else []
+        if (uncleared := driver.planned.uncleared) and uncleared in way.task_ids:
+            entries.append(way.task_ids.index(uncleared))
         for other in self._drivers.values():
             if other is not driver and way.last:
                 contact = first_contact(way, other.planned, claims[other.id])

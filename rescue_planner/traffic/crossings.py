@@ -59,7 +59,8 @@ def first_contact(way: Way, other: Vehicle, claimed: Floats) -> int | None:
 
 
 def _wait(way: Way, other: Way, entry: int, seconds: float) -> Wait:
-    return Wait(way.vehicle.id, other.vehicle.id, entry, seconds if entry else math.inf)
+    can_wait = entry and way.vehicle.obeys
+    return Wait(way.vehicle.id, other.vehicle.id, entry, seconds if can_wait else math.inf)
 
 
 def _are_apart(one: Bounds, other: Bounds, gap: float) -> bool:

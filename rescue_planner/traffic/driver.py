@@ -11,14 +11,12 @@ from rescue_planner.model.link import Hold
 from rescue_planner.model.tasks import Task
 from rescue_planner.traffic.crossings import Wait
 from rescue_planner.traffic.manoeuvres import Diversion
-from rescue_planner.traffic.way import LOOK_AHEAD, Vehicle, Way, way_of
+from rescue_planner.traffic.way import LOOK_AHEAD, Vehicle, Way, standing_on, way_of
 
 STIRRED = 0.1
 """Metres that count as motion."""
 SHORTEST_RELEASE = 3
 """Points of a way. A robot is not started for less."""
-SLOWEST = 0.5
-"""The share of its speed at which a silent robot is taken to finish its stretch."""
 
 
 class Driver:
@@ -87,7 +85,9 @@ class Driver:
             self._revoke()
         self.way = self.way_with(self.diversion)
         self._revoked = [claim for claim in self._revoked if claim[0] >= vehicle.holds]
-        if vehicle.silent_for > self._release_ahead / (SLOWEST * vehicle.speed):
+        if vehicle.is_lost:
+            self.way = standing_on(self.way.vehicle, self.claim)
+        elif vehicle.is_seen:
             self._revoked.clear()
         has_moved = math.dist(vehicle.position, self._stirred_from) > STIRRED
         if has_moved or vehicle.busy_for or not self.way.last:

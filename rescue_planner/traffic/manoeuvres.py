@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from rescue_planner.compiled import Floats
 from rescue_planner.model.geometry import Point, path_ahead, path_length, samples_along
+from rescue_planner.model.rescue import BERTH
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.terrain.lattice import Lattice
@@ -30,6 +31,8 @@ WALL_TOLL = 0.5
 LANE_TOLL = 3.0
 NEAR_TOLL = 4.0
 PUSH_TOLL = 10.0
+PERSON_TOLL = 1000.0
+"""The same for each metre into someone's berth, which only a lack of room can be worth."""
 IN_A_WAY = 4.0
 """Metres that a robot would drive on, to find a refuge that is in nobody else's way either."""
 
@@ -47,6 +50,8 @@ class Diversion:
     path: tuple[Point, ...]
     yields_to: str = ""
     """The robot that it steps aside for."""
+    exact_corners: tuple[Point, ...] = ()
+    """Besides those of the task."""
 
     def fits(self, tasks: Sequence[Task]) -> bool:
         """Whether it is still of use to a robot with this route."""
@@ -58,16 +63,27 @@ class Diversion:
 
     def applied_to(self, tasks: Sequence[Task]) -> tuple[Task, ...]:
         """The route with the diversion in it."""
-        return (*self.moves, *(replace(task, path=self.path) for task in tasks[:1]), *tasks[1:])
+        diverted = (
+            replace(task, path=self.path, exact_corners=(*self.exact_corners, *task.exact_corners))
+            for task in tasks[:1]
+        )
+        return (*self.moves, *diverted, *tasks[1:])
 
 
 class Manoeuvres:
     """Plans them for one robot. `tasks` is its route without any moves of an earlier one."""
 
     def __init__(
-        self, site: Site, vehicle: Vehicle, tasks: Sequence[Task], others: Sequence[Way], label: str
+        self,
+        site: Site,
+        people: Sequence[Point],
+        vehicle: Vehicle,
+        tasks: Sequence[Task],
+        others: Sequence[Way],
+        label: str,
     ) -> None:
         self._site = site
+        self._people = KDTree(people) if people else None
         self._vehicle = vehicle
         self._task = tasks[0] if tasks else None
         self._others = others
@@ -95,7 +111,13 @@ class Manoeuvres:
             return None
         corners = lattice.straightened(spread.nodes_to(end), tolls)
         rest = path_ahead(ahead, samples[-1])
-        return Diversion(self._moves(lattice, corners[:-1]), self._task, (corners[-2], *rest))
+        is_near_someone = self._people and self._people.query(rest[0])[0] < DETOUR_ROOM
+        return Diversion(
+            self._moves(lattice, corners[:-1]),
+            self._task,
+            (corners[-2], *rest),
+            exact_corners=rest[:1] if is_near_someone else (),
+        )
 
     def retreat(self, other: Way) -> Diversion | None:
         """Goes to the nearest place that is off the other's way, and comes back if it has work."""
@@ -123,11 +145,13 @@ class Manoeuvres:
     def _tolls(self, lattice: Lattice, other: Way, may_push: bool) -> Floats:
         """Robots that stand are obstacles, unless they can be made to step aside in turn."""
         tolls = 1 + WALL_TOLL * (lattice.room < WALL_ROOM + lattice.spacing)
+        spare = self._spare_beside_people(lattice.points)
+        tolls += NEAR_TOLL * _closeness(spare) + PERSON_TOLL * np.maximum(-spare, 0.0)
         for way in self._others:
             is_near = math.dist(way.vehicle.position, self._vehicle.position) < FACE_TO_FACE
             if way.leaves[0] <= TURN_TIME and not (way is other and (is_near or may_push)):
                 continue
-            apart = np.hypot(*(lattice.points - way.points[0]).T)
+            apart = KDTree(way.standing).query(lattice.points)[0]
             is_pushed = may_push and way is not other and way.vehicle.obeys
             tolls += NEAR_TOLL * _closeness(apart - self._margin_to(way))
             tolls[apart < gap_between(self._vehicle, way.vehicle)] += (
@@ -139,6 +163,7 @@ class Manoeuvres:
         """Of each node as a refuge, in metres."""
         gaps = self._gaps(lattice.points, other, other.points)
         drawbacks = np.where(gaps < STEP / 2, math.inf, IN_A_WAY * _closeness(gaps))
+        drawbacks[self._spare_beside_people(lattice.points) < 0] = math.inf
         drawbacks += lattice.room < WALL_ROOM + lattice.spacing
         for way in self._others:
             if way is not other:
@@ -155,6 +180,13 @@ class Manoeuvres:
         apart = np.full(len(places), math.inf)
         apart[near] = KDTree(points).query(places[near], distance_upper_bound=reach)[0]
         return np.asarray(apart - margin)
+
+    def _spare_beside_people(self, places: Floats) -> Floats:
+        """The metres by which each place is outside everyone's berth."""
+        berth = self._vehicle.radius + BERTH
+        if self._people is None:
+            return np.full(len(places), math.inf)
+        return np.asarray(self._people.query(places, distance_upper_bound=berth + SPARE)[0] - berth)
 
     def _margin_to(self, way: Way) -> float:
         return self._vehicle.radius + way.vehicle.radius + MARGIN

@@ -1,10 +1,10 @@
 """Chooses who goes round or steps aside, where one robot would wait long for another."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from rescue_planner.model.geometry import path_ahead, path_length
+from rescue_planner.model.geometry import Point, path_ahead, path_length
 from rescue_planner.model.site import Site
 from rescue_planner.traffic.crossings import crossings_of
 from rescue_planner.traffic.driver import Driver
@@ -37,8 +37,16 @@ class Choice(NamedTuple):
 class Resolution:
     """Weighs the manoeuvres of two robots by all the waiting that they cause or spare."""
 
-    def __init__(self, site: Site, drivers: Mapping[str, Driver], now: float, label: str) -> None:
+    def __init__(
+        self,
+        site: Site,
+        people: Sequence[Point],
+        drivers: Mapping[str, Driver],
+        now: float,
+        label: str,
+    ) -> None:
         self._site = site
+        self._people = people
         self._drivers = drivers
         self._now = now
         self._label = label
@@ -77,7 +85,9 @@ class Resolution:
 
     def _manoeuvres(self, driver: Driver) -> Manoeuvres:
         others = [other.way for other in self._drivers.values() if other is not driver]
-        return Manoeuvres(self._site, driver.way.vehicle, driver.route, others, self._label)
+        return Manoeuvres(
+            self._site, self._people, driver.way.vehicle, driver.route, others, self._label
+        )
 
     def _cost(
         self, driver: Driver, diversion: Diversion | None, other: Driver, waiter: Driver

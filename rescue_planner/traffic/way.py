@@ -43,8 +43,12 @@ class Vehicle:
     """Seconds of work that are left where it stands."""
     obeys: bool = True
     """False for a robot that cannot be moved, and so is an obstacle."""
-    silent_for: float = 0.0
-    """Seconds since it was heard from."""
+    is_lost: bool = False
+    """Whether it is silent and has not been seen since, so that it may be anywhere on its claim."""
+    is_seen: bool = False
+    """Whether it is silent, and someone has said where it stands."""
+    uncleared: str = ""
+    """The id of a task onto whose path it must not be released yet."""
     sent: int = 0
     """The sequence number of the last route that it was sent."""
     holds: int = 0
@@ -67,8 +71,13 @@ class Way:
 
     @property
     def last(self) -> int:
-        """The index of its last point."""
-        return len(self.points) - 1
+        """The index of the last point that it would drive to."""
+        return len(self.points) - 1 if self.vehicle.obeys else 0
+
+    @property
+    def standing(self) -> Floats:
+        """The points at which it may be now."""
+        return self.points if self.vehicle.is_lost else self.points[:1]
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -99,6 +108,12 @@ class Way:
     def delayed(self, seconds: float) -> "Way":
         """The same way, begun later."""
         return replace(self, arrives=self.arrives + seconds, leaves=self.leaves + seconds)
+
+
+def standing_on(vehicle: Vehicle, points: Floats) -> Way:
+    """The way of a robot that may stand on any of these points, for good."""
+    zeros = np.zeros(len(points))
+    return Way(vehicle, points, zeros, zeros + math.inf, [""] * len(points), zeros)
 
 
 def way_of(vehicle: Vehicle, metres: float = LOOK_AHEAD) -> Way:

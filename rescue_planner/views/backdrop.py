@@ -29,6 +29,8 @@ def backdrop_of(scenario: Scenario, kind: str, plan: Plan | None = None) -> Scen
         relief=thinned(scenario.land.elevation),
         shapes=tuple(_land_shapes(scenario)),
         crews=tuple(map(Crew, scenario.agents)),
+        level=scenario.land.level,
+        ceiling=scenario.land.ceiling,
     )
     for name, problem in scenario.problems.items():
         scene = planner(name).backdrop(scene, problem, plan if name == kind else None)

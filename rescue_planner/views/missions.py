@@ -39,9 +39,12 @@ def scene_now(mission: Mission, with_dismissed: bool = False) -> Scene:
         for a in situation.closed_areas.values()
     )
     people = people_of(mission, with_dismissed)
+    headline = _headline([person for person in people if not person.dismissed], backdrop.clock)
+    if shelved := len(situation.cases.shelved):
+        headline += f"; finds that wait for room: {shelved:,}"
     scene = replace(
         backdrop,
-        headline=_headline([person for person in people if not person.dismissed], backdrop.clock),
+        headline=headline,
         grid=situation.site.grid if situation.site else None,
         shapes=(*backdrop.shapes, *closed),
         people=people,
@@ -67,11 +70,16 @@ def people_of(mission: Mission, with_dismissed: bool = False) -> tuple[Person, .
     situation = mission.situation
     sent = {task.id: member.id for member in situation.available for task in member.tasks}
     helping = {member.working_on: member.id for member in situation.members.values()}
-    return tuple(
+    located = (
         _person(case, sent, helping, situation.now)
         for case in situation.cases
         if with_dismissed or not case.dismissed
     )
+    unlocated = (
+        Person(one.id, None, one.deadline, reason=Reason.NOT_LOCATED, priority=one.priority)
+        for one in situation.cases.unlocated.values()
+    )
+    return (*located, *unlocated)
 
 
 def _person(case: Case, sent: dict[str, str], helping: dict[str, str], now: float) -> Person:
@@ -126,7 +134,9 @@ def _headline(people: list[Person], clock: Clock) -> str:
         return f"{first.id} was found at {found} and reached at {clock.show(first.reached_at)}"
     words = f"{sum(person.saved for person in people)} of {len(people)} survivors saved"
     late = sum(person.late for person in people)
-    return f"{words}, and {late} reached late" if late else words
+    words = f"{words}, and {late} reached late" if late else words
+    visited = sum(person.visited for person in people)
+    return f"{words}; {visited} visited and unconfirmed" if visited else words
 
 
 class Chronicle:

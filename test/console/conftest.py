@@ -61,13 +61,15 @@ def start(tmp_path):
             launcher = Launcher(journal, settings, simulate=simulate)
             stack.callback(launcher.close)
             console = stack.enter_context(closing(Console(Options(port=0, **options), journal)))
-            operator = Client(console.link, tls)
+            session = None
             if content is None:
                 (tmp_path / "files").mkdir()
                 console.open(Setup(tmp_path / "files", launcher.begin))
             else:
-                operator.session = launcher.begin(read_scenario(written(tmp_path, content)))
-                console.open(operator.session)
+                session = launcher.begin(read_scenario(written(tmp_path, content)))
+                console.open(session)
+            operator = Client(console.link, tls)
+            operator.session = session
             return operator
 
         yield started

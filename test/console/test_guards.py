@@ -3,7 +3,6 @@
 import http.client
 import socket
 import ssl
-import stat
 import time
 
 import pytest
@@ -13,12 +12,11 @@ from support import EXAMPLES, run, written
 pytest.importorskip("aiohttp", reason="needs the console extra")
 
 from rescue_planner.console import uploads
+from rescue_planner.console.routes import access, setup
 from rescue_planner.console.routes import operator as operator_routes
-from rescue_planner.console.routes import pages, setup, teams
-from rescue_planner.console.tokens import OPERATOR, Holder, Tokens
+from rescue_planner.console.server import ROUTES
 from rescue_planner.formats.files import LARGEST_TEXT
 
-ROUTES = [route for module in (pages, operator_routes, teams, setup) for route in module.routes]
 EXAMPLE_PATHS = {"/{": "/console.js", "/layers": "/layers/belief/0.png", "/tiles": "/tiles/1/1/1"}
 PAUSE = {"verb": "pause"}
 HANDSHAKE = {
@@ -58,7 +56,7 @@ def test_every_address_needs_a_token(start):
 def test_a_teams_token_reaches_only_that_teams_work(start):
     operator = start(valley())
     alpha, bravo = operator.team("alpha"), operator.team("bravo")
-    for route in (*operator_routes.routes, *setup.routes):
+    for route in (*operator_routes.routes, *access.routes, *setup.routes):
         assert alpha.send(route.path, None, route.method)[0] == 403, route
     operator.ok("/api/survivors", {"id": "ana", "position": [1590, 200]})
     theirs = until(lambda: [t["id"] for t in bravo.tasks() if t["subject"] == "ana"])[0]
@@ -157,7 +155,7 @@ def test_a_page_that_never_reads_holds_up_nothing(start):
         assert operator.team("alpha").tasks()
 
 
-def test_it_serves_https_and_says_when_phones_will_need_it(start, tmp_path):
+def test_it_serves_https_with_a_given_certificate(start, tmp_path):
     authority = pytest.importorskip("trustme").CA()
     authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(
         tmp_path / "a.pem"
@@ -167,13 +165,13 @@ def test_it_serves_https_and_says_when_phones_will_need_it(start, tmp_path):
     operator = start(valley(), certificate=str(tmp_path / "a.pem"), tls=trusting)
     phones = operator.ok("/api/phones")
     assert phones["teams"][0]["link"].startswith("https://127.0.0.1:")
-    assert not any("HTTPS" in warning for warning in phones["warnings"])
+    assert phones["teams"][0]["tracker"].startswith("https://127.0.0.1:")
 
 
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        (["--host", "192.0.2.1", "--token", "short"], "at least 12 characters"),
+        (["--token", "short"], "at least 12 characters"),
         (["--token", "two words"], "no spaces"),
         (["--certificate", "scenario.json"], "expected a PEM certificate"),
         (["--tiles", "scenario.json"], "not an MBTiles file"),
@@ -187,14 +185,3 @@ def test_bad_options_start_no_mission(tmp_path, monkeypatch, capsys, options, ca
     assert run("serve", written(tmp_path, valley()), "--port", 0, *options) == 2
     assert cause in capsys.readouterr().err
     assert list(tmp_path.glob("*.jsonl")) == []
-
-
-def test_tokens_outlive_a_restart_but_not_their_mission(tmp_path):
-    path = tmp_path / "secret.json"
-    before, after = Tokens.kept_in(path), Tokens.kept_in(path)
-    alphas = before.of_team("first", "alpha")
-    assert stat.S_IMODE(path.stat().st_mode) == 0o600
-    assert after.holder_of(before.operator, "first", ()) == OPERATOR
-    assert after.holder_of(alphas, "first", ("bravo", "alpha")) == Holder("alpha")
-    assert after.holder_of(alphas, "second", ("alpha",)) is None
-    assert Tokens.kept_in(path, "changed").holder_of(alphas, "first", ("alpha",)) is None

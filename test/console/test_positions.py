@@ -1,6 +1,5 @@
 """Positions and reports from the field: tracker apps, late reports, and TAK."""
 
-import socket
 import time
 from pathlib import Path
 from urllib.parse import urlencode
@@ -9,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from serving import MARKUP, ORIGIN, PATIENCE, place, until, valley
+from serving import MARKUP, ORIGIN, TakServer, place, until, valley
 
 pytest.importorskip("aiohttp", reason="needs the console extra")
 
@@ -100,29 +99,6 @@ def test_a_report_that_cannot_be_stored_is_not_acknowledged(start):
     assert live.journal.path.read_text().count("a glove") == 1
 
 
-class TakServer:
-    """Takes one client at a time, on loopback."""
-
-    def __init__(self):
-        self.socket = socket.create_server(("127.0.0.1", 0))
-        self.socket.settimeout(PATIENCE)
-        self.address = f"tcp://127.0.0.1:{self.socket.getsockname()[1]}"
-
-    def accept(self):
-        self.client, _ = self.socket.accept()
-        self.client.settimeout(PATIENCE)
-        self.unread = b""
-
-    def wait_for(self, uid):
-        while True:
-            while b"</event>" not in self.unread:
-                self.unread += self.client.recv(65536)
-            text, _, self.unread = self.unread.partition(b"</event>")
-            event = ElementTree.fromstring(text + b"</event>")
-            if event.get("uid") == cot.OWN_PREFIX + uid:
-                return event
-
-
 def test_tak_hears_of_agents_assignments_and_finds_and_moves_teams(start):
     server = TakServer()
     operator = start(valley(), tak=server.address)
@@ -139,12 +115,10 @@ def test_tak_hears_of_agents_assignments_and_finds_and_moves_teams(start):
 
     server.client.close()
     server.accept()
-    position = (
-        '<?xml version="1.0"?>\n<event uid="phone" type="a-f-G-U-C" time="2099-01-01T00:00:00Z">'
-        '<point lat="{lat}" lon="{lon}" ce="9999999.0"/>'
-        '<detail><contact callsign="BRAVO"/><status battery="40"/></detail></event>'
-    )
-    server.client.sendall(b"<event <broken></event>" + position.format(**place(900, 90)).encode())
+    server.client.sendall(b"<event <broken></event>")
+    server.relay("phone", "BRAVO", 800, 90)
+    until(lambda: operator.send("/api/tak/pair", {"team": "bravo", "device": "phone"})[0] == 200)
+    server.relay("phone", "BRAVO", 900, 90)
     until(lambda: operator.listed("agents")["bravo"]["position"] == [900, 90])
     assert operator.listed("agents")["bravo"]["battery"] == 0.4
     server.client.close()
@@ -164,7 +138,7 @@ def test_any_name_makes_an_event_that_parses_and_is_not_taken_back(name):
         "remarks",
     ]
     assert parsed.get("stale") == "2026-01-01T12:01:00.000Z"
-    assert list(cot.readings_in(event)) == []
+    assert list(cot.contacts_in(event)) == []
 
 
 KEYS = st.sampled_from("abc")

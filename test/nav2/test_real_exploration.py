@@ -55,7 +55,7 @@ def test_a_robot_searches_a_flat_from_a_growing_map_and_goes_home(arena, tmp_pat
     content = {
         "version": 1,
         "map": slam.saved(tmp_path / "first.yaml"),
-        "agents": [agent | {"sensing_radius": SENSING}],
+        "agents": [agent | {"sensing_radius": SENSING, "field_of_view": 6.28}],
         "explore": {"known_map": False},
     }
     scenario = tmp_path / "scenario.yaml"

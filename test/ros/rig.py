@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import time
 from functools import cache
@@ -11,6 +12,7 @@ from nav_msgs.msg import Odometry
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.task import Future
+from serving import Client
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
@@ -57,6 +59,10 @@ class Bench:
     def log(self):
         return (self.folder / "nodes.log").read_text()
 
+    def operator(self):
+        """A client of the coordinator's console, by the link that it prints."""
+        return Client(self.until(lambda: re.search(r"Console: (\S+)", self.log))[1])
+
     def heard(self, kind, topic, qos=100):
         messages = []
         self.node.create_subscription(kind, topic, messages.append, qos)
@@ -102,6 +108,9 @@ class Bench:
     def close(self):
         stop_nodes(self.processes)
         self.executor.shutdown()
+        # A node leaves its action servers on the graph, where the next test's agent would try them.
+        for server in [each for each in self.node.waitables if isinstance(each, ActionServer)]:
+            server.destroy()
         self.node.destroy_node()
         assert not self.processes or "Traceback" not in self.log, self.log
 
@@ -119,7 +128,9 @@ def rescue(name, x, y, kind=Kind.RESCUE):
 class Puppet:
     """A robot whose Nav2 does only what the test tells it to, under a real agent node."""
 
-    def __init__(self, bench, name="r1", offset=(0, 0), shared_tf=False, actions=2, **parameters):
+    def __init__(
+        self, bench, name="r1", offset=(0, 0), shared_tf=False, actions=2, remap=(), **parameters
+    ):
         self.bench, self.name, self.position, self.sequence = bench, name, (0.0, 0.0), 0
         self.goals, self.cancels, self.rejections, self.rejecting, self.instant = (
             [],
@@ -156,7 +167,7 @@ class Puppet:
             **parameters,
         }
         self.process = bench.start(
-            "agent", name, remap=["tf_static:=/tf_static"] * shared_tf, **self.options
+            "agent", name, remap=[*remap, *["tf_static:=/tf_static"] * shared_tf], **self.options
         )
         bench.until(lambda: self.statuses and not self.statuses[-1].fault)
 

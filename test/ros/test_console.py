@@ -1,12 +1,10 @@
 """The console on the coordinator's mission."""
 
-import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import rescue_planner.msg as msg
 from rig import Puppet
-from serving import Client
 
 
 def test_an_order_on_the_console_reaches_the_robot_over_dds(bench):
@@ -14,7 +12,7 @@ def test_an_order_on_the_console_reaches_the_robot_over_dds(bench):
     robot = Puppet(bench)
     routes = bench.heard(msg.Route, "r1/route")
     bench.start("coordinator", console=True, console_port=0, time_limit=0.1)
-    operator = Client(bench.until(lambda: re.search(r"Console: (\S+)", bench.log))[1])
+    operator = bench.operator()
 
     def ask(*request):
         """The puppet must go on answering meanwhile."""

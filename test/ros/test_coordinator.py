@@ -18,7 +18,6 @@ from tf2_msgs.msg import TFMessage
 from vision_msgs.msg import Detection3D, Detection3DArray, ObjectHypothesisWithPose
 from visualization_msgs.msg import Marker, MarkerArray
 
-from rescue_planner.plugins.rescue.tasks import NEARLY
 from rescue_planner.ros.conversions import grid_message, point_message
 from rescue_planner.ros.node import LATCHED
 from rescue_planner.ros.session import node_command
@@ -58,10 +57,13 @@ def detection(x, class_id, score):
 
 def test_a_map_published_before_the_start_and_a_click_give_a_goal_and_markers(bench):
     bench.publish("map", HALL, latched=True)
-    robot, station = Puppet(bench, offset=(1, 2)), Station(bench, needs_map=True)
+    robot = Puppet(bench, offset=(1, 2))
+    routes, station = bench.heard(msg.Route, "r1/route"), Station(bench, needs_map=True)
     click = PointStamped(header=Header(frame_id="map"), point=point_message((8, 2)))
-    bench.insist("/clicked_point", click, lambda: robot.goals)
-    assert math.dist(robot.target(), (8, 2)) < 0.4 + NEARLY
+    bench.insist("coordinator/add_survivor", click, lambda: robot.goals)
+    stop = bench.until(lambda: routes and routes[-1].tasks)[0].path[-1]
+    assert 0.22 + 0.3 <= round(math.dist((stop.x, stop.y), (8, 2)), 2) < 1
+    assert math.dist(robot.target(), (8, 2)) < 1
     late = bench.heard(MarkerArray, "coordinator/markers", LATCHED)
     markers = bench.until(lambda: late)[0].markers
     assert markers[0].action == Marker.DELETEALL and len({(m.ns, m.id) for m in markers}) == len(
@@ -160,6 +162,11 @@ def test_the_operators_services(bench):
     station.sight("near", 2, 0, time_left=30.0)
     station.sight("far", -6, 0, time_left=30.0)
     assert not bench.call(Trigger, "pause").success and not robot.goals
+
+    def is_heading_for(person):
+        is_driving = robot.goals and robot.goals[-1][0].is_active
+        return is_driving and math.dist(robot.target(), person) < 1 if person else not is_driving
+
     for kind, service, fields, target in (
         (Trigger, "start", {}, (2, 0)),
         (Select, "pin", {"survivor": "far", "agent": "r1"}, (-6, 0)),
@@ -171,11 +178,7 @@ def test_the_operators_services(bench):
         (Trigger, "abort", {}, None),
     ):
         assert bench.call(kind, service, **fields).success, service
-        bench.until(
-            lambda target=target: (
-                robot.goals and (robot.target() if robot.goals[-1][0].is_active else None) == target
-            )
-        )
+        bench.until(lambda target=target: is_heading_for(target))
     assert "unknown survivor 'nobody'" in bench.call(Select, "dismiss", survivor="nobody").message
 
 

@@ -15,7 +15,7 @@ from rescue_planner import Agent
 from rescue_planner.model.events import ClueFound, Outcome, Report, Result, Sighting
 from rescue_planner.model.geometry import Pose
 from rescue_planner.model.grid import Grid
-from rescue_planner.model.link import Dispatch, Status
+from rescue_planner.model.link import Area, Dispatch, Status
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.ros import conversions
 from rescue_planner.ros.interfaces import built
@@ -76,7 +76,9 @@ def test_older_layouts_of_nav2s_actions_work(distro):
 
 
 def test_a_route_round_trips():
-    route = Dispatch("m", "r", 2**40, (TASK, replace(TASK, facing=None, not_before=-math.inf)))
+    other = replace(TASK, facing=None, not_before=-math.inf, exact_corners=TASK.path)
+    island = Area(((0, 0), (5e6 + 0.01, 0), (0, 9)), (((1, 1), (2, 1), (1, 2)),))
+    route = Dispatch("m", "r", 2**40, (TASK, other), keep_out=(island,))
     assert conversions.route_from(conversions.route_message(route, 1000.0), "r", 1000.0) == route
 
 
@@ -90,14 +92,18 @@ def test_a_status_round_trips_with_all_its_news():
         capabilities=frozenset({"saw"}),
         capacity=3,
         sensing_radius=9,
+        field_of_view=1.2,
+        detection=0.6,
     )
     news = (
         Sighting(5, (1, 2), "s", 50, 20, 2, 10, 8, frozenset({"saw"}), 2),
         Sighting(5, (1, 2)),
         ClueFound(6, (3, 4), 2),
-        Outcome(9, "r", TASK, Result.FAILED, (1, 1), 8, 4, 5, "no path"),
+        Outcome(9, "r", TASK, Result.FAILED, (1, 1), 8, 4, 5, "no path", by_timer=True),
     )
-    status = Status("m", Report(10, agent, 4, "t", 12, 1.5, "fault"), "box", 7, news)
+    status = Status(
+        "m", Report(10, agent, 4, "t", 12, 1.5, "fault", input_trouble="no tf"), "box", 7, news
+    )
     assert (
         conversions.status_from(conversions.status_message(status, "map", 1000.0), 10, 1000.0)
         == status

@@ -100,3 +100,10 @@ def test_numbered_classes_are_not_dropped_in_silence(bench):
     frame = Detection3DArray(header=Header(frame_id="odom"), detections=[detection(2, "0", 0.9)])
     bench.insist("r1/detections", frame, lambda: "the class id 0 is a number" in bench.log)
     assert seen_by(robot) == []
+
+
+def test_a_detection_with_no_position_is_not_put_at_the_origin(bench):
+    robot = Puppet(bench)
+    frame = Detection3DArray(detections=[detection(0, "person", 0.9)])
+    bench.insist("r1/detections", frame, lambda: seen_by(robot) or "no position" in bench.log)
+    assert seen_by(robot) == []

@@ -12,8 +12,6 @@ from test_coordinator import Station
 from test_extending import install_toys
 from test_phases import FALSE_ALARM, assert_phantom_was_checked_while_the_search_went_on
 
-from rescue_planner.ros.node import LATCHED
-
 
 def test_a_false_alarm_is_dismissed_and_the_real_person_found(tmp_path):
     scenario, journal = written(tmp_path, FALSE_ALARM), tmp_path / "j.jsonl"
@@ -40,7 +38,7 @@ def test_the_manuals_planner_and_navigator_run_a_mission(bench, monkeypatch):
 
 def test_hardware_ends_a_rescue_and_its_battery_reaches_the_status(bench):
     robot = Puppet(bench, rescue_timeout=600)
-    begun = bench.heard(msg.Task, "r1/rescue", LATCHED)
+    begun = bench.heard(msg.Task, "r1/rescue")
     robot.send(rescue("ghost", 0.0, 0.0))
     bench.until(lambda: begun)
     answer = msg.RescueResult(task=begun[0].id, result="nobody")

@@ -2,22 +2,18 @@
 
 import asyncio
 from collections.abc import Callable
-from urllib.parse import quote
 
-import segno
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from rescue_planner.console import network
 from rescue_planner.console.details import card_of
-from rescue_planner.console.guard import LINK, RefusedError
+from rescue_planner.console.guard import RefusedError
 from rescue_planner.console.messages import Reader, key_of, parse
 from rescue_planner.console.overview import bounds_of
 from rescue_planner.console.sessions import Playback
 from rescue_planner.console.state import STATE
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.events import Event
-from rescue_planner.model.scene import Link
 from rescue_planner.plots.page import page_of
 
 routes = web.RouteTableDef()
@@ -38,6 +34,8 @@ def _taking(read: Callable[[Reader, Field], list[Event]]) -> Handler:
 
 routes.post("/api/orders")(_taking(Reader.order))
 routes.post("/api/survivors")(_taking(Reader.survivor))
+routes.post("/api/survivors/place")(_taking(Reader.placing))
+routes.post("/api/agents/seen")(_taking(Reader.robot_seen))
 routes.post("/api/clues")(_taking(Reader.clue))
 routes.post("/api/areas")(_taking(Reader.area))
 routes.post("/api/areas/reopen")(_taking(Reader.reopening))
@@ -72,30 +70,16 @@ async def extent(request: web.Request) -> web.Response:
 @routes.get("/api/details")
 async def details(request: web.Request) -> web.Response:
     """The card of the `key` in a `table`, with the planner's reasons."""
-    desk = request.app[STATE].desk
+    state = request.app[STATE]
+    desk = state.desk
     view, _ = await desk.latest()
-    card = card_of(view, request.query.get("table", ""), request.query.get("key", ""))
+    table, key = request.query.get("table", ""), request.query.get("key", "")
+    card = card_of(view, table, key)
+    if table == "agents":
+        card = state.pairings.added_to(card, key, view)
     subject = card.pop("subject")
     why = await desk.ask(lambda: desk.session.chronicle.mission.why(subject)) if subject else []
     return web.json_response(card | {"why": why})
-
-
-@routes.get("/api/phones")
-async def phones(request: web.Request) -> web.Response:
-    """Each team's link with its QR code, and what would keep a phone from using it."""
-    state = request.app[STATE]
-    view, _ = await state.desk.latest()
-    base = network.address_for_phones(state.options, request.url)
-    teams = []
-    for name, crew in view.crews.items():
-        if crew.agent.kind == "team" or crew.link is Link.BY_HAND:
-            link = f"{base}{LINK.format(token=quote(state.tokens.of_team(view.name, name)))}/"
-            code = segno.make(link, error="m").svg_data_uri(light="white", omitsize=True)
-            teams.append({"id": name, "link": link, "code": code, "tracker": f"{link}osmand"})
-    warnings = network.warnings_for_phones(state.options)
-    if not teams:
-        warnings = ["This mission has no agent of the kind `team`."]
-    return web.json_response({"teams": teams, "warnings": warnings})
 
 
 @routes.get("/api/report")

@@ -9,7 +9,7 @@ from xstatic.pkg import leaflet
 
 from rescue_planner import plots
 from rescue_planner.console.feed import feed
-from rescue_planner.console.guard import RefusedError, holder_of, open_to_teams
+from rescue_planner.console.guard import RefusedError, holder_of, open_to_teams, token_in
 from rescue_planner.console.pictures import GROUND
 from rescue_planner.console.state import STATE
 from rescue_planner.console.tiles import media_type
@@ -72,7 +72,20 @@ async def ping(request: web.Request) -> web.Response:
 @open_to_teams
 async def live_feed(request: web.Request) -> web.WebSocketResponse:
     """A WebSocket with the tables of the holder's page, and then their changes."""
-    return await feed(request, request.app[STATE].desk.snapshots(holder_of(request).team))
+    state = request.app[STATE]
+    snapshots = state.desk.snapshots(holder_of(request).team)
+    return await feed(request, snapshots, lambda: state.holder_of(token_in(request)) is not None)
+
+
+@routes.get("/api/tables")
+@open_to_teams
+async def tables(request: web.Request) -> web.Response:
+    """The same tables once, for a browser that cannot open the WebSocket."""
+    desk, team = request.app[STATE].desk, holder_of(request).team
+    content = (await desk.latest())[1].tables if team is None else await desk.assignment(team)
+    response = web.json_response(content)
+    response.enable_compression()
+    return response
 
 
 @routes.get("/layers/{raster}/{version}.png")

@@ -1,11 +1,8 @@
 """What a team may see and say. With the operator's token, a request names the team."""
 
-from urllib.parse import parse_qsl
-
 from aiohttp import web
 
-from rescue_planner.console import osmand
-from rescue_planner.console.guard import holder_of, open_to_teams, team_of
+from rescue_planner.console.guard import open_to_teams, team_of
 from rescue_planner.console.messages import Reader, key_of, parse
 from rescue_planner.console.state import STATE
 from rescue_planner.formats.fields import Field
@@ -42,20 +39,3 @@ async def positions(request: web.Request) -> web.Response:
     team = team_of(request, body.get("team", Field.text, ""))
     await desk.take(lambda now: Reader(desk.session, now).walk(body, team))
     return web.json_response({"stored": True})
-
-
-@routes.get("/osmand")
-@routes.post("/osmand")
-@open_to_teams
-async def tracker(request: web.Request) -> web.Response:
-    """One position from a tracker app. A team's token says whose it is, whatever the app's id."""
-    desk = request.app[STATE].desk
-    body = await request.read()
-    if request.content_type == "application/json":
-        reading = osmand.read_json(parse(body))
-    else:
-        reading = osmand.read_form(request.query or dict(parse_qsl(body.decode(errors="replace"))))
-    if reading is not None:
-        team = holder_of(request).team or team_of(request, reading.device)
-        await desk.take(lambda now: Reader(desk.session, now).reading(reading, team))
-    return web.Response()

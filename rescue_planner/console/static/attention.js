@@ -21,7 +21,7 @@ function beep(times) {
 /** Beeps for a new alert, and shows a new warning of the timeline, which may be out of sight. */
 export function announce(changes) {
   const alerts = Object.values(changes.alerts ?? {}).filter(
-    alert => alert?.subject || alert?.urgent,
+    alert => alert?.subject || alert?.urgent || alert?.choices.length,
   );
   const warning = Object.values(changes.timeline ?? {}).findLast(line => line?.is_warning);
   if (alerts.length) beep(alerts.some(alert => alert.urgent) ? 4 : 2);

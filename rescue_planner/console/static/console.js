@@ -12,7 +12,7 @@ import {elapsed, sentence} from "./words.js";
 
 const LINK_TROUBLE = {
   lost: "No connection to the mission. What you see may be old. Reconnecting…",
-  refused: "This link no longer works. Open the one that the console printed when it started.",
+  refused: "This link no longer works. The present one is in the .link.txt file beside the journal.",
 };
 
 const feed = new Feed(show);

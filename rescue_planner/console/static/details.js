@@ -6,7 +6,8 @@ import {explain, post, request} from "./link.js";
 const REFRESH_MS = 1000;
 
 /** Carries out a choice that the server offered, after asking if it cannot be undone. */
-async function choose({label, address, body, question}) {
+async function choose({label, address, body, question, prompt}) {
+  if (prompt) return dispatchEvent(new CustomEvent("place", {detail: {prompt, address, body}}));
   if (question) {
     setText(byId("confirm-question"), question);
     setText(byId("confirm-yes"), label);

@@ -48,3 +48,12 @@ export function isInside([x, y], ring) {
   });
   return crossings.length % 2 === 1;
 }
+
+/** Whether the straight line between two points cuts a ring. */
+export function crosses(from, to, ring) {
+  const isLeft = (a, b, c) => (b[0] - a[0]) * (c[1] - a[1]) > (b[1] - a[1]) * (c[0] - a[0]);
+  return ring.some((a, index) => {
+    const b = ring.at(index - 1);
+    return isLeft(from, to, a) !== isLeft(from, to, b) && isLeft(a, b, from) !== isLeft(a, b, to);
+  });
+}

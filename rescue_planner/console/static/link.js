@@ -87,15 +87,33 @@ export class Feed {
     this.apply(changes);
   }
 
+  /** Takes the server's whole tables. On a page that is up to date, only what differs is news. */
+  #catchUp(tables) {
+    if (this.link !== "live") {
+      this.link = "live";
+      return this.replace(tables);
+    }
+    const changes = {};
+    for (const name of new Set([...this.#tables.keys(), ...Object.keys(tables)])) {
+      const gone = Object.fromEntries(this.entries(name).map(([key]) => [key, null]));
+      const changed = Object.entries({...gone, ...tables[name]}).filter(
+        ([key, record]) => JSON.stringify(record) !== JSON.stringify(this.get(name, key)),
+      );
+      if (changed.length) changes[name] = Object.fromEntries(changed);
+    }
+    this.apply(changes);
+  }
+
   connect() {
     const socket = new WebSocket(new URL("api/feed", location).href.replace("http", "ws"));
     let watchdog;
+    let hasSpoken = false;
     const hangUp = () => {
       clearTimeout(watchdog);
       removeEventListener("offline", hangUp);
       socket.onclose = socket.onmessage = null;
       socket.close();
-      this.#retry();
+      this.#retry(hasSpoken);
     };
     watchdog = setTimeout(hangUp, PATIENCE_MS);
     addEventListener("offline", hangUp);
@@ -103,20 +121,23 @@ export class Feed {
     socket.onmessage = ({data}) => {
       clearTimeout(watchdog);
       watchdog = setTimeout(hangUp, SILENCE_MS);
-      const isFirst = this.link !== "live";
-      this.link = "live";
-      if (isFirst) this.replace(JSON.parse(data));
-      else this.apply(JSON.parse(data));
+      if (hasSpoken) this.apply(JSON.parse(data));
+      else this.#catchUp(JSON.parse(data));
+      hasSpoken = true;
     };
   }
 
-  /** A socket does not say why it failed, so a plain request finds out. */
-  async #retry() {
-    if (this.link === "live") this.#setLink("lost");
+  /**
+   * A socket does not say why it failed, so a plain request finds out. Such requests also keep the
+   * page up to date, as iOS opens no socket on a certificate that was only accepted by hand.
+   */
+  async #retry(socketWorked = false) {
+    if (socketWorked) this.#setLink("lost");
     try {
       const {has_mission} = await request("api/ping");
-      if (has_mission) setTimeout(() => this.connect(), RETRY_MS / 4);
-      else location.reload();
+      if (!has_mission) return location.reload();
+      if (!socketWorked) this.#catchUp(await request("api/tables"));
+      setTimeout(() => this.connect(), socketWorked ? RETRY_MS / 4 : RETRY_MS);
     } catch (error) {
       this.#setLink(error.status === 401 ? "refused" : "lost");
       setTimeout(() => this.#retry(), RETRY_MS);

@@ -1,7 +1,22 @@
 // The QR codes by which teams open their pages.
 
-import {byId, make} from "./dom.js";
-import {explain, request} from "./link.js";
+import {ask, byId, make, setText, showRows, toast} from "./dom.js";
+import {explain, post, request} from "./link.js";
+
+/** Resolves to the server's answer, or to nothing if the operator goes back or it fails. */
+async function revoke(question, address, body) {
+  setText(byId("confirm-question"), question);
+  if (await ask(byId("confirm-form")))
+    return post(address, body).catch(error => toast(explain(error), true));
+}
+
+function revokeButton(label, question, body) {
+  const onclick = async () => {
+    if (await revoke(question, "api/links/revoke", body)) toast(`Give ${body.team} the new one.`);
+    await show();
+  };
+  return make("button", {className: "revoking", onclick}, label);
+}
 
 function card({id, link, code, tracker}) {
   return make(
@@ -20,14 +35,34 @@ function card({id, link, code, tracker}) {
         "Give Traccar Client, or another app that speaks the OsmAnd protocol, this server address:",
       ),
       make("code", {}, tracker),
+      revokeButton("Revoke this address", `Revoke the tracker address of ${id}? Its link stays.`, {
+        team: id,
+        tracker_only: true,
+      }),
+    ),
+    revokeButton(
+      "Revoke this link",
+      `Revoke the link and the tracker address of ${id}? That team then needs its new code.`,
+      {team: id},
     ),
   );
 }
 
-const {teams, warnings} = await request("api/phones").catch(error => ({
-  teams: [],
-  warnings: [explain(error)],
-}));
-byId("warnings").append(...warnings.map(text => make("li", {}, text)));
-byId("teams").append(...teams.map(card));
+async function show() {
+  const {teams, warnings, fingerprint} = await request("api/phones").catch(error => ({
+    teams: [],
+    warnings: [explain(error)],
+  }));
+  showRows(byId("warnings"), warnings, text => make("li", {}, text));
+  showRows(byId("teams"), teams, card);
+  setText(byId("fingerprint"), fingerprint ?? "");
+  byId("certificate").hidden = !fingerprint;
+}
+
 byId("print").onclick = () => print();
+byId("revoke-own").onclick = async () => {
+  const question = "Revoke the operator's link? This tab gets the new one, and all others stop.";
+  const answer = await revoke(question, "api/links/revoke-operator", {});
+  if (answer) location.replace(`../${answer.token}/`);
+};
+await show();

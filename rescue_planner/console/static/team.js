@@ -1,7 +1,7 @@
 // A team's page: its assignment, the way there, and four reports. It works without coverage.
 
 import {ask, byId, make, setText, showRows, toast} from "./dom.js";
-import {isInside} from "./frame.js";
+import {crosses, isInside} from "./frame.js";
 import {Feed} from "./link.js";
 import {Locator} from "./locator.js";
 import {MissionMap} from "./map.js";
@@ -11,6 +11,8 @@ import {moment, way} from "./words.js";
 const CLOSE_BY = 20; // Metres
 const FEED_LAG_MS = 3000; // For which the feed may still list a task that the base knows is done.
 const REPORT_NAMES = {done: "Done", clue: "Clue", found: "Found", help: "Need help"};
+const HAZARDS = ["keep_out", "collapse", "water"];
+const SHUT_OUT = "Nothing on this page reaches the base. Use the radio, and ask for a new code.";
 const WITHOUT_WORK = {
   ready: "Stand by",
   running: "Stand by",
@@ -86,9 +88,10 @@ function showNotices() {
   const help = helpIsWaiting
     ? "Your call for help is NOT sent yet. Use the radio, or call emergency services."
     : team().needs_help && "Your call for help has reached the base.";
+  const shutOut = feed.link === "refused" && SHUT_OUT;
   showRows(
     byId("notices"),
-    [...(help ? [{text: help}] : []), ...shelf.all("notice ")],
+    [...[help, shutOut].filter(Boolean).map(text => ({text})), ...shelf.all("notice ")],
     ({key, text, isNews}) => {
       const dismiss = () => {
         shelf.remove(`notice ${key}`);
@@ -111,7 +114,11 @@ function wayTo(task) {
   const area = areaOf(task);
   if (area && isInside(here(), area[1].rings[0])) return "You are in the area";
   const metres = Math.hypot(task.goal[0] - here()[0], task.goal[1] - here()[1]);
-  return metres < CLOSE_BY ? "You are there" : way(here(), task.goal);
+  if (metres < CLOSE_BY) return "You are there";
+  const isBarred = feed
+    .all("shapes")
+    .some(({role, rings}) => HAZARDS.includes(role) && crosses(here(), task.goal, rings[0]));
+  return isBarred ? "Do not go straight there: follow the dashed line" : way(here(), task.goal);
 }
 
 /** A second search of one area must not look as if the first was never reported. */
@@ -172,7 +179,8 @@ async function confirmed(question, answers, tone = "primary") {
 
 function send(report) {
   outbox.add("report", report);
-  if (feed.link !== "live") toast("Kept on this phone. It will go when there is coverage.");
+  if (feed.link === "refused") toast(SHUT_OUT, true);
+  else if (feed.link !== "live") toast("Kept on this phone. It will go when there is coverage.");
   show();
 }
 

@@ -77,13 +77,16 @@ export function offerTools(map, feed, origin) {
       ({id, minutes, priority}) => ({
         id: id.trim() || null,
         deadline: minutes ? now() + 60 * minutes : null,
-        priority,
+        priority: priority || null,
       }),
     );
   byId("add-clue").onclick = () =>
     addAtPlace("Click where the clue is.", byId("clue-form"), "api/clues", ({minutes}) => ({
       left_at: minutes ? now() - 60 * minutes : null,
     }));
+  addEventListener("place", ({detail: {prompt, address, body}}) =>
+    addAtPlace(prompt, byId("place-form"), address, () => body),
+  );
   byId("add-blocked").onclick = () => closeArea(false);
   byId("add-keep-out").onclick = () => closeArea(true);
   byId("finish").onclick = () => map.finish();

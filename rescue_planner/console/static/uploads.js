@@ -14,6 +14,8 @@ const GUESSES = {
   LineString: [
     [/trail|path|road/, "trails"],
     [/stream|river|creek/, "streams"],
+    [/lake|pond|^water$/, "water"],
+    [/no.?fly|keep|hazard|danger|closed/, "keep_out"],
   ],
 };
 
@@ -93,7 +95,12 @@ export class Uploads {
   get choices() {
     const files = [...this.#files.values()];
     const layers = files.flatMap(({name, groups, menus}) =>
-      groups.map(({where}, index) => ({file: name, where, role: menus[index].value})),
+      groups.map(({where, geometry}, index) => ({
+        file: name,
+        where,
+        geometry,
+        role: menus[index].value,
+      })),
     );
     return {
       layers: layers.filter(layer => layer.role),

@@ -42,7 +42,7 @@ def marks_of(scene: Scene) -> Iterator[Mark]:
         yield Mark(shape.geometry, on_earth(*rings), title, style.colour, shape.role.value, details)
     for person in scene.people:
         if person.position is not None:
-            colour = MISSED if person.reached_at is None else SAVED
+            colour = SAVED if person.saved or person.late else MISSED
             reason = person.reason.value if person.reason else None
             details = {"agent": person.agent, "time": person.reached_at, "reason": reason}
             yield Mark("Point", on_earth([person.position]), person.id, colour, "survivor", details)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from rescue_planner.model.checks import InputError
@@ -59,22 +58,6 @@ def origin_of(scene: Scene) -> GeoPoint:
             "give the scenario an `origin`, or pass --origin LAT LON"
         )
     return scene.origin
-
-
-def paths_for(path: Path, names: list[str], suffix: str) -> list[Path]:
-    """One file may be `path` itself. Several go into it if it is a folder, or else beside it."""
-    is_folder = path.is_dir() or not path.suffix
-    if len(names) == 1 and not is_folder:
-        return [path]
-    stems: list[str] = []
-    for name in names:
-        stem = re.sub(r"[^\w-]", "_", name)[:60]
-        while stem.lower() in map(str.lower, stems):
-            stem += "_"
-        stems.append(stem)
-    if is_folder:
-        return [path / f"{stem}{suffix}" for stem in stems]
-    return [path.with_name(f"{path.stem}-{stem}{path.suffix}") for stem in stems]
 
 
 def xml_safe(text: str) -> str:

@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from rescue_planner.formats.decoding import UNSTATED, Encoding
 from rescue_planner.formats.features import geojson, gis, gpx, kml
-from rescue_planner.formats.features.feature import Feature
+from rescue_planner.formats.features.feature import GEOMETRIES, Feature
 from rescue_planner.formats.kinds import Kind, require_kind
 
-__all__ = ["READERS", "Feature", "read_features"]
+__all__ = ["READERS", "Feature", "read_contents", "read_features"]
 
-READERS: dict[Kind, Callable[[Path, Encoding], list[Feature]]] = {
+READERS: dict[Kind, Callable[[Path, str], list[Feature]]] = {
     Kind.TEXT: geojson.read,
     Kind.GPX: gpx.read,
     Kind.KML: kml.read,
@@ -21,7 +20,12 @@ READERS: dict[Kind, Callable[[Path, Encoding], list[Feature]]] = {
 }
 
 
-def read_features(path: Path, encoding: Encoding = UNSTATED) -> list[Feature]:
-    """All the features of a file, in its order. Its content tells its format, not its name."""
+def read_features(path: Path, encoding: str = "") -> list[Feature]:
+    """The points, lines and polygons of a file, in its order."""
+    return [feature for feature in read_contents(path, encoding) if feature.geometry in GEOMETRIES]
+
+
+def read_contents(path: Path, encoding: str = "") -> list[Feature]:
+    """Also what the file has that gives no shape. Its content tells its format, not its name."""
     kind = require_kind(path, READERS, "GeoJSON, KML, GPX, a shapefile or a GeoPackage")
     return READERS[kind](path, encoding)

@@ -6,20 +6,23 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rescue_planner.formats.crs import ToLonLat
-from rescue_planner.formats.decoding import require_decoded, shown
 from rescue_planner.formats.fields import Field
-from rescue_planner.formats.projection import Frame
+from rescue_planner.formats.projection import NEAR_ZERO, Frame
 from rescue_planner.model.checks import require, require_choice
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
 
 GEOMETRIES = ("Point", "LineString", "Polygon")
+UNPLACED = "Unplaced"
+"""In place of a geometry, for a feature that has none."""
+UNREAD = "Unread"
+"""For a picture on the map, or a database's view."""
+CUT_OFF = "CutOff"
+"""For whatever came after the end of a file that is cut off."""
 
 _NAME_KEYS = ("title", "name", "letter", "id", "label")
 _DISPLAY_KEYS = {"tessellate", "extrude", "altitudemode", "draworder", "styleurl"}
 """A converter that leaves these has left KML's flag `visibility` too."""
-_NEAR_ZERO = 5.0
-"""Degrees. Among places this near it, latitude 0 and longitude 0 may be meant."""
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +32,7 @@ class Feature:
     """One point, line or polygon. A geometry of several parts gives one feature for each."""
 
     geometry: str
-    """One of GEOMETRIES."""
+    """One of GEOMETRIES, or else UNPLACED, UNREAD or CUT_OFF."""
     coordinates: Field
     """Nested as in GeoJSON. They are checked only if the feature is used."""
     properties: Field
@@ -39,15 +42,13 @@ class Feature:
 
     @property
     def title(self) -> str:
-        """Its name, for messages."""
-        return shown(_title_in(self.properties.value))
+        """Its name, or nothing."""
+        return _title_in(self.properties.value)
 
     @property
     def name(self) -> str:
-        """Its name, for use as an id, which must not be garbled."""
-        with self.properties.blamed():
-            require_decoded(name := _title_in(self.properties.value))
-        return name
+        """The same for use as an id, which must be valid Unicode."""
+        return replace(self.properties, value=self.title).text()
 
     def text(self, key: str) -> str:
         """A property, or nothing."""
@@ -89,7 +90,7 @@ class Feature:
 
 def have_fix(places: list[GeoPoint]) -> list[bool]:
     """False for each place at 0, 0 among others that are far from there."""
-    is_far = any(max(abs(place.lat), abs(place.lon)) > _NEAR_ZERO for place in places)
+    is_far = any(max(abs(place.lat), abs(place.lon)) > NEAR_ZERO for place in places)
     return [not is_far or max(abs(place.lat), abs(place.lon)) > 1e-6 for place in places]
 
 
@@ -105,12 +106,21 @@ def features_of(
     if _is_display_flag(values):
         del values["visibility"]
         log.warning("%s: `visibility` is a flag for display here, and is passed over", file)
-    title = shown(_title_in(values))
+    title = _title_in(values)
     source = Field(values, file, f"feature {title!r}" if title else f"feature {number}")
-    return [
+    parts = [] if geometry is None else _parts(replace(source, value=geometry))
+    features = [
         Feature(kind, replace(source, value=coordinates), source, to_lon_lat)
-        for kind, coordinates in _parts(replace(source, value=geometry))
+        for kind, coordinates in parts
+        if coordinates not in ([], [None, None])
     ]
+    return features or [Feature(UNPLACED, source, source)]
+
+
+def shapeless(kind: str, properties: Mapping[str, object], file: Path) -> Feature:
+    """Stands for what a file has and we cannot read, so that it is never dropped unnoticed."""
+    source = Field(dict(properties), file)
+    return Feature(kind, source, source)
 
 
 def _parts(geometry: Field) -> Iterator[tuple[str, object]]:

@@ -4,15 +4,16 @@ import re
 from pathlib import Path
 
 from rescue_planner.formats.crs import ToLonLat, to_lon_lat
-from rescue_planner.formats.decoding import Encoding
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.features.feature import Feature, features_of
 from rescue_planner.formats.fields import Field
 
 _OTHER_JSON = {"arcs": "TopoJSON", "geometryType": "Esri JSON", "elements": "Overpass JSON"}
+_NOT_ON_THE_MAP = ("Folder", "OperationalPeriod", "ConfiguredLayer")
+"""Classes of CalTopo's features that never have a geometry."""
 
 
-def read(path: Path, encoding: Encoding) -> list[Feature]:
+def read(path: Path, encoding: str) -> list[Feature]:
     """The features of a collection, or the one feature or geometry that the file is."""
     document = read_document(path, encoding=encoding)
     if not isinstance(document.value, dict):
@@ -30,14 +31,16 @@ def read(path: Path, encoding: Encoding) -> list[Feature]:
     features = []
     for number, entry in enumerate(entries, 1):
         is_bare = "coordinates" in entry or "geometries" in entry
+        given = entry.get("properties", Field.entries, {})
+        properties = {key.lower(): field.value for key, field in given.items()}
+        properties.setdefault("folder", folders.get(str(properties.get("folderid"))))
         if is_bare or "geometry" in entry:
             geometry = entry if is_bare else entry["geometry"]
-            given = entry.get("properties", Field.entries, {})
-            properties = {key.lower(): field.value for key, field in given.items()}
-            properties.setdefault("folder", folders.get(str(properties.get("folderid"))))
             declared = [holder["crs"] for holder in (geometry, entry, document) if "crs" in holder]
             projection = _read_crs(declared[0]) if declared else None
             features += features_of(geometry.value, properties, path, number, projection)
+        elif properties and properties.get("class") not in _NOT_ON_THE_MAP:
+            features += features_of(None, properties, path, number)
     return features
 
 

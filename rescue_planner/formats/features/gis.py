@@ -17,8 +17,8 @@ from typing import Any
 
 from rescue_planner.formats.archives import unpack
 from rescue_planner.formats.crs import to_lon_lat
-from rescue_planner.formats.decoding import Encoding, decode
-from rescue_planner.formats.features.feature import Feature, features_of
+from rescue_planner.formats.decoding import CURE, decode
+from rescue_planner.formats.features.feature import UNREAD, Feature, features_of, shapeless
 from rescue_planner.formats.files import companion, read_bytes
 from rescue_planner.formats.projection import geo_library
 from rescue_planner.model.checks import InputError, require
@@ -32,14 +32,14 @@ _NO_LANGUAGE = (b"\x00", b"\x57")
 log = logging.getLogger(__name__)
 
 
-def read_shapefile(path: Path, encoding: Encoding) -> list[Feature]:
+def read_shapefile(path: Path, encoding: str) -> list[Feature]:
     """A .shp, with the names in the .dbf and the projection in the .prj beside it."""
     beside = {suffix: companion(path, suffix) for suffix in _PARTS[1:]}
     parts = {suffix: read_bytes(file) for suffix, file in beside.items() if file}
     return _shapefile({".shp": read_bytes(path), **parts}, path.stem, path, encoding)
 
 
-def read_zipped_shapefiles(path: Path, encoding: Encoding) -> list[Feature]:
+def read_zipped_shapefiles(path: Path, encoding: str) -> list[Feature]:
     """Each shapefile in an archive, as a folder of its name."""
     layers: dict[PurePosixPath, dict[str, bytes]] = {}
     for name, data in unpack(path, r".*[^/]\.(shp|shx|dbf|prj|cpg)").items():
@@ -53,32 +53,35 @@ def read_zipped_shapefiles(path: Path, encoding: Encoding) -> list[Feature]:
     ]
 
 
-def read_geopackage(path: Path, _: Encoding) -> list[Feature]:
+def read_geopackage(path: Path, _: str) -> list[Feature]:
     """Each layer, as a folder of its name. A -wal file has the edits that QGIS has just made."""
     parts = {".gpkg": read_bytes(path)}
     if edits := companion(path, f"{path.suffix}-wal"):
         parts[".gpkg-wal"] = read_bytes(edits)
     with _copied(parts, path) as copy:
-        _keep_only_tables(copy)
+        views = _keep_only_tables(copy)
         layers = [name for name, geometry in geo_library("pyogrio").list_layers(copy) if geometry]
         return [
             feature
             for layer in layers
             for feature in _features(*_read_layer(copy, layer=layer), layer, path)
-        ]
+        ] + [shapeless(UNREAD, {"name": view, "folder": view}, path) for view in views]
 
 
-def _shapefile(parts: dict[str, bytes], layer: str, path: Path, known: Encoding) -> list[Feature]:
+def _shapefile(parts: dict[str, bytes], layer: str, path: Path, encoding: str) -> list[Feature]:
     require(parts[".shp"].startswith(_SHAPEFILE_MARK), f"{path}: {layer}.shp is damaged")
-    require(".shx" in parts, f"{path}: {layer}.shx, a part of the shapefile, is missing")
-    if ".dbf" not in parts:
-        log.warning("%s: %s.dbf is missing, so the features have no names", path, layer)
-    says_encoding = ".cpg" in parts or parts.get(".dbf", b"")[_LANGUAGE_BYTE] not in _NO_LANGUAGE
+    for part in (".shx", ".dbf"):
+        require(part in parts, f"{path}: {layer}{part}, a part of the shapefile, is missing")
+    has_language = parts[".dbf"][_LANGUAGE_BYTE] not in _NO_LANGUAGE
     with _copied(parts, path) as copy:
-        if says_encoding and not known.stated:
+        if ".cpg" in parts or (has_language and not encoding):
             return _features(*_read_layer(copy), layer, path)
-        crs, shapes, columns = _read_layer(copy, encoding="ISO-8859-1")
-        return _features(crs, shapes, _decoded(columns, path, known), layer, path)
+        crs, shapes, columns = _read_layer(copy, encoding="ISO-8859-1")  # Byte for byte.
+        decoded = {
+            _decoded(name, encoding): [_decoded(cell, encoding) for cell in column]
+            for name, column in columns.items()
+        }
+        return _features(crs, shapes, decoded, layer, path)
 
 
 @contextmanager
@@ -96,15 +99,18 @@ def _copied(parts: Mapping[str, bytes], path: Path) -> Iterator[Path]:
             raise InputError(f"{path}: {cause.removeprefix(f'{path}: ')}") from None
 
 
-def _keep_only_tables(database: Path) -> None:
-    """A view can run for ever, and a virtual table can stand for any other file."""
+def _keep_only_tables(database: Path) -> list[str]:
+    """A view can run for ever, and a virtual table can stand for any other file.
+
+    Returns the names of the views.
+    """
     with closing(sqlite3.connect(database)) as connection, connection:
-        for (view,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'view'"):
-            log.warning("the GeoPackage's view %r is not read; save it as a layer", view)
+        views = connection.execute("SELECT name FROM sqlite_master WHERE type = 'view'").fetchall()
         connection.execute("PRAGMA writable_schema = ON")
         connection.execute(
             "DELETE FROM sqlite_master WHERE sql IS NOT NULL AND sql NOT LIKE 'CREATE TABLE%'"
         )
+    return [name for (name,) in views]
 
 
 def _read_layer(copy: Path, **options: str) -> tuple[str | None, Any, dict[str, list[Any]]]:
@@ -114,13 +120,13 @@ def _read_layer(copy: Path, **options: str) -> tuple[str | None, Any, dict[str, 
     return about["crs"], shapes, {name: column.tolist() for name, column in named}
 
 
-def _decoded(columns: dict[str, list[Any]], path: Path, known: Encoding) -> dict[str, list[Any]]:
-    """Text that was read byte for byte is decoded all together, which gives the most evidence."""
-    cells = (cell for column in columns.values() for cell in column)
-    texts = list(dict.fromkeys(text for text in (*columns, *cells) if isinstance(text, str)))
-    lines = decode("\0".join(["..", *texts]).encode("latin-1"), path, known).split("\0")
-    meaning = dict(zip(texts, lines[1:], strict=True))
-    return {meaning[name]: [meaning.get(c, c) for c in column] for name, column in columns.items()}
+def _decoded(cell: Any, encoding: str) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    try:
+        return decode(cell.encode("latin-1"), encoding)
+    except InputError:
+        raise InputError(f"the text {cell!a} is not {encoding or 'UTF-8'}; {CURE}") from None
 
 
 def _features(
@@ -133,10 +139,10 @@ def _features(
     projection = to_lon_lat(crs) if crs else None
     features = []
     for row, shape in enumerate(shapes):
-        if shape is not None and not (geometry := wkb.loads(shape)).is_empty:
-            properties = {"folder": layer} | {name: _cell(c[row]) for name, c in columns.items()}
-            nested = _as_lists(geometry.__geo_interface__)
-            features += features_of(nested, properties, path, row + 1, projection)
+        geometry = None if shape is None else wkb.loads(shape)
+        properties = {"folder": layer} | {name: _cell(c[row]) for name, c in columns.items()}
+        nested = _as_lists(geometry.__geo_interface__) if geometry else None
+        features += features_of(nested, properties, path, row + 1, projection)
     return features
 
 

@@ -1,39 +1,43 @@
 """Reads the placemarks of KML and KMZ files, as Google Earth and CalTopo write them."""
 
-import logging
 import re
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from xml.etree.ElementTree import Element
 
 from rescue_planner.formats.archives import unpack
-from rescue_planner.formats.decoding import Encoding
-from rescue_planner.formats.features.feature import Feature, features_of
+from rescue_planner.formats.features.feature import UNREAD, Feature, features_of, shapeless
 from rescue_planner.formats.files import read_bytes
 from rescue_planner.formats.xml_tree import parse_xml, text_in
+from rescue_planner.model.checks import require
 
-log = logging.getLogger(__name__)
 
-
-def read(path: Path, encoding: Encoding) -> list[Feature]:
-    """The placemarks of a KML file. Its links to others are not followed."""
+def read(path: Path, encoding: str) -> list[Feature]:
+    """The placemarks of a KML file. One that links to others is refused."""
     return _features({path.name: read_bytes(path)}, path, encoding)
 
 
-def read_zipped(path: Path, encoding: Encoding) -> list[Feature]:
+def read_zipped(path: Path, encoding: str) -> list[Feature]:
     """The placemarks of all the KML files in a KMZ file."""
     return _features(unpack(path, r".*\.kml"), path, encoding)
 
 
-def _features(documents: dict[str, bytes], path: Path, encoding: Encoding) -> list[Feature]:
+def _features(documents: dict[str, bytes], path: Path, encoding: str) -> list[Feature]:
     roots = [parse_xml(data, path, encoding) for data in documents.values()]
     included = {PurePosixPath(name).name for name in documents}
     for link in (link for root in roots for link in root.iter("networklink")):
-        if PurePosixPath(target := text_in(link, ".//href")).name not in included:
-            log.warning("%s: the link to %s is not followed", path, target[:100])
+        target = text_in(link, ".//href")
+        require(
+            PurePosixPath(target).name in included,
+            f"{path}: the link to {target[:100]} is not followed, so what it holds would be lost; "
+            "save those features in the file itself, or delete the link",
+        )
     features = []
     placemarks = (found for root in roots for found in _placemarks(root, ""))
     for number, (placemark, folder) in enumerate(placemarks, 1):
+        if placemark.tag == "groundoverlay":
+            features.append(shapeless(UNREAD, _properties(placemark, folder), path))
+            continue
         geometry = {"type": "GeometryCollection", "geometries": list(_geometries(placemark))}
         features += features_of(geometry, _properties(placemark, folder), path, number)
     return features
@@ -41,7 +45,7 @@ def _features(documents: dict[str, bytes], path: Path, encoding: Encoding) -> li
 
 def _placemarks(container: Element, folder: str) -> Iterator[tuple[Element, str]]:
     for child in container:
-        if child.tag == "placemark":
+        if child.tag in ("placemark", "groundoverlay"):
             yield child, folder
         elif child.tag in ("kml", "document", "folder"):
             yield from _placemarks(child, text_in(child, "name") or folder)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from rescue_planner.formats.coordinates import format_position
 from rescue_planner.formats.crs import crs_of
 from rescue_planner.formats.rasters.bands import Band
-from rescue_planner.model.checks import require_choice
+from rescue_planner.model.checks import InputError, require, require_choice
 from rescue_planner.model.land import GeoPoint, Raster
 
 METRES_IN = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us-ft": 1200 / 3937}
@@ -44,15 +44,26 @@ def metres_per_unit(band: Band, stated: str, path: Path) -> float:
         require_choice("unit", _unit_named(stated) or stated, METRES_IN)
     if unit := _unit_named(stated or band.unit):
         return METRES_IN[unit]
-    if band.unit:
-        log.warning("%s: the unit %r is unknown, and is taken as metres", path, band.unit)
-    elif band.crs and "foot" in crs_of(band.crs).axis_info[0].unit_name.lower():
-        log.warning(
-            "%s is laid out in feet, but its heights have no unit and are taken as metres; "
-            "if they are feet, write {file: %s, unit: ft}",
-            *(path, path.name),
-        )
+    require(not band.unit, f"the unit {band.unit!r} is unknown; {_asking_for_the_unit(path)}")
+    require(
+        not (band.crs and "foot" in crs_of(band.crs).axis_info[0].unit_name.lower()),
+        f"it is laid out in feet, and names no unit for its heights; {_asking_for_the_unit(path)}",
+    )
     return 1.0
+
+
+def in_metres(band: Band, stated: str, path: Path) -> Band:
+    """With its scale, offset and unit applied, and NaN for all that is no height of land."""
+    metres = metres_per_unit(band, stated, path)
+    cells = without_voids(band, path).cells * np.float32(band.scale) + np.float32(band.offset)
+    cells *= np.float32(metres)
+    if (too_low := cells < _LOWEST).any():
+        log.warning(
+            "%s: no land is as low as %.0f m, so %s cells are taken as no data",
+            *(path, np.nanmin(cells), f"{too_low.sum():,}"),
+        )
+    cells[too_low | np.isinf(cells)] = np.nan
+    return replace(band, cells=cells, unit="m", scale=1.0, offset=0.0)
 
 
 def without_voids(band: Band, path: Path, are_heights: bool = True) -> Band:
@@ -72,8 +83,10 @@ def without_voids(band: Band, path: Path, are_heights: bool = True) -> Band:
     return replace(band, cells=np.where(voids, np.float32("nan"), cells))
 
 
-def warn_of_impossible_ground(raster: Raster, origin: GeoPoint | None, path: Path) -> None:
-    """Names the worst place, since a false cliff or trench makes people seem out of reach."""
+def require_possible_ground(
+    raster: Raster, origin: GeoPoint | None, path: Path, has_unit: bool
+) -> None:
+    """Refuses what only a wrong unit explains. A cliff may be real, so it is only pointed out."""
 
     def place_of_most(values: NDArray[np.float32]) -> str:
         row, column = np.unravel_index(np.nanargmax(values), values.shape)
@@ -81,26 +94,29 @@ def warn_of_impossible_ground(raster: Raster, origin: GeoPoint | None, path: Pat
         return format_position((float(x), float(y)), origin)
 
     ground = raster.values
-    beyond = np.fmax(ground - _HIGHEST, _LOWEST - ground)
     steps = np.nan_to_num(
         np.fmax(*(abs(np.diff(ground, axis=axis, prepend=np.float32("nan"))) for axis in (0, 1)))
     )
-    advice = "check its unit and its value for no data"
-    if np.nanmax(beyond) > 0:
-        height = ground.flat[np.nanargmax(beyond)]
-        log.warning(
-            "%s: no land is %.0f m high, as at %s; %s", path, height, place_of_most(beyond), advice
+    if (summit := np.nanmax(ground)) > _HIGHEST:
+        raise InputError(
+            f"no land is {summit:.0f} m high, as at {place_of_most(ground)}; "
+            f"declare its value for no data, or {_asking_for_the_unit(path)}"
         )
-    elif steps.max() > max(_HIGHEST_STEP, _STEEPEST * raster.cell):
+    if (steps > raster.cell).mean() > 0.5 and not has_unit:
+        raise InputError(f"most slopes are over 45 degrees; {_asking_for_the_unit(path)}")
+    if steps.max() > max(_HIGHEST_STEP, _STEEPEST * raster.cell):
         log.warning(
-            "%s: a slope of %.0f m in %.0f m, as at %s, is hardly possible; %s",
-            *(path, steps.max(), raster.cell, place_of_most(steps), advice),
+            "%s: a slope of %.0f m in %.0f m, as at %s, is taken as a cliff; "
+            "if there is none, check its value for no data",
+            *(path, steps.max(), raster.cell, place_of_most(steps)),
         )
-    elif (steps > raster.cell).mean() > 0.5:
-        log.warning(
-            "%s: most slopes are over 45 degrees, and steepest at %s; %s",
-            *(path, place_of_most(steps), advice),
-        )
+
+
+def _asking_for_the_unit(path: Path) -> str:
+    return (
+        f"state the `unit` of its heights ({', '.join(METRES_IN)}), "
+        f"as in elevation: {{file: {path.name}, unit: ft}}"
+    )
 
 
 def _unit_named(text: str) -> str:

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
-from rescue_planner.formats.decoding import Encoding
 from rescue_planner.formats.fields import Field, folded
 from rescue_planner.formats.files import read_text
 from rescue_planner.formats.kinds import Kind, require_kind
@@ -30,6 +29,7 @@ Row = tuple[str, list[str]]
 WORKBOOKS = {Kind.WORKBOOK: read_workbook, Kind.OLD_WORKBOOK: read_old_workbook}
 
 _DELIMITERS = ",;\t|\N{FULLWIDTH COMMA}"
+_DECIMAL_POINT = re.compile(r"[^.]*\.\d[^.]*")
 _MOST_TITLE_ROWS = 50
 _SUMS = ("total", "totals", "sum")
 
@@ -55,7 +55,8 @@ def read_table(source: Field, columns: Columns) -> list[Field]:
         table = _table_in_workbook(path, kind, source, columns)
     where, cells = table.header
     names = columns.names_in(cells)
-    columns.check(names, replace(source, file=path, location=where))
+    body = [row for _, row in table.rows if row != cells]
+    columns.check(names, body, replace(source, file=path, location=where))
     records = list(_records(path, table, names, columns))
     units = dict(zip(names, columns.units_in(cells), strict=True))
     if records and records[0][1] and _is_row_of_units(records[0][1], columns):
@@ -69,7 +70,7 @@ def read_table(source: Field, columns: Columns) -> list[Field]:
     return [_in_base_units(row, units, columns.textual) for row in rows]
 
 
-def _table_in_text(path: Path, encoding: Encoding, columns: Columns) -> _Table:
+def _table_in_text(path: Path, encoding: str, columns: Columns) -> _Table:
     text = read_text(path, encoding)
     for delimiter in _DELIMITERS:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
@@ -162,23 +163,35 @@ def _settle_decimal_marks(
 ) -> None:
     """Turns decimal commas into points, and refuses to guess at what may be thousands."""
     numbers = [(where, row, key) for where, row in records for key in row if key not in textual]
-    sure = [row[key] for _, row, key in numbers if not MAYBE_THOUSANDS.fullmatch(row[key])]
+    typed = [
+        (where, key, _without_unit(row[key]))
+        for where, row, key in numbers
+        if not isinstance(row[key], StoredNumber)
+    ]
+    sure = [cell for _, _, cell in typed if not MAYBE_THOUSANDS.fullmatch(cell)]
     uses_commas = any(DECIMAL_COMMA.fullmatch(cell) or CONTINENTAL.fullmatch(cell) for cell in sure)
-    uses_points = any(
-        re.fullmatch(r"[^.]*\.[^.]*", c) and not CONTINENTAL.fullmatch(c) for c in sure
-    )
-    for where, row, key in numbers:
-        cell = row[key]
-        is_sure = isinstance(cell, StoredNumber) or key in ("lat", "lon")
-        if MAYBE_THOUSANDS.fullmatch(cell) and not is_sure:
-            comma_is_decimal = not uses_points and (uses_commas or delimiter == ";")
+    uses_points = any(_DECIMAL_POINT.fullmatch(c) and not CONTINENTAL.fullmatch(c) for c in sure)
+    # Spreadsheets part cells by commas where decimals have points, and by semicolons elsewhere.
+    is_decimal = {
+        ",": not uses_points and (uses_commas or delimiter == ";"),
+        ".": not uses_commas and (uses_points or delimiter == ","),
+    }
+    for where, key, cell in typed:
+        if MAYBE_THOUSANDS.fullmatch(cell) and key not in ("lat", "lon"):
+            # With two or four digits after its mark, a number is in no doubt.
+            decimal = cell[:-1] if cell.endswith("0") else f"{cell}0"
             require(
-                comma_is_decimal if "," in cell else not uses_commas,
-                f"{path}: {where}: {key}: {cell!r} could be thousands or a decimal; "
-                "write numbers without grouping, and with one kind of decimal mark",
+                is_decimal[cell[-4]],
+                f"{path}: {where}: {key}: {cell!r} could be thousands or a decimal; write "
+                f"{cell[:-4]}{cell[-3:]} or {decimal}, and use one kind of decimal mark",
             )
-        if DECIMAL_COMMA.fullmatch(cell):
-            row[key] = cell.replace(",", ".")
+    for _, row, key in numbers:
+        if DECIMAL_COMMA.fullmatch(_without_unit(row[key])):
+            row[key] = row[key].replace(",", ".")
+
+
+def _without_unit(cell: str) -> str:
+    return re.sub(r"(?<=\d) ?[A-Za-z]+\.?$", "", cell)
 
 
 def _unbracketed(cell: str) -> str:

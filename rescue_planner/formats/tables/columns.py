@@ -4,14 +4,11 @@ import logging
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from difflib import SequenceMatcher
 
-from rescue_planner.formats.decoding import shown
 from rescue_planner.formats.fields import Field, folded
 from rescue_planner.formats.tables.units import is_unit
+from rescue_planner.formats.tables.unread import is_remark, require_dispensable
 from rescue_planner.model.numerals import plain_text
-
-_FOR_PEOPLE = ("comment", "comments", "description", "note", "notes", "remark", "remarks")
 
 log = logging.getLogger(__name__)
 
@@ -45,21 +42,23 @@ class Columns:
         found = [set(group) for group in self.required if set(group) <= set(names)]
         return set(self.optional).intersection(names).union(*found) if found else set()
 
-    def check(self, names: Sequence[str], header: Field) -> None:
-        """Passes over further columns, but not a misspelt one, which would take its default."""
+    def check(self, names: Sequence[str], rows: Sequence[Sequence[str]], header: Field) -> None:
+        """Passes over further columns, but none that may stand for one of ours."""
         used = self.used_in(names)
         for name in used:
             if names.count(name) > 1:
                 header.fail(f"the column {name!r} is given twice")
-        others = [name for name in names if name and name not in (*used, *_FOR_PEOPLE)]
-        for name in others:
-            for ours in self.optional:
-                if ours not in used and _is_misspelling(name, ours):
-                    header.fail(
-                        f"unknown column {name!r}; did you mean {ours!r}? If not, rename it"
-                    )
-        if others:
-            listed = shown(", ".join(others[:20]))
+        cells: dict[str, list[str]] = {name: [] for name in names if name}
+        for row in rows:
+            for name, cell in zip(names, row, strict=False):
+                if name and cell:
+                    cells[name].append(cell)
+        unread = {name: cells[name] for name in cells if name not in used and not is_remark(name)}
+        with header.blamed():
+            absent = [name for name in self.optional if name not in used]
+            require_dispensable(unread, {name: len(cells[name]) for name in used}, absent)
+        if unread:
+            listed = ", ".join(list(unread)[:20])
             log.warning("%s: these columns are passed over: %s", header.address, listed)
 
     def _name_and_unit(self, cell: str) -> tuple[str, str]:
@@ -70,9 +69,5 @@ class Columns:
         return (stem, last) if stem and is_unit(last) else (_snake_case(text), "")
 
 
-def _is_misspelling(name: str, ours: str) -> bool:
-    return name == ours.partition("_")[0] or SequenceMatcher(None, name, ours).ratio() >= 0.8
-
-
 def _snake_case(text: str) -> str:
-    return re.sub(r"[\s_-]+", "_", text.strip())
+    return re.sub(r"[\s_-]+", "_", text.strip(" -"))

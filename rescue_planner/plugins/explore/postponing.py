@@ -39,7 +39,7 @@ class Postponements:
         held = []
         for case in self._situation.cases:
             name = case.survivor.id
-            if name not in self._known and may_wait and self._might_wait(case.survivor):
+            if name not in self._known and may_wait and self._might_wait(case):
                 case.postponed = True
                 self._until[name] = self._situation.now + VERDICT_TIME
                 held.append(name)
@@ -67,8 +67,8 @@ class Postponements:
     def _postponed(self) -> list[Case]:
         return [case for case in self._situation.cases if case.waiting and not case.due]
 
-    def _might_wait(self, person: Survivor) -> bool:
-        situation = self._situation
+    def _might_wait(self, case: Case) -> bool:
+        situation, person = self._situation, case.survivor
         is_limited = any(
             member.agent.capacity is not None
             or member.agent.endurance < person.deadline
@@ -78,7 +78,8 @@ class Postponements:
         )
         has_free_helper = any(not (m.agent.sensing_radius or m.tasks) for m in situation.available)
         return (
-            situation.now + LEAST_TIME < person.deadline < math.inf
+            case.has_reported_deadline
+            and situation.now + LEAST_TIME < person.deadline < math.inf
             and len(self._postponed) < MOST_WAITING
             and not (person.needs or is_limited or has_free_helper)
             and not situation.scenario.rescue.deadline_spread

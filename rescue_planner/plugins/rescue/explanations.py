@@ -25,7 +25,7 @@ def note_reason(situation: Situation, case: Case, reason: Reason, detail: str = 
         if case.reason is not None and (had_a_chance or case.reason is not Reason.NO_AGENT):
             return
         reason = Reason.DELAYED if case.was_planned else reason
-    if reason in (Reason.OFF_MAP, Reason.NO_PATH) and reason is not case.reason:
+    if reason in (Reason.OFF_MAP, Reason.KEEP_OUT, Reason.NO_PATH) and reason is not case.reason:
         where = ", ".join(f"{number:.1f}" for number in case.position)
         situation.warn(f"{case.survivor.id} at ({where}) is kept, but {reason.explanation}")
     case.reason = reason
@@ -56,7 +56,9 @@ def explain_case(situation: Situation, case: Case) -> list[str]:
     if case.waiting and case.chance is not None:
         sentences.append(f"The visit has a {case.chance:.0%} chance of being in time.")
     if not case.confirmed:
-        sentences.append("The find is unconfirmed until an agent is there or the operator says so.")
+        sentences.append(
+            "The find is unconfirmed until a rescuer or the operator says that someone is there."
+        )
     if case.waiting and case.pinned_to:
         sentences.append(f"The operator has pinned {name} to {case.pinned_to}.")
     for agent, retries in case.failures.items():

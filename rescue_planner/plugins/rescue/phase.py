@@ -48,6 +48,8 @@ class RescuePhase(Phase):
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
         self.plan: RescuePlan | None = None
+        self._untold = list(situation.cases.unlocated)
+        """The people with no position, until the operator has been told of them."""
         self._atlas = Atlas()
         self._atlas_at_rest = Atlas()
         """A copy from between two jobs, which first answers may use while another job runs."""
@@ -87,6 +89,8 @@ class RescuePhase(Phase):
 
     def take(self, event: Event) -> bool:
         situation = self.situation
+        while self._untold:
+            situation.warn(f"{self._untold.pop(0)} is not located; report a position for that id")
         match event:
             case events.Sighting():
                 if change := situation.cases.take(event, situation.site):
@@ -244,7 +248,10 @@ class RescuePhase(Phase):
         task = outcome.task
         member = situation.members.get(outcome.agent)
         case = situation.cases.get(task.subject)
-        if outcome.result is Result.FAILED:
+        if case is not None and verdicts.overrules_timer(case, outcome):
+            if verdicts.correct_timer(situation, case, outcome):
+                self.replan(f"{outcome.agent} has not helped {task.subject} after all")
+        elif outcome.result is Result.FAILED:
             self._note_failure(outcome, member, case)
         elif task.kind is Kind.RESTOCK and member is not None:
             member.restocked_at = max(member.restocked_at, outcome.at)
@@ -261,7 +268,7 @@ class RescuePhase(Phase):
     def _note_rescue(self, outcome: Outcome, member: Member | None, case: Case) -> None:
         if member is not None:
             member.used.append((outcome.at, case.survivor.demand))
-        verdicts.note_done(self.situation, case, outcome.agent, outcome.started)
+        verdicts.note_done(self.situation, case, outcome.agent, outcome.started, outcome.by_timer)
         available = self.situation.available
         still_sent = any(task.id == case.task_id for other in available for task in other.tasks)
         is_free = member is not None and target_of(member) is None

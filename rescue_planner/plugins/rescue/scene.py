@@ -17,7 +17,7 @@ from rescue_planner.views.plans import with_routes
 def with_problem(scene: Scene, problem: RescueProblem) -> Scene:
     """Adds the depots, and in the scene of a rescue the survivors."""
     depots = [mark(Role.DEPOT, d.position, d.id) for d in problem.depots if d.position]
-    survivors = problem.survivors if scene.kind == "rescue" else ()
+    survivors = (*problem.survivors, *problem.unlocated) if scene.kind == "rescue" else ()
     people = tuple(Person(s.id, s.position, s.deadline, priority=s.priority) for s in survivors)
     return replace(scene, shapes=(*scene.shapes, *depots), people=people)
 

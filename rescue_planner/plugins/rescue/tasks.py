@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from rescue_planner.model.geometry import Point, between, path_length, samples_along
+from rescue_planner.model.geometry import Point, path_length
 from rescue_planner.model.rescue_plan import Route, Visit
 from rescue_planner.model.tasks import (
     LOOK,
@@ -20,9 +20,6 @@ from rescue_planner.model.tasks import (
 if TYPE_CHECKING:
     from rescue_planner.mission.member import Member
     from rescue_planner.mission.situation import Situation
-
-NEARLY = 0.1
-"""Metres by which a robot may stand farther from someone than planned, within its reach."""
 
 
 def rescue_tasks(route: Route, positions: Mapping[str, Point | None], label: str) -> Iterator[Task]:
@@ -51,29 +48,11 @@ def live_tasks(
             deadline = person.deadline if is_firm else math.inf
             if (name := case.task_id) not in in_hand:
                 opens = person.available_from
-                if situation.site is not None:
-                    visit = _to_near_side(visit, person.position, situation.scenario.rescue.reach)
                 if member.tasks and member.tasks[0].mode == LOOK and not (number or any_way):
                     visit = replace(visit, path=without_a_halt(visit.path))
                 yield _task(name, left, visit, person.position, opens, deadline, any_way)
     if member.agent.end is not None:  # Else it was planned only so that the battery would last.
         yield from _way_back(route, label, any_way)
-
-
-def _to_near_side(visit: Visit, person: Point | None, reach: float) -> Visit:
-    """Ends the path as soon as it is about as near to the person as its stop is.
-
-    A stop is the same from whichever side a robot comes. One that lies beyond the person would have
-    the robot pass them, turn round to face them, and turn again to go on.
-    """
-    if person is None or len(visit.path) < 2:
-        return visit
-    start, end = visit.path[-2:]
-    near = min(math.dist(end, person) + NEARLY, reach)
-    share = min(2 * near / max(math.dist(start, end), 1e-9), 1.0)
-    points = samples_along((between(end, start, share), end), NEARLY / 2)[1:-1]
-    stop = next((point for point in points if math.dist(point, person) <= near), end)
-    return replace(visit, path=(*visit.path[:-1], stop))
 
 
 def _legs(route: Route) -> Iterator[tuple[float, Visit]]:

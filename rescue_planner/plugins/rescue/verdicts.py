@@ -6,7 +6,7 @@ from rescue_planner.mission.cases import Case, Rescue
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.checks import require
-from rescue_planner.model.events import Order, Outcome, Verb
+from rescue_planner.model.events import Order, Outcome, Result, Verb
 from rescue_planner.model.tasks import Kind
 
 LEEWAY = 0.5
@@ -27,25 +27,61 @@ def target_of(member: Member) -> str | None:
     return next((task.subject for task in member.tasks if task.kind is Kind.RESCUE), None)
 
 
-def note_done(situation: Situation, case: Case, agent: str, started: float) -> None:
-    """Of two agents that both helped, the first counts."""
-    if case.rescue is not None and case.rescue.time <= started:
+def note_done(
+    situation: Situation, case: Case, agent: str, started: float, by_timer: bool = False
+) -> None:
+    """Of two agents that both helped, the first counts, and anyone's word before a timer."""
+    known = case.rescue
+    if known is not None and (known.by_timer, known.time) <= (by_timer, started):
         return
+    name = case.survivor.id
+    was_counted = known is not None and known.by_timer and case.confirmed
     late = started > case.survivor.deadline + ROUNDING
-    case.rescue = Rescue(agent, started, late)
-    if late:
+    case.rescue = Rescue(agent, started, late, by_timer)
+    situation.cases.review(case)
+    if was_counted:
+        return
+    if case.visited:
+        situation.warn(f"{agent} has visited {name}, who is unconfirmed; confirm or dismiss them")
+    elif late:
         seconds = started - max(case.survivor.deadline, 0.0)
-        situation.say(f"{agent} has reached {case.survivor.id}, {seconds:.0f} s after the deadline")
+        situation.say(f"{agent} has reached {name}, {seconds:.0f} s after the deadline")
     else:
-        situation.say(f"{agent} has rescued {case.survivor.id}")
+        situation.say(f"{agent} has rescued {name}")
 
 
 def note_nobody(situation: Situation, case: Case, outcome: Outcome) -> None:
     """The word of an agent that went to an older position does not count."""
+    looked_at = outcome.task.facing or outcome.task.path[-1]
     in_view = situation.scenario.rescue.reach + situation.settings.merge_radius + LEEWAY
-    if case.waiting and math.dist(outcome.task.path[-1], case.position) <= in_view:
+    if (case.waiting or case.visited) and math.dist(looked_at, case.position) <= in_view:
+        if case.visited:
+            case.undo_rescue()
         case.dismissed = case.was_absent = True
+        situation.cases.review(case)
         situation.warn(f"{outcome.agent} found nobody at {case.survivor.id}, who is dismissed")
+
+
+def overrules_timer(case: Case, outcome: Outcome) -> bool:
+    """Whether this is the hardware's word on a visit that its robot's timer has ended."""
+    rescue = case.rescue
+    if rescue is None or not rescue.by_timer or outcome.by_timer:
+        return False
+    return (outcome.agent, outcome.task.id) == (rescue.agent, case.task_id)
+
+
+def correct_timer(situation: Situation, case: Case, outcome: Outcome) -> bool:
+    """Takes the word of an outcome that `overrules_timer`. Returns whether plans are affected."""
+    if outcome.result is Result.DONE:
+        note_done(situation, case, outcome.agent, outcome.started)
+        return False
+    case.undo_rescue()
+    situation.cases.changed[case.survivor.id] = case
+    if outcome.result is Result.NOBODY:
+        note_nobody(situation, case, outcome)
+    else:
+        case.failures[outcome.agent].fail(situation.now)
+    return True
 
 
 def obey(situation: Situation, order: Order) -> None:
@@ -54,7 +90,7 @@ def obey(situation: Situation, order: Order) -> None:
     agent = order.agent and situation.member(order.agent).id
     visitor = visitor_of(situation, case)
     if order.verb in (Verb.PIN, Verb.COMPLETE):
-        require(case.rescue is None, f"{order.survivor} has been rescued already")
+        require(case.rescue is None or case.visited, f"{order.survivor} has been rescued already")
     if order.verb is Verb.FAIL:
         require(case.rescue or visitor, f"nobody has been sent to {order.survivor}")
     situation.cases.changed[case.survivor.id] = case
@@ -63,18 +99,26 @@ def obey(situation: Situation, order: Order) -> None:
     if order.verb is Verb.PIN:
         case.pinned_to = agent
         case.failures.clear()
-        return
+        if agent and case.visited:
+            case.undo_rescue()
+    else:
+        _judge(situation, case, order, visitor)
+    situation.cases.review(case)
+
+
+def _judge(situation: Situation, case: Case, order: Order, visitor: Member | None) -> None:
     case.dismissed = order.verb is Verb.DISMISS
     case.was_absent = False
     if order.verb is Verb.CONFIRM:
         case.vouched_for = True
+    elif order.verb is Verb.COMPLETE and case.rescue is not None:
+        note_done(situation, case, case.rescue.agent, case.rescue.time)
     elif order.verb is Verb.COMPLETE:
-        _complete(situation, case, situation.members.get(agent, visitor))
+        _complete(situation, case, situation.members.get(order.agent, visitor))
     elif order.verb is Verb.FAIL:
         failed = case.rescue.agent if case.rescue else visitor.id if visitor else ""
         case.failures[failed].fail(situation.now)
-        case.rescue = None
-        case.repeats += 1
+        case.undo_rescue()
 
 
 def _complete(situation: Situation, case: Case, helper: Member | None) -> None:

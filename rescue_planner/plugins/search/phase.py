@@ -23,7 +23,7 @@ from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.plugins.search.scene import curve_shapes
 from rescue_planner.plugins.search.sweeps import Sweeps
 from rescue_planner.plugins.search.tasks import search_tasks, sensor_names
-from rescue_planner.search.clues import require_on_map, with_clues
+from rescue_planner.search.clues import with_clues
 from rescue_planner.search.planner import PASSES_A_SECOND
 from rescue_planner.views.backdrop import mark, thinned
 
@@ -122,7 +122,6 @@ class SearchPhase(Phase):
         return tuple(search_tasks(route, label, self._free_sensors(route.agent), flying_at))
 
     def _take_clue(self, clue: ClueFound) -> None:
-        require_on_map(self._brief, clue)
         if any(old.position == clue.position and old.left_at == clue.left_at for old in self.clues):
             return
         before = with_clues(self._brief, self.clues).fix

@@ -1,12 +1,13 @@
 """The phase in which teams and UAVs search sub-areas."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from rescue_planner import team_search
+from rescue_planner.mission.air_traffic import levels_in
 from rescue_planner.mission.commands import Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import SEARCH_WORTH, Bids, Offer, Phase, Routes
@@ -23,6 +24,7 @@ from rescue_planner.model.events import (
     TeamPosition,
     Weather,
 )
+from rescue_planner.model.flight import RESERVE
 from rescue_planner.model.scene import Role, Scene, Shape
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.model.team_search import (
@@ -36,6 +38,7 @@ from rescue_planner.plugins.team_search.scene import subarea_shape
 from rescue_planner.plugins.team_search.tasks import team_tasks
 from rescue_planner.plugins.team_search.walked import WalkedGround
 from rescue_planner.team_search.priors import Evidence, clue_evidence, posterior
+from rescue_planner.team_search.uavs import at_levels
 from rescue_planner.team_search.walks import Walks
 from rescue_planner.views.backdrop import mark
 
@@ -112,11 +115,11 @@ class TeamSearchPhase(Phase):
         situation = self.situation
         members = [offer.member for offer in offers]
         self._kept = {m.id: task.id for m in members if (task := self._under_way(m))}
-        whole = self._brief
+        whole, levels = self._brief, levels_in(situation)
         brief = replace(
             whole,
             footings={member.id: self._footing(member) for member in members},
-            agents=tuple(_paced(member, situation.settings.safe_margin) for member in members),
+            agents=tuple(_paced(m, situation.settings.safe_margin, levels) for m in members),
             land=situation.land if situation.closed_areas else whole.land,
         )
         weather = self._weather
@@ -312,16 +315,20 @@ def _in_weather(subarea: Subarea, weather: Weather) -> Subarea:
     )
 
 
-def _paced(member: Member, margin: float) -> Agent:
+def _paced(member: Member, margin: float, levels: Mapping[str, Mapping[float, float]]) -> Agent:
     """An agent that is slower than it says also sweeps more slowly, in lanes of the same width."""
-    agent = member.agent
+    agent = at_levels(member.agent, levels.get(member.id, {}))
     share = member.speed / agent.speed
     modes = tuple(
         replace(m, search_rate=m.search_rate * share, swath=m.swath or m.search_rate / agent.speed)
         for m in agent.modes
     )
-    battery = agent.endurance / (1 + margin) if agent.flies else agent.endurance
-    return replace(agent, speed=member.speed, modes=modes, endurance=battery)
+    paced = replace(agent, speed=member.speed, modes=modes)
+    if not agent.flies:
+        return paced
+    # The reserve is there for a slower flight, so only a greater margin takes more off a battery.
+    kept = min(1 / (1 + margin) / (1 - RESERVE), 1.0)
+    return replace(paced, endurance=kept * agent.endurance, battery_life=kept * agent.battery_life)
 
 
 def _ending_at(task: Task, end: float) -> Task:

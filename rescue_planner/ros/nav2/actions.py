@@ -194,6 +194,8 @@ class Actions:
             and attempt.goal is not self._resent
         ):
             self._resent = attempt.goal
+            # The other navigator may still be cancelling, and would abort a prompt retry too.
+            self._not_before = time.monotonic() + RETRY_AFTER
         elif attempt.cancelled_at == -math.inf:
             self._ended = attempt.goal
             ending = ending_of(reply.status, reply.result, attempt.poses)

@@ -1,0 +1,43 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- An agent speaks only in its own namespace. -->
+<profile>
+  <topics subscribe="ALLOW">
+    <topic>battery_state</topic>
+    <topic>clues</topic>
+    <topic>detections</topic>
+    <topic>odom</topic>
+    <topic>receipt</topic>
+    <topic>rescue_result</topic>
+    <topic>route</topic>
+    <topic>sensor_drop_ack</topic>
+    <topic>survivors</topic>
+    <topic>tf</topic>
+    <topic>tf_static</topic>
+  </topics>
+  <!-- With shared_tf. -->
+  <topics subscribe="ALLOW">
+    <topic>/tf</topic>
+    <topic>/tf_static</topic>
+  </topics>
+  <topics publish="ALLOW">
+    <topic>rescue</topic>
+    <topic>sensor_drop</topic>
+    <topic>status</topic>
+    <topic>~/waypoints</topic>
+  </topics>
+  <!-- With Nav2. -->
+  <actions call="ALLOW">
+    <action>follow_waypoints</action>
+    <action>navigate_through_poses</action>
+  </actions>
+  <services request="ALLOW">
+    <service>bt_navigator/get_state</service>
+    <service>controller_server/get_state</service>
+    <service>planner_server/get_state</service>
+    <service>waypoint_follower/get_state</service>
+  </services>
+  <!-- With an autopilot. -->
+  <services reply="ALLOW">
+    <service>~/take_off</service>
+  </services>
+</profile>

@@ -1,0 +1,12 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- The stand-in detector, for simulations. -->
+<profile>
+  <topics subscribe="ALLOW">
+    <topic>odom</topic>
+    <topic>tf</topic>
+    <topic>tf_static</topic>
+  </topics>
+  <topics publish="ALLOW">
+    <topic>survivors</topic>
+  </topics>
+</profile>

@@ -1,0 +1,28 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- It plays every robot and sets the clock, so give its keys to no real mission. -->
+<profile>
+  <topics subscribe="ALLOW">
+    <topic>coordinator/plan</topic>
+    <topic>*/rescue</topic>
+    <topic>*/sensor_drop</topic>
+    <topic>*/status</topic>
+  </topics>
+  <topics publish="ALLOW">
+    <topic>/clock</topic>
+    <topic>clues</topic>
+    <topic>map</topic>
+    <topic>sensor_alerts</topic>
+    <topic>survivors</topic>
+    <topic>*/battery_state</topic>
+    <topic>*/clues</topic>
+    <topic>*/odom</topic>
+    <topic>*/rescue_result</topic>
+    <topic>*/sensor_drop_ack</topic>
+    <topic>*/survivors</topic>
+    <topic>*/tf_static</topic>
+  </topics>
+  <actions execute="ALLOW">
+    <action>*/follow_waypoints</action>
+    <action>*/navigate_through_poses</action>
+  </actions>
+</profile>

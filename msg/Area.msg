@@ -1,0 +1,3 @@
+# A piece of ground.
+Ring outline
+Ring[] holes

@@ -1,0 +1,32 @@
+"""The last check of a route across open ground, which its planner may have begun elsewhere.
+
+An agent moves on while a plan is made, and an area may be closed in that time too.
+"""
+
+from dataclasses import replace
+
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model.access import enters
+from rescue_planner.model.geometry import path_ahead
+from rescue_planner.model.tasks import Task
+from rescue_planner.terrain.vicinity import land_near
+from rescue_planner.terrain.wayfinder import Overland
+
+
+def kept_out(member: Member, tasks: tuple[Task, ...], situation: Situation) -> tuple[Task, ...]:
+    """The route, with a way round any closed area between the agent and its first task.
+
+    It is empty if there is none. A UAV's own navigator does this, in three dimensions.
+    """
+    closed = () if member.agent.flies or situation.site else situation.closed_to(member.agent)
+    if not (closed and tasks) or member.tasks[:1] == tasks[:1] or member.working_on:
+        return tasks
+    task = tasks[0]
+    here = member.position(situation.now)
+    ahead = (here, *task.path) if task.sweeps else path_ahead(task.path, here)
+    if not enters(ahead[0], ahead[1], closed):
+        return tasks
+    overland = Overland.of(member.agent, land_near(situation.land, ahead[:2]))
+    way, _ = overland.way(ahead[0], ahead[1])
+    return (replace(task, path=(*way, *ahead[2:])), *tasks[1:]) if way else ()

@@ -1,0 +1,171 @@
+"""Keeps the routes of a mission clear of the people who are known, whoever planned them.
+
+A detour takes some milliseconds to find, and a fleet in a crowd needs hundreds. So a robot that
+traffic control releases bit by bit gets one more task bent with each report, and is not released
+beyond those. Any other robot gets its whole route bent at once, as its link may be lost.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.geometry import Point, path_ahead, path_length, point_along
+from rescue_planner.model.site import Site
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.terrain.berths import Berths
+
+CUT = 0.28
+"""Metres before an exact corner at which a robot turns for the next."""
+SHORT_STOP = 0.35
+"""Metres before the end of its path from which a robot sets out on the next."""
+MOVED_ASIDE = 0.55
+"""Metres by which the end of a task may move to be off someone, and still serve."""
+OFF_THE_START = 0.04
+"""Metres from where a path begins, beyond which its first corner may no longer suit the robot."""
+
+
+class _Cleared(NamedTuple):
+    """A task that is fit to drive, with the people that it passes, on this map."""
+
+    task: Task
+    near: frozenset[Point]
+    site: Site | None
+
+
+@dataclass
+class _Route:
+    cleared: list[_Cleared] = field(default_factory=list)
+    """Its first tasks."""
+    is_unfinished: bool = False
+    """Whether a task that may soon be released has yet to be bent."""
+    begun: str = ""
+    """The id of the last task that was fitted to where the robot really was."""
+
+
+class Passing:
+    """Bends each task once, and again if the people near it change or it begins elsewhere."""
+
+    def __init__(self, situation: Situation) -> None:
+        self._situation = situation
+        self._people = situation.known_positions
+        self._berths: dict[float, Berths] = {}
+        """By radius, for the people as they are."""
+        self._routes: dict[str, _Route] = {}
+
+    def note_people(self) -> bool:
+        """Returns whether anyone has been found or has moved."""
+        people = self._situation.known_positions
+        if people == self._people:
+            return False
+        self._people = people
+        self._berths.clear()
+        return True
+
+    def is_due(self, member: Member) -> bool:
+        """Whether the robot has set out on another task, or has more to be bent."""
+        if (route := self._routes.get(member.id)) is None or not member.tasks:
+            return False
+        return route.is_unfinished or not (member.working_on or route.begun == member.tasks[0].id)
+
+    def cleared(self, member: Member, tasks: tuple[Task, ...]) -> tuple[Task, ...]:
+        """The route with its detours. It also sets how far the member may be released."""
+        member.uncleared = ""
+        if not (member.agent.has_body and self._people and tasks):
+            self._routes.pop(member.id, None)
+            return tasks
+        situation = self._situation
+        berths = self._berths_of(member.agent)
+        route = self._routes.setdefault(member.id, _Route())
+        bent = list(self._with_kept_paths(route, member, tasks))
+        passed = {(old.task.id, old.task.path): old for old in route.cleared}
+        route.cleared, route.is_unfinished = [], False
+        here = member.position(situation.now)
+        must_refit = _begins_elsewhere(route, member, bent[0], here, berths)
+        is_held = any(other is member for other in situation.in_traffic)
+        metres = situation.settings.release_ahead if is_held else math.inf
+        has_bent = False
+        for index, task in enumerate(bent):
+            if task.id == member.working_on:
+                continue
+            near = berths.near(task.path)
+            old = passed.get((task.id, task.path), _Cleared(task, frozenset(), situation.site))
+            needs_bending = must_refit or not near <= old.near
+            if metres < 0 or (needs_bending and has_bent and is_held):
+                member.uncleared, route.is_unfinished = task.id, metres >= 0
+                break
+            if needs_bending:
+                bent[index] = self._bent(task, member, here, berths, not route.cleared)
+                if task.kind is Kind.RESCUE and route.cleared and not old.near:
+                    member.pace.note_detour(task.path, bent[index].path)
+                near, has_bent = berths.near(bent[index].path), True
+            must_refit = math.dist(bent[index].path[-1], task.path[-1]) > SHORT_STOP
+            metres -= path_length(task.path) if route.cleared else 0.0
+            route.cleared.append(_Cleared(bent[index], near, old.site))
+            here = _turning_point(bent[index].path)
+        return tuple(bent)
+
+    def _with_kept_paths(
+        self, route: _Route, member: Member, tasks: tuple[Task, ...]
+    ) -> tuple[Task, ...]:
+        """A new plan mostly begins with the same visits, whose detours then stand."""
+        situation = self._situation
+        driven = {task.path for task in member.tasks}
+        olds = [old for old in route.cleared if old.task.path in driven]
+        olds = [old for old in olds if old.task.id != member.working_on]
+        kept = list(tasks)
+        for index, (task, (old, near, site)) in enumerate(zip(tasks, olds, strict=False)):
+            is_same = (task.id, task.facing, task.any_way) == (old.id, old.facing, old.any_way)
+            if task is old:
+                continue
+            if not (is_same and near and site is situation.site is not None):
+                break
+            left = path_ahead(old.path, member.last_position) if index == 0 else old.path
+            share_left = max(path_length(left), 1e-9) / max(path_length(old.path), 1e-9)
+            leave_at = task.due - (task.due - task.leave_at) / min(max(share_left, 0.01), 1.0)
+            kept[index] = replace(
+                task, path=old.path, exact_corners=old.exact_corners, leave_at=leave_at
+            )
+        return tuple(kept)
+
+    def _berths_of(self, agent: Agent) -> Berths:
+        site, land = self._situation.site, self._situation.land
+        berths = self._berths.get(agent.radius)
+        if berths is None or berths.site is not site or berths.land is not land:
+            berths = self._berths[agent.radius] = Berths(agent, site, land, self._people, CUT)
+        return berths
+
+    def _bent(
+        self, task: Task, member: Member, start: Point, berths: Berths, is_under_way: bool
+    ) -> Task:
+        is_on_it = is_under_way or math.dist(start, task.path[0]) < SHORT_STOP
+        ahead = path_ahead(task.path, start) if is_on_it else (start, *task.path)
+        if task.kind is Kind.RESCUE:
+            reach = self._situation.scenario.rescue.reach_of(member.agent)
+            path = berths.round_people(ahead, task.facing, reach)
+        else:
+            path = berths.round_people(ahead, None, MOVED_ASIDE)
+        share_left = min(path_length(ahead) / max(path_length(task.path), 1e-9), 1.0)
+        exact_corners = berths.exact_corners(path)
+        return replace(
+            task,
+            path=path,
+            leave_at=task.due - share_left * (task.due - task.leave_at),
+            exact_corners=exact_corners,
+            any_way=task.any_way and berths.near(path) == {task.facing} and not exact_corners,
+        )
+
+
+def _begins_elsewhere(
+    route: _Route, member: Member, task: Task, here: Point, berths: Berths
+) -> bool:
+    if member.working_on or route.begun == task.id:
+        return False
+    route.begun = task.id
+    return math.dist(here, task.path[0]) > OFF_THE_START and bool(berths.near(task.path[:2]))
+
+
+def _turning_point(path: tuple[Point, ...]) -> Point:
+    return point_along(path, 1 - SHORT_STOP / max(path_length(path), SHORT_STOP))

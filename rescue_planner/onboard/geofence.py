@@ -1,0 +1,158 @@
+"""Keeps a robot out of the areas that its navigator may know nothing of."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from itertools import pairwise
+
+from shapely.geometry import LineString, Polygon
+from shapely.geometry import Point as Spot
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import unary_union
+from shapely.validation import make_valid
+
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.geometry import Point, between, distance_to_leg
+from rescue_planner.model.link import Area
+
+SKIN = 0.01
+"""Metres. A path that goes no deeper into an area only touches its outline."""
+ON_PATH = 0.05
+"""Metres from its path within which a robot is taken to follow it, wherever it is heading."""
+BASELINE = 0.1
+"""Metres of travel that show a heading. Less could be the jitter of localisation."""
+FRESH = 2.0
+"""Seconds. Poses that are farther apart do not show where the robot is heading now."""
+SHORTEST_INTERVAL = 0.05
+"""Seconds. Poses that come in a burst do not show a burst of speed."""
+AIM, AIM_SPREAD = 0.25, 0.15
+"""Metres by which Nav2 may miss a pose that it is heading for, and more for each metre to go."""
+STOPPING_TIME = 0.7
+"""Seconds for the next pose to come, for Nav2 to take the cancellation, and for braking."""
+CUT = 0.8
+"""Metres before a corner from which Nav2 may head for the next one."""
+LEAST_CUTS = 0.3, 0.2, 0.1
+"""The same for an exact corner, and for one that is moved on by one or two tenths of a metre."""
+
+
+class Geofence:
+    """Watches one drive. An area in which the robot begins may only be left."""
+
+    def __init__(
+        self,
+        areas: Sequence[Area],
+        agent: Agent,
+        path: Sequence[Point],
+        position: Point,
+        tolerance: float,
+    ) -> None:
+        """`path` is the part of the plan that is still ahead, from the leg that the robot is on.
+
+        No robot keeps to it exactly, so where it touches an outline, it may stray by `tolerance`.
+        """
+        self._radius = agent.radius
+        self._path = path = _from_nearest_point(path, position)
+        self._poses: deque[tuple[float, Point]] = deque(maxlen=100)
+        shapes = [make_valid(Polygon(area.outline, area.holes)) for area in areas]
+        around = [shape for shape in shapes if shape.intersects(Spot(position))]
+        self._ahead = unary_union([s for s in shapes if not s.intersects(Spot(position))])
+        way_out = _line([position, *(path[1:] or path)])
+        self.bars_the_path = _enters(_line(path), self._ahead) or not all(
+            _only_leaves(way_out, shape) for shape in around
+        )
+        """Whether the plan itself leads in, as one does that is older than an area's closing."""
+        touching = [leg for leg in map(_line, pairwise(path)) if self._clearance(leg) < ON_PATH]
+        leeway = unary_union([leg.buffer(tolerance) for leg in touching])
+        self._forbidden = self._ahead.difference(leeway) if touching else self._ahead
+
+    def aims(self) -> dict[Point, Point]:
+        """For each corner that must not be cut, the point that a navigator is to head for.
+
+        A robot turns a little before even such a point, so it may lie beyond the corner.
+        """
+        path, aims = self._path, {}
+        for before, corner, after in zip(path, path[1:], path[2:], strict=False):
+            if before != corner and not self._may_cut(before, corner, after, CUT, 1.0):
+                cuts = (
+                    metres
+                    for metres in LEAST_CUTS
+                    if self._may_cut(before, corner, after, metres, 0.5)
+                )
+                beyond = LEAST_CUTS[0] - next(cuts, 0.0)
+                aim = between(corner, before, -beyond / math.dist(corner, before))
+                aims[corner] = corner if _enters(_line([corner, aim]), self._ahead) else aim
+        return aims
+
+    def must_stop(self, position: Point, now: float) -> bool:
+        """Takes each pose. True if the robot has left its path, and is about to enter an area."""
+        poses = self._poses
+        while poses and now - poses[0][0] > FRESH:
+            poses.popleft()
+        if poses and poses[-1][1] == position:
+            return False
+        poses.append((now, position))
+        if any(distance_to_leg(position, *leg) <= ON_PATH for leg in pairwise(self._path)):
+            return False
+        return bool(self._forbidden.intersects(_line([position, self._halt(position, now)])))
+
+    def _halt(self, position: Point, now: float) -> Point:
+        """Where the robot's front would come to rest, if it were stopped now."""
+        behind = (
+            pose for pose in reversed(self._poses) if math.dist(pose[1], position) >= BASELINE
+        )
+        then, origin = next(behind, (now, position))
+        if then == now:
+            return position
+        metres = math.dist(origin, position)
+        reach = self._radius + STOPPING_TIME * metres / max(now - then, SHORTEST_INTERVAL)
+        halt = between(origin, position, 1 + reach / metres)
+        # A robot that heads for a corner or the stop of its path will turn or halt there.
+        corners = (
+            point
+            for point in self._path
+            if distance_to_leg(point, origin, halt) <= AIM + AIM_SPREAD * math.dist(position, point)
+        )
+        return min((halt, *corners), key=lambda point: math.dist(position, point))
+
+    def _may_cut(
+        self, before: Point, corner: Point, after: Point, metres: float, share: float
+    ) -> bool:
+        """Whether a turn so many metres early keeps this share of the room that the robot needs."""
+        turn = between(corner, before, min(metres / math.dist(corner, before), 1.0))
+        needed = min(self._clearance(_line([turn, corner, after])), self._radius)
+        shortcut = _line([turn, after])
+        is_near = self._clearance(shortcut) < share * needed - ON_PATH
+        return not (is_near or _enters(shortcut, self._ahead))
+
+    def _clearance(self, line: BaseGeometry) -> float:
+        return math.inf if self._ahead.is_empty else float(self._ahead.distance(line))
+
+
+def _line(points: Sequence[Point]) -> BaseGeometry:
+    return LineString(points) if len(set(points)) > 1 else Spot(points[0])
+
+
+def _from_nearest_point(path: Sequence[Point], position: Point) -> tuple[Point, ...]:
+    """Leaves out what lies behind the robot on the first leg."""
+    if len(set(path[:2])) < 2:
+        return tuple(path)
+    leg = LineString(path[:2])
+    start = leg.interpolate(leg.project(Spot(position)))
+    return ((start.x, start.y), *path[1:])
+
+
+def _enters(line: BaseGeometry, shape: BaseGeometry) -> bool:
+    return bool(shape.intersects(line) and shape.buffer(-SKIN).intersects(line))
+
+
+def _only_leaves(line: BaseGeometry, shape: BaseGeometry) -> bool:
+    """Whether a line that begins in the shape gets out, and stays out."""
+    inside = shape.buffer(-SKIN)
+    if inside.intersects(Spot(line.coords[-1])):
+        return False
+    has_left = False
+    for start, end in pairwise(line.coords):
+        has_left = has_left or not inside.intersects(Spot(start))
+        if has_left and inside.intersects(_line([start, end])):
+            return False
+    return True

@@ -1,0 +1,79 @@
+"""The way over a grid that keeps farthest from people. All lengths and positions are in cells."""
+
+import heapq
+import math
+
+import numpy as np
+
+from rescue_planner.compiled import Floats, Ints, allocating_kernel, kernel
+from rescue_planner.terrain.ground import BLOCKED, Ground, offset, pace
+
+SPARE_TOLL = 1.0
+"""What a step costs more at the edge of a berth than one with room to spare."""
+BERTH_TOLL = 400.0
+"""The same on top of a person. It is so high that only a lack of room leads into a berth."""
+NOWHERE = -1
+
+
+@kernel
+def add_tolls(tolls: Floats, people: Floats, berth: float, spare: float) -> None:
+    """`tolls` is indexed [row, column], and `people` has rows of (column, row)."""
+    height, width = tolls.shape
+    reach = berth + spare
+    for person in range(len(people)):
+        x, y = people[person, 0], people[person, 1]
+        for row in range(max(int(y - reach), 0), min(int(y + reach) + 2, height)):
+            for column in range(max(int(x - reach), 0), min(int(x + reach) + 2, width)):
+                gap = math.hypot(column - x, row - y)
+                tolls[row, column] += SPARE_TOLL * min(max((reach - gap) / spare, 0.0), 1.0)
+                depth = max(1 - gap / berth, 0.0)
+                tolls[row, column] += BERTH_TOLL * depth * (0.1 + depth)
+
+
+@allocating_kernel
+def cheapest_way(ground: Ground, tolls: Floats, start: int, ends: Floats) -> Ints:
+    """By A*. `ends` has the cost of stopping in each cell. Empty if no finite one is met."""
+    surface, width = ground.surface, ground.width
+    goal = int(np.argmin(ends))
+    least_end = math.inf  # With the distance to the goal, it bounds what is left from below.
+    for end in range(len(ends)):
+        if ends[end] < math.inf:
+            least_end = min(least_end, ends[end] - _octile(width, end, goal))
+    costs = np.full(len(surface), math.inf)
+    parents = np.full(len(surface), NOWHERE, np.int64)
+    is_settled = np.zeros(len(surface), np.bool_)
+    costs[start] = 0.0
+    queue = [(0.0, start)]
+    best, least = NOWHERE, math.inf
+    while queue:
+        estimate, cell = heapq.heappop(queue)
+        if estimate + least_end >= least:
+            break
+        if is_settled[cell]:
+            continue
+        is_settled[cell] = True
+        if costs[cell] + ends[cell] < least:
+            best, least = cell, costs[cell] + ends[cell]
+        for rise in range(-1, 2):
+            for run in range(-1, 2):
+                other = cell + rise * width + run
+                if is_settled[other] or surface[other] == BLOCKED:
+                    continue
+                if surface[cell + run] == BLOCKED or surface[cell + rise * width] == BLOCKED:
+                    continue
+                step = math.sqrt(run * run + rise * rise) * pace(ground, surface[other], run, rise)
+                cost = costs[cell] + step * tolls[other]
+                if cost < costs[other]:
+                    costs[other], parents[other] = cost, cell
+                    heapq.heappush(queue, (cost + _octile(width, other, goal), other))
+    way = [best]
+    while way[-1] != NOWHERE:
+        way.append(parents[way[-1]])
+    return np.array(way[:-1][::-1], np.int64)
+
+
+@kernel
+def _octile(width: int, start: int, end: int) -> float:
+    """The length of the shortest way of steps to neighbours."""
+    run, rise = offset(width, start, end)
+    return max(abs(run), abs(rise)) + (math.sqrt(2) - 1) * min(abs(run), abs(rise))

@@ -1,0 +1,46 @@
+"""When the launch files let the coordinator plan without a map."""
+
+import runpy
+
+import pytest
+from support import ROOT
+
+from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.ros import parameters
+
+EXAMPLES = ROOT / "examples"
+
+
+@pytest.mark.parametrize(
+    ("example", "is_outdoors"),
+    [
+        ("rescue.yaml", False),
+        ("building/unsearched.yaml", False),
+        ("search.yaml", True),
+        ("team_search.yaml", True),
+    ],
+)
+def test_only_open_country_is_outdoors(example, is_outdoors):
+    assert parameters.is_outdoors(read_scenario(EXAMPLES / example)) is is_outdoors
+
+
+@pytest.mark.parametrize("file", ["base_station", "robot"])
+@pytest.mark.parametrize(
+    ("given", "waits"),
+    [
+        ({}, True),
+        ({"scenario": str(EXAMPLES / "rescue.yaml")}, True),
+        ({"scenario": str(EXAMPLES / "search.yaml")}, False),
+        ({"needs_map": "false"}, False),
+    ],
+)
+def test_the_coordinator_waits_for_a_map_unless_it_is_outdoors(file, given, waits):
+    utilities = pytest.importorskip("launch_ros.utilities", reason="needs ROS's launch system")
+    from launch import LaunchContext
+
+    script = runpy.run_path(str(ROOT / "launch" / f"{file}.launch.py"))
+    wanted = {"coordinator": "true", "rviz": "false", **given}
+    arguments = {name: wanted.get(name, usual) for name, (usual, _) in script["ARGUMENTS"].items()}
+    coordinator = script["actions"](**arguments)[-1]
+    _, values = utilities.evaluate_parameters(LaunchContext(), coordinator._Node__parameters)
+    assert values.get("needs_map", False) is waits
