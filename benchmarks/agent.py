@@ -20,7 +20,7 @@ from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.ros.__main__ import new_executor
 from rescue_planner.ros.interfaces import ensure_interfaces
-from rescue_planner.ros.session import node_command, private_domain, stop_nodes
+from rescue_planner.ros.launching.local_nodes import node_command, private_domain, stop_nodes
 
 SETTLING = 4.0
 """Seconds for discovery, before anything is measured."""
@@ -69,7 +69,7 @@ class Robot:
         from tf2_msgs.msg import TFMessage
 
         from rescue_planner.ros.conversions import battery_message
-        from rescue_planner.ros.nav2.health import SERVERS
+        from rescue_planner.ros.navigators.nav2.health import SERVERS
         from rescue_planner.ros.node import LATCHED
 
         self._node = node = rclpy.create_node("robot")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from benchmarks.harness import in_processes, options_for, print_table, scenarios
 from rescue_planner import Budget, read_scenario, rescue
-from rescue_planner.rescue.proof import warm_up_proof
+from rescue_planner.rescue.solver.proof import warm_up_proof
 
 PLAN_SECONDS = 1.0
 BOUND_SECONDS = 2.0

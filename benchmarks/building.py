@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from rescue_planner.folders import share_folder
-from rescue_planner.formats.nav2_map import read_map
+from rescue_planner.formats.maps.nav2_map import read_map
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.site import Site
-from rescue_planner.terrain.floor import Floor
+from rescue_planner.terrain.free_space import Floor
 
 MAP = share_folder() / "examples" / "building" / "building.yaml"
 HALL = 1.5, 11.0

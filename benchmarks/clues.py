@@ -7,12 +7,12 @@ from functools import partial
 from benchmarks.harness import in_processes, options_for, print_table
 from rescue_planner import Budget, read_scenario
 from rescue_planner.folders import share_folder
-from rescue_planner.meter import working_clock
 from rescue_planner.mission.commands import Command, PlanRequest
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import ClueFound, Event
 from rescue_planner.simulation.run import Simulation
+from rescue_planner.solving.budget_tracker import working_clock
 from rescue_planner.views.missions import Chronicle
 
 CLUE_RADIUS = 15.0

@@ -10,14 +10,14 @@ import numpy as np
 from benchmarks.harness import in_processes, options_for, peak_megabytes, print_table, scenarios
 from rescue_planner import Budget, read_scenario
 from rescue_planner.explore import solve
-from rescue_planner.explore.layout import Layouts
+from rescue_planner.explore.phase import REPLAN_SHARE
+from rescue_planner.explore.problem import ExploreProblem
+from rescue_planner.explore.solver.viewpoint_graph import Layouts
 from rescue_planner.formats.mission_report import write_report
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
-from rescue_planner.model.explore import ExploreProblem
 from rescue_planner.model.grid import FREE
 from rescue_planner.model.site import Site
-from rescue_planner.plugins.explore.phase import REPLAN_SHARE
 from rescue_planner.simulation.run import Simulation
 from rescue_planner.views.missions import Chronicle
 

@@ -15,8 +15,8 @@ from benchmarks.tap import Tap
 from rescue_planner import read_scenario
 from rescue_planner.model.geometry import Point
 from rescue_planner.ros.interfaces import ensure_interfaces
+from rescue_planner.ros.launching.local_nodes import node_command, private_domain, stop_nodes
 from rescue_planner.ros.parameters import for_simulation
-from rescue_planner.ros.session import node_command, private_domain, stop_nodes
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import numpy as np
 from benchmarks.harness import options_for, print_table
 from rescue_planner import Fix, SearchProblem
 from rescue_planner.model.land import Raster
-from rescue_planner.search.chance_map import REGIONS, chance_map
-from rescue_planner.search.presets import CATEGORIES, preset
+from rescue_planner.search.belief.chance_map import REGIONS, chance_map
+from rescue_planner.search.belief.presets import CATEGORIES, preset
 
 HALF_SIDE = 12_502.5
 """Metres. MapScore judges a square round the point last seen."""

@@ -48,7 +48,7 @@ class Robot:
         from action_msgs.msg import GoalStatusArray
         from nav_msgs.msg import Path
 
-        from rescue_planner.ros.nav2.actions import ACTIONS
+        from rescue_planner.ros.navigators.nav2.actions import ACTIONS
 
         self.name = name
         node = fleet.node

@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.harness import in_processes, options_for, print_table
 from rescue_planner import Agent, Budget, RescueProblem, Survivor, rescue
-from rescue_planner.model.rescue import DistanceTable
+from rescue_planner.rescue.problem import DistanceTable
 
 
 def best_known(path: Path) -> dict[tuple[str, int], float]:

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from rescue_planner.model.rescue import RescueProblem
-from rescue_planner.rescue.schedule import repaired
-from rescue_planner.rescue.screening import screen
-from rescue_planner.rescue.tables import Orders, score_of, tabulate
-from rescue_planner.rescue.travel import Travel
+from rescue_planner.rescue.problem import RescueProblem
+from rescue_planner.rescue.solver.schedule import repaired
+from rescue_planner.rescue.solver.screening import screen
+from rescue_planner.rescue.solver.tables import Orders, score_of, tabulate
+from rescue_planner.rescue.solver.travel import Travel
 from rescue_planner.terrain.router import Atlas
 
 History = list[tuple[float, float]]

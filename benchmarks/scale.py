@@ -17,7 +17,7 @@ from rescue_planner import Agent, Budget, RescueProblem, Survivor, read_scenario
 from rescue_planner.mission.warm_up import warm_up
 from rescue_planner.model.grid import OCCUPIED, Grid
 from rescue_planner.model.site import Site
-from rescue_planner.rescue.travel import Travel
+from rescue_planner.rescue.solver.travel import Travel
 from rescue_planner.terrain.painting import with_obstacle
 from rescue_planner.terrain.router import Atlas
 

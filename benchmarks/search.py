@@ -6,9 +6,9 @@ from pathlib import Path
 
 from benchmarks.harness import in_processes, options_for, peak_megabytes, print_table, scenarios
 from rescue_planner import Budget, read_scenario, search, write_plan
-from rescue_planner.model.search import SearchPlan, SearchProblem, Walker
-from rescue_planner.search.assessment import detected
-from rescue_planner.search.cloud import HIDDEN, cloud
+from rescue_planner.search.belief.particles import HIDDEN, cloud
+from rescue_planner.search.problem import SearchPlan, SearchProblem, Walker
+from rescue_planner.search.solver.assessment import detected
 
 PEOPLE = 100_000
 VARIANTS = {

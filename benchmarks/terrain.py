@@ -7,7 +7,7 @@ from shapely.geometry import Point
 from benchmarks.harness import in_processes, options_for, peak_megabytes, print_table
 from rescue_planner import Agent, Budget, RescueProblem, Survivor, rescue
 from rescue_planner.model.land import Land, Raster
-from rescue_planner.model.rescue import MOST_SURVIVORS_ON_A_MAP
+from rescue_planner.rescue.problem import MOST_SURVIVORS_ON_A_MAP
 
 SIDE = 6000.0
 CELL = 30.0

@@ -8,8 +8,8 @@ from statistics import mean
 
 from benchmarks.harness import in_processes, options_for, print_table, scenarios
 from rescue_planner import Budget, RescueProblem, read_scenario, rescue, write_plan
-from rescue_planner.model.rescue import chance_in_time
-from rescue_planner.model.rescue_plan import RescuePlan
+from rescue_planner.rescue.plan import RescuePlan
+from rescue_planner.rescue.problem import chance_in_time
 
 SEEDS = range(5)
 

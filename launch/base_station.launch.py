@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rescue_planner.ros.launching import (
+from rescue_planner.ros.launching.descriptions import (
     NEEDS_MAP,
     PARAMS_FILE,
     RESUME,

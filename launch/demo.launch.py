@@ -3,7 +3,7 @@
 from typing import Any
 
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.ros.launching import (
+from rescue_planner.ros.launching.descriptions import (
     BUILDING,
     DOMAIN_ID,
     PARAMS_FILE,

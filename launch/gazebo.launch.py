@@ -18,11 +18,11 @@ from launch.substitutions import Command
 from launch_ros.actions import Node
 
 from rescue_planner.formats.documents import read_document
+from rescue_planner.formats.exports.sdf import world_of
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.formats.sdf import world_of
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import InputError
-from rescue_planner.ros.launching import (
+from rescue_planner.ros.launching.descriptions import (
     BUILDING,
     DOMAIN_ID,
     PARAMS_FILE,
@@ -32,9 +32,9 @@ from rescue_planner.ros.launching import (
     node,
     viewer,
 )
+from rescue_planner.ros.launching.turtlebot import as_turtlebot, nav2_parameters
 from rescue_planner.ros.names import namespaces_of
 from rescue_planner.ros.parameters import identity_of
-from rescue_planner.ros.turtlebot import as_turtlebot, nav2_parameters
 
 ARGUMENTS = {
     "scenario": (BUILDING, "A rescue scenario with a map"),

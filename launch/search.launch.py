@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rescue_planner.ros.launching import demo_of
+from rescue_planner.ros.launching.descriptions import demo_of
 
 
 def generate_launch_description() -> Any:

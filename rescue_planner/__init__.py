@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from rescue_planner.model.agent import Agent, Mode
     from rescue_planner.model.budget import Budget
     from rescue_planner.model.checks import InputError
-    from rescue_planner.model.rescue import RescueProblem, Survivor
-    from rescue_planner.model.search import Fix, SearchProblem, Sensors, Walker
-    from rescue_planner.model.team_search import Subarea, TeamSearchProblem
+    from rescue_planner.rescue.problem import RescueProblem, Survivor
+    from rescue_planner.search.problem import Fix, SearchProblem, Sensors, Walker
+    from rescue_planner.team_search.problem import Subarea, TeamSearchProblem
 
 __all__ = [
     "Agent",
@@ -43,9 +43,9 @@ _HOMES = (
     "model.checks",
     "model.agent",
     "model.budget",
-    "model.rescue",
-    "model.search",
-    "model.team_search",
+    "rescue.problem",
+    "search.problem",
+    "team_search.problem",
     "formats.scenario",
     "formats.plans",
 )

@@ -7,8 +7,8 @@ from rescue_planner.model.events import Outcome, Result
 from rescue_planner.model.stats import Stats
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.onboard.drive import Goal
-from rescue_planner.plugins.planner import Planner
-from rescue_planner.ros.navigator import Navigator
+from rescue_planner.planner import Planner
+from rescue_planner.ros.navigators.navigator import Navigator
 from rescue_planner.views.plans import with_routes
 
 __all__ = [

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 from rescue_planner.model.checks import InputError, require, require_choice
 
 if TYPE_CHECKING:
-    from rescue_planner.plugins.planner import Planner
+    from rescue_planner.planner import Planner
 
 ENTRY_POINT_GROUP = "rescue_planner.planners"
 BUILT_IN = {
-    "rescue": "rescue_planner.plugins.rescue:RescuePlanner",
-    "search": "rescue_planner.plugins.search:SearchPlanner",
-    "team_search": "rescue_planner.plugins.team_search:TeamSearchPlanner",
-    "explore": "rescue_planner.plugins.explore:ExplorePlanner",
+    "rescue": "rescue_planner.rescue.planner:RescuePlanner",
+    "search": "rescue_planner.search.planner:SearchPlanner",
+    "team_search": "rescue_planner.team_search.planner:TeamSearchPlanner",
+    "explore": "rescue_planner.explore.planner:ExplorePlanner",
 }
 """Sections are read in this order, so a planner may build on those before it."""
 

@@ -6,7 +6,7 @@ from collections import deque
 
 from pymavlink.dialects.v20 import common
 
-from rescue_planner.formats.projection import Frame, to_geo
+from rescue_planner.formats.geo.projection import Frame, to_geo
 from rescue_planner.mavlink.autopilots import ARDUPILOT
 from rescue_planner.model.land import GeoPoint
 

@@ -8,10 +8,10 @@ import numpy as np
 from support import rescue_scenario, site_of
 
 from rescue_planner import Agent
+from rescue_planner.explore.problem import ExploreProblem
 from rescue_planner.mission.commands import Notice
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
-from rescue_planner.model.explore import ExploreProblem
 from rescue_planner.model.grid import Grid
 from rescue_planner.simulation.run import Simulation
 from rescue_planner.views.missions import Chronicle

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 from urllib.request import HTTPSHandler, ProxyHandler, Request, build_opener
 from xml.etree import ElementTree
 
-from rescue_planner.formats.projection import to_geo
+from rescue_planner.formats.geo.projection import to_geo
 from rescue_planner.model.land import GeoPoint
 
 PATIENCE = 240

@@ -9,8 +9,8 @@ from scipy.stats import ks_2samp
 from support import run, written
 
 from rescue_planner import read_plan, read_scenario
-from rescue_planner.search.assessment import assess
-from rescue_planner.search.cloud import HIDDEN, cloud
+from rescue_planner.search.belief.particles import HIDDEN, cloud
+from rescue_planner.search.solver.assessment import assess
 
 
 def refereed(referee, folder, name, *options):

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from benchmarks.cases import Case, fleet
-from rescue_planner.formats.nav2_map import read_map
+from rescue_planner.formats.maps.nav2_map import read_map
 from rescue_planner.model.grid import FREE
 
 ROBOT = {"speed": 0.5, "radius": 0.22}

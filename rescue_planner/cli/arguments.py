@@ -69,7 +69,7 @@ def _with_origin_as_one_word(words: list[str]) -> list[str]:
     at = next((n for n, word in enumerate(words) if word[3:] and "--origin".startswith(word)), None)
     if at is None:
         return words
-    from rescue_planner.formats.coordinates import parse_coordinates  # Brings in NumPy.
+    from rescue_planner.formats.geo.coordinates import parse_coordinates  # Brings in NumPy.
 
     following = takewhile(lambda word: not word.startswith("--"), words[at + 1 :])
     parts = list(islice(following, _MOST_WORDS_OF_A_POSITION))

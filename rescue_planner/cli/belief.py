@@ -8,13 +8,13 @@ from rescue_planner.cli.arguments import seed
 from rescue_planner.cli.results import print_written, require_outputs, say
 from rescue_planner.formats.exports import chances as writers
 from rescue_planner.formats.fields import Field
-from rescue_planner.formats.files import replacing
+from rescue_planner.formats.io.files import replacing
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.model.search import LONGEST_SEARCH
-from rescue_planner.search.chance_map import chance_map, regions
+from rescue_planner.search.belief.chance_map import chance_map, regions
+from rescue_planner.search.problem import LONGEST_SEARCH
 from rescue_planner.team_search.priors import chances_of, posterior
 from rescue_planner.views.backdrop import backdrop_of
 

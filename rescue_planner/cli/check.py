@@ -12,28 +12,28 @@ import numpy as np
 from rescue_planner.cli.results import say
 from rescue_planner.formats.agent_memory import read_memory
 from rescue_planner.formats.documents import read_document
-from rescue_planner.formats.features import read_contents
-from rescue_planner.formats.features.feature import GEOMETRIES, UNPLACED, UNREAD
 from rescue_planner.formats.fields import Field
-from rescue_planner.formats.journal import is_journal
-from rescue_planner.formats.kinds import Kind, kind_of
-from rescue_planner.formats.nav2_map import read_map
+from rescue_planner.formats.geo.projection import Frame
+from rescue_planner.formats.io.kinds import Kind, kind_of
+from rescue_planner.formats.maps.features import read_contents
+from rescue_planner.formats.maps.features.feature import GEOMETRIES, UNPLACED, UNREAD
+from rescue_planner.formats.maps.nav2_map import read_map
+from rescue_planner.formats.maps.rasters import read_raster
+from rescue_planner.formats.maps.rasters.bands import DRIVERS
+from rescue_planner.formats.maps.selections import listed
+from rescue_planner.formats.maps.shapes import with_fix
 from rescue_planner.formats.plans import read_plan_and_backdrop
-from rescue_planner.formats.projection import Frame
-from rescue_planner.formats.rasters import read_raster
-from rescue_planner.formats.rasters.bands import DRIVERS
-from rescue_planner.formats.rescue_section import DETAILS, SurvivorReader
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.formats.selections import listed
-from rescue_planner.formats.shapes import with_fix
 from rescue_planner.formats.tables import WORKBOOKS
 from rescue_planner.formats.tables.survivors import read_survivor_rows
-from rescue_planner.formats.triage import usual_weight
+from rescue_planner.formats.tables.triage import usual_weight
 from rescue_planner.model.checks import require, require_unique
 from rescue_planner.model.geometry import path_length
-from rescue_planner.model.rescue import Vitality
 from rescue_planner.model.times import Clock
 from rescue_planner.registry import planner
+from rescue_planner.rescue.problem import Vitality
+from rescue_planner.rescue.section import DETAILS, SurvivorReader
+from rescue_planner.runtime.journal import is_journal
 from rescue_planner.views.backdrop import backdrop_of
 from rescue_planner.views.plans import scene_of
 
@@ -170,7 +170,7 @@ def _raster(path: Path) -> Summary:
 
 
 def _journal(path: Path) -> Summary:
-    from rescue_planner.formats.recovery import replay  # Brings in all three planners.
+    from rescue_planner.runtime.recovery import replay  # Brings in the planners.
 
     chronicle = replay(path)
     mission = chronicle.mission

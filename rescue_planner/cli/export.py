@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from rescue_planner.cli.results import print_written, say
-from rescue_planner.formats.coordinates import parse_coordinates
 from rescue_planner.formats.exports import geojson, gpx, kml, nav2, qgc
 from rescue_planner.formats.exports.routes import origin_of
 from rescue_planner.formats.fields import Field
+from rescue_planner.formats.geo.coordinates import parse_coordinates
+from rescue_planner.formats.geo.projection import Frame
+from rescue_planner.formats.maps.rasters import read_elevation
 from rescue_planner.formats.plans import read_plan_and_backdrop
-from rescue_planner.formats.projection import Frame
-from rescue_planner.formats.rasters import read_elevation
 from rescue_planner.mavlink.autopilots import AUTOPILOTS
 from rescue_planner.model.checks import require, require_choice
 from rescue_planner.model.scene import Scene

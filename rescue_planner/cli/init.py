@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rescue_planner.cli.results import print_written, say
 from rescue_planner.folders import share_folder
-from rescue_planner.formats.files import write_text
+from rescue_planner.formats.io.files import write_text
 from rescue_planner.model.checks import require
 from rescue_planner.registry import planner, planner_names
 

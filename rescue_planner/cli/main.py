@@ -9,7 +9,7 @@ from contextlib import nullcontext
 
 from rescue_planner.cli.arguments import parse
 from rescue_planner.cli.terminal import Once, Warnings, printable
-from rescue_planner.formats.sources import tracking_inputs
+from rescue_planner.formats.io.sources import tracking_inputs
 from rescue_planner.model.checks import InputError
 
 BAD_INPUT = 2

@@ -21,17 +21,17 @@ from rescue_planner.cli.results import (
     write_picture,
 )
 from rescue_planner.formats.fields import Field
+from rescue_planner.formats.io.sources import tracking_inputs
 from rescue_planner.formats.plans import read_plan, write_plan
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.formats.sources import tracking_inputs
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
 from rescue_planner.model.plans import Problem
-from rescue_planner.model.rescue import RescueProblem
-from rescue_planner.model.rescue_plan import RescuePlan
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.stats import Stats
 from rescue_planner.registry import planner, planner_names
+from rescue_planner.rescue.plan import RescuePlan
+from rescue_planner.rescue.problem import RescueProblem
 from rescue_planner.views.plans import backdrop_for, scene_of
 
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ from rescue_planner.mission.settings import Settings
 from rescue_planner.mission.warm_up import warm_up_maps, warm_up_optimiser, warm_up_uncertain
 from rescue_planner.model.budget import Budget
 from rescue_planner.registry import planner
-from rescue_planner.rescue.proof import warm_up_proof
+from rescue_planner.rescue.solver.proof import warm_up_proof
 from rescue_planner.ros.interfaces import built, has_ros, missing_packages
 from rescue_planner.simulation.run import Simulation
 from rescue_planner.terrain.crossings import warm_up_crossings

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from threading import Event, Thread
 
-from rescue_planner.meter import working_clock
+from rescue_planner.solving.budget_tracker import working_clock
 
 QUIET_FOR = 1.5
 LINE_PERIOD = 10.0

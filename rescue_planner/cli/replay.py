@@ -12,8 +12,8 @@ from rescue_planner.cli.results import (
     write_picture,
 )
 from rescue_planner.formats.mission_report import write_report
-from rescue_planner.formats.recovery import replay
 from rescue_planner.model.scene import clock_time
+from rescue_planner.runtime.recovery import replay
 from rescue_planner.views.missions import Chronicle
 
 

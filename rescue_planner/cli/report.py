@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from rescue_planner.cli.results import print_written, say
-from rescue_planner.formats.coordinates import FORMS, format_position
-from rescue_planner.formats.files import write_text
-from rescue_planner.formats.journal import is_journal
+from rescue_planner.formats.geo.coordinates import FORMS, format_position
+from rescue_planner.formats.io.files import write_text
 from rescue_planner.formats.plans import read_plan_and_backdrop
-from rescue_planner.formats.recovery import replay
 from rescue_planner.model.geometry import Point
 from rescue_planner.plots.page import page_of
+from rescue_planner.runtime.journal import is_journal
+from rescue_planner.runtime.recovery import replay
 from rescue_planner.views.plans import scene_of
 
 

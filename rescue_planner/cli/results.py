@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from rescue_planner.cli.terminal import columns, padded, printable
-from rescue_planner.formats.files import replacing, require_writable
+from rescue_planner.formats.io.files import replacing, require_writable
 from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.scene import Crew, Scene

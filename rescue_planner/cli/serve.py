@@ -13,17 +13,17 @@ from typing import TYPE_CHECKING
 from rescue_planner.cli.arguments import seed
 from rescue_planner.cli.results import say
 from rescue_planner.console import require_extra
-from rescue_planner.console.launcher import Launcher
-from rescue_planner.console.options import Options
-from rescue_planner.console.pacing import FASTEST
-from rescue_planner.console.sessions import Playback
-from rescue_planner.formats.journal import is_journal
+from rescue_planner.console.access.options import Options
+from rescue_planner.console.sessions.launcher import Launcher
+from rescue_planner.console.sessions.pacing import FASTEST
+from rescue_planner.console.sessions.session import Playback
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.checks import require
+from rescue_planner.runtime.journal import is_journal
 
 if TYPE_CHECKING:
-    from rescue_planner.console.server import Console
+    from rescue_planner.console.server.app import Console  # Needs the `console` extra.
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -90,7 +90,7 @@ def _open_mission(options: Namespace, serving: Options, stack: ExitStack) -> "Co
                 say(session.alert)
         console.open(session)
     else:
-        from rescue_planner.console.setup import Setup  # Needs the `console` extra.
+        from rescue_planner.console.setup.draft import Setup  # Needs the `console` extra.
 
         (scratch / "files").mkdir()
         console.open(Setup(scratch / "files", launcher.begin))
@@ -103,7 +103,7 @@ def _open_mission(options: Namespace, serving: Options, stack: ExitStack) -> "Co
 
 def _console(options: Options, journal: Path | None) -> "Console":
     require_extra()
-    from rescue_planner.console.server import Console  # Needs the `console` extra.
+    from rescue_planner.console.server.app import Console  # Needs the `console` extra.
 
     return Console(options, journal)
 

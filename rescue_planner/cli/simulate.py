@@ -11,17 +11,17 @@ from rescue_planner.cli.progress import Activity, showing
 from rescue_planner.cli.replay import conclude
 from rescue_planner.cli.results import print_written, require_outputs
 from rescue_planner.formats.fields import Field
-from rescue_planner.formats.files import replacing
-from rescue_planner.formats.journal import Entry, Header, Journal
-from rescue_planner.formats.recovery import replay, set_simulation_aside
+from rescue_planner.formats.io.files import replacing
+from rescue_planner.formats.io.sources import tracking_inputs
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.formats.sources import tracking_inputs
 from rescue_planner.mission.commands import Command, Notice, Refusal
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import Event
 from rescue_planner.model.scene import clock_time
+from rescue_planner.runtime.journal import Entry, Header, Journal
+from rescue_planner.runtime.recovery import replay, set_simulation_aside
 from rescue_planner.simulation.run import Simulation
 from rescue_planner.views.missions import Chronicle
 
@@ -72,7 +72,7 @@ def run(options: Namespace) -> None:
                 set_simulation_aside(options.journal)
             require_outputs(options.output, options.journal, plot=options.plot)
         if options.ros:
-            from rescue_planner.ros.session import run_nodes  # Needs ROS.
+            from rescue_planner.ros.launching.local_nodes import run_nodes  # Needs ROS.
 
             activity.text = "running the nodes"
             run_nodes(options.scenario, scenario, settings, journal, options.speed)

@@ -46,7 +46,7 @@ class Once(logging.Filter):
         self._last: deque[str] = deque(maxlen=100)
 
     def filter(self, record: logging.LogRecord) -> bool:
-        if not record.name.startswith("rescue_planner.formats"):
+        if not (".formats." in record.name or record.name.endswith((".section", ".journal"))):
             return True
         is_new = record.getMessage() not in self._last
         self._last.append(record.getMessage())

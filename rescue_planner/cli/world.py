@@ -5,10 +5,10 @@ from pathlib import Path
 
 from rescue_planner.cli.results import print_written, require_outputs, say
 from rescue_planner.formats.documents import read_document
-from rescue_planner.formats.files import write_text
-from rescue_planner.formats.nav2_map import read_map
+from rescue_planner.formats.exports.sdf import world_of
+from rescue_planner.formats.io.files import write_text
+from rescue_planner.formats.maps.nav2_map import read_map
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.formats.sdf import world_of
 from rescue_planner.model.checks import InputError
 
 

@@ -1,5 +1,12 @@
 """Searches a building with a fleet, so that whoever is in it is seen early."""
 
-from rescue_planner.explore.planner import METHODS, solve
+from typing import TYPE_CHECKING
+
+from rescue_planner.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from rescue_planner.explore.methods import METHODS, solve
+else:
+    __getattr__ = lazy_exports(__name__, {"METHODS": ".methods", "solve": ".methods"})
 
 __all__ = ["METHODS", "solve"]

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.compiled import Flags, Ints
-from rescue_planner.explore.spots import SPOT, Spots, room_for, spots_in_sight
+from rescue_planner.explore.solver.spots import SPOT, Spots, room_for, spots_in_sight
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Raster
+from rescue_planner.solving.compiled import Flags, Ints
 from rescue_planner.terrain.sight import LOOK_PERIOD
 
 SEARCHED = 0.05

@@ -1,107 +1,68 @@
-"""The entry point of the building search."""
+"""The building search's place in the product."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
+import json
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
-import numpy as np
+from rescue_planner.explore.problem import ExplorePlan, ExploreProblem
+from rescue_planner.explore.scene import with_plan
+from rescue_planner.explore.section import read_explore
+from rescue_planner.folders import share_folder
+from rescue_planner.formats.fields import Field
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.model.scene import Scene
+from rescue_planner.planner import Planner
 
-from rescue_planner.explore.layout import Layout, Layouts
-from rescue_planner.explore.legs import Step, legs_of
-from rescue_planner.explore.optimiser import best_tours, greedy_tours, sightings
-from rescue_planner.explore.posing import orders_from, people_of, search_of, worth_in_view
-from rescue_planner.explore.tours import Search, Tours, first_person, orders_of
-from rescue_planner.explore.visits import visits_of
-from rescue_planner.meter import Meter, working_clock
-from rescue_planner.model.budget import Budget
-from rescue_planner.model.checks import InputError, require, require_method
-from rescue_planner.model.explore import ExplorePlan, ExploreProblem, ExploreRoute
-from rescue_planner.model.rescue import Survivor
-from rescue_planner.model.stats import Stats
-
-METHODS: dict[str, tuple[str, ...]] = {"auto": (), "greedy": ()}
-VIEWPOINT_SPACING = 0.4
-"""As a share of the shortest sensing radius."""
-CLOSEST = 0.5
-WIDEST = 2.0
-"""Metres between viewpoints."""
+if TYPE_CHECKING:
+    from rescue_planner.mission.phase import Phase
+    from rescue_planner.mission.situation import Situation
+    from rescue_planner.simulation.ground_truth import Hidden
 
 
-def solve(
-    problem: ExploreProblem,
-    budget: Budget | None = None,
-    seed: int = 0,
-    start_from: ExplorePlan | None = None,
-    *,
-    method: str = "auto",
-    without: Collection[str] = (),
-    layouts: Layouts | None = None,
-) -> ExplorePlan:
-    """Routes for every agent that has a sensing radius. `layouts` keeps the work on the map."""
-    require_method(method, without, METHODS)
-    began = working_clock()
-    problem = replace(problem, agents=tuple(a for a in problem.agents if a.sensing_radius > 0))
-    require(problem.agents, "a building search needs an agent with a sensing_radius")
-    if problem.site is None:
-        raise InputError("a building search cannot be planned before there is a map")
-    spacing = VIEWPOINT_SPACING * min(agent.sensing_radius for agent in problem.agents)
-    radius = max(agent.radius for agent in problem.agents)
-    layout = (layouts or Layouts()).of(problem.site, radius, min(max(spacing, CLOSEST), WIDEST))
-    people = people_of(problem, layout)
-    search = search_of(problem, layout, people)
-    judged = frozenset(person.id for person in problem.finds.waiting)
-    if search is None:
-        return ExplorePlan((), 0.0, Stats(method, 0.0, working_clock() - began, 0), judged=judged)
+class ExplorePlanner(Planner[ExploreProblem, ExplorePlan]):
+    """Looks for any number of people in a building, with a map of it or without."""
 
-    meter = Meter(budget or Budget())
-    start = orders_from(start_from, problem, search, people) if start_from else None
-    tours = (
-        greedy_tours(search, start)
-        if method == "greedy"
-        else best_tours(search, meter, seed, start)
-    )
-    seconds = meter.seconds
-    waiting = list(people)
-    routes = tuple(_routes(problem, layout, search, tours, waiting))
-    times, gains = sightings(tours)
-    area = worth_in_view(search.views)
-    return ExplorePlan(
-        routes,
-        float(times @ gains / max(gains.sum(), 1e-9)),
-        Stats(
-            method,
-            seconds,
-            working_clock() - began - seconds,
-            meter.iterations,
-            meter.budget.stop.is_set(),
-        ),
-        area,
-        float(gains.sum() / area),
-        judged,
-        {waiting[person].id: time for person, time in visits_of(tours)},
-    )
+    name = "explore"
+    problem_type = ExploreProblem
+    plan_type = ExplorePlan
+
+    def __init__(self) -> None:
+        folder = share_folder() / "examples" / "building"
+        if (path := folder / "unsearched.yaml").exists():
+            floor_plan = json.dumps(str(folder / "building.yaml"))
+            self.example = path.read_text(encoding="utf-8").replace("building.yaml", floor_plan)
+
+    @property
+    def methods(self) -> Mapping[str, Sequence[str]]:
+        return {"auto": (), "greedy": ()}
+
+    @property
+    def solve(self) -> Callable[..., ExplorePlan]:
+        from rescue_planner.explore import solve
+
+        return solve
+
+    def read(self, document: Field, scenario: Scenario) -> ExploreProblem:
+        return read_explore(document["explore"], scenario)
+
+    def phase(self, situation: "Situation") -> "Phase":
+        from rescue_planner.explore.phase import ExplorePhase
+
+        return ExplorePhase(situation, _problem_of(situation.scenario))
+
+    def scene(self, plan: ExplorePlan, backdrop: Scene) -> Scene:
+        return with_plan(backdrop, plan)
+
+    def summary(self, problem: ExploreProblem) -> dict[str, object]:
+        return {"priors": len(problem.priors)}
+
+    def hidden(self, scenario: Scenario, seed: int) -> "Hidden":
+        from rescue_planner.explore.simulated_building import HiddenBuilding
+
+        return HiddenBuilding(_problem_of(scenario))
 
 
-def _routes(
-    problem: ExploreProblem,
-    layout: Layout,
-    search: Search,
-    tours: Tours,
-    people: Sequence[Survivor],
-) -> Iterator[ExploreRoute]:
-    node_of = search.network.node_of
-    places = [(x, y) for x, y in layout.points[node_of[: first_person(search)]].tolist()]
-    places += [person.position for person in people if person.position]
-    for robot, (agent, order) in enumerate(zip(problem.agents, orders_of(tours), strict=True)):
-        walk = tours.walk_of[robot]
-        drives = np.flatnonzero(tours.views[walk, : tours.lengths[walk]] >= 0)
-        steps = []
-        for node, time in zip(
-            tours.nodes[walk, drives].tolist(), tours.times[walk, drives].tolist(), strict=True
-        ):
-            stops = []
-            while order and node_of[order[0]] == node:
-                stops.append(places[order.pop(0)])
-            steps.append(Step(node, time, tuple(stops)))
-        if steps:
-            ready = float(search.robots.ready[robot])
-            yield ExploreRoute(agent.id, tuple(legs_of(layout, agent.position, ready, steps)))
+def _problem_of(scenario: Scenario) -> ExploreProblem:
+    problem = scenario.sections["explore"]
+    assert isinstance(problem, ExploreProblem)
+    return problem

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from rescue_planner.formats.documents import read_document
-from rescue_planner.formats.files import write_text
+from rescue_planner.formats.io.files import write_text
 from rescue_planner.formats.records import decode, encode
 from rescue_planner.onboard.memory import Memory
 

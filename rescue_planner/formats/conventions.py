@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from rescue_planner.formats.coordinates import FORMS
-from rescue_planner.formats.decoding import codec_named
 from rescue_planner.formats.fields import Field
+from rescue_planner.formats.geo.coordinates import FORMS
+from rescue_planner.formats.io.decoding import codec_named
 from rescue_planner.model.checks import require_choice
 from rescue_planner.model.times import Clock
 

@@ -11,10 +11,10 @@ from pathlib import Path
 
 import yaml
 
-from rescue_planner.formats.decoding import unless_utf8
 from rescue_planner.formats.fields import Field, folded
-from rescue_planner.formats.files import read_bytes, text_of
-from rescue_planner.formats.kinds import Kind, require_kind
+from rescue_planner.formats.io.decoding import unless_utf8
+from rescue_planner.formats.io.files import read_bytes, text_of
+from rescue_planner.formats.io.kinds import Kind, require_kind
 from rescue_planner.model.checks import InputError, require
 
 Fold = Callable[[str], str]

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
-from rescue_planner.formats.angles import is_marked_angle, parse_angle
-from rescue_planner.formats.coordinates import parse_coordinates
-from rescue_planner.formats.decoding import codec_named
-from rescue_planner.formats.projection import Frame
+from rescue_planner.formats.geo.angles import is_marked_angle, parse_angle
+from rescue_planner.formats.geo.coordinates import parse_coordinates
+from rescue_planner.formats.geo.projection import Frame
+from rescue_planner.formats.io.decoding import codec_named
 from rescue_planner.model.checks import InputError, require_coordinates, suggestion
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint

@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from rescue_planner.formats.fields import Field
-from rescue_planner.formats.rasters import read_elevation
-from rescue_planner.formats.shapes import read_lines, read_paths, read_polygons
+from rescue_planner.formats.maps.rasters import read_elevation
+from rescue_planner.formats.maps.shapes import read_lines, read_paths, read_polygons
 from rescue_planner.model.checks import require, require_positive
 from rescue_planner.model.land import Land, Raster
-from rescue_planner.model.search import SEARCHED_DETECTION, Watch
+from rescue_planner.search.problem import SEARCHED_DETECTION, Watch
 
 
 def read_land(section: Field) -> Land:

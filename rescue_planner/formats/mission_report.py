@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from rescue_planner.formats.files import plain, write_json
+from rescue_planner.formats.io.files import plain, write_json
 from rescue_planner.model.scene import Person, Role, Shape
 from rescue_planner.views.missions import Chronicle
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
-from rescue_planner.formats.files import write_json
+from rescue_planner.formats.io.files import write_json
+from rescue_planner.formats.io.sources import note_behind, require_no_source
 from rescue_planner.formats.records import decode, encode
-from rescue_planner.formats.sources import note_behind, require_no_source
 from rescue_planner.model.checks import require_choice
 from rescue_planner.model.plans import Plan
 from rescue_planner.model.scenario import Scenario

@@ -6,18 +6,16 @@ from pathlib import Path
 from rescue_planner.formats import conventions
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
+from rescue_planner.formats.io.sources import tracking_inputs
 from rescue_planner.formats.land_section import read_land
-from rescue_planner.formats.nav2_map import read_map
-from rescue_planner.formats.rescue_section import SurvivorReader
-from rescue_planner.formats.shapes import read_hazard, read_position
-from rescue_planner.formats.sources import tracking_inputs
+from rescue_planner.formats.maps.nav2_map import read_map
+from rescue_planner.formats.maps.shapes import read_hazard, read_position
 from rescue_planner.model.access import closed_to, depth_in
 from rescue_planner.model.agent import USUAL_RADIUS, Agent, Mode
 from rescue_planner.model.checks import require, require_not_negative, require_unique
 from rescue_planner.model.geometry import Place, Point
 from rescue_planner.model.grid import FREE, OCCUPIED
 from rescue_planner.model.land import Land
-from rescue_planner.model.rescue import RescueProblem
 from rescue_planner.model.scenario import (
     Breakdown,
     Clue,
@@ -29,6 +27,8 @@ from rescue_planner.model.scenario import (
 )
 from rescue_planner.model.site import Site, Zone
 from rescue_planner.registry import planner, planner_names
+from rescue_planner.rescue.problem import RescueProblem
+from rescue_planner.rescue.section import SurvivorReader
 
 VERSION = 1
 _KEYS = (

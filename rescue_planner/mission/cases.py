@@ -13,11 +13,11 @@ from rescue_planner.mission.shelf import Shelf
 from rescue_planner.model.checks import require_choice
 from rescue_planner.model.events import DETAILS, MOVED, Sighting
 from rescue_planner.model.geometry import Point, between
-from rescue_planner.model.rescue import Survivor, most_survivors
-from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import rescue_task_id
+from rescue_planner.rescue.plan import Reason
+from rescue_planner.rescue.problem import Survivor, most_survivors
 
 DEADLINE_NOISE = 0.02
 """A change of a deadline by less than this share of the time left is taken for noise."""

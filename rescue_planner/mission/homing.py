@@ -15,9 +15,9 @@ from rescue_planner.model.budget import Budget
 from rescue_planner.model.events import Charging, Event, Outcome, Report, Result, Tick
 from rescue_planner.model.flight import landing_seconds
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.rescue import Progress
-from rescue_planner.model.rescue_plan import Reason, RescuePlan, Route
 from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.rescue.plan import Reason, RescuePlan, Route
+from rescue_planner.rescue.problem import Progress
 from rescue_planner.terrain.router import Atlas
 
 AT_HOME = 1.0

@@ -12,8 +12,8 @@ from rescue_planner.mission.situation import Situation
 from rescue_planner.model.checks import InputError
 from rescue_planner.model.events import PlanReady
 from rescue_planner.model.plans import Plan
-from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.registry import planner_of
+from rescue_planner.rescue.plan import Reason
 
 BY_HAND_PATIENCE = 600.0
 """Seconds. People report when they have a hand free, and not the moment that they are done."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rescue_planner.model.checks import require
 from rescue_planner.model.parameters import parameter, require_in_range
-from rescue_planner.model.rescue import MOST_SURVIVORS_ON_A_MAP
+from rescue_planner.rescue.problem import MOST_SURVIVORS_ON_A_MAP
 
 LEARNED = -1.0
 SAFE_MARGIN = 0.15

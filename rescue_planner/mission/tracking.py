@@ -8,7 +8,7 @@ import numpy as np
 
 from rescue_planner.mission.member import FRESH_POSITION, Member
 from rescue_planner.model.events import TeamPosition
-from rescue_planner.model.search import Track
+from rescue_planner.search.problem import Track
 
 FASTEST = 3.0
 """Times its own speed. A team that moves faster is in a vehicle, or its position has jumped."""

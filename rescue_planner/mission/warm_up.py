@@ -6,8 +6,8 @@ from rescue_planner import rescue
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.grid import OCCUPIED, Grid
-from rescue_planner.model.rescue import Depot, Progress, RescueProblem, Survivor
 from rescue_planner.model.site import Site
+from rescue_planner.rescue.problem import Depot, Progress, RescueProblem, Survivor
 from rescue_planner.terrain.berths import Berths
 from rescue_planner.terrain.router import Atlas
 

@@ -13,11 +13,11 @@ from rescue_planner.mission.situation import Situation
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, path_length
 from rescue_planner.model.land import Land
-from rescue_planner.model.rescue import Progress, Survivor
-from rescue_planner.model.rescue_plan import RescuePlan
-from rescue_planner.model.team_search import Subarea
-from rescue_planner.team_search.walks import Walks
+from rescue_planner.rescue.plan import RescuePlan
+from rescue_planner.rescue.problem import Progress, Survivor
+from rescue_planner.team_search.problem import Subarea
 from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.subarea_graph import Walks
 from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland
 

@@ -14,8 +14,8 @@ from rescue_planner.model.checks import require, require_coordinates, require_no
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.plans import Plan
-from rescue_planner.model.rescue import Survivor
 from rescue_planner.model.tasks import Task
+from rescue_planner.rescue.problem import Survivor
 
 if TYPE_CHECKING:
     from shapely.geometry import Polygon

@@ -8,12 +8,12 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint, Land
 from rescue_planner.model.plans import Problem
-from rescue_planner.model.rescue import RescueProblem, Survivor, Vitality
-from rescue_planner.model.search import SearchProblem
 from rescue_planner.model.site import Site
 from rescue_planner.model.source import Source
-from rescue_planner.model.team_search import TeamSearchProblem
 from rescue_planner.model.times import Clock
+from rescue_planner.rescue.problem import RescueProblem, Survivor, Vitality
+from rescue_planner.search.problem import SearchProblem
+from rescue_planner.team_search.problem import TeamSearchProblem
 
 if TYPE_CHECKING:
     from shapely.geometry import Polygon

@@ -11,10 +11,10 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import CEILING, GeoPoint, Raster
-from rescue_planner.model.rescue_plan import Reason
-from rescue_planner.model.search import Track
 from rescue_planner.model.tasks import Task
 from rescue_planner.model.times import Clock
+from rescue_planner.rescue.plan import Reason
+from rescue_planner.search.problem import Track
 
 
 class Role(str, Enum):

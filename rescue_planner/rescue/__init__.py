@@ -1,6 +1,15 @@
 """Who goes to whom, in what order, when survivors are located and weakening."""
 
-from rescue_planner.rescue.planner import METHODS, solve
-from rescue_planner.rescue.proof import Proof
+from typing import TYPE_CHECKING
+
+from rescue_planner.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from rescue_planner.rescue.methods import METHODS, solve
+    from rescue_planner.rescue.solver.proof import Proof
+else:
+    __getattr__ = lazy_exports(
+        __name__, {"METHODS": ".methods", "solve": ".methods", "Proof": ".solver.proof"}
+    )
 
 __all__ = ["METHODS", "Proof", "solve"]

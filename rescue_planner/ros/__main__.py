@@ -37,7 +37,8 @@ def _spin(name: str, stop: Event) -> None:
     # rclpy's own handler would shut DDS down before Nav2's goals could be cancelled.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        node = getattr(import_module(f"rescue_planner.ros.{name}"), name.capitalize())()
+        module = import_module(f"rescue_planner.ros.{name}.node")
+        node = getattr(module, f"{name.capitalize()}Node")()
         executor = new_executor()
         executor.add_node(node)
         node.run_callbacks()

@@ -26,7 +26,7 @@ from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import Grid, require_grid_size
 from rescue_planner.model.link import Area, Dispatch, Hold, Status
 from rescue_planner.model.tasks import Kind, Task
-from rescue_planner.ros.timeline import seconds_of, stamp_of
+from rescue_planner.ros.clock import seconds_of, stamp_of
 
 UNSET = -1.0
 _TASK_TIMES = ("leave_at", "due", "not_before", "deadline")

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from rescue_planner.console.options import Parameters as ConsoleParameters
+from rescue_planner.console.access.options import Parameters as ConsoleParameters
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.land import Land

@@ -1,5 +1,12 @@
 """Trajectories and sensor drops that find one person who is walking away from a known point."""
 
-from rescue_planner.search.planner import METHODS, solve
+from typing import TYPE_CHECKING
+
+from rescue_planner.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from rescue_planner.search.methods import METHODS, solve
+else:
+    __getattr__ = lazy_exports(__name__, {"METHODS": ".methods", "solve": ".methods"})
 
 __all__ = ["METHODS", "solve"]

@@ -1,118 +1,75 @@
-"""The one way into the search planner."""
+"""The search planner's place in the product."""
 
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
-from importlib import import_module
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from rescue_planner.meter import Meter, working_clock
-from rescue_planner.model.budget import Budget
-from rescue_planner.model.checks import require, require_method
-from rescue_planner.model.land import Raster
-from rescue_planner.model.search import SearchPlan, SearchProblem, SearchRoute
+import rescue_planner
+from rescue_planner.formats.fields import Field
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.model.scene import Scene
 from rescue_planner.model.stats import Stats
-from rescue_planner.search import iso_curves, optimiser, sensor_centric
-from rescue_planner.search.assessment import assess
-from rescue_planner.search.cloud import ASSESSING, cloud, country_for
-from rescue_planner.search.legs import positions_at
-from rescue_planner.search.workbench import Draft, Workbench
+from rescue_planner.planner import Planner
+from rescue_planner.search import plan_file
+from rescue_planner.search.problem import SearchPlan, SearchProblem
+from rescue_planner.search.scene import with_plan, with_problem
 
-METHODS: dict[str, Sequence[str]] = {
-    "auto": (),
-    "iso-curves": ("curve_selection",),
-    "sensor-centric": ("curve_selection",),
-    "compare": (),
-}
-FEWEST_ASSESSED = 2_000
-PASSES_A_SECOND = 20
-"""Relates a budget in iterations to one in seconds."""
+if TYPE_CHECKING:
+    from rescue_planner.mission.phase import Phase
+    from rescue_planner.mission.situation import Situation
+    from rescue_planner.simulation.ground_truth import Hidden
 
 
-def solve(
-    problem: SearchProblem,
-    budget: Budget | None = None,
-    seed: int = 0,
-    start_from: SearchPlan | None = None,
-    *,
-    method: str = "auto",
-    without: Collection[str] = (),
-) -> SearchPlan:
-    """Makes detection by the end as likely as it can within `budget`, and then early.
+class SearchPlanner(Planner[SearchProblem, SearchPlan]):
+    """Looks for one person who is walking. Beside a team search, it only says where they may be."""
 
-    If the routes of `start_from` still begin where and when the agents do, they are kept unless
-    the new ones do better.
-    """
-    budget = budget or Budget()
-    require_method(method, without, METHODS)
-    require(problem.agents, "a search needs at least one agent")
-    require(
-        problem.sensors.count or any(agent.sensing_radius for agent in problem.agents),
-        "nothing can detect the person: give agents a sensing_radius, or add sensors",
-    )
-    began = working_clock()
-    import_module("scipy.optimize")  # Slow, and no part of optimising.
-    country_for(problem)  # Likewise, and it is kept.
-    prepared = working_clock()
-    bench = Workbench(problem, seed, without=without, budget=budget)
-    meter = bench.meter
-    draft = _METHODS[method](bench, meter)
-    if start_from is not None and _still_fits(start_from.routes, bench):
-        earlier = replace(draft, routes=start_from.routes)
-        draft = max(earlier, draft, key=lambda option: bench.trial(option).sum())
-    solved = working_clock()
+    name = "search"
+    problem_type = SearchProblem
+    plan_type = SearchPlan
 
-    people = cloud(problem, seed, ASSESSING, max(bench.cloud_size // 3, FEWEST_ASSESSED))
-    worth = assess(problem, draft.routes, people)
-    if isinstance(target := problem.target, Raster):
-        belief, curves = replace(target, values=target.values / target.values.sum()), []
-    else:
-        belief, curves = bench.belief.density(0), [bench.belief.curve(s, 0) for s in draft.shares]
-    around = prepared - began + working_clock() - solved
-    stats = Stats(method, solved - prepared, around, meter.iterations, budget.stop.is_set())
-    return SearchPlan(
-        draft.routes,
-        worth.chance,
-        worth.interval,
-        worth.curve,
-        stats,
-        draft.figures,
-        belief,
-        tuple(curves),
-    )
+    @property
+    def methods(self) -> Mapping[str, Sequence[str]]:
+        return rescue_planner.search.METHODS
 
+    @property
+    def solve(self) -> Callable[..., SearchPlan]:
+        return rescue_planner.search.solve
 
-def _compared(bench: Workbench, meter: Meter) -> Draft:
-    """Simulates each method's plan and takes the best, as Shin et al. recommend."""
-    shares = {"iso-curves": 0.2, "sensor-centric": 0.1, "auto": 0.5}
-    drafts = {
-        name: _METHODS[name](bench, Meter(meter.budget.portion(shares[name]))) for name in shares
-    }
-    chances = {name: float(bench.trial(draft).mean()) for name, draft in drafts.items()}
-    return replace(drafts[max(chances, key=chances.__getitem__)], figures=chances)
+    def read(self, document: Field, scenario: Scenario) -> SearchProblem:
+        from rescue_planner.search.section import read_search
+
+        return read_search(document, scenario)
+
+    def phase(self, situation: "Situation") -> "Phase | None":
+        from rescue_planner.search.phase import SearchPhase
+
+        problem = _own_search(situation.scenario)
+        return SearchPhase(situation, problem) if problem else None
+
+    def scene(self, plan: SearchPlan, backdrop: Scene) -> Scene:
+        return with_plan(backdrop, plan)
+
+    def backdrop(self, scene: Scene, problem: SearchProblem, plan: SearchPlan | None) -> Scene:
+        return with_problem(scene, problem, plan)
+
+    def summary(self, problem: SearchProblem) -> dict[str, object]:
+        return {"sensors": problem.sensors.count}
+
+    def remarks(self, plan: SearchPlan) -> list[str]:
+        figures = [f"{name.replace('_', ' ')} {value:.3f}" for name, value in plan.figures.items()]
+        return [", ".join(figures)] if figures else []
+
+    def to_record(self, plan: SearchPlan, problem: SearchProblem) -> dict[str, Any]:
+        return plan_file.to_record(plan)
+
+    def from_record(self, document: Field, stats: Stats) -> SearchPlan:
+        return plan_file.from_record(document, stats)
+
+    def hidden(self, scenario: Scenario, seed: int) -> "Hidden | None":
+        from rescue_planner.search.simulated_person import HiddenWalker
+
+        problem = _own_search(scenario)
+        return HiddenWalker(problem, seed) if problem else None
 
 
-def _still_fits(routes: Sequence[SearchRoute], bench: Workbench) -> bool:
-    problem = bench.problem
-    if [route.agent for route in routes] != [agent.id for agent in problem.agents]:
-        return False
-    for route, agent, load in zip(routes, problem.agents, bench.loads, strict=True):
-        followed = bench.legs.realise(agent, route.trajectory - (1e-3, 0, 0))
-        gaps = np.abs(positions_at(followed, route.trajectory[:, 0]) - route.trajectory)
-        late = (route.drops[:, 0] > problem.last_drop).any()
-        if (
-            gaps.max() > 0.1
-            or late
-            or len(route.drops) > load
-            or route.trajectory[0, 0] < problem.start
-        ):
-            return False
-    return sum(len(route.drops) for route in routes) <= bench.sensors
-
-
-_METHODS: dict[str, Callable[[Workbench, Meter], Draft]] = {
-    "auto": optimiser.plan,
-    "iso-curves": iso_curves.plan,
-    "sensor-centric": sensor_centric.plan,
-    "compare": _compared,
-}
+def _own_search(scenario: Scenario) -> SearchProblem | None:
+    return None if scenario.team_search else scenario.search

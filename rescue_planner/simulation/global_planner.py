@@ -3,8 +3,8 @@
 import math
 
 from rescue_planner.model.geometry import Point
-from rescue_planner.terrain.floor import Floor
-from rescue_planner.terrain.ground import line_cost
+from rescue_planner.terrain.cost_grid import line_cost
+from rescue_planner.terrain.free_space import Floor
 from rescue_planner.terrain.router import Router
 
 CLEARANCE = 0.35

@@ -7,14 +7,14 @@ import numpy as np
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.events import ClueFound, Outcome, Result, Sighting
 from rescue_planner.model.geometry import Point, distance_to_leg
-from rescue_planner.model.search import SearchProblem, Track, Watch
 from rescue_planner.model.tasks import Kind
-from rescue_planner.model.team_search import TeamSearchProblem
-from rescue_planner.search.cloud import HIDDEN, cloud
-from rescue_planner.search.detection import detection_times
-from rescue_planner.search.legs import positions_at
-from rescue_planner.simulation.hidden import Finding, Hidden, Moves
-from rescue_planner.team_search.walks import Walks
+from rescue_planner.search.belief.detection import detection_times
+from rescue_planner.search.belief.particles import HIDDEN, cloud
+from rescue_planner.search.problem import SearchProblem, Track, Watch
+from rescue_planner.search.solver.legs import positions_at
+from rescue_planner.simulation.ground_truth import Finding, Hidden, Moves
+from rescue_planner.team_search.problem import TeamSearchProblem
+from rescue_planner.terrain.subarea_graph import Walks
 
 NAME = "missing-person"
 

@@ -10,9 +10,9 @@ import numpy as np
 from rescue_planner.model.events import Sighting
 from rescue_planner.model.geometry import Point, Pose, angle_between, bearing
 from rescue_planner.model.grid import FREE, UNKNOWN, Grid
-from rescue_planner.model.rescue import Survivor
+from rescue_planner.rescue.problem import Survivor
 from rescue_planner.simulation.follower import Follower
-from rescue_planner.simulation.hidden import Finding
+from rescue_planner.simulation.ground_truth import Finding
 from rescue_planner.terrain.sight import LOOK_PERIOD, in_sight, scan
 
 SCAN_SPACING = 0.5

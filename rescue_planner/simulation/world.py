@@ -21,7 +21,7 @@ from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.registry import planner
 from rescue_planner.simulation.follower import COSTMAP_RANGE, Follower
 from rescue_planner.simulation.global_planner import is_straight, way_on
-from rescue_planner.simulation.hidden import Finding, Hidden
+from rescue_planner.simulation.ground_truth import Finding, Hidden
 from rescue_planner.simulation.power import Power
 from rescue_planner.simulation.senses import Cameras, Mapper
 from rescue_planner.terrain.painting import with_obstacle

@@ -1,5 +1,12 @@
 """Which sub-areas ground teams and UAVs search, and how, so that a team is soonest with someone."""
 
-from rescue_planner.team_search.planner import METHODS, solve
+from typing import TYPE_CHECKING
+
+from rescue_planner.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from rescue_planner.team_search.methods import METHODS, solve
+else:
+    __getattr__ = lazy_exports(__name__, {"METHODS": ".methods", "solve": ".methods"})
 
 __all__ = ["METHODS", "solve"]

@@ -7,17 +7,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from rescue_planner.compiled import Floats
 from rescue_planner.model.checks import require, require_not_negative, require_positive
 from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import Grid, require_grid_size
 from rescue_planner.model.land import Raster
-from rescue_planner.model.team_search import Subarea, TeamSearchProblem
-from rescue_planner.team_search.evaluation import drift, new_scratch
-from rescue_planner.team_search.sweeps import outline_of
-from rescue_planner.team_search.tables import tabulate
-from rescue_planner.team_search.walks import Walks
+from rescue_planner.solving.compiled import Floats
+from rescue_planner.team_search.problem import Subarea, TeamSearchProblem
+from rescue_planner.team_search.solver.evaluation import drift, new_scratch
+from rescue_planner.team_search.solver.sweeps import outline_of
+from rescue_planner.team_search.solver.tables import tabulate
 from rescue_planner.terrain.painting import cells_under, inside
+from rescue_planner.terrain.subarea_graph import Walks
 
 FALSE_CLUES = 0.05
 WANDERING_SPEED = 0.3

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.compiled import Floats, Ints, allocating_kernel, kernel
-from rescue_planner.terrain.ground import BLOCKED, Ground, line_cost, offset
+from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel, kernel
+from rescue_planner.terrain.cost_grid import BLOCKED, Ground, line_cost, offset
 
 
 class Steering(NamedTuple):

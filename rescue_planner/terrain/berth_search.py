@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from rescue_planner.compiled import Floats, Ints, allocating_kernel, kernel
-from rescue_planner.terrain.ground import BLOCKED, Ground, offset, pace
+from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel, kernel
+from rescue_planner.terrain.cost_grid import BLOCKED, Ground, offset, pace
 
 SPARE_TOLL = 1.0
 """What a step costs more at the edge of a berth than one with room to spare."""

@@ -13,7 +13,6 @@ from itertools import compress, pairwise
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from rescue_planner.compiled import Flags, Floats, Ints
 from rescue_planner.model.access import closed_to
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import (
@@ -27,12 +26,13 @@ from rescue_planner.model.geometry import (
 )
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Land
-from rescue_planner.model.rescue import BERTH
 from rescue_planner.model.site import Site, Zone
+from rescue_planner.rescue.problem import BERTH
+from rescue_planner.solving.compiled import Flags, Floats, Ints
 from rescue_planner.terrain.berth_corners import Steering, corners_along
 from rescue_planner.terrain.berth_search import add_tolls, cheapest_way
-from rescue_planner.terrain.floor import Floor
-from rescue_planner.terrain.ground import BLOCKED
+from rescue_planner.terrain.cost_grid import BLOCKED
+from rescue_planner.terrain.free_space import Floor
 
 CELL = 0.1
 """Metres. A coarser map is split into cells of about this size, and open ground is given them."""

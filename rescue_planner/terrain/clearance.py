@@ -2,8 +2,8 @@
 
 import math
 
-from rescue_planner.compiled import Ints, kernel
-from rescue_planner.terrain.ground import BLOCKED, Ground, line_cost, offset
+from rescue_planner.solving.compiled import Ints, kernel
+from rescue_planner.terrain.cost_grid import BLOCKED, Ground, line_cost, offset
 
 DEARER = 1.02
 """The factor by which a metre of the new way may cost more, where it touches a slow zone."""

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.compiled import Floats, Ints, inlined_kernel, kernel
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Land
-from rescue_planner.terrain.country import DRIVING, Country, cell_of, country_of, slowness
+from rescue_planner.solving.compiled import Floats, Ints, inlined_kernel, kernel
+from rescue_planner.terrain.outdoor_grid import DRIVING, Country, cell_of, country_of, slowness
 from rescue_planner.terrain.trees import NOWHERE, Forest
 from rescue_planner.terrain.wayfinder import Overland
 

@@ -12,11 +12,11 @@ from scipy.ndimage import distance_transform_edt
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from rescue_planner.compiled import Floats, Ints, kernel
 from rescue_planner.model.geometry import Point, between
 from rescue_planner.model.site import Site
-from rescue_planner.terrain.floor import Floor
-from rescue_planner.terrain.ground import Ground, line_cost
+from rescue_planner.solving.compiled import Floats, Ints, kernel
+from rescue_planner.terrain.cost_grid import Ground, line_cost
+from rescue_planner.terrain.free_space import Floor
 
 SPACING = 0.1
 """Metres between nodes, or less for a robot so small that a wall could hide between two."""

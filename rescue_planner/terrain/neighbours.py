@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rescue_planner.compiled import Floats, Ints
+from rescue_planner.solving.compiled import Floats, Ints
 
 
 def nearest_first(gaps: Floats, count: int) -> Ints:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.compiled import Flags, Floats, Ints, allocating_kernel, kernel
-from rescue_planner.terrain.ground import BLOCKED, Ground, Surfaces, offset, pace
+from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel, kernel
+from rescue_planner.terrain.cost_grid import BLOCKED, Ground, Surfaces, offset, pace
 
 Runs = NDArray[np.uint16]
 

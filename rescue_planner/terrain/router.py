@@ -5,11 +5,11 @@ from copy import copy
 
 import numpy as np
 
-from rescue_planner.compiled import Flags, Floats, Ints
 from rescue_planner.model.geometry import SHORTEST_LEG, Point
 from rescue_planner.model.site import Site
+from rescue_planner.solving.compiled import Flags, Floats, Ints
 from rescue_planner.terrain.clearance import move_off_the_walls
-from rescue_planner.terrain.floor import Floor
+from rescue_planner.terrain.free_space import Floor
 from rescue_planner.terrain.roadmap import build_roadmap, link_to_nodes
 from rescue_planner.terrain.trees import (
     NOWHERE,

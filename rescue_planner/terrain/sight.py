@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.compiled import kernel
 from rescue_planner.model.grid import FREE, OCCUPIED, UNKNOWN
+from rescue_planner.solving.compiled import kernel
 
 Cells = NDArray[np.int8]
 LOOK_PERIOD = 5.0

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.compiled import Flags, Floats, Ints, allocating_kernel, kernel
-from rescue_planner.terrain.ground import Ground, line_cost, offset
+from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel, kernel
+from rescue_planner.terrain.cost_grid import Ground, line_cost, offset
 from rescue_planner.terrain.roadmap import Links, Roadmap
 
 NOWHERE = -1

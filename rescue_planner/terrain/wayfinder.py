@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from rescue_planner.compiled import Floats
 from rescue_planner.model.access import closed_to, enters
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, Pose, samples_along
 from rescue_planner.model.grid import OCCUPIED, Grid
 from rescue_planner.model.land import Land
 from rescue_planner.model.site import Site
-from rescue_planner.terrain.country import (
+from rescue_planner.solving.compiled import Floats
+from rescue_planner.terrain.outdoor_grid import (
     Country,
     cell_of,
     country_of,

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from rescue_planner.compiled import Floats
 from rescue_planner.model.geometry import Point, path_ahead, path_length
 from rescue_planner.model.link import Hold
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.solving.compiled import Floats
 from rescue_planner.traffic.crossings import (
     MARGIN,
     Crossing,

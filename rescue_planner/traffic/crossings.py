@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.compiled import Flags, Floats, Ints, allocating_kernel, kernel
+from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel, kernel
 from rescue_planner.traffic.way import Bounds, Vehicle, Way
 
 MARGIN = 0.35

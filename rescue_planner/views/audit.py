@@ -12,8 +12,8 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import samples_along
 from rescue_planner.model.grid import OCCUPIED, Grid
 from rescue_planner.model.scene import Crew, Role, Scene, clock_time
-from rescue_planner.model.search import Track
 from rescue_planner.model.tasks import NOWHERE
+from rescue_planner.search.problem import Track
 
 _ROUNDING = 0.15
 """Metres, and seconds, by which the rounding of a plan file can change a leg."""

@@ -14,12 +14,12 @@ from rescue_planner.mission.member import Member
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import Event, Outcome, Report, Result
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.rescue_plan import Reason
 from rescue_planner.model.scenario import Collapse, Scenario
 from rescue_planner.model.scene import Crew, Person, Role, Scene
-from rescue_planner.model.search import Track, Walker
 from rescue_planner.model.tasks import Task
 from rescue_planner.model.times import Clock
+from rescue_planner.rescue.plan import Reason
+from rescue_planner.search.problem import Track, Walker
 from rescue_planner.views.backdrop import area, backdrop_of
 from rescue_planner.views.extent import Extent, live_extent_of
 from rescue_planner.views.plans import track_of

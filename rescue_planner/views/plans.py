@@ -11,9 +11,9 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.model.plans import Plan
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.scene import Crew, Role, Scene
-from rescue_planner.model.search import Track
 from rescue_planner.model.tasks import Task
 from rescue_planner.registry import planner_of
+from rescue_planner.search.problem import Track
 from rescue_planner.views.backdrop import backdrop_of, thinned
 
 RELIEF_MARGIN = 1000.0

@@ -6,8 +6,8 @@ from serving import Client
 from support import written
 
 from rescue_planner import read_scenario
-from rescue_planner.console.launcher import Launcher
-from rescue_planner.console.options import Options
+from rescue_planner.console.access.options import Options
+from rescue_planner.console.sessions.launcher import Launcher
 from rescue_planner.mission.settings import Settings
 
 PATIENCE = 180_000
@@ -50,8 +50,8 @@ def open_page(browser):
 @pytest.fixture
 def start(tmp_path):
     """Starts a console in this process, on a scenario or empty, and returns its operator."""
-    from rescue_planner.console.server import Console
-    from rescue_planner.console.setup import Setup
+    from rescue_planner.console.server.app import Console
+    from rescue_planner.console.setup.draft import Setup
 
     with ExitStack() as stack:
 

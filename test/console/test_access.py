@@ -11,15 +11,15 @@ from serving import Client, TakServer, place, serve, until, valley
 from support import run, written
 
 from rescue_planner import read_scenario
-from rescue_planner.console.launcher import Launcher
-from rescue_planner.console.options import Options
+from rescue_planner.console.access.options import Options
+from rescue_planner.console.sessions.launcher import Launcher
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.checks import InputError
 
 pytest.importorskip("aiohttp", reason="needs the console extra")
 expect = pytest.importorskip("playwright.sync_api").expect
 
-from rescue_planner.console.server import ROUTES, Console  # noqa: E402
+from rescue_planner.console.server.app import ROUTES, Console  # noqa: E402
 
 ON_A_NETWORK = "0.0.0.0"
 """Every address of this computer. The tests themselves connect only over loopback."""

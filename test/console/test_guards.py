@@ -11,11 +11,11 @@ from support import EXAMPLES, run, written
 
 pytest.importorskip("aiohttp", reason="needs the console extra")
 
-from rescue_planner.console import uploads
-from rescue_planner.console.routes import access, setup
-from rescue_planner.console.routes import operator as operator_routes
-from rescue_planner.console.server import ROUTES
-from rescue_planner.formats.files import LARGEST_TEXT
+from rescue_planner.console.server.app import ROUTES
+from rescue_planner.console.server.routes import access, setup
+from rescue_planner.console.server.routes import operator as operator_routes
+from rescue_planner.console.setup import uploads
+from rescue_planner.formats.io.files import LARGEST_TEXT
 
 EXAMPLE_PATHS = {"/{": "/console.js", "/layers": "/layers/belief/0.png", "/tiles": "/tiles/1/1/1"}
 PAUSE = {"verb": "pause"}

@@ -13,8 +13,8 @@ from serving import MARKUP, ORIGIN, place, serve, until, valley
 from support import EXAMPLES, written
 
 from rescue_planner import read_scenario
-from rescue_planner.formats.journal import read_journal
 from rescue_planner.model import events
+from rescue_planner.runtime.journal import read_journal
 
 pytest.importorskip("aiohttp", reason="needs the console extra")
 expect = pytest.importorskip("playwright.sync_api").expect

@@ -7,10 +7,10 @@ from support import ROOT
 
 pytest.importorskip("aiohttp", reason="needs the console extra")
 
-from rescue_planner.console.overview import overview_of
-from rescue_planner.console.pictures import Pictures
-from rescue_planner.console.sessions import Playback
-from rescue_planner.console.view import view_of_session
+from rescue_planner.console.pages.overview import overview_of
+from rescue_planner.console.pages.pictures import Pictures
+from rescue_planner.console.pages.view import view_of_session
+from rescue_planner.console.sessions.session import Playback
 
 JOURNALS = sorted((ROOT / "test" / "stored").glob("*-journal-1.jsonl"))
 

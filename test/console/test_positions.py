@@ -12,8 +12,8 @@ from serving import MARKUP, ORIGIN, TakServer, place, until, valley
 
 pytest.importorskip("aiohttp", reason="needs the console extra")
 
-from rescue_planner.console import cot, osmand
-from rescue_planner.console.feed import changes_between
+from rescue_planner.console.pages.feed import changes_between
+from rescue_planner.console.trackers import cot, osmand
 
 NOON = 1767268800.0
 """2026-01-01 12:00 UTC"""

@@ -25,8 +25,8 @@ from rescue_planner import read_scenario
 from rescue_planner.model.events import Outcome
 from rescue_planner.model.geometry import Pose
 from rescue_planner.ros.conversions import news_from, pose_message, route_from
+from rescue_planner.ros.launching.local_nodes import private_domain
 from rescue_planner.ros.node import LATCHED
-from rescue_planner.ros.session import private_domain
 
 SERVERS = Path(__file__).with_name("servers.launch.py")
 PURE_PURSUIT = "nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController"

@@ -4,7 +4,7 @@ from ament_index_python.packages import get_package_share_directory
 from launch.actions import GroupAction, IncludeLaunchDescription
 from launch_ros.actions import Node, PushRosNamespace, SetParameter, SetRemap
 
-from rescue_planner.ros.launching import described, is_true
+from rescue_planner.ros.launching.descriptions import described, is_true
 
 NAMES = "part", "namespace", "params_file", "map", "truth", "autostart", "crashable"
 OWN_TF = [SetRemap("/tf", "tf"), SetRemap("/tf_static", "tf_static")]

@@ -7,7 +7,7 @@ from flat import flat_map
 from PIL import Image
 
 from rescue_planner import Agent
-from rescue_planner.formats.nav2_map import read_map
+from rescue_planner.formats.maps.nav2_map import read_map
 from rescue_planner.model.geometry import Pose
 from rescue_planner.model.grid import FREE, OCCUPIED
 from rescue_planner.simulation.follower import Follower

@@ -9,7 +9,7 @@ from rescue_planner.model.events import Result
 from rescue_planner.model.link import Dispatch
 from rescue_planner.simulation.robot import Robot
 from rescue_planner.simulation.world import World
-from rescue_planner.terrain.floor import Floor
+from rescue_planner.terrain.free_space import Floor
 
 LEGS, LEARNING = 25, 5
 NAV2_SPEED = 0.5

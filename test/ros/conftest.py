@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rescue_planner.ros.interfaces import ensure_interfaces
-from rescue_planner.ros.session import private_domain
+from rescue_planner.ros.launching.local_nodes import private_domain
 
 ensure_interfaces()
 

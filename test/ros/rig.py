@@ -19,8 +19,8 @@ from tf2_msgs.msg import TFMessage
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.ros.conversions import point_message, route_message
+from rescue_planner.ros.launching.local_nodes import node_command, stop_nodes
 from rescue_planner.ros.node import LATCHED
-from rescue_planner.ros.session import node_command, stop_nodes
 
 PATIENCE = 240
 """Seconds, which allows for compiling on a busy machine. No test waits this long and passes."""

@@ -65,7 +65,7 @@ def test_older_layouts_of_nav2s_actions_work(distro):
         "-m",
         "pytest",
         "-q",
-        Path(__file__).with_name("test_nav2.py"),
+        Path(__file__).parent / "navigators" / "test_nav2.py",
         "-k",
         tests,
     ]

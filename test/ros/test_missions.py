@@ -6,11 +6,11 @@ from itertools import pairwise
 import rescue_planner.msg as msg
 from rescue_planner.srv import ReportProgress
 from rig import Puppet
+from ros.coordinator.test_coordinator import Station
+from simulation.test_simulate import assert_building_was_cleared
 from std_msgs.msg import String
 from support import BUILDING, run, touches_a_wall, written
-from test_coordinator import Station
-from test_simulate import assert_building_was_cleared
-from test_subareas import TEAM, square
+from team_search.test_subareas import TEAM, square
 
 from rescue_planner import read_scenario
 from rescue_planner.ros.conversions import point_message

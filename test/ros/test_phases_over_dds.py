@@ -3,14 +3,14 @@
 import json
 
 import rescue_planner.msg as msg
+from manual.test_extending import install_toys
+from mission.test_phases import FALSE_ALARM, assert_phantom_was_checked_while_the_search_went_on
 from rclpy.qos import qos_profile_sensor_data
 from rescue_planner.srv import Select
 from rig import Puppet, rescue
+from ros.coordinator.test_coordinator import Station
 from sensor_msgs.msg import BatteryState
 from support import run, written
-from test_coordinator import Station
-from test_extending import install_toys
-from test_phases import FALSE_ALARM, assert_phantom_was_checked_while_the_search_went_on
 
 
 def test_a_false_alarm_is_dismissed_and_the_real_person_found(tmp_path):

@@ -1,8 +1,8 @@
 """The SROS2 policy against all that the running nodes put on the graph."""
 
+from ros.coordinator.test_coordinator import Station
 from security_policy import grants, refused
 from support import written
-from test_coordinator import Station
 
 from rescue_planner.ros.names import enclave_of
 from rescue_planner.ros.parameters import for_simulation

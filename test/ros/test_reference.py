@@ -4,8 +4,8 @@ import re
 
 import pytest
 from rig import Puppet
+from ros.coordinator.test_coordinator import Station
 from support import BUILDING, ROOT
-from test_coordinator import Station
 
 BUILT_IN = re.compile(r"rosout|parameter|get_type_description|_action/")
 

@@ -4,11 +4,11 @@ import subprocess
 from contextlib import ExitStack, contextmanager
 
 import pytest
+from ros.coordinator.test_coordinator import Station
 from support import written
-from test_coordinator import Station
 
-from rescue_planner.formats.recovery import replay
 from rescue_planner.ros.parameters import for_simulation
+from rescue_planner.runtime.recovery import replay
 
 AGENTS = [{"id": f"r{n + 1}", "start": [20 * n, 0], "speed": 1.5} for n in range(2)]
 PEOPLE = [

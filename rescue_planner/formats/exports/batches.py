@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from rescue_planner.formats.files import require_replaceable
+from rescue_planner.formats.io.files import require_replaceable
 from rescue_planner.model.checks import InputError
 
 HEAD = 4096

@@ -7,8 +7,8 @@ import numpy as np
 from shapely.geometry import Polygon
 from shapely.geometry.polygon import orient
 
-from rescue_planner.formats.files import replacing, write_json
-from rescue_planner.formats.projection import geo_library, local_crs, to_geo
+from rescue_planner.formats.geo.projection import geo_library, local_crs, to_geo
+from rescue_planner.formats.io.files import replacing, write_json
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint, Raster
 from rescue_planner.views.styles import CHANCE

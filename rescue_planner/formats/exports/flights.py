@@ -15,7 +15,7 @@ from rescue_planner.formats.exports.fences import fences_for
 from rescue_planner.formats.exports.pads import fence_round, pads_for
 from rescue_planner.formats.exports.routes import origin_of
 from rescue_planner.formats.exports.sorties import SAME_PLACE, Sortie, sorties_of
-from rescue_planner.formats.projection import to_geo
+from rescue_planner.formats.geo.projection import to_geo
 from rescue_planner.mavlink.autopilots import Autopilot
 from rescue_planner.mavlink.items import Command, Item, Launch, order
 from rescue_planner.model.checks import InputError, require

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from rescue_planner.formats.exports.marks import Mark, marks_of
-from rescue_planner.formats.files import write_json
+from rescue_planner.formats.io.files import write_json
 from rescue_planner.model.scene import Role, Scene
 from rescue_planner.views.styles import CHANCE
 

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from rescue_planner.formats.exports.marks import Mark, marks_of
 from rescue_planner.formats.exports.routes import xml_safe
-from rescue_planner.formats.files import replacing, write_text
+from rescue_planner.formats.io.files import replacing, write_text
 from rescue_planner.model.land import GeoPoint
 from rescue_planner.model.scene import Scene
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rescue_planner.formats.exports.routes import origin_of, waypoints_of
-from rescue_planner.formats.projection import to_geo
+from rescue_planner.formats.geo.projection import to_geo
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
 from rescue_planner.model.scene import Role, Scene

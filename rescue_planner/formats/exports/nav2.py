@@ -8,7 +8,7 @@ import yaml
 
 from rescue_planner.formats.exports.batches import write_batch
 from rescue_planner.formats.exports.routes import waypoints_of
-from rescue_planner.formats.files import write_text
+from rescue_planner.formats.io.files import write_text
 from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import bearing, headings
 from rescue_planner.model.scene import Crew, Scene

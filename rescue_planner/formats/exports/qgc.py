@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rescue_planner.formats.exports.batches import write_batch
 from rescue_planner.formats.exports.flights import Flight, flights_of
-from rescue_planner.formats.files import write_json
+from rescue_planner.formats.io.files import write_json
 from rescue_planner.mavlink.autopilots import PX4, Autopilot
 from rescue_planner.mavlink.items import Frame, Item
 from rescue_planner.model.checks import require_positive

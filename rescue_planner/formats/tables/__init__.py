@@ -10,8 +10,8 @@ from itertools import islice
 from pathlib import Path
 
 from rescue_planner.formats.fields import Field, folded
-from rescue_planner.formats.files import read_text
-from rescue_planner.formats.kinds import Kind, require_kind
+from rescue_planner.formats.io.files import read_text
+from rescue_planner.formats.io.kinds import Kind, require_kind
 from rescue_planner.formats.tables.columns import Columns
 from rescue_planner.formats.tables.units import in_base_units, is_unit
 from rescue_planner.formats.tables.workbooks import (

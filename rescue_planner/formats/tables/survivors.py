@@ -5,9 +5,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rescue_planner.formats.angles import is_marked_angle
 from rescue_planner.formats.fields import UNKNOWN, Field
-from rescue_planner.formats.projection import FARTHEST
+from rescue_planner.formats.geo.angles import is_marked_angle
+from rescue_planner.formats.geo.projection import FARTHEST
 from rescue_planner.formats.tables import read_table
 from rescue_planner.formats.tables.columns import Columns
 from rescue_planner.model.geometry import Point

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from difflib import SequenceMatcher
 
-from rescue_planner.formats.triage import usual_weight
+from rescue_planner.formats.tables.triage import usual_weight
 from rescue_planner.model.checks import require
 from rescue_planner.model.numerals import plain_text
 

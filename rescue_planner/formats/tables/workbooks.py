@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from rescue_planner.formats.archives import unpack
 from rescue_planner.formats.fields import Field
-from rescue_planner.formats.files import read_bytes
-from rescue_planner.formats.projection import geo_library
-from rescue_planner.formats.xml_tree import parse_xml
+from rescue_planner.formats.geo.projection import geo_library
+from rescue_planner.formats.io.archives import unpack
+from rescue_planner.formats.io.files import read_bytes
+from rescue_planner.formats.io.xml_tree import parse_xml
 from rescue_planner.model.checks import InputError, require
 
 Sheets = dict[str, list[list[str]]]

@@ -1,0 +1,1 @@
+"""Who can reach the console, and what each token may do."""

@@ -1,0 +1,54 @@
+"""The tokens that open the console: the operator's, and two for each team."""
+
+import base64
+import hmac
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from rescue_planner.console.access.grants import Grants, new_secret
+
+TOKEN_BYTES = 16
+
+
+@dataclass(frozen=True)
+class Holder:
+    """Whose token a request carries."""
+
+    team: str | None = None
+    """None for the operator."""
+    is_tracker: bool = False
+    """A tracker app's token may travel unencrypted, so all that it can do is send positions."""
+
+
+OPERATOR = Holder()
+
+
+def token_of(holder: Holder, grants: Grants) -> str:
+    """The same until it is revoked, and good for this mission only."""
+    if holder == OPERATOR:
+        return grants.operator
+    words = json.dumps([_key(holder), grants.revocations.get(_key(holder), 0)])
+    digest = hmac.digest(grants.secret.encode(), words.encode(), "sha256")
+    return base64.b32encode(digest[:TOKEN_BYTES]).decode().rstrip("=").lower()
+
+
+def identify(token: str, grants: Grants, teams: Iterable[str]) -> Holder | None:
+    """None if the token is nobody's."""
+    if not token.isascii():
+        return None
+    holders = (OPERATOR, *(Holder(team, tracker) for team in teams for tracker in (False, True)))
+    return next((h for h in holders if hmac.compare_digest(token, token_of(h, grants))), None)
+
+
+def revoke(holder: Holder, grants: Grants) -> None:
+    """Gives the holder a new token. A team's tracker gets one too, as it is on the same phone."""
+    if holder == OPERATOR:
+        grants.operator = new_secret()
+        return
+    for key in {_key(holder), _key(Holder(holder.team, is_tracker=True))}:
+        grants.revocations[key] = grants.revocations.get(key, 0) + 1
+
+
+def _key(holder: Holder) -> str:
+    return f"{'tracker' if holder.is_tracker else 'page'} {holder.team}"

@@ -1,0 +1,1 @@
+"""Carries requests to the mission as events, and views of it back."""

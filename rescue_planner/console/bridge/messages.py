@@ -1,0 +1,237 @@
+"""Reads what pages, programs and trackers send, as the events that it stands for."""
+
+import json
+import time
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from rescue_planner.console.access.guard import RefusedError
+from rescue_planner.console.sessions.logbook import OPERATOR
+from rescue_planner.console.sessions.session import Session
+from rescue_planner.console.trackers.osmand import Reading, share
+from rescue_planner.formats.fields import Field
+from rescue_planner.formats.geo.projection import Frame
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model import events
+from rescue_planner.model.checks import InputError, require, require_choice, require_not_negative
+from rescue_planner.model.events import Event
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.land import GeoPoint
+from rescue_planner.rescue.section import SurvivorReader
+
+SOURCE = Path("the request")
+WORST_ACCURACY = 100.0
+"""Metres. A vaguer position comes from a phone mast, and would pass for searched ground."""
+_KEYS_OF = {
+    "deadline": ("deadline", "strength"),
+    "priority": ("priority", "triage"),
+    **{key: (key,) for key in ("service_time", "available_from", "needs", "demand")},
+}
+"""The keys of a survivor entry that state each detail of a sighting."""
+
+
+def parse(body: bytes) -> Field:
+    """The JSON of a request."""
+    try:
+        return Field(json.loads(body), SOURCE)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{SOURCE} is not JSON: {error}") from None
+
+
+def key_of(team: str | None, key: str) -> str:
+    """The journal's key for a sender's own, so that no sender can use up another's."""
+    require(len(key) <= events.LONGEST_ID, f"a key has at most {events.LONGEST_ID} characters")
+    return key and json.dumps([team, key])
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Used on the mission's thread, where `now` is the time at which the events are taken."""
+
+    session: Session
+    now: float
+
+    def order(self, body: Field) -> list[Event]:
+        """From `verb`, `survivor` and `agent`."""
+        body.allow_only("verb", "survivor", "agent")
+        verb = body["verb"].word()
+        require_choice("verb", verb, [known.value for known in events.Verb])
+        return [events.Order(events.Verb(verb), **body.given(survivor=_name, agent=_name))]
+
+    def survivor(self, body: Field) -> list[Event]:
+        """From a survivor entry as in a scenario, whose `id` is optional, and a `note`.
+
+        The operator's word confirms them, except in a search, which that would end.
+        """
+        scenario = self._situation.scenario
+        unused = (f"person-{n}" for n in count(1) if not self._is_listed(f"person-{n}"))
+        name = body.get("id", _name, "") or next(unused)
+        entry = {key: field.value for key, field in body.entries().items() if key != "note"}
+        # A scenario may take a position from a file, which a request must never do.
+        entry |= {"id": name, "position": list(self._point(body["position"]))}
+        reader = SurvivorReader.for_scenario(scenario)
+        survivor = reader.entry(replace(body, value=entry, clock=scenario.clock))
+        sighting = replace(events.Sighting.of(survivor, self.now), by=OPERATOR, note=_note(body))
+        if self._is_listed(name):
+            return [_only_as_stated(sighting, body)]
+        if scenario.is_outdoor_search:
+            return [sighting]
+        return [sighting, events.Order(events.Verb.CONFIRM, name)]
+
+    def placing(self, body: Field) -> list[Event]:
+        """From the `id` of someone who is known and their `position`. All else about them stays."""
+        body.allow_only("id", "position")
+        name = _name(body["id"])
+        require(self._is_listed(name), f"there is no survivor {name!r}")
+        return [events.Sighting(self.now, self._point(body["position"]), id=name, by=OPERATOR)]
+
+    def robot_seen(self, body: Field) -> list[Event]:
+        """From a silent `agent`, and the `position` at which someone sees it stand."""
+        body.allow_only("agent", "position")
+        member = self._situation.member(_name(body["agent"]))
+        if not member.silent:
+            raise RefusedError(409, f"{member.id} has not lost its link")
+        return [events.TeamPosition(self.now, member.id, self._point(body["position"]))]
+
+    def clue(self, body: Field) -> list[Event]:
+        """From `position`, `left_at` and `note`."""
+        body.allow_only("position", "left_at", "note")
+        left_at = body.get("left_at", Field.number, None)
+        position = self._point(body["position"])
+        return [events.ClueFound(self.now, position, left_at, by=OPERATOR, note=_note(body))]
+
+    def area(self, body: Field) -> list[Event]:
+        """From `outline` and `keep_out`."""
+        body.allow_only("outline", "keep_out")
+        outline = tuple(map(self._point, body["outline"].items()))
+        name = f"closed area {self.session.logbook.areas_closed + 1}"
+        return [events.AreaClosed(self.now, name, outline, body.get("keep_out", Field.flag, False))]
+
+    def reopening(self, body: Field) -> list[Event]:
+        """From the area's `id`."""
+        body.allow_only("id")
+        return [events.AreaReopened(_name(body["id"]))]
+
+    def report(self, body: Field, team: str) -> list[Event]:
+        """A team's `kind` of report, with its `age` in seconds and what that kind needs."""
+        body.allow_only("team", "key", "kind", "age", "position", "note", "task", "result")
+        self._situation.member(team)
+        kind = body["kind"].word()
+        require_choice("kind of report", kind, ("done", "clue", "found", "help"))
+        at = max(self._time_of(body), 0.0)
+        note = _note(body)
+        if kind == "done":
+            return [self._ending(body, team, at)]
+        if kind == "help":
+            place = self._place_of_call(body)
+            located = [events.TeamPosition(at, team, place)] if place else []
+            return [*located, events.HelpCall(at, team, place, note)]
+        position = self._point(body["position"])
+        if kind == "clue":
+            return [events.ClueFound(at, position, by=team, note=note)]
+        return [events.Sighting(at, position, by=team, note=note)]
+
+    def walk(self, body: Field, team: str) -> list[Event]:
+        """From a list of `positions`, each with `position`, `age`, `accuracy` and `battery`."""
+        body.allow_only("team", "positions")
+        walk: list[Event] = []
+        for fix in body["positions"].items():
+            battery = fix.get("battery", lambda level: share(level.number()), None)
+            accuracy = fix.get("accuracy", Field.number, None)
+            place = fix["position"].geo_point()
+            walk += self._position(team, self._time_of(fix), place, accuracy, battery)
+        return walk
+
+    def reading(self, reading: Reading, team: str) -> list[Event]:
+        """A position from a tracker app or a TAK server, if it is of any use."""
+        epoch = self.session.epoch or time.time() - self.now
+        at = self.now if reading.time is None else min(reading.time - epoch, self.now)
+        return self._position(team, at, reading.place, reading.accuracy, reading.battery)
+
+    def _position(
+        self, team: str, at: float, place: GeoPoint, accuracy: float | None, battery: float | None
+    ) -> list[Event]:
+        """One that is of no use is passed over, since a tracker sends a refused one for ever."""
+        self._situation.member(team)
+        frame = self._frame()
+        require(frame.origin, "this mission has no origin, so a latitude means nothing in it")
+        try:
+            position = frame.locate(place)
+        except InputError:
+            return []
+        is_useful = at >= 0 and (accuracy or 0) <= WORST_ACCURACY
+        return [events.TeamPosition(round(at, 3), team, position, battery)] if is_useful else []
+
+    def _ending(self, body: Field, team: str, at: float) -> events.TeamNews:
+        task = body["task"].text()
+        job = self.session.logbook.job(team, task)
+        if job is None:
+            raise RefusedError(403, f"{team} was never given the task {task!r}")
+        result = body.get("result", Field.word, "done")
+        endings = (events.Result.DONE, events.Result.FAILED, events.Result.NOBODY)
+        require_choice("result", result, [ending.value for ending in endings])
+        return events.TeamNews(
+            at,
+            team,
+            job.subject,
+            mode=job.mode,
+            task=task,
+            result=events.Result(result),
+            note=_note(body),
+        )
+
+    def _place_of_call(self, body: Field) -> Point | None:
+        """A call for help gets through whatever is wrong with its position."""
+        try:
+            return body.get("position", self._point, None)
+        except InputError:
+            return None
+
+    def _is_listed(self, name: str) -> bool:
+        unlocated = self._situation.scenario.rescue.unlocated
+        return bool(self._situation.cases.get(name)) or any(one.id == name for one in unlocated)
+
+    def _time_of(self, body: Field) -> float:
+        age = body.get("age", Field.number, 0.0)
+        require_not_negative(age=age)
+        return self.now - age
+
+    def _point(self, field: Field) -> Point:
+        """[x, y], {lat, lon}, or coordinates as a text."""
+        frame = self._frame()
+        if isinstance(field.value, list):
+            return field.vector()
+        with field.blamed():
+            place = field.geo_point()
+            require(frame.origin, "this mission has no origin, so give [x, y] in metres")
+            return frame.locate(place)
+
+    @property
+    def _situation(self) -> Situation:
+        return self.session.chronicle.mission.situation
+
+    def _frame(self) -> Frame:
+        frame = Frame()
+        if origin := self._situation.scenario.origin:
+            frame.state(origin)
+        return frame
+
+
+def _only_as_stated(sighting: events.Sighting, body: Field) -> events.Sighting:
+    """The scenario's defaults must not take the place of what is known of a person."""
+    unstated: dict[str, Any] = {
+        detail: None for detail, keys in _KEYS_OF.items() if not any(key in body for key in keys)
+    }
+    return replace(sighting, **unstated)
+
+
+def _name(field: Field) -> str:
+    if len(field.text()) > events.LONGEST_ID:
+        field.fail(f"a name has at most {events.LONGEST_ID} characters")
+    return field.text()
+
+
+def _note(body: Field) -> str:
+    return body.get("note", Field.text, "")

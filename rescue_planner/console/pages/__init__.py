@@ -1,0 +1,1 @@
+"""What the operator and the teams see, as tables for the browser to draw."""

@@ -1,0 +1,104 @@
+"""What needs the operator's decision. An alert lasts exactly as long as its cause."""
+
+from collections.abc import Iterator, Sequence
+
+from rescue_planner.console.pages.choices import confirmation, order, placing_of, sighting_of
+from rescue_planner.console.pages.view import View
+from rescue_planner.mission.clues import HeldClue
+from rescue_planner.model.events import Verb
+from rescue_planner.model.scene import Crew, Link, Person
+from rescue_planner.plots.drawing import Record, Table
+from rescue_planner.rescue.plan import Reason
+
+MOST_OF_A_KIND = 10
+"""Further alerts of one kind are counted in a single one, so that they hide no other kind."""
+_OUT_OF_REACH = (Reason.NOT_LOCATED, Reason.OFF_MAP, Reason.KEEP_OUT, Reason.NO_PATH)
+"""No plan can help these people until someone acts."""
+
+
+def alerts_of(view: View, own: Sequence[Record]) -> Table:
+    """`own` are about the console itself, such as a TAK server that does not answer."""
+    alerts = list(own)
+    if view.alert:
+        alerts.append(alert(view.alert, urgent=True))
+    if view.failure:
+        alerts.append(alert(f"Nothing is being stored: {view.failure}", urgent=True))
+    for crew in view.scene.crews:
+        alerts += _about_agent(crew)
+    for agent in view.input_troubles:
+        text = f"{agent} cannot use some detections. Click it to see why."
+        alerts.append(alert(text, {"table": "agents", "key": agent}))
+    people = [person for person in view.scene.people if not person.dismissed]
+    stranded = [_about_stranded(p) for p in people if p.reason in _OUT_OF_REACH and not p.agent]
+    alerts += _first_of(stranded, "people are out of reach")
+    finds = [_about_find(person, view) for person in people if not person.confirmed]
+    alerts += _first_of(finds, "finds wait to be confirmed")
+    alerts += _first_of([_about_clue(held, view) for held in view.held_clues], "clues are held")
+    if not view.takes_orders:
+        alerts = [each | {"choices": []} for each in alerts]
+    return {each["text"]: each for each in alerts}
+
+
+def trouble_of(crew: Crew) -> str:
+    """Why an agent is not at work as planned; empty if it is."""
+    if crew.needs_help:
+        return "Needs help"
+    if crew.withdrawn:
+        return "Withdrawn"
+    if crew.fault:
+        return f"Cannot work: {crew.fault}"
+    return "Link lost" if crew.link is Link.SILENT else ""
+
+
+def _about_agent(crew: Crew) -> Iterator[Record]:
+    name = crew.agent.id
+    subject = {"table": "agents", "key": name}
+    if crew.needs_help:
+        handled = order("Help is handled", Verb.ACKNOWLEDGE, agent=name)
+        yield alert(_noted(f"{name} needs help.", crew.help_note), subject, [handled], True)
+    elif not crew.withdrawn and (trouble := trouble_of(crew)):
+        choices = [order("Withdraw", Verb.WITHDRAW, agent=name), *sighting_of(crew)]
+        yield alert(f"{name}: {trouble[0].lower()}{trouble[1:]}.", subject, choices)
+
+
+def _about_find(person: Person, view: View) -> Record:
+    choices = [
+        confirmation(person, view),
+        order("Dismiss", Verb.DISMISS, survivor=person.id),
+    ]
+    finder = f", reported by {person.found_by}" if person.found_by else ""
+    visit = f" {person.agent} has been there, and cannot confirm it." if person.visited else ""
+    text = _noted(f"Possible find: {person.id}{finder}.{visit}", person.note)
+    return alert(text, {"table": "survivors", "key": person.id}, choices)
+
+
+def _about_stranded(person: Person) -> Record:
+    assert person.reason is not None
+    text = f"{person.id} is out of reach: {person.reason.explanation}."
+    return alert(text, {"table": "survivors", "key": person.id}, placing_of(person))
+
+
+def _about_clue(held: HeldClue, view: View) -> Record:
+    choices = [
+        order("Follow it", Verb.CONFIRM, survivor=held.id),
+        order("Dismiss", Verb.DISMISS, survivor=held.id),
+    ]
+    where = view.place(held.clue.position)
+    text = f"The clue at {where} is held as impossible ({held.id}): it {held.doubt}."
+    return alert(_noted(text, held.clue.note), choices=choices)
+
+
+def _first_of(alerts: list[Record], rest: str) -> list[Record]:
+    more = len(alerts[MOST_OF_A_KIND:])
+    return [*alerts[:MOST_OF_A_KIND], alert(f"{more} more {rest}.")] if more else alerts
+
+
+def _noted(text: str, note: str) -> str:
+    return f"{text} {note}".strip()
+
+
+def alert(
+    text: str, subject: Record | None = None, choices: Sequence[Record] = (), urgent: bool = False
+) -> Record:
+    """`subject` is what its Show button selects. The text is its key, so keep it steady."""
+    return {"text": text, "subject": subject, "choices": list(choices), "urgent": urgent}

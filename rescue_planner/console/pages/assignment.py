@@ -1,0 +1,73 @@
+"""A view as the tables that one team's page shows: its own work, and the ground."""
+
+from rescue_planner.console.pages.choices import endings_of
+from rescue_planner.console.pages.feed import Tables
+from rescue_planner.console.pages.overview import summary_of
+from rescue_planner.console.pages.pictures import GROUND
+from rescue_planner.console.pages.task_groups import Errand, errands_of
+from rescue_planner.console.pages.view import View
+from rescue_planner.model.scene import Role
+from rescue_planner.plots.drawing import Record, Table, rounded
+
+TASKS_SENT = 8
+"""Enough to go on with while there is no coverage."""
+_FOR_ALL = {
+    role.value
+    for role in (
+        Role.KEEP_OUT,
+        Role.COLLAPSE,
+        Role.WATER,
+        Role.STREAM,
+        Role.TRAIL,
+        Role.DEPOT,
+        Role.LAST_KNOWN,
+    )
+}
+
+
+def assignment_of(team: str, view: View, overview: Tables, extras: Record) -> Tables:
+    """Picks the team's share out of the operator's tables. `extras` join the summary."""
+    crew = view.crews[team]
+    errands = list(errands_of(crew))[:TASKS_SENT]
+    subjects = {errand.task.subject for errand in errands}
+    own = {
+        "id": team,
+        "needs_help": crew.needs_help,
+        "tasks": [_errand(errand, view) for errand in errands],
+    }
+
+    def about_team(table: str) -> Table:
+        return {key: record for key, record in overview[table].items() if record["id"] == team}
+
+    return {
+        "mission": {
+            "summary": summary_of(view) | extras,
+            "clock": {"now": round(view.now), "epoch": view.epoch},
+            "team": own,
+        },
+        "layers": {key: layer for key, layer in overview["layers"].items() if key in GROUND},
+        "shapes": {
+            key: shape
+            for key, shape in overview["shapes"].items()
+            if shape["role"] in _FOR_ALL or ("anchor" in shape and shape["label"] in subjects)
+        },
+        "survivors": {name: p for name, p in overview["survivors"].items() if name in subjects},
+        "tracks": about_team("tracks"),
+        "routes": about_team("routes"),
+        "agents": about_team("agents"),
+    }
+
+
+def _errand(errand: Errand, view: View) -> Record:
+    task = errand.task
+    goal = errand.goal(view.now)
+    return {
+        "id": task.id,
+        "what": errand.words,
+        "subject": task.subject,
+        "goal": goal,
+        "place": view.place(goal),
+        "path": rounded(errand.path),
+        "until": round(task.done_at),
+        "answers": endings_of(task),
+    }

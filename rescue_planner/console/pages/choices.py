@@ -1,0 +1,114 @@
+"""The buttons that the operator is offered. The mission decides whether each order is obeyed."""
+
+from rescue_planner.console.pages.task_groups import errands_of
+from rescue_planner.console.pages.view import View
+from rescue_planner.mission.core import State
+from rescue_planner.model.events import Result, Verb
+from rescue_planner.model.scene import Crew, Link, Person, Role, Shape
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.plots.drawing import Record
+from rescue_planner.rescue.plan import Reason
+
+_END = "End the mission for good? Every agent is stopped."
+
+
+def order(label: str, verb: Verb, tone: str = "", **names: str) -> Record:
+    """A button that gives one order. `names` are its survivor and agent."""
+    return choice(label, "api/orders", {"verb": verb.value, **names}, tone)
+
+
+def confirmation(person: Person, view: View) -> Record:
+    """The button that says that a find is real."""
+    confirm = order("Confirm", Verb.CONFIRM, "primary", survivor=person.id)
+    question = f"Is {person.id} the missing person? Confirming ends the search."
+    return confirm | {"question": question} if view.is_search else confirm
+
+
+def placing_of(person: Person) -> list[Record]:
+    """For someone whose position is missing or off the map, the button that gives one."""
+    if person.reason not in (Reason.NOT_LOCATED, Reason.OFF_MAP):
+        return []
+    button = choice("Give position", "api/survivors/place", {"id": person.id})
+    return [button | {"prompt": f"Click where {person.id} is."}]
+
+
+def sighting_of(crew: Crew) -> list[Record]:
+    """For a silent robot, the button that says where it stands, which frees the rest of its way."""
+    if crew.link is not Link.SILENT or crew.agent.flies:
+        return []
+    button = choice("Say where it stands", "api/agents/seen", {"agent": crew.agent.id})
+    return [button | {"prompt": f"Click where {crew.agent.id} stands."}]
+
+
+def for_mission(view: View) -> list[Record]:
+    """Those at the top of the page."""
+    by_state = {
+        State.READY: [order("Start", Verb.START, "primary")],
+        State.RUNNING: [order("Pause", Verb.PAUSE), order("Plan again", Verb.REPLAN)],
+        State.PAUSED: [order("Resume", Verb.RESUME, "primary")],
+    }
+    end = order("End mission", Verb.ABORT) | {"question": _END}
+    return [*by_state[view.state], end] if view.takes_orders and view.state in by_state else []
+
+
+def for_person(person: Person, view: View) -> list[Record]:
+    """To confirm, dismiss, pin or close a case."""
+    name = person.id
+    if person.reason is Reason.NOT_LOCATED:
+        return placing_of(person)
+    if person.dismissed:
+        return [order("Restore", Verb.RESTORE, survivor=name)]
+    failure = order("Not helped: send again", Verb.FAIL, survivor=name)
+    dismissal = order("Dismiss", Verb.DISMISS, survivor=name)
+    if person.visited:
+        return [confirmation(person, view), failure, dismissal]
+    if person.reached_at is not None:
+        return [failure]
+    pins = [order(agent, Verb.PIN, survivor=name, agent=agent) for agent in view.crews]
+    if person.pinned_to:
+        pins.append(order("Anyone: let the planner choose", Verb.PIN, survivor=name))
+    rescued = order("Rescued", Verb.COMPLETE, survivor=name)
+    return [
+        *([] if person.confirmed else [confirmation(person, view)]),
+        *placing_of(person),
+        {"label": "Pin to an agent\N{HORIZONTAL ELLIPSIS}", "options": pins},
+        rescued | {"question": f"Has {name} been rescued? Nobody more will be sent."},
+        *([failure] if person.helping else []),
+        dismissal,
+    ]
+
+
+def for_agent(crew: Crew) -> list[Record]:
+    """To take it out of the plan or back in, and to enter what a team says on the radio."""
+    name = crew.agent.id
+    choices = [order("Help is handled", Verb.ACKNOWLEDGE, agent=name)] if crew.needs_help else []
+    if crew.link is Link.BY_HAND and (errand := next(errands_of(crew), None)):
+        report = {"team": name, "kind": "done", "task": errand.task.id}
+        done = choice("Report done", "api/reports", report)
+        choices.append(done | {"question": f"Has {name} finished this? {errand.words}"})
+    choices += sighting_of(crew)
+    if crew.withdrawn:
+        return [*choices, order("Reinstate", Verb.REINSTATE, agent=name)]
+    return [*choices, order("Withdraw", Verb.WITHDRAW, agent=name)]
+
+
+def for_shape(shape: Shape) -> list[Record]:
+    """An area that was drawn during the mission has a name, and can be opened again."""
+    if shape.role in (Role.KEEP_OUT, Role.COLLAPSE) and shape.label:
+        return [choice("Open it again", "api/areas/reopen", {"id": shape.label})]
+    return []
+
+
+def endings_of(task: Task) -> list[tuple[str, str]]:
+    """The results that a team may report for a task, each with the words on its button."""
+    if task.kind is Kind.RESCUE:
+        endings = {Result.DONE: "They are safe", Result.NOBODY: "Nobody is here"}
+    else:
+        endings = {Result.DONE: "Yes, it is done"}
+    endings[Result.FAILED] = "We could not do it"
+    return [(result.value, words) for result, words in endings.items()]
+
+
+def choice(label: str, address: str, body: Record, tone: str = "") -> Record:
+    """A button that posts `body` to `address`. With a `prompt`, it first asks for a `position`."""
+    return {"label": label, "address": address, "body": body, "tone": tone}

@@ -1,0 +1,79 @@
+"""The card about one agent, person or area: the facts, the planner's reasons, and the buttons."""
+
+import math
+
+from rescue_planner.console.access.guard import RefusedError
+from rescue_planner.console.pages import choices
+from rescue_planner.console.pages.alerts import trouble_of
+from rescue_planner.console.pages.overview import doing_of, status_of
+from rescue_planner.console.pages.view import View
+from rescue_planner.model.scene import Crew, Person, Role, Shape
+from rescue_planner.plots.drawing import Record, keyed_shapes
+from rescue_planner.views.styles import STYLES
+
+
+def card_of(view: View, table: str, key: str) -> Record:
+    """Its `subject` is the name under which the mission can say why, if it can."""
+    if table == "agents" and key in view.crews:
+        card = _agent_card(view.crews[key], view)
+    elif table == "survivors" and key in view.people:
+        card = _person_card(view.people[key], view)
+    elif table == "shapes" and (shape := keyed_shapes(view.scene).get(key)):
+        card = _shape_card(shape, view)
+    else:
+        raise RefusedError(404, f"there is no {key!r} among the {table}")
+    card["facts"] = [fact for fact in card["facts"] if fact]
+    return card if view.takes_orders else card | {"choices": []}
+
+
+def _agent_card(crew: Crew, view: View) -> Record:
+    is_assumed = crew.heard_at is None
+    facts = [
+        trouble_of(crew),
+        crew.help_note,
+        view.input_troubles.get(crew.agent.id),
+        doing_of(crew),
+        f"{'Assumed to be at' if is_assumed else 'At'} {view.place(crew.agent.position)}",
+    ]
+    name = crew.agent.id
+    return {"title": name, "subject": name, "facts": facts, "choices": choices.for_agent(crew)}
+
+
+def _person_card(person: Person, view: View) -> Record:
+    visit = view.visits.get(person.id)
+    is_waiting = person.reached_at is None and not person.dismissed
+    has_deadline = is_waiting and math.isfinite(person.deadline)
+    left = person.deadline - view.now
+    facts = [
+        "" if person.confirmed else "Not confirmed yet",
+        status_of(person),
+        visit and visit.due > view.now and f"Due there in {_spoken(visit.due - view.now)}",
+        has_deadline and f"{_spoken(abs(left))} {'left' if left >= 0 else 'overdue'}",
+        person.priority != 1 and f"Priority {person.priority:g}",
+        person.note,
+        person.position and f"At {view.place(person.position)}",
+    ]
+    buttons = choices.for_person(person, view)
+    return {"title": person.id, "subject": person.id, "facts": facts, "choices": buttons}
+
+
+def _shape_card(shape: Shape, view: View) -> Record:
+    legend = STYLES[shape.role].legend.capitalize()
+    place = f"At {view.place(shape.anchor or shape.rings[0][0])}"
+    if shape.role is not Role.SUBAREA:
+        facts = [shape.label, place]
+        return {"title": legend, "subject": "", "facts": facts, "choices": choices.for_shape(shape)}
+    searched = f"Searched: {shape.searched:.0%} chance that they would have been seen"
+    facts = [
+        f"{shape.value:.1%} chance that the person is here",
+        searched if shape.searched else "Not searched yet",
+        place,
+    ]
+    return {"title": f"Area {shape.label}", "subject": shape.label, "facts": facts, "choices": []}
+
+
+def _spoken(seconds: float) -> str:
+    hours, minutes = divmod(round(seconds / 60), 60)
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"

@@ -1,0 +1,127 @@
+"""A view as the tables that the operator's page shows."""
+
+import math
+from collections.abc import Sequence
+from itertools import islice
+
+from rescue_planner.console.pages import choices
+from rescue_planner.console.pages.alerts import alerts_of, trouble_of
+from rescue_planner.console.pages.feed import Tables
+from rescue_planner.console.pages.pictures import Pictures
+from rescue_planner.console.pages.task_groups import errands_of
+from rescue_planner.console.pages.view import View
+from rescue_planner.model.scene import Crew, Link, Person
+from rescue_planner.model.tasks import Kind
+from rescue_planner.plots.drawing import (
+    Record,
+    agent_record,
+    person_record,
+    rounded,
+    shape_table,
+)
+from rescue_planner.views.extent import extent_of
+
+STOPS_DRAWN = 3
+"""How far ahead a route is drawn; a drone's only one stop. Whole routes would hide the map."""
+
+
+def overview_of(view: View, pictures: Pictures, extras: Record, alerts: Sequence[Record]) -> Tables:
+    """`extras` join the summary, and `alerts` the mission's own."""
+    scene = view.scene
+    crews = list(enumerate(scene.crews))
+    summary = summary_of(view) | extras
+    summary |= {
+        "headline": scene.headline,
+        "planning": view.is_planning,
+        "takes_clues": view.is_search,
+        "choices": choices.for_mission(view),
+    }
+    mission = {"summary": summary, "clock": {"now": round(view.now, 1), "epoch": view.epoch}}
+    if view.span is not None:
+        mission["playback"] = {"start": view.span[0], "end": view.span[1]}
+    return {
+        "mission": mission,
+        "alerts": alerts_of(view, alerts),
+        "layers": pictures.layers(scene),
+        "shapes": shape_table(scene),
+        "tracks": pictures.tracks(view),
+        "routes": {c.agent.id: _route(c, number) for number, c in crews if c.tasks},
+        "agents": {c.agent.id: _agent(c, number) for number, c in crews},
+        "survivors": {person.id: _survivor(person) for person in scene.people},
+        "timeline": {str(line.number): line._asdict() for line in view.timeline},
+    }
+
+
+def summary_of(view: View) -> Record:
+    """What every page knows of the mission, a team's too."""
+    origin = view.scene.origin
+    return {
+        "name": view.name,
+        "mode": view.mode,
+        "state": view.state.value,
+        "origin": origin and {"lat": origin.lat, "lon": origin.lon},
+    }
+
+
+def bounds_of(view: View) -> Record:
+    """The part of the world that is worth showing, as west, south, east and north."""
+    points = [crew.agent.position for crew in view.scene.crews]
+    points += [task.path[-1] for crew in view.scene.crews for task in crew.tasks]
+    return {"bounds": extent_of(view.scene, also=points)}
+
+
+def status_of(person: Person) -> str:
+    """What is being done for someone, in a few words."""
+    if person.dismissed:
+        return "Dismissed"
+    if person.helping:
+        return f"{person.agent} is helping them"
+    if person.visited:
+        return f"Visited by {person.agent}, and not confirmed"
+    if person.reached_at is not None:
+        by = f" by {person.agent}" if person.agent else ""
+        return f"Reached{by} after the deadline" if person.late else f"Rescued{by}"
+    if person.agent:
+        pinned = " (pinned)" if person.pinned_to else ""
+        return f"{person.agent} is to {'help' if person.confirmed else 'check'}{pinned}"
+    return f"Nobody is sent: {person.reason.explanation}" if person.reason else "Waiting for a plan"
+
+
+def doing_of(crew: Crew) -> str:
+    """An agent's present job and its next."""
+    errands = list(islice(errands_of(crew), 2))
+    if errands and errands[0].task.kind is Kind.MOVE and crew.job:
+        return f"On the move ({crew.job.replace('_', ' ')})"
+    jobs = list(dict.fromkeys(errand.words for errand in errands))
+    if len(jobs) > 1:
+        return f"{jobs[0]}, then {jobs[1][0].lower()}{jobs[1][1:]}"
+    return jobs[0] if jobs else "Standing by"
+
+
+def _agent(crew: Crew, number: int) -> Record:
+    return agent_record(crew, number) | {
+        "position": rounded([crew.agent.position])[0],
+        "battery": None if crew.battery is None else round(crew.battery, 2),
+        "link": crew.link,
+        # One that is linked is heard all the time, which is no news.
+        "heard_at": None if crew.link is Link.LINKED else _finite(crew.heard_at),
+        "trouble": trouble_of(crew),
+        "doing": doing_of(crew),
+    }
+
+
+def _route(crew: Crew, number: int) -> Record:
+    ahead = islice(errands_of(crew), 1 if crew.agent.flies else STOPS_DRAWN)
+    return agent_record(crew, number) | {"points": rounded(p for e in ahead for p in e.path)}
+
+
+def _survivor(person: Person) -> Record:
+    return person_record(person) | {
+        "deadline": _finite(person.deadline),
+        "agent": person.agent,
+        "status": status_of(person),
+    }
+
+
+def _finite(number: float | None) -> float | None:
+    return round(number, 1) if number is not None and math.isfinite(number) else None

@@ -1,0 +1,120 @@
+"""A mission at one moment, copied off its thread so that the console can take its time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from rescue_planner.console.sessions.logbook import Line
+from rescue_planner.console.sessions.session import Playback, Session
+from rescue_planner.formats.geo.coordinates import format_position
+from rescue_planner.mission.clues import HeldClue
+from rescue_planner.mission.core import Mission, State
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.scene import Crew, Person, Scene
+from rescue_planner.model.tasks import Task
+from rescue_planner.search.problem import Track
+from rescue_planner.views.missions import Chronicle, scene_now
+
+
+@dataclass(frozen=True)
+class View:
+    """Nothing in it changes. Times are seconds since the incident."""
+
+    name: str
+    state: State
+    now: float
+    scene: Scene
+    """With the people who were dismissed, and the tasks that each crew still has to do."""
+    tracks: Mapping[str, Track]
+    is_planning: bool
+    is_search: bool
+    """Whether someone is missing, so that clues count and a confirmed find ends the search."""
+    mode: str = "live"
+    epoch: float | None = None
+    """The Unix time of the incident, if it was a real one."""
+    timeline: tuple[Line, ...] = ()
+    failure: str = ""
+    """Why events cannot be stored, if they cannot."""
+    span: tuple[float, float] | None = None
+    """The first and last moment of a playback."""
+    alert: str = ""
+    """What is wrong with the journal, or why the mission came back paused."""
+    held_clues: tuple[HeldClue, ...] = ()
+    input_troubles: Mapping[str, str] = field(default_factory=dict)
+    """By agent, what it has refused of the detections that came to it."""
+
+    @cached_property
+    def crews(self) -> dict[str, Crew]:
+        """By the agent's id."""
+        return {crew.agent.id: crew for crew in self.scene.crews}
+
+    @cached_property
+    def people(self) -> dict[str, Person]:
+        """By id."""
+        return {person.id: person for person in self.scene.people}
+
+    @cached_property
+    def visits(self) -> dict[str, Task]:
+        """The next task that anyone has for each person, depot or sub-area."""
+        tasks = (task for crew in self.scene.crews for task in crew.tasks if task.subject)
+        return {task.subject: task for task in sorted(tasks, key=lambda task: -task.due)}
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether its agents and people are invented."""
+        return self.mode == "simulated"
+
+    @property
+    def takes_orders(self) -> bool:
+        """False in a playback. After the end, teams that are still out may yet call for help."""
+        return self.span is None
+
+    def place(self, point: Point) -> str:
+        """A position as it is read out over the radio."""
+        return format_position(point, self.scene.origin, self.scene.coordinates)
+
+
+def view_of(chronicle: Chronicle, tracks: Mapping[str, Track] | None = None) -> View:
+    """Long `tracks` are costly to copy, so recent ones may be given."""
+    mission = chronicle.mission
+    scene = scene_now(mission, with_dismissed=True)
+    tracks = tracks or {crew.agent.id: chronicle.track(crew.agent.id) for crew in scene.crews}
+    crews = tuple(_where_last_heard(crew, mission) for crew in scene.crews)
+    scenario = mission.situation.scenario
+    return View(
+        name=mission.name,
+        state=mission.state,
+        now=mission.situation.now,
+        scene=replace(scene, crews=crews),
+        tracks=tracks,
+        is_planning=mission.is_planning,
+        is_search=scenario.is_outdoor_search,
+        held_clues=tuple(mission.clues.held.values()),
+        input_troubles={
+            member.id: member.report.input_trouble
+            for member in mission.situation.members.values()
+            if member.report and member.report.input_trouble
+        },
+    )
+
+
+def view_of_session(session: Session, tracks: Mapping[str, Track] | None = None) -> View:
+    """As `view_of`, with what the session knows. It runs on the mission's thread."""
+    return replace(
+        view_of(session.chronicle, tracks),
+        mode=session.mode,
+        now=session.now(),
+        epoch=session.epoch,
+        timeline=tuple(session.logbook.lines),
+        failure=session.failure,
+        alert=session.alert,
+        span=(session.start, session.end) if isinstance(session, Playback) else None,
+    )
+
+
+def _where_last_heard(crew: Crew, mission: Mission) -> Crew:
+    """The planner guesses where a silent phone has got to. Whoever looks for the team must not."""
+    member = mission.situation.members[crew.agent.id]
+    if not (member.by_hand and member.positions):
+        return crew
+    return replace(crew, agent=replace(crew.agent, start=member.positions[-1].position))

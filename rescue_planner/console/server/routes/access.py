@@ -1,0 +1,88 @@
+"""How the operator lets phones and TAK devices into the mission, and shuts them out again."""
+
+from collections.abc import Callable
+
+import segno
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from rescue_planner.console.access import network
+from rescue_planner.console.access.guard import RefusedError
+from rescue_planner.console.access.tokens import OPERATOR, Holder, revoke
+from rescue_planner.console.bridge.messages import parse
+from rescue_planner.console.server.state import STATE
+from rescue_planner.console.trackers.pairing import Pairings
+from rescue_planner.formats.fields import Field
+from rescue_planner.model.checks import require_choice
+from rescue_planner.model.scene import Link
+
+routes = web.RouteTableDef()
+
+
+@routes.get("/api/phones")
+async def phones(request: web.Request) -> web.Response:
+    """Each team's link with its QR code, and what would keep a phone from using it."""
+    state = request.app[STATE]
+    view, _ = await state.desk.latest()
+    teams = []
+    for name, crew in view.crews.items():
+        if crew.agent.kind == "team" or crew.link is Link.BY_HAND:
+            link = state.link_of(Holder(name), request.url)
+            tracker = state.link_of(Holder(name, is_tracker=True), request.url)
+            code = segno.make(link, error="m").svg_data_uri(light="white", omitsize=True)
+            teams.append({"id": name, "link": link, "code": code, "tracker": f"{tracker}osmand"})
+    warnings = network.warnings_for_phones(state.options)
+    if not teams:
+        warnings = ["This mission has no agent of the kind `team`."]
+    fingerprint = state.listener.fingerprint
+    return web.json_response({"teams": teams, "warnings": warnings, "fingerprint": fingerprint})
+
+
+@routes.post("/api/links/revoke")
+async def revoke_team(request: web.Request) -> web.Response:
+    """Replaces the link of one `team`, or with `tracker_only` just its tracker's address."""
+    state = request.app[STATE]
+    body = parse(await request.read())
+    body.allow_only("team", "tracker_only")
+    view, _ = await state.desk.latest()
+    team = body["team"].text()
+    require_choice("team", team, view.crews)
+    revoke(Holder(team, body.get("tracker_only", Field.flag, False)), state.grants)
+    state.store_grants()
+    return web.json_response({"stored": True})
+
+
+@routes.post("/api/links/revoke-operator")
+async def revoke_operator(request: web.Request) -> web.Response:
+    """Replaces the operator's own token, and answers with the new one."""
+    state = request.app[STATE]
+    await state.desk.latest()
+    if state.options.token:
+        raise RefusedError(409, "this token was stated at the start; restart with another")
+    leaked = state.grants.operator
+    revoke(OPERATOR, state.grants)
+    try:
+        state.store_grants()
+    except RefusedError:
+        state.grants.operator = leaked  # Nobody would ever learn the new one.
+        raise
+    return web.json_response({"token": state.grants.operator})
+
+
+def _deciding(decide: Callable[[Pairings, str, str], None]) -> Handler:
+    """A handler for the operator's decision about a `team` and a TAK `device`."""
+
+    async def handle(request: web.Request) -> web.Response:
+        state = request.app[STATE]
+        body = parse(await request.read())
+        body.allow_only("team", "device")
+        decide(state.pairings, body["team"].text(), body["device"].text())
+        state.desk.redraw()
+        state.store_grants()
+        return web.json_response({"stored": True})
+
+    return handle
+
+
+routes.post("/api/tak/pair")(_deciding(Pairings.pair))
+routes.post("/api/tak/unpair")(_deciding(Pairings.unpair))

@@ -1,0 +1,122 @@
+"""What the operator, and programs with the operator's token, may ask and order."""
+
+import asyncio
+from collections.abc import Callable
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from rescue_planner.console.access.guard import RefusedError
+from rescue_planner.console.bridge.messages import Reader, key_of, parse
+from rescue_planner.console.pages.details import card_of
+from rescue_planner.console.pages.overview import bounds_of
+from rescue_planner.console.server.state import STATE
+from rescue_planner.console.sessions.session import Playback
+from rescue_planner.formats.fields import Field
+from rescue_planner.model.events import Event
+from rescue_planner.plots.page import page_of
+
+routes = web.RouteTableDef()
+
+
+def _taking(read: Callable[[Reader, Field], list[Event]]) -> Handler:
+    """A handler that answers once the event in the request's body is in the journal."""
+
+    async def handle(request: web.Request) -> web.Response:
+        desk = request.app[STATE].desk
+        body = parse(await request.read())
+        key = key_of(None, request.headers.get("Idempotency-Key", ""))
+        await desk.take(lambda now: read(Reader(desk.session, now), body), key)
+        return web.json_response({"stored": True})
+
+    return handle
+
+
+routes.post("/api/orders")(_taking(Reader.order))
+routes.post("/api/survivors")(_taking(Reader.survivor))
+routes.post("/api/survivors/place")(_taking(Reader.placing))
+routes.post("/api/agents/seen")(_taking(Reader.robot_seen))
+routes.post("/api/clues")(_taking(Reader.clue))
+routes.post("/api/areas")(_taking(Reader.area))
+routes.post("/api/areas/reopen")(_taking(Reader.reopening))
+
+
+@routes.get("/api/mission")
+async def mission(request: web.Request) -> web.Response:
+    """The mission as it stands, for programs."""
+    state = request.app[STATE]
+    if state.setup is not None:
+        return web.json_response({"state": "empty", "agents": [], "survivors": []})
+    view, snapshot = await state.desk.latest()
+    lists = ("agents", "survivors", "alerts", "timeline")
+    return web.json_response(
+        {
+            "name": view.name,
+            "state": view.state.value,
+            "time": view.now,
+            "origin": snapshot.tables["mission"]["summary"]["origin"],
+            **{name: list(snapshot.tables[name].values()) for name in lists},
+        }
+    )
+
+
+@routes.get("/api/extent")
+async def extent(request: web.Request) -> web.Response:
+    """The part of the world that is worth showing."""
+    view, _ = await request.app[STATE].desk.latest()
+    return web.json_response(await asyncio.to_thread(bounds_of, view))
+
+
+@routes.get("/api/details")
+async def details(request: web.Request) -> web.Response:
+    """The card of the `key` in a `table`, with the planner's reasons."""
+    state = request.app[STATE]
+    desk = state.desk
+    view, _ = await desk.latest()
+    table, key = request.query.get("table", ""), request.query.get("key", "")
+    card = card_of(view, table, key)
+    if table == "agents":
+        card = state.pairings.added_to(card, key, view)
+    subject = card.pop("subject")
+    why = await desk.ask(lambda: desk.session.chronicle.mission.why(subject)) if subject else []
+    return web.json_response(card | {"why": why})
+
+
+@routes.get("/api/report")
+async def report(request: web.Request) -> web.Response:
+    """The HTML report of the mission so far."""
+    desk = request.app[STATE].desk
+    view, _ = await desk.latest()
+    scene = await desk.ask(lambda: desk.session.chronicle.scene())
+    page = await asyncio.to_thread(page_of, scene, view.place)
+    return _download(page.encode(), "report.html")
+
+
+@routes.get("/api/scenario")
+async def scenario(request: web.Request) -> web.Response:
+    """The scenario that was made on the page, with its files."""
+    state = request.app[STATE]
+    if state.setup is not None:
+        return _download(await asyncio.to_thread(state.setup.archive), "scenario.zip")
+    path = state.scenario_file(state.desk.session)
+    if not path.is_file():
+        raise RefusedError(404, "this mission was not set up on the console")
+    return _download(await asyncio.to_thread(path.read_bytes), "scenario.zip")
+
+
+@routes.post("/api/playback")
+async def playback(request: web.Request) -> web.Response:
+    """Moves a playback to a `time`."""
+    desk = request.app[STATE].desk
+    session = desk.session
+    if not isinstance(session, Playback):
+        raise RefusedError(409, "a mission that is under way cannot be played back")
+    time = parse(await request.read())["time"].number()
+    await desk.change(lambda: session.seek(time))
+    await desk.latest()
+    return web.json_response({})
+
+
+def _download(content: bytes, name: str) -> web.Response:
+    disposition = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return web.Response(body=content, content_type="application/octet-stream", headers=disposition)

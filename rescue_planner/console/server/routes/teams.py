@@ -1,0 +1,41 @@
+"""What a team may see and say. With the operator's token, a request names the team."""
+
+from aiohttp import web
+
+from rescue_planner.console.access.guard import open_to_teams, team_of
+from rescue_planner.console.bridge.messages import Reader, key_of, parse
+from rescue_planner.console.server.state import STATE
+from rescue_planner.formats.fields import Field
+
+routes = web.RouteTableDef()
+
+
+@routes.get("/api/assignment")
+@open_to_teams
+async def assignment(request: web.Request) -> web.Response:
+    """All that the team's page shows."""
+    team = team_of(request, request.query.get("team", ""))
+    return web.json_response(await request.app[STATE].desk.assignment(team))
+
+
+@routes.post("/api/reports")
+@open_to_teams
+async def report(request: web.Request) -> web.Response:
+    """Done, clue, found or help. It counts once for each `key`."""
+    desk = request.app[STATE].desk
+    body = parse(await request.read())
+    team = team_of(request, body.get("team", Field.text, ""))
+    key = key_of(team, body.get("key", Field.text, ""))
+    await desk.take(lambda now: Reader(desk.session, now).report(body, team), key)
+    return web.json_response({"stored": True})
+
+
+@routes.post("/api/positions")
+@open_to_teams
+async def positions(request: web.Request) -> web.Response:
+    """Where the team has been since it last had coverage."""
+    desk = request.app[STATE].desk
+    body = parse(await request.read())
+    team = team_of(request, body.get("team", Field.text, ""))
+    await desk.take(lambda now: Reader(desk.session, now).walk(body, team))
+    return web.json_response({"stored": True})

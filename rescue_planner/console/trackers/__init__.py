@@ -1,0 +1,1 @@
+"""Positions from tracker apps, and the link to a TAK server."""

@@ -1,0 +1,155 @@
+"""Cursor on Target, the XML of TAK: agents, finds and assignments out, and positions in."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timezone
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+from rescue_planner.console.trackers.osmand import Reading, read_time, share
+from rescue_planner.formats.fields import Field
+from rescue_planner.model.checks import InputError
+from rescue_planner.model.events import LONGEST_ID
+from rescue_planner.model.land import GeoPoint
+
+GROUND, DRONE, SPOT, DRAWING = "a-f-G", "a-f-A-M-H-Q", "b-m-p-s-m", "u-d-f"
+OWN_PREFIX = "rescue-planner."
+"""Begins each uid of ours, so that an echo of it is never taken for a position."""
+END_OF_EVENT = b"</event>"
+UNKNOWN = 9999999.0
+_NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+@dataclass(frozen=True)
+class Item:
+    """One thing on a TAK map. A later item with the same `uid` takes its place."""
+
+    uid: str
+    type: str
+    callsign: str
+    places: Sequence[GeoPoint]
+    """One for a marker. A drawing is an area if its last place is its first."""
+    colour: str
+    remarks: str = ""
+    is_exercise: bool = False
+
+
+@dataclass(frozen=True)
+class Contact:
+    """A friendly unit on the server. Its user chooses the callsign, and its device the uid."""
+
+    callsign: str
+    reading: Reading
+
+    @property
+    def uid(self) -> str:
+        """Names the device."""
+        return self.reading.device
+
+
+def as_exercise(item: Item) -> Item:
+    """Says so in words too, which people see whatever their client makes of `opex`.
+
+    Its uid differs, so that it neither moves nor removes the item of a real mission.
+    """
+    return replace(
+        item,
+        uid=f"exercise.{item.uid}",
+        callsign=f"EXERCISE {item.callsign}",
+        remarks=f"EXERCISE: simulated, not real. {item.remarks}".strip(),
+        is_exercise=True,
+    )
+
+
+def event_of(item: Item, now: float, lifetime: float) -> bytes:
+    """`now` is in seconds since 1970, and clients drop the item `lifetime` seconds later."""
+    how = "m-g" if item.type in (GROUND, DRONE) else "h-e"
+    event = _event(OWN_PREFIX + item.uid, item.type, how, item.places[0], now, lifetime)
+    detail = SubElement(event, "detail")
+    SubElement(detail, "contact", callsign=item.callsign)
+    SubElement(detail, "remarks").text = item.remarks
+    if item.type == DRAWING:
+        for place in item.places:
+            SubElement(detail, "link", point=f"{place.lat},{place.lon}")
+        SubElement(detail, "strokeColor", value=_argb(item.colour, 0xFF))
+        SubElement(detail, "strokeWeight", value="3.0")
+        if item.places[0] == item.places[-1]:
+            SubElement(detail, "fillColor", value=_argb(item.colour, 0x40))
+    elif item.type == SPOT:
+        SubElement(detail, "color", argb=_argb(item.colour, 0xFF))
+    return _serialised(event, item.is_exercise)
+
+
+def removal_of(item: Item, now: float) -> bytes:
+    """Takes an item off the clients' maps at once."""
+    uid = OWN_PREFIX + item.uid
+    event = _event(f"{uid}.removal", "t-x-d-d", "h-g-i-g-o", item.places[0], now, 60)
+    detail = SubElement(event, "detail")
+    SubElement(detail, "link", uid=uid, type=item.type, relation="none")
+    SubElement(detail, "__forcedelete")
+    return _serialised(event, item.is_exercise)
+
+
+def ping(now: float, is_exercise: bool) -> bytes:
+    """Servers drop a client that stays silent."""
+    event = _event(f"{OWN_PREFIX}ping", "t-x-c-t", "m-g", GeoPoint(0, 0), now, 60)
+    return _serialised(event, is_exercise)
+
+
+def contacts_in(data: bytes) -> Iterator[Contact]:
+    """The position in one event of a stream, if it is a friendly unit's."""
+    try:
+        # Starting at the element leaves out any document type, and with it all entities.
+        event = ElementTree.fromstring(data[max(data.find(b"<event"), 0) :])
+        is_friendly = event.get("type", "").startswith("a-f")
+        if is_friendly and not event.get("uid", "").startswith(OWN_PREFIX):
+            yield from _contacts(event)
+    except (ElementTree.ParseError, InputError, ValueError, LookupError):
+        return  # A server relays whatever its other clients send.
+
+
+def _contacts(event: Element) -> Iterator[Contact]:
+    def attributes(path: str) -> Field:
+        element = event.find(path)
+        return Field({} if element is None else element.attrib, Path("event"))
+
+    point = attributes("point")
+    place = GeoPoint(point["lat"].number(), point["lon"].number())
+    error = point.get("ce", Field.number, UNKNOWN)
+    uid = attributes(".")["uid"].text()
+    if (place.lat or place.lon) and len(uid) <= LONGEST_ID:
+        reading = Reading(
+            uid,
+            place,
+            read_time(attributes(".")["time"]),
+            error if 0 < error < UNKNOWN else None,
+            share(attributes("detail/status").get("battery", Field.number, -1) / 100),
+        )
+        yield Contact(attributes("detail/contact").get("callsign", Field.text, uid), reading)
+
+
+def _event(uid: str, kind: str, how: str, place: GeoPoint, now: float, lifetime: float) -> Element:
+    event = Element("event", version="2.0", uid=uid, type=kind, how=how)
+    event.attrib |= {"time": _stamp(now), "start": _stamp(now), "stale": _stamp(now + lifetime)}
+    unknown = dict.fromkeys(("hae", "ce", "le"), str(UNKNOWN))
+    SubElement(event, "point", {"lat": str(place.lat), "lon": str(place.lon), **unknown})
+    return event
+
+
+def _stamp(seconds: float) -> str:
+    moment = datetime.fromtimestamp(seconds, timezone.utc)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def _argb(colour: str, opacity: int) -> str:
+    """As a signed 32-bit number."""
+    return str(int.from_bytes(bytes([opacity]) + bytes.fromhex(colour[1:]), "big", signed=True))
+
+
+def _serialised(event: Element, is_exercise: bool) -> bytes:
+    if is_exercise:
+        event.set("opex", "e")  # The schema's word for it; "o" would be a real operation.
+    # One control character in a name would make a server hang up.
+    return _NOT_IN_XML.sub("\ufffd", ElementTree.tostring(event, "unicode")).encode()

@@ -1,0 +1,107 @@
+"""The entry point of the building search."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rescue_planner.explore.problem import ExplorePlan, ExploreProblem, ExploreRoute
+from rescue_planner.explore.solver.legs import Step, legs_of
+from rescue_planner.explore.solver.optimiser import best_tours, greedy_tours, sightings
+from rescue_planner.explore.solver.tables import orders_from, people_of, search_of, worth_in_view
+from rescue_planner.explore.solver.tours import Search, Tours, first_person, orders_of
+from rescue_planner.explore.solver.viewpoint_graph import Layout, Layouts
+from rescue_planner.explore.solver.visits import visits_of
+from rescue_planner.model.budget import Budget
+from rescue_planner.model.checks import InputError, require, require_method
+from rescue_planner.model.stats import Stats
+from rescue_planner.rescue.problem import Survivor
+from rescue_planner.solving.budget_tracker import Meter, working_clock
+
+METHODS: dict[str, tuple[str, ...]] = {"auto": (), "greedy": ()}
+VIEWPOINT_SPACING = 0.4
+"""As a share of the shortest sensing radius."""
+CLOSEST = 0.5
+WIDEST = 2.0
+"""Metres between viewpoints."""
+
+
+def solve(
+    problem: ExploreProblem,
+    budget: Budget | None = None,
+    seed: int = 0,
+    start_from: ExplorePlan | None = None,
+    *,
+    method: str = "auto",
+    without: Collection[str] = (),
+    layouts: Layouts | None = None,
+) -> ExplorePlan:
+    """Routes for every agent that has a sensing radius. `layouts` keeps the work on the map."""
+    require_method(method, without, METHODS)
+    began = working_clock()
+    problem = replace(problem, agents=tuple(a for a in problem.agents if a.sensing_radius > 0))
+    require(problem.agents, "a building search needs an agent with a sensing_radius")
+    if problem.site is None:
+        raise InputError("a building search cannot be planned before there is a map")
+    spacing = VIEWPOINT_SPACING * min(agent.sensing_radius for agent in problem.agents)
+    radius = max(agent.radius for agent in problem.agents)
+    layout = (layouts or Layouts()).of(problem.site, radius, min(max(spacing, CLOSEST), WIDEST))
+    people = people_of(problem, layout)
+    search = search_of(problem, layout, people)
+    judged = frozenset(person.id for person in problem.finds.waiting)
+    if search is None:
+        return ExplorePlan((), 0.0, Stats(method, 0.0, working_clock() - began, 0), judged=judged)
+
+    meter = Meter(budget or Budget())
+    start = orders_from(start_from, problem, search, people) if start_from else None
+    tours = (
+        greedy_tours(search, start)
+        if method == "greedy"
+        else best_tours(search, meter, seed, start)
+    )
+    seconds = meter.seconds
+    waiting = list(people)
+    routes = tuple(_routes(problem, layout, search, tours, waiting))
+    times, gains = sightings(tours)
+    area = worth_in_view(search.views)
+    return ExplorePlan(
+        routes,
+        float(times @ gains / max(gains.sum(), 1e-9)),
+        Stats(
+            method,
+            seconds,
+            working_clock() - began - seconds,
+            meter.iterations,
+            meter.budget.stop.is_set(),
+        ),
+        area,
+        float(gains.sum() / area),
+        judged,
+        {waiting[person].id: time for person, time in visits_of(tours)},
+    )
+
+
+def _routes(
+    problem: ExploreProblem,
+    layout: Layout,
+    search: Search,
+    tours: Tours,
+    people: Sequence[Survivor],
+) -> Iterator[ExploreRoute]:
+    node_of = search.network.node_of
+    places = [(x, y) for x, y in layout.points[node_of[: first_person(search)]].tolist()]
+    places += [person.position for person in people if person.position]
+    for robot, (agent, order) in enumerate(zip(problem.agents, orders_of(tours), strict=True)):
+        walk = tours.walk_of[robot]
+        drives = np.flatnonzero(tours.views[walk, : tours.lengths[walk]] >= 0)
+        steps = []
+        for node, time in zip(
+            tours.nodes[walk, drives].tolist(), tours.times[walk, drives].tolist(), strict=True
+        ):
+            stops = []
+            while order and node_of[order[0]] == node:
+                stops.append(places[order.pop(0)])
+            steps.append(Step(node, time, tuple(stops)))
+        if steps:
+            ready = float(search.robots.ready[robot])
+            yield ExploreRoute(agent.id, tuple(legs_of(layout, agent.position, ready, steps)))

@@ -1,0 +1,298 @@
+"""The phase in which robots search a building."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rescue_planner import explore
+from rescue_planner.explore.coverage import Coverage, Patch
+from rescue_planner.explore.postponing import Postponements
+from rescue_planner.explore.problem import Departure, ExplorePlan, ExploreProblem, ExploreRoute, Leg
+from rescue_planner.explore.progress import Progress, closing_words
+from rescue_planner.explore.scene import search_tasks
+from rescue_planner.explore.solver.viewpoint_graph import Layouts
+from rescue_planner.mission.commands import Job
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
+from rescue_planner.mission.situation import Situation
+from rescue_planner.mission.ways import located
+from rescue_planner.model import events
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.budget import Budget
+from rescue_planner.model.geometry import Pose, bearing, headings
+from rescue_planner.model.grid import UNKNOWN, Grid
+from rescue_planner.model.land import Raster
+from rescue_planner.model.scene import Role, Scene, Shape
+from rescue_planner.model.tasks import Kind
+
+PERIOD = 20.0
+MAPPING_PERIOD = 6.0
+"""Seconds between plans, on a map that stays the same and on one that grows."""
+REPLAN_SHARE = 0.3
+"""Of the time limit, for a plan that goes on from the last. This is the most."""
+SENT_AHEAD = 90.0
+"""Seconds of its route that a robot is sent. There will be other plans before the rest."""
+STIRRED = 0.05
+"""Metres between two reports that show which way a robot faces."""
+BELIEF_PERIOD = 1.0
+NO_MAP = Grid(np.full((1, 1), UNKNOWN, np.int8), 1.0)
+
+
+class ExplorePhase(Phase):
+    """Bids what a robot's absence would cost the people who have yet to be found."""
+
+    name = "explore"
+    iterations_a_second = 70_000.0
+
+    def __init__(self, situation: Situation, problem: ExploreProblem) -> None:
+        super().__init__(situation)
+        if situation.site is not None and not problem.known_map:
+            situation.take_map(NO_MAP)  # The scenario's is the simulator's truth.
+        self.coverage: Coverage | None = None
+        self._problem = problem
+        self._progress = Progress(situation)
+        self._postponements = Postponements(situation)
+        self._layouts = Layouts()
+        self._plan: ExplorePlan | None = None
+        self._planned_at = -math.inf
+        self._optimised_at = 0.0
+        self._planned_on: Grid | None = None
+        self._legs: dict[str, dict[str, Leg]] = {}
+        """By agent and task id, what is left of the plan."""
+        self._poses: dict[str, Pose] = {}
+        self._is_over = False
+        self._has_retried = False
+        self._closed_at = 0.0
+        self._unseen: list[Patch] = []
+        self._last_words = ""
+        self._belief: Raster | None = None
+        self._drawn_at = -math.inf
+        self._follow_map()
+
+    def bids(self) -> Bids:
+        if self._is_over or self.coverage is None:
+            return {}
+        return dict.fromkeys((member.id for member in self._searchers), self._progress.bid)
+
+    def holds(self, member: Member) -> bool:
+        """Also as a rescue ends, or the robot would be sent to whoever is overdue, however far."""
+        has_share = not self._is_over and bool(self._legs.get(member.id))
+        is_between = all(task.id == member.working_on for task in member.tasks)
+        return (has_share and is_between) or super().holds(member)
+
+    @property
+    def patience(self) -> float:
+        return PERIOD
+
+    @property
+    def is_waiting(self) -> bool:
+        return not self._is_over and bool(self._searchers)
+
+    @property
+    def plans_without_agents(self) -> bool:
+        """Only a plan can say who may go on waiting."""
+        return bool(self._postponements.waiting) and any(map(_is_rescuing, self._searchers))
+
+    @property
+    def belief(self) -> Raster | None:
+        """The floor that is left to search."""
+        if self.coverage and self.situation.now - self._drawn_at >= BELIEF_PERIOD:
+            self._drawn_at = self.situation.now
+            left = self.coverage.left()
+            if self._belief is None or not np.array_equal(left.values, self._belief.values):
+                self._belief = left
+        return self._belief
+
+    def take(self, event: events.Event) -> bool:
+        match event:
+            case events.Report():
+                self._look(event)
+            case events.Sighting():
+                for name in self._postponements.hold_finds(self._may_postpone):
+                    self.replan(f"{name} was found")
+            case events.Outcome():
+                self._note(event)
+            case events.MapChange() | events.AreaReopened() | events.Order(events.Verb.REPLAN):
+                self._follow_map()
+                self._is_over = self.situation.now >= self._problem.end
+            case events.Tick():
+                self._keep_time()
+        return False
+
+    def job(self, offers: Sequence[Offer]) -> Job:
+        """Robots that are away on a rescue count too, from where and when they will be free."""
+        situation = self.situation
+        away = filter(_is_rescuing, self._searchers)
+        members = {member.id: member for member in (*(offer.member for offer in offers), *away)}
+        starts = [self._start_of(member) for member in members.values()]
+        agents = tuple(agent for agent, _ in starts)
+        problem = replace(
+            self._problem,
+            agents=agents,
+            site=situation.site,
+            unseen=self.coverage.to_search() if self.coverage else None,
+            departures={agent.id: departure for agent, departure in starts},
+            entrances=tuple(member.home for member in situation.members.values()),
+            finds=self._progress.finds(self._postponements.waiting),
+        )
+        left = (ExploreRoute(name, tuple(legs.values())) for name, legs in self._legs.items())
+        start = self._plan and replace(self._plan, routes=tuple(left))
+        share = self._effort() if start else 1.0
+        method = situation.method_among(explore.METHODS)
+        seed = situation.settings.seed + round(situation.now)
+        self._planned_at = situation.now
+        self._planned_on = situation.site.grid if situation.site else None
+
+        def plan(budget: Budget) -> ExplorePlan:
+            budget = budget.portion(share)
+            return explore.solve(problem, budget, seed, start, method=method, layouts=self._layouts)
+
+        return plan
+
+    def adopt(self, plan: ExplorePlan, label: str) -> Routes:
+        situation = self.situation
+        self._plan = plan
+        self._postponements.follow(plan)
+        self._legs = {}
+        routes = {}
+        for route in plan.routes:
+            tasks = search_tasks(route.legs, label)
+            self._legs[route.agent] = {t.id: leg for t, leg in zip(tasks, route.legs, strict=True)}
+            member = situation.members.get(route.agent)
+            if member and not _is_rescuing(member):
+                until = tasks[0].leave_at + SENT_AHEAD
+                routes[route.agent] = tuple(task for task in tasks if task.leave_at < until)
+        if self.coverage is not None:
+            self._progress.update(plan, self.coverage.area_searched, len(self._searchers))
+            if not plan.routes:
+                self._run_out(self.coverage)
+        return routes
+
+    def draw(self, scene: Scene) -> Scene:
+        if self.coverage is None:
+            return scene
+        headline = f"{scene.headline}; {self.coverage.area_searched:,.0f} m² searched"
+        marks = (
+            Shape(Role.UNSEEN, ((position,),), f"{area:,.0f} m²", area, self._closed_at)
+            for area, position in (self._unseen if self._is_over else ())
+        )
+        return replace(
+            scene, headline=headline, belief=self.coverage.left(), shapes=(*scene.shapes, *marks)
+        )
+
+    def explain(self, name: str) -> list[str]:
+        member = self.situation.members.get(name)
+        if member is not None and super().holds(member):
+            return [f"{name} is searching, as nobody who is located needs it now."]
+        case = self.situation.cases.get(name)
+        if case is not None and case.waiting and not case.due:
+            return [
+                f"{name} has time, so the search goes on first. Pin them to have them helped now."
+            ]
+        return []
+
+    @property
+    def _may_postpone(self) -> bool:
+        return self._problem.search_first and self.is_waiting and not self._progress.is_nearly_over
+
+    @property
+    def _searchers(self) -> list[Member]:
+        now = self.situation.now
+        able = (m for m in self.situation.available if m.agent.sensing_radius > 0 and not m.by_hand)
+        return [member for member in able if now < member.agent.endurance]
+
+    def _start_of(self, member: Member) -> tuple[Agent, Departure]:
+        now = self.situation.now
+        agent = located(member, self.situation)
+        if visits := [task for task in member.tasks if task.kind is Kind.RESCUE]:
+            last = visits[-1]
+            at = max(last.done_at, member.ready_at(now))
+            yaw = headings(last.path, last.facing)[-1]
+            return replace(agent, start=last.path[-1]), Departure(at, yaw)
+        pose = self._poses.get(member.id)
+        return agent, Departure(member.ready_at(now), pose.yaw if pose else None)
+
+    def _follow_map(self) -> None:
+        site = self.situation.site
+        if site is None or site.grid is NO_MAP:
+            return
+        if self.coverage is None:
+            self.coverage = Coverage(site.grid, self._problem.known_map)
+        elif site.grid is not self.coverage.spots.grid:
+            self.coverage.take_map(site.grid)
+
+    def _look(self, report: events.Report) -> None:
+        """A report has no yaw, so a camera that faces forward counts only while it is driven."""
+        member = self.situation.members.get(report.agent.id)
+        if member is None or member.report is not report or report.fault or not self.coverage:
+            return
+        here = report.agent.position
+        last = self._poses.setdefault(member.id, Pose(*here))
+        has_moved = math.dist(last.position, here) >= STIRRED
+        if has_moved:
+            self._poses[member.id] = Pose(*here, bearing(last.position, here))
+        if has_moved or member.agent.field_of_view >= round(math.tau, 2):
+            self.coverage.look(member.agent, self._poses[member.id], self.situation.now)
+
+    def _note(self, outcome: events.Outcome) -> None:
+        leg = self._legs.get(outcome.agent, {}).pop(outcome.task.id, None)
+        member = self.situation.members.get(outcome.agent)
+        if member is None or self.coverage is None or self._is_over:
+            return
+        if not member.tasks and (leg or outcome.task.kind is Kind.RESCUE):
+            self.replan(f"{member.id} is free")
+        if leg is None:
+            return
+        has_failed = outcome.result is not events.Result.DONE
+        views = leg.views[-1:] if has_failed else leg.views
+        if not member.fault:
+            self.coverage.note_failure(member.agent, list(views), self._planned_at)
+        if has_failed:
+            self.replan(f"{member.id} did not get through: {outcome.detail}")
+
+    def _effort(self) -> float:
+        """A plan that follows hard on the last has little to add, as has one for little floor."""
+        age = self.situation.now - self._optimised_at
+        self._optimised_at = self.situation.now
+        return REPLAN_SHARE * max(min(age / PERIOD, 1.0) * self._progress.share_left, 0.05)
+
+    def _keep_time(self) -> None:
+        situation = self.situation
+        if not self._is_over and situation.now >= self._problem.end:
+            self._close("the time for the search is up")
+        self._postponements.call_up(everyone=not self._may_postpone)
+        if self._is_over or self.coverage is None or self.causes:
+            return
+        age = situation.now - self._planned_at
+        if age >= MAPPING_PERIOD and self._planned_on is not self.coverage.spots.grid:
+            self._planned_at = situation.now
+            self.replan("the map has grown")
+        elif age >= PERIOD:
+            self._planned_at = situation.now
+            self.replan("more has been seen")
+
+    def _run_out(self, coverage: Coverage) -> None:
+        """What was given up gets one more try, since doors open and obstacles move."""
+        if coverage.has_given_up and not self._has_retried:
+            self._has_retried = True
+            coverage.forgive()
+            self.replan("what could not be reached is tried again")
+        elif self._plan and self._plan.area:
+            self._close("no robot has the time to search more")
+        else:
+            self._close("all searched")
+
+    def _close(self, reason: str) -> None:
+        self._is_over = True
+        self._unseen = self.coverage.patches() if self.coverage else []
+        searched = self.coverage.area_searched if self.coverage else 0.0
+        if (words := closing_words(reason, searched, self._unseen)) != self._last_words:
+            self._closed_at = self.situation.now
+            self._last_words = words
+            self.situation.say(words)
+
+
+def _is_rescuing(member: Member) -> bool:
+    return bool(member.working_on) or any(task.kind is Kind.RESCUE for task in member.tasks)

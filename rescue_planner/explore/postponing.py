@@ -1,0 +1,86 @@
+"""Keeps people from the rescue phase until the search's own routes have nearly reached them."""
+
+import math
+
+from rescue_planner.explore.problem import ExplorePlan
+from rescue_planner.mission.cases import Case
+from rescue_planner.mission.situation import Situation
+from rescue_planner.rescue.problem import Survivor
+
+LEAST_TIME = 30.0
+"""Seconds. Someone with less is helped at once."""
+MOST_WAITING = 30
+VERDICT_TIME = 3.0
+"""Seconds for which a find waits for a plan to say whether they can wait longer."""
+TRUSTED_FOR = 30.0
+"""Seconds for which that word holds."""
+LEAD = 6.0
+"""Seconds before a planned visit at which the rescue phase takes it over."""
+
+
+class Postponements:
+    """Nobody is postponed twice, nor anyone whose deadline or helper is in doubt."""
+
+    def __init__(self, situation: Situation) -> None:
+        self._situation = situation
+        self._known = {case.survivor.id for case in situation.cases}
+        self._cleared: dict[str, Survivor] = {}
+        """By id, those whom the last plan let wait, as they were then."""
+        self._until: dict[str, float] = {}
+        """By id, when each one's wait ends unless a plan prolongs it."""
+
+    @property
+    def waiting(self) -> tuple[Survivor, ...]:
+        """Those who are held back."""
+        return tuple(case.survivor for case in self._postponed)
+
+    def hold_finds(self, may_wait: bool) -> list[str]:
+        """Holds back each new find that might wait, until a plan can tell. Returns their ids."""
+        held = []
+        for case in self._situation.cases:
+            name = case.survivor.id
+            if name not in self._known and may_wait and self._might_wait(case):
+                case.postponed = True
+                self._until[name] = self._situation.now + VERDICT_TIME
+                held.append(name)
+            self._known.add(name)
+        return held
+
+    def follow(self, plan: ExplorePlan) -> None:
+        """Takes the word of a plan on those whom it has judged. Waits end only in `call_up`."""
+        trusted_until = self._situation.now + TRUSTED_FOR
+        for person in self.waiting:
+            if person.id in plan.judged:
+                self._cleared[person.id] = person
+                visit = plan.visits.get(person.id, -math.inf)
+                self._until[person.id] = min(visit - LEAD, trusted_until)
+
+    def call_up(self, everyone: bool) -> None:
+        """Ends each wait whose time is up, or that rests on what has changed since."""
+        for case in self._postponed:
+            person = case.survivor
+            has_changed = self._cleared.get(person.id, person) != person
+            if everyone or has_changed or self._situation.now > self._until[person.id]:
+                case.postponed = False
+
+    @property
+    def _postponed(self) -> list[Case]:
+        return [case for case in self._situation.cases if case.waiting and not case.due]
+
+    def _might_wait(self, case: Case) -> bool:
+        situation, person = self._situation, case.survivor
+        is_limited = any(
+            member.agent.capacity is not None
+            or member.agent.endurance < person.deadline
+            or member.battery.seconds_until(situation.settings.battery_reserve)
+            < person.deadline - situation.now
+            for member in situation.available
+        )
+        has_free_helper = any(not (m.agent.sensing_radius or m.tasks) for m in situation.available)
+        return (
+            case.has_reported_deadline
+            and situation.now + LEAST_TIME < person.deadline < math.inf
+            and len(self._postponed) < MOST_WAITING
+            and not (person.needs or is_limited or has_free_helper)
+            and not situation.scenario.rescue.deadline_spread
+        )

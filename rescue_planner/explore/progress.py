@@ -1,0 +1,56 @@
+"""How far a search has come, in figures for the mission and in words for the operator."""
+
+from collections.abc import Sequence
+from statistics import fmean
+
+from rescue_planner.explore.coverage import Patch
+from rescue_planner.explore.problem import ExplorePlan, Finds
+from rescue_planner.mission.situation import Situation
+from rescue_planner.rescue.problem import Survivor
+
+PRIOR_AREA = 100.0
+"""Square metres. Before anything is searched, one person is expected in so many."""
+LOST_BY_AN_ERRAND = 0.2
+"""The share of those whom a robot has yet to find who are lost if it is called away once."""
+HIGHEST_BID = 0.5
+"""Someone who is located always outweighs those who are only expected."""
+FEW = 0.1
+"""The search is nearly over when fewer people than this are still expected."""
+PATCHES_NAMED = 5
+
+
+class Progress:
+    """Estimates from the latest plan, and from how many have been found on how much floor."""
+
+    def __init__(self, situation: Situation) -> None:
+        self._situation = situation
+        self.bid = HIGHEST_BID
+        self.share_left = 1.0
+        self.is_nearly_over = False
+
+    def finds(self, waiting: tuple[Survivor, ...]) -> Finds:
+        """What the planner may learn from."""
+        deadlines = tuple(person.deadline for person in self._found)
+        return Finds(deadlines, fmean([p.service_time for p in self._found] or [0]), waiting)
+
+    def update(self, plan: ExplorePlan, searched: float, robots: int) -> None:
+        """Takes in a new plan, made when so many square metres had been searched."""
+        expected = plan.area * (len(self._found) + 1) / (searched + PRIOR_AREA)
+        at_stake = expected + len(plan.visits)
+        self.bid = min(LOST_BY_AN_ERRAND * at_stake / max(robots, 1), HIGHEST_BID)
+        self.share_left = plan.area / max(searched + plan.area, 1e-9)
+        self.is_nearly_over = expected < FEW
+
+    @property
+    def _found(self) -> list[Survivor]:
+        return [c.survivor for c in self._situation.cases if not (c.briefed or c.dismissed)]
+
+
+def closing_words(reason: str, searched: float, patches: Sequence[Patch]) -> str:
+    """What the operator is told when a search ends."""
+    words = f"{reason}: {searched:,.0f} m² seen"
+    named = ["{:,.0f} m² at ({:.1f}, {:.1f})".format(p.area, *p.position) for p in patches]
+    if len(patches) > PATCHES_NAMED:
+        rest = patches[PATCHES_NAMED:]
+        named[PATCHES_NAMED:] = [f"{sum(p.area for p in rest):,.0f} m² in {len(rest)} more places"]
+    return f"{words}; could not see {', '.join(named)}" if patches else words

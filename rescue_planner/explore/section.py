@@ -1,0 +1,38 @@
+"""Reads the `explore` section of a scenario."""
+
+from rescue_planner.explore.problem import ExploreProblem, Prior
+from rescue_planner.formats.fields import Field
+from rescue_planner.formats.maps.shapes import read_polygon, read_position
+from rescue_planner.model.checks import require
+from rescue_planner.model.grid import FREE, OCCUPIED
+from rescue_planner.model.scenario import Scenario
+
+
+def read_explore(section: Field, scenario: Scenario) -> ExploreProblem:
+    """Without a `map`, the search waits for one on the map topic."""
+    section.allow_only("end", "known_map", "search_first", "priors")
+    with section.blamed():
+        require(not scenario.is_outdoor_search, "it cannot go with a search or a team_search")
+        require(
+            any(agent.sensing_radius > 0 for agent in scenario.agents),
+            "a building search needs an agent with a sensing_radius",
+        )
+        return ExploreProblem(
+            scenario.agents,
+            scenario.site,
+            priors=section.each("priors", lambda prior: _read_prior(prior, scenario)),
+            **section.given(end=Field.moment, known_map=Field.flag, search_first=Field.flag),
+        )
+
+
+def _read_prior(field: Field, scenario: Scenario) -> Prior:
+    field.allow_only("weight", "polygon", "room")
+    with field.blamed():
+        where = field.given(polygon=read_polygon, room=read_position)
+        prior = Prior(field["weight"].number(), **where)
+    if prior.room and scenario.site:
+        grid = scenario.site.grid
+        cell = grid.cell_at(prior.room)
+        if cell is None or not FREE <= grid.cells[cell] < OCCUPIED:
+            field["room"].fail(f"{list(prior.room)} is not on free floor")
+    return prior

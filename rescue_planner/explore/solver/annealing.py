@@ -1,0 +1,189 @@
+"""Improves tours by small random changes, each scored by what the whole fleet then sees."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rescue_planner.explore.solver.tours import Search, Tours, start_of, trace, value_of
+from rescue_planner.solving.compiled import (
+    Dice,
+    Floats,
+    Ints,
+    accepts,
+    below,
+    copy_into,
+    kernel,
+    reverse,
+    uniform,
+)
+
+RIVALS = 6
+"""A stop's partner in a change is the nearest of so many random places in the tours."""
+LONGEST_STRING = 8
+# The shares of the kinds of change, added up. The rest trade the tails of two tours.
+SHIFT = 0.32
+INSERT = 0.43
+VISIT = 0.50
+REMOVE = 0.66
+REVERSE = 0.77
+RELOCATE = 0.93
+
+
+class Chain(NamedTuple):
+    """Tours that are being annealed, and the best that they have been."""
+
+    tours: Tours
+    kept: Ints
+    """The stops of the tours as they were before the change on trial."""
+    kept_counts: Ints
+    best: Ints
+    best_counts: Ints
+    values: Floats
+    """Of the tours, and of the best."""
+    dice: Dice
+
+    @property
+    def best_orders(self) -> list[list[int]]:
+        """Each robot's stops."""
+        return [
+            row[:count].tolist() for row, count in zip(self.best, self.best_counts, strict=True)
+        ]
+
+
+def new_chain(tours: Tours, value: float, dice: Dice) -> Chain:
+    """Begins with tours that have been traced, and are worth `value`."""
+    stops = tours.stops
+    counts = tours.counts
+    return Chain(
+        tours, stops.copy(), counts.copy(), stops.copy(), counts.copy(), np.full(2, value), dice
+    )
+
+
+@kernel
+def anneal(search: Search, chain: Chain, horizon: float, temperature: float, steps: int) -> None:
+    """Tries so many changes."""
+    tours = chain.tours
+    for _ in range(steps):
+        robot = below(chain.dice, len(tours.counts))
+        other = _change(search, tours, robot, chain.dice, chain.kept)
+        changed = (robot, other if other != robot else -1)
+        for each in changed:
+            if each >= 0:
+                tours.walk_of[each] ^= 1
+                trace(search, tours, each, horizon)
+        value = value_of(search, tours, horizon)
+        is_accepted = accepts(chain.dice, value - chain.values[0], temperature)
+        for each in changed:
+            if each >= 0 and is_accepted:
+                _copy_tour(chain.kept, chain.kept_counts, tours.stops, tours.counts, each)
+            elif each >= 0:
+                tours.walk_of[each] ^= 1
+                _copy_tour(tours.stops, tours.counts, chain.kept, chain.kept_counts, each)
+        if is_accepted:
+            chain.values[0] = value
+        if chain.values[0] > chain.values[1]:
+            chain.values[1] = value
+            for each in range(len(tours.counts)):
+                _copy_tour(chain.best, chain.best_counts, tours.stops, tours.counts, each)
+
+
+@kernel
+def _copy_tour(stops: Ints, counts: Ints, source: Ints, source_counts: Ints, robot: int) -> None:
+    counts[robot] = source_counts[robot]
+    copy_into(stops[robot], source[robot], counts[robot])
+
+
+@kernel
+def _change(search: Search, tours: Tours, robot: int, dice: Dice, kept: Ints) -> int:
+    """Changes the robot's tour, and perhaps another's. Returns the other robot, or this one.
+
+    Early stops are picked more often, since there will be other plans before the late ones.
+    """
+    network = search.network
+    stops = tours.stops[robot]
+    count = tours.counts[robot]
+    kind = uniform(dice)
+    slot = int(count * uniform(dice) ** 1.3)
+    if count == 0 or INSERT <= kind < VISIT:
+        stop = below(dice, len(network.node_of))
+        slot = _place_near(search, tours, robot, stop, dice)
+        _splice(tours, robot, slot, 0, network.node_of[:1])
+        stops[slot] = stop
+        return robot
+    nearby = network.neighbours[stops[slot], int(network.neighbours.shape[1] * uniform(dice) ** 2)]
+    if kind < SHIFT:
+        stops[slot] = nearby
+    elif kind < INSERT:
+        _splice(tours, robot, slot, 0, kept[robot, slot : slot + 1])
+        stops[slot + below(dice, 2)] = nearby
+    elif kind < REMOVE:
+        _splice(tours, robot, slot, 1, stops[:0])
+        if slot < tours.counts[robot] and uniform(dice) < 0.3:
+            stops[slot] = network.neighbours[stops[slot], below(dice, network.neighbours.shape[1])]
+    elif kind < REVERSE:
+        place = _place_near(search, tours, robot, stops[slot], dice)
+        reverse(stops, min(place, slot + 1), slot if place <= slot else place - 1)
+    else:
+        other = below(dice, len(tours.counts))
+        _trade(search, tours, robot, slot, other, kind >= RELOCATE, dice, kept)
+        return other
+    return robot
+
+
+@kernel
+def _trade(
+    search: Search,
+    tours: Tours,
+    robot: int,
+    slot: int,
+    other: int,
+    tails: bool,
+    dice: Dice,
+    kept: Ints,
+) -> None:
+    """Moves a string of stops to a place near its first, or swaps the two tours from there on."""
+    count = tours.counts[robot]
+    if tails and other != robot:
+        place = _place_near(search, tours, other, kept[robot, slot], dice)
+        theirs = kept[other, place : tours.counts[other]]
+        _splice(tours, robot, slot, count - slot, theirs)
+        _splice(tours, other, place, len(theirs), kept[robot, slot:count])
+        return
+    string = kept[robot, slot : min(slot + 1 + int(LONGEST_STRING * uniform(dice) ** 2), count)]
+    is_reversed = uniform(dice) < 0.5
+    _splice(tours, robot, slot, len(string), string[:0])
+    place = _place_near(search, tours, other, string[-1] if is_reversed else string[0], dice)
+    if _splice(tours, other, place, 0, string) and is_reversed:
+        reverse(tours.stops[other], place, place + len(string) - 1)
+
+
+@kernel
+def _place_near(search: Search, tours: Tours, robot: int, stop: int, dice: Dice) -> int:
+    """A slot in the robot's tour to which it comes from somewhere near `stop`."""
+    best = 0
+    least = math.inf
+    for _ in range(RIVALS):
+        slot = below(dice, tours.counts[robot] + 1)
+        before = tours.stops[robot, slot - 1]
+        node = search.network.node_of[before] if slot else start_of(search, robot)
+        if before != stop and search.network.metres[stop, node] < least:
+            best = slot
+            least = search.network.metres[stop, node]
+    return best
+
+
+@kernel
+def _splice(tours: Tours, robot: int, slot: int, removed: int, string: Ints) -> bool:
+    """Puts `string` in place of so many stops, unless the tour has no room for it."""
+    stops = tours.stops[robot]
+    count = tours.counts[robot]
+    growth = len(string) - removed
+    if count + growth >= len(stops):
+        return False
+    for moved in range(count - slot - removed):
+        index = count - 1 - moved if growth > 0 else slot + removed + moved
+        stops[index + growth] = stops[index]
+    copy_into(stops[slot:], string, len(string))
+    tours.counts[robot] += growth
+    return True

@@ -1,0 +1,162 @@
+"""Turns a problem into the arrays that the optimiser works on."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from rescue_planner.explore.problem import Departure, ExplorePlan, ExploreProblem
+from rescue_planner.explore.solver.delay_cost import LONGEST, stakes_of
+from rescue_planner.explore.solver.spots import SPOT, Spots
+from rescue_planner.explore.solver.tours import Network, Robots, Search, first_person
+from rescue_planner.explore.solver.viewpoint_graph import Layout
+from rescue_planner.explore.solver.views import Camera, Views, views_of
+from rescue_planner.explore.solver.weights import weights_of
+from rescue_planner.model.agent import Agent
+from rescue_planner.rescue.problem import Survivor
+from rescue_planner.solving.compiled import Floats, Ints
+from rescue_planner.terrain.neighbours import nearest_first
+
+MOST_STOPS = 1_000
+"""A larger building has half of them near the robots, and the rest spread over all of it."""
+NEIGHBOURS = 24
+UNMAPPED_SHARE = 0.7
+"""With no map, this share of the time until the `end` is expected to be needed."""
+
+
+def search_of(
+    problem: ExploreProblem, layout: Layout, people: Mapping[Survivor, int]
+) -> Search | None:
+    """None if nothing is left that a robot could go and see. `people` gives their viewpoints."""
+    entries = [layout.entries(agent.position) for agent in problem.agents]
+    if not any(entries):
+        return None
+    from_robots = layout.metres_from([viewpoint for own in entries for viewpoint in own])
+    cameras = sorted({Camera.of(agent) for agent in problem.agents})
+    # An eye off the map sees nothing, as should one where no robot can go.
+    eyes = np.where(from_robots[:, None] < math.inf, layout.points, -1e7)
+    spots = Spots(layout.site.grid, problem.known_map, also=problem.unseen)
+    weights = weights_of(problem, layout, spots)
+    unseen = spots.carried_over(problem.unseen, 1.0)
+    views = views_of(spots, weights * unseen, eyes, cameras)
+    first_views = np.cumsum([0, *(camera.headings * len(eyes) for camera in cameras)])
+    sizes = np.split(np.diff(views.first), first_views[1:-1])
+    shows = sum(size.reshape(len(eyes), -1).sum(axis=1) for size in sizes)
+    stops = _thinned(np.flatnonzero(shows), from_robots)
+    if not len(stops):
+        return None
+    network = _network(problem.agents, layout, stops, list(people.values()), entries)
+    kinds = [cameras.index(Camera.of(agent)) for agent in problem.agents]
+    robots = _robots(problem, layout, first_views[kinds])
+    searched = float((weights * (1 - unseen))[spots.is_floor].sum()) * SPOT**2
+    unmapped = _unmapped_seconds(problem, robots) / worth_in_view(views)
+    return Search(
+        network, robots, views, stakes_of(problem.finds, list(people), searched, unmapped)
+    )
+
+
+def people_of(problem: ExploreProblem, layout: Layout) -> dict[Survivor, int]:
+    """Those who wait, most urgent first, each with the nearest viewpoint if there is one."""
+    people = sorted(problem.finds.waiting, key=lambda person: person.deadline)
+    entries = {person: layout.entries(person.position) for person in people if person.position}
+    return {person: min(own, key=own.__getitem__) for person, own in entries.items() if own}
+
+
+def orders_from(
+    plan: ExplorePlan, problem: ExploreProblem, search: Search, people: Iterable[Survivor]
+) -> list[list[int]]:
+    """The stops of an earlier plan that are still worth a visit, and still ahead."""
+    network = search.network
+    visits = {person.position: stop for stop, person in enumerate(people, first_person(search))}
+    places = network.points[network.node_of[: first_person(search)]]
+    routes = {route.agent: route.legs for route in plan.routes}
+    orders = []
+    for start, agent in enumerate(problem.agents, len(network.points) - len(problem.agents)):
+        order = []
+        for point in (point for leg in routes.get(agent.id, ()) for point in leg.stops):
+            gaps = np.hypot(*(places - point).T)
+            if point in visits or gaps.min() < agent.sensing_radius / 4:
+                order.append(visits.get(point, int(gaps.argmin())))
+        while len(order) > 1 and order[0] < len(places):
+            onward = network.metres[order[1]]
+            if onward[start] > onward[network.node_of[order[0]]]:
+                break
+            del order[0]
+        orders.append(order)
+    return orders
+
+
+def worth_in_view(views: Views) -> float:
+    """The weighted square metres that some viewpoint shows."""
+    shown = np.zeros(len(views.worth), np.uint64)
+    np.bitwise_or.at(shown, views.words, views.masks)
+    return float(np.unpackbits(shown.view(np.uint8)).reshape(-1, 64).sum(axis=1) @ views.worth)
+
+
+def _unmapped_seconds(problem: ExploreProblem, robots: Robots) -> float:
+    """How long all robots together are expected to search floor that no map shows yet."""
+    left = np.clip(problem.end - robots.ready, 0, LONGEST).sum()
+    return 0.0 if problem.known_map else UNMAPPED_SHARE * float(left)
+
+
+def _thinned(stops: Ints, from_robots: Floats) -> Ints:
+    if len(stops) <= MOST_STOPS:
+        return stops
+    near, far = np.split(stops[from_robots[stops].argsort(kind="stable")], [MOST_STOPS // 2])
+    picks = np.random.default_rng(0).choice(far, MOST_STOPS - len(near), replace=False)
+    return np.sort(np.concatenate((near, picks)))
+
+
+def _network(
+    agents: Sequence[Agent],
+    layout: Layout,
+    viewpoints: Ints,
+    people: Sequence[int],
+    entries: Sequence[dict[int, float]],
+) -> Network:
+    stops = np.array([*viewpoints, *people], np.int64)
+    metres, nexts = layout.ways_to(stops.tolist())
+    first_metres = np.full((len(stops), len(agents)), np.inf, np.float32)
+    first_nexts = np.full(first_metres.shape, -1, np.int32)
+    for robot, own in enumerate(entries):
+        for viewpoint, lead_in in own.items():
+            is_better = metres[:, viewpoint] + lead_in < first_metres[:, robot]
+            first_metres[is_better, robot] = metres[is_better, viewpoint] + lead_in
+            first_nexts[is_better, robot] = viewpoint
+    return Network(
+        np.concatenate((layout.points, [agent.position for agent in agents])),
+        stops,
+        np.hstack((metres, first_metres)),
+        np.hstack((nexts, first_nexts)),
+        _neighbours(metres[:, viewpoints]),
+    )
+
+
+def _neighbours(metres: Floats) -> Ints:
+    """Nearest first. A lone stop is its own."""
+    count = min(NEIGHBOURS + 1, metres.shape[1])
+    return np.ascontiguousarray(nearest_first(metres, count)[:, min(count - 1, 1) :])
+
+
+def _robots(problem: ExploreProblem, layout: Layout, first_views: Ints) -> Robots:
+    agents = problem.agents
+    departures = [problem.departures.get(agent.id, Departure(0.0)) for agent in agents]
+    yaws = np.array([math.nan if d.heading is None else d.heading for d in departures])
+    return Robots(
+        ready=np.array([departure.at for departure in departures], float),
+        pace=np.array([1 / agent.speed for agent in agents]),
+        about_turn=np.array([math.pi / agent.turn_rate + agent.stop_time for agent in agents]),
+        heading=np.nan_to_num(np.column_stack((np.cos(yaws), np.sin(yaws)))),
+        first_view=first_views.astype(np.int64),
+        headings=np.array([Camera.of(agent).headings for agent in agents], np.int64),
+        latest=np.array([_latest(agent, layout) for agent in agents]),
+        end=float(problem.end),
+    )
+
+
+def _latest(agent: Agent, layout: Layout) -> Floats:
+    """A robot with an `end` must be able to get there within its endurance."""
+    way_home = np.zeros(len(layout.points))
+    if agent.home and agent.endurance < math.inf and (entries := layout.entries(agent.home)):
+        way_home = (layout.metres_from(list(entries)) + max(entries.values())) / agent.speed
+    return agent.endurance - way_home

@@ -1,0 +1,162 @@
+"""A building as a graph of viewpoints, with the shortest ways between them."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy.ndimage import label
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
+
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.site import Site
+from rescue_planner.solving.compiled import Flags, Floats, Ints
+from rescue_planner.terrain.cost_grid import line_cost
+from rescue_planner.terrain.free_space import Floor
+from rescue_planner.terrain.lattice import SPACING, Lattice
+
+LINK_RANGE = 2.4
+"""Viewpoints within so many spacings are linked, which gives sixteen directions."""
+AMPLE_ROOM = 0.4
+"""Metres from the walls. A viewpoint gives up some evenness for this much."""
+MAP_ERROR = 2
+"""Cells by which a wall may be nearer than the map shows it."""
+MOST_TREES = 2_000
+"""The ways to so many viewpoints are kept from one plan to the next."""
+
+
+class Layout:
+    """There is one viewpoint in each square of floor, where a robot has the most room."""
+
+    def __init__(self, site: Site, radius: float, spacing: float) -> None:
+        self.site = site
+        self.radius = radius
+        self.spacing = spacing
+        self.lattice = Lattice(Floor(site, max(radius, SPACING)))
+        self._nodes = self._chosen_nodes()
+        self.points: Floats = self.lattice.points[self._nodes]
+        self._trees: dict[int, tuple[Floats, Ints]] = {}
+        self._main_floors: dict[frozenset[int], Flags] = {}
+        self._corners: dict[tuple[int, int], list[Point]] = {}
+        self._doorways: dict[tuple[int, int], tuple[int, int]] = {}
+        """For neighbours with no straight way between them, the nodes where their floors meet."""
+        if len(self._nodes):
+            self._nearest = self.lattice.spread(self._nodes)
+            self._owners = np.searchsorted(self._nodes, self._nearest.sources)
+            self.links = self._linked()
+
+    def entries(self, position: Point) -> dict[int, float]:
+        """The viewpoints to which a robot at `position` can set out, with the metres to each."""
+        floor = self.lattice.floor
+        node = self.lattice.node_near(position)
+        if node is None:
+            return {}
+        entries = {int(self._owners[node]): float(self._nearest.costs[node])}
+        for viewpoint in self._index.query_ball_point(position, LINK_RANGE * self.spacing):
+            ends = self.lattice.cells[[node, self._nodes[viewpoint]]].tolist()
+            if (cells := line_cost(floor.ground, *ends)) < math.inf:
+                entries[viewpoint] = cells * floor.grid.resolution
+        return entries
+
+    def metres_from(self, viewpoints: Sequence[int]) -> Floats:
+        """To each viewpoint from the nearest of these."""
+        return np.asarray(dijkstra(self.links, indices=list(viewpoints), min_only=True))
+
+    def ways_to(self, viewpoints: Sequence[int]) -> tuple[Floats, Ints]:
+        """Indexed [one of these, any viewpoint]: the metres to it, and the next on the way."""
+        if len(self._trees) > MOST_TREES:
+            self._trees = {key: self._trees[key] for key in viewpoints if key in self._trees}
+        if new := [viewpoint for viewpoint in viewpoints if viewpoint not in self._trees]:
+            metres, nexts = dijkstra(self.links.T, indices=new, return_predecessors=True)
+            self._trees.update(
+                zip(new, zip(metres.astype(np.float32), nexts, strict=True), strict=True)
+            )
+        trees = [self._trees[viewpoint] for viewpoint in viewpoints]
+        return np.array([tree[0] for tree in trees]), np.array([tree[1] for tree in trees])
+
+    def corners_between(self, start: int, end: int) -> list[Point]:
+        """Those of the link from one viewpoint to the next. Most links have none."""
+        if (start, end) not in self._doorways:
+            return []
+        if (start, end) not in self._corners:
+            near, far = map(self._nearest.nodes_to, self._doorways[start, end])
+            self._corners[start, end] = self.lattice.straightened(near + far[::-1])[1:-1]
+        return self._corners[start, end]
+
+    def corners_from(self, position: Point, viewpoint: int) -> list[Point]:
+        """The same for the way from `position` to one of its `entries`."""
+        node = self.lattice.node_near(position)
+        if node is None or self._owners[node] != viewpoint:
+            return []
+        return self.lattice.straightened(self._nearest.nodes_to(node)[::-1])[1:-1]
+
+    def main_floor(self, entrances: Sequence[Point]) -> Flags:
+        """The cells that a robot reaches from these places with room for an error of the map."""
+        floor, parts = self._roomy
+        cells = (floor.entry(entrance) for entrance in entrances)
+        reached = frozenset(int(parts.flat[cell]) for cell in cells if cell is not None)
+        if reached not in self._main_floors:
+            self._main_floors = {reached: np.isin(parts[1:-1, 1:-1], list(reached))}
+        return self._main_floors[reached]
+
+    @cached_property
+    def _roomy(self) -> tuple[Floor, Ints]:
+        floor = Floor(self.site, self.radius + MAP_ERROR * self.site.grid.resolution)
+        return floor, label(floor.drivable)[0]
+
+    @cached_property
+    def _index(self) -> KDTree:
+        return KDTree(self.points)
+
+    def _chosen_nodes(self) -> Ints:
+        """The squares are fixed in the map frame, so that viewpoints stay put as a map grows."""
+        lattice = self.lattice
+        squares, within = np.divmod(lattice.points / self.spacing, 1)
+        merit = np.minimum(lattice.room, AMPLE_ROOM) / AMPLE_ROOM - np.hypot(*(within - 0.5).T)
+        order = np.argsort(-merit, kind="stable")
+        keys = squares.astype(np.int64) @ (1, 2**32)
+        return np.sort(order[np.unique(keys[order], return_index=True)[1]])
+
+    def _linked(self) -> csr_matrix:
+        floor = self.lattice.floor
+        pairs = self._index.query_pairs(LINK_RANGE * self.spacing, output_type="ndarray")
+        pairs = np.concatenate((pairs, pairs[:, ::-1]))
+        costs = self.lattice.line_costs(self._nodes[pairs])
+        is_straight = costs < math.inf
+        starts, ends = pairs[is_straight].T
+        shape = len(self.points), len(self.points)
+        straight = csr_matrix((costs[is_straight] * floor.grid.resolution, (starts, ends)), shape)
+        return straight + self._crooked_links(straight)
+
+    def _crooked_links(self, straight: csr_matrix) -> csr_matrix:
+        """They keep the graph joined up wherever the floor is."""
+        steps = self.lattice.links.tocoo()
+        crosses = self._owners[steps.row] != self._owners[steps.col]
+        near = steps.row[crosses]
+        far = steps.col[crosses]
+        costs = self._nearest.costs[near] + steps.data[crosses] + self._nearest.costs[far]
+        starts = self._owners[near]
+        ends = self._owners[far]
+        order = np.argsort(costs, kind="stable")
+        best = order[np.unique((starts * len(self.points) + ends)[order], return_index=True)[1]]
+        if len(best):
+            best = best[np.asarray(straight[starts[best], ends[best]]).ravel() == 0]
+        for start, end, *doorway in np.column_stack((starts, ends, near, far))[best].tolist():
+            self._doorways[start, end] = doorway[0], doorway[1]
+        return csr_matrix((costs[best], (starts[best], ends[best])), straight.shape)
+
+
+class Layouts:
+    """Keeps the layout of the latest map. Pass the same one to successive plans, on one thread."""
+
+    def __init__(self) -> None:
+        self._last: Layout | None = None
+
+    def of(self, site: Site, radius: float, spacing: float) -> Layout:
+        """For robots of this radius, with viewpoints so many metres apart."""
+        last = self._last
+        if last is None or (last.site, last.radius, last.spacing) != (site, radius, spacing):
+            last = self._last = Layout(site, radius, spacing)
+        return last

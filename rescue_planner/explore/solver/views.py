@@ -1,0 +1,149 @@
+"""What each viewpoint shows, packed into bits so that a whole search is scored in microseconds."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rescue_planner.explore.solver.spots import SPOT, Sight, Spots, room_for, spots_in_sight
+from rescue_planner.model.agent import Agent
+from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel, kernel
+
+Bits = NDArray[np.uint64]
+HEADINGS = 8
+"""For a camera that does not see all round, a viewpoint has a view in each of so many."""
+RIM = 0.03
+"""The share of the sensing radius that is not counted on, since no robot drives exactly."""
+LEVELS = 3
+"""Weights are rounded to so many steps for each doubling."""
+
+
+class Views(NamedTuple):
+    """Compressed sparse rows. A word stands for up to 64 spots of one weight, close together."""
+
+    first: Ints
+    words: Ints
+    masks: Bits
+    worth: Floats
+    """For each word, the weighted square metres of one of its spots."""
+
+
+class Camera(NamedTuple):
+    """What robots must have in common to share their views."""
+
+    radius: float
+    field_of_view: float
+
+    @classmethod
+    def of(cls, agent: Agent) -> "Camera":
+        """That of this agent."""
+        return cls(agent.sensing_radius * (1 - RIM), float(agent.field_of_view))
+
+    @property
+    def headings(self) -> int:
+        """How many views each viewpoint has."""
+        return 1 if self.field_of_view > math.tau - 0.01 else HEADINGS
+
+
+def views_of(spots: Spots, weights: Floats, eyes: Floats, cameras: Sequence[Camera]) -> Views:
+    """The rows go by camera, then by eye, then by heading."""
+    bits, worth = _packed(weights)
+    eyes = np.column_stack((eyes, spots.grid.to_grid(eyes)))
+    parts = [
+        _rows(spots.sight, weights > 0, bits, eyes, *c, c.headings, room_for(c.radius))
+        for c in cameras
+    ]
+    sizes, words, masks = map(np.concatenate, zip(*parts, strict=True))
+    return Views(np.concatenate(([0], sizes.cumsum())), words, masks, worth)
+
+
+def _packed(weights: Floats) -> tuple[Ints, Floats]:
+    """The number of each spot's bit, and the worth of each word."""
+    rows, columns = np.nonzero(weights > 0)
+    levels = np.rint(LEVELS * np.log2(weights[rows, columns])).astype(np.int64)
+    along_z_curve = np.zeros_like(rows)
+    for bit in range(16):
+        along_z_curve |= (rows >> bit & 1) << 2 * bit + 1 | (columns >> bit & 1) << 2 * bit
+    order = np.lexsort((along_z_curve, levels))
+    distinct, counts = np.unique(levels, return_counts=True)
+    words = -(-counts // 64)
+    padding = 64 * words - counts
+    bits = np.zeros(weights.shape, np.int64)
+    numbers = np.arange(len(order)) + np.repeat(padding.cumsum() - padding, counts)
+    bits[rows[order], columns[order]] = numbers
+    return bits.ravel(), np.repeat(2.0 ** (distinct / LEVELS), words) * SPOT**2
+
+
+@allocating_kernel
+def _rows(
+    sight: Sight,
+    wanted: Flags,
+    bits: Ints,
+    eyes: Floats,
+    radius: float,
+    field_of_view: float,
+    headings: int,
+    found: Ints,
+) -> tuple[Ints, Ints, Bits]:
+    sizes = np.zeros(len(eyes) * headings, np.int64)
+    words = np.empty(len(found), np.uint32)
+    masks = np.empty(len(found), np.uint64)
+    width = wanted.shape[1]
+    end = 0
+    for eye in range(len(eyes)):
+        count = spots_in_sight(sight, wanted, eyes[eye], radius, found)
+        for heading in range(headings):
+            if end + count > len(words):
+                words = np.concatenate((words, words))
+                masks = np.concatenate((masks, masks))
+            start = end
+            for spot in found[:count]:
+                east = sight.west + (spot % width + 0.5) * SPOT - eyes[eye, 0]
+                north = sight.south + (spot // width + 0.5) * SPOT - eyes[eye, 1]
+                if headings == 1 or _is_ahead(east, north, heading, field_of_view):
+                    end = _add_bit(words, masks, start, end, bits[spot])
+            sizes[eye * headings + heading] = end - start
+    return sizes, words[:end], masks[:end]
+
+
+@kernel
+def _is_ahead(east: float, north: float, heading: int, field_of_view: float) -> bool:
+    off_axis = math.atan2(north, east) - math.tau * heading / HEADINGS
+    return math.cos(off_axis) >= math.cos(field_of_view / 2)
+
+
+@kernel
+def _add_bit(words: Ints, masks: Bits, start: int, end: int, bit: int) -> int:
+    """Sets a bit in the row from `start` to `end`, and returns the row's new end."""
+    entry = start
+    while entry < end and words[entry] != bit // 64:
+        entry += 1
+    if entry == end:
+        words[entry] = bit // 64
+        masks[entry] = 0
+    masks[entry] |= np.uint64(1) << np.uint64(bit % 64)
+    return max(end, entry + 1)
+
+
+@kernel
+def gain_of(views: Views, view: int, seen: Bits, marks: bool) -> float:
+    """The worth of what the view shows beyond `seen`, to which it is added if it `marks`."""
+    gain = 0.0
+    for entry in range(np.uint64(views.first[view]), np.uint64(views.first[view + 1])):
+        word = views.words[entry]
+        gain += views.worth[word] * _count(views.masks[entry] & ~seen[word])
+        if marks:
+            seen[word] |= views.masks[entry]
+    return gain
+
+
+@kernel
+def _count(bits: np.uint64) -> int:
+    """Of the bits that are set. The compiler knows this idiom, and makes it one instruction."""
+    bits -= (bits >> np.uint64(1)) & np.uint64(0x5555555555555555)
+    pairs = np.uint64(0x3333333333333333)
+    bits = (bits & pairs) + ((bits >> np.uint64(2)) & pairs)
+    bits = (bits + (bits >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
+    return int(np.int64((bits * np.uint64(0x0101010101010101)) >> np.uint64(56)))

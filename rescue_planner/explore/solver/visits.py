@@ -1,0 +1,73 @@
+"""Fits the visits to people who wait into the tours of a search."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rescue_planner.explore.solver.tours import Search, Tours, first_person, trace, value_of
+from rescue_planner.solving.compiled import kernel
+
+
+@kernel
+def fit_in(search: Search, tours: Tours, horizon: float) -> float:
+    """Gives each person whom the tours miss the best place, if any is a gain. Returns the value."""
+    value = value_of(search, tours, horizon)
+    for person in range(len(tours.safety)):
+        if tours.safety[person] < 1:
+            value = _place(search, tours, first_person(search) + person, horizon)
+    return value
+
+
+def visits_of(tours: Tours) -> Iterator[tuple[int, float]]:
+    """Each person who is reached in time, and when if nobody else is found first."""
+    for walk in tours.walk_of:
+        views = tours.views[walk, : tours.lengths[walk]]
+        for step in np.flatnonzero(views < 0):
+            if tours.safety[person := ~int(views[step])] > 0:
+                yield person, float(tours.times[walk, step])
+
+
+@kernel
+def _place(search: Search, tours: Tours, stop: int, horizon: float) -> float:
+    """Takes the stop out of the tours, and tries it in every slot."""
+    for robot in range(len(tours.counts)):
+        for slot in range(tours.counts[robot] - 1, -1, -1):
+            if tours.stops[robot, slot] == stop:
+                _remove(tours, robot, slot)
+                trace(search, tours, robot, horizon)
+    best = value_of(search, tours, horizon)
+    best_robot = best_slot = -1
+    for robot in range(len(tours.counts)):
+        count = tours.counts[robot]
+        if count + 1 >= tours.stops.shape[1]:
+            continue
+        for slot in range(count + 1):
+            _insert(tours, robot, slot, stop)
+            trace(search, tours, robot, horizon)
+            value = value_of(search, tours, horizon)
+            if value > best:
+                best = value
+                best_robot = robot
+                best_slot = slot
+            tours.counts[robot] = count + 1  # Tracing drops the stops that no longer fit.
+            _remove(tours, robot, slot)
+        trace(search, tours, robot, horizon)
+    if best_robot >= 0:
+        _insert(tours, best_robot, best_slot, stop)
+        trace(search, tours, best_robot, horizon)
+    return value_of(search, tours, horizon)
+
+
+@kernel
+def _insert(tours: Tours, robot: int, slot: int, stop: int) -> None:
+    for index in range(tours.counts[robot], slot, -1):
+        tours.stops[robot, index] = tours.stops[robot, index - 1]
+    tours.stops[robot, slot] = stop
+    tours.counts[robot] += 1
+
+
+@kernel
+def _remove(tours: Tours, robot: int, slot: int) -> None:
+    tours.counts[robot] -= 1
+    for index in range(slot, tours.counts[robot]):
+        tours.stops[robot, index] = tours.stops[robot, index + 1]

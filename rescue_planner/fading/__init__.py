@@ -1,9 +1,0 @@
-"""Routes for a fleet whose visits are worth less the later they are made.
-
-It knows nothing of survivors. A rescue with uncertain deadlines is one use.
-"""
-
-from rescue_planner.fading.search import best_orders
-from rescue_planner.fading.visits import Visits, curve_of, visits_of
-
-__all__ = ["Visits", "best_orders", "curve_of", "visits_of"]

@@ -1,0 +1,1 @@
+"""Coordinates as people write them, reference systems and projections."""

@@ -1,0 +1,1 @@
+"""Bytes on disk: reading, writing, decoding and unpacking, whatever the format."""

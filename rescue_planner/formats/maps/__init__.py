@@ -1,0 +1,1 @@
+"""Reads Nav2 maps, rasters, and points, lines and polygons."""

@@ -1,1 +1,0 @@
-"""How each planner joins the product: its scenario section, plan files, pictures and phase."""

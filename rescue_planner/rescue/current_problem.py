@@ -1,0 +1,87 @@
+"""Poses the rescue problem of a mission that is under way."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import partial
+
+from rescue_planner.mission.cases import Case
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.phase import SEARCH_WORTH, Offer
+from rescue_planner.mission.situation import Situation
+from rescue_planner.mission.ways import located, rescue_job
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.tasks import Kind
+from rescue_planner.rescue.plan import RescuePlan
+from rescue_planner.rescue.problem import Progress, Survivor, chance_in_time
+from rescue_planner.rescue.verdicts import target_of
+from rescue_planner.terrain.router import Atlas
+
+OVERDUE_WORTH = 2 * SEARCH_WORTH
+"""What a visit after the deadline is worth: little, but more than looking for someone else."""
+
+
+def worth_of(case: Case, situation: Situation) -> float:
+    """The priority that an agent could save by going to this person."""
+    survivor = case.survivor
+    chance = float(situation.now <= survivor.deadline)
+    if spread := situation.scenario.rescue.deadline_spread:
+        chance = chance_in_time(situation.now, survivor.deadline, spread)
+    return max(survivor.priority * chance, OVERDUE_WORTH)
+
+
+def may_retry(member: Member, case: Case, situation: Situation) -> bool:
+    """After a pause that grows; and after many failures, only if it has nothing better to do."""
+
+    def is_given_up(other: Case) -> bool:
+        return len(other.failures.get(member.id, ())) >= situation.settings.attempts
+
+    if situation.now < case.failures[member.id].due_at:
+        return False
+    visits = (situation.cases[task.subject] for task in member.tasks if task.kind is Kind.RESCUE)
+    return not is_given_up(case) or all(map(is_given_up, visits))
+
+
+def posed(
+    situation: Situation,
+    offers: Sequence[Offer],
+    cases: Sequence[Case],
+    barred: Collection[tuple[Case, str]],
+    atlas: Atlas,
+) -> "partial[RescuePlan]":
+    """The job of planning for these people, unless an agent is with them already."""
+    in_hand = {member.working_on for member in situation.members.values()}
+    cases = [case for case in cases if case.task_id not in in_hand]
+    progress = {
+        offer.member.id: Progress(
+            offer.member.ready_at(situation.now),
+            None if offer.member.working_on else target_of(offer.member),
+            frozenset(case.survivor.id for case, agent in barred if agent == offer.member.id),
+            visits_overdue=offer.price < OVERDUE_WORTH,
+        )
+        for offer in offers
+    }
+    everyone = sum(case.survivor.priority for case in cases)
+    agents = tuple(_agent(offer.member, situation) for offer in offers)
+    survivors = tuple(_pinned(case, progress.keys(), everyone) for case in cases)
+    return rescue_job(situation, agents, survivors, progress, atlas)
+
+
+def _agent(member: Member, situation: Situation) -> Agent:
+    """With the supplies that it will have left, and no more time than its battery allows."""
+    agent = located(member, situation)
+    supplies = member.supplies
+    if supplies is not None and member.working_on:
+        in_hand = (c for c in situation.cases if c.waiting and c.task_id == member.working_on)
+        supplies = max(supplies - sum(case.survivor.demand for case in in_hand), 0)
+    flat_at = situation.now + member.battery.seconds_until(situation.settings.battery_reserve)
+    if flat_at < agent.endurance:
+        agent = replace(agent, end=member.home, endurance=flat_at)
+    return replace(agent, supplies=supplies, capabilities=agent.capabilities | {f"is {member.id}"})
+
+
+def _pinned(case: Case, agents: Collection[str], everyone: float) -> Survivor:
+    """A pinned survivor needs that very agent, and outweighs all the others together."""
+    if case.pinned_to not in agents:
+        return case.survivor
+    needs = case.survivor.needs | {f"is {case.pinned_to}"}
+    return replace(case.survivor, needs=needs, priority=case.survivor.priority + everyone + 1)

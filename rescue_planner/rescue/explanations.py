@@ -1,0 +1,109 @@
+"""Why a person is missed, and why an agent goes where it does."""
+
+import math
+
+from rescue_planner.mission.cases import Case
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model.tasks import Kind
+from rescue_planner.model.times import format_duration
+from rescue_planner.rescue.plan import Reason, RescuePlan, Visit
+from rescue_planner.rescue.verdicts import visitor_of
+
+
+def note_reason(situation: Situation, case: Case, reason: Reason, detail: str = "") -> None:
+    """Keeps a reason that is true of the whole mission, where a plan knows only its own moment.
+
+    Everyone who is left out is too late in the end, so the reason before that one says more.
+    """
+    if not case.waiting:
+        return
+    if reason is Reason.NO_AGENT and case.reason is not None:
+        return
+    if reason is Reason.TOO_LATE:
+        had_a_chance = case.survivor.deadline > case.found_at
+        if case.reason is not None and (had_a_chance or case.reason is not Reason.NO_AGENT):
+            return
+        reason = Reason.DELAYED if case.was_planned else reason
+    if reason in (Reason.OFF_MAP, Reason.KEEP_OUT, Reason.NO_PATH) and reason is not case.reason:
+        where = ", ".join(f"{number:.1f}" for number in case.position)
+        situation.warn(f"{case.survivor.id} at ({where}) is kept, but {reason.explanation}")
+    case.reason = reason
+    case.detail = detail if reason is Reason.TOO_LATE else ""
+
+
+def note_visit(situation: Situation, case: Case, visit: Visit) -> None:
+    """Notes that a plan goes to the person, in time or not."""
+    case.chance = visit.chance
+    if visit.late is None:
+        case.reason = None
+        case.was_planned = True
+    else:
+        note_reason(situation, case, visit.late)
+
+
+def explain_case(situation: Situation, case: Case) -> list[str]:
+    """Who goes to the person and when, or why nobody does."""
+    name = case.survivor.id
+    if case.dismissed:
+        cause = "an agent found nobody there" if case.was_absent else "the operator said so"
+        return [f"{name} is dismissed, as {cause}."]
+    sentences = [_state_of(situation, case)]
+    if reason := case.why_missed(situation.now):
+        sentences.append(f"Why not in time: {reason.explanation}.")
+    if reason is Reason.TOO_LATE and case.detail:
+        sentences.append(f"When that was found, {case.detail}.")
+    if case.waiting and case.chance is not None:
+        sentences.append(f"The visit has a {case.chance:.0%} chance of being in time.")
+    if not case.confirmed:
+        sentences.append(
+            "The find is unconfirmed until a rescuer or the operator says that someone is there."
+        )
+    if case.waiting and case.pinned_to:
+        sentences.append(f"The operator has pinned {name} to {case.pinned_to}.")
+    for agent, retries in case.failures.items():
+        if retries and case.waiting:
+            when = situation.scenario.clock.show(retries.times[-1])
+            sentences.append(f"{agent} last failed to help them at {when}.")
+    return sentences
+
+
+def explain_bound(plan: RescuePlan, upper_bound: float) -> str:
+    """Gives only the gap, since a pin makes the score itself larger than any priority."""
+    if plan.score >= upper_bound * (1 - 1e-9):
+        return "When this plan was made, no other could have saved more priority."
+    gap = upper_bound - plan.score
+    return f"When this plan was made, no other could have saved over {gap:.3g} more in priority."
+
+
+def explain_agent(situation: Situation, member: Member) -> list[str]:
+    """Whom the agent goes to, in order."""
+    names = [task.subject for task in member.tasks if task.kind is Kind.RESCUE]
+    if not names:
+        return [f"{member.id} is finishing its last visit."]
+    return [
+        f"{member.id} goes to {', then '.join(names[:5])}{', and on' if names[5:] else ''}.",
+        "Of the plans that were tried, this one saves the most priority, and then ends soonest.",
+        _state_of(situation, situation.cases[names[0]]),
+    ]
+
+
+def _state_of(situation: Situation, case: Case) -> str:
+    name = case.survivor.id
+    clock = situation.scenario.clock
+    if case.rescue is not None:
+        return f"{case.rescue.agent} reached {name} at {clock.show(case.rescue.time)}."
+    visitor = visitor_of(situation, case)
+    if visitor is None:
+        return f"Nobody is on the way to {name}."
+    if visitor.working_on == case.task_id:
+        return f"{visitor.id} is with {name} now."
+    task = next(task for task in visitor.tasks if task.id == case.task_id)
+    start = max(task.due, task.not_before)
+    words = f"{visitor.id} is due at {name} at {clock.show(start)}"
+    spare = case.survivor.deadline - start
+    if math.isfinite(spare):
+        words += (
+            f", {format_duration(abs(spare))} {'before' if spare >= 0 else 'after'} the deadline"
+        )
+    return f"{words}."

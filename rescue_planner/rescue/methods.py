@@ -1,0 +1,188 @@
+"""The one way into the rescue planner."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from rescue_planner.model.budget import Budget
+from rescue_planner.model.checks import require, require_method
+from rescue_planner.model.stats import Stats
+from rescue_planner.rescue.papers import iig, pso
+from rescue_planner.rescue.plan import Miss, Reason, RescuePlan
+from rescue_planner.rescue.problem import Progress, RescueProblem
+from rescue_planner.rescue.solver import exact, optimiser, time_dependent, uncertain
+from rescue_planner.rescue.solver.alternatives import with_alternatives
+from rescue_planner.rescue.solver.bound import Bound
+from rescue_planner.rescue.solver.lateness import explain_lateness
+from rescue_planner.rescue.solver.neighbours import with_nearest_neighbours
+from rescue_planner.rescue.solver.overdue import with_overdue
+from rescue_planner.rescue.solver.proof import Proof
+from rescue_planner.rescue.solver.routes import timed_routes, with_misses, worth_of
+from rescue_planner.rescue.solver.schedule import repaired
+from rescue_planner.rescue.solver.screening import Screening, screen
+from rescue_planner.rescue.solver.tables import Orders, Tables, score_of, tabulate
+from rescue_planner.rescue.solver.travel import Travel
+from rescue_planner.solving.budget_tracker import Meter, working_clock
+from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.wayfinder import Wayfinder
+
+METHODS: dict[str, Sequence[str]] = {
+    "auto": (),
+    "anneal": (),
+    "exact": (),
+    "pso": pso.Parts._fields,
+    "iig": iig.PARTS,
+}
+"""Each method, with the parts of it that can be switched off."""
+SINGLE_ROBOT_METHODS = {"pso": pso.search, "iig": iig.search}
+ANNEALING_METHODS = ("auto", "anneal")
+"""Those that can plan for uncertain deadlines."""
+ALTERNATIVES_SHARE = 0.2
+QUICK_ENOUGH_FOR_EXACT = 0.01
+
+
+def solve(
+    problem: RescueProblem,
+    budget: Budget | None = None,
+    seed: int = 0,
+    start_from: RescuePlan | None = None,
+    *,
+    method: str = "auto",
+    without: Collection[str] = (),
+    alternatives: int = 0,
+    atlas: Atlas | None = None,
+    wayfinder: Wayfinder | None = None,
+    proof: Proof | None = None,
+) -> RescuePlan:
+    """Saves as much priority as it can within `budget`, and then finishes as soon as it can.
+
+    With a `deadline_spread` it saves as much as it can on average.
+    `start_from` may be stale: what no longer fits is dropped. Passing the same `atlas` again
+    spares the work on a map that has not changed. Without a map, a `wayfinder` replaces straight
+    lines. A `proof` can lower the plan's upper bound afterwards.
+    """
+    budget = budget or Budget()
+    require_method(method, without, METHODS)
+    require(
+        method not in SINGLE_ROBOT_METHODS or len(problem.agents) <= 1,
+        f"`{method}` plans for a single robot, and there are {len(problem.agents)}; use `auto`",
+    )
+    require(0 <= alternatives <= 100, f"alternatives must be from 0 to 100, not {alternatives}")
+    if problem.deadline_spread:
+        require(method in ANNEALING_METHODS, f"`{method}` needs exact deadlines; use `auto`")
+        require(not alternatives, "no two plans are of equal worth with a deadline_spread")
+    began = working_clock()
+    travel = Travel(problem, atlas or Atlas(), wayfinder)
+    unscreened = tabulate(problem, travel)
+    screening = screen(problem, unscreened)
+    if method in SINGLE_ROBOT_METHODS:
+        screening = screening._replace(tables=with_nearest_neighbours(screening.tables))
+    start = _orders_in(start_from, problem)
+    visits = None
+    if problem.deadline_spread:
+        visits = uncertain.visits_in(problem, unscreened, screening.possible)
+    travel_seconds = working_clock() - began
+
+    meter = Meter(budget.portion(1 - ALTERNATIVES_SHARE) if alternatives else budget)
+    if visits is not None:
+        method = "anneal"
+        plans = [time_dependent.best_orders(visits, meter, seed, start)]
+        ceiling = uncertain.upper_bound(problem, screening.earliest.tolist())
+    else:
+        method = _chosen(method, problem, screening.tables, budget)
+        bound = Bound(screening.tables)
+        plans = [_optimise(screening.tables, start, meter, seed, bound, method, without)]
+        ceiling = bound.value
+        if alternatives and len(screening.tables.viable):
+            extra = Meter(budget.portion(ALTERNATIVES_SHARE))
+            plans = with_alternatives(screening.tables, plans[0], alternatives, extra, seed)
+    solve_seconds = meter.seconds
+
+    began = working_clock()
+    stops = problem.stops
+    in_time = {stops[node].id for order in plans[0] for node in order}
+    plans[0] = _with_overdue(problem, screening, plans[0])
+    routes = [timed_routes(problem, travel, screening, orders) for orders in plans]
+    in_time &= {visit.id for route in routes[0] for visit in route.visits}
+    missed = _misses(problem, travel, screening, in_time)
+    routes[0] = with_misses(routes[0], missed)
+    travel_seconds += working_clock() - began
+    score = worth_of(problem, routes[0])
+    plan = RescuePlan(
+        routes[0],
+        missed,
+        score,
+        max(ceiling, score),
+        Stats(method, solve_seconds, travel_seconds, meter.iterations, budget.stop.is_set()),
+        tuple(other for other in routes[1:] if worth_of(problem, other) >= score * (1 - 1e-9)),
+    )
+    if proof is not None:
+        proof.begin(plan, None if problem.deadline_spread else screening.tables)
+    return plan
+
+
+def _chosen(method: str, problem: RescueProblem, tables: Tables, budget: Budget) -> str:
+    if method != "auto":
+        return method
+    quick = exact.expected_seconds(tables) < min(QUICK_ENOUGH_FOR_EXACT, budget.time_limit)
+    return "exact" if quick and not problem.progress else "anneal"
+
+
+def _misses(
+    problem: RescueProblem, travel: Travel, screening: Screening, planned: Collection[str]
+) -> tuple[Miss, ...]:
+    details = explain_lateness(problem, travel, screening.tables, screening.reasons)
+    left_out = (
+        Miss(survivor.id, screening.reasons[node], details.get(node, ""))
+        for node, survivor in enumerate(problem.survivors)
+        if survivor.id not in planned
+    )
+    return (*left_out, *(Miss(person.id, Reason.NOT_LOCATED) for person in problem.unlocated))
+
+
+def _with_overdue(problem: RescueProblem, screening: Screening, orders: Orders) -> Orders:
+    progress = (problem.progress.get(agent.id, Progress(0.0)) for agent in problem.agents)
+    willing = np.array([state.visits_overdue for state in progress], bool)
+    if problem.deadline_spread or not willing.any():
+        return orders
+    return with_overdue(screening.tables, orders, screening.possible & willing[:, None])
+
+
+def _optimise(
+    tables: Tables,
+    start: Orders,
+    meter: Meter,
+    seed: int,
+    bound: Bound,
+    method: str,
+    without: Collection[str],
+) -> Orders:
+    if not len(tables.viable):
+        return [[] for _ in tables.pace]
+    if method == "anneal":
+        return optimiser.search(tables, start, meter, seed, bound)
+    if method == "exact":
+        orders = exact.best_orders(
+            tables, meter.budget.time_limit if meter.budget.iterations is None else 60
+        )
+        bound.value = score_of(tables, orders)
+    else:
+        orders = SINGLE_ROBOT_METHODS[method](tables, start, meter, seed, bound, without)
+    # These methods know nothing of robots under way, which should turn only to save more.
+    if (tables.target >= 0).any():
+        kept = repaired(tables, start)
+        return kept if score_of(tables, kept) >= score_of(tables, orders) else orders
+    return orders
+
+
+def _orders_in(plan: RescuePlan | None, problem: RescueProblem) -> Orders:
+    nodes = {stop.id: node for node, stop in enumerate(problem.stops)}
+    routes = {route.agent: route.visits for route in plan.routes} if plan else {}
+    orders: Orders = [[] for _ in problem.agents]
+    for order, agent in zip(orders, problem.agents, strict=True):
+        for visit in routes.get(agent.id, ()):
+            if (node := nodes.get(visit.id)) is not None:
+                order.append(node)
+                if node < len(problem.survivors):
+                    del nodes[visit.id]
+    return orders

@@ -1,0 +1,46 @@
+"""Chooses the few agents and people that a first answer to some news is planned for."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rescue_planner.mission.cases import Case
+from rescue_planner.mission.phase import Offer
+from rescue_planner.mission.situation import Situation
+from rescue_planner.rescue.verdicts import visitor_of
+
+NEAREST = 3
+"""So many agents are considered for each person."""
+
+
+class Neighbourhood(NamedTuple):
+    """A part of the rescue that can be planned while the rest stands."""
+
+    offers: list[Offer]
+    cases: list[Case]
+
+
+def neighbourhood_of(
+    news: Sequence[Case], offers: Sequence[Offer], situation: Situation
+) -> Neighbourhood:
+    """The agents that are to go to these people or well might, and everyone on their routes."""
+    names = {name for case in news for name in _candidates(case, offers, situation)}
+    chosen = [offer for offer in offers if offer.member.id in names]
+    tasks = {task.id for offer in chosen for task in offer.member.tasks}
+    tasks |= {case.task_id for case in news}
+    return Neighbourhood(chosen, [c for c in situation.cases if c.due and c.task_id in tasks])
+
+
+def _candidates(case: Case, offers: Sequence[Offer], situation: Situation) -> list[str]:
+    """Straight lines will do, since the plan that follows considers every agent."""
+    now = situation.now
+    arrivals = {
+        member.id: member.ready_at(now)
+        + math.dist(member.position(now), case.position) / member.agent.speed
+        for member in (offer.member for offer in offers)
+        if case.survivor.needs <= member.agent.capabilities
+    }
+    nearest = sorted(arrivals, key=arrivals.__getitem__)[:NEAREST]
+    names = [case.pinned_to] if case.pinned_to in arrivals else nearest
+    visitor = visitor_of(situation, case)
+    return [*names, visitor.id] if visitor else names

@@ -1,0 +1,1 @@
+"""The published methods of Geng et al. (2014) and Wang et al. (2024)."""

@@ -1,0 +1,311 @@
+"""The phase in which agents go to people who are located."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from rescue_planner import rescue
+from rescue_planner.mission.cases import Case
+from rescue_planner.mission.commands import Afterthought, Job
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model import events
+from rescue_planner.model.budget import Budget
+from rescue_planner.model.events import Event, Outcome, Result, TeamNews
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.rescue import verdicts
+from rescue_planner.rescue.current_problem import may_retry, posed, worth_of
+from rescue_planner.rescue.explanations import (
+    explain_agent,
+    explain_bound,
+    explain_case,
+    note_reason,
+    note_visit,
+)
+from rescue_planner.rescue.methods import ANNEALING_METHODS, SINGLE_ROBOT_METHODS
+from rescue_planner.rescue.neighbourhood import neighbourhood_of
+from rescue_planner.rescue.plan import Reason, RescuePlan
+from rescue_planner.rescue.tasks import live_tasks
+from rescue_planner.rescue.verdicts import target_of
+from rescue_planner.terrain.router import Atlas
+
+FULL_EFFORT = 20
+"""A plan for fewer people than this needs only a part of the time limit."""
+CROWD = 50
+"""With more people waiting than this, a plan for everyone is too slow to be the first answer."""
+FAULT_DELAY = 10.0
+"""Seconds by which a robot may notice its own fault later than a drive fails because of it."""
+
+
+class RescuePhase(Phase):
+    """Bids the worth of the most valuable person who is waiting, for every agent that can help."""
+
+    name = "rescue"
+    iterations_a_second = 50_000.0
+    answers_quickly = True
+
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation)
+        self.plan: RescuePlan | None = None
+        self._untold = list(situation.cases.unlocated)
+        """The people with no position, until the operator has been told of them."""
+        self._atlas = Atlas()
+        self._atlas_at_rest = Atlas()
+        """A copy from between two jobs, which first answers may use while another job runs."""
+        self._solved: tuple[RescuePlan | None, rescue.Proof | None] = None, None
+        """The last plan for everyone that was finished, which may not be the one in force."""
+        self._postponed: list[Case] = []
+        self._barred: list[tuple[Case, str]] = []
+        """The people whom the last plan kept from an agent that had failed them."""
+
+    def bids(self) -> Bids:
+        situation = self.situation
+        worth = 0.0
+        for case in situation.cases:
+            # Nobody is worth more than their priority, which rules out most at a glance.
+            if (case.survivor.priority > worth or not worth) and case.due:
+                worth = max(worth, worth_of(case, situation))
+        return {member.id: worth for member in self._rescuers()} if worth else {}
+
+    def holds(self, member: Member) -> bool:
+        """The way to its `end` is on a route only in case the link is lost."""
+        has_visits = any(task.kind is not Kind.MOVE for task in member.tasks)
+        return member.phase == self.name and (has_visits or bool(member.working_on))
+
+    @property
+    def plans_without_agents(self) -> bool:
+        is_alone = len(self.situation.scenario.problems) == 1
+        return is_alone or any(case.due for case in self.situation.cases)
+
+    @property
+    def is_waiting(self) -> bool:
+        now = self.situation.now
+        return any(c.waiting and c.failures[agent].is_awaited(now) for c, agent in self._barred)
+
+    @property
+    def has_choices(self) -> bool:
+        return self.plan is not None and self.plan.saved + self._can_improve > 1
+
+    def take(self, event: Event) -> bool:
+        situation = self.situation
+        while self._untold:
+            situation.warn(f"{self._untold.pop(0)} is not located; report a position for that id")
+        match event:
+            case events.Sighting():
+                if change := situation.cases.take(event, situation.site):
+                    self.replan(change)
+            case events.Outcome() if event.task.kind in (Kind.RESCUE, Kind.RESTOCK):
+                self._note(event)
+            case events.TeamNews() if not event.task and situation.cases.get(event.subject):
+                self._hear_team(event)
+            case events.Order() if event.verb.is_about_a_person:
+                verdicts.obey(situation, event)
+                situation.say(str(event))
+                self.replan(str(event))
+            case events.Order(verb=events.Verb.REPLAN):
+                for case in situation.cases:
+                    case.failures.clear()
+            case events.Report() if event.fault:
+                self._forgive(event.agent.id)
+            case events.Tick() if not self.causes:
+                self._retry()
+                self._take_up_postponed()
+            case _:
+                return False
+        return True
+
+    def job(self, offers: Sequence[Offer]) -> Job:
+        situation = self.situation
+        situation.cases.changed.clear()
+        cases = [case for case in situation.cases if case.due]
+        solve = self._solver(offers, cases, self._atlas)
+        effort = (len(cases) / FULL_EFFORT) ** 2
+        least = situation.settings.quick_time_limit
+
+        def plan_for_everyone(budget: Budget) -> RescuePlan:
+            proof = rescue.Proof()
+            share = min(max(effort, least / budget.time_limit), 1)
+            plan = solve(budget.portion(share), proof=proof)
+            self._solved = plan, proof
+            self._atlas_at_rest = self._atlas.copy()
+            return plan
+
+        return plan_for_everyone
+
+    def first_answer(self, offers: Sequence[Offer]) -> Job | None:
+        situation = self.situation
+        news = [case for case in situation.cases.changed.values() if case.due]
+        situation.cases.changed.clear()
+        if not 0 < len(news) <= len(offers):
+            return None
+        if (waiting := sum(case.due for case in situation.cases)) <= CROWD:
+            return None
+        near = neighbourhood_of(news, offers, situation)
+        if not near.offers or len(near.cases) > waiting / 2:
+            return None
+        return self._solver(near.offers, near.cases, self._atlas_at_rest.copy())
+
+    def adopt(self, plan: RescuePlan, label: str) -> Routes:
+        situation = self.situation
+        self.plan = plan
+        for miss in plan.missed:
+            if case := situation.cases.get(miss.survivor):
+                note_reason(situation, case, miss.reason, miss.detail)
+        for visit in (visit for route in plan.routes for visit in route.rescues):
+            if (case := situation.cases.get(visit.id)) and case.waiting:
+                note_visit(situation, case, visit)
+        return self._routes(plan, label)
+
+    def amend(self, plan: RescuePlan, label: str) -> Routes:
+        """Notes no reasons: whom these agents miss, others may yet reach."""
+        routes = {route.agent: route for route in (self.plan or plan).routes}
+        routes |= {route.agent: route for route in plan.routes}
+        self.plan = replace(self.plan or plan, routes=tuple(routes.values()))
+        return self._routes(plan, label)
+
+    def afterthought(self) -> Afterthought | None:
+        """Finds out how much a better plan could save, for the operator who asks why."""
+        proof = self._proof
+        return Afterthought(proof.tighten) if proof and proof.can_tighten else None
+
+    def explain(self, name: str) -> list[str]:
+        member = self.situation.members.get(name)
+        if member is not None and self.holds(member):
+            return explain_agent(self.situation, member)
+        case = self.situation.cases.get(name)
+        sentences = explain_case(self.situation, case) if case else []
+        is_left_out = case and case.waiting and case.reason is Reason.TRADE_OFF
+        if is_left_out and self.plan and (proof := self._proof):
+            sentences.append(explain_bound(self.plan, proof.upper_bound))
+        return sentences
+
+    @property
+    def _proof(self) -> rescue.Proof | None:
+        """There is none for a plan that has been amended, or that comes from a journal."""
+        plan, proof = self._solved
+        return proof if plan is self.plan else None
+
+    @property
+    def _can_improve(self) -> bool:
+        """Whether someone who is left out might yet be fitted in."""
+        return any(
+            case.waiting
+            and case.reason in (Reason.TRADE_OFF, Reason.MARGIN)
+            and case.survivor.deadline > self.situation.now
+            for case in self.situation.cases
+        )
+
+    def _rescuers(self) -> list[Member]:
+        """A UAV can find someone in the wild, but helping them takes an agent on the ground."""
+        members = self.situation.available
+        on_ground = [member for member in members if not member.agent.flies]
+        return on_ground if on_ground and self.situation.scenario.is_outdoor_search else members
+
+    def _solver(
+        self, offers: Sequence[Offer], cases: Sequence[Case], atlas: Atlas
+    ) -> "partial[RescuePlan]":
+        situation = self.situation
+        method = situation.method_among(rescue.METHODS)
+        if method in SINGLE_ROBOT_METHODS and len(offers) > 1:
+            situation.warn(f"`{method}` plans for one robot; using `auto`")
+            method = "auto"
+        if situation.scenario.rescue.deadline_spread and method not in ANNEALING_METHODS:
+            situation.warn(f"`{method}` needs exact deadlines; using `auto`")
+            method = "auto"
+        members = {offer.member.id: offer.member for offer in offers}
+        self._barred = [
+            (case, agent)
+            for case in situation.cases
+            for agent in case.failures
+            if case.waiting and agent in members and not may_retry(members[agent], case, situation)
+        ]
+        job = posed(situation, offers, cases, self._barred, atlas)
+        return partial(job, start_from=self.plan, method=method)
+
+    def _routes(self, plan: RescuePlan, label: str) -> Routes:
+        """An agent that is at work on its last visit still has its way back to make."""
+        routes: dict[str, tuple[Task, ...]] = {}
+        for route in plan.routes:
+            member = self.situation.members.get(route.agent)
+            if member and (route.visits or (member.working_on and self.holds(member))):
+                routes[route.agent] = tuple(live_tasks(route, member, self.situation, label))
+            else:
+                routes[route.agent] = ()
+        return routes
+
+    def _hear_team(self, news: TeamNews) -> None:
+        """Infers the outcome that the team's node would have sent, if it had one."""
+        team = self.situation.member(news.team).id
+        case = self.situation.cases[news.subject]
+        at = news.at
+        task = Task(case.task_id, Kind.RESCUE, (case.position,), at, at, case.survivor.id)
+        outcome = Outcome(at, team, task, news.result, case.position, at, detail=news.note)
+        self.situation.inferred.append(outcome)
+
+    def _note(self, outcome: Outcome) -> None:
+        situation = self.situation
+        task = outcome.task
+        member = situation.members.get(outcome.agent)
+        case = situation.cases.get(task.subject)
+        if case is not None and verdicts.overrules_timer(case, outcome):
+            if verdicts.correct_timer(situation, case, outcome):
+                self.replan(f"{outcome.agent} has not helped {task.subject} after all")
+        elif outcome.result is Result.FAILED:
+            self._note_failure(outcome, member, case)
+        elif task.kind is Kind.RESTOCK and member is not None:
+            member.restocked_at = max(member.restocked_at, outcome.at)
+        elif case is None or task.id != case.task_id:
+            return
+        elif outcome.result is Result.NOBODY:
+            verdicts.note_nobody(situation, case, outcome)
+            self.replan(f"nobody is at {task.subject}")
+        elif outcome.result is Result.DONE:
+            self._note_rescue(outcome, member, case)
+        elif case.waiting:
+            self.replan(f"{outcome.agent} is too late for {task.subject}")
+
+    def _note_rescue(self, outcome: Outcome, member: Member | None, case: Case) -> None:
+        if member is not None:
+            member.used.append((outcome.at, case.survivor.demand))
+        verdicts.note_done(self.situation, case, outcome.agent, outcome.started, outcome.by_timer)
+        available = self.situation.available
+        still_sent = any(task.id == case.task_id for other in available for task in other.tasks)
+        is_free = member is not None and target_of(member) is None
+        left_out = is_free and any(c.waiting and c.reason for c in self.situation.cases)
+        if still_sent or left_out or self._can_improve:
+            self.replan(f"{case.survivor.id} has been helped")
+        elif member is not None and self.holds(member) and member.pace.was_surprised:
+            self.replan(f"the pace of {member.id} is not as planned")
+
+    def _note_failure(self, outcome: Outcome, member: Member | None, case: Case | None) -> None:
+        """A depot that is out of reach counts against the survivor whom the supplies were for."""
+        if case is None and member is not None:
+            case = self.situation.cases.get(target_of(member) or "")
+        if case is not None and not (member and member.fault):
+            case.failures[outcome.agent].fail(self.situation.now)
+        self.replan(f"{outcome.agent} did not reach {outcome.task.subject}: {outcome.detail}")
+
+    def _forgive(self, agent: str) -> None:
+        """A drive that failed because the robot was at fault says nothing about the way."""
+        for case in self.situation.cases:
+            if agent in case.failures:
+                case.failures[agent].forgive(since=self.situation.now - FAULT_DELAY)
+
+    def _take_up_postponed(self) -> None:
+        for case in self._postponed:
+            if case.due:
+                self.replan(f"it is the turn of {case.survivor.id}")
+        self._postponed = [
+            case
+            for case in self.situation.cases
+            if case.postponed and case.waiting and not case.due
+        ]
+
+    def _retry(self) -> None:
+        for case, agent in self._barred:
+            member = self.situation.members[agent]
+            is_due = case.waiting and member.available and may_retry(member, case, self.situation)
+            if is_due and verdicts.visitor_of(self.situation, case) is None:
+                self.replan(f"{agent} tries again for {case.survivor.id}")
+                self._barred = [pair for pair in self._barred if pair[0] is not case]

@@ -1,0 +1,118 @@
+"""Rescue plans as JSON records."""
+
+from rescue_planner.formats.fields import Field
+from rescue_planner.formats.io.files import plain
+from rescue_planner.model.checks import require_choice
+from rescue_planner.model.geometry import Point, headings
+from rescue_planner.model.stats import Stats
+from rescue_planner.rescue.plan import Miss, Reason, RescuePlan, Route, Visit
+from rescue_planner.rescue.problem import RescueProblem
+
+
+def to_record(plan: RescuePlan, problem: RescueProblem) -> dict[str, object]:
+    """The plan as JSON data, with the heading at each point of its paths."""
+    positions = {stop.id: stop.position for stop in problem.stops}
+    content: dict[str, object] = {
+        "score": plain(plan.score),
+        "upper_bound": plain(plan.upper_bound),
+        "optimal": plan.optimal,
+        "routes": [_route(route, positions) for route in plan.routes],
+        "missed": [_miss(miss) for miss in plan.missed],
+    }
+    if plan.alternatives:
+        content["alternatives"] = [
+            {
+                "routes": [_route(route, positions) for route in routes],
+                "missed": _left_out(routes, plan, problem),
+            }
+            for routes in plan.alternatives
+        ]
+    return content
+
+
+def _miss(miss: Miss) -> dict[str, object]:
+    record = {"survivor": miss.survivor, "reason": miss.reason.value, "proven": miss.reason.proven}
+    return {**record, **({"detail": miss.detail} if miss.detail else {})}
+
+
+def _left_out(routes: tuple[Route, ...], plan: RescuePlan, problem: RescueProblem) -> list[object]:
+    visited = {visit.id for route in routes for visit in route.rescues}
+    reasons = {miss.survivor: miss.reason for miss in plan.missed}
+    left = [survivor.id for survivor in problem.survivors if survivor.id not in visited]
+    return [_miss(Miss(name, reasons.get(name, Reason.TRADE_OFF))) for name in left]
+
+
+def _route(route: Route, positions: dict[str, Point | None]) -> dict[str, object]:
+    """Restocking is listed apart, so that every entry of `visits` names a survivor."""
+    visits: list[object] = []
+    restocks: list[object] = []
+    for visit in route.visits:
+        record = {
+            "arrival": plain(visit.arrival),
+            "start": plain(visit.start),
+            "departure": plain(visit.departure),
+            "path": [list(point) for point in visit.path],
+            "headings": [plain(yaw) for yaw in headings(visit.path, positions[visit.id])]
+            if visit.path
+            else [],
+        }
+        if visit.chance is not None:
+            record["chance"] = plain(visit.chance)
+        if visit.late is not None:
+            record["late"] = visit.late.value
+        if visit.restock:
+            restocks.append({"depot": visit.id, "before_visit": len(visits), **record})
+        else:
+            visits.append({"survivor": visit.id, **record})
+    extras = {"restocks": restocks, "return_path": [list(point) for point in route.return_path]}
+    filled = {key: value for key, value in extras.items() if value}
+    return {"agent": route.agent, "finish": plain(route.finish), "visits": visits, **filled}
+
+
+def from_record(document: Field, stats: Stats) -> RescuePlan:
+    """Only the routes must be there, so that another program's plan can be read."""
+    return RescuePlan(
+        tuple(map(_read_route, document["routes"].items())),
+        document.each("missed", _read_miss),
+        document.get("score", Field.number, 0.0),
+        document.get("upper_bound", Field.number, float("inf")),
+        stats,
+        document.each("alternatives", lambda other: other.each("routes", _read_route)),
+    )
+
+
+def _read_miss(field: Field) -> Miss:
+    detail = field.get("detail", Field.text, "")
+    return Miss(field["survivor"].text(), _read_reason(field["reason"]), detail)
+
+
+def _read_reason(field: Field) -> Reason:
+    with field.blamed():
+        require_choice("reason", field.word(), [reason.value for reason in Reason])
+    return Reason(field.word())
+
+
+def _read_route(field: Field) -> Route:
+    visits = [_read_visit(visit, "survivor") for visit in field["visits"].items()]
+    for restock in reversed(field.get("restocks", Field.items, [])):
+        visits.insert(restock["before_visit"].count(), _read_visit(restock, "depot"))
+    finish = field.get("finish", Field.number, visits[-1].departure if visits else 0.0)
+    return Route(
+        field["agent"].text(), tuple(visits), finish, field.each("return_path", Field.vector)
+    )
+
+
+def _read_visit(field: Field, key: str) -> Visit:
+    arrival = field.get("arrival", Field.number, 0.0)
+    start = field.get("start", Field.number, arrival)
+    departure = field.get("departure", Field.number, start)
+    path = field.each("path", Field.vector)
+    return Visit(
+        field[key].text(),
+        arrival,
+        start,
+        departure,
+        path,
+        restock=key == "depot",
+        **field.given(late=_read_reason, chance=Field.number),
+    )

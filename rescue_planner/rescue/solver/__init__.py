@@ -1,0 +1,1 @@
+"""Our methods for the rescue problem, and the tables that they work on."""

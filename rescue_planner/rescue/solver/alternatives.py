@@ -1,0 +1,53 @@
+"""Finds plans that score as much as the best and share few legs with it or with each other."""
+
+from itertools import pairwise
+
+from rescue_planner.rescue.solver.population import Population
+from rescue_planner.rescue.solver.scales import Climate, scales_of
+from rescue_planner.rescue.solver.tables import Orders, Tables, score_of
+from rescue_planner.rescue.solver.tours import orders_of, tours_of
+from rescue_planner.solving.budget_tracker import Meter
+
+Legs = frozenset[tuple[int, int]]
+STEPS_BETWEEN_LOOKS = 10
+LOOKS_BEFORE_RETURNING = 20
+MOST_CANDIDATES = 2000
+WANDERING = Climate(heat=0.05, haste=0.001, fine=10.0, steepness=1.0)
+
+
+def with_alternatives(
+    tables: Tables, best: Orders, count: int, meter: Meter, seed: int
+) -> list[Orders]:
+    """The best plan, then up to `count` others, met on a random walk among equal scores."""
+    population = Population(tables, tours_of(tables, best), seed, 1, map)
+    aim = scales_of(tables, best).aim(WANDERING)
+    aim = aim._replace(prices=aim.prices._replace(loyalty=0.0))
+    found = {_legs(tables, best): best}
+    score = score_of(tables, best)
+    astray = 0
+    while meter.spent < 1 and len(found) < MOST_CANDIDATES:
+        population.advance(aim, STEPS_BETWEEN_LOOKS)
+        population.settle()
+        meter.iterations += STEPS_BETWEEN_LOOKS
+        orders = orders_of(tables, population.leader)
+        reached = score_of(tables, orders)
+        if reached > score * (1 + 1e-9):
+            found = {}
+            score = reached
+        if reached >= score * (1 - 1e-9):
+            found.setdefault(_legs(tables, orders), orders)
+            astray = 0
+        elif (astray := astray + 1) > LOOKS_BEFORE_RETURNING:
+            population.restart(population.record.tours, 1)
+            astray = 0
+    chosen = [next(iter(found))]
+    apart = {legs: len(legs ^ chosen[0]) for legs in found}
+    while len(chosen) <= count and max(apart.values()):
+        chosen.append(max(apart, key=apart.__getitem__))
+        apart = {legs: min(gap, len(legs ^ chosen[-1])) for legs, gap in apart.items()}
+    return [found[legs] for legs in chosen]
+
+
+def _legs(tables: Tables, orders: Orders) -> Legs:
+    routes = ([tables.first_start + agent, *order] for agent, order in enumerate(orders))
+    return frozenset(leg for route in routes for leg in pairwise(route))

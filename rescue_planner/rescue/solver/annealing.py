@@ -1,0 +1,143 @@
+"""Simulated annealing by small moves, most of which are judged in constant time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rescue_planner.rescue.solver.incumbent import Record, review
+from rescue_planner.rescue.solver.moves import Style, bring, change_restock, nearby, remove
+from rescue_planner.rescue.solver.neighbours import AFTER, BEFORE, COUNT
+from rescue_planner.rescue.solver.schedule import ELSEWHERE, Prices, Schedule, load, store_route
+from rescue_planner.rescue.solver.splices import gain_of, make
+from rescue_planner.rescue.solver.tables import NOBODY, Tables, unsigned
+from rescue_planner.rescue.solver.tours import Tours
+from rescue_planner.solving.compiled import (
+    Dice,
+    Flags,
+    Floats,
+    Ints,
+    below,
+    inlined_kernel,
+    kernel,
+    uniform,
+)
+
+BURSTS_A_STEP = 8
+TRIES_A_BURST = 24
+# The share of the bursts for each purpose. The rest bring neighbours together.
+REMOVALS = 0.18
+STRANGERS = 0.025
+RESTOCKS = 0.1
+NO_DEPOTS = (np.int16(NOBODY), np.int16(NOBODY))
+LOGARITHMS = np.log((np.arange(1024) + 0.5) / 1024)
+"""Of evenly spread chances, since looking one up is faster than working it out."""
+
+
+class Aim(NamedTuple):
+    """What the search is after at the moment."""
+
+    temperature: float
+    prices: Prices
+
+
+class Workspace(NamedTuple):
+    """What one thread works with."""
+
+    schedule: Schedule
+    dice: Dice
+    record: Record
+
+
+class Share(NamedTuple):
+    """The part of a problem that one thread may change."""
+
+    agents: Ints
+    withheld: Flags
+    """For each survivor, whether it must leave them alone. Empty if it has the whole problem."""
+
+
+@kernel
+def anneal(
+    tables: Tables,
+    work: Workspace,
+    aim: Aim,
+    share: Share,
+    chains: Tours,
+    standings: Floats,
+    steps: int,
+) -> None:
+    """Shares the steps among several plans, and notes the mean value that each had meanwhile."""
+    schedule = work.schedule
+    bursts = max(steps * BURSTS_A_STEP // len(chains), min(steps, 1))
+    for chain in range(len(chains)):
+        load(tables, schedule, aim.prices, chains[chain], share.agents)
+        for survivor, is_withheld in enumerate(share.withheld):
+            if is_withheld:
+                schedule.stops[survivor].owner = ELSEWHERE
+        standings[chain] = _wander(tables, work, aim, share.agents, bursts)
+        for agent in share.agents:
+            store_route(tables, schedule, chains[chain], agent)
+
+
+@kernel
+def _wander(tables: Tables, work: Workspace, aim: Aim, agents: Ints, bursts: int) -> float:
+    """Goes along the routes in turn, tries one move at each stop, and returns the mean value."""
+    schedule, dice, record = work
+    stops = schedule.stops
+    prices = aim.prices
+    has_depots = tables.first_start > tables.survivors
+    is_whole = len(agents) == len(tables.pace)
+    turn = below(dice, len(agents))
+    stop = unsigned(tables.first_end)
+    value = mean_value = 0.0
+    for agent in agents:
+        value += schedule.values[agent]
+    for _ in range(bursts):
+        purpose = uniform(dice)
+        style = Style(unsigned(below(dice, 2)), uniform(dice), uniform(dice), uniform(dice))
+        for _ in range(TRIES_A_BURST):
+            if stop < tables.first_end:
+                stop = stops[stop].next
+            else:
+                turn = turn + 1 if turn + 1 < len(agents) else 0
+                stop = unsigned(tables.first_start + agents[turn])
+            least_gain = aim.temperature * LOGARITHMS[unsigned(below(dice, len(LOGARITHMS)))]
+            restocks = has_depots and purpose > 1 - RESTOCKS and stop < tables.survivors
+            depots = (stops[stop].depot, stops[stops[stop].next].depot) if restocks else NO_DEPOTS
+            if restocks:
+                one, other = change_restock(tables, schedule, dice, style, stop)
+            elif purpose < REMOVALS and stop < tables.survivors:
+                one, other = remove(tables, schedule, dice, style, stop)
+            else:
+                facing = _facing(tables, style, stop)
+                survivor = nearby(tables, dice, facing.side, stop, COUNT)
+                if purpose < REMOVALS + STRANGERS:
+                    survivor = unsigned(tables.viable[below(dice, len(tables.viable))])
+                one, other = bring(
+                    tables, schedule, prices, dice, facing, stop, survivor, least_gain
+                )
+            if one.length < 0:
+                continue
+            gain = gain_of(tables, schedule, prices, one, 0)
+            if other.length >= 0:
+                gain += gain_of(tables, schedule, prices, other, 1)
+            if gain > least_gain:
+                make(tables, schedule, prices, one, other)
+                value += gain
+                if stops[stop].owner != stops[one.before].owner:
+                    stop = one.before
+                if is_whole:
+                    review(tables, schedule, record)
+            elif restocks:
+                stops[stop].depot, stops[stops[stop].next].depot = depots
+        mean_value += value / bursts
+    return mean_value
+
+
+@inlined_kernel
+def _facing(tables: Tables, style: Style, stop: int) -> Style:
+    """Nobody can come before a start or after an end."""
+    side = style.side
+    if stop >= tables.first_start:
+        side = unsigned(AFTER if stop < tables.first_end else BEFORE)
+    return Style(side, style.kind, style.extent, style.reordering)

@@ -1,0 +1,97 @@
+"""Cuts a plan into districts, a few routes and the survivors near them, one for each thread."""
+
+import numpy as np
+
+from rescue_planner.rescue.solver.annealing import Share
+from rescue_planner.rescue.solver.neighbours import AFTER
+from rescue_planner.rescue.solver.tables import NOBODY, Tables
+from rescue_planner.rescue.solver.tours import NEXT, Tours
+from rescue_planner.solving.compiled import Dice, Flags, Floats, Ints, below, kernel, uniform
+
+FEWEST_ROUTES = 2
+"""In a district. One alone has nothing to exchange."""
+NEAREST = 4
+
+
+def districts_of(tables: Tables, tours: Tours, count: int, dice: Dice) -> list[Share]:
+    """Routes that run close together tend to share one, but the borders change each time."""
+    agents = len(tables.pace)
+    owners = np.full(len(tables.opens), agents, np.int32)
+    ties = np.zeros((agents + 1, agents + 1))
+    _count_ties(tables, tours, owners, ties)
+    of_route = np.full(agents + 1, NOBODY, np.int32)
+    _group(ties, count, dice, np.zeros(agents + 1), of_route)
+    district = of_route[owners]
+    _share_unvisited(tables, count, dice, district)
+    of_agent = district[tables.first_start : tables.first_end]
+    of_survivor = district[: tables.survivors]
+    return [
+        Share(np.flatnonzero(of_agent == number), of_survivor != number) for number in range(count)
+    ]
+
+
+def seen_from(tables: Tables, share: Share) -> Tables:
+    """With neighbours from the district alone, so that no try is wasted on the others."""
+    neighbours = np.empty_like(tables.neighbours)
+    _narrow(tables.neighbours, share.withheld, neighbours)
+    return tables._replace(neighbours=neighbours)
+
+
+@kernel
+def _narrow(neighbours: Ints, withheld: Flags, narrowed: Ints) -> None:
+    """The neighbours who remain are repeated, in their order, to fill each list."""
+    count = neighbours.shape[2]
+    for node in range(neighbours.shape[1]):
+        if node < len(withheld) and withheld[node]:
+            continue
+        for side in range(len(neighbours)):
+            near = narrowed[side, node]
+            kept = 0
+            for survivor in neighbours[side, node]:
+                near[kept] = survivor
+                kept += not withheld[survivor]
+            stretch = kept / count
+            for rank in range(count - 1, 0, -1):
+                near[rank] = near[int(rank * stretch)]
+
+
+@kernel
+def _count_ties(tables: Tables, tours: Tours, owners: Ints, ties: Floats) -> None:
+    """How often a visit on one route has a near neighbour on another."""
+    for agent in range(len(tables.pace)):
+        node = tables.first_start + agent
+        while node < tables.first_end:
+            owners[node] = agent
+            node = tours[NEXT, node]
+    for survivor in tables.viable:
+        for near in tables.neighbours[AFTER, survivor, :NEAREST]:
+            ties[owners[survivor], owners[near]] += 1
+
+
+@kernel
+def _group(ties: Floats, count: int, dice: Dice, pulls: Floats, district: Ints) -> None:
+    """Grows one district after another, each from a random route."""
+    routes = len(ties) - 1
+    for index in range(routes):
+        number = index * count // routes
+        if index and number != (index - 1) * count // routes:
+            pulls[:] = 0
+        chosen = 0
+        most = -1.0
+        for route in range(routes):
+            pull = (pulls[route] + 1) * uniform(dice)
+            if district[route] == NOBODY and pull > most:
+                chosen = route
+                most = pull
+        district[chosen] = number
+        for route in range(routes):
+            pulls[route] += ties[chosen, route] + ties[route, chosen]
+
+
+@kernel
+def _share_unvisited(tables: Tables, count: int, dice: Dice, district: Ints) -> None:
+    for survivor in tables.viable:
+        if district[survivor] == NOBODY:
+            rank = below(dice, min(NEAREST, tables.neighbours.shape[2]))
+            beside = district[tables.neighbours[AFTER, survivor, rank]]
+            district[survivor] = below(dice, count) if beside == NOBODY else beside

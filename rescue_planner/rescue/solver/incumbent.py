@@ -1,0 +1,61 @@
+"""The best valid plan that a search has met."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rescue_planner.rescue.solver.schedule import Schedule, store_route
+from rescue_planner.rescue.solver.tables import Tables
+from rescue_planner.rescue.solver.tours import Tours, tours_of
+from rescue_planner.solving.compiled import Floats, inlined_kernel, later
+
+SCORE, KEPT, FINISH = range(3)
+BUSYNESS = 1e-4
+"""What a second of any robot's work counts as, against one by which the last is done later."""
+
+
+class Record(NamedTuple):
+    """Plans rank by their score, then by the targets that robots keep, then by finishing soon."""
+
+    tours: Tours
+    merit: Floats
+    """Indexed by SCORE, KEPT and FINISH."""
+
+
+def new_record(tables: Tables) -> Record:
+    """A record that any plan beats."""
+    return Record(tours_of(tables, [[]] * len(tables.pace)), np.array([-1.0, 0.0, 0.0]))
+
+
+def rank_of(record: Record) -> tuple[float, float, float]:
+    """Higher is better."""
+    return round(record.merit[SCORE], 9), record.merit[KEPT], -record.merit[FINISH]
+
+
+@inlined_kernel
+def review(tables: Tables, schedule: Schedule, record: Record) -> None:
+    """Keeps the schedule if it is valid and the best yet."""
+    stops = schedule.stops
+    score = kept = busy = finish = 0.0
+    for agent in range(len(tables.pace)):
+        end = stops[tables.first_end + agent]
+        if end.previous < tables.survivors:
+            last = stops[end.previous]
+            if last.excess > 0 or last.time + end.leg > tables.closes[tables.first_end + agent]:
+                return
+            score += end.saved
+            start = stops[tables.first_start + agent]
+            kept += start.next == tables.target[agent]
+            busy += end.busy - start.busy
+            finish = later(finish, last.time + end.leg)
+    finish += BUSYNESS * busy
+    merit = record.merit
+    rounding = 1e-9 * score
+    if score > merit[SCORE] + rounding or (
+        score >= merit[SCORE] - rounding and (kept, -finish) > (merit[KEPT], -merit[FINISH])
+    ):
+        merit[SCORE] = score
+        merit[KEPT] = kept
+        merit[FINISH] = finish
+        for agent in range(len(tables.pace)):
+            store_route(tables, schedule, record.tours, agent)

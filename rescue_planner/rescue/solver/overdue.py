@@ -1,0 +1,105 @@
+"""Adds visits to people who cannot be reached in time, at no cost to those who can."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rescue_planner.rescue.solver.tables import NOBODY, Orders, Tables
+from rescue_planner.solving.compiled import Flags, Floats
+
+VISITS_AHEAD = 3
+"""For each robot. A new plan is made when it has run out of them."""
+NEARLY_THERE = 10.0
+"""Seconds from its target within which a robot that is late helps them before it goes on."""
+
+
+class _Standing(NamedTuple):
+    """Where a robot is after a route, when it can leave, and with which supplies."""
+
+    node: int
+    time: float
+    stock: float
+
+
+def with_overdue(tables: Tables, orders: Orders, possible: Flags) -> Orders:
+    """Whoever can be reached soonest comes next, after all the visits that are in time.
+
+    `possible` is indexed [agent, survivor], and says which of these visits may be made.
+    """
+    orders = [list(order) for order in orders]
+    waiting = np.asarray(possible.any(axis=0))
+    waiting[[node for order in orders for node in order if node < tables.survivors]] = False
+    agents = [agent for agent in range(len(orders)) if (possible[agent] & waiting).any()]
+    for agent in agents:
+        target = int(tables.target[agent])
+        may_go = target != NOBODY and waiting[target] and possible[agent, target]
+        if may_go and _can_stay_for(tables, agent, target, orders[agent]):
+            orders[agent].insert(0, target)
+            waiting[target] = False
+    prospects = {a: _prospects(tables, a, orders[a], possible[a]) for a in agents}
+    room = dict.fromkeys(agents, VISITS_AHEAD)
+    while prospects and waiting.any():
+        starts = {a: np.where(waiting, times, math.inf) for a, (times, _) in prospects.items()}
+        agent = min(starts, key=lambda a: starts[a].min())
+        survivor = int(starts[agent].argmin())
+        if starts[agent][survivor] == math.inf:
+            break
+        depot = int(prospects.pop(agent)[1][survivor])
+        orders[agent] += [survivor] if depot == NOBODY else [depot, survivor]
+        waiting[survivor] = False
+        room[agent] -= 1
+        if room[agent]:
+            prospects[agent] = _prospects(tables, agent, orders[agent], possible[agent])
+    return orders
+
+
+def _can_stay_for(tables: Tables, agent: int, target: int, order: list[int]) -> bool:
+    """Whether the robot is nearly there, and everyone on its route can spare the time."""
+    metres = tables.metres[tables.layer[agent]]
+    pace = tables.pace[agent]
+    if metres[tables.first_start + agent, target] * pace > NEARLY_THERE:
+        return False
+    here = _step(tables, agent, _start_of(tables, agent), target)
+    for node in (*order, tables.first_end + agent):
+        there = _step(tables, agent, here, node)
+        if here.stock < 0 or there.time - tables.service[node] > tables.closes[node]:
+            return False
+        here = there
+    return True
+
+
+def _prospects(
+    tables: Tables, agent: int, order: list[int], possible: Flags
+) -> tuple[Floats, Floats]:
+    """When each survivor's service could start after this route, and by which depot if any."""
+    here = _start_of(tables, agent)
+    for node in order:
+        here = _step(tables, agent, here, node)
+    metres = tables.metres[tables.layer[agent]]
+    pace = tables.pace[agent]
+    people = slice(tables.survivors)
+    is_short = tables.demand[people] > here.stock
+    seconds = np.where(is_short, math.inf, metres[here.node, people] * pace)
+    depots = np.full(tables.survivors, float(NOBODY))
+    for depot in range(tables.survivors, tables.first_start):
+        by_depot = (metres[here.node, depot] + metres[depot, people]) * pace + tables.service[depot]
+        is_better = is_short & (by_depot < seconds)
+        seconds[is_better] = by_depot[is_better]
+        depots[is_better] = depot
+    starts = np.maximum(here.time + seconds, tables.opens[people])
+    end = tables.first_end + agent
+    finishes = starts + tables.service[people] + metres[people, end] * pace
+    return np.where(possible & (finishes <= tables.closes[end]), starts, math.inf), depots
+
+
+def _start_of(tables: Tables, agent: int) -> _Standing:
+    node = tables.first_start + agent
+    return _Standing(node, tables.opens[node], tables.stock[agent])
+
+
+def _step(tables: Tables, agent: int, here: _Standing, node: int) -> _Standing:
+    arrival = here.time + tables.metres[tables.layer[agent], here.node, node] * tables.pace[agent]
+    is_depot = tables.survivors <= node < tables.first_start
+    stock = tables.capacity[agent] if is_depot else here.stock - tables.demand[node]
+    return _Standing(node, max(arrival, tables.opens[node]) + tables.service[node], stock)

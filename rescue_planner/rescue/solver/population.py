@@ -1,0 +1,104 @@
+"""Plans that are annealed side by side on the threads, and thinned out."""
+
+from functools import partial
+
+import numpy as np
+
+from rescue_planner.rescue.solver.annealing import Aim, Share, Workspace, anneal
+from rescue_planner.rescue.solver.districts import FEWEST_ROUTES, districts_of, seen_from
+from rescue_planner.rescue.solver.filling import fill
+from rescue_planner.rescue.solver.incumbent import SCORE, Record, new_record, rank_of
+from rescue_planner.rescue.solver.scales import strict_prices
+from rescue_planner.rescue.solver.schedule import new_schedule
+from rescue_planner.rescue.solver.tables import Orders, Tables
+from rescue_planner.rescue.solver.tours import Tours, orders_of
+from rescue_planner.solving.budget_tracker import Spread
+from rescue_planner.solving.compiled import Floats, Ints, new_dice
+
+MEMORY = 0.7
+"""The weight of a chain's standing so far, against that of its latest turn."""
+
+
+class Population:
+    """Chains of annealing, and the best valid plan that any has met."""
+
+    def __init__(
+        self, tables: Tables, start: Tours, seed: int, threads: int, spread: Spread
+    ) -> None:
+        self.tables = tables
+        self._spread = spread
+        self._workspaces = [
+            Workspace(new_schedule(tables), new_dice(seed, thread), new_record(tables))
+            for thread in range(threads)
+        ]
+        self._whole = Share(np.arange(len(tables.pace)), np.zeros(0, bool))
+        self._strict = strict_prices(tables)
+        self._fewest = 1 if len(tables.pace) >= FEWEST_ROUTES * threads else threads
+        """The chains that keep every thread busy. A single one is cut into districts for that."""
+        self.restart(start, 1)
+        self.settle()
+
+    @property
+    def record(self) -> Record:
+        """The best plan so far."""
+        return max((work.record for work in self._workspaces), key=rank_of)
+
+    @property
+    def score(self) -> float:
+        """Of the best plan so far."""
+        return float(self.record.merit[SCORE])
+
+    @property
+    def best(self) -> Orders:
+        """The best plan so far."""
+        return orders_of(self.tables, self.record.tours)
+
+    @property
+    def leader(self) -> Tours:
+        """Where the most promising chain stands, which need not be valid."""
+        return np.asarray(self._chains[self._standings.argmax()])
+
+    def restart(self, tours: Tours, size: float) -> None:
+        """Leaves about so many chains, all at these tours."""
+        self._chains = np.repeat(tours[None], self._fitting(size), axis=0)
+        self._standings = np.zeros(len(self._chains))
+
+    def thin_to(self, size: float) -> None:
+        """Drops the chains that stand worst."""
+        if (size := self._fitting(size)) < len(self._chains):
+            kept = np.argsort(-self._standings, kind="stable")[:size]
+            self._chains = self._chains[kept]
+            self._standings = self._standings[kept]
+
+    def advance(self, aim: Aim, steps: int) -> None:
+        """Takes so many steps on each thread."""
+        threads = len(self._workspaces)
+        latest = np.zeros(max(len(self._chains), threads))
+        if len(self._chains) < threads:
+            shares = districts_of(self.tables, self.leader, threads, self._workspaces[0].dice)
+            chains = [self._chains] * threads
+        else:
+            shares = [self._whole] * threads
+            chains = list(self._chains.reshape(threads, -1, *self._chains.shape[1:]))
+        turns = zip(self._workspaces, shares, chains, latest.reshape(threads, -1), strict=True)
+        list(self._spread(partial(self._take_turn, aim, steps), turns))
+        self._standings = MEMORY * self._standings + latest[: len(self._chains)]
+
+    def settle(self, candidates: Ints | None = None) -> None:
+        """Makes the leader valid, with whichever of the candidates fit."""
+        schedule, _, record = self._workspaces[0]
+        candidates = self.tables.viable[:0] if candidates is None else candidates
+        agents = self._whole.agents
+        fill(self.tables, schedule, record, self._strict, self.leader, agents, candidates)
+
+    def _take_turn(
+        self, aim: Aim, steps: int, turn: tuple[Workspace, Share, Tours, Floats]
+    ) -> None:
+        work, share, chains, standings = turn
+        tables = self.tables if share is self._whole else seen_from(self.tables, share)
+        anneal(tables, work, aim, share, chains, standings, steps)
+
+    def _fitting(self, size: float) -> int:
+        """As many chains on each thread, or else a single one."""
+        threads = len(self._workspaces)
+        return max(round(size / threads) * threads if size >= 1.5 else 0, self._fewest)

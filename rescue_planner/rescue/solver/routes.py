@@ -1,0 +1,128 @@
+"""Turns the orders that a method has chosen into routes with times and paths."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.geometry import Point, path_length
+from rescue_planner.rescue.plan import Miss, Route, Visit
+from rescue_planner.rescue.problem import RescueProblem, chance_in_time
+from rescue_planner.rescue.solver.screening import Screening
+from rescue_planner.rescue.solver.tables import ROUNDING, Orders
+from rescue_planner.rescue.solver.travel import Travel
+from rescue_planner.terrain.berths import Berths
+
+Detours = Callable[[tuple[Point, ...], Point | None, float], tuple[Point, ...]]
+"""As `Berths.round_people`."""
+
+
+def timed_routes(
+    problem: RescueProblem, travel: Travel, screening: Screening, orders: Orders
+) -> tuple[Route, ...]:
+    """Times the orders at the robots' true speeds, without the margin.
+
+    The tables know nothing of the detours round people. Where those make a route late, it loses
+    its least valuable visit up to that point.
+    """
+    routes = []
+    for index, planned in enumerate(orders):
+        order = list(planned)
+        detours = _detours_for(problem, problem.agents[index])
+        route = _route(problem, travel, screening, index, order, detours)
+        while detours and (suspects := _up_to_first_delay(problem, index, order, route)):
+            order.remove(min(reversed(suspects), key=screening.tables.prize.__getitem__))
+            route = _route(problem, travel, screening, index, order, detours)
+        routes.append(route)
+    return tuple(routes)
+
+
+def with_misses(routes: Iterable[Route], missed: Iterable[Miss]) -> tuple[Route, ...]:
+    """Marks the visits to people who count as missed all the same."""
+    reasons = {miss.survivor: miss.reason for miss in missed}
+    return tuple(
+        replace(
+            route, visits=tuple(replace(v, late=reasons.get(v.id, v.late)) for v in route.visits)
+        )
+        for route in routes
+    )
+
+
+def worth_of(problem: RescueProblem, routes: Iterable[Route]) -> float:
+    """The priority that the routes save, or that they are expected to."""
+    priorities = {survivor.id: survivor.priority for survivor in problem.survivors}
+    visits = (visit for route in routes for visit in route.rescues)
+    return math.fsum(priorities[visit.id] * visit.share_saved for visit in visits)
+
+
+def _detours_for(problem: RescueProblem, agent: Agent) -> Detours | None:
+    """A mission bends its routes by itself, as it learns where people are."""
+    if problem.progress or problem.distances or not agent.has_body:
+        return None
+    people = [person.position for person in problem.survivors if person.position]
+    return Berths(agent, problem.site, problem.land, people).round_people
+
+
+def _up_to_first_delay(
+    problem: RescueProblem, index: int, order: list[int], route: Route
+) -> list[int]:
+    """The survivors whose visits have a part in making the route late. None if it is in time."""
+    survivors = problem.survivors
+    so_far = []
+    for node, visit in zip(order, route.visits, strict=True):
+        if not visit.restock:
+            so_far.append(node)
+            if visit.chance is None and visit.start > survivors[node].deadline + ROUNDING:
+                return so_far
+    return so_far if route.finish > problem.agents[index].endurance + ROUNDING else []
+
+
+def _route(
+    problem: RescueProblem,
+    travel: Travel,
+    screening: Screening,
+    index: int,
+    order: list[int],
+    detours: Detours | None,
+) -> Route:
+    agent = problem.agents[index]
+    tables = screening.tables
+    metres = travel.metres[travel.layers[index]]
+    here = tables.first_start + index
+    ready = now = float(tables.opens[here])
+    visits: list[Visit] = []
+    stops = problem.stops
+
+    def drive_to(node: int, person: Point | None = None) -> tuple[tuple[Point, ...], float]:
+        """The path from `here`, and the seconds that it takes."""
+        path = direct = travel.path(index, here, node)
+        if detours:
+            left = visits[-1].path[-1:] if visits else ()
+            path = detours((*left, *direct), person, problem.reach_of(agent) if person else 0.0)
+        extra = path_length(path) - path_length(direct)
+        return path, max(float(metres[here, node]) + extra, 0.0) / agent.speed
+
+    for node in order:
+        stop = stops[node]
+        path, seconds = drive_to(node, stop.position if node < tables.survivors else None)
+        arrival = now + seconds
+        start = max(arrival, float(tables.opens[node]))
+        now = start + stop.service_time
+        visit = Visit(stop.id, arrival, start, now, path, restock=node >= tables.survivors)
+        if problem.deadline_spread and not visit.restock:
+            deadline = problem.survivors[node].deadline
+            visit = replace(
+                visit,
+                chance=chance_in_time(start, deadline, problem.deadline_spread),
+                late=screening.reasons[node] if start > deadline else None,
+            )
+        visits.append(visit)
+        here = node
+    end = tables.first_end + index
+    way_back: tuple[Point, ...] = ()
+    # In a live mission, a robot with nothing left to do still has to get back.
+    must_return = agent.end is not None and (order or agent.id in problem.progress)
+    if must_return and metres[here, end] < math.inf:
+        way_back, seconds = drive_to(end)
+        now += seconds
+    return Route(agent.id, tuple(visits), now, way_back, ready)

@@ -1,0 +1,82 @@
+"""What visits and seconds are worth in a problem, from which prices and temperatures follow."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rescue_planner.rescue.solver.annealing import Aim
+from rescue_planner.rescue.solver.schedule import Prices
+from rescue_planner.rescue.solver.tables import Orders, Tables
+
+LOYALTY = 0.15
+"""The worth of keeping a robot's target, in visits."""
+NEGLIGIBLE = 1e-5
+"""The cost of the time of a visit, in least priorities, where time must never outweigh anyone."""
+
+
+class Climate(NamedTuple):
+    """An aim that suits problems of any scale, as it counts in average visits and their time."""
+
+    heat: float
+    haste: float
+    """What it costs to spend time."""
+    fine: float
+    steepness: float
+
+    def towards(self, other: "Climate", share: float) -> "Climate":
+        """So far along the geometric way to another."""
+        return Climate(*(a * (b / a) ** share for a, b in zip(self, other, strict=True)))
+
+
+class Scales(NamedTuple):
+    """Of an average visit."""
+
+    worth: float
+    seconds: float
+    demand: float
+
+    def aim(self, climate: Climate) -> Aim:
+        """For a search that may pass through plans that are not valid."""
+        rate = self.worth / self.seconds
+        prices = Prices(
+            second=climate.haste * rate,
+            fine=climate.fine * rate,
+            steepness=climate.steepness * rate / self.seconds,
+            loyalty=LOYALTY * self.worth,
+            shortage=self.seconds / self.demand,
+        )
+        return Aim(climate.heat * self.worth, prices)
+
+
+def scales_of(tables: Tables, orders: Orders) -> Scales:
+    """From the visits of a plan, or from all survivors if it has none."""
+    visits = np.array([node for order in orders for node in order if node < tables.survivors], int)
+    spent = sum(_duration(tables, agent, order) for agent, order in enumerate(orders) if order)
+    if not len(visits):
+        visits = tables.viable
+        spent = float((tables.approach[visits] + tables.service[visits]).sum())
+    return Scales(
+        float(tables.prize[visits].mean()),
+        spent / len(visits) or 1.0,
+        float(tables.demand[visits].mean()) or 1.0,
+    )
+
+
+def strict_prices(tables: Tables) -> Prices:
+    """Validity comes before any priority, priority before targets, and targets before time."""
+    least = float(tables.prize[tables.viable].min())
+    return Prices(1e-9 * least, 1e9 * least, 0.0, loyalty=0.05 * least, shortage=1.0)
+
+
+def finishing_aim(tables: Tables, scales: Scales, horizon: float, heat: float) -> Aim:
+    """Strict, and after a plan that ends sooner than `horizon` seconds after it begins."""
+    worth = NEGLIGIBLE * float(tables.prize[tables.viable].min())
+    rate = worth / scales.seconds
+    prices = strict_prices(tables)._replace(second=0.05 * rate, strain=rate / (4 * horizon**3))
+    return Aim(heat * worth, prices)
+
+
+def _duration(tables: Tables, agent: int, order: list[int]) -> float:
+    route = np.array([tables.first_start + agent, *order, tables.first_end + agent])
+    legs = tables.metres[tables.layer[agent], route[:-1], route[1:]] * tables.pace[agent]
+    return float(legs.sum() + tables.service[route].sum())

@@ -1,0 +1,245 @@
+"""Distances and paths between the nodes of a problem: on open ground, on a map, or from a table.
+
+Nodes are numbered survivors first, then depots, then every agent's start, then every agent's end.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from itertools import groupby
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from rescue_planner.model.access import enters
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.checks import require
+from rescue_planner.model.geometry import Place, Point
+from rescue_planner.rescue.problem import MOST_SURVIVORS_ON_A_MAP, DistanceTable, RescueProblem
+from rescue_planner.solving.compiled import Floats, kernel
+from rescue_planner.terrain.crossings import Crossings
+from rescue_planner.terrain.router import Atlas, Router
+from rescue_planner.terrain.vicinity import land_near
+from rescue_planner.terrain.wayfinder import Overland, Wayfinder
+
+MOST_DISTANCES = 120_000_000
+MOST_PLACES_ONE_BY_ONE = 250
+"""For a `Wayfinder`, which is asked for each pair of places."""
+MOST_OWN_DISTANCES = 500_000
+"""Beyond this, robots of one radius share a table, which allows for the slowest turner."""
+FULL_STOP = 1.0
+"""Metres. A shorter leg loses only its share of an agent's `stop_time`."""
+
+
+class _Handling(NamedTuple):
+    """What sets one robot's distances apart. Time lost is counted in the metres that it costs."""
+
+    flies: bool
+    """Over terrain, where that opens other ways."""
+    radius: float
+    metres_a_radian: float
+    metres_a_stop: float
+
+    @property
+    def kind(self) -> tuple[bool, float]:
+        """Agents of one kind take the same ways."""
+        return self.flies, self.radius
+
+    @classmethod
+    def of(cls, agent: Agent, problem: RescueProblem) -> "_Handling":
+        stop = agent.speed * agent.stop_time
+        if problem.site is None:
+            return cls(agent.flies and problem.land is not None, 0.0, 0.0, stop)
+        # A corner that is taken wider is longer by an arc.
+        return cls(False, agent.radius, agent.speed / agent.turn_rate + problem.clearance, stop)
+
+
+class Ways(Protocol):
+    def measure(self, metres: Floats) -> None:
+        """Fills in the distance from every node to every node."""
+
+    def path(self, start: int, end: int) -> Sequence[Point]: ...
+
+
+class Travel:
+    def __init__(
+        self, problem: RescueProblem, atlas: Atlas, wayfinder: Wayfinder | None = None
+    ) -> None:
+        agents, stops = problem.agents, problem.stops
+        self.first_start, self.first_end = len(stops), len(stops) + len(agents)
+        size = self.first_end + len(agents)
+        handlings = _handlings_of(problem, size)
+        distinct = sorted(set(handlings)) or [_Handling(False, 0.0, 0.0, 0.0)]
+        require(
+            len(distinct) * size**2 <= MOST_DISTANCES,
+            f"{len(distinct)} robot radii and {size:,} places are too many; use fewer radii",
+        )
+        self.layers = np.array([distinct.index(handling) for handling in handlings], np.int32)
+        """For each agent, its layer of `metres`. Robots that handle alike share a layer."""
+        self.metres = np.empty((len(distinct), size, size))
+        self._ways: list[Ways] = []
+        for kind, group in groupby(distinct, key=lambda handling: handling.kind):
+            alike = [a for a, own in zip(agents, handlings, strict=True) if own.kind == kind]
+            self._add_layers(_ways_for(problem, alike, atlas, wayfinder), list(group))
+        self._spare_running_starts(problem, handlings)
+        for index, agent in enumerate(agents):
+            if agent.end is None:
+                self.metres[:, :, self.first_end + index] = 0.0
+
+    def path(self, agent: int, start: int, end: int) -> tuple[Point, ...]:
+        return tuple(self._ways[self.layers[agent]].path(start, end))
+
+    def _add_layers(self, ways: Ways, handlings: Sequence[_Handling]) -> None:
+        layers = self.metres[len(self._ways) :][: len(handlings)]
+        self._ways += [ways] * len(handlings)
+        ways.measure(layers[0])
+        layers[1:] = layers[0]
+        radians: Floats | float = 0.0
+        if isinstance(ways, _Mapped) and any(handling.metres_a_radian for handling in handlings):
+            radians = ways.turning(len(layers[0]))
+        for metres, handling in zip(layers, handlings, strict=True):
+            if handling.metres_a_stop or handling.metres_a_radian:
+                metres += handling.metres_a_stop * np.minimum(metres / FULL_STOP, 1.0)
+                metres += handling.metres_a_radian * radians
+
+    def _spare_running_starts(self, problem: RescueProblem, handlings: Sequence[_Handling]) -> None:
+        """A robot that is on its way to someone has set off already."""
+        nodes = {survivor.id: node for node, survivor in enumerate(problem.survivors)}
+        for index, (agent, handling) in enumerate(zip(problem.agents, handlings, strict=True)):
+            progress = problem.progress.get(agent.id)
+            if progress and progress.target in nodes:
+                legs = self.metres[self.layers[index], self.first_start + index]
+                stop, leg = handling.metres_a_stop, legs[nodes[progress.target]]
+                legs[nodes[progress.target]] = max(leg - stop, leg * FULL_STOP / (FULL_STOP + stop))
+
+
+def _handlings_of(problem: RescueProblem, places: int) -> list[_Handling]:
+    handlings = [_Handling.of(agent, problem) for agent in problem.agents]
+    if len(set(handlings)) * places**2 <= MOST_OWN_DISTANCES:
+        return handlings
+    alike = [[other for other in handlings if other.kind == own.kind] for own in handlings]
+    return [_Handling(*map(max, zip(*group, strict=True))) for group in alike]
+
+
+def _ways_for(
+    problem: RescueProblem, alike: Sequence[Agent], atlas: Atlas, wayfinder: Wayfinder | None
+) -> Ways:
+    terminals = [agent.start for agent in problem.agents]
+    terminals += [agent.start if agent.end is None else agent.end for agent in problem.agents]
+    if problem.distances is not None:
+        return _Tabled(problem.distances, [*(stop.id for stop in problem.stops), *terminals])
+    places = [*(stop.position for stop in problem.stops), *terminals]
+    points = [place for place in places if place is not None and not isinstance(place, str)]
+    if problem.site is not None:
+        return _Mapped(problem, points, atlas.router(problem.site, alike[0].radius if alike else 0))
+    if problem.land is None or not alike:
+        return _Open(points) if wayfinder is None else _Found(points, wayfinder)
+    overland = Overland.of(alike[0], land_near(problem.land, points))
+    # An area may have been closed over an agent's end, which then comes as near as it may.
+    ends = slice(-len(problem.agents), None)
+    points[ends] = [p if overland.admits(p) else overland.nearest_open(p) for p in points[ends]]
+    if wayfinder is not None:
+        return _Found(points, wayfinder)
+    count = len({survivor.position for survivor in problem.survivors})
+    require(
+        count <= MOST_SURVIVORS_ON_A_MAP,
+        f"survivors are at {count:,} places; the limit on `terrain` is {MOST_SURVIVORS_ON_A_MAP:,}",
+    )
+    return Crossings(overland, points)
+
+
+class _Tabled:
+    def __init__(self, table: DistanceTable, names: Sequence[Place]) -> None:
+        rows: dict[Place, int] = {name: row for row, name in enumerate(table.places)}
+        self._table, self._rows = table, [rows[name] for name in names]
+
+    def measure(self, metres: Floats) -> None:
+        metres[:] = self._table.metres[np.ix_(self._rows, self._rows)]
+
+    def path(self, start: int, end: int) -> Sequence[Point]:
+        return ()
+
+
+class _Open:
+    def __init__(self, points: Sequence[Point]) -> None:
+        self._points = points
+
+    def measure(self, metres: Floats) -> None:
+        _straight_lines(np.array(self._points, float).reshape(-1, 2), metres)
+
+    def path(self, start: int, end: int) -> Sequence[Point]:
+        return self._points[start], self._points[end]
+
+
+@kernel
+def _straight_lines(points: Floats, metres: Floats) -> None:
+    for start in range(len(points)):
+        for end in range(len(points)):
+            run, rise = points[end, 0] - points[start, 0], points[end, 1] - points[start, 1]
+            metres[start, end] = math.sqrt(run * run + rise * rise)
+
+
+class _Found:
+    def __init__(self, points: Sequence[Point], wayfinder: Wayfinder) -> None:
+        require(
+            len(set(points)) <= MOST_PLACES_ONE_BY_ONE,
+            f"over {MOST_PLACES_ONE_BY_ONE} places are too many to find each way on its own",
+        )
+        self._points, self._way = points, cache(wayfinder.way)
+
+    def measure(self, metres: Floats) -> None:
+        for row, start in zip(metres, self._points, strict=True):
+            row[:] = [self._way(start, end)[1] for end in self._points]
+
+    def path(self, start: int, end: int) -> Sequence[Point]:
+        return self._way(self._points[start], self._points[end])[0]
+
+
+class _Mapped:
+    """Stops are tended from a cell nearby. Starts and ends are joined to their nearest cell."""
+
+    def __init__(self, problem: RescueProblem, points: Sequence[Point], router: Router) -> None:
+        floor, stops = router.floor, len(problem.stops)
+        entries = [floor.entry(point) for point in points[stops:]]
+        regions = {
+            floor.region_of(entry)
+            for agent, entry in zip(problem.agents, entries, strict=False)
+            if entry is not None and agent.radius == floor.radius
+        }
+        alike = [agent for agent in problem.agents if agent.radius == floor.radius]
+        reach = min(map(problem.reach_of, alike), default=0.0)
+        stands = [floor.stand(point, reach, regions) for point in points[:stops]]
+        self._router = router
+        self._clearance = problem.clearance
+        self._cells = {node: cell for node, cell in enumerate(stands + entries) if cell is not None}
+        self._exact = dict(enumerate(points[stops:], stops))
+        closed = floor.site.keep_out
+        for end in range(stops + len(problem.agents), len(points)):
+            if end in self._cells and enters(floor.centre(self._cells[end]), points[end], closed):
+                del self._exact[end]
+
+    def measure(self, metres: Floats) -> None:
+        nodes, cells = list(self._cells), list(self._cells.values())
+        centres = map(self._router.floor.centre, cells)
+        extra = np.array(
+            [
+                math.dist(self._exact.get(node, centre), centre)
+                for node, centre in zip(nodes, centres, strict=True)
+            ]
+        )
+        metres[:] = math.inf
+        metres[np.ix_(nodes, nodes)] = self._router.distances(cells) + extra + extra[:, None]
+
+    def turning(self, size: int) -> Floats:
+        nodes = list(self._cells)
+        radians = np.zeros((size, size))
+        radians[np.ix_(nodes, nodes)] = self._router.turning(list(self._cells.values()))
+        return radians
+
+    def path(self, start: int, end: int) -> Sequence[Point]:
+        path = self._router.path(self._cells[start], self._cells[end], self._clearance)
+        if start in self._exact and math.dist(self._exact[start], path[0]) > 1e-9:
+            path.insert(0, self._exact[start])
+        if end in self._exact and math.dist(self._exact[end], path[-1]) > 1e-9:
+            path.append(self._exact[end])
+        return path

@@ -1,0 +1,92 @@
+"""Turns a rescue route into tasks."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from rescue_planner.model.geometry import Point, path_length
+from rescue_planner.model.tasks import (
+    LOOK,
+    NOT_WORTH_MOVING,
+    NOWHERE,
+    Kind,
+    Task,
+    rescue_task_id,
+    without_a_halt,
+)
+from rescue_planner.rescue.plan import Route, Visit
+
+if TYPE_CHECKING:
+    from rescue_planner.mission.member import Member
+    from rescue_planner.mission.situation import Situation
+
+
+def rescue_tasks(route: Route, positions: Mapping[str, Point | None], label: str) -> Iterator[Task]:
+    """`positions` has the survivors and depots by id. `label` makes the other tasks' ids unique."""
+    for number, (left, visit) in enumerate(_legs(route)):
+        name = f"{label}/restock{number}" if visit.restock else rescue_task_id(visit.id)
+        opens = visit.start if visit.start > visit.arrival else -math.inf
+        yield _task(name, left, visit, positions.get(visit.id), opens)
+    yield from _way_back(route, label)
+
+
+def live_tasks(
+    route: Route, member: "Member", situation: "Situation", label: str
+) -> Iterator[Task]:
+    """For a mission. Leaves out whoever has been dealt with while the plan was made."""
+    depots = {depot.id: depot.position for depot in situation.scenario.rescue.depots}
+    in_hand = {other.working_on for other in situation.members.values()}
+    any_way = situation.leaves_the_way_to_robots and not member.agent.flies
+    for number, (left, visit) in enumerate(_legs(route)):
+        if visit.restock:
+            name = f"{label}/restock{number}"
+            yield _task(name, left, visit, depots.get(visit.id), any_way=any_way)
+        elif (case := situation.cases.get(visit.id)) and case.waiting:
+            person = case.survivor
+            is_firm = visit.late is None and visit.chance is None
+            deadline = person.deadline if is_firm else math.inf
+            if (name := case.task_id) not in in_hand:
+                opens = person.available_from
+                if member.tasks and member.tasks[0].mode == LOOK and not (number or any_way):
+                    visit = replace(visit, path=without_a_halt(visit.path))
+                yield _task(name, left, visit, person.position, opens, deadline, any_way)
+    if member.agent.end is not None:  # Else it was planned only so that the battery would last.
+        yield from _way_back(route, label, any_way)
+
+
+def _legs(route: Route) -> Iterator[tuple[float, Visit]]:
+    """Each visit, after the time at which the agent sets out for it."""
+    departures = (route.start, *(visit.departure for visit in route.visits))
+    return zip(departures, route.visits, strict=False)
+
+
+def _task(
+    name: str,
+    left: float,
+    visit: Visit,
+    position: Point | None,
+    not_before: float = -math.inf,
+    deadline: float = math.inf,
+    any_way: bool = False,
+) -> Task:
+    return Task(
+        name,
+        Kind.RESTOCK if visit.restock else Kind.RESCUE,
+        visit.path or ((position,) if position else NOWHERE),
+        left,
+        visit.arrival,
+        subject=visit.id,
+        facing=position,
+        not_before=not_before,
+        deadline=deadline,
+        duration=max(visit.departure - visit.start, 0.0),
+        any_way=any_way,
+    )
+
+
+def _way_back(route: Route, label: str, any_way: bool = False) -> Iterator[Task]:
+    if path_length(route.return_path) > NOT_WORTH_MOVING:
+        left = route.visits[-1].departure if route.visits else route.start
+        path = route.return_path
+        yield Task(f"{label}/return", Kind.MOVE, path, left, route.finish, any_way=any_way)

@@ -1,0 +1,1 @@
+"""The node on each robot."""

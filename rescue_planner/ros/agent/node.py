@@ -1,0 +1,254 @@
+"""The node on each robot. It follows its route and keeps its news, with or without a link."""
+
+import math
+import pathlib
+import time
+
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
+from std_msgs.msg import Header, String
+
+import rescue_planner.msg as msg
+from rescue_planner.formats.agent_memory import read_memory, write_memory
+from rescue_planner.model import agent as model
+from rescue_planner.model.checks import InputError
+from rescue_planner.model.events import Result
+from rescue_planner.model.link import Area, Receipt
+from rescue_planner.model.tasks import Task
+from rescue_planner.onboard.drive import Goal
+from rescue_planner.onboard.executor import Executor, Release
+from rescue_planner.onboard.memory import Memory
+from rescue_planner.ros.agent.hardware import BatteryFeed, Helper
+from rescue_planner.ros.clock import Timeline
+from rescue_planner.ros.conversions import point_message, pose_message, route_from, status_message
+from rescue_planner.ros.navigators.navigator import navigator_named
+from rescue_planner.ros.node import LATCHED, BaseNode
+from rescue_planner.ros.parameters import Identity
+from rescue_planner.ros.perception.intake import Intake
+from rescue_planner.ros.tf.frames import Transforms
+
+STALE_ROUTE = 600.0
+"""Seconds. After a longer time away, the robot waits for the coordinator before it moves."""
+BOOT_ID = pathlib.Path("/proc/sys/kernel/random/boot_id")
+TROUBLE_SHOWN = 30.0
+"""Seconds for which statuses tell of a refusal, from when the coordinator has first heard one."""
+PATIENCE = 10.0
+"""Seconds that discovery may take at start-up before a missing input is a fault."""
+
+
+class Agent(BaseNode):
+    """Connects an executor to a navigator, the robot's hardware and the coordinator."""
+
+    def __init__(self) -> None:
+        super().__init__("agent")
+        self._identity = identity = self.declared(Identity)
+        self._period = identity.status_period
+        self._file = self.own_file(identity.memory, ".json")
+        self._timeline = Timeline(self, 0.0)
+        navigator = navigator_named(identity.navigator)
+        self.limits = self.declared(navigator.limits)
+        self.transforms = Transforms(self)
+        self._navigator = navigator(self)
+        self._work = Executor(self._described(identity), self.limits, self._recalled())
+        self._work.answer_timeout = identity.rescue_timeout
+        self._drop_stale_route()
+        self._battery = BatteryFeed(self)
+        self._helper = Helper(self, self._take_answer)
+        self._intake = Intake(self, self._timeline, self.transforms, self._work.post)
+        self._status = self.create_publisher(msg.AgentStatus, "status", 1)
+        self._drops = self.create_publisher(msg.SensorDrop, "sensor_drop", 10)
+        self._waypoints = self.create_publisher(Path, "~/waypoints", LATCHED)
+        self.listen(msg.Route, "route", self._take_route, 1)
+        self.listen(msg.Receipt, "receipt", self._take_receipt, 1)
+        self.listen(String, "sensor_drop_ack", lambda ack: self.confirm_drop(ack.data))
+        self.every(min(self._period, 0.2), self.step)
+        self._position = (0.0, 0.0)
+        self._fault = ""
+        self._patient_until = math.inf
+        self._saved = -1
+        self._closing = False
+        self._refusals_heard = 0, -math.inf
+        """How many there were at the latest receipt that followed one, and when that came."""
+        self._told: tuple[object, float] = (None, 0.0)
+        self._shown: Goal | None = None
+        if not self._timeline.is_running:
+            self.get_logger().info("use_sim_time is set, so waiting for /clock")
+
+    @property
+    def task(self) -> Task | None:
+        """What the robot is driving for, waiting for or at work on."""
+        return self._work.task
+
+    @property
+    def keep_out(self) -> tuple[Area, ...]:
+        """The areas that the robot may not enter, as its latest route has them."""
+        return self._work.memory.keep_out
+
+    def step(self) -> None:
+        """Takes the route as far as the robot's position allows, and says how things stand."""
+        if self._closing:
+            self._navigator.pursue(None)
+        elif self._timeline.is_running:
+            self._patient_until = min(self._patient_until, time.monotonic() + PATIENCE)
+            now = self._timeline.now()
+            self._tell(now, self._follow_route(now))
+            self._announce()
+        self._save()
+
+    def goal_ended(self, goal: Goal, why: str) -> None:
+        """The navigator has finished with `goal`, whether or not the robot got there."""
+        self._work.goal_ended(goal, self._timeline.now(), why)
+
+    def confirm_drop(self, sensor: str) -> None:
+        """The sensor of that name has left the robot."""
+        self._work.confirm_drop(sensor)
+
+    def close(self) -> None:
+        """Stops the robot, and forgets its route."""
+        self._closing = True
+        self._work.stand_down()
+        self._save()
+        self._navigator.pursue(None)
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the robot has been stopped."""
+        return self._navigator.is_idle
+
+    def _described(self, identity: Identity) -> model.Agent:
+        return model.Agent(
+            identity.id or self.get_namespace().rpartition("/")[2] or "robot",
+            (0.0, 0.0),
+            identity.speed,
+            self._navigator.kind or identity.kind,
+            identity.radius,
+            capabilities=frozenset(identity.capabilities.lower().replace(",", " ").split()),
+            capacity=None if identity.capacity < 0 else identity.capacity,
+            sensing_radius=identity.sensing_radius,
+        )
+
+    def _recalled(self) -> Memory:
+        if not self._file.exists():
+            return Memory()
+        try:
+            memory = read_memory(self._file)
+        except InputError as error:
+            raise InputError(f"{error}; move the file away to start without it") from None
+        if memory.tasks:
+            self._navigator.cancel_strays()
+        return memory
+
+    def _drop_stale_route(self) -> None:
+        """With no clock battery, the time of day says nothing of how long the computer was off."""
+        memory, boot = self._work.memory, BOOT_ID.read_text().strip()
+        if memory.boot != boot or not 0 <= time.time() - self._file.stat().st_mtime <= STALE_ROUTE:
+            self._work.wake(self._timeline.now())
+        memory.boot = boot
+
+    def _take_route(self, message: msg.Route) -> None:
+        if self._timeline.is_running and not self._closing:
+            route = route_from(message, self._work.agent.id, self._timeline.epoch)
+            if self._work.take_route(route, self._timeline.now()):
+                self.step()
+
+    def _take_receipt(self, message: msg.Receipt) -> None:
+        self._work.take_receipt(
+            Receipt(message.mission_id, message.outbox, message.count), self._timeline.now()
+        )
+        if self.refused > self._refusals_heard[0]:
+            self._refusals_heard = self.refused, time.monotonic()
+
+    def _take_answer(self, task: str, result: Result, detail: str) -> None:
+        self._work.answer(task, result, self._timeline.now(), detail)
+        self.step()
+
+    def _follow_route(self, now: float) -> str:
+        """Returns why the robot cannot drive, if it cannot."""
+        try:
+            self._position = self._navigator.position()
+        except InputError as error:
+            return str(error)
+        navigator = self._navigator
+        if release := self._work.step(
+            now, self._position, navigator.fault, navigator.is_manoeuvring
+        ):
+            self._save()
+            self._release(release)
+        self._navigator.pursue(self._work.goal)
+        self._show(self._work.goal)
+        return self._navigator.fault
+
+    def _announce(self) -> None:
+        """Hardware that is still starting up hears of the rescue if the robot is still there."""
+        if self._helper.is_listening and (rescue := self._work.announce()):
+            self._save()
+            self._helper.announce(rescue, self._timeline.epoch)
+
+    def _release(self, release: Release) -> None:
+        position = point_message(release.position)
+        mission = self._work.memory.mission
+        self._drops.publish(
+            msg.SensorDrop(
+                header=self._header(), position=position, mission_id=mission, id=release.id
+            )
+        )
+        self._navigator.release(release)
+
+    def _save(self) -> None:
+        memory = self._work.memory
+        if memory.revision != self._saved:
+            with self.refusing("the memory is not stored, and the robot goes on"):
+                write_memory(self._file, memory)
+                self._saved = memory.revision
+
+    def _tell(self, now: float, fault: str) -> None:
+        if not fault:
+            self._patient_until = -math.inf
+        elif time.monotonic() < self._patient_until:
+            return  # The first plan should not leave this robot out for being slow to start.
+        if fault != self._fault:
+            self._fault = fault
+            if fault:
+                self.get_logger().warning(f"cannot drive: {fault}")
+            else:
+                self.get_logger().info("ready to drive")
+        memory = self._work.memory
+        changes = memory.sequence, memory.stay is None, memory.delivered + len(memory.news), fault
+        waited = time.monotonic() - self._told[1]
+        if waited >= 0.9 * self._period or (changes != self._told[0] and waited >= 0.02):
+            self._save()
+            self._status.publish(self._status_now(now, fault))
+            self._told = changes, time.monotonic()
+
+    def _status_now(self, now: float, fault: str) -> msg.AgentStatus:
+        """The battery's own message goes along whole, for whoever wants more than the charge."""
+        self._work.charge = self._navigator.battery
+        self._work.input_trouble = self._input_trouble
+        status = self._work.status(now, self._position, fault)
+        message = status_message(status, self.map_frame, self._timeline.epoch)
+        message.field_of_view = self._identity.field_of_view
+        message.detection = self._identity.detection
+        if self._battery.state is not None:
+            message.battery = [self._battery.state]
+        return message
+
+    @property
+    def _input_trouble(self) -> str:
+        """What was refused while the link was down is told when it is back, however late."""
+        count, heard_at = self._refusals_heard
+        if self.refused > count or time.monotonic() - heard_at < TROUBLE_SHOWN:
+            return f"{self.refused:,} refused, the last being {self.last_refusal}"
+        return "waiting for tf" if self._intake.held else ""
+
+    def _show(self, goal: Goal | None) -> None:
+        if goal is not self._shown:
+            self._shown = goal
+            header = self._header()
+            poses = [
+                PoseStamped(header=header, pose=pose_message(pose))
+                for pose in (goal.poses if goal else ())
+            ]
+            self._waypoints.publish(Path(header=header, poses=poses))
+
+    def _header(self) -> Header:
+        return Header(stamp=self._timeline.stamp(), frame_id=self.map_frame)

@@ -1,0 +1,137 @@
+"""What the coordinator shows: the plan, the teams' assignments, RViz markers and the belief."""
+
+import time
+
+import numpy as np
+from nav_msgs.msg import OccupancyGrid
+from std_msgs.msg import Header, String
+from visualization_msgs.msg import MarkerArray
+
+import rescue_planner.msg as msg
+from rescue_planner.mission.core import Mission, State
+from rescue_planner.model.geometry import Pose
+from rescue_planner.model.grid import Grid
+from rescue_planner.model.land import Raster
+from rescue_planner.model.scene import Crew, Person
+from rescue_planner.ros.clock import Timeline
+from rescue_planner.ros.conversions import grid_message, point_message
+from rescue_planner.ros.coordinator.markers import markers_of
+from rescue_planner.ros.node import LATCHED, BaseNode
+from rescue_planner.views.missions import people_of, scene_now
+from rescue_planner.views.sheets import assignment_list
+
+UNWATCHED_SHARE = 0.002
+"""Of the time, at most this much goes into topics that nobody listens to."""
+
+
+class Display:
+    """Publishes everything once a second, and the plan also when others wait for it."""
+
+    def __init__(self, node: BaseNode, mission: Mission, timeline: Timeline) -> None:
+        self._node = node
+        self._mission = mission
+        self._timeline = timeline
+        self._plans = node.create_publisher(msg.Plan, "~/plan", LATCHED)
+        self._assignments = node.create_publisher(String, "~/assignments", LATCHED)
+        self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
+        self._beliefs = node.create_publisher(OccupancyGrid, "~/belief", LATCHED)
+        self._shown: object = None
+        self._states: dict[str, tuple[Person, msg.SurvivorState]] = {}
+        self._survivors = self._survivors_now()
+        self._rests_until = 0.0
+        self._list = ""
+        self._belief: Raster | None = None
+        node.every(1.0, self._publish_if_due)
+
+    def refresh(self) -> None:
+        """Cheap enough for every event. It publishes only a change that others wait for."""
+        mission = self._mission
+        summary = mission.state, mission.is_planning, mission.plans, mission.idle
+        if summary != self._shown and self._plans.get_subscription_count():
+            self._shown = summary
+            # Listing everyone anew would take the interpreter from the plan that is awaited.
+            self._publish_plan(self._survivors if mission.is_planning else self._survivors_now())
+
+    def _publish_if_due(self) -> None:
+        """With a thousand survivors, each turn holds up orders and detections noticeably."""
+        publishers = (self._plans, self._assignments, self._markers, self._beliefs)
+        if (
+            any(p.get_subscription_count() for p in publishers)
+            or time.monotonic() >= self._rests_until
+        ):
+            began = time.thread_time()
+            self._publish_all()
+            self._rests_until = time.monotonic() + (time.thread_time() - began) / UNWATCHED_SHARE
+
+    def _publish_all(self) -> None:
+        mission = self._mission
+        now = self._timeline.now()
+        self._publish_plan(self._survivors_now())
+        crews = tuple(Crew(member.agent, member.tasks) for member in mission.situation.available)
+        if (text := assignment_list(crews, mission.situation.scenario.clock)) != self._list:
+            self._list = text
+            self._assignments.publish(String(data=text))
+        if self._markers.get_subscription_count():
+            state = "" if mission.state is State.RUNNING else mission.state.value
+            self._markers.publish(markers_of(scene_now(mission), now, self._node.map_frame, state))
+        if (belief := mission.belief) is not None and belief is not self._belief:
+            self._belief = belief
+            cells = np.round(98 * belief.values / max(belief.values.max(), 1e-30)).astype(np.int8)
+            self._beliefs.publish(
+                grid_message(Grid(cells, belief.cell, Pose(*belief.corner)), self._header())
+            )
+
+    def _survivors_now(self) -> list[msg.SurvivorState]:
+        """Messages are slow to make, so only those of people who have changed are made anew."""
+        now = self._timeline.now()
+        states = {}
+        for person in people_of(self._mission):
+            before, state = self._states.get(person.id, (None, None))
+            if state is None or person != before:
+                state = _state_of(person, now)
+            state.time_left = float(person.deadline - now)
+            states[person.id] = person, state
+        self._states = states
+        return [state for _, state in states.values()]
+
+    def _publish_plan(self, survivors: list[msg.SurvivorState]) -> None:
+        mission = self._mission
+        self._survivors = survivors
+        self._plans.publish(
+            msg.Plan(
+                header=self._header(),
+                mission_id=mission.name,
+                state=mission.state.value,
+                planner=mission.planner,
+                plans=mission.plans,
+                planning=mission.is_planning,
+                idle=mission.idle,
+                survivors=survivors,
+            )
+        )
+
+    def _header(self) -> Header:
+        return Header(stamp=self._timeline.stamp(), frame_id=self._node.map_frame)
+
+
+def _state_of(person: Person, now: float) -> msg.SurvivorState:
+    if person.reached_at is not None and not person.confirmed:
+        state = "visited"
+    elif person.reached_at is not None:
+        state = "missed" if person.late else "rescued"
+    elif person.agent:
+        state = "assigned"
+    else:
+        state = "missed" if person.is_given_up(now) else "waiting"
+    return msg.SurvivorState(
+        id=person.id,
+        position=point_message(person.position or (0.0, 0.0)),
+        state=state,
+        agent=person.agent,
+        reason=person.reason.value if person.reason else "",
+        confirmed=person.confirmed,
+        helping=person.helping,
+        reached_late=person.late,
+        chance=-1.0 if person.chance is None else float(person.chance),
+        time_left=float(person.deadline - now),
+    )

@@ -1,0 +1,154 @@
+"""Finds the agents by their status topics, and carries routes and receipts to them.
+
+Each agent speaks in its own clock and frame. Both are translated here, and nowhere else.
+"""
+
+import math
+import time
+from dataclasses import replace
+from functools import partial
+
+import rescue_planner.msg as msg
+from rescue_planner.model.checks import require
+from rescue_planner.model.events import News, Report
+from rescue_planner.model.link import Dispatch, Receipt, Status
+from rescue_planner.ros.clock import MOST_AHEAD, MOST_BEHIND, Timeline, seconds_of
+from rescue_planner.ros.conversions import news_from, route_message, status_from
+from rescue_planner.ros.coordinator.agent_frame import AgentFrame
+from rescue_planner.ros.coordinator.cameras import settle_camera
+from rescue_planner.ros.coordinator.clock_offset import AGREEMENT, ClockOffset
+from rescue_planner.ros.node import BaseNode
+from rescue_planner.ros.tf.frames import Transforms
+from rescue_planner.runtime.runner import LiveMission
+
+STATUS_TYPE = "rescue_planner/msg/AgentStatus"
+
+
+class Link:
+    """The way to and from the agent in one namespace."""
+
+    def __init__(
+        self,
+        node: BaseNode,
+        namespace: str,
+        timeline: Timeline,
+        clock: ClockOffset,
+        frame: AgentFrame,
+    ) -> None:
+        self.namespace = namespace
+        self.clock = clock
+        self._timeline = timeline
+        self._frame = frame
+        self._routes = node.create_publisher(msg.Route, f"{namespace}/route", 1)
+        self._receipts = node.create_publisher(msg.Receipt, f"{namespace}/receipt", 1)
+        self._heard_at = -math.inf
+        self._before_leap = -math.inf, 0
+        """When it was last heard before its clock leapt forwards, and the offset then."""
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the agent listens for routes."""
+        return bool(self._routes.get_subscription_count())
+
+    def read(self, message: msg.AgentStatus, fault: str) -> Status | None:
+        """In mission time and on the map. None for a status that cannot be dated yet."""
+        now, offset = self._timeline.now(), self.clock.seconds
+        stamp = seconds_of(message.header.stamp)
+        lead = stamp - self._timeline.epoch - now if stamp else offset
+        if not self.clock.measure(lead, time.monotonic()):
+            return None
+        if self.clock.seconds - offset == self.clock.jump > 0:
+            self._before_leap = self._heard_at, offset
+        self._heard_at = now
+        misplaced = self._frame.take(message)
+        if not self._frame.is_placed:
+            message.news = []  # With no receipt, the agent keeps it until it can be placed.
+        message.fault = misplaced or message.fault or self.clock.fault(time.monotonic()) or fault
+        status = status_from(message, now + min(lead - self.clock.seconds, 0), self._epoch)
+        pairs = zip(message.news, status.news, strict=True)
+        return replace(status, news=tuple(self._dated(*pair, status.report) for pair in pairs))
+
+    def send(self, route: Dispatch) -> None:
+        """An agent whose frame is not known is only told to stop."""
+        if not self._frame.is_placed:
+            route = replace(route, tasks=(), keep_out=())
+        message = route_message(route, self._epoch)
+        self._frame.give(message)
+        self._routes.publish(message)
+
+    def acknowledge(self, receipt: Receipt) -> None:
+        """Lets the agent forget the news that is stored."""
+        self._receipts.publish(
+            msg.Receipt(mission_id=receipt.mission, outbox=receipt.outbox, count=receipt.count)
+        )
+
+    @property
+    def _epoch(self) -> float:
+        """The incident on the agent's clock."""
+        return self._timeline.epoch + self.clock.seconds
+
+    def _dated(self, sent: msg.News, read: News, report: Report) -> News:
+        """News that has waited on board may bear the stamp of a clock that has since been set."""
+        agent = report.agent.id
+        heard_at, offset = self._before_leap
+        # By the new clock it would have been there to send before the leap, so the old one made it.
+        if read.at < heard_at:
+            older = news_from(sent, agent, self._timeline.epoch + offset)
+            read = older if older.at <= report.at + AGREEMENT else read
+        if -MOST_AHEAD <= report.at - read.at <= MOST_BEHIND:
+            return read
+        # The clock of an earlier boot, which nobody has measured.
+        return news_from(sent, agent, news_from(sent, agent, 0.0).at - report.at)
+
+
+class Links:
+    """Hands each status to the mission, and sends back its receipt."""
+
+    def __init__(
+        self, node: BaseNode, timeline: Timeline, transforms: Transforms, live: LiveMission
+    ) -> None:
+        self._node = node
+        self._timeline = timeline
+        self._transforms = transforms
+        self._live = live
+        self._topics: set[str] = set()
+        self._links: dict[str, Link] = {}
+        node.every(0.5, self._discover)
+
+    def send(self, route: Dispatch) -> None:
+        """A route that is lost here is sent again when the agent's status shows an older one."""
+        if link := self._links.get(route.agent):
+            link.send(route)
+
+    def clock_offset(self, agent: str) -> int:
+        """The seconds by which that agent's clock is ahead, as far as is known."""
+        return self._links[agent].clock.seconds if agent in self._links else 0
+
+    def _discover(self) -> None:
+        node = self._node
+        for topic, types in node.get_topic_names_and_types():
+            if STATUS_TYPE in types and topic not in self._topics:
+                self._topics.add(topic)
+                link = self._link_to(topic.rpartition("/")[0])
+                node.listen(msg.AgentStatus, topic, partial(self._take, link), 1)
+
+    def _link_to(self, namespace: str) -> Link:
+        timeout = self._live.mission.situation.settings.link_timeout
+        # A simulated clock may race, and then any delay looks like an offset.
+        clock = ClockOffset(timeout, timeout if self._node.uses_sim_time else AGREEMENT)
+        return Link(self._node, namespace, self._timeline, clock, AgentFrame(self._transforms))
+
+    def _take(self, link: Link, message: msg.AgentStatus) -> None:
+        # Until the way back is open too, a route for this agent would be lost.
+        if not self._timeline.is_running or not link.is_open:
+            return
+        known = self._links.get(message.id, link)
+        require(
+            known is link or not known.is_open,
+            f"the id {message.id!r} is taken by the agent in {known.namespace or '/'}",
+        )
+        fault = settle_camera(message, self._live.mission.situation.scenario)
+        if status := link.read(message, fault):
+            self._links[message.id] = link
+            if receipt := self._live.take_status(status):
+                link.acknowledge(receipt)

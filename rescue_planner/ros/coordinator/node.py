@@ -1,0 +1,153 @@
+"""The node that runs the mission, at a base station or on the one robot."""
+
+import logging
+import math
+import time
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+
+from geometry_msgs.msg import PointStamped
+from std_msgs.msg import Header, String
+
+import rescue_planner.msg as msg
+from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.mission.commands import Command, Notice, Refusal
+from rescue_planner.mission.settings import Settings
+from rescue_planner.model import events
+from rescue_planner.model.link import Dispatch
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.rescue.problem import RescueProblem, Vitality
+from rescue_planner.ros.clock import Timeline
+from rescue_planner.ros.coordinator.console import WebConsole
+from rescue_planner.ros.coordinator.diagnostics import Diagnostics
+from rescue_planner.ros.coordinator.display import Display
+from rescue_planner.ros.coordinator.keep_out_mask import KeepOutMask
+from rescue_planner.ros.coordinator.links import Links
+from rescue_planner.ros.coordinator.maps import MapFeed, require_upright
+from rescue_planner.ros.coordinator.services import offer_services
+from rescue_planner.ros.node import BaseNode
+from rescue_planner.ros.parameters import Briefing
+from rescue_planner.ros.perception.intake import Intake
+from rescue_planner.ros.tf.frames import Transforms
+from rescue_planner.runtime.resuming import PastMission
+from rescue_planner.runtime.runner import LiveMission
+from rescue_planner.solving.compiled import on_first_compilation
+
+FAREWELL = 0.5
+"""Seconds for the last routes to get out."""
+
+
+class Coordinator(BaseNode):
+    """Connects a live mission to topics and services."""
+
+    def __init__(self) -> None:
+        super().__init__("coordinator")
+        on_first_compilation(self.get_logger().warning)
+        briefing = self.declared(Briefing)
+        journal = self.own_file(briefing.journal, ".jsonl")
+        scenario = _scenario_of(briefing, journal)
+        if scenario.site is not None and not briefing.allow_rotated_map:
+            require_upright(scenario.site.grid)
+        self._console = WebConsole(self, journal)
+        settings = self.declared(Settings)
+        self.live = live = LiveMission(
+            journal,
+            scenario,
+            settings,
+            self,
+            resume=briefing.resume,
+            clock=self._start_timeline,
+            observers=self._console.observers,
+            simulated=self.uses_sim_time,
+            incident=briefing.incident_time if briefing.incident_time >= 0 else None,
+        )
+        self._closed_at = math.inf
+        transforms = Transforms(self)
+        self._links = Links(self, self.timeline, transforms, live)
+        self._display = Display(self, live.mission, self.timeline)
+        self._mask = KeepOutMask(self, live.mission.situation)
+        self._intake = Intake(self, self.timeline, transforms, live.take)
+        maps = MapFeed(
+            self,
+            briefing.map_topic,
+            briefing.allow_rotated_map,
+            lambda grid: live.take(events.MapChange(grid)),
+        )
+        self._diagnostics = Diagnostics(self, live, maps, self._intake, self._links)
+        self.listen(PointStamped, "~/add_survivor", self._take_click)
+        self.listen(String, "sensor_alerts", self._take_alert, 100)
+        self.listen(
+            msg.Weather,
+            "weather",
+            lambda now: live.take(events.Weather(now.visibility, now.mobility)),
+        )
+        offer_services(self, self.timeline, live.take)
+        verb = "resuming" if live.resumed else "beginning"
+        self.get_logger().info(f"{verb} mission {live.mission.name}, journal {live.journal.path}")
+        self._note_what_is_kept(settings)
+        live.watch(self._act)
+        live.start()
+        self._console.open(live)
+
+    def close(self) -> None:
+        """Stops the agents. The journal keeps the mission, for the next start to resume."""
+        self.live.close()
+        self._console.close()
+        self._closed_at = time.monotonic()
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the last routes have had time to get out."""
+        return time.monotonic() - self._closed_at > FAREWELL
+
+    def _start_timeline(self, epoch: float | None, latest: float) -> Timeline:
+        self.timeline = Timeline(self, epoch, latest)
+        return self.timeline
+
+    def _note_what_is_kept(self, wanted: Settings) -> None:
+        """A resumed mission is rebuilt from its journal, which needs the settings that it had."""
+        for name, kept in asdict(self.live.mission.situation.settings).items():
+            if kept != getattr(wanted, name):
+                self.get_logger().warning(
+                    f"the mission keeps its {name} of {kept}; set resume to `never` to begin anew"
+                )
+
+    def _take_click(self, click: PointStamped) -> None:
+        """A click is made now, whatever the clock of RViz's computer says."""
+        by_operator = partial(events.Sighting, note="Clicked in RViz")
+        header = Header(frame_id=click.header.frame_id)
+        self._intake.take("~/add_survivor", header, click.point, by_operator)
+
+    def _take_alert(self, sensor: String) -> None:
+        self.live.take(events.SensorAlert(self.timeline.now(), sensor.data))
+
+    def _act(self, now: float, event: events.Event, commands: list[Command]) -> None:
+        for command in commands:
+            self._carry_out(command)
+        if failure := self.live.journal.failure:
+            self.warn_now_and_then(f"{failure}; the mission goes on, unprotected")
+        self._display.refresh()
+
+    def _carry_out(self, command: Command) -> None:
+        match command:
+            case Dispatch():
+                self._links.send(command)
+            case Refusal():
+                self.refuse(command.text)
+            case Notice(level=logging.INFO):
+                self.get_logger().info(command.text)
+            case Notice():
+                self.get_logger().warning(command.text)
+
+
+def _scenario_of(briefing: Briefing, journal: Path) -> Scenario:
+    if briefing.scenario:
+        return read_scenario(briefing.scenario)
+    # As in `serve`, naming no scenario is not naming another. Only one from a file has agents.
+    past = None if briefing.resume == "never" else PastMission.read(journal)
+    if past is not None and not past.is_ended and past.header.scenario.agents:
+        return past.header.scenario
+    vitality = Vitality(briefing.decay, briefing.threshold)
+    rescue = RescueProblem((), (), reach=briefing.reach)
+    return Scenario((), None, rescue, vitality=vitality, service_time=briefing.service_time)

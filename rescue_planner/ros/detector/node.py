@@ -1,0 +1,45 @@
+"""A stand-in for a person detector, for simulators that have none: it reads the scenario."""
+
+import math
+from contextlib import suppress
+
+import rescue_planner.msg as msg
+from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.mission.obstacles import wall_between
+from rescue_planner.model.checks import InputError, require
+from rescue_planner.model.events import Sighting
+from rescue_planner.model.scenario import Discovery
+from rescue_planner.ros.clock import Timeline
+from rescue_planner.ros.conversions import sighting_message
+from rescue_planner.ros.node import BaseNode
+from rescue_planner.ros.parameters import Sight
+from rescue_planner.ros.tf.frames import Transforms
+from rescue_planner.ros.tf.locator import Locator
+
+
+class Detector(BaseNode):
+    def __init__(self) -> None:
+        super().__init__("detector")
+        self._sight = self.declared(Sight)
+        require(self._sight.scenario, "the parameter scenario is needed")
+        scenario = read_scenario(self._sight.scenario)
+        self._site, self._timeline = scenario.site, Timeline(self, None)
+        self._unseen = [Discovery(0.0, survivor) for survivor in scenario.rescue.survivors]
+        self._unseen += [event for event in scenario.events if isinstance(event, Discovery)]
+        self._locator = Locator(self, Transforms(self))
+        self._survivors = self.create_publisher(msg.Survivor, "survivors", 100)
+        self.every(0.2, self._look)
+
+    def _look(self) -> None:
+        now = self._timeline.now()
+        with suppress(InputError):  # The agent says so if the robot cannot be placed.
+            here = self._locator.position()
+            for person in list(self._unseen) if self._survivors.get_subscription_count() else ():
+                there = person.survivor.position
+                near = there and person.at <= now and math.dist(here, there) <= self._sight.range
+                if there and near and not wall_between(self._site, here, there):
+                    self._unseen.remove(person)
+                    sighting = Sighting.of(person.survivor, now)
+                    self._survivors.publish(
+                        sighting_message(sighting, self.map_frame, self._timeline.epoch)
+                    )

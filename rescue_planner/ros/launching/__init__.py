@@ -1,0 +1,1 @@
+"""Starts nodes, from launch files or as local processes."""

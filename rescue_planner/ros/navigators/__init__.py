@@ -1,0 +1,1 @@
+"""What moves a robot for the agent node: Nav2, or an autopilot."""

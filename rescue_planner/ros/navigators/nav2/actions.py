@@ -1,0 +1,203 @@
+"""Gets goals to Nav2's two actions, through rejections, preemptions and lost replies."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from action_msgs.msg import GoalStatus
+from action_msgs.srv import CancelGoal
+from geometry_msgs.msg import PoseStamped
+from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses
+from rclpy.action import ActionClient
+from std_msgs.msg import Header
+
+from rescue_planner.onboard.drive import Goal
+from rescue_planner.ros.conversions import pose_message
+from rescue_planner.ros.navigators.nav2.results import Ending, ending_of
+from rescue_planner.ros.node import BaseNode
+
+REPLY_TIMEOUT = 2.0
+RETRY_AFTER, LONGEST_RETRY = 0.5, 4.0
+"""Seconds before a goal that Nav2 did not take is sent again. They double each time."""
+ABORTED_AT_ONCE = 0.5
+"""Seconds. Nav2 does that to a goal which comes just after a cancellation."""
+ACTIONS = {False: "follow_waypoints", True: "navigate_through_poses"}
+
+
+@dataclass
+class _Attempt:
+    goal: Goal
+    through: bool
+    poses: Sequence[PoseStamped]
+    sent_at: float
+    preempts: bool
+    answered: bool = False
+    cancelled_at: float = -math.inf
+
+
+class Actions:
+    """`on_end` gets the goal, how it ended, and whether it had preempted another."""
+
+    def __init__(self, node: BaseNode, on_end: Callable[[Goal, Ending, bool], None]) -> None:
+        self._node = node
+        self._on_end = on_end
+        self._clients = {
+            False: ActionClient(node, FollowWaypoints, ACTIONS[False]),
+            True: ActionClient(node, NavigateThroughPoses, ACTIONS[True]),
+        }
+        # These cancel every goal, which includes one whose acceptance never came back.
+        self._cancellers = {
+            through: node.create_client(CancelGoal, f"{name}/_action/cancel_goal")
+            for through, name in ACTIONS.items()
+        }
+        self._wanted: Goal | None = None
+        self._attempt: _Attempt | None = None
+        self._ended: Goal | None = None
+        self._resent: Goal | None = None
+        self._not_before = 0.0
+        self._retry_after = RETRY_AFTER
+        self._refusal = ""
+        self._afresh = False
+        self._strays: set[bool] = set()
+
+    @property
+    def is_idle(self) -> bool:
+        return self._attempt is None
+
+    @property
+    def fault(self) -> str:
+        """A refusal counts until the next try is due, since only trying shows that it is over."""
+        through = self._wanted is not None and self._goes_through(self._wanted)
+        if not self._clients[through].server_is_ready():
+            return f"Nav2's {ACTIONS[through]} is not there"
+        return self._refusal if self._attempt or time.monotonic() < self._not_before else ""
+
+    def forget(self) -> None:
+        """After an outage, no result will come for the goal under way, yet it may live on."""
+        if self._attempt is not None:
+            self._strays.add(self._attempt.through)
+        self._attempt = self._ended = None
+
+    def cancel_strays(self) -> None:
+        """After a crash, Nav2 may still be following a goal of the node's last life."""
+        self._strays = set(ACTIONS)
+
+    def pursue(self, goal: Goal | None, afresh: bool = False) -> None:
+        """Call it often: it also notices timeouts. `afresh` cancels, where it would preempt."""
+        self._wanted = goal
+        self._afresh = self._attempt is not None and (afresh or self._afresh)
+        attempt = self._attempt
+        now = time.monotonic()
+        if attempt is not None and not attempt.answered:
+            if now - attempt.sent_at < REPLY_TIMEOUT:
+                return
+            self._give_up(attempt)
+            attempt = None
+        # One navigator aborts the other's goals, and a cancellation those that follow too soon.
+        if attempt is not None and (
+            goal is None
+            or self._afresh
+            or self._goes_through(goal) != attempt.through
+            or attempt.cancelled_at > -math.inf
+        ):
+            self._cancel(attempt, now)
+        elif self._strays:
+            self._cancel_strays(now)
+        elif (
+            goal and goal not in (self._ended, attempt and attempt.goal) and now >= self._not_before
+        ):
+            self._send(goal, now)
+
+    def _goes_through(self, goal: Goal) -> bool:
+        """A Nav2 that has only the waypoint follower gets the same poses through that."""
+        return goal.through and self._clients[True].server_is_ready()
+
+    def _give_up(self, attempt: _Attempt) -> None:
+        self._back_off(f"Nav2's {ACTIONS[attempt.through]} did not answer")
+        self._strays.add(attempt.through)
+        self._attempt = None
+
+    def _back_off(self, refusal: str) -> None:
+        """One refusal is a lost packet or a race. A second in a row is a fault."""
+        self._node.warn_now_and_then(refusal)
+        self._refusal = refusal if self._retry_after > RETRY_AFTER else ""
+        self._not_before = time.monotonic() + self._retry_after
+        self._retry_after = min(2 * self._retry_after, LONGEST_RETRY)
+
+    def _cancel(self, attempt: _Attempt, now: float) -> None:
+        if attempt.cancelled_at == -math.inf:
+            attempt.cancelled_at = now
+            self._cancel_all(attempt.through)
+        elif now - attempt.cancelled_at >= REPLY_TIMEOUT:
+            self._give_up(attempt)
+
+    def _cancel_strays(self, now: float) -> None:
+        if self._cancellers[False].service_is_ready():
+            for through in self._strays:
+                self._cancel_all(through)
+            self._strays = set()
+            self._not_before = max(self._not_before, now + RETRY_AFTER)
+
+    def _cancel_all(self, through: bool) -> None:
+        self._cancellers[through].call_async(CancelGoal.Request())
+
+    def _send(self, goal: Goal, now: float) -> None:
+        through = self._goes_through(goal)
+        client = self._clients[through]
+        if not client.server_is_ready():
+            return
+        # A zero stamp means the latest transform, whichever clock Nav2 runs on.
+        header = Header(frame_id=self._node.map_frame)
+        poses = [
+            PoseStamped(header=header, pose=pose_message(pose, goal.altitude))
+            for pose in goal.poses
+        ]
+        request = (NavigateThroughPoses if through else FollowWaypoints).Goal()
+        if hasattr(request.poses, "goals"):
+            request.poses.header, request.poses.goals = header, poses
+        else:
+            request.poses = poses
+        replaced = self._attempt
+        attempt = self._attempt = _Attempt(goal, through, poses, now, preempts=replaced is not None)
+        client.send_goal_async(request).add_done_callback(
+            partial(self._on_reply, attempt, replaced)
+        )
+
+    def _on_reply(self, attempt: _Attempt, replaced: _Attempt | None, future: Any) -> None:
+        handle = future.result()
+        if attempt is not self._attempt:
+            if handle.accepted and self._attempt is None:
+                self._strays.add(attempt.through)
+        elif handle.accepted:
+            attempt.answered = True
+            self._refusal = ""
+            self._retry_after = RETRY_AFTER
+            handle.get_result_async().add_done_callback(partial(self._on_result, attempt))
+        else:
+            self._back_off("Nav2 rejects goals, as it does until it is active")
+            self._attempt = replaced
+        self.pursue(self._wanted)
+
+    def _on_result(self, attempt: _Attempt, future: Any) -> None:
+        """A goal that was replaced ends aborted, and only its identity tells that from failure."""
+        if attempt is not self._attempt:
+            return
+        self._attempt = None
+        reply = future.result()
+        at_once = time.monotonic() - attempt.sent_at < ABORTED_AT_ONCE
+        if (
+            reply.status == GoalStatus.STATUS_ABORTED
+            and at_once
+            and attempt.goal is not self._resent
+        ):
+            self._resent = attempt.goal
+            # The other navigator may still be cancelling, and would abort a prompt retry too.
+            self._not_before = time.monotonic() + RETRY_AFTER
+        elif attempt.cancelled_at == -math.inf:
+            self._ended = attempt.goal
+            ending = ending_of(reply.status, reply.result, attempt.poses)
+            self._on_end(attempt.goal, ending, attempt.preempts)
+        self.pursue(self._wanted)

@@ -1,0 +1,82 @@
+"""Drives a robot with Nav2. Nothing that Nav2 says counts as arrival: it only ends a goal."""
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+from rescue_planner.model.geometry import Point
+from rescue_planner.onboard.drive import Goal
+from rescue_planner.onboard.lookahead import Lookahead
+from rescue_planner.ros.navigators.nav2.actions import Actions
+from rescue_planner.ros.navigators.nav2.health import Health
+from rescue_planner.ros.navigators.nav2.results import GOAL_OFF_COSTMAP, Ending
+from rescue_planner.ros.navigators.navigator import Navigator
+from rescue_planner.ros.tf.locator import Locator
+
+if TYPE_CHECKING:
+    from rescue_planner.ros.agent.node import Agent
+
+
+class _Verdict(NamedTuple):
+    """The end of a goal, held back until it is known not to be the first sign of an outage."""
+
+    text: str
+    at: float
+
+
+class Nav2Navigator(Navigator):
+    def __init__(self, node: "Agent") -> None:
+        super().__init__(node)
+        self._locator = Locator(node, node.transforms)
+        self._actions = Actions(node, self._on_end)
+        self._health = Health(node)
+        self._lookahead = Lookahead(node.limits)
+        self._goal: Goal | None = None
+        self._stretch: Goal | None = None
+        self._verdict: _Verdict | None = None
+        self._position = (0.0, 0.0)
+
+    def position(self) -> Point:
+        self._position = self._locator.position()
+        return self._position
+
+    @property
+    def fault(self) -> str:
+        return self._health.fault or self._actions.fault
+
+    @property
+    def is_idle(self) -> bool:
+        return self._actions.is_idle
+
+    def cancel_strays(self) -> None:
+        self._actions.cancel_strays()
+
+    def pursue(self, goal: Goal | None) -> None:
+        # Without a task, nothing hangs on the pose, and the node's timer is often enough.
+        self._locator.follow(self.node.step if self.node.task else None)
+        is_new = goal is not self._goal
+        if is_new:
+            self._goal = goal
+            self._verdict = None
+        if self._health.fault:
+            self._verdict = None
+            self._actions.forget()
+            self._actions.pursue(None)
+            return
+        self._stretch = self._lookahead.stretch(goal, self._position)
+        # Preempted, the navigator through poses keeps to its old path for up to three seconds.
+        afresh = is_new and self._stretch is not None and self._stretch.through
+        self._actions.pursue(self._stretch, afresh)
+        if goal and (verdict := self._verdict) and self._health.was_well_since(verdict.at):
+            self._verdict = None
+            self.node.goal_ended(goal, verdict.text)
+
+    def _on_end(self, stretch: Goal, ending: Ending, preempted_another: bool) -> None:
+        if stretch is not self._stretch:
+            return
+        gap = math.dist(self._position, stretch.poses[-1].position)
+        if ending.succeeded and preempted_another and gap > self.node.limits.arrival_tolerance:
+            # Nav2 took the new goal, came to the end of its old path, and called that success.
+            self._lookahead.repeat()
+        elif not (ending.code in GOAL_OFF_COSTMAP and self._lookahead.shorten()):
+            self._verdict = _Verdict(ending.text, self._health.check())
+        self.node.step()

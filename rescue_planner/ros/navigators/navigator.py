@@ -1,0 +1,87 @@
+"""What the agent node asks of whatever moves its robot, and how a parameter chooses that."""
+
+from abc import ABC, abstractmethod
+from importlib import import_module
+from typing import TYPE_CHECKING, ClassVar
+
+from rescue_planner.model.checks import InputError, require, require_choice
+from rescue_planner.model.geometry import Point
+from rescue_planner.onboard.drive import Goal, Limits
+from rescue_planner.onboard.executor import Release
+
+if TYPE_CHECKING:
+    from rescue_planner.ros.agent.node import Agent
+
+NAVIGATORS = {
+    "nav2": "rescue_planner.ros.navigators.nav2.navigator:Nav2Navigator",
+    "mavlink": "rescue_planner.ros.navigators.mavlink:MavlinkNavigator",
+}
+
+
+class Navigator(ABC):
+    """Moves one robot. Every method is called on the node's thread, and must not block.
+
+    It calls `node.step()` when the robot has moved, and `node.goal_ended(goal, why)` when it has
+    finished with a goal. Whether the robot has arrived is judged by `position` alone.
+    """
+
+    limits: ClassVar[type[Limits]] = Limits
+    """A subclass gives other defaults, for a vehicle that cannot keep to these."""
+    kind: ClassVar[str] = ""
+    """Set by a navigator that moves only one kind of agent, whatever the parameter says."""
+
+    def __init__(self, node: "Agent") -> None:
+        self.node = node
+
+    @abstractmethod
+    def position(self) -> Point:
+        """Metres on the map. Raises `InputError`, with the cause, while that is not known."""
+
+    @abstractmethod
+    def pursue(self, goal: Goal | None) -> None:
+        """Called at least five times a second, with the same object until the goal changes.
+
+        None means stand still.
+        """
+
+    @property
+    def fault(self) -> str:
+        """Why the robot cannot drive just now. Its work goes to others meanwhile."""
+        return ""
+
+    @property
+    def battery(self) -> float | None:
+        """The share of the battery that is left, if the navigator is the one who knows."""
+        return None
+
+    @property
+    def is_manoeuvring(self) -> bool:
+        """Whether it is taking off or landing, say: then it has neither stalled nor arrived."""
+        return False
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether the robot has been stopped, so that the node may exit."""
+        return True
+
+    def cancel_strays(self) -> None:  # noqa: B027
+        """Stops whatever the robot may still be doing for a node that crashed."""
+
+    def release(self, release: Release) -> None:  # noqa: B027
+        """Drops a sensor, if that is the navigator's job, and then calls `node.confirm_drop`."""
+
+
+def navigator_named(name: str) -> type[Navigator]:
+    """One of `NAVIGATORS`, or a class of your own as `package.module:Class`."""
+    if ":" not in name:
+        require_choice("navigator", name, NAVIGATORS)
+    module, _, member = NAVIGATORS.get(name, name).partition(":")
+    try:
+        found: type[Navigator] = getattr(import_module(module), member)
+    except (ImportError, AttributeError, ValueError) as error:
+        raise InputError(f"the navigator {name!r} cannot be loaded: {error}") from None
+    require(
+        isinstance(found, type) and issubclass(found, Navigator),
+        f"the navigator {name!r} is not a subclass of rescue_planner.extend.Navigator",
+    )
+    return found

@@ -1,0 +1,1 @@
+"""Turns messages about people and clues into events on the map."""

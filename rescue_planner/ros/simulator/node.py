@@ -1,0 +1,121 @@
+"""The node that plays a scenario: the clock, the map, the robots and what they find."""
+
+import time
+from functools import partial
+
+from nav_msgs.msg import OccupancyGrid
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Header, String
+
+import rescue_planner.msg as msg
+from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.model.checks import require
+from rescue_planner.model.events import ClueFound, Outcome, Sighting
+from rescue_planner.ros.clock import stamp_of
+from rescue_planner.ros.conversions import clue_message, grid_message, news_from, sighting_message
+from rescue_planner.ros.names import namespaces_of
+from rescue_planner.ros.node import LATCHED, BaseNode
+from rescue_planner.ros.parameters import Stage
+from rescue_planner.ros.simulator.hardware import SimulatedHardware
+from rescue_planner.ros.simulator.robot import SimulatedRobot
+from rescue_planner.simulation.ground_truth import Finding
+from rescue_planner.simulation.world import World
+from rescue_planner.solving.compiled import on_first_compilation
+
+EPOCH = 1.0
+"""The clock at the incident. Nodes take a clock of 0 for one that has not started."""
+LINGER = 1.5
+"""Seconds of real time in which the mission may still react to the last event."""
+
+
+class Simulator(BaseNode):
+    """Puts a simulated world on topics, with its own clock."""
+
+    def __init__(self) -> None:
+        super().__init__("simulator")
+        on_first_compilation(self.get_logger().warning)
+        self._stage = stage = self.declared(Stage)
+        require(stage.scenario, "the parameter scenario is needed")
+        self._world = world = World(read_scenario(stage.scenario), stage.seed)
+        world.warm_up()
+        for body in world.robots.values():
+            # The agents answer in real time, too late for these habits when the clock races.
+            body.needs_lookahead &= stage.speed <= 2
+        namespaces = namespaces_of(world.robots)
+        self._robots = {
+            name: SimulatedRobot(self, world, body, namespaces[name])
+            for name, body in world.robots.items()
+        }
+        self._hardware = [
+            SimulatedHardware(self, world, name, namespaces[name]) for name in world.robots
+        ]
+        self._ticks = self.create_publisher(Clock, "/clock", 1)
+        self._maps = self.create_publisher(OccupancyGrid, "map", LATCHED)
+        self._survivors = self.create_publisher(msg.Survivor, "survivors", 100)
+        self._clues = self.create_publisher(msg.Clue, "clues", 100)
+        self._alerts = self.create_publisher(String, "sensor_alerts", 100)
+        self._plan = msg.Plan()
+        self._active_at = time.monotonic()
+        self._said_over = False
+        self._witnessed: set[tuple[str, str]] = set()
+        self.listen(msg.Plan, "coordinator/plan", self._take_plan, LATCHED)
+        for name in self._robots if world.scenario.team_search else ():
+            self.listen(msg.AgentStatus, f"{namespaces[name]}/status", partial(self._witness, name))
+        self._publish_map()
+        self.every(1 / stage.rate, self._step)
+
+    def _take_plan(self, plan: msg.Plan) -> None:
+        self._plan = plan
+
+    def _witness(self, name: str, status: msg.AgentStatus) -> None:
+        for news in (news_from(item, name, EPOCH) for item in status.news):
+            if isinstance(news, Outcome) and (name, news.task.id) not in self._witnessed:
+                self._witnessed.add((name, news.task.id))
+                self._world.witness(news)
+
+    def _step(self) -> None:
+        world = self._world
+        stage = self._stage
+        plan = self._plan
+        is_unmapped = world.site is not None and world.known_site is None
+        if plan.plans or plan.idle or is_unmapped or not stage.wait_for_plan:
+            seconds = (min(stage.speed, 1.0) if plan.planning else stage.speed) / stage.rate
+            findings, maps = world.advance(seconds)
+        else:
+            findings = []
+            maps = []
+        header = self._header()
+        self._ticks.publish(Clock(clock=header.stamp))
+        for robot in self._robots.values():
+            robot.publish(header)
+        for hardware in self._hardware:
+            hardware.publish(header)
+        for finding in findings:
+            self._announce(finding)
+        if maps:
+            self._publish_map()
+        if findings or maps or world.incidents or not plan.idle:
+            self._active_at = time.monotonic()
+        elif not self._said_over and time.monotonic() - self._active_at > LINGER:
+            self._said_over = True
+            print("The scenario is over.", flush=True)  # A session waits for any line here.
+
+    def _announce(self, finding: Finding) -> None:
+        finder, news = finding
+        robot = self._robots.get(finder)
+        if isinstance(news, Sighting):
+            message = sighting_message(news, self.map_frame, EPOCH)
+            (robot.survivors if robot else self._survivors).publish(message)
+        elif isinstance(news, ClueFound) and news.sensor:
+            self._alerts.publish(String(data=news.sensor))
+        elif isinstance(news, ClueFound):
+            (robot.clues if robot else self._clues).publish(
+                clue_message(news, self.map_frame, EPOCH)
+            )
+
+    def _publish_map(self) -> None:
+        if (site := self._world.known_site) is not None:
+            self._maps.publish(grid_message(site.grid, self._header()))
+
+    def _header(self) -> Header:
+        return Header(stamp=stamp_of(EPOCH + self._world.now), frame_id=self.map_frame)

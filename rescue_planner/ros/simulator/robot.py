@@ -1,0 +1,136 @@
+"""One simulated robot as ROS sees it: odometry, tf, Nav2's two actions, and a sensor dropper."""
+
+import math
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped, TransformStamped
+from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses
+from nav_msgs.msg import Odometry
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from std_msgs.msg import Header, String
+from tf2_msgs.msg import TFMessage
+
+import rescue_planner.msg as msg
+from rescue_planner.model.geometry import Pose
+from rescue_planner.ros.conversions import pose_from, pose_message
+from rescue_planner.ros.navigators.nav2.actions import ACTIONS
+from rescue_planner.ros.node import LATCHED, BaseNode
+from rescue_planner.simulation.follower import NO_VALID_PATH, Errand, Follower
+from rescue_planner.simulation.world import World
+
+FEEDBACK_EVERY = 5
+"""In steps."""
+
+
+class SimulatedRobot:
+    """Its `odom` frame begins where it starts, so only tf can place it on the map."""
+
+    def __init__(self, node: BaseNode, world: World, body: Follower, namespace: str) -> None:
+        self._node, self._world, self.body, self._start = node, world, body, body.pose
+        self.survivors = node.create_publisher(msg.Survivor, f"{namespace}/survivors", 10)
+        self.clues = node.create_publisher(msg.Clue, f"{namespace}/clues", 10)
+        self._odometry = node.create_publisher(Odometry, f"{namespace}/odom", 10)
+        self._acknowledgements = node.create_publisher(String, f"{namespace}/sensor_drop_ack", 10)
+        node.listen(msg.SensorDrop, f"{namespace}/sensor_drop", self._drop)
+        self._static = node.create_publisher(TFMessage, f"{namespace}/tf_static", LATCHED)
+        link = TransformStamped(header=Header(frame_id=node.map_frame), child_frame_id="odom")
+        link.transform.translation.x, link.transform.translation.y = map(
+            float, self._start.position
+        )
+        self._static.publish(TFMessage(transforms=[link]))
+        self._servers = [
+            ActionServer(
+                node,
+                NavigateThroughPoses if through else FollowWaypoints,
+                f"{namespace}/{name}",
+                partial(_conclude, Errand((), through, ended=True, aborted=True)),
+                handle_accepted_callback=partial(self._begin, through),
+                goal_callback=lambda _: GoalResponse.ACCEPT if body.active else GoalResponse.REJECT,
+                cancel_callback=lambda _: CancelResponse.ACCEPT,
+                result_timeout=10,
+            )
+            for through, name in ACTIONS.items()
+        ]
+        self._goals: list[tuple[Any, Errand]] = []
+        self._steps = 0
+
+    def publish(self, header: Header) -> None:
+        self._steps += 1
+        if self.body.broken:
+            while self._servers:
+                self._servers.pop().destroy()
+            return
+        (x, y, yaw), start = self.body.pose, self._start
+        odometry = Odometry(
+            header=Header(stamp=header.stamp, frame_id="odom"), child_frame_id="base_link"
+        )
+        odometry.pose.pose = pose_message(Pose(x - start.x, y - start.y, yaw))
+        self._odometry.publish(odometry)
+        for handle, errand in list(self._goals):
+            if handle.is_cancel_requested and errand is self.body.errand:
+                self.body.stop()
+            if errand.ended:
+                self._goals.remove((handle, errand))
+                handle.execute(partial(_conclude, errand))
+            elif not errand.through and self._steps % FEEDBACK_EVERY == 0:
+                index = min(errand.index, len(errand.poses) - 1)
+                handle.publish_feedback(FollowWaypoints.Feedback(current_waypoint=index))
+
+    def _begin(self, through: bool, handle: Any) -> None:
+        """A goal is executed only at its end: rclpy would poll a waiting one at every event."""
+        poses = getattr(handle.request.poses, "goals", handle.request.poses)
+        running = self.body.errand
+        targets = [pose_from(stamped.pose) for stamped in poses]
+        # Only one navigator runs at a time, and an empty goal aborts without stopping the robot.
+        if (
+            (running and running.through != through)
+            or not targets
+            or not all(math.isfinite(sum(t)) for t in targets)
+        ):
+            handle.execute()
+        else:
+            self._goals.append((handle, self.body.start(targets, through)))
+
+    def _drop(self, drop: msg.SensorDrop) -> None:
+        self._world.drop(self.body.agent.id, drop.id)
+        self._acknowledgements.publish(String(data=drop.id))
+
+
+def _conclude(errand: Errand, handle: Any) -> Any:
+    result = (NavigateThroughPoses if errand.through else FollowWaypoints).Result()
+    if handle.is_cancel_requested:
+        handle.canceled()
+    elif errand.aborted:
+        handle.abort()
+        if hasattr(result, "error_code"):
+            result.error_code = errand.code
+    else:
+        handle.succeed()
+        if not errand.through:
+            result.missed_waypoints = [
+                missed_entry(index, pose, errand.code) for index, pose in errand.missed
+            ]
+    return result
+
+
+def missed_entry(index: int, pose: Pose, code: int = NO_VALID_PATH) -> Any:
+    """In the layout of whichever Nav2 is installed."""
+    layout, stamped = (
+        FollowWaypoints.Result.get_fields_and_field_types()["missed_waypoints"],
+        PoseStamped(pose=pose_message(pose)),
+    )
+    if "WaypointStatus" in layout:
+        status = import_module("nav2_msgs.msg").WaypointStatus
+        return status(
+            waypoint_status=status.FAILED,
+            waypoint_index=index,
+            waypoint_pose=stamped,
+            error_code=code,
+        )
+    if "MissedWaypoint" in layout:
+        return import_module("nav2_msgs.msg").MissedWaypoint(
+            index=index, goal=stamped, error_code=code
+        )
+    return index

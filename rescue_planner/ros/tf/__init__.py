@@ -1,0 +1,1 @@
+"""Transforms between frames, and the robot's pose on the map."""

@@ -1,0 +1,70 @@
+"""Where the robot is on the map."""
+
+import math
+from collections.abc import Callable
+
+from geometry_msgs.msg import Point as PointMessage
+from nav_msgs.msg import Odometry
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+
+from rescue_planner.model.checks import InputError, require_coordinates
+from rescue_planner.model.geometry import Point
+from rescue_planner.ros.clock import seconds_of
+from rescue_planner.ros.node import BaseNode
+from rescue_planner.ros.parameters import Body
+from rescue_planner.ros.tf.frames import Transforms
+from rescue_planner.ros.tf.mailbox import Mailbox
+
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+STRIDE = 0.05
+"""Metres. Odometry comes far more often than anything can follow from it."""
+PAUSE = 0.2
+"""Seconds on the robot's clock, which in a simulation may pass with every message."""
+
+
+class Locator:
+    """Takes the pose from tf, as Nav2 does, and from `odom` only where tf lacks the robot's base.
+
+    The two differ when a filter publishes the transform. Old poses still count, since some
+    sources stop publishing while the robot stands still.
+    """
+
+    def __init__(self, node: BaseNode, transforms: Transforms) -> None:
+        self._transforms = transforms
+        self._base_frame = node.declared(Body).base_frame.strip("/")
+        self._odometry: Odometry | None = None
+        self._on_move: Callable[[], None] | None = None
+        self._told = math.inf, (math.inf, math.inf)
+        """The stamp and position with which `on_move` was last called."""
+        self._mailbox = Mailbox(node, Odometry, "odom", self._take, NEWEST)
+
+    def follow(self, on_move: Callable[[], None] | None) -> None:
+        """Has `on_move` called as `odom` moves on in place or time, until it is given None."""
+        self._on_move = on_move
+        self._mailbox.ring(on_move is not None)
+
+    def position(self) -> Point:
+        """Metres on the map. Raises InputError, with the cause, while that is not known."""
+        if self._on_move is None:
+            self._mailbox.collect()
+        odometry = self._odometry
+        bases = [odometry.child_frame_id if odometry else "", "base_link", "base_footprint"]
+        for frame in [self._base_frame] if self._base_frame else bases:
+            if self._transforms.reaches_map(frame):
+                return self._transforms.on_map(frame, PointMessage())
+        if odometry is None or self._base_frame:
+            raise InputError(
+                f"tf has no way from {self._base_frame or 'base_link'!r} to the map, "
+                "as before an initial pose is set"
+            )
+        return self._transforms.on_map(odometry.header.frame_id, odometry.pose.pose.position)
+
+    def _take(self, odometry: Odometry) -> None:
+        position = odometry.pose.pose.position
+        require_coordinates("the pose", (position.x, position.y, position.z))
+        self._odometry = odometry
+        stamp, place = seconds_of(odometry.header.stamp), (position.x, position.y)
+        is_news = abs(stamp - self._told[0]) >= PAUSE or math.dist(place, self._told[1]) >= STRIDE
+        if self._on_move is not None and is_news:
+            self._told = stamp, place
+            self._on_move()

@@ -1,0 +1,1 @@
+"""Where the missing person may be, from how people walk and what has been found."""

@@ -1,0 +1,1 @@
+"""The published methods of Shin et al. (2019)."""

@@ -1,0 +1,226 @@
+"""The phase in which agents look for someone who is walking, and drop sensors."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import cycle, islice
+
+from rescue_planner import search
+from rescue_planner.mission.commands import Job
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.phase import SEARCH_WORTH, Bids, Offer, Phase, Routes
+from rescue_planner.mission.retries import Retries
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.checks import require_choice
+from rescue_planner.model.events import ClueFound, Event, Outcome, Report, Result, SensorAlert, Tick
+from rescue_planner.model.land import Raster
+from rescue_planner.model.scene import Role, Scene, Shape
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.search.belief.clues import with_clues
+from rescue_planner.search.methods import PASSES_A_SECOND
+from rescue_planner.search.problem import SearchPlan, SearchProblem, SearchRoute, Watch
+from rescue_planner.search.scene import curve_shapes
+from rescue_planner.search.sweeps import Sweeps
+from rescue_planner.search.tasks import search_tasks, sensor_names
+from rescue_planner.views.backdrop import mark, thinned
+
+ON_THE_PAD = 3.0
+"""Metres from its start or end within which a UAV is taken to be on the ground."""
+
+
+class SearchPhase(Phase):
+    """Bids for every agent until a find is confirmed, or the time for the search is over."""
+
+    name = "search"
+    iterations_a_second = float(PASSES_A_SECOND)
+
+    def __init__(self, situation: Situation, problem: SearchProblem) -> None:
+        super().__init__(situation)
+        self._brief = problem
+        self.plan: SearchPlan | None = None
+        self.clues: list[ClueFound] = []
+        self.drops: dict[str, Outcome] = {}
+        self._loads: dict[str, int] | None = None
+        self._sweeps: defaultdict[str, Sweeps] = defaultdict(Sweeps)
+        self._failures: defaultdict[str, Retries] = defaultdict(Retries)
+        self._retry_at = math.inf
+        self._drawn_belief: Raster | None = None
+        self._curves: list[Shape] = []
+
+    def bids(self) -> Bids:
+        situation = self.situation
+        if situation.now >= self._brief.end or situation.cases.has_confirmed_find:
+            return {}
+        return {member.id: SEARCH_WORTH for member in situation.available}
+
+    @property
+    def patience(self) -> float:
+        return max(0.05 * (self._brief.end - self._brief.start), super().patience)
+
+    @property
+    def is_waiting(self) -> bool:
+        return self._retry_at < math.inf
+
+    @property
+    def belief(self) -> Raster | None:
+        return self.plan.belief if self.plan else None
+
+    def take(self, event: Event) -> bool:
+        match event:
+            case ClueFound():
+                self._take_clue(event)
+            case SensorAlert():
+                require_choice("sensor", event.sensor, self.drops)
+                position = self.drops[event.sensor].position
+                self._take_clue(ClueFound(event.at, position, event.at, event.sensor))
+            case Outcome() if event.task.kind in (Kind.SWEEP, Kind.DROP):
+                self._note(event)
+            case Report():
+                self._follow(event)
+            case Tick() if self.situation.now >= self._retry_at:
+                self._retry_at = math.inf
+                self.replan("an agent could not follow its trajectory")
+            case _:
+                return False
+        return True
+
+    def job(self, offers: Sequence[Offer]) -> Job:
+        situation = self.situation
+        problem = self._problem([offer.member for offer in offers])
+        method = situation.method_among(search.METHODS)
+        return partial(search.solve, problem, seed=situation.settings.seed, method=method)
+
+    def adopt(self, plan: SearchPlan, label: str) -> Routes:
+        self.plan = plan
+        self._drawn_belief = thinned(plan.belief)
+        self._curves = curve_shapes(plan)
+        if self._loads is None:
+            self._loads = self._share_out_sensors(plan)
+        return {route.agent: self._tasks(route, label) for route in plan.routes}
+
+    def draw(self, scene: Scene) -> Scene:
+        sensors = (mark(Role.SENSOR, d.position, name, d.started) for name, d in self.drops.items())
+        clues = (mark(Role.CLUE, c.position, c.sensor or c.note, c.at) for c in self.clues)
+        shapes = (*scene.shapes, *self._curves, *sensors, *clues)
+        return replace(scene, shapes=shapes, belief=self._drawn_belief)
+
+    def explain(self, name: str) -> list[str]:
+        member = self.situation.members.get(name)
+        if member is None or self.plan is None or not self.holds(member):
+            return []
+        return [
+            f"{name} is searching, as no located person needs it.",
+            f"Together, the trajectories have a {self.plan.score:.0%} chance of a detection.",
+        ]
+
+    def _tasks(self, route: SearchRoute, label: str) -> tuple[Task, ...]:
+        member = self.situation.members.get(route.agent)
+        flying_at = self.situation.now if member and member.agent.flies else -math.inf
+        return tuple(search_tasks(route, label, self._free_sensors(route.agent), flying_at))
+
+    def _take_clue(self, clue: ClueFound) -> None:
+        if any(old.position == clue.position and old.left_at == clue.left_at for old in self.clues):
+            return
+        before = with_clues(self._brief, self.clues).fix
+        self.clues.append(clue)
+        after = with_clues(self._brief, self.clues)
+        if after.fix == before and after.target is self._brief.target:
+            self.situation.say("a clue was found, but an earlier one is fresher")
+        else:
+            self.replan(
+                f"{clue.sensor} has detected someone" if clue.sensor else "a clue was found"
+            )
+
+    def _share_out_sensors(self, plan: SearchPlan) -> dict[str, int]:
+        """The first plan decides who carries what. Spare sensors are dealt out in turn."""
+        loads = {route.agent: len(route.drops) for route in plan.routes}
+        carriers = [agent.id for agent in self._brief.agents if agent.capacity is None]
+        for name in islice(cycle(carriers), self._brief.sensors.count - sum(loads.values())):
+            loads[name] = loads.get(name, 0) + 1
+        if self._brief.sensors.count:
+            listed = ", ".join(f"{name} {count}" for name, count in loads.items())
+            self.situation.say(f"sensors to carry: {listed}")
+        return loads
+
+    def _follow(self, report: Report) -> None:
+        member = self.situation.members.get(report.agent.id)
+        is_at_work = report.task and not report.fault and report.at >= self._brief.start
+        if member and member.phase == self.name and is_at_work:
+            self._sweeps[member.id].follow(report)
+
+    def _note(self, outcome: Outcome) -> None:
+        task = outcome.task
+        if (member := self.situation.members.get(outcome.agent)) is None:
+            return
+        self._sweeps[member.id].finish(member.agent, outcome)
+        if outcome.result is Result.FAILED:
+            self._note_failure(outcome)
+            return
+        self._failures[member.id].forgive()
+        if task.kind is Kind.DROP:
+            self.drops.setdefault(task.id, outcome)
+        if outcome.result is Result.UNCONFIRMED:
+            self.situation.warn(f"the drop of {task.id} was not acknowledged")
+
+    def _note_failure(self, outcome: Outcome) -> None:
+        """The first is replanned at once. An agent that is stuck must not keep everyone turning."""
+        self.situation.warn(f"{outcome.agent} missed a stretch: {outcome.detail}")
+        failures = self._failures[outcome.agent]
+        if self.situation.now >= failures.due_at:
+            failures.fail(self.situation.now)
+            self.replan(f"{outcome.agent} missed a stretch")
+        else:
+            self._retry_at = min(self._retry_at, failures.due_at)
+
+    def _free_sensors(self, agent: str) -> list[str]:
+        """Named before any plan uses them, so that two routes cannot drop one sensor twice."""
+        names = sensor_names(agent, (self._loads or {}).get(agent, 0))
+        member = self.situation.members.get(agent)
+        return [n for n in names if n not in self.drops and not (member and n == member.working_on)]
+
+    def _problem(self, members: Sequence[Member]) -> SearchProblem:
+        brief = self._brief
+        situation = self.situation
+        alerted = {clue.sensor for clue in self.clues}
+        watching = [
+            Watch.of_sensor(drop.started, drop.position, brief.sensors.radius, brief.end)
+            for name, drop in self.drops.items()
+            if drop.result is Result.DONE and name not in alerted
+        ]
+        swept: list[Watch] = []
+        for member in situation.members.values():
+            swept += self._sweeps[member.id].watches(member)
+        loads = self._loads and {name: len(self._free_sensors(name)) for name in self._loads}
+        return replace(
+            with_clues(brief, self.clues),
+            agents=tuple(map(self._agent, members)),
+            start=max(brief.start, situation.now),
+            site=situation.site,
+            land=situation.land if situation.closed_areas else brief.land,
+            watched=(*brief.watched, *watching, *swept),
+            loads=loads,
+            take_off_heights={member.id: self._take_off_height(member) for member in members},
+        )
+
+    def _agent(self, member: Member) -> Agent:
+        agent = member.agent
+        if self._brief.is_real_uav(agent):
+            # Its pace has the turns in it, which the planner adds. A margin would not help either:
+            # a slower plan has shorter legs, on which the UAV is as much slower.
+            speed = agent.speed / max(self._sweeps[member.id].slowness, 1.0)
+        else:
+            margin = self.situation.settings.safe_margin
+            speed = min(member.pace.sweep_speed, agent.speed) / (1 + margin)
+        return replace(agent, start=member.position(self.situation.now), speed=speed)
+
+    def _take_off_height(self, member: Member) -> float:
+        """A report has no height. A UAV that only passes over its base is a little early."""
+        here = member.position(self.situation.now)
+        pads = member.home, member.agent.position
+        if all(math.dist(here, pad) > ON_THE_PAD for pad in pads):
+            return 0.0
+        highest = max((mode.altitude for mode in member.agent.modes), default=0.0)
+        return highest or self.situation.settings.flight_altitude

@@ -1,0 +1,1 @@
+"""Our methods for the search for a walking person."""

@@ -1,0 +1,274 @@
+"""Simulated annealing of routes through square cells, each as wide as one sweep."""
+
+import math
+from typing import NamedTuple
+
+from rescue_planner.solving.compiled import (
+    Dice,
+    Floats,
+    Ints,
+    accepts,
+    below,
+    kernel,
+    reverse,
+    uniform,
+)
+from rescue_planner.terrain.outdoor_grid import Country, is_clear
+
+NONE = -1
+PAD = 2
+"""Slots that hold NONE before each route's start. At least as many follow its end."""
+CORNER = 3 * (1 - math.pi / 4) / 4
+"""Thrice the share of a cell that a right-angled turn leaves unseen, so that lanes grow."""
+
+
+class Lattice(NamedTuple):
+    mass: Floats
+    """The chance in each cell, row after row; negative where closed, as it is all round."""
+    width: int
+    frame: tuple[float, float, float]
+    """The position of the middle of cell 0, and the cell size."""
+    travel: int
+
+
+class Tours(NamedTuple):
+    cells: Ints
+    stops: Ints
+    """For each agent, the slot after its last."""
+    homes: Ints
+    """For each agent, the cell where it must end, or NONE."""
+    excess: Floats
+    """For each agent, by how many cells its route is too long."""
+    prices: Floats
+    """For each agent, the chance that a cell's length is worth."""
+    owner: Ints
+    slot: Ints
+    spare: Ints
+
+
+class Climate(NamedTuple):
+    temperature: float
+    tension: float
+    """The cost of the square of the excess, which keeps routes near their lengths."""
+    haste: float
+    """The worth of seeing a unit of chance one cell sooner."""
+
+
+@kernel
+def anneal(
+    country: Country, lattice: Lattice, tours: Tours, climate: Climate, dice: Dice, steps: int
+) -> None:
+    for _ in range(steps):
+        agent = below(dice, len(tours.stops))
+        slot = PAD + below(dice, tours.stops[agent] - PAD)
+        if uniform(dice) < 0.02:
+            slot = tours.stops[agent] - 1
+        other = _beside(lattice, dice, tours.cells[agent, slot])
+        if tours.owner[other] == NONE or uniform(dice) < 0.1:
+            _splice(country, lattice, tours, climate, dice, agent, slot, other)
+        elif tours.owner[other] == agent:
+            back = below(dice, 2)
+            first, last = min(slot, tours.slot[other]) - back, max(slot, tours.slot[other]) - back
+            if first >= PAD and last > first + 1:
+                _reverse(country, lattice, tours, climate, dice, agent, first, last)
+        elif tours.slot[other] > PAD:
+            _swap_tails(country, lattice, tours, climate, dice, agent, slot, other)
+
+
+@kernel
+def _beside(lattice: Lattice, dice: Dice, cell: int) -> int:
+    """A neighbour, and now and then a diagonal one."""
+    way = below(dice, 20)
+    across, up = 1 - 2 * (way & 1), (1 - (way & 2)) * lattice.width
+    if way >= 16:
+        return cell + across + up
+    return cell + (across if way & 4 else up)
+
+
+@kernel
+def _offset(lattice: Lattice, start: int, end: int) -> tuple[float, float]:
+    rise = math.floor((end + 0.5) / lattice.width) - math.floor((start + 0.5) / lattice.width)
+    return float(end - start - rise * lattice.width), float(rise)
+
+
+@kernel
+def leg(lattice: Lattice, start: int, end: int) -> float:
+    if start == NONE or end == NONE:
+        return 0.0
+    run, rise = _offset(lattice, start, end)
+    return math.sqrt(run * run + rise * rise)
+
+
+@kernel
+def _turn(lattice: Lattice, before: int, here: int, after: int) -> float:
+    if min(before, here, after) == NONE or here - before == after - here:
+        return 0.0
+    (x, y), (run, rise) = _offset(lattice, before, here), _offset(lattice, here, after)
+    cos = (x * run + y * rise) / math.sqrt((x * x + y * y) * (run * run + rise * rise) + 1e-9)
+    return float(CORNER * max(lattice.mass[here], 0.0) * (1 - cos) ** 2)
+
+
+@kernel
+def _joint(lattice: Lattice, before: int, start: int, end: int, after: int) -> float:
+    return _turn(lattice, before, start, end) + _turn(lattice, start, end, after)
+
+
+@kernel
+def _stretching(tours: Tours, climate: Climate, agent: int, longer: float) -> float:
+    return float(
+        longer * (tours.prices[agent] + climate.tension * (2 * tours.excess[agent] + longer))
+    )
+
+
+@kernel
+def _passable(country: Country, lattice: Lattice, start: int, end: int) -> bool:
+    if start == NONE or end == NONE:
+        return True
+    (west, south, cell), (run, rise) = lattice.frame, _offset(lattice, start, end)
+    x, y = west + start % lattice.width * cell, south + start // lattice.width * cell
+    return is_clear(country, lattice.travel, x, y, run * cell, rise * cell)
+
+
+@kernel
+def _settle(tours: Tours, agent: int, first: int, stop: int) -> None:
+    """Records where the cells from `first` on now are, and marks the end of the route."""
+    route = tours.cells[agent]
+    for slot in range(first, stop):
+        tours.owner[route[slot]], tours.slot[route[slot]] = agent, slot
+    tours.stops[agent] = stop
+    route[stop], route[stop + 1] = tours.homes[agent], NONE
+    route[stop + 2], route[stop + 3] = NONE, NONE
+
+
+@kernel
+def _reverse(
+    country: Country,
+    lattice: Lattice,
+    tours: Tours,
+    climate: Climate,
+    dice: Dice,
+    agent: int,
+    first: int,
+    last: int,
+) -> None:
+    """Reverses the slots after `first`, up to `last`."""
+    route = tours.cells[agent]
+    a, b, c, d = route[first], route[first + 1], route[last], route[last + 1]
+    longer = leg(lattice, a, c) + leg(lattice, b, d) - leg(lattice, a, b) - leg(lattice, c, d)
+    gain = -_stretching(tours, climate, agent, longer)
+    gain += _joint(lattice, route[first - 1], a, b, route[first + 2])
+    gain += _joint(lattice, route[last - 1], c, d, route[last + 2])
+    gain -= _joint(lattice, route[first - 1], a, c, route[last - 1])
+    gain -= _joint(lattice, route[first + 2], b, d, route[last + 2])
+    if climate.haste > 0 and longer <= 0:
+        for slot in range(first + 1, last + 1):
+            gain += climate.haste * lattice.mass[route[slot]] * (2 * slot - first - last - 1)
+    if not accepts(dice, gain, climate.temperature):
+        return
+    if _passable(country, lattice, a, c) and _passable(country, lattice, b, d):
+        reverse(route, first + 1, last)
+        for slot in range(first + 1, last + 1):
+            tours.slot[route[slot]] = slot
+        tours.excess[agent] += longer
+
+
+@kernel
+def _swap_tails(
+    country: Country,
+    lattice: Lattice,
+    tours: Tours,
+    climate: Climate,
+    dice: Dice,
+    agent: int,
+    slot: int,
+    cell: int,
+) -> None:
+    """The agent goes on from `slot` to another's `cell`, and that one takes over the rest."""
+    other, cut = tours.owner[cell], tours.slot[cell]
+    mine, theirs = tours.cells[agent], tours.cells[other]
+    my_tail, their_tail = tours.stops[agent] - slot - 1, tours.stops[other] - cut
+    if tours.homes[agent] != tours.homes[other] or abs(my_tail - their_tail) > 12:
+        return
+    if max(slot + their_tail, cut + my_tail) + 6 > len(mine):
+        return
+    a, b, c = mine[slot], mine[slot + 1], theirs[cut - 1]
+    moved = 0.0
+    for index in range(cut, tours.stops[other]):
+        moved += leg(lattice, theirs[index], theirs[index + 1])
+    for index in range(slot + 1, tours.stops[agent]):
+        moved -= leg(lattice, mine[index], mine[index + 1])
+    longer = leg(lattice, a, cell) - leg(lattice, a, b) + moved
+    other_longer = leg(lattice, c, b) - leg(lattice, c, cell) - moved
+    gain = -_stretching(tours, climate, agent, longer)
+    gain -= _stretching(tours, climate, other, other_longer)
+    gain += _joint(lattice, mine[slot - 1], a, b, mine[slot + 2])
+    gain += _joint(lattice, theirs[cut - 2], c, cell, theirs[cut + 1])
+    gain -= _joint(lattice, mine[slot - 1], a, cell, theirs[cut + 1])
+    gain -= _joint(lattice, theirs[cut - 2], c, b, mine[slot + 2])
+    if not accepts(dice, gain, climate.temperature):
+        return
+    if _passable(country, lattice, a, cell) and _passable(country, lattice, c, b):
+        for index in range(max(my_tail, their_tail)):
+            mine[slot + 1 + index], theirs[cut + index] = (
+                theirs[cut + index],
+                mine[slot + 1 + index],
+            )
+        _settle(tours, agent, slot + 1, slot + 1 + their_tail)
+        _settle(tours, other, cut, cut + my_tail)
+        tours.excess[agent] += longer
+        tours.excess[other] += other_longer
+
+
+@kernel
+def _splice(
+    country: Country,
+    lattice: Lattice,
+    tours: Tours,
+    climate: Climate,
+    dice: Dice,
+    agent: int,
+    slot: int,
+    cell: int,
+) -> None:
+    """Puts up to two free cells in the place of up to two that follow `slot`."""
+    route, stop, new = tours.cells[agent], tours.stops[agent], tours.spare
+    removed, added = min(below(dice, 3), stop - slot - 1), 0
+    new[0], new[1] = route[slot - 1], route[slot]
+    while added < 2 and tours.owner[cell] == NONE and lattice.mass[cell] >= 0 and cell != new[1]:
+        new[2 + added], added = cell, added + 1
+        cell = cell + route[slot + 1 + removed] - route[slot] if slot + 1 + removed < stop else cell
+        if not 0 <= cell < len(lattice.mass) or cell == new[2] or uniform(dice) < 0.4:
+            break
+    if added + removed == 0 or stop + added + 6 > len(route):
+        return
+    new[2 + added], new[3 + added] = route[slot + 1 + removed], route[slot + 2 + removed]
+    worth, length = _appraise(lattice, new[: 4 + added])
+    old_worth, old_length = _appraise(lattice, route[slot - 1 : slot + 3 + removed])
+    gain = worth - old_worth - _stretching(tours, climate, agent, length - old_length)
+    if not accepts(dice, gain, climate.temperature):
+        return
+    for index in range(1, 2 + added):
+        if not _passable(country, lattice, new[index], new[index + 1]):
+            return
+    for index in range(removed):
+        tours.owner[route[slot + 1 + index]] = NONE
+    shift, kept = added - removed, slot + 1 + removed
+    for index in range(stop - kept if shift else 0):
+        source = stop - 1 - index if shift > 0 else kept + index
+        route[source + shift] = route[source]
+    for index in range(added):
+        route[slot + 1 + index] = new[2 + index]
+    _settle(tours, agent, slot + 1, stop + shift)
+    tours.excess[agent] += length - old_length
+
+
+@kernel
+def _appraise(lattice: Lattice, cells: Ints) -> tuple[float, float]:
+    """The chance seen along a stretch, and its length, given two fixed cells at either end."""
+    worth = length = 0.0
+    for index in range(1, len(cells) - 1):
+        worth -= _turn(lattice, cells[index - 1], cells[index], cells[index + 1])
+        if index > 1:
+            length += leg(lattice, cells[index - 1], cells[index])
+            worth += lattice.mass[cells[index]] if index < len(cells) - 2 else 0.0
+    return worth, length

@@ -1,0 +1,238 @@
+"""A fence of sensors, laid ahead of most of the cloud, and a search of what it leaves open.
+
+A sensor catches most where the circle is still short but few have passed yet, so the fence is laid
+first and at once. With too few sensors for a whole ring it is a dense arc, and the agents sweep
+the other directions, so that the two do not look for the same people.
+
+Sixteen numbers describe such a plan, and an evolution strategy tunes them. Each generation is
+judged on new people, so nothing is fitted to the luck of a sample.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rescue_planner.search.belief.density import Singles, positions_of
+from rescue_planner.search.belief.particles import TUNING, cloud
+from rescue_planner.search.problem import SearchRoute
+from rescue_planner.search.solver.arcs import Arc, Layout, drops_on, lay_out
+from rescue_planner.search.solver.context import Draft, Workbench
+from rescue_planner.search.solver.curves import Sector, follow_curves
+from rescue_planner.search.solver.drops import place_drops
+from rescue_planner.search.solver.evolution import Evolution
+from rescue_planner.search.solver.exposure import escape_chances
+from rescue_planner.search.solver.sensor_probability import PolarLegs, catch_chances, polar_legs
+from rescue_planner.solving.budget_tracker import Spread
+from rescue_planner.solving.compiled import Floats
+
+PANEL = 3_500
+"""The most people that judge one generation."""
+ITERATIONS_A_GENERATION = 4
+"""It takes about as long as that many passes of steering."""
+
+
+class Design(NamedTuple):
+    """Shares are those of the cloud that are inside a curve. The defaults are a first guess."""
+
+    share: float = 0.84
+    """Of the curve that the fence follows."""
+    widening: float = 0.0
+    """By what share an arc moves out from that curve, from its start to its end."""
+    run_up: float = 0.08
+    """By what share it starts further in, so that the agent cuts the corner on its way out."""
+    first_spacing: float = 2.5
+    """Between sensors, in their diameters. Winding paths make a sensor wider than it is."""
+    last_spacing: float = 3.3
+    layers: float = 1.0
+    """The share of the agents with sensors that lay the fence. The others search at once."""
+    bearing: float = 0.0
+    """Of the middle of the fence, in radians."""
+    seam: float = 1.4
+    """The gap between two agents' arcs, as a multiple of that between two sensors."""
+    inner_overlap: float = 0.0
+    """The share of the fenced bearings that the innermost lane sweeps too."""
+    outer_overlap: float = -0.1
+    inner_lane: float = 0.15
+    outer_lane: float = 0.7
+    late_inner_lane: float = 0.1
+    late_outer_lane: float = 0.6
+    weave: float = 0.12
+    """The share of its radius by which an agent may be off its lane."""
+    opening: float = 0.1
+    """The least share of all bearings that the fence leaves open."""
+
+
+STEPS = Design(
+    0.04, 0.06, 0.07, 0.2, 0.2, 0.2, 0.3, 0.3, 0.15, 0.2, 0.06, 0.1, 0.06, 0.1, 0.08, 0.04
+)
+LEAST = Design(0.1, -0.5, 0.0, 0.7, 0.7, 0.1, -math.inf, 0.3, -0.3, -0.3, 0.0, 0.1, 0.0, 0.05, 0, 0)
+MOST = Design(
+    0.98, 1.0, 0.7, 12.0, 12.0, 1.2, math.inf, 9.0, 1.2, 1.2, 0.6, 0.98, 0.6, 0.98, 0.6, 0.7
+)
+RUN_UP = 0.2
+"""The length of the corner that is cut, as a share of the curve's radius."""
+LAST_STRIDE = 0.35
+"""By what share the last gap of an arc is longer. It delays no other sensor."""
+NARROWEST_SECTOR = 0.03
+"""As a share of all bearings."""
+
+
+def suits(bench: Workbench) -> bool:
+    """A fence needs its sensors at once."""
+    return _laid_at_once(bench) > 0
+
+
+class Fence:
+    """The strategy, with the best design so far."""
+
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
+        fleet = np.mean([agent.position for agent in bench.problem.agents], axis=0)
+        east, north = fleet - bench.belief.centre
+        opening = min(max(_agents_share(bench), Design().opening), MOST.opening)
+        first = Design(bearing=math.atan2(north, east), opening=opening)
+        self._evolution = Evolution(first, STEPS, LEAST, MOST, bench.seed)
+        self._stream = TUNING
+
+    def improve(self, spread: Spread) -> int:
+        """Breeds one generation."""
+        bench, problem, belief = self._bench, self._bench.problem, self._bench.belief
+        plans = list(spread(self._lay, map(Design._make, self._evolution.offspring())))
+        drops = np.concatenate([route.drops for plan in plans for route in plan])
+        reaches = np.hypot(*(drops[:, 1:] - belief.centre).T) if len(drops) else np.zeros(1)
+        radius = problem.sensors.radius
+        ring = max(float(reaches.min()) - radius, 0.0), float(reaches.max()) + radius
+        missed = np.zeros(len(plans))
+        self._stream += 1
+        for people in cloud(problem, bench.seed, self._stream, min(PANEL, bench.cloud_size // 2)):
+            positions = positions_of(people, belief.times, belief.centre)
+            walks = polar_legs(
+                people, belief.centre, (float(problem.start), float(problem.end)), ring
+            )
+            missed += list(spread(partial(self._missed, walks, positions), plans))
+        self._evolution.select(-missed)
+        return ITERATIONS_A_GENERATION
+
+    def drafts(self) -> Iterator[Draft]:
+        """Evenly spaced sensors, and then, if that may be better, ones placed one by one."""
+        bench = self._bench
+        routes = self._lay(Design._make(self._evolution.best))
+        yield Draft(routes)
+        if bench.is_uneven or sum(len(route.drops) for route in routes) < bench.sensors:
+            trajectories = [route.trajectory for route in routes]
+            escapes = escape_chances(bench, trajectories, bench.belief.positions)
+            yield Draft(bench.routes(trajectories, place_drops(bench, trajectories, escapes)))
+
+    def _missed(self, walks: PolarLegs, positions: Singles, routes: Sequence[SearchRoute]) -> float:
+        bench, problem = self._bench, self._bench.problem
+        bench.keep_time()
+        drops = np.concatenate([route.drops for route in routes])
+        caught = catch_chances(
+            walks, bench.belief.centre, drops, problem.sensors.radius, problem.end
+        )
+        escapes = escape_chances(bench, [route.trajectory for route in routes], positions)
+        return float(escapes @ (1 - caught))
+
+    def _lay(self, design: Design) -> tuple[SearchRoute, ...]:
+        bench, problem = self._bench, self._bench.problem
+        layout = _layout(bench, design)
+        lead_ins = [
+            np.vstack(((bench.legs.sets_out_at(agent), *agent.position), spots))
+            for agent, spots in zip(problem.agents, layout.spots, strict=True)
+        ]
+        tracks = follow_curves(
+            bench, _lanes(bench, design), lead_ins, _sectors(bench, design, layout)
+        )
+        drops = [
+            drops_on(*pair, problem.last_drop) for pair in zip(tracks, layout.spots, strict=True)
+        ]
+        return bench.routes(tracks, drops)
+
+
+def _agents_share(bench: Workbench) -> float:
+    """Of the ground that is swept each second. A sensor sweeps as fast as people pass it."""
+    problem, belief = bench.problem, bench.belief
+    median = belief.circles(0.5)[:, 0]
+    # Their paths wind, and are about twice as long as the distance that they gain.
+    walking = 2 * max(float(median[-1] - median[0]), 0.0) / max(problem.end - problem.start, 1.0)
+    agents = sum(agent.sensing_radius * agent.speed for agent in problem.agents)
+    return agents / max(agents + _laid_at_once(bench) * problem.sensors.radius * walking, 1e-9)
+
+
+def _layout(bench: Workbench, design: Design) -> Layout:
+    """A fence that would go more than once round is drawn tighter, as far as that helps."""
+    curve = _curve(bench, design.share)
+    diameter = 2 * bench.problem.sensors.radius
+    loads = _shared_out(bench, design.layers)
+    tightness = 1.0
+    for _ in range(3):
+        arcs = []
+        for agent, load in zip(bench.problem.agents, loads, strict=True):
+            progress = (np.arange(load) + 0.5) / max(load, 1)
+            spacings = design.first_spacing + progress * (
+                design.last_spacing - design.first_spacing
+            )
+            gaps = diameter * np.maximum(spacings / tightness, np.minimum(spacings, 1.0))
+            gaps *= 1 + LAST_STRIDE / np.arange(load, 0, -1)
+            corner = np.exp((gaps[:1] - np.cumsum(gaps)) / (RUN_UP * curve[0].mean() + diameter))
+            corner -= corner.sum() / max(load, 1)
+            scales = 1 + design.widening * (progress - 0.5) - design.run_up * corner
+            arcs.append(Arc(agent, gaps, scales))
+        layout = lay_out(bench, curve, arcs, design.bearing, design.seam)
+        laps = (
+            (layout.left - layout.right)
+            / (2 * math.pi)
+            * (1 + 1 / sum(loads))
+            / (1 - design.opening)
+        )
+        if laps < 1.002:
+            break
+        tightness *= laps
+    return layout
+
+
+def _curve(bench: Workbench, share: float) -> Floats:
+    return bench.belief.radii(share) if bench.is_uneven else bench.belief.circles(share)
+
+
+def _lanes(bench: Workbench, design: Design) -> list[Floats]:
+    progress = np.linspace(0, 1, len(bench.belief.times))[:, None]
+    early = _by_lane(bench, design.inner_lane, design.outer_lane)
+    late = _by_lane(bench, design.late_inner_lane, design.late_outer_lane)
+    return [
+        (1 - progress) * _curve(bench, first) + progress * _curve(bench, last)
+        for first, last in zip(early, late, strict=True)
+    ]
+
+
+def _sectors(bench: Workbench, design: Design, layout: Layout) -> list[Sector]:
+    fenced = (layout.left - layout.right) / (2 * math.pi)
+    opposite = (layout.left + layout.right) / 2 + math.pi
+    overlaps = _by_lane(bench, design.inner_overlap, design.outer_overlap)
+    widths = np.clip(1 - fenced * (1 - overlaps), NARROWEST_SECTOR, 1.0)
+    return [Sector(opposite, math.pi * width, design.weave) for width in widths]
+
+
+def _by_lane(bench: Workbench, inner: float, outer: float) -> Floats:
+    count = len(bench.problem.agents)
+    return np.asarray(inner + (np.arange(count) + 0.5) / count * (outer - inner))
+
+
+def _laid_at_once(bench: Workbench) -> int:
+    return bench.sensors - round(bench.problem.sensors.held_back * bench.sensors)
+
+
+def _shared_out(bench: Workbench, layers: float) -> list[int]:
+    """The fastest agents lay the fence, each as much of it as it can in the same time."""
+    speeds = np.array([agent.speed for agent in bench.problem.agents])
+    room, count = np.array(bench.loads), _laid_at_once(bench)
+    carriers = [agent for agent in np.argsort(-speeds, kind="stable") if room[agent]]
+    needed = int(np.searchsorted(np.cumsum(room[carriers]), count)) + 1
+    del carriers[max(round(layers * len(carriers)), needed) :]
+    takers = np.repeat(carriers, room[carriers])
+    times = np.concatenate([np.arange(1, room[agent] + 1) / speeds[agent] for agent in carriers])
+    soonest = takers[np.argsort(times, kind="stable")[:count]]
+    return list(map(int, np.bincount(soonest, minlength=len(room))))

@@ -1,0 +1,60 @@
+"""Chooses iso-probability curves that spread the agents' effort as search theory would.
+
+Agents on separate curves never cross fresh tracks, which steered ones do. On even ground that
+outweighs what steering gains.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from rescue_planner.search.solver.context import Draft, Workbench
+from rescue_planner.search.solver.curves import curves_of, follow_curves
+from rescue_planner.search.solver.drops import place_drops
+from rescue_planner.search.solver.exposure import escape_chances
+from rescue_planner.solving.compiled import Floats
+
+OVERLAP = 0.7
+"""Lanes overlap this much as often as the random sweeps that the theory assumes."""
+_EDGES = np.linspace(0, 0.96, 25)
+
+
+class Lanes:
+    """The strategy. Theory leaves nothing to tune, so it has only a first try."""
+
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
+
+    def drafts(self) -> Iterator[Draft]:
+        bench, positions = self._bench, self._bench.belief.positions
+        trajectories = follow_curves(bench, curves_of(bench, _lane_shares(bench)))
+        escapes = escape_chances(bench, trajectories, positions)
+        yield Draft(bench.routes(trajectories, place_drops(bench, trajectories, escapes)))
+
+
+def _lane_shares(bench: Workbench) -> list[float]:
+    """One curve for each agent."""
+    belief, since = bench.belief, bench.problem.start
+    areas = np.array([math.pi * (belief.radii(edge) ** 2).mean(axis=1) for edge in _EDGES]).T + 1e-9
+    efforts = np.zeros(len(belief.times) - 1)
+    for agent in bench.problem.agents:
+        seconds = np.diff(np.clip(belief.times, since, max(bench.legs.stops_at(agent), since)))
+        efforts += 2 * agent.sensing_radius * agent.speed * seconds / areas[:-1, -1]
+    moment = int(np.searchsorted(np.cumsum(efforts), efforts.sum() / 2))
+    rings = np.maximum(np.diff(areas[moment]) / areas[moment, -1], 1e-9)
+    spent = np.append(
+        0, np.cumsum(allocate(np.diff(_EDGES), rings, OVERLAP * efforts.sum()) + 1e-12)
+    )
+    ranks = (np.arange(len(bench.problem.agents)) + 0.5) / len(bench.problem.agents)
+    return list(map(float, np.interp(ranks * spent[-1], spent, _EDGES)))
+
+
+def allocate(chances: Floats, areas: Floats, effort: float) -> Floats:
+    """Koopman's allocation: the area swept in each region, so that all end equally promising."""
+    logs = np.log(chances / areas)
+    low, high = logs.min() - effort / areas.sum(), logs.max()
+    for _ in range(50):
+        level = (low + high) / 2
+        low, high = (level, high) if areas @ np.maximum(logs - level, 0) > effort else (low, level)
+    return np.asarray(areas * np.maximum(logs - low, 0))

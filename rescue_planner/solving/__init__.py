@@ -1,0 +1,1 @@
+"""What the solvers share: compiled kernels, random numbers, budgets and threads."""

@@ -1,0 +1,113 @@
+"""The one way into the team search planner."""
+
+import logging
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rescue_planner.model.budget import Budget
+from rescue_planner.model.checks import require, require_method
+from rescue_planner.model.stats import Stats
+from rescue_planner.solving.budget_tracker import Meter, working_clock
+from rescue_planner.team_search.papers import bbo, greedy
+from rescue_planner.team_search.problem import TeamSearchPlan, TeamSearchProblem
+from rescue_planner.team_search.solver import annealing, exact
+from rescue_planner.team_search.solver.assignments import Assigner
+from rescue_planner.team_search.solver.durations import with_true_times
+from rescue_planner.team_search.solver.evaluation import Evaluator
+from rescue_planner.team_search.solver.tables import Orders, Tables, tabulate
+from rescue_planner.team_search.solver.timeline import load
+from rescue_planner.team_search.solver.uavs import at_own_levels
+from rescue_planner.terrain.subarea_graph import Walks
+
+METHODS: dict[str, Sequence[str]] = {
+    "auto": (),
+    "earliest-detection": (),
+    "exact": (),
+    "greedy": greedy.PARTS,
+    "bbo": bbo.PARTS,
+    "office": greedy.PARTS,
+}
+"""Each method, with the parts of it that can be switched off."""
+
+log = logging.getLogger(__name__)
+
+
+def solve(
+    problem: TeamSearchProblem,
+    budget: Budget | None = None,
+    seed: int = 0,
+    start_from: TeamSearchPlan | None = None,
+    *,
+    method: str = "auto",
+    without: Collection[str] = (),
+) -> TeamSearchPlan:
+    """Brings forward the expected moment at which a team is with the person.
+
+    `start_from` may be stale: searches that it ends before an agent is ready are left out.
+    """
+    budget = budget or Budget()
+    require_method(method, without, METHODS)
+    require(problem.agents, "a team search needs at least one agent")
+    if problem.land.elevation or problem.land.level:
+        problem = replace(problem, agents=at_own_levels(problem.agents, problem.land.ceiling))
+    began, walks = working_clock(), Walks(problem.subareas)
+    tables = with_true_times(tabulate(problem, walks), problem)
+    _warn_of_unreachable(problem, tables)
+    aimed = tables._replace(
+        detection_suffices=method == "earliest-detection" or not len(tables.teams)
+    )
+    start = _orders_in(start_from, problem, walks, tables)
+    prepared = working_clock()
+    meter = Meter(budget)
+    if method == "bbo":
+        orders = bbo.search(aimed, start, meter, seed, without)
+    elif method in _ONE_PASS:
+        orders = _ONE_PASS[method](aimed)
+    else:
+        orders = annealing.search(aimed, start, meter, seed)
+    if "second_pass" in set(METHODS[method]).difference(without):
+        orders = greedy.with_second_pass(aimed, orders)
+    solved = working_clock()
+    evaluate = Evaluator(tables)
+    load(tables, evaluate.routes, orders)
+    assigner = Assigner(problem, walks)
+    routes = tuple(assigner.route(evaluate.routes, agent) for agent in range(len(orders)))
+    worth = evaluate()
+    around = prepared - began + working_clock() - solved
+    stats = Stats(method, solved - prepared, around, meter.iterations, budget.stop.is_set())
+    return TeamSearchPlan(routes, *worth, stats)
+
+
+_ONE_PASS = {"exact": exact.best_orders, "greedy": greedy.greedy, "office": greedy.office}
+
+
+def _warn_of_unreachable(problem: TeamSearchProblem, tables: Tables) -> None:
+    if not len(tables.teams):
+        log.warning("there is no team to reach the person, so the plan only detects them early")
+        return
+    cut_off = np.isinf(tables.walk[tables.start[tables.teams]]).all(axis=0) & (tables.prior > 0)
+    if cut_off.any():
+        names = [problem.subareas[area].id for area in np.flatnonzero(cut_off)]
+        log.warning(
+            "no team can walk to %s (%.1f%% of the chance); check `neighbours`",
+            ", ".join(names[:10]) + ", ..." * (len(names) > 10),
+            100 * tables.prior[cut_off].sum(),
+        )
+
+
+def _orders_in(
+    plan: TeamSearchPlan | None, problem: TeamSearchProblem, walks: Walks, tables: Tables
+) -> Orders:
+    routes, orders = {route.agent: route.visits for route in plan.routes} if plan else {}, []
+    for agent, ready_at in zip(problem.agents, tables.ready_at, strict=True):
+        modes = {mode.name: number for number, mode in enumerate(agent.modes)}
+        orders.append(
+            [
+                (walks.numbers[visit.subarea], modes[visit.mode])
+                for visit in routes.get(agent.id, ())
+                if visit.end > ready_at and visit.subarea in walks.numbers and visit.mode in modes
+            ]
+        )
+    return orders

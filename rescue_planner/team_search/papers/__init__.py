@@ -1,0 +1,1 @@
+"""The published methods of Zheng et al. (2019)."""

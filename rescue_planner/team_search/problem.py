@@ -1,0 +1,131 @@
+"""The search of sub-areas by ground teams and UAVs."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from rescue_planner.model.agent import Agent, require_fleet
+from rescue_planner.model.checks import (
+    require,
+    require_coordinates,
+    require_not_negative,
+    require_positive,
+    require_unique,
+    suggestion,
+)
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.land import Land
+from rescue_planner.model.stats import Stats
+from rescue_planner.search.problem import LastSeen
+
+if TYPE_CHECKING:
+    from shapely.geometry import Polygon
+
+MOST_SUBAREAS = 4_000
+
+
+@dataclass(frozen=True)
+class Subarea:
+    id: str
+    centre: Point
+    area: float
+    prior: float
+    """In proportion to the chance that the person is here."""
+    neighbours: tuple[str, ...] = ()
+    difficulty: float = 1.0
+    visibility: float = 1.0
+    polygon: "Polygon | None" = None
+
+    def __post_init__(self) -> None:
+        require_coordinates("centre", self.centre)
+        require_positive(area=self.area, difficulty=self.difficulty)
+        require_not_negative(prior=self.prior)
+        require(0 <= self.visibility <= 1, f"visibility must be from 0 to 1: {self.visibility}")
+
+
+@dataclass(frozen=True)
+class Drift:
+    """The person keeps moving between neighbours, at speed * exp(-t / tiring)."""
+
+    speed: float
+    tiring: float = math.inf
+
+    def __post_init__(self) -> None:
+        require_not_negative(speed=self.speed)
+        require(self.tiring > 0, f"tiring must be positive, not {self.tiring}")
+
+
+@dataclass(frozen=True)
+class Assignment:
+    subarea: str
+    mode: str
+    start: float
+    end: float
+    path: tuple[Point, ...] = ()
+    """From the last stop, or from the base after a swap, to where the search begins."""
+    sweep: tuple[Point, ...] = ()
+    """The coverage path. Teams of people have none."""
+    altitude: float = 0.0
+    swap: tuple[float, float] | None = None
+    """When a UAV lands at its base on the way here, and when it takes off again."""
+    path_to_base: tuple[Point, ...] = ()
+
+
+@dataclass(frozen=True)
+class Footing:
+    """Where an agent stands in an operation that is under way."""
+
+    ready_at: float
+    subarea: str
+    searching: str | None = None
+    """The mode of a search of `subarea` that ends at `ready_at`, and is not to be changed."""
+    altitude: float = 0.0
+    flown: float = 0.0
+    """Seconds of the battery that are gone at `ready_at`."""
+
+
+@dataclass(frozen=True)
+class TeamSearchProblem:
+    agents: tuple[Agent, ...]
+    subareas: tuple[Subarea, ...]
+    horizon: float
+    drift: Drift | None = None
+    land: Land = field(default_factory=Land)
+    footings: Mapping[str, Footing] = field(default_factory=dict)
+    """By agent id. The others set out at time 0 from the sub-area nearest to their start."""
+    last_seen: LastSeen | None = None
+    """Where the priors were reckoned from, if they were. Clues are judged by it."""
+
+    def __post_init__(self) -> None:
+        require_fleet(self.agents)
+        require_positive(horizon=self.horizon)
+        count = len(self.subareas)
+        require(0 < count <= MOST_SUBAREAS, f"give 1 to {MOST_SUBAREAS:,} sub-areas, not {count:,}")
+        require_unique("sub-areas", (subarea.id for subarea in self.subareas))
+        require(any(subarea.prior for subarea in self.subareas), "every prior is zero")
+        known = dict.fromkeys(subarea.id for subarea in self.subareas)
+        for subarea in self.subareas:
+            for other in set(subarea.neighbours) - known.keys():
+                hint = suggestion(other, known)
+                require(False, f"{subarea.id} has the unknown neighbour {other!r}; {hint}")
+        for agent in self.agents:
+            require(agent.modes, f"{agent.id} needs at least one mode to search in")
+
+
+@dataclass(frozen=True)
+class TeamRoute:
+    agent: str
+    visits: tuple[Assignment, ...]
+
+
+@dataclass(frozen=True)
+class TeamSearchPlan:
+    routes: tuple[TeamRoute, ...]
+    score: float
+    """The expected time at which a team is with the person; a miss counts as the horizon."""
+    success_rate: float
+    """The chance that a team is with the person by the horizon."""
+    detection_time: float
+    """The expected time of detection; a miss counts as the horizon."""
+    stats: Stats

@@ -1,0 +1,39 @@
+"""Draws sub-areas and team search plans."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from rescue_planner.model.scene import Role, Scene, Shape, clock_time
+from rescue_planner.team_search.problem import Subarea, TeamSearchPlan
+from rescue_planner.team_search.tasks import team_tasks
+from rescue_planner.views.backdrop import area, line
+from rescue_planner.views.plans import with_routes
+
+
+def with_subareas(scene: Scene, subareas: Iterable[Subarea]) -> Scene:
+    """Adds each sub-area with its chance."""
+    return replace(scene, shapes=(*scene.shapes, *map(subarea_shape, subareas)))
+
+
+def subarea_shape(subarea: Subarea) -> Shape:
+    """One with no polygon gets a token, small enough to leave its neighbours in sight."""
+    if subarea.polygon is not None:
+        rings = area(Role.SUBAREA, subarea.polygon).rings
+    else:
+        x, y = subarea.centre
+        radius = 0.33 * math.sqrt(subarea.area)
+        angles = (corner % 12 * math.pi / 6 for corner in range(13))
+        corners = ((x + radius * math.cos(a), y + radius * math.sin(a)) for a in angles)
+        rings = line(Role.SUBAREA, corners).rings
+    return Shape(Role.SUBAREA, rings, subarea.id, subarea.prior, anchor=subarea.centre)
+
+
+def with_plan(backdrop: Scene, plan: TeamSearchPlan) -> Scene:
+    """Adds every agent's assignments."""
+    headline = (
+        f"A team is with the person after {clock_time(plan.score)} on average, "
+        f"and by the horizon with a chance of {plan.success_rate:.1%}"
+    )
+    routes = {route.agent: tuple(team_tasks(route, "plan")) for route in plan.routes}
+    return with_routes(replace(backdrop, headline=headline), routes)

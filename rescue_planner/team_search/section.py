@@ -1,0 +1,248 @@
+"""Reads the `team_search` section of a scenario."""
+
+import logging
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from shapely.geometry import LineString, Polygon, box
+from shapely.ops import polygonize, unary_union
+from shapely.prepared import prep
+
+from rescue_planner.formats.fields import Field
+from rescue_planner.formats.land_section import read_searched
+from rescue_planner.formats.maps.shapes import (
+    is_selection,
+    polygon_of,
+    read_polygon,
+    read_position,
+    select,
+)
+from rescue_planner.model.checks import InputError, require, require_not_negative, require_unique
+from rescue_planner.model.land import Land
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.search.belief.chance_map import chance_map, regions, whereabouts
+from rescue_planner.search.belief.clues import require_possible
+from rescue_planner.search.problem import Fix, LastSeen, SearchProblem, Watch
+from rescue_planner.search.section import read_clues, read_target
+from rescue_planner.solving.compiled import Floats
+from rescue_planner.team_search import partition
+from rescue_planner.team_search.priors import (
+    DistanceModel,
+    clue_evidence,
+    is_near,
+    shares_of,
+    with_priors,
+)
+from rescue_planner.team_search.problem import MOST_SUBAREAS, Drift, Subarea, TeamSearchProblem
+from rescue_planner.team_search.solver.sweeps import outline_of
+
+SUGGESTED_SIZE = 1e6
+SUGGESTED_SHARE = 0.75
+TILE_MARGIN = 100.0
+"""Metres. Sweeps overshoot a border, and may not leave the tile."""
+WALKERS = 20_000
+FASTEST = 2.5
+"""Times a distance model's speed: three of its usual deviations above it."""
+_NUMBERS = dict.fromkeys(("prior", "difficulty", "visibility"), Field.number)
+
+log = logging.getLogger(__name__)
+
+
+def read_team_search(document: Field, scenario: Scenario) -> TeamSearchProblem:
+    section = document["team_search"]
+    section.allow_only(
+        "horizon", "subareas", "boundary", "share", "size", "prior", "clues", "drift"
+    )
+    missing = _read_missing_person(section, scenario)
+    with section.blamed():
+        problem = TeamSearchProblem(
+            scenario.agents,
+            _read_subareas(section, scenario.land, missing),
+            section["horizon"].moment(),
+            land=scenario.land,
+            **section.given(drift=_read_drift),
+        )
+        subareas = problem.subareas
+        priors = np.array([subarea.prior for subarea in subareas])
+        last_seen = None
+        if missing is not None:
+            priors = _shares_of_walkers(subareas, missing)
+            last_seen = missing.last_seen and missing.last_seen.earlier_by(missing.start)
+        elif "prior" in section:
+            model = _read_distance_model(section["prior"])
+            with section["prior"].blamed():
+                priors = model.priors(subareas)
+            last_seen = LastSeen(Fix(model.last_known_position), FASTEST * model.speed)
+            last_seen = last_seen.earlier_by(model.elapsed)
+        for clue in read_clues(section["clues"], 0.0) if "clues" in section else ():
+            where = "the clue at ({:.0f}, {:.0f})".format(*clue.position)
+            require(is_near(subareas, clue.position, None), f"{where} is far from every sub-area")
+            require_possible(last_seen, clue)
+            priors = priors * clue_evidence(subareas, clue.position, None)
+        # The walkers of a search have met the searched ground already.
+        if "searched" in document and not _follows_search(section):
+            watches = read_searched(document, scenario.search.start if scenario.search else 0.0)
+            priors = priors * _chances_missed(subareas, watches)
+        require(priors.any(), "the person cannot be in any sub-area")
+        subareas = with_priors(subareas, priors / priors.sum())
+        return replace(problem, subareas=subareas, last_seen=last_seen)
+
+
+def _chances_missed(subareas: Sequence[Subarea], watches: Sequence[Watch]) -> Floats:
+    """For each sub-area, the chance that every track has overlooked a person who is in it."""
+    strips = [(LineString(w.track[:, 1:]).buffer(w.radius), w.detection) for w in watches]
+    chances = np.zeros(len(subareas))
+    for number, outline in enumerate(map(outline_of, subareas)):
+        near = [(strip, detection) for strip, detection in strips if strip.intersects(outline)]
+        covers = [(prep(strip), detection) for strip, detection in near]
+        # The strips' edges cut it into pieces, each of which lies wholly in or out of each strip.
+        for piece in polygonize(unary_union([outline.boundary, *(s.boundary for s, _ in near)])):
+            if outline.contains(point := piece.representative_point()):
+                missed = math.prod(1 - found for strip, found in covers if strip.contains(point))
+                chances[number] += missed * piece.area / outline.area
+    return chances
+
+
+def _read_subareas(
+    section: Field, land: Land, missing: SearchProblem | None
+) -> tuple[Subarea, ...]:
+    given = [key for key in ("subareas", "boundary", "share") if key in section]
+    require(len(given) <= 1, f"give {' or '.join(given)}, one of them")
+    if "subareas" not in section:
+        size = section.get("size", Field.number, SUGGESTED_SIZE)
+        pieces = partition.cut(_read_boundary(section, land, missing), size, land)
+        named = {f"A{number}": piece for number, piece in enumerate(pieces, 1)}
+        return tuple(partition.describe(named, land).values())
+    require("size" not in section, "size needs a boundary to cut")
+    field = section["subareas"]
+    entries = _picked(field) if is_selection(field) else [_listed(item) for item in field.items()]
+    with field.blamed():
+        require(len(entries) <= MOST_SUBAREAS, f"the limit is {MOST_SUBAREAS:,} sub-areas")
+        require_unique("sub-areas", (given["id"] for _, given in entries))
+        polygons = {given["id"]: given.pop("polygon") for _, given in entries if "polygon" in given}
+        drawn = partition.describe(partition.without_overlaps(polygons), land)
+        _check_priors([given.get("prior") for _, given in entries], "prior" in section)
+    return tuple(_subarea(source, given, drawn.get(given["id"])) for source, given in entries)
+
+
+def _read_boundary(section: Field, land: Land, missing: SearchProblem | None) -> Polygon:
+    """If none is drawn, it goes round the likeliest ground, as far as the elevation tile does."""
+    if "boundary" in section:
+        return read_polygon(section["boundary"])
+    if missing is None:
+        raise InputError("give subareas or a boundary, or a prior with a target to draw them from")
+    share = section.get("share", Field.number, SUGGESTED_SHARE)
+    require(0 < share < 1, f"share must be between 0 and 1, not {share:g}")
+    chances = chance_map(missing, missing.start, people=WALKERS)
+    boundary = unary_union(regions(chances, [share])[share]).convex_hull
+    if land.elevation is not None:
+        boundary &= box(*land.elevation.bounds).buffer(-TILE_MARGIN, join_style=2)
+    require(not boundary.is_empty, "the likeliest ground is not on the elevation tile")
+    return boundary
+
+
+def _listed(field: Field) -> tuple[Field, dict[str, Any]]:
+    field.allow_only("id", "polygon", "centre", "area", "neighbours", *_NUMBERS)
+    given = field.given(
+        polygon=read_polygon,
+        centre=read_position,
+        area=Field.number,
+        neighbours=lambda names: tuple(name.text() for name in names.items()),
+        **_NUMBERS,
+    )
+    return field, {"id": field["id"].text(), **given}
+
+
+def _picked(field: Field) -> list[tuple[Field, dict[str, Any]]]:
+    """Labels may be empty or repeated in CalTopo, so those get a number."""
+    features = select(field, "Polygon")
+    uses, seen, entries = Counter(feature.name for feature in features), Counter[str](), []
+    for feature in features:
+        seen[feature.name] += 1
+        unique = feature.name and uses[feature.name] == 1
+        name = feature.name if unique else f"{feature.name or 'area'}-{seen[feature.name]}"
+        given = {
+            "id": name,
+            "polygon": polygon_of(feature, field),
+            **feature.properties.given(**_NUMBERS),
+        }
+        entries.append((feature.properties, given))
+    return entries
+
+
+def _subarea(source: Field, given: dict[str, Any], drawn: Subarea | None) -> Subarea:
+    with source.blamed():
+        if drawn is not None:
+            return replace(drawn, **given)
+        require("centre" in given and "area" in given, "give a polygon, or a centre and an area")
+        return Subarea(**{"prior": max(given["area"], 0.0), **given})
+
+
+def _check_priors(priors: list[float | None], modelled: bool) -> None:
+    given = [prior for prior in priors if prior is not None]
+    require(not (given and modelled), "sub-areas have priors of their own, and `prior` is set too")
+    require(len(given) in (0, len(priors)), "give every sub-area a prior, or none of them")
+    total = math.fsum(given) if all(map(math.isfinite, given)) else 0.0
+    if total > 0 and not any(math.isclose(total, whole, rel_tol=0.01) for whole in (1, 100)):
+        log.warning(
+            "the priors sum to %g, and are scaled to 1; chances hold if the person is inside",
+            total,
+        )
+
+
+def _follows_search(section: Field) -> bool:
+    return "prior" in section and isinstance(section["prior"].value, str)
+
+
+def _read_missing_person(section: Field, scenario: Scenario) -> SearchProblem | None:
+    """The simulated people that `prior` asks for, if it does, as they are at the `start`."""
+    if "prior" not in section:
+        return None
+    field = section["prior"]
+    with field.blamed():
+        if _follows_search(section):
+            require(
+                field.word() == "search" and scenario.search,
+                "expected a target, a distance model, or `search` with a search section",
+            )
+            return scenario.search
+        if "target" not in field:
+            return None
+        field.allow_only("last_known_position", "elapsed", "target")
+        elapsed = field["elapsed"].duration()
+        require_not_negative(elapsed=elapsed)
+        fix = field.get("last_known_position", lambda place: Fix(read_position(place)), None)
+        target = read_target(field["target"])
+        return SearchProblem((), target, elapsed, elapsed + 1, fix, land=scenario.land)
+
+
+def _shares_of_walkers(subareas: tuple[Subarea, ...], missing: SearchProblem) -> Floats:
+    shares = shares_of(subareas, whereabouts(missing, missing.start, people=WALKERS))
+    if (outside := 1 - shares.sum()) > 0.1:
+        log.warning(
+            "the person is outside all sub-areas with a chance of %.0f%%; "
+            "the plan's chances hold if they are inside",
+            100 * outside,
+        )
+    return shares
+
+
+def _read_distance_model(field: Field) -> DistanceModel:
+    field.allow_only("last_known_position", "elapsed", "speed", "weather", "spread", "target")
+    with field.blamed():
+        return DistanceModel(
+            read_position(field["last_known_position"]),
+            field["elapsed"].duration(),
+            field["speed"].number(),
+            **field.given(weather=Field.number, spread=Field.number),
+        )
+
+
+def _read_drift(field: Field) -> Drift:
+    field.allow_only("speed", "tiring")
+    with field.blamed():
+        return Drift(field["speed"].number(), **field.given(tiring=Field.duration))

@@ -1,0 +1,66 @@
+"""Turns timed orders into assignments, with the way to each sub-area and the path over it."""
+
+import math
+
+from rescue_planner.team_search.problem import Assignment, TeamRoute, TeamSearchProblem
+from rescue_planner.team_search.solver.approaches import Approaches
+from rescue_planner.team_search.solver.flights import Flights
+from rescue_planner.team_search.solver.sweeps import sweep_of
+from rescue_planner.team_search.solver.timeline import Routes
+from rescue_planner.terrain.subarea_graph import Walks
+
+
+class Assigner:
+    def __init__(self, problem: TeamSearchProblem, walks: Walks) -> None:
+        self._problem, self._walks = problem, walks
+        self._approaches = Approaches(problem)
+
+    def route(self, routes: Routes, number: int) -> TeamRoute:
+        """Where a UAV's path is known, its times in `routes` are corrected to those of the path."""
+        agent = self._problem.agents[number]
+        if agent.flies and any(subarea.polygon for subarea in self._problem.subareas):
+            return self._flown(routes, number)
+        return self._as_timed(routes, number)
+
+    def _flown(self, routes: Routes, number: int) -> TeamRoute:
+        problem, agent = self._problem, self._problem.agents[number]
+        searches = [
+            (problem.subareas[routes.areas[number, slot]], agent.modes[routes.modes[number, slot]])
+            for slot in range(1, routes.sizes[number])
+        ]
+        visits = tuple(Flights(agent, problem.land).visits(problem, searches))
+        routes.sizes[number] = len(visits) + 1
+        for slot, visit in enumerate(visits, 1):
+            routes.areas[number, slot] = self._walks.numbers[visit.subarea]
+            routes.modes[number, slot] = agent.modes.index(agent.mode(visit.mode))
+            routes.begins[number, slot] = visit.start
+            routes.ends[number, slot] = visit.end
+        return TeamRoute(agent.id, visits)
+
+    def _as_timed(self, routes: Routes, number: int) -> TeamRoute:
+        agent, subareas = self._problem.agents[number], self._problem.subareas
+        base = agent.position
+        here = base
+        if agent.id in self._problem.footings:
+            here = self._approaches.place_in(subareas[routes.areas[number, 0]], agent) or base
+        visits = []
+        for slot in range(1, routes.sizes[number]):
+            before, area = routes.areas[number, slot - 1 : slot + 1].tolist()
+            mode, lands = agent.modes[routes.modes[number, slot]], float(routes.lands[number, slot])
+            swap = None if math.isnan(lands) else (lands, lands + agent.swap_time)
+            back = self._approaches.path(agent, [here, base]) if swap else ()
+            here = base if swap else here
+            sweep = sweep_of(agent, mode, subareas[area], self._problem.land)
+            if sweep and math.dist(here, sweep[-1]) < math.dist(here, sweep[0]):
+                sweep = sweep[::-1]
+            between = [] if agent.flies else self._walks.between(before, area)[1:-1]
+            goal = sweep[0] if sweep else self._approaches.place_in(subareas[area], agent)
+            path = self._approaches.path(agent, [here, *between, goal or here])
+            start, end = float(routes.begins[number, slot]), float(routes.ends[number, slot])
+            visits.append(
+                Assignment(
+                    subareas[area].id, mode.name, start, end, path, sweep, mode.altitude, swap, back
+                )
+            )
+            here = (sweep or path)[-1]
+        return TeamRoute(agent.id, tuple(visits))

@@ -1,0 +1,36 @@
+"""The best plan of a tiny problem, by trying every combination of routes."""
+
+import math
+from itertools import product
+
+from rescue_planner.model.checks import require
+from rescue_planner.team_search.solver.evaluation import Evaluator
+from rescue_planner.team_search.solver.tables import Orders, Tables
+from rescue_planner.team_search.solver.timeline import load_one
+
+MOST_PLANS = 100_000
+_TOO_LARGE = f"`exact` tries every plan, and this problem has over {MOST_PLANS:,}; use `auto`"
+
+
+def best_orders(tables: Tables) -> Orders:
+    evaluate, choices = Evaluator(tables), []
+    for agent in range(len(tables.speed)):
+        choices.append(_every_route(evaluate, agent))
+        require(math.prod(map(len, choices)) <= MOST_PLANS, _TOO_LARGE)
+    return list(min(product(*choices), key=lambda orders: evaluate(list(orders)).reach_time))
+
+
+def _every_route(evaluate: Evaluator, agent: int) -> list[list[tuple[int, int]]]:
+    """A team's last search may end beyond the horizon, as the walk to it can still help."""
+    tables, routes = evaluate.tables, evaluate.routes
+    found: list[list[tuple[int, int]]] = [[]]
+    for order in found:
+        for visit in product(range(len(tables.area)), range(tables.modes[agent])):
+            load_one(tables, routes, agent, [*order, visit])
+            in_time = (
+                routes.ends[agent, len(order) + 1] <= tables.horizon or not tables.flies[agent]
+            )
+            if routes.sizes[agent] == len(order) + 2 and in_time:
+                found.append([*order, visit])
+        require(len(found) <= MOST_PLANS / 10, _TOO_LARGE)
+    return found

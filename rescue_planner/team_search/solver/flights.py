@@ -1,0 +1,140 @@
+"""The flights of a UAV over sub-areas that have polygons, timed as an autopilot flies them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from rescue_planner.model.agent import Agent, Mode
+from rescue_planner.model.flight import (
+    DEFAULT_HEIGHT,
+    LEVEL_TOLERANCE,
+    Stop,
+    Waypoint,
+    flight_seconds,
+    landing_seconds,
+    take_off_seconds,
+)
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.land import Land, Raster
+from rescue_planner.team_search.problem import Assignment, Subarea, TeamSearchProblem
+from rescue_planner.team_search.solver.sweeps import (
+    Outlines,
+    closed_to_flight,
+    outlines_of,
+    polygons_of,
+    sweep_of,
+)
+from rescue_planner.team_search.solver.uavs import flight_limit
+from rescue_planner.terrain.airspace import Airspace, UnsafeFlightError
+
+
+class Leg(NamedTuple):
+    """A path, the seconds that it takes, and the height above the ground at which it ends."""
+
+    path: tuple[Point, ...]
+    seconds: float
+    height: float
+
+    @property
+    def end(self) -> Stop:
+        return Stop(self.path[-1], self.height)
+
+
+class Trip(NamedTuple):
+    """The way to a sub-area, its search, and the way from there to a landing at the base."""
+
+    out: Leg
+    search: Leg
+    back: Leg
+
+    @property
+    def seconds(self) -> float:
+        return self.out.seconds + self.search.seconds + self.back.seconds
+
+
+class Flights:
+    """Times what `agent` flies: with turns, climbs, detours, take-offs and landings."""
+
+    def __init__(self, agent: Agent, land: Land) -> None:
+        self._agent = agent
+        self._land = land
+        self._keep_out = outlines_of(closed_to_flight(land))
+        self.base = Stop(agent.position, 0.0)
+
+    def trip(self, start: Stop, subarea: Subarea, mode: Mode) -> Trip | None:
+        """The search begins at its nearer end. None if keep-out areas cover the sub-area."""
+        height = mode.altitude or DEFAULT_HEIGHT
+        sweep = sweep_of(self._agent, mode, subarea, self._land)
+        if not sweep:
+            return None
+        if math.dist(start.position, sweep[-1]) < math.dist(start.position, sweep[0]):
+            sweep = sweep[::-1]
+        search = self._leg(tuple(Stop(point, height) for point in sweep))
+        if subarea.polygon is None:
+            search = search._replace(seconds=subarea.area / mode.search_rate)
+        return Trip(self._way(start, Stop(search.path[0], height)), search, self.home(search.end))
+
+    def home(self, start: Stop) -> Leg:
+        """To the base, and down."""
+        way = self._way(start, Stop(self.base.position, start.height))
+        return Leg(way.path, way.seconds + landing_seconds(start.height), 0.0)
+
+    def visits(
+        self, problem: TeamSearchProblem, searches: Sequence[tuple[Subarea, Mode]]
+    ) -> Iterator[Assignment]:
+        """Goes home for a fresh battery whenever it could not return after the next search."""
+        agent, here = self._agent, self.base
+        now = flown = 0.0
+        limit = flight_limit(agent)
+        if footing := problem.footings.get(agent.id):
+            now, flown = footing.ready_at, footing.flown
+            if footing.altitude or footing.searching:
+                centre = next(s.centre for s in problem.subareas if s.id == footing.subarea)
+                here = Stop(centre, footing.altitude or DEFAULT_HEIGHT)
+        for subarea, mode in searches:
+            trip, swap, back = self.trip(here, subarea, mode), None, Leg((), 0.0, 0.0)
+            if trip and flown + trip.seconds > limit:
+                back = self.home(here)
+                swap = now + back.seconds, now + back.seconds + agent.swap_time
+                trip = self.trip(self.base, subarea, mode)
+            if not trip or trip.seconds > limit or now >= problem.horizon:
+                continue
+            if swap:
+                now, flown = swap[1], 0.0
+            start = now + trip.out.seconds
+            now = start + trip.search.seconds
+            flown += trip.out.seconds + trip.search.seconds
+            here = trip.search.end
+            paths = trip.out.path, trip.search.path
+            yield Assignment(
+                subarea.id, mode.name, start, now, *paths, mode.altitude, swap, back.path
+            )
+
+    def _way(self, start: Stop, end: Stop) -> Leg:
+        if start.height > 0:
+            return self._leg((start, end))
+        way = self._leg((Stop(start.position, end.height), end))
+        return way._replace(seconds=take_off_seconds(self._agent, end.height) + way.seconds)
+
+    def _leg(self, course: tuple[Stop, ...]) -> Leg:
+        path, waypoints = _flown(course, self._land.elevation, self._keep_out, self._land.ceiling)
+        return Leg(path, flight_seconds(self._agent, waypoints), course[-1].height)
+
+
+@lru_cache(maxsize=4096)
+def _flown(
+    course: tuple[Stop, ...], elevation: Raster | None, keep_out: Outlines, ceiling: float
+) -> tuple[tuple[Point, ...], list[Waypoint]]:
+    """Kept from plan to plan, because each search that ends brings a new one."""
+    try:
+        stops = _airspace(keep_out).skirted(course)
+    except UnsafeFlightError:  # It can still be timed. Whatever flies it will name the place.
+        stops = list(course)
+    waypoints = Airspace(elevation, ceiling=ceiling).following(stops, tolerance=LEVEL_TOLERANCE)
+    return tuple(stop.position for stop in stops), waypoints
+
+
+@lru_cache(maxsize=2)
+def _airspace(keep_out: Outlines) -> Airspace:
+    return Airspace(keep_out=polygons_of(keep_out))

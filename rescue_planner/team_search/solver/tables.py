@@ -1,0 +1,134 @@
+"""A problem as flat arrays. Every agent that does not fly counts as a team."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rescue_planner.solving.compiled import Flags, Floats, Ints
+from rescue_planner.team_search.problem import Drift, Footing, TeamSearchProblem
+from rescue_planner.team_search.solver.uavs import flight_limit
+from rescue_planner.terrain.subarea_graph import Walks
+
+NO_MODE = -1
+NEARBY = 16
+MOST_VISITS = 2_000
+
+Orders = list[list[tuple[int, int]]]
+"""For each agent, the sub-area and mode of each search."""
+
+
+class Tables(NamedTuple):
+    horizon: float
+    last_start: float
+    """No agent sets out for another search after this."""
+    prior: Floats
+    """For each sub-area, as are the next six."""
+    area: Floats
+    difficulty: Floats
+    visibility: Floats
+    walk: Floats
+    straight: Floats
+    nearby: Ints
+    """The sub-area itself, then the others by distance."""
+    flies: Flags
+    """For each agent, as are the rest down to `teams`."""
+    speed: Floats
+    climb_rate: Floats
+    endurance: Floats
+    swap_time: Floats
+    homeward: Floats
+    """Indexed [agent, sub-area]: seconds of flight to where it started and swaps batteries."""
+    start: Ints
+    start_mode: Ints
+    """That of a search under way, or NO_MODE."""
+    start_altitude: Floats
+    ready_at: Floats
+    flown: Floats
+    modes: Ints
+    rate: Floats
+    """Indexed [agent, mode], as are the next two."""
+    detection: Floats
+    altitude: Floats
+    duration: Floats
+    """Indexed [agent, sub-area, mode]: the seconds that a search takes."""
+    teams: Ints
+    detection_suffices: bool
+    """Whether a UAV's detection counts as reaching the person."""
+    drift_speed: float
+    tiring: float
+    first_link: Ints
+    links: Ints
+    """The neighbours of sub-area i, from first_link[i] on."""
+
+
+def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
+    agents, subareas, drift = problem.agents, problem.subareas, problem.drift or Drift(0.0)
+    bases = [walks.nearest(agent.position) for agent in agents]
+    footings = [
+        problem.footings.get(agent.id, Footing(0.0, subareas[base].id))
+        for agent, base in zip(agents, bases, strict=True)
+    ]
+    modes = np.ones((3, len(agents), max(len(agent.modes) for agent in agents)))
+    for number, agent in enumerate(agents):
+        for index, mode in enumerate(agent.modes):
+            modes[:, number, index] = mode.search_rate, mode.detection, mode.altitude
+    east, north = walks.centres.T
+    straight = np.hypot(east[:, None] - east, north[:, None] - north)
+    nearby = np.array([np.argsort(row, kind="stable")[:NEARBY].copy() for row in straight])
+    homeward = np.array(
+        [np.hypot(*(walks.centres - a.position).T) * a.flies / a.speed for a in agents]
+    )
+    prior = np.array([subarea.prior for subarea in subareas], float)
+    prior /= prior.max()
+
+    def each(items: tuple[object, ...] | list[Footing], name: str) -> Floats:
+        return np.array([getattr(item, name) for item in items], float)
+
+    flies = np.array([agent.flies for agent in agents])
+    slowed = np.where(flies[:, None], 1.0, each(subareas, "difficulty"))
+    return Tables(
+        horizon=float(problem.horizon),
+        last_start=float(problem.horizon),
+        prior=prior / prior.sum(),
+        area=each(subareas, "area"),
+        difficulty=each(subareas, "difficulty"),
+        visibility=each(subareas, "visibility"),
+        walk=walks.metres,
+        straight=straight,
+        nearby=nearby,
+        flies=flies,
+        speed=each(agents, "speed"),
+        climb_rate=each(agents, "climb_rate"),
+        endurance=np.array([flight_limit(a) if a.flies else a.endurance for a in agents], float),
+        swap_time=each(agents, "swap_time"),
+        homeward=homeward,
+        start=np.array([walks.numbers[footing.subarea] for footing in footings]),
+        start_mode=np.array(
+            [
+                agent.modes.index(agent.mode(footing.searching)) if footing.searching else NO_MODE
+                for agent, footing in zip(agents, footings, strict=True)
+            ]
+        ),
+        start_altitude=each(footings, "altitude"),
+        ready_at=each(footings, "ready_at"),
+        flown=each(footings, "flown"),
+        modes=np.array([len(agent.modes) for agent in agents]),
+        rate=modes[0],
+        detection=modes[1],
+        altitude=modes[2],
+        duration=(each(subareas, "area") * slowed)[:, :, None] / modes[0][:, None],
+        teams=np.flatnonzero([not agent.flies for agent in agents]),
+        detection_suffices=False,
+        drift_speed=float(drift.speed),
+        tiring=float(drift.tiring),
+        first_link=np.cumsum([0, *map(len, walks.neighbours)]),
+        links=np.array(
+            [other for others in walks.neighbours for other in sorted(others)], np.int64
+        ),
+    )
+
+
+def most_visits(tables: Tables) -> int:
+    quickest = tables.duration.min()
+    return math.ceil(min(tables.horizon / quickest, 16 * len(tables.area) + 16, MOST_VISITS))

@@ -1,0 +1,49 @@
+"""Turns a team's or UAV's assignments into tasks."""
+
+from collections.abc import Iterator
+
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.flight import DEFAULT_HEIGHT, take_off_seconds
+from rescue_planner.model.tasks import NOWHERE, Kind, Task
+from rescue_planner.team_search.problem import TeamRoute
+
+
+def team_tasks(
+    route: TeamRoute, label: str, now: float = 0.0, altitude: float = 0.0, uav: Agent | None = None
+) -> Iterator[Task]:
+    """The agent sets out at `now`, from `altitude` metres. It flies to a swap as high as it was.
+
+    Given the `uav`, a move begins after its take-off, so that it is not called late meanwhile.
+    """
+    for number, visit in enumerate(route.visits):
+        name = f"{label}/{number}"
+        path = visit.path or NOWHERE
+        if visit.swap is not None:
+            lands, leaves = visit.swap
+            yield Task(
+                f"{name}/swap",
+                Kind.RECHARGE,
+                visit.path_to_base or NOWHERE,
+                now,
+                lands,
+                duration=leaves - lands,
+                altitude=altitude or visit.altitude,
+            )
+            now = leaves
+            altitude = 0.0
+        if uav and visit.sweep and not altitude:
+            now = min(now + take_off_seconds(uav, visit.altitude or DEFAULT_HEIGHT), visit.start)
+        yield Task(f"{name}/go", Kind.MOVE, path, now, visit.start, altitude=visit.altitude)
+        yield Task(
+            f"{name}/search",
+            Kind.SURVEY,
+            visit.sweep or path[-1:],
+            visit.start,
+            visit.end if visit.sweep else visit.start,
+            subject=visit.subarea,
+            duration=0.0 if visit.sweep else visit.end - visit.start,
+            altitude=visit.altitude,
+            mode=visit.mode,
+        )
+        now = visit.end
+        altitude = visit.altitude or DEFAULT_HEIGHT * bool(uav)

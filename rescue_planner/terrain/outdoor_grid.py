@@ -1,0 +1,220 @@
+"""Open country, compiled: where each kind of traveller may go, and how slope slows them."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.geometry import Point, Pose, samples_along
+from rescue_planner.model.grid import Grid
+from rescue_planner.model.land import Land, Raster
+from rescue_planner.model.site import Site
+from rescue_planner.solving.compiled import Flags, Floats, Ints, kernel
+from rescue_planner.terrain.cost_grid import clear_of
+from rescue_planner.terrain.free_space import obstacles_of
+from rescue_planner.terrain.painting import cells_under
+
+if TYPE_CHECKING:
+    from shapely.geometry import Polygon
+
+WALKING, DRIVING, FLYING = 1, 2, 4
+"""The missing person, agents on the ground, and agents in the air."""
+STEEPEST = 1.0
+"""Tobler's function never reaches zero, so slopes beyond 45 degrees count as cliffs."""
+OFF_TRAIL = 0.6
+"""The speed across country, as a share of that on a path (Tobler 1993)."""
+CELLS_A_SIDE = 1000
+BORDER = 8
+NO_TRAIL = -1
+
+
+class Country(NamedTuple):
+    """Beyond their edges, all layers go on as they end."""
+
+    west: float
+    south: float
+    cell: float
+    closed: NDArray[np.uint8]
+    """For each cell, the sum of the kinds of travel that are ruled out."""
+    trail_at: Ints
+    """For each cell, a row of `trails`, or NO_TRAIL."""
+    trails: Floats
+    """Points along the trails, with a row of NaN before and after each."""
+    heights: NDArray[np.float32]
+    heights_frame: tuple[float, float, float]
+    """The west edge, south edge and cell size of `heights`."""
+
+
+def travel_of(agent: Agent) -> int:
+    return FLYING if agent.flies else DRIVING
+
+
+@lru_cache(maxsize=2)
+def country_of(land: Land, site: Site | None = None, radius: float = 0.0) -> Country:
+    """`radius` keeps agents on the ground that far from the obstacles of a map."""
+    elevation = land.elevation or Raster(np.zeros((1, 1), np.float32), (0.0, 0.0), 1.0)
+    cliffs = _cliffs(elevation)
+    frame = _frame(land, site, elevation if cliffs.values.any() else None)
+    grid = Grid(np.zeros(frame.values.shape, np.int8), frame.cell, Pose(*frame.corner))
+    closed = np.zeros(frame.values.shape, np.uint8)
+    if cliffs.values.any():
+        centres, (west, south, east, north) = frame.centres(), cliffs.bounds
+        inside = ((centres > (west, south)) & (centres < (east, north))).all(axis=-1)
+        closed[inside & (cliffs.at(centres) > 0)] = WALKING | DRIVING
+    if site is not None:
+        walls = _walls_on(frame, site)
+        closed[walls] |= WALKING
+        closed[~clear_of(walls, radius / frame.cell + 1)] |= DRIVING
+    closed[_under(grid, land.water)] |= WALKING | DRIVING
+    closed[_under(grid, _keep_out(land, site))] |= DRIVING | FLYING
+    return Country(
+        *frame.corner,
+        frame.cell,
+        closed,
+        *_trails_on(frame, land),
+        np.ascontiguousarray(elevation.values, np.float32),
+        (float(elevation.corner[0]), float(elevation.corner[1]), float(elevation.cell)),
+    )
+
+
+def closed_at(country: Country, travel: int, points: Floats) -> Flags:
+    """Whether that kind of travel is ruled out at each point."""
+    closed = (country.closed & travel).astype(np.float32)
+    return Raster(closed, (country.west, country.south), country.cell).at(points) > 0
+
+
+def _keep_out(land: Land, site: Site | None) -> list["Polygon"]:
+    return [*land.keep_out, *(site.keep_out if site else ())]
+
+
+def _cliffs(elevation: Raster) -> Raster:
+    steep = np.zeros_like(elevation.values)
+    if min(steep.shape) > 1:
+        steep[np.hypot(*np.gradient(elevation.values, elevation.cell)) > STEEPEST] = 1
+    return Raster(steep, elevation.corner, elevation.cell)
+
+
+def _frame(land: Land, site: Site | None, cliffs: Raster | None) -> Raster:
+    """An empty raster that holds every feature, with a border all round."""
+    boxes = [shape.bounds for shape in (*land.keep_out, *land.water, *land.trails)]
+    boxes += [cliffs.bounds] if cliffs else []
+    if site is not None:
+        height, width = site.grid.cells.shape
+        corners = site.grid.to_map([(0, 0), (width, 0), (0, height), (width, height)])
+        boxes = [(*corners.min(axis=0), *corners.max(axis=0))]
+    if not boxes:
+        return Raster(np.zeros((1, 1), np.float32), (0.0, 0.0), 1.0)
+    low, high = np.min(boxes, axis=0)[:2], np.max(boxes, axis=0)[2:]
+    cell = float(max((high - low).max() / CELLS_A_SIDE, site.grid.resolution if site else 1.0))
+    width, height = np.ceil((high - low) / cell).astype(int) + 2 * BORDER
+    west, south = (low - BORDER * cell).tolist()
+    return Raster(np.zeros((height, width), np.float32), (west, south), cell)
+
+
+def _walls_on(frame: Raster, site: Site) -> Flags:
+    """Everything off the map is a wall, and a thin wall is not lost in a coarser raster."""
+    cells = np.floor(site.grid.to_grid(frame.centres())).astype(int)
+    walls = np.asarray(((cells < 0) | (cells >= site.grid.cells.shape[::-1])).any(axis=-1))
+    obstacles = obstacles_of(site)
+    walls[~walls] = obstacles[cells[~walls][:, 1], cells[~walls][:, 0]]
+    centres = site.grid.to_map(np.argwhere(obstacles)[:, ::-1] + 0.5)
+    columns, rows = ((centres - frame.corner) // frame.cell).astype(int).T
+    walls[rows, columns] = True
+    return walls
+
+
+def _under(grid: Grid, polygons: Sequence["Polygon"]) -> Flags:
+    """One cell wider than the polygons, so that a line which clips a cell stays outside them."""
+    covered = np.zeros(grid.cells.shape, bool)
+    for polygon in polygons:
+        covered |= cells_under(grid, polygon.buffer(grid.resolution, join_style=2))
+    return covered
+
+
+def _trails_on(frame: Raster, land: Land) -> tuple[Ints, Floats]:
+    points: list[Point] = [(math.nan, math.nan)]
+    trail_at = np.full(frame.values.shape, NO_TRAIL, np.int32)
+    for trail in land.trails:
+        points += [*samples_along(list(trail.coords), frame.cell), (math.nan, math.nan)]
+    trails = np.array(points)
+    cells = (trails - frame.corner) // frame.cell
+    inside = np.flatnonzero(
+        ((cells > 0) & (cells < np.array(trail_at.shape[::-1]) - 2)).all(axis=1)
+    )
+    columns, rows = cells[inside].astype(int).T
+    for up, across in ((0, 1), (1, 0), (0, 0)):  # Thick enough that no leg slips through.
+        trail_at[rows + up, columns + across] = inside
+    return trail_at, trails
+
+
+@kernel
+def cell_of(country: Country, x: float, y: float) -> tuple[int, int]:
+    height, width = country.closed.shape
+    row = int(min(max((y - country.south) / country.cell, 0.0), height - 1.0))
+    return row, int(min(max((x - country.west) / country.cell, 0.0), width - 1.0))
+
+
+@kernel
+def is_open(country: Country, travel: int, x: float, y: float) -> bool:
+    return not country.closed[cell_of(country, x, y)] & travel
+
+
+@kernel
+def steps_across(country: Country, x: float, y: float, run: float, rise: float) -> int:
+    """How many looks it takes to see every cell of a leg; 0 if it passes the raster by."""
+    height, width = country.closed.shape
+    if (
+        country.closed.size == 1
+        or max(x, x + run) < country.west
+        or max(y, y + rise) < country.south
+        or min(x, x + run) > country.west + width * country.cell
+        or min(y, y + rise) > country.south + height * country.cell
+    ):
+        return 0
+    return int(2 * math.sqrt(run * run + rise * rise) / country.cell) + 1
+
+
+@kernel
+def is_clear(country: Country, travel: int, x: float, y: float, run: float, rise: float) -> bool:
+    steps = steps_across(country, x, y, run, rise)
+    for step in range(1, steps + 1):
+        if not is_open(country, travel, x + run * step / steps, y + rise * step / steps):
+            return False
+    return True
+
+
+@kernel
+def tobler(slope: float) -> float:
+    """Walking speed as a share of that on the flat, from 6 exp(-3.5 |slope + 0.05|) km/h."""
+    return math.exp(-3.5 * (abs(slope + 0.05) - 0.05))
+
+
+@kernel
+def height_at(country: Country, x: float, y: float) -> float:
+    heights, (west, south, cell) = country.heights, country.heights_frame
+    across = min(max((x - west) / cell - 0.5, 0.0), heights.shape[1] - 1.0)
+    up = min(max((y - south) / cell - 0.5, 0.0), heights.shape[0] - 1.0)
+    left, low = int(across), int(up)
+    right, high = min(left + 1, heights.shape[1] - 1), min(low + 1, heights.shape[0] - 1)
+    below = heights[low, left] + (across - left) * (heights[low, right] - heights[low, left])
+    above = heights[high, left] + (across - left) * (heights[high, right] - heights[high, left])
+    return float(below + (up - low) * (above - below))
+
+
+@kernel
+def slowness(country: Country, travel: int, x: float, y: float, run: float, rise: float) -> float:
+    """The time for a leg, as a multiple of that on the flat. Only people gain downhill."""
+    if country.heights.size == 1 or travel == FLYING or (run == 0 and rise == 0):
+        return 1.0
+    length = math.sqrt(run * run + rise * rise)
+    steps = min(int(length / country.heights_frame[2]) + 1, 50)
+    total, before = 0.0, height_at(country, x, y)
+    for step in range(1, steps + 1):
+        height = height_at(country, x + run * step / steps, y + rise * step / steps)
+        slope = min(max((height - before) * steps / length, -STEEPEST), STEEPEST)
+        total, before = total + 1 / tobler(slope), height
+    return total / steps if travel == WALKING else max(total / steps, 1.0)
