@@ -17,7 +17,7 @@ from rescue_planner.model.events import Event, Tick
 from rescue_planner.model.scene import Scene, clock_time
 from rescue_planner.plots.layers import layers_of
 from rescue_planner.simulation.run import Simulation
-from rescue_planner.views.missions import Chronicle
+from rescue_planner.views.missions import MissionHistory
 from rescue_planner.views.styles import SAVED, WAITING, colour_of
 
 PERIOD = 4.0
@@ -59,7 +59,7 @@ def main() -> None:
     parser.add_argument("output", type=Path, help="a GIF")
     output = parser.parse_args().output
     scenario = read_scenario(share_folder() / "examples" / "building" / "unsearched.yaml")
-    chronicle = Chronicle(Mission(scenario, Settings()))
+    chronicle = MissionHistory(Mission(scenario, Settings()))
     frames: list[Image.Image] = []
 
     def observe(now: float, event: Event, commands: list[Command]) -> None:

@@ -9,7 +9,7 @@ from rescue_planner.folders import share_folder
 from rescue_planner.formats.maps.nav2_map import read_map
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.site import Site
-from rescue_planner.terrain.free_space import Floor
+from rescue_planner.terrain.free_space import FreeSpace
 
 MAP = share_folder() / "examples" / "building" / "building.yaml"
 HALL = 1.5, 11.0
@@ -18,7 +18,7 @@ REACH = 0.6
 
 def places(count: int) -> list[Point]:
     """Random, but the same each time, and all within reach of the hall."""
-    floor = Floor(Site(read_map(MAP)), 0.3)
+    floor = FreeSpace(Site(read_map(MAP)), 0.3)
     hall = floor.region_of(floor.entry(HALL) or 0)
     cells = np.random.default_rng(0).choice(np.flatnonzero(floor.drivable), 2 * count).tolist()
     return [floor.centre(cell) for cell in cells if floor.region_of(cell) == hall][:count]

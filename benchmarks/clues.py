@@ -13,12 +13,12 @@ from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import ClueFound, Event
 from rescue_planner.simulation.run import Simulation
 from rescue_planner.solving.budget_tracker import working_clock
-from rescue_planner.views.missions import Chronicle
+from rescue_planner.views.missions import MissionHistory
 
 CLUE_RADIUS = 15.0
 
 
-class Deaf(Chronicle):
+class Deaf(MissionHistory):
     """Keeps clues and alerts from the mission."""
 
     def handle(self, event: Event, now: float) -> list[Command]:
@@ -38,7 +38,7 @@ def mission_pair(time_limit: float, seed: int) -> tuple[list[tuple[bool, bool]],
                 c for c in commands if isinstance(c, PlanRequest) and c.planner == "search"
             )
 
-    for kind in (Chronicle, Deaf):
+    for kind in (MissionHistory, Deaf):
         chronicle = kind(Mission(scenario, Settings(time_limit=time_limit)))
         simulation = Simulation(chronicle, seed, note)
         simulation.run()

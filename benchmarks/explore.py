@@ -19,7 +19,7 @@ from rescue_planner.mission.settings import Settings
 from rescue_planner.model.grid import FREE
 from rescue_planner.model.site import Site
 from rescue_planner.simulation.run import Simulation
-from rescue_planner.views.missions import Chronicle
+from rescue_planner.views.missions import MissionHistory
 
 SETS = "empty", "explore", "unmapped", "crowd"
 ROBOTS = 10
@@ -27,10 +27,10 @@ WALL = 1.0
 """Metres that are cut off each side of a map, so that copies of it join up."""
 
 
-def simulated(path: Path, solid: bool) -> tuple[Chronicle, int]:
+def simulated(path: Path, solid: bool) -> tuple[MissionHistory, int]:
     """The mission, and how often a robot had to stop against another."""
     settings = Settings() if solid else Settings(release_ahead=0)
-    chronicle = Chronicle(Mission(read_scenario(path), settings))
+    chronicle = MissionHistory(Mission(read_scenario(path), settings))
     simulation = Simulation(chronicle, seed=0)
     bodies = simulation.world.robots.values()
     for body in () if solid else bodies:

@@ -15,9 +15,9 @@ import numpy as np
 from rescue_planner.rescue.problem import RescueProblem
 from rescue_planner.rescue.solver.schedule import repaired
 from rescue_planner.rescue.solver.screening import screen
-from rescue_planner.rescue.solver.tables import Orders, score_of, tabulate
+from rescue_planner.rescue.solver.tables import VisitSequences, score_of, tabulate
 from rescue_planner.rescue.solver.travel import Travel
-from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.router import RouterCache
 
 History = list[tuple[float, float]]
 """Seconds, and the score by then."""
@@ -27,7 +27,9 @@ class Instance:
     """Node 0 is the start, node 1 the end, and the rest are the survivors worth considering."""
 
     def __init__(self, problem: RescueProblem) -> None:
-        self._tables = tables = screen(problem, tabulate(problem, Travel(problem, Atlas())))[0]
+        self._tables = tables = screen(problem, tabulate(problem, Travel(problem, RouterCache())))[
+            0
+        ]
         self._nodes = nodes = np.array([tables.first_start, tables.first_end, *tables.viable])
         seconds = tables.metres[0][np.ix_(nodes, nodes)] * tables.pace[0]
         scale = 1 if (seconds == seconds.round()).all() else 1000
@@ -47,7 +49,7 @@ class Instance:
         self.people = range(2, len(nodes))
 
     def score(self, routes: list[list[int]]) -> float:
-        orders: Orders = [self._nodes[route].tolist() for route in routes if route]
+        orders: VisitSequences = [self._nodes[route].tolist() for route in routes if route]
         return score_of(
             self._tables, repaired(self._tables, orders + [[]] * (self.robots - len(orders)))
         )

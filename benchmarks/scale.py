@@ -19,7 +19,7 @@ from rescue_planner.model.grid import OCCUPIED, Grid
 from rescue_planner.model.site import Site
 from rescue_planner.rescue.solver.travel import Travel
 from rescue_planner.terrain.painting import with_obstacle
-from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.router import RouterCache
 
 Rows = list[tuple[str, str]]
 
@@ -94,11 +94,11 @@ def on_map(path: Path) -> Rows:
 def travel(path: Path) -> Rows:
     import dijkstra3d
 
-    problem, atlas = read_scenario(path).rescue, Atlas()
+    problem, atlas = read_scenario(path).rescue, RouterCache()
     assert problem.site is not None
     site, centre = problem.site, problem.survivors[0].position
     fewer = replace(problem, survivors=problem.survivors[:-1])
-    whole = timed(lambda: Travel(problem, Atlas()))
+    whole = timed(lambda: Travel(problem, RouterCache()))
     megabytes = peak_megabytes()
     Travel(fewer, atlas)
     added = timed(lambda: Travel(problem, atlas))
@@ -107,7 +107,7 @@ def travel(path: Path) -> Rows:
     )
     patched = timed(lambda: Travel(changed, atlas))
 
-    router = Atlas().router(site, problem.agents[0].radius)
+    router = RouterCache().router(site, problem.agents[0].radius)
     places = [
         *(s.position for s in problem.survivors if s.position),
         *(a.position for a in problem.agents),
@@ -137,7 +137,7 @@ def large_grid() -> Rows:
     ):
         cells[row : row + height, column : column + width] = OCCUPIED
     problem = replace(scattered(100, 5), site=Site(Grid(cells, 0.05)), reach=1.0)
-    seconds = timed(lambda: Travel(problem, Atlas()))
+    seconds = timed(lambda: Travel(problem, RouterCache()))
     return [
         (
             "Travel table of 100 on 4,000 by 4,000 cells",

@@ -15,7 +15,7 @@ from rescue_planner.model.stats import Stats
 if TYPE_CHECKING:
     from rescue_planner.mission.phase import Phase
     from rescue_planner.mission.situation import Situation
-    from rescue_planner.simulation.ground_truth import Hidden
+    from rescue_planner.simulation.ground_truth import GroundTruth
 
 ProblemType = TypeVar("ProblemType", bound=Problem)
 PlanType = TypeVar("PlanType", bound=Plan)
@@ -85,6 +85,6 @@ class Planner(ABC, Generic[ProblemType, PlanType]):
         plan: PlanType = decode(document, self.plan_type)
         return plan
 
-    def hidden(self, scenario: Scenario, seed: int) -> "Hidden | None":
+    def hidden(self, scenario: Scenario, seed: int) -> "GroundTruth | None":
         """What a simulation hides for this planner to find."""
         return None

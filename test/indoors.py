@@ -14,7 +14,7 @@ from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.grid import Grid
 from rescue_planner.simulation.run import Simulation
-from rescue_planner.views.missions import Chronicle
+from rescue_planner.views.missions import MissionHistory
 
 RADIUS = 0.22
 LONGEST_MISSION = 900
@@ -41,7 +41,7 @@ class Run:
 
     def __init__(self, scenario, meddle=None, seed=0, **settings):
         settings = Settings(time_limit=0.02, quick_time_limit=0.01, **settings)
-        self.chronicle = Chronicle(Mission(scenario, settings))
+        self.chronicle = MissionHistory(Mission(scenario, settings))
         self.mission = self.chronicle.mission
         self.said = []
         self.least_gap = math.inf

@@ -14,7 +14,7 @@ from rescue_planner.formats.agent_memory import read_memory
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.geo.projection import Frame
-from rescue_planner.formats.io.kinds import Kind, kind_of
+from rescue_planner.formats.io.kinds import FileKind, kind_of
 from rescue_planner.formats.maps.features import read_contents
 from rescue_planner.formats.maps.features.feature import GEOMETRIES, UNPLACED, UNREAD
 from rescue_planner.formats.maps.nav2_map import read_map
@@ -76,9 +76,9 @@ def _summary(path: Path, encoding: str, clock: Clock, scenario: Path | None) -> 
     kind = kind_of(path)
     if kind in DRIVERS or suffix == ".asc":
         return _raster(path)
-    if kind in WORKBOOKS or (kind is Kind.TEXT and suffix in (".csv", ".tsv", ".txt")):
+    if kind in WORKBOOKS or (kind is FileKind.TEXT and suffix in (".csv", ".tsv", ".txt")):
         return _table(Field(path.name, path, clock=clock, encoding=encoding))
-    if kind is not Kind.TEXT:
+    if kind is not FileKind.TEXT:
         return _features(path, kind, encoding)
     document = read_document(path, encoding=encoding)
     require("fileType" not in document, f"{path}: QGroundControl plans are written, but not read")
@@ -141,20 +141,20 @@ def _table(source: Field) -> Summary:
     return summary | {key: names[:MOST_NAMES] for key, names in remarks.items() if names}
 
 
-def _features(path: Path, kind: Kind, encoding: str) -> Summary:
+def _features(path: Path, kind: FileKind, encoding: str) -> Summary:
     contents, frame = read_contents(path, encoding), Frame()
     features = [feature for feature in contents if feature.geometry in GEOMETRIES]
     points = with_fix([feature for feature in features if feature.geometry == "Point"])
     others = [feature for feature in features if feature.geometry != "Point"]
     shapes = [(feature.geometry, feature.rings(frame)) for feature in (*others, *points)]
     summary: Summary = {
-        "kind": "GeoJSON file" if kind is Kind.TEXT else kind.value.partition(" ")[2],
+        "kind": "GeoJSON file" if kind is FileKind.TEXT else kind.value.partition(" ")[2],
         "features": dict(Counter(feature.geometry for feature in features)),
         "names": list(dict.fromkeys(f.name for f in features if f.title))[:MOST_NAMES],
     }
     if shapeless := [feature for feature in contents if feature.geometry in (UNPLACED, UNREAD)]:
         summary["not_read"] = listed(shapeless)
-    if kind is Kind.GPX:
+    if kind is FileKind.GPX:
         require(features or shapeless, f"{path}: there is no waypoint, track or route in it")
         lines = [rings[0] for geometry, rings in shapes if geometry == "LineString"]
         metres = round(sum(map(path_length, lines)))

@@ -22,7 +22,7 @@ from rescue_planner.rescue.solver.proof import warm_up_proof
 from rescue_planner.ros.interfaces import built, has_ros, missing_packages
 from rescue_planner.simulation.run import Simulation
 from rescue_planner.terrain.crossings import warm_up_crossings
-from rescue_planner.views.missions import Chronicle
+from rescue_planner.views.missions import MissionHistory
 
 EXAMPLES = "search.yaml", "team_search.yaml", "rescue.yaml", "building/unsearched.yaml"
 REHEARSAL = 30.0
@@ -67,4 +67,4 @@ def _rehearse(example: str) -> None:
     name = scenario.main_planner
     planner(name).solve(scenario.problems[name], Budget(0.2))
     mission = Mission(scenario, Settings(time_limit=0.1))
-    Simulation(Chronicle(mission), seed=0).run(until=REHEARSAL)
+    Simulation(MissionHistory(mission), seed=0).run(until=REHEARSAL)

@@ -14,7 +14,7 @@ from rescue_planner.cli.results import (
 from rescue_planner.formats.mission_report import write_report
 from rescue_planner.model.scene import clock_time
 from rescue_planner.runtime.recovery import replay
-from rescue_planner.views.missions import Chronicle
+from rescue_planner.views.missions import MissionHistory
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,7 +31,7 @@ def run(options: Namespace) -> None:
     print_written(options.output, options.plot)
 
 
-def conclude(chronicle: Chronicle, options: Namespace) -> None:
+def conclude(chronicle: MissionHistory, options: Namespace) -> None:
     """Prints how a mission went, and writes the report and picture asked for."""
     mission = chronicle.mission
     scene = chronicle.scene()

@@ -23,7 +23,7 @@ from rescue_planner.model.scene import clock_time
 from rescue_planner.runtime.journal import Entry, Header, Journal
 from rescue_planner.runtime.recovery import replay, set_simulation_aside
 from rescue_planner.simulation.run import Simulation
-from rescue_planner.views.missions import Chronicle
+from rescue_planner.views.missions import MissionHistory
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -65,7 +65,7 @@ def run(options: Namespace) -> None:
         scenario = read_scenario(options.scenario)
         journal = Path(folder, "mission.jsonl")
         with Field(None, options.scenario).blamed():
-            chronicle = Chronicle(Mission(scenario, settings, "simulation"))
+            chronicle = MissionHistory(Mission(scenario, settings, "simulation"))
         require_outputs(options.output, plot=options.plot)
         if options.journal:
             with tracking_inputs(apart=True):
@@ -86,7 +86,7 @@ def run(options: Namespace) -> None:
     print_written(options.output, options.plot, options.journal)
 
 
-def _run_here(chronicle: Chronicle, path: Path | None, activity: Activity) -> None:
+def _run_here(chronicle: MissionHistory, path: Path | None, activity: Activity) -> None:
     mission = chronicle.mission
     situation = chronicle.mission.situation
     journal = Journal(path) if path else None

@@ -10,13 +10,13 @@ from rescue_planner.explore.solver.legs import Step, legs_of
 from rescue_planner.explore.solver.optimiser import best_tours, greedy_tours, sightings
 from rescue_planner.explore.solver.tables import orders_from, people_of, search_of, worth_in_view
 from rescue_planner.explore.solver.tours import Search, Tours, first_person, orders_of
-from rescue_planner.explore.solver.viewpoint_graph import Layout, Layouts
+from rescue_planner.explore.solver.viewpoint_graph import Layouts, ViewpointGraph
 from rescue_planner.explore.solver.visits import visits_of
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import InputError, require, require_method
 from rescue_planner.model.stats import Stats
 from rescue_planner.rescue.problem import Survivor
-from rescue_planner.solving.budget_tracker import Meter, working_clock
+from rescue_planner.solving.budget_tracker import BudgetTracker, working_clock
 
 METHODS: dict[str, tuple[str, ...]] = {"auto": (), "greedy": ()}
 VIEWPOINT_SPACING = 0.4
@@ -52,7 +52,7 @@ def solve(
     if search is None:
         return ExplorePlan((), 0.0, Stats(method, 0.0, working_clock() - began, 0), judged=judged)
 
-    meter = Meter(budget or Budget())
+    meter = BudgetTracker(budget or Budget())
     start = orders_from(start_from, problem, search, people) if start_from else None
     tours = (
         greedy_tours(search, start)
@@ -83,7 +83,7 @@ def solve(
 
 def _routes(
     problem: ExploreProblem,
-    layout: Layout,
+    layout: ViewpointGraph,
     search: Search,
     tours: Tours,
     people: Sequence[Survivor],

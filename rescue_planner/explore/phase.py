@@ -10,7 +10,7 @@ from rescue_planner import explore
 from rescue_planner.explore.coverage import Coverage, Patch
 from rescue_planner.explore.postponing import Postponements
 from rescue_planner.explore.problem import Departure, ExplorePlan, ExploreProblem, ExploreRoute, Leg
-from rescue_planner.explore.progress import Progress, closing_words
+from rescue_planner.explore.progress import SearchProgress, closing_words
 from rescue_planner.explore.scene import search_tasks
 from rescue_planner.explore.solver.viewpoint_graph import Layouts
 from rescue_planner.mission.commands import Job
@@ -52,7 +52,7 @@ class ExplorePhase(Phase):
             situation.take_map(NO_MAP)  # The scenario's is the simulator's truth.
         self.coverage: Coverage | None = None
         self._problem = problem
-        self._progress = Progress(situation)
+        self._progress = SearchProgress(situation)
         self._postponements = Postponements(situation)
         self._layouts = Layouts()
         self._plan: ExplorePlan | None = None

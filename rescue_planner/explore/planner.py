@@ -16,7 +16,7 @@ from rescue_planner.planner import Planner
 if TYPE_CHECKING:
     from rescue_planner.mission.phase import Phase
     from rescue_planner.mission.situation import Situation
-    from rescue_planner.simulation.ground_truth import Hidden
+    from rescue_planner.simulation.ground_truth import GroundTruth
 
 
 class ExplorePlanner(Planner[ExploreProblem, ExplorePlan]):
@@ -56,10 +56,10 @@ class ExplorePlanner(Planner[ExploreProblem, ExplorePlan]):
     def summary(self, problem: ExploreProblem) -> dict[str, object]:
         return {"priors": len(problem.priors)}
 
-    def hidden(self, scenario: Scenario, seed: int) -> "Hidden":
-        from rescue_planner.explore.simulated_building import HiddenBuilding
+    def hidden(self, scenario: Scenario, seed: int) -> "GroundTruth":
+        from rescue_planner.explore.simulated_building import SimulatedBuilding
 
-        return HiddenBuilding(_problem_of(scenario))
+        return SimulatedBuilding(_problem_of(scenario))
 
 
 def _problem_of(scenario: Scenario) -> ExploreProblem:

@@ -19,7 +19,7 @@ FEW = 0.1
 PATCHES_NAMED = 5
 
 
-class Progress:
+class SearchProgress:
     """Estimates from the latest plan, and from how many have been found on how much floor."""
 
     def __init__(self, situation: Situation) -> None:

@@ -2,11 +2,11 @@
 
 from rescue_planner.explore.problem import ExploreProblem
 from rescue_planner.model.checks import require
-from rescue_planner.simulation.ground_truth import Hidden
+from rescue_planner.simulation.ground_truth import GroundTruth
 from rescue_planner.simulation.world import LONGEST_STEP_INDOORS
 
 
-class HiddenBuilding(Hidden):
+class SimulatedBuilding(GroundTruth):
     """The people in it are the rescue's `hidden` survivors, whom the world itself reveals."""
 
     def __init__(self, problem: ExploreProblem) -> None:

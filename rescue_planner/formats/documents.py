@@ -14,7 +14,7 @@ import yaml
 from rescue_planner.formats.fields import Field, folded
 from rescue_planner.formats.io.decoding import unless_utf8
 from rescue_planner.formats.io.files import read_bytes, text_of
-from rescue_planner.formats.io.kinds import Kind, require_kind
+from rescue_planner.formats.io.kinds import FileKind, require_kind
 from rescue_planner.model.checks import InputError, require
 
 Fold = Callable[[str], str]
@@ -41,7 +41,7 @@ log = logging.getLogger(__name__)
 
 def read_document(path: Path, fold_case: bool = False, encoding: str = "") -> Field:
     """`fold_case` puts all keys into lower case. A key `encoding` holds for the file itself too."""
-    require_kind(path, [Kind.TEXT], "YAML or JSON")
+    require_kind(path, [FileKind.TEXT], "YAML or JSON")
     data = read_bytes(path)
     stated = None if data.isascii() else _STATED_ENCODING.search(data)
     text = text_of(data, path, unless_utf8(data, stated[1].decode() if stated else encoding))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rescue_planner.formats.io.files import plain, write_json
 from rescue_planner.model.scene import Person, Role, Shape
-from rescue_planner.views.missions import Chronicle
+from rescue_planner.views.missions import MissionHistory
 
 Record = dict[str, object]
 
@@ -14,7 +14,7 @@ UNFINISHED = "waiting"
 """Stands for the reason where the mission ended before the survivor's turn."""
 
 
-def write_report(path: Path, chronicle: Chronicle) -> None:
+def write_report(path: Path, chronicle: MissionHistory) -> None:
     """Someone who was reached after their deadline is in both `missed` and `reached_late`."""
     mission = chronicle.mission
     scene = chronicle.scene()

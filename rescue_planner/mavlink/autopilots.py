@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass
 
-from rescue_planner.mavlink.items import CLIMB_SPEED, GROUND_SPEED, Command, Item, order
+from rescue_planner.mavlink.items import CLIMB_SPEED, GROUND_SPEED, Command, MissionItem, order
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.flight import climb_rate_of
 
 
 @dataclass(frozen=True)
-class Mode:
+class FlightMode:
     """A flight mode: as a heartbeat reports it, and as the parameters that select it."""
 
     reported: int
@@ -25,8 +25,8 @@ class Autopilot:
     """Its value of MAV_AUTOPILOT."""
     most_items: int
     most_fence_points: int
-    arming_mode: Mode
-    mission_mode: Mode
+    arming_mode: FlightMode
+    mission_mode: FlightMode
     return_wording: str
     """The parameters that set the height at which a failsafe flies home, each in its own unit."""
     first_item: int
@@ -35,7 +35,7 @@ class Autopilot:
     """Otherwise an upload overwrites the mission item by item, even while it is being flown."""
     takes_climb_speed: bool
 
-    def speeds(self, agent: Agent) -> list[Item]:
+    def speeds(self, agent: Agent) -> list[MissionItem]:
         """The items that make it fly as fast as `agent` was planned to."""
         level = order(Command.CHANGE_SPEED, GROUND_SPEED, agent.speed, -1)
         climbing = order(Command.CHANGE_SPEED, CLIMB_SPEED, climb_rate_of(agent), -1)
@@ -47,15 +47,15 @@ class Autopilot:
         return self.return_wording.format(metres=whole, centimetres=100 * whole)
 
 
-def _px4_auto(sub_mode: int) -> Mode:
+def _px4_auto(sub_mode: int) -> FlightMode:
     auto = 4
-    return Mode(auto << 16 | sub_mode << 24, (auto, sub_mode))
+    return FlightMode(auto << 16 | sub_mode << 24, (auto, sub_mode))
 
 
 _HOLD = _px4_auto(3)
 _MISSION = _px4_auto(4)
-_AUTO = Mode(3, (3,))
-_GUIDED = Mode(4, (4,))
+_AUTO = FlightMode(3, (3,))
+_GUIDED = FlightMode(4, (4,))
 
 PX4 = Autopilot(
     name="PX4",

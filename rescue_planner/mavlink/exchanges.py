@@ -8,9 +8,9 @@ from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from typing import TypeVar
 
-from rescue_planner.mavlink.autopilots import Mode
-from rescue_planner.mavlink.items import Command, Item
-from rescue_planner.mavlink.link import Link
+from rescue_planner.mavlink.autopilots import FlightMode
+from rescue_planner.mavlink.items import Command, MissionItem
+from rescue_planner.mavlink.link import AutopilotLink
 from rescue_planner.mavlink.vehicle import Message
 from rescue_planner.model.land import GeoPoint
 
@@ -38,7 +38,7 @@ class RefusedError(Exception):
     """The autopilot will not do what was asked."""
 
 
-def command(link: Link, code: Command, *parameters: float) -> Exchange[None]:
+def command(link: AutopilotLink, code: Command, *parameters: float) -> Exchange[None]:
     """It is repeated until it is acknowledged, so doing it twice must do no harm."""
     assert link.vehicle is not None
     link.vehicle.warning = ""
@@ -55,24 +55,26 @@ def command(link: Link, code: Command, *parameters: float) -> Exchange[None]:
         raise RefusedError(f"the autopilot refused to {_in_words(code)}: {reason}")
 
 
-def select_mode(link: Link, mode: Mode) -> Exchange[None]:
+def select_mode(link: AutopilotLink, mode: FlightMode) -> Exchange[None]:
     """Ends when a heartbeat shows the mode."""
     yield from command(link, Command.SET_MODE, _CUSTOM_MODE, *mode.selected_by)
     yield from heartbeat(link, lambda beat: beat.custom_mode == mode.reported)
 
 
-def heartbeat(link: Link, shows: Test) -> Exchange[None]:
+def heartbeat(link: AutopilotLink, shows: Test) -> Exchange[None]:
     """Waits for a heartbeat that passes a test."""
     if not (yield from _await(link, lambda m: _is(m, "HEARTBEAT") and shows(m), TRIES * TIMEOUT)):
         raise NoAnswerError("the autopilot agreed to a command, and did not carry it out")
 
 
-def pause(link: Link, seconds: float) -> Exchange[None]:
+def pause(link: AutopilotLink, seconds: float) -> Exchange[None]:
     """Lets time pass."""
     yield from _await(link, lambda _: False, seconds)
 
 
-def store(link: Link, items: Sequence[Item], checked: range, kind: int = MISSION) -> Exchange[None]:
+def store(
+    link: AutopilotLink, items: Sequence[MissionItem], checked: range, kind: int = MISSION
+) -> Exchange[None]:
     """Uploads `items`, and reads back those whose numbers are in `checked`."""
     for attempts_left in reversed(range(UPLOADS)):
         try:
@@ -85,7 +87,7 @@ def store(link: Link, items: Sequence[Item], checked: range, kind: int = MISSION
             yield from pause(link, TIMEOUT)  # Lets the answers to that attempt drain.
 
 
-def jump_to(link: Link, number: int) -> Exchange[None]:
+def jump_to(link: AutopilotLink, number: int) -> Exchange[None]:
     """Makes that item of the mission the one that is flown next."""
 
     def confirms(message: Message) -> bool:
@@ -94,7 +96,9 @@ def jump_to(link: Link, number: int) -> Exchange[None]:
     yield from _ask(link, partial(link.send, "mission_set_current", number), confirms)
 
 
-def _upload(link: Link, items: Sequence[Item], current: int, kind: int) -> Exchange[None]:
+def _upload(
+    link: AutopilotLink, items: Sequence[MissionItem], current: int, kind: int
+) -> Exchange[None]:
     """The vehicle asks for each item, and gets it as often as it asks."""
     send = partial(link.send, "mission_count", len(items), kind)
     sent_last = not items
@@ -116,13 +120,17 @@ def _upload(link: Link, items: Sequence[Item], current: int, kind: int) -> Excha
         raise RefusedError(f"the autopilot refused {len(items)} items: {reason}")
 
 
-def _send_item(link: Link, number: int, item: Item, current: bool, kind: int) -> None:
+def _send_item(
+    link: AutopilotLink, number: int, item: MissionItem, current: bool, kind: int
+) -> None:
     place = round(item.place.lat * 1e7), round(item.place.lon * 1e7), item.height
     what = item.frame, item.command, current, True, *item.parameters
     link.send("mission_item_int", number, *what, *place, kind)
 
 
-def _verify(link: Link, items: Sequence[Item], checked: range, kind: int) -> Exchange[None]:
+def _verify(
+    link: AutopilotLink, items: Sequence[MissionItem], checked: range, kind: int
+) -> Exchange[None]:
     def counts(message: Message) -> bool:
         return _is(message, "MISSION_COUNT") and message.mission_type == kind
 
@@ -137,17 +145,19 @@ def _verify(link: Link, items: Sequence[Item], checked: range, kind: int) -> Exc
         link.send("mission_ack", _ACCEPTED, kind)
 
 
-def _read(link: Link, number: int, kind: int) -> Exchange[Item]:
+def _read(link: AutopilotLink, number: int, kind: int) -> Exchange[MissionItem]:
     def is_it(message: Message) -> bool:
         is_item = _is(message, "MISSION_ITEM_INT")
         return is_item and (message.seq, message.mission_type) == (number, kind)
 
     item = yield from _ask(link, partial(link.send, "mission_request_int", number, kind), is_it)
     parameters = item.param1, item.param2, item.param3, item.param4
-    return Item(item.command, parameters, GeoPoint(item.x / 1e7, item.y / 1e7), item.z, item.frame)
+    return MissionItem(
+        item.command, parameters, GeoPoint(item.x / 1e7, item.y / 1e7), item.z, item.frame
+    )
 
 
-def _ask(link: Link, send: Callable[[], None], answers: Test) -> Exchange[Message]:
+def _ask(link: AutopilotLink, send: Callable[[], None], answers: Test) -> Exchange[Message]:
     for _ in range(TRIES):
         send()
         if reply := (yield from _await(link, answers, TIMEOUT)):
@@ -155,7 +165,7 @@ def _ask(link: Link, send: Callable[[], None], answers: Test) -> Exchange[Messag
     raise NoAnswerError("the autopilot does not answer")
 
 
-def _await(link: Link, wanted: Test, seconds: float) -> Exchange[Message | None]:
+def _await(link: AutopilotLink, wanted: Test, seconds: float) -> Exchange[Message | None]:
     deadline = link.now + seconds
     while (message := (yield)) is not None or link.now < deadline:
         if message is not None and wanted(message):

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from shapely import geometry
 
 from rescue_planner.mavlink.gauge import Gauge
-from rescue_planner.mavlink.items import Command, Item, Launch
-from rescue_planner.mavlink.missions import Drafter, Mission, shelved
+from rescue_planner.mavlink.items import Command, Launch, MissionItem
+from rescue_planner.mavlink.missions import AutopilotMission, Drafter, shelved
 from rescue_planner.mavlink.vehicle import Vehicle
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.flight import DEFAULT_HEIGHT, RESERVE, Stop, Waypoint, landing_seconds
@@ -71,9 +71,9 @@ class Flight:
         self.height = rules.altitude
         """Metres above the ground at which it works now."""
         self._clearance_on_board = self._clearance
-        self._stored: list[Item] = []
-        self._missions: list[Mission] = []
-        self._latest: list[Mission] = []
+        self._stored: list[MissionItem] = []
+        self._missions: list[AutopilotMission] = []
+        self._latest: list[AutopilotMission] = []
         """The last one that was begun, and any drafted since. Each may be on board."""
         self._battery_checked_at = self._waiting_since = vehicle.uptime
         self._known_seconds_home = 0.0
@@ -85,7 +85,7 @@ class Flight:
         return self._territory.to_map(self._vehicle.place)
 
     @property
-    def mission(self) -> Mission | None:
+    def mission(self) -> AutopilotMission | None:
         """The one that is being flown. The autopilot says which, as a jump's answer can be lost."""
         return next((m for m in self._missions if self._vehicle.item in m.numbers), None)
 
@@ -97,7 +97,7 @@ class Flight:
 
     def draft(
         self, stops: Sequence[Stop], lands: bool, goes_home: bool
-    ) -> tuple[list[Item], Mission]:
+    ) -> tuple[list[MissionItem], AutopilotMission]:
         """The list to upload for a mission from here through `stops`, and that mission.
 
         Raises UnsafeFlightError, though never for the battery if it only `goes_home`.
@@ -114,7 +114,7 @@ class Flight:
         self._latest[1:] = [mission]
         return self._stored, mission
 
-    def expect(self, mission: Mission) -> None:
+    def expect(self, mission: AutopilotMission) -> None:
         """Notes that `mission` is on board, and about to be begun."""
         self._missions.append(mission)
         self._latest = [mission]
@@ -145,7 +145,7 @@ class Flight:
         is_open = self._territory.airspace.is_open
         return [*(stop for stop in stops[:-1] if is_open(stop.position)), *stops[-1:]]
 
-    def can_join(self, mission: Mission) -> bool:
+    def can_join(self, mission: AutopilotMission) -> bool:
         """Whether the line to its start is still safe: the UAV flies on during an upload."""
         here, start = self._here, mission.targets[0]
         if not self._is_under_way:
@@ -190,7 +190,7 @@ class Flight:
         self._battery_is_low |= self._vehicle.armed and self._gauge.charge < WORTH_A_SWAP
         return self._battery_is_low
 
-    def return_height(self, mission: Mission) -> float:
+    def return_height(self, mission: AutopilotMission) -> float:
         """Metres above the launch at which a failsafe's straight way home clears the ground."""
         path = [target.position for target in mission.targets]
         airspace, launch = self._territory.airspace, self.launch

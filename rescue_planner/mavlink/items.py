@@ -35,7 +35,7 @@ class Command(IntEnum):
     KEEP_OUT_VERTEX = 5002
 
 
-class Frame(IntEnum):
+class MavFrame(IntEnum):
     """The values of MAV_FRAME that are used here."""
 
     ABOVE_SEA = 0
@@ -43,16 +43,16 @@ class Frame(IntEnum):
     ABOVE_HOME = 3
 
 
-class Item(NamedTuple):
+class MissionItem(NamedTuple):
     """One command of a mission. `height` is in metres, and measured as `frame` says."""
 
     command: int
     parameters: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
     place: GeoPoint = GeoPoint(0.0, 0.0)
     height: float = 0.0
-    frame: int = Frame.NO_POSITION
+    frame: int = MavFrame.NO_POSITION
 
-    def matches(self, stored: "Item") -> bool:
+    def matches(self, stored: "MissionItem") -> bool:
         """Whether an autopilot that has `stored` will do what this item says."""
         if self.command != stored.command:
             return False
@@ -61,12 +61,12 @@ class Item(NamedTuple):
         count = kept.get(Command(self.command), 1)
         pairs = zip(self.parameters[:count], stored.parameters, strict=False)
         return all(math.isclose(*pair, abs_tol=0.01) for pair in pairs) and (
-            self.frame == Frame.NO_POSITION or self._is_at(stored)
+            self.frame == MavFrame.NO_POSITION or self._is_at(stored)
         )
 
-    def _is_at(self, other: "Item") -> bool:
+    def _is_at(self, other: "MissionItem") -> bool:
         # Each frame has a twin for coordinates that are sent as integers.
-        frame = {5: Frame.ABOVE_SEA, 6: Frame.ABOVE_HOME}.get(other.frame, other.frame)
+        frame = {5: MavFrame.ABOVE_SEA, 6: MavFrame.ABOVE_HOME}.get(other.frame, other.frame)
         return (
             self.frame == frame
             and abs(self.place.lat - other.place.lat) <= SAME_DEGREES
@@ -75,9 +75,9 @@ class Item(NamedTuple):
         )
 
 
-def order(command: Command, *parameters: float) -> Item:
+def order(command: Command, *parameters: float) -> MissionItem:
     """An item that has no position."""
-    return Item(command, (*map(float, parameters), 0.0, 0.0, 0.0, 0.0)[:4])
+    return MissionItem(command, (*map(float, parameters), 0.0, 0.0, 0.0, 0.0)[:4])
 
 
 @dataclass(frozen=True)
@@ -88,14 +88,16 @@ class Launch:
     altitude: float
     to_geo: Callable[[Point], GeoPoint]
 
-    def item(self, command: Command, waypoint: Waypoint) -> Item:
+    def item(self, command: Command, waypoint: Waypoint) -> MissionItem:
         """`command` at `waypoint`. The heading is left to the autopilot."""
         # ArduPilot takes a height of exactly 0 to mean "as now".
         height = math.ceil(10 * (waypoint.altitude - self.altitude)) / 10 or 0.1
         parameters = (float(math.ceil(waypoint.hold)), 0.0, 0.0, math.nan)
-        return Item(command, parameters, self.to_geo(waypoint.position), height, Frame.ABOVE_HOME)
+        return MissionItem(
+            command, parameters, self.to_geo(waypoint.position), height, MavFrame.ABOVE_HOME
+        )
 
-    def items(self, waypoints: Sequence[Waypoint]) -> Iterator[Item]:
+    def items(self, waypoints: Sequence[Waypoint]) -> Iterator[MissionItem]:
         """Flies through `waypoints`, and works the gripper at those that release a sensor."""
         for waypoint in waypoints:
             if waypoint.releases:

@@ -20,7 +20,7 @@ _MULTIROTORS = frozenset({2, 13, 14, 15, 29, 35, 43})
 """Values of MAV_TYPE. Other vehicles number their modes differently, and cannot hover."""
 
 
-class Link:
+class AutopilotLink:
     """`system` picks a vehicle by its id. With 0 it listens to the first multirotor heard."""
 
     def __init__(self, port: Port, system: int = 0) -> None:

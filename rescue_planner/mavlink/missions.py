@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from rescue_planner.mavlink.autopilots import Autopilot
-from rescue_planner.mavlink.items import Command, Frame, Item, Launch
+from rescue_planner.mavlink.items import Command, Launch, MavFrame, MissionItem
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.flight import LEVEL_TOLERANCE, Stop, Waypoint
 from rescue_planner.model.geometry import between
@@ -17,10 +17,10 @@ SHORTEST_HOVER = 1.0
 
 
 @dataclass(frozen=True)
-class Mission:
+class AutopilotMission:
     """Items, and for each the waypoint that the UAV is then heading for."""
 
-    items: Sequence[Item]
+    items: Sequence[MissionItem]
     targets: Sequence[Waypoint]
     work_ends: int
     """The index of the item at which it waits for more work, or else lands."""
@@ -61,7 +61,7 @@ class Drafter:
 
     def mission(
         self, course: Sequence[Stop], takes_off: bool, lands: bool, seconds_left: float
-    ) -> Mission:
+    ) -> AutopilotMission:
         """Flies as much of `course` as fits the store and the battery, and passes the safety check.
 
         Only all of it can end in a landing there. Raises UnsafeFlightError.
@@ -88,7 +88,7 @@ class Drafter:
 
     def _whole(
         self, course: Sequence[Stop], takes_off: bool, lands: bool, seconds_left: float
-    ) -> Mission:
+    ) -> AutopilotMission:
         end, airborne = course[-1], not takes_off
         work = self._waypoints(course, airborne)
         back = [] if lands else self._way_home(end)
@@ -106,7 +106,7 @@ class Drafter:
         touchdown = Waypoint(last.position, self.airspace.ground(last.position))
         start = [self.launch.item(Command.TAKE_OFF, work[0]._replace(hold=0.0))] * takes_off
         start += self.autopilot.speeds(self.agent)
-        return Mission(
+        return AutopilotMission(
             items=[
                 *start,
                 *self.launch.items(waypoints),
@@ -142,8 +142,11 @@ def room_for_a_mission(autopilot: Autopilot) -> int:
 
 
 def shelved(
-    autopilot: Autopilot, stored: Sequence[Item], flown: Mission | None, new: Mission
-) -> tuple[list[Item], Mission]:
+    autopilot: Autopilot,
+    stored: Sequence[MissionItem],
+    flown: AutopilotMission | None,
+    new: AutopilotMission,
+) -> tuple[list[MissionItem], AutopilotMission]:
     """The list to upload, and `new` with its place in that list.
 
     ArduPilot overwrites its list item by item, so an upload that broke off would leave a mixture.
@@ -152,7 +155,7 @@ def shelved(
     """
     first = autopilot.first_item
     if flown is None or autopilot.swaps_missions_whole:
-        home = [Item(Command.WAYPOINT, frame=Frame.ABOVE_SEA)] * first
+        home = [MissionItem(Command.WAYPOINT, frame=MavFrame.ABOVE_SEA)] * first
         return [*home, *new.items], replace(new, first=first)
     if first + len(new.items) > flown.first:
         first = flown.numbers.stop

@@ -15,13 +15,13 @@ from dataclasses import dataclass, replace
 from shapely.geometry import Polygon
 
 from rescue_planner.mavlink import exchanges
-from rescue_planner.mavlink.autopilots import Mode
+from rescue_planner.mavlink.autopilots import FlightMode
 from rescue_planner.mavlink.exchanges import Exchange, NoAnswerError, RefusedError
 from rescue_planner.mavlink.flight import Flight, FlightRules, Territory
 from rescue_planner.mavlink.gauge import Gauge
 from rescue_planner.mavlink.items import GRAB, GRIPPER, RELEASE, RELEASE_SECONDS, Command
-from rescue_planner.mavlink.link import SILENCE, Link
-from rescue_planner.mavlink.missions import Mission
+from rescue_planner.mavlink.link import SILENCE, AutopilotLink
+from rescue_planner.mavlink.missions import AutopilotMission
 from rescue_planner.mavlink.vehicle import STREAMS, Message, Vehicle
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import InputError, require
@@ -46,7 +46,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
-class Errand:
+class FlightGoal:
     """Fly through `path`, and then hover or land."""
 
     path: Sequence[Point]
@@ -65,13 +65,13 @@ class Pilot:
 
     def __init__(
         self,
-        link: Link,
+        link: AutopilotLink,
         agent: Agent,
         rules: FlightRules,
         territory: Territory,
-        on_end: Callable[[Errand, str], None],
+        on_end: Callable[[FlightGoal, str], None],
     ) -> None:
-        self.errand: Errand | None = None
+        self.errand: FlightGoal | None = None
         """None means hovering where it is."""
         self.on_duty = False
         """Whether it is still needed in the air. If not, it flies home after `hover_time`."""
@@ -87,10 +87,10 @@ class Pilot:
         self._essential: Exchange[None] | None = None
         """The last exchange that must not be broken off: a take-off, or working the gripper."""
         self._releases: deque[Callable[[], None]] = deque()
-        self._on_board: Errand | None = None
-        self._ended: Errand | None = None
+        self._on_board: FlightGoal | None = None
+        self._ended: FlightGoal | None = None
         self._own_modes: tuple[int, ...] = ()
-        self._recall: Errand | None = None
+        self._recall: FlightGoal | None = None
         self._yielded = False
         self._is_blocked = False
         """Whether the mission on board leads into a closed area."""
@@ -247,7 +247,7 @@ class Pilot:
             self._yielded = True
             self._let_go()
 
-    def _end(self, errand: Errand | None, why: str) -> None:
+    def _end(self, errand: FlightGoal | None, why: str) -> None:
         if errand is not None and errand is self.errand and errand is not self._ended:
             self._ended = errand
             self._on_end(errand, why)
@@ -280,7 +280,9 @@ class Pilot:
             return None
         flight = self._flight
         if flight and not flight.is_vertical and flight.must_return():
-            self._recall = self._recall or Errand([flight.launch.position], lands=True, swaps=True)
+            self._recall = self._recall or FlightGoal(
+                [flight.launch.position], lands=True, swaps=True
+            )
         errand = self._recall or errand
         if flight and self._is_blocked and not flight.is_vertical:
             return self._divert(flight, errand)
@@ -298,7 +300,7 @@ class Pilot:
         is_known = bool(link.system) or (link.has_heard_all and not self._mistaken_identity)
         return is_known and link.now <= self._permitted_until
 
-    def _next_mission(self, flight: Flight, errand: Errand | None) -> Exchange[None] | None:
+    def _next_mission(self, flight: Flight, errand: FlightGoal | None) -> Exchange[None] | None:
         if errand is not self._on_board:
             return self._fly(flight, errand, _stops_of(errand, flight))
         waited, mission = flight.waited(), flight.mission
@@ -320,7 +322,7 @@ class Pilot:
                     self._link, Command.SET_MESSAGE_INTERVAL, stream, 1e6 / hertz
                 )
 
-    def _take_off(self, errand: Errand) -> Exchange[None]:
+    def _take_off(self, errand: FlightGoal) -> Exchange[None]:
         link, autopilot = self._link, self._vehicle.autopilot
         territory = self._territory
         flight = Flight(self._agent, self._rules, territory, self._vehicle, self._gauge)
@@ -345,7 +347,7 @@ class Pilot:
             self._let_go()
             raise
 
-    def _divert(self, flight: Flight, errand: Errand | None) -> Exchange[None]:
+    def _divert(self, flight: Flight, errand: FlightGoal | None) -> Exchange[None]:
         """It is stopped first, since an upload takes long enough to fly into the area."""
         autopilot = self._vehicle.autopilot
         left = flight.work_left() if errand and errand is self._on_board else None
@@ -370,12 +372,14 @@ class Pilot:
             yield from exchanges.jump_to(self._link, mission.first)
             self._is_blocked, self._no_way_home = False, ""
 
-    def _change_mode(self, mode: Mode) -> Exchange[None]:
+    def _change_mode(self, mode: FlightMode) -> Exchange[None]:
         self._own_modes = tuple({*self._own_modes, mode.reported})
         yield from exchanges.select_mode(self._link, mode)
         self._own_modes = (mode.reported,)
 
-    def _fly(self, flight: Flight, errand: Errand | None, stops: Sequence[Stop]) -> Exchange[None]:
+    def _fly(
+        self, flight: Flight, errand: FlightGoal | None, stops: Sequence[Stop]
+    ) -> Exchange[None]:
         lands = bool(errand and errand.lands)
         try:
             items, mission = flight.draft(stops, lands, goes_home=lands and errand is self._recall)
@@ -405,7 +409,7 @@ class Pilot:
                     self._link.send("mission_set_current", hover)
                 message = yield
 
-    def _state_return_height(self, flight: Flight, mission: Mission) -> None:
+    def _state_return_height(self, flight: Flight, mission: AutopilotMission) -> None:
         if (height := math.ceil(flight.return_height(mission))) > self._return_height:
             self._return_height = height
             setting = self._vehicle.autopilot.return_setting(height)
@@ -418,7 +422,7 @@ class Pilot:
         yield from exchanges.command(self._link, Command.GRIPPER, GRIPPER, GRAB)
 
 
-def _stops_of(errand: Errand | None, flight: Flight) -> list[Stop]:
+def _stops_of(errand: FlightGoal | None, flight: Flight) -> list[Stop]:
     if errand is None:
         return []
     flight.height = errand.height or flight.height

@@ -70,13 +70,13 @@ class Conclusion:
 
 
 @dataclass(frozen=True)
-class Afterthought:
+class BackgroundJob:
     """Work on a plan that is out. It changes no route, so it may be cut short or left undone."""
 
     work: Callable[[Budget], object]
 
 
-Command = Dispatch | PlanRequest | Notice | Refusal | Conclusion | Afterthought
+Command = Dispatch | PlanRequest | Notice | Refusal | Conclusion | BackgroundJob
 Observer = Callable[[float, Event, list[Command]], None]
 """Is told the mission time, an event, and the commands that it gave rise to."""
 

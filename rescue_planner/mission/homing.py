@@ -18,7 +18,7 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.rescue.plan import Reason, RescuePlan, Route
 from rescue_planner.rescue.problem import Progress
-from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.router import RouterCache
 
 AT_HOME = 1.0
 """Metres."""
@@ -53,7 +53,7 @@ class HomingPhase(Phase):
         self._parked: dict[str, Point] = {}
         self._retries: defaultdict[str, Retries] = defaultdict(Retries)
         self._ticked_at = 0.0
-        self._atlas = Atlas()
+        self._atlas = RouterCache()
 
     def bids(self) -> Bids:
         urgent = self._low.keys() | self._in_doubt

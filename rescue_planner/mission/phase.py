@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rescue_planner.mission.commands import Afterthought, Job
+from rescue_planner.mission.commands import BackgroundJob, Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.events import Event
@@ -80,7 +80,7 @@ class Phase(ABC):
         """As `adopt`, for a first answer. Agents that it does not name keep their routes."""
         return self.adopt(plan, label)
 
-    def afterthought(self) -> Afterthought | None:
+    def afterthought(self) -> BackgroundJob | None:
         """What is worth doing about the plan that was adopted last, while nothing is planned."""
         return None
 

@@ -13,7 +13,7 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.link import Hold
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Task
-from rescue_planner.traffic import Control, Release, Vehicle
+from rescue_planner.traffic import Control, DrivePermit, RobotState
 
 PERIOD = 0.5
 """Seconds between two rounds of traffic control, unless a route changes."""
@@ -33,7 +33,7 @@ class Traffic:
         self._situation = situation
         self._send = send
         self._control = Control(situation.settings.release_ahead)
-        self._releases: dict[str, Release] = {}
+        self._releases: dict[str, DrivePermit] = {}
         self._directed_at = -math.inf
         self._lost: set[str] = set()
 
@@ -81,11 +81,11 @@ class Traffic:
         """Ends every manoeuvre."""
         self._control.cancel_manoeuvres()
 
-    def _vehicle(self, member: Member, is_rerouted: bool) -> Vehicle:
+    def _vehicle(self, member: Member, is_rerouted: bool) -> RobotState:
         now = self._situation.now
         report = member.report
         busy_until = report.busy_until if report and member.working_on else None
-        return Vehicle(
+        return RobotState(
             member.id,
             member.last_position,
             member.agent.radius,

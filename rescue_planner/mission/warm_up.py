@@ -9,7 +9,7 @@ from rescue_planner.model.grid import OCCUPIED, Grid
 from rescue_planner.model.site import Site
 from rescue_planner.rescue.problem import Depot, Progress, RescueProblem, Survivor
 from rescue_planner.terrain.berths import Berths
-from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.router import RouterCache
 
 
 def warm_up() -> None:
@@ -40,7 +40,7 @@ def warm_up_uncertain() -> None:
 def warm_up_maps() -> None:
     """Finds a way round a wall, again when the wall has grown, and round a person."""
     cells = np.zeros((10, 10), np.int8)
-    atlas = Atlas()
+    atlas = RouterCache()
     for length in (3, 4):
         cells[3, :length] = OCCUPIED
         router = atlas.router(Site(Grid(cells.copy(), 1.0)), 0.0)

@@ -16,7 +16,7 @@ from rescue_planner.model.land import Land
 from rescue_planner.rescue.plan import RescuePlan
 from rescue_planner.rescue.problem import Progress, Survivor
 from rescue_planner.team_search.problem import Subarea
-from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.router import RouterCache
 from rescue_planner.terrain.subarea_graph import Walks
 from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland
@@ -35,7 +35,7 @@ def rescue_job(
     agents: tuple[Agent, ...],
     survivors: tuple[Survivor, ...],
     progress: Mapping[str, Progress],
-    atlas: Atlas,
+    atlas: RouterCache,
 ) -> "partial[RescuePlan]":
     """Takes a budget. The `atlas` keeps work on the map, and must be used by one thread only."""
     scenario = situation.scenario

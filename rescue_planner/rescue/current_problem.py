@@ -14,7 +14,7 @@ from rescue_planner.model.tasks import Kind
 from rescue_planner.rescue.plan import RescuePlan
 from rescue_planner.rescue.problem import Progress, Survivor, chance_in_time
 from rescue_planner.rescue.verdicts import target_of
-from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.router import RouterCache
 
 OVERDUE_WORTH = 2 * SEARCH_WORTH
 """What a visit after the deadline is worth: little, but more than looking for someone else."""
@@ -46,7 +46,7 @@ def posed(
     offers: Sequence[Offer],
     cases: Sequence[Case],
     barred: Collection[tuple[Case, str]],
-    atlas: Atlas,
+    atlas: RouterCache,
 ) -> "partial[RescuePlan]":
     """The job of planning for these people, unless an agent is with them already."""
     in_hand = {member.working_on for member in situation.members.values()}

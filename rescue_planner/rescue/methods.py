@@ -20,10 +20,10 @@ from rescue_planner.rescue.solver.proof import Proof
 from rescue_planner.rescue.solver.routes import timed_routes, with_misses, worth_of
 from rescue_planner.rescue.solver.schedule import repaired
 from rescue_planner.rescue.solver.screening import Screening, screen
-from rescue_planner.rescue.solver.tables import Orders, Tables, score_of, tabulate
+from rescue_planner.rescue.solver.tables import Tables, VisitSequences, score_of, tabulate
 from rescue_planner.rescue.solver.travel import Travel
-from rescue_planner.solving.budget_tracker import Meter, working_clock
-from rescue_planner.terrain.router import Atlas
+from rescue_planner.solving.budget_tracker import BudgetTracker, working_clock
+from rescue_planner.terrain.router import RouterCache
 from rescue_planner.terrain.wayfinder import Wayfinder
 
 METHODS: dict[str, Sequence[str]] = {
@@ -50,7 +50,7 @@ def solve(
     method: str = "auto",
     without: Collection[str] = (),
     alternatives: int = 0,
-    atlas: Atlas | None = None,
+    atlas: RouterCache | None = None,
     wayfinder: Wayfinder | None = None,
     proof: Proof | None = None,
 ) -> RescuePlan:
@@ -72,7 +72,7 @@ def solve(
         require(method in ANNEALING_METHODS, f"`{method}` needs exact deadlines; use `auto`")
         require(not alternatives, "no two plans are of equal worth with a deadline_spread")
     began = working_clock()
-    travel = Travel(problem, atlas or Atlas(), wayfinder)
+    travel = Travel(problem, atlas or RouterCache(), wayfinder)
     unscreened = tabulate(problem, travel)
     screening = screen(problem, unscreened)
     if method in SINGLE_ROBOT_METHODS:
@@ -83,7 +83,7 @@ def solve(
         visits = uncertain.visits_in(problem, unscreened, screening.possible)
     travel_seconds = working_clock() - began
 
-    meter = Meter(budget.portion(1 - ALTERNATIVES_SHARE) if alternatives else budget)
+    meter = BudgetTracker(budget.portion(1 - ALTERNATIVES_SHARE) if alternatives else budget)
     if visits is not None:
         method = "anneal"
         plans = [time_dependent.best_orders(visits, meter, seed, start)]
@@ -94,7 +94,7 @@ def solve(
         plans = [_optimise(screening.tables, start, meter, seed, bound, method, without)]
         ceiling = bound.value
         if alternatives and len(screening.tables.viable):
-            extra = Meter(budget.portion(ALTERNATIVES_SHARE))
+            extra = BudgetTracker(budget.portion(ALTERNATIVES_SHARE))
             plans = with_alternatives(screening.tables, plans[0], alternatives, extra, seed)
     solve_seconds = meter.seconds
 
@@ -140,7 +140,9 @@ def _misses(
     return (*left_out, *(Miss(person.id, Reason.NOT_LOCATED) for person in problem.unlocated))
 
 
-def _with_overdue(problem: RescueProblem, screening: Screening, orders: Orders) -> Orders:
+def _with_overdue(
+    problem: RescueProblem, screening: Screening, orders: VisitSequences
+) -> VisitSequences:
     progress = (problem.progress.get(agent.id, Progress(0.0)) for agent in problem.agents)
     willing = np.array([state.visits_overdue for state in progress], bool)
     if problem.deadline_spread or not willing.any():
@@ -150,13 +152,13 @@ def _with_overdue(problem: RescueProblem, screening: Screening, orders: Orders) 
 
 def _optimise(
     tables: Tables,
-    start: Orders,
-    meter: Meter,
+    start: VisitSequences,
+    meter: BudgetTracker,
     seed: int,
     bound: Bound,
     method: str,
     without: Collection[str],
-) -> Orders:
+) -> VisitSequences:
     if not len(tables.viable):
         return [[] for _ in tables.pace]
     if method == "anneal":
@@ -175,10 +177,10 @@ def _optimise(
     return orders
 
 
-def _orders_in(plan: RescuePlan | None, problem: RescueProblem) -> Orders:
+def _orders_in(plan: RescuePlan | None, problem: RescueProblem) -> VisitSequences:
     nodes = {stop.id: node for node, stop in enumerate(problem.stops)}
     routes = {route.agent: route.visits for route in plan.routes} if plan else {}
-    orders: Orders = [[] for _ in problem.agents]
+    orders: VisitSequences = [[] for _ in problem.agents]
     for order, agent in zip(orders, problem.agents, strict=True):
         for visit in routes.get(agent.id, ()):
             if (node := nodes.get(visit.id)) is not None:

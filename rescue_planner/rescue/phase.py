@@ -6,7 +6,7 @@ from functools import partial
 
 from rescue_planner import rescue
 from rescue_planner.mission.cases import Case
-from rescue_planner.mission.commands import Afterthought, Job
+from rescue_planner.mission.commands import BackgroundJob, Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
 from rescue_planner.mission.situation import Situation
@@ -28,7 +28,7 @@ from rescue_planner.rescue.neighbourhood import neighbourhood_of
 from rescue_planner.rescue.plan import Reason, RescuePlan
 from rescue_planner.rescue.tasks import live_tasks
 from rescue_planner.rescue.verdicts import target_of
-from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.router import RouterCache
 
 FULL_EFFORT = 20
 """A plan for fewer people than this needs only a part of the time limit."""
@@ -50,8 +50,8 @@ class RescuePhase(Phase):
         self.plan: RescuePlan | None = None
         self._untold = list(situation.cases.unlocated)
         """The people with no position, until the operator has been told of them."""
-        self._atlas = Atlas()
-        self._atlas_at_rest = Atlas()
+        self._atlas = RouterCache()
+        self._atlas_at_rest = RouterCache()
         """A copy from between two jobs, which first answers may use while another job runs."""
         self._solved: tuple[RescuePlan | None, rescue.Proof | None] = None, None
         """The last plan for everyone that was finished, which may not be the one in force."""
@@ -164,10 +164,10 @@ class RescuePhase(Phase):
         self.plan = replace(self.plan or plan, routes=tuple(routes.values()))
         return self._routes(plan, label)
 
-    def afterthought(self) -> Afterthought | None:
+    def afterthought(self) -> BackgroundJob | None:
         """Finds out how much a better plan could save, for the operator who asks why."""
         proof = self._proof
-        return Afterthought(proof.tighten) if proof and proof.can_tighten else None
+        return BackgroundJob(proof.tighten) if proof and proof.can_tighten else None
 
     def explain(self, name: str) -> list[str]:
         member = self.situation.members.get(name)
@@ -203,7 +203,7 @@ class RescuePhase(Phase):
         return on_ground if on_ground and self.situation.scenario.is_outdoor_search else members
 
     def _solver(
-        self, offers: Sequence[Offer], cases: Sequence[Case], atlas: Atlas
+        self, offers: Sequence[Offer], cases: Sequence[Case], atlas: RouterCache
     ) -> "partial[RescuePlan]":
         situation = self.situation
         method = situation.method_among(rescue.METHODS)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from rescue_planner.formats.fields import Field
-from rescue_planner.formats.io.kinds import Kind, kind_of
+from rescue_planner.formats.io.kinds import FileKind, kind_of
 from rescue_planner.formats.maps.features.feature import UNPLACED
 from rescue_planner.formats.maps.selections import matching, of_shape
 from rescue_planner.formats.maps.shapes import whereabouts_of
@@ -26,7 +26,7 @@ def read_survivor_list(
     path = (source["file"] if isinstance(source.value, dict) else source).path()
     with source.blamed():
         kind = kind_of(path)
-    if kind in WORKBOOKS or (kind is Kind.TEXT and not path.suffix.lower().endswith("json")):
+    if kind in WORKBOOKS or (kind is FileKind.TEXT and not path.suffix.lower().endswith("json")):
         return read_survivor_rows(source, details, on_map)
     return _points(source, details)
 

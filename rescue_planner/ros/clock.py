@@ -20,7 +20,7 @@ def stamp_of(seconds: float) -> Time:
     return Time(sec=whole, nanosec=nanoseconds)
 
 
-class Timeline:
+class RosClock:
     """The clock of a mission or an agent under ROS. `epoch` is the incident on the ROS clock."""
 
     def __init__(self, node: BaseNode, epoch: float | None, latest: float = 0.0) -> None:

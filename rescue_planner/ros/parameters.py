@@ -104,7 +104,7 @@ class Stage:
 
 
 @dataclass(frozen=True)
-class Sight:
+class DetectorSight:
     """What the stand-in detector sees."""
 
     scenario: str = parameter("", "The scenario whose survivors are to be seen")
@@ -115,7 +115,7 @@ PARAMETERS: dict[str, tuple[type, ...]] = {
     "coordinator": (Briefing, Settings, Filters, Frames, ConsoleParameters),
     "agent": (Identity, Limits, Filters, Body, Frames),
     "simulator": (Stage, Frames),
-    "detector": (Sight, Body, Frames),
+    "detector": (DetectorSight, Body, Frames),
 }
 
 

@@ -4,7 +4,7 @@ import time
 from typing import Protocol
 
 
-class Clock(Protocol):
+class MissionClock(Protocol):
     """Tells a live mission the time."""
 
     @property

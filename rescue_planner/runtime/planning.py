@@ -10,7 +10,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from threading import Event
 
-from rescue_planner.mission.commands import Afterthought, PlanRequest
+from rescue_planner.mission.commands import BackgroundJob, PlanRequest
 from rescue_planner.mission.warm_up import warm_up
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.events import PlanReady
@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class _Attempt:
+class _PlanningRun:
     future: "Future[PlanReady]"
     stop: Event
     asked_at: float
@@ -40,7 +40,7 @@ class Planning:
         self._loop = loop
         self._deliver = deliver
         self._threads: dict[str, ThreadPoolExecutor] = {}
-        self._attempts: dict[str, _Attempt] = {}
+        self._attempts: dict[str, _PlanningRun] = {}
         self._stop_pondering = Event()
         self.last_seconds = 0.0
         self.last_failure = ""
@@ -65,10 +65,10 @@ class Planning:
         # A large plan takes a while to stop, which a first answer must not wait for.
         thread = self._thread_of("first answers" if request.first_answer else planner)
         future = thread.submit(_run, request, budget)
-        attempt = self._attempts[planner] = _Attempt(future, budget.stop, time.monotonic())
+        attempt = self._attempts[planner] = _PlanningRun(future, budget.stop, time.monotonic())
         future.add_done_callback(lambda _: self._wake(planner, attempt))
 
-    def ponder(self, afterthought: Afterthought) -> None:
+    def ponder(self, afterthought: BackgroundJob) -> None:
         """Runs it unless a plan is in the making, and only until the next one is asked for."""
         self._stop_pondering.set()
         if not self._attempts:
@@ -89,11 +89,11 @@ class Planning:
             self._threads[name] = ThreadPoolExecutor(1, f"planning {name}")
         return self._threads[name]
 
-    def _wake(self, planner: str, attempt: _Attempt) -> None:
+    def _wake(self, planner: str, attempt: _PlanningRun) -> None:
         if not attempt.stop.is_set():
             self._loop.soon(lambda: self._collect(planner, attempt))
 
-    def _collect(self, planner: str, attempt: _Attempt) -> None:
+    def _collect(self, planner: str, attempt: _PlanningRun) -> None:
         if self._attempts.get(planner) is attempt:
             del self._attempts[planner]
             ready = attempt.future.result()
@@ -102,7 +102,7 @@ class Planning:
             self._deliver(ready)
 
 
-def _ponder(afterthought: Afterthought, budget: Budget) -> None:
+def _ponder(afterthought: BackgroundJob, budget: Budget) -> None:
     try:
         if not budget.stop.is_set():
             afterthought.work(budget)

@@ -15,7 +15,7 @@ from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.times import HOUR
 from rescue_planner.runtime.journal import Entry, Header, Journal, is_journal, read_journal
 from rescue_planner.runtime.resuming import PastMission
-from rescue_planner.views.missions import Chronicle
+from rescue_planner.views.missions import MissionHistory
 
 Listener = Callable[[Entry, list[Command]], None]
 """Is told each entry of a journal, with the commands that it gave rise to."""
@@ -43,7 +43,7 @@ def open_mission(
     *,
     simulated: bool = False,
     incident: float | None = None,
-) -> tuple[Chronicle, Journal, Start]:
+) -> tuple[MissionHistory, Journal, Start]:
     """Resumes the mission in the journal, or sets that aside and begins one of `scenario`.
 
     A resumed mission keeps the scenario, settings and epoch that it began with, as a replay must.
@@ -71,14 +71,14 @@ def open_mission(
         journal.abandon()
         raise
     journal.begin(Header(mission.name, scenario, settings, simulated))
-    return Chronicle(mission), journal, Start(incident)
+    return MissionHistory(mission), journal, Start(incident)
 
 
-def replay(path: Path, on_replay: Listener | None = None) -> Chronicle:
+def replay(path: Path, on_replay: Listener | None = None) -> MissionHistory:
     """Rebuilds a mission from its journal, without planning anything again."""
     header, entries = read_journal(path)
     mission = Mission(header.scenario, header.settings, header.mission)
-    chronicle = Chronicle(mission)
+    chronicle = MissionHistory(mission)
     for entry in entries:
         commands = chronicle.handle(entry.event, entry.at)
         if on_replay is not None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from rescue_planner.mission.commands import (
-    Afterthought,
+    BackgroundJob,
     Command,
     Conclusion,
     Observer,
@@ -18,14 +18,14 @@ from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import Event, Restart, Shutdown, Tick
 from rescue_planner.model.link import Receipt, Status
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.runtime.clock import Clock, WallClock
+from rescue_planner.runtime.clock import MissionClock, WallClock
 from rescue_planner.runtime.journal import Entry
 from rescue_planner.runtime.loop import Loop
 from rescue_planner.runtime.planning import Planning
 from rescue_planner.runtime.recovery import open_mission
 
 Answer = TypeVar("Answer")
-ClockMaker = Callable[[float | None, float], Clock]
+ClockMaker = Callable[[float | None, float], MissionClock]
 """Takes the epoch, if it is known, and the mission time that has passed at the least."""
 
 TICK = 0.1
@@ -33,7 +33,7 @@ TICK = 0.1
 CLOSED = "the mission is shutting down"
 
 
-class LiveMission:
+class Runner:
     """Runs a mission on `loop`, and resumes the one in `journal` if that is unfinished.
 
     After `start`, use it on the loop's thread only. Other threads go through `submit`.
@@ -144,7 +144,7 @@ class LiveMission:
         for command in commands:
             if isinstance(command, PlanRequest):
                 self.planning.submit(command)
-            elif isinstance(command, Afterthought):
+            elif isinstance(command, BackgroundJob):
                 self.planning.ponder(command)
         return refusal_in(commands)
 

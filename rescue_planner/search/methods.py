@@ -15,9 +15,9 @@ from rescue_planner.search.papers import iso_curves, sensor_centric
 from rescue_planner.search.problem import SearchPlan, SearchProblem, SearchRoute
 from rescue_planner.search.solver import optimiser
 from rescue_planner.search.solver.assessment import assess
-from rescue_planner.search.solver.context import Draft, Workbench
+from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.legs import positions_at
-from rescue_planner.solving.budget_tracker import Meter, working_clock
+from rescue_planner.solving.budget_tracker import BudgetTracker, working_clock
 
 METHODS: dict[str, Sequence[str]] = {
     "auto": (),
@@ -55,7 +55,7 @@ def solve(
     import_module("scipy.optimize")  # Slow, and no part of optimising.
     country_for(problem)  # Likewise, and it is kept.
     prepared = working_clock()
-    bench = Workbench(problem, seed, without=without, budget=budget)
+    bench = SolverContext(problem, seed, without=without, budget=budget)
     meter = bench.meter
     draft = _METHODS[method](bench, meter)
     if start_from is not None and _still_fits(start_from.routes, bench):
@@ -83,17 +83,18 @@ def solve(
     )
 
 
-def _compared(bench: Workbench, meter: Meter) -> Draft:
+def _compared(bench: SolverContext, meter: BudgetTracker) -> Draft:
     """Simulates each method's plan and takes the best, as Shin et al. recommend."""
     shares = {"iso-curves": 0.2, "sensor-centric": 0.1, "auto": 0.5}
     drafts = {
-        name: _METHODS[name](bench, Meter(meter.budget.portion(shares[name]))) for name in shares
+        name: _METHODS[name](bench, BudgetTracker(meter.budget.portion(shares[name])))
+        for name in shares
     }
     chances = {name: float(bench.trial(draft).mean()) for name, draft in drafts.items()}
     return replace(drafts[max(chances, key=chances.__getitem__)], figures=chances)
 
 
-def _still_fits(routes: Sequence[SearchRoute], bench: Workbench) -> bool:
+def _still_fits(routes: Sequence[SearchRoute], bench: SolverContext) -> bool:
     problem = bench.problem
     if [route.agent for route in routes] != [agent.id for agent in problem.agents]:
         return False
@@ -111,7 +112,7 @@ def _still_fits(routes: Sequence[SearchRoute], bench: Workbench) -> bool:
     return sum(len(route.drops) for route in routes) <= bench.sensors
 
 
-_METHODS: dict[str, Callable[[Workbench, Meter], Draft]] = {
+_METHODS: dict[str, Callable[[SolverContext, BudgetTracker], Draft]] = {
     "auto": optimiser.plan,
     "iso-curves": iso_curves.plan,
     "sensor-centric": sensor_centric.plan,

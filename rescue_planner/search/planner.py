@@ -16,7 +16,7 @@ from rescue_planner.search.scene import with_plan, with_problem
 if TYPE_CHECKING:
     from rescue_planner.mission.phase import Phase
     from rescue_planner.mission.situation import Situation
-    from rescue_planner.simulation.ground_truth import Hidden
+    from rescue_planner.simulation.ground_truth import GroundTruth
 
 
 class SearchPlanner(Planner[SearchProblem, SearchPlan]):
@@ -64,11 +64,11 @@ class SearchPlanner(Planner[SearchProblem, SearchPlan]):
     def from_record(self, document: Field, stats: Stats) -> SearchPlan:
         return plan_file.from_record(document, stats)
 
-    def hidden(self, scenario: Scenario, seed: int) -> "Hidden | None":
-        from rescue_planner.search.simulated_person import HiddenWalker
+    def hidden(self, scenario: Scenario, seed: int) -> "GroundTruth | None":
+        from rescue_planner.search.simulated_person import SimulatedWalker
 
         problem = _own_search(scenario)
-        return HiddenWalker(problem, seed) if problem else None
+        return SimulatedWalker(problem, seed) if problem else None
 
 
 def _own_search(scenario: Scenario) -> SearchProblem | None:

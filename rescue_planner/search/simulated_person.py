@@ -3,12 +3,12 @@
 import math
 
 from rescue_planner.search.problem import SearchProblem
-from rescue_planner.simulation.ground_truth import STEPS, Hidden
+from rescue_planner.simulation.ground_truth import STEPS, GroundTruth
 from rescue_planner.simulation.missing import Wanderer
 from rescue_planner.simulation.world import LONGEST_STEP
 
 
-class HiddenWalker(Wanderer, Hidden):
+class SimulatedWalker(Wanderer, GroundTruth):
     """Lets the time before the agents set out pass in long steps."""
 
     def __init__(self, problem: SearchProblem, seed: int) -> None:

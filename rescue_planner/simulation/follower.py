@@ -44,7 +44,7 @@ Planner = Callable[[Agent, Point, Point], list[Point]]
 
 
 @dataclass(eq=False)
-class Errand:
+class NavigationGoal:
     """One goal. It ends as a success even if every waypoint was missed."""
 
     poses: Sequence[Pose]
@@ -67,7 +67,7 @@ class Follower:
     def __init__(self, agent: Agent, planner: Planner) -> None:
         self.agent = agent
         self.pose = Pose(*agent.position)
-        self.errand: Errand | None = None
+        self.errand: NavigationGoal | None = None
         self.broken = False
         self.active = True
         """False during an outage of Nav2, in which goals are rejected."""
@@ -91,11 +91,11 @@ class Follower:
         self._is_rolling = False
         self._until_pruning = PRUNE_PERIOD
 
-    def start(self, poses: Sequence[Pose], through: bool) -> Errand:
+    def start(self, poses: Sequence[Pose], through: bool) -> NavigationGoal:
         """A goal that is replaced ends aborted, and leaves its missed waypoints to the next."""
         replaced = self.errand
         self.stop()
-        self.errand = Errand(poses, through, self._speeds_to(poses))
+        self.errand = NavigationGoal(poses, through, self._speeds_to(poses))
         if replaced is not None and not (through or replaced.through):
             self.errand.missed = replaced.missed
         if self._has_wheels and not (replaced and replaced.through and through):
@@ -146,7 +146,7 @@ class Follower:
             for leg, seconds in zip(pairwise(points), times, strict=True)
         ]
 
-    def _prune(self, errand: Errand, seconds: float) -> None:
+    def _prune(self, errand: NavigationGoal, seconds: float) -> None:
         self._until_pruning -= seconds
         if self._until_pruning > 0:
             return
@@ -159,7 +159,7 @@ class Follower:
             errand.index = errand.pruned
             self._way = None
 
-    def _plan(self, errand: Errand) -> None:
+    def _plan(self, errand: NavigationGoal) -> None:
         here, goal = self.pose.position, errand.poses[errand.index]
         wanted = errand.poses[errand.index :] if errand.through else [goal]
         reach = self.costmap_range if self.needs_lookahead else math.inf
@@ -175,7 +175,9 @@ class Follower:
             errand.missed.append((errand.index, goal))
             errand.index += 1
 
-    def _drive(self, errand: Errand, way: list[Point], seconds: float, speed: float) -> float:
+    def _drive(
+        self, errand: NavigationGoal, way: list[Point], seconds: float, speed: float
+    ) -> float:
         """Returns the seconds left over, as do `_settle` and `_turn`."""
         here = self.pose.position
         gap = math.dist(here, way[0])
@@ -219,7 +221,7 @@ class Follower:
             self._is_rolling = True
         return seconds
 
-    def _settle(self, errand: Errand, seconds: float) -> float:
+    def _settle(self, errand: NavigationGoal, seconds: float) -> float:
         if not self._has_wheels or (errand.through and errand.index < len(errand.poses) - 1):
             return seconds
         yaw = errand.poses[errand.index].yaw

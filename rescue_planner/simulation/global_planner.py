@@ -4,7 +4,7 @@ import math
 
 from rescue_planner.model.geometry import Point
 from rescue_planner.terrain.cost_grid import line_cost
-from rescue_planner.terrain.free_space import Floor
+from rescue_planner.terrain.free_space import FreeSpace
 from rescue_planner.terrain.router import Router
 
 CLEARANCE = 0.35
@@ -13,7 +13,7 @@ TOLERANCE = 0.5
 """Metres. A goal in an obstacle is moved by up to this much, and still succeeds."""
 
 
-def is_straight(floor: Floor, start: Point, goal: Point) -> bool:
+def is_straight(floor: FreeSpace, start: Point, goal: Point) -> bool:
     """Whether a robot can drive from the one to the other in a straight line."""
     first, last = floor.cell_at(start), floor.cell_at(goal)
     return bool(first and last and line_cost(floor.ground, first, last) < math.inf)

@@ -15,7 +15,7 @@ STEPS = 3_000
 """About how many steps a whole mission is simulated in."""
 
 
-class Hidden:
+class GroundTruth:
     """One planner's part of the truth. It tells the mission only what agents would find."""
 
     detected_at: float | None = None

@@ -12,14 +12,14 @@ from rescue_planner.search.belief.detection import detection_times
 from rescue_planner.search.belief.particles import HIDDEN, cloud
 from rescue_planner.search.problem import SearchProblem, Track, Watch
 from rescue_planner.search.solver.legs import positions_at
-from rescue_planner.simulation.ground_truth import Finding, Hidden, Moves
+from rescue_planner.simulation.ground_truth import Finding, GroundTruth, Moves
 from rescue_planner.team_search.problem import TeamSearchProblem
 from rescue_planner.terrain.subarea_graph import Walks
 
 NAME = "missing-person"
 
 
-class Wanderer(Hidden):
+class Wanderer(GroundTruth):
     """Walks by the search's own model, leaves clues, and stops when an agent is near."""
 
     def __init__(self, problem: SearchProblem, seed: int) -> None:
@@ -69,7 +69,7 @@ class Wanderer(Hidden):
         return findings
 
 
-class Castaway(Hidden):
+class Castaway(GroundTruth):
     """Is in one sub-area, and is detected by a search of it with that search's chance."""
 
     def __init__(self, problem: TeamSearchProblem, seed: int) -> None:

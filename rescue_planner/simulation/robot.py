@@ -7,7 +7,7 @@ from rescue_planner.model.link import Status
 from rescue_planner.onboard.drive import Goal, Limits
 from rescue_planner.onboard.executor import Executor
 from rescue_planner.onboard.lookahead import Lookahead
-from rescue_planner.simulation.follower import Errand, Follower
+from rescue_planner.simulation.follower import Follower, NavigationGoal
 
 if TYPE_CHECKING:
     from rescue_planner.simulation.world import World
@@ -20,7 +20,7 @@ class Robot:
         self._world = world
         self._lookahead = Lookahead(Limits())
         self._stretch: Goal | None = None
-        self._errand: Errand | None = None
+        self._errand: NavigationGoal | None = None
 
     def step(self) -> None:
         executor, world = self.executor, self._world

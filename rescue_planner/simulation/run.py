@@ -9,13 +9,15 @@ from rescue_planner.model.budget import Budget
 from rescue_planner.model.events import Event, Tick
 from rescue_planner.model.link import Dispatch
 from rescue_planner.simulation.fleet import SimulatedFleet
-from rescue_planner.views.missions import Chronicle
+from rescue_planner.views.missions import MissionHistory
 
 
 class Simulation:
     """Plays a mission against a simulated fleet, as fast as the computer allows."""
 
-    def __init__(self, chronicle: Chronicle, seed: int, observer: Observer | None = None) -> None:
+    def __init__(
+        self, chronicle: MissionHistory, seed: int, observer: Observer | None = None
+    ) -> None:
         self._chronicle = chronicle
         self._observer = observer
         self._fleet = SimulatedFleet(chronicle.mission.situation.scenario, seed)

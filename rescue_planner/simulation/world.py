@@ -21,11 +21,11 @@ from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.registry import planner
 from rescue_planner.simulation.follower import COSTMAP_RANGE, Follower
 from rescue_planner.simulation.global_planner import is_straight, way_on
-from rescue_planner.simulation.ground_truth import Finding, Hidden
+from rescue_planner.simulation.ground_truth import Finding, GroundTruth
 from rescue_planner.simulation.power import Power
 from rescue_planner.simulation.senses import Cameras, Mapper
 from rescue_planner.terrain.painting import with_obstacle
-from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.router import RouterCache
 
 SHORTEST_STEP = 0.1
 LONGEST_STEP = 5.0
@@ -67,14 +67,14 @@ class World:
         self.incidents = list(scenario.events)
         self.sensors: dict[str, Point] = {}
         hidden = (planner(name).hidden(scenario, seed) for name in scenario.problems)
-        self._hidden = [part for part in hidden if part] or [Hidden()]
-        self._atlas = Atlas()
+        self._hidden = [part for part in hidden if part] or [GroundTruth()]
+        self._atlas = RouterCache()
         self._cameras = Cameras(scenario.rescue.hidden, seed)
         self._mapper: Mapper | None = None
         self._known_atlas = self._atlas
         if self.site is not None and any(part.hides_map for part in self._hidden):
             self._mapper = Mapper(self.site.grid)
-            self._known_atlas = Atlas()
+            self._known_atlas = RouterCache()
             self.known_site = None
         self._findings: list[Finding] = []
         self._phantoms: list[Point] = []

@@ -47,7 +47,7 @@ working_clock = _WorkingClock()
 numba.core.event.register("numba:compiler_lock", working_clock)
 
 
-class Meter:
+class BudgetTracker:
     """Cuts a budget into short batches, between which it can be looked at."""
 
     LONGEST_BATCH = 0.02
@@ -112,14 +112,14 @@ class Meter:
             self.budget.on_progress(min(self.spent, 1.0), score)
 
 
-class Spread(Protocol):
+class ParallelMap(Protocol):
     def __call__(
         self, work: Callable[[Any], Result], items: Iterable[Any], /
     ) -> Iterable[Result]: ...
 
 
 @contextmanager
-def spread_over(threads: int) -> Iterator[Spread]:
+def spread_over(threads: int) -> Iterator[ParallelMap]:
     """Yields a `map` that runs on so many threads."""
     if threads == 1:
         yield map

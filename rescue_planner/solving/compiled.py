@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 else:  # Before NumPy 1.22, its scalar types take no parameters at run time.
     Ints = NDArray[np.integer]
 Flags = NDArray[np.bool_]
-Dice = NDArray[np.uint64]
+RandomState = NDArray[np.uint64]
 """The state of one random number stream."""
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -143,12 +143,12 @@ def earlier(one: float, other: float) -> float:
     return one if one < other else other
 
 
-def new_dice(*seed: int) -> Dice:
+def new_dice(*seed: int) -> RandomState:
     return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @kernel
-def uniform(dice: Dice) -> float:
+def uniform(dice: RandomState) -> float:
     """A number in (0, 1), by SplitMix64. Explicit state keeps threads reproducible."""
     dice[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = dice[0]
@@ -158,12 +158,12 @@ def uniform(dice: Dice) -> float:
 
 
 @kernel
-def below(dice: Dice, limit: int) -> int:
+def below(dice: RandomState, limit: int) -> int:
     return int(uniform(dice) * limit)
 
 
 @kernel
-def accepts(dice: Dice, gain: float, temperature: float) -> bool:
+def accepts(dice: RandomState, gain: float, temperature: float) -> bool:
     """The Metropolis rule: takes every gain, and a loss with chance exp(-loss / temperature)."""
     return gain >= temperature * math.log(uniform(dice))
 

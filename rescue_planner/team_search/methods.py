@@ -9,14 +9,14 @@ import numpy as np
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
 from rescue_planner.model.stats import Stats
-from rescue_planner.solving.budget_tracker import Meter, working_clock
+from rescue_planner.solving.budget_tracker import BudgetTracker, working_clock
 from rescue_planner.team_search.papers import bbo, greedy
 from rescue_planner.team_search.problem import TeamSearchPlan, TeamSearchProblem
 from rescue_planner.team_search.solver import annealing, exact
 from rescue_planner.team_search.solver.assignments import Assigner
 from rescue_planner.team_search.solver.durations import with_true_times
 from rescue_planner.team_search.solver.evaluation import Evaluator
-from rescue_planner.team_search.solver.tables import Orders, Tables, tabulate
+from rescue_planner.team_search.solver.tables import Tables, VisitSequences, tabulate
 from rescue_planner.team_search.solver.timeline import load
 from rescue_planner.team_search.solver.uavs import at_own_levels
 from rescue_planner.terrain.subarea_graph import Walks
@@ -60,7 +60,7 @@ def solve(
     )
     start = _orders_in(start_from, problem, walks, tables)
     prepared = working_clock()
-    meter = Meter(budget)
+    meter = BudgetTracker(budget)
     if method == "bbo":
         orders = bbo.search(aimed, start, meter, seed, without)
     elif method in _ONE_PASS:
@@ -99,7 +99,7 @@ def _warn_of_unreachable(problem: TeamSearchProblem, tables: Tables) -> None:
 
 def _orders_in(
     plan: TeamSearchPlan | None, problem: TeamSearchProblem, walks: Walks, tables: Tables
-) -> Orders:
+) -> VisitSequences:
     routes, orders = {route.agent: route.visits for route in plan.routes} if plan else {}, []
     for agent, ready_at in zip(problem.agents, tables.ready_at, strict=True):
         modes = {mode.name: number for number, mode in enumerate(agent.modes)}

@@ -29,7 +29,7 @@ from rescue_planner.model.scene import Role, Scene, Shape
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.team_search.priors import Evidence, clue_evidence, posterior
 from rescue_planner.team_search.problem import (
-    Footing,
+    AgentState,
     Subarea,
     TeamRoute,
     TeamSearchPlan,
@@ -287,7 +287,7 @@ class TeamSearchPhase(Phase):
         task = member.current(self.situation.now)
         return task if task and task.kind in (Kind.SURVEY, Kind.RECHARGE) else None
 
-    def _footing(self, member: Member) -> Footing:
+    def _footing(self, member: Member) -> AgentState:
         now = self.situation.now
         task = self._under_way(member)
         charged_at = now if member.charged_at is None else member.charged_at
@@ -295,7 +295,7 @@ class TeamSearchPhase(Phase):
             here = self._walks.nearest(member.position(now))
             current = member.current(now)
             altitude = current.altitude if current else 0.0
-            return Footing(now, self._brief.subareas[here].id, None, altitude, now - charged_at)
+            return AgentState(now, self._brief.subareas[here].id, None, altitude, now - charged_at)
         if member.working_on:
             ready = member.ready_at(now)
         elif member.by_hand:
@@ -303,8 +303,8 @@ class TeamSearchPhase(Phase):
         else:
             ready = max(task.done_at + member.behind(now), now)
         if task.kind is Kind.RECHARGE:
-            return Footing(ready, self._brief.subareas[self._walks.nearest(task.path[-1])].id)
-        return Footing(ready, task.subject, task.mode, task.altitude, ready - charged_at)
+            return AgentState(ready, self._brief.subareas[self._walks.nearest(task.path[-1])].id)
+        return AgentState(ready, task.subject, task.mode, task.altitude, ready - charged_at)
 
 
 def _in_weather(subarea: Subarea, weather: Weather) -> Subarea:

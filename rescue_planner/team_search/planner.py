@@ -16,7 +16,7 @@ from rescue_planner.team_search.scene import with_plan, with_subareas
 if TYPE_CHECKING:
     from rescue_planner.mission.phase import Phase
     from rescue_planner.mission.situation import Situation
-    from rescue_planner.simulation.ground_truth import Hidden
+    from rescue_planner.simulation.ground_truth import GroundTruth
 
 
 class TeamSearchPlanner(Planner[TeamSearchProblem, TeamSearchPlan]):
@@ -65,7 +65,7 @@ class TeamSearchPlanner(Planner[TeamSearchProblem, TeamSearchPlan]):
     def from_record(self, document: Field, stats: Stats) -> TeamSearchPlan:
         return plan_file.from_record(document, stats)
 
-    def hidden(self, scenario: Scenario, seed: int) -> "Hidden | None":
-        from rescue_planner.team_search.simulated_person import HiddenPerson
+    def hidden(self, scenario: Scenario, seed: int) -> "GroundTruth | None":
+        from rescue_planner.team_search.simulated_person import SimulatedPerson
 
-        return HiddenPerson(scenario.team_search, seed) if scenario.team_search else None
+        return SimulatedPerson(scenario.team_search, seed) if scenario.team_search else None

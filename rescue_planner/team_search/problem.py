@@ -73,7 +73,7 @@ class Assignment:
 
 
 @dataclass(frozen=True)
-class Footing:
+class AgentState:
     """Where an agent stands in an operation that is under way."""
 
     ready_at: float
@@ -92,7 +92,7 @@ class TeamSearchProblem:
     horizon: float
     drift: Drift | None = None
     land: Land = field(default_factory=Land)
-    footings: Mapping[str, Footing] = field(default_factory=dict)
+    footings: Mapping[str, AgentState] = field(default_factory=dict)
     """By agent id. The others set out at time 0 from the sub-area nearest to their start."""
     last_seen: LastSeen | None = None
     """Where the priors were reckoned from, if they were. Clues are judged by it."""

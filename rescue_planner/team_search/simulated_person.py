@@ -1,11 +1,11 @@
 """The person whom a simulated team search is looking for."""
 
-from rescue_planner.simulation.ground_truth import STEPS, Hidden
+from rescue_planner.simulation.ground_truth import STEPS, GroundTruth
 from rescue_planner.simulation.missing import Castaway
 from rescue_planner.team_search.problem import TeamSearchProblem
 
 
-class HiddenPerson(Castaway, Hidden):
+class SimulatedPerson(Castaway, GroundTruth):
     """Is followed in steps that suit the length of the operation."""
 
     def __init__(self, problem: TeamSearchProblem, seed: int) -> None:

@@ -17,7 +17,7 @@ from rescue_planner.model.flight import Stop, Waypoint
 from rescue_planner.model.geometry import Point, between
 from rescue_planner.model.land import CEILING, Land, Raster
 from rescue_planner.terrain.detours import Detours, parts_of
-from rescue_planner.terrain.profile import Band, profile
+from rescue_planner.terrain.profile import AltitudeBand, profile
 from rescue_planner.terrain.relief import (
     Array,
     ground_at,
@@ -117,11 +117,11 @@ class Airspace:
         clearance: float,
         launch: Point,
         sideways: float = SIDEWAYS,
-    ) -> Band:
+    ) -> AltitudeBand:
         """For each short step, the altitudes that are allowed. NaN over unknown ground."""
         if self.elevation is None:
-            return Band(np.full(len(starts), clearance), np.full(len(starts), self.ceiling))
-        return Band(
+            return AltitudeBand(np.full(len(starts), clearance), np.full(len(starts), self.ceiling))
+        return AltitudeBand(
             highest_between(self.elevation, starts, ends, sideways) + clearance,
             lowest_between(self.elevation, starts, ends) + self.ceiling - self.doubt(launch),
         )
@@ -172,7 +172,7 @@ class Airspace:
         altitudes, kept = profile(
             ground,
             heights,
-            Band(floor, roof - ROUNDING),
+            AltitudeBand(floor, roof - ROUNDING),
             traffic.taken_along(starts, ends) if traffic else {},
             at_stops.tolist(),
             tolerance,

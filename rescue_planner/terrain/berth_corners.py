@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel, kernel
-from rescue_planner.terrain.cost_grid import BLOCKED, Ground, line_cost, offset
+from rescue_planner.terrain.cost_grid import BLOCKED, CostGrid, line_cost, offset
 
 
-class Steering(NamedTuple):
+class Cornering(NamedTuple):
     """How a robot takes corners."""
 
     cut: float
@@ -26,7 +26,7 @@ class Steering(NamedTuple):
 
 @allocating_kernel
 def corners_along(
-    ground: Ground, tolls: Floats, places: Ints, steering: Steering, most: float
+    ground: CostGrid, tolls: Floats, places: Ints, steering: Cornering, most: float
 ) -> Ints:
     """The cheapest chain from the first of `places` to the last, which are in order of the way.
 
@@ -68,7 +68,7 @@ def corners_along(
 
 
 @kernel
-def _toll(ground: Ground, tolls: Floats, start: int, end: int, limit: float) -> float:
+def _toll(ground: CostGrid, tolls: Floats, start: int, end: int, limit: float) -> float:
     """Summed along a straight line, until it is over the limit."""
     run, rise = offset(ground.width, start, end)
     steps = max(abs(run), abs(rise), 1)
@@ -83,7 +83,7 @@ def _toll(ground: Ground, tolls: Floats, start: int, end: int, limit: float) -> 
 
 
 @kernel
-def _grazes(ground: Ground, start: int, end: int) -> bool:
+def _grazes(ground: CostGrid, start: int, end: int) -> bool:
     for row in range(start - ground.width, start + 2 * ground.width, ground.width):
         for beside in range(row - 1, row + 2):
             if ground.surface[beside] != BLOCKED and line_cost(ground, beside, end) == math.inf:

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel, kernel
-from rescue_planner.terrain.cost_grid import BLOCKED, Ground, offset, pace
+from rescue_planner.terrain.cost_grid import BLOCKED, CostGrid, offset, pace
 
 SPARE_TOLL = 1.0
 """What a step costs more at the edge of a berth than one with room to spare."""
@@ -31,7 +31,7 @@ def add_tolls(tolls: Floats, people: Floats, berth: float, spare: float) -> None
 
 
 @allocating_kernel
-def cheapest_way(ground: Ground, tolls: Floats, start: int, ends: Floats) -> Ints:
+def cheapest_way(ground: CostGrid, tolls: Floats, start: int, ends: Floats) -> Ints:
     """By A*. `ends` has the cost of stopping in each cell. Empty if no finite one is met."""
     surface, width = ground.surface, ground.width
     goal = int(np.argmin(ends))

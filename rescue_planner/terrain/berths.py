@@ -29,10 +29,10 @@ from rescue_planner.model.land import Land
 from rescue_planner.model.site import Site, Zone
 from rescue_planner.rescue.problem import BERTH
 from rescue_planner.solving.compiled import Flags, Floats, Ints
-from rescue_planner.terrain.berth_corners import Steering, corners_along
+from rescue_planner.terrain.berth_corners import Cornering, corners_along
 from rescue_planner.terrain.berth_search import add_tolls, cheapest_way
 from rescue_planner.terrain.cost_grid import BLOCKED
-from rescue_planner.terrain.free_space import Floor
+from rescue_planner.terrain.free_space import FreeSpace
 
 CELL = 0.1
 """Metres. A coarser map is split into cells of about this size, and open ground is given them."""
@@ -172,7 +172,7 @@ class Berths:
             corners[-1] = stretch[-1]
         return corners
 
-    def _corners(self, floor: Floor, tolls: Floats, way: Ints) -> list[int]:
+    def _corners(self, floor: FreeSpace, tolls: Floats, way: Ints) -> list[int]:
         """Where there is no room to aim beyond the turns, the robot is left to cut them."""
         ground, cell = floor.ground, floor.grid.resolution
         steps = np.hypot(*np.diff(np.divmod(way, ground.width)))
@@ -183,14 +183,14 @@ class Berths:
         places = _places_beside(floor, way)
         for cut, most in tries:
             metres = cut, SHORTEST_LEG * bool(cut), CORNER_TOLL, GRAZING_TOLL * bool(self._cut)
-            steering = Steering(*(length / cell for length in metres))
+            steering = Cornering(*(length / cell for length in metres))
             if len(corners := corners_along(ground, tolls, places, steering, most)):
                 return list(corners.tolist())
         return list(way.tolist())
 
     def _ends(
         self,
-        floor: Floor,
+        floor: FreeSpace,
         tolls: Floats,
         stretch: Sequence[Point],
         person: Point | None,
@@ -214,7 +214,7 @@ class Berths:
         ends[cells] = STANDING * tolls[cells] + ASIDE_TOLL * aside
         return ends
 
-    def _floor_around(self, stretch: Sequence[Point]) -> Floor:
+    def _floor_around(self, stretch: Sequence[Point]) -> FreeSpace:
         margin = ROOM + self.berth
         if self.site is None:
             zones = (Zone(area, keep_out=True) for area in closed_to(self._agent, self.land))
@@ -224,10 +224,10 @@ class Berths:
             split = max(round(part.resolution / CELL), 1)
             cells = part.cells.repeat(split, axis=0).repeat(split, axis=1)
             site = replace(self.site, grid=Grid(cells, part.resolution / split, part.origin))
-        return Floor(site, self._agent.radius)
+        return FreeSpace(site, self._agent.radius)
 
 
-def _places_beside(floor: Floor, way: Ints) -> Ints:
+def _places_beside(floor: FreeSpace, way: Ints) -> Ints:
     """The cells at which a robot might turn: on the way and near it, in its order."""
     ground = floor.ground
     stride = max(round(TURN_SPACING / floor.grid.resolution), 1)

@@ -3,14 +3,14 @@
 import math
 
 from rescue_planner.solving.compiled import Ints, kernel
-from rescue_planner.terrain.cost_grid import BLOCKED, Ground, line_cost, offset
+from rescue_planner.terrain.cost_grid import BLOCKED, CostGrid, line_cost, offset
 
 DEARER = 1.02
 """The factor by which a metre of the new way may cost more, where it touches a slow zone."""
 
 
 @kernel
-def move_off_the_walls(ground: Ground, path: Ints, clearance: float) -> None:
+def move_off_the_walls(ground: CostGrid, path: Ints, clearance: float) -> None:
     """Changes the cells of `path` in place. Each moves by up to `clearance` cells."""
     for index in range(1, len(path) - 1):
         before, corner, after = path[index - 1], path[index], path[index + 1]
@@ -32,19 +32,19 @@ def move_off_the_walls(ground: Ground, path: Ints, clearance: float) -> None:
 
 
 @kernel
-def _direction(ground: Ground, start: int, end: int) -> tuple[float, float]:
+def _direction(ground: CostGrid, start: int, end: int) -> tuple[float, float]:
     run, rise = offset(ground.width, start, end)
     length = max(math.hypot(run, rise), 1.0)
     return run / length, rise / length
 
 
 @kernel
-def _moved(ground: Ground, cell: int, yaw: float, steps: int) -> int:
+def _moved(ground: CostGrid, cell: int, yaw: float, steps: int) -> int:
     return cell + round(steps * math.sin(yaw)) * ground.width + round(steps * math.cos(yaw))
 
 
 @kernel
-def _pace(ground: Ground, before: int, corner: int, after: int) -> float:
+def _pace(ground: CostGrid, before: int, corner: int, after: int) -> float:
     """The cost of a cell of the two legs; infinite through a wall or against a one-way."""
     run, rise = offset(ground.width, before, corner)
     length = math.hypot(run, rise)

@@ -12,7 +12,7 @@ BLOCKED, PLAIN = 0, 1
 Surfaces = NDArray[np.uint8]
 
 
-class Ground(NamedTuple):
+class CostGrid(NamedTuple):
     """A cell is an index into `surface`, whose blocked border spares every bounds check."""
 
     surface: Surfaces
@@ -56,7 +56,7 @@ def clear_of(obstacles: Flags, radius: float) -> Flags:
 
 
 @kernel
-def pace(ground: Ground, surface: int, run: int, rise: int) -> float:
+def pace(ground: CostGrid, surface: int, run: int, rise: int) -> float:
     """The slowness of `surface` for motion along (run, rise); infinite against a one-way."""
     for rule in range(ground.one_ways.shape[1]):
         if (
@@ -73,7 +73,7 @@ def offset(width: int, start: int, end: int) -> tuple[int, int]:
 
 
 @kernel
-def line_cost(ground: Ground, start: int, end: int) -> float:
+def line_cost(ground: CostGrid, start: int, end: int) -> float:
     """The length in cells, weighted by slowness; infinite if the line touches a blocked cell."""
     surface = ground.surface
     run, rise = offset(ground.width, start, end)

@@ -9,7 +9,7 @@ import numpy as np
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Land
 from rescue_planner.solving.compiled import Floats, Ints, inlined_kernel, kernel
-from rescue_planner.terrain.outdoor_grid import DRIVING, Country, cell_of, country_of, slowness
+from rescue_planner.terrain.outdoor_grid import DRIVING, OutdoorGrid, cell_of, country_of, slowness
 from rescue_planner.terrain.trees import NOWHERE, Forest
 from rescue_planner.terrain.wayfinder import Overland
 
@@ -19,7 +19,7 @@ _NO_FOREST = Forest(np.empty(0, np.int32), np.empty(0, np.int32))
 
 
 class _Network(NamedTuple):
-    country: Country
+    country: OutdoorGrid
     travel: int
     room: Floats
     """For each cell, 0 if it is closed, or at most the metres to the nearest that is."""

@@ -12,7 +12,7 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import FREE, INSCRIBED, OCCUPIED
 from rescue_planner.model.site import Site, Zone
 from rescue_planner.solving.compiled import Flags, Floats, Ints
-from rescue_planner.terrain.cost_grid import PLAIN, Ground, Surfaces, clear_of, line_cost
+from rescue_planner.terrain.cost_grid import PLAIN, CostGrid, Surfaces, clear_of, line_cost
 from rescue_planner.terrain.painting import cells_under
 
 PLACES_REMEMBERED = 8192
@@ -26,7 +26,7 @@ def obstacles_of(site: Site) -> Flags:
     return (cells >= OCCUPIED) if site.allow_unknown else (cells >= OCCUPIED) | (cells < FREE)
 
 
-class Floor:
+class FreeSpace:
     def __init__(self, site: Site, radius: float) -> None:
         self.site, self.grid, self.radius = site, site.grid, radius
         self._walls = np.pad(obstacles_of(site), 1, constant_values=True)
@@ -124,7 +124,7 @@ class Floor:
         return cells[gaps <= span], gaps[gaps <= span] * self.grid.resolution
 
     @cached_property
-    def _sight(self) -> Ground:
+    def _sight(self) -> CostGrid:
         return self._ground(~self._walls, [])
 
     @cached_property
@@ -133,7 +133,7 @@ class Floor:
 
         return np.asarray(label(self.drivable)[0]).ravel()
 
-    def _ground(self, passable: Flags, zones: Sequence[Zone]) -> Ground:
+    def _ground(self, passable: Flags, zones: Sequence[Zone]) -> CostGrid:
         surface: Surfaces = passable.astype(np.uint8)
         inner = surface[1:-1, 1:-1]
         rules: list[tuple[float, tuple[Point, ...]]] = [(1.0, ()), (1.0, ())]
@@ -152,7 +152,7 @@ class Floor:
         for kind, (_, one_ways) in enumerate(rules):
             directions[kind, : len(one_ways)] = np.reshape(one_ways, (-1, 2))
         slownesses = np.array([slowness for slowness, _ in rules])
-        return Ground(surface.ravel(), surface.shape[1], slownesses, directions)
+        return CostGrid(surface.ravel(), surface.shape[1], slownesses, directions)
 
     def _one_way(self, zone: Zone) -> tuple[Point, ...]:
         if zone.one_way is None:

@@ -15,8 +15,8 @@ from scipy.sparse.csgraph import dijkstra
 from rescue_planner.model.geometry import Point, between
 from rescue_planner.model.site import Site
 from rescue_planner.solving.compiled import Floats, Ints, kernel
-from rescue_planner.terrain.cost_grid import Ground, line_cost
-from rescue_planner.terrain.free_space import Floor
+from rescue_planner.terrain.cost_grid import CostGrid, line_cost
+from rescue_planner.terrain.free_space import FreeSpace
 
 SPACING = 0.1
 """Metres between nodes, or less for a robot so small that a wall could hide between two."""
@@ -45,7 +45,7 @@ class Spread(NamedTuple):
 class Lattice:
     """Its nodes are every few drivable cells, each linked to its eight neighbours."""
 
-    def __init__(self, floor: Floor) -> None:
+    def __init__(self, floor: FreeSpace) -> None:
         self.floor = floor
         resolution = floor.grid.resolution
         stride = max(round(min(SPACING, floor.radius) / resolution), 1)
@@ -64,7 +64,7 @@ class Lattice:
     @classmethod
     def around(cls, site: Site, radius: float, points: ArrayLike, margin: float) -> "Lattice":
         """Of only that part of a site which lies within `margin` metres of the points' box."""
-        return cls(Floor(replace(site, grid=site.grid.around(points, margin)), radius))
+        return cls(FreeSpace(replace(site, grid=site.grid.around(points, margin)), radius))
 
     def node_near(self, position: Point) -> int | None:
         """The node from which a robot at `position` starts, if there is one nearby."""
@@ -145,6 +145,6 @@ class Lattice:
 
 
 @kernel
-def _line_costs(ground: Ground, ends: Ints, costs: Floats) -> None:
+def _line_costs(ground: CostGrid, ends: Ints, costs: Floats) -> None:
     for index in range(len(costs)):
         costs[index] = line_cost(ground, ends[index, 0], ends[index, 1])

@@ -32,7 +32,7 @@ BORDER = 8
 NO_TRAIL = -1
 
 
-class Country(NamedTuple):
+class OutdoorGrid(NamedTuple):
     """Beyond their edges, all layers go on as they end."""
 
     west: float
@@ -54,7 +54,7 @@ def travel_of(agent: Agent) -> int:
 
 
 @lru_cache(maxsize=2)
-def country_of(land: Land, site: Site | None = None, radius: float = 0.0) -> Country:
+def country_of(land: Land, site: Site | None = None, radius: float = 0.0) -> OutdoorGrid:
     """`radius` keeps agents on the ground that far from the obstacles of a map."""
     elevation = land.elevation or Raster(np.zeros((1, 1), np.float32), (0.0, 0.0), 1.0)
     cliffs = _cliffs(elevation)
@@ -71,7 +71,7 @@ def country_of(land: Land, site: Site | None = None, radius: float = 0.0) -> Cou
         closed[~clear_of(walls, radius / frame.cell + 1)] |= DRIVING
     closed[_under(grid, land.water)] |= WALKING | DRIVING
     closed[_under(grid, _keep_out(land, site))] |= DRIVING | FLYING
-    return Country(
+    return OutdoorGrid(
         *frame.corner,
         frame.cell,
         closed,
@@ -81,7 +81,7 @@ def country_of(land: Land, site: Site | None = None, radius: float = 0.0) -> Cou
     )
 
 
-def closed_at(country: Country, travel: int, points: Floats) -> Flags:
+def closed_at(country: OutdoorGrid, travel: int, points: Floats) -> Flags:
     """Whether that kind of travel is ruled out at each point."""
     closed = (country.closed & travel).astype(np.float32)
     return Raster(closed, (country.west, country.south), country.cell).at(points) > 0
@@ -152,19 +152,19 @@ def _trails_on(frame: Raster, land: Land) -> tuple[Ints, Floats]:
 
 
 @kernel
-def cell_of(country: Country, x: float, y: float) -> tuple[int, int]:
+def cell_of(country: OutdoorGrid, x: float, y: float) -> tuple[int, int]:
     height, width = country.closed.shape
     row = int(min(max((y - country.south) / country.cell, 0.0), height - 1.0))
     return row, int(min(max((x - country.west) / country.cell, 0.0), width - 1.0))
 
 
 @kernel
-def is_open(country: Country, travel: int, x: float, y: float) -> bool:
+def is_open(country: OutdoorGrid, travel: int, x: float, y: float) -> bool:
     return not country.closed[cell_of(country, x, y)] & travel
 
 
 @kernel
-def steps_across(country: Country, x: float, y: float, run: float, rise: float) -> int:
+def steps_across(country: OutdoorGrid, x: float, y: float, run: float, rise: float) -> int:
     """How many looks it takes to see every cell of a leg; 0 if it passes the raster by."""
     height, width = country.closed.shape
     if (
@@ -179,7 +179,9 @@ def steps_across(country: Country, x: float, y: float, run: float, rise: float) 
 
 
 @kernel
-def is_clear(country: Country, travel: int, x: float, y: float, run: float, rise: float) -> bool:
+def is_clear(
+    country: OutdoorGrid, travel: int, x: float, y: float, run: float, rise: float
+) -> bool:
     steps = steps_across(country, x, y, run, rise)
     for step in range(1, steps + 1):
         if not is_open(country, travel, x + run * step / steps, y + rise * step / steps):
@@ -194,7 +196,7 @@ def tobler(slope: float) -> float:
 
 
 @kernel
-def height_at(country: Country, x: float, y: float) -> float:
+def height_at(country: OutdoorGrid, x: float, y: float) -> float:
     heights, (west, south, cell) = country.heights, country.heights_frame
     across = min(max((x - west) / cell - 0.5, 0.0), heights.shape[1] - 1.0)
     up = min(max((y - south) / cell - 0.5, 0.0), heights.shape[0] - 1.0)
@@ -206,7 +208,9 @@ def height_at(country: Country, x: float, y: float) -> float:
 
 
 @kernel
-def slowness(country: Country, travel: int, x: float, y: float, run: float, rise: float) -> float:
+def slowness(
+    country: OutdoorGrid, travel: int, x: float, y: float, run: float, rise: float
+) -> float:
     """The time for a leg, as a multiple of that on the flat. Only people gain downhill."""
     if country.heights.size == 1 or travel == FLYING or (run == 0 and rise == 0):
         return 1.0

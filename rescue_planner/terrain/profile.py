@@ -21,7 +21,7 @@ CHANGE_OF_SIDE = 20.0
 """What a metre of climb from under another flight to over it costs, in metres off at one step."""
 
 
-class Band(NamedTuple):
+class AltitudeBand(NamedTuple):
     """The least and the greatest altitude, for each of some steps or samples."""
 
     floor: Array
@@ -31,7 +31,7 @@ class Band(NamedTuple):
 def profile(
     ground: Array,
     heights: Array,
-    band: Band,
+    band: AltitudeBand,
     taken: Mapping[int, Sequence[Interval]],
     stops: Sequence[int],
     tolerance: float,
@@ -46,7 +46,7 @@ def profile(
     roof = np.where(np.isnan(band.roof), math.inf, band.roof)
     wanted = ground + heights
     if taken:
-        floor, roof = _gaps_to_use(np.append(wanted, wanted[-1]), Band(floor, roof), taken)
+        floor, roof = _gaps_to_use(np.append(wanted, wanted[-1]), AltitudeBand(floor, roof), taken)
     floor = np.maximum(floor[:-1], floor[1:])
     roof = np.maximum(np.minimum(roof[:-1], roof[1:]), floor)
     leeway = np.minimum(tolerance, (roof - floor) / 2)
@@ -78,22 +78,24 @@ def _bends(altitudes: Array, leeway: Array, first: int, last: int) -> Iterator[i
         yield from _bends(altitudes, leeway, worst, last)
 
 
-class _Passage(NamedTuple):
+class _GapEntry(NamedTuple):
     """The cheapest way into one gap of one step."""
 
     cost: float
     gap: Interval
     offset: float
     """Metres by which the gap keeps the flight above the altitude that it wants."""
-    before: "_Passage | None"
+    before: "_GapEntry | None"
 
 
-def _gaps_to_use(wanted: Array, band: Band, taken: Mapping[int, Sequence[Interval]]) -> Band:
+def _gaps_to_use(
+    wanted: Array, band: AltitudeBand, taken: Mapping[int, Sequence[Interval]]
+) -> AltitudeBand:
     """One gap in the traffic at each step, each open to the next, by Viterbi's method.
 
     If the traffic leaves no way through, it is the band itself.
     """
-    passages = [_Passage(0.0, (-math.inf, math.inf), 0.0, None)]
+    passages = [_GapEntry(0.0, (-math.inf, math.inf), 0.0, None)]
     for step, (altitude, floor, roof) in enumerate(np.column_stack((wanted, *band)).tolist()):
         entered = (
             _cheapest_into(gap, altitude, passages)
@@ -106,14 +108,14 @@ def _gaps_to_use(wanted: Array, band: Band, taken: Mapping[int, Sequence[Interva
     while passage.before:
         gaps.append(passage.gap)
         passage = passage.before
-    return Band(*np.array(gaps[::-1]).T)
+    return AltitudeBand(*np.array(gaps[::-1]).T)
 
 
-def _cheapest_into(gap: Interval, wanted: float, passages: Sequence[_Passage]) -> _Passage | None:
+def _cheapest_into(gap: Interval, wanted: float, passages: Sequence[_GapEntry]) -> _GapEntry | None:
     low, high = gap
     offset = min(max(wanted, low), high) - wanted
     ways = (
-        _Passage(
+        _GapEntry(
             way.cost + abs(offset) + CHANGE_OF_SIDE * abs(offset - way.offset), gap, offset, way
         )
         for way in passages
@@ -122,7 +124,7 @@ def _cheapest_into(gap: Interval, wanted: float, passages: Sequence[_Passage]) -
     return min(ways, key=_cost, default=None)
 
 
-def _cost(passage: _Passage) -> float:
+def _cost(passage: _GapEntry) -> float:
     return passage.cost
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel, kernel
-from rescue_planner.terrain.cost_grid import BLOCKED, Ground, Surfaces, offset, pace
+from rescue_planner.terrain.cost_grid import BLOCKED, CostGrid, Surfaces, offset, pace
 
 Runs = NDArray[np.uint16]
 
@@ -25,7 +25,7 @@ class Landmarks(NamedTuple):
     """Steps east, west, north and south from each cell to a node or the last open cell."""
 
 
-class Links(NamedTuple):
+class VisibilityLinks(NamedTuple):
     """Straight ways to nodes from each of some cells, as compressed sparse rows."""
 
     first: Ints
@@ -35,18 +35,18 @@ class Links(NamedTuple):
 
 
 class Roadmap(NamedTuple):
-    ground: Ground
+    ground: CostGrid
     landmarks: Landmarks
-    edges: Links
+    edges: VisibilityLinks
 
 
-def build_roadmap(ground: Ground) -> Roadmap:
+def build_roadmap(ground: CostGrid) -> Roadmap:
     landmarks = _find_landmarks(ground)
     return Roadmap(ground, landmarks, link_to_nodes(ground, landmarks, landmarks.cells))
 
 
 @allocating_kernel
-def _find_landmarks(ground: Ground) -> Landmarks:
+def _find_landmarks(ground: CostGrid) -> Landmarks:
     surface, width = ground.surface, ground.width
     is_node = np.zeros(len(surface), np.bool_)
     has_zones = len(ground.slowness) > 2
@@ -93,7 +93,7 @@ def _mark_nodes(
 
 
 @allocating_kernel
-def link_to_nodes(ground: Ground, landmarks: Landmarks, cells: Ints) -> Links:
+def link_to_nodes(ground: CostGrid, landmarks: Landmarks, cells: Ints) -> VisibilityLinks:
     most_per_cell = 16 * (ground.width + len(ground.surface) // ground.width)
     first = np.zeros(len(cells) + 1, np.int32)
     found = np.empty(most_per_cell, np.int32)
@@ -108,11 +108,11 @@ def link_to_nodes(ground: Ground, landmarks: Landmarks, cells: Ints) -> Links:
             nodes[link] = landmarks.node_at[found[link]] - 1
             costs[0, link] = _link_cost(ground, cell, found[link])
             costs[1, link] = _link_cost(ground, found[link], cell)
-    return Links(first, nodes, costs)
+    return VisibilityLinks(first, nodes, costs)
 
 
 @kernel
-def _link_cost(ground: Ground, start: int, end: int) -> float:
+def _link_cost(ground: CostGrid, start: int, end: int) -> float:
     """A link lies within one surface, unless it is a single step across a border."""
     run, rise = offset(ground.width, start, end)
     paces = pace(ground, ground.surface[start], run, rise) + pace(
@@ -122,7 +122,7 @@ def _link_cost(ground: Ground, start: int, end: int) -> float:
 
 
 @kernel
-def _scan(ground: Ground, landmarks: Landmarks, start: int, found: Ints, count: int) -> int:
+def _scan(ground: CostGrid, landmarks: Landmarks, start: int, found: Ints, count: int) -> int:
     """Appends the cells of the nodes that `start` sees with no other node in between."""
     surface, node_at, runs = ground.surface, landmarks.node_at, landmarks.runs
     steps = (1, -1, ground.width, -ground.width)

@@ -9,7 +9,7 @@ from rescue_planner.model.geometry import SHORTEST_LEG, Point
 from rescue_planner.model.site import Site
 from rescue_planner.solving.compiled import Flags, Floats, Ints
 from rescue_planner.terrain.clearance import move_off_the_walls
-from rescue_planner.terrain.free_space import Floor
+from rescue_planner.terrain.free_space import FreeSpace
 from rescue_planner.terrain.roadmap import build_roadmap, link_to_nodes
 from rescue_planner.terrain.trees import (
     NOWHERE,
@@ -29,7 +29,7 @@ class Router:
     """
 
     def __init__(self, site: Site, radius: float) -> None:
-        self.floor = Floor(site, radius)
+        self.floor = FreeSpace(site, radius)
         self._roadmap = build_roadmap(self.floor.ground)
         self._forget()
 
@@ -38,7 +38,7 @@ class Router:
         before = self.floor
         if site.grid is before.grid and site == before.site:
             return
-        self.floor = Floor(site, before.radius)
+        self.floor = FreeSpace(site, before.radius)
         self._roadmap = build_roadmap(self.floor.ground)
         if site.grid.aligns_with(before.grid) and site.zones == before.site.zones:
             self._drop_blocked(before.drivable & ~self.floor.drivable)
@@ -144,15 +144,15 @@ def _bounds(marked: Flags) -> tuple[tuple[int, int], tuple[int, int]]:
     return (int(rows[0]), int(columns[0])), (int(rows[-1]), int(columns[-1]))
 
 
-class Atlas:
+class RouterCache:
     """One router for each robot radius. Pass the same atlas to successive plans."""
 
     def __init__(self) -> None:
         self._routers: dict[float, Router] = {}
 
-    def copy(self) -> "Atlas":
+    def copy(self) -> "RouterCache":
         """Knows the same paths, and may be used on another thread. It takes no time to make."""
-        twin = Atlas()
+        twin = RouterCache()
         twin._routers = {radius: copy(router) for radius, router in self._routers.items()}
         return twin
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel, kernel
-from rescue_planner.terrain.cost_grid import Ground, line_cost, offset
-from rescue_planner.terrain.roadmap import Links, Roadmap
+from rescue_planner.terrain.cost_grid import CostGrid, line_cost, offset
+from rescue_planner.terrain.roadmap import Roadmap, VisibilityLinks
 
 NOWHERE = -1
 
@@ -21,7 +21,7 @@ class Forest(NamedTuple):
 
 class Places(NamedTuple):
     cells: Ints
-    links: Links
+    links: VisibilityLinks
 
 
 class _Sapling(NamedTuple):
@@ -71,14 +71,16 @@ def grow_tree(
 
 
 @kernel
-def _leg_cost(ground: Ground, nearer_root: int, farther: int, inward: int) -> float:
+def _leg_cost(ground: CostGrid, nearer_root: int, farther: int, inward: int) -> float:
     if inward:
         return line_cost(ground, farther, nearer_root)
     return line_cost(ground, nearer_root, farther)
 
 
 @kernel
-def _best_link(links: Links, place: int, node_costs: Floats, inward: int) -> tuple[int, float]:
+def _best_link(
+    links: VisibilityLinks, place: int, node_costs: Floats, inward: int
+) -> tuple[int, float]:
     best, least = NOWHERE, math.inf
     for link in range(links.first[place], links.first[place + 1]):
         cost = node_costs[links.nodes[link]] + links.costs[1 - inward, link]
@@ -88,7 +90,7 @@ def _best_link(links: Links, place: int, node_costs: Floats, inward: int) -> tup
 
 
 @kernel
-def _attach(ground: Ground, tree: _Sapling, parent: int, cell: int, inward: int) -> int:
+def _attach(ground: CostGrid, tree: _Sapling, parent: int, cell: int, inward: int) -> int:
     """Adds `cell` after `parent`, or straight after an ancestor where that is no dearer."""
     cost = tree.costs[parent] + _leg_cost(ground, tree.cells[parent], cell, inward)
     while tree.parents[parent] != NOWHERE:
@@ -104,7 +106,9 @@ def _attach(ground: Ground, tree: _Sapling, parent: int, cell: int, inward: int)
 
 
 @allocating_kernel
-def _search(edges: Links, links: Links, root: int, inward: int) -> tuple[Floats, Ints]:
+def _search(
+    edges: VisibilityLinks, links: VisibilityLinks, root: int, inward: int
+) -> tuple[Floats, Ints]:
     """Dijkstra's algorithm from a place to every node."""
     count = len(edges.first) - 1
     costs, parents = np.full(count, math.inf), np.full(count, NOWHERE, np.int32)
@@ -150,9 +154,9 @@ def _sift_down(heap: Ints, slots: Ints, costs: Floats, size: int) -> None:
 
 
 @allocating_kernel
-def cut_off(ground: Ground, forest: Forest, low: tuple[int, int], high: tuple[int, int]) -> Flags:
+def cut_off(ground: CostGrid, forest: Forest, low: tuple[int, int], high: tuple[int, int]) -> Flags:
     """Marks the waypoints beyond new obstacles, all of which lie from `low` to `high`."""
-    plain = Ground(ground.surface, ground.width, ground.slowness, ground.one_ways[:, :0].copy())
+    plain = CostGrid(ground.surface, ground.width, ground.slowness, ground.one_ways[:, :0].copy())
     broken = np.zeros(len(forest.cells), np.bool_)
     for waypoint, parent in enumerate(forest.parents):
         if parent == NOWHERE:

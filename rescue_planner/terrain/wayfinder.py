@@ -16,7 +16,7 @@ from rescue_planner.model.land import Land
 from rescue_planner.model.site import Site
 from rescue_planner.solving.compiled import Floats
 from rescue_planner.terrain.outdoor_grid import (
-    Country,
+    OutdoorGrid,
     cell_of,
     country_of,
     is_clear,
@@ -47,7 +47,7 @@ class Overland:
     A place on that rim is joined to open ground by a straight line that enters none of them.
     """
 
-    def __init__(self, country: Country, travel: int, closed: Sequence["Polygon"] = ()) -> None:
+    def __init__(self, country: OutdoorGrid, travel: int, closed: Sequence["Polygon"] = ()) -> None:
         self.country, self.travel = country, travel
         self._closed = closed
 

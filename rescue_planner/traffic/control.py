@@ -20,7 +20,7 @@ from rescue_planner.traffic.crossings import (
 from rescue_planner.traffic.driver import Driver
 from rescue_planner.traffic.manoeuvres import Diversion
 from rescue_planner.traffic.resolution import Resolution
-from rescue_planner.traffic.way import STEP, Vehicle
+from rescue_planner.traffic.way import STEP, RobotState
 
 NEAR = 6.0
 """Metres. A wait that is farther ahead may yet come to nothing, so it causes no manoeuvre."""
@@ -43,7 +43,7 @@ MOST_DIVERSIONS = 15
 
 
 @dataclass(frozen=True)
-class Release:
+class DrivePermit:
     """What a robot is to do now."""
 
     tasks: tuple[Task, ...]
@@ -71,12 +71,12 @@ class Control:
     def direct(
         self,
         site: Site,
-        vehicles: Iterable[Vehicle],
+        vehicles: Iterable[RobotState],
         now: float,
         label: str,
         hurry: bool = False,
         people: Sequence[Point] = (),
-    ) -> dict[str, Release]:
+    ) -> dict[str, DrivePermit]:
         """`label` is new whenever a robot has been told anything, and makes task ids unique.
 
         In a `hurry`, manoeuvres, which are slow to plan, are left to the next round. They keep
@@ -211,7 +211,9 @@ class Control:
     def _stands(self, driver: Driver) -> bool:
         return self._now - driver.stirred_at >= STANDING
 
-    def _release(self, driver: Driver, claims: Mapping[str, Floats], is_walled_in: bool) -> Release:
+    def _release(
+        self, driver: Driver, claims: Mapping[str, Floats], is_walled_in: bool
+    ) -> DrivePermit:
         way = driver.way
         wait = driver.wait
         entries = [way.last + 1, round(self._release_ahead / STEP) + 1]
@@ -225,7 +227,7 @@ class Control:
         is_new = driver.release(max(min(entries) - 1, 0))
         if wait is None or not (driver.is_held or is_walled_in):
             driver.hopeful_at = self._now if way.last else driver.hopeful_at
-            return Release(way.vehicle.tasks, driver.hold, is_new)
+            return DrivePermit(way.vehicle.tasks, driver.hold, is_new)
         driver.hopeful_at = max(driver.hopeful_at, self._drivers[wait.other].hopeful_at)
         is_hopeless = (
             self._now - driver.hopeful_at > PATIENCE or driver.diversions > MOST_DIVERSIONS
@@ -235,4 +237,4 @@ class Control:
             driver.diversions = 0
         seconds = max(wait.seconds, 0.0) if wait.seconds < math.inf else 0.0
         is_stuck = is_walled_in or is_hopeless
-        return Release(way.vehicle.tasks, driver.hold, is_new, wait.other, seconds, is_stuck)
+        return DrivePermit(way.vehicle.tasks, driver.hold, is_new, wait.other, seconds, is_stuck)

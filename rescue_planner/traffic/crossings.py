@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel, kernel
-from rescue_planner.traffic.way import Bounds, Vehicle, Way
+from rescue_planner.traffic.way import Bounds, RobotState, Way
 
 MARGIN = 0.35
 """Metres that are kept between two robots, for braking and for straying from the path."""
@@ -30,7 +30,7 @@ Crossing = tuple[Wait, Wait]
 """The two orders in which a shared stretch can be passed."""
 
 
-def gap_between(one: Vehicle, other: Vehicle) -> float:
+def gap_between(one: RobotState, other: RobotState) -> float:
     """The metres that the centres of two robots must keep apart."""
     touching = one.radius + other.radius
     apart = math.dist(one.position, other.position)
@@ -52,7 +52,7 @@ def crossings_of(one: Way, other: Way) -> Iterator[Crossing]:
         )
 
 
-def first_contact(way: Way, other: Vehicle, claimed: Floats) -> int | None:
+def first_contact(way: Way, other: RobotState, claimed: Floats) -> int | None:
     """The first point of `way` that is too close to any that the other robot may be at."""
     index = _first_within(way.points, claimed, gap_between(way.vehicle, other))
     return index if index < len(way.points) else None

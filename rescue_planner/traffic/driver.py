@@ -11,7 +11,7 @@ from rescue_planner.model.tasks import Task
 from rescue_planner.solving.compiled import Floats
 from rescue_planner.traffic.crossings import Wait
 from rescue_planner.traffic.manoeuvres import Diversion
-from rescue_planner.traffic.way import LOOK_AHEAD, Vehicle, Way, standing_on, way_of
+from rescue_planner.traffic.way import LOOK_AHEAD, RobotState, Way, standing_on, way_of
 
 STIRRED = 0.1
 """Metres that count as motion."""
@@ -22,7 +22,7 @@ SHORTEST_RELEASE = 3
 class Driver:
     """Holds a robot's way, and its claim: the floor that it may be on before it is heard again."""
 
-    def __init__(self, vehicle: Vehicle, now: float, release_ahead: float) -> None:
+    def __init__(self, vehicle: RobotState, now: float, release_ahead: float) -> None:
         self.planned = vehicle
         """With its route as the planner gave it."""
         self.way = way_of(vehicle)
@@ -71,7 +71,7 @@ class Driver:
         tasks = self.way.vehicle.tasks
         return tasks[len(self.diversion.moves) :] if self.diversion else tasks
 
-    def update(self, vehicle: Vehicle, now: float) -> None:
+    def update(self, vehicle: RobotState, now: float) -> None:
         """Takes in where the robot is and what it has left to do."""
         before = self.planned.tasks
         self.planned = vehicle

@@ -14,7 +14,7 @@ from rescue_planner.rescue.problem import BERTH
 from rescue_planner.solving.compiled import Floats
 from rescue_planner.terrain.lattice import Lattice
 from rescue_planner.traffic.crossings import MARGIN, gap_between
-from rescue_planner.traffic.way import LOOK_AHEAD, STEP, TURN_TIME, Vehicle, Way
+from rescue_planner.traffic.way import LOOK_AHEAD, STEP, TURN_TIME, RobotState, Way
 
 SPARE = 0.2
 """Metres that a manoeuvre keeps beyond the margin, where there is room."""
@@ -77,7 +77,7 @@ class Manoeuvres:
         self,
         site: Site,
         people: Sequence[Point],
-        vehicle: Vehicle,
+        vehicle: RobotState,
         tasks: Sequence[Task],
         others: Sequence[Way],
         label: str,

@@ -28,7 +28,7 @@ Bounds = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
-class Vehicle:
+class RobotState:
     """What traffic control is told about a robot."""
 
     id: str
@@ -59,7 +59,7 @@ class Vehicle:
 class Way:
     """A row of close points, the first of which is where the robot is."""
 
-    vehicle: Vehicle
+    vehicle: RobotState
     points: Floats
     arrives: Floats
     """For each point, in seconds from now, as is `leaves`."""
@@ -110,13 +110,13 @@ class Way:
         return replace(self, arrives=self.arrives + seconds, leaves=self.leaves + seconds)
 
 
-def standing_on(vehicle: Vehicle, points: Floats) -> Way:
+def standing_on(vehicle: RobotState, points: Floats) -> Way:
     """The way of a robot that may stand on any of these points, for good."""
     zeros = np.zeros(len(points))
     return Way(vehicle, points, zeros, zeros + math.inf, [""] * len(points), zeros)
 
 
-def way_of(vehicle: Vehicle, metres: float = LOOK_AHEAD) -> Way:
+def way_of(vehicle: RobotState, metres: float = LOOK_AHEAD) -> Way:
     """The next so many metres of the vehicle's tasks."""
     here = vehicle.position
     rows = [np.array([(*here, 0.0, math.inf)])]  # x, y, seconds from the last point, `short_by`

@@ -139,7 +139,7 @@ def _headline(people: list[Person], clock: Clock) -> str:
     return f"{words}; {visited} visited and unconfirmed" if visited else words
 
 
-class Chronicle:
+class MissionHistory:
     """Passes events on to a mission, and keeps the history that the mission has no use for."""
 
     def __init__(self, mission: Mission) -> None:

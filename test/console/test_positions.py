@@ -128,7 +128,7 @@ def test_tak_hears_of_agents_assignments_and_finds_and_moves_teams(start):
 
 @given(st.text("a<>&'\"]\0\x1b\n\ufffe\N{GRINNING FACE}"))
 def test_any_name_makes_an_event_that_parses_and_is_not_taken_back(name):
-    event = cot.event_of(cot.Item(name, cot.GROUND, name, [ORIGIN], "#000000", name), NOON, 60)
+    event = cot.event_of(cot.CotEvent(name, cot.GROUND, name, [ORIGIN], "#000000", name), NOON, 60)
     parsed = ElementTree.fromstring(event)
     assert [element.tag for element in parsed.iter()] == [
         "event",

@@ -17,7 +17,7 @@ from rescue_planner.explore.problem import ExploreProblem, Finds, Prior
 from rescue_planner.model.geometry import Pose, path_length, samples_along
 from rescue_planner.model.grid import INSCRIBED, OCCUPIED, UNKNOWN
 from rescue_planner.model.scenario import Breakdown, Collapse
-from rescue_planner.terrain.free_space import Floor
+from rescue_planner.terrain.free_space import FreeSpace
 from rescue_planner.terrain.sight import in_sight
 
 ROOMS = building(
@@ -196,7 +196,7 @@ def test_no_route_leads_through_a_pinch_that_a_robot_cannot_pass():
     cells = np.zeros((40, 40), np.int8)
     cells[:20, 20:] = cells[20:, :20] = INSCRIBED
     site = replace(ROOMS, grid=replace(ROOMS.grid, cells=cells))
-    floor = Floor(site, RADIUS)
+    floor = FreeSpace(site, RADIUS)
     assert len({floor.region_of(floor.cell_at(point)) for point in ((1, 1), (3, 3))}) == 2
     problem = ExploreProblem(searchers((1.0, 1.0), sensing_radius=1), site)
     (route,) = solve(problem, Budget(iterations=100)).routes

@@ -15,7 +15,7 @@ from mavlink.test_mavlink import UAV, Rig, both
 
 from rescue_planner import InputError
 from rescue_planner.mavlink.autopilots import ARDUPILOT, PX4
-from rescue_planner.mavlink.pilot import Errand
+from rescue_planner.mavlink.pilot import FlightGoal
 from rescue_planner.model.link import Area
 
 ARM = 400
@@ -62,7 +62,7 @@ def test_one_of_several_vehicles_is_flown_only_by_its_id():
 
 def test_a_vehicle_that_is_heard_after_the_word_still_prevents_the_arming():
     rig = Rig()
-    rig.pilot.errand = Errand([(-100.0, 0.0)])
+    rig.pilot.errand = FlightGoal([(-100.0, 0.0)])
     rig.pilot.permit_take_off()
     rig.run(1)
     another_is_heard(rig)
@@ -91,7 +91,7 @@ def test_it_goes_round_an_area_that_closes_just_ahead(kind, loss):
 
 
 @both
-@pytest.mark.parametrize("errand", [None, Errand([(0.0, 0.0)], lands=True)])
+@pytest.mark.parametrize("errand", [None, FlightGoal([(0.0, 0.0)], lands=True)])
 def test_it_goes_round_an_area_that_closes_on_its_way_home(kind, errand):
     rig, area = Rig(kind), box(-300, -60, -200, 60)
     rig.set_off((-500.0, 0.0))
@@ -110,7 +110,7 @@ def test_an_area_that_closes_during_an_upload_is_kept_out_of(kind, seconds):
     rig, area = Rig(kind), box(-450, -300, -100, -200)
     rig.set_off((-300.0, 0.0))
     rig.reach((-300, 0))
-    rig.pilot.errand = Errand([(-300.0, -500.0)])
+    rig.pilot.errand = FlightGoal([(-300.0, -500.0)])
     rig.run(seconds)
     close(rig, area)
     rig.reach((-300, -500))
@@ -189,7 +189,7 @@ def test_the_mission_on_board_keeps_the_reserve_if_the_link_dies(kind):
 
 @pytest.mark.parametrize(
     ("errand", "reason"),
-    [(Errand([(-590.0, -590.0)]), "out of range"), (Errand([(150.0, 0.0)]), "ceiling")],
+    [(FlightGoal([(-590.0, -590.0)]), "out of range"), (FlightGoal([(150.0, 0.0)]), "ceiling")],
 )
 def test_it_stays_on_the_ground_with_a_flight_that_fails_the_safety_check(errand, reason):
     rig = Rig(agent=replace(UAV, battery_life=200), ceiling=25.0 if reason == "ceiling" else 120.0)

@@ -21,7 +21,7 @@ from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.executor import Executor
 from rescue_planner.rescue.plan import Reason
 from rescue_planner.rescue.problem import Vitality
-from rescue_planner.views.missions import Chronicle, people_of
+from rescue_planner.views.missions import MissionHistory, people_of
 
 
 def visit(desk, name):
@@ -47,7 +47,7 @@ def test_a_find_that_the_timer_ends_is_visited_and_the_search_goes_on(tmp_path):
     assert jobs(desk) == ["search", "search"]
     (deer,) = people_of(desk.mission)
     assert deer.visited and not (deer.saved or deer.confirmed)
-    write_report(tmp_path / "r.json", Chronicle(desk.mission))
+    write_report(tmp_path / "r.json", MissionHistory(desk.mission))
     report = json.loads((tmp_path / "r.json").read_text())
     assert [len(report[key]) for key in ("rescued", "visited", "missed")] == [0, 1, 0]
 

@@ -9,7 +9,7 @@ from rescue_planner.model.events import Result
 from rescue_planner.model.link import Dispatch
 from rescue_planner.simulation.robot import Robot
 from rescue_planner.simulation.world import World
-from rescue_planner.terrain.free_space import Floor
+from rescue_planner.terrain.free_space import FreeSpace
 
 LEGS, LEARNING = 25, 5
 NAV2_SPEED = 0.5
@@ -21,7 +21,7 @@ def tour(shared, tmp_path):
     scenario = yaml.safe_load((shared / "nav2-cases/house.yaml").read_text())
     house = read_scenario(shared / "nav2-cases/house.yaml")
     scenario["map"] = str(shared / "nav2-cases" / scenario["map"])
-    floor, random = Floor(house.site, 0.4), np.random.default_rng(2)
+    floor, random = FreeSpace(house.site, 0.4), np.random.default_rng(2)
     home = floor.region_of(floor.entry(house.agents[0].position))
     cells = [cell for cell in np.flatnonzero(floor.drivable) if floor.region_of(cell) == home]
     places = [floor.centre(int(cell)) for cell in random.choice(cells, LEGS)]

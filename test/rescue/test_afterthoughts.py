@@ -9,7 +9,7 @@ from runtime.test_live import PATIENCE, running, told
 from support import rescue_scenario
 
 from rescue_planner import Agent, Budget, Survivor
-from rescue_planner.mission.commands import Afterthought, PlanRequest
+from rescue_planner.mission.commands import BackgroundJob, PlanRequest
 from rescue_planner.model.events import Order, Sighting, Verb
 from rescue_planner.rescue.plan import Reason
 
@@ -24,7 +24,7 @@ def test_why_someone_is_left_out_ends_with_a_gap_that_the_afterthought_narrows()
     desk = Desk(rescue_scenario(robots, people))
     commands = desk.mission.handle(Order(Verb.REPLAN), 0.0)
     while request := next((c for c in commands if isinstance(c, PlanRequest)), None):
-        assert not any(isinstance(command, Afterthought) for command in commands)
+        assert not any(isinstance(command, BackgroundJob) for command in commands)
         commands = desk.mission.handle(request.run(Budget(iterations=request.iterations)), 0.0)
     name = next(case.survivor.id for case in desk.cases if case.reason is Reason.TRADE_OFF)
 
@@ -34,7 +34,7 @@ def test_why_someone_is_left_out_ends_with_a_gap_that_the_afterthought_narrows()
         return sum(map(float, re.findall(r"over (\S+) more", sentence)))
 
     before = gap()
-    (afterthought,) = (command for command in commands if isinstance(command, Afterthought))
+    (afterthought,) = (command for command in commands if isinstance(command, BackgroundJob))
     afterthought.work(Budget(iterations=30))
     assert 0 <= gap() < before
 
@@ -50,7 +50,7 @@ def test_news_stops_an_afterthought_and_is_planned_for_without_waiting_for_it(tm
 
     with running(tmp_path / "j.jsonl") as live:
         live.watch(lambda *_: live.mission.plans and planned.set())
-        live.submit(lambda: live.planning.ponder(Afterthought(work)))
+        live.submit(lambda: live.planning.ponder(BackgroundJob(work)))
         assert began.wait(PATIENCE)
         told(live, Sighting(0.0, (5.0, 0.0), "ana"))
         assert stopped.wait(PATIENCE) and planned.wait(PATIENCE)

@@ -14,8 +14,8 @@ from rescue_planner.rescue.solver.bound import Bound
 from rescue_planner.rescue.solver.screening import screen
 from rescue_planner.rescue.solver.tables import tabulate
 from rescue_planner.rescue.solver.travel import Travel
-from rescue_planner.solving.budget_tracker import Meter
-from rescue_planner.terrain.router import Atlas
+from rescue_planner.solving.budget_tracker import BudgetTracker
+from rescue_planner.terrain.router import RouterCache
 
 
 def mixed_problem(seed, robots, count=7):
@@ -99,9 +99,9 @@ def crowd(count=30):
 @given(st.integers(0, 10**6), st.integers(1, 6))
 def test_the_bound_of_every_round_holds(seed, robots):
     problem = mixed_problem(seed, robots, count=6)
-    tables = screen(problem, tabulate(problem, Travel(problem, Atlas()))).tables
+    tables = screen(problem, tabulate(problem, Travel(problem, RouterCache()))).tables
     if len(tables.viable):
-        rounds = list(proving.bounds(tables, Meter(Budget(iterations=99))))
+        rounds = list(proving.bounds(tables, BudgetTracker(Budget(iterations=99))))
         assert min([Bound(tables).value, *rounds]) >= best_by_brute_force(problem) - 1e-9
 
 

@@ -14,7 +14,7 @@ from rescue_planner.mission.commands import PlanRequest
 from rescue_planner.mission.replanning import MOST_FIRST_ANSWERS
 from rescue_planner.model.events import Order, PlanReady, Sighting, Verb
 from rescue_planner.model.link import Dispatch
-from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.router import RouterCache
 
 
 def crowd():
@@ -97,7 +97,7 @@ def test_a_find_does_not_wait_for_a_plan_that_gives_way_to_nothing_else():
 def test_a_copy_of_an_atlas_goes_its_own_way():
     hall = site_of(*["." * 9] * 5)
     walled = site_of(*["....#...."] * 4, "." * 9)
-    atlas = Atlas()
+    atlas = RouterCache()
     router = atlas.router(hall, 0.0)
     cells = [router.floor.cell_at((x, 3.5)) for x in (0.5, 2.5, 8.5)]
     before = router.distances(cells)

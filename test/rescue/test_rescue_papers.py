@@ -15,7 +15,7 @@ from rescue_planner.rescue.solver.screening import screen
 from rescue_planner.rescue.solver.tables import tabulate
 from rescue_planner.rescue.solver.travel import Travel
 from rescue_planner.solving.compiled import new_dice
-from rescue_planner.terrain.router import Atlas
+from rescue_planner.terrain.router import RouterCache
 
 
 def test_correction_deletes_repeats_and_appends_what_is_missing():
@@ -95,7 +95,7 @@ def followed(problem, order):
 
 
 def applied(operator, problem, order, *more):
-    tables = screen(problem, tabulate(problem, Travel(problem, Atlas()))).tables
+    tables = screen(problem, tabulate(problem, Travel(problem, RouterCache()))).tables
     sequence = np.array(order, np.int32)
     operator(tables, sequence, sequences.new_trace(tables), *more)
     return sequence.tolist()

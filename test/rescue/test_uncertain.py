@@ -17,7 +17,7 @@ from test_referee import refereed
 from rescue_planner import Budget, InputError, RescueProblem, Survivor, read_plan, rescue
 from rescue_planner.rescue.problem import Progress
 from rescue_planner.rescue.solver import time_dependent
-from rescue_planner.solving.budget_tracker import Meter
+from rescue_planner.solving.budget_tracker import BudgetTracker
 
 
 def without_deadlines(problem):
@@ -59,7 +59,7 @@ def test_any_fading_worth_is_maximised_as_by_trying_every_order(seed):
     )
     curve = time_dependent.curve_of(lambda time: 0.5**time)
     visits = time_dependent.visits_of(metres[None], np.ones(2), prize, half_life, curve)
-    first, second = time_dependent.best_orders(visits, Meter(Budget(iterations=600)), 0)
+    first, second = time_dependent.best_orders(visits, BudgetTracker(Budget(iterations=600)), 0)
     assert worth(0, first) + worth(1, second) == pytest.approx(best, rel=1e-4)
 
 

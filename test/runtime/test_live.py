@@ -14,7 +14,7 @@ from rescue_planner.model.events import Order, Report, Sighting, Tick, Verb
 from rescue_planner.model.link import Dispatch
 from rescue_planner.runtime.clock import WallClock
 from rescue_planner.runtime.loop import ThreadLoop
-from rescue_planner.runtime.runner import LiveMission
+from rescue_planner.runtime.runner import Runner
 
 PATIENCE = 600
 TEAM = Agent("team", (0.0, 0.0), 1.0, "team")
@@ -24,9 +24,7 @@ TEAM = Agent("team", (0.0, 0.0), 1.0, "team")
 def running(path, agent=TEAM, **options):
     """Ends as a crash does, with no word in the journal."""
     loop = ThreadLoop()
-    live = LiveMission(
-        path, rescue_scenario([agent], ()), Settings(time_limit=0.01), loop, **options
-    )
+    live = Runner(path, rescue_scenario([agent], ()), Settings(time_limit=0.01), loop, **options)
     yield live
     loop.close()
     live.planning.close()

@@ -21,7 +21,7 @@ from rescue_planner.model.link import Dispatch
 from rescue_planner.model.times import Clock
 from rescue_planner.runtime.journal import read_journal
 from rescue_planner.runtime.loop import ThreadLoop
-from rescue_planner.runtime.runner import LiveMission
+from rescue_planner.runtime.runner import Runner
 
 STORED = ROOT / "test" / "stored"
 SCENARIO = """
@@ -55,7 +55,7 @@ def running(journal, scenario, *events, **options):
     loop = ThreadLoop()
     try:
         settings = Settings(time_limit=0.01)
-        live = LiveMission(journal, read_scenario(scenario), settings, loop, **options)
+        live = Runner(journal, read_scenario(scenario), settings, loop, **options)
         live.submit(live.start).result(PATIENCE)
         live.submit(lambda: live.take(*events)).result(PATIENCE)
         yield live

@@ -17,10 +17,10 @@ from rescue_planner.search.belief.clues import with_clues
 from rescue_planner.search.belief.density import Belief
 from rescue_planner.search.belief.detection import Tracks, detection_times
 from rescue_planner.search.belief.particles import CHOOSING, PLANNING, cloud
-from rescue_planner.search.papers.network import Network
+from rescue_planner.search.papers.network import SensorNetwork
 from rescue_planner.search.problem import Watch
 from rescue_planner.search.solver.assessment import assess
-from rescue_planner.search.solver.context import Draft, Workbench
+from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.curves import balanced, bottleneck_assignment
 from rescue_planner.search.solver.evolution import Evolution
 from rescue_planner.search.solver.fence import Fence
@@ -150,7 +150,7 @@ def test_the_default_beats_the_papers_methods_and_compare_picks_it():
 
 def test_a_fence_is_tuned_to_a_better_one():
     problem = replace(PROBLEM, sensors=Sensors(16, 6, 3500))
-    bench, judge = Workbench(problem, 0, 4000), Workbench(problem, 1, 30_000)
+    bench, judge = SolverContext(problem, 0, 4000), SolverContext(problem, 1, 30_000)
     fence = Fence(bench)
     fence._evolution._parents[0][:5] = 0.45, 0.0, 0.0, 1.0, 1.0
     before = judge.trial(next(fence.drafts())).mean()
@@ -168,7 +168,7 @@ def test_evolution_climbs_through_noise():
 
 
 def test_a_trial_agrees_with_the_exact_assessment():
-    bench, plan = Workbench(PROBLEM, 0, 3000), solve(PROBLEM)
+    bench, plan = SolverContext(PROBLEM, 0, 3000), solve(PROBLEM)
     exact = assess(PROBLEM, plan.routes, cloud(PROBLEM, 0, CHOOSING, 1000))
     assert (bench.trial(Draft(plan.routes)) == np.isfinite(exact.times)).all()
 
@@ -209,7 +209,7 @@ def test_the_odds_of_meeting_a_sensor_agree_with_exact_catches(dropped):
 
 def test_work_that_a_plan_can_do_without_is_abandoned_when_time_is_up():
     budget = Budget(60.0)
-    bench = Workbench(PROBLEM, 0, 600, budget=budget)
+    bench = SolverContext(PROBLEM, 0, 600, budget=budget)
     budget.stop.set()
     drafts = [next(Steering(bench).drafts())]
     with bench.while_time_lasts():
@@ -230,7 +230,7 @@ def test_a_replan_respects_each_agents_stock(method):
 
 
 def test_the_deployment_error_prefers_an_even_network():
-    network = Network(Workbench(PROBLEM, 0, 8000))
+    network = SensorNetwork(SolverContext(PROBLEM, 0, 8000))
     times = network.even_times(20)
     ideal = np.array([(t, *network.ideal_position(t, n * 0.618 % 1)) for n, t in enumerate(times)])
     good, bad = network.errors(ideal), network.errors(np.tile((1500.0, 30.0, 1.0), (20, 1)))

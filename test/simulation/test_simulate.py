@@ -10,11 +10,11 @@ from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.scenario import Breakdown, Discovery
 from rescue_planner.simulation.run import Simulation
-from rescue_planner.views.missions import Chronicle
+from rescue_planner.views.missions import MissionHistory
 
 
 def simulated(scenario, seed=0):
-    chronicle = Chronicle(Mission(scenario, Settings(time_limit=0.1)))
+    chronicle = MissionHistory(Mission(scenario, Settings(time_limit=0.1)))
     Simulation(chronicle, seed).run()
     return chronicle
 

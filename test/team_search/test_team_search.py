@@ -10,7 +10,7 @@ from support import row_of_areas
 from rescue_planner import Agent, Budget, Mode, Subarea, TeamSearchProblem, team_search
 from rescue_planner.team_search.papers import bbo
 from rescue_planner.team_search.priors import DistanceModel, posterior
-from rescue_planner.team_search.problem import Drift, Footing
+from rescue_planner.team_search.problem import AgentState, Drift
 from rescue_planner.team_search.solver import chain as chains
 from rescue_planner.team_search.solver.evaluation import Evaluator, evaluate
 from rescue_planner.team_search.solver.tables import tabulate
@@ -85,7 +85,7 @@ def test_incremental_evaluation_does_not_drift_from_the_full_one(seed):
     tables = tabulate(problem, Walks(problem.subareas))
     chain = chains.new_chain(tables, np.array([seed], np.uint64))
     chains.restart(tables, chain, Evaluator(tables).routes)
-    chains.anneal(tables, chains.Climate(30.0, 0.0, 9000.0), 3000, chain)
+    chains.anneal(tables, chains.AnnealingParameters(30.0, 0.0, 9000.0), 3000, chain)
     worths = [evaluate(tables, routes, chain.scratch) for routes in (chain.routes, chain.best)]
     assert chain.record == pytest.approx([worth.reach_time for worth in worths])
     assert chain.record[chains.BEST] < 9000
@@ -169,7 +169,9 @@ def test_a_uav_is_always_home_before_its_battery_ends():
 
 def test_a_search_under_way_counts_and_is_not_changed():
     problem = row_of_areas(
-        [0.9, 0.1], 5000, footings={"team": Footing(300, "z0", "walk"), "uav": Footing(300, "z0")}
+        [0.9, 0.1],
+        5000,
+        footings={"team": AgentState(300, "z0", "walk"), "uav": AgentState(300, "z0")},
     )
     plan = team_search.solve(problem, BUDGET)
     assert plan.score == pytest.approx(0.9 * 300 + 0.1 * 1300)

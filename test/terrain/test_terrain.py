@@ -14,7 +14,7 @@ from rescue_planner.formats.maps.nav2_map import read_map
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.site import Site, Zone
-from rescue_planner.terrain.free_space import Floor
+from rescue_planner.terrain.free_space import FreeSpace
 from rescue_planner.terrain.router import Router
 
 
@@ -66,7 +66,7 @@ def test_paths_are_within_two_percent_of_published_optima(shared, name):
 @given(st.integers(0, 10_000), st.floats(0, 3))
 def test_clearance_agrees_with_a_distance_transform(seed, radius):
     walls = np.random.default_rng(seed).random((12, 15)) < 0.05
-    floor = Floor(Site(Grid(walls.astype(np.int8) * 100, 1.0)), round(radius, 2))
+    floor = FreeSpace(Site(Grid(walls.astype(np.int8) * 100, 1.0)), round(radius, 2))
     assert np.array_equal(
         floor.drivable, distance_transform_edt(np.pad(~walls, 1)) > round(radius, 2)
     )
@@ -110,7 +110,7 @@ def test_costmap_inflation_is_driven_but_inscribed_cells_are_not():
 
 
 def test_a_stand_is_on_the_survivors_side_of_a_wall():
-    floor = Floor(site_of(*[".........###.........."] * 9, cell=0.1), 0.2)
+    floor = FreeSpace(site_of(*[".........###.........."] * 9, cell=0.1), 0.2)
     left, right = (floor.region_of(floor.entry((x, 0.45))) for x in (0.4, 1.7))
     for x, own, other in ((0.87, left, right), (0.93, left, right), (1.17, right, left)):
         assert floor.region_of(floor.stand((x, 0.45), 0.9, {left, right})) == own

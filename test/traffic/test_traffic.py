@@ -19,7 +19,7 @@ from rescue_planner.model.scenario import Breakdown, Discovery
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.executor import Executor
-from rescue_planner.traffic import Control, Vehicle
+from rescue_planner.traffic import Control, RobotState
 from rescue_planner.traffic.crossings import crossings_of, gap_between
 from rescue_planner.traffic.way import way_of
 
@@ -71,7 +71,7 @@ def assert_all_went_well(run, people):
 
 def vehicle(name, *path):
     tasks = (Task(name, Kind.MOVE, path, 0, 1),) if len(path) > 1 else ()
-    return Vehicle(name, path[0], RADIUS, 0.5, tasks, sent=1, holds=2)
+    return RobotState(name, path[0], RADIUS, 0.5, tasks, sent=1, holds=2)
 
 
 @pytest.mark.parametrize(
@@ -257,7 +257,7 @@ def test_crossings_are_the_connected_sets_of_close_points(seed):
     dice = Random(seed)
     paths = [tuple((dice.uniform(0, 6), dice.uniform(0, 6)) for _ in range(5)) for _ in "ab"]
     one, other = (
-        way_of(Vehicle(str(path), path[0], RADIUS, 0.5, (Task("t", Kind.MOVE, path, 0, 9),)))
+        way_of(RobotState(str(path), path[0], RADIUS, 0.5, (Task("t", Kind.MOVE, path, 0, 9),)))
         for path in paths
     )
     is_close = cdist(one.points, other.points) < gap_between(one.vehicle, other.vehicle)

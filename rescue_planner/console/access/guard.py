@@ -23,7 +23,7 @@ _POLICY = (
 )
 
 
-class RefusedError(InputError):
+class HttpError(InputError):
     """Input that is refused with a particular HTTP status, in place of 400."""
 
     def __init__(self, status: int, cause: str) -> None:
@@ -59,7 +59,7 @@ def team_of(request: web.Request, named: str) -> str:
     if own is None:
         require(named, "name the team that this is about")
     elif named not in ("", own):
-        raise RefusedError(403, "this token belongs to another team")
+        raise HttpError(403, "this token belongs to another team")
     return own or named
 
 
@@ -72,7 +72,7 @@ def guard(identify: Callable[[str], Holder | None], trackers_only: bool) -> Midd
             _admit(request, identify(token_in(request)), trackers_only)
             return await handler(request)
         except InputError as error:
-            return _refusal(error.status if isinstance(error, RefusedError) else 400, str(error))
+            return _refusal(error.status if isinstance(error, HttpError) else 400, str(error))
         except web.HTTPClientError as error:
             return _refusal(error.status, error.text or error.reason)
 
@@ -106,15 +106,15 @@ def token_in(request: web.Request) -> str:
 
 def _admit(request: web.Request, holder: Holder | None, trackers_only: bool) -> None:
     if holder is None:
-        raise RefusedError(401, "this needs a valid token; open the link that you were given")
+        raise HttpError(401, "this needs a valid token; open the link that you were given")
     if _is_foreign(request):
-        raise RefusedError(403, "other sites may not use the console")
+        raise HttpError(403, "other sites may not use the console")
     if trackers_only and not holder.is_tracker:
-        raise RefusedError(403, "plain HTTP takes only positions, at a tracker's own address")
+        raise HttpError(403, "plain HTTP takes only positions, at a tracker's own address")
     if holder.is_tracker and not hasattr(request.match_info.handler, "open_to_trackers"):
-        raise RefusedError(403, "a tracker's token can only send positions")
+        raise HttpError(403, "a tracker's token can only send positions")
     if holder != OPERATOR and not hasattr(request.match_info.handler, "open_to_teams"):
-        raise RefusedError(403, "a team's token reaches only that team's work")
+        raise HttpError(403, "a team's token reaches only that team's work")
     request[_HOLDER] = holder
 
 

@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from rescue_planner.console.access.guard import RefusedError
+from rescue_planner.console.access.guard import HttpError
 from rescue_planner.console.sessions.logbook import OPERATOR
 from rescue_planner.console.sessions.session import Session
 from rescue_planner.console.trackers.osmand import Reading, share
@@ -92,7 +92,7 @@ class Reader:
         body.allow_only("agent", "position")
         member = self._situation.member(_name(body["agent"]))
         if not member.silent:
-            raise RefusedError(409, f"{member.id} has not lost its link")
+            raise HttpError(409, f"{member.id} has not lost its link")
         return [events.TeamPosition(self.now, member.id, self._point(body["position"]))]
 
     def clue(self, body: Field) -> list[Event]:
@@ -168,7 +168,7 @@ class Reader:
         task = body["task"].text()
         job = self.session.logbook.job(team, task)
         if job is None:
-            raise RefusedError(403, f"{team} was never given the task {task!r}")
+            raise HttpError(403, f"{team} was never given the task {task!r}")
         result = body.get("result", Field.word, "done")
         endings = (events.Result.DONE, events.Result.FAILED, events.Result.NOBODY)
         require_choice("result", result, [ending.value for ending in endings])

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import TypeVar
 
-from rescue_planner.console.access.guard import RefusedError
+from rescue_planner.console.access.guard import HttpError
 from rescue_planner.console.pages.alerts import alert
 from rescue_planner.console.pages.assignment import assignment_of
 from rescue_planner.console.pages.feed import Snapshot, Snapshots, Tables
@@ -32,7 +32,7 @@ LONG_TRACKS_PERIOD = 3.0
 log = logging.getLogger(__name__)
 
 
-class Desk:
+class MissionBridge:
     """Lives on the server's event loop. The mission never waits for anything here."""
 
     def __init__(
@@ -97,9 +97,9 @@ class Desk:
         def work() -> None:
             refusal = session.take(*events_at(session.now()), key=key)
             if session.failure:
-                raise RefusedError(503, f"it could not be stored: {session.failure}")
+                raise HttpError(503, f"it could not be stored: {session.failure}")
             if refusal:
-                raise RefusedError(409, refusal)
+                raise HttpError(409, refusal)
 
         await self.change(work)
 
@@ -123,7 +123,7 @@ class Desk:
         """The tables of one team's page."""
         view, overview = await self.latest()
         if team not in view.crews:
-            raise RefusedError(404, f"there is no team {team!r}")
+            raise HttpError(404, f"there is no team {team!r}")
         return assignment_of(team, view, overview.tables, {"tiles": self._extras["tiles"]})
 
     async def snapshots(self, team: str | None) -> Snapshots:

@@ -4,7 +4,7 @@ from rescue_planner.console.pages.choices import endings_of
 from rescue_planner.console.pages.feed import Tables
 from rescue_planner.console.pages.overview import summary_of
 from rescue_planner.console.pages.pictures import GROUND
-from rescue_planner.console.pages.task_groups import Errand, errands_of
+from rescue_planner.console.pages.task_groups import TaskGroup, task_groups_of
 from rescue_planner.console.pages.view import View
 from rescue_planner.model.scene import Role
 from rescue_planner.plots.drawing import Record, Table, rounded
@@ -28,7 +28,7 @@ _FOR_ALL = {
 def assignment_of(team: str, view: View, overview: Tables, extras: Record) -> Tables:
     """Picks the team's share out of the operator's tables. `extras` join the summary."""
     crew = view.crews[team]
-    errands = list(errands_of(crew))[:TASKS_SENT]
+    errands = list(task_groups_of(crew))[:TASKS_SENT]
     subjects = {errand.task.subject for errand in errands}
     own = {
         "id": team,
@@ -58,7 +58,7 @@ def assignment_of(team: str, view: View, overview: Tables, extras: Record) -> Ta
     }
 
 
-def _errand(errand: Errand, view: View) -> Record:
+def _errand(errand: TaskGroup, view: View) -> Record:
     task = errand.task
     goal = errand.goal(view.now)
     return {

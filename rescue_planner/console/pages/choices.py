@@ -1,6 +1,6 @@
 """The buttons that the operator is offered. The mission decides whether each order is obeyed."""
 
-from rescue_planner.console.pages.task_groups import errands_of
+from rescue_planner.console.pages.task_groups import task_groups_of
 from rescue_planner.console.pages.view import View
 from rescue_planner.mission.core import State
 from rescue_planner.model.events import Result, Verb
@@ -82,7 +82,7 @@ def for_agent(crew: Crew) -> list[Record]:
     """To take it out of the plan or back in, and to enter what a team says on the radio."""
     name = crew.agent.id
     choices = [order("Help is handled", Verb.ACKNOWLEDGE, agent=name)] if crew.needs_help else []
-    if crew.link is Link.BY_HAND and (errand := next(errands_of(crew), None)):
+    if crew.link is Link.BY_HAND and (errand := next(task_groups_of(crew), None)):
         report = {"team": name, "kind": "done", "task": errand.task.id}
         done = choice("Report done", "api/reports", report)
         choices.append(done | {"question": f"Has {name} finished this? {errand.words}"})

@@ -2,7 +2,7 @@
 
 import math
 
-from rescue_planner.console.access.guard import RefusedError
+from rescue_planner.console.access.guard import HttpError
 from rescue_planner.console.pages import choices
 from rescue_planner.console.pages.alerts import trouble_of
 from rescue_planner.console.pages.overview import doing_of, status_of
@@ -21,7 +21,7 @@ def card_of(view: View, table: str, key: str) -> Record:
     elif table == "shapes" and (shape := keyed_shapes(view.scene).get(key)):
         card = _shape_card(shape, view)
     else:
-        raise RefusedError(404, f"there is no {key!r} among the {table}")
+        raise HttpError(404, f"there is no {key!r} among the {table}")
     card["facts"] = [fact for fact in card["facts"] if fact]
     return card if view.takes_orders else card | {"choices": []}
 

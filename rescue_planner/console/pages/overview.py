@@ -8,7 +8,7 @@ from rescue_planner.console.pages import choices
 from rescue_planner.console.pages.alerts import alerts_of, trouble_of
 from rescue_planner.console.pages.feed import Tables
 from rescue_planner.console.pages.pictures import Pictures
-from rescue_planner.console.pages.task_groups import errands_of
+from rescue_planner.console.pages.task_groups import task_groups_of
 from rescue_planner.console.pages.view import View
 from rescue_planner.model.scene import Crew, Link, Person
 from rescue_planner.model.tasks import Kind
@@ -89,7 +89,7 @@ def status_of(person: Person) -> str:
 
 def doing_of(crew: Crew) -> str:
     """An agent's present job and its next."""
-    errands = list(islice(errands_of(crew), 2))
+    errands = list(islice(task_groups_of(crew), 2))
     if errands and errands[0].task.kind is Kind.MOVE and crew.job:
         return f"On the move ({crew.job.replace('_', ' ')})"
     jobs = list(dict.fromkeys(errand.words for errand in errands))
@@ -111,7 +111,7 @@ def _agent(crew: Crew, number: int) -> Record:
 
 
 def _route(crew: Crew, number: int) -> Record:
-    ahead = islice(errands_of(crew), 1 if crew.agent.flies else STOPS_DRAWN)
+    ahead = islice(task_groups_of(crew), 1 if crew.agent.flies else STOPS_DRAWN)
     return agent_record(crew, number) | {"points": rounded(p for e in ahead for p in e.path)}
 
 

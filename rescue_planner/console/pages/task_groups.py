@@ -9,7 +9,7 @@ from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.views.sheets import wording
 
 
-class Errand(NamedTuple):
+class TaskGroup(NamedTuple):
     """A task, with the moves and stretches of trajectory that lead up to it."""
 
     approach: tuple[Task, ...]
@@ -32,10 +32,10 @@ class Errand(NamedTuple):
         return task.path[0 if task.kind is Kind.SURVEY else -1]
 
 
-def errands_of(crew: Crew) -> Iterator[Errand]:
+def task_groups_of(crew: Crew) -> Iterator[TaskGroup]:
     """In the order of its route."""
     first = 0
     for number, task in enumerate(crew.tasks):
         if task.kind not in (Kind.MOVE, Kind.SWEEP) or number == len(crew.tasks) - 1:
-            yield Errand(crew.tasks[first:number], task)
+            yield TaskGroup(crew.tasks[first:number], task)
             first = number + 1

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from rescue_planner.console.sessions.logbook import Line
+from rescue_planner.console.sessions.logbook import LogEntry
 from rescue_planner.console.sessions.session import Playback, Session
 from rescue_planner.formats.geo.coordinates import format_position
 from rescue_planner.mission.clues import HeldClue
@@ -13,7 +13,7 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.scene import Crew, Person, Scene
 from rescue_planner.model.tasks import Task
 from rescue_planner.search.problem import Track
-from rescue_planner.views.missions import Chronicle, scene_now
+from rescue_planner.views.missions import MissionHistory, scene_now
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class View:
     mode: str = "live"
     epoch: float | None = None
     """The Unix time of the incident, if it was a real one."""
-    timeline: tuple[Line, ...] = ()
+    timeline: tuple[LogEntry, ...] = ()
     failure: str = ""
     """Why events cannot be stored, if they cannot."""
     span: tuple[float, float] | None = None
@@ -74,7 +74,7 @@ class View:
         return format_position(point, self.scene.origin, self.scene.coordinates)
 
 
-def view_of(chronicle: Chronicle, tracks: Mapping[str, Track] | None = None) -> View:
+def view_of(chronicle: MissionHistory, tracks: Mapping[str, Track] | None = None) -> View:
     """Long `tracks` are costly to copy, so recent ones may be given."""
     mission = chronicle.mission
     scene = scene_now(mission, with_dismissed=True)

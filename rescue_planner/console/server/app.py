@@ -14,7 +14,7 @@ from rescue_planner.console.access import network
 from rescue_planner.console.access.guard import LINK, guard, protective_headers
 from rescue_planner.console.access.options import Options
 from rescue_planner.console.server.routes import access, operator, pages, setup, teams, trackers
-from rescue_planner.console.server.state import STATE, State
+from rescue_planner.console.server.state import STATE, ConsoleState
 from rescue_planner.console.sessions.session import Session
 from rescue_planner.console.setup.draft import Setup
 
@@ -31,7 +31,7 @@ class Console:
         with ExitStack() as stack:
             journal = journal or Path(stack.enter_context(TemporaryDirectory()), "mission")
             listener = network.Listener(options, journal.with_suffix(".certificate.pem"))
-            self._state = State(options, journal, stack.enter_context(closing(listener)))
+            self._state = ConsoleState(options, journal, stack.enter_context(closing(listener)))
             self._resources = stack.pop_all()
         self._started: Future[tuple[asyncio.AbstractEventLoop, asyncio.Event]] = Future()
         self._thread: Thread | None = None
@@ -105,7 +105,7 @@ class Console:
 
 
 def _application(
-    state: State, routes: Iterable[web.AbstractRouteDef], trackers_only: bool = False
+    state: ConsoleState, routes: Iterable[web.AbstractRouteDef], trackers_only: bool = False
 ) -> web.Application:
     """Each address is there twice: for a token in a header, and under a link that holds one."""
     application = web.Application(

@@ -9,11 +9,11 @@ from aiohttp import web
 from yarl import URL
 
 from rescue_planner.console.access.grants import Grants, read_grants, write_grants
-from rescue_planner.console.access.guard import RefusedError, link_at
+from rescue_planner.console.access.guard import HttpError, link_at
 from rescue_planner.console.access.network import Listener
 from rescue_planner.console.access.options import Options
 from rescue_planner.console.access.tokens import Holder, identify, token_of
-from rescue_planner.console.bridge.mission_bridge import Desk
+from rescue_planner.console.bridge.mission_bridge import MissionBridge
 from rescue_planner.console.pages.tiles import open_tiles
 from rescue_planner.console.sessions.session import Session
 from rescue_planner.console.setup.draft import Setup
@@ -23,7 +23,7 @@ from rescue_planner.formats.io.files import write_text
 from rescue_planner.model.checks import InputError, require
 
 
-class State:
+class ConsoleState:
     """Its own files lie beside `journal`. Making it checks the options, and starts nothing."""
 
     def __init__(self, options: Options, journal: Path, listener: Listener) -> None:
@@ -44,14 +44,14 @@ class State:
         self._grants_file = journal.with_suffix(".secret.json")
         self._earlier_grants = read_grants(self._grants_file)
         self._tak = TakLink(options) if options.tak else None
-        self._desk: Desk | None = None
+        self._desk: MissionBridge | None = None
         self._tasks: list[asyncio.Task[None]] = []
 
     @property
-    def desk(self) -> Desk:
+    def desk(self) -> MissionBridge:
         """Refuses the request if there is no mission yet."""
         if self._desk is None:
-            raise RefusedError(409, "there is no mission yet; set one up on the console's page")
+            raise HttpError(409, "there is no mission yet; set one up on the console's page")
         return self._desk
 
     @property
@@ -76,7 +76,7 @@ class State:
             "tiles": self.tiles.record(self.options.tiles_credit),
             "has_scenario": self.scenario_file(session).is_file(),
         }
-        self._desk = Desk(session, extras, self.pairings.alerts)
+        self._desk = MissionBridge(session, extras, self.pairings.alerts)
         self.setup = None
         self._start(self._desk.run())
         if self._tak and session.mode != "playback":
@@ -89,7 +89,7 @@ class State:
             write_grants(self._grants_file, self.grants)
             self._store_link()
         except InputError as error:
-            raise RefusedError(503, f"a restart would undo this: {error}") from None
+            raise HttpError(503, f"a restart would undo this: {error}") from None
 
     def scenario_file(self, session: Session) -> Path:
         """Where the scenario of a mission that was set up on the page is kept."""
@@ -115,4 +115,4 @@ class State:
         self._tasks.append(asyncio.create_task(work))
 
 
-STATE = web.AppKey("state", State)
+STATE = web.AppKey("state", ConsoleState)

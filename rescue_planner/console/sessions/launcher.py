@@ -11,7 +11,7 @@ from rescue_planner.model.scenario import Scenario
 from rescue_planner.runtime.clock import WallClock
 from rescue_planner.runtime.loop import ThreadLoop
 from rescue_planner.runtime.resuming import PastMission
-from rescue_planner.runtime.runner import LiveMission
+from rescue_planner.runtime.runner import Runner
 
 
 @dataclass
@@ -25,7 +25,7 @@ class Launcher:
     speed: float | None = None
     """Simulated seconds a second. None suits it to the mission."""
     _loop: ThreadLoop = field(default_factory=ThreadLoop, init=False)
-    _live: LiveMission | None = field(default=None, init=False)
+    _live: Runner | None = field(default=None, init=False)
 
     def unfinished_scenario(self) -> Scenario | None:
         """That of the mission which `begin` would resume, if there is one."""
@@ -35,7 +35,7 @@ class Launcher:
     def begin(self, scenario: Scenario) -> LiveSession:
         """Starts or resumes the mission."""
         logbook = Logbook()
-        live = self._live = LiveMission(
+        live = self._live = Runner(
             self.journal,
             scenario,
             self.settings,

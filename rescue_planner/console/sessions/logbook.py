@@ -19,7 +19,7 @@ MOST_TASKS = 2000
 _RESULTS = {events.Result.DONE: "done", events.Result.NOBODY: "nobody there"}
 
 
-class Line(NamedTuple):
+class LogEntry(NamedTuple):
     """One line of the timeline."""
 
     number: int
@@ -40,7 +40,7 @@ class Logbook:
     """Observes a mission. It is rebuilt from the journal along with the mission."""
 
     def __init__(self) -> None:
-        self.lines: deque[Line] = deque(maxlen=MOST_LINES)
+        self.lines: deque[LogEntry] = deque(maxlen=MOST_LINES)
         self.areas_closed = 0
         self._jobs: dict[str, dict[str, Job]] = {}
 
@@ -72,7 +72,7 @@ class Logbook:
         if self.lines and self.lines[-1].text == text and now - self.lines[-1].at < 1:
             return
         number = self.lines[-1].number + 1 if self.lines else 0
-        self.lines.append(Line(number, now, text, is_warning))
+        self.lines.append(LogEntry(number, now, text, is_warning))
 
     def _words_for(self, event: events.Event) -> Iterator[tuple[str, bool]]:
         match event:

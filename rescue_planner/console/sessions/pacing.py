@@ -10,7 +10,7 @@ from rescue_planner.model.events import Event
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.scenario import Breakdown, Collapse, Scenario
 from rescue_planner.runtime.loop import Loop
-from rescue_planner.runtime.runner import LiveMission
+from rescue_planner.runtime.runner import Runner
 from rescue_planner.simulation.fleet import SimulatedFleet
 
 PERIOD = 0.1
@@ -40,7 +40,7 @@ class SimulatedClock:
 class Pacer:
     """Steps the fleet on the mission's loop. `speed` is in simulated seconds a second."""
 
-    def __init__(self, live: LiveMission, loop: Loop, speed: float | None = None) -> None:
+    def __init__(self, live: Runner, loop: Loop, speed: float | None = None) -> None:
         assert isinstance(live.clock, SimulatedClock)
         self._live = live
         self._clock = live.clock
@@ -85,7 +85,7 @@ class Pacer:
                 self._fleet.take_receipt(status, receipt)
 
 
-def _as_it_stands(live: LiveMission) -> Scenario:
+def _as_it_stands(live: Runner) -> Scenario:
     """The scenario that is left to play, which after a crash begins where the agents were."""
     situation = live.mission.situation
     scenario = situation.scenario

@@ -12,8 +12,8 @@ from rescue_planner.model.checks import require
 from rescue_planner.model.events import Event
 from rescue_planner.model.times import EARLIEST_DATE
 from rescue_planner.runtime.journal import read_journal
-from rescue_planner.runtime.runner import LiveMission
-from rescue_planner.views.missions import Chronicle
+from rescue_planner.runtime.runner import Runner
+from rescue_planner.views.missions import MissionHistory
 
 Answer = TypeVar("Answer")
 
@@ -23,7 +23,7 @@ class Session(Protocol):
 
     mode: str
     """`live`, `simulated` or `playback`."""
-    chronicle: Chronicle
+    chronicle: MissionHistory
     logbook: Logbook
 
     @property
@@ -51,7 +51,7 @@ class Session(Protocol):
 class LiveSession:
     """A live mission. `logbook` must have been among its observers from the start."""
 
-    def __init__(self, live: LiveMission, logbook: Logbook, simulated: bool = False) -> None:
+    def __init__(self, live: Runner, logbook: Logbook, simulated: bool = False) -> None:
         self.live = live
         self.mode = "simulated" if simulated else "live"
         self.chronicle = live.chronicle
@@ -106,7 +106,9 @@ class Playback:
         time = min(max(time, self.start), self.end)
         if time < self._now:
             header = self._header
-            self.chronicle = Chronicle(Mission(header.scenario, header.settings, header.mission))
+            self.chronicle = MissionHistory(
+                Mission(header.scenario, header.settings, header.mission)
+            )
             self.logbook = Logbook()
             self._played = 0
         while self._played < len(self._entries) and self._entries[self._played].at <= time:

@@ -28,7 +28,7 @@ from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.events import Tick
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.plots.drawing import Record
-from rescue_planner.views.missions import Chronicle
+from rescue_planner.views.missions import MissionHistory
 
 SCENARIO = "scenario.yaml"
 
@@ -82,9 +82,9 @@ class Setup:
         return self._scenario
 
 
-def _first_plan(scenario: Scenario, now: float) -> Chronicle:
+def _first_plan(scenario: Scenario, now: float) -> MissionHistory:
     """A mission that nobody hears, taken as far as its first routes."""
-    chronicle = Chronicle(Mission(scenario, Settings(by_hand=True)))
+    chronicle = MissionHistory(Mission(scenario, Settings(by_hand=True)))
     commands = chronicle.handle(Tick(), now)
     for request in commands:
         if isinstance(request, PlanRequest):

@@ -7,7 +7,7 @@ from collections.abc import AsyncIterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from rescue_planner.console.access.guard import RefusedError
+from rescue_planner.console.access.guard import HttpError
 from rescue_planner.formats.geo.projection import Frame, to_geo
 from rescue_planner.formats.io.files import LARGEST_TEXT, confined_to
 from rescue_planner.formats.maps.features import Feature, read_features
@@ -51,7 +51,7 @@ class Uploads:
                         file.write(chunk)
                 self.descriptions[name] = await asyncio.to_thread(self._describe, path)
             except OSError as error:
-                raise RefusedError(507, f"{name}: cannot store it: {error.strerror}") from None
+                raise HttpError(507, f"{name}: cannot store it: {error.strerror}") from None
             finally:
                 if name not in self.descriptions:
                     path.unlink(missing_ok=True)
@@ -103,7 +103,7 @@ def _limit_of(name: str) -> int:
 
 def _require_within(name: str, size: int, limit: int) -> None:
     if size > limit:
-        raise RefusedError(413, f"{name}: larger than {limit >> 20} MiB")
+        raise HttpError(413, f"{name}: larger than {limit >> 20} MiB")
 
 
 def _contents(features: list[Feature], frame: Frame) -> Record:

@@ -23,7 +23,7 @@ _NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]
 
 
 @dataclass(frozen=True)
-class Item:
+class CotEvent:
     """One thing on a TAK map. A later item with the same `uid` takes its place."""
 
     uid: str
@@ -49,7 +49,7 @@ class Contact:
         return self.reading.device
 
 
-def as_exercise(item: Item) -> Item:
+def as_exercise(item: CotEvent) -> CotEvent:
     """Says so in words too, which people see whatever their client makes of `opex`.
 
     Its uid differs, so that it neither moves nor removes the item of a real mission.
@@ -63,7 +63,7 @@ def as_exercise(item: Item) -> Item:
     )
 
 
-def event_of(item: Item, now: float, lifetime: float) -> bytes:
+def event_of(item: CotEvent, now: float, lifetime: float) -> bytes:
     """`now` is in seconds since 1970, and clients drop the item `lifetime` seconds later."""
     how = "m-g" if item.type in (GROUND, DRONE) else "h-e"
     event = _event(OWN_PREFIX + item.uid, item.type, how, item.places[0], now, lifetime)
@@ -82,7 +82,7 @@ def event_of(item: Item, now: float, lifetime: float) -> bytes:
     return _serialised(event, item.is_exercise)
 
 
-def removal_of(item: Item, now: float) -> bytes:
+def removal_of(item: CotEvent, now: float) -> bytes:
     """Takes an item off the clients' maps at once."""
     uid = OWN_PREFIX + item.uid
     event = _event(f"{uid}.removal", "t-x-d-d", "h-g-i-g-o", item.places[0], now, 60)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from rescue_planner.console.access.guard import RefusedError
+from rescue_planner.console.access.guard import HttpError
 from rescue_planner.console.pages.alerts import alert
 from rescue_planner.console.pages.choices import choice
 from rescue_planner.console.pages.view import View
@@ -83,7 +83,7 @@ class Pairings:
 
     def _claim(self, team: str, uid: str) -> Claim:
         if uid not in self._claims.get(team, {}):
-            raise RefusedError(409, f"no TAK device {uid!r} has been heard as {team}")
+            raise HttpError(409, f"no TAK device {uid!r} has been heard as {team}")
         return self._claims[team][uid]
 
     def _pairing(self, label: str, team: str, uid: str) -> Record:

@@ -10,9 +10,9 @@ from urllib.parse import urlsplit
 
 from rescue_planner.console.access.options import Options
 from rescue_planner.console.bridge.messages import Reader
-from rescue_planner.console.bridge.mission_bridge import Desk
+from rescue_planner.console.bridge.mission_bridge import MissionBridge
 from rescue_planner.console.pages.overview import doing_of, status_of
-from rescue_planner.console.pages.task_groups import errands_of
+from rescue_planner.console.pages.task_groups import task_groups_of
 from rescue_planner.console.pages.view import View
 from rescue_planner.console.trackers import cot
 from rescue_planner.console.trackers.pairing import Pairings
@@ -53,7 +53,7 @@ class TakLink:
         self._tls = _tls_of(options) if address.scheme == "tls" else None
         self._heard_at: dict[str, float] = {}
 
-    async def run(self, desk: Desk, pairings: Pairings) -> None:
+    async def run(self, desk: MissionBridge, pairings: Pairings) -> None:
         """Reconnects until it is cancelled. While there is no link, the operator is told."""
         if (await desk.latest())[0].scene.origin is None:
             desk.troubles["tak"] = "Nothing goes to TAK, since the scenario has no origin."
@@ -66,7 +66,7 @@ class TakLink:
                 desk.troubles["tak"] = f"No link to the TAK server {self._name}: {cause}."
             await asyncio.sleep(PERIOD)
 
-    async def _converse(self, desk: Desk, pairings: Pairings) -> None:
+    async def _converse(self, desk: MissionBridge, pairings: Pairings) -> None:
         connecting = asyncio.open_connection(
             self._host, self._port, ssl=self._tls, limit=LARGEST_EVENT
         )
@@ -81,8 +81,8 @@ class TakLink:
             for task in tasks:
                 task.cancel()
 
-    async def _publish(self, desk: Desk, writer: asyncio.StreamWriter) -> None:
-        sent: dict[str, cot.Item] = {}
+    async def _publish(self, desk: MissionBridge, writer: asyncio.StreamWriter) -> None:
+        sent: dict[str, cot.CotEvent] = {}
         repeated_at = -math.inf
         while True:
             view, _ = await desk.latest()
@@ -103,7 +103,9 @@ class TakLink:
             await asyncio.wait_for(writer.drain(), PATIENCE)
             await asyncio.sleep(PERIOD)
 
-    async def _listen(self, desk: Desk, pairings: Pairings, reader: asyncio.StreamReader) -> None:
+    async def _listen(
+        self, desk: MissionBridge, pairings: Pairings, reader: asyncio.StreamReader
+    ) -> None:
         while True:
             try:
                 event = await reader.readuntil(cot.END_OF_EVENT)
@@ -113,7 +115,7 @@ class TakLink:
             for contact in cot.contacts_in(event):
                 await self._take(desk, pairings, contact)
 
-    async def _take(self, desk: Desk, pairings: Pairings, contact: cot.Contact) -> None:
+    async def _take(self, desk: MissionBridge, pairings: Pairings, contact: cot.Contact) -> None:
         if team := pairings.team_of(contact.uid):
             self._heard_at[team] = time.time()
             with suppress(InputError):
@@ -124,7 +126,7 @@ class TakLink:
             pairings.note_claim(contact, (await desk.latest())[0])
 
 
-def items_of(view: View, left_out: Collection[str] = ()) -> dict[str, cot.Item]:
+def items_of(view: View, left_out: Collection[str] = ()) -> dict[str, cot.CotEvent]:
     """All that TAK is to show, by uid. The agents that are `left_out` get no marker."""
     items = [*_agents(view, left_out), *_finds(view), *_assignments(view)]
     if view.is_simulated:
@@ -132,39 +134,41 @@ def items_of(view: View, left_out: Collection[str] = ()) -> dict[str, cot.Item]:
     return {item.uid: item for item in items}
 
 
-def _agents(view: View, left_out: Collection[str]) -> Iterator[cot.Item]:
+def _agents(view: View, left_out: Collection[str]) -> Iterator[cot.CotEvent]:
     for number, (name, crew) in enumerate(view.crews.items()):
         if name not in left_out:
             is_assumed = crew.heard_at is None
             remarks = doing_of(crew) + (". The position is assumed from the plan." * is_assumed)
             kind = cot.DRONE if crew.agent.flies else cot.GROUND
             place = _places(view, [crew.agent.position])
-            yield cot.Item(f"agent.{name}", kind, name, place, colour_of(number), remarks)
+            yield cot.CotEvent(f"agent.{name}", kind, name, place, colour_of(number), remarks)
 
 
-def _finds(view: View) -> Iterator[cot.Item]:
+def _finds(view: View) -> Iterator[cot.CotEvent]:
     for name, person in view.people.items():
         if person.position and not person.dismissed:
             colour = PERSON_COLOURS[state_of(person)]
             callsign = name if person.confirmed else f"{name} (unconfirmed)"
             place = _places(view, [person.position])
-            yield cot.Item(f"person.{name}", cot.SPOT, callsign, place, colour, status_of(person))
+            yield cot.CotEvent(
+                f"person.{name}", cot.SPOT, callsign, place, colour, status_of(person)
+            )
     for number, clue in enumerate(view.scene.with_role(Role.CLUE), 1):
         place = _places(view, clue.rings[0])
         colour = STYLES[Role.CLUE].colour
-        yield cot.Item(f"clue.{number}", cot.SPOT, f"Clue {number}", place, colour, clue.label)
+        yield cot.CotEvent(f"clue.{number}", cot.SPOT, f"Clue {number}", place, colour, clue.label)
 
 
-def _assignments(view: View) -> Iterator[cot.Item]:
+def _assignments(view: View) -> Iterator[cot.CotEvent]:
     """The sub-area that an agent is to search, or else the way to its next stop."""
     outlines = {shape.label: shape.rings[0] for shape in view.scene.with_role(Role.SUBAREA)}
     for number, (name, crew) in enumerate(view.crews.items()):
-        if errand := next(errands_of(crew), None):
+        if errand := next(task_groups_of(crew), None):
             points = outlines.get(errand.task.subject, errand.path)
             if len(points) > 1:
                 title = f"{name}: {errand.words}"
                 places = _places(view, points)
-                yield cot.Item(f"task.{name}", cot.DRAWING, title, places, colour_of(number))
+                yield cot.CotEvent(f"task.{name}", cot.DRAWING, title, places, colour_of(number))
 
 
 def _places(view: View, points: Sequence[Point]) -> list[GeoPoint]:

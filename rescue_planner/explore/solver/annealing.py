@@ -7,9 +7,9 @@ import numpy as np
 
 from rescue_planner.explore.solver.tours import Search, Tours, start_of, trace, value_of
 from rescue_planner.solving.compiled import (
-    Dice,
     Floats,
     Ints,
+    RandomState,
     accepts,
     below,
     copy_into,
@@ -41,7 +41,7 @@ class Chain(NamedTuple):
     best_counts: Ints
     values: Floats
     """Of the tours, and of the best."""
-    dice: Dice
+    dice: RandomState
 
     @property
     def best_orders(self) -> list[list[int]]:
@@ -51,7 +51,7 @@ class Chain(NamedTuple):
         ]
 
 
-def new_chain(tours: Tours, value: float, dice: Dice) -> Chain:
+def new_chain(tours: Tours, value: float, dice: RandomState) -> Chain:
     """Begins with tours that have been traced, and are worth `value`."""
     stops = tours.stops
     counts = tours.counts
@@ -95,7 +95,7 @@ def _copy_tour(stops: Ints, counts: Ints, source: Ints, source_counts: Ints, rob
 
 
 @kernel
-def _change(search: Search, tours: Tours, robot: int, dice: Dice, kept: Ints) -> int:
+def _change(search: Search, tours: Tours, robot: int, dice: RandomState, kept: Ints) -> int:
     """Changes the robot's tour, and perhaps another's. Returns the other robot, or this one.
 
     Early stops are picked more often, since there will be other plans before the late ones.
@@ -139,7 +139,7 @@ def _trade(
     slot: int,
     other: int,
     tails: bool,
-    dice: Dice,
+    dice: RandomState,
     kept: Ints,
 ) -> None:
     """Moves a string of stops to a place near its first, or swaps the two tours from there on."""
@@ -159,7 +159,7 @@ def _trade(
 
 
 @kernel
-def _place_near(search: Search, tours: Tours, robot: int, stop: int, dice: Dice) -> int:
+def _place_near(search: Search, tours: Tours, robot: int, stop: int, dice: RandomState) -> int:
     """A slot in the robot's tour to which it comes from somewhere near `stop`."""
     best = 0
     least = math.inf

@@ -31,7 +31,7 @@ LONGEST = 1e6
 """Seconds that stand for ever."""
 
 
-class Stakes(NamedTuple):
+class DelayCost(NamedTuple):
     """Worth is in weighted square metres times seconds, and a second costs about 1."""
 
     knots: Floats
@@ -53,12 +53,14 @@ class Stakes(NamedTuple):
     """That the visit takes."""
 
 
-def stakes_of(finds: Finds, people: Sequence[Survivor], searched: float, unmapped: float) -> Stakes:
+def stakes_of(
+    finds: Finds, people: Sequence[Survivor], searched: float, unmapped: float
+) -> DelayCost:
     """The finds were made on `searched` weighted square metres, and these `people` wait."""
     knots, slopes, span = _loss_curve([time for time in finds.deadlines if time < math.inf])
     density = len(finds.deadlines) / (searched + PRIOR_AREA)
     area_each = 1 / density if density else PRIOR_AREA
-    return Stakes(
+    return DelayCost(
         knots,
         slopes,
         span,
@@ -90,7 +92,7 @@ def _loss_curve(deadlines: Sequence[float]) -> tuple[Floats, Floats, float]:
 
 
 @kernel
-def lost_by(stakes: Stakes, time: float) -> float:
+def lost_by(stakes: DelayCost, time: float) -> float:
     """What it costs to see a square metre only at this time."""
     lost = 0.0
     for knot in range(len(stakes.knots)):
@@ -99,7 +101,7 @@ def lost_by(stakes: Stakes, time: float) -> float:
 
 
 @kernel
-def safety_of(stakes: Stakes, person: int, now: float, time: float) -> float:
+def safety_of(stakes: DelayCost, person: int, now: float, time: float) -> float:
     """From 0 for a visit at this time that is late, to 1 for one with enough to spare."""
     spare = (stakes.deadlines[person] - time) / (RESERVE + DOUBT * (time - now))
     return earlier(later(spare, 0.0), 1.0)

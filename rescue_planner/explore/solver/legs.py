@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rescue_planner.explore.problem import Leg
-from rescue_planner.explore.solver.viewpoint_graph import Layout
+from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraph
 from rescue_planner.model.geometry import (
     Point,
     Pose,
@@ -40,7 +40,9 @@ class _Mark(NamedTuple):
     step: Step | None = None
 
 
-def legs_of(layout: Layout, start: Point, ready: float, steps: Sequence[Step]) -> Iterator[Leg]:
+def legs_of(
+    layout: ViewpointGraph, start: Point, ready: float, steps: Sequence[Step]
+) -> Iterator[Leg]:
     """The legs of a robot that leaves `start` at the time `ready`."""
     marks = list(_marks(layout, start, ready, steps))
     corners = list(_corners(layout, [mark.position for mark in marks]))
@@ -54,7 +56,9 @@ def legs_of(layout: Layout, start: Point, ready: float, steps: Sequence[Step]) -
             first = last
 
 
-def _marks(layout: Layout, start: Point, ready: float, steps: Sequence[Step]) -> Iterator[_Mark]:
+def _marks(
+    layout: ViewpointGraph, start: Point, ready: float, steps: Sequence[Step]
+) -> Iterator[_Mark]:
     yield _Mark(start, ready)
     before = None
     for step in steps:
@@ -69,7 +73,7 @@ def _marks(layout: Layout, start: Point, ready: float, steps: Sequence[Step]) ->
         before = step
 
 
-def _corners(layout: Layout, points: Sequence[Point]) -> Iterator[int]:
+def _corners(layout: ViewpointGraph, points: Sequence[Point]) -> Iterator[int]:
     """The indices of those that are needed to stay near the walk, and off the walls."""
     floor = layout.lattice.floor
     yield 0
@@ -79,7 +83,7 @@ def _corners(layout: Layout, points: Sequence[Point]) -> Iterator[int]:
         yield from [last] if is_clear else range(first + 1, last + 1)
 
 
-def _leg(layout: Layout, path: list[Point], marks: Sequence[_Mark]) -> Leg:
+def _leg(layout: ViewpointGraph, path: list[Point], marks: Sequence[_Mark]) -> Leg:
     path[-1] = layout.lattice.aim_for(path[-1], path[-2])
     views = [
         (Pose(*mark.position, bearing(before.position, mark.position)), mark.step.stops)

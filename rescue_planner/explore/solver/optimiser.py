@@ -9,8 +9,8 @@ from rescue_planner.explore.solver.annealing import Chain, anneal, new_chain
 from rescue_planner.explore.solver.delay_cost import LONGEST
 from rescue_planner.explore.solver.tours import Search, Tours, extend, new_tours, orders_of
 from rescue_planner.explore.solver.visits import fit_in
-from rescue_planner.solving.budget_tracker import Meter, spread_over
-from rescue_planner.solving.compiled import Dice, Floats, new_dice
+from rescue_planner.solving.budget_tracker import BudgetTracker, spread_over
+from rescue_planner.solving.compiled import Floats, RandomState, new_dice
 
 NEARLY_ALL = 0.95
 SLACK = 1.6
@@ -34,7 +34,9 @@ def greedy_tours(search: Search, orders: list[list[int]] | None = None) -> Tours
     return tours
 
 
-def best_tours(search: Search, meter: Meter, seed: int, start: list[list[int]] | None) -> Tours:
+def best_tours(
+    search: Search, meter: BudgetTracker, seed: int, start: list[list[int]] | None
+) -> Tours:
     """No worse than `start`, so that a robot turns from its course only for a gain."""
     greedy = _extended(search, None, LONGEST, 0.0, new_dice(0))
     now = float(search.robots.ready.min())
@@ -85,7 +87,7 @@ def _time_to_see(tours: Tours) -> float:
 
 
 def _extended(
-    search: Search, orders: list[list[int]] | None, horizon: float, noise: float, dice: Dice
+    search: Search, orders: list[list[int]] | None, horizon: float, noise: float, dice: RandomState
 ) -> Tours:
     robots = len(search.robots.pace)
     tours = new_tours(search, orders or [[] for _ in range(robots)])
@@ -95,7 +97,7 @@ def _extended(
 
 
 def _chain(
-    search: Search, orders: list[list[int]] | None, horizon: float, noise: float, dice: Dice
+    search: Search, orders: list[list[int]] | None, horizon: float, noise: float, dice: RandomState
 ) -> Chain:
     tours = _extended(search, orders, horizon, noise, dice)
     return new_chain(tours, fit_in(search, tours, horizon), dice)

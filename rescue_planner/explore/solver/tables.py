@@ -8,8 +8,8 @@ import numpy as np
 from rescue_planner.explore.problem import Departure, ExplorePlan, ExploreProblem
 from rescue_planner.explore.solver.delay_cost import LONGEST, stakes_of
 from rescue_planner.explore.solver.spots import SPOT, Spots
-from rescue_planner.explore.solver.tours import Network, Robots, Search, first_person
-from rescue_planner.explore.solver.viewpoint_graph import Layout
+from rescue_planner.explore.solver.tours import Robots, Search, TravelGraph, first_person
+from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraph
 from rescue_planner.explore.solver.views import Camera, Views, views_of
 from rescue_planner.explore.solver.weights import weights_of
 from rescue_planner.model.agent import Agent
@@ -25,7 +25,7 @@ UNMAPPED_SHARE = 0.7
 
 
 def search_of(
-    problem: ExploreProblem, layout: Layout, people: Mapping[Survivor, int]
+    problem: ExploreProblem, layout: ViewpointGraph, people: Mapping[Survivor, int]
 ) -> Search | None:
     """None if nothing is left that a robot could go and see. `people` gives their viewpoints."""
     entries = [layout.entries(agent.position) for agent in problem.agents]
@@ -55,7 +55,7 @@ def search_of(
     )
 
 
-def people_of(problem: ExploreProblem, layout: Layout) -> dict[Survivor, int]:
+def people_of(problem: ExploreProblem, layout: ViewpointGraph) -> dict[Survivor, int]:
     """Those who wait, most urgent first, each with the nearest viewpoint if there is one."""
     people = sorted(problem.finds.waiting, key=lambda person: person.deadline)
     entries = {person: layout.entries(person.position) for person in people if person.position}
@@ -109,11 +109,11 @@ def _thinned(stops: Ints, from_robots: Floats) -> Ints:
 
 def _network(
     agents: Sequence[Agent],
-    layout: Layout,
+    layout: ViewpointGraph,
     viewpoints: Ints,
     people: Sequence[int],
     entries: Sequence[dict[int, float]],
-) -> Network:
+) -> TravelGraph:
     stops = np.array([*viewpoints, *people], np.int64)
     metres, nexts = layout.ways_to(stops.tolist())
     first_metres = np.full((len(stops), len(agents)), np.inf, np.float32)
@@ -123,7 +123,7 @@ def _network(
             is_better = metres[:, viewpoint] + lead_in < first_metres[:, robot]
             first_metres[is_better, robot] = metres[is_better, viewpoint] + lead_in
             first_nexts[is_better, robot] = viewpoint
-    return Network(
+    return TravelGraph(
         np.concatenate((layout.points, [agent.position for agent in agents])),
         stops,
         np.hstack((metres, first_metres)),
@@ -138,7 +138,7 @@ def _neighbours(metres: Floats) -> Ints:
     return np.ascontiguousarray(nearest_first(metres, count)[:, min(count - 1, 1) :])
 
 
-def _robots(problem: ExploreProblem, layout: Layout, first_views: Ints) -> Robots:
+def _robots(problem: ExploreProblem, layout: ViewpointGraph, first_views: Ints) -> Robots:
     agents = problem.agents
     departures = [problem.departures.get(agent.id, Departure(0.0)) for agent in agents]
     yaws = np.array([math.nan if d.heading is None else d.heading for d in departures])
@@ -154,7 +154,7 @@ def _robots(problem: ExploreProblem, layout: Layout, first_views: Ints) -> Robot
     )
 
 
-def _latest(agent: Agent, layout: Layout) -> Floats:
+def _latest(agent: Agent, layout: ViewpointGraph) -> Floats:
     """A robot with an `end` must be able to get there within its endurance."""
     way_home = np.zeros(len(layout.points))
     if agent.home and agent.endurance < math.inf and (entries := layout.entries(agent.home)):

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.explore.solver.delay_cost import Stakes, lost_by, safety_of
+from rescue_planner.explore.solver.delay_cost import DelayCost, lost_by, safety_of
 from rescue_planner.explore.solver.views import HEADINGS, Bits, Views, gain_of
 from rescue_planner.solving.compiled import (
-    Dice,
     Flags,
     Floats,
     Ints,
+    RandomState,
     earlier,
     kernel,
     later,
@@ -30,7 +30,7 @@ SETTING_OUT = 2.0
 """Seconds that the greedy choice adds to every drive, so as not to chase crumbs."""
 
 
-class Network(NamedTuple):
+class TravelGraph(NamedTuple):
     """Nodes are the viewpoints, then each robot's start.
 
     Stops are the viewpoints that show something, then the people who wait.
@@ -97,10 +97,10 @@ class Tours(NamedTuple):
 class Search(NamedTuple):
     """All that stays the same while tours are improved."""
 
-    network: Network
+    network: TravelGraph
     robots: Robots
     views: Views
-    stakes: Stakes
+    stakes: DelayCost
 
 
 def new_tours(search: Search, orders: list[list[int]]) -> Tours:
@@ -253,7 +253,7 @@ def _visit(search: Search, tours: Tours, robot: int, person: int, time: float) -
 
 @kernel
 def extend(
-    search: Search, tours: Tours, horizon: float, noise: float, dice: Dice, is_taken: Flags
+    search: Search, tours: Tours, horizon: float, noise: float, dice: RandomState, is_taken: Flags
 ) -> None:
     """Whoever is free first goes where it sees the most for its time, until nothing is left.
 
@@ -302,7 +302,7 @@ def _first_free(search: Search, tours: Tours, is_done: Flags) -> int:
 
 @kernel
 def _most_rewarding(
-    search: Search, tours: Tours, robot: int, noise: float, dice: Dice, is_taken: Flags
+    search: Search, tours: Tours, robot: int, noise: float, dice: RandomState, is_taken: Flags
 ) -> int:
     network = search.network
     walk = tours.walk_of[robot]

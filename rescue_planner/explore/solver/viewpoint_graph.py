@@ -14,7 +14,7 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.site import Site
 from rescue_planner.solving.compiled import Flags, Floats, Ints
 from rescue_planner.terrain.cost_grid import line_cost
-from rescue_planner.terrain.free_space import Floor
+from rescue_planner.terrain.free_space import FreeSpace
 from rescue_planner.terrain.lattice import SPACING, Lattice
 
 LINK_RANGE = 2.4
@@ -27,14 +27,14 @@ MOST_TREES = 2_000
 """The ways to so many viewpoints are kept from one plan to the next."""
 
 
-class Layout:
+class ViewpointGraph:
     """There is one viewpoint in each square of floor, where a robot has the most room."""
 
     def __init__(self, site: Site, radius: float, spacing: float) -> None:
         self.site = site
         self.radius = radius
         self.spacing = spacing
-        self.lattice = Lattice(Floor(site, max(radius, SPACING)))
+        self.lattice = Lattice(FreeSpace(site, max(radius, SPACING)))
         self._nodes = self._chosen_nodes()
         self.points: Floats = self.lattice.points[self._nodes]
         self._trees: dict[int, tuple[Floats, Ints]] = {}
@@ -102,8 +102,8 @@ class Layout:
         return self._main_floors[reached]
 
     @cached_property
-    def _roomy(self) -> tuple[Floor, Ints]:
-        floor = Floor(self.site, self.radius + MAP_ERROR * self.site.grid.resolution)
+    def _roomy(self) -> tuple[FreeSpace, Ints]:
+        floor = FreeSpace(self.site, self.radius + MAP_ERROR * self.site.grid.resolution)
         return floor, label(floor.drivable)[0]
 
     @cached_property
@@ -152,11 +152,11 @@ class Layouts:
     """Keeps the layout of the latest map. Pass the same one to successive plans, on one thread."""
 
     def __init__(self) -> None:
-        self._last: Layout | None = None
+        self._last: ViewpointGraph | None = None
 
-    def of(self, site: Site, radius: float, spacing: float) -> Layout:
+    def of(self, site: Site, radius: float, spacing: float) -> ViewpointGraph:
         """For robots of this radius, with viewpoints so many metres apart."""
         last = self._last
         if last is None or (last.site, last.radius, last.spacing) != (site, radius, spacing):
-            last = self._last = Layout(site, radius, spacing)
+            last = self._last = ViewpointGraph(site, radius, spacing)
         return last

@@ -7,7 +7,7 @@ from scipy.ndimage import distance_transform_edt, label
 
 from rescue_planner.explore.problem import ExploreProblem, Prior
 from rescue_planner.explore.solver.spots import SPOT, Spots
-from rescue_planner.explore.solver.viewpoint_graph import Layout
+from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraph
 from rescue_planner.solving.compiled import Flags, Floats, Ints
 from rescue_planner.terrain.free_space import obstacles_of
 from rescue_planner.terrain.painting import inside
@@ -22,7 +22,7 @@ WIDEST_DOOR = 1.3
 """Metres. A wider opening does not end a room."""
 
 
-def weights_of(problem: ExploreProblem, layout: Layout, spots: Spots) -> Floats:
+def weights_of(problem: ExploreProblem, layout: ViewpointGraph, spots: Spots) -> Floats:
     """For each spot: 1 on main floor, times its prior."""
     entrances = problem.entrances or [agent.position for agent in problem.agents]
     is_main = spots.sample(layout.main_floor(entrances), 0) > 0
@@ -37,7 +37,7 @@ def weights_of(problem: ExploreProblem, layout: Layout, spots: Spots) -> Floats:
 
 
 def _areas(
-    priors: tuple[Prior, ...], layout: Layout, spots: Spots
+    priors: tuple[Prior, ...], layout: ViewpointGraph, spots: Spots
 ) -> Iterator[tuple[Prior, Flags]]:
     """A room that has not been mapped yet has no spots."""
     rooms = None
@@ -50,7 +50,7 @@ def _areas(
                 yield prior, spots.sample(rooms, 0) == rooms[cell]
 
 
-def _rooms_of(layout: Layout) -> Ints:
+def _rooms_of(layout: ViewpointGraph) -> Ints:
     """A number for each cell of floor, that of the nearest space which is wider than a door."""
     is_open = ~obstacles_of(layout.site)
     clearance = distance_transform_edt(is_open) * layout.site.grid.resolution

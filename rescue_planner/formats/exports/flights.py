@@ -17,7 +17,7 @@ from rescue_planner.formats.exports.routes import origin_of
 from rescue_planner.formats.exports.sorties import SAME_PLACE, Sortie, sorties_of
 from rescue_planner.formats.geo.projection import to_geo
 from rescue_planner.mavlink.autopilots import Autopilot
-from rescue_planner.mavlink.items import Command, Item, Launch, order
+from rescue_planner.mavlink.items import Command, Launch, MissionItem, order
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.flight import (
     DEFAULT_HEIGHT,
@@ -40,14 +40,14 @@ SLIP = 600.0
 
 
 @dataclass(frozen=True)
-class Flight:
+class ExportedFlight:
     """One mission that has passed the check, and what its operator must know, in metres."""
 
     name: str
     path: FlightPath
     autopilot: Autopilot
     launch: Launch
-    items: Sequence[Item]
+    items: Sequence[MissionItem]
     fences: Sequence[Polygon]
     takes_off_at: float
     """The mission time, if every change of battery is as quick as planned."""
@@ -91,7 +91,7 @@ def flights_of(
     clearance: float | None,
     autopilot: Autopilot,
     agents: Collection[str] = (),
-) -> list[Flight]:
+) -> list[ExportedFlight]:
     """Those of these `agents`, by default all. Raises InputError if one cannot fly safely.
 
     The flights of some agents are the same as in an export of all, so they too are apart.
@@ -110,7 +110,7 @@ def flights_of(
     with _placed_on_earth(scene, "the UAVs"):
         pads = pads_for(sorties, airspace, partial(_is_dry, scene))
     levels = levels_for({name: _heights(own) for name, own in sorties.items()}, scene.ceiling)
-    flights: list[Flight] = []
+    flights: list[ExportedFlight] = []
     for name, own in sorties.items():
         crew = crews[name]
         others = [fence_round(p) for other in pads if other != name for p in pads[other].values()]
@@ -126,18 +126,18 @@ def flights_of(
     return [f for f in _with_exclusions(flights) if f.path.agent.id in wanted]
 
 
-def _named(flights: Sequence[Flight]) -> list[Flight]:
+def _named(flights: Sequence[ExportedFlight]) -> list[ExportedFlight]:
     if len(flights) == 1:
         return list(flights)
     return [replace(f, name=f"{f.name}-{number}") for number, f in enumerate(flights, 1)]
 
 
-def _occupancy(flights: Sequence[Flight], airspace: Airspace) -> Occupancy | None:
+def _occupancy(flights: Sequence[ExportedFlight], airspace: Airspace) -> Occupancy | None:
     lines = [(flight.name, flight.path.line(airspace)) for flight in flights]
     return Occupancy(lines) if lines else None
 
 
-def _with_exclusions(flights: Sequence[Flight]) -> Iterator[Flight]:
+def _with_exclusions(flights: Sequence[ExportedFlight]) -> Iterator[ExportedFlight]:
     """Each of two flights that may not be in the air at once names the other."""
     for flight in flights:
         later = (other.name for other in flights if flight.name in other.not_with)
@@ -161,8 +161,8 @@ class _Dispatcher:
         sorties: Sequence[Sortie],
         pads: Mapping[Point, Point],
         clearance: float | None,
-        others: Sequence[Flight],
-    ) -> Iterator[Flight]:
+        others: Sequence[ExportedFlight],
+    ) -> Iterator[ExportedFlight]:
         agent, ceiling = self.crew.agent, self.airspace.ceiling
         require(
             max(self.levels) <= ceiling,
@@ -191,8 +191,8 @@ class _Dispatcher:
         return usable_seconds(self.crew.agent, self._sets_out)
 
     def _apart(
-        self, sortie: Sortie, clearance: float, now: float, others: Sequence[Flight]
-    ) -> tuple[Flight, Sortie, Sortie | None]:
+        self, sortie: Sortie, clearance: float, now: float, others: Sequence[ExportedFlight]
+    ) -> tuple[ExportedFlight, Sortie, Sortie | None]:
         """The next flight, the part of `sortie` that it flies, and the rest.
 
         It keeps apart from all the `others` if there is room, and else from those that may be in
@@ -215,8 +215,8 @@ class _Dispatcher:
         return replace(flight, not_with=tuple(crossing)), flown, rest
 
     def _next(
-        self, sortie: Sortie, clearance: float, now: float, others: Sequence[Flight]
-    ) -> tuple[Flight, Sortie, Sortie | None]:
+        self, sortie: Sortie, clearance: float, now: float, others: Sequence[ExportedFlight]
+    ) -> tuple[ExportedFlight, Sortie, Sortie | None]:
         among = replace(self, traffic=_occupancy(others, self.airspace))
         flown, rest = among._within_limits(sortie, clearance)
         return among._checked(flown, clearance, now), flown, rest
@@ -253,7 +253,7 @@ class _Dispatcher:
         ground = self.airspace.ground(path.launch)
         return Launch(path.launch, ground, partial(to_geo, origin_of(self.scene)))
 
-    def _items(self, path: FlightPath) -> list[Item]:
+    def _items(self, path: FlightPath) -> list[MissionItem]:
         launch, first, last = self._launch(path), path.waypoints[0], path.waypoints[-1]
         touchdown = last._replace(altitude=self.airspace.ground(last.position), hold=0.0)
         # The waypoints end above the launch, so a return has nothing left to do but land.
@@ -265,14 +265,14 @@ class _Dispatcher:
             order(Command.RETURN_TO_LAUNCH) if returns else launch.item(Command.LAND, touchdown),
         ]
 
-    def _checked(self, sortie: Sortie, clearance: float, now: float) -> Flight:
+    def _checked(self, sortie: Sortie, clearance: float, now: float) -> ExportedFlight:
         airspace, path = self.airspace, self._path(sortie, clearance)
         check_flight(path, airspace, self._usable, self.traffic)
         launch, items = self._launch(path), self._items(path)
         if len(items) > self.autopilot.most_items:
             raise UnsafeFlightError(sortie.steps[-1].stop.position, "is too far for one mission")
         places = [waypoint.position for waypoint in path.waypoints]
-        return Flight(
+        return ExportedFlight(
             path.agent.id,
             path,
             self.autopilot,

@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 
 from rescue_planner.formats.exports.batches import write_batch
-from rescue_planner.formats.exports.flights import Flight, flights_of
+from rescue_planner.formats.exports.flights import ExportedFlight, flights_of
 from rescue_planner.formats.io.files import write_json
 from rescue_planner.mavlink.autopilots import PX4, Autopilot
-from rescue_planner.mavlink.items import Frame, Item
+from rescue_planner.mavlink.items import MavFrame, MissionItem
 from rescue_planner.model.checks import require_positive
 from rescue_planner.model.scene import Scene
 
@@ -26,7 +26,7 @@ def export(
     clearance: float | None = None,
     autopilot: Autopilot = PX4,
     agents: Collection[str] = (),
-) -> dict[Path, Flight]:
+) -> dict[Path, ExportedFlight]:
     """Writes every flight of these `agents`, by default all, or none if one is unsafe.
 
     `altitude` is for tasks that have none of their own, and `clearance` is the least that any leg
@@ -34,7 +34,7 @@ def export(
     """
     given = {"altitude": altitude, "clearance": clearance}
     require_positive(**{name: metres for name, metres in given.items() if metres is not None})
-    named: dict[str, Flight] = {}
+    named: dict[str, ExportedFlight] = {}
     for flight in flights_of(scene, altitude, clearance, autopilot, agents):
         name = flight.name
         while name in named:  # The second flight of `a`, and the only one of `a-2`.
@@ -54,7 +54,7 @@ def _made_for(head: str) -> str | None:
     return output[1] if output else ""
 
 
-def _document(flight: Flight, output: str) -> dict[str, object]:
+def _document(flight: ExportedFlight, output: str) -> dict[str, object]:
     launch = flight.launch
     home = launch.to_geo(launch.position)
     fences = [map(launch.to_geo, fence.exterior.coords[:-1]) for fence in flight.fences]
@@ -94,7 +94,7 @@ def _document(flight: Flight, output: str) -> dict[str, object]:
     }
 
 
-def _entry(item: Item, number: int) -> dict[str, object]:
+def _entry(item: MissionItem, number: int) -> dict[str, object]:
     parameters = [None if math.isnan(value) else value for value in item.parameters]
     entry: dict[str, object] = {
         "type": "SimpleItem",
@@ -104,6 +104,6 @@ def _entry(item: Item, number: int) -> dict[str, object]:
         "frame": int(item.frame),
         "params": [*parameters, item.place.lat, item.place.lon, item.height],
     }
-    if item.frame == Frame.ABOVE_HOME:
+    if item.frame == MavFrame.ABOVE_HOME:
         entry |= {"Altitude": item.height, "AltitudeMode": 1, "AMSLAltAboveTerrain": None}
     return entry

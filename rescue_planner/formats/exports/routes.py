@@ -14,7 +14,7 @@ GARMIN_POINTS = 250
 """A GPS unit cuts a longer route short."""
 
 
-class Waypoint(NamedTuple):
+class RoutePoint(NamedTuple):
     position: Point
     task: Task
     is_stop: bool
@@ -27,12 +27,12 @@ class Waypoint(NamedTuple):
         return self.task.id if self.task.kind is Kind.DROP else self.task.subject
 
 
-def waypoints_of(tasks: Iterable[Task]) -> list[Waypoint]:
-    waypoints: list[Waypoint] = []
+def waypoints_of(tasks: Iterable[Task]) -> list[RoutePoint]:
+    waypoints: list[RoutePoint] = []
     for task in tasks:
         stop = 0 if task.kind is Kind.SURVEY else len(task.path) - 1
         for index, position in enumerate(task.path):
-            waypoint = Waypoint(position, task, index == stop)
+            waypoint = RoutePoint(position, task, index == stop)
             if (
                 not waypoints
                 or waypoints[-1].position != position
@@ -44,7 +44,9 @@ def waypoints_of(tasks: Iterable[Task]) -> list[Waypoint]:
     return waypoints
 
 
-def in_stages(waypoints: Sequence[Waypoint], most: int = GARMIN_POINTS) -> list[Sequence[Waypoint]]:
+def in_stages(
+    waypoints: Sequence[RoutePoint], most: int = GARMIN_POINTS
+) -> list[Sequence[RoutePoint]]:
     """Routes of at most so many points, each of which begins where the one before ends."""
     if len(waypoints) <= most:
         return [waypoints] if waypoints else []

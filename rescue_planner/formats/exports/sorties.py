@@ -20,7 +20,7 @@ SAME_PLACE = 1.0
 """Metres. A plan file rounds its paths, and not its agents."""
 
 
-class Step(NamedTuple):
+class SortieStop(NamedTuple):
     """A stop, and the task that it belongs to."""
 
     stop: Stop
@@ -43,7 +43,7 @@ class Sortie:
     """The work of one battery: a course, and where the UAV takes off and lands."""
 
     take_off: Point
-    steps: Sequence[Step]
+    steps: Sequence[SortieStop]
     landing: Point
 
     def course(self, levels: Mapping[float, float]) -> list[Stop]:
@@ -74,7 +74,7 @@ class Sortie:
         done, left = self.steps[: index + 1], list(self.steps[index + 1 :])
         if left[0].task.sweeps:
             stop, task, _ = done[-1]
-            left.insert(0, Step(Stop(stop.position, stop.height), task, False))
+            left.insert(0, SortieStop(Stop(stop.position, stop.height), task, False))
         while not left[0].is_work:
             del left[0]
         return Sortie(self.take_off, done, self.take_off), Sortie(self.take_off, left, self.landing)
@@ -83,7 +83,7 @@ class Sortie:
 def sorties_of(crew: Crew, height: float, airspace: Airspace) -> Iterator[Sortie]:
     """`height` is in metres above the ground, and holds until a task has one of its own."""
     agent, take_off = crew.agent, crew.tasks[0].path[0]
-    steps: list[Step] = []
+    steps: list[SortieStop] = []
     for task in crew.tasks:
         height = task.altitude or height
         for step in _steps(task, height, STRAIGHTENING * agent.sensing_radius, airspace):
@@ -98,7 +98,7 @@ def sorties_of(crew: Crew, height: float, airspace: Airspace) -> Iterator[Sortie
             take_off, steps = landing, []
 
 
-def _steps(task: Task, height: float, straightening: float, airspace: Airspace) -> list[Step]:
+def _steps(task: Task, height: float, straightening: float, airspace: Airspace) -> list[SortieStop]:
     path: Sequence[Point] = task.path
     if task.kind in (Kind.SWEEP, Kind.DROP) and len(path) > 2:
         path = list(LineString(path).simplify(straightening, preserve_topology=False).coords)
@@ -106,7 +106,10 @@ def _steps(task: Task, height: float, straightening: float, airspace: Airspace) 
         path = [path[0], *(point for leg in pairwise(path) for point in _in_parts(*leg, airspace))]
     hold = 0.0 if task.kind is Kind.RECHARGE else task.duration
     last = Stop(task.path[-1], height, hold, task.kind is Kind.DROP)
-    return [*(Step(Stop(p, height), task, False) for p in path[:-1]), Step(last, task, True)]
+    return [
+        *(SortieStop(Stop(p, height), task, False) for p in path[:-1]),
+        SortieStop(last, task, True),
+    ]
 
 
 def _in_parts(start: Point, end: Point, airspace: Airspace) -> list[Point]:

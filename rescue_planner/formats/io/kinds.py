@@ -10,7 +10,7 @@ from rescue_planner.formats.io.files import read_start
 from rescue_planner.model.checks import InputError
 
 
-class Kind(Enum):
+class FileKind(Enum):
     """The kinds of file that some reader takes. Each value is what messages call it."""
 
     TEXT = "a text file"
@@ -34,12 +34,12 @@ _AS_RASTER = "; convert it to GeoTIFF"
 _AS_TABLE = "; save it as .xlsx or CSV"
 _UNPACK = "; unpack it first"
 
-_BY_START: dict[bytes, Kind | str] = {
-    rb"II[*+]\0|MM\0[*+]": Kind.TIFF,
-    rb"\0\0\x27\x0a": Kind.SHAPEFILE,
-    rb"SQLite format 3\0.{52}GP": Kind.GEOPACKAGE,
-    rb"\xd0\xcf\x11\xe0": Kind.OLD_WORKBOOK,
-    rb"UHL1": Kind.DTED,
+_BY_START: dict[bytes, FileKind | str] = {
+    rb"II[*+]\0|MM\0[*+]": FileKind.TIFF,
+    rb"\0\0\x27\x0a": FileKind.SHAPEFILE,
+    rb"SQLite format 3\0.{52}GP": FileKind.GEOPACKAGE,
+    rb"\xd0\xcf\x11\xe0": FileKind.OLD_WORKBOOK,
+    rb"UHL1": FileKind.DTED,
     rb"SQLite format 3\0": "an SQLite database, such as MBTiles or a ROS bag",
     rb"%PDF-": "a PDF document",
     rb"\x89PNG": "a PNG image",
@@ -65,10 +65,10 @@ _BY_START: dict[bytes, Kind | str] = {
     rb"CDF[\x01\x02]|\x89HDF": "a NetCDF or HDF file" + _AS_RASTER,
     rb"\x89MCAP|#ROSBAG": "a ROS bag",
 }
-_BY_SUFFIX: dict[str, Kind | str] = {
-    ".hgt": Kind.SRTM,
-    ".bil": Kind.BINARY_GRID,
-    ".flt": Kind.BINARY_GRID,
+_BY_SUFFIX: dict[str, FileKind | str] = {
+    ".hgt": FileKind.SRTM,
+    ".bil": FileKind.BINARY_GRID,
+    ".flt": FileKind.BINARY_GRID,
     ".adf": "an ArcInfo grid" + _AS_RASTER,
     ".dem": "a USGS DEM" + _AS_RASTER,
     ".doc": "a Word document",
@@ -76,12 +76,12 @@ _BY_SUFFIX: dict[str, Kind | str] = {
     ".ppt": "a PowerPoint presentation",
     **dict.fromkeys((".dbf", ".shx", ".prj", ".cpg"), "a part of a shapefile; name the .shp"),
 }
-_BY_ROOT: dict[str, Kind | str] = {
-    "gpx": Kind.GPX,
-    "kml": Kind.KML,
-    "document": Kind.KML,
-    "folder": Kind.KML,
-    "placemark": Kind.KML,
+_BY_ROOT: dict[str, FileKind | str] = {
+    "gpx": FileKind.GPX,
+    "kml": FileKind.KML,
+    "document": FileKind.KML,
+    "folder": FileKind.KML,
+    "placemark": FileKind.KML,
     "html": "a web page, perhaps saved in place of a download",
     "svg": "an SVG drawing",
     "osm": "OpenStreetMap XML" + _AS_FEATURES,
@@ -91,30 +91,30 @@ _BY_ROOT: dict[str, Kind | str] = {
     "vrtdataset": "a GDAL virtual raster, which only points to other files" + _AS_RASTER,
     "workbook": "an XML spreadsheet" + _AS_TABLE,
 }
-_BY_MEMBER: dict[str, Kind | str] = {
-    r"xl/workbook\.xml": Kind.WORKBOOK,
+_BY_MEMBER: dict[str, FileKind | str] = {
+    r"xl/workbook\.xml": FileKind.WORKBOOK,
     r"xl/workbook\.bin": "a binary Excel workbook" + _AS_TABLE,
     r"word/.*": "a Word document",
     r"ppt/.*": "a PowerPoint presentation",
     r"content\.xml": "an OpenDocument file" + _AS_TABLE,
     r"index/.*\.iwa": "an Apple Numbers or Pages document" + _AS_TABLE,
     r".*\.qgs": _BY_ROOT["qgis"],
-    r".*\.kml": Kind.KMZ,
-    r".*\.shp": Kind.ZIPPED_SHAPEFILE,
+    r".*\.kml": FileKind.KMZ,
+    r".*\.shp": FileKind.ZIPPED_SHAPEFILE,
 }
 _HEAD = 8192
 
 
-def kind_of(path: Path) -> Kind:
+def kind_of(path: Path) -> FileKind:
     """Raises InputError, with what the file is, if no reader takes it."""
     kind = _identify(path)
-    if isinstance(kind, Kind):
+    if isinstance(kind, FileKind):
         return kind
     name, _, advice = kind.partition(";")
     raise InputError(f"{path}: this is {name}, which is not read{';' * bool(advice)}{advice}")
 
 
-def require_kind(path: Path, kinds: Collection[Kind], wanted: str) -> Kind:
+def require_kind(path: Path, kinds: Collection[FileKind], wanted: str) -> FileKind:
     """The kind of a file that must be one of these, which the message calls `wanted`."""
     kind = kind_of(path)
     if kind not in kinds:
@@ -122,7 +122,7 @@ def require_kind(path: Path, kinds: Collection[Kind], wanted: str) -> Kind:
     return kind
 
 
-def _identify(path: Path) -> Kind | str:
+def _identify(path: Path) -> FileKind | str:
     head = read_start(path, _HEAD)
     if head.startswith(b"PK\x03\x04"):
         names = "\n".join(member_names(path)).lower()
@@ -131,17 +131,17 @@ def _identify(path: Path) -> Kind | str:
     marked = next((kind for start, kind in _BY_START.items() if re.match(start, head, re.S)), None)
     suffix = path.suffix.lower()
     # Some formats have no mark, and some share theirs with another.
-    if suffix in _BY_SUFFIX and marked is not Kind.TIFF:
+    if suffix in _BY_SUFFIX and marked is not FileKind.TIFF:
         return _BY_SUFFIX[suffix]
     return marked or _kind_of_text(head, suffix)
 
 
-def _kind_of_text(head: bytes, suffix: str) -> Kind | str:
+def _kind_of_text(head: bytes, suffix: str) -> FileKind | str:
     # Without its zeros and its byte-order mark, the ASCII in UTF-16 reads as in any other text.
     text = head.replace(b"\0", b"").decode("ascii", "ignore").lstrip().lower()
     if re.match(r"n(cols|rows)\s+\d", text):
-        return Kind.ASCII_GRID
+        return FileKind.ASCII_GRID
     if not re.match(r"<[?!a-z]", text):
-        return Kind.TEXT
+        return FileKind.TEXT
     root = re.search(r"<(?:[\w.-]+:)?([a-z][\w.-]*)", re.sub(r"(?s)<!--.*?(-->|$)", "", text))
     return _BY_ROOT.get(root[1] if root else suffix[1:], "XML of an unknown kind")

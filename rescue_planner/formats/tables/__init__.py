@@ -11,7 +11,7 @@ from pathlib import Path
 
 from rescue_planner.formats.fields import Field, folded
 from rescue_planner.formats.io.files import read_text
-from rescue_planner.formats.io.kinds import Kind, require_kind
+from rescue_planner.formats.io.kinds import FileKind, require_kind
 from rescue_planner.formats.tables.columns import Columns
 from rescue_planner.formats.tables.units import in_base_units, is_unit
 from rescue_planner.formats.tables.workbooks import (
@@ -26,7 +26,7 @@ from rescue_planner.model.numerals import CONTINENTAL, DECIMAL_COMMA, MAYBE_THOU
 Row = tuple[str, list[str]]
 """Where it is in the file, and its cells."""
 
-WORKBOOKS = {Kind.WORKBOOK: read_workbook, Kind.OLD_WORKBOOK: read_old_workbook}
+WORKBOOKS = {FileKind.WORKBOOK: read_workbook, FileKind.OLD_WORKBOOK: read_old_workbook}
 
 _DELIMITERS = ",;\t|\N{FULLWIDTH COMMA}"
 _DECIMAL_POINT = re.compile(r"[^.]*\.\d[^.]*")
@@ -48,8 +48,8 @@ def read_table(source: Field, columns: Columns) -> list[Field]:
     """A field for each row, in metres and seconds, of a path or {file, sheet, encoding}."""
     path, encoding = source.source("sheet")
     with source.blamed():
-        kind = require_kind(path, [Kind.TEXT, *WORKBOOKS], "a CSV file or an Excel workbook")
-    if kind is Kind.TEXT:
+        kind = require_kind(path, [FileKind.TEXT, *WORKBOOKS], "a CSV file or an Excel workbook")
+    if kind is FileKind.TEXT:
         table = _table_in_text(path, encoding, columns)
     else:
         table = _table_in_workbook(path, kind, source, columns)
@@ -83,7 +83,7 @@ def _table_in_text(path: Path, encoding: str, columns: Columns) -> _Table:
     raise _no_header(path, columns)
 
 
-def _table_in_workbook(path: Path, kind: Kind, source: Field, columns: Columns) -> _Table:
+def _table_in_workbook(path: Path, kind: FileKind, source: Field, columns: Columns) -> _Table:
     sheets = WORKBOOKS[kind](path)
     if isinstance(source.value, dict) and "sheet" in source:
         titles = {folded(title).strip(): title for title in sheets}

@@ -25,12 +25,12 @@ from rescue_planner.rescue.papers.sequences import (
 )
 from rescue_planner.rescue.solver.bound import Bound
 from rescue_planner.rescue.solver.neighbours import AFTER
-from rescue_planner.rescue.solver.tables import Orders, Tables
-from rescue_planner.solving.budget_tracker import Meter
+from rescue_planner.rescue.solver.tables import Tables, VisitSequences
+from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import (
-    Dice,
     Floats,
     Ints,
+    RandomState,
     accepts,
     below,
     kernel,
@@ -64,7 +64,7 @@ def insert_last(tables: Tables, sequence: Ints, trace: Trace) -> None:
 
 
 @kernel
-def random_swap(tables: Tables, sequence: Ints, trace: Trace, dice: Dice, _: Ints) -> None:
+def random_swap(tables: Tables, sequence: Ints, trace: Trace, dice: RandomState, _: Ints) -> None:
     """Swaps a random one of those not saved with the survivor nearest to them."""
     follow(tables, sequence, trace)
     chosen = 0
@@ -80,7 +80,7 @@ def random_swap(tables: Tables, sequence: Ints, trace: Trace, dice: Dice, _: Int
 
 @kernel
 def complementary_swap(
-    tables: Tables, sequence: Ints, trace: Trace, _: Dice, weakest_first: Ints
+    tables: Tables, sequence: Ints, trace: Trace, _: RandomState, weakest_first: Ints
 ) -> None:
     """Swaps the strongest with the weakest, or else the next pair, until one swap saves more."""
     score = follow(tables, sequence, trace).score
@@ -94,7 +94,7 @@ def complementary_swap(
 
 
 @kernel
-def two_opt_swap(tables: Tables, sequence: Ints, trace: Trace, dice: Dice, _: Ints) -> None:
+def two_opt_swap(tables: Tables, sequence: Ints, trace: Trace, dice: RandomState, _: Ints) -> None:
     """Reverses a random stretch in which more than two are not saved."""
     follow(tables, sequence, trace)
     for _attempt in range(len(sequence)):
@@ -110,7 +110,7 @@ def two_opt_swap(tables: Tables, sequence: Ints, trace: Trace, dice: Dice, _: In
             return
 
 
-Swap = Callable[[Tables, Ints, Trace, Dice, Ints], None]
+Swap = Callable[[Tables, Ints, Trace, RandomState, Ints], None]
 SWAPS: dict[str, Swap] = {
     "random_swap": random_swap,
     "complementary_swap": complementary_swap,
@@ -130,7 +130,9 @@ def rewarded(chances: Floats, winner: int) -> Floats:
 
 
 class _Search:
-    def __init__(self, tables: Tables, meter: Meter, seed: int, without: Collection[str]) -> None:
+    def __init__(
+        self, tables: Tables, meter: BudgetTracker, seed: int, without: Collection[str]
+    ) -> None:
         self.tables = tables
         self.meter = meter
         self.without = without
@@ -193,8 +195,13 @@ class _Search:
 
 
 def search(
-    tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound, without: Collection[str]
-) -> Orders:
+    tables: Tables,
+    start: VisitSequences,
+    meter: BudgetTracker,
+    seed: int,
+    bound: Bound,
+    without: Collection[str],
+) -> VisitSequences:
     """The best order that the method finds within the budget, less the parts in `without`."""
     run = _Search(tables, meter, seed, without)
     best = current = sequence_from(tables, start[0]) if start[0] else run.first_sequence()

@@ -30,13 +30,13 @@ from rescue_planner.rescue.papers.sequences import (
 )
 from rescue_planner.rescue.solver.bound import Bound
 from rescue_planner.rescue.solver.neighbours import AFTER
-from rescue_planner.rescue.solver.tables import Orders, Tables
-from rescue_planner.solving.budget_tracker import Meter
+from rescue_planner.rescue.solver.tables import Tables, VisitSequences
+from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import (
-    Dice,
     Flags,
     Floats,
     Ints,
+    RandomState,
     below,
     copy_into,
     kernel,
@@ -91,8 +91,13 @@ class _Scratch(NamedTuple):
 
 
 def search(
-    tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound, without: Collection[str]
-) -> Orders:
+    tables: Tables,
+    start: VisitSequences,
+    meter: BudgetTracker,
+    seed: int,
+    bound: Bound,
+    without: Collection[str],
+) -> VisitSequences:
     """The best order that the method finds within the budget, less the parts in `without`."""
     parts = Parts(*(name not in without for name in Parts._fields))
     size = len(tables.viable)
@@ -127,7 +132,11 @@ def search(
 
 
 def _new_swarm(
-    tables: Tables, start: list[int], meter: Meter, random: np.random.Generator, scratch: _Scratch
+    tables: Tables,
+    start: list[int],
+    meter: BudgetTracker,
+    random: np.random.Generator,
+    scratch: _Scratch,
 ) -> Swarm:
     """Random particles: fewer than the paper's, if they would take half of the time."""
     drawn: list[Ints] = []
@@ -150,7 +159,7 @@ def _new_swarm(
     )
 
 
-def _in_time(items: Iterable[Item], meter: Meter) -> Iterator[Item]:
+def _in_time(items: Iterable[Item], meter: BudgetTracker) -> Iterator[Item]:
     return takewhile(lambda _: not meter.is_out_of_time, items)
 
 
@@ -200,7 +209,7 @@ def _outcome(tables: Tables, position: Ints, scratch: _Scratch) -> Tally:
 
 @kernel
 def _fly(
-    tables: Tables, swarm: Swarm, parts: Parts, inertia: float, dice: Dice, scratch: _Scratch
+    tables: Tables, swarm: Swarm, parts: Parts, inertia: float, dice: RandomState, scratch: _Scratch
 ) -> None:
     """v = floor(w v + c r (pbest - x) + c r (gbest - x)), and x = (x + v) mod N."""
     size = swarm.positions.shape[1]
@@ -227,7 +236,7 @@ def _fly(
 
 
 @kernel
-def _search_nearby(tables: Tables, position: Ints, dice: Dice, scratch: _Scratch) -> None:
+def _search_nearby(tables: Tables, position: Ints, dice: RandomState, scratch: _Scratch) -> None:
     trial = scratch.trial
     trace = scratch.trace
     size = len(position)
@@ -265,7 +274,7 @@ def _choose_leaders(
     bests: Ints,
     optional_set: Ints,
     parts: Parts,
-    dice: Dice,
+    dice: RandomState,
     scratch: _Scratch,
 ) -> None:
     """Offers each particle one of the equal bests, as it is, after an insertion and inverted."""

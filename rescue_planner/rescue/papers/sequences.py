@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.rescue.solver.tables import NOBODY, Orders, Tables, seconds
+from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences, seconds
 from rescue_planner.solving.compiled import Flags, Ints, kernel, later
 
 
@@ -42,7 +42,7 @@ def sequence_from(tables: Tables, order: list[int]) -> Ints:
     return np.array(list(ordered), np.int32)
 
 
-def orders_from(tables: Tables, sequence: Ints) -> Orders:
+def orders_from(tables: Tables, sequence: Ints) -> VisitSequences:
     """The stops that the robot really makes if it follows the sequence."""
     trace = new_trace(tables)
     return [trace.stops[: follow(tables, sequence, trace).stops].tolist()]

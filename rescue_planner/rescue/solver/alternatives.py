@@ -3,21 +3,21 @@
 from itertools import pairwise
 
 from rescue_planner.rescue.solver.population import Population
-from rescue_planner.rescue.solver.scales import Climate, scales_of
-from rescue_planner.rescue.solver.tables import Orders, Tables, score_of
+from rescue_planner.rescue.solver.scales import AnnealingParameters, scales_of
+from rescue_planner.rescue.solver.tables import Tables, VisitSequences, score_of
 from rescue_planner.rescue.solver.tours import orders_of, tours_of
-from rescue_planner.solving.budget_tracker import Meter
+from rescue_planner.solving.budget_tracker import BudgetTracker
 
 Legs = frozenset[tuple[int, int]]
 STEPS_BETWEEN_LOOKS = 10
 LOOKS_BEFORE_RETURNING = 20
 MOST_CANDIDATES = 2000
-WANDERING = Climate(heat=0.05, haste=0.001, fine=10.0, steepness=1.0)
+WANDERING = AnnealingParameters(heat=0.05, haste=0.001, fine=10.0, steepness=1.0)
 
 
 def with_alternatives(
-    tables: Tables, best: Orders, count: int, meter: Meter, seed: int
-) -> list[Orders]:
+    tables: Tables, best: VisitSequences, count: int, meter: BudgetTracker, seed: int
+) -> list[VisitSequences]:
     """The best plan, then up to `count` others, met on a random walk among equal scores."""
     population = Population(tables, tours_of(tables, best), seed, 1, map)
     aim = scales_of(tables, best).aim(WANDERING)
@@ -48,6 +48,6 @@ def with_alternatives(
     return [found[legs] for legs in chosen]
 
 
-def _legs(tables: Tables, orders: Orders) -> Legs:
+def _legs(tables: Tables, orders: VisitSequences) -> Legs:
     routes = ([tables.first_start + agent, *order] for agent, order in enumerate(orders))
     return frozenset(leg for route in routes for leg in pairwise(route))

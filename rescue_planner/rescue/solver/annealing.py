@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.rescue.solver.incumbent import Record, review
-from rescue_planner.rescue.solver.moves import Style, bring, change_restock, nearby, remove
+from rescue_planner.rescue.solver.incumbent import Incumbent, review
+from rescue_planner.rescue.solver.moves import MoveChoices, bring, change_restock, nearby, remove
 from rescue_planner.rescue.solver.neighbours import AFTER, BEFORE, COUNT
 from rescue_planner.rescue.solver.schedule import ELSEWHERE, Prices, Schedule, load, store_route
 from rescue_planner.rescue.solver.splices import gain_of, make
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, unsigned
 from rescue_planner.rescue.solver.tours import Tours
 from rescue_planner.solving.compiled import (
-    Dice,
     Flags,
     Floats,
     Ints,
+    RandomState,
     below,
     inlined_kernel,
     kernel,
@@ -44,8 +44,8 @@ class Workspace(NamedTuple):
     """What one thread works with."""
 
     schedule: Schedule
-    dice: Dice
-    record: Record
+    dice: RandomState
+    record: Incumbent
 
 
 class Share(NamedTuple):
@@ -94,7 +94,7 @@ def _wander(tables: Tables, work: Workspace, aim: Aim, agents: Ints, bursts: int
         value += schedule.values[agent]
     for _ in range(bursts):
         purpose = uniform(dice)
-        style = Style(unsigned(below(dice, 2)), uniform(dice), uniform(dice), uniform(dice))
+        style = MoveChoices(unsigned(below(dice, 2)), uniform(dice), uniform(dice), uniform(dice))
         for _ in range(TRIES_A_BURST):
             if stop < tables.first_end:
                 stop = stops[stop].next
@@ -135,9 +135,9 @@ def _wander(tables: Tables, work: Workspace, aim: Aim, agents: Ints, bursts: int
 
 
 @inlined_kernel
-def _facing(tables: Tables, style: Style, stop: int) -> Style:
+def _facing(tables: Tables, style: MoveChoices, stop: int) -> MoveChoices:
     """Nobody can come before a start or after an end."""
     side = style.side
     if stop >= tables.first_start:
         side = unsigned(AFTER if stop < tables.first_end else BEFORE)
-    return Style(side, style.kind, style.extent, style.reordering)
+    return MoveChoices(side, style.kind, style.extent, style.reordering)

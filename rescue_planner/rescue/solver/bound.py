@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.rescue.solver.tables import Tables
-from rescue_planner.solving.budget_tracker import Meter
+from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel, kernel
 
 MOST_STATES = 2_000_000
@@ -28,7 +28,7 @@ class Bound:
         """Whether a plan with this score is proven to be the best."""
         return score >= self.value * (1 - 1e-9)
 
-    def tighten(self, score: float, meter: Meter) -> None:
+    def tighten(self, score: float, meter: BudgetTracker) -> None:
         """For one robot and equal priorities, tries to prove that one more visit cannot be made."""
         prizes = self._tables.prize[self._tables.viable]
         if len(self._tables.pace) > 1 or self.met_by(score) or prizes.min() < prizes.max():
@@ -144,7 +144,7 @@ class _Walks(NamedTuple):
     sources: Ints
 
 
-def _refute(tables: Tables, visits: int, meter: Meter) -> bool:
+def _refute(tables: Tables, visits: int, meter: BudgetTracker) -> bool:
     """Whether every route with so many visits comes too late to its last.
 
     Tolls on survivors stand in for the rule that each is visited at most once, and subgradient

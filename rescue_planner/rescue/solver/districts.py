@@ -6,14 +6,14 @@ from rescue_planner.rescue.solver.annealing import Share
 from rescue_planner.rescue.solver.neighbours import AFTER
 from rescue_planner.rescue.solver.tables import NOBODY, Tables
 from rescue_planner.rescue.solver.tours import NEXT, Tours
-from rescue_planner.solving.compiled import Dice, Flags, Floats, Ints, below, kernel, uniform
+from rescue_planner.solving.compiled import Flags, Floats, Ints, RandomState, below, kernel, uniform
 
 FEWEST_ROUTES = 2
 """In a district. One alone has nothing to exchange."""
 NEAREST = 4
 
 
-def districts_of(tables: Tables, tours: Tours, count: int, dice: Dice) -> list[Share]:
+def districts_of(tables: Tables, tours: Tours, count: int, dice: RandomState) -> list[Share]:
     """Routes that run close together tend to share one, but the borders change each time."""
     agents = len(tables.pace)
     owners = np.full(len(tables.opens), agents, np.int32)
@@ -69,7 +69,7 @@ def _count_ties(tables: Tables, tours: Tours, owners: Ints, ties: Floats) -> Non
 
 
 @kernel
-def _group(ties: Floats, count: int, dice: Dice, pulls: Floats, district: Ints) -> None:
+def _group(ties: Floats, count: int, dice: RandomState, pulls: Floats, district: Ints) -> None:
     """Grows one district after another, each from a random route."""
     routes = len(ties) - 1
     for index in range(routes):
@@ -89,7 +89,7 @@ def _group(ties: Floats, count: int, dice: Dice, pulls: Floats, district: Ints) 
 
 
 @kernel
-def _share_unvisited(tables: Tables, count: int, dice: Dice, district: Ints) -> None:
+def _share_unvisited(tables: Tables, count: int, dice: RandomState, district: Ints) -> None:
     for survivor in tables.viable:
         if district[survivor] == NOBODY:
             rank = below(dice, min(NEAREST, tables.neighbours.shape[2]))

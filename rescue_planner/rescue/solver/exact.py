@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rescue_planner.model.checks import require
-from rescue_planner.rescue.solver.tables import NOBODY, Orders, Tables, seconds
+from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences, seconds
 from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel, kernel
 
 MOST_STATES = 25_000_000
@@ -24,7 +24,7 @@ def expected_seconds(tables: Tables) -> float:
     return float(agents * states * count * ways / 2 + (agents - 1) * 3**count) / STEPS_A_SECOND
 
 
-def best_orders(tables: Tables, time_limit: float) -> Orders:
+def best_orders(tables: Tables, time_limit: float) -> VisitSequences:
     """An optimal plan. Raises InputError if the problem is too large for that."""
     needed = expected_seconds(tables)
     people = tables.viable
@@ -42,7 +42,7 @@ def best_orders(tables: Tables, time_limit: float) -> Orders:
     best = np.flatnonzero(scores >= scores.max() * (1 - 1e-9))
     left = int(best[together[-1][best].argmin()])
 
-    orders: Orders = []
+    orders: VisitSequences = []
     for agent in reversed(range(len(finishes))):
         own = _best_part(together[agent - 1], finishes[agent], left) if agent else left
         chosen = people[[bool(own >> bit & 1) for bit in range(len(people))]]

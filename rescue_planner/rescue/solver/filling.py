@@ -1,6 +1,6 @@
 """Makes a plan valid, and gives a place to anyone who still fits without moving the others."""
 
-from rescue_planner.rescue.solver.incumbent import Record, review
+from rescue_planner.rescue.solver.incumbent import Incumbent, review
 from rescue_planner.rescue.solver.schedule import Prices, Schedule, load, mend, store_route
 from rescue_planner.rescue.solver.splices import Splice, gain_of, make, no_splice
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, unsigned
@@ -12,7 +12,7 @@ from rescue_planner.solving.compiled import Ints, inlined_kernel, kernel
 def fill(
     tables: Tables,
     schedule: Schedule,
-    record: Record,
+    record: Incumbent,
     prices: Prices,
     tours: Tours,
     agents: Ints,

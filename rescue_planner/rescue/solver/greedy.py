@@ -8,7 +8,7 @@ import numpy as np
 from rescue_planner.rescue.solver.neighbours import AFTER
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, seconds
 from rescue_planner.rescue.solver.tours import NEXT, Tours, tours_of
-from rescue_planner.solving.budget_tracker import Meter
+from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import Flags, Floats, Ints, inlined_kernel, kernel, later
 
 URGENCY = 0.01
@@ -27,7 +27,7 @@ class _Fleet(NamedTuple):
     stock: Floats
 
 
-def greedy_tours(tables: Tables, meter: Meter) -> Tours:
+def greedy_tours(tables: Tables, meter: BudgetTracker) -> Tours:
     """Each agent goes on to the neighbour who takes it least time.
 
     Robots that take turns suit scattered survivors, but would all visit each cluster. So a second

@@ -14,7 +14,7 @@ BUSYNESS = 1e-4
 """What a second of any robot's work counts as, against one by which the last is done later."""
 
 
-class Record(NamedTuple):
+class Incumbent(NamedTuple):
     """Plans rank by their score, then by the targets that robots keep, then by finishing soon."""
 
     tours: Tours
@@ -22,18 +22,18 @@ class Record(NamedTuple):
     """Indexed by SCORE, KEPT and FINISH."""
 
 
-def new_record(tables: Tables) -> Record:
+def new_record(tables: Tables) -> Incumbent:
     """A record that any plan beats."""
-    return Record(tours_of(tables, [[]] * len(tables.pace)), np.array([-1.0, 0.0, 0.0]))
+    return Incumbent(tours_of(tables, [[]] * len(tables.pace)), np.array([-1.0, 0.0, 0.0]))
 
 
-def rank_of(record: Record) -> tuple[float, float, float]:
+def rank_of(record: Incumbent) -> tuple[float, float, float]:
     """Higher is better."""
     return round(record.merit[SCORE], 9), record.merit[KEPT], -record.merit[FINISH]
 
 
 @inlined_kernel
-def review(tables: Tables, schedule: Schedule, record: Record) -> None:
+def review(tables: Tables, schedule: Schedule, record: Incumbent) -> None:
     """Keeps the schedule if it is valid and the best yet."""
     stops = schedule.stops
     score = kept = busy = finish = 0.0

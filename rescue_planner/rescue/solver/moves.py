@@ -7,14 +7,14 @@ import numpy as np
 from rescue_planner.rescue.solver.neighbours import AFTER, BEFORE
 from rescue_planner.rescue.solver.schedule import (
     Prices,
+    RouteCursor,
     Schedule,
-    Walker,
     leg_between,
     value_with_tail,
 )
 from rescue_planner.rescue.solver.splices import Splice, draft, gain_of, no_splice
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, unsigned
-from rescue_planner.solving.compiled import Dice, below, inlined_kernel, uniform
+from rescue_planner.solving.compiled import RandomState, below, inlined_kernel, uniform
 
 # The chance of each choice.
 REPLACE = 0.52
@@ -37,7 +37,7 @@ NEAREST_PARTNERS = 8
 Move = tuple[Splice, Splice]
 
 
-class Style(NamedTuple):
+class MoveChoices(NamedTuple):
     """The choices that a burst of tries shares, so that the processor foresees their branches."""
 
     side: int
@@ -49,7 +49,7 @@ class Style(NamedTuple):
 
 
 @inlined_kernel
-def nearby(tables: Tables, dice: Dice, side: int, node: int, among: int) -> int:
+def nearby(tables: Tables, dice: RandomState, side: int, node: int, among: int) -> int:
     """One of the node's first so many neighbours, and most often a near one."""
     chance = uniform(dice)
     rank = np.uint32(chance * chance * min(among, tables.neighbours.shape[2]))
@@ -61,8 +61,8 @@ def bring(
     tables: Tables,
     schedule: Schedule,
     prices: Prices,
-    dice: Dice,
-    style: Style,
+    dice: RandomState,
+    style: MoveChoices,
     stop: int,
     survivor: int,
     least_gain: float,
@@ -85,7 +85,9 @@ def bring(
 
 
 @inlined_kernel
-def remove(tables: Tables, schedule: Schedule, dice: Dice, style: Style, visit: int) -> Move:
+def remove(
+    tables: Tables, schedule: Schedule, dice: RandomState, style: MoveChoices, visit: int
+) -> Move:
     """Leaves out a visit, or a run of them."""
     first, last = _run_from(tables, schedule, dice, style, visit, visit)
     return Splice(schedule.stops[first].previous, schedule.stops[last].next, 0), no_splice()
@@ -93,7 +95,7 @@ def remove(tables: Tables, schedule: Schedule, dice: Dice, style: Style, visit: 
 
 @inlined_kernel
 def change_restock(
-    tables: Tables, schedule: Schedule, dice: Dice, style: Style, visit: int
+    tables: Tables, schedule: Schedule, dice: RandomState, style: MoveChoices, visit: int
 ) -> Move:
     """Adds, drops or shifts a call at a depot. The caller undoes this if it refuses the move."""
     stop = schedule.stops[visit]
@@ -111,7 +113,12 @@ def change_restock(
 
 @inlined_kernel
 def _insert(
-    tables: Tables, schedule: Schedule, dice: Dice, style: Style, gap: Splice, survivor: int
+    tables: Tables,
+    schedule: Schedule,
+    dice: RandomState,
+    style: MoveChoices,
+    gap: Splice,
+    survivor: int,
 ) -> Move:
     """Puts in someone unvisited, perhaps with a partner, and perhaps in another's place."""
     if style.kind < REPLACE:
@@ -129,7 +136,9 @@ def _insert(
 
 
 @inlined_kernel
-def _restock_for(tables: Tables, schedule: Schedule, dice: Dice, gap: Splice, survivor: int) -> int:
+def _restock_for(
+    tables: Tables, schedule: Schedule, dice: RandomState, gap: Splice, survivor: int
+) -> int:
     """A depot to call at on the way to someone for whom supplies would not last, or NOBODY."""
     depots = tables.first_start - tables.survivors
     stops = schedule.stops
@@ -139,7 +148,7 @@ def _restock_for(tables: Tables, schedule: Schedule, dice: Dice, gap: Splice, su
 
 
 @inlined_kernel
-def _widened(tables: Tables, schedule: Schedule, style: Style, gap: Splice) -> Splice:
+def _widened(tables: Tables, schedule: Schedule, style: MoveChoices, gap: Splice) -> Splice:
     """Takes in the visit on the gap's far side, if there is one."""
     if style.side == AFTER and gap.after < tables.survivors:
         return Splice(gap.before, schedule.stops[gap.after].next, 0)
@@ -150,7 +159,12 @@ def _widened(tables: Tables, schedule: Schedule, style: Style, gap: Splice) -> S
 
 @inlined_kernel
 def _run_from(
-    tables: Tables, schedule: Schedule, dice: Dice, style: Style, visit: int, barrier: int
+    tables: Tables,
+    schedule: Schedule,
+    dice: RandomState,
+    style: MoveChoices,
+    visit: int,
+    barrier: int,
 ) -> tuple[int, int]:
     """The first and last of a few visits in a row, which do not reach the `barrier`."""
     stops = schedule.stops
@@ -172,7 +186,12 @@ def _run_from(
 
 @inlined_kernel
 def _transfer(
-    tables: Tables, schedule: Schedule, dice: Dice, style: Style, gap: Splice, survivor: int
+    tables: Tables,
+    schedule: Schedule,
+    dice: RandomState,
+    style: MoveChoices,
+    gap: Splice,
+    survivor: int,
 ) -> Move:
     """Takes a run of visits from another route, and perhaps gives one back."""
     stops = schedule.stops
@@ -189,7 +208,7 @@ def _exchange_tails(
     tables: Tables,
     schedule: Schedule,
     prices: Prices,
-    style: Style,
+    style: MoveChoices,
     gap: Splice,
     survivor: int,
     least_gain: float,
@@ -221,8 +240,8 @@ def _reorder(
     tables: Tables,
     schedule: Schedule,
     prices: Prices,
-    dice: Dice,
-    style: Style,
+    dice: RandomState,
+    style: MoveChoices,
     gap: Splice,
     survivor: int,
     least_gain: float,
@@ -255,7 +274,7 @@ def _reorder(
     if not is_reversal:
         busy += leg_between(tables, schedule, agent, last, first) - stops[middle].leg
     base = stops[before]
-    at_best = Walker(
+    at_best = RouteCursor(
         out, base.time + busy, np.inf, base.excess, base.busy + busy, stops[last].saved
     )
     leg = leg_between(tables, schedule, agent, out, after)

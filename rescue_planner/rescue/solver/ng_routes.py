@@ -31,7 +31,7 @@ class Course(NamedTuple):
     """Indexed [robot, survivor]: the earliest start of service as the first visit."""
 
 
-class Memory(NamedTuple):
+class NgSets(NamedTuple):
     """Whom a walk still remembers when it is at each survivor, as the bits of a mask."""
 
     of: Ints
@@ -63,7 +63,7 @@ class Labels(NamedTuple):
     """Indexed [survivor, mask]: the best profit so far that remembers no more than the mask."""
 
 
-def memory_of(gaps: Floats, size: int) -> Memory:
+def memory_of(gaps: Floats, size: int) -> NgSets:
     """Each survivor remembers so many of the nearest others."""
     count = len(gaps)
     apart = np.where(np.eye(count, dtype=bool), math.inf, np.minimum(gaps, 1e300))
@@ -73,7 +73,7 @@ def memory_of(gaps: Floats, size: int) -> Memory:
     known = (bit > 0) + np.eye(count)
     is_stranger = known @ known.T == 0
     others = np.argsort(is_stranger + 2 * np.eye(count), axis=1, kind="stable")[:, :-1]
-    return Memory(
+    return NgSets(
         nearest.astype(np.int32), bit, others.astype(np.int32), (~is_stranger).sum(axis=1) - 1
     )
 
@@ -96,7 +96,7 @@ def new_labels(survivors: int, ticks: int, memory: int) -> Labels:
 
 def best_walks(
     course: Course,
-    memory: Memory,
+    memory: NgSets,
     profits: Floats,
     labels: Labels,
     wanted: int,
@@ -128,7 +128,7 @@ def best_walks(
 @kernel
 def _grow(
     course: Course,
-    memory: Memory,
+    memory: NgSets,
     profits: Floats,
     labels: Labels,
     firsts: Ints,
@@ -172,7 +172,7 @@ def _queue(
 @inlined_kernel
 def _extend(
     course: Course,
-    memory: Memory,
+    memory: NgSets,
     profits: Floats,
     labels: Labels,
     firsts: Ints,

@@ -12,15 +12,20 @@ from rescue_planner.rescue.solver.bound import Bound
 from rescue_planner.rescue.solver.greedy import greedy_tours
 from rescue_planner.rescue.solver.incumbent import FINISH
 from rescue_planner.rescue.solver.population import Population
-from rescue_planner.rescue.solver.scales import Climate, Scales, finishing_aim, scales_of
-from rescue_planner.rescue.solver.tables import Orders, Tables
+from rescue_planner.rescue.solver.scales import (
+    AnnealingParameters,
+    Scales,
+    finishing_aim,
+    scales_of,
+)
+from rescue_planner.rescue.solver.tables import Tables, VisitSequences
 from rescue_planner.rescue.solver.tours import tours_of
-from rescue_planner.solving.budget_tracker import Meter, spread_over
+from rescue_planner.solving.budget_tracker import BudgetTracker, spread_over
 
-HOT = Climate(heat=0.5, haste=0.12, fine=0.4, steepness=0.07)
+HOT = AnnealingParameters(heat=0.5, haste=0.12, fine=0.4, steepness=0.07)
 """Where annealing begins: it takes on too many people, and sheds them as it cools."""
-COLD = Climate(heat=0.03, haste=0.12, fine=2.2, steepness=0.15)
-FROZEN = Climate(heat=0.01, haste=0.02, fine=50.0, steepness=0.2)
+COLD = AnnealingParameters(heat=0.03, haste=0.12, fine=2.2, steepness=0.15)
+FROZEN = AnnealingParameters(heat=0.01, haste=0.02, fine=50.0, steepness=0.2)
 """Where the last of the excess is squeezed out."""
 FREEZING = 0.045
 """The share of an ascent that goes from COLD to FROZEN."""
@@ -47,7 +52,9 @@ FINISHING_HEAT = (0.3, 0.01)
 PLACES_A_FILL = 30_000
 
 
-def search(tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound) -> Orders:
+def search(
+    tables: Tables, start: VisitSequences, meter: BudgetTracker, seed: int, bound: Bound
+) -> VisitSequences:
     """The best orders that are found within the budget, and no worse than `start`."""
     is_warm = any(start)
     tours = tours_of(tables, start) if is_warm else greedy_tours(tables, meter)
@@ -69,7 +76,7 @@ def search(tables: Tables, start: Orders, meter: Meter, seed: int, bound: Bound)
 class _Stages:
     """Each stage sets out from the best plan so far."""
 
-    def __init__(self, population: Population, meter: Meter, bound: Bound) -> None:
+    def __init__(self, population: Population, meter: BudgetTracker, bound: Bound) -> None:
         self._population = population
         self._tables = population.tables
         self._meter = meter
@@ -160,7 +167,7 @@ class _Stages:
     def _is_proven(self) -> bool:
         return self._bound.met_by(self._population.score)
 
-    def _for_the_least(self, climate: Climate) -> Climate:
+    def _for_the_least(self, climate: AnnealingParameters) -> AnnealingParameters:
         """Cold and patient enough for people who are worth far less than the average visit."""
         low = float(np.percentile(self._tables.prize[self._tables.viable], 10))
         share = min(8 * low / self._scales.worth, 1.0)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.rescue.solver.tables import NOBODY, Orders, Tables
+from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences
 from rescue_planner.solving.compiled import Flags, Floats
 
 VISITS_AHEAD = 3
@@ -22,7 +22,7 @@ class _Standing(NamedTuple):
     stock: float
 
 
-def with_overdue(tables: Tables, orders: Orders, possible: Flags) -> Orders:
+def with_overdue(tables: Tables, orders: VisitSequences, possible: Flags) -> VisitSequences:
     """Whoever can be reached soonest comes next, after all the visits that are in time.
 
     `possible` is indexed [agent, survivor], and says which of these visits may be made.

@@ -7,12 +7,12 @@ import numpy as np
 from rescue_planner.rescue.solver.annealing import Aim, Share, Workspace, anneal
 from rescue_planner.rescue.solver.districts import FEWEST_ROUTES, districts_of, seen_from
 from rescue_planner.rescue.solver.filling import fill
-from rescue_planner.rescue.solver.incumbent import SCORE, Record, new_record, rank_of
+from rescue_planner.rescue.solver.incumbent import SCORE, Incumbent, new_record, rank_of
 from rescue_planner.rescue.solver.scales import strict_prices
 from rescue_planner.rescue.solver.schedule import new_schedule
-from rescue_planner.rescue.solver.tables import Orders, Tables
+from rescue_planner.rescue.solver.tables import Tables, VisitSequences
 from rescue_planner.rescue.solver.tours import Tours, orders_of
-from rescue_planner.solving.budget_tracker import Spread
+from rescue_planner.solving.budget_tracker import ParallelMap
 from rescue_planner.solving.compiled import Floats, Ints, new_dice
 
 MEMORY = 0.7
@@ -23,7 +23,7 @@ class Population:
     """Chains of annealing, and the best valid plan that any has met."""
 
     def __init__(
-        self, tables: Tables, start: Tours, seed: int, threads: int, spread: Spread
+        self, tables: Tables, start: Tours, seed: int, threads: int, spread: ParallelMap
     ) -> None:
         self.tables = tables
         self._spread = spread
@@ -39,7 +39,7 @@ class Population:
         self.settle()
 
     @property
-    def record(self) -> Record:
+    def record(self) -> Incumbent:
         """The best plan so far."""
         return max((work.record for work in self._workspaces), key=rank_of)
 
@@ -49,7 +49,7 @@ class Population:
         return float(self.record.merit[SCORE])
 
     @property
-    def best(self) -> Orders:
+    def best(self) -> VisitSequences:
         """The best plan so far."""
         return orders_of(self.tables, self.record.tours)
 

@@ -16,7 +16,7 @@ from rescue_planner.rescue.solver.bound import common_divisor, rounded_down
 from rescue_planner.rescue.solver.ng_routes import best_walks, memory_of, new_labels
 from rescue_planner.rescue.solver.tables import Tables
 from rescue_planner.rescue.solver.timetables import Timetable, kinds_in, timetable_of
-from rescue_planner.solving.budget_tracker import Meter
+from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import Floats, Ints
 
 MOST_STOPS = 300
@@ -58,7 +58,7 @@ class Proof:
         """Lowers `upper_bound` for as long as `budget` allows, and returns it."""
         if self._tables is None:
             return self.upper_bound
-        meter = Meter(budget)
+        meter = BudgetTracker(budget)
         for bound in bounds(self._tables, meter):
             self.upper_bound = max(min(self.upper_bound, bound), self._score)
             meter.report(self.upper_bound)
@@ -72,14 +72,18 @@ class Proof:
 def warm_up_proof() -> None:
     """Compiles and loads what `tighten` needs."""
     timetable = Timetable(np.ones((2, 2)), np.ones(2), np.zeros((1, 2)))
-    list(_descend([timetable], np.ones(2), np.zeros(2), STAGES[0], Meter(Budget(iterations=1))))
+    list(
+        _descend(
+            [timetable], np.ones(2), np.zeros(2), STAGES[0], BudgetTracker(Budget(iterations=1))
+        )
+    )
 
 
 def _is_small(tables: Tables) -> bool:
     return 0 < len(tables.viable) <= MOST_STOPS - (tables.first_start - tables.survivors)
 
 
-def bounds(tables: Tables, meter: Meter) -> Iterator[float]:
+def bounds(tables: Tables, meter: BudgetTracker) -> Iterator[float]:
     """A score that no plan exceeds, for each round. Later ones tend to be lower."""
     prizes = tables.prize[tables.viable]
     timetables = [timetable_of(tables, agents) for agents in kinds_in(tables)]
@@ -101,7 +105,7 @@ def _descend(
     prizes: Floats,
     best_tolls: Floats,
     stage: tuple[int, int, float],
-    meter: Meter,
+    meter: BudgetTracker,
 ) -> Iterator[float]:
     """Yields each round's bound, and keeps the tolls of the lowest in `best_tolls`.
 

@@ -9,7 +9,7 @@ from rescue_planner.model.geometry import Point, path_length
 from rescue_planner.rescue.plan import Miss, Route, Visit
 from rescue_planner.rescue.problem import RescueProblem, chance_in_time
 from rescue_planner.rescue.solver.screening import Screening
-from rescue_planner.rescue.solver.tables import ROUNDING, Orders
+from rescue_planner.rescue.solver.tables import ROUNDING, VisitSequences
 from rescue_planner.rescue.solver.travel import Travel
 from rescue_planner.terrain.berths import Berths
 
@@ -18,7 +18,7 @@ Detours = Callable[[tuple[Point, ...], Point | None, float], tuple[Point, ...]]
 
 
 def timed_routes(
-    problem: RescueProblem, travel: Travel, screening: Screening, orders: Orders
+    problem: RescueProblem, travel: Travel, screening: Screening, orders: VisitSequences
 ) -> tuple[Route, ...]:
     """Times the orders at the robots' true speeds, without the margin.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from rescue_planner.rescue.solver.annealing import Aim
 from rescue_planner.rescue.solver.schedule import Prices
-from rescue_planner.rescue.solver.tables import Orders, Tables
+from rescue_planner.rescue.solver.tables import Tables, VisitSequences
 
 LOYALTY = 0.15
 """The worth of keeping a robot's target, in visits."""
@@ -14,7 +14,7 @@ NEGLIGIBLE = 1e-5
 """The cost of the time of a visit, in least priorities, where time must never outweigh anyone."""
 
 
-class Climate(NamedTuple):
+class AnnealingParameters(NamedTuple):
     """An aim that suits problems of any scale, as it counts in average visits and their time."""
 
     heat: float
@@ -23,9 +23,11 @@ class Climate(NamedTuple):
     fine: float
     steepness: float
 
-    def towards(self, other: "Climate", share: float) -> "Climate":
+    def towards(self, other: "AnnealingParameters", share: float) -> "AnnealingParameters":
         """So far along the geometric way to another."""
-        return Climate(*(a * (b / a) ** share for a, b in zip(self, other, strict=True)))
+        return AnnealingParameters(
+            *(a * (b / a) ** share for a, b in zip(self, other, strict=True))
+        )
 
 
 class Scales(NamedTuple):
@@ -35,7 +37,7 @@ class Scales(NamedTuple):
     seconds: float
     demand: float
 
-    def aim(self, climate: Climate) -> Aim:
+    def aim(self, climate: AnnealingParameters) -> Aim:
         """For a search that may pass through plans that are not valid."""
         rate = self.worth / self.seconds
         prices = Prices(
@@ -48,7 +50,7 @@ class Scales(NamedTuple):
         return Aim(climate.heat * self.worth, prices)
 
 
-def scales_of(tables: Tables, orders: Orders) -> Scales:
+def scales_of(tables: Tables, orders: VisitSequences) -> Scales:
     """From the visits of a plan, or from all survivors if it has none."""
     visits = np.array([node for order in orders for node in order if node < tables.survivors], int)
     spent = sum(_duration(tables, agent, order) for agent, order in enumerate(orders) if order)

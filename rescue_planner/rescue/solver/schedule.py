@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.rescue.solver.tables import NOBODY, Orders, Tables, unsigned
+from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences, unsigned
 from rescue_planner.rescue.solver.tours import DEPOT, NEXT, Tours, orders_of, tours_of
 from rescue_planner.solving.compiled import Ints, earlier, inlined_kernel, kernel, later
 
@@ -63,7 +63,7 @@ class Schedule(NamedTuple):
     drafts: Ints
 
 
-class Walker(NamedTuple):
+class RouteCursor(NamedTuple):
     """A robot that is about to leave a node."""
 
     node: int
@@ -89,7 +89,7 @@ def new_schedule(tables: Tables) -> Schedule:
     return Schedule(stops, np.zeros(len(tables.pace)), np.zeros((2, len(stops)), np.uint32))
 
 
-def repaired(tables: Tables, orders: Orders) -> Orders:
+def repaired(tables: Tables, orders: VisitSequences) -> VisitSequences:
     """The orders without the visits that cannot be made."""
     tours = tours_of(tables, orders)
     mend(tables, new_schedule(tables), tours)
@@ -110,10 +110,10 @@ def leg_between(tables: Tables, schedule: Schedule, agent: int, here: int, there
 
 
 @inlined_kernel
-def leaving(schedule: Schedule, node: int) -> Walker:
+def leaving(schedule: Schedule, node: int) -> RouteCursor:
     """The robot of a route as it leaves one of its stops."""
     stop = schedule.stops[node]
-    return Walker(unsigned(node), stop.time, stop.stock, stop.excess, stop.busy, stop.saved)
+    return RouteCursor(unsigned(node), stop.time, stop.stock, stop.excess, stop.busy, stop.saved)
 
 
 @inlined_kernel
@@ -122,15 +122,15 @@ def visit(
     schedule: Schedule,
     prices: Prices,
     agent: int,
-    walker: Walker,
+    walker: RouteCursor,
     node: int,
     leg: float,
-) -> Walker:
+) -> RouteCursor:
     """The robot after it has driven for `leg` seconds and served one more stop."""
     stop = schedule.stops[node]
     start = later(walker.time + leg, stop.opens)
     stock = (walker.stock if stop.depot == NOBODY else tables.capacity[agent]) - stop.demand
-    return Walker(
+    return RouteCursor(
         unsigned(node),
         earlier(start, stop.closes) + stop.service,
         later(stock, 0.0),
@@ -142,7 +142,7 @@ def visit(
 
 @inlined_kernel
 def value_with_tail(
-    tables: Tables, schedule: Schedule, prices: Prices, walker: Walker, node: int, leg: float
+    tables: Tables, schedule: Schedule, prices: Prices, walker: RouteCursor, node: int, leg: float
 ) -> float:
     """The worth of a route on which the walker goes on to `node` and all that follows it."""
     stop = schedule.stops[node]

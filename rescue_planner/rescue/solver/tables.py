@@ -13,7 +13,7 @@ NOBODY = -1
 ROUNDING = 1e-6
 """Seconds by which a deadline may be passed, so that exact ties survive floating point."""
 
-Orders = list[list[int]]
+VisitSequences = list[list[int]]
 """For each agent, the survivors and depots that it visits, as node numbers."""
 
 
@@ -90,7 +90,7 @@ def _or_unlimited(units: int | None) -> float:
     return math.inf if units is None else units
 
 
-def score_of(tables: Tables, orders: Orders) -> float:
+def score_of(tables: Tables, orders: VisitSequences) -> float:
     """The summed priority of the survivors in these orders."""
     return math.fsum(tables.prize[[node for order in orders for node in order]])
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rescue_planner.rescue.solver.tables import NOBODY, Orders, Tables
+from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences
 from rescue_planner.solving.compiled import Ints
 
 Tours = Ints
@@ -12,7 +12,7 @@ DEPOT = 1
 """Where the robot fills up on its way to the node, or NOBODY."""
 
 
-def tours_of(tables: Tables, orders: Orders) -> Tours:
+def tours_of(tables: Tables, orders: VisitSequences) -> Tours:
     """Of several depots in a row, only the last is kept, and none at the end of a route."""
     tours = np.full((2, len(tables.opens)), NOBODY, np.int32)
     for agent, order in enumerate(orders):
@@ -25,10 +25,10 @@ def tours_of(tables: Tables, orders: Orders) -> Tours:
     return tours
 
 
-def orders_of(tables: Tables, tours: Tours) -> Orders:
+def orders_of(tables: Tables, tours: Tours) -> VisitSequences:
     """The tours as lists, without their starts and ends."""
     following, depots = tours.tolist()
-    orders: Orders = []
+    orders: VisitSequences = []
     for node in following[tables.first_start : tables.first_end]:
         orders.append(order := [])
         while node < tables.survivors:

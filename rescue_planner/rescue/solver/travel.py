@@ -18,7 +18,7 @@ from rescue_planner.model.geometry import Place, Point
 from rescue_planner.rescue.problem import MOST_SURVIVORS_ON_A_MAP, DistanceTable, RescueProblem
 from rescue_planner.solving.compiled import Floats, kernel
 from rescue_planner.terrain.crossings import Crossings
-from rescue_planner.terrain.router import Atlas, Router
+from rescue_planner.terrain.router import Router, RouterCache
 from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland, Wayfinder
 
@@ -63,7 +63,7 @@ class Ways(Protocol):
 
 class Travel:
     def __init__(
-        self, problem: RescueProblem, atlas: Atlas, wayfinder: Wayfinder | None = None
+        self, problem: RescueProblem, atlas: RouterCache, wayfinder: Wayfinder | None = None
     ) -> None:
         agents, stops = problem.agents, problem.stops
         self.first_start, self.first_end = len(stops), len(stops) + len(agents)
@@ -122,7 +122,7 @@ def _handlings_of(problem: RescueProblem, places: int) -> list[_Handling]:
 
 
 def _ways_for(
-    problem: RescueProblem, alike: Sequence[Agent], atlas: Atlas, wayfinder: Wayfinder | None
+    problem: RescueProblem, alike: Sequence[Agent], atlas: RouterCache, wayfinder: Wayfinder | None
 ) -> Ways:
     terminals = [agent.start for agent in problem.agents]
     terminals += [agent.start if agent.end is None else agent.end for agent in problem.agents]

@@ -19,7 +19,7 @@ from rescue_planner.onboard.drive import Goal
 from rescue_planner.onboard.executor import Executor, Release
 from rescue_planner.onboard.memory import Memory
 from rescue_planner.ros.agent.hardware import BatteryFeed, Helper
-from rescue_planner.ros.clock import Timeline
+from rescue_planner.ros.clock import RosClock
 from rescue_planner.ros.conversions import point_message, pose_message, route_from, status_message
 from rescue_planner.ros.navigators.navigator import navigator_named
 from rescue_planner.ros.node import LATCHED, BaseNode
@@ -36,7 +36,7 @@ PATIENCE = 10.0
 """Seconds that discovery may take at start-up before a missing input is a fault."""
 
 
-class Agent(BaseNode):
+class AgentNode(BaseNode):
     """Connects an executor to a navigator, the robot's hardware and the coordinator."""
 
     def __init__(self) -> None:
@@ -44,7 +44,7 @@ class Agent(BaseNode):
         self._identity = identity = self.declared(Identity)
         self._period = identity.status_period
         self._file = self.own_file(identity.memory, ".json")
-        self._timeline = Timeline(self, 0.0)
+        self._timeline = RosClock(self, 0.0)
         navigator = navigator_named(identity.navigator)
         self.limits = self.declared(navigator.limits)
         self.transforms = Transforms(self)

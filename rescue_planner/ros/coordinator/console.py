@@ -10,7 +10,7 @@ from rescue_planner.console.sessions.logbook import Logbook
 from rescue_planner.console.sessions.session import LiveSession
 from rescue_planner.mission.commands import Observer
 from rescue_planner.ros.node import BaseNode
-from rescue_planner.runtime.runner import LiveMission
+from rescue_planner.runtime.runner import Runner
 
 if TYPE_CHECKING:
     from rescue_planner.console.server.app import Console
@@ -37,7 +37,7 @@ class WebConsole:
             self._console = app.Console(Options(**values), journal)
             self.observers.append(self._logbook)
 
-    def open(self, live: LiveMission) -> None:
+    def open(self, live: Runner) -> None:
         """Begins to answer, and prints the operator's link: a log would put it on /rosout."""
         if self._console is not None:
             is_simulated = self._node.uses_sim_time

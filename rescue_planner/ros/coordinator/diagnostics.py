@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from rescue_planner.mission.member import Member
-from rescue_planner.ros.coordinator.links import Links
+from rescue_planner.ros.coordinator.links import AgentLinks
 from rescue_planner.ros.coordinator.maps import MapFeed
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.perception.intake import Intake
-from rescue_planner.runtime.runner import LiveMission
+from rescue_planner.runtime.runner import Runner
 
 OK = DiagnosticStatus.OK
 WARN = DiagnosticStatus.WARN
@@ -24,7 +24,7 @@ class Diagnostics:
     """Publishes the state of the map, planning, input, journal and each link, once a second."""
 
     def __init__(
-        self, node: BaseNode, live: LiveMission, maps: MapFeed, intake: Intake, links: Links
+        self, node: BaseNode, live: Runner, maps: MapFeed, intake: Intake, links: AgentLinks
     ) -> None:
         self._node = node
         self._mission = live.mission

@@ -13,7 +13,7 @@ from rescue_planner.model.geometry import Pose
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scene import Crew, Person
-from rescue_planner.ros.clock import Timeline
+from rescue_planner.ros.clock import RosClock
 from rescue_planner.ros.conversions import grid_message, point_message
 from rescue_planner.ros.coordinator.markers import markers_of
 from rescue_planner.ros.node import LATCHED, BaseNode
@@ -27,7 +27,7 @@ UNWATCHED_SHARE = 0.002
 class Display:
     """Publishes everything once a second, and the plan also when others wait for it."""
 
-    def __init__(self, node: BaseNode, mission: Mission, timeline: Timeline) -> None:
+    def __init__(self, node: BaseNode, mission: Mission, timeline: RosClock) -> None:
         self._node = node
         self._mission = mission
         self._timeline = timeline

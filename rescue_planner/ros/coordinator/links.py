@@ -12,26 +12,26 @@ import rescue_planner.msg as msg
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import News, Report
 from rescue_planner.model.link import Dispatch, Receipt, Status
-from rescue_planner.ros.clock import MOST_AHEAD, MOST_BEHIND, Timeline, seconds_of
+from rescue_planner.ros.clock import MOST_AHEAD, MOST_BEHIND, RosClock, seconds_of
 from rescue_planner.ros.conversions import news_from, route_message, status_from
 from rescue_planner.ros.coordinator.agent_frame import AgentFrame
 from rescue_planner.ros.coordinator.cameras import settle_camera
 from rescue_planner.ros.coordinator.clock_offset import AGREEMENT, ClockOffset
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.tf.frames import Transforms
-from rescue_planner.runtime.runner import LiveMission
+from rescue_planner.runtime.runner import Runner
 
 STATUS_TYPE = "rescue_planner/msg/AgentStatus"
 
 
-class Link:
+class AgentLink:
     """The way to and from the agent in one namespace."""
 
     def __init__(
         self,
         node: BaseNode,
         namespace: str,
-        timeline: Timeline,
+        timeline: RosClock,
         clock: ClockOffset,
         frame: AgentFrame,
     ) -> None:
@@ -101,18 +101,18 @@ class Link:
         return news_from(sent, agent, news_from(sent, agent, 0.0).at - report.at)
 
 
-class Links:
+class AgentLinks:
     """Hands each status to the mission, and sends back its receipt."""
 
     def __init__(
-        self, node: BaseNode, timeline: Timeline, transforms: Transforms, live: LiveMission
+        self, node: BaseNode, timeline: RosClock, transforms: Transforms, live: Runner
     ) -> None:
         self._node = node
         self._timeline = timeline
         self._transforms = transforms
         self._live = live
         self._topics: set[str] = set()
-        self._links: dict[str, Link] = {}
+        self._links: dict[str, AgentLink] = {}
         node.every(0.5, self._discover)
 
     def send(self, route: Dispatch) -> None:
@@ -132,13 +132,13 @@ class Links:
                 link = self._link_to(topic.rpartition("/")[0])
                 node.listen(msg.AgentStatus, topic, partial(self._take, link), 1)
 
-    def _link_to(self, namespace: str) -> Link:
+    def _link_to(self, namespace: str) -> AgentLink:
         timeout = self._live.mission.situation.settings.link_timeout
         # A simulated clock may race, and then any delay looks like an offset.
         clock = ClockOffset(timeout, timeout if self._node.uses_sim_time else AGREEMENT)
-        return Link(self._node, namespace, self._timeline, clock, AgentFrame(self._transforms))
+        return AgentLink(self._node, namespace, self._timeline, clock, AgentFrame(self._transforms))
 
-    def _take(self, link: Link, message: msg.AgentStatus) -> None:
+    def _take(self, link: AgentLink, message: msg.AgentStatus) -> None:
         # Until the way back is open too, a route for this agent would be lost.
         if not self._timeline.is_running or not link.is_open:
             return

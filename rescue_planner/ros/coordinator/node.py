@@ -18,12 +18,12 @@ from rescue_planner.model import events
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.rescue.problem import RescueProblem, Vitality
-from rescue_planner.ros.clock import Timeline
+from rescue_planner.ros.clock import RosClock
 from rescue_planner.ros.coordinator.console import WebConsole
 from rescue_planner.ros.coordinator.diagnostics import Diagnostics
 from rescue_planner.ros.coordinator.display import Display
 from rescue_planner.ros.coordinator.keep_out_mask import KeepOutMask
-from rescue_planner.ros.coordinator.links import Links
+from rescue_planner.ros.coordinator.links import AgentLinks
 from rescue_planner.ros.coordinator.maps import MapFeed, require_upright
 from rescue_planner.ros.coordinator.services import offer_services
 from rescue_planner.ros.node import BaseNode
@@ -31,14 +31,14 @@ from rescue_planner.ros.parameters import Briefing
 from rescue_planner.ros.perception.intake import Intake
 from rescue_planner.ros.tf.frames import Transforms
 from rescue_planner.runtime.resuming import PastMission
-from rescue_planner.runtime.runner import LiveMission
+from rescue_planner.runtime.runner import Runner
 from rescue_planner.solving.compiled import on_first_compilation
 
 FAREWELL = 0.5
 """Seconds for the last routes to get out."""
 
 
-class Coordinator(BaseNode):
+class CoordinatorNode(BaseNode):
     """Connects a live mission to topics and services."""
 
     def __init__(self) -> None:
@@ -51,7 +51,7 @@ class Coordinator(BaseNode):
             require_upright(scenario.site.grid)
         self._console = WebConsole(self, journal)
         settings = self.declared(Settings)
-        self.live = live = LiveMission(
+        self.live = live = Runner(
             journal,
             scenario,
             settings,
@@ -64,7 +64,7 @@ class Coordinator(BaseNode):
         )
         self._closed_at = math.inf
         transforms = Transforms(self)
-        self._links = Links(self, self.timeline, transforms, live)
+        self._links = AgentLinks(self, self.timeline, transforms, live)
         self._display = Display(self, live.mission, self.timeline)
         self._mask = KeepOutMask(self, live.mission.situation)
         self._intake = Intake(self, self.timeline, transforms, live.take)
@@ -101,8 +101,8 @@ class Coordinator(BaseNode):
         """Whether the last routes have had time to get out."""
         return time.monotonic() - self._closed_at > FAREWELL
 
-    def _start_timeline(self, epoch: float | None, latest: float) -> Timeline:
-        self.timeline = Timeline(self, epoch, latest)
+    def _start_timeline(self, epoch: float | None, latest: float) -> RosClock:
+        self.timeline = RosClock(self, epoch, latest)
         return self.timeline
 
     def _note_what_is_kept(self, wanted: Settings) -> None:

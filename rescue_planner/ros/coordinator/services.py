@@ -8,13 +8,13 @@ from std_srvs.srv import Trigger
 
 import rescue_planner.srv as srv
 from rescue_planner.model.events import Event, Order, TeamNews, Verb
-from rescue_planner.ros.clock import Timeline
+from rescue_planner.ros.clock import RosClock
 from rescue_planner.ros.node import BaseNode
 
 _WITHOUT_NAMES = (Verb.START, Verb.PAUSE, Verb.RESUME, Verb.ABORT, Verb.REPLAN)
 
 
-def offer_services(node: BaseNode, timeline: Timeline, take: Callable[[Event], str]) -> None:
+def offer_services(node: BaseNode, timeline: RosClock, take: Callable[[Event], str]) -> None:
     """`take` stores and handles an event, and returns why it was refused, if it was."""
 
     def answer(event: Event, response: Any) -> Any:

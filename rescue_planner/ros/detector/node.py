@@ -9,21 +9,21 @@ from rescue_planner.mission.obstacles import wall_between
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.events import Sighting
 from rescue_planner.model.scenario import Discovery
-from rescue_planner.ros.clock import Timeline
+from rescue_planner.ros.clock import RosClock
 from rescue_planner.ros.conversions import sighting_message
 from rescue_planner.ros.node import BaseNode
-from rescue_planner.ros.parameters import Sight
+from rescue_planner.ros.parameters import DetectorSight
 from rescue_planner.ros.tf.frames import Transforms
 from rescue_planner.ros.tf.locator import Locator
 
 
-class Detector(BaseNode):
+class DetectorNode(BaseNode):
     def __init__(self) -> None:
         super().__init__("detector")
-        self._sight = self.declared(Sight)
+        self._sight = self.declared(DetectorSight)
         require(self._sight.scenario, "the parameter scenario is needed")
         scenario = read_scenario(self._sight.scenario)
-        self._site, self._timeline = scenario.site, Timeline(self, None)
+        self._site, self._timeline = scenario.site, RosClock(self, None)
         self._unseen = [Discovery(0.0, survivor) for survivor in scenario.rescue.survivors]
         self._unseen += [event for event in scenario.events if isinstance(event, Discovery)]
         self._locator = Locator(self, Transforms(self))

@@ -12,8 +12,8 @@ from std_srvs.srv import Trigger
 from rescue_planner.formats.geo.projection import Frame, to_geo
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.mavlink.flight import FlightRules, Territory
-from rescue_planner.mavlink.link import Link
-from rescue_planner.mavlink.pilot import Errand, Pilot
+from rescue_planner.mavlink.link import AutopilotLink
+from rescue_planner.mavlink.pilot import FlightGoal, Pilot
 from rescue_planner.mavlink.ports import Connection
 from rescue_planner.model import agent as model
 from rescue_planner.model.checks import InputError, require
@@ -28,7 +28,7 @@ from rescue_planner.ros.navigators.navigator import Navigator
 from rescue_planner.terrain.airspace import SIDEWAYS, Airspace
 
 if TYPE_CHECKING:
-    from rescue_planner.ros.agent.node import Agent
+    from rescue_planner.ros.agent.node import AgentNode
 
 POLL_PERIOD = 0.05
 REPLY_WAIT = 0.005
@@ -59,7 +59,7 @@ class MavlinkNavigator(Navigator):
     limits = FlightLimits
     kind = "uav"
 
-    def __init__(self, node: "Agent") -> None:
+    def __init__(self, node: "AgentNode") -> None:
         super().__init__(node)
         uplink = node.declared(Uplink)
         require(uplink.scenario, "the mavlink navigator needs the parameter `scenario`")
@@ -67,7 +67,7 @@ class MavlinkNavigator(Navigator):
         territory = _territory_of(scenario)
         uav = _uav_of(node, scenario)
         self._port = Connection(uplink.autopilot)
-        self._link = Link(self._port, uplink.system_id)
+        self._link = AutopilotLink(self._port, uplink.system_id)
         rules = node.declared(FlightRules)
         self._pilot = Pilot(self._link, uav, rules, territory, self._on_end)
         self._goal: Goal | None = None
@@ -112,13 +112,13 @@ class MavlinkNavigator(Navigator):
         task = self.node.task
         return task is not None and (task.kind is Kind.RECHARGE or task.id.endswith("/home"))
 
-    def _errand_for(self, goal: Goal) -> Errand:
+    def _errand_for(self, goal: Goal) -> FlightGoal:
         """A sweep begins where the UAV was a moment ago, which is not worth turning back for."""
         path, here = [pose.position for pose in goal.poses], self.position()
         if len(path) > 1 and math.dist(path[0], here) <= self.node.limits.sweep_tolerance:
             del path[0]
         swaps = self.node.task is not None and self.node.task.kind is Kind.RECHARGE
-        return Errand(path, goal.altitude, self._lands, swaps)
+        return FlightGoal(path, goal.altitude, self._lands, swaps)
 
     def _poll(self) -> None:
         give_up = time.monotonic() + POLL_PERIOD / 2
@@ -130,7 +130,7 @@ class MavlinkNavigator(Navigator):
             self._located_at = vehicle.located_at
             self.node.step()
 
-    def _on_end(self, _: Errand, why: str) -> None:
+    def _on_end(self, _: FlightGoal, why: str) -> None:
         if self._goal is not None:
             self.node.goal_ended(self._goal, why)
 
@@ -154,7 +154,7 @@ def _territory_of(scenario: Scenario) -> Territory:
     return Territory(Airspace.of(scenario.land), partial(to_geo, origin), frame.locate)
 
 
-def _uav_of(node: "Agent", scenario: Scenario) -> model.Agent:
+def _uav_of(node: "AgentNode", scenario: Scenario) -> model.Agent:
     name = node.get_parameter("id").value or node.get_namespace().rpartition("/")[2] or "robot"
     agents = {agent.id: agent for agent in scenario.agents}
     require(
@@ -168,7 +168,7 @@ def _uav_of(node: "Agent", scenario: Scenario) -> model.Agent:
     return replace(agents[name], battery_life=life)
 
 
-def _forward_log(node: "Agent") -> None:
+def _forward_log(node: "AgentNode") -> None:
     class Forwarder(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             if record.levelno >= logging.WARNING:

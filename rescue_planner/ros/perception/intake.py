@@ -16,7 +16,7 @@ from rescue_planner.model.checks import require
 from rescue_planner.model.events import ClueFound, Sighting
 from rescue_planner.model.geometry import Point
 from rescue_planner.onboard.repeats import Repeats, is_same_clue
-from rescue_planner.ros.clock import Timeline, seconds_of, stamp_of
+from rescue_planner.ros.clock import RosClock, seconds_of, stamp_of
 from rescue_planner.ros.conversions import clue_from, sighting_from
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.parameters import Filters
@@ -41,7 +41,7 @@ class Intake:
     def __init__(
         self,
         node: BaseNode,
-        timeline: Timeline,
+        timeline: RosClock,
         transforms: Transforms,
         deliver: Callable[[Sighting | ClueFound], object],
     ) -> None:

@@ -28,7 +28,7 @@ LINGER = 1.5
 """Seconds of real time in which the mission may still react to the last event."""
 
 
-class Simulator(BaseNode):
+class SimulatorNode(BaseNode):
     """Puts a simulated world on topics, with its own clock."""
 
     def __init__(self) -> None:

@@ -17,7 +17,7 @@ from rescue_planner.model.geometry import Pose
 from rescue_planner.ros.conversions import pose_from, pose_message
 from rescue_planner.ros.navigators.nav2.actions import ACTIONS
 from rescue_planner.ros.node import LATCHED, BaseNode
-from rescue_planner.simulation.follower import NO_VALID_PATH, Errand, Follower
+from rescue_planner.simulation.follower import NO_VALID_PATH, Follower, NavigationGoal
 from rescue_planner.simulation.world import World
 
 FEEDBACK_EVERY = 5
@@ -45,7 +45,7 @@ class SimulatedRobot:
                 node,
                 NavigateThroughPoses if through else FollowWaypoints,
                 f"{namespace}/{name}",
-                partial(_conclude, Errand((), through, ended=True, aborted=True)),
+                partial(_conclude, NavigationGoal((), through, ended=True, aborted=True)),
                 handle_accepted_callback=partial(self._begin, through),
                 goal_callback=lambda _: GoalResponse.ACCEPT if body.active else GoalResponse.REJECT,
                 cancel_callback=lambda _: CancelResponse.ACCEPT,
@@ -53,7 +53,7 @@ class SimulatedRobot:
             )
             for through, name in ACTIONS.items()
         ]
-        self._goals: list[tuple[Any, Errand]] = []
+        self._goals: list[tuple[Any, NavigationGoal]] = []
         self._steps = 0
 
     def publish(self, header: Header) -> None:
@@ -98,7 +98,7 @@ class SimulatedRobot:
         self._acknowledgements.publish(String(data=drop.id))
 
 
-def _conclude(errand: Errand, handle: Any) -> Any:
+def _conclude(errand: NavigationGoal, handle: Any) -> Any:
     result = (NavigateThroughPoses if errand.through else FollowWaypoints).Result()
     if handle.is_cancel_requested:
         handle.canceled()

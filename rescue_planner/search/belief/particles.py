@@ -12,7 +12,7 @@ from rescue_planner.search.belief.detection import Tracks, chances_missed, sitti
 from rescue_planner.search.belief.walking import farthest_walk, gait_of, walk_many
 from rescue_planner.search.problem import SearchProblem, Walker
 from rescue_planner.solving.compiled import new_dice
-from rescue_planner.terrain.outdoor_grid import WALKING, Country, country_of
+from rescue_planner.terrain.outdoor_grid import WALKING, OutdoorGrid, country_of
 from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland
 
@@ -29,7 +29,7 @@ FEWEST = 50
 log = logging.getLogger(__name__)
 
 
-def country_for(problem: SearchProblem) -> Country:
+def country_for(problem: SearchProblem) -> OutdoorGrid:
     radius = max((agent.radius for agent in problem.agents if not agent.flies), default=0.0)
     if problem.site is not None:
         return country_of(problem.land, problem.site, radius)

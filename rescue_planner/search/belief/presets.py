@@ -25,7 +25,7 @@ TERRAINS = ("flat", "mountainous", "urban")
 Miles = tuple[float, float, float, float]
 
 
-class Pace(NamedTuple):
+class WalkingPace(NamedTuple):
     """Metres a second, and the standard deviation of the heading in radians."""
 
     speed: float
@@ -35,7 +35,7 @@ class Pace(NamedTuple):
 class Category(NamedTuple):
     """Where no figures are published for some ground, the next more general ones apply."""
 
-    pace: Pace
+    pace: WalkingPace
     anywhere: Miles
     temperate_mountains: Miles | None = None
     dry: Miles | None = None
@@ -51,13 +51,13 @@ class Category(NamedTuple):
         return (self.temperate_mountains if terrain == "mountainous" else None) or self.anywhere
 
 
-_WALKING = Pace(0.84, math.pi / 3)
-_STRAYING = Pace(0.6, math.pi / 3)
-_PLODDING = Pace(0.4, math.pi / 4)
-_TODDLING = Pace(0.25, 0.45 * math.pi)
-_PLAYING = Pace(0.5, 0.45 * math.pi)
-_RUNNING = Pace(1.7, math.pi / 3)
-_RIDING = Pace(2.5, math.pi / 3)
+_WALKING = WalkingPace(0.84, math.pi / 3)
+_STRAYING = WalkingPace(0.6, math.pi / 3)
+_PLODDING = WalkingPace(0.4, math.pi / 4)
+_TODDLING = WalkingPace(0.25, 0.45 * math.pi)
+_PLAYING = WalkingPace(0.5, 0.45 * math.pi)
+_RUNNING = WalkingPace(1.7, math.pi / 3)
+_RIDING = WalkingPace(2.5, math.pi / 3)
 
 # fmt: off
 CATEGORIES = {

@@ -8,12 +8,12 @@ import numpy as np
 
 from rescue_planner.model.geometry import Point
 from rescue_planner.search.problem import Fix, Walker
-from rescue_planner.solving.compiled import Dice, Floats, Ints, below, kernel, uniform
+from rescue_planner.solving.compiled import Floats, Ints, RandomState, below, kernel, uniform
 from rescue_planner.terrain.outdoor_grid import (
     NO_TRAIL,
     OFF_TRAIL,
     WALKING,
-    Country,
+    OutdoorGrid,
     cell_of,
     is_clear,
     slowness,
@@ -97,7 +97,13 @@ def _ranges(walker: Walker) -> Floats:
 
 @kernel
 def walk_many(
-    country: Country, gait: Gait, dice: Dice, until: float, rows: Floats, first: Ints, most: int
+    country: OutdoorGrid,
+    gait: Gait,
+    dice: RandomState,
+    until: float,
+    rows: Floats,
+    first: Ints,
+    most: int,
 ) -> int:
     """Fills `rows` with tracks of at most `most` rows, and returns how many there was room for."""
     count = 0
@@ -109,7 +115,7 @@ def walk_many(
 
 
 @kernel
-def _set_out(gait: Gait, dice: Dice) -> tuple[float, float]:
+def _set_out(gait: Gait, dice: RandomState) -> tuple[float, float]:
     """A speed and a time at the origin that agree: the slow cannot have come that far yet."""
     speed, left = gait.mean_speed, gait.latest
     for _ in range(30):
@@ -123,7 +129,7 @@ def _set_out(gait: Gait, dice: Dice) -> tuple[float, float]:
 
 
 @kernel
-def _range_left(gait: Gait, dice: Dice) -> float:
+def _range_left(gait: Gait, dice: RandomState) -> float:
     for _ in range(30):
         metres = gait.ranges[below(dice, len(gait.ranges))]
         if metres > gait.come:
@@ -132,7 +138,7 @@ def _range_left(gait: Gait, dice: Dice) -> float:
 
 
 @kernel
-def _walk(country: Country, gait: Gait, dice: Dice, until: float, track: Floats) -> int:
+def _walk(country: OutdoorGrid, gait: Gait, dice: RandomState, until: float, track: Floats) -> int:
     speed, now = _set_out(gait, dice)
     (x, y), size = gait.origin, 1
     track[0, 0], track[0, 1], track[0, 2] = now, x, y
@@ -178,7 +184,7 @@ def _walk(country: Country, gait: Gait, dice: Dice, until: float, track: Floats)
 
 
 @kernel
-def _intention(gait: Gait, dice: Dice) -> tuple[float, bool]:
+def _intention(gait: Gait, dice: RandomState) -> tuple[float, bool]:
     """How many metres from the origin the person stops, and whether they then turn back."""
     luck = uniform(dice) if gait.stays_put + gait.turns_back > 0 else 1.0
     if luck < gait.stays_put:
@@ -201,7 +207,7 @@ def _retrace(track: Floats, size: int, until: float) -> int:
 
 
 @kernel
-def _heading(gait: Gait, dice: Dice, x: float, y: float) -> tuple[float, float]:
+def _heading(gait: Gait, dice: RandomState, x: float, y: float) -> tuple[float, float]:
     east, north = x - gait.origin[0], y - gait.origin[1]
     away = math.sqrt(east * east + north * north)
     if away == 0:
@@ -214,7 +220,13 @@ def _heading(gait: Gait, dice: Dice, x: float, y: float) -> tuple[float, float]:
 
 @kernel
 def _swerve(
-    country: Country, dice: Dice, x: float, y: float, run: float, rise: float, side: float
+    country: OutdoorGrid,
+    dice: RandomState,
+    x: float,
+    y: float,
+    run: float,
+    rise: float,
+    side: float,
 ) -> tuple[float, float, float]:
     """Turns a blocked leg until it is clear, to the same side for as long as the obstacle lasts."""
     if is_clear(country, WALKING, x, y, run, rise):
@@ -230,7 +242,7 @@ def _swerve(
 
 
 @kernel
-def _trail_crossed(country: Country, x: float, y: float, run: float, rise: float) -> int:
+def _trail_crossed(country: OutdoorGrid, x: float, y: float, run: float, rise: float) -> int:
     """The first trail met, other than the one that the leg is leaving."""
     steps, left = steps_across(country, x, y, run, rise), False
     for step in range(steps + 1 if steps else 0):
@@ -242,7 +254,7 @@ def _trail_crossed(country: Country, x: float, y: float, run: float, rise: float
 
 
 @kernel
-def _outward_on_trail(country: Country, gait: Gait, point: int) -> int:
+def _outward_on_trail(country: OutdoorGrid, gait: Gait, point: int) -> int:
     here, ahead = country.trails[point], country.trails[point + 1]
     gain = (ahead[0] - here[0]) * (here[0] - gait.origin[0])
     gain += (ahead[1] - here[1]) * (here[1] - gait.origin[1])
@@ -250,7 +262,7 @@ def _outward_on_trail(country: Country, gait: Gait, point: int) -> int:
 
 
 @kernel
-def _along_trail(country: Country, point: int, onward: int, length: float) -> int:
+def _along_trail(country: OutdoorGrid, point: int, onward: int, length: float) -> int:
     trails = country.trails
     while length > 0 and not math.isnan(trails[point + onward, 0]):
         run, rise = (

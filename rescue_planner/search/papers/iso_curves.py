@@ -11,27 +11,27 @@ Where the paper only cites, these choices are ours:
 import numpy as np
 
 from rescue_planner.search.belief.particles import CHOOSING, cloud
-from rescue_planner.search.papers.network import Network
+from rescue_planner.search.papers.network import SensorNetwork
 from rescue_planner.search.solver.assessment import assess
-from rescue_planner.search.solver.context import Draft, Workbench
+from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.curves import curves_of, follow_curves
-from rescue_planner.solving.budget_tracker import Meter
+from rescue_planner.solving.budget_tracker import BudgetTracker
 
 OUTERMOST = (1.0, 0.8, 0.6)
 SELECTION_SHARE = 0.6
 
 
-def plan(bench: Workbench, meter: Meter) -> Draft:
+def plan(bench: SolverContext, meter: BudgetTracker) -> Draft:
     shares = select_curves(bench, meter)
     trajectories = follow_curves(bench, curves_of(bench, shares))
     if not bench.sensors:
         return Draft(bench.routes(trajectories), shares=shares)
-    network = Network(bench)
+    network = SensorNetwork(bench)
     drops = network.place_on(trajectories, meter)
     return Draft(bench.routes(trajectories, drops), network.errors(np.concatenate(drops)), shares)
 
 
-def select_curves(bench: Workbench, meter: Meter) -> tuple[float, ...]:
+def select_curves(bench: SolverContext, meter: BudgetTracker) -> tuple[float, ...]:
     agents = len(bench.problem.agents)
     if "curve_selection" in bench.without:
         return _evenly_spaced(agents, 1.0)

@@ -10,9 +10,9 @@ import numpy as np
 
 from rescue_planner.search.belief.density import DIRECTIONS
 from rescue_planner.search.problem import Track
-from rescue_planner.search.solver.context import Workbench
+from rescue_planner.search.solver.context import SolverContext
 from rescue_planner.search.solver.legs import positions_at
-from rescue_planner.solving.budget_tracker import Meter
+from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel
 
 RAY_POINTS = 120
@@ -20,8 +20,8 @@ SAMPLES = 720
 _TURNS = (np.arange(SAMPLES) + 0.5) / SAMPLES
 
 
-class Network:
-    def __init__(self, bench: Workbench) -> None:
+class SensorNetwork:
+    def __init__(self, bench: SolverContext) -> None:
         self._bench, self._belief, problem = bench, bench.belief, bench.problem
         self.start, self.last = problem.start, max(problem.last_drop, problem.start + 1e-6)
         integrals = self._belief.time_integrals(0, self._belief.moment_at(self.last))
@@ -79,7 +79,7 @@ class Network:
         }
         return {"deployment_error": sum(parts.values()), **parts}
 
-    def place_on(self, trajectories: Sequence[Track], meter: Meter) -> list[Track]:
+    def place_on(self, trajectories: Sequence[Track], meter: BudgetTracker) -> list[Track]:
         """Figure 9: random times, for each the agent of greatest quality, and the best network."""
         bench, problem = self._bench, self._bench.problem
         random, loads = np.random.default_rng(bench.seed), np.array(bench.loads)

@@ -11,17 +11,17 @@ import math
 import numpy as np
 
 from rescue_planner.search.papers.iso_curves import select_curves
-from rescue_planner.search.papers.network import Network
-from rescue_planner.search.solver.context import Draft, Workbench
+from rescue_planner.search.papers.network import SensorNetwork
+from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.curves import curves_of, follow_curves
 from rescue_planner.search.solver.legs import positions_at
-from rescue_planner.solving.budget_tracker import Meter
+from rescue_planner.solving.budget_tracker import BudgetTracker
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-def plan(bench: Workbench, meter: Meter) -> Draft:
-    problem, network, loads = bench.problem, Network(bench), bench.loads
+def plan(bench: SolverContext, meter: BudgetTracker) -> Draft:
+    problem, network, loads = bench.problem, SensorNetwork(bench), bench.loads
     agents, shares = problem.agents, select_curves(bench, meter)
     lead_ins = [[(problem.start, *agent.position)] for agent in agents]
     for number, due in enumerate(network.even_times(bench.sensors).tolist()):

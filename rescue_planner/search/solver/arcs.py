@@ -8,7 +8,7 @@ import numpy as np
 
 from rescue_planner.model.agent import Agent
 from rescue_planner.search.problem import Track
-from rescue_planner.search.solver.context import NO_DROPS, Workbench
+from rescue_planner.search.solver.context import NO_DROPS, SolverContext
 from rescue_planner.search.solver.curves import radius_at
 from rescue_planner.search.solver.legs import positions_at
 from rescue_planner.solving.compiled import Floats, allocating_kernel
@@ -24,7 +24,7 @@ class Arc(NamedTuple):
     """The distance from the centre, as a multiple of the curve's at the time of the drop."""
 
 
-class Layout(NamedTuple):
+class ArcDrops(NamedTuple):
     """For each arc the rows (t, x, y) of its drops, if nothing is in the agent's way."""
 
     spots: list[Track]
@@ -34,8 +34,8 @@ class Layout(NamedTuple):
 
 
 def lay_out(
-    bench: Workbench, curve: Floats, arcs: Sequence[Arc], bearing: float, seam: float
-) -> Layout:
+    bench: SolverContext, curve: Floats, arcs: Sequence[Arc], bearing: float, seam: float
+) -> ArcDrops:
     """The fence grows both ways from `bearing`, so that agents finish towards what it leaves open.
 
     Between two arcs is `seam` times the usual gap.
@@ -56,7 +56,7 @@ def lay_out(
             rows, angle = _spots(bench.belief.times, curve, start, angle, way * steps, scales, pace)
             spots[number] = rows[rows[:, 0] <= bench.problem.last_drop] + centre
         ends.append(angle)
-    return Layout(spots, *ends)
+    return ArcDrops(spots, *ends)
 
 
 def drops_on(track: Track, spots: Track, last_drop: float) -> Track:
@@ -68,7 +68,7 @@ def drops_on(track: Track, spots: Track, last_drop: float) -> Track:
     return positions_at(track, early[is_there.argmax(axis=1)[is_there.any(axis=1)], 0])
 
 
-def _aside(bench: Workbench, agent: Agent, bearing: float) -> float:
+def _aside(bench: SolverContext, agent: Agent, bearing: float) -> float:
     """Metres by which the agent is to the left of the line from the centre along `bearing`."""
     east, north = agent.position - bench.belief.centre
     return float(north * math.cos(bearing) - east * math.sin(bearing))

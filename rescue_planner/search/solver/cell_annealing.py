@@ -4,16 +4,16 @@ import math
 from typing import NamedTuple
 
 from rescue_planner.solving.compiled import (
-    Dice,
     Floats,
     Ints,
+    RandomState,
     accepts,
     below,
     kernel,
     reverse,
     uniform,
 )
-from rescue_planner.terrain.outdoor_grid import Country, is_clear
+from rescue_planner.terrain.outdoor_grid import OutdoorGrid, is_clear
 
 NONE = -1
 PAD = 2
@@ -22,7 +22,7 @@ CORNER = 3 * (1 - math.pi / 4) / 4
 """Thrice the share of a cell that a right-angled turn leaves unseen, so that lanes grow."""
 
 
-class Lattice(NamedTuple):
+class CellGrid(NamedTuple):
     mass: Floats
     """The chance in each cell, row after row; negative where closed, as it is all round."""
     width: int
@@ -31,7 +31,7 @@ class Lattice(NamedTuple):
     travel: int
 
 
-class Tours(NamedTuple):
+class CellTours(NamedTuple):
     cells: Ints
     stops: Ints
     """For each agent, the slot after its last."""
@@ -46,7 +46,7 @@ class Tours(NamedTuple):
     spare: Ints
 
 
-class Climate(NamedTuple):
+class AnnealingParameters(NamedTuple):
     temperature: float
     tension: float
     """The cost of the square of the excess, which keeps routes near their lengths."""
@@ -56,7 +56,12 @@ class Climate(NamedTuple):
 
 @kernel
 def anneal(
-    country: Country, lattice: Lattice, tours: Tours, climate: Climate, dice: Dice, steps: int
+    country: OutdoorGrid,
+    lattice: CellGrid,
+    tours: CellTours,
+    climate: AnnealingParameters,
+    dice: RandomState,
+    steps: int,
 ) -> None:
     for _ in range(steps):
         agent = below(dice, len(tours.stops))
@@ -76,7 +81,7 @@ def anneal(
 
 
 @kernel
-def _beside(lattice: Lattice, dice: Dice, cell: int) -> int:
+def _beside(lattice: CellGrid, dice: RandomState, cell: int) -> int:
     """A neighbour, and now and then a diagonal one."""
     way = below(dice, 20)
     across, up = 1 - 2 * (way & 1), (1 - (way & 2)) * lattice.width
@@ -86,13 +91,13 @@ def _beside(lattice: Lattice, dice: Dice, cell: int) -> int:
 
 
 @kernel
-def _offset(lattice: Lattice, start: int, end: int) -> tuple[float, float]:
+def _offset(lattice: CellGrid, start: int, end: int) -> tuple[float, float]:
     rise = math.floor((end + 0.5) / lattice.width) - math.floor((start + 0.5) / lattice.width)
     return float(end - start - rise * lattice.width), float(rise)
 
 
 @kernel
-def leg(lattice: Lattice, start: int, end: int) -> float:
+def leg(lattice: CellGrid, start: int, end: int) -> float:
     if start == NONE or end == NONE:
         return 0.0
     run, rise = _offset(lattice, start, end)
@@ -100,7 +105,7 @@ def leg(lattice: Lattice, start: int, end: int) -> float:
 
 
 @kernel
-def _turn(lattice: Lattice, before: int, here: int, after: int) -> float:
+def _turn(lattice: CellGrid, before: int, here: int, after: int) -> float:
     if min(before, here, after) == NONE or here - before == after - here:
         return 0.0
     (x, y), (run, rise) = _offset(lattice, before, here), _offset(lattice, here, after)
@@ -109,19 +114,19 @@ def _turn(lattice: Lattice, before: int, here: int, after: int) -> float:
 
 
 @kernel
-def _joint(lattice: Lattice, before: int, start: int, end: int, after: int) -> float:
+def _joint(lattice: CellGrid, before: int, start: int, end: int, after: int) -> float:
     return _turn(lattice, before, start, end) + _turn(lattice, start, end, after)
 
 
 @kernel
-def _stretching(tours: Tours, climate: Climate, agent: int, longer: float) -> float:
+def _stretching(tours: CellTours, climate: AnnealingParameters, agent: int, longer: float) -> float:
     return float(
         longer * (tours.prices[agent] + climate.tension * (2 * tours.excess[agent] + longer))
     )
 
 
 @kernel
-def _passable(country: Country, lattice: Lattice, start: int, end: int) -> bool:
+def _passable(country: OutdoorGrid, lattice: CellGrid, start: int, end: int) -> bool:
     if start == NONE or end == NONE:
         return True
     (west, south, cell), (run, rise) = lattice.frame, _offset(lattice, start, end)
@@ -130,7 +135,7 @@ def _passable(country: Country, lattice: Lattice, start: int, end: int) -> bool:
 
 
 @kernel
-def _settle(tours: Tours, agent: int, first: int, stop: int) -> None:
+def _settle(tours: CellTours, agent: int, first: int, stop: int) -> None:
     """Records where the cells from `first` on now are, and marks the end of the route."""
     route = tours.cells[agent]
     for slot in range(first, stop):
@@ -142,11 +147,11 @@ def _settle(tours: Tours, agent: int, first: int, stop: int) -> None:
 
 @kernel
 def _reverse(
-    country: Country,
-    lattice: Lattice,
-    tours: Tours,
-    climate: Climate,
-    dice: Dice,
+    country: OutdoorGrid,
+    lattice: CellGrid,
+    tours: CellTours,
+    climate: AnnealingParameters,
+    dice: RandomState,
     agent: int,
     first: int,
     last: int,
@@ -174,11 +179,11 @@ def _reverse(
 
 @kernel
 def _swap_tails(
-    country: Country,
-    lattice: Lattice,
-    tours: Tours,
-    climate: Climate,
-    dice: Dice,
+    country: OutdoorGrid,
+    lattice: CellGrid,
+    tours: CellTours,
+    climate: AnnealingParameters,
+    dice: RandomState,
     agent: int,
     slot: int,
     cell: int,
@@ -221,11 +226,11 @@ def _swap_tails(
 
 @kernel
 def _splice(
-    country: Country,
-    lattice: Lattice,
-    tours: Tours,
-    climate: Climate,
-    dice: Dice,
+    country: OutdoorGrid,
+    lattice: CellGrid,
+    tours: CellTours,
+    climate: AnnealingParameters,
+    dice: RandomState,
     agent: int,
     slot: int,
     cell: int,
@@ -263,7 +268,7 @@ def _splice(
 
 
 @kernel
-def _appraise(lattice: Lattice, cells: Ints) -> tuple[float, float]:
+def _appraise(lattice: CellGrid, cells: Ints) -> tuple[float, float]:
     """The chance seen along a stretch, and its length, given two fixed cells at either end."""
     worth = length = 0.0
     for index in range(1, len(cells) - 1):

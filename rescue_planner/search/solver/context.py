@@ -17,7 +17,7 @@ from rescue_planner.search.belief.particles import CHOOSING, PLANNING, cloud
 from rescue_planner.search.problem import SearchProblem, SearchRoute, Track, Walker
 from rescue_planner.search.solver.assessment import detected
 from rescue_planner.search.solver.legs import Legs
-from rescue_planner.solving.budget_tracker import Meter
+from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import Flags
 
 NO_DROPS = np.empty((0, 3))
@@ -44,7 +44,7 @@ class Draft:
     """Of the iso-probability curves to show."""
 
 
-class Workbench:
+class SolverContext:
     """A problem, with the simulated people to plan for and the meter of its budget."""
 
     def __init__(
@@ -61,7 +61,7 @@ class Workbench:
         self.legs = Legs(problem)
         self._kept: dict[int, list[Tracks]] = {}
         self._may_give_up = False
-        self.meter = Meter(budget or Budget())
+        self.meter = BudgetTracker(budget or Budget())
         self.cloud_size = cloud_size or self._affordable_people()
 
     @property

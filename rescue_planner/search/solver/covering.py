@@ -15,14 +15,14 @@ from rescue_planner.search.problem import SearchProblem, Track, Watch
 from rescue_planner.search.solver.cell_annealing import (
     NONE,
     PAD,
-    Climate,
-    Lattice,
-    Tours,
+    AnnealingParameters,
+    CellGrid,
+    CellTours,
     anneal,
     leg,
 )
-from rescue_planner.search.solver.context import Workbench
-from rescue_planner.solving.budget_tracker import Meter, spread_over
+from rescue_planner.search.solver.context import SolverContext
+from rescue_planner.solving.budget_tracker import BudgetTracker, spread_over
 from rescue_planner.solving.compiled import Floats, new_dice
 from rescue_planner.terrain.outdoor_grid import closed_at, travel_of
 
@@ -44,7 +44,7 @@ def suits(problem: SearchProblem) -> bool:
     return bool(((high - low) / (2 * radius) + 4).prod() <= MOST_CELLS)
 
 
-def cover(bench: Workbench, meter: Meter, share: float) -> list[Track]:
+def cover(bench: SolverContext, meter: BudgetTracker, share: float) -> list[Track]:
     """Like agents are planned together, and those that see farthest go first."""
 
     def likeness(agent: Agent) -> tuple[float, int]:
@@ -68,7 +68,7 @@ def _extent(chances: Raster, agents: Sequence[Agent]) -> tuple[Floats, Floats]:
 
 
 class _Group:
-    def __init__(self, bench: Workbench, agents: list[Agent], watches: Sequence[Watch]) -> None:
+    def __init__(self, bench: SolverContext, agents: list[Agent], watches: Sequence[Watch]) -> None:
         self._bench, self.agents, chances = bench, agents, bench.problem.target
         assert isinstance(chances, Raster)
         self._cell, anchor = 2 * agents[0].sensing_radius, np.array(agents[0].position)
@@ -82,13 +82,13 @@ class _Group:
         mass[closed_at(country, travel, self._centres)] = -1
         mass[(rows == 0) | (rows == height - 1) | (columns == 0) | (columns == width - 1)] = -1
         west, south = self._corner.tolist()
-        self._lattice = Lattice(mass, int(width), (west, south, self._cell), travel)
+        self._lattice = CellGrid(mass, int(width), (west, south, self._cell), travel)
         seconds = np.array([bench.legs.stops_at(agent) - bench.problem.start for agent in agents])
         self._lengths = seconds * [agent.speed for agent in agents] / self._cell
         likeliest = np.sort(mass[mass > 0])[::-1][: int(self._lengths.sum()) + 1]
         self._marginal = max(likeliest[-1], likeliest.mean() / 10) if len(likeliest) else 1.0
 
-    def optimise(self, meter: Meter, until: float) -> list[Track]:
+    def optimise(self, meter: BudgetTracker, until: float) -> list[Track]:
         """Each thread anneals tours of its own, and the best are taken."""
         first, rivals = self._first_tours(), range(meter.budget.threads)
         tours = [deepcopy(first) for _ in rivals]
@@ -96,7 +96,7 @@ class _Group:
         country, scale, climate, steps = (
             self._bench.legs.country,
             self._marginal,
-            Climate(0, 0, 0),
+            AnnealingParameters(0, 0, 0),
             0,
         )
 
@@ -110,7 +110,9 @@ class _Group:
         with spread_over(len(rivals)) as spread:
             while (done := (meter.spent - began) / max(until - began, 1e-9)) < 1 and began < until:
                 haste = HASTE * (done > 0.7)
-                climate = Climate(scale * HOT * (COLD / HOT) ** done, scale * TENSION, haste)
+                climate = AnnealingParameters(
+                    scale * HOT * (COLD / HOT) ** done, scale * TENSION, haste
+                )
                 steps = STEPS_AN_ITERATION * meter.next_batch()
                 list(spread(advance, rivals))
                 meter.report(self._seen(tours[0]))
@@ -120,7 +122,7 @@ class _Group:
             for route, stop in zip(best.cells, best.stops, strict=True)
         ]
 
-    def _seen(self, tours: Tours) -> float:
+    def _seen(self, tours: CellTours) -> float:
         overrun = np.maximum(tours.excess, 0).sum() * self._marginal
         return float(np.maximum(self._lattice.mass[tours.owner != NONE], 0).sum() - overrun)
 
@@ -140,7 +142,7 @@ class _Group:
     def _cell_at(self, point: Point | None) -> int:
         return NONE if point is None else int(np.hypot(*(self._centres - point).T).argmin())
 
-    def _first_tours(self) -> Tours:
+    def _first_tours(self) -> CellTours:
         """In turn, each agent goes on to the free cell with the most chance for the distance."""
         lattice, count, cells = self._lattice, len(self.agents), len(self._centres)
         routes = np.full((count, int(1.2 * min(self._lengths.max(), cells)) + 40), NONE, np.int64)
@@ -169,4 +171,4 @@ class _Group:
             left[agent] -= leg(lattice, route[stop - 1], homes[agent])
             owner[route[PAD]], slots[route[PAD]] = agent, PAD
         prices = np.full(count, self._marginal)
-        return Tours(routes, stops, homes, -left, prices, owner, slots, np.zeros(8, np.int64))
+        return CellTours(routes, stops, homes, -left, prices, owner, slots, np.zeros(8, np.int64))

@@ -8,7 +8,7 @@ import numpy as np
 
 from rescue_planner.search.belief.density import DIRECTIONS
 from rescue_planner.search.problem import Track
-from rescue_planner.search.solver.context import Workbench
+from rescue_planner.search.solver.context import SolverContext
 from rescue_planner.solving.compiled import Floats, allocating_kernel, kernel
 
 MOST_ROWS = 20_000
@@ -34,13 +34,13 @@ class Sector(NamedTuple):
 ALL_ROUND = Sector()
 
 
-def curves_of(bench: Workbench, shares: Sequence[float]) -> list[Floats]:
+def curves_of(bench: SolverContext, shares: Sequence[float]) -> list[Floats]:
     """For each share its curve: the radii, indexed [moment, direction], that hold so many."""
     return [bench.belief.radii(share) for share in shares]
 
 
 def follow_curves(
-    bench: Workbench,
+    bench: SolverContext,
     curves: Sequence[Floats],
     lead_ins: Sequence[Track] | None = None,
     sectors: Sequence[Sector] | None = None,

@@ -6,7 +6,7 @@ import numpy as np
 
 from rescue_planner.search.belief.density import Singles
 from rescue_planner.search.problem import Track
-from rescue_planner.search.solver.context import NO_DROPS, Workbench
+from rescue_planner.search.solver.context import NO_DROPS, SolverContext
 from rescue_planner.search.solver.legs import positions_at
 from rescue_planner.search.solver.sensor_detections import Lists, grouped, spots_met
 from rescue_planner.solving.compiled import Floats, Ints, kernel
@@ -17,7 +17,7 @@ PEOPLE_A_CALL = 500
 """Between two looks at the clock."""
 
 
-def release_times(bench: Workbench) -> Floats:
+def release_times(bench: SolverContext) -> Floats:
     """For each sensor in turn, the earliest time at which it may be dropped."""
     problem = bench.problem
     held = round(problem.sensors.held_back * bench.sensors)
@@ -25,7 +25,9 @@ def release_times(bench: Workbench) -> Floats:
     return np.asarray(problem.start + shares * (problem.last_drop - problem.start))
 
 
-def place_drops(bench: Workbench, trajectories: Sequence[Track], weights: Singles) -> list[Track]:
+def place_drops(
+    bench: SolverContext, trajectories: Sequence[Track], weights: Singles
+) -> list[Track]:
     """Greedy, and then by exchanges. `weights` is each person's chance of escaping the agents."""
     if not bench.sensors:
         return [NO_DROPS] * len(trajectories)
@@ -62,7 +64,7 @@ def _earliest(taken: Floats, releases: Floats) -> float:
     return float(releases[stuck[-1] + 1 if len(stuck) else 0])
 
 
-def _spots(bench: Workbench, trajectories: Sequence[Track]) -> tuple[Track, Ints]:
+def _spots(bench: SolverContext, trajectories: Sequence[Track]) -> tuple[Track, Ints]:
     """Rows of (t, x, y), closer together early on, and the agent that passes each."""
     problem, rows = bench.problem, []
     for agent, trajectory, load in zip(problem.agents, trajectories, bench.loads, strict=True):
@@ -73,7 +75,7 @@ def _spots(bench: Workbench, trajectories: Sequence[Track]) -> tuple[Track, Ints
     return np.concatenate(rows), np.repeat(np.arange(len(rows)), list(map(len, rows)))
 
 
-def _incidence(bench: Workbench, spots: Track) -> tuple[Lists, Lists]:
+def _incidence(bench: SolverContext, spots: Track) -> tuple[Lists, Lists]:
     """The people whom each spot detects, and the spots that detect each person."""
     problem = bench.problem
     found = []

@@ -12,11 +12,13 @@ import numpy as np
 from rescue_planner.search.belief.density import CELLS, Singles, cell_in
 from rescue_planner.search.belief.detection import Tracks, leg_at, position_at
 from rescue_planner.search.problem import Track
-from rescue_planner.search.solver.context import Workbench
+from rescue_planner.search.solver.context import SolverContext
 from rescue_planner.solving.compiled import Floats, allocating_kernel
 
 
-def escape_chances(bench: Workbench, trajectories: Sequence[Track], positions: Singles) -> Singles:
+def escape_chances(
+    bench: SolverContext, trajectories: Sequence[Track], positions: Singles
+) -> Singles:
     """`positions` is indexed [moment, person, axis], as the belief's own are."""
     belief = bench.belief
     stops = np.cumsum([0, *map(len, trajectories)])

@@ -18,14 +18,14 @@ import numpy as np
 from rescue_planner.search.belief.density import Singles, positions_of
 from rescue_planner.search.belief.particles import TUNING, cloud
 from rescue_planner.search.problem import SearchRoute
-from rescue_planner.search.solver.arcs import Arc, Layout, drops_on, lay_out
-from rescue_planner.search.solver.context import Draft, Workbench
+from rescue_planner.search.solver.arcs import Arc, ArcDrops, drops_on, lay_out
+from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.curves import Sector, follow_curves
 from rescue_planner.search.solver.drops import place_drops
 from rescue_planner.search.solver.evolution import Evolution
 from rescue_planner.search.solver.exposure import escape_chances
 from rescue_planner.search.solver.sensor_probability import PolarLegs, catch_chances, polar_legs
-from rescue_planner.solving.budget_tracker import Spread
+from rescue_planner.solving.budget_tracker import ParallelMap
 from rescue_planner.solving.compiled import Floats
 
 PANEL = 3_500
@@ -80,7 +80,7 @@ NARROWEST_SECTOR = 0.03
 """As a share of all bearings."""
 
 
-def suits(bench: Workbench) -> bool:
+def suits(bench: SolverContext) -> bool:
     """A fence needs its sensors at once."""
     return _laid_at_once(bench) > 0
 
@@ -88,7 +88,7 @@ def suits(bench: Workbench) -> bool:
 class Fence:
     """The strategy, with the best design so far."""
 
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, bench: SolverContext) -> None:
         self._bench = bench
         fleet = np.mean([agent.position for agent in bench.problem.agents], axis=0)
         east, north = fleet - bench.belief.centre
@@ -97,7 +97,7 @@ class Fence:
         self._evolution = Evolution(first, STEPS, LEAST, MOST, bench.seed)
         self._stream = TUNING
 
-    def improve(self, spread: Spread) -> int:
+    def improve(self, spread: ParallelMap) -> int:
         """Breeds one generation."""
         bench, problem, belief = self._bench, self._bench.problem, self._bench.belief
         plans = list(spread(self._lay, map(Design._make, self._evolution.offspring())))
@@ -152,7 +152,7 @@ class Fence:
         return bench.routes(tracks, drops)
 
 
-def _agents_share(bench: Workbench) -> float:
+def _agents_share(bench: SolverContext) -> float:
     """Of the ground that is swept each second. A sensor sweeps as fast as people pass it."""
     problem, belief = bench.problem, bench.belief
     median = belief.circles(0.5)[:, 0]
@@ -162,7 +162,7 @@ def _agents_share(bench: Workbench) -> float:
     return agents / max(agents + _laid_at_once(bench) * problem.sensors.radius * walking, 1e-9)
 
 
-def _layout(bench: Workbench, design: Design) -> Layout:
+def _layout(bench: SolverContext, design: Design) -> ArcDrops:
     """A fence that would go more than once round is drawn tighter, as far as that helps."""
     curve = _curve(bench, design.share)
     diameter = 2 * bench.problem.sensors.radius
@@ -194,11 +194,11 @@ def _layout(bench: Workbench, design: Design) -> Layout:
     return layout
 
 
-def _curve(bench: Workbench, share: float) -> Floats:
+def _curve(bench: SolverContext, share: float) -> Floats:
     return bench.belief.radii(share) if bench.is_uneven else bench.belief.circles(share)
 
 
-def _lanes(bench: Workbench, design: Design) -> list[Floats]:
+def _lanes(bench: SolverContext, design: Design) -> list[Floats]:
     progress = np.linspace(0, 1, len(bench.belief.times))[:, None]
     early = _by_lane(bench, design.inner_lane, design.outer_lane)
     late = _by_lane(bench, design.late_inner_lane, design.late_outer_lane)
@@ -208,7 +208,7 @@ def _lanes(bench: Workbench, design: Design) -> list[Floats]:
     ]
 
 
-def _sectors(bench: Workbench, design: Design, layout: Layout) -> list[Sector]:
+def _sectors(bench: SolverContext, design: Design, layout: ArcDrops) -> list[Sector]:
     fenced = (layout.left - layout.right) / (2 * math.pi)
     opposite = (layout.left + layout.right) / 2 + math.pi
     overlaps = _by_lane(bench, design.inner_overlap, design.outer_overlap)
@@ -216,16 +216,16 @@ def _sectors(bench: Workbench, design: Design, layout: Layout) -> list[Sector]:
     return [Sector(opposite, math.pi * width, design.weave) for width in widths]
 
 
-def _by_lane(bench: Workbench, inner: float, outer: float) -> Floats:
+def _by_lane(bench: SolverContext, inner: float, outer: float) -> Floats:
     count = len(bench.problem.agents)
     return np.asarray(inner + (np.arange(count) + 0.5) / count * (outer - inner))
 
 
-def _laid_at_once(bench: Workbench) -> int:
+def _laid_at_once(bench: SolverContext) -> int:
     return bench.sensors - round(bench.problem.sensors.held_back * bench.sensors)
 
 
-def _shared_out(bench: Workbench, layers: float) -> list[int]:
+def _shared_out(bench: SolverContext, layers: float) -> list[int]:
     """The fastest agents lay the fence, each as much of it as it can in the same time."""
     speeds = np.array([agent.speed for agent in bench.problem.agents])
     room, count = np.array(bench.loads), _laid_at_once(bench)

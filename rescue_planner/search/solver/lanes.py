@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rescue_planner.search.solver.context import Draft, Workbench
+from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.curves import curves_of, follow_curves
 from rescue_planner.search.solver.drops import place_drops
 from rescue_planner.search.solver.exposure import escape_chances
@@ -23,7 +23,7 @@ _EDGES = np.linspace(0, 0.96, 25)
 class Lanes:
     """The strategy. Theory leaves nothing to tune, so it has only a first try."""
 
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, bench: SolverContext) -> None:
         self._bench = bench
 
     def drafts(self) -> Iterator[Draft]:
@@ -33,7 +33,7 @@ class Lanes:
         yield Draft(bench.routes(trajectories, place_drops(bench, trajectories, escapes)))
 
 
-def _lane_shares(bench: Workbench) -> list[float]:
+def _lane_shares(bench: SolverContext) -> list[float]:
     """One curve for each agent."""
     belief, since = bench.belief, bench.problem.start
     areas = np.array([math.pi * (belief.radii(edge) ** 2).mean(axis=1) for edge in _EDGES]).T + 1e-9

@@ -24,7 +24,7 @@ from rescue_planner.search.belief.particles import country_for
 from rescue_planner.search.problem import SearchProblem, Track
 from rescue_planner.solving.compiled import Floats, allocating_kernel
 from rescue_planner.terrain.airspace import Airspace
-from rescue_planner.terrain.outdoor_grid import Country, is_clear, is_open, slowness, travel_of
+from rescue_planner.terrain.outdoor_grid import OutdoorGrid, is_clear, is_open, slowness, travel_of
 from rescue_planner.terrain.relief import ground_at
 from rescue_planner.terrain.wayfinder import Overland
 
@@ -188,7 +188,7 @@ class Legs:
 
 @allocating_kernel
 def _direct(
-    country: Country, travel: int, speed: float, start: Floats, intended: Track, until: float
+    country: OutdoorGrid, travel: int, speed: float, start: Floats, intended: Track, until: float
 ) -> Track:
     """The rows from `start` on, if every leg is clear, which is the usual case; otherwise none."""
     rows, size = np.empty((2 * len(intended) + 1, 3)), 1

@@ -13,11 +13,11 @@ import numpy as np
 
 from rescue_planner.search.solver import covering, fence
 from rescue_planner.search.solver.assessment import assess
-from rescue_planner.search.solver.context import Draft, Workbench
+from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.drops import place_drops
 from rescue_planner.search.solver.lanes import Lanes
 from rescue_planner.search.solver.steering import Steering
-from rescue_planner.solving.budget_tracker import Meter, Spread, spread_over
+from rescue_planner.solving.budget_tracker import BudgetTracker, ParallelMap, spread_over
 from rescue_planner.solving.compiled import Flags
 
 HEADROOM = 0.06
@@ -37,21 +37,21 @@ class Strategy(Protocol):
 class Tunable(Strategy, Protocol):
     """A strategy that gets better with work."""
 
-    def improve(self, spread: Spread) -> int:
+    def improve(self, spread: ParallelMap) -> int:
         """Does a little of that work, and returns how many iterations it counts as."""
 
 
-def plan(bench: Workbench, meter: Meter) -> Draft:
+def plan(bench: SolverContext, meter: BudgetTracker) -> Draft:
     """The best that can be found before `meter` is spent."""
     if covering.suits(bench.problem):
         return _for_a_sitter(bench, meter)
     # Where a trial cannot tell two apart, the smoother routes are the better bet.
-    kinds: list[Callable[[Workbench], Strategy]] = [fence.Fence] if fence.suits(bench) else []
+    kinds: list[Callable[[SolverContext], Strategy]] = [fence.Fence] if fence.suits(bench) else []
     kinds += [Steering, Lanes] if bench.is_uneven else [Lanes, Steering]
     return _Race(bench, meter).run(kinds)
 
 
-def _for_a_sitter(bench: Workbench, meter: Meter) -> Draft:
+def _for_a_sitter(bench: SolverContext, meter: BudgetTracker) -> Draft:
     trajectories = covering.cover(bench, meter, 0.85 if bench.sensors else 0.97)
     if not bench.sensors:
         return Draft(bench.routes(trajectories))
@@ -86,12 +86,12 @@ class _Runner:
 
 
 class _Race:
-    def __init__(self, bench: Workbench, meter: Meter) -> None:
+    def __init__(self, bench: SolverContext, meter: BudgetTracker) -> None:
         self._bench = bench
         self._meter = meter
         self._runners: list[_Runner] = []
 
-    def run(self, kinds: Sequence[Callable[[Workbench], Strategy]]) -> Draft:
+    def run(self, kinds: Sequence[Callable[[SolverContext], Strategy]]) -> Draft:
         """The first kind is tried however short the limit, and the rest only while time lasts."""
         self._enter(kinds[0])
         with spread_over(self._meter.budget.threads) as spread, self._bench.while_time_lasts():
@@ -103,7 +103,7 @@ class _Race:
             self._tune(self._contenders(), spread, 1.0)
         return self._leader().draft
 
-    def _enter(self, kind: Callable[[Workbench], Strategy]) -> None:
+    def _enter(self, kind: Callable[[SolverContext], Strategy]) -> None:
         _ = self._bench.belief.radii(0.5)  # All share it, so it is no part of one's cost.
         began = self._meter.spent
         strategy = kind(self._bench)
@@ -111,7 +111,7 @@ class _Race:
         self._runners.append(_Runner(strategy, best, self._meter.spent - began))
         self._meter.report(float(self._leader().found.mean()))
 
-    def _tune(self, runners: Sequence[_Runner], spread: Spread, until: float) -> None:
+    def _tune(self, runners: Sequence[_Runner], spread: ParallelMap, until: float) -> None:
         """Shares the budget up to `until` evenly, and then tries what has come of it."""
         while runners and self._meter.spent < until:
             runner = min(runners, key=lambda runner: runner.effort)

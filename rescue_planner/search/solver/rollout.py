@@ -14,13 +14,13 @@ import numpy as np
 from rescue_planner.search.belief.density import CELLS, Singles, blur, cell_in, splat
 from rescue_planner.search.solver.sensor_gain import CELLS as TRAFFIC_CELLS
 from rescue_planner.search.solver.sensor_gain import (
-    Crossings,
+    CellCrossings,
     cast_shadow,
     pass_moment,
     traffic_cell,
 )
 from rescue_planner.solving.compiled import Floats, Ints, kernel
-from rescue_planner.terrain.outdoor_grid import Country, is_clear, is_open, slowness
+from rescue_planner.terrain.outdoor_grid import OutdoorGrid, is_clear, is_open, slowness
 
 TURNS = np.radians([0, 12, -12, 25, -25, 45, -45, 70, -70, 100, -100, 140, -140, 180])
 FADE = 0.93
@@ -38,7 +38,7 @@ class Outlook(NamedTuple):
     positions: Singles
     frames: Floats
     """For each moment, the west edge, south edge and cell size of its grid."""
-    crossings: Crossings
+    crossings: CellCrossings
     sensor_width: float
     speeds: Floats
     """For each agent, as are the rest."""
@@ -95,7 +95,7 @@ def new_run(outlook: Outlook, agents: Floats, most_rows: int) -> Run:
 
 
 def roll_out(
-    country: Country, outlook: Outlook, policy: Policy, run: Run, keep_time: Callable[[], None]
+    country: OutdoorGrid, outlook: Outlook, policy: Policy, run: Run, keep_time: Callable[[], None]
 ) -> float:
     """Returns the chance of detection, with a small bonus for detecting early.
 
@@ -114,7 +114,7 @@ def roll_out(
 
 @kernel
 def _advance(
-    country: Country,
+    country: OutdoorGrid,
     outlook: Outlook,
     policy: Policy,
     run: Run,
@@ -164,7 +164,7 @@ def _sweep(run: Run, points: Singles, west: float, south: float, cell: float) ->
 
 @kernel
 def _appraise(
-    country: Country, outlook: Outlook, policy: Policy, run: Run, agent: int, moment: int
+    country: OutdoorGrid, outlook: Outlook, policy: Policy, run: Run, agent: int, moment: int
 ) -> None:
     """Sets what a metre is worth to the agent in each cell, and how strongly good cells pull."""
     (west, south, cell), frame = outlook.frames[moment], outlook.crossings.frame
@@ -205,7 +205,7 @@ def _spread_pull(pull: Singles, step: int) -> None:
 
 @kernel
 def _steer(
-    country: Country, outlook: Outlook, policy: Policy, run: Run, agent: int, moment: int
+    country: OutdoorGrid, outlook: Outlook, policy: Policy, run: Run, agent: int, moment: int
 ) -> None:
     state, speed, travel = run.agents[agent], outlook.speeds[agent], outlook.travel[agent]
     (west, south, cell), span = outlook.frames[moment], outlook.times[moment : moment + 2]
@@ -251,7 +251,7 @@ def _steer(
 
 @kernel
 def _best_heading(
-    country: Country,
+    country: OutdoorGrid,
     outlook: Outlook,
     policy: Policy,
     run: Run,

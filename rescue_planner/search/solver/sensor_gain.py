@@ -15,7 +15,7 @@ from rescue_planner.solving.compiled import Ints, allocating_kernel, kernel
 CELLS = 64
 
 
-class Crossings(NamedTuple):
+class CellCrossings(NamedTuple):
     """Where each person walks between one moment and the next, on a fixed grid."""
 
     frame: tuple[float, float, float]
@@ -30,14 +30,14 @@ class Crossings(NamedTuple):
     """The metres walked in each cell."""
 
 
-def crossings_of(belief: Belief, last_drop: float, radius: float, wanted: bool) -> Crossings:
+def crossings_of(belief: Belief, last_drop: float, radius: float, wanted: bool) -> CellCrossings:
     west, south, side = belief.box(0, belief.moment_at(last_drop), 2 * radius * CELLS + 1)
     positions = belief.positions if wanted else np.ascontiguousarray(belief.positions[:, :0])
     return _cross(positions, (west, south, side / CELLS))
 
 
 @allocating_kernel
-def _cross(positions: Singles, frame: tuple[float, float, float]) -> Crossings:
+def _cross(positions: Singles, frame: tuple[float, float, float]) -> CellCrossings:
     moments, people = len(positions) - 1, positions.shape[1]
     cells, metres = np.empty((people, moments), np.int16), np.empty((people, moments), np.float32)
     first, traffic = np.zeros(CELLS * CELLS + 2, np.int64), np.zeros(CELLS * CELLS, np.float32)
@@ -57,17 +57,17 @@ def _cross(positions: Singles, frame: tuple[float, float, float]) -> Crossings:
         if crossed >= 0:
             entries[first[crossed + 1]] = entry
             first[crossed + 1] += 1
-    return Crossings(frame, cells, metres, first, entries, traffic)
+    return CellCrossings(frame, cells, metres, first, entries, traffic)
 
 
 @kernel
-def traffic_cell(crossings: Crossings, x: float, y: float) -> int:
+def traffic_cell(crossings: CellCrossings, x: float, y: float) -> int:
     west, south, cell = crossings.frame
     return cell_in(CELLS, west, south, cell, x, y)
 
 
 @kernel
-def pass_moment(crossings: Crossings, traffic: Singles, uncaught: Singles, moment: int) -> None:
+def pass_moment(crossings: CellCrossings, traffic: Singles, uncaught: Singles, moment: int) -> None:
     for person in range(len(crossings.cells)):
         cell = crossings.cells[person, moment]
         if cell >= 0:
@@ -76,7 +76,12 @@ def pass_moment(crossings: Crossings, traffic: Singles, uncaught: Singles, momen
 
 @kernel
 def cast_shadow(
-    crossings: Crossings, traffic: Singles, uncaught: Singles, moment: int, cell: int, width: float
+    crossings: CellCrossings,
+    traffic: Singles,
+    uncaught: Singles,
+    moment: int,
+    cell: int,
+    width: float,
 ) -> None:
     moments, exposure = crossings.cells.shape[1], width / crossings.frame[2] ** 2
     for entry in crossings.entries[crossings.first[cell] : crossings.first[cell + 1]]:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from rescue_planner.model.flight import stopping_seconds
-from rescue_planner.search.solver.context import Draft, Workbench
+from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.drops import place_drops, release_times
 from rescue_planner.search.solver.rollout import Outlook, Policy, Run, new_run, roll_out
 from rescue_planner.search.solver.sensor_gain import crossings_of
-from rescue_planner.solving.budget_tracker import Spread
+from rescue_planner.solving.budget_tracker import ParallelMap
 from rescue_planner.solving.compiled import Floats
 from rescue_planner.terrain.outdoor_grid import travel_of
 
@@ -43,14 +43,14 @@ class _Tactics:
 class Steering:
     """The strategy, with the best pass so far."""
 
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, bench: SolverContext) -> None:
         self._bench = bench
         self._passes = _Passes(bench)
         self._random = np.random.default_rng(bench.seed)
         self._tactics = _Tactics()
         self._record, self._run = self._passes.make(self._tactics)
 
-    def improve(self, spread: Spread) -> int:
+    def improve(self, spread: ParallelMap) -> int:
         """Makes one more pass on each thread."""
         trials = [
             self._tactics.varied(self._random) for _ in range(self._bench.meter.budget.threads)
@@ -72,7 +72,7 @@ class Steering:
 
 
 class _Passes:
-    def __init__(self, bench: Workbench) -> None:
+    def __init__(self, bench: SolverContext) -> None:
         self._bench, problem, belief = bench, bench.problem, bench.belief
         agents, radius = problem.agents, problem.sensors.radius
         widths = np.array([2 * agent.sensing_radius for agent in agents], float)

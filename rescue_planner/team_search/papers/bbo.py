@@ -17,12 +17,12 @@ from random import Random
 
 import numpy as np
 
-from rescue_planner.solving.budget_tracker import Meter
+from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel
 from rescue_planner.team_search.papers.greedy import Builder, greedy, modes_by_detail
 from rescue_planner.team_search.solver.evaluation import Evaluator
 from rescue_planner.team_search.solver.extension import extend
-from rescue_planner.team_search.solver.tables import Orders, Tables
+from rescue_planner.team_search.solver.tables import Tables, VisitSequences
 from rescue_planner.team_search.solver.timeline import chance_of, load, orders_of, search_seconds
 
 PARTS = ("greedy_start", "global_migration", "neh", "mode_search", "replacement", "second_pass")
@@ -88,14 +88,14 @@ class _Habitats:
         self.evaluate, self.random = Evaluator(tables), Random(seed)
         self._ladders = [modes_by_detail(tables, agent) for agent in range(len(tables.speed))]
 
-    def value(self, orders: Orders) -> float:
+    def value(self, orders: VisitSequences) -> float:
         """The expected seconds until a team is with the person."""
         load(self.tables, self.evaluate.routes, orders)
         if "second_pass" not in self.without:
             extend(self.tables, self.evaluate.routes)
         return self.evaluate().reach_time
 
-    def random_solution(self) -> Orders:
+    def random_solution(self) -> VisitSequences:
         tables, random = self.tables, self.random
         builder = Builder(tables)
         left = random.sample(range(len(tables.area)), len(tables.area))
@@ -130,7 +130,7 @@ class _Habitats:
         visits.sort(key=lambda visit: -self.tables.prior[visit[0]])
         return [visits[i] for i in neh_order(self.tables, agent, *np.array(visits).T.copy())]
 
-    def repaired(self, orders: Orders) -> Orders:
+    def repaired(self, orders: VisitSequences) -> VisitSequences:
         """Leaves each sub-area to one UAV and one team, then hands out the unsearched ones."""
         tables, routes = self.tables, self.evaluate.routes
         self.evaluate(orders)
@@ -148,7 +148,9 @@ class _Habitats:
                 self._assign(builder, area)
         return orders_of(builder.routes)
 
-    def with_best_mode_changes(self, orders: Orders, meter: Meter) -> tuple[Orders, float]:
+    def with_best_mode_changes(
+        self, orders: VisitSequences, meter: BudgetTracker
+    ) -> tuple[VisitSequences, float]:
         """Tries one mode up and one down for each search, keeping each gain."""
         record = self.value(orders)
         for order, ladder in zip(orders, self._ladders, strict=True):
@@ -173,8 +175,8 @@ class _Habitats:
 
 
 def search(
-    tables: Tables, start: Orders, meter: Meter, seed: int, without: Collection[str]
-) -> Orders:
+    tables: Tables, start: VisitSequences, meter: BudgetTracker, seed: int, without: Collection[str]
+) -> VisitSequences:
     habitats = _Habitats(tables, seed, without)
     random, size = habitats.random, POPULATION
     solutions = [habitats.random_solution() for _ in range(size)]

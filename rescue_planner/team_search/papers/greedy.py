@@ -21,7 +21,7 @@ from rescue_planner.team_search.solver.evaluation import (
     new_scratch,
 )
 from rescue_planner.team_search.solver.extension import extend
-from rescue_planner.team_search.solver.tables import Orders, Tables
+from rescue_planner.team_search.solver.tables import Tables, VisitSequences
 from rescue_planner.team_search.solver.timeline import orders_of, retime, search_seconds
 
 PARTS = ("second_pass",)
@@ -36,7 +36,7 @@ def modes_by_detail(tables: Tables, agent: int) -> list[int]:
 class Builder:
     """Routes that grow at their ends."""
 
-    def __init__(self, tables: Tables, orders: Orders | None = None) -> None:
+    def __init__(self, tables: Tables, orders: VisitSequences | None = None) -> None:
         self.tables, evaluator = tables, Evaluator(tables)
         evaluator(orders)
         self.routes, self._agents = evaluator.routes, np.arange(len(tables.speed))
@@ -76,14 +76,14 @@ class _Whereabouts:
         return np.asarray(self._chances[steps, np.arange(len(arrivals))])
 
 
-def with_second_pass(tables: Tables, orders: Orders) -> Orders:
+def with_second_pass(tables: Tables, orders: VisitSequences) -> VisitSequences:
     """Agents who have finished go on to where a further search finds the most."""
     routes = Builder(tables, orders).routes
     extend(tables, routes)
     return orders_of(routes)
 
 
-def greedy(tables: Tables) -> Orders:
+def greedy(tables: Tables) -> VisitSequences:
     builder = Builder(tables)
     whereabouts = _Whereabouts(tables)
     detail = 0
@@ -133,7 +133,7 @@ def greedy(tables: Tables) -> Orders:
     return orders_of(builder.routes)
 
 
-def office(tables: Tables) -> Orders:
+def office(tables: Tables) -> VisitSequences:
     """UAVs take the likeliest sub-areas in turn. Each team walks the path of most probability."""
     builder, uavs = Builder(tables), np.flatnonzero(tables.flies)
     for area in np.argsort(-tables.prior, kind="stable").tolist() if len(uavs) else ():

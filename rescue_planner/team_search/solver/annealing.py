@@ -4,12 +4,18 @@ import math
 from functools import partial
 from typing import NamedTuple
 
-from rescue_planner.solving.budget_tracker import Meter, Spread, spread_over
+from rescue_planner.solving.budget_tracker import BudgetTracker, ParallelMap, spread_over
 from rescue_planner.solving.compiled import new_dice
-from rescue_planner.team_search.solver.chain import BEST, Climate, anneal, new_chain, restart
+from rescue_planner.team_search.solver.chain import (
+    BEST,
+    AnnealingParameters,
+    anneal,
+    new_chain,
+    restart,
+)
 from rescue_planner.team_search.solver.evaluation import Evaluator
 from rescue_planner.team_search.solver.extension import extend, extend_by
-from rescue_planner.team_search.solver.tables import Orders, Tables
+from rescue_planner.team_search.solver.tables import Tables, VisitSequences
 from rescue_planner.team_search.solver.timeline import Routes, copy_routes, load, orders_of, retime
 
 
@@ -42,7 +48,9 @@ STEPS_A_SEARCH = 8000
 """For each early search. A slower cooling gains less than another one from the top."""
 
 
-def search(tables: Tables, start: Orders, meter: Meter, seed: int) -> Orders:
+def search(
+    tables: Tables, start: VisitSequences, meter: BudgetTracker, seed: int
+) -> VisitSequences:
     """Every change moves all later searches, so it is far quicker to leave the late ones out."""
     evaluator = Evaluator(tables)
     routes = evaluator.routes
@@ -69,7 +77,13 @@ class _Annealer:
     """Improves `routes` in place, with a chain for each thread."""
 
     def __init__(
-        self, tables: Tables, routes: Routes, score: float, meter: Meter, spread: Spread, seed: int
+        self,
+        tables: Tables,
+        routes: Routes,
+        score: float,
+        meter: BudgetTracker,
+        spread: ParallelMap,
+        seed: int,
     ) -> None:
         self._tables = tables
         self._routes = routes
@@ -134,7 +148,7 @@ class _Annealer:
             if done >= 1:
                 return
             heat = stage.hot * (stage.cold / stage.hot) ** done
-            climate = Climate(heat * self._mean / self._early, self._began, self._mean)
+            climate = AnnealingParameters(heat * self._mean / self._early, self._began, self._mean)
             list(self._spread(partial(anneal, view, climate, meter.next_batch()), self._chains))
             if view is self._tables:
                 meter.report(min(chain.record[BEST] for chain in self._chains))

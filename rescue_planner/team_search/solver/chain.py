@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Dice, Floats, below, kernel, uniform
+from rescue_planner.solving.compiled import Floats, RandomState, below, kernel, uniform
 from rescue_planner.team_search.solver.estimates import response_gain, searches_gain
 from rescue_planner.team_search.solver.evaluation import Scratch, evaluate, new_scratch
 from rescue_planner.team_search.solver.incremental_score import (
-    Ledger,
+    IncrementalScore,
     new_ledger,
     rebuild,
     settle,
@@ -32,7 +32,7 @@ TRIFLE = 0.01
 """A change within this share of the temperature is not worth making."""
 
 
-class Climate(NamedTuple):
+class AnnealingParameters(NamedTuple):
     """How a batch of steps is taken."""
 
     temperature: float
@@ -48,15 +48,15 @@ class Chain(NamedTuple):
 
     routes: Routes
     best: Routes
-    ledger: Ledger
+    ledger: IncrementalScore
     splices: Splices
     scratch: Scratch
-    dice: Dice
+    dice: RandomState
     record: Floats
     """The expected time of the CURRENT routes, and of the BEST."""
 
 
-def new_chain(tables: Tables, dice: Dice) -> Chain:
+def new_chain(tables: Tables, dice: RandomState) -> Chain:
     """To be given its routes by `restart`."""
     routes = new_routes(tables)
     ledger = new_ledger(tables, routes)
@@ -74,7 +74,7 @@ def restart(tables: Tables, chain: Chain, start: Routes) -> None:
 
 
 @kernel
-def anneal(tables: Tables, climate: Climate, steps: int, chain: Chain) -> None:
+def anneal(tables: Tables, climate: AnnealingParameters, steps: int, chain: Chain) -> None:
     """The loss that a step may make is drawn first, so that an estimate can turn most down."""
     routes = chain.routes
     ledger = chain.ledger

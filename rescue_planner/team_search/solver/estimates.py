@@ -10,7 +10,7 @@ from rescue_planner.team_search.solver.incremental_score import (
     REACHED,
     SLOT,
     UNCHANGED,
-    Ledger,
+    IncrementalScore,
 )
 from rescue_planner.team_search.solver.splices import Splices
 from rescue_planner.team_search.solver.tables import Tables
@@ -32,7 +32,7 @@ DOUBT = 2.0
 
 @inlined_kernel
 def searches_gain(
-    tables: Tables, routes: Routes, ledger: Ledger, splices: Splices, splice: int
+    tables: Tables, routes: Routes, ledger: IncrementalScore, splices: Splices, splice: int
 ) -> float:
     """Seconds of expected time gained by one splice, if teams were where they are now.
 
@@ -84,7 +84,12 @@ def _swap_seconds(tables: Tables, routes: Routes, uav: int, slot: int) -> float:
 
 @inlined_kernel
 def _worth(
-    tables: Tables, ledger: Ledger, splices: Splices, area: int, end: float, reached: float
+    tables: Tables,
+    ledger: IncrementalScore,
+    splices: Splices,
+    area: int,
+    end: float,
+    reached: float,
 ) -> float:
     """What a search that cannot miss would add to those of the sub-area that the splices leave."""
     page = ledger.page[area]
@@ -111,7 +116,7 @@ def _worth(
 
 @kernel
 def response_gain(
-    tables: Tables, routes: Routes, ledger: Ledger, splices: Splices, needed: float
+    tables: Tables, routes: Routes, ledger: IncrementalScore, splices: Splices, needed: float
 ) -> float:
     """Seconds of expected time gained for those whom UAVs find, by the teams' routes on trial.
 

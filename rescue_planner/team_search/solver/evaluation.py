@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.solving.compiled import Floats, Ints, kernel
-from rescue_planner.team_search.solver.tables import Orders, Tables
+from rescue_planner.team_search.solver.tables import Tables, VisitSequences
 from rescue_planner.team_search.solver.timeline import (
     Routes,
     chance_of,
@@ -39,7 +39,7 @@ class Evaluator:
     def __init__(self, tables: Tables) -> None:
         self.tables, self.routes, self._scratch = tables, new_routes(tables), new_scratch(tables)
 
-    def __call__(self, orders: Orders | None = None) -> Worth:
+    def __call__(self, orders: VisitSequences | None = None) -> Worth:
         """Afterwards, `routes` holds the orders with their times."""
         if orders is not None:
             load(self.tables, self.routes, orders)

@@ -5,14 +5,14 @@ from itertools import product
 
 from rescue_planner.model.checks import require
 from rescue_planner.team_search.solver.evaluation import Evaluator
-from rescue_planner.team_search.solver.tables import Orders, Tables
+from rescue_planner.team_search.solver.tables import Tables, VisitSequences
 from rescue_planner.team_search.solver.timeline import load_one
 
 MOST_PLANS = 100_000
 _TOO_LARGE = f"`exact` tries every plan, and this problem has over {MOST_PLANS:,}; use `auto`"
 
 
-def best_orders(tables: Tables) -> Orders:
+def best_orders(tables: Tables) -> VisitSequences:
     evaluate, choices = Evaluator(tables), []
     for agent in range(len(tables.speed)):
         choices.append(_every_route(evaluate, agent))

@@ -29,7 +29,7 @@ from rescue_planner.team_search.solver.uavs import flight_limit
 from rescue_planner.terrain.airspace import Airspace, UnsafeFlightError
 
 
-class Leg(NamedTuple):
+class FlightLeg(NamedTuple):
     """A path, the seconds that it takes, and the height above the ground at which it ends."""
 
     path: tuple[Point, ...]
@@ -44,9 +44,9 @@ class Leg(NamedTuple):
 class Trip(NamedTuple):
     """The way to a sub-area, its search, and the way from there to a landing at the base."""
 
-    out: Leg
-    search: Leg
-    back: Leg
+    out: FlightLeg
+    search: FlightLeg
+    back: FlightLeg
 
     @property
     def seconds(self) -> float:
@@ -75,10 +75,10 @@ class Flights:
             search = search._replace(seconds=subarea.area / mode.search_rate)
         return Trip(self._way(start, Stop(search.path[0], height)), search, self.home(search.end))
 
-    def home(self, start: Stop) -> Leg:
+    def home(self, start: Stop) -> FlightLeg:
         """To the base, and down."""
         way = self._way(start, Stop(self.base.position, start.height))
-        return Leg(way.path, way.seconds + landing_seconds(start.height), 0.0)
+        return FlightLeg(way.path, way.seconds + landing_seconds(start.height), 0.0)
 
     def visits(
         self, problem: TeamSearchProblem, searches: Sequence[tuple[Subarea, Mode]]
@@ -93,7 +93,7 @@ class Flights:
                 centre = next(s.centre for s in problem.subareas if s.id == footing.subarea)
                 here = Stop(centre, footing.altitude or DEFAULT_HEIGHT)
         for subarea, mode in searches:
-            trip, swap, back = self.trip(here, subarea, mode), None, Leg((), 0.0, 0.0)
+            trip, swap, back = self.trip(here, subarea, mode), None, FlightLeg((), 0.0, 0.0)
             if trip and flown + trip.seconds > limit:
                 back = self.home(here)
                 swap = now + back.seconds, now + back.seconds + agent.swap_time
@@ -111,15 +111,15 @@ class Flights:
                 subarea.id, mode.name, start, now, *paths, mode.altitude, swap, back.path
             )
 
-    def _way(self, start: Stop, end: Stop) -> Leg:
+    def _way(self, start: Stop, end: Stop) -> FlightLeg:
         if start.height > 0:
             return self._leg((start, end))
         way = self._leg((Stop(start.position, end.height), end))
         return way._replace(seconds=take_off_seconds(self._agent, end.height) + way.seconds)
 
-    def _leg(self, course: tuple[Stop, ...]) -> Leg:
+    def _leg(self, course: tuple[Stop, ...]) -> FlightLeg:
         path, waypoints = _flown(course, self._land.elevation, self._keep_out, self._land.ceiling)
-        return Leg(path, flight_seconds(self._agent, waypoints), course[-1].height)
+        return FlightLeg(path, flight_seconds(self._agent, waypoints), course[-1].height)
 
 
 @lru_cache(maxsize=4096)

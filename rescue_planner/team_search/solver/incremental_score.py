@@ -17,7 +17,7 @@ DELAY = 60.0
 """The seconds over which the cost of a delay is averaged."""
 
 
-class Ledger(NamedTuple):
+class IncrementalScore(NamedTuple):
     """What every search of the current routes is worth."""
 
     looks: Floats
@@ -40,10 +40,10 @@ class Ledger(NamedTuple):
     """Expected seconds lost for each second by which the agent's route is put off from here."""
 
 
-def new_ledger(tables: Tables, routes: Routes) -> Ledger:
+def new_ledger(tables: Tables, routes: Routes) -> IncrementalScore:
     """An empty one, to be filled by `rebuild`."""
     areas = len(tables.area)
-    return Ledger(
+    return IncrementalScore(
         looks=np.empty((2, areas, MOST_LOOKS + 1, 6)),
         counts=np.zeros((2, areas), np.int64),
         savings=np.zeros((2, areas)),
@@ -59,7 +59,7 @@ def new_ledger(tables: Tables, routes: Routes) -> Ledger:
 
 
 @kernel
-def rebuild(tables: Tables, routes: Routes, ledger: Ledger) -> float:
+def rebuild(tables: Tables, routes: Routes, ledger: IncrementalScore) -> float:
     """Takes on the routes, and returns the summed savings."""
     ledger.counts[:] = 0
     ledger.savings[:] = 0.0
@@ -70,7 +70,7 @@ def rebuild(tables: Tables, routes: Routes, ledger: Ledger) -> float:
 
 
 @kernel
-def trial_gain(tables: Tables, routes: Routes, ledger: Ledger) -> float:
+def trial_gain(tables: Tables, routes: Routes, ledger: IncrementalScore) -> float:
     """What the routes in `row_of` save over those in the agents' own rows."""
     teams_differ_from = np.inf
     for team in tables.teams:
@@ -105,7 +105,7 @@ def trial_gain(tables: Tables, routes: Routes, ledger: Ledger) -> float:
 
 
 @kernel
-def settle(tables: Tables, routes: Routes, ledger: Ledger, accepted: bool) -> None:
+def settle(tables: Tables, routes: Routes, ledger: IncrementalScore, accepted: bool) -> None:
     """Ends a trial, once the routes have been concluded."""
     for agent, first in enumerate(ledger.changed_from):
         for slot in range(first, routes.sizes[agent] if accepted else 0):
@@ -124,7 +124,7 @@ def settle(tables: Tables, routes: Routes, ledger: Ledger, accepted: bool) -> No
 
 
 @inlined_kernel
-def sum_stakes(tables: Tables, routes: Routes, ledger: Ledger, agent: int) -> None:
+def sum_stakes(tables: Tables, routes: Routes, ledger: IncrementalScore, agent: int) -> None:
     """Brings `at_stake` up to date, which changes to other agents' routes wear down slowly."""
     stake = 0.0
     for slot in range(routes.sizes[agent] - 1, -1, -1):
@@ -141,7 +141,7 @@ def sum_stakes(tables: Tables, routes: Routes, ledger: Ledger, agent: int) -> No
 
 
 @inlined_kernel
-def _mark(ledger: Ledger, area: int) -> None:
+def _mark(ledger: IncrementalScore, area: int) -> None:
     if not ledger.is_dirty[area]:
         ledger.is_dirty[area] = True
         ledger.dirty[ledger.dirty[-1]] = area
@@ -150,7 +150,7 @@ def _mark(ledger: Ledger, area: int) -> None:
 
 @inlined_kernel
 def _carry_over(
-    tables: Tables, routes: Routes, ledger: Ledger, area: int, teams_differ_from: float
+    tables: Tables, routes: Routes, ledger: IncrementalScore, area: int, teams_differ_from: float
 ) -> None:
     """Copies to the trial page the looks that stay, with the times at which teams now get there."""
     page = ledger.page[area]
@@ -179,7 +179,7 @@ def _carry_over(
 
 
 @inlined_kernel
-def _enter(tables: Tables, routes: Routes, ledger: Ledger, agent: int, slot: int) -> None:
+def _enter(tables: Tables, routes: Routes, ledger: IncrementalScore, agent: int, slot: int) -> None:
     row = routes.row_of[agent]
     area = routes.areas[row, slot]
     end = routes.ends[row, slot]
@@ -201,7 +201,7 @@ def _enter(tables: Tables, routes: Routes, ledger: Ledger, agent: int, slot: int
 
 
 @inlined_kernel
-def _post(tables: Tables, ledger: Ledger, area: int) -> None:
+def _post(tables: Tables, ledger: IncrementalScore, area: int) -> None:
     """Copies what the sub-area's looks are worth to their places in the routes."""
     page = ledger.page[area]
     looks = ledger.looks[page, area]

@@ -2,8 +2,8 @@
 
 import math
 
-from rescue_planner.solving.compiled import Dice, below, inlined_kernel, uniform
-from rescue_planner.team_search.solver.incremental_score import AGENT, END, SLOT, Ledger
+from rescue_planner.solving.compiled import RandomState, below, inlined_kernel, uniform
+from rescue_planner.team_search.solver.incremental_score import AGENT, END, SLOT, IncrementalScore
 from rescue_planner.team_search.solver.splices import LONGEST, Splices, cut, put
 from rescue_planner.team_search.solver.tables import Tables
 from rescue_planner.team_search.solver.timeline import Routes, slot_at
@@ -16,9 +16,9 @@ INSERT, REMOVE, REPLACE, CHANGE_MODE, REORDER = 0.15, 0.21, 0.44, 0.53, 0.66
 def propose(
     tables: Tables,
     routes: Routes,
-    ledger: Ledger,
+    ledger: IncrementalScore,
     splices: Splices,
-    dice: Dice,
+    dice: RandomState,
     agent: int,
     moment: float,
 ) -> None:
@@ -57,7 +57,7 @@ def propose(
 
 
 @inlined_kernel
-def _area_near(tables: Tables, dice: Dice, area: int) -> int:
+def _area_near(tables: Tables, dice: RandomState, area: int) -> int:
     draw = uniform(dice)
     if draw < 0.05:
         return below(dice, len(tables.area))
@@ -66,7 +66,7 @@ def _area_near(tables: Tables, dice: Dice, area: int) -> int:
 
 
 @inlined_kernel
-def _mode_for(tables: Tables, routes: Routes, dice: Dice, agent: int, slot: int) -> int:
+def _mode_for(tables: Tables, routes: Routes, dice: RandomState, agent: int, slot: int) -> int:
     """Mostly that of the search before or after, which is likely to suit here too."""
     if routes.sizes[agent] == 1 or uniform(dice) < 0.25:
         return below(dice, tables.modes[agent])
@@ -75,7 +75,12 @@ def _mode_for(tables: Tables, routes: Routes, dice: Dice, agent: int, slot: int)
 
 @inlined_kernel
 def _search_of(
-    tables: Tables, ledger: Ledger, dice: Dice, area: int, moment: float, only_flown: bool
+    tables: Tables,
+    ledger: IncrementalScore,
+    dice: RandomState,
+    area: int,
+    moment: float,
+    only_flown: bool,
 ) -> tuple[int, int]:
     """The agent and slot of a search of the sub-area, mostly the nearest in time; or -1."""
     page = ledger.page[area]
@@ -94,7 +99,7 @@ def _search_of(
 
 @inlined_kernel
 def _reorder(
-    routes: Routes, splices: Splices, dice: Dice, agent: int, first: int, last: int
+    routes: Routes, splices: Splices, dice: RandomState, agent: int, first: int, last: int
 ) -> None:
     """Reverses the stretch, swaps its ends, or takes a search or two from one end to the other."""
     length = last + 1 - first
@@ -118,7 +123,7 @@ def _trade(
     tables: Tables,
     routes: Routes,
     splices: Splices,
-    dice: Dice,
+    dice: RandomState,
     agent: int,
     slot: int,
     other: int,

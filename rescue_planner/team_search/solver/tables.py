@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.solving.compiled import Flags, Floats, Ints
-from rescue_planner.team_search.problem import Drift, Footing, TeamSearchProblem
+from rescue_planner.team_search.problem import AgentState, Drift, TeamSearchProblem
 from rescue_planner.team_search.solver.uavs import flight_limit
 from rescue_planner.terrain.subarea_graph import Walks
 
@@ -14,7 +14,7 @@ NO_MODE = -1
 NEARBY = 16
 MOST_VISITS = 2_000
 
-Orders = list[list[tuple[int, int]]]
+VisitSequences = list[list[tuple[int, int]]]
 """For each agent, the sub-area and mode of each search."""
 
 
@@ -66,7 +66,7 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
     agents, subareas, drift = problem.agents, problem.subareas, problem.drift or Drift(0.0)
     bases = [walks.nearest(agent.position) for agent in agents]
     footings = [
-        problem.footings.get(agent.id, Footing(0.0, subareas[base].id))
+        problem.footings.get(agent.id, AgentState(0.0, subareas[base].id))
         for agent, base in zip(agents, bases, strict=True)
     ]
     modes = np.ones((3, len(agents), max(len(agent.modes) for agent in agents)))
@@ -82,7 +82,7 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
     prior = np.array([subarea.prior for subarea in subareas], float)
     prior /= prior.max()
 
-    def each(items: tuple[object, ...] | list[Footing], name: str) -> Floats:
+    def each(items: tuple[object, ...] | list[AgentState], name: str) -> Floats:
         return np.array([getattr(item, name) for item in items], float)
 
     flies = np.array([agent.flies for agent in agents])

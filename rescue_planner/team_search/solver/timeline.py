@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.solving.compiled import Floats, Ints, earlier, inlined_kernel, kernel, later
-from rescue_planner.team_search.solver.tables import NO_MODE, Orders, Tables, most_visits
+from rescue_planner.team_search.solver.tables import NO_MODE, Tables, VisitSequences, most_visits
 
 SPARE_ROWS = 2
 HINTS = 64
@@ -49,7 +49,7 @@ def new_routes(tables: Tables) -> Routes:
     return routes
 
 
-def load(tables: Tables, routes: Routes, orders: Orders) -> None:
+def load(tables: Tables, routes: Routes, orders: VisitSequences) -> None:
     for agent, order in enumerate(orders):
         load_one(tables, routes, agent, order)
 
@@ -63,7 +63,7 @@ def load_one(tables: Tables, routes: Routes, agent: int, order: list[tuple[int, 
     retime(tables, routes, agent, agent, 1)
 
 
-def orders_of(routes: Routes) -> Orders:
+def orders_of(routes: Routes) -> VisitSequences:
     return [
         list(zip(areas[1:size].tolist(), modes[1:size].tolist(), strict=True))
         for areas, modes, size, _ in zip(

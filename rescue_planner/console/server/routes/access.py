@@ -7,7 +7,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from rescue_planner.console.access import network
-from rescue_planner.console.access.guard import RefusedError
+from rescue_planner.console.access.guard import HttpError
 from rescue_planner.console.access.tokens import OPERATOR, Holder, revoke
 from rescue_planner.console.bridge.messages import parse
 from rescue_planner.console.server.state import STATE
@@ -58,12 +58,12 @@ async def revoke_operator(request: web.Request) -> web.Response:
     state = request.app[STATE]
     await state.desk.latest()
     if state.options.token:
-        raise RefusedError(409, "this token was stated at the start; restart with another")
+        raise HttpError(409, "this token was stated at the start; restart with another")
     leaked = state.grants.operator
     revoke(OPERATOR, state.grants)
     try:
         state.store_grants()
-    except RefusedError:
+    except HttpError:
         state.grants.operator = leaked  # Nobody would ever learn the new one.
         raise
     return web.json_response({"token": state.grants.operator})

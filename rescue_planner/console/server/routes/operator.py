@@ -6,7 +6,7 @@ from collections.abc import Callable
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from rescue_planner.console.access.guard import RefusedError
+from rescue_planner.console.access.guard import HttpError
 from rescue_planner.console.bridge.messages import Reader, key_of, parse
 from rescue_planner.console.pages.details import card_of
 from rescue_planner.console.pages.overview import bounds_of
@@ -100,7 +100,7 @@ async def scenario(request: web.Request) -> web.Response:
         return _download(await asyncio.to_thread(state.setup.archive), "scenario.zip")
     path = state.scenario_file(state.desk.session)
     if not path.is_file():
-        raise RefusedError(404, "this mission was not set up on the console")
+        raise HttpError(404, "this mission was not set up on the console")
     return _download(await asyncio.to_thread(path.read_bytes), "scenario.zip")
 
 
@@ -110,7 +110,7 @@ async def playback(request: web.Request) -> web.Response:
     desk = request.app[STATE].desk
     session = desk.session
     if not isinstance(session, Playback):
-        raise RefusedError(409, "a mission that is under way cannot be played back")
+        raise HttpError(409, "a mission that is under way cannot be played back")
     time = parse(await request.read())["time"].number()
     await desk.change(lambda: session.seek(time))
     await desk.latest()

@@ -8,7 +8,7 @@ from aiohttp import web
 from xstatic.pkg import leaflet
 
 from rescue_planner import plots
-from rescue_planner.console.access.guard import RefusedError, holder_of, open_to_teams, token_in
+from rescue_planner.console.access.guard import HttpError, holder_of, open_to_teams, token_in
 from rescue_planner.console.pages.feed import feed
 from rescue_planner.console.pages.pictures import GROUND
 from rescue_planner.console.pages.tiles import media_type
@@ -31,7 +31,7 @@ def _files() -> dict[str, Path]:
 
 def _file(name: str) -> web.Response:
     if name not in _files():
-        raise RefusedError(404, f"there is no {name!r}")
+        raise HttpError(404, f"there is no {name!r}")
     path = _files()[name]
     response = web.Response(body=path.read_bytes(), content_type=_TYPES[path.suffix])
     response.charset = "utf-8"
@@ -95,10 +95,10 @@ async def layer(request: web.Request) -> web.Response:
     state = request.app[STATE]
     raster = request.match_info["raster"]
     if holder_of(request).team is not None and raster not in GROUND:
-        raise RefusedError(403, "a team's token reaches only that team's work")
+        raise HttpError(403, "a team's token reaches only that team's work")
     png = (state.setup or state.desk).pictures.png(raster)
     if png is None:
-        raise RefusedError(404, f"there is no layer {raster!r}")
+        raise HttpError(404, f"there is no layer {raster!r}")
     return web.Response(body=png, content_type="image/png", headers=_KEEP)
 
 
@@ -109,5 +109,5 @@ async def tile(request: web.Request) -> web.Response:
     zoom, column, row = (int(request.match_info[key]) for key in ("zoom", "column", "row"))
     image = await asyncio.to_thread(request.app[STATE].tiles.image, zoom, column, row)
     if not image or not media_type(image):
-        raise RefusedError(404, "the base map has no such tile")
+        raise HttpError(404, "the base map has no such tile")
     return web.Response(body=image, content_type=media_type(image), headers=_KEEP)

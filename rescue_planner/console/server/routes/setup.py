@@ -4,7 +4,7 @@ import asyncio
 
 from aiohttp import web
 
-from rescue_planner.console.access.guard import RefusedError
+from rescue_planner.console.access.guard import HttpError
 from rescue_planner.console.bridge.messages import SOURCE, parse
 from rescue_planner.console.server.state import STATE
 from rescue_planner.console.setup.draft import Setup
@@ -18,7 +18,7 @@ routes = web.RouteTableDef()
 def _setup(request: web.Request) -> Setup:
     setup = request.app[STATE].setup
     if setup is None:
-        raise RefusedError(409, "the mission has begun already; reload this page")
+        raise HttpError(409, "the mission has begun already; reload this page")
     return setup
 
 

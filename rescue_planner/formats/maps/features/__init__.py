@@ -3,20 +3,20 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from rescue_planner.formats.io.kinds import Kind, require_kind
+from rescue_planner.formats.io.kinds import FileKind, require_kind
 from rescue_planner.formats.maps.features import geojson, gis, gpx, kml
 from rescue_planner.formats.maps.features.feature import GEOMETRIES, Feature
 
 __all__ = ["READERS", "Feature", "read_contents", "read_features"]
 
-READERS: dict[Kind, Callable[[Path, str], list[Feature]]] = {
-    Kind.TEXT: geojson.read,
-    Kind.GPX: gpx.read,
-    Kind.KML: kml.read,
-    Kind.KMZ: kml.read_zipped,
-    Kind.SHAPEFILE: gis.read_shapefile,
-    Kind.ZIPPED_SHAPEFILE: gis.read_zipped_shapefiles,
-    Kind.GEOPACKAGE: gis.read_geopackage,
+READERS: dict[FileKind, Callable[[Path, str], list[Feature]]] = {
+    FileKind.TEXT: geojson.read,
+    FileKind.GPX: gpx.read,
+    FileKind.KML: kml.read,
+    FileKind.KMZ: kml.read_zipped,
+    FileKind.SHAPEFILE: gis.read_shapefile,
+    FileKind.ZIPPED_SHAPEFILE: gis.read_zipped_shapefiles,
+    FileKind.GEOPACKAGE: gis.read_geopackage,
 }
 
 

@@ -15,18 +15,18 @@ from numpy.typing import NDArray
 from rescue_planner.formats.geo.crs import crs_of, require_self_contained
 from rescue_planner.formats.geo.projection import geo_library
 from rescue_planner.formats.io.files import companion, read_bytes, read_start, read_text
-from rescue_planner.formats.io.kinds import Kind, kind_of, require_kind
+from rescue_planner.formats.io.kinds import FileKind, kind_of, require_kind
 from rescue_planner.formats.io.xml_tree import parse_xml, text_in
 from rescue_planner.formats.maps.rasters.ascii_grid import Transform, parse_ascii_grid
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.grid import require_grid_size
 
 DRIVERS = {
-    Kind.TIFF: "GTiff",
-    Kind.ASCII_GRID: "AAIGrid",
-    Kind.SRTM: "SRTMHGT",
-    Kind.DTED: "DTED",
-    Kind.BINARY_GRID: "EHdr",
+    FileKind.TIFF: "GTiff",
+    FileKind.ASCII_GRID: "AAIGrid",
+    FileKind.SRTM: "SRTMHGT",
+    FileKind.DTED: "DTED",
+    FileKind.BINARY_GRID: "EHdr",
 }
 """Naming GDAL's driver keeps it from taking a file for one that refers to others."""
 
@@ -52,11 +52,11 @@ class Band:
 def read_band(path: Path) -> Band:
     """Only an ASCII grid with no .prj is read without the `geo` extra."""
     kind = kind_of(path)
-    if kind is Kind.TEXT and path.suffix.lower() in (".asc", ".txt"):
-        kind = Kind.ASCII_GRID  # With a header in an unusual order, or a damaged one.
+    if kind is FileKind.TEXT and path.suffix.lower() in (".asc", ".txt"):
+        kind = FileKind.ASCII_GRID  # With a header in an unusual order, or a damaged one.
     else:
         require_kind(path, DRIVERS, "a raster such as a GeoTIFF")
-    if kind is Kind.ASCII_GRID and not companion(path, ".prj"):
+    if kind is FileKind.ASCII_GRID and not companion(path, ".prj"):
         notes = companion(path, f"{path.suffix}.aux.xml")
         unit = text_in(parse_xml(read_bytes(notes), notes), ".//unittype") if notes else ""
         return Band(*parse_ascii_grid(read_text(path)), unit=unit)

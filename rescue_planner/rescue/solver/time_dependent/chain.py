@@ -7,9 +7,9 @@ import numpy as np
 
 from rescue_planner.rescue.solver.time_dependent.visits import Visits, finish_from, serve, worth_at
 from rescue_planner.solving.compiled import (
-    Dice,
     Floats,
     Ints,
+    RandomState,
     below,
     copy_into,
     inlined_kernel,
@@ -51,7 +51,7 @@ class Chain(NamedTuple):
     best_routes: Ints
     best_sizes: Ints
     best_value: Floats
-    dice: Dice
+    dice: RandomState
 
 
 class _String(NamedTuple):
@@ -73,7 +73,7 @@ class _Change(NamedTuple):
     size: int
 
 
-def empty_chain(visits: Visits, dice: Dice) -> Chain:
+def empty_chain(visits: Visits, dice: RandomState) -> Chain:
     """No stop is on a route yet, not even on the one for those that nobody visits."""
     stops = len(visits.prize)
     shape = len(visits.pace) + 1, stops + 1
@@ -204,7 +204,7 @@ def _try_between(
 
 
 @kernel
-def _string_length(dice: Dice) -> int:
+def _string_length(dice: RandomState) -> int:
     return 1 if uniform(dice) < 0.5 else 2 + below(dice, LONGEST_STRING - 1)
 
 

@@ -18,13 +18,13 @@ from rescue_planner.rescue.solver.time_dependent.visits import (
     serve,
     worth_at,
 )
-from rescue_planner.solving.compiled import Dice, Flags, Ints, kernel
+from rescue_planner.solving.compiled import Flags, Ints, RandomState, kernel
 
 CROWD = 500
 """With more stops than this, an agent looks past its neighbours only if none of them fits."""
 
 
-def new_chain(visits: Visits, orders: list[list[int]], dice: Dice) -> Chain:
+def new_chain(visits: Visits, orders: list[list[int]], dice: RandomState) -> Chain:
     """Starts from these stops for each agent, less any that cannot be made, and adds more."""
     chain = empty_chain(visits, dice)
     for agent, order in enumerate(orders):

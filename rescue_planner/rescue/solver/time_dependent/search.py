@@ -7,7 +7,7 @@ import numpy as np
 from rescue_planner.rescue.solver.time_dependent.chain import Chain, anneal
 from rescue_planner.rescue.solver.time_dependent.greedy import new_chain
 from rescue_planner.rescue.solver.time_dependent.visits import Visits, best_depot
-from rescue_planner.solving.budget_tracker import Meter, spread_over
+from rescue_planner.solving.budget_tracker import BudgetTracker, spread_over
 from rescue_planner.solving.compiled import new_dice
 
 STEPS_AN_ITERATION = 40
@@ -25,7 +25,7 @@ MOST_CHAINS = 40
 
 
 def best_orders(
-    visits: Visits, meter: Meter, seed: int, start: list[list[int]] | None = None
+    visits: Visits, meter: BudgetTracker, seed: int, start: list[list[int]] | None = None
 ) -> list[list[int]]:
     """For each agent, the stops and depots that earn the most, in order.
 

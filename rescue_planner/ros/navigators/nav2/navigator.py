@@ -13,7 +13,7 @@ from rescue_planner.ros.navigators.navigator import Navigator
 from rescue_planner.ros.tf.locator import Locator
 
 if TYPE_CHECKING:
-    from rescue_planner.ros.agent.node import Agent
+    from rescue_planner.ros.agent.node import AgentNode
 
 
 class _Verdict(NamedTuple):
@@ -24,7 +24,7 @@ class _Verdict(NamedTuple):
 
 
 class Nav2Navigator(Navigator):
-    def __init__(self, node: "Agent") -> None:
+    def __init__(self, node: "AgentNode") -> None:
         super().__init__(node)
         self._locator = Locator(node, node.transforms)
         self._actions = Actions(node, self._on_end)
