@@ -5,6 +5,7 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import TYPE_CHECKING, Any
 
 from rescue_planner.model.checks import InputError, require, require_choice
+from rescue_planner.model.plans import Plan
 
 if TYPE_CHECKING:
     from rescue_planner.planner import Planner
@@ -45,6 +46,12 @@ def planner_of(plan: object) -> "Planner[Any, Any]":
         if isinstance(plan, planner(name).plan_type):
             return planner(name)
     raise InputError(f"no planner makes a {type(plan).__name__}")
+
+
+def planner_types(protocol: type) -> tuple[type, ...]:
+    """Every planner's class of `Plan`, or of `Problem`."""
+    planners = map(planner, planner_names())
+    return tuple(one.plan_type if protocol is Plan else one.problem_type for one in planners)
 
 
 def all_methods() -> list[str]:

@@ -24,6 +24,7 @@ from rescue_planner.formats.maps.selections import listed
 from rescue_planner.formats.maps.shapes import with_fix
 from rescue_planner.formats.plans import read_plan_and_backdrop
 from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.formats.survivors import DETAILS, SurvivorReader
 from rescue_planner.formats.tables import WORKBOOKS
 from rescue_planner.formats.tables.survivors import read_survivor_rows
 from rescue_planner.formats.tables.triage import usual_weight
@@ -32,7 +33,6 @@ from rescue_planner.model.geometry import path_length
 from rescue_planner.model.times import Clock
 from rescue_planner.registry import planner
 from rescue_planner.rescue.problem import Vitality
-from rescue_planner.rescue.section import DETAILS, SurvivorReader
 from rescue_planner.runtime.journal import is_journal
 from rescue_planner.views.backdrop import backdrop_of
 from rescue_planner.views.plans import scene_of

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from rescue_planner import explore
 from rescue_planner.explore.problem import ExplorePlan, ExploreProblem
 from rescue_planner.explore.scene import with_plan
 from rescue_planner.explore.section import read_explore
@@ -38,9 +39,7 @@ class ExplorePlanner(Planner[ExploreProblem, ExplorePlan]):
 
     @property
     def solve(self) -> Callable[..., ExplorePlan]:
-        from rescue_planner.explore import solve
-
-        return solve
+        return explore.solve
 
     def read(self, document: Field, scenario: Scenario) -> ExploreProblem:
         return read_explore(document["explore"], scenario)

@@ -7,7 +7,7 @@ import base64
 import binascii
 import math
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import MISSING, fields, is_dataclass
 from enum import Enum
 from functools import cache
@@ -20,7 +20,9 @@ from rescue_planner.formats.fields import Field
 from rescue_planner.model.checks import require, require_choice
 from rescue_planner.model.grid import MOST_CELLS
 from rescue_planner.model.plans import Plan, Problem
-from rescue_planner.registry import planner, planner_names
+
+Implementations = Callable[[type], tuple[type, ...]]
+"""Gives the classes that a `Plan` or a `Problem` in a record may be."""
 
 
 class _Shape:
@@ -59,48 +61,50 @@ def encode(value: Any) -> Any:
     return [encode(item) for item in (sorted(value) if isinstance(value, frozenset) else value)]
 
 
-def decode(field: Field, hint: Any) -> Any:
+def decode(field: Field, hint: Any, classes: Implementations = lambda _: ()) -> Any:
     """The value of the type `hint` that `encode` made this field of. Raises InputError."""
     origin = get_origin(hint) or hint
     arguments = get_args(hint)
     if origin in _SCALARS:
         return _SCALARS[origin](field)
     if origin in (Plan, Problem):
-        return decode(field, _member(field, _planner_types(origin)))
+        return decode(field, _member(field, classes(origin)), classes)
     if origin in (Union, UnionType):
         return (
             None
             if field.value is None and NoneType in arguments
-            else decode(field, _member(field, arguments))
+            else decode(field, _member(field, arguments), classes)
         )
     with field.blamed():
         if origin is Mapping:
-            return {key: decode(item, arguments[1]) for key, item in field.entries().items()}
+            entries = field.entries().items()
+            return {key: decode(item, arguments[1], classes) for key, item in entries}
         if origin is np.ndarray or getattr(origin, "__name__", "") == "NDArray":
             return _array(field)
         if origin in (frozenset, Sequence) or arguments[1:] == (...,):
-            items = (decode(item, arguments[0]) for item in field.items())
+            items = (decode(item, arguments[0], classes) for item in field.items())
             return frozenset(items) if origin is frozenset else tuple(items)
         if issubclass(origin, tuple):
             hints = arguments or tuple(_hints(origin).values())
             require(len(field.items()) == len(hints), f"expected {len(hints)} items")
-            items = (decode(*pair) for pair in zip(field.items(), hints, strict=True))
+            items = (decode(*pair, classes) for pair in zip(field.items(), hints, strict=True))
             return tuple(items) if arguments else origin(*items)
         if issubclass(origin, Enum):
             require_choice("value", field.text(), [member.value for member in origin])
             return origin(field.text())
-        return _instance(field, origin)
+        return _instance(field, origin, classes)
 
 
-def _instance(field: Field, kind: type) -> Any:
+def _instance(field: Field, kind: type, classes: Implementations) -> Any:
     given = field.entries()
     for entry in fields(kind):
         optional = entry.default is not MISSING or entry.default_factory is not MISSING
         if entry.name not in given and not optional:
             require(NoneType in get_args(_hints(kind)[entry.name]), f"{entry.name!r} is missing")
             given[entry.name] = Field(None, field.file)
+    hints = _hints(kind)
     return kind(
-        **{name: decode(given[name], hint) for name, hint in _hints(kind).items() if name in given}
+        **{name: decode(given[name], hints[name], classes) for name in hints if name in given}
     )
 
 
@@ -114,11 +118,6 @@ def _member(field: Field, options: tuple[Any, ...]) -> Any:
     with field.blamed():
         require_choice("type", field["type"].text(), named)
     return named[field["type"].text()]
-
-
-def _planner_types(protocol: type) -> tuple[type, ...]:
-    planners = map(planner, planner_names())
-    return tuple(one.plan_type if protocol is Plan else one.problem_type for one in planners)
 
 
 @cache

@@ -10,6 +10,7 @@ from rescue_planner.formats.io.sources import tracking_inputs
 from rescue_planner.formats.land_section import read_land
 from rescue_planner.formats.maps.nav2_map import read_map
 from rescue_planner.formats.maps.shapes import read_hazard, read_position
+from rescue_planner.formats.survivors import SurvivorReader
 from rescue_planner.model.access import closed_to, depth_in
 from rescue_planner.model.agent import USUAL_RADIUS, Agent, Mode
 from rescue_planner.model.checks import require, require_not_negative, require_unique
@@ -28,7 +29,6 @@ from rescue_planner.model.scenario import (
 from rescue_planner.model.site import Site, Zone
 from rescue_planner.registry import planner, planner_names
 from rescue_planner.rescue.problem import RescueProblem
-from rescue_planner.rescue.section import SurvivorReader
 
 VERSION = 1
 _KEYS = (

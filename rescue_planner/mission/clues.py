@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.checks import require
+from rescue_planner.model.clues import is_near, left_between, require_on_map, why_too_far
 from rescue_planner.model.events import ClueFound, Event, Order, Verb
-from rescue_planner.search.belief.clues import left_between, require_on_map, why_too_far
 from rescue_planner.search.problem import Fix, LastSeen
-from rescue_planner.team_search.priors import is_near
 
 CLOCK_SKEW = 5.0
 """Seconds by which a reporter's clock may be ahead."""

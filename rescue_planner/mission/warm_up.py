@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from rescue_planner import rescue
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.grid import OCCUPIED, Grid
 from rescue_planner.model.site import Site
+from rescue_planner.registry import planner
 from rescue_planner.rescue.problem import Depot, Progress, RescueProblem, Survivor
 from rescue_planner.terrain.berths import Berths
 from rescue_planner.terrain.router import RouterCache
@@ -24,7 +24,7 @@ def warm_up_optimiser() -> None:
     )
     agents = tuple(Agent(f"r{n}", (5.5, 5.5), 1.0) for n in range(4))
     problem = RescueProblem(agents, survivors, progress={"r0": Progress(0.0)})
-    rescue.solve(problem, Budget(iterations=10, threads=2))
+    planner("rescue").solve(problem, Budget(iterations=10, threads=2))
 
 
 def warm_up_uncertain() -> None:
@@ -34,7 +34,7 @@ def warm_up_uncertain() -> None:
     problem = RescueProblem(
         agents, survivors, depots=(Depot("d", (0.0, 1.0)),), deadline_spread=0.5
     )
-    rescue.solve(problem, Budget(iterations=10))
+    planner("rescue").solve(problem, Budget(iterations=10))
 
 
 def warm_up_maps() -> None:

@@ -6,13 +6,13 @@ from dataclasses import replace
 from functools import cached_property, partial
 from statistics import fmean
 
-from rescue_planner import rescue
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.settings import LEARNED
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, path_length
 from rescue_planner.model.land import Land
+from rescue_planner.registry import planner
 from rescue_planner.rescue.plan import RescuePlan
 from rescue_planner.rescue.problem import Progress, Survivor
 from rescue_planner.team_search.problem import Subarea
@@ -62,7 +62,7 @@ def rescue_job(
         places += [place for agent in agents for place in (agent.position, agent.home) if place]
         walks = _OnFoot(region.subareas, agents[0], land, places)
     seed = situation.settings.seed
-    return partial(rescue.solve, problem, seed=seed, atlas=atlas, wayfinder=walks)
+    return partial(planner("rescue").solve, problem, seed=seed, atlas=atlas, wayfinder=walks)
 
 
 class _OnFoot:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-import rescue_planner
+from rescue_planner import rescue
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.scene import Scene
@@ -30,11 +30,11 @@ class RescuePlanner(Planner[RescueProblem, RescuePlan]):
 
     @property
     def methods(self) -> Mapping[str, Sequence[str]]:
-        return rescue_planner.rescue.METHODS
+        return rescue.METHODS
 
     @property
     def solve(self) -> Callable[..., RescuePlan]:
-        return rescue_planner.rescue.solve
+        return rescue.solve
 
     def read(self, document: Field, scenario: Scenario) -> RescueProblem:
         section = document["rescue"] if "rescue" in document else replace(document, value={})

@@ -23,6 +23,7 @@ from rescue_planner.mission.settings import Settings
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.events import Event, MapChange, PlanReady, Report, Tick
 from rescue_planner.model.scenario import Scenario
+from rescue_planner.registry import planner_types
 
 VERSION = 1
 REPORT_PERIOD = 1.0
@@ -117,7 +118,7 @@ def read_journal(path: Path) -> tuple[Header, Entries]:
         raise InputError(f"{path}: line 1: the header is damaged") from None
     require("version" in first, f"{path}: line 1: the header is damaged")
     first.require_version(VERSION)
-    header: Header = decode(first, Header)
+    header: Header = decode(first, Header, planner_types)
     note_behind(path, header.scenario.sources or None)
     return header, Entries(path, lines)
 
@@ -133,7 +134,7 @@ def _record(line: bytes) -> object:
 
 def _entry(line: Field) -> Entry:
     """A key that is not known may be a damaged one, whose default would pass for the truth."""
-    entry: Entry = decode(line, Entry)
+    entry: Entry = decode(line, Entry, planner_types)
     for field, record in ((line, entry), (line["event"], entry.event)):
         field.allow_only("type", *(known.name for known in fields(record)))
     return entry

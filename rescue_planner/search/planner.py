@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import rescue_planner
+from rescue_planner import search
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.scene import Scene
@@ -28,11 +28,11 @@ class SearchPlanner(Planner[SearchProblem, SearchPlan]):
 
     @property
     def methods(self) -> Mapping[str, Sequence[str]]:
-        return rescue_planner.search.METHODS
+        return search.METHODS
 
     @property
     def solve(self) -> Callable[..., SearchPlan]:
-        return rescue_planner.search.solve
+        return search.solve
 
     def read(self, document: Field, scenario: Scenario) -> SearchProblem:
         from rescue_planner.search.section import read_search

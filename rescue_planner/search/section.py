@@ -7,10 +7,11 @@ from rescue_planner.formats.land_section import read_searched
 from rescue_planner.formats.maps.rasters import read_chances
 from rescue_planner.formats.maps.shapes import is_selection, read_position, select
 from rescue_planner.model.checks import require
+from rescue_planner.model.clues import require_on_map, require_possible
 from rescue_planner.model.events import ClueFound
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.search.belief.clues import require_on_map, require_possible, with_clues
+from rescue_planner.search.belief.clues import with_clues
 from rescue_planner.search.belief.presets import preset
 from rescue_planner.search.problem import Fix, SearchProblem, Sensors, Walker
 

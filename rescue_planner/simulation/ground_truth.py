@@ -11,6 +11,8 @@ Moves = Mapping[Agent, tuple[Point, Point]]
 Finding = tuple[str, News]
 """The id of the agent that makes it, or an empty one, and what it is."""
 
+MISSING_PERSON = "missing-person"
+"""The id under which the person of an outdoor search is reported."""
 STEPS = 3_000
 """About how many steps a whole mission is simulated in."""
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import rescue_planner
+from rescue_planner import team_search
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.scene import Scene
@@ -28,11 +28,11 @@ class TeamSearchPlanner(Planner[TeamSearchProblem, TeamSearchPlan]):
 
     @property
     def methods(self) -> Mapping[str, Sequence[str]]:
-        return rescue_planner.team_search.METHODS
+        return team_search.METHODS
 
     @property
     def solve(self) -> Callable[..., TeamSearchPlan]:
-        return rescue_planner.team_search.solve
+        return team_search.solve
 
     def read(self, document: Field, scenario: Scenario) -> TeamSearchProblem:
         from rescue_planner.team_search.section import read_team_search

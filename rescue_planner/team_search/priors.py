@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from rescue_planner.model.checks import require, require_not_negative, require_positive
+from rescue_planner.model.clues import spread_from_clue
 from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import Grid, require_grid_size
 from rescue_planner.model.land import Raster
@@ -20,7 +21,6 @@ from rescue_planner.terrain.painting import cells_under, inside
 from rescue_planner.terrain.subarea_graph import Walks
 
 FALSE_CLUES = 0.05
-WANDERING_SPEED = 0.3
 DRIFT_STEP = 300.0
 CELLS_A_SIDE = 1000
 
@@ -94,25 +94,10 @@ def chances_of(subareas: Sequence[Subarea], cell: float | None = None) -> Raster
     return Raster(values / values.sum(), grid.origin.position, cell)
 
 
-def is_near(subareas: Sequence[Subarea], position: Point, age: float | None) -> bool:
-    """Whether someone who left a clue there, so many seconds ago, can be in a sub-area."""
-    gaps, size, deviation = _spread(subareas, position, age)
-    return bool(gaps.min() <= 3 * max(size, deviation))
-
-
 def clue_evidence(subareas: Sequence[Subarea], position: Point, age: float | None) -> Floats:
-    gaps, _, deviation = _spread(subareas, position, age)
+    gaps, _, deviation = spread_from_clue(subareas, position, age)
     near = np.exp(-0.5 * (gaps**2 - gaps.min() ** 2) / deviation**2)
     return np.asarray(FALSE_CLUES * near.mean() + near)
-
-
-def _spread(
-    subareas: Sequence[Subarea], position: Point, age: float | None
-) -> tuple[Floats, float, float]:
-    """In metres: to each sub-area, across a usual one, and how far the person has likely gone."""
-    gaps = np.hypot(*(np.array([subarea.centre for subarea in subareas]) - position).T)
-    size = math.sqrt(float(np.mean([subarea.area for subarea in subareas])))
-    return gaps, size, size if age is None else max(size / 2, WANDERING_SPEED * age)
 
 
 def posterior(

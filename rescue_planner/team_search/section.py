@@ -22,10 +22,10 @@ from rescue_planner.formats.maps.shapes import (
     select,
 )
 from rescue_planner.model.checks import InputError, require, require_not_negative, require_unique
+from rescue_planner.model.clues import is_near, require_possible
 from rescue_planner.model.land import Land
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.search.belief.chance_map import chance_map, regions, whereabouts
-from rescue_planner.search.belief.clues import require_possible
 from rescue_planner.search.problem import Fix, LastSeen, SearchProblem, Watch
 from rescue_planner.search.section import read_clues, read_target
 from rescue_planner.solving.compiled import Floats
@@ -33,7 +33,6 @@ from rescue_planner.team_search import partition
 from rescue_planner.team_search.priors import (
     DistanceModel,
     clue_evidence,
-    is_near,
     shares_of,
     with_priors,
 )

@@ -1,16 +1,56 @@
-"""The person whom a simulated team search is looking for."""
+"""The person whom a simulated team search is looking for. The mission never sees inside."""
 
-from rescue_planner.simulation.ground_truth import STEPS, GroundTruth
-from rescue_planner.simulation.missing import Castaway
+import math
+
+import numpy as np
+
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.events import Outcome, Result, Sighting
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.tasks import Kind
+from rescue_planner.simulation.ground_truth import (
+    MISSING_PERSON,
+    STEPS,
+    Finding,
+    GroundTruth,
+)
 from rescue_planner.team_search.problem import TeamSearchProblem
+from rescue_planner.terrain.subarea_graph import Walks
 
 
-class SimulatedPerson(Castaway, GroundTruth):
-    """Is followed in steps that suit the length of the operation."""
+class SimulatedPerson(GroundTruth):
+    """Is in one sub-area, and is detected by a search of it with that search's chance."""
 
     def __init__(self, problem: TeamSearchProblem, seed: int) -> None:
-        super().__init__(problem, seed)
-        self._step = problem.horizon / STEPS
+        self._problem = problem
+        self._walks = Walks(problem.subareas)
+        self._random = np.random.default_rng(seed)
+        priors = np.array([subarea.prior for subarea in problem.subareas])
+        self._area = int(self._random.choice(len(priors), p=priors / priors.sum()))
+        self._moved_at = 0.0
 
     def step(self, now: float) -> float:
-        return self._step
+        return self._problem.horizon / STEPS
+
+    def difficulty_at(self, position: Point) -> float:
+        return self._problem.subareas[self._walks.nearest(position)].difficulty
+
+    def witness(self, agent: Agent, outcome: Outcome) -> list[Finding]:
+        task = outcome.task
+        if self.detected_at or task.kind is not Kind.SURVEY or outcome.result is not Result.DONE:
+            return []
+        self._drift(outcome.at)
+        subarea = self._problem.subareas[self._area]
+        chance = agent.mode(task.mode).detection * (subarea.visibility if agent.flies else 1)
+        if task.subject != subarea.id or self._random.random() >= chance:
+            return []
+        self.detected_at = outcome.at
+        return [(agent.id, Sighting(outcome.at, subarea.centre, MISSING_PERSON))]
+
+    def _drift(self, now: float) -> None:
+        drift, neighbours = self._problem.drift, sorted(self._walks.neighbours[self._area])
+        if drift is not None and neighbours and now > self._moved_at:
+            metres = drift.speed * math.exp(-now / drift.tiring) * (now - self._moved_at)
+            other, self._moved_at = int(self._random.choice(neighbours)), now
+            if self._random.random() < metres / (metres + self._walks.metres[self._area, other]):
+                self._area = other

@@ -14,6 +14,7 @@ from rescue_planner.mission.commands import PlanRequest
 from rescue_planner.mission.replanning import MOST_FIRST_ANSWERS
 from rescue_planner.model.events import Order, PlanReady, Sighting, Verb
 from rescue_planner.model.link import Dispatch
+from rescue_planner.registry import planner_types
 from rescue_planner.terrain.router import RouterCache
 
 
@@ -61,7 +62,7 @@ def test_a_pin_takes_the_person_off_the_other_route_at_once_and_in_a_replay():
     ready = answer_to(handled(desk, pin)[1])
     assert handled(desk, ready)[0] == {"r7", "r8"}
     assert "s70" in desk.stops("r7") and everyone(desk).count("s70") == 1
-    handled(replayed, decode(Field(encode(ready), "journal"), PlanReady))
+    handled(replayed, decode(Field(encode(ready), "journal"), PlanReady, planner_types))
     assert everyone(replayed) == everyone(desk)
 
 

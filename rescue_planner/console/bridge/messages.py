@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from rescue_planner.console.access.guard import HttpError
+from rescue_planner.console.bridge.readings import Reading, share
 from rescue_planner.console.sessions.logbook import OPERATOR
 from rescue_planner.console.sessions.session import Session
-from rescue_planner.console.trackers.osmand import Reading, share
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.geo.projection import Frame
+from rescue_planner.formats.survivors import SurvivorReader
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model import events
 from rescue_planner.model.checks import InputError, require, require_choice, require_not_negative
 from rescue_planner.model.events import Event
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
-from rescue_planner.rescue.section import SurvivorReader
 
 SOURCE = Path("the request")
 WORST_ACCURACY = 100.0

@@ -8,7 +8,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from rescue_planner.console.trackers.osmand import Reading, read_time, share
+from rescue_planner.console.bridge.readings import Reading, share
+from rescue_planner.console.trackers.osmand import read_time
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.checks import InputError
 from rescue_planner.model.events import LONGEST_ID

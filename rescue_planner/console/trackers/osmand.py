@@ -3,30 +3,17 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
 
+from rescue_planner.console.bridge.readings import Reading, share
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.land import GeoPoint
 
 SOURCE = Path("the position")
 LAST_IN_SECONDS = 2**31
 """A larger timestamp is in milliseconds."""
-
-
-@dataclass(frozen=True)
-class Reading:
-    """Where a device says that it is."""
-
-    device: str
-    place: GeoPoint
-    time: float | None = None
-    """Seconds since 1970. None means now."""
-    accuracy: float | None = None
-    """Metres."""
-    battery: float | None = None
-    """From 0 to 1."""
 
 
 def read_form(form: Mapping[str, str]) -> Reading | None:
@@ -77,11 +64,6 @@ def read_time(field: Field) -> float:
     except ValueError:
         field.fail(f"expected seconds since 1970 or an ISO 8601 time, found {field.text()!r}")
     return (moment if moment.tzinfo else moment.replace(tzinfo=timezone.utc)).timestamp()
-
-
-def share(level: float) -> float | None:
-    """Devices say -1 for a charge that they do not know."""
-    return level if 0 <= level <= 1 else None
 
 
 def _metres(field: Field) -> float | None:

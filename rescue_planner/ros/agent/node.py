@@ -21,8 +21,9 @@ from rescue_planner.onboard.memory import Memory
 from rescue_planner.ros.agent.hardware import BatteryFeed, Helper
 from rescue_planner.ros.clock import RosClock
 from rescue_planner.ros.conversions import point_message, pose_message, route_from, status_message
+from rescue_planner.ros.navigators.host import NavigatorHost
 from rescue_planner.ros.navigators.navigator import navigator_named
-from rescue_planner.ros.node import LATCHED, BaseNode
+from rescue_planner.ros.node import LATCHED
 from rescue_planner.ros.parameters import Identity
 from rescue_planner.ros.perception.intake import Intake
 from rescue_planner.ros.tf.frames import Transforms
@@ -36,7 +37,7 @@ PATIENCE = 10.0
 """Seconds that discovery may take at start-up before a missing input is a fault."""
 
 
-class AgentNode(BaseNode):
+class AgentNode(NavigatorHost):
     """Connects an executor to a navigator, the robot's hardware and the coordinator."""
 
     def __init__(self) -> None:
@@ -44,7 +45,7 @@ class AgentNode(BaseNode):
         self._identity = identity = self.declared(Identity)
         self._period = identity.status_period
         self._file = self.own_file(identity.memory, ".json")
-        self._timeline = RosClock(self, 0.0)
+        self._ros_clock = RosClock(self, 0.0)
         navigator = navigator_named(identity.navigator)
         self.limits = self.declared(navigator.limits)
         self.transforms = Transforms(self)
@@ -54,7 +55,7 @@ class AgentNode(BaseNode):
         self._drop_stale_route()
         self._battery = BatteryFeed(self)
         self._helper = Helper(self, self._take_answer)
-        self._intake = Intake(self, self._timeline, self.transforms, self._work.post)
+        self._intake = Intake(self, self._ros_clock, self.transforms, self._work.post)
         self._status = self.create_publisher(msg.AgentStatus, "status", 1)
         self._drops = self.create_publisher(msg.SensorDrop, "sensor_drop", 10)
         self._waypoints = self.create_publisher(Path, "~/waypoints", LATCHED)
@@ -71,36 +72,31 @@ class AgentNode(BaseNode):
         """How many there were at the latest receipt that followed one, and when that came."""
         self._told: tuple[object, float] = (None, 0.0)
         self._shown: Goal | None = None
-        if not self._timeline.is_running:
+        if not self._ros_clock.is_running:
             self.get_logger().info("use_sim_time is set, so waiting for /clock")
 
     @property
     def task(self) -> Task | None:
-        """What the robot is driving for, waiting for or at work on."""
         return self._work.task
 
     @property
     def keep_out(self) -> tuple[Area, ...]:
-        """The areas that the robot may not enter, as its latest route has them."""
         return self._work.memory.keep_out
 
     def step(self) -> None:
-        """Takes the route as far as the robot's position allows, and says how things stand."""
         if self._closing:
             self._navigator.pursue(None)
-        elif self._timeline.is_running:
+        elif self._ros_clock.is_running:
             self._patient_until = min(self._patient_until, time.monotonic() + PATIENCE)
-            now = self._timeline.now()
+            now = self._ros_clock.now()
             self._tell(now, self._follow_route(now))
             self._announce()
         self._save()
 
     def goal_ended(self, goal: Goal, why: str) -> None:
-        """The navigator has finished with `goal`, whether or not the robot got there."""
-        self._work.goal_ended(goal, self._timeline.now(), why)
+        self._work.goal_ended(goal, self._ros_clock.now(), why)
 
     def confirm_drop(self, sensor: str) -> None:
-        """The sensor of that name has left the robot."""
         self._work.confirm_drop(sensor)
 
     def close(self) -> None:
@@ -142,24 +138,24 @@ class AgentNode(BaseNode):
         """With no clock battery, the time of day says nothing of how long the computer was off."""
         memory, boot = self._work.memory, BOOT_ID.read_text().strip()
         if memory.boot != boot or not 0 <= time.time() - self._file.stat().st_mtime <= STALE_ROUTE:
-            self._work.wake(self._timeline.now())
+            self._work.wake(self._ros_clock.now())
         memory.boot = boot
 
     def _take_route(self, message: msg.Route) -> None:
-        if self._timeline.is_running and not self._closing:
-            route = route_from(message, self._work.agent.id, self._timeline.epoch)
-            if self._work.take_route(route, self._timeline.now()):
+        if self._ros_clock.is_running and not self._closing:
+            route = route_from(message, self._work.agent.id, self._ros_clock.epoch)
+            if self._work.take_route(route, self._ros_clock.now()):
                 self.step()
 
     def _take_receipt(self, message: msg.Receipt) -> None:
         self._work.take_receipt(
-            Receipt(message.mission_id, message.outbox, message.count), self._timeline.now()
+            Receipt(message.mission_id, message.outbox, message.count), self._ros_clock.now()
         )
         if self.refused > self._refusals_heard[0]:
             self._refusals_heard = self.refused, time.monotonic()
 
     def _take_answer(self, task: str, result: Result, detail: str) -> None:
-        self._work.answer(task, result, self._timeline.now(), detail)
+        self._work.answer(task, result, self._ros_clock.now(), detail)
         self.step()
 
     def _follow_route(self, now: float) -> str:
@@ -182,7 +178,7 @@ class AgentNode(BaseNode):
         """Hardware that is still starting up hears of the rescue if the robot is still there."""
         if self._helper.is_listening and (rescue := self._work.announce()):
             self._save()
-            self._helper.announce(rescue, self._timeline.epoch)
+            self._helper.announce(rescue, self._ros_clock.epoch)
 
     def _release(self, release: Release) -> None:
         position = point_message(release.position)
@@ -225,7 +221,7 @@ class AgentNode(BaseNode):
         self._work.charge = self._navigator.battery
         self._work.input_trouble = self._input_trouble
         status = self._work.status(now, self._position, fault)
-        message = status_message(status, self.map_frame, self._timeline.epoch)
+        message = status_message(status, self.map_frame, self._ros_clock.epoch)
         message.field_of_view = self._identity.field_of_view
         message.detection = self._identity.detection
         if self._battery.state is not None:
@@ -251,4 +247,4 @@ class AgentNode(BaseNode):
             self._waypoints.publish(Path(header=header, poses=poses))
 
     def _header(self) -> Header:
-        return Header(stamp=self._timeline.stamp(), frame_id=self.map_frame)
+        return Header(stamp=self._ros_clock.stamp(), frame_id=self.map_frame)

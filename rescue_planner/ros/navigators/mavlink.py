@@ -5,7 +5,7 @@ import math
 import time
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from std_srvs.srv import Trigger
 
@@ -24,11 +24,9 @@ from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.tasks import Kind
 from rescue_planner.onboard.drive import Goal, Limits
 from rescue_planner.onboard.executor import Release
+from rescue_planner.ros.navigators.host import NavigatorHost
 from rescue_planner.ros.navigators.navigator import Navigator
 from rescue_planner.terrain.airspace import SIDEWAYS, Airspace
-
-if TYPE_CHECKING:
-    from rescue_planner.ros.agent.node import AgentNode
 
 POLL_PERIOD = 0.05
 REPLY_WAIT = 0.005
@@ -59,7 +57,7 @@ class MavlinkNavigator(Navigator):
     limits = FlightLimits
     kind = "uav"
 
-    def __init__(self, node: "AgentNode") -> None:
+    def __init__(self, node: NavigatorHost) -> None:
         super().__init__(node)
         uplink = node.declared(Uplink)
         require(uplink.scenario, "the mavlink navigator needs the parameter `scenario`")
@@ -154,7 +152,7 @@ def _territory_of(scenario: Scenario) -> Territory:
     return Territory(Airspace.of(scenario.land), partial(to_geo, origin), frame.locate)
 
 
-def _uav_of(node: "AgentNode", scenario: Scenario) -> model.Agent:
+def _uav_of(node: NavigatorHost, scenario: Scenario) -> model.Agent:
     name = node.get_parameter("id").value or node.get_namespace().rpartition("/")[2] or "robot"
     agents = {agent.id: agent for agent in scenario.agents}
     require(
@@ -168,7 +166,7 @@ def _uav_of(node: "AgentNode", scenario: Scenario) -> model.Agent:
     return replace(agents[name], battery_life=life)
 
 
-def _forward_log(node: "AgentNode") -> None:
+def _forward_log(node: NavigatorHost) -> None:
     class Forwarder(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             if record.levelno >= logging.WARNING:

@@ -9,8 +9,8 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.onboard.drive import Goal, Limits
 from rescue_planner.onboard.executor import Release
 
-if TYPE_CHECKING:
-    from rescue_planner.ros.agent.node import AgentNode
+if TYPE_CHECKING:  # `extend` must load without ROS.
+    from rescue_planner.ros.navigators.host import NavigatorHost
 
 NAVIGATORS = {
     "nav2": "rescue_planner.ros.navigators.nav2.navigator:Nav2Navigator",
@@ -30,7 +30,7 @@ class Navigator(ABC):
     kind: ClassVar[str] = ""
     """Set by a navigator that moves only one kind of agent, whatever the parameter says."""
 
-    def __init__(self, node: "AgentNode") -> None:
+    def __init__(self, node: "NavigatorHost") -> None:
         self.node = node
 
     @abstractmethod

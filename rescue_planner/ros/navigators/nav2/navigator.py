@@ -1,19 +1,17 @@
 """Drives a robot with Nav2. Nothing that Nav2 says counts as arrival: it only ends a goal."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from rescue_planner.model.geometry import Point
 from rescue_planner.onboard.drive import Goal
 from rescue_planner.onboard.lookahead import Lookahead
+from rescue_planner.ros.navigators.host import NavigatorHost
 from rescue_planner.ros.navigators.nav2.actions import Actions
 from rescue_planner.ros.navigators.nav2.health import Health
 from rescue_planner.ros.navigators.nav2.results import GOAL_OFF_COSTMAP, Ending
 from rescue_planner.ros.navigators.navigator import Navigator
 from rescue_planner.ros.tf.locator import Locator
-
-if TYPE_CHECKING:
-    from rescue_planner.ros.agent.node import AgentNode
 
 
 class _Verdict(NamedTuple):
@@ -24,7 +22,7 @@ class _Verdict(NamedTuple):
 
 
 class Nav2Navigator(Navigator):
-    def __init__(self, node: "AgentNode") -> None:
+    def __init__(self, node: NavigatorHost) -> None:
         super().__init__(node)
         self._locator = Locator(node, node.transforms)
         self._actions = Actions(node, self._on_end)
