@@ -8,10 +8,11 @@ from setuptools import find_packages, setup
 from setuptools.command.build_py import build_py
 
 MANIFEST = ElementTree.parse("package.xml")
-PIP_NAMES = {"pil": "pillow", "yaml": "pyyaml"}
+PIP_NAMES = {"dateutil": "python-dateutil", "pil": "pillow", "yaml": "pyyaml"}
 SHARED = ["cmake", "config", "examples", "launch", "msg", "srv", "stand_ins", "package.xml"]
 
 GEO = ["gpxpy", "openpyxl", "pygeodesy", "pyogrio", "pyproj", "rasterio", "xlrd"]
+STUBS = ["types-lxml", "types-psutil", "types-python-dateutil", "types-PyYAML"]
 # A community build of Kilted. Its wheels under-declare what building messages needs.
 ROS_WHEELS = [
     "ros-rclpy[fastrtps]==9.1.2",
@@ -82,7 +83,7 @@ setup(
             "pytest-xdist",
             "trustme",
         ],
-        "lint": ["import-linter", "mypy", "ruff", "types-PyYAML"],
+        "lint": ["import-linter", "mypy", "ruff", *STUBS],
         "benchmark": ["dijkstra3d", "ortools", "pyvroom", "pyvrp"],
     },
     entry_points={"console_scripts": ["rescue-planner = rescue_planner.cli.main:main"]},

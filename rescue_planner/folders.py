@@ -5,6 +5,8 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
+from platformdirs import user_cache_path
+
 
 def share_folder() -> Path:
     """The folder that holds package.xml, msg/, config/ and examples/."""
@@ -20,9 +22,8 @@ def share_folder() -> Path:
 @cache
 def cache_folder() -> Path:
     """A writable folder of this user's, even where the installation and home are read-only."""
-    user_cache = os.environ.get("XDG_CACHE_HOME") or Path(os.environ.get("HOME", "/"), ".cache")
     in_temp = Path(tempfile.gettempdir(), f"rescue_planner-{os.getuid()}")
-    for folder in (Path(user_cache, "rescue_planner"), in_temp):
+    for folder in (user_cache_path("rescue_planner"), in_temp):
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 
 from rescue_planner.cli.arguments import parse
-from rescue_planner.cli.terminal import Once, Warnings, printable
+from rescue_planner.cli.terminal import RepeatFilter, WarningFormatter, printable
 from rescue_planner.formats.io.sources import tracking_inputs
 from rescue_planner.model.checks import InputError
 
@@ -19,8 +19,8 @@ INTERRUPTED = 130
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs a command line, by default the process's own, and returns its exit code."""
     warnings = logging.StreamHandler()
-    warnings.setFormatter(Warnings())
-    warnings.addFilter(Once())
+    warnings.setFormatter(WarningFormatter())
+    warnings.addFilter(RepeatFilter())
     logging.basicConfig(handlers=[warnings], level=logging.WARNING)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

@@ -1,7 +1,5 @@
 """Shows on standard error that long work is going on, and how far it is."""
 
-import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,8 +7,10 @@ from threading import Event, Thread
 
 from rescue_planner.solving.budget_tracker import working_clock
 
-QUIET_FOR = 1.5
+QUIET_FOR = 1.0
+"""Seconds. Quicker work shows nothing, and does not wait for rich to be imported."""
 LINE_PERIOD = 10.0
+"""Seconds between two lines in a log."""
 COMPILING = "compiling, which is needed only once"
 
 
@@ -20,8 +20,7 @@ class Activity:
 
     text: str
 
-    @property
-    def shown(self) -> str:
+    def __rich__(self) -> str:
         """The text, unless the wait is really for the compiler."""
         return COMPILING if working_clock.stopped_for > 1.0 else self.text
 
@@ -31,9 +30,7 @@ def showing(text: str) -> Iterator[Activity]:
     """A terminal gets a spinner, and a log gets a line now and then."""
     activity = Activity(text)
     done = Event()
-    thread = Thread(
-        target=_spin if sys.stderr.isatty() else _log, args=(activity, done), daemon=True
-    )
+    thread = Thread(target=_show, args=(activity, done), daemon=True)
     thread.start()
     try:
         yield activity
@@ -42,21 +39,14 @@ def showing(text: str) -> Iterator[Activity]:
         thread.join()
 
 
-def _spin(activity: Activity, done: Event) -> None:
-    if not done.wait(QUIET_FOR / 3):
-        from rich.console import Console
-        from rich.text import Text
+def _show(activity: Activity, done: Event) -> None:
+    if done.wait(QUIET_FOR):
+        return
+    from rich.console import Console
 
-        with Console(stderr=True).status("") as status:
-            while not done.wait(0.1):
-                status.update(Text(activity.shown))
-
-
-def _log(activity: Activity, done: Event) -> None:
-    said = ""
-    said_at = -LINE_PERIOD
-    while not done.wait(QUIET_FOR):
-        if activity.shown != said and time.monotonic() - said_at >= LINE_PERIOD:
-            said = activity.shown
-            said_at = time.monotonic()
-            print(f"{said} ...", file=sys.stderr, flush=True)
+    console = Console(stderr=True, markup=False, emoji=False, highlight=False)
+    with console.status(activity):
+        while not done.is_set():
+            if not console.is_terminal:
+                console.print(activity, "...")
+            done.wait(LINE_PERIOD)

@@ -5,7 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from rescue_planner.cli.terminal import columns, padded, printable
+from rich.cells import cell_len, set_cell_size
+
+from rescue_planner.cli.terminal import printable
 from rescue_planner.formats.io.files import replacing, require_writable
 from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import path_length
@@ -41,9 +43,10 @@ def write_picture(scene: Scene, path: Path, until: float = math.inf) -> None:
 def print_scene(scene: Scene) -> None:
     """Prints the headline, each agent's work, and who is missed and why."""
     say(scene.headline)
-    width = max((columns(crew.agent.id) for crew in scene.crews), default=0)
+    width = max((cell_len(printable(crew.agent.id)) for crew in scene.crews), default=0)
     for crew in scene.crews:
-        say(f"  {padded(crew.agent.id, width)}  {_work_of(crew, scene.clock)}")
+        name = set_cell_size(printable(crew.agent.id), width)
+        say(f"  {name}  {_work_of(crew, scene.clock)}")
     missed = defaultdict(list)
     for person in scene.people:
         if person.reason is not None and not person.visited:
@@ -66,7 +69,7 @@ def print_written(*paths: Path | None) -> None:
 
 
 def say(text: str) -> None:
-    """Names come from files and topics, and must not steer the terminal."""
+    """Prints one line, without the control characters that names from files may hold."""
     print(printable(text), flush=True)
 
 

@@ -1,8 +1,7 @@
-"""Text for a terminal: names print as they were typed, and cannot steer it."""
+"""Makes text safe for a terminal: names print as typed, but for control characters."""
 
 import logging
 import re
-import unicodedata
 from collections import deque
 
 _STEERING = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -17,28 +16,14 @@ def printable(text: str) -> str:
     return _STEERING.sub("?", unescaped)
 
 
-def padded(text: str, width: int) -> str:
-    """Fills up with spaces to a number of the terminal's columns."""
-    return text + " " * (width - columns(text))
-
-
-def columns(text: str) -> int:
-    """How wide a text is on a terminal, where Chinese takes two columns and an accent none."""
-    return sum(
-        1 + (unicodedata.east_asian_width(letter) in "WF")
-        for letter in text
-        if unicodedata.category(letter) not in ("Mn", "Me", "Cf")
-    )
-
-
-class Warnings(logging.Formatter):
+class WarningFormatter(logging.Formatter):
     """Formats log records as the warnings of a command."""
 
     def formatMessage(self, record: logging.LogRecord) -> str:  # noqa: N802
         return f"warning: {printable(record.message)}"
 
 
-class Once(logging.Filter):
+class RepeatFilter(logging.Filter):
     """Drops a repeated warning, since a scenario may read one file for several of its keys."""
 
     def __init__(self) -> None:

@@ -4,10 +4,10 @@ import math
 import re
 import reprlib
 import time
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, timezone
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from rescue_planner.model.checks import InputError, require
@@ -18,7 +18,7 @@ HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 
 EARLIEST_DATE = 1e9
-"""An epoch before this, in 2001, is a simulator's, and tells no time of day."""
+"""Unix time, in 2001. An earlier one comes from a simulator, and gives no time of day."""
 
 _SPELLINGS = {
     1.0: "s sec secs second seconds",
@@ -30,12 +30,12 @@ SECONDS_IN = {word: seconds for seconds, words in _SPELLINGS.items() for word in
 """The length of each unit of time, by its names."""
 
 _LONGEST_TEXT = 80
+"""Characters. No time is longer, and the limit keeps the patterns quick."""
 _STOPWATCH = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)|(\d+) ?h ?([0-5]\d)")
 _AMOUNT = re.compile(r"(\d[\d.,' ]*)([a-z]+)[., ]*")
 _TWO_PARTS = re.compile(r"(\d+):([0-5]\d)")
 _CLOCK_TIME = re.compile(
-    r"""(?:(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.\ ](?:\d\d?|[a-z]+)[-/.\ ]\d{4})
-           (?:t|,?\ ))?
+    r"""(?:(?P<date>(?:\d+[-/.\ ]+(?:\d\d?|[a-z]+)|[a-z]+\ \d\d?)[-/.,\ ]+\d+)(?:t|,?\ ))?
         (?P<hour>\d\d?)(?=[:h]\d|\ ?[ap]\.?m|\d\d\ ?(?:h|z))
         (?:[:h]?(?P<minute>\d\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?)?
         \ ?(?:(?P<half>[ap])\.?m\.?|h|hrs|hours)?
@@ -43,13 +43,14 @@ _CLOCK_TIME = re.compile(
     re.VERBOSE,
 )
 _MILITARY = re.compile(r"\d{4} ?(h|hrs|hours)")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SERIAL_ZERO = date(1899, 12, 30)
+"""The day from which spreadsheets count."""
 _FEW_DAYS = 14
+"""Days. Of several readings of a date, one that is this near the incident is the one meant."""
 _JUST_BEFORE = 3 * HOUR
-"""A clock time this little before the incident's may as well mean that day as the next."""
+"""A clock time up to this long before the incident's could mean that day or the next."""
 _SOON_AFTER = 6 * HOUR
-"""After an incident late in the evening, 1:30:00 may well mean half past one."""
+"""If 1:30:00 on the clock comes within this long of the incident, it is not surely a duration."""
 
 
 def parse_duration(text: str) -> float:
@@ -203,7 +204,7 @@ def _since(zero: _Moment, moment: _Moment, text: str) -> float:
 
 
 def _is_clock_time(text: str, on_the_clock: float, elapsed: float) -> bool:
-    """14:30:00 and 1:30:00 fit both readings, and are taken only where one is far likelier."""
+    """Whether 14:30:00 or 1:30:00 is on the clock. Refused unless one reading is far likelier."""
     if on_the_clock >= 0 and re.match(r"\d\d", text):
         return True
     require(
@@ -260,26 +261,33 @@ def _moment(text: str, near: date | None = None) -> _Moment | None:
     return _Moment(day, seconds, _offset(found["offset"]) if found["offset"] else None)
 
 
+def _offset(text: str) -> float:
+    """Seconds ahead of UTC."""
+    from dateutil.parser import isoparser  # Slow to import.
+
+    zone = isoparser().parse_tzstr(text.replace("utc", "z"))
+    return (zone.utcoffset(None) or timedelta()).total_seconds()
+
+
 def _day(text: str, near: date | None) -> date:
-    """07/08/2026 has the day or the month first, and is read only if one is `near` the incident."""
-    first, middle, last = re.split(r"[-/. ]", text)
-    orders = [(first, middle, last) if len(first) == 4 else (last, middle, first)]
-    if middle[:3] in _MONTHS:
-        orders = [(last, str(_MONTHS.index(middle[:3]) + 1), first)]
-    elif len(last) == 4 and "." not in text:
-        orders.append((last, first, middle))
-    days = set()
-    for order in orders:
-        with suppress(ValueError):
-            days.add(date(*map(int, order)))
+    """A date with several readings, as 07/08/2026 has, needs one that is `near` the incident."""
+    from dateutil.parser import parse  # Slow to import, and most scenarios have no dates.
+
+    orders = [(True, False), (False, False), (False, True)]  # Is the day first? Is the year?
+    if re.match(r"\d{4}", text):
+        orders = [(False, True)]
+    elif re.search(r"\. ?\d{4}$", text):
+        orders = [(True, False)]
+    try:
+        # A part that the text lacks is taken from the default, so two of those show it.
+        days = {
+            parse(text, default=datetime(n, n, n), dayfirst=day_first, yearfirst=year_first).date()
+            for (day_first, year_first), n in product(orders, (1, 2))
+        }
+    except (ValueError, OverflowError, TypeError):  # dateutil 2.8.1 has the last for a bad month.
+        days = set()
     require(days and 1900 <= min(days).year < 3000, f"there is no such day as {text}")
     if len(days) > 1:
         days = {day for day in days if near and abs(day - near).days <= _FEW_DAYS}
-        require(len(days) == 1, f"{text} could have the day or the month first; put the year first")
+        require(len(days) == 1, f"{text} could have the day or the month first; write YYYY-MM-DD")
     return days.pop()
-
-
-def _offset(text: str) -> float:
-    digits = re.sub(r"\D", "", text).ljust(4, "0")
-    seconds = int(digits[:2]) * HOUR + int(digits[2:]) * MINUTE
-    return -seconds if text.startswith("-") else seconds

@@ -1,11 +1,11 @@
-"""Who can reach the console, by which address, and what phones will lack."""
+"""The console's listening sockets, and the addresses by which browsers and phones reach them."""
 
-import fcntl
 import socket
 import ssl
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 
+import psutil
 from yarl import URL
 
 from rescue_planner.console.access.certificate import fingerprint_of, keep_certificate
@@ -13,8 +13,6 @@ from rescue_planner.console.access.options import Options, is_loopback
 from rescue_planner.model.checks import InputError
 
 EVERY_NETWORK = ("0.0.0.0", "::")
-_GET_INTERFACE_ADDRESS = 0x8915
-"""Linux's SIOCGIFADDR."""
 
 
 class Listener:
@@ -25,9 +23,9 @@ class Listener:
         self._options = options
         self.tls: ssl.SSLContext | None = None
         self.fingerprint = ""
-        """Of a certificate that was made here, by which people can tell that it is ours."""
+        """The SHA-256 of a self-signed certificate, for people to compare in their browser."""
         self.trackers: socket.socket | None = None
-        """For plain HTTP, since tracker apps cannot be told to accept such a certificate."""
+        """A second port with plain HTTP, since tracker apps refuse a self-signed certificate."""
         with ExitStack() as sockets:
             self.pages = sockets.enter_context(_listen(options.host, options.port))
             if options.certificate:
@@ -43,11 +41,11 @@ class Listener:
             host = "localhost" if options.host in EVERY_NETWORK else options.host
             scheme = "https" if self.tls else "http"
             self.address = str(URL.build(scheme=scheme, host=host, port=_port_of(self.pages)))
-            """Of the pages, for a browser on this computer."""
+            """Where a browser on this computer finds the pages."""
             self._sockets = sockets.pop_all()
 
     def address_for_phones(self, seen_as: URL, is_tracker: bool) -> str:
-        """`seen_as` is how the operator came, which on the same computer is no use to a phone."""
+        """The address by which the operator came, `seen_as`, unless phones cannot reach that."""
         address = URL(self._options.public_url or seen_as.origin())
         if self._options.host in EVERY_NETWORK and is_loopback(address.host or ""):
             address = address.with_host(_hosts_of(self._options)[0])
@@ -56,7 +54,7 @@ class Listener:
         return str(address).rstrip("/")
 
     def close(self) -> None:
-        """Gives the ports back."""
+        """Closes the sockets."""
         self._sockets.close()
 
 
@@ -103,14 +101,11 @@ def _hosts_of(options: Options) -> list[str]:
 
 
 def _own_addresses() -> list[str]:
-    """Those of wireless interfaces are first, since phones come by radio."""
-    names = sorted(
-        (name for _, name in socket.if_nameindex()), key=lambda n: (n[0] != "w", n[0] != "e")
-    )
-    addresses = []
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as handle:
-        for name in names:
-            with suppress(OSError):
-                answer = fcntl.ioctl(handle, _GET_INTERFACE_ADDRESS, name.encode().ljust(40, b"\0"))
-                addresses.append(socket.inet_ntoa(answer[20:24]))
-    return [address for address in addresses if not is_loopback(address)]
+    """This computer's IPv4 addresses: wireless first, since phones use Wi-Fi, and then wired."""
+    interfaces = psutil.net_if_addrs()
+    return [
+        entry.address
+        for name in sorted(interfaces, key=lambda name: (name[0] != "w", name[0] != "e"))
+        for entry in interfaces[name]
+        if entry.family == socket.AF_INET and not is_loopback(entry.address)
+    ]

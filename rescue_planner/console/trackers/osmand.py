@@ -4,8 +4,10 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import datetime, timezone
+from datetime import timezone
 from pathlib import Path
+
+from dateutil.parser import isoparse
 
 from rescue_planner.console.bridge.readings import Reading, share
 from rescue_planner.formats.fields import Field
@@ -13,7 +15,7 @@ from rescue_planner.model.land import GeoPoint
 
 SOURCE = Path("the position")
 LAST_IN_SECONDS = 2**31
-"""A larger timestamp is in milliseconds."""
+"""Unix time, in 2038. A larger timestamp is in milliseconds."""
 
 
 def read_form(form: Mapping[str, str]) -> Reading | None:
@@ -56,13 +58,11 @@ def read_time(field: Field) -> float:
     text = field.text()
     if text.replace(".", "", 1).isdecimal():
         return field.number() / (1000 if field.number() >= LAST_IN_SECONDS else 1)
-    # Python 3.10 takes no Z, and only three or six decimals; a query string turns + into a space.
-    text = re.sub(r"(:\d\d(?:\.\d+)?) (\d\d:\d\d)$", r"\1+\2", text.replace("Z", "+00:00"))
-    text = re.sub(r"\.\d+", lambda decimals: decimals[0].ljust(7, "0")[:7], text)
     try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        field.fail(f"expected seconds since 1970 or an ISO 8601 time, found {field.text()!r}")
+        # A query string turns the + of a UTC offset into a space.
+        moment = isoparse(re.sub(r"(:\d\d(?:\.\d+)?) (\d\d:\d\d)$", r"\1+\2", text))
+    except (ValueError, OverflowError):
+        field.fail(f"expected seconds since 1970 or an ISO 8601 time, found {text!r}")
     return (moment if moment.tzinfo else moment.replace(tzinfo=timezone.utc)).timestamp()
 
 
