@@ -44,6 +44,7 @@ class ExplorePhase(Phase):
     """Bids what a robot's absence would cost the people who have yet to be found."""
 
     name = "explore"
+    fallback_method = "greedy"
     iterations_a_second = 70_000.0
 
     def __init__(self, situation: Situation, problem: ExploreProblem) -> None:
@@ -140,7 +141,7 @@ class ExplorePhase(Phase):
         left = (ExploreRoute(name, tuple(legs.values())) for name, legs in self._legs.items())
         start = self._plan and replace(self._plan, routes=tuple(left))
         share = self._effort() if start else 1.0
-        method = situation.method_among(explore.METHODS)
+        method = self.method_among(explore.METHODS)
         seed = situation.settings.seed + round(situation.now)
         self._planned_at = situation.now
         self._planned_on = situation.site.grid if situation.site else None

@@ -1,6 +1,7 @@
 """What a mission asks of whoever runs it."""
 
 import logging
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -31,6 +32,10 @@ class PlanRequest:
     """Whether news replaces it. Were that always so, a stream of news would leave no plan."""
     first_answer: bool = False
     """Whether it is only for the few agents that some news concerns, ahead of a quick plan."""
+    fallback: bool = False
+    """Whether it uses a simpler method, because the usual one has failed."""
+    grace: float = math.inf
+    """Seconds that the job may take besides `time_limit`, before it counts as hung."""
 
     def run(self, budget: Budget) -> PlanReady:
         """Does the planning, and returns the event to hand to the mission."""
@@ -79,6 +84,14 @@ class BackgroundJob:
 Command = Dispatch | PlanRequest | Notice | Refusal | Conclusion | BackgroundJob
 Observer = Callable[[float, Event, list[Command]], None]
 """Is told the mission time, an event, and the commands that it gave rise to."""
+
+
+def describe_failure(planner: str, error: BaseException) -> str:
+    """The exception in a line for the operator. The traceback of a bug goes to the log."""
+    if isinstance(error, InputError):
+        return str(error)
+    logging.getLogger(__name__).error("the %s planner failed", planner, exc_info=error)
+    return f"{type(error).__name__}: {error}"
 
 
 def refusal_in(commands: Iterable[Command]) -> str:

@@ -1,12 +1,13 @@
 """A phase is one job of a mission, such as searching or rescuing. Phases run side by side."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from rescue_planner.mission.commands import BackgroundJob, Job
 from rescue_planner.mission.member import Member
+from rescue_planner.mission.retries import Retries
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.events import Event
 from rescue_planner.model.land import Raster
@@ -19,7 +20,7 @@ Bids = Mapping[str, float]
 """By agent id, the priority that a phase expects to save with that agent. A person counts 1."""
 
 SEARCH_WORTH = 0.01
-"""The bid of a search for one missing person. It yields to anyone who is located."""
+"""A search's bid for one missing person, in priority. It is low, to yield to anyone located."""
 
 
 @dataclass(frozen=True)
@@ -38,18 +39,26 @@ class Phase(ABC):
     """
 
     name: str
-    """That of its planner."""
+    """The name of its planner."""
+    fallback_method = "auto"
+    """The simpler method that `method_among` names after a failure."""
+    grace = 30.0
+    """Seconds that a job may take besides its time limit, for set-up such as paths on a map."""
     iterations_a_second = 1_000.0
     """How many of the solver's iterations stand for a second in a run that must repeat exactly."""
     answers_quickly = False
     """Whether a replan is made twice: a quick one to send at once, and then a full one."""
     is_routine = False
-    """Whether its plans are too small a matter to announce or count."""
+    """Whether its plans are neither announced to the operator nor counted, as for ways home."""
 
     def __init__(self, situation: Situation) -> None:
         self.situation = situation
         self.causes: list[str] = []
         """Why it needs a new plan: the first cause and the latest."""
+        self.failure = ""
+        """Why its last job gave no plan. It is empty once one has."""
+        self.retries = Retries()
+        """When its jobs have failed since the last plan."""
 
     @abstractmethod
     def bids(self) -> Bids:
@@ -81,7 +90,7 @@ class Phase(ABC):
         return self.adopt(plan, label)
 
     def afterthought(self) -> BackgroundJob | None:
-        """What is worth doing about the plan that was adopted last, while nothing is planned."""
+        """Optional work on the plan that was adopted last, to run while nothing is being planned."""
         return None
 
     def take(self, event: Event) -> bool:
@@ -92,6 +101,11 @@ class Phase(ABC):
         """
         return False
 
+    def method_among(self, methods: Collection[str]) -> str:
+        """The next job's method: that of the settings, or the fallback, or else `auto`."""
+        wanted = self.fallback_method if self.falls_back else self.situation.settings.method
+        return wanted if wanted in methods else "auto"
+
     def replan(self, cause: str) -> None:
         """Asks for a new plan. The operator is told the cause."""
         self.causes[1:] = [cause]
@@ -99,6 +113,18 @@ class Phase(ABC):
     def holds(self, member: Member) -> bool:
         """Whether the agent is still at work for this phase. If not, it is given back."""
         return member.phase == self.name and member.current(self.situation.now) is not None
+
+    @property
+    def falls_back(self) -> bool:
+        """Whether the next job is a simpler one. Retries alternate, as either method may fail."""
+        return len(self.retries) % 2 == 1
+
+    @property
+    def alert(self) -> str:
+        """What the operator must know while its planner is failing; empty otherwise."""
+        if not self.failure:
+            return ""
+        return f"The {self.name} planner made no new plan: {self.failure}. Earlier routes stand."
 
     @property
     def patience(self) -> float:

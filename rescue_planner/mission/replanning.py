@@ -1,26 +1,33 @@
-"""Decides when each phase plans, and takes in the plans that come back."""
+"""Decides when each phase plans, takes in the plans that come back, and retries failed ones."""
 
 import logging
 import math
 from collections.abc import Mapping, Sequence
 
 from rescue_planner.mission.allocation import Allocator
-from rescue_planner.mission.commands import PlanRequest
+from rescue_planner.mission.commands import Job, PlanRequest, describe_failure
 from rescue_planner.mission.fleet import Fleet
 from rescue_planner.mission.phase import Offer, Phase
 from rescue_planner.mission.situation import Situation
-from rescue_planner.model.checks import InputError
 from rescue_planner.model.events import PlanReady
 from rescue_planner.model.plans import Plan
 from rescue_planner.registry import planner_of
 from rescue_planner.rescue.plan import Reason
 
 BY_HAND_PATIENCE = 600.0
-"""Seconds. People report when they have a hand free, and not the moment that they are done."""
+"""Seconds that a team may lag before a replan. People report late, when they have a hand free."""
 FIRST_ANSWER_SHARE = 0.1
-"""Of the time limit of a quick plan."""
+"""Of a quick plan's time limit, for a first answer. It has few agents and few people to place."""
 MOST_FIRST_ANSWERS = 3
-"""In a row. More news than that must wait for a plan for everyone."""
+"""First answers in a row. After more, a stream of news would keep out the plan for everyone."""
+FALLBACK_SHARE = 0.25
+"""Of the time limit, for a fallback. A planner with only one method at least does less work."""
+MOST_GRACE = 32
+"""Times a phase's grace. Each retry doubles it up to this, so that slow set-up ends in time."""
+CUT_OFF_HASTE = 10
+"""Times as often that a new map is planned on while someone is cut off, as it may open a way."""
+
+_RETRY = "the last try failed"
 
 
 class Replanner:
@@ -41,7 +48,11 @@ class Replanner:
     @property
     def is_settled(self) -> bool:
         """Whether no plan is wanted or in the making."""
-        wanted = any(phase.causes or phase.is_waiting for phase in self._phases.values())
+        now = self._situation.now
+        wanted = any(
+            phase.causes or phase.is_waiting or phase.retries.is_awaited(now)
+            for phase in self._phases.values()
+        )
         return not (wanted or self.requests or self._on_old_map)
 
     def replan_all(self, cause: str) -> None:
@@ -54,6 +65,7 @@ class Replanner:
         self.requests.clear()
         for phase in self._phases.values():
             phase.causes.clear()
+            _forgive(phase)
 
     def note_new_map(self) -> None:
         """A map that blocks no route can wait, unless a plan in the making knows only the old."""
@@ -63,7 +75,7 @@ class Replanner:
                 self._phases[name].replan("the map has changed")
 
     def note_time(self) -> None:
-        """Gives a cause to each phase whose plan has grown stale."""
+        """Gives a cause to each phase whose plan has grown stale, or whose retry is due."""
         for name, phase in self._phases.items():
             if not phase.causes and name not in self.requests and (cause := self._staleness(phase)):
                 phase.replan(cause)
@@ -87,11 +99,15 @@ class Replanner:
     def adopt(self, ready: PlanReady, may_move: bool) -> None:
         """Sends out a plan's routes. A replay also brings plans that were never requested."""
         name = ready.planner or (planner_of(ready.plan).name if ready.plan else "")
-        if ready.plan is None:
-            self._situation.say(f"no new plan: {ready.failure}", logging.ERROR)
         if (phase := self._phases.get(name)) is None:
             return
         request = self.requests.pop(name, None)
+        if ready.plan is None:
+            self._fail(phase, ready.failure or "it returned nothing")
+        elif phase.failure:
+            how = " by a simpler method" if phase.falls_back else ""
+            self._situation.say(f"the {name} planner has made a plan again{how}")
+            _forgive(phase)
         self._allocator.collect_bids()
         if ready.first_answer:
             if may_move:
@@ -106,11 +122,21 @@ class Replanner:
         self._planned_at[name] = self._situation.now
         if not ready.refinement and not phase.is_routine:
             self.plans += 1
-        was_quick = request and request.time_limit < self._situation.settings.time_limit
+        full_limit = self._situation.settings.time_limit
+        was_quick = request and not request.fallback and request.time_limit < full_limit
         if was_quick and not phase.causes and phase.has_choices:
             self._request(phase, self._allocator.offers(phase), refinement=True)
         elif afterthought := phase.afterthought():
             self._situation.commands.append(afterthought)
+
+    def _fail(self, phase: Phase, failure: str) -> None:
+        """The first retry follows at once, and `note_time` brings the others after a pause."""
+        phase.failure = failure.rstrip(".")
+        phase.retries.fail(self._situation.now)
+        self._on_old_map.discard(phase.name)
+        self._situation.say(phase.alert, logging.ERROR)
+        if len(phase.retries) == 1:
+            phase.replan(_RETRY)
 
     def _amend(self, phase: Phase, plan: Plan | None) -> None:
         if plan is not None:
@@ -130,7 +156,9 @@ class Replanner:
         offers = self._allocator.offers(phase)
         is_wanted = bool(offers) or phase.plans_without_agents
         self._take_up_causes(phase, aloud=is_wanted)
-        if is_wanted and not self._request_first_answer(phase, offers):
+        if not is_wanted:
+            _forgive(phase)
+        elif not self._request_first_answer(phase, offers):
             self._request(phase, offers, refinement=False)
 
     def _interrupt(self, phase: Phase) -> None:
@@ -148,60 +176,67 @@ class Replanner:
 
     def _request_first_answer(self, phase: Phase, offers: Sequence[Offer]) -> bool:
         """Returns whether the phase has one to give."""
-        if not self.plans or self._first_answers[phase.name] >= MOST_FIRST_ANSWERS:
+        if not self.plans or phase.failure or self._first_answers[phase.name] >= MOST_FIRST_ANSWERS:
             return False
         try:
             job = phase.first_answer(offers)
-        except InputError:  # The plan for everyone will meet the same, and say so.
+        except Exception as error:  # The plan for everyone follows, and does without.
+            describe_failure(phase.name, error)
             return False
         if job is None:
             return False
         self._first_answers[phase.name] += 1
         limit = FIRST_ANSWER_SHARE * self._situation.settings.quick_time_limit
-        iterations = math.ceil(limit * phase.iterations_a_second)
-        request = PlanRequest(
-            job,
-            phase.name,
-            _names(offers),
-            limit,
-            iterations,
-            refinement=False,
-            gives_way=False,
-            first_answer=True,
-        )
-        self._issue(request)
+        self._issue(phase, job, offers, limit, first_answer=True)
         return True
 
     def _request(self, phase: Phase, offers: Sequence[Offer], refinement: bool) -> None:
         try:
             job = phase.job(offers)
-        except InputError as error:
-            self._situation.say(f"no new plan: {error}", logging.ERROR)
+        except Exception as error:
+            self._fail(phase, describe_failure(phase.name, error))
             self._allocator.pass_over(phase, _names(offers))
             return
         settings = self._situation.settings
-        quick = phase.answers_quickly and self.plans > 0 and not refinement
+        quick = phase.answers_quickly and self.plans > 0 and not (refinement or phase.failure)
         limit = settings.quick_time_limit if quick else settings.time_limit
+        if phase.falls_back:
+            limit *= FALLBACK_SHARE
         running = self.requests.get(phase.name)
         restarts = running is not None and not running.refinement
         is_overdue = restarts or self._first_answers[phase.name] >= MOST_FIRST_ANSWERS
-        request = PlanRequest(
+        gives_way = refinement or (quick and not is_overdue)
+        self._issue(phase, job, offers, limit, refinement=refinement, gives_way=gives_way)
+
+    def _issue(
+        self,
+        phase: Phase,
+        job: Job,
+        offers: Sequence[Offer],
+        time_limit: float,
+        *,
+        refinement: bool = False,
+        gives_way: bool = False,
+        first_answer: bool = False,
+    ) -> None:
+        request = self.requests[phase.name] = PlanRequest(
             job,
             phase.name,
             _names(offers),
-            limit,
-            iterations=math.ceil(limit * phase.iterations_a_second),
+            time_limit,
+            iterations=math.ceil(time_limit * phase.iterations_a_second),
             refinement=refinement,
-            gives_way=refinement or (quick and not is_overdue),
+            gives_way=gives_way,
+            first_answer=first_answer,
+            fallback=phase.falls_back,
+            grace=phase.grace * min(2 ** len(phase.retries), MOST_GRACE),
         )
-        self._issue(request)
-
-    def _issue(self, request: PlanRequest) -> None:
-        self.requests[request.planner] = request
         self._situation.commands.append(request)
 
     def _staleness(self, phase: Phase) -> str:
         situation = self._situation
+        if phase.failure:
+            return _RETRY if situation.now >= phase.retries.due_at else ""
         age = situation.now - self._planned_at[phase.name]
         for member in situation.available if age > phase.patience else ():
             patience = max(phase.patience, BY_HAND_PATIENCE if member.by_hand else 0.0)
@@ -212,9 +247,14 @@ class Replanner:
                 case.waiting and case.reason in (Reason.NO_PATH, Reason.OFF_MAP)
                 for case in situation.cases
             )
-            if age > situation.settings.map_period / (10 if cut_off else 1):
+            if age > situation.settings.map_period / (CUT_OFF_HASTE if cut_off else 1):
                 return "the map has changed"
         return ""
+
+
+def _forgive(phase: Phase) -> None:
+    phase.failure = ""
+    phase.retries.forgive()
 
 
 def _names(offers: Sequence[Offer]) -> frozenset[str]:

@@ -2,7 +2,6 @@
 
 import logging
 from collections import deque
-from collections.abc import Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -81,10 +80,6 @@ class Situation:
         """Raises InputError if there is no agent of that id."""
         require_choice("agent", name, self.members)
         return self.members[name]
-
-    def method_among(self, methods: Collection[str]) -> str:
-        """The method that the settings name, for a planner that has it, or else `auto`."""
-        return self.settings.method if self.settings.method in methods else "auto"
 
     def say(self, text: str, level: int = logging.INFO) -> None:
         """Tells the operator."""

@@ -25,7 +25,7 @@ def note_reason(situation: Situation, case: Case, reason: Reason, detail: str = 
         if case.reason is not None and (had_a_chance or case.reason is not Reason.NO_AGENT):
             return
         reason = Reason.DELAYED if case.was_planned else reason
-    if reason in (Reason.OFF_MAP, Reason.KEEP_OUT, Reason.NO_PATH) and reason is not case.reason:
+    if reason.out_of_reach and reason is not case.reason:
         where = ", ".join(f"{number:.1f}" for number in case.position)
         situation.warn(f"{case.survivor.id} at ({where}) is kept, but {reason.explanation}")
     case.reason = reason

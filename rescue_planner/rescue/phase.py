@@ -42,6 +42,7 @@ class RescuePhase(Phase):
     """Bids the worth of the most valuable person who is waiting, for every agent that can help."""
 
     name = "rescue"
+    fallback_method = "greedy"
     iterations_a_second = 50_000.0
     answers_quickly = True
 
@@ -206,7 +207,7 @@ class RescuePhase(Phase):
         self, offers: Sequence[Offer], cases: Sequence[Case], atlas: RouterCache
     ) -> "partial[RescuePlan]":
         situation = self.situation
-        method = situation.method_among(rescue.METHODS)
+        method = self.method_among(rescue.METHODS)
         if method in SINGLE_ROBOT_METHODS and len(offers) > 1:
             situation.warn(f"`{method}` plans for one robot; using `auto`")
             method = "auto"

@@ -37,6 +37,11 @@ class Reason(str, Enum):
         )
 
     @property
+    def out_of_reach(self) -> bool:
+        """Whether no agent can get there at all, until the position or the ground changes."""
+        return self in (Reason.NOT_LOCATED, Reason.OFF_MAP, Reason.KEEP_OUT, Reason.NO_PATH)
+
+    @property
     def explanation(self) -> str:
         """The reason in words."""
         return _EXPLANATIONS[self]

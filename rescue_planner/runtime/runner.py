@@ -21,7 +21,7 @@ from rescue_planner.model.scenario import Scenario
 from rescue_planner.runtime.clock import MissionClock, WallClock
 from rescue_planner.runtime.journal import Entry
 from rescue_planner.runtime.loop import Loop
-from rescue_planner.runtime.planning import Planning
+from rescue_planner.runtime.planning import ThreadedPlanning
 from rescue_planner.runtime.recovery import open_mission
 
 Answer = TypeVar("Answer")
@@ -67,7 +67,7 @@ class Runner:
         self.resumed = start.resumed
         self._alert = start.alert
         self.clock = clock(start.epoch, start.latest)
-        self.planning = Planning(loop, self.take)
+        self.planning = ThreadedPlanning(lambda: loop.soon(self._collect_plans))
         self.is_closed = False
         self._inbox = Inbox(self.mission.name)
 
@@ -133,6 +133,11 @@ class Runner:
     def _tick(self) -> None:
         if self.clock.is_running:
             self.take(Tick())
+            self._collect_plans()
+
+    def _collect_plans(self) -> None:
+        while ready := self.planning.collect():
+            self.take(ready)
 
     def _handle(self, entry: Entry) -> str:
         commands = self.chronicle.handle(entry.event, entry.at)
@@ -142,10 +147,8 @@ class Runner:
                 self.journal.commit()
         self._note(entry, commands)
         for command in commands:
-            if isinstance(command, PlanRequest):
+            if isinstance(command, PlanRequest | BackgroundJob):
                 self.planning.submit(command)
-            elif isinstance(command, BackgroundJob):
-                self.planning.ponder(command)
         return refusal_in(commands)
 
     def _note(self, entry: Entry, commands: list[Command]) -> None:

@@ -35,6 +35,7 @@ class SearchPhase(Phase):
     """Bids for every agent until a find is confirmed, or the time for the search is over."""
 
     name = "search"
+    fallback_method = "iso-curves"
     iterations_a_second = float(PASSES_A_SECOND)
 
     def __init__(self, situation: Situation, problem: SearchProblem) -> None:
@@ -90,7 +91,7 @@ class SearchPhase(Phase):
     def job(self, offers: Sequence[Offer]) -> Job:
         situation = self.situation
         problem = self._problem([offer.member for offer in offers])
-        method = situation.method_among(search.METHODS)
+        method = self.method_among(search.METHODS)
         return partial(search.solve, problem, seed=situation.settings.seed, method=method)
 
     def adopt(self, plan: SearchPlan, label: str) -> Routes:

@@ -5,9 +5,9 @@ from collections import deque
 
 from rescue_planner.mission.commands import Observer, PlanRequest
 from rescue_planner.mission.inbox import Inbox
-from rescue_planner.model.budget import Budget
 from rescue_planner.model.events import Event, Tick
 from rescue_planner.model.link import Dispatch
+from rescue_planner.runtime.planning import InlinePlanning
 from rescue_planner.simulation.fleet import SimulatedFleet
 from rescue_planner.views.missions import MissionHistory
 
@@ -22,6 +22,7 @@ class Simulation:
         self._observer = observer
         self._fleet = SimulatedFleet(chronicle.mission.situation.scenario, seed)
         self._inbox = Inbox(chronicle.mission.name)
+        self._planning = InlinePlanning()
         self.world = self._fleet.world
 
     def run(self, until: float = math.inf) -> None:
@@ -57,12 +58,7 @@ class Simulation:
     def _deliver(self, events: list[Event]) -> None:
         """Planning takes no simulated time, but waits until all else that is due has been heard."""
         queue = deque(events)
-        requests: dict[str, PlanRequest] = {}
-        while queue or requests:
-            if not queue:
-                request = requests.pop(next(iter(requests)))
-                queue.append(request.run(Budget(iterations=request.iterations)))
-            event = queue.popleft()
+        while event := queue.popleft() if queue else self._planning.collect():
             commands = self._chronicle.handle(event, self.world.now)
             if self._observer is not None:
                 self._observer(self.world.now, event, commands)
@@ -70,4 +66,4 @@ class Simulation:
                 if isinstance(command, Dispatch):
                     self._fleet.take_route(command)
                 elif isinstance(command, PlanRequest):
-                    requests[command.planner] = command
+                    self._planning.submit(command)

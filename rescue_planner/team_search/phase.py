@@ -58,6 +58,7 @@ class TeamSearchPhase(Phase):
     """Bids for every agent that has a search mode, until a find is confirmed or time is up."""
 
     name = "team_search"
+    fallback_method = "greedy"
     iterations_a_second = 30_000.0
 
     def __init__(self, situation: Situation, problem: TeamSearchProblem) -> None:
@@ -128,7 +129,7 @@ class TeamSearchPhase(Phase):
         under_way = [(team, f.subarea) for team, f in brief.footings.items() if f.searching]
         evidence = (*self._evidence, (now, self._walked.missed(left_out=under_way)))
         start_from = self.plan
-        method = situation.method_among(team_search.METHODS)
+        method = self.method_among(team_search.METHODS)
         seed = situation.settings.seed
 
         def job(budget: Budget) -> TeamSearchPlan:

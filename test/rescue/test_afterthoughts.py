@@ -50,7 +50,7 @@ def test_news_stops_an_afterthought_and_is_planned_for_without_waiting_for_it(tm
 
     with running(tmp_path / "j.jsonl") as live:
         live.watch(lambda *_: live.mission.plans and planned.set())
-        live.submit(lambda: live.planning.ponder(BackgroundJob(work)))
+        live.submit(lambda: live.planning.submit(BackgroundJob(work)))
         assert began.wait(PATIENCE)
         told(live, Sighting(0.0, (5.0, 0.0), "ana"))
         assert stopped.wait(PATIENCE) and planned.wait(PATIENCE)

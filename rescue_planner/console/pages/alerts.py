@@ -8,28 +8,26 @@ from rescue_planner.mission.clues import HeldClue
 from rescue_planner.model.events import Verb
 from rescue_planner.model.scene import Crew, Link, Person
 from rescue_planner.plots.drawing import Record, Table
-from rescue_planner.rescue.plan import Reason
 
 MOST_OF_A_KIND = 10
-"""Further alerts of one kind are counted in a single one, so that they hide no other kind."""
-_OUT_OF_REACH = (Reason.NOT_LOCATED, Reason.OFF_MAP, Reason.KEEP_OUT, Reason.NO_PATH)
-"""No plan can help these people until someone acts."""
+"""Alerts of one kind that are listed. The rest are only counted, so as to hide no other kind."""
 
 
 def alerts_of(view: View, own: Sequence[Record]) -> Table:
-    """`own` are about the console itself, such as a TAK server that does not answer."""
+    """All alerts, by their text. `own` are the console's, such as for a silent TAK server."""
     alerts = list(own)
     if view.alert:
         alerts.append(alert(view.alert, urgent=True))
     if view.failure:
         alerts.append(alert(f"Nothing is being stored: {view.failure}", urgent=True))
+    alerts += (alert(text, urgent=True) for text in view.planner_alerts)
     for crew in view.scene.crews:
         alerts += _about_agent(crew)
     for agent in view.input_troubles:
         text = f"{agent} cannot use some detections. Click it to see why."
         alerts.append(alert(text, {"table": "agents", "key": agent}))
     people = [person for person in view.scene.people if not person.dismissed]
-    stranded = [_about_stranded(p) for p in people if p.reason in _OUT_OF_REACH and not p.agent]
+    stranded = [_about_stranded(p) for p in people if p.reason and p.reason.out_of_reach and not p.agent]
     alerts += _first_of(stranded, "people are out of reach")
     finds = [_about_find(person, view) for person in people if not person.confirmed]
     alerts += _first_of(finds, "finds wait to be confirmed")

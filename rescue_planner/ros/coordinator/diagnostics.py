@@ -68,8 +68,8 @@ class Diagnostics:
         planning = self._planning
         limit = self._situation.settings.time_limit
         level, text = OK, "planning" if planning.busy_for else "idle"
-        if planning.last_failure:
-            level, text = ERROR, planning.last_failure
+        if alerts := [phase.alert for phase in self._mission.phases.values() if phase.alert]:
+            level, text = ERROR, " ".join(alerts)
         elif planning.busy_for > limit + SLOW_PLAN:
             level, text = WARN, "slow"
         return self._status("planning", level, text, last_seconds=f"{planning.last_seconds:.3f}")

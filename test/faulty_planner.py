@@ -1,0 +1,37 @@
+"""The released manual's `patrol` planner, with a solver that fails until it is mended."""
+
+from manual.test_extending import install_toys
+from support import ROOT
+
+MANUAL = (ROOT / "test/stored/manual-2.md").read_text().split("\n## extending")[1].split("\n## ")[0]
+FAULTS = {
+    "raises": "1 / 0",
+    "hangs": "time.sleep(0.05)",  # It ignores the stop flag, as a kernel would.
+}
+ALERTS = {
+    "raises": "The patrol planner made no new plan: ZeroDivisionError: division by zero",
+    "hangs": "The patrol planner made no new plan: it took too long",
+}
+WRAPPER = """
+import pathlib, time
+
+sound_solve = solve
+PatrolPhase.grace = 0.01  # Only so that the test need not wait.
+
+def solve(*arguments):
+    while not pathlib.Path(__file__).with_name("mended").exists():
+        {fault}
+    return sound_solve(*arguments)
+"""
+
+
+def install_faulty(folder, fault):
+    """Writes `scenario.yaml` too, and returns the PYTHONPATH."""
+    path = install_toys(folder, MANUAL)
+    with (folder / "patrol.py").open("a") as source:
+        source.write(WRAPPER.format(fault=FAULTS[fault]))
+    return path
+
+
+def mend(folder):
+    (folder / "mended").touch()
