@@ -90,7 +90,7 @@ class Phase(ABC):
         return self.adopt(plan, label)
 
     def afterthought(self) -> BackgroundJob | None:
-        """Optional work on the plan that was adopted last, to run while nothing is being planned."""
+        """Optional work on the plan that was adopted last, for while nothing is being planned."""
         return None
 
     def take(self, event: Event) -> bool:

@@ -13,6 +13,7 @@ from rescue_planner.rescue.problem import Progress, RescueProblem
 from rescue_planner.rescue.solver import exact, optimiser, time_dependent, uncertain
 from rescue_planner.rescue.solver.alternatives import with_alternatives
 from rescue_planner.rescue.solver.bound import Bound
+from rescue_planner.rescue.solver.greedy import greedy_tours
 from rescue_planner.rescue.solver.lateness import explain_lateness
 from rescue_planner.rescue.solver.neighbours import with_nearest_neighbours
 from rescue_planner.rescue.solver.overdue import with_overdue
@@ -21,6 +22,7 @@ from rescue_planner.rescue.solver.routes import timed_routes, with_misses, worth
 from rescue_planner.rescue.solver.schedule import repaired
 from rescue_planner.rescue.solver.screening import Screening, screen
 from rescue_planner.rescue.solver.tables import Tables, VisitSequences, score_of, tabulate
+from rescue_planner.rescue.solver.tours import orders_of
 from rescue_planner.rescue.solver.travel import Travel
 from rescue_planner.solving.budget_tracker import BudgetTracker, working_clock
 from rescue_planner.terrain.router import RouterCache
@@ -30,6 +32,7 @@ METHODS: dict[str, Sequence[str]] = {
     "auto": (),
     "anneal": (),
     "exact": (),
+    "nearest": (),
     "pso": pso.Parts._fields,
     "iig": iig.PARTS,
 }
@@ -168,6 +171,8 @@ def _optimise(
             tables, meter.budget.time_limit if meter.budget.iterations is None else 60
         )
         bound.value = score_of(tables, orders)
+    elif method == "nearest":
+        orders = orders_of(tables, greedy_tours(tables, meter))
     else:
         orders = SINGLE_ROBOT_METHODS[method](tables, start, meter, seed, bound, without)
     # These methods know nothing of robots under way, which should turn only to save more.

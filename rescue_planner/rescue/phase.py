@@ -42,7 +42,7 @@ class RescuePhase(Phase):
     """Bids the worth of the most valuable person who is waiting, for every agent that can help."""
 
     name = "rescue"
-    fallback_method = "greedy"
+    fallback_method = "nearest"
     iterations_a_second = 50_000.0
     answers_quickly = True
 

@@ -27,7 +27,9 @@ def alerts_of(view: View, own: Sequence[Record]) -> Table:
         text = f"{agent} cannot use some detections. Click it to see why."
         alerts.append(alert(text, {"table": "agents", "key": agent}))
     people = [person for person in view.scene.people if not person.dismissed]
-    stranded = [_about_stranded(p) for p in people if p.reason and p.reason.out_of_reach and not p.agent]
+    stranded = [
+        _about_stranded(p) for p in people if p.reason and p.reason.out_of_reach and not p.agent
+    ]
     alerts += _first_of(stranded, "people are out of reach")
     finds = [_about_find(person, view) for person in people if not person.confirmed]
     alerts += _first_of(finds, "finds wait to be confirmed")
