@@ -29,7 +29,7 @@ COMMANDS = {
     "prepare": "compile the planners and messages, so that no mission waits for that",
 }
 
-_MOST_WORDS_OF_A_POSITION = 8
+_MOST_WORDS_OF_A_POSITION = 8  # Degrees, minutes, seconds and a letter, twice.
 
 
 def parse(arguments: Sequence[str]) -> Namespace:

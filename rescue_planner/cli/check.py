@@ -39,7 +39,7 @@ from rescue_planner.views.plans import scene_of
 
 Summary = dict[str, Any]
 
-MOST_NAMES = 30
+MOST_NAMES = 30  # In one list of the summary, so that it fits a screen.
 
 
 def add_arguments(parser: ArgumentParser) -> None:

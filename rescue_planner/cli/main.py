@@ -13,7 +13,7 @@ from rescue_planner.formats.io.sources import tracking_inputs
 from rescue_planner.model.checks import InputError
 
 BAD_INPUT = 2
-INTERRUPTED = 130
+INTERRUPTED = 130  # As shells report an end by SIGINT.
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -37,7 +37,7 @@ from rescue_planner.views.plans import backdrop_for, scene_of
 if TYPE_CHECKING:
     from rescue_planner.rescue import Proof
 
-BOUND_TIME = 2.0
+BOUND_TIME = 2.0  # Seconds that the bound is tightened for, once the plan is printed.
 
 
 def add_arguments(parser: ArgumentParser) -> None:

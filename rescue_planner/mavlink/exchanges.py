@@ -20,13 +20,13 @@ Test = Callable[[Message], bool]
 
 MISSION, FENCE = 0, 1
 """The lists that an autopilot stores."""
-TIMEOUT = 0.5
-TRIES = 12
-UPLOADS = 3
+TIMEOUT = 0.5  # Seconds without an answer before a message is sent again.
+TRIES = 12  # Of one message, so that a radio may be silent for six seconds.
+UPLOADS = 3  # Attempts at a whole mission, as an autopilot may give one up midway.
 PASSED_AT_ONCE = 4
 """Items that an autopilot may have finished by the time it confirms a jump."""
 _ACCEPTED, _IN_PROGRESS, _OUT_OF_SEQUENCE = 0, 5, 13
-_CUSTOM_MODE = 1
+_CUSTOM_MODE = 1  # MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
 _REFUSALS = {2: "an unknown frame", 3: "an unknown command", 4: "no space", 14: "it is busy"}
 
 

@@ -137,7 +137,7 @@ class Flight:
         return False
 
     def work_left(self) -> list[Stop] | None:
-        """What remains of the errand on board, but for closed ground. None if that is not known."""
+        """What remains of the goal on board, but for closed ground. None if that is not known."""
         if (mission := self.mission) is None:
             return None
         targets = mission.targets[self._vehicle.item - mission.first : mission.work_ends + 1]

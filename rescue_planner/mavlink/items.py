@@ -10,7 +10,7 @@ from rescue_planner.model.flight import Waypoint
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
 
-GRIPPER = 1
+GRIPPER = 1  # The number of the gripper that holds the sensors.
 RELEASE, GRAB = 0, 1
 RELEASE_SECONDS = 2.0
 """For which the UAV hovers before and after a release, so that the sensor falls straight."""

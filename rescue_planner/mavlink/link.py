@@ -12,7 +12,7 @@ OWN_SYSTEM, OWN_COMPONENT = 245, 191
 """Not a ground station's 255, whose silence must still set off the autopilot's failsafe."""
 SILENCE = 5.0
 """Seconds without a message, after which the link is down."""
-HEARTBEAT_PERIOD = 1.0
+HEARTBEAT_PERIOD = 1.0  # Seconds, as is usual for a MAVLink component.
 ROLL_CALL = 3.0
 """Seconds in which every vehicle on the line is heard, even if a heartbeat or two are lost."""
 _ONBOARD_COMPUTER, _NO_AUTOPILOT, _ACTIVE = 18, 8, 4

@@ -1,6 +1,6 @@
 """Keeps an autopilot flying what is wanted. It has no clock, thread or ROS in it.
 
-Three rules come before any errand. The UAV is armed only on the operator's word. Once a pilot or
+Three rules come before any goal. The UAV is armed only on the operator's word. Once a pilot or
 a failsafe has changed its mode, it is sent no more commands. And whenever the link dies, the
 mission on board ends in a landing, unless it was stopped for leading into a closed area.
 """
@@ -19,6 +19,7 @@ from rescue_planner.mavlink.autopilots import FlightMode
 from rescue_planner.mavlink.exchanges import Exchange, NoAnswerError, RefusedError
 from rescue_planner.mavlink.flight import Flight, FlightRules, Territory
 from rescue_planner.mavlink.gauge import Gauge
+from rescue_planner.mavlink.identity import doubt_about_identity
 from rescue_planner.mavlink.items import GRAB, GRIPPER, RELEASE, RELEASE_SECONDS, Command
 from rescue_planner.mavlink.link import SILENCE, AutopilotLink
 from rescue_planner.mavlink.missions import AutopilotMission
@@ -34,13 +35,11 @@ from rescue_planner.terrain.flight_safety import OutOfRangeError
 CLIMBING = 0.5
 """Metres a second, up or down, that count as progress."""
 SLOW_UPLOAD = 10.0
-"""Seconds."""
+"""Seconds after which waiting for a mission counts as a manoeuvre, and not as a stall."""
 AFTER_A_REFUSAL = 5.0
 """Seconds before anything else is tried."""
 AT_REST = 1.0
-"""Metres a second."""
-AT_THE_START = 20.0
-"""Metres: the errors of two satellite fixes, and a few paces to level ground."""
+"""Metres a second, below which a UAV that was told to stop has stopped."""
 
 log = logging.getLogger(__name__)
 
@@ -58,9 +57,9 @@ class FlightGoal:
 
 
 class Pilot:
-    """Set `errand` and `on_duty` as they change, and call `step` often.
+    """Set `goal` and `on_duty` as they change, and call `step` often.
 
-    `on_end` is told once of each errand that has been flown or cannot be, and why.
+    `on_end` is told once of each goal that has been flown or cannot be, and why.
     """
 
     def __init__(
@@ -71,7 +70,7 @@ class Pilot:
         territory: Territory,
         on_end: Callable[[FlightGoal, str], None],
     ) -> None:
-        self.errand: FlightGoal | None = None
+        self.goal: FlightGoal | None = None
         """None means hovering where it is."""
         self.on_duty = False
         """Whether it is still needed in the air. If not, it flies home after `hover_time`."""
@@ -118,8 +117,8 @@ class Pilot:
 
     @property
     def has_landed(self) -> bool:
-        """Whether it is on the ground and disarmed, with its errand behind it."""
-        is_done = self.errand is None or self.errand is self._ended
+        """Whether it is on the ground and disarmed, with its goal behind it."""
+        is_done = self.goal is None or self.goal is self._ended
         return is_done and self._link.is_up and not self._vehicle.armed
 
     @property
@@ -218,21 +217,7 @@ class Pilot:
 
     @property
     def _mistaken_identity(self) -> str:
-        """Why the vehicle that was heard first may be another's. Empty if its id was stated."""
-        link, agent, place = self._link, self._agent, self._vehicle.place
-        if link.system or place is None:
-            return ""
-        if len(link.multirotors) > 1:
-            ids = ", ".join(map(str, sorted(link.multirotors)))
-            return f"several multirotors are heard ({ids}); state the `system_id` of {agent.id}"
-        here = self._territory.to_map(place)
-        metres = min(math.dist(here, pad) for pad in (agent.position, agent.home) if pad)
-        if metres <= AT_THE_START:
-            return ""
-        return (
-            f"multirotor {self._vehicle.system} is not at the start of {agent.id}; "
-            "if it is the right one, state its `system_id`"
-        )
+        return doubt_about_identity(self._link, self._agent, self._territory)
 
     def _notice_who_flies(self) -> None:
         vehicle = self._vehicle
@@ -247,10 +232,10 @@ class Pilot:
             self._yielded = True
             self._let_go()
 
-    def _end(self, errand: FlightGoal | None, why: str) -> None:
-        if errand is not None and errand is self.errand and errand is not self._ended:
-            self._ended = errand
-            self._on_end(errand, why)
+    def _end(self, goal: FlightGoal | None, why: str) -> None:
+        if goal is not None and goal is self.goal and goal is not self._ended:
+            self._ended = goal
+            self._on_end(goal, why)
 
     def _let_go(self) -> None:
         self._flight = self._exchange = self._on_board = self._recall = None
@@ -272,8 +257,8 @@ class Pilot:
 
     def _next_exchange(self) -> Exchange[None] | None:
         now = self._link.now
-        is_over = self.errand is self._ended and self.errand is not self._on_board
-        errand = None if is_over else self.errand
+        is_over = self.goal is self._ended and self.goal is not self._on_board
+        goal = None if is_over else self.goal
         if now - self._vehicle.located_at > SILENCE or self._streams_asked_at == -math.inf:
             return self._ask_for_streams() if now - self._streams_asked_at > SILENCE else None
         if self._yielded:
@@ -283,16 +268,16 @@ class Pilot:
             self._recall = self._recall or FlightGoal(
                 [flight.launch.position], lands=True, swaps=True
             )
-        errand = self._recall or errand
+        goal = self._recall or goal
         if flight and self._is_blocked and not flight.is_vertical:
-            return self._divert(flight, errand)
+            return self._divert(flight, goal)
         if self._releases:
             self._essential = self._work_gripper(self._releases.popleft())
             return self._essential
         if flight is None:
-            self._essential = self._take_off(errand) if errand and self._may_take_off else None
+            self._essential = self._take_off(goal) if goal and self._may_take_off else None
             return self._essential
-        return None if flight.is_vertical else self._next_mission(flight, errand)
+        return None if flight.is_vertical else self._next_mission(flight, goal)
 
     @property
     def _may_take_off(self) -> bool:
@@ -300,19 +285,19 @@ class Pilot:
         is_known = bool(link.system) or (link.has_heard_all and not self._mistaken_identity)
         return is_known and link.now <= self._permitted_until
 
-    def _next_mission(self, flight: Flight, errand: FlightGoal | None) -> Exchange[None] | None:
-        if errand is not self._on_board:
-            return self._fly(flight, errand, _stops_of(errand, flight))
+    def _next_mission(self, flight: Flight, goal: FlightGoal | None) -> Exchange[None] | None:
+        if goal is not self._on_board:
+            return self._fly(flight, goal, _stops_of(goal, flight))
         waited, mission = flight.waited(), flight.mission
         if waited is None or mission is None:
             return None
         if mission.rest:
-            return self._fly(flight, errand, mission.rest)
-        if errand and errand.lands:
+            return self._fly(flight, goal, mission.rest)
+        if goal and goal.lands:
             return None
-        self._end(errand, "the autopilot has flown it")
+        self._end(goal, "the autopilot has flown it")
         stays_up = self.on_duty and waited > self._rules.hover_time / 2
-        return self._fly(flight, errand, []) if stays_up else None
+        return self._fly(flight, goal, []) if stays_up else None
 
     def _ask_for_streams(self) -> Exchange[None]:
         self._streams_asked_at = self._link.now
@@ -322,15 +307,15 @@ class Pilot:
                     self._link, Command.SET_MESSAGE_INTERVAL, stream, 1e6 / hertz
                 )
 
-    def _take_off(self, errand: FlightGoal) -> Exchange[None]:
+    def _take_off(self, goal: FlightGoal) -> Exchange[None]:
         link, autopilot = self._link, self._vehicle.autopilot
         territory = self._territory
         flight = Flight(self._agent, self._rules, territory, self._vehicle, self._gauge)
         self._return_height = 0.0
         try:
-            yield from self._fly(flight, errand, _stops_of(errand, flight))
+            yield from self._fly(flight, goal, _stops_of(goal, flight))
             yield from exchanges.select_mode(link, autopilot.arming_mode)
-            is_current = self.errand is errand and self._territory is territory
+            is_current = self.goal is goal and self._territory is territory
             if not (is_current and self._may_take_off):
                 return
             self._flight = flight
@@ -347,26 +332,26 @@ class Pilot:
             self._let_go()
             raise
 
-    def _divert(self, flight: Flight, errand: FlightGoal | None) -> Exchange[None]:
+    def _divert(self, flight: Flight, goal: FlightGoal | None) -> Exchange[None]:
         """It is stopped first, since an upload takes long enough to fly into the area."""
         autopilot = self._vehicle.autopilot
-        left = flight.work_left() if errand and errand is self._on_board else None
-        stops = _stops_of(errand, flight) if left is None else left
+        left = flight.work_left() if goal and goal is self._on_board else None
+        stops = _stops_of(goal, flight) if left is None else left
         yield from self._change_mode(autopilot.arming_mode)
         stopped_by = self._link.now + stopping_seconds(self._agent)
         while self._vehicle.ground_speed > AT_REST and self._link.now < stopped_by:
             yield
         self._on_board = None
         try:
-            yield from self._fly(flight, errand, stops)
+            yield from self._fly(flight, goal, stops)
         except UnsafeFlightError as error:
-            if errand is None:
+            if goal is None:
                 self._no_way_home = str(error)
-            if errand is None or errand is not self._recall:
+            if goal is None or goal is not self._recall:
                 raise
             log.warning("the battery is low and there is no way home, so the UAV lands where it is")
-            yield from self._fly(flight, errand, [])
-        if self._on_board is errand and (mission := flight.mission):
+            yield from self._fly(flight, goal, [])
+        if self._on_board is goal and (mission := flight.mission):
             yield from self._change_mode(autopilot.mission_mode)
             # ArduPilot can be set to begin its list anew whenever it enters that mode.
             yield from exchanges.jump_to(self._link, mission.first)
@@ -378,25 +363,25 @@ class Pilot:
         self._own_modes = (mode.reported,)
 
     def _fly(
-        self, flight: Flight, errand: FlightGoal | None, stops: Sequence[Stop]
+        self, flight: Flight, goal: FlightGoal | None, stops: Sequence[Stop]
     ) -> Exchange[None]:
-        lands = bool(errand and errand.lands)
+        lands = bool(goal and goal.lands)
         try:
-            items, mission = flight.draft(stops, lands, goes_home=lands and errand is self._recall)
+            items, mission = flight.draft(stops, lands, goes_home=lands and goal is self._recall)
             yield from self._hovering(flight, exchanges.store(self._link, items, mission.numbers))
         except OutOfRangeError as error:
             if flight.break_off_for_range():
                 return
-            self._end(errand, str(error))
+            self._end(goal, str(error))
             raise
         except (RefusedError, UnsafeFlightError) as error:
-            self._end(errand, str(error))
+            self._end(goal, str(error))
             raise
         if not flight.can_join(mission):
             return
         flight.expect(mission)
         yield from exchanges.jump_to(self._link, mission.first)
-        self._on_board = errand
+        self._on_board = goal
         self._state_return_height(flight, mission)
 
     def _hovering(self, flight: Flight, upload: Exchange[None]) -> Exchange[None]:
@@ -422,8 +407,8 @@ class Pilot:
         yield from exchanges.command(self._link, Command.GRIPPER, GRIPPER, GRAB)
 
 
-def _stops_of(errand: FlightGoal | None, flight: Flight) -> list[Stop]:
-    if errand is None:
+def _stops_of(goal: FlightGoal | None, flight: Flight) -> list[Stop]:
+    if goal is None:
         return []
-    flight.height = errand.height or flight.height
-    return [Stop(point, flight.height) for point in errand.path]
+    flight.height = goal.height or flight.height
+    return [Stop(point, flight.height) for point in goal.path]

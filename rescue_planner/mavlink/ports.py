@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from rescue_planner.model.checks import InputError, require
 
 _ADDRESS = re.compile(r"(udpin|udpout|tcp):[^:]+:(?P<port>\d{1,5})|/dev/[^,:]+(,\d+)?")
-_LONGEST_READ = 4096
+_LONGEST_READ = 4096  # Bytes, which is room for many messages.
 
 
 class Port(Protocol):

@@ -12,8 +12,8 @@ Message = Any
 
 STREAMS = {0: 4.0, 1: 1.0, 33: 5.0, 42: 2.0}
 """Hertz, by id: HEARTBEAT, SYS_STATUS, GLOBAL_POSITION_INT and MISSION_CURRENT."""
-_ARMED = 128
-_WARNING = 4
+_ARMED = 128  # MAV_MODE_FLAG_SAFETY_ARMED
+_WARNING = 4  # MAV_SEVERITY_WARNING. Lower numbers are graver.
 
 
 @dataclass

@@ -16,7 +16,7 @@ from rescue_planner.model.checks import (
 from rescue_planner.model.geometry import Place, Point
 
 KINDS = ("robot", "uav", "team")
-MOST_AGENTS = 200
+MOST_AGENTS = 200  # The planners' tables grow with the fleet, so a larger one is refused.
 USUAL_RADIUS = 0.22
 """Metres, as in Nav2's stock parameters. A robot on a map has it, unless it states another."""
 FULL_STOP = 1.0

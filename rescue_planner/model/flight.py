@@ -17,15 +17,15 @@ LEVEL_TOLERANCE = 2.5
 """Metres by which a UAV that shares the air may depart from its height, to save waypoints."""
 CLIMB_RATE = 2.5
 """Metres a second, for a UAV that states none. All of these are ArduPilot's defaults."""
-DESCENT_RATE = 1.5
-LANDING_RATE = 0.5
+DESCENT_RATE = 1.5  # Metres a second.
+LANDING_RATE = 0.5  # Metres a second.
 LANDING_HEIGHT = 10.0
 """Metres, below which it comes down at `LANDING_RATE`."""
 CORNER_RADIUS = 2.0
 """Metres by which it may cut a corner."""
 ACCELERATION = 2.5
 """In m/s², across the ground."""
-VERTICAL_ACCELERATION = 1.0
+VERTICAL_ACCELERATION = 1.0  # In m/s².
 JERK = 1.0
 """In m/s³. It limits the speed on short legs, even where they are in line."""
 ONSET = 0.3

@@ -10,8 +10,8 @@ from rescue_planner.model.checks import require, require_coordinates
 from rescue_planner.model.geometry import Point, Pose
 
 UNKNOWN, FREE, INSCRIBED, OCCUPIED = -1, 0, 99, 100
-LONGEST_SIDE = 32_767
-MOST_CELLS = 100_000_000
+LONGEST_SIDE = 32_767  # Cells, so that a row or a column fits 16 bits.
+MOST_CELLS = 100_000_000  # 500 m square at 5 cm. It bounds the memory that a map file can ask for.
 
 
 def require_grid_size(width: int, height: int) -> None:

@@ -9,7 +9,7 @@ from rescue_planner.model.checks import require, require_coordinates, require_no
 from rescue_planner.model.geometry import Point, between
 
 NOT_WORTH_MOVING = 0.5
-"""Metres."""
+"""Metres. An agent gets no task for a shorter way."""
 POSE_SPACING = 1.2
 """Metres. A point that is much nearer to the robot is not sent to Nav2."""
 LOOK = "look"

@@ -27,8 +27,8 @@ SETTLED = 3.0
 """Seconds at rest at the stop, after which a result that has not come is not waited for."""
 LONGEST_GAP = 5.0
 """Seconds between poses that are always believed."""
-STIRRED = 0.1
-SAME_WAY = 0.5
+STIRRED = 0.1  # Metres. A smaller move, of the robot or of its stop, may be jitter.
+SAME_WAY = 0.5  # Metres within which two points of a path count as one place.
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,8 @@ from rescue_planner.onboard.outbox import NEWS_A_STATUS, Outbox
 
 HANDOVER = 3.0
 """Seconds for which a coordinator must be silent before another mission may take over."""
-MISSIONS_REMEMBERED = 20
-VISITS_REMEMBERED = 20
+MISSIONS_REMEMBERED = 20  # So that a late route of an earlier mission is not taken for a new one.
+VISITS_REMEMBERED = 20  # Rescues for which the hardware's late answer is still taken.
 AFTERWARDS = 0.02
 """Seconds. A mission takes like outcomes within a hundredth of a second for one that came twice."""
 ANSWERS = (Result.DONE, Result.FAILED, Result.NOBODY)

@@ -26,7 +26,7 @@ OWN_END = 1.5
 
 Within 1.4 m of it, the stock controller lets go of the path and creeps towards that pose.
 """
-SHORTEST_RANGE = 2.0
+SHORTEST_RANGE = 2.0  # Metres. A stretch is never cut shorter, whatever the costmap's size.
 
 
 class Lookahead:

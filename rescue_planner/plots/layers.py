@@ -14,8 +14,8 @@ from rescue_planner.model.scene import Role, Scene
 from rescue_planner.views.styles import CHANCE, channels
 
 Pixels = NDArray[np.uint8]
-LONGEST_SIDE = 2000
-MOST_OF_THE_CHANCE = 0.8
+LONGEST_SIDE = 2000  # Pixels. A larger raster is thinned, as no screen would show more.
+MOST_OF_THE_CHANCE = 0.8  # A picture of a search ends once this share of its chance is reached.
 
 
 class Layer(NamedTuple):

@@ -15,7 +15,7 @@ from rescue_planner.views.extent import extent_of
 from rescue_planner.views.sheets import begins
 from rescue_planner.views.styles import INK, colour_of
 
-WIDTH = 11.0
+WIDTH = 11.0  # Inches, which fits a page that lies on its side.
 _TICKS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400)
 _GREY = "#999999"
 _UPKEEP = {Kind.RECHARGE: "battery swap", Kind.RESTOCK: "restocking"}

@@ -11,7 +11,7 @@ from rescue_planner.model.checks import InputError, require_choice
 from rescue_planner.ros.interfaces import ensure_interfaces
 
 NODES = ("agent", "coordinator", "detector", "simulator")
-LONGEST_FAREWELL = 3.0
+LONGEST_FAREWELL = 3.0  # Seconds that a node may take to stop its robot before it exits.
 
 
 def main(name: str) -> int:

@@ -28,7 +28,7 @@ from rescue_planner.model.link import Area, Dispatch, Hold, Status
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.ros.clock import seconds_of, stamp_of
 
-UNSET = -1.0
+UNSET = -1.0  # Stands for None in a message's field of seconds, which is never negative.
 _TASK_TIMES = ("leave_at", "due", "not_before", "deadline")
 
 

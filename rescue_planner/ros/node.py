@@ -25,7 +25,7 @@ from rescue_planner.ros.parameters import PARAMETERS, Frames
 Group = TypeVar("Group")
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-REPEAT_WARNINGS_AFTER = 10.0
+REPEAT_WARNINGS_AFTER = 10.0  # Seconds, so that a fault in every message does not flood the log.
 
 
 class BaseNode(Node):  # type: ignore[misc]

@@ -28,7 +28,7 @@ START_DELAY = 0.8
 """Seconds that a new goal loses to planning and to gathering speed."""
 APPROACH = 0.6
 """Metres from the stop within which the speed falls in step with the distance."""
-GOAL_TOLERANCE = 0.25
+GOAL_TOLERANCE = 0.25  # Metres, as in Nav2's stock goal checker.
 PAUSE = 0.2
 """Seconds at each waypoint."""
 PRUNE_PERIOD, PRUNE_RADIUS = 3.0, 0.7
@@ -67,7 +67,7 @@ class Follower:
     def __init__(self, agent: Agent, planner: Planner) -> None:
         self.agent = agent
         self.pose = Pose(*agent.position)
-        self.errand: NavigationGoal | None = None
+        self.goal: NavigationGoal | None = None
         self.broken = False
         self.active = True
         """False during an outage of Nav2, in which goals are rejected."""
@@ -93,21 +93,21 @@ class Follower:
 
     def start(self, poses: Sequence[Pose], through: bool) -> NavigationGoal:
         """A goal that is replaced ends aborted, and leaves its missed waypoints to the next."""
-        replaced = self.errand
+        replaced = self.goal
         self.stop()
-        self.errand = NavigationGoal(poses, through, self._speeds_to(poses))
+        self.goal = NavigationGoal(poses, through, self._speeds_to(poses))
         if replaced is not None and not (through or replaced.through):
-            self.errand.missed = replaced.missed
+            self.goal.missed = replaced.missed
         if self._has_wheels and not (replaced and replaced.through and through):
             self._resting = START_DELAY
             self._is_rolling = False
             self._until_pruning = 0.0
-        return self.errand
+        return self.goal
 
     def stop(self) -> None:
-        if self.errand is not None:
-            self.errand.ended = self.errand.aborted = True
-        self.errand = None
+        if self.goal is not None:
+            self.goal.ended = self.goal.aborted = True
+        self.goal = None
         self._way = None
 
     def rethink(self) -> None:
@@ -117,23 +117,23 @@ class Follower:
     def advance(self, seconds: float, slowness: float = 1.0) -> None:
         if not self.active:
             self.stop()
-        if self.errand and self.errand.through and self.needs_lookahead:
-            self._prune(self.errand, seconds)
-        while seconds > 0 and (errand := self.errand) and not self.broken:
+        if self.goal and self.goal.through and self.needs_lookahead:
+            self._prune(self.goal, seconds)
+        while seconds > 0 and (goal := self.goal) and not self.broken:
             if self._resting > 0:
                 rested = min(seconds, self._resting)
                 self._resting -= rested
                 seconds -= rested
-            elif errand.index == len(errand.poses):
-                errand.ended = True
-                self.errand = None
+            elif goal.index == len(goal.poses):
+                goal.ended = True
+                self.goal = None
             elif self._way is None:
-                self._plan(errand)
+                self._plan(goal)
             elif self._way:
-                speed = errand.speeds[errand.index] / slowness
-                seconds = self._drive(errand, self._way, seconds, speed)
-            elif seconds := self._settle(errand, seconds):
-                errand.index += 1
+                speed = goal.speeds[goal.index] / slowness
+                seconds = self._drive(goal, self._way, seconds, speed)
+            elif seconds := self._settle(goal, seconds):
+                goal.index += 1
                 self._way = None
 
     def _speeds_to(self, poses: Sequence[Pose]) -> list[float]:
@@ -146,44 +146,42 @@ class Follower:
             for leg, seconds in zip(pairwise(points), times, strict=True)
         ]
 
-    def _prune(self, errand: NavigationGoal, seconds: float) -> None:
+    def _prune(self, goal: NavigationGoal, seconds: float) -> None:
         self._until_pruning -= seconds
         if self._until_pruning > 0:
             return
         self._until_pruning = PRUNE_PERIOD
-        for pose in errand.poses[errand.pruned : -1]:
+        for pose in goal.poses[goal.pruned : -1]:
             if math.dist(pose.position, self.pose.position) > PRUNE_RADIUS:
                 break
-            errand.pruned += 1
-        if errand.index != errand.pruned and errand.index < len(errand.poses):
-            errand.index = errand.pruned
+            goal.pruned += 1
+        if goal.index != goal.pruned and goal.index < len(goal.poses):
+            goal.index = goal.pruned
             self._way = None
 
-    def _plan(self, errand: NavigationGoal) -> None:
-        here, goal = self.pose.position, errand.poses[errand.index]
-        wanted = errand.poses[errand.index :] if errand.through else [goal]
+    def _plan(self, goal: NavigationGoal) -> None:
+        here, target = self.pose.position, goal.poses[goal.index]
+        wanted = goal.poses[goal.index :] if goal.through else [target]
         reach = self.costmap_range if self.needs_lookahead else math.inf
         in_range = all(math.dist(here, pose.position) <= reach for pose in wanted)
-        self._way = (in_range and self._planner(self.agent, here, goal.position)) or None
+        self._way = (in_range and self._planner(self.agent, here, target.position)) or None
         if self._way is not None:
             return
-        errand.code = NO_VALID_PATH if in_range else GOAL_OFF_COSTMAP
-        if errand.through:
-            errand.code += THROUGH_CODES
+        goal.code = NO_VALID_PATH if in_range else GOAL_OFF_COSTMAP
+        if goal.through:
+            goal.code += THROUGH_CODES
             self.stop()
         else:
-            errand.missed.append((errand.index, goal))
-            errand.index += 1
+            goal.missed.append((goal.index, target))
+            goal.index += 1
 
-    def _drive(
-        self, errand: NavigationGoal, way: list[Point], seconds: float, speed: float
-    ) -> float:
+    def _drive(self, goal: NavigationGoal, way: list[Point], seconds: float, speed: float) -> float:
         """Returns the seconds left over, as do `_settle` and `_turn`."""
         here = self.pose.position
         gap = math.dist(here, way[0])
         if gap > 0.05:
             seconds = self._steer(bearing(here, way[0]), seconds)
-        stops_here = len(way) == 1 and not (errand.through and errand.index < len(errand.poses) - 1)
+        stops_here = len(way) == 1 and not (goal.through and goal.index < len(goal.poses) - 1)
         if self._has_wheels and stops_here:
             left, seconds = _approach(gap, seconds, speed)
         else:
@@ -195,9 +193,9 @@ class Follower:
         self.pose = Pose(*there, self.pose.yaw)
         if seconds > 0:
             del way[0]
-        at_last_pose = math.dist(self.pose.position, errand.poses[-1].position) < GOAL_TOLERANCE
-        if self._has_wheels and errand.through and at_last_pose:
-            errand.index = len(errand.poses) - 1  # However much of the path is left.
+        at_last_pose = math.dist(self.pose.position, goal.poses[-1].position) < GOAL_TOLERANCE
+        if self._has_wheels and goal.through and at_last_pose:
+            goal.index = len(goal.poses) - 1  # However much of the path is left.
             way.clear()
         return seconds
 
@@ -221,12 +219,12 @@ class Follower:
             self._is_rolling = True
         return seconds
 
-    def _settle(self, errand: NavigationGoal, seconds: float) -> float:
-        if not self._has_wheels or (errand.through and errand.index < len(errand.poses) - 1):
+    def _settle(self, goal: NavigationGoal, seconds: float) -> float:
+        if not self._has_wheels or (goal.through and goal.index < len(goal.poses) - 1):
             return seconds
-        yaw = errand.poses[errand.index].yaw
+        yaw = goal.poses[goal.index].yaw
         seconds = self._turn(yaw, seconds)
-        if seconds > 0 and not errand.through:
+        if seconds > 0 and not goal.through:
             self._resting = PAUSE
             self._is_rolling = False
         return seconds

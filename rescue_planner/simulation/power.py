@@ -19,8 +19,8 @@ class Power:
     def advance(self, seconds: float) -> None:
         """A body whose battery is flat never moves or speaks again."""
         body = self._body
-        if body.errand is None and math.dist(body.pose.position, self._home) <= DOCK_RANGE:
+        if body.goal is None and math.dist(body.pose.position, self._home) <= DOCK_RANGE:
             self.charge = min(self.charge + seconds / max(body.agent.swap_time, 1e-9), 1.0)
-        elif body.errand is not None or body.agent.flies:
+        elif body.goal is not None or body.agent.flies:
             self.charge = max(self.charge - seconds / body.agent.battery_life, 0.0)
         body.broken = body.broken or self.charge == 0

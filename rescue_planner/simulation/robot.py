@@ -20,14 +20,14 @@ class Robot:
         self._world = world
         self._lookahead = Lookahead(Limits())
         self._stretch: Goal | None = None
-        self._errand: NavigationGoal | None = None
+        self._goal: NavigationGoal | None = None
 
     def step(self) -> None:
         executor, world = self.executor, self._world
         told = len(executor.memory.news)
         if not self.body.active:
-            self._stretch = self._errand = None
-        if executor.goal and self._errand and self._errand.ended:
+            self._stretch = self._goal = None
+        if executor.goal and self._goal and self._goal.ended:
             self._hear_result(executor.goal)
         while release := executor.step(world.now, self.body.pose.position, self._fault):
             world.drop(self.body.agent.id, release.id)
@@ -39,10 +39,10 @@ class Robot:
             self._stretch = stretch
             if stretch is None:
                 self.body.stop()
-                self._errand = None
+                self._goal = None
             else:
                 poses = stretch.poses[-1:] if stretch.any_way else stretch.poses
-                self._errand = self.body.start(poses, stretch.through or len(poses) > 1)
+                self._goal = self.body.start(poses, stretch.through or len(poses) > 1)
 
     def status(self) -> Status:
         return self.executor.status(self._world.now, self.body.pose.position, self._fault)

@@ -27,14 +27,14 @@ from rescue_planner.simulation.senses import Cameras, Mapper
 from rescue_planner.terrain.painting import with_obstacle
 from rescue_planner.terrain.router import RouterCache
 
-SHORTEST_STEP = 0.1
-LONGEST_STEP = 5.0
+SHORTEST_STEP = 0.1  # Seconds of one step of the simulation, at the least.
+LONGEST_STEP = 5.0  # And at the most, which suits a search of hours.
 LONGEST_STEP_INDOORS = 0.25
 """Seconds, where robots must stop for each other, or may pass someone without seeing them."""
 LONGEST_STRIDE = 12.0
 """Metres in one step, beyond which a robot would outrun the poses that Nav2 is sent."""
 SAME_PLACE = 0.25
-"""Metres."""
+"""Metres by which a robot may look past a false alarm, and still be looking for it."""
 
 
 class World:

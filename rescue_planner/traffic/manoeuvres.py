@@ -20,12 +20,12 @@ SPARE = 0.2
 """Metres that a manoeuvre keeps beyond the margin, where there is room."""
 REJOIN = 1.5
 """Metres after the last conflict at which a detour is back on the path."""
-DETOUR_ROOM = 4.0
+DETOUR_ROOM = 4.0  # Metres to each side of its path within which a robot looks for a detour.
 REFUGE_RANGES = (4.0, 12.0, 40.0)
 """Metres within which a place to step aside is looked for, in turn."""
 FACE_TO_FACE = 3.0
 """Metres. A robot that is driving and farther off will be elsewhere when a detour gets there."""
-WALL_ROOM = 0.15
+WALL_ROOM = 0.15  # Metres to spare beside a wall, below which `WALL_TOLL` is due.
 # What a metre costs more: near a wall, in the other's way, near a robot, and through one.
 WALL_TOLL = 0.5
 LANE_TOLL = 3.0

@@ -15,7 +15,7 @@ from rescue_planner.registry import planner
 if TYPE_CHECKING:
     from shapely.geometry import Polygon
 
-RELIEF_CELLS = 500
+RELIEF_CELLS = 500  # Along the longer side. A finer relief would only make plan files larger.
 
 
 def backdrop_of(scenario: Scenario, kind: str, plan: Plan | None = None) -> Scene:

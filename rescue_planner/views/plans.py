@@ -16,7 +16,7 @@ from rescue_planner.registry import planner_of
 from rescue_planner.search.problem import Track
 from rescue_planner.views.backdrop import backdrop_of, thinned
 
-RELIEF_MARGIN = 1000.0
+RELIEF_MARGIN = 1000.0  # Metres of ground round the routes that a plan's scene keeps.
 
 
 def backdrop_for(plan: Plan, scenario: Scenario) -> Scene:

@@ -38,7 +38,7 @@ STYLES = {
     Role.SENSOR: Style("#111111", 1.0, "sensor"),
     Role.UNSEEN: Style("#e8590c", 1.0, "could not be seen"),
 }
-MOST_LABELS = 70
+MOST_LABELS = 70  # Names on one map. More would cover each other.
 CHANCE = "#e8590c"
 """Shades belief and sub-areas, more strongly where the person is likelier."""
 

@@ -62,7 +62,7 @@ def test_one_of_several_vehicles_is_flown_only_by_its_id():
 
 def test_a_vehicle_that_is_heard_after_the_word_still_prevents_the_arming():
     rig = Rig()
-    rig.pilot.errand = FlightGoal([(-100.0, 0.0)])
+    rig.pilot.goal = FlightGoal([(-100.0, 0.0)])
     rig.pilot.permit_take_off()
     rig.run(1)
     another_is_heard(rig)
@@ -91,12 +91,12 @@ def test_it_goes_round_an_area_that_closes_just_ahead(kind, loss):
 
 
 @both
-@pytest.mark.parametrize("errand", [None, FlightGoal([(0.0, 0.0)], lands=True)])
-def test_it_goes_round_an_area_that_closes_on_its_way_home(kind, errand):
+@pytest.mark.parametrize("goal", [None, FlightGoal([(0.0, 0.0)], lands=True)])
+def test_it_goes_round_an_area_that_closes_on_its_way_home(kind, goal):
     rig, area = Rig(kind), box(-300, -60, -200, 60)
     rig.set_off((-500.0, 0.0))
     rig.reach((-500, 0))
-    rig.pilot.errand, rig.pilot.on_duty = errand, False
+    rig.pilot.goal, rig.pilot.on_duty = goal, False
     rig.until(lambda: rig.uav.position[0] > -350)
     since = len(rig.uav.track)
     close(rig, area)
@@ -110,7 +110,7 @@ def test_an_area_that_closes_during_an_upload_is_kept_out_of(kind, seconds):
     rig, area = Rig(kind), box(-450, -300, -100, -200)
     rig.set_off((-300.0, 0.0))
     rig.reach((-300, 0))
-    rig.pilot.errand = FlightGoal([(-300.0, -500.0)])
+    rig.pilot.goal = FlightGoal([(-300.0, -500.0)])
     rig.run(seconds)
     close(rig, area)
     rig.reach((-300, -500))
@@ -133,7 +133,7 @@ def test_with_its_home_closed_it_waits_and_goes_on_when_that_opens(kind):
     rig.set_off((-300.0, 0.0))
     rig.reach((-300, 0))
     close(rig, box(-50, -50, 50, 50))
-    rig.pilot.errand, rig.pilot.on_duty = None, False
+    rig.pilot.goal, rig.pilot.on_duty = None, False
     rig.run(100)
     assert "no way home" in rig.pilot.fault and math.dist(rig.uav.position, (-300, 0)) < 1
     close(rig)
@@ -188,12 +188,12 @@ def test_the_mission_on_board_keeps_the_reserve_if_the_link_dies(kind):
 
 
 @pytest.mark.parametrize(
-    ("errand", "reason"),
+    ("goal", "reason"),
     [(FlightGoal([(-590.0, -590.0)]), "out of range"), (FlightGoal([(150.0, 0.0)]), "ceiling")],
 )
-def test_it_stays_on_the_ground_with_a_flight_that_fails_the_safety_check(errand, reason):
+def test_it_stays_on_the_ground_with_a_flight_that_fails_the_safety_check(goal, reason):
     rig = Rig(agent=replace(UAV, battery_life=200), ceiling=25.0 if reason == "ceiling" else 120.0)
-    rig.pilot.errand = errand
+    rig.pilot.goal = goal
     rig.pilot.permit_take_off()
     rig.run(60)
     assert reason in rig.ended[0] and ARM not in rig.uav.commands

@@ -65,7 +65,7 @@ class Rig:
         pytest.fail(f"it never happened: {self.pilot.fault} {self.ended} {self.uav.position}")
 
     def set_off(self, *path, **more):
-        self.pilot.errand, self.pilot.on_duty = FlightGoal(path, **more), True
+        self.pilot.goal, self.pilot.on_duty = FlightGoal(path, **more), True
         self.pilot.permit_take_off()
         self.until(lambda: self.uav.height > 1)
 
@@ -88,11 +88,11 @@ def test_a_whole_flight_over_a_link_that_loses_and_repeats(kind, seed):
     rig, confirmed = Rig(kind, loss=0.15, repeats=0.2, seed=seed), []
     rig.set_off((400.0, 0.0), (400.0, -500.0))
     rig.until(lambda: rig.uav.position[0] > 50)
-    rig.pilot.errand = FlightGoal([(0.0, 320.0)])
+    rig.pilot.goal = FlightGoal([(0.0, 320.0)])
     rig.until(lambda: rig.ended)
     rig.pilot.release(lambda: confirmed.append(True))
     rig.until(lambda: confirmed)
-    rig.pilot.errand = FlightGoal([(0.0, 0.0)], lands=True)
+    rig.pilot.goal = FlightGoal([(0.0, 0.0)], lands=True)
     rig.assert_came_home_safely()
     assert all(math.dist(place, (0, 320)) < 3 for place in rig.uav.releases)
 
@@ -102,12 +102,12 @@ def test_it_arms_only_on_a_fresh_word_and_once_for_each(kind):
     rig = Rig(kind)
     rig.pilot.permit_take_off()
     rig.run(125)
-    rig.pilot.errand = FlightGoal([(30.0, 0.0), (0.0, 0.0)], lands=True)
+    rig.pilot.goal = FlightGoal([(30.0, 0.0), (0.0, 0.0)], lands=True)
     rig.run(20)
     assert set(rig.uav.commands) == {511} and "operator" in rig.pilot.fault
     rig.set_off((30.0, 0.0), (0.0, 0.0), lands=True)
     rig.until(lambda: rig.pilot.has_landed)
-    rig.pilot.errand = FlightGoal([(50.0, 0.0)])
+    rig.pilot.goal = FlightGoal([(50.0, 0.0)])
     rig.run(20)
     assert rig.uav.commands.count(400) == 1 and rig.ended == ["the UAV has landed"]
 
@@ -115,7 +115,7 @@ def test_it_arms_only_on_a_fresh_word_and_once_for_each(kind):
 def test_a_refusal_to_arm_is_explained_and_not_tried_again(caplog):
     rig = Rig()
     rig.uav.objection = "PreArm: Compass not healthy"
-    rig.pilot.errand = FlightGoal([(50.0, 0.0)])
+    rig.pilot.goal = FlightGoal([(50.0, 0.0)])
     rig.pilot.permit_take_off()
     rig.run(40)
     assert "refused to arm: PreArm: Compass not healthy" in caplog.text
@@ -131,7 +131,7 @@ def test_it_yields_for_good_when_the_pilot_takes_over(kind):
     rig.run(1)
     told, mission = len(rig.uav.commands), list(rig.uav.mission)
     rig.uav.mode = kind.mission_mode.reported
-    rig.pilot.errand = FlightGoal([(0.0, -300.0)])
+    rig.pilot.goal = FlightGoal([(0.0, -300.0)])
     rig.pilot.release(pytest.fail)
     rig.run(30)
     with pytest.raises(InputError, match="armed already"):
@@ -146,7 +146,7 @@ def test_whenever_the_link_dies_in_a_replan_the_uav_comes_home(kind, seconds):
     rig = Rig(kind)
     rig.set_off((400.0, 0.0), (400.0, 300.0))
     rig.until(lambda: rig.uav.position[0] > 300)
-    rig.pilot.errand = FlightGoal([(400.0, -300.0), (-100.0, 300.0)])
+    rig.pilot.goal = FlightGoal([(400.0, -300.0), (-100.0, 300.0)])
     rig.run(seconds)
     rig.up.loss = rig.down.loss = 1.0
     rig.assert_came_home_safely()
@@ -159,7 +159,7 @@ def test_it_stays_up_while_it_is_needed_and_then_goes_home():
     rig.run(150)
     assert math.dist(rig.uav.position, (350, 0)) < 1
     assert rig.ended == ["the autopilot has flown it"]
-    rig.pilot.errand, rig.pilot.on_duty = None, False
+    rig.pilot.goal, rig.pilot.on_duty = None, False
     rig.assert_came_home_safely()
 
 
@@ -193,7 +193,7 @@ def test_more_waypoints_than_fit_are_flown_in_parts():
 def test_it_stays_on_the_ground_with_a_mission_that_is_not_right(goal, habits, reason):
     rig = Rig()
     vars(rig.uav).update(habits)
-    rig.pilot.errand = FlightGoal([goal])
+    rig.pilot.goal = FlightGoal([goal])
     rig.pilot.permit_take_off()
     rig.run(60)
     assert reason in rig.ended[0] and 400 not in rig.uav.commands

@@ -55,20 +55,20 @@ def sweep(path):
 def left_to_itself(path, seconds, costmap_range=math.inf):
     body = Follower(Agent("r", path[0], 0.5), lambda _, start, goal: [goal])
     body.costmap_range = costmap_range
-    errand, track = body.start([Pose(*point) for point in path[1:]], through=True), []
+    goal, track = body.start([Pose(*point) for point in path[1:]], through=True), []
     for _ in range(seconds * 10):
         body.advance(0.1)
         track.append(body.pose.position)
-    return errand, track
+    return goal, track
 
 
 def test_given_a_whole_path_the_robot_turns_back_ends_early_or_refuses():
     _, track = left_to_itself(LINE, 40)
     assert any(after[0] < before[0] for before, after in pairwise(track))
-    errand, track = left_to_itself(LOOP, 60)
-    assert errand.ended and not errand.aborted and max(x for x, _ in track) < 4.1
-    errand, _ = left_to_itself(((0.0, 0.0), (60.0, 0.0)), 1, costmap_range=25)
-    assert (errand.aborted, errand.code) == (True, 304)
+    goal, track = left_to_itself(LOOP, 60)
+    assert goal.ended and not goal.aborted and max(x for x, _ in track) < 4.1
+    goal, _ = left_to_itself(((0.0, 0.0), (60.0, 0.0)), 1, costmap_range=25)
+    assert (goal.aborted, goal.code) == (True, 304)
 
 
 def test_a_real_uav_takes_as_long_as_its_flight_is_planned_to():
@@ -76,12 +76,12 @@ def test_a_real_uav_takes_as_long_as_its_flight_is_planned_to():
     path = [uav.position, (100.0, 0.0), (100.0, 30.0), (0.0, 30.0)]
     body = Follower(uav, lambda _, start, goal: [goal])
     body.has_inertia = True
-    errand = body.start([Pose(*point) for point in path], through=True)
+    goal = body.start([Pose(*point) for point in path], through=True)
     seconds = flight_seconds(uav, [Waypoint(point, 0.0) for point in path])
     body.advance(seconds - 0.1)
-    assert seconds > 1.2 * path_length(path) / uav.speed and not errand.ended
+    assert seconds > 1.2 * path_length(path) / uav.speed and not goal.ended
     body.advance(0.2)
-    assert errand.ended and body.pose.position == path[-1]
+    assert goal.ended and body.pose.position == path[-1]
 
 
 @pytest.mark.parametrize("speed", [0.2, 0.5, 2.0])

@@ -25,7 +25,7 @@ MOTION_PERIOD = 0.5
 """Seconds between views while agents only move. News is shown at once."""
 TEAM_PERIOD = 1.0
 """Seconds between messages to a phone, whose battery and data count for more."""
-FEW_ROWS = 20_000
+FEW_ROWS = 20_000  # Track points in all. So many can be copied for every view.
 LONG_TRACKS_PERIOD = 3.0
 """Seconds between copies of the tracks, once they have more than FEW_ROWS."""
 

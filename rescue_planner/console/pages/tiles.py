@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.plots.drawing import Record
 
-DEEPEST_ZOOM = 19
+DEEPEST_ZOOM = 19  # About 0.3 m a pixel, the deepest that OpenStreetMap serves.
 _SERVED_AT = "tiles/{z}/{x}/{y}"
 _SIGNATURES = {b"\x89PNG": "image/png", b"\xff\xd8": "image/jpeg", b"RIFF": "image/webp"}
 _SUFFIXES = (".png", ".jpg", ".jpeg", ".webp")

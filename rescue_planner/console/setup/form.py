@@ -21,8 +21,8 @@ from rescue_planner.plots.drawing import Record
 from rescue_planner.search.belief.presets import CATEGORIES, CLIMATES, TERRAINS, preset
 from rescue_planner.search.problem import Walker
 
-WALKING_SPEED = 1.1
-SEARCHING_SPEED = 0.5
+WALKING_SPEED = 1.1  # Metres a second for a team on its way, about 4 km/h.
+SEARCHING_SPEED = 0.5  # Metres a second while it sweeps.
 SWEEP_WIDTH = 40.0
 """Metres, for one searcher who looks for an adult."""
 SPACINGS = {"thorough": 1.0, "hasty": 3.0}
@@ -39,7 +39,7 @@ DRONE = {
 }
 SIZE = 250_000.0
 """Square metres of a sub-area that is cut out here: under an hour for four people."""
-MOST_CUT = 150
+MOST_CUT = 150  # Sub-areas. A larger region gets larger ones, so that planning stays quick.
 RADII = (300.0, 20_000.0)
 """The least and the greatest distance from the last known point that is searched by default."""
 ROLES = {

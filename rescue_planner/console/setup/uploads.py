@@ -20,8 +20,8 @@ ELEVATION = (".tif", ".tiff", ".hgt", ".dt0", ".dt1", ".dt2")
 FEATURES = (".geojson", ".json", ".kml", ".kmz", ".gpx", ".gpkg", ".zip")
 LARGEST_RASTER = 512 * 2**20
 """Bytes. The readers limit a raster by its cells, which are known only once it is here."""
-MOST_FILES = 20
-MOST_PLACES = 200
+MOST_FILES = 20  # With the size limits, this bounds the disk that one form can take.
+MOST_PLACES = 200  # Points of one file that the page offers, to keep its lists usable.
 MOST_CORNERS = 20_000
 """Of all the outlines by which the page shows one file."""
 GROUPING_KEYS = ("folder", "kind", "class", "type")

@@ -23,8 +23,8 @@ from rescue_planner.ros.names import namespaces_of
 from rescue_planner.ros.parameters import for_simulation, identity_of
 
 DOMAINS = range(32, 100)
-RESCUE_SPEED = 15.0
-FASTEST = 250.0
+RESCUE_SPEED = 15.0  # Times real time, for a mission that is short.
+FASTEST = 250.0  # Times real time. Beyond it, the nodes could not keep up with the clock.
 SEARCH_SECONDS = 20.0
 """About how long a whole search takes to watch."""
 

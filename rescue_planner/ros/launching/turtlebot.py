@@ -9,7 +9,7 @@ from rescue_planner.model.agent import Agent
 TOP_SPEED = 0.46
 """Metres a second, at which the model's differential drive is capped."""
 RADIUS = 0.22
-"""Metres."""
+"""Metres, as in Nav2's stock parameters for it."""
 _SPEED_LIMITS = "vx_max", "max_vel_x", "max_speed_xy", "desired_linear_vel"
 """What MPPI, DWB and regulated pure pursuit call their top speed."""
 

@@ -28,7 +28,7 @@ from rescue_planner.ros.navigators.host import NavigatorHost
 from rescue_planner.ros.navigators.navigator import Navigator
 from rescue_planner.terrain.airspace import SIDEWAYS, Airspace
 
-POLL_PERIOD = 0.05
+POLL_PERIOD = 0.05  # Seconds between looks at the link, well within the fastest stream's period.
 REPLY_WAIT = 0.005
 """Seconds. On a fast link, waiting this long for each reply spares an upload many polls."""
 
@@ -83,7 +83,7 @@ class MavlinkNavigator(Navigator):
         self._pilot.on_duty = self.node.task is not None
         if goal is not self._goal:
             self._goal = goal
-            self._pilot.errand = None if goal is None else self._errand_for(goal)
+            self._pilot.goal = None if goal is None else self._flight_goal_for(goal)
 
     def release(self, release: Release) -> None:
         self._pilot.release(partial(self.node.confirm_drop, release.id))
@@ -110,7 +110,7 @@ class MavlinkNavigator(Navigator):
         task = self.node.task
         return task is not None and (task.kind is Kind.RECHARGE or task.id.endswith("/home"))
 
-    def _errand_for(self, goal: Goal) -> FlightGoal:
+    def _flight_goal_for(self, goal: Goal) -> FlightGoal:
         """A sweep begins where the UAV was a moment ago, which is not worth turning back for."""
         path, here = [pose.position for pose in goal.poses], self.position()
         if len(path) > 1 and math.dist(path[0], here) <= self.node.limits.sweep_tolerance:

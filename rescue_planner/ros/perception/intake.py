@@ -27,8 +27,8 @@ from rescue_planner.ros.tf.frames import Transforms, UnknownFrameError
 
 Maker = Callable[[float, Point], Sighting | ClueFound]
 
-BURST_SECONDS = 10.0
-QUEUE = 1000
+BURST_SECONDS = 10.0  # A stream may send so many seconds' worth of its allowed rate at once.
+QUEUE = 1000  # Messages that DDS keeps for us, so that a burst of finds loses none.
 REFRESH = 1.0
 """Seconds of real time after which a repeat is passed on, as the person is still there."""
 PERSISTENT = 3

@@ -10,7 +10,7 @@ from rclpy.subscription import SubscriptionEventCallbacks
 
 from rescue_planner.ros.node import BaseNode
 
-REMEMBERED = 100
+REMEMBERED = 100  # Messages heard by one of the two subscriptions, and not yet by the other.
 
 
 class Subscription:

@@ -10,7 +10,7 @@ from geometry_msgs.msg import Point as PointMessage
 from rescue_planner.model.checks import InputError
 from rescue_planner.model.events import ClueFound, Sighting
 
-MOST_HELD = 500
+MOST_HELD = 500  # Messages. It bounds the memory that a frame which never comes can take.
 
 
 class Unplaced(NamedTuple):

@@ -68,20 +68,20 @@ class SimulatedRobot:
         )
         odometry.pose.pose = pose_message(Pose(x - start.x, y - start.y, yaw))
         self._odometry.publish(odometry)
-        for handle, errand in list(self._goals):
-            if handle.is_cancel_requested and errand is self.body.errand:
+        for handle, goal in list(self._goals):
+            if handle.is_cancel_requested and goal is self.body.goal:
                 self.body.stop()
-            if errand.ended:
-                self._goals.remove((handle, errand))
-                handle.execute(partial(_conclude, errand))
-            elif not errand.through and self._steps % FEEDBACK_EVERY == 0:
-                index = min(errand.index, len(errand.poses) - 1)
+            if goal.ended:
+                self._goals.remove((handle, goal))
+                handle.execute(partial(_conclude, goal))
+            elif not goal.through and self._steps % FEEDBACK_EVERY == 0:
+                index = min(goal.index, len(goal.poses) - 1)
                 handle.publish_feedback(FollowWaypoints.Feedback(current_waypoint=index))
 
     def _begin(self, through: bool, handle: Any) -> None:
         """A goal is executed only at its end: rclpy would poll a waiting one at every event."""
         poses = getattr(handle.request.poses, "goals", handle.request.poses)
-        running = self.body.errand
+        running = self.body.goal
         targets = [pose_from(stamped.pose) for stamped in poses]
         # Only one navigator runs at a time, and an empty goal aborts without stopping the robot.
         if (
@@ -98,19 +98,19 @@ class SimulatedRobot:
         self._acknowledgements.publish(String(data=drop.id))
 
 
-def _conclude(errand: NavigationGoal, handle: Any) -> Any:
-    result = (NavigateThroughPoses if errand.through else FollowWaypoints).Result()
+def _conclude(goal: NavigationGoal, handle: Any) -> Any:
+    result = (NavigateThroughPoses if goal.through else FollowWaypoints).Result()
     if handle.is_cancel_requested:
         handle.canceled()
-    elif errand.aborted:
+    elif goal.aborted:
         handle.abort()
         if hasattr(result, "error_code"):
-            result.error_code = errand.code
+            result.error_code = goal.code
     else:
         handle.succeed()
-        if not errand.through:
+        if not goal.through:
             result.missed_waypoints = [
-                missed_entry(index, pose, errand.code) for index, pose in errand.missed
+                missed_entry(index, pose, goal.code) for index, pose in goal.missed
             ]
     return result
 

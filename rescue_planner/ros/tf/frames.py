@@ -26,11 +26,11 @@ from rescue_planner.ros.tf.packed_tf import Transform, transforms_in
 
 HISTORY = 30.0
 """Seconds for which transforms are kept."""
-MOST_SAMPLES = 3_000
+MOST_SAMPLES = 3_000  # For each frame: all of `HISTORY` at 100 Hz.
 NEAR_ENOUGH = 0.5
 """Seconds before the oldest transform for which that one still holds."""
-DEEPEST = 50
-MOST_FRAMES = 2_000
+DEEPEST = 50  # Links from a frame to its root. A longer chain is taken for a loop.
+MOST_FRAMES = 2_000  # Bounds the memory that a publisher of ever new frames can take.
 QUEUE = 2_000
 """Messages on `tf`, which are collected once a second at the least."""
 

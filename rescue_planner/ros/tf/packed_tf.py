@@ -14,7 +14,7 @@ from rescue_planner.model.checks import InputError
 
 PLAIN_CDR = b"\0\1"
 """How a message begins in little-endian CDR, where each number is aligned to its own size."""
-HEADER_SIZE = 4
+HEADER_SIZE = 4  # Bytes of CDR's encapsulation header.
 
 _COUNT = struct.Struct("<I")
 _STAMP = struct.Struct("<iI")

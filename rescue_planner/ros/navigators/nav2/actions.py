@@ -19,7 +19,7 @@ from rescue_planner.ros.conversions import pose_message
 from rescue_planner.ros.navigators.nav2.results import Ending, ending_of
 from rescue_planner.ros.node import BaseNode
 
-REPLY_TIMEOUT = 2.0
+REPLY_TIMEOUT = 2.0  # Seconds after which Nav2's answer to a goal or a cancellation counts as lost.
 RETRY_AFTER, LONGEST_RETRY = 0.5, 4.0
 """Seconds before a goal that Nav2 did not take is sent again. They double each time."""
 ABORTED_AT_ONCE = 0.5

@@ -15,7 +15,7 @@ from lifecycle_msgs.srv import GetState
 from rescue_planner.ros.node import BaseNode
 
 SERVERS = ("controller_server", "planner_server", "bt_navigator", "waypoint_follower")
-PERIOD = 1.0
+PERIOD = 1.0  # Seconds between questions to each server.
 SILENCE = 3.0
 """Seconds without an answer after which a server counts as down."""
 
