@@ -54,3 +54,12 @@ def referee(shared):
         patch.setattr(sys, "dont_write_bytecode", True)
         patch.setattr(import_module("numba").config, "CACHE_DIR", str(cache_folder() / "referee"))
         return import_module("score").SCORERS, dict(import_module("cases").benchmark_cases())
+
+
+@pytest.fixture(scope="session", autouse=True)
+def snapshots_apart(tmp_path_factory):
+    """Keeps the snapshots of test missions out of the user's cache."""
+    folder = tmp_path_factory.mktemp("snapshots")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("rescue_planner.runtime.snapshots.snapshot_folder", lambda: folder)
+        yield

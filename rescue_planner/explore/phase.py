@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from rescue_planner.mission.commands import Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
 from rescue_planner.mission.situation import Situation
+from rescue_planner.mission.state import Transient
 from rescue_planner.mission.ways import located
 from rescue_planner.model import events
 from rescue_planner.model.agent import Agent
@@ -40,6 +41,14 @@ BELIEF_PERIOD = 1.0
 NO_MAP = Grid(np.full((1, 1), UNKNOWN, np.int8), 1.0)
 
 
+@dataclass
+class _Drawing:
+    """The belief as it was last shown."""
+
+    belief: Raster | None = None
+    at: float = -math.inf
+
+
 class ExplorePhase(Phase):
     """Bids what a robot's absence would cost the people who have yet to be found."""
 
@@ -55,11 +64,12 @@ class ExplorePhase(Phase):
         self._problem = problem
         self._progress = SearchProgress(situation)
         self._postponements = Postponements(situation)
-        self._layouts = Layouts()
+        self._layouts = Transient(Layouts)
         self._plan: ExplorePlan | None = None
         self._planned_at = -math.inf
         self._optimised_at = 0.0
-        self._planned_on: Grid | None = None
+        self._is_map_new = False
+        """Whether it has changed since the last plan was asked for."""
         self._legs: dict[str, dict[str, Leg]] = {}
         """By agent and task id, what is left of the plan."""
         self._poses: dict[str, Pose] = {}
@@ -68,8 +78,7 @@ class ExplorePhase(Phase):
         self._closed_at = 0.0
         self._unseen: list[Patch] = []
         self._last_words = ""
-        self._belief: Raster | None = None
-        self._drawn_at = -math.inf
+        self._drawing = Transient(_Drawing)
         self._follow_map()
 
     def bids(self) -> Bids:
@@ -99,12 +108,13 @@ class ExplorePhase(Phase):
     @property
     def belief(self) -> Raster | None:
         """The floor that is left to search."""
-        if self.coverage and self.situation.now - self._drawn_at >= BELIEF_PERIOD:
-            self._drawn_at = self.situation.now
+        drawing = self._drawing.value
+        if self.coverage and self.situation.now - drawing.at >= BELIEF_PERIOD:
+            drawing.at = self.situation.now
             left = self.coverage.left()
-            if self._belief is None or not np.array_equal(left.values, self._belief.values):
-                self._belief = left
-        return self._belief
+            if drawing.belief is None or not np.array_equal(left.values, drawing.belief.values):
+                drawing.belief = left
+        return drawing.belief
 
     def take(self, event: events.Event) -> bool:
         match event:
@@ -144,11 +154,13 @@ class ExplorePhase(Phase):
         method = self.method_among(explore.METHODS)
         seed = situation.settings.seed + round(situation.now)
         self._planned_at = situation.now
-        self._planned_on = situation.site.grid if situation.site else None
+        self._is_map_new = False
+        cache = self._layouts
 
         def plan(budget: Budget) -> ExplorePlan:
             budget = budget.portion(share)
-            return explore.solve(problem, budget, seed, start, method=method, layouts=self._layouts)
+            with cache.borrowed() as layouts:
+                return explore.solve(problem, budget, seed, start, method=method, layouts=layouts)
 
         return plan
 
@@ -217,12 +229,15 @@ class ExplorePhase(Phase):
 
     def _follow_map(self) -> None:
         site = self.situation.site
-        if site is None or site.grid is NO_MAP:
+        if site is None or site.grid.same_as(NO_MAP):
             return
         if self.coverage is None:
             self.coverage = Coverage(site.grid, self._problem.known_map)
-        elif site.grid is not self.coverage.spots.grid:
+        elif site.grid.same_as(self.coverage.spots.grid):
+            return
+        else:
             self.coverage.take_map(site.grid)
+        self._is_map_new = True
 
     def _look(self, report: events.Report) -> None:
         """A report has no yaw, so a camera that faces forward counts only while it is driven."""
@@ -267,7 +282,7 @@ class ExplorePhase(Phase):
         if self._is_over or self.coverage is None or self.causes:
             return
         age = situation.now - self._planned_at
-        if age >= MAPPING_PERIOD and self._planned_on is not self.coverage.spots.grid:
+        if age >= MAPPING_PERIOD and self._is_map_new:
             self._planned_at = situation.now
             self.replan("the map has grown")
         elif age >= PERIOD:

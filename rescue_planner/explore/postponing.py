@@ -3,7 +3,7 @@
 import math
 
 from rescue_planner.explore.problem import ExplorePlan
-from rescue_planner.mission.cases import Case
+from rescue_planner.mission.case import Case
 from rescue_planner.mission.situation import Situation
 from rescue_planner.rescue.problem import Survivor
 

@@ -122,6 +122,8 @@ class Mission:
             except InputError as error:
                 situation.commands.append(Refusal(str(error)))
         self._fleet.call_off()
+        if self.state is State.RUNNING:
+            self._fleet.muster()
         is_routine = isinstance(event, events.Report | events.TeamPosition)
         has_cause = any(phase.causes for phase in self.phases.values())
         if (has_cause or not is_routine) and self._may_plan:

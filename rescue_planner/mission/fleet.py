@@ -47,7 +47,7 @@ class Fleet:
         self._mission = mission
         self.sequence = 0
         self._muster_began: float | None = None
-        self._mustered = False
+        self.mustered = False
         self._called_off: dict[str, str] = {}
         """What each agent was last told to drop."""
         self._homeless: set[str] = set()
@@ -63,18 +63,16 @@ class Fleet:
         for agent in situation.scenario.agents:
             self._enlist(agent)
 
-    @property
-    def mustered(self) -> bool:
-        """Whether everyone expected has reported, or has had the time to."""
+    def muster(self) -> None:
+        """Notes whether everyone expected has reported, or has had the time to."""
         situation = self._situation
         if self._muster_began is None:
             self._muster_began = situation.now
         expected = (m for m in situation.members.values() if not m.by_hand and not m.silent)
-        self._mustered = self._mustered or (
+        self.mustered = self.mustered or (
             all(member.report and member.heard_at >= self._muster_began for member in expected)
             or situation.now - self._muster_began > situation.settings.link_timeout
         )
-        return self._mustered
 
     def hear(self, report: Report) -> str:
         """Takes in an agent's report, and sends its route again if it holds another."""
@@ -168,7 +166,7 @@ class Fleet:
         """Waits for everyone to report again."""
         self.sequence += RUN_STRIDE
         self._muster_began = self._situation.now
-        self._mustered = False
+        self.mustered = False
         for member in self._situation.members.values():
             # Just too early to count as a report, but with a whole timeout to make one.
             member.heard_at = self._situation.now - 1e-6

@@ -10,6 +10,7 @@ from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
 from rescue_planner.mission.retries import Retries
 from rescue_planner.mission.situation import Situation
+from rescue_planner.mission.state import Transient
 from rescue_planner.mission.ways import located, rescue_job
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.events import Charging, Event, Outcome, Report, Result, Tick
@@ -53,7 +54,7 @@ class HomingPhase(Phase):
         self._parked: dict[str, Point] = {}
         self._retries: defaultdict[str, Retries] = defaultdict(Retries)
         self._ticked_at = 0.0
-        self._atlas = RouterCache()
+        self._routers = Transient(RouterCache)
 
     def bids(self) -> Bids:
         urgent = self._low.keys() | self._in_doubt
@@ -75,7 +76,7 @@ class HomingPhase(Phase):
         now = self.situation.now
         return any(
             (member.id in self._low and self._is_home(member))
-            or self._retries[member.id].is_awaited(now)
+            or (member.id in self._retries and self._retries[member.id].is_awaited(now))
             for member in self.situation.available
         )
 
@@ -101,10 +102,12 @@ class HomingPhase(Phase):
         for member in (offer.member for offer in offers):
             agent = replace(located(member, self.situation), end=member.home, endurance=math.inf)
             progress = {member.id: Progress(member.ready_at(self.situation.now))}
-            jobs.append(rescue_job(self.situation, (agent,), (), progress, self._atlas))
+            jobs.append(rescue_job(self.situation, (agent,), (), progress))
+        cache = self._routers
 
         def plan_all(budget: Budget) -> RescuePlan:
-            plans = [job(budget) for job in jobs]
+            with cache.borrowed() as routers:
+                plans = [job(budget, atlas=routers) for job in jobs]
             return replace(plans[0], routes=tuple(plan.routes[0] for plan in plans))
 
         return plan_all

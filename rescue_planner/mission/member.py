@@ -1,12 +1,11 @@
 """One agent of a mission: where it is, what it holds, and how fast it really goes."""
 
 import math
-from bisect import bisect_left
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from rescue_planner.mission.battery import Battery
 from rescue_planner.mission.pace import Pace
+from rescue_planner.mission.trail import Trail
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.events import HelpCall, Outcome, Report, TeamPosition
 from rescue_planner.model.geometry import Point, point_along
@@ -45,8 +44,9 @@ class Member:
     silent: bool = False
     withdrawn: bool = False
     help_call: HelpCall | None = None
-    positions: list[TeamPosition] = field(default_factory=list)
-    """From its phone or tracker, in order of time."""
+    fixes: Trail = field(default_factory=Trail)
+    """The positions from its phone or tracker."""
+    last_fix: TeamPosition | None = None
     battery: Battery = field(default_factory=Battery)
     charged_at: float | None = None
     """When it last set out with a full battery, if that is known."""
@@ -55,11 +55,11 @@ class Member:
     restocked_at: float = -math.inf
     used: list[tuple[float, int]] = field(default_factory=list)
     """When it handed out how many supplies."""
+    pace: Pace = field(init=False)
+    """How long its drives take."""
 
-    @cached_property
-    def pace(self) -> Pace:
-        """How long its drives take."""
-        return Pace(self.agent)
+    def __post_init__(self) -> None:
+        self.pace = Pace(self.agent)
 
     @property
     def id(self) -> str:
@@ -81,7 +81,7 @@ class Member:
     @property
     def is_seen(self) -> bool:
         """Whether someone has said where it stands since its node went silent."""
-        return self.silent and bool(self.positions) and self.positions[-1].at > self.heard_at
+        return self.silent and self.last_fix is not None and self.last_fix.at > self.heard_at
 
     @property
     def is_lost(self) -> bool:
@@ -145,8 +145,8 @@ class Member:
 
     def position(self, now: float) -> Point:
         """Where it last said it was, or for lack of that, where its plan has it."""
-        if self.by_hand and self.positions and now - self.positions[-1].at < FRESH_POSITION:
-            return self.positions[-1].position
+        if self.by_hand and self.last_fix and now - self.last_fix.at < FRESH_POSITION:
+            return self.last_fix.position
         if not (self.by_hand and self.tasks):
             return self.last_position
         task = self.current(now) or self.tasks[-1]
@@ -166,6 +166,8 @@ class Member:
         self.silent = False
         if self.report is not None and report.at < self.report.at:
             return
+        if self.report is None:
+            self.pace = Pace(self.agent)  # Its node may have said more of it.
         step = math.dist(self.last_position, report.agent.position) if self.report else 0.0
         self.odometer += step if step > JITTER else 0.0
         self.battery.read(report.at, report.battery, moving=step > JITTER)
@@ -174,12 +176,13 @@ class Member:
 
     def locate(self, fix: TeamPosition) -> None:
         """Takes a position from a phone, which may come late, twice or out of order."""
-        index = bisect_left(self.positions, fix.at, key=lambda known: known.at)
-        if index == len(self.positions) or self.positions[index].at != fix.at:
-            self.positions.insert(index, fix)
-        if self.by_hand and fix is self.positions[-1]:
+        self.fixes.add(fix.at, fix.position)
+        if self.last_fix is not None and fix.at <= self.last_fix.at:
+            return
+        self.last_fix = fix
+        if self.by_hand:
             self.heard_at = fix.at
-        if (self.by_hand or self.is_seen) and fix is self.positions[-1]:
+        if self.by_hand or self.is_seen:
             self.last_position = fix.position
 
     def finish(self, outcome: Outcome) -> None:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
+from rescue_planner.mission.state import Transient
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, path_ahead, path_length, point_along
 from rescue_planner.model.site import Site
@@ -51,7 +52,7 @@ class Passing:
     def __init__(self, situation: Situation) -> None:
         self._situation = situation
         self._people = situation.known_positions
-        self._berths: dict[float, Berths] = {}
+        self._berths: Transient[dict[float, Berths]] = Transient(dict)
         """By radius, for the people as they are."""
         self._routes: dict[str, _Route] = {}
 
@@ -61,7 +62,7 @@ class Passing:
         if people == self._people:
             return False
         self._people = people
-        self._berths.clear()
+        self._berths.value.clear()
         return True
 
     def is_due(self, member: Member) -> bool:
@@ -118,7 +119,7 @@ class Passing:
         kept = list(tasks)
         for index, (task, (old, near, site)) in enumerate(zip(tasks, olds, strict=False)):
             is_same = (task.id, task.facing, task.any_way) == (old.id, old.facing, old.any_way)
-            if task is old:
+            if task == old:
                 continue
             if not (is_same and near and site is situation.site is not None):
                 break
@@ -132,9 +133,10 @@ class Passing:
 
     def _berths_of(self, agent: Agent) -> Berths:
         site, land = self._situation.site, self._situation.land
-        berths = self._berths.get(agent.radius)
+        berths = self._berths.value.get(agent.radius)
         if berths is None or berths.site is not site or berths.land is not land:
-            berths = self._berths[agent.radius] = Berths(agent, site, land, self._people, CUT)
+            berths = Berths(agent, site, land, self._people, CUT)
+            self._berths.value[agent.radius] = berths
         return berths
 
     def _bent(

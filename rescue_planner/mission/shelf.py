@@ -4,12 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import product
-from typing import TYPE_CHECKING
 
+from rescue_planner.mission.case import Case
 from rescue_planner.model.geometry import Point
-
-if TYPE_CHECKING:
-    from rescue_planner.mission.cases import Case
 
 
 class Shelf:
@@ -21,18 +18,18 @@ class Shelf:
         self._cells: defaultdict[tuple[int, int], dict[str, Case]] = defaultdict(dict)
         self._cases: dict[str, Case] = {}
 
-    def __iter__(self) -> Iterator["Case"]:
+    def __iter__(self) -> Iterator[Case]:
         return iter(self._cases.values())
 
     def __len__(self) -> int:
         return len(self._cases)
 
-    def add(self, case: "Case") -> None:
+    def add(self, case: Case) -> None:
         """Remove it again before its position changes."""
         name = case.survivor.id
         self._cases[name] = self._cells[self._cell_at(case.position)][name] = case
 
-    def remove(self, case: "Case") -> bool:
+    def remove(self, case: Case) -> bool:
         """Returns whether it was here."""
         name = case.survivor.id
         if name not in self._cases:
@@ -40,7 +37,7 @@ class Shelf:
         del self._cases[name], self._cells[self._cell_at(case.position)][name]
         return True
 
-    def near(self, position: Point) -> Iterator["Case"]:
+    def near(self, position: Point) -> Iterator[Case]:
         """Those in the cell of this position, and in the cells round it."""
         column, row = self._cell_at(position)
         for cell in product(range(column - 1, column + 2), range(row - 1, row + 2)):

@@ -16,7 +16,6 @@ from rescue_planner.registry import planner
 from rescue_planner.rescue.plan import RescuePlan
 from rescue_planner.rescue.problem import Progress, Survivor
 from rescue_planner.team_search.problem import Subarea
-from rescue_planner.terrain.router import RouterCache
 from rescue_planner.terrain.subarea_graph import Walks
 from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland
@@ -35,9 +34,8 @@ def rescue_job(
     agents: tuple[Agent, ...],
     survivors: tuple[Survivor, ...],
     progress: Mapping[str, Progress],
-    atlas: RouterCache,
 ) -> "partial[RescuePlan]":
-    """Takes a budget. The `atlas` keeps work on the map, and must be used by one thread only."""
+    """Takes a budget, and the other arguments of `rescue.solve`."""
     scenario = situation.scenario
     land = situation.land
     airborne = scenario.is_outdoor_search and all(agent.flies for agent in agents)
@@ -62,7 +60,7 @@ def rescue_job(
         places += [place for agent in agents for place in (agent.position, agent.home) if place]
         walks = _OnFoot(region.subareas, agents[0], land, places)
     seed = situation.settings.seed
-    return partial(planner("rescue").solve, problem, seed=seed, atlas=atlas, wayfinder=walks)
+    return partial(planner("rescue").solve, problem, seed=seed, wayfinder=walks)
 
 
 class _OnFoot:

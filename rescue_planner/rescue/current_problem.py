@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
-from rescue_planner.mission.cases import Case
+from rescue_planner.mission.case import Case
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import SEARCH_WORTH, Offer
 from rescue_planner.mission.situation import Situation
@@ -14,7 +14,6 @@ from rescue_planner.model.tasks import Kind
 from rescue_planner.rescue.plan import RescuePlan
 from rescue_planner.rescue.problem import Progress, Survivor, chance_in_time
 from rescue_planner.rescue.verdicts import target_of
-from rescue_planner.terrain.router import RouterCache
 
 OVERDUE_WORTH = 2 * SEARCH_WORTH
 """What a visit after the deadline is worth: little, but more than looking for someone else."""
@@ -46,7 +45,6 @@ def posed(
     offers: Sequence[Offer],
     cases: Sequence[Case],
     barred: Collection[tuple[Case, str]],
-    atlas: RouterCache,
 ) -> "partial[RescuePlan]":
     """The job of planning for these people, unless an agent is with them already."""
     in_hand = {member.working_on for member in situation.members.values()}
@@ -63,7 +61,7 @@ def posed(
     everyone = sum(case.survivor.priority for case in cases)
     agents = tuple(_agent(offer.member, situation) for offer in offers)
     survivors = tuple(_pinned(case, progress.keys(), everyone) for case in cases)
-    return rescue_job(situation, agents, survivors, progress, atlas)
+    return rescue_job(situation, agents, survivors, progress)
 
 
 def _agent(member: Member, situation: Situation) -> Agent:

@@ -2,7 +2,7 @@
 
 import math
 
-from rescue_planner.mission.cases import Case
+from rescue_planner.mission.case import Case
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.tasks import Kind

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rescue_planner.mission.cases import Case
+from rescue_planner.mission.case import Case
 from rescue_planner.mission.phase import Offer
 from rescue_planner.mission.situation import Situation
 from rescue_planner.rescue.verdicts import visitor_of

@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from rescue_planner import rescue
-from rescue_planner.mission.cases import Case
+from rescue_planner.mission.case import Case
 from rescue_planner.mission.commands import BackgroundJob, Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
 from rescue_planner.mission.situation import Situation
+from rescue_planner.mission.state import Transient
 from rescue_planner.model import events
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.events import Event, Outcome, Result, TeamNews
@@ -26,6 +27,7 @@ from rescue_planner.rescue.explanations import (
 from rescue_planner.rescue.methods import ANNEALING_METHODS, SINGLE_ROBOT_METHODS
 from rescue_planner.rescue.neighbourhood import neighbourhood_of
 from rescue_planner.rescue.plan import Reason, RescuePlan
+from rescue_planner.rescue.solver.proof import Proof
 from rescue_planner.rescue.tasks import live_tasks
 from rescue_planner.rescue.verdicts import target_of
 from rescue_planner.terrain.router import RouterCache
@@ -51,11 +53,12 @@ class RescuePhase(Phase):
         self.plan: RescuePlan | None = None
         self._untold = list(situation.cases.unlocated)
         """The people with no position, until the operator has been told of them."""
-        self._atlas = RouterCache()
-        self._atlas_at_rest = RouterCache()
-        """A copy from between two jobs, which first answers may use while another job runs."""
-        self._solved: tuple[RescuePlan | None, rescue.Proof | None] = None, None
-        """The last plan for everyone that was finished, which may not be the one in force."""
+        self._routers = Transient(RouterCache)
+        """Each job uses a copy, so that a first answer can be planned while another job runs."""
+        self._next_proof = Transient(Proof)
+        """For the plan that was last asked for."""
+        self._proof: Transient[Proof] | None = None
+        """For the plan in force, unless that was amended. It serves only to answer `why`."""
         self._postponed: list[Case] = []
         self._barred: list[tuple[Case, str]] = []
         """The people whom the last plan kept from an agent that had failed them."""
@@ -82,7 +85,8 @@ class RescuePhase(Phase):
     @property
     def is_waiting(self) -> bool:
         now = self.situation.now
-        return any(c.waiting and c.failures[agent].is_awaited(now) for c, agent in self._barred)
+        tries = (case.failures.get(agent) for case, agent in self._barred if case.waiting)
+        return any(retries and retries.is_awaited(now) for retries in tries)
 
     @property
     def has_choices(self) -> bool:
@@ -120,16 +124,17 @@ class RescuePhase(Phase):
         situation = self.situation
         situation.cases.changed.clear()
         cases = [case for case in situation.cases if case.due]
-        solve = self._solver(offers, cases, self._atlas)
+        solve = self._solver(offers, cases)
         effort = (len(cases) / FULL_EFFORT) ** 2
         least = situation.settings.quick_time_limit
+        self._next_proof = Transient(Proof)
+        proof, cache = self._next_proof.value, self._routers
 
         def plan_for_everyone(budget: Budget) -> RescuePlan:
-            proof = rescue.Proof()
             share = min(max(effort, least / budget.time_limit), 1)
-            plan = solve(budget.portion(share), proof=proof)
-            self._solved = plan, proof
-            self._atlas_at_rest = self._atlas.copy()
+            routers = cache.value.copy()
+            plan = solve(budget.portion(share), atlas=routers, proof=proof)
+            cache.value = routers
             return plan
 
         return plan_for_everyone
@@ -145,11 +150,12 @@ class RescuePhase(Phase):
         near = neighbourhood_of(news, offers, situation)
         if not near.offers or len(near.cases) > waiting / 2:
             return None
-        return self._solver(near.offers, near.cases, self._atlas_at_rest.copy())
+        return partial(self._solver(near.offers, near.cases), atlas=self._routers.value.copy())
 
     def adopt(self, plan: RescuePlan, label: str) -> Routes:
         situation = self.situation
         self.plan = plan
+        self._proof = self._next_proof
         for miss in plan.missed:
             if case := situation.cases.get(miss.survivor):
                 note_reason(situation, case, miss.reason, miss.detail)
@@ -163,12 +169,14 @@ class RescuePhase(Phase):
         routes = {route.agent: route for route in (self.plan or plan).routes}
         routes |= {route.agent: route for route in plan.routes}
         self.plan = replace(self.plan or plan, routes=tuple(routes.values()))
+        self._proof = None
         return self._routes(plan, label)
 
     def afterthought(self) -> BackgroundJob | None:
         """Finds out how much a better plan could save, for the operator who asks why."""
-        proof = self._proof
-        return BackgroundJob(proof.tighten) if proof and proof.can_tighten else None
+        if self._proof is None or self.plan is None or self.plan.optimal:
+            return None
+        return BackgroundJob(self._proof.value.tighten)
 
     def explain(self, name: str) -> list[str]:
         member = self.situation.members.get(name)
@@ -177,15 +185,10 @@ class RescuePhase(Phase):
         case = self.situation.cases.get(name)
         sentences = explain_case(self.situation, case) if case else []
         is_left_out = case and case.waiting and case.reason is Reason.TRADE_OFF
-        if is_left_out and self.plan and (proof := self._proof):
-            sentences.append(explain_bound(self.plan, proof.upper_bound))
+        if is_left_out and self.plan and self._proof:
+            bound = min(self.plan.upper_bound, self._proof.value.upper_bound)
+            sentences.append(explain_bound(self.plan, bound))
         return sentences
-
-    @property
-    def _proof(self) -> rescue.Proof | None:
-        """There is none for a plan that has been amended, or that comes from a journal."""
-        plan, proof = self._solved
-        return proof if plan is self.plan else None
 
     @property
     def _can_improve(self) -> bool:
@@ -203,9 +206,7 @@ class RescuePhase(Phase):
         on_ground = [member for member in members if not member.agent.flies]
         return on_ground if on_ground and self.situation.scenario.is_outdoor_search else members
 
-    def _solver(
-        self, offers: Sequence[Offer], cases: Sequence[Case], atlas: RouterCache
-    ) -> "partial[RescuePlan]":
+    def _solver(self, offers: Sequence[Offer], cases: Sequence[Case]) -> "partial[RescuePlan]":
         situation = self.situation
         method = self.method_among(rescue.METHODS)
         if method in SINGLE_ROBOT_METHODS and len(offers) > 1:
@@ -221,7 +222,7 @@ class RescuePhase(Phase):
             for agent in case.failures
             if case.waiting and agent in members and not may_retry(members[agent], case, situation)
         ]
-        job = posed(situation, offers, cases, self._barred, atlas)
+        job = posed(situation, offers, cases, self._barred)
         return partial(job, start_from=self.plan, method=method)
 
     def _routes(self, plan: RescuePlan, label: str) -> Routes:

@@ -60,7 +60,7 @@ class Sweeps:
 
     def watches(self, member: Member) -> list[Watch]:
         """The track of a team's phone stands in for the sweeps that it reported over that time."""
-        walks = walks_of(member) if member.by_hand else []
+        walks = walks_of(member)
         tracks = [t for t in self._tracks if tracked_share(walks, *t[[0, -1], 0]) < 0.5]
         if len(self._trail) > 1:
             tracks.append(_thinned(self._trail))

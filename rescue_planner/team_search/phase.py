@@ -12,6 +12,7 @@ from rescue_planner.mission.commands import Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import SEARCH_WORTH, Bids, Offer, Phase, Routes
 from rescue_planner.mission.situation import Situation
+from rescue_planner.mission.state import Transient, read_only
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_choice
@@ -75,8 +76,8 @@ class TeamSearchPhase(Phase):
         self._kept: dict[str, str] = {}
         """By agent, the id of the task under way that the plan in the making leaves alone."""
         self._last_word: dict[str, Outcome] = {}
-        self._shapes: list[Shape] = []
-        self._drawn_for: object = None
+        self._drawing: Transient[dict[object, list[Shape]]] = Transient(dict)
+        """The sub-areas as they were last drawn, by what had been learned then."""
 
     @property
     def subareas(self) -> tuple[Subarea, ...]:
@@ -155,16 +156,16 @@ class TeamSearchPhase(Phase):
             walked.legs // LEGS_REDRAWN,
             self.situation.now // REDRAWN_EVERY,
         )
-        if state != self._drawn_for:
-            self._drawn_for = state
-            self._shapes = [
+        if state not in self._drawing.value:
+            shapes = [
                 replace(subarea_shape(subarea), searched=1 - float(missed))
                 for subarea, missed in zip(
                     self.subareas, self._missed * walked.missed(), strict=True
                 )
             ]
+            self._drawing.value = {state: shapes}
         clues = (mark(Role.CLUE, c.position, c.sensor or c.note, c.at) for c in self.clues)
-        return replace(scene, shapes=(*scene.shapes, *self._shapes, *clues))
+        return replace(scene, shapes=(*scene.shapes, *self._drawing.value[state], *clues))
 
     def explain(self, name: str) -> list[str]:
         """For an agent, this is about the sub-area that it searches next."""
@@ -262,7 +263,7 @@ class TeamSearchPhase(Phase):
             detection *= self._brief.subareas[number].visibility * self._weather.visibility
         missed = np.ones(len(self._brief.subareas))
         missed[number] = 1 - detection
-        self._evidence.append((outcome.at, missed))
+        self._evidence.append((outcome.at, read_only(missed)))
         self._missed *= missed
         self.replan(f"{member.id} has searched {task.subject}")
 

@@ -1,7 +1,6 @@
 """How much of each sub-area the teams have seen, by the ground that their phones show them on."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rescue_planner.mission.member import Member
-from rescue_planner.mission.tracking import is_walked, tracked_share, walks_of
+from rescue_planner.mission.state import read_only
+from rescue_planner.mission.tracking import tracked_share, walks_in, walks_of
 from rescue_planner.model.agent import Agent, Mode
 from rescue_planner.model.events import Outcome, TeamPosition
-from rescue_planner.model.geometry import Point
 from rescue_planner.model.tasks import Kind
 from rescue_planner.team_search.problem import Subarea
 from rescue_planner.team_search.solver.sweeps import outline_of
@@ -22,7 +21,7 @@ from rescue_planner.terrain.painting import inside
 Floats = NDArray[np.float64]
 
 SPOTS = 2000
-"""Strewn over a sub-area's bounding box. The share of them that is seen stands for the ground."""
+"""Sample points in a sub-area's bounding box. They give the share that is seen to about 1%."""
 _STRIDES = np.array([0.7548776662, 0.5698402910])
 """Roberts's R2 sequence, which lies evenly and, unlike a grid, is in step with no set of lanes."""
 
@@ -33,7 +32,7 @@ class _Visit:
 
     agent: Agent
     nearest: Floats
-    """Metres from each spot to the track."""
+    """The squared metres from each spot to the track."""
     mode: Mode | None = None
     """None while the team is only passing through."""
 
@@ -41,7 +40,8 @@ class _Visit:
         """The share of the ground within the swath, and the chance of a detection there."""
         modes = [self.mode] if self.mode else self.agent.modes
         swath = min(_swath(self.agent, mode) for mode in modes)
-        return float(np.mean(self.nearest <= swath / 2)), min(mode.detection for mode in modes)
+        share = np.count_nonzero(self.nearest <= (swath / 2) ** 2) / len(self.nearest)
+        return share, min(mode.detection for mode in modes)
 
 
 class WalkedGround:
@@ -50,7 +50,9 @@ class WalkedGround:
     def __init__(self, subareas: Sequence[Subarea]) -> None:
         self._ids = [subarea.id for subarea in subareas]
         self._outlines = list(map(outline_of, subareas))
-        self._bounds = np.array([outline.bounds for outline in self._outlines])
+        bounds = np.array([outline.bounds for outline in self._outlines])
+        self._bounds = np.ascontiguousarray(bounds.T)
+        """The rows are the west, south, east and north edges of the sub-areas."""
         self._spots: dict[int, Floats] = {}
         self._visits: dict[tuple[str, int], _Visit] = {}
         self._done_at: dict[tuple[str, int], float] = {}
@@ -61,10 +63,9 @@ class WalkedGround:
         """Joins a position, which the member already holds, to those before and after it."""
         if not member.by_hand or not member.agent.modes:
             return
-        index = bisect_left(member.positions, fix.at, key=lambda known: known.at)
-        for first, second in pairwise(member.positions[max(index - 1, 0) : index + 2]):
-            if is_walked(member, first, second):
-                self._take_leg(member, first.position, second.position, second.at)
+        for walk in walks_in(member.fixes.around(fix.at), member):
+            for (_, *start), (at, *end) in pairwise(walk.tolist()):
+                self._take_leg(member, start, end, at)
 
     def missed(self, left_out: Collection[tuple[str, str]] = ()) -> Floats:
         """For each sub-area, the chance that the open walks would have overlooked the person.
@@ -91,33 +92,35 @@ class WalkedGround:
             visit.mode = member.agent.mode(task.mode)
             share, _ = visit.seen()
         began = outcome.at - (task.done_at - task.leave_at)
-        tracked = tracked_share(walks_of(member), began, outcome.at) if member.by_hand else 0.0
-        return min(share + 1 - tracked, 1.0)
+        return min(share + 1 - tracked_share(walks_of(member), began, outcome.at), 1.0)
 
-    def _take_leg(self, member: Member, start: Point, end: Point, at: float) -> None:
+    def _take_leg(self, member: Member, start: list[float], end: list[float], at: float) -> None:
         agent = member.agent
         reach = max(_swath(agent, mode) for mode in agent.modes) / 2
-        low = np.minimum(start, end) - reach
-        high = np.maximum(start, end) + reach
-        is_near = ((self._bounds[:, :2] <= high) & (self._bounds[:, 2:] >= low)).all(axis=1)
+        xs, ys = zip(start, end, strict=True)
+        west, south, east, north = self._bounds
+        is_near = (west <= max(xs) + reach) & (east >= min(xs) - reach)
+        is_near &= (south <= max(ys) + reach) & (north >= min(ys) - reach)
         search = next((task for task in member.tasks if task.kind is Kind.SURVEY), None)
-        for number in np.flatnonzero(is_near).tolist():
+        for number in is_near.nonzero()[0].tolist():
             # What comes late for a search that is done was taken on the team's word.
             if at > self._done_at.get((member.id, number), -math.inf):
-                metres = _distances(self._spots_in(number), start, end)
-                visit = self._visits.setdefault((member.id, number), _Visit(agent, metres))
-                visit.nearest = np.minimum(visit.nearest, metres)
+                squares = _squared_distances(self._spots_in(number), start, end)
+                visit = self._visits.setdefault((member.id, number), _Visit(agent, squares))
+                visit.nearest = read_only(np.minimum(visit.nearest, squares))
                 if search is not None and search.subject == self._ids[number]:
                     visit.mode = agent.mode(search.mode)
                 self.legs += 1
 
     def _spots_in(self, number: int) -> Floats:
+        """A row of x and a row of y."""
         if number not in self._spots:
-            low, high = self._bounds[number].reshape(2, 2)
+            low, high = self._bounds[:, number].reshape(2, 2)
             spots = low + (np.arange(1, SPOTS + 1)[:, None] * _STRIDES % 1) * (high - low)
             outline = self._outlines[number]
             within = spots[inside(outline, spots)]
-            self._spots[number] = within if len(within) else np.array(outline.exterior.coords)
+            spots = within if len(within) else np.array(outline.exterior.coords)
+            self._spots[number] = read_only(np.ascontiguousarray(spots.T))
         return self._spots[number]
 
 
@@ -125,7 +128,9 @@ def _swath(agent: Agent, mode: Mode) -> float:
     return mode.swath or mode.search_rate / agent.speed
 
 
-def _distances(points: Floats, start: Point, end: Point) -> Floats:
-    leg = np.subtract(end, start)
-    along = np.clip((points - start) @ leg / max(float(leg @ leg), 1e-9), 0, 1)
-    return np.asarray(np.hypot(*(points - start - along[:, None] * leg).T))
+def _squared_distances(points: Floats, start: list[float], end: list[float]) -> Floats:
+    """To a leg. They are squared because this runs for every position, and roots are slow."""
+    east, north = end[0] - start[0], end[1] - start[1]
+    x, y = points[0] - start[0], points[1] - start[1]
+    along = ((x * east + y * north) / max(east**2 + north**2, 1e-9)).clip(0.0, 1.0)
+    return np.asarray((x - along * east) ** 2 + (y - along * north) ** 2)

@@ -1,19 +1,17 @@
 """A mission as a scene: as it stands, or with all that has happened."""
 
 import math
-from array import array
+from collections import defaultdict
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
-from rescue_planner.mission.cases import Case
+from rescue_planner.mission.case import Case
 from rescue_planner.mission.commands import Command
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.settings import Settings
+from rescue_planner.mission.trail import Trail
 from rescue_planner.model.events import Event, Outcome, Report, Result
-from rescue_planner.model.geometry import Point
 from rescue_planner.model.scenario import Collapse, Scenario
 from rescue_planner.model.scene import Crew, Person, Role, Scene
 from rescue_planner.model.tasks import Task
@@ -22,6 +20,7 @@ from rescue_planner.rescue.plan import Reason
 from rescue_planner.search.problem import Track, Walker
 from rescue_planner.views.backdrop import area, backdrop_of
 from rescue_planner.views.extent import Extent, live_extent_of
+from rescue_planner.views.logbook import Logbook
 from rescue_planner.views.plans import track_of
 
 _backdrops: "WeakKeyDictionary[Mission, Scene]" = WeakKeyDictionary()
@@ -108,7 +107,7 @@ def _person(case: Case, sent: dict[str, str], helping: dict[str, str], now: floa
 
 
 def _crew(member: Member, mission: Mission) -> Crew:
-    phone = member.positions[-1] if member.positions else None
+    phone = member.last_fix
     return Crew(
         replace(member.agent, start=member.position(mission.situation.now)),
         member.tasks,
@@ -140,17 +139,19 @@ def _headline(people: list[Person], clock: Clock) -> str:
 
 
 class MissionHistory:
-    """Passes events on to a mission, and keeps the history that the mission has no use for."""
+    """Passes events on to a mission, and keeps what only reports and the console need."""
 
     def __init__(self, mission: Mission) -> None:
         self.mission = mission
-        self._tracks: dict[str, array[float]] = {}
+        self.logbook = Logbook()
+        self._trails: defaultdict[str, Trail] = defaultdict(Trail)
+        """By agent, the positions that its node has reported."""
         self._done: dict[str, dict[str, Task]] = {}
 
     def handle(self, event: Event, now: float) -> list[Command]:
         """Does what `Mission.handle` does."""
         if isinstance(event, Report):
-            self._extend_track(event.agent.id, event.at, event.agent.position)
+            self._trails[event.agent.id].extend(event.at, event.agent.position)
         elif isinstance(event, Outcome) and event.result in (Result.DONE, Result.UNCONFIRMED):
             self._done.setdefault(event.agent, {})[event.task.id] = replace(
                 event.task,
@@ -159,14 +160,16 @@ class MissionHistory:
                 not_before=-math.inf,
                 duration=max(event.at - event.started, 0.0),
             )
-        return self.mission.handle(event, now)
+        commands = self.mission.handle(event, now)
+        self.logbook.note(now, event, commands)
+        return commands
 
     def track(self, agent: str) -> Track:
         """Where an agent has been, as rows of time, x and y."""
         member = self.mission.situation.members.get(agent)
         if member is not None and member.by_hand:
-            return np.array([(p.at, *p.position) for p in member.positions], float).reshape(-1, 3)
-        return np.array(self._tracks.get(agent, ()), float).reshape(-1, 3)
+            return member.fixes.rows()
+        return self._trails.get(agent, Trail()).rows()
 
     def scene(self) -> Scene:
         """Each crew's tasks are those that it has done, at the times when it did them."""
@@ -198,12 +201,3 @@ class MissionHistory:
         )
         headline = scene.headline + f"; {len(unfound)} never found" * bool(unfound)
         return replace(scene, headline=headline, people=scene.people + unfound)
-
-    def _extend_track(self, agent: str, at: float, position: Point) -> None:
-        """The rows are packed end to end, since a long mission has millions. A wait takes two."""
-        track = self._tracks.setdefault(agent, array("d"))
-        if track and at <= track[-3]:
-            return
-        if tuple(track[-5:-3]) == tuple(track[-2:]) == position:
-            del track[-3:]
-        track.extend((at, *position))

@@ -359,7 +359,7 @@ def test_a_team_reports_by_phone_and_gets_no_work_while_it_needs_help():
     team = desk.members["team"]
     for at, x in ((20, 40.0), (10, 20.0), (20, 40.0)):
         desk.tell(TeamPosition(at, "team", (x, 0.0)), 10)
-    assert len(team.positions) == 2 and team.position(desk.now) == (40.0, 0.0)
+    assert len(team.fixes.rows()) == 2 and team.position(desk.now) == (40.0, 0.0)
     search = next(task for task in team.tasks if task.kind is Kind.SURVEY)
     assert search.subject in desk.mission.why("team")[0]
     desk.tell(TeamNews(30, "team", "", task=search.id))

@@ -9,7 +9,6 @@ from typing import Any
 
 from rescue_planner.console.access.guard import HttpError
 from rescue_planner.console.bridge.readings import Reading, share
-from rescue_planner.console.sessions.logbook import OPERATOR
 from rescue_planner.console.sessions.session import Session
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.geo.projection import Frame
@@ -20,6 +19,7 @@ from rescue_planner.model.checks import InputError, require, require_choice, req
 from rescue_planner.model.events import Event
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
+from rescue_planner.views.logbook import OPERATOR
 
 SOURCE = Path("the request")
 WORST_ACCURACY = 100.0
@@ -106,7 +106,7 @@ class Reader:
         """From `outline` and `keep_out`."""
         body.allow_only("outline", "keep_out")
         outline = tuple(map(self._point, body["outline"].items()))
-        name = f"closed area {self.session.logbook.areas_closed + 1}"
+        name = f"closed area {self.session.history.logbook.areas_closed + 1}"
         return [events.AreaClosed(self.now, name, outline, body.get("keep_out", Field.flag, False))]
 
     def reopening(self, body: Field) -> list[Event]:
@@ -166,7 +166,7 @@ class Reader:
 
     def _ending(self, body: Field, team: str, at: float) -> events.TeamNews:
         task = body["task"].text()
-        job = self.session.logbook.job(team, task)
+        job = self.session.history.logbook.task(team, task)
         if job is None:
             raise HttpError(403, f"{team} was never given the task {task!r}")
         result = body.get("result", Field.word, "done")
@@ -210,7 +210,7 @@ class Reader:
 
     @property
     def _situation(self) -> Situation:
-        return self.session.chronicle.mission.situation
+        return self.session.history.mission.situation
 
     def _frame(self) -> Frame:
         frame = Frame()

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from rescue_planner.console.sessions.logbook import LogEntry
 from rescue_planner.console.sessions.session import Playback, Session
 from rescue_planner.formats.geo.coordinates import format_position
 from rescue_planner.mission.clues import HeldClue
@@ -13,6 +12,7 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.scene import Crew, Person, Scene
 from rescue_planner.model.tasks import Task
 from rescue_planner.search.problem import Track
+from rescue_planner.views.logbook import LogEntry
 from rescue_planner.views.missions import MissionHistory, scene_now
 
 
@@ -76,11 +76,11 @@ class View:
         return format_position(point, self.scene.origin, self.scene.coordinates)
 
 
-def view_of(chronicle: MissionHistory, tracks: Mapping[str, Track] | None = None) -> View:
+def view_of(history: MissionHistory, tracks: Mapping[str, Track] | None = None) -> View:
     """Long `tracks` are costly to copy, so recent ones may be given."""
-    mission = chronicle.mission
+    mission = history.mission
     scene = scene_now(mission, with_dismissed=True)
-    tracks = tracks or {crew.agent.id: chronicle.track(crew.agent.id) for crew in scene.crews}
+    tracks = tracks or {crew.agent.id: history.track(crew.agent.id) for crew in scene.crews}
     crews = tuple(_where_last_heard(crew, mission) for crew in scene.crews)
     scenario = mission.situation.scenario
     return View(
@@ -104,11 +104,11 @@ def view_of(chronicle: MissionHistory, tracks: Mapping[str, Track] | None = None
 def view_of_session(session: Session, tracks: Mapping[str, Track] | None = None) -> View:
     """As `view_of`, with what the session knows. It runs on the mission's thread."""
     return replace(
-        view_of(session.chronicle, tracks),
+        view_of(session.history, tracks),
         mode=session.mode,
         now=session.now(),
         epoch=session.epoch,
-        timeline=tuple(session.logbook.lines),
+        timeline=tuple(session.history.logbook.lines),
         failure=session.failure,
         alert=session.alert,
         span=(session.start, session.end) if isinstance(session, Playback) else None,
@@ -118,6 +118,6 @@ def view_of_session(session: Session, tracks: Mapping[str, Track] | None = None)
 def _where_last_heard(crew: Crew, mission: Mission) -> Crew:
     """The planner guesses where a silent phone has got to. Whoever looks for the team must not."""
     member = mission.situation.members[crew.agent.id]
-    if not (member.by_hand and member.positions):
+    if not (member.by_hand and member.last_fix):
         return crew
-    return replace(crew, agent=replace(crew.agent, start=member.positions[-1].position))
+    return replace(crew, agent=replace(crew.agent, start=member.last_fix.position))

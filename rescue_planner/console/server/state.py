@@ -71,7 +71,7 @@ class ConsoleState:
 
     def show(self, session: Session) -> None:
         """From now on the console is about this mission. Call it on the server's loop."""
-        self._adopt(session.chronicle.mission.name)
+        self._adopt(session.history.mission.name)
         extras = {
             "tiles": self.tiles.record(self.options.tiles_credit),
             "has_scenario": self.scenario_file(session).is_file(),
@@ -93,11 +93,11 @@ class ConsoleState:
 
     def scenario_file(self, session: Session) -> Path:
         """Where the scenario of a mission that was set up on the page is kept."""
-        return self.journal.with_name(f"{self.journal.stem}-{session.chronicle.mission.name}.zip")
+        return self.journal.with_name(f"{self.journal.stem}-{session.history.mission.name}.zip")
 
     def holder_of(self, token: str) -> Holder | None:
         """None if the token is nobody's."""
-        teams = list(self._desk.session.chronicle.mission.situation.members) if self._desk else []
+        teams = list(self._desk.session.history.mission.situation.members) if self._desk else []
         return identify(token, self.grants, teams)
 
     def _adopt(self, mission: str) -> None:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from rescue_planner.console.sessions.logbook import Logbook
 from rescue_planner.console.sessions.pacing import Pacer, SimulatedClock
 from rescue_planner.console.sessions.session import LiveSession
 from rescue_planner.mission.settings import Settings
@@ -34,7 +33,6 @@ class Launcher:
 
     def begin(self, scenario: Scenario) -> LiveSession:
         """Starts or resumes the mission."""
-        logbook = Logbook()
         live = self._live = Runner(
             self.journal,
             scenario,
@@ -42,7 +40,6 @@ class Launcher:
             self._loop,
             resume="never" if self.fresh else "auto",
             clock=SimulatedClock if self.simulate else WallClock,
-            observers=[logbook],
             simulated=self.simulate,
         )
 
@@ -52,7 +49,7 @@ class Launcher:
             live.start()
 
         live.submit(start).result()
-        return LiveSession(live, logbook, self.simulate)
+        return LiveSession(live, self.simulate)
 
     def close(self) -> None:
         """Stops the agents, and keeps the mission for the next start."""

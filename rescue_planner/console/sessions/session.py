@@ -6,7 +6,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Protocol, TypeVar
 
-from rescue_planner.console.sessions.logbook import Logbook
 from rescue_planner.mission.core import Mission
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import Event
@@ -23,8 +22,10 @@ class Session(Protocol):
 
     mode: str
     """`live`, `simulated` or `playback`."""
-    chronicle: MissionHistory
-    logbook: Logbook
+
+    @property
+    def history(self) -> MissionHistory:
+        """The mission and its past. Do not keep it, as going back in time replaces it."""
 
     @property
     def epoch(self) -> float | None:
@@ -49,13 +50,15 @@ class Session(Protocol):
 
 
 class LiveSession:
-    """A live mission. `logbook` must have been among its observers from the start."""
+    """A live mission."""
 
-    def __init__(self, live: Runner, logbook: Logbook, simulated: bool = False) -> None:
+    def __init__(self, live: Runner, simulated: bool = False) -> None:
         self.live = live
         self.mode = "simulated" if simulated else "live"
-        self.chronicle = live.chronicle
-        self.logbook = logbook
+
+    @property
+    def history(self) -> MissionHistory:
+        return self.live.chronicle
 
     @property
     def epoch(self) -> float | None:
@@ -99,21 +102,18 @@ class Playback:
 
     @property
     def alert(self) -> str:
-        return self._damage or self.chronicle.mission.alert
+        return self._damage or self.history.mission.alert
 
     def seek(self, time: float) -> None:
         """A mission only runs forwards, so going back begins again."""
         time = min(max(time, self.start), self.end)
         if time < self._now:
             header = self._header
-            self.chronicle = MissionHistory(
-                Mission(header.scenario, header.settings, header.mission)
-            )
-            self.logbook = Logbook()
+            self.history = MissionHistory(Mission(header.scenario, header.settings, header.mission))
             self._played = 0
         while self._played < len(self._entries) and self._entries[self._played].at <= time:
             entry = self._entries[self._played]
-            self.logbook(entry.at, entry.event, self.chronicle.handle(entry.event, entry.at))
+            self.history.handle(entry.event, entry.at)
             self._played += 1
         self._now = time
 

@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from rescue_planner.console import require_extra
 from rescue_planner.console.access.options import Options, Parameters
-from rescue_planner.console.sessions.logbook import Logbook
 from rescue_planner.console.sessions.session import LiveSession
-from rescue_planner.mission.commands import Observer
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.runtime.runner import Runner
 
@@ -25,9 +23,6 @@ class WebConsole:
     def __init__(self, node: BaseNode, journal: Path) -> None:
         self._node = node
         self._console: Console | None = None
-        self._logbook = Logbook()
-        self.observers: list[Observer] = []
-        """For the mission, which must show them its journal too."""
         serving: Any = node.declared(Parameters, SECRET)
         if serving.console:
             require_extra()
@@ -35,13 +30,12 @@ class WebConsole:
 
             values = {f.name: getattr(serving, f"console_{f.name}") for f in fields(Options)}
             self._console = app.Console(Options(**values), journal)
-            self.observers.append(self._logbook)
 
     def open(self, live: Runner) -> None:
         """Begins to answer, and prints the operator's link: a log would put it on /rosout."""
         if self._console is not None:
             is_simulated = self._node.uses_sim_time
-            self._console.open(LiveSession(live, self._logbook, is_simulated))
+            self._console.open(LiveSession(live, is_simulated))
             print(*self._console.announcement, sep="\n", flush=True)
             self._node.get_logger().info(f"The console's link is in {self._console.link_file}")
 

@@ -58,7 +58,6 @@ class CoordinatorNode(BaseNode):
             self,
             resume=briefing.resume,
             clock=self._start_timeline,
-            observers=self._console.observers,
             simulated=self.uses_sim_time,
             incident=briefing.incident_time if briefing.incident_time >= 0 else None,
         )

@@ -78,7 +78,7 @@ async def details(request: web.Request) -> web.Response:
     if table == "agents":
         card = state.pairings.added_to(card, key, view)
     subject = card.pop("subject")
-    why = await desk.ask(lambda: desk.session.chronicle.mission.why(subject)) if subject else []
+    why = await desk.ask(lambda: desk.session.history.mission.why(subject)) if subject else []
     return web.json_response(card | {"why": why})
 
 
@@ -87,7 +87,7 @@ async def report(request: web.Request) -> web.Response:
     """The HTML report of the mission so far."""
     desk = request.app[STATE].desk
     view, _ = await desk.latest()
-    scene = await desk.ask(lambda: desk.session.chronicle.scene())
+    scene = await desk.ask(lambda: desk.session.history.scene())
     page = await asyncio.to_thread(page_of, scene, view.place)
     return _download(page.encode(), "report.html")
 

@@ -3,6 +3,7 @@
 import logging
 from collections import deque
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from rescue_planner.mission.commands import Command, Notice, Refusal, refusal_in
@@ -14,8 +15,11 @@ from rescue_planner.views.sheets import wording
 OPERATOR = "the operator"
 """Stands as the reporter of what was entered on the console."""
 MOST_LINES = 300
+"""Of the timeline, which every operator's page is sent whole. The journal has the rest."""
 MOST_TASKS = 2000
 """Remembered for each agent: far more than it is given while its phone has no coverage."""
+REPEAT_WINDOW = 1.0
+"""Seconds within which the same words again make no new line."""
 _RESULTS = {events.Result.DONE: "done", events.Result.NOBODY: "nobody there"}
 
 
@@ -28,7 +32,7 @@ class LogEntry(NamedTuple):
     is_warning: bool
 
 
-class Job(NamedTuple):
+class TaskRecord(NamedTuple):
     """What is kept of a task that an agent was given."""
 
     subject: str
@@ -37,14 +41,15 @@ class Job(NamedTuple):
 
 
 class Logbook:
-    """Observes a mission. It is rebuilt from the journal along with the mission."""
+    """The timeline, and the tasks that each agent has been given."""
 
     def __init__(self) -> None:
         self.lines: deque[LogEntry] = deque(maxlen=MOST_LINES)
         self.areas_closed = 0
-        self._jobs: dict[str, dict[str, Job]] = {}
+        self._tasks: dict[str, dict[str, TaskRecord]] = {}
 
-    def __call__(self, now: float, event: events.Event, commands: list[Command]) -> None:
+    def note(self, now: float, event: events.Event, commands: list[Command]) -> None:
+        """Takes an event, with the commands that it gave rise to."""
         for text, is_warning in self._words_for(event) if not refusal_in(commands) else ():
             self._write(now, text, is_warning)
         self.areas_closed += isinstance(event, events.AreaClosed)
@@ -56,20 +61,20 @@ class Logbook:
             elif isinstance(command, Refusal):
                 self._write(now, f"refused: {command.text}", True)
 
-    def job(self, agent: str, task: str) -> Job | None:
+    def task(self, agent: str, task: str) -> TaskRecord | None:
         """A task that the agent holds or once held, as a report may come long after a replan."""
-        return self._jobs.get(agent, {}).get(task)
+        return self._tasks.get(agent, {}).get(task)
 
     def _remember(self, agent: str, tasks: tuple[Task, ...]) -> None:
-        jobs = self._jobs.setdefault(agent, {})
+        records = self._tasks.setdefault(agent, {})
         for task in tasks:
-            if task.id not in jobs:
-                jobs[task.id] = Job(task.subject, task.mode, wording(task))
-        while len(jobs) > MOST_TASKS + len(tasks):
-            del jobs[next(iter(jobs))]
+            if task.id not in records:
+                records[task.id] = _record(task.subject, task.mode, wording(task))
+        while len(records) > MOST_TASKS + len(tasks):
+            del records[next(iter(records))]
 
     def _write(self, now: float, text: str, is_warning: bool) -> None:
-        if self.lines and self.lines[-1].text == text and now - self.lines[-1].at < 1:
+        if self.lines and self.lines[-1].text == text and now - self.lines[-1].at < REPEAT_WINDOW:
             return
         number = self.lines[-1].number + 1 if self.lines else 0
         self.lines.append(LogEntry(number, now, text, is_warning))
@@ -84,12 +89,18 @@ class Logbook:
                     by != OPERATOR,
                 )
             case events.TeamNews(team=team, note=note) if event.finished:
-                job = self.job(team, event.task)
-                what = job.words if job else event.subject
+                record = self.task(team, event.task)
+                what = record.words if record else event.subject
                 yield _noted(f"{team}: {what}: {_result(event.result)}", note), False
             case events.Outcome(task=task, result=result) if task.subject:
                 is_done = result is events.Result.DONE
                 yield f"{event.agent}: {wording(task)}: {_result(result)}", not is_done
+
+
+@lru_cache(maxsize=MOST_TASKS)
+def _record(subject: str, mode: str, words: str) -> TaskRecord:
+    """Each plan gives out much the same tasks under new ids, which then share one record."""
+    return TaskRecord(subject, mode, words)
 
 
 def _result(result: events.Result) -> str:
