@@ -11,7 +11,7 @@ NO_ROS := echo "There are no ROS 2 wheels for this machine, so this runs without
 DEMO := $(BIN)/rescue-planner simulate examples/building/unsearched.yaml \
 	--plot out/demo.png --journal out/demo.jsonl
 
-.PHONY: demo console test test-nav2 lint install
+.PHONY: demo console test test-nav2 lint lint-js install
 
 demo: install
 	@if $(HAS_ROS); then $(DEMO) --ros; else $(NO_ROS); $(DEMO); fi
@@ -33,6 +33,13 @@ lint: install
 	$(BIN)/mypy --scripts-are-modules scripts/node scripts/rescue-planner
 	for file in launch/*.py; do $(BIN)/mypy $$file || exit 1; done
 	$(BIN)/lint-imports
+
+# The only target that needs Node.js.
+lint-js: node_modules/.package-lock.json
+	node .ci/javascript/check.js
+
+node_modules/.package-lock.json: package.json package-lock.json
+	npm ci --no-audit --no-fund
 
 install: .venv/installed
 
