@@ -35,7 +35,7 @@
   <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-lxml</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
-  <!-- Ubuntu 24.04 has no such package; docs/robots.md takes it from pip. -->
+  <!-- Ubuntu 24.04 has no such package; docs/robots/robots.md takes it from pip. -->
   <exec_depend condition="$ROS_DISTRO == humble">python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>

@@ -1,1 +1,1 @@
-"""Benchmarks, run as python -m benchmarks.NAME. See docs/benchmarks.md."""
+"""Benchmarks, run as python -m benchmarks.NAME. See docs/developing/benchmarks.md."""

@@ -1,6 +1,7 @@
 """Builds the folder of scenarios that the other benchmarks read, from the public data files.
 
-docs/benchmarks.md says where each file comes from. Cases whose files are missing are left out.
+docs/developing/benchmarks.md says where each file comes from. Cases whose files are missing are
+left out.
 """
 
 import argparse

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The SROS2 policy of our nodes. docs/robots.md says how to use it. -->
+<!-- The SROS2 policy of our nodes. docs/robots/robots.md says how to use it. -->
 <policy version="0.2.0" xmlns:xi="http://www.w3.org/2001/XInclude">
   <enclaves>
     <enclave path="/rescue_planner/coordinator">

@@ -10,7 +10,7 @@ from support import ROOT
 
 from rescue_planner import extend
 
-PAGE = (ROOT / "docs/extending.md").read_text()
+PAGE = (ROOT / "docs/developing/extending.md").read_text()
 COMMANDS = """
 import sys
 from rescue_planner.cli.main import main

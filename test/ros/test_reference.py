@@ -11,7 +11,9 @@ BUILT_IN = re.compile(r"rosout|parameter|get_type_description|_action/")
 
 
 def documented(node):
-    section = (ROOT / "docs/ros.md").read_text().split(f"\n## {node}\n")[1].split("\n## ")[0]
+    section = (
+        (ROOT / "docs/reference/ros.md").read_text().split(f"\n## {node}\n")[1].split("\n## ")[0]
+    )
     return {
         (name, kind, way)
         for name, kind, way in re.findall(
