@@ -18,7 +18,7 @@ class FlightMode:
 
 @dataclass(frozen=True)
 class Autopilot:
-    """The limits are those of the smaller flight controllers that are in common use."""
+    """What differs between autopilots. Limits are those of the smaller common controllers."""
 
     name: str
     number: int

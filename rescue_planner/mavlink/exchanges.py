@@ -39,7 +39,7 @@ class RefusedError(Exception):
 
 
 def command(link: AutopilotLink, code: Command, *parameters: float) -> Exchange[None]:
-    """It is repeated until it is acknowledged, so doing it twice must do no harm."""
+    """Sends a command until it is acknowledged, so it must do no harm if it is obeyed twice."""
     assert link.vehicle is not None
     link.vehicle.warning = ""
     send = partial(link.send, "command_long", code, 0, *(*parameters, *[0] * 7)[:7])

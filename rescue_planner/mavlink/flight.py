@@ -54,7 +54,7 @@ class Territory:
 
 
 class Flight:
-    """Begins on the ground, at the place that the UAV will come back to."""
+    """One flight, from take-off to the landing at the same place."""
 
     def __init__(
         self, agent: Agent, rules: FlightRules, territory: Territory, vehicle: Vehicle, gauge: Gauge
@@ -210,7 +210,7 @@ class Flight:
         return vehicle.armed and vehicle.mode == vehicle.autopilot.mission_mode.reported
 
     def _way_out(self, start: Stop) -> list[Stop]:
-        """A UAV round which an area has closed may not wait there."""
+        """Where to fly first if an area has closed round the UAV, which may not wait inside it."""
         airspace = self._territory.airspace
         is_inside = airspace.is_closed(geometry.Point(start.position))
         return airspace.skirted([start], airborne=True)[1:2] if is_inside else []

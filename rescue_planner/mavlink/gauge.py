@@ -11,7 +11,7 @@ LATE_PACKET = 5.0
 
 
 class Gauge:
-    """Believes the worse of the two, since a reading can be missing, stop coming, or stick."""
+    """Estimates the charge as the lower of the reading and the time flown: readings can stick."""
 
     def __init__(self, agent: Agent, reserve: float) -> None:
         usable_seconds(agent)  # Refuses a UAV whose battery is not stated.

@@ -21,7 +21,7 @@ _MULTIROTORS = frozenset({2, 13, 14, 15, 29, 35, 43})
 
 
 class AutopilotLink:
-    """`system` picks a vehicle by its id. With 0 it listens to the first multirotor heard."""
+    """The link to one vehicle: that of id `system`, or with 0 the first multirotor heard."""
 
     def __init__(self, port: Port, system: int = 0) -> None:
         self._port = port

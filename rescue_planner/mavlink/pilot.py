@@ -333,7 +333,7 @@ class Pilot:
             raise
 
     def _divert(self, flight: Flight, goal: FlightGoal | None) -> Exchange[None]:
-        """It is stopped first, since an upload takes long enough to fly into the area."""
+        """Flies round a newly closed area. It stops first, as it would fly on during the upload."""
         autopilot = self._vehicle.autopilot
         left = flight.work_left() if goal and goal is self._on_board else None
         stops = _stops_of(goal, flight) if left is None else left

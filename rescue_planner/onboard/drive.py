@@ -129,7 +129,7 @@ class Drive:
         return self._ended is not None
 
     def serves(self, task: Task) -> bool:
-        """Whether the goal under way is as good as a new one for `task`."""
+        """Whether the goal under way also suits `task`, so that no new goal need be sent."""
         if task.id != self.task.id or math.dist(task.path[-1], self.task.path[-1]) > STIRRED:
             return False
         if task.sweeps:
@@ -172,7 +172,7 @@ class Drive:
             self._ended = self._ended or (now, detail)
 
     def excuse(self) -> None:
-        """The robot cannot drive just now, which says nothing about the way or about its pace."""
+        """Notes that the robot cannot drive just now, so that it is not judged stalled or slow."""
         self._stirred_at = self._seen_at
         self._was_held_up = True
 
@@ -246,7 +246,7 @@ class Drive:
         self.goal = replace(goal, poses=poses, any_way=False, exact=frozenset(aims.values()))
 
     def _pass_points(self, position: Point, step: float) -> None:
-        """The robot may have turned a corner since the last pose, so a long step widens the net."""
+        """Drops the points that the robot has passed. A long step may have skipped a corner."""
         ahead = self._ahead
         if self.task.sweeps:
             reach = self._limits.sweep_tolerance + step / 2

@@ -33,7 +33,7 @@ class Release:
 
 
 class Executor:
-    """After each call, `goal` is what the navigator should be doing; None means standing still."""
+    """Follows a route. After each call, `goal` is the navigator's job; None means stand still."""
 
     def __init__(self, agent: Agent, limits: Limits, memory: Memory | None = None) -> None:
         self.agent = agent
@@ -59,7 +59,7 @@ class Executor:
 
     @property
     def goal(self) -> Goal | None:
-        """Work at a stop begins on arrival, while the robot still turns to face the survivor."""
+        """What the navigator should do. It may outlast arrival, to turn and face a survivor."""
         if self._drive is not None:
             return None if self._is_held or self._drive.is_barred else self._drive.goal
         return self._settling if self.memory.stay else None
@@ -123,7 +123,7 @@ class Executor:
             self._confirmed = name
 
     def announce(self) -> Task | None:
-        """The rescue in hand, once. Save the memory first, so that a crash cannot repeat it."""
+        """Returns the rescue in hand, only once. Save the memory before acting on it."""
         memory = self.memory
         if memory.stay is None or memory.stay.task.kind is not Kind.RESCUE or memory.is_announced:
             return None
@@ -158,7 +158,7 @@ class Executor:
         self.memory.revision += 1
 
     def wake(self, now: float) -> None:
-        """After a time away of unknown length, only the coordinator knows what is still to do."""
+        """Forgets the route after a long or unknown time away, and waits for the coordinator."""
         self.stand_down()
         stay = self.memory.stay
         if stay is not None and stay.task.kind is Kind.DROP:
@@ -168,7 +168,7 @@ class Executor:
     def step(
         self, now: float, position: Point, fault: str = "", manoeuvring: bool = False
     ) -> Release | None:
-        """While the navigator has a fault or is manoeuvring, the drive waits, and cannot stall."""
+        """Advances the route. While the navigator has a fault or manoeuvres, no drive stalls."""
         while self.memory.stay is None or self._finish_stay(self.memory.stay, now):
             task = self._next_task()
             if task is None:
@@ -239,7 +239,7 @@ class Executor:
         return hold.task not in left
 
     def _would_cost_others(self, drive: Drive, now: float) -> bool:
-        """A deadline is an estimate, so someone overdue is helped unless that loses another."""
+        """Whether helping someone who is overdue would make the robot too late for another."""
         return any(
             now <= task.deadline < task.due + drive.behind
             for task in self.memory.tasks
@@ -264,7 +264,7 @@ class Executor:
     def _end_stay(
         self, stay: Stay, now: float, result: Result, detail: str = "", by_timer: bool = False
     ) -> None:
-        """What has failed or was in vain may be tried again under the same id."""
+        """Reports the work at a stop. Work that failed may be tried again under the same id."""
         self.memory.stay = None
         if result in (Result.DONE, Result.UNCONFIRMED):
             self.memory.done |= {stay.task.id}
@@ -275,7 +275,7 @@ class Executor:
         self._close(outcome)
 
     def _close(self, outcome: Outcome) -> None:
-        """The rest of a route counts on a fresh battery, so it goes with a swap that has failed."""
+        """Finishes a task. If a battery swap failed, the rest of the route is dropped too."""
         rest = tuple(task for task in self.memory.tasks if task.id != outcome.task.id)
         is_flat = outcome.task.kind is Kind.RECHARGE and outcome.result is Result.FAILED
         self.memory.tasks = () if is_flat else rest
@@ -283,7 +283,7 @@ class Executor:
         self.post(outcome)
 
     def _memory_for(self, mission: str) -> Memory:
-        """People who were seen matter to any mission; work done matters only to its own."""
+        """The memory for a new mission. It keeps the people seen, and drops the work done."""
         old = self.memory
         return Memory(
             mission,

@@ -30,7 +30,7 @@ SHORTEST_RANGE = 2.0  # Metres. A stretch is never cut shorter, whatever the cos
 
 
 class Lookahead:
-    """Call `stretch` with every new position."""
+    """Cuts a goal into the stretches that Nav2 is sent. Call `stretch` with each position."""
 
     def __init__(self, limits: Limits) -> None:
         self._spacing = limits.waypoint_spacing
@@ -93,7 +93,7 @@ class Lookahead:
         return distance_to_leg(point, self._position, position) <= near_enough
 
     def _spaced(self, poses: Sequence[Pose]) -> list[Pose]:
-        """No nearer to each other than the spacing, and no farther than the range allows."""
+        """The poses, thinned to the spacing, with more put in where a gap exceeds the range."""
         stop = poses[-1]
         corners = [self._position, *self._thinned(poses), stop.position]
         points = [self._position]

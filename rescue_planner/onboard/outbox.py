@@ -51,7 +51,7 @@ class Outbox:
         )
 
     def _thinned(self, news: list[News], excess: int) -> list[News]:
-        """Noise goes in batches, so that a flood does not have the outbox sorted for each item."""
+        """Drops likely noise a batch at a time, so that a flood is not sorted for each item."""
         ranked = sorted((item for item in news if isinstance(item, Sighting)), key=self._standing)
         noise = sum(self._standing(item) <= NOISE for item in ranked[: MOST_KEPT // 10])
         dropped = set(map(id, ranked[: max(excess, noise)]))

@@ -18,7 +18,7 @@ ESTIMATE_NOISE = 0.02
 
 
 class Repeats:
-    """Show it every sighting, in the order in which they come."""
+    """Recognises repeated sightings. Show it every sighting, in the order of arrival."""
 
     def __init__(self) -> None:
         self._frame: dict[Sighting, bool] = {}
@@ -50,7 +50,7 @@ class Repeats:
         return news
 
     def times_seen(self, position: Point) -> int:
-        """A person is seen in one place again and again, and noise is not."""
+        """How often this place was reported. A person is seen again and again; noise is not."""
         return self._counts[_cell_at(position)]
 
     def forget(self) -> None:

@@ -38,7 +38,7 @@ def layers_of(scene: Scene) -> Iterator[Layer]:
 
 
 def shown_until(scene: Scene) -> float:
-    """A long search spirals far out for little gain, which would dwarf the part that matters."""
+    """The time at which a picture stops. A long search's outer spiral would dwarf the rest."""
     if not scene.detection_curve or not scene.with_role(Role.CURVE):
         return math.inf
     total = scene.detection_curve[-1][1]
@@ -51,7 +51,7 @@ def shown_until(scene: Scene) -> float:
 
 
 def _floor_plan(grid: Grid) -> Layer:
-    """Where cells are merged the darkest wins, so that thin walls stay."""
+    """The map as an image. Where cells are merged the darkest wins, so thin walls stay."""
     darkness = np.full(256, 0.17, np.float32)
     darkness[: OCCUPIED + 1] = np.linspace(0, 0.3, OCCUPIED + 1)
     darkness[OCCUPIED:128] = 0.75

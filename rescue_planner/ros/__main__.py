@@ -54,7 +54,7 @@ def _spin(name: str, stop: Event) -> None:
 
 
 def new_executor() -> Any:
-    """Where rclpy has the one that waits for events, a message costs a fraction as much."""
+    """The events executor if rclpy has one, as it handles a message far more cheaply."""
     try:
         return import_module("rclpy.experimental").EventsExecutor()
     except (ImportError, AttributeError):

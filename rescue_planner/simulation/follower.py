@@ -62,7 +62,7 @@ class NavigationGoal:
 
 
 class Follower:
-    """UAVs and teams have none of Nav2's habits, and go straight from pose to pose."""
+    """A simulated body that drives as Nav2 does. UAVs and teams go straight from pose to pose."""
 
     def __init__(self, agent: Agent, planner: Planner) -> None:
         self.agent = agent
@@ -200,7 +200,7 @@ class Follower:
         return seconds
 
     def _brakes(self, here: Point, there: Point) -> bool:
-        """Robots that touch already may still move apart."""
+        """Whether a step would run into another robot. Robots that touch may still move apart."""
         was_obstructed = self._is_obstructed
         self._is_obstructed = any(
             distance_to_leg(other.pose.position, here, there)

@@ -52,7 +52,7 @@ class Robot:
         return "" if self.body.active else "Nav2 is not active"
 
     def _hear_result(self, goal: Goal) -> None:
-        """The end of one stretch is not the end of the goal, if another follows."""
+        """Takes the body's result. It ends the goal only if no further stretch follows."""
         if self._stretch_of(goal) is self._stretch:
             self.executor.goal_ended(goal, self._world.now, "Nav2 has finished")
 

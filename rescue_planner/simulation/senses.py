@@ -24,7 +24,7 @@ GROWTH = 32
 
 
 class Cameras:
-    """Each hidden person is reported once, by the first robot that sees them."""
+    """The robots' cameras. Each hidden person is reported once, by the first to see them."""
 
     def __init__(self, people: Sequence[Survivor], seed: int) -> None:
         self._unseen = [(person, person.position) for person in people if person.position]
@@ -40,7 +40,7 @@ class Cameras:
                     yield robot.agent.id, replace(Sighting.of(person, now), by=robot.agent.id)
 
     def _notices(self, robot: Follower, person: Survivor, now: float) -> bool:
-        """Each look has dice of its own, so that one person's luck does not hang on another's."""
+        """Whether a look detects a person. Each has its own random draw, independent of others."""
         if now - self._looked_at.get(person.id, -math.inf) < LOOK_PERIOD:
             return False
         self._looked_at[person.id] = now
@@ -78,7 +78,7 @@ class Mapper:
         return self._cropped()
 
     def _cropped(self) -> Grid:
-        """Even the size of the true map would give something away."""
+        """Crops the map to what has been seen, as its true size would tell the planner too much."""
         is_known = self._known >= FREE
         spans = (np.flatnonzero(is_known.any(axis=axis)) // GROWTH * GROWTH for axis in (0, 1))
         columns, rows = (slice(span[0], span[-1] + GROWTH) for span in spans)

@@ -38,7 +38,7 @@ SAME_PLACE = 0.25
 
 
 class World:
-    """The mission learns of it only through statuses, findings and maps."""
+    """The true state of things. The mission learns of it only by statuses, findings and maps."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         self.scenario = scenario
@@ -87,7 +87,7 @@ class World:
 
     @property
     def step(self) -> float:
-        """Seconds. Long missions are followed more coarsely."""
+        """The seconds that the next step may last. Long missions take longer steps."""
         wanted = min(part.step(self.now) for part in self._hidden)
         return min(max(wanted, SHORTEST_STEP), self._longest_step)
 
@@ -118,7 +118,7 @@ class World:
             part.add_sensor(name, self.sensors[name], self.now)
 
     def witness(self, outcome: Outcome) -> None:
-        """A search of a sub-area detects the person, if at all, when it finishes."""
+        """Applies a finished task: a fresh battery, or the find that ends a sub-area's search."""
         is_swapped = outcome.task.kind is Kind.RECHARGE and outcome.result is Result.DONE
         if is_swapped and outcome.agent in self.batteries:
             self.batteries[outcome.agent].charge = 1.0

@@ -59,7 +59,7 @@ class DrivePermit:
 
 
 class Control:
-    """No robot is ever released onto floor that another may be on, however late either is."""
+    """Gives each robot a permit to drive, never onto floor that another may be on."""
 
     def __init__(self, release_ahead: float) -> None:
         self._release_ahead = release_ahead
@@ -112,7 +112,7 @@ class Control:
             self._drivers[robot].finish(task, is_done)
 
     def cancel_manoeuvres(self) -> None:
-        """For when all must stop."""
+        """Drops every detour and side-step, for when all robots must stop."""
         for driver in self._drivers.values():
             if driver.diversion:
                 driver.divert(None)
@@ -128,7 +128,7 @@ class Control:
             driver.wait = min(own, key=lambda wait: wait.entry, default=None)
 
     def _waits_at(self, crossing: Crossing) -> list[Wait]:
-        """The robot that loses less waits. If each is in the other's way, both do."""
+        """Decides who waits at a crossing: the robot that loses less, or both if they block."""
 
         def loss(wait: Wait) -> float:
             if wait.entry and self._goes_first.get((wait.other, wait.robot), 0) > self._now:
@@ -140,7 +140,7 @@ class Control:
         return [wait for wait in crossing if self._drivers[wait.robot].way.last]
 
     def _let_one_past(self) -> None:
-        """Nobody waits for a robot that stands and is not in its way. That breaks any circle."""
+        """Breaks a deadlock: no robot waits for one that stands still and is not in its way."""
         for driver in self._drivers.values():
             if not (driver.wait and self._stands(driver)):
                 continue
@@ -178,7 +178,7 @@ class Control:
         return wait.seconds + (self._now - other.stirred_at)
 
     def _parks_short(self, driver: Driver) -> bool:
-        """Robots that are sent to one place would otherwise push each other off it for ever."""
+        """Whether to stop short of a place where another robot stands, and not push it off."""
         vehicle = driver.planned
         if driver.wait is None or len(vehicle.tasks) != 1 or vehicle.tasks[0].kind is not Kind.MOVE:
             return False
@@ -198,7 +198,7 @@ class Control:
         return is_next
 
     def _touched_by(self, driver: Driver) -> Driver | None:
-        """The robot against which it stands, though it is released."""
+        """The robot that blocks this one by contact, though this one is permitted to drive."""
         if not self._stands(driver) or driver.is_held or not driver.released:
             return None
         own = driver.planned

@@ -64,7 +64,7 @@ def _wait(way: Way, other: Way, entry: int, seconds: float) -> Wait:
 
 
 def _are_apart(one: Bounds, other: Bounds, gap: float) -> bool:
-    """By their bounding boxes, which settles most pairs."""
+    """Whether the bounding boxes of two ways are apart, which settles most pairs quickly."""
     return max(one[0] - other[2], other[0] - one[2], one[1] - other[3], other[1] - one[3]) > gap
 
 

@@ -71,7 +71,7 @@ class Diversion:
 
 
 class Manoeuvres:
-    """Plans them for one robot. `tasks` is its route without any moves of an earlier one."""
+    """Plans detours and side-steps for one robot. `tasks` is its route without earlier ones."""
 
     def __init__(
         self,
@@ -143,7 +143,7 @@ class Manoeuvres:
         return Diversion(moves, self._task, path, other.vehicle.id)
 
     def _tolls(self, lattice: Lattice, other: Way, may_push: bool) -> Floats:
-        """Robots that stand are obstacles, unless they can be made to step aside in turn."""
+        """The cost of each node. Standing robots are obstacles, unless they can step aside."""
         tolls = 1 + WALL_TOLL * (lattice.room < WALL_ROOM + lattice.spacing)
         spare = self._spare_beside_people(lattice.points)
         tolls += NEAR_TOLL * _closeness(spare) + PERSON_TOLL * np.maximum(-spare, 0.0)
@@ -160,7 +160,7 @@ class Manoeuvres:
         return np.asarray(tolls)
 
     def _drawbacks(self, lattice: Lattice, other: Way) -> Floats:
-        """Of each node as a refuge, in metres."""
+        """How poor each node is as a place to step aside, in metres of extra driving."""
         gaps = self._gaps(lattice.points, other, other.points)
         drawbacks = np.where(gaps < STEP / 2, math.inf, IN_A_WAY * _closeness(gaps))
         drawbacks[self._spare_beside_people(lattice.points) < 0] = math.inf

@@ -117,7 +117,7 @@ class Resolution:
         return total
 
     def _likely_way(self, driver: Driver, waiter: Driver) -> Way:
-        """A robot that is held up by someone else may well stand for as long again."""
+        """The way that a robot will likely take. One that is held may stand as long again."""
         if driver is waiter or not driver.wait or driver.wait.other == waiter.id:
             return driver.way
         return driver.way.delayed(self._now - driver.stirred_at)

@@ -117,7 +117,7 @@ def standing_on(vehicle: RobotState, points: Floats) -> Way:
 
 
 def way_of(vehicle: RobotState, metres: float = LOOK_AHEAD) -> Way:
-    """The next so many metres of the vehicle's tasks."""
+    """The next so many metres of a robot's tasks."""
     here = vehicle.position
     rows = [np.array([(*here, 0.0, math.inf)])]  # x, y, seconds from the last point, `short_by`
     stays = [vehicle.busy_for if vehicle.tasks or vehicle.busy_for else math.inf]

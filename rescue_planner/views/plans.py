@@ -20,7 +20,7 @@ RELIEF_MARGIN = 1000.0  # Metres of ground round the routes that a plan's scene 
 
 
 def backdrop_for(plan: Plan, scenario: Scenario) -> Scene:
-    """It keeps the ground that the plan is about, and every cell of that if a UAV must clear it."""
+    """The ground under a plan, cropped to it. It keeps every cell if a UAV must clear it."""
     backdrop = backdrop_of(scenario, planner_of(plan).name, plan)
     if scenario.land.elevation is None:
         return backdrop

@@ -48,7 +48,7 @@ def key_of(team: str | None, key: str) -> str:
 
 @dataclass(frozen=True)
 class Reader:
-    """Used on the mission's thread, where `now` is the time at which the events are taken."""
+    """Turns requests into events. It runs on the mission's thread, at mission time `now`."""
 
     session: Session
     now: float
@@ -153,7 +153,7 @@ class Reader:
     def _position(
         self, team: str, at: float, place: GeoPoint, accuracy: float | None, battery: float | None
     ) -> list[Event]:
-        """One that is of no use is passed over, since a tracker sends a refused one for ever."""
+        """The event for a position, or none for a poor one: a tracker repeats a refused one."""
         self._situation.member(team)
         frame = self._frame()
         require(frame.origin, "this mission has no origin, so a latitude means nothing in it")
@@ -220,7 +220,7 @@ class Reader:
 
 
 def _only_as_stated(sighting: events.Sighting, body: Field) -> events.Sighting:
-    """The scenario's defaults must not take the place of what is known of a person."""
+    """Drops the scenario's defaults, so that they do not replace what is known of a person."""
     unstated: dict[str, Any] = {
         detail: None for detail, keys in _KEYS_OF.items() if not any(key in body for key in keys)
     }

@@ -33,7 +33,7 @@ log = logging.getLogger(__name__)
 
 
 class MissionBridge:
-    """Lives on the server's event loop. The mission never waits for anything here."""
+    """Passes events to the mission and views back. It lives on the server's event loop."""
 
     def __init__(
         self, session: Session, extras: Record, questions: Callable[[], Iterable[Record]]

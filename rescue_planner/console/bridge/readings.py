@@ -20,5 +20,5 @@ class Reading:
 
 
 def share(level: float) -> float | None:
-    """Devices say -1 for a charge that they do not know."""
+    """A battery level from 0 to 1, or None. Devices say -1 if they do not know it."""
     return level if 0 <= level <= 1 else None

@@ -41,7 +41,7 @@ def sighting_of(crew: Crew) -> list[Record]:
 
 
 def for_mission(view: View) -> list[Record]:
-    """Those at the top of the page."""
+    """The buttons at the top of the page, which order the whole mission."""
     by_state = {
         State.READY: [order("Start", Verb.START, "primary")],
         State.RUNNING: [order("Pause", Verb.PAUSE), order("Plan again", Verb.REPLAN)],
@@ -52,7 +52,7 @@ def for_mission(view: View) -> list[Record]:
 
 
 def for_person(person: Person, view: View) -> list[Record]:
-    """To confirm, dismiss, pin or close a case."""
+    """The buttons that confirm, dismiss, pin or close a person's case."""
     name = person.id
     if person.reason is Reason.NOT_LOCATED:
         return placing_of(person)
@@ -79,7 +79,7 @@ def for_person(person: Person, view: View) -> list[Record]:
 
 
 def for_agent(crew: Crew) -> list[Record]:
-    """To take it out of the plan or back in, and to enter what a team says on the radio."""
+    """The buttons that take an agent out or back in, and enter a team's radio report."""
     name = crew.agent.id
     choices = [order("Help is handled", Verb.ACKNOWLEDGE, agent=name)] if crew.needs_help else []
     if crew.link is Link.BY_HAND and (errand := next(task_groups_of(crew), None)):
@@ -93,7 +93,7 @@ def for_agent(crew: Crew) -> list[Record]:
 
 
 def for_shape(shape: Shape) -> list[Record]:
-    """An area that was drawn during the mission has a name, and can be opened again."""
+    """The button that reopens an area, if that was closed during the mission."""
     if shape.role in (Role.KEEP_OUT, Role.COLLAPSE) and shape.label:
         return [choice("Open it again", "api/areas/reopen", {"id": shape.label})]
     return []

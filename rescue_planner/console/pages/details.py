@@ -13,7 +13,7 @@ from rescue_planner.views.styles import STYLES
 
 
 def card_of(view: View, table: str, key: str) -> Record:
-    """Its `subject` is the name under which the mission can say why, if it can."""
+    """The card for what is selected. Its `subject` is the name to ask the mission about."""
     if table == "agents" and key in view.crews:
         card = _agent_card(view.crews[key], view)
     elif table == "survivors" and key in view.people:

@@ -39,7 +39,7 @@ class Snapshot:
         self._messages: dict[int, str] = {}
 
     def message_after(self, old: "Snapshot") -> str:
-        """Pages that keep up all ask for the same one, so it is worked out once."""
+        """The changes since an earlier snapshot. Most pages ask the same, so it is cached."""
         if old._number not in self._messages:
             changes = changes_between(old.tables, self.tables)
             message = json.dumps(changes, allow_nan=False, separators=(",", ":"))

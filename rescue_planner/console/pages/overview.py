@@ -26,7 +26,7 @@ STOPS_DRAWN = 3
 
 
 def overview_of(view: View, pictures: Pictures, extras: Record, alerts: Sequence[Record]) -> Tables:
-    """`extras` join the summary, and `alerts` the mission's own."""
+    """The operator's tables. `extras` join the summary, and `alerts` the mission's own."""
     scene = view.scene
     crews = list(enumerate(scene.crews))
     summary = summary_of(view) | extras

@@ -33,7 +33,7 @@ class _Image:
 
 
 class Pictures:
-    """Use it from one thread at a time."""
+    """Draws a view's rasters and trails, and caches them. Use it from one thread at a time."""
 
     def __init__(self) -> None:
         self._images: dict[str, _Image] = {}

@@ -33,7 +33,7 @@ class TaskGroup(NamedTuple):
 
 
 def task_groups_of(crew: Crew) -> Iterator[TaskGroup]:
-    """In the order of its route."""
+    """Groups each of an agent's tasks with the moves that lead to it, in route order."""
     first = 0
     for number, task in enumerate(crew.tasks):
         if task.kind not in (Kind.MOVE, Kind.SWEEP) or number == len(crew.tasks) - 1:

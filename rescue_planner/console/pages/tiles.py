@@ -18,7 +18,7 @@ _HOST = re.compile(r"(\{s\}\.)?[\w.-]+(:\d+)?")
 
 
 class Tiles:
-    """No base map, and the shape of those that there are."""
+    """The base class of base maps. By itself it stands for having none."""
 
     address = ""
     """The template from which pages load a tile."""

@@ -18,7 +18,7 @@ from rescue_planner.views.missions import MissionHistory, scene_now
 
 @dataclass(frozen=True)
 class View:
-    """Nothing in it changes. Times are seconds since the incident."""
+    """An unchanging copy of a mission at one moment. Times are seconds since the incident."""
 
     name: str
     state: State
@@ -77,7 +77,7 @@ class View:
 
 
 def view_of(history: MissionHistory, tracks: Mapping[str, Track] | None = None) -> View:
-    """Long `tracks` are costly to copy, so recent ones may be given."""
+    """Copies a mission as it stands. Long `tracks` are costly, so recent ones may be given."""
     mission = history.mission
     scene = scene_now(mission, with_dismissed=True)
     tracks = tracks or {crew.agent.id: history.track(crew.agent.id) for crew in scene.crews}
@@ -116,7 +116,7 @@ def view_of_session(session: Session, tracks: Mapping[str, Track] | None = None)
 
 
 def _where_last_heard(crew: Crew, mission: Mission) -> Crew:
-    """The planner guesses where a silent phone has got to. Whoever looks for the team must not."""
+    """Shows a silent team where it last reported, and not where the planner assumes it is."""
     member = mission.situation.members[crew.agent.id]
     if not (member.by_hand and member.last_fix):
         return crew

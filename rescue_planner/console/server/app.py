@@ -24,7 +24,7 @@ ROUTES = [r for module in (pages, operator, access, teams, trackers, setup) for 
 
 
 class Console:
-    """Checks the options and takes the port at once, so that a mistake starts no mission."""
+    """The web server. It takes its port when it is made, so that a mistake starts no mission."""
 
     def __init__(self, options: Options, journal: Path | None) -> None:
         """Its tokens and certificate are kept beside `journal`, or with None until it closes."""

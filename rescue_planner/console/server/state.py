@@ -24,7 +24,7 @@ from rescue_planner.model.checks import InputError, require
 
 
 class ConsoleState:
-    """Its own files lie beside `journal`. Making it checks the options, and starts nothing."""
+    """The tokens, map and mission that requests share. Its files lie beside `journal`."""
 
     def __init__(self, options: Options, journal: Path, listener: Listener) -> None:
         self.options = options

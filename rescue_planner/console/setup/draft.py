@@ -34,7 +34,7 @@ SCENARIO = "scenario.yaml"
 
 
 class Setup:
-    """Works in `folder`, which must be empty. `begin_mission` starts a scenario for real."""
+    """A mission that is being drafted in the empty `folder`. `begin_mission` starts it."""
 
     def __init__(self, folder: Path, begin_mission: Callable[[Scenario], Session]) -> None:
         self.uploads = Uploads(folder)
@@ -83,7 +83,7 @@ class Setup:
 
 
 def _first_plan(scenario: Scenario, now: float) -> MissionHistory:
-    """A mission that nobody hears, taken as far as its first routes."""
+    """Runs a mission with no agents attached, until it has its first routes."""
     chronicle = MissionHistory(Mission(scenario, Settings(by_hand=True)))
     commands = chronicle.handle(Tick(), now)
     for request in commands:
@@ -96,7 +96,7 @@ def _first_plan(scenario: Scenario, now: float) -> MissionHistory:
 
 @contextmanager
 def _warnings_kept() -> Iterator[list[logging.LogRecord]]:
-    """The readers warn in the log, which the person at the page does not see."""
+    """Collects the readers' warnings from the log, to show them on the page."""
     handler = BufferingHandler(capacity=1000)
     logger = logging.getLogger("rescue_planner")
     logger.addHandler(handler)

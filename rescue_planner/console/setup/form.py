@@ -68,7 +68,7 @@ def choices_of_form() -> Record:
 
 
 def document_of(form: Field, files: Collection[str], now: float) -> dict[str, Any]:
-    """`files` are the uploaded names, which alone it may use. `now` is a Unix time."""
+    """The scenario that a form describes. It may use only `files`. `now` is a Unix time."""
     last_seen = form["last_known_position"].geo_point()
     base = form.get("base", Field.geo_point, last_seen)
     incident = datetime.fromtimestamp(_seen_at(form, now), timezone.utc).astimezone()
@@ -153,7 +153,7 @@ def _ground(layers: dict[str, list[Record]], radius: float) -> Record:
 
 
 def _reach(walker: Walker, elapsed: float) -> float:
-    """How far three in four such people get in the end, or this one can have got by now."""
+    """The metres within which three in four such people are found, or less if time is short."""
     in_the_end = walker.median_range * math.exp(NormalDist().inv_cdf(0.75) * walker.range_spread)
     by_now = (walker.mean_speed + walker.speed_deviation) * walker.outward_share * elapsed
     return min(max(min(in_the_end, by_now), RADII[0]), RADII[1])

@@ -135,7 +135,7 @@ class AgentNode(NavigatorHost):
         return memory
 
     def _drop_stale_route(self) -> None:
-        """With no clock battery, the time of day says nothing of how long the computer was off."""
+        """Forgets a route that is old, or from before a reboot: the clock may then be wrong."""
         memory, boot = self._work.memory, BOOT_ID.read_text().strip()
         if memory.boot != boot or not 0 <= time.time() - self._file.stat().st_mtime <= STALE_ROUTE:
             self._work.wake(self._ros_clock.now())
@@ -175,7 +175,7 @@ class AgentNode(NavigatorHost):
         return self._navigator.fault
 
     def _announce(self) -> None:
-        """Hardware that is still starting up hears of the rescue if the robot is still there."""
+        """Announces the rescue in hand as soon as the hardware listens."""
         if self._helper.is_listening and (rescue := self._work.announce()):
             self._save()
             self._helper.announce(rescue, self._ros_clock.epoch)
@@ -217,7 +217,7 @@ class AgentNode(NavigatorHost):
             self._told = changes, time.monotonic()
 
     def _status_now(self, now: float, fault: str) -> msg.AgentStatus:
-        """The battery's own message goes along whole, for whoever wants more than the charge."""
+        """The status message, with the battery's own message passed on whole."""
         self._work.charge = self._navigator.battery
         self._work.input_trouble = self._input_trouble
         status = self._work.status(now, self._position, fault)
@@ -230,7 +230,7 @@ class AgentNode(NavigatorHost):
 
     @property
     def _input_trouble(self) -> str:
-        """What was refused while the link was down is told when it is back, however late."""
+        """Describes refused input. It is shown until the coordinator has had time to hear it."""
         count, heard_at = self._refusals_heard
         if self.refused > count or time.monotonic() - heard_at < TROUBLE_SHOWN:
             return f"{self.refused:,} refused, the last being {self.last_refusal}"

@@ -44,7 +44,7 @@ class Uplink:
 
 @dataclass(frozen=True)
 class FlightLimits(Limits):
-    """An autopilot cuts corners, and stands off from keep-out areas."""
+    """Wider limits than a robot's, as an autopilot cuts corners and avoids keep-out areas."""
 
     arrival_tolerance: float = parameter(3.0, "Metres from a stop that count as there", 0.01)
     sweep_tolerance: float = parameter(2 * SIDEWAYS, "Metres by which a sweep may miss", 0.01)
@@ -111,7 +111,7 @@ class MavlinkNavigator(Navigator):
         return task is not None and (task.kind is Kind.RECHARGE or task.id.endswith("/home"))
 
     def _flight_goal_for(self, goal: Goal) -> FlightGoal:
-        """A sweep begins where the UAV was a moment ago, which is not worth turning back for."""
+        """The pilot's goal. A first pose just behind the UAV is dropped, to spare a turn."""
         path, here = [pose.position for pose in goal.poses], self.position()
         if len(path) > 1 and math.dist(path[0], here) <= self.node.limits.sweep_tolerance:
             del path[0]

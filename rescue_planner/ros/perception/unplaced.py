@@ -59,7 +59,7 @@ class _Frame:
 
 
 class Backlog:
-    """Where room runs out, the fullest frame gives way, as a mistyped one soon is."""
+    """Messages that wait for tf. When it is full, the frame with the most loses one."""
 
     def __init__(self) -> None:
         self._frames: dict[str, _Frame] = {}

@@ -11,7 +11,7 @@ from rescue_planner.simulation.world import World
 
 
 class SimulatedHardware:
-    """It says of every rescue whether anyone was there, as only that confirms a find."""
+    """Publishes a battery, and answers each rescue with whether anyone was there."""
 
     def __init__(self, node: BaseNode, world: World, agent: str, namespace: str) -> None:
         self._world = world

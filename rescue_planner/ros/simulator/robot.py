@@ -25,7 +25,7 @@ FEEDBACK_EVERY = 5
 
 
 class SimulatedRobot:
-    """Its `odom` frame begins where it starts, so only tf can place it on the map."""
+    """A robot's topics and Nav2 actions. Its `odom` frame starts where it does, as a real one."""
 
     def __init__(self, node: BaseNode, world: World, body: Follower, namespace: str) -> None:
         self._node, self._world, self.body, self._start = node, world, body, body.pose

@@ -80,7 +80,7 @@ class _Link:
         return bisect_left(samples, (stamp,))
 
     def _pose_at(self, stamp: float) -> tuple[float, ...]:
-        """The newest holds until another comes, as sources fall silent at rest."""
+        """The pose at a time. The newest holds until the next, as sources fall silent at rest."""
         samples = self._samples
         index = bisect_left(samples, (stamp,))
         if index == len(samples):

@@ -39,7 +39,7 @@ class Mailbox:
             subscription.callback(taken[0])
 
     def ring(self, wanted: bool) -> None:
-        """While that is wanted, each message is handed over as it comes."""
+        """Switches between handing each message over at once, and keeping them for `collect`."""
         if wanted == (self._subscription in self._node.muted):
             self._node.muted ^= {self._subscription}
             if self._node.executor is not None:

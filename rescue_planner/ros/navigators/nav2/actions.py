@@ -39,7 +39,7 @@ class _Attempt:
 
 
 class Actions:
-    """`on_end` gets the goal, how it ended, and whether it had preempted another."""
+    """Sends goals to Nav2. `on_end` gets the goal, its ending, and if it preempted another."""
 
     def __init__(self, node: BaseNode, on_end: Callable[[Goal, Ending, bool], None]) -> None:
         self._node = node
@@ -121,7 +121,7 @@ class Actions:
         self._attempt = None
 
     def _back_off(self, refusal: str) -> None:
-        """One refusal is a lost packet or a race. A second in a row is a fault."""
+        """Delays the next try. One refusal may be a race; a second in a row is a fault."""
         self._node.warn_now_and_then(refusal)
         self._refusal = refusal if self._retry_after > RETRY_AFTER else ""
         self._not_before = time.monotonic() + self._retry_after

@@ -61,7 +61,7 @@ class _Server:
 
 
 class Health:
-    """A server that has never been seen is not missed, since it may have another name."""
+    """Polls Nav2's servers. One that was never seen is ignored, as it may have another name."""
 
     def __init__(self, node: BaseNode) -> None:
         self._servers = [_Server(node, name) for name in SERVERS]
