@@ -1,12 +1,15 @@
-"""Between the ROS clock and a time that starts at the incident and never runs backwards."""
+"""Converts between the ROS clock and mission time, which is seconds since the incident."""
 
 from builtin_interfaces.msg import Time
 
+from rescue_planner.model.times import DAY
 from rescue_planner.ros.node import BaseNode
+from rescue_planner.runtime.clock import JITTER, MissionClock, WallClock
 
-JITTER = 1.0
 MOST_AHEAD = 10.0
-MOST_BEHIND = 7 * 86_400.0
+"""Seconds that a stamp may lie in the future. Clocks that are kept in step differ by far less."""
+MOST_BEHIND = 7 * DAY
+"""Seconds that a stamp may lie in the past. News may wait on board for days, but not for weeks."""
 
 
 def seconds_of(stamp: Time) -> float:
@@ -20,11 +23,10 @@ def stamp_of(seconds: float) -> Time:
     return Time(sec=whole, nanosec=nanoseconds)
 
 
-class RosClock:
-    """The clock of a mission or an agent under ROS. `epoch` is the incident on the ROS clock."""
+class _SimulatorClock:
+    """Follows /clock. A simulator may race or pause, so only a jump back is taken out."""
 
-    def __init__(self, node: BaseNode, epoch: float | None, latest: float = 0.0) -> None:
-        """With no `epoch`, the first reading of the clock counts as `latest`."""
+    def __init__(self, node: BaseNode, epoch: float | None, latest: float) -> None:
         self._node = node
         self._latest = latest
         self._has_epoch = epoch is not None
@@ -36,7 +38,6 @@ class RosClock:
         return self._reading() > 0
 
     def now(self) -> float:
-        """Seconds since the incident. If the ROS clock jumps back, the epoch moves with it."""
         if (reading := self._reading()) > 0:
             back = self._latest - (reading - self.epoch)
             if self._has_epoch and back > JITTER:
@@ -47,8 +48,36 @@ class RosClock:
             self._latest = max(self._latest, reading - self.epoch)
         return self._latest
 
+    def _reading(self) -> float:
+        return float(self._node.get_clock().now().nanoseconds / 1e9)
+
+
+class RosClock:
+    """The clock of a mission or an agent under ROS, which also converts stamps."""
+
+    def __init__(self, node: BaseNode, epoch: float | None, latest: float = 0.0) -> None:
+        """With no `epoch`, the first reading of the clock counts as `latest`."""
+        self._node = node
+        self._source: MissionClock = (
+            _SimulatorClock(node, epoch, latest) if node.uses_sim_time else WallClock(epoch, latest)
+        )
+
+    @property
+    def epoch(self) -> float:
+        """The incident on the ROS clock. It moves when that is set, so that stamps stay true."""
+        return self._source.epoch
+
+    @property
+    def is_running(self) -> bool:
+        """False until a simulator has started."""
+        return self._source.is_running
+
+    def now(self) -> float:
+        """Seconds since the incident."""
+        return self._source.now()
+
     def time_of(self, stamp: Time) -> float:
-        """A stamp that is zero, or from another clock, counts as now."""
+        """A stamp as mission time. One that is zero, or from another clock, counts as now."""
         now = self.now()
         seconds = seconds_of(stamp)
         ahead = seconds - self.epoch - now
@@ -65,6 +94,3 @@ class RosClock:
     def stamp(self, time: float | None = None) -> Time:
         """A mission time, by default the present, as a ROS stamp."""
         return stamp_of((self.now() if time is None else time) + self.epoch)
-
-    def _reading(self) -> float:
-        return float(self._node.get_clock().now().nanoseconds / 1e9)

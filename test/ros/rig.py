@@ -27,6 +27,8 @@ PATIENCE = 240
 
 
 class Bench:
+    expects_tracebacks = False
+
     def __init__(self, folder):
         self.folder, self.processes = folder, []
         self.node, self.executor = rclpy.create_node("bench"), SingleThreadedExecutor()
@@ -112,7 +114,9 @@ class Bench:
         for server in [each for each in self.node.waitables if isinstance(each, ActionServer)]:
             server.destroy()
         self.node.destroy_node()
-        assert not self.processes or "Traceback" not in self.log, self.log
+        assert not self.processes or self.expects_tracebacks or "Traceback" not in self.log, (
+            self.log
+        )
 
 
 def transform(parent, child, x=0.0, y=0.0):

@@ -1,7 +1,6 @@
 """The node on each robot. It follows its route and keeps its news, with or without a link."""
 
 import math
-import pathlib
 import time
 
 from geometry_msgs.msg import PoseStamped
@@ -27,10 +26,10 @@ from rescue_planner.ros.node import LATCHED
 from rescue_planner.ros.parameters import Identity
 from rescue_planner.ros.perception.intake import Intake
 from rescue_planner.ros.tf.frames import Transforms
+from rescue_planner.runtime.clock import Boot
 
 STALE_ROUTE = 600.0
 """Seconds. After a longer time away, the robot waits for the coordinator before it moves."""
-BOOT_ID = pathlib.Path("/proc/sys/kernel/random/boot_id")
 TROUBLE_SHOWN = 30.0
 """Seconds for which statuses tell of a refusal, from when the coordinator has first heard one."""
 PATIENCE = 10.0
@@ -136,7 +135,7 @@ class AgentNode(NavigatorHost):
 
     def _drop_stale_route(self) -> None:
         """Forgets a route that is old, or from before a reboot: the clock may then be wrong."""
-        memory, boot = self._work.memory, BOOT_ID.read_text().strip()
+        memory, boot = self._work.memory, Boot.now().id
         if memory.boot != boot or not 0 <= time.time() - self._file.stat().st_mtime <= STALE_ROUTE:
             self._work.wake(self._ros_clock.now())
         memory.boot = boot

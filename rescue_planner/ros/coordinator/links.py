@@ -42,23 +42,33 @@ class AgentLink:
         self._routes = node.create_publisher(msg.Route, f"{namespace}/route", 1)
         self._receipts = node.create_publisher(msg.Receipt, f"{namespace}/receipt", 1)
         self._heard_at = -math.inf
-        self._before_leap = -math.inf, 0
-        """When it was last heard before its clock leapt forwards, and the offset then."""
+        self._base = timeline.epoch
+        """Our epoch, as the offset is counted from it. It stays if only our clock is set."""
+        self._before_leap = -math.inf, 0.0
+        """When it was last heard before its clock leapt forwards, and its epoch then."""
 
     @property
     def is_open(self) -> bool:
         """Whether the agent listens for routes."""
         return bool(self._routes.get_subscription_count())
 
+    @property
+    def clock_ahead(self) -> int:
+        """The seconds by which the agent's clock is ahead of this computer's."""
+        return round(self._epoch - self._timeline.epoch)
+
     def read(self, message: msg.AgentStatus, fault: str) -> Status | None:
         """In mission time and on the map. None for a status that cannot be dated yet."""
         now, offset = self._timeline.now(), self.clock.seconds
         stamp = seconds_of(message.header.stamp)
-        lead = stamp - self._timeline.epoch - now if stamp else offset
+        # If our clock has been set, the agent's went with it or did not: take what fits the stamp.
+        bases = self._timeline.epoch, self._base
+        self._base = min(bases, key=lambda base: abs(stamp - base - now - offset))
+        lead = stamp - self._base - now if stamp else offset
         if not self.clock.measure(lead, time.monotonic()):
             return None
         if self.clock.seconds - offset == self.clock.jump > 0:
-            self._before_leap = self._heard_at, offset
+            self._before_leap = self._heard_at, self._base + offset
         self._heard_at = now
         misplaced = self._frame.take(message)
         if not self._frame.is_placed:
@@ -85,15 +95,15 @@ class AgentLink:
     @property
     def _epoch(self) -> float:
         """The incident on the agent's clock."""
-        return self._timeline.epoch + self.clock.seconds
+        return self._base + self.clock.seconds
 
     def _dated(self, sent: msg.News, read: News, report: Report) -> News:
         """News that has waited on board may bear the stamp of a clock that has since been set."""
         agent = report.agent.id
-        heard_at, offset = self._before_leap
+        heard_at, epoch = self._before_leap
         # By the new clock it would have been there to send before the leap, so the old one made it.
         if read.at < heard_at:
-            older = news_from(sent, agent, self._timeline.epoch + offset)
+            older = news_from(sent, agent, epoch)
             read = older if older.at <= report.at + AGREEMENT else read
         if -MOST_AHEAD <= report.at - read.at <= MOST_BEHIND:
             return read
@@ -122,7 +132,7 @@ class AgentLinks:
 
     def clock_offset(self, agent: str) -> int:
         """The seconds by which that agent's clock is ahead, as far as is known."""
-        return self._links[agent].clock.seconds if agent in self._links else 0
+        return self._links[agent].clock_ahead if agent in self._links else 0
 
     def _discover(self) -> None:
         node = self._node

@@ -5,12 +5,13 @@ from datetime import datetime, timedelta
 
 import pytest
 import rescue_planner.msg as msg
+from faked_clock import FakedClock
 from rig import Puppet
 from ros.coordinator.test_coordinator import Station
 from rosgraph_msgs.msg import Clock
 from support import written
 
-from rescue_planner.ros.clock import stamp_of
+from rescue_planner.ros.clock import seconds_of, stamp_of
 from rescue_planner.ros.conversions import point_message
 
 SLACK = 30
@@ -90,3 +91,26 @@ def test_the_scenarios_incident_time_is_time_zero(bench):
     }
     station = Station(bench, scenario=str(written(bench.folder, scenario)))
     assert station.people["ana"].time_left == pytest.approx(3600, abs=2 * SLACK)
+
+
+@pytest.mark.parametrize(("leap", "on_one_computer"), [(3600, True), (-3600, False)])
+def test_setting_the_coordinators_clock_changes_no_deadline_and_stops_no_robot(
+    bench, leap, on_one_computer
+):
+    clock = FakedClock(bench.folder)
+    robot = Puppet(bench, prefix=clock.prefix if on_one_computer else ())
+    station = Station(bench, prefix=clock.prefix, late_after=600)
+    routes = bench.heard(msg.Route, "r1/route")
+    station.sight("ana", 5, 0, time_left=1000.0)
+    bench.until(lambda: robot.goals)
+
+    clock.set_ahead(leap)
+    bench.until(lambda: abs(seconds_of(station.plans[-1].header.stamp) - time.time()) > 600)
+    bench.after_more(robot.statuses, 20)
+    station.sight("ben", 1, 0, time_left=500.0)
+    left = [station.people[name].time_left for name in ("ana", "ben")]
+    assert left == pytest.approx([1000, 500], abs=2 * SLACK)
+    tasks = bench.until(lambda: routes and len(routes[-1].tasks) == 2 and routes[-1].tasks)
+    robots_time = time.time() + leap * on_one_computer
+    assert tasks[0].leave_at == pytest.approx(robots_time, abs=SLACK)
+    assert "has jumped" not in bench.log and "too late" not in bench.log
