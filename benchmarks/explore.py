@@ -12,7 +12,7 @@ from rescue_planner import Budget, read_scenario
 from rescue_planner.explore import solve
 from rescue_planner.explore.phase import REPLAN_SHARE
 from rescue_planner.explore.problem import ExploreProblem
-from rescue_planner.explore.solver.viewpoint_graph import Layouts
+from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraphCache
 from rescue_planner.formats.mission_report import write_report
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
@@ -66,11 +66,11 @@ def scale_row(path: Path, copies: tuple[int, int]) -> list[object]:
     solve(replace(problem, site=Site(replace(site.grid, cells=cells[:200, :200]))), Budget(0.01))
     megabytes = peak_megabytes()
     plan = solve(problem, Budget(iterations=100))
-    layouts = Layouts()
+    graphs = ViewpointGraphCache()
     seconds = []
     for _ in range(2):
         began = time.process_time()
-        solve(problem, Budget(REPLAN_SHARE), start_from=plan, layouts=layouts)
+        solve(problem, Budget(REPLAN_SHARE), start_from=plan, graphs=graphs)
         seconds.append(time.process_time() - began)
     area = (cells == FREE).sum() * grid.resolution**2
     return [round(area), *seconds, round(peak_megabytes() - megabytes)]

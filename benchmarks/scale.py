@@ -94,26 +94,26 @@ def on_map(path: Path) -> Rows:
 def travel(path: Path) -> Rows:
     import dijkstra3d
 
-    problem, atlas = read_scenario(path).rescue, RouterCache()
+    problem, routers = read_scenario(path).rescue, RouterCache()
     assert problem.site is not None
     site, centre = problem.site, problem.survivors[0].position
     fewer = replace(problem, survivors=problem.survivors[:-1])
     whole = timed(lambda: Travel(problem, RouterCache()))
     megabytes = peak_megabytes()
-    Travel(fewer, atlas)
-    added = timed(lambda: Travel(problem, atlas))
+    Travel(fewer, routers)
+    added = timed(lambda: Travel(problem, routers))
     changed = replace(
         problem, site=replace(site, grid=with_obstacle(site.grid, Point(centre).buffer(0.3)))
     )
-    patched = timed(lambda: Travel(changed, atlas))
+    patched = timed(lambda: Travel(changed, routers))
 
     router = RouterCache().router(site, problem.agents[0].radius)
     places = [
         *(s.position for s in problem.survivors if s.position),
         *(a.position for a in problem.agents),
     ]
-    cells = [cell for cell in map(router.floor.entry, places) if cell is not None]
-    ours, open_cells = router.distances(cells), np.asfortranarray(router.floor.drivable)
+    cells = [cell for cell in map(router.free_space.entry, places) if cell is not None]
+    ours, open_cells = router.distances(cells), np.asfortranarray(router.free_space.drivable)
     rows, columns = np.divmod(cells, open_cells.shape[1])
     began = time.perf_counter()
     fields = (

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.harness import in_processes, options_for, peak_megabytes, print_table, scenarios
 from rescue_planner import Budget, read_scenario, search, write_plan
-from rescue_planner.search.belief.particles import HIDDEN, cloud
+from rescue_planner.search.belief.particles import HIDDEN, particles
 from rescue_planner.search.problem import SearchPlan, SearchProblem, Walker
 from rescue_planner.search.solver.assessment import detected
 
@@ -22,7 +22,7 @@ VARIANTS = {
 
 def found_of_1000(problem: SearchProblem, plan: SearchPlan) -> int:
     """Estimated on people whom no planner has seen."""
-    batches = cloud(problem, 1, HIDDEN, PEOPLE)
+    batches = particles(problem, 1, HIDDEN, PEOPLE)
     found = sum(int(detected(problem, plan.routes, people).sum()) for people in batches)
     return round(1000 * found / PEOPLE)
 

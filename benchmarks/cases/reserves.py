@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from benchmarks.cases import Case, fleet
-from rescue_planner.solving.compiled import Floats
+from rescue_planner.solving.arrays import Floats
 
 STRETCH = 3
 """The horizons are so many times the paper's, in which walkers hardly get anywhere."""

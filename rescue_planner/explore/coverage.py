@@ -11,7 +11,7 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Raster
-from rescue_planner.solving.compiled import Flags, Ints
+from rescue_planner.solving.arrays import Flags, Ints
 from rescue_planner.terrain.sight import LOOK_PERIOD
 
 SEARCHED = 0.05

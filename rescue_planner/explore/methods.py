@@ -8,9 +8,9 @@ import numpy as np
 from rescue_planner.explore.problem import ExplorePlan, ExploreProblem, ExploreRoute
 from rescue_planner.explore.solver.legs import Step, legs_of
 from rescue_planner.explore.solver.optimiser import best_tours, greedy_tours, sightings
-from rescue_planner.explore.solver.tables import orders_from, people_of, search_of, worth_in_view
-from rescue_planner.explore.solver.tours import Search, Tours, first_person, orders_of
-from rescue_planner.explore.solver.viewpoint_graph import Layouts, ViewpointGraph
+from rescue_planner.explore.solver.tables import people_of, sequences_from, tabulate, worth_in_view
+from rescue_planner.explore.solver.tours import Tables, Tours, first_person, sequences_of
+from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraph, ViewpointGraphCache
 from rescue_planner.explore.solver.visits import visits_of
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import InputError, require, require_method
@@ -34,9 +34,9 @@ def solve(
     *,
     method: str = "auto",
     without: Collection[str] = (),
-    layouts: Layouts | None = None,
+    graphs: ViewpointGraphCache | None = None,
 ) -> ExplorePlan:
-    """Routes for every agent that has a sensing radius. `layouts` keeps the work on the map."""
+    """Routes for every agent that has a sensing radius. `graphs` keeps the work on the map."""
     require_method(method, without, METHODS)
     began = working_clock()
     problem = replace(problem, agents=tuple(a for a in problem.agents if a.sensing_radius > 0))
@@ -45,35 +45,31 @@ def solve(
         raise InputError("a building search cannot be planned before there is a map")
     spacing = VIEWPOINT_SPACING * min(agent.sensing_radius for agent in problem.agents)
     radius = max(agent.radius for agent in problem.agents)
-    layout = (layouts or Layouts()).of(problem.site, radius, min(max(spacing, CLOSEST), WIDEST))
-    people = people_of(problem, layout)
-    search = search_of(problem, layout, people)
+    graph = (graphs or ViewpointGraphCache()).of(
+        problem.site, radius, min(max(spacing, CLOSEST), WIDEST)
+    )
+    people = people_of(problem, graph)
+    tables = tabulate(problem, graph, people)
     judged = frozenset(person.id for person in problem.finds.waiting)
-    if search is None:
+    if tables is None:
         return ExplorePlan((), 0.0, Stats(method, 0.0, working_clock() - began, 0), judged=judged)
 
-    meter = BudgetTracker(budget or Budget())
-    start = orders_from(start_from, problem, search, people) if start_from else None
+    tracker = BudgetTracker(budget or Budget())
+    start = sequences_from(start_from, problem, tables, people) if start_from else None
     tours = (
-        greedy_tours(search, start)
+        greedy_tours(tables, start)
         if method == "greedy"
-        else best_tours(search, meter, seed, start)
+        else best_tours(tables, tracker, seed, start)
     )
-    seconds = meter.seconds
+    seconds = tracker.seconds
     waiting = list(people)
-    routes = tuple(_routes(problem, layout, search, tours, waiting))
+    routes = tuple(_routes(problem, graph, tables, tours, waiting))
     times, gains = sightings(tours)
-    area = worth_in_view(search.views)
+    area = worth_in_view(tables.views)
     return ExplorePlan(
         routes,
         float(times @ gains / max(gains.sum(), 1e-9)),
-        Stats(
-            method,
-            seconds,
-            working_clock() - began - seconds,
-            meter.iterations,
-            meter.budget.stop.is_set(),
-        ),
+        tracker.stats(method, seconds, began),
         area,
         float(gains.sum() / area),
         judged,
@@ -83,15 +79,17 @@ def solve(
 
 def _routes(
     problem: ExploreProblem,
-    layout: ViewpointGraph,
-    search: Search,
+    graph: ViewpointGraph,
+    tables: Tables,
     tours: Tours,
     people: Sequence[Survivor],
 ) -> Iterator[ExploreRoute]:
-    node_of = search.network.node_of
-    places = [(x, y) for x, y in layout.points[node_of[: first_person(search)]].tolist()]
+    node_of = tables.travel.node_of
+    places = [(x, y) for x, y in graph.points[node_of[: first_person(tables)]].tolist()]
     places += [person.position for person in people if person.position]
-    for robot, (agent, order) in enumerate(zip(problem.agents, orders_of(tours), strict=True)):
+    for robot, (agent, sequence) in enumerate(
+        zip(problem.agents, sequences_of(tours), strict=True)
+    ):
         walk = tours.walk_of[robot]
         drives = np.flatnonzero(tours.views[walk, : tours.lengths[walk]] >= 0)
         steps = []
@@ -99,9 +97,9 @@ def _routes(
             tours.nodes[walk, drives].tolist(), tours.times[walk, drives].tolist(), strict=True
         ):
             stops = []
-            while order and node_of[order[0]] == node:
-                stops.append(places[order.pop(0)])
+            while sequence and node_of[sequence[0]] == node:
+                stops.append(places[sequence.pop(0)])
             steps.append(Step(node, time, tuple(stops)))
         if steps:
-            ready = float(search.robots.ready[robot])
-            yield ExploreRoute(agent.id, tuple(legs_of(layout, agent.position, ready, steps)))
+            ready = float(tables.robots.ready[robot])
+            yield ExploreRoute(agent.id, tuple(legs_of(graph, agent.position, ready, steps)))

@@ -12,7 +12,7 @@ from rescue_planner.explore.postponing import Postponements
 from rescue_planner.explore.problem import Departure, ExplorePlan, ExploreProblem, ExploreRoute, Leg
 from rescue_planner.explore.progress import SearchProgress, closing_words
 from rescue_planner.explore.scene import search_tasks
-from rescue_planner.explore.solver.viewpoint_graph import Layouts
+from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraphCache
 from rescue_planner.mission.commands import Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
@@ -64,7 +64,7 @@ class ExplorePhase(Phase):
         self._problem = problem
         self._progress = SearchProgress(situation)
         self._postponements = Postponements(situation)
-        self._layouts = Transient(Layouts)
+        self._graphs = Transient(ViewpointGraphCache)
         self._plan: ExplorePlan | None = None
         self._planned_at = -math.inf
         self._optimised_at = 0.0
@@ -129,7 +129,7 @@ class ExplorePhase(Phase):
                 self._follow_map()
                 self._is_over = self.situation.now >= self._problem.end
             case events.Tick():
-                self._keep_time()
+                self._check_time()
         return False
 
     def job(self, offers: Sequence[Offer]) -> Job:
@@ -155,12 +155,12 @@ class ExplorePhase(Phase):
         seed = situation.settings.seed + round(situation.now)
         self._planned_at = situation.now
         self._is_map_new = False
-        cache = self._layouts
+        cache = self._graphs
 
         def plan(budget: Budget) -> ExplorePlan:
             budget = budget.portion(share)
-            with cache.borrowed() as layouts:
-                return explore.solve(problem, budget, seed, start, method=method, layouts=layouts)
+            with cache.borrowed() as graphs:
+                return explore.solve(problem, budget, seed, start, method=method, graphs=graphs)
 
         return plan
 
@@ -274,7 +274,7 @@ class ExplorePhase(Phase):
         self._optimised_at = self.situation.now
         return REPLAN_SHARE * max(min(age / PERIOD, 1.0) * self._progress.share_left, 0.05)
 
-    def _keep_time(self) -> None:
+    def _check_time(self) -> None:
         situation = self.situation
         if not self._is_over and situation.now >= self._problem.end:
             self._close("the time for the search is up")

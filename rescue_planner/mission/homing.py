@@ -107,7 +107,7 @@ class HomingPhase(Phase):
 
         def plan_all(budget: Budget) -> RescuePlan:
             with cache.borrowed() as routers:
-                plans = [job(budget, atlas=routers) for job in jobs]
+                plans = [job(budget, routers=routers) for job in jobs]
             return replace(plans[0], routes=tuple(plan.routes[0] for plan in plans))
 
         return plan_all

@@ -40,11 +40,11 @@ def warm_up_uncertain() -> None:
 def warm_up_maps() -> None:
     """Finds a way round a wall, again when the wall has grown, and round a person."""
     cells = np.zeros((10, 10), np.int8)
-    atlas = RouterCache()
+    routers = RouterCache()
     for length in (3, 4):
         cells[3, :length] = OCCUPIED
-        router = atlas.router(Site(Grid(cells.copy(), 1.0)), 0.0)
-        stands = [router.floor.stand((1.5, y), 1.0, {1}) or 0 for y in (1.5, 5.5)]
+        router = routers.router(Site(Grid(cells.copy(), 1.0)), 0.0)
+        stands = [router.free_space.stand((1.5, y), 1.0, {1}) or 0 for y in (1.5, 5.5)]
         router.distances(stands)
         router.turning(stands)
         path = router.path(stands[0], stands[1], clearance=1.0)

@@ -16,7 +16,7 @@ from rescue_planner.registry import planner
 from rescue_planner.rescue.plan import RescuePlan
 from rescue_planner.rescue.problem import Progress, Survivor
 from rescue_planner.team_search.problem import Subarea
-from rescue_planner.terrain.subarea_graph import Walks
+from rescue_planner.terrain.subarea_graph import SubareaGraph
 from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland
 
@@ -54,13 +54,13 @@ def rescue_job(
         progress=progress,
     )
     region = scenario.team_search
-    walks = None
+    graph = None
     if region and agents and not any(agent.flies for agent in agents):
         places = [person.position for person in survivors if person.position]
         places += [place for agent in agents for place in (agent.position, agent.home) if place]
-        walks = _OnFoot(region.subareas, agents[0], land, places)
+        graph = _OnFoot(region.subareas, agents[0], land, places)
     seed = situation.settings.seed
-    return partial(planner("rescue").solve, problem, seed=seed, wayfinder=walks)
+    return partial(planner("rescue").solve, problem, seed=seed, wayfinder=graph)
 
 
 class _OnFoot:
@@ -69,7 +69,7 @@ class _OnFoot:
     def __init__(
         self, subareas: Sequence[Subarea], walker: Agent, land: Land, places: Sequence[Point]
     ) -> None:
-        self._walks = Walks(subareas)
+        self._graph = SubareaGraph(subareas)
         self._walker = walker
         self._land = land
         self._places = [*places, *(subarea.centre for subarea in subareas)]
@@ -79,7 +79,7 @@ class _OnFoot:
         return Overland.of(self._walker, land_near(self._land, self._places))
 
     def way(self, start: Point, end: Point) -> tuple[list[Point], float]:
-        direct, effort = self._walks.way(start, end)
+        direct, effort = self._graph.way(start, end)
         if not direct or not (self._land.water or self._land.keep_out):
             return direct, effort
         overland = self._overland

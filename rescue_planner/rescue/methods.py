@@ -6,7 +6,6 @@ import numpy as np
 
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
-from rescue_planner.model.stats import Stats
 from rescue_planner.rescue.papers import iig, pso
 from rescue_planner.rescue.plan import Miss, Reason, RescuePlan
 from rescue_planner.rescue.problem import Progress, RescueProblem
@@ -22,7 +21,7 @@ from rescue_planner.rescue.solver.routes import timed_routes, with_misses, worth
 from rescue_planner.rescue.solver.schedule import repaired
 from rescue_planner.rescue.solver.screening import Screening, screen
 from rescue_planner.rescue.solver.tables import Tables, VisitSequences, score_of, tabulate
-from rescue_planner.rescue.solver.tours import orders_of
+from rescue_planner.rescue.solver.tours import sequences_of
 from rescue_planner.rescue.solver.travel import Travel
 from rescue_planner.solving.budget_tracker import BudgetTracker, working_clock
 from rescue_planner.terrain.router import RouterCache
@@ -53,14 +52,14 @@ def solve(
     method: str = "auto",
     without: Collection[str] = (),
     alternatives: int = 0,
-    atlas: RouterCache | None = None,
+    routers: RouterCache | None = None,
     wayfinder: Wayfinder | None = None,
     proof: Proof | None = None,
 ) -> RescuePlan:
     """Saves as much priority as it can within `budget`, and then finishes as soon as it can.
 
     With a `deadline_spread` it saves as much as it can on average.
-    `start_from` may be stale: what no longer fits is dropped. Passing the same `atlas` again
+    `start_from` may be stale: what no longer fits is dropped. Passing the same `routers` again
     spares the work on a map that has not changed. Without a map, a `wayfinder` replaces straight
     lines. A `proof` can lower the plan's upper bound afterwards.
     """
@@ -75,48 +74,45 @@ def solve(
         require(method in ANNEALING_METHODS, f"`{method}` needs exact deadlines; use `auto`")
         require(not alternatives, "no two plans are of equal worth with a deadline_spread")
     began = working_clock()
-    travel = Travel(problem, atlas or RouterCache(), wayfinder)
+    travel = Travel(problem, routers or RouterCache(), wayfinder)
     unscreened = tabulate(problem, travel)
     screening = screen(problem, unscreened)
     if method in SINGLE_ROBOT_METHODS:
         screening = screening._replace(tables=with_nearest_neighbours(screening.tables))
-    start = _orders_in(start_from, problem)
+    start = _sequences_in(start_from, problem)
     visits = None
     if problem.deadline_spread:
         visits = uncertain.visits_in(problem, unscreened, screening.possible)
-    travel_seconds = working_clock() - began
 
-    meter = BudgetTracker(budget.portion(1 - ALTERNATIVES_SHARE) if alternatives else budget)
+    tracker = BudgetTracker(budget.portion(1 - ALTERNATIVES_SHARE) if alternatives else budget)
     if visits is not None:
         method = "anneal"
-        plans = [time_dependent.best_orders(visits, meter, seed, start)]
+        plans = [time_dependent.best_sequences(visits, tracker, seed, start)]
         ceiling = uncertain.upper_bound(problem, screening.earliest.tolist())
     else:
         method = _chosen(method, problem, screening.tables, budget)
         bound = Bound(screening.tables)
-        plans = [_optimise(screening.tables, start, meter, seed, bound, method, without)]
+        plans = [_optimise(screening.tables, start, tracker, seed, bound, method, without)]
         ceiling = bound.value
         if alternatives and len(screening.tables.viable):
             extra = BudgetTracker(budget.portion(ALTERNATIVES_SHARE))
             plans = with_alternatives(screening.tables, plans[0], alternatives, extra, seed)
-    solve_seconds = meter.seconds
+    solve_seconds = tracker.seconds
 
-    began = working_clock()
     stops = problem.stops
-    in_time = {stops[node].id for order in plans[0] for node in order}
+    in_time = {stops[node].id for sequence in plans[0] for node in sequence}
     plans[0] = _with_overdue(problem, screening, plans[0])
-    routes = [timed_routes(problem, travel, screening, orders) for orders in plans]
+    routes = [timed_routes(problem, travel, screening, sequences) for sequences in plans]
     in_time &= {visit.id for route in routes[0] for visit in route.visits}
     missed = _misses(problem, travel, screening, in_time)
     routes[0] = with_misses(routes[0], missed)
-    travel_seconds += working_clock() - began
     score = worth_of(problem, routes[0])
     plan = RescuePlan(
         routes[0],
         missed,
         score,
         max(ceiling, score),
-        Stats(method, solve_seconds, travel_seconds, meter.iterations, budget.stop.is_set()),
+        tracker.stats(method, solve_seconds, began),
         tuple(other for other in routes[1:] if worth_of(problem, other) >= score * (1 - 1e-9)),
     )
     if proof is not None:
@@ -144,19 +140,19 @@ def _misses(
 
 
 def _with_overdue(
-    problem: RescueProblem, screening: Screening, orders: VisitSequences
+    problem: RescueProblem, screening: Screening, sequences: VisitSequences
 ) -> VisitSequences:
     progress = (problem.progress.get(agent.id, Progress(0.0)) for agent in problem.agents)
     willing = np.array([state.visits_overdue for state in progress], bool)
     if problem.deadline_spread or not willing.any():
-        return orders
-    return with_overdue(screening.tables, orders, screening.possible & willing[:, None])
+        return sequences
+    return with_overdue(screening.tables, sequences, screening.possible & willing[:, None])
 
 
 def _optimise(
     tables: Tables,
     start: VisitSequences,
-    meter: BudgetTracker,
+    tracker: BudgetTracker,
     seed: int,
     bound: Bound,
     method: str,
@@ -165,31 +161,31 @@ def _optimise(
     if not len(tables.viable):
         return [[] for _ in tables.pace]
     if method == "anneal":
-        return optimiser.search(tables, start, meter, seed, bound)
+        return optimiser.search(tables, start, tracker, seed, bound)
     if method == "exact":
-        orders = exact.best_orders(
-            tables, meter.budget.time_limit if meter.budget.iterations is None else 60
+        sequences = exact.best_sequences(
+            tables, tracker.budget.time_limit if tracker.budget.iterations is None else 60
         )
-        bound.value = score_of(tables, orders)
+        bound.value = score_of(tables, sequences)
     elif method == "nearest":
-        orders = orders_of(tables, greedy_tours(tables, meter))
+        sequences = sequences_of(tables, greedy_tours(tables, tracker))
     else:
-        orders = SINGLE_ROBOT_METHODS[method](tables, start, meter, seed, bound, without)
+        sequences = SINGLE_ROBOT_METHODS[method](tables, start, tracker, seed, bound, without)
     # These methods know nothing of robots under way, which should turn only to save more.
     if (tables.target >= 0).any():
         kept = repaired(tables, start)
-        return kept if score_of(tables, kept) >= score_of(tables, orders) else orders
-    return orders
+        return kept if score_of(tables, kept) >= score_of(tables, sequences) else sequences
+    return sequences
 
 
-def _orders_in(plan: RescuePlan | None, problem: RescueProblem) -> VisitSequences:
+def _sequences_in(plan: RescuePlan | None, problem: RescueProblem) -> VisitSequences:
     nodes = {stop.id: node for node, stop in enumerate(problem.stops)}
     routes = {route.agent: route.visits for route in plan.routes} if plan else {}
-    orders: VisitSequences = [[] for _ in problem.agents]
-    for order, agent in zip(orders, problem.agents, strict=True):
+    sequences: VisitSequences = [[] for _ in problem.agents]
+    for sequence, agent in zip(sequences, problem.agents, strict=True):
         for visit in routes.get(agent.id, ()):
             if (node := nodes.get(visit.id)) is not None:
-                order.append(node)
+                sequence.append(node)
                 if node < len(problem.survivors):
                     del nodes[visit.id]
-    return orders
+    return sequences

@@ -133,7 +133,7 @@ class RescuePhase(Phase):
         def plan_for_everyone(budget: Budget) -> RescuePlan:
             share = min(max(effort, least / budget.time_limit), 1)
             routers = cache.value.copy()
-            plan = solve(budget.portion(share), atlas=routers, proof=proof)
+            plan = solve(budget.portion(share), routers=routers, proof=proof)
             cache.value = routers
             return plan
 
@@ -150,7 +150,7 @@ class RescuePhase(Phase):
         near = neighbourhood_of(news, offers, situation)
         if not near.offers or len(near.cases) > waiting / 2:
             return None
-        return partial(self._solver(near.offers, near.cases), atlas=self._routers.value.copy())
+        return partial(self._solver(near.offers, near.cases), routers=self._routers.value.copy())
 
     def adopt(self, plan: RescuePlan, label: str) -> Routes:
         situation = self.situation

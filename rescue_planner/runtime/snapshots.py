@@ -36,7 +36,7 @@ from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Task
 from rescue_planner.model.times import DAY
 from rescue_planner.registry import planner, planner_names
-from rescue_planner.terrain.subarea_graph import Walks
+from rescue_planner.terrain.subarea_graph import SubareaGraph
 
 State = TypeVar("State")
 
@@ -195,7 +195,7 @@ class _Pickler(pickle.Pickler):
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file, pickle.HIGHEST_PROTOCOL)
         self.shared: list[object] = []
-        self._immutable = {Scenario, Site, Land, Grid, Raster, Polygon, Walks, Agent, Task}
+        self._immutable = {Scenario, Site, Land, Grid, Raster, Polygon, SubareaGraph, Agent, Task}
         for one in map(planner, planner_names()):
             self._immutable |= {one.problem_type, one.plan_type}
 

@@ -9,8 +9,7 @@ import numpy as np
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
 from rescue_planner.model.land import Raster
-from rescue_planner.model.stats import Stats
-from rescue_planner.search.belief.particles import ASSESSING, cloud, country_for
+from rescue_planner.search.belief.particles import ASSESSING, outdoor_grid_for, particles
 from rescue_planner.search.papers import iso_curves, sensor_centric
 from rescue_planner.search.problem import SearchPlan, SearchProblem, SearchRoute
 from rescue_planner.search.solver import optimiser
@@ -53,53 +52,54 @@ def solve(
     )
     began = working_clock()
     import_module("scipy.optimize")  # Slow, and no part of optimising.
-    country_for(problem)  # Likewise, and it is kept.
+    outdoor_grid_for(problem)  # Likewise, and it is kept.
     prepared = working_clock()
-    bench = SolverContext(problem, seed, without=without, budget=budget)
-    meter = bench.meter
-    draft = _METHODS[method](bench, meter)
-    if start_from is not None and _still_fits(start_from.routes, bench):
+    context = SolverContext(problem, seed, without=without, budget=budget)
+    tracker = context.tracker
+    draft = _METHODS[method](context, tracker)
+    if start_from is not None and _still_fits(start_from.routes, context):
         earlier = replace(draft, routes=start_from.routes)
-        draft = max(earlier, draft, key=lambda option: bench.trial(option).sum())
-    solved = working_clock()
+        draft = max(earlier, draft, key=lambda option: context.trial(option).sum())
+    solve_seconds = working_clock() - prepared
 
-    people = cloud(problem, seed, ASSESSING, max(bench.cloud_size // 3, FEWEST_ASSESSED))
+    people = particles(problem, seed, ASSESSING, max(context.particle_count // 3, FEWEST_ASSESSED))
     worth = assess(problem, draft.routes, people)
     if isinstance(target := problem.target, Raster):
         belief, curves = replace(target, values=target.values / target.values.sum()), []
     else:
-        belief, curves = bench.belief.density(0), [bench.belief.curve(s, 0) for s in draft.shares]
-    around = prepared - began + working_clock() - solved
-    stats = Stats(method, solved - prepared, around, meter.iterations, budget.stop.is_set())
+        belief, curves = (
+            context.belief.density(0),
+            [context.belief.curve(s, 0) for s in draft.shares],
+        )
     return SearchPlan(
         draft.routes,
         worth.chance,
         worth.interval,
         worth.curve,
-        stats,
+        tracker.stats(method, solve_seconds, began),
         draft.figures,
         belief,
         tuple(curves),
     )
 
 
-def _compared(bench: SolverContext, meter: BudgetTracker) -> Draft:
+def _compared(context: SolverContext, tracker: BudgetTracker) -> Draft:
     """Simulates each method's plan and takes the best, as Shin et al. recommend."""
     shares = {"iso-curves": 0.2, "sensor-centric": 0.1, "auto": 0.5}
     drafts = {
-        name: _METHODS[name](bench, BudgetTracker(meter.budget.portion(shares[name])))
+        name: _METHODS[name](context, BudgetTracker(tracker.budget.portion(shares[name])))
         for name in shares
     }
-    chances = {name: float(bench.trial(draft).mean()) for name, draft in drafts.items()}
+    chances = {name: float(context.trial(draft).mean()) for name, draft in drafts.items()}
     return replace(drafts[max(chances, key=chances.__getitem__)], figures=chances)
 
 
-def _still_fits(routes: Sequence[SearchRoute], bench: SolverContext) -> bool:
-    problem = bench.problem
+def _still_fits(routes: Sequence[SearchRoute], context: SolverContext) -> bool:
+    problem = context.problem
     if [route.agent for route in routes] != [agent.id for agent in problem.agents]:
         return False
-    for route, agent, load in zip(routes, problem.agents, bench.loads, strict=True):
-        followed = bench.legs.realise(agent, route.trajectory - (1e-3, 0, 0))
+    for route, agent, load in zip(routes, problem.agents, context.loads, strict=True):
+        followed = context.legs.realise(agent, route.trajectory - (1e-3, 0, 0))
         gaps = np.abs(positions_at(followed, route.trajectory[:, 0]) - route.trajectory)
         late = (route.drops[:, 0] > problem.last_drop).any()
         if (
@@ -109,7 +109,7 @@ def _still_fits(routes: Sequence[SearchRoute], bench: SolverContext) -> bool:
             or route.trajectory[0, 0] < problem.start
         ):
             return False
-    return sum(len(route.drops) for route in routes) <= bench.sensors
+    return sum(len(route.drops) for route in routes) <= context.sensors
 
 
 _METHODS: dict[str, Callable[[SolverContext, BudgetTracker], Draft]] = {

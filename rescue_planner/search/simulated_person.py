@@ -8,7 +8,7 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.model.events import ClueFound, Sighting
 from rescue_planner.model.geometry import Point, distance_to_leg
 from rescue_planner.search.belief.detection import detection_times
-from rescue_planner.search.belief.particles import HIDDEN, cloud
+from rescue_planner.search.belief.particles import HIDDEN, particles
 from rescue_planner.search.problem import SearchProblem, Track, Watch
 from rescue_planner.search.solver.legs import positions_at
 from rescue_planner.simulation.ground_truth import (
@@ -26,7 +26,9 @@ class SimulatedWalker(GroundTruth):
 
     def __init__(self, problem: SearchProblem, seed: int) -> None:
         self._problem = problem
-        self._person = next(batch for batch in cloud(problem, seed, HIDDEN, 1) if len(batch.first))
+        self._person = next(
+            batch for batch in particles(problem, seed, HIDDEN, 1) if len(batch.first)
+        )
         self.track: Track = self._person.rows[self._person.first[0] : self._person.stop[0]]
         metres = np.append(0, np.cumsum(np.hypot(*np.diff(self.track[:, 1:], axis=0).T)))
         marks = np.arange(problem.clue_spacing, metres[-1], problem.clue_spacing)

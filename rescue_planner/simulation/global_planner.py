@@ -13,23 +13,23 @@ TOLERANCE = 0.5
 """Metres. A goal in an obstacle is moved by up to this much, and still succeeds."""
 
 
-def is_straight(floor: FreeSpace, start: Point, goal: Point) -> bool:
+def is_straight(space: FreeSpace, start: Point, goal: Point) -> bool:
     """Whether a robot can drive from the one to the other in a straight line."""
-    first, last = floor.cell_at(start), floor.cell_at(goal)
-    return bool(first and last and line_cost(floor.ground, first, last) < math.inf)
+    first, last = space.cell_at(start), space.cell_at(goal)
+    return bool(first and last and line_cost(space.cost_grid, first, last) < math.inf)
 
 
 def way_on(router: Router, start: Point, goal: Point) -> list[Point]:
     """The points after the start, or none if there is no way."""
-    floor = router.floor
-    first, last = floor.entry(start), floor.entry(goal)
+    space = router.free_space
+    first, last = space.entry(start), space.entry(goal)
     if first is None or last is None:
         return []
-    if math.dist(floor.centre(last), goal) > TOLERANCE + floor.grid.resolution:
+    if math.dist(space.centre(last), goal) > TOLERANCE + space.grid.resolution:
         return []
-    lead_in = [] if first == floor.cell_at(start) else [floor.centre(first)]
-    end = goal if last == floor.cell_at(goal) else floor.centre(last)
-    if line_cost(floor.ground, first, last) < math.inf:
+    lead_in = [] if first == space.cell_at(start) else [space.centre(first)]
+    end = goal if last == space.cell_at(goal) else space.centre(last)
+    if line_cost(space.cost_grid, first, last) < math.inf:
         return [*lead_in, end]
     router.distances([first, last])
     path = router.path(first, last, CLEARANCE)

@@ -68,13 +68,13 @@ class World:
         self.sensors: dict[str, Point] = {}
         hidden = (planner(name).hidden(scenario, seed) for name in scenario.problems)
         self._hidden = [part for part in hidden if part] or [GroundTruth()]
-        self._atlas = RouterCache()
+        self._routers = RouterCache()
         self._cameras = Cameras(scenario.rescue.hidden, seed)
         self._mapper: Mapper | None = None
-        self._known_atlas = self._atlas
+        self._known_routers = self._routers
         if self.site is not None and any(part.hides_map for part in self._hidden):
             self._mapper = Mapper(self.site.grid)
-            self._known_atlas = RouterCache()
+            self._known_routers = RouterCache()
             self.known_site = None
         self._findings: list[Finding] = []
         self._phantoms: list[Point] = []
@@ -176,14 +176,14 @@ class World:
 
     def _slowness(self, agent: Agent, position: Point) -> float:
         if self.site is not None and self.site.zones:
-            return self._atlas.router(self.site, agent.radius).floor.slowness_at(position)
+            return self._routers.router(self.site, agent.radius).free_space.slowness_at(position)
         return 1.0 if agent.flies else max(part.difficulty_at(position) for part in self._hidden)
 
     def _way(self, agent: Agent, start: Point, goal: Point) -> list[Point]:
         if self.site is None or (agent.flies and self.scenario.is_outdoor_search):
             return [goal]
-        router = self._atlas.router(self.site, agent.radius)
+        router = self._routers.router(self.site, agent.radius)
         # A straight line needs no map, which spares a new router for most versions of it.
-        if self.known_site is not None and not is_straight(router.floor, start, goal):
-            router = self._known_atlas.router(self.known_site, agent.radius)
+        if self.known_site is not None and not is_straight(router.free_space, start, goal):
+            router = self._known_routers.router(self.known_site, agent.radius)
         return way_on(router, start, goal)

@@ -1,17 +1,13 @@
 """Measures a planner's spending against its budget, on a clock that stops for compilation."""
 
+import math
 import time
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Iterator
 from threading import Lock
-from typing import Any, Protocol, TypeVar
 
 from rescue_planner.model.budget import Budget
+from rescue_planner.model.stats import Stats
 from rescue_planner.solving.compiled import numba
-
-Result = TypeVar("Result")
 
 
 class _WorkingClock(numba.core.event.Listener):  # type: ignore[misc]
@@ -48,13 +44,12 @@ numba.core.event.register("numba:compiler_lock", working_clock)
 
 
 class BudgetTracker:
-    """Cuts a budget into short batches, between which it can be looked at."""
+    """Cuts a budget into short batches of iterations, since a kernel cannot be interrupted."""
 
-    LONGEST_BATCH = 0.02
-    SHORTEST_BATCH = 0.001
-    BATCHES = 300
-    SHARED_BATCHES = 80
-    """Fewer, because threads wait for each other after every batch."""
+    LONGEST_BATCH = 0.02  # Seconds, so that a stop is soon obeyed.
+    SHORTEST_BATCH = 0.001  # Seconds.
+    BATCHES = 300  # In a budget, on one thread.
+    SHARED_BATCHES = 80  # Fewer on several, because they wait for each other after every batch.
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
@@ -84,6 +79,18 @@ class BudgetTracker:
         """As `is_out_of_time`, for a share of the time limit."""
         return self.budget.stop.is_set() or (self.budget.iterations is None and self.spent >= share)
 
+    def stage(self, until: float, most_iterations: float = math.inf) -> Iterator[float]:
+        """Yields the share of a stage that is done, once for each batch, until it is over.
+
+        It ends when the share `until` of the budget is spent, or after `most_iterations`.
+        """
+        began, first = self.spent, self.iterations
+        while began < until:
+            by_iterations = (self.iterations - first) / most_iterations
+            if (done := max((self.spent - began) / (until - began), by_iterations)) >= 1:
+                return
+            yield done
+
     def next_batch(self, batches: int | None = None) -> int:
         """Books a batch of iterations for each thread, and returns its size.
 
@@ -107,40 +114,11 @@ class BudgetTracker:
         """Begins again with small batches, for iterations that may take far longer."""
         self._batch = 1
 
+    def stats(self, method: str, solve_seconds: float, began: float) -> Stats:
+        """All other time since `began`, by the `working_clock`, counts as work on the terrain."""
+        others = working_clock() - began - solve_seconds
+        return Stats(method, solve_seconds, others, self.iterations, self.budget.stop.is_set())
+
     def report(self, score: float) -> None:
         if self.budget.on_progress is not None:
             self.budget.on_progress(min(self.spent, 1.0), score)
-
-
-class ParallelMap(Protocol):
-    def __call__(
-        self, work: Callable[[Any], Result], items: Iterable[Any], /
-    ) -> Iterable[Result]: ...
-
-
-@contextmanager
-def spread_over(threads: int) -> Iterator[ParallelMap]:
-    """Yields a `map` that runs on so many threads."""
-    if threads == 1:
-        yield map
-    else:
-        with ThreadPoolExecutor(threads - 1) as pool:
-            yield partial(_map_with_help, pool, threads - 1)
-
-
-def _map_with_help(
-    pool: ThreadPoolExecutor, helpers: int, work: Callable[[Any], Result], items: Iterable[Any]
-) -> list[Result]:
-    """The caller works too, since waking a thread takes a good part of a short batch."""
-    queue = enumerate(list(items))
-    results: dict[int, Result] = {}
-
-    def drain() -> None:
-        for index, item in queue:
-            results[index] = work(item)
-
-    others = [pool.submit(drain) for _ in range(helpers)]
-    drain()
-    for other in others:
-        other.result()
-    return [results[index] for index in range(len(results))]

@@ -8,18 +8,18 @@ import numpy as np
 
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import require, require_method
-from rescue_planner.model.stats import Stats
 from rescue_planner.solving.budget_tracker import BudgetTracker, working_clock
 from rescue_planner.team_search.papers import bbo, greedy
 from rescue_planner.team_search.problem import TeamSearchPlan, TeamSearchProblem
 from rescue_planner.team_search.solver import annealing, exact
+from rescue_planner.team_search.solver.approaches import Approaches
 from rescue_planner.team_search.solver.assignments import Assigner
 from rescue_planner.team_search.solver.durations import with_true_times
 from rescue_planner.team_search.solver.evaluation import Evaluator
 from rescue_planner.team_search.solver.tables import Tables, VisitSequences, tabulate
 from rescue_planner.team_search.solver.timeline import load
 from rescue_planner.team_search.solver.uavs import at_own_levels
-from rescue_planner.terrain.subarea_graph import Walks
+from rescue_planner.terrain.subarea_graph import SubareaGraph
 
 METHODS: dict[str, Sequence[str]] = {
     "auto": (),
@@ -52,35 +52,32 @@ def solve(
     require(problem.agents, "a team search needs at least one agent")
     if problem.land.elevation or problem.land.level:
         problem = replace(problem, agents=at_own_levels(problem.agents, problem.land.ceiling))
-    began, walks = working_clock(), Walks(problem.subareas)
-    tables = with_true_times(tabulate(problem, walks), problem)
+    began, graph = working_clock(), SubareaGraph(problem.subareas)
+    approaches = Approaches(problem)
+    tables = with_true_times(tabulate(problem, graph), problem, approaches)
     _warn_of_unreachable(problem, tables)
     aimed = tables._replace(
         detection_suffices=method == "earliest-detection" or not len(tables.teams)
     )
-    start = _orders_in(start_from, problem, walks, tables)
-    prepared = working_clock()
-    meter = BudgetTracker(budget)
+    start = _sequences_in(start_from, problem, graph, tables)
+    tracker = BudgetTracker(budget)
     if method == "bbo":
-        orders = bbo.search(aimed, start, meter, seed, without)
+        sequences = bbo.search(aimed, start, tracker, seed, without)
     elif method in _ONE_PASS:
-        orders = _ONE_PASS[method](aimed)
+        sequences = _ONE_PASS[method](aimed)
     else:
-        orders = annealing.search(aimed, start, meter, seed)
+        sequences = annealing.search(aimed, start, tracker, seed)
     if "second_pass" in set(METHODS[method]).difference(without):
-        orders = greedy.with_second_pass(aimed, orders)
-    solved = working_clock()
+        sequences = greedy.with_second_pass(aimed, sequences)
+    solve_seconds = tracker.seconds
     evaluate = Evaluator(tables)
-    load(tables, evaluate.routes, orders)
-    assigner = Assigner(problem, walks)
-    routes = tuple(assigner.route(evaluate.routes, agent) for agent in range(len(orders)))
-    worth = evaluate()
-    around = prepared - began + working_clock() - solved
-    stats = Stats(method, solved - prepared, around, meter.iterations, budget.stop.is_set())
-    return TeamSearchPlan(routes, *worth, stats)
+    load(tables, evaluate.routes, sequences)
+    assigner = Assigner(problem, graph, approaches)
+    routes = tuple(assigner.route(evaluate.routes, agent) for agent in range(len(sequences)))
+    return TeamSearchPlan(routes, *evaluate(), tracker.stats(method, solve_seconds, began))
 
 
-_ONE_PASS = {"exact": exact.best_orders, "greedy": greedy.greedy, "office": greedy.office}
+_ONE_PASS = {"exact": exact.best_sequences, "greedy": greedy.greedy, "office": greedy.office}
 
 
 def _warn_of_unreachable(problem: TeamSearchProblem, tables: Tables) -> None:
@@ -97,17 +94,17 @@ def _warn_of_unreachable(problem: TeamSearchProblem, tables: Tables) -> None:
         )
 
 
-def _orders_in(
-    plan: TeamSearchPlan | None, problem: TeamSearchProblem, walks: Walks, tables: Tables
+def _sequences_in(
+    plan: TeamSearchPlan | None, problem: TeamSearchProblem, graph: SubareaGraph, tables: Tables
 ) -> VisitSequences:
-    routes, orders = {route.agent: route.visits for route in plan.routes} if plan else {}, []
+    routes, sequences = {route.agent: route.visits for route in plan.routes} if plan else {}, []
     for agent, ready_at in zip(problem.agents, tables.ready_at, strict=True):
         modes = {mode.name: number for number, mode in enumerate(agent.modes)}
-        orders.append(
+        sequences.append(
             [
-                (walks.numbers[visit.subarea], modes[visit.mode])
+                (graph.numbers[visit.subarea], modes[visit.mode])
                 for visit in routes.get(agent.id, ())
-                if visit.end > ready_at and visit.subarea in walks.numbers and visit.mode in modes
+                if visit.end > ready_at and visit.subarea in graph.numbers and visit.mode in modes
             ]
         )
-    return orders
+    return sequences

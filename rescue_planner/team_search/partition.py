@@ -10,7 +10,7 @@ from shapely.ops import polygonize, unary_union
 
 from rescue_planner.model.checks import InputError, require, require_positive
 from rescue_planner.model.land import Land, Raster
-from rescue_planner.solving.compiled import Floats
+from rescue_planner.solving.arrays import Floats
 from rescue_planner.team_search.problem import MOST_SUBAREAS, Subarea
 from rescue_planner.terrain.detours import parts_of
 from rescue_planner.terrain.outdoor_grid import OFF_TRAIL, STEEPEST, tobler

@@ -40,7 +40,7 @@ from rescue_planner.team_search.scene import subarea_shape
 from rescue_planner.team_search.solver.uavs import at_levels
 from rescue_planner.team_search.tasks import team_tasks
 from rescue_planner.team_search.walked import WalkedGround
-from rescue_planner.terrain.subarea_graph import Walks
+from rescue_planner.terrain.subarea_graph import SubareaGraph
 from rescue_planner.views.backdrop import mark
 
 OVERRUN = 0.25
@@ -65,7 +65,7 @@ class TeamSearchPhase(Phase):
     def __init__(self, situation: Situation, problem: TeamSearchProblem) -> None:
         super().__init__(situation)
         self._brief = problem
-        self._walks = Walks(problem.subareas)
+        self._graph = SubareaGraph(problem.subareas)
         self.plan: TeamSearchPlan | None = None
         self.clues: list[ClueFound] = []
         self._evidence: list[Evidence] = []
@@ -181,9 +181,9 @@ class TeamSearchPhase(Phase):
             name = task.subject
             start = self.situation.scenario.clock.show(task.leave_at)
             sentences.append(f"{agent} searches {name} from {start}, in mode {task.mode}.")
-        if name in self._walks.numbers:
+        if name in self._graph.numbers:
             chances = [subarea.prior for subarea in self.subareas]
-            chance = chances[self._walks.numbers[name]]
+            chance = chances[self._graph.numbers[name]]
             rank = 1 + sum(other > chance for other in chances)
             sentences.append(
                 f"{name} holds {chance:.1%} of the chance: rank {rank} of {len(chances)}."
@@ -246,7 +246,7 @@ class TeamSearchPhase(Phase):
             failure = f"{member.id} did not swap its battery"
             self.situation.say(f"{failure}: {outcome.detail}", logging.ERROR)
             self.replan(failure)
-        elif task.kind is Kind.SURVEY and task.subject in self._walks.numbers:
+        elif task.kind is Kind.SURVEY and task.subject in self._graph.numbers:
             self._note_search(member, outcome)
 
     def _note_search(self, member: Member, outcome: Outcome) -> None:
@@ -257,7 +257,7 @@ class TeamSearchPhase(Phase):
             self.situation.warn(f"{member.id} did not search {task.subject}: {outcome.detail}")
             self.replan(f"{member.id} did not search {task.subject}")
             return
-        number = self._walks.numbers[task.subject]
+        number = self._graph.numbers[task.subject]
         detection = member.agent.mode(task.mode).detection * self._walked.finish(member, outcome)
         if member.agent.flies:
             detection *= self._brief.subareas[number].visibility * self._weather.visibility
@@ -268,11 +268,11 @@ class TeamSearchPhase(Phase):
         self.replan(f"{member.id} has searched {task.subject}")
 
     def _survey(self, member: Member, news: TeamNews) -> Task:
-        require_choice("sub-area", news.subject, self._walks.numbers)
+        require_choice("sub-area", news.subject, self._graph.numbers)
         require(member.agent.modes, f"{member.id} has no modes to search in")
         planned = next((task.mode for task in member.tasks if task.subject == news.subject), "")
         mode = member.agent.mode(news.mode or planned or member.agent.modes[0].name)
-        area = self._brief.subareas[self._walks.numbers[news.subject]]
+        area = self._brief.subareas[self._graph.numbers[news.subject]]
         seconds = area.area * area.difficulty / self._weather.mobility / mode.search_rate
         return Task(
             f"{member.id}/{area.id}/{news.at:.0f}",
@@ -294,7 +294,7 @@ class TeamSearchPhase(Phase):
         task = self._under_way(member)
         charged_at = now if member.charged_at is None else member.charged_at
         if task is None:
-            here = self._walks.nearest(member.position(now))
+            here = self._graph.nearest(member.position(now))
             current = member.current(now)
             altitude = current.altitude if current else 0.0
             return AgentState(now, self._brief.subareas[here].id, None, altitude, now - charged_at)
@@ -305,7 +305,7 @@ class TeamSearchPhase(Phase):
         else:
             ready = max(task.done_at + member.behind(now), now)
         if task.kind is Kind.RECHARGE:
-            return AgentState(ready, self._brief.subareas[self._walks.nearest(task.path[-1])].id)
+            return AgentState(ready, self._brief.subareas[self._graph.nearest(task.path[-1])].id)
         return AgentState(ready, task.subject, task.mode, task.altitude, ready - charged_at)
 
 

@@ -12,13 +12,13 @@ from rescue_planner.model.clues import spread_from_clue
 from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import Grid, require_grid_size
 from rescue_planner.model.land import Raster
-from rescue_planner.solving.compiled import Floats
+from rescue_planner.solving.arrays import Floats
 from rescue_planner.team_search.problem import Subarea, TeamSearchProblem
 from rescue_planner.team_search.solver.evaluation import drift, new_scratch
 from rescue_planner.team_search.solver.sweeps import outline_of
 from rescue_planner.team_search.solver.tables import tabulate
 from rescue_planner.terrain.painting import cells_under, inside
-from rescue_planner.terrain.subarea_graph import Walks
+from rescue_planner.terrain.subarea_graph import SubareaGraph
 
 FALSE_CLUES = 0.05
 DRIFT_STEP = 300.0
@@ -50,10 +50,10 @@ class DistanceModel:
         require(0 < self.weather <= 1, f"weather must be above 0 and at most 1, not {self.weather}")
 
     def priors(self, subareas: Sequence[Subarea]) -> Floats:
-        walks, likely = Walks(subareas), self.speed * self.weather * self.elapsed
+        graph, likely = SubareaGraph(subareas), self.speed * self.weather * self.elapsed
         areas = np.array([subarea.area for subarea in subareas])
         ease = self.weather / np.array([subarea.difficulty for subarea in subareas])
-        error = walks.metres[walks.nearest(self.last_known_position)] - likely
+        error = graph.metres[graph.nearest(self.last_known_position)] - likely
         deviation = np.maximum(self.spread * likely * np.sqrt(ease), np.sqrt(areas) / 2)
         density = ease * np.exp(-0.5 * (error / deviation) ** 2)
         priors = np.where(error <= 3 * deviation, areas * density, 0.0)
@@ -104,7 +104,7 @@ def posterior(
     problem: TeamSearchProblem, evidence: Sequence[Evidence], now: float
 ) -> tuple[Subarea, ...]:
     """Bayes' rule. If nowhere is left, the person was overlooked, and the priors count again."""
-    tables = tabulate(problem, Walks(problem.subareas))
+    tables = tabulate(problem, SubareaGraph(problem.subareas))
     scratch, then = new_scratch(tables), 0.0
     for at, likelihoods in (*sorted(evidence, key=lambda item: item[0]), (now, np.ones(1))):
         steps = math.ceil((at - then) / DRIFT_STEP) if problem.drift and at > then else 0

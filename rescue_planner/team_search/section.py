@@ -28,7 +28,7 @@ from rescue_planner.model.scenario import Scenario
 from rescue_planner.search.belief.chance_map import chance_map, regions, whereabouts
 from rescue_planner.search.problem import Fix, LastSeen, SearchProblem, Watch
 from rescue_planner.search.section import read_clues, read_target
-from rescue_planner.solving.compiled import Floats
+from rescue_planner.solving.arrays import Floats
 from rescue_planner.team_search import partition
 from rescue_planner.team_search.priors import (
     DistanceModel,

@@ -15,7 +15,7 @@ from rescue_planner.simulation.ground_truth import (
     GroundTruth,
 )
 from rescue_planner.team_search.problem import TeamSearchProblem
-from rescue_planner.terrain.subarea_graph import Walks
+from rescue_planner.terrain.subarea_graph import SubareaGraph
 
 
 class SimulatedPerson(GroundTruth):
@@ -23,7 +23,7 @@ class SimulatedPerson(GroundTruth):
 
     def __init__(self, problem: TeamSearchProblem, seed: int) -> None:
         self._problem = problem
-        self._walks = Walks(problem.subareas)
+        self._graph = SubareaGraph(problem.subareas)
         self._random = np.random.default_rng(seed)
         priors = np.array([subarea.prior for subarea in problem.subareas])
         self._area = int(self._random.choice(len(priors), p=priors / priors.sum()))
@@ -33,7 +33,7 @@ class SimulatedPerson(GroundTruth):
         return self._problem.horizon / STEPS
 
     def difficulty_at(self, position: Point) -> float:
-        return self._problem.subareas[self._walks.nearest(position)].difficulty
+        return self._problem.subareas[self._graph.nearest(position)].difficulty
 
     def witness(self, agent: Agent, outcome: Outcome) -> list[Finding]:
         task = outcome.task
@@ -48,9 +48,9 @@ class SimulatedPerson(GroundTruth):
         return [(agent.id, Sighting(outcome.at, subarea.centre, MISSING_PERSON))]
 
     def _drift(self, now: float) -> None:
-        drift, neighbours = self._problem.drift, sorted(self._walks.neighbours[self._area])
+        drift, neighbours = self._problem.drift, sorted(self._graph.neighbours[self._area])
         if drift is not None and neighbours and now > self._moved_at:
             metres = drift.speed * math.exp(-now / drift.tiring) * (now - self._moved_at)
             other, self._moved_at = int(self._random.choice(neighbours)), now
-            if self._random.random() < metres / (metres + self._walks.metres[self._area, other]):
+            if self._random.random() < metres / (metres + self._graph.metres[self._area, other]):
                 self._area = other

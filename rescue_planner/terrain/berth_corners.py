@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 from rescue_planner.terrain.cost_grid import BLOCKED, CostGrid, line_cost, offset
 
 
@@ -26,7 +27,7 @@ class Cornering(NamedTuple):
 
 @allocating_kernel
 def corners_along(
-    ground: CostGrid, tolls: Floats, places: Ints, steering: Cornering, most: float
+    grid: CostGrid, tolls: Floats, places: Ints, cornering: Cornering, most: float
 ) -> Ints:
     """The cheapest chain from the first of `places` to the last, which are in order of the way.
 
@@ -38,25 +39,25 @@ def corners_along(
     aims = places.copy()
     costs[0] = 0.0
     for there in range(1, len(places)):
-        run, rise = offset(ground.width, places[there], places[last])
-        limit = most - math.hypot(run, rise) - steering.corner_toll * (there < last)
+        run, rise = offset(grid.width, places[there], places[last])
+        limit = most - math.hypot(run, rise) - cornering.corner_toll * (there < last)
         costs[there] = limit
         for here in range(there):
             start, end = places[here], places[there]
-            run, rise = offset(ground.width, start, end)
+            run, rise = offset(grid.width, start, end)
             length = math.hypot(run, rise)
-            cost = costs[here] + steering.corner_toll
-            if cost + length >= costs[there] or (length < steering.shortest_leg and there < last):
+            cost = costs[here] + cornering.corner_toll
+            if cost + length >= costs[there] or (length < cornering.shortest_leg and there < last):
                 continue
-            cost += _toll(ground, tolls, start, end, costs[there] - cost)
+            cost += _toll(grid, tolls, start, end, costs[there] - cost)
             if cost >= costs[there]:
                 continue
-            share = 1 + (steering.cut / length if there < last else 0.0)
-            aim = start + round(share * rise) * ground.width + round(share * run)
-            if not 0 <= aim < len(tolls) or line_cost(ground, start, aim) == math.inf:
+            share = 1 + (cornering.cut / length if there < last else 0.0)
+            aim = start + round(share * rise) * grid.width + round(share * run)
+            if not 0 <= aim < len(tolls) or line_cost(grid, start, aim) == math.inf:
                 continue
-            if steering.grazing_toll and _grazes(ground, start, aim):
-                cost += steering.grazing_toll
+            if cornering.grazing_toll and _grazes(grid, start, aim):
+                cost += cornering.grazing_toll
             if cost < costs[there]:
                 costs[there], parents[there], aims[there] = cost, here, aim
         if costs[there] == limit:
@@ -68,24 +69,24 @@ def corners_along(
 
 
 @kernel
-def _toll(ground: CostGrid, tolls: Floats, start: int, end: int, limit: float) -> float:
+def _toll(grid: CostGrid, tolls: Floats, start: int, end: int, limit: float) -> float:
     """Summed along a straight line, until it is over the limit."""
-    run, rise = offset(ground.width, start, end)
+    run, rise = offset(grid.width, start, end)
     steps = max(abs(run), abs(rise), 1)
     length = math.hypot(run, rise) / steps
     total = 0.0
     for step in range(1, steps + 1):
-        cell = start + round(rise * step / steps) * ground.width + round(run * step / steps)
-        total += length * tolls[cell] * ground.slowness[ground.surface[cell]]
-        if total > limit or ground.surface[cell] == BLOCKED:
+        cell = start + round(rise * step / steps) * grid.width + round(run * step / steps)
+        total += length * tolls[cell] * grid.slowness[grid.surface[cell]]
+        if total > limit or grid.surface[cell] == BLOCKED:
             return math.inf
     return total
 
 
 @kernel
-def _grazes(ground: CostGrid, start: int, end: int) -> bool:
-    for row in range(start - ground.width, start + 2 * ground.width, ground.width):
+def _grazes(grid: CostGrid, start: int, end: int) -> bool:
+    for row in range(start - grid.width, start + 2 * grid.width, grid.width):
         for beside in range(row - 1, row + 2):
-            if ground.surface[beside] != BLOCKED and line_cost(ground, beside, end) == math.inf:
+            if grid.surface[beside] != BLOCKED and line_cost(grid, beside, end) == math.inf:
                 return True
     return False

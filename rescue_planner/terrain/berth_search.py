@@ -5,7 +5,8 @@ import math
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 from rescue_planner.terrain.cost_grid import BLOCKED, CostGrid, offset, pace
 
 SPARE_TOLL = 1.0
@@ -31,9 +32,9 @@ def add_tolls(tolls: Floats, people: Floats, berth: float, spare: float) -> None
 
 
 @allocating_kernel
-def cheapest_way(ground: CostGrid, tolls: Floats, start: int, ends: Floats) -> Ints:
+def cheapest_way(grid: CostGrid, tolls: Floats, start: int, ends: Floats) -> Ints:
     """By A*. `ends` has the cost of stopping in each cell. Empty if no finite one is met."""
-    surface, width = ground.surface, ground.width
+    surface, width = grid.surface, grid.width
     goal = int(np.argmin(ends))
     least_end = math.inf  # With the distance to the goal, it bounds what is left from below.
     for end in range(len(ends)):
@@ -61,7 +62,7 @@ def cheapest_way(ground: CostGrid, tolls: Floats, start: int, ends: Floats) -> I
                     continue
                 if surface[cell + run] == BLOCKED or surface[cell + rise * width] == BLOCKED:
                     continue
-                step = math.sqrt(run * run + rise * rise) * pace(ground, surface[other], run, rise)
+                step = math.sqrt(run * run + rise * rise) * pace(grid, surface[other], run, rise)
                 cost = costs[cell] + step * tolls[other]
                 if cost < costs[other]:
                     costs[other], parents[other] = cost, cell

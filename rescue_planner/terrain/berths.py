@@ -28,11 +28,12 @@ from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Land
 from rescue_planner.model.site import Site, Zone
 from rescue_planner.rescue.problem import BERTH
-from rescue_planner.solving.compiled import Flags, Floats, Ints
+from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.terrain.berth_corners import Cornering, corners_along
 from rescue_planner.terrain.berth_search import add_tolls, cheapest_way
 from rescue_planner.terrain.cost_grid import BLOCKED
 from rescue_planner.terrain.free_space import FreeSpace
+from rescue_planner.terrain.neighbours import gaps_to_legs
 
 CELL = 0.1
 """Metres. A coarser map is split into cells of about this size, and open ground is given them."""
@@ -91,13 +92,13 @@ class Berths:
     def near(self, path: Sequence[Point]) -> frozenset[Point]:
         """The people whom a robot might touch if it cut the corners of `path`."""
         people = self._within(path, self.berth + STRAYING)
-        is_near = _gaps(path, people).min(axis=0) < self.berth + STRAYING
+        is_near = gaps_to_legs(path, people).min(axis=0) < self.berth + STRAYING
         return frozenset((x, y) for x, y in people[is_near].tolist())
 
     def exact_corners(self, path: Sequence[Point]) -> tuple[Point, ...]:
         """Those at which a robot might meet someone if it turned early, or left them out."""
         people = self._within(path, self.berth + STRAYING)
-        spare = _gaps(path, people).min(axis=1, initial=math.inf) - self.berth
+        spare = gaps_to_legs(path, people).min(axis=1, initial=math.inf) - self.berth
         exact = []
         for leg, (before, corner, after) in enumerate(zip(path, path[1:], path[2:], strict=False)):
             turn = abs(angle_between(bearing(before, corner), bearing(corner, after)))
@@ -112,8 +113,8 @@ class Berths:
         """Whether a last leg only leads up to people, even if its corner is cut."""
         early = between(corner, before, STRAYING / max(math.dist(before, corner), STRAYING))
         people = self._within((early, corner, stop), self.berth + STRAYING)
-        allowed = np.minimum(_gaps((stop,), people), self.berth + STRAYING) - 0.01
-        return bool((_gaps((early, stop, corner), people) >= allowed).all())
+        allowed = np.minimum(gaps_to_legs((stop,), people), self.berth + STRAYING) - 0.01
+        return bool((gaps_to_legs((early, stop, corner), people) >= allowed).all())
 
     def _round_people(
         self, path: tuple[Point, ...], person: Point | None = None, reach: float = 0.0
@@ -126,7 +127,7 @@ class Berths:
         if not len(people := self._within(path, self.berth + SPARE)):
             return path
         points = samples_along(path, STEP)
-        is_tight = _gaps(points, people).min(axis=1) < self.berth + SPARE
+        is_tight = gaps_to_legs(points, people).min(axis=1) < self.berth + SPARE
         is_kept = _corners_among_samples(path)
         bent = []
         done = 0
@@ -149,72 +150,72 @@ class Berths:
 
     def _detour(self, stretch: Sequence[Point], person: Point | None, reach: float) -> list[Point]:
         """From the start of the stretch to its end. Empty if it is off the floor."""
-        floor = self._floor_around(stretch)
-        cell = floor.grid.resolution
-        start, end = floor.entry(stretch[0]), floor.entry(stretch[-1])
+        space = self._free_space_around(stretch)
+        cell = space.grid.resolution
+        start, end = space.entry(stretch[0]), space.entry(stretch[-1])
         if start is None or end is None:
             return []
         # The floor has a border, and a cell's position is that of its middle.
-        people = floor.grid.to_grid(self._within(stretch, ROOM + 2 * self.berth)) + 0.5
-        tolls = np.ones(floor.drivable.shape)
+        people = space.grid.to_grid(self._within(stretch, ROOM + 2 * self.berth)) + 0.5
+        tolls = np.ones(space.drivable.shape)
         add_tolls(tolls, people, self.berth / cell, SPARE / cell)
-        ends = self._ends(floor, tolls.ravel(), stretch, person, reach)
+        ends = self._ends(space, tolls.ravel(), stretch, person, reach)
         ends[end] = STANDING * tolls.flat[end] + (ASIDE_TOLL * self.berth / cell if person else 0)
         if self._cut:
-            tolls += RIM_TOLL * maximum_filter(~floor.drivable, 3)
-        way = cheapest_way(floor.ground, tolls.ravel(), start, ends)
+            tolls += RIM_TOLL * maximum_filter(~space.drivable, 3)
+        way = cheapest_way(space.cost_grid, tolls.ravel(), start, ends)
         if not len(way):
             return []
-        cells = self._corners(floor, tolls.ravel(), way)
-        first = cells[0] == floor.cell_at(stretch[0]) and len(cells) > 1
-        corners = [stretch[0], *map(floor.centre, cells[first:])]
-        if cells[-1] == floor.cell_at(stretch[-1]):
+        cells = self._corners(space, tolls.ravel(), way)
+        first = cells[0] == space.cell_at(stretch[0]) and len(cells) > 1
+        corners = [stretch[0], *map(space.centre, cells[first:])]
+        if cells[-1] == space.cell_at(stretch[-1]):
             corners[-1] = stretch[-1]
         return corners
 
-    def _corners(self, floor: FreeSpace, tolls: Floats, way: Ints) -> list[int]:
+    def _corners(self, space: FreeSpace, tolls: Floats, way: Ints) -> list[int]:
         """Where there is no room to aim beyond the turns, the robot is left to cut them."""
-        ground, cell = floor.ground, floor.grid.resolution
-        steps = np.hypot(*np.diff(np.divmod(way, ground.width)))
+        cost_grid, cell = space.cost_grid, space.grid.resolution
+        steps = np.hypot(*np.diff(np.divmod(way, cost_grid.width)))
         cost = float(steps @ tolls[way[1:]]) + CORNER_TOLL / cell
         bounds = [cost + count * CORNER_TOLL / cell for count in (0.1, 1.5, 4)]
         tries = [(self._cut, most) for most in bounds]
         tries += [(cut, math.inf) for cut in (self._cut, self._cut / 2, 0.0)]
-        places = _places_beside(floor, way)
+        places = _places_beside(space, way)
         for cut, most in tries:
             metres = cut, SHORTEST_LEG * bool(cut), CORNER_TOLL, GRAZING_TOLL * bool(self._cut)
-            steering = Cornering(*(length / cell for length in metres))
-            if len(corners := corners_along(ground, tolls, places, steering, most)):
+            cornering = Cornering(*(length / cell for length in metres))
+            if len(corners := corners_along(cost_grid, tolls, places, cornering, most)):
                 return list(corners.tolist())
         return list(way.tolist())
 
     def _ends(
         self,
-        floor: FreeSpace,
+        space: FreeSpace,
         tolls: Floats,
         stretch: Sequence[Point],
         person: Point | None,
         reach: float,
     ) -> Floats:
         """What it costs to stop in each cell."""
-        cell = floor.grid.resolution
+        cell = space.grid.resolution
         if person is None:
             natural = stretch[-1]
-            cells = floor.cells_near(natural, reach)[0].tolist()
+            cells = space.cells_near(natural, reach)[0].tolist()
         else:
             # A stop may be a cell outside the berth, but never beyond a shorter reach.
             farthest = reach if reach < self.berth else self.berth + 1.5 * cell
             outside = (p for p in reversed(stretch) if math.dist(p, person) > farthest)
             approach = next(outside, stretch[0])
             natural = between(person, approach, farthest / max(math.dist(person, approach), cell))
-            cells = floor.stands(person, farthest, least=farthest - 1.5 * cell)
-        aside = np.column_stack(np.divmod(cells, floor.ground.width)[::-1]) - 0.5
-        aside = np.linalg.norm(aside - floor.grid.to_grid(natural), axis=1)
+            cells = space.stands(person, farthest, least=farthest - 1.5 * cell)
+        aside = np.column_stack(np.divmod(cells, space.cost_grid.width)[::-1]) - 0.5
+        aside = np.linalg.norm(aside - space.grid.to_grid(natural), axis=1)
         ends = np.full(len(tolls), math.inf)
         ends[cells] = STANDING * tolls[cells] + ASIDE_TOLL * aside
         return ends
 
-    def _floor_around(self, stretch: Sequence[Point]) -> FreeSpace:
+    def _free_space_around(self, stretch: Sequence[Point]) -> FreeSpace:
         margin = ROOM + self.berth
         if self.site is None:
             zones = (Zone(area, keep_out=True) for area in closed_to(self._agent, self.land))
@@ -227,17 +228,19 @@ class Berths:
         return FreeSpace(site, self._agent.radius)
 
 
-def _places_beside(floor: FreeSpace, way: Ints) -> Ints:
+def _places_beside(space: FreeSpace, way: Ints) -> Ints:
     """The cells at which a robot might turn: on the way and near it, in its order."""
-    ground = floor.ground
-    stride = max(round(TURN_SPACING / floor.grid.resolution), 1)
-    steps = np.array([0, 1, -1, ground.width, -ground.width])
+    cost_grid = space.cost_grid
+    stride = max(round(TURN_SPACING / space.grid.resolution), 1)
+    steps = np.array([0, 1, -1, cost_grid.width, -cost_grid.width])
     near = (way[1:-1, None] + np.concatenate((steps, (1 + stride) * steps[1:]))[None]).clip(
-        0, len(ground.surface) - 1
+        0, len(cost_grid.surface) - 1
     )
     near = np.concatenate((near[::stride].ravel(), way[-1:]))
     places = near[np.sort(np.unique(near, return_index=True)[1])]
-    places = places[(ground.surface[places] != BLOCKED) & (places != way[0]) & (places != way[-1])]
+    places = places[
+        (cost_grid.surface[places] != BLOCKED) & (places != way[0]) & (places != way[-1])
+    ]
     return np.concatenate((way[:1], places, way[-1:]))
 
 
@@ -260,15 +263,6 @@ def _open_ground(points: Sequence[Point], margin: float) -> Grid:
     high = np.max(points, axis=0) + margin
     width, height = np.ceil((high - low) / CELL).astype(int)
     return Grid(np.zeros((height, width), np.int8), CELL, Pose(*low.tolist()))
-
-
-def _gaps(path: Sequence[Point], people: Floats) -> Floats:
-    """Metres, indexed [leg, person]. A path of one point is one leg."""
-    points = np.array((*path, path[0]) if len(path) == 1 else path)
-    legs = np.diff(points, axis=0)[:, None]
-    offsets = people - points[:-1, None]
-    shares = (offsets * legs).sum(axis=2) / np.maximum((legs * legs).sum(axis=2), 1e-12)
-    return np.asarray(np.linalg.norm(offsets - shares.clip(0, 1)[..., None] * legs, axis=2))
 
 
 def _corners_among_samples(path: Sequence[Point]) -> list[bool]:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.solving.compiled import Flags, Floats, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Flags, Floats
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 
 BLOCKED, PLAIN = 0, 1
 Surfaces = NDArray[np.uint8]
@@ -56,15 +57,12 @@ def clear_of(obstacles: Flags, radius: float) -> Flags:
 
 
 @kernel
-def pace(ground: CostGrid, surface: int, run: int, rise: int) -> float:
+def pace(grid: CostGrid, surface: int, run: int, rise: int) -> float:
     """The slowness of `surface` for motion along (run, rise); infinite against a one-way."""
-    for rule in range(ground.one_ways.shape[1]):
-        if (
-            run * ground.one_ways[surface, rule, 0] + rise * ground.one_ways[surface, rule, 1]
-            < -1e-9
-        ):
+    for rule in range(grid.one_ways.shape[1]):
+        if run * grid.one_ways[surface, rule, 0] + rise * grid.one_ways[surface, rule, 1] < -1e-9:
             return math.inf
-    return float(ground.slowness[surface])
+    return float(grid.slowness[surface])
 
 
 @kernel
@@ -73,13 +71,13 @@ def offset(width: int, start: int, end: int) -> tuple[int, int]:
 
 
 @kernel
-def line_cost(ground: CostGrid, start: int, end: int) -> float:
+def line_cost(grid: CostGrid, start: int, end: int) -> float:
     """The length in cells, weighted by slowness; infinite if the line touches a blocked cell."""
-    surface = ground.surface
-    run, rise = offset(ground.width, start, end)
-    across, up = (1 if run > 0 else -1), (ground.width if rise > 0 else -ground.width)
+    surface = grid.surface
+    run, rise = offset(grid.width, start, end)
+    across, up = (1 if run > 0 else -1), (grid.width if rise > 0 else -grid.width)
     error, cell, cells = abs(run) - abs(rise), start, 1
-    total = pace(ground, surface[start], run, rise) if start != end else 0.0
+    total = pace(grid, surface[start], run, rise) if start != end else 0.0
     while cell != end:
         if error > 0:
             cell, error = cell + across, error - 2 * abs(rise)
@@ -91,6 +89,6 @@ def line_cost(ground: CostGrid, start: int, end: int) -> float:
             cell, error = cell + across + up, 2 * (abs(run) - abs(rise))
         if surface[cell] == BLOCKED:
             return math.inf
-        total += 1.0 if surface[cell] == PLAIN else pace(ground, surface[cell], run, rise)
+        total += 1.0 if surface[cell] == PLAIN else pace(grid, surface[cell], run, rise)
         cells += 1
     return math.sqrt(run * run + rise * rise) * total / cells

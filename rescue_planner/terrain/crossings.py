@@ -8,8 +8,15 @@ import numpy as np
 
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Land
-from rescue_planner.solving.compiled import Floats, Ints, inlined_kernel, kernel
-from rescue_planner.terrain.outdoor_grid import DRIVING, OutdoorGrid, cell_of, country_of, slowness
+from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.compiled import inlined_kernel, kernel
+from rescue_planner.terrain.outdoor_grid import (
+    DRIVING,
+    OutdoorGrid,
+    cell_of,
+    outdoor_grid_of,
+    slowness,
+)
 from rescue_planner.terrain.trees import NOWHERE, Forest
 from rescue_planner.terrain.wayfinder import Overland
 
@@ -19,7 +26,7 @@ _NO_FOREST = Forest(np.empty(0, np.int32), np.empty(0, np.int32))
 
 
 class _Network(NamedTuple):
-    country: OutdoorGrid
+    outdoors: OutdoorGrid
     travel: int
     room: Floats
     """For each cell, 0 if it is closed, or at most the metres to the nearest that is."""
@@ -38,13 +45,13 @@ class Crossings:
     def __init__(self, overland: Overland, points: Sequence[Point]) -> None:
         self._overland = overland
         self._points = points
-        country = overland.country
+        outdoors = overland.outdoors
         entries = np.array([overland.nearest_open(point) for point in points], float)
         places, slots = np.unique(entries.reshape(-1, 2), axis=0, return_inverse=True)
         self._slots = slots.ravel()
         tips = np.empty((0, 0), np.int32)
         room = _room(overland, len(places))
-        network = _Network(country, overland.travel, room, places, _NO_FOREST, tips, 0)
+        network = _Network(outdoors, overland.travel, room, places, _NO_FOREST, tips, 0)
         if not _are_all_in_sight(network):
             network = _routed(network, overland)
         self._network = network
@@ -87,29 +94,29 @@ def warm_up_crossings() -> None:
     """Finds the way round a pond."""
     closed = np.zeros((3, 3), np.uint8)
     closed[1, 1] = DRIVING
-    pond = country_of(Land())._replace(closed=closed)
+    pond = outdoor_grid_of(Land())._replace(closed=closed)
     crossings = Crossings(Overland(pond, DRIVING), [(0.5, 1.5), (2.5, 1.5)])
     crossings.measure(np.empty((2, 2)))
     crossings.path(0, 1)
 
 
 def _room(overland: Overland, places: int) -> Floats:
-    country = overland.country
-    is_open = (country.closed & overland.travel) == 0
+    outdoors = overland.outdoors
+    is_open = (outdoors.closed & overland.travel) == 0
     if is_open.all():
         return np.full(is_open.shape, math.inf)
     if places <= FEW_PLACES:
-        return np.asarray(is_open * country.cell)
+        return np.asarray(is_open * outdoors.cell)
     from scipy.ndimage import distance_transform_edt  # Slow to import.
 
-    return np.asarray(distance_transform_edt(is_open) * country.cell)
+    return np.asarray(distance_transform_edt(is_open) * outdoors.cell)
 
 
 def _routed(network: _Network, overland: Overland) -> _Network:
     """A place beyond the raster is routed from the nearest cell of its border, which is open."""
-    router, country = overland.router, network.country
-    width = router.floor.ground.width
-    rows, columns = np.array([cell_of(country, x, y) for x, y in network.places.tolist()]).T
+    router, outdoors = overland.router, network.outdoors
+    width = router.free_space.cost_grid.width
+    rows, columns = np.array([cell_of(outdoors, x, y) for x, y in network.places.tolist()]).T
     forest, tips = router.trees(((rows + 1) * width + columns + 1).tolist())
     return network._replace(forest=forest, tips=tips, width=width)
 
@@ -138,7 +145,7 @@ def _are_all_in_sight(network: _Network) -> bool:
 @kernel
 def _measure(network: _Network, corners: Floats, metres: Floats) -> None:
     """There and back is the same path, but not the same climb."""
-    country, travel = network.country, network.travel
+    outdoors, travel = network.outdoors, network.travel
     for one in range(len(metres)):
         for other in range(one + 1, len(metres)):
             first, stop = _trace(network, one, other, corners)
@@ -147,8 +154,8 @@ def _measure(network: _Network, corners: Floats, metres: Floats) -> None:
                 x, y = corners[corner - 1, 0], corners[corner - 1, 1]
                 run, rise = corners[corner, 0] - x, corners[corner, 1] - y
                 length = math.sqrt(run * run + rise * rise)
-                there += length * slowness(country, travel, x, y, run, rise)
-                back += length * slowness(country, travel, x + run, y + rise, -run, -rise)
+                there += length * slowness(outdoors, travel, x, y, run, rise)
+                back += length * slowness(outdoors, travel, x + run, y + rise, -run, -rise)
             metres[one, other] = there
             metres[other, one] = back
 
@@ -184,19 +191,19 @@ def _trace(network: _Network, one: int, other: int, corners: Floats) -> tuple[in
 @inlined_kernel
 def _write_waypoints(network: _Network, one: int, other: int, corners: Floats) -> int:
     """Puts the router's path into the rows from 1 on, and returns its length."""
-    country, forest = network.country, network.forest
+    outdoors, forest = network.outdoors, network.forest
     tip = waypoint = network.tips[one, other]
     count = 0
     while waypoint != NOWHERE:
         waypoint = forest.parents[waypoint]
         count += 1
-    row, column = cell_of(country, network.places[one, 0], network.places[one, 1])
+    row, column = cell_of(outdoors, network.places[one, 0], network.places[one, 1])
     is_from_tip = count > 0 and forest.cells[tip] == (row + 1) * network.width + column + 1
     for index in range(count):
         row, column = divmod(forest.cells[tip], network.width)
         corner = 1 + index if is_from_tip else count - index
-        corners[corner, 0] = country.west + (column - 0.5) * country.cell
-        corners[corner, 1] = country.south + (row - 0.5) * country.cell
+        corners[corner, 0] = outdoors.west + (column - 0.5) * outdoors.cell
+        corners[corner, 1] = outdoors.south + (row - 0.5) * outdoors.cell
         tip = forest.parents[tip]
     return count
 
@@ -204,17 +211,17 @@ def _write_waypoints(network: _Network, one: int, other: int, corners: Floats) -
 @inlined_kernel
 def _sees(network: _Network, points: Floats, one: int, other: int) -> bool:
     """As `is_clear`, in strides as long as the distance to the nearest closed cell."""
-    country = network.country
+    outdoors = network.outdoors
     height, width = network.room.shape
-    east, north = country.west + width * country.cell, country.south + height * country.cell
+    east, north = outdoors.west + width * outdoors.cell, outdoors.south + height * outdoors.cell
     run, rise = points[other, 0] - points[one, 0], points[other, 1] - points[one, 1]
     length = math.sqrt(run * run + rise * rise)
     gone = 0.0
     while gone < length:
         x, y = points[one, 0] + run / length * gone, points[one, 1] + rise / length * gone
-        room = network.room[cell_of(country, x, y)]
+        room = network.room[cell_of(outdoors, x, y)]
         if room == 0:
             return False
-        outside = max(country.west - x, x - east, country.south - y, y - north)
-        gone += max(room - 1.5 * country.cell, outside, country.cell / 2)
+        outside = max(outdoors.west - x, x - east, outdoors.south - y, y - north)
+        gone += max(room - 1.5 * outdoors.cell, outside, outdoors.cell / 2)
     return True

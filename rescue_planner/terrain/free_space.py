@@ -11,7 +11,7 @@ from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import FREE, INSCRIBED, OCCUPIED
 from rescue_planner.model.site import Site, Zone
-from rescue_planner.solving.compiled import Flags, Floats, Ints
+from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.terrain.cost_grid import PLAIN, CostGrid, Surfaces, clear_of, line_cost
 from rescue_planner.terrain.painting import cells_under
 
@@ -37,14 +37,14 @@ class FreeSpace:
         # Rounding makes a message's float32 resolution agree with the map file's.
         self.drivable = clear_of(forbidden, round(radius / self.grid.resolution, 4))
         self.drivable[1:-1, 1:-1] &= self.grid.cells != INSCRIBED
-        self.ground = self._ground(self.drivable, [z for z in site.zones if not z.keep_out])
+        self.cost_grid = self._cost_grid(self.drivable, [z for z in site.zones if not z.keep_out])
         # Each replan asks for much the same places as the one before.
         self._stands = lru_cache(maxsize=PLACES_REMEMBERED)(self._stand)
         self.centre = lru_cache(maxsize=PLACES_REMEMBERED)(self._centre)
 
     def cell_at(self, point: Point) -> int | None:
         found = self.grid.cell_at(point)
-        return None if found is None else (found[0] + 1) * self.ground.width + found[1] + 1
+        return None if found is None else (found[0] + 1) * self.cost_grid.width + found[1] + 1
 
     def region_of(self, cell: int) -> int:
         """A number shared by all the drivable cells that are joined to this one."""
@@ -52,12 +52,12 @@ class FreeSpace:
 
     def slowness_at(self, point: Point) -> float:
         cell = self.cell_at(point)
-        return 1.0 if cell is None else float(self.ground.slowness[self.ground.surface[cell]])
+        return 1.0 if cell is None else float(self.cost_grid.slowness[self.cost_grid.surface[cell]])
 
     def entry(self, position: Point) -> int | None:
         """The drivable cell from which a robot at `position` starts, if there is one nearby."""
         cell = self.cell_at(position)
-        if cell is None or self.ground.surface[cell]:
+        if cell is None or self.cost_grid.surface[cell]:
             return cell
         within = depth_in(position, self.site.keep_out) + self.radius + LONGEST_ESCAPE
         return self._nearest(position, within, 0.0, None)
@@ -83,7 +83,7 @@ class FreeSpace:
         return self._nearest(position, max(reach, self.grid.resolution), self.radius, regions)
 
     def _centre(self, cell: int) -> Point:
-        row, column = divmod(cell, self.ground.width)
+        row, column = divmod(cell, self.cost_grid.width)
         x, y = self.grid.to_map((column - 0.5, row - 0.5)).tolist()
         return x, y
 
@@ -125,7 +125,7 @@ class FreeSpace:
 
     @cached_property
     def _sight(self) -> CostGrid:
-        return self._ground(~self._walls, [])
+        return self._cost_grid(~self._walls, [])
 
     @cached_property
     def _regions(self) -> Ints:
@@ -133,7 +133,7 @@ class FreeSpace:
 
         return np.asarray(label(self.drivable)[0]).ravel()
 
-    def _ground(self, passable: Flags, zones: Sequence[Zone]) -> CostGrid:
+    def _cost_grid(self, passable: Flags, zones: Sequence[Zone]) -> CostGrid:
         surface: Surfaces = passable.astype(np.uint8)
         inner = surface[1:-1, 1:-1]
         rules: list[tuple[float, tuple[Point, ...]]] = [(1.0, ()), (1.0, ())]

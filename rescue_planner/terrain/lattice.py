@@ -14,7 +14,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from rescue_planner.model.geometry import Point, between
 from rescue_planner.model.site import Site
-from rescue_planner.solving.compiled import Floats, Ints, kernel
+from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.compiled import kernel
 from rescue_planner.terrain.cost_grid import CostGrid, line_cost
 from rescue_planner.terrain.free_space import FreeSpace
 
@@ -45,15 +46,15 @@ class Spread(NamedTuple):
 class Lattice:
     """Its nodes are every few drivable cells, each linked to its eight neighbours."""
 
-    def __init__(self, floor: FreeSpace) -> None:
-        self.floor = floor
-        resolution = floor.grid.resolution
-        stride = max(round(min(SPACING, floor.radius) / resolution), 1)
-        is_open = np.pad(floor.drivable[::stride, ::stride], 1)
+    def __init__(self, space: FreeSpace) -> None:
+        self.free_space = space
+        resolution = space.grid.resolution
+        stride = max(round(min(SPACING, space.radius) / resolution), 1)
+        is_open = np.pad(space.drivable[::stride, ::stride], 1)
         rows, columns = np.nonzero(is_open)
         self.spacing = stride * resolution
-        self.cells: Ints = ((rows - 1) * floor.ground.width + columns - 1) * stride
-        self.points = floor.grid.to_map((np.column_stack((columns, rows)) - 1) * stride - 0.5)
+        self.cells: Ints = ((rows - 1) * space.cost_grid.width + columns - 1) * stride
+        self.points = space.grid.to_map((np.column_stack((columns, rows)) - 1) * stride - 0.5)
         self.room: Floats = distance_transform_edt(is_open)[is_open] * self.spacing
         """For each node, the metres by which a robot there is clear of the walls."""
         self._stride = stride
@@ -68,13 +69,15 @@ class Lattice:
 
     def node_near(self, position: Point) -> int | None:
         """The node from which a robot at `position` starts, if there is one nearby."""
-        cell = self.floor.entry(position)
+        cell = self.free_space.entry(position)
         if cell is None:
             return None
-        row, column = (index // self._stride for index in divmod(cell, self.floor.ground.width))
+        row, column = (
+            index // self._stride for index in divmod(cell, self.free_space.cost_grid.width)
+        )
         window = self._node_at[max(row - 2, 0) : row + 5, max(column - 2, 0) : column + 5]
         nodes = window[window >= 0]
-        gaps = np.hypot(*(self.points[nodes] - self.floor.centre(cell)).T)
+        gaps = np.hypot(*(self.points[nodes] - self.free_space.centre(cell)).T)
         return int(nodes[gaps.argmin()]) if (gaps <= 3 * self.spacing).any() else None
 
     def spread(self, sources: ArrayLike, tolls: Floats | None = None) -> Spread:
@@ -99,40 +102,40 @@ class Lattice:
 
     def aim_for(self, stop: Point, start: Point) -> Point:
         """Where a move from `start` must end, for the robot to get as far as `stop`."""
-        floor = self.floor
-        first = floor.cell_at(stop)
+        space = self.free_space
+        first = space.cell_at(stop)
         length = math.dist(start, stop)
         for beyond in np.linspace(SHORT_STOP, 0, 4, endpoint=False).tolist() if length else ():
             aim = between(start, stop, 1 + beyond / length)
-            last = floor.cell_at(aim)
-            if first and last and line_cost(floor.ground, first, last) < math.inf:
+            last = space.cell_at(aim)
+            if first and last and line_cost(space.cost_grid, first, last) < math.inf:
                 return aim
         return stop
 
     def line_costs(self, pairs: Ints) -> Floats:
         """In cells, from the first node of each pair straight to the second. Infinite if barred."""
         costs = np.empty(len(pairs))
-        _line_costs(self.floor.ground, self.cells[pairs], costs)
+        _line_costs(self.free_space.cost_grid, self.cells[pairs], costs)
         return costs
 
     def _cost(self, start: int, end: int, tolls: Floats | None) -> float:
-        ground = self.floor.ground
+        cost_grid = self.free_space.cost_grid
         ends = self.cells[[start, end]]
-        metres = line_cost(ground, *ends.tolist()) * self.floor.grid.resolution
+        metres = line_cost(cost_grid, *ends.tolist()) * self.free_space.grid.resolution
         if tolls is None or metres == math.inf:
             return metres
-        first, last = np.column_stack(np.divmod(ends, ground.width)) // self._stride + 1
+        first, last = np.column_stack(np.divmod(ends, cost_grid.width)) // self._stride + 1
         shares = np.linspace(0, 1, abs(last - first).max() + 1)[1:, None]
         passed = self._node_at[tuple(np.rint(first + shares * (last - first)).astype(int).T)]
         return metres * float(tolls[passed[passed >= 0]].mean())
 
     def _linked(self, rows: Ints, columns: Ints) -> csr_matrix:
-        ground = self.floor.ground
+        cost_grid = self.free_space.cost_grid
         neighbours = self._node_at[rows[:, None] + STEPS[:, 0], columns[:, None] + STEPS[:, 1]]
-        is_against = (ground.one_ways @ STEPS[:, ::-1].T < -1e-9).any(axis=1)
+        is_against = (cost_grid.one_ways @ STEPS[:, ::-1].T < -1e-9).any(axis=1)
         lengths = np.hypot(*STEPS.T) * self.spacing
-        costs = np.where(is_against, np.inf, ground.slowness[:, None] * lengths)
-        costs = costs[ground.surface[self.cells]]
+        costs = np.where(is_against, np.inf, cost_grid.slowness[:, None] * lengths)
+        costs = costs[cost_grid.surface[self.cells]]
         is_link = (neighbours >= 0) & (costs < np.inf)
         # Two nodes along walls may have a pinch between them that no robot passes.
         tight = np.flatnonzero(self.room < 1.5 * self.spacing)
@@ -145,6 +148,6 @@ class Lattice:
 
 
 @kernel
-def _line_costs(ground: CostGrid, ends: Ints, costs: Floats) -> None:
+def _line_costs(cost_grid: CostGrid, ends: Ints, costs: Floats) -> None:
     for index in range(len(costs)):
-        costs[index] = line_cost(ground, ends[index, 0], ends[index, 1])
+        costs[index] = line_cost(cost_grid, ends[index, 0], ends[index, 1])

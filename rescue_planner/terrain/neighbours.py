@@ -1,8 +1,9 @@
-"""Which places are nearest to each other, by a table of distances."""
+"""Distances between many places at once, and which are nearest."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from rescue_planner.solving.compiled import Floats, Ints
+from rescue_planner.solving.arrays import Floats, Ints
 
 
 def nearest_first(gaps: Floats, count: int) -> Ints:
@@ -10,3 +11,13 @@ def nearest_first(gaps: Floats, count: int) -> Ints:
     nearest = np.argpartition(gaps, count - 1, axis=1)[:, :count]
     order = np.take_along_axis(gaps, nearest, axis=1).argsort(axis=1, kind="stable")
     return np.take_along_axis(nearest, order, axis=1)
+
+
+def gaps_to_legs(path: ArrayLike, points: Floats) -> Floats:
+    """The distance from each leg of `path` to each point. A path of one point is one leg."""
+    corners = np.asarray(path)
+    corners = corners.repeat(2, axis=0) if len(corners) == 1 else corners
+    legs = np.diff(corners, axis=0)[:, None]
+    offsets = points - corners[:-1, None]
+    shares = (offsets * legs).sum(axis=2) / np.maximum((legs * legs).sum(axis=2), 1e-12)
+    return np.asarray(np.linalg.norm(offsets - shares.clip(0, 1)[..., None] * legs, axis=2))

@@ -13,7 +13,8 @@ from rescue_planner.model.geometry import Point, Pose, samples_along
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Land, Raster
 from rescue_planner.model.site import Site
-from rescue_planner.solving.compiled import Flags, Floats, Ints, kernel
+from rescue_planner.solving.arrays import Flags, Floats, Ints
+from rescue_planner.solving.compiled import kernel
 from rescue_planner.terrain.cost_grid import clear_of
 from rescue_planner.terrain.free_space import obstacles_of
 from rescue_planner.terrain.painting import cells_under
@@ -54,7 +55,7 @@ def travel_of(agent: Agent) -> int:
 
 
 @lru_cache(maxsize=2)
-def country_of(land: Land, site: Site | None = None, radius: float = 0.0) -> OutdoorGrid:
+def outdoor_grid_of(land: Land, site: Site | None = None, radius: float = 0.0) -> OutdoorGrid:
     """`radius` keeps agents on the ground that far from the obstacles of a map."""
     elevation = land.elevation or Raster(np.zeros((1, 1), np.float32), (0.0, 0.0), 1.0)
     cliffs = _cliffs(elevation)
@@ -81,10 +82,10 @@ def country_of(land: Land, site: Site | None = None, radius: float = 0.0) -> Out
     )
 
 
-def closed_at(country: OutdoorGrid, travel: int, points: Floats) -> Flags:
+def closed_at(outdoors: OutdoorGrid, travel: int, points: Floats) -> Flags:
     """Whether that kind of travel is ruled out at each point."""
-    closed = (country.closed & travel).astype(np.float32)
-    return Raster(closed, (country.west, country.south), country.cell).at(points) > 0
+    closed = (outdoors.closed & travel).astype(np.float32)
+    return Raster(closed, (outdoors.west, outdoors.south), outdoors.cell).at(points) > 0
 
 
 def _keep_out(land: Land, site: Site | None) -> list["Polygon"]:
@@ -152,39 +153,39 @@ def _trails_on(frame: Raster, land: Land) -> tuple[Ints, Floats]:
 
 
 @kernel
-def cell_of(country: OutdoorGrid, x: float, y: float) -> tuple[int, int]:
-    height, width = country.closed.shape
-    row = int(min(max((y - country.south) / country.cell, 0.0), height - 1.0))
-    return row, int(min(max((x - country.west) / country.cell, 0.0), width - 1.0))
+def cell_of(outdoors: OutdoorGrid, x: float, y: float) -> tuple[int, int]:
+    height, width = outdoors.closed.shape
+    row = int(min(max((y - outdoors.south) / outdoors.cell, 0.0), height - 1.0))
+    return row, int(min(max((x - outdoors.west) / outdoors.cell, 0.0), width - 1.0))
 
 
 @kernel
-def is_open(country: OutdoorGrid, travel: int, x: float, y: float) -> bool:
-    return not country.closed[cell_of(country, x, y)] & travel
+def is_open(outdoors: OutdoorGrid, travel: int, x: float, y: float) -> bool:
+    return not outdoors.closed[cell_of(outdoors, x, y)] & travel
 
 
 @kernel
-def steps_across(country: OutdoorGrid, x: float, y: float, run: float, rise: float) -> int:
+def steps_across(outdoors: OutdoorGrid, x: float, y: float, run: float, rise: float) -> int:
     """How many looks it takes to see every cell of a leg; 0 if it passes the raster by."""
-    height, width = country.closed.shape
+    height, width = outdoors.closed.shape
     if (
-        country.closed.size == 1
-        or max(x, x + run) < country.west
-        or max(y, y + rise) < country.south
-        or min(x, x + run) > country.west + width * country.cell
-        or min(y, y + rise) > country.south + height * country.cell
+        outdoors.closed.size == 1
+        or max(x, x + run) < outdoors.west
+        or max(y, y + rise) < outdoors.south
+        or min(x, x + run) > outdoors.west + width * outdoors.cell
+        or min(y, y + rise) > outdoors.south + height * outdoors.cell
     ):
         return 0
-    return int(2 * math.sqrt(run * run + rise * rise) / country.cell) + 1
+    return int(2 * math.sqrt(run * run + rise * rise) / outdoors.cell) + 1
 
 
 @kernel
 def is_clear(
-    country: OutdoorGrid, travel: int, x: float, y: float, run: float, rise: float
+    outdoors: OutdoorGrid, travel: int, x: float, y: float, run: float, rise: float
 ) -> bool:
-    steps = steps_across(country, x, y, run, rise)
+    steps = steps_across(outdoors, x, y, run, rise)
     for step in range(1, steps + 1):
-        if not is_open(country, travel, x + run * step / steps, y + rise * step / steps):
+        if not is_open(outdoors, travel, x + run * step / steps, y + rise * step / steps):
             return False
     return True
 
@@ -196,8 +197,8 @@ def tobler(slope: float) -> float:
 
 
 @kernel
-def height_at(country: OutdoorGrid, x: float, y: float) -> float:
-    heights, (west, south, cell) = country.heights, country.heights_frame
+def height_at(outdoors: OutdoorGrid, x: float, y: float) -> float:
+    heights, (west, south, cell) = outdoors.heights, outdoors.heights_frame
     across = min(max((x - west) / cell - 0.5, 0.0), heights.shape[1] - 1.0)
     up = min(max((y - south) / cell - 0.5, 0.0), heights.shape[0] - 1.0)
     left, low = int(across), int(up)
@@ -209,16 +210,16 @@ def height_at(country: OutdoorGrid, x: float, y: float) -> float:
 
 @kernel
 def slowness(
-    country: OutdoorGrid, travel: int, x: float, y: float, run: float, rise: float
+    outdoors: OutdoorGrid, travel: int, x: float, y: float, run: float, rise: float
 ) -> float:
     """The time for a leg, as a multiple of that on the flat. Only people gain downhill."""
-    if country.heights.size == 1 or travel == FLYING or (run == 0 and rise == 0):
+    if outdoors.heights.size == 1 or travel == FLYING or (run == 0 and rise == 0):
         return 1.0
     length = math.sqrt(run * run + rise * rise)
-    steps = min(int(length / country.heights_frame[2]) + 1, 50)
-    total, before = 0.0, height_at(country, x, y)
+    steps = min(int(length / outdoors.heights_frame[2]) + 1, 50)
+    total, before = 0.0, height_at(outdoors, x, y)
     for step in range(1, steps + 1):
-        height = height_at(country, x + run * step / steps, y + rise * step / steps)
+        height = height_at(outdoors, x + run * step / steps, y + rise * step / steps)
         slope = min(max((height - before) * steps / length, -STEEPEST), STEEPEST)
         total, before = total + 1 / tobler(slope), height
     return total / steps if travel == WALKING else max(total / steps, 1.0)

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Flags, Floats, Ints
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 from rescue_planner.terrain.cost_grid import BLOCKED, CostGrid, Surfaces, offset, pace
 
 Runs = NDArray[np.uint16]
@@ -35,21 +36,21 @@ class VisibilityLinks(NamedTuple):
 
 
 class Roadmap(NamedTuple):
-    ground: CostGrid
+    grid: CostGrid
     landmarks: Landmarks
     edges: VisibilityLinks
 
 
-def build_roadmap(ground: CostGrid) -> Roadmap:
-    landmarks = _find_landmarks(ground)
-    return Roadmap(ground, landmarks, link_to_nodes(ground, landmarks, landmarks.cells))
+def build_roadmap(grid: CostGrid) -> Roadmap:
+    landmarks = _find_landmarks(grid)
+    return Roadmap(grid, landmarks, link_to_nodes(grid, landmarks, landmarks.cells))
 
 
 @allocating_kernel
-def _find_landmarks(ground: CostGrid) -> Landmarks:
-    surface, width = ground.surface, ground.width
+def _find_landmarks(grid: CostGrid) -> Landmarks:
+    surface, width = grid.surface, grid.width
     is_node = np.zeros(len(surface), np.bool_)
-    has_zones = len(ground.slowness) > 2
+    has_zones = len(grid.slowness) > 2
     for across in (1, -1):
         for up in (width, -width):
             inner = slice(width + 1, len(surface) - width - 1)
@@ -93,39 +94,37 @@ def _mark_nodes(
 
 
 @allocating_kernel
-def link_to_nodes(ground: CostGrid, landmarks: Landmarks, cells: Ints) -> VisibilityLinks:
-    most_per_cell = 16 * (ground.width + len(ground.surface) // ground.width)
+def link_to_nodes(grid: CostGrid, landmarks: Landmarks, cells: Ints) -> VisibilityLinks:
+    most_per_cell = 16 * (grid.width + len(grid.surface) // grid.width)
     first = np.zeros(len(cells) + 1, np.int32)
     found = np.empty(most_per_cell, np.int32)
     for index, cell in enumerate(cells):
         if first[index] + most_per_cell > len(found):
             found = np.concatenate((found, found))
-        first[index + 1] = _scan(ground, landmarks, cell, found, first[index])
+        first[index + 1] = _scan(grid, landmarks, cell, found, first[index])
 
     nodes, costs = np.empty(first[-1], np.int32), np.empty((2, first[-1]))
     for index, cell in enumerate(cells):
         for link in range(first[index], first[index + 1]):
             nodes[link] = landmarks.node_at[found[link]] - 1
-            costs[0, link] = _link_cost(ground, cell, found[link])
-            costs[1, link] = _link_cost(ground, found[link], cell)
+            costs[0, link] = _link_cost(grid, cell, found[link])
+            costs[1, link] = _link_cost(grid, found[link], cell)
     return VisibilityLinks(first, nodes, costs)
 
 
 @kernel
-def _link_cost(ground: CostGrid, start: int, end: int) -> float:
+def _link_cost(grid: CostGrid, start: int, end: int) -> float:
     """A link lies within one surface, unless it is a single step across a border."""
-    run, rise = offset(ground.width, start, end)
-    paces = pace(ground, ground.surface[start], run, rise) + pace(
-        ground, ground.surface[end], run, rise
-    )
+    run, rise = offset(grid.width, start, end)
+    paces = pace(grid, grid.surface[start], run, rise) + pace(grid, grid.surface[end], run, rise)
     return math.sqrt(run * run + rise * rise) * paces / 2
 
 
 @kernel
-def _scan(ground: CostGrid, landmarks: Landmarks, start: int, found: Ints, count: int) -> int:
+def _scan(grid: CostGrid, landmarks: Landmarks, start: int, found: Ints, count: int) -> int:
     """Appends the cells of the nodes that `start` sees with no other node in between."""
-    surface, node_at, runs = ground.surface, landmarks.node_at, landmarks.runs
-    steps = (1, -1, ground.width, -ground.width)
+    surface, node_at, runs = grid.surface, landmarks.node_at, landmarks.runs
+    steps = (1, -1, grid.width, -grid.width)
     for direction in range(4):
         end = start + runs[direction, start] * steps[direction]
         if end != start and node_at[end]:

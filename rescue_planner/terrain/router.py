@@ -7,7 +7,7 @@ import numpy as np
 
 from rescue_planner.model.geometry import SHORTEST_LEG, Point
 from rescue_planner.model.site import Site
-from rescue_planner.solving.compiled import Flags, Floats, Ints
+from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.terrain.clearance import move_off_the_walls
 from rescue_planner.terrain.free_space import FreeSpace
 from rescue_planner.terrain.roadmap import build_roadmap, link_to_nodes
@@ -29,20 +29,20 @@ class Router:
     """
 
     def __init__(self, site: Site, radius: float) -> None:
-        self.floor = FreeSpace(site, radius)
-        self._roadmap = build_roadmap(self.floor.ground)
+        self.free_space = FreeSpace(site, radius)
+        self._roadmap = build_roadmap(self.free_space.cost_grid)
         self._forget()
 
     def move_to(self, site: Site) -> None:
         """Takes a new version of the map."""
-        before = self.floor
+        before = self.free_space
         if site.grid is before.grid and site == before.site:
             return
-        self.floor = FreeSpace(site, before.radius)
-        self._roadmap = build_roadmap(self.floor.ground)
+        self.free_space = FreeSpace(site, before.radius)
+        self._roadmap = build_roadmap(self.free_space.cost_grid)
         if site.grid.aligns_with(before.grid) and site.zones == before.site.zones:
-            self._drop_blocked(before.drivable & ~self.floor.drivable)
-            self._drop_improvable(self.floor.drivable & ~before.drivable)
+            self._drop_blocked(before.drivable & ~self.free_space.drivable)
+            self._drop_improvable(self.free_space.drivable & ~before.drivable)
         else:
             self._forget()
 
@@ -51,7 +51,7 @@ class Router:
         unique, slots = np.unique(np.array(cells, np.int32), return_inverse=True)
         self._keep(unique)
         self._fill()
-        return np.asarray(self._costs[np.ix_(slots, slots)] * self.floor.grid.resolution)
+        return np.asarray(self._costs[np.ix_(slots, slots)] * self.free_space.grid.resolution)
 
     def trees(self, cells: Sequence[int]) -> tuple[Forest, Ints]:
         """The paths from each drivable cell to each, as their waypoints farthest from a root."""
@@ -63,8 +63,8 @@ class Router:
     def turning(self, cells: Sequence[int]) -> Floats:
         """The radians by which each path of the last table of `distances` turns."""
         slots = np.searchsorted(self._cells, cells)
-        shortest = SHORTEST_LEG / self.floor.grid.resolution
-        angles = turning_to(self._forest, self.floor.ground.width, shortest)
+        shortest = SHORTEST_LEG / self.free_space.grid.resolution
+        angles = turning_to(self._forest, self.free_space.cost_grid.width, shortest)
         return np.asarray(np.append(angles, 0.0)[self._tips[np.ix_(slots, slots)]])
 
     def path(self, start: int, end: int, clearance: float = 0.0) -> list[Point]:
@@ -79,8 +79,10 @@ class Router:
             waypoint = self._forest.parents[waypoint]
         path = np.array(cells if cells[:1] == [start] else cells[::-1], np.int64)
         if clearance:
-            move_off_the_walls(self.floor.ground, path, clearance / self.floor.grid.resolution)
-        return list(map(self.floor.centre, path.tolist()))
+            move_off_the_walls(
+                self.free_space.cost_grid, path, clearance / self.free_space.grid.resolution
+            )
+        return list(map(self.free_space.centre, path.tolist()))
 
     def _forget(self) -> None:
         self._cells: Ints = np.empty(0, np.int32)
@@ -99,9 +101,9 @@ class Router:
 
     def _fill(self) -> None:
         """Grows trees, each from the place that settles the most unknown paths."""
-        ground, landmarks, _ = self._roadmap
-        places = Places(self._cells, link_to_nodes(ground, landmarks, self._cells))
-        two_way = ground.one_ways.size == 0
+        cost_grid, landmarks, _ = self._roadmap
+        places = Places(self._cells, link_to_nodes(cost_grid, landmarks, self._cells))
+        two_way = cost_grid.one_ways.size == 0
         views = ((self._costs, self._tips), (self._costs.T, self._tips.T))
         unknown = np.array([np.isnan(costs).sum(axis=1) for costs, _ in views])
         cells, parents, size = [self._forest.cells], [self._forest.parents], len(self._forest.cells)
@@ -123,14 +125,14 @@ class Router:
 
     def _drop_blocked(self, closed: Flags) -> None:
         if closed.any():
-            broken = cut_off(self.floor.ground, self._forest, *_bounds(closed))
+            broken = cut_off(self.free_space.cost_grid, self._forest, *_bounds(closed))
             self._drop(np.append(broken, False)[self._tips])
 
     def _drop_improvable(self, opened: Flags) -> None:
         """Forgets each path that is longer than the straight way through the opened cells."""
         if opened.any():
             low, high = _bounds(opened)
-            points = np.column_stack(np.divmod(self._cells, self.floor.ground.width))
+            points = np.column_stack(np.divmod(self._cells, self.free_space.cost_grid.width))
             gaps = np.hypot(*(points - np.clip(points, np.subtract(low, 1), np.add(high, 1))).T)
             self._drop(self._costs > gaps[:, None] + gaps)
 

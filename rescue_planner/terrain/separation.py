@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rescue_planner.terrain.neighbours import gaps_to_legs
 from rescue_planner.terrain.profile import Interval
 from rescue_planner.terrain.relief import Array
 
@@ -96,9 +97,8 @@ class Occupancy:
         taken = {}
         for step, near in self._near((starts + ends) / 2, across + half_step):
             points = self._points[near]
-            heights = np.sort(
-                points[_distances(points[:, :2], starts[step], ends[step]) < across, 2]
-            )
+            gaps = gaps_to_legs((starts[step], ends[step]), points[:, :2])[0]
+            heights = np.sort(points[gaps < across, 2])
             breaks = [0, *(np.flatnonzero(np.diff(heights) > 2 * above) + 1), len(heights)]
             if len(heights):
                 taken[step] = [
@@ -112,9 +112,3 @@ class Occupancy:
         distances, _ = self._tree.query(places, distance_upper_bound=metres)
         for index in np.flatnonzero(distances < math.inf).tolist():
             yield index, np.array(self._tree.query_ball_point(places[index], metres), int)
-
-
-def _distances(points: Array, start: Array, end: Array) -> Array:
-    step = end - start
-    shares = np.clip((points - start) @ step / max(float(step @ step), 1e-9), 0, 1)
-    return np.asarray(np.hypot(*(points - start - shares[:, None] * step).T))

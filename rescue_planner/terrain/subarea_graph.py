@@ -7,13 +7,13 @@ from functools import lru_cache
 import numpy as np
 
 from rescue_planner.model.geometry import Point
-from rescue_planner.solving.compiled import Floats, Ints
+from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.team_search.problem import Subarea
 
 Edges = tuple[tuple[int, int, float], ...]
 
 
-class Walks:
+class SubareaGraph:
     def __init__(self, subareas: Sequence[Subarea]) -> None:
         self.subareas = subareas
         self.numbers = {subarea.id: number for number, subarea in enumerate(subareas)}

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Flags, Floats, Ints
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 from rescue_planner.terrain.cost_grid import CostGrid, line_cost, offset
 from rescue_planner.terrain.roadmap import Roadmap, VisibilityLinks
 
@@ -24,7 +25,7 @@ class Places(NamedTuple):
     links: VisibilityLinks
 
 
-class _Sapling(NamedTuple):
+class _GrowingTree(NamedTuple):
     cells: Ints
     parents: Ints
     costs: Floats
@@ -41,7 +42,7 @@ def grow_tree(
     """
     node_costs, node_parents = _search(roadmap.edges, places.links, root, inward)
     room = len(node_costs) + len(targets) + 1
-    tree = _Sapling(
+    tree = _GrowingTree(
         np.empty(room, np.int32), np.empty(room, np.int32), np.zeros(room), np.ones(1, np.int32)
     )
     tree.cells[0], tree.parents[0] = places.cells[root], NOWHERE
@@ -53,17 +54,17 @@ def grow_tree(
         cell = places.cells[target]
         node, via_nodes = _best_link(places.links, target, node_costs, inward)
         waypoint = 0
-        if via_nodes < _leg_cost(roadmap.ground, tree.cells[0], cell, inward):
+        if via_nodes < _leg_cost(roadmap.grid, tree.cells[0], cell, inward):
             depth = 0
             while node != NOWHERE and waypoint_of[node] == NOWHERE:
                 pending[depth], node, depth = node, node_parents[node], depth + 1
             waypoint = 0 if node == NOWHERE else waypoint_of[node]
             for node in pending[:depth][::-1]:
                 waypoint = _attach(
-                    roadmap.ground, tree, waypoint, roadmap.landmarks.cells[node], inward
+                    roadmap.grid, tree, waypoint, roadmap.landmarks.cells[node], inward
                 )
                 waypoint_of[node] = waypoint
-        tip = _attach(roadmap.ground, tree, waypoint, cell, inward)
+        tip = _attach(roadmap.grid, tree, waypoint, cell, inward)
         if tree.costs[tip] < math.inf:
             tips[index], costs[index] = tip, tree.costs[tip]
     size = tree.size[0]
@@ -71,10 +72,10 @@ def grow_tree(
 
 
 @kernel
-def _leg_cost(ground: CostGrid, nearer_root: int, farther: int, inward: int) -> float:
+def _leg_cost(grid: CostGrid, nearer_root: int, farther: int, inward: int) -> float:
     if inward:
-        return line_cost(ground, farther, nearer_root)
-    return line_cost(ground, nearer_root, farther)
+        return line_cost(grid, farther, nearer_root)
+    return line_cost(grid, nearer_root, farther)
 
 
 @kernel
@@ -90,12 +91,12 @@ def _best_link(
 
 
 @kernel
-def _attach(ground: CostGrid, tree: _Sapling, parent: int, cell: int, inward: int) -> int:
+def _attach(grid: CostGrid, tree: _GrowingTree, parent: int, cell: int, inward: int) -> int:
     """Adds `cell` after `parent`, or straight after an ancestor where that is no dearer."""
-    cost = tree.costs[parent] + _leg_cost(ground, tree.cells[parent], cell, inward)
+    cost = tree.costs[parent] + _leg_cost(grid, tree.cells[parent], cell, inward)
     while tree.parents[parent] != NOWHERE:
         ancestor = tree.parents[parent]
-        shortcut = tree.costs[ancestor] + _leg_cost(ground, tree.cells[ancestor], cell, inward)
+        shortcut = tree.costs[ancestor] + _leg_cost(grid, tree.cells[ancestor], cell, inward)
         if shortcut > cost + 1e-9:
             break
         parent, cost = ancestor, shortcut
@@ -154,15 +155,15 @@ def _sift_down(heap: Ints, slots: Ints, costs: Floats, size: int) -> None:
 
 
 @allocating_kernel
-def cut_off(ground: CostGrid, forest: Forest, low: tuple[int, int], high: tuple[int, int]) -> Flags:
+def cut_off(grid: CostGrid, forest: Forest, low: tuple[int, int], high: tuple[int, int]) -> Flags:
     """Marks the waypoints beyond new obstacles, all of which lie from `low` to `high`."""
-    plain = CostGrid(ground.surface, ground.width, ground.slowness, ground.one_ways[:, :0].copy())
+    plain = CostGrid(grid.surface, grid.width, grid.slowness, grid.one_ways[:, :0].copy())
     broken = np.zeros(len(forest.cells), np.bool_)
     for waypoint, parent in enumerate(forest.parents):
         if parent == NOWHERE:
             continue
         start, end = forest.cells[parent], forest.cells[waypoint]
-        (y0, x0), (y1, x1) = divmod(start, ground.width), divmod(end, ground.width)
+        (y0, x0), (y1, x1) = divmod(start, grid.width), divmod(end, grid.width)
         near = (
             min(y0, y1) <= high[0]
             and max(y0, y1) >= low[0]

@@ -39,7 +39,7 @@ def land_near(
 
 @lru_cache(maxsize=4)
 def _near(land: Land, bounds: Bounds, on_ground: Bounds, in_air: Bounds) -> Land:
-    """It is cached because a raster is known by its identity, and `country_of` is costly."""
+    """It is cached because a raster is known by its identity, and `outdoor_grid_of` is costly."""
     water = _cut(land.water, on_ground, "Polygon")
     keep_out = _cut(land.keep_out, in_air, "Polygon")
     region = _with_detours(bounds, (*water, *keep_out))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Protocol
@@ -14,13 +15,13 @@ from rescue_planner.model.geometry import Point, Pose, samples_along
 from rescue_planner.model.grid import OCCUPIED, Grid
 from rescue_planner.model.land import Land
 from rescue_planner.model.site import Site
-from rescue_planner.solving.compiled import Floats
+from rescue_planner.solving.arrays import Floats
 from rescue_planner.terrain.outdoor_grid import (
     OutdoorGrid,
     cell_of,
-    country_of,
     is_clear,
     is_open,
+    outdoor_grid_of,
     slowness,
     travel_of,
 )
@@ -47,14 +48,16 @@ class Overland:
     A place on that rim is joined to open ground by a straight line that enters none of them.
     """
 
-    def __init__(self, country: OutdoorGrid, travel: int, closed: Sequence["Polygon"] = ()) -> None:
-        self.country, self.travel = country, travel
+    def __init__(
+        self, outdoors: OutdoorGrid, travel: int, closed: Sequence["Polygon"] = ()
+    ) -> None:
+        self.outdoors, self.travel = outdoors, travel
         self._closed = closed
 
     @classmethod
     def of(cls, agent: Agent, land: Land) -> "Overland":
         """The ways that are open to this agent."""
-        return cls(country_of(land), travel_of(agent), closed_to(agent, land))
+        return cls(outdoor_grid_of(land), travel_of(agent), closed_to(agent, land))
 
     def way(self, start: Point, end: Point) -> tuple[list[Point], float]:
         """There is a way out of a closed area, and none into it."""
@@ -72,11 +75,11 @@ class Overland:
 
     def joins(self, start: Point, end: Point) -> bool:
         """Whether there is a way, which is quicker to tell than to find."""
-        floor = self.router.floor
+        space = self.router.free_space
         ends = (self.nearest_open(point) for point in (start, end))
-        cells = (cell_of(self.country, float(x), float(y)) for x, y in ends)
+        cells = (cell_of(self.outdoors, float(x), float(y)) for x, y in ends)
         regions = {
-            floor.region_of((row + 1) * floor.ground.width + column + 1) for row, column in cells
+            space.region_of((row + 1) * space.cost_grid.width + column + 1) for row, column in cells
         }
         return len(regions) == 1 and self.lets_out(start) and self.admits(end)
 
@@ -85,7 +88,7 @@ class Overland:
         if self.is_open(point):
             return True
         shore = self.nearest_open(point)
-        rim = max(RIM * self.country.cell, CLIFF_EDGE * self.country.heights_frame[2])
+        rim = max(RIM * self.outdoors.cell, CLIFF_EDGE * self.outdoors.heights_frame[2])
         return math.dist(shore, point) <= rim and not enters(shore, point, self._closed)
 
     def lets_out(self, point: Point) -> bool:
@@ -93,13 +96,13 @@ class Overland:
         return self.is_open(point) or not enters(point, self.nearest_open(point), self._closed)
 
     def is_open(self, point: Point) -> bool:
-        return is_open(self.country, self.travel, float(point[0]), float(point[1]))
+        return is_open(self.outdoors, self.travel, float(point[0]), float(point[1]))
 
     def is_clear(self, start: Point, end: Point) -> bool:
-        return is_clear(self.country, self.travel, *_leg(start, end))
+        return is_clear(self.outdoors, self.travel, *_leg(start, end))
 
     def effort(self, start: Point, end: Point) -> float:
-        return math.dist(start, end) * slowness(self.country, self.travel, *_leg(start, end))
+        return math.dist(start, end) * slowness(self.outdoors, self.travel, *_leg(start, end))
 
     def nearest_open(self, point: Point) -> Point:
         """If it can, one that is not across a closed area."""
@@ -111,15 +114,17 @@ class Overland:
 
     def _round(self, start: Point, end: Point) -> list[Point]:
         """The raster's border is open, so a leg from outside is routed from where it enters."""
-        floor = self.router.floor
-        line = np.array(samples_along((start, end), self.country.cell))
+        router = copy(self.router)  # Threads share this object, and a router keeps its last paths.
+        space = router.free_space
+        line = np.array(samples_along((start, end), self.outdoors.cell))
         cells = self._grid.to_grid(line)
         inside = line[((cells >= 0) & (cells < self._grid.cells.shape[::-1])).all(axis=1)]
-        ends = [floor.cell_at(tuple(point)) for point in (*inside[:1], *inside[-1:])]
-        stops = [cell for cell in ends if cell is not None and floor.drivable.flat[cell]]
-        if len(stops) < 2 or math.isinf(self.router.distances(stops)[0, 1]):
+        ends = [space.cell_at(tuple(point)) for point in (*inside[:1], *inside[-1:])]
+        stops = [cell for cell in ends if cell is not None and space.drivable.flat[cell]]
+        if len(stops) < 2 or math.isinf(router.distances(stops)[0, 1]):
             return []
-        path, ahead = [start], [*self.router.path(*stops), end]
+        self.router = router
+        path, ahead = [start], [*router.path(*stops), end]
         while ahead:  # Cuts the corners that entering along the straight line has made.
             seen = (n for n in reversed(range(len(ahead))) if self.is_clear(path[-1], ahead[n]))
             reached = next(seen, 0)
@@ -136,9 +141,9 @@ class Overland:
 
     @cached_property
     def _grid(self) -> Grid:
-        country = self.country
-        cells = np.where(country.closed & self.travel, OCCUPIED, 0).astype(np.int8)
-        return Grid(cells, country.cell, Pose(country.west, country.south))
+        outdoors = self.outdoors
+        cells = np.where(outdoors.closed & self.travel, OCCUPIED, 0).astype(np.int8)
+        return Grid(cells, outdoors.cell, Pose(outdoors.west, outdoors.south))
 
     @cached_property
     def router(self) -> Router:

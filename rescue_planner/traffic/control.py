@@ -9,7 +9,7 @@ from rescue_planner.model.geometry import Point, path_ahead, path_length
 from rescue_planner.model.link import Hold
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Kind, Task
-from rescue_planner.solving.compiled import Floats
+from rescue_planner.solving.arrays import Floats
 from rescue_planner.traffic.crossings import (
     MARGIN,
     Crossing,

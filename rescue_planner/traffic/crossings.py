@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Flags, Floats, Ints
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 from rescue_planner.traffic.way import Bounds, RobotState, Way
 
 MARGIN = 0.35

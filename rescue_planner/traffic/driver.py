@@ -8,7 +8,7 @@ import numpy as np
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.link import Hold
 from rescue_planner.model.tasks import Task
-from rescue_planner.solving.compiled import Floats
+from rescue_planner.solving.arrays import Floats
 from rescue_planner.traffic.crossings import Wait
 from rescue_planner.traffic.manoeuvres import Diversion
 from rescue_planner.traffic.way import LOOK_AHEAD, RobotState, Way, standing_on, way_of

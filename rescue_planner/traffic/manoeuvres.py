@@ -11,7 +11,7 @@ from rescue_planner.model.geometry import Point, path_ahead, path_length, sample
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.rescue.problem import BERTH
-from rescue_planner.solving.compiled import Floats
+from rescue_planner.solving.arrays import Floats
 from rescue_planner.terrain.lattice import Lattice
 from rescue_planner.traffic.crossings import MARGIN, gap_between
 from rescue_planner.traffic.way import LOOK_AHEAD, STEP, TURN_TIME, RobotState, Way

@@ -11,7 +11,7 @@ import numpy as np
 from rescue_planner.model.geometry import Point, path_ahead
 from rescue_planner.model.link import Hold
 from rescue_planner.model.tasks import Kind, Task
-from rescue_planner.solving.compiled import Floats
+from rescue_planner.solving.arrays import Floats
 from rescue_planner.terrain.lattice import SHORT_STOP
 
 STEP = 0.1

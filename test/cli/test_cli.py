@@ -112,8 +112,8 @@ def test_kernels_are_cached_when_home_cannot_be_written(tmp_path):
         "NUMBA_CACHE_DIR": "",
         "TMPDIR": str(tmp_path),
     }
-    program = "from rescue_planner import compiled; compiled.on_first_compilation(print); "
-    program += "compiled.later(1.0, 2.0); compiled.earlier(1.0, 2.0)"
+    program = "from rescue_planner.solving import arrays, compiled; "
+    program += "compiled.on_first_compilation(print); arrays.later(1.0, 2.0); arrays.earlier(1, 2)"
     said = [
         subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
         for _ in range(2)

@@ -98,10 +98,10 @@ def test_a_find_does_not_wait_for_a_plan_that_gives_way_to_nothing_else():
 def test_a_copy_of_an_atlas_goes_its_own_way():
     hall = site_of(*["." * 9] * 5)
     walled = site_of(*["....#...."] * 4, "." * 9)
-    atlas = RouterCache()
-    router = atlas.router(hall, 0.0)
-    cells = [router.floor.cell_at((x, 3.5)) for x in (0.5, 2.5, 8.5)]
+    routers = RouterCache()
+    router = routers.router(hall, 0.0)
+    cells = [router.free_space.cell_at((x, 3.5)) for x in (0.5, 2.5, 8.5)]
     before = router.distances(cells)
-    assert atlas.copy().router(walled, 0.0).distances(cells[::2])[0, 1] > before[0, 2]
+    assert routers.copy().router(walled, 0.0).distances(cells[::2])[0, 1] > before[0, 2]
     assert len(router.path(cells[0], cells[2])) == 2
     assert np.array_equal(router.distances(cells), before)

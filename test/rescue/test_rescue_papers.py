@@ -14,7 +14,7 @@ from rescue_planner.rescue.problem import Vitality
 from rescue_planner.rescue.solver.screening import screen
 from rescue_planner.rescue.solver.tables import tabulate
 from rescue_planner.rescue.solver.travel import Travel
-from rescue_planner.solving.compiled import new_dice
+from rescue_planner.solving.random_numbers import new_random_state
 from rescue_planner.terrain.router import RouterCache
 
 
@@ -124,7 +124,9 @@ def test_the_complementary_swap_takes_the_first_pair_from_the_outside_that_saves
     pairs = ({ranks[n]: ranks[-1 - n], ranks[-1 - n]: ranks[n]} for n in range(6))
     swaps = ([pair.get(number, number) for number in order] for pair in pairs)
     better = (s for s in swaps if len(followed(problem, s)[0]) > len(followed(problem, order)[0]))
-    result = applied(iig.complementary_swap, problem, order, new_dice(0), np.array(ranks, np.int32))
+    result = applied(
+        iig.complementary_swap, problem, order, new_random_state(0), np.array(ranks, np.int32)
+    )
     assert result == next(better, order)
 
 

@@ -59,7 +59,7 @@ def test_any_fading_worth_is_maximised_as_by_trying_every_order(seed):
     )
     curve = time_dependent.curve_of(lambda time: 0.5**time)
     visits = time_dependent.visits_of(metres[None], np.ones(2), prize, half_life, curve)
-    first, second = time_dependent.best_orders(visits, BudgetTracker(Budget(iterations=600)), 0)
+    first, second = time_dependent.best_sequences(visits, BudgetTracker(Budget(iterations=600)), 0)
     assert worth(0, first) + worth(1, second) == pytest.approx(best, rel=1e-4)
 
 

@@ -16,7 +16,7 @@ from rescue_planner.model.land import Land, Raster
 from rescue_planner.search.belief.clues import with_clues
 from rescue_planner.search.belief.density import Belief
 from rescue_planner.search.belief.detection import Tracks, detection_times
-from rescue_planner.search.belief.particles import CHOOSING, PLANNING, cloud
+from rescue_planner.search.belief.particles import CHOOSING, PLANNING, particles
 from rescue_planner.search.papers.network import SensorNetwork
 from rescue_planner.search.problem import Watch
 from rescue_planner.search.solver.assessment import assess
@@ -42,7 +42,7 @@ def solve(problem, **options):
 
 
 def belief_of(problem, people=4000):
-    return Belief(problem, cloud(problem, 0, PLANNING, people))
+    return Belief(problem, particles(problem, 0, PLANNING, people))
 
 
 def assert_followable(problem, plan):
@@ -92,7 +92,7 @@ def test_an_iso_curve_holds_its_share_and_bends_with_a_slope():
 def test_walkers_go_round_water():
     lake = box(50, -80, 150, 80)
     problem = replace(PROBLEM, land=Land(water=(lake,)))
-    people = next(cloud(problem, 0, PLANNING, 300))
+    people = next(particles(problem, 0, PLANNING, 300))
     lines = [
         LineString(people.rows[a:b, 1:]) for a, b in zip(people.first, people.stop, strict=True)
     ]
@@ -150,8 +150,8 @@ def test_the_default_beats_the_papers_methods_and_compare_picks_it():
 
 def test_a_fence_is_tuned_to_a_better_one():
     problem = replace(PROBLEM, sensors=Sensors(16, 6, 3500))
-    bench, judge = SolverContext(problem, 0, 4000), SolverContext(problem, 1, 30_000)
-    fence = Fence(bench)
+    context, judge = SolverContext(problem, 0, 4000), SolverContext(problem, 1, 30_000)
+    fence = Fence(context)
     fence._evolution._parents[0][:5] = 0.45, 0.0, 0.0, 1.0, 1.0
     before = judge.trial(next(fence.drafts())).mean()
     for _ in range(12):
@@ -168,9 +168,9 @@ def test_evolution_climbs_through_noise():
 
 
 def test_a_trial_agrees_with_the_exact_assessment():
-    bench, plan = SolverContext(PROBLEM, 0, 3000), solve(PROBLEM)
-    exact = assess(PROBLEM, plan.routes, cloud(PROBLEM, 0, CHOOSING, 1000))
-    assert (bench.trial(Draft(plan.routes)) == np.isfinite(exact.times)).all()
+    context, plan = SolverContext(PROBLEM, 0, 3000), solve(PROBLEM)
+    exact = assess(PROBLEM, plan.routes, particles(PROBLEM, 0, CHOOSING, 1000))
+    assert (context.trial(Draft(plan.routes)) == np.isfinite(exact.times)).all()
 
 
 def test_a_plan_that_is_stopped_at_once_is_already_a_good_one():
@@ -200,20 +200,20 @@ def test_a_real_uav_gets_the_time_that_its_take_off_turns_and_drops_take(height)
 def test_the_odds_of_meeting_a_sensor_agree_with_exact_catches(dropped):
     angles = np.linspace(2, 5, 12)
     drops = np.column_stack((np.full(12, dropped), 350 * np.cos(angles), 350 * np.sin(angles)))
-    (people,) = cloud(PROBLEM, 0, PLANNING, 4000)
+    (people,) = particles(PROBLEM, 0, PLANNING, 4000)
     walks = polar_legs(people, np.zeros(2), (1500.0, 4500.0), (335.0, 365.0))
     odds = catch_chances(walks, np.zeros(2), drops, 15, 4500).mean()
-    exact = [caught(batch, drops, 15, 4500) for batch in cloud(PROBLEM, 0, PLANNING, 40_000)]
+    exact = [caught(batch, drops, 15, 4500) for batch in particles(PROBLEM, 0, PLANNING, 40_000)]
     assert odds == pytest.approx(np.concatenate(exact).mean(), rel=0.1)
 
 
 def test_work_that_a_plan_can_do_without_is_abandoned_when_time_is_up():
     budget = Budget(60.0)
-    bench = SolverContext(PROBLEM, 0, 600, budget=budget)
+    context = SolverContext(PROBLEM, 0, 600, budget=budget)
     budget.stop.set()
-    drafts = [next(Steering(bench).drafts())]
-    with bench.while_time_lasts():
-        drafts.append(next(Steering(bench).drafts()))
+    drafts = [next(Steering(context).drafts())]
+    with context.while_time_lasts():
+        drafts.append(next(Steering(context).drafts()))
     assert len(drafts) == 1
 
 

@@ -11,7 +11,7 @@ from rescue_planner import Budget, Mode, team_search
 from rescue_planner.team_search.papers import bbo
 from rescue_planner.team_search.problem import Drift
 from rescue_planner.team_search.solver.tables import tabulate
-from rescue_planner.terrain.subarea_graph import Walks
+from rescue_planner.terrain.subarea_graph import SubareaGraph
 
 
 @pytest.mark.parametrize("method", ["greedy", "office", "bbo"])
@@ -38,8 +38,8 @@ def test_greedy_flies_to_where_the_person_will_be():
 
 def test_random_teams_walk_from_neighbour_to_neighbour():
     problem = random_problem(5, 14, 9000, agents=4)
-    walks = Walks(problem.subareas)
-    tables = tabulate(problem, walks)
+    graph = SubareaGraph(problem.subareas)
+    tables = tabulate(problem, graph)
     habitats = bbo._Habitats(tables, 0, ())
     steps = [
         (here, there)
@@ -48,4 +48,4 @@ def test_random_teams_walk_from_neighbour_to_neighbour():
         if not tables.flies[team]
         for (here, _), (there, _) in pairwise(order)
     ]
-    assert steps and all(there in walks.neighbours[here] for here, there in steps)
+    assert steps and all(there in graph.neighbours[here] for here, there in steps)

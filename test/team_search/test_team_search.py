@@ -14,7 +14,7 @@ from rescue_planner.team_search.problem import AgentState, Drift
 from rescue_planner.team_search.solver import chain as chains
 from rescue_planner.team_search.solver.evaluation import Evaluator, evaluate
 from rescue_planner.team_search.solver.tables import tabulate
-from rescue_planner.terrain.subarea_graph import Walks
+from rescue_planner.terrain.subarea_graph import SubareaGraph
 
 BUDGET = Budget(iterations=20_000)
 
@@ -49,7 +49,9 @@ def visited(plan, agent):
 def test_a_case_that_can_be_worked_on_paper():
     """The UAV ends z1 at 200 s and z2 at 400 s. The team is then 1,200 and 1,600 s away."""
     problem = row_of_areas([0, 0.75, 0.25], 10_000)
-    worth = Evaluator(tabulate(problem, Walks(problem.subareas)))([[(2, 0)], [(1, 0), (2, 0)]])
+    worth = Evaluator(tabulate(problem, SubareaGraph(problem.subareas)))(
+        [[(2, 0)], [(1, 0), (2, 0)]]
+    )
     assert worth.detection_time == pytest.approx(0.75 * 200 + 0.25 * 400)
     assert worth.reach_time == pytest.approx(0.75 * 1400 + 0.25 * 2000)
     assert worth.success_rate == 1
@@ -82,7 +84,7 @@ def test_the_default_matches_the_exact_method(seed):
 @given(st.integers(0, 10**6))
 def test_incremental_evaluation_does_not_drift_from_the_full_one(seed):
     problem = random_problem(seed, 12, 9000, agents=5, endurance=1500)
-    tables = tabulate(problem, Walks(problem.subareas))
+    tables = tabulate(problem, SubareaGraph(problem.subareas))
     chain = chains.new_chain(tables, np.array([seed], np.uint64))
     chains.restart(tables, chain, Evaluator(tables).routes)
     chains.anneal(tables, chains.AnnealingParameters(30.0, 0.0, 9000.0), 3000, chain)
@@ -137,7 +139,7 @@ def test_worse_solutions_take_more_and_give_less():
 
 def test_neh_puts_a_likely_area_on_the_way_first():
     problem = row_of_areas([0, 0.3, 0.5, 0.2], 10_000)
-    tables = tabulate(problem, Walks(problem.subareas))
+    tables = tabulate(problem, SubareaGraph(problem.subareas))
     assert bbo.neh_order(tables, 1, np.array([2, 1, 3]), np.zeros(3, int)).tolist() == [1, 0, 2]
 
 

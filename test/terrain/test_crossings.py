@@ -8,8 +8,9 @@ from shapely.geometry import LineString, Point, box
 
 from rescue_planner import Agent, Budget, InputError, RescueProblem, Survivor, rescue
 from rescue_planner.model.land import Land, Raster
+from rescue_planner.solving.threads import ThreadPool
 from rescue_planner.terrain.crossings import Crossings
-from rescue_planner.terrain.outdoor_grid import DRIVING, country_of
+from rescue_planner.terrain.outdoor_grid import DRIVING, outdoor_grid_of
 from rescue_planner.terrain.wayfinder import Overland
 
 MOAT = Point(60, 240).buffer(30).difference(Point(60, 240).buffer(20))
@@ -21,7 +22,7 @@ LAND = Land(
 
 
 def table_of(points):
-    overland = Overland(country_of(LAND), DRIVING)
+    overland = Overland(outdoor_grid_of(LAND), DRIVING)
     crossings = Crossings(overland, points)
     metres = np.empty((len(points), len(points)))
     crossings.measure(metres)
@@ -67,3 +68,12 @@ def test_terrain_takes_as_many_places_as_a_map():
     assert rescue.solve(problem, Budget(iterations=10)).score == 400
     with pytest.raises(InputError, match="the limit on `terrain` is 3,000"):
         rescue.solve(replace(problem, survivors=survivors))
+
+
+def test_threads_can_share_the_ways_over_one_terrain():
+    overland = Overland(outdoor_grid_of(LAND), DRIVING)
+    trips = [((140.0, 60.0 + n), (270.0, 100.0 - n)) for n in range(0, 40, 2)] * 10
+    alone = [overland.way(*trip) for trip in trips]
+    assert all(len(path) > 2 for path, _ in alone)
+    with ThreadPool(4) as pool:
+        assert pool.map(lambda trip: overland.way(*trip), trips) == alone

@@ -9,7 +9,7 @@ from support import EXAMPLES
 
 from rescue_planner import Budget, read_scenario, search
 from rescue_planner.model.land import Raster
-from rescue_planner.search.belief.particles import country_for
+from rescue_planner.search.belief.particles import outdoor_grid_for
 from rescue_planner.terrain.outdoor_grid import DRIVING
 from rescue_planner.terrain.wayfinder import Overland
 
@@ -36,12 +36,14 @@ def test_a_far_pond_leaves_the_chance_of_detection_as_it_is():
     ],
 )
 def test_no_kind_of_far_feature_coarsens_the_ground(features):
-    assert np.array_equal(country_for(with_more(**features)).closed, country_for(PROBLEM).closed)
+    assert np.array_equal(
+        outdoor_grid_for(with_more(**features)).closed, outdoor_grid_for(PROBLEM).closed
+    )
 
 
 def test_a_trail_counts_as_far_as_the_person_can_walk():
     short, long = (
-        country_for(with_more(trails=[LineString([(0, -300), (east, -300)])]))
+        outdoor_grid_for(with_more(trails=[LineString([(0, -300), (east, -300)])]))
         for east in (2e4, 5e5)
     )
     assert short.cell == long.cell < 10
@@ -51,11 +53,11 @@ def test_a_wide_tile_with_a_far_cliff_does_not_coarsen_the_ground():
     heights = np.zeros((1000, 1000), np.float32)
     heights[:5] = 900
     land = replace(PROBLEM.land, elevation=Raster(heights, (-5e4, -5e4), 100.0))
-    assert country_for(replace(PROBLEM, land=land)).cell == country_for(PROBLEM).cell
+    assert outdoor_grid_for(replace(PROBLEM, land=land)).cell == outdoor_grid_for(PROBLEM).cell
 
 
 def test_an_area_that_only_a_detour_meets_still_counts():
     wall, plug = box(-6000, 1000, 6000, 1100), box(5900, 900, 9000, 1200)
-    ways = Overland(country_for(with_more(keep_out=[wall, plug])), DRIVING)
+    ways = Overland(outdoor_grid_for(with_more(keep_out=[wall, plug])), DRIVING)
     path, _ = ways.way((3000.0, 0.0), (3000.0, 2000.0))
     assert not LineString(path).intersects(wall | plug)

@@ -20,7 +20,7 @@ from rescue_planner.terrain.router import Router
 
 def way(site, start, end, radius=0.0):
     router = Router(site, radius)
-    cells = [router.floor.entry(start), router.floor.entry(end)]
+    cells = [router.free_space.entry(start), router.free_space.entry(end)]
     return router.distances(cells)[0, 1], router.path(*cells)
 
 
@@ -59,16 +59,18 @@ def test_paths_are_within_two_percent_of_published_optima(shared, name):
     router = Router(site_of(*(re.sub("[@T]", "#", row) for row in reversed(rows))), 0.0)
     for line in (shared / f"data/movingai/{name}.map.scen").read_text().splitlines()[1:]:
         *_, x0, y0, x1, y1, optimum = line.split()
-        ends = [router.floor.cell_at((int(x) + 0.5, int(y) + 0.5)) for x, y in ((x0, y0), (x1, y1))]
+        ends = [
+            router.free_space.cell_at((int(x) + 0.5, int(y) + 0.5)) for x, y in ((x0, y0), (x1, y1))
+        ]
         assert router.distances(ends)[0, 1] <= 1.02 * float(optimum) + 1e-6
 
 
 @given(st.integers(0, 10_000), st.floats(0, 3))
 def test_clearance_agrees_with_a_distance_transform(seed, radius):
     walls = np.random.default_rng(seed).random((12, 15)) < 0.05
-    floor = FreeSpace(Site(Grid(walls.astype(np.int8) * 100, 1.0)), round(radius, 2))
+    free_space = FreeSpace(Site(Grid(walls.astype(np.int8) * 100, 1.0)), round(radius, 2))
     assert np.array_equal(
-        floor.drivable, distance_transform_edt(np.pad(~walls, 1)) > round(radius, 2)
+        free_space.drivable, distance_transform_edt(np.pad(~walls, 1)) > round(radius, 2)
     )
 
 
@@ -80,7 +82,7 @@ def test_paths_avoid_walls_and_follow_a_changing_map(seed):
     for _ in range(3):
         site = Site(Grid(cells.copy(), 1.0))
         router.move_to(site)
-        places = np.flatnonzero(router.floor.drivable)[::17].tolist()
+        places = np.flatnonzero(router.free_space.drivable)[::17].tolist()
         metres, fresh = router.distances(places), Router(site, 0.0).distances(places)
         assert np.array_equal(np.isinf(metres), np.isinf(fresh))
         assert (metres <= 1.1 * fresh + 1e-9).all()
@@ -110,11 +112,11 @@ def test_costmap_inflation_is_driven_but_inscribed_cells_are_not():
 
 
 def test_a_stand_is_on_the_survivors_side_of_a_wall():
-    floor = FreeSpace(site_of(*[".........###.........."] * 9, cell=0.1), 0.2)
-    left, right = (floor.region_of(floor.entry((x, 0.45))) for x in (0.4, 1.7))
+    free_space = FreeSpace(site_of(*[".........###.........."] * 9, cell=0.1), 0.2)
+    left, right = (free_space.region_of(free_space.entry((x, 0.45))) for x in (0.4, 1.7))
     for x, own, other in ((0.87, left, right), (0.93, left, right), (1.17, right, left)):
-        assert floor.region_of(floor.stand((x, 0.45), 0.9, {left, right})) == own
-        assert floor.stand((x, 0.45), 0.9, {other}) is None
+        assert free_space.region_of(free_space.stand((x, 0.45), 0.9, {left, right})) == own
+        assert free_space.stand((x, 0.45), 0.9, {other}) is None
 
 
 def test_zones_close_slow_and_direct_a_corridor():

@@ -5,18 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.explore.solver.tours import Search, Tours, start_of, trace, value_of
-from rescue_planner.solving.compiled import (
-    Floats,
-    Ints,
-    RandomState,
-    accepts,
-    below,
-    copy_into,
-    kernel,
-    reverse,
-    uniform,
-)
+from rescue_planner.explore.solver.tours import Tables, Tours, start_of, trace, value_of
+from rescue_planner.solving.arrays import Floats, Ints, copy_into, reverse
+from rescue_planner.solving.compiled import kernel
+from rescue_planner.solving.random_numbers import RandomState, accepts, below, uniform
 
 RIVALS = 6
 """A stop's partner in a change is the nearest of so many random places in the tours."""
@@ -41,39 +33,39 @@ class Chain(NamedTuple):
     best_counts: Ints
     values: Floats
     """Of the tours, and of the best."""
-    dice: RandomState
+    rng: RandomState
 
     @property
-    def best_orders(self) -> list[list[int]]:
+    def best_sequences(self) -> list[list[int]]:
         """Each robot's stops."""
         return [
             row[:count].tolist() for row, count in zip(self.best, self.best_counts, strict=True)
         ]
 
 
-def new_chain(tours: Tours, value: float, dice: RandomState) -> Chain:
+def new_chain(tours: Tours, value: float, rng: RandomState) -> Chain:
     """Begins with tours that have been traced, and are worth `value`."""
     stops = tours.stops
     counts = tours.counts
     return Chain(
-        tours, stops.copy(), counts.copy(), stops.copy(), counts.copy(), np.full(2, value), dice
+        tours, stops.copy(), counts.copy(), stops.copy(), counts.copy(), np.full(2, value), rng
     )
 
 
 @kernel
-def anneal(search: Search, chain: Chain, horizon: float, temperature: float, steps: int) -> None:
+def anneal(tables: Tables, chain: Chain, horizon: float, temperature: float, steps: int) -> None:
     """Tries so many changes."""
     tours = chain.tours
     for _ in range(steps):
-        robot = below(chain.dice, len(tours.counts))
-        other = _change(search, tours, robot, chain.dice, chain.kept)
+        robot = below(chain.rng, len(tours.counts))
+        other = _change(tables, tours, robot, chain.rng, chain.kept)
         changed = (robot, other if other != robot else -1)
         for each in changed:
             if each >= 0:
                 tours.walk_of[each] ^= 1
-                trace(search, tours, each, horizon)
-        value = value_of(search, tours, horizon)
-        is_accepted = accepts(chain.dice, value - chain.values[0], temperature)
+                trace(tables, tours, each, horizon)
+        value = value_of(tables, tours, horizon)
+        is_accepted = accepts(chain.rng, value - chain.values[0], temperature)
         for each in changed:
             if each >= 0 and is_accepted:
                 _copy_tour(chain.kept, chain.kept_counts, tours.stops, tours.counts, each)
@@ -95,81 +87,81 @@ def _copy_tour(stops: Ints, counts: Ints, source: Ints, source_counts: Ints, rob
 
 
 @kernel
-def _change(search: Search, tours: Tours, robot: int, dice: RandomState, kept: Ints) -> int:
+def _change(tables: Tables, tours: Tours, robot: int, rng: RandomState, kept: Ints) -> int:
     """Changes the robot's tour, and perhaps another's. Returns the other robot, or this one.
 
     Early stops are picked more often, since there will be other plans before the late ones.
     """
-    network = search.network
+    travel = tables.travel
     stops = tours.stops[robot]
     count = tours.counts[robot]
-    kind = uniform(dice)
-    slot = int(count * uniform(dice) ** 1.3)
+    kind = uniform(rng)
+    slot = int(count * uniform(rng) ** 1.3)
     if count == 0 or INSERT <= kind < VISIT:
-        stop = below(dice, len(network.node_of))
-        slot = _place_near(search, tours, robot, stop, dice)
-        _splice(tours, robot, slot, 0, network.node_of[:1])
+        stop = below(rng, len(travel.node_of))
+        slot = _place_near(tables, tours, robot, stop, rng)
+        _splice(tours, robot, slot, 0, travel.node_of[:1])
         stops[slot] = stop
         return robot
-    nearby = network.neighbours[stops[slot], int(network.neighbours.shape[1] * uniform(dice) ** 2)]
+    nearby = travel.neighbours[stops[slot], int(travel.neighbours.shape[1] * uniform(rng) ** 2)]
     if kind < SHIFT:
         stops[slot] = nearby
     elif kind < INSERT:
         _splice(tours, robot, slot, 0, kept[robot, slot : slot + 1])
-        stops[slot + below(dice, 2)] = nearby
+        stops[slot + below(rng, 2)] = nearby
     elif kind < REMOVE:
         _splice(tours, robot, slot, 1, stops[:0])
-        if slot < tours.counts[robot] and uniform(dice) < 0.3:
-            stops[slot] = network.neighbours[stops[slot], below(dice, network.neighbours.shape[1])]
+        if slot < tours.counts[robot] and uniform(rng) < 0.3:
+            stops[slot] = travel.neighbours[stops[slot], below(rng, travel.neighbours.shape[1])]
     elif kind < REVERSE:
-        place = _place_near(search, tours, robot, stops[slot], dice)
+        place = _place_near(tables, tours, robot, stops[slot], rng)
         reverse(stops, min(place, slot + 1), slot if place <= slot else place - 1)
     else:
-        other = below(dice, len(tours.counts))
-        _trade(search, tours, robot, slot, other, kind >= RELOCATE, dice, kept)
+        other = below(rng, len(tours.counts))
+        _trade(tables, tours, robot, slot, other, kind >= RELOCATE, rng, kept)
         return other
     return robot
 
 
 @kernel
 def _trade(
-    search: Search,
+    tables: Tables,
     tours: Tours,
     robot: int,
     slot: int,
     other: int,
     tails: bool,
-    dice: RandomState,
+    rng: RandomState,
     kept: Ints,
 ) -> None:
     """Moves a string of stops to a place near its first, or swaps the two tours from there on."""
     count = tours.counts[robot]
     if tails and other != robot:
-        place = _place_near(search, tours, other, kept[robot, slot], dice)
+        place = _place_near(tables, tours, other, kept[robot, slot], rng)
         theirs = kept[other, place : tours.counts[other]]
         _splice(tours, robot, slot, count - slot, theirs)
         _splice(tours, other, place, len(theirs), kept[robot, slot:count])
         return
-    string = kept[robot, slot : min(slot + 1 + int(LONGEST_STRING * uniform(dice) ** 2), count)]
-    is_reversed = uniform(dice) < 0.5
+    string = kept[robot, slot : min(slot + 1 + int(LONGEST_STRING * uniform(rng) ** 2), count)]
+    is_reversed = uniform(rng) < 0.5
     _splice(tours, robot, slot, len(string), string[:0])
-    place = _place_near(search, tours, other, string[-1] if is_reversed else string[0], dice)
+    place = _place_near(tables, tours, other, string[-1] if is_reversed else string[0], rng)
     if _splice(tours, other, place, 0, string) and is_reversed:
         reverse(tours.stops[other], place, place + len(string) - 1)
 
 
 @kernel
-def _place_near(search: Search, tours: Tours, robot: int, stop: int, dice: RandomState) -> int:
+def _place_near(tables: Tables, tours: Tours, robot: int, stop: int, rng: RandomState) -> int:
     """A slot in the robot's tour to which it comes from somewhere near `stop`."""
     best = 0
     least = math.inf
     for _ in range(RIVALS):
-        slot = below(dice, tours.counts[robot] + 1)
+        slot = below(rng, tours.counts[robot] + 1)
         before = tours.stops[robot, slot - 1]
-        node = search.network.node_of[before] if slot else start_of(search, robot)
-        if before != stop and search.network.metres[stop, node] < least:
+        node = tables.travel.node_of[before] if slot else start_of(tables, robot)
+        if before != stop and tables.travel.metres[stop, node] < least:
             best = slot
-            least = search.network.metres[stop, node]
+            least = tables.travel.metres[stop, node]
     return best
 
 

@@ -12,7 +12,8 @@ import numpy as np
 
 from rescue_planner.explore.problem import Finds
 from rescue_planner.rescue.problem import Survivor
-from rescue_planner.solving.compiled import Floats, earlier, kernel, later
+from rescue_planner.solving.arrays import Floats, earlier, later
+from rescue_planner.solving.compiled import kernel
 
 PRIOR_AREA = 30.0
 """Square metres that count as searched in vain, so that one early find is not taken for a crowd."""
@@ -53,7 +54,7 @@ class DelayCost(NamedTuple):
     """That the visit takes."""
 
 
-def stakes_of(
+def delay_cost_of(
     finds: Finds, people: Sequence[Survivor], searched: float, unmapped: float
 ) -> DelayCost:
     """The finds were made on `searched` weighted square metres, and these `people` wait."""
@@ -92,16 +93,16 @@ def _loss_curve(deadlines: Sequence[float]) -> tuple[Floats, Floats, float]:
 
 
 @kernel
-def lost_by(stakes: DelayCost, time: float) -> float:
+def lost_by(delay_cost: DelayCost, time: float) -> float:
     """What it costs to see a square metre only at this time."""
     lost = 0.0
-    for knot in range(len(stakes.knots)):
-        lost += stakes.slopes[knot] * later(time - stakes.knots[knot], 0.0)
+    for knot in range(len(delay_cost.knots)):
+        lost += delay_cost.slopes[knot] * later(time - delay_cost.knots[knot], 0.0)
     return lost
 
 
 @kernel
-def safety_of(stakes: DelayCost, person: int, now: float, time: float) -> float:
+def safety_of(delay_cost: DelayCost, person: int, now: float, time: float) -> float:
     """From 0 for a visit at this time that is late, to 1 for one with enough to spare."""
-    spare = (stakes.deadlines[person] - time) / (RESERVE + DOUBT * (time - now))
+    spare = (delay_cost.deadlines[person] - time) / (RESERVE + DOUBT * (time - now))
     return earlier(later(spare, 0.0), 1.0)

@@ -7,13 +7,7 @@ from typing import NamedTuple
 
 from rescue_planner.explore.problem import Leg
 from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraph
-from rescue_planner.model.geometry import (
-    Point,
-    Pose,
-    bearing,
-    corners_of,
-    turning_of,
-)
+from rescue_planner.model.geometry import Point, Pose, bearing, corners_of, turning_of
 from rescue_planner.model.tasks import without_a_halt
 from rescue_planner.terrain.cost_grid import line_cost
 
@@ -41,50 +35,50 @@ class _Mark(NamedTuple):
 
 
 def legs_of(
-    layout: ViewpointGraph, start: Point, ready: float, steps: Sequence[Step]
+    graph: ViewpointGraph, start: Point, ready: float, steps: Sequence[Step]
 ) -> Iterator[Leg]:
     """The legs of a robot that leaves `start` at the time `ready`."""
-    marks = list(_marks(layout, start, ready, steps))
-    corners = list(_corners(layout, [mark.position for mark in marks]))
+    marks = list(_marks(graph, start, ready, steps))
+    corners = list(_corners(graph, [mark.position for mark in marks]))
     first = 0
     for last in range(1, len(corners)):
         onward = [marks[index].position for index in corners[first : last + 2]]
         is_turn = turning_of(onward[-3:]) > SHARP_TURN or turning_of(onward) > MOST_TURNING
         if is_turn or last == len(corners) - 1:
             path = [marks[index].position for index in corners[first : last + 1]]
-            yield _leg(layout, path, marks[corners[first] : corners[last] + 1])
+            yield _leg(graph, path, marks[corners[first] : corners[last] + 1])
             first = last
 
 
 def _marks(
-    layout: ViewpointGraph, start: Point, ready: float, steps: Sequence[Step]
+    graph: ViewpointGraph, start: Point, ready: float, steps: Sequence[Step]
 ) -> Iterator[_Mark]:
     yield _Mark(start, ready)
     before = None
     for step in steps:
         if before is None:
-            corners = layout.corners_from(start, step.viewpoint)
+            corners = graph.corners_from(start, step.viewpoint)
         else:
-            corners = layout.corners_between(before.viewpoint, step.viewpoint)
+            corners = graph.corners_between(before.viewpoint, step.viewpoint)
         left_at = before.time if before else ready
         yield from (_Mark(corner, (left_at + step.time) / 2) for corner in corners)
-        x, y = layout.points[step.viewpoint].tolist()
+        x, y = graph.points[step.viewpoint].tolist()
         yield _Mark((x, y), step.time, step)
         before = step
 
 
-def _corners(layout: ViewpointGraph, points: Sequence[Point]) -> Iterator[int]:
+def _corners(graph: ViewpointGraph, points: Sequence[Point]) -> Iterator[int]:
     """The indices of those that are needed to stay near the walk, and off the walls."""
-    floor = layout.lattice.floor
+    space = graph.lattice.free_space
     yield 0
     for first, last in pairwise(corners_of(points, WOBBLE)):
-        ends = floor.entry(points[first]), floor.entry(points[last])
-        is_clear = ends[0] and ends[1] and line_cost(floor.ground, ends[0], ends[1]) < math.inf
+        ends = space.entry(points[first]), space.entry(points[last])
+        is_clear = ends[0] and ends[1] and line_cost(space.cost_grid, ends[0], ends[1]) < math.inf
         yield from [last] if is_clear else range(first + 1, last + 1)
 
 
-def _leg(layout: ViewpointGraph, path: list[Point], marks: Sequence[_Mark]) -> Leg:
-    path[-1] = layout.lattice.aim_for(path[-1], path[-2])
+def _leg(graph: ViewpointGraph, path: list[Point], marks: Sequence[_Mark]) -> Leg:
+    path[-1] = graph.lattice.aim_for(path[-1], path[-2])
     views = [
         (Pose(*mark.position, bearing(before.position, mark.position)), mark.step.stops)
         for before, mark in pairwise(marks)

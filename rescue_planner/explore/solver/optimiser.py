@@ -1,16 +1,18 @@
 """Spends a budget on the best tours: greedy starts, then annealing of fewer and fewer of them."""
 
 import math
-from functools import partial
+from fractions import Fraction
 
 import numpy as np
 
 from rescue_planner.explore.solver.annealing import Chain, anneal, new_chain
 from rescue_planner.explore.solver.delay_cost import LONGEST
-from rescue_planner.explore.solver.tours import Search, Tours, extend, new_tours, orders_of
+from rescue_planner.explore.solver.tours import Tables, Tours, extend, new_tours, sequences_of
 from rescue_planner.explore.solver.visits import fit_in
-from rescue_planner.solving.budget_tracker import BudgetTracker, spread_over
-from rescue_planner.solving.compiled import Floats, RandomState, new_dice
+from rescue_planner.solving.arrays import Floats
+from rescue_planner.solving.budget_tracker import BudgetTracker
+from rescue_planner.solving.cooling import Cooling, cool_and_thin
+from rescue_planner.solving.random_numbers import RandomState, new_random_state
 
 NEARLY_ALL = 0.95
 SLACK = 1.6
@@ -27,45 +29,42 @@ REHEAT = 0.3
 """The share of the heat with which earlier tours are taken up again."""
 
 
-def greedy_tours(search: Search, orders: list[list[int]] | None = None) -> Tours:
+def greedy_tours(tables: Tables, sequences: list[list[int]] | None = None) -> Tours:
     """Goes on from these stops, if any, for as long as there is something to see."""
-    tours = _extended(search, orders, LONGEST, 0.0, new_dice(0))
-    fit_in(search, tours, LONGEST)
+    tours = _extended(tables, sequences, LONGEST, 0.0, new_random_state(0))
+    fit_in(tables, tours, LONGEST)
     return tours
 
 
 def best_tours(
-    search: Search, meter: BudgetTracker, seed: int, start: list[list[int]] | None
+    tables: Tables, tracker: BudgetTracker, seed: int, start: list[list[int]] | None
 ) -> Tours:
     """No worse than `start`, so that a robot turns from its course only for a gain."""
-    greedy = _extended(search, None, LONGEST, 0.0, new_dice(0))
-    now = float(search.robots.ready.min())
-    rescues = (greedy.hold_ups.sum() + search.stakes.seconds.sum()) / len(greedy.counts)
+    greedy = _extended(tables, None, LONGEST, 0.0, new_random_state(0))
+    now = float(tables.robots.ready.min())
+    rescues = (greedy.hold_ups.sum() + tables.delay_cost.seconds.sum()) / len(greedy.counts)
     horizon = now + max(SLACK * (_time_to_see(greedy) - now) + rescues, SHORTEST_HORIZON)
     chains = [
-        _chain(search, None, horizon, NOISE * (number > 0), new_dice(seed, number))
+        _chain(tables, None, horizon, NOISE * (number > 0), new_random_state(seed, number))
         for number in range(1 if start else GREEDY_STARTS)
     ]
     if start:
-        chains.append(_chain(search, start, horizon, 0.0, new_dice(seed, 1)))
-    threads = meter.budget.threads
-    count = threads * (1 if start else CHAINS)
+        chains.append(_chain(tables, start, horizon, 0.0, new_random_state(seed, 1)))
+    count = tracker.budget.threads * (1 if start else CHAINS)
     best = max(chains, key=_best_value)
     unit = greedy.gains.sum() / max(greedy.counts.sum(), 1) * (horizon - now)
     hot = HOT * (REHEAT if start else 1.0)
-    with spread_over(threads) as spread:
-        while (spent := meter.spent) < 1:
-            chains.sort(key=lambda chain: -chain.values[0])
-            del chains[max(round(count * (threads / count) ** (2 * spent)), threads) :]
-            temperature = unit * hot * (COLD / hot) ** spent
-            steps = math.ceil(meter.next_batch() * threads / len(chains))
-            work = partial(anneal, search, horizon=horizon, temperature=temperature, steps=steps)
-            list(spread(work, chains))
-            best = max(best, *chains, key=_best_value)
-            meter.report(horizon - _best_value(best) / max(greedy.gains.sum(), 1e-9))
-    orders = _without_idle_tails(search, best.best_orders, horizon)
+    cooling = Cooling(unit * hot, unit * COLD, count, lambda spent: 2 * spent)
+
+    def advance(temperature: float, iterations: Fraction, chain: Chain) -> None:
+        anneal(tables, chain, horizon, temperature, math.ceil(iterations))
+
+    for left in cool_and_thin(chains, advance, lambda chain: chain.values[0], cooling, tracker):
+        best = max(best, *left, key=_best_value)
+        tracker.report(horizon - _best_value(best) / max(greedy.gains.sum(), 1e-9))
+    sequences = _without_idle_tails(tables, best.best_sequences, horizon)
     # A mission plans again long before the horizon, and has no use for what lies beyond it.
-    return _extended(search, orders, horizon if start else LONGEST, 0.0, new_dice(0))
+    return _extended(tables, sequences, horizon if start else LONGEST, 0.0, new_random_state(0))
 
 
 def sightings(tours: Tours) -> tuple[Floats, Floats]:
@@ -87,35 +86,45 @@ def _time_to_see(tours: Tours) -> float:
 
 
 def _extended(
-    search: Search, orders: list[list[int]] | None, horizon: float, noise: float, dice: RandomState
+    tables: Tables,
+    sequences: list[list[int]] | None,
+    horizon: float,
+    noise: float,
+    rng: RandomState,
 ) -> Tours:
-    robots = len(search.robots.pace)
-    tours = new_tours(search, orders or [[] for _ in range(robots)])
-    is_taken = np.zeros(len(search.network.node_of) + robots, bool)
-    extend(search, tours, horizon, noise, dice, is_taken)
+    robots = len(tables.robots.pace)
+    tours = new_tours(tables, sequences or [[] for _ in range(robots)])
+    is_taken = np.zeros(len(tables.travel.node_of) + robots, bool)
+    extend(tables, tours, horizon, noise, rng, is_taken)
     return tours
 
 
 def _chain(
-    search: Search, orders: list[list[int]] | None, horizon: float, noise: float, dice: RandomState
+    tables: Tables,
+    sequences: list[list[int]] | None,
+    horizon: float,
+    noise: float,
+    rng: RandomState,
 ) -> Chain:
-    tours = _extended(search, orders, horizon, noise, dice)
-    return new_chain(tours, fit_in(search, tours, horizon), dice)
+    tours = _extended(tables, sequences, horizon, noise, rng)
+    return new_chain(tours, fit_in(tables, tours, horizon), rng)
 
 
-def _without_idle_tails(search: Search, orders: list[list[int]], horizon: float) -> list[list[int]]:
+def _without_idle_tails(
+    tables: Tables, sequences: list[list[int]], horizon: float
+) -> list[list[int]]:
     """Stops after the last gain cost nothing in the annealing, and so pile up."""
-    tours = _chain(search, orders, horizon, 0.0, new_dice(0)).tours
-    orders = orders_of(tours)
-    for robot, (order, walk) in enumerate(zip(orders, tours.walk_of, strict=True)):
+    tours = _chain(tables, sequences, horizon, 0.0, new_random_state(0)).tours
+    sequences = sequences_of(tours)
+    for robot, (sequence, walk) in enumerate(zip(sequences, tours.walk_of, strict=True)):
         steps = slice(tours.lengths[walk])
         useful = np.flatnonzero((tours.gains[robot, steps] > 0) | (tours.views[walk, steps] < 0))
         kept = 0
         for node in tours.nodes[walk, : useful[-1]].tolist() if len(useful) else ():
-            while kept < len(order) and search.network.node_of[order[kept]] == node:
+            while kept < len(sequence) and tables.travel.node_of[sequence[kept]] == node:
                 kept += 1
-        del order[kept + bool(len(useful)) :]
-    return orders
+        del sequence[kept + bool(len(useful)) :]
+    return sequences
 
 
 def _best_value(chain: Chain) -> float:

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from rescue_planner.model.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from rescue_planner.model.land import Raster
-from rescue_planner.solving.compiled import Flags, Floats, Ints, kernel
+from rescue_planner.solving.arrays import Flags, Floats, Ints
+from rescue_planner.solving.compiled import kernel
 from rescue_planner.terrain.sight import Cells, in_sight
 
 SPOT = 0.4

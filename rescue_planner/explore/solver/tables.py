@@ -6,15 +6,15 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from rescue_planner.explore.problem import Departure, ExplorePlan, ExploreProblem
-from rescue_planner.explore.solver.delay_cost import LONGEST, stakes_of
+from rescue_planner.explore.solver.delay_cost import LONGEST, delay_cost_of
 from rescue_planner.explore.solver.spots import SPOT, Spots
-from rescue_planner.explore.solver.tours import Robots, Search, TravelGraph, first_person
+from rescue_planner.explore.solver.tours import Robots, Tables, TravelGraph, first_person
 from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraph
 from rescue_planner.explore.solver.views import Camera, Views, views_of
 from rescue_planner.explore.solver.weights import weights_of
 from rescue_planner.model.agent import Agent
 from rescue_planner.rescue.problem import Survivor
-from rescue_planner.solving.compiled import Floats, Ints
+from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.terrain.neighbours import nearest_first
 
 MOST_STOPS = 1_000
@@ -24,19 +24,19 @@ UNMAPPED_SHARE = 0.7
 """With no map, this share of the time until the `end` is expected to be needed."""
 
 
-def search_of(
-    problem: ExploreProblem, layout: ViewpointGraph, people: Mapping[Survivor, int]
-) -> Search | None:
+def tabulate(
+    problem: ExploreProblem, graph: ViewpointGraph, people: Mapping[Survivor, int]
+) -> Tables | None:
     """None if nothing is left that a robot could go and see. `people` gives their viewpoints."""
-    entries = [layout.entries(agent.position) for agent in problem.agents]
+    entries = [graph.entries(agent.position) for agent in problem.agents]
     if not any(entries):
         return None
-    from_robots = layout.metres_from([viewpoint for own in entries for viewpoint in own])
+    from_robots = graph.metres_from([viewpoint for own in entries for viewpoint in own])
     cameras = sorted({Camera.of(agent) for agent in problem.agents})
     # An eye off the map sees nothing, as should one where no robot can go.
-    eyes = np.where(from_robots[:, None] < math.inf, layout.points, -1e7)
-    spots = Spots(layout.site.grid, problem.known_map, also=problem.unseen)
-    weights = weights_of(problem, layout, spots)
+    eyes = np.where(from_robots[:, None] < math.inf, graph.points, -1e7)
+    spots = Spots(graph.site.grid, problem.known_map, also=problem.unseen)
+    weights = weights_of(problem, graph, spots)
     unseen = spots.carried_over(problem.unseen, 1.0)
     views = views_of(spots, weights * unseen, eyes, cameras)
     first_views = np.cumsum([0, *(camera.headings * len(eyes) for camera in cameras)])
@@ -45,45 +45,45 @@ def search_of(
     stops = _thinned(np.flatnonzero(shows), from_robots)
     if not len(stops):
         return None
-    network = _network(problem.agents, layout, stops, list(people.values()), entries)
+    travel = _travel_graph(problem.agents, graph, stops, list(people.values()), entries)
     kinds = [cameras.index(Camera.of(agent)) for agent in problem.agents]
-    robots = _robots(problem, layout, first_views[kinds])
+    robots = _robots(problem, graph, first_views[kinds])
     searched = float((weights * (1 - unseen))[spots.is_floor].sum()) * SPOT**2
     unmapped = _unmapped_seconds(problem, robots) / worth_in_view(views)
-    return Search(
-        network, robots, views, stakes_of(problem.finds, list(people), searched, unmapped)
+    return Tables(
+        travel, robots, views, delay_cost_of(problem.finds, list(people), searched, unmapped)
     )
 
 
-def people_of(problem: ExploreProblem, layout: ViewpointGraph) -> dict[Survivor, int]:
+def people_of(problem: ExploreProblem, graph: ViewpointGraph) -> dict[Survivor, int]:
     """Those who wait, most urgent first, each with the nearest viewpoint if there is one."""
     people = sorted(problem.finds.waiting, key=lambda person: person.deadline)
-    entries = {person: layout.entries(person.position) for person in people if person.position}
+    entries = {person: graph.entries(person.position) for person in people if person.position}
     return {person: min(own, key=own.__getitem__) for person, own in entries.items() if own}
 
 
-def orders_from(
-    plan: ExplorePlan, problem: ExploreProblem, search: Search, people: Iterable[Survivor]
+def sequences_from(
+    plan: ExplorePlan, problem: ExploreProblem, tables: Tables, people: Iterable[Survivor]
 ) -> list[list[int]]:
     """The stops of an earlier plan that are still worth a visit, and still ahead."""
-    network = search.network
-    visits = {person.position: stop for stop, person in enumerate(people, first_person(search))}
-    places = network.points[network.node_of[: first_person(search)]]
+    travel = tables.travel
+    visits = {person.position: stop for stop, person in enumerate(people, first_person(tables))}
+    places = travel.points[travel.node_of[: first_person(tables)]]
     routes = {route.agent: route.legs for route in plan.routes}
-    orders = []
-    for start, agent in enumerate(problem.agents, len(network.points) - len(problem.agents)):
-        order = []
+    sequences = []
+    for start, agent in enumerate(problem.agents, len(travel.points) - len(problem.agents)):
+        sequence = []
         for point in (point for leg in routes.get(agent.id, ()) for point in leg.stops):
             gaps = np.hypot(*(places - point).T)
             if point in visits or gaps.min() < agent.sensing_radius / 4:
-                order.append(visits.get(point, int(gaps.argmin())))
-        while len(order) > 1 and order[0] < len(places):
-            onward = network.metres[order[1]]
-            if onward[start] > onward[network.node_of[order[0]]]:
+                sequence.append(visits.get(point, int(gaps.argmin())))
+        while len(sequence) > 1 and sequence[0] < len(places):
+            onward = travel.metres[sequence[1]]
+            if onward[start] > onward[travel.node_of[sequence[0]]]:
                 break
-            del order[0]
-        orders.append(order)
-    return orders
+            del sequence[0]
+        sequences.append(sequence)
+    return sequences
 
 
 def worth_in_view(views: Views) -> float:
@@ -107,15 +107,15 @@ def _thinned(stops: Ints, from_robots: Floats) -> Ints:
     return np.sort(np.concatenate((near, picks)))
 
 
-def _network(
+def _travel_graph(
     agents: Sequence[Agent],
-    layout: ViewpointGraph,
+    graph: ViewpointGraph,
     viewpoints: Ints,
     people: Sequence[int],
     entries: Sequence[dict[int, float]],
 ) -> TravelGraph:
     stops = np.array([*viewpoints, *people], np.int64)
-    metres, nexts = layout.ways_to(stops.tolist())
+    metres, nexts = graph.ways_to(stops.tolist())
     first_metres = np.full((len(stops), len(agents)), np.inf, np.float32)
     first_nexts = np.full(first_metres.shape, -1, np.int32)
     for robot, own in enumerate(entries):
@@ -124,7 +124,7 @@ def _network(
             first_metres[is_better, robot] = metres[is_better, viewpoint] + lead_in
             first_nexts[is_better, robot] = viewpoint
     return TravelGraph(
-        np.concatenate((layout.points, [agent.position for agent in agents])),
+        np.concatenate((graph.points, [agent.position for agent in agents])),
         stops,
         np.hstack((metres, first_metres)),
         np.hstack((nexts, first_nexts)),
@@ -138,7 +138,7 @@ def _neighbours(metres: Floats) -> Ints:
     return np.ascontiguousarray(nearest_first(metres, count)[:, min(count - 1, 1) :])
 
 
-def _robots(problem: ExploreProblem, layout: ViewpointGraph, first_views: Ints) -> Robots:
+def _robots(problem: ExploreProblem, graph: ViewpointGraph, first_views: Ints) -> Robots:
     agents = problem.agents
     departures = [problem.departures.get(agent.id, Departure(0.0)) for agent in agents]
     yaws = np.array([math.nan if d.heading is None else d.heading for d in departures])
@@ -149,14 +149,14 @@ def _robots(problem: ExploreProblem, layout: ViewpointGraph, first_views: Ints) 
         heading=np.nan_to_num(np.column_stack((np.cos(yaws), np.sin(yaws)))),
         first_view=first_views.astype(np.int64),
         headings=np.array([Camera.of(agent).headings for agent in agents], np.int64),
-        latest=np.array([_latest(agent, layout) for agent in agents]),
+        latest=np.array([_latest(agent, graph) for agent in agents]),
         end=float(problem.end),
     )
 
 
-def _latest(agent: Agent, layout: ViewpointGraph) -> Floats:
+def _latest(agent: Agent, graph: ViewpointGraph) -> Floats:
     """A robot with an `end` must be able to get there within its endurance."""
-    way_home = np.zeros(len(layout.points))
-    if agent.home and agent.endurance < math.inf and (entries := layout.entries(agent.home)):
-        way_home = (layout.metres_from(list(entries)) + max(entries.values())) / agent.speed
+    way_home = np.zeros(len(graph.points))
+    if agent.home and agent.endurance < math.inf and (entries := graph.entries(agent.home)):
+        way_home = (graph.metres_from(list(entries)) + max(entries.values())) / agent.speed
     return agent.endurance - way_home

@@ -13,16 +13,9 @@ import numpy as np
 
 from rescue_planner.explore.solver.delay_cost import DelayCost, lost_by, safety_of
 from rescue_planner.explore.solver.views import HEADINGS, Bits, Views, gain_of
-from rescue_planner.solving.compiled import (
-    Flags,
-    Floats,
-    Ints,
-    RandomState,
-    earlier,
-    kernel,
-    later,
-    uniform,
-)
+from rescue_planner.solving.arrays import Flags, Floats, Ints, earlier, later
+from rescue_planner.solving.compiled import kernel
+from rescue_planner.solving.random_numbers import RandomState, uniform
 
 FREE_BEND = 0.6
 """The cosine of the sharpest bend that costs no time."""
@@ -94,23 +87,23 @@ class Tours(NamedTuple):
     seen: Bits
 
 
-class Search(NamedTuple):
+class Tables(NamedTuple):
     """All that stays the same while tours are improved."""
 
-    network: TravelGraph
+    travel: TravelGraph
     robots: Robots
     views: Views
-    stakes: DelayCost
+    delay_cost: DelayCost
 
 
-def new_tours(search: Search, orders: list[list[int]]) -> Tours:
+def new_tours(tables: Tables, sequences: list[list[int]]) -> Tours:
     """With these stops, and room to visit them all. They have yet to be traced."""
-    robots = len(orders)
-    slots = len(search.network.node_of) + max(map(len, orders)) + 1
-    steps = 3 * len(search.network.points) + slots
+    robots = len(sequences)
+    slots = len(tables.travel.node_of) + max(map(len, sequences)) + 1
+    steps = 3 * len(tables.travel.points) + slots
     tours = Tours(
         stops=np.zeros((robots, slots), np.int64),
-        counts=np.array([len(order) for order in orders], np.int64),
+        counts=np.array([len(sequence) for sequence in sequences], np.int64),
         walk_of=2 * np.arange(robots),
         nodes=np.zeros((2 * robots, steps), np.int64),
         views=np.zeros((2 * robots, steps), np.int64),
@@ -120,54 +113,54 @@ def new_tours(search: Search, orders: list[list[int]]) -> Tours:
         hold_ups=np.zeros(robots),
         areas=np.zeros(robots),
         gains=np.zeros((robots, steps)),
-        safety=np.zeros(len(search.stakes.worth)),
-        seen=np.zeros(len(search.views.worth), np.uint64),
+        safety=np.zeros(len(tables.delay_cost.worth)),
+        seen=np.zeros(len(tables.views.worth), np.uint64),
     )
-    for robot, order in enumerate(orders):
-        tours.stops[robot, : len(order)] = order
+    for robot, sequence in enumerate(sequences):
+        tours.stops[robot, : len(sequence)] = sequence
     return tours
 
 
-def orders_of(tours: Tours) -> list[list[int]]:
+def sequences_of(tours: Tours) -> list[list[int]]:
     """Each robot's stops."""
     return [stops[:count].tolist() for stops, count in zip(tours.stops, tours.counts, strict=True)]
 
 
 @kernel
-def start_of(search: Search, robot: int) -> int:
+def start_of(tables: Tables, robot: int) -> int:
     """The node at which the robot begins."""
-    return len(search.network.points) - len(search.robots.pace) + robot
+    return len(tables.travel.points) - len(tables.robots.pace) + robot
 
 
 @kernel
-def first_person(search: Search) -> int:
+def first_person(tables: Tables) -> int:
     """The first of the stops that are people."""
-    return len(search.network.node_of) - len(search.stakes.worth)
+    return len(tables.travel.node_of) - len(tables.delay_cost.worth)
 
 
 @kernel
-def trace(search: Search, tours: Tours, robot: int, horizon: float) -> None:
+def trace(tables: Tables, tours: Tours, robot: int, horizon: float) -> None:
     """Works out the robot's walk, and drops its stops from the first that it cannot make."""
-    network = search.network
-    robots = search.robots
+    travel = tables.travel
+    robots = tables.robots
     walk = tours.walk_of[robot]
-    node = start_of(search, robot)
+    node = start_of(tables, robot)
     now = robots.ready[robot]
     east, north = robots.heading[robot, 0], robots.heading[robot, 1]
     step = 0
     for slot in range(tours.counts[robot]):
         stop = tours.stops[robot, slot]
-        person = stop - first_person(search)
+        person = stop - first_person(tables)
         first_step = step
-        while node != network.node_of[stop] and (now < horizon or person >= 0):
-            following = network.nexts[stop, node]
+        while node != travel.node_of[stop] and (now < horizon or person >= 0):
+            following = travel.nexts[stop, node]
             if following < 0 or step == tours.nodes.shape[1]:
                 break
-            run = network.points[following, 0] - network.points[node, 0]
-            rise = network.points[following, 1] - network.points[node, 1]
+            run = travel.points[following, 0] - travel.points[node, 0]
+            rise = travel.points[following, 1] - travel.points[node, 1]
             length = math.sqrt(run * run + rise * rise) + 1e-9
             bend = later(FREE_BEND - (east * run + north * rise) / length, 0.0) / (1 + FREE_BEND)
-            metres = network.metres[stop, node] - network.metres[stop, following]
+            metres = travel.metres[stop, node] - travel.metres[stop, following]
             now += metres * robots.pace[robot] + bend * robots.about_turn[robot]
             if now > robots.latest[robot, following] or (now > robots.end and person < 0):
                 break
@@ -177,15 +170,15 @@ def trace(search: Search, tours: Tours, robot: int, horizon: float) -> None:
             tours.views[walk, step] = _view(robots, robot, node, run, rise)
             tours.times[walk, step] = now
             step += 1
-        if node != network.node_of[stop]:
+        if node != travel.node_of[stop]:
             tours.counts[robot] = slot + (step > first_step)
             break
         if person >= 0 and step < tours.nodes.shape[1]:
-            now = later(now, search.stakes.opens[person])
+            now = later(now, tables.delay_cost.opens[person])
             tours.nodes[walk, step] = node
             tours.views[walk, step] = ~person
             tours.times[walk, step] = now
-            now += search.stakes.seconds[person]
+            now += tables.delay_cost.seconds[person]
             step += 1
     tours.lengths[walk] = step
     tours.times[walk, step] = math.inf
@@ -200,12 +193,12 @@ def _view(robots: Robots, robot: int, node: int, run: float, rise: float) -> int
 
 
 @kernel
-def value_of(search: Search, tours: Tours, horizon: float) -> float:
+def value_of(tables: Tables, tours: Tours, horizon: float) -> float:
     """Plays all walks in order of time, so that each spot counts for whoever sees it first.
 
     What a robot sees holds it up, by the rescues that are expected there.
     """
-    stakes = search.stakes
+    delay_cost = tables.delay_cost
     for word in range(len(tours.seen)):
         tours.seen[word] = 0
     for person in range(len(tours.safety)):
@@ -213,7 +206,7 @@ def value_of(search: Search, tours: Tours, horizon: float) -> float:
     for robot in range(len(tours.cursors)):
         tours.cursors[robot] = 0
         tours.hold_ups[robot] = tours.areas[robot] = 0.0
-    lost_if_unseen = lost_by(stakes, horizon)
+    lost_if_unseen = lost_by(delay_cost, horizon)
     value = 0.0
     while True:
         first = 0
@@ -227,102 +220,104 @@ def value_of(search: Search, tours: Tours, horizon: float) -> float:
             return value
         step = tours.cursors[first]
         view = tours.views[tours.walk_of[first], step]
-        gain = gain_of(search.views, view, tours.seen, True) if view >= 0 else 0.0
+        gain = gain_of(tables.views, view, tours.seen, True) if view >= 0 else 0.0
         tours.gains[first, step] = gain
         tours.cursors[first] += 1
         if view < 0:
-            value += _visit(search, tours, first, ~view, soonest)
+            value += _visit(tables, tours, first, ~view, soonest)
         elif gain > 0:
-            lost = lost_by(stakes, soonest)
+            lost = lost_by(delay_cost, soonest)
             value += gain * later(lost_if_unseen - lost, 0.0)
             tours.areas[first] += gain
-            tours.hold_ups[first] += gain * stakes.hold_up * later(1 - lost / stakes.span, 0.0)
+            tours.hold_ups[first] += (
+                gain * delay_cost.hold_up * later(1 - lost / delay_cost.span, 0.0)
+            )
 
 
 @kernel
-def _visit(search: Search, tours: Tours, robot: int, person: int, time: float) -> float:
+def _visit(tables: Tables, tours: Tours, robot: int, person: int, time: float) -> float:
     """What it earns. A second visit to someone earns nothing."""
-    stakes = search.stakes
+    delay_cost = tables.delay_cost
     if tours.safety[person] > 0:
         return 0.0
-    now = search.robots.ready[robot]
-    time += tours.areas[robot] * stakes.unmapped
-    safety = tours.safety[person] = safety_of(stakes, person, now, time)
-    return float(safety * (stakes.worth[person] - stakes.impatience * (time - now)))
+    now = tables.robots.ready[robot]
+    time += tours.areas[robot] * delay_cost.unmapped
+    safety = tours.safety[person] = safety_of(delay_cost, person, now, time)
+    return float(safety * (delay_cost.worth[person] - delay_cost.impatience * (time - now)))
 
 
 @kernel
 def extend(
-    search: Search, tours: Tours, horizon: float, noise: float, dice: RandomState, is_taken: Flags
+    tables: Tables, tours: Tours, horizon: float, noise: float, rng: RandomState, is_taken: Flags
 ) -> None:
     """Whoever is free first goes where it sees the most for its time, until nothing is left.
 
     `is_taken` has a cleared flag for each stop, then for each robot.
     """
     for robot in range(len(tours.counts)):
-        trace(search, tours, robot, horizon)
-    value_of(search, tours, horizon)
-    is_done = is_taken[len(search.network.node_of) :]
+        trace(tables, tours, robot, horizon)
+    value_of(tables, tours, horizon)
+    is_done = is_taken[len(tables.travel.node_of) :]
     while not is_done.all():
-        robot = _first_free(search, tours, is_done)
-        stop = _most_rewarding(search, tours, robot, noise, dice, is_taken)
+        robot = _first_free(tables, tours, is_done)
+        stop = _most_rewarding(tables, tours, robot, noise, rng, is_taken)
         walk = tours.walk_of[robot]
         before = tours.lengths[walk]
-        if stop < 0 or _free_at(search, tours, robot) >= horizon:
+        if stop < 0 or _free_at(tables, tours, robot) >= horizon:
             is_done[robot] = True
             continue
         is_taken[stop] = True
         tours.stops[robot, tours.counts[robot]] = stop
         tours.counts[robot] += 1
-        trace(search, tours, robot, horizon)
+        trace(tables, tours, robot, horizon)
         is_done[robot] = tours.counts[robot] == tours.stops.shape[1]
         for step in range(before, tours.lengths[walk]):
             if tours.views[walk, step] >= 0:
-                gain_of(search.views, tours.views[walk, step], tours.seen, True)
-    value_of(search, tours, horizon)
+                gain_of(tables.views, tours.views[walk, step], tours.seen, True)
+    value_of(tables, tours, horizon)
 
 
 @kernel
-def _free_at(search: Search, tours: Tours, robot: int) -> float:
+def _free_at(tables: Tables, tours: Tours, robot: int) -> float:
     walk = tours.walk_of[robot]
     length = tours.lengths[walk]
-    return float(tours.times[walk, length - 1] if length else search.robots.ready[robot])
+    return float(tours.times[walk, length - 1] if length else tables.robots.ready[robot])
 
 
 @kernel
-def _first_free(search: Search, tours: Tours, is_done: Flags) -> int:
+def _first_free(tables: Tables, tours: Tours, is_done: Flags) -> int:
     first = 0
     soonest = math.inf
     for robot in range(len(is_done)):
-        if not is_done[robot] and _free_at(search, tours, robot) < soonest:
+        if not is_done[robot] and _free_at(tables, tours, robot) < soonest:
             first = robot
-            soonest = _free_at(search, tours, robot)
+            soonest = _free_at(tables, tours, robot)
     return first
 
 
 @kernel
 def _most_rewarding(
-    search: Search, tours: Tours, robot: int, noise: float, dice: RandomState, is_taken: Flags
+    tables: Tables, tours: Tours, robot: int, noise: float, rng: RandomState, is_taken: Flags
 ) -> int:
-    network = search.network
+    travel = tables.travel
     walk = tours.walk_of[robot]
     length = tours.lengths[walk]
-    here = tours.nodes[walk, length - 1] if length else start_of(search, robot)
-    now = _free_at(search, tours, robot)
+    here = tours.nodes[walk, length - 1] if length else start_of(tables, robot)
+    now = _free_at(tables, tours, robot)
     best = -1
     best_rate = 0.0
-    for stop in range(first_person(search)):
-        node = network.node_of[stop]
-        seconds = network.metres[stop, here] * search.robots.pace[robot]
-        latest = earlier(search.robots.latest[robot, node], search.robots.end)
+    for stop in range(first_person(tables)):
+        node = travel.node_of[stop]
+        seconds = travel.metres[stop, here] * tables.robots.pace[robot]
+        latest = earlier(tables.robots.latest[robot, node], tables.robots.end)
         if is_taken[stop] or node == here or not now + seconds < latest:
             continue
-        run = network.points[node, 0] - network.points[here, 0]
-        rise = network.points[node, 1] - network.points[here, 1]
+        run = travel.points[node, 0] - travel.points[here, 0]
+        rise = travel.points[node, 1] - travel.points[here, 1]
         gain = gain_of(
-            search.views, _view(search.robots, robot, node, run, rise), tours.seen, False
+            tables.views, _view(tables.robots, robot, node, run, rise), tours.seen, False
         )
-        rate = gain / (seconds + SETTING_OUT) * (1 + noise * uniform(dice))
+        rate = gain / (seconds + SETTING_OUT) * (1 + noise * uniform(rng))
         if rate > best_rate:
             best = stop
             best_rate = rate

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.site import Site
-from rescue_planner.solving.compiled import Flags, Floats, Ints
+from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.terrain.cost_grid import line_cost
 from rescue_planner.terrain.free_space import FreeSpace
 from rescue_planner.terrain.lattice import SPACING, Lattice
@@ -49,15 +49,15 @@ class ViewpointGraph:
 
     def entries(self, position: Point) -> dict[int, float]:
         """The viewpoints to which a robot at `position` can set out, with the metres to each."""
-        floor = self.lattice.floor
+        space = self.lattice.free_space
         node = self.lattice.node_near(position)
         if node is None:
             return {}
         entries = {int(self._owners[node]): float(self._nearest.costs[node])}
         for viewpoint in self._index.query_ball_point(position, LINK_RANGE * self.spacing):
             ends = self.lattice.cells[[node, self._nodes[viewpoint]]].tolist()
-            if (cells := line_cost(floor.ground, *ends)) < math.inf:
-                entries[viewpoint] = cells * floor.grid.resolution
+            if (cells := line_cost(space.cost_grid, *ends)) < math.inf:
+                entries[viewpoint] = cells * space.grid.resolution
         return entries
 
     def metres_from(self, viewpoints: Sequence[int]) -> Floats:
@@ -94,8 +94,8 @@ class ViewpointGraph:
 
     def main_floor(self, entrances: Sequence[Point]) -> Flags:
         """The cells that a robot reaches from these places with room for an error of the map."""
-        floor, parts = self._roomy
-        cells = (floor.entry(entrance) for entrance in entrances)
+        space, parts = self._roomy
+        cells = (space.entry(entrance) for entrance in entrances)
         reached = frozenset(int(parts.flat[cell]) for cell in cells if cell is not None)
         if reached not in self._main_floors:
             self._main_floors = {reached: np.isin(parts[1:-1, 1:-1], list(reached))}
@@ -103,8 +103,8 @@ class ViewpointGraph:
 
     @cached_property
     def _roomy(self) -> tuple[FreeSpace, Ints]:
-        floor = FreeSpace(self.site, self.radius + MAP_ERROR * self.site.grid.resolution)
-        return floor, label(floor.drivable)[0]
+        space = FreeSpace(self.site, self.radius + MAP_ERROR * self.site.grid.resolution)
+        return space, label(space.drivable)[0]
 
     @cached_property
     def _index(self) -> KDTree:
@@ -120,14 +120,14 @@ class ViewpointGraph:
         return np.sort(order[np.unique(keys[order], return_index=True)[1]])
 
     def _linked(self) -> csr_matrix:
-        floor = self.lattice.floor
+        space = self.lattice.free_space
         pairs = self._index.query_pairs(LINK_RANGE * self.spacing, output_type="ndarray")
         pairs = np.concatenate((pairs, pairs[:, ::-1]))
         costs = self.lattice.line_costs(self._nodes[pairs])
         is_straight = costs < math.inf
         starts, ends = pairs[is_straight].T
         shape = len(self.points), len(self.points)
-        straight = csr_matrix((costs[is_straight] * floor.grid.resolution, (starts, ends)), shape)
+        straight = csr_matrix((costs[is_straight] * space.grid.resolution, (starts, ends)), shape)
         return straight + self._crooked_links(straight)
 
     def _crooked_links(self, straight: csr_matrix) -> csr_matrix:
@@ -148,7 +148,7 @@ class ViewpointGraph:
         return csr_matrix((costs[best], (starts[best], ends[best])), straight.shape)
 
 
-class Layouts:
+class ViewpointGraphCache:
     """Keeps the layout of the latest map. Pass the same one to successive plans, on one thread."""
 
     def __init__(self) -> None:

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from rescue_planner.explore.solver.spots import SPOT, Sight, Spots, room_for, spots_in_sight
 from rescue_planner.model.agent import Agent
-from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Flags, Floats, Ints
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 
 Bits = NDArray[np.uint64]
 HEADINGS = 8

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rescue_planner.explore.solver.tours import Search, Tours, first_person, trace, value_of
+from rescue_planner.explore.solver.tours import Tables, Tours, first_person, trace, value_of
 from rescue_planner.solving.compiled import kernel
 
 
 @kernel
-def fit_in(search: Search, tours: Tours, horizon: float) -> float:
+def fit_in(tables: Tables, tours: Tours, horizon: float) -> float:
     """Gives each person whom the tours miss the best place, if any is a gain. Returns the value."""
-    value = value_of(search, tours, horizon)
+    value = value_of(tables, tours, horizon)
     for person in range(len(tours.safety)):
         if tours.safety[person] < 1:
-            value = _place(search, tours, first_person(search) + person, horizon)
+            value = _place(tables, tours, first_person(tables) + person, horizon)
     return value
 
 
@@ -28,14 +28,14 @@ def visits_of(tours: Tours) -> Iterator[tuple[int, float]]:
 
 
 @kernel
-def _place(search: Search, tours: Tours, stop: int, horizon: float) -> float:
+def _place(tables: Tables, tours: Tours, stop: int, horizon: float) -> float:
     """Takes the stop out of the tours, and tries it in every slot."""
     for robot in range(len(tours.counts)):
         for slot in range(tours.counts[robot] - 1, -1, -1):
             if tours.stops[robot, slot] == stop:
                 _remove(tours, robot, slot)
-                trace(search, tours, robot, horizon)
-    best = value_of(search, tours, horizon)
+                trace(tables, tours, robot, horizon)
+    best = value_of(tables, tours, horizon)
     best_robot = best_slot = -1
     for robot in range(len(tours.counts)):
         count = tours.counts[robot]
@@ -43,19 +43,19 @@ def _place(search: Search, tours: Tours, stop: int, horizon: float) -> float:
             continue
         for slot in range(count + 1):
             _insert(tours, robot, slot, stop)
-            trace(search, tours, robot, horizon)
-            value = value_of(search, tours, horizon)
+            trace(tables, tours, robot, horizon)
+            value = value_of(tables, tours, horizon)
             if value > best:
                 best = value
                 best_robot = robot
                 best_slot = slot
             tours.counts[robot] = count + 1  # Tracing drops the stops that no longer fit.
             _remove(tours, robot, slot)
-        trace(search, tours, robot, horizon)
+        trace(tables, tours, robot, horizon)
     if best_robot >= 0:
         _insert(tours, best_robot, best_slot, stop)
-        trace(search, tours, best_robot, horizon)
-    return value_of(search, tours, horizon)
+        trace(tables, tours, best_robot, horizon)
+    return value_of(tables, tours, horizon)
 
 
 @kernel

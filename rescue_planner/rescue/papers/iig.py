@@ -17,27 +17,19 @@ from rescue_planner.rescue.papers.sequences import (
     Tally,
     Trace,
     beats,
+    decoded,
     follow,
     new_trace,
-    orders_from,
     position_of,
     sequence_from,
 )
 from rescue_planner.rescue.solver.bound import Bound
 from rescue_planner.rescue.solver.neighbours import AFTER
 from rescue_planner.rescue.solver.tables import Tables, VisitSequences
+from rescue_planner.solving.arrays import Floats, Ints, reverse, rotate
 from rescue_planner.solving.budget_tracker import BudgetTracker
-from rescue_planner.solving.compiled import (
-    Floats,
-    Ints,
-    RandomState,
-    accepts,
-    below,
-    kernel,
-    new_dice,
-    reverse,
-    rotate,
-)
+from rescue_planner.solving.compiled import kernel
+from rescue_planner.solving.random_numbers import RandomState, accepts, below, new_random_state
 
 SWAPS_AN_ITERATION = 10
 DESTROYED_SHARE = 0.25
@@ -64,14 +56,14 @@ def insert_last(tables: Tables, sequence: Ints, trace: Trace) -> None:
 
 
 @kernel
-def random_swap(tables: Tables, sequence: Ints, trace: Trace, dice: RandomState, _: Ints) -> None:
+def random_swap(tables: Tables, sequence: Ints, trace: Trace, rng: RandomState, _: Ints) -> None:
     """Swaps a random one of those not saved with the survivor nearest to them."""
     follow(tables, sequence, trace)
     chosen = 0
     failed = 0
     for index, survivor in enumerate(sequence):
         failed += not trace.saved[survivor]
-        if not trace.saved[survivor] and below(dice, failed) == 0:
+        if not trace.saved[survivor] and below(rng, failed) == 0:
             chosen = index
     if failed and len(sequence) > 1:
         other = position_of(sequence, tables.neighbours[AFTER, sequence[chosen], 0])
@@ -94,12 +86,12 @@ def complementary_swap(
 
 
 @kernel
-def two_opt_swap(tables: Tables, sequence: Ints, trace: Trace, dice: RandomState, _: Ints) -> None:
+def two_opt_swap(tables: Tables, sequence: Ints, trace: Trace, rng: RandomState, _: Ints) -> None:
     """Reverses a random stretch in which more than two are not saved."""
     follow(tables, sequence, trace)
     for _attempt in range(len(sequence)):
-        one = below(dice, len(sequence))
-        other = below(dice, len(sequence))
+        one = below(rng, len(sequence))
+        other = below(rng, len(sequence))
         first = min(one, other)
         last = max(one, other)
         failed = 0
@@ -131,13 +123,13 @@ def rewarded(chances: Floats, winner: int) -> Floats:
 
 class _Search:
     def __init__(
-        self, tables: Tables, meter: BudgetTracker, seed: int, without: Collection[str]
+        self, tables: Tables, tracker: BudgetTracker, seed: int, without: Collection[str]
     ) -> None:
         self.tables = tables
-        self.meter = meter
+        self.tracker = tracker
         self.without = without
         self.trace = new_trace(tables)
-        self.dice = new_dice(seed)
+        self.rng = new_random_state(seed)
         self.random = np.random.default_rng(seed)
         self.weakest_first = tables.viable[np.argsort(tables.closes[tables.viable], kind="stable")]
         self.swaps = [swap for name, swap in SWAPS.items() if name not in without]
@@ -152,7 +144,7 @@ class _Search:
             return self.random.permutation(self.tables.viable)
         chain = [self.weakest_first[0]]
         left = self.weakest_first[1:]
-        while len(left) and not self.meter.is_out_of_time:
+        while len(left) and not self.tracker.is_out_of_time:
             nearest = self.tables.metres[0, chain[-1], left].argmin()
             chain.append(left[nearest])
             left = np.delete(left, nearest)
@@ -173,11 +165,11 @@ class _Search:
             return sequence
         current = self.tally(sequence)
         for _ in range(SWAPS_AN_ITERATION):
-            if self.meter.is_out_of_time:
+            if self.tracker.is_out_of_time:
                 break
             choice = self.random.choice(len(self.swaps), p=self.chances)
             trial = sequence.copy()
-            self.swaps[choice](self.tables, trial, self.trace, self.dice, self.weakest_first)
+            self.swaps[choice](self.tables, trial, self.trace, self.rng, self.weakest_first)
             tally = self.tally(trial)
             if tally.score > current.score and "roulette" not in self.without:
                 self.chances = rewarded(self.chances, choice)
@@ -188,7 +180,7 @@ class _Search:
 
     def _inserted(self, sequence: Ints, placed: int) -> Ints:
         for stop in range(placed + 1, len(sequence) + 1):
-            if self.meter.spent >= 1:
+            if self.tracker.spent >= 1:
                 break
             insert_last(self.tables, sequence[:stop], self.trace)
         return sequence
@@ -197,26 +189,26 @@ class _Search:
 def search(
     tables: Tables,
     start: VisitSequences,
-    meter: BudgetTracker,
+    tracker: BudgetTracker,
     seed: int,
     bound: Bound,
     without: Collection[str],
 ) -> VisitSequences:
     """The best order that the method finds within the budget, less the parts in `without`."""
-    run = _Search(tables, meter, seed, without)
+    run = _Search(tables, tracker, seed, without)
     best = current = sequence_from(tables, start[0]) if start[0] else run.first_sequence()
-    record = run.tally(best)
-    score = record.score
-    while meter.spent < 1 and not bound.met_by(record.score):
+    best_tally = run.tally(best)
+    score = best_tally.score
+    while tracker.spent < 1 and not bound.met_by(best_tally.score):
         candidate = run.swapped(run.rebuilt(current))
         tally = run.tally(candidate)
-        if beats(tally, record):
+        if beats(tally, best_tally):
             best = candidate
-            record = tally
+            best_tally = tally
         temperature = 0.0 if "annealing" in without else score / (10 * len(current))
-        if accepts(run.dice, tally.score - score, temperature):
+        if accepts(run.rng, tally.score - score, temperature):
             current = candidate
             score = tally.score
-        meter.iterations += 1
-        meter.report(record.score)
-    return orders_from(tables, best)
+        tracker.iterations += 1
+        tracker.report(best_tally.score)
+    return decoded(tables, best)

@@ -22,29 +22,19 @@ from rescue_planner.rescue.papers.sequences import (
     Tally,
     Trace,
     beats,
+    decoded,
     follow,
     new_trace,
-    orders_from,
     position_of,
     sequence_from,
 )
 from rescue_planner.rescue.solver.bound import Bound
 from rescue_planner.rescue.solver.neighbours import AFTER
 from rescue_planner.rescue.solver.tables import Tables, VisitSequences
+from rescue_planner.solving.arrays import Flags, Floats, Ints, copy_into, reverse, rotate
 from rescue_planner.solving.budget_tracker import BudgetTracker
-from rescue_planner.solving.compiled import (
-    Flags,
-    Floats,
-    Ints,
-    RandomState,
-    below,
-    copy_into,
-    kernel,
-    new_dice,
-    reverse,
-    rotate,
-    uniform,
-)
+from rescue_planner.solving.compiled import kernel
+from rescue_planner.solving.random_numbers import RandomState, below, new_random_state, uniform
 
 SWARM_SIZE = 200
 ACCELERATION = 2.0
@@ -93,7 +83,7 @@ class _Scratch(NamedTuple):
 def search(
     tables: Tables,
     start: VisitSequences,
-    meter: BudgetTracker,
+    tracker: BudgetTracker,
     seed: int,
     bound: Bound,
     without: Collection[str],
@@ -101,47 +91,47 @@ def search(
     """The best order that the method finds within the budget, less the parts in `without`."""
     parts = Parts(*(name not in without for name in Parts._fields))
     size = len(tables.viable)
-    dice = new_dice(seed)
+    rng = new_random_state(seed)
     random = np.random.default_rng(seed)
     place_of = np.zeros(tables.survivors, np.int32)
     place_of[tables.viable] = np.arange(size)
     sequence, trial = np.zeros((2, size), np.int32)
     scratch = _Scratch(new_trace(tables), sequence, trial, np.zeros(size, bool), place_of)
-    swarm = _new_swarm(tables, start[0], meter, random, scratch)
+    swarm = _new_swarm(tables, start[0], tracker, random, scratch)
     count = max(PLACES_A_FLOCK // size, 1)
     flocks = [
         Swarm._make(column[first : first + count] for column in swarm)
         for first in range(0, len(swarm.positions), count)
     ]
-    while (spent := meter.spent) < 1 and not bound.met_by(swarm.leader_scores.max()):
+    while (spent := tracker.spent) < 1 and not bound.met_by(swarm.leader_scores.max()):
         if parts.exchange and entropy(swarm.rescues) < LEAST_DIVERSITY * math.log(SWARM_SIZE):
-            for position in _in_time(swarm.positions, meter):
-                exchange(position, below(dice, size))
+            for position in _in_time(swarm.positions, tracker):
+                exchange(position, below(rng, size))
         inertia = FIRST_INERTIA + (LAST_INERTIA - FIRST_INERTIA) * spent
-        for flock in _in_time(flocks, meter):
-            _fly(tables, flock, parts, inertia, dice, scratch)
+        for flock in _in_time(flocks, tracker):
+            _fly(tables, flock, parts, inertia, rng, scratch)
         optional_set = np.flatnonzero(swarm.best_scores == swarm.best_scores.max())
-        for flock in _in_time(flocks, meter):
-            _choose_leaders(tables, flock, swarm.bests, optional_set, parts, dice, scratch)
-        meter.iterations += 1
-        meter.report(float(swarm.leader_scores.max()))
+        for flock in _in_time(flocks, tracker):
+            _choose_leaders(tables, flock, swarm.bests, optional_set, parts, rng, scratch)
+        tracker.iterations += 1
+        tracker.report(float(swarm.leader_scores.max()))
     best = swarm.leaders[swarm.leader_scores.argmax()]
     if swarm.best_scores.max() > swarm.leader_scores.max():
         best = swarm.bests[swarm.best_scores.argmax()]
-    return orders_from(tables, tables.viable[best])
+    return decoded(tables, tables.viable[best])
 
 
 def _new_swarm(
     tables: Tables,
     start: list[int],
-    meter: BudgetTracker,
+    tracker: BudgetTracker,
     random: np.random.Generator,
     scratch: _Scratch,
 ) -> Swarm:
     """Random particles: fewer than the paper's, if they would take half of the time."""
     drawn: list[Ints] = []
     scores: list[float] = []
-    while not drawn or (len(drawn) < SWARM_SIZE and not meter.has_used(0.5)):
+    while not drawn or (len(drawn) < SWARM_SIZE and not tracker.has_used(0.5)):
         position: Ints = random.permutation(len(tables.viable)).astype(np.int32)
         if start and not drawn:
             position = scratch.place_of[sequence_from(tables, start)]
@@ -159,8 +149,8 @@ def _new_swarm(
     )
 
 
-def _in_time(items: Iterable[Item], meter: BudgetTracker) -> Iterator[Item]:
-    return takewhile(lambda _: not meter.is_out_of_time, items)
+def _in_time(items: Iterable[Item], tracker: BudgetTracker) -> Iterator[Item]:
+    return takewhile(lambda _: not tracker.is_out_of_time, items)
 
 
 def entropy(particles: Ints) -> float:
@@ -209,7 +199,7 @@ def _outcome(tables: Tables, position: Ints, scratch: _Scratch) -> Tally:
 
 @kernel
 def _fly(
-    tables: Tables, swarm: Swarm, parts: Parts, inertia: float, dice: RandomState, scratch: _Scratch
+    tables: Tables, swarm: Swarm, parts: Parts, inertia: float, rng: RandomState, scratch: _Scratch
 ) -> None:
     """v = floor(w v + c r (pbest - x) + c r (gbest - x)), and x = (x + v) mod N."""
     size = swarm.positions.shape[1]
@@ -217,41 +207,41 @@ def _fly(
         velocity = swarm.velocities[particle]
         best = swarm.bests[particle]
         for index in range(size):
-            pull = uniform(dice) * (best[index] - position[index])
-            pull += uniform(dice) * (swarm.leaders[particle, index] - position[index])
+            pull = uniform(rng) * (best[index] - position[index])
+            pull += uniform(rng) * (swarm.leaders[particle, index] - position[index])
             velocity[index] = math.floor(inertia * velocity[index] + ACCELERATION * pull)
             position[index] = (position[index] + velocity[index]) % size
         if parts.correction:
             correct(position, scratch.seen)
         if parts.local_search and size > 1:
-            _search_nearby(tables, position, dice, scratch)
+            _search_nearby(tables, position, rng, scratch)
         score, _, stops = _outcome(tables, position, scratch)
         swarm.rescues[particle] = 0
         for stop in scratch.trace.stops[:stops]:
             swarm.rescues[particle] = (swarm.rescues[particle] * 10_007 + stop + 1) % 2**48
-        record = swarm.best_scores[particle]
-        if score > record or (score == record and parts.random_ties and uniform(dice) < 0.5):
+        own_best = swarm.best_scores[particle]
+        if score > own_best or (score == own_best and parts.random_ties and uniform(rng) < 0.5):
             swarm.best_scores[particle] = score
             copy_into(best, position, size)
 
 
 @kernel
-def _search_nearby(tables: Tables, position: Ints, dice: RandomState, scratch: _Scratch) -> None:
+def _search_nearby(tables: Tables, position: Ints, rng: RandomState, scratch: _Scratch) -> None:
     trial = scratch.trial
     trace = scratch.trace
     size = len(position)
     current = _outcome(tables, position, scratch)
     for _ in range(LOCAL_TRIES):
-        survivor = trace.stops[below(dice, current.stops)]
+        survivor = trace.stops[below(rng, current.stops)]
         if survivor >= tables.survivors:
             continue
-        near = tables.neighbours[AFTER, survivor, int(uniform(dice) ** 2 * min(size - 1, 10))]
+        near = tables.neighbours[AFTER, survivor, int(uniform(rng) ** 2 * min(size - 1, 10))]
         anchor = position_of(position, scratch.place_of[survivor])
         moved = position_of(position, scratch.place_of[near])
         if min(anchor, moved) < 0:
             continue
         copy_into(trial, position, size)
-        if moved > anchor and uniform(dice) < 0.5:
+        if moved > anchor and uniform(rng) < 0.5:
             reverse(trial, anchor + 1, moved)
         else:
             insert_after(trial, moved, anchor)
@@ -274,18 +264,18 @@ def _choose_leaders(
     bests: Ints,
     optional_set: Ints,
     parts: Parts,
-    dice: RandomState,
+    rng: RandomState,
     scratch: _Scratch,
 ) -> None:
     """Offers each particle one of the equal bests, as it is, after an insertion and inverted."""
     trial = scratch.trial
     size = swarm.positions.shape[1]
     for particle, leader in enumerate(swarm.leaders):
-        best = bests[optional_set[below(dice, len(optional_set))]]
+        best = bests[optional_set[below(rng, len(optional_set))]]
         for variation in range(3 if parts.leader_variation else 1):
             copy_into(trial, best, size)
-            one = below(dice, size)
-            other = below(dice, size)
+            one = below(rng, size)
+            other = below(rng, size)
             if variation == 1:
                 insert_after(trial, one, other)
             elif variation == 2:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences, seconds
-from rescue_planner.solving.compiled import Flags, Ints, kernel, later
+from rescue_planner.solving.arrays import Flags, Ints, later
+from rescue_planner.solving.compiled import kernel
 
 
 class Tally(NamedTuple):
@@ -42,7 +43,7 @@ def sequence_from(tables: Tables, order: list[int]) -> Ints:
     return np.array(list(ordered), np.int32)
 
 
-def orders_from(tables: Tables, sequence: Ints) -> VisitSequences:
+def decoded(tables: Tables, sequence: Ints) -> VisitSequences:
     """The stops that the robot really makes if it follows the sequence."""
     trace = new_trace(tables)
     return [trace.stops[: follow(tables, sequence, trace).stops].tolist()]

@@ -5,40 +5,41 @@ from itertools import pairwise
 from rescue_planner.rescue.solver.population import Population
 from rescue_planner.rescue.solver.scales import AnnealingParameters, scales_of
 from rescue_planner.rescue.solver.tables import Tables, VisitSequences, score_of
-from rescue_planner.rescue.solver.tours import orders_of, tours_of
+from rescue_planner.rescue.solver.tours import sequences_of, tours_of
 from rescue_planner.solving.budget_tracker import BudgetTracker
+from rescue_planner.solving.threads import ThreadPool
 
 Legs = frozenset[tuple[int, int]]
 STEPS_BETWEEN_LOOKS = 10
 LOOKS_BEFORE_RETURNING = 20
 MOST_CANDIDATES = 2000
-WANDERING = AnnealingParameters(heat=0.05, haste=0.001, fine=10.0, steepness=1.0)
+WANDERING = AnnealingParameters(temperature=0.05, time_cost=0.001, penalty=10.0, penalty_growth=1.0)
 
 
 def with_alternatives(
-    tables: Tables, best: VisitSequences, count: int, meter: BudgetTracker, seed: int
+    tables: Tables, best: VisitSequences, count: int, tracker: BudgetTracker, seed: int
 ) -> list[VisitSequences]:
     """The best plan, then up to `count` others, met on a random walk among equal scores."""
-    population = Population(tables, tours_of(tables, best), seed, 1, map)
-    aim = scales_of(tables, best).aim(WANDERING)
-    aim = aim._replace(prices=aim.prices._replace(loyalty=0.0))
+    population = Population(tables, tours_of(tables, best), seed, ThreadPool(1))
+    objective = scales_of(tables, best).objective(WANDERING)
+    objective = objective._replace(prices=objective.prices._replace(loyalty=0.0))
     found = {_legs(tables, best): best}
     score = score_of(tables, best)
     astray = 0
-    while meter.spent < 1 and len(found) < MOST_CANDIDATES:
-        population.advance(aim, STEPS_BETWEEN_LOOKS)
+    while tracker.spent < 1 and len(found) < MOST_CANDIDATES:
+        population.advance(objective, STEPS_BETWEEN_LOOKS)
         population.settle()
-        meter.iterations += STEPS_BETWEEN_LOOKS
-        orders = orders_of(tables, population.leader)
-        reached = score_of(tables, orders)
+        tracker.iterations += STEPS_BETWEEN_LOOKS
+        sequences = sequences_of(tables, population.leader)
+        reached = score_of(tables, sequences)
         if reached > score * (1 + 1e-9):
             found = {}
             score = reached
         if reached >= score * (1 - 1e-9):
-            found.setdefault(_legs(tables, orders), orders)
+            found.setdefault(_legs(tables, sequences), sequences)
             astray = 0
         elif (astray := astray + 1) > LOOKS_BEFORE_RETURNING:
-            population.restart(population.record.tours, 1)
+            population.restart(population.incumbent.tours, 1)
             astray = 0
     chosen = [next(iter(found))]
     apart = {legs: len(legs ^ chosen[0]) for legs in found}
@@ -48,6 +49,6 @@ def with_alternatives(
     return [found[legs] for legs in chosen]
 
 
-def _legs(tables: Tables, orders: VisitSequences) -> Legs:
-    routes = ([tables.first_start + agent, *order] for agent, order in enumerate(orders))
+def _legs(tables: Tables, sequences: VisitSequences) -> Legs:
+    routes = ([tables.first_start + agent, *sequence] for agent, sequence in enumerate(sequences))
     return frozenset(leg for route in routes for leg in pairwise(route))

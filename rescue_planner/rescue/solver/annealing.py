@@ -11,16 +11,9 @@ from rescue_planner.rescue.solver.schedule import ELSEWHERE, Prices, Schedule, l
 from rescue_planner.rescue.solver.splices import gain_of, make
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, unsigned
 from rescue_planner.rescue.solver.tours import Tours
-from rescue_planner.solving.compiled import (
-    Flags,
-    Floats,
-    Ints,
-    RandomState,
-    below,
-    inlined_kernel,
-    kernel,
-    uniform,
-)
+from rescue_planner.solving.arrays import Flags, Floats, Ints
+from rescue_planner.solving.compiled import inlined_kernel, kernel
+from rescue_planner.solving.random_numbers import RandomState, below, uniform
 
 BURSTS_A_STEP = 8
 TRIES_A_BURST = 24
@@ -33,7 +26,7 @@ LOGARITHMS = np.log((np.arange(1024) + 0.5) / 1024)
 """Of evenly spread chances, since looking one up is faster than working it out."""
 
 
-class Aim(NamedTuple):
+class Objective(NamedTuple):
     """What the search is after at the moment."""
 
     temperature: float
@@ -44,11 +37,11 @@ class Workspace(NamedTuple):
     """What one thread works with."""
 
     schedule: Schedule
-    dice: RandomState
-    record: Incumbent
+    rng: RandomState
+    incumbent: Incumbent
 
 
-class Share(NamedTuple):
+class District(NamedTuple):
     """The part of a problem that one thread may change."""
 
     agents: Ints
@@ -60,8 +53,8 @@ class Share(NamedTuple):
 def anneal(
     tables: Tables,
     work: Workspace,
-    aim: Aim,
-    share: Share,
+    objective: Objective,
+    district: District,
     chains: Tours,
     standings: Floats,
     steps: int,
@@ -70,51 +63,53 @@ def anneal(
     schedule = work.schedule
     bursts = max(steps * BURSTS_A_STEP // len(chains), min(steps, 1))
     for chain in range(len(chains)):
-        load(tables, schedule, aim.prices, chains[chain], share.agents)
-        for survivor, is_withheld in enumerate(share.withheld):
+        load(tables, schedule, objective.prices, chains[chain], district.agents)
+        for survivor, is_withheld in enumerate(district.withheld):
             if is_withheld:
                 schedule.stops[survivor].owner = ELSEWHERE
-        standings[chain] = _wander(tables, work, aim, share.agents, bursts)
-        for agent in share.agents:
+        standings[chain] = _anneal_chain(tables, work, objective, district.agents, bursts)
+        for agent in district.agents:
             store_route(tables, schedule, chains[chain], agent)
 
 
 @kernel
-def _wander(tables: Tables, work: Workspace, aim: Aim, agents: Ints, bursts: int) -> float:
+def _anneal_chain(
+    tables: Tables, work: Workspace, objective: Objective, agents: Ints, bursts: int
+) -> float:
     """Goes along the routes in turn, tries one move at each stop, and returns the mean value."""
-    schedule, dice, record = work
+    schedule, rng, incumbent = work
     stops = schedule.stops
-    prices = aim.prices
+    prices = objective.prices
     has_depots = tables.first_start > tables.survivors
     is_whole = len(agents) == len(tables.pace)
-    turn = below(dice, len(agents))
+    turn = below(rng, len(agents))
     stop = unsigned(tables.first_end)
     value = mean_value = 0.0
     for agent in agents:
         value += schedule.values[agent]
     for _ in range(bursts):
-        purpose = uniform(dice)
-        style = MoveChoices(unsigned(below(dice, 2)), uniform(dice), uniform(dice), uniform(dice))
+        purpose = uniform(rng)
+        choices = MoveChoices(unsigned(below(rng, 2)), uniform(rng), uniform(rng), uniform(rng))
         for _ in range(TRIES_A_BURST):
             if stop < tables.first_end:
                 stop = stops[stop].next
             else:
                 turn = turn + 1 if turn + 1 < len(agents) else 0
                 stop = unsigned(tables.first_start + agents[turn])
-            least_gain = aim.temperature * LOGARITHMS[unsigned(below(dice, len(LOGARITHMS)))]
+            least_gain = objective.temperature * LOGARITHMS[unsigned(below(rng, len(LOGARITHMS)))]
             restocks = has_depots and purpose > 1 - RESTOCKS and stop < tables.survivors
             depots = (stops[stop].depot, stops[stops[stop].next].depot) if restocks else NO_DEPOTS
             if restocks:
-                one, other = change_restock(tables, schedule, dice, style, stop)
+                one, other = change_restock(tables, schedule, rng, choices, stop)
             elif purpose < REMOVALS and stop < tables.survivors:
-                one, other = remove(tables, schedule, dice, style, stop)
+                one, other = remove(tables, schedule, rng, choices, stop)
             else:
-                facing = _facing(tables, style, stop)
-                survivor = nearby(tables, dice, facing.side, stop, COUNT)
+                facing = _facing(tables, choices, stop)
+                survivor = nearby(tables, rng, facing.side, stop, COUNT)
                 if purpose < REMOVALS + STRANGERS:
-                    survivor = unsigned(tables.viable[below(dice, len(tables.viable))])
+                    survivor = unsigned(tables.viable[below(rng, len(tables.viable))])
                 one, other = bring(
-                    tables, schedule, prices, dice, facing, stop, survivor, least_gain
+                    tables, schedule, prices, rng, facing, stop, survivor, least_gain
                 )
             if one.length < 0:
                 continue
@@ -127,7 +122,7 @@ def _wander(tables: Tables, work: Workspace, aim: Aim, agents: Ints, bursts: int
                 if stops[stop].owner != stops[one.before].owner:
                     stop = one.before
                 if is_whole:
-                    review(tables, schedule, record)
+                    review(tables, schedule, incumbent)
             elif restocks:
                 stops[stop].depot, stops[stops[stop].next].depot = depots
         mean_value += value / bursts
@@ -135,9 +130,9 @@ def _wander(tables: Tables, work: Workspace, aim: Aim, agents: Ints, bursts: int
 
 
 @inlined_kernel
-def _facing(tables: Tables, style: MoveChoices, stop: int) -> MoveChoices:
+def _facing(tables: Tables, choices: MoveChoices, stop: int) -> MoveChoices:
     """Nobody can come before a start or after an end."""
-    side = style.side
+    side = choices.side
     if stop >= tables.first_start:
         side = unsigned(AFTER if stop < tables.first_end else BEFORE)
-    return MoveChoices(side, style.kind, style.extent, style.reordering)
+    return MoveChoices(side, choices.kind, choices.extent, choices.reordering)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.rescue.solver.tables import Tables
+from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.solving.budget_tracker import BudgetTracker
-from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel, kernel
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 
 MOST_STATES = 2_000_000
 MOST_WALK_ARCS = 1_500_000
@@ -28,16 +29,16 @@ class Bound:
         """Whether a plan with this score is proven to be the best."""
         return score >= self.value * (1 - 1e-9)
 
-    def tighten(self, score: float, meter: BudgetTracker) -> None:
+    def tighten(self, score: float, tracker: BudgetTracker) -> None:
         """For one robot and equal priorities, tries to prove that one more visit cannot be made."""
         prizes = self._tables.prize[self._tables.viable]
         if len(self._tables.pace) > 1 or self.met_by(score) or prizes.min() < prizes.max():
             return
-        if score == self._tried or meter.is_out_of_time:
+        if score == self._tried or tracker.is_out_of_time:
             return
         self._tried = score
         visits = round(score / prizes[0]) + 1
-        if visits * len(prizes) ** 2 <= MOST_WALK_ARCS and _refute(self._tables, visits, meter):
+        if visits * len(prizes) ** 2 <= MOST_WALK_ARCS and _refute(self._tables, visits, tracker):
             self.value = score
 
 
@@ -130,7 +131,7 @@ def _most_units(lengths: Floats, room: Floats, units: Ints) -> int:
     return most
 
 
-class _Walks(NamedTuple):
+class _SubareaGraph(NamedTuple):
     """Walks of a fixed number of steps, which may come back to a survivor, but not at once."""
 
     first: Floats
@@ -144,7 +145,7 @@ class _Walks(NamedTuple):
     sources: Ints
 
 
-def _refute(tables: Tables, visits: int, meter: BudgetTracker) -> bool:
+def _refute(tables: Tables, visits: int, tracker: BudgetTracker) -> bool:
     """Whether every route with so many visits comes too late to its last.
 
     Tolls on survivors stand in for the rule that each is visited at most once, and subgradient
@@ -152,7 +153,7 @@ def _refute(tables: Tables, visits: int, meter: BudgetTracker) -> bool:
     """
     walks = _walks_of(tables, visits)
     tolls, direction = np.zeros((2, len(walks.first)))
-    give_up = min(meter.spent + PROOF_SHARE, 1.0)
+    give_up = min(tracker.spent + PROOF_SHARE, 1.0)
     step = 0.2 * float(np.median(tables.approach[tables.viable])) + 1e-9
     best = -math.inf
     for _ in range(PROOF_ROUNDS):
@@ -160,7 +161,7 @@ def _refute(tables: Tables, visits: int, meter: BudgetTracker) -> bool:
         lateness = _least_late_walk(walks, tolls, uses) - tolls.sum()
         if lateness > 0:
             return True
-        if meter.spent >= give_up:
+        if tracker.spent >= give_up:
             break
         step *= 1.1 if lateness > best else 0.97
         best = max(best, lateness)
@@ -169,7 +170,7 @@ def _refute(tables: Tables, visits: int, meter: BudgetTracker) -> bool:
     return False
 
 
-def _walks_of(tables: Tables, visits: int) -> _Walks:
+def _walks_of(tables: Tables, visits: int) -> _SubareaGraph:
     viable = tables.viable
     start = tables.first_start
     nodes = np.concatenate((viable, np.arange(tables.survivors, start + 1)))
@@ -187,11 +188,11 @@ def _walks_of(tables: Tables, visits: int) -> _Walks:
         row[earliest > closes] = math.inf
         earliest = (arcs + earliest + row).min(axis=1)
     shape = (visits, len(viable), 2)
-    return _Walks(first, arcs, closes, possible, np.empty(shape), np.empty(shape, np.int64))
+    return _SubareaGraph(first, arcs, closes, possible, np.empty(shape), np.empty(shape, np.int64))
 
 
 @kernel
-def _least_late_walk(walks: _Walks, tolls: Floats, uses: Floats) -> float:
+def _least_late_walk(walks: _SubareaGraph, tolls: Floats, uses: Floats) -> float:
     """The least sum of lateness and tolls. Counts that walk's visits into `uses`."""
     costs = walks.costs
     sources = walks.sources

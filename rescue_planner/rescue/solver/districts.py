@@ -2,38 +2,41 @@
 
 import numpy as np
 
-from rescue_planner.rescue.solver.annealing import Share
+from rescue_planner.rescue.solver.annealing import District
 from rescue_planner.rescue.solver.neighbours import AFTER
 from rescue_planner.rescue.solver.tables import NOBODY, Tables
 from rescue_planner.rescue.solver.tours import NEXT, Tours
-from rescue_planner.solving.compiled import Flags, Floats, Ints, RandomState, below, kernel, uniform
+from rescue_planner.solving.arrays import Flags, Floats, Ints
+from rescue_planner.solving.compiled import kernel
+from rescue_planner.solving.random_numbers import RandomState, below, uniform
 
 FEWEST_ROUTES = 2
 """In a district. One alone has nothing to exchange."""
 NEAREST = 4
 
 
-def districts_of(tables: Tables, tours: Tours, count: int, dice: RandomState) -> list[Share]:
+def districts_of(tables: Tables, tours: Tours, count: int, rng: RandomState) -> list[District]:
     """Routes that run close together tend to share one, but the borders change each time."""
     agents = len(tables.pace)
     owners = np.full(len(tables.opens), agents, np.int32)
     ties = np.zeros((agents + 1, agents + 1))
     _count_ties(tables, tours, owners, ties)
     of_route = np.full(agents + 1, NOBODY, np.int32)
-    _group(ties, count, dice, np.zeros(agents + 1), of_route)
+    _group(ties, count, rng, np.zeros(agents + 1), of_route)
     district = of_route[owners]
-    _share_unvisited(tables, count, dice, district)
+    _share_unvisited(tables, count, rng, district)
     of_agent = district[tables.first_start : tables.first_end]
     of_survivor = district[: tables.survivors]
     return [
-        Share(np.flatnonzero(of_agent == number), of_survivor != number) for number in range(count)
+        District(np.flatnonzero(of_agent == number), of_survivor != number)
+        for number in range(count)
     ]
 
 
-def seen_from(tables: Tables, share: Share) -> Tables:
+def seen_from(tables: Tables, district: District) -> Tables:
     """With neighbours from the district alone, so that no try is wasted on the others."""
     neighbours = np.empty_like(tables.neighbours)
-    _narrow(tables.neighbours, share.withheld, neighbours)
+    _narrow(tables.neighbours, district.withheld, neighbours)
     return tables._replace(neighbours=neighbours)
 
 
@@ -69,7 +72,7 @@ def _count_ties(tables: Tables, tours: Tours, owners: Ints, ties: Floats) -> Non
 
 
 @kernel
-def _group(ties: Floats, count: int, dice: RandomState, pulls: Floats, district: Ints) -> None:
+def _group(ties: Floats, count: int, rng: RandomState, pulls: Floats, district: Ints) -> None:
     """Grows one district after another, each from a random route."""
     routes = len(ties) - 1
     for index in range(routes):
@@ -79,7 +82,7 @@ def _group(ties: Floats, count: int, dice: RandomState, pulls: Floats, district:
         chosen = 0
         most = -1.0
         for route in range(routes):
-            pull = (pulls[route] + 1) * uniform(dice)
+            pull = (pulls[route] + 1) * uniform(rng)
             if district[route] == NOBODY and pull > most:
                 chosen = route
                 most = pull
@@ -89,9 +92,9 @@ def _group(ties: Floats, count: int, dice: RandomState, pulls: Floats, district:
 
 
 @kernel
-def _share_unvisited(tables: Tables, count: int, dice: RandomState, district: Ints) -> None:
+def _share_unvisited(tables: Tables, count: int, rng: RandomState, district: Ints) -> None:
     for survivor in tables.viable:
         if district[survivor] == NOBODY:
-            rank = below(dice, min(NEAREST, tables.neighbours.shape[2]))
+            rank = below(rng, min(NEAREST, tables.neighbours.shape[2]))
             beside = district[tables.neighbours[AFTER, survivor, rank]]
-            district[survivor] = below(dice, count) if beside == NOBODY else beside
+            district[survivor] = below(rng, count) if beside == NOBODY else beside

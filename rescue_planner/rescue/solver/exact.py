@@ -6,7 +6,8 @@ import numpy as np
 
 from rescue_planner.model.checks import require
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences, seconds
-from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 
 MOST_STATES = 25_000_000
 STEPS_A_SECOND = 2e8
@@ -24,7 +25,7 @@ def expected_seconds(tables: Tables) -> float:
     return float(agents * states * count * ways / 2 + (agents - 1) * 3**count) / STEPS_A_SECOND
 
 
-def best_orders(tables: Tables, time_limit: float) -> VisitSequences:
+def best_sequences(tables: Tables, time_limit: float) -> VisitSequences:
     """An optimal plan. Raises InputError if the problem is too large for that."""
     needed = expected_seconds(tables)
     people = tables.viable
@@ -42,13 +43,13 @@ def best_orders(tables: Tables, time_limit: float) -> VisitSequences:
     best = np.flatnonzero(scores >= scores.max() * (1 - 1e-9))
     left = int(best[together[-1][best].argmin()])
 
-    orders: VisitSequences = []
+    sequences: VisitSequences = []
     for agent in reversed(range(len(finishes))):
         own = _best_part(together[agent - 1], finishes[agent], left) if agent else left
         chosen = people[[bool(own >> bit & 1) for bit in range(len(people))]]
-        orders.insert(0, _Routes(tables, agent, chosen).through_all() if own else [])
+        sequences.insert(0, _Routes(tables, agent, chosen).through_all() if own else [])
         left ^= own
-    return orders
+    return sequences
 
 
 def _levels(tables: Tables, agent: int, people: Ints) -> int:
@@ -74,15 +75,15 @@ class _Routes:
         self.finishes[0] = 0.0
 
     def through_all(self) -> list[int]:
-        order: list[int] = []
+        sequence: list[int] = []
         members = len(self._departs) - 1
         levels = self._departs.shape[2]
         state = int((self._departs[members] + self._home[:, None]).argmin())
         while members:
             last, level = divmod(state, levels)
-            order += [int(self._people[last]), int(self._depots[members, last, level])]
+            sequence += [int(self._people[last]), int(self._depots[members, last, level])]
             members, state = members ^ (1 << last), int(self._before[members, last, level])
-        return [node for node in reversed(order) if node != NOBODY]
+        return [node for node in reversed(sequence) if node != NOBODY]
 
 
 @kernel

@@ -5,20 +5,21 @@ from rescue_planner.rescue.solver.schedule import Prices, Schedule, load, mend, 
 from rescue_planner.rescue.solver.splices import Splice, gain_of, make, no_splice
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, unsigned
 from rescue_planner.rescue.solver.tours import Tours
-from rescue_planner.solving.compiled import Ints, inlined_kernel, kernel
+from rescue_planner.solving.arrays import Ints
+from rescue_planner.solving.compiled import inlined_kernel, kernel
 
 
 @kernel
 def fill(
     tables: Tables,
     schedule: Schedule,
-    record: Incumbent,
+    incumbent: Incumbent,
     prices: Prices,
     tours: Tours,
     agents: Ints,
     candidates: Ints,
 ) -> None:
-    """Offers each candidate the best place of all, and `record` the result.
+    """Offers each candidate the best place of all, and `incumbent` the result.
 
     The fine must be so high that no excess pays.
     """
@@ -26,7 +27,7 @@ def fill(
     load(tables, schedule, prices, tours, agents)
     for agent in agents:
         _drop_needless_restocks(tables, schedule, prices, agent)
-    review(tables, schedule, record)
+    review(tables, schedule, incumbent)
     stops = schedule.stops
     for survivor in candidates:
         if stops[survivor].owner != NOBODY:
@@ -52,7 +53,7 @@ def fill(
         if best.length > 0:
             stops[survivor].depot = best_depot
             make(tables, schedule, prices, best, no_splice())
-    review(tables, schedule, record)
+    review(tables, schedule, incumbent)
     for agent in agents:
         store_route(tables, schedule, tours, agent)
 

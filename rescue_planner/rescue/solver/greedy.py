@@ -8,8 +8,9 @@ import numpy as np
 from rescue_planner.rescue.solver.neighbours import AFTER
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, seconds
 from rescue_planner.rescue.solver.tours import NEXT, Tours, tours_of
+from rescue_planner.solving.arrays import Flags, Floats, Ints, later
 from rescue_planner.solving.budget_tracker import BudgetTracker
-from rescue_planner.solving.compiled import Flags, Floats, Ints, inlined_kernel, kernel, later
+from rescue_planner.solving.compiled import inlined_kernel, kernel
 
 URGENCY = 0.01
 """What each second that a survivor could still wait counts as, against one of the robot's."""
@@ -27,7 +28,7 @@ class _Fleet(NamedTuple):
     stock: Floats
 
 
-def greedy_tours(tables: Tables, meter: BudgetTracker) -> Tours:
+def greedy_tours(tables: Tables, tracker: BudgetTracker) -> Tours:
     """Each agent goes on to the neighbour who takes it least time.
 
     Robots that take turns suit scattered survivors, but would all visit each cluster. So a second
@@ -41,7 +42,7 @@ def greedy_tours(tables: Tables, meter: BudgetTracker) -> Tours:
         is_taken = np.zeros(tables.survivors, bool)
         _extend(tables, tours, fleet, is_taken, takes_turns)
         plans.append((tables.prize[: tables.survivors][is_taken].sum(), tours))
-        if is_taken.sum() == len(tables.viable) or len(tables.pace) == 1 or meter.has_used(HURRY):
+        if is_taken.sum() == len(tables.viable) or len(tables.pace) == 1 or tracker.has_used(HURRY):
             break
     return max(plans, key=lambda plan: plan[0])[1]
 

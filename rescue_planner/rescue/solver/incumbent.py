@@ -7,7 +7,8 @@ import numpy as np
 from rescue_planner.rescue.solver.schedule import Schedule, store_route
 from rescue_planner.rescue.solver.tables import Tables
 from rescue_planner.rescue.solver.tours import Tours, tours_of
-from rescue_planner.solving.compiled import Floats, inlined_kernel, later
+from rescue_planner.solving.arrays import Floats, later
+from rescue_planner.solving.compiled import inlined_kernel
 
 SCORE, KEPT, FINISH = range(3)
 BUSYNESS = 1e-4
@@ -22,18 +23,18 @@ class Incumbent(NamedTuple):
     """Indexed by SCORE, KEPT and FINISH."""
 
 
-def new_record(tables: Tables) -> Incumbent:
+def new_incumbent(tables: Tables) -> Incumbent:
     """A record that any plan beats."""
     return Incumbent(tours_of(tables, [[]] * len(tables.pace)), np.array([-1.0, 0.0, 0.0]))
 
 
-def rank_of(record: Incumbent) -> tuple[float, float, float]:
+def rank_of(incumbent: Incumbent) -> tuple[float, float, float]:
     """Higher is better."""
-    return round(record.merit[SCORE], 9), record.merit[KEPT], -record.merit[FINISH]
+    return round(incumbent.merit[SCORE], 9), incumbent.merit[KEPT], -incumbent.merit[FINISH]
 
 
 @inlined_kernel
-def review(tables: Tables, schedule: Schedule, record: Incumbent) -> None:
+def review(tables: Tables, schedule: Schedule, incumbent: Incumbent) -> None:
     """Keeps the schedule if it is valid and the best yet."""
     stops = schedule.stops
     score = kept = busy = finish = 0.0
@@ -49,7 +50,7 @@ def review(tables: Tables, schedule: Schedule, record: Incumbent) -> None:
             busy += end.busy - start.busy
             finish = later(finish, last.time + end.leg)
     finish += BUSYNESS * busy
-    merit = record.merit
+    merit = incumbent.merit
     rounding = 1e-9 * score
     if score > merit[SCORE] + rounding or (
         score >= merit[SCORE] - rounding and (kept, -finish) > (merit[KEPT], -merit[FINISH])
@@ -58,4 +59,4 @@ def review(tables: Tables, schedule: Schedule, record: Incumbent) -> None:
         merit[KEPT] = kept
         merit[FINISH] = finish
         for agent in range(len(tables.pace)):
-            store_route(tables, schedule, record.tours, agent)
+            store_route(tables, schedule, incumbent.tours, agent)

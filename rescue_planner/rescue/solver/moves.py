@@ -14,7 +14,8 @@ from rescue_planner.rescue.solver.schedule import (
 )
 from rescue_planner.rescue.solver.splices import Splice, draft, gain_of, no_splice
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, unsigned
-from rescue_planner.solving.compiled import RandomState, below, inlined_kernel, uniform
+from rescue_planner.solving.compiled import inlined_kernel
+from rescue_planner.solving.random_numbers import RandomState, below, uniform
 
 # The chance of each choice.
 REPLACE = 0.52
@@ -49,9 +50,9 @@ class MoveChoices(NamedTuple):
 
 
 @inlined_kernel
-def nearby(tables: Tables, dice: RandomState, side: int, node: int, among: int) -> int:
+def nearby(tables: Tables, rng: RandomState, side: int, node: int, among: int) -> int:
     """One of the node's first so many neighbours, and most often a near one."""
-    chance = uniform(dice)
+    chance = uniform(rng)
     rank = np.uint32(chance * chance * min(among, tables.neighbours.shape[2]))
     return unsigned(tables.neighbours[side, node, rank])
 
@@ -61,50 +62,50 @@ def bring(
     tables: Tables,
     schedule: Schedule,
     prices: Prices,
-    dice: RandomState,
-    style: MoveChoices,
+    rng: RandomState,
+    choices: MoveChoices,
     stop: int,
     survivor: int,
     least_gain: float,
 ) -> Move:
     """Drafts no long move that an estimate puts below `least_gain`."""
     stops = schedule.stops
-    before = stop if style.side == AFTER else stops[stop].previous
+    before = stop if choices.side == AFTER else stops[stop].previous
     gap = Splice(before, stops[before].next, 0)
     owner = stops[survivor].owner
     if owner == NOBODY:
-        return _insert(tables, schedule, dice, style, gap, survivor)
+        return _insert(tables, schedule, rng, choices, gap, survivor)
     if owner == stops[stop].owner:
-        if style.reordering < REORDER and survivor != gap.before and survivor != gap.after:
-            return _reorder(tables, schedule, prices, dice, style, gap, survivor, least_gain)
+        if choices.reordering < REORDER and survivor != gap.before and survivor != gap.after:
+            return _reorder(tables, schedule, prices, rng, choices, gap, survivor, least_gain)
     elif owner >= 0:
-        if style.kind < EXCHANGE_TAILS:
-            return _exchange_tails(tables, schedule, prices, style, gap, survivor, least_gain)
-        return _transfer(tables, schedule, dice, style, gap, survivor)
+        if choices.kind < EXCHANGE_TAILS:
+            return _exchange_tails(tables, schedule, prices, choices, gap, survivor, least_gain)
+        return _transfer(tables, schedule, rng, choices, gap, survivor)
     return no_splice(), no_splice()
 
 
 @inlined_kernel
 def remove(
-    tables: Tables, schedule: Schedule, dice: RandomState, style: MoveChoices, visit: int
+    tables: Tables, schedule: Schedule, rng: RandomState, choices: MoveChoices, visit: int
 ) -> Move:
     """Leaves out a visit, or a run of them."""
-    first, last = _run_from(tables, schedule, dice, style, visit, visit)
+    first, last = _run_from(tables, schedule, rng, choices, visit, visit)
     return Splice(schedule.stops[first].previous, schedule.stops[last].next, 0), no_splice()
 
 
 @inlined_kernel
 def change_restock(
-    tables: Tables, schedule: Schedule, dice: RandomState, style: MoveChoices, visit: int
+    tables: Tables, schedule: Schedule, rng: RandomState, choices: MoveChoices, visit: int
 ) -> Move:
     """Adds, drops or shifts a call at a depot. The caller undoes this if it refuses the move."""
     stop = schedule.stops[visit]
     last = visit
-    if style.kind < SHIFT_RESTOCK and stop.next < tables.survivors:
+    if choices.kind < SHIFT_RESTOCK and stop.next < tables.survivors:
         last = stop.next
         stop.depot, schedule.stops[last].depot = schedule.stops[last].depot, stop.depot
-    elif stop.depot == NOBODY or style.extent < OTHER_DEPOT:
-        stop.depot = tables.survivors + below(dice, tables.first_start - tables.survivors)
+    elif stop.depot == NOBODY or choices.extent < OTHER_DEPOT:
+        stop.depot = tables.survivors + below(rng, tables.first_start - tables.survivors)
     else:
         stop.depot = NOBODY
     count = draft(schedule, 0, 0, visit, last)
@@ -115,44 +116,44 @@ def change_restock(
 def _insert(
     tables: Tables,
     schedule: Schedule,
-    dice: RandomState,
-    style: MoveChoices,
+    rng: RandomState,
+    choices: MoveChoices,
     gap: Splice,
     survivor: int,
 ) -> Move:
     """Puts in someone unvisited, perhaps with a partner, and perhaps in another's place."""
-    if style.kind < REPLACE:
-        gap = _widened(tables, schedule, style, gap)
+    if choices.kind < REPLACE:
+        gap = _widened(tables, schedule, choices, gap)
     count = 1
     schedule.drafts[0, 0] = schedule.drafts[0, 1] = survivor
-    schedule.stops[survivor].depot = _restock_for(tables, schedule, dice, gap, survivor)
-    if style.extent < PAIR:
-        partner = nearby(tables, dice, style.side, survivor, NEAREST_PARTNERS)
+    schedule.stops[survivor].depot = _restock_for(tables, schedule, rng, gap, survivor)
+    if choices.extent < PAIR:
+        partner = nearby(tables, rng, choices.side, survivor, NEAREST_PARTNERS)
         if schedule.stops[partner].owner == NOBODY and partner != survivor:
             schedule.stops[partner].depot = NOBODY
-            schedule.drafts[0, int(style.side == AFTER)] = partner
+            schedule.drafts[0, int(choices.side == AFTER)] = partner
             count = 2
     return Splice(gap.before, gap.after, count), no_splice()
 
 
 @inlined_kernel
 def _restock_for(
-    tables: Tables, schedule: Schedule, dice: RandomState, gap: Splice, survivor: int
+    tables: Tables, schedule: Schedule, rng: RandomState, gap: Splice, survivor: int
 ) -> int:
     """A depot to call at on the way to someone for whom supplies would not last, or NOBODY."""
     depots = tables.first_start - tables.survivors
     stops = schedule.stops
     if depots and stops[survivor].demand + stops[gap.after].needed > stops[gap.before].stock:
-        return tables.survivors + below(dice, depots)
+        return tables.survivors + below(rng, depots)
     return NOBODY
 
 
 @inlined_kernel
-def _widened(tables: Tables, schedule: Schedule, style: MoveChoices, gap: Splice) -> Splice:
+def _widened(tables: Tables, schedule: Schedule, choices: MoveChoices, gap: Splice) -> Splice:
     """Takes in the visit on the gap's far side, if there is one."""
-    if style.side == AFTER and gap.after < tables.survivors:
+    if choices.side == AFTER and gap.after < tables.survivors:
         return Splice(gap.before, schedule.stops[gap.after].next, 0)
-    if style.side == BEFORE and gap.before < tables.survivors:
+    if choices.side == BEFORE and gap.before < tables.survivors:
         return Splice(schedule.stops[gap.before].previous, gap.after, 0)
     return gap
 
@@ -161,43 +162,43 @@ def _widened(tables: Tables, schedule: Schedule, style: MoveChoices, gap: Splice
 def _run_from(
     tables: Tables,
     schedule: Schedule,
-    dice: RandomState,
-    style: MoveChoices,
+    rng: RandomState,
+    choices: MoveChoices,
     visit: int,
     barrier: int,
 ) -> tuple[int, int]:
     """The first and last of a few visits in a row, which do not reach the `barrier`."""
     stops = schedule.stops
     far = visit
-    length = 1 + below(dice, LONGEST_RUN - 1) if style.extent < RUN else 0
+    length = 1 + below(rng, LONGEST_RUN - 1) if choices.extent < RUN else 0
     longest_leg = np.inf
-    if style.extent > 1 - CLUSTER:
+    if choices.extent > 1 - CLUSTER:
         length = LARGEST_CLUSTER - 1
-        longest_leg = stops[visit if style.side == AFTER else stops[visit].next].leg * TIGHT
+        longest_leg = stops[visit if choices.side == AFTER else stops[visit].next].leg * TIGHT
     for _ in range(length):
-        onward = stops[far].next if style.side == AFTER else stops[far].previous
+        onward = stops[far].next if choices.side == AFTER else stops[far].previous
         if onward >= tables.survivors or onward == barrier:
             break
-        if stops[onward if style.side == AFTER else far].leg >= longest_leg:
+        if stops[onward if choices.side == AFTER else far].leg >= longest_leg:
             break
         far = onward
-    return (visit, far) if style.side == AFTER else (far, visit)
+    return (visit, far) if choices.side == AFTER else (far, visit)
 
 
 @inlined_kernel
 def _transfer(
     tables: Tables,
     schedule: Schedule,
-    dice: RandomState,
-    style: MoveChoices,
+    rng: RandomState,
+    choices: MoveChoices,
     gap: Splice,
     survivor: int,
 ) -> Move:
     """Takes a run of visits from another route, and perhaps gives one back."""
     stops = schedule.stops
-    first, last = _run_from(tables, schedule, dice, style, survivor, survivor)
-    if style.reordering < SWAP:
-        gap = _widened(tables, schedule, style, gap)
+    first, last = _run_from(tables, schedule, rng, choices, survivor, survivor)
+    if choices.reordering < SWAP:
+        gap = _widened(tables, schedule, choices, gap)
     schedule.drafts[1, 0] = given = stops[gap.before].next
     taker = Splice(gap.before, gap.after, draft(schedule, 0, 0, first, last))
     return taker, Splice(stops[first].previous, stops[last].next, int(given != gap.after))
@@ -208,14 +209,14 @@ def _exchange_tails(
     tables: Tables,
     schedule: Schedule,
     prices: Prices,
-    style: MoveChoices,
+    choices: MoveChoices,
     gap: Splice,
     survivor: int,
     least_gain: float,
 ) -> Move:
     """Cuts two routes, and lets each robot finish the other's."""
     stops = schedule.stops
-    before = stops[survivor].previous if style.side == AFTER else survivor
+    before = stops[survivor].previous if choices.side == AFTER else survivor
     mine = Splice(gap.before, stops[before].next, 0)
     theirs = Splice(before, gap.after, 0)
     estimate = gain_of(tables, schedule, prices, mine, 0)
@@ -240,8 +241,8 @@ def _reorder(
     tables: Tables,
     schedule: Schedule,
     prices: Prices,
-    dice: RandomState,
-    style: MoveChoices,
+    rng: RandomState,
+    choices: MoveChoices,
     gap: Splice,
     survivor: int,
     least_gain: float,
@@ -250,15 +251,15 @@ def _reorder(
     stops = schedule.stops
     is_ahead = stops[survivor].slot > stops[gap.before].slot
     agent = unsigned(stops[survivor].owner)
-    is_reversal = style.kind < REVERSE
+    is_reversal = choices.kind < REVERSE
     if is_reversal:
-        cut = survivor if style.side == AFTER else stops[survivor].previous
+        cut = survivor if choices.side == AFTER else stops[survivor].previous
         before, last = (gap.before, cut) if is_ahead else (cut, gap.before)
         first = stops[before].next
         middle = last
     else:
-        barrier = gap.after if style.side == BEFORE else gap.before
-        head, tail = _run_from(tables, schedule, dice, style, survivor, barrier)
+        barrier = gap.after if choices.side == BEFORE else gap.before
+        head, tail = _run_from(tables, schedule, rng, choices, survivor, barrier)
         first, middle, last = (
             (gap.after, head, tail) if is_ahead else (head, stops[tail].next, gap.before)
         )

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from rescue_planner.rescue.solver.tables import Tables
-from rescue_planner.solving.compiled import Floats, Ints, earlier, inlined_kernel, kernel, later
+from rescue_planner.solving.arrays import Floats, Ints, earlier, later
+from rescue_planner.solving.compiled import inlined_kernel, kernel
 
 AFTER = 0
 BEFORE = 1

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Floats, Ints, inlined_kernel, kernel
+from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.compiled import inlined_kernel, kernel
 
 MOST_LABELS = 2_000_000
 SLICES = 16
@@ -40,7 +41,7 @@ class NgSets(NamedTuple):
     """Indexed [survivor, other]: the value of the other's bit, or 0."""
     others: Ints
     """For each survivor the others, and first those for whom its masks make a difference."""
-    acquaintances: Ints
+    related_counts: Ints
     """How many those are."""
 
 
@@ -59,11 +60,11 @@ class Labels(NamedTuple):
     plain_profit: Floats
     """Indexed [tick, survivor], as is the next: the best waiting label with an empty mask."""
     plain_onward: Ints
-    record: Floats
+    best_profit: Floats
     """Indexed [survivor, mask]: the best profit so far that remembers no more than the mask."""
 
 
-def memory_of(gaps: Floats, size: int) -> NgSets:
+def ng_sets_of(gaps: Floats, size: int) -> NgSets:
     """Each survivor remembers so many of the nearest others."""
     count = len(gaps)
     apart = np.where(np.eye(count, dtype=bool), math.inf, np.minimum(gaps, 1e300))
@@ -78,7 +79,7 @@ def memory_of(gaps: Floats, size: int) -> NgSets:
     )
 
 
-def new_labels(survivors: int, ticks: int, memory: int) -> Labels:
+def new_labels(survivors: int, ticks: int, ng_sets: int) -> Labels:
     """Room for `best_walks` to work in, which all courses of a size can share."""
     shape = ticks + 1, survivors
     return Labels(
@@ -90,13 +91,13 @@ def new_labels(survivors: int, ticks: int, memory: int) -> Labels:
         queues=np.empty(shape[0], np.int32),
         plain_profit=np.empty(shape),
         plain_onward=np.empty(shape, np.int32),
-        record=np.empty((survivors, 1 << memory)),
+        best_profit=np.empty((survivors, 1 << ng_sets)),
     )
 
 
 def best_walks(
     course: Course,
-    memory: NgSets,
+    ng_sets: NgSets,
     profits: Floats,
     labels: Labels,
     wanted: int,
@@ -107,7 +108,7 @@ def best_walks(
     Each begins with another survivor. None if it was stopped, or has run out of labels.
     """
     labels.queues[:] = NONE
-    labels.record[:] = 0.0
+    labels.best_profit[:] = 0.0
     labels.plain_profit[:] = 0.0
     lasts = np.flatnonzero(course.closes >= course.opens)
     labels.plain_profit[course.closes[lasts], lasts] = profits[lasts]
@@ -115,7 +116,7 @@ def best_walks(
     firsts = np.full(course.arrivals.shape, NONE, np.int32)
     count = 0
     for ticks in np.array_split(np.arange(len(labels.queues))[::-1].copy(), SLICES):
-        count = _grow(course, memory, profits, labels, firsts, ticks, count)
+        count = _grow(course, ng_sets, profits, labels, firsts, ticks, count)
         if count == NONE or should_stop():
             return None
     earned = np.where(firsts == NONE, 0.0, labels.profit[firsts])
@@ -128,7 +129,7 @@ def best_walks(
 @kernel
 def _grow(
     course: Course,
-    memory: NgSets,
+    ng_sets: NgSets,
     profits: Floats,
     labels: Labels,
     firsts: Ints,
@@ -144,16 +145,19 @@ def _grow(
             return NONE
         for here in range(len(profits)):
             profit = labels.plain_profit[tick, here]
-            if profit > labels.record[here, 0]:
+            if profit > labels.best_profit[here, 0]:
                 _queue(labels, count, tick, here, 0, profit, labels.plain_onward[tick, here])
                 count += 1
         while labels.queues[tick] != NONE:
             label = labels.queues[tick]
             labels.queues[tick] = labels.queued[label]
-            if labels.profit[label] > labels.record[labels.survivor[label], labels.mask[label]]:
+            if (
+                labels.profit[label]
+                > labels.best_profit[labels.survivor[label], labels.mask[label]]
+            ):
                 if count + len(profits) > len(labels.profit):
                     return NONE
-                count = _extend(course, memory, profits, labels, firsts, label, tick, count)
+                count = _extend(course, ng_sets, profits, labels, firsts, label, tick, count)
     return count
 
 
@@ -172,7 +176,7 @@ def _queue(
 @inlined_kernel
 def _extend(
     course: Course,
-    memory: NgSets,
+    ng_sets: NgSets,
     profits: Floats,
     labels: Labels,
     firsts: Ints,
@@ -184,37 +188,37 @@ def _extend(
     here = labels.survivor[label]
     mask = labels.mask[label]
     profit = labels.profit[label]
-    masks = labels.record.shape[1]
-    reach = memory.acquaintances[here]
-    if profit > labels.record[here, masks - 1]:  # To a stranger, only the best label matters.
+    masks = labels.best_profit.shape[1]
+    reach = ng_sets.related_counts[here]
+    if profit > labels.best_profit[here, masks - 1]:  # To a stranger, only the best label matters.
         reach = len(profits) - 1
         for robot in range(len(course.arrivals)):
             if course.arrivals[robot, here] <= tick:
                 firsts[robot, here] = label
     wider = np.int64(mask)
     while wider < masks:
-        if profit > labels.record[here, wider]:
-            labels.record[here, wider] = profit
+        if profit > labels.best_profit[here, wider]:
+            labels.best_profit[here, wider] = profit
         wider = (wider + 1) | mask
     for index in range(reach):
-        before = memory.others[here, index]
+        before = ng_sets.others[here, index]
         start = min(tick - course.legs[here, before], course.closes[before])
         if start < course.opens[before] or profits[before] <= 0:
             continue
         total = profit + profits[before]
-        if total <= labels.plain_profit[start, before] or total <= labels.record[before, 0]:
+        if total <= labels.plain_profit[start, before] or total <= labels.best_profit[before, 0]:
             continue
         kept = 0
-        if index < memory.acquaintances[here]:
-            if memory.bit[here, before] & mask:
+        if index < ng_sets.related_counts[here]:
+            if ng_sets.bit[here, before] & mask:
                 continue
-            kept = memory.bit[before, here]
-            for number in range(memory.of.shape[1]):
-                kept |= memory.bit[before, memory.of[here, number]] * (mask >> number & 1)
+            kept = ng_sets.bit[before, here]
+            for number in range(ng_sets.of.shape[1]):
+                kept |= ng_sets.bit[before, ng_sets.of[here, number]] * (mask >> number & 1)
         if kept == 0 and start < tick:
             labels.plain_profit[start, before] = total
             labels.plain_onward[start, before] = label
-        elif total > labels.record[before, kept]:
+        elif total > labels.best_profit[before, kept]:
             _queue(labels, count, start, before, kept, total, label)
             count += 1
     return count

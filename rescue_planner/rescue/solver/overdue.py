@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences
-from rescue_planner.solving.compiled import Flags, Floats
+from rescue_planner.solving.arrays import Flags, Floats
 
 VISITS_AHEAD = 3
 """For each robot. A new plan is made when it has run out of them."""
@@ -14,7 +14,7 @@ NEARLY_THERE = 10.0
 """Seconds from its target within which a robot that is late helps them before it goes on."""
 
 
-class _Standing(NamedTuple):
+class _Departure(NamedTuple):
     """Where a robot is after a route, when it can leave, and with which supplies."""
 
     node: int
@@ -22,22 +22,24 @@ class _Standing(NamedTuple):
     stock: float
 
 
-def with_overdue(tables: Tables, orders: VisitSequences, possible: Flags) -> VisitSequences:
+def with_overdue(tables: Tables, sequences: VisitSequences, possible: Flags) -> VisitSequences:
     """Whoever can be reached soonest comes next, after all the visits that are in time.
 
     `possible` is indexed [agent, survivor], and says which of these visits may be made.
     """
-    orders = [list(order) for order in orders]
+    sequences = [list(sequence) for sequence in sequences]
     waiting = np.asarray(possible.any(axis=0))
-    waiting[[node for order in orders for node in order if node < tables.survivors]] = False
-    agents = [agent for agent in range(len(orders)) if (possible[agent] & waiting).any()]
+    waiting[[node for sequence in sequences for node in sequence if node < tables.survivors]] = (
+        False
+    )
+    agents = [agent for agent in range(len(sequences)) if (possible[agent] & waiting).any()]
     for agent in agents:
         target = int(tables.target[agent])
         may_go = target != NOBODY and waiting[target] and possible[agent, target]
-        if may_go and _can_stay_for(tables, agent, target, orders[agent]):
-            orders[agent].insert(0, target)
+        if may_go and _can_stay_for(tables, agent, target, sequences[agent]):
+            sequences[agent].insert(0, target)
             waiting[target] = False
-    prospects = {a: _prospects(tables, a, orders[a], possible[a]) for a in agents}
+    prospects = {a: _prospects(tables, a, sequences[a], possible[a]) for a in agents}
     room = dict.fromkeys(agents, VISITS_AHEAD)
     while prospects and waiting.any():
         starts = {a: np.where(waiting, times, math.inf) for a, (times, _) in prospects.items()}
@@ -46,22 +48,22 @@ def with_overdue(tables: Tables, orders: VisitSequences, possible: Flags) -> Vis
         if starts[agent][survivor] == math.inf:
             break
         depot = int(prospects.pop(agent)[1][survivor])
-        orders[agent] += [survivor] if depot == NOBODY else [depot, survivor]
+        sequences[agent] += [survivor] if depot == NOBODY else [depot, survivor]
         waiting[survivor] = False
         room[agent] -= 1
         if room[agent]:
-            prospects[agent] = _prospects(tables, agent, orders[agent], possible[agent])
-    return orders
+            prospects[agent] = _prospects(tables, agent, sequences[agent], possible[agent])
+    return sequences
 
 
-def _can_stay_for(tables: Tables, agent: int, target: int, order: list[int]) -> bool:
+def _can_stay_for(tables: Tables, agent: int, target: int, sequence: list[int]) -> bool:
     """Whether the robot is nearly there, and everyone on its route can spare the time."""
     metres = tables.metres[tables.layer[agent]]
     pace = tables.pace[agent]
     if metres[tables.first_start + agent, target] * pace > NEARLY_THERE:
         return False
     here = _step(tables, agent, _start_of(tables, agent), target)
-    for node in (*order, tables.first_end + agent):
+    for node in (*sequence, tables.first_end + agent):
         there = _step(tables, agent, here, node)
         if here.stock < 0 or there.time - tables.service[node] > tables.closes[node]:
             return False
@@ -70,11 +72,11 @@ def _can_stay_for(tables: Tables, agent: int, target: int, order: list[int]) -> 
 
 
 def _prospects(
-    tables: Tables, agent: int, order: list[int], possible: Flags
+    tables: Tables, agent: int, sequence: list[int], possible: Flags
 ) -> tuple[Floats, Floats]:
     """When each survivor's service could start after this route, and by which depot if any."""
     here = _start_of(tables, agent)
-    for node in order:
+    for node in sequence:
         here = _step(tables, agent, here, node)
     metres = tables.metres[tables.layer[agent]]
     pace = tables.pace[agent]
@@ -93,13 +95,13 @@ def _prospects(
     return np.where(possible & (finishes <= tables.closes[end]), starts, math.inf), depots
 
 
-def _start_of(tables: Tables, agent: int) -> _Standing:
+def _start_of(tables: Tables, agent: int) -> _Departure:
     node = tables.first_start + agent
-    return _Standing(node, tables.opens[node], tables.stock[agent])
+    return _Departure(node, tables.opens[node], tables.stock[agent])
 
 
-def _step(tables: Tables, agent: int, here: _Standing, node: int) -> _Standing:
+def _step(tables: Tables, agent: int, here: _Departure, node: int) -> _Departure:
     arrival = here.time + tables.metres[tables.layer[agent], here.node, node] * tables.pace[agent]
     is_depot = tables.survivors <= node < tables.first_start
     stock = tables.capacity[agent] if is_depot else here.stock - tables.demand[node]
-    return _Standing(node, max(arrival, tables.opens[node]) + tables.service[node], stock)
+    return _Departure(node, max(arrival, tables.opens[node]) + tables.service[node], stock)

@@ -4,16 +4,17 @@ from functools import partial
 
 import numpy as np
 
-from rescue_planner.rescue.solver.annealing import Aim, Share, Workspace, anneal
+from rescue_planner.rescue.solver.annealing import District, Objective, Workspace, anneal
 from rescue_planner.rescue.solver.districts import FEWEST_ROUTES, districts_of, seen_from
 from rescue_planner.rescue.solver.filling import fill
-from rescue_planner.rescue.solver.incumbent import SCORE, Incumbent, new_record, rank_of
+from rescue_planner.rescue.solver.incumbent import SCORE, Incumbent, new_incumbent, rank_of
 from rescue_planner.rescue.solver.scales import strict_prices
 from rescue_planner.rescue.solver.schedule import new_schedule
 from rescue_planner.rescue.solver.tables import Tables, VisitSequences
-from rescue_planner.rescue.solver.tours import Tours, orders_of
-from rescue_planner.solving.budget_tracker import ParallelMap
-from rescue_planner.solving.compiled import Floats, Ints, new_dice
+from rescue_planner.rescue.solver.tours import Tours, sequences_of
+from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.random_numbers import new_random_state
+from rescue_planner.solving.threads import ThreadPool
 
 MEMORY = 0.7
 """The weight of a chain's standing so far, against that of its latest turn."""
@@ -22,36 +23,34 @@ MEMORY = 0.7
 class Population:
     """Chains of annealing, and the best valid plan that any has met."""
 
-    def __init__(
-        self, tables: Tables, start: Tours, seed: int, threads: int, spread: ParallelMap
-    ) -> None:
+    def __init__(self, tables: Tables, start: Tours, seed: int, pool: ThreadPool) -> None:
         self.tables = tables
-        self._spread = spread
+        self._pool = pool
         self._workspaces = [
-            Workspace(new_schedule(tables), new_dice(seed, thread), new_record(tables))
-            for thread in range(threads)
+            Workspace(new_schedule(tables), new_random_state(seed, thread), new_incumbent(tables))
+            for thread in range(pool.threads)
         ]
-        self._whole = Share(np.arange(len(tables.pace)), np.zeros(0, bool))
+        self._whole = District(np.arange(len(tables.pace)), np.zeros(0, bool))
         self._strict = strict_prices(tables)
-        self._fewest = 1 if len(tables.pace) >= FEWEST_ROUTES * threads else threads
+        self._fewest = 1 if len(tables.pace) >= FEWEST_ROUTES * pool.threads else pool.threads
         """The chains that keep every thread busy. A single one is cut into districts for that."""
         self.restart(start, 1)
         self.settle()
 
     @property
-    def record(self) -> Incumbent:
+    def incumbent(self) -> Incumbent:
         """The best plan so far."""
-        return max((work.record for work in self._workspaces), key=rank_of)
+        return max((work.incumbent for work in self._workspaces), key=rank_of)
 
     @property
     def score(self) -> float:
         """Of the best plan so far."""
-        return float(self.record.merit[SCORE])
+        return float(self.incumbent.merit[SCORE])
 
     @property
     def best(self) -> VisitSequences:
         """The best plan so far."""
-        return orders_of(self.tables, self.record.tours)
+        return sequences_of(self.tables, self.incumbent.tours)
 
     @property
     def leader(self) -> Tours:
@@ -70,33 +69,33 @@ class Population:
             self._chains = self._chains[kept]
             self._standings = self._standings[kept]
 
-    def advance(self, aim: Aim, steps: int) -> None:
+    def advance(self, objective: Objective, steps: int) -> None:
         """Takes so many steps on each thread."""
         threads = len(self._workspaces)
         latest = np.zeros(max(len(self._chains), threads))
         if len(self._chains) < threads:
-            shares = districts_of(self.tables, self.leader, threads, self._workspaces[0].dice)
+            districts = districts_of(self.tables, self.leader, threads, self._workspaces[0].rng)
             chains = [self._chains] * threads
         else:
-            shares = [self._whole] * threads
+            districts = [self._whole] * threads
             chains = list(self._chains.reshape(threads, -1, *self._chains.shape[1:]))
-        turns = zip(self._workspaces, shares, chains, latest.reshape(threads, -1), strict=True)
-        list(self._spread(partial(self._take_turn, aim, steps), turns))
+        turns = zip(self._workspaces, districts, chains, latest.reshape(threads, -1), strict=True)
+        self._pool.map(partial(self._take_turn, objective, steps), turns)
         self._standings = MEMORY * self._standings + latest[: len(self._chains)]
 
     def settle(self, candidates: Ints | None = None) -> None:
         """Makes the leader valid, with whichever of the candidates fit."""
-        schedule, _, record = self._workspaces[0]
+        schedule, _, incumbent = self._workspaces[0]
         candidates = self.tables.viable[:0] if candidates is None else candidates
         agents = self._whole.agents
-        fill(self.tables, schedule, record, self._strict, self.leader, agents, candidates)
+        fill(self.tables, schedule, incumbent, self._strict, self.leader, agents, candidates)
 
     def _take_turn(
-        self, aim: Aim, steps: int, turn: tuple[Workspace, Share, Tours, Floats]
+        self, objective: Objective, steps: int, turn: tuple[Workspace, District, Tours, Floats]
     ) -> None:
-        work, share, chains, standings = turn
-        tables = self.tables if share is self._whole else seen_from(self.tables, share)
-        anneal(tables, work, aim, share, chains, standings, steps)
+        work, district, chains, standings = turn
+        tables = self.tables if district is self._whole else seen_from(self.tables, district)
+        anneal(tables, work, objective, district, chains, standings, steps)
 
     def _fitting(self, size: float) -> int:
         """As many chains on each thread, or else a single one."""

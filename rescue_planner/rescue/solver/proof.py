@@ -13,11 +13,11 @@ import numpy as np
 from rescue_planner.model.budget import Budget
 from rescue_planner.rescue.plan import RescuePlan
 from rescue_planner.rescue.solver.bound import common_divisor, rounded_down
-from rescue_planner.rescue.solver.ng_routes import best_walks, memory_of, new_labels
+from rescue_planner.rescue.solver.ng_routes import best_walks, new_labels, ng_sets_of
 from rescue_planner.rescue.solver.tables import Tables
 from rescue_planner.rescue.solver.timetables import Timetable, kinds_in, timetable_of
+from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.solving.budget_tracker import BudgetTracker
-from rescue_planner.solving.compiled import Floats, Ints
 
 MOST_STOPS = 300
 """With more survivors and depots, a few seconds prove nothing new."""
@@ -58,13 +58,13 @@ class Proof:
         """Lowers `upper_bound` for as long as `budget` allows, and returns it."""
         if self._tables is None:
             return self.upper_bound
-        meter = BudgetTracker(budget)
-        for bound in bounds(self._tables, meter):
+        tracker = BudgetTracker(budget)
+        for bound in bounds(self._tables, tracker):
             self.upper_bound = max(min(self.upper_bound, bound), self._score)
-            meter.report(self.upper_bound)
+            tracker.report(self.upper_bound)
             if self._score >= self.upper_bound * (1 - 1e-9):
                 break
-        if meter.spent < 1:
+        if tracker.spent < 1:
             self._tables = None
         return self.upper_bound
 
@@ -83,7 +83,7 @@ def _is_small(tables: Tables) -> bool:
     return 0 < len(tables.viable) <= MOST_STOPS - (tables.first_start - tables.survivors)
 
 
-def bounds(tables: Tables, meter: BudgetTracker) -> Iterator[float]:
+def bounds(tables: Tables, tracker: BudgetTracker) -> Iterator[float]:
     """A score that no plan exceeds, for each round. Later ones tend to be lower."""
     prizes = tables.prize[tables.viable]
     timetables = [timetable_of(tables, agents) for agents in kinds_in(tables)]
@@ -96,7 +96,7 @@ def bounds(tables: Tables, meter: BudgetTracker) -> Iterator[float]:
     scale = float(prizes[pressed].mean())
     tolls = prizes[pressed] / scale / 2
     for stage in STAGES:
-        for value in _descend(timetables, prizes[pressed] / scale, tolls, stage, meter):
+        for value in _descend(timetables, prizes[pressed] / scale, tolls, stage, tracker):
             yield rounded_down(granted + value * scale, unit)
 
 
@@ -105,7 +105,7 @@ def _descend(
     prizes: Floats,
     best_tolls: Floats,
     stage: tuple[int, int, float],
-    meter: BudgetTracker,
+    tracker: BudgetTracker,
 ) -> Iterator[float]:
     """Yields each round's bound, and keeps the tolls of the lowest in `best_tolls`.
 
@@ -113,23 +113,25 @@ def _descend(
     and Blankenship 1975).
     """
     ticks, remembered, worthwhile = stage
-    kinds = [(table.in_ticks(ticks), memory_of(table.legs, remembered)) for table in timetables]
+    kinds = [(table.in_ticks(ticks), ng_sets_of(table.legs, remembered)) for table in timetables]
     labels = new_labels(len(prizes), ticks, remembered)
     pool = _Pool(prizes, robots=sum(len(table.arrivals) for table in timetables))
     wanted = max(WALKS_A_ROUND // pool.robots, 3)
     tolls = best_tolls.copy()
     best = math.inf
     step = FIRST_STEP if stage == STAGES[0] else 2 * LEAST_STEP
-    while meter.spent < 1:
+    while tracker.spent < 1:
         found = []
         for kind in kinds:
-            walks = best_walks(*kind, prizes - tolls, labels, wanted, lambda: meter.is_out_of_time)
+            walks = best_walks(
+                *kind, prizes - tolls, labels, wanted, lambda: tracker.is_out_of_time
+            )
             if walks is None:
                 return
             found.append(walks)
         visits = np.concatenate(found)
         value = float(tolls.sum() + (visits[:, 0] * (prizes - tolls)).sum())
-        meter.iterations += 1
+        tracker.iterations += 1
         yield value
         step = min(step * 1.2, 0.5) if value < best else max(step * 0.85, LEAST_STEP)
         if value < best:

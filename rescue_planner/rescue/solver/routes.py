@@ -18,7 +18,7 @@ Detours = Callable[[tuple[Point, ...], Point | None, float], tuple[Point, ...]]
 
 
 def timed_routes(
-    problem: RescueProblem, travel: Travel, screening: Screening, orders: VisitSequences
+    problem: RescueProblem, travel: Travel, screening: Screening, sequences: VisitSequences
 ) -> tuple[Route, ...]:
     """Times the orders at the robots' true speeds, without the margin.
 
@@ -26,13 +26,13 @@ def timed_routes(
     its least valuable visit up to that point.
     """
     routes = []
-    for index, planned in enumerate(orders):
-        order = list(planned)
+    for index, planned in enumerate(sequences):
+        sequence = list(planned)
         detours = _detours_for(problem, problem.agents[index])
-        route = _route(problem, travel, screening, index, order, detours)
-        while detours and (suspects := _up_to_first_delay(problem, index, order, route)):
-            order.remove(min(reversed(suspects), key=screening.tables.prize.__getitem__))
-            route = _route(problem, travel, screening, index, order, detours)
+        route = _route(problem, travel, screening, index, sequence, detours)
+        while detours and (suspects := _up_to_first_delay(problem, index, sequence, route)):
+            sequence.remove(min(reversed(suspects), key=screening.tables.prize.__getitem__))
+            route = _route(problem, travel, screening, index, sequence, detours)
         routes.append(route)
     return tuple(routes)
 
@@ -64,12 +64,12 @@ def _detours_for(problem: RescueProblem, agent: Agent) -> Detours | None:
 
 
 def _up_to_first_delay(
-    problem: RescueProblem, index: int, order: list[int], route: Route
+    problem: RescueProblem, index: int, sequence: list[int], route: Route
 ) -> list[int]:
     """The survivors whose visits have a part in making the route late. None if it is in time."""
     survivors = problem.survivors
     so_far = []
-    for node, visit in zip(order, route.visits, strict=True):
+    for node, visit in zip(sequence, route.visits, strict=True):
         if not visit.restock:
             so_far.append(node)
             if visit.chance is None and visit.start > survivors[node].deadline + ROUNDING:
@@ -82,7 +82,7 @@ def _route(
     travel: Travel,
     screening: Screening,
     index: int,
-    order: list[int],
+    sequence: list[int],
     detours: Detours | None,
 ) -> Route:
     agent = problem.agents[index]
@@ -102,7 +102,7 @@ def _route(
         extra = path_length(path) - path_length(direct)
         return path, max(float(metres[here, node]) + extra, 0.0) / agent.speed
 
-    for node in order:
+    for node in sequence:
         stop = stops[node]
         path, seconds = drive_to(node, stop.position if node < tables.survivors else None)
         arrival = now + seconds
@@ -121,7 +121,7 @@ def _route(
     end = tables.first_end + index
     way_back: tuple[Point, ...] = ()
     # In a live mission, a robot with nothing left to do still has to get back.
-    must_return = agent.end is not None and (order or agent.id in problem.progress)
+    must_return = agent.end is not None and (sequence or agent.id in problem.progress)
     if must_return and metres[here, end] < math.inf:
         way_back, seconds = drive_to(end)
         now += seconds

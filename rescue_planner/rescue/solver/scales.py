@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.rescue.solver.annealing import Aim
+from rescue_planner.rescue.solver.annealing import Objective
 from rescue_planner.rescue.solver.schedule import Prices
 from rescue_planner.rescue.solver.tables import Tables, VisitSequences
+from rescue_planner.solving.cooling import geometric
 
 LOYALTY = 0.15
 """The worth of keeping a robot's target, in visits."""
@@ -17,16 +18,16 @@ NEGLIGIBLE = 1e-5
 class AnnealingParameters(NamedTuple):
     """An aim that suits problems of any scale, as it counts in average visits and their time."""
 
-    heat: float
-    haste: float
+    temperature: float
+    time_cost: float
     """What it costs to spend time."""
-    fine: float
-    steepness: float
+    penalty: float
+    penalty_growth: float
 
     def towards(self, other: "AnnealingParameters", share: float) -> "AnnealingParameters":
         """So far along the geometric way to another."""
         return AnnealingParameters(
-            *(a * (b / a) ** share for a, b in zip(self, other, strict=True))
+            *(geometric(*ends, share) for ends in zip(self, other, strict=True))
         )
 
 
@@ -37,23 +38,27 @@ class Scales(NamedTuple):
     seconds: float
     demand: float
 
-    def aim(self, climate: AnnealingParameters) -> Aim:
+    def objective(self, parameters: AnnealingParameters) -> Objective:
         """For a search that may pass through plans that are not valid."""
         rate = self.worth / self.seconds
         prices = Prices(
-            second=climate.haste * rate,
-            fine=climate.fine * rate,
-            steepness=climate.steepness * rate / self.seconds,
+            second=parameters.time_cost * rate,
+            penalty=parameters.penalty * rate,
+            penalty_growth=parameters.penalty_growth * rate / self.seconds,
             loyalty=LOYALTY * self.worth,
             shortage=self.seconds / self.demand,
         )
-        return Aim(climate.heat * self.worth, prices)
+        return Objective(parameters.temperature * self.worth, prices)
 
 
-def scales_of(tables: Tables, orders: VisitSequences) -> Scales:
+def scales_of(tables: Tables, sequences: VisitSequences) -> Scales:
     """From the visits of a plan, or from all survivors if it has none."""
-    visits = np.array([node for order in orders for node in order if node < tables.survivors], int)
-    spent = sum(_duration(tables, agent, order) for agent, order in enumerate(orders) if order)
+    visits = np.array(
+        [node for sequence in sequences for node in sequence if node < tables.survivors], int
+    )
+    spent = sum(
+        _duration(tables, agent, sequence) for agent, sequence in enumerate(sequences) if sequence
+    )
     if not len(visits):
         visits = tables.viable
         spent = float((tables.approach[visits] + tables.service[visits]).sum())
@@ -70,15 +75,17 @@ def strict_prices(tables: Tables) -> Prices:
     return Prices(1e-9 * least, 1e9 * least, 0.0, loyalty=0.05 * least, shortage=1.0)
 
 
-def finishing_aim(tables: Tables, scales: Scales, horizon: float, heat: float) -> Aim:
+def finishing_objective(
+    tables: Tables, scales: Scales, horizon: float, temperature: float
+) -> Objective:
     """Strict, and after a plan that ends sooner than `horizon` seconds after it begins."""
     worth = NEGLIGIBLE * float(tables.prize[tables.viable].min())
     rate = worth / scales.seconds
     prices = strict_prices(tables)._replace(second=0.05 * rate, strain=rate / (4 * horizon**3))
-    return Aim(heat * worth, prices)
+    return Objective(temperature * worth, prices)
 
 
-def _duration(tables: Tables, agent: int, order: list[int]) -> float:
-    route = np.array([tables.first_start + agent, *order, tables.first_end + agent])
+def _duration(tables: Tables, agent: int, sequence: list[int]) -> float:
+    route = np.array([tables.first_start + agent, *sequence, tables.first_end + agent])
     legs = tables.metres[tables.layer[agent], route[:-1], route[1:]] * tables.pace[agent]
     return float(legs.sum() + tables.service[route].sum())

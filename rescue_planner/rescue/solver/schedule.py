@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences, unsigned
-from rescue_planner.rescue.solver.tours import DEPOT, NEXT, Tours, orders_of, tours_of
-from rescue_planner.solving.compiled import Ints, earlier, inlined_kernel, kernel, later
+from rescue_planner.rescue.solver.tours import DEPOT, NEXT, Tours, sequences_of, tours_of
+from rescue_planner.solving.arrays import Ints, earlier, later
+from rescue_planner.solving.compiled import inlined_kernel, kernel
 
 ELSEWHERE = -2
 """The owner of a survivor who is another thread's to plan."""
@@ -41,9 +42,9 @@ class Prices(NamedTuple):
 
     second: float
     """The cost of each second of driving or service."""
-    fine: float
+    penalty: float
     """The cost of the first second of excess."""
-    steepness: float
+    penalty_growth: float
     """How that cost grows with each further second, so that the excess cannot run away."""
     loyalty: float
     """The reward for keeping a robot's target."""
@@ -89,11 +90,11 @@ def new_schedule(tables: Tables) -> Schedule:
     return Schedule(stops, np.zeros(len(tables.pace)), np.zeros((2, len(stops)), np.uint32))
 
 
-def repaired(tables: Tables, orders: VisitSequences) -> VisitSequences:
+def repaired(tables: Tables, sequences: VisitSequences) -> VisitSequences:
     """The orders without the visits that cannot be made."""
-    tours = tours_of(tables, orders)
+    tours = tours_of(tables, sequences)
     mend(tables, new_schedule(tables), tours)
-    return orders_of(tables, tours)
+    return sequences_of(tables, tours)
 
 
 @inlined_kernel
@@ -122,41 +123,41 @@ def visit(
     schedule: Schedule,
     prices: Prices,
     agent: int,
-    walker: RouteCursor,
+    cursor: RouteCursor,
     node: int,
     leg: float,
 ) -> RouteCursor:
     """The robot after it has driven for `leg` seconds and served one more stop."""
     stop = schedule.stops[node]
-    start = later(walker.time + leg, stop.opens)
-    stock = (walker.stock if stop.depot == NOBODY else tables.capacity[agent]) - stop.demand
+    start = later(cursor.time + leg, stop.opens)
+    stock = (cursor.stock if stop.depot == NOBODY else tables.capacity[agent]) - stop.demand
     return RouteCursor(
         unsigned(node),
         earlier(start, stop.closes) + stop.service,
         later(stock, 0.0),
-        walker.excess + (later(start - stop.closes, 0.0) + prices.shortage * later(-stock, 0.0)),
-        walker.busy + (leg + stop.service),
-        walker.saved + stop.prize,
+        cursor.excess + (later(start - stop.closes, 0.0) + prices.shortage * later(-stock, 0.0)),
+        cursor.busy + (leg + stop.service),
+        cursor.saved + stop.prize,
     )
 
 
 @inlined_kernel
 def value_with_tail(
-    tables: Tables, schedule: Schedule, prices: Prices, walker: RouteCursor, node: int, leg: float
+    tables: Tables, schedule: Schedule, prices: Prices, cursor: RouteCursor, node: int, leg: float
 ) -> float:
     """The worth of a route on which the walker goes on to `node` and all that follows it."""
     stop = schedule.stops[node]
     end = schedule.stops[unsigned(tables.first_end + stop.owner)]
-    excess = walker.excess + stop.excess_ahead + later(walker.time + leg - stop.latest, 0.0)
-    excess += prices.shortage * later(stop.needed - walker.stock, 0.0)
-    busy = walker.busy + leg + stop.service + (end.busy - stop.busy)
-    return _value(prices, walker.saved + stop.prize + (end.saved - stop.saved), busy, excess)
+    excess = cursor.excess + stop.excess_ahead + later(cursor.time + leg - stop.latest, 0.0)
+    excess += prices.shortage * later(stop.needed - cursor.stock, 0.0)
+    busy = cursor.busy + leg + stop.service + (end.busy - stop.busy)
+    return _value(prices, cursor.saved + stop.prize + (end.saved - stop.saved), busy, excess)
 
 
 @inlined_kernel
 def _value(prices: Prices, saved: float, busy: float, excess: float) -> float:
     work = (prices.second + prices.strain * busy * busy * busy) * busy
-    return saved - work - (prices.fine + prices.steepness * excess) * excess
+    return saved - work - (prices.penalty + prices.penalty_growth * excess) * excess
 
 
 @inlined_kernel
@@ -175,21 +176,21 @@ def retime(
 ) -> None:
     """Brings a route's sums up to date with a change between two of its stops."""
     stops = schedule.stops
-    walker = leaving(schedule, before)
+    cursor = leaving(schedule, before)
     slot = stops[before].slot
-    while walker.node < tables.first_end:
-        node = stops[walker.node].next
+    while cursor.node < tables.first_end:
+        node = stops[cursor.node].next
         stop = stops[node]
-        walker = visit(tables, schedule, prices, agent, walker, node, stop.leg)
+        cursor = visit(tables, schedule, prices, agent, cursor, node, stop.leg)
         slot += 1
         stop.slot = slot
-        stop.time = walker.time
-        stop.stock = walker.stock
-        stop.excess = walker.excess
-        stop.busy = walker.busy
-        stop.saved = walker.saved
+        stop.time = cursor.time
+        stop.stock = cursor.stock
+        stop.excess = cursor.excess
+        stop.busy = cursor.busy
+        stop.saved = cursor.saved
     is_loyal = stops[tables.first_start + agent].next == tables.target[agent]
-    value = _value(prices, walker.saved, walker.busy, walker.excess)
+    value = _value(prices, cursor.saved, cursor.busy, cursor.excess)
     schedule.values[agent] = value + prices.loyalty * is_loyal
 
     stop = stops[after]
@@ -249,22 +250,22 @@ def mend(tables: Tables, schedule: Schedule, tours: Tours) -> None:
     for agent in range(len(tables.pace)):
         start = tables.first_start + agent
         end = unsigned(tables.first_end + agent)
-        walker = leaving(schedule, start)
+        cursor = leaving(schedule, start)
         last_with_a_way_home = start
         depot = NOBODY
         node = unsigned(tours[NEXT, start])
         while node != end:
             # The restock before a visit that is dropped may still be needed for the next.
             depot = stops[node].depot = depot if tours[DEPOT, node] < 0 else tours[DEPOT, node]
-            leg = leg_between(tables, schedule, agent, walker.node, node)
-            served = visit(tables, schedule, prices, agent, walker, node, leg)
+            leg = leg_between(tables, schedule, agent, cursor.node, node)
+            served = visit(tables, schedule, prices, agent, cursor, node, leg)
             if tables.allowed[agent, node] and served.excess == 0 and leg < math.inf:
-                tours[NEXT, walker.node] = node
+                tours[NEXT, cursor.node] = node
                 tours[DEPOT, node] = depot
                 depot = NOBODY
-                walker = served
+                cursor = served
                 home = leg_between(tables, schedule, agent, node, end)
-                if walker.time + home <= tables.closes[end]:
+                if cursor.time + home <= tables.closes[end]:
                     last_with_a_way_home = node
             node = unsigned(tours[NEXT, node])
         tours[NEXT, last_with_a_way_home] = end

@@ -10,7 +10,8 @@ from rescue_planner.rescue.plan import Reason
 from rescue_planner.rescue.problem import RescueProblem
 from rescue_planner.rescue.solver.neighbours import with_neighbours
 from rescue_planner.rescue.solver.tables import ROUNDING, Tables
-from rescue_planner.solving.compiled import Flags, Floats, allocating_kernel
+from rescue_planner.solving.arrays import Flags, Floats
+from rescue_planner.solving.compiled import allocating_kernel
 
 
 class Screening(NamedTuple):

@@ -55,15 +55,15 @@ def gain_of(tables: Tables, schedule: Schedule, prices: Prices, splice: Splice, 
     If `after` is on another route, this estimates the gain of taking over that route's tail.
     """
     agent = unsigned(schedule.stops[splice.before].owner)
-    walker = leaving(schedule, splice.before)
+    cursor = leaving(schedule, splice.before)
     for index in range(splice.length):
         node = schedule.drafts[row, index]
         if not tables.allowed[agent, node]:
             return -math.inf
-        leg = leg_between(tables, schedule, agent, walker.node, node)
-        walker = visit(tables, schedule, prices, agent, walker, node, leg)
-    leg = leg_between(tables, schedule, agent, walker.node, splice.after)
-    value = value_with_tail(tables, schedule, prices, walker, splice.after, leg)
+        leg = leg_between(tables, schedule, agent, cursor.node, node)
+        cursor = visit(tables, schedule, prices, agent, cursor, node, leg)
+    leg = leg_between(tables, schedule, agent, cursor.node, splice.after)
+    value = value_with_tail(tables, schedule, prices, cursor, splice.after, leg)
     if tables.target[agent] != NOBODY:
         first = schedule.stops[tables.first_start + agent].next
         if splice.before >= tables.first_start:

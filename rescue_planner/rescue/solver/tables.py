@@ -7,7 +7,8 @@ import numpy as np
 
 from rescue_planner.rescue.problem import Progress, RescueProblem
 from rescue_planner.rescue.solver.travel import Travel
-from rescue_planner.solving.compiled import Flags, Floats, Ints, kernel
+from rescue_planner.solving.arrays import Flags, Floats, Ints
+from rescue_planner.solving.compiled import kernel
 
 NOBODY = -1
 ROUNDING = 1e-6
@@ -90,9 +91,9 @@ def _or_unlimited(units: int | None) -> float:
     return math.inf if units is None else units
 
 
-def score_of(tables: Tables, orders: VisitSequences) -> float:
+def score_of(tables: Tables, sequences: VisitSequences) -> float:
     """The summed priority of the survivors in these orders."""
-    return math.fsum(tables.prize[[node for order in orders for node in order]])
+    return math.fsum(tables.prize[[node for sequence in sequences for node in sequence]])
 
 
 @kernel

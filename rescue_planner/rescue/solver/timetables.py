@@ -7,7 +7,7 @@ import numpy as np
 
 from rescue_planner.rescue.solver.ng_routes import Course
 from rescue_planner.rescue.solver.tables import Tables
-from rescue_planner.solving.compiled import Flags, Floats, Ints
+from rescue_planner.solving.arrays import Flags, Floats, Ints
 
 MOST_KINDS = 4
 """In a more varied fleet, robots of like pace are all taken to be as good as the best of them."""

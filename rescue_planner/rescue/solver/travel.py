@@ -16,7 +16,8 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import Place, Point
 from rescue_planner.rescue.problem import MOST_SURVIVORS_ON_A_MAP, DistanceTable, RescueProblem
-from rescue_planner.solving.compiled import Floats, kernel
+from rescue_planner.solving.arrays import Floats
+from rescue_planner.solving.compiled import kernel
 from rescue_planner.terrain.crossings import Crossings
 from rescue_planner.terrain.router import Router, RouterCache
 from rescue_planner.terrain.vicinity import land_near
@@ -63,7 +64,7 @@ class Ways(Protocol):
 
 class Travel:
     def __init__(
-        self, problem: RescueProblem, atlas: RouterCache, wayfinder: Wayfinder | None = None
+        self, problem: RescueProblem, routers: RouterCache, wayfinder: Wayfinder | None = None
     ) -> None:
         agents, stops = problem.agents, problem.stops
         self.first_start, self.first_end = len(stops), len(stops) + len(agents)
@@ -80,7 +81,7 @@ class Travel:
         self._ways: list[Ways] = []
         for kind, group in groupby(distinct, key=lambda handling: handling.kind):
             alike = [a for a, own in zip(agents, handlings, strict=True) if own.kind == kind]
-            self._add_layers(_ways_for(problem, alike, atlas, wayfinder), list(group))
+            self._add_layers(_ways_for(problem, alike, routers, wayfinder), list(group))
         self._spare_running_starts(problem, handlings)
         for index, agent in enumerate(agents):
             if agent.end is None:
@@ -122,7 +123,10 @@ def _handlings_of(problem: RescueProblem, places: int) -> list[_Handling]:
 
 
 def _ways_for(
-    problem: RescueProblem, alike: Sequence[Agent], atlas: RouterCache, wayfinder: Wayfinder | None
+    problem: RescueProblem,
+    alike: Sequence[Agent],
+    routers: RouterCache,
+    wayfinder: Wayfinder | None,
 ) -> Ways:
     terminals = [agent.start for agent in problem.agents]
     terminals += [agent.start if agent.end is None else agent.end for agent in problem.agents]
@@ -131,7 +135,9 @@ def _ways_for(
     places = [*(stop.position for stop in problem.stops), *terminals]
     points = [place for place in places if place is not None and not isinstance(place, str)]
     if problem.site is not None:
-        return _Mapped(problem, points, atlas.router(problem.site, alike[0].radius if alike else 0))
+        return _Mapped(
+            problem, points, routers.router(problem.site, alike[0].radius if alike else 0)
+        )
     if problem.land is None or not alike:
         return _Open(points) if wayfinder is None else _Found(points, wayfinder)
     overland = Overland.of(alike[0], land_near(problem.land, points))
@@ -199,28 +205,28 @@ class _Mapped:
     """Stops are tended from a cell nearby. Starts and ends are joined to their nearest cell."""
 
     def __init__(self, problem: RescueProblem, points: Sequence[Point], router: Router) -> None:
-        floor, stops = router.floor, len(problem.stops)
-        entries = [floor.entry(point) for point in points[stops:]]
+        space, stops = router.free_space, len(problem.stops)
+        entries = [space.entry(point) for point in points[stops:]]
         regions = {
-            floor.region_of(entry)
+            space.region_of(entry)
             for agent, entry in zip(problem.agents, entries, strict=False)
-            if entry is not None and agent.radius == floor.radius
+            if entry is not None and agent.radius == space.radius
         }
-        alike = [agent for agent in problem.agents if agent.radius == floor.radius]
+        alike = [agent for agent in problem.agents if agent.radius == space.radius]
         reach = min(map(problem.reach_of, alike), default=0.0)
-        stands = [floor.stand(point, reach, regions) for point in points[:stops]]
+        stands = [space.stand(point, reach, regions) for point in points[:stops]]
         self._router = router
         self._clearance = problem.clearance
         self._cells = {node: cell for node, cell in enumerate(stands + entries) if cell is not None}
         self._exact = dict(enumerate(points[stops:], stops))
-        closed = floor.site.keep_out
+        closed = space.site.keep_out
         for end in range(stops + len(problem.agents), len(points)):
-            if end in self._cells and enters(floor.centre(self._cells[end]), points[end], closed):
+            if end in self._cells and enters(space.centre(self._cells[end]), points[end], closed):
                 del self._exact[end]
 
     def measure(self, metres: Floats) -> None:
         nodes, cells = list(self._cells), list(self._cells.values())
-        centres = map(self._router.floor.centre, cells)
+        centres = map(self._router.free_space.centre, cells)
         extra = np.array(
             [
                 math.dist(self._exact.get(node, centre), centre)

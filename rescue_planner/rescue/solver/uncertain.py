@@ -7,7 +7,7 @@ import numpy as np
 from rescue_planner.rescue.problem import RescueProblem, chance_in_time
 from rescue_planner.rescue.solver import time_dependent
 from rescue_planner.rescue.solver.tables import Tables
-from rescue_planner.solving.compiled import Flags
+from rescue_planner.solving.arrays import Flags
 
 SHORTEST_DEADLINE = 1e-9
 """Seconds. Stands for one that had passed by the incident, since a scale must be positive."""

@@ -15,9 +15,9 @@ from rescue_planner.model.checks import require, require_not_negative
 from rescue_planner.model.land import Raster
 from rescue_planner.search.belief.density import positions_of
 from rescue_planner.search.belief.detection import chances_missed, sitting_at
-from rescue_planner.search.belief.particles import ASSESSING, centre_of, cloud, country_for
+from rescue_planner.search.belief.particles import ASSESSING, centre_of, outdoor_grid_for, particles
 from rescue_planner.search.problem import SearchProblem
-from rescue_planner.solving.compiled import Flags, Floats
+from rescue_planner.solving.arrays import Flags, Floats
 from rescue_planner.terrain.detours import parts_of
 from rescue_planner.terrain.outdoor_grid import WALKING, closed_at
 
@@ -34,7 +34,7 @@ _PILOT_PEOPLE = 20_000
 def whereabouts(problem: SearchProblem, at: float, seed: int = 0, people: int = PEOPLE) -> Floats:
     """Rows of (x, y) at `at` seconds, of simulated people whom no search has found by then."""
     require_not_negative(at=at)
-    batches = cloud(_frozen_at(problem, at), seed, ASSESSING, people)
+    batches = particles(_frozen_at(problem, at), seed, ASSESSING, people)
     return np.concatenate(
         [positions_of(batch, np.array([at]))[0] for batch in batches], dtype=float
     )
@@ -55,8 +55,8 @@ def chance_map(
     frame = _frame_round(np.array(centre_of(problem)), points, cell)
     values = _blurred(frame, points)
     # Blurring must not put anyone in a lake or on a cliff.
-    country = country_for(_frozen_at(problem, at))
-    reachable = values * ~closed_at(country, WALKING, frame.centres())
+    outdoors = outdoor_grid_for(_frozen_at(problem, at))
+    reachable = values * ~closed_at(outdoors, WALKING, frame.centres())
     values = reachable if reachable.any() else values
     return replace(frame, values=(values / values.sum(dtype=float)).astype(np.float32))
 

@@ -11,7 +11,8 @@ from rescue_planner.model.land import Raster
 from rescue_planner.search.belief.detection import Tracks, leg_at, position_at
 from rescue_planner.search.belief.particles import centre_of
 from rescue_planner.search.problem import IsoCurve, SearchProblem, Walker
-from rescue_planner.solving.compiled import Floats, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Floats
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 
 Singles = NDArray[np.float32]
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.search.problem import LONG_AGO, Watch
-from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 
 
 class Tracks(NamedTuple):

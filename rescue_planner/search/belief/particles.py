@@ -9,10 +9,10 @@ import numpy as np
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Land, Raster
 from rescue_planner.search.belief.detection import Tracks, chances_missed, sitting_at
-from rescue_planner.search.belief.walking import farthest_walk, gait_of, walk_many
+from rescue_planner.search.belief.walking import farthest_walk, walk_many, walker_model_of
 from rescue_planner.search.problem import SearchProblem, Walker
-from rescue_planner.solving.compiled import new_dice
-from rescue_planner.terrain.outdoor_grid import WALKING, OutdoorGrid, country_of
+from rescue_planner.solving.random_numbers import new_random_state
+from rescue_planner.terrain.outdoor_grid import WALKING, OutdoorGrid, outdoor_grid_of
 from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland
 
@@ -29,11 +29,11 @@ FEWEST = 50
 log = logging.getLogger(__name__)
 
 
-def country_for(problem: SearchProblem) -> OutdoorGrid:
+def outdoor_grid_for(problem: SearchProblem) -> OutdoorGrid:
     radius = max((agent.radius for agent in problem.agents if not agent.flies), default=0.0)
     if problem.site is not None:
-        return country_of(problem.land, problem.site, radius)
-    return country_of(_land_in_reach(problem))
+        return outdoor_grid_of(problem.land, problem.site, radius)
+    return outdoor_grid_of(_land_in_reach(problem))
 
 
 def _land_in_reach(problem: SearchProblem) -> Land:
@@ -61,7 +61,7 @@ def centre_of(problem: SearchProblem) -> Point:
     return x, y
 
 
-def cloud(problem: SearchProblem, seed: int, stream: int, count: int) -> Iterator[Tracks]:
+def particles(problem: SearchProblem, seed: int, stream: int, count: int) -> Iterator[Tracks]:
     """Up to `count` people, in batches that are valid until the next is drawn.
 
     Those to plan for leave out whomever the sensors already down will detect.
@@ -86,27 +86,29 @@ def _draw(problem: SearchProblem, seed: int, stream: int, count: int) -> Iterato
     size = min(BATCH, count)
     if isinstance(problem.target, Walker):
         return _walkers(problem, problem.target, seed, stream, size)
-    return _sitters(problem.target, problem.end, np.random.default_rng((seed, stream)), size)
+    return _stationary_people(
+        problem.target, problem.end, np.random.default_rng((seed, stream)), size
+    )
 
 
 def _walkers(
     problem: SearchProblem, walker: Walker, seed: int, stream: int, size: int
 ) -> Iterator[Tracks]:
     assert problem.fix is not None
-    country, dice = country_for(problem), new_dice(seed, stream)
-    gait = gait_of(
-        walker, problem.fix, Overland(country, WALKING).nearest_open(problem.fix.position)
+    outdoors, rng = outdoor_grid_for(problem), new_random_state(seed, stream)
+    model = walker_model_of(
+        walker, problem.fix, Overland(outdoors, WALKING).nearest_open(problem.fix.position)
     )
     farthest = walker.top_speed * problem.end
     most = math.ceil(8 * farthest / walker.max_leg) + 100
     rows = np.empty((min(BATCH_ROWS, most * size) + most, 3))
     first = np.zeros(size + 1, np.int64)
     while True:
-        count = walk_many(country, gait, dice, float(problem.end), rows, first, most)
+        count = walk_many(outdoors, model, rng, float(problem.end), rows, first, most)
         yield Tracks(rows, first[:count], first[1 : count + 1])
 
 
-def _sitters(
+def _stationary_people(
     chances: Raster, end: float, random: np.random.Generator, size: int
 ) -> Iterator[Tracks]:
     totals = np.cumsum(chances.values, dtype=float)

@@ -8,7 +8,9 @@ import numpy as np
 
 from rescue_planner.model.geometry import Point
 from rescue_planner.search.problem import Fix, Walker
-from rescue_planner.solving.compiled import Floats, Ints, RandomState, below, kernel, uniform
+from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.compiled import kernel
+from rescue_planner.solving.random_numbers import RandomState, below, uniform
 from rescue_planner.terrain.outdoor_grid import (
     NO_TRAIL,
     OFF_TRAIL,
@@ -31,7 +33,7 @@ SWERVE, SWERVES = math.pi / 8, 8
 _NORMALS = np.array([NormalDist().inv_cdf((rank + 0.5) / 4096) for rank in range(4096)])
 
 
-class Gait(NamedTuple):
+class WalkerModel(NamedTuple):
     origin: Point
     mean_speed: float
     speed_deviation: float
@@ -52,11 +54,11 @@ class Gait(NamedTuple):
     """The cosine and sine of as many equally likely deviations from the outward heading."""
 
 
-def gait_of(walker: Walker, fix: Fix, origin: Point) -> Gait:
+def walker_model_of(walker: Walker, fix: Fix, origin: Point) -> WalkerModel:
     """A clue shows that the person did leave, and `origin` is then not where they would go back."""
     turns = _NORMALS * walker.wander
     is_start = fix.walked == 0
-    return Gait(
+    return WalkerModel(
         origin=(float(origin[0]), float(origin[1])),
         mean_speed=float(walker.mean_speed),
         speed_deviation=float(walker.speed_deviation),
@@ -97,9 +99,9 @@ def _ranges(walker: Walker) -> Floats:
 
 @kernel
 def walk_many(
-    country: OutdoorGrid,
-    gait: Gait,
-    dice: RandomState,
+    outdoors: OutdoorGrid,
+    model: WalkerModel,
+    rng: RandomState,
     until: float,
     rows: Floats,
     first: Ints,
@@ -109,70 +111,72 @@ def walk_many(
     count = 0
     while count < len(first) - 1 and first[count] + most <= len(rows):
         track = rows[first[count] : first[count] + most]
-        first[count + 1] = first[count] + _walk(country, gait, dice, until, track)
+        first[count + 1] = first[count] + _walk(outdoors, model, rng, until, track)
         count += 1
     return count
 
 
 @kernel
-def _set_out(gait: Gait, dice: RandomState) -> tuple[float, float]:
+def _set_out(model: WalkerModel, rng: RandomState) -> tuple[float, float]:
     """A speed and a time at the origin that agree: the slow cannot have come that far yet."""
-    speed, left = gait.mean_speed, gait.latest
+    speed, left = model.mean_speed, model.latest
     for _ in range(30):
-        deviation = gait.speed_deviation * gait.normals[below(dice, len(gait.normals))]
-        speed = max(gait.mean_speed + deviation, SLOWEST)
-        luck = math.exp(PROGRESS_SPREAD * gait.normals[below(dice, len(gait.normals))])
-        left = gait.earliest + luck * gait.walked / speed
-        if left <= gait.latest or gait.earliest == gait.latest:
+        deviation = model.speed_deviation * model.normals[below(rng, len(model.normals))]
+        speed = max(model.mean_speed + deviation, SLOWEST)
+        luck = math.exp(PROGRESS_SPREAD * model.normals[below(rng, len(model.normals))])
+        left = model.earliest + luck * model.walked / speed
+        if left <= model.latest or model.earliest == model.latest:
             break
-    return speed, min(left, gait.latest)
+    return speed, min(left, model.latest)
 
 
 @kernel
-def _range_left(gait: Gait, dice: RandomState) -> float:
+def _range_left(model: WalkerModel, rng: RandomState) -> float:
     for _ in range(30):
-        metres = gait.ranges[below(dice, len(gait.ranges))]
-        if metres > gait.come:
-            return float(metres - gait.come)
-    return gait.max_leg
+        metres = model.ranges[below(rng, len(model.ranges))]
+        if metres > model.come:
+            return float(metres - model.come)
+    return model.max_leg
 
 
 @kernel
-def _walk(country: OutdoorGrid, gait: Gait, dice: RandomState, until: float, track: Floats) -> int:
-    speed, now = _set_out(gait, dice)
-    (x, y), size = gait.origin, 1
+def _walk(
+    outdoors: OutdoorGrid, model: WalkerModel, rng: RandomState, until: float, track: Floats
+) -> int:
+    speed, now = _set_out(model, rng)
+    (x, y), size = model.origin, 1
     track[0, 0], track[0, 1], track[0, 2] = now, x, y
     on_trail, onward, side = NO_TRAIL, 0, 0.0
-    farthest, turns_back = _intention(gait, dice)
-    is_plain = country.closed.size == 1 and country.heights.size == 1
+    farthest, turns_back = _intention(model, rng)
+    is_plain = outdoors.closed.size == 1 and outdoors.heights.size == 1
     while now < until and size < len(track) - 1:
-        left = farthest - math.sqrt((x - gait.origin[0]) ** 2 + (y - gait.origin[1]) ** 2)
+        left = farthest - math.sqrt((x - model.origin[0]) ** 2 + (y - model.origin[1]) ** 2)
         if left <= 0:
             break
-        length, pace = min(uniform(dice) * gait.max_leg, left + OVERSHOOT), 1.0
+        length, pace = min(uniform(rng) * model.max_leg, left + OVERSHOOT), 1.0
         if on_trail != NO_TRAIL:
-            reached = _along_trail(country, on_trail, onward, length)
-            run, rise = country.trails[reached, 0] - x, country.trails[reached, 1] - y
-            stays = reached != on_trail and uniform(dice) < gait.trail_pull
+            reached = _along_trail(outdoors, on_trail, onward, length)
+            run, rise = outdoors.trails[reached, 0] - x, outdoors.trails[reached, 1] - y
+            stays = reached != on_trail and uniform(rng) < model.trail_pull
             on_trail, pace = reached if stays else NO_TRAIL, OFF_TRAIL
         elif is_plain:  # Several times quicker than finding nothing in the way.
-            east, north = _heading(gait, dice, x, y)
-            uniform(dice)  # As `_swerve` would, so that a seed gives the same people either way.
+            east, north = _heading(model, rng, x, y)
+            uniform(rng)  # As `_swerve` would, so that a seed gives the same people either way.
             now, x, y = now + length / speed, x + east * length, y + north * length
             track[size, 0], track[size, 1], track[size, 2] = now, x, y
             size += 1
             continue
         else:
-            east, north = _heading(gait, dice, x, y)
-            run, rise, side = _swerve(country, dice, x, y, east * length, north * length, side)
-            if len(country.trails) > 1 and uniform(dice) < gait.trail_pull:
-                on_trail = _trail_crossed(country, x, y, run, rise)
+            east, north = _heading(model, rng, x, y)
+            run, rise, side = _swerve(outdoors, rng, x, y, east * length, north * length, side)
+            if len(outdoors.trails) > 1 and uniform(rng) < model.trail_pull:
+                on_trail = _trail_crossed(outdoors, x, y, run, rise)
             if on_trail != NO_TRAIL:
-                run, rise = country.trails[on_trail, 0] - x, country.trails[on_trail, 1] - y
-                onward = _outward_on_trail(country, gait, on_trail)
+                run, rise = outdoors.trails[on_trail, 0] - x, outdoors.trails[on_trail, 1] - y
+                onward = _outward_on_trail(outdoors, model, on_trail)
         if run != 0 or rise != 0:
             length = math.sqrt(run * run + rise * rise)
-        now += length * pace * slowness(country, WALKING, x, y, run, rise) / speed
+        now += length * pace * slowness(outdoors, WALKING, x, y, run, rise) / speed
         x, y = x + run, y + rise
         track[size, 0], track[size, 1], track[size, 2] = now, x, y
         size += 1
@@ -184,13 +188,13 @@ def _walk(country: OutdoorGrid, gait: Gait, dice: RandomState, until: float, tra
 
 
 @kernel
-def _intention(gait: Gait, dice: RandomState) -> tuple[float, bool]:
+def _intention(model: WalkerModel, rng: RandomState) -> tuple[float, bool]:
     """How many metres from the origin the person stops, and whether they then turn back."""
-    luck = uniform(dice) if gait.stays_put + gait.turns_back > 0 else 1.0
-    if luck < gait.stays_put:
-        return (NEARBY - OVERSHOOT) * uniform(dice), False
-    farthest = _range_left(gait, dice)
-    if luck < gait.stays_put + gait.turns_back:
+    luck = uniform(rng) if model.stays_put + model.turns_back > 0 else 1.0
+    if luck < model.stays_put:
+        return (NEARBY - OVERSHOOT) * uniform(rng), False
+    farthest = _range_left(model, rng)
+    if luck < model.stays_put + model.turns_back:
         return farthest / 2, True
     return farthest, False
 
@@ -207,21 +211,21 @@ def _retrace(track: Floats, size: int, until: float) -> int:
 
 
 @kernel
-def _heading(gait: Gait, dice: RandomState, x: float, y: float) -> tuple[float, float]:
-    east, north = x - gait.origin[0], y - gait.origin[1]
+def _heading(model: WalkerModel, rng: RandomState, x: float, y: float) -> tuple[float, float]:
+    east, north = x - model.origin[0], y - model.origin[1]
     away = math.sqrt(east * east + north * north)
     if away == 0:
-        angle = 2 * math.pi * uniform(dice)
+        angle = 2 * math.pi * uniform(rng)
         return math.cos(angle), math.sin(angle)
-    turn = below(dice, len(gait.turns))
-    cos, sin = gait.turns[turn, 0] / away, gait.turns[turn, 1] / away
+    turn = below(rng, len(model.turns))
+    cos, sin = model.turns[turn, 0] / away, model.turns[turn, 1] / away
     return east * cos - north * sin, east * sin + north * cos
 
 
 @kernel
 def _swerve(
-    country: OutdoorGrid,
-    dice: RandomState,
+    outdoors: OutdoorGrid,
+    rng: RandomState,
     x: float,
     y: float,
     run: float,
@@ -229,24 +233,26 @@ def _swerve(
     side: float,
 ) -> tuple[float, float, float]:
     """Turns a blocked leg until it is clear, to the same side for as long as the obstacle lasts."""
-    if is_clear(country, WALKING, x, y, run, rise):
-        return run, rise, side if uniform(dice) < 0.7 else 0.0
+    if is_clear(outdoors, WALKING, x, y, run, rise):
+        return run, rise, side if uniform(rng) < 0.7 else 0.0
     if side == 0:
-        side = 1.0 if uniform(dice) < 0.5 else -1.0
+        side = 1.0 if uniform(rng) < 0.5 else -1.0
     cos, sin = 0.9 * math.cos(SWERVE), 0.9 * side * math.sin(SWERVE)
     for _ in range(SWERVES):
         run, rise = run * cos - rise * sin, run * sin + rise * cos
-        if is_clear(country, WALKING, x, y, run, rise):
+        if is_clear(outdoors, WALKING, x, y, run, rise):
             return run, rise, side
     return 0.0, 0.0, -side
 
 
 @kernel
-def _trail_crossed(country: OutdoorGrid, x: float, y: float, run: float, rise: float) -> int:
+def _trail_crossed(outdoors: OutdoorGrid, x: float, y: float, run: float, rise: float) -> int:
     """The first trail met, other than the one that the leg is leaving."""
-    steps, left = steps_across(country, x, y, run, rise), False
+    steps, left = steps_across(outdoors, x, y, run, rise), False
     for step in range(steps + 1 if steps else 0):
-        point = country.trail_at[cell_of(country, x + run * step / steps, y + rise * step / steps)]
+        point = outdoors.trail_at[
+            cell_of(outdoors, x + run * step / steps, y + rise * step / steps)
+        ]
         if point != NO_TRAIL and left:
             return int(point)
         left = left or point == NO_TRAIL
@@ -254,16 +260,16 @@ def _trail_crossed(country: OutdoorGrid, x: float, y: float, run: float, rise: f
 
 
 @kernel
-def _outward_on_trail(country: OutdoorGrid, gait: Gait, point: int) -> int:
-    here, ahead = country.trails[point], country.trails[point + 1]
-    gain = (ahead[0] - here[0]) * (here[0] - gait.origin[0])
-    gain += (ahead[1] - here[1]) * (here[1] - gait.origin[1])
+def _outward_on_trail(outdoors: OutdoorGrid, model: WalkerModel, point: int) -> int:
+    here, ahead = outdoors.trails[point], outdoors.trails[point + 1]
+    gain = (ahead[0] - here[0]) * (here[0] - model.origin[0])
+    gain += (ahead[1] - here[1]) * (here[1] - model.origin[1])
     return 1 if gain > 0 else -1
 
 
 @kernel
-def _along_trail(country: OutdoorGrid, point: int, onward: int, length: float) -> int:
-    trails = country.trails
+def _along_trail(outdoors: OutdoorGrid, point: int, onward: int, length: float) -> int:
+    trails = outdoors.trails
     while length > 0 and not math.isnan(trails[point + onward, 0]):
         run, rise = (
             trails[point + onward, 0] - trails[point, 0],

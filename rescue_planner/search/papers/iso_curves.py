@@ -10,7 +10,7 @@ Where the paper only cites, these choices are ours:
 
 import numpy as np
 
-from rescue_planner.search.belief.particles import CHOOSING, cloud
+from rescue_planner.search.belief.particles import CHOOSING, particles
 from rescue_planner.search.papers.network import SensorNetwork
 from rescue_planner.search.solver.assessment import assess
 from rescue_planner.search.solver.context import Draft, SolverContext
@@ -21,31 +21,33 @@ OUTERMOST = (1.0, 0.8, 0.6)
 SELECTION_SHARE = 0.6
 
 
-def plan(bench: SolverContext, meter: BudgetTracker) -> Draft:
-    shares = select_curves(bench, meter)
-    trajectories = follow_curves(bench, curves_of(bench, shares))
-    if not bench.sensors:
-        return Draft(bench.routes(trajectories), shares=shares)
-    network = SensorNetwork(bench)
-    drops = network.place_on(trajectories, meter)
-    return Draft(bench.routes(trajectories, drops), network.errors(np.concatenate(drops)), shares)
+def plan(context: SolverContext, tracker: BudgetTracker) -> Draft:
+    shares = select_curves(context, tracker)
+    trajectories = follow_curves(context, curves_of(context, shares))
+    if not context.sensors:
+        return Draft(context.routes(trajectories), shares=shares)
+    network = SensorNetwork(context)
+    drops = network.place_on(trajectories, tracker)
+    return Draft(context.routes(trajectories, drops), network.errors(np.concatenate(drops)), shares)
 
 
-def select_curves(bench: SolverContext, meter: BudgetTracker) -> tuple[float, ...]:
-    agents = len(bench.problem.agents)
-    if "curve_selection" in bench.without:
+def select_curves(context: SolverContext, tracker: BudgetTracker) -> tuple[float, ...]:
+    agents = len(context.problem.agents)
+    if "curve_selection" in context.without:
         return _evenly_spaced(agents, 1.0)
     counts = sorted({agents, (agents + 1) // 2}, reverse=True)
-    best, record = _evenly_spaced(1, 1.0), -1.0
+    best, best_value = _evenly_spaced(1, 1.0), -1.0
     for count, outermost in ((count, top) for count in counts for top in OUTERMOST):
         shares = _evenly_spaced(count, outermost)
-        people = cloud(bench.problem, bench.seed, CHOOSING, bench.cloud_size // 8)
+        people = particles(context.problem, context.seed, CHOOSING, context.particle_count // 8)
         worth = assess(
-            bench.problem, bench.routes(follow_curves(bench, curves_of(bench, shares))), people
+            context.problem,
+            context.routes(follow_curves(context, curves_of(context, shares))),
+            people,
         )
-        if worth.chance + worth.earliness > record:
-            best, record = shares, worth.chance + worth.earliness
-        if meter.spent >= SELECTION_SHARE:
+        if worth.chance + worth.earliness > best_value:
+            best, best_value = shares, worth.chance + worth.earliness
+        if tracker.spent >= SELECTION_SHARE:
             break
     return best
 

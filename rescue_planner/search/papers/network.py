@@ -12,8 +12,9 @@ from rescue_planner.search.belief.density import DIRECTIONS
 from rescue_planner.search.problem import Track
 from rescue_planner.search.solver.context import SolverContext
 from rescue_planner.search.solver.legs import positions_at
+from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.solving.budget_tracker import BudgetTracker
-from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel
+from rescue_planner.solving.compiled import allocating_kernel
 
 RAY_POINTS = 120
 SAMPLES = 720
@@ -21,8 +22,8 @@ _TURNS = (np.arange(SAMPLES) + 0.5) / SAMPLES
 
 
 class SensorNetwork:
-    def __init__(self, bench: SolverContext) -> None:
-        self._bench, self._belief, problem = bench, bench.belief, bench.problem
+    def __init__(self, context: SolverContext) -> None:
+        self._context, self._belief, problem = context, context.belief, context.problem
         self.start, self.last = problem.start, max(problem.last_drop, problem.start + 1e-6)
         integrals = self._belief.time_integrals(0, self._belief.moment_at(self.last))
         self._frame, self._integrals = integrals[0], np.array([r.values for r in integrals])
@@ -48,7 +49,7 @@ class SensorNetwork:
         """Times at which the effort put down grows at a constant rate."""
         moments = np.linspace(self.start, self.last, SAMPLES)
         sensors = np.cumsum(
-            1 / np.maximum(self._bench.problem.end - moments, 0.05 * (self.last - self.start))
+            1 / np.maximum(self._context.problem.end - moments, 0.05 * (self.last - self.start))
         )
         return np.asarray(
             np.interp((np.arange(count) + 0.5) / count, sensors / sensors[-1], moments)
@@ -70,7 +71,7 @@ class SensorNetwork:
         placed = np.searchsorted(np.sort(self._turns(drops)), _TURNS) / len(drops)
         wanted = np.interp(_TURNS, np.linspace(0, 1, DIRECTIONS + 1), self._area_shares)
         times = np.sort(drops[:, 0])
-        effort = np.append(0, np.cumsum(self._bench.problem.end - times + 1e-9))
+        effort = np.append(0, np.cumsum(self._context.problem.end - times + 1e-9))
         so_far = effort[np.searchsorted(times, self.start + _TURNS * (self.last - self.start))]
         parts = {
             "detection_error": float(1 - self.likelihood(drops).mean()),
@@ -79,19 +80,19 @@ class SensorNetwork:
         }
         return {"deployment_error": sum(parts.values()), **parts}
 
-    def place_on(self, trajectories: Sequence[Track], meter: BudgetTracker) -> list[Track]:
+    def place_on(self, trajectories: Sequence[Track], tracker: BudgetTracker) -> list[Track]:
         """Figure 9: random times, for each the agent of greatest quality, and the best network."""
-        bench, problem = self._bench, self._bench.problem
-        random, loads = np.random.default_rng(bench.seed), np.array(bench.loads)
+        context, problem = self._context, self._context.problem
+        random, loads = np.random.default_rng(context.seed), np.array(context.loads)
         down = [w.track[0, 1:] for w in problem.watched if w.track[-1, 0] > problem.start]
         already = np.array(down, float).reshape(-1, 2)
         ends = np.array([trajectory[-1, 0] for trajectory in trajectories])
         last = min(self.last, float(ends.max()))
         best, least = [np.empty((0, 3))] * len(trajectories), math.inf
-        while least == math.inf or meter.spent < 1:
-            times = random.uniform(self.start, last, bench.sensors)
+        while least == math.inf or tracker.spent < 1:
+            times = random.uniform(self.start, last, context.sensors)
             # With limited loads, taking times in order would use up some agents early.
-            times = np.sort(times) if (loads >= bench.sensors).all() else times
+            times = np.sort(times) if (loads >= context.sensors).all() else times
             options = np.array([positions_at(trajectory, times) for trajectory in trajectories])
             likelihoods = self.likelihood(options.reshape(-1, 3)).reshape(len(options), -1)
             chosen = choose_agents(
@@ -101,7 +102,7 @@ class SensorNetwork:
             error = self.errors(np.concatenate(drops)).get("deployment_error", 3.0)
             if error < least:
                 best, least = drops, error
-            meter.iterations += 1
+            tracker.iterations += 1
         return best
 
     def _moments(self, times: Floats) -> Ints:

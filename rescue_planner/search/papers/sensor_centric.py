@@ -20,14 +20,14 @@ from rescue_planner.solving.budget_tracker import BudgetTracker
 GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-def plan(bench: SolverContext, meter: BudgetTracker) -> Draft:
-    problem, network, loads = bench.problem, SensorNetwork(bench), bench.loads
-    agents, shares = problem.agents, select_curves(bench, meter)
+def plan(context: SolverContext, tracker: BudgetTracker) -> Draft:
+    problem, network, loads = context.problem, SensorNetwork(context), context.loads
+    agents, shares = problem.agents, select_curves(context, tracker)
     lead_ins = [[(problem.start, *agent.position)] for agent in agents]
-    for number, due in enumerate(network.even_times(bench.sensors).tolist()):
+    for number, due in enumerate(network.even_times(context.sensors).tolist()):
         x, y = network.ideal_position(due, number * GOLDEN % 1).tolist()
         arrivals = [
-            rows[-1][0] + bench.legs.seconds(agent, rows[-1][1:], (x, y)) if load else math.inf
+            rows[-1][0] + context.legs.seconds(agent, rows[-1][1:], (x, y)) if load else math.inf
             for agent, rows, load in zip(agents, lead_ins, loads, strict=True)
         ]
         first = int(np.argmin(arrivals))
@@ -35,10 +35,10 @@ def plan(bench: SolverContext, meter: BudgetTracker) -> Draft:
             lead_ins[first].append((max(arrivals[first], due), x, y))
             loads[first] -= 1
     trajectories = follow_curves(
-        bench, curves_of(bench, shares), [np.array(rows) for rows in lead_ins]
+        context, curves_of(context, shares), [np.array(rows) for rows in lead_ins]
     )
     drops = [
         positions_at(trajectory, [row[0] for row in rows[1:] if row[0] <= trajectory[-1, 0]])
         for trajectory, rows in zip(trajectories, lead_ins, strict=True)
     ]
-    return Draft(bench.routes(trajectories, drops), network.errors(np.concatenate(drops)), shares)
+    return Draft(context.routes(trajectories, drops), network.errors(np.concatenate(drops)), shares)

@@ -11,7 +11,8 @@ from rescue_planner.search.problem import Track
 from rescue_planner.search.solver.context import NO_DROPS, SolverContext
 from rescue_planner.search.solver.curves import radius_at
 from rescue_planner.search.solver.legs import positions_at
-from rescue_planner.solving.compiled import Floats, allocating_kernel
+from rescue_planner.solving.arrays import Floats
+from rescue_planner.solving.compiled import allocating_kernel
 
 
 class Arc(NamedTuple):
@@ -34,27 +35,29 @@ class ArcDrops(NamedTuple):
 
 
 def lay_out(
-    bench: SolverContext, curve: Floats, arcs: Sequence[Arc], bearing: float, seam: float
+    context: SolverContext, curve: Floats, arcs: Sequence[Arc], bearing: float, seam: float
 ) -> ArcDrops:
     """The fence grows both ways from `bearing`, so that agents finish towards what it leaves open.
 
     Between two arcs is `seam` times the usual gap.
     """
-    centre = np.array((0.0, *bench.belief.centre))
+    centre = np.array((0.0, *context.belief.centre))
     spots = [NO_DROPS] * len(arcs)
     layers = [number for number, arc in enumerate(arcs) if len(arc.gaps)]
-    layers.sort(key=lambda number: _aside(bench, arcs[number].agent, bearing))
+    layers.sort(key=lambda number: _aside(context, arcs[number].agent, bearing))
     half = len(layers) // 2
     ends = []
     for way, side in ((-1.0, layers[:half][::-1]), (1.0, layers[half:])):
         angle = bearing
         for number in side:
             agent, gaps, scales = arcs[number]
-            start = np.array((bench.legs.sets_out_at(agent), *agent.position)) - centre
+            start = np.array((context.legs.sets_out_at(agent), *agent.position)) - centre
             steps = np.append(seam * gaps[0] / (2 if angle == bearing else 1), gaps[1:])
-            pace = float(agent.speed), bench.legs.seconds_a_drop(agent)
-            rows, angle = _spots(bench.belief.times, curve, start, angle, way * steps, scales, pace)
-            spots[number] = rows[rows[:, 0] <= bench.problem.last_drop] + centre
+            pace = float(agent.speed), context.legs.seconds_a_drop(agent)
+            rows, angle = _spots(
+                context.belief.times, curve, start, angle, way * steps, scales, pace
+            )
+            spots[number] = rows[rows[:, 0] <= context.problem.last_drop] + centre
         ends.append(angle)
     return ArcDrops(spots, *ends)
 
@@ -68,9 +71,9 @@ def drops_on(track: Track, spots: Track, last_drop: float) -> Track:
     return positions_at(track, early[is_there.argmax(axis=1)[is_there.any(axis=1)], 0])
 
 
-def _aside(bench: SolverContext, agent: Agent, bearing: float) -> float:
+def _aside(context: SolverContext, agent: Agent, bearing: float) -> float:
     """Metres by which the agent is to the left of the line from the centre along `bearing`."""
-    east, north = agent.position - bench.belief.centre
+    east, north = agent.position - context.belief.centre
     return float(north * math.cos(bearing) - east * math.sin(bearing))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from rescue_planner.search.belief.detection import Tracks, detection_times
 from rescue_planner.search.problem import SearchProblem, SearchRoute, Watch
 from rescue_planner.search.solver.sensor_detections import caught
-from rescue_planner.solving.compiled import Flags, Floats
+from rescue_planner.solving.arrays import Flags, Floats
 
 Z_95 = 1.959964
 CURVE_POINTS = 60

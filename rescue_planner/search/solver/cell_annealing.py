@@ -3,16 +3,9 @@
 import math
 from typing import NamedTuple
 
-from rescue_planner.solving.compiled import (
-    Floats,
-    Ints,
-    RandomState,
-    accepts,
-    below,
-    kernel,
-    reverse,
-    uniform,
-)
+from rescue_planner.solving.arrays import Floats, Ints, reverse
+from rescue_planner.solving.compiled import kernel
+from rescue_planner.solving.random_numbers import RandomState, accepts, below, uniform
 from rescue_planner.terrain.outdoor_grid import OutdoorGrid, is_clear
 
 NONE = -1
@@ -48,90 +41,93 @@ class CellTours(NamedTuple):
 
 class AnnealingParameters(NamedTuple):
     temperature: float
-    tension: float
+    length_penalty: float
     """The cost of the square of the excess, which keeps routes near their lengths."""
-    haste: float
+    earliness_bonus: float
     """The worth of seeing a unit of chance one cell sooner."""
 
 
 @kernel
 def anneal(
-    country: OutdoorGrid,
-    lattice: CellGrid,
+    outdoors: OutdoorGrid,
+    grid: CellGrid,
     tours: CellTours,
-    climate: AnnealingParameters,
-    dice: RandomState,
+    parameters: AnnealingParameters,
+    rng: RandomState,
     steps: int,
 ) -> None:
     for _ in range(steps):
-        agent = below(dice, len(tours.stops))
-        slot = PAD + below(dice, tours.stops[agent] - PAD)
-        if uniform(dice) < 0.02:
+        agent = below(rng, len(tours.stops))
+        slot = PAD + below(rng, tours.stops[agent] - PAD)
+        if uniform(rng) < 0.02:
             slot = tours.stops[agent] - 1
-        other = _beside(lattice, dice, tours.cells[agent, slot])
-        if tours.owner[other] == NONE or uniform(dice) < 0.1:
-            _splice(country, lattice, tours, climate, dice, agent, slot, other)
+        other = _beside(grid, rng, tours.cells[agent, slot])
+        if tours.owner[other] == NONE or uniform(rng) < 0.1:
+            _splice(outdoors, grid, tours, parameters, rng, agent, slot, other)
         elif tours.owner[other] == agent:
-            back = below(dice, 2)
+            back = below(rng, 2)
             first, last = min(slot, tours.slot[other]) - back, max(slot, tours.slot[other]) - back
             if first >= PAD and last > first + 1:
-                _reverse(country, lattice, tours, climate, dice, agent, first, last)
+                _reverse(outdoors, grid, tours, parameters, rng, agent, first, last)
         elif tours.slot[other] > PAD:
-            _swap_tails(country, lattice, tours, climate, dice, agent, slot, other)
+            _swap_tails(outdoors, grid, tours, parameters, rng, agent, slot, other)
 
 
 @kernel
-def _beside(lattice: CellGrid, dice: RandomState, cell: int) -> int:
+def _beside(grid: CellGrid, rng: RandomState, cell: int) -> int:
     """A neighbour, and now and then a diagonal one."""
-    way = below(dice, 20)
-    across, up = 1 - 2 * (way & 1), (1 - (way & 2)) * lattice.width
+    way = below(rng, 20)
+    across, up = 1 - 2 * (way & 1), (1 - (way & 2)) * grid.width
     if way >= 16:
         return cell + across + up
     return cell + (across if way & 4 else up)
 
 
 @kernel
-def _offset(lattice: CellGrid, start: int, end: int) -> tuple[float, float]:
-    rise = math.floor((end + 0.5) / lattice.width) - math.floor((start + 0.5) / lattice.width)
-    return float(end - start - rise * lattice.width), float(rise)
+def _offset(grid: CellGrid, start: int, end: int) -> tuple[float, float]:
+    rise = math.floor((end + 0.5) / grid.width) - math.floor((start + 0.5) / grid.width)
+    return float(end - start - rise * grid.width), float(rise)
 
 
 @kernel
-def leg(lattice: CellGrid, start: int, end: int) -> float:
+def leg(grid: CellGrid, start: int, end: int) -> float:
     if start == NONE or end == NONE:
         return 0.0
-    run, rise = _offset(lattice, start, end)
+    run, rise = _offset(grid, start, end)
     return math.sqrt(run * run + rise * rise)
 
 
 @kernel
-def _turn(lattice: CellGrid, before: int, here: int, after: int) -> float:
+def _turn(grid: CellGrid, before: int, here: int, after: int) -> float:
     if min(before, here, after) == NONE or here - before == after - here:
         return 0.0
-    (x, y), (run, rise) = _offset(lattice, before, here), _offset(lattice, here, after)
+    (x, y), (run, rise) = _offset(grid, before, here), _offset(grid, here, after)
     cos = (x * run + y * rise) / math.sqrt((x * x + y * y) * (run * run + rise * rise) + 1e-9)
-    return float(CORNER * max(lattice.mass[here], 0.0) * (1 - cos) ** 2)
+    return float(CORNER * max(grid.mass[here], 0.0) * (1 - cos) ** 2)
 
 
 @kernel
-def _joint(lattice: CellGrid, before: int, start: int, end: int, after: int) -> float:
-    return _turn(lattice, before, start, end) + _turn(lattice, start, end, after)
+def _joint(grid: CellGrid, before: int, start: int, end: int, after: int) -> float:
+    return _turn(grid, before, start, end) + _turn(grid, start, end, after)
 
 
 @kernel
-def _stretching(tours: CellTours, climate: AnnealingParameters, agent: int, longer: float) -> float:
+def _length_cost(
+    tours: CellTours, parameters: AnnealingParameters, agent: int, longer: float
+) -> float:
     return float(
-        longer * (tours.prices[agent] + climate.tension * (2 * tours.excess[agent] + longer))
+        longer
+        * (tours.prices[agent] + parameters.length_penalty * (2 * tours.excess[agent] + longer))
     )
 
 
 @kernel
-def _passable(country: OutdoorGrid, lattice: CellGrid, start: int, end: int) -> bool:
+def _passable(outdoors: OutdoorGrid, grid: CellGrid, start: int, end: int) -> bool:
     if start == NONE or end == NONE:
         return True
-    (west, south, cell), (run, rise) = lattice.frame, _offset(lattice, start, end)
-    x, y = west + start % lattice.width * cell, south + start // lattice.width * cell
-    return is_clear(country, lattice.travel, x, y, run * cell, rise * cell)
+    (west, south, cell), (run, rise) = grid.frame, _offset(grid, start, end)
+    x, y = west + start % grid.width * cell, south + start // grid.width * cell
+    return is_clear(outdoors, grid.travel, x, y, run * cell, rise * cell)
 
 
 @kernel
@@ -147,11 +143,11 @@ def _settle(tours: CellTours, agent: int, first: int, stop: int) -> None:
 
 @kernel
 def _reverse(
-    country: OutdoorGrid,
-    lattice: CellGrid,
+    outdoors: OutdoorGrid,
+    grid: CellGrid,
     tours: CellTours,
-    climate: AnnealingParameters,
-    dice: RandomState,
+    parameters: AnnealingParameters,
+    rng: RandomState,
     agent: int,
     first: int,
     last: int,
@@ -159,18 +155,20 @@ def _reverse(
     """Reverses the slots after `first`, up to `last`."""
     route = tours.cells[agent]
     a, b, c, d = route[first], route[first + 1], route[last], route[last + 1]
-    longer = leg(lattice, a, c) + leg(lattice, b, d) - leg(lattice, a, b) - leg(lattice, c, d)
-    gain = -_stretching(tours, climate, agent, longer)
-    gain += _joint(lattice, route[first - 1], a, b, route[first + 2])
-    gain += _joint(lattice, route[last - 1], c, d, route[last + 2])
-    gain -= _joint(lattice, route[first - 1], a, c, route[last - 1])
-    gain -= _joint(lattice, route[first + 2], b, d, route[last + 2])
-    if climate.haste > 0 and longer <= 0:
+    longer = leg(grid, a, c) + leg(grid, b, d) - leg(grid, a, b) - leg(grid, c, d)
+    gain = -_length_cost(tours, parameters, agent, longer)
+    gain += _joint(grid, route[first - 1], a, b, route[first + 2])
+    gain += _joint(grid, route[last - 1], c, d, route[last + 2])
+    gain -= _joint(grid, route[first - 1], a, c, route[last - 1])
+    gain -= _joint(grid, route[first + 2], b, d, route[last + 2])
+    if parameters.earliness_bonus > 0 and longer <= 0:
         for slot in range(first + 1, last + 1):
-            gain += climate.haste * lattice.mass[route[slot]] * (2 * slot - first - last - 1)
-    if not accepts(dice, gain, climate.temperature):
+            gain += (
+                parameters.earliness_bonus * grid.mass[route[slot]] * (2 * slot - first - last - 1)
+            )
+    if not accepts(rng, gain, parameters.temperature):
         return
-    if _passable(country, lattice, a, c) and _passable(country, lattice, b, d):
+    if _passable(outdoors, grid, a, c) and _passable(outdoors, grid, b, d):
         reverse(route, first + 1, last)
         for slot in range(first + 1, last + 1):
             tours.slot[route[slot]] = slot
@@ -179,11 +177,11 @@ def _reverse(
 
 @kernel
 def _swap_tails(
-    country: OutdoorGrid,
-    lattice: CellGrid,
+    outdoors: OutdoorGrid,
+    grid: CellGrid,
     tours: CellTours,
-    climate: AnnealingParameters,
-    dice: RandomState,
+    parameters: AnnealingParameters,
+    rng: RandomState,
     agent: int,
     slot: int,
     cell: int,
@@ -199,20 +197,20 @@ def _swap_tails(
     a, b, c = mine[slot], mine[slot + 1], theirs[cut - 1]
     moved = 0.0
     for index in range(cut, tours.stops[other]):
-        moved += leg(lattice, theirs[index], theirs[index + 1])
+        moved += leg(grid, theirs[index], theirs[index + 1])
     for index in range(slot + 1, tours.stops[agent]):
-        moved -= leg(lattice, mine[index], mine[index + 1])
-    longer = leg(lattice, a, cell) - leg(lattice, a, b) + moved
-    other_longer = leg(lattice, c, b) - leg(lattice, c, cell) - moved
-    gain = -_stretching(tours, climate, agent, longer)
-    gain -= _stretching(tours, climate, other, other_longer)
-    gain += _joint(lattice, mine[slot - 1], a, b, mine[slot + 2])
-    gain += _joint(lattice, theirs[cut - 2], c, cell, theirs[cut + 1])
-    gain -= _joint(lattice, mine[slot - 1], a, cell, theirs[cut + 1])
-    gain -= _joint(lattice, theirs[cut - 2], c, b, mine[slot + 2])
-    if not accepts(dice, gain, climate.temperature):
+        moved -= leg(grid, mine[index], mine[index + 1])
+    longer = leg(grid, a, cell) - leg(grid, a, b) + moved
+    other_longer = leg(grid, c, b) - leg(grid, c, cell) - moved
+    gain = -_length_cost(tours, parameters, agent, longer)
+    gain -= _length_cost(tours, parameters, other, other_longer)
+    gain += _joint(grid, mine[slot - 1], a, b, mine[slot + 2])
+    gain += _joint(grid, theirs[cut - 2], c, cell, theirs[cut + 1])
+    gain -= _joint(grid, mine[slot - 1], a, cell, theirs[cut + 1])
+    gain -= _joint(grid, theirs[cut - 2], c, b, mine[slot + 2])
+    if not accepts(rng, gain, parameters.temperature):
         return
-    if _passable(country, lattice, a, cell) and _passable(country, lattice, c, b):
+    if _passable(outdoors, grid, a, cell) and _passable(outdoors, grid, c, b):
         for index in range(max(my_tail, their_tail)):
             mine[slot + 1 + index], theirs[cut + index] = (
                 theirs[cut + index],
@@ -226,34 +224,34 @@ def _swap_tails(
 
 @kernel
 def _splice(
-    country: OutdoorGrid,
-    lattice: CellGrid,
+    outdoors: OutdoorGrid,
+    grid: CellGrid,
     tours: CellTours,
-    climate: AnnealingParameters,
-    dice: RandomState,
+    parameters: AnnealingParameters,
+    rng: RandomState,
     agent: int,
     slot: int,
     cell: int,
 ) -> None:
     """Puts up to two free cells in the place of up to two that follow `slot`."""
     route, stop, new = tours.cells[agent], tours.stops[agent], tours.spare
-    removed, added = min(below(dice, 3), stop - slot - 1), 0
+    removed, added = min(below(rng, 3), stop - slot - 1), 0
     new[0], new[1] = route[slot - 1], route[slot]
-    while added < 2 and tours.owner[cell] == NONE and lattice.mass[cell] >= 0 and cell != new[1]:
+    while added < 2 and tours.owner[cell] == NONE and grid.mass[cell] >= 0 and cell != new[1]:
         new[2 + added], added = cell, added + 1
         cell = cell + route[slot + 1 + removed] - route[slot] if slot + 1 + removed < stop else cell
-        if not 0 <= cell < len(lattice.mass) or cell == new[2] or uniform(dice) < 0.4:
+        if not 0 <= cell < len(grid.mass) or cell == new[2] or uniform(rng) < 0.4:
             break
     if added + removed == 0 or stop + added + 6 > len(route):
         return
     new[2 + added], new[3 + added] = route[slot + 1 + removed], route[slot + 2 + removed]
-    worth, length = _appraise(lattice, new[: 4 + added])
-    old_worth, old_length = _appraise(lattice, route[slot - 1 : slot + 3 + removed])
-    gain = worth - old_worth - _stretching(tours, climate, agent, length - old_length)
-    if not accepts(dice, gain, climate.temperature):
+    worth, length = _appraise(grid, new[: 4 + added])
+    old_worth, old_length = _appraise(grid, route[slot - 1 : slot + 3 + removed])
+    gain = worth - old_worth - _length_cost(tours, parameters, agent, length - old_length)
+    if not accepts(rng, gain, parameters.temperature):
         return
     for index in range(1, 2 + added):
-        if not _passable(country, lattice, new[index], new[index + 1]):
+        if not _passable(outdoors, grid, new[index], new[index + 1]):
             return
     for index in range(removed):
         tours.owner[route[slot + 1 + index]] = NONE
@@ -268,12 +266,12 @@ def _splice(
 
 
 @kernel
-def _appraise(lattice: CellGrid, cells: Ints) -> tuple[float, float]:
+def _appraise(grid: CellGrid, cells: Ints) -> tuple[float, float]:
     """The chance seen along a stretch, and its length, given two fixed cells at either end."""
     worth = length = 0.0
     for index in range(1, len(cells) - 1):
-        worth -= _turn(lattice, cells[index - 1], cells[index], cells[index + 1])
+        worth -= _turn(grid, cells[index - 1], cells[index], cells[index + 1])
         if index > 1:
-            length += leg(lattice, cells[index - 1], cells[index])
-            worth += lattice.mass[cells[index]] if index < len(cells) - 2 else 0.0
+            length += leg(grid, cells[index - 1], cells[index])
+            worth += grid.mass[cells[index]] if index < len(cells) - 2 else 0.0
     return worth, length

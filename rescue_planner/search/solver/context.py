@@ -13,12 +13,12 @@ from rescue_planner.model.budget import Budget
 from rescue_planner.model.land import Raster
 from rescue_planner.search.belief.density import Belief
 from rescue_planner.search.belief.detection import Tracks
-from rescue_planner.search.belief.particles import CHOOSING, PLANNING, cloud
+from rescue_planner.search.belief.particles import CHOOSING, PLANNING, particles
 from rescue_planner.search.problem import SearchProblem, SearchRoute, Track, Walker
 from rescue_planner.search.solver.assessment import detected
 from rescue_planner.search.solver.legs import Legs
+from rescue_planner.solving.arrays import Flags
 from rescue_planner.solving.budget_tracker import BudgetTracker
-from rescue_planner.solving.compiled import Flags
 
 NO_DROPS = np.empty((0, 3))
 FEWEST_PEOPLE, MOST_PEOPLE = 600, 40_000
@@ -51,7 +51,7 @@ class SolverContext:
         self,
         problem: SearchProblem,
         seed: int,
-        cloud_size: int | None = None,
+        particle_count: int | None = None,
         without: Collection[str] = (),
         budget: Budget | None = None,
     ) -> None:
@@ -61,19 +61,19 @@ class SolverContext:
         self.legs = Legs(problem)
         self._kept: dict[int, list[Tracks]] = {}
         self._may_give_up = False
-        self.meter = BudgetTracker(budget or Budget())
-        self.cloud_size = cloud_size or self._affordable_people()
+        self.tracker = BudgetTracker(budget or Budget())
+        self.particle_count = particle_count or self._affordable_people()
 
     @property
     def is_uneven(self) -> bool:
         """Whether anything makes one direction from the centre differ from the next."""
-        country, problem = self.legs.country, self.problem
-        has_features = country.closed.size > 1 or country.heights.size > 1
+        outdoors, problem = self.legs.outdoors, self.problem
+        has_features = outdoors.closed.size > 1 or outdoors.heights.size > 1
         return has_features or bool(problem.watched) or isinstance(problem.target, Raster)
 
     @contextmanager
     def while_time_lasts(self) -> Iterator[None]:
-        """The work inside is abandoned at the first `keep_time` after the time limit."""
+        """The work inside is abandoned at the first `check_time` after the time limit."""
         self._may_give_up = True
         try:
             with suppress(_OutOfTimeError):
@@ -81,14 +81,14 @@ class SolverContext:
         finally:
             self._may_give_up = False
 
-    def keep_time(self) -> None:
+    def check_time(self) -> None:
         """Call it every few milliseconds, wherever the work could be abandoned."""
-        if self._may_give_up and self.meter.is_out_of_time:
+        if self._may_give_up and self.tracker.is_out_of_time:
             raise _OutOfTimeError
 
     def people(self) -> Iterator[Tracks]:
         """The same people, in the same order, on every call."""
-        return self._drawn(PLANNING, self.cloud_size)
+        return self._drawn(PLANNING, self.particle_count)
 
     @cached_property
     def belief(self) -> Belief:
@@ -114,8 +114,8 @@ class SolverContext:
     def trial(self, draft: Draft) -> Flags:
         """Who is detected, of people who were not planned for; the same ones on every call."""
         verdicts = []
-        for people in self._drawn(CHOOSING, self.cloud_size // 3):
-            self.keep_time()
+        for people in self._drawn(CHOOSING, self.particle_count // 3):
+            self.check_time()
             verdicts.append(detected(self.problem, draft.routes, people))
         return np.concatenate(verdicts)
 
@@ -137,7 +137,7 @@ class SolverContext:
             yield from self._kept[stream]
             return
         kept, rows = [], 0
-        for batch in cloud(self.problem, self.seed, stream, count):
+        for batch in particles(self.problem, self.seed, stream, count):
             rows += (size := int(batch.stop.max(initial=0)))
             if rows <= MOST_ROWS_KEPT:
                 kept.append(Tracks(batch.rows[:size].copy(), batch.first.copy(), batch.stop.copy()))
@@ -147,17 +147,19 @@ class SolverContext:
 
     def _affordable_people(self) -> int:
         """Times a few, as their cost depends on the walk, the ground and the machine."""
-        budget, problem = self.meter.budget, self.problem
+        budget, problem = self.tracker.budget, self.problem
         fleet = math.sqrt(max(len(problem.agents) / 4, 1))
         if budget.iterations is not None:
             people = PEOPLE_AN_ITERATION * budget.iterations / _relative_cost(problem)
         else:
             drawn = 0
             for batch in count():
-                drawn += sum(len(b.first) for b in cloud(problem, batch, PLANNING, FEWEST_PEOPLE))
-                if self.meter.spent >= TIMING_SHARE or drawn >= MOST_PEOPLE / 8:
+                drawn += sum(
+                    len(b.first) for b in particles(problem, batch, PLANNING, FEWEST_PEOPLE)
+                )
+                if self.tracker.spent >= TIMING_SHARE or drawn >= MOST_PEOPLE / 8:
                     break
-            people = drawn * DRAWING_SHARE * budget.time_limit / max(self.meter.seconds, 1e-6)
+            people = drawn * DRAWING_SHARE * budget.time_limit / max(self.tracker.seconds, 1e-6)
         return int(max(min(people, MOST_PEOPLE) / fleet, FEWEST_PEOPLE))
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from copy import deepcopy
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -22,16 +23,19 @@ from rescue_planner.search.solver.cell_annealing import (
     leg,
 )
 from rescue_planner.search.solver.context import SolverContext
-from rescue_planner.solving.budget_tracker import BudgetTracker, spread_over
-from rescue_planner.solving.compiled import Floats, new_dice
+from rescue_planner.solving.arrays import Floats
+from rescue_planner.solving.budget_tracker import BudgetTracker
+from rescue_planner.solving.cooling import geometric
+from rescue_planner.solving.random_numbers import new_random_state
+from rescue_planner.solving.threads import ThreadPool
 from rescue_planner.terrain.outdoor_grid import closed_at, travel_of
 
 MOST_CELLS = 250_000
 MOST_SAMPLES = 1_000_000
 HOT, COLD = 0.2, 0.008
 """Temperatures, as shares of the chance in the least likely cell that is worth sweeping."""
-TENSION = 0.01
-HASTE = 0.002
+LENGTH_PENALTY = 0.01
+EARLINESS_BONUS = 0.002
 STEPS_AN_ITERATION = 1000
 
 
@@ -44,19 +48,19 @@ def suits(problem: SearchProblem) -> bool:
     return bool(((high - low) / (2 * radius) + 4).prod() <= MOST_CELLS)
 
 
-def cover(bench: SolverContext, meter: BudgetTracker, share: float) -> list[Track]:
+def cover(context: SolverContext, tracker: BudgetTracker, share: float) -> list[Track]:
     """Like agents are planned together, and those that see farthest go first."""
 
     def likeness(agent: Agent) -> tuple[float, int]:
         return -agent.sensing_radius, travel_of(agent)
 
-    agents, watches = bench.problem.agents, list(bench.problem.watched)
+    agents, watches = context.problem.agents, list(context.problem.watched)
     trajectories: dict[str, Track] = {}
     for _, members in groupby(sorted(agents, key=likeness), likeness):
-        group = _Group(bench, list(members), watches)
+        group = _Group(context, list(members), watches)
         until = share * (len(trajectories) + len(group.agents)) / len(agents)
-        for agent, intended in zip(group.agents, group.optimise(meter, until), strict=True):
-            trajectories[agent.id] = bench.legs.realise(agent, intended)
+        for agent, intended in zip(group.agents, group.optimise(tracker, until), strict=True):
+            trajectories[agent.id] = context.legs.realise(agent, intended)
             watches.append(Watch(trajectories[agent.id], agent.sensing_radius))
     return [trajectories[agent.id] for agent in agents]
 
@@ -68,8 +72,10 @@ def _extent(chances: Raster, agents: Sequence[Agent]) -> tuple[Floats, Floats]:
 
 
 class _Group:
-    def __init__(self, bench: SolverContext, agents: list[Agent], watches: Sequence[Watch]) -> None:
-        self._bench, self.agents, chances = bench, agents, bench.problem.target
+    def __init__(
+        self, context: SolverContext, agents: list[Agent], watches: Sequence[Watch]
+    ) -> None:
+        self._context, self.agents, chances = context, agents, context.problem.target
         assert isinstance(chances, Raster)
         self._cell, anchor = 2 * agents[0].sensing_radius, np.array(agents[0].position)
         low, high = _extent(chances, agents)
@@ -78,44 +84,41 @@ class _Group:
         rows, columns = np.divmod(np.arange(width * height), width)
         self._centres = self._corner + np.column_stack((columns, rows)) * self._cell
         mass = self._mass(chances, watches)
-        country, travel = bench.legs.country, travel_of(agents[0])
-        mass[closed_at(country, travel, self._centres)] = -1
+        outdoors, travel = context.legs.outdoors, travel_of(agents[0])
+        mass[closed_at(outdoors, travel, self._centres)] = -1
         mass[(rows == 0) | (rows == height - 1) | (columns == 0) | (columns == width - 1)] = -1
         west, south = self._corner.tolist()
-        self._lattice = CellGrid(mass, int(width), (west, south, self._cell), travel)
-        seconds = np.array([bench.legs.stops_at(agent) - bench.problem.start for agent in agents])
+        self._grid = CellGrid(mass, int(width), (west, south, self._cell), travel)
+        seconds = np.array(
+            [context.legs.stops_at(agent) - context.problem.start for agent in agents]
+        )
         self._lengths = seconds * [agent.speed for agent in agents] / self._cell
         likeliest = np.sort(mass[mass > 0])[::-1][: int(self._lengths.sum()) + 1]
         self._marginal = max(likeliest[-1], likeliest.mean() / 10) if len(likeliest) else 1.0
 
-    def optimise(self, meter: BudgetTracker, until: float) -> list[Track]:
+    def optimise(self, tracker: BudgetTracker, until: float) -> list[Track]:
         """Each thread anneals tours of its own, and the best are taken."""
-        first, rivals = self._first_tours(), range(meter.budget.threads)
-        tours = [deepcopy(first) for _ in rivals]
-        dice, began = [new_dice(self._bench.seed, rival) for rival in rivals], meter.spent
-        country, scale, climate, steps = (
-            self._bench.legs.country,
-            self._marginal,
-            AnnealingParameters(0, 0, 0),
-            0,
-        )
+        first, threads = self._first_tours(), tracker.budget.threads
+        tours = [deepcopy(first) for _ in range(threads)]
+        rngs = [new_random_state(self._context.seed, thread) for thread in range(threads)]
+        outdoors, scale = self._context.legs.outdoors, self._marginal
 
-        def advance(rival: int) -> None:
-            anneal(country, self._lattice, tours[rival], climate, dice[rival], steps)
-            prices = tours[rival].prices
-            prices[:] = np.maximum(
-                prices + 0.5 * climate.tension * tours[rival].excess, scale / 100
+        def advance(parameters: AnnealingParameters, steps: int, thread: int) -> None:
+            own = tours[thread]
+            anneal(outdoors, self._grid, own, parameters, rngs[thread], steps)
+            own.prices[:] = np.maximum(
+                own.prices + 0.5 * parameters.length_penalty * own.excess, scale / 100
             )
 
-        with spread_over(len(rivals)) as spread:
-            while (done := (meter.spent - began) / max(until - began, 1e-9)) < 1 and began < until:
-                haste = HASTE * (done > 0.7)
-                climate = AnnealingParameters(
-                    scale * HOT * (COLD / HOT) ** done, scale * TENSION, haste
+        with ThreadPool(threads) as pool:
+            for done in tracker.stage(until):
+                earliness_bonus = EARLINESS_BONUS * (done > 0.7)
+                parameters = AnnealingParameters(
+                    scale * geometric(HOT, COLD, done), scale * LENGTH_PENALTY, earliness_bonus
                 )
-                steps = STEPS_AN_ITERATION * meter.next_batch()
-                list(spread(advance, rivals))
-                meter.report(self._seen(tours[0]))
+                steps = STEPS_AN_ITERATION * tracker.next_batch()
+                pool.map(partial(advance, parameters, steps), range(threads))
+                tracker.report(self._seen(tours[0]))
         best = max(tours, key=self._seen)
         return [
             np.column_stack((np.zeros(stop - PAD - 1), self._centres[route[PAD + 1 : stop]]))
@@ -124,7 +127,7 @@ class _Group:
 
     def _seen(self, tours: CellTours) -> float:
         overrun = np.maximum(tours.excess, 0).sum() * self._marginal
-        return float(np.maximum(self._lattice.mass[tours.owner != NONE], 0).sum() - overrun)
+        return float(np.maximum(self._grid.mass[tours.owner != NONE], 0).sum() - overrun)
 
     def _mass(self, chances: Raster, watches: Sequence[Watch]) -> Floats:
         """The chance in each cell that nobody has seen, from a few samples along each side."""
@@ -134,7 +137,7 @@ class _Group:
         inside = ((points >= chances.bounds[:2]) & (points < chances.bounds[2:])).all(axis=1)
         values = np.where(inside, chances.at(points), 0.0).astype(float)
         values /= max(values.sum(), 1e-300)
-        likely, end = np.flatnonzero(values), self._bench.problem.end
+        likely, end = np.flatnonzero(values), self._context.problem.end
         missed = chances_missed(sitting_at(points[likely], end), watches, end)
         values[likely] *= np.maximum(missed, 1e-3)
         return np.asarray(values.reshape(len(self._centres), -1).sum(axis=1))
@@ -144,31 +147,31 @@ class _Group:
 
     def _first_tours(self) -> CellTours:
         """In turn, each agent goes on to the free cell with the most chance for the distance."""
-        lattice, count, cells = self._lattice, len(self.agents), len(self._centres)
+        grid, count, cells = self._grid, len(self.agents), len(self._centres)
         routes = np.full((count, int(1.2 * min(self._lengths.max(), cells)) + 40), NONE, np.int64)
         routes[:, PAD] = [self._cell_at(agent.position) for agent in self.agents]
         homes = np.array([self._cell_at(agent.home) for agent in self.agents])
         stops, left = np.full(count, PAD + 1), self._lengths.copy()
         owner, slots = np.full((2, cells), NONE)
-        free = np.where(lattice.mass >= self._marginal / 2, lattice.mass, 0.0)
+        free = np.where(grid.mass >= self._marginal / 2, grid.mass, 0.0)
         free[routes[:, PAD]] = 0
         wanted, going = np.flatnonzero(free), list(range(count))
         while going and len(wanted):
             agent = max(going, key=left.__getitem__)
             here = routes[agent, stops[agent] - 1]
-            near = here + np.array((1, -1, lattice.width, -lattice.width))
+            near = here + np.array((1, -1, grid.width, -grid.width))
             options = near if free[near].any() else (wanted := wanted[free[wanted] > 0])
             gaps = np.hypot(*(self._centres[options] - self._centres[here]).T)
             cell = options[(free[options] / gaps**2).argmax()] if len(options) else NONE
-            step = leg(lattice, here, cell)
-            if cell == NONE or step + leg(lattice, cell, homes[agent]) > left[agent]:
+            step = leg(grid, here, cell)
+            if cell == NONE or step + leg(grid, cell, homes[agent]) > left[agent]:
                 going.remove(agent)
                 continue
             routes[agent, stops[agent]], owner[cell], slots[cell] = cell, agent, stops[agent]
             stops[agent], left[agent], free[cell] = stops[agent] + 1, left[agent] - step, 0
         for agent, (route, stop) in enumerate(zip(routes, stops, strict=True)):
             route[stop] = homes[agent]
-            left[agent] -= leg(lattice, route[stop - 1], homes[agent])
+            left[agent] -= leg(grid, route[stop - 1], homes[agent])
             owner[route[PAD]], slots[route[PAD]] = agent, PAD
         prices = np.full(count, self._marginal)
         return CellTours(routes, stops, homes, -left, prices, owner, slots, np.zeros(8, np.int64))

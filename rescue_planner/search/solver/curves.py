@@ -9,7 +9,8 @@ import numpy as np
 from rescue_planner.search.belief.density import DIRECTIONS
 from rescue_planner.search.problem import Track
 from rescue_planner.search.solver.context import SolverContext
-from rescue_planner.solving.compiled import Floats, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Floats
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 
 MOST_ROWS = 20_000
 LEG = 0.1
@@ -34,13 +35,13 @@ class Sector(NamedTuple):
 ALL_ROUND = Sector()
 
 
-def curves_of(bench: SolverContext, shares: Sequence[float]) -> list[Floats]:
+def curves_of(context: SolverContext, shares: Sequence[float]) -> list[Floats]:
     """For each share its curve: the radii, indexed [moment, direction], that hold so many."""
-    return [bench.belief.radii(share) for share in shares]
+    return [context.belief.radii(share) for share in shares]
 
 
 def follow_curves(
-    bench: SolverContext,
+    context: SolverContext,
     curves: Sequence[Floats],
     lead_ins: Sequence[Track] | None = None,
     sectors: Sequence[Sector] | None = None,
@@ -49,9 +50,9 @@ def follow_curves(
 
     Agents go round and round, or to and fro if the curve's sector is less than the whole circle.
     """
-    problem, belief = bench.problem, bench.belief
+    problem, belief = context.problem, context.belief
     agents = problem.agents
-    lead_ins = lead_ins or [np.array([(bench.legs.sets_out_at(a), *a.position)]) for a in agents]
+    lead_ins = lead_ins or [np.array([(context.legs.sets_out_at(a), *a.position)]) for a in agents]
     sectors = sectors or [ALL_ROUND] * len(curves)
     counts = balanced(np.array([curve[0].mean() + 1e-9 for curve in curves]), len(agents))
     places = [
@@ -67,19 +68,19 @@ def follow_curves(
     seconds = joinings[:, :, 0].T / [[agent.speed] for agent in agents]
     trajectories = []
     for number, place in enumerate(bottleneck_assignment(seconds)):
-        bench.keep_time()
+        context.check_time()
         agent = agents[number]
         curve, sector, _ = places[place]
         angle = float(joinings[place, number, 1])
-        pace = float(agent.speed), float(bench.legs.shortest(agent))
-        until = float(bench.legs.stops_at(agent))
+        pace = float(agent.speed), float(context.legs.shortest(agent))
+        until = float(context.legs.stops_at(agent))
         rows = (
             _circle(
                 belief.times, curve, starts[number], angle, Sector(*map(float, sector)), pace, until
             )
             + centre
         )
-        trajectories.append(bench.legs.realise(agent, np.concatenate((lead_ins[number], rows))))
+        trajectories.append(context.legs.realise(agent, np.concatenate((lead_ins[number], rows))))
     return trajectories
 
 

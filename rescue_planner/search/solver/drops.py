@@ -9,7 +9,8 @@ from rescue_planner.search.problem import Track
 from rescue_planner.search.solver.context import NO_DROPS, SolverContext
 from rescue_planner.search.solver.legs import positions_at
 from rescue_planner.search.solver.sensor_detections import Lists, grouped, spots_met
-from rescue_planner.solving.compiled import Floats, Ints, kernel
+from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.compiled import kernel
 
 MOST_SPOTS = 4_000
 EXCHANGE_ROUNDS = 4
@@ -17,25 +18,25 @@ PEOPLE_A_CALL = 500
 """Between two looks at the clock."""
 
 
-def release_times(bench: SolverContext) -> Floats:
+def release_times(context: SolverContext) -> Floats:
     """For each sensor in turn, the earliest time at which it may be dropped."""
-    problem = bench.problem
-    held = round(problem.sensors.held_back * bench.sensors)
-    shares = np.append(np.zeros(bench.sensors - held), (np.arange(held) + 0.5) / max(held, 1))
+    problem = context.problem
+    held = round(problem.sensors.held_back * context.sensors)
+    shares = np.append(np.zeros(context.sensors - held), (np.arange(held) + 0.5) / max(held, 1))
     return np.asarray(problem.start + shares * (problem.last_drop - problem.start))
 
 
 def place_drops(
-    bench: SolverContext, trajectories: Sequence[Track], weights: Singles
+    context: SolverContext, trajectories: Sequence[Track], weights: Singles
 ) -> list[Track]:
     """Greedy, and then by exchanges. `weights` is each person's chance of escaping the agents."""
-    if not bench.sensors:
+    if not context.sensors:
         return [NO_DROPS] * len(trajectories)
-    spots, carriers = _spots(bench, trajectories)
-    catches, caught_by = _incidence(bench, spots)
+    spots, carriers = _spots(context, trajectories)
+    catches, caught_by = _incidence(context, spots)
     worth = np.bincount(caught_by.items, np.repeat(weights, np.diff(caught_by.first)), len(spots))
     gains, watchers = worth.astype(float), np.zeros(len(weights), np.int32)
-    releases, loads, chosen = release_times(bench), np.array(bench.loads), list[int]()
+    releases, loads, chosen = release_times(context), np.array(context.loads), list[int]()
 
     def toggle(spot: int, change: int) -> None:
         loads[carriers[spot]] -= change
@@ -49,10 +50,10 @@ def place_drops(
             toggle(spot, 1)
 
     for _ in releases:
-        bench.keep_time()
+        context.check_time()
         add_best()
     for _ in range(EXCHANGE_ROUNDS * len(chosen)):
-        if chosen and not bench.meter.is_out_of_time:
+        if chosen and not context.tracker.is_out_of_time:
             toggle(chosen.pop(0), -1)
             add_best()
     return [spots[chosen][carriers[chosen] == agent] for agent in range(len(trajectories))]
@@ -64,10 +65,10 @@ def _earliest(taken: Floats, releases: Floats) -> float:
     return float(releases[stuck[-1] + 1 if len(stuck) else 0])
 
 
-def _spots(bench: SolverContext, trajectories: Sequence[Track]) -> tuple[Track, Ints]:
+def _spots(context: SolverContext, trajectories: Sequence[Track]) -> tuple[Track, Ints]:
     """Rows of (t, x, y), closer together early on, and the agent that passes each."""
-    problem, rows = bench.problem, []
-    for agent, trajectory, load in zip(problem.agents, trajectories, bench.loads, strict=True):
+    problem, rows = context.problem, []
+    for agent, trajectory, load in zip(problem.agents, trajectories, context.loads, strict=True):
         span = min(problem.last_drop, trajectory[-1, 0]) - problem.start
         count = min(2 * agent.speed * span / problem.sensors.radius, MOST_SPOTS / len(trajectories))
         shares = np.linspace(0, 1, int(count) + 2 if load else 0) ** (2 - problem.sensors.held_back)
@@ -75,13 +76,13 @@ def _spots(bench: SolverContext, trajectories: Sequence[Track]) -> tuple[Track, 
     return np.concatenate(rows), np.repeat(np.arange(len(rows)), list(map(len, rows)))
 
 
-def _incidence(bench: SolverContext, spots: Track) -> tuple[Lists, Lists]:
+def _incidence(context: SolverContext, spots: Track) -> tuple[Lists, Lists]:
     """The people whom each spot detects, and the spots that detect each person."""
-    problem = bench.problem
+    problem = context.problem
     found = []
-    for batch in bench.people():
+    for batch in context.people():
         for first in range(0, len(batch.first), PEOPLE_A_CALL):
-            bench.keep_time()
+            context.check_time()
             people = batch.where(np.arange(first, min(first + PEOPLE_A_CALL, len(batch.first))))
             found.append(spots_met(people, spots, problem.sensors.radius, problem.end))
     counts = np.concatenate([np.diff(lists.first) for lists in found])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Floats
+from rescue_planner.solving.arrays import Floats
 
 PAIRS = 6
 STRIDE = 2.0

@@ -13,17 +13,18 @@ from rescue_planner.search.belief.density import CELLS, Singles, cell_in
 from rescue_planner.search.belief.detection import Tracks, leg_at, position_at
 from rescue_planner.search.problem import Track
 from rescue_planner.search.solver.context import SolverContext
-from rescue_planner.solving.compiled import Floats, allocating_kernel
+from rescue_planner.solving.arrays import Floats
+from rescue_planner.solving.compiled import allocating_kernel
 
 
 def escape_chances(
-    bench: SolverContext, trajectories: Sequence[Track], positions: Singles
+    context: SolverContext, trajectories: Sequence[Track], positions: Singles
 ) -> Singles:
     """`positions` is indexed [moment, person, axis], as the belief's own are."""
-    belief = bench.belief
+    belief = context.belief
     stops = np.cumsum([0, *map(len, trajectories)])
     agents = Tracks(np.concatenate(trajectories) - (0, *belief.centre), stops[:-1], stops[1:])
-    widths = np.array([2.0 * agent.sensing_radius for agent in bench.problem.agents])
+    widths = np.array([2.0 * agent.sensing_radius for agent in context.problem.agents])
     return np.exp(-_exposures(agents, widths, belief.times, belief.frames, positions))
 
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.search.belief.density import Singles, positions_of
-from rescue_planner.search.belief.particles import TUNING, cloud
+from rescue_planner.search.belief.particles import TUNING, particles
 from rescue_planner.search.problem import SearchRoute
 from rescue_planner.search.solver.arcs import Arc, ArcDrops, drops_on, lay_out
 from rescue_planner.search.solver.context import Draft, SolverContext
@@ -25,8 +25,8 @@ from rescue_planner.search.solver.drops import place_drops
 from rescue_planner.search.solver.evolution import Evolution
 from rescue_planner.search.solver.exposure import escape_chances
 from rescue_planner.search.solver.sensor_probability import PolarLegs, catch_chances, polar_legs
-from rescue_planner.solving.budget_tracker import ParallelMap
-from rescue_planner.solving.compiled import Floats
+from rescue_planner.solving.arrays import Floats
+from rescue_planner.solving.threads import ThreadPool
 
 PANEL = 3_500
 """The most people that judge one generation."""
@@ -80,97 +80,99 @@ NARROWEST_SECTOR = 0.03
 """As a share of all bearings."""
 
 
-def suits(bench: SolverContext) -> bool:
+def suits(context: SolverContext) -> bool:
     """A fence needs its sensors at once."""
-    return _laid_at_once(bench) > 0
+    return _laid_at_once(context) > 0
 
 
 class Fence:
     """The strategy, with the best design so far."""
 
-    def __init__(self, bench: SolverContext) -> None:
-        self._bench = bench
-        fleet = np.mean([agent.position for agent in bench.problem.agents], axis=0)
-        east, north = fleet - bench.belief.centre
-        opening = min(max(_agents_share(bench), Design().opening), MOST.opening)
+    def __init__(self, context: SolverContext) -> None:
+        self._context = context
+        fleet = np.mean([agent.position for agent in context.problem.agents], axis=0)
+        east, north = fleet - context.belief.centre
+        opening = min(max(_agents_share(context), Design().opening), MOST.opening)
         first = Design(bearing=math.atan2(north, east), opening=opening)
-        self._evolution = Evolution(first, STEPS, LEAST, MOST, bench.seed)
+        self._evolution = Evolution(first, STEPS, LEAST, MOST, context.seed)
         self._stream = TUNING
 
-    def improve(self, spread: ParallelMap) -> int:
+    def improve(self, pool: ThreadPool) -> int:
         """Breeds one generation."""
-        bench, problem, belief = self._bench, self._bench.problem, self._bench.belief
-        plans = list(spread(self._lay, map(Design._make, self._evolution.offspring())))
+        context, problem, belief = self._context, self._context.problem, self._context.belief
+        plans = pool.map(self._lay, map(Design._make, self._evolution.offspring()))
         drops = np.concatenate([route.drops for plan in plans for route in plan])
         reaches = np.hypot(*(drops[:, 1:] - belief.centre).T) if len(drops) else np.zeros(1)
         radius = problem.sensors.radius
         ring = max(float(reaches.min()) - radius, 0.0), float(reaches.max()) + radius
         missed = np.zeros(len(plans))
         self._stream += 1
-        for people in cloud(problem, bench.seed, self._stream, min(PANEL, bench.cloud_size // 2)):
+        for people in particles(
+            problem, context.seed, self._stream, min(PANEL, context.particle_count // 2)
+        ):
             positions = positions_of(people, belief.times, belief.centre)
             walks = polar_legs(
                 people, belief.centre, (float(problem.start), float(problem.end)), ring
             )
-            missed += list(spread(partial(self._missed, walks, positions), plans))
+            missed += pool.map(partial(self._missed, walks, positions), plans)
         self._evolution.select(-missed)
         return ITERATIONS_A_GENERATION
 
     def drafts(self) -> Iterator[Draft]:
         """Evenly spaced sensors, and then, if that may be better, ones placed one by one."""
-        bench = self._bench
+        context = self._context
         routes = self._lay(Design._make(self._evolution.best))
         yield Draft(routes)
-        if bench.is_uneven or sum(len(route.drops) for route in routes) < bench.sensors:
+        if context.is_uneven or sum(len(route.drops) for route in routes) < context.sensors:
             trajectories = [route.trajectory for route in routes]
-            escapes = escape_chances(bench, trajectories, bench.belief.positions)
-            yield Draft(bench.routes(trajectories, place_drops(bench, trajectories, escapes)))
+            escapes = escape_chances(context, trajectories, context.belief.positions)
+            yield Draft(context.routes(trajectories, place_drops(context, trajectories, escapes)))
 
     def _missed(self, walks: PolarLegs, positions: Singles, routes: Sequence[SearchRoute]) -> float:
-        bench, problem = self._bench, self._bench.problem
-        bench.keep_time()
+        context, problem = self._context, self._context.problem
+        context.check_time()
         drops = np.concatenate([route.drops for route in routes])
         caught = catch_chances(
-            walks, bench.belief.centre, drops, problem.sensors.radius, problem.end
+            walks, context.belief.centre, drops, problem.sensors.radius, problem.end
         )
-        escapes = escape_chances(bench, [route.trajectory for route in routes], positions)
+        escapes = escape_chances(context, [route.trajectory for route in routes], positions)
         return float(escapes @ (1 - caught))
 
     def _lay(self, design: Design) -> tuple[SearchRoute, ...]:
-        bench, problem = self._bench, self._bench.problem
-        layout = _layout(bench, design)
+        context, problem = self._context, self._context.problem
+        layout = _layout(context, design)
         lead_ins = [
-            np.vstack(((bench.legs.sets_out_at(agent), *agent.position), spots))
+            np.vstack(((context.legs.sets_out_at(agent), *agent.position), spots))
             for agent, spots in zip(problem.agents, layout.spots, strict=True)
         ]
         tracks = follow_curves(
-            bench, _lanes(bench, design), lead_ins, _sectors(bench, design, layout)
+            context, _lanes(context, design), lead_ins, _sectors(context, design, layout)
         )
         drops = [
             drops_on(*pair, problem.last_drop) for pair in zip(tracks, layout.spots, strict=True)
         ]
-        return bench.routes(tracks, drops)
+        return context.routes(tracks, drops)
 
 
-def _agents_share(bench: SolverContext) -> float:
+def _agents_share(context: SolverContext) -> float:
     """Of the ground that is swept each second. A sensor sweeps as fast as people pass it."""
-    problem, belief = bench.problem, bench.belief
+    problem, belief = context.problem, context.belief
     median = belief.circles(0.5)[:, 0]
     # Their paths wind, and are about twice as long as the distance that they gain.
     walking = 2 * max(float(median[-1] - median[0]), 0.0) / max(problem.end - problem.start, 1.0)
     agents = sum(agent.sensing_radius * agent.speed for agent in problem.agents)
-    return agents / max(agents + _laid_at_once(bench) * problem.sensors.radius * walking, 1e-9)
+    return agents / max(agents + _laid_at_once(context) * problem.sensors.radius * walking, 1e-9)
 
 
-def _layout(bench: SolverContext, design: Design) -> ArcDrops:
+def _layout(context: SolverContext, design: Design) -> ArcDrops:
     """A fence that would go more than once round is drawn tighter, as far as that helps."""
-    curve = _curve(bench, design.share)
-    diameter = 2 * bench.problem.sensors.radius
-    loads = _shared_out(bench, design.layers)
+    curve = _curve(context, design.share)
+    diameter = 2 * context.problem.sensors.radius
+    loads = _shared_out(context, design.layers)
     tightness = 1.0
     for _ in range(3):
         arcs = []
-        for agent, load in zip(bench.problem.agents, loads, strict=True):
+        for agent, load in zip(context.problem.agents, loads, strict=True):
             progress = (np.arange(load) + 0.5) / max(load, 1)
             spacings = design.first_spacing + progress * (
                 design.last_spacing - design.first_spacing
@@ -181,7 +183,7 @@ def _layout(bench: SolverContext, design: Design) -> ArcDrops:
             corner -= corner.sum() / max(load, 1)
             scales = 1 + design.widening * (progress - 0.5) - design.run_up * corner
             arcs.append(Arc(agent, gaps, scales))
-        layout = lay_out(bench, curve, arcs, design.bearing, design.seam)
+        layout = lay_out(context, curve, arcs, design.bearing, design.seam)
         laps = (
             (layout.left - layout.right)
             / (2 * math.pi)
@@ -194,41 +196,41 @@ def _layout(bench: SolverContext, design: Design) -> ArcDrops:
     return layout
 
 
-def _curve(bench: SolverContext, share: float) -> Floats:
-    return bench.belief.radii(share) if bench.is_uneven else bench.belief.circles(share)
+def _curve(context: SolverContext, share: float) -> Floats:
+    return context.belief.radii(share) if context.is_uneven else context.belief.circles(share)
 
 
-def _lanes(bench: SolverContext, design: Design) -> list[Floats]:
-    progress = np.linspace(0, 1, len(bench.belief.times))[:, None]
-    early = _by_lane(bench, design.inner_lane, design.outer_lane)
-    late = _by_lane(bench, design.late_inner_lane, design.late_outer_lane)
+def _lanes(context: SolverContext, design: Design) -> list[Floats]:
+    progress = np.linspace(0, 1, len(context.belief.times))[:, None]
+    early = _by_lane(context, design.inner_lane, design.outer_lane)
+    late = _by_lane(context, design.late_inner_lane, design.late_outer_lane)
     return [
-        (1 - progress) * _curve(bench, first) + progress * _curve(bench, last)
+        (1 - progress) * _curve(context, first) + progress * _curve(context, last)
         for first, last in zip(early, late, strict=True)
     ]
 
 
-def _sectors(bench: SolverContext, design: Design, layout: ArcDrops) -> list[Sector]:
+def _sectors(context: SolverContext, design: Design, layout: ArcDrops) -> list[Sector]:
     fenced = (layout.left - layout.right) / (2 * math.pi)
     opposite = (layout.left + layout.right) / 2 + math.pi
-    overlaps = _by_lane(bench, design.inner_overlap, design.outer_overlap)
+    overlaps = _by_lane(context, design.inner_overlap, design.outer_overlap)
     widths = np.clip(1 - fenced * (1 - overlaps), NARROWEST_SECTOR, 1.0)
     return [Sector(opposite, math.pi * width, design.weave) for width in widths]
 
 
-def _by_lane(bench: SolverContext, inner: float, outer: float) -> Floats:
-    count = len(bench.problem.agents)
+def _by_lane(context: SolverContext, inner: float, outer: float) -> Floats:
+    count = len(context.problem.agents)
     return np.asarray(inner + (np.arange(count) + 0.5) / count * (outer - inner))
 
 
-def _laid_at_once(bench: SolverContext) -> int:
-    return bench.sensors - round(bench.problem.sensors.held_back * bench.sensors)
+def _laid_at_once(context: SolverContext) -> int:
+    return context.sensors - round(context.problem.sensors.held_back * context.sensors)
 
 
-def _shared_out(bench: SolverContext, layers: float) -> list[int]:
+def _shared_out(context: SolverContext, layers: float) -> list[int]:
     """The fastest agents lay the fence, each as much of it as it can in the same time."""
-    speeds = np.array([agent.speed for agent in bench.problem.agents])
-    room, count = np.array(bench.loads), _laid_at_once(bench)
+    speeds = np.array([agent.speed for agent in context.problem.agents])
+    room, count = np.array(context.loads), _laid_at_once(context)
     carriers = [agent for agent in np.argsort(-speeds, kind="stable") if room[agent]]
     needed = int(np.searchsorted(np.cumsum(room[carriers]), count)) + 1
     del carriers[max(round(layers * len(carriers)), needed) :]

@@ -13,7 +13,7 @@ from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.curves import curves_of, follow_curves
 from rescue_planner.search.solver.drops import place_drops
 from rescue_planner.search.solver.exposure import escape_chances
-from rescue_planner.solving.compiled import Floats
+from rescue_planner.solving.arrays import Floats
 
 OVERLAP = 0.7
 """Lanes overlap this much as often as the random sweeps that the theory assumes."""
@@ -23,30 +23,30 @@ _EDGES = np.linspace(0, 0.96, 25)
 class Lanes:
     """The strategy. Theory leaves nothing to tune, so it has only a first try."""
 
-    def __init__(self, bench: SolverContext) -> None:
-        self._bench = bench
+    def __init__(self, context: SolverContext) -> None:
+        self._context = context
 
     def drafts(self) -> Iterator[Draft]:
-        bench, positions = self._bench, self._bench.belief.positions
-        trajectories = follow_curves(bench, curves_of(bench, _lane_shares(bench)))
-        escapes = escape_chances(bench, trajectories, positions)
-        yield Draft(bench.routes(trajectories, place_drops(bench, trajectories, escapes)))
+        context, positions = self._context, self._context.belief.positions
+        trajectories = follow_curves(context, curves_of(context, _lane_shares(context)))
+        escapes = escape_chances(context, trajectories, positions)
+        yield Draft(context.routes(trajectories, place_drops(context, trajectories, escapes)))
 
 
-def _lane_shares(bench: SolverContext) -> list[float]:
+def _lane_shares(context: SolverContext) -> list[float]:
     """One curve for each agent."""
-    belief, since = bench.belief, bench.problem.start
+    belief, since = context.belief, context.problem.start
     areas = np.array([math.pi * (belief.radii(edge) ** 2).mean(axis=1) for edge in _EDGES]).T + 1e-9
     efforts = np.zeros(len(belief.times) - 1)
-    for agent in bench.problem.agents:
-        seconds = np.diff(np.clip(belief.times, since, max(bench.legs.stops_at(agent), since)))
+    for agent in context.problem.agents:
+        seconds = np.diff(np.clip(belief.times, since, max(context.legs.stops_at(agent), since)))
         efforts += 2 * agent.sensing_radius * agent.speed * seconds / areas[:-1, -1]
     moment = int(np.searchsorted(np.cumsum(efforts), efforts.sum() / 2))
     rings = np.maximum(np.diff(areas[moment]) / areas[moment, -1], 1e-9)
     spent = np.append(
         0, np.cumsum(allocate(np.diff(_EDGES), rings, OVERLAP * efforts.sum()) + 1e-12)
     )
-    ranks = (np.arange(len(bench.problem.agents)) + 0.5) / len(bench.problem.agents)
+    ranks = (np.arange(len(context.problem.agents)) + 0.5) / len(context.problem.agents)
     return list(map(float, np.interp(ranks * spent[-1], spent, _EDGES)))
 
 

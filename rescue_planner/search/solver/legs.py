@@ -20,9 +20,10 @@ from rescue_planner.model.flight import (
     take_off_seconds,
 )
 from rescue_planner.model.geometry import Point, between
-from rescue_planner.search.belief.particles import country_for
+from rescue_planner.search.belief.particles import outdoor_grid_for
 from rescue_planner.search.problem import SearchProblem, Track
-from rescue_planner.solving.compiled import Floats, allocating_kernel
+from rescue_planner.solving.arrays import Floats
+from rescue_planner.solving.compiled import allocating_kernel
 from rescue_planner.terrain.airspace import Airspace
 from rescue_planner.terrain.outdoor_grid import OutdoorGrid, is_clear, is_open, slowness, travel_of
 from rescue_planner.terrain.relief import ground_at
@@ -36,11 +37,11 @@ class Legs:
 
     def __init__(self, problem: SearchProblem) -> None:
         self._problem = problem
-        self.country = country_for(problem)
+        self.outdoors = outdoor_grid_for(problem)
         self._airspace = Airspace(problem.land.elevation)
         self._ways = {
             travel_of(a): Overland(
-                self.country, travel_of(a), closed_to(a, problem.land, problem.site)
+                self.outdoors, travel_of(a), closed_to(a, problem.land, problem.site)
             )
             for a in problem.agents
         }
@@ -87,7 +88,7 @@ class Legs:
         ways, until = self._ways[travel_of(agent)], self.stops_at(agent)
         start = np.array((self._problem.start, *agent.position))
         direct = _direct(
-            self.country, ways.travel, float(agent.speed), start, intended, float(until)
+            self.outdoors, ways.travel, float(agent.speed), start, intended, float(until)
         )
         is_real = self._problem.is_real_uav(agent)
         if agent.home is None and not is_real and len(direct) and direct[-1, 0] >= until > start[0]:
@@ -188,7 +189,7 @@ class Legs:
 
 @allocating_kernel
 def _direct(
-    country: OutdoorGrid, travel: int, speed: float, start: Floats, intended: Track, until: float
+    outdoors: OutdoorGrid, travel: int, speed: float, start: Floats, intended: Track, until: float
 ) -> Track:
     """The rows from `start` on, if every leg is clear, which is the usual case; otherwise none."""
     rows, size = np.empty((2 * len(intended) + 1, 3)), 1
@@ -199,11 +200,11 @@ def _direct(
         if now >= until:
             break
         if not (
-            is_open(country, travel, x + run, y + rise)
-            and is_clear(country, travel, x, y, run, rise)
+            is_open(outdoors, travel, x + run, y + rise)
+            and is_clear(outdoors, travel, x, y, run, rise)
         ):
             return rows[:0]
-        arrival = now + math.hypot(run, rise) * slowness(country, travel, x, y, run, rise) / speed
+        arrival = now + math.hypot(run, rise) * slowness(outdoors, travel, x, y, run, rise) / speed
         for time, is_new in ((arrival, arrival > now), (due, due > arrival + 1e-6)):
             if is_new:
                 rows[size, 0], rows[size, 1], rows[size, 2] = (

@@ -17,8 +17,9 @@ from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.drops import place_drops
 from rescue_planner.search.solver.lanes import Lanes
 from rescue_planner.search.solver.steering import Steering
-from rescue_planner.solving.budget_tracker import BudgetTracker, ParallelMap, spread_over
-from rescue_planner.solving.compiled import Flags
+from rescue_planner.solving.arrays import Flags
+from rescue_planner.solving.budget_tracker import BudgetTracker
+from rescue_planner.solving.threads import ThreadPool
 
 HEADROOM = 0.06
 """The share by which tuning may be hoped to raise a strategy's chance."""
@@ -37,26 +38,28 @@ class Strategy(Protocol):
 class Tunable(Strategy, Protocol):
     """A strategy that gets better with work."""
 
-    def improve(self, spread: ParallelMap) -> int:
+    def improve(self, pool: ThreadPool) -> int:
         """Does a little of that work, and returns how many iterations it counts as."""
 
 
-def plan(bench: SolverContext, meter: BudgetTracker) -> Draft:
-    """The best that can be found before `meter` is spent."""
-    if covering.suits(bench.problem):
-        return _for_a_sitter(bench, meter)
+def plan(context: SolverContext, tracker: BudgetTracker) -> Draft:
+    """The best that can be found before `tracker` is spent."""
+    if covering.suits(context.problem):
+        return _for_a_stationary_person(context, tracker)
     # Where a trial cannot tell two apart, the smoother routes are the better bet.
-    kinds: list[Callable[[SolverContext], Strategy]] = [fence.Fence] if fence.suits(bench) else []
-    kinds += [Steering, Lanes] if bench.is_uneven else [Lanes, Steering]
-    return _Race(bench, meter).run(kinds)
+    kinds: list[Callable[[SolverContext], Strategy]] = [fence.Fence] if fence.suits(context) else []
+    kinds += [Steering, Lanes] if context.is_uneven else [Lanes, Steering]
+    return _Race(context, tracker).run(kinds)
 
 
-def _for_a_sitter(bench: SolverContext, meter: BudgetTracker) -> Draft:
-    trajectories = covering.cover(bench, meter, 0.85 if bench.sensors else 0.97)
-    if not bench.sensors:
-        return Draft(bench.routes(trajectories))
-    missed = np.isinf(assess(bench.problem, bench.routes(trajectories), bench.people()).times)
-    return Draft(bench.routes(trajectories, place_drops(bench, trajectories, missed.astype("f4"))))
+def _for_a_stationary_person(context: SolverContext, tracker: BudgetTracker) -> Draft:
+    trajectories = covering.cover(context, tracker, 0.85 if context.sensors else 0.97)
+    if not context.sensors:
+        return Draft(context.routes(trajectories))
+    missed = np.isinf(assess(context.problem, context.routes(trajectories), context.people()).times)
+    return Draft(
+        context.routes(trajectories, place_drops(context, trajectories, missed.astype("f4")))
+    )
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ class _Entry:
 
 
 @dataclass
-class _Runner:
+class _Candidate:
     """Costs are shares of the budget."""
 
     strategy: Strategy
@@ -86,78 +89,80 @@ class _Runner:
 
 
 class _Race:
-    def __init__(self, bench: SolverContext, meter: BudgetTracker) -> None:
-        self._bench = bench
-        self._meter = meter
-        self._runners: list[_Runner] = []
+    def __init__(self, context: SolverContext, tracker: BudgetTracker) -> None:
+        self._context = context
+        self._tracker = tracker
+        self._candidates: list[_Candidate] = []
 
     def run(self, kinds: Sequence[Callable[[SolverContext], Strategy]]) -> Draft:
         """The first kind is tried however short the limit, and the rest only while time lasts."""
         self._enter(kinds[0])
-        with spread_over(self._meter.budget.threads) as spread, self._bench.while_time_lasts():
+        with ThreadPool(self._tracker.budget.threads) as pool, self._context.while_time_lasts():
             for kind in kinds[1:]:
-                if self._has_time_for(2 * self._runners[-1].entering_cost):
+                if self._has_time_for(2 * self._candidates[-1].entering_cost):
                     self._enter(kind)
             if len(contenders := self._contenders()) > 1:
-                self._tune(contenders, spread, (1 + self._meter.spent) / 2)
-            self._tune(self._contenders(), spread, 1.0)
+                self._tune(contenders, pool, (1 + self._tracker.spent) / 2)
+            self._tune(self._contenders(), pool, 1.0)
         return self._leader().draft
 
     def _enter(self, kind: Callable[[SolverContext], Strategy]) -> None:
-        _ = self._bench.belief.radii(0.5)  # All share it, so it is no part of one's cost.
-        began = self._meter.spent
-        strategy = kind(self._bench)
+        _ = self._context.belief.radii(0.5)  # All share it, so it is no part of one's cost.
+        began = self._tracker.spent
+        strategy = kind(self._context)
         best = self._best_of(strategy)
-        self._runners.append(_Runner(strategy, best, self._meter.spent - began))
-        self._meter.report(float(self._leader().found.mean()))
+        self._candidates.append(_Candidate(strategy, best, self._tracker.spent - began))
+        self._tracker.report(float(self._leader().found.mean()))
 
-    def _tune(self, runners: Sequence[_Runner], spread: ParallelMap, until: float) -> None:
+    def _tune(self, candidates: Sequence[_Candidate], pool: ThreadPool, until: float) -> None:
         """Shares the budget up to `until` evenly, and then tries what has come of it."""
-        while runners and self._meter.spent < until:
-            runner = min(runners, key=lambda runner: runner.effort)
+        while candidates and self._tracker.spent < until:
+            candidate = min(candidates, key=lambda candidate: candidate.effort)
             trials = sum(
-                other.entering_cost for other in runners if other.is_tuned or other is runner
+                other.entering_cost for other in candidates if other.is_tuned or other is candidate
             )
-            if not self._has_time_for(runner.step_cost + trials):
+            if not self._has_time_for(candidate.step_cost + trials):
                 break
-            assert isinstance(runner.strategy, Tunable)
-            began = self._meter.spent
-            self._meter.iterations += runner.strategy.improve(spread)
-            runner.effort += (cost := self._meter.spent - began)
-            runner.step_cost = cost if self._meter.budget.iterations is None else 0.0
-            runner.is_tuned = True
-            self._meter.report(float(self._leader().found.mean()))
-        for runner in runners:
-            if runner.is_tuned and not self._meter.budget.stop.is_set():
-                runner.best = _preferred([self._best_of(runner.strategy), runner.best], doubt=2.0)
-                runner.is_tuned = False
+            assert isinstance(candidate.strategy, Tunable)
+            began = self._tracker.spent
+            self._tracker.iterations += candidate.strategy.improve(pool)
+            candidate.effort += (cost := self._tracker.spent - began)
+            candidate.step_cost = cost if self._tracker.budget.iterations is None else 0.0
+            candidate.is_tuned = True
+            self._tracker.report(float(self._leader().found.mean()))
+        for candidate in candidates:
+            if candidate.is_tuned and not self._tracker.budget.stop.is_set():
+                candidate.best = _preferred(
+                    [self._best_of(candidate.strategy), candidate.best], doubt=2.0
+                )
+                candidate.is_tuned = False
 
-    def _contenders(self) -> list[_Runner]:
+    def _contenders(self) -> list[_Candidate]:
         """Those that tuning could still bring level with the leader."""
         leader, contenders = self._leader(), []
-        for runner in self._runners:
-            lead, error = leader.lead_over(runner.best)
-            hope = error + (0.0 if runner.effort else HEADROOM * runner.best.found.mean())
-            if isinstance(runner.strategy, Tunable) and lead <= hope:
-                contenders.append(runner)
+        for candidate in self._candidates:
+            lead, error = leader.lead_over(candidate.best)
+            hope = error + (0.0 if candidate.effort else HEADROOM * candidate.best.found.mean())
+            if isinstance(candidate.strategy, Tunable) and lead <= hope:
+                contenders.append(candidate)
         return contenders
 
     def _best_of(self, strategy: Strategy) -> _Entry:
         entries = []
-        began = self._meter.spent
+        began = self._tracker.spent
         for draft in strategy.drafts():
-            entries.append(_Entry(draft, self._bench.trial(draft)))
-            if not self._has_time_for(2 * (self._meter.spent - began)):
+            entries.append(_Entry(draft, self._context.trial(draft)))
+            if not self._has_time_for(2 * (self._tracker.spent - began)):
                 break
         return _preferred(entries)
 
     def _leader(self) -> _Entry:
-        return _preferred([runner.best for runner in self._runners])
+        return _preferred([candidate.best for candidate in self._candidates])
 
     def _has_time_for(self, cost: float) -> bool:
-        meter = self._meter
-        is_timed = meter.budget.iterations is None
-        return not meter.is_out_of_time and (not is_timed or meter.spent + RESERVE * cost < 1)
+        tracker = self._tracker
+        is_timed = tracker.budget.iterations is None
+        return not tracker.is_out_of_time and (not is_timed or tracker.spent + RESERVE * cost < 1)
 
 
 def _preferred(entries: Sequence[_Entry], doubt: float = 1.0) -> _Entry:

@@ -15,11 +15,12 @@ from rescue_planner.search.belief.density import CELLS, Singles, blur, cell_in, 
 from rescue_planner.search.solver.sensor_gain import CELLS as TRAFFIC_CELLS
 from rescue_planner.search.solver.sensor_gain import (
     CellCrossings,
-    cast_shadow,
     pass_moment,
+    place_sensor,
     traffic_cell,
 )
-from rescue_planner.solving.compiled import Floats, Ints, kernel
+from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.compiled import kernel
 from rescue_planner.terrain.outdoor_grid import OutdoorGrid, is_clear, is_open, slowness
 
 TURNS = np.radians([0, 12, -12, 25, -25, 45, -45, 70, -70, 100, -100, 140, -140, 180])
@@ -30,7 +31,7 @@ MOVES_A_CALL = 40
 NOW, X, Y, HEADING, OWED = range(5)
 
 
-class Outlook(NamedTuple):
+class RolloutTables(NamedTuple):
     """What stays the same from one pass to the next. Positions are measured from `centre`."""
 
     centre: tuple[float, float]
@@ -79,8 +80,8 @@ class Run(NamedTuple):
     pull: Singles
 
 
-def new_run(outlook: Outlook, agents: Floats, most_rows: int) -> Run:
-    people = np.ones((3, outlook.positions.shape[1]), np.float32)
+def new_run(tables: RolloutTables, agents: Floats, most_rows: int) -> Run:
+    people = np.ones((3, tables.positions.shape[1]), np.float32)
     return Run(
         agents.copy(),
         np.empty((len(agents), most_rows, 3)),
@@ -88,56 +89,60 @@ def new_run(outlook: Outlook, agents: Floats, most_rows: int) -> Run:
         people[0],
         people[1],
         people[2],
-        outlook.crossings.traffic.copy(),
+        tables.crossings.traffic.copy(),
         np.zeros((TRAFFIC_CELLS, TRAFFIC_CELLS), np.float32),
         *np.zeros((4, CELLS, CELLS), np.float32),
     )
 
 
 def roll_out(
-    country: OutdoorGrid, outlook: Outlook, policy: Policy, run: Run, keep_time: Callable[[], None]
+    outdoors: OutdoorGrid,
+    tables: RolloutTables,
+    policy: Policy,
+    run: Run,
+    check_time: Callable[[], None],
 ) -> float:
     """Returns the chance of detection, with a small bonus for detecting early.
 
-    `keep_time` is called every few milliseconds, and may end the pass by raising.
+    `check_time` is called every few milliseconds, and may end the pass by raising.
     """
-    moments = len(outlook.times) - 1
+    moments = len(tables.times) - 1
     stride = max(MOVES_A_CALL // len(run.agents), 1)
     last_drop = int(np.flatnonzero(policy.drops.any(axis=0)).max(initial=-1))
     missed = 0.0
     for first in range(0, moments, stride):
-        keep_time()
+        check_time()
         span = first, min(first + stride, moments)
-        missed += _advance(country, outlook, policy, run, span, last_drop)
+        missed += _advance(outdoors, tables, policy, run, span, last_drop)
     return 1 - 0.95 * float(np.mean(run.unswept * run.uncaught, dtype=float)) - 0.05 * missed
 
 
 @kernel
 def _advance(
-    country: OutdoorGrid,
-    outlook: Outlook,
+    outdoors: OutdoorGrid,
+    tables: RolloutTables,
     policy: Policy,
     run: Run,
     span: tuple[int, int],
     last_drop: int,
 ) -> float:
     """Returns these moments' part in the mean share of people who are still missing."""
-    times = outlook.times
+    times = tables.times
     missed = 0.0
     for moment in range(*span):
-        west, south, cell = outlook.frames[moment]
-        points = outlook.positions[moment]
+        west, south, cell = tables.frames[moment]
+        points = tables.positions[moment]
         left = _weigh(run) / len(points)
         missed += left * (times[moment + 1] - times[moment]) / (times[-1] - times[0])
         run.density[:], run.cover[:] = 0, 0
         splat(run.density, west, south, cell, points, run.weights)
         blur(run.density, 3)
         for agent in range(len(run.agents)):
-            _appraise(country, outlook, policy, run, agent, moment)
-            _steer(country, outlook, policy, run, agent, moment)
+            _appraise(outdoors, tables, policy, run, agent, moment)
+            _steer(outdoors, tables, policy, run, agent, moment)
         _sweep(run, points, west, south, cell)
         if moment < last_drop:
-            pass_moment(outlook.crossings, run.traffic, run.uncaught, moment)
+            pass_moment(tables.crossings, run.traffic, run.uncaught, moment)
     return missed
 
 
@@ -164,27 +169,27 @@ def _sweep(run: Run, points: Singles, west: float, south: float, cell: float) ->
 
 @kernel
 def _appraise(
-    country: OutdoorGrid, outlook: Outlook, policy: Policy, run: Run, agent: int, moment: int
+    outdoors: OutdoorGrid, tables: RolloutTables, policy: Policy, run: Run, agent: int, moment: int
 ) -> None:
     """Sets what a metre is worth to the agent in each cell, and how strongly good cells pull."""
-    (west, south, cell), frame = outlook.frames[moment], outlook.crossings.frame
-    metres = outlook.speeds[agent] * (outlook.times[moment + 1] - outlook.times[moment])
+    (west, south, cell), frame = tables.frames[moment], tables.crossings.frame
+    metres = tables.speeds[agent] * (tables.times[moment + 1] - tables.times[moment])
     dropping = policy.drop_weight * policy.drops[agent, moment] / metres
     if dropping > 0:
         for index, walked in enumerate(run.traffic):
             run.sensor_worth[divmod(index, TRAFFIC_CELLS)] = walked
         blur(run.sensor_worth, 1)
-        dropping *= outlook.sensor_width / frame[2] ** 2
-    sweeping = outlook.widths[agent] / cell**2
+        dropping *= tables.sensor_width / frame[2] ** 2
+    sweeping = tables.widths[agent] / cell**2
     for row in range(CELLS):
         for column in range(CELLS):
             x, y = west + (column + 0.5) * cell, south + (row + 0.5) * cell
             worth = sweeping * run.density[row, column]
-            spot = traffic_cell(outlook.crossings, x, y)
+            spot = traffic_cell(tables.crossings, x, y)
             if dropping > 0 and spot >= 0:
                 worth += dropping * run.sensor_worth[divmod(spot, TRAFFIC_CELLS)]
-            x, y = x + outlook.centre[0], y + outlook.centre[1]
-            run.worth[row, column] = worth if is_open(country, outlook.travel[agent], x, y) else -1
+            x, y = x + tables.centre[0], y + tables.centre[1]
+            run.worth[row, column] = worth if is_open(outdoors, tables.travel[agent], x, y) else -1
             run.pull[row, column] = run.worth[row, column]
     _spread_pull(run.pull, 1)
     _spread_pull(run.pull, -1)
@@ -205,26 +210,26 @@ def _spread_pull(pull: Singles, step: int) -> None:
 
 @kernel
 def _steer(
-    country: OutdoorGrid, outlook: Outlook, policy: Policy, run: Run, agent: int, moment: int
+    outdoors: OutdoorGrid, tables: RolloutTables, policy: Policy, run: Run, agent: int, moment: int
 ) -> None:
-    state, speed, travel = run.agents[agent], outlook.speeds[agent], outlook.travel[agent]
-    (west, south, cell), span = outlook.frames[moment], outlook.times[moment : moment + 2]
-    (east, north), until = outlook.centre, min(span[1], outlook.stops_at[agent])
-    stride = max(cell, speed * (outlook.times[-1] - outlook.times[0]) / (0.9 * run.rows.shape[1]))
-    stride = max(stride, 1.5 * outlook.shortest_legs[agent])  # Legs are half to one stride long.
+    state, speed, travel = run.agents[agent], tables.speeds[agent], tables.travel[agent]
+    (west, south, cell), span = tables.frames[moment], tables.times[moment : moment + 2]
+    (east, north), until = tables.centre, min(span[1], tables.stops_at[agent])
+    stride = max(cell, speed * (tables.times[-1] - tables.times[0]) / (0.9 * run.rows.shape[1]))
+    stride = max(stride, 1.5 * tables.shortest_legs[agent])  # Legs are half to one stride long.
     while state[NOW] < until - 1e-6 and run.sizes[agent] < run.rows.shape[1]:
         x, y = state[X], state[Y]
-        homeward = math.hypot(outlook.homes[agent, 0] - x, outlook.homes[agent, 1] - y) / speed
-        if state[NOW] + homeward > outlook.stops_at[agent]:
+        homeward = math.hypot(tables.homes[agent, 0] - x, tables.homes[agent, 1] - y) / speed
+        if state[NOW] + homeward > tables.stops_at[agent]:
             return
         length = speed * (until - state[NOW]) / math.ceil(speed * (until - state[NOW]) / stride)
-        heading = _best_heading(country, outlook, policy, run, agent, moment, length)
-        turning = outlook.reversals[agent] * min(1 - math.cos(heading - state[HEADING]), 1.0)
+        heading = _best_heading(outdoors, tables, policy, run, agent, moment, length)
+        turning = tables.reversals[agent] * min(1 - math.cos(heading - state[HEADING]), 1.0)
         state[HEADING] = heading
         across, up = length * math.cos(state[HEADING]), length * math.sin(state[HEADING])
-        if not is_clear(country, travel, x + east, y + north, across, up):
+        if not is_clear(outdoors, travel, x + east, y + north, across, up):
             across = up = 0.0
-        seconds = length / speed * slowness(country, travel, x + east, y + north, across, up)
+        seconds = length / speed * slowness(outdoors, travel, x + east, y + north, across, up)
         seconds += turning
         state[NOW], state[X], state[Y] = state[NOW] + seconds, x + across, y + up
         row = run.rows[agent, run.sizes[agent]]
@@ -236,35 +241,35 @@ def _steer(
             share = (part + 0.5) / parts
             index = cell_in(CELLS, west, south, cell, x + share * across, y + share * up)
             if index >= 0:
-                at, swept = divmod(index, CELLS), outlook.widths[agent] * length / parts / cell**2
+                at, swept = divmod(index, CELLS), tables.widths[agent] * length / parts / cell**2
                 run.cover[at] += swept
                 run.density[at] *= math.exp(-swept)
                 run.worth[at] *= math.exp(-swept)
         state[OWED] += policy.drops[agent, moment] * seconds / (span[1] - span[0])
         while state[OWED] >= 0.5:
             state[OWED] -= 1
-            index = traffic_cell(outlook.crossings, state[X], state[Y])
+            index = traffic_cell(tables.crossings, state[X], state[Y])
             if index >= 0:
-                width = outlook.sensor_width
-                cast_shadow(outlook.crossings, run.traffic, run.uncaught, moment, index, width)
+                width = tables.sensor_width
+                place_sensor(tables.crossings, run.traffic, run.uncaught, moment, index, width)
 
 
 @kernel
 def _best_heading(
-    country: OutdoorGrid,
-    outlook: Outlook,
+    outdoors: OutdoorGrid,
+    tables: RolloutTables,
     policy: Policy,
     run: Run,
     agent: int,
     moment: int,
     length: float,
 ) -> float:
-    state, (west, south, cell) = run.agents[agent], outlook.frames[moment]
+    state, (west, south, cell) = run.agents[agent], tables.frames[moment]
     column, row = (state[X] - west) / cell - 0.5, (state[Y] - south) / cell - 0.5
-    x, y = state[X] + outlook.centre[0], state[Y] + outlook.centre[1]
+    x, y = state[X] + tables.centre[0], state[Y] + tables.centre[1]
     outside = not (0 <= column < CELLS - 1 and 0 <= row < CELLS - 1)
     ahead = math.atan2(CELLS / 2 - row, CELLS / 2 - column) if outside else state[HEADING]
-    best, record = ahead, -1.0
+    best, best_value = ahead, -1.0
     for turn in TURNS:
         cos, sin = math.cos(ahead + turn), math.sin(ahead + turn)
         worth, weight = 1e-30, 1.0
@@ -274,9 +279,9 @@ def _best_heading(
             weight *= policy.foresight
         worth += _between_cells(run.pull, column + 2 * cos, row + 2 * sin)
         worth *= 1 - policy.stiffness * (turn / math.pi) ** 2
-        travel = outlook.travel[agent]
-        if worth > record and is_clear(country, travel, x, y, length * cos, length * sin):
-            best, record = ahead + turn, worth
+        travel = tables.travel[agent]
+        if worth > best_value and is_clear(outdoors, travel, x, y, length * cos, length * sin):
+            best, best_value = ahead + turn, worth
     return float(best)
 
 

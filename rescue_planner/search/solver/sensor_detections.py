@@ -7,7 +7,8 @@ import numpy as np
 
 from rescue_planner.search.belief.detection import Tracks, position_at
 from rescue_planner.search.problem import Track
-from rescue_planner.solving.compiled import Flags, Floats, Ints, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Flags, Floats, Ints
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 
 BUCKETS = 128
 

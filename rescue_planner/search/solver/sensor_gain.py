@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.search.belief.density import Belief, Singles, cell_in
-from rescue_planner.solving.compiled import Ints, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Ints
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 
 CELLS = 64
 
@@ -75,7 +76,7 @@ def pass_moment(crossings: CellCrossings, traffic: Singles, uncaught: Singles, m
 
 
 @kernel
-def cast_shadow(
+def place_sensor(
     crossings: CellCrossings,
     traffic: Singles,
     uncaught: Singles,

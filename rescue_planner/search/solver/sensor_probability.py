@@ -12,7 +12,8 @@ import numpy as np
 
 from rescue_planner.search.belief.detection import Tracks
 from rescue_planner.search.problem import Track
-from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel, kernel
+from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.compiled import allocating_kernel, kernel
 
 TURNS = 64
 WIDEST_TURN = 0.2
@@ -96,7 +97,7 @@ def _caught_turns(
                 continue
             span = max((dropped - began) / seconds, 0.0), min((until - began) / seconds, 1.0)
             lever = max(reach, radius)
-            low, high = _shadow(distance - reach, outward, turn * lever, span, radius)
+            low, high = _detected_stretch(distance - reach, outward, turn * lever, span, radius)
             if low < high:
                 offset = bearing - place
                 masks[walker] |= _bits(offset + low / lever, offset + high / lever)
@@ -104,7 +105,7 @@ def _caught_turns(
 
 
 @kernel
-def _shadow(
+def _detected_stretch(
     beyond: float, outward: float, sideways: float, span: tuple[float, float], radius: float
 ) -> tuple[float, float]:
     """The stretch of a line that is within `radius` of part of a leg, which starts `beyond` it.

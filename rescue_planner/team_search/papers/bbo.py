@@ -17,13 +17,14 @@ from random import Random
 
 import numpy as np
 
+from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.solving.budget_tracker import BudgetTracker
-from rescue_planner.solving.compiled import Floats, Ints, allocating_kernel
+from rescue_planner.solving.compiled import allocating_kernel
 from rescue_planner.team_search.papers.greedy import Builder, greedy, modes_by_detail
 from rescue_planner.team_search.solver.evaluation import Evaluator
 from rescue_planner.team_search.solver.extension import extend
 from rescue_planner.team_search.solver.tables import Tables, VisitSequences
-from rescue_planner.team_search.solver.timeline import chance_of, load, orders_of, search_seconds
+from rescue_planner.team_search.solver.timeline import chance_of, load, search_seconds, sequences_of
 
 PARTS = ("greedy_start", "global_migration", "neh", "mode_search", "replacement", "second_pass")
 POPULATION = 30
@@ -56,30 +57,30 @@ def neh_order(tables: Tables, agent: int, areas: Ints, modes: Ints) -> Ints:
 
     Expects the searches with the likeliest first, and returns indices into them.
     """
-    order, pace = np.zeros(len(areas), np.int64), 1 / tables.speed[agent]
+    sequence, pace = np.zeros(len(areas), np.int64), 1 / tables.speed[agent]
     for count in range(len(areas)):
         area, after = areas[count], 0.0
         search = search_seconds(tables, agent, area, modes[count])
-        for index in order[:count]:
+        for index in sequence[:count]:
             after += tables.prior[areas[index]]
         best, least, now, here = 0, math.inf, 0.0, tables.start[agent]
         for place in range(count + 1):
             delay = tables.straight[here, area] * pace + search
             cost = tables.prior[area] * (now + delay)
             if place < count:
-                there = areas[order[place]]
+                there = areas[sequence[place]]
                 cost += after * (
                     delay + (tables.straight[area, there] - tables.straight[here, there]) * pace
                 )
                 now += tables.straight[here, there] * pace
-                now += search_seconds(tables, agent, there, modes[order[place]])
+                now += search_seconds(tables, agent, there, modes[sequence[place]])
                 here, after = there, after - tables.prior[there]
             if cost < least:
                 best, least = place, cost
         for place in range(count, best, -1):
-            order[place] = order[place - 1]
-        order[best] = count
-    return order
+            sequence[place] = sequence[place - 1]
+        sequence[best] = count
+    return sequence
 
 
 class _Habitats:
@@ -88,9 +89,9 @@ class _Habitats:
         self.evaluate, self.random = Evaluator(tables), Random(seed)
         self._ladders = [modes_by_detail(tables, agent) for agent in range(len(tables.speed))]
 
-    def value(self, orders: VisitSequences) -> float:
+    def value(self, sequences: VisitSequences) -> float:
         """The expected seconds until a team is with the person."""
-        load(self.tables, self.evaluate.routes, orders)
+        load(self.tables, self.evaluate.routes, sequences)
         if "second_pass" not in self.without:
             extend(self.tables, self.evaluate.routes)
         return self.evaluate().reach_time
@@ -109,7 +110,7 @@ class _Habitats:
                 left.remove(area)
             else:
                 working[agent] = False
-        return orders_of(builder.routes)
+        return sequences_of(builder.routes)
 
     def migrated(
         self, agent: int, own: list[tuple[int, int]], donor: list[tuple[int, int]]
@@ -130,40 +131,42 @@ class _Habitats:
         visits.sort(key=lambda visit: -self.tables.prior[visit[0]])
         return [visits[i] for i in neh_order(self.tables, agent, *np.array(visits).T.copy())]
 
-    def repaired(self, orders: VisitSequences) -> VisitSequences:
+    def repaired(self, sequences: VisitSequences) -> VisitSequences:
         """Leaves each sub-area to one UAV and one team, then hands out the unsearched ones."""
         tables, routes = self.tables, self.evaluate.routes
-        self.evaluate(orders)
-        orders, claims = orders_of(routes), dict[tuple[int, bool], tuple[float, int]]()
-        for agent, order in enumerate(orders):
-            for slot, (area, mode) in enumerate(order, 1):
+        self.evaluate(sequences)
+        sequences, claims = sequences_of(routes), dict[tuple[int, bool], tuple[float, int]]()
+        for agent, sequence in enumerate(sequences):
+            for slot, (area, mode) in enumerate(sequence, 1):
                 merit = chance_of(tables, agent, area, mode) / routes.ends[agent, slot]
                 key = area, bool(tables.flies[agent])
                 claims[key] = max(claims.get(key, (-1.0, 0)), (merit, agent))
-        for agent, order in enumerate(orders):
-            order[:] = [v for v in order if claims[v[0], bool(tables.flies[agent])][1] == agent]
-        builder, searched = Builder(tables, orders), {area for area, _ in claims}
+        for agent, sequence in enumerate(sequences):
+            sequence[:] = [
+                v for v in sequence if claims[v[0], bool(tables.flies[agent])][1] == agent
+            ]
+        builder, searched = Builder(tables, sequences), {area for area, _ in claims}
         for area in np.argsort(-tables.prior, kind="stable").tolist():
             if area not in searched:
                 self._assign(builder, area)
-        return orders_of(builder.routes)
+        return sequences_of(builder.routes)
 
     def with_best_mode_changes(
-        self, orders: VisitSequences, meter: BudgetTracker
+        self, sequences: VisitSequences, tracker: BudgetTracker
     ) -> tuple[VisitSequences, float]:
         """Tries one mode up and one down for each search, keeping each gain."""
-        record = self.value(orders)
-        for order, ladder in zip(orders, self._ladders, strict=True):
-            for index, (area, mode) in enumerate(order if meter.spent < 1 else ()):
+        best_value = self.value(sequences)
+        for sequence, ladder in zip(sequences, self._ladders, strict=True):
+            for index, (area, mode) in enumerate(sequence if tracker.spent < 1 else ()):
                 rung = ladder.index(mode)
                 for other in ladder[max(rung - 1, 0) : rung] + ladder[rung + 1 : rung + 2]:
-                    kept = order[index]
-                    order[index] = area, other
-                    if (value := self.value(orders)) < record:
-                        record = value
+                    kept = sequence[index]
+                    sequence[index] = area, other
+                    if (value := self.value(sequences)) < best_value:
+                        best_value = value
                     else:
-                        order[index] = kept
-        return orders, record
+                        sequence[index] = kept
+        return sequences, best_value
 
     def _assign(self, builder: Builder, area: int) -> None:
         tables, modes = self.tables, [self.random.choice(ladder) for ladder in self._ladders]
@@ -175,7 +178,11 @@ class _Habitats:
 
 
 def search(
-    tables: Tables, start: VisitSequences, meter: BudgetTracker, seed: int, without: Collection[str]
+    tables: Tables,
+    start: VisitSequences,
+    tracker: BudgetTracker,
+    seed: int,
+    without: Collection[str],
 ) -> VisitSequences:
     habitats = _Habitats(tables, seed, without)
     random, size = habitats.random, POPULATION
@@ -183,13 +190,13 @@ def search(
     if "greedy_start" not in without:
         solutions[0] = greedy(tables)
         if "mode_search" not in without:
-            solutions[0], _ = habitats.with_best_mode_changes(solutions[0], meter)
+            solutions[0], _ = habitats.with_best_mode_changes(solutions[0], tracker)
     if any(start):
         solutions[1] = start
     values = np.array([habitats.value(solution) for solution in solutions])
     ages = np.zeros(size, int)
-    while (spent := meter.spent) < 1:
-        own = meter.iterations % size
+    while (spent := tracker.spent) < 1:
+        own = tracker.iterations % size
         if own == 0:
             immigration, emigration = migration_rates(values)
         ring = [(own - 1) % size, (own + 1) % size]
@@ -199,7 +206,7 @@ def search(
             if "global_migration" in without
             else FIRST_GLOBAL + (LAST_GLOBAL - FIRST_GLOBAL) * spent
         )
-        child = [list(order) for order in solutions[own]]
+        child = [list(sequence) for sequence in solutions[own]]
         for agent in np.argsort(~tables.flies, kind="stable").tolist():
             if random.random() < immigration[own]:
                 donors = far if random.random() < roaming else ring
@@ -209,11 +216,11 @@ def search(
         value, ages[own] = habitats.value(child), ages[own] + 1
         if value < values[own]:
             if "mode_search" not in without:
-                child, value = habitats.with_best_mode_changes(child, meter)
+                child, value = habitats.with_best_mode_changes(child, tracker)
             solutions[own], values[own], ages[own] = child, value, 0
         elif ages[own] >= PATIENCE and own != values.argmin() and "replacement" not in without:
             solutions[own], ages[own] = habitats.random_solution(), 0
             values[own] = habitats.value(solutions[own])
-        meter.iterations += 1
-        meter.report(float(values.min()))
+        tracker.iterations += 1
+        tracker.report(float(values.min()))
     return solutions[int(values.argmin())]

@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Floats
+from rescue_planner.solving.arrays import Floats
 from rescue_planner.team_search.solver.evaluation import (
     DRIFT_STEPS,
     Evaluator,
@@ -22,7 +22,7 @@ from rescue_planner.team_search.solver.evaluation import (
 )
 from rescue_planner.team_search.solver.extension import extend
 from rescue_planner.team_search.solver.tables import Tables, VisitSequences
-from rescue_planner.team_search.solver.timeline import orders_of, retime, search_seconds
+from rescue_planner.team_search.solver.timeline import retime, search_seconds, sequences_of
 
 PARTS = ("second_pass",)
 BEAM = 12
@@ -36,9 +36,9 @@ def modes_by_detail(tables: Tables, agent: int) -> list[int]:
 class Builder:
     """Routes that grow at their ends."""
 
-    def __init__(self, tables: Tables, orders: VisitSequences | None = None) -> None:
+    def __init__(self, tables: Tables, sequences: VisitSequences | None = None) -> None:
         self.tables, evaluator = tables, Evaluator(tables)
-        evaluator(orders)
+        evaluator(sequences)
         self.routes, self._agents = evaluator.routes, np.arange(len(tables.speed))
 
     @property
@@ -76,11 +76,11 @@ class _Whereabouts:
         return np.asarray(self._chances[steps, np.arange(len(arrivals))])
 
 
-def with_second_pass(tables: Tables, orders: VisitSequences) -> VisitSequences:
+def with_second_pass(tables: Tables, sequences: VisitSequences) -> VisitSequences:
     """Agents who have finished go on to where a further search finds the most."""
-    routes = Builder(tables, orders).routes
+    routes = Builder(tables, sequences).routes
     extend(tables, routes)
-    return orders_of(routes)
+    return sequences_of(routes)
 
 
 def greedy(tables: Tables) -> VisitSequences:
@@ -130,7 +130,7 @@ def greedy(tables: Tables) -> VisitSequences:
                     watched[agent] = area, chance
         if watched and builder.free_at[list(watched)].max() > tables.horizon / (detail + 2):
             detail += 1
-    return orders_of(builder.routes)
+    return sequences_of(builder.routes)
 
 
 def office(tables: Tables) -> VisitSequences:
@@ -145,7 +145,7 @@ def office(tables: Tables) -> VisitSequences:
         for area in _richest_path(tables, team, mode, left):
             builder.add(team, area, mode)
             left[area] = 0
-    return orders_of(builder.routes)
+    return sequences_of(builder.routes)
 
 
 def _richest_path(tables: Tables, team: int, mode: int, left: Floats) -> tuple[int, ...]:

@@ -4,8 +4,10 @@ import math
 from functools import partial
 from typing import NamedTuple
 
-from rescue_planner.solving.budget_tracker import BudgetTracker, ParallelMap, spread_over
-from rescue_planner.solving.compiled import new_dice
+from rescue_planner.solving.budget_tracker import BudgetTracker
+from rescue_planner.solving.cooling import geometric
+from rescue_planner.solving.random_numbers import new_random_state
+from rescue_planner.solving.threads import ThreadPool
 from rescue_planner.team_search.solver.chain import (
     BEST,
     AnnealingParameters,
@@ -16,7 +18,13 @@ from rescue_planner.team_search.solver.chain import (
 from rescue_planner.team_search.solver.evaluation import Evaluator
 from rescue_planner.team_search.solver.extension import extend, extend_by
 from rescue_planner.team_search.solver.tables import Tables, VisitSequences
-from rescue_planner.team_search.solver.timeline import Routes, copy_routes, load, orders_of, retime
+from rescue_planner.team_search.solver.timeline import (
+    Routes,
+    copy_routes,
+    load,
+    retime,
+    sequences_of,
+)
 
 
 class _Stage(NamedTuple):
@@ -49,28 +57,28 @@ STEPS_A_SEARCH = 8000
 
 
 def search(
-    tables: Tables, start: VisitSequences, meter: BudgetTracker, seed: int
+    tables: Tables, start: VisitSequences, tracker: BudgetTracker, seed: int
 ) -> VisitSequences:
     """Every change moves all later searches, so it is far quicker to leave the late ones out."""
     evaluator = Evaluator(tables)
     routes = evaluator.routes
     load(tables, routes, start)
-    while not extend_by(tables, routes, SEARCHES_A_BATCH) and meter.spent < 0.9:
+    while not extend_by(tables, routes, SEARCHES_A_BATCH) and tracker.spent < 0.9:
         pass
-    first = orders_of(routes)
-    if meter.spent > MOST_SETTING_UP:
+    first = sequences_of(routes)
+    if tracker.spent > MOST_SETTING_UP:
         return first
     first_time = evaluator().reach_time
-    setting_up = meter.spent
+    setting_up = tracker.spent
     if setting_up > MOST_SETTING_UP:
         return first
-    with spread_over(meter.budget.threads) as spread:
-        annealer = _Annealer(tables, routes, first_time, meter, spread, seed)
+    with ThreadPool(tracker.budget.threads) as pool:
+        annealer = _Annealer(tables, routes, first_time, tracker, pool, seed)
         stages = annealer.stages(setting_up)
         annealer.explore(*stages[0])
         for view, stage in stages[1:]:
             annealer.refine(view, stage)
-    return orders_of(routes) if evaluator().reach_time < first_time else first
+    return sequences_of(routes) if evaluator().reach_time < first_time else first
 
 
 class _Annealer:
@@ -81,15 +89,17 @@ class _Annealer:
         tables: Tables,
         routes: Routes,
         score: float,
-        meter: BudgetTracker,
-        spread: ParallelMap,
+        tracker: BudgetTracker,
+        pool: ThreadPool,
         seed: int,
     ) -> None:
         self._tables = tables
         self._routes = routes
-        self._meter = meter
-        self._spread = spread
-        self._chains = [new_chain(tables, new_dice(seed, n)) for n in range(meter.budget.threads)]
+        self._tracker = tracker
+        self._pool = pool
+        self._chains = [
+            new_chain(tables, new_random_state(seed, n)) for n in range(tracker.budget.threads)
+        ]
         self._began = float(tables.ready_at.min())
         self._mean = max(score - self._began, 1e-9)
         ends = zip(routes.ends, routes.sizes, strict=True)
@@ -116,13 +126,13 @@ class _Annealer:
         """Cools from the top as often as time allows, and then takes up the best once more."""
         self._begin(view)
         while True:
-            began = self._meter.spent
+            began = self._tracker.spent
             self._cool(view, stage, STEPS_A_SEARCH * self._early)
-            if stage.until - self._meter.spent <= 1.5 * (self._meter.spent - began):
+            if stage.until - self._tracker.spent <= 1.5 * (self._tracker.spent - began):
                 break
             stage = stage._replace(hot=REHEAT)
         self._take_best()
-        if self._meter.spent < stage.until:
+        if self._tracker.spent < stage.until:
             self.refine(view, stage._replace(hot=WARM))
 
     def refine(self, view: Tables, stage: _Stage) -> None:
@@ -137,21 +147,18 @@ class _Annealer:
         extend(view, self._routes)
         for chain in self._chains:
             restart(view, chain, self._routes)
-        self._meter.forget_pace()
+        self._tracker.forget_pace()
 
     def _cool(self, view: Tables, stage: _Stage, most_steps: float) -> None:
-        meter = self._meter
-        began, first_step = meter.spent, meter.iterations
-        while began < stage.until:
-            elapsed = (meter.spent - began) / (stage.until - began)
-            done = max(elapsed, (meter.iterations - first_step) / most_steps)
-            if done >= 1:
-                return
-            heat = stage.hot * (stage.cold / stage.hot) ** done
-            climate = AnnealingParameters(heat * self._mean / self._early, self._began, self._mean)
-            list(self._spread(partial(anneal, view, climate, meter.next_batch()), self._chains))
+        tracker = self._tracker
+        for done in tracker.stage(stage.until, most_steps):
+            temperature = geometric(stage.hot, stage.cold, done)
+            parameters = AnnealingParameters(
+                temperature * self._mean / self._early, self._began, self._mean
+            )
+            self._pool.map(partial(anneal, view, parameters, tracker.next_batch()), self._chains)
             if view is self._tables:
-                meter.report(min(chain.record[BEST] for chain in self._chains))
+                tracker.report(min(chain.values[BEST] for chain in self._chains))
 
     def _take_best(self) -> None:
-        copy_routes(self._routes, min(self._chains, key=lambda chain: chain.record[BEST]).best)
+        copy_routes(self._routes, min(self._chains, key=lambda chain: chain.values[BEST]).best)

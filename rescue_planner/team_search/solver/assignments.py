@@ -7,13 +7,15 @@ from rescue_planner.team_search.solver.approaches import Approaches
 from rescue_planner.team_search.solver.flights import Flights
 from rescue_planner.team_search.solver.sweeps import sweep_of
 from rescue_planner.team_search.solver.timeline import Routes
-from rescue_planner.terrain.subarea_graph import Walks
+from rescue_planner.terrain.subarea_graph import SubareaGraph
 
 
 class Assigner:
-    def __init__(self, problem: TeamSearchProblem, walks: Walks) -> None:
-        self._problem, self._walks = problem, walks
-        self._approaches = Approaches(problem)
+    def __init__(
+        self, problem: TeamSearchProblem, graph: SubareaGraph, approaches: Approaches
+    ) -> None:
+        self._problem, self._graph = problem, graph
+        self._approaches = approaches
 
     def route(self, routes: Routes, number: int) -> TeamRoute:
         """Where a UAV's path is known, its times in `routes` are corrected to those of the path."""
@@ -31,7 +33,7 @@ class Assigner:
         visits = tuple(Flights(agent, problem.land).visits(problem, searches))
         routes.sizes[number] = len(visits) + 1
         for slot, visit in enumerate(visits, 1):
-            routes.areas[number, slot] = self._walks.numbers[visit.subarea]
+            routes.areas[number, slot] = self._graph.numbers[visit.subarea]
             routes.modes[number, slot] = agent.modes.index(agent.mode(visit.mode))
             routes.begins[number, slot] = visit.start
             routes.ends[number, slot] = visit.end
@@ -53,7 +55,7 @@ class Assigner:
             sweep = sweep_of(agent, mode, subareas[area], self._problem.land)
             if sweep and math.dist(here, sweep[-1]) < math.dist(here, sweep[0]):
                 sweep = sweep[::-1]
-            between = [] if agent.flies else self._walks.between(before, area)[1:-1]
+            between = [] if agent.flies else self._graph.between(before, area)[1:-1]
             goal = sweep[0] if sweep else self._approaches.place_in(subareas[area], agent)
             path = self._approaches.path(agent, [here, *between, goal or here])
             start, end = float(routes.begins[number, slot]), float(routes.ends[number, slot])

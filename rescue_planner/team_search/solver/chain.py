@@ -5,15 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Floats, RandomState, below, kernel, uniform
+from rescue_planner.solving.arrays import Floats
+from rescue_planner.solving.compiled import kernel
+from rescue_planner.solving.random_numbers import RandomState, below, uniform
 from rescue_planner.team_search.solver.estimates import response_gain, searches_gain
 from rescue_planner.team_search.solver.evaluation import Scratch, evaluate, new_scratch
 from rescue_planner.team_search.solver.incremental_score import (
     IncrementalScore,
-    new_ledger,
+    new_incremental_score,
     rebuild,
     settle,
-    sum_stakes,
+    sum_delay_costs,
     trial_gain,
 )
 from rescue_planner.team_search.solver.moves import propose
@@ -48,82 +50,82 @@ class Chain(NamedTuple):
 
     routes: Routes
     best: Routes
-    ledger: IncrementalScore
+    score: IncrementalScore
     splices: Splices
     scratch: Scratch
-    dice: RandomState
-    record: Floats
+    rng: RandomState
+    values: Floats
     """The expected time of the CURRENT routes, and of the BEST."""
 
 
-def new_chain(tables: Tables, dice: RandomState) -> Chain:
+def new_chain(tables: Tables, rng: RandomState) -> Chain:
     """To be given its routes by `restart`."""
     routes = new_routes(tables)
-    ledger = new_ledger(tables, routes)
+    score = new_incremental_score(tables, routes)
     scratch = new_scratch(tables)
-    return Chain(routes, new_routes(tables), ledger, new_splices(), scratch, dice, np.zeros(2))
+    return Chain(routes, new_routes(tables), score, new_splices(), scratch, rng, np.zeros(2))
 
 
 def restart(tables: Tables, chain: Chain, start: Routes) -> None:
     """Forgets all but the dice."""
     copy_routes(chain.routes, start)
     copy_routes(chain.best, start)
-    chain.record[:] = tables.horizon - rebuild(tables, chain.routes, chain.ledger)
+    chain.values[:] = tables.horizon - rebuild(tables, chain.routes, chain.score)
     if tables.drift_speed > 0:
-        chain.record[:] = evaluate(tables, chain.routes, chain.scratch).reach_time
+        chain.values[:] = evaluate(tables, chain.routes, chain.scratch).reach_time
 
 
 @kernel
-def anneal(tables: Tables, climate: AnnealingParameters, steps: int, chain: Chain) -> None:
+def anneal(tables: Tables, parameters: AnnealingParameters, steps: int, chain: Chain) -> None:
     """The loss that a step may make is drawn first, so that an estimate can turn most down."""
     routes = chain.routes
-    ledger = chain.ledger
+    score = chain.score
     splices = chain.splices
-    dice = chain.dice
-    record = chain.record
+    rng = chain.rng
+    values = chain.values
     for agent in range(len(tables.speed)):
-        sum_stakes(tables, routes, ledger, agent)
-    rarest = math.exp(min(climate.began - tables.last_start, 0.0) / climate.mean)
+        sum_delay_costs(tables, routes, score, agent)
+    rarest = math.exp(min(parameters.began - tables.last_start, 0.0) / parameters.mean)
     unscreened = UNSCREENED_IN_DRIFT if tables.drift_speed > 0 else UNSCREENED
     for _ in range(steps):
-        agent = below(dice, len(tables.speed))
-        while not tables.flies[agent] and uniform(dice) > TEAM_SHARE:
-            agent = below(dice, len(tables.speed))
-        elapsed = -climate.mean * math.log(rarest + (1 - rarest) * uniform(dice))
-        propose(tables, routes, ledger, splices, dice, agent, climate.began + elapsed)
+        agent = below(rng, len(tables.speed))
+        while not tables.flies[agent] and uniform(rng) > TEAM_SHARE:
+            agent = below(rng, len(tables.speed))
+        elapsed = -parameters.mean * math.log(rarest + (1 - rarest) * uniform(rng))
+        propose(tables, routes, score, splices, rng, agent, parameters.began + elapsed)
         if splices.used[0] == 0:
             continue
-        elapsed = routes.ends[agent, splices.first[0] - 1] - climate.began
-        heat = climate.temperature * math.exp(-elapsed / climate.mean)
-        least = heat * math.log(uniform(dice))
+        elapsed = routes.ends[agent, splices.first[0] - 1] - parameters.began
+        temperature = parameters.temperature * math.exp(-elapsed / parameters.mean)
+        least = temperature * math.log(uniform(rng))
         moves_team = not tables.flies[agent] and not tables.detection_suffices
         estimate = math.inf
-        if uniform(dice) > unscreened:
+        if uniform(rng) > unscreened:
             estimate = 0.0
             for splice in range(splices.used[0]):
-                estimate += searches_gain(tables, routes, ledger, splices, splice)
-        if not moves_team and (estimate < least or abs(estimate) < TRIFLE * heat):
+                estimate += searches_gain(tables, routes, score, splices, splice)
+        if not moves_team and (estimate < least or abs(estimate) < TRIFLE * temperature):
             continue
-        try_out(tables, routes, splices, ledger.changed_from)
+        try_out(tables, routes, splices, score.changed_from)
         if moves_team and estimate < math.inf:
-            estimate += response_gain(tables, routes, ledger, splices, least - estimate)
+            estimate += response_gain(tables, routes, score, splices, least - estimate)
         gain = -math.inf
         if estimate >= least:
-            gain = trial_gain(tables, routes, ledger)
+            gain = trial_gain(tables, routes, score)
             if tables.drift_speed > 0:
-                gain = record[CURRENT] - evaluate(tables, routes, chain.scratch).reach_time
+                gain = values[CURRENT] - evaluate(tables, routes, chain.scratch).reach_time
         accepted = gain >= least
         if accepted and gain < 0:
             _keep_if_best(chain)
         conclude(routes, splices, accepted)
-        settle(tables, routes, ledger, accepted)
+        settle(tables, routes, score, accepted)
         if accepted:
-            record[CURRENT] -= gain
+            values[CURRENT] -= gain
     _keep_if_best(chain)
 
 
 @kernel
 def _keep_if_best(chain: Chain) -> None:
-    if chain.record[CURRENT] < chain.record[BEST] - 1e-9:
-        chain.record[BEST] = chain.record[CURRENT]
+    if chain.values[CURRENT] < chain.values[BEST] - 1e-9:
+        chain.values[BEST] = chain.values[CURRENT]
         copy_routes(chain.best, chain.routes)

@@ -10,12 +10,11 @@ from rescue_planner.team_search.solver.sweeps import sweep_of
 from rescue_planner.team_search.solver.tables import Tables
 
 
-def with_true_times(tables: Tables, problem: TeamSearchProblem) -> Tables:
+def with_true_times(tables: Tables, problem: TeamSearchProblem, approaches: Approaches) -> Tables:
     """A search whose ground is closed or cut off is made too long to be chosen."""
     duration, homeward = tables.duration.copy(), tables.homeward.copy()
     never = 2 * problem.horizon
     drawn = [(area, subarea) for area, subarea in enumerate(problem.subareas) if subarea.polygon]
-    approaches = Approaches(problem)
     for number, agent in enumerate(problem.agents):
         modes = slice(len(agent.modes))
         flights = Flights(agent, problem.land)

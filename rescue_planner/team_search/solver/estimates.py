@@ -2,7 +2,8 @@
 
 import math
 
-from rescue_planner.solving.compiled import earlier, inlined_kernel, kernel, later
+from rescue_planner.solving.arrays import earlier, later
+from rescue_planner.solving.compiled import inlined_kernel, kernel
 from rescue_planner.team_search.solver.incremental_score import (
     AGENT,
     CHANCE,
@@ -32,7 +33,7 @@ DOUBT = 2.0
 
 @inlined_kernel
 def searches_gain(
-    tables: Tables, routes: Routes, ledger: IncrementalScore, splices: Splices, splice: int
+    tables: Tables, routes: Routes, score: IncrementalScore, splices: Splices, splice: int
 ) -> float:
     """Seconds of expected time gained by one splice, if teams were where they are now.
 
@@ -46,7 +47,7 @@ def searches_gain(
         area = routes.areas[agent, slot]
         chance = chance_of(tables, agent, area, routes.modes[agent, slot])
         end = routes.ends[agent, slot]
-        gain -= chance * _worth(tables, ledger, splices, area, end, ledger.reached[agent, slot])
+        gain -= chance * _worth(tables, score, splices, area, end, score.reached[agent, slot])
     now = routes.ends[agent, first - 1]
     here = routes.areas[agent, first - 1]
     height = altitude_at(tables, routes, agent, agent, first - 1)
@@ -57,7 +58,7 @@ def searches_gain(
         now += tables.duration[agent, area, mode]
         reached = first_team(tables, routes, agent, area, now)[0]
         chance = chance_of(tables, agent, area, mode)
-        gain += chance * _worth(tables, ledger, splices, area, now, reached)
+        gain += chance * _worth(tables, score, splices, area, now, reached)
         here = area
         height = tables.altitude[agent, mode]
     tail = splices.tail_agent[splice]
@@ -70,7 +71,7 @@ def searches_gain(
     for swapped in range(first if tail == agent else slot, slot + 1):
         if not math.isnan(routes.lands[tail, swapped]):
             delay += _swap_seconds(tables, routes, tail, swapped)
-    return float(gain - delay * ledger.at_stake[tail, slot])
+    return float(gain - delay * score.delay_cost[tail, slot])
 
 
 @kernel
@@ -84,31 +85,26 @@ def _swap_seconds(tables: Tables, routes: Routes, uav: int, slot: int) -> float:
 
 @inlined_kernel
 def _worth(
-    tables: Tables,
-    ledger: IncrementalScore,
-    splices: Splices,
-    area: int,
-    end: float,
-    reached: float,
+    tables: Tables, score: IncrementalScore, splices: Splices, area: int, end: float, reached: float
 ) -> float:
     """What a search that cannot miss would add to those of the sub-area that the splices leave."""
-    page = ledger.page[area]
+    buffer = score.buffer[area]
     last = splices.used[0] - 1
     unseen = tables.prior[area]
     missed = 1.0
     saving = later(tables.horizon - reached, 0.0)
-    for index in range(ledger.counts[page, area]):
-        agent = ledger.looks[page, area, index, AGENT]
-        slot = ledger.looks[page, area, index, SLOT]
+    for index in range(score.counts[buffer, area]):
+        agent = score.looks[buffer, area, index, AGENT]
+        slot = score.looks[buffer, area, index, SLOT]
         if (agent == splices.agent[0] and splices.first[0] <= slot < splices.stop[0]) or (
             agent == splices.agent[last] and splices.first[last] <= slot < splices.stop[last]
         ):
             continue
-        chance = ledger.looks[page, area, index, CHANCE]
-        if ledger.looks[page, area, index, END] <= end:
+        chance = score.looks[buffer, area, index, CHANCE]
+        if score.looks[buffer, area, index, END] <= end:
             unseen *= 1 - chance
         else:
-            spare = later(tables.horizon - ledger.looks[page, area, index, REACHED], 0.0)
+            spare = later(tables.horizon - score.looks[buffer, area, index, REACHED], 0.0)
             saving -= missed * chance * spare
             missed *= 1 - chance
     return float(unseen * saving)
@@ -116,7 +112,7 @@ def _worth(
 
 @kernel
 def response_gain(
-    tables: Tables, routes: Routes, ledger: IncrementalScore, splices: Splices, needed: float
+    tables: Tables, routes: Routes, score: IncrementalScore, splices: Splices, needed: float
 ) -> float:
     """Seconds of expected time gained for those whom UAVs find, by the teams' routes on trial.
 
@@ -125,7 +121,7 @@ def response_gain(
     teams = splices.agent[0], splices.agent[splices.used[0] - 1]
     since = math.inf
     for team in teams:
-        since = earlier(since, routes.ends[team, ledger.changed_from[team] - 1])
+        since = earlier(since, routes.ends[team, score.changed_from[team] - 1])
     gain = 0.0
     squares = 0.0
     done = 0
@@ -135,12 +131,12 @@ def response_gain(
             continue
         first = slot_at(routes, uav, since)
         for slot in range(first, routes.sizes[uav]):
-            if ledger.at_stake[uav, slot] < NEGLIGIBLE * ledger.at_stake[uav, first]:
+            if score.delay_cost[uav, slot] < NEGLIGIBLE * score.delay_cost[uav, first]:
                 break
             area = routes.areas[uav, slot]
             end = routes.ends[uav, slot]
-            before = reached = ledger.reached[uav, slot]
-            if ledger.changed_from[ledger.team[uav, slot]] != UNCHANGED:
+            before = reached = score.reached[uav, slot]
+            if score.changed_from[score.team[uav, slot]] != UNCHANGED:
                 reached = first_team(tables, routes, uav, area, end)[0]
             else:
                 for team in splices.agent[: splices.used[0]]:
@@ -149,8 +145,8 @@ def response_gain(
                             reached, end + seconds_from(tables, routes, team, area, end)
                         )
             sooner = earlier(before, tables.horizon) - earlier(reached, tables.horizon)
-            gain += ledger.found[uav, slot] * sooner
-            squares += (ledger.found[uav, slot] * sooner) ** 2
+            gain += score.found[uav, slot] * sooner
+            squares += (score.found[uav, slot] * sooner) ** 2
         done += 1
         scale = uavs / done
         if done > 1 and gain * scale + DOUBT * math.sqrt(squares * scale * (scale - 1)) < needed:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Floats, Ints, kernel
+from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.compiled import kernel
 from rescue_planner.team_search.solver.tables import Tables, VisitSequences
 from rescue_planner.team_search.solver.timeline import (
     Routes,
@@ -39,10 +40,10 @@ class Evaluator:
     def __init__(self, tables: Tables) -> None:
         self.tables, self.routes, self._scratch = tables, new_routes(tables), new_scratch(tables)
 
-    def __call__(self, orders: VisitSequences | None = None) -> Worth:
+    def __call__(self, sequences: VisitSequences | None = None) -> Worth:
         """Afterwards, `routes` holds the orders with their times."""
-        if orders is not None:
-            load(self.tables, self.routes, orders)
+        if sequences is not None:
+            load(self.tables, self.routes, sequences)
         return evaluate(self.tables, self.routes, self._scratch)
 
 

@@ -12,25 +12,25 @@ MOST_PLANS = 100_000
 _TOO_LARGE = f"`exact` tries every plan, and this problem has over {MOST_PLANS:,}; use `auto`"
 
 
-def best_orders(tables: Tables) -> VisitSequences:
+def best_sequences(tables: Tables) -> VisitSequences:
     evaluate, choices = Evaluator(tables), []
     for agent in range(len(tables.speed)):
         choices.append(_every_route(evaluate, agent))
         require(math.prod(map(len, choices)) <= MOST_PLANS, _TOO_LARGE)
-    return list(min(product(*choices), key=lambda orders: evaluate(list(orders)).reach_time))
+    return list(min(product(*choices), key=lambda sequences: evaluate(list(sequences)).reach_time))
 
 
 def _every_route(evaluate: Evaluator, agent: int) -> list[list[tuple[int, int]]]:
     """A team's last search may end beyond the horizon, as the walk to it can still help."""
     tables, routes = evaluate.tables, evaluate.routes
     found: list[list[tuple[int, int]]] = [[]]
-    for order in found:
+    for sequence in found:
         for visit in product(range(len(tables.area)), range(tables.modes[agent])):
-            load_one(tables, routes, agent, [*order, visit])
+            load_one(tables, routes, agent, [*sequence, visit])
             in_time = (
-                routes.ends[agent, len(order) + 1] <= tables.horizon or not tables.flies[agent]
+                routes.ends[agent, len(sequence) + 1] <= tables.horizon or not tables.flies[agent]
             )
-            if routes.sizes[agent] == len(order) + 2 and in_time:
-                found.append([*order, visit])
+            if routes.sizes[agent] == len(sequence) + 2 and in_time:
+                found.append([*sequence, visit])
         require(len(found) <= MOST_PLANS / 10, _TOO_LARGE)
     return found

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Floats, allocating_kernel, inlined_kernel
+from rescue_planner.solving.arrays import Floats
+from rescue_planner.solving.compiled import allocating_kernel, inlined_kernel
 from rescue_planner.team_search.solver.tables import Tables
 from rescue_planner.team_search.solver.timeline import (
     Routes,
@@ -79,7 +80,7 @@ def _best_search(
     near = tables.nearby.shape[1] if stride > 1 else 0
     offset = (here + 7 * last) % stride
     best = -1, -1
-    record = 0.0
+    best_value = 0.0
     for index in range(near + (len(unseen) - offset + stride - 1) // stride):
         area = tables.nearby[here, index] if index < near else offset + (index - near) * stride
         for mode in range(tables.modes[agent]):
@@ -88,12 +89,12 @@ def _best_search(
             seconds = search + travel_seconds(tables, agent, here, area, altitude - height)
             chance = chance_of(tables, agent, area, mode)
             rate = unseen[area] * chance / (seconds * (1 - CARE * chance))
-            if rate > record and now + seconds <= tables.horizon:
+            if rate > best_value and now + seconds <= tables.horizon:
                 needed = now + seconds
                 if tables.flies[agent]:
                     needed = search + 2 * tables.homeward[agent, area]
                     needed += altitude / tables.climb_rate[agent]
                 if needed <= tables.endurance[agent]:
                     best = area, mode
-                    record = rate
+                    best_value = rate
     return best

@@ -87,11 +87,11 @@ class Flights:
         agent, here = self._agent, self.base
         now = flown = 0.0
         limit = flight_limit(agent)
-        if footing := problem.footings.get(agent.id):
-            now, flown = footing.ready_at, footing.flown
-            if footing.altitude or footing.searching:
-                centre = next(s.centre for s in problem.subareas if s.id == footing.subarea)
-                here = Stop(centre, footing.altitude or DEFAULT_HEIGHT)
+        if state := problem.footings.get(agent.id):
+            now, flown = state.ready_at, state.flown
+            if state.altitude or state.searching:
+                centre = next(s.centre for s in problem.subareas if s.id == state.subarea)
+                here = Stop(centre, state.altitude or DEFAULT_HEIGHT)
         for subarea, mode in searches:
             trip, swap, back = self.trip(here, subarea, mode), None, FlightLeg((), 0.0, 0.0)
             if trip and flown + trip.seconds > limit:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Flags, Floats, Ints, inlined_kernel, kernel, later
+from rescue_planner.solving.arrays import Flags, Floats, Ints, later
+from rescue_planner.solving.compiled import inlined_kernel, kernel
 from rescue_planner.team_search.solver.evaluation import TOLERANCE
 from rescue_planner.team_search.solver.tables import Tables
 from rescue_planner.team_search.solver.timeline import Routes, chance_of, first_team, seconds_from
@@ -25,7 +26,7 @@ class IncrementalScore(NamedTuple):
     counts: Ints
     savings: Floats
     """Indexed [page, sub-area]: by how long a team is expected to beat the horizon."""
-    page: Ints
+    buffer: Ints
     changed_from: Ints
     """For each agent, the first slot that the trial changes, or UNCHANGED."""
     is_dirty: Flags
@@ -36,159 +37,161 @@ class IncrementalScore(NamedTuple):
     reached: Floats
     team: Ints
     """Who then gets there first."""
-    at_stake: Floats
+    delay_cost: Floats
     """Expected seconds lost for each second by which the agent's route is put off from here."""
 
 
-def new_ledger(tables: Tables, routes: Routes) -> IncrementalScore:
+def new_incremental_score(tables: Tables, routes: Routes) -> IncrementalScore:
     """An empty one, to be filled by `rebuild`."""
     areas = len(tables.area)
     return IncrementalScore(
         looks=np.empty((2, areas, MOST_LOOKS + 1, 6)),
         counts=np.zeros((2, areas), np.int64),
         savings=np.zeros((2, areas)),
-        page=np.zeros(areas, np.int64),
+        buffer=np.zeros(areas, np.int64),
         changed_from=np.full(len(tables.speed), UNCHANGED),
         is_dirty=np.zeros(areas, bool),
         dirty=np.zeros(areas + 1, np.int64),
         found=np.zeros(routes.ends.shape),
         reached=np.zeros(routes.ends.shape),
         team=np.zeros(routes.ends.shape, np.int32),
-        at_stake=np.zeros(routes.ends.shape),
+        delay_cost=np.zeros(routes.ends.shape),
     )
 
 
 @kernel
-def rebuild(tables: Tables, routes: Routes, ledger: IncrementalScore) -> float:
+def rebuild(tables: Tables, routes: Routes, score: IncrementalScore) -> float:
     """Takes on the routes, and returns the summed savings."""
-    ledger.counts[:] = 0
-    ledger.savings[:] = 0.0
-    ledger.changed_from[:] = 0
-    total = trial_gain(tables, routes, ledger)
-    settle(tables, routes, ledger, total > -np.inf)
+    score.counts[:] = 0
+    score.savings[:] = 0.0
+    score.changed_from[:] = 0
+    total = trial_gain(tables, routes, score)
+    settle(tables, routes, score, total > -np.inf)
     return total
 
 
 @kernel
-def trial_gain(tables: Tables, routes: Routes, ledger: IncrementalScore) -> float:
+def trial_gain(tables: Tables, routes: Routes, score: IncrementalScore) -> float:
     """What the routes in `row_of` save over those in the agents' own rows."""
     teams_differ_from = np.inf
     for team in tables.teams:
-        first = ledger.changed_from[team]
+        first = score.changed_from[team]
         if first != UNCHANGED and not tables.detection_suffices:
             teams_differ_from = min(teams_differ_from, routes.ends[team, max(first - 1, 0)])
-    for agent, first in enumerate(ledger.changed_from):
+    for agent, first in enumerate(score.changed_from):
         row = routes.row_of[agent]
         for slot in range(first, routes.sizes[agent]):
-            _mark(ledger, routes.areas[agent, slot])
+            _mark(score, routes.areas[agent, slot])
         for slot in range(first, routes.sizes[row]):
-            _mark(ledger, routes.areas[row, slot])
+            _mark(score, routes.areas[row, slot])
     for area in range(len(tables.area) if teams_differ_from < np.inf else 0):
-        _mark(ledger, area)
-    for area in ledger.dirty[: ledger.dirty[-1]]:
-        _carry_over(tables, routes, ledger, area, teams_differ_from)
-    for agent, first in enumerate(ledger.changed_from):
+        _mark(score, area)
+    for area in score.dirty[: score.dirty[-1]]:
+        _carry_over(tables, routes, score, area, teams_differ_from)
+    for agent, first in enumerate(score.changed_from):
         for slot in range(first, routes.sizes[routes.row_of[agent]]):
-            _enter(tables, routes, ledger, agent, slot)
+            _add_look(tables, routes, score, agent, slot)
     gain = 0.0
-    for area in ledger.dirty[: ledger.dirty[-1]]:
-        page = 1 - ledger.page[area]
+    for area in score.dirty[: score.dirty[-1]]:
+        buffer = 1 - score.buffer[area]
         unseen = tables.prior[area]
         saving = 0.0
-        for index in range(ledger.counts[page, area]):
-            found = unseen * ledger.looks[page, area, index, CHANCE]
-            saving += found * later(tables.horizon - ledger.looks[page, area, index, REACHED], 0.0)
+        for index in range(score.counts[buffer, area]):
+            found = unseen * score.looks[buffer, area, index, CHANCE]
+            saving += found * later(tables.horizon - score.looks[buffer, area, index, REACHED], 0.0)
             unseen -= found
-        ledger.savings[page, area] = saving
-        gain += saving - ledger.savings[1 - page, area]
+        score.savings[buffer, area] = saving
+        gain += saving - score.savings[1 - buffer, area]
     return gain
 
 
 @kernel
-def settle(tables: Tables, routes: Routes, ledger: IncrementalScore, accepted: bool) -> None:
+def settle(tables: Tables, routes: Routes, score: IncrementalScore, accepted: bool) -> None:
     """Ends a trial, once the routes have been concluded."""
-    for agent, first in enumerate(ledger.changed_from):
+    for agent, first in enumerate(score.changed_from):
         for slot in range(first, routes.sizes[agent] if accepted else 0):
-            ledger.found[agent, slot] = 0.0  # It stays so for a search that is not entered.
-            ledger.reached[agent, slot] = np.inf
-    for area in ledger.dirty[: ledger.dirty[-1]]:
-        ledger.is_dirty[area] = False
+            score.found[agent, slot] = 0.0  # It stays so for a search that is not entered.
+            score.reached[agent, slot] = np.inf
+    for area in score.dirty[: score.dirty[-1]]:
+        score.is_dirty[area] = False
         if accepted:
-            ledger.page[area] ^= 1
-            _post(tables, ledger, area)
-    for agent, first in enumerate(ledger.changed_from):
+            score.buffer[area] ^= 1
+            _write_to_routes(tables, score, area)
+    for agent, first in enumerate(score.changed_from):
         if accepted and first != UNCHANGED:
-            sum_stakes(tables, routes, ledger, agent)
-    ledger.dirty[-1] = 0
-    ledger.changed_from[:] = UNCHANGED
+            sum_delay_costs(tables, routes, score, agent)
+    score.dirty[-1] = 0
+    score.changed_from[:] = UNCHANGED
 
 
 @inlined_kernel
-def sum_stakes(tables: Tables, routes: Routes, ledger: IncrementalScore, agent: int) -> None:
-    """Brings `at_stake` up to date, which changes to other agents' routes wear down slowly."""
+def sum_delay_costs(tables: Tables, routes: Routes, score: IncrementalScore, agent: int) -> None:
+    """Brings `delay_cost` up to date, which changes to other agents' routes wear down slowly."""
     stake = 0.0
     for slot in range(routes.sizes[agent] - 1, -1, -1):
-        reached = ledger.reached[agent, slot]
+        reached = score.reached[agent, slot]
         if reached < tables.horizon:
             slope = 1.0
             if tables.flies[agent] and not tables.detection_suffices:
                 # A later find costs nothing if the team is on its way there, and double if leaving.
                 end = routes.ends[agent, slot] + DELAY
-                team, area = ledger.team[agent, slot], routes.areas[agent, slot]
+                team, area = score.team[agent, slot], routes.areas[agent, slot]
                 slope = (end + seconds_from(tables, routes, team, area, end) - reached) / DELAY
-            stake += ledger.found[agent, slot] * slope
-        ledger.at_stake[agent, slot] = stake
+            stake += score.found[agent, slot] * slope
+        score.delay_cost[agent, slot] = stake
 
 
 @inlined_kernel
-def _mark(ledger: IncrementalScore, area: int) -> None:
-    if not ledger.is_dirty[area]:
-        ledger.is_dirty[area] = True
-        ledger.dirty[ledger.dirty[-1]] = area
-        ledger.dirty[-1] += 1
+def _mark(score: IncrementalScore, area: int) -> None:
+    if not score.is_dirty[area]:
+        score.is_dirty[area] = True
+        score.dirty[score.dirty[-1]] = area
+        score.dirty[-1] += 1
 
 
 @inlined_kernel
 def _carry_over(
-    tables: Tables, routes: Routes, ledger: IncrementalScore, area: int, teams_differ_from: float
+    tables: Tables, routes: Routes, score: IncrementalScore, area: int, teams_differ_from: float
 ) -> None:
     """Copies to the trial page the looks that stay, with the times at which teams now get there."""
-    page = ledger.page[area]
-    old = ledger.looks[page, area]
-    new = ledger.looks[1 - page, area]
+    buffer = score.buffer[area]
+    old = score.looks[buffer, area]
+    new = score.looks[1 - buffer, area]
     count = 0
-    for index in range(ledger.counts[page, area]):
+    for index in range(score.counts[buffer, area]):
         agent = int(old[index, AGENT])
         end = old[index, END]
-        if old[index, SLOT] >= ledger.changed_from[agent]:
+        if old[index, SLOT] >= score.changed_from[agent]:
             continue
         for field in range(6):
             new[count, field] = old[index, field]
         if end > teams_differ_from and tables.flies[agent]:
-            if ledger.changed_from[int(old[index, TEAM])] != UNCHANGED:
+            if score.changed_from[int(old[index, TEAM])] != UNCHANGED:
                 new[count, REACHED], new[count, TEAM] = first_team(tables, routes, agent, area, end)
             else:
                 for team in tables.teams:
-                    if ledger.changed_from[team] != UNCHANGED:
+                    if score.changed_from[team] != UNCHANGED:
                         reached = end + seconds_from(tables, routes, team, area, end)
                         if reached < new[count, REACHED]:
                             new[count, REACHED] = reached
                             new[count, TEAM] = team
         count += 1
-    ledger.counts[1 - page, area] = count
+    score.counts[1 - buffer, area] = count
 
 
 @inlined_kernel
-def _enter(tables: Tables, routes: Routes, ledger: IncrementalScore, agent: int, slot: int) -> None:
+def _add_look(
+    tables: Tables, routes: Routes, score: IncrementalScore, agent: int, slot: int
+) -> None:
     row = routes.row_of[agent]
     area = routes.areas[row, slot]
     end = routes.ends[row, slot]
     if end > tables.horizon + TOLERANCE:
         return
-    page = 1 - ledger.page[area]
-    looks = ledger.looks[page, area]
-    index = ledger.counts[page, area]
-    ledger.counts[page, area] = min(index + 1, MOST_LOOKS)
+    buffer = 1 - score.buffer[area]
+    looks = score.looks[buffer, area]
+    index = score.counts[buffer, area]
+    score.counts[buffer, area] = min(index + 1, MOST_LOOKS)
     while index and looks[index - 1, END] > end:
         for field in range(6):
             looks[index, field] = looks[index - 1, field]
@@ -201,14 +204,14 @@ def _enter(tables: Tables, routes: Routes, ledger: IncrementalScore, agent: int,
 
 
 @inlined_kernel
-def _post(tables: Tables, ledger: IncrementalScore, area: int) -> None:
+def _write_to_routes(tables: Tables, score: IncrementalScore, area: int) -> None:
     """Copies what the sub-area's looks are worth to their places in the routes."""
-    page = ledger.page[area]
-    looks = ledger.looks[page, area]
+    buffer = score.buffer[area]
+    looks = score.looks[buffer, area]
     unseen = tables.prior[area]
-    for index in range(ledger.counts[page, area]):
+    for index in range(score.counts[buffer, area]):
         search = int(looks[index, AGENT]), int(looks[index, SLOT])
-        ledger.found[search] = unseen * looks[index, CHANCE]
-        ledger.reached[search] = looks[index, REACHED]
-        ledger.team[search] = int(looks[index, TEAM])
+        score.found[search] = unseen * looks[index, CHANCE]
+        score.reached[search] = looks[index, REACHED]
+        score.team[search] = int(looks[index, TEAM])
         unseen *= 1 - looks[index, CHANCE]

@@ -2,7 +2,8 @@
 
 import math
 
-from rescue_planner.solving.compiled import RandomState, below, inlined_kernel, uniform
+from rescue_planner.solving.compiled import inlined_kernel
+from rescue_planner.solving.random_numbers import RandomState, below, uniform
 from rescue_planner.team_search.solver.incremental_score import AGENT, END, SLOT, IncrementalScore
 from rescue_planner.team_search.solver.splices import LONGEST, Splices, cut, put
 from rescue_planner.team_search.solver.tables import Tables
@@ -16,9 +17,9 @@ INSERT, REMOVE, REPLACE, CHANGE_MODE, REORDER = 0.15, 0.21, 0.44, 0.53, 0.66
 def propose(
     tables: Tables,
     routes: Routes,
-    ledger: IncrementalScore,
+    score: IncrementalScore,
     splices: Splices,
-    dice: RandomState,
+    rng: RandomState,
     agent: int,
     moment: float,
 ) -> None:
@@ -27,10 +28,10 @@ def propose(
     size = routes.sizes[agent]
     slot = slot_at(routes, agent, moment)
     if slot == size and slot > 1:
-        slot -= below(dice, 2) * (1 + below(dice, slot - 1))
-    area = _area_near(tables, dice, routes.areas[agent, min(slot - below(dice, 2), size - 1)])
-    mode = _mode_for(tables, routes, dice, agent, slot)
-    choice = uniform(dice)
+        slot -= below(rng, 2) * (1 + below(rng, slot - 1))
+    area = _area_near(tables, rng, routes.areas[agent, min(slot - below(rng, 2), size - 1)])
+    mode = _mode_for(tables, routes, rng, agent, slot)
+    choice = uniform(rng)
     if choice < INSERT or slot == size:
         cut(splices, agent, slot, slot)
         put(splices, area, mode)
@@ -38,58 +39,58 @@ def propose(
         cut(splices, agent, slot, slot + 1)
     elif choice < REPLACE:
         if area != routes.areas[agent, slot]:
-            cut(splices, agent, slot, min(slot + 1 + (uniform(dice) < 0.2), size))
+            cut(splices, agent, slot, min(slot + 1 + (uniform(rng) < 0.2), size))
             put(splices, area, mode)
     elif choice < CHANGE_MODE:
-        mode = below(dice, tables.modes[agent])
+        mode = below(rng, tables.modes[agent])
         if mode != routes.modes[agent, slot]:
             cut(splices, agent, slot, slot + 1)
             put(splices, routes.areas[agent, slot], mode)
     elif choice < REORDER:
-        last = min(slot + 1 + int(uniform(dice) ** 3 * 8), size - 1)
-        _reorder(routes, splices, dice, agent, slot, last)
+        last = min(slot + 1 + int(uniform(rng) ** 3 * 8), size - 1)
+        _reorder(routes, splices, rng, agent, slot, last)
     else:
-        other, place = _search_of(tables, ledger, dice, area, moment, tables.flies[agent])
+        other, place = _search_of(tables, score, rng, area, moment, tables.flies[agent])
         if other == agent:
-            _reorder(routes, splices, dice, agent, min(slot, place), max(slot, place))
+            _reorder(routes, splices, rng, agent, min(slot, place), max(slot, place))
         elif other >= 0:
-            _trade(tables, routes, splices, dice, agent, slot, other, place)
+            _trade(tables, routes, splices, rng, agent, slot, other, place)
 
 
 @inlined_kernel
-def _area_near(tables: Tables, dice: RandomState, area: int) -> int:
-    draw = uniform(dice)
+def _area_near(tables: Tables, rng: RandomState, area: int) -> int:
+    draw = uniform(rng)
     if draw < 0.05:
-        return below(dice, len(tables.area))
-    draw = uniform(dice)
+        return below(rng, len(tables.area))
+    draw = uniform(rng)
     return int(tables.nearby[area, int(draw * math.sqrt(draw) * tables.nearby.shape[1])])
 
 
 @inlined_kernel
-def _mode_for(tables: Tables, routes: Routes, dice: RandomState, agent: int, slot: int) -> int:
+def _mode_for(tables: Tables, routes: Routes, rng: RandomState, agent: int, slot: int) -> int:
     """Mostly that of the search before or after, which is likely to suit here too."""
-    if routes.sizes[agent] == 1 or uniform(dice) < 0.25:
-        return below(dice, tables.modes[agent])
-    return int(routes.modes[agent, min(max(slot - below(dice, 2), 1), routes.sizes[agent] - 1)])
+    if routes.sizes[agent] == 1 or uniform(rng) < 0.25:
+        return below(rng, tables.modes[agent])
+    return int(routes.modes[agent, min(max(slot - below(rng, 2), 1), routes.sizes[agent] - 1)])
 
 
 @inlined_kernel
 def _search_of(
     tables: Tables,
-    ledger: IncrementalScore,
-    dice: RandomState,
+    score: IncrementalScore,
+    rng: RandomState,
     area: int,
     moment: float,
     only_flown: bool,
 ) -> tuple[int, int]:
     """The agent and slot of a search of the sub-area, mostly the nearest in time; or -1."""
-    page = ledger.page[area]
+    buffer = score.buffer[area]
     agent = slot = -1
     least = math.inf
-    for index in range(ledger.counts[page, area]):
-        gap = abs(ledger.looks[page, area, index, END] - moment) * (0.3 + uniform(dice))
-        owner = int(ledger.looks[page, area, index, AGENT])
-        place = int(ledger.looks[page, area, index, SLOT])
+    for index in range(score.counts[buffer, area]):
+        gap = abs(score.looks[buffer, area, index, END] - moment) * (0.3 + uniform(rng))
+        owner = int(score.looks[buffer, area, index, AGENT])
+        place = int(score.looks[buffer, area, index, SLOT])
         if gap < least and place > 0 and (tables.flies[owner] or not only_flown):
             least = gap
             agent = owner
@@ -99,15 +100,15 @@ def _search_of(
 
 @inlined_kernel
 def _reorder(
-    routes: Routes, splices: Splices, dice: RandomState, agent: int, first: int, last: int
+    routes: Routes, splices: Splices, rng: RandomState, agent: int, first: int, last: int
 ) -> None:
     """Reverses the stretch, swaps its ends, or takes a search or two from one end to the other."""
     length = last + 1 - first
     if not 1 < length <= LONGEST:
         return
     cut(splices, agent, first, last + 1)
-    choice = uniform(dice)
-    turn = min(1 + below(dice, 2), length - 1)
+    choice = uniform(rng)
+    turn = min(1 + below(rng, 2), length - 1)
     for index in range(length):
         if choice < 0.3:
             source = length - 1 - index
@@ -123,7 +124,7 @@ def _trade(
     tables: Tables,
     routes: Routes,
     splices: Splices,
-    dice: RandomState,
+    rng: RandomState,
     agent: int,
     slot: int,
     other: int,
@@ -131,15 +132,15 @@ def _trade(
 ) -> None:
     """Takes over the other's search at `place` and maybe those after it, with or without return."""
     is_alike = tables.flies[agent] == tables.flies[other]
-    choice = uniform(dice)
+    choice = uniform(rng)
     if choice < 0.2 and is_alike:
         cut(splices, agent, slot, slot)
         cut(splices, other, place, place)
         splices.tail_agent[0], splices.tail_slot[0] = other, place
         splices.tail_agent[1], splices.tail_slot[1] = agent, slot
         return
-    taken = min(1 + int(uniform(dice) ** 3 * 3), routes.sizes[other] - place)
-    given = 0 if choice < 0.55 else min(1 + int(uniform(dice) ** 3 * 3), routes.sizes[agent] - slot)
+    taken = min(1 + int(uniform(rng) ** 3 * 3), routes.sizes[other] - place)
+    given = 0 if choice < 0.55 else min(1 + int(uniform(rng) ** 3 * 3), routes.sizes[agent] - slot)
     sides = (agent, slot, given), (other, place, taken)
     for side in range(2):
         taker, first, dropped = sides[side]

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Ints, inlined_kernel, kernel
+from rescue_planner.solving.arrays import Ints
+from rescue_planner.solving.compiled import inlined_kernel, kernel
 from rescue_planner.team_search.solver.tables import Tables
 from rescue_planner.team_search.solver.timeline import Routes, copy_row, retime
 

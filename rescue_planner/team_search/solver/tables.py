@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Flags, Floats, Ints
+from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.team_search.problem import AgentState, Drift, TeamSearchProblem
 from rescue_planner.team_search.solver.uavs import flight_limit
-from rescue_planner.terrain.subarea_graph import Walks
+from rescue_planner.terrain.subarea_graph import SubareaGraph
 
 NO_MODE = -1
 NEARBY = 16
@@ -62,9 +62,9 @@ class Tables(NamedTuple):
     """The neighbours of sub-area i, from first_link[i] on."""
 
 
-def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
+def tabulate(problem: TeamSearchProblem, graph: SubareaGraph) -> Tables:
     agents, subareas, drift = problem.agents, problem.subareas, problem.drift or Drift(0.0)
-    bases = [walks.nearest(agent.position) for agent in agents]
+    bases = [graph.nearest(agent.position) for agent in agents]
     footings = [
         problem.footings.get(agent.id, AgentState(0.0, subareas[base].id))
         for agent, base in zip(agents, bases, strict=True)
@@ -73,11 +73,11 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
     for number, agent in enumerate(agents):
         for index, mode in enumerate(agent.modes):
             modes[:, number, index] = mode.search_rate, mode.detection, mode.altitude
-    east, north = walks.centres.T
+    east, north = graph.centres.T
     straight = np.hypot(east[:, None] - east, north[:, None] - north)
     nearby = np.array([np.argsort(row, kind="stable")[:NEARBY].copy() for row in straight])
     homeward = np.array(
-        [np.hypot(*(walks.centres - a.position).T) * a.flies / a.speed for a in agents]
+        [np.hypot(*(graph.centres - a.position).T) * a.flies / a.speed for a in agents]
     )
     prior = np.array([subarea.prior for subarea in subareas], float)
     prior /= prior.max()
@@ -94,7 +94,7 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
         area=each(subareas, "area"),
         difficulty=each(subareas, "difficulty"),
         visibility=each(subareas, "visibility"),
-        walk=walks.metres,
+        walk=graph.metres,
         straight=straight,
         nearby=nearby,
         flies=flies,
@@ -103,11 +103,11 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
         endurance=np.array([flight_limit(a) if a.flies else a.endurance for a in agents], float),
         swap_time=each(agents, "swap_time"),
         homeward=homeward,
-        start=np.array([walks.numbers[footing.subarea] for footing in footings]),
+        start=np.array([graph.numbers[state.subarea] for state in footings]),
         start_mode=np.array(
             [
-                agent.modes.index(agent.mode(footing.searching)) if footing.searching else NO_MODE
-                for agent, footing in zip(agents, footings, strict=True)
+                agent.modes.index(agent.mode(state.searching)) if state.searching else NO_MODE
+                for agent, state in zip(agents, footings, strict=True)
             ]
         ),
         start_altitude=each(footings, "altitude"),
@@ -122,9 +122,9 @@ def tabulate(problem: TeamSearchProblem, walks: Walks) -> Tables:
         detection_suffices=False,
         drift_speed=float(drift.speed),
         tiring=float(drift.tiring),
-        first_link=np.cumsum([0, *map(len, walks.neighbours)]),
+        first_link=np.cumsum([0, *map(len, graph.neighbours)]),
         links=np.array(
-            [other for others in walks.neighbours for other in sorted(others)], np.int64
+            [other for others in graph.neighbours for other in sorted(others)], np.int64
         ),
     )
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Floats, Ints, earlier, inlined_kernel, kernel, later
+from rescue_planner.solving.arrays import Floats, Ints, earlier, later
+from rescue_planner.solving.compiled import inlined_kernel, kernel
 from rescue_planner.team_search.solver.tables import NO_MODE, Tables, VisitSequences, most_visits
 
 SPARE_ROWS = 2
@@ -49,21 +50,21 @@ def new_routes(tables: Tables) -> Routes:
     return routes
 
 
-def load(tables: Tables, routes: Routes, orders: VisitSequences) -> None:
-    for agent, order in enumerate(orders):
-        load_one(tables, routes, agent, order)
+def load(tables: Tables, routes: Routes, sequences: VisitSequences) -> None:
+    for agent, sequence in enumerate(sequences):
+        load_one(tables, routes, agent, sequence)
 
 
-def load_one(tables: Tables, routes: Routes, agent: int, order: list[tuple[int, int]]) -> None:
-    """Takes on `order`, less any searches that cannot be made."""
-    size = routes.sizes[agent] = min(len(order) + 1, routes.areas.shape[1] - 1)
-    if order:
-        areas, modes = zip(*order[: size - 1], strict=True)
+def load_one(tables: Tables, routes: Routes, agent: int, sequence: list[tuple[int, int]]) -> None:
+    """Takes on `sequence`, less any searches that cannot be made."""
+    size = routes.sizes[agent] = min(len(sequence) + 1, routes.areas.shape[1] - 1)
+    if sequence:
+        areas, modes = zip(*sequence[: size - 1], strict=True)
         routes.areas[agent, 1:size], routes.modes[agent, 1:size] = areas, modes
     retime(tables, routes, agent, agent, 1)
 
 
-def orders_of(routes: Routes) -> VisitSequences:
+def sequences_of(routes: Routes) -> VisitSequences:
     return [
         list(zip(areas[1:size].tolist(), modes[1:size].tolist(), strict=True))
         for areas, modes, size, _ in zip(

@@ -3,7 +3,7 @@
 It knows nothing of survivors. A rescue with uncertain deadlines is one use.
 """
 
-from rescue_planner.rescue.solver.time_dependent.search import best_orders
+from rescue_planner.rescue.solver.time_dependent.search import best_sequences
 from rescue_planner.rescue.solver.time_dependent.visits import Visits, curve_of, visits_of
 
-__all__ = ["Visits", "best_orders", "curve_of", "visits_of"]
+__all__ = ["Visits", "best_sequences", "curve_of", "visits_of"]

@@ -6,18 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.rescue.solver.time_dependent.visits import Visits, finish_from, serve, worth_at
-from rescue_planner.solving.compiled import (
-    Floats,
-    Ints,
-    RandomState,
-    below,
-    copy_into,
-    inlined_kernel,
-    kernel,
-    reverse,
-    rotate,
-    uniform,
-)
+from rescue_planner.solving.arrays import Floats, Ints, copy_into, reverse, rotate
+from rescue_planner.solving.compiled import inlined_kernel, kernel
+from rescue_planner.solving.random_numbers import RandomState, below, uniform
 
 LOYALTY = 20.0
 """What keeping a target earns, in floors."""
@@ -51,7 +42,7 @@ class Chain(NamedTuple):
     best_routes: Ints
     best_sizes: Ints
     best_value: Floats
-    dice: RandomState
+    rng: RandomState
 
 
 class _String(NamedTuple):
@@ -73,7 +64,7 @@ class _Change(NamedTuple):
     size: int
 
 
-def empty_chain(visits: Visits, dice: RandomState) -> Chain:
+def empty_chain(visits: Visits, rng: RandomState) -> Chain:
     """No stop is on a route yet, not even on the one for those that nobody visits."""
     stops = len(visits.prize)
     shape = len(visits.pace) + 1, stops + 1
@@ -90,7 +81,7 @@ def empty_chain(visits: Visits, dice: RandomState) -> Chain:
         best_routes=np.zeros(shape, np.int64),
         best_sizes=np.zeros(shape[0], np.int64),
         best_value=np.full(1, -math.inf),
-        dice=dice,
+        rng=rng,
     )
     chain.departs[:-1, 0] = visits.ready
     chain.stock[:-1, 0] = visits.stock
@@ -100,35 +91,34 @@ def empty_chain(visits: Visits, dice: RandomState) -> Chain:
 @kernel
 def anneal(visits: Visits, chain: Chain, temperature: float, steps: int) -> None:
     """Tries so many changes. Most bring a stop next to a neighbour, and some move whole groups."""
-    dice = chain.dice
+    rng = chain.rng
     for _ in range(steps):
-        stop = below(dice, len(chain.owner))
+        stop = below(rng, len(chain.owner))
         route = chain.owner[stop]
         slot = chain.slot[stop]
-        kind = uniform(dice)
+        kind = uniform(rng)
         if kind < GROUPS + ANYWHERE:
-            other = below(dice, len(chain.sizes) - (kind < GROUPS))
-            place = below(dice, chain.sizes[other] + 1)
+            other = below(rng, len(chain.sizes) - (kind < GROUPS))
+            place = below(rng, chain.sizes[other] + 1)
         else:
-            neighbour = visits.neighbours[stop, below(dice, visits.neighbours.shape[1])]
+            neighbour = visits.neighbours[stop, below(rng, visits.neighbours.shape[1])]
             other = chain.owner[neighbour]
-            place = chain.slot[neighbour] + below(dice, 2)
+            place = chain.slot[neighbour] + below(rng, 2)
         if kind < GROUPS and route < len(visits.pace):
             slot = _gap(visits, chain, route, max(slot - LONGEST_GROUP // 2, 0), slot)
             place = _gap(visits, chain, other, max(place - LONGEST_GROUP // 2, 0), place)
             given = (
-                _gap(visits, chain, route, slot + 1, slot + 1 + below(dice, LONGEST_GROUP)) - slot
+                _gap(visits, chain, route, slot + 1, slot + 1 + below(rng, LONGEST_GROUP)) - slot
             )
             taken = (
-                _gap(visits, chain, other, place + 1, place + 1 + below(dice, LONGEST_GROUP))
-                - place
+                _gap(visits, chain, other, place + 1, place + 1 + below(rng, LONGEST_GROUP)) - place
             )
         else:
-            given = _string_length(dice)
-            taken = _string_length(dice)
+            given = _string_length(rng)
+            taken = _string_length(rng)
         ours = _String(route, slot, min(given, chain.sizes[route] - slot))
         theirs = _String(other, place, min(taken, chain.sizes[other] - place))
-        least_gain = temperature * math.log(uniform(dice))
+        least_gain = temperature * math.log(uniform(rng))
         if route == other:
             _try_within(visits, chain, ours, place, least_gain)
         else:
@@ -162,7 +152,7 @@ def _try_within(
     last = max(slot, place)
     draft = chain.drafts[0]
     copy_into(draft[first:], chain.routes[route, first:], size - first)
-    kind = uniform(chain.dice)
+    kind = uniform(chain.rng)
     if kind < 0.3:
         reverse(draft, first, slot if place < slot else place - 1)
     elif kind < 0.45 and place < size:
@@ -170,7 +160,7 @@ def _try_within(
     else:
         stop = min(slot + length, size if place < slot else place)
         last = max(last, stop - 1)
-        if uniform(chain.dice) < 0.5:
+        if uniform(chain.rng) < 0.5:
             reverse(draft, slot, stop - 1)
         if place < slot:
             rotate(draft, place, slot, stop)
@@ -186,7 +176,7 @@ def _try_between(
     visits: Visits, chain: Chain, given: _String, taken: _String, least_gain: float
 ) -> None:
     """Trades two routes' tails, or the two strings, or puts the first ahead of the second."""
-    kind = uniform(chain.dice)
+    kind = uniform(chain.rng)
     trades_tails = kind < 0.25 and max(given.route, taken.route) < len(visits.pace)
     if trades_tails:
         given = _String(given.route, given.first, chain.sizes[given.route] - given.first)
@@ -195,7 +185,7 @@ def _try_between(
         taken = _String(taken.route, taken.first, 0)
     ours = _spliced(chain, 0, given, taken)
     theirs = _spliced(chain, 1, taken, given)
-    if not trades_tails and uniform(chain.dice) < 0.5:
+    if not trades_tails and uniform(chain.rng) < 0.5:
         reverse(theirs.stops, theirs.first, theirs.tail - 1)
     needed = least_gain - _gain(visits, chain, ours, -math.inf)
     if needed < math.inf and _gain(visits, chain, theirs, needed) >= needed:
@@ -204,8 +194,8 @@ def _try_between(
 
 
 @kernel
-def _string_length(dice: RandomState) -> int:
-    return 1 if uniform(dice) < 0.5 else 2 + below(dice, LONGEST_STRING - 1)
+def _string_length(rng: RandomState) -> int:
+    return 1 if uniform(rng) < 0.5 else 2 + below(rng, LONGEST_STRING - 1)
 
 
 @inlined_kernel

@@ -18,19 +18,21 @@ from rescue_planner.rescue.solver.time_dependent.visits import (
     serve,
     worth_at,
 )
-from rescue_planner.solving.compiled import Flags, Ints, RandomState, kernel
+from rescue_planner.solving.arrays import Flags, Ints
+from rescue_planner.solving.compiled import kernel
+from rescue_planner.solving.random_numbers import RandomState
 
 CROWD = 500
 """With more stops than this, an agent looks past its neighbours only if none of them fits."""
 
 
-def new_chain(visits: Visits, orders: list[list[int]], dice: RandomState) -> Chain:
+def new_chain(visits: Visits, sequences: list[list[int]], rng: RandomState) -> Chain:
     """Starts from these stops for each agent, less any that cannot be made, and adds more."""
-    chain = empty_chain(visits, dice)
-    for agent, order in enumerate(orders):
-        _follow(visits, chain, agent, np.array(order, np.int32))
+    chain = empty_chain(visits, rng)
+    for agent, sequence in enumerate(sequences):
+        _follow(visits, chain, agent, np.array(sequence, np.int32))
     everyone = np.arange(len(chain.owner), dtype=np.int32)
-    _fill(visits, chain, everyone, np.zeros(len(orders), bool))
+    _fill(visits, chain, everyone, np.zeros(len(sequences), bool))
     nobody = len(visits.pace)
     left = np.flatnonzero(chain.owner == nobody)
     chain.routes[nobody, : len(left)] = left
@@ -41,8 +43,8 @@ def new_chain(visits: Visits, orders: list[list[int]], dice: RandomState) -> Cha
 
 
 @kernel
-def _follow(visits: Visits, chain: Chain, agent: int, order: Ints) -> None:
-    for stop in order:
+def _follow(visits: Visits, chain: Chain, agent: int, sequence: Ints) -> None:
+    for stop in sequence:
         if stop < len(chain.owner) and chain.owner[stop] == len(visits.pace):
             append(visits, chain, agent, stop)
 

@@ -1,14 +1,15 @@
 """Spends a budget on annealing chains, and keeps fewer of them as they cool."""
 
-from functools import partial
+from fractions import Fraction
 
 import numpy as np
 
 from rescue_planner.rescue.solver.time_dependent.chain import Chain, anneal
 from rescue_planner.rescue.solver.time_dependent.greedy import new_chain
 from rescue_planner.rescue.solver.time_dependent.visits import Visits, best_depot
-from rescue_planner.solving.budget_tracker import BudgetTracker, spread_over
-from rescue_planner.solving.compiled import new_dice
+from rescue_planner.solving.budget_tracker import BudgetTracker
+from rescue_planner.solving.cooling import Cooling, cool_and_thin
+from rescue_planner.solving.random_numbers import new_random_state
 
 STEPS_AN_ITERATION = 40
 """A change is cheap, so this many make one iteration of a budget."""
@@ -24,8 +25,8 @@ STEPS_A_STOP = 700
 MOST_CHAINS = 40
 
 
-def best_orders(
-    visits: Visits, meter: BudgetTracker, seed: int, start: list[list[int]] | None = None
+def best_sequences(
+    visits: Visits, tracker: BudgetTracker, seed: int, start: list[list[int]] | None = None
 ) -> list[list[int]]:
     """For each agent, the stops and depots that earn the most, in order.
 
@@ -34,49 +35,44 @@ def best_orders(
     start = start or [[] for _ in visits.pace]
     if not len(visits.prize) or not len(visits.pace):
         return [[] for _ in visits.pace]
-    threads = meter.budget.threads
-    first = new_chain(visits, start, new_dice(seed))
-    while not meter.iterations or meter.spent < SURVEY:
-        anneal(visits, first, 0.0, STEPS_AN_ITERATION * meter.next_batch())
-    steps = STEPS_AN_ITERATION * meter.iterations / max(meter.spent, 1e-9)
+    first = new_chain(visits, start, new_random_state(seed))
+    while not tracker.iterations or tracker.spent < SURVEY:
+        anneal(visits, first, 0.0, STEPS_AN_ITERATION * tracker.next_batch())
+    steps = STEPS_AN_ITERATION * tracker.iterations / max(tracker.spent, 1e-9)
     effort = steps / (STEPS_A_STOP * len(visits.prize))
-    count = threads * int(min(max(effort, 1), MOST_CHAINS))
-    dice = (new_dice(seed, n) for n in range(count) if not meter.has_used(1 - POLISH))
-    chains = [new_chain(visits, _orders_of(first), each) for each in dice]
+    count = tracker.budget.threads * int(min(max(effort, 1), MOST_CHAINS))
+    rngs = (new_random_state(seed, n) for n in range(count) if not tracker.has_used(1 - POLISH))
+    chains = [new_chain(visits, _sequences_of(first), rng) for rng in rngs]
     unit = float(np.mean(visits.prize))
     hot = max(HOT * min(effort, 1.0), COLD)
-    with spread_over(threads) as spread:
-        while (spent := meter.spent) < 1 - POLISH:
-            temperature = unit * hot * (COLD / hot) ** spent
-            chains.sort(key=lambda chain: -chain.values.sum())
-            del chains[max(round(count * (threads / count) ** spent**2), threads) :]
-            share = max(STEPS_AN_ITERATION * meter.next_batch() * threads // len(chains), 1)
-            list(
-                spread(
-                    partial(anneal, visits, temperature=temperature, steps=share),
-                    chains,
-                )
-            )
-            first = max(first, *chains, key=lambda chain: chain.best_value[0])
-            meter.report(float(first.best_value[0]))
-    best = first if meter.is_out_of_time else new_chain(visits, _orders_of(first), first.dice)
-    while meter.spent < 1:
-        anneal(visits, best, 0.0, STEPS_AN_ITERATION * meter.next_batch())
-    return [_with_depots(visits, agent, order) for agent, order in enumerate(_orders_of(best))]
+    cooling = Cooling(unit * hot, unit * COLD, count, lambda spent: spent**2, until=1 - POLISH)
+
+    def advance(temperature: float, iterations: Fraction, chain: Chain) -> None:
+        anneal(visits, chain, temperature, max(int(STEPS_AN_ITERATION * iterations), 1))
+
+    for left in cool_and_thin(chains, advance, lambda chain: chain.values.sum(), cooling, tracker):
+        first = max(first, *left, key=lambda chain: chain.best_value[0])
+        tracker.report(float(first.best_value[0]))
+    best = first if tracker.is_out_of_time else new_chain(visits, _sequences_of(first), first.rng)
+    while tracker.spent < 1:
+        anneal(visits, best, 0.0, STEPS_AN_ITERATION * tracker.next_batch())
+    return [
+        _with_depots(visits, agent, sequence) for agent, sequence in enumerate(_sequences_of(best))
+    ]
 
 
-def _orders_of(chain: Chain) -> list[list[int]]:
+def _sequences_of(chain: Chain) -> list[list[int]]:
     routes = zip(chain.best_routes[:-1], chain.best_sizes, strict=False)
     return [route[:size].tolist() for route, size in routes]
 
 
 def _with_depots(visits: Visits, agent: int, stops: list[int]) -> list[int]:
-    order = [len(visits.service) + agent]
+    sequence = [len(visits.service) + agent]
     stock = visits.stock[agent]
     for stop in stops:
         if visits.demand[stop] > stock:
-            order.append(best_depot(visits, agent, order[-1], stop)[0])
+            sequence.append(best_depot(visits, agent, sequence[-1], stop)[0])
             stock = visits.capacity[agent]
-        order.append(stop)
+        sequence.append(stop)
         stock -= visits.demand[stop]
-    return order[1:]
+    return sequence[1:]

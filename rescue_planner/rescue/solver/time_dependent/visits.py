@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rescue_planner.solving.compiled import Flags, Floats, Ints, inlined_kernel, later
+from rescue_planner.solving.arrays import Flags, Floats, Ints, later
+from rescue_planner.solving.compiled import inlined_kernel
 from rescue_planner.terrain.neighbours import nearest_first
 
 CURVE_POINTS = 4096
