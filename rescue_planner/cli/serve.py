@@ -3,7 +3,6 @@
 import signal
 import tempfile
 import threading
-import webbrowser
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack, closing
 from dataclasses import fields
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING
 from rescue_planner.cli.arguments import seed
 from rescue_planner.cli.results import say
 from rescue_planner.console import require_extra
+from rescue_planner.console.access.browser import opened_in_browser
 from rescue_planner.console.access.options import Options
 from rescue_planner.console.sessions.launcher import Launcher
 from rescue_planner.console.sessions.pacing import FASTEST
@@ -69,7 +69,7 @@ def run(options: Namespace) -> None:
             say(line)
         say("Ctrl-C stops it.")
         if options.open:
-            threading.Thread(target=webbrowser.open, args=[console.link], daemon=True).start()
+            stack.enter_context(opened_in_browser(console.link))
         _wait_for_signal()
 
 

@@ -4,6 +4,7 @@ import hashlib
 import ssl
 import stat
 from contextlib import ExitStack, closing
+from pathlib import Path
 from urllib.parse import urlencode
 
 import pytest
@@ -13,6 +14,7 @@ from support import run, written
 from rescue_planner import read_scenario
 from rescue_planner.console.access.options import Options
 from rescue_planner.console.sessions.launcher import Launcher
+from rescue_planner.folders import cache_folder
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.checks import InputError
 
@@ -165,6 +167,29 @@ def test_serve_prints_the_fingerprint_and_renews_the_certificate_for_a_new_name(
             assert fingerprint in process.stdout.read()
         fingerprints.add(fingerprint)
     assert len(fingerprints) == 2
+
+
+def test_the_browser_is_opened_without_the_token_on_its_command_line(
+    tmp_path, monkeypatch, open_page
+):
+    arguments = tmp_path / "arguments.txt"
+    browser = written(tmp_path, f'#!/bin/sh\necho "$@" > {arguments}\n', "browser")
+    browser.chmod(0o700)
+    monkeypatch.setenv("BROWSER", str(browser))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(cache_folder().parent))
+    monkeypatch.setenv("HOME", str(tmp_path))
+    process, operator = serve("--port", 0, "--open", folder=tmp_path)
+    try:
+        address = until(lambda: arguments.exists() and arguments.read_text().strip())
+        file = Path(address.removeprefix("file://"))
+        assert operator.token not in address and stat.S_IMODE(file.stat().st_mode) == 0o600
+        page = open_page(address)
+        page.wait_for_url(f"{operator.link}**")
+        assert page.evaluate("performance.getEntriesByType('navigation')[0].responseStatus") == 200
+    finally:
+        process.terminate()
+        process.communicate()
+    assert not file.exists()
 
 
 def test_on_this_computer_it_needs_no_certificate(restart, tmp_path):
