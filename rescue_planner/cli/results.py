@@ -18,6 +18,7 @@ from rescue_planner.views.sheets import begins
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg")
 MOST_NAMES = 8
+"""Names that one line lists, so that it fits a terminal."""
 
 
 def require_outputs(*outputs: Path | None, plot: Path | None = None) -> None:

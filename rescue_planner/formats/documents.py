@@ -8,20 +8,25 @@ import logging
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from rescue_planner.formats.fields import Field, folded
 from rescue_planner.formats.io.decoding import unless_utf8
-from rescue_planner.formats.io.files import read_bytes, text_of
+from rescue_planner.formats.io.errors import errors_in
+from rescue_planner.formats.io.files import read_bytes, read_text
 from rescue_planner.formats.io.kinds import FileKind, require_kind
 from rescue_planner.model.checks import InputError, require
 
 Fold = Callable[[str], str]
 
 DEEPEST = 32
+"""Levels of YAML. A scenario has under ten, and libyaml's composer recurses in C."""
 LARGEST_YAML = 16 * 2**20
+"""Characters. YAML takes about a second for each million."""
 MOST_VALUES = 3_000_000
+"""In one YAML file, with aliases written out, since a few lines of those can stand for billions."""
 _NULLS = ("", "~", "null", "Null", "NULL")
 _STATED_ENCODING = re.compile(rb"""(?im)^(?:encoding|\{? {0,4}"encoding") *: *["']?([\w-]+)""")
 _ODD_SPACE = "[\xa0\u2007\u202f\u3000]"
@@ -44,31 +49,32 @@ def read_document(path: Path, fold_case: bool = False, encoding: str = "") -> Fi
     require_kind(path, [FileKind.TEXT], "YAML or JSON")
     data = read_bytes(path)
     stated = None if data.isascii() else _STATED_ENCODING.search(data)
-    text = text_of(data, path, unless_utf8(data, stated[1].decode() if stated else encoding))
-    fold = folded if fold_case else str
-    try:
-        if path.suffix.lower() in (".json", ".geojson", ".plan"):
-            content = json.loads(
-                text, object_pairs_hook=lambda pairs: _without_repeats(pairs, fold)
-            )
-        else:
-            require(len(text) <= LARGEST_YAML, f"YAML over {LARGEST_YAML >> 20} MiB; use JSON")
-            content = _Builder(_with_plain_layout(text, path), fold).document()
-    except json.JSONDecodeError as error:
-        is_odd = re.match(_ODD_SPACE, text[error.pos : error.pos + 1])
-        cause = "there is a no-break space; JSON takes only plain ones" if is_odd else error.msg
-        raise InputError(f"{path}: line {error.lineno}, column {error.colno}: {cause}") from None
-    except yaml.MarkedYAMLError as error:
-        raise InputError(f"{path}: {_in_plain_words(error, text)}") from None
-    except RecursionError:
-        raise InputError(f"{path}: nested too deeply") from None
-    except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{path}: {error}") from None
+    text = read_text(path, unless_utf8(data, stated[1].decode() if stated else encoding))
+    with errors_in(path):
+        content = _parse(text, path, folded if fold_case else str)
     return Field(content, path, encoding=encoding)
 
 
+def _parse(text: str, path: Path, fold: Fold) -> object:
+    try:
+        if path.suffix.lower() in (".json", ".geojson", ".plan"):
+            return json.loads(text, object_pairs_hook=lambda pairs: _without_repeats(pairs, fold))
+        require(len(text) <= LARGEST_YAML, f"YAML over {LARGEST_YAML >> 20} MiB; use JSON")
+        return _Loader(_with_plain_layout(text, path), fold).document()
+    except json.JSONDecodeError as error:
+        is_odd = re.match(_ODD_SPACE, text[error.pos : error.pos + 1])
+        cause = "there is a no-break space; JSON takes only plain ones" if is_odd else error.msg
+        raise InputError(f"line {error.lineno}, column {error.colno}: {cause}") from None
+    except yaml.MarkedYAMLError as error:
+        raise InputError(_in_plain_words(error, text)) from None
+    except RecursionError:
+        raise InputError("nested too deeply") from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(str(error)) from None
+
+
 def _with_plain_layout(text: str, path: Path) -> str:
-    """Text copied from a web page or an email is laid out with spaces that YAML takes for words."""
+    """Makes plain the no-break spaces with which text from a web page or an email is indented."""
     if not re.search(_ODD_SPACE, text):
         return text
     mended = _LAYOUT.sub(lambda m: re.sub(_ODD_SPACE, " ", m[0]) if m["gap"] else m[0], text)
@@ -100,54 +106,47 @@ def _without_repeats(pairs: Iterable[tuple[str, object]], fold: Fold) -> dict[st
     return mapping
 
 
-class _Builder:
+class _Loader(yaml.CBaseLoader):
+    """Builds only text, lists and mappings, whatever their tags, and keeps to the limits."""
+
     def __init__(self, text: str, fold: Fold) -> None:
-        self._events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        super().__init__(text)
         self._fold = fold
-        self._values = 0
-        self._anchors: dict[str, tuple[object, int]] = {}
+        self._depth = self._nodes = self._values = 0
+        self._sizes: dict[yaml.Node, int] = {}
 
     def document(self) -> object:
-        starts = (event for event in self._events if isinstance(event, yaml.DocumentStartEvent))
-        documents = [self._build(next(self._events), 0) for _ in starts]
+        documents = [self.get_data() for _ in iter(self.check_data, False)]
         filled = [document for document in documents if document is not None]
         require(len(filled) == 1, f"expected one YAML document, found {len(filled)}")
         return filled[0]
 
-    def _build(self, event: yaml.Event, depth: int) -> object:
-        line = f"line {event.start_mark.line + 1 if event.start_mark else '?'}"
-        before = self._values
-        require(depth <= DEEPEST, f"{line}: nested more than {DEEPEST} deep")
-        require(before <= MOST_VALUES, f"{line}: over {MOST_VALUES:,} values, counting aliases")
-        if isinstance(event, yaml.AliasEvent):
-            require(event.anchor in self._anchors, f"{line}: nothing is named &{event.anchor}")
-            value, size = self._anchors[str(event.anchor)]
-            self._values += size
-            return value
-        self._values += 1
-        if isinstance(event, yaml.ScalarEvent):
-            value = None if not event.style and event.value in _NULLS else event.value
-        else:
-            items = []
-            while not isinstance(child := next(self._events), yaml.CollectionEndEvent):
-                items.append(self._build(child, depth + 1))
-            value = (
-                self._mapping(items, line) if isinstance(event, yaml.MappingStartEvent) else items
-            )
-        if anchor := getattr(event, "anchor", None):
-            self._anchors[anchor] = value, self._values - before
-        return value
+    def descend_resolver(self, current_node: Any, current_index: object) -> None:
+        """The composer calls this before each node, and `ascend_resolver` after it."""
+        self._nodes += 1
+        self._depth += 1
+        require(self._depth <= DEEPEST, f"nested more than {DEEPEST} deep")
+        require(self._nodes <= MOST_VALUES, f"over {MOST_VALUES:,} values")
 
-    def _mapping(self, items: list[object], line: str) -> dict[str, object]:
-        keys = [key for key in items[::2] if isinstance(key, str)]
-        require(2 * len(keys) == len(items), f"{line}: a key must be a plain word")
-        try:
-            mapping = _without_repeats(zip(keys, items[1::2], strict=True), self._fold)
-        except InputError as error:
-            raise InputError(f"in the mapping from {line}: {error}") from None
-        merged = mapping.pop("<<", [])
-        for defaults in merged if isinstance(merged, list) else [merged]:
-            if not isinstance(defaults, dict):
-                raise InputError(f"{line}: << needs a mapping")
-            mapping = defaults | mapping
+    def ascend_resolver(self) -> None:
+        self._depth -= 1
+
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        """An alias is a node that comes again, and counts for all that it holds."""
+        before = self._values
+        self._values += self._sizes.get(node, 1)
+        require(self._values <= MOST_VALUES, f"over {MOST_VALUES:,} values, counting aliases")
+        value = super().construct_object(node, deep)
+        self._sizes[node] = self._values - before
+        return None if value in _NULLS and not getattr(node, "style", "") else value
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        pairs = self.construct_pairs(node)
+        with errors_in(f"in the mapping from line {node.start_mark.line + 1}"):
+            require(all(isinstance(key, str) for key, _ in pairs), "a key must be a plain word")
+            mapping: dict[str, Any] = _without_repeats(pairs, self._fold)
+            merged = mapping.pop("<<", [])
+            for defaults in merged if isinstance(merged, list) else [merged]:
+                require(isinstance(defaults, dict), "<< needs a mapping")
+                mapping = defaults | mapping
         return mapping

@@ -4,7 +4,7 @@ import math
 import re
 import reprlib
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,7 +14,7 @@ from rescue_planner.formats.geo.angles import is_marked_angle, parse_angle
 from rescue_planner.formats.geo.coordinates import parse_coordinates
 from rescue_planner.formats.geo.projection import Frame
 from rescue_planner.formats.io.decoding import codec_named
-from rescue_planner.model.checks import InputError, require_coordinates, suggestion
+from rescue_planner.model.checks import InputError, require_choice, require_coordinates, suggestion
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
 from rescue_planner.model.numerals import parse_number, plain_text
@@ -43,7 +43,7 @@ class Field:
     frame: Frame = field(default_factory=Frame)
     clock: Clock = _STOPWATCH
     encoding: str = ""
-    """Of the files that it names."""
+    """The encoding of the files that it names."""
 
     @property
     def address(self) -> str:
@@ -115,6 +115,12 @@ class Field:
         """A keyword, in which letter case and the width of characters do not matter."""
         return folded(self.text())
 
+    def choice(self, what: str, choices: Collection[str]) -> str:
+        """A keyword that must be one of the choices. The error calls it `what`."""
+        with self.blamed():
+            require_choice(what, self.word(), choices)
+        return self.word()
+
     def names(self) -> frozenset[str]:
         """A list of keywords, or several in one text, apart by spaces, commas or the like."""
         if isinstance(self.value, list):
@@ -123,18 +129,18 @@ class Field:
 
     def number(self) -> float:
         """Any number but NaN."""
-        number = self.value if type(self.value) is float else self._parsed(parse_number, "a number")
+        number = self.value if type(self.value) is float else self.parsed(parse_number, "a number")
         if math.isnan(number):
             self._expected("a number")
         return number
 
     def duration(self) -> float:
         """Seconds, from a number of them or from text such as 45 min."""
-        return self._parsed(parse_duration, "a duration")
+        return self.parsed(parse_duration, "a duration")
 
     def moment(self) -> float:
         """Seconds after the incident, from a duration, a clock time, or a date and time."""
-        return self._parsed(self.clock.read, "a time")
+        return self.parsed(self.clock.read, "a time")
 
     def count(self) -> int:
         """A whole number."""
@@ -186,14 +192,14 @@ class Field:
         if self._is_pair_of_angles():
             return replace(self, value=", ".join(item.text() for item in self.items())).geo_point()
         if isinstance(self.value, str):
-            return self._parsed(parse_coordinates, "a position")
+            return self.parsed(parse_coordinates, "a position")
         self.allow_only("lat", "lon")
         with self.blamed():
             return GeoPoint(self["lat"].angle("latitude"), self["lon"].angle("longitude"))
 
     def angle(self, axis: str) -> float:
         """Degrees of "latitude" or of "longitude", with or without minutes and seconds."""
-        return self._parsed(lambda text: parse_angle(text, axis), f"a {axis}")
+        return self.parsed(lambda text: parse_angle(text, axis), f"a {axis}")
 
     def path(self) -> Path:
         """A file, named relative to this one."""
@@ -215,10 +221,8 @@ class Field:
             self["version"].fail(f"this release reads version 1 up to {newest}, not {version}")
         return version
 
-    def _child(self, value: object, location: str) -> "Field":
-        return Field(value, self.file, location, self.frame, self.clock, self.encoding)
-
-    def _parsed(self, parse: Callable[[str], Value], what: str) -> Value:
+    def parsed(self, parse: Callable[[str], Value], what: str) -> Value:
+        """What `parse` makes of the text. The error for a list or a mapping expects `what`."""
         if isinstance(self.value, bool) or not isinstance(self.value, str | int | float):
             self._expected(what)
         text = self.text()
@@ -227,8 +231,11 @@ class Field:
         except InputError as error:
             self.fail(str(error))
 
+    def _child(self, value: object, location: str) -> "Field":
+        return Field(value, self.file, location, self.frame, self.clock, self.encoding)
+
     def _is_pair_of_angles(self) -> bool:
-        """YAML makes a list of [N46 30.3, E10 30.6]."""
+        """Whether it is a position such as [N46 30.3, E10 30.6], which YAML reads as a list."""
         return isinstance(self.value, list) and any(
             isinstance(item, str) and is_marked_angle(item) for item in self.value[:2]
         )

@@ -9,7 +9,6 @@ from rescue_planner.formats.fields import Field
 from rescue_planner.formats.io.files import write_json
 from rescue_planner.formats.io.sources import note_behind, require_no_source
 from rescue_planner.formats.records import decode, encode
-from rescue_planner.model.checks import require_choice
 from rescue_planner.model.plans import Plan
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.scene import Scene
@@ -45,9 +44,7 @@ def read_plan_and_backdrop(path: Path) -> tuple[Plan, Scene]:
     """Also returns what the plan is drawn on, which is empty for another program's."""
     document = read_document(path)
     document.require_version(VERSION)
-    kind = document["kind"].word()
-    with document["kind"].blamed():
-        require_choice("kind of plan", kind, planner_names())
+    kind = document["kind"].choice("kind of plan", planner_names())
     sources = document.each("sources", lambda field: decode(field, Source))
     folder = path.resolve().parent
     note_behind(path, [replace(one, path=str(folder / one.path)) for one in sources] or None)

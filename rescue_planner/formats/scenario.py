@@ -3,9 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
-from rescue_planner.formats import conventions
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
+from rescue_planner.formats.geo.coordinates import FORMS
+from rescue_planner.formats.io.decoding import codec_named
 from rescue_planner.formats.io.sources import tracking_inputs
 from rescue_planner.formats.land_section import read_land
 from rescue_planner.formats.maps.nav2_map import read_map
@@ -27,13 +28,17 @@ from rescue_planner.model.scenario import (
     Scenario,
 )
 from rescue_planner.model.site import Site, Zone
+from rescue_planner.model.times import Clock
 from rescue_planner.registry import planner, planner_names
 from rescue_planner.rescue.problem import RescueProblem
 
 VERSION = 1
 _KEYS = (
     "version",
-    *conventions.KEYS,
+    "origin",
+    "incident_time",
+    "coordinates",
+    "encoding",
     "map",
     "allow_unknown",
     "zones",
@@ -58,7 +63,7 @@ def _read_document(document: Field) -> Scenario:
     document.allow_only(*_KEYS, *sections)
     if not any(section in document for section in sections):
         document.fail(f"a scenario needs at least one of the sections {', '.join(sections)}")
-    document = conventions.with_conventions(document)
+    document = _with_conventions(document)
     site = _read_site(document)
     has_names = "rescue" in document and "distances" in document["rescue"]
     agents = tuple(_read_agent(entry, site, has_names) for entry in document["agents"].items())
@@ -81,7 +86,7 @@ def _read_document(document: Field) -> Scenario:
     reader = document.get("rescue", SurvivorReader.of, SurvivorReader()).for_fleet(agents)
     events = document.each("events", lambda event: _read_event(event, agents, site, reader))
     with document.blamed():
-        document.frame.require_no_huddle(on_map=site is not None)
+        document.frame.require_spread_out(on_map=site is not None)
     return replace(
         scenario,
         events=tuple(sorted(events, key=lambda event: event.at)),
@@ -90,8 +95,17 @@ def _read_document(document: Field) -> Scenario:
         triage=reader.triage,
         origin=document.frame.origin,
         clock=document.clock,
-        coordinates=conventions.read_form(document),
+        coordinates=document.get("coordinates", lambda f: f.choice("form", FORMS), "degrees"),
     )
+
+
+def _with_conventions(document: Field) -> Field:
+    """The same document, whose fields now know its origin, its clock and its encoding."""
+    if "origin" in document:
+        document.frame.state(document["origin"].geo_point())
+    clock = document.get("incident_time", lambda field: field.parsed(Clock, "a time"), Clock())
+    encoding = document.get("encoding", lambda field: field.parsed(codec_named, "a name"), "")
+    return replace(document, clock=clock, encoding=encoding)
 
 
 def _read_site(document: Field) -> Site | None:

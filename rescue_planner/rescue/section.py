@@ -8,7 +8,8 @@ from itertools import compress
 import numpy as np
 
 from rescue_planner.formats.fields import Field
-from rescue_planner.formats.maps.shapes import is_selection, read_position, read_whereabouts
+from rescue_planner.formats.maps.selections import is_selection
+from rescue_planner.formats.maps.shapes import read_position, read_whereabouts
 from rescue_planner.formats.survivors import DETAILS, SurvivorReader
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point

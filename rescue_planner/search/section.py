@@ -5,7 +5,8 @@ from dataclasses import replace
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.land_section import read_searched
 from rescue_planner.formats.maps.rasters import read_chances
-from rescue_planner.formats.maps.shapes import is_selection, read_position, select
+from rescue_planner.formats.maps.selections import is_selection
+from rescue_planner.formats.maps.shapes import read_position, select
 from rescue_planner.model.checks import require
 from rescue_planner.model.clues import require_on_map, require_possible
 from rescue_planner.model.events import ClueFound

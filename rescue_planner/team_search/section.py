@@ -14,13 +14,8 @@ from shapely.prepared import prep
 
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.land_section import read_searched
-from rescue_planner.formats.maps.shapes import (
-    is_selection,
-    polygon_of,
-    read_polygon,
-    read_position,
-    select,
-)
+from rescue_planner.formats.maps.selections import is_selection
+from rescue_planner.formats.maps.shapes import polygon_of, read_polygon, read_position, select
 from rescue_planner.model.checks import InputError, require, require_not_negative, require_unique
 from rescue_planner.model.clues import is_near, require_possible
 from rescue_planner.model.land import Land

@@ -34,23 +34,26 @@ def refusal(path, data, capsys):
     return capsys.readouterr().err
 
 
-@pytest.mark.parametrize(
-    ("name", "data", "what"),
-    [
-        ("map.geojson", b"%PDF-1.7\n\xe2\xe3", "a PDF document"),
-        ("walk.fit", b"\x0e\x10\x43\x08\0\0\0\0.FIT", "a Garmin FIT file"),
-        ("walk.tcx", "<TrainingCenterDatabase/>", "a Garmin TCX file"),
-        ("map.kml", "<!DOCTYPE html><html>Sign in</html>", "a web page"),
-        ("people.ods", zipped({"content.xml": ""}), "save it as .xlsx or CSV"),
-        ("people.docx", zipped({"word/document.xml": ""}), "a Word document"),
-        ("dem.tif", "<VRTDataset/>", "a GDAL virtual raster"),
-        ("map.dbf", b"\x03abc", "name the .shp"),
-        ("map.json", '{"type": "Topology", "arcs": []}', "TopoJSON"),
-    ],
-    ids=lambda value: str(value)[:12],
-)
-def test_a_file_that_is_not_read_is_named_for_what_it_is(tmp_path, capsys, name, data, what):
-    assert what in refusal(tmp_path / name, data, capsys)
+UNREAD = {
+    "map.pdf": b"%PDF-1.7\n\xe2\xe3\0",
+    "walk.fit": b"\x0e\x10\x43\x08\0\0\0\0.FIT",
+    "walk.tcx": "<TrainingCenterDatabase/>",
+    "map.kml": "<!DOCTYPE html><html>Sign in</html>",
+    "people.ods": zipped({"content.xml": ""}),
+    "people.docx": zipped({"word/document.xml": ""}),
+    "dem.tif": "<VRTDataset/>",
+    "map.dbf": b"\x03abc",
+    "nested.kmz": zipped({"a.kmz": zipped({"doc.kml": KML})}),
+}
+
+
+@pytest.mark.parametrize("name", UNREAD)
+def test_a_file_that_is_not_read_gets_a_list_of_those_that_are(tmp_path, capsys, name):
+    assert "is not read. These are: tables as CSV" in refusal(tmp_path / name, UNREAD[name], capsys)
+
+
+def test_other_json_is_named_for_what_it_is(tmp_path, capsys):
+    assert "TopoJSON" in refusal(tmp_path / "map.json", '{"type": "Topology", "arcs": []}', capsys)
 
 
 def test_a_file_in_the_wrong_place_is_named_too(tmp_path):
@@ -66,7 +69,6 @@ BEYOND = {
     "unpacks to more than 64 MiB": lambda: zipped({"doc.kml": bytes(LARGEST_TEXT + 1)}),
     "holds over 10,000 files": lambda: zipped({f"{n}.kml": "" for n in range(10_001)}, 0),
     "packed in a way that is not read": lambda: zipped({"doc.kml": KML}, zipfile.ZIP_BZIP2),
-    "a ZIP archive of other files": lambda: zipped({"a.kmz": zipped({"doc.kml": KML})}),
     "nested more than 64 deep": lambda: "<kml>" + "<Folder>" * 100_000,
     "over 4,000,000 XML tags": lambda: zipped({"doc.kml": "<kml>" + "<a/>" * 4_000_000}),
     "defines XML entities": lambda: LAUGHS,

@@ -70,7 +70,12 @@ def test_no_command_writes_over_what_matters(command):
     Path("signed.json").chmod(0o444)
     Path("symbolic.json").symlink_to("casualties.csv")
     os.link("casualties.csv", "hard.json")
+    secrets = ["real.secret.json", "real.link.txt", "real.certificate.pem"]
+    for name in secrets:
+        Path(name).write_text("the console's")
+    Path("to-secret.json").symlink_to(secrets[0])
     targets = (*INPUTS, "real.jsonl", "signed.json", "symbolic.json", "hard.json")
+    targets += (*secrets, "to-secret.json")
     assert [target for target in targets if not is_refused(*command, target)] == []
     assert run(*command, "result.json") == run(*command, "result.json") == 0
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from support import EXAMPLES, run, scenario_in, written
 
 from rescue_planner import InputError, read_scenario
+from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
 
 SCHEMA = json.loads((EXAMPLES / "scenario.schema.json").read_text())
@@ -138,6 +139,31 @@ def test_bad_input_names_the_file_the_field_and_the_cause(tmp_path, capsys, chan
 def test_files_beyond_the_limits_are_refused(tmp_path, capsys, name, text, message):
     assert run("check", written(tmp_path, text, name)) == 2
     assert message in capsys.readouterr().err
+
+
+def test_yaml_is_merged_and_left_as_typed(tmp_path):
+    text = "---\na: &a {x: 007, y: no, z: ~}\nb: {<<: *a, y: 'null', w: !!python/tuple [1]}\n---\n"
+    document = read_document(written(tmp_path, text, "a.yaml"))
+    assert document["b"].value == {"x": "007", "y": "null", "z": None, "w": ["1"]}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a: 1\nb: {c: 1, C: 2}", "line 2: the key 'C' is given twice"),
+        ("a: 1\n[b]: 2", "a key must be a plain word"),
+        ("a: 1\nb: *c", "line 2: found undefined alias"),
+        ("a: &a [*a]", "recursive"),
+        ("a: {<<: 1}", "<< needs a mapping"),
+        ("a: 1\n---\nb: 2", "expected one YAML document, found 2"),
+        ("a: 1\nb: \0", "line 2 is not text"),
+        ("- " * 1_000_000, "nested more than 32 deep"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_doubtful_yaml_is_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read_document(written(tmp_path, text, "a.yaml"), fold_case=True)
 
 
 def slots_of(value):

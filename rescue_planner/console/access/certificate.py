@@ -16,9 +16,9 @@ from rescue_planner.model.checks import InputError
 LIFETIME = timedelta(days=365)
 """Apple's devices refuse a certificate that lasts over 825 days."""
 LONGEST_MISSION = timedelta(days=30)
-"""One that ends sooner is replaced at the start, and not while phones depend on it."""
+"""A certificate that expires within this time is replaced at the start, and not in mid-mission."""
 CLOCK_ERROR = timedelta(days=1)
-"""By which a phone's clock may be behind this computer's."""
+"""How far a phone's clock may be behind this computer's."""
 
 
 def keep_certificate(path: Path, hosts: Sequence[str]) -> None:

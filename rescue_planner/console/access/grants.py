@@ -11,16 +11,17 @@ from rescue_planner.model.checks import InputError
 
 VERSION = 1
 SECRET_BYTES = 16
+"""128 bits cannot be guessed, and still fit in a link."""
 
 
 def new_secret() -> str:
-    """Too long to guess, and short enough for a link."""
+    """A random secret, in hexadecimal."""
     return secrets.token_hex(SECRET_BYTES)
 
 
 @dataclass
 class Grants:
-    """New ones belong to no mission, and share nothing with any earlier ones."""
+    """The secrets and pairings of one mission's console. By default they are new and random."""
 
     mission: str = ""
     operator: str = field(default_factory=new_secret)

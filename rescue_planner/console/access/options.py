@@ -25,7 +25,7 @@ def is_loopback(host: str) -> bool:
 
 @dataclass(frozen=True)
 class Options:
-    """Importing this needs none of the `console` extra."""
+    """The console's settings. This module imports nothing from the `console` extra."""
 
     host: str = parameter("127.0.0.1", "The address to listen on; 0.0.0.0 lets phones in")
     port: int = parameter(8780, "The port to listen on; 0 takes any that is free", 0, 65535)

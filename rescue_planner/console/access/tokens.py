@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from rescue_planner.console.access.grants import Grants, new_secret
 
 TOKEN_BYTES = 16
+"""128 bits cannot be guessed, and still make a small QR code."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ OPERATOR = Holder()
 
 
 def token_of(holder: Holder, grants: Grants) -> str:
-    """The same until it is revoked, and good for this mission only."""
+    """The holder's token. It lasts until it is revoked, and is good for this mission only."""
     if holder == OPERATOR:
         return grants.operator
     words = json.dumps([_key(holder), grants.revocations.get(_key(holder), 0)])

@@ -1,6 +1,5 @@
 """Cursor on Target, the XML of TAK: agents, finds and assignments out, and positions in."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timezone
@@ -11,6 +10,7 @@ from xml.etree.ElementTree import Element, SubElement
 from rescue_planner.console.bridge.readings import Reading, share
 from rescue_planner.console.trackers.osmand import read_time
 from rescue_planner.formats.fields import Field
+from rescue_planner.formats.io.xml_tree import xml_safe
 from rescue_planner.model.checks import InputError
 from rescue_planner.model.events import LONGEST_ID
 from rescue_planner.model.land import GeoPoint
@@ -20,7 +20,7 @@ OWN_PREFIX = "rescue-planner."
 """Begins each uid of ours, so that an echo of it is never taken for a position."""
 END_OF_EVENT = b"</event>"
 UNKNOWN = 9999999.0
-_NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+"""What the protocol writes for a height or an error, in metres, that is not known."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Contact:
 
 
 def as_exercise(item: CotEvent) -> CotEvent:
-    """Says so in words too, which people see whatever their client makes of `opex`.
+    """Marks an item as simulated, in its text too, since some clients ignore `opex`.
 
     Its uid differs, so that it neither moves nor removes the item of a real mission.
     """
@@ -94,7 +94,7 @@ def removal_of(item: CotEvent, now: float) -> bytes:
 
 
 def ping(now: float, is_exercise: bool) -> bytes:
-    """Servers drop a client that stays silent."""
+    """An event that keeps the link open, since servers drop a client that stays silent."""
     event = _event(f"{OWN_PREFIX}ping", "t-x-c-t", "m-g", GeoPoint(0, 0), now, 60)
     return _serialised(event, is_exercise)
 
@@ -145,7 +145,7 @@ def _stamp(seconds: float) -> str:
 
 
 def _argb(colour: str, opacity: int) -> str:
-    """As a signed 32-bit number."""
+    """A colour such as #ff8000 as TAK has it: one signed 32-bit number, with the opacity first."""
     return str(int.from_bytes(bytes([opacity]) + bytes.fromhex(colour[1:]), "big", signed=True))
 
 
@@ -153,4 +153,4 @@ def _serialised(event: Element, is_exercise: bool) -> bytes:
     if is_exercise:
         event.set("opex", "e")  # The schema's word for it; "o" would be a real operation.
     # One control character in a name would make a server hang up.
-    return _NOT_IN_XML.sub("\ufffd", ElementTree.tostring(event, "unicode")).encode()
+    return xml_safe(ElementTree.tostring(event, "unicode")).encode()

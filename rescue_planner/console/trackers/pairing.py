@@ -25,7 +25,7 @@ class Claim:
 
 
 class Pairings:
-    """A team has one device, as the track between two would pass for searched ground."""
+    """Each team's TAK device. With two, the line between them would count as searched ground."""
 
     def __init__(self, devices: dict[str, str]) -> None:
         """`devices` has the uid for each team, and is changed in place."""
@@ -37,7 +37,7 @@ class Pairings:
         return next((team for team, device in self._devices.items() if device == uid), None)
 
     def note_claim(self, contact: Contact, view: View) -> None:
-        """Puts a device to the operator, if its callsign is that of a team on foot."""
+        """Asks the operator about a device whose callsign is that of a team on foot."""
         for team, crew in view.crews.items():
             if crew.link is Link.BY_HAND and team.casefold() == contact.callsign.casefold():
                 claims = self._claims.setdefault(team, {})

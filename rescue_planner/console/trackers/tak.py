@@ -30,8 +30,11 @@ PERIOD = 1.0
 REPEAT = 30.0
 """Seconds after which all is sent again, for clients that have joined since."""
 LIFETIME = 4 * REPEAT
-PATIENCE = 20.0
+"""Seconds after which clients drop an item, so that it outlasts a few lost repeats."""
+TIMEOUT = 20.0
+"""Seconds to connect or to send, which allows for a slow radio link."""
 LARGEST_EVENT = 2**20
+"""Bytes. A position takes under a thousand; larger events are skipped."""
 
 
 class TakLink:
@@ -70,7 +73,7 @@ class TakLink:
         connecting = asyncio.open_connection(
             self._host, self._port, ssl=self._tls, limit=LARGEST_EVENT
         )
-        reader, writer = await asyncio.wait_for(connecting, PATIENCE)
+        reader, writer = await asyncio.wait_for(connecting, TIMEOUT)
         desk.troubles.pop("tak", None)
         directions = [self._listen(desk, pairings, reader), self._publish(desk, writer)]
         tasks = list(map(asyncio.create_task, directions))
@@ -100,7 +103,7 @@ class TakLink:
             changed = [item for uid, item in items.items() if sent.get(uid) != item]
             writer.writelines([cot.event_of(item, now, LIFETIME) for item in changed])
             sent = items
-            await asyncio.wait_for(writer.drain(), PATIENCE)
+            await asyncio.wait_for(writer.drain(), TIMEOUT)
             await asyncio.sleep(PERIOD)
 
     async def _listen(

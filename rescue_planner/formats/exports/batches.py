@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+from rescue_planner.formats.io.errors import errors_in
 from rescue_planner.formats.io.files import require_replaceable
-from rescue_planner.model.checks import InputError
 
 HEAD = 4096
 """Bytes at the start of a file, in which it says who made it."""
@@ -39,10 +39,8 @@ def write_batch(
     for file in (*targets, *stale):
         require_replaceable(file)
     for file in stale:
-        try:
+        with errors_in(f"{file}: cannot remove it"):
             file.unlink()
-        except OSError as error:
-            raise InputError(f"{file}: cannot remove it: {error.strerror}") from None
         log.warning("%s was left from an earlier export, and is removed", file)
     for target, write in zip(targets, writers.values(), strict=True):
         write(target)
@@ -50,12 +48,9 @@ def write_batch(
 
 
 def _head_of(file: Path) -> str:
-    """Not by a reader of inputs, which would protect the file from being replaced."""
-    try:
-        with file.open("rb") as opened:
-            return opened.read(HEAD).decode(errors="replace")
-    except OSError as error:
-        raise InputError(f"{file}: {error.strerror}") from None
+    """Opens the file itself, since `read_start` would count it as an input and so protect it."""
+    with errors_in(file), file.open("rb") as opened:
+        return opened.read(HEAD).decode(errors="replace")
 
 
 def _paths_for(output: Path, names: Sequence[str], suffix: str, is_folder: bool) -> list[Path]:

@@ -53,20 +53,20 @@ class ExportedFlight:
     """The mission time, if every change of battery is as quick as planned."""
     seconds: float
     battery: float
-    """The seconds that a full one lasts."""
+    """The seconds that a full battery lasts."""
     ceiling: float
     return_height: float
     """Above the launch. A straight line home at that height is safe from the known ground."""
     return_is_blocked: bool
     """Whether such a line can cross a keep-out area or a void."""
     pad_offset: float = 0.0
-    """From where the plan has the take-off to where it is."""
+    """Metres by which the take-off is moved from where the plan has it."""
     not_with: tuple[str, ...] = ()
     """Flights at other times that use the same air, and must be down while this one is up."""
 
     @property
     def lands_at(self) -> float:
-        """The mission time, likewise."""
+        """The mission time of its landing, in seconds."""
         return self.takes_off_at + self.seconds
 
     @property
@@ -222,7 +222,7 @@ class _Dispatcher:
         return among._checked(flown, clearance, now), flown, rest
 
     def _within_limits(self, sortie: Sortie, clearance: float) -> tuple[Sortie, Sortie | None]:
-        """As much as fits, and the rest. What cannot be cut short enough is left to the check."""
+        """What fits one battery and one upload, and the rest. If nothing does, the least part."""
         cuts = sortie.cuts()
         if not cuts or self._fits(sortie, clearance):
             return sortie, None
@@ -239,7 +239,7 @@ class _Dispatcher:
         )
 
     def _path(self, sortie: Sortie, clearance: float) -> FlightPath:
-        """Holds are as the autopilot will be told them."""
+        """The path in three dimensions, with each hold rounded as it is for the autopilot."""
         course = [
             stop._replace(hold=DROP_SECONDS if stop.releases else float(math.ceil(stop.hold)))
             for stop in sortie.course(self.levels)
@@ -337,7 +337,7 @@ def _is_dry(scene: Scene, place: Point) -> bool:
 
 
 def _full_tile(scene: Scene) -> Raster | None:
-    """The relief of a picture will not do, as summits may have been thinned out of it."""
+    """The plan's elevation at full detail. Its `relief` is thinned, and may lack summits."""
     require(
         scene.elevation is not None or scene.relief is None,
         "the plan is from an earlier release, and may hold only a thinned copy of the ground, or "

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from rescue_planner.formats.exports.routes import in_stages, origin_of, waypoints_of, xml_safe
+from rescue_planner.formats.exports.routes import in_stages, origin_of, waypoints_of
 from rescue_planner.formats.geo.projection import geo_library, to_geo
 from rescue_planner.formats.io.files import write_text
+from rescue_planner.formats.io.xml_tree import xml_safe
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.scene import Role, Scene
 from rescue_planner.views.sheets import begins

@@ -1,8 +1,9 @@
 """All that a plan puts on a map, in the same terms for GeoJSON and KML."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
 from typing import NamedTuple
+
+from shapely.geometry import LinearRing
 
 from rescue_planner.formats.exports.routes import origin_of, waypoints_of
 from rescue_planner.formats.geo.projection import to_geo
@@ -53,8 +54,5 @@ def marks_of(scene: Scene) -> Iterator[Mark]:
 
 
 def _wound(rings: Sequence[Sequence[Point]]) -> Sequence[Sequence[Point]]:
-    return [ring[:: 1 if _anticlockwise(ring) == (n == 0) else -1] for n, ring in enumerate(rings)]
-
-
-def _anticlockwise(ring: Sequence[Point]) -> bool:
-    return sum(a[0] * b[1] - b[0] * a[1] for a, b in pairwise(ring)) > 0
+    """The outline anticlockwise, and the holes clockwise."""
+    return [r if LinearRing(r).is_ccw == (n == 0) else r[::-1] for n, r in enumerate(rings)]

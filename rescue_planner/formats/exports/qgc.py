@@ -15,6 +15,7 @@ from rescue_planner.model.checks import require_positive
 from rescue_planner.model.scene import Scene
 
 QUADROTOR = 2
+"""MAVLink's MAV_TYPE_QUADROTOR."""
 GROUND_STATION = "rescue_planner"
 """QGroundControl puts its own name in a file that it saves, which is then no longer ours."""
 

@@ -1,6 +1,5 @@
 """What the exports share: each agent's route as a list of points, and where on Earth they are."""
 
-import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -11,10 +10,12 @@ from rescue_planner.model.scene import Scene
 from rescue_planner.model.tasks import Kind, Task
 
 GARMIN_POINTS = 250
-"""A GPS unit cuts a longer route short."""
+"""Points in one route. A Garmin GPS unit cuts a longer route short."""
 
 
 class RoutePoint(NamedTuple):
+    """A point of an agent's route, and the task that it belongs to."""
+
     position: Point
     task: Task
     is_stop: bool
@@ -28,6 +29,7 @@ class RoutePoint(NamedTuple):
 
 
 def waypoints_of(tasks: Iterable[Task]) -> list[RoutePoint]:
+    """The tasks' paths joined. A point that repeats is kept once, unless both are named stops."""
     waypoints: list[RoutePoint] = []
     for task in tasks:
         stop = 0 if task.kind is Kind.SURVEY else len(task.path) - 1
@@ -60,8 +62,3 @@ def origin_of(scene: Scene) -> GeoPoint:
             "give the scenario an `origin`, or pass --origin LAT LON"
         )
     return scene.origin
-
-
-def xml_safe(text: str) -> str:
-    """XML has no way at all to write most control characters."""
-    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\N{REPLACEMENT CHARACTER}", text)

@@ -2,15 +2,22 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
+from lxml import etree
+from lxml.builder import E
 from numpy.typing import NDArray
 
+from rescue_planner.formats.io.xml_tree import Element
 from rescue_planner.model.grid import FREE, OCCUPIED, Grid
 from rescue_planner.rescue.problem import Survivor
 
+Numbers = tuple[float, ...]
+
 WALL_HEIGHT = 1.0
+"""Metres: above a small robot's laser, and low enough to see over in Gazebo."""
+_FLOOR, _WALL, _PERSON = "0.8 0.8 0.8 1", "0.5 0.5 0.55 1", "1 0.3 0 1"
+"""Colours, as red, green, blue and opacity."""
 _SYSTEMS = {
     "physics": "Physics",
     "user-commands": "UserCommands",
@@ -45,7 +52,7 @@ def rectangles(walls: NDArray[np.bool_]) -> Iterator[tuple[int, int, int, int]]:
 
 
 def _grown(padded: NDArray[np.bool_], row: int, column: int) -> tuple[int, int, int, int]:
-    """The whole run through a cell, made as thick as the wall allows."""
+    """The row of wall cells through a cell, widened by each adjacent row that is wall all along."""
     line = padded[row + 1]
     left, right = (
         column + 1 - int(line[column + 1 :: -1].argmin()),
@@ -61,68 +68,49 @@ def _grown(padded: NDArray[np.bool_], row: int, column: int) -> tuple[int, int, 
 
 def world_of(grid: Grid, survivors: Sequence[Survivor], close_unknown: bool) -> tuple[str, int]:
     """The SDF text, and the number of boxes in its walls."""
-    root = Element("sdf", version="1.8")
-    world = SubElement(root, "world", name="default")
+    world = E.world(name="default")
     for library, name in _SYSTEMS.items():
-        plugin = SubElement(
-            world, "plugin", filename=f"gz-sim-{library}-system", name=f"gz::sim::systems::{name}"
-        )
-        if library == "sensors":
-            _fill(plugin, render_engine="ogre2")
-    _fill(
-        SubElement(world, "physics", name="3ms", type="ode"),
-        max_step_size=0.003,
-        real_time_factor=1,
-    )
-    sun = SubElement(world, "light", name="sun", type="directional")
-    _fill(sun, cast_shadows="false", diffuse=(0.9, 0.9, 0.9, 1), direction=(-0.4, 0.2, -0.9))
+        engine = [E.render_engine("ogre2")] if library == "sensors" else []
+        filename = f"gz-sim-{library}-system"
+        world.append(E.plugin(*engine, filename=filename, name=f"gz::sim::systems::{name}"))
+    physics = E.max_step_size("0.003"), E.real_time_factor("1")
+    sun = E.cast_shadows("false"), E.diffuse("0.9 0.9 0.9 1"), E.direction("-0.4 0.2 -0.9")
+    world.append(E.physics(*physics, name="3ms", type="ode"))
+    world.append(E.light(*sun, name="sun", type="directional"))
 
-    (height, width), cell, (x, y, yaw) = grid.cells.shape, grid.resolution, grid.origin
-    building = _model(world, "building", (x, y, 0, 0, 0, yaw))
-    floor = (
-        (width * cell / 2, height * cell / 2, -0.05),
-        (width * cell + 20, height * cell + 20, 0.1),
-    )
-    _box(building, "floor", *floor, colour=(0.8, 0.8, 0.8, 1))
+    cell, (x, y, yaw) = grid.resolution, grid.origin
+    depth, width = (cells * cell for cells in grid.cells.shape)
+    parts = _box("floor", (width / 2, depth / 2, -0.05), (width + 20, depth + 20, 0.1), _FLOOR)
     boxes = list(rectangles(walls_of(grid, close_unknown)))
     for number, (bottom, top, left, right) in enumerate(boxes):
         middle = (left + right) * cell / 2, (bottom + top) * cell / 2, WALL_HEIGHT / 2
         size = (right - left) * cell, (top - bottom) * cell, WALL_HEIGHT
-        _box(building, f"wall{number}", middle, size, colour=(0.5, 0.5, 0.55, 1))
+        parts += _box(f"wall{number}", middle, size, _WALL)
+    world.append(_model("building", (x, y, 0, 0, 0, yaw), *parts))
     for number, survivor in enumerate(survivors):
         if survivor.position is not None:
             name = f"survivor{number}_" + re.sub(r"[^A-Za-z0-9]", "_", survivor.id)[:40]
-            body = _model(world, name, (*survivor.position, 0, 0, 0, 0))
             # Below a TurtleBot3's laser and not solid, so that Nav2 can come close.
-            _box(body, "body", (0, 0, 0.04), (0.5, 0.25, 0.08), colour=(1, 0.3, 0, 1), solid=False)
-    indent(root, " ")
-    return '<?xml version="1.0"?>\n' + tostring(root, encoding="unicode") + "\n", len(boxes)
+            _, visual = _box("body", (0, 0, 0.04), (0.5, 0.25, 0.08), _PERSON)
+            world.append(_model(name, (*survivor.position, 0, 0, 0, 0), visual))
+    text = etree.tostring(E.sdf(world, version="1.8"), encoding="unicode", pretty_print=True)
+    return f'<?xml version="1.0"?>\n{text}', len(boxes)
 
 
-def _model(world: Element, name: str, pose: tuple[float, ...]) -> Element:
-    model = SubElement(world, "model", name=name)
-    _fill(model, static="true", pose=pose)
-    return SubElement(model, "link", name="link")
+def _model(name: str, pose: Numbers, *parts: Element) -> Element:
+    return E.model(E.static("true"), E.pose(_spaced(pose)), E.link(*parts, name="link"), name=name)
 
 
-def _box(
-    link: Element,
-    name: str,
-    middle: tuple[float, ...],
-    size: tuple[float, ...],
-    colour: tuple[float, ...],
-    solid: bool = True,
-) -> None:
-    for tag in ("collision", "visual") if solid else ("visual",):
-        part = SubElement(link, tag, name=f"{name}_{tag}")
-        _fill(part, pose=(*middle, 0, 0, 0))
-        _fill(SubElement(SubElement(part, "geometry"), "box"), size=size)
-    _fill(SubElement(part, "material"), ambient=colour, diffuse=colour)
+def _box(name: str, middle: Numbers, size: Numbers, colour: str) -> list[Element]:
+    """Its collision and its visual."""
+    pose, extent = _spaced((*middle, 0, 0, 0)), _spaced(size)
+    collision, visual = (
+        E(tag, E.pose(pose), E.geometry(E.box(E.size(extent))), name=f"{name}_{tag}")
+        for tag in ("collision", "visual")
+    )
+    visual.append(E.material(E.ambient(colour), E.diffuse(colour)))
+    return [collision, visual]
 
 
-def _fill(parent: Element, **children: str | float | tuple[float, ...]) -> None:
-    for tag, value in children.items():
-        numbers = value if isinstance(value, tuple) else (value,)
-        SubElement(parent, tag).text = " ".join(
-            n if isinstance(n, str) else f"{n:.9g}" for n in numbers
-        )
+def _spaced(numbers: Numbers) -> str:
+    return " ".join(f"{number:.9g}" for number in numbers)

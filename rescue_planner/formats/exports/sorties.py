@@ -17,7 +17,7 @@ from rescue_planner.terrain.airspace import LONGEST_LEG, Airspace
 STRAIGHTENING = 0.1
 """The share of its sensing radius by which a winding trajectory is straightened, to save items."""
 SAME_PLACE = 1.0
-"""Metres. A plan file rounds its paths, and not its agents."""
+"""Metres within which two points count as one, since a plan file rounds its paths."""
 
 
 class SortieStop(NamedTuple):

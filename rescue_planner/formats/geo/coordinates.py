@@ -27,7 +27,9 @@ FORMS = {
 _BANDS = "CDEFGHJKLMNPQRSTUVWX"
 """Of latitude, 8° each from 80°S. Round the poles, A, B, Y and Z stand in for zone and band."""
 _BAND_SLACK = 0.5
+"""Degrees by which a position may lie outside its band, since grid squares straddle the edges."""
 _POLE = (2_000_000, 2_000_000)
+"""The easting and northing of either pole, in metres."""
 _ZONE = rf"(?:(?P<zone>\d\d?) ?(?P<band>[{_BANDS}])|(?P<pole>[ABYZ]))"
 _METRES = r"\d{5,8}(?:\.\d+)?"
 _UTM = re.compile(
@@ -36,7 +38,7 @@ _UTM = re.compile(
 )
 _MGRS = re.compile(rf"(?:MGRS |USNG )?{_ZONE} ?(?P<square>[A-Z]{{2}}) ?(?P<digits>\d+(?: \d+)?)")
 _NUDGE = 0.01
-"""Metres. A grid reference is cut off, not rounded, and a typed one must print as it was typed."""
+"""Metres added before a grid reference is truncated, so that a typed one prints as it was typed."""
 
 
 def parse_coordinates(text: str) -> GeoPoint:

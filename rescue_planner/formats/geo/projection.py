@@ -18,7 +18,7 @@ _NEARBY = 0.5
 _ONE_SPOT = 0.1
 """Metres. No two people, and no two corners of an area, are as close as this."""
 NEAR_ZERO = 5.0
-"""Degrees. Among places this near it, latitude 0 and longitude 0 may be meant."""
+"""Degrees. If other places are this near latitude 0, longitude 0, that is taken as a real fix."""
 
 
 def geo_library(name: str) -> ModuleType:
@@ -51,9 +51,9 @@ def to_geo(origin: GeoPoint, point: Point) -> GeoPoint:
 class Frame:
     """The frame of one scenario. Unless it names an origin, its first latitude sets one."""
 
-    def __init__(self) -> None:
-        self.origin: GeoPoint | None = None
-        self._stated = False
+    def __init__(self, origin: GeoPoint | None = None) -> None:
+        self.origin = origin
+        self._stated = origin is not None
         self._has_metres = False
         self._metres: list[Point] = []
 
@@ -83,7 +83,7 @@ class Frame:
         if self.origin is None:
             self._refuse_degrees(points, _ONE_SPOT)
 
-    def require_no_huddle(self, on_map: bool) -> None:
+    def require_spread_out(self, on_map: bool) -> None:
         """The same for all the positions of a scenario. Indoors, those may be close together."""
         if self.origin is None:
             self._refuse_degrees(self._metres, _ONE_SPOT if on_map else _NEARBY)

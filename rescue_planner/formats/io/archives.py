@@ -3,17 +3,18 @@
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from rescue_planner.formats.io.errors import errors_in, library_errors
 from rescue_planner.formats.io.files import LARGEST_TEXT, read_bytes
-from rescue_planner.model.checks import InputError, require
+from rescue_planner.model.checks import require
 
 MOST_MEMBERS = 10_000
+"""Files in one archive. It bounds the time to list them."""
 _BOUNDED_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-"""Python unpacks the others whole, however little is asked for."""
+"""Python unpacks other methods whole, so their size could not be limited."""
 
 
 def member_names(path: Path) -> list[str]:
@@ -48,11 +49,7 @@ def _content(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
 @contextmanager
 def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
     data = read_bytes(path)
-    try:
+    with errors_in(path), library_errors("the archive is damaged"):
         require(data.count(b"PK\x01\x02") <= MOST_MEMBERS, f"it holds over {MOST_MEMBERS:,} files")
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             yield archive
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError) as error:
-        raise InputError(f"{path}: the archive is damaged: {error}") from None

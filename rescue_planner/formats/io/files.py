@@ -1,7 +1,8 @@
-"""Reads text however it was saved, and writes files all at once or not at all."""
+"""Reads files within limits, and writes them all at once or not at all."""
 
 import json
 import os
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,6 +10,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from rescue_planner.formats.io.decoding import CURE, decode
+from rescue_planner.formats.io.errors import errors_in
 from rescue_planner.formats.io.sources import note_read, require_no_input
 from rescue_planner.model.checks import InputError, require
 
@@ -16,6 +18,8 @@ LARGEST_TEXT = 64 * 2**20
 """Bytes. It also holds for workbooks, shapefiles, GeoPackages and all that an archive unpacks."""
 PRIVATE = 0o600
 """The mode of a file that only its owner may read."""
+CONSOLE_SUFFIXES = (".secret.json", ".link.txt", ".certificate.pem")
+"""The endings of the files in which a console keeps its tokens and its key."""
 
 _CONFINEMENT: ContextVar[Path | None] = ContextVar("confinement", default=None)
 
@@ -31,17 +35,15 @@ def confined_to(folder: Path) -> Iterator[None]:
 
 
 def require_file(path: Path) -> None:
-    """Every reader calls this before it opens a file."""
+    """Checks that a file may be read, and counts it as an input. Call it before opening one."""
     folder = _CONFINEMENT.get()
-    try:
-        require("\0" not in str(path), f"{str(path)!r}: no such file")
-        inside = folder is None or Path(os.path.realpath(path)).is_relative_to(folder)
-        require(inside, f"{path.name}: only files that were given with this one may be named")
-        require(path.exists(), f"{path}: no such file")
-        require(path.is_file(), f"{path}: not a file")
+    require("\0" not in str(path), f"{str(path)!r}: no such file")
+    inside = folder is None or Path(os.path.realpath(path)).is_relative_to(folder)
+    require(inside, f"{path.name}: only files that were given with this one may be named")
+    with errors_in(path):
+        require(path.exists(), "no such file")
+        require(path.is_file(), "not a file")
         note_read(path)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
 
 
 def companion(path: Path, suffix: str) -> Path | None:
@@ -56,11 +58,8 @@ def companion(path: Path, suffix: str) -> Path | None:
 def read_start(path: Path, size: int) -> bytes:
     """At most the first `size` bytes."""
     require_file(path)
-    try:
-        with path.open("rb") as file:
-            return file.read(size)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+    with errors_in(path), path.open("rb") as file:
+        return file.read(size)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -73,31 +72,24 @@ def read_bytes(path: Path) -> bytes:
 
 def read_text(path: Path, encoding: str = "") -> str:
     """A whole text file, with plain line ends."""
-    return text_of(read_bytes(path), path, encoding)
-
-
-def text_of(data: bytes, source: object, encoding: str = "") -> str:
-    """The same for bytes that messages call `source`."""
-    try:
-        text = decode(data, encoding)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-    # UTF-16 with no mark, and ISO-2022-JP, pass for UTF-8 but for these.
-    require(
-        "\0" not in text and "\x1b$" not in text, f"{source}: not a text file; if it is, {CURE}"
-    )
-    require(text.strip(), f"{source}: the file is empty")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    with errors_in(path):
+        text = decode(read_bytes(path), encoding).rstrip("\x1a")
+        # UTF-16 with no mark, and ISO-2022-JP, pass for UTF-8 but for these.
+        if odd := re.search(r"\0|\x1b\$", text):
+            line = text.count("\n", 0, odd.start()) + 1
+            raise InputError(f"line {line} is not text; if this is a text file, {CURE}")
+        require(text.strip(), "the file is empty")
+    return text
 
 
 def begins_as_journal(path: Path) -> bool:
-    """Tells by the first line alone."""
+    """Whether the file's first line is a journal's header."""
     with path.open("rb") as file:
         return b'"kind": "journal"' in file.readline(100)
 
 
 def require_writable(path: Path) -> None:
-    """Lets a command fail before its long work, not after."""
+    """Checks an output path, so that a command fails before its long work and not after."""
     require(not path.is_dir(), f"{path}: is a folder")
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     writable = os.access(path, os.W_OK) if _is_device(path) else os.access(folder, os.W_OK)
@@ -105,8 +97,10 @@ def require_writable(path: Path) -> None:
     require_replaceable(path)
 
 
-def require_replaceable(path: Path) -> None:
-    """No input, journal or read-only file is ever written over or removed."""
+def require_replaceable(path: Path, *, private: bool = False) -> None:
+    """Refuses an input, a journal or a read-only file. The console's files must be `private`."""
+    is_consoles = path.resolve().name.lower().endswith(CONSOLE_SUFFIXES)
+    require(private or not is_consoles, f"{path}: the console keeps its secrets under that name")
     if path.is_file():
         require_not_read_only(path)
         require(not begins_as_journal(path), f"{path}: that would overwrite a mission's journal")
@@ -114,7 +108,7 @@ def require_replaceable(path: Path) -> None:
 
 
 def require_not_read_only(path: Path) -> None:
-    """Neither a rename nor the superuser heeds a file's mode by itself."""
+    """Checks the mode itself, since a rename ignores it, and so does the superuser."""
     may_write = path.stat().st_mode & stat.S_IWUSR and os.access(path, os.W_OK)
     require(may_write, f"{path}: the file is read-only; choose another name")
 
@@ -141,7 +135,7 @@ def replacing(path: Path, *, private: bool = False) -> Iterator[Path]:
         if _is_device(path):
             yield path
         else:
-            require_replaceable(path)
+            require_replaceable(path, private=private)
             target.parent.mkdir(parents=True, exist_ok=True)
             before = target.stat() if target.exists() else None
             try:

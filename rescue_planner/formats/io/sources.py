@@ -12,7 +12,7 @@ from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.source import Source
 
 DIGESTED = 64 * 2**20
-"""Bytes at the start of a file. Only rasters are longer, and those differ long before."""
+"""Bytes of a file that are hashed. Only rasters are longer, and their start tells them apart."""
 _NEVER_READ = (".html", ".svg", ".pdf", ".plan")
 """Endings of results that no scenario can name."""
 _RESULTS = (b'"kind": "report"', b'"score"')

@@ -1,51 +1,51 @@
-"""Parses XML as devices really write it, within limits, and without following any reference."""
+"""Parses XML as devices write it, within limits, and without following any reference."""
 
 import html
 import logging
 import re
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from pathlib import Path
+from typing import TypeAlias
+
+from lxml import etree
 
 from rescue_planner.formats.io.decoding import decode, unless_utf8
+from rescue_planner.formats.io.errors import errors_in
 from rescue_planner.model.checks import InputError, require
 
+Element: TypeAlias = etree._Element
+
 DEEPEST = 64
+"""Levels of elements. Real files have a dozen, and our readers recurse."""
 MOST_TAGS = 4_000_000
+"""A track of a million points. It bounds the memory that a small archive can unpack to."""
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+"""The characters that XML has no way to write."""
 
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", re.IGNORECASE)
 _PROLOGUE = re.compile(r"<\?xml [^<>]*>|<!DOCTYPE[^<>\[]*>", re.IGNORECASE)
-_FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufeff\ufffe\uffff]")
-_AMPERSAND = re.compile(r"(?s)<!\[CDATA\[.*?(?:\]\]>|\Z)|(?P<reference>&(?:#?\w{1,10};)?)")
-_ENDED_EARLY = {
-    expat.errors.codes[message]
-    for message in (
-        expat.errors.XML_ERROR_NO_ELEMENTS,
-        expat.errors.XML_ERROR_UNCLOSED_TOKEN,
-        expat.errors.XML_ERROR_UNCLOSED_CDATA_SECTION,
-    )
-}
+_REFERENCE = re.compile(r"(?s)<!\[CDATA\[.*?(?:\]\]>|\Z)|(&(?:#?\w{1,10};)?)")
 
 log = logging.getLogger(__name__)
 
 
-def parse_xml(
-    data: bytes, source: object, encoding: str = "", may_be_cut_off: bool = False
-) -> Element:
+def parse_xml(data: bytes, path: Path, encoding: str = "", may_be_cut_off: bool = False) -> Element:
     """An element that holds the document, or several that were written one after another.
 
     Names are in lower case and have no prefix, so namespaces do not matter, declared or not.
-    A log that `may_be_cut_off`, by a flat battery, is read as far as it goes.
+    A log that `may_be_cut_off` is read as far as it goes, and gets the attribute `cut_off`.
     """
-    try:
+    with errors_in(path):
         require(data.count(b"<") <= MOST_TAGS, f"it has over {MOST_TAGS:,} XML tags")
-        return _Tree(source, may_be_cut_off).parse(_mended(_decoded(data, encoding)))
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-
-
-def is_cut_off(root: Element) -> bool:
-    """Whether `parse_xml` met the end of the file before that of the document."""
-    return "cut_off" in root.attrib
+        declared = _DECLARED_ENCODING.search(data[:200])
+        text = decode(data, declared[1].decode() if declared else unless_utf8(data, encoding))
+        root, is_cut_off = _parse(_REFERENCE.sub(_escaped, NOT_IN_XML.sub("", text)))
+        require(may_be_cut_off or not is_cut_off, "the file is cut off before its end")
+    if is_cut_off:
+        log.warning("%s is cut off, and is read as far as it goes", path)
+        root.set("cut_off", "")
+    for element in root.iter():
+        element.tag = re.split("[:}]", str(element.tag))[-1].lower()
+    return root
 
 
 def text_in(element: Element, path: str) -> str:
@@ -53,62 +53,38 @@ def text_in(element: Element, path: str) -> str:
     return (element.findtext(path) or "").strip()
 
 
-def _decoded(data: bytes, encoding: str) -> str:
-    declared = _DECLARED_ENCODING.search(data[:200])
-    return decode(data, declared[1].decode() if declared else unless_utf8(data, encoding))
+def attribute_of(element: Element, name: str) -> str:
+    """An attribute in any letter case, or nothing."""
+    return next((value for key, value in element.items() if key.lower() == name), "")
 
 
-def _mended(text: str) -> str:
-    """Without control characters, and with a bare & or HTML's &nbsp; written as XML needs."""
+def xml_safe(text: object) -> str:
+    """Text for writing, with a replacement mark for each character that XML cannot hold."""
+    return NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", str(text))
 
-    def escaped(found: re.Match[str]) -> str:
-        if not found["reference"]:
-            return found[0]
-        return html.escape(_FORBIDDEN.sub("", html.unescape(found[0])))
 
-    text = _PROLOGUE.sub("", _FORBIDDEN.sub("", text))
+def _escaped(found: re.Match[str]) -> str:
+    """A bare & or HTML's &nbsp; as XML needs it, since lxml would drop them. CDATA stays."""
+    return html.escape(NOT_IN_XML.sub("", html.unescape(found[1]))) if found[1] else found[0]
+
+
+def _parse(text: str) -> tuple[Element, bool]:
+    """The tree, and whether the text ends early. lxml skips any fault, so its log is read."""
     require("<!ENTITY" not in text, "it defines XML entities, which are not read")
-    return _AMPERSAND.sub(escaped, text)
-
-
-class _Tree:
-    def __init__(self, source: object, may_be_cut_off: bool) -> None:
-        self._source = source
-        self._may_be_cut_off = may_be_cut_off
-        self._builder = TreeBuilder()
-        self._open: list[str] = []
-
-    def parse(self, text: str) -> Element:
-        """Inside an element of our own, the text cannot declare a DTD or an entity."""
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler = self._start
-        parser.EndElementHandler = self._end
-        parser.CharacterDataHandler = self._builder.data
-        try:
-            parser.Parse(f"<file>{text}", True)
-        except expat.ExpatError as error:
-            cause = expat.ErrorString(error.code)
-            require(error.code in _ENDED_EARLY, f"line {error.lineno}: not valid XML: {cause}")
-        ends_early = len(self._open) > 1
-        if ends_early:
-            require(self._may_be_cut_off, "the file is cut off before its end")
-            log.warning("%s is cut off, and is read as far as it goes", self._source)
-        while self._open:
-            self._end("")
-        root = self._builder.close()
-        if ends_early:
-            root.set("cut_off", "")
-        return root
-
-    def _start(self, name: str, attributes: dict[str, str]) -> None:
-        require(len(self._open) <= DEEPEST, f"the XML is nested more than {DEEPEST} deep")
-        self._open.append(_local(name))
-        self._builder.start(self._open[-1], {_local(k): v for k, v in attributes.items()})
-
-    def _end(self, _: str) -> None:
-        self._builder.end(self._open.pop())
-
-
-def _local(name: str) -> str:
-    return name.rpartition(":")[2].lower()
+    text = _PROLOGUE.sub("", text[: text.rfind(">") + 1])
+    parser = etree.XMLParser(
+        recover=True,
+        resolve_entities=False,
+        no_network=True,
+        huge_tree=True,
+        remove_comments=True,
+        remove_pis=True,
+    )
+    # The closing tag has a line of its own, so a fault on that line is an early end.
+    root = etree.fromstring(f"<file>{text}\n</file>", parser)
+    too_deep = root.xpath("/".join("*" * (DEEPEST + 1)))
+    require(not too_deep, f"the XML is nested more than {DEEPEST} deep")
+    fault = next(iter(parser.error_log.filter_from_fatals()), None)
+    if fault is not None and fault.line <= text.count("\n") + 1:
+        raise InputError(f"line {fault.line}: not valid XML: {fault.message}")
+    return root, fault is not None

@@ -2,7 +2,6 @@
 
 import logging
 import re
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,8 +11,8 @@ from PIL import Image
 
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
+from rescue_planner.formats.io.errors import library_errors
 from rescue_planner.formats.io.files import require_file
-from rescue_planner.model.checks import InputError, suggestion
 from rescue_planner.model.geometry import Pose
 from rescue_planner.model.grid import FREE, OCCUPIED, UNKNOWN, Grid, require_grid_size
 
@@ -29,9 +28,7 @@ log = logging.getLogger(__name__)
 def read_map(path: Path, encoding: str = "") -> Grid:
     """The grid of a map YAML and the image that it names."""
     document = read_document(path, encoding=encoding)
-    mode = document.get("mode", Field.word, "trinary")
-    if mode not in MODES:
-        document["mode"].fail(f"unknown mode {mode!r}; {suggestion(mode, MODES)}")
+    mode = document.get("mode", lambda field: field.choice("mode", MODES), "trinary")
     values = _values_of_greys(document, mode)
     origin = _read_origin(document["origin"])
     with document["image"].blamed():
@@ -82,18 +79,12 @@ def _values_of_greys(document: Field, mode: str) -> NDArray[np.int8]:
 def _read_image(path: Path) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]:
     """The 8-bit greys, top row first, and which pixels are not fully opaque."""
     require_file(path)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
-            image = Image.open(path, formats=_IMAGE_FORMATS)
-        with image:
-            require_grid_size(*image.size)
-            opaque = np.zeros(image.size[::-1], bool)
-            if image.mode.startswith("I"):
-                return (np.asarray(image) // 257).astype(np.uint8), opaque
-            if "A" not in image.mode and "transparency" not in image.info:
-                return np.asarray(image.convert("L")), opaque
-            coloured = image.convert("RGBA")
-            return np.asarray(coloured.convert("L")), np.asarray(coloured.getchannel("A")) < 255
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
-        raise InputError(f"cannot read {path}: {error}") from None
+    with library_errors(f"cannot read {path}"), Image.open(path, formats=_IMAGE_FORMATS) as image:
+        require_grid_size(*image.size)
+        opaque = np.zeros(image.size[::-1], bool)
+        if image.mode.startswith("I"):
+            return (np.asarray(image) // 257).astype(np.uint8), opaque
+        if "A" not in image.mode and "transparency" not in image.info:
+            return np.asarray(image.convert("L")), opaque
+        coloured = image.convert("RGBA")
+        return np.asarray(coloured.convert("L")), np.asarray(coloured.getchannel("A")) < 255

@@ -10,13 +10,14 @@ from itertools import pairwise
 from rescue_planner.formats.fields import Field, folded
 from rescue_planner.formats.maps.features import Feature, read_contents
 from rescue_planner.formats.maps.features.feature import CUT_OFF, UNPLACED, UNREAD
-from rescue_planner.model.checks import InputError, require_choice
+from rescue_planner.model.checks import InputError
 from rescue_planner.model.geometry import Point
 
 WORDS = {"Point": "point", "LineString": "line", "Polygon": "polygon"}
 """What messages, and `where: {geometry: ...}`, call each geometry."""
 _OTHER_WORDS = {UNPLACED: "feature with no position", UNREAD: "picture or view"}
 _MOST_TITLES = 10
+"""Features that one message names."""
 
 log = logging.getLogger(__name__)
 
@@ -83,7 +84,7 @@ def only(features: Sequence[Feature], field: Field) -> Feature:
 
 
 def listed(features: Sequence[Feature]) -> str:
-    """Lines first: an outline that was never closed is what is most often meant to be taken."""
+    """Names features for a message. Lines come first: they are often outlines left open."""
     in_order = sorted(features, key=lambda feature: feature.geometry != "LineString")
     words = WORDS | _OTHER_WORDS
     titles = [
@@ -107,9 +108,8 @@ def _is_wanted(feature: Feature, selection: Field) -> bool:
 
 def _has_shape(feature: Feature, shape: Field) -> bool:
     """A closed line is both a line and a polygon."""
-    with shape.blamed():
-        require_choice("geometry", shape.word(), list(WORDS.values()))
-    return shape.word() in (WORDS.get(feature.geometry), WORDS.get(as_area(feature).geometry))
+    word = shape.choice("geometry", WORDS.values())
+    return word in (WORDS.get(feature.geometry), WORDS.get(as_area(feature).geometry))
 
 
 def _matches(text: str, pattern: str) -> bool:

@@ -19,21 +19,6 @@ from rescue_planner.model.geometry import Point
 if TYPE_CHECKING:
     from shapely.geometry import LineString, Polygon
 
-__all__ = [
-    "is_selection",
-    "polygon_of",
-    "read_hazard",
-    "read_lines",
-    "read_paths",
-    "read_polygon",
-    "read_polygons",
-    "read_position",
-    "read_whereabouts",
-    "select",
-    "whereabouts_of",
-    "with_fix",
-]
-
 _NEARLY_CLOSED = 0.05
 """The share of its length by which a hazard's outline, drawn or walked, may miss its own start."""
 
@@ -132,7 +117,7 @@ def with_fix(points: list[Feature]) -> list[Feature]:
 
 
 def _hazards(field: Field) -> list["Polygon"]:
-    """Whatever matches must be an area, or lie within one as its label does."""
+    """The areas picked. Any other feature is refused, unless it lies in one, as a label does."""
     from shapely import geometry  # Slow to import.
 
     if not is_selection(field):

@@ -20,7 +20,7 @@ from rescue_planner.formats.tables.workbooks import (
     read_old_workbook,
     read_workbook,
 )
-from rescue_planner.model.checks import InputError, require, require_choice
+from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.numerals import CONTINENTAL, DECIMAL_COMMA, MAYBE_THOUSANDS, plain_text
 
 Row = tuple[str, list[str]]
@@ -31,6 +31,7 @@ WORKBOOKS = {FileKind.WORKBOOK: read_workbook, FileKind.OLD_WORKBOOK: read_old_w
 _DELIMITERS = ",;\t|\N{FULLWIDTH COMMA}"
 _DECIMAL_POINT = re.compile(r"[^.]*\.\d[^.]*")
 _MOST_TITLE_ROWS = 50
+"""Rows above the header: more than any title has, and few enough to try each delimiter."""
 _SUMS = ("total", "totals", "sum")
 
 log = logging.getLogger(__name__)
@@ -87,9 +88,8 @@ def _table_in_workbook(path: Path, kind: FileKind, source: Field, columns: Colum
     sheets = WORKBOOKS[kind](path)
     if isinstance(source.value, dict) and "sheet" in source:
         titles = {folded(title).strip(): title for title in sheets}
-        with source["sheet"].blamed():
-            require_choice("sheet", wanted := source["sheet"].word(), titles)
-        sheets = {titles[wanted]: sheets[titles[wanted]]}
+        title = titles[source["sheet"].choice("sheet", titles)]
+        sheets = {title: sheets[title]}
     tables = {}
     for title, cells in sheets.items():
         rows = ((f"sheet {title!r}, row {number}", row) for number, row in enumerate(cells, 1))

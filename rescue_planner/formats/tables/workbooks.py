@@ -3,25 +3,23 @@
 import io
 import math
 import re
-import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element
 
-from rescue_planner.formats.fields import Field
 from rescue_planner.formats.geo.projection import geo_library
 from rescue_planner.formats.io.archives import unpack
+from rescue_planner.formats.io.errors import errors_in, library_errors
 from rescue_planner.formats.io.files import read_bytes
-from rescue_planner.formats.io.xml_tree import parse_xml
-from rescue_planner.model.checks import InputError, require
+from rescue_planner.formats.io.xml_tree import Element, parse_xml
+from rescue_planner.model.checks import require
 
 Sheets = dict[str, list[list[str]]]
 
 MOST_SHEETS = 100
+"""Visible ones in a workbook. Each is searched for a header."""
 MOST_CELLS = 2_000_000
 """In all the sheets, counting the empty cells before the last that is filled."""
 UNCALCULATED = "=?"
@@ -41,7 +39,7 @@ def read_workbook(path: Path) -> Sheets:
         for name, data in members.items():
             archive.writestr(name, data)
     openpyxl = geo_library("openpyxl")
-    with Field(None, path).blamed(), _parsing():
+    with errors_in(path), library_errors("not a readable workbook"):
         book = openpyxl.load_workbook(checked, read_only=True, data_only=True, keep_links=False)
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
         require(len(sheets) <= MOST_SHEETS, f"it has over {MOST_SHEETS} sheets")
@@ -57,23 +55,11 @@ def read_old_workbook(path: Path) -> Sheets:
     require(
         "EncryptedPackage".encode("utf-16-le") not in data, f"{path}: it is locked with a password"
     )
-    with Field(None, path).blamed(), _parsing():
+    with errors_in(path), library_errors("not a readable workbook"):
         book = xlrd.open_workbook(
             file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
         return {sheet.name: _old_rows_of(sheet) for sheet in book.sheets() if not sheet.visibility}
-
-
-@contextmanager
-def _parsing() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except InputError:
-        raise
-    except Exception as error:  # Neither library's errors share a base class.
-        raise InputError(f"not a readable workbook: {error}") from None
 
 
 def _filled(sheet: Element) -> Iterator[tuple[Element, int, int]]:
@@ -92,7 +78,7 @@ def _extent(sheet: Element) -> tuple[int, int]:
 
 
 def _rows_of(sheet: Any, tree: Element) -> list[list[str]]:
-    """The library shows neither merged cells nor missing values when it reads only values."""
+    """Merged cells and formulas with no value come from the XML, as openpyxl does not show them."""
     height, width = _extent(tree)
     rows = [
         [_text(cell.value, cell.number_format or "") for cell in row]
@@ -102,7 +88,7 @@ def _rows_of(sheet: Any, tree: Element) -> list[list[str]]:
         if cell.find("f") is not None and not cell.findtext("v") and cell.get("t") != "str":
             rows[row - 1][column - 1] = UNCALCULATED
     bounds = geo_library("openpyxl.utils.cell").range_boundaries
-    merged = (bounds(merge.attrib["ref"]) for merge in tree.iter("mergecell"))
+    merged = (bounds(merge.get("ref")) for merge in tree.iter("mergecell"))
     return _filled_down(rows, ((top - 1, bottom, left - 1) for left, top, _, bottom in merged))
 
 
@@ -125,7 +111,7 @@ def _old_text(cell: Any, book: Any) -> str:
 
 
 def _filled_down(rows: list[list[str]], merges: Iterable[tuple[int, int, int]]) -> list[list[str]]:
-    """A cell that is merged from a top row to before an end row, in a column, holds for each."""
+    """Copies a merged cell into each of its rows. A merge is (top row, row after it, column)."""
     in_use = list(map(any, rows))
     covered = 0
     for top, end, column in merges:

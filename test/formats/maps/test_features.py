@@ -180,6 +180,27 @@ def test_xml_in_any_encoding(tmp_path, declared, codec, stated):
     assert read_features(tmp_path / "a.kml", stated)[0].name == "北の尾根みち"
 
 
+@pytest.mark.parametrize("name", ["S&R", "S&amp;R", "S&#38;R", "<![CDATA[S&R]]>", "S<!-- -->&R"])
+def test_an_ampersand_stays_in_a_name(tmp_path, name):
+    text = KML.replace(">A<", f">{name}<").replace("<kml>", "<kml><gx:a/>")
+    assert read_features(written(tmp_path, text, "a.kml"))[0].name == "S&R"
+
+
+@pytest.mark.parametrize("damage", ["<name>1 < 2</name>", "</trk>", '<a b="1" b="2"/>', "<a b=1/>"])
+def test_damaged_xml_is_never_mended_in_silence(tmp_path, damage):
+    harmless = "<undeclared:prefix/>" * 200  # More than libxml2 puts in its log.
+    text = GPX.replace("<trkseg>", f"{harmless}\r\r<trkseg>{damage}")
+    with pytest.raises(InputError, match="line 3: not valid XML"):
+        read_features(written(tmp_path, text, "a.gpx"))
+
+
+def test_a_log_that_is_cut_off_anywhere_gives_no_wrong_point(tmp_path):
+    text = GPX.replace("</trkseg>", '<trkpt LAT="46.75" LON="10.55"/></trkseg>')
+    for end in range(text.index("<trkpt LAT"), len(text)):
+        (line,) = read_features(written(tmp_path, text[:end], "a.gpx"))
+        assert [place.lon for place in line.places()[0]] in ([10.5, 10.5], [10.5, 10.5, 10.55])
+
+
 def test_a_kml_file_that_is_cut_off_is_refused(tmp_path):
     with pytest.raises(InputError, match="cut off"):
         read_features(written(tmp_path, KML[:-20], "a.kml"))

@@ -22,7 +22,7 @@ CUT_OFF = "CutOff"
 
 _NAME_KEYS = ("title", "name", "letter", "id", "label")
 _DISPLAY_KEYS = {"tessellate", "extrude", "altitudemode", "draworder", "styleurl"}
-"""A converter that leaves these has left KML's flag `visibility` too."""
+"""Properties that show a file was converted from KML, where `visibility` is a flag for display."""
 
 log = logging.getLogger(__name__)
 
@@ -67,7 +67,7 @@ class Feature:
             return [list(map(frame.locate, ring)) for ring in self.places()]
 
     def _place(self, position: Field) -> GeoPoint:
-        """CalTopo pads positions with further numbers, which are not even elevations."""
+        """From the first two numbers only. CalTopo adds others that are not elevations."""
         x, y = replace(position, value=[n.value for n in position.items()[:2]]).numbers("x", "y")
         lon, lat = self.to_lon_lat(x, y) if self.to_lon_lat and (x or y) else (x, y)
         with self.coordinates.blamed():
@@ -138,7 +138,7 @@ def _parts(geometry: Field) -> Iterator[tuple[str, object]]:
 
 
 def _is_display_flag(properties: Mapping[str, object]) -> bool:
-    """Our `visibility` is a share, and a 0 for "hidden" would blind every UAV."""
+    """Whether `visibility` is KML's flag. Read as our share, its 0 would blind every UAV."""
     word = str(properties.get("visibility")).lower().removesuffix(".0")
     if word in ("0", "1"):
         return not _DISPLAY_KEYS.isdisjoint(properties)

@@ -4,11 +4,10 @@ GDAL follows whatever a file or its name refers to, so it only ever sees a plain
 of ours, in a folder that holds nothing else.
 """
 
+import json
 import logging
 import math
-import re
 import sqlite3
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path, PurePosixPath
@@ -19,6 +18,7 @@ from rescue_planner.formats.geo.crs import to_lon_lat
 from rescue_planner.formats.geo.projection import geo_library
 from rescue_planner.formats.io.archives import unpack
 from rescue_planner.formats.io.decoding import CURE, decode
+from rescue_planner.formats.io.errors import errors_in, library_errors
 from rescue_planner.formats.io.files import companion, read_bytes
 from rescue_planner.formats.maps.features.feature import UNREAD, Feature, features_of, shapeless
 from rescue_planner.model.checks import InputError, require
@@ -27,7 +27,7 @@ _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _SHAPEFILE_MARK = b"\0\0\x27\x0a"
 _LANGUAGE_BYTE = slice(29, 30)
 _NO_LANGUAGE = (b"\x00", b"\x57")
-"""In a .dbf. The second means the code page of whichever computer wrote it."""
+"""The language bytes of a .dbf that name no code page. 0x57 is that of any computer."""
 
 log = logging.getLogger(__name__)
 
@@ -87,22 +87,17 @@ def _shapefile(parts: dict[str, bytes], layer: str, path: Path, encoding: str) -
 @contextmanager
 def _copied(parts: Mapping[str, bytes], path: Path) -> Iterator[Path]:
     """Yields the first of the parts, and blames the original for what goes wrong with it."""
-    with TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with TemporaryDirectory() as folder:
         for suffix, data in parts.items():
             Path(folder, f"copy{suffix}").write_bytes(data)
-        try:
+        with errors_in(path), library_errors("the file is damaged", folder):
             yield Path(folder, "copy.shp" if ".shp" in parts else "copy.gpkg")
-        except Exception as error:  # The errors of GDAL, SQLite and GEOS share no base class.
-            cause = re.sub(rf"{re.escape(folder)}.copy", lambda _: path.stem, str(error))
-            cause = cause if isinstance(error, InputError) else f"the file is damaged: {cause}"
-            raise InputError(f"{path}: {cause.removeprefix(f'{path}: ')}") from None
 
 
 def _keep_only_tables(database: Path) -> list[str]:
-    """A view can run for ever, and a virtual table can stand for any other file.
+    """Drops all but plain tables, and returns the names of the views.
 
-    Returns the names of the views.
+    A view can run for ever, and a virtual table can stand for any other file.
     """
     with closing(sqlite3.connect(database)) as connection, connection:
         views = connection.execute("SELECT name FROM sqlite_master WHERE type = 'view'").fetchall()
@@ -141,7 +136,7 @@ def _features(
     for row, shape in enumerate(shapes):
         geometry = None if shape is None else wkb.loads(shape)
         properties = {"folder": layer} | {name: _cell(c[row]) for name, c in columns.items()}
-        nested = _as_lists(geometry.__geo_interface__) if geometry else None
+        nested = json.loads(json.dumps(geometry.__geo_interface__)) if geometry else None
         features += features_of(nested, properties, path, row + 1, projection)
     return features
 
@@ -151,9 +146,3 @@ def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return None if math.isnan(value) else int(value) if value.is_integer() else value
     return value
-
-
-def _as_lists(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _as_lists(item) for key, item in value.items()}
-    return list(map(_as_lists, value)) if isinstance(value, tuple | list) else value

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 from rescue_planner.formats.io.files import read_bytes
-from rescue_planner.formats.io.xml_tree import is_cut_off, parse_xml, text_in
+from rescue_planner.formats.io.xml_tree import Element, attribute_of, parse_xml, text_in
 from rescue_planner.formats.maps.features.feature import CUT_OFF, Feature, features_of, shapeless
 
 _PROPERTIES = ("name", "cmt", "desc", "sym", "type")
@@ -18,7 +17,7 @@ def read(path: Path, encoding: str) -> list[Feature]:
     for number, (element, geometry) in enumerate(_geometries(root), 1):
         properties = {key: text_in(element, key) or None for key in _PROPERTIES}
         features += features_of(geometry, properties, path, number) if geometry else []
-    return features + [shapeless(CUT_OFF, {}, path)] * is_cut_off(root)
+    return features + [shapeless(CUT_OFF, {}, path)] * ("cut_off" in root.attrib)
 
 
 def _geometries(root: Element) -> Iterator[tuple[Element, object]]:
@@ -31,7 +30,7 @@ def _geometries(root: Element) -> Iterator[tuple[Element, object]]:
 
 
 def _lines(segments: Iterable[Iterable[Element]]) -> object:
-    """A receiver starts a segment whenever it regains its fix, so many never leave one spot."""
+    """Leaves out segments of no length. A receiver starts one whenever it regains its fix."""
     lines = [list(map(_position, points)) for points in segments]
     moving = [line for line in lines if any(point != line[0] for point in line)]
     return {"type": "MultiLineString", "coordinates": moving} if moving else None
@@ -39,4 +38,4 @@ def _lines(segments: Iterable[Iterable[Element]]) -> object:
 
 def _position(point: Element) -> list[str | None]:
     """Some apps write numbers with the decimal comma of the phone's language."""
-    return [point.get(axis, "").replace(",", ".") or None for axis in ("lon", "lat")]
+    return [attribute_of(point, axis).replace(",", ".") or None for axis in ("lon", "lat")]

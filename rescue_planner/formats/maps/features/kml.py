@@ -3,11 +3,10 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
-from xml.etree.ElementTree import Element
 
 from rescue_planner.formats.io.archives import unpack
 from rescue_planner.formats.io.files import read_bytes
-from rescue_planner.formats.io.xml_tree import parse_xml, text_in
+from rescue_planner.formats.io.xml_tree import Element, attribute_of, parse_xml, text_in
 from rescue_planner.formats.maps.features.feature import UNREAD, Feature, features_of, shapeless
 from rescue_planner.model.checks import require
 
@@ -53,8 +52,10 @@ def _placemarks(container: Element, folder: str) -> Iterator[tuple[Element, str]
 
 def _properties(placemark: Element, folder: str) -> dict[str, object]:
     """KML's own `visibility` says what to draw, and is left out."""
-    values = {data.get("name", ""): text_in(data, "value") for data in placemark.iter("data")}
-    values |= {data.get("name", ""): text_in(data, ".") for data in placemark.iter("simpledata")}
+    values = {
+        attribute_of(data, "name"): text_in(data, "value" if data.tag == "data" else ".")
+        for data in placemark.iter("data", "simpledata")
+    }
     values |= {key: text for key in ("name", "description") if (text := text_in(placemark, key))}
     return {key: value for key, value in ({"folder": folder} | values).items() if value}
 

@@ -71,7 +71,7 @@ def read_chances(path: Path, frame: Frame) -> Raster:
 
 
 def _located(band: Band, frame: Frame, path: Path) -> Band:
-    """A raster that is left with no projection is in local metres."""
+    """Takes a band with no projection as degrees if it looks so, and else as local metres."""
     require_coordinates("the raster's extent", corners_of(band).flat)
     if not band.crs and _is_in_degrees(band):
         log.warning("%s declares no projection, and is taken as WGS 84 degrees", path)
@@ -82,7 +82,7 @@ def _located(band: Band, frame: Frame, path: Path) -> Band:
 
 
 def _placed(band: Band, layout: Layout | None, resampling: str) -> Raster:
-    """NaN marks cells with no data."""
+    """The band in the scenario's cells, scaled, and with NaN where there is no data."""
     if layout is None:
         a, _, west, _, e, north = band.transform
         raster = Raster(band.cells[::-1], (west, round(north + e * len(band.cells), 9)), a)

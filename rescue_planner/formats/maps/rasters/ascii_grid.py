@@ -13,6 +13,7 @@ Transform = tuple[float, float, float, float, float, float]
 
 _HEADER_LINE = re.compile(r"\s*(n(?:cols|rows|odata\w*)|[xy]ll\w+|cell\w+|d[xy])\s+(\S+)")
 _DEFAULT_VOID = -9999.0
+"""The format's own value for no data."""
 
 
 def parse_ascii_grid(text: str) -> tuple[NDArray[np.float32], Transform]:

@@ -1,7 +1,6 @@
 """Reads the cells of a raster file as they are stored, with all that it says about them."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,11 +13,12 @@ from numpy.typing import NDArray
 
 from rescue_planner.formats.geo.crs import crs_of, require_self_contained
 from rescue_planner.formats.geo.projection import geo_library
+from rescue_planner.formats.io.errors import library_errors
 from rescue_planner.formats.io.files import companion, read_bytes, read_start, read_text
 from rescue_planner.formats.io.kinds import FileKind, kind_of, require_kind
 from rescue_planner.formats.io.xml_tree import parse_xml, text_in
 from rescue_planner.formats.maps.rasters.ascii_grid import Transform, parse_ascii_grid
-from rescue_planner.model.checks import InputError, require
+from rescue_planner.model.checks import require
 from rescue_planner.model.grid import require_grid_size
 
 DRIVERS = {
@@ -77,21 +77,14 @@ def read_band(path: Path) -> Band:
 def _opened(path: Path, driver: str) -> Iterator[Any]:
     """GDAL opens masks and overviews beside a file with any driver, so it is shown none."""
     rasterio = geo_library("rasterio")
-    with TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with TemporaryDirectory() as folder, library_errors("not a readable raster", folder):
         for file in (path, *_companions(path)):
             Path(folder, file.name).symlink_to(file.absolute())
-        try:
-            with (
-                rasterio.Env(GTIFF_REPORT_COMPD_CS="YES"),
-                rasterio.open(Path(folder, path.name), driver=driver) as source,
-            ):
-                yield source
-        except InputError:
-            raise
-        except Exception as error:  # GDAL's errors share no base class.
-            cause = str(error.__cause__ or error).replace(f"{folder}/", "")
-            raise InputError(f"not a readable raster: {cause}") from None
+        with (
+            rasterio.Env(GTIFF_REPORT_COMPD_CS="YES"),
+            rasterio.open(Path(folder, path.name), driver=driver) as source,
+        ):
+            yield source
 
 
 def _companions(path: Path) -> set[Path]:

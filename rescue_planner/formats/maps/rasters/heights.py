@@ -33,13 +33,13 @@ _HIGHEST = 8_900.0
 """Metres: the shore of the Dead Sea, and Everest."""
 _STEEPEST = 5.0
 _HIGHEST_STEP = 100.0
-"""A rise of this many cell widths, and of this many metres, from one cell to the next."""
+"""Cell widths, and metres. A rise of over both between two cells may be an undeclared void."""
 
 log = logging.getLogger(__name__)
 
 
 def metres_per_unit(band: Band, stated: str, path: Path) -> float:
-    """By the unit that the scenario states, or else by the one that the file does."""
+    """Metres in one unit of height: the unit that the scenario states, or else the file's own."""
     if stated:
         require_choice("unit", _unit_named(stated) or stated, METRES_IN)
     if unit := _unit_named(stated or band.unit):

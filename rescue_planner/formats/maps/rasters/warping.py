@@ -2,8 +2,6 @@
 
 import logging
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -13,18 +11,21 @@ from numpy.typing import NDArray
 
 from rescue_planner.formats.geo.crs import to_lon_lat
 from rescue_planner.formats.geo.projection import Frame, geo_library, local_crs
+from rescue_planner.formats.io.errors import library_errors
 from rescue_planner.formats.maps.rasters.ascii_grid import Transform
 from rescue_planner.formats.maps.rasters.bands import Band
-from rescue_planner.model.checks import InputError, require, require_positive
+from rescue_planner.model.checks import require, require_positive
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint, Raster
 
 REACH = 50_000.0
 """Metres from the origin beyond which a raster is cut off."""
 LONGEST_SIDE = 3_000
+"""Cells. It keeps a warped raster within 36 MB."""
 
+_UNPLACEABLE = "it cannot be brought into the scenario's frame"
 _TOWER = 1e6
-"""Metres: higher than any land."""
+"""Metres. Higher than any land, so that it can stand for a void in a maximum."""
 _TERRACE = 40.0
 """Metres. Cells that differ by more are taken as a slope; as terraces they leave no room to fly."""
 
@@ -53,7 +54,7 @@ _Placed = tuple[NDArray[np.float32], str, Transform]
 
 
 def with_extremes(raster: Raster, band: Band, layout: Layout) -> Raster:
-    """GDAL passes over voids, so they are warped as towers, which every cell they touch keeps."""
+    """Adds the highest and lowest ground in each cell. The highest is NaN if it touches a void."""
     towers = replace(band, cells=np.nan_to_num(band.cells, nan=_TOWER))
     highest, lowest = warped(towers, layout, "max"), warped(band, layout, "min")
     is_unknown = (highest >= _TOWER) | np.isnan(raster.values)
@@ -70,29 +71,20 @@ def with_extremes(raster: Raster, band: Band, layout: Layout) -> Raster:
 
 
 def corners_of(band: Band) -> NDArray[np.float64]:
+    """The four corners as rows of (x, y), in the band's own projection."""
     height, width = band.cells.shape
     cells = np.array([(0, 0, 1), (width, 0, 1), (0, height, 1), (width, height, 1)])
     return np.asarray(cells @ np.reshape(band.transform, (2, 3)).T)
 
 
 def cell_area(band: Band) -> float:
+    """In the square of the band's own unit."""
     a, b, _, d, e, _ = band.transform
     return abs(a * e - b * d)
 
 
-@contextmanager
-def _gdal() -> Iterator[None]:
-    try:
-        with geo_library("rasterio").Env():
-            yield
-    except InputError:
-        raise
-    except Exception as error:  # GDAL's errors share no base class.
-        raise InputError(f"it cannot be brought into the scenario's frame: {error}") from None
-
-
 def warped(band: Band, layout: Layout, resampling: str) -> NDArray[np.float32]:
-    """With row 0 in the south."""
+    """The band's values in the target's cells, with row 0 in the south."""
     values = np.full(layout.shape, np.nan, np.float32)
     source = band.cells, layout.theirs, band.transform
     _reproject(source, (values, layout.ours, layout.transform), resampling)
@@ -109,7 +101,7 @@ def _unwarped(raster: Raster, band: Band, layout: Layout) -> NDArray[np.float32]
 
 def _reproject(source: _Placed, target: _Placed, resampling: str) -> None:
     rasterio, warp = geo_library("rasterio"), geo_library("rasterio.warp")
-    with _gdal():
+    with library_errors(_UNPLACEABLE), rasterio.Env():
         warp.reproject(
             source[0],
             target[0],
@@ -140,7 +132,7 @@ def layout_of(band: Band, frame: Frame, path: Path) -> Layout | None:
         theirs, ours = band.crs, local_crs(frame.anchor(_middle(band)))
     corners, warp = corners_of(band), geo_library("rasterio.warp")
     box = *corners.min(axis=0), *corners.max(axis=0)
-    with _gdal():
+    with library_errors(_UNPLACEABLE), geo_library("rasterio").Env():
         bounds = np.reshape(warp.transform_bounds(theirs, ours, *box), (2, 2))
     low, high = bounds.min(axis=0), bounds.max(axis=0)
     stretch = (high - low).prod() / np.ptp(corners, axis=0).prod()
