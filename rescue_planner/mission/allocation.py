@@ -5,7 +5,7 @@ those to which its plan gives tasks, and the others never notice. So a find call
 agents that it needs, and they return to the next bidder when their tasks run out.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from rescue_planner.mission.fleet import Fleet
 from rescue_planner.mission.member import Member
@@ -20,45 +20,39 @@ class Allocator:
         self._situation = situation
         self._fleet = fleet
         self._phases = phases
+        self._members: dict[str, Member] = {}
+        """By id, those that were available when the bids were collected."""
         self._bids: dict[Phase, Bids] = {phase: {} for phase in phases}
         self._considered: dict[Phase, set[str]] = {phase: set() for phase in phases}
         """The agents that each phase's last plan could choose from, and that it still can."""
 
     def collect_bids(self) -> None:
         """Also stops every agent that is at work for a phase that no longer wants it."""
+        self._members = {member.id: member for member in self._situation.available}
         for phase in self._phases:
             bids = self._bids[phase] = phase.bids()
             self._considered[phase].intersection_update(bids)
-            for member in self._situation.available:
-                if member.id not in bids and member.tasks and phase.holds(member):
+            for name, member in self._members.items():
+                if name not in bids and member.tasks and phase.holds(member):
                     self._fleet.send(member, ())
 
     def offers(self, phase: Phase) -> list[Offer]:
         """The agents that `phase` may plan for."""
-        return [
-            Offer(member, self._price(phase, member))
-            for member in self._wanted_by(phase)
-            if self._is_on_offer(phase, member)
-        ]
+        return [Offer(self._members[n], self._price(phase, n)) for n in self._on_offer(phase)]
 
     def must_wait(self, phase: Phase) -> bool:
         """Whether a higher bidder has yet to say if it needs one of the agents of `phase`."""
         return any(
-            member.id not in self._considered[rival] and self._is_on_offer(rival, member)
-            for member in self._wanted_by(phase)
-            for rival in self._outbidders(phase, member)
+            name not in self._considered[rival] and name in self._on_offer(rival)
+            for rival, name in self._outbid(phase)
         )
 
     def newcomers(self, phase: Phase, planning: Collection[Phase]) -> list[str]:
         """Agents on offer that the last plan did not know, and that no replan may yet call away."""
-        offered = {offer.member.id: offer.member for offer in self.offers(phase)}
-        self._considered[phase].intersection_update(offered)
-        return [
-            name
-            for name, member in offered.items()
-            if name not in self._considered[phase]
-            and not any(rival in planning for rival in self._outbidders(phase, member))
-        ]
+        offered, considered = self._on_offer(phase), self._considered[phase]
+        considered.intersection_update(offered)
+        contested = {name for rival, name in self._outbid(phase) if rival in planning}
+        return [name for name in offered if name not in considered and name not in contested]
 
     def pass_over(self, phase: Phase, offered: Collection[str]) -> None:
         """Notes that `phase` has had its chance at these agents."""
@@ -66,9 +60,9 @@ class Allocator:
 
     def award(self, phase: Phase, routes: Routes) -> None:
         """Sends out the routes of a plan, and tells each phase that loses an agent by it."""
-        offered = {offer.member.id for offer in self.offers(phase)}
+        offered = self._on_offer(phase)
         changes = {}
-        for member in self._situation.available:
+        for member in self._members.values():
             tasks = routes.get(member.id, ())
             if tasks and member.id in offered:
                 self._hand_over(member, phase)
@@ -85,19 +79,25 @@ class Allocator:
                 phase.replan(f"{member.id} has left for {taker.name}")
         member.phase = taker.name
 
-    def _wanted_by(self, phase: Phase) -> list[Member]:
-        return [member for member in self._situation.available if member.id in self._bids[phase]]
+    def _on_offer(self, phase: Phase) -> list[str]:
+        """The agents that it bids for, and that no higher bidder holds."""
+        bids = self._bids[phase]
+        held = {name for rival, name in self._outbid(phase) if rival.holds(self._members[name])}
+        return [name for name in self._members if name in bids and name not in held]
 
-    def _is_on_offer(self, phase: Phase, member: Member) -> bool:
-        return not any(rival.holds(member) for rival in self._outbidders(phase, member))
+    def _outbid(self, phase: Phase) -> Iterator[tuple[Phase, str]]:
+        """Each rival, with an agent for which it bids more. The earlier phase wins a tie."""
+        own = self._bids[phase]
+        wins_ties = True
+        for rival, bids in self._bids.items():
+            if rival is phase:
+                wins_ties = False
+                continue
+            for name, bid in bids.items() if own else ():
+                is_contested = name in own and name in self._members
+                if is_contested and (bid > own[name] or (wins_ties and bid == own[name])):
+                    yield rival, name
 
-    def _outbidders(self, phase: Phase, member: Member) -> list[Phase]:
-        """Of equal bids, that of the phase that was registered first wins."""
-        bidders = [other for other in self._phases if member.id in self._bids[other]]
-        bidders.sort(key=lambda bidder: -self._bids[bidder][member.id])
-        return bidders[: bidders.index(phase)]
-
-    def _price(self, phase: Phase, member: Member) -> float:
-        rivals = (rival for rival in self._phases if rival is not phase)
-        bids = (self._bids[rival].get(member.id, 0.0) for rival in rivals)
-        return max((bid for bid in bids if bid <= self._bids[phase][member.id]), default=0.0)
+    def _price(self, phase: Phase, name: str) -> float:
+        rivals = (bids.get(name, 0.0) for rival, bids in self._bids.items() if rival is not phase)
+        return max((bid for bid in rivals if bid <= self._bids[phase][name]), default=0.0)

@@ -43,6 +43,8 @@ class Cases:
         self.shelved = Shelf(settings.merge_radius)
         self.changed: dict[str, Case] = {}
         """By id, the people of whom there is news that no rescue plan has been asked about."""
+        self.positions = self._positions()
+        """Where people lie, whether or not they have been helped. Robots keep clear of them."""
 
     def __iter__(self) -> Iterator[Case]:
         return iter(self._listed.values())
@@ -70,7 +72,7 @@ class Cases:
         if case is None:
             return self._admit(self._open(sighting))
         was_shelved = self.shelved.remove(case)
-        before = case.survivor
+        before, was_dismissed = case.survivor, case.dismissed
         displaced = None
         if (match := case.match) and not sighting.id and _are_two(match.sighting, sighting):
             displaced = match.sighting
@@ -91,6 +93,8 @@ class Cases:
             change = self._admit(case)
         elif change:
             self.changed[before.id] = case
+        if (case.survivor.position, case.dismissed) != (before.position, was_dismissed):
+            self.positions = self._positions()
         return (displaced and self.take(displaced, site)) or change
 
     def review(self, case: Case) -> None:
@@ -100,6 +104,11 @@ class Cases:
         if next_in_line := max(self.shelved, key=lambda other: other.standing, default=None):
             self.shelved.remove(next_in_line)
             self._admit(next_in_line)
+        self.positions = self._positions()
+
+    def _positions(self) -> tuple[Point, ...]:
+        people = (case.survivor for case in self if not case.dismissed)
+        return tuple(person.position for person in people if person.position)
 
     def _admit(self, case: Case) -> str:
         """Lists a case if there is room, or in place of one of less standing. Returns the news."""
@@ -113,6 +122,7 @@ class Cases:
             self._shelve(least)
         name = case.survivor.id
         self._listed[name] = self.changed[name] = case
+        self.positions = self._positions()
         return f"{name} was found"
 
     def _is_full_for(self, case: Case) -> bool:

@@ -83,8 +83,10 @@ class HomingPhase(Phase):
     def take(self, event: Event) -> bool:
         if isinstance(event, Tick):
             for member in self.situation.available:
-                self._watch_battery(member)
-                if self._ticked_at < self._retries[member.id].due_at <= self.situation.now:
+                if member.battery.charge is not None:
+                    self._watch_battery(member, member.battery.charge)
+                retries = self._retries.get(member.id)
+                if retries and self._ticked_at < retries.due_at <= self.situation.now:
                     self.replan(f"{member.id} tries again")
             self._ticked_at = self.situation.now
         elif isinstance(event, Report):
@@ -166,11 +168,8 @@ class HomingPhase(Phase):
             self._retries[outcome.agent].fail(self.situation.now)
             self.situation.warn(f"{outcome.agent} did not get home: {outcome.detail}")
 
-    def _watch_battery(self, member: Member) -> None:
-        charge = member.battery.charge
+    def _watch_battery(self, member: Member, charge: float) -> None:
         settings = self.situation.settings
-        if charge is None:
-            return
         left = member.battery.seconds_until(settings.battery_reserve)
         if self._is_home(member):
             self._measured[member.id] = -member.odometer

@@ -55,16 +55,13 @@ class Member:
     restocked_at: float = -math.inf
     used: list[tuple[float, int]] = field(default_factory=list)
     """When it handed out how many supplies."""
+    id: str = field(init=False)
     pace: Pace = field(init=False)
     """How long its drives take."""
 
     def __post_init__(self) -> None:
+        self.id = self.agent.id
         self.pace = Pace(self.agent)
-
-    @property
-    def id(self) -> str:
-        """That of the agent."""
-        return self.agent.id
 
     @property
     def by_hand(self) -> bool:
@@ -101,7 +98,7 @@ class Member:
         if self.help_call is not None:
             return "has called for help"
         if self.report is None:
-            return "" if self.by_hand else "has never been heard from"
+            return "" if self.may_report_by_hand else "has never been heard from"
         if self.silent:
             return "has gone silent"
         return self.fault and f"has a fault: {self.fault}"
@@ -139,7 +136,7 @@ class Member:
     def current(self, now: float) -> Task | None:
         """The first task that is left. Nobody reports by hand that a mere move is over."""
         for task in self.tasks:
-            if not self.by_hand or task.kind is not Kind.MOVE or now < task.due:
+            if now < task.due or task.kind is not Kind.MOVE or not self.by_hand:
                 return task
         return None
 

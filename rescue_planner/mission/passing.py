@@ -51,14 +51,14 @@ class Passing:
 
     def __init__(self, situation: Situation) -> None:
         self._situation = situation
-        self._people = situation.known_positions
+        self._people = situation.cases.positions
         self._berths: Transient[dict[float, Berths]] = Transient(dict)
         """By radius, for the people as they are."""
         self._routes: dict[str, _Route] = {}
 
     def note_people(self) -> bool:
         """Returns whether anyone has been found or has moved."""
-        people = self._situation.known_positions
+        people = self._situation.cases.positions
         if people == self._people:
             return False
         self._people = people

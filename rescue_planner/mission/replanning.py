@@ -238,9 +238,10 @@ class Replanner:
         if phase.failure:
             return _RETRY if situation.now >= phase.retries.due_at else ""
         age = situation.now - self._planned_at[phase.name]
-        for member in situation.available if age > phase.patience else ():
-            patience = max(phase.patience, BY_HAND_PATIENCE if member.by_hand else 0.0)
-            if phase.holds(member) and (behind := member.behind(situation.now)) > patience:
+        patience = phase.patience
+        for member in situation.available if age > patience else ():
+            behind = member.behind(situation.now) if phase.holds(member) else 0.0
+            if behind > patience and (behind > BY_HAND_PATIENCE or not member.by_hand):
                 return f"{member.id} is {behind:.0f} s behind"
         if phase.name in self._on_old_map:
             cut_off = any(

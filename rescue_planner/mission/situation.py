@@ -13,7 +13,6 @@ from rescue_planner.model.access import closed_to
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require, require_choice
 from rescue_planner.model.events import AreaClosed, Event
-from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.site import Site, Zone
@@ -49,19 +48,13 @@ class Situation:
     @property
     def available(self) -> list[Member]:
         """The agents that can be given work."""
-        return [member for member in self.members.values() if member.available]
+        return [member for member in self.members.values() if not member.hindrance]
 
     @property
     def leaves_the_way_to_robots(self) -> bool:
         """Whether Nav2 knows all that the plan avoids, and so may plan each leg by itself."""
         is_plain = self.site is not None and not self.site.zones and not self.has_new_obstacles
-        return is_plain and not self.in_traffic and len(self.known_positions) < 2
-
-    @property
-    def known_positions(self) -> list[Point]:
-        """Where people lie, whether or not they have been helped."""
-        people = (case.survivor for case in self.cases if not case.dismissed)
-        return [person.position for person in people if person.position]
+        return is_plain and not self.in_traffic and len(self.cases.positions) < 2
 
     @property
     def in_traffic(self) -> list[Member]:

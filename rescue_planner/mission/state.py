@@ -1,4 +1,4 @@
-"""Marks what a snapshot of a mission need not copy: caches, and arrays that never change."""
+"""Marks what a snapshot of a mission need not copy: caches, and what never changes."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,6 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 Value = TypeVar("Value")
+
+
+class Immutable:
+    """A base for objects that never change at any depth, which snapshots share with the mission."""
 
 
 class Transient(Generic[Value]):
@@ -36,6 +40,6 @@ class Transient(Generic[Value]):
 
 
 def read_only(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Locks an array, which snapshots then share with the mission instead of copying it."""
+    """Locks an array, so that snapshots share it as they do what is `Immutable`."""
     values.flags.writeable = False
     return values

@@ -60,7 +60,7 @@ class Traffic:
         members = situation.in_traffic
         self._directed_at = situation.now
         vehicles = [self._vehicle(member, member.id in rerouted) for member in members]
-        people = situation.known_positions
+        people = situation.cases.positions
         self._releases = self._control.direct(site, vehicles, situation.now, label, hurry, people)
         for member in members:
             release = self._releases[member.id]

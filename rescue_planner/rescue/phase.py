@@ -74,8 +74,9 @@ class RescuePhase(Phase):
 
     def holds(self, member: Member) -> bool:
         """The way to its `end` is on a route only in case the link is lost."""
-        has_visits = any(task.kind is not Kind.MOVE for task in member.tasks)
-        return member.phase == self.name and (has_visits or bool(member.working_on))
+        return member.phase == self.name and (
+            bool(member.working_on) or any(task.kind is not Kind.MOVE for task in member.tasks)
+        )
 
     @property
     def plans_without_agents(self) -> bool:

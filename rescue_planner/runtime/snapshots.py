@@ -28,10 +28,12 @@ from shapely.geometry import Polygon
 from rescue_planner.folders import cache_folder
 from rescue_planner.formats.io.files import PRIVATE
 from rescue_planner.mission.commands import BackgroundJob, PlanRequest
+from rescue_planner.mission.state import Immutable
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Land, Raster
 from rescue_planner.model.scenario import Scenario
+from rescue_planner.model.scene import Shape
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Task
 from rescue_planner.model.times import DAY
@@ -52,6 +54,8 @@ LONGEST_KEPT = 7 * DAY
 """Seconds after which a snapshot is deleted, as it names casualties. Few searches last longer."""
 MOST_BYTES = 2**30
 """Of all snapshots together. That of a day's mission has some tens of megabytes."""
+_IMMUTABLE = Scenario, Site, Land, Grid, Raster, Polygon, SubareaGraph, Agent, Task, Shape
+"""Large or numerous, and from layers that do not know of `Immutable`."""
 
 log = logging.getLogger(__name__)
 
@@ -195,14 +199,15 @@ class _Pickler(pickle.Pickler):
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file, pickle.HIGHEST_PROTOCOL)
         self.shared: list[object] = []
-        self._immutable = {Scenario, Site, Land, Grid, Raster, Polygon, SubareaGraph, Agent, Task}
+        self._immutable = set(_IMMUTABLE)
         for one in map(planner, planner_names()):
             self._immutable |= {one.problem_type, one.plan_type}
 
     def reducer_override(self, part: Any) -> Any:
         """Unlike `persistent_id`, this is not called for each number and string."""
         kind = type(part)
-        if kind in self._immutable or (kind is np.ndarray and not part.flags.writeable):
+        is_locked = kind is np.ndarray and not part.flags.writeable
+        if is_locked or kind in self._immutable or isinstance(part, Immutable):
             self.shared.append(part)
             return _shared_part, (len(self.shared) - 1,)
         if kind is PlanRequest:

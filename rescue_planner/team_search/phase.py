@@ -76,6 +76,7 @@ class TeamSearchPhase(Phase):
         self._kept: dict[str, str] = {}
         """By agent, the id of the task under way that the plan in the making leaves alone."""
         self._last_word: dict[str, Outcome] = {}
+        self._shapes = tuple(map(subarea_shape, problem.subareas))
         self._drawing: Transient[dict[object, list[Shape]]] = Transient(dict)
         """The sub-areas as they were last drawn, by what had been learned then."""
 
@@ -158,9 +159,9 @@ class TeamSearchPhase(Phase):
         )
         if state not in self._drawing.value:
             shapes = [
-                replace(subarea_shape(subarea), searched=1 - float(missed))
-                for subarea, missed in zip(
-                    self.subareas, self._missed * walked.missed(), strict=True
+                replace(shape, value=subarea.prior, searched=1 - float(missed))
+                for shape, subarea, missed in zip(
+                    self._shapes, self.subareas, self._missed * walked.missed(), strict=True
                 )
             ]
             self._drawing.value = {state: shapes}

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rescue_planner.mission.member import Member
-from rescue_planner.mission.state import read_only
+from rescue_planner.mission.state import Immutable, read_only
 from rescue_planner.mission.tracking import tracked_share, walks_in, walks_of
-from rescue_planner.model.agent import Agent, Mode
+from rescue_planner.model.agent import Mode
 from rescue_planner.model.events import Outcome, TeamPosition
 from rescue_planner.model.tasks import Kind
 from rescue_planner.team_search.problem import Subarea
@@ -26,22 +26,26 @@ _STRIDES = np.array([0.7548776662, 0.5698402910])
 """Roberts's R2 sequence, which lies evenly and, unlike a grid, is in step with no set of lanes."""
 
 
-@dataclass
-class _Visit:
+@dataclass(frozen=True)
+class _Visit(Immutable):
     """One team's walk in one sub-area, since it last reported that done."""
 
-    agent: Agent
-    nearest: Floats
-    """The squared metres from each spot to the track."""
+    spots: int
+    """How many the sub-area has."""
+    swept: dict[Mode, int]
+    """For each of the team's modes, one bit for each spot that was within its swath."""
     mode: Mode | None = None
     """None while the team is only passing through."""
 
-    def seen(self) -> tuple[float, float]:
-        """The share of the ground within the swath, and the chance of a detection there."""
-        modes = [self.mode] if self.mode else self.agent.modes
-        swath = min(_swath(self.agent, mode) for mode in modes)
-        share = np.count_nonzero(self.nearest <= (swath / 2) ** 2) / len(self.nearest)
-        return share, min(mode.detection for mode in modes)
+    def share(self, mode: Mode) -> float:
+        """The share of the ground that was within the swath of this mode."""
+        return self.swept.get(mode, 0).bit_count() / self.spots
+
+    @property
+    def detection(self) -> float:
+        """The chance that it has found a person there. Passing through counts as the worst mode."""
+        modes = [self.mode] if self.mode else list(self.swept)
+        return min(map(self.share, modes)) * min(mode.detection for mode in modes)
 
 
 class WalkedGround:
@@ -75,7 +79,7 @@ class WalkedGround:
         missed = np.ones(len(self._ids))
         for (team, number), visit in self._visits.items():
             if (team, self._ids[number]) not in left_out:
-                missed[number] *= 1 - math.prod(visit.seen())
+                missed[number] *= 1 - visit.detection
         return missed
 
     def finish(self, member: Member, outcome: Outcome) -> float:
@@ -87,30 +91,31 @@ class WalkedGround:
         key = member.id, self._ids.index(task.subject)
         self._done_at[key] = outcome.at
         visit = self._visits.pop(key, None)
-        share = 0.0
-        if visit is not None:
-            visit.mode = member.agent.mode(task.mode)
-            share, _ = visit.seen()
+        share = visit.share(member.agent.mode(task.mode)) if visit else 0.0
         began = outcome.at - (task.done_at - task.leave_at)
         return min(share + 1 - tracked_share(walks_of(member), began, outcome.at), 1.0)
 
     def _take_leg(self, member: Member, start: list[float], end: list[float], at: float) -> None:
         agent = member.agent
-        reach = max(_swath(agent, mode) for mode in agent.modes) / 2
+        reaches = {mode: (mode.swath or mode.search_rate / agent.speed) / 2 for mode in agent.modes}
+        reach = max(reaches.values())
         xs, ys = zip(start, end, strict=True)
         west, south, east, north = self._bounds
         is_near = (west <= max(xs) + reach) & (east >= min(xs) - reach)
         is_near &= (south <= max(ys) + reach) & (north >= min(ys) - reach)
         search = next((task for task in member.tasks if task.kind is Kind.SURVEY), None)
         for number in is_near.nonzero()[0].tolist():
-            # What comes late for a search that is done was taken on the team's word.
-            if at > self._done_at.get((member.id, number), -math.inf):
-                squares = _squared_distances(self._spots_in(number), start, end)
-                visit = self._visits.setdefault((member.id, number), _Visit(agent, squares))
-                visit.nearest = read_only(np.minimum(visit.nearest, squares))
-                if search is not None and search.subject == self._ids[number]:
-                    visit.mode = agent.mode(search.mode)
-                self.legs += 1
+            key = member.id, number
+            if at <= self._done_at.get(key, -math.inf):
+                continue  # It comes late for a search that was taken on the team's word.
+            squares = _squared_distances(self._spots_in(number), start, end)
+            old = self._visits.get(key) or _Visit(len(squares), {})
+            swept = {m: old.swept.get(m, 0) | _bits(squares <= reaches[m] ** 2) for m in reaches}
+            mode = old.mode
+            if search is not None and search.subject == self._ids[number]:
+                mode = agent.mode(search.mode)
+            self._visits[key] = _Visit(old.spots, swept, mode)
+            self.legs += 1
 
     def _spots_in(self, number: int) -> Floats:
         """A row of x and a row of y."""
@@ -124,8 +129,8 @@ class WalkedGround:
         return self._spots[number]
 
 
-def _swath(agent: Agent, mode: Mode) -> float:
-    return mode.swath or mode.search_rate / agent.speed
+def _bits(flags: NDArray[np.bool_]) -> int:
+    return int.from_bytes(np.packbits(flags).tobytes(), "big")
 
 
 def _squared_distances(points: Floats, start: list[float], end: list[float]) -> Floats:

@@ -3,10 +3,10 @@
 import logging
 from collections import deque
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 from rescue_planner.mission.commands import Command, Notice, Refusal, refusal_in
+from rescue_planner.mission.state import Immutable
 from rescue_planner.model import events
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Task
@@ -16,8 +16,9 @@ OPERATOR = "the operator"
 """Stands as the reporter of what was entered on the console."""
 MOST_LINES = 300
 """Of the timeline, which every operator's page is sent whole. The journal has the rest."""
-MOST_TASKS = 2000
-"""Remembered for each agent: far more than it is given while its phone has no coverage."""
+PAGES, PAGE = 20, 100
+"""Each agent's tasks are kept in so many pages of so many. The 2,000 outlast hours of replans in
+which a phone has no coverage, and snapshots copy only the page that is not full."""
 REPEAT_WINDOW = 1.0
 """Seconds within which the same words again make no new line."""
 _RESULTS = {events.Result.DONE: "done", events.Result.NOBODY: "nobody there"}
@@ -40,13 +41,18 @@ class TaskRecord(NamedTuple):
     words: str
 
 
+class _FullPage(dict[str, TaskRecord], Immutable):
+    """By task id."""
+
+
 class Logbook:
     """The timeline, and the tasks that each agent has been given."""
 
     def __init__(self) -> None:
         self.lines: deque[LogEntry] = deque(maxlen=MOST_LINES)
         self.areas_closed = 0
-        self._tasks: dict[str, dict[str, TaskRecord]] = {}
+        self._tasks: dict[str, list[dict[str, TaskRecord]]] = {}
+        """By agent, its pages, the newest first."""
 
     def note(self, now: float, event: events.Event, commands: list[Command]) -> None:
         """Takes an event, with the commands that it gave rise to."""
@@ -63,15 +69,16 @@ class Logbook:
 
     def task(self, agent: str, task: str) -> TaskRecord | None:
         """A task that the agent holds or once held, as a report may come long after a replan."""
-        return self._tasks.get(agent, {}).get(task)
+        return next((page[task] for page in self._tasks.get(agent, ()) if task in page), None)
 
     def _remember(self, agent: str, tasks: tuple[Task, ...]) -> None:
-        records = self._tasks.setdefault(agent, {})
+        pages = self._tasks.setdefault(agent, [{}])
         for task in tasks:
-            if task.id not in records:
-                records[task.id] = _record(task.subject, task.mode, wording(task))
-        while len(records) > MOST_TASKS + len(tasks):
-            del records[next(iter(records))]
+            if self.task(agent, task.id) is None:
+                pages[0][task.id] = TaskRecord(task.subject, task.mode, wording(task))
+                if len(pages[0]) == PAGE:
+                    pages[:1] = {}, _FullPage(pages[0])
+        del pages[1 + PAGES + len(tasks) // PAGE :]
 
     def _write(self, now: float, text: str, is_warning: bool) -> None:
         if self.lines and self.lines[-1].text == text and now - self.lines[-1].at < REPEAT_WINDOW:
@@ -95,12 +102,6 @@ class Logbook:
             case events.Outcome(task=task, result=result) if task.subject:
                 is_done = result is events.Result.DONE
                 yield f"{event.agent}: {wording(task)}: {_result(result)}", not is_done
-
-
-@lru_cache(maxsize=MOST_TASKS)
-def _record(subject: str, mode: str, words: str) -> TaskRecord:
-    """Each plan gives out much the same tasks under new ids, which then share one record."""
-    return TaskRecord(subject, mode, words)
 
 
 def _result(result: events.Result) -> str:

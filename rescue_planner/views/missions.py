@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
-from weakref import WeakKeyDictionary
 
 from rescue_planner.mission.case import Case
 from rescue_planner.mission.commands import Command
@@ -23,16 +22,14 @@ from rescue_planner.views.extent import Extent, live_extent_of
 from rescue_planner.views.logbook import Logbook
 from rescue_planner.views.plans import track_of
 
-_backdrops: "WeakKeyDictionary[Mission, Scene]" = WeakKeyDictionary()
+_backdrops: dict[int, tuple[Scenario, Scene]] = {}
+"""That of the last scenario drawn, by its identity, which stays when a snapshot is restored."""
 
 
 def scene_now(mission: Mission, with_dismissed: bool = False) -> Scene:
     """Each crew's tasks are those that it still has to do."""
     situation = mission.situation
-    if mission not in _backdrops:
-        kind = [name for name, phase in mission.phases.items() if not phase.is_routine][-1]
-        _backdrops[mission] = backdrop_of(situation.scenario, kind)
-    backdrop = _backdrops[mission]
+    backdrop = _backdrop_of(mission)
     closed = (
         area(Role.KEEP_OUT if a.keep_out else Role.COLLAPSE, a.polygon, a.id, since=a.at)
         for a in situation.closed_areas.values()
@@ -79,6 +76,15 @@ def people_of(mission: Mission, with_dismissed: bool = False) -> tuple[Person, .
         for one in situation.cases.unlocated.values()
     )
     return (*located, *unlocated)
+
+
+def _backdrop_of(mission: Mission) -> Scene:
+    scenario = mission.situation.scenario
+    if (known := _backdrops.get(id(scenario))) is None:
+        kind = [name for name, phase in mission.phases.items() if not phase.is_routine][-1]
+        _backdrops.clear()
+        known = _backdrops[id(scenario)] = scenario, backdrop_of(scenario, kind)
+    return known[1]
 
 
 def _person(case: Case, sent: dict[str, str], helping: dict[str, str], now: float) -> Person:

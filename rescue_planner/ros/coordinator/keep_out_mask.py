@@ -44,7 +44,7 @@ class KeepOutMask:
         self._header = Header(frame_id=node.map_frame)
         self._masks = node.create_publisher(OccupancyGrid, "~/keep_out_mask", LATCHED)
         self._ground: object = None
-        self._people: list[Point] = []
+        self._people: tuple[Point, ...] = ()
         self._drawn_at = -math.inf
         self._is_needed = False
         node.create_publisher(CostmapFilterInfo, "~/keep_out_info", LATCHED).publish(
@@ -63,7 +63,7 @@ class KeepOutMask:
         if not self._masks.get_subscription_count():
             return
         situation = self._situation
-        areas, people = situation.closed_to(_ANY_ROBOT), situation.known_positions
+        areas, people = situation.closed_to(_ANY_ROBOT), situation.cases.positions
         self._is_needed = self._is_needed or bool(areas or people)
         # Kilted's filter redraws as many cells of the costmap as the mask has, from its corner.
         site = situation.site if self._is_needed else None
