@@ -9,7 +9,7 @@ from scipy.stats import ks_2samp
 from support import run, written
 
 from rescue_planner import read_plan, read_scenario
-from rescue_planner.search.belief.particles import HIDDEN, cloud
+from rescue_planner.search.belief.particles import HIDDEN, particles
 from rescue_planner.search.solver.assessment import assess
 
 
@@ -61,7 +61,7 @@ def test_the_referee_detects_exactly_the_people_that_we_do(referee, tmp_path, na
     assert run("plan", scenario, "--output", output, "--method", method, "--iterations", 40) == 0
     problem, judge = read_scenario(scenario).search, scorers["search"]
     eyes = judge.detectors(cases[name], json.loads(output.read_text()))
-    people = next(cloud(problem, 1, HIDDEN, 2000))
+    people = next(particles(problem, 1, HIDDEN, 2000))
     tracks = (
         people.rows[first:stop] for first, stop in zip(people.first, people.stop, strict=True)
     )
@@ -85,7 +85,7 @@ def test_our_people_are_spread_as_the_referees(referee, tmp_path, name):
     theirs = measures(scorers["search"].targets(cases[name]["search"], tmp_path, 0))
     ours = measures(
         batch.rows[first:stop]
-        for batch in cloud(problem, 0, HIDDEN, 20_000)
+        for batch in particles(problem, 0, HIDDEN, 20_000)
         for first, stop in zip(batch.first, batch.stop, strict=True)
     )
     assert min(ks_2samp(*pair).pvalue for pair in zip(ours, theirs, strict=True)) > 0.001

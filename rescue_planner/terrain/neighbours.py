@@ -1,19 +1,19 @@
 """Distances between many places at once, and which are nearest."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.terrain.relief import Array
 
 
-def nearest_first(gaps: Floats, count: int) -> Ints:
+def nearest_first(gaps: Array, count: int) -> NDArray[np.intp]:
     """For each row, the columns of its `count` least gaps, in order. It sorts only those."""
     nearest = np.argpartition(gaps, count - 1, axis=1)[:, :count]
     order = np.take_along_axis(gaps, nearest, axis=1).argsort(axis=1, kind="stable")
     return np.take_along_axis(nearest, order, axis=1)
 
 
-def gaps_to_legs(path: ArrayLike, points: Floats) -> Floats:
+def gaps_to_legs(path: ArrayLike, points: Array) -> Array:
     """The distance from each leg of `path` to each point. A path of one point is one leg."""
     corners = np.asarray(path)
     corners = corners.repeat(2, axis=0) if len(corners) == 1 else corners
