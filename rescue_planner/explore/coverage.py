@@ -19,7 +19,7 @@ SEARCHED = 0.05
 MAP_LAG = 10.0
 """Seconds by which a map may be behind the robots. Their looks are kept for so long."""
 TRIES = 2
-"""A spot is given up when so many drives that should have shown it have not."""
+"""Drives that should have shown a spot and did not, before it is given up. One may be bad luck."""
 SMALLEST_PATCH = 1.0
 """Square metres. Less unseen floor than this could not hide a person."""
 

@@ -29,16 +29,21 @@ from rescue_planner.model.scene import Role, Scene, Shape
 from rescue_planner.model.tasks import Kind
 
 PERIOD = 20.0
+"""Seconds between plans. Robots see more or less than was planned, so routes soon go stale."""
 MAPPING_PERIOD = 6.0
-"""Seconds between plans, on a map that stays the same and on one that grows."""
+"""The same while the map grows, since each new room changes the best routes."""
 REPLAN_SHARE = 0.3
-"""Of the time limit, for a plan that goes on from the last. This is the most."""
+"""The most of the time limit that a plan gets which goes on from the last, and so begins well."""
+LEAST_EFFORT = 0.05
+"""The least of that which it gets, so that a hurried replan still mends its routes."""
 SENT_AHEAD = 90.0
 """Seconds of its route that a robot is sent. There will be other plans before the rest."""
 STIRRED = 0.05
-"""Metres between two reports that show which way a robot faces."""
+"""Metres between two reports that show which way a robot faces. Less may be noise."""
 BELIEF_PERIOD = 1.0
+"""Seconds for which the picture of the floor that is left stands, as it is asked for very often."""
 NO_MAP = Grid(np.full((1, 1), UNKNOWN, np.int8), 1.0)
+"""Stands in for the map until the robots have made one."""
 
 
 @dataclass
@@ -87,7 +92,7 @@ class ExplorePhase(Phase):
         return dict.fromkeys((member.id for member in self._searchers), self._progress.bid)
 
     def holds(self, member: Member) -> bool:
-        """Also as a rescue ends, or the robot would be sent to whoever is overdue, however far."""
+        """Also between a rescue and the next plan, or it would be sent to anyone overdue."""
         has_share = not self._is_over and bool(self._legs.get(member.id))
         is_between = all(task.id == member.working_on for task in member.tasks)
         return (has_share and is_between) or super().holds(member)
@@ -102,7 +107,7 @@ class ExplorePhase(Phase):
 
     @property
     def plans_without_agents(self) -> bool:
-        """Only a plan can say who may go on waiting."""
+        """While all robots are rescuing, a plan must still say which finds may go on waiting."""
         return bool(self._postponements.waiting) and any(map(_is_rescuing, self._searchers))
 
     @property
@@ -269,10 +274,10 @@ class ExplorePhase(Phase):
             self.replan(f"{member.id} did not get through: {outcome.detail}")
 
     def _effort(self) -> float:
-        """A plan that follows hard on the last has little to add, as has one for little floor."""
+        """The share of the budget for a replan: less soon after the last, and for little floor."""
         age = self.situation.now - self._optimised_at
         self._optimised_at = self.situation.now
-        return REPLAN_SHARE * max(min(age / PERIOD, 1.0) * self._progress.share_left, 0.05)
+        return REPLAN_SHARE * max(min(age / PERIOD, 1.0) * self._progress.share_left, LEAST_EFFORT)
 
     def _check_time(self) -> None:
         situation = self.situation
@@ -290,7 +295,7 @@ class ExplorePhase(Phase):
             self.replan("more has been seen")
 
     def _run_out(self, coverage: Coverage) -> None:
-        """What was given up gets one more try, since doors open and obstacles move."""
+        """Ends the search, after one more try at what was given up, since doors may have opened."""
         if coverage.has_given_up and not self._has_retried:
             self._has_retried = True
             coverage.forgive()

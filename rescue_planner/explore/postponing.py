@@ -8,14 +8,15 @@ from rescue_planner.mission.situation import Situation
 from rescue_planner.rescue.problem import Survivor
 
 LEAST_TIME = 30.0
-"""Seconds. Someone with less is helped at once."""
+"""Seconds to the deadline below which a find is helped at once, as a wait could gain little."""
 MOST_WAITING = 30
+"""People who are held back at a time. Each is one more stop for the search's solver to place."""
 VERDICT_TIME = 3.0
-"""Seconds for which a find waits for a plan to say whether they can wait longer."""
+"""Seconds for which a find waits for a plan's verdict: a few times what a plan takes."""
 TRUSTED_FOR = 30.0
-"""Seconds for which that word holds."""
+"""Seconds for which that verdict holds: somewhat more than the time to the next plan."""
 LEAD = 6.0
-"""Seconds before a planned visit at which the rescue phase takes it over."""
+"""Seconds before a planned visit when the rescue phase takes over, so the robot need not stop."""
 
 
 class Postponements:

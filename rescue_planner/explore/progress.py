@@ -13,10 +13,11 @@ PRIOR_AREA = 100.0
 LOST_BY_AN_ERRAND = 0.2
 """The share of those whom a robot has yet to find who are lost if it is called away once."""
 HIGHEST_BID = 0.5
-"""Someone who is located always outweighs those who are only expected."""
+"""In priority. It is below 1, so that someone who is located outweighs those only expected."""
 FEW = 0.1
 """The search is nearly over when fewer people than this are still expected."""
 PATCHES_NAMED = 5
+"""Unseen places that the closing message lists. The rest are summed, to keep it short."""
 
 
 class SearchProgress:

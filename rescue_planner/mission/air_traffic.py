@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from shapely.geometry import LineString
 
+from rescue_planner.mission.homing import HOME_SUFFIX
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.events import Event, Outcome, Result, Tick
@@ -27,7 +28,7 @@ from rescue_planner.terrain.relief import Array
 from rescue_planner.terrain.separation import ABOVE, ACROSS, Occupancy, levels_for
 
 PERIOD = 1.0
-"""Seconds between two looks at the traffic."""
+"""Seconds between two looks at the traffic. `REACTION` allows for it."""
 BERTH = 2 * ACROSS
 """Metres from a manoeuvre within which no other UAV may be. Reported positions are a second old."""
 REACTION = 5.0
@@ -128,9 +129,8 @@ class AirTraffic:
         if not is_due or len(members := self._members) < 2:
             return []
         self._looked_at = now
-        members.sort(
-            key=lambda member: not self._uavs[member.id].level
-        )  # Batteries run in the air.
+        # Those in the air are cleared first, as waiting drains their batteries.
+        members.sort(key=lambda member: not self._uavs[member.id].level)
         return [m for m in members if self._uavs[m.id].hold != self.hold_for(m)]
 
     @property
@@ -216,7 +216,7 @@ class AirTraffic:
         return True
 
     def _must_give_way(self, member: Member, uav: _Uav) -> bool:
-        """To another's manoeuvre, or where the ground presses two levels together."""
+        """Whether it must stop for another's manoeuvre, or where steep ground joins two levels."""
         way, here = _way_ahead(member), [member.last_position]
         for other, theirs in self._others_aloft(member):
             if (cleared := theirs.cleared) and not uav.cleared:
@@ -232,7 +232,7 @@ class AirTraffic:
         return False
 
     def _would_meet(self, member: Member, other: Member) -> bool:
-        """By the profiles that their navigators fly, and the check that exported flights pass."""
+        """Whether the two would come too close, on the profiles that their navigators fly."""
         land = self._situation.land
         if land.elevation is None or not _is_near(_way_ahead(member), _way_ahead(other), ACROSS):
             return False
@@ -252,7 +252,7 @@ class AirTraffic:
 
 
 def _next_manoeuvre(member: Member, level: float) -> Manoeuvre | None:
-    """The one that its first task calls for now."""
+    """The take-off, change of level or landing that the UAV's first task needs now, if any."""
     task, here = member.tasks[0], member.last_position
     if not level:
         return Manoeuvre(task.id, (here,), 0.0, task.altitude)
@@ -265,7 +265,7 @@ def _next_manoeuvre(member: Member, level: float) -> Manoeuvre | None:
 
 
 def _lands(task: Task) -> bool:
-    return task.kind is Kind.RECHARGE or task.id.endswith("/home")
+    return task.kind is Kind.RECHARGE or task.id.endswith(HOME_SUFFIX)
 
 
 def _ahead(path: Sequence[Point], here: Point) -> tuple[Point, ...]:
@@ -273,7 +273,7 @@ def _ahead(path: Sequence[Point], here: Point) -> tuple[Point, ...]:
 
 
 def _is_ending(member: Member) -> bool:
-    """Whether it could only just stop a berth short of the end of its first task."""
+    """Whether it must begin to brake now to stop `BERTH` short of the end of its first task."""
     left = path_length(_ahead(member.tasks[0].path, member.last_position))
     return left <= _braking_distance(member) + BERTH
 
@@ -283,7 +283,7 @@ def _braking_distance(member: Member) -> float:
 
 
 def _way_ahead(member: Member) -> list[Point]:
-    """As far as it flies before it can be stopped. With no work, a UAV makes for home."""
+    """The path that it flies before it can be stopped. With no work, a UAV makes for home."""
     here, left = member.last_position, _braking_distance(member)
     first, *later = (task.path for task in member.tasks[:2]) if member.tasks else [(member.home,)]
     way = [here]

@@ -8,11 +8,11 @@ from rescue_planner.model.events import Report
 from rescue_planner.model.flight import RESERVE
 
 LEAST_DROP = 0.02
-"""A gauge moves in steps, so a smaller drop says little about the drain."""
+"""The share of a full charge from which the drain is learned. A gauge moves in steps of 1%."""
 SWAP_JUMP = 0.05
-"""A rise by more than this between two readings is a new battery, and not noise."""
+"""The share of a full charge. A greater rise between readings is a new battery, and not noise."""
 SLUMP = 0.25
-"""A fall by more than this between two readings is a gauge correcting itself, or a bad cell.
+"""The share of a full charge. A greater fall between readings is a gauge's jump, or a bad cell.
 
 Taken for drain, it would put everyone out of range of a full battery, for good.
 """

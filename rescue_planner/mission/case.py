@@ -40,13 +40,13 @@ class Case:
 
     survivor: Survivor
     position: Point
-    """The smoothed estimate. `survivor` follows it only in steps, so that plans stay calm."""
+    """The smoothed estimate. `survivor` follows it only in steps, so noise causes no replans."""
     found_at: float = 0.0
     found_by: str = ""
     seen_at: float = -math.inf
     sightings: int = 0
     is_described: bool = False
-    """Whether any of them had more than a position."""
+    """Whether any sighting had more than a position."""
     note: str = ""
     named: bool = True
     briefed: bool = False
@@ -71,7 +71,7 @@ class Case:
     was_planned: bool = False
     """Whether some plan has reached them in time."""
     chance: float | None = None
-    """That the planned visit is in time, where deadlines are uncertain."""
+    """The chance that the planned visit is in time, where deadlines are uncertain."""
     failures: defaultdict[str, Retries] = field(default_factory=lambda: defaultdict(Retries))
     """By agent id."""
     match: Match | None = None
@@ -99,7 +99,7 @@ class Case:
 
     @property
     def standing(self) -> tuple[float, ...]:
-        """Orders the claims to a place in the plans. Noise has no name, and is seen only once."""
+        """Ranks cases when plans have no room for all. A bare sighting, made once, ranks last."""
         # Only twice as many sightings count as more, so that two finds do not keep changing places.
         doublings = self.sightings.bit_length()
         priority = self.survivor.priority
@@ -107,7 +107,7 @@ class Case:
 
     @property
     def task_id(self) -> str:
-        """Of the task that helps them."""
+        """The id of the task that helps them."""
         return rescue_task_id(self.survivor.id, self.repeats)
 
     def undo_rescue(self) -> None:

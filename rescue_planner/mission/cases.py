@@ -19,6 +19,8 @@ from rescue_planner.rescue.problem import Survivor, most_survivors
 DEADLINE_NOISE = 0.02
 """A change of a deadline by less than this share of the time left is taken for noise."""
 SMOOTHING = 0.3
+"""The weight of a new unnamed sighting in a person's position. A camera's fixes are noisy, so about
+the last three count."""
 
 
 class Cases:
@@ -138,12 +140,12 @@ class Cases:
         self.shelved.add(case)
 
     def _is_elsewhere(self, case: Case, sighting: Sighting) -> bool:
-        """Someone who had walked on is worth another visit, and the same phantom is not."""
+        """Whether a later sighting is far enough off to be worth another visit."""
         gap = math.dist(case.position, sighting.position)
         return sighting.at > case.seen_at and gap > max(self._settings.merge_radius, MOVED)
 
     def _locate(self, survivor: Survivor, sighting: Sighting) -> Case:
-        """They keep what the scenario says of them, where the sighting says nothing."""
+        """Opens the case of someone listed with no position. The sighting overrides the list."""
         case = Case(survivor, sighting.position, sighting.at, sighting.by, briefed=True)
         self._update(case, sighting)
         self._cases[survivor.id] = case
@@ -171,7 +173,10 @@ class Cases:
         return math.inf
 
     def _nearby(self, sighting: Sighting, site: Site | None) -> Case | None:
-        """Two names are two people. An unnamed phantom does not hide someone with a name."""
+        """The known person whom this sighting shows, if any.
+
+        A named sighting never matches a case with another name, nor one that was visited in vain.
+        """
         cases = (*self, *self.shelved.near(sighting.position))
         gaps = [(math.dist(case.position, sighting.position), case) for case in cases]
         near = [(gap, case) for gap, case in gaps if gap <= self._settings.merge_radius]

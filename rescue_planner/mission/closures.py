@@ -19,8 +19,9 @@ FIRST_WAIT, LONGEST_WAIT = 60.0, 960.0
 WIDEST_PASSAGE = 3.0
 """Metres. An obstacle in a wider place leaves a way round, which Nav2 finds by itself."""
 SAME_PASSAGE = 1.5
+"""Metres within which two blockages are one passage: half of the widest."""
 DIRECTIONS = np.linspace(-math.pi / 3, math.pi / 3, 9)
-"""Those in which a passage is measured, from square to the path."""
+"""Radians from square to the path, in which a passage is measured, as a path may cross aslant."""
 
 
 @dataclass

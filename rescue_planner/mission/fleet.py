@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from rescue_planner.mission.traffic import Traffic
 
 RESEND_AFTER = 1.0
+"""Seconds before a route that an agent lacks is sent again, as it may still be in transit."""
 RUN_STRIDE = 2**32
 """Sequence numbers leap by this at a restart, past any that were sent but never stored."""
 
@@ -53,9 +54,9 @@ class Fleet:
         self._homeless: set[str] = set()
         """Agents that have joined with a fault, and so perhaps with no true position."""
         self._land = situation.land
-        """As the agents were last told of it. Each closure makes another."""
+        """The land as the agents were last told of it. Each closure makes a new object."""
         self._keep_out: dict[bool, tuple[Area, ...]] = {}
-        """By whether an agent flies."""
+        """The closed areas, for agents that fly and for those that do not."""
         self._passing = Passing(situation)
         self._traffic: Traffic | None = None
         self._unsent: dict[str, Member] = {}
@@ -151,7 +152,7 @@ class Fleet:
             self.send(member, ())
 
     def notice_silence(self) -> str:
-        """A silent agent keeps its route, since it may well be following it."""
+        """Marks the agents that have timed out. Each keeps its route, as it may be following it."""
         situation = self._situation
         cause = ""
         for member in situation.members.values():
@@ -174,7 +175,7 @@ class Fleet:
                 member.report = replace(member.report, at=-math.inf)
 
     def assign(self, routes: Mapping[str, tuple[Task, ...]]) -> None:
-        """Sends the routes that have changed. Those who must turn hear first."""
+        """Sends the routes that have changed, first to the agents whose next goal is another."""
 
         def keeps_going(member: Member) -> bool:
             return _goal_of(member.tasks) == _goal_of(routes[member.id])
@@ -232,7 +233,7 @@ class Fleet:
         member.tasks = tasks
         if any(task.id == member.called_off for task in tasks):
             member.called_off = ""
-        if any(other is member for other in self._situation.in_traffic):
+        if member in self._situation.in_traffic:
             self._unsent[member.id] = member
         else:
             self._issue(member)
@@ -271,7 +272,7 @@ class Fleet:
                 self._bend_further(member)
 
     def _bend_further(self, member: Member) -> None:
-        """What changes only beyond the robot's release can wait for the next one."""
+        """Adds detours to the route, and sends it only if the released part changes."""
         ids = [task.id for task in member.tasks]
         released = slice(ids.index(member.uncleared) if member.uncleared in ids else None)
         tasks = self._passing.cleared(member, member.tasks)

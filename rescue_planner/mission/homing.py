@@ -21,8 +21,10 @@ from rescue_planner.rescue.plan import Reason, RescuePlan, Route
 from rescue_planner.rescue.problem import Progress
 from rescue_planner.terrain.router import RouterCache
 
+HOME_SUFFIX = "/home"
+"""Ends the id of each task that takes an agent home."""
 AT_HOME = 1.0
-"""Metres."""
+"""Metres from its home within which an agent is there. Nav2 and autopilots stop a little off."""
 AT_THE_DOCK = 3.0
 """Metres from its start or home within which an agent that reports no charge is taken to charge."""
 TURNING_BACK = 15.0
@@ -92,14 +94,14 @@ class HomingPhase(Phase):
         elif isinstance(event, Report):
             member = self.situation.member(event.agent.id)
             member.battery.reckon(member.agent, event, self._is_docked(member))
-        elif isinstance(event, Outcome) and event.task.id.endswith("/home"):
+        elif isinstance(event, Outcome) and event.task.id.endswith(HOME_SUFFIX):
             self._note_trip(event)
         elif isinstance(event, Charging):
             self._note_charging(event)
         return False
 
     def job(self, offers: Sequence[Offer]) -> Job:
-        """A rescue with nobody to visit is a way home. UAVs and walkers each have their own."""
+        """Plans each way home as a rescue with nobody to visit, apart, as UAVs fly over walls."""
         jobs = []
         for member in (offer.member for offer in offers):
             agent = replace(located(member, self.situation), end=member.home, endurance=math.inf)
@@ -126,7 +128,7 @@ class HomingPhase(Phase):
             goes_home = not was_in_doubt or is_idle or self.holds(member)
             if goes_home and self._may_set_out(member, route):
                 task = Task(
-                    f"{label}/home", Kind.MOVE, route.return_path, route.start, route.finish
+                    label + HOME_SUFFIX, Kind.MOVE, route.return_path, route.start, route.finish
                 )
                 routes[member.id] = (task,)
         return routes
@@ -187,7 +189,7 @@ class HomingPhase(Phase):
             self.replan(f"{member.id} may be running low")
 
     def _is_too_weak_to_help(self, member: Member, charge: float) -> bool:
-        """An agent that stands idle would otherwise never run low enough to charge."""
+        """Whether it stands idle while someone is out of its range, and so should charge now."""
         is_idle = not member.tasks and not member.working_on
         return (
             is_idle
@@ -197,7 +199,7 @@ class HomingPhase(Phase):
         )
 
     def _seconds_to_spare(self, member: Member, share: float = 0.0) -> float:
-        """At the least, if the way home takes longer by the margin and by `share`."""
+        """The least charge left at home, if the way takes longer by the margin and by `share`."""
         settings = self.situation.settings
         left = member.battery.seconds_until(settings.battery_reserve)
         metres = self._measured.get(member.id, math.inf) + member.odometer
@@ -215,7 +217,10 @@ class HomingPhase(Phase):
         return landing_seconds(highest or situation.settings.flight_altitude)
 
     def _settle_doubt(self, member: Member, route: Route) -> None:
-        """A way that is shut may open again, and is then no shorter than it was, or a beeline."""
+        """Takes the measured way home, and recalls the agent if its charge only just covers it.
+
+        A way that is shut may open again, so it counts as long as it last was, or as a beeline.
+        """
         self._in_doubt.remove(member.id)
         if route.return_path:
             metres = self._last_way[member.id] = (route.finish - route.start) * member.speed

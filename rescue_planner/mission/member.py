@@ -13,12 +13,13 @@ from rescue_planner.model.scene import Link
 from rescue_planner.model.tasks import Kind, Task
 
 JITTER = 0.02
-"""Metres between two reports that do not count as motion."""
+"""Metres between two reports that do not count as motion, as a standing robot's pose wavers."""
 FRESH_POSITION = 300.0
-"""Seconds for which a phone's position is believed before the plan is."""
+"""Seconds for which a phone's position is believed before the plan is. A tracker that saves its
+battery reports only every few minutes."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Member:
     """What the mission knows about an agent, beyond what the scenario says."""
 
@@ -30,7 +31,7 @@ class Member:
     may_report_by_hand: bool = False
     report: Report | None = None
     phase: str = ""
-    """The one that gave it its route."""
+    """The name of the phase that gave it its route."""
     tasks: tuple[Task, ...] = ()
     """What is left of its route."""
     called_off: str = ""
@@ -128,10 +129,14 @@ class Member:
             return ""
         return "" if report.task == self.called_off else report.task
 
+    @property
+    def busy_until(self) -> float | None:
+        """When it expects to end that work, if it has any."""
+        return self.report.busy_until if self.report and self.working_on else None
+
     def ready_at(self, now: float) -> float:
         """When it can leave the stop at which it is at work, or where it waits for traffic."""
-        busy_until = self.report.busy_until if self.report and self.working_on else None
-        return max(now + self.expected_wait, busy_until or now)
+        return max(now + self.expected_wait, self.busy_until or now)
 
     def current(self, now: float) -> Task | None:
         """The first task that is left. Nobody reports by hand that a mere move is over."""

@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
+from shapely.geometry import LineString, Polygon
 
 from rescue_planner.model.geometry import Point, samples_along
 from rescue_planner.model.grid import FREE, OCCUPIED
 from rescue_planner.model.site import Site
 
-if TYPE_CHECKING:
-    from shapely.geometry import Polygon
-
 _BODY = np.array([(0, 0), *((math.cos(a), math.sin(a)) for a in np.arange(8) * math.pi / 4)])
+"""The middle of a robot and eight points of its rim, in units of its radius."""
 
 
 def wall_between(site: Site | None, one: Point, other: Point) -> bool:
@@ -33,10 +31,8 @@ def newly_blocked(before: Site, after: Site, path: Sequence[Point], radius: floa
     return bool((closed_at(after, body) & ~closed_at(before, body)).any())
 
 
-def crosses(path: Sequence[Point], polygon: "Polygon", radius: float) -> bool:
+def crosses(path: Sequence[Point], polygon: Polygon, radius: float) -> bool:
     """Whether an agent of this radius would touch the polygon on `path`."""
-    from shapely.geometry import LineString  # Slow to import, and most missions close no areas.
-
     return bool(LineString((path[0], *path)).distance(polygon) <= radius)
 
 

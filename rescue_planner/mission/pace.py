@@ -12,20 +12,22 @@ from rescue_planner.model.events import Outcome
 from rescue_planner.model.geometry import Point, path_length, turning_of
 
 MEMORY = 0.95
-"""The weight that the older drives keep at each new one."""
+"""The weight that the older drives keep at each new one, so that about the last 20 count."""
 SLOWEST, FASTEST = 0.2, 1.5
-"""The learned speed stays within these multiples of the stated one."""
-SPEED_DOUBT = 0.25
-"""The share by which a stated speed is expected to be wrong."""
+"""The learned speed stays within these multiples of the stated one, whatever a few drives show."""
+DOUBTS = (0.25, 1.0, 3.0)
+"""The shares by which a stated speed, turn time and stop time are expected to be wrong. A speed
+comes from a data sheet, and the others are mostly defaults."""
 TURN_TIME, STOP_TIME = 0.4, 1.0
 """Seconds for a radian and for a stop, as under Nav2, where a ground robot states none."""
 NOISE_SECONDS, NOISE_SHARE = 0.5, 0.04
-"""Together, how much two drives of one leg differ."""
+"""Two drives of one leg differ by so many seconds, plus this share of the time."""
 OUTLIER = 2.0
 """A drive that is off by more standard deviations than this counts for less."""
 FIRST_ERROR, FIRST_WEIGHT = 0.06, 20.0
 """The error before any drive, as a share, and the seconds of driving that this counts for."""
 LARGEST_MARGIN = 0.5
+"""The most that one drive's error counts, as a share, so that one jam does not pad all plans."""
 
 
 class Pace:
@@ -42,7 +44,7 @@ class Pace:
         turn_time = 1 / agent.turn_rate or has_wheels * TURN_TIME
         stop_time = agent.stop_time or has_wheels * STOP_TIME
         self._prior = np.array([1 / agent.speed, turn_time, stop_time])
-        self._doubt = self._prior * (SPEED_DOUBT, 1.0, 3.0)
+        self._doubt = self._prior * DOUBTS
         self._costs = self._prior
         # The normal equations, for the departure from the prior in units of its doubt.
         self._information = np.zeros((3, 3))
@@ -80,7 +82,7 @@ class Pace:
         self._detour += (1 - MEMORY) * (extra - self._detour)
 
     def learn(self, drive: Outcome) -> None:
-        """A team's pace depends on the ground, which its planner knows better."""
+        """Fits a finished drive. Not a team's, whose pace depends on ground that planners know."""
         if self._stated.kind == "team" or drive.metres <= 0 or drive.seconds <= 0:
             return
         if drive.task.sweeps:

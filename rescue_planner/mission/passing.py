@@ -19,9 +19,10 @@ from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.terrain.berths import Berths
 
 CUT = 0.28
-"""Metres before an exact corner at which a robot turns for the next."""
+"""Metres before an exact corner at which a robot under Nav2 turns for the next."""
 SHORT_STOP = 0.35
-"""Metres before the end of its path from which a robot sets out on the next."""
+"""Metres before the end of its path from which a robot sets out on the next, as Nav2 counts a goal
+as reached before it is."""
 MOVED_ASIDE = 0.55
 """Metres by which the end of a task may move to be off someone, and still serve."""
 OFF_THE_START = 0.04
@@ -39,7 +40,7 @@ class _Cleared(NamedTuple):
 @dataclass
 class _Route:
     cleared: list[_Cleared] = field(default_factory=list)
-    """Its first tasks."""
+    """The first tasks of the route, as far as they have been bent."""
     is_unfinished: bool = False
     """Whether a task that may soon be released has yet to be bent."""
     begun: str = ""
@@ -85,7 +86,7 @@ class Passing:
         route.cleared, route.is_unfinished = [], False
         here = member.position(situation.now)
         must_refit = _begins_elsewhere(route, member, bent[0], here, berths)
-        is_held = any(other is member for other in situation.in_traffic)
+        is_held = member in situation.in_traffic
         metres = situation.settings.release_ahead if is_held else math.inf
         has_bent = False
         for index, task in enumerate(bent):
@@ -111,7 +112,7 @@ class Passing:
     def _with_kept_paths(
         self, route: _Route, member: Member, tasks: tuple[Task, ...]
     ) -> tuple[Task, ...]:
-        """A new plan mostly begins with the same visits, whose detours then stand."""
+        """Reuses the detours of the old route's first tasks, with which a new one mostly begins."""
         situation = self._situation
         driven = {task.path for task in member.tasks}
         olds = [old for old in route.cleared if old.task.path in driven]
@@ -163,6 +164,7 @@ class Passing:
 def _begins_elsewhere(
     route: _Route, member: Member, task: Task, here: Point, berths: Berths
 ) -> bool:
+    """Whether the robot sets out off its task's path near someone. It is true once for a task."""
     if member.working_on or route.begun == task.id:
         return False
     route.begun = task.id

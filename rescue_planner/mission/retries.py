@@ -4,8 +4,11 @@ import math
 from dataclasses import dataclass, field
 
 FIRST_PAUSE = 2.0
+"""Seconds before the first retry: enough for someone to step out of a doorway."""
 LONGEST_PAUSE = 120.0
+"""Seconds between later tries, so that a way that has opened is soon used."""
 GROWTH = 3.0
+"""Each pause is so many times the last, which reaches the longest at the fifth failure."""
 PATIENT_TRIES = 5
 """After so many failures the mission may count as idle, though it still tries now and then."""
 

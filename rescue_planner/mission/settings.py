@@ -7,7 +7,9 @@ from rescue_planner.model.parameters import parameter, require_in_range
 from rescue_planner.rescue.problem import MOST_SURVIVORS_ON_A_MAP
 
 LEARNED = -1.0
+"""The value of `margin` that has it learned from each robot's drives."""
 SAFE_MARGIN = 0.15
+"""The share of a drive's time that is added where a learned margin is too great a risk."""
 
 
 @dataclass(frozen=True)

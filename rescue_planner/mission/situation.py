@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from shapely.geometry import Polygon
 
 MOST_CLOSED_AREAS = 500
+"""Every route is sent with all of them, so their number bounds the size of a message."""
 
 
 class Situation:
@@ -41,7 +42,7 @@ class Situation:
         self.cases = Cases(scenario, settings)
         self.members: dict[str, Member] = {}
         self.commands: list[Command] = []
-        """Those that the event in hand has given rise to."""
+        """The commands that the event in hand has given rise to."""
         self.inferred: deque[Event] = deque()
         """Events that follow from the one in hand, and are handled right after it."""
 
@@ -104,7 +105,7 @@ class Situation:
         self._apply_closures()
 
     def _apply_closures(self) -> None:
-        """In open country, blocked ground is like water: UAVs may cross it."""
+        """Puts the closed areas on the ground. Blocked land counts as water, which UAVs cross."""
         land = self.scenario.land
         areas = self.closed_areas.values()
         self.land = replace(
@@ -116,7 +117,7 @@ class Situation:
             self.site = replace(self.site, zones=self._zones())
 
     def _zones(self) -> tuple[Zone, ...]:
-        """The scenario's terrain binds on a map that comes later, as it does on its own."""
+        """The zones of the map. One that comes later gets the scenario's water and keep-outs."""
         scenario = self.scenario
         terrain = () if scenario.site else (*scenario.land.keep_out, *scenario.land.water)
         polygons = (*terrain, *(area.polygon for area in self.closed_areas.values()))

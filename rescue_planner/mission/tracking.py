@@ -11,7 +11,7 @@ from rescue_planner.search.problem import Track
 FASTEST = 3.0
 """Times its own speed. A team that moves faster is in a vehicle, or its position has jumped."""
 NOISE = 20.0
-"""Metres by which two positions may differ without anyone having moved."""
+"""Metres by which two fixes of a phone under trees may differ without anyone having moved."""
 
 
 def walks_in(track: Track, member: Member) -> list[Track]:

@@ -16,12 +16,14 @@ from rescue_planner.model.tasks import Task
 from rescue_planner.traffic import Control, DrivePermit, RobotState
 
 PERIOD = 0.5
-"""Seconds between two rounds of traffic control, unless a route changes."""
+"""Seconds between two rounds of traffic control, unless a route changes. A robot drives far less
+than its release in that time."""
 BERTH = 0.3
-"""Metres round a robot that cannot move which are closed to planners."""
+"""Metres round a robot that cannot move which are closed to planners, for errors of position."""
 CORNERS = 12
+"""Of the polygon that stands for a circle there. Every route is sent with that outline."""
 ROUGHNESS = 0.03
-"""Metres by which the outline of that floor may be off."""
+"""Metres by which the outline may be simplified: less than a cell of a usual map."""
 
 
 class Traffic:
@@ -84,7 +86,6 @@ class Traffic:
     def _vehicle(self, member: Member, is_rerouted: bool) -> RobotState:
         now = self._situation.now
         report = member.report
-        busy_until = report.busy_until if report and member.working_on else None
         return RobotState(
             member.id,
             member.last_position,
@@ -92,7 +93,7 @@ class Traffic:
             member.agent.speed,
             tuple(task for task in member.tasks if task.id != member.working_on),
             is_rerouted,
-            busy_for=0.0 if busy_until is None else max(busy_until - now, PERIOD),
+            busy_for=0.0 if member.busy_until is None else max(member.busy_until - now, PERIOD),
             obeys=member.available,
             is_lost=member.is_lost,
             is_seen=member.is_seen,
@@ -102,7 +103,7 @@ class Traffic:
         )
 
     def _give_up(self, member: Member, blocker: Member) -> None:
-        """Planners must find another way round a robot that cannot move. Else the task fails."""
+        """Closes the floor round a blocker that cannot move, or else fails the blocked task."""
         situation = self._situation
         now = situation.now
         if not blocker.available and _area_of(blocker) not in situation.closed_areas:
@@ -119,7 +120,7 @@ class Traffic:
             self._send(member, member.tasks[1:])
 
     def _outline_round(self, member: Member) -> tuple[Point, ...]:
-        """Of all the floor that a robot may stand on, which for a silent one is a stretch."""
+        """The outline of the floor that a robot may stand on. For a silent one it is a stretch."""
         places = MultiPoint(self._control.places_of(member.id))
         floor = places.buffer(member.agent.radius + BERTH, CORNERS // 4).simplify(ROUGHNESS)
         outline = (floor if floor.geom_type == "Polygon" else floor.convex_hull).exterior

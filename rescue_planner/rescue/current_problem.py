@@ -16,7 +16,7 @@ from rescue_planner.rescue.problem import Progress, Survivor, chance_in_time
 from rescue_planner.rescue.verdicts import target_of
 
 OVERDUE_WORTH = 2 * SEARCH_WORTH
-"""What a visit after the deadline is worth: little, but more than looking for someone else."""
+"""The priority of a visit after the deadline: little, but more than looking for someone else."""
 
 
 def worth_of(case: Case, situation: Situation) -> float:
@@ -29,7 +29,7 @@ def worth_of(case: Case, situation: Situation) -> float:
 
 
 def may_retry(member: Member, case: Case, situation: Situation) -> bool:
-    """After a pause that grows; and after many failures, only if it has nothing better to do."""
+    """Whether its pause after a failure is over. After many, it must also have no other visits."""
 
     def is_given_up(other: Case) -> bool:
         return len(other.failures.get(member.id, ())) >= situation.settings.attempts

@@ -1,6 +1,7 @@
 """Why a person is missed, and why an agent goes where it does."""
 
 import math
+from dataclasses import replace
 
 from rescue_planner.mission.case import Case
 from rescue_planner.mission.member import Member
@@ -12,9 +13,9 @@ from rescue_planner.rescue.verdicts import visitor_of
 
 
 def note_reason(situation: Situation, case: Case, reason: Reason, detail: str = "") -> None:
-    """Keeps a reason that is true of the whole mission, where a plan knows only its own moment.
+    """Records why a plan misses the person, unless an earlier plan's reason says more.
 
-    Everyone who is left out is too late in the end, so the reason before that one says more.
+    Everyone who is left out becomes too late in the end, which would hide why they were left out.
     """
     if not case.waiting:
         return
@@ -69,8 +70,8 @@ def explain_case(situation: Situation, case: Case) -> list[str]:
 
 
 def explain_bound(plan: RescuePlan, upper_bound: float) -> str:
-    """Gives only the gap, since a pin makes the score itself larger than any priority."""
-    if plan.score >= upper_bound * (1 - 1e-9):
+    """How much more a plan could save. Not the scores themselves, which a pin inflates."""
+    if replace(plan, upper_bound=upper_bound).optimal:
         return "When this plan was made, no other could have saved more priority."
     gap = upper_bound - plan.score
     return f"When this plan was made, no other could have saved over {gap:.3g} more in priority."

@@ -10,7 +10,7 @@ from rescue_planner.mission.situation import Situation
 from rescue_planner.rescue.verdicts import visitor_of
 
 NEAREST = 3
-"""So many agents are considered for each person."""
+"""Agents that are considered for each person. The very nearest may be busy or behind a wall."""
 
 
 class Neighbourhood(NamedTuple):
@@ -32,7 +32,7 @@ def neighbourhood_of(
 
 
 def _candidates(case: Case, offers: Sequence[Offer], situation: Situation) -> list[str]:
-    """Straight lines will do, since the plan that follows considers every agent."""
+    """The agents that could come soonest. Beelines will do, as the next plan considers all."""
     now = situation.now
     arrivals = {
         member.id: member.ready_at(now)

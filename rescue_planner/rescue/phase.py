@@ -33,7 +33,8 @@ from rescue_planner.rescue.verdicts import target_of
 from rescue_planner.terrain.router import RouterCache
 
 FULL_EFFORT = 20
-"""A plan for fewer people than this needs only a part of the time limit."""
+"""People from which a plan gets the whole time limit. Fewer get the square of their share of it, as
+the solver soon has nothing left to try."""
 CROWD = 50
 """With more people waiting than this, a plan for everyone is too slow to be the first answer."""
 FAULT_DELAY = 10.0
@@ -73,7 +74,7 @@ class RescuePhase(Phase):
         return {member.id: worth for member in self._rescuers()} if worth else {}
 
     def holds(self, member: Member) -> bool:
-        """The way to its `end` is on a route only in case the link is lost."""
+        """Only while it has visits. The way to its `end` is sent in case the link is lost."""
         return member.phase == self.name and (
             bool(member.working_on) or any(task.kind is not Kind.MOVE for task in member.tasks)
         )
@@ -166,7 +167,7 @@ class RescuePhase(Phase):
         return self._routes(plan, label)
 
     def amend(self, plan: RescuePlan, label: str) -> Routes:
-        """Notes no reasons: whom these agents miss, others may yet reach."""
+        """Replaces these agents' routes. It notes no reasons, as others may reach the missed."""
         routes = {route.agent: route for route in (self.plan or plan).routes}
         routes |= {route.agent: route for route in plan.routes}
         self.plan = replace(self.plan or plan, routes=tuple(routes.values()))
@@ -227,7 +228,7 @@ class RescuePhase(Phase):
         return partial(job, start_from=self.plan, method=method)
 
     def _routes(self, plan: RescuePlan, label: str) -> Routes:
-        """An agent that is at work on its last visit still has its way back to make."""
+        """Tasks for each agent with visits, and the way back for one that is at its last."""
         routes: dict[str, tuple[Task, ...]] = {}
         for route in plan.routes:
             member = self.situation.members.get(route.agent)

@@ -30,7 +30,7 @@ def target_of(member: Member) -> str | None:
 def note_done(
     situation: Situation, case: Case, agent: str, started: float, by_timer: bool = False
 ) -> None:
-    """Of two agents that both helped, the first counts, and anyone's word before a timer."""
+    """Records a rescue. Of two, a confirmed one counts before a timed one, and then the first."""
     known = case.rescue
     if known is not None and (known.by_timer, known.time) <= (by_timer, started):
         return
@@ -51,7 +51,7 @@ def note_done(
 
 
 def note_nobody(situation: Situation, case: Case, outcome: Outcome) -> None:
-    """The word of an agent that went to an older position does not count."""
+    """Dismisses a person who was not there, unless the agent went to an older position."""
     looked_at = outcome.task.facing or outcome.task.path[-1]
     in_view = situation.scenario.rescue.reach + situation.settings.merge_radius + LEEWAY
     if (case.waiting or case.visited) and math.dist(looked_at, case.position) <= in_view:

@@ -29,6 +29,8 @@ from rescue_planner.views.backdrop import mark, thinned
 
 ON_THE_PAD = 3.0
 """Metres from its start or end within which a UAV is taken to be on the ground."""
+PATIENCE_SHARE = 0.05
+"""Of the search's duration, by which an agent may be late. A replan turns every agent."""
 
 
 class SearchPhase(Phase):
@@ -59,7 +61,7 @@ class SearchPhase(Phase):
 
     @property
     def patience(self) -> float:
-        return max(0.05 * (self._brief.end - self._brief.start), super().patience)
+        return max(PATIENCE_SHARE * (self._brief.end - self._brief.start), super().patience)
 
     @property
     def is_waiting(self) -> bool:
@@ -167,7 +169,7 @@ class SearchPhase(Phase):
             self.situation.warn(f"the drop of {task.id} was not acknowledged")
 
     def _note_failure(self, outcome: Outcome) -> None:
-        """The first is replanned at once. An agent that is stuck must not keep everyone turning."""
+        """Replans at once, then after growing pauses, or a stuck agent would keep all turning."""
         self.situation.warn(f"{outcome.agent} missed a stretch: {outcome.detail}")
         failures = self._failures[outcome.agent]
         if self.situation.now >= failures.due_at:
@@ -177,7 +179,7 @@ class SearchPhase(Phase):
             self._retry_at = min(self._retry_at, failures.due_at)
 
     def _free_sensors(self, agent: str) -> list[str]:
-        """Named before any plan uses them, so that two routes cannot drop one sensor twice."""
+        """The ids of those still on board. They are fixed, so no two routes drop one twice."""
         names = sensor_names(agent, (self._loads or {}).get(agent, 0))
         member = self.situation.members.get(agent)
         return [n for n in names if n not in self.drops and not (member and n == member.working_on)]
@@ -218,7 +220,7 @@ class SearchPhase(Phase):
         return replace(agent, start=member.position(self.situation.now), speed=speed)
 
     def _take_off_height(self, member: Member) -> float:
-        """A report has no height. A UAV that only passes over its base is a little early."""
+        """Metres that it has yet to climb. Reports have no height, so at a pad it is down."""
         here = member.position(self.situation.now)
         pads = member.home, member.agent.position
         if all(math.dist(here, pad) > ON_THE_PAD for pad in pads):

@@ -14,18 +14,19 @@ from rescue_planner.model.geometry import corners_of
 from rescue_planner.search.problem import Track, Watch
 
 LONGEST_PAUSE = 30.0
-"""Sweeps that follow each other more closely than this many seconds count as one."""
+"""Seconds between two sweeps up to which they are one track. Fewer tracks make a replan quicker."""
 LONGEST_SILENCE = 5.0
 """Seconds between two reports, beyond which the way between them is not known."""
 SAME_PLACE = 0.5
-"""Metres."""
+"""Metres within which two points of a track count as one. It is small beside any sensing radius."""
 FIRST_WEIGHT = 60.0
-"""Seconds of flight as modelled that count as seen before any real one."""
+"""Seconds of flight as modelled that count before any real one, so one gust teaches little."""
 
 
 class Sweeps:
-    """A sweep's outcome has its whole track. For one that is under way, or that a new plan cuts
-    short, there are only the agent's reports.
+    """Collects an agent's tracks from the outcomes of its sweeps.
+
+    For a sweep that is under way, or that a new plan cuts short, it uses the agent's reports.
     """
 
     def __init__(self) -> None:
@@ -59,7 +60,7 @@ class Sweeps:
             self._modelled_seconds += flight_seconds(agent, path)
 
     def watches(self, member: Member) -> list[Watch]:
-        """The track of a team's phone stands in for the sweeps that it reported over that time."""
+        """All that it has seen. A phone's track replaces each sweep that it mostly covers."""
         walks = walks_of(member)
         tracks = [t for t in self._tracks if tracked_share(walks, *t[[0, -1], 0]) < 0.5]
         if len(self._trail) > 1:

@@ -10,9 +10,9 @@ from rescue_planner.search.problem import SearchRoute
 from rescue_planner.search.solver.legs import positions_at
 
 SWEEP_SECONDS = 120.0
-"""An agent that runs early waits about this often, and so keeps near its trajectory."""
+"""Seconds of trajectory in one task. An early agent waits at each end, and so keeps in time."""
 FLIGHT_SECONDS = 300.0
-"""The same for a UAV, which loses some seconds by each stop."""
+"""The same for a UAV. It is longer, as each stop costs a UAV some seconds."""
 
 
 def sensor_names(agent: str, load: int) -> list[str]:

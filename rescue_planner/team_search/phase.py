@@ -44,15 +44,20 @@ from rescue_planner.terrain.subarea_graph import SubareaGraph
 from rescue_planner.views.backdrop import mark
 
 OVERRUN = 0.25
-"""A search that is overdue is taken to need this share of its time yet."""
+"""The share of its planned time that an overdue search is taken to need yet. With none, the team
+would be planned for as if it were free."""
 REPEATED = 120.0
 """Seconds within which a team's second word of the same search is taken for a repeat."""
 VISITS_SENT = 12
-"""Every finished search brings a new plan, so agents need only enough for a lost link."""
+"""Sub-areas in an agent's route. Each finished search brings a new plan, so it needs only enough
+for a lost link."""
 REDRAWN_EVERY = 60.0
-"""Seconds for which a picture of the chances stands, if nothing is learned meanwhile."""
+"""Seconds for which a picture of the chances stands if nothing is learned. It is slow to make."""
 LEGS_REDRAWN = 10
 """So many legs of the teams' tracks count as something learned."""
+PATIENCE_SHARE, MOST_PATIENCE = 0.02, 600.0
+"""An agent may be late by this share of the horizon, up to so many seconds. A shorter delay hardly
+changes which sub-area is best next."""
 
 
 class TeamSearchPhase(Phase):
@@ -94,7 +99,7 @@ class TeamSearchPhase(Phase):
 
     @property
     def patience(self) -> float:
-        return max(min(0.02 * self._brief.horizon, 600.0), super().patience)
+        return max(min(PATIENCE_SHARE * self._brief.horizon, MOST_PATIENCE), super().patience)
 
     def take(self, event: Event) -> bool:
         match event:
@@ -121,7 +126,7 @@ class TeamSearchPhase(Phase):
         whole, levels = self._brief, levels_in(situation)
         brief = replace(
             whole,
-            footings={member.id: self._footing(member) for member in members},
+            footings={member.id: self._state_of(member) for member in members},
             agents=tuple(_paced(m, situation.settings.safe_margin, levels) for m in members),
             land=situation.land if situation.closed_areas else whole.land,
         )
@@ -218,7 +223,7 @@ class TeamSearchPhase(Phase):
             self.situation.inferred.append(outcome)
 
     def _redirect(self, member: Member, tasks: tuple[Task, ...]) -> None:
-        """A team that has been sent elsewhere since keeps that route."""
+        """Sets a team's tasks to what it says it does, unless another phase has it at work."""
         if member.phase == self.name or not member.tasks:
             member.phase = self.name
             member.tasks = tasks
@@ -227,13 +232,13 @@ class TeamSearchPhase(Phase):
         now = self.situation.now
         if member.charged_at is None:
             member.charged_at = now
-        footing = self._footing(member)
+        state = self._state_of(member)
         kept = [task for task in member.tasks if task.id == self._kept.get(member.id)]
-        leaves = footing.ready_at if kept else now
+        leaves = state.ready_at if kept else now
         kept = [_ending_at(task, leaves) for task in kept]
         sent = replace(route, visits=route.visits[:VISITS_SENT])
         uav = member.agent if member.agent.flies else None
-        tasks = list(team_tasks(sent, label, leaves, footing.altitude, uav))
+        tasks = list(team_tasks(sent, label, leaves, state.altitude, uav))
         if tasks:
             here = kept[0].path[-1] if kept else member.position(now)
             tasks[0] = replace(tasks[0], path=(here, *(tasks[0].path[1:] or tasks[0].path)))
@@ -251,7 +256,7 @@ class TeamSearchPhase(Phase):
             self._note_search(member, outcome)
 
     def _note_search(self, member: Member, outcome: Outcome) -> None:
-        """To a searcher, "nobody here" is how a search that is done ends."""
+        """Lowers the chance of a searched sub-area. "Nobody here" also means that it is done."""
         task = outcome.task
         self._last_word[member.id] = outcome
         if outcome.result not in (Result.DONE, Result.NOBODY):
@@ -290,7 +295,7 @@ class TeamSearchPhase(Phase):
         task = member.current(self.situation.now)
         return task if task and task.kind in (Kind.SURVEY, Kind.RECHARGE) else None
 
-    def _footing(self, member: Member) -> AgentState:
+    def _state_of(self, member: Member) -> AgentState:
         now = self.situation.now
         task = self._under_way(member)
         charged_at = now if member.charged_at is None else member.charged_at
@@ -335,6 +340,6 @@ def _paced(member: Member, margin: float, levels: Mapping[str, Mapping[float, fl
 
 
 def _ending_at(task: Task, end: float) -> Task:
-    """The plan allows for the delay so far, so the agent is no longer behind."""
+    """The task moved in time. The plan allows for the delay, so the agent is no longer behind."""
     delay = end - task.done_at
     return replace(task, leave_at=task.leave_at + delay, due=task.due + delay)
