@@ -1,9 +1,7 @@
 """The released manual's `patrol` planner, with a solver that fails until it is mended."""
 
-from manual.test_extending import install_toys
-from support import ROOT
+from third_party import install_released
 
-MANUAL = (ROOT / "test/stored/manual-2.md").read_text().split("\n## extending")[1].split("\n## ")[0]
 FAULTS = {
     "raises": "1 / 0",
     "hangs": "time.sleep(0.05)",  # It ignores the stop flag, as a kernel would.
@@ -27,7 +25,7 @@ def solve(*arguments):
 
 def install_faulty(folder, fault):
     """Writes `scenario.yaml` too, and returns the PYTHONPATH."""
-    path = install_toys(folder, MANUAL)
+    path = install_released(folder)
     with (folder / "patrol.py").open("a") as source:
         source.write(WRAPPER.format(fault=FAULTS[fault]))
     return path

@@ -16,12 +16,10 @@ from rescue_planner.registry import planner
 from rescue_planner.rescue.plan import RescuePlan
 from rescue_planner.rescue.problem import Progress, Survivor
 from rescue_planner.team_search.problem import Subarea
+from rescue_planner.terrain.pathfinder import CLEARANCE
 from rescue_planner.terrain.subarea_graph import SubareaGraph
 from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland
-
-CLEARANCE = 0.35
-"""Metres between a robot and a corner, on a path along which Nav2 is led."""
 
 
 def located(member: Member, situation: Situation) -> Agent:

@@ -35,6 +35,8 @@ class Role(str, Enum):
     CLUE = "clue"
     SENSOR = "sensor"
     UNSEEN = "unseen"
+    PLACE = "place"
+    """Any other named point, for the planners of other packages."""
 
 
 @dataclass(frozen=True)

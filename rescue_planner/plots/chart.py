@@ -39,6 +39,7 @@ _MARKERS = {
     Role.CLUE: "D",
     Role.SENSOR: "^",
     Role.UNSEEN: "X",
+    Role.PLACE: "h",
 }
 
 

@@ -37,6 +37,7 @@ STYLES = {
     Role.CLUE: Style("#c000c0", 1.0, "clue"),
     Role.SENSOR: Style("#111111", 1.0, "sensor"),
     Role.UNSEEN: Style("#e8590c", 1.0, "could not be seen"),
+    Role.PLACE: Style("#5b3fa8", 1.0, "place"),
 }
 MOST_LABELS = 70  # Names on one map. More would cover each other.
 CHANCE = "#e8590c"

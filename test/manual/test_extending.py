@@ -1,62 +1,67 @@
-"""The manual's toy planner, installed as another package would be."""
+"""The worked example of a planner, installed as another package would be."""
 
 import json
 import os
-import re
+import shutil
 import subprocess
 import sys
 
-from support import ROOT
+import numpy as np
+from PIL import Image, ImageColor
+from support import BUILDING, EXAMPLES, ROOT, touches_a_wall
+from third_party import COMMANDS, install_example
 
-from rescue_planner import extend
+from rescue_planner import extend, read_scenario
+from rescue_planner.views.styles import STYLES, colour_of
 
 PAGE = (ROOT / "docs/developing/extending.md").read_text()
-COMMANDS = """
-import sys
-from rescue_planner.cli.main import main
-sys.exit(any(main(line.split()) for line in sys.argv[1:]))
-"""
 
 
-def blocks(language, page=PAGE):
-    return re.findall(rf"```{language}\n(.*?)```", page, re.S)
-
-
-def install_toys(folder, page=PAGE):
-    """Writes what pip would, and returns the PYTHONPATH that finds it."""
-    (folder / "patrol.py").write_text("\n\n".join(blocks("python", page)))
-    (folder / "scenario.yaml").write_text(blocks("yaml", page)[0])
-    group, entry = re.fullmatch(r'.*"(.+)"\]\n(.*)\n', blocks("toml", page)[0]).groups()
-    metadata = folder / "patrol-1.0.dist-info"
-    metadata.mkdir()
-    (metadata / "METADATA").write_text("Metadata-Version: 2.1\nName: patrol\nVersion: 1.0\n")
-    (metadata / "entry_points.txt").write_text(f"[{group}]\n{entry.replace(chr(34), '')}\n")
-    return os.pathsep.join(filter(None, (str(folder), str(ROOT), os.environ.get("PYTHONPATH"))))
-
-
-def test_every_command_takes_a_planner_from_another_package(tmp_path):
-    environment = os.environ | {"PYTHONPATH": install_toys(tmp_path)}
-    lines = [line.removeprefix("rescue-planner ") for line in blocks("sh")[0].splitlines()]
-    lines += ["check plan.json", "replay mission.jsonl --output report.json", "init rescue"]
+def test_the_example_plans_simulates_and_draws(tmp_path):
+    environment = os.environ | {"PYTHONPATH": install_example(tmp_path)}
+    shutil.copytree(BUILDING.parent, tmp_path / "building")
+    (tmp_path / "work").mkdir()
+    shutil.copy(EXAMPLES / "patrol/office.yaml", tmp_path / "work")
+    lines = [
+        "plan office.yaml --planner patrol --output plan.json --plot plan.png",
+        "check plan.json",
+        "simulate office.yaml --journal mission.jsonl",
+        "replay mission.jsonl --output report.json --plot mission.png",
+        "init rescue",
+    ]
+    work = tmp_path / "work"
     done = subprocess.run(
         [sys.executable, "-c", COMMANDS, *lines],
-        cwd=tmp_path,
+        cwd=work,
         env=environment,
         capture_output=True,
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert "a readable patrol plan" in done.stdout and "4 posts visited" in done.stdout
-    assert "patrol" in json.loads((tmp_path / "scenario.schema.json").read_text())["properties"]
+    assert "a readable patrol plan" in done.stdout and "6 posts visited" in done.stdout
+    assert "patrol" in json.loads((work / "scenario.schema.json").read_text())["properties"]
 
-    report = json.loads((tmp_path / "report.json").read_text())
+    routes = json.loads((work / "plan.json").read_text())["routes"]
+    paths = [task["path"] for tasks in routes.values() for task in tasks]
+    grid = read_scenario(BUILDING).site.grid
+    assert len(paths) == 6 and not any(touches_a_wall(grid, path) for path in paths)
+    assert all(touches_a_wall(grid, (path[0], path[-1])) for path in paths[1:3])
+
+    report = json.loads((work / "report.json").read_text())
     assert [(entry["survivor"], entry["agent"]) for entry in report["rescued"]] == [("ana", "r2")]
-    events = [json.loads(line).get("event", {}) for line in (tmp_path / "mission.jsonl").open()]
-    ended = [(e["task"]["id"], e["agent"]) for e in events if e.get("result") == "done"]
-    assert len({name for name, _ in ended if name.startswith("post")}) == 4
-    assert next(name for name, agent in ended if agent == "r2") == "rescue:ana"
-    assert any(name.startswith("post") and agent == "r2" for name, agent in ended)
+    assert all(done.stdout.count(f"post {number} at") == 3 for number in range(1, 7))
+
+    for name in ("plan.png", "mission.png"):
+        pixels = np.array(Image.open(work / name).convert("RGB"))
+        chart = pixels[: len(pixels) * 2 // 3, : pixels.shape[1] * 3 // 4]  # Without the legend.
+        for colour in (STYLES[extend.Role.PLACE].colour, colour_of(0), colour_of(1)):
+            assert (chart == ImageColor.getrgb(colour)).all(axis=2).sum() > 100
 
 
 def test_the_page_names_all_that_is_exported():
     assert [name for name in extend.__all__ if f"`{name}`" not in PAGE] == []
+
+
+def test_a_navigator_can_use_it_without_the_compiler_or_ros():
+    code = "import sys, rescue_planner.extend; sys.exit(bool({'numba', 'rclpy'} & {*sys.modules}))"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from manual.test_extending import COMMANDS, install_toys
 from support import ROOT, run
+from third_party import COMMANDS, install_released
 
 from rescue_planner import read_scenario
 from rescue_planner.cli.arguments import parse
@@ -80,9 +80,8 @@ def test_python_examples(page, capsys):
 
 
 def test_the_planner_of_another_package(tmp_path):
-    page = (STORED / "manual-2.md").read_text().split("\n## extending")[1].split("\n## ")[0]
     lines = [" ".join(words) for words in command_lines(examples("sh")["extending-2"])]
-    environment = os.environ | {"PYTHONPATH": install_toys(tmp_path, page)}
+    environment = os.environ | {"PYTHONPATH": install_released(tmp_path)}
     done = subprocess.run(
         [sys.executable, "-c", COMMANDS, *lines], env=environment, capture_output=True, text=True
     )

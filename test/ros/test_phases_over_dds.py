@@ -3,7 +3,6 @@
 import json
 
 import rescue_planner.msg as msg
-from manual.test_extending import install_toys
 from mission.test_phases import FALSE_ALARM, assert_phantom_was_checked_while_the_search_went_on
 from rclpy.qos import qos_profile_sensor_data
 from rescue_planner.srv import Select
@@ -11,6 +10,7 @@ from rig import Puppet, rescue
 from ros.coordinator.test_coordinator import Station
 from sensor_msgs.msg import BatteryState
 from support import run, written
+from third_party import RELEASED_PAGE, blocks, install_example
 
 
 def test_a_false_alarm_is_dismissed_and_the_real_person_found(tmp_path):
@@ -21,10 +21,11 @@ def test_a_false_alarm_is_dismissed_and_the_real_person_found(tmp_path):
     assert_phantom_was_checked_while_the_search_went_on(report, journal)
 
 
-def test_the_manuals_planner_and_navigator_run_a_mission(bench, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", install_toys(bench.folder))
+def test_the_example_planner_and_navigator_run_a_mission(bench, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", install_example(bench.folder))
+    (bench.folder / "scenario.yaml").write_text(blocks("yaml", RELEASED_PAGE)[0])
     for name, x in (("r1", 0.0), ("r2", 9.0)):
-        bench.start("agent", name, navigator="patrol:Slider", start=[x, 0.0], status_period=0.1)
+        bench.start("agent", name, navigator="slider:Slider", start=[x, 0.0], status_period=0.1)
     scenario = str(bench.folder / "scenario.yaml")
     station = Station(bench, scenario=scenario, link_timeout=600)
     bench.until(lambda: station.plans[-1].idle and station.people["ana"].state == "rescued")
