@@ -11,13 +11,11 @@ from PIL import Image
 from rescue_planner import read_scenario
 from rescue_planner.folders import share_folder
 from rescue_planner.mission.commands import Command
-from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import Event, Tick
 from rescue_planner.model.scene import Scene, clock_time
 from rescue_planner.plots.layers import layers_of
 from rescue_planner.simulation.run import Simulation
-from rescue_planner.views.missions import MissionHistory
 from rescue_planner.views.styles import SAVED, WAITING, colour_of
 
 PERIOD = 4.0
@@ -59,15 +57,17 @@ def main() -> None:
     parser.add_argument("output", type=Path, help="a GIF")
     output = parser.parse_args().output
     scenario = read_scenario(share_folder() / "examples" / "building" / "unsearched.yaml")
-    chronicle = MissionHistory(Mission(scenario, Settings()))
+    simulation = Simulation(scenario, Settings())
+    runner = simulation.runner
     frames: list[Image.Image] = []
 
     def observe(now: float, event: Event, commands: list[Command]) -> None:
         if isinstance(event, Tick) and now >= PERIOD * len(frames):
-            frames.append(frame_of(chronicle.scene(), now))
+            frames.append(frame_of(runner.history.scene(), now))
 
-    Simulation(chronicle, 0, observe).run()
-    frames.append(frame_of(chronicle.scene(), chronicle.mission.situation.now))
+    runner.watch(observe)
+    simulation.run()
+    frames.append(frame_of(runner.history.scene(), runner.mission.situation.now))
     palette = frames[len(frames) // 3].quantize(48, Image.Quantize.FASTOCTREE)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     durations = [FRAME_TIME] * len(rest) + [LAST_FRAME_TIME]

@@ -8,7 +8,6 @@ from benchmarks.harness import in_processes, options_for, print_table
 from rescue_planner import Budget, read_scenario
 from rescue_planner.folders import share_folder
 from rescue_planner.mission.commands import Command, PlanRequest
-from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import ClueFound, Event
 from rescue_planner.simulation.run import Simulation
@@ -39,10 +38,12 @@ def mission_pair(time_limit: float, seed: int) -> tuple[list[tuple[bool, bool]],
             )
 
     for kind in (MissionHistory, Deaf):
-        chronicle = kind(Mission(scenario, Settings(time_limit=time_limit)))
-        simulation = Simulation(chronicle, seed, note)
+        simulation = Simulation(scenario, Settings(time_limit=time_limit), seed=seed)
+        runner = simulation.runner
+        runner.state.history = kind(runner.mission)
+        runner.watch(note)
         simulation.run()
-        reached = any(case.rescue for case in chronicle.mission.situation.cases)
+        reached = any(case.rescue for case in runner.mission.situation.cases)
         outcomes.append((simulation.world.detected_at is not None, reached))
     began = working_clock()
     for request in requests[-1:] if seed % 10 == 0 else ():

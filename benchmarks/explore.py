@@ -14,7 +14,6 @@ from rescue_planner.explore.phase import REPLAN_SHARE
 from rescue_planner.explore.problem import ExploreProblem
 from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraphCache
 from rescue_planner.formats.mission_report import write_report
-from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.grid import FREE
 from rescue_planner.model.site import Site
@@ -30,13 +29,12 @@ WALL = 1.0
 def simulated(path: Path, solid: bool) -> tuple[MissionHistory, int]:
     """The mission, and how often a robot had to stop against another."""
     settings = Settings() if solid else Settings(release_ahead=0)
-    chronicle = MissionHistory(Mission(read_scenario(path), settings))
-    simulation = Simulation(chronicle, seed=0)
+    simulation = Simulation(read_scenario(path), settings)
     bodies = simulation.world.robots.values()
     for body in () if solid else bodies:
         body.solids = ()
     simulation.run()
-    return chronicle, sum(body.emergency_stops for body in bodies)
+    return simulation.runner.history, sum(body.emergency_stops for body in bodies)
 
 
 def mission_row(out: Path, path: Path) -> list[object]:

@@ -39,6 +39,17 @@ def pytest_terminal_summary(terminalreporter):
         terminalreporter.write_line("ROS 2 is not available, so the tests over DDS were left out.")
 
 
+@pytest.fixture(autouse=True)
+def nothing_is_set_aside(request, caplog):
+    """A runner outlives an event that raises, which would otherwise hide a bug from a test."""
+    yield
+    if not request.node.get_closest_marker("sets_aside"):
+        records = caplog.get_records("call")
+        faults = [record for record in records if record.exc_info and "set aside" in record.msg]
+        if faults:
+            raise faults[0].exc_info[1]
+
+
 @pytest.fixture(scope="session")
 def shared():
     if not SHARED.is_dir():

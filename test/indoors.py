@@ -10,11 +10,9 @@ from support import rescue_scenario, site_of
 from rescue_planner import Agent
 from rescue_planner.explore.problem import ExploreProblem
 from rescue_planner.mission.commands import Notice
-from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.grid import Grid
 from rescue_planner.simulation.run import Simulation
-from rescue_planner.views.missions import MissionHistory
 
 RADIUS = 0.22
 LONGEST_MISSION = 900
@@ -41,11 +39,12 @@ class Run:
 
     def __init__(self, scenario, meddle=None, seed=0, **settings):
         settings = Settings(time_limit=0.02, quick_time_limit=0.01, **settings)
-        self.chronicle = MissionHistory(Mission(scenario, settings))
-        self.mission = self.chronicle.mission
+        simulation = Simulation(scenario, settings, seed=seed)
+        simulation.runner.watch(self._observe)
+        self.history = simulation.runner.history
+        self.mission = self.history.mission
         self.said = []
         self.least_gap = math.inf
-        simulation = Simulation(self.chronicle, seed, self._observe)
         self.bodies = simulation.world.robots
         if meddle:
             meddle(simulation)

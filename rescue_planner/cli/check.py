@@ -170,7 +170,7 @@ def _raster(path: Path) -> Summary:
 
 
 def _journal(path: Path) -> Summary:
-    from rescue_planner.runtime.recovery import replay  # Brings in the planners.
+    from rescue_planner.runtime.replay import replay  # Brings in the planners.
 
     chronicle = replay(path)
     mission = chronicle.mission

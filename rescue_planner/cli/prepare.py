@@ -13,7 +13,6 @@ from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
 from rescue_planner.folders import share_folder
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.mission.warm_up import warm_up_maps, warm_up_optimiser, warm_up_uncertain
 from rescue_planner.model.budget import Budget
@@ -22,7 +21,6 @@ from rescue_planner.rescue.solver.proof import warm_up_proof
 from rescue_planner.ros.interfaces import built, has_ros, missing_packages
 from rescue_planner.simulation.run import Simulation
 from rescue_planner.terrain.crossings import warm_up_crossings
-from rescue_planner.views.missions import MissionHistory
 
 EXAMPLES = "search.yaml", "team_search.yaml", "rescue.yaml", "building/unsearched.yaml"
 REHEARSAL = 30.0
@@ -66,5 +64,4 @@ def _rehearse(example: str) -> None:
     scenario = read_scenario(share_folder() / "examples" / example)
     name = scenario.main_planner
     planner(name).solve(scenario.problems[name], Budget(0.2))
-    mission = Mission(scenario, Settings(time_limit=0.1))
-    Simulation(MissionHistory(mission), seed=0).run(until=REHEARSAL)
+    Simulation(scenario, Settings(time_limit=0.1)).run(until=REHEARSAL)

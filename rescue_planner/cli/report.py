@@ -11,7 +11,7 @@ from rescue_planner.formats.plans import read_plan_and_backdrop
 from rescue_planner.model.geometry import Point
 from rescue_planner.plots.page import page_of
 from rescue_planner.runtime.journal import is_journal
-from rescue_planner.runtime.recovery import replay
+from rescue_planner.runtime.replay import replay
 from rescue_planner.views.plans import scene_of
 
 

@@ -4,6 +4,8 @@ import shutil
 import sys
 import tempfile
 from argparse import ArgumentParser, Namespace
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 from rescue_planner.cli.arguments import add_results, seed
@@ -15,15 +17,15 @@ from rescue_planner.formats.io.files import replacing
 from rescue_planner.formats.io.sources import tracking_inputs
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.mission.commands import Command, Notice, Refusal
-from rescue_planner.mission.core import Mission
+from rescue_planner.mission.core import require_runnable
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.checks import require
-from rescue_planner.model.events import Event
+from rescue_planner.model.events import Event, Tick
 from rescue_planner.model.scene import clock_time
-from rescue_planner.runtime.journal import Entry, Header, Journal
-from rescue_planner.runtime.recovery import replay, set_simulation_aside
+from rescue_planner.runtime.journal import Journal
+from rescue_planner.runtime.recovery import archive_simulation
+from rescue_planner.runtime.replay import replay
 from rescue_planner.simulation.run import Simulation
-from rescue_planner.views.missions import MissionHistory
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -63,45 +65,38 @@ def run(options: Namespace) -> None:
     settings = Settings(options.method, options.seed, options.margin, options.time_limit)
     with showing("reading the scenario") as activity, tempfile.TemporaryDirectory() as folder:
         scenario = read_scenario(options.scenario)
-        journal = Path(folder, "mission.jsonl")
+        path = Path(folder, "mission.jsonl")
         with Field(None, options.scenario).blamed():
-            chronicle = MissionHistory(Mission(scenario, settings, "simulation"))
+            require_runnable(scenario, settings)
         require_outputs(options.output, plot=options.plot)
         if options.journal:
             with tracking_inputs(apart=True):
-                set_simulation_aside(options.journal)
+                archive_simulation(options.journal)
             require_outputs(options.output, options.journal, plot=options.plot)
         if options.ros:
             from rescue_planner.ros.launching.local_nodes import run_nodes  # Needs ROS.
 
             activity.text = "running the nodes"
-            run_nodes(options.scenario, scenario, settings, journal, options.speed)
-            chronicle = replay(journal)
+            run_nodes(options.scenario, scenario, settings, path, options.speed)
+            history = replay(path)
         else:
-            _run_here(chronicle, journal if options.journal else None, activity)
+            journal = Journal(path, durable=False) if options.journal else None
+            with Field(None, options.scenario).blamed():
+                simulation = Simulation(scenario, settings, journal=journal)
+            with closing(simulation):
+                simulation.runner.watch(partial(_show, activity))
+                simulation.run()
+            history = simulation.runner.history
         if options.journal:
             with replacing(options.journal, private=True) as scratch:
-                shutil.copyfile(journal, scratch)
-    conclude(chronicle, options)
+                shutil.copyfile(path, scratch)
+    conclude(history, options)
     print_written(options.output, options.plot, options.journal)
 
 
-def _run_here(chronicle: MissionHistory, path: Path | None, activity: Activity) -> None:
-    mission = chronicle.mission
-    situation = chronicle.mission.situation
-    journal = Journal(path) if path else None
-
-    def observe(now: float, event: Event, commands: list[Command]) -> None:
+def _show(activity: Activity, now: float, event: Event, commands: list[Command]) -> None:
+    if isinstance(event, Tick):
         activity.text = f"simulating, at {clock_time(now)}"
-        if journal is not None:
-            journal.add(Entry(now, event))
-        for command in commands:
-            if isinstance(command, Notice | Refusal):
-                print(f"[{clock_time(now)}] {command.text}", file=sys.stderr)
-
-    if journal is not None:
-        journal.begin(Header(mission.name, situation.scenario, situation.settings, simulated=True))
-    Simulation(chronicle, situation.settings.seed, observe).run()
-    if journal is not None:
-        journal.close()
-        require(not journal.failure, journal.failure)
+    for command in commands:
+        if isinstance(command, Notice | Refusal):
+            print(f"[{clock_time(now)}] {command.text}", file=sys.stderr)

@@ -57,7 +57,7 @@ def encode(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: encode(item) for key, item in value.items()}
     if hasattr(value, "wkt"):
-        return value.wkt
+        return _exact_wkt(value)
     return [encode(item) for item in (sorted(value) if isinstance(value, frozenset) else value)]
 
 
@@ -138,6 +138,19 @@ def _array(field: Field) -> Any:
         data = b"damaged"
     require(len(data) == size, "the array is damaged")
     return np.frombuffer(data, dtype).reshape(shape).astype(name)
+
+
+def _exact_wkt(shape: Any) -> str:
+    """Shapely's own drops the last digits, and a mission on other ground would replay otherwise."""
+
+    def listed(part: Any) -> str:
+        if isinstance(part[0], float):
+            return " ".join(map(repr, part))
+        return f"({', '.join(map(listed, part))})"
+
+    if shape.is_empty or not (points := shape.__geo_interface__.get("coordinates")):
+        return str(shape.wkt)
+    return f"{shape.geom_type.upper()} {listed([points] if shape.geom_type == 'Point' else points)}"
 
 
 def _shape(field: Field) -> Any:

@@ -68,20 +68,13 @@ class Refusal:
 
 
 @dataclass(frozen=True)
-class Conclusion:
-    """An event for the journal. It followed from the passing of time, which a replay skips."""
-
-    event: Event
-
-
-@dataclass(frozen=True)
 class BackgroundJob:
     """Work on a plan that is out. It changes no route, so it may be cut short or left undone."""
 
     work: Callable[[Budget], object]
 
 
-Command = Dispatch | PlanRequest | Notice | Refusal | Conclusion | BackgroundJob
+Command = Dispatch | PlanRequest | Notice | Refusal | BackgroundJob
 Observer = Callable[[float, Event, list[Command]], None]
 """Is told the mission time, an event, and the commands that it gave rise to."""
 

@@ -1,10 +1,11 @@
 """The state machine: events go in, and commands come out."""
 
+import logging
 from enum import Enum
 
 from rescue_planner.mission.closures import Closures
 from rescue_planner.mission.clues import ClueScreen
-from rescue_planner.mission.commands import Command, Refusal
+from rescue_planner.mission.commands import Command, Notice, Refusal
 from rescue_planner.mission.fleet import Fleet
 from rescue_planner.mission.homing import HomingPhase
 from rescue_planner.mission.obstacles import crosses, newly_blocked, same_obstacles
@@ -42,16 +43,15 @@ class Mission:
     """Keeps the situation up to date, and passes each event on to its phases."""
 
     def __init__(self, scenario: Scenario, settings: Settings, name: str = "") -> None:
-        require(
-            scenario.rescue.distances is None,
-            "a mission needs positions to drive to, and this scenario has a table of distances",
-        )
-        require_choice("method", settings.method, all_methods())
+        require_runnable(scenario, settings)
         self.name = name
         self.situation = Situation(scenario, settings)
         self.state = State.RUNNING if settings.autostart else State.READY
-        self.alert = ""
-        """Why the mission came back paused, until the operator starts, resumes or ends it."""
+        self.alerts: dict[str, str] = {}
+        """By subject, why the mission came back paused and what has been set aside.
+
+        They stand until the operator starts, pauses, resumes or ends it.
+        """
         phases = [planner(kind).phase(self.situation) for kind in scenario.problems]
         phases.append(HomingPhase(self.situation))
         self.phases: dict[str, Phase] = {phase.name: phase for phase in phases if phase}
@@ -69,6 +69,16 @@ class Mission:
         working = (p for p in phases if any(map(p.holds, self.situation.available)))
         bidding = (phase for phase in phases if phase.bids())
         return (next(working, None) or next(bidding, phases[0])).name
+
+    @property
+    def alert(self) -> str:
+        """All of `alerts`, as one text."""
+        return " ".join(self.alerts.values())
+
+    @property
+    def next_label(self) -> str:
+        """For the next plan. Every plan that is adopted raises the fleet's sequence number."""
+        return f"plan{self._fleet.sequence}"
 
     @property
     def plans(self) -> int:
@@ -131,6 +141,35 @@ class Mission:
         self._fleet.keep_safe(event)
         return situation.commands
 
+    def set_aside(self, event: Event, now: float, fault: str) -> list[Command]:
+        """In place of `handle`, for an event on which that raised. No phase sees the event.
+
+        A stop is obeyed all the same. After any other order, a closure or a call for help, the
+        routes may lead where nobody should go, so the mission pauses.
+        """
+        situation = self.situation
+        situation.now = max(now, situation.now)
+        situation.commands = []
+        verb = event.verb if isinstance(event, Order) else None
+        is_vital = isinstance(event, Order | events.AreaClosed | events.HelpCall)
+        text = f"A fault in the program set aside {_name_of(event)} ({fault})."
+        if verb is Verb.ABORT:
+            self.state = State.ABORTED
+        elif is_vital and self.state is State.RUNNING:
+            self.state = State.PAUSED
+        if is_vital:
+            text += f" The mission is {self.state.value}."
+        self.alerts[type(event).__name__] = text
+        if isinstance(event, events.Restart | events.Shutdown):
+            self._update_situation(event)
+        elif isinstance(event, events.PlanReady) and event.plan is None:
+            self._replanner.requests.pop(event.planner, None)
+        if is_vital:
+            self._fleet.halt()
+        self._fleet.send_stops()
+        is_obeyed = verb in (Verb.PAUSE, Verb.ABORT)
+        return [*situation.commands, Notice(text, logging.ERROR) if is_obeyed else Refusal(text)]
+
     @property
     def _may_plan(self) -> bool:
         has_ground = self.situation.site is not None or not self.situation.settings.needs_map
@@ -171,25 +210,38 @@ class Mission:
                 self.situation.reopen(event.id)
                 return f"{event.id} is open again"
             case events.PlanReady():
-                self._replanner.adopt(event, may_move=self.state is State.RUNNING)
+                label = event.label or self.next_label
+                self._replanner.adopt(event, label, may_move=self.state is State.RUNNING)
             case events.Order() if not event.verb.is_about_a_person:
                 return self._obey(event)
             case events.Restart():
-                self._replanner.forget()
-                self._fleet.restart()
-                if event.alert and self.state is not State.ABORTED:
-                    self._wait_for_operator(event.alert)
-                return "the coordinator has restarted"
+                self._restart(event.alert)
             case events.Shutdown():
                 self._replanner.forget()
                 self._fleet.halt()
         return ""
 
+    def _restart(self, alert: str) -> None:
+        """Robots have driven on meanwhile, and get new plans. People keep their assignments."""
+        members = self.situation.members.values()
+        keeps_plans = all(m.by_hand for m in members) and any(m.tasks for m in members)
+        phases = [
+            phase
+            for name, phase in self.phases.items()
+            if not keeps_plans or phase.causes or phase.failure or name in self._replanner.requests
+        ]
+        self._replanner.forget()
+        self._fleet.restart()
+        if alert and self.state is not State.ABORTED:
+            self._wait_for_operator(alert)
+        for phase in phases:
+            phase.replan("the coordinator has restarted")
+
     def _wait_for_operator(self, alert: str) -> None:
         if self.state is State.RUNNING:
             self.state = State.PAUSED
         self._fleet.halt()
-        self.alert = alert
+        self.alerts["journal"] = alert
         self.situation.warn(alert)
 
     def _is_repeat(self, outcome: events.Outcome) -> bool:
@@ -226,13 +278,42 @@ class Mission:
             refusal = f"cannot {order.verb.value}: the mission is {self.state.value}"
             require(self.state in allowed, refusal)
             self.state = state
-            self.alert = ""
+            self.alerts.clear()
             if state is not State.RUNNING:
                 self._fleet.halt()
         elif order.verb is not Verb.REPLAN:
             self._fleet.obey(order)
         self.situation.say(str(order))
         return str(order)
+
+
+def require_runnable(scenario: Scenario, settings: Settings) -> None:
+    """Raises InputError if there can be no mission of these."""
+    require(
+        scenario.rescue.distances is None,
+        "a mission needs positions to drive to, and this scenario has a table of distances",
+    )
+    require_choice("method", settings.method, all_methods())
+
+
+def _name_of(event: Event) -> str:
+    """With enough of what it said for the operator to follow it up by radio."""
+    match event:
+        case Order():
+            return f"the order `{str(event).removeprefix('operator: ')}`"
+        case events.HelpCall():
+            return f"the call for help of {event.agent}"
+        case events.AreaClosed():
+            return f"the closure of {event.id}"
+        case events.Sighting(position=(x, y)):
+            return f"the sighting of {event.id or 'a person'} at ({x:.1f}, {y:.1f})"
+        case events.ClueFound(position=(x, y)):
+            return f"a clue at ({x:.1f}, {y:.1f})"
+        case events.TeamNews(team=agent) | events.Outcome(agent=agent):
+            return f"news from {agent}"
+        case events.PlanReady():
+            return f"an answer of the {event.planner} planner"
+    return f"an event of the kind {type(event).__name__}"
 
 
 def _refusal_of(event: Event) -> str:

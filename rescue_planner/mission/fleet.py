@@ -227,6 +227,11 @@ class Fleet:
         for member in self._situation.members.values():
             self.send(member, ())
 
+    def send_stops(self) -> None:
+        """Tells halted robots now. They would wait for traffic control, which may be failing."""
+        for member in self._unsent.values():
+            self._issue(member)
+
     def send(self, member: Member, tasks: tuple[Task, ...]) -> None:
         """Replaces the agent's route."""
         member.last_position = member.position(self._situation.now)

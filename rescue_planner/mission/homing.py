@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rescue_planner.mission.commands import Conclusion, Job
+from rescue_planner.mission.commands import Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
 from rescue_planner.mission.retries import Retries
@@ -179,9 +179,9 @@ class HomingPhase(Phase):
         if member.id in self._low:
             has_charged = charge > self._low[member.id] or self._is_home(member)
             if has_charged and charge >= settings.battery_ready:
-                self._conclude(Charging(member.id, is_over=True))
+                self._note_charging(Charging(member.id, is_over=True))
         elif not left or self._is_too_weak_to_help(member, charge):
-            self._recall(member)
+            self._note_charging(Charging(member.id))
         elif member.id in self._in_doubt or self._is_home(member):
             return
         elif self._seconds_to_spare(member) < 0:
@@ -231,14 +231,7 @@ class HomingPhase(Phase):
             self.situation.warn(f"{member.id} is running low, and has no way home")
         self._measured[member.id] = metres - member.odometer
         if member.id not in self._low and self._seconds_to_spare(member, SPARE_SHARE) < 0:
-            self._recall(member)
-
-    def _recall(self, member: Member) -> None:
-        self._conclude(Charging(member.id))
-
-    def _conclude(self, charging: Charging) -> None:
-        self.situation.commands.append(Conclusion(charging))
-        self._note_charging(charging)
+            self._note_charging(Charging(member.id))
 
     def _note_charging(self, charging: Charging) -> None:
         member = self.situation.member(charging.agent)

@@ -35,7 +35,6 @@ class Replanner:
 
     def __init__(self, situation: Situation, fleet: Fleet, phases: Mapping[str, Phase]) -> None:
         self._situation = situation
-        self._fleet = fleet
         self._phases = phases
         self._allocator = Allocator(situation, fleet, list(phases.values()))
         self.requests: dict[str, PlanRequest] = {}
@@ -96,7 +95,7 @@ class Replanner:
             if phase.causes:
                 self._begin(phase)
 
-    def adopt(self, ready: PlanReady, may_move: bool) -> None:
+    def adopt(self, ready: PlanReady, label: str, may_move: bool) -> None:
         """Sends out a plan's routes. A replay also brings plans that were never requested."""
         name = ready.planner or (planner_of(ready.plan).name if ready.plan else "")
         if (phase := self._phases.get(name)) is None:
@@ -111,14 +110,14 @@ class Replanner:
         self._allocator.collect_bids()
         if ready.first_answer:
             if may_move:
-                self._amend(phase, ready.plan)
+                self._amend(phase, ready.plan, label)
             return
         self._first_answers[name] = 0
         offered = request.agents if request else _names(self._allocator.offers(phase))
         self._allocator.pass_over(phase, offered)
         if ready.plan is None or not may_move:
             return
-        self._allocator.award(phase, phase.adopt(ready.plan, f"plan{self._fleet.sequence}"))
+        self._allocator.award(phase, phase.adopt(ready.plan, label))
         self._planned_at[name] = self._situation.now
         if not ready.refinement and not phase.is_routine:
             self.plans += 1
@@ -138,10 +137,10 @@ class Replanner:
         if len(phase.retries) == 1:
             phase.replan(_RETRY)
 
-    def _amend(self, phase: Phase, plan: Plan | None) -> None:
+    def _amend(self, phase: Phase, plan: Plan | None, label: str) -> None:
         if plan is not None:
             kept = {m.id: m.tasks for m in self._situation.available if phase.holds(m)}
-            changed = phase.amend(plan, f"plan{self._fleet.sequence}")
+            changed = phase.amend(plan, label)
             self._allocator.award(phase, {**kept, **changed})
         if not phase.causes:
             self._request(phase, self._allocator.offers(phase), refinement=False)

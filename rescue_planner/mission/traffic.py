@@ -80,7 +80,8 @@ class Traffic:
         self._control.finish(outcome.agent, outcome.task.id, outcome.result is Result.DONE)
 
     def halt(self) -> None:
-        """Ends every manoeuvre."""
+        """Ends every manoeuvre, and takes back what each robot may drive."""
+        self._releases = {}
         self._control.cancel_manoeuvres()
 
     def _vehicle(self, member: Member, is_rerouted: bool) -> RobotState:

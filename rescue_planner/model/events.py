@@ -273,6 +273,8 @@ class PlanReady:
     """The phase that asked. If empty, the plan's type tells."""
     first_answer: bool = False
     """Whether it is only for the few agents that some news concerns. The others carry on."""
+    label: str = ""
+    """Begins the ids of the plan's tasks. It is stored, so that a later release gives the same."""
 
 
 class Verb(str, Enum):
@@ -324,7 +326,10 @@ class Order:
 
 @dataclass(frozen=True)
 class Charging:
-    """The mission has called an agent home to charge, or has found it charged."""
+    """The mission has called an agent home to charge, or has found it charged.
+
+    Only journals of version 1 hold it, as they lack the ticks from which it follows.
+    """
 
     agent: str
     is_over: bool = False

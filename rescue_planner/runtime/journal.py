@@ -1,13 +1,16 @@
-"""The mission journal: a header, then one event a line, each stored before it is acknowledged."""
+"""The mission journal: a header, then each event that the mission handled, one to a line."""
 
 import fcntl
+import io
 import json
 import logging
 import math
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.io.files import (
@@ -21,18 +24,18 @@ from rescue_planner.formats.io.sources import note_behind
 from rescue_planner.formats.records import decode, encode
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.checks import InputError, require
-from rescue_planner.model.events import Event, MapChange, PlanReady, Report, Tick
+from rescue_planner.model.events import MapChange, Order, Report, Tick, Verb
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.registry import planner_types
+from rescue_planner.runtime.entries import Cursor, Entry
 
-VERSION = 1
-REPORT_PERIOD = 1.0
-MAP_PERIOD = 10.0
-"""Each of these replaces the one before, so they are stored only this often, and before a plan."""
+VERSION = 2
+"""Version 1 has no short lines and no ticks, and only some of the poses and maps."""
 LONGEST_LINE = 256 * 2**20
 CUT_SHORT = b" <cut short>\n"
 """Ends a line that a crash left unfinished. It was never acknowledged, so it is no loss."""
-MOST_LINES_NAMED = 5
+MOST_UNSYNCED = 2**20
+"""Bytes of ticks, poses and maps after which the disk is waited for, so that they can be let go."""
 
 log = logging.getLogger(__name__)
 
@@ -48,102 +51,56 @@ class Header:
     """Whether its agents and people are invented. None if the release that wrote it did not say."""
 
 
-@dataclass(frozen=True)
-class Entry:
-    """An event, and the mission time at which it was taken."""
-
-    at: float
-    event: Event
-    epoch: float = 0.0
-    """What the coordinator's clock read at the incident."""
-    key: str = ""
-    """Chosen by the sender of an event that must count once, however often it is sent."""
-
-
 def is_journal(path: Path) -> bool:
     """Tells by the first line alone."""
     require_file(path)
     return begins_as_journal(path)
 
 
-class Entries(Iterator[Entry]):
-    """A journal's entries. A line that cannot be read is left out, and the rest still count."""
+class JournalReader:
+    """Reads a journal. A line that cannot be read is left out, and the rest still count."""
 
-    def __init__(self, path: Path, lines: Iterator[bytes]) -> None:
-        self._path = path
-        self._lines = enumerate(lines, 2)
-        self.damage: list[str] = []
-        """The lines so far that were stored whole and cannot be read, such as `line 7`."""
+    def __init__(self, path: Path) -> None:
+        """Reads only the header. Raises InputError if it is no journal, or that is damaged."""
+        try:
+            require(is_journal(path), f"{path}: not a mission journal")
+            with path.open("rb") as file:
+                line = file.readline(LONGEST_LINE)
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}") from None
+        try:
+            first = Field(_record(line), path, "line 1")
+        except (ValueError, RecursionError):
+            raise InputError(f"{path}: line 1: the header is damaged") from None
+        require("version" in first, f"{path}: line 1: the header is damaged")
+        first.require_version(VERSION)
+        self.path = path
+        self.header: Header = decode(first, Header, planner_types)
+        note_behind(path, self.header.scenario.sources or None)
 
-    def __next__(self) -> Entry:
-        for number, line in self._lines:
-            place = f"line {number}"
-            try:
-                return _entry(Field(_record(line), self._path, place))
-            except InputError as error:
-                log.warning("%s; it is left out", error)
-                self.damage.append(place)
-            except (ValueError, RecursionError):
-                is_whole = line.endswith(b"\n") and not line.endswith(CUT_SHORT)
-                cause = "damaged" if is_whole else "cut short"
-                log.warning("%s: %s is %s, and is left out", self._path, place, cause)
-                if is_whole:
-                    self.damage.append(place)
-        raise StopIteration
+    def entries(self, cursor: Cursor | None = None, until: float = math.inf) -> Iterator[Entry]:
+        """Those after `cursor`, up to the mission time `until`. The cursor moves with them."""
+        cursor = cursor or Cursor()
+        with self.path.open("rb") as file:
+            file.seek(cursor.offset)
+            yield from _entries(file, self.path, cursor, until)
 
-    @property
-    def alert(self) -> str:
-        """What the operator must be told of the damage, if there is any."""
-        if not self.damage:
-            return ""
-        more = len(self.damage[MOST_LINES_NAMED:])
-        places = ", ".join(self.damage[:MOST_LINES_NAMED]) + f" and {more} more" * bool(more)
-        return (
-            f"The journal is damaged at {places}, so a closed area, an order or a find may be "
-            "missing."
-        )
-
-
-def read_journal(path: Path) -> tuple[Header, Entries]:
-    """Raises InputError if it is no journal, or its header cannot be read."""
-    try:
-        require(is_journal(path), f"{path}: not a mission journal")
-        lines = _lines(path)
-        line = next(lines)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    try:
-        first = Field(_record(line), path, "line 1")
-    except (ValueError, RecursionError):
-        raise InputError(f"{path}: line 1: the header is damaged") from None
-    require("version" in first, f"{path}: line 1: the header is damaged")
-    first.require_version(VERSION)
-    header: Header = decode(first, Header, planner_types)
-    note_behind(path, header.scenario.sources or None)
-    return header, Entries(path, lines)
-
-
-def _lines(path: Path) -> Iterator[bytes]:
-    with path.open("rb") as file:
-        yield from iter(lambda: file.readline(LONGEST_LINE), b"")
-
-
-def _record(line: bytes) -> object:
-    return json.loads(line.removesuffix(CUT_SHORT))
-
-
-def _entry(line: Field) -> Entry:
-    """A key that is not known may be a damaged one, whose default would pass for the truth."""
-    entry: Entry = decode(line, Entry, planner_types)
-    for field, record in ((line, entry), (line["event"], entry.event)):
-        field.allow_only("type", *(known.name for known in fields(record)))
-    return entry
+    def holds_abort(self) -> bool:
+        """Whether the operator has ended the mission. Far quicker than reading the entries."""
+        with self.path.open("rb") as file:
+            for line in (line for line in _lines(file) if b'"abort"' in line):
+                with suppress(ValueError, RecursionError, InputError):
+                    match Cursor().entry_in(_record(line), self.path).event:
+                        case Order(verb=Verb.ABORT):
+                            return True
+        return False
 
 
 class Journal:
-    """Appends to a journal. What cannot be written is kept, and tried again with the next entry."""
+    """Appends to a journal. What cannot be written is kept, and tried again at the next commit."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, durable: bool = True) -> None:
+        """One that is not `durable` never waits for the disk, which suits a simulation."""
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             if path.exists():
@@ -158,12 +115,17 @@ class Journal:
             raise InputError(f"{path}: cannot write: {error.strerror}") from None
         self.path = path
         self.failure = ""
-        size = os.fstat(self._file.fileno()).st_size
-        torn = size > 0 and os.pread(self._file.fileno(), 1, size - 1) != b"\n"
-        self._unwritten = bytearray(CUT_SHORT if torn else b"")
-        self._unsynced = False
-        self._held: dict[str, Entry] = {}
-        self._stored_at: dict[str, float] = {}
+        """Why the last commit failed, if it did."""
+        self._marker = path.with_name(f"{path.name}.incomplete")
+        self.is_incomplete = self._marker.exists()
+        """Whether the file lacks entries that the mission has handled, in this run or the last."""
+        self._durable = durable
+        self._synced = os.fstat(self._file.fileno()).st_size
+        is_torn = self._synced and os.pread(self._file.fileno(), 1, self._synced - 1) != b"\n"
+        self._tail = bytearray(CUT_SHORT if is_torn else b"")
+        """All that comes after the `_synced` bytes. The file has its first `_written` bytes."""
+        self._written = 0
+        self._must_sync = False
 
     def make_private(self) -> None:
         """It names casualties and where they are. An earlier release left it open to all."""
@@ -173,53 +135,111 @@ class Journal:
     def begin(self, header: Header) -> None:
         """Writes the header of a new journal."""
         self.make_private()
-        self._queue({"version": VERSION, "kind": "journal", **encode(header)})
-        self._unsynced = True
+        record = {"version": VERSION, "kind": "journal", **encode(header)}
+        self._tail += json.dumps(record).encode() + b"\n"
+        self._must_sync = True
         self.commit()
+        if self._durable:
+            _sync_folder(self.path.parent)
 
-    def add(self, entry: Entry) -> None:
-        """Queues an entry for `commit`. Ticks are not stored, and poses and maps only some."""
-        event = entry.event
-        if isinstance(event, Report | MapChange):
-            stream, period = (
-                (event.agent.id, REPORT_PERIOD) if isinstance(event, Report) else ("", MAP_PERIOD)
-            )
-            self._held[stream] = entry
-            if entry.at - self._stored_at.get(stream, -math.inf) >= period and not self.failure:
-                self._release(stream)
-        elif not isinstance(event, Tick):
-            for stream in list(self._held) if isinstance(event, PlanReady) else ():
-                self._release(stream)
-            self._queue(encode(entry))
-            self._unsynced = True
+    def add(self, line: bytes, entry: Entry, cursor: Cursor) -> None:
+        """Queues the line that `cursor` has made of an entry, and moves the cursor past it."""
+        cursor.offset = self._synced + len(self._tail)
+        cursor.advance(len(line), entry)
+        self._tail += line
+        # Nobody is told that one of these is stored, and the next one takes its place.
+        self._must_sync |= not isinstance(entry.event, Tick | Report | MapChange)
 
     def commit(self) -> None:
-        """Puts all that was added on the disk, or else sets `failure`."""
+        """Writes all that was added, or else sets `failure`. News, orders and plans are synced."""
         try:
-            while self._unwritten:
-                del self._unwritten[: self._file.write(self._unwritten)]
-            if self._unsynced:
-                os.fdatasync(self._file.fileno())
+            while self._written < len(self._tail):
+                self._written += self._file.write(self._tail[self._written :])
+            if self._must_sync or self._written > MOST_UNSYNCED:
+                self._sync()
             self.failure = ""
-            self._unsynced = False
         except OSError as error:
             self.failure = f"{self.path}: cannot write: {error.strerror}"
+        if self.is_incomplete != bool(self.failure):
+            self._mark(bool(self.failure))
+
+    def entries(self, cursor: Cursor) -> Iterator[Entry]:
+        """All that come after `cursor`, also those that the disk has not taken."""
+        with self.path.open("rb") as file:
+            file.seek(cursor.offset)
+            synced = file.read(max(self._synced - cursor.offset, 0))
+        rest = self._tail[max(cursor.offset - self._synced, 0) :]
+        return _entries(io.BytesIO(synced + rest), self.path, cursor, math.inf)
 
     def close(self) -> None:
-        """Stores the poses and maps that were held back, and gives up the lock."""
-        for stream in list(self._held):
-            self._release(stream)
-        self.commit()
+        """Gives up the lock. It writes nothing that has not been committed."""
         self._file.close()
 
-    def abandon(self) -> None:
-        """Gives up the lock, and leaves the file as it was."""
-        self._file.close()
+    def _sync(self) -> None:
+        try:
+            if self._durable:
+                os.fdatasync(self._file.fileno())
+        except OSError:
+            # Linux drops the pages that it could not store, and would pass a second try.
+            self._file.truncate(self._synced)
+            self._written = 0
+            raise
+        self._synced += self._written
+        self._tail.clear()
+        self._written = 0
+        self._must_sync = False
 
-    def _release(self, stream: str) -> None:
-        entry = self._held.pop(stream)
-        self._stored_at[stream] = entry.at
-        self._queue(encode(entry))
+    def _mark(self, is_incomplete: bool) -> None:
+        """An empty file fits on a full disk, and tells the next start that a stop may be lost."""
+        with suppress(OSError):
+            if is_incomplete:
+                self._marker.touch(PRIVATE)
+            else:
+                self._marker.unlink(missing_ok=True)
+            self.is_incomplete = is_incomplete
 
-    def _queue(self, record: object) -> None:
-        self._unwritten += json.dumps(record).encode() + b"\n"
+
+def _entries(file: BinaryIO, path: Path, cursor: Cursor, until: float) -> Iterator[Entry]:
+    if not cursor.offset:
+        cursor.offset = len(file.readline(LONGEST_LINE))
+    for line in _lines(file):
+        entry = _entry(line, path, cursor)
+        if entry is not None and entry.at > until:
+            return
+        cursor.advance(len(line), entry)
+        if entry is not None:
+            yield entry
+
+
+def _entry(line: bytes, path: Path, cursor: Cursor) -> Entry | None:
+    number = cursor.line + 1
+    try:
+        return cursor.entry_in(_record(line), path, f"line {number}")
+    except InputError as error:
+        log.warning("%s; it is left out", error)
+        cursor.damage.append(number)
+    except (ValueError, RecursionError):
+        is_whole = line.endswith(b"\n") and not line.endswith(CUT_SHORT)
+        cause = "damaged" if is_whole else "cut short"
+        log.warning("%s: line %d is %s, and is left out", path, number, cause)
+        if is_whole:
+            cursor.damage.append(number)
+    return None
+
+
+def _lines(file: BinaryIO) -> Iterator[bytes]:
+    return iter(lambda: file.readline(LONGEST_LINE), b"")
+
+
+def _record(line: bytes) -> object:
+    return json.loads(line.removesuffix(CUT_SHORT))
+
+
+def _sync_folder(folder: Path) -> None:
+    """Without this, a power cut may lose a new file's name, and all in it."""
+    with suppress(OSError):  # Some file systems cannot, and have no need to.
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -3,91 +3,88 @@
 import time
 import uuid
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from rescue_planner.formats.io.sources import require_no_source
-from rescue_planner.mission.commands import Command
-from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.checks import InputError, require, require_choice
+from rescue_planner.model.events import Restart
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.times import HOUR
-from rescue_planner.runtime.journal import Entry, Header, Journal, is_journal, read_journal
+from rescue_planner.runtime.clock import MissionClock, WallClock
+from rescue_planner.runtime.journal import Header, Journal, JournalReader, is_journal
+from rescue_planner.runtime.loop import Loop
+from rescue_planner.runtime.planning import ThreadedPlanning
+from rescue_planner.runtime.replay import MissionState, replay_from
 from rescue_planner.runtime.resuming import PastMission
-from rescue_planner.views.missions import MissionHistory
+from rescue_planner.runtime.runner import Runner
+from rescue_planner.runtime.snapshots import SnapshotStore
 
-Listener = Callable[[Entry, list[Command]], None]
-"""Is told each entry of a journal, with the commands that it gave rise to."""
-
-
-@dataclass(frozen=True)
-class Start:
-    """How a mission that has been opened sets off."""
-
-    epoch: float | None
-    """What the clock read at the incident. None leaves that to a simulator's clock."""
-    latest: float = 0.0
-    """The mission time that has passed, at the least."""
-    resumed: bool = False
-    alert: str = ""
-    """Why it must wait for the operator, if it must."""
+ClockMaker = Callable[[float | None, float], MissionClock]
+"""Takes the epoch, if it is known, and the mission time that has passed at the least."""
 
 
-def open_mission(
+def open_runner(
     path: Path,
-    resume: str,
     scenario: Scenario,
     settings: Settings,
-    on_replay: Listener | None = None,
+    loop: Loop,
     *,
+    resume: str = "auto",
+    clock: ClockMaker = WallClock,
     simulated: bool = False,
     incident: float | None = None,
-) -> tuple[MissionHistory, Journal, Start]:
-    """Resumes the mission in the journal, or sets that aside and begins one of `scenario`.
+) -> Runner:
+    """Resumes the mission in the journal, or keeps that by another name and begins a new one.
 
     A resumed mission keeps the scenario, settings and epoch that it began with, as a replay must.
-    `incident` is what the clock read at the incident, in place of what the scenario says.
+    Unless the mission is `simulated`, its clock tells Unix time. `incident` is what the clock read
+    at the incident, in place of what the scenario says.
     """
     require_choice("value of resume", resume, ("auto", "always", "never"))
     require_no_source(path, scenario.sources)
-    journal = Journal(path)
+    journal, snapshots = Journal(path), SnapshotStore(path)
     try:
         past = None if resume == "never" else PastMission.read(path)
         if past is not None and (resume == "always" or not past.is_ended):
             if resume == "auto":
                 past.require_same(scenario, simulated)
             journal.make_private()
-            start = Start(past.epoch, past.latest, True, past.alert(scenario))
-            return replay(path, on_replay), journal, start
-        if not simulated:
-            incident = _epoch(scenario, incident)
-            scenario = replace(scenario, clock=scenario.clock.fixed_at(incident))
-        mission = Mission(scenario, settings, uuid.uuid4().hex[:12])
-        if path.stat().st_size:
-            _set_aside(journal)
-            journal = Journal(path)
+            state = resumed_state(past.reader, snapshots)
+            epoch = state.cursor.epoch or past.epoch
+            restart = Restart(past.alert(scenario, state, journal.is_incomplete))
+        else:
+            epoch, restart = incident, None
+            if not simulated:
+                epoch = _epoch(scenario, incident)
+                scenario = replace(scenario, clock=scenario.clock.fixed_at(epoch))
+            state = MissionState(Header(uuid.uuid4().hex[:12], scenario, settings, simulated))
+            if path.stat().st_size:
+                _archive(journal)
+                journal = Journal(path)
+            snapshots.discard()
+            journal.begin(state.header)
+        mission_clock = clock(epoch, state.cursor.at)
     except InputError:
-        journal.abandon()
+        journal.close()
         raise
-    journal.begin(Header(mission.name, scenario, settings, simulated))
-    return MissionHistory(mission), journal, Start(incident)
+    planning = ThreadedPlanning(lambda: loop.soon(runner.take_plans))
+    runner: Runner = Runner(
+        state, mission_clock, planning, journal, loop=loop, snapshots=snapshots, restart=restart
+    )
+    return runner
 
 
-def replay(path: Path, on_replay: Listener | None = None) -> MissionHistory:
-    """Rebuilds a mission from its journal, without planning anything again."""
-    header, entries = read_journal(path)
-    mission = Mission(header.scenario, header.settings, header.mission)
-    chronicle = MissionHistory(mission)
-    for entry in entries:
-        commands = chronicle.handle(entry.event, entry.at)
-        if on_replay is not None:
-            on_replay(entry, commands)
-    mission.alert = entries.alert or mission.alert
-    return chronicle
+def resumed_state(reader: JournalReader, snapshots: SnapshotStore) -> MissionState:
+    """The state at the end of a journal, by way of its newest snapshot if it has one."""
+    return replay_from(
+        lambda: snapshots.load() or MissionState(reader.header),
+        lambda state: reader.entries(state.cursor),
+    )
 
 
-def set_simulation_aside(path: Path) -> None:
+def archive_simulation(path: Path) -> None:
     """Makes room for the journal of another simulation. That of a real mission is refused."""
     if path.is_file() and is_journal(path):
         past = PastMission.read(path)
@@ -95,7 +92,7 @@ def set_simulation_aside(path: Path) -> None:
             past is None or past.is_simulated,
             f"{path}: that would overwrite the journal of a real mission; choose another name",
         )
-        _set_aside(Journal(path))
+        _archive(Journal(path))
 
 
 def _epoch(scenario: Scenario, incident: float | None) -> float:
@@ -112,11 +109,12 @@ def _epoch(scenario: Scenario, incident: float | None) -> float:
     return stated
 
 
-def _set_aside(journal: Journal) -> None:
+def _archive(journal: Journal) -> None:
+    """Keeps it under a dated name."""
     path = journal.path
     # A journal whose header is damaged is known only by its name.
     require(path.suffix == ".jsonl" or is_journal(path), f"{path}: not a mission journal")
     journal.make_private()
     stamp = time.strftime("%Y%m%d-%H%M%S", time.gmtime(path.stat().st_mtime))
     path.rename(path.with_stem(f"{path.stem}-{stamp}-{uuid.uuid4().hex[:4]}"))
-    journal.abandon()
+    journal.close()

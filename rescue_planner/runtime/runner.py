@@ -1,88 +1,126 @@
-"""A mission that is under way: every event is stored first, then handled, then acted on."""
+"""Runs a mission: in a simulation, behind the console, or in a ROS node."""
 
+import logging
+import math
+import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
-from pathlib import Path
+from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from rescue_planner.mission.commands import (
     BackgroundJob,
     Command,
-    Conclusion,
     Observer,
     PlanRequest,
+    Refusal,
     refusal_in,
 )
+from rescue_planner.mission.core import Mission
 from rescue_planner.mission.inbox import Inbox
-from rescue_planner.mission.settings import Settings
-from rescue_planner.model.events import Event, Restart, Shutdown, Tick
-from rescue_planner.model.link import Receipt, Status
-from rescue_planner.model.scenario import Scenario
-from rescue_planner.runtime.clock import MissionClock, WallClock
-from rescue_planner.runtime.journal import Entry
+from rescue_planner.model.events import Event, Order, PlanReady, Restart, Shutdown, Tick
+from rescue_planner.model.link import Dispatch, Receipt, Status
+from rescue_planner.runtime.clock import MissionClock
+from rescue_planner.runtime.entries import Entry
+from rescue_planner.runtime.faults import Backoff, describe_fault
+from rescue_planner.runtime.journal import Journal
 from rescue_planner.runtime.loop import Loop
-from rescue_planner.runtime.planning import ThreadedPlanning
-from rescue_planner.runtime.recovery import open_mission
+from rescue_planner.runtime.planning import Planning
+from rescue_planner.runtime.replay import MissionState, replay_from
+from rescue_planner.runtime.snapshots import Snapshot, SnapshotSchedule, SnapshotStore
+from rescue_planner.views.missions import MissionHistory
 
 Answer = TypeVar("Answer")
-ClockMaker = Callable[[float | None, float], MissionClock]
-"""Takes the epoch, if it is known, and the mission time that has passed at the least."""
+Handled = tuple[Entry, list[Command]]
 
 TICK = 0.1
 """Seconds of real time between looks at what is overdue."""
+TICK_FOR_PEOPLE = 1.0
+"""Seconds of mission time between ticks while no agent has a node. Each takes room and replay."""
 CLOSED = "the mission is shutting down"
+SKIPPED = "the last such event was set aside, and the next is not tried so soon"
+
+log = logging.getLogger(__name__)
 
 
 class Runner:
-    """Runs a mission on `loop`, and resumes the one in `journal` if that is unfinished.
+    """Owns a mission with its clock, journal and planning. Callers only bring it events.
 
-    After `start`, use it on the loop's thread only. Other threads go through `submit`.
+    Each event is handled, then stored, and only then acted on and acknowledged. So the journal
+    holds exactly what the mission handled, and nothing leaves the process that a replay would not
+    know of, for as long as the disk works.
+
+    Use it on one thread only, and other threads through `submit`. An event that raises replaces
+    `mission` and `history`, so keep neither.
     """
 
     def __init__(
         self,
-        journal: Path,
-        scenario: Scenario,
-        settings: Settings,
-        loop: Loop,
+        state: MissionState,
+        clock: MissionClock,
+        planning: Planning,
+        journal: Journal | None = None,
         *,
-        resume: str = "auto",
-        clock: ClockMaker = WallClock,
-        observers: Iterable[Observer] = (),
-        simulated: bool = False,
-        incident: float | None = None,
+        loop: Loop | None = None,
+        snapshots: SnapshotStore | None = None,
+        restart: Restart | None = None,
     ) -> None:
-        """`observers` also see the events that are replayed from the journal.
+        """Without a `loop`, the caller brings the ticks and calls `take_plans`.
 
-        Unless the mission is `simulated`, its clock tells Unix time. `incident` is what the clock
-        read at the incident, in place of what the scenario says.
+        `restart` is the first event of a mission that is resumed.
         """
-        self._loop = loop
-        self._observers = list(observers)
-        self._answers: dict[str, str] = {}
-        self.chronicle, self.journal, start = open_mission(
-            journal, resume, scenario, settings, self._note, simulated=simulated, incident=incident
-        )
-        self.mission = self.chronicle.mission
-        self.resumed = start.resumed
-        self._alert = start.alert
-        self.clock = clock(start.epoch, start.latest)
-        self.planning = ThreadedPlanning(lambda: loop.soon(self._collect_plans))
+        self.state = state
+        self.clock = clock
+        self.planning = planning
+        self.journal = journal
+        self.backoff = Backoff()
+        self.resumed = restart is not None
         self.is_closed = False
-        self._inbox = Inbox(self.mission.name)
+        self._loop = loop
+        self._restart = restart
+        self._send: Callable[[Dispatch], object] = lambda route: None
+        self._observers: list[Observer] = []
+        self._inbox = Inbox(state.mission.name)
+        self._ticked_at = -math.inf
+        self._store = snapshots
+        self._schedule = SnapshotSchedule()
+        self._snapshot = Snapshot.of(state) if self.resumed else None
+        self._since_snapshot: list[Entry] = []
+        """Kept only where there is no journal to read them from."""
+        self._unstored_order: tuple[Order, str] | None = None
+        """The last order and its refusal, if its sender was told that it is not stored."""
+
+    @property
+    def mission(self) -> Mission:
+        """As it stands."""
+        return self.state.mission
+
+    @property
+    def history(self) -> MissionHistory:
+        """The mission, with all that has happened in it."""
+        return self.state.history
+
+    @property
+    def failure(self) -> str:
+        """Why events cannot be stored, if they cannot."""
+        return CLOSED if self.is_closed else self.journal.failure if self.journal else ""
 
     def watch(self, observer: Observer) -> None:
-        """Calls `observer` after each event from now on. This is how routes reach the agents."""
+        """Calls `observer` after each event from now on."""
         self._observers.append(observer)
 
-    def start(self) -> None:
-        """Begins to keep time. Call it once, when whoever carries the routes is watching."""
-        if self.resumed:
-            self.take(Restart(self._alert))
-        self._loop.every(TICK, self._tick)
+    def start(self, send: Callable[[Dispatch], object] | None = None) -> None:
+        """Begins to keep time. `send` carries a route to an agent that has a node."""
+        self._send = send or self._send
+        if self._restart is not None:
+            self.take(self._restart)
+        if self._loop is not None:
+            self._loop.every(TICK, self._tick)
 
     def submit(self, work: Callable[[], Answer]) -> "Future[Answer]":
-        """Runs `work` on the mission's thread. It may be called from any thread."""
+        """Runs `work` on the mission's loop. It may be called from any thread."""
+        assert self._loop is not None, "without a loop, there is only the caller's thread"
         future: Future[Answer] = Future()
 
         def run() -> None:
@@ -96,28 +134,33 @@ class Runner:
         return future
 
     def take(self, *events: Event, key: str = "") -> str:
-        """Stores events, then acts on them. Returns why one was refused, or else nothing.
+        """Returns nothing once the events are stored, or else what to tell their sender.
 
-        A `key` that was taken before, even before a crash, changes nothing and gets the same
-        answer. If the disk has failed, the mission goes on and `journal.failure` says why.
+        That is why one was refused, or that the disk has failed. The mission acts on them even
+        then, so that a stop is obeyed, and they are stored when there is room. Sending them again
+        changes nothing and gets the first answer: with the same `key`, even after a crash.
         """
         if self.is_closed:
             return CLOSED
-        if key in self._answers:
-            return self._answers[key]
-        now = self.clock.now()
-        entries = [Entry(now, event, self.clock.epoch, key) for event in events]
-        for entry in entries:
-            self.journal.add(entry)
-        self.journal.commit()
-        refusals = [self._handle(entry) for entry in entries]
-        return next(filter(None, refusals), "")
+        if (refusal := self._earlier_answer(events, key)) is None:
+            refusal = self._take_new(events, key)
+        elif self.journal is not None:
+            self.journal.commit()
+        for event in events:
+            if isinstance(event, Order):
+                self._unstored_order = (event, refusal) if self.failure else None
+        return f"it could not be stored: {self.failure}" if self.failure else refusal
 
     def take_status(self, status: Status) -> Receipt | None:
-        """Takes an agent's report and news. A receipt goes back to it, once they are stored."""
+        """Takes an agent's report and news. Returns the receipt for it, once they are stored."""
         events, receipt = self._inbox.unpack(status)
         self.take(*events)
-        return None if self.is_closed or self.journal.failure else receipt
+        return None if self.failure else receipt
+
+    def take_plans(self) -> None:
+        """Gives the mission each answer that planning has for it."""
+        while not self.is_closed and (ready := self.planning.collect()):
+            self.take(replace(ready, label=self.mission.next_label))
 
     def close(self) -> None:
         """Stops the agents, so that none drives on for a mission that nobody is running.
@@ -126,33 +169,107 @@ class Runner:
         """
         if not self.is_closed:
             self.take(Shutdown())
-            self.planning.close()
-            self.journal.close()
-            self.is_closed = True
+            self._take_snapshot()
+            self.release()
+
+    def release(self) -> None:
+        """Ends planning and gives up the journal, with no word to the mission or the agents."""
+        self.is_closed = True
+        for part in (self.planning, self._store, self.journal):
+            if part is not None:
+                part.close()
 
     def _tick(self) -> None:
-        if self.clock.is_running:
+        self.take_plans()  # Also notices a planner that is overdue.
+        if not self.clock.is_running:
+            return
+        has_nodes = any(member.report for member in self.mission.situation.members.values())
+        now = self.clock.now()
+        if now - self._ticked_at > (0.0 if has_nodes else TICK_FOR_PEOPLE):
+            self._ticked_at = now
             self.take(Tick())
-            self._collect_plans()
 
-    def _collect_plans(self) -> None:
-        while ready := self.planning.collect():
-            self.take(ready)
+    def _earlier_answer(self, events: tuple[Event, ...], key: str) -> str | None:
+        """A service has no key, but an order that comes again after a failure is a retry too."""
+        if not key and self._unstored_order and events == self._unstored_order[:1]:
+            return self._unstored_order[1]
+        return self.state.answers.get(key)
 
-    def _handle(self, entry: Entry) -> str:
-        commands = self.chronicle.handle(entry.event, entry.at)
+    def _take_new(self, events: tuple[Event, ...], key: str) -> str:
+        now = self.clock.now()
+        refusal, handled = "", []
+        for number, event in enumerate(events, 1):
+            entry = Entry(now, event, self.clock.epoch, key)
+            if not key and self.backoff.skips(entry):
+                refusal = SKIPPED
+            else:
+                handled += self._handle(entry, is_last=number == len(events))
+        if self.journal is not None:
+            self.journal.commit()
+        for entry, commands in handled:
+            self._act(entry, commands)
+            refusal = refusal or refusal_in(commands)
+        if self._schedule.is_due:
+            self._take_snapshot()
+        return refusal
+
+    def _handle(self, entry: Entry, is_last: bool) -> list[Handled]:
+        """Returns the entry with its commands, and after a plan of no use, the word of that."""
+        began = time.perf_counter()
+        try:
+            line = self.state.cursor.line_of(entry) if self.journal else b""
+        except Exception as error:  # What cannot be stored must not be handled.
+            fault = describe_fault(error)
+            return [(entry, [Refusal(f"it cannot be stored: {fault}")]), *self._fail(entry, fault)]
+        try:
+            commands = self.state.apply(entry)
+        except Exception as error:
+            log.exception("an event is set aside")
+            self._go_back()
+            self.backoff.note_fault(entry)
+            entry, line = replace(entry, fault=describe_fault(error)), b""
+            commands = self.state.apply(entry)
+        self._schedule.add(time.perf_counter() - began)
+        if entry.key and not is_last and not refusal_in(commands):
+            # Else a crash amid the lines would leave the key taken, and the other events lost.
+            entry, line = replace(entry, key=""), b""
+        if self.journal is None:
+            self._since_snapshot.append(entry)
+        else:
+            cursor = self.state.cursor
+            self.journal.add(line or cursor.line_of(entry), entry, cursor)
+        return [(entry, commands), *(self._fail(entry, entry.fault) if entry.fault else ())]
+
+    def _fail(self, entry: Entry, fault: str) -> list[Handled]:
+        """A plan that is of no use counts as none, or its request would stay open."""
+        if not isinstance(ready := entry.event, PlanReady) or ready.plan is None:
+            return []
+        failed = replace(ready, plan=None, failure=fault)
+        return self._handle(Entry(entry.at, failed, entry.epoch), is_last=True)
+
+    def _go_back(self) -> None:
+        """Rebuilds the state as it was after the last entry. Plans in the making stay valid."""
+
+        def entries_after(state: MissionState) -> Iterable[Entry]:
+            return self.journal.entries(state.cursor) if self.journal else self._since_snapshot
+
+        start = partial(MissionState, self.state.header)
+        self.state = replay_from(self._snapshot.restore if self._snapshot else start, entries_after)
+
+    def _take_snapshot(self) -> None:
+        if snapshot := self._schedule.take(self.state):
+            self._snapshot = snapshot
+            self._since_snapshot.clear()
+            if self._store is not None and not self.failure:
+                self._store.save(snapshot, self.state.cursor.offset)
+
+    def _act(self, entry: Entry, commands: list[Command]) -> None:
+        """Routes go out before anything else is done, since agents wait for them."""
         for command in commands:
-            if isinstance(command, Conclusion):
-                self.journal.add(Entry(entry.at, command.event, entry.epoch))
-                self.journal.commit()
-        self._note(entry, commands)
+            if isinstance(command, Dispatch):
+                self._send(command)
+        for observer in self._observers:
+            observer(entry.at, entry.event, commands)
         for command in commands:
             if isinstance(command, PlanRequest | BackgroundJob):
                 self.planning.submit(command)
-        return refusal_in(commands)
-
-    def _note(self, entry: Entry, commands: list[Command]) -> None:
-        if entry.key:
-            self._answers[entry.key] = self._answers.get(entry.key) or refusal_in(commands)
-        for observer in self._observers:
-            observer(entry.at, entry.event, commands)

@@ -147,6 +147,12 @@ class SnapshotStore:
             self._queued.cancel()  # A slow disk gets only the newest.
         self._queued = self._thread.submit(self._write, snapshot, offset)
 
+    def discard(self) -> None:
+        """Deletes this journal's snapshots, as when another mission takes its place."""
+        for path, _ in _newest_first(self._folder, self._name):
+            with suppress(OSError):
+                path.unlink()
+
     def close(self) -> None:
         """Waits until the last snapshot is written."""
         self._thread.shutdown()

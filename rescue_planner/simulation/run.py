@@ -1,69 +1,117 @@
-"""Runs a whole mission in one process, the same way on every run with one seed."""
+"""Plays a mission against a simulated fleet."""
 
 import math
-from collections import deque
 
-from rescue_planner.mission.commands import Observer, PlanRequest
-from rescue_planner.mission.inbox import Inbox
-from rescue_planner.model.events import Event, Tick
-from rescue_planner.model.link import Dispatch
+from rescue_planner.mission.core import Mission, State
+from rescue_planner.mission.settings import Settings
+from rescue_planner.model.checks import require
+from rescue_planner.model.events import Tick
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.runtime.journal import Header, Journal
 from rescue_planner.runtime.planning import InlinePlanning
+from rescue_planner.runtime.replay import MissionState
+from rescue_planner.runtime.runner import Runner
 from rescue_planner.simulation.fleet import SimulatedFleet
-from rescue_planner.views.missions import MissionHistory
+
+LONGEST_FAILURE = 600.0
+"""Simulated seconds of ticks or poses that all raise, after which the mission may never end."""
+
+
+class SimulatedClock:
+    """Shows the time that it is set to."""
+
+    epoch = 0.0
+    is_running = True
+
+    def __init__(self, epoch: float | None = None, latest: float = 0.0) -> None:
+        require(epoch is None, "this journal is of a real mission, which must not be simulated on")
+        self.time = latest
+
+    def now(self) -> float:
+        """Seconds since the incident."""
+        return self.time
+
+
+class FleetLink:
+    """Starts a runner with a simulated fleet as its agents, and the fleet's world as its clock."""
+
+    def __init__(self, runner: Runner, fleet: SimulatedFleet) -> None:
+        assert isinstance(runner.clock, SimulatedClock)
+        self._runner = runner
+        self._clock = runner.clock
+        self._fleet = fleet
+        fleet.world.now = self._clock.time
+        runner.start(fleet.take_route)
+
+    def hear_robots(self) -> None:
+        """Brings the runner each status that is due."""
+        for status in self._fleet.statuses():
+            if receipt := self._runner.take_status(status):
+                self._fleet.take_receipt(status, receipt)
+
+    def advance(self, seconds: float) -> None:
+        """Lets time pass, and brings the runner all that has happened in it."""
+        happenings = self._fleet.advance(seconds)
+        self._clock.time = self._fleet.world.now
+        self.hear_robots()
+        if happenings:
+            self._runner.take(*happenings)
 
 
 class Simulation:
-    """Plays a mission against a simulated fleet, as fast as the computer allows."""
+    """A whole mission, as fast as the computer allows, and the same on every run with one seed."""
 
     def __init__(
-        self, chronicle: MissionHistory, seed: int, observer: Observer | None = None
+        self,
+        scenario: Scenario,
+        settings: Settings,
+        *,
+        seed: int | None = None,
+        journal: Journal | None = None,
     ) -> None:
-        self._chronicle = chronicle
-        self._observer = observer
-        self._fleet = SimulatedFleet(chronicle.mission.situation.scenario, seed)
-        self._inbox = Inbox(chronicle.mission.name)
-        self._planning = InlinePlanning()
-        self.world = self._fleet.world
+        """`seed` is that of the world, if it is not to be the planners'. `journal` must be new."""
+        state = MissionState(Header("simulation", scenario, settings, simulated=True))
+        if journal is not None:
+            journal.begin(state.header)
+        self.fleet = fleet = SimulatedFleet(scenario, settings.seed if seed is None else seed)
+        self.world = fleet.world
+        self.runner = Runner(state, SimulatedClock(), InlinePlanning(), journal)
+        self._link = FleetLink(self.runner, fleet)
 
     def run(self, until: float = math.inf) -> None:
-        """Returns at that mission time, or when nothing is left to do or to happen."""
-        world = self.world
-        while world.now < until:
-            self._deliver([*self._reports(), Tick()])
-            if not self._is_resting:
+        """Returns at that mission time, or when nothing is left to do or to happen.
+
+        Planning takes no simulated time, but waits until all else that is due has been heard.
+        """
+        world, runner = self.world, self.runner
+        while world.now < until and not self._needs_operator:
+            self._link.hear_robots()
+            runner.take(Tick())
+            runner.take_plans()
+            if not self._is_resting(runner.mission):
                 seconds = world.step
             elif world.incidents:
                 seconds = max(world.step, world.incidents[0].at - world.now)
             else:
                 return
-            happenings = self._fleet.advance(seconds)
-            self._deliver([*self._reports(), *happenings])
+            self._link.advance(seconds)
+            runner.take_plans()
+
+    def close(self) -> None:
+        """Gives up the journal. Raises InputError if not all of it could be written."""
+        failure = self.runner.failure
+        self.runner.release()
+        require(not failure, failure)
 
     @property
-    def _is_resting(self) -> bool:
+    def _needs_operator(self) -> bool:
+        """There is none, so nothing more would come of the mission."""
+        runner = self.runner
+        is_failing = runner.backoff.longest_wait > LONGEST_FAILURE
+        return runner.mission.state is not State.RUNNING or is_failing or bool(runner.failure)
+
+    def _is_resting(self, mission: Mission) -> bool:
         """A mission that has yet to notice a lost robot only seems to be idle."""
-        mission = self._chronicle.mission
         return mission.idle and not any(
             self.world.robots[member.id].broken for member in mission.situation.available
         )
-
-    def _reports(self) -> list[Event]:
-        events = []
-        for status in self._fleet.statuses():
-            news, receipt = self._inbox.unpack(status)
-            self._fleet.take_receipt(status, receipt)
-            events += news
-        return events
-
-    def _deliver(self, events: list[Event]) -> None:
-        """Planning takes no simulated time, but waits until all else that is due has been heard."""
-        queue = deque(events)
-        while event := queue.popleft() if queue else self._planning.collect():
-            commands = self._chronicle.handle(event, self.world.now)
-            if self._observer is not None:
-                self._observer(self.world.now, event, commands)
-            for command in commands:
-                if isinstance(command, Dispatch):
-                    self._fleet.take_route(command)
-                elif isinstance(command, PlanRequest):
-                    self._planning.submit(command)

@@ -170,6 +170,12 @@ class MissionHistory:
         self.logbook.note(now, event, commands)
         return commands
 
+    def set_aside(self, event: Event, now: float, fault: str) -> list[Command]:
+        """Does what `Mission.set_aside` does."""
+        commands = self.mission.set_aside(event, now, fault)
+        self.logbook.note(now, event, commands)
+        return commands
+
     def track(self, agent: str) -> Track:
         """Where an agent has been, as rows of time, x and y."""
         member = self.mission.situation.members.get(agent)

@@ -14,7 +14,7 @@ from support import EXAMPLES, written
 
 from rescue_planner import read_scenario
 from rescue_planner.model import events
-from rescue_planner.runtime.journal import read_journal
+from rescue_planner.runtime.journal import JournalReader
 
 pytest.importorskip("aiohttp", reason="needs the console extra")
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -55,7 +55,9 @@ def marker(page, name):
 
 
 def stored(journal, kind):
-    return [entry.event for entry in read_journal(journal)[1] if isinstance(entry.event, kind)]
+    return [
+        entry.event for entry in JournalReader(journal).entries() if isinstance(entry.event, kind)
+    ]
 
 
 def test_on_a_phone_the_operator_sees_an_alert_at_once_and_no_tool_hides_the_map(start, open_page):

@@ -142,8 +142,8 @@ def test_robots_find_and_help_everyone_say_what_they_could_not_see_and_go_home(k
     (verdict,) = [words for words in mission.said if words.startswith("all searched")]
     assert ("could not see 1" in verdict and "at (9." in verdict) == known_map
     assert all(math.dist(mission.position(agent.id), agent.end) < 1 for agent in agents)
-    assert "1 never found" in mission.chronicle.scene().headline
-    assert sum(path_length(mission.chronicle.track(a.id)[:, 1:]) for a in agents) < 90
+    assert "1 never found" in mission.history.scene().headline
+    assert sum(path_length(mission.history.track(a.id)[:, 1:]) for a in agents) < 90
 
 
 def test_an_unseen_room_changes_nothing_that_robots_do_before_they_see_it():
@@ -151,7 +151,7 @@ def test_an_unseen_room_changes_nothing_that_robots_do_before_they_see_it():
     other_room = with_walls(ROOMS, (16, 5, 18, 6))
     first = Run(unsearched(agents, ROOMS, known_map=False))
     second = Run(unsearched(agents, other_room, [Survivor("s", (13.7, 6.3))], known_map=False))
-    tracks = [[mission.chronicle.track(a.id) for a in agents] for mission in (first, second)]
+    tracks = [[mission.history.track(a.id) for a in agents] for mission in (first, second)]
     near_its_door = min(t for track in tracks[0] for t, x, _ in track if x > 13)
     assert near_its_door > 20 and second.saved == {"s"}
     for one, other in zip(*tracks, strict=True):

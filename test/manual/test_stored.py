@@ -9,7 +9,8 @@ from rescue_planner import read_plan
 from rescue_planner.formats.agent_memory import read_memory
 from rescue_planner.formats.plans import read_plan_and_backdrop
 from rescue_planner.formats.records import encode
-from rescue_planner.runtime.journal import read_journal
+from rescue_planner.runtime.entries import Cursor
+from rescue_planner.runtime.journal import JournalReader
 
 STORED = ROOT / "test" / "stored"
 PLANNERS = ("rescue", "explore", "search", "team_search")
@@ -46,8 +47,12 @@ def lost(written, read, place=""):
 
 @stored("*-journal-*.jsonl")
 def test_every_field_of_every_line_of_a_journal_is_read(path, caplog):
-    header, entries = read_journal(path)
-    assert lost(lines_of(path), [encode(record) for record in (header, *entries)]) == []
+    reader, cursor = JournalReader(path), Cursor()
+    read = [encode(reader.header)]
+    for entry, line in zip(reader.entries(), lines_of(path)[1:], strict=True):
+        read.append(json.loads(cursor.line_of(entry)) if isinstance(line, list) else encode(entry))
+        cursor.advance(0, entry)
+    assert lost(lines_of(path), read) == []
     assert not caplog.text
 
 

@@ -32,7 +32,7 @@ from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.executor import Executor
 from rescue_planner.rescue.plan import Reason
-from rescue_planner.runtime.journal import read_journal
+from rescue_planner.runtime.journal import JournalReader
 from rescue_planner.views.missions import people_of
 
 FALSE_ALARM = {
@@ -53,7 +53,7 @@ FALSE_ALARM = {
 
 
 def assert_phantom_was_checked_while_the_search_went_on(report, journal):
-    events = [entry.event for entry in read_journal(journal)[1]]
+    events = [entry.event for entry in JournalReader(journal).entries()]
     ended = [event for event in events if isinstance(event, Outcome)]
     (check,) = [outcome for outcome in ended if outcome.result is Result.NOBODY]
     (found,) = report["found"]

@@ -8,7 +8,7 @@ from ros.coordinator.test_coordinator import Station
 from support import written
 
 from rescue_planner.ros.parameters import for_simulation
-from rescue_planner.runtime.recovery import replay
+from rescue_planner.runtime.replay import replay
 
 AGENTS = [{"id": f"r{n + 1}", "start": [20 * n, 0], "speed": 1.5} for n in range(2)]
 PEOPLE = [

@@ -2,7 +2,7 @@
 
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from queue import SimpleQueue
 
 import pytest
@@ -13,8 +13,9 @@ from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import Order, Report, Sighting, Tick, Verb
 from rescue_planner.model.link import Dispatch
 from rescue_planner.runtime.clock import WallClock
-from rescue_planner.runtime.loop import ThreadLoop
-from rescue_planner.runtime.runner import Runner
+from rescue_planner.runtime.journal import JournalReader
+from rescue_planner.runtime.loop import AsyncioLoop
+from rescue_planner.runtime.recovery import open_runner
 
 PATIENCE = 600
 TEAM = Agent("team", (0.0, 0.0), 1.0, "team")
@@ -23,16 +24,16 @@ TEAM = Agent("team", (0.0, 0.0), 1.0, "team")
 @contextmanager
 def running(path, agent=TEAM, **options):
     """Ends as a crash does, with no word in the journal."""
-    loop = ThreadLoop()
-    live = Runner(path, rescue_scenario([agent], ()), Settings(time_limit=0.01), loop, **options)
-    yield live
-    loop.close()
-    live.planning.close()
-    live.journal.close()
+    loop = AsyncioLoop()
+    with closing(loop):
+        scenario = rescue_scenario([agent], ())
+        live = open_runner(path, scenario, Settings(time_limit=0.01), loop, **options)
+        yield live
+    live.release()
 
 
-def told(live, event, key=""):
-    return live.submit(lambda: live.take(event, key=key)).result(PATIENCE)
+def told(live, *events, key=""):
+    return live.submit(lambda: live.take(*events, key=key)).result(PATIENCE)
 
 
 def test_a_sighting_from_another_thread_becomes_a_route(tmp_path):
@@ -53,15 +54,16 @@ def test_a_sighting_from_another_thread_becomes_a_route(tmp_path):
 
 
 def test_a_keyed_event_counts_once_and_gets_one_answer_even_after_a_crash(tmp_path):
-    path, seen = tmp_path / "j.jsonl", []
+    path = tmp_path / "j.jsonl"
     with running(path) as live:
-        assert told(live, Order(Verb.PAUSE), "first") == ""
-        refusal = told(live, Order(Verb.PAUSE), "second")
-        assert told(live, Order(Verb.PAUSE), "first") == "" != refusal
-    with running(path, observers=[lambda now, event, commands: seen.append(event)]) as live:
-        assert live.resumed and seen == [Order(Verb.PAUSE)] * 2
+        assert told(live, Order(Verb.PAUSE), key="first") == ""
+        refusal = told(live, Order(Verb.PAUSE), key="second")
+        assert told(live, Order(Verb.PAUSE), key="first") == "" != refusal
+    assert [entry.event for entry in JournalReader(path).entries()] == [Order(Verb.PAUSE)] * 2
+    with running(path) as live:
+        assert live.resumed
         assert told(live, Order(Verb.RESUME)) == ""
-        assert told(live, Order(Verb.PAUSE), "second") == refusal
+        assert told(live, Order(Verb.PAUSE), key="second") == refusal
         assert live.mission.state.value == "running"
 
 

@@ -16,12 +16,12 @@ from rescue_planner import InputError, read_scenario
 from rescue_planner.console.sessions.session import Playback
 from rescue_planner.mission.core import State
 from rescue_planner.mission.settings import Settings
-from rescue_planner.model.events import AreaClosed, Order, Report, Sighting, Verb
+from rescue_planner.model.events import AreaClosed, Order, Sighting, Verb
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.times import Clock
-from rescue_planner.runtime.journal import read_journal
-from rescue_planner.runtime.loop import ThreadLoop
-from rescue_planner.runtime.runner import Runner
+from rescue_planner.runtime.journal import JournalReader
+from rescue_planner.runtime.loop import AsyncioLoop
+from rescue_planner.runtime.recovery import open_runner
 
 STORED = ROOT / "test" / "stored"
 SCENARIO = """
@@ -52,18 +52,17 @@ def journal(tmp_path):
 @contextmanager
 def running(journal, scenario, *events, **options):
     """Ends as a crash does, with no word in the journal."""
-    loop = ThreadLoop()
+    loop = AsyncioLoop()
     try:
         settings = Settings(time_limit=0.01)
-        live = Runner(journal, read_scenario(scenario), settings, loop, **options)
+        live = open_runner(journal, read_scenario(scenario), settings, loop, **options)
         live.submit(live.start).result(PATIENCE)
         live.submit(lambda: live.take(*events)).result(PATIENCE)
         yield live
     finally:
         loop.close()
     if not live.is_closed:
-        live.planning.close()
-        live.journal.close()
+        live.release()
 
 
 def crashed(journal, scenario, *events, **options):
@@ -88,9 +87,6 @@ def rewrite(journal, change):
 def test_a_stop_halts_the_agents_and_the_mission_comes_back_paused(journal, drill):
     commands = []
     with running(journal, drill, found("ben")) as live:
-        agent = live.mission.situation.scenario.agents[0]
-        # The second report is held back, and so is stored after the word of the stop.
-        live.submit(lambda: live.take(Report(0.0, agent), Report(0.1, agent)))
         until(lambda: live.mission.situation.member("alpha").tasks)
         live.submit(lambda: live.watch(lambda now, event, given: commands.extend(given)))
         live.submit(live.close).result(PATIENCE)
@@ -245,7 +241,7 @@ def test_the_zone_and_the_date_are_stored_with_the_mission(tmp_path, journal, zo
     zone("JST-9")
     crashed(journal, scenario, found("ben"))
     zone("PST8")
-    assert read_journal(journal)[0].scenario.clock.unix_time(time.time()) == then.timestamp()
+    assert JournalReader(journal).header.scenario.clock.unix_time(time.time()) == then.timestamp()
     with running(journal, scenario) as live:
         assert live.resumed and live.clock.epoch == then.timestamp()
 

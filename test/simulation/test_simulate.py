@@ -6,17 +6,15 @@ from shapely.geometry import LineString
 from support import BUILDING, EXAMPLES, rescue_scenario, run, touches_a_wall
 
 from rescue_planner import Agent, Survivor, read_scenario
-from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.scenario import Breakdown, Discovery
 from rescue_planner.simulation.run import Simulation
-from rescue_planner.views.missions import MissionHistory
 
 
 def simulated(scenario, seed=0):
-    chronicle = MissionHistory(Mission(scenario, Settings(time_limit=0.1)))
-    Simulation(chronicle, seed).run()
-    return chronicle
+    simulation = Simulation(scenario, Settings(time_limit=0.1), seed=seed)
+    simulation.run()
+    return simulation.runner.history
 
 
 def assert_building_was_cleared(report):

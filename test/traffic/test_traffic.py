@@ -124,7 +124,7 @@ def test_a_silent_robot_is_an_obstacle_that_plans_go_round():
     run = Run(errands(TWO_WAYS, trips, [Breakdown(0.5, "r1")]))
     assert_all_went_well(run, 1)
     assert "r1 has gone silent, and blocks the way of r2" in run.said
-    assert run.chronicle.track("r2")[:, 2].max() > 7
+    assert run.history.track("r2")[:, 2].max() > 7
 
 
 def test_a_silent_robots_stretch_is_closed_until_it_is_seen():
@@ -133,10 +133,10 @@ def test_a_silent_robots_stretch_is_closed_until_it_is_seen():
     run = Run(errands(TWO_WAYS, trips, [Breakdown(0.5, "r1")]), simulations.append)
     stretch = LineString(trips[0])
     assert not run.saved
-    assert LineString(run.chronicle.track("r2")[:, 1:]).distance(stretch) > 2 * RADIUS
+    assert LineString(run.history.track("r2")[:, 1:]).distance(stretch) > 2 * RADIUS
 
     (simulation,) = simulations
-    run.chronicle.handle(TeamPosition(simulation.world.now, "r1", run.position("r1")), 0.0)
+    simulation.runner.take(TeamPosition(simulation.world.now, "r1", run.position("r1")))
     simulation.world.advance(1.0)
     simulation.run()
     assert_all_went_well(run, 1)
@@ -186,7 +186,7 @@ def test_a_wait_counts_in_the_next_plan():
     waits = []
 
     def meddle(simulation):
-        members = simulation._chronicle.mission.situation.members
+        members = simulation.runner.mission.situation.members
         advance = simulation.world.advance
 
         def watched(seconds):
@@ -210,10 +210,10 @@ class Mishaps:
         self.statuses = []
 
     def __call__(self, simulation):
-        fleet = simulation._fleet
+        fleet = simulation.fleet
         self.world = fleet.world
         self.take_route, self.due_statuses = fleet.take_route, fleet.statuses
-        fleet.take_route = lambda route: self.post(self.routes, route)
+        simulation.runner.start(lambda route: self.post(self.routes, route))
         fleet.statuses = self.exchange
 
     def post(self, queue, message):

@@ -1,16 +1,19 @@
 """Starts the mission of `serve`, with no ROS: a real one, or one with simulated agents."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
-from rescue_planner.console.sessions.pacing import Pacer, SimulatedClock
+from rescue_planner.console.sessions.pacing import Pacer
 from rescue_planner.console.sessions.session import LiveSession
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.runtime.clock import WallClock
-from rescue_planner.runtime.loop import ThreadLoop
+from rescue_planner.runtime.loop import AsyncioLoop
+from rescue_planner.runtime.recovery import open_runner
 from rescue_planner.runtime.resuming import PastMission
 from rescue_planner.runtime.runner import Runner
+from rescue_planner.simulation.run import SimulatedClock
 
 
 @dataclass
@@ -23,8 +26,8 @@ class Launcher:
     simulate: bool = False
     speed: float | None = None
     """Simulated seconds a second. None suits it to the mission."""
-    _loop: ThreadLoop = field(default_factory=ThreadLoop, init=False)
-    _live: Runner | None = field(default=None, init=False)
+    _loop: AsyncioLoop = field(default_factory=AsyncioLoop, init=False)
+    _runner: Runner | None = field(default=None, init=False)
 
     def unfinished_scenario(self) -> Scenario | None:
         """That of the mission which `begin` would resume, if there is one."""
@@ -33,7 +36,7 @@ class Launcher:
 
     def begin(self, scenario: Scenario) -> LiveSession:
         """Starts or resumes the mission."""
-        live = self._live = Runner(
+        runner = self._runner = open_runner(
             self.journal,
             scenario,
             self.settings,
@@ -42,17 +45,12 @@ class Launcher:
             clock=SimulatedClock if self.simulate else WallClock,
             simulated=self.simulate,
         )
-
-        def start() -> None:
-            if self.simulate:
-                Pacer(live, self._loop, self.speed)
-            live.start()
-
-        live.submit(start).result()
-        return LiveSession(live, self.simulate)
+        start = partial(Pacer, runner, self._loop, self.speed) if self.simulate else runner.start
+        runner.submit(start).result()
+        return LiveSession(runner, self.simulate)
 
     def close(self) -> None:
         """Stops the agents, and keeps the mission for the next start."""
-        if self._live is not None:
-            self._live.submit(self._live.close)
+        if self._runner is not None:
+            self._runner.submit(self._runner.close)
         self._loop.close()

@@ -6,11 +6,11 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Protocol, TypeVar
 
-from rescue_planner.mission.core import Mission
-from rescue_planner.model.checks import require
+from rescue_planner.model.checks import InputError
 from rescue_planner.model.events import Event
 from rescue_planner.model.times import EARLIEST_DATE
-from rescue_planner.runtime.journal import read_journal
+from rescue_planner.runtime.journal import JournalReader
+from rescue_planner.runtime.replay import MissionState, replay_from
 from rescue_planner.runtime.runner import Runner
 from rescue_planner.views.missions import MissionHistory
 
@@ -58,7 +58,7 @@ class LiveSession:
 
     @property
     def history(self) -> MissionHistory:
-        return self.live.chronicle
+        return self.live.history
 
     @property
     def epoch(self) -> float | None:
@@ -66,7 +66,7 @@ class LiveSession:
 
     @property
     def failure(self) -> str:
-        return "the mission is shutting down" if self.live.is_closed else self.live.journal.failure
+        return self.live.failure
 
     @property
     def alert(self) -> str:
@@ -89,32 +89,30 @@ class Playback:
     failure = ""
 
     def __init__(self, path: Path) -> None:
-        self._header, entries = read_journal(path)
-        self._entries = list(entries)
-        self._damage = entries.alert
-        require(self._entries, f"{path}: nothing has happened in this journal")
-        self.start = self._entries[0].at
-        self.end = self._entries[-1].at
-        self.epoch = _dated(self._entries[-1].epoch)
+        self._reader = JournalReader(path)
+        self._state = MissionState(self._reader.header)
+        first = next(self._reader.entries(), None)
+        if first is None:
+            raise InputError(f"{path}: nothing has happened in this journal")
+        self._play(math.inf)
+        cursor = self._state.cursor
+        self.start, self.end, self._now = first.at, cursor.at, cursor.at
+        self.epoch = _dated(cursor.epoch)
+        self._damage = cursor.alert
         self._thread = ThreadPoolExecutor(1, "playback")
-        self._now = math.inf
-        self.seek(self.end)
+
+    @property
+    def history(self) -> MissionHistory:
+        return self._state.history
 
     @property
     def alert(self) -> str:
         return self._damage or self.history.mission.alert
 
     def seek(self, time: float) -> None:
-        """A mission only runs forwards, so going back begins again."""
+        """A mission only runs forwards, so this begins again."""
         time = min(max(time, self.start), self.end)
-        if time < self._now:
-            header = self._header
-            self.history = MissionHistory(Mission(header.scenario, header.settings, header.mission))
-            self._played = 0
-        while self._played < len(self._entries) and self._entries[self._played].at <= time:
-            entry = self._entries[self._played]
-            self.history.handle(entry.event, entry.at)
-            self._played += 1
+        self._play(time)
         self._now = time
 
     def now(self) -> float:
@@ -125,6 +123,12 @@ class Playback:
 
     def take(self, *events: Event, key: str = "") -> str:
         return "this is a playback, which nothing can change"
+
+    def _play(self, until: float) -> None:
+        reader = self._reader
+        self._state = replay_from(
+            lambda: MissionState(reader.header), lambda state: reader.entries(state.cursor, until)
+        )
 
 
 def _dated(epoch: float) -> float | None:

@@ -10,6 +10,7 @@ from rescue_planner.ros.coordinator.links import AgentLinks
 from rescue_planner.ros.coordinator.maps import MapFeed
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.perception.intake import Intake
+from rescue_planner.runtime.planning import ThreadedPlanning
 from rescue_planner.runtime.runner import Runner
 
 OK = DiagnosticStatus.OK
@@ -27,10 +28,7 @@ class Diagnostics:
         self, node: BaseNode, live: Runner, maps: MapFeed, intake: Intake, links: AgentLinks
     ) -> None:
         self._node = node
-        self._mission = live.mission
-        self._situation = live.mission.situation
-        self._journal = live.journal
-        self._planning = live.planning
+        self._runner = live
         self._maps = maps
         self._intake = intake
         self._links = links
@@ -40,13 +38,13 @@ class Diagnostics:
 
     def _publish(self) -> None:
         statuses = [self._map(), self._plans(), self._input(), self._storage()]
-        statuses += map(self._link, self._situation.members.values())
+        statuses += map(self._link, self._runner.mission.situation.members.values())
         array = DiagnosticArray(status=statuses)
         array.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(array)
 
     def _map(self) -> DiagnosticStatus:
-        site = self._situation.site
+        site = self._runner.mission.situation.site
         heard_at = self._maps.heard_at
         if self._maps.refusal:
             return self._status("map", ERROR, f"refused: {self._maps.refusal}")
@@ -54,7 +52,7 @@ class Diagnostics:
             age = "never" if heard_at is None else f"{time.monotonic() - heard_at:.0f}"
             height, width = site.grid.cells.shape
             return self._status("map", OK, f"{width} by {height} cells", seconds_since_message=age)
-        if not self._situation.settings.needs_map:
+        if not self._runner.mission.situation.settings.needs_map:
             return self._status("map", OK, "none: the ground counts as open")
         text = (
             "waiting for a map; check map_topic, and that its QoS is reliable, "
@@ -65,10 +63,11 @@ class Diagnostics:
         return self._status("map", WARN, text)
 
     def _plans(self) -> DiagnosticStatus:
-        planning = self._planning
-        limit = self._situation.settings.time_limit
+        planning = self._runner.planning
+        assert isinstance(planning, ThreadedPlanning)
+        limit = self._runner.mission.situation.settings.time_limit
         level, text = OK, "planning" if planning.busy_for else "idle"
-        if alerts := [phase.alert for phase in self._mission.phases.values() if phase.alert]:
+        if alerts := [phase.alert for phase in self._runner.mission.phases.values() if phase.alert]:
             level, text = ERROR, " ".join(alerts)
         elif planning.busy_for > limit + SLOW_PLAN:
             level, text = WARN, "slow"
@@ -86,20 +85,20 @@ class Diagnostics:
             yield self._node.last_refusal
         if self._intake.held:
             yield "waiting for tf"
-        if shelved := len(self._situation.cases.shelved):
+        if shelved := len(self._runner.mission.situation.cases.shelved):
             yield f"{shelved} finds wait for room: dismiss false ones"
-        for held in self._mission.clues.held.values():
+        for held in self._runner.mission.clues.held.values():
             yield f"{held.id} {held.doubt}: confirm or dismiss it"
-        for member in self._situation.members.values():
+        for member in self._runner.mission.situation.members.values():
             if member.silent:
                 yield f"{member.id} is silent, and keeps what it sees"
             elif member.report and member.report.input_trouble:
                 yield f"{member.id}: {member.report.input_trouble}"
 
     def _storage(self) -> DiagnosticStatus:
-        if failure := self._journal.failure:
+        if failure := self._runner.failure:
             return self._status("journal", ERROR, failure)
-        alert = self._mission.alert
+        alert = self._runner.mission.alert
         return self._status("journal", WARN if alert else OK, alert or "stored")
 
     def _link(self, member: Member) -> DiagnosticStatus:
@@ -110,7 +109,7 @@ class Diagnostics:
         else:
             level, text = (WARN, member.report.fault) if member.report.fault else (OK, "linked")
         values = {
-            "seconds_quiet": f"{self._situation.now - member.heard_at:.1f}",
+            "seconds_quiet": f"{self._runner.mission.situation.now - member.heard_at:.1f}",
             "speed": f"{member.speed:.2f}",
             "clock_ahead": str(self._links.clock_offset(member.id)),
         }

@@ -8,7 +8,7 @@ from std_msgs.msg import Header, String
 from visualization_msgs.msg import MarkerArray
 
 import rescue_planner.msg as msg
-from rescue_planner.mission.core import Mission, State
+from rescue_planner.mission.core import State
 from rescue_planner.model.geometry import Pose
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Raster
@@ -17,6 +17,7 @@ from rescue_planner.ros.clock import RosClock
 from rescue_planner.ros.conversions import grid_message, point_message
 from rescue_planner.ros.coordinator.markers import markers_of
 from rescue_planner.ros.node import LATCHED, BaseNode
+from rescue_planner.runtime.runner import Runner
 from rescue_planner.views.missions import people_of, scene_now
 from rescue_planner.views.sheets import assignment_list
 
@@ -27,9 +28,9 @@ UNWATCHED_SHARE = 0.002
 class Display:
     """Publishes everything once a second, and the plan also when others wait for it."""
 
-    def __init__(self, node: BaseNode, mission: Mission, timeline: RosClock) -> None:
+    def __init__(self, node: BaseNode, runner: Runner, timeline: RosClock) -> None:
         self._node = node
-        self._mission = mission
+        self._runner = runner
         self._timeline = timeline
         self._plans = node.create_publisher(msg.Plan, "~/plan", LATCHED)
         self._assignments = node.create_publisher(String, "~/assignments", LATCHED)
@@ -45,7 +46,7 @@ class Display:
 
     def refresh(self) -> None:
         """Cheap enough for every event. It publishes only a change that others wait for."""
-        mission = self._mission
+        mission = self._runner.mission
         summary = mission.state, mission.is_planning, mission.plans, mission.idle
         if summary != self._shown and self._plans.get_subscription_count():
             self._shown = summary
@@ -64,7 +65,7 @@ class Display:
             self._rests_until = time.monotonic() + (time.thread_time() - began) / UNWATCHED_SHARE
 
     def _publish_all(self) -> None:
-        mission = self._mission
+        mission = self._runner.mission
         now = self._timeline.now()
         self._publish_plan(self._survivors_now())
         crews = tuple(Crew(member.agent, member.tasks) for member in mission.situation.available)
@@ -85,7 +86,7 @@ class Display:
         """Messages are slow to make, so only those of people who have changed are made anew."""
         now = self._timeline.now()
         states = {}
-        for person in people_of(self._mission):
+        for person in people_of(self._runner.mission):
             before, state = self._states.get(person.id, (None, None))
             if state is None or person != before:
                 state = _state_of(person, now)
@@ -95,7 +96,7 @@ class Display:
         return [state for _, state in states.values()]
 
     def _publish_plan(self, survivors: list[msg.SurvivorState]) -> None:
-        mission = self._mission
+        mission = self._runner.mission
         self._survivors = survivors
         self._plans.publish(
             msg.Plan(

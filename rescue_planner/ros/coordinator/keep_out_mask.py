@@ -12,13 +12,13 @@ from shapely import geometry
 from shapely.geometry import Polygon
 from std_msgs.msg import Header
 
-from rescue_planner.mission.situation import Situation
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import LONGEST_SIDE, OCCUPIED, Grid
 from rescue_planner.rescue.problem import BERTH
 from rescue_planner.ros.conversions import grid_message
 from rescue_planner.ros.node import LATCHED, BaseNode
+from rescue_planner.runtime.runner import Runner
 from rescue_planner.terrain.painting import cells_under
 
 KEEP_OUT_FILTER = 0
@@ -39,8 +39,8 @@ _ANY_ROBOT = Agent("robot", (0.0, 0.0), speed=1.0)
 class KeepOutMask:
     """Publishes the filter's description once, and the mask whenever it changes."""
 
-    def __init__(self, node: BaseNode, situation: Situation) -> None:
-        self._situation = situation
+    def __init__(self, node: BaseNode, runner: Runner) -> None:
+        self._runner = runner
         self._header = Header(frame_id=node.map_frame)
         self._masks = node.create_publisher(OccupancyGrid, "~/keep_out_mask", LATCHED)
         self._ground: object = None
@@ -62,7 +62,7 @@ class KeepOutMask:
         """Drawing a large mask takes a while, so it waits until some costmap listens."""
         if not self._masks.get_subscription_count():
             return
-        situation = self._situation
+        situation = self._runner.mission.situation
         areas, people = situation.closed_to(_ANY_ROBOT), situation.cases.positions
         self._is_needed = self._is_needed or bool(areas or people)
         # Kilted's filter redraws as many cells of the costmap as the mask has, from its corner.

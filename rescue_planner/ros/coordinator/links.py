@@ -115,12 +115,12 @@ class AgentLinks:
     """Hands each status to the mission, and sends back its receipt."""
 
     def __init__(
-        self, node: BaseNode, timeline: RosClock, transforms: Transforms, live: Runner
+        self, node: BaseNode, timeline: RosClock, transforms: Transforms, runner: Runner
     ) -> None:
         self._node = node
         self._timeline = timeline
         self._transforms = transforms
-        self._live = live
+        self._runner = runner
         self._topics: set[str] = set()
         self._links: dict[str, AgentLink] = {}
         node.every(0.5, self._discover)
@@ -143,7 +143,7 @@ class AgentLinks:
                 node.listen(msg.AgentStatus, topic, partial(self._take, link), 1)
 
     def _link_to(self, namespace: str) -> AgentLink:
-        timeout = self._live.mission.situation.settings.link_timeout
+        timeout = self._runner.mission.situation.settings.link_timeout
         # A simulated clock may race, and then any delay looks like an offset.
         clock = ClockOffset(timeout, timeout if self._node.uses_sim_time else AGREEMENT)
         return AgentLink(self._node, namespace, self._timeline, clock, AgentFrame(self._transforms))
@@ -157,8 +157,8 @@ class AgentLinks:
             known is link or not known.is_open,
             f"the id {message.id!r} is taken by the agent in {known.namespace or '/'}",
         )
-        fault = settle_camera(message, self._live.mission.situation.scenario)
+        fault = settle_camera(message, self._runner.mission.situation.scenario)
         if status := link.read(message, fault):
             self._links[message.id] = link
-            if receipt := self._live.take_status(status):
+            if receipt := self._runner.take_status(status):
                 link.acknowledge(receipt)

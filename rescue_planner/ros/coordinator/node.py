@@ -15,7 +15,6 @@ from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.mission.commands import Command, Notice, Refusal
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model import events
-from rescue_planner.model.link import Dispatch
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.rescue.problem import RescueProblem, Vitality
 from rescue_planner.ros.clock import RosClock
@@ -30,8 +29,8 @@ from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.parameters import Briefing
 from rescue_planner.ros.perception.intake import Intake
 from rescue_planner.ros.tf.frames import Transforms
+from rescue_planner.runtime.recovery import open_runner
 from rescue_planner.runtime.resuming import PastMission
-from rescue_planner.runtime.runner import Runner
 from rescue_planner.solving.compiled import on_first_compilation
 
 FAREWELL = 0.5
@@ -39,7 +38,7 @@ FAREWELL = 0.5
 
 
 class CoordinatorNode(BaseNode):
-    """Connects a live mission to topics and services."""
+    """Connects a mission runner to topics and services."""
 
     def __init__(self) -> None:
         super().__init__("coordinator")
@@ -51,7 +50,7 @@ class CoordinatorNode(BaseNode):
             require_upright(scenario.site.grid)
         self._console = WebConsole(self, journal)
         settings = self.declared(Settings)
-        self.live = live = Runner(
+        self.runner = runner = open_runner(
             journal,
             scenario,
             settings,
@@ -63,35 +62,35 @@ class CoordinatorNode(BaseNode):
         )
         self._closed_at = math.inf
         transforms = Transforms(self)
-        self._links = AgentLinks(self, self.timeline, transforms, live)
-        self._display = Display(self, live.mission, self.timeline)
-        self._mask = KeepOutMask(self, live.mission.situation)
-        self._intake = Intake(self, self.timeline, transforms, live.take)
+        self._links = AgentLinks(self, self.timeline, transforms, runner)
+        self._display = Display(self, runner, self.timeline)
+        self._mask = KeepOutMask(self, runner)
+        self._intake = Intake(self, self.timeline, transforms, runner.take)
         maps = MapFeed(
             self,
             briefing.map_topic,
             briefing.allow_rotated_map,
-            lambda grid: live.take(events.MapChange(grid)),
+            lambda grid: runner.take(events.MapChange(grid)),
         )
-        self._diagnostics = Diagnostics(self, live, maps, self._intake, self._links)
+        self._diagnostics = Diagnostics(self, runner, maps, self._intake, self._links)
         self.listen(PointStamped, "~/add_survivor", self._take_click)
         self.listen(String, "sensor_alerts", self._take_alert, 100)
         self.listen(
             msg.Weather,
             "weather",
-            lambda now: live.take(events.Weather(now.visibility, now.mobility)),
+            lambda now: runner.take(events.Weather(now.visibility, now.mobility)),
         )
-        offer_services(self, self.timeline, live.take)
-        verb = "resuming" if live.resumed else "beginning"
-        self.get_logger().info(f"{verb} mission {live.mission.name}, journal {live.journal.path}")
+        offer_services(self, self.timeline, runner.take)
+        verb = "resuming" if runner.resumed else "beginning"
+        self.get_logger().info(f"{verb} mission {runner.mission.name}, journal {journal}")
         self._note_what_is_kept(settings)
-        live.watch(self._act)
-        live.start()
-        self._console.open(live)
+        runner.watch(self._show)
+        runner.start(self._links.send)
+        self._console.open(runner)
 
     def close(self) -> None:
         """Stops the agents. The journal keeps the mission, for the next start to resume."""
-        self.live.close()
+        self.runner.close()
         self._console.close()
         self._closed_at = time.monotonic()
 
@@ -106,7 +105,7 @@ class CoordinatorNode(BaseNode):
 
     def _note_what_is_kept(self, wanted: Settings) -> None:
         """A resumed mission is rebuilt from its journal, which needs the settings that it had."""
-        for name, kept in asdict(self.live.mission.situation.settings).items():
+        for name, kept in asdict(self.runner.mission.situation.settings).items():
             if kept != getattr(wanted, name):
                 self.get_logger().warning(
                     f"the mission keeps its {name} of {kept}; set resume to `never` to begin anew"
@@ -119,25 +118,20 @@ class CoordinatorNode(BaseNode):
         self._intake.take("~/add_survivor", header, click.point, by_operator)
 
     def _take_alert(self, sensor: String) -> None:
-        self.live.take(events.SensorAlert(self.timeline.now(), sensor.data))
+        self.runner.take(events.SensorAlert(self.timeline.now(), sensor.data))
 
-    def _act(self, now: float, event: events.Event, commands: list[Command]) -> None:
+    def _show(self, now: float, event: events.Event, commands: list[Command]) -> None:
         for command in commands:
-            self._carry_out(command)
-        if failure := self.live.journal.failure:
+            match command:
+                case Refusal():
+                    self.refuse(command.text)
+                case Notice(level=logging.INFO):
+                    self.get_logger().info(command.text)
+                case Notice():
+                    self.get_logger().warning(command.text)
+        if failure := self.runner.failure:
             self.warn_now_and_then(f"{failure}; the mission goes on, unprotected")
         self._display.refresh()
-
-    def _carry_out(self, command: Command) -> None:
-        match command:
-            case Dispatch():
-                self._links.send(command)
-            case Refusal():
-                self.refuse(command.text)
-            case Notice(level=logging.INFO):
-                self.get_logger().info(command.text)
-            case Notice():
-                self.get_logger().warning(command.text)
 
 
 def _scenario_of(briefing: Briefing, journal: Path) -> Scenario:

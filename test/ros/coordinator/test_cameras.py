@@ -7,7 +7,7 @@ from rig import Puppet
 from ros.coordinator.test_coordinator import Station
 from support import BUILDING, written
 
-from rescue_planner.runtime.recovery import replay
+from rescue_planner.runtime.replay import replay
 
 
 def search(bench, **stated):

@@ -1,0 +1,79 @@
+"""Builds a mission's state from its entries, in the same way whether they are new or stored."""
+
+import logging
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from rescue_planner.mission.commands import Command, refusal_in
+from rescue_planner.mission.core import Mission
+from rescue_planner.model.events import Restart, Shutdown
+from rescue_planner.runtime.entries import Cursor, Entry
+from rescue_planner.runtime.faults import Backoff, describe_fault
+from rescue_planner.runtime.journal import Header, JournalReader
+from rescue_planner.views.missions import MissionHistory
+
+log = logging.getLogger(__name__)
+
+
+class MissionState:
+    """All that follows from a journal's header and its entries so far. A snapshot is one of it."""
+
+    def __init__(self, header: Header) -> None:
+        self.header = header
+        self.mission = Mission(header.scenario, header.settings, header.mission)
+        self.history = MissionHistory(self.mission)
+        self.cursor = Cursor()
+        self.answers: dict[str, str] = {}
+        """For each key that has been taken, why its events were refused, or else nothing."""
+        self.was_shut_down = False
+        """Whether the program was last stopped on purpose, and not by a crash."""
+
+    def apply(self, entry: Entry) -> list[Command]:
+        """Gives the event to the mission. If that raises, this state must be thrown away."""
+        if entry.fault:
+            commands = self.history.set_aside(entry.event, entry.at, entry.fault)
+        else:
+            commands = self.history.handle(entry.event, entry.at)
+        if entry.key:
+            self.answers[entry.key] = self.answers.get(entry.key) or refusal_in(commands)
+        if isinstance(entry.event, Shutdown | Restart):
+            self.was_shut_down = isinstance(entry.event, Shutdown)
+        return commands
+
+
+def replay_from(
+    begin: Callable[[], MissionState], entries: Callable[[MissionState], Iterable[Entry]]
+) -> MissionState:
+    """Applies to a new state from `begin` the entries that follow it. Nothing is planned again.
+
+    An event may raise now that did not when it was stored, as after an upgrade. It may have
+    changed the state by then, so the replay begins again, and this time sets it aside.
+    """
+    faults: dict[int, str] = {}
+    while True:
+        state, backoff = begin(), Backoff()
+        for number, entry in enumerate(entries(state)):
+            if backoff.skips(entry):
+                continue
+            if number in faults:
+                state.apply(replace(entry, fault=faults[number]))
+                backoff.note_fault(entry)
+                continue
+            try:
+                state.apply(entry)
+            except Exception as error:
+                log.exception("line %d of the journal is set aside", state.cursor.line)
+                faults[number] = describe_fault(error)
+                break
+        else:
+            return state
+
+
+def replay(path: Path) -> MissionHistory:
+    """Rebuilds a mission from the whole of its journal."""
+    reader = JournalReader(path)
+    state = replay_from(lambda: MissionState(reader.header), lambda s: reader.entries(s.cursor))
+    if damage := state.cursor.alert:
+        state.mission.alerts["journal"] = damage
+    return state.history

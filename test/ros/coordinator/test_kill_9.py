@@ -1,0 +1,67 @@
+"""A coordinator that is killed comes back with the mission that it had."""
+
+import pytest
+import rescue_planner.msg as msg
+from rig import Puppet
+from runtime.test_exact_replay import (
+    assert_takes_a_report_on_the_first_task,
+    has_settled,
+    seen_by_people,
+    task_ids,
+)
+from serving import valley
+from support import written
+from test_coordinator import Station
+
+from rescue_planner.runtime.replay import replay
+
+
+def test_teams_keep_their_tasks_and_may_report_on_them(bench):
+    pytest.importorskip("aiohttp", reason="needs the console extra")
+    journal = bench.folder / "journal.jsonl"
+    options = {"scenario": str(written(bench.folder, valley())), "journal": str(journal)}
+    options |= {"console": True, "console_port": 0}
+    station = Station(bench, **options)
+    operator = bench.operator()
+    operator.team("alpha").tasks()
+    operator.team("alpha").ok("/api/reports", {"kind": "clue", "position": [900, 200]})
+    bench.until(lambda: has_settled(journal, plans=2))
+    before = seen_by_people(operator)
+    bench.kill(station.process)
+    (bench.folder / "nodes.log").write_text("")
+
+    Station(bench, **options)
+    operator = bench.operator()
+    bench.until(lambda: has_settled(journal, restarts=1))
+    assert seen_by_people(operator) == before
+    assert_takes_a_report_on_the_first_task(operator, before)
+
+
+def test_the_journal_gives_the_very_route_that_a_robot_holds(bench):
+    journal = bench.folder / "journal.jsonl"
+    robot = Puppet(bench)
+    routes = bench.heard(msg.Route, "r1/route")
+    station = Station(bench, journal=str(journal))
+    station.sight("ana", 6, 0)
+    station.sight("ben", 9, 3)
+
+    def is_as_the_robot_has_it():
+        mission, route = replay(journal).mission, routes[-1]
+        return (
+            mission.situation.member("r1").sequence == route.sequence == robot.statuses[-1].sequence
+            and task_ids(mission) == {"r1": [task.id for task in route.tasks]}
+            and [task.subject for task in route.tasks] == ["ana", "ben"]
+            and not mission.is_planning
+        )
+
+    bench.until(lambda: routes and is_as_the_robot_has_it())
+    bench.kill(station.process)
+    bench.after_more(robot.statuses)
+    assert is_as_the_robot_has_it()
+
+    before = station.plans[-1]
+    station.plans.clear()
+    bench.start("coordinator", time_limit=0.1, journal=str(journal))
+    bench.until(lambda: station.plans and station.plans[-1].plans > before.plans)
+    bench.until(is_as_the_robot_has_it)
+    assert (station.plans[-1].mission_id, station.plans[-1].state) == (before.mission_id, "running")
