@@ -24,9 +24,11 @@ Fold = Callable[[str], str]
 DEEPEST = 32
 """Levels of YAML. A scenario has under ten, and libyaml's composer recurses in C."""
 LARGEST_YAML = 16 * 2**20
-"""Characters. YAML takes about a second for each million."""
+"""Characters. YAML takes a second or two for each million."""
 MOST_VALUES = 3_000_000
 """In one YAML file, with aliases written out, since a few lines of those can stand for billions."""
+_TOO_DEEP = f"nested more than {DEEPEST} deep"
+_TOO_MANY = f"over {MOST_VALUES:,} values, counting aliases"
 _NULLS = ("", "~", "null", "Null", "NULL")
 _STATED_ENCODING = re.compile(rb"""(?im)^(?:encoding|\{? {0,4}"encoding") *: *["']?([\w-]+)""")
 _ODD_SPACE = "[\xa0\u2007\u202f\u3000]"
@@ -125,20 +127,23 @@ class _Loader(yaml.CBaseLoader):
         """The composer calls this before each node, and `ascend_resolver` after it."""
         self._nodes += 1
         self._depth += 1
-        require(self._depth <= DEEPEST, f"nested more than {DEEPEST} deep")
-        require(self._nodes <= MOST_VALUES, f"over {MOST_VALUES:,} values")
+        require(self._depth <= DEEPEST, _TOO_DEEP)
+        require(self._nodes <= MOST_VALUES, _TOO_MANY)
 
     def ascend_resolver(self) -> None:
         self._depth -= 1
 
     def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
         """An alias is a node that comes again, and counts for all that it holds."""
+        if isinstance(node, yaml.ScalarNode):
+            self._values += 1
+            return None if node.value in _NULLS and not node.style else node.value
         before = self._values
         self._values += self._sizes.get(node, 1)
-        require(self._values <= MOST_VALUES, f"over {MOST_VALUES:,} values, counting aliases")
+        require(self._values <= MOST_VALUES, _TOO_MANY)
         value = super().construct_object(node, deep)
         self._sizes[node] = self._values - before
-        return None if value in _NULLS and not getattr(node, "style", "") else value
+        return value
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
         pairs = self.construct_pairs(node)
