@@ -7,7 +7,7 @@ from threading import Event, Thread
 
 from rescue_planner.solving.budget_tracker import working_clock
 
-QUIET_FOR = 1.0
+QUIET_FOR = 1.5
 """Seconds. Quicker work shows nothing, and does not wait for rich to be imported."""
 LINE_PERIOD = 10.0
 """Seconds between two lines in a log."""

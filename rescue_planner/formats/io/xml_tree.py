@@ -21,8 +21,11 @@ MOST_TAGS = 4_000_000
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 """The characters that XML has no way to write."""
 
+_LOG_SIZE = 100
+"""Errors after which libxml2 2.12 logs no more. A full log therefore counts as a fault."""
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", re.IGNORECASE)
 _PROLOGUE = re.compile(r"<\?xml [^<>]*>|<!DOCTYPE[^<>\[]*>", re.IGNORECASE)
+_PREFIX = re.compile(r"(?a)(?:<|\s(?=[\w:.-]{1,99}=))([A-Za-z_][\w.-]{0,99}):")
 _REFERENCE = re.compile(r"(?s)<!\[CDATA\[.*?(?:\]\]>|\Z)|(&(?:#?\w{1,10};)?)")
 
 log = logging.getLogger(__name__)
@@ -80,11 +83,14 @@ def _parse(text: str) -> tuple[Element, bool]:
         remove_comments=True,
         remove_pis=True,
     )
+    # Undeclared prefixes would fill the log, and hide a later fault.
+    prefixes = list(set(_PREFIX.findall(text)) - {"xml", "xmlns"})[:_LOG_SIZE]
+    declarations = " ".join(f'xmlns:{prefix}="urn:{prefix}"' for prefix in prefixes)
     # The closing tag has a line of its own, so a fault on that line is an early end.
-    root = etree.fromstring(f"<file>{text}\n</file>", parser)
+    root = etree.fromstring(f"<file {declarations}>{text}\n</file>", parser)
     too_deep = root.xpath("/".join("*" * (DEEPEST + 1)))
     require(not too_deep, f"the XML is nested more than {DEEPEST} deep")
-    fault = next(iter(parser.error_log.filter_from_fatals()), None)
-    if fault is not None and fault.line <= text.count("\n") + 1:
-        raise InputError(f"line {fault.line}: not valid XML: {fault.message}")
-    return root, fault is not None
+    faults = [*parser.error_log.filter_from_fatals(), *list(parser.error_log)[_LOG_SIZE - 1 :]]
+    if faults and faults[0].line <= text.count("\n") + 1:
+        raise InputError(f"line {faults[0].line}: not valid XML: {faults[0].message}")
+    return root, bool(faults)

@@ -150,6 +150,8 @@ KML = (
         GPX.replace("<", "<g:").replace("<g:/", "</g:").replace("<g:?", "<?"),
         GPX.replace("<trkseg>", "<desc>S&R&nbsp;\x01&#0;</desc><trkseg>"),
         GPX.replace("46.", "46,"),
+        GPX.replace("<trkseg>", "<trkseg>" + '<a:b c:d="1"/>' * 200),
+        GPX.replace("<gpx>", '<gpx xmlns=" not an address">'),
         GPX.replace("<gpx>", '<!DOCTYPE gpx SYSTEM "gpx.dtd"><gpx>'),
         GPX[: GPX.index("</trkseg>")] + '<trkpt lat="46',
         '<?xml version="1.0"?><gpx/>' + GPX,
@@ -188,7 +190,7 @@ def test_an_ampersand_stays_in_a_name(tmp_path, name):
 
 @pytest.mark.parametrize("damage", ["<name>1 < 2</name>", "</trk>", '<a b="1" b="2"/>', "<a b=1/>"])
 def test_damaged_xml_is_never_mended_in_silence(tmp_path, damage):
-    harmless = "<undeclared:prefix/>" * 200  # More than libxml2 puts in its log.
+    harmless = '<undeclared:prefix other:one="1"/>' * 200  # More than libxml2 puts in its log.
     text = GPX.replace("<trkseg>", f"{harmless}\r\r<trkseg>{damage}")
     with pytest.raises(InputError, match="line 3: not valid XML"):
         read_features(written(tmp_path, text, "a.gpx"))
