@@ -173,7 +173,7 @@ class Field:
             return point
 
     def whereabouts(self) -> Point | None:
-        """The same for a person. None for `unknown`, or the 0, 0 of a GPS unit with no fix."""
+        """A person's position. None for `unknown`, or the 0, 0 of a GPS unit with no fix."""
         if isinstance(self.value, str) and self.word() in UNKNOWN:
             return None
         if isinstance(self.value, dict | str) and self.frame.is_no_fix(self.geo_point()):

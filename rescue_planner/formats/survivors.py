@@ -61,7 +61,7 @@ class SurvivorReader:
         return reader.for_fleet(scenario.agents)
 
     def for_fleet(self, agents: Iterable[Agent]) -> "SurvivorReader":
-        """The same, refusing a need that is one of these agents' capabilities misspelt."""
+        """A reader that refuses a need which is one of these agents' capabilities misspelt."""
         offered = frozenset(name for agent in agents for name in agent.capabilities)
         return replace(self, capabilities=offered)
 

@@ -80,4 +80,4 @@ Parameters: type = make_dataclass(
     ],
     frozen=True,
 )
-"""The same for the coordinator: `console` switches it on, and each option has that prefix."""
+"""The options as the coordinator's parameters, prefixed with `console`, which switches it on."""

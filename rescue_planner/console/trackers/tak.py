@@ -25,6 +25,7 @@ from rescue_planner.plots.drawing import PERSON_COLOURS, state_of
 from rescue_planner.views.styles import STYLES, colour_of
 
 PORTS = {"tcp": 8087, "tls": 8089}
+"""Those that a TAK server listens on by default."""
 PERIOD = 1.0
 """Seconds between looks for what has changed, and between attempts to connect."""
 REPEAT = 30.0

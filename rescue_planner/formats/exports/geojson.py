@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rescue_planner.formats.exports.marks import Mark, marks_of
+from rescue_planner.formats.exports.marks import MapMark, marks_of
 from rescue_planner.formats.io.files import write_json
 from rescue_planner.model.scene import Role, Scene
 from rescue_planner.views.styles import CHANCE
@@ -15,7 +15,7 @@ def export(scene: Scene, path: Path) -> list[Path]:
     return [path]
 
 
-def _feature(number: int, mark: Mark) -> object:
+def _feature(number: int, mark: MapMark) -> object:
     rings = [[[place.lon, place.lat] for place in ring] for ring in mark.rings]
     coordinates = {"Point": rings[0][0], "LineString": rings[0], "Polygon": rings}[mark.geometry]
     style: dict[str, object] = {"class": "Shape", "stroke": mark.colour}

@@ -12,6 +12,7 @@ from rescue_planner.views.sheets import begins
 
 
 def export(scene: Scene, path: Path) -> list[Path]:
+    """Writes one file, and returns its path."""
     origin, gpx = origin_of(scene), geo_library("gpxpy.gpx")
     document = gpx.GPX()
     document.creator = "rescue_planner"

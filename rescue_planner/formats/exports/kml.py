@@ -6,7 +6,7 @@ from pathlib import Path
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from rescue_planner.formats.exports.marks import Mark, marks_of
+from rescue_planner.formats.exports.marks import MapMark, marks_of
 from rescue_planner.formats.io.files import replacing
 from rescue_planner.formats.io.xml_tree import Element, xml_safe
 from rescue_planner.model.land import GeoPoint
@@ -32,7 +32,7 @@ def export(scene: Scene, path: Path) -> list[Path]:
     return [path]
 
 
-def _placemark(mark: Mark) -> Element:
+def _placemark(mark: MapMark) -> Element:
     """Its children are in the order that KML's schema requires."""
     given = {"role": mark.role, **mark.details}
     details = {key: xml_safe(value) for key, value in given.items() if value not in (None, "")}
@@ -42,7 +42,7 @@ def _placemark(mark: Mark) -> Element:
     return E.Placemark(name, *description, _style(mark), data, _geometry(mark))
 
 
-def _geometry(mark: Mark) -> Element:
+def _geometry(mark: MapMark) -> Element:
     outline, *holes = map(_coordinates, mark.rings)
     if mark.geometry == "Point":
         return E.Point(outline)
@@ -53,7 +53,7 @@ def _geometry(mark: Mark) -> Element:
     return E.Polygon(follows_ground, E.outerBoundaryIs(E.LinearRing(outline)), *inner)
 
 
-def _style(mark: Mark) -> Element:
+def _style(mark: MapMark) -> Element:
     """KML writes a colour as opacity, blue, green and red."""
     colour = bytes.fromhex(mark.colour[1:])[::-1].hex()
     if mark.geometry == "Point":

@@ -14,7 +14,7 @@ from rescue_planner.views.sheets import assignment_list
 from rescue_planner.views.styles import MISSED, SAVED, STYLES, colour_of
 
 
-class Mark(NamedTuple):
+class MapMark(NamedTuple):
     """A point, a line or a polygon to export."""
 
     geometry: str
@@ -27,7 +27,7 @@ class Mark(NamedTuple):
     details: Mapping[str, object]
 
 
-def marks_of(scene: Scene) -> Iterator[Mark]:
+def marks_of(scene: Scene) -> Iterator[MapMark]:
     """The ground, then the survivors, then the routes."""
     origin = origin_of(scene)
 
@@ -40,17 +40,23 @@ def marks_of(scene: Scene) -> Iterator[Mark]:
         rings = _wound(shape.rings) if shape.geometry == "Polygon" else shape.rings
         by_role = {Role.SUBAREA: {"prior": shape.value}, Role.SENSOR: {"time": shape.since}}
         title, details = shape.label or style.legend, by_role.get(shape.role, {})
-        yield Mark(shape.geometry, on_earth(*rings), title, style.colour, shape.role.value, details)
+        yield MapMark(
+            shape.geometry, on_earth(*rings), title, style.colour, shape.role.value, details
+        )
     for person in scene.people:
         if person.position is not None:
             colour = SAVED if person.saved or person.late else MISSED
             reason = person.reason.value if person.reason else None
             details = {"agent": person.agent, "time": person.reached_at, "reason": reason}
-            yield Mark("Point", on_earth([person.position]), person.id, colour, "survivor", details)
+            yield MapMark(
+                "Point", on_earth([person.position]), person.id, colour, "survivor", details
+            )
     for n, crew in enumerate(scene.crews):
         if len(line := [waypoint.position for waypoint in waypoints_of(crew.tasks)]) > 1:
             details = {"description": assignment_list((crew,), scene.clock)}
-            yield Mark("LineString", on_earth(line), crew.agent.id, colour_of(n), "route", details)
+            yield MapMark(
+                "LineString", on_earth(line), crew.agent.id, colour_of(n), "route", details
+            )
 
 
 def _wound(rings: Sequence[Sequence[Point]]) -> Sequence[Sequence[Point]]:

@@ -17,6 +17,7 @@ SIGNATURE = "# Exported by rescue_planner to "
 
 
 def export(scene: Scene, path: Path) -> list[Path]:
+    """Writes a file for each agent that has a route, and returns their paths."""
     crews = [crew for crew in scene.crews if crew.tasks]
     require(crews, "the plan has no routes")
     heading = f"{SIGNATURE}{' '.join(path.name.splitlines())}\n"

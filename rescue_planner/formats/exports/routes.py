@@ -56,6 +56,7 @@ def in_stages(
 
 
 def origin_of(scene: Scene) -> GeoPoint:
+    """Where the plan's (0, 0) is on Earth. Raises InputError if it does not say."""
     if scene.origin is None:
         raise InputError(
             "the plan does not say where on Earth it is; "

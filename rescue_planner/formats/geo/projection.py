@@ -73,18 +73,18 @@ class Frame:
         self._require_unambiguous()
 
     def take_metres(self, point: Point) -> None:
-        """The same for a position, which is refused if as degrees it is beside the origin."""
+        """Records a position in metres. Refuses one that, read as degrees, is beside the origin."""
         self.note_metres()
         self._metres.append(point)
         self._refuse_degrees([point], _NEARBY)
 
     def require_apart(self, points: Sequence[Point]) -> None:
-        """Refuses several people or corners that make one spot as metres, and sense as degrees."""
+        """Refuses people or corners that are on one spot as metres, and plausible as degrees."""
         if self.origin is None:
             self._refuse_degrees(points, _ONE_SPOT)
 
     def require_spread_out(self, on_map: bool) -> None:
-        """The same for all the positions of a scenario. Indoors, those may be close together."""
+        """Refuses a scenario whose positions all look like degrees; less readily on a map."""
         if self.origin is None:
             self._refuse_degrees(self._metres, _ONE_SPOT if on_map else _NEARBY)
 

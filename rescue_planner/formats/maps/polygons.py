@@ -15,7 +15,7 @@ from rescue_planner.formats.geo.projection import Frame
 from rescue_planner.model.geometry import Point
 
 _SLIVER = 0.001
-"""The share of the area below which a loop is a slip of the hand."""
+"""The share of the area below which a loop is taken for a drawing error, and cut off."""
 _MOST_IN_DOUBT = 0.1
 """The share of the area that may depend on how a crossing is read."""
 _BRIDGE = 0.05

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from shapely.geometry import LineString, Polygon
 
 _NEARLY_CLOSED = 0.05
-"""The share of its length by which a hazard's outline, drawn or walked, may miss its own start."""
+"""The share of its length by which a hazard's outline, drawn or walked, may miss its start."""
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +46,7 @@ def read_position(field: Field) -> Point:
 
 
 def read_whereabouts(field: Field) -> Point | None:
-    """The same for a person, who may not be located."""
+    """A person's position in local metres, or None if they are not located."""
     if isinstance(field.value, dict) and "file" in field:
         points = of_shape(matching(field, may_be_cut_off=True), field, "Point", UNPLACED)
         return whereabouts_of(only(points, field), field)
@@ -68,7 +68,7 @@ def read_polygon(field: Field) -> "Polygon":
 
 
 def read_hazard(field: Field) -> "Polygon":
-    """The same for an area to keep out of, of which nothing may be lost."""
+    """One area to keep out of. Unlike `read_polygon`, it never trims or leaves out a part."""
     first, *others = _hazards(field)
     if others:
         field.fail(f"{1 + len(others)} polygons match, and one is needed; pick it by its `name`")

@@ -24,7 +24,7 @@ _OTHER_NAMES = {
     "service_time": r"duration|(treatment|rescue|extrication)_time",
     "needs": r"requires|required|requirements|equipment|tools?|capabilit(y|ies)",
 }
-"""These are not read as ours: time left, say, counts from a moment that the list does not give."""
+"""Refused and not read, since time left, say, counts from a moment that the list does not give."""
 _SAME_PURPOSE = {"deadline": "strength", "priority": "triage"}
 _QUANTITY = re.compile(r"(?i)^[-+~<>=≈ ]*[.,]?\d|^pt?\d|\d ?(s|sec|min|minute|h|hr|hour|day)s?\b")
 _CURE = "If it is only a remark, begin its name with `note`"

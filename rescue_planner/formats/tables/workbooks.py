@@ -50,7 +50,7 @@ def read_workbook(path: Path) -> Sheets:
 
 
 def read_old_workbook(path: Path) -> Sheets:
-    """The same for an .xls file."""
+    """The visible sheets of an .xls file, by their titles."""
     data, xlrd = read_bytes(path), geo_library("xlrd")
     require(
         "EncryptedPackage".encode("utf-16-le") not in data, f"{path}: it is locked with a password"

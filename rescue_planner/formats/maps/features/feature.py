@@ -47,7 +47,7 @@ class Feature:
 
     @property
     def name(self) -> str:
-        """The same for use as an id, which must be valid Unicode."""
+        """Its title for use as an id, which must be valid Unicode."""
         return replace(self.properties, value=self.title).text()
 
     def text(self, key: str) -> str:
@@ -62,7 +62,7 @@ class Feature:
         return [self._with_fix(list(map(self._place, ring.items()))) for ring in rings]
 
     def rings(self, frame: Frame) -> list[list[Point]]:
-        """The same in local metres."""
+        """Its `places` in local metres."""
         with self.coordinates.blamed():
             return [list(map(frame.locate, ring)) for ring in self.places()]
 
@@ -118,7 +118,7 @@ def features_of(
 
 
 def shapeless(kind: str, properties: Mapping[str, object], file: Path) -> Feature:
-    """Stands for what a file has and we cannot read, so that it is never dropped unnoticed."""
+    """A placeholder for a part of a file that cannot be read, so that messages can name it."""
     source = Field(dict(properties), file)
     return Feature(kind, source, source)
 

@@ -30,7 +30,7 @@ _HIGH_VOIDS = (32_767, 65_535, 99_999, 999_999)
 """What survey agencies and programs put for no data. The limits of number types come on top."""
 _LOWEST = -450.0
 _HIGHEST = 8_900.0
-"""Metres: the shore of the Dead Sea, and Everest."""
+"""The limits of land, in metres: just below the Dead Sea's shore, and just above Everest."""
 _STEEPEST = 5.0
 _HIGHEST_STEP = 100.0
 """Cell widths, and metres. A rise of over both between two cells may be an undeclared void."""
