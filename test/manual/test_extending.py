@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -56,6 +57,13 @@ def test_the_example_plans_simulates_and_draws(tmp_path):
         chart = pixels[: len(pixels) * 2 // 3, : pixels.shape[1] * 3 // 4]  # Without the legend.
         for colour in (STYLES[extend.Role.PLACE].colour, colour_of(0), colour_of(1)):
             assert (chart == ImageColor.getrgb(colour)).all(axis=2).sum() > 100
+
+
+def test_the_page_quotes_the_examples_as_they_are():
+    files = [*(EXAMPLES / "patrol").glob("*.*"), EXAMPLES / "slider.py"]
+    source = "".join(file.read_text() for file in files)
+    excerpts = re.findall(r"```(?:python|toml|yaml)\n(.*?)```", PAGE, re.S)
+    assert excerpts and [excerpt for excerpt in excerpts if excerpt not in source] == []
 
 
 def test_the_page_names_all_that_is_exported():
