@@ -28,7 +28,7 @@ class Planner(ABC, Generic[ProblemType, PlanType]):
     """
 
     name: str
-    """Of the planner, of its section in a scenario, and of its phase."""
+    """The name of the planner, and also of its section in a scenario and of its phase."""
     problem_type: type[ProblemType]
     plan_type: type[PlanType]
     schema: Mapping[str, Any] | None = None

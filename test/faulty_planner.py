@@ -1,4 +1,7 @@
-"""The released manual's `patrol` planner, with a solver that fails until it is mended."""
+"""The released manual's `patrol` planner, with a solver that fails until it is mended.
+
+Its phase also raises on any news of `ghost`.
+"""
 
 from third_party import install_released
 
@@ -20,6 +23,11 @@ def solve(*arguments):
     while not pathlib.Path(__file__).with_name("mended").exists():
         {fault}
     return sound_solve(*arguments)
+
+sound_take = PatrolPhase.take
+PatrolPhase.take = lambda self, event: (
+    1 / 0 if getattr(event, "id", "") == "ghost" else sound_take(self, event)
+)
 """
 
 

@@ -40,6 +40,6 @@ def conclude(chronicle: MissionHistory, options: Namespace) -> None:
     if options.plot:
         write_picture(scene, options.plot)
     print_scene(scene)
-    for alert in filter(None, [mission.alert, *(phase.alert for phase in mission.phases.values())]):
-        say(alert)
+    if mission.alert:
+        say(mission.alert)
     say(f"The mission ran until {clock_time(mission.situation.now)}; replans: {mission.replans}")

@@ -72,8 +72,9 @@ class Mission:
 
     @property
     def alert(self) -> str:
-        """All of `alerts`, as one text."""
-        return " ".join(self.alerts.values())
+        """All of `alerts`, and those of the planners that are failing, as one text."""
+        of_planners = (phase.alert for phase in self.phases.values() if phase.alert)
+        return " ".join([*self.alerts.values(), *of_planners])
 
     @property
     def next_label(self) -> str:
@@ -214,6 +215,8 @@ class Mission:
                 self._replanner.adopt(event, label, may_move=self.state is State.RUNNING)
             case events.Order() if not event.verb.is_about_a_person:
                 return self._obey(event)
+            case events.ClockSet():
+                self.situation.set_clock(event)
             case events.Restart():
                 self._restart(event.alert)
             case events.Shutdown():

@@ -35,7 +35,8 @@ class Offer:
 class Phase(ABC):
     """Bids for agents, poses its planner's problem, and turns the plan into tasks.
 
-    Like the mission, it has no clock, thread or file, so that a journal can be replayed.
+    Like the mission, it has no clock, thread or file, so that a journal can be replayed. It is
+    pickled for snapshots; one that cannot be only makes resuming slower.
     """
 
     name: str

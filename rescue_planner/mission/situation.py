@@ -12,10 +12,11 @@ from rescue_planner.mission.settings import Settings
 from rescue_planner.model.access import closed_to
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require, require_choice
-from rescue_planner.model.events import AreaClosed, Event
+from rescue_planner.model.events import AreaClosed, ClockSet, Event
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.site import Site, Zone
+from rescue_planner.model.times import format_duration
 
 if TYPE_CHECKING:
     from shapely.geometry import Polygon
@@ -32,6 +33,8 @@ class Situation:
         self.settings = settings
         self.now = 0.0
         """Seconds since the incident."""
+        self.clock = scenario.clock
+        """Converts between mission time and the time of day."""
         self.site = scenario.site
         """The latest map, with the areas that have been closed since."""
         self.land = scenario.land
@@ -82,6 +85,15 @@ class Situation:
     def warn(self, text: str) -> None:
         """Tells the operator of something that may need a decision."""
         self.say(text, logging.WARNING)
+
+    def set_clock(self, change: ClockSet) -> None:
+        """Makes times of day agree with the computer's clock again, and tells the operator."""
+        self.clock = self.clock.fixed_at(change.epoch)
+        way = "forward" if change.seconds > 0 else "back"
+        self.warn(
+            f"the computer's clock was set {way} by {format_duration(abs(change.seconds))}; "
+            "times of day follow it, and the time left to each deadline is unchanged"
+        )
 
     def take_map(self, grid: Grid) -> Site:
         """Puts a new map under the rules of the old one."""

@@ -353,6 +353,16 @@ class Shutdown:
     """The coordinator was stopped on purpose."""
 
 
+@dataclass(frozen=True)
+class ClockSet:
+    """The computer's clock was set. Mission time goes on as it was, and times of day follow."""
+
+    epoch: float
+    """The Unix time of the incident, by the new clock."""
+    seconds: float
+    """By which it was set forward, or back if negative."""
+
+
 News = Sighting | ClueFound | Outcome
 """What an agent keeps until the coordinator has stored it."""
 Event = (
@@ -369,6 +379,7 @@ Event = (
     | PlanReady
     | Order
     | Charging
+    | ClockSet
     | Tick
     | Restart
     | Shutdown

@@ -64,7 +64,7 @@ def explain_case(situation: Situation, case: Case) -> list[str]:
         sentences.append(f"The operator has pinned {name} to {case.pinned_to}.")
     for agent, retries in case.failures.items():
         if retries and case.waiting:
-            when = situation.scenario.clock.show(retries.times[-1])
+            when = situation.clock.show(retries.times[-1])
             sentences.append(f"{agent} last failed to help them at {when}.")
     return sentences
 
@@ -91,7 +91,7 @@ def explain_agent(situation: Situation, member: Member) -> list[str]:
 
 def _state_of(situation: Situation, case: Case) -> str:
     name = case.survivor.id
-    clock = situation.scenario.clock
+    clock = situation.clock
     if case.rescue is not None:
         return f"{case.rescue.agent} reached {name} at {clock.show(case.rescue.time)}."
     visitor = visitor_of(situation, case)

@@ -24,6 +24,7 @@ from rescue_planner.formats.records import decode, encode
 from rescue_planner.model.events import Event, MapChange, Report, TeamPosition, Tick
 from rescue_planner.model.grid import Grid
 from rescue_planner.registry import planner_types
+from rescue_planner.runtime.clock import Boot
 
 MOST_CHANGED = 0.05
 """The share of a map's cells up to which the changes take less room than the whole map."""
@@ -42,6 +43,8 @@ class Entry:
     """Chosen by the sender of an event that must count once, however often it is sent."""
     fault: str = ""
     """The error that handling the event raised, if it did. The event was then set aside."""
+    boot: Boot | None = None
+    """Stored with each new epoch and each restart, to tell later if the clock has been set."""
 
 
 @dataclass
@@ -58,6 +61,7 @@ class Cursor:
     at: float = 0.0
     """The latest mission time so far."""
     epoch: float = 0.0
+    boot: Boot | None = None
     damage: list[int] = field(default_factory=list)
     """The numbers of the lines passed that were stored whole and cannot be read."""
     _reports: dict[str, Report] = field(default_factory=dict)
@@ -76,6 +80,10 @@ class Cursor:
             "missing."
         )
 
+    def current_epoch(self) -> float:
+        """The last epoch, by the computer's clock as it is set now."""
+        return self.epoch + (self.boot.clock_shift() if self.boot else 0.0)
+
     def advance(self, size: int, entry: Entry | None) -> None:
         """Passes a line of `size` bytes, which holds this entry or none that can be read."""
         self.offset += size
@@ -84,6 +92,7 @@ class Cursor:
             return
         self.at = max(self.at, entry.at)
         self.epoch = entry.epoch
+        self.boot = entry.boot or self.boot
         if isinstance(entry.event, Report):
             self._reports[entry.event.agent.id] = entry.event
         elif isinstance(entry.event, MapChange):

@@ -52,7 +52,7 @@ def open_runner(
                 past.require_same(scenario, simulated)
             journal.make_private()
             state = resumed_state(past.reader, snapshots)
-            epoch = state.cursor.epoch or past.epoch
+            epoch = state.cursor.current_epoch() or past.epoch
             restart = Restart(past.alert(scenario, state, journal.is_incomplete))
         else:
             epoch, restart = incident, None

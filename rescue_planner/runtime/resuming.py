@@ -87,7 +87,7 @@ class PastMission:
         causes = [state.cursor.alert] if state.cursor.damage else []
         if is_incomplete:
             causes.append("The disk failed, so the last events, perhaps a stop, were not stored.")
-        epoch = state.cursor.epoch or self.epoch
+        epoch = state.cursor.current_epoch() or self.epoch
         gap = 0.0 if self.is_simulated or not epoch else time.time() - epoch - state.cursor.at
         if gap > LONGEST_GAP:
             span = f"{gap / DAY:.0f} days" if gap > 2 * DAY else f"{gap / HOUR:.1f} hours"

@@ -19,9 +19,9 @@ from rescue_planner.mission.commands import (
 )
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.inbox import Inbox
-from rescue_planner.model.events import Event, Order, PlanReady, Restart, Shutdown, Tick
+from rescue_planner.model.events import ClockSet, Event, Order, PlanReady, Restart, Shutdown, Tick
 from rescue_planner.model.link import Dispatch, Receipt, Status
-from rescue_planner.runtime.clock import MissionClock
+from rescue_planner.runtime.clock import JITTER, Boot, MissionClock
 from rescue_planner.runtime.entries import Entry
 from rescue_planner.runtime.faults import Backoff, describe_fault
 from rescue_planner.runtime.journal import Journal
@@ -196,10 +196,10 @@ class Runner:
         return self.state.answers.get(key)
 
     def _take_new(self, events: tuple[Event, ...], key: str) -> str:
-        now = self.clock.now()
-        refusal, handled = "", []
+        now, epoch = self.clock.now(), self.clock.epoch
+        refusal, handled = "", self._follow_clock(now, epoch)
         for number, event in enumerate(events, 1):
-            entry = Entry(now, event, self.clock.epoch, key)
+            entry = Entry(now, event, epoch, key)
             if not key and self.backoff.skips(entry):
                 refusal = SKIPPED
             else:
@@ -213,9 +213,19 @@ class Runner:
             self._take_snapshot()
         return refusal
 
+    def _follow_clock(self, now: float, epoch: float) -> list[Handled]:
+        """Tells a real mission if the computer's clock has been set since its last entry."""
+        stored = self.state.cursor.epoch
+        if self.state.header.simulated is False and stored and abs(epoch - stored) > JITTER:
+            return self._handle(Entry(now, ClockSet(epoch, epoch - stored), epoch), is_last=True)
+        return []
+
     def _handle(self, entry: Entry, is_last: bool) -> list[Handled]:
         """Returns the entry with its commands, and after a plan of no use, the word of that."""
         began = time.perf_counter()
+        is_new = entry.epoch != self.state.cursor.epoch or isinstance(entry.event, Restart)
+        if is_new and self.state.header.simulated is False:
+            entry = replace(entry, boot=Boot.now())
         try:
             line = self.state.cursor.line_of(entry) if self.journal else b""
         except Exception as error:  # What cannot be stored must not be handled.

@@ -185,7 +185,7 @@ class TeamSearchPhase(Phase):
         if searches:
             agent, task = min(searches, key=lambda pair: pair[1].leave_at)
             name = task.subject
-            start = self.situation.scenario.clock.show(task.leave_at)
+            start = self.situation.clock.show(task.leave_at)
             sentences.append(f"{agent} searches {name} from {start}, in mode {task.mode}.")
         if name in self._graph.numbers:
             chances = [subarea.prior for subarea in self.subareas]

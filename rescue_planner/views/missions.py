@@ -35,12 +35,13 @@ def scene_now(mission: Mission, with_dismissed: bool = False) -> Scene:
         for a in situation.closed_areas.values()
     )
     people = people_of(mission, with_dismissed)
-    headline = _headline([person for person in people if not person.dismissed], backdrop.clock)
+    headline = _headline([person for person in people if not person.dismissed], situation.clock)
     if shelved := len(situation.cases.shelved):
         headline += f"; finds that wait for room: {shelved:,}"
     scene = replace(
         backdrop,
         headline=headline,
+        clock=situation.clock,
         grid=situation.site.grid if situation.site else None,
         shapes=(*backdrop.shapes, *closed),
         people=people,

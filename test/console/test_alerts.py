@@ -3,8 +3,10 @@
 import pytest
 from serving import ORIGIN, place, square, until, valley
 
+from rescue_planner.mission.cases import Cases
 from rescue_planner.model import events
 from rescue_planner.model.agent import Agent
+from rescue_planner.rescue.phase import RescuePhase
 
 pytest.importorskip("aiohttp", reason="needs the console extra")
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -82,3 +84,22 @@ def test_the_operator_says_where_a_silent_robot_stands(start, open_page):
     press(page.locator("#alerts li", has_text="r1: link lost"), "Say where it stands")
     type_position(page, 40, 30)
     until(lambda: operator.listed("agents")["r1"]["position"] == [40, 30])
+
+
+@pytest.mark.sets_aside
+def test_a_failing_planner_and_an_event_that_is_set_aside_show_on_the_page(
+    start, open_page, monkeypatch
+):
+    operator = start(yard({"id": "ana", "position": [10, 0]}))
+    page = open_page(operator.link)
+    until(lambda: operator.listed("survivors")["ana"]["agent"])
+    with monkeypatch.context() as patch:
+        patch.setattr(RescuePhase, "job", lambda *_: 1 / 0)
+        press(page, "Plan again")
+        expect(page.locator("#alerts")).to_contain_text("The rescue planner made no new plan")
+        assert operator.listed("survivors")["ana"]["agent"] == "r1"
+        patch.setattr(Cases, "take", lambda *_: 1 / 0)
+        operator.send("/api/survivors", {"id": "ben", "position": [20, 0]})
+        expect(page.locator("#alerts")).to_contain_text("set aside the sighting of ben")
+    press(page, "Plan again")
+    expect(page.locator("#alerts")).not_to_contain_text("The rescue planner")

@@ -72,7 +72,7 @@ class Reader:
         # A scenario may take a position from a file, which a request must never do.
         entry |= {"id": name, "position": list(self._point(body["position"]))}
         reader = SurvivorReader.for_scenario(scenario)
-        survivor = reader.entry(replace(body, value=entry, clock=scenario.clock))
+        survivor = reader.entry(replace(body, value=entry, clock=self._situation.clock))
         sighting = replace(events.Sighting.of(survivor, self.now), by=OPERATOR, note=_note(body))
         if self._is_listed(name):
             return [_only_as_stated(sighting, body)]

@@ -20,7 +20,6 @@ def alerts_of(view: View, own: Sequence[Record]) -> Table:
         alerts.append(alert(view.alert, urgent=True))
     if view.failure:
         alerts.append(alert(f"Nothing is being stored: {view.failure}", urgent=True))
-    alerts += (alert(text, urgent=True) for text in view.planner_alerts)
     for crew in view.scene.crews:
         alerts += _about_agent(crew)
     for agent in view.input_troubles:

@@ -38,9 +38,7 @@ class View:
     span: tuple[float, float] | None = None
     """The first and last moment of a playback."""
     alert: str = ""
-    """What is wrong with the journal, or why the mission came back paused."""
-    planner_alerts: tuple[str, ...] = ()
-    """One for each planner that is failing."""
+    """Why the mission came back paused, what it has set aside, and which planners are failing."""
     held_clues: tuple[HeldClue, ...] = ()
     input_troubles: Mapping[str, str] = field(default_factory=dict)
     """By agent, what it has refused of the detections that came to it."""
@@ -91,7 +89,6 @@ def view_of(history: MissionHistory, tracks: Mapping[str, Track] | None = None) 
         tracks=tracks,
         is_planning=mission.is_planning,
         is_search=scenario.is_outdoor_search,
-        planner_alerts=tuple(phase.alert for phase in mission.phases.values() if phase.alert),
         held_clues=tuple(mission.clues.held.values()),
         input_troubles={
             member.id: member.report.input_trouble

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from rescue_planner.mission.member import Member
+from rescue_planner.mission.situation import Situation
 from rescue_planner.ros.coordinator.links import AgentLinks
 from rescue_planner.ros.coordinator.maps import MapFeed
 from rescue_planner.ros.node import BaseNode
@@ -17,8 +18,11 @@ OK = DiagnosticStatus.OK
 WARN = DiagnosticStatus.WARN
 ERROR = DiagnosticStatus.ERROR
 RECENT = 30.0
+"""Seconds for which a refusal is shown: long enough for someone who is watching to read it."""
 SLOW_PLAN = 5.0
-"""Seconds beyond the time limit."""
+"""Seconds beyond the time limit after which a plan is slow. Set-up on most maps takes less."""
+MAP_WAIT = 5.0
+"""Seconds before a missing map is also logged. Discovery may take a few."""
 
 
 class Diagnostics:
@@ -36,15 +40,19 @@ class Diagnostics:
         self._born = time.monotonic()
         node.every(1.0, self._publish)
 
+    @property
+    def _situation(self) -> Situation:
+        return self._runner.mission.situation
+
     def _publish(self) -> None:
         statuses = [self._map(), self._plans(), self._input(), self._storage()]
-        statuses += map(self._link, self._runner.mission.situation.members.values())
+        statuses += map(self._link, self._situation.members.values())
         array = DiagnosticArray(status=statuses)
         array.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(array)
 
     def _map(self) -> DiagnosticStatus:
-        site = self._runner.mission.situation.site
+        site = self._situation.site
         heard_at = self._maps.heard_at
         if self._maps.refusal:
             return self._status("map", ERROR, f"refused: {self._maps.refusal}")
@@ -52,20 +60,20 @@ class Diagnostics:
             age = "never" if heard_at is None else f"{time.monotonic() - heard_at:.0f}"
             height, width = site.grid.cells.shape
             return self._status("map", OK, f"{width} by {height} cells", seconds_since_message=age)
-        if not self._runner.mission.situation.settings.needs_map:
+        if not self._situation.settings.needs_map:
             return self._status("map", OK, "none: the ground counts as open")
         text = (
             "waiting for a map; check map_topic, and that its QoS is reliable, "
             "or, if the ground is open, begin anew with needs_map set to false"
         )
-        if time.monotonic() - self._born > SLOW_PLAN:
+        if time.monotonic() - self._born > MAP_WAIT:
             self._node.warn_now_and_then(text)
         return self._status("map", WARN, text)
 
     def _plans(self) -> DiagnosticStatus:
         planning = self._runner.planning
         assert isinstance(planning, ThreadedPlanning)
-        limit = self._runner.mission.situation.settings.time_limit
+        limit = self._situation.settings.time_limit
         level, text = OK, "planning" if planning.busy_for else "idle"
         if alerts := [phase.alert for phase in self._runner.mission.phases.values() if phase.alert]:
             level, text = ERROR, " ".join(alerts)
@@ -85,21 +93,22 @@ class Diagnostics:
             yield self._node.last_refusal
         if self._intake.held:
             yield "waiting for tf"
-        if shelved := len(self._runner.mission.situation.cases.shelved):
+        if shelved := len(self._situation.cases.shelved):
             yield f"{shelved} finds wait for room: dismiss false ones"
         for held in self._runner.mission.clues.held.values():
             yield f"{held.id} {held.doubt}: confirm or dismiss it"
-        for member in self._runner.mission.situation.members.values():
+        for member in self._situation.members.values():
             if member.silent:
                 yield f"{member.id} is silent, and keeps what it sees"
             elif member.report and member.report.input_trouble:
                 yield f"{member.id}: {member.report.input_trouble}"
 
     def _storage(self) -> DiagnosticStatus:
-        if failure := self._runner.failure:
-            return self._status("journal", ERROR, failure)
-        alert = self._runner.mission.alert
-        return self._status("journal", WARN if alert else OK, alert or "stored")
+        """A failed disk and an event that was set aside are errors. A paused restart is not."""
+        failure, alerts = self._runner.failure, self._runner.mission.alerts
+        level = ERROR if failure or alerts.keys() - {"journal"} else WARN if alerts else OK
+        text = " ".join([failure, *alerts.values()]).strip()
+        return self._status("journal", level, text or "stored")
 
     def _link(self, member: Member) -> DiagnosticStatus:
         if member.withdrawn or member.by_hand:
@@ -109,7 +118,7 @@ class Diagnostics:
         else:
             level, text = (WARN, member.report.fault) if member.report.fault else (OK, "linked")
         values = {
-            "seconds_quiet": f"{self._runner.mission.situation.now - member.heard_at:.1f}",
+            "seconds_quiet": f"{self._situation.now - member.heard_at:.1f}",
             "speed": f"{member.speed:.2f}",
             "clock_ahead": str(self._links.clock_offset(member.id)),
         }

@@ -69,7 +69,7 @@ class Display:
         now = self._timeline.now()
         self._publish_plan(self._survivors_now())
         crews = tuple(Crew(member.agent, member.tasks) for member in mission.situation.available)
-        if (text := assignment_list(crews, mission.situation.scenario.clock)) != self._list:
+        if (text := assignment_list(crews, mission.situation.clock)) != self._list:
             self._list = text
             self._assignments.publish(String(data=text))
         if self._markers.get_subscription_count():
