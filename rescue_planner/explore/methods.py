@@ -1,4 +1,4 @@
-"""The entry point of the building search."""
+"""Solves a building search: lays out viewpoints, optimises tours, and cuts them into legs."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rescue_planner.explore.problem import ExplorePlan, ExploreProblem, ExploreRoute
+from rescue_planner.explore.solver import settings
 from rescue_planner.explore.solver.legs import Step, legs_of
 from rescue_planner.explore.solver.optimiser import best_tours, greedy_tours, sightings
 from rescue_planner.explore.solver.tables import people_of, sequences_from, tabulate, worth_in_view
@@ -19,11 +20,6 @@ from rescue_planner.rescue.problem import Survivor
 from rescue_planner.solving.budget_tracker import BudgetTracker, working_clock
 
 METHODS: dict[str, tuple[str, ...]] = {"auto": (), "greedy": ()}
-VIEWPOINT_SPACING = 0.4
-"""As a share of the shortest sensing radius."""
-CLOSEST = 0.5
-WIDEST = 2.0
-"""Metres between viewpoints."""
 
 
 def solve(
@@ -43,11 +39,10 @@ def solve(
     require(problem.agents, "a building search needs an agent with a sensing_radius")
     if problem.site is None:
         raise InputError("a building search cannot be planned before there is a map")
-    spacing = VIEWPOINT_SPACING * min(agent.sensing_radius for agent in problem.agents)
+    spacing = settings.VIEWPOINT_SPACING * min(agent.sensing_radius for agent in problem.agents)
     radius = max(agent.radius for agent in problem.agents)
-    graph = (graphs or ViewpointGraphCache()).of(
-        problem.site, radius, min(max(spacing, CLOSEST), WIDEST)
-    )
+    spacing = min(max(spacing, settings.LEAST_SPACING), settings.MOST_SPACING)
+    graph = (graphs or ViewpointGraphCache()).of(problem.site, radius, spacing)
     people = people_of(problem, graph)
     tables = tabulate(problem, graph, people)
     judged = frozenset(person.id for person in problem.finds.waiting)
@@ -56,11 +51,10 @@ def solve(
 
     tracker = BudgetTracker(budget or Budget())
     start = sequences_from(start_from, problem, tables, people) if start_from else None
-    tours = (
-        greedy_tours(tables, start)
-        if method == "greedy"
-        else best_tours(tables, tracker, seed, start)
-    )
+    if method == "greedy":
+        tours = greedy_tours(tables, start)
+    else:
+        tours = best_tours(tables, tracker, seed, start)
     seconds = tracker.seconds
     waiting = list(people)
     routes = tuple(_routes(problem, graph, tables, tours, waiting))

@@ -1,4 +1,4 @@
-"""The one way into the rescue planner."""
+"""Solves a rescue problem: screens the visits, runs the chosen method, and times the routes."""
 
 from collections.abc import Collection, Sequence
 
@@ -9,7 +9,7 @@ from rescue_planner.model.checks import require, require_method
 from rescue_planner.rescue.papers import iig, pso
 from rescue_planner.rescue.plan import Miss, Reason, RescuePlan
 from rescue_planner.rescue.problem import Progress, RescueProblem
-from rescue_planner.rescue.solver import exact, optimiser, time_dependent, uncertain
+from rescue_planner.rescue.solver import exact, optimiser, settings, uncertain
 from rescue_planner.rescue.solver.alternatives import with_alternatives
 from rescue_planner.rescue.solver.bound import Bound
 from rescue_planner.rescue.solver.greedy import greedy_tours
@@ -21,6 +21,7 @@ from rescue_planner.rescue.solver.routes import timed_routes, with_misses, worth
 from rescue_planner.rescue.solver.schedule import repaired
 from rescue_planner.rescue.solver.screening import Screening, screen
 from rescue_planner.rescue.solver.tables import Tables, VisitSequences, score_of, tabulate
+from rescue_planner.rescue.solver.time_dependent.search import best_sequences
 from rescue_planner.rescue.solver.tours import sequences_of
 from rescue_planner.rescue.solver.travel import Travel
 from rescue_planner.solving.budget_tracker import BudgetTracker, working_clock
@@ -37,10 +38,8 @@ METHODS: dict[str, Sequence[str]] = {
 }
 """Each method, with the parts of it that can be switched off."""
 SINGLE_ROBOT_METHODS = {"pso": pso.search, "iig": iig.search}
-ANNEALING_METHODS = ("auto", "anneal")
-"""Those that can plan for uncertain deadlines."""
-ALTERNATIVES_SHARE = 0.2
-QUICK_ENOUGH_FOR_EXACT = 0.01
+ANNEALING_METHODS = ("auto", "anneal")  # Those that can plan for uncertain deadlines.
+QUICK_ENOUGH_FOR_EXACT = 0.01  # Seconds. `auto` anneals a problem that would take longer.
 
 
 def solve(
@@ -84,10 +83,11 @@ def solve(
     if problem.deadline_spread:
         visits = uncertain.visits_in(problem, unscreened, screening.possible)
 
-    tracker = BudgetTracker(budget.portion(1 - ALTERNATIVES_SHARE) if alternatives else budget)
+    main_share = 1 - settings.ALTERNATIVES_SHARE
+    tracker = BudgetTracker(budget.portion(main_share) if alternatives else budget)
     if visits is not None:
         method = "anneal"
-        plans = [time_dependent.best_sequences(visits, tracker, seed, start)]
+        plans = [best_sequences(visits, tracker, seed, start)]
         ceiling = uncertain.upper_bound(problem, screening.earliest.tolist())
     else:
         method = _chosen(method, problem, screening.tables, budget)
@@ -95,7 +95,7 @@ def solve(
         plans = [_optimise(screening.tables, start, tracker, seed, bound, method, without)]
         ceiling = bound.value
         if alternatives and len(screening.tables.viable):
-            extra = BudgetTracker(budget.portion(ALTERNATIVES_SHARE))
+            extra = BudgetTracker(budget.portion(settings.ALTERNATIVES_SHARE))
             plans = with_alternatives(screening.tables, plans[0], alternatives, extra, seed)
     solve_seconds = tracker.seconds
 
@@ -163,9 +163,8 @@ def _optimise(
     if method == "anneal":
         return optimiser.search(tables, start, tracker, seed, bound)
     if method == "exact":
-        sequences = exact.best_sequences(
-            tables, tracker.budget.time_limit if tracker.budget.iterations is None else 60
-        )
+        seconds = tracker.budget.time_limit if tracker.budget.iterations is None else 60
+        sequences = exact.best_sequences(tables, seconds)
         bound.value = score_of(tables, sequences)
     elif method == "nearest":
         sequences = sequences_of(tables, greedy_tours(tables, tracker))

@@ -1,4 +1,4 @@
-"""The one way into the search planner."""
+"""Solves a search problem: runs the chosen method, and assesses its plan on new people."""
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
@@ -24,9 +24,8 @@ METHODS: dict[str, Sequence[str]] = {
     "sensor-centric": ("curve_selection",),
     "compare": (),
 }
-FEWEST_ASSESSED = 2_000
-PASSES_A_SECOND = 20
-"""Relates a budget in iterations to one in seconds."""
+FEWEST_ASSESSED = 2_000  # Simulated people from whom a plan's figures come.
+PASSES_A_SECOND = 20  # Relates a budget in iterations to one in seconds.
 
 
 def solve(
@@ -67,10 +66,8 @@ def solve(
     if isinstance(target := problem.target, Raster):
         belief, curves = replace(target, values=target.values / target.values.sum()), []
     else:
-        belief, curves = (
-            context.belief.density(0),
-            [context.belief.curve(s, 0) for s in draft.shares],
-        )
+        belief = context.belief.density(0)
+        curves = [context.belief.curve(share, 0) for share in draft.shares]
     return SearchPlan(
         draft.routes,
         worth.chance,
@@ -86,10 +83,8 @@ def solve(
 def _compared(context: SolverContext, tracker: BudgetTracker) -> Draft:
     """Simulates each method's plan and takes the best, as Shin et al. recommend."""
     shares = {"iso-curves": 0.2, "sensor-centric": 0.1, "auto": 0.5}
-    drafts = {
-        name: _METHODS[name](context, BudgetTracker(tracker.budget.portion(shares[name])))
-        for name in shares
-    }
+    budgets = {name: tracker.budget.portion(share) for name, share in shares.items()}
+    drafts = {name: _METHODS[name](context, BudgetTracker(budgets[name])) for name in budgets}
     chances = {name: float(context.trial(draft).mean()) for name, draft in drafts.items()}
     return replace(drafts[max(chances, key=chances.__getitem__)], figures=chances)
 
@@ -102,12 +97,8 @@ def _still_fits(routes: Sequence[SearchRoute], context: SolverContext) -> bool:
         followed = context.legs.realise(agent, route.trajectory - (1e-3, 0, 0))
         gaps = np.abs(positions_at(followed, route.trajectory[:, 0]) - route.trajectory)
         late = (route.drops[:, 0] > problem.last_drop).any()
-        if (
-            gaps.max() > 0.1
-            or late
-            or len(route.drops) > load
-            or route.trajectory[0, 0] < problem.start
-        ):
+        is_early = route.trajectory[0, 0] < problem.start
+        if gaps.max() > 0.1 or late or is_early or len(route.drops) > load:
             return False
     return sum(len(route.drops) for route in routes) <= context.sensors
 

@@ -1,4 +1,4 @@
-"""The one way into the team search planner."""
+"""Solves a team search problem: tabulates it, runs the chosen method, and draws the paths."""
 
 import logging
 from collections.abc import Collection, Sequence
@@ -56,9 +56,8 @@ def solve(
     approaches = Approaches(problem)
     tables = with_true_times(tabulate(problem, graph), problem, approaches)
     _warn_of_unreachable(problem, tables)
-    aimed = tables._replace(
-        detection_suffices=method == "earliest-detection" or not len(tables.teams)
-    )
+    detection_suffices = method == "earliest-detection" or not len(tables.teams)
+    aimed = tables._replace(detection_suffices=detection_suffices)
     start = _sequences_in(start_from, problem, graph, tables)
     tracker = BudgetTracker(budget)
     if method == "bbo":

@@ -28,16 +28,13 @@ from rescue_planner.terrain.relief import (
 from rescue_planner.terrain.separation import Occupancy
 from rescue_planner.terrain.voids import unknown_ground
 
-CLEARANCE = 30.0
-"""Metres above the ground that a flight keeps by default: enough for most trees."""
+CLEARANCE = 30.0  # Metres above the ground that a flight keeps by default: enough for most trees.
 SIDEWAYS = 10.0
 """Metres by which a UAV may stray from its line, through wind, GPS error or a cut corner."""
-LONGEST_LEG = 890.0
-"""PX4 up to 1.13 refuses a mission with waypoints over 900 m apart."""
+LONGEST_LEG = 890.0  # PX4 up to 1.13 refuses a mission with waypoints over 900 m apart.
 HEIGHT_TOLERANCE = 1 / 6
 """The share of its height by which a flight may depart from the ground's shape."""
-ROUNDING = 0.1
-"""Metres by which a height may be rounded up on its way to an autopilot."""
+ROUNDING = 0.1  # Metres by which a height may be rounded up on its way to an autopilot.
 
 BEYOND_THE_TILE = "is beyond the elevation tile"
 IN_A_VOID = "is at a void in the elevation, where the ground is unknown"
@@ -98,12 +95,11 @@ class Airspace:
         if self.elevation is None:
             return 0.0
         here = np.array([point], float)
-        return float(
-            np.fmin(lowest_between(self.elevation, here, here), self.elevation.at(here))[0]
-        )
+        lowest = lowest_between(self.elevation, here, here)
+        return float(np.fmin(lowest, self.elevation.at(here))[0])
 
     def doubt(self, point: Point) -> float:
-        """Metres by which the ground may be above `ground`, and with it a flight from there."""
+        """Metres by which the true ground, and a flight from it, may be higher than `ground`."""
         if self.elevation is None:
             return 0.0
         here = np.array([point], float)
@@ -244,7 +240,7 @@ class Airspace:
 
     @cached_property
     def _avoided(self) -> Any:
-        """With the tile's rim if there is anything to go round, so that no detour leaves it."""
+        """All that flights go round, with the tile's rim, so that no detour leaves the tile."""
         avoided = unary_union([*self._zones, *self._fences, self._unknown])
         if avoided.is_empty:
             return avoided
@@ -281,7 +277,7 @@ class Airspace:
         raise UnsafeFlightError(end, "is cut off by keep-out areas")
 
     def _are_parted(self, start: Point, end: Point) -> bool:
-        """A search for a way that does not exist would try every pair of corners."""
+        """Whether no way can join the two. Searching for one would try every pair of corners."""
         if self.elevation is None or self._open.geom_type == "Polygon":
             return False
         ends = geometry.Point(start), geometry.Point(end)

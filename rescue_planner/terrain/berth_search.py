@@ -9,8 +9,7 @@ from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.solving.compiled import allocating_kernel, kernel
 from rescue_planner.terrain.cost_grid import BLOCKED, CostGrid, offset, pace
 
-SPARE_TOLL = 1.0
-"""What a step costs more at the edge of a berth than one with room to spare."""
+SPARE_TOLL = 1.0  # What a step costs more at the edge of a berth than one with room to spare.
 BERTH_TOLL = 400.0
 """The same on top of a person. It is so high that only a lack of room leads into a berth."""
 NOWHERE = -1

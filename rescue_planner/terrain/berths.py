@@ -39,32 +39,22 @@ CELL = 0.1
 """Metres. A coarser map is split into cells of about this size, and open ground is given them."""
 SPARE = 0.2
 """Metres beyond the berth that a detour keeps where there is room, as no robot steers exactly."""
-STRAYING = 1.0
-"""Metres by which a robot may leave its path where it is free to cut corners."""
-SWING = 0.45
-"""The same where the path is straight, and Nav2 only keeps off a wall."""
-LEAD = 1.25
-"""Metres before and after a person within which the path may change."""
-ROOM = 1.0
-"""Metres to either side of the path within which a detour is looked for."""
-STEP = 0.25
-"""Metres between the points at which a detour may leave the path."""
-STRAIGHT = 0.07
-"""Metres by which a line may miss a point that it stands in for."""
-TURN_SPACING = 0.1
-"""Metres between the places that are tried as turns."""
-SHORTEST_LEG = 0.08
-CORNER_TOLL = 0.6
-"""Metres of driving that one corner fewer is worth."""
+STRAYING = 1.0  # Metres by which a robot may leave its path where it is free to cut corners.
+SWING = 0.45  # The same where the path is straight, and Nav2 only keeps off a wall.
+LEAD = 1.25  # Metres before and after a person within which the path may change.
+ROOM = 1.0  # Metres to either side of the path within which a detour is looked for.
+STEP = 0.25  # Metres between the points at which a detour may leave the path.
+STRAIGHT = 0.07  # Metres by which a line may miss a point that it stands in for.
+TURN_SPACING = 0.1  # Metres between the places that are tried as turns.
+SHORTEST_LEG = 0.08  # Metres between two turns.
+CORNER_TOLL = 0.6  # Metres of driving that one corner fewer is worth.
 GRAZING_TOLL = 50.0
 """The same for a leg that may touch a wall. Nav2 then swings wide, and so towards the person."""
-RIM_TOLL = 3.0
-"""What a step costs more in the last cell before a wall."""
-PATHS_REMEMBERED = 4096
+RIM_TOLL = 3.0  # What a step costs more in the last cell before a wall.
+PATHS_REMEMBERED = 4096  # Each replan asks for much the same paths as the one before.
 ASIDE_TOLL = 5.0
 """Metres of driving that it is worth to stop one metre nearer to where the path leads."""
-STANDING = 10
-"""Standing in a cell counts as much as driving through so many like it."""
+STANDING = 10  # Standing in a cell counts as much as driving through so many like it.
 
 
 class Berths:
@@ -86,7 +76,6 @@ class Berths:
         self._people = np.array(people, float).reshape(-1, 2)
         self.berth = agent.radius + BERTH
         """Metres between the middles of the robot and a person."""
-        # Each replan asks for much the same paths as the one before.
         self.round_people = lru_cache(maxsize=PATHS_REMEMBERED)(self._round_people)
 
     def near(self, path: Sequence[Point]) -> frozenset[Point]:
@@ -105,7 +94,9 @@ class Berths:
             straying = SWING + (STRAYING - SWING) * math.sin(min(turn, math.pi / 2))
             is_left_out = math.dist(before, corner) < STRAYING and spare[leg] < STRAYING
             is_cut = spare[leg + 1] < straying
-            if is_left_out or (is_cut and not (after is path[-1] and self._heads_in(*path[-3:]))):
+            if is_left_out or (
+                is_cut and not (leg == len(path) - 3 and self._heads_in(*path[-3:]))
+            ):
                 exact.append(corner)
         return tuple(exact)
 
@@ -133,9 +124,8 @@ class Berths:
         done = 0
         for first, last in _spans(is_tight, len(points)):
             is_end = last == len(points) - 1
-            detour = self._detour(
-                points[first : last + 1], person if is_end else None, reach * is_end
-            )
+            stretch = points[first : last + 1]
+            detour = self._detour(stretch, person if is_end else None, reach * is_end)
             if detour:
                 bent += [*compress(points[done:first], is_kept[done:first]), *detour]
                 done = last + 1
@@ -233,14 +223,12 @@ def _places_beside(space: FreeSpace, way: Ints) -> Ints:
     cost_grid = space.cost_grid
     stride = max(round(TURN_SPACING / space.grid.resolution), 1)
     steps = np.array([0, 1, -1, cost_grid.width, -cost_grid.width])
-    near = (way[1:-1, None] + np.concatenate((steps, (1 + stride) * steps[1:]))[None]).clip(
-        0, len(cost_grid.surface) - 1
-    )
+    near = way[1:-1, None] + np.concatenate((steps, (1 + stride) * steps[1:]))
+    near = near.clip(0, len(cost_grid.surface) - 1)
     near = np.concatenate((near[::stride].ravel(), way[-1:]))
     places = near[np.sort(np.unique(near, return_index=True)[1])]
-    places = places[
-        (cost_grid.surface[places] != BLOCKED) & (places != way[0]) & (places != way[-1])
-    ]
+    is_open = cost_grid.surface[places] != BLOCKED
+    places = places[is_open & (places != way[0]) & (places != way[-1])]
     return np.concatenate((way[:1], places, way[-1:]))
 
 
@@ -257,9 +245,7 @@ def _without_needless_corners(
 
 
 def _open_ground(points: Sequence[Point], margin: float) -> Grid:
-    low = (
-        (np.min(points, axis=0) - margin) // CELL * CELL
-    )  # Then the same cells serve every search.
+    low = (np.min(points, axis=0) - margin) // CELL * CELL  # The same cells for every search.
     high = np.max(points, axis=0) + margin
     width, height = np.ceil((high - low) / CELL).astype(int)
     return Grid(np.zeros((height, width), np.int8), CELL, Pose(*low.tolist()))

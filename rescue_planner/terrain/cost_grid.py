@@ -37,9 +37,8 @@ def clear_of(obstacles: Flags, radius: float) -> Flags:
     rises = np.zeros((height, width), np.uint16)  # Rows to the nearest obstacle in the column.
     for row in range(1, height):
         for column in range(width):
-            rises[row, column] = (
-                0 if obstacles[row, column] else min(rises[row - 1, column] + 1, far)
-            )
+            below = min(rises[row - 1, column] + 1, far)
+            rises[row, column] = 0 if obstacles[row, column] else below
     for row in range(height - 2, 0, -1):
         for column in range(width):
             rises[row, column] = min(rises[row, column], rises[row + 1, column] + 1)

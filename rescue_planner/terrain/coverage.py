@@ -30,9 +30,7 @@ def coverage_path(polygon: Polygon, swath: float, keep_out: Sequence[Polygon] = 
     obstacles = unary_union(closed).buffer(gap, join_style=2, mitre_limit=2).simplify(gap / 2)
     lines = _lanes(polygon, swath)
     if closed:
-        lines = [
-            part for lane in lines for part in parts_of(lane.difference(obstacles), "LineString")
-        ]
+        lines = [part for line in lines for part in parts_of(line - obstacles, "LineString")]
         edges = list(parts_of(obstacles.boundary.intersection(near), "LineString"))
         lines += parts_of(linemerge(edges), "LineString") if edges else ()
     return _joined([list(line.coords) for line in lines], Detours(obstacles, gap / 100))

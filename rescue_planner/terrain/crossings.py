@@ -7,16 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.land import Land
 from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.solving.compiled import inlined_kernel, kernel
-from rescue_planner.terrain.outdoor_grid import (
-    DRIVING,
-    OutdoorGrid,
-    cell_of,
-    outdoor_grid_of,
-    slowness,
-)
+from rescue_planner.terrain.outdoor_grid import OutdoorGrid, cell_of, slowness
 from rescue_planner.terrain.trees import NOWHERE, Forest
 from rescue_planner.terrain.wayfinder import Overland
 
@@ -88,16 +81,6 @@ class Crossings:
             return []
         path = self._points[start], *corners[:: 1 if one < other else -1], self._points[end]
         return list(dict.fromkeys(path))
-
-
-def warm_up_crossings() -> None:
-    """Finds the way round a pond."""
-    closed = np.zeros((3, 3), np.uint8)
-    closed[1, 1] = DRIVING
-    pond = outdoor_grid_of(Land())._replace(closed=closed)
-    crossings = Crossings(Overland(pond, DRIVING), [(0.5, 1.5), (2.5, 1.5)])
-    crossings.measure(np.empty((2, 2)))
-    crossings.path(0, 1)
 
 
 def _room(overland: Overland, places: int) -> Floats:

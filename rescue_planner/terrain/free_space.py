@@ -15,7 +15,7 @@ from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.terrain.cost_grid import PLAIN, CostGrid, Surfaces, clear_of, line_cost
 from rescue_planner.terrain.painting import cells_under
 
-PLACES_REMEMBERED = 8192
+PLACES_REMEMBERED = 8192  # Each replan asks for much the same places as the one before.
 LONGEST_ESCAPE = 1.0
 """Metres beyond its radius within which a robot too close to a wall must find room."""
 
@@ -38,7 +38,6 @@ class FreeSpace:
         self.drivable = clear_of(forbidden, round(radius / self.grid.resolution, 4))
         self.drivable[1:-1, 1:-1] &= self.grid.cells != INSCRIBED
         self.cost_grid = self._cost_grid(self.drivable, [z for z in site.zones if not z.keep_out])
-        # Each replan asks for much the same places as the one before.
         self._stands = lru_cache(maxsize=PLACES_REMEMBERED)(self._stand)
         self.centre = lru_cache(maxsize=PLACES_REMEMBERED)(self._centre)
 
@@ -99,7 +98,7 @@ class FreeSpace:
         return next(self._in_sight(position, within, best_first), None)
 
     def _in_sight(self, position: Point, within: float, cells: Ints) -> Iterator[int]:
-        """Someone in a wall or in rubble belongs to the side with the nearest open ground."""
+        """The cells that see `position`. Inside a wall, it is seen from the nearest open side."""
         sides = [self.cell_at(position) or 0]
         if self._walls.flat[sides[0]]:
             near, gaps = self.cells_near(position, within)
@@ -113,11 +112,9 @@ class FreeSpace:
         """The cells within so many metres, and how far each is."""
         centre = self.grid.to_grid(position) + 0.5
         span, (height, width) = within / self.grid.resolution, self._walls.shape
-        columns = np.arange(
-            max(math.ceil(centre[0] - span), 0), min(int(centre[0] + span) + 1, width)
-        )
-        rows = np.arange(
-            max(math.ceil(centre[1] - span), 0), min(int(centre[1] + span) + 1, height)
+        columns, rows = (
+            np.arange(max(math.ceil(middle - span), 0), min(int(middle + span) + 1, size))
+            for middle, size in zip(centre, (width, height), strict=True)
         )
         gaps = np.hypot(columns - centre[0], rows[:, None] - centre[1])
         cells = rows[:, None] * width + columns

@@ -72,9 +72,7 @@ class Lattice:
         cell = self.free_space.entry(position)
         if cell is None:
             return None
-        row, column = (
-            index // self._stride for index in divmod(cell, self.free_space.cost_grid.width)
-        )
+        row, column = np.array(divmod(cell, self.free_space.cost_grid.width)) // self._stride
         window = self._node_at[max(row - 2, 0) : row + 5, max(column - 2, 0) : column + 5]
         nodes = window[window >= 0]
         gaps = np.hypot(*(self.points[nodes] - self.free_space.centre(cell)).T)

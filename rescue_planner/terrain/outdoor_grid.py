@@ -1,4 +1,4 @@
-"""Open country, compiled: where each kind of traveller may go, and how slope slows them."""
+"""Open country as arrays: where each kind of traveller may go, and how slope slows them."""
 
 import math
 from collections.abc import Sequence
@@ -24,12 +24,10 @@ if TYPE_CHECKING:
 
 WALKING, DRIVING, FLYING = 1, 2, 4
 """The missing person, agents on the ground, and agents in the air."""
-STEEPEST = 1.0
-"""Tobler's function never reaches zero, so slopes beyond 45 degrees count as cliffs."""
-OFF_TRAIL = 0.6
-"""The speed across country, as a share of that on a path (Tobler 1993)."""
-CELLS_A_SIDE = 1000
-BORDER = 8
+STEEPEST = 1.0  # Tobler's function never reaches zero, so slopes beyond 45 degrees count as cliffs.
+OFF_TRAIL = 0.6  # The speed across country, as a share of that on a path (Tobler 1993).
+CELLS_A_SIDE = 1000  # The most, so a larger area has coarser cells.
+BORDER = 8  # Cells round all features, so that a way can pass them.
 NO_TRAIL = -1
 
 
@@ -143,9 +141,8 @@ def _trails_on(frame: Raster, land: Land) -> tuple[Ints, Floats]:
         points += [*samples_along(list(trail.coords), frame.cell), (math.nan, math.nan)]
     trails = np.array(points)
     cells = (trails - frame.corner) // frame.cell
-    inside = np.flatnonzero(
-        ((cells > 0) & (cells < np.array(trail_at.shape[::-1]) - 2)).all(axis=1)
-    )
+    last = np.array(trail_at.shape[::-1]) - 2
+    inside = np.flatnonzero(((cells > 0) & (cells < last)).all(axis=1))
     columns, rows = cells[inside].astype(int).T
     for up, across in ((0, 1), (1, 0), (0, 0)):  # Thick enough that no leg slips through.
         trail_at[rows + up, columns + across] = inside

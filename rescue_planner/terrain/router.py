@@ -48,16 +48,12 @@ class Router:
 
     def distances(self, cells: Sequence[int]) -> Floats:
         """Metres from each drivable cell to each, with slow zones counted as longer."""
-        unique, slots = np.unique(np.array(cells, np.int32), return_inverse=True)
-        self._keep(unique)
-        self._fill()
+        slots = self._route(cells)
         return np.asarray(self._costs[np.ix_(slots, slots)] * self.free_space.grid.resolution)
 
     def trees(self, cells: Sequence[int]) -> tuple[Forest, Ints]:
         """The paths from each drivable cell to each, as their waypoints farthest from a root."""
-        unique, slots = np.unique(np.array(cells, np.int32), return_inverse=True)
-        self._keep(unique)
-        self._fill()
+        slots = self._route(cells)
         return self._forest, self._tips[np.ix_(slots, slots)]
 
     def turning(self, cells: Sequence[int]) -> Floats:
@@ -79,9 +75,8 @@ class Router:
             waypoint = self._forest.parents[waypoint]
         path = np.array(cells if cells[:1] == [start] else cells[::-1], np.int64)
         if clearance:
-            move_off_the_walls(
-                self.free_space.cost_grid, path, clearance / self.free_space.grid.resolution
-            )
+            space = self.free_space
+            move_off_the_walls(space.cost_grid, path, clearance / space.grid.resolution)
         return list(map(self.free_space.centre, path.tolist()))
 
     def _forget(self) -> None:
@@ -90,7 +85,9 @@ class Router:
         self._tips: Ints = np.empty((0, 0), np.int32)
         self._forest = Forest(np.empty(0, np.int32), np.empty(0, np.int32))
 
-    def _keep(self, cells: Ints) -> None:
+    def _route(self, wanted: Sequence[int]) -> Ints:
+        """Makes the table that of these cells, with what it knows. Returns their places in it."""
+        cells, slots = np.unique(np.array(wanted, np.int32), return_inverse=True)
         costs = np.full((len(cells), len(cells)), np.nan)
         tips = np.full(costs.shape, NOWHERE, np.int32)
         _, new, old = np.intersect1d(cells, self._cells, assume_unique=True, return_indices=True)
@@ -98,6 +95,8 @@ class Router:
         tips[np.ix_(new, new)] = self._tips[np.ix_(old, old)]
         np.fill_diagonal(costs, 0.0)
         self._cells, self._costs, self._tips = cells, costs, tips
+        self._fill()
+        return slots
 
     def _fill(self) -> None:
         """Grows trees, each from the place that settles the most unknown paths."""
@@ -119,9 +118,8 @@ class Router:
             cells.append(tree.cells)
             parents.append(np.where(tree.parents == NOWHERE, tree.parents, tree.parents + size))
             size += len(tree.cells)
-        self._forest = prune(
-            Forest(np.concatenate(cells), np.concatenate(parents)), self._tips.ravel()
-        )
+        forest = Forest(np.concatenate(cells), np.concatenate(parents))
+        self._forest = prune(forest, self._tips.ravel())
 
     def _drop_blocked(self, closed: Flags) -> None:
         if closed.any():
@@ -147,7 +145,7 @@ def _bounds(marked: Flags) -> tuple[tuple[int, int], tuple[int, int]]:
 
 
 class RouterCache:
-    """One router for each robot radius. Pass the same atlas to successive plans."""
+    """One router for each robot radius. Pass the same cache to successive plans."""
 
     def __init__(self) -> None:
         self._routers: dict[float, Router] = {}

@@ -11,16 +11,14 @@ from rescue_planner.terrain.neighbours import gaps_to_legs
 from rescue_planner.terrain.profile import Interval
 from rescue_planner.terrain.relief import Array
 
-ACROSS = 20.0
-"""Metres between two UAVs at one height. Each may stray by half of that."""
+ACROSS = 20.0  # Metres between two UAVs at one height. Each may stray by half of that.
 ABOVE = 10.0
 """Metres between one UAV and another over it, for the drift of barometers and for downwash."""
 LEVEL_SPACING = 15.0
 """Metres between the levels of two UAVs: `ABOVE`, and what each may depart from its own."""
 LOWEST_LEVEL = 45.0
 """Metres above the ground. No UAV is sent lower than this to make room for another."""
-SAMPLING = 2.0
-"""Metres between the points by which a flight is checked."""
+SAMPLING = 2.0  # Metres between the points by which a flight is checked.
 
 
 def levels_for(
@@ -45,7 +43,7 @@ def levels_for(
 def _nearest_free(
     height: float, own: Iterable[float], others: Sequence[float], ceiling: float
 ) -> float | None:
-    """Of two that are as near, the higher, whose view leaves no strip between lanes."""
+    """The free level nearest to `height`. A tie goes to the higher, whose view is wider."""
     beside = (other + side * LEVEL_SPACING for other in others for side in (1, -1))
     options = [height, *own, *(level for level in beside if LOWEST_LEVEL <= level <= ceiling)]
     free = (h for h in options if all(abs(h - other) > LEVEL_SPACING - 1e-6 for other in others))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -48,18 +49,14 @@ class SubareaGraph:
             return [], math.inf
         path = [start, *self.between(first, last)[1:-1], end]
         subareas = [self.subareas[self.nearest(point)] for point in path]
-        return path, sum(
-            math.dist(path[i], path[i + 1])
-            * (subareas[i].difficulty + subareas[i + 1].difficulty)
-            / 2
-            for i in range(len(path) - 1)
-        )
+        legs = zip(pairwise(path), pairwise(subareas), strict=True)
+        metres = (math.dist(*leg) * (a.difficulty + b.difficulty) / 2 for leg, (a, b) in legs)
+        return path, sum(metres)
 
     @staticmethod
     def _effort(one: Subarea, other: Subarea) -> float:
-        return (
-            max(math.dist(one.centre, other.centre), 1e-9) * (one.difficulty + other.difficulty) / 2
-        )
+        metres = max(math.dist(one.centre, other.centre), 1e-9)
+        return metres * (one.difficulty + other.difficulty) / 2
 
 
 @lru_cache(maxsize=1)

@@ -42,9 +42,8 @@ def grow_tree(
     """
     node_costs, node_parents = _search(roadmap.edges, places.links, root, inward)
     room = len(node_costs) + len(targets) + 1
-    tree = _GrowingTree(
-        np.empty(room, np.int32), np.empty(room, np.int32), np.zeros(room), np.ones(1, np.int32)
-    )
+    cells, parents = np.empty(room, np.int32), np.empty(room, np.int32)
+    tree = _GrowingTree(cells, parents, np.zeros(room), np.ones(1, np.int32))
     tree.cells[0], tree.parents[0] = places.cells[root], NOWHERE
     waypoint_of = np.full(len(node_costs), NOWHERE, np.int32)
     pending = np.empty(len(node_costs), np.int32)
@@ -60,9 +59,8 @@ def grow_tree(
                 pending[depth], node, depth = node, node_parents[node], depth + 1
             waypoint = 0 if node == NOWHERE else waypoint_of[node]
             for node in pending[:depth][::-1]:
-                waypoint = _attach(
-                    roadmap.grid, tree, waypoint, roadmap.landmarks.cells[node], inward
-                )
+                corner = roadmap.landmarks.cells[node]
+                waypoint = _attach(roadmap.grid, tree, waypoint, corner, inward)
                 waypoint_of[node] = waypoint
         tip = _attach(roadmap.grid, tree, waypoint, cell, inward)
         if tree.costs[tip] < math.inf:
@@ -164,12 +162,8 @@ def cut_off(grid: CostGrid, forest: Forest, low: tuple[int, int], high: tuple[in
             continue
         start, end = forest.cells[parent], forest.cells[waypoint]
         (y0, x0), (y1, x1) = divmod(start, grid.width), divmod(end, grid.width)
-        near = (
-            min(y0, y1) <= high[0]
-            and max(y0, y1) >= low[0]
-            and min(x0, x1) <= high[1]
-            and max(x0, x1) >= low[1]
-        )
+        shares_rows = min(y0, y1) <= high[0] and max(y0, y1) >= low[0]
+        near = shares_rows and min(x0, x1) <= high[1] and max(x0, x1) >= low[1]
         broken[waypoint] = broken[parent] or (near and line_cost(plain, start, end) == math.inf)
     return broken
 

@@ -1,6 +1,6 @@
 """The part of open country that bears on some places.
 
-A `Country` has a fixed number of cells, so one pond far away would make all of them coarse.
+An `OutdoorGrid` has a fixed number of cells, so one pond far away would make them all coarse.
 """
 
 import math
@@ -19,8 +19,7 @@ from rescue_planner.terrain.detours import parts_of
 Bounds = tuple[float, float, float, float]
 """West, south, east and north."""
 
-STEP = 500.0
-"""Metres. Bounds are rounded outwards to this, so that agents on the move keep their country."""
+STEP = 500.0  # Metres to which bounds are rounded outwards, so that moving agents keep their grid.
 ELBOW_ROOM = 0.02
 """The share of its size by which a box is widened: many cells, by which an area may be painted."""
 
@@ -39,7 +38,7 @@ def land_near(
 
 @lru_cache(maxsize=4)
 def _near(land: Land, bounds: Bounds, on_ground: Bounds, in_air: Bounds) -> Land:
-    """It is cached because a raster is known by its identity, and `outdoor_grid_of` is costly."""
+    """Cached, so that the same land comes back and its costly `OutdoorGrid` is found again."""
     water = _cut(land.water, on_ground, "Polygon")
     keep_out = _cut(land.keep_out, in_air, "Polygon")
     region = _with_detours(bounds, (*water, *keep_out))

@@ -15,8 +15,7 @@ MOST_BLOCKS = 400
 """To a side. The voids of a finer tile are outlined in blocks of cells, to have few corners."""
 BOX_CORNERS = 4.5
 """Metres. The ground is read in a square round each step, whose corners reach this much farther."""
-STEP = 7.5
-"""Metres by which that square may stand off from a diagonal step."""
+STEP = 7.5  # Metres by which that square may stand off from a diagonal step.
 
 
 @lru_cache(maxsize=4)

@@ -30,11 +30,9 @@ from rescue_planner.terrain.router import Router
 if TYPE_CHECKING:
     from shapely.geometry import Polygon
 
-RIM = 8
-"""Cells by which the raster may overstate a closed area, at a sharp corner."""
-CLIFF_EDGE = 1.5
-"""Cells of the elevation, which places the edge of a cliff no more exactly."""
-SHORES_TRIED = 100
+RIM = 8  # Cells by which the raster may overstate a closed area, at a sharp corner.
+CLIFF_EDGE = 1.5  # Cells of the elevation, which places the edge of a cliff no more exactly.
+SHORES_TRIED = 100  # Open cells, nearest first, to join a closed place to.
 
 
 class Wayfinder(Protocol):
@@ -43,7 +41,7 @@ class Wayfinder(Protocol):
 
 
 class Overland:
-    """Routes on the raster of a country, in which the `closed` areas are a little too large.
+    """Finds ways on an `OutdoorGrid`, whose cells make the `closed` areas a little too large.
 
     A place on that rim is joined to open ground by a straight line that enters none of them.
     """
@@ -78,9 +76,8 @@ class Overland:
         space = self.router.free_space
         ends = (self.nearest_open(point) for point in (start, end))
         cells = (cell_of(self.outdoors, float(x), float(y)) for x, y in ends)
-        regions = {
-            space.region_of((row + 1) * space.cost_grid.width + column + 1) for row, column in cells
-        }
+        width = space.cost_grid.width
+        regions = {space.region_of((row + 1) * width + column + 1) for row, column in cells}
         return len(regions) == 1 and self.lets_out(start) and self.admits(end)
 
     def admits(self, point: Point) -> bool:
@@ -105,7 +102,7 @@ class Overland:
         return math.dist(start, end) * slowness(self.outdoors, self.travel, *_leg(start, end))
 
     def nearest_open(self, point: Point) -> Point:
-        """If it can, one that is not across a closed area."""
+        """The nearest point on open ground; if possible, one that no closed area cuts off."""
         if self.is_open(point) or not len(centres := self._shore):
             return point
         nearest = centres[np.hypot(*(centres - point).T).argsort(kind="stable")[:SHORES_TRIED]]

@@ -105,12 +105,18 @@ def test_the_bound_of_every_round_holds(seed, robots):
         assert min([Bound(tables).value, *rounds]) >= best_by_brute_force(problem) - 1e-9
 
 
+def rounds_of_more_tightening(proof):
+    rounds = []
+    proof.tighten(Budget(iterations=5, on_progress=lambda *report: rounds.append(report)))
+    return len(rounds)
+
+
 def test_a_loose_bound_comes_down_to_the_plan():
     proof = rescue.Proof()
     plan = rescue.solve(crowd(), Budget(iterations=5000), proof=proof)
     assert plan.upper_bound > 1.2 * plan.score
     assert plan.score <= proof.tighten(Budget(iterations=200)) <= plan.score + 1
-    assert not proof.can_tighten
+    assert rounds_of_more_tightening(proof) == 0
 
 
 def test_a_stop_keeps_the_bound_so_far():
@@ -118,7 +124,7 @@ def test_a_stop_keeps_the_bound_so_far():
     plan = rescue.solve(crowd(), Budget(iterations=100), proof=proof)
     budget = Budget(3600.0)
     bound = proof.tighten(replace(budget, on_progress=lambda *_: budget.stop.set()))
-    assert plan.score < bound <= plan.upper_bound and proof.can_tighten
+    assert plan.score < bound <= plan.upper_bound
     assert proof.tighten(Budget(iterations=200)) < bound
 
 
@@ -128,7 +134,7 @@ def test_a_stop_keeps_the_bound_so_far():
 def test_where_nothing_can_be_proven_the_plans_own_bound_stands(problem):
     proof = rescue.Proof()
     plan = rescue.solve(problem, Budget(iterations=10), proof=proof)
-    assert not proof.can_tighten and proof.tighten(Budget()) == plan.upper_bound
+    assert rounds_of_more_tightening(proof) == 0 and proof.upper_bound == plan.upper_bound
 
 
 def test_plan_prints_the_routes_first_and_then_the_tighter_bound(tmp_path, capsys):

@@ -14,10 +14,15 @@ from simulation.test_simulate import simulated
 from support import rescue_scenario
 from test_referee import refereed
 
-from rescue_planner import Budget, InputError, RescueProblem, Survivor, read_plan, rescue
+from rescue_planner import Agent, Budget, InputError, RescueProblem, Survivor, read_plan, rescue
 from rescue_planner.rescue.problem import Progress
-from rescue_planner.rescue.solver import time_dependent
+from rescue_planner.rescue.solver.tables import tabulate
+from rescue_planner.rescue.solver.time_dependent.search import best_sequences
+from rescue_planner.rescue.solver.time_dependent.visits import curve_of
+from rescue_planner.rescue.solver.travel import Travel
+from rescue_planner.rescue.solver.uncertain import visits_in
 from rescue_planner.solving.budget_tracker import BudgetTracker
+from rescue_planner.terrain.router import RouterCache
 
 
 def without_deadlines(problem):
@@ -57,9 +62,13 @@ def test_any_fading_worth_is_maximised_as_by_trying_every_order(seed):
     best = max(
         worth(0, p[:cut]) + worth(1, p[cut:]) for p in permutations(range(6)) for cut in range(7)
     )
-    curve = time_dependent.curve_of(lambda time: 0.5**time)
-    visits = time_dependent.visits_of(metres[None], np.ones(2), prize, half_life, curve)
-    first, second = time_dependent.best_sequences(visits, BudgetTracker(Budget(iterations=600)), 0)
+    places = list(map(tuple, points.tolist()))
+    agents = tuple(Agent(f"r{n}", places[6 + n], 1.0) for n in range(2))
+    people = tuple(Survivor(f"s{n}", places[n], half_life[n], prize[n]) for n in range(6))
+    problem = RescueProblem(agents, people, deadline_spread=1.0)
+    tables = tabulate(problem, Travel(problem, RouterCache()))
+    visits = visits_in(problem, tables, tables.allowed)._replace(curve=curve_of(lambda t: 0.5**t))
+    first, second = best_sequences(visits, BudgetTracker(Budget(iterations=600)), 0)
     assert worth(0, first) + worth(1, second) == pytest.approx(best, rel=1e-4)
 
 
@@ -128,3 +137,10 @@ def test_the_referee_agrees_and_a_plain_annealer_is_nearly_met(referee, tmp_path
         and 0.99 * figure < score < plan["upper_bound"]
     )
     assert read_plan(tmp_path / "plan.json").routes[0].visits[0].chance > 0.9
+
+
+def test_people_whose_deadlines_have_all_passed_are_still_visited():
+    people = tuple(Survivor(f"s{n}", (n, 1.0), deadline=0.0) for n in range(3))
+    problem = RescueProblem((ROBOT,), people, deadline_spread=0.5)
+    plan = rescue.solve(problem, Budget(iterations=100))
+    assert plan.score == 0 and len(plan.routes[0].visits) == 3

@@ -29,6 +29,7 @@ from rescue_planner.search.solver.legs import positions_at
 from rescue_planner.search.solver.sensor_detections import caught
 from rescue_planner.search.solver.sensor_probability import catch_chances, polar_legs
 from rescue_planner.search.solver.steering import Steering
+from rescue_planner.solving.threads import ThreadPool
 from rescue_planner.terrain.outdoor_grid import tobler
 
 AGENTS = tuple(Agent(f"a{n}", (0.0, 0.0), 2.0, sensing_radius=8) for n in range(2))
@@ -155,7 +156,7 @@ def test_a_fence_is_tuned_to_a_better_one():
     fence._evolution._parents[0][:5] = 0.45, 0.0, 0.0, 1.0, 1.0
     before = judge.trial(next(fence.drafts())).mean()
     for _ in range(12):
-        fence.improve(map)
+        fence.improve(ThreadPool(1))
     assert judge.trial(next(fence.drafts())).mean() > 1.05 * before
 
 

@@ -89,8 +89,8 @@ def test_incremental_evaluation_does_not_drift_from_the_full_one(seed):
     chains.restart(tables, chain, Evaluator(tables).routes)
     chains.anneal(tables, chains.AnnealingParameters(30.0, 0.0, 9000.0), 3000, chain)
     worths = [evaluate(tables, routes, chain.scratch) for routes in (chain.routes, chain.best)]
-    assert chain.record == pytest.approx([worth.reach_time for worth in worths])
-    assert chain.record[chains.BEST] < 9000
+    assert chain.values == pytest.approx([worth.reach_time for worth in worths])
+    assert chain.values[chains.BEST] < 9000
 
 
 def test_threads_give_the_same_plan_each_time_and_a_start_is_never_made_worse():

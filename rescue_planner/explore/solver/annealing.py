@@ -5,21 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.explore.solver.tours import Tables, Tours, start_of, trace, value_of
+from rescue_planner.explore.solver import settings
+from rescue_planner.explore.solver.tours import (
+    Tables,
+    Tours,
+    insert,
+    sequences_of,
+    splice,
+    start_of,
+    trace,
+    value_of,
+)
 from rescue_planner.solving.arrays import Floats, Ints, copy_into, reverse
 from rescue_planner.solving.compiled import kernel
 from rescue_planner.solving.random_numbers import RandomState, accepts, below, uniform
-
-RIVALS = 6
-"""A stop's partner in a change is the nearest of so many random places in the tours."""
-LONGEST_STRING = 8
-# The shares of the kinds of change, added up. The rest trade the tails of two tours.
-SHIFT = 0.32
-INSERT = 0.43
-VISIT = 0.50
-REMOVE = 0.66
-REVERSE = 0.77
-RELOCATE = 0.93
 
 
 class Chain(NamedTuple):
@@ -38,18 +37,15 @@ class Chain(NamedTuple):
     @property
     def best_sequences(self) -> list[list[int]]:
         """Each robot's stops."""
-        return [
-            row[:count].tolist() for row, count in zip(self.best, self.best_counts, strict=True)
-        ]
+        return sequences_of(self.tours._replace(stops=self.best, counts=self.best_counts))
 
 
 def new_chain(tours: Tours, value: float, rng: RandomState) -> Chain:
     """Begins with tours that have been traced, and are worth `value`."""
     stops = tours.stops
     counts = tours.counts
-    return Chain(
-        tours, stops.copy(), counts.copy(), stops.copy(), counts.copy(), np.full(2, value), rng
-    )
+    values = np.full(2, value)
+    return Chain(tours, stops.copy(), counts.copy(), stops.copy(), counts.copy(), values, rng)
 
 
 @kernel
@@ -97,28 +93,26 @@ def _change(tables: Tables, tours: Tours, robot: int, rng: RandomState, kept: In
     count = tours.counts[robot]
     kind = uniform(rng)
     slot = int(count * uniform(rng) ** 1.3)
-    if count == 0 or INSERT <= kind < VISIT:
+    if count == 0 or settings.INSERT <= kind < settings.VISIT:
         stop = below(rng, len(travel.node_of))
-        slot = _place_near(tables, tours, robot, stop, rng)
-        _splice(tours, robot, slot, 0, travel.node_of[:1])
-        stops[slot] = stop
+        insert(tours, robot, _place_near(tables, tours, robot, stop, rng), stop)
         return robot
     nearby = travel.neighbours[stops[slot], int(travel.neighbours.shape[1] * uniform(rng) ** 2)]
-    if kind < SHIFT:
+    if kind < settings.SHIFT:
         stops[slot] = nearby
-    elif kind < INSERT:
-        _splice(tours, robot, slot, 0, kept[robot, slot : slot + 1])
+    elif kind < settings.INSERT:
+        splice(tours, robot, slot, 0, kept[robot, slot : slot + 1])
         stops[slot + below(rng, 2)] = nearby
-    elif kind < REMOVE:
-        _splice(tours, robot, slot, 1, stops[:0])
+    elif kind < settings.REMOVE:
+        splice(tours, robot, slot, 1, stops[:0])
         if slot < tours.counts[robot] and uniform(rng) < 0.3:
             stops[slot] = travel.neighbours[stops[slot], below(rng, travel.neighbours.shape[1])]
-    elif kind < REVERSE:
+    elif kind < settings.REVERSE:
         place = _place_near(tables, tours, robot, stops[slot], rng)
         reverse(stops, min(place, slot + 1), slot if place <= slot else place - 1)
     else:
         other = below(rng, len(tours.counts))
-        _trade(tables, tours, robot, slot, other, kind >= RELOCATE, rng, kept)
+        _trade(tables, tours, robot, slot, other, kind >= settings.RELOCATE, rng, kept)
         return other
     return robot
 
@@ -139,14 +133,15 @@ def _trade(
     if tails and other != robot:
         place = _place_near(tables, tours, other, kept[robot, slot], rng)
         theirs = kept[other, place : tours.counts[other]]
-        _splice(tours, robot, slot, count - slot, theirs)
-        _splice(tours, other, place, len(theirs), kept[robot, slot:count])
+        splice(tours, robot, slot, count - slot, theirs)
+        splice(tours, other, place, len(theirs), kept[robot, slot:count])
         return
-    string = kept[robot, slot : min(slot + 1 + int(LONGEST_STRING * uniform(rng) ** 2), count)]
+    length = 1 + int(settings.LONGEST_STRING * uniform(rng) ** 2)
+    string = kept[robot, slot : min(slot + length, count)]
     is_reversed = uniform(rng) < 0.5
-    _splice(tours, robot, slot, len(string), string[:0])
+    splice(tours, robot, slot, len(string), string[:0])
     place = _place_near(tables, tours, other, string[-1] if is_reversed else string[0], rng)
-    if _splice(tours, other, place, 0, string) and is_reversed:
+    if splice(tours, other, place, 0, string) and is_reversed:
         reverse(tours.stops[other], place, place + len(string) - 1)
 
 
@@ -155,7 +150,7 @@ def _place_near(tables: Tables, tours: Tours, robot: int, stop: int, rng: Random
     """A slot in the robot's tour to which it comes from somewhere near `stop`."""
     best = 0
     least = math.inf
-    for _ in range(RIVALS):
+    for _ in range(settings.SLOTS_TRIED):
         slot = below(rng, tours.counts[robot] + 1)
         before = tours.stops[robot, slot - 1]
         node = tables.travel.node_of[before] if slot else start_of(tables, robot)
@@ -163,19 +158,3 @@ def _place_near(tables: Tables, tours: Tours, robot: int, stop: int, rng: Random
             best = slot
             least = tables.travel.metres[stop, node]
     return best
-
-
-@kernel
-def _splice(tours: Tours, robot: int, slot: int, removed: int, string: Ints) -> bool:
-    """Puts `string` in place of so many stops, unless the tour has no room for it."""
-    stops = tours.stops[robot]
-    count = tours.counts[robot]
-    growth = len(string) - removed
-    if count + growth >= len(stops):
-        return False
-    for moved in range(count - slot - removed):
-        index = count - 1 - moved if growth > 0 else slot + removed + moved
-        stops[index + growth] = stops[index]
-    copy_into(stops[slot:], string, len(string))
-    tours.counts[robot] += growth
-    return True

@@ -11,25 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.explore.problem import Finds
+from rescue_planner.explore.solver import settings
 from rescue_planner.rescue.problem import Survivor
 from rescue_planner.solving.arrays import Floats, earlier, later
 from rescue_planner.solving.compiled import kernel
 
-PRIOR_AREA = 30.0
-"""Square metres that count as searched in vain, so that one early find is not taken for a crowd."""
-PRIOR_PEOPLE = 3
-"""The belief that every second costs the same weighs as much as so many known deadlines."""
-SHORTEST_SPAN = 30.0
-"""Seconds over which deadlines are spread, however alike the known ones are."""
-STOP_TIME = 3.0
-"""Seconds that a visit takes beyond its service time and the way between two viewpoints."""
-RESERVE = 20.0
-DOUBT = 0.1
-"""A visit is safe with so many seconds to spare, plus this share of the time until then."""
-IMPATIENCE = 0.02
-"""What a second of waiting costs someone who is found, against one who is not."""
-LONGEST = 1e6
-"""Seconds that stand for ever."""
+LONGEST = 1e6  # Seconds that stand for ever.
 
 
 class DelayCost(NamedTuple):
@@ -59,33 +46,34 @@ def delay_cost_of(
 ) -> DelayCost:
     """The finds were made on `searched` weighted square metres, and these `people` wait."""
     knots, slopes, span = _loss_curve([time for time in finds.deadlines if time < math.inf])
-    density = len(finds.deadlines) / (searched + PRIOR_AREA)
-    area_each = 1 / density if density else PRIOR_AREA
+    density = len(finds.deadlines) / (searched + settings.PRIOR_AREA)
+    area_each = 1 / density if density else settings.PRIOR_AREA
     return DelayCost(
         knots,
         slopes,
         span,
-        hold_up=density * (finds.service_time + STOP_TIME),
+        hold_up=density * (finds.service_time + settings.STOP_TIME),
         unmapped=float(unmapped),
-        impatience=IMPATIENCE * area_each,
+        impatience=settings.WAITING_WEIGHT * area_each,
         worth=np.array([person.priority * area_each * span for person in people], float),
         opens=np.array([person.available_from for person in people], float),
         deadlines=np.array([person.deadline for person in people], float),
-        seconds=np.array([person.service_time + STOP_TIME for person in people], float),
+        seconds=np.array([person.service_time + settings.STOP_TIME for person in people], float),
     )
 
 
 def _loss_curve(deadlines: Sequence[float]) -> tuple[Floats, Floats, float]:
     """Half of all deadlines are taken to lie evenly on each side of the median of these."""
     count = len(deadlines)
-    if count < PRIOR_PEOPLE:
-        return np.zeros(1), np.ones(1), max([SHORTEST_SPAN, *(2.0 * time for time in deadlines)])
+    if count < settings.PRIOR_PEOPLE:
+        span = max([settings.SHORTEST_SPAN, *(2.0 * time for time in deadlines)])
+        return np.zeros(1), np.ones(1), span
     first, median, last = np.quantile(deadlines, (0, 0.5, 1)).tolist()
-    gap = max((last - first) / (count - 1), SHORTEST_SPAN / 2)  # No sample holds the extremes.
+    gap = max((last - first) / (count - 1), settings.SHORTEST_SPAN / 2)  # Samples lack extremes.
     first -= gap
     last += gap
     span = last - first
-    trust = count / (count + PRIOR_PEOPLE)
+    trust = count / (count + settings.PRIOR_PEOPLE)
     early = trust * span / 2 / (median - first)
     late = trust * span / 2 / (last - median)
     steady = (1 - trust) * span / max(last, span)
@@ -104,5 +92,6 @@ def lost_by(delay_cost: DelayCost, time: float) -> float:
 @kernel
 def safety_of(delay_cost: DelayCost, person: int, now: float, time: float) -> float:
     """From 0 for a visit at this time that is late, to 1 for one with enough to spare."""
-    spare = (delay_cost.deadlines[person] - time) / (RESERVE + DOUBT * (time - now))
+    reserve = settings.RESERVE + settings.RESERVE_SHARE * (time - now)
+    spare = (delay_cost.deadlines[person] - time) / reserve
     return earlier(later(spare, 0.0), 1.0)

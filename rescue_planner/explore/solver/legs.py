@@ -11,12 +11,9 @@ from rescue_planner.model.geometry import Point, Pose, bearing, corners_of, turn
 from rescue_planner.model.tasks import without_a_halt
 from rescue_planner.terrain.cost_grid import line_cost
 
-WOBBLE = 0.3
-"""Metres by which a leg may pass its viewpoints, to be straight."""
-SHARP_TURN = 1.3
-"""Radians. A sharper turn ends a leg, since Nav2 would cut it short."""
-MOST_TURNING = 2.5
-"""Radians in one leg, so that it never comes back near itself."""
+WOBBLE = 0.3  # Metres by which a leg may pass its viewpoints, to be straight.
+SHARP_TURN = 1.3  # Radians. A sharper turn ends a leg, since Nav2 would cut it short.
+MOST_TURNING = 2.5  # Radians in one leg, so that it never comes back near itself.
 
 
 class Step(NamedTuple):

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from rescue_planner.explore.solver import settings
 from rescue_planner.explore.solver.annealing import Chain, anneal, new_chain
 from rescue_planner.explore.solver.delay_cost import LONGEST
 from rescue_planner.explore.solver.tours import Tables, Tours, extend, new_tours, sequences_of
@@ -13,20 +14,6 @@ from rescue_planner.solving.arrays import Floats
 from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.cooling import Cooling, cool_and_thin
 from rescue_planner.solving.random_numbers import RandomState, new_random_state
-
-NEARLY_ALL = 0.95
-SLACK = 1.6
-"""The horizon is this many times as far off as when the greedy tours have seen nearly all."""
-SHORTEST_HORIZON = 60.0
-"""Seconds."""
-GREEDY_STARTS = 12
-NOISE = 0.6
-CHAINS = 4
-HOT = 0.02
-COLD = 0.001
-"""Temperatures, as shares of the worth of one stop times the seconds to the horizon."""
-REHEAT = 0.3
-"""The share of the heat with which earlier tours are taken up again."""
 
 
 def greedy_tours(tables: Tables, sequences: list[list[int]] | None = None) -> Tours:
@@ -39,25 +26,26 @@ def greedy_tours(tables: Tables, sequences: list[list[int]] | None = None) -> To
 def best_tours(
     tables: Tables, tracker: BudgetTracker, seed: int, start: list[list[int]] | None
 ) -> Tours:
-    """No worse than `start`, so that a robot turns from its course only for a gain."""
+    """The best tours found within the budget, and no worse than `start`, lest robots dither."""
     greedy = _extended(tables, None, LONGEST, 0.0, new_random_state(0))
     now = float(tables.robots.ready.min())
     rescues = (greedy.hold_ups.sum() + tables.delay_cost.seconds.sum()) / len(greedy.counts)
-    horizon = now + max(SLACK * (_time_to_see(greedy) - now) + rescues, SHORTEST_HORIZON)
+    seconds = settings.HORIZON_FACTOR * (_time_to_see(greedy) - now) + rescues
+    horizon = now + max(seconds, settings.SHORTEST_HORIZON)
     chains = [
-        _chain(tables, None, horizon, NOISE * (number > 0), new_random_state(seed, number))
-        for number in range(1 if start else GREEDY_STARTS)
+        _chain(tables, None, horizon, settings.NOISE * (number > 0), new_random_state(seed, number))
+        for number in range(1 if start else settings.GREEDY_STARTS)
     ]
     if start:
         chains.append(_chain(tables, start, horizon, 0.0, new_random_state(seed, 1)))
-    count = tracker.budget.threads * (1 if start else CHAINS)
+    count = tracker.budget.threads * (1 if start else settings.CHAINS)
     best = max(chains, key=_best_value)
     unit = greedy.gains.sum() / max(greedy.counts.sum(), 1) * (horizon - now)
-    hot = HOT * (REHEAT if start else 1.0)
-    cooling = Cooling(unit * hot, unit * COLD, count, lambda spent: 2 * spent)
+    hot = settings.HOT * (settings.REHEAT if start else 1.0)
+    cooling = Cooling(hot, settings.COLD, count, lambda spent: 2 * spent)
 
     def advance(temperature: float, iterations: Fraction, chain: Chain) -> None:
-        anneal(tables, chain, horizon, temperature, math.ceil(iterations))
+        anneal(tables, chain, horizon, unit * temperature, math.ceil(iterations))
 
     for left in cool_and_thin(chains, advance, lambda chain: chain.values[0], cooling, tracker):
         best = max(best, *left, key=_best_value)
@@ -69,11 +57,8 @@ def best_tours(
 
 def sightings(tours: Tours) -> tuple[Floats, Floats]:
     """The time of every step of every robot, and the worth that it shows, in order of time."""
-    lengths = tours.lengths[tours.walk_of]
-    times = np.concatenate(
-        [row[:n] for row, n in zip(tours.times[tours.walk_of], lengths, strict=True)]
-    )
-    gains = np.concatenate([row[:n] for row, n in zip(tours.gains, lengths, strict=True)])
+    is_step = np.arange(tours.gains.shape[1]) < tours.lengths[tours.walk_of, None]
+    times, gains = tours.times[tours.walk_of, :-1][is_step], tours.gains[is_step]
     order = times.argsort()
     return times[order], gains[order]
 
@@ -81,7 +66,7 @@ def sightings(tours: Tours) -> tuple[Floats, Floats]:
 def _time_to_see(tours: Tours) -> float:
     """When the tours have seen nearly all that they do."""
     times, gains = sightings(tours)
-    last = np.searchsorted(gains.cumsum(), NEARLY_ALL * gains.sum())
+    last = np.searchsorted(gains.cumsum(), settings.NEARLY_ALL * gains.sum())
     return float(times[last]) if len(times) else 0.0
 
 
@@ -113,7 +98,7 @@ def _chain(
 def _without_idle_tails(
     tables: Tables, sequences: list[list[int]], horizon: float
 ) -> list[list[int]]:
-    """Stops after the last gain cost nothing in the annealing, and so pile up."""
+    """Drops the stops after each robot's last gain. They cost nothing, so annealing leaves many."""
     tours = _chain(tables, sequences, horizon, 0.0, new_random_state(0)).tours
     sequences = sequences_of(tours)
     for robot, (sequence, walk) in enumerate(zip(sequences, tours.walk_of, strict=True)):

@@ -15,10 +15,8 @@ from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.solving.compiled import kernel
 from rescue_planner.terrain.sight import Cells, in_sight
 
-SPOT = 0.4
-"""Metres between spots."""
-BEYOND = 2.0
-"""Metres beyond the edge of a growing map that have spots too."""
+SPOT = 0.4  # Metres between spots.
+BEYOND = 2.0  # Metres beyond the edge of a growing map that have spots too.
 
 
 class Sight(NamedTuple):
@@ -33,7 +31,7 @@ class Sight(NamedTuple):
 
 
 class Spots:
-    """Those of one map, with the ground under each."""
+    """The spots of one map, and whether each is floor or unknown ground."""
 
     def __init__(self, grid: Grid, known_map: bool, also: Raster | None = None) -> None:
         """They cover `also` as well, so that nothing is forgotten if a map shrinks."""

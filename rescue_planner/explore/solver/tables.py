@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from rescue_planner.explore.problem import Departure, ExplorePlan, ExploreProblem
+from rescue_planner.explore.solver import settings
 from rescue_planner.explore.solver.delay_cost import LONGEST, delay_cost_of
 from rescue_planner.explore.solver.spots import SPOT, Spots
 from rescue_planner.explore.solver.tours import Robots, Tables, TravelGraph, first_person
@@ -16,12 +17,6 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.rescue.problem import Survivor
 from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.terrain.neighbours import nearest_first
-
-MOST_STOPS = 1_000
-"""A larger building has half of them near the robots, and the rest spread over all of it."""
-NEIGHBOURS = 24
-UNMAPPED_SHARE = 0.7
-"""With no map, this share of the time until the `end` is expected to be needed."""
 
 
 def tabulate(
@@ -50,9 +45,8 @@ def tabulate(
     robots = _robots(problem, graph, first_views[kinds])
     searched = float((weights * (1 - unseen))[spots.is_floor].sum()) * SPOT**2
     unmapped = _unmapped_seconds(problem, robots) / worth_in_view(views)
-    return Tables(
-        travel, robots, views, delay_cost_of(problem.finds, list(people), searched, unmapped)
-    )
+    delay_cost = delay_cost_of(problem.finds, list(people), searched, unmapped)
+    return Tables(travel, robots, views, delay_cost)
 
 
 def people_of(problem: ExploreProblem, graph: ViewpointGraph) -> dict[Survivor, int]:
@@ -96,14 +90,15 @@ def worth_in_view(views: Views) -> float:
 def _unmapped_seconds(problem: ExploreProblem, robots: Robots) -> float:
     """How long all robots together are expected to search floor that no map shows yet."""
     left = np.clip(problem.end - robots.ready, 0, LONGEST).sum()
-    return 0.0 if problem.known_map else UNMAPPED_SHARE * float(left)
+    return 0.0 if problem.known_map else settings.UNMAPPED_SHARE * float(left)
 
 
 def _thinned(stops: Ints, from_robots: Floats) -> Ints:
-    if len(stops) <= MOST_STOPS:
+    if len(stops) <= settings.MOST_STOPS:
         return stops
-    near, far = np.split(stops[from_robots[stops].argsort(kind="stable")], [MOST_STOPS // 2])
-    picks = np.random.default_rng(0).choice(far, MOST_STOPS - len(near), replace=False)
+    by_distance = stops[from_robots[stops].argsort(kind="stable")]
+    near, far = np.split(by_distance, [settings.MOST_STOPS // 2])
+    picks = np.random.default_rng(0).choice(far, settings.MOST_STOPS - len(near), replace=False)
     return np.sort(np.concatenate((near, picks)))
 
 
@@ -134,7 +129,7 @@ def _travel_graph(
 
 def _neighbours(metres: Floats) -> Ints:
     """Nearest first. A lone stop is its own."""
-    count = min(NEIGHBOURS + 1, metres.shape[1])
+    count = min(settings.NEIGHBOURS + 1, metres.shape[1])
     return np.ascontiguousarray(nearest_first(metres, count)[:, min(count - 1, 1) :])
 
 

@@ -11,16 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rescue_planner.explore.solver import settings
 from rescue_planner.explore.solver.delay_cost import DelayCost, lost_by, safety_of
 from rescue_planner.explore.solver.views import HEADINGS, Bits, Views, gain_of
-from rescue_planner.solving.arrays import Flags, Floats, Ints, earlier, later
+from rescue_planner.solving.arrays import Flags, Floats, Ints, copy_into, earlier, later
 from rescue_planner.solving.compiled import kernel
 from rescue_planner.solving.random_numbers import RandomState, uniform
-
-FREE_BEND = 0.6
-"""The cosine of the sharpest bend that costs no time."""
-SETTING_OUT = 2.0
-"""Seconds that the greedy choice adds to every drive, so as not to chase crumbs."""
 
 
 class TravelGraph(NamedTuple):
@@ -139,6 +135,28 @@ def first_person(tables: Tables) -> int:
 
 
 @kernel
+def splice(tours: Tours, robot: int, slot: int, removed: int, string: Ints) -> bool:
+    """Puts `string` in place of so many stops, unless the tour has no room for it."""
+    stops = tours.stops[robot]
+    count = tours.counts[robot]
+    growth = len(string) - removed
+    if count + growth >= len(stops):
+        return False
+    for moved in range(count - slot - removed):
+        index = count - 1 - moved if growth > 0 else slot + removed + moved
+        stops[index + growth] = stops[index]
+    copy_into(stops[slot:], string, len(string))
+    tours.counts[robot] += growth
+    return True
+
+
+@kernel
+def insert(tours: Tours, robot: int, slot: int, stop: int) -> None:
+    splice(tours, robot, slot, 0, tours.counts[:1])  # Any string of one makes the room.
+    tours.stops[robot, slot] = stop
+
+
+@kernel
 def trace(tables: Tables, tours: Tours, robot: int, horizon: float) -> None:
     """Works out the robot's walk, and drops its stops from the first that it cannot make."""
     travel = tables.travel
@@ -159,7 +177,8 @@ def trace(tables: Tables, tours: Tours, robot: int, horizon: float) -> None:
             run = travel.points[following, 0] - travel.points[node, 0]
             rise = travel.points[following, 1] - travel.points[node, 1]
             length = math.sqrt(run * run + rise * rise) + 1e-9
-            bend = later(FREE_BEND - (east * run + north * rise) / length, 0.0) / (1 + FREE_BEND)
+            cosine = (east * run + north * rise) / length
+            bend = later(settings.FREE_BEND - cosine, 0.0) / (1 + settings.FREE_BEND)
             metres = travel.metres[stop, node] - travel.metres[stop, following]
             now += metres * robots.pace[robot] + bend * robots.about_turn[robot]
             if now > robots.latest[robot, following] or (now > robots.end and person < 0):
@@ -229,9 +248,8 @@ def value_of(tables: Tables, tours: Tours, horizon: float) -> float:
             lost = lost_by(delay_cost, soonest)
             value += gain * later(lost_if_unseen - lost, 0.0)
             tours.areas[first] += gain
-            tours.hold_ups[first] += (
-                gain * delay_cost.hold_up * later(1 - lost / delay_cost.span, 0.0)
-            )
+            still_in_time = later(1 - lost / delay_cost.span, 0.0)
+            tours.hold_ups[first] += gain * delay_cost.hold_up * still_in_time
 
 
 @kernel
@@ -314,10 +332,9 @@ def _most_rewarding(
             continue
         run = travel.points[node, 0] - travel.points[here, 0]
         rise = travel.points[node, 1] - travel.points[here, 1]
-        gain = gain_of(
-            tables.views, _view(tables.robots, robot, node, run, rise), tours.seen, False
-        )
-        rate = gain / (seconds + SETTING_OUT) * (1 + noise * uniform(rng))
+        view = _view(tables.robots, robot, node, run, rise)
+        gain = gain_of(tables.views, view, tours.seen, False)
+        rate = gain / (seconds + settings.SETTING_OUT) * (1 + noise * uniform(rng))
         if rate > best_rate:
             best = stop
             best_rate = rate

@@ -17,14 +17,10 @@ from rescue_planner.terrain.cost_grid import line_cost
 from rescue_planner.terrain.free_space import FreeSpace
 from rescue_planner.terrain.lattice import SPACING, Lattice
 
-LINK_RANGE = 2.4
-"""Viewpoints within so many spacings are linked, which gives sixteen directions."""
-AMPLE_ROOM = 0.4
-"""Metres from the walls. A viewpoint gives up some evenness for this much."""
-MAP_ERROR = 2
-"""Cells by which a wall may be nearer than the map shows it."""
-MOST_TREES = 2_000
-"""The ways to so many viewpoints are kept from one plan to the next."""
+LINK_RANGE = 2.4  # Viewpoints within so many spacings are linked, which gives sixteen directions.
+AMPLE_ROOM = 0.4  # Metres from the walls. A viewpoint gives up some evenness for this much.
+MAP_ERROR = 2  # Cells by which a wall may be nearer than the map shows it.
+MOST_TREES = 2_000  # The ways to so many viewpoints are kept from one plan to the next.
 
 
 class ViewpointGraph:
@@ -70,9 +66,8 @@ class ViewpointGraph:
             self._trees = {key: self._trees[key] for key in viewpoints if key in self._trees}
         if new := [viewpoint for viewpoint in viewpoints if viewpoint not in self._trees]:
             metres, nexts = dijkstra(self.links.T, indices=new, return_predecessors=True)
-            self._trees.update(
-                zip(new, zip(metres.astype(np.float32), nexts, strict=True), strict=True)
-            )
+            found = zip(metres.astype(np.float32), nexts, strict=True)
+            self._trees.update(zip(new, found, strict=True))
         trees = [self._trees[viewpoint] for viewpoint in viewpoints]
         return np.array([tree[0] for tree in trees]), np.array([tree[1] for tree in trees])
 
@@ -131,7 +126,7 @@ class ViewpointGraph:
         return straight + self._crooked_links(straight)
 
     def _crooked_links(self, straight: csr_matrix) -> csr_matrix:
-        """They keep the graph joined up wherever the floor is."""
+        """Links round corners, between neighbours that a wall parts, so no floor is cut off."""
         steps = self.lattice.links.tocoo()
         crosses = self._owners[steps.row] != self._owners[steps.col]
         near = steps.row[crosses]
@@ -149,7 +144,7 @@ class ViewpointGraph:
 
 
 class ViewpointGraphCache:
-    """Keeps the layout of the latest map. Pass the same one to successive plans, on one thread."""
+    """Keeps the graph of the latest map. Pass the same one to successive plans, on one thread."""
 
     def __init__(self) -> None:
         self._last: ViewpointGraph | None = None

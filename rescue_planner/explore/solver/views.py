@@ -13,12 +13,9 @@ from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.solving.compiled import allocating_kernel, kernel
 
 Bits = NDArray[np.uint64]
-HEADINGS = 8
-"""For a camera that does not see all round, a viewpoint has a view in each of so many."""
-RIM = 0.03
-"""The share of the sensing radius that is not counted on, since no robot drives exactly."""
-LEVELS = 3
-"""Weights are rounded to so many steps for each doubling."""
+HEADINGS = 8  # For a camera that does not see all round, a viewpoint has a view in each of so many.
+RIM = 0.03  # The share of the sensing radius that is not counted on, since no robot drives exactly.
+LEVELS = 3  # Weights are rounded to so many steps for each doubling.
 
 
 class Views(NamedTuple):
@@ -39,7 +36,7 @@ class Camera(NamedTuple):
 
     @classmethod
     def of(cls, agent: Agent) -> "Camera":
-        """That of this agent."""
+        """The camera of this agent."""
         return cls(agent.sensing_radius * (1 - RIM), float(agent.field_of_view))
 
     @property

@@ -4,7 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rescue_planner.explore.solver.tours import Tables, Tours, first_person, trace, value_of
+from rescue_planner.explore.solver.tours import (
+    Tables,
+    Tours,
+    first_person,
+    insert,
+    splice,
+    trace,
+    value_of,
+)
 from rescue_planner.solving.compiled import kernel
 
 
@@ -33,7 +41,7 @@ def _place(tables: Tables, tours: Tours, stop: int, horizon: float) -> float:
     for robot in range(len(tours.counts)):
         for slot in range(tours.counts[robot] - 1, -1, -1):
             if tours.stops[robot, slot] == stop:
-                _remove(tours, robot, slot)
+                splice(tours, robot, slot, 1, tours.counts[:0])
                 trace(tables, tours, robot, horizon)
     best = value_of(tables, tours, horizon)
     best_robot = best_slot = -1
@@ -42,7 +50,7 @@ def _place(tables: Tables, tours: Tours, stop: int, horizon: float) -> float:
         if count + 1 >= tours.stops.shape[1]:
             continue
         for slot in range(count + 1):
-            _insert(tours, robot, slot, stop)
+            insert(tours, robot, slot, stop)
             trace(tables, tours, robot, horizon)
             value = value_of(tables, tours, horizon)
             if value > best:
@@ -50,24 +58,9 @@ def _place(tables: Tables, tours: Tours, stop: int, horizon: float) -> float:
                 best_robot = robot
                 best_slot = slot
             tours.counts[robot] = count + 1  # Tracing drops the stops that no longer fit.
-            _remove(tours, robot, slot)
+            splice(tours, robot, slot, 1, tours.counts[:0])
         trace(tables, tours, robot, horizon)
     if best_robot >= 0:
-        _insert(tours, best_robot, best_slot, stop)
+        insert(tours, best_robot, best_slot, stop)
         trace(tables, tours, best_robot, horizon)
     return value_of(tables, tours, horizon)
-
-
-@kernel
-def _insert(tours: Tours, robot: int, slot: int, stop: int) -> None:
-    for index in range(tours.counts[robot], slot, -1):
-        tours.stops[robot, index] = tours.stops[robot, index - 1]
-    tours.stops[robot, slot] = stop
-    tours.counts[robot] += 1
-
-
-@kernel
-def _remove(tours: Tours, robot: int, slot: int) -> None:
-    tours.counts[robot] -= 1
-    for index in range(slot, tours.counts[robot]):
-        tours.stops[robot, index] = tours.stops[robot, index + 1]

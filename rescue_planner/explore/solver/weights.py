@@ -6,30 +6,24 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt, label
 
 from rescue_planner.explore.problem import ExploreProblem, Prior
+from rescue_planner.explore.solver import settings
 from rescue_planner.explore.solver.spots import SPOT, Spots
 from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraph
 from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.terrain.free_space import obstacles_of
 from rescue_planner.terrain.painting import inside
 
-FRINGE = 0.003
-"""The weight of floor that is along a wall, or behind a gap that a robot only just fits."""
-FRONTIER = 1.5
-"""That of unknown ground next to the main floor, which stands for what is behind it as well."""
-FRONTIER_DEPTH = 1.7
-"""Metres."""
-WIDEST_DOOR = 1.3
-"""Metres. A wider opening does not end a room."""
+WIDEST_DOOR = 1.3  # Metres. A wider opening does not end a room.
 
 
 def weights_of(problem: ExploreProblem, graph: ViewpointGraph, spots: Spots) -> Floats:
     """For each spot: 1 on main floor, times its prior."""
     entrances = problem.entrances or [agent.position for agent in problem.agents]
     is_main = spots.sample(graph.main_floor(entrances), 0) > 0
-    weights = np.where(is_main, 1.0, FRINGE * (spots.is_floor | spots.is_unknown))
+    weights = np.where(is_main, 1.0, settings.FRINGE * (spots.is_floor | spots.is_unknown))
     if spots.is_unknown.any():
-        is_near = distance_transform_edt(~is_main) * SPOT <= FRONTIER_DEPTH
-        weights[spots.is_unknown & is_near] = FRONTIER
+        is_near = distance_transform_edt(~is_main) * SPOT <= settings.FRONTIER_DEPTH
+        weights[spots.is_unknown & is_near] = settings.FRONTIER
     priors = np.ones(spots.shape)
     for prior, is_under in _areas(problem.priors, graph, spots):
         priors[is_under] = prior.weight

@@ -31,12 +31,11 @@ from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import kernel
 from rescue_planner.solving.random_numbers import RandomState, accepts, below, new_random_state
 
-SWAPS_AN_ITERATION = 10
-DESTROYED_SHARE = 0.25
-ROULETTE_STEP = 0.05
-ROULETTE_CAP = 0.6
-MOST_STEPS = 1_000_000
-"""Along sequences, in one operator, which cannot be interrupted."""
+SWAPS_AN_ITERATION = 10  # Tries of the local search.
+DESTROYED_SHARE = 0.25  # Of the sequence, in each iteration.
+ROULETTE_STEP = 0.05  # The chance that an operator gains by a success,
+ROULETTE_CAP = 0.6  # and the most that it can have.
+MOST_STEPS = 1_000_000  # Survivors that one operator may follow, as it cannot be interrupted.
 
 
 @kernel
@@ -155,9 +154,8 @@ class _Search:
         removed = self.random.choice(len(sequence), count, replace=False)
         kept = np.delete(sequence, removed)
         if "construction" in self.without:
-            return np.insert(
-                kept, self.random.integers(len(kept) + 1, size=count), sequence[removed]
-            )
+            places = self.random.integers(len(kept) + 1, size=count)
+            return np.insert(kept, places, sequence[removed])
         return self._inserted(np.concatenate((kept, sequence[removed])), len(kept))
 
     def swapped(self, sequence: Ints) -> Ints:

@@ -36,14 +36,13 @@ from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import kernel
 from rescue_planner.solving.random_numbers import RandomState, below, new_random_state, uniform
 
-SWARM_SIZE = 200
+SWARM_SIZE = 200  # Particles.
 ACCELERATION = 2.0
 FIRST_INERTIA = 0.9
 LAST_INERTIA = 0.4
-LEAST_DIVERSITY = 0.9
-LOCAL_TRIES = 100
-PLACES_A_FLOCK = 2000
-"""Particles fly a flock at a time, between which the clock is looked at."""
+LEAST_DIVERSITY = 0.9  # As a share of the greatest entropy.
+LOCAL_TRIES = 100  # For each particle, in each generation.
+PLACES_A_FLOCK = 2000  # Particles times survivors, between two looks at the clock.
 
 Item = TypeVar("Item")
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences, seconds
+from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences, seconds_by
 from rescue_planner.solving.arrays import Flags, Ints, later
 from rescue_planner.solving.compiled import kernel
 
@@ -93,10 +93,10 @@ def _by_best_depot(tables: Tables, here: int, survivor: int) -> tuple[int, float
     best = NOBODY
     least = math.inf
     for depot in range(tables.survivors, tables.first_start):
-        way = seconds(tables, 0, here, depot) + seconds(tables, 0, depot, survivor)
-        if way + tables.service[depot] < least:
+        way = seconds_by(tables, 0, here, depot, survivor)
+        if way < least:
             best = depot
-            least = way + tables.service[depot]
+            least = way
     return best, least
 
 

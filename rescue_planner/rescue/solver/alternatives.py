@@ -2,18 +2,16 @@
 
 from itertools import pairwise
 
+from rescue_planner.rescue.solver import settings
 from rescue_planner.rescue.solver.population import Population
-from rescue_planner.rescue.solver.scales import AnnealingParameters, scales_of
+from rescue_planner.rescue.solver.scales import scales_of
 from rescue_planner.rescue.solver.tables import Tables, VisitSequences, score_of
 from rescue_planner.rescue.solver.tours import sequences_of, tours_of
 from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.threads import ThreadPool
 
 Legs = frozenset[tuple[int, int]]
-STEPS_BETWEEN_LOOKS = 10
-LOOKS_BEFORE_RETURNING = 20
-MOST_CANDIDATES = 2000
-WANDERING = AnnealingParameters(temperature=0.05, time_cost=0.001, penalty=10.0, penalty_growth=1.0)
+MOST_CANDIDATES = 2000  # Plans to choose the alternatives from.
 
 
 def with_alternatives(
@@ -21,15 +19,15 @@ def with_alternatives(
 ) -> list[VisitSequences]:
     """The best plan, then up to `count` others, met on a random walk among equal scores."""
     population = Population(tables, tours_of(tables, best), seed, ThreadPool(1))
-    objective = scales_of(tables, best).objective(WANDERING)
+    objective = scales_of(tables, best).objective(settings.ALTERNATIVES)
     objective = objective._replace(prices=objective.prices._replace(loyalty=0.0))
     found = {_legs(tables, best): best}
     score = score_of(tables, best)
     astray = 0
     while tracker.spent < 1 and len(found) < MOST_CANDIDATES:
-        population.advance(objective, STEPS_BETWEEN_LOOKS)
+        population.advance(objective, settings.STEPS_A_SAMPLE)
         population.settle()
-        tracker.iterations += STEPS_BETWEEN_LOOKS
+        tracker.iterations += settings.STEPS_A_SAMPLE
         sequences = sequences_of(tables, population.leader)
         reached = score_of(tables, sequences)
         if reached > score * (1 + 1e-9):
@@ -38,7 +36,7 @@ def with_alternatives(
         if reached >= score * (1 - 1e-9):
             found.setdefault(_legs(tables, sequences), sequences)
             astray = 0
-        elif (astray := astray + 1) > LOOKS_BEFORE_RETURNING:
+        elif (astray := astray + 1) > settings.WORSE_SAMPLES:
             population.restart(population.incumbent.tours, 1)
             astray = 0
     chosen = [next(iter(found))]

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rescue_planner.rescue.solver import settings
 from rescue_planner.rescue.solver.incumbent import Incumbent, review
 from rescue_planner.rescue.solver.moves import MoveChoices, bring, change_restock, nearby, remove
-from rescue_planner.rescue.solver.neighbours import AFTER, BEFORE, COUNT
+from rescue_planner.rescue.solver.neighbours import AFTER, BEFORE
 from rescue_planner.rescue.solver.schedule import ELSEWHERE, Prices, Schedule, load, store_route
 from rescue_planner.rescue.solver.splices import gain_of, make
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, unsigned
@@ -15,19 +16,13 @@ from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.solving.compiled import inlined_kernel, kernel
 from rescue_planner.solving.random_numbers import RandomState, below, uniform
 
-BURSTS_A_STEP = 8
-TRIES_A_BURST = 24
-# The share of the bursts for each purpose. The rest bring neighbours together.
-REMOVALS = 0.18
-STRANGERS = 0.025
-RESTOCKS = 0.1
 NO_DEPOTS = (np.int16(NOBODY), np.int16(NOBODY))
 LOGARITHMS = np.log((np.arange(1024) + 0.5) / 1024)
 """Of evenly spread chances, since looking one up is faster than working it out."""
 
 
 class Objective(NamedTuple):
-    """What the search is after at the moment."""
+    """The temperature and the prices by which moves are judged at the moment."""
 
     temperature: float
     prices: Prices
@@ -61,7 +56,7 @@ def anneal(
 ) -> None:
     """Shares the steps among several plans, and notes the mean value that each had meanwhile."""
     schedule = work.schedule
-    bursts = max(steps * BURSTS_A_STEP // len(chains), min(steps, 1))
+    bursts = max(steps * settings.BURSTS_A_STEP // len(chains), min(steps, 1))
     for chain in range(len(chains)):
         load(tables, schedule, objective.prices, chains[chain], district.agents)
         for survivor, is_withheld in enumerate(district.withheld):
@@ -90,23 +85,23 @@ def _anneal_chain(
     for _ in range(bursts):
         purpose = uniform(rng)
         choices = MoveChoices(unsigned(below(rng, 2)), uniform(rng), uniform(rng), uniform(rng))
-        for _ in range(TRIES_A_BURST):
+        for _ in range(settings.TRIES_A_BURST):
             if stop < tables.first_end:
                 stop = stops[stop].next
             else:
                 turn = turn + 1 if turn + 1 < len(agents) else 0
                 stop = unsigned(tables.first_start + agents[turn])
             least_gain = objective.temperature * LOGARITHMS[unsigned(below(rng, len(LOGARITHMS)))]
-            restocks = has_depots and purpose > 1 - RESTOCKS and stop < tables.survivors
+            restocks = has_depots and purpose > 1 - settings.RESTOCKS and stop < tables.survivors
             depots = (stops[stop].depot, stops[stops[stop].next].depot) if restocks else NO_DEPOTS
             if restocks:
                 one, other = change_restock(tables, schedule, rng, choices, stop)
-            elif purpose < REMOVALS and stop < tables.survivors:
+            elif purpose < settings.REMOVALS and stop < tables.survivors:
                 one, other = remove(tables, schedule, rng, choices, stop)
             else:
                 facing = _facing(tables, choices, stop)
-                survivor = nearby(tables, rng, facing.side, stop, COUNT)
-                if purpose < REMOVALS + STRANGERS:
+                survivor = nearby(tables, rng, facing.side, stop, settings.NEIGHBOURS)
+                if purpose < settings.REMOVALS + settings.FAR_MOVES:
                     survivor = unsigned(tables.viable[below(rng, len(tables.viable))])
                 one, other = bring(
                     tables, schedule, prices, rng, facing, stop, survivor, least_gain
@@ -131,7 +126,7 @@ def _anneal_chain(
 
 @inlined_kernel
 def _facing(tables: Tables, choices: MoveChoices, stop: int) -> MoveChoices:
-    """Nobody can come before a start or after an end."""
+    """Turns a move round if it would put a survivor before a start or after an end."""
     side = choices.side
     if stop >= tables.first_start:
         side = unsigned(AFTER if stop < tables.first_end else BEFORE)

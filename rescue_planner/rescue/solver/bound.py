@@ -11,10 +11,10 @@ from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import allocating_kernel, kernel
 
-MOST_STATES = 2_000_000
-MOST_WALK_ARCS = 1_500_000
-PROOF_SHARE = 0.25
-PROOF_ROUNDS = 300
+MOST_STATES = 2_000_000  # Of the dynamic programme, lest the bound eat the time limit.
+MOST_WALK_ARCS = 1_500_000  # Visits times pairs of survivors, beyond which no proof is tried.
+PROOF_SHARE = 0.25  # The most of the budget that one try may take.
+PROOF_ROUNDS = 300  # The most subgradient steps in one try.
 
 
 class Bound:
@@ -83,7 +83,7 @@ def _hours_by(tables: Tables, moments: Floats) -> Floats:
 
 
 def _most_prize(lengths: Floats, room: Floats, prizes: Floats) -> float:
-    """Of jobs that fit, with all before them, into their `room`, which never shrinks.
+    """The most that jobs can earn, if each must end within its `room`, which is ascending.
 
     Where the dynamic programme of Lawler and Moore (1969) is too slow, parts of jobs count too.
     """
@@ -97,7 +97,7 @@ def _most_prize(lengths: Floats, room: Floats, prizes: Floats) -> float:
 
 @allocating_kernel
 def _most_in_parts(lengths: Floats, room: Floats, prizes: Floats) -> float:
-    """Takes every job, and whenever there is no room sheds the work that earns least."""
+    """Takes every job, and whenever there is no room drops the seconds that earn least."""
     taken = [(0.0, 0.0)]  # What a second earns, and the seconds.
     work = 0.0
     earned = 0.0
@@ -131,7 +131,7 @@ def _most_units(lengths: Floats, room: Floats, units: Ints) -> int:
     return most
 
 
-class _SubareaGraph(NamedTuple):
+class _Walks(NamedTuple):
     """Walks of a fixed number of steps, which may come back to a survivor, but not at once."""
 
     first: Floats
@@ -170,7 +170,7 @@ def _refute(tables: Tables, visits: int, tracker: BudgetTracker) -> bool:
     return False
 
 
-def _walks_of(tables: Tables, visits: int) -> _SubareaGraph:
+def _walks_of(tables: Tables, visits: int) -> _Walks:
     viable = tables.viable
     start = tables.first_start
     nodes = np.concatenate((viable, np.arange(tables.survivors, start + 1)))
@@ -188,11 +188,11 @@ def _walks_of(tables: Tables, visits: int) -> _SubareaGraph:
         row[earliest > closes] = math.inf
         earliest = (arcs + earliest + row).min(axis=1)
     shape = (visits, len(viable), 2)
-    return _SubareaGraph(first, arcs, closes, possible, np.empty(shape), np.empty(shape, np.int64))
+    return _Walks(first, arcs, closes, possible, np.empty(shape), np.empty(shape, np.int64))
 
 
 @kernel
-def _least_late_walk(walks: _SubareaGraph, tolls: Floats, uses: Floats) -> float:
+def _least_late_walk(walks: _Walks, tolls: Floats, uses: Floats) -> float:
     """The least sum of lateness and tolls. Counts that walk's visits into `uses`."""
     costs = walks.costs
     sources = walks.sources

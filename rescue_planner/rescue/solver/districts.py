@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rescue_planner.rescue.solver import settings
 from rescue_planner.rescue.solver.annealing import District
 from rescue_planner.rescue.solver.neighbours import AFTER
 from rescue_planner.rescue.solver.tables import NOBODY, Tables
@@ -10,13 +11,9 @@ from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.solving.compiled import kernel
 from rescue_planner.solving.random_numbers import RandomState, below, uniform
 
-FEWEST_ROUTES = 2
-"""In a district. One alone has nothing to exchange."""
-NEAREST = 4
-
 
 def districts_of(tables: Tables, tours: Tours, count: int, rng: RandomState) -> list[District]:
-    """Routes that run close together tend to share one, but the borders change each time."""
+    """Shares out the routes. Those that run close together tend to stay together, at random."""
     agents = len(tables.pace)
     owners = np.full(len(tables.opens), agents, np.int32)
     ties = np.zeros((agents + 1, agents + 1))
@@ -27,14 +24,11 @@ def districts_of(tables: Tables, tours: Tours, count: int, rng: RandomState) -> 
     _share_unvisited(tables, count, rng, district)
     of_agent = district[tables.first_start : tables.first_end]
     of_survivor = district[: tables.survivors]
-    return [
-        District(np.flatnonzero(of_agent == number), of_survivor != number)
-        for number in range(count)
-    ]
+    return [District(np.flatnonzero(of_agent == n), of_survivor != n) for n in range(count)]
 
 
 def seen_from(tables: Tables, district: District) -> Tables:
-    """With neighbours from the district alone, so that no try is wasted on the others."""
+    """The tables with neighbours from this district alone, so that no try is wasted."""
     neighbours = np.empty_like(tables.neighbours)
     _narrow(tables.neighbours, district.withheld, neighbours)
     return tables._replace(neighbours=neighbours)
@@ -67,7 +61,7 @@ def _count_ties(tables: Tables, tours: Tours, owners: Ints, ties: Floats) -> Non
             owners[node] = agent
             node = tours[NEXT, node]
     for survivor in tables.viable:
-        for near in tables.neighbours[AFTER, survivor, :NEAREST]:
+        for near in tables.neighbours[AFTER, survivor, : settings.DISTRICT_NEIGHBOURS]:
             ties[owners[survivor], owners[near]] += 1
 
 
@@ -95,6 +89,6 @@ def _group(ties: Floats, count: int, rng: RandomState, pulls: Floats, district: 
 def _share_unvisited(tables: Tables, count: int, rng: RandomState, district: Ints) -> None:
     for survivor in tables.viable:
         if district[survivor] == NOBODY:
-            rank = below(rng, min(NEAREST, tables.neighbours.shape[2]))
+            rank = below(rng, min(settings.DISTRICT_NEIGHBOURS, tables.neighbours.shape[2]))
             beside = district[tables.neighbours[AFTER, survivor, rank]]
             district[survivor] = below(rng, count) if beside == NOBODY else beside

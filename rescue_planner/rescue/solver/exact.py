@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from rescue_planner.model.checks import require
-from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences, seconds
+from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences, seconds_by
 from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.solving.compiled import allocating_kernel, kernel
 
-MOST_STATES = 25_000_000
-STEPS_A_SECOND = 2e8
+MOST_STATES = 25_000_000  # At 14 bytes each, they must fit in memory.
+STEPS_A_SECOND = 2e8  # Of the dynamic programme, at a cautious guess.
 
 
 def expected_seconds(tables: Tables) -> float:
@@ -110,7 +110,7 @@ def _extend_all(
                 for call in range(tables.survivors - 1, tables.first_start):
                     depot = call if call >= tables.survivors else NOBODY
                     left = (level if depot == NOBODY else levels - 1) - demand
-                    arrival = now + _way(tables, agent, here, depot, there)
+                    arrival = now + seconds_by(tables, agent, here, depot, there)
                     begins = max(arrival, tables.opens[there])
                     done = begins + tables.service[there]
                     if left < 0 or begins > tables.closes[there]:
@@ -119,14 +119,6 @@ def _extend_all(
                         departs[grown, index, left] = done
                         before[grown, index, left] = state
                         depots[grown, index, left] = depot
-
-
-@kernel
-def _way(tables: Tables, agent: int, here: int, depot: int, there: int) -> float:
-    if depot == NOBODY:
-        return seconds(tables, agent, here, there)
-    driving = seconds(tables, agent, here, depot) + seconds(tables, agent, depot, there)
-    return float(driving + tables.service[depot])
 
 
 @allocating_kernel

@@ -19,9 +19,9 @@ def fill(
     agents: Ints,
     candidates: Ints,
 ) -> None:
-    """Offers each candidate the best place of all, and `incumbent` the result.
+    """Offers each candidate their best place, and keeps the result in `incumbent` if it is best.
 
-    The fine must be so high that no excess pays.
+    The penalty must be so high that no lateness or shortage pays.
     """
     mend(tables, schedule, tours)
     load(tables, schedule, prices, tours, agents)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rescue_planner.rescue.solver import settings
 from rescue_planner.rescue.solver.neighbours import AFTER
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, seconds
 from rescue_planner.rescue.solver.tours import NEXT, Tours, tours_of
@@ -12,12 +13,7 @@ from rescue_planner.solving.arrays import Flags, Floats, Ints, later
 from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import inlined_kernel, kernel
 
-URGENCY = 0.01
-"""What each second that a survivor could still wait counts as, against one of the robot's."""
-LONGEST_WAIT = 1e7
-"""Seconds. Keeps the choice between survivors with no deadline from drowning in rounding."""
-HURRY = 0.3
-"""The share of the time limit after which no second plan is begun."""
+LONGEST_WAIT = 1e7  # Seconds of slack that count, lest rounding hide the distances.
 
 
 class _Fleet(NamedTuple):
@@ -42,7 +38,8 @@ def greedy_tours(tables: Tables, tracker: BudgetTracker) -> Tours:
         is_taken = np.zeros(tables.survivors, bool)
         _extend(tables, tours, fleet, is_taken, takes_turns)
         plans.append((tables.prize[: tables.survivors][is_taken].sum(), tours))
-        if is_taken.sum() == len(tables.viable) or len(tables.pace) == 1 or tracker.has_used(HURRY):
+        is_enough = is_taken.sum() == len(tables.viable) or len(tables.pace) == 1
+        if is_enough or tracker.has_used(settings.SECOND_GREEDY_UNTIL):
             break
     return max(plans, key=lambda plan: plan[0])[1]
 
@@ -87,7 +84,7 @@ def _best_of(
         start = later(now + seconds(tables, agent, here, node), tables.opens[node])
         done = start + tables.service[node]
         slack = tables.closes[node] - start
-        cost = (done - now + URGENCY * min(slack, LONGEST_WAIT)) / tables.prize[node]
+        cost = (done - now + settings.SLACK_WEIGHT * min(slack, LONGEST_WAIT)) / tables.prize[node]
         if (
             cost < least
             and slack >= 0

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rescue_planner.rescue.solver import settings
 from rescue_planner.rescue.solver.schedule import Schedule, store_route
 from rescue_planner.rescue.solver.tables import Tables
 from rescue_planner.rescue.solver.tours import Tours, tours_of
@@ -11,8 +12,6 @@ from rescue_planner.solving.arrays import Floats, later
 from rescue_planner.solving.compiled import inlined_kernel
 
 SCORE, KEPT, FINISH = range(3)
-BUSYNESS = 1e-4
-"""What a second of any robot's work counts as, against one by which the last is done later."""
 
 
 class Incumbent(NamedTuple):
@@ -24,7 +23,7 @@ class Incumbent(NamedTuple):
 
 
 def new_incumbent(tables: Tables) -> Incumbent:
-    """A record that any plan beats."""
+    """An empty plan, which any other beats."""
     return Incumbent(tours_of(tables, [[]] * len(tables.pace)), np.array([-1.0, 0.0, 0.0]))
 
 
@@ -49,12 +48,11 @@ def review(tables: Tables, schedule: Schedule, incumbent: Incumbent) -> None:
             kept += start.next == tables.target[agent]
             busy += end.busy - start.busy
             finish = later(finish, last.time + end.leg)
-    finish += BUSYNESS * busy
+    finish += settings.WORK_WEIGHT * busy
     merit = incumbent.merit
     rounding = 1e-9 * score
-    if score > merit[SCORE] + rounding or (
-        score >= merit[SCORE] - rounding and (kept, -finish) > (merit[KEPT], -merit[FINISH])
-    ):
+    wins_ties = (kept, -finish) > (merit[KEPT], -merit[FINISH])
+    if score > merit[SCORE] + rounding or (score >= merit[SCORE] - rounding and wins_ties):
         merit[SCORE] = score
         merit[KEPT] = kept
         merit[FINISH] = finish

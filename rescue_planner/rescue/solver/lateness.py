@@ -1,4 +1,4 @@
-"""Puts figures to "too late even going direct", so that a mistake in the input shows itself."""
+"""Explains in metres and seconds why a survivor is too late, to expose mistakes in the input."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -13,10 +13,8 @@ from rescue_planner.rescue.problem import RescueProblem
 from rescue_planner.rescue.solver.tables import Tables
 from rescue_planner.rescue.solver.travel import Travel
 
-MOST_EXPLAINED = 20
-"""Each costs a path, which a replan should not wait for."""
-NOTABLE = 1.05
-"""A cause is named if it makes the way take this many times as long."""
+MOST_EXPLAINED = 20  # Survivors. Each costs a path, which a replan should not wait for.
+NOTABLE = 1.05  # A cause is named if it makes the way take this many times as long.
 
 
 def explain_lateness(

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rescue_planner.rescue.solver import settings
 from rescue_planner.rescue.solver.neighbours import AFTER, BEFORE
 from rescue_planner.rescue.solver.schedule import (
     Prices,
@@ -17,29 +18,11 @@ from rescue_planner.rescue.solver.tables import NOBODY, Tables, unsigned
 from rescue_planner.solving.compiled import inlined_kernel
 from rescue_planner.solving.random_numbers import RandomState, below, uniform
 
-# The chance of each choice.
-REPLACE = 0.52
-PAIR = 0.2
-EXCHANGE_TAILS = 0.36
-SWAP = 0.4
-REORDER = 0.38
-REVERSE = 0.48
-RUN = 0.15
-CLUSTER = 0.25
-SHIFT_RESTOCK = 0.4
-OTHER_DEPOT = 0.3
-
-LONGEST_RUN = 5
-LARGEST_CLUSTER = 25
-TIGHT = 0.6
-"""The legs within a cluster are shorter than this share of the leg that leads to it."""
-NEAREST_PARTNERS = 8
-
 Move = tuple[Splice, Splice]
 
 
 class MoveChoices(NamedTuple):
-    """The choices that a burst of tries shares, so that the processor foresees their branches."""
+    """The random choices that a burst of tries shares, so that the processor predicts branches."""
 
     side: int
     """Whether the survivor is to come BEFORE the stop or AFTER it."""
@@ -68,7 +51,7 @@ def bring(
     survivor: int,
     least_gain: float,
 ) -> Move:
-    """Drafts no long move that an estimate puts below `least_gain`."""
+    """Drafts a move that puts `survivor` beside `stop`, unless it would gain under `least_gain`."""
     stops = schedule.stops
     before = stop if choices.side == AFTER else stops[stop].previous
     gap = Splice(before, stops[before].next, 0)
@@ -76,10 +59,10 @@ def bring(
     if owner == NOBODY:
         return _insert(tables, schedule, rng, choices, gap, survivor)
     if owner == stops[stop].owner:
-        if choices.reordering < REORDER and survivor != gap.before and survivor != gap.after:
+        if choices.reordering < settings.REORDER and gap.before != survivor != gap.after:
             return _reorder(tables, schedule, prices, rng, choices, gap, survivor, least_gain)
     elif owner >= 0:
-        if choices.kind < EXCHANGE_TAILS:
+        if choices.kind < settings.EXCHANGE_TAILS:
             return _exchange_tails(tables, schedule, prices, choices, gap, survivor, least_gain)
         return _transfer(tables, schedule, rng, choices, gap, survivor)
     return no_splice(), no_splice()
@@ -101,10 +84,10 @@ def change_restock(
     """Adds, drops or shifts a call at a depot. The caller undoes this if it refuses the move."""
     stop = schedule.stops[visit]
     last = visit
-    if choices.kind < SHIFT_RESTOCK and stop.next < tables.survivors:
+    if choices.kind < settings.SHIFT_RESTOCK and stop.next < tables.survivors:
         last = stop.next
         stop.depot, schedule.stops[last].depot = schedule.stops[last].depot, stop.depot
-    elif stop.depot == NOBODY or choices.extent < OTHER_DEPOT:
+    elif stop.depot == NOBODY or choices.extent < settings.OTHER_DEPOT:
         stop.depot = tables.survivors + below(rng, tables.first_start - tables.survivors)
     else:
         stop.depot = NOBODY
@@ -122,13 +105,13 @@ def _insert(
     survivor: int,
 ) -> Move:
     """Puts in someone unvisited, perhaps with a partner, and perhaps in another's place."""
-    if choices.kind < REPLACE:
+    if choices.kind < settings.REPLACE:
         gap = _widened(tables, schedule, choices, gap)
     count = 1
     schedule.drafts[0, 0] = schedule.drafts[0, 1] = survivor
     schedule.stops[survivor].depot = _restock_for(tables, schedule, rng, gap, survivor)
-    if choices.extent < PAIR:
-        partner = nearby(tables, rng, choices.side, survivor, NEAREST_PARTNERS)
+    if choices.extent < settings.PAIR:
+        partner = nearby(tables, rng, choices.side, survivor, settings.NEAREST_PARTNERS)
         if schedule.stops[partner].owner == NOBODY and partner != survivor:
             schedule.stops[partner].depot = NOBODY
             schedule.drafts[0, int(choices.side == AFTER)] = partner
@@ -150,7 +133,7 @@ def _restock_for(
 
 @inlined_kernel
 def _widened(tables: Tables, schedule: Schedule, choices: MoveChoices, gap: Splice) -> Splice:
-    """Takes in the visit on the gap's far side, if there is one."""
+    """The gap with the visit on its far side, which is then replaced."""
     if choices.side == AFTER and gap.after < tables.survivors:
         return Splice(gap.before, schedule.stops[gap.after].next, 0)
     if choices.side == BEFORE and gap.before < tables.survivors:
@@ -170,11 +153,12 @@ def _run_from(
     """The first and last of a few visits in a row, which do not reach the `barrier`."""
     stops = schedule.stops
     far = visit
-    length = 1 + below(rng, LONGEST_RUN - 1) if choices.extent < RUN else 0
+    length = 1 + below(rng, settings.LONGEST_RUN - 1) if choices.extent < settings.RUN else 0
     longest_leg = np.inf
-    if choices.extent > 1 - CLUSTER:
-        length = LARGEST_CLUSTER - 1
-        longest_leg = stops[visit if choices.side == AFTER else stops[visit].next].leg * TIGHT
+    if choices.extent > 1 - settings.CLUSTER:
+        length = settings.LARGEST_CLUSTER - 1
+        leg_to_it = stops[visit if choices.side == AFTER else stops[visit].next].leg
+        longest_leg = leg_to_it * settings.CLUSTER_LEG
     for _ in range(length):
         onward = stops[far].next if choices.side == AFTER else stops[far].previous
         if onward >= tables.survivors or onward == barrier:
@@ -197,7 +181,7 @@ def _transfer(
     """Takes a run of visits from another route, and perhaps gives one back."""
     stops = schedule.stops
     first, last = _run_from(tables, schedule, rng, choices, survivor, survivor)
-    if choices.reordering < SWAP:
+    if choices.reordering < settings.SWAP:
         gap = _widened(tables, schedule, choices, gap)
     schedule.drafts[1, 0] = given = stops[gap.before].next
     taker = Splice(gap.before, gap.after, draft(schedule, 0, 0, first, last))
@@ -227,7 +211,7 @@ def _exchange_tails(
 
 @inlined_kernel
 def _to_the_end(tables: Tables, schedule: Schedule, join: Splice, row: int) -> Splice:
-    """Spells out the other's tail, since this robot may differ in speed, skills or end."""
+    """Drafts the other's tail stop by stop, as this robot may differ in speed, skills or end."""
     stops = schedule.stops
     count = 0
     if join.after < tables.survivors:
@@ -251,7 +235,7 @@ def _reorder(
     stops = schedule.stops
     is_ahead = stops[survivor].slot > stops[gap.before].slot
     agent = unsigned(stops[survivor].owner)
-    is_reversal = choices.kind < REVERSE
+    is_reversal = choices.kind < settings.REVERSE
     if is_reversal:
         cut = survivor if choices.side == AFTER else stops[survivor].previous
         before, last = (gap.before, cut) if is_ahead else (cut, gap.before)

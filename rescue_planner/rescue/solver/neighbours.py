@@ -4,31 +4,27 @@ import math
 
 import numpy as np
 
+from rescue_planner.rescue.solver import settings
 from rescue_planner.rescue.solver.tables import Tables
 from rescue_planner.solving.arrays import Floats, Ints, earlier, later
 from rescue_planner.solving.compiled import inlined_kernel, kernel
 
 AFTER = 0
 BEFORE = 1
-COUNT = 36
-WAITING = 0.7
-"""What a second of waiting counts as, against one of driving."""
-ATTRACTION = 0.3
-"""The power of a survivor's priority by which they seem nearer."""
-TOO_LATE = 1e9
+TOO_LATE = 1e9  # Seconds added to rank last whoever cannot follow in time.
 
 
 def with_neighbours(tables: Tables) -> Tables:
     """Fills in `neighbours` and `approach`, in one pass over the distances."""
     nodes = len(tables.opens)
-    count = min(COUNT, len(tables.viable))
+    count = min(settings.NEIGHBOURS, len(tables.viable))
     neighbours = np.empty((2, nodes, count), np.uint16)
     neighbours[:] = tables.viable[:count]
     approach = np.full(tables.survivors, math.inf)
     if count:
         paces = [tables.pace[tables.layer == layer].min() for layer in range(len(tables.metres))]
         remoteness = np.full(nodes, math.inf)
-        remoteness[tables.viable] = tables.prize[tables.viable] ** -ATTRACTION
+        remoteness[tables.viable] = tables.prize[tables.viable] ** -settings.PRIORITY_POWER
         costs = np.full(neighbours.shape, math.inf)
         scratch = np.empty((3, nodes))
         _compare(tables, np.array(paces), remoteness, scratch, neighbours, costs, approach)
@@ -77,7 +73,8 @@ def _compare(
         for there in range(len(legs)):
             leg = legs[there]
             wait = later(opens[there] - latest - leg, 0.0)
-            detours[there] = leg + WAITING * wait + TOO_LATE * (soonest + leg > closes[there])
+            is_late = soonest + leg > closes[there]
+            detours[there] = leg + settings.WAITING_WEIGHT * wait + TOO_LATE * is_late
         worst = math.inf
         for there in range(len(approach)):
             cost = (detours[there] + service[there]) * remoteness[there]

@@ -6,17 +6,16 @@ in whole ticks, rounded in the robot's favour. So every real route is also a wal
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import inlined_kernel, kernel
 
-MOST_LABELS = 2_000_000
-SLICES = 16
-"""A pass is cut into so many, between which it can be given up."""
+MOST_LABELS = 2_000_000  # In one pass. With their 24 bytes each, it bounds the memory.
+SLICES = 16  # A pass is cut into so many, between which it can be given up.
 NONE = -1
 
 
@@ -74,9 +73,8 @@ def ng_sets_of(gaps: Floats, size: int) -> NgSets:
     known = (bit > 0) + np.eye(count)
     is_stranger = known @ known.T == 0
     others = np.argsort(is_stranger + 2 * np.eye(count), axis=1, kind="stable")[:, :-1]
-    return NgSets(
-        nearest.astype(np.int32), bit, others.astype(np.int32), (~is_stranger).sum(axis=1) - 1
-    )
+    related_counts = (~is_stranger).sum(axis=1) - 1
+    return NgSets(nearest.astype(np.int32), bit, others.astype(np.int32), related_counts)
 
 
 def new_labels(survivors: int, ticks: int, ng_sets: int) -> Labels:
@@ -101,7 +99,7 @@ def best_walks(
     profits: Floats,
     labels: Labels,
     wanted: int,
-    should_stop: Callable[[], bool],
+    tracker: BudgetTracker,
 ) -> Floats | None:
     """The visits of each robot's best walks, indexed [robot, walk, survivor], the best first.
 
@@ -117,7 +115,7 @@ def best_walks(
     count = 0
     for ticks in np.array_split(np.arange(len(labels.queues))[::-1].copy(), SLICES):
         count = _grow(course, ng_sets, profits, labels, firsts, ticks, count)
-        if count == NONE or should_stop():
+        if count == NONE or tracker.is_out_of_time:
             return None
     earned = np.where(firsts == NONE, 0.0, labels.profit[firsts])
     firsts = np.take_along_axis(firsts, np.argsort(-earned, axis=1)[:, :wanted], axis=1)
@@ -151,10 +149,8 @@ def _grow(
         while labels.queues[tick] != NONE:
             label = labels.queues[tick]
             labels.queues[tick] = labels.queued[label]
-            if (
-                labels.profit[label]
-                > labels.best_profit[labels.survivor[label], labels.mask[label]]
-            ):
+            to_beat = labels.best_profit[labels.survivor[label], labels.mask[label]]
+            if labels.profit[label] > to_beat:
                 if count + len(profits) > len(labels.profit):
                     return NONE
                 count = _extend(course, ng_sets, profits, labels, firsts, label, tick, count)

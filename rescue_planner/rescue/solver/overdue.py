@@ -1,6 +1,7 @@
 """Adds visits to people who cannot be reached in time, at no cost to those who can."""
 
 import math
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,8 @@ import numpy as np
 from rescue_planner.rescue.solver.tables import NOBODY, Tables, VisitSequences
 from rescue_planner.solving.arrays import Flags, Floats
 
-VISITS_AHEAD = 3
-"""For each robot. A new plan is made when it has run out of them."""
-NEARLY_THERE = 10.0
-"""Seconds from its target within which a robot that is late helps them before it goes on."""
+VISITS_AHEAD = 3  # For each robot. A new plan is made when it has run out of them.
+NEARLY_THERE = 10.0  # Seconds from its target within which a late robot still helps them.
 
 
 class _Departure(NamedTuple):
@@ -29,9 +28,7 @@ def with_overdue(tables: Tables, sequences: VisitSequences, possible: Flags) -> 
     """
     sequences = [list(sequence) for sequence in sequences]
     waiting = np.asarray(possible.any(axis=0))
-    waiting[[node for sequence in sequences for node in sequence if node < tables.survivors]] = (
-        False
-    )
+    waiting[[node for node in chain(*sequences) if node < tables.survivors]] = False
     agents = [agent for agent in range(len(sequences)) if (possible[agent] & waiting).any()]
     for agent in agents:
         target = int(tables.target[agent])

@@ -4,8 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from rescue_planner.rescue.solver import settings
 from rescue_planner.rescue.solver.annealing import District, Objective, Workspace, anneal
-from rescue_planner.rescue.solver.districts import FEWEST_ROUTES, districts_of, seen_from
+from rescue_planner.rescue.solver.districts import districts_of, seen_from
 from rescue_planner.rescue.solver.filling import fill
 from rescue_planner.rescue.solver.incumbent import SCORE, Incumbent, new_incumbent, rank_of
 from rescue_planner.rescue.solver.scales import strict_prices
@@ -15,9 +16,6 @@ from rescue_planner.rescue.solver.tours import Tours, sequences_of
 from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.solving.random_numbers import new_random_state
 from rescue_planner.solving.threads import ThreadPool
-
-MEMORY = 0.7
-"""The weight of a chain's standing so far, against that of its latest turn."""
 
 
 class Population:
@@ -32,7 +30,8 @@ class Population:
         ]
         self._whole = District(np.arange(len(tables.pace)), np.zeros(0, bool))
         self._strict = strict_prices(tables)
-        self._fewest = 1 if len(tables.pace) >= FEWEST_ROUTES * pool.threads else pool.threads
+        has_districts = len(tables.pace) >= settings.FEWEST_ROUTES * pool.threads
+        self._fewest = 1 if has_districts else pool.threads
         """The chains that keep every thread busy. A single one is cut into districts for that."""
         self.restart(start, 1)
         self.settle()
@@ -54,7 +53,7 @@ class Population:
 
     @property
     def leader(self) -> Tours:
-        """Where the most promising chain stands, which need not be valid."""
+        """The tours of the chain with the best recent value. They need not be valid."""
         return np.asarray(self._chains[self._standings.argmax()])
 
     def restart(self, tours: Tours, size: float) -> None:
@@ -63,7 +62,7 @@ class Population:
         self._standings = np.zeros(len(self._chains))
 
     def thin_to(self, size: float) -> None:
-        """Drops the chains that stand worst."""
+        """Keeps about so many chains: those with the best recent value."""
         if (size := self._fitting(size)) < len(self._chains):
             kept = np.argsort(-self._standings, kind="stable")[:size]
             self._chains = self._chains[kept]
@@ -81,7 +80,7 @@ class Population:
             chains = list(self._chains.reshape(threads, -1, *self._chains.shape[1:]))
         turns = zip(self._workspaces, districts, chains, latest.reshape(threads, -1), strict=True)
         self._pool.map(partial(self._take_turn, objective, steps), turns)
-        self._standings = MEMORY * self._standings + latest[: len(self._chains)]
+        self._standings = settings.STANDING_DECAY * self._standings + latest[: len(self._chains)]
 
     def settle(self, candidates: Ints | None = None) -> None:
         """Makes the leader valid, with whichever of the candidates fit."""
@@ -98,6 +97,6 @@ class Population:
         anneal(tables, work, objective, district, chains, standings, steps)
 
     def _fitting(self, size: float) -> int:
-        """As many chains on each thread, or else a single one."""
+        """The nearest number of chains that the threads can share evenly, or else a single one."""
         threads = len(self._workspaces)
         return max(round(size / threads) * threads if size >= 1.5 else 0, self._fewest)

@@ -19,19 +19,16 @@ from rescue_planner.rescue.solver.timetables import Timetable, kinds_in, timetab
 from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.solving.budget_tracker import BudgetTracker
 
-MOST_STOPS = 300
-"""With more survivors and depots, a few seconds prove nothing new."""
+MOST_STOPS = 300  # With more survivors and depots, a few seconds prove nothing new.
 STAGES = ((250, 2, 0.01), (1000, 4, 0.002), (2000, 7, 0.0002))
 """Ticks, the neighbours that a walk remembers, and the share of the bound that is worth a round.
 
 Rough walks are far quicker to find, and their tolls are a good start for finer ones.
 """
-WALKS_A_ROUND = 40
-WALKS_A_SURVIVOR = 3
-"""The programme gets only so many, the most profitable, since it is solved afresh each round."""
-FIRST_STEP = 0.1
-LEAST_STEP = 0.01
-"""How far a toll may move in a round, as a share of the priority."""
+WALKS_A_ROUND = 40  # New ones, over all robots.
+WALKS_A_SURVIVOR = 3  # Only the best enter the programme, which each round solves afresh.
+FIRST_STEP = 0.1  # How far a toll may move in a round, as a share of the priority.
+LEAST_STEP = 0.01  # The same, after rounds without a gain.
 
 
 class Proof:
@@ -48,11 +45,6 @@ class Proof:
         self._score = plan.score
         self.upper_bound = plan.upper_bound
         self._tables = tables if tables and not plan.optimal and _is_small(tables) else None
-
-    @property
-    def can_tighten(self) -> bool:
-        """False if the plan is optimal or too large, or if nothing more can be proven."""
-        return self._tables is not None
 
     def tighten(self, budget: Budget) -> float:
         """Lowers `upper_bound` for as long as `budget` allows, and returns it."""
@@ -72,11 +64,8 @@ class Proof:
 def warm_up_proof() -> None:
     """Compiles and loads what `tighten` needs."""
     timetable = Timetable(np.ones((2, 2)), np.ones(2), np.zeros((1, 2)))
-    list(
-        _descend(
-            [timetable], np.ones(2), np.zeros(2), STAGES[0], BudgetTracker(Budget(iterations=1))
-        )
-    )
+    tracker = BudgetTracker(Budget(iterations=1))
+    list(_descend([timetable], np.ones(2), np.zeros(2), STAGES[0], tracker))
 
 
 def _is_small(tables: Tables) -> bool:
@@ -123,9 +112,7 @@ def _descend(
     while tracker.spent < 1:
         found = []
         for kind in kinds:
-            walks = best_walks(
-                *kind, prizes - tolls, labels, wanted, lambda: tracker.is_out_of_time
-            )
+            walks = best_walks(*kind, prizes - tolls, labels, wanted, tracker)
             if walks is None:
                 return
             found.append(walks)

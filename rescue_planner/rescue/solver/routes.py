@@ -1,4 +1,4 @@
-"""Turns the orders that a method has chosen into routes with times and paths."""
+"""Turns the visit sequences that a method has chosen into routes with times and paths."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -20,7 +20,7 @@ Detours = Callable[[tuple[Point, ...], Point | None, float], tuple[Point, ...]]
 def timed_routes(
     problem: RescueProblem, travel: Travel, screening: Screening, sequences: VisitSequences
 ) -> tuple[Route, ...]:
-    """Times the orders at the robots' true speeds, without the margin.
+    """Times the sequences at the robots' true speeds, without the margin.
 
     The tables know nothing of the detours round people. Where those make a route late, it loses
     its least valuable visit up to that point.

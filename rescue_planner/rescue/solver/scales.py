@@ -1,51 +1,32 @@
 """What visits and seconds are worth in a problem, from which prices and temperatures follow."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from rescue_planner.rescue.solver import settings
 from rescue_planner.rescue.solver.annealing import Objective
 from rescue_planner.rescue.solver.schedule import Prices
+from rescue_planner.rescue.solver.settings import AnnealingParameters
 from rescue_planner.rescue.solver.tables import Tables, VisitSequences
-from rescue_planner.solving.cooling import geometric
-
-LOYALTY = 0.15
-"""The worth of keeping a robot's target, in visits."""
-NEGLIGIBLE = 1e-5
-"""The cost of the time of a visit, in least priorities, where time must never outweigh anyone."""
-
-
-class AnnealingParameters(NamedTuple):
-    """An aim that suits problems of any scale, as it counts in average visits and their time."""
-
-    temperature: float
-    time_cost: float
-    """What it costs to spend time."""
-    penalty: float
-    penalty_growth: float
-
-    def towards(self, other: "AnnealingParameters", share: float) -> "AnnealingParameters":
-        """So far along the geometric way to another."""
-        return AnnealingParameters(
-            *(geometric(*ends, share) for ends in zip(self, other, strict=True))
-        )
 
 
 class Scales(NamedTuple):
-    """Of an average visit."""
+    """The priority, seconds and supplies of an average visit."""
 
     worth: float
     seconds: float
     demand: float
 
     def objective(self, parameters: AnnealingParameters) -> Objective:
-        """For a search that may pass through plans that are not valid."""
+        """The parameters in this problem's units, for a search that may pass invalid plans."""
         rate = self.worth / self.seconds
         prices = Prices(
             second=parameters.time_cost * rate,
             penalty=parameters.penalty * rate,
             penalty_growth=parameters.penalty_growth * rate / self.seconds,
-            loyalty=LOYALTY * self.worth,
+            loyalty=settings.TARGET_BONUS * self.worth,
             shortage=self.seconds / self.demand,
         )
         return Objective(parameters.temperature * self.worth, prices)
@@ -53,12 +34,8 @@ class Scales(NamedTuple):
 
 def scales_of(tables: Tables, sequences: VisitSequences) -> Scales:
     """From the visits of a plan, or from all survivors if it has none."""
-    visits = np.array(
-        [node for sequence in sequences for node in sequence if node < tables.survivors], int
-    )
-    spent = sum(
-        _duration(tables, agent, sequence) for agent, sequence in enumerate(sequences) if sequence
-    )
+    visits = np.array([node for node in chain(*sequences) if node < tables.survivors], int)
+    spent = sum(_duration(tables, agent, own) for agent, own in enumerate(sequences) if own)
     if not len(visits):
         visits = tables.viable
         spent = float((tables.approach[visits] + tables.service[visits]).sum())
@@ -78,8 +55,8 @@ def strict_prices(tables: Tables) -> Prices:
 def finishing_objective(
     tables: Tables, scales: Scales, horizon: float, temperature: float
 ) -> Objective:
-    """Strict, and after a plan that ends sooner than `horizon` seconds after it begins."""
-    worth = NEGLIGIBLE * float(tables.prize[tables.viable].min())
+    """Allows only valid plans, and rewards ending before `horizon` seconds after the start."""
+    worth = settings.NEGLIGIBLE * float(tables.prize[tables.viable].min())
     rate = worth / scales.seconds
     prices = strict_prices(tables)._replace(second=0.05 * rate, strain=rate / (4 * horizon**3))
     return Objective(temperature * worth, prices)

@@ -2,7 +2,7 @@
 
 A route may be late or short of supplies for a while. A robot that comes too late is taken back in
 time to the deadline (Nagata, Bräysy and Dullaert 2010), and one that runs out is lent what it
-lacks. Both add to the route's *excess*, in seconds, for which it is fined.
+lacks. Both add to the route's *excess*, in seconds, for which it pays a penalty.
 """
 
 import math
@@ -16,14 +16,13 @@ from rescue_planner.rescue.solver.tours import DEPOT, NEXT, Tours, sequences_of,
 from rescue_planner.solving.arrays import Ints, earlier, later
 from rescue_planner.solving.compiled import inlined_kernel, kernel
 
-ELSEWHERE = -2
-"""The owner of a survivor who is another thread's to plan."""
+ELSEWHERE = -2  # The owner of a survivor who is another thread's to plan.
 
 STOP = np.dtype(
     [
         *((name, float) for name in ("opens", "closes", "service", "prize", "demand")),
         ("leg", float),  # Seconds from the stop before, with any call at a depot.
-        # As in a Walker that has come from the start.
+        # As in a RouteCursor that has come from the start.
         *((name, float) for name in ("time", "stock", "excess", "busy", "saved")),
         ("latest", float),  # The latest arrival that adds no excess here or further on.
         ("needed", float),  # The supplies used from here to the next depot.
@@ -91,7 +90,7 @@ def new_schedule(tables: Tables) -> Schedule:
 
 
 def repaired(tables: Tables, sequences: VisitSequences) -> VisitSequences:
-    """The orders without the visits that cannot be made."""
+    """The sequences without the visits that cannot be made."""
     tours = tours_of(tables, sequences)
     mend(tables, new_schedule(tables), tours)
     return sequences_of(tables, tours)
@@ -145,7 +144,7 @@ def visit(
 def value_with_tail(
     tables: Tables, schedule: Schedule, prices: Prices, cursor: RouteCursor, node: int, leg: float
 ) -> float:
-    """The worth of a route on which the walker goes on to `node` and all that follows it."""
+    """The worth of a route that goes on from `cursor` to `node`, and to all that follows it."""
     stop = schedule.stops[node]
     end = schedule.stops[unsigned(tables.first_end + stop.owner)]
     excess = cursor.excess + stop.excess_ahead + later(cursor.time + leg - stop.latest, 0.0)

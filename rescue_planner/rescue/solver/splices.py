@@ -28,7 +28,7 @@ class Splice(NamedTuple):
 
 @inlined_kernel
 def no_splice() -> Splice:
-    """Stands for a move that is not worth judging, or for the second route of a move on one."""
+    """The empty splice: a move that is not worth judging, or no change to a second route."""
     return Splice(unsigned(0), unsigned(0), -1)
 
 

@@ -11,8 +11,7 @@ from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.solving.compiled import kernel
 
 NOBODY = -1
-ROUNDING = 1e-6
-"""Seconds by which a deadline may be passed, so that exact ties survive floating point."""
+ROUNDING = 1e-6  # Seconds by which a deadline may be passed, so that ties survive rounding.
 
 VisitSequences = list[list[int]]
 """For each agent, the survivors and depots that it visits, as node numbers."""
@@ -92,7 +91,7 @@ def _or_unlimited(units: int | None) -> float:
 
 
 def score_of(tables: Tables, sequences: VisitSequences) -> float:
-    """The summed priority of the survivors in these orders."""
+    """The summed priority of the survivors in these sequences."""
     return math.fsum(tables.prize[[node for sequence in sequences for node in sequence]])
 
 
@@ -103,6 +102,15 @@ def seconds(tables: Tables, agent: int, start: int, end: int) -> float:
 
 
 @kernel
+def seconds_by(tables: Tables, agent: int, here: int, depot: int, there: int) -> float:
+    """The same with a call at `depot`, unless that is NOBODY."""
+    if depot == NOBODY:
+        return seconds(tables, agent, here, there)
+    driving = seconds(tables, agent, here, depot) + seconds(tables, agent, depot, there)
+    return float(driving + tables.service[depot])
+
+
+@kernel
 def unsigned(index: int) -> int:
-    """Spares the hottest loops their checks for negative indices."""
+    """The index as an unsigned integer, which spares hot loops numba's test for a negative one."""
     return np.uint32(index)  # type: ignore[return-value]

@@ -1,4 +1,4 @@
-"""The best case for each kind of robot in a fleet, which is what a proof has to rule out."""
+"""Optimistic travel times for each kind of robot, from which `proof` takes an upper bound."""
 
 import math
 from typing import NamedTuple
@@ -9,8 +9,7 @@ from rescue_planner.rescue.solver.ng_routes import Course
 from rescue_planner.rescue.solver.tables import Tables
 from rescue_planner.solving.arrays import Flags, Floats, Ints
 
-MOST_KINDS = 4
-"""In a more varied fleet, robots of like pace are all taken to be as good as the best of them."""
+MOST_KINDS = 4  # In a more varied fleet, robots of like pace count as the best of them.
 LEISURE = 3.0
 """A deadline is far off if it leaves time for so many of the shortest ways from every survivor."""
 
@@ -28,12 +27,12 @@ class Timetable(NamedTuple):
     arrivals: Floats
 
     def of_only(self, survivors: Flags) -> "Timetable":
-        """The timetable without the others."""
+        """The timetable of only these survivors."""
         legs = self.legs[np.ix_(survivors, survivors)]
         return Timetable(legs, self.closes[survivors], self.arrivals[:, survivors])
 
     def far_off(self) -> Flags:
-        """Who could wait for so long that walks to them would have no end."""
+        """Marks those with deadlines so late that a walk could circle almost for ever."""
         shortest = self.legs.min(axis=1)
         ready = self.arrivals.max(initial=0.0, where=self.arrivals < math.inf)
         return np.asarray(self.closes > ready + LEISURE * shortest[shortest < math.inf].sum())
@@ -59,9 +58,7 @@ def kinds_in(tables: Tables) -> list[list[int]]:
     by_pace: list[int] = np.argsort(tables.pace, kind="stable").tolist()
     for agent in by_pace:
         arrivals, homeward = _direct(tables, agent, viable)
-        closes = np.minimum(
-            tables.closes[viable], tables.closes[tables.first_end + agent] - homeward
-        )
+        closes = _latest_starts(tables, agent, homeward)
         barred = ~tables.allowed[agent, viable] & (arrivals <= closes)
         traits = tables.layer[agent], tables.pace[agent], closes.tobytes(), barred.tobytes()
         kinds.setdefault(traits, []).append(agent)
@@ -86,9 +83,7 @@ def timetable_of(tables: Tables, agents: list[int]) -> Timetable:
         there, homeward = _direct(tables, agent, stops)
         there = np.minimum(there, (there[:, None] + legs).min(axis=0))[people]
         homeward = np.minimum(homeward, (legs + homeward).min(axis=1))[people]
-        latest = np.minimum(
-            tables.closes[viable], tables.closes[tables.first_end + agent] - homeward
-        )
+        latest = _latest_starts(tables, agent, homeward)
         allowed = tables.allowed[agent, viable]
         row[allowed] = np.maximum(there, tables.opens[viable])[allowed]
         closes[allowed] = np.maximum(closes, latest)[allowed]
@@ -102,3 +97,8 @@ def _direct(tables: Tables, agent: int, stops: Ints) -> tuple[Floats, Floats]:
     arrivals = tables.opens[start] + metres[start, stops] * tables.pace[agent]
     homeward = tables.service[stops] + metres[stops, tables.first_end + agent] * tables.pace[agent]
     return arrivals, homeward
+
+
+def _latest_starts(tables: Tables, agent: int, homeward: Floats) -> Floats:
+    limit = tables.closes[tables.first_end + agent]
+    return np.asarray(np.minimum(tables.closes[tables.viable], limit - homeward))

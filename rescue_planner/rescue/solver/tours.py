@@ -8,8 +8,7 @@ from rescue_planner.solving.arrays import Ints
 Tours = Ints
 """Indexed [NEXT or DEPOT, node]. Only the entries of nodes on a route have a meaning."""
 NEXT = 0
-DEPOT = 1
-"""Where the robot fills up on its way to the node, or NOBODY."""
+DEPOT = 1  # Where the robot fills up on its way to the node, or NOBODY.
 
 
 def tours_of(tables: Tables, sequences: VisitSequences) -> Tours:

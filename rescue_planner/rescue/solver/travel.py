@@ -23,13 +23,10 @@ from rescue_planner.terrain.router import Router, RouterCache
 from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland, Wayfinder
 
-MOST_DISTANCES = 120_000_000
-MOST_PLACES_ONE_BY_ONE = 250
-"""For a `Wayfinder`, which is asked for each pair of places."""
-MOST_OWN_DISTANCES = 500_000
-"""Beyond this, robots of one radius share a table, which allows for the slowest turner."""
-FULL_STOP = 1.0
-"""Metres. A shorter leg loses only its share of an agent's `stop_time`."""
+MOST_DISTANCES = 120_000_000  # At 8 bytes each, nearly a gigabyte.
+MOST_PLACES_ONE_BY_ONE = 250  # For a `Wayfinder`, which is asked for each pair of places.
+MOST_OWN_DISTANCES = 500_000  # With more, robots of one radius share the slowest turner's.
+FULL_STOP = 1.0  # Metres. A shorter leg loses only its share of an agent's `stop_time`.
 
 
 class _Handling(NamedTuple):
@@ -135,9 +132,8 @@ def _ways_for(
     places = [*(stop.position for stop in problem.stops), *terminals]
     points = [place for place in places if place is not None and not isinstance(place, str)]
     if problem.site is not None:
-        return _Mapped(
-            problem, points, routers.router(problem.site, alike[0].radius if alike else 0)
-        )
+        radius = alike[0].radius if alike else 0
+        return _Mapped(problem, points, routers.router(problem.site, radius))
     if problem.land is None or not alike:
         return _Open(points) if wayfinder is None else _Found(points, wayfinder)
     overland = Overland.of(alike[0], land_near(problem.land, points))
@@ -227,12 +223,8 @@ class _Mapped:
     def measure(self, metres: Floats) -> None:
         nodes, cells = list(self._cells), list(self._cells.values())
         centres = map(self._router.free_space.centre, cells)
-        extra = np.array(
-            [
-                math.dist(self._exact.get(node, centre), centre)
-                for node, centre in zip(nodes, centres, strict=True)
-            ]
-        )
+        pairs = zip(nodes, centres, strict=True)
+        extra = np.array([math.dist(self._exact.get(node, mid), mid) for node, mid in pairs])
         metres[:] = math.inf
         metres[np.ix_(nodes, nodes)] = self._router.distances(cells) + extra + extra[:, None]
 

@@ -21,23 +21,21 @@ from rescue_planner.solving.arrays import Flags, Floats
 from rescue_planner.terrain.detours import parts_of
 from rescue_planner.terrain.outdoor_grid import WALKING, closed_at
 
-PEOPLE = 100_000
-REGIONS = (0.25, 0.5, 0.75, 0.95)
+PEOPLE = 100_000  # Simulated for one map.
+REGIONS = (0.25, 0.5, 0.75, 0.95)  # The shares of the chance that are outlined.
 CELLS_A_SIDE, MOST_CELLS_A_SIDE = 1000, 5001
-LEFT_OUT = 0.001
-"""The share of people beyond the map, whose few long walks would make every cell coarse."""
+LEFT_OUT = 0.001  # The share of people beyond the map, whose walks would coarsen every cell.
 NEIGHBOURS = 0.0012
 """Each person is blurred over the distance within which this share of the others is."""
-_PILOT_PEOPLE = 20_000
+_PILOT_PEOPLE = 20_000  # From whom that distance is measured.
 
 
 def whereabouts(problem: SearchProblem, at: float, seed: int = 0, people: int = PEOPLE) -> Floats:
     """Rows of (x, y) at `at` seconds, of simulated people whom no search has found by then."""
     require_not_negative(at=at)
     batches = particles(_frozen_at(problem, at), seed, ASSESSING, people)
-    return np.concatenate(
-        [positions_of(batch, np.array([at]))[0] for batch in batches], dtype=float
-    )
+    positions = [positions_of(batch, np.array([at]))[0] for batch in batches]
+    return np.concatenate(positions, dtype=float)
 
 
 def chance_map(
@@ -100,7 +98,7 @@ def _frame_round(centre: Floats, points: Floats, cell: float | None) -> Raster:
 
 
 def _blurred(frame: Raster, points: Floats) -> Floats:
-    """Blurs each person by how lonely they are, so that trails stay sharp and the fringe smooth."""
+    """Blurs each person by the distance to others, so trails stay sharp and the fringe smooth."""
     pilot = points[:_PILOT_PEOPLE]
     gaps, _ = cKDTree(pilot).query(points, [math.ceil(NEIGHBOURS * len(pilot)) + 1])
     # Three passes of a box make nearly a Gaussian, whose deviation is half the box's width.

@@ -12,7 +12,7 @@ from rescue_planner.search.problem import Fix, SearchProblem, Walker
 
 NEAR_A_CLUE = 200.0
 """Metres. Someone who stays put is taken to be about this far from what they dropped."""
-FALSE_CLUES = 0.02
+FALSE_CLUES = 0.02  # The chance that a clue has nothing to do with the person.
 
 
 def with_clues(problem: SearchProblem, clues: Sequence[ClueFound]) -> SearchProblem:
@@ -21,29 +21,13 @@ def with_clues(problem: SearchProblem, clues: Sequence[ClueFound]) -> SearchProb
         return replace(problem, target=_drawn_to(problem.target, clues, problem.sensors.radius))
     walker, first = problem.target, problem.fix
     assert first is not None
-    timed = [
-        Fix(
-            clue.position,
-            clue.left_at,
-            clue.left_at,
-            first.walked + math.dist(first.position, clue.position),
-        )
-        for clue in clues
-        if clue.left_at is not None
-    ]
-    untimed = [
-        Fix(
-            clue.position,
-            first.earliest,
-            max(clue.at, first.earliest + 1),
-            first.walked + math.dist(first.position, clue.position),
-        )
-        for clue in clues
-        if clue.left_at is None
-    ]
-    return replace(
-        problem, fix=max([first, *timed, *untimed], key=lambda fix: _likely_time(fix, walker))
-    )
+    fixes = [first]
+    for clue in sorted(clues, key=lambda clue: clue.left_at is None):  # A known time wins a tie.
+        untimed = first.earliest, max(clue.at, first.earliest + 1)
+        times = untimed if clue.left_at is None else (clue.left_at, clue.left_at)
+        walked = first.walked + math.dist(first.position, clue.position)
+        fixes.append(Fix(clue.position, *times, walked))
+    return replace(problem, fix=max(fixes, key=lambda fix: _likely_time(fix, walker)))
 
 
 def _likely_time(fix: Fix, walker: Walker) -> float:

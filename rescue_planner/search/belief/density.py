@@ -1,4 +1,4 @@
-"""From the cloud: the location density, its time integral and iso-probability curves."""
+"""From simulated people: the location density, its time integral and iso-probability curves."""
 
 import math
 from collections.abc import Iterable
@@ -16,12 +16,10 @@ from rescue_planner.solving.compiled import allocating_kernel, kernel
 
 Singles = NDArray[np.float32]
 
-GROWTH = 0.03
-"""The cloud grows by at most this share from one moment to the next."""
+GROWTH = 0.03  # The most that the people spread from one moment to the next, as a share.
 FEWEST_MOMENTS, MOST_MOMENTS = 30, 120
-DIRECTIONS = 72
-CELLS = 48
-"""Along each side of the grid that follows the cloud."""
+DIRECTIONS = 72  # Bearings at which an iso-probability curve has a radius.
+CELLS = 48  # Along each side of the grid that follows the people.
 SHARES = np.linspace(0, 1, 101)
 _ANGULAR_BLUR = np.exp(-0.5 * (np.arange(-6, 7) / 2.5) ** 2)
 
@@ -30,15 +28,14 @@ class Belief:
     def __init__(self, problem: SearchProblem, people: Iterable[Tracks]) -> None:
         self.centre = np.array(centre_of(problem), float)
         self.times = _moments(problem)
-        self.positions = np.concatenate(
-            [positions_of(batch, self.times, self.centre) for batch in people], axis=1
-        )
+        batches = [positions_of(batch, self.times, self.centre) for batch in people]
+        self.positions = np.concatenate(batches, axis=1)
         """Indexed [moment, person, axis], and measured from `centre`."""
         self._widest_sweep = max((2 * agent.sensing_radius for agent in problem.agents), default=0)
 
     @cached_property
     def frames(self) -> Floats:
-        """For each moment the west edge, south edge and cell size of a grid round the cloud."""
+        """For each moment the west edge, south edge and cell size of a grid round the people."""
         least = CELLS * self._widest_sweep + 1
         boxes = [self.box(moment, moment, least) for moment in range(len(self.times))]
         return np.asarray(np.array(boxes) / (1, 1, CELLS))
@@ -74,7 +71,7 @@ class Belief:
         return _at_share(self._quantiles, share)
 
     def circles(self, share: float) -> Floats:
-        """As `radii`, for even ground, where a dent in a curve is only the luck of the sample."""
+        """As `radii`, but averaged over directions, which on even ground differ only by noise."""
         return _at_share(self._mean_quantiles, share).repeat(DIRECTIONS, axis=1)
 
     def curve(self, share: float, moment: int) -> IsoCurve:

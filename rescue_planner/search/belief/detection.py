@@ -69,9 +69,8 @@ def _top_speed(track: Floats) -> float:
     top = 0.0
     for row in range(1, len(track)):
         run, rise = track[row, 1] - track[row - 1, 1], track[row, 2] - track[row - 1, 2]
-        top = max(
-            top, (run * run + rise * rise) / max(track[row, 0] - track[row - 1, 0], 1e-9) ** 2
-        )
+        seconds = max(track[row, 0] - track[row - 1, 0], 1e-9)
+        top = max(top, (run * run + rise * rise) / seconds**2)
     return math.sqrt(top)
 
 
@@ -91,10 +90,8 @@ def leg_at(track: Floats, leg: int, now: float) -> int:
 def position_at(track: Floats, leg: int, now: float) -> tuple[float, float]:
     share = (now - track[leg, 0]) / max(track[leg + 1, 0] - track[leg, 0], 1e-9)
     share = min(max(share, 0.0), 1.0)
-    return (
-        track[leg, 1] + share * (track[leg + 1, 1] - track[leg, 1]),
-        track[leg, 2] + share * (track[leg + 1, 2] - track[leg, 2]),
-    )
+    x, y = track[leg, 1], track[leg, 2]
+    return x + share * (track[leg + 1, 1] - x), y + share * (track[leg + 1, 2] - y)
 
 
 @kernel

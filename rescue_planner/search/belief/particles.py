@@ -1,4 +1,4 @@
-"""Where the person may be, as many simulated people whom no search so far has found."""
+"""Where the person may be, as particles: simulated people whom no search so far has found."""
 
 import logging
 import math
@@ -21,10 +21,9 @@ PLANNING, CHOOSING, ASSESSING, HIDDEN, TUNING = range(5)
 
 Every number from TUNING up is a stream too.
 """
-BATCH, BATCH_ROWS = 4_000, 500_000
-MOST_DRAWS = 4
-"""For each person wanted."""
-FEWEST = 50
+BATCH, BATCH_ROWS = 4_000, 500_000  # The most people, and rows of their tracks, drawn at once.
+MOST_DRAWS = 4  # For each person wanted.
+FEWEST = 50  # People left unseen, below which the searches so far are ignored.
 
 log = logging.getLogger(__name__)
 
@@ -86,9 +85,8 @@ def _draw(problem: SearchProblem, seed: int, stream: int, count: int) -> Iterato
     size = min(BATCH, count)
     if isinstance(problem.target, Walker):
         return _walkers(problem, problem.target, seed, stream, size)
-    return _stationary_people(
-        problem.target, problem.end, np.random.default_rng((seed, stream)), size
-    )
+    random = np.random.default_rng((seed, stream))
+    return _stationary_people(problem.target, problem.end, random, size)
 
 
 def _walkers(
@@ -96,9 +94,8 @@ def _walkers(
 ) -> Iterator[Tracks]:
     assert problem.fix is not None
     outdoors, rng = outdoor_grid_for(problem), new_random_state(seed, stream)
-    model = walker_model_of(
-        walker, problem.fix, Overland(outdoors, WALKING).nearest_open(problem.fix.position)
-    )
+    origin = Overland(outdoors, WALKING).nearest_open(problem.fix.position)
+    model = walker_model_of(walker, problem.fix, origin)
     farthest = walker.top_speed * problem.end
     most = math.ceil(8 * farthest / walker.max_leg) + 100
     rows = np.empty((min(BATCH_ROWS, most * size) + most, 3))

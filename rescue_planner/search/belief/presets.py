@@ -42,10 +42,10 @@ class Category(NamedTuple):
     dry_mountains: Miles | None = None
     urban: Miles | None = None
 
-    def miles(self, parameters: str, terrain: str) -> Miles:
+    def miles(self, climate: str, terrain: str) -> Miles:
         if terrain == "urban" and self.urban:
             return self.urban
-        if parameters == "dry":
+        if climate == "dry":
             in_mountains = self.dry_mountains if terrain == "mountainous" else None
             return in_mountains or self.dry or self.anywhere
         return (self.temperate_mountains if terrain == "mountainous" else None) or self.anywhere
@@ -105,14 +105,14 @@ CATEGORIES["child"] = CATEGORIES["child 7-9"]
 _BY_LETTERS = {"".join(filter(str.isalnum, name)): name for name in CATEGORIES}
 
 
-def preset(category: str, parameters: str = "temperate", terrain: str = "flat") -> Walker:
+def preset(category: str, climate: str = "temperate", terrain: str = "flat") -> Walker:
     """Someone of that category on such ground. Spaces and hyphens in its name do not matter."""
     name = _BY_LETTERS.get("".join(filter(str.isalnum, category)), category)
     require_choice("preset", name, CATEGORIES)
-    require_choice("climate", parameters, CLIMATES)
+    require_choice("climate", climate, CLIMATES)
     require_choice("terrain", terrain, TERRAINS)
     of_the_rest = [(share - FOUND_AT_THE_START) / (1 - FOUND_AT_THE_START) for share in SHARES]
-    metres = [miles * MILE for miles in CATEGORIES[name].miles(parameters, terrain)]
+    metres = [miles * MILE for miles in CATEGORIES[name].miles(climate, terrain)]
     spread, log_median = linear_regression(
         list(map(NormalDist().inv_cdf, of_the_rest)), list(map(math.log, metres))
     )

@@ -22,14 +22,11 @@ from rescue_planner.terrain.outdoor_grid import (
     steps_across,
 )
 
-SLOWEST = 0.01
-PROGRESS_SPREAD = 0.15
-"""How much the time to a clue varies about the one that a walker's speed implies."""
-NEARBY = 50.0
-"""Metres within which someone stays put."""
-OVERSHOOT = 10.0
-"""Metres by which the last leg may pass the distance at which someone stops."""
-SWERVE, SWERVES = math.pi / 8, 8
+SLOWEST = 0.01  # Metres a second.
+PROGRESS_SPREAD = 0.15  # The log-normal spread of the time that a walker takes to a clue.
+NEARBY = 50.0  # Metres within which someone stays put.
+OVERSHOOT = 10.0  # Metres by which the last leg may pass the distance at which someone stops.
+SWERVE, SWERVES = math.pi / 8, 8  # Radians and tries, to turn a blocked leg clear.
 _NORMALS = np.array([NormalDist().inv_cdf((rank + 0.5) / 4096) for rank in range(4096)])
 
 
@@ -118,7 +115,7 @@ def walk_many(
 
 @kernel
 def _set_out(model: WalkerModel, rng: RandomState) -> tuple[float, float]:
-    """A speed and a time at the origin that agree: the slow cannot have come that far yet."""
+    """Draws a speed and a time of leaving the origin, such that the walk to it was possible."""
     speed, left = model.mean_speed, model.latest
     for _ in range(30):
         deviation = model.speed_deviation * model.normals[below(rng, len(model.normals))]
@@ -250,9 +247,8 @@ def _trail_crossed(outdoors: OutdoorGrid, x: float, y: float, run: float, rise: 
     """The first trail met, other than the one that the leg is leaving."""
     steps, left = steps_across(outdoors, x, y, run, rise), False
     for step in range(steps + 1 if steps else 0):
-        point = outdoors.trail_at[
-            cell_of(outdoors, x + run * step / steps, y + rise * step / steps)
-        ]
+        cell = cell_of(outdoors, x + run * step / steps, y + rise * step / steps)
+        point = outdoors.trail_at[cell]
         if point != NO_TRAIL and left:
             return int(point)
         left = left or point == NO_TRAIL
@@ -271,9 +267,7 @@ def _outward_on_trail(outdoors: OutdoorGrid, model: WalkerModel, point: int) -> 
 def _along_trail(outdoors: OutdoorGrid, point: int, onward: int, length: float) -> int:
     trails = outdoors.trails
     while length > 0 and not math.isnan(trails[point + onward, 0]):
-        run, rise = (
-            trails[point + onward, 0] - trails[point, 0],
-            trails[point + onward, 1] - trails[point, 1],
-        )
+        run = trails[point + onward, 0] - trails[point, 0]
+        rise = trails[point + onward, 1] - trails[point, 1]
         length, point = length - math.sqrt(run * run + rise * rise), point + onward
     return point

@@ -17,8 +17,8 @@ from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.curves import curves_of, follow_curves
 from rescue_planner.solving.budget_tracker import BudgetTracker
 
-OUTERMOST = (1.0, 0.8, 0.6)
-SELECTION_SHARE = 0.6
+OUTERMOST = (1.0, 0.8, 0.6)  # The shares that are tried for the outermost curve.
+SELECTION_SHARE = 0.6  # The most of the budget that choosing the curves may take.
 
 
 def plan(context: SolverContext, tracker: BudgetTracker) -> Draft:
@@ -40,11 +40,8 @@ def select_curves(context: SolverContext, tracker: BudgetTracker) -> tuple[float
     for count, outermost in ((count, top) for count in counts for top in OUTERMOST):
         shares = _evenly_spaced(count, outermost)
         people = particles(context.problem, context.seed, CHOOSING, context.particle_count // 8)
-        worth = assess(
-            context.problem,
-            context.routes(follow_curves(context, curves_of(context, shares))),
-            people,
-        )
+        trajectories = follow_curves(context, curves_of(context, shares))
+        worth = assess(context.problem, context.routes(trajectories), people)
         if worth.chance + worth.earliness > best_value:
             best, best_value = shares, worth.chance + worth.earliness
         if tracker.spent >= SELECTION_SHARE:

@@ -12,12 +12,12 @@ from rescue_planner.search.belief.density import DIRECTIONS
 from rescue_planner.search.problem import Track
 from rescue_planner.search.solver.context import SolverContext
 from rescue_planner.search.solver.legs import positions_at
-from rescue_planner.solving.arrays import Flags, Floats, Ints
+from rescue_planner.solving.arrays import Flags, Floats, Ints, copy_into
 from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.compiled import allocating_kernel
 
-RAY_POINTS = 120
-SAMPLES = 720
+RAY_POINTS = 120  # Distances tried in each direction, for the ideal position.
+SAMPLES = 720  # Over the bearings, or the times, for the integrals of the errors.
 _TURNS = (np.arange(SAMPLES) + 0.5) / SAMPLES
 
 
@@ -39,21 +39,18 @@ class SensorNetwork:
     def ideal_position(self, time: float, area_share: float) -> Floats:
         """Equations 7 and 8, in the direction up to which that share of the area lies."""
         turn = np.interp(area_share, self._area_shares, np.linspace(0, 1, DIRECTIONS + 1))
-        radius = self._ideal_radii[
-            self._moments(np.array([time]))[0], int(turn * DIRECTIONS) % DIRECTIONS
-        ]
+        moment = self._moments(np.array([time]))[0]
+        radius = self._ideal_radii[moment, int(turn * DIRECTIONS) % DIRECTIONS]
         unit = np.array((math.cos(2 * math.pi * turn), math.sin(2 * math.pi * turn)))
         return np.asarray(self._belief.centre + radius * unit)
 
     def even_times(self, count: int) -> Floats:
         """Times at which the effort put down grows at a constant rate."""
         moments = np.linspace(self.start, self.last, SAMPLES)
-        sensors = np.cumsum(
-            1 / np.maximum(self._context.problem.end - moments, 0.05 * (self.last - self.start))
-        )
-        return np.asarray(
-            np.interp((np.arange(count) + 0.5) / count, sensors / sensors[-1], moments)
-        )
+        efforts = np.maximum(self._context.problem.end - moments, 0.05 * (self.last - self.start))
+        sensors = np.cumsum(1 / efforts)
+        ranks = (np.arange(count) + 0.5) / count
+        return np.asarray(np.interp(ranks, sensors / sensors[-1], moments))
 
     def likelihood(self, drops: Track) -> Floats:
         """Equation 19: each drop's time integral, over the best in the same direction."""
@@ -95,9 +92,8 @@ class SensorNetwork:
             times = np.sort(times) if (loads >= context.sensors).all() else times
             options = np.array([positions_at(trajectory, times) for trajectory in trajectories])
             likelihoods = self.likelihood(options.reshape(-1, 3)).reshape(len(options), -1)
-            chosen = choose_agents(
-                options, likelihoods, ends[:, None] >= times, loads.copy(), already
-            )
+            is_active = ends[:, None] >= times
+            chosen = choose_agents(options, likelihoods, is_active, loads.copy(), already)
             drops = [rows[chosen == agent] for agent, rows in enumerate(options)]
             error = self.errors(np.concatenate(drops)).get("deployment_error", 3.0)
             if error < least:
@@ -139,9 +135,6 @@ def choose_agents(
                 best, chosen[sensor] = quality, agent
         agent = chosen[sensor]
         if agent >= 0:
-            placed[count, 0], placed[count, 1] = (
-                options[agent, sensor, 1],
-                options[agent, sensor, 2],
-            )
+            copy_into(placed[count], options[agent, sensor, 1:], 2)
             loads[agent], count = loads[agent] - 1, count + 1
     return chosen

@@ -34,9 +34,7 @@ def plan(context: SolverContext, tracker: BudgetTracker) -> Draft:
         if arrivals[first] <= problem.last_drop:
             lead_ins[first].append((max(arrivals[first], due), x, y))
             loads[first] -= 1
-    trajectories = follow_curves(
-        context, curves_of(context, shares), [np.array(rows) for rows in lead_ins]
-    )
+    trajectories = follow_curves(context, curves_of(context, shares), list(map(np.array, lead_ins)))
     drops = [
         positions_at(trajectory, [row[0] for row in rows[1:] if row[0] <= trajectory[-1, 0]])
         for trajectory, rows in zip(trajectories, lead_ins, strict=True)

@@ -42,7 +42,7 @@ def lay_out(
     Between two arcs is `seam` times the usual gap.
     """
     centre = np.array((0.0, *context.belief.centre))
-    spots = [NO_DROPS] * len(arcs)
+    times, spots = context.belief.times, [NO_DROPS] * len(arcs)
     layers = [number for number, arc in enumerate(arcs) if len(arc.gaps)]
     layers.sort(key=lambda number: _aside(context, arcs[number].agent, bearing))
     half = len(layers) // 2
@@ -54,9 +54,7 @@ def lay_out(
             start = np.array((context.legs.sets_out_at(agent), *agent.position)) - centre
             steps = np.append(seam * gaps[0] / (2 if angle == bearing else 1), gaps[1:])
             pace = float(agent.speed), context.legs.seconds_a_drop(agent)
-            rows, angle = _spots(
-                context.belief.times, curve, start, angle, way * steps, scales, pace
-            )
+            rows, angle = _spots(times, curve, start, angle, way * steps, scales, pace)
             spots[number] = rows[rows[:, 0] <= context.problem.last_drop] + centre
         ends.append(angle)
     return ArcDrops(spots, *ends)

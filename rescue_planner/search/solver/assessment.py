@@ -11,8 +11,8 @@ from rescue_planner.search.problem import SearchProblem, SearchRoute, Watch
 from rescue_planner.search.solver.sensor_detections import caught
 from rescue_planner.solving.arrays import Flags, Floats
 
-Z_95 = 1.959964
-CURVE_POINTS = 60
+Z_95 = 1.959964  # Standard deviations that hold 95% of a normal.
+CURVE_POINTS = 60  # Times at which a plan gives its chance so far.
 
 
 @dataclass(frozen=True, eq=False)

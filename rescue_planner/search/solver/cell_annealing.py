@@ -9,8 +9,7 @@ from rescue_planner.solving.random_numbers import RandomState, accepts, below, u
 from rescue_planner.terrain.outdoor_grid import OutdoorGrid, is_clear
 
 NONE = -1
-PAD = 2
-"""Slots that hold NONE before each route's start. At least as many follow its end."""
+PAD = 2  # Slots that hold NONE before each route's start. At least as many follow its end.
 CORNER = 3 * (1 - math.pi / 4) / 4
 """Thrice the share of a cell that a right-angled turn leaves unseen, so that lanes grow."""
 
@@ -115,10 +114,8 @@ def _joint(grid: CellGrid, before: int, start: int, end: int, after: int) -> flo
 def _length_cost(
     tours: CellTours, parameters: AnnealingParameters, agent: int, longer: float
 ) -> float:
-    return float(
-        longer
-        * (tours.prices[agent] + parameters.length_penalty * (2 * tours.excess[agent] + longer))
-    )
+    penalty = parameters.length_penalty * (2 * tours.excess[agent] + longer)
+    return float(longer * (tours.prices[agent] + penalty))
 
 
 @kernel
@@ -163,9 +160,8 @@ def _reverse(
     gain -= _joint(grid, route[first + 2], b, d, route[last + 2])
     if parameters.earliness_bonus > 0 and longer <= 0:
         for slot in range(first + 1, last + 1):
-            gain += (
-                parameters.earliness_bonus * grid.mass[route[slot]] * (2 * slot - first - last - 1)
-            )
+            sooner = 2 * slot - first - last - 1
+            gain += parameters.earliness_bonus * grid.mass[route[slot]] * sooner
     if not accepts(rng, gain, parameters.temperature):
         return
     if _passable(outdoors, grid, a, c) and _passable(outdoors, grid, b, d):
@@ -212,10 +208,8 @@ def _swap_tails(
         return
     if _passable(outdoors, grid, a, cell) and _passable(outdoors, grid, c, b):
         for index in range(max(my_tail, their_tail)):
-            mine[slot + 1 + index], theirs[cut + index] = (
-                theirs[cut + index],
-                mine[slot + 1 + index],
-            )
+            left, right = slot + 1 + index, cut + index
+            mine[left], theirs[right] = theirs[right], mine[left]
         _settle(tours, agent, slot + 1, slot + 1 + their_tail)
         _settle(tours, other, cut, cut + my_tail)
         tours.excess[agent] += longer

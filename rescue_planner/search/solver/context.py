@@ -15,19 +15,14 @@ from rescue_planner.search.belief.density import Belief
 from rescue_planner.search.belief.detection import Tracks
 from rescue_planner.search.belief.particles import CHOOSING, PLANNING, particles
 from rescue_planner.search.problem import SearchProblem, SearchRoute, Track, Walker
+from rescue_planner.search.solver import settings
 from rescue_planner.search.solver.assessment import detected
 from rescue_planner.search.solver.legs import Legs
 from rescue_planner.solving.arrays import Flags
 from rescue_planner.solving.budget_tracker import BudgetTracker
 
 NO_DROPS = np.empty((0, 3))
-FEWEST_PEOPLE, MOST_PEOPLE = 600, 40_000
-PEOPLE_AN_ITERATION = 500
-MOST_ROWS_KEPT = 2_500_000
-"""60 MB, for each stream of people."""
-DRAWING_SHARE = 0.035
-"""Of a time limit, for simulating the cloud once. Planning passes over it many times."""
-TIMING_SHARE = 0.015
+MOST_ROWS_KEPT = 2_500_000  # 60 MB, for each stream of people.
 
 
 class _OutOfTimeError(Exception):
@@ -45,7 +40,7 @@ class Draft:
 
 
 class SolverContext:
-    """A problem, with the simulated people to plan for and the meter of its budget."""
+    """A problem, with the simulated people to plan for and the tracker of its budget."""
 
     def __init__(
         self,
@@ -146,21 +141,21 @@ class SolverContext:
             self._kept[stream] = kept
 
     def _affordable_people(self) -> int:
-        """Times a few, as their cost depends on the walk, the ground and the machine."""
+        """How many people to plan for. It times a few, as their cost depends on walk and ground."""
         budget, problem = self.tracker.budget, self.problem
         fleet = math.sqrt(max(len(problem.agents) / 4, 1))
         if budget.iterations is not None:
-            people = PEOPLE_AN_ITERATION * budget.iterations / _relative_cost(problem)
+            people = settings.PEOPLE_AN_ITERATION * budget.iterations / _relative_cost(problem)
         else:
             drawn = 0
             for batch in count():
-                drawn += sum(
-                    len(b.first) for b in particles(problem, batch, PLANNING, FEWEST_PEOPLE)
-                )
-                if self.tracker.spent >= TIMING_SHARE or drawn >= MOST_PEOPLE / 8:
+                timed = particles(problem, batch, PLANNING, settings.FEWEST_PEOPLE)
+                drawn += sum(len(tracks.first) for tracks in timed)
+                if self.tracker.spent >= settings.TIMING_SHARE or drawn >= settings.MOST_PEOPLE / 8:
                     break
-            people = drawn * DRAWING_SHARE * budget.time_limit / max(self.tracker.seconds, 1e-6)
-        return int(max(min(people, MOST_PEOPLE) / fleet, FEWEST_PEOPLE))
+            seconds = max(self.tracker.seconds, 1e-6)
+            people = drawn * settings.DRAWING_SHARE * budget.time_limit / seconds
+        return int(max(min(people, settings.MOST_PEOPLE) / fleet, settings.FEWEST_PEOPLE))
 
 
 def _in_order(rows: Track) -> Track:
@@ -168,7 +163,7 @@ def _in_order(rows: Track) -> Track:
 
 
 def _relative_cost(problem: SearchProblem) -> float:
-    """Of simulating one person. It is an estimate, as a budget in iterations may use no clock."""
+    """The work of simulating one person. It is estimated, since a seeded run may read no clock."""
     cost = 1 + len(problem.watched) / 40 + (problem.site is not None) + bool(problem.land.elevation)
     if isinstance(problem.target, Walker):
         cost *= max(2 * problem.target.mean_speed * problem.end / problem.target.max_leg / 250, 1)

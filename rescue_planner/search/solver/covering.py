@@ -13,6 +13,7 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Raster
 from rescue_planner.search.belief.detection import chances_missed, sitting_at
 from rescue_planner.search.problem import SearchProblem, Track, Watch
+from rescue_planner.search.solver import settings
 from rescue_planner.search.solver.cell_annealing import (
     NONE,
     PAD,
@@ -30,17 +31,12 @@ from rescue_planner.solving.random_numbers import new_random_state
 from rescue_planner.solving.threads import ThreadPool
 from rescue_planner.terrain.outdoor_grid import closed_at, travel_of
 
-MOST_CELLS = 250_000
-MOST_SAMPLES = 1_000_000
-HOT, COLD = 0.2, 0.008
-"""Temperatures, as shares of the chance in the least likely cell that is worth sweeping."""
-LENGTH_PENALTY = 0.01
-EARLINESS_BONUS = 0.002
-STEPS_AN_ITERATION = 1000
+MOST_CELLS = 250_000  # Each as wide as a sweep.
+MOST_SAMPLES = 1_000_000  # Points at which the probability map is read.
 
 
 def suits(problem: SearchProblem) -> bool:
-    """Where sweeps are very narrow beside the area, their overlap hardly matters."""
+    """Whether the person stays put, and the area is few enough sweeps wide to plan cell by cell."""
     radius = min(agent.sensing_radius for agent in problem.agents)
     if not isinstance(problem.target, Raster) or radius == 0:
         return False
@@ -49,7 +45,7 @@ def suits(problem: SearchProblem) -> bool:
 
 
 def cover(context: SolverContext, tracker: BudgetTracker, share: float) -> list[Track]:
-    """Like agents are planned together, and those that see farthest go first."""
+    """A trajectory for each agent. Like agents are planned together, the farthest-seeing first."""
 
     def likeness(agent: Agent) -> tuple[float, int]:
         return -agent.sensing_radius, travel_of(agent)
@@ -89,9 +85,7 @@ class _Group:
         mass[(rows == 0) | (rows == height - 1) | (columns == 0) | (columns == width - 1)] = -1
         west, south = self._corner.tolist()
         self._grid = CellGrid(mass, int(width), (west, south, self._cell), travel)
-        seconds = np.array(
-            [context.legs.stops_at(agent) - context.problem.start for agent in agents]
-        )
+        seconds = np.array(list(map(context.legs.stops_at, agents))) - context.problem.start
         self._lengths = seconds * [agent.speed for agent in agents] / self._cell
         likeliest = np.sort(mass[mass > 0])[::-1][: int(self._lengths.sum()) + 1]
         self._marginal = max(likeliest[-1], likeliest.mean() / 10) if len(likeliest) else 1.0
@@ -106,17 +100,18 @@ class _Group:
         def advance(parameters: AnnealingParameters, steps: int, thread: int) -> None:
             own = tours[thread]
             anneal(outdoors, self._grid, own, parameters, rngs[thread], steps)
-            own.prices[:] = np.maximum(
-                own.prices + 0.5 * parameters.length_penalty * own.excess, scale / 100
-            )
+            prices = own.prices + 0.5 * parameters.length_penalty * own.excess
+            own.prices[:] = np.maximum(prices, scale / 100)
 
         with ThreadPool(threads) as pool:
             for done in tracker.stage(until):
-                earliness_bonus = EARLINESS_BONUS * (done > 0.7)
+                earliness_bonus = settings.EARLINESS_BONUS * (done > settings.EARLINESS_FROM)
                 parameters = AnnealingParameters(
-                    scale * geometric(HOT, COLD, done), scale * LENGTH_PENALTY, earliness_bonus
+                    scale * geometric(settings.HOT, settings.COLD, done),
+                    scale * settings.LENGTH_PENALTY,
+                    earliness_bonus,
                 )
-                steps = STEPS_AN_ITERATION * tracker.next_batch()
+                steps = settings.STEPS_AN_ITERATION * tracker.next_batch()
                 pool.map(partial(advance, parameters, steps), range(threads))
                 tracker.report(self._seen(tours[0]))
         best = max(tours, key=self._seen)

@@ -8,13 +8,12 @@ import numpy as np
 
 from rescue_planner.search.belief.density import DIRECTIONS
 from rescue_planner.search.problem import Track
+from rescue_planner.search.solver import settings
 from rescue_planner.search.solver.context import SolverContext
 from rescue_planner.solving.arrays import Floats
 from rescue_planner.solving.compiled import allocating_kernel, kernel
 
-MOST_ROWS = 20_000
-LEG = 0.1
-"""The length of a leg, as a share of the curve's radius."""
+MOST_ROWS = 20_000  # Of one trajectory.
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
@@ -62,9 +61,7 @@ def follow_curves(
     ]
     centre = np.array((0.0, *belief.centre))
     starts = np.array([lead_in[-1] for lead_in in lead_ins]) - centre
-    joinings = np.array(
-        [_joinings(belief.times, curve, angle, starts) for curve, _, angle in places]
-    )
+    joinings = np.array([_joinings(belief.times, curve, at, starts) for curve, _, at in places])
     seconds = joinings[:, :, 0].T / [[agent.speed] for agent in agents]
     trajectories = []
     for number, place in enumerate(bottleneck_assignment(seconds)):
@@ -74,12 +71,8 @@ def follow_curves(
         angle = float(joinings[place, number, 1])
         pace = float(agent.speed), float(context.legs.shortest(agent))
         until = float(context.legs.stops_at(agent))
-        rows = (
-            _circle(
-                belief.times, curve, starts[number], angle, Sector(*map(float, sector)), pace, until
-            )
-            + centre
-        )
+        sector = Sector(*map(float, sector))
+        rows = centre + _circle(belief.times, curve, starts[number], angle, sector, pace, until)
         trajectories.append(context.legs.realise(agent, np.concatenate((lead_ins[number], rows))))
     return trajectories
 
@@ -172,7 +165,7 @@ def _circle(
             passes += size > 0
             scale = 1 + sector.weave * math.sin(GOLDEN_ANGLE * passes)
         radius = scale * radius_at(times, curve, now, angle)
-        length = max(LEG * radius, shortest, 1e-3)
+        length = max(settings.LEG * radius, shortest, 1e-3)
         now += length / speed
         moment, later = _moment_of(times, now)
         low, high = 0.0, way * min(1.3 * length / max(radius, 1e-9), 1.0)

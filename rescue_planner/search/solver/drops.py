@@ -6,16 +6,14 @@ import numpy as np
 
 from rescue_planner.search.belief.density import Singles
 from rescue_planner.search.problem import Track
+from rescue_planner.search.solver import settings
 from rescue_planner.search.solver.context import NO_DROPS, SolverContext
 from rescue_planner.search.solver.legs import positions_at
 from rescue_planner.search.solver.sensor_detections import Lists, grouped, spots_met
 from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.solving.compiled import kernel
 
-MOST_SPOTS = 4_000
-EXCHANGE_ROUNDS = 4
-PEOPLE_A_CALL = 500
-"""Between two looks at the clock."""
+PEOPLE_A_CALL = 500  # Between two looks at the clock.
 
 
 def release_times(context: SolverContext) -> Floats:
@@ -52,7 +50,7 @@ def place_drops(
     for _ in releases:
         context.check_time()
         add_best()
-    for _ in range(EXCHANGE_ROUNDS * len(chosen)):
+    for _ in range(settings.EXCHANGE_ROUNDS * len(chosen)):
         if chosen and not context.tracker.is_out_of_time:
             toggle(chosen.pop(0), -1)
             add_best()
@@ -60,7 +58,7 @@ def place_drops(
 
 
 def _earliest(taken: Floats, releases: Floats) -> float:
-    """A new drop moves each later one up a rank, which one that is only just released forbids."""
+    """The first time for one more drop at which no sensor goes before its release time."""
     stuck = np.flatnonzero(np.sort(taken) < releases[1 : len(taken) + 1])
     return float(releases[stuck[-1] + 1 if len(stuck) else 0])
 
@@ -70,7 +68,8 @@ def _spots(context: SolverContext, trajectories: Sequence[Track]) -> tuple[Track
     problem, rows = context.problem, []
     for agent, trajectory, load in zip(problem.agents, trajectories, context.loads, strict=True):
         span = min(problem.last_drop, trajectory[-1, 0]) - problem.start
-        count = min(2 * agent.speed * span / problem.sensors.radius, MOST_SPOTS / len(trajectories))
+        most = settings.MOST_SPOTS / len(trajectories)
+        count = min(2 * agent.speed * span / problem.sensors.radius, most)
         shares = np.linspace(0, 1, int(count) + 2 if load else 0) ** (2 - problem.sensors.held_back)
         rows.append(positions_at(trajectory, problem.start + span * shares))
     return np.concatenate(rows), np.repeat(np.arange(len(rows)), list(map(len, rows)))

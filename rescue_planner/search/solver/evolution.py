@@ -4,13 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rescue_planner.search.solver import settings
 from rescue_planner.solving.arrays import Floats
-
-PAIRS = 6
-STRIDE = 2.0
-"""How far the parent moves towards the better offspring, at first."""
-SETTLING = 20
-"""Generations after which the stride has halved."""
 
 
 class Evolution:
@@ -37,7 +32,7 @@ class Evolution:
 
     def offspring(self) -> Floats:
         """A row for each. Their worths are then to be passed to `select`."""
-        half = self._random.normal(size=(PAIRS, len(self._steps))) * self._steps
+        half = self._random.normal(size=(settings.PAIRS, len(self._steps))) * self._steps
         self._mutations = np.vstack((half, -half))
         return np.asarray(np.clip(self._parents[-1] + self._mutations, *self._bounds))
 
@@ -46,5 +41,5 @@ class Evolution:
         ranks = (worths[:, None] > worths).sum(axis=1) + (worths[:, None] == worths).sum(axis=1) / 2
         weights = ranks - ranks.mean()
         uphill = weights @ self._mutations / max(np.abs(weights).sum(), 1e-9)
-        stride = STRIDE / (1 + len(self._parents) / SETTLING)
+        stride = settings.STRIDE / (1 + len(self._parents) / settings.SETTLING)
         self._parents.append(np.clip(self._parents[-1] + stride * uphill, *self._bounds))

@@ -1,4 +1,4 @@
-"""A fence of sensors, laid ahead of most of the cloud, and a search of what it leaves open.
+"""A fence of sensors, laid ahead of most of the people, and a search of what it leaves open.
 
 A sensor catches most where the circle is still short but few have passed yet, so the fence is laid
 first and at once. With too few sensors for a whole ring it is a dense arc, and the agents sweep
@@ -18,6 +18,7 @@ import numpy as np
 from rescue_planner.search.belief.density import Singles, positions_of
 from rescue_planner.search.belief.particles import TUNING, particles
 from rescue_planner.search.problem import SearchRoute
+from rescue_planner.search.solver import settings
 from rescue_planner.search.solver.arcs import Arc, ArcDrops, drops_on, lay_out
 from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.curves import Sector, follow_curves
@@ -28,14 +29,9 @@ from rescue_planner.search.solver.sensor_probability import PolarLegs, catch_cha
 from rescue_planner.solving.arrays import Floats
 from rescue_planner.solving.threads import ThreadPool
 
-PANEL = 3_500
-"""The most people that judge one generation."""
-ITERATIONS_A_GENERATION = 4
-"""It takes about as long as that many passes of steering."""
-
 
 class Design(NamedTuple):
-    """Shares are those of the cloud that are inside a curve. The defaults are a first guess."""
+    """Shares are those of the people who are inside a curve. The defaults are a first guess."""
 
     share: float = 0.84
     """Of the curve that the fence follows."""
@@ -72,16 +68,10 @@ LEAST = Design(0.1, -0.5, 0.0, 0.7, 0.7, 0.1, -math.inf, 0.3, -0.3, -0.3, 0.0, 0
 MOST = Design(
     0.98, 1.0, 0.7, 12.0, 12.0, 1.2, math.inf, 9.0, 1.2, 1.2, 0.6, 0.98, 0.6, 0.98, 0.6, 0.7
 )
-RUN_UP = 0.2
-"""The length of the corner that is cut, as a share of the curve's radius."""
-LAST_STRIDE = 0.35
-"""By what share the last gap of an arc is longer. It delays no other sensor."""
-NARROWEST_SECTOR = 0.03
-"""As a share of all bearings."""
 
 
 def suits(context: SolverContext) -> bool:
-    """A fence needs its sensors at once."""
+    """Whether any sensors may be dropped at once, as a fence needs."""
     return _laid_at_once(context) > 0
 
 
@@ -108,15 +98,17 @@ class Fence:
         missed = np.zeros(len(plans))
         self._stream += 1
         for people in particles(
-            problem, context.seed, self._stream, min(PANEL, context.particle_count // 2)
+            problem,
+            context.seed,
+            self._stream,
+            min(settings.PEOPLE_A_GENERATION, context.particle_count // 2),
         ):
             positions = positions_of(people, belief.times, belief.centre)
-            walks = polar_legs(
-                people, belief.centre, (float(problem.start), float(problem.end)), ring
-            )
+            span = float(problem.start), float(problem.end)
+            walks = polar_legs(people, belief.centre, span, ring)
             missed += pool.map(partial(self._missed, walks, positions), plans)
         self._evolution.select(-missed)
-        return ITERATIONS_A_GENERATION
+        return settings.ITERATIONS_A_GENERATION
 
     def drafts(self) -> Iterator[Draft]:
         """Evenly spaced sensors, and then, if that may be better, ones placed one by one."""
@@ -132,9 +124,8 @@ class Fence:
         context, problem = self._context, self._context.problem
         context.check_time()
         drops = np.concatenate([route.drops for route in routes])
-        caught = catch_chances(
-            walks, context.belief.centre, drops, problem.sensors.radius, problem.end
-        )
+        radius = problem.sensors.radius
+        caught = catch_chances(walks, context.belief.centre, drops, radius, problem.end)
         escapes = escape_chances(context, [route.trajectory for route in routes], positions)
         return float(escapes @ (1 - caught))
 
@@ -145,17 +136,15 @@ class Fence:
             np.vstack(((context.legs.sets_out_at(agent), *agent.position), spots))
             for agent, spots in zip(problem.agents, layout.spots, strict=True)
         ]
-        tracks = follow_curves(
-            context, _lanes(context, design), lead_ins, _sectors(context, design, layout)
-        )
-        drops = [
-            drops_on(*pair, problem.last_drop) for pair in zip(tracks, layout.spots, strict=True)
-        ]
+        sectors = _sectors(context, design, layout)
+        tracks = follow_curves(context, _lanes(context, design), lead_ins, sectors)
+        pairs = zip(tracks, layout.spots, strict=True)
+        drops = [drops_on(track, spots, problem.last_drop) for track, spots in pairs]
         return context.routes(tracks, drops)
 
 
 def _agents_share(context: SolverContext) -> float:
-    """Of the ground that is swept each second. A sensor sweeps as fast as people pass it."""
+    """The agents' share of all ground swept each second. A sensor sweeps as fast as people pass."""
     problem, belief = context.problem, context.belief
     median = belief.circles(0.5)[:, 0]
     # Their paths wind, and are about twice as long as the distance that they gain.
@@ -165,7 +154,7 @@ def _agents_share(context: SolverContext) -> float:
 
 
 def _layout(context: SolverContext, design: Design) -> ArcDrops:
-    """A fence that would go more than once round is drawn tighter, as far as that helps."""
+    """Where the sensors go. They are put closer together if the fence would overlap itself."""
     curve = _curve(context, design.share)
     diameter = 2 * context.problem.sensors.radius
     loads = _shared_out(context, design.layers)
@@ -174,22 +163,18 @@ def _layout(context: SolverContext, design: Design) -> ArcDrops:
         arcs = []
         for agent, load in zip(context.problem.agents, loads, strict=True):
             progress = (np.arange(load) + 0.5) / max(load, 1)
-            spacings = design.first_spacing + progress * (
-                design.last_spacing - design.first_spacing
-            )
+            growth = design.last_spacing - design.first_spacing
+            spacings = design.first_spacing + progress * growth
             gaps = diameter * np.maximum(spacings / tightness, np.minimum(spacings, 1.0))
-            gaps *= 1 + LAST_STRIDE / np.arange(load, 0, -1)
-            corner = np.exp((gaps[:1] - np.cumsum(gaps)) / (RUN_UP * curve[0].mean() + diameter))
+            gaps *= 1 + settings.LAST_GAP / np.arange(load, 0, -1)
+            run_up = settings.RUN_UP * curve[0].mean() + diameter
+            corner = np.exp((gaps[:1] - np.cumsum(gaps)) / run_up)
             corner -= corner.sum() / max(load, 1)
             scales = 1 + design.widening * (progress - 0.5) - design.run_up * corner
             arcs.append(Arc(agent, gaps, scales))
         layout = lay_out(context, curve, arcs, design.bearing, design.seam)
-        laps = (
-            (layout.left - layout.right)
-            / (2 * math.pi)
-            * (1 + 1 / sum(loads))
-            / (1 - design.opening)
-        )
+        fenced = (layout.left - layout.right) / (2 * math.pi)
+        laps = fenced * (1 + 1 / sum(loads)) / (1 - design.opening)
         if laps < 1.002:
             break
         tightness *= laps
@@ -214,7 +199,7 @@ def _sectors(context: SolverContext, design: Design, layout: ArcDrops) -> list[S
     fenced = (layout.left - layout.right) / (2 * math.pi)
     opposite = (layout.left + layout.right) / 2 + math.pi
     overlaps = _by_lane(context, design.inner_overlap, design.outer_overlap)
-    widths = np.clip(1 - fenced * (1 - overlaps), NARROWEST_SECTOR, 1.0)
+    widths = np.clip(1 - fenced * (1 - overlaps), settings.NARROWEST_SECTOR, 1.0)
     return [Sector(opposite, math.pi * width, design.weave) for width in widths]
 
 

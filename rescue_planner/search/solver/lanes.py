@@ -9,14 +9,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rescue_planner.search.solver import settings
 from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.curves import curves_of, follow_curves
 from rescue_planner.search.solver.drops import place_drops
 from rescue_planner.search.solver.exposure import escape_chances
 from rescue_planner.solving.arrays import Floats
 
-OVERLAP = 0.7
-"""Lanes overlap this much as often as the random sweeps that the theory assumes."""
 _EDGES = np.linspace(0, 0.96, 25)
 
 
@@ -43,9 +42,8 @@ def _lane_shares(context: SolverContext) -> list[float]:
         efforts += 2 * agent.sensing_radius * agent.speed * seconds / areas[:-1, -1]
     moment = int(np.searchsorted(np.cumsum(efforts), efforts.sum() / 2))
     rings = np.maximum(np.diff(areas[moment]) / areas[moment, -1], 1e-9)
-    spent = np.append(
-        0, np.cumsum(allocate(np.diff(_EDGES), rings, OVERLAP * efforts.sum()) + 1e-12)
-    )
+    swept = allocate(np.diff(_EDGES), rings, settings.OVERLAP * efforts.sum())
+    spent = np.append(0, np.cumsum(swept + 1e-12))
     ranks = (np.arange(len(context.problem.agents)) + 0.5) / len(context.problem.agents)
     return list(map(float, np.interp(ranks * spent[-1], spent, _EDGES)))
 

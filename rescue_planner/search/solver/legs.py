@@ -87,9 +87,8 @@ class Legs:
         """
         ways, until = self._ways[travel_of(agent)], self.stops_at(agent)
         start = np.array((self._problem.start, *agent.position))
-        direct = _direct(
-            self.outdoors, ways.travel, float(agent.speed), start, intended, float(until)
-        )
+        speed = float(agent.speed)
+        direct = _direct(self.outdoors, ways.travel, speed, start, intended, float(until))
         is_real = self._problem.is_real_uav(agent)
         if agent.home is None and not is_real and len(direct) and direct[-1, 0] >= until > start[0]:
             return np.vstack((direct[direct[:, 0] < until], positions_at(direct, [until])))
@@ -199,19 +198,14 @@ def _direct(
         due, run, rise = intended[index, 0], intended[index, 1] - x, intended[index, 2] - y
         if now >= until:
             break
-        if not (
-            is_open(outdoors, travel, x + run, y + rise)
-            and is_clear(outdoors, travel, x, y, run, rise)
-        ):
+        is_free = is_open(outdoors, travel, x + run, y + rise)
+        if not (is_free and is_clear(outdoors, travel, x, y, run, rise)):
             return rows[:0]
         arrival = now + math.hypot(run, rise) * slowness(outdoors, travel, x, y, run, rise) / speed
         for time, is_new in ((arrival, arrival > now), (due, due > arrival + 1e-6)):
             if is_new:
-                rows[size, 0], rows[size, 1], rows[size, 2] = (
-                    time,
-                    intended[index, 1],
-                    intended[index, 2],
-                )
+                rows[size, 0] = time
+                rows[size, 1], rows[size, 2] = intended[index, 1], intended[index, 2]
                 size += 1
     return rows[:size]
 
@@ -220,15 +214,13 @@ def _until(rows: list[Row], until: float) -> list[Row]:
     kept = [row for row in rows if row[0] <= until]
     if len(kept) < len(rows) and kept[-1][0] < until:
         last, beyond = kept[-1], rows[len(kept)]
-        kept.append(
-            (until, *between(last[1:], beyond[1:], (until - last[0]) / (beyond[0] - last[0])))
-        )
+        share = (until - last[0]) / (beyond[0] - last[0])
+        kept.append((until, *between(last[1:], beyond[1:], share)))
     return kept
 
 
 def positions_at(track: Track, times: ArrayLike) -> Track:
     """Rows of (t, x, y)."""
     moments = np.asarray(times, float)
-    return np.column_stack(
-        (moments, *(np.interp(moments, track[:, 0], track[:, i]) for i in (1, 2)))
-    )
+    x, y = (np.interp(moments, track[:, 0], track[:, axis]) for axis in (1, 2))
+    return np.column_stack((moments, x, y))

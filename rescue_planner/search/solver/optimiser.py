@@ -11,7 +11,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from rescue_planner.search.solver import covering, fence
+from rescue_planner.search.solver import covering, fence, settings
 from rescue_planner.search.solver.assessment import assess
 from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.drops import place_drops
@@ -20,11 +20,6 @@ from rescue_planner.search.solver.steering import Steering
 from rescue_planner.solving.arrays import Flags
 from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.threads import ThreadPool
-
-HEADROOM = 0.06
-"""The share by which tuning may be hoped to raise a strategy's chance."""
-RESERVE = 1.2
-"""Time is kept back for the last trials, at this multiple of what the same work took before."""
 
 
 class Strategy(Protocol):
@@ -57,9 +52,8 @@ def _for_a_stationary_person(context: SolverContext, tracker: BudgetTracker) -> 
     if not context.sensors:
         return Draft(context.routes(trajectories))
     missed = np.isinf(assess(context.problem, context.routes(trajectories), context.people()).times)
-    return Draft(
-        context.routes(trajectories, place_drops(context, trajectories, missed.astype("f4")))
-    )
+    drops = place_drops(context, trajectories, missed.astype(np.float32))
+    return Draft(context.routes(trajectories, drops))
 
 
 @dataclass(frozen=True)
@@ -118,9 +112,7 @@ class _Race:
         """Shares the budget up to `until` evenly, and then tries what has come of it."""
         while candidates and self._tracker.spent < until:
             candidate = min(candidates, key=lambda candidate: candidate.effort)
-            trials = sum(
-                other.entering_cost for other in candidates if other.is_tuned or other is candidate
-            )
+            trials = sum(c.entering_cost for c in candidates if c.is_tuned or c is candidate)
             if not self._has_time_for(candidate.step_cost + trials):
                 break
             assert isinstance(candidate.strategy, Tunable)
@@ -132,9 +124,8 @@ class _Race:
             self._tracker.report(float(self._leader().found.mean()))
         for candidate in candidates:
             if candidate.is_tuned and not self._tracker.budget.stop.is_set():
-                candidate.best = _preferred(
-                    [self._best_of(candidate.strategy), candidate.best], doubt=2.0
-                )
+                tuned = self._best_of(candidate.strategy)
+                candidate.best = _preferred([tuned, candidate.best], doubt=2.0)
                 candidate.is_tuned = False
 
     def _contenders(self) -> list[_Candidate]:
@@ -142,7 +133,8 @@ class _Race:
         leader, contenders = self._leader(), []
         for candidate in self._candidates:
             lead, error = leader.lead_over(candidate.best)
-            hope = error + (0.0 if candidate.effort else HEADROOM * candidate.best.found.mean())
+            headroom = 0.0 if candidate.effort else settings.HEADROOM
+            hope = error + headroom * candidate.best.found.mean()
             if isinstance(candidate.strategy, Tunable) and lead <= hope:
                 contenders.append(candidate)
         return contenders
@@ -162,7 +154,8 @@ class _Race:
     def _has_time_for(self, cost: float) -> bool:
         tracker = self._tracker
         is_timed = tracker.budget.iterations is None
-        return not tracker.is_out_of_time and (not is_timed or tracker.spent + RESERVE * cost < 1)
+        fits = not is_timed or tracker.spent + settings.RESERVE * cost < 1
+        return fits and not tracker.is_out_of_time
 
 
 def _preferred(entries: Sequence[_Entry], doubt: float = 1.0) -> _Entry:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rescue_planner.search.belief.density import CELLS, Singles, blur, cell_in, splat
+from rescue_planner.search.solver import settings
 from rescue_planner.search.solver.sensor_gain import CELLS as TRAFFIC_CELLS
 from rescue_planner.search.solver.sensor_gain import (
     CellCrossings,
@@ -24,10 +25,7 @@ from rescue_planner.solving.compiled import kernel
 from rescue_planner.terrain.outdoor_grid import OutdoorGrid, is_clear, is_open, slowness
 
 TURNS = np.radians([0, 12, -12, 25, -25, 45, -45, 70, -70, 100, -100, 140, -140, 180])
-FADE = 0.93
-"""By how much the pull of a cell fades with each cell of distance."""
-MOVES_A_CALL = 40
-"""Moments times agents, between two looks at the clock."""
+MOVES_A_CALL = 40  # Moments times agents, between two looks at the clock.
 NOW, X, Y, HEADING, OWED = range(5)
 
 
@@ -171,7 +169,7 @@ def _sweep(run: Run, points: Singles, west: float, south: float, cell: float) ->
 def _appraise(
     outdoors: OutdoorGrid, tables: RolloutTables, policy: Policy, run: Run, agent: int, moment: int
 ) -> None:
-    """Sets what a metre is worth to the agent in each cell, and how strongly good cells pull."""
+    """Sets what a metre is worth to the agent in each cell, and the pull of good cells afar."""
     (west, south, cell), frame = tables.frames[moment], tables.crossings.frame
     metres = tables.speeds[agent] * (tables.times[moment + 1] - tables.times[moment])
     dropping = policy.drop_weight * policy.drops[agent, moment] / metres
@@ -204,8 +202,8 @@ def _spread_pull(pull: Singles, step: int) -> None:
             if pull[row, column] >= 0:
                 nearest = max(pull[row - step, column], pull[row, column - step])
                 ahead = pull[row - step, min(max(column + step, 0), CELLS - 1)]
-                diagonal = max(pull[row - step, column - step], ahead) * FADE**0.414
-                pull[row, column] = max(pull[row, column], FADE * max(nearest, diagonal))
+                diagonal = max(pull[row - step, column - step], ahead) * settings.FADE**0.414
+                pull[row, column] = max(pull[row, column], settings.FADE * max(nearest, diagonal))
 
 
 @kernel

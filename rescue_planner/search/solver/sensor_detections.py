@@ -10,7 +10,7 @@ from rescue_planner.search.problem import Track
 from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.solving.compiled import allocating_kernel, kernel
 
-BUCKETS = 128
+BUCKETS = 128  # Along each side of the grid that finds spots by their position.
 
 
 class Lists(NamedTuple):

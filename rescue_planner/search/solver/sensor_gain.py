@@ -13,7 +13,7 @@ from rescue_planner.search.belief.density import Belief, Singles, cell_in
 from rescue_planner.solving.arrays import Ints
 from rescue_planner.solving.compiled import allocating_kernel, kernel
 
-CELLS = 64
+CELLS = 64  # Along each side of the grid.
 
 
 class CellCrossings(NamedTuple):

@@ -1,7 +1,7 @@
-"""Each person's chance of meeting a sensor, with the luck of their exact bearing averaged out.
+"""Each simulated person's chance of meeting a sensor, averaged over small turns of their walk.
 
-Someone whose whole walk is turned a little about the centre is as likely as they are. So each
-person stands for 64, and a bit of one integer says whether that one is detected. Plans that differ
+A walk that is turned a little about the centre is as likely as the original. So each person stands
+for 64 turned copies, and a bit of one integer says whether that copy is detected. Plans that differ
 by a few metres can then be told apart on a few thousand people.
 """
 
@@ -15,11 +15,10 @@ from rescue_planner.search.problem import Track
 from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.solving.compiled import allocating_kernel, kernel
 
-TURNS = 64
+TURNS = 64  # Copies of each person: the bits of an integer.
 WIDEST_TURN = 0.2
 """Radians either way: about as much as the iso-probability curves are smoothed by."""
-SECTORS = 256
-"""Of the table that finds sensors by their bearing, which spans three whole turns."""
+SECTORS = 256  # Of the table that finds sensors by their bearing, which spans three whole turns.
 
 
 class PolarLegs(NamedTuple):

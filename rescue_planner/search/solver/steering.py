@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rescue_planner.model.flight import stopping_seconds
+from rescue_planner.search.solver import settings
 from rescue_planner.search.solver.context import Draft, SolverContext
 from rescue_planner.search.solver.drops import place_drops, release_times
 from rescue_planner.search.solver.rollout import Policy, RolloutTables, Run, new_run, roll_out
@@ -15,15 +16,13 @@ from rescue_planner.solving.arrays import Floats
 from rescue_planner.solving.threads import ThreadPool
 from rescue_planner.terrain.outdoor_grid import travel_of
 
-MOST_ROWS = 20_000
-RECROSSING = 0.9
-"""A winding path meets a sensor fewer times than its length suggests."""
+MOST_ROWS = 20_000  # Of one trajectory.
 
 
 @dataclass(frozen=True)
 class _PolicyParameters:
     laps: float = 1.0
-    """How often the fleet could circle the cloud while it drops the sensors that are not held."""
+    """How often the fleet could circle the people while it drops the sensors not held back."""
     drop_weight: float = 1.0
     foresight: float = 0.7
     stiffness: float = 0.3
@@ -52,10 +51,7 @@ class Steering:
 
     def improve(self, pool: ThreadPool) -> int:
         """Makes one more pass on each thread."""
-        trials = [
-            self._parameters.varied(self._random)
-            for _ in range(self._context.tracker.budget.threads)
-        ]
+        trials = [self._parameters.varied(self._random) for _ in range(pool.threads)]
         for trial, (value, run) in zip(trials, pool.map(self._passes.make, trials), strict=True):
             if value > self._best_value:
                 self._parameters, self._best_value, self._run = trial, value, run
@@ -84,7 +80,7 @@ class _Passes:
             belief.positions,
             belief.frames,
             crossings_of(belief, problem.last_drop, radius, wanted=context.sensors > 0),
-            2 * radius * RECROSSING,
+            2 * radius * settings.RECROSSING,
             np.array([agent.speed for agent in agents], float),
             np.maximum(widths, 1e-3),
             np.array([stopping_seconds(a) / 2 * problem.is_real_uav(a) for a in agents]),
@@ -93,9 +89,7 @@ class _Passes:
             np.array([context.legs.stops_at(agent) for agent in agents], float),
             np.array([agent.home or (math.nan, math.nan) for agent in agents]) - belief.centre,
         )
-        self.first_rows = np.array(
-            [context.legs.approach(agent, (east, north)) for agent in agents]
-        )
+        self.first_rows = np.array([context.legs.approach(a, (east, north)) for a in agents])
         self._spread = float(np.median(np.hypot(*belief.positions[0].T)))
 
     def make(self, parameters: _PolicyParameters) -> tuple[float, Run]:
@@ -113,9 +107,8 @@ class _Passes:
         ring = 1.3 * self._spread
         arrival = (starts[:, 0] + np.abs(np.hypot(*starts[:, 1:].T) - ring) / speeds).mean()
         window = laps * 2 * math.pi * ring / speeds.sum()
-        times = np.maximum(
-            arrival + window * np.arange(count) / max(count, 1), release_times(context)
-        )
+        evenly = arrival + window * np.arange(count) / max(count, 1)
+        times = np.maximum(evenly, release_times(context))
         due = np.histogram(np.minimum(times, context.problem.last_drop), self._tables.times)[0]
         parts = np.array(context.loads) * (speeds if context.problem.loads is None else 1.0)
         return np.outer(parts / max(parts.sum(), 1e-9), due)

@@ -24,7 +24,7 @@ from rescue_planner.team_search.papers.greedy import Builder, greedy, modes_by_d
 from rescue_planner.team_search.solver.evaluation import Evaluator
 from rescue_planner.team_search.solver.extension import extend
 from rescue_planner.team_search.solver.tables import Tables, VisitSequences
-from rescue_planner.team_search.solver.timeline import chance_of, load, search_seconds, sequences_of
+from rescue_planner.team_search.solver.timeline import chance_of, load, sequences_of
 
 PARTS = ("greedy_start", "global_migration", "neh", "mode_search", "replacement", "second_pass")
 POPULATION = 30
@@ -60,7 +60,7 @@ def neh_order(tables: Tables, agent: int, areas: Ints, modes: Ints) -> Ints:
     sequence, pace = np.zeros(len(areas), np.int64), 1 / tables.speed[agent]
     for count in range(len(areas)):
         area, after = areas[count], 0.0
-        search = search_seconds(tables, agent, area, modes[count])
+        search = tables.duration[agent, area, modes[count]]
         for index in sequence[:count]:
             after += tables.prior[areas[index]]
         best, least, now, here = 0, math.inf, 0.0, tables.start[agent]
@@ -69,11 +69,10 @@ def neh_order(tables: Tables, agent: int, areas: Ints, modes: Ints) -> Ints:
             cost = tables.prior[area] * (now + delay)
             if place < count:
                 there = areas[sequence[place]]
-                cost += after * (
-                    delay + (tables.straight[area, there] - tables.straight[here, there]) * pace
-                )
+                detour = tables.straight[area, there] - tables.straight[here, there]
+                cost += after * (delay + detour * pace)
                 now += tables.straight[here, there] * pace
-                now += search_seconds(tables, agent, there, modes[sequence[place]])
+                now += tables.duration[agent, there, modes[sequence[place]]]
                 here, after = there, after - tables.prior[there]
             if cost < least:
                 best, least = place, cost
@@ -99,7 +98,7 @@ class _Habitats:
     def random_solution(self) -> VisitSequences:
         tables, random = self.tables, self.random
         builder = Builder(tables)
-        left = random.sample(range(len(tables.area)), len(tables.area))
+        left = random.sample(range(len(tables.prior)), len(tables.prior))
         working = np.ones(len(tables.speed), bool)
         while left and working.any():
             agent = int(np.where(working, builder.free_at, math.inf).argmin())
@@ -118,9 +117,8 @@ class _Habitats:
         mine, theirs, random = dict(own), dict(donor), self.random
         if not self.tables.flies[agent]:
             shared = [area for area in mine if area in theirs]
-            areas = migrate_team(
-                list(mine), list(theirs), random.choice(shared) if shared else None
-            )
+            pivot = random.choice(shared) if shared else None
+            areas = migrate_team(list(mine), list(theirs), pivot)
             return [(area, (mine | theirs)[area]) for area in areas]
         removed = {area for area in mine if area not in theirs and random.random() < 0.5}
         added = [area for area in theirs if area not in mine and random.random() < 0.5]
@@ -142,9 +140,8 @@ class _Habitats:
                 key = area, bool(tables.flies[agent])
                 claims[key] = max(claims.get(key, (-1.0, 0)), (merit, agent))
         for agent, sequence in enumerate(sequences):
-            sequence[:] = [
-                v for v in sequence if claims[v[0], bool(tables.flies[agent])][1] == agent
-            ]
+            flies = bool(tables.flies[agent])
+            sequence[:] = [visit for visit in sequence if claims[visit[0], flies][1] == agent]
         builder, searched = Builder(tables, sequences), {area for area, _ in claims}
         for area in np.argsort(-tables.prior, kind="stable").tolist():
             if area not in searched:
@@ -201,11 +198,8 @@ def search(
             immigration, emigration = migration_rates(values)
         ring = [(own - 1) % size, (own + 1) % size]
         far = [other for other in range(size) if other not in (own, *ring)]
-        roaming = (
-            0.0
-            if "global_migration" in without
-            else FIRST_GLOBAL + (LAST_GLOBAL - FIRST_GLOBAL) * spent
-        )
+        roaming = FIRST_GLOBAL + (LAST_GLOBAL - FIRST_GLOBAL) * spent
+        roaming *= "global_migration" not in without
         child = [list(sequence) for sequence in solutions[own]]
         for agent in np.argsort(~tables.flies, kind="stable").tolist():
             if random.random() < immigration[own]:

@@ -22,10 +22,10 @@ from rescue_planner.team_search.solver.evaluation import (
 )
 from rescue_planner.team_search.solver.extension import extend
 from rescue_planner.team_search.solver.tables import Tables, VisitSequences
-from rescue_planner.team_search.solver.timeline import retime, search_seconds, sequences_of
+from rescue_planner.team_search.solver.timeline import retime, sequences_of
 
 PARTS = ("second_pass",)
-BEAM = 12
+BEAM = 12  # Paths that `office` keeps at each length.
 
 
 def modes_by_detail(tables: Tables, agent: int) -> list[int]:
@@ -87,7 +87,7 @@ def greedy(tables: Tables) -> VisitSequences:
     builder = Builder(tables)
     whereabouts = _Whereabouts(tables)
     detail = 0
-    unsearched, working = np.ones(len(tables.area), bool), np.ones(len(tables.speed), bool)
+    unsearched, working = np.ones(len(tables.prior), bool), np.ones(len(tables.speed), bool)
     watched: dict[int, tuple[int, float]] = {}  # For each UAV, its sub-area and chance to detect.
 
     def mode_of(agent: int) -> int:
@@ -122,9 +122,8 @@ def greedy(tables: Tables) -> VisitSequences:
                 index, area = map(int, np.unravel_index(merits.argmax(), merits.shape))
                 agent = waiting.pop(index)
                 chance = chances(agent)[area] if flies else 0.0
-                working[agent] = merits[index, area] >= 0 and builder.add(
-                    agent, area, mode_of(agent)
-                )
+                has_option = merits[index, area] >= 0
+                working[agent] = has_option and builder.add(agent, area, mode_of(agent))
                 unsearched[area] &= not working[agent]
                 if flies and working[agent]:
                     watched[agent] = area, chance
@@ -158,7 +157,7 @@ def _richest_path(tables: Tables, team: int, mode: int, left: Floats) -> tuple[i
             neighbours = tables.links[tables.first_link[here] : tables.first_link[here + 1]]
             for area in {here, *neighbours.tolist()}.difference(path):
                 done = now + tables.walk[here, area] / tables.speed[team]
-                done += search_seconds(tables, team, area, mode)
+                done += tables.duration[team, area, mode]
                 if done <= tables.horizon:
                     longer.append((gathered + left[area], done, (*path, area)))
         beam = sorted(longer, reverse=True)[:BEAM]

@@ -61,7 +61,7 @@ class Approaches:
 
     @cached_property
     def _land(self) -> Land:
-        """Without far features, which would only make the country's cells coarser."""
+        """The land without far features, which would only make the grid's cells coarser."""
         problem = self._problem
         boxes = (outline_of(subarea).envelope.exterior.coords for subarea in problem.subareas)
         starts = (agent.position for agent in problem.agents)

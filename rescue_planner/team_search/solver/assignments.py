@@ -1,4 +1,4 @@
-"""Turns timed orders into assignments, with the way to each sub-area and the path over it."""
+"""Turns timed routes into assignments, with the way to each sub-area and the path over it."""
 
 import math
 
@@ -59,10 +59,7 @@ class Assigner:
             goal = sweep[0] if sweep else self._approaches.place_in(subareas[area], agent)
             path = self._approaches.path(agent, [here, *between, goal or here])
             start, end = float(routes.begins[number, slot]), float(routes.ends[number, slot])
-            visits.append(
-                Assignment(
-                    subareas[area].id, mode.name, start, end, path, sweep, mode.altitude, swap, back
-                )
-            )
+            name, height = subareas[area].id, mode.altitude
+            visits.append(Assignment(name, mode.name, start, end, path, sweep, height, swap, back))
             here = (sweep or path)[-1]
         return TeamRoute(agent.id, tuple(visits))

@@ -8,6 +8,7 @@ import numpy as np
 from rescue_planner.solving.arrays import Floats
 from rescue_planner.solving.compiled import kernel
 from rescue_planner.solving.random_numbers import RandomState, below, uniform
+from rescue_planner.team_search.solver import settings
 from rescue_planner.team_search.solver.estimates import response_gain, searches_gain
 from rescue_planner.team_search.solver.evaluation import Scratch, evaluate, new_scratch
 from rescue_planner.team_search.solver.incremental_score import (
@@ -24,14 +25,6 @@ from rescue_planner.team_search.solver.tables import Tables
 from rescue_planner.team_search.solver.timeline import Routes, copy_routes, new_routes
 
 CURRENT, BEST = range(2)
-TEAM_SHARE = 0.6
-"""How often a team's route is changed, against a UAV's. It takes longer to value."""
-UNSCREENED = 0.04
-"""The share of changes that are valued exactly whatever their estimate, which has blind spots."""
-UNSCREENED_IN_DRIFT = 0.5
-"""Estimates know nothing of a person who moves."""
-TRIFLE = 0.01
-"""A change within this share of the temperature is not worth making."""
 
 
 class AnnealingParameters(NamedTuple):
@@ -67,7 +60,7 @@ def new_chain(tables: Tables, rng: RandomState) -> Chain:
 
 
 def restart(tables: Tables, chain: Chain, start: Routes) -> None:
-    """Forgets all but the dice."""
+    """Begins the chain again from `start`. Only its random state is kept."""
     copy_routes(chain.routes, start)
     copy_routes(chain.best, start)
     chain.values[:] = tables.horizon - rebuild(tables, chain.routes, chain.score)
@@ -77,7 +70,7 @@ def restart(tables: Tables, chain: Chain, start: Routes) -> None:
 
 @kernel
 def anneal(tables: Tables, parameters: AnnealingParameters, steps: int, chain: Chain) -> None:
-    """The loss that a step may make is drawn first, so that an estimate can turn most down."""
+    """Tries so many changes. The loss allowed is drawn first, so an estimate can refuse most."""
     routes = chain.routes
     score = chain.score
     splices = chain.splices
@@ -86,10 +79,10 @@ def anneal(tables: Tables, parameters: AnnealingParameters, steps: int, chain: C
     for agent in range(len(tables.speed)):
         sum_delay_costs(tables, routes, score, agent)
     rarest = math.exp(min(parameters.began - tables.last_start, 0.0) / parameters.mean)
-    unscreened = UNSCREENED_IN_DRIFT if tables.drift_speed > 0 else UNSCREENED
+    unscreened = settings.UNSCREENED_IN_DRIFT if tables.drift_speed > 0 else settings.UNSCREENED
     for _ in range(steps):
         agent = below(rng, len(tables.speed))
-        while not tables.flies[agent] and uniform(rng) > TEAM_SHARE:
+        while not tables.flies[agent] and uniform(rng) > settings.TEAM_SHARE:
             agent = below(rng, len(tables.speed))
         elapsed = -parameters.mean * math.log(rarest + (1 - rarest) * uniform(rng))
         propose(tables, routes, score, splices, rng, agent, parameters.began + elapsed)
@@ -104,7 +97,8 @@ def anneal(tables: Tables, parameters: AnnealingParameters, steps: int, chain: C
             estimate = 0.0
             for splice in range(splices.used[0]):
                 estimate += searches_gain(tables, routes, score, splices, splice)
-        if not moves_team and (estimate < least or abs(estimate) < TRIFLE * temperature):
+        is_slight = abs(estimate) < settings.LEAST_CHANGE * temperature
+        if not moves_team and (estimate < least or is_slight):
             continue
         try_out(tables, routes, splices, score.changed_from)
         if moves_team and estimate < math.inf:

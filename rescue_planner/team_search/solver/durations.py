@@ -20,9 +20,8 @@ def with_true_times(tables: Tables, problem: TeamSearchProblem, approaches: Appr
         flights = Flights(agent, problem.land)
         for area, subarea in drawn if agent.kind != "team" else ():
             if not agent.flies:
-                duration[number, area, modes] = [
-                    s or never for s in _drives(agent, subarea, problem)
-                ]
+                drives = _drives(agent, subarea, problem)
+                duration[number, area, modes] = [seconds or never for seconds in drives]
                 continue
             trips = [flights.trip(flights.base, subarea, mode) for mode in agent.modes]
             duration[number, area, modes] = [t.search.seconds if t else never for t in trips]

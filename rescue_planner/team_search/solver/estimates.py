@@ -4,6 +4,7 @@ import math
 
 from rescue_planner.solving.arrays import earlier, later
 from rescue_planner.solving.compiled import inlined_kernel, kernel
+from rescue_planner.team_search.solver import settings
 from rescue_planner.team_search.solver.incremental_score import (
     AGENT,
     CHANCE,
@@ -24,11 +25,6 @@ from rescue_planner.team_search.solver.timeline import (
     slot_at,
     travel_seconds,
 )
-
-NEGLIGIBLE = 0.1
-"""Later searches are left out once they find only this share of what a change can affect."""
-DOUBT = 2.0
-"""Standard errors by which the UAVs so far must fall short, for the others to be left out."""
 
 
 @inlined_kernel
@@ -87,7 +83,7 @@ def _swap_seconds(tables: Tables, routes: Routes, uav: int, slot: int) -> float:
 def _worth(
     tables: Tables, score: IncrementalScore, splices: Splices, area: int, end: float, reached: float
 ) -> float:
-    """What a search that cannot miss would add to those of the sub-area that the splices leave."""
+    """The expected seconds saved by one more search of the sub-area, if it could not miss."""
     buffer = score.buffer[area]
     last = splices.used[0] - 1
     unseen = tables.prior[area]
@@ -131,7 +127,7 @@ def response_gain(
             continue
         first = slot_at(routes, uav, since)
         for slot in range(first, routes.sizes[uav]):
-            if score.delay_cost[uav, slot] < NEGLIGIBLE * score.delay_cost[uav, first]:
+            if score.delay_cost[uav, slot] < settings.TAIL_SHARE * score.delay_cost[uav, first]:
                 break
             area = routes.areas[uav, slot]
             end = routes.ends[uav, slot]
@@ -141,14 +137,14 @@ def response_gain(
             else:
                 for team in splices.agent[: splices.used[0]]:
                     if not tables.flies[team]:
-                        reached = earlier(
-                            reached, end + seconds_from(tables, routes, team, area, end)
-                        )
+                        seconds = seconds_from(tables, routes, team, area, end)
+                        reached = earlier(reached, end + seconds)
             sooner = earlier(before, tables.horizon) - earlier(reached, tables.horizon)
             gain += score.found[uav, slot] * sooner
             squares += (score.found[uav, slot] * sooner) ** 2
         done += 1
         scale = uavs / done
-        if done > 1 and gain * scale + DOUBT * math.sqrt(squares * scale * (scale - 1)) < needed:
+        error = math.sqrt(squares * scale * (scale - 1))
+        if done > 1 and gain * scale + settings.STANDARD_ERRORS * error < needed:
             return -math.inf
     return gain

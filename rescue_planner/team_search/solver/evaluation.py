@@ -16,8 +16,8 @@ from rescue_planner.team_search.solver.timeline import (
     new_routes,
 )
 
-DRIFT_STEPS = 48
-TOLERANCE = 1e-6
+DRIFT_STEPS = 48  # Until the horizon, for a person who moves.
+TOLERANCE = 1e-6  # Seconds by which rounding may pass the horizon.
 
 
 class Worth(NamedTuple):
@@ -41,7 +41,7 @@ class Evaluator:
         self.tables, self.routes, self._scratch = tables, new_routes(tables), new_scratch(tables)
 
     def __call__(self, sequences: VisitSequences | None = None) -> Worth:
-        """Afterwards, `routes` holds the orders with their times."""
+        """Afterwards, `routes` holds the sequences with their times."""
         if sequences is not None:
             load(self.tables, self.routes, sequences)
         return evaluate(self.tables, self.routes, self._scratch)
@@ -80,7 +80,7 @@ def evaluate(tables: Tables, routes: Routes, scratch: Scratch) -> Worth:
 
 @kernel
 def drift_time(tables: Tables, step: float) -> float:
-    """Steps are short at first, when the person is quick and the most is at stake."""
+    """When a step of the drift begins. Early ones are short, as the person is quickest then."""
     began = tables.horizon
     for ready in tables.ready_at:
         began = min(began, ready)

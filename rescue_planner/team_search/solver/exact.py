@@ -25,11 +25,10 @@ def _every_route(evaluate: Evaluator, agent: int) -> list[list[tuple[int, int]]]
     tables, routes = evaluate.tables, evaluate.routes
     found: list[list[tuple[int, int]]] = [[]]
     for sequence in found:
-        for visit in product(range(len(tables.area)), range(tables.modes[agent])):
+        for visit in product(range(len(tables.prior)), range(tables.modes[agent])):
             load_one(tables, routes, agent, [*sequence, visit])
-            in_time = (
-                routes.ends[agent, len(sequence) + 1] <= tables.horizon or not tables.flies[agent]
-            )
+            end = routes.ends[agent, len(sequence) + 1]
+            in_time = end <= tables.horizon or not tables.flies[agent]
             if routes.sizes[agent] == len(sequence) + 2 and in_time:
                 found.append([*sequence, visit])
         require(len(found) <= MOST_PLANS / 10, _TOO_LARGE)

@@ -4,23 +4,15 @@ import numpy as np
 
 from rescue_planner.solving.arrays import Floats
 from rescue_planner.solving.compiled import allocating_kernel, inlined_kernel
+from rescue_planner.team_search.solver import settings
 from rescue_planner.team_search.solver.tables import Tables
 from rescue_planner.team_search.solver.timeline import (
     Routes,
     altitude_at,
     chance_of,
     retime,
-    search_seconds,
     travel_seconds,
 )
-
-NEGLIGIBLE = 1e-5
-"""No search is added once the expected time left to gain is this share of the time gone by."""
-MOST_CANDIDATES = 200
-"""Of more sub-areas, each choice looks only at those nearby and a sample of the rest."""
-SAMPLE = 40
-CARE = 0.35
-"""How much a sure search is favoured, as it spares coming back."""
 
 
 def extend(tables: Tables, routes: Routes) -> None:
@@ -40,14 +32,14 @@ def extend_by(tables: Tables, routes: Routes, searches: int) -> bool:
             area = routes.areas[agent, slot]
             unseen[area] *= 1 - chance_of(tables, agent, area, routes.modes[agent, slot])
     left = unseen.sum()
-    stride = 1 if len(unseen) <= MOST_CANDIDATES else len(unseen) // SAMPLE
+    stride = 1 if len(unseen) <= settings.MOST_CANDIDATES else len(unseen) // settings.SAMPLE
     for _ in range(searches):
         agent = 0
         for other in range(agents):
             if free_at[other] < free_at[agent]:
                 agent = other
         now = free_at[agent]
-        if now >= tables.last_start or left * (tables.horizon - now) <= NEGLIGIBLE * now:
+        if now >= tables.last_start or left * (tables.horizon - now) <= settings.LEAST_GAIN * now:
             return True
         size = routes.sizes[agent]
         for step in (stride, 1):
@@ -84,11 +76,11 @@ def _best_search(
     for index in range(near + (len(unseen) - offset + stride - 1) // stride):
         area = tables.nearby[here, index] if index < near else offset + (index - near) * stride
         for mode in range(tables.modes[agent]):
-            search = search_seconds(tables, agent, area, mode)
+            search = tables.duration[agent, area, mode]
             altitude = tables.altitude[agent, mode]
             seconds = search + travel_seconds(tables, agent, here, area, altitude - height)
             chance = chance_of(tables, agent, area, mode)
-            rate = unseen[area] * chance / (seconds * (1 - CARE * chance))
+            rate = unseen[area] * chance / (seconds * (1 - settings.SURE_SEARCH_BONUS * chance))
             if rate > best_value and now + seconds <= tables.horizon:
                 needed = now + seconds
                 if tables.flies[agent]:

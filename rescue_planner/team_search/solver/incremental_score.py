@@ -1,4 +1,7 @@
-"""The searches of each sub-area in order of time, so that a change is valued where it applies."""
+"""The expected time of the routes by sub-area, so that a change is valued only where it acts.
+
+A *look* is one search of a sub-area. Each sub-area lists its looks in order of time.
+"""
 
 from typing import NamedTuple
 
@@ -6,26 +9,24 @@ import numpy as np
 
 from rescue_planner.solving.arrays import Flags, Floats, Ints, later
 from rescue_planner.solving.compiled import inlined_kernel, kernel
+from rescue_planner.team_search.solver import settings
 from rescue_planner.team_search.solver.evaluation import TOLERANCE
 from rescue_planner.team_search.solver.tables import Tables
 from rescue_planner.team_search.solver.timeline import Routes, chance_of, first_team, seconds_from
 
-MOST_LOOKS = 32
-"""A sub-area's further searches add nothing to the ledger's value."""
+MOST_LOOKS = 32  # Searches of one sub-area. Further ones add nothing to the score.
 END, CHANCE, REACHED, AGENT, SLOT, TEAM = range(6)
 UNCHANGED = 1 << 30
-DELAY = 60.0
-"""The seconds over which the cost of a delay is averaged."""
 
 
 class IncrementalScore(NamedTuple):
     """What every search of the current routes is worth."""
 
     looks: Floats
-    """Indexed [page, sub-area, look, field]. One page is current, and one is for trials."""
+    """Indexed [buffer, sub-area, look, field]. One buffer is current, and one is for trials."""
     counts: Ints
     savings: Floats
-    """Indexed [page, sub-area]: by how long a team is expected to beat the horizon."""
+    """Indexed [buffer, sub-area]: by how long a team is expected to beat the horizon."""
     buffer: Ints
     changed_from: Ints
     """For each agent, the first slot that the trial changes, or UNCHANGED."""
@@ -43,7 +44,7 @@ class IncrementalScore(NamedTuple):
 
 def new_incremental_score(tables: Tables, routes: Routes) -> IncrementalScore:
     """An empty one, to be filled by `rebuild`."""
-    areas = len(tables.area)
+    areas = len(tables.prior)
     return IncrementalScore(
         looks=np.empty((2, areas, MOST_LOOKS + 1, 6)),
         counts=np.zeros((2, areas), np.int64),
@@ -84,7 +85,7 @@ def trial_gain(tables: Tables, routes: Routes, score: IncrementalScore) -> float
             _mark(score, routes.areas[agent, slot])
         for slot in range(first, routes.sizes[row]):
             _mark(score, routes.areas[row, slot])
-    for area in range(len(tables.area) if teams_differ_from < np.inf else 0):
+    for area in range(len(tables.prior) if teams_differ_from < np.inf else 0):
         _mark(score, area)
     for area in score.dirty[: score.dirty[-1]]:
         _carry_over(tables, routes, score, area, teams_differ_from)
@@ -126,19 +127,20 @@ def settle(tables: Tables, routes: Routes, score: IncrementalScore, accepted: bo
 
 @inlined_kernel
 def sum_delay_costs(tables: Tables, routes: Routes, score: IncrementalScore, agent: int) -> None:
-    """Brings `delay_cost` up to date, which changes to other agents' routes wear down slowly."""
-    stake = 0.0
+    """Brings the agent's `delay_cost` up to date. Changes to other routes slowly outdate it."""
+    cost = 0.0
     for slot in range(routes.sizes[agent] - 1, -1, -1):
         reached = score.reached[agent, slot]
         if reached < tables.horizon:
             slope = 1.0
             if tables.flies[agent] and not tables.detection_suffices:
                 # A later find costs nothing if the team is on its way there, and double if leaving.
-                end = routes.ends[agent, slot] + DELAY
+                end = routes.ends[agent, slot] + settings.DELAY
                 team, area = score.team[agent, slot], routes.areas[agent, slot]
-                slope = (end + seconds_from(tables, routes, team, area, end) - reached) / DELAY
-            stake += score.found[agent, slot] * slope
-        score.delay_cost[agent, slot] = stake
+                seconds = seconds_from(tables, routes, team, area, end)
+                slope = (end + seconds - reached) / settings.DELAY
+            cost += score.found[agent, slot] * slope
+        score.delay_cost[agent, slot] = cost
 
 
 @inlined_kernel
@@ -153,7 +155,7 @@ def _mark(score: IncrementalScore, area: int) -> None:
 def _carry_over(
     tables: Tables, routes: Routes, score: IncrementalScore, area: int, teams_differ_from: float
 ) -> None:
-    """Copies to the trial page the looks that stay, with the times at which teams now get there."""
+    """Copies the looks that stay to the trial buffer, with the times when teams now get there."""
     buffer = score.buffer[area]
     old = score.looks[buffer, area]
     new = score.looks[1 - buffer, area]

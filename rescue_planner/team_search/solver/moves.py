@@ -4,13 +4,11 @@ import math
 
 from rescue_planner.solving.compiled import inlined_kernel
 from rescue_planner.solving.random_numbers import RandomState, below, uniform
+from rescue_planner.team_search.solver import settings
 from rescue_planner.team_search.solver.incremental_score import AGENT, END, SLOT, IncrementalScore
 from rescue_planner.team_search.solver.splices import LONGEST, Splices, cut, put
 from rescue_planner.team_search.solver.tables import Tables
 from rescue_planner.team_search.solver.timeline import Routes, slot_at
-
-INSERT, REMOVE, REPLACE, CHANGE_MODE, REORDER = 0.15, 0.21, 0.44, 0.53, 0.66
-"""Running sums of the moves' shares. The rest bring over another search of a sub-area nearby."""
 
 
 @inlined_kernel
@@ -32,21 +30,21 @@ def propose(
     area = _area_near(tables, rng, routes.areas[agent, min(slot - below(rng, 2), size - 1)])
     mode = _mode_for(tables, routes, rng, agent, slot)
     choice = uniform(rng)
-    if choice < INSERT or slot == size:
+    if choice < settings.INSERT or slot == size:
         cut(splices, agent, slot, slot)
         put(splices, area, mode)
-    elif choice < REMOVE:
+    elif choice < settings.REMOVE:
         cut(splices, agent, slot, slot + 1)
-    elif choice < REPLACE:
+    elif choice < settings.REPLACE:
         if area != routes.areas[agent, slot]:
             cut(splices, agent, slot, min(slot + 1 + (uniform(rng) < 0.2), size))
             put(splices, area, mode)
-    elif choice < CHANGE_MODE:
+    elif choice < settings.CHANGE_MODE:
         mode = below(rng, tables.modes[agent])
         if mode != routes.modes[agent, slot]:
             cut(splices, agent, slot, slot + 1)
             put(splices, routes.areas[agent, slot], mode)
-    elif choice < REORDER:
+    elif choice < settings.REORDER:
         last = min(slot + 1 + int(uniform(rng) ** 3 * 8), size - 1)
         _reorder(routes, splices, rng, agent, slot, last)
     else:
@@ -61,7 +59,7 @@ def propose(
 def _area_near(tables: Tables, rng: RandomState, area: int) -> int:
     draw = uniform(rng)
     if draw < 0.05:
-        return below(rng, len(tables.area))
+        return below(rng, len(tables.prior))
     draw = uniform(rng)
     return int(tables.nearby[area, int(draw * math.sqrt(draw) * tables.nearby.shape[1])])
 
@@ -130,7 +128,7 @@ def _trade(
     other: int,
     place: int,
 ) -> None:
-    """Takes over the other's search at `place` and maybe those after it, with or without return."""
+    """Takes the other's search at `place`, and maybe those after it. It may give some back."""
     is_alike = tables.flies[agent] == tables.flies[other]
     choice = uniform(rng)
     if choice < 0.2 and is_alike:

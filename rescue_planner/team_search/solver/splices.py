@@ -9,8 +9,7 @@ from rescue_planner.solving.compiled import inlined_kernel, kernel
 from rescue_planner.team_search.solver.tables import Tables
 from rescue_planner.team_search.solver.timeline import Routes, copy_row, retime
 
-LONGEST = 16
-"""The most searches that a splice puts in."""
+LONGEST = 16  # The most searches that a splice puts in.
 
 
 class Splices(NamedTuple):

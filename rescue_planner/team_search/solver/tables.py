@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rescue_planner.model.agent import Agent
 from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.team_search.problem import AgentState, Drift, TeamSearchProblem
+from rescue_planner.team_search.solver import settings
 from rescue_planner.team_search.solver.uavs import flight_limit
 from rescue_planner.terrain.subarea_graph import SubareaGraph
 
 NO_MODE = -1
-NEARBY = 16
-MOST_VISITS = 2_000
+MOST_VISITS = 2_000  # Searches on one route.
 
 VisitSequences = list[list[tuple[int, int]]]
 """For each agent, the sub-area and mode of each search."""
@@ -23,9 +24,7 @@ class Tables(NamedTuple):
     last_start: float
     """No agent sets out for another search after this."""
     prior: Floats
-    """For each sub-area, as are the next six."""
-    area: Floats
-    difficulty: Floats
+    """For each sub-area, as are the next four."""
     visibility: Floats
     walk: Floats
     straight: Floats
@@ -46,9 +45,8 @@ class Tables(NamedTuple):
     ready_at: Floats
     flown: Floats
     modes: Ints
-    rate: Floats
-    """Indexed [agent, mode], as are the next two."""
     detection: Floats
+    """Indexed [agent, mode], as is the next."""
     altitude: Floats
     duration: Floats
     """Indexed [agent, sub-area, mode]: the seconds that a search takes."""
@@ -65,7 +63,7 @@ class Tables(NamedTuple):
 def tabulate(problem: TeamSearchProblem, graph: SubareaGraph) -> Tables:
     agents, subareas, drift = problem.agents, problem.subareas, problem.drift or Drift(0.0)
     bases = [graph.nearest(agent.position) for agent in agents]
-    footings = [
+    states = [
         problem.footings.get(agent.id, AgentState(0.0, subareas[base].id))
         for agent, base in zip(agents, bases, strict=True)
     ]
@@ -75,10 +73,8 @@ def tabulate(problem: TeamSearchProblem, graph: SubareaGraph) -> Tables:
             modes[:, number, index] = mode.search_rate, mode.detection, mode.altitude
     east, north = graph.centres.T
     straight = np.hypot(east[:, None] - east, north[:, None] - north)
-    nearby = np.array([np.argsort(row, kind="stable")[:NEARBY].copy() for row in straight])
-    homeward = np.array(
-        [np.hypot(*(graph.centres - a.position).T) * a.flies / a.speed for a in agents]
-    )
+    nearby = [np.argsort(row, kind="stable")[: settings.NEARBY].copy() for row in straight]
+    homeward = [np.hypot(*(graph.centres - a.position).T) * a.flies / a.speed for a in agents]
     prior = np.array([subarea.prior for subarea in subareas], float)
     prior /= prior.max()
 
@@ -91,30 +87,22 @@ def tabulate(problem: TeamSearchProblem, graph: SubareaGraph) -> Tables:
         horizon=float(problem.horizon),
         last_start=float(problem.horizon),
         prior=prior / prior.sum(),
-        area=each(subareas, "area"),
-        difficulty=each(subareas, "difficulty"),
         visibility=each(subareas, "visibility"),
         walk=graph.metres,
         straight=straight,
-        nearby=nearby,
+        nearby=np.array(nearby),
         flies=flies,
         speed=each(agents, "speed"),
         climb_rate=each(agents, "climb_rate"),
         endurance=np.array([flight_limit(a) if a.flies else a.endurance for a in agents], float),
         swap_time=each(agents, "swap_time"),
-        homeward=homeward,
-        start=np.array([graph.numbers[state.subarea] for state in footings]),
-        start_mode=np.array(
-            [
-                agent.modes.index(agent.mode(state.searching)) if state.searching else NO_MODE
-                for agent, state in zip(agents, footings, strict=True)
-            ]
-        ),
-        start_altitude=each(footings, "altitude"),
-        ready_at=each(footings, "ready_at"),
-        flown=each(footings, "flown"),
+        homeward=np.array(homeward),
+        start=np.array([graph.numbers[state.subarea] for state in states]),
+        start_mode=np.array(list(map(_mode_under_way, agents, states))),
+        start_altitude=each(states, "altitude"),
+        ready_at=each(states, "ready_at"),
+        flown=each(states, "flown"),
         modes=np.array([len(agent.modes) for agent in agents]),
-        rate=modes[0],
         detection=modes[1],
         altitude=modes[2],
         duration=(each(subareas, "area") * slowed)[:, :, None] / modes[0][:, None],
@@ -123,12 +111,14 @@ def tabulate(problem: TeamSearchProblem, graph: SubareaGraph) -> Tables:
         drift_speed=float(drift.speed),
         tiring=float(drift.tiring),
         first_link=np.cumsum([0, *map(len, graph.neighbours)]),
-        links=np.array(
-            [other for others in graph.neighbours for other in sorted(others)], np.int64
-        ),
+        links=np.array([n for others in graph.neighbours for n in sorted(others)], np.int64),
     )
+
+
+def _mode_under_way(agent: Agent, state: AgentState) -> int:
+    return agent.modes.index(agent.mode(state.searching)) if state.searching else NO_MODE
 
 
 def most_visits(tables: Tables) -> int:
     quickest = tables.duration.min()
-    return math.ceil(min(tables.horizon / quickest, 16 * len(tables.area) + 16, MOST_VISITS))
+    return math.ceil(min(tables.horizon / quickest, 16 * len(tables.prior) + 16, MOST_VISITS))

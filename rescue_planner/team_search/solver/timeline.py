@@ -9,8 +9,8 @@ from rescue_planner.solving.arrays import Floats, Ints, earlier, later
 from rescue_planner.solving.compiled import inlined_kernel, kernel
 from rescue_planner.team_search.solver.tables import NO_MODE, Tables, VisitSequences, most_visits
 
-SPARE_ROWS = 2
-HINTS = 64
+SPARE_ROWS = 2  # A change touches at most two routes.
+HINTS = 64  # Stretches of time, by which a team's place on its route is looked up.
 
 
 class Routes(NamedTuple):
@@ -108,11 +108,6 @@ def slot_at(routes: Routes, row: int, moment: float) -> int:
 
 
 @inlined_kernel
-def search_seconds(tables: Tables, agent: int, area: int, mode: int) -> float:
-    return float(tables.duration[agent, area, mode])
-
-
-@inlined_kernel
 def travel_seconds(tables: Tables, agent: int, here: int, there: int, climb: float) -> float:
     if not tables.flies[agent]:
         return float(tables.walk[here, there] / tables.speed[agent])
@@ -124,16 +119,14 @@ def travel_seconds(tables: Tables, agent: int, here: int, there: int, climb: flo
 def chance_of(tables: Tables, agent: int, area: int, mode: int) -> float:
     if mode == NO_MODE:
         return 0.0
-    return float(
-        tables.detection[agent, mode] * (tables.visibility[area] if tables.flies[agent] else 1)
-    )
+    visibility = tables.visibility[area] if tables.flies[agent] else 1
+    return float(tables.detection[agent, mode] * visibility)
 
 
 @inlined_kernel
 def altitude_at(tables: Tables, routes: Routes, row: int, agent: int, slot: int) -> float:
-    return float(
-        tables.altitude[agent, routes.modes[row, slot]] if slot else tables.start_altitude[agent]
-    )
+    mode = routes.modes[row, slot]
+    return float(tables.altitude[agent, mode] if slot else tables.start_altitude[agent])
 
 
 @kernel
@@ -150,7 +143,7 @@ def retime(tables: Tables, routes: Routes, row: int, agent: int, first: int) -> 
         there, mode, lands = routes.areas[row, slot], routes.modes[row, slot], math.nan
         climb = tables.altitude[agent, mode] - altitude_at(tables, routes, row, agent, kept)
         way = travel_seconds(tables, agent, here, there, climb)
-        search = search_seconds(tables, agent, there, mode)
+        search = tables.duration[agent, there, mode]
         back = tables.homeward[agent, there]
         if not tables.flies[agent]:
             flown = left
@@ -167,9 +160,8 @@ def retime(tables: Tables, routes: Routes, row: int, agent: int, first: int) -> 
     if not tables.flies[agent]:
         slot = 0
         for hint in range(HINTS + 1):
-            while (
-                slot < kept and routes.begins[row, slot + 1] <= tables.horizon * (hint / HINTS) ** 2
-            ):
+            moment = tables.horizon * (hint / HINTS) ** 2
+            while slot < kept and routes.begins[row, slot + 1] <= moment:
                 slot += 1
             routes.hints[row, hint] = slot
 

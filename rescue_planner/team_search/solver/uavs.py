@@ -7,8 +7,7 @@ from rescue_planner.model.agent import Agent, Mode
 from rescue_planner.model.flight import RESERVE
 from rescue_planner.terrain.separation import levels_for
 
-KEPT_FOR_TRAFFIC = 0.03
-"""The share of a battery that is left for the way to a pad, and for passing other UAVs."""
+KEPT_FOR_TRAFFIC = 0.03  # The share of a battery left for the way to a pad, and for passing.
 
 
 def flight_limit(agent: Agent) -> float:

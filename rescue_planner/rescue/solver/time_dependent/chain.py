@@ -5,21 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rescue_planner.rescue.solver.time_dependent import settings
 from rescue_planner.rescue.solver.time_dependent.visits import Visits, finish_from, serve, worth_at
 from rescue_planner.solving.arrays import Floats, Ints, copy_into, reverse, rotate
 from rescue_planner.solving.compiled import inlined_kernel, kernel
 from rescue_planner.solving.random_numbers import RandomState, below, uniform
-
-LOYALTY = 20.0
-"""What keeping a target earns, in floors."""
-LONGEST_STRING = 3
-"""Stops that are moved together, wherever they lie."""
-LONGEST_GROUP = 14
-"""The same for stops that lie between two long legs."""
-GROUPS = 0.15
-"""The share of changes that move such a group, to a long leg of any route."""
-ANYWHERE = 0.04
-"""The share that take a stop to a random place, and not next to a neighbour."""
 
 
 class Chain(NamedTuple):
@@ -97,22 +87,18 @@ def anneal(visits: Visits, chain: Chain, temperature: float, steps: int) -> None
         route = chain.owner[stop]
         slot = chain.slot[stop]
         kind = uniform(rng)
-        if kind < GROUPS + ANYWHERE:
-            other = below(rng, len(chain.sizes) - (kind < GROUPS))
+        if kind < settings.GROUPS + settings.ANYWHERE:
+            other = below(rng, len(chain.sizes) - (kind < settings.GROUPS))
             place = below(rng, chain.sizes[other] + 1)
         else:
             neighbour = visits.neighbours[stop, below(rng, visits.neighbours.shape[1])]
             other = chain.owner[neighbour]
             place = chain.slot[neighbour] + below(rng, 2)
-        if kind < GROUPS and route < len(visits.pace):
-            slot = _gap(visits, chain, route, max(slot - LONGEST_GROUP // 2, 0), slot)
-            place = _gap(visits, chain, other, max(place - LONGEST_GROUP // 2, 0), place)
-            given = (
-                _gap(visits, chain, route, slot + 1, slot + 1 + below(rng, LONGEST_GROUP)) - slot
-            )
-            taken = (
-                _gap(visits, chain, other, place + 1, place + 1 + below(rng, LONGEST_GROUP)) - place
-            )
+        if kind < settings.GROUPS and route < len(visits.pace):
+            slot = _gap(visits, chain, route, max(slot - settings.LONGEST_GROUP // 2, 0), slot)
+            place = _gap(visits, chain, other, max(place - settings.LONGEST_GROUP // 2, 0), place)
+            given = _group_length(visits, chain, route, slot)
+            taken = _group_length(visits, chain, other, place)
         else:
             given = _string_length(rng)
             taken = _string_length(rng)
@@ -124,6 +110,12 @@ def anneal(visits: Visits, chain: Chain, temperature: float, steps: int) -> None
         else:
             _try_between(visits, chain, ours, theirs, least_gain)
     keep_if_best(chain)
+
+
+@inlined_kernel
+def _group_length(visits: Visits, chain: Chain, agent: int, first: int) -> int:
+    last = first + 1 + below(chain.rng, settings.LONGEST_GROUP)
+    return _gap(visits, chain, agent, first + 1, last) - first
 
 
 @inlined_kernel
@@ -195,7 +187,7 @@ def _try_between(
 
 @kernel
 def _string_length(rng: RandomState) -> int:
-    return 1 if uniform(rng) < 0.5 else 2 + below(rng, LONGEST_STRING - 1)
+    return 1 if uniform(rng) < 0.5 else 2 + below(rng, settings.LONGEST_STRING - 1)
 
 
 @inlined_kernel
@@ -245,7 +237,8 @@ def _gain(visits: Visits, chain: Chain, change: _Change, needed: float) -> float
 @inlined_kernel
 def _earning(visits: Visits, agent: int, slot: int, stop: int, start: float) -> float:
     is_loyal = slot == 0 and stop == visits.target[agent]
-    return worth_at(visits, stop, start) + (LOYALTY * visits.floor if is_loyal else 0.0)
+    bonus = settings.TARGET_BONUS * visits.floor if is_loyal else 0.0
+    return worth_at(visits, stop, start) + bonus
 
 
 @inlined_kernel
@@ -286,7 +279,7 @@ def _retime(visits: Visits, chain: Chain, agent: int, first: int) -> None:
 
 @kernel
 def keep_if_best(chain: Chain) -> None:
-    """Remembers the routes if none so far were worth as much."""
+    """Remembers the routes if they are worth more than any so far."""
     value = 0.0
     for route_value in chain.values:
         value += route_value

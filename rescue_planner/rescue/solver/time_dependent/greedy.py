@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from rescue_planner.rescue.solver.time_dependent import settings
 from rescue_planner.rescue.solver.time_dependent.chain import (
     Chain,
     append,
@@ -21,9 +22,6 @@ from rescue_planner.rescue.solver.time_dependent.visits import (
 from rescue_planner.solving.arrays import Flags, Ints
 from rescue_planner.solving.compiled import kernel
 from rescue_planner.solving.random_numbers import RandomState
-
-CROWD = 500
-"""With more stops than this, an agent looks past its neighbours only if none of them fits."""
 
 
 def new_chain(visits: Visits, sequences: list[list[int]], rng: RandomState) -> Chain:
@@ -63,7 +61,7 @@ def _fill(visits: Visits, chain: Chain, everyone: Ints, is_full: Flags) -> None:
             return
         size = chain.sizes[agent]
         stop = NOBODY
-        if size and len(everyone) > CROWD:
+        if size and len(everyone) > settings.MANY_STOPS:
             near = visits.neighbours[chain.routes[agent, size - 1]]
             stop = _most_rewarding(visits, chain, agent, near)
         if stop == NOBODY:

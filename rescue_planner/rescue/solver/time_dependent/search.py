@@ -4,25 +4,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from rescue_planner.rescue.solver.time_dependent import settings
 from rescue_planner.rescue.solver.time_dependent.chain import Chain, anneal
 from rescue_planner.rescue.solver.time_dependent.greedy import new_chain
 from rescue_planner.rescue.solver.time_dependent.visits import Visits, best_depot
 from rescue_planner.solving.budget_tracker import BudgetTracker
 from rescue_planner.solving.cooling import Cooling, cool_and_thin
 from rescue_planner.solving.random_numbers import new_random_state
-
-STEPS_AN_ITERATION = 40
-"""A change is cheap, so this many make one iteration of a budget."""
-HOT = 0.3
-COLD = 0.008
-"""Temperatures, as shares of the mean prize."""
-SURVEY = 0.02
-"""The share of the budget, at its start, that shows how many steps the rest will hold."""
-POLISH = 0.03
-"""The share, at its end, in which only gains are taken."""
-STEPS_A_STOP = 700
-"""What one chain needs. With more, there are several; with fewer, the start is cooler."""
-MOST_CHAINS = 40
 
 
 def best_sequences(
@@ -36,29 +24,29 @@ def best_sequences(
     if not len(visits.prize) or not len(visits.pace):
         return [[] for _ in visits.pace]
     first = new_chain(visits, start, new_random_state(seed))
-    while not tracker.iterations or tracker.spent < SURVEY:
-        anneal(visits, first, 0.0, STEPS_AN_ITERATION * tracker.next_batch())
-    steps = STEPS_AN_ITERATION * tracker.iterations / max(tracker.spent, 1e-9)
-    effort = steps / (STEPS_A_STOP * len(visits.prize))
-    count = tracker.budget.threads * int(min(max(effort, 1), MOST_CHAINS))
-    rngs = (new_random_state(seed, n) for n in range(count) if not tracker.has_used(1 - POLISH))
+    while not tracker.iterations or tracker.spent < settings.TIMING:
+        anneal(visits, first, 0.0, settings.STEPS_AN_ITERATION * tracker.next_batch())
+    steps = settings.STEPS_AN_ITERATION * tracker.iterations / max(tracker.spent, 1e-9)
+    effort = steps / (settings.STEPS_A_STOP * len(visits.prize))
+    count = tracker.budget.threads * int(min(max(effort, 1), settings.MOST_CHAINS))
+    until = 1 - settings.POLISH
+    rngs = (new_random_state(seed, n) for n in range(count) if not tracker.has_used(until))
     chains = [new_chain(visits, _sequences_of(first), rng) for rng in rngs]
     unit = float(np.mean(visits.prize))
-    hot = max(HOT * min(effort, 1.0), COLD)
-    cooling = Cooling(unit * hot, unit * COLD, count, lambda spent: spent**2, until=1 - POLISH)
+    hot = max(settings.HOT * min(effort, 1.0), settings.COLD)
+    cooling = Cooling(hot, settings.COLD, count, lambda spent: spent**2, until)
 
     def advance(temperature: float, iterations: Fraction, chain: Chain) -> None:
-        anneal(visits, chain, temperature, max(int(STEPS_AN_ITERATION * iterations), 1))
+        steps = max(int(settings.STEPS_AN_ITERATION * iterations), 1)
+        anneal(visits, chain, unit * temperature, steps)
 
     for left in cool_and_thin(chains, advance, lambda chain: chain.values.sum(), cooling, tracker):
         first = max(first, *left, key=lambda chain: chain.best_value[0])
         tracker.report(float(first.best_value[0]))
     best = first if tracker.is_out_of_time else new_chain(visits, _sequences_of(first), first.rng)
     while tracker.spent < 1:
-        anneal(visits, best, 0.0, STEPS_AN_ITERATION * tracker.next_batch())
-    return [
-        _with_depots(visits, agent, sequence) for agent, sequence in enumerate(_sequences_of(best))
-    ]
+        anneal(visits, best, 0.0, settings.STEPS_AN_ITERATION * tracker.next_batch())
+    return [_with_depots(visits, agent, stops) for agent, stops in enumerate(_sequences_of(best))]
 
 
 def _sequences_of(chain: Chain) -> list[list[int]]:

@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from rescue_planner.rescue.solver.time_dependent import settings
 from rescue_planner.solving.arrays import Flags, Floats, Ints, later
 from rescue_planner.solving.compiled import inlined_kernel
 from rescue_planner.terrain.neighbours import nearest_first
 
-CURVE_POINTS = 4096
-NEIGHBOURS = 12
+CURVE_POINTS = 4096  # At which the share of a prize that is left is tabulated.
 NOBODY = -1
-FLOOR = 1e-4
-"""The share of the largest prize that any visit is worth, so that none is left out for nothing."""
 
 
 class Visits(NamedTuple):
@@ -51,11 +49,11 @@ class Visits(NamedTuple):
     """Indexed [agent, stop]."""
     curve: Floats
     """From `curve_of`."""
-    neighbours: Ints
+    neighbours: Ints = np.empty((0, 0), np.int32)
     """For each stop, the nearest others."""
-    floor: float
+    floor: float = 0.0
     """What any visit earns on top of its prize."""
-    time_price: float
+    time_price: float = 0.0
     """The cost of a second: too small to lose a visit by, but it keeps idle stretches short."""
 
 
@@ -66,37 +64,21 @@ def curve_of(share_left: Callable[[float], float]) -> Floats:
     return np.array(shares + shares[-1:] * 2)
 
 
-def visits_of(
-    metres: Floats, pace: Floats, prize: Floats, scale: Floats, curve: Floats, **given: Any
-) -> Visits:
-    """Other fields of `Visits` may be given. By default nothing waits, runs out or is forbidden."""
-    agents = len(pace)
-    stops = len(prize)
-    fields: dict[str, Any] = {
-        "layer": np.zeros(agents, np.int32),
-        "ready": np.zeros(agents),
-        "limit": np.full(agents, math.inf),
-        "capacity": np.full(agents, math.inf),
-        "stock": np.full(agents, math.inf),
-        "target": np.full(agents, NOBODY, np.int32),
-        "opens": np.zeros(stops),
-        "demand": np.zeros(stops),
-        "service": np.zeros(metres.shape[1] - 2 * agents),
-        "allowed": np.ones((agents, stops), bool),
-        "floor": FLOOR * float(prize.max(initial=0.0) or 1.0),
-        **given,
-    }
-    ways = metres[:, :, :stops]
-    longest = float(ways.max(initial=0.0, where=np.isfinite(ways))) * float(pace.max(initial=0.0))
-    waits = np.max(fields["service"], initial=0.0) + np.max(fields["opens"], initial=0.0)
-    fields["time_price"] = fields["floor"] / (4 * longest + 2 * float(waits) + 1.0)
-    fields["neighbours"] = _neighbours(metres, stops)
-    return Visits(metres=metres, pace=pace, prize=prize, scale=scale, curve=curve, **fields)
+def completed(visits: Visits) -> Visits:
+    """Fills in the last three fields, which follow from the others."""
+    stops = len(visits.prize)
+    floor = settings.FLOOR * float(visits.prize.max(initial=0.0) or 1.0)
+    ways = visits.metres[:, :, :stops]
+    longest = ways.max(initial=0.0, where=np.isfinite(ways)) * visits.pace.max(initial=0.0)
+    waits = visits.service.max(initial=0.0) + visits.opens.max(initial=0.0)
+    price = floor / float(4 * longest + 2 * waits + 1.0)
+    neighbours = _neighbours(visits.metres, stops)
+    return visits._replace(neighbours=neighbours, floor=floor, time_price=price)
 
 
 def _neighbours(metres: Floats, stops: int) -> Ints:
     """A stop is among its own, so that even a single one has some."""
-    count = min(NEIGHBOURS + 1, stops)
+    count = min(settings.NEIGHBOURS + 1, stops)
     nearest = np.zeros((stops, count), np.int32)
     for first in range(0, stops, 256):  # In blocks, to save memory.
         gaps = metres[:, first : min(first + 256, stops), :stops].min(axis=0)
