@@ -23,6 +23,8 @@ def state_of(root):
             return value.value
         if value is None or isinstance(value, str | bytes | bool | np.bool_):
             return value
+        if isinstance(value, int) and abs(value) > 2**53:
+            return value  # No float holds it exactly.
         if isinstance(value, int | float | np.number):
             return float(value) + 0.0 if value == value else "nan"
         if isinstance(value, np.ndarray):

@@ -16,7 +16,7 @@ from rescue_planner.console.access.browser import opened_in_browser
 from rescue_planner.console.access.options import Options
 from rescue_planner.console.sessions.launcher import Launcher
 from rescue_planner.console.sessions.pacing import FASTEST
-from rescue_planner.console.sessions.session import Playback
+from rescue_planner.console.sessions.session import PlaybackSession
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.checks import require
@@ -62,7 +62,7 @@ def run(options: Namespace) -> None:
         if options.file and is_journal(options.file):
             require(not (options.simulate or options.journal), "a journal is only played back")
             console = stack.enter_context(closing(_console(serving, None)))
-            console.open(Playback(options.file))
+            console.open(PlaybackSession(options.file))
         else:
             console = _open_mission(options, serving, stack)
         for line in console.announcement:

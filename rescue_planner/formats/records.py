@@ -12,17 +12,19 @@ from dataclasses import MISSING, fields, is_dataclass
 from enum import Enum
 from functools import cache
 from types import NoneType, UnionType
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from typing import Any, Union, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.checks import require, require_choice
+from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import MOST_CELLS
 from rescue_planner.model.plans import Plan, Problem
 
 Implementations = Callable[[type], tuple[type, ...]]
 """Gives the classes that a `Plan` or a `Problem` in a record may be."""
+_PATH = tuple[Point, ...]
 
 
 class _Shape:
@@ -96,16 +98,29 @@ def decode(field: Field, hint: Any, classes: Implementations = lambda _: ()) -> 
 
 
 def _instance(field: Field, kind: type, classes: Implementations) -> Any:
-    given = field.entries()
+    given = {}
     for entry in fields(kind):
-        optional = entry.default is not MISSING or entry.default_factory is not MISSING
-        if entry.name not in given and not optional:
-            require(NoneType in get_args(_hints(kind)[entry.name]), f"{entry.name!r} is missing")
-            given[entry.name] = Field(None, field.file)
-    hints = _hints(kind)
-    return kind(
-        **{name: decode(given[name], hints[name], classes) for name in hints if name in given}
-    )
+        name, hint = entry.name, _hints(kind)[entry.name]
+        if name in field:
+            value = cast(dict[str, Any], field.value)[name]
+            # Most of a plan is plain values and paths, and a `Field` for each is slow to make.
+            if type(value) is hint and hint in _SCALARS and value == value:  # Not NaN.
+                given[name] = value
+            elif hint == _PATH and type(value) is list and all(map(_is_point, value)):
+                given[name] = tuple(map(tuple, value))
+            else:
+                given[name] = decode(field[name], hint, classes)
+        elif entry.default is MISSING and entry.default_factory is MISSING:
+            require(NoneType in get_args(hint), f"{name!r} is missing")
+            given[name] = None
+    return kind(**given)
+
+
+def _is_point(value: object) -> bool:
+    match value:
+        case [float(x), float(y)]:
+            return math.isfinite(x + y)
+    return False
 
 
 def _member(field: Field, options: tuple[Any, ...]) -> Any:

@@ -222,7 +222,7 @@ class Runner:
 
     def _handle(self, entry: Entry, is_last: bool) -> list[Handled]:
         """Returns the entry with its commands, and after a plan of no use, the word of that."""
-        began = time.perf_counter()
+        began = time.thread_time()
         is_new = entry.epoch != self.state.cursor.epoch or isinstance(entry.event, Restart)
         if is_new and self.state.header.simulated is False:
             entry = replace(entry, boot=Boot.now())
@@ -239,7 +239,7 @@ class Runner:
             self.backoff.note_fault(entry)
             entry, line = replace(entry, fault=describe_fault(error)), b""
             commands = self.state.apply(entry)
-        self._schedule.add(time.perf_counter() - began)
+        self._schedule.add(time.thread_time() - began)
         if entry.key and not is_last and not refusal_in(commands):
             # Else a crash amid the lines would leave the key taken, and the other events lost.
             entry, line = replace(entry, key=""), b""

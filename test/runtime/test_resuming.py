@@ -13,7 +13,7 @@ from serving import PATIENCE, serve, until
 from support import ROOT, run
 
 from rescue_planner import InputError, read_scenario
-from rescue_planner.console.sessions.session import Playback
+from rescue_planner.console.sessions.session import PlaybackSession
 from rescue_planner.mission.core import State
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import AreaClosed, Order, Sighting, Verb
@@ -210,7 +210,7 @@ def test_a_line_that_cannot_be_read_is_never_passed_over(journal, drill, capsys,
     assert "damaged at line" in capsys.readouterr().out
     assert run("report", journal, "--output", page) == 0
     assert "damaged at line" in page.read_text()
-    assert "damaged at line" in Playback(journal).alert
+    assert "damaged at line" in PlaybackSession(journal).alert
     mission = crashed(journal, drill)
     assert (mission.state, people(mission)) == (State.PAUSED, ["ana", "ben"])
     assert "damaged at line" in mission.alert

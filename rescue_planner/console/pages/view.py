@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from rescue_planner.console.sessions.session import Playback, Session
+from rescue_planner.console.sessions.session import PlaybackSession, Session
 from rescue_planner.formats.geo.coordinates import format_position
 from rescue_planner.mission.clues import HeldClue
 from rescue_planner.mission.core import Mission, State
@@ -108,7 +108,7 @@ def view_of_session(session: Session, tracks: Mapping[str, Track] | None = None)
         timeline=tuple(session.history.logbook.lines),
         failure=session.failure,
         alert=session.alert,
-        span=(session.start, session.end) if isinstance(session, Playback) else None,
+        span=session.playback.span if isinstance(session, PlaybackSession) else None,
     )
 
 

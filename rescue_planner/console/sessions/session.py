@@ -1,16 +1,14 @@
 """What a console can show: a mission that is under way, or a journal that is played back."""
 
-import math
+import gc
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Protocol, TypeVar
 
-from rescue_planner.model.checks import InputError
 from rescue_planner.model.events import Event
 from rescue_planner.model.times import EARLIEST_DATE
-from rescue_planner.runtime.journal import JournalReader
-from rescue_planner.runtime.replay import MissionState, replay_from
+from rescue_planner.runtime.playback import Playback
 from rescue_planner.runtime.runner import Runner
 from rescue_planner.views.missions import MissionHistory
 
@@ -82,53 +80,36 @@ class LiveSession:
         return self.live.take(*events, key=key)
 
 
-class Playback:
-    """A journal, replayed up to any moment by the mission's own logic. It writes nothing."""
+class PlaybackSession:
+    """A journal, at the moment that the operator chooses."""
 
     mode = "playback"
     failure = ""
 
     def __init__(self, path: Path) -> None:
-        self._reader = JournalReader(path)
-        self._state = MissionState(self._reader.header)
-        first = next(self._reader.entries(), None)
-        if first is None:
-            raise InputError(f"{path}: nothing has happened in this journal")
-        self._play(math.inf)
-        cursor = self._state.cursor
-        self.start, self.end, self._now = first.at, cursor.at, cursor.at
-        self.epoch = _dated(cursor.epoch)
-        self._damage = cursor.alert
+        self.playback = Playback(path)
+        # Its snapshots hold so many objects that one collection over them would stall a step.
+        gc.collect()
+        gc.freeze()
+        self.epoch = _dated(self.playback.last.epoch)
         self._thread = ThreadPoolExecutor(1, "playback")
 
     @property
     def history(self) -> MissionHistory:
-        return self._state.history
+        return self.playback.state.history
 
     @property
     def alert(self) -> str:
-        return self._damage or self.history.mission.alert
-
-    def seek(self, time: float) -> None:
-        """A mission only runs forwards, so this begins again."""
-        time = min(max(time, self.start), self.end)
-        self._play(time)
-        self._now = time
+        return self.playback.last.alert or self.history.mission.alert
 
     def now(self) -> float:
-        return self._now
+        return self.playback.now
 
     def submit(self, work: Callable[[], Answer]) -> "Future[Answer]":
         return self._thread.submit(work)
 
     def take(self, *events: Event, key: str = "") -> str:
         return "this is a playback, which nothing can change"
-
-    def _play(self, until: float) -> None:
-        reader = self._reader
-        self._state = replay_from(
-            lambda: MissionState(reader.header), lambda state: reader.entries(state.cursor, until)
-        )
 
 
 def _dated(epoch: float) -> float | None:

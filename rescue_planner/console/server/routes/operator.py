@@ -11,7 +11,7 @@ from rescue_planner.console.bridge.messages import Reader, key_of, parse
 from rescue_planner.console.pages.details import card_of
 from rescue_planner.console.pages.overview import bounds_of
 from rescue_planner.console.server.state import STATE
-from rescue_planner.console.sessions.session import Playback
+from rescue_planner.console.sessions.session import PlaybackSession
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.events import Event
 from rescue_planner.plots.page import page_of
@@ -109,10 +109,10 @@ async def playback(request: web.Request) -> web.Response:
     """Moves a playback to a `time`."""
     desk = request.app[STATE].desk
     session = desk.session
-    if not isinstance(session, Playback):
+    if not isinstance(session, PlaybackSession):
         raise HttpError(409, "a mission that is under way cannot be played back")
     time = parse(await request.read())["time"].number()
-    await desk.change(lambda: session.seek(time))
+    await desk.change(lambda: session.playback.seek(time))
     await desk.latest()
     return web.json_response({})
 
