@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from enum import Enum
-from types import MethodType
+from types import FunctionType, MethodType
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -31,7 +31,7 @@ def state_of(root):
             return f"{value.dtype}{value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
         if isinstance(value, BaseGeometry):
             return value.wkb_hex
-        if isinstance(value, Transient | BackgroundJob):
+        if isinstance(value, Transient | BackgroundJob | FunctionType):
             return type(value).__name__
         if isinstance(value, MethodType):
             return [value.__name__, plain(value.__self__)]

@@ -89,9 +89,8 @@ class Snapshot(Generic[State]):
 class SnapshotSchedule:
     """Says when a snapshot pays, by how long the events since the last one would take to replay."""
 
-    def __init__(self, interval: float = INTERVAL) -> None:
-        self._interval = interval
-        self._seconds_left = interval
+    def __init__(self) -> None:
+        self._seconds_left = INTERVAL
 
     @property
     def is_due(self) -> bool:
@@ -106,7 +105,7 @@ class SnapshotSchedule:
         """As `Snapshot.of`, and begins the next interval."""
         began = time.thread_time()
         snapshot = Snapshot.of(state)
-        self._seconds_left = max(self._interval, (time.thread_time() - began) / COST_SHARE)
+        self._seconds_left = max(INTERVAL, (time.thread_time() - began) / COST_SHARE)
         return snapshot
 
 
@@ -137,7 +136,7 @@ class SnapshotStore:
                 is_private = status.st_uid == os.getuid() and not status.st_mode & 0o077
                 if is_private and checksum == self._checksum(int(path.suffix[1:]), payload):
                     return pickle.loads(payload).restore()
-            except Exception as error:  # As may an object's own `__setstate__`.
+            except Exception as error:  # An object's own `__setstate__` may raise anything.
                 log.warning("%s: the snapshot is left out: %s", path, error)
         return None
 
