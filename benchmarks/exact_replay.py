@@ -2,7 +2,11 @@
 
 Each mission runs to its end once. Its journal is then cut where the stop was, amid a line, and is
 resumed twice: from the start, and from a snapshot. Both must have the state that the mission had
-at that moment, give its commands for all later events, make its next plan, and end in its state.
+at that moment, give its commands for all later events, and end in its state.
+
+Plans are among those events, as a live planner works against the clock. But the first that is
+asked for after the stop is also made again, and must be the same too. On a map it is only counted:
+the cache of paths is empty after a stop, so a path may be measured from its other end.
 """
 
 import logging
@@ -43,6 +47,8 @@ class Result:
     events_before: int
     events_after: int
     was_planning: bool
+    next_plan: bool | None
+    """Whether it was the same to the last digit. None if no more plans were asked for."""
     seconds: float
 
 
@@ -100,12 +106,14 @@ def check(seed: int) -> Result:
             differences.append(f"seed {seed}: an event raised, and was set aside")
         whole = replay_from(lambda: MissionState(reader.header), lambda s: reader.entries(s.cursor))
         for way, state in (("journal", whole), ("snapshot", resumed_state(reader, store))):
-            if found := _first_difference(state, witness):
+            found, next_plan = _compare(state, witness)
+            if found:
                 differences.append(f"seed {seed}, from the {way}: {found}")
         store.discard()
     after = len(witness.handled) - witness.count
     seconds = time.process_time() - began
-    return Result(planner, differences, witness.count, after, witness.was_planning, seconds)
+    counts = witness.count, after
+    return Result(planner, differences, *counts, witness.was_planning, next_plan, seconds)
 
 
 def _run(planner: str, seed: int, random: Random, path: Path) -> Witness:
@@ -130,26 +138,28 @@ def _run(planner: str, seed: int, random: Random, path: Path) -> Witness:
     return witness
 
 
-def _first_difference(state: MissionState, witness: Witness) -> str:
+def _compare(state: MissionState, witness: Witness) -> tuple[str, bool | None]:
+    """The first difference, if there is one, and whether the next plan was the same."""
     if place := difference(_contents(state), witness.state):
-        return f"the state at the stop differs in {place}"
+        return f"the state at the stop differs in {place}", None
     clock, planning, given = SimulatedClock(), InlinePlanning(), list[object]()
     runner = Runner(state, clock, planning)
     runner.watch(lambda now, event, commands: given.extend(map(_comparable, commands)))
-    asked, has_planned = set[str](), False
+    asked, next_plan = set[str](), None
     for clock.time, event, commands in witness.handled[witness.count :]:
-        if isinstance(event, PlanReady) and event.planner in asked and not has_planned:
+        if isinstance(event, PlanReady) and event.planner in asked and next_plan is None:
             answers = {ready.planner: ready for ready in iter(planning.collect, None)}
-            if _plan_of(answers[event.planner]) != _plan_of(event):
-                return f"the plan at {clock.time:.2f} s differs"
-            has_planned = True
+            place = difference(_plan_of(answers[event.planner]), _plan_of(event))
+            next_plan = not place
+            if place and runner.mission.situation.site is None:
+                return f"the plan at {clock.time:.2f} s differs in {place}", False
         given.clear()
         runner.take(event)
         if given != commands:
-            return f"the commands for a {type(event).__name__} at {clock.time:.2f} s differ"
+            return f"the commands for a {type(event).__name__} at {clock.time:.2f} s differ", None
         asked |= {command.planner for command in given if isinstance(command, PlanRequest)}
     place = difference(state_of(runner.history), witness.final_state)
-    return place and f"the state at the end differs in {place}"
+    return place and f"the state at the end differs in {place}", next_plan
 
 
 def _contents(state: MissionState) -> object:
@@ -185,19 +195,21 @@ def main() -> None:
     rows = []
     for planner in PLANNERS:
         own = [result for result in results if result.planner == planner]
+        plans = [result.next_plan for result in own if result.next_plan is not None]
         rows.append(
             [
                 planner,
                 len(own),
                 sum(not result.differences for result in own),
                 sum(result.was_planning for result in own),
+                f"{sum(plans)} of {len(plans)}",
                 sum(result.events_before for result in own),
                 sum(result.events_after for result in own),
                 round(sum(result.seconds for result in own)),
             ]
         )
-    header = "Planner", "Missions", "Equal", "Stopped amid planning", "Events before", "After"
-    print_table([*header, "Processor seconds"], rows)
+    header = "Planner", "Missions", "Equal", "Stopped amid planning", "Same next plan"
+    print_table([*header, "Events before", "After", "Processor seconds"], rows)
     if differences := [text for result in results for text in result.differences]:
         raise SystemExit("\n".join(differences))
 

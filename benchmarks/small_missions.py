@@ -17,7 +17,7 @@ from rescue_planner.model.scenario import Scenario
 Document = dict[str, Any]
 
 PLANNERS = ("rescue", "explore", "search", "team_search")
-SPANS = {"rescue": (0, 20), "explore": (0, 12), "search": (60, 90), "team_search": (0, 60)}
+SPANS = {"rescue": (0, 14), "explore": (0, 8), "search": (60, 75), "team_search": (0, 20)}
 """The seconds of mission time between which each kind of mission is at work."""
 
 
@@ -88,8 +88,8 @@ def _rescue(random: Random) -> Document:
     agents = _robots(random)
     agents[0] |= {"battery_life": random.uniform(20, 60), "swap_time": 2}
     happenings = [
-        {"at": random.uniform(1, 15), "survivor": people.pop()},
-        {"at": random.uniform(1, 15), "false_alarm": _in_a_room(random)},
+        {"at": random.uniform(1, 12), "survivor": people.pop()},
+        {"at": random.uniform(1, 12), "false_alarm": _in_a_room(random)},
     ]
     document: Document = {"agents": agents, "events": happenings}
     if random.random() < 0.5:
@@ -119,20 +119,20 @@ def _search(random: Random) -> Document:
         "search": {
             "last_known_position": [0, 0],
             "start": 60,
-            "end": 90,
+            "end": 75,
             "target": {"speed": {"mean": 0.3, "std": 0.1}, "wander": 1.0, "max_leg": 30},
-            "sensors": {"count": random.randint(0, 1), "radius": 3, "last_drop": 80},
+            "sensors": {"count": random.randint(0, 1), "radius": 3, "last_drop": 70},
         },
-        "events": [{"at": random.uniform(62, 80), "clue": near()}],
+        "events": [{"at": random.uniform(61, 70), "clue": near()}],
     }
 
 
 def _teams(random: Random) -> Document:
-    walk = {"name": "line", "search_rate": 40, "detection": random.uniform(0.2, 0.9), "swath": 20}
+    walk = {"name": "line", "search_rate": 80, "detection": random.uniform(0.2, 0.9), "swath": 20}
     fly = {"name": "low", "altitude": 20, "search_rate": 160, "detection": 0.3}
     agents = [
-        {"id": "alpha", "kind": "team", "start": [5, 10], "speed": 2, "modes": [walk]},
-        {"id": "bravo", "kind": "team", "start": [55, 10], "speed": 2, "modes": [walk]},
+        {"id": "alpha", "kind": "team", "start": [5, 10], "speed": 4, "modes": [walk]},
+        {"id": "bravo", "kind": "team", "start": [55, 10], "speed": 4, "modes": [walk]},
         {"id": "uav", "kind": "uav", "start": [30, -5], "speed": 8, "modes": [fly]},
     ]
     subareas = [
@@ -142,5 +142,5 @@ def _teams(random: Random) -> Document:
     ]
     return {
         "agents": random.sample(agents, random.randint(2, 3)),
-        "team_search": {"horizon": 80, "subareas": subareas},
+        "team_search": {"horizon": 40, "subareas": subareas},
     }

@@ -19,7 +19,7 @@ from rescue_planner.mission.commands import (
 )
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.inbox import Inbox
-from rescue_planner.model.events import ClockSet, Event, Order, PlanReady, Restart, Shutdown, Tick
+from rescue_planner.model.events import ClockSet, Event, PlanReady, Restart, Shutdown, Tick
 from rescue_planner.model.link import Dispatch, Receipt, Status
 from rescue_planner.runtime.clock import JITTER, Boot, MissionClock
 from rescue_planner.runtime.entries import Entry
@@ -29,6 +29,7 @@ from rescue_planner.runtime.loop import Loop
 from rescue_planner.runtime.planning import Planning
 from rescue_planner.runtime.replay import MissionState, replay_from
 from rescue_planner.runtime.snapshots import Snapshot, SnapshotSchedule, SnapshotStore
+from rescue_planner.runtime.unstored import UnstoredRequests
 from rescue_planner.views.missions import MissionHistory
 
 Answer = TypeVar("Answer")
@@ -38,6 +39,8 @@ TICK = 0.1
 """Seconds of real time between looks at what is overdue."""
 TICK_FOR_PEOPLE = 1.0
 """Seconds of mission time between ticks while no agent has a node. Each takes room and replay."""
+SIMULATION_INTERVAL = 10.0
+"""Seconds of handling events between snapshots that are not saved, and so only undo a fault."""
 CLOSED = "the mission is shutting down"
 SKIPPED = "the last such event was set aside, and the next is not tried so soon"
 
@@ -84,12 +87,11 @@ class Runner:
         self._inbox = Inbox(state.mission.name)
         self._ticked_at = -math.inf
         self._store = snapshots
-        self._schedule = SnapshotSchedule()
+        self._schedule = SnapshotSchedule() if snapshots else SnapshotSchedule(SIMULATION_INTERVAL)
         self._snapshot = Snapshot.of(state) if self.resumed else None
         self._since_snapshot: list[Entry] = []
         """Kept only where there is no journal to read them from."""
-        self._unstored_order: tuple[Order, str] | None = None
-        """The last order and its refusal, if its sender was told that it is not stored."""
+        self._unstored = UnstoredRequests()
 
     @property
     def mission(self) -> Mission:
@@ -142,14 +144,15 @@ class Runner:
         """
         if self.is_closed:
             return CLOSED
-        if (refusal := self._earlier_answer(events, key)) is None:
-            refusal = self._take_new(events, key)
+        now = self.clock.now()
+        refusal = self.state.answers.get(key) if key else self._unstored.answer_to(events, now)
+        if refusal is None:
+            refusal = self._take_new(events, now, key)
         elif self.journal is not None:
             self.journal.commit()
-        for event in events:
-            if isinstance(event, Order):
-                self._unstored_order = (event, refusal) if self.failure else None
-        return f"it could not be stored: {self.failure}" if self.failure else refusal
+        failure = self.failure
+        self._unstored.note(events, now, refusal, is_stored=not failure)
+        return f"it could not be stored: {failure}" if failure else refusal
 
     def take_status(self, status: Status) -> Receipt | None:
         """Takes an agent's report and news. Returns the receipt for it, once they are stored."""
@@ -189,14 +192,8 @@ class Runner:
             self._ticked_at = now
             self.take(Tick())
 
-    def _earlier_answer(self, events: tuple[Event, ...], key: str) -> str | None:
-        """A service has no key, but an order that comes again after a failure is a retry too."""
-        if not key and self._unstored_order and events == self._unstored_order[:1]:
-            return self._unstored_order[1]
-        return self.state.answers.get(key)
-
-    def _take_new(self, events: tuple[Event, ...], key: str) -> str:
-        now, epoch = self.clock.now(), self.clock.epoch
+    def _take_new(self, events: tuple[Event, ...], now: float, key: str) -> str:
+        epoch = self.clock.epoch
         refusal, handled = "", self._follow_clock(now, epoch)
         for number, event in enumerate(events, 1):
             entry = Entry(now, event, epoch, key)

@@ -24,7 +24,16 @@ from rescue_planner.formats.fields import Field
 from rescue_planner.formats.records import decode, encode
 from rescue_planner.mission.core import State
 from rescue_planner.mission.settings import Settings
-from rescue_planner.model.events import MapChange, Order, Report, Sighting, TeamPosition, Tick, Verb
+from rescue_planner.model.events import (
+    MapChange,
+    Order,
+    Report,
+    Sighting,
+    TeamNews,
+    TeamPosition,
+    Tick,
+    Verb,
+)
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.link import Status
 from rescue_planner.model.site import Zone
@@ -237,6 +246,16 @@ def test_a_stop_on_a_full_disk_is_obeyed_and_acknowledged_only_once_it_is_stored
         assert pause() == ""
     assert stored(path, Order) == [Order(Verb.PAUSE)]
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_news_from_teams_that_have_no_key_counts_once_if_it_is_sent_again(tmp_path):
+    path = tmp_path / "j.jsonl"
+    with running(path) as live:
+        told(live, person("a"), person("b"))
+        with full_disk(path.stat().st_size):
+            assert all(told(live, TeamNews(1.0, "team", name)) for name in "ab")
+        assert not any(told(live, TeamNews(2.0, "team", name)) for name in "ab")
+    assert stored(path, TeamNews) == [TeamNews(1.0, "team", name) for name in "ab"]
 
 
 def test_a_second_stop_on_a_full_disk_is_not_taken_for_a_retry(tmp_path):

@@ -1,5 +1,6 @@
 """A coordinator that is stopped on purpose keeps its mission."""
 
+import resource
 import signal
 import subprocess
 
@@ -60,3 +61,18 @@ def test_another_scenario_is_refused_unless_it_is_to_begin_anew(bench):
     assert done.returncode == 2 and all(w in done.stderr for w in ("drill", "real.json", "never"))
     restarted(bench, station, resume="never", **real)
     bench.until(lambda: list(station.people) == ["real-casualty"])
+
+
+def test_on_a_full_disk_a_pause_stops_the_robot_and_succeeds_only_once_it_is_stored(bench):
+    journal = bench.folder / "journal.jsonl"
+    robot, station = Puppet(bench), Station(bench, journal=str(journal))
+    station.sight("ana", 6, 0)
+    bench.until(lambda: robot.goals)
+    limit = resource.prlimit(station.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(station.process.pid, resource.RLIMIT_FSIZE, (0, limit[1]))
+    answer = bench.call(Trigger, "pause")
+    assert not answer.success and "could not be stored" in answer.message
+    bench.until(lambda: not robot.goals[-1][0].is_active)
+    resource.prlimit(station.process.pid, resource.RLIMIT_FSIZE, limit)
+    assert bench.call(Trigger, "pause").success
+    assert journal.read_text().count('"pause"') == 1
