@@ -39,8 +39,6 @@ TICK = 0.1
 """Seconds of real time between looks at what is overdue."""
 TICK_FOR_PEOPLE = 1.0
 """Seconds of mission time between ticks while no agent has a node. Each takes room and replay."""
-SIMULATION_INTERVAL = 10.0
-"""Seconds of handling events between snapshots that are not saved, and so only undo a fault."""
 CLOSED = "the mission is shutting down"
 SKIPPED = "the last such event was set aside, and the next is not tried so soon"
 
@@ -87,7 +85,7 @@ class Runner:
         self._inbox = Inbox(state.mission.name)
         self._ticked_at = -math.inf
         self._store = snapshots
-        self._schedule = SnapshotSchedule() if snapshots else SnapshotSchedule(SIMULATION_INTERVAL)
+        self._schedule = SnapshotSchedule()
         self._snapshot = Snapshot.of(state) if self.resumed else None
         self._since_snapshot: list[Entry] = []
         """Kept only where there is no journal to read them from."""
