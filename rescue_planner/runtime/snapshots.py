@@ -12,6 +12,7 @@ import io
 import logging
 import os
 import pickle
+import shutil
 import sys
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -28,8 +29,10 @@ from shapely.geometry import Polygon
 from rescue_planner.folders import cache_folder
 from rescue_planner.formats.io.files import PRIVATE
 from rescue_planner.mission.commands import BackgroundJob, PlanRequest
+from rescue_planner.mission.phase import Phase
 from rescue_planner.mission.state import Immutable
 from rescue_planner.model.agent import Agent
+from rescue_planner.model.checks import require
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Land, Raster
 from rescue_planner.model.scenario import Scenario
@@ -54,6 +57,8 @@ LONGEST_KEPT = 7 * DAY
 """Seconds after which a snapshot is deleted, as it names casualties. Few searches last longer."""
 MOST_BYTES = 2**30
 """Of all snapshots together. That of a day's mission has some tens of megabytes."""
+LEAST_ROOM = 2**28
+"""Bytes that snapshots leave free on the disk, where the journal may need them: a day's worth."""
 _IMMUTABLE = Scenario, Site, Land, Grid, Raster, Polygon, SubareaGraph, Agent, Task, Shape
 """Large or numerous, and from layers that do not know of `Immutable`."""
 
@@ -75,10 +80,13 @@ class Snapshot(Generic[State]):
         pickler = _Pickler(file)
         try:
             pickler.dump(state)
+            snapshot: Snapshot[State] = Snapshot(file.getvalue(), pickler.shared)
+            if pickler.has_foreign_phase:
+                snapshot.restore()  # Not all that can be pickled can be loaded.
         except Exception as error:  # An object's own `__reduce__` may raise anything.
             _warn_once(f"the mission has no snapshots, so resuming it will be slow: {error}")
             return None
-        return Snapshot(file.getvalue(), pickler.shared)
+        return snapshot
 
     def restore(self) -> State:
         """A new copy each time."""
@@ -163,13 +171,15 @@ class SnapshotStore:
             payload = pickle.dumps(snapshot, pickle.HIGHEST_PROTOCOL)
             checksum = self._checksum(offset, payload)
             self._folder.mkdir(0o700, exist_ok=True)
+            room = shutil.disk_usage(self._folder).free - len(payload)
+            require(room > LEAST_ROOM, "the disk is nearly full")
             with open(path, "wb", opener=partial(os.open, mode=PRIVATE)) as file:
                 file.writelines((checksum, payload))
             self._prune()
         except Exception as error:
             _warn_once(f"a snapshot was not saved, so resuming may be slow: {error}")
             with suppress(OSError):
-                path.unlink()  # On a full disk, the journal needs the room.
+                path.unlink()
 
     def _checksum(self, offset: int, payload: bytes | memoryview) -> bytes:
         if offset < self._digested:
@@ -179,7 +189,9 @@ class SnapshotStore:
             while chunk := file.read(min(offset - self._digested, 2**20)):
                 self._digest.update(chunk)
                 self._digested += len(chunk)
-        return hashlib.sha256(self._digest.digest() + b"%d" % offset + payload).digest()
+        checksum = hashlib.sha256(self._digest.digest() + b"%d" % offset)
+        checksum.update(payload)
+        return checksum.digest()
 
     def _prune(self) -> None:
         own = _newest_first(self._folder, self._name)
@@ -204,6 +216,7 @@ class _Pickler(pickle.Pickler):
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file, pickle.HIGHEST_PROTOCOL)
         self.shared: list[object] = []
+        self.has_foreign_phase = False
         self._immutable = set(_IMMUTABLE)
         for one in map(planner, planner_names()):
             self._immutable |= {one.problem_type, one.plan_type}
@@ -219,6 +232,8 @@ class _Pickler(pickle.Pickler):
             return object.__new__, (kind,), vars(part) | {"job": None}
         if kind is BackgroundJob:
             return object.__new__, (kind,), vars(part) | {"work": None}
+        if isinstance(part, Phase) and not kind.__module__.startswith("rescue_planner."):
+            self.has_foreign_phase = True
         return NotImplemented
 
 

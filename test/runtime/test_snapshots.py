@@ -152,6 +152,24 @@ def test_a_cache_that_cannot_be_written_costs_only_a_warning(journal, folder, ca
     assert "a snapshot was not saved" in caplog.text
 
 
+def test_the_last_room_on_a_disk_is_left_to_the_journal(journal, folder, monkeypatch):
+    monkeypatch.setattr(snapshots, "LEAST_ROOM", shutil.disk_usage(journal).total)
+    assert save(journal, 4) is None
+
+
+class TheirPhase(RescuePhase):
+    def __init__(self, loads):
+        self.loads = loads
+
+    def __setstate__(self, state):
+        assert state["loads"]
+
+
+def test_a_phase_of_another_package_has_a_snapshot_only_if_that_loads():
+    assert isinstance(Snapshot.of(TheirPhase(loads=True)).restore(), TheirPhase)
+    assert Snapshot.of(TheirPhase(loads=False)) is None
+
+
 def test_a_phase_that_cannot_be_pickled_is_resumed_and_played_back_all_the_same(
     tmp_path, monkeypatch
 ):
