@@ -3,9 +3,10 @@
 import hashlib
 from collections import deque
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import fields
 from enum import Enum
 from types import FunctionType, MethodType
+from typing import Any
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -14,11 +15,11 @@ from rescue_planner.mission.commands import BackgroundJob, PlanRequest
 from rescue_planner.mission.state import Transient
 
 
-def state_of(root):
+def state_of(root: object) -> object:
     """Every attribute at any depth, but for caches and jobs. Dictionaries keep their order."""
-    numbers = {}
+    numbers: dict[int, int] = {}
 
-    def plain(value):
+    def plain(value: Any) -> object:
         if isinstance(value, Enum):
             return value.value
         if value is None or isinstance(value, str | bytes | bool | np.bool_):
@@ -41,7 +42,7 @@ def state_of(root):
             return [{"key": plain(key), "value": plain(item)} for key, item in value.items()]
         if isinstance(value, tuple | list | deque):
             return list(map(plain, value))
-        if is_dataclass(value) and value.__dataclass_params__.frozen:
+        if hasattr(value, "__dataclass_params__") and value.__dataclass_params__.frozen:
             names = [field.name for field in fields(value)]
             if isinstance(value, PlanRequest):
                 names.remove("job")
@@ -55,7 +56,7 @@ def state_of(root):
     return plain(root)
 
 
-def difference(one, other, path=""):
+def difference(one: object, other: object, path: str = "") -> str:
     """Where two results of `state_of` first differ, or nothing. pytest takes minutes to say."""
     if one == other:
         return ""
