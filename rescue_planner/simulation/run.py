@@ -45,6 +45,7 @@ class FleetLink:
 
     def hear_robots(self) -> None:
         """Brings the runner each status that is due."""
+        self._clock.time = self._fleet.world.now
         for status in self._fleet.statuses():
             if receipt := self._runner.take_status(status):
                 self._fleet.take_receipt(status, receipt)
@@ -52,7 +53,6 @@ class FleetLink:
     def advance(self, seconds: float) -> None:
         """Lets time pass, and brings the runner all that has happened in it."""
         happenings = self._fleet.advance(seconds)
-        self._clock.time = self._fleet.world.now
         self.hear_robots()
         if happenings:
             self._runner.take(*happenings)
