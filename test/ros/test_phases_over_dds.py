@@ -30,7 +30,7 @@ def test_the_example_planner_and_navigator_run_a_mission(bench, monkeypatch):
     station = Station(bench, scenario=scenario, link_timeout=600)
     bench.until(lambda: station.plans[-1].idle and station.people["ana"].state == "rescued")
     lines = (bench.folder / "rescue_planner" / "coordinator.jsonl").read_text().splitlines()
-    events = [json.loads(line).get("event", {}) for line in lines]
+    events = [json.loads(line).get("event", {}) for line in lines if line.startswith("{")]
     assert len({event["task"]["id"] for event in events if event.get("result") == "done"}) == 5
     refusal = bench.call(Select, "complete", survivor="ana")
     assert "rescued already" in refusal.message
