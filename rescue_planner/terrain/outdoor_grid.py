@@ -140,7 +140,7 @@ def _trails_on(frame: Raster, land: Land) -> tuple[Ints, Floats]:
     for trail in land.trails:
         points += [*samples_along(list(trail.coords), frame.cell), (math.nan, math.nan)]
     trails = np.array(points)
-    cells = (trails - frame.corner) // frame.cell
+    cells = np.nan_to_num(trails - frame.corner, nan=-1.0) // frame.cell
     last = np.array(trail_at.shape[::-1]) - 2
     inside = np.flatnonzero(((cells > 0) & (cells < last)).all(axis=1))
     columns, rows = cells[inside].astype(int).T

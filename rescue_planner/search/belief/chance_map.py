@@ -34,7 +34,7 @@ def whereabouts(problem: SearchProblem, at: float, seed: int = 0, people: int = 
     """Rows of (x, y) at `at` seconds, of simulated people whom no search has found by then."""
     require_not_negative(at=at)
     batches = particles(_frozen_at(problem, at), seed, ASSESSING, people)
-    positions = [positions_of(batch, np.array([at]))[0] for batch in batches]
+    positions = [positions_of(batch, np.array([at], float))[0] for batch in batches]
     return np.concatenate(positions, dtype=float)
 
 

@@ -73,7 +73,7 @@ class _Group:
     ) -> None:
         self._context, self.agents, chances = context, agents, context.problem.target
         assert isinstance(chances, Raster)
-        self._cell, anchor = 2 * agents[0].sensing_radius, np.array(agents[0].position)
+        self._cell, anchor = 2.0 * agents[0].sensing_radius, np.array(agents[0].position)
         low, high = _extent(chances, agents)
         self._corner = anchor - (np.ceil((anchor - low) / self._cell) + 1) * self._cell
         width, height = np.ceil((high - self._corner) / self._cell).astype(int) + 2
