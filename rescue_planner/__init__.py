@@ -4,9 +4,10 @@ The public API is what `__all__` names. Each name is imported when it is first u
 agent node, which needs no planner, starts quickly and stays small.
 """
 
-from importlib import import_module
 from pkgutil import extend_path
 from typing import TYPE_CHECKING
+
+from rescue_planner.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from rescue_planner import rescue, search, team_search
@@ -54,11 +55,4 @@ _HOMES = (
 __path__ = extend_path(__path__, __name__)
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name not in __all__:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        if name in ("rescue", "search", "team_search"):
-            return import_module(f"{__name__}.{name}")
-        homes = (import_module(f"{__name__}.{home}") for home in _HOMES)
-        return next(getattr(home, name) for home in homes if hasattr(home, name))
+    __getattr__ = lazy_exports(__name__, __all__, *_HOMES)

@@ -3,16 +3,20 @@
 An agent node imports the planners' problem types, and must not load their compiler with them.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from importlib import import_module
+from importlib.util import find_spec
 
 
-def lazy_exports(package: str, homes: dict[str, str]) -> Callable[[str], object]:
-    """A package's `__getattr__`. `homes` gives the relative module that defines each name."""
+def lazy_exports(package: str, names: Collection[str], *homes: str) -> Callable[[str], object]:
+    """A package's `__getattr__`. Each name is a subpackage, or in one of the modules `homes`."""
 
     def find(name: str) -> object:
-        if name not in homes:
+        if name not in names:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(import_module(homes[name], package), name)
+        if find_spec(f".{name}", package):
+            return import_module(f".{name}", package)
+        modules = (import_module(f".{home}", package) for home in homes)
+        return next(getattr(module, name) for module in modules if hasattr(module, name))
 
     return find

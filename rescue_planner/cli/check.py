@@ -53,19 +53,18 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    summary = _summary(
-        options.file, options.encoding, Clock(options.incident_time), options.scenario
-    )
+    clock = Clock(options.incident_time)
+    summary = _summary(options.file, options.encoding, clock, options.scenario)
     if options.json:
         print(json.dumps(summary, ensure_ascii=sys.stdout.encoding != "utf-8"))
         return
     say(f"{options.file}: a readable {summary.pop('kind')}")
     for key, value in summary.items():
-        parts = (
-            [f"{name} {item}" for name, item in value.items()] if isinstance(value, dict) else value
-        )
-        text = ", ".join(map(str, parts)) or "none" if isinstance(parts, list) else value
-        say(f"  {key.replace('_', ' ')}: {text}")
+        if isinstance(value, dict):
+            value = [f"{name} {item}" for name, item in value.items()]
+        if isinstance(value, list):
+            value = ", ".join(map(str, value)) or "none"
+        say(f"  {key.replace('_', ' ')}: {value}")
 
 
 def _summary(path: Path, encoding: str, clock: Clock, scenario: Path | None) -> Summary:

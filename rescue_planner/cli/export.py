@@ -35,10 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--origin", metavar="POSITION", help="where (0, 0) is: LAT LON, UTM or MGRS"
     )
     parser.add_argument(
-        "--altitude",
-        type=float,
-        metavar="M",
-        help="qgc: where the plan has none (60)",
+        "--altitude", type=float, metavar="M", help="qgc: where the plan has none (60)"
     )
     parser.add_argument(
         "--clearance",
@@ -57,15 +54,12 @@ def run(options: Namespace) -> None:
     if options.origin is not None:
         scene = replace(scene, origin=parse_coordinates(options.origin))
     with Field(None, options.plan).blamed():
+        names = [crew.agent.id for crew in scene.crews]
         for name in options.agent or ():
-            require_choice("agent", name, [crew.agent.id for crew in scene.crews])
-        crews = tuple(
-            crew for crew in scene.crews if crew.agent.id in (options.agent or [crew.agent.id])
-        )
-        require(
-            all(len(crew.track) or not crew.tasks for crew in crews),
-            "the plan has no paths to export",
-        )
+            require_choice("agent", name, names)
+        crews = tuple(crew for crew in scene.crews if crew.agent.id in (options.agent or names))
+        has_paths = all(len(crew.track) or not crew.tasks for crew in crews)
+        require(has_paths, "the plan has no paths to export")
         if options.format == "qgc":
             written = _export_flights(scene, options)
         else:

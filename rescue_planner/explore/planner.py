@@ -9,9 +9,7 @@ from rescue_planner.explore.problem import ExplorePlan, ExploreProblem
 from rescue_planner.explore.scene import with_plan
 from rescue_planner.explore.section import read_explore
 from rescue_planner.folders import share_folder
-from rescue_planner.formats.fields import Field
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.model.scene import Scene
 from rescue_planner.planner import Planner
 
 if TYPE_CHECKING:
@@ -26,6 +24,8 @@ class ExplorePlanner(Planner[ExploreProblem, ExplorePlan]):
     name = "explore"
     problem_type = ExploreProblem
     plan_type = ExplorePlan
+    read = staticmethod(read_explore)
+    scene = staticmethod(with_plan)
 
     def __init__(self) -> None:
         folder = share_folder() / "examples" / "building"
@@ -41,16 +41,10 @@ class ExplorePlanner(Planner[ExploreProblem, ExplorePlan]):
     def solve(self) -> Callable[..., ExplorePlan]:
         return explore.solve
 
-    def read(self, document: Field, scenario: Scenario) -> ExploreProblem:
-        return read_explore(document["explore"], scenario)
-
     def phase(self, situation: "Situation") -> "Phase":
         from rescue_planner.explore.phase import ExplorePhase
 
         return ExplorePhase(situation, _problem_of(situation.scenario))
-
-    def scene(self, plan: ExplorePlan, backdrop: Scene) -> Scene:
-        return with_plan(backdrop, plan)
 
     def summary(self, problem: ExploreProblem) -> dict[str, object]:
         return {"priors": len(problem.priors)}

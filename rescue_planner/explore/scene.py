@@ -17,7 +17,7 @@ def search_tasks(legs: Iterable[Leg], label: str) -> tuple[Task, ...]:
     )
 
 
-def with_plan(backdrop: Scene, plan: ExplorePlan) -> Scene:
+def with_plan(plan: ExplorePlan, backdrop: Scene) -> Scene:
     """Adds the routes."""
     routes = {route.agent: search_tasks(route.legs, "plan") for route in plan.routes}
     headline = f"{plan.share:.0%} of the floor in view is seen, after {plan.score:.0f} s on average"

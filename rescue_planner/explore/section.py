@@ -8,8 +8,9 @@ from rescue_planner.model.grid import FREE, OCCUPIED
 from rescue_planner.model.scenario import Scenario
 
 
-def read_explore(section: Field, scenario: Scenario) -> ExploreProblem:
+def read_explore(document: Field, scenario: Scenario) -> ExploreProblem:
     """Without a `map`, the search waits for one on the map topic."""
+    section = document["explore"]
     section.allow_only("end", "known_map", "search_first", "priors")
     with section.blamed():
         require(not scenario.is_outdoor_search, "it cannot go with a search or a team_search")

@@ -18,8 +18,7 @@ Result = TypeVar("Result")
 Exchange = Generator[None, Message | None, Result]
 Test = Callable[[Message], bool]
 
-MISSION, FENCE = 0, 1
-"""The lists that an autopilot stores."""
+MISSION = 0  # MAV_MISSION_TYPE_MISSION, as against the lists of fences and rally points.
 TIMEOUT = 0.5  # Seconds without an answer before a message is sent again.
 TRIES = 12  # Of one message, so that a radio may be silent for six seconds.
 UPLOADS = 3  # Attempts at a whole mission, as an autopilot may give one up midway.
@@ -72,14 +71,12 @@ def pause(link: AutopilotLink, seconds: float) -> Exchange[None]:
     yield from _await(link, lambda _: False, seconds)
 
 
-def store(
-    link: AutopilotLink, items: Sequence[MissionItem], checked: range, kind: int = MISSION
-) -> Exchange[None]:
+def store(link: AutopilotLink, items: Sequence[MissionItem], checked: range) -> Exchange[None]:
     """Uploads `items`, and reads back those whose numbers are in `checked`."""
     for attempts_left in reversed(range(UPLOADS)):
         try:
-            yield from _upload(link, items, checked.start, kind)
-            yield from _verify(link, items, checked, kind)
+            yield from _upload(link, items, checked.start)
+            yield from _verify(link, items, checked)
             return
         except RefusedError:
             if not attempts_left:
@@ -96,23 +93,21 @@ def jump_to(link: AutopilotLink, number: int) -> Exchange[None]:
     yield from _ask(link, partial(link.send, "mission_set_current", number), confirms)
 
 
-def _upload(
-    link: AutopilotLink, items: Sequence[MissionItem], current: int, kind: int
-) -> Exchange[None]:
+def _upload(link: AutopilotLink, items: Sequence[MissionItem], current: int) -> Exchange[None]:
     """The vehicle asks for each item, and gets it as often as it asks."""
-    send = partial(link.send, "mission_count", len(items), kind)
+    send = partial(link.send, "mission_count", len(items), MISSION)
     sent_last = not items
 
     def answers(message: Message) -> bool:
         if _is(message, "MISSION_REQUEST", "MISSION_REQUEST_INT"):
-            return bool(message.mission_type == kind and message.seq < len(items))
-        if not _is(message, "MISSION_ACK") or message.mission_type != kind:
+            return bool(message.mission_type == MISSION and message.seq < len(items))
+        if not _is(message, "MISSION_ACK") or message.mission_type != MISSION:
             return False
         # ArduPilot objects to a repeated item, and carries on.
         return sent_last if message.type == _ACCEPTED else bool(message.type != _OUT_OF_SEQUENCE)
 
     while not _is(reply := (yield from _ask(link, send, answers)), "MISSION_ACK"):
-        send = partial(_send_item, link, reply.seq, items[reply.seq], reply.seq == current, kind)
+        send = partial(_send_item, link, reply.seq, items[reply.seq], reply.seq == current)
         sent_last = sent_last or reply.seq == len(items) - 1
     # If the acceptance is lost, repeating the last item draws an error. Reading back will tell.
     if not sent_last:
@@ -120,41 +115,36 @@ def _upload(
         raise RefusedError(f"the autopilot refused {len(items)} items: {reason}")
 
 
-def _send_item(
-    link: AutopilotLink, number: int, item: MissionItem, current: bool, kind: int
-) -> None:
+def _send_item(link: AutopilotLink, number: int, item: MissionItem, current: bool) -> None:
     place = round(item.place.lat * 1e7), round(item.place.lon * 1e7), item.height
     what = item.frame, item.command, current, True, *item.parameters
-    link.send("mission_item_int", number, *what, *place, kind)
+    link.send("mission_item_int", number, *what, *place, MISSION)
 
 
-def _verify(
-    link: AutopilotLink, items: Sequence[MissionItem], checked: range, kind: int
-) -> Exchange[None]:
+def _verify(link: AutopilotLink, items: Sequence[MissionItem], checked: range) -> Exchange[None]:
     def counts(message: Message) -> bool:
-        return _is(message, "MISSION_COUNT") and message.mission_type == kind
+        return _is(message, "MISSION_COUNT") and message.mission_type == MISSION
 
-    reply = yield from _ask(link, partial(link.send, "mission_request_list", kind), counts)
+    reply = yield from _ask(link, partial(link.send, "mission_request_list", MISSION), counts)
     try:
         if reply.count != len(items):
             raise RefusedError(f"the autopilot kept {reply.count} of {len(items)} items")
         for number in checked:
-            if not items[number].matches((yield from _read(link, number, kind))):
+            if not items[number].matches((yield from _read(link, number))):
                 raise RefusedError(f"the autopilot did not keep item {number} as it was sent")
     finally:
-        link.send("mission_ack", _ACCEPTED, kind)
+        link.send("mission_ack", _ACCEPTED, MISSION)
 
 
-def _read(link: AutopilotLink, number: int, kind: int) -> Exchange[MissionItem]:
+def _read(link: AutopilotLink, number: int) -> Exchange[MissionItem]:
     def is_it(message: Message) -> bool:
         is_item = _is(message, "MISSION_ITEM_INT")
-        return is_item and (message.seq, message.mission_type) == (number, kind)
+        return is_item and (message.seq, message.mission_type) == (number, MISSION)
 
-    item = yield from _ask(link, partial(link.send, "mission_request_int", number, kind), is_it)
+    item = yield from _ask(link, partial(link.send, "mission_request_int", number, MISSION), is_it)
     parameters = item.param1, item.param2, item.param3, item.param4
-    return MissionItem(
-        item.command, parameters, GeoPoint(item.x / 1e7, item.y / 1e7), item.z, item.frame
-    )
+    place = GeoPoint(item.x / 1e7, item.y / 1e7)
+    return MissionItem(item.command, parameters, place, item.z, item.frame)
 
 
 def _ask(link: AutopilotLink, send: Callable[[], None], answers: Test) -> Exchange[Message]:

@@ -32,7 +32,6 @@ class Command(IntEnum):
     START_MISSION = 300
     ARM = 400
     SET_MESSAGE_INTERVAL = 511
-    KEEP_OUT_VERTEX = 5002
 
 
 class MavFrame(IntEnum):

@@ -104,14 +104,11 @@ class Drafter:
         check_flight(self._path(waypoints, end.height, airborne), self.airspace, limit)
         last = waypoints[-1]
         touchdown = Waypoint(last.position, self.airspace.ground(last.position))
+        landing = self.launch.item(Command.LAND, touchdown)
         start = [self.launch.item(Command.TAKE_OFF, work[0]._replace(hold=0.0))] * takes_off
         start += self.autopilot.speeds(self.agent)
         return AutopilotMission(
-            items=[
-                *start,
-                *self.launch.items(waypoints),
-                self.launch.item(Command.LAND, touchdown),
-            ],
+            items=[*start, *self.launch.items(waypoints), landing],
             targets=[*[work[0]] * len(start), *waypoints, last],
             work_ends=len(start) + len(work) - (not lands),
         )

@@ -265,9 +265,8 @@ class Pilot:
             return None
         flight = self._flight
         if flight and not flight.is_vertical and flight.must_return():
-            self._recall = self._recall or FlightGoal(
-                [flight.launch.position], lands=True, swaps=True
-            )
+            home = FlightGoal([flight.launch.position], lands=True, swaps=True)
+            self._recall = self._recall or home
         goal = self._recall or goal
         if flight and self._is_blocked and not flight.is_vertical:
             return self._divert(flight, goal)
@@ -320,14 +319,13 @@ class Pilot:
                 return
             self._flight = flight
             self._permitted_until = -math.inf
-            self._own_modes = autopilot.arming_mode.reported, autopilot.mission_mode.reported
+            mission_mode = autopilot.mission_mode.reported
+            self._own_modes = autopilot.arming_mode.reported, mission_mode
             yield from exchanges.command(link, Command.ARM, 1)
             yield from exchanges.heartbeat(link, lambda _: self._vehicle.armed)
             yield from exchanges.command(link, Command.START_MISSION)
-            yield from exchanges.heartbeat(
-                link, lambda beat: beat.custom_mode == self._own_modes[1]
-            )
-            self._own_modes = self._own_modes[1:]
+            yield from exchanges.heartbeat(link, lambda beat: beat.custom_mode == mission_mode)
+            self._own_modes = (mission_mode,)
         except (NoAnswerError, RefusedError):
             self._let_go()
             raise

@@ -13,7 +13,8 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.link import Hold
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Task
-from rescue_planner.traffic import Control, DrivePermit, RobotState
+from rescue_planner.traffic.control import Control, DrivePermit
+from rescue_planner.traffic.way import RobotState
 
 PERIOD = 0.5
 """Seconds between two rounds of traffic control, unless a route changes. A robot drives far less

@@ -29,7 +29,7 @@ def depth_in(point: Point, areas: Sequence["Polygon"]) -> float:
     """The metres to the edge of the area that the point is deepest in, or else 0."""
     if not areas:
         return 0.0
-    here = _shape_of([point])
+    here = shape_of([point])
     return max((area.boundary.distance(here) for area in areas if area.contains(here)), default=0.0)
 
 
@@ -37,12 +37,13 @@ def enters(start: Point, end: Point, areas: Sequence["Polygon"]) -> bool:
     """Whether the straight line goes into an area that `start` is not in."""
     if not areas:
         return False
-    line, here = _shape_of([start, end]), _shape_of([start])
+    line, here = shape_of([start, end]), shape_of([start])
     met = (area for area in areas if area.intersects(line) and not area.touches(line))
     return not all(area.contains(here) for area in met)
 
 
-def _shape_of(points: Sequence[Point]) -> "BaseGeometry":
+def shape_of(points: Sequence[Point]) -> "BaseGeometry":
+    """The line through these points, or the one point that they all are."""
     from shapely import geometry  # Slow to import, and most missions have no closed areas.
 
     return geometry.LineString(points) if len(set(points)) > 1 else geometry.Point(points[0])

@@ -36,9 +36,8 @@ class Mode:
     """The width seen in one pass. None means `search_rate` divided by the agent's speed."""
 
     def __post_init__(self) -> None:
-        require_positive(
-            search_rate=self.search_rate, swath=1.0 if self.swath is None else self.swath
-        )
+        swath = 1.0 if self.swath is None else self.swath
+        require_positive(search_rate=self.search_rate, swath=swath)
         require_not_negative(altitude=self.altitude)
         require(0 <= self.detection <= 1, f"detection must be from 0 to 1, not {self.detection}")
 
@@ -80,15 +79,13 @@ class Agent:
         require(self.id, "id must not be empty")
         require(self.kind in KINDS, f"kind must be one of {', '.join(KINDS)}, not {self.kind!r}")
         require_positive(speed=self.speed)
-        require_not_negative(
-            radius=self.radius, sensing_radius=self.sensing_radius, swap_time=self.swap_time
-        )
+        require_not_negative(radius=self.radius, sensing_radius=self.sensing_radius)
+        require_not_negative(swap_time=self.swap_time, stop_time=self.stop_time)
         require_unique("modes", (mode.name for mode in self.modes))
         require(self.endurance >= 0, f"endurance must be zero or more, not {self.endurance}")
         require(self.climb_rate > 0, f"climb_rate must be positive, not {self.climb_rate}")
         require(self.turn_rate > 0, f"turn_rate must be positive, not {self.turn_rate}")
         require(self.battery_life > 0, f"battery_life must be positive, not {self.battery_life}")
-        require_not_negative(stop_time=self.stop_time)
         require_positive(field_of_view=self.field_of_view, mapping_radius=self.mapping_radius)
         require(
             round(self.field_of_view, 2) <= round(math.tau, 2),
@@ -154,9 +151,8 @@ class Agent:
 
 
 def require_fleet(agents: Sequence[Agent], located: bool = True) -> None:
-    require(
-        len(agents) <= MOST_AGENTS, f"there are {len(agents):,} agents; the limit is {MOST_AGENTS}"
-    )
+    count = len(agents)
+    require(count <= MOST_AGENTS, f"there are {count:,} agents; the limit is {MOST_AGENTS}")
     require_unique("agents", (agent.id for agent in agents))
     for agent in agents if located else ():
         _ = agent.position, agent.home

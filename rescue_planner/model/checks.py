@@ -4,6 +4,10 @@ import difflib
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from enum import Enum
+from typing import TypeVar
+
+Enumerated = TypeVar("Enumerated", bound=Enum)
 
 FARTHEST = 1e8
 """No coordinate on Earth is larger, in metres."""
@@ -58,6 +62,13 @@ def require_choice(what: str, word: str, choices: Collection[str]) -> None:
     """The word must be one of the choices. The error suggests the nearest."""
     if word not in choices:
         raise InputError(f"unknown {what} {word!r}; {suggestion(word, choices)}")
+
+
+def chosen(what: str, word: str, members: Iterable[Enumerated]) -> Enumerated:
+    """The one of these enum members whose value is the word, as `require_choice` demands."""
+    by_value = {member.value: member for member in members}
+    require_choice(what, word, by_value)
+    return by_value[word]
 
 
 def require_method(

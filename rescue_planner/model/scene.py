@@ -87,6 +87,8 @@ class Person:
     dismissed: bool = False
     pinned_to: str = ""
     note: str = ""
+    detail: str = ""
+    """The figures behind the reason."""
 
     def is_given_up(self, now: float) -> bool:
         """Whether no plan reaches them. While there is time, an outage alone does not count."""
@@ -107,9 +109,6 @@ class Person:
     def visited(self) -> bool:
         """Whether an agent has been to the find, and nobody has said that someone is there."""
         return self.reached_at is not None and not (self.confirmed or self.dismissed)
-
-    detail: str = ""
-    """The figures behind the reason."""
 
 
 class Link(str, Enum):

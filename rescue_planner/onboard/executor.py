@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -143,11 +144,8 @@ class Executor:
             raise InputError(f"the robot is not at work on {task or 'a rescue'}")
         self._unanswered.remove(timed)
         at = max(now, timed.at + AFTERWARDS)
-        self.post(
-            Outcome(
-                at, timed.agent, timed.task, result, timed.position, timed.started, detail=detail
-            )
-        )
+        outcome = Outcome(at, timed.agent, timed.task, result, timed.position, timed.started)
+        self.post(replace(outcome, detail=detail))
 
     def stand_down(self) -> None:
         """Forgets the route, so that the robot does not set off by itself when it next starts."""
@@ -170,7 +168,7 @@ class Executor:
     ) -> Release | None:
         """Advances the route. While the navigator has a fault or manoeuvres, no drive stalls."""
         while self.memory.stay is None or self._finish_stay(self.memory.stay, now):
-            task = self._next_task()
+            task = next(self._tasks_left(), None)
             if task is None:
                 self._drive = None
                 return None
@@ -226,8 +224,8 @@ class Executor:
         pairs = pairwise(self.memory.tasks)
         return next((following.path for earlier, following in pairs if earlier is task), ())
 
-    def _next_task(self) -> Task | None:
-        return next((task for task in self.memory.tasks if task.id not in self.memory.done), None)
+    def _tasks_left(self) -> Iterator[Task]:
+        return (task for task in self.memory.tasks if task.id not in self.memory.done)
 
     def _must_hold(self, task: Task, position: Point) -> bool:
         hold = self.memory.hold
@@ -235,16 +233,12 @@ class Executor:
             return False
         if task.id == hold.task:
             return path_length(path_ahead(task.path, position)) < hold.short_by
-        left = (other.id for other in self.memory.tasks if other.id not in self.memory.done)
-        return hold.task not in left
+        return all(other.id != hold.task for other in self._tasks_left())
 
     def _would_cost_others(self, drive: Drive, now: float) -> bool:
         """Whether helping someone who is overdue would make the robot too late for another."""
-        return any(
-            now <= task.deadline < task.due + drive.behind
-            for task in self.memory.tasks
-            if task.id != drive.task.id and task.id not in self.memory.done
-        )
+        others = (task for task in self._tasks_left() if task.id != drive.task.id)
+        return any(now <= task.deadline < task.due + drive.behind for task in others)
 
     def _finish_stay(self, stay: Stay, now: float) -> bool:
         task = stay.task
@@ -254,9 +248,8 @@ class Executor:
                 self._end_stay(stay, now, Result.UNCONFIRMED)
         elif task.kind is Kind.RESCUE and self.answer_timeout:
             if spent >= task.duration + self.answer_timeout:
-                self._end_stay(
-                    stay, now, Result.FAILED, "the robot did not say how the rescue went"
-                )
+                detail = "the robot did not say how the rescue went"
+                self._end_stay(stay, now, Result.FAILED, detail)
         elif spent >= task.duration:
             self._end_stay(stay, now, Result.DONE, by_timer=task.kind is Kind.RESCUE)
         return self.memory.stay is None

@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.validation import make_valid
 
+from rescue_planner.model.access import shape_of
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, between, distance_to_leg
 from rescue_planner.model.link import Area
@@ -56,12 +57,12 @@ class Geofence:
         shapes = [make_valid(Polygon(area.outline, area.holes)) for area in areas]
         around = [shape for shape in shapes if shape.intersects(Spot(position))]
         self._ahead = unary_union([s for s in shapes if not s.intersects(Spot(position))])
-        way_out = _line([position, *(path[1:] or path)])
-        self.bars_the_path = _enters(_line(path), self._ahead) or not all(
+        way_out = shape_of([position, *(path[1:] or path)])
+        self.bars_the_path = _enters(shape_of(path), self._ahead) or not all(
             _only_leaves(way_out, shape) for shape in around
         )
         """Whether the plan itself leads in, as one does that is older than an area's closing."""
-        touching = [leg for leg in map(_line, pairwise(path)) if self._clearance(leg) < ON_PATH]
+        touching = [leg for leg in map(shape_of, pairwise(path)) if self._clearance(leg) < ON_PATH]
         leeway = unary_union([leg.buffer(tolerance) for leg in touching])
         self._forbidden = self._ahead.difference(leeway) if touching else self._ahead
 
@@ -73,14 +74,10 @@ class Geofence:
         path, aims = self._path, {}
         for before, corner, after in zip(path, path[1:], path[2:], strict=False):
             if before != corner and not self._may_cut(before, corner, after, CUT, 1.0):
-                cuts = (
-                    metres
-                    for metres in LEAST_CUTS
-                    if self._may_cut(before, corner, after, metres, 0.5)
-                )
+                cuts = (cut for cut in LEAST_CUTS if self._may_cut(before, corner, after, cut, 0.5))
                 beyond = LEAST_CUTS[0] - next(cuts, 0.0)
                 aim = between(corner, before, -beyond / math.dist(corner, before))
-                aims[corner] = corner if _enters(_line([corner, aim]), self._ahead) else aim
+                aims[corner] = corner if _enters(shape_of([corner, aim]), self._ahead) else aim
         return aims
 
     def must_stop(self, position: Point, now: float) -> bool:
@@ -93,13 +90,11 @@ class Geofence:
         poses.append((now, position))
         if any(distance_to_leg(position, *leg) <= ON_PATH for leg in pairwise(self._path)):
             return False
-        return bool(self._forbidden.intersects(_line([position, self._halt(position, now)])))
+        return bool(self._forbidden.intersects(shape_of([position, self._halt(position, now)])))
 
     def _halt(self, position: Point, now: float) -> Point:
         """Where the robot's front would come to rest, if it were stopped now."""
-        behind = (
-            pose for pose in reversed(self._poses) if math.dist(pose[1], position) >= BASELINE
-        )
+        behind = ((t, at) for t, at in reversed(self._poses) if math.dist(at, position) >= BASELINE)
         then, origin = next(behind, (now, position))
         if then == now:
             return position
@@ -119,17 +114,13 @@ class Geofence:
     ) -> bool:
         """Whether a turn so many metres early keeps this share of the room that the robot needs."""
         turn = between(corner, before, min(metres / math.dist(corner, before), 1.0))
-        needed = min(self._clearance(_line([turn, corner, after])), self._radius)
-        shortcut = _line([turn, after])
+        needed = min(self._clearance(shape_of([turn, corner, after])), self._radius)
+        shortcut = shape_of([turn, after])
         is_near = self._clearance(shortcut) < share * needed - ON_PATH
         return not (is_near or _enters(shortcut, self._ahead))
 
     def _clearance(self, line: BaseGeometry) -> float:
         return math.inf if self._ahead.is_empty else float(self._ahead.distance(line))
-
-
-def _line(points: Sequence[Point]) -> BaseGeometry:
-    return LineString(points) if len(set(points)) > 1 else Spot(points[0])
 
 
 def _from_nearest_point(path: Sequence[Point], position: Point) -> tuple[Point, ...]:
@@ -153,6 +144,6 @@ def _only_leaves(line: BaseGeometry, shape: BaseGeometry) -> bool:
     has_left = False
     for start, end in pairwise(line.coords):
         has_left = has_left or not inside.intersects(Spot(start))
-        if has_left and inside.intersects(_line([start, end])):
+        if has_left and inside.intersects(shape_of([start, end])):
             return False
     return True

@@ -2,7 +2,9 @@
 
 import math
 import warnings
+from collections.abc import Iterable, Sequence
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -21,17 +23,8 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.scene import Crew, Role, Scene, Shape
 from rescue_planner.model.tasks import Kind
 from rescue_planner.plots.layers import layers_of
-from rescue_planner.views.styles import (
-    CHANCE,
-    INK,
-    MISSED,
-    MOST_LABELS,
-    SAVED,
-    STYLES,
-    WAITING,
-    channels,
-    colour_of,
-)
+from rescue_planner.views import styles
+from rescue_planner.views.styles import STYLES, channels, colour_of
 
 _MARKERS = {
     Role.DEPOT: "P",
@@ -61,21 +54,18 @@ def draw_chart(axes: Axes, scene: Scene, bounds: tuple[float, ...], until: float
 def _draw_subareas(axes: Axes, subareas: list[Shape]) -> None:
     if not subareas:
         return
-    shades = LinearSegmentedColormap.from_list("", [(*channels(CHANCE), a) for a in (0.02, 0.7)])
+    chance = channels(styles.CHANCE)
+    shades = LinearSegmentedColormap.from_list("", [(*chance, 0.02), (*chance, 0.7)])
     scale = ScalarMappable(Normalize(0, max(subarea.value for subarea in subareas)), shades)
     for subarea in subareas:
         fill, edge = scale.to_rgba(np.array([subarea.value]))[0], STYLES[Role.SUBAREA].colour
-        axes.add_patch(PathPatch(_outline(subarea), facecolor=fill, edgecolor=edge, linewidth=0.6))
-        if len(subareas) <= MOST_LABELS and subarea.anchor:
+        outline = outline_of(subarea.rings)
+        axes.add_patch(PathPatch(outline, facecolor=fill, edgecolor=edge, linewidth=0.6))
+        if len(subareas) <= styles.MOST_LABELS and subarea.anchor:
             _label(axes, subarea.label, subarea.anchor)
     assert axes.figure is not None
-    axes.figure.colorbar(
-        scale,
-        ax=axes,
-        shrink=0.5,
-        label="chance that the person is there",
-        format=PercentFormatter(1),
-    )
+    label = "chance that the person is there"
+    axes.figure.colorbar(scale, ax=axes, shrink=0.5, label=label, format=PercentFormatter(1))
 
 
 def _draw_shape(axes: Axes, shape: Shape) -> None:
@@ -83,26 +73,15 @@ def _draw_shape(axes: Axes, shape: Shape) -> None:
     x, y = zip(*shape.rings[0], strict=True)
     if shape.geometry == "Point":
         size = {Role.SENSOR: 6, Role.LAST_KNOWN: 14}.get(shape.role, 8)
-        axes.plot(
-            x,
-            y,
-            _MARKERS[shape.role],
-            color=colour,
-            markersize=size,
-            mec="w",
-            mew=0.6,
-            label=legend,
-            zorder=5,
-        )
+        _draw_markers(axes, shape.rings[0], _MARKERS[shape.role], colour, size, legend, zorder=5)
     elif shape.geometry == "LineString":
         dashes = {Role.TRAIL: "--", Role.CURVE: ":"}.get(shape.role, "-")
         axes.plot(x, y, dashes, color=colour, linewidth=1.1, label=legend)
         if shape.label:
             _label(axes, shape.label, shape.rings[0][len(x) // 4])
     else:
-        axes.add_patch(
-            PathPatch(_outline(shape), color=colour, alpha=fill, linewidth=0.5, label=legend)
-        )
+        outline = outline_of(shape.rings)
+        axes.add_patch(PathPatch(outline, color=colour, alpha=fill, linewidth=0.5, label=legend))
     if shape.role is Role.ONE_WAY and shape.anchor:
         tail = -24 * math.cos(shape.value), -24 * math.sin(shape.value)
         axes.annotate(
@@ -129,26 +108,27 @@ def _draw_people(axes: Axes, scene: Scene) -> None:
     groups: dict[tuple[str, str, str], list[Point]] = {}
     for person, position in people:
         if person.visited:
-            look = "o", WAITING, "visited and unconfirmed"
+            look = "o", styles.WAITING, "visited and unconfirmed"
         elif person.reached_at is not None:
-            look = "o", SAVED, "saved" if person.since <= 0 else "found later and saved"
+            look = "o", styles.SAVED, "saved" if person.since <= 0 else "found later and saved"
+        elif person.reason:
+            look = "X", styles.MISSED, "missed"
         else:
-            look = ("X", MISSED, "missed") if person.reason else ("o", WAITING, "waiting")
+            look = "o", styles.WAITING, "waiting"
         groups.setdefault(look, []).append(position)
-        if len(people) <= MOST_LABELS:
+        if len(people) <= styles.MOST_LABELS:
             _label(axes, person.id, position)
     for (marker, colour, legend), points in groups.items():
-        size, edge = (9 if len(people) <= 150 else 4), INK if "later" in legend else "w"
-        axes.plot(
-            *np.transpose(points),
-            marker,
-            color=colour,
-            markersize=size,
-            mec=edge,
-            mew=1.2 if edge == INK else 0.6,
-            label=legend,
-            zorder=6,
-        )
+        size = 9 if len(people) <= 150 else 4
+        edge = {"mec": styles.INK, "mew": 1.2} if "later" in legend else {}
+        _draw_markers(axes, points, marker, colour, size, legend, zorder=6, **edge)
+
+
+def _draw_markers(
+    axes: Axes, at: Sequence[Point], marker: str, colour: str, size: int, legend: str, **more: Any
+) -> None:
+    look = {"mec": "w", "mew": 0.6, **more}  # The colour and the width of their edge.
+    axes.plot(*np.transpose(at), marker, color=colour, markersize=size, label=legend, **look)
 
 
 def draw_legend(axes: Axes, **more: Artist) -> None:
@@ -171,17 +151,10 @@ def save(figure: Figure, path: PurePath) -> None:
 
 
 def _label(axes: Axes, text: str, position: Point) -> None:
-    halo = [withStroke(linewidth=2.2, foreground="white")]
-    axes.annotate(
-        text[:24],
-        position,
-        (5, 5),
-        textcoords="offset points",
-        fontsize=8,
-        path_effects=halo,
-        zorder=7,
-    )
+    note = axes.annotate(text[:24], position, (5, 5), textcoords="offset points", fontsize=8)
+    note.set(path_effects=[withStroke(linewidth=2.2, foreground="white")], zorder=7)
 
 
-def _outline(shape: Shape) -> Path:
-    return Path.make_compound_path(*(Path(ring, closed=True) for ring in shape.rings))
+def outline_of(rings: Iterable[Sequence[Point]]) -> Path:
+    """An area as matplotlib fills it. The ring of a hole runs the other way round."""
+    return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))

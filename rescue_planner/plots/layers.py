@@ -43,11 +43,8 @@ def shown_until(scene: Scene) -> float:
         return math.inf
     total = scene.detection_curve[-1][1]
     most = next(t for t, chance in scene.detection_curve if chance >= MOST_OF_THE_CHANCE * total)
-    return (
-        max([most, *(sensor.since for sensor in scene.with_role(Role.SENSOR))])
-        if total
-        else math.inf
-    )
+    drops = (sensor.since for sensor in scene.with_role(Role.SENSOR))
+    return max([most, *drops]) if total else math.inf
 
 
 def _floor_plan(grid: Grid) -> Layer:
@@ -55,26 +52,19 @@ def _floor_plan(grid: Grid) -> Layer:
     darkness = np.full(256, 0.17, np.float32)
     darkness[: OCCUPIED + 1] = np.linspace(0, 0.3, OCCUPIED + 1)
     darkness[OCCUPIED:128] = 0.75
-    dark, step = (
-        darkness[grid.cells.view(np.uint8)],
-        math.ceil(max(grid.cells.shape) / LONGEST_SIDE),
-    )
+    dark = darkness[grid.cells.view(np.uint8)]
+    step = math.ceil(max(grid.cells.shape) / LONGEST_SIDE)
     for axis in (0, 1):
         dark = np.maximum.reduceat(dark, np.arange(0, dark.shape[axis], step), axis)
-    return Layer(
-        _pixels(np.dstack([1 - dark] * 3), np.ones_like(dark)), grid.origin, grid.resolution * step
-    )
+    return Layer(_pixels(np.dstack([1 - dark] * 3)), grid.origin, grid.resolution * step)
 
 
 def _hillshade(relief: Raster) -> Layer:
     north, east = np.gradient(relief.values.astype(float), relief.cell)
     lit = np.clip(0.85 + 0.35 * (east - north) / np.sqrt(1 + east**2 + north**2), 0.45, 1)
-    return Layer(
-        _pixels(lit[..., None] * (0.98, 0.99, 0.94), np.ones_like(lit)),
-        Pose(*relief.corner),
-        relief.cell,
-    )
+    return Layer(_pixels(lit[..., None] * (0.98, 0.99, 0.94)), Pose(*relief.corner), relief.cell)
 
 
-def _pixels(colour: NDArray[np.floating], alpha: NDArray[np.floating]) -> Pixels:
-    return np.asarray((np.dstack((colour, alpha)) * 255).round(), np.uint8)
+def _pixels(colour: NDArray[np.floating], alpha: NDArray[np.floating] | float = 1.0) -> Pixels:
+    opacity = np.full(colour.shape[:2], alpha, colour.dtype)
+    return np.asarray((np.dstack((colour, opacity)) * 255).round(), np.uint8)

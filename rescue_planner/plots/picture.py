@@ -30,17 +30,16 @@ def draw(scene: Scene, path: Path, until: float = math.inf) -> None:
     figure = Figure((WIDTH, chart + panel + 1.0), dpi=120, constrained_layout={"w_pad": 0.15})
     figure.suptitle(scene.headline, fontsize=13, fontweight="bold")
     rows = figure.add_gridspec(2, 1, height_ratios=(chart + 0.01, panel))
-    above, below = rows[0], rows[1]
     if bounds is not None:
-        axes = figure.add_subplot(above)
+        axes = figure.add_subplot(rows[0])
         draw_chart(axes, scene, bounds, until)
         if until < scene.end:
             axes.set_title(f"Routes until {clock_time(until)}", fontsize=10)
         draw_legend(axes)
     if scene.detection_curve:
-        _draw_detection(figure.add_subplot(below), scene)
+        _draw_detection(figure.add_subplot(rows[1]), scene)
     else:
-        _draw_timeline(figure.add_subplot(below), scene, until)
+        _draw_timeline(figure.add_subplot(rows[1]), scene, until)
     save(figure, path)
 
 
@@ -54,11 +53,8 @@ def _draw_detection(axes: Axes, scene: Scene) -> None:
 
 def _draw_timeline(axes: Axes, scene: Scene, until: float) -> None:
     tasks = [task for crew in scene.crews for task in crew.tasks]
-    start = (
-        min((task.leave_at for task in tasks if task.sweeps), default=0.0)
-        if scene.kind == "search"
-        else 0.0
-    )
+    sweeps = [task for task in tasks if task.sweeps and scene.kind == "search"]
+    start = min((task.leave_at for task in sweeps), default=0.0)
     end = max(min(max((task.done_at for task in tasks), default=1.0), until), start + 1.0)
     for row, crew in enumerate(scene.crews):
         shown, colour = [task for task in crew.tasks if task.leave_at < end], colour_of(row)

@@ -6,12 +6,11 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path as Outline
 from shapely.geometry import Polygon
 from shapely.geometry.polygon import orient
 
 from rescue_planner.model.scene import Scene
-from rescue_planner.plots.chart import draw_chart, draw_legend, save
+from rescue_planner.plots.chart import draw_chart, draw_legend, outline_of, save
 from rescue_planner.views.extent import extent_of
 from rescue_planner.views.styles import CHANCE
 
@@ -31,13 +30,10 @@ def draw_regions(scene: Scene, regions: Mapping[float, Sequence[Polygon]], path:
     draw_chart(axes, replace(scene, crews=()), bounds, 0.0)
     legend = {}
     for depth, (share, parts) in enumerate(sorted(regions.items(), reverse=True), 1):
-        axes.add_patch(PathPatch(_outline(parts), color=CHANCE, alpha=TINT, zorder=0.5))
+        rings = (ring for part in map(orient, parts) for ring in (part.exterior, *part.interiors))
+        outline = outline_of(ring.coords for ring in rings)
+        axes.add_patch(PathPatch(outline, color=CHANCE, alpha=TINT, zorder=0.5))
         label = f"{share:.0%} in {sum(part.area for part in parts) / 1e6:,.3g} km²"
         legend[label] = Patch(color=CHANCE, alpha=1 - (1 - TINT) ** depth, linewidth=0)
     draw_legend(axes, **legend)
     save(figure, path)
-
-
-def _outline(parts: Sequence[Polygon]) -> Outline:
-    rings = (ring for part in map(orient, parts) for ring in (part.exterior, *part.interiors))
-    return Outline.make_compound_path(*(Outline(ring.coords, closed=True) for ring in rings))

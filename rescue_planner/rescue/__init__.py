@@ -4,12 +4,10 @@ from typing import TYPE_CHECKING
 
 from rescue_planner.lazy import lazy_exports
 
+__all__ = ["METHODS", "Proof", "solve"]
+
 if TYPE_CHECKING:
     from rescue_planner.rescue.methods import METHODS, solve
     from rescue_planner.rescue.solver.proof import Proof
 else:
-    __getattr__ = lazy_exports(
-        __name__, {"METHODS": ".methods", "solve": ".methods", "Proof": ".solver.proof"}
-    )
-
-__all__ = ["METHODS", "Proof", "solve"]
+    __getattr__ = lazy_exports(__name__, __all__, "methods", "solver.proof")

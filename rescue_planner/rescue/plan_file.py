@@ -2,7 +2,7 @@
 
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.io.files import plain
-from rescue_planner.model.checks import require_choice
+from rescue_planner.model.checks import chosen
 from rescue_planner.model.geometry import Point, headings
 from rescue_planner.model.stats import Stats
 from rescue_planner.rescue.plan import Miss, Reason, RescuePlan, Route, Visit
@@ -47,14 +47,13 @@ def _route(route: Route, positions: dict[str, Point | None]) -> dict[str, object
     visits: list[object] = []
     restocks: list[object] = []
     for visit in route.visits:
-        record = {
+        yaws = headings(visit.path, positions[visit.id]) if visit.path else []
+        record: dict[str, object] = {
             "arrival": plain(visit.arrival),
             "start": plain(visit.start),
             "departure": plain(visit.departure),
             "path": [list(point) for point in visit.path],
-            "headings": [plain(yaw) for yaw in headings(visit.path, positions[visit.id])]
-            if visit.path
-            else [],
+            "headings": list(map(plain, yaws)),
         }
         if visit.chance is not None:
             record["chance"] = plain(visit.chance)
@@ -88,8 +87,7 @@ def _read_miss(field: Field) -> Miss:
 
 def _read_reason(field: Field) -> Reason:
     with field.blamed():
-        require_choice("reason", field.word(), [reason.value for reason in Reason])
-    return Reason(field.word())
+        return chosen("reason", field.word(), Reason)
 
 
 def _read_route(field: Field) -> Route:
@@ -97,9 +95,8 @@ def _read_route(field: Field) -> Route:
     for restock in reversed(field.get("restocks", Field.items, [])):
         visits.insert(restock["before_visit"].count(), _read_visit(restock, "depot"))
     finish = field.get("finish", Field.number, visits[-1].departure if visits else 0.0)
-    return Route(
-        field["agent"].text(), tuple(visits), finish, field.each("return_path", Field.vector)
-    )
+    return_path = field.each("return_path", Field.vector)
+    return Route(field["agent"].text(), tuple(visits), finish, return_path)
 
 
 def _read_visit(field: Field, key: str) -> Visit:
@@ -107,12 +104,6 @@ def _read_visit(field: Field, key: str) -> Visit:
     start = field.get("start", Field.number, arrival)
     departure = field.get("departure", Field.number, start)
     path = field.each("path", Field.vector)
-    return Visit(
-        field[key].text(),
-        arrival,
-        start,
-        departure,
-        path,
-        restock=key == "depot",
-        **field.given(late=_read_reason, chance=Field.number),
-    )
+    extras = field.given(late=_read_reason, chance=Field.number)
+    is_restock = key == "depot"
+    return Visit(field[key].text(), arrival, start, departure, path, restock=is_restock, **extras)

@@ -1,14 +1,9 @@
 """The rescue planner's place in the product."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rescue_planner import rescue
-from rescue_planner.formats.fields import Field
-from rescue_planner.model.scenario import Scenario
-from rescue_planner.model.scene import Scene
-from rescue_planner.model.stats import Stats
 from rescue_planner.planner import Planner
 from rescue_planner.rescue import plan_file
 from rescue_planner.rescue.plan import RescuePlan
@@ -27,6 +22,11 @@ class RescuePlanner(Planner[RescueProblem, RescuePlan]):
     name = "rescue"
     problem_type = RescueProblem
     plan_type = RescuePlan
+    read = staticmethod(read_rescue)
+    scene = staticmethod(with_plan)
+    backdrop = staticmethod(with_problem)
+    to_record = staticmethod(plan_file.to_record)
+    from_record = staticmethod(plan_file.from_record)
 
     @property
     def methods(self) -> Mapping[str, Sequence[str]]:
@@ -36,26 +36,10 @@ class RescuePlanner(Planner[RescueProblem, RescuePlan]):
     def solve(self) -> Callable[..., RescuePlan]:
         return rescue.solve
 
-    def read(self, document: Field, scenario: Scenario) -> RescueProblem:
-        section = document["rescue"] if "rescue" in document else replace(document, value={})
-        return read_rescue(section, scenario.agents, scenario.site, scenario.land)
-
     def phase(self, situation: "Situation") -> "Phase":
         from rescue_planner.rescue.phase import RescuePhase
 
         return RescuePhase(situation)
 
-    def scene(self, plan: RescuePlan, backdrop: Scene) -> Scene:
-        return with_plan(backdrop, plan)
-
-    def backdrop(self, scene: Scene, problem: RescueProblem, plan: RescuePlan | None) -> Scene:
-        return with_problem(scene, problem)
-
     def summary(self, problem: RescueProblem) -> dict[str, object]:
         return {"survivors": len(problem.survivors)}
-
-    def to_record(self, plan: RescuePlan, problem: RescueProblem) -> dict[str, Any]:
-        return plan_file.to_record(plan, problem)
-
-    def from_record(self, document: Field, stats: Stats) -> RescuePlan:
-        return plan_file.from_record(document, stats)

@@ -14,7 +14,7 @@ from rescue_planner.views.backdrop import mark
 from rescue_planner.views.plans import with_routes
 
 
-def with_problem(scene: Scene, problem: RescueProblem) -> Scene:
+def with_problem(scene: Scene, problem: RescueProblem, plan: RescuePlan | None) -> Scene:
     """Adds the depots, and in the scene of a rescue the survivors."""
     depots = [mark(Role.DEPOT, d.position, d.id) for d in problem.depots if d.position]
     survivors = (*problem.survivors, *problem.unlocated) if scene.kind == "rescue" else ()
@@ -22,7 +22,7 @@ def with_problem(scene: Scene, problem: RescueProblem) -> Scene:
     return replace(scene, shapes=(*scene.shapes, *depots), people=people)
 
 
-def with_plan(backdrop: Scene, plan: RescuePlan) -> Scene:
+def with_plan(plan: RescuePlan, backdrop: Scene) -> Scene:
     """Adds the routes, and what becomes of each survivor."""
     scene = replace(backdrop, headline=_headline(plan), people=_people(plan, backdrop.people))
     places = {person.id: person.position for person in scene.people}

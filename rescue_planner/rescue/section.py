@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -11,33 +12,22 @@ from rescue_planner.formats.fields import Field
 from rescue_planner.formats.maps.selections import is_selection
 from rescue_planner.formats.maps.shapes import read_position, read_whereabouts
 from rescue_planner.formats.survivors import DETAILS, SurvivorReader
-from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.land import Land
-from rescue_planner.model.site import Site
+from rescue_planner.model.scenario import Scenario
 from rescue_planner.rescue.problem import Depot, DistanceTable, RescueProblem, Survivor
 from rescue_planner.rescue.survivor_lists import read_survivor_list
 
-_KEYS = (
-    "survivors",
-    "vitality",
-    "triage",
-    "service_time",
-    "reach",
-    "distances",
-    "depots",
-    "deadline_spread",
-)
 _MOST_WARNINGS = 20
 
 log = logging.getLogger(__name__)
 
 
-def read_rescue(
-    section: Field, agents: tuple[Agent, ...], site: Site | None, land: Land
-) -> RescueProblem:
-    """The survivors and all else that the rescue planner needs."""
-    section.allow_only(*_KEYS)
+def read_rescue(document: Field, scenario: Scenario) -> RescueProblem:
+    """The survivors and all else that the rescue planner needs. The section may be left out."""
+    section = document["rescue"] if "rescue" in document else replace(document, value={})
+    options = {"reach": Field.number, "distances": _read_distances, "deadline_spread": Field.number}
+    section.allow_only("survivors", "vitality", "triage", "service_time", "depots", *options)
+    agents, site, land = scenario.agents, scenario.site, scenario.land
     reader = SurvivorReader.of(section).for_fleet(agents)
     rows = _read_survivors(section, on_map=site is not None)
     survivors = [reader.survivor(row, position) for row, position in rows]
@@ -55,9 +45,7 @@ def read_rescue(
             depots=section.each("depots", _read_depot),
             hidden=tuple(compress(survivors, is_hidden)),
             unlocated=tuple(survivor for survivor in known if survivor.id in unlocated),
-            **section.given(
-                reach=Field.number, distances=_read_distances, deadline_spread=Field.number
-            ),
+            **section.given(**options),
         )
 
 

@@ -2,12 +2,13 @@
 
 import math
 from array import array
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import Point as PointMessage
 from geometry_msgs.msg import Pose as PoseMessage
-from geometry_msgs.msg import Quaternion
+from geometry_msgs.msg import PoseStamped, Quaternion
 from nav_msgs.msg import OccupancyGrid
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header
@@ -15,12 +16,7 @@ from transforms3d.euler import quat2euler
 
 import rescue_planner.msg as msg
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.checks import (
-    require,
-    require_choice,
-    require_coordinates,
-    require_not_negative,
-)
+from rescue_planner.model.checks import chosen, require, require_coordinates, require_not_negative
 from rescue_planner.model.events import ClueFound, News, Outcome, Report, Result, Sighting
 from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import Grid, require_grid_size
@@ -30,6 +26,21 @@ from rescue_planner.ros.clock import seconds_of, stamp_of
 
 UNSET = -1.0  # Stands for None in a message's field of seconds, which is never negative.
 _TASK_TIMES = ("leave_at", "due", "not_before", "deadline")
+
+# Fields that the model and its message have alike, each with the one type that the message takes.
+_TASK = {"subject": str, "mode": str, "altitude": float, "duration": float, "any_way": bool}
+_OUTCOME = {"detail": str, "metres": float, "seconds": float, "turning": float, "by_timer": bool}
+_AGENT = {"id": str, "kind": str, "speed": float, "radius": float, "sensing_radius": float}
+_REPORT = {"sequence": int, "task": str, "behind": float, "fault": str, "input_trouble": str}
+
+
+def _copied(source: object, fields: Mapping[str, type]) -> dict[str, Any]:
+    return {name: kind(getattr(source, name)) for name, kind in fields.items()}
+
+
+def header_at(seconds: float, frame: str) -> Header:
+    """`seconds` are on the ROS clock."""
+    return Header(stamp=stamp_of(seconds), frame_id=frame)
 
 
 def point_message(point: Point, z: float = 0.0) -> PointMessage:
@@ -49,15 +60,17 @@ def pose_message(pose: Pose, z: float = 0.0) -> PoseMessage:
     return PoseMessage(position=point_message(pose.position, z), orientation=turn)
 
 
+def stamped_poses(poses: Iterable[Pose], header: Header, z: float = 0.0) -> list[PoseStamped]:
+    """Level poses, `z` metres up, as Nav2's goals and paths have them."""
+    return [PoseStamped(header=header, pose=pose_message(pose, z)) for pose in poses]
+
+
 def pose_from(message: PoseMessage) -> Pose:
     """Keeps only the position on the map and the yaw."""
     turn = message.orientation
     require(math.isfinite(turn.w + turn.x + turn.y + turn.z), "the orientation is not finite")
-    return Pose(
-        message.position.x,
-        message.position.y,
-        float(quat2euler((turn.w, turn.x, turn.y, turn.z))[2]),
-    )
+    _, _, yaw = quat2euler((turn.w, turn.x, turn.y, turn.z))
+    return Pose(message.position.x, message.position.y, float(yaw))
 
 
 def grid_message(grid: Grid, header: Header) -> OccupancyGrid:
@@ -94,7 +107,7 @@ def sighting_message(sighting: Sighting, frame: str, epoch: float) -> msg.Surviv
         return UNSET if value is None else max(float(value) - since, 0.0)
 
     return msg.Survivor(
-        header=Header(stamp=stamp_of(sighting.at + epoch), frame_id=frame),
+        header=header_at(sighting.at + epoch, frame),
         position=point_message(sighting.position),
         id=sighting.id,
         time_left=optional(sighting.deadline, sighting.at),
@@ -130,7 +143,7 @@ def sighting_from(message: msg.Survivor, at: float, position: Point) -> Sighting
 def clue_message(clue: ClueFound, frame: str, epoch: float) -> msg.Clue:
     """The time at which the clue was left becomes its age."""
     return msg.Clue(
-        header=Header(stamp=stamp_of(clue.at + epoch), frame_id=frame),
+        header=header_at(clue.at + epoch, frame),
         position=point_message(clue.position),
         age_known=clue.left_at is not None,
         age=0.0 if clue.left_at is None else float(clue.at - clue.left_at),
@@ -147,32 +160,23 @@ def task_message(task: Task, epoch: float) -> msg.Task:
     return msg.Task(
         id=task.id,
         kind=task.kind.value,
-        subject=task.subject,
-        mode=task.mode,
         path=list(map(point_message, task.path)),
         facing=[point_message(task.facing)] if task.facing else [],
-        altitude=float(task.altitude),
-        duration=float(task.duration),
-        any_way=task.any_way,
         exact_corners=list(map(point_message, task.exact_corners)),
+        **_copied(task, _TASK),
         **{name: float(getattr(task, name) + epoch) for name in _TASK_TIMES},
     )
 
 
 def task_from(message: msg.Task, epoch: float) -> Task:
     """The reverse of `task_message`."""
-    require_choice("kind of task", message.kind, [kind.value for kind in Kind])
     return Task(
         id=message.id,
-        kind=Kind(message.kind),
-        subject=message.subject,
-        mode=message.mode,
+        kind=chosen("kind of task", message.kind, Kind),
         path=tuple((point.x, point.y) for point in message.path),
         facing=point_from(message.facing[0]) if message.facing else None,
-        altitude=message.altitude,
-        duration=message.duration,
-        any_way=message.any_way,
         exact_corners=tuple(map(point_from, message.exact_corners)),
+        **_copied(message, _TASK),
         **{name: getattr(message, name) - epoch for name in _TASK_TIMES},
     )
 
@@ -225,16 +229,12 @@ def news_message(news: News, frame: str, epoch: float) -> msg.News:
     outcome = msg.Outcome(
         task=task_message(news.task, epoch),
         result=news.result.value,
-        detail=news.detail,
         position=point_message(news.position),
         started=float(news.started + epoch),
         ended=float(news.at + epoch),
-        metres=float(news.metres),
-        seconds=float(news.seconds),
-        turning=float(news.turning),
         track=[float(number) for t, x, y in news.track for number in (t + epoch, x, y)],
         blocked=list(map(point_message, news.blocked)),
-        by_timer=news.by_timer,
+        **_copied(news, _OUTCOME),
     )
     return msg.News(outcome=[outcome])
 
@@ -246,7 +246,6 @@ def news_from(message: msg.News, agent: str, epoch: float) -> News:
             return convert(item, seconds_of(item.header.stamp) - epoch, point_from(item.position))
     require(message.outcome, "an item of news is empty")
     outcome = message.outcome[0]
-    require_choice("result", outcome.result, [result.value for result in Result])
     for key in ("started", "ended", "metres", "seconds", "turning"):
         require_not_negative(**{key: getattr(outcome, key)})
     require(
@@ -257,16 +256,12 @@ def news_from(message: msg.News, agent: str, epoch: float) -> News:
         outcome.ended - epoch,
         agent,
         task_from(outcome.task, epoch),
-        Result(outcome.result),
+        chosen("result", outcome.result, Result),
         point_from(outcome.position),
         outcome.started - epoch,
-        outcome.metres,
-        outcome.seconds,
-        outcome.detail,
-        outcome.turning,
-        tuple((t - epoch, x, y) for t, x, y in np.reshape(outcome.track, (-1, 3)).tolist()),
-        tuple(map(point_from, outcome.blocked)),
-        by_timer=outcome.by_timer,
+        track=tuple((t - epoch, x, y) for t, x, y in np.reshape(outcome.track, (-1, 3)).tolist()),
+        blocked=tuple(map(point_from, outcome.blocked)),
+        **_copied(outcome, _OUTCOME),
     )
 
 
@@ -289,28 +284,20 @@ def status_message(status: Status, frame: str, epoch: float) -> msg.AgentStatus:
     report = status.report
     agent = report.agent
     return msg.AgentStatus(
-        header=Header(stamp=stamp_of(report.at + epoch), frame_id=frame),
+        header=header_at(report.at + epoch, frame),
         position=point_message(agent.position),
-        id=agent.id,
-        kind=agent.kind,
-        speed=float(agent.speed),
-        radius=float(agent.radius),
-        sensing_radius=float(agent.sensing_radius),
         capacity=-1 if agent.capacity is None else agent.capacity,
         capabilities=sorted(agent.capabilities),
         mission_id=status.mission,
-        sequence=report.sequence,
-        task=report.task,
         busy_until=[] if report.busy_until is None else [float(report.busy_until + epoch)],
-        behind=float(report.behind),
-        fault=report.fault,
         outbox=status.outbox,
         delivered=status.delivered,
         news=[news_message(news, frame, epoch) for news in status.news],
         field_of_view=float(agent.field_of_view),
         detection=float(agent.detection),
-        input_trouble=report.input_trouble,
         battery=[] if report.battery is None else [battery_message(report.battery)],
+        **_copied(agent, _AGENT),
+        **_copied(report, _REPORT),
     )
 
 
@@ -318,29 +305,15 @@ def status_from(message: msg.AgentStatus, at: float, epoch: float) -> Status:
     """The reverse of `status_message`. `at` is the stamp, in mission time."""
     require(math.isfinite(message.behind + sum(message.busy_until)), "a time is not finite")
     agent = Agent(
-        message.id,
-        point_from(message.position),
-        message.speed,
-        message.kind,
-        message.radius,
+        start=point_from(message.position),
         capabilities=frozenset(message.capabilities),
         capacity=None if message.capacity < 0 else message.capacity,
-        sensing_radius=message.sensing_radius,
         field_of_view=message.field_of_view or Agent.field_of_view,
         detection=message.detection or Agent.detection,
+        **_copied(message, _AGENT),
     )
     busy_until = message.busy_until[0] - epoch if message.busy_until else None
     charge = charge_from(message.battery[0]) if message.battery else None
-    report = Report(
-        at,
-        agent,
-        message.sequence,
-        message.task,
-        busy_until,
-        message.behind,
-        message.fault,
-        charge,
-        message.input_trouble,
-    )
+    report = Report(at, agent, busy_until=busy_until, battery=charge, **_copied(message, _REPORT))
     news = tuple(news_from(item, agent.id, epoch) for item in message.news)
     return Status(message.mission_id, report, message.outbox, message.delivered, news)

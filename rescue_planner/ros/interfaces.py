@@ -82,9 +82,8 @@ def _rclpy_version() -> str:
 
 
 def _layout() -> str:
-    distro = os.environ.get("ROS_DISTRO") or {"3": "humble", "7": "jazzy"}.get(
-        _rclpy_version().split(".")[0]
-    )
+    major = _rclpy_version().split(".")[0]
+    distro = os.environ.get("ROS_DISTRO") or {"3": "humble", "7": "jazzy"}.get(major)
     return distro if distro in ("humble", "jazzy") else "kilted"
 
 
@@ -95,9 +94,8 @@ def _build(name: str, definitions: list[Path], folder: Path) -> None:
     for file in definitions:
         (source / file.parent.name).mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, source / file.parent.name / file.name)
-    (source / "CMakeLists.txt").write_text(
-        _CMAKE.format(name=name, share=share_folder(), uses=USES)
-    )
+    cmake_lists = _CMAKE.format(name=name, share=share_folder(), uses=USES)
+    (source / "CMakeLists.txt").write_text(cmake_lists)
     (source / "package.xml").write_text(_MANIFEST.format(name=name))
     environment = dict(os.environ)
     for key in ("CMAKE_PREFIX_PATH", "AMENT_PREFIX_PATH"):
@@ -107,25 +105,20 @@ def _build(name: str, definitions: list[Path], folder: Path) -> None:
     settings += [f"-DPython3_EXECUTABLE={sys.executable}", "-DBUILD_TESTING=OFF"]
     settings += [f"-DPYTHON_ONLY={'ROS_DISTRO' not in os.environ}"]
     jobs = str(len(os.sched_getaffinity(0)))
+    steps = [
+        ["cmake", "-S", str(source), "-B", str(build), *settings],
+        ["cmake", "--build", str(build), "-j", jobs],
+        ["cmake", "--install", str(build)],
+    ]
     with log.open("w") as output:
-        for step in (
-            ["-S", source, "-B", build, *settings],
-            ["--build", build, "-j", jobs],
-            ["--install", build],
-        ):
-            try:
-                subprocess.run(
-                    ["cmake", *map(str, step)],
-                    env=environment,
-                    stdout=output,
-                    stderr=output,
-                    check=True,
-                )
-            except (OSError, subprocess.CalledProcessError):
-                raise ImportError(
-                    f"cannot generate the {name} messages, which needs cmake, make, a C++ compiler "
-                    f"and Python's headers; see {log}"
-                ) from None
+        try:
+            for step in steps:
+                subprocess.run(step, env=environment, stdout=output, stderr=output, check=True)
+        except (OSError, subprocess.CalledProcessError):
+            raise ImportError(
+                f"cannot generate the {name} messages, which needs cmake, make, a C++ compiler "
+                f"and Python's headers; see {log}"
+            ) from None
     shutil.rmtree(build)
 
 

@@ -6,10 +6,10 @@ from rescue_planner.formats.fields import Field
 from rescue_planner.formats.io.files import plain
 from rescue_planner.model.checks import require, require_coordinates
 from rescue_planner.model.stats import Stats
-from rescue_planner.search.problem import SearchPlan, SearchRoute, Track
+from rescue_planner.search.problem import SearchPlan, SearchProblem, SearchRoute, Track
 
 
-def to_record(plan: SearchPlan) -> dict[str, object]:
+def to_record(plan: SearchPlan, problem: SearchProblem) -> dict[str, object]:
     return {
         "score": plain(plan.score),
         "interval": list(map(plain, plan.interval)),
@@ -31,9 +31,8 @@ def from_record(document: Field, stats: Stats) -> SearchPlan:
     score = document.get("score", Field.number, 0.0)
     low, high = document.get("interval", lambda field: field.numbers("low", "high"), (score, score))
     curve = document.each("detection_curve", lambda row: row.numbers("t", "chance"))
-    figures = {
-        name: field.number() for name, field in document.get("figures", Field.entries, {}).items()
-    }
+    named = document.get("figures", Field.entries, {})
+    figures = {name: field.number() for name, field in named.items()}
     routes = tuple(
         SearchRoute(route["agent"].text(), _rows(route, "trajectory"), _rows(route, "drops"))
         for route in document["routes"].items()

@@ -1,13 +1,11 @@
 """The search planner's place in the product."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rescue_planner import search
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.model.scene import Scene
-from rescue_planner.model.stats import Stats
 from rescue_planner.planner import Planner
 from rescue_planner.search import plan_file
 from rescue_planner.search.problem import SearchPlan, SearchProblem
@@ -25,6 +23,10 @@ class SearchPlanner(Planner[SearchProblem, SearchPlan]):
     name = "search"
     problem_type = SearchProblem
     plan_type = SearchPlan
+    scene = staticmethod(with_plan)
+    backdrop = staticmethod(with_problem)
+    to_record = staticmethod(plan_file.to_record)
+    from_record = staticmethod(plan_file.from_record)
 
     @property
     def methods(self) -> Mapping[str, Sequence[str]]:
@@ -45,24 +47,12 @@ class SearchPlanner(Planner[SearchProblem, SearchPlan]):
         problem = _own_search(situation.scenario)
         return SearchPhase(situation, problem) if problem else None
 
-    def scene(self, plan: SearchPlan, backdrop: Scene) -> Scene:
-        return with_plan(backdrop, plan)
-
-    def backdrop(self, scene: Scene, problem: SearchProblem, plan: SearchPlan | None) -> Scene:
-        return with_problem(scene, problem, plan)
-
     def summary(self, problem: SearchProblem) -> dict[str, object]:
         return {"sensors": problem.sensors.count}
 
     def remarks(self, plan: SearchPlan) -> list[str]:
         figures = [f"{name.replace('_', ' ')} {value:.3f}" for name, value in plan.figures.items()]
         return [", ".join(figures)] if figures else []
-
-    def to_record(self, plan: SearchPlan, problem: SearchProblem) -> dict[str, Any]:
-        return plan_file.to_record(plan)
-
-    def from_record(self, document: Field, stats: Stats) -> SearchPlan:
-        return plan_file.from_record(document, stats)
 
     def hidden(self, scenario: Scenario, seed: int) -> "GroundTruth | None":
         from rescue_planner.search.simulated_person import SimulatedWalker

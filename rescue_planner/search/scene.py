@@ -26,7 +26,7 @@ def curve_shapes(plan: SearchPlan) -> list[Shape]:
     return [line(Role.CURVE, c.outline.round(1).tolist(), f"{c.share:.0%}") for c in plan.curves]
 
 
-def with_plan(backdrop: Scene, plan: SearchPlan) -> Scene:
+def with_plan(plan: SearchPlan, backdrop: Scene) -> Scene:
     """Adds the trajectories, the sensors and the chance of detection over time."""
     routes = {
         route.agent: tuple(search_tasks(route, "plan", sensor_names(route.agent, len(route.drops))))

@@ -24,16 +24,8 @@ _HABITS = dict.fromkeys(
 
 def read_search(document: Field, scenario: Scenario) -> SearchProblem:
     section = document["search"]
-    section.allow_only(
-        "last_known_position",
-        "start",
-        "end",
-        "target",
-        "sensors",
-        "clues",
-        "clue_spacing",
-        "clue_radius",
-    )
+    options = {"sensors": _read_sensors, "clue_spacing": Field.number, "clue_radius": Field.number}
+    section.allow_only("last_known_position", "start", "end", "target", "clues", *options)
     start = section.get("start", Field.moment, 0.0)
     with section.blamed():
         problem = SearchProblem(
@@ -45,15 +37,11 @@ def read_search(document: Field, scenario: Scenario) -> SearchProblem:
             land=scenario.land,
             site=scenario.site,
             watched=read_searched(document, start),
-            **section.given(
-                sensors=_read_sensors, clue_spacing=Field.number, clue_radius=Field.number
-            ),
+            **section.given(**options),
         )
         if problem.fix is not None and problem.site is not None:
-            require(
-                problem.site.grid.cell_at(problem.fix.position),
-                "last_known_position is off the map",
-            )
+            cell = problem.site.grid.cell_at(problem.fix.position)
+            require(cell, "last_known_position is off the map")
     if "clues" not in section:
         return problem
     with section["clues"].blamed():
@@ -100,9 +88,8 @@ def read_target(field: Field) -> Walker | Raster:
         if "preset" in field:
             return replace(preset(field["preset"].word(), **field.given(**_GROUND)), **given)
         require(not field.given(**_GROUND), "climate and terrain need a preset")
-        require(
-            "range" in field or not given.get("turns_back"), "turns_back needs a range to turn at"
-        )
+        if "range" not in field:
+            require(not given.get("turns_back"), "turns_back needs a range to turn at")
         given |= {key: field[key].number() for key in ("wander", "max_leg")}
         return Walker(**given)
 

@@ -3,28 +3,25 @@
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.io.files import plain
 from rescue_planner.model.stats import Stats
-from rescue_planner.team_search.problem import Assignment, TeamRoute, TeamSearchPlan
+from rescue_planner.team_search.problem import (
+    Assignment,
+    TeamRoute,
+    TeamSearchPlan,
+    TeamSearchProblem,
+)
 
+_FIGURES = ("score", "success_rate", "detection_time")
 _PATHS = ("path", "sweep", "path_to_base")
 
 
-def to_record(plan: TeamSearchPlan) -> dict[str, object]:
-    return {
-        "score": plain(plan.score),
-        "success_rate": plain(plan.success_rate),
-        "detection_time": plain(plan.detection_time),
-        "routes": [
-            {"agent": route.agent, "visits": list(map(_visit, route.visits))}
-            for route in plan.routes
-        ],
-    }
+def to_record(plan: TeamSearchPlan, problem: TeamSearchProblem) -> dict[str, object]:
+    routes = [{"agent": r.agent, "visits": list(map(_visit, r.visits))} for r in plan.routes]
+    return {**{key: plain(getattr(plan, key)) for key in _FIGURES}, "routes": routes}
 
 
 def _visit(visit: Assignment) -> dict[str, object]:
-    extras: dict[str, object] = {
-        "altitude": visit.altitude,
-        "swap": visit.swap and list(map(plain, visit.swap)),
-    }
+    swap = visit.swap and list(map(plain, visit.swap))
+    extras: dict[str, object] = {"altitude": visit.altitude, "swap": swap}
     extras |= {key: [[round(x, 3), round(y, 3)] for x, y in getattr(visit, key)] for key in _PATHS}
     return {
         "subarea": visit.subarea,
@@ -40,13 +37,8 @@ def from_record(document: Field, stats: Stats) -> TeamSearchPlan:
         TeamRoute(route["agent"].text(), tuple(map(_read_visit, route["visits"].items())))
         for route in document["routes"].items()
     )
-    return TeamSearchPlan(
-        routes,
-        document.get("score", Field.number, 0.0),
-        document.get("success_rate", Field.number, 0.0),
-        document.get("detection_time", Field.number, 0.0),
-        stats,
-    )
+    score, success_rate, detection_time = (document.get(key, Field.number, 0.0) for key in _FIGURES)
+    return TeamSearchPlan(routes, score, success_rate, detection_time, stats)
 
 
 def _read_visit(field: Field) -> Assignment:

@@ -1,17 +1,15 @@
 """The team search planner's place in the product."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rescue_planner import team_search
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.model.scene import Scene
-from rescue_planner.model.stats import Stats
 from rescue_planner.planner import Planner
 from rescue_planner.team_search import plan_file
 from rescue_planner.team_search.problem import TeamSearchPlan, TeamSearchProblem
-from rescue_planner.team_search.scene import with_plan, with_subareas
+from rescue_planner.team_search.scene import with_plan, with_problem
 
 if TYPE_CHECKING:
     from rescue_planner.mission.phase import Phase
@@ -25,6 +23,10 @@ class TeamSearchPlanner(Planner[TeamSearchProblem, TeamSearchPlan]):
     name = "team_search"
     problem_type = TeamSearchProblem
     plan_type = TeamSearchPlan
+    scene = staticmethod(with_plan)
+    backdrop = staticmethod(with_problem)
+    to_record = staticmethod(plan_file.to_record)
+    from_record = staticmethod(plan_file.from_record)
 
     @property
     def methods(self) -> Mapping[str, Sequence[str]]:
@@ -45,25 +47,11 @@ class TeamSearchPlanner(Planner[TeamSearchProblem, TeamSearchPlan]):
         problem = situation.scenario.team_search
         return TeamSearchPhase(situation, problem) if problem else None
 
-    def scene(self, plan: TeamSearchPlan, backdrop: Scene) -> Scene:
-        return with_plan(backdrop, plan)
-
-    def backdrop(
-        self, scene: Scene, problem: TeamSearchProblem, plan: TeamSearchPlan | None
-    ) -> Scene:
-        return scene if plan is None else with_subareas(scene, problem.subareas)
-
     def summary(self, problem: TeamSearchProblem) -> dict[str, object]:
         return {"subareas": len(problem.subareas)}
 
     def shown_until(self, plan: TeamSearchPlan) -> float:
         return 1.5 * plan.score
-
-    def to_record(self, plan: TeamSearchPlan, problem: TeamSearchProblem) -> dict[str, Any]:
-        return plan_file.to_record(plan)
-
-    def from_record(self, document: Field, stats: Stats) -> TeamSearchPlan:
-        return plan_file.from_record(document, stats)
 
     def hidden(self, scenario: Scenario, seed: int) -> "GroundTruth | None":
         from rescue_planner.team_search.simulated_person import SimulatedPerson

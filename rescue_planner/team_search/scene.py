@@ -1,18 +1,18 @@
 """Draws sub-areas and team search plans."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 
 from rescue_planner.model.scene import Role, Scene, Shape, clock_time
-from rescue_planner.team_search.problem import Subarea, TeamSearchPlan
+from rescue_planner.team_search.problem import Subarea, TeamSearchPlan, TeamSearchProblem
 from rescue_planner.team_search.tasks import team_tasks
 from rescue_planner.views.backdrop import area, line
 from rescue_planner.views.plans import with_routes
 
 
-def with_subareas(scene: Scene, subareas: Iterable[Subarea]) -> Scene:
-    """Adds each sub-area with its chance."""
+def with_problem(scene: Scene, problem: TeamSearchProblem, plan: TeamSearchPlan | None) -> Scene:
+    """In the scene of a plan, adds each sub-area with its chance."""
+    subareas = problem.subareas if plan else ()
     return replace(scene, shapes=(*scene.shapes, *map(subarea_shape, subareas)))
 
 
@@ -29,7 +29,7 @@ def subarea_shape(subarea: Subarea) -> Shape:
     return Shape(Role.SUBAREA, rings, subarea.id, subarea.prior, anchor=subarea.centre)
 
 
-def with_plan(backdrop: Scene, plan: TeamSearchPlan) -> Scene:
+def with_plan(plan: TeamSearchPlan, backdrop: Scene) -> Scene:
     """Adds every agent's assignments."""
     headline = (
         f"A team is with the person after {clock_time(plan.score)} on average, "

@@ -25,12 +25,7 @@ from rescue_planner.search.problem import Fix, LastSeen, SearchProblem, Watch
 from rescue_planner.search.section import read_clues, read_target
 from rescue_planner.solving.arrays import Floats
 from rescue_planner.team_search import partition
-from rescue_planner.team_search.priors import (
-    DistanceModel,
-    clue_evidence,
-    shares_of,
-    with_priors,
-)
+from rescue_planner.team_search.priors import DistanceModel, clue_evidence, shares_of, with_priors
 from rescue_planner.team_search.problem import MOST_SUBAREAS, Drift, Subarea, TeamSearchProblem
 from rescue_planner.team_search.solver.sweeps import outline_of
 
@@ -159,12 +154,8 @@ def _picked(field: Field) -> list[tuple[Field, dict[str, Any]]]:
         seen[feature.name] += 1
         unique = feature.name and uses[feature.name] == 1
         name = feature.name if unique else f"{feature.name or 'area'}-{seen[feature.name]}"
-        given = {
-            "id": name,
-            "polygon": polygon_of(feature, field),
-            **feature.properties.given(**_NUMBERS),
-        }
-        entries.append((feature.properties, given))
+        given = {"id": name, "polygon": polygon_of(feature, field)}
+        entries.append((feature.properties, given | feature.properties.given(**_NUMBERS)))
     return entries
 
 
@@ -183,8 +174,7 @@ def _check_priors(priors: list[float | None], modelled: bool) -> None:
     total = math.fsum(given) if all(map(math.isfinite, given)) else 0.0
     if total > 0 and not any(math.isclose(total, whole, rel_tol=0.01) for whole in (1, 100)):
         log.warning(
-            "the priors sum to %g, and are scaled to 1; chances hold if the person is inside",
-            total,
+            "the priors sum to %g, and are scaled to 1; chances hold if the person is inside", total
         )
 
 

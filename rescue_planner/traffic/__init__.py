@@ -3,8 +3,3 @@
 Wherever two ways come close, one robot goes first, and the other is released only as that one
 moves on. Where waiting would be slow or endless, one goes round or steps aside.
 """
-
-from rescue_planner.traffic.control import Control, DrivePermit
-from rescue_planner.traffic.way import RobotState
-
-__all__ = ["Control", "DrivePermit", "RobotState"]

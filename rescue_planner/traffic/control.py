@@ -10,13 +10,7 @@ from rescue_planner.model.link import Hold
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.solving.arrays import Floats
-from rescue_planner.traffic.crossings import (
-    MARGIN,
-    Crossing,
-    Wait,
-    crossings_of,
-    first_contact,
-)
+from rescue_planner.traffic.crossings import MARGIN, Crossing, Wait, crossings_of, first_contact
 from rescue_planner.traffic.driver import Driver
 from rescue_planner.traffic.manoeuvres import Diversion
 from rescue_planner.traffic.resolution import Resolution

@@ -91,10 +91,8 @@ class Logbook:
             case events.Sighting(by=by, note=note) if note:
                 yield _noted(f"{by or 'someone'} reports {event.id or 'a person'}", note), False
             case events.ClueFound(by=by, note=note):
-                yield (
-                    _noted(f"{by or event.sensor or 'someone'} reports a clue", note),
-                    by != OPERATOR,
-                )
+                finder = by or event.sensor or "someone"
+                yield _noted(f"{finder} reports a clue", note), by != OPERATOR
             case events.TeamNews(team=team, note=note) if event.finished:
                 record = self.task(team, event.task)
                 what = record.words if record else event.subject
@@ -109,8 +107,5 @@ def _result(result: events.Result) -> str:
 
 
 def _noted(text: str, note: str) -> str:
-    return (
-        f"{text}: \N{LEFT DOUBLE QUOTATION MARK}{note}\N{RIGHT DOUBLE QUOTATION MARK}"
-        if note
-        else text
-    )
+    quoted = f"\N{LEFT DOUBLE QUOTATION MARK}{note}\N{RIGHT DOUBLE QUOTATION MARK}"
+    return f"{text}: {quoted}" if note else text

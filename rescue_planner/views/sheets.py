@@ -32,6 +32,11 @@ def begins(task: Task) -> float:
     return task.leave_at if task.kind is Kind.SURVEY else max(task.due, task.not_before)
 
 
+def place_of(task: Task) -> Point:
+    """Where the work itself starts."""
+    return task.path[0 if task.kind is Kind.SURVEY else -1]
+
+
 def wording(task: Task) -> str:
     """What an agent is told to do, in a few words."""
     phrase = _VERBS.get(task.kind) or _BETWEEN_STOPS.get(task.kind, task.kind.value.capitalize())
@@ -41,12 +46,7 @@ def wording(task: Task) -> str:
 def sheet_of(crew: Crew, clock: Clock = _STOPWATCH) -> list[Line]:
     """A line for each stop, in clock times if the clock knows when the incident was."""
     lines = [
-        Line(
-            clock.show(begins(task)),
-            clock.show(task.done_at),
-            wording(task),
-            task.path[0 if task.kind is Kind.SURVEY else -1],
-        )
+        Line(clock.show(begins(task)), clock.show(task.done_at), wording(task), place_of(task))
         for task in crew.tasks
         if task.kind in _VERBS
     ]

@@ -19,9 +19,9 @@ from rescue_planner.model.scenario import Breakdown, Discovery
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.executor import Executor
-from rescue_planner.traffic import Control, RobotState
+from rescue_planner.traffic.control import Control
 from rescue_planner.traffic.crossings import crossings_of, gap_between
-from rescue_planner.traffic.way import way_of
+from rescue_planner.traffic.way import RobotState, way_of
 
 ONE_LANE = building(
     "################",

@@ -15,7 +15,13 @@ from rescue_planner.formats.geo.projection import Frame
 from rescue_planner.formats.survivors import SurvivorReader
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model import events
-from rescue_planner.model.checks import InputError, require, require_choice, require_not_negative
+from rescue_planner.model.checks import (
+    InputError,
+    chosen,
+    require,
+    require_choice,
+    require_not_negative,
+)
 from rescue_planner.model.events import Event
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
@@ -56,9 +62,8 @@ class Reader:
     def order(self, body: Field) -> list[Event]:
         """From `verb`, `survivor` and `agent`."""
         body.allow_only("verb", "survivor", "agent")
-        verb = body["verb"].word()
-        require_choice("verb", verb, [known.value for known in events.Verb])
-        return [events.Order(events.Verb(verb), **body.given(survivor=_name, agent=_name))]
+        verb = chosen("verb", body["verb"].word(), events.Verb)
+        return [events.Order(verb, **body.given(survivor=_name, agent=_name))]
 
     def survivor(self, body: Field) -> list[Event]:
         """From a survivor entry as in a scenario, whose `id` is optional, and a `note`.
@@ -169,17 +174,10 @@ class Reader:
         job = self.session.history.logbook.task(team, task)
         if job is None:
             raise HttpError(403, f"{team} was never given the task {task!r}")
-        result = body.get("result", Field.word, "done")
         endings = (events.Result.DONE, events.Result.FAILED, events.Result.NOBODY)
-        require_choice("result", result, [ending.value for ending in endings])
+        result = chosen("result", body.get("result", Field.word, "done"), endings)
         return events.TeamNews(
-            at,
-            team,
-            job.subject,
-            mode=job.mode,
-            task=task,
-            result=events.Result(result),
-            note=_note(body),
+            at, team, job.subject, mode=job.mode, task=task, result=result, note=_note(body)
         )
 
     def _place_of_call(self, body: Field) -> Point | None:
@@ -190,8 +188,8 @@ class Reader:
             return None
 
     def _is_listed(self, name: str) -> bool:
-        unlocated = self._situation.scenario.rescue.unlocated
-        return bool(self._situation.cases.get(name)) or any(one.id == name for one in unlocated)
+        cases = self._situation.cases
+        return bool(cases.get(name)) or name in cases.unlocated
 
     def _time_of(self, body: Field) -> float:
         age = body.get("age", Field.number, 0.0)

@@ -5,9 +5,11 @@ import logging
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from typing import TypeVar
 
 from rescue_planner.console.access.guard import HttpError
+from rescue_planner.console.bridge.messages import Reader
 from rescue_planner.console.pages.alerts import alert
 from rescue_planner.console.pages.assignment import assignment_of
 from rescue_planner.console.pages.feed import Snapshot, Snapshots, Tables
@@ -90,12 +92,12 @@ class MissionBridge:
         """Makes the next view a new one."""
         self._has_news.set()
 
-    async def take(self, events_at: Callable[[float], list[Event]], key: str = "") -> None:
-        """Returns once the events are in the journal. `events_at` is given the mission's time."""
+    async def take(self, read: Callable[[Reader], list[Event]], key: str = "") -> None:
+        """Returns once the events that `read` makes of a request are in the journal."""
         session = self.session
 
         def work() -> None:
-            refusal = session.take(*events_at(session.now()), key=key)
+            refusal = session.take(*read(Reader(session, session.now())), key=key)
             if session.failure:
                 raise HttpError(503, f"it could not be stored: {session.failure}")
             if refusal:
@@ -113,7 +115,8 @@ class MissionBridge:
                 self._effort = 0.0
                 view = await self.ask(lambda: self._timed(self._view))
                 alerts = [*map(alert, self.troubles.values()), *self._questions()]
-                tables = await asyncio.to_thread(self._timed, lambda: self._overview(view, alerts))
+                overview = partial(overview_of, view, self.pictures, self._extras, alerts)
+                tables = await asyncio.to_thread(self._timed, overview)
                 self._latest = view, Snapshot(tables)
                 self._refreshed.set()
                 self._refreshed = asyncio.Event()
@@ -160,6 +163,3 @@ class MissionBridge:
             return view_of_session(self.session, tracks)
         self._tracks_at = time.monotonic()
         return view_of_session(self.session)
-
-    def _overview(self, view: View, alerts: list[Record]) -> Tables:
-        return overview_of(view, self.pictures, self._extras, alerts)

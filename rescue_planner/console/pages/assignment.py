@@ -11,18 +11,8 @@ from rescue_planner.plots.drawing import Record, Table, rounded
 
 TASKS_SENT = 8
 """Enough to go on with while there is no coverage."""
-_FOR_ALL = {
-    role.value
-    for role in (
-        Role.KEEP_OUT,
-        Role.COLLAPSE,
-        Role.WATER,
-        Role.STREAM,
-        Role.TRAIL,
-        Role.DEPOT,
-        Role.LAST_KNOWN,
-    )
-}
+_LAND = (Role.KEEP_OUT, Role.COLLAPSE, Role.WATER, Role.STREAM, Role.TRAIL)
+_FOR_ALL = {role.value for role in (*_LAND, Role.DEPOT, Role.LAST_KNOWN)}
 
 
 def assignment_of(team: str, view: View, overview: Tables, extras: Record) -> Tables:
@@ -30,11 +20,8 @@ def assignment_of(team: str, view: View, overview: Tables, extras: Record) -> Ta
     crew = view.crews[team]
     errands = list(task_groups_of(crew))[:TASKS_SENT]
     subjects = {errand.task.subject for errand in errands}
-    own = {
-        "id": team,
-        "needs_help": crew.needs_help,
-        "tasks": [_errand(errand, view) for errand in errands],
-    }
+    tasks = [_task_record(errand, view) for errand in errands]
+    own = {"id": team, "needs_help": crew.needs_help, "tasks": tasks}
 
     def about_team(table: str) -> Table:
         return {key: record for key, record in overview[table].items() if record["id"] == team}
@@ -58,7 +45,7 @@ def assignment_of(team: str, view: View, overview: Tables, extras: Record) -> Ta
     }
 
 
-def _errand(errand: TaskGroup, view: View) -> Record:
+def _task_record(errand: TaskGroup, view: View) -> Record:
     task = errand.task
     goal = errand.goal(view.now)
     return {

@@ -12,13 +12,7 @@ from rescue_planner.console.pages.task_groups import task_groups_of
 from rescue_planner.console.pages.view import View
 from rescue_planner.model.scene import Crew, Link, Person
 from rescue_planner.model.tasks import Kind
-from rescue_planner.plots.drawing import (
-    Record,
-    agent_record,
-    person_record,
-    rounded,
-    shape_table,
-)
+from rescue_planner.plots.drawing import Record, agent_record, person_record, rounded, shape_table
 from rescue_planner.views.extent import extent_of
 
 STOPS_DRAWN = 3

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.scene import Crew
 from rescue_planner.model.tasks import Kind, Task
-from rescue_planner.views.sheets import wording
+from rescue_planner.views.sheets import place_of, wording
 
 
 class TaskGroup(NamedTuple):
@@ -28,8 +28,7 @@ class TaskGroup(NamedTuple):
     def goal(self, now: float) -> Point:
         """Where to head for. On a trajectory, that is the end of the stretch that is due."""
         ahead = (part for part in self.approach if part.kind is Kind.SWEEP and part.due > now)
-        task = next(ahead, self.task)
-        return task.path[0 if task.kind is Kind.SURVEY else -1]
+        return place_of(next(ahead, self.task))
 
 
 def task_groups_of(crew: Crew) -> Iterator[TaskGroup]:

@@ -32,11 +32,8 @@ class Tiles:
 
     def record(self, credit: str) -> Record | None:
         """What a page needs to show them."""
-        return (
-            {"address": self.address, "zooms": self.zooms, "credit": credit}
-            if self.address
-            else None
-        )
+        record = {"address": self.address, "zooms": self.zooms, "credit": credit}
+        return record if self.address else None
 
 
 class _Remote(Tiles):
@@ -72,10 +69,8 @@ class _MbTiles(Tiles):
         self._uri = f"{path.absolute().as_uri()}?mode=ro"
         try:
             sample = self._first("tile_data FROM tiles LIMIT 1")
-            self.zooms = (
-                self._first("min(zoom_level) FROM tiles"),
-                self._first("max(zoom_level) FROM tiles"),
-            )
+            least, most = (self._first(f"{end}(zoom_level) FROM tiles") for end in ("min", "max"))
+            self.zooms = least, most
         except sqlite3.Error as error:
             raise InputError(f"{path}: not an MBTiles file: {error}") from None
         require(sample, f"{path}: it holds no tiles")

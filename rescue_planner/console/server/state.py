@@ -1,9 +1,7 @@
 """What all requests to one console share."""
 
 import asyncio
-from collections.abc import Coroutine
 from pathlib import Path
-from typing import Any
 
 from aiohttp import web
 from yarl import URL
@@ -78,9 +76,9 @@ class ConsoleState:
         }
         self._desk = MissionBridge(session, extras, self.pairings.alerts)
         self.setup = None
-        self._start(self._desk.run())
+        self._tasks.append(asyncio.create_task(self._desk.run()))
         if self._tak and session.mode != "playback":
-            self._start(self._tak.run(self._desk, self.pairings))
+            self._tasks.append(asyncio.create_task(self._tak.run(self._desk, self.pairings)))
         self.store_grants()
 
     def store_grants(self) -> None:
@@ -110,9 +108,6 @@ class ConsoleState:
 
     def _store_link(self) -> None:
         write_text(self.link_file, f"{self.link}\n", private=True)
-
-    def _start(self, work: Coroutine[Any, Any, None]) -> None:
-        self._tasks.append(asyncio.create_task(work))
 
 
 STATE = web.AppKey("state", ConsoleState)

@@ -99,11 +99,7 @@ def document_of(form: Field, files: Collection[str], now: float) -> dict[str, An
             "end": end,
             "target": {"preset": person, **ground},
         },
-        "team_search": {
-            "horizon": end,
-            "prior": "search",
-            **_ground(layers, radius),
-        },
+        "team_search": {"horizon": end, "prior": "search", **_ground(layers, radius)},
     }
     require(document["agents"], "list at least one team")
     return {key: value for key, value in document.items() if value}

@@ -7,6 +7,8 @@ from collections.abc import AsyncIterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from shapely.geometry import box
+
 from rescue_planner.console.access.guard import HttpError
 from rescue_planner.formats.geo.projection import Frame, to_geo
 from rescue_planner.formats.io.files import LARGEST_TEXT, confined_to
@@ -75,16 +77,9 @@ class Uploads:
         frame = Frame()
         with self.reading():
             if path.suffix.lower() in ELEVATION:
-                west, south, east, north = read_elevation(path, frame).bounds
+                bounds = read_elevation(path, frame).bounds
                 require(frame.origin, f"{path}: it does not say where on Earth it lies")
-                corners = [
-                    (west, south),
-                    (east, south),
-                    (east, north),
-                    (west, north),
-                    (west, south),
-                ]
-                outlines = [_places(corners, frame)]
+                outlines = [_places(box(*bounds).exterior.coords, frame)]
                 return {"name": path.name, "groups": [], "places": [], "outlines": outlines}
             features = read_features(path)
             require(features, f"{path}: it has no points, lines or areas")

@@ -9,7 +9,6 @@ from contextlib import suppress
 from urllib.parse import urlsplit
 
 from rescue_planner.console.access.options import Options
-from rescue_planner.console.bridge.messages import Reader
 from rescue_planner.console.bridge.mission_bridge import MissionBridge
 from rescue_planner.console.pages.overview import doing_of, status_of
 from rescue_planner.console.pages.task_groups import task_groups_of
@@ -123,9 +122,7 @@ class TakLink:
         if team := pairings.team_of(contact.uid):
             self._heard_at[team] = time.time()
             with suppress(InputError):
-                await desk.take(
-                    lambda now: Reader(desk.session, now).reading(contact.reading, team)
-                )
+                await desk.take(lambda reader: reader.reading(contact.reading, team))
         else:
             pairings.note_claim(contact, (await desk.latest())[0])
 

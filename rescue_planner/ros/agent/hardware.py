@@ -7,7 +7,7 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState
 
 import rescue_planner.msg as msg
-from rescue_planner.model.checks import require_choice
+from rescue_planner.model.checks import chosen
 from rescue_planner.model.events import Result
 from rescue_planner.model.tasks import Task
 from rescue_planner.onboard.executor import ANSWERS
@@ -52,6 +52,5 @@ class Helper:
         self._rescues.publish(task_message(rescue, epoch))
 
     def _take(self, message: msg.RescueResult) -> None:
-        word = message.result.strip().lower()
-        require_choice("result", word, [result.value for result in ANSWERS])
-        self._answer(message.task, Result(word), message.detail)
+        result = chosen("result", message.result.strip().lower(), ANSWERS)
+        self._answer(message.task, result, message.detail)

@@ -3,7 +3,6 @@
 import math
 import time
 
-from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from std_msgs.msg import Header, String
 
@@ -19,7 +18,7 @@ from rescue_planner.onboard.executor import Executor, Release
 from rescue_planner.onboard.memory import Memory
 from rescue_planner.ros.agent.hardware import BatteryFeed, Helper
 from rescue_planner.ros.clock import RosClock
-from rescue_planner.ros.conversions import point_message, pose_message, route_from, status_message
+from rescue_planner.ros.conversions import point_message, route_from, stamped_poses, status_message
 from rescue_planner.ros.navigators.host import NavigatorHost
 from rescue_planner.ros.navigators.navigator import navigator_named
 from rescue_planner.ros.node import LATCHED
@@ -42,6 +41,7 @@ class AgentNode(NavigatorHost):
     def __init__(self) -> None:
         super().__init__("agent")
         self._identity = identity = self.declared(Identity)
+        self.agent_id = identity.id or self.get_namespace().rpartition("/")[2] or "robot"
         self._period = identity.status_period
         self._file = self.own_file(identity.memory, ".json")
         self._ros_clock = RosClock(self, 0.0)
@@ -112,7 +112,7 @@ class AgentNode(NavigatorHost):
 
     def _described(self, identity: Identity) -> model.Agent:
         return model.Agent(
-            identity.id or self.get_namespace().rpartition("/")[2] or "robot",
+            self.agent_id,
             (0.0, 0.0),
             identity.speed,
             self._navigator.kind or identity.kind,
@@ -147,9 +147,8 @@ class AgentNode(NavigatorHost):
                 self.step()
 
     def _take_receipt(self, message: msg.Receipt) -> None:
-        self._work.take_receipt(
-            Receipt(message.mission_id, message.outbox, message.count), self._ros_clock.now()
-        )
+        receipt = Receipt(message.mission_id, message.outbox, message.count)
+        self._work.take_receipt(receipt, self._ros_clock.now())
         if self.refused > self._refusals_heard[0]:
             self._refusals_heard = self.refused, time.monotonic()
 
@@ -164,9 +163,8 @@ class AgentNode(NavigatorHost):
         except InputError as error:
             return str(error)
         navigator = self._navigator
-        if release := self._work.step(
-            now, self._position, navigator.fault, navigator.is_manoeuvring
-        ):
+        release = self._work.step(now, self._position, navigator.fault, navigator.is_manoeuvring)
+        if release:
             self._save()
             self._release(release)
         self._navigator.pursue(self._work.goal)
@@ -180,13 +178,13 @@ class AgentNode(NavigatorHost):
             self._helper.announce(rescue, self._ros_clock.epoch)
 
     def _release(self, release: Release) -> None:
-        position = point_message(release.position)
-        mission = self._work.memory.mission
-        self._drops.publish(
-            msg.SensorDrop(
-                header=self._header(), position=position, mission_id=mission, id=release.id
-            )
+        drop = msg.SensorDrop(
+            header=self._header(),
+            position=point_message(release.position),
+            mission_id=self._work.memory.mission,
+            id=release.id,
         )
+        self._drops.publish(drop)
         self._navigator.release(release)
 
     def _save(self) -> None:
@@ -239,10 +237,7 @@ class AgentNode(NavigatorHost):
         if goal is not self._shown:
             self._shown = goal
             header = self._header()
-            poses = [
-                PoseStamped(header=header, pose=pose_message(pose))
-                for pose in (goal.poses if goal else ())
-            ]
+            poses = stamped_poses(goal.poses if goal else (), header)
             self._waypoints.publish(Path(header=header, poses=poses))
 
     def _header(self) -> Header:

@@ -116,7 +116,7 @@ class Display:
 
 
 def _state_of(person: Person, now: float) -> msg.SurvivorState:
-    if person.reached_at is not None and not person.confirmed:
+    if person.visited:
         state = "visited"
     elif person.reached_at is not None:
         state = "missed" if person.late else "rescued"

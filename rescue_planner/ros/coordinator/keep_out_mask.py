@@ -84,19 +84,10 @@ def mask_of(like: Grid, areas: Sequence[Polygon], berths: Sequence[Polygon]) -> 
     verges = [area.buffer(VERGE) for area in areas]
     for cost, shapes in ((VERGE_COST, verges), (BERTH_COST, berths), (OCCUPIED, areas)):
         for shape in shapes:
-            _paint(mask, shape, cost)
+            # Through a window, as there may be a thousand small shapes on a large map.
+            window = mask.around(np.reshape(shape.bounds, (2, 2)), 2 * mask.resolution)
+            window.cells[cells_under(window, shape)] = cost
     return mask
-
-
-def _paint(mask: Grid, shape: Polygon, cost: int) -> None:
-    """Through a window, as there may be a thousand small shapes on a large map."""
-    low, high = mask.to_grid(np.reshape(shape.bounds, (2, 2)))
-    size = mask.cells.shape[::-1]
-    (left, bottom), (right, top) = np.clip((low - 1, high + 2), 0, size).astype(int)
-    cells = mask.cells[bottom:top, left:right]
-    if cells.size:
-        window = Grid(cells, mask.resolution, Pose(*mask.to_map((left, bottom)).tolist()))
-        cells[cells_under(window, shape)] = cost
 
 
 def _grid_round(areas: Sequence[Polygon]) -> Grid:

@@ -74,9 +74,8 @@ class MapFeed:
         values = cells_from(patch.data, patch.width, patch.height)
         cells = self._grid.cells.copy()
         window = cells[patch.y : patch.y + patch.height, patch.x : patch.x + patch.width]
-        require(
-            min(patch.x, patch.y) >= 0 and window.shape == values.shape, "a patch is out of bounds"
-        )
+        fits = min(patch.x, patch.y) >= 0 and window.shape == values.shape
+        require(fits, "a patch is out of bounds")
         window[:] = values
         self._update(replace(self._grid, cells=cells))
 

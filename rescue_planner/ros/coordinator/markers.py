@@ -17,18 +17,9 @@ from rescue_planner.model.geometry import Point, Pose, path_ahead
 from rescue_planner.model.scene import Crew, Link, Person, Role, Scene, Shape, clock_time
 from rescue_planner.model.tasks import Kind
 from rescue_planner.ros.conversions import point_message, pose_message
+from rescue_planner.views import styles
 from rescue_planner.views.extent import Extent, live_extent_of
-from rescue_planner.views.styles import (
-    CHANCE,
-    INK,
-    MISSED,
-    MOST_LABELS,
-    SAVED,
-    STYLES,
-    WAITING,
-    channels,
-    colour_of,
-)
+from rescue_planner.views.styles import STYLES, channels, colour_of
 
 AMPLE_TIME = 300.0
 """Seconds left from which a survivor is yellow. With less they turn red."""
@@ -52,7 +43,7 @@ def markers_of(scene: Scene, now: float, frame: str, state: str = "") -> MarkerA
     for shape in scene.shapes:
         markers += _shape(pen, shape, likeliest)
     for person in scene.people:
-        markers += _survivor(pen, person, now, labelled=len(scene.people) <= MOST_LABELS)
+        markers += _survivor(pen, person, now, labelled=len(scene.people) <= styles.MOST_LABELS)
     for number, crew in enumerate(scene.crews):
         markers += _crew(pen, crew, channels(colour_of(number)))
     for number, marker in enumerate(markers):
@@ -117,7 +108,7 @@ def _frame(pen: _Pen, scene: Scene, extent: Extent, now: float, state: str) -> I
         yield pen.mark("ground", Marker.CUBE, extent.centre, size, (1, 1, 1, 0.01), GROUND)
     text = "   ".join(filter(None, (clock_time(now), state, scene.headline)))
     top = extent.centre[0], extent.centre[1] + extent.height / 2
-    yield pen.label(text, top, 1.5, channels(INK), size=1.5)
+    yield pen.label(text, top, 1.5, channels(styles.INK), size=1.5)
 
 
 def _survivor(pen: _Pen, person: Person, now: float, labelled: bool) -> Iterator[Marker]:
@@ -127,17 +118,17 @@ def _survivor(pen: _Pen, person: Person, now: float, labelled: bool) -> Iterator
     yield pen.mark("survivors", Marker.SPHERE, person.position, 1.2, colour, THINGS)
     if labelled:
         name = person.id if person.confirmed else f"{person.id}?"
-        yield pen.label(f"{name} {note}".strip(), person.position, 1.5, channels(INK))
+        yield pen.label(f"{name} {note}".strip(), person.position, 1.5, channels(styles.INK))
 
 
 def _condition(person: Person, now: float) -> tuple[Colour, str]:
     left = person.deadline - now
-    if person.reached_at is not None and not person.confirmed:
-        return channels(WAITING), "visited"
+    if person.visited:
+        return channels(styles.WAITING), "visited"
     if person.reached_at is not None:
-        return (channels(SAVED), "") if person.saved else (GREY, "reached late")
+        return (channels(styles.SAVED), "") if person.saved else (GREY, "reached late")
     if person.helping:
-        return channels(SAVED), "in hand"
+        return channels(styles.SAVED), "in hand"
     if person.reason is not None and person.is_given_up(now):
         return GREY, person.reason.value.replace("_", " ")
     if left < 0:
@@ -158,8 +149,8 @@ def _shape(pen: _Pen, shape: Shape, likeliest: float) -> Iterator[Marker]:
     yield from (pen.line(name, ring, 0.1, colour, LINES) for ring in shape.rings)
     shade = *colour, style.fill
     if shape.role is Role.SUBAREA and shape.anchor is not None:
-        shade = *channels(CHANCE), 0.03 + 0.55 * shape.value / likeliest
-        yield pen.label(f"{shape.label} {shape.value:.0%}", shape.anchor, 1.2, channels(INK))
+        shade = *channels(styles.CHANCE), 0.03 + 0.55 * shape.value / likeliest
+        yield pen.label(f"{shape.label} {shape.value:.0%}", shape.anchor, 1.2, channels(styles.INK))
     if shape.geometry == "Polygon" and (corners := _triangles(shape.rings)):
         yield pen.fill(name, corners, shade)
 
@@ -180,12 +171,10 @@ def _crew(pen: _Pen, crew: Crew, colour: Colour) -> Iterator[Marker]:
     trouble = _trouble(crew)
     charge = "" if crew.battery is None else f"{crew.battery:.0%}"
     if trouble or charge:
-        ink = channels(MISSED) if trouble else colour
+        ink: Colour = channels(styles.MISSED) if trouble else colour
         yield pen.label(f"{charge} {trouble}".strip(), agent.position, -size / 2 - 0.8, ink)
-    is_short = len(agent.id) <= 2
-    yield pen.label(
-        agent.id, agent.position, 0 if is_short else size, WHITE if is_short else colour
-    )
+    rise, ink = (0.0, WHITE) if len(agent.id) <= 2 else (size, colour)
+    yield pen.label(agent.id, agent.position, rise, ink)
     if tasks:
         yield pen.line("routes", path_ahead(tasks[0].path, agent.position), 0.3, colour, ROUTES)
     # All of a long search would bury the map under lanes.

@@ -40,6 +40,5 @@ class DetectorNode(BaseNode):
                 if there and near and not wall_between(self._site, here, there):
                     self._unseen.remove(person)
                     sighting = Sighting.of(person.survivor, now)
-                    self._survivors.publish(
-                        sighting_message(sighting, self.map_frame, self._timeline.epoch)
-                    )
+                    epoch = self._timeline.epoch
+                    self._survivors.publish(sighting_message(sighting, self.map_frame, epoch))

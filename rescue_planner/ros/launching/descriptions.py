@@ -1,6 +1,5 @@
 """What the launch files share."""
 
-import os
 import tempfile
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -18,6 +17,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch import LaunchDescription
 from rescue_planner.folders import share_folder
 from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.ros.launching.local_nodes import local_domain
 from rescue_planner.ros.names import enclave_of
 from rescue_planner.ros.parameters import is_outdoors
 from rescue_planner.views.missions import extent_before_planning
@@ -60,13 +60,7 @@ def demo_of(example: str, speed: float) -> LaunchDescription:
 def isolated(domain_id: str) -> list[SetEnvironmentVariable]:
     """A simulation stays on this machine, and never resumes the journal of a real mission."""
     home = tempfile.mkdtemp(prefix="rescue_planner-")
-    values = {
-        "ROS_DOMAIN_ID": domain_id,
-        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
-        "ROS_HOME": home,
-    }
-    if os.environ.get("ROS_DISTRO") == "humble":  # It knows no range, and later ones warn of this.
-        values["ROS_LOCALHOST_ONLY"] = "1"
+    values = local_domain(domain_id) | {"ROS_HOME": home}
     return [SetEnvironmentVariable(name, value) for name, value in values.items()]
 
 
@@ -108,16 +102,15 @@ def viewer(wanted: str, use_sim_time: bool, map_topic: str = "", scenario: str =
     """RViz, looking at all of the scenario if there is one."""
     if not is_true(wanted):
         return []
-    return [
-        Node(
-            package="rviz2",
-            executable="rviz2",
-            arguments=["-d", _view_of(scenario) if scenario else str(RVIZ_FILE)],
-            parameters=[{"use_sim_time": use_sim_time}],
-            ros_arguments=["--enclave", enclave_of("operator")],
-            remappings=[("/map", map_topic or "/map")],
-        )
-    ]
+    rviz = Node(
+        package="rviz2",
+        executable="rviz2",
+        arguments=["-d", _view_of(scenario) if scenario else str(RVIZ_FILE)],
+        parameters=[{"use_sim_time": use_sim_time}],
+        ros_arguments=["--enclave", enclave_of("operator")],
+        remappings=[("/map", map_topic or "/map")],
+    )
+    return [rviz]
 
 
 def _view_of(scenario: str) -> str:

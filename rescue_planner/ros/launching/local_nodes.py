@@ -29,6 +29,14 @@ SEARCH_SECONDS = 20.0
 """About how long a whole search takes to watch."""
 
 
+def local_domain(domain_id: str) -> dict[str, str]:
+    """Environment variables that keep DDS in this domain, and on this machine."""
+    values = {"ROS_DOMAIN_ID": domain_id, "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+    if os.environ.get("ROS_DISTRO") == "humble":  # It knows no range, and later ones warn of this.
+        values["ROS_LOCALHOST_ONLY"] = "1"
+    return values
+
+
 @contextmanager
 def private_domain() -> Iterator[dict[str, str]]:
     """Environment variables that keep DDS on this machine, away from any other run of ours."""
@@ -40,26 +48,15 @@ def private_domain() -> Iterator[dict[str, str]]:
             except BlockingIOError:
                 continue
             if str(domain) != taken:
-                local = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""}
-                older = (
-                    {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
-                )
-                yield {"ROS_DOMAIN_ID": str(domain), **local, **older}
+                yield local_domain(str(domain)) | {"ROS_STATIC_PEERS": ""}
                 return
     raise OSError("every ROS domain that simulations use is busy")
 
 
 def node_command(name: str, namespace: str, parameters: Mapping[str, object]) -> list[str]:
     """The command line that starts one of our nodes with these parameters."""
-    command = [
-        sys.executable,
-        "-m",
-        "rescue_planner.ros",
-        name,
-        "--ros-args",
-        "-r",
-        f"__ns:=/{namespace}",
-    ]
+    command = [sys.executable, "-m", "rescue_planner.ros", name]
+    command += ["--ros-args", "-r", f"__ns:=/{namespace}"]
     for key, value in parameters.items():
         command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
     return command
@@ -86,26 +83,15 @@ def run_nodes(
     ensure_interfaces()
     scaled = for_simulation(speed)
     file = str(path.absolute())
-    mission = {
-        **asdict(settings),
-        **scaled["coordinator"],
-        "scenario": file,
-        "journal": str(journal),
-    }
+    mission = asdict(settings) | scaled["coordinator"] | {"scenario": file, "journal": str(journal)}
     stage = {"scenario": file, "seed": settings.seed, "speed": speed}
     commands = [node_command("simulator", "", stage), node_command("coordinator", "", mission)]
     namespaces = namespaces_of(agent.id for agent in scenario.agents)
     for agent in scenario.agents:
-        commands.append(
-            node_command(
-                "agent", namespaces[agent.id], identity_of(agent, scenario) | scaled["agent"]
-            )
-        )
+        parameters = identity_of(agent, scenario) | scaled["agent"]
+        commands.append(node_command("agent", namespaces[agent.id], parameters))
+    home = {"ROS_HOME": str(journal.parent), "RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{name}] {message}"}
     with private_domain() as isolation:
-        home = {
-            "ROS_HOME": str(journal.parent),
-            "RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{name}] {message}",
-        }
         simulator, *others = processes = [
             subprocess.Popen(command, env=os.environ | isolation | home, stdout=subprocess.PIPE)
             for command in commands
@@ -118,17 +104,12 @@ def run_nodes(
         finally:
             stop_nodes(others[:1])
             stop_nodes([*others[1:], simulator])
-    failed = [
-        command[3]
-        for command, process in zip(commands, processes, strict=True)
-        if process.returncode
-    ]
-    if failed:
-        raise OSError(f"the {failed[0]} node failed; its messages are above")
+    for command, process in zip(commands, processes, strict=True):
+        if process.returncode:
+            raise OSError(f"the {command[3]} node failed; its messages are above")
 
 
 def _natural_speed(scenario: Scenario) -> float:
-    reserve = scenario.team_search
-    search = scenario.search
-    span = reserve.horizon if reserve else search.end if search else 0.0
+    region, search = scenario.team_search, scenario.search
+    span = region.horizon if region else search.end if search else 0.0
     return min(max(span / SEARCH_SECONDS, RESCUE_SPEED), FASTEST)

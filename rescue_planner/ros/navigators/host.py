@@ -12,6 +12,7 @@ from rescue_planner.ros.tf.frames import Transforms
 class NavigatorHost(BaseNode, ABC):
     """A node that tells its navigator where to go, and hears how that went."""
 
+    agent_id: str
     limits: Limits
     transforms: Transforms
 

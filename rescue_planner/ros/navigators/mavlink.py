@@ -63,7 +63,7 @@ class MavlinkNavigator(Navigator):
         require(uplink.scenario, "the mavlink navigator needs the parameter `scenario`")
         scenario = read_scenario(uplink.scenario)
         territory = _territory_of(scenario)
-        uav = _uav_of(node, scenario)
+        uav = _uav_of(node.agent_id, scenario)
         self._port = Connection(uplink.autopilot)
         self._link = AutopilotLink(self._port, uplink.system_id)
         rules = node.declared(FlightRules)
@@ -152,8 +152,7 @@ def _territory_of(scenario: Scenario) -> Territory:
     return Territory(Airspace.of(scenario.land), partial(to_geo, origin), frame.locate)
 
 
-def _uav_of(node: NavigatorHost, scenario: Scenario) -> model.Agent:
-    name = node.get_parameter("id").value or node.get_namespace().rpartition("/")[2] or "robot"
+def _uav_of(name: str, scenario: Scenario) -> model.Agent:
     agents = {agent.id: agent for agent in scenario.agents}
     require(
         name in agents,

@@ -1,7 +1,7 @@
 """What the agent node asks of whatever moves its robot, and how a parameter chooses that."""
 
 from abc import ABC, abstractmethod
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, ClassVar
 
 from rescue_planner.model.checks import InputError, require, require_choice
@@ -75,9 +75,8 @@ def navigator_named(name: str) -> type[Navigator]:
     """One of `NAVIGATORS`, or a class of your own as `package.module:Class`."""
     if ":" not in name:
         require_choice("navigator", name, NAVIGATORS)
-    module, _, member = NAVIGATORS.get(name, name).partition(":")
     try:
-        found: type[Navigator] = getattr(import_module(module), member)
+        found: type[Navigator] = resolve_name(NAVIGATORS.get(name, name))
     except (ImportError, AttributeError, ValueError) as error:
         raise InputError(f"the navigator {name!r} cannot be loaded: {error}") from None
     require(

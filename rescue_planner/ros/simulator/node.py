@@ -5,14 +5,19 @@ from functools import partial
 
 from nav_msgs.msg import OccupancyGrid
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import Header, String
+from std_msgs.msg import String
 
 import rescue_planner.msg as msg
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import ClueFound, Outcome, Sighting
-from rescue_planner.ros.clock import stamp_of
-from rescue_planner.ros.conversions import clue_message, grid_message, news_from, sighting_message
+from rescue_planner.ros.conversions import (
+    clue_message,
+    grid_message,
+    header_at,
+    news_from,
+    sighting_message,
+)
 from rescue_planner.ros.names import namespaces_of
 from rescue_planner.ros.node import LATCHED, BaseNode
 from rescue_planner.ros.parameters import Stage
@@ -74,17 +79,14 @@ class SimulatorNode(BaseNode):
                 self._world.witness(news)
 
     def _step(self) -> None:
-        world = self._world
-        stage = self._stage
-        plan = self._plan
+        world, stage, plan = self._world, self._stage, self._plan
         is_unmapped = world.site is not None and world.known_site is None
         if plan.plans or plan.idle or is_unmapped or not stage.wait_for_plan:
             seconds = (min(stage.speed, 1.0) if plan.planning else stage.speed) / stage.rate
             findings, maps = world.advance(seconds)
         else:
-            findings = []
-            maps = []
-        header = self._header()
+            findings, maps = [], []
+        header = header_at(EPOCH + world.now, self.map_frame)
         self._ticks.publish(Clock(clock=header.stamp))
         for robot in self._robots.values():
             robot.publish(header)
@@ -109,13 +111,10 @@ class SimulatorNode(BaseNode):
         elif isinstance(news, ClueFound) and news.sensor:
             self._alerts.publish(String(data=news.sensor))
         elif isinstance(news, ClueFound):
-            (robot.clues if robot else self._clues).publish(
-                clue_message(news, self.map_frame, EPOCH)
-            )
+            message = clue_message(news, self.map_frame, EPOCH)
+            (robot.clues if robot else self._clues).publish(message)
 
     def _publish_map(self) -> None:
         if (site := self._world.known_site) is not None:
-            self._maps.publish(grid_message(site.grid, self._header()))
-
-    def _header(self) -> Header:
-        return Header(stamp=stamp_of(EPOCH + self._world.now), frame_id=self.map_frame)
+            header = header_at(EPOCH + self._world.now, self.map_frame)
+            self._maps.publish(grid_message(site.grid, header))

@@ -2,9 +2,9 @@
 
 import math
 from functools import partial
-from importlib import import_module
 from typing import Any
 
+import nav2_msgs.msg
 from geometry_msgs.msg import PoseStamped, TransformStamped
 from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses
 from nav_msgs.msg import Odometry
@@ -36,9 +36,8 @@ class SimulatedRobot:
         node.listen(msg.SensorDrop, f"{namespace}/sensor_drop", self._drop)
         self._static = node.create_publisher(TFMessage, f"{namespace}/tf_static", LATCHED)
         link = TransformStamped(header=Header(frame_id=node.map_frame), child_frame_id="odom")
-        link.transform.translation.x, link.transform.translation.y = map(
-            float, self._start.position
-        )
+        shift = link.transform.translation
+        shift.x, shift.y = map(float, self._start.position)
         self._static.publish(TFMessage(transforms=[link]))
         self._servers = [
             ActionServer(
@@ -63,9 +62,8 @@ class SimulatedRobot:
                 self._servers.pop().destroy()
             return
         (x, y, yaw), start = self.body.pose, self._start
-        odometry = Odometry(
-            header=Header(stamp=header.stamp, frame_id="odom"), child_frame_id="base_link"
-        )
+        in_odom = Header(stamp=header.stamp, frame_id="odom")
+        odometry = Odometry(header=in_odom, child_frame_id="base_link")
         odometry.pose.pose = pose_message(Pose(x - start.x, y - start.y, yaw))
         self._odometry.publish(odometry)
         for handle, goal in list(self._goals):
@@ -84,11 +82,8 @@ class SimulatedRobot:
         running = self.body.goal
         targets = [pose_from(stamped.pose) for stamped in poses]
         # Only one navigator runs at a time, and an empty goal aborts without stopping the robot.
-        if (
-            (running and running.through != through)
-            or not targets
-            or not all(math.isfinite(sum(t)) for t in targets)
-        ):
+        is_valid = targets and all(math.isfinite(sum(target)) for target in targets)
+        if (running and running.through != through) or not is_valid:
             handle.execute()
         else:
             self._goals.append((handle, self.body.start(targets, through)))
@@ -109,20 +104,16 @@ def _conclude(goal: NavigationGoal, handle: Any) -> Any:
     else:
         handle.succeed()
         if not goal.through:
-            result.missed_waypoints = [
-                missed_entry(index, pose, goal.code) for index, pose in goal.missed
-            ]
+            result.missed_waypoints = [missed_entry(*miss, goal.code) for miss in goal.missed]
     return result
 
 
 def missed_entry(index: int, pose: Pose, code: int = NO_VALID_PATH) -> Any:
     """In the layout of whichever Nav2 is installed."""
-    layout, stamped = (
-        FollowWaypoints.Result.get_fields_and_field_types()["missed_waypoints"],
-        PoseStamped(pose=pose_message(pose)),
-    )
+    layout = FollowWaypoints.Result.get_fields_and_field_types()["missed_waypoints"]
+    stamped = PoseStamped(pose=pose_message(pose))
     if "WaypointStatus" in layout:
-        status = import_module("nav2_msgs.msg").WaypointStatus
+        status = nav2_msgs.msg.WaypointStatus
         return status(
             waypoint_status=status.FAILED,
             waypoint_index=index,
@@ -130,7 +121,5 @@ def missed_entry(index: int, pose: Pose, code: int = NO_VALID_PATH) -> Any:
             error_code=code,
         )
     if "MissedWaypoint" in layout:
-        return import_module("nav2_msgs.msg").MissedWaypoint(
-            index=index, goal=stamped, error_code=code
-        )
+        return nav2_msgs.msg.MissedWaypoint(index=index, goal=stamped, error_code=code)
     return index

@@ -26,7 +26,7 @@ def _taking(read: Callable[[Reader, Field], list[Event]]) -> Handler:
         desk = request.app[STATE].desk
         body = parse(await request.read())
         key = key_of(None, request.headers.get("Idempotency-Key", ""))
-        await desk.take(lambda now: read(Reader(desk.session, now), body), key)
+        await desk.take(lambda reader: read(reader, body), key)
         return web.json_response({"stored": True})
 
     return handle

@@ -3,7 +3,7 @@
 from aiohttp import web
 
 from rescue_planner.console.access.guard import open_to_teams, team_of
-from rescue_planner.console.bridge.messages import Reader, key_of, parse
+from rescue_planner.console.bridge.messages import key_of, parse
 from rescue_planner.console.server.state import STATE
 from rescue_planner.formats.fields import Field
 
@@ -26,7 +26,7 @@ async def report(request: web.Request) -> web.Response:
     body = parse(await request.read())
     team = team_of(request, body.get("team", Field.text, ""))
     key = key_of(team, body.get("key", Field.text, ""))
-    await desk.take(lambda now: Reader(desk.session, now).report(body, team), key)
+    await desk.take(lambda reader: reader.report(body, team), key)
     return web.json_response({"stored": True})
 
 
@@ -37,5 +37,5 @@ async def positions(request: web.Request) -> web.Response:
     desk = request.app[STATE].desk
     body = parse(await request.read())
     team = team_of(request, body.get("team", Field.text, ""))
-    await desk.take(lambda now: Reader(desk.session, now).walk(body, team))
+    await desk.take(lambda reader: reader.walk(body, team))
     return web.json_response({"stored": True})

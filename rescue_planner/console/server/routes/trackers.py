@@ -5,7 +5,7 @@ from urllib.parse import parse_qsl
 from aiohttp import web
 
 from rescue_planner.console.access.guard import holder_of, open_to_trackers, team_of
-from rescue_planner.console.bridge.messages import Reader, parse
+from rescue_planner.console.bridge.messages import parse
 from rescue_planner.console.server.state import STATE
 from rescue_planner.console.trackers import osmand
 
@@ -25,5 +25,5 @@ async def tracker(request: web.Request) -> web.Response:
         reading = osmand.read_form(request.query or dict(parse_qsl(body.decode(errors="replace"))))
     if reading is not None:
         team = holder_of(request).team or team_of(request, reading.device)
-        await desk.take(lambda now: Reader(desk.session, now).reading(reading, team))
+        await desk.take(lambda reader: reader.reading(reading, team))
     return web.Response()

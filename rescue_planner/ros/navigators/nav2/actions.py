@@ -15,7 +15,7 @@ from rclpy.action import ActionClient
 from std_msgs.msg import Header
 
 from rescue_planner.onboard.drive import Goal
-from rescue_planner.ros.conversions import pose_message
+from rescue_planner.ros.conversions import stamped_poses
 from rescue_planner.ros.navigators.nav2.results import Ending, ending_of
 from rescue_planner.ros.node import BaseNode
 
@@ -151,10 +151,7 @@ class Actions:
             return
         # A zero stamp means the latest transform, whichever clock Nav2 runs on.
         header = Header(frame_id=self._node.map_frame)
-        poses = [
-            PoseStamped(header=header, pose=pose_message(pose, goal.altitude))
-            for pose in goal.poses
-        ]
+        poses = stamped_poses(goal.poses, header, goal.altitude)
         request = (NavigateThroughPoses if through else FollowWaypoints).Goal()
         if hasattr(request.poses, "goals"):
             request.poses.header, request.poses.goals = header, poses
@@ -162,9 +159,8 @@ class Actions:
             request.poses = poses
         replaced = self._attempt
         attempt = self._attempt = _Attempt(goal, through, poses, now, preempts=replaced is not None)
-        client.send_goal_async(request).add_done_callback(
-            partial(self._on_reply, attempt, replaced)
-        )
+        reply = client.send_goal_async(request)
+        reply.add_done_callback(partial(self._on_reply, attempt, replaced))
 
     def _on_reply(self, attempt: _Attempt, replaced: _Attempt | None, future: Any) -> None:
         handle = future.result()
@@ -188,11 +184,8 @@ class Actions:
         self._attempt = None
         reply = future.result()
         at_once = time.monotonic() - attempt.sent_at < ABORTED_AT_ONCE
-        if (
-            reply.status == GoalStatus.STATUS_ABORTED
-            and at_once
-            and attempt.goal is not self._resent
-        ):
+        is_aborted = reply.status == GoalStatus.STATUS_ABORTED
+        if is_aborted and at_once and attempt.goal is not self._resent:
             self._resent = attempt.goal
             # The other navigator may still be cancelling, and would abort a prompt retry too.
             self._not_before = time.monotonic() + RETRY_AFTER
