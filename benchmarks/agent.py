@@ -69,7 +69,7 @@ class Robot:
         from tf2_msgs.msg import TFMessage
 
         from rescue_planner.ros.conversions import battery_message
-        from rescue_planner.ros.navigators.nav2.health import SERVERS
+        from rescue_planner.ros.navigators.nav2.lifecycle import SERVERS
         from rescue_planner.ros.node import LATCHED
 
         self._node = node = rclpy.create_node("robot")

@@ -85,6 +85,6 @@ class Planner(ABC, Generic[ProblemType, PlanType]):
         plan: PlanType = decode(document, self.plan_type)
         return plan
 
-    def hidden(self, scenario: Scenario, seed: int) -> "GroundTruth | None":
+    def ground_truth(self, scenario: Scenario, seed: int) -> "GroundTruth | None":
         """What a simulation hides for this planner to find."""
         return None

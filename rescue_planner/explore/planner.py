@@ -49,7 +49,7 @@ class ExplorePlanner(Planner[ExploreProblem, ExplorePlan]):
     def summary(self, problem: ExploreProblem) -> dict[str, object]:
         return {"priors": len(problem.priors)}
 
-    def hidden(self, scenario: Scenario, seed: int) -> "GroundTruth":
+    def ground_truth(self, scenario: Scenario, seed: int) -> "GroundTruth":
         from rescue_planner.explore.simulated_building import SimulatedBuilding
 
         return SimulatedBuilding(_problem_of(scenario))

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 from shapely import geometry
 
-from rescue_planner.mavlink.gauge import Gauge
+from rescue_planner.mavlink.gauge import BatteryGauge
 from rescue_planner.mavlink.items import Command, Launch, MissionItem
-from rescue_planner.mavlink.missions import AutopilotMission, Drafter, shelved
+from rescue_planner.mavlink.missions import AutopilotMission, MissionBuilder, shelved
 from rescue_planner.mavlink.vehicle import Vehicle
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.flight import DEFAULT_HEIGHT, RESERVE, Stop, Waypoint, landing_seconds
@@ -57,7 +57,12 @@ class Flight:
     """One flight, from take-off to the landing at the same place."""
 
     def __init__(
-        self, agent: Agent, rules: FlightRules, territory: Territory, vehicle: Vehicle, gauge: Gauge
+        self,
+        agent: Agent,
+        rules: FlightRules,
+        territory: Territory,
+        vehicle: Vehicle,
+        gauge: BatteryGauge,
     ) -> None:
         self._rules = rules
         self._territory = territory
@@ -65,7 +70,7 @@ class Flight:
         self._gauge = gauge
         airspace, position = territory.airspace, self.position
         self.launch = Launch(position, airspace.ground(position), territory.to_geo)
-        self._drafter = Drafter(
+        self._builder = MissionBuilder(
             agent, vehicle.autopilot, airspace, self.launch, rules.clearance, rules.hover_time
         )
         self.height = rules.altitude
@@ -107,7 +112,7 @@ class Flight:
         if not stops and (way_out := self._way_out(start)):
             stops, goes_home = way_out, True
         seconds_left = math.inf if goes_home else self._gauge.seconds_left
-        mission = self._drafter.mission([start, *stops], takes_off, lands, seconds_left)
+        mission = self._builder.mission([start, *stops], takes_off, lands, seconds_left)
         flown = None if takes_off else self.mission
         self._stored, mission = shelved(autopilot, self._stored, flown, mission)
         self._missions = [flown] if flown and not autopilot.swaps_missions_whole else []
@@ -124,7 +129,7 @@ class Flight:
     def keep_to(self, territory: Territory) -> None:
         """Later missions are made for this airspace."""
         self._territory = territory
-        self._drafter = replace(self._drafter, airspace=territory.airspace)
+        self._builder = replace(self._builder, airspace=territory.airspace)
 
     def would_enter(self, areas: Sequence[geometry.Polygon]) -> bool:
         """Whether what may be on board leads into one of these, on its way home too."""
@@ -198,7 +203,7 @@ class Flight:
 
     @property
     def _clearance(self) -> float:
-        return min(self._rules.clearance, self.height / 2)
+        return self._builder.clearance_at(self.height)
 
     @property
     def _here(self) -> Waypoint:
@@ -218,7 +223,7 @@ class Flight:
     def _next_start(self) -> Stop:
         start = self._here
         if self._is_under_way and (mission := self.mission):
-            start = mission.ahead(start, self._vehicle.item, LOOK_AHEAD * self._drafter.agent.speed)
+            start = mission.ahead(start, self._vehicle.item, LOOK_AHEAD * self._builder.agent.speed)
         height = start.altitude - self._territory.airspace.ground(start.position)
         return Stop(start.position, max(height, 1.0))
 
@@ -226,6 +231,6 @@ class Flight:
         """A way that cannot be drawn is no shorter than the last that could, or than a beeline."""
         here = Stop(self.position, self.height)
         with suppress(UnsafeFlightError):
-            self._known_seconds_home = self._drafter.seconds_home(here)
-        beeline = math.dist(here.position, self.launch.position) / self._drafter.agent.speed
+            self._known_seconds_home = self._builder.seconds_home(here)
+        beeline = math.dist(here.position, self.launch.position) / self._builder.agent.speed
         return max(self._known_seconds_home, beeline + landing_seconds(self.height))

@@ -10,7 +10,7 @@ LATE_PACKET = 5.0
 """Seconds. If the autopilot's clock goes back by more, it was switched off, as for a swap."""
 
 
-class Gauge:
+class BatteryGauge:
     """Estimates the charge as the lower of the reading and the time flown: readings can stick."""
 
     def __init__(self, agent: Agent, reserve: float) -> None:

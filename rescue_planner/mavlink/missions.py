@@ -47,7 +47,7 @@ class AutopilotMission:
 
 
 @dataclass(frozen=True)
-class Drafter:
+class MissionBuilder:
     """Makes the missions of one flight."""
 
     agent: Agent
@@ -119,17 +119,18 @@ class Drafter:
     def _waypoints(self, course: Sequence[Stop], airborne: bool) -> list[Waypoint]:
         return self.airspace.waypoints(
             course,
-            self._clearance_at(course[-1].height),
+            self.clearance_at(course[-1].height),
             launch=self.launch.position,
             airborne=airborne,
             tolerance=LEVEL_TOLERANCE,
         )
 
     def _path(self, waypoints: Sequence[Waypoint], height: float, airborne: bool) -> FlightPath:
-        clearance = self._clearance_at(height)
+        clearance = self.clearance_at(height)
         return FlightPath(self.agent, self.launch.position, waypoints, clearance, airborne)
 
-    def _clearance_at(self, height: float) -> float:
+    def clearance_at(self, height: float) -> float:
+        """The least metres above the ground, on a course at this height."""
         return min(self.clearance, height / 2)
 
 

@@ -18,7 +18,7 @@ from rescue_planner.mavlink import exchanges
 from rescue_planner.mavlink.autopilots import FlightMode
 from rescue_planner.mavlink.exchanges import Exchange, NoAnswerError, RefusedError
 from rescue_planner.mavlink.flight import Flight, FlightRules, Territory
-from rescue_planner.mavlink.gauge import Gauge
+from rescue_planner.mavlink.gauge import BatteryGauge
 from rescue_planner.mavlink.identity import doubt_about_identity
 from rescue_planner.mavlink.items import GRAB, GRIPPER, RELEASE, RELEASE_SECONDS, Command
 from rescue_planner.mavlink.link import SILENCE, AutopilotLink
@@ -79,7 +79,7 @@ class Pilot:
         self._rules = rules
         self._territory = self._stated_territory = territory
         self._closed: Sequence[Area] = ()
-        self._gauge = Gauge(agent, rules.battery_reserve)
+        self._gauge = BatteryGauge(agent, rules.battery_reserve)
         self._on_end = on_end
         self._flight: Flight | None = None
         self._exchange: Exchange[None] | None = None

@@ -13,7 +13,7 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.link import Hold
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Task
-from rescue_planner.traffic.control import Control, DrivePermit
+from rescue_planner.traffic.control import DrivePermit, TrafficControl
 from rescue_planner.traffic.way import RobotState
 
 PERIOD = 0.5
@@ -35,7 +35,7 @@ class Traffic:
     ) -> None:
         self._situation = situation
         self._send = send
-        self._control = Control(situation.settings.release_ahead)
+        self._control = TrafficControl(situation.settings.release_ahead)
         self._releases: dict[str, DrivePermit] = {}
         self._directed_at = -math.inf
         self._lost: set[str] = set()

@@ -115,13 +115,13 @@ def leg_seconds(agent: Agent, waypoints: Sequence[Waypoint]) -> list[float]:
     ending. So the UAV loses time on short legs, at corners, and where it must climb or sink.
     """
     moves = [start[:2] != end[:2] for start, end in pairwise(waypoints)]
-    legs = [_Leg.between(agent, *pair) for pair in compress(pairwise(waypoints), moves)]
+    legs = [_LegProfile.between(agent, *pair) for pair in compress(pairwise(waypoints), moves)]
     overlaps = [0.0, *(_overlap(*pair) for pair in pairwise(legs)), 0.0]
     seconds = (leg.seconds - sum(overlaps[index : index + 2]) / 2 for index, leg in enumerate(legs))
     return [next(seconds) if is_move else 0.0 for is_move in moves]
 
 
-class _Leg(NamedTuple):
+class _LegProfile(NamedTuple):
     direction: tuple[float, ...]
     seconds: float
     """From rest to rest."""
@@ -130,7 +130,7 @@ class _Leg(NamedTuple):
     ends_at_rest: bool
 
     @classmethod
-    def between(cls, agent: Agent, start: Waypoint, end: Waypoint) -> "_Leg":
+    def between(cls, agent: Agent, start: Waypoint, end: Waypoint) -> "_LegProfile":
         east = end.position[0] - start.position[0]
         north = end.position[1] - start.position[1]
         up = end.altitude - start.altitude
@@ -156,7 +156,7 @@ def _peak_speed(length: float, acceleration: float) -> float:
     return math.sqrt(lag**2 + reached * length) - lag
 
 
-def _overlap(before: _Leg, after: _Leg) -> float:
+def _overlap(before: _LegProfile, after: _LegProfile) -> float:
     """The seconds that two legs share: at most half of each, and cutting `CORNER_RADIUS`."""
     if before.ends_at_rest:
         return 0.0

@@ -20,7 +20,7 @@ from rclpy.timer import Timer
 
 from rescue_planner.model.checks import InputError, require, require_choice
 from rescue_planner.model.parameters import require_in_range
-from rescue_planner.ros.parameters import PARAMETERS, Frames
+from rescue_planner.ros.parameters import PARAMETERS, MapFrame
 
 Group = TypeVar("Group")
 
@@ -45,7 +45,7 @@ class BaseNode(Node):  # type: ignore[misc]
             # A shared file's wildcard section may be meant for other nodes; a near miss is not.
             if get_close_matches(given, known, cutoff=0.85) and not self.has_parameter(given):
                 require_choice("parameter", given, known)
-        self.map_frame = self.declared(Frames).map_frame
+        self.map_frame = self.declared(MapFrame).map_frame
 
     @property
     def subscriptions(self) -> Iterator[Subscription]:

@@ -19,21 +19,21 @@ someone who lies or is partly hidden."""
 
 
 @dataclass(frozen=True)
-class Frames:
+class MapFrame:
     """The frames that every node needs."""
 
     map_frame: str = parameter("map", "The frame of maps, routes and goals")
 
 
 @dataclass(frozen=True)
-class Body:
+class BaseFrame:
     """How to find the robot in tf."""
 
     base_frame: str = parameter("", "By default the child frame of `odom`, or else `base_link`")
 
 
 @dataclass(frozen=True)
-class Filters:
+class DetectionFilters:
     """Which detections count."""
 
     min_confidence: float = parameter(0.5, "Lower scores on `detections` are ignored", 0, 1)
@@ -68,7 +68,7 @@ class Briefing:
 
 
 @dataclass(frozen=True)
-class Identity:
+class AgentParameters:
     """How an agent describes itself, and how its node is set up."""
 
     id: str = parameter("", "By default the last part of the namespace, or `robot`")
@@ -93,7 +93,7 @@ class Identity:
 
 
 @dataclass(frozen=True)
-class Stage:
+class SimulatorParameters:
     """What the simulator plays, and how fast."""
 
     scenario: str = parameter("", "The scenario file to play")
@@ -104,7 +104,7 @@ class Stage:
 
 
 @dataclass(frozen=True)
-class DetectorSight:
+class DetectorParameters:
     """What the stand-in detector sees."""
 
     scenario: str = parameter("", "The scenario whose survivors are to be seen")
@@ -112,10 +112,10 @@ class DetectorSight:
 
 
 PARAMETERS: dict[str, tuple[type, ...]] = {
-    "coordinator": (Briefing, Settings, Filters, Frames, ConsoleParameters),
-    "agent": (Identity, Limits, Filters, Body, Frames),
-    "simulator": (Stage, Frames),
-    "detector": (DetectorSight, Body, Frames),
+    "coordinator": (Briefing, Settings, DetectionFilters, MapFrame, ConsoleParameters),
+    "agent": (AgentParameters, Limits, DetectionFilters, BaseFrame, MapFrame),
+    "simulator": (SimulatorParameters, MapFrame),
+    "detector": (DetectorParameters, BaseFrame, MapFrame),
 }
 
 
@@ -144,7 +144,7 @@ def for_simulation(speed: float) -> dict[str, dict[str, object]]:
         },
         "agent": {
             "use_sim_time": True,
-            "status_period": max(Identity.status_period / speed, 0.05),
+            "status_period": max(AgentParameters.status_period / speed, 0.05),
             "result_grace": max(Limits.result_grace, 0.5 * speed),
             "stall_timeout": max(Limits.stall_timeout, 3.0 * speed),
             "drop_timeout": max(Limits.drop_timeout, 3.0 * speed),

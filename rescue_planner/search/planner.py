@@ -54,7 +54,7 @@ class SearchPlanner(Planner[SearchProblem, SearchPlan]):
         figures = [f"{name.replace('_', ' ')} {value:.3f}" for name, value in plan.figures.items()]
         return [", ".join(figures)] if figures else []
 
-    def hidden(self, scenario: Scenario, seed: int) -> "GroundTruth | None":
+    def ground_truth(self, scenario: Scenario, seed: int) -> "GroundTruth | None":
         from rescue_planner.search.simulated_person import SimulatedWalker
 
         problem = _own_search(scenario)

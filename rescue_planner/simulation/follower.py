@@ -39,7 +39,7 @@ GOAL_OFF_COSTMAP, NO_VALID_PATH = 204, 208
 THROUGH_CODES = 100
 """What the planner's error codes are higher by for a goal through poses."""
 
-Planner = Callable[[Agent, Point, Point], list[Point]]
+GlobalPlanner = Callable[[Agent, Point, Point], list[Point]]
 """The points after the start, or none if there is no way."""
 
 
@@ -64,7 +64,7 @@ class NavigationGoal:
 class Follower:
     """A simulated body that drives as Nav2 does. UAVs and teams go straight from pose to pose."""
 
-    def __init__(self, agent: Agent, planner: Planner) -> None:
+    def __init__(self, agent: Agent, planner: GlobalPlanner) -> None:
         self.agent = agent
         self.pose = Pose(*agent.position)
         self.goal: NavigationGoal | None = None

@@ -19,10 +19,10 @@ from rescue_planner.model.scenario import (
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.registry import planner
+from rescue_planner.simulation.battery import SimulatedBattery
 from rescue_planner.simulation.follower import COSTMAP_RANGE, Follower
 from rescue_planner.simulation.global_planner import is_straight, way_on
 from rescue_planner.simulation.ground_truth import Finding, GroundTruth
-from rescue_planner.simulation.power import Power
 from rescue_planner.simulation.senses import Cameras, Mapper
 from rescue_planner.terrain.painting import with_obstacle
 from rescue_planner.terrain.router import RouterCache
@@ -60,19 +60,19 @@ class World:
             LONGEST_STEP_INDOORS if is_crowded or scenario.rescue.hidden else LONGEST_STEP
         )
         self.batteries = {
-            name: Power(body)
+            name: SimulatedBattery(body)
             for name, body in self.robots.items()
             if body.agent.battery_life < math.inf
         }
         self.incidents = list(scenario.events)
         self.sensors: dict[str, Point] = {}
-        hidden = (planner(name).hidden(scenario, seed) for name in scenario.problems)
-        self._hidden = [part for part in hidden if part] or [GroundTruth()]
+        truths = (planner(name).ground_truth(scenario, seed) for name in scenario.problems)
+        self._truths = [part for part in truths if part] or [GroundTruth()]
         self._routers = RouterCache()
         self._cameras = Cameras(scenario.rescue.hidden, seed)
         self._mapper: Mapper | None = None
         self._known_routers = self._routers
-        if self.site is not None and any(part.hides_map for part in self._hidden):
+        if self.site is not None and any(part.hides_map for part in self._truths):
             self._mapper = Mapper(self.site.grid)
             self._known_routers = RouterCache()
             self.known_site = None
@@ -83,12 +83,12 @@ class World:
     @property
     def detected_at(self) -> float | None:
         """When the missing person was first detected."""
-        return min((part.detected_at for part in self._hidden if part.detected_at), default=None)
+        return min((part.detected_at for part in self._truths if part.detected_at), default=None)
 
     @property
     def step(self) -> float:
         """The seconds that the next step may last. Long missions take longer steps."""
-        wanted = min(part.step(self.now) for part in self._hidden)
+        wanted = min(part.step(self.now) for part in self._truths)
         return min(max(wanted, SHORTEST_STEP), self._longest_step)
 
     def answer_to(self, rescue: Task, seconds_there: float) -> Result | None:
@@ -114,7 +114,7 @@ class World:
     def drop(self, agent: str, name: str) -> None:
         """Puts a sensor down where the agent is."""
         self.sensors[name] = self.robots[agent].pose.position
-        for part in self._hidden:
+        for part in self._truths:
             part.add_sensor(name, self.sensors[name], self.now)
 
     def witness(self, outcome: Outcome) -> None:
@@ -122,7 +122,7 @@ class World:
         is_swapped = outcome.task.kind is Kind.RECHARGE and outcome.result is Result.DONE
         if is_swapped and outcome.agent in self.batteries:
             self.batteries[outcome.agent].charge = 1.0
-        for part in self._hidden:
+        for part in self._truths:
             self._findings += part.witness(self.robots[outcome.agent].agent, outcome)
 
     def advance(self, seconds: float) -> tuple[list[Finding], list[MapChange]]:
@@ -137,7 +137,7 @@ class World:
                 moves[robot.agent] = before, robot.pose.position
         for battery in self.batteries.values():
             battery.advance(seconds)
-        for part in self._hidden:
+        for part in self._truths:
             self._findings += part.look(moves, start, self.now)
         working = [robot for robot in self.robots.values() if not robot.broken]
         grid = self.site.grid if self.site else None
@@ -177,7 +177,7 @@ class World:
     def _slowness(self, agent: Agent, position: Point) -> float:
         if self.site is not None and self.site.zones:
             return self._routers.router(self.site, agent.radius).free_space.slowness_at(position)
-        return 1.0 if agent.flies else max(part.difficulty_at(position) for part in self._hidden)
+        return 1.0 if agent.flies else max(part.difficulty_at(position) for part in self._truths)
 
     def _way(self, agent: Agent, start: Point, goal: Point) -> list[Point]:
         if self.site is None or (agent.flies and self.scenario.is_outdoor_search):

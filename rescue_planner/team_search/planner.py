@@ -53,7 +53,7 @@ class TeamSearchPlanner(Planner[TeamSearchProblem, TeamSearchPlan]):
     def shown_until(self, plan: TeamSearchPlan) -> float:
         return 1.5 * plan.score
 
-    def hidden(self, scenario: Scenario, seed: int) -> "GroundTruth | None":
+    def ground_truth(self, scenario: Scenario, seed: int) -> "GroundTruth | None":
         from rescue_planner.team_search.simulated_person import SimulatedPerson
 
         return SimulatedPerson(scenario.team_search, seed) if scenario.team_search else None

@@ -13,7 +13,7 @@ from rescue_planner.solving.arrays import Floats
 from rescue_planner.traffic.crossings import MARGIN, Crossing, Wait, crossings_of, first_contact
 from rescue_planner.traffic.driver import Driver
 from rescue_planner.traffic.manoeuvres import Diversion
-from rescue_planner.traffic.resolution import Resolution
+from rescue_planner.traffic.resolution import ConflictResolver
 from rescue_planner.traffic.way import STEP, RobotState
 
 NEAR = 6.0
@@ -52,7 +52,7 @@ class DrivePermit:
     """Whether neither waiting nor any manoeuvre will get it past that robot."""
 
 
-class Control:
+class TrafficControl:
     """Gives each robot a permit to drive, never onto floor that another may be on."""
 
     def __init__(self, release_ahead: float) -> None:
@@ -65,7 +65,7 @@ class Control:
     def direct(
         self,
         site: Site,
-        vehicles: Iterable[RobotState],
+        robots: Iterable[RobotState],
         now: float,
         label: str,
         hurry: bool = False,
@@ -77,24 +77,26 @@ class Control:
         off the `people`.
         """
         self._now = now
-        for vehicle in vehicles:
-            if vehicle.id not in self._drivers:
-                self._drivers[vehicle.id] = Driver(vehicle, now, self._release_ahead)
-            self._drivers[vehicle.id].update(vehicle, now)
+        for robot in robots:
+            if robot.id not in self._drivers:
+                self._drivers[robot.id] = Driver(robot, now, self._release_ahead)
+            self._drivers[robot.id].update(robot, now)
         self._order()
         self._let_one_past()
         walled_in = set()
         for driver in self._drivers.values():
             if now >= driver.thinks_at and driver.way.last and not hurry:
-                resolution = Resolution(site, people, self._drivers, now, f"{label}/{driver.id}")
-                if not self._resolve(driver, resolution):
+                resolver = ConflictResolver(
+                    site, people, self._drivers, now, f"{label}/{driver.id}"
+                )
+                if not self._resolve(driver, resolver):
                     walled_in.add(driver.id)
         claims = {name: driver.claim for name, driver in self._drivers.items()}
-        releases = {}
+        permits = {}
         for name, driver in self._drivers.items():
-            releases[name] = self._release(driver, claims, name in walled_in)
+            permits[name] = self._release(driver, claims, name in walled_in)
             claims[name] = driver.claim
-        return releases
+        return permits
 
     def places_of(self, robot: str) -> Floats:
         """The points at which the robot may stand."""
@@ -147,15 +149,15 @@ class Control:
                 self._order()
                 return
 
-    def _resolve(self, driver: Driver, resolution: Resolution) -> bool:
+    def _resolve(self, driver: Driver, resolver: ConflictResolver) -> bool:
         """Tries a manoeuvre, if one is called for. False if it is walled in by a dead robot."""
         wait = driver.wait
         if self._parks_short(driver):
             return True
         if touched := self._touched_by(driver):
-            choice = resolution.way_round(driver, touched)
+            choice = resolver.way_round(driver, touched)
         elif wait and (seconds := self._loss_at(wait)) > SHORT_WAIT:
-            choice = resolution.best(driver, self._drivers[wait.other], seconds)
+            choice = resolver.best(driver, self._drivers[wait.other], seconds)
         else:
             return True
         driver.thinks_at = self._now + (2 * STANDING if touched else THINK_PERIOD)
@@ -173,20 +175,20 @@ class Control:
 
     def _parks_short(self, driver: Driver) -> bool:
         """Whether to stop short of a place where another robot stands, and not push it off."""
-        vehicle = driver.planned
-        if driver.wait is None or len(vehicle.tasks) != 1 or vehicle.tasks[0].kind is not Kind.MOVE:
+        robot = driver.planned
+        if driver.wait is None or len(robot.tasks) != 1 or robot.tasks[0].kind is not Kind.MOVE:
             return False
-        path = path_ahead(vehicle.tasks[0].path, vehicle.position)
+        path = path_ahead(robot.tasks[0].path, robot.position)
         takers = [
             other.id
             for other in self._drivers.values()
             if other.way.is_parked
             and math.dist(other.planned.position, path[-1])
-            < vehicle.radius + other.planned.radius + MARGIN
+            < robot.radius + other.planned.radius + MARGIN
         ]
         is_next = driver.wait.other in takers
         if takers and driver.is_held and (is_next or path_length(path) < NEAR_ENOUGH):
-            driver.divert(Diversion((), vehicle.tasks[0], (vehicle.position,)))
+            driver.divert(Diversion((), robot.tasks[0], (robot.position,)))
             self._order()
             return True
         return is_next
@@ -221,7 +223,7 @@ class Control:
         is_new = driver.release(max(min(entries) - 1, 0))
         if wait is None or not (driver.is_held or is_walled_in):
             driver.hopeful_at = self._now if way.last else driver.hopeful_at
-            return DrivePermit(way.vehicle.tasks, driver.hold, is_new)
+            return DrivePermit(way.robot.tasks, driver.hold, is_new)
         driver.hopeful_at = max(driver.hopeful_at, self._drivers[wait.other].hopeful_at)
         is_hopeless = (
             self._now - driver.hopeful_at > PATIENCE or driver.diversions > MOST_DIVERSIONS
@@ -231,4 +233,4 @@ class Control:
             driver.diversions = 0
         seconds = max(wait.seconds, 0.0) if wait.seconds < math.inf else 0.0
         is_stuck = is_walled_in or is_hopeless
-        return DrivePermit(way.vehicle.tasks, driver.hold, is_new, wait.other, seconds, is_stuck)
+        return DrivePermit(way.robot.tasks, driver.hold, is_new, wait.other, seconds, is_stuck)

@@ -40,7 +40,7 @@ def gap_between(one: RobotState, other: RobotState) -> float:
 
 def crossings_of(one: Way, other: Way) -> Iterator[Crossing]:
     """Each unbroken stretch that the two ways share."""
-    gap = gap_between(one.vehicle, other.vehicle)
+    gap = gap_between(one.robot, other.robot)
     if _are_apart(one.bounds, other.bounds, gap):
         return
     stretches = _shared_stretches(
@@ -55,13 +55,13 @@ def crossings_of(one: Way, other: Way) -> Iterator[Crossing]:
 
 def first_contact(way: Way, other: RobotState, claimed: Floats) -> int | None:
     """The first point of `way` that is too close to any that the other robot may be at."""
-    index = _first_within(way.points, claimed, gap_between(way.vehicle, other))
+    index = _first_within(way.points, claimed, gap_between(way.robot, other))
     return index if index < len(way.points) else None
 
 
 def _wait(way: Way, other: Way, entry: int, seconds: float) -> Wait:
-    can_wait = entry and way.vehicle.obeys
-    return Wait(way.vehicle.id, other.vehicle.id, entry, seconds if can_wait else math.inf)
+    can_wait = entry and way.robot.obeys
+    return Wait(way.robot.id, other.robot.id, entry, seconds if can_wait else math.inf)
 
 
 def _are_apart(one: Bounds, other: Bounds, gap: float) -> bool:

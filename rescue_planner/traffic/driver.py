@@ -22,10 +22,10 @@ SHORTEST_RELEASE = 3
 class Driver:
     """Holds a robot's way, and its claim: the floor that it may be on before it is heard again."""
 
-    def __init__(self, vehicle: RobotState, now: float, release_ahead: float) -> None:
-        self.planned = vehicle
+    def __init__(self, robot: RobotState, now: float, release_ahead: float) -> None:
+        self.planned = robot
         """With its route as the planner gave it."""
-        self.way = way_of(vehicle)
+        self.way = way_of(robot)
         self.hold: Hold | None = None
         self.diversion: Diversion | None = None
         self.diversions = 0
@@ -39,7 +39,7 @@ class Driver:
         self.hopeful_at = now
         """The same, or when that was last true of a robot that it waits for."""
         self._release_ahead = release_ahead
-        self._stirred_from = vehicle.position
+        self._stirred_from = robot.position
         self._is_rerouted = False
         self._revoked: list[tuple[int, Floats]] = []
         """Claims that stand until it reports a route later than the one of that number."""
@@ -68,40 +68,40 @@ class Driver:
     @property
     def route(self) -> tuple[Task, ...]:
         """Its planned tasks, the first of which may have a new path, without any other moves."""
-        tasks = self.way.vehicle.tasks
+        tasks = self.way.robot.tasks
         return tasks[len(self.diversion.moves) :] if self.diversion else tasks
 
-    def update(self, vehicle: RobotState, now: float) -> None:
+    def update(self, robot: RobotState, now: float) -> None:
         """Takes in where the robot is and what it has left to do."""
         before = self.planned.tasks
-        self.planned = vehicle
-        if vehicle.is_rerouted:
+        self.planned = robot
+        if robot.is_rerouted:
             self._revoke()
-        if _stop_of(vehicle.tasks) != _stop_of(before):
+        if _stop_of(robot.tasks) != _stop_of(before):
             self.diversions = 0
-        if self.diversion and not (vehicle.obeys and self.diversion.fits(vehicle.tasks)):
+        if self.diversion and not (robot.obeys and self.diversion.fits(robot.tasks)):
             self.diversion = None
-        if not vehicle.obeys and self.way.last:
+        if not robot.obeys and self.way.last:
             self._revoke()
         self.way = self.way_with(self.diversion)
-        self._revoked = [claim for claim in self._revoked if claim[0] >= vehicle.holds]
-        if vehicle.is_lost:
-            self.way = standing_on(self.way.vehicle, self.claim)
-        elif vehicle.is_seen:
+        self._revoked = [claim for claim in self._revoked if claim[0] >= robot.holds]
+        if robot.is_lost:
+            self.way = standing_on(self.way.robot, self.claim)
+        elif robot.is_seen:
             self._revoked.clear()
-        has_moved = math.dist(vehicle.position, self._stirred_from) > STIRRED
-        if has_moved or vehicle.busy_for or not self.way.last:
-            self._stirred_from = vehicle.position
+        has_moved = math.dist(robot.position, self._stirred_from) > STIRRED
+        if has_moved or robot.busy_for or not self.way.last:
+            self._stirred_from = robot.position
             self.stirred_at = now
-        if has_moved or vehicle.busy_for or not self.wait:
-            self.hopeful_at = now if self.way.last or vehicle.busy_for else self.hopeful_at
+        if has_moved or robot.busy_for or not self.wait:
+            self.hopeful_at = now if self.way.last or robot.busy_for else self.hopeful_at
 
     def way_with(self, diversion: Diversion | None) -> Way:
         """Its way, if it took this diversion."""
-        vehicle = self.planned
-        tasks = diversion.applied_to(vehicle.tasks) if diversion else vehicle.tasks
-        vehicle = replace(vehicle, tasks=tasks if vehicle.obeys else ())
-        return way_of(vehicle, max(LOOK_AHEAD, self._release_ahead))
+        robot = self.planned
+        tasks = diversion.applied_to(robot.tasks) if diversion else robot.tasks
+        robot = replace(robot, tasks=tasks if robot.obeys else ())
+        return way_of(robot, max(LOOK_AHEAD, self._release_ahead))
 
     def divert(self, diversion: Diversion | None) -> None:
         """Replaces its diversion."""

@@ -77,30 +77,30 @@ class Manoeuvres:
         self,
         site: Site,
         people: Sequence[Point],
-        vehicle: RobotState,
+        robot: RobotState,
         tasks: Sequence[Task],
         others: Sequence[Way],
         label: str,
     ) -> None:
         self._site = site
         self._people = KDTree(people) if people else None
-        self._vehicle = vehicle
+        self._robot = robot
         self._task = tasks[0] if tasks else None
         self._others = others
         self._label = label
 
     def detour(self, other: Way) -> Diversion | None:
         """Keeps as far as it can out of the other's way, and rejoins the path after it."""
-        vehicle = self._vehicle
+        robot = self._robot
         if self._task is None:
             return None
-        ahead = path_ahead(self._task.path, vehicle.position)
+        ahead = path_ahead(self._task.path, robot.position)
         samples = samples_along(ahead, STEP)[: round(LOOK_AHEAD / STEP)]
         is_shared = self._gaps(np.array(samples), other, other.points) < 0
         last_shared = int(np.flatnonzero(is_shared).max(initial=0))
         samples = samples[: last_shared + round(REJOIN / STEP) + 1]
-        lattice = Lattice.around(self._site, vehicle.radius, samples, DETOUR_ROOM)
-        start = lattice.node_near(vehicle.position)
+        lattice = Lattice.around(self._site, robot.radius, samples, DETOUR_ROOM)
+        start = lattice.node_near(robot.position)
         end = lattice.node_near(samples[-1])
         if start is None or end is None or start == end:
             return None
@@ -121,10 +121,10 @@ class Manoeuvres:
 
     def retreat(self, other: Way) -> Diversion | None:
         """Goes to the nearest place that is off the other's way, and comes back if it has work."""
-        vehicle = self._vehicle
+        robot = self._robot
         for metres in REFUGE_RANGES:
-            lattice = Lattice.around(self._site, vehicle.radius, vehicle.position, metres)
-            if (start := lattice.node_near(vehicle.position)) is None:
+            lattice = Lattice.around(self._site, robot.radius, robot.position, metres)
+            if (start := lattice.node_near(robot.position)) is None:
                 return None
             tolls = self._tolls(lattice, other, may_push=True)
             spread = lattice.spread([start], tolls)
@@ -137,10 +137,10 @@ class Manoeuvres:
             return None
         corners = lattice.straightened(spread.nodes_to(int(costs.argmin())), tolls)
         if self._task is None:
-            return Diversion(self._moves(lattice, corners), None, (), other.vehicle.id)
+            return Diversion(self._moves(lattice, corners), None, (), other.robot.id)
         moves = self._moves(lattice, corners + corners[-2::-1])
-        path = path_ahead(self._task.path, vehicle.position)
-        return Diversion(moves, self._task, path, other.vehicle.id)
+        path = path_ahead(self._task.path, robot.position)
+        return Diversion(moves, self._task, path, other.robot.id)
 
     def _tolls(self, lattice: Lattice, other: Way, may_push: bool) -> Floats:
         """The cost of each node. Standing robots are obstacles, unless they can step aside."""
@@ -148,13 +148,13 @@ class Manoeuvres:
         spare = self._spare_beside_people(lattice.points)
         tolls += NEAR_TOLL * _closeness(spare) + PERSON_TOLL * np.maximum(-spare, 0.0)
         for way in self._others:
-            is_near = math.dist(way.vehicle.position, self._vehicle.position) < FACE_TO_FACE
+            is_near = math.dist(way.robot.position, self._robot.position) < FACE_TO_FACE
             if way.leaves[0] <= TURN_TIME and not (way is other and (is_near or may_push)):
                 continue
             apart = KDTree(way.standing).query(lattice.points)[0]
-            is_pushed = may_push and way is not other and way.vehicle.obeys
+            is_pushed = may_push and way is not other and way.robot.obeys
             tolls += NEAR_TOLL * _closeness(apart - self._margin_to(way))
-            tolls[apart < gap_between(self._vehicle, way.vehicle)] += (
+            tolls[apart < gap_between(self._robot, way.robot)] += (
                 PUSH_TOLL if is_pushed else math.inf
             )
         return np.asarray(tolls)
@@ -183,20 +183,20 @@ class Manoeuvres:
 
     def _spare_beside_people(self, places: Floats) -> Floats:
         """The metres by which each place is outside everyone's berth."""
-        berth = self._vehicle.radius + BERTH
+        berth = self._robot.radius + BERTH
         if self._people is None:
             return np.full(len(places), math.inf)
         return np.asarray(self._people.query(places, distance_upper_bound=berth + SPARE)[0] - berth)
 
     def _margin_to(self, way: Way) -> float:
-        return self._vehicle.radius + way.vehicle.radius + MARGIN
+        return self._robot.radius + way.robot.radius + MARGIN
 
     def _moves(self, lattice: Lattice, corners: Sequence[Point]) -> tuple[Task, ...]:
         moves = []
-        start = self._vehicle.position
+        start = self._robot.position
         for number, corner in enumerate(corners[1:]):
             path = start, lattice.aim_for(corner, start)
-            seconds = path_length(path) / self._vehicle.speed
+            seconds = path_length(path) / self._robot.speed
             moves.append(Task(f"{self._label}.{number}", Kind.MOVE, path, 0.0, seconds))
             start = corner
         return tuple(moves)

@@ -34,7 +34,7 @@ class Choice(NamedTuple):
     gain: float
 
 
-class Resolution:
+class ConflictResolver:
     """Weighs the manoeuvres of two robots by all the waiting that they cause or spare."""
 
     def __init__(
@@ -86,7 +86,7 @@ class Resolution:
     def _manoeuvres(self, driver: Driver) -> Manoeuvres:
         others = [other.way for other in self._drivers.values() if other is not driver]
         return Manoeuvres(
-            self._site, self._people, driver.way.vehicle, driver.route, others, self._label
+            self._site, self._people, driver.way.robot, driver.route, others, self._label
         )
 
     def _cost(
@@ -95,11 +95,11 @@ class Resolution:
         """The seconds to the robot's next stop, and all the waiting on its way."""
         is_present = diversion is driver.diversion
         way = self._likely_way(driver, waiter) if is_present else driver.way_with(diversion)
-        vehicle = way.vehicle
-        tasks = vehicle.tasks[: 1 + (len(diversion.moves) if diversion else 0)]
+        robot = way.robot
+        tasks = robot.tasks[: 1 + (len(diversion.moves) if diversion else 0)]
         paths = [task.path for task in tasks]
-        paths[:1] = [path_ahead(path, vehicle.position) for path in paths[:1]]
-        driving = sum(map(path_length, paths)) / vehicle.speed + TURN_TIME * len(paths)
+        paths[:1] = [path_ahead(path, robot.position) for path in paths[:1]]
+        driving = sum(map(path_length, paths)) / robot.speed + TURN_TIME * len(paths)
         return driving + self._waiting(driver, way, other, waiter)
 
     def _waiting(self, driver: Driver, way: Way, other: Driver, waiter: Driver) -> float:

@@ -59,7 +59,7 @@ class RobotState:
 class Way:
     """A row of close points, the first of which is where the robot is."""
 
-    vehicle: RobotState
+    robot: RobotState
     points: Floats
     arrives: Floats
     """For each point, in seconds from now, as is `leaves`."""
@@ -72,12 +72,12 @@ class Way:
     @property
     def last(self) -> int:
         """The index of the last point that it would drive to."""
-        return len(self.points) - 1 if self.vehicle.obeys else 0
+        return len(self.points) - 1 if self.robot.obeys else 0
 
     @property
     def standing(self) -> Floats:
         """The points at which it may be now."""
-        return self.points if self.vehicle.is_lost else self.points[:1]
+        return self.points if self.robot.is_lost else self.points[:1]
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -99,7 +99,7 @@ class Way:
         if hold is None:
             return self.last
         if hold.task not in self.task_ids:
-            is_beyond = any(task.id == hold.task for task in self.vehicle.tasks)
+            is_beyond = any(task.id == hold.task for task in self.robot.tasks)
             return self.last if is_beyond else 0
         first = self.task_ids.index(hold.task)
         own = self.short_by[first : first + self.task_ids.count(hold.task)]
@@ -110,22 +110,22 @@ class Way:
         return replace(self, arrives=self.arrives + seconds, leaves=self.leaves + seconds)
 
 
-def standing_on(vehicle: RobotState, points: Floats) -> Way:
+def standing_on(robot: RobotState, points: Floats) -> Way:
     """The way of a robot that may stand on any of these points, for good."""
     zeros = np.zeros(len(points))
-    return Way(vehicle, points, zeros, zeros + math.inf, [""] * len(points), zeros)
+    return Way(robot, points, zeros, zeros + math.inf, [""] * len(points), zeros)
 
 
-def way_of(vehicle: RobotState, metres: float = LOOK_AHEAD) -> Way:
+def way_of(robot: RobotState, metres: float = LOOK_AHEAD) -> Way:
     """The next so many metres of a robot's tasks."""
-    here = vehicle.position
+    here = robot.position
     rows = [np.array([(*here, 0.0, math.inf)])]  # x, y, seconds from the last point, `short_by`
-    stays = [vehicle.busy_for if vehicle.tasks or vehicle.busy_for else math.inf]
-    task_ids = [vehicle.tasks[0].id if vehicle.tasks else ""]
-    for task in vehicle.tasks:
+    stays = [robot.busy_for if robot.tasks or robot.busy_for else math.inf]
+    task_ids = [robot.tasks[0].id if robot.tasks else ""]
+    for task in robot.tasks:
         if metres <= 0:
             break
-        is_last = task is vehicle.tasks[-1]
+        is_last = task is robot.tasks[-1]
         corners = path_ahead(task.path, here)
         along = [0.0, *accumulate(map(math.dist, corners, corners[1:]))]
         end = max(along[-1] - SHORT_STOP * (task.kind is Kind.MOVE and not is_last), 0.0)
@@ -135,7 +135,7 @@ def way_of(vehicle: RobotState, metres: float = LOOK_AHEAD) -> Way:
         own = np.empty((count, 4))
         for axis, values in enumerate(zip(*corners, strict=True)):
             own[:, axis] = np.interp(marks, along, values)
-        own[:, 2] = driven / count / vehicle.speed
+        own[:, 2] = driven / count / robot.speed
         own[:, 3] = along[-1] - marks
         stays += [0.0] * count
         task_ids += [task.id] * count
@@ -149,4 +149,4 @@ def way_of(vehicle: RobotState, metres: float = LOOK_AHEAD) -> Way:
     waits = np.array([0.0, *stays])
     arrives = table[:, 2].cumsum() + waits[:-1].cumsum()
     points, short_by = table[:, :2].copy(), table[:, 3].copy()
-    return Way(vehicle, points, arrives, arrives + waits[1:], task_ids, short_by)
+    return Way(robot, points, arrives, arrives + waits[1:], task_ids, short_by)

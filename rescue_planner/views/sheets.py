@@ -18,7 +18,7 @@ _BETWEEN_STOPS = {Kind.SWEEP: "Follow the trajectory"}
 _STOPWATCH = Clock()
 
 
-class Line(NamedTuple):
+class SheetRow(NamedTuple):
     """One row of an assignment sheet."""
 
     start: str
@@ -43,16 +43,16 @@ def wording(task: Task) -> str:
     return phrase.format(id=task.id, subject=task.subject, mode=task.mode)
 
 
-def sheet_of(crew: Crew, clock: Clock = _STOPWATCH) -> list[Line]:
+def sheet_of(crew: Crew, clock: Clock = _STOPWATCH) -> list[SheetRow]:
     """A line for each stop, in clock times if the clock knows when the incident was."""
     lines = [
-        Line(clock.show(begins(task)), clock.show(task.done_at), wording(task), place_of(task))
+        SheetRow(clock.show(begins(task)), clock.show(task.done_at), wording(task), place_of(task))
         for task in crew.tasks
         if task.kind in _VERBS
     ]
     if sweeps := [task for task in crew.tasks if task.kind in (Kind.SWEEP, Kind.DROP)]:
         times = clock.show(sweeps[0].leave_at), clock.show(sweeps[-1].due)
-        lines.insert(0, Line(*times, _BETWEEN_STOPS[Kind.SWEEP], sweeps[0].path[0]))
+        lines.insert(0, SheetRow(*times, _BETWEEN_STOPS[Kind.SWEEP], sweeps[0].path[0]))
     return lines
 
 

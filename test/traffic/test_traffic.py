@@ -19,7 +19,7 @@ from rescue_planner.model.scenario import Breakdown, Discovery
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.executor import Executor
-from rescue_planner.traffic.control import Control
+from rescue_planner.traffic.control import TrafficControl
 from rescue_planner.traffic.crossings import crossings_of, gap_between
 from rescue_planner.traffic.way import RobotState, way_of
 
@@ -143,7 +143,7 @@ def test_a_silent_robots_stretch_is_closed_until_it_is_seen():
 
 
 def test_the_later_robot_waits_at_a_crossing_and_is_released_by_progress_not_by_the_clock():
-    control = Control(release_ahead=10)
+    control = TrafficControl(release_ahead=10)
     late = vehicle("late", (7.0, 4.0), (7.0, 12.0))
 
     def release_of_late(x, now):
@@ -157,7 +157,7 @@ def test_the_later_robot_waits_at_a_crossing_and_is_released_by_progress_not_by_
 
 
 def test_a_stretch_that_is_taken_back_stays_closed_until_the_robot_has_heard():
-    control = Control(release_ahead=10)
+    control = TrafficControl(release_ahead=10)
     first = vehicle("first", (2.0, 7.0), (12.0, 7.0))
     second = vehicle("second", (9.0, 5.0))
     control.direct(HALL, [first, second], 0, "a")
@@ -260,7 +260,7 @@ def test_crossings_are_the_connected_sets_of_close_points(seed):
         way_of(RobotState(str(path), path[0], RADIUS, 0.5, (Task("t", Kind.MOVE, path, 0, 9),)))
         for path in paths
     )
-    is_close = cdist(one.points, other.points) < gap_between(one.vehicle, other.vehicle)
+    is_close = cdist(one.points, other.points) < gap_between(one.robot, other.robot)
     stretches, _ = label(is_close, np.ones((3, 3)))
     crossings = list(crossings_of(one, other))
     assert len(crossings) == stretches.max()

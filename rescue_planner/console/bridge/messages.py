@@ -53,7 +53,7 @@ def key_of(team: str | None, key: str) -> str:
 
 
 @dataclass(frozen=True)
-class Reader:
+class EventReader:
     """Turns requests into events. It runs on the mission's thread, at mission time `now`."""
 
     session: Session

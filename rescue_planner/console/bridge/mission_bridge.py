@@ -9,10 +9,10 @@ from functools import partial
 from typing import TypeVar
 
 from rescue_planner.console.access.guard import HttpError
-from rescue_planner.console.bridge.messages import Reader
+from rescue_planner.console.bridge.messages import EventReader
 from rescue_planner.console.pages.alerts import alert
 from rescue_planner.console.pages.assignment import assignment_of
-from rescue_planner.console.pages.feed import Snapshot, Snapshots, Tables
+from rescue_planner.console.pages.feed import PageContent, PageContents, Tables
 from rescue_planner.console.pages.overview import overview_of
 from rescue_planner.console.pages.pictures import Pictures
 from rescue_planner.console.pages.view import View, view_of_session
@@ -51,7 +51,7 @@ class MissionBridge:
         self._has_news = asyncio.Event()
         self._refreshed = asyncio.Event()
         self._refreshing = asyncio.Lock()
-        self._latest: tuple[View, Snapshot] | None = None
+        self._latest: tuple[View, PageContent] | None = None
         self._taken_at = 0.0
         self._tracks_at = 0.0
         self._effort = 0.0
@@ -92,12 +92,12 @@ class MissionBridge:
         """Makes the next view a new one."""
         self._has_news.set()
 
-    async def take(self, read: Callable[[Reader], list[Event]], key: str = "") -> None:
+    async def take(self, read: Callable[[EventReader], list[Event]], key: str = "") -> None:
         """Returns once the events that `read` makes of a request are in the journal."""
         session = self.session
 
         def work() -> None:
-            refusal = session.take(*read(Reader(session, session.now())), key=key)
+            refusal = session.take(*read(EventReader(session, session.now())), key=key)
             if session.failure:
                 raise HttpError(503, f"it could not be stored: {session.failure}")
             if refusal:
@@ -105,7 +105,7 @@ class MissionBridge:
 
         await self.change(work)
 
-    async def latest(self) -> tuple[View, Snapshot]:
+    async def latest(self) -> tuple[View, PageContent]:
         """A view with all news in it, and the operator's tables of that view."""
         async with self._refreshing:
             age = time.monotonic() - self._taken_at
@@ -117,7 +117,7 @@ class MissionBridge:
                 alerts = [*map(alert, self.troubles.values()), *self._questions()]
                 overview = partial(overview_of, view, self.pictures, self._extras, alerts)
                 tables = await asyncio.to_thread(self._timed, overview)
-                self._latest = view, Snapshot(tables)
+                self._latest = view, PageContent(tables)
                 self._refreshed.set()
                 self._refreshed = asyncio.Event()
             return self._latest
@@ -129,10 +129,10 @@ class MissionBridge:
             raise HttpError(404, f"there is no team {team!r}")
         return assignment_of(team, view, overview.tables, {"tiles": self._extras["tiles"]})
 
-    async def snapshots(self, team: str | None) -> Snapshots:
+    async def contents(self, team: str | None) -> PageContents:
         """What a page is to show, again and again: a team's, or with None the operator's."""
         while team is not None:
-            yield Snapshot(await self.assignment(team))
+            yield PageContent(await self.assignment(team))
             await asyncio.sleep(TEAM_PERIOD)
         self._watchers += 1
         try:

@@ -18,9 +18,9 @@ _FOR_ALL = {role.value for role in (*_LAND, Role.DEPOT, Role.LAST_KNOWN)}
 def assignment_of(team: str, view: View, overview: Tables, extras: Record) -> Tables:
     """Picks the team's share out of the operator's tables. `extras` join the summary."""
     crew = view.crews[team]
-    errands = list(task_groups_of(crew))[:TASKS_SENT]
-    subjects = {errand.task.subject for errand in errands}
-    tasks = [_task_record(errand, view) for errand in errands]
+    groups = list(task_groups_of(crew))[:TASKS_SENT]
+    subjects = {group.task.subject for group in groups}
+    tasks = [_task_record(group, view) for group in groups]
     own = {"id": team, "needs_help": crew.needs_help, "tasks": tasks}
 
     def about_team(table: str) -> Table:
@@ -45,16 +45,16 @@ def assignment_of(team: str, view: View, overview: Tables, extras: Record) -> Ta
     }
 
 
-def _task_record(errand: TaskGroup, view: View) -> Record:
-    task = errand.task
-    goal = errand.goal(view.now)
+def _task_record(group: TaskGroup, view: View) -> Record:
+    task = group.task
+    goal = group.goal(view.now)
     return {
         "id": task.id,
-        "what": errand.words,
+        "what": group.words,
         "subject": task.subject,
         "goal": goal,
         "place": view.place(goal),
-        "path": rounded(errand.path),
+        "path": rounded(group.path),
         "until": round(task.done_at),
         "answers": endings_of(task),
     }

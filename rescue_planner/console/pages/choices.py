@@ -82,10 +82,10 @@ def for_agent(crew: Crew) -> list[Record]:
     """The buttons that take an agent out or back in, and enter a team's radio report."""
     name = crew.agent.id
     choices = [order("Help is handled", Verb.ACKNOWLEDGE, agent=name)] if crew.needs_help else []
-    if crew.link is Link.BY_HAND and (errand := next(task_groups_of(crew), None)):
-        report = {"team": name, "kind": "done", "task": errand.task.id}
+    if crew.link is Link.BY_HAND and (group := next(task_groups_of(crew), None)):
+        report = {"team": name, "kind": "done", "task": group.task.id}
         done = choice("Report done", "api/reports", report)
-        choices.append(done | {"question": f"Has {name} finished this? {errand.words}"})
+        choices.append(done | {"question": f"Has {name} finished this? {group.words}"})
     choices += sighting_of(crew)
     if crew.withdrawn:
         return [*choices, order("Reinstate", Verb.REINSTATE, agent=name)]

@@ -30,7 +30,7 @@ def changes_between(old: Tables, new: Tables) -> dict[str, dict[str, Record | No
     return changes
 
 
-class Snapshot:
+class PageContent:
     """All that one page shows at one moment. It never changes."""
 
     def __init__(self, tables: Tables) -> None:
@@ -38,8 +38,8 @@ class Snapshot:
         self._number = next(_numbers)
         self._messages: dict[int, str] = {}
 
-    def message_after(self, old: "Snapshot") -> str:
-        """The changes since an earlier snapshot. Most pages ask the same, so it is cached."""
+    def message_after(self, old: "PageContent") -> str:
+        """The changes since earlier content. Most pages ask the same, so it is cached."""
         if old._number not in self._messages:
             changes = changes_between(old.tables, self.tables)
             message = json.dumps(changes, allow_nan=False, separators=(",", ":"))
@@ -47,20 +47,20 @@ class Snapshot:
         return self._messages[old._number]
 
 
-Snapshots = AsyncGenerator[Snapshot, None]
-BLANK = Snapshot({})
+PageContents = AsyncGenerator[PageContent, None]
+BLANK = PageContent({})
 
 
 async def feed(
-    request: web.Request, snapshots: Snapshots, is_allowed: Callable[[], bool]
+    request: web.Request, contents: PageContents, is_allowed: Callable[[], bool]
 ) -> web.WebSocketResponse:
-    """Nothing is queued: a slow page skips to the newest snapshot, and delays nobody else.
+    """Nothing is queued: a slow page skips to the newest content, and delays nobody else.
 
     `is_allowed` is asked before each message, since a link may be revoked while its page is open.
     """
     socket = web.WebSocketResponse(heartbeat=HEARTBEAT, compress=False, max_msg_size=1024)
     await socket.prepare(request)
-    sending = asyncio.create_task(_send(socket, snapshots, is_allowed))
+    sending = asyncio.create_task(_send(socket, contents, is_allowed))
     try:
         async for _ in socket:
             pass
@@ -72,15 +72,15 @@ async def feed(
 
 
 async def _send(
-    socket: web.WebSocketResponse, snapshots: Snapshots, is_allowed: Callable[[], bool]
+    socket: web.WebSocketResponse, contents: PageContents, is_allowed: Callable[[], bool]
 ) -> None:
     sent = BLANK
     try:
-        async with aclosing(snapshots):
-            async for snapshot in snapshots:
+        async with aclosing(contents):
+            async for content in contents:
                 if not is_allowed():
                     break
-                await socket.send_str(snapshot.message_after(sent))
-                sent = snapshot
+                await socket.send_str(content.message_after(sent))
+                sent = content
     finally:
         await socket.close()

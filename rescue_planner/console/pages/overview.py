@@ -83,10 +83,10 @@ def status_of(person: Person) -> str:
 
 def doing_of(crew: Crew) -> str:
     """An agent's present job and its next."""
-    errands = list(islice(task_groups_of(crew), 2))
-    if errands and errands[0].task.kind is Kind.MOVE and crew.job:
+    groups = list(islice(task_groups_of(crew), 2))
+    if groups and groups[0].task.kind is Kind.MOVE and crew.job:
         return f"On the move ({crew.job.replace('_', ' ')})"
-    jobs = list(dict.fromkeys(errand.words for errand in errands))
+    jobs = list(dict.fromkeys(group.words for group in groups))
     if len(jobs) > 1:
         return f"{jobs[0]}, then {jobs[1][0].lower()}{jobs[1][1:]}"
     return jobs[0] if jobs else "Standing by"

@@ -1,4 +1,4 @@
-"""An agent's tasks as people think of them: the way to a job is no job of its own."""
+"""Groups each task with the moves that lead to it."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -42,15 +42,15 @@ class ConsoleState:
         self._grants_file = journal.with_suffix(".secret.json")
         self._earlier_grants = read_grants(self._grants_file)
         self._tak = TakLink(options) if options.tak else None
-        self._desk: MissionBridge | None = None
+        self._bridge: MissionBridge | None = None
         self._tasks: list[asyncio.Task[None]] = []
 
     @property
-    def desk(self) -> MissionBridge:
+    def bridge(self) -> MissionBridge:
         """Refuses the request if there is no mission yet."""
-        if self._desk is None:
+        if self._bridge is None:
             raise HttpError(409, "there is no mission yet; set one up on the console's page")
-        return self._desk
+        return self._bridge
 
     @property
     def link(self) -> str:
@@ -74,11 +74,11 @@ class ConsoleState:
             "tiles": self.tiles.record(self.options.tiles_credit),
             "has_scenario": self.scenario_file(session).is_file(),
         }
-        self._desk = MissionBridge(session, extras, self.pairings.alerts)
+        self._bridge = MissionBridge(session, extras, self.pairings.alerts)
         self.setup = None
-        self._tasks.append(asyncio.create_task(self._desk.run()))
+        self._tasks.append(asyncio.create_task(self._bridge.run()))
         if self._tak and session.mode != "playback":
-            self._tasks.append(asyncio.create_task(self._tak.run(self._desk, self.pairings)))
+            self._tasks.append(asyncio.create_task(self._tak.run(self._bridge, self.pairings)))
         self.store_grants()
 
     def store_grants(self) -> None:
@@ -95,7 +95,7 @@ class ConsoleState:
 
     def holder_of(self, token: str) -> Holder | None:
         """None if the token is nobody's."""
-        teams = list(self._desk.session.history.mission.situation.members) if self._desk else []
+        teams = list(self._bridge.session.history.mission.situation.members) if self._bridge else []
         return identify(token, self.grants, teams)
 
     def _adopt(self, mission: str) -> None:

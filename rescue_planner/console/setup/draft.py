@@ -84,14 +84,14 @@ class Setup:
 
 def _first_plan(scenario: Scenario, now: float) -> MissionHistory:
     """Runs a mission with no agents attached, until it has its first routes."""
-    chronicle = MissionHistory(Mission(scenario, Settings(by_hand=True)))
-    commands = chronicle.handle(Tick(), now)
+    history = MissionHistory(Mission(scenario, Settings(by_hand=True)))
+    commands = history.handle(Tick(), now)
     for request in commands:
         if isinstance(request, PlanRequest):
             ready = request.run(Budget(request.time_limit))
             require(not ready.failure, f"no plan could be made: {ready.failure}")
-            chronicle.handle(ready, now)
-    return chronicle
+            history.handle(ready, now)
+    return history
 
 
 @contextmanager

@@ -56,26 +56,26 @@ class TakLink:
         self._tls = _tls_of(options) if address.scheme == "tls" else None
         self._heard_at: dict[str, float] = {}
 
-    async def run(self, desk: MissionBridge, pairings: Pairings) -> None:
+    async def run(self, bridge: MissionBridge, pairings: Pairings) -> None:
         """Reconnects until it is cancelled. While there is no link, the operator is told."""
-        if (await desk.latest())[0].scene.origin is None:
-            desk.troubles["tak"] = "Nothing goes to TAK, since the scenario has no origin."
+        if (await bridge.latest())[0].scene.origin is None:
+            bridge.troubles["tak"] = "Nothing goes to TAK, since the scenario has no origin."
             return
         while True:
             try:
-                await self._converse(desk, pairings)
+                await self._converse(bridge, pairings)
             except (OSError, EOFError, asyncio.TimeoutError) as error:
                 cause = str(error) if isinstance(error, ssl.SSLError) else "trying again"
-                desk.troubles["tak"] = f"No link to the TAK server {self._name}: {cause}."
+                bridge.troubles["tak"] = f"No link to the TAK server {self._name}: {cause}."
             await asyncio.sleep(PERIOD)
 
-    async def _converse(self, desk: MissionBridge, pairings: Pairings) -> None:
+    async def _converse(self, bridge: MissionBridge, pairings: Pairings) -> None:
         connecting = asyncio.open_connection(
             self._host, self._port, ssl=self._tls, limit=LARGEST_EVENT
         )
         reader, writer = await asyncio.wait_for(connecting, TIMEOUT)
-        desk.troubles.pop("tak", None)
-        directions = [self._listen(desk, pairings, reader), self._publish(desk, writer)]
+        bridge.troubles.pop("tak", None)
+        directions = [self._listen(bridge, pairings, reader), self._publish(bridge, writer)]
         tasks = list(map(asyncio.create_task, directions))
         try:
             await asyncio.gather(*tasks)
@@ -84,11 +84,11 @@ class TakLink:
             for task in tasks:
                 task.cancel()
 
-    async def _publish(self, desk: MissionBridge, writer: asyncio.StreamWriter) -> None:
+    async def _publish(self, bridge: MissionBridge, writer: asyncio.StreamWriter) -> None:
         sent: dict[str, cot.CotEvent] = {}
         repeated_at = -math.inf
         while True:
-            view, _ = await desk.latest()
+            view, _ = await bridge.latest()
             now = time.time()
             # Those who are on TAK themselves would show twice.
             on_tak = {team for team, at in self._heard_at.items() if now - at < LIFETIME}
@@ -107,7 +107,7 @@ class TakLink:
             await asyncio.sleep(PERIOD)
 
     async def _listen(
-        self, desk: MissionBridge, pairings: Pairings, reader: asyncio.StreamReader
+        self, bridge: MissionBridge, pairings: Pairings, reader: asyncio.StreamReader
     ) -> None:
         while True:
             try:
@@ -116,15 +116,15 @@ class TakLink:
                 await reader.readexactly(error.consumed)
                 continue
             for contact in cot.contacts_in(event):
-                await self._take(desk, pairings, contact)
+                await self._take(bridge, pairings, contact)
 
-    async def _take(self, desk: MissionBridge, pairings: Pairings, contact: cot.Contact) -> None:
+    async def _take(self, bridge: MissionBridge, pairings: Pairings, contact: cot.Contact) -> None:
         if team := pairings.team_of(contact.uid):
             self._heard_at[team] = time.time()
             with suppress(InputError):
-                await desk.take(lambda reader: reader.reading(contact.reading, team))
+                await bridge.take(lambda reader: reader.reading(contact.reading, team))
         else:
-            pairings.note_claim(contact, (await desk.latest())[0])
+            pairings.note_claim(contact, (await bridge.latest())[0])
 
 
 def items_of(view: View, left_out: Collection[str] = ()) -> dict[str, cot.CotEvent]:
@@ -164,10 +164,10 @@ def _assignments(view: View) -> Iterator[cot.CotEvent]:
     """The sub-area that an agent is to search, or else the way to its next stop."""
     outlines = {shape.label: shape.rings[0] for shape in view.scene.with_role(Role.SUBAREA)}
     for number, (name, crew) in enumerate(view.crews.items()):
-        if errand := next(task_groups_of(crew), None):
-            points = outlines.get(errand.task.subject, errand.path)
+        if group := next(task_groups_of(crew), None):
+            points = outlines.get(group.task.subject, group.path)
             if len(points) > 1:
-                title = f"{name}: {errand.words}"
+                title = f"{name}: {group.words}"
                 places = _places(view, points)
                 yield cot.CotEvent(f"task.{name}", cot.DRAWING, title, places, colour_of(number))
 

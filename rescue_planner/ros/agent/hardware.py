@@ -33,7 +33,7 @@ class BatteryFeed:
         self.state = state
 
 
-class Helper:
+class RescueHardware:
     """Announces each rescue on `rescue` as it begins, and hears how it went on `rescue_result`."""
 
     def __init__(self, node: BaseNode, answer: Callable[[str, Result, str], None]) -> None:

@@ -16,13 +16,13 @@ from rescue_planner.model.tasks import Task
 from rescue_planner.onboard.drive import Goal
 from rescue_planner.onboard.executor import Executor, Release
 from rescue_planner.onboard.memory import Memory
-from rescue_planner.ros.agent.hardware import BatteryFeed, Helper
+from rescue_planner.ros.agent.hardware import BatteryFeed, RescueHardware
 from rescue_planner.ros.clock import RosClock
 from rescue_planner.ros.conversions import point_message, route_from, stamped_poses, status_message
 from rescue_planner.ros.navigators.host import NavigatorHost
 from rescue_planner.ros.navigators.navigator import navigator_named
 from rescue_planner.ros.node import LATCHED
-from rescue_planner.ros.parameters import Identity
+from rescue_planner.ros.parameters import AgentParameters
 from rescue_planner.ros.perception.intake import Intake
 from rescue_planner.ros.tf.frames import Transforms
 from rescue_planner.runtime.clock import Boot
@@ -40,20 +40,20 @@ class AgentNode(NavigatorHost):
 
     def __init__(self) -> None:
         super().__init__("agent")
-        self._identity = identity = self.declared(Identity)
-        self.agent_id = identity.id or self.get_namespace().rpartition("/")[2] or "robot"
-        self._period = identity.status_period
-        self._file = self.own_file(identity.memory, ".json")
+        self._options = options = self.declared(AgentParameters)
+        self.agent_id = options.id or self.get_namespace().rpartition("/")[2] or "robot"
+        self._period = options.status_period
+        self._file = self.own_file(options.memory, ".json")
         self._ros_clock = RosClock(self, 0.0)
-        navigator = navigator_named(identity.navigator)
+        navigator = navigator_named(options.navigator)
         self.limits = self.declared(navigator.limits)
         self.transforms = Transforms(self)
         self._navigator = navigator(self)
-        self._work = Executor(self._described(identity), self.limits, self._recalled())
-        self._work.answer_timeout = identity.rescue_timeout
+        self._work = Executor(self._described(options), self.limits, self._recalled())
+        self._work.answer_timeout = options.rescue_timeout
         self._drop_stale_route()
         self._battery = BatteryFeed(self)
-        self._helper = Helper(self, self._take_answer)
+        self._hardware = RescueHardware(self, self._take_answer)
         self._intake = Intake(self, self._ros_clock, self.transforms, self._work.post)
         self._status = self.create_publisher(msg.AgentStatus, "status", 1)
         self._drops = self.create_publisher(msg.SensorDrop, "sensor_drop", 10)
@@ -110,16 +110,16 @@ class AgentNode(NavigatorHost):
         """Whether the robot has been stopped."""
         return self._navigator.is_idle
 
-    def _described(self, identity: Identity) -> model.Agent:
+    def _described(self, options: AgentParameters) -> model.Agent:
         return model.Agent(
             self.agent_id,
             (0.0, 0.0),
-            identity.speed,
-            self._navigator.kind or identity.kind,
-            identity.radius,
-            capabilities=frozenset(identity.capabilities.lower().replace(",", " ").split()),
-            capacity=None if identity.capacity < 0 else identity.capacity,
-            sensing_radius=identity.sensing_radius,
+            options.speed,
+            self._navigator.kind or options.kind,
+            options.radius,
+            capabilities=frozenset(options.capabilities.lower().replace(",", " ").split()),
+            capacity=None if options.capacity < 0 else options.capacity,
+            sensing_radius=options.sensing_radius,
         )
 
     def _recalled(self) -> Memory:
@@ -173,9 +173,9 @@ class AgentNode(NavigatorHost):
 
     def _announce(self) -> None:
         """Announces the rescue in hand as soon as the hardware listens."""
-        if self._helper.is_listening and (rescue := self._work.announce()):
+        if self._hardware.is_listening and (rescue := self._work.announce()):
             self._save()
-            self._helper.announce(rescue, self._ros_clock.epoch)
+            self._hardware.announce(rescue, self._ros_clock.epoch)
 
     def _release(self, release: Release) -> None:
         drop = msg.SensorDrop(
@@ -219,8 +219,8 @@ class AgentNode(NavigatorHost):
         self._work.input_trouble = self._input_trouble
         status = self._work.status(now, self._position, fault)
         message = status_message(status, self.map_frame, self._ros_clock.epoch)
-        message.field_of_view = self._identity.field_of_view
-        message.detection = self._identity.detection
+        message.field_of_view = self._options.field_of_view
+        message.detection = self._options.detection
         if self._battery.state is not None:
             message.battery = [self._battery.state]
         return message

@@ -12,7 +12,7 @@ from rescue_planner.model.scenario import Discovery
 from rescue_planner.ros.clock import RosClock
 from rescue_planner.ros.conversions import sighting_message
 from rescue_planner.ros.node import BaseNode
-from rescue_planner.ros.parameters import DetectorSight
+from rescue_planner.ros.parameters import DetectorParameters
 from rescue_planner.ros.tf.frames import Transforms
 from rescue_planner.ros.tf.locator import Locator
 
@@ -20,10 +20,10 @@ from rescue_planner.ros.tf.locator import Locator
 class DetectorNode(BaseNode):
     def __init__(self) -> None:
         super().__init__("detector")
-        self._sight = self.declared(DetectorSight)
-        require(self._sight.scenario, "the parameter scenario is needed")
-        scenario = read_scenario(self._sight.scenario)
-        self._site, self._timeline = scenario.site, RosClock(self, None)
+        self._options = self.declared(DetectorParameters)
+        require(self._options.scenario, "the parameter scenario is needed")
+        scenario = read_scenario(self._options.scenario)
+        self._site, self._ros_clock = scenario.site, RosClock(self, None)
         self._unseen = [Discovery(0.0, survivor) for survivor in scenario.rescue.survivors]
         self._unseen += [event for event in scenario.events if isinstance(event, Discovery)]
         self._locator = Locator(self, Transforms(self))
@@ -31,14 +31,14 @@ class DetectorNode(BaseNode):
         self.every(0.2, self._look)
 
     def _look(self) -> None:
-        now = self._timeline.now()
+        now = self._ros_clock.now()
         with suppress(InputError):  # The agent says so if the robot cannot be placed.
             here = self._locator.position()
             for person in list(self._unseen) if self._survivors.get_subscription_count() else ():
                 there = person.survivor.position
-                near = there and person.at <= now and math.dist(here, there) <= self._sight.range
+                near = there and person.at <= now and math.dist(here, there) <= self._options.range
                 if there and near and not wall_between(self._site, here, there):
                     self._unseen.remove(person)
                     sighting = Sighting.of(person.survivor, now)
-                    epoch = self._timeline.epoch
+                    epoch = self._ros_clock.epoch
                     self._survivors.publish(sighting_message(sighting, self.map_frame, epoch))

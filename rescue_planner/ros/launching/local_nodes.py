@@ -84,8 +84,8 @@ def run_nodes(
     scaled = for_simulation(speed)
     file = str(path.absolute())
     mission = asdict(settings) | scaled["coordinator"] | {"scenario": file, "journal": str(journal)}
-    stage = {"scenario": file, "seed": settings.seed, "speed": speed}
-    commands = [node_command("simulator", "", stage), node_command("coordinator", "", mission)]
+    options = {"scenario": file, "seed": settings.seed, "speed": speed}
+    commands = [node_command("simulator", "", options), node_command("coordinator", "", mission)]
     namespaces = namespaces_of(agent.id for agent in scenario.agents)
     for agent in scenario.agents:
         parameters = identity_of(agent, scenario) | scaled["agent"]

@@ -34,7 +34,7 @@ REPLY_WAIT = 0.005
 
 
 @dataclass(frozen=True)
-class Uplink:
+class AutopilotParameters:
     """Where the autopilot is, and where it flies."""
 
     autopilot: str = parameter("", "Such as `udpin:127.0.0.1:14540` or `/dev/ttyAMA0,921600`")
@@ -59,13 +59,13 @@ class MavlinkNavigator(Navigator):
 
     def __init__(self, node: NavigatorHost) -> None:
         super().__init__(node)
-        uplink = node.declared(Uplink)
-        require(uplink.scenario, "the mavlink navigator needs the parameter `scenario`")
-        scenario = read_scenario(uplink.scenario)
+        options = node.declared(AutopilotParameters)
+        require(options.scenario, "the mavlink navigator needs the parameter `scenario`")
+        scenario = read_scenario(options.scenario)
         territory = _territory_of(scenario)
         uav = _uav_of(node.agent_id, scenario)
-        self._port = Connection(uplink.autopilot)
-        self._link = AutopilotLink(self._port, uplink.system_id)
+        self._port = Connection(options.autopilot)
+        self._link = AutopilotLink(self._port, options.system_id)
         rules = node.declared(FlightRules)
         self._pilot = Pilot(self._link, uav, rules, territory, self._on_end)
         self._goal: Goal | None = None

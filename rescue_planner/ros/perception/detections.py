@@ -5,7 +5,7 @@ from typing import Any
 from geometry_msgs.msg import Point as PointMessage
 
 from rescue_planner.model.checks import require
-from rescue_planner.ros.parameters import Filters
+from rescue_planner.ros.parameters import DetectionFilters
 
 LARGEST_PERSON = 10.0
 """Metres. A larger box is in pixels."""
@@ -14,7 +14,7 @@ LARGEST_PERSON = 10.0
 class PersonFilter:
     """Reads `vision_msgs/Detection3D`, which each camera's driver fills in its own way."""
 
-    def __init__(self, filters: Filters) -> None:
+    def __init__(self, filters: DetectionFilters) -> None:
         self._classes = {name.strip().lower() for name in filters.classes.split(",")} - {""}
         self._min_confidence = filters.min_confidence
 

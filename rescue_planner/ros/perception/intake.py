@@ -19,7 +19,7 @@ from rescue_planner.onboard.repeats import Repeats, is_same_clue
 from rescue_planner.ros.clock import RosClock, seconds_of, stamp_of
 from rescue_planner.ros.conversions import clue_from, sighting_from
 from rescue_planner.ros.node import BaseNode
-from rescue_planner.ros.parameters import Filters
+from rescue_planner.ros.parameters import DetectionFilters
 from rescue_planner.ros.perception.detections import PersonFilter
 from rescue_planner.ros.perception.subscription import Subscription
 from rescue_planner.ros.perception.unplaced import Backlog, Unplaced
@@ -41,15 +41,15 @@ class Intake:
     def __init__(
         self,
         node: BaseNode,
-        timeline: RosClock,
+        ros_clock: RosClock,
         transforms: Transforms,
         deliver: Callable[[Sighting | ClueFound], object],
     ) -> None:
         self._node = node
-        self._timeline = timeline
+        self._ros_clock = ros_clock
         self._transforms = transforms
         self._deliver = deliver
-        self._filters = node.declared(Filters)
+        self._filters = node.declared(DetectionFilters)
         self._people = PersonFilter(self._filters)
         self._allowances: dict[object, tuple[float, float]] = {}
         self._repeats = Repeats()
@@ -70,9 +70,9 @@ class Intake:
         self, topic: str, header: Header, point: PointMessage, make: Maker, at: float | None = None
     ) -> None:
         """What is in a frame that tf does not know yet is held until it does."""
-        at = self._timeline.time_of(header.stamp) if at is None else at
+        at = self._ros_clock.time_of(header.stamp) if at is None else at
         stamp = seconds_of(header.stamp)
-        is_from_our_clock = math.isclose(at + self._timeline.epoch, stamp, abs_tol=1e-3, rel_tol=0)
+        is_from_our_clock = math.isclose(at + self._ros_clock.epoch, stamp, abs_tol=1e-3, rel_tol=0)
         stamp = stamp if is_from_our_clock else 0.0
         item = Unplaced(topic, header.frame_id, stamp, point, make(at, (0.0, 0.0)))
         try:
@@ -117,7 +117,7 @@ class Intake:
     def _take_detections(self, array: Detection3DArray) -> None:
         """Track ids are not kept: two robots give one person two, and two people the same."""
         # Two positions at one time are two people, so a frame has one time even without a stamp.
-        time_of = cache(lambda seconds: self._timeline.time_of(stamp_of(seconds)))
+        time_of = cache(lambda seconds: self._ros_clock.time_of(stamp_of(seconds)))
         for detection in array.detections:
             with self._node.refusing("detections"):
                 if (point := self._people.position(detection)) is not None:

@@ -31,7 +31,7 @@ class Unplaced(NamedTuple):
         return name or (round(2 * point.x), round(2 * point.y), round(2 * point.z))
 
 
-class _Frame:
+class _FrameQueues:
     """What waits in one frame, in queues from the first to be dropped to the last."""
 
     def __init__(self) -> None:
@@ -62,14 +62,14 @@ class Backlog:
     """Messages that wait for tf. When it is full, the frame with the most loses one."""
 
     def __init__(self) -> None:
-        self._frames: dict[str, _Frame] = {}
+        self._frames: dict[str, _FrameQueues] = {}
 
     def __len__(self) -> int:
         return sum(map(len, self._frames.values()))
 
     def add(self, item: Unplaced) -> None:
         """Raises InputError if it, or another in its place, had to be dropped."""
-        self._frames.setdefault(item.frame, _Frame()).add(item)
+        self._frames.setdefault(item.frame, _FrameQueues()).add(item)
         if len(self) > MOST_HELD:
             name, frame = max(self._frames.items(), key=lambda entry: len(entry[1]))
             frame.drop_one()

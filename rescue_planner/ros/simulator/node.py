@@ -20,7 +20,7 @@ from rescue_planner.ros.conversions import (
 )
 from rescue_planner.ros.names import namespaces_of
 from rescue_planner.ros.node import LATCHED, BaseNode
-from rescue_planner.ros.parameters import Stage
+from rescue_planner.ros.parameters import SimulatorParameters
 from rescue_planner.ros.simulator.hardware import SimulatedHardware
 from rescue_planner.ros.simulator.robot import SimulatedRobot
 from rescue_planner.simulation.ground_truth import Finding
@@ -39,13 +39,13 @@ class SimulatorNode(BaseNode):
     def __init__(self) -> None:
         super().__init__("simulator")
         on_first_compilation(self.get_logger().warning)
-        self._stage = stage = self.declared(Stage)
-        require(stage.scenario, "the parameter scenario is needed")
-        self._world = world = World(read_scenario(stage.scenario), stage.seed)
+        self._options = options = self.declared(SimulatorParameters)
+        require(options.scenario, "the parameter scenario is needed")
+        self._world = world = World(read_scenario(options.scenario), options.seed)
         world.warm_up()
         for body in world.robots.values():
             # The agents answer in real time, too late for these habits when the clock races.
-            body.needs_lookahead &= stage.speed <= 2
+            body.needs_lookahead &= options.speed <= 2
         namespaces = namespaces_of(world.robots)
         self._robots = {
             name: SimulatedRobot(self, world, body, namespaces[name])
@@ -67,7 +67,7 @@ class SimulatorNode(BaseNode):
         for name in self._robots if world.scenario.team_search else ():
             self.listen(msg.AgentStatus, f"{namespaces[name]}/status", partial(self._witness, name))
         self._publish_map()
-        self.every(1 / stage.rate, self._step)
+        self.every(1 / options.rate, self._step)
 
     def _take_plan(self, plan: msg.Plan) -> None:
         self._plan = plan
@@ -79,10 +79,10 @@ class SimulatorNode(BaseNode):
                 self._world.witness(news)
 
     def _step(self) -> None:
-        world, stage, plan = self._world, self._stage, self._plan
+        world, options, plan = self._world, self._options, self._plan
         is_unmapped = world.site is not None and world.known_site is None
-        if plan.plans or plan.idle or is_unmapped or not stage.wait_for_plan:
-            seconds = (min(stage.speed, 1.0) if plan.planning else stage.speed) / stage.rate
+        if plan.plans or plan.idle or is_unmapped or not options.wait_for_plan:
+            seconds = (min(options.speed, 1.0) if plan.planning else options.speed) / options.rate
             findings, maps = world.advance(seconds)
         else:
             findings, maps = [], []

@@ -45,7 +45,7 @@ class _Sample(NamedTuple):
     """x, y and z, then the quaternion's w, x, y and z."""
 
 
-class _Link:
+class _FrameHistory:
     """The recent transforms from one frame to its parent."""
 
     def __init__(self, child: str, parent: str) -> None:
@@ -104,7 +104,7 @@ class Transforms:
 
     def __init__(self, node: BaseNode) -> None:
         self._map_frame = node.map_frame.strip("/")
-        self._links: dict[str, _Link] = {}
+        self._links: dict[str, _FrameHistory] = {}
         take = partial(self._take, static=False)
         self._mailbox = Mailbox(node, TFMessage, "tf", take, QoSProfile(depth=QUEUE), raw=True)
         node.every(1.0, self._mailbox.collect)
@@ -146,10 +146,10 @@ class Transforms:
             sample = _Sample(0.0 if static else transform.stamp, transform.pose)
             require(child in self._links or len(self._links) < MOST_FRAMES, "too many frames")
             if child not in self._links or self._links[child].parent != parent:
-                self._links[child] = _Link(child, parent)
+                self._links[child] = _FrameHistory(child, parent)
             self._links[child].add(sample)
 
-    def _links_from(self, frame: str) -> Iterator[_Link]:
+    def _links_from(self, frame: str) -> Iterator[_FrameHistory]:
         for _ in range(DEEPEST):
             if frame not in self._links:
                 return

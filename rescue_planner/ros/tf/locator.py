@@ -11,7 +11,7 @@ from rescue_planner.model.checks import InputError, require_coordinates
 from rescue_planner.model.geometry import Point
 from rescue_planner.ros.clock import seconds_of
 from rescue_planner.ros.node import BaseNode
-from rescue_planner.ros.parameters import Body
+from rescue_planner.ros.parameters import BaseFrame
 from rescue_planner.ros.tf.frames import Transforms
 from rescue_planner.ros.tf.mailbox import Mailbox
 
@@ -31,7 +31,7 @@ class Locator:
 
     def __init__(self, node: BaseNode, transforms: Transforms) -> None:
         self._transforms = transforms
-        self._base_frame = node.declared(Body).base_frame.strip("/")
+        self._base_frame = node.declared(BaseFrame).base_frame.strip("/")
         self._odometry: Odometry | None = None
         self._on_move: Callable[[], None] | None = None
         self._told = math.inf, (math.inf, math.inf)

@@ -14,7 +14,7 @@ from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Kind
 from rescue_planner.onboard.drive import Goal
 from rescue_planner.ros.conversions import route_message
-from rescue_planner.ros.navigators.nav2.actions import Actions
+from rescue_planner.ros.navigators.nav2.actions import Nav2Actions
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.simulator.robot import missed_entry
 
@@ -118,7 +118,7 @@ def test_a_thousand_sends_and_cancels_leave_nothing_stuck(bench):
     robot, node, ended = Puppet(bench, "robot"), BaseNode("agent", "robot"), []
     robot.instant = True
     bench.executor.add_node(node)
-    navigator = Actions(node, lambda goal, *_: ended.append(goal))
+    navigator = Nav2Actions(node, lambda goal, *_: ended.append(goal))
     for number in range(1000):
         goal = Goal((Pose(float(number), 0.0),), through=number % 3 == 0)
         bench.until(lambda goal=goal: navigator.pursue(goal) or not navigator.is_idle)

@@ -10,7 +10,7 @@ from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses
 from rig import Puppet, rescue
 
 from rescue_planner.model.geometry import Pose
-from rescue_planner.ros.navigators.nav2.results import ending_of
+from rescue_planner.ros.navigators.nav2.results import result_of
 from rescue_planner.ros.simulator.robot import missed_entry
 
 ACTIVE = State(id=State.PRIMARY_STATE_ACTIVE, label="active")
@@ -100,7 +100,7 @@ def test_a_goal_beyond_a_rolling_costmap_is_sent_in_stretches(bench):
 )
 def test_error_codes_have_names(code, words):
     result = NavigateThroughPoses.Result(error_code=code)
-    assert words in ending_of(GoalStatus.STATUS_ABORTED, result, []).text
+    assert words in result_of(GoalStatus.STATUS_ABORTED, result, []).text
 
 
 def test_a_nav2_with_only_the_waypoint_follower_still_gets_the_corners(bench):

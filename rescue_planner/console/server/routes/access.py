@@ -23,7 +23,7 @@ routes = web.RouteTableDef()
 async def phones(request: web.Request) -> web.Response:
     """Each team's link with its QR code, and what would keep a phone from using it."""
     state = request.app[STATE]
-    view, _ = await state.desk.latest()
+    view, _ = await state.bridge.latest()
     teams = []
     for name, crew in view.crews.items():
         if crew.agent.kind == "team" or crew.link is Link.BY_HAND:
@@ -44,7 +44,7 @@ async def revoke_team(request: web.Request) -> web.Response:
     state = request.app[STATE]
     body = parse(await request.read())
     body.allow_only("team", "tracker_only")
-    view, _ = await state.desk.latest()
+    view, _ = await state.bridge.latest()
     team = body["team"].text()
     require_choice("team", team, view.crews)
     revoke(Holder(team, body.get("tracker_only", Field.flag, False)), state.grants)
@@ -56,7 +56,7 @@ async def revoke_team(request: web.Request) -> web.Response:
 async def revoke_operator(request: web.Request) -> web.Response:
     """Replaces the operator's own token, and answers with the new one."""
     state = request.app[STATE]
-    await state.desk.latest()
+    await state.bridge.latest()
     if state.options.token:
         raise HttpError(409, "this token was stated at the start; restart with another")
     leaked = state.grants.operator
@@ -77,7 +77,7 @@ def _deciding(decide: Callable[[Pairings, str, str], None]) -> Handler:
         body = parse(await request.read())
         body.allow_only("team", "device")
         decide(state.pairings, body["team"].text(), body["device"].text())
-        state.desk.redraw()
+        state.bridge.redraw()
         state.store_grants()
         return web.json_response({"stored": True})
 

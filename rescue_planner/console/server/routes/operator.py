@@ -7,7 +7,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from rescue_planner.console.access.guard import HttpError
-from rescue_planner.console.bridge.messages import Reader, key_of, parse
+from rescue_planner.console.bridge.messages import EventReader, key_of, parse
 from rescue_planner.console.pages.details import card_of
 from rescue_planner.console.pages.overview import bounds_of
 from rescue_planner.console.server.state import STATE
@@ -19,26 +19,26 @@ from rescue_planner.plots.page import page_of
 routes = web.RouteTableDef()
 
 
-def _taking(read: Callable[[Reader, Field], list[Event]]) -> Handler:
+def _taking(read: Callable[[EventReader, Field], list[Event]]) -> Handler:
     """A handler that answers once the event in the request's body is in the journal."""
 
     async def handle(request: web.Request) -> web.Response:
-        desk = request.app[STATE].desk
+        bridge = request.app[STATE].bridge
         body = parse(await request.read())
         key = key_of(None, request.headers.get("Idempotency-Key", ""))
-        await desk.take(lambda reader: read(reader, body), key)
+        await bridge.take(lambda reader: read(reader, body), key)
         return web.json_response({"stored": True})
 
     return handle
 
 
-routes.post("/api/orders")(_taking(Reader.order))
-routes.post("/api/survivors")(_taking(Reader.survivor))
-routes.post("/api/survivors/place")(_taking(Reader.placing))
-routes.post("/api/agents/seen")(_taking(Reader.robot_seen))
-routes.post("/api/clues")(_taking(Reader.clue))
-routes.post("/api/areas")(_taking(Reader.area))
-routes.post("/api/areas/reopen")(_taking(Reader.reopening))
+routes.post("/api/orders")(_taking(EventReader.order))
+routes.post("/api/survivors")(_taking(EventReader.survivor))
+routes.post("/api/survivors/place")(_taking(EventReader.placing))
+routes.post("/api/agents/seen")(_taking(EventReader.robot_seen))
+routes.post("/api/clues")(_taking(EventReader.clue))
+routes.post("/api/areas")(_taking(EventReader.area))
+routes.post("/api/areas/reopen")(_taking(EventReader.reopening))
 
 
 @routes.get("/api/mission")
@@ -47,15 +47,15 @@ async def mission(request: web.Request) -> web.Response:
     state = request.app[STATE]
     if state.setup is not None:
         return web.json_response({"state": "empty", "agents": [], "survivors": []})
-    view, snapshot = await state.desk.latest()
+    view, content = await state.bridge.latest()
     lists = ("agents", "survivors", "alerts", "timeline")
     return web.json_response(
         {
             "name": view.name,
             "state": view.state.value,
             "time": view.now,
-            "origin": snapshot.tables["mission"]["summary"]["origin"],
-            **{name: list(snapshot.tables[name].values()) for name in lists},
+            "origin": content.tables["mission"]["summary"]["origin"],
+            **{name: list(content.tables[name].values()) for name in lists},
         }
     )
 
@@ -63,7 +63,7 @@ async def mission(request: web.Request) -> web.Response:
 @routes.get("/api/extent")
 async def extent(request: web.Request) -> web.Response:
     """The part of the world that is worth showing."""
-    view, _ = await request.app[STATE].desk.latest()
+    view, _ = await request.app[STATE].bridge.latest()
     return web.json_response(await asyncio.to_thread(bounds_of, view))
 
 
@@ -71,23 +71,23 @@ async def extent(request: web.Request) -> web.Response:
 async def details(request: web.Request) -> web.Response:
     """The card of the `key` in a `table`, with the planner's reasons."""
     state = request.app[STATE]
-    desk = state.desk
-    view, _ = await desk.latest()
+    bridge = state.bridge
+    view, _ = await bridge.latest()
     table, key = request.query.get("table", ""), request.query.get("key", "")
     card = card_of(view, table, key)
     if table == "agents":
         card = state.pairings.added_to(card, key, view)
     subject = card.pop("subject")
-    why = await desk.ask(lambda: desk.session.history.mission.why(subject)) if subject else []
+    why = await bridge.ask(lambda: bridge.session.history.mission.why(subject)) if subject else []
     return web.json_response(card | {"why": why})
 
 
 @routes.get("/api/report")
 async def report(request: web.Request) -> web.Response:
     """The HTML report of the mission so far."""
-    desk = request.app[STATE].desk
-    view, _ = await desk.latest()
-    scene = await desk.ask(lambda: desk.session.history.scene())
+    bridge = request.app[STATE].bridge
+    view, _ = await bridge.latest()
+    scene = await bridge.ask(lambda: bridge.session.history.scene())
     page = await asyncio.to_thread(page_of, scene, view.place)
     return _download(page.encode(), "report.html")
 
@@ -98,7 +98,7 @@ async def scenario(request: web.Request) -> web.Response:
     state = request.app[STATE]
     if state.setup is not None:
         return _download(await asyncio.to_thread(state.setup.archive), "scenario.zip")
-    path = state.scenario_file(state.desk.session)
+    path = state.scenario_file(state.bridge.session)
     if not path.is_file():
         raise HttpError(404, "this mission was not set up on the console")
     return _download(await asyncio.to_thread(path.read_bytes), "scenario.zip")
@@ -107,13 +107,13 @@ async def scenario(request: web.Request) -> web.Response:
 @routes.post("/api/playback")
 async def playback(request: web.Request) -> web.Response:
     """Moves a playback to a `time`."""
-    desk = request.app[STATE].desk
-    session = desk.session
+    bridge = request.app[STATE].bridge
+    session = bridge.session
     if not isinstance(session, PlaybackSession):
         raise HttpError(409, "a mission that is under way cannot be played back")
     time = parse(await request.read())["time"].number()
-    await desk.change(lambda: session.playback.seek(time))
-    await desk.latest()
+    await bridge.change(lambda: session.playback.seek(time))
+    await bridge.latest()
     return web.json_response({})
 
 

@@ -73,16 +73,16 @@ async def ping(request: web.Request) -> web.Response:
 async def live_feed(request: web.Request) -> web.WebSocketResponse:
     """A WebSocket with the tables of the holder's page, and then their changes."""
     state = request.app[STATE]
-    snapshots = state.desk.snapshots(holder_of(request).team)
-    return await feed(request, snapshots, lambda: state.holder_of(token_in(request)) is not None)
+    contents = state.bridge.contents(holder_of(request).team)
+    return await feed(request, contents, lambda: state.holder_of(token_in(request)) is not None)
 
 
 @routes.get("/api/tables")
 @open_to_teams
 async def tables(request: web.Request) -> web.Response:
     """The same tables once, for a browser that cannot open the WebSocket."""
-    desk, team = request.app[STATE].desk, holder_of(request).team
-    content = (await desk.latest())[1].tables if team is None else await desk.assignment(team)
+    bridge, team = request.app[STATE].bridge, holder_of(request).team
+    content = (await bridge.latest())[1].tables if team is None else await bridge.assignment(team)
     response = web.json_response(content)
     response.enable_compression()
     return response
@@ -96,7 +96,7 @@ async def layer(request: web.Request) -> web.Response:
     raster = request.match_info["raster"]
     if holder_of(request).team is not None and raster not in GROUND:
         raise HttpError(403, "a team's token reaches only that team's work")
-    png = (state.setup or state.desk).pictures.png(raster)
+    png = (state.setup or state.bridge).pictures.png(raster)
     if png is None:
         raise HttpError(404, f"there is no layer {raster!r}")
     return web.Response(body=png, content_type="image/png", headers=_KEEP)

@@ -15,18 +15,18 @@ routes = web.RouteTableDef()
 async def assignment(request: web.Request) -> web.Response:
     """All that the team's page shows."""
     team = team_of(request, request.query.get("team", ""))
-    return web.json_response(await request.app[STATE].desk.assignment(team))
+    return web.json_response(await request.app[STATE].bridge.assignment(team))
 
 
 @routes.post("/api/reports")
 @open_to_teams
 async def report(request: web.Request) -> web.Response:
     """Done, clue, found or help. It counts once for each `key`."""
-    desk = request.app[STATE].desk
+    bridge = request.app[STATE].bridge
     body = parse(await request.read())
     team = team_of(request, body.get("team", Field.text, ""))
     key = key_of(team, body.get("key", Field.text, ""))
-    await desk.take(lambda reader: reader.report(body, team), key)
+    await bridge.take(lambda reader: reader.report(body, team), key)
     return web.json_response({"stored": True})
 
 
@@ -34,8 +34,8 @@ async def report(request: web.Request) -> web.Response:
 @open_to_teams
 async def positions(request: web.Request) -> web.Response:
     """Where the team has been since it last had coverage."""
-    desk = request.app[STATE].desk
+    bridge = request.app[STATE].bridge
     body = parse(await request.read())
     team = team_of(request, body.get("team", Field.text, ""))
-    await desk.take(lambda reader: reader.walk(body, team))
+    await bridge.take(lambda reader: reader.walk(body, team))
     return web.json_response({"stored": True})

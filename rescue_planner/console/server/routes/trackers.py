@@ -17,7 +17,7 @@ routes = web.RouteTableDef()
 @open_to_trackers
 async def tracker(request: web.Request) -> web.Response:
     """One position from a tracker app. A team's token says whose it is, whatever the app's id."""
-    desk = request.app[STATE].desk
+    bridge = request.app[STATE].bridge
     body = await request.read()
     if request.content_type == "application/json":
         reading = osmand.read_json(parse(body))
@@ -25,5 +25,5 @@ async def tracker(request: web.Request) -> web.Response:
         reading = osmand.read_form(request.query or dict(parse_qsl(body.decode(errors="replace"))))
     if reading is not None:
         team = holder_of(request).team or team_of(request, reading.device)
-        await desk.take(lambda reader: reader.reading(reading, team))
+        await bridge.take(lambda reader: reader.reading(reading, team))
     return web.Response()

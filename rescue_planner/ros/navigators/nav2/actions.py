@@ -16,7 +16,7 @@ from std_msgs.msg import Header
 
 from rescue_planner.onboard.drive import Goal
 from rescue_planner.ros.conversions import stamped_poses
-from rescue_planner.ros.navigators.nav2.results import Ending, ending_of
+from rescue_planner.ros.navigators.nav2.results import GoalResult, result_of
 from rescue_planner.ros.node import BaseNode
 
 REPLY_TIMEOUT = 2.0  # Seconds after which Nav2's answer to a goal or a cancellation counts as lost.
@@ -38,10 +38,10 @@ class _Attempt:
     cancelled_at: float = -math.inf
 
 
-class Actions:
-    """Sends goals to Nav2. `on_end` gets the goal, its ending, and if it preempted another."""
+class Nav2Actions:
+    """Sends goals to Nav2. `on_end` gets the goal, its result, and if it preempted another."""
 
-    def __init__(self, node: BaseNode, on_end: Callable[[Goal, Ending, bool], None]) -> None:
+    def __init__(self, node: BaseNode, on_end: Callable[[Goal, GoalResult, bool], None]) -> None:
         self._node = node
         self._on_end = on_end
         self._clients = {
@@ -191,6 +191,6 @@ class Actions:
             self._not_before = time.monotonic() + RETRY_AFTER
         elif attempt.cancelled_at == -math.inf:
             self._ended = attempt.goal
-            ending = ending_of(reply.status, reply.result, attempt.poses)
-            self._on_end(attempt.goal, ending, attempt.preempts)
+            result = result_of(reply.status, reply.result, attempt.poses)
+            self._on_end(attempt.goal, result, attempt.preempts)
         self.pursue(self._wanted)

@@ -7,9 +7,9 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.onboard.drive import Goal
 from rescue_planner.onboard.lookahead import Lookahead
 from rescue_planner.ros.navigators.host import NavigatorHost
-from rescue_planner.ros.navigators.nav2.actions import Actions
-from rescue_planner.ros.navigators.nav2.health import Health
-from rescue_planner.ros.navigators.nav2.results import GOAL_OFF_COSTMAP, Ending
+from rescue_planner.ros.navigators.nav2.actions import Nav2Actions
+from rescue_planner.ros.navigators.nav2.lifecycle import LifecycleMonitor
+from rescue_planner.ros.navigators.nav2.results import GOAL_OFF_COSTMAP, GoalResult
 from rescue_planner.ros.navigators.navigator import Navigator
 from rescue_planner.ros.tf.locator import Locator
 
@@ -25,8 +25,8 @@ class Nav2Navigator(Navigator):
     def __init__(self, node: NavigatorHost) -> None:
         super().__init__(node)
         self._locator = Locator(node, node.transforms)
-        self._actions = Actions(node, self._on_end)
-        self._health = Health(node)
+        self._actions = Nav2Actions(node, self._on_end)
+        self._lifecycle = LifecycleMonitor(node)
         self._lookahead = Lookahead(node.limits)
         self._goal: Goal | None = None
         self._stretch: Goal | None = None
@@ -39,7 +39,7 @@ class Nav2Navigator(Navigator):
 
     @property
     def fault(self) -> str:
-        return self._health.fault or self._actions.fault
+        return self._lifecycle.fault or self._actions.fault
 
     @property
     def is_idle(self) -> bool:
@@ -55,7 +55,7 @@ class Nav2Navigator(Navigator):
         if is_new:
             self._goal = goal
             self._verdict = None
-        if self._health.fault:
+        if self._lifecycle.fault:
             self._verdict = None
             self._actions.forget()
             self._actions.pursue(None)
@@ -64,17 +64,17 @@ class Nav2Navigator(Navigator):
         # Preempted, the navigator through poses keeps to its old path for up to three seconds.
         afresh = is_new and self._stretch is not None and self._stretch.through
         self._actions.pursue(self._stretch, afresh)
-        if goal and (verdict := self._verdict) and self._health.was_well_since(verdict.at):
+        if goal and (verdict := self._verdict) and self._lifecycle.was_well_since(verdict.at):
             self._verdict = None
             self.node.goal_ended(goal, verdict.text)
 
-    def _on_end(self, stretch: Goal, ending: Ending, preempted_another: bool) -> None:
+    def _on_end(self, stretch: Goal, result: GoalResult, preempted_another: bool) -> None:
         if stretch is not self._stretch:
             return
         gap = math.dist(self._position, stretch.poses[-1].position)
-        if ending.succeeded and preempted_another and gap > self.node.limits.arrival_tolerance:
+        if result.succeeded and preempted_another and gap > self.node.limits.arrival_tolerance:
             # Nav2 took the new goal, came to the end of its old path, and called that success.
             self._lookahead.repeat()
-        elif not (ending.code in GOAL_OFF_COSTMAP and self._lookahead.shorten()):
-            self._verdict = _Verdict(ending.text, self._health.check())
+        elif not (result.code in GOAL_OFF_COSTMAP and self._lookahead.shorten()):
+            self._verdict = _Verdict(result.text, self._lifecycle.check())
         self.node.step()

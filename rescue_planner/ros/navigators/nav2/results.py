@@ -102,7 +102,7 @@ GOAL_OFF_COSTMAP = (204, 304)
 
 
 @dataclass(frozen=True)
-class Ending:
+class GoalResult:
     """How a goal ended, by Nav2's own account."""
 
     succeeded: bool
@@ -111,17 +111,19 @@ class Ending:
     text: str
 
 
-def ending_of(status: int, result: Any, poses: Sequence[PoseStamped]) -> Ending:
+def result_of(status: int, result: Any, poses: Sequence[PoseStamped]) -> GoalResult:
     missed = _missed_waypoints(result, poses)
     code = missed[max(missed)] if missed else getattr(result, "error_code", 0)
     cause = CAUSES.get(code) or getattr(result, "error_msg", "") or "an error of a plugin"
     reason = f" ({cause}, code {code})" if code else ""
     if missed:
-        return Ending(False, code, f"Nav2 missed {len(missed)} of {len(poses)} waypoints{reason}")
+        return GoalResult(
+            False, code, f"Nav2 missed {len(missed)} of {len(poses)} waypoints{reason}"
+        )
     if status == GoalStatus.STATUS_SUCCEEDED:
-        return Ending(True, code, f"Nav2 reported success{reason}")
+        return GoalResult(True, code, f"Nav2 reported success{reason}")
     verb = "was cancelled" if status == GoalStatus.STATUS_CANCELED else "gave up"
-    return Ending(False, code, f"Nav2 {verb}{reason}")
+    return GoalResult(False, code, f"Nav2 {verb}{reason}")
 
 
 def _missed_waypoints(result: Any, poses: Sequence[PoseStamped]) -> dict[int, int]:

@@ -60,7 +60,7 @@ class _Server:
             self._state = state.label or "not active"
 
 
-class Health:
+class LifecycleMonitor:
     """Polls Nav2's servers. One that was never seen is ignored, as it may have another name."""
 
     def __init__(self, node: BaseNode) -> None:

@@ -8,7 +8,7 @@ DOCK_RANGE = 1.5
 """Metres from its home within which an agent that stands still is charged."""
 
 
-class Power:
+class SimulatedBattery:
     """Drains while the body moves or hovers, and charges at home in the agent's `swap_time`."""
 
     def __init__(self, body: Follower) -> None:
