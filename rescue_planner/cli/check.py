@@ -171,11 +171,11 @@ def _raster(path: Path) -> Summary:
 def _journal(path: Path) -> Summary:
     from rescue_planner.runtime.replay import replay  # Brings in the planners.
 
-    chronicle = replay(path)
-    mission = chronicle.mission
+    history = replay(path)
+    mission = history.mission
     return {
         "kind": "journal",
         "mission": mission.name,
         "state": mission.state.value,
-        "outcome": chronicle.scene().headline,
+        "outcome": history.scene().headline,
     } | ({"alert": mission.alert} if mission.alert else {})

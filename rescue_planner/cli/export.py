@@ -69,8 +69,7 @@ def run(options: Namespace) -> None:
 
 def _export_flights(scene: Scene, options: Namespace) -> list[Path]:
     if options.elevation:
-        frame = Frame()
-        frame.state(origin_of(scene))
+        frame = Frame(origin_of(scene))
         scene = replace(scene, elevation=read_elevation(options.elevation, frame))
     elif scene.elevation is not None and scene.elevation.highest is None:
         scene = replace(scene, elevation=None)  # Earlier releases kept no record of its voids.

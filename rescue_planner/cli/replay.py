@@ -25,18 +25,18 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     """Rebuilds a mission from its journal, and reports on it."""
-    chronicle = replay(options.journal)
+    history = replay(options.journal)
     require_outputs(options.output, plot=options.plot)
-    conclude(chronicle, options)
+    conclude(history, options)
     print_written(options.output, options.plot)
 
 
-def conclude(chronicle: MissionHistory, options: Namespace) -> None:
+def conclude(history: MissionHistory, options: Namespace) -> None:
     """Prints how a mission went, and writes the report and picture asked for."""
-    mission = chronicle.mission
-    scene = chronicle.scene()
+    mission = history.mission
+    scene = history.scene()
     if options.output:
-        write_report(options.output, chronicle)
+        write_report(options.output, history)
     if options.plot:
         write_picture(scene, options.plot)
     print_scene(scene)

@@ -23,9 +23,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     if is_journal(options.file):
-        chronicle = replay(options.file)
-        scene = chronicle.scene()
-        if alert := chronicle.mission.alert:
+        history = replay(options.file)
+        scene = history.scene()
+        if alert := history.mission.alert:
             scene = replace(scene, headline=f"{scene.headline}. {alert}")
             say(alert)
     else:

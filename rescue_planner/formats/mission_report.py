@@ -14,10 +14,10 @@ UNFINISHED = "waiting"
 """Stands for the reason where the mission ended before the survivor's turn."""
 
 
-def write_report(path: Path, chronicle: MissionHistory) -> None:
+def write_report(path: Path, history: MissionHistory) -> None:
     """Someone who was reached after their deadline is in both `missed` and `reached_late`."""
-    mission = chronicle.mission
-    scene = chronicle.scene()
+    mission = history.mission
+    scene = history.scene()
     finds = [case for case in mission.situation.cases if not case.briefed]
     write_json(
         path,

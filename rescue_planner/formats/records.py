@@ -17,7 +17,7 @@ from typing import Any, Union, cast, get_args, get_origin, get_type_hints
 import numpy as np
 
 from rescue_planner.formats.fields import Field
-from rescue_planner.model.checks import require, require_choice
+from rescue_planner.model.checks import chosen, require, require_choice
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import MOST_CELLS
 from rescue_planner.model.plans import Plan, Problem
@@ -51,11 +51,8 @@ def encode(value: Any) -> Any:
         return {"type": type(value).__name__, **content}
     if isinstance(value, np.ndarray):
         packed = zlib.compress(value.astype(value.dtype.newbyteorder("<")).tobytes(), 1)
-        return {
-            "dtype": value.dtype.name,
-            "shape": value.shape,
-            "zlib": base64.b64encode(packed).decode(),
-        }
+        text = base64.b64encode(packed).decode()
+        return {"dtype": value.dtype.name, "shape": value.shape, "zlib": text}
     if isinstance(value, Mapping):
         return {key: encode(item) for key, item in value.items()}
     if hasattr(value, "wkt"):
@@ -72,11 +69,9 @@ def decode(field: Field, hint: Any, classes: Implementations = lambda _: ()) -> 
     if origin in (Plan, Problem):
         return decode(field, _member(field, classes(origin)), classes)
     if origin in (Union, UnionType):
-        return (
-            None
-            if field.value is None and NoneType in arguments
-            else decode(field, _member(field, arguments), classes)
-        )
+        if field.value is None and NoneType in arguments:
+            return None
+        return decode(field, _member(field, arguments), classes)
     with field.blamed():
         if origin is Mapping:
             entries = field.entries().items()
@@ -92,8 +87,7 @@ def decode(field: Field, hint: Any, classes: Implementations = lambda _: ()) -> 
             items = (decode(*pair, classes) for pair in zip(field.items(), hints, strict=True))
             return tuple(items) if arguments else origin(*items)
         if issubclass(origin, Enum):
-            require_choice("value", field.text(), [member.value for member in origin])
-            return origin(field.text())
+            return chosen("value", field.text(), origin)
         return _instance(field, origin, classes)
 
 

@@ -44,7 +44,7 @@ class DetectionFilters:
 
 
 @dataclass(frozen=True)
-class Briefing:
+class CoordinatorParameters:
     """Which mission the coordinator runs, and where it keeps the journal."""
 
     scenario: str = parameter("", "A scenario file; without one, the next four apply")
@@ -112,7 +112,7 @@ class DetectorParameters:
 
 
 PARAMETERS: dict[str, tuple[type, ...]] = {
-    "coordinator": (Briefing, Settings, DetectionFilters, MapFrame, ConsoleParameters),
+    "coordinator": (CoordinatorParameters, Settings, DetectionFilters, MapFrame, ConsoleParameters),
     "agent": (AgentParameters, Limits, DetectionFilters, BaseFrame, MapFrame),
     "simulator": (SimulatorParameters, MapFrame),
     "detector": (DetectorParameters, BaseFrame, MapFrame),

@@ -15,13 +15,7 @@ from rescue_planner.formats.geo.projection import Frame
 from rescue_planner.formats.survivors import SurvivorReader
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model import events
-from rescue_planner.model.checks import (
-    InputError,
-    chosen,
-    require,
-    require_choice,
-    require_not_negative,
-)
+from rescue_planner.model.checks import InputError, chosen, require, require_not_negative
 from rescue_planner.model.events import Event
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
@@ -123,8 +117,7 @@ class EventReader:
         """A team's `kind` of report, with its `age` in seconds and what that kind needs."""
         body.allow_only("team", "key", "kind", "age", "position", "note", "task", "result")
         self._situation.member(team)
-        kind = body["kind"].word()
-        require_choice("kind of report", kind, ("done", "clue", "found", "help"))
+        kind = body["kind"].choice("kind of report", ("done", "clue", "found", "help"))
         at = max(self._time_of(body), 0.0)
         note = _note(body)
         if kind == "done":
@@ -160,7 +153,7 @@ class EventReader:
     ) -> list[Event]:
         """The event for a position, or none for a poor one: a tracker repeats a refused one."""
         self._situation.member(team)
-        frame = self._frame()
+        frame = Frame(self._situation.scenario.origin)
         require(frame.origin, "this mission has no origin, so a latitude means nothing in it")
         try:
             position = frame.locate(place)
@@ -198,7 +191,7 @@ class EventReader:
 
     def _point(self, field: Field) -> Point:
         """[x, y], {lat, lon}, or coordinates as a text."""
-        frame = self._frame()
+        frame = Frame(self._situation.scenario.origin)
         if isinstance(field.value, list):
             return field.vector()
         with field.blamed():
@@ -209,12 +202,6 @@ class EventReader:
     @property
     def _situation(self) -> Situation:
         return self.session.history.mission.situation
-
-    def _frame(self) -> Frame:
-        frame = Frame()
-        if origin := self._situation.scenario.origin:
-            frame.state(origin)
-        return frame
 
 
 def _only_as_stated(sighting: events.Sighting, body: Field) -> events.Sighting:

@@ -116,8 +116,7 @@ def _layers(form: Field, files: Collection[str]) -> dict[str, list[Record]]:
     """The selections from files, by the role that the user gave them."""
     layers = defaultdict(list)
     for layer in form.get("layers", Field.items, []):
-        role = layer["role"].word()
-        require_choice("role", role, [role for roles in ROLES.values() for role in roles])
+        role = layer["role"].choice("role", [role for roles in ROLES.values() for role in roles])
         where = {key: value.text() for key, value in layer.get("where", Field.entries, {}).items()}
         if "geometry" in layer:  # A file's lines and areas are separate groups on the page.
             require_choice("geometry", layer["geometry"].text(), _SHAPES)

@@ -28,10 +28,10 @@ UNWATCHED_SHARE = 0.002
 class Display:
     """Publishes everything once a second, and the plan also when others wait for it."""
 
-    def __init__(self, node: BaseNode, runner: Runner, timeline: RosClock) -> None:
+    def __init__(self, node: BaseNode, runner: Runner, ros_clock: RosClock) -> None:
         self._node = node
         self._runner = runner
-        self._timeline = timeline
+        self._ros_clock = ros_clock
         self._plans = node.create_publisher(msg.Plan, "~/plan", LATCHED)
         self._assignments = node.create_publisher(String, "~/assignments", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
@@ -56,17 +56,15 @@ class Display:
     def _publish_if_due(self) -> None:
         """With a thousand survivors, each turn holds up orders and detections noticeably."""
         publishers = (self._plans, self._assignments, self._markers, self._beliefs)
-        if (
-            any(p.get_subscription_count() for p in publishers)
-            or time.monotonic() >= self._rests_until
-        ):
+        is_watched = any(publisher.get_subscription_count() for publisher in publishers)
+        if is_watched or time.monotonic() >= self._rests_until:
             began = time.thread_time()
             self._publish_all()
             self._rests_until = time.monotonic() + (time.thread_time() - began) / UNWATCHED_SHARE
 
     def _publish_all(self) -> None:
         mission = self._runner.mission
-        now = self._timeline.now()
+        now = self._ros_clock.now()
         self._publish_plan(self._survivors_now())
         crews = tuple(Crew(member.agent, member.tasks) for member in mission.situation.available)
         if (text := assignment_list(crews, mission.situation.clock)) != self._list:
@@ -78,13 +76,12 @@ class Display:
         if (belief := mission.belief) is not None and belief is not self._belief:
             self._belief = belief
             cells = np.round(98 * belief.values / max(belief.values.max(), 1e-30)).astype(np.int8)
-            self._beliefs.publish(
-                grid_message(Grid(cells, belief.cell, Pose(*belief.corner)), self._header())
-            )
+            grid = Grid(cells, belief.cell, Pose(*belief.corner))
+            self._beliefs.publish(grid_message(grid, self._header()))
 
     def _survivors_now(self) -> list[msg.SurvivorState]:
         """Messages are slow to make, so only those of people who have changed are made anew."""
-        now = self._timeline.now()
+        now = self._ros_clock.now()
         states = {}
         for person in people_of(self._runner.mission):
             before, state = self._states.get(person.id, (None, None))
@@ -112,7 +109,7 @@ class Display:
         )
 
     def _header(self) -> Header:
-        return Header(stamp=self._timeline.stamp(), frame_id=self._node.map_frame)
+        return Header(stamp=self._ros_clock.stamp(), frame_id=self._node.map_frame)
 
 
 def _state_of(person: Person, now: float) -> msg.SurvivorState:

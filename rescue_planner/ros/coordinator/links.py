@@ -31,18 +31,18 @@ class AgentLink:
         self,
         node: BaseNode,
         namespace: str,
-        timeline: RosClock,
+        ros_clock: RosClock,
         clock: ClockOffset,
         frame: AgentFrame,
     ) -> None:
         self.namespace = namespace
         self.clock = clock
-        self._timeline = timeline
+        self._ros_clock = ros_clock
         self._frame = frame
         self._routes = node.create_publisher(msg.Route, f"{namespace}/route", 1)
         self._receipts = node.create_publisher(msg.Receipt, f"{namespace}/receipt", 1)
         self._heard_at = -math.inf
-        self._base = timeline.epoch
+        self._base = ros_clock.epoch
         """Our epoch, as the offset is counted from it. It stays if only our clock is set."""
         self._before_leap = -math.inf, 0.0
         """When it was last heard before its clock leapt forwards, and its epoch then."""
@@ -55,14 +55,14 @@ class AgentLink:
     @property
     def clock_ahead(self) -> int:
         """The seconds by which the agent's clock is ahead of this computer's."""
-        return round(self._epoch - self._timeline.epoch)
+        return round(self._epoch - self._ros_clock.epoch)
 
     def read(self, message: msg.AgentStatus, fault: str) -> Status | None:
         """In mission time and on the map. None for a status that cannot be dated yet."""
-        now, offset = self._timeline.now(), self.clock.seconds
+        now, offset = self._ros_clock.now(), self.clock.seconds
         stamp = seconds_of(message.header.stamp)
         # If our clock has been set, the agent's went with it or did not: take what fits the stamp.
-        bases = self._timeline.epoch, self._base
+        bases = self._ros_clock.epoch, self._base
         self._base = min(bases, key=lambda base: abs(stamp - base - now - offset))
         lead = stamp - self._base - now if stamp else offset
         if not self.clock.measure(lead, time.monotonic()):
@@ -115,10 +115,10 @@ class AgentLinks:
     """Hands each status to the mission, and sends back its receipt."""
 
     def __init__(
-        self, node: BaseNode, timeline: RosClock, transforms: Transforms, runner: Runner
+        self, node: BaseNode, ros_clock: RosClock, transforms: Transforms, runner: Runner
     ) -> None:
         self._node = node
-        self._timeline = timeline
+        self._ros_clock = ros_clock
         self._transforms = transforms
         self._runner = runner
         self._topics: set[str] = set()
@@ -146,11 +146,13 @@ class AgentLinks:
         timeout = self._runner.mission.situation.settings.link_timeout
         # A simulated clock may race, and then any delay looks like an offset.
         clock = ClockOffset(timeout, timeout if self._node.uses_sim_time else AGREEMENT)
-        return AgentLink(self._node, namespace, self._timeline, clock, AgentFrame(self._transforms))
+        return AgentLink(
+            self._node, namespace, self._ros_clock, clock, AgentFrame(self._transforms)
+        )
 
     def _take(self, link: AgentLink, message: msg.AgentStatus) -> None:
         # Until the way back is open too, a route for this agent would be lost.
-        if not self._timeline.is_running or not link.is_open:
+        if not self._ros_clock.is_running or not link.is_open:
             return
         known = self._links.get(message.id, link)
         require(

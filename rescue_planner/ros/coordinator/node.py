@@ -26,7 +26,7 @@ from rescue_planner.ros.coordinator.links import AgentLinks
 from rescue_planner.ros.coordinator.maps import MapFeed, require_upright
 from rescue_planner.ros.coordinator.services import offer_services
 from rescue_planner.ros.node import BaseNode
-from rescue_planner.ros.parameters import Briefing
+from rescue_planner.ros.parameters import CoordinatorParameters
 from rescue_planner.ros.perception.intake import Intake
 from rescue_planner.ros.tf.frames import Transforms
 from rescue_planner.runtime.recovery import open_runner
@@ -43,10 +43,10 @@ class CoordinatorNode(BaseNode):
     def __init__(self) -> None:
         super().__init__("coordinator")
         on_first_compilation(self.get_logger().warning)
-        briefing = self.declared(Briefing)
-        journal = self.own_file(briefing.journal, ".jsonl")
-        scenario = _scenario_of(briefing, journal)
-        if scenario.site is not None and not briefing.allow_rotated_map:
+        options = self.declared(CoordinatorParameters)
+        journal = self.own_file(options.journal, ".jsonl")
+        scenario = _scenario_of(options, journal)
+        if scenario.site is not None and not options.allow_rotated_map:
             require_upright(scenario.site.grid)
         self._console = WebConsole(self, journal)
         settings = self.declared(Settings)
@@ -55,21 +55,21 @@ class CoordinatorNode(BaseNode):
             scenario,
             settings,
             self,
-            resume=briefing.resume,
-            clock=self._start_timeline,
+            resume=options.resume,
+            clock=self._start_clock,
             simulated=self.uses_sim_time,
-            incident=briefing.incident_time if briefing.incident_time >= 0 else None,
+            incident=options.incident_time if options.incident_time >= 0 else None,
         )
         self._closed_at = math.inf
         transforms = Transforms(self)
-        self._links = AgentLinks(self, self.timeline, transforms, runner)
-        self._display = Display(self, runner, self.timeline)
+        self._links = AgentLinks(self, self.ros_clock, transforms, runner)
+        self._display = Display(self, runner, self.ros_clock)
         self._mask = KeepOutMask(self, runner)
-        self._intake = Intake(self, self.timeline, transforms, runner.take)
+        self._intake = Intake(self, self.ros_clock, transforms, runner.take)
         maps = MapFeed(
             self,
-            briefing.map_topic,
-            briefing.allow_rotated_map,
+            options.map_topic,
+            options.allow_rotated_map,
             lambda grid: runner.take(events.MapChange(grid)),
         )
         self._diagnostics = Diagnostics(self, runner, maps, self._intake, self._links)
@@ -80,7 +80,7 @@ class CoordinatorNode(BaseNode):
             "weather",
             lambda now: runner.take(events.Weather(now.visibility, now.mobility)),
         )
-        offer_services(self, self.timeline, runner.take)
+        offer_services(self, self.ros_clock, runner.take)
         verb = "resuming" if runner.resumed else "beginning"
         self.get_logger().info(f"{verb} mission {runner.mission.name}, journal {journal}")
         self._note_what_is_kept(settings)
@@ -99,9 +99,9 @@ class CoordinatorNode(BaseNode):
         """Whether the last routes have had time to get out."""
         return time.monotonic() - self._closed_at > FAREWELL
 
-    def _start_timeline(self, epoch: float | None, latest: float) -> RosClock:
-        self.timeline = RosClock(self, epoch, latest)
-        return self.timeline
+    def _start_clock(self, epoch: float | None, latest: float) -> RosClock:
+        self.ros_clock = RosClock(self, epoch, latest)
+        return self.ros_clock
 
     def _note_what_is_kept(self, wanted: Settings) -> None:
         """A resumed mission is rebuilt from its journal, which needs the settings that it had."""
@@ -118,7 +118,7 @@ class CoordinatorNode(BaseNode):
         self._intake.take("~/add_survivor", header, click.point, by_operator)
 
     def _take_alert(self, sensor: String) -> None:
-        self.runner.take(events.SensorAlert(self.timeline.now(), sensor.data))
+        self.runner.take(events.SensorAlert(self.ros_clock.now(), sensor.data))
 
     def _show(self, now: float, event: events.Event, commands: list[Command]) -> None:
         for command in commands:
@@ -134,13 +134,13 @@ class CoordinatorNode(BaseNode):
         self._display.refresh()
 
 
-def _scenario_of(briefing: Briefing, journal: Path) -> Scenario:
-    if briefing.scenario:
-        return read_scenario(briefing.scenario)
+def _scenario_of(options: CoordinatorParameters, journal: Path) -> Scenario:
+    if options.scenario:
+        return read_scenario(options.scenario)
     # As in `serve`, naming no scenario is not naming another. Only one from a file has agents.
-    past = None if briefing.resume == "never" else PastMission.read(journal)
+    past = None if options.resume == "never" else PastMission.read(journal)
     if past is not None and not past.is_ended and past.header.scenario.agents:
         return past.header.scenario
-    vitality = Vitality(briefing.decay, briefing.threshold)
-    rescue = RescueProblem((), (), reach=briefing.reach)
-    return Scenario((), None, rescue, vitality=vitality, service_time=briefing.service_time)
+    vitality = Vitality(options.decay, options.threshold)
+    rescue = RescueProblem((), (), reach=options.reach)
+    return Scenario((), None, rescue, vitality=vitality, service_time=options.service_time)

@@ -14,7 +14,7 @@ from rescue_planner.ros.node import BaseNode
 _WITHOUT_NAMES = (Verb.START, Verb.PAUSE, Verb.RESUME, Verb.ABORT, Verb.REPLAN)
 
 
-def offer_services(node: BaseNode, timeline: RosClock, take: Callable[[Event], str]) -> None:
+def offer_services(node: BaseNode, ros_clock: RosClock, take: Callable[[Event], str]) -> None:
     """`take` stores and handles an event, and returns why it was refused, if it was."""
 
     def answer(event: Event, response: Any) -> Any:
@@ -28,7 +28,7 @@ def offer_services(node: BaseNode, timeline: RosClock, take: Callable[[Event], s
 
     def hear(request: Any, response: Any) -> Any:
         news = TeamNews(
-            timeline.now(), request.team, request.subject, request.finished, request.mode
+            ros_clock.now(), request.team, request.subject, request.finished, request.mode
         )
         return answer(news, response)
 

@@ -147,9 +147,7 @@ def _territory_of(scenario: Scenario) -> Territory:
     origin = scenario.origin
     if origin is None:
         raise InputError("the scenario does not say where on Earth it is; give it an `origin`")
-    frame = Frame()
-    frame.state(origin)
-    return Territory(Airspace.of(scenario.land), partial(to_geo, origin), frame.locate)
+    return Territory(Airspace.of(scenario.land), partial(to_geo, origin), Frame(origin).locate)
 
 
 def _uav_of(name: str, scenario: Scenario) -> model.Agent:
