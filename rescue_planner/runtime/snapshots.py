@@ -45,7 +45,7 @@ from rescue_planner.terrain.subarea_graph import SubareaGraph
 
 State = TypeVar("State")
 
-INTERVAL = 0.5
+INTERVAL = 0.3
 """Seconds of handling events between two snapshots, and so about the most that a resume replays."""
 COST_SHARE = 0.05
 """The most that snapshots may add to the time of handling events. A large state gets fewer."""
@@ -99,6 +99,7 @@ class SnapshotSchedule:
 
     def __init__(self) -> None:
         self._seconds_left = INTERVAL
+        self._last_cost = 0.0
 
     @property
     def is_due(self) -> bool:
@@ -113,7 +114,10 @@ class SnapshotSchedule:
         """As `Snapshot.of`, and begins the next interval."""
         began = time.thread_time()
         snapshot = Snapshot.of(state)
-        self._seconds_left = max(INTERVAL, (time.thread_time() - began) / COST_SHARE)
+        cost = time.thread_time() - began
+        # The lesser of two counts, since a garbage collection makes one take ten times as long.
+        self._seconds_left = max(INTERVAL, min(cost, self._last_cost) / COST_SHARE)
+        self._last_cost = cost
         return snapshot
 
 

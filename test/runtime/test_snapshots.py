@@ -7,6 +7,7 @@ import sys
 import time
 from importlib import import_module
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 
@@ -20,7 +21,7 @@ from rescue_planner.runtime.journal import Journal, JournalReader
 from rescue_planner.runtime.playback import Playback
 from rescue_planner.runtime.recovery import resumed_state
 from rescue_planner.runtime.replay import MissionState, replay_from
-from rescue_planner.runtime.snapshots import Snapshot, SnapshotStore
+from rescue_planner.runtime.snapshots import Snapshot, SnapshotSchedule, SnapshotStore
 from rescue_planner.simulation.run import Simulation
 
 SETTINGS = Settings(time_limit=0.004, quick_time_limit=0.002)
@@ -75,6 +76,18 @@ def test_a_snapshot_stays_as_it_was_while_the_mission_goes_on(planner, tmp_path)
     simulation.close()
     assert difference(state_of(simulation.runner.state), before)
     assert not difference(state_of(snapshot.restore()), before)
+
+
+def test_slow_snapshots_are_taken_less_often_but_one_slow_one_changes_nothing(monkeypatch):
+    readings = iter([0, 0.001, 0, 1.0, 0, 1.0])
+    monkeypatch.setattr(snapshots, "time", SimpleNamespace(thread_time=readings.__next__))
+    schedule, due = SnapshotSchedule(), []
+    for _ in range(3):
+        schedule.take("state")
+        assert not schedule.is_due
+        schedule.add(snapshots.INTERVAL)
+        due.append(schedule.is_due)
+    assert due == [True, True, False]
 
 
 def test_the_newest_that_fits_is_loaded_even_if_the_journal_has_grown_or_lost_its_end(journal):
