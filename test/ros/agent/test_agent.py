@@ -119,9 +119,12 @@ def test_a_mistyped_frame_takes_no_place_from_one_whose_tf_is_late_and_the_statu
 
 def test_a_flood_of_noise_shuts_out_nobody_on_the_same_topic(bench):
     robot = Puppet(bench, max_detection_rate=0.5)
+    probe = Detection3DArray(detections=[detection(50, "person", 0.9)])
+    bench.insist("r1/detections", probe, lambda: (50, 0) in seen_by(robot))
+    # Only once: what is seen in one place again and again counts as people, and not as noise.
     noise = [detection(100 + 3 * x, "person", 0.9) for x in range(50)]
-    flood = Detection3DArray(detections=noise)
-    bench.insist("r1/detections", flood, lambda: "are refused" in robot.statuses[-1].input_trouble)
+    bench.publish("r1/detections", Detection3DArray(detections=noise))
+    bench.until(lambda: "are refused" in robot.statuses[-1].input_trouble)
     for number in range(10):
         frame = [detection(1000 + 3 * number, "person", 0.9), detection(5, "person", 0.9)]
         bench.publish("r1/detections", Detection3DArray(detections=frame))
