@@ -290,3 +290,11 @@ def test_no_sensors_and_agents_slower_than_the_walker_still_get_a_plan(method):
 def test_an_all_zero_raster_is_refused():
     with pytest.raises(InputError, match="zero everywhere"):
         replace(PROBLEM, target=Raster(np.zeros((3, 3), np.float32), (0, 0), 10))
+
+
+@pytest.mark.parametrize("method", search.METHODS)
+def test_a_search_with_only_a_rounding_error_of_time_left_still_has_a_plan(method):
+    problem = replace(PROBLEM, start=math.nextafter(PROBLEM.end, 0))
+    plan = search.solve(problem, Budget(iterations=1), method=method)
+    assert [route.agent for route in plan.routes] == [agent.id for agent in problem.agents]
+    assert all(np.isfinite(route.trajectory).all() for route in plan.routes)

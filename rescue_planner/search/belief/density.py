@@ -27,7 +27,8 @@ _ANGULAR_BLUR = np.exp(-0.5 * (np.arange(-6, 7) / 2.5) ** 2)
 class Belief:
     def __init__(self, problem: SearchProblem, people: Iterable[Tracks]) -> None:
         self.centre = np.array(centre_of(problem), float)
-        self.times = _moments(problem)
+        # Just before the end, rounding would repeat moments or put them out of order.
+        self.times = np.unique(_moments(problem).clip(problem.start, problem.end))
         batches = [positions_of(batch, self.times, self.centre) for batch in people]
         self.positions = np.concatenate(batches, axis=1)
         """Indexed [moment, person, axis], and measured from `centre`."""
