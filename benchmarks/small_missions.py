@@ -128,15 +128,15 @@ def _search(random: Random) -> Document:
 
 
 def _teams(random: Random) -> Document:
-    walk = {"name": "line", "search_rate": 80, "detection": random.uniform(0.2, 0.9), "swath": 20}
-    fly = {"name": "low", "altitude": 20, "search_rate": 160, "detection": 0.3}
+    walk = {"name": "line", "search_rate": 120, "detection": random.uniform(0.2, 0.9), "swath": 30}
+    fly = {"name": "low", "altitude": 20, "search_rate": 240, "detection": 0.3}
     agents = [
         {"id": "alpha", "kind": "team", "start": [5, 10], "speed": 4, "modes": [walk]},
         {"id": "bravo", "kind": "team", "start": [55, 10], "speed": 4, "modes": [walk]},
         {"id": "uav", "kind": "uav", "start": [30, -5], "speed": 8, "modes": [fly]},
     ]
     subareas = [
-        {"id": f"z{x}", "polygon": [[x, 0], [x + 20, 0], [x + 20, 20], [x, 20]]}
+        {"id": f"z{x}", "polygon": [[x, 0], [x + 20, 0], [x + 20, 30], [x, 30]]}
         | {"prior": random.uniform(1, 9)}
         for x in (0, 20, 40)
     ]

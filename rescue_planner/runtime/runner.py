@@ -69,7 +69,7 @@ class Runner:
     ) -> None:
         """Without a `loop`, the caller brings the ticks and calls `take_plans`.
 
-        `restart` is the first event of a mission that is resumed.
+        `restart` is the first event of a mission that is resumed from `journal`.
         """
         self.state = state
         self.clock = clock
@@ -86,7 +86,7 @@ class Runner:
         self._ticked_at = -math.inf
         self._store = snapshots
         self._schedule = SnapshotSchedule()
-        self._snapshot = Snapshot.of(state) if self.resumed else None
+        self._snapshot: Snapshot[MissionState] | None = None
         self._since_snapshot: list[Entry] = []
         """Kept only where there is no journal to read them from."""
         self._unstored = UnstoredRequests()
@@ -115,6 +115,7 @@ class Runner:
         self._send = send or self._send
         if self._restart is not None:
             self.take(self._restart)
+            self._take_snapshot()  # The replay may have been long, and need not be done again.
         if self._loop is not None:
             self._loop.every(TICK, self._tick)
 
