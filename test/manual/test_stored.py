@@ -62,10 +62,21 @@ def test_the_journals_hold_every_event_order_and_result_of_the_second_release():
         assert {line["event"][key] for line in lines if key in line["event"]} == set(names.split())
 
 
+def test_the_journals_hold_all_that_the_third_release_added():
+    lines = [line for path in STORED.glob("*-journal-3.jsonl") for line in lines_of(path)[1:]]
+    short = {"".join(line[1:2]) for line in lines if isinstance(line, list)}
+    assert short == {"", "pose", "position", "map"}
+    entries = [line for line in lines if isinstance(line, dict)]
+    assert all(any(entry[key] for entry in entries) for key in ("fault", "boot"))
+    assert all(any(entry["event"].get(key) for entry in entries) for key in ("label", "epoch"))
+
+
 @pytest.mark.parametrize("name", [*PLANNERS, "console"])
-def test_a_replay_gives_the_report_that_the_second_release_wrote(name, tmp_path):
-    assert run("replay", STORED / f"{name}-journal-2.jsonl", "--output", tmp_path / "r.json") == 0
-    recorded = json.loads((STORED / f"{name}-report-2.json").read_text())
+@pytest.mark.parametrize("release", [2, 3])
+def test_a_replay_gives_the_report_that_its_release_wrote(name, release, tmp_path):
+    journal = STORED / f"{name}-journal-{release}.jsonl"
+    assert run("replay", journal, "--output", tmp_path / "r.json") == 0
+    recorded = json.loads((STORED / f"{name}-report-{release}.json").read_text())
     assert lost(recorded, json.loads((tmp_path / "r.json").read_text())) == []
 
 
