@@ -95,7 +95,7 @@ class AirTraffic:
     def at_level(self, member: Member, tasks: tuple[Task, ...]) -> tuple[Task, ...]:
         """The tasks, each at one of the UAV's own levels. An altitude of 0 would be the ground."""
         situation = self._situation
-        if not (member.agent.flies and self._is_outdoors):
+        if not (member.agent.flies and self._situation.is_outdoors):
             return tasks
         levels = levels_in(situation)
         if len(levels) == 1 and not situation.scenario.is_outdoor_search:
@@ -134,14 +134,8 @@ class AirTraffic:
         return [m for m in members if self._uavs[m.id].hold != self.hold_for(m)]
 
     @property
-    def _is_outdoors(self) -> bool:
-        situation = self._situation
-        has_terrain = situation.land.level or situation.land.elevation is not None
-        return situation.scenario.is_outdoor_search or situation.site is None or has_terrain
-
-    @property
     def _members(self) -> list[Member]:
-        members = self._situation.members.values() if self._is_outdoors else ()
+        members = self._situation.members.values() if self._situation.is_outdoors else ()
         return [member for member in members if member.agent.flies and member.report]
 
     def _follow(self, member: Member) -> None:

@@ -210,8 +210,7 @@ class HomingPhase(Phase):
     def _seconds_to_land(self, member: Member) -> float:
         """In a building a UAV flies low, and its tasks give no height."""
         situation = self.situation
-        is_outdoors = situation.site is None or situation.scenario.is_outdoor_search
-        if not (member.agent.flies and is_outdoors):
+        if not (member.agent.flies and situation.is_outdoors):
             return 0.0
         highest = max((task.altitude for task in member.tasks), default=0.0)
         return landing_seconds(highest or situation.settings.flight_altitude)

@@ -50,6 +50,12 @@ class Situation:
         """Events that follow from the one in hand, and are handled right after it."""
 
     @property
+    def is_outdoors(self) -> bool:
+        """Whether UAVs fly at a height over open country, and not between the walls of a map."""
+        has_terrain = self.land.level or self.land.elevation is not None
+        return self.scenario.is_outdoor_search or self.site is None or has_terrain
+
+    @property
     def available(self) -> list[Member]:
         """The agents that can be given work."""
         return [member for member in self.members.values() if not member.hindrance]

@@ -8,6 +8,7 @@ from support import rescue_scenario, site_of
 
 from rescue_planner import Agent, Survivor
 from rescue_planner.model.events import AreaClosed, Tick
+from rescue_planner.model.land import Land
 
 FAR = Survivor("far", (2000.0, 0.0), service_time=5)
 ROBOT = Agent("r", (0.0, 0.0), 10.0)
@@ -18,9 +19,10 @@ def recalled(desk):
     return any("must charge" in words for words in desk.said)
 
 
-def seconds_until_recalled(agent, life=None):
+def seconds_until_recalled(agent, life=None, **ground):
     """It heads east at full speed. With a `life`, it reports the charge of such a battery."""
-    desk = Desk(rescue_scenario((agent,), (FAR,)), link_timeout=1e6, late_after=1e6, margin=0)
+    scenario = replace(rescue_scenario((agent,), (FAR,)), **ground)
+    desk = Desk(scenario, link_timeout=1e6, late_after=1e6, margin=0)
     for seconds in range(0, 900, 5):
         there = replace(agent, start=(agent.speed * seconds, 0.0))
         desk.report(there, 5, task="out", battery=life and 1 - seconds / life)
@@ -33,6 +35,13 @@ def seconds_until_recalled(agent, life=None):
 def test_a_uav_lands_with_a_fifth_of_its_battery():
     _, seconds = seconds_until_recalled(UAV, life=1000)
     assert 650 < 2 * seconds + 57 <= 800
+
+
+def test_a_uav_over_a_map_with_terrain_also_counts_its_landing():
+    uav, site = replace(UAV, start=(0.0, 50.0)), site_of("." * 60, cell=100.0)
+    _, indoors = seconds_until_recalled(uav, 1000, site=site)
+    _, outdoors = seconds_until_recalled(uav, 1000, site=site, land=Land(level=True))
+    assert indoors - outdoors >= 25  # Half of the 57 s that a landing takes.
 
 
 def test_an_agent_that_reports_no_charge_is_timed_by_its_stated_battery():
