@@ -21,6 +21,7 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
 from rescue_planner.model.scene import Role
 from rescue_planner.plots.drawing import PERSON_COLOURS, state_of
+from rescue_planner.runtime.clock import uptime
 from rescue_planner.views.styles import STYLES, colour_of
 
 PORTS = {"tcp": 8087, "tls": 8089}
@@ -89,16 +90,16 @@ class TakLink:
         repeated_at = -math.inf
         while True:
             view, _ = await bridge.latest()
-            now = time.time()
+            now, elapsed = time.time(), uptime()  # Stamps tell the time of day; timers must not.
             # Those who are on TAK themselves would show twice.
-            on_tak = {team for team, at in self._heard_at.items() if now - at < LIFETIME}
+            on_tak = {team for team, at in self._heard_at.items() if elapsed - at < LIFETIME}
             items = await asyncio.to_thread(items_of, view, on_tak)
             writer.writelines(
                 [cot.removal_of(sent[uid], now) for uid in sent.keys() - items.keys()]
             )
-            if now - repeated_at > REPEAT:
+            if elapsed - repeated_at > REPEAT:
                 sent = {}
-                repeated_at = now
+                repeated_at = elapsed
                 writer.write(cot.ping(now, view.is_simulated))
             changed = [item for uid, item in items.items() if sent.get(uid) != item]
             writer.writelines([cot.event_of(item, now, LIFETIME) for item in changed])
@@ -120,7 +121,7 @@ class TakLink:
 
     async def _take(self, bridge: MissionBridge, pairings: Pairings, contact: cot.Contact) -> None:
         if team := pairings.team_of(contact.uid):
-            self._heard_at[team] = time.time()
+            self._heard_at[team] = uptime()
             with suppress(InputError):
                 await bridge.take(lambda reader: reader.reading(contact.reading, team))
         else:
