@@ -1,4 +1,4 @@
-"""When the launch files let the coordinator plan without a map."""
+"""What the launch files decide: whether to wait for a map, and whom a simulation reaches."""
 
 import runpy
 
@@ -7,6 +7,7 @@ from support import ROOT
 
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.ros import parameters
+from rescue_planner.ros.launching.local_nodes import local_domain
 
 EXAMPLES = ROOT / "examples"
 
@@ -44,3 +45,7 @@ def test_the_coordinator_waits_for_a_map_unless_it_is_outdoors(file, given, wait
     coordinator = script["actions"](**arguments)[-1]
     _, values = utilities.evaluate_parameters(LaunchContext(), coordinator._Node__parameters)
     assert values.get("needs_map", False) is waits
+
+
+def test_a_simulation_reaches_none_of_the_fleets_static_peers():
+    assert local_domain("42")["ROS_STATIC_PEERS"] == ""

@@ -32,6 +32,7 @@ SEARCH_SECONDS = 20.0
 def local_domain(domain_id: str) -> dict[str, str]:
     """Environment variables that keep DDS in this domain, and on this machine."""
     values = {"ROS_DOMAIN_ID": domain_id, "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+    values["ROS_STATIC_PEERS"] = ""  # Static peers are reached whatever the range is.
     if os.environ.get("ROS_DISTRO") == "humble":  # It knows no range, and later ones warn of this.
         values["ROS_LOCALHOST_ONLY"] = "1"
     return values
@@ -48,7 +49,7 @@ def private_domain() -> Iterator[dict[str, str]]:
             except BlockingIOError:
                 continue
             if str(domain) != taken:
-                yield local_domain(str(domain)) | {"ROS_STATIC_PEERS": ""}
+                yield local_domain(str(domain))
                 return
     raise OSError("every ROS domain that simulations use is busy")
 
