@@ -25,7 +25,7 @@ from rescue_planner.views.plans import with_routes
 if TYPE_CHECKING:
     from rescue_planner.terrain.pathfinder import Pathfinder
 else:  # It loads the compiler, which a navigator on a robot does without.
-    __getattr__ = lazy_exports("rescue_planner", {"Pathfinder": ".terrain.pathfinder"})
+    __getattr__ = lazy_exports("rescue_planner", ["Pathfinder"], "terrain.pathfinder")
 
 __all__ = [
     "Bids",
