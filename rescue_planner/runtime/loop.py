@@ -1,6 +1,5 @@
 """The one thread on which a live mission runs, so that the mission itself needs no locks."""
 
-import asyncio
 from collections.abc import Callable
 from contextlib import suppress
 from threading import Thread
@@ -23,6 +22,8 @@ class AsyncioLoop:
     """Runs asyncio's loop on a thread. A callback that raises is logged, and the others go on."""
 
     def __init__(self) -> None:
+        import asyncio  # Slow to import, and only `serve` needs it.
+
         self._loop = asyncio.new_event_loop()
         self._thread = Thread(target=self._loop.run_forever, name="mission", daemon=True)
         self._thread.start()

@@ -39,6 +39,8 @@ TICK = 0.1
 """Seconds of real time between looks at what is overdue."""
 TICK_FOR_PEOPLE = 1.0
 """Seconds of mission time between ticks while no agent has a node. Each takes room and replay."""
+UNSAVED_RATE = 0.05
+"""Of the usual rate of snapshots, where none is saved. They then only serve to undo a fault."""
 CLOSED = "the mission is shutting down"
 SKIPPED = "the last such event was set aside, and the next is not tried so soon"
 
@@ -235,7 +237,7 @@ class Runner:
             self.backoff.note_fault(entry)
             entry, line = replace(entry, fault=describe_fault(error)), b""
             commands = self.state.apply(entry)
-        self._schedule.add(time.thread_time() - began)
+        self._schedule.add((time.thread_time() - began) * (1.0 if self._store else UNSAVED_RATE))
         if entry.key and not is_last and not refusal_in(commands):
             # Else a crash amid the lines would leave the key taken, and the other events lost.
             entry, line = replace(entry, key=""), b""
