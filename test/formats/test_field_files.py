@@ -14,7 +14,7 @@ import yaml
 from shapely import wkb
 from shapely.geometry import LineString, shape
 from support import BUILDING, EXAMPLES, run, scenario_in
-from team_search.test_subareas import TEAM
+from test_subareas import TEAM
 
 from rescue_planner import Budget, InputError, read_plan, read_scenario
 from rescue_planner.cli.main import main

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 import pytest
-from search.test_search import PROBLEM
 from support import rescue_scenario, row_of_areas, site_of
+from test_search import PROBLEM
 
 from rescue_planner import Agent, Budget, Survivor
 from rescue_planner.mission.commands import Notice, PlanRequest, Refusal

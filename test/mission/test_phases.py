@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import pytest
 from mission.test_mission import EAST, PEOPLE, WEST, Desk, searching, surveying
-from search.test_search import PROBLEM
 from shapely.geometry import LineString, box
 from simulation.test_simulate import simulated
 from support import rescue_scenario, row_of_areas, run, site_of, written
+from test_search import PROBLEM
 
 from rescue_planner import Agent, InputError, Survivor
 from rescue_planner.model.events import (

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from rescue.test_rescue import random_problem, replayed_score
+from test_rescue import random_problem, replayed_score
 
 from rescue_planner import Agent, Budget, RescueProblem, Survivor, rescue
 from rescue_planner.rescue.papers import iig, pso, sequences

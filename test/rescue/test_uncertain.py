@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rescue.test_rescue import ROBOT, random_problem, replayed_score
 from scipy.stats import lognorm
 from simulation.test_simulate import simulated
 from support import rescue_scenario
 from test_referee import refereed
+from test_rescue import ROBOT, random_problem, replayed_score
 
 from rescue_planner import Agent, Budget, InputError, RescueProblem, Survivor, read_plan, rescue
 from rescue_planner.rescue.problem import Progress

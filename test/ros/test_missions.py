@@ -10,7 +10,7 @@ from ros.coordinator.test_coordinator import Station
 from simulation.test_simulate import assert_building_was_cleared
 from std_msgs.msg import String
 from support import BUILDING, run, touches_a_wall, written
-from team_search.test_subareas import TEAM, square
+from test_subareas import TEAM, square
 
 from rescue_planner import read_scenario
 from rescue_planner.ros.conversions import point_message

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from search.test_search import PROBLEM
+from test_search import PROBLEM
 
 from rescue_planner import Agent, Budget, search
 from rescue_planner.model.land import Land, Raster

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from mission.test_mission import Desk
-from search.test_search import PROBLEM
 from support import rescue_scenario
+from test_search import PROBLEM
 
 from rescue_planner import Agent, Budget, Sensors
 from rescue_planner.mission.commands import PlanRequest

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 from support import row_of_areas
-from team_search.test_team_search import random_problem
+from test_team_search import random_problem
 
 from rescue_planner import Budget, Mode, team_search
 from rescue_planner.team_search.papers import bbo
