@@ -90,7 +90,7 @@ class Phase(ABC):
         """As `adopt`, for a first answer. Agents that it does not name keep their routes."""
         return self.adopt(plan, label)
 
-    def afterthought(self) -> BackgroundJob | None:
+    def background_job(self) -> BackgroundJob | None:
         """Optional work on the plan that was adopted last, for while nothing is being planned."""
         return None
 

@@ -125,8 +125,8 @@ class Replanner:
         was_quick = request and not request.fallback and request.time_limit < full_limit
         if was_quick and not phase.causes and phase.has_choices:
             self._request(phase, self._allocator.offers(phase), refinement=True)
-        elif afterthought := phase.afterthought():
-            self._situation.commands.append(afterthought)
+        elif background_job := phase.background_job():
+            self._situation.commands.append(background_job)
 
     def _fail(self, phase: Phase, failure: str) -> None:
         """The first retry follows at once, and `note_time` brings the others after a pause."""

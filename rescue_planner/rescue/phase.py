@@ -174,7 +174,7 @@ class RescuePhase(Phase):
         self._proof = None
         return self._routes(plan, label)
 
-    def afterthought(self) -> BackgroundJob | None:
+    def background_job(self) -> BackgroundJob | None:
         """Finds out how much a better plan could save, for the operator who asks why."""
         if self._proof is None or self.plan is None or self.plan.optimal:
             return None

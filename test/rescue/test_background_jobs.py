@@ -14,7 +14,7 @@ from rescue_planner.model.events import Order, Sighting, Verb
 from rescue_planner.rescue.plan import Reason
 
 
-def test_why_someone_is_left_out_ends_with_a_gap_that_the_afterthought_narrows():
+def test_why_someone_is_left_out_ends_with_a_gap_that_the_background_job_narrows():
     dice = Random(1)
     robots = [Agent(f"r{n}", (50.0, 50.0), 1.0) for n in range(3)]
     people = [
@@ -34,12 +34,12 @@ def test_why_someone_is_left_out_ends_with_a_gap_that_the_afterthought_narrows()
         return sum(map(float, re.findall(r"over (\S+) more", sentence)))
 
     before = gap()
-    (afterthought,) = (command for command in commands if isinstance(command, BackgroundJob))
-    afterthought.work(Budget(iterations=30))
+    (background_job,) = (command for command in commands if isinstance(command, BackgroundJob))
+    background_job.work(Budget(iterations=30))
     assert 0 <= gap() < before
 
 
-def test_news_stops_an_afterthought_and_is_planned_for_without_waiting_for_it(tmp_path):
+def test_news_stops_a_background_job_and_is_planned_for_without_waiting_for_it(tmp_path):
     began, stopped, planned = Event(), Event(), Event()
 
     def work(budget):
