@@ -20,12 +20,12 @@ TOUCHING = 10.0
 """Metres. Borders that were drawn by hand seldom meet exactly."""
 SMALLEST, LARGEST = 0.4, 1.5
 """Cut sub-areas lie within these multiples of the size asked for, where the ground allows."""
-TRAIL_REACH = 100.0
+TRAIL_REACH = 100.0  # Metres to each side of a trail within which ground counts as near it.
 TURNS = (0.0, -0.25, 0.25, -0.5, 0.5)
 """Radians by which a cut may be turned from straight across a piece, to find a ridge."""
 LEEWAY = 0.25
 """The share of a sub-area by which a cut may stray for the same reason."""
-STATIONS = 25
+STATIONS = 25  # Points along a cut, at each of which it may bend to follow the relief.
 BENDING = 0.5
 """What a step sideways costs a cut, as a share of the mean fold of the ground."""
 

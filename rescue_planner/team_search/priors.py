@@ -20,9 +20,9 @@ from rescue_planner.team_search.solver.tables import tabulate
 from rescue_planner.terrain.painting import cells_under, inside
 from rescue_planner.terrain.subarea_graph import SubareaGraph
 
-FALSE_CLUES = 0.05
-DRIFT_STEP = 300.0
-CELLS_A_SIDE = 1000
+FALSE_CLUES = 0.05  # The weight left for a clue being false, so that none rules a sub-area out.
+DRIFT_STEP = 300.0  # Seconds. The person's drift between sub-areas is worked out in such steps.
+CELLS_A_SIDE = 1000  # Of a map of chances, unless a cell size is stated.
 
 Evidence = tuple[float, Floats]
 """A time, and for each sub-area the chance of what was seen then if the person is there."""

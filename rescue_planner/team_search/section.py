@@ -29,11 +29,11 @@ from rescue_planner.team_search.priors import DistanceModel, clue_evidence, shar
 from rescue_planner.team_search.problem import MOST_SUBAREAS, Drift, Subarea, TeamSearchProblem
 from rescue_planner.team_search.solver.sweeps import outline_of
 
-SUGGESTED_SIZE = 1e6
-SUGGESTED_SHARE = 0.75
+SUGGESTED_SIZE = 1e6  # Square metres of a sub-area that is cut out, unless `size` is stated.
+SUGGESTED_SHARE = 0.75  # Of the person's chance that the sub-areas cover, unless `share` is stated.
 TILE_MARGIN = 100.0
 """Metres. Sweeps overshoot a border, and may not leave the tile."""
-WALKERS = 20_000
+WALKERS = 20_000  # Simulated people, from whom the sub-areas' chances are counted.
 FASTEST = 2.5
 """Times a distance model's speed: three of its usual deviations above it."""
 _NUMBERS = dict.fromkeys(("prior", "difficulty", "visibility"), Field.number)

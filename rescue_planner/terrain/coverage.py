@@ -14,7 +14,7 @@ from rescue_planner.terrain.detours import Detours, parts_of
 
 CLEARANCE = 0.08
 """The distance kept from obstacles, in swaths. It lets their outlines be simplified."""
-MOST_LANES = 5_000
+MOST_LANES = 5_000  # More would mean a swath in the wrong unit, and is refused.
 
 
 def coverage_path(polygon: Polygon, swath: float, keep_out: Sequence[Polygon] = ()) -> list[Point]:

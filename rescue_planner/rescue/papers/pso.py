@@ -37,9 +37,9 @@ from rescue_planner.solving.compiled import kernel
 from rescue_planner.solving.random_numbers import RandomState, below, new_random_state, uniform
 
 SWARM_SIZE = 200  # Particles.
-ACCELERATION = 2.0
-FIRST_INERTIA = 0.9
-LAST_INERTIA = 0.4
+ACCELERATION = 2.0  # How strongly a particle is pulled to its own best and to the leader.
+FIRST_INERTIA = 0.9  # The share of its velocity that a particle keeps, at the start of the budget.
+LAST_INERTIA = 0.4  # And at the end, so that the swarm settles.
 LEAST_DIVERSITY = 0.9  # As a share of the greatest entropy.
 LOCAL_TRIES = 100  # For each particle, in each generation.
 PLACES_A_FLOCK = 2000  # Particles times survivors, between two looks at the clock.

@@ -17,8 +17,8 @@ from rescue_planner.search.problem import Walker
 
 MILE = 1609.344
 SHARES = (0.25, 0.5, 0.75, 0.95)
-FOUND_AT_THE_START = 0.1
-LEG = 100.0
+FOUND_AT_THE_START = 0.1  # The share of people who are found near where they were last seen.
+LEG = 100.0  # Metres. The scale of a straight leg in a preset's walk.
 CLIMATES = ("temperate", "dry")
 TERRAINS = ("flat", "mountainous", "urban")
 

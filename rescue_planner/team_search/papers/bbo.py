@@ -27,9 +27,9 @@ from rescue_planner.team_search.solver.tables import Tables, VisitSequences
 from rescue_planner.team_search.solver.timeline import chance_of, load, sequences_of
 
 PARTS = ("greedy_start", "global_migration", "neh", "mode_search", "replacement", "second_pass")
-POPULATION = 30
+POPULATION = 30  # Plans in each generation.
 FIRST_GLOBAL, LAST_GLOBAL = 0.7, 0.4
-PATIENCE = 12
+PATIENCE = 12  # Generations without a gain, after which a plan is replaced.
 
 
 def migration_rates(values: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ from rescue_planner.team_search.solver.evaluation import Evaluator
 from rescue_planner.team_search.solver.tables import Tables, VisitSequences
 from rescue_planner.team_search.solver.timeline import load_one
 
-MOST_PLANS = 100_000
+MOST_PLANS = 100_000  # Each is scored in turn, so a larger problem is refused.
 _TOO_LARGE = f"`exact` tries every plan, and this problem has over {MOST_PLANS:,}; use `auto`"
 
 
