@@ -70,7 +70,8 @@ def _write_rooms(folder: Path) -> None:
 
 
 def _in_a_room(random: Random) -> list[float]:
-    return [random.choice((0, 4)) + random.uniform(1, 3), random.uniform(1, 3)]
+    x, y = random.choice((0, 4)) + random.uniform(1, 3), random.uniform(1, 3)
+    return [round(x, 1), round(y, 1)]  # More decimals may be refused as degrees.
 
 
 def _robots(random: Random, **more: float) -> list[Document]:
@@ -110,7 +111,7 @@ def _explore(random: Random) -> Document:
 
 def _search(random: Random) -> Document:
     def near() -> list[float]:
-        return [random.uniform(-10, 10), random.uniform(-10, 10)]
+        return [round(random.uniform(-10, 10), 1) for _ in "xy"]
 
     x, y = near()
     return {
