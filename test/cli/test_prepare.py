@@ -11,10 +11,12 @@ PACKAGE = Path(rescue_planner.__file__).parent
 PRINT_KERNELS_CALLED = """
 from rescue_planner.solving import compiled
 digest_of = compiled.digest_of
-compiled.digest_of = lambda k: print(f"{k.__module__}.{k.__name__}") or digest_of(k)
+called = []  # Printed at the end, since the lines of two threads would run together.
+compiled.digest_of = lambda k: called.append(f"{k.__module__}.{k.__name__}") or digest_of(k)
 from rescue_planner.cli.rehearsals import REHEARSALS
 for rehearse in REHEARSALS.values():
     rehearse()
+print(*called)
 """
 
 
