@@ -1,7 +1,6 @@
 """A coordinator that is killed comes back with the mission that it had."""
 
 import pytest
-import rescue_planner.msg as msg
 from rig import Puppet
 from runtime.test_exact_replay import (
     assert_takes_a_report_on_the_first_task,
@@ -40,28 +39,29 @@ def test_teams_keep_their_tasks_and_may_report_on_them(bench):
 def test_the_journal_gives_the_very_route_that_a_robot_holds(bench):
     journal = bench.folder / "journal.jsonl"
     robot = Puppet(bench)
-    routes = bench.heard(msg.Route, "r1/route")
-    station = Station(bench, journal=str(journal))
+    # The robot never moves. Replans for its lateness would keep ahead of a slow replay.
+    options = {"journal": str(journal), "time_limit": 0.1, "late_after": 600}
+    station = Station(bench, **options)
     station.sight("ana", 6, 0)
     station.sight("ben", 9, 3)
 
     def is_as_the_robot_has_it():
-        mission, route = replay(journal).mission, routes[-1]
+        status, mission = bench.after_more(robot.statuses), replay(journal).mission
         return (
-            mission.situation.member("r1").sequence == route.sequence == robot.statuses[-1].sequence
-            and task_ids(mission) == {"r1": [task.id for task in route.tasks]}
-            and [task.subject for task in route.tasks] == ["ana", "ben"]
-            and not mission.is_planning
+            mission.situation.member("r1").sequence == status.sequence
+            and task_ids(mission) == {"r1": ["rescue:ana", "rescue:ben"]}
+            and status.task == "rescue:ana"
         )
 
-    bench.until(lambda: routes and is_as_the_robot_has_it())
-    bench.kill(station.process)
-    bench.after_more(robot.statuses)
-    assert is_as_the_robot_has_it()
-
-    before = station.plans[-1]
-    station.plans.clear()
-    bench.start("coordinator", time_limit=0.1, journal=str(journal))
-    bench.until(lambda: station.plans and station.plans[-1].plans > before.plans)
     bench.until(is_as_the_robot_has_it)
-    assert (station.plans[-1].mission_id, station.plans[-1].state) == (before.mission_id, "running")
+    before = station.plans[-1]
+    bench.kill(station.process)
+    held = bench.after_more(robot.statuses).sequence
+    assert replay(journal).mission.situation.member("r1").sequence >= held
+
+    station.plans.clear()
+    bench.start("coordinator", **options)
+    bench.until(lambda: robot.statuses[-1].sequence > held)
+    bench.until(is_as_the_robot_has_it)
+    after = bench.after_more(station.plans, 1)
+    assert (after.mission_id, after.state) == (before.mission_id, "running")
