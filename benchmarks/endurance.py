@@ -5,7 +5,7 @@ from benchmarks.fleet import Setup, fleet_at_work
 from benchmarks.harness import options_for, print_table
 from benchmarks.processes import megabytes, wait_for
 from benchmarks.tap import Tap
-from rescue_planner.ros.launching.local_nodes import FASTEST
+from rescue_planner.runtime.clock import FASTEST
 
 ROBOTS = 3
 MINUTES = 120

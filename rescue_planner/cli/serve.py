@@ -15,11 +15,11 @@ from rescue_planner.console import require_extra
 from rescue_planner.console.access.browser import opened_in_browser
 from rescue_planner.console.access.options import Options
 from rescue_planner.console.sessions.launcher import Launcher
-from rescue_planner.console.sessions.pacing import FASTEST
 from rescue_planner.console.sessions.session import PlaybackSession
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.checks import require
+from rescue_planner.runtime.clock import require_speed
 from rescue_planner.runtime.journal import is_journal
 
 if TYPE_CHECKING:
@@ -55,8 +55,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     require(options.simulate or options.speed is None, "--speed needs --simulate")
-    is_possible = options.speed is None or 0.01 <= options.speed <= FASTEST
-    require(is_possible, f"--speed must be from 0.01 to {FASTEST:g}")
+    if options.speed is not None:
+        require_speed(options.speed)
     serving = Options(**{option.name: getattr(options, option.name) for option in fields(Options)})
     with ExitStack() as stack:
         if options.file and is_journal(options.file):

@@ -13,6 +13,8 @@ from rescue_planner.model.plans import Plan
 
 Job = Callable[[Budget], Plan]
 """The work of making one plan."""
+LONGEST_FAULT = 300
+"""Characters of an error's message that go into an alert. The log has all of it."""
 
 
 @dataclass(frozen=True)
@@ -79,12 +81,17 @@ Observer = Callable[[float, Event, list[Command]], None]
 """Is told the mission time, an event, and the commands that it gave rise to."""
 
 
+def describe_fault(error: BaseException) -> str:
+    """For the operator's alert."""
+    return f"{type(error).__name__}: {error}".removesuffix(": ")[:LONGEST_FAULT]
+
+
 def describe_failure(planner: str, error: BaseException) -> str:
     """The exception in a line for the operator. The traceback of a bug goes to the log."""
     if isinstance(error, InputError):
         return str(error)
     logging.getLogger(__name__).error("the %s planner failed", planner, exc_info=error)
-    return f"{type(error).__name__}: {error}"
+    return describe_fault(error)
 
 
 def refusal_in(commands: Iterable[Command]) -> str:

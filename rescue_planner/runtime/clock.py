@@ -5,8 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
+from rescue_planner.model.checks import require
+
 JITTER = 1.0
 """Seconds by which two clocks may differ before one counts as set. Times are shown no finer."""
+FASTEST = 250.0
+"""Times real time. Beyond it, ROS nodes could not keep up with a simulation's clock."""
 
 _BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
 
@@ -24,6 +28,11 @@ class MissionClock(Protocol):
 
     def now(self) -> float:
         """Seconds since the incident."""
+
+
+def require_speed(speed: float) -> None:
+    """A simulation must be able to run at that multiple of real time."""
+    require(0.01 <= speed <= FASTEST, f"--speed must be from 0.01 to {FASTEST:g}, not {speed:g}")
 
 
 def uptime() -> float:

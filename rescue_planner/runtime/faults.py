@@ -9,8 +9,6 @@ FIRST_WAIT = 0.25
 """Seconds of mission time. So short that a single fault loses no more than a pose or two."""
 FORGIVEN_AFTER = 60.0
 """Seconds of mission time without a fault, after which the next one counts as the first."""
-LONGEST_FAULT = 300
-"""Characters of an error's message that go into an alert. The log has all of it."""
 
 
 @dataclass(frozen=True)
@@ -49,11 +47,6 @@ class Backoff:
             is_repeat = last is not None and entry.at < last.until + FORGIVEN_AFTER
             seconds = 2 * last.seconds if last and is_repeat else FIRST_WAIT
             self._waits[stream] = _Wait(seconds, entry.at + seconds)
-
-
-def describe_fault(error: Exception) -> str:
-    """For the operator's alert."""
-    return f"{type(error).__name__}: {error}".removesuffix(": ")[:LONGEST_FAULT]
 
 
 def _stream_of(event: Event) -> tuple[type, str] | None:

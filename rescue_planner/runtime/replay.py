@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from rescue_planner.mission.commands import Command, refusal_in
+from rescue_planner.mission.commands import Command, describe_fault, refusal_in
 from rescue_planner.mission.core import Mission
 from rescue_planner.model.events import Restart, Shutdown
 from rescue_planner.runtime.entries import Cursor, Entry
-from rescue_planner.runtime.faults import Backoff, describe_fault
+from rescue_planner.runtime.faults import Backoff
 from rescue_planner.runtime.journal import Header, JournalReader
 from rescue_planner.views.missions import MissionHistory
 

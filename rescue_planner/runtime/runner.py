@@ -15,6 +15,7 @@ from rescue_planner.mission.commands import (
     Observer,
     PlanRequest,
     Refusal,
+    describe_fault,
     refusal_in,
 )
 from rescue_planner.mission.core import Mission
@@ -23,7 +24,7 @@ from rescue_planner.model.events import ClockSet, Event, PlanReady, Restart, Shu
 from rescue_planner.model.link import Dispatch, Receipt, Status
 from rescue_planner.runtime.clock import JITTER, Boot, MissionClock
 from rescue_planner.runtime.entries import Entry
-from rescue_planner.runtime.faults import Backoff, describe_fault
+from rescue_planner.runtime.faults import Backoff
 from rescue_planner.runtime.journal import Journal
 from rescue_planner.runtime.loop import Loop
 from rescue_planner.runtime.planning import Planning

@@ -12,7 +12,6 @@ from rescue_planner.simulation.run import FleetLink
 
 PERIOD = 0.1
 """Seconds of real time between steps."""
-FASTEST = 250.0  # Times real time, as for a simulation over ROS.
 STEPS_A_SECOND = 8.0
 """The world takes longer steps in a longer mission, so this pace suits missions of any length."""
 _LASTING = (Breakdown, Collapse)

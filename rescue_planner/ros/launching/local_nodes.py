@@ -16,15 +16,14 @@ from typing import Any
 
 from rescue_planner.folders import cache_folder
 from rescue_planner.mission.settings import Settings
-from rescue_planner.model.checks import require
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.ros.interfaces import ensure_interfaces
 from rescue_planner.ros.names import namespaces_of
 from rescue_planner.ros.parameters import for_simulation, identity_of
+from rescue_planner.runtime.clock import FASTEST, require_speed
 
 DOMAINS = range(32, 100)
 RESCUE_SPEED = 15.0  # Times real time, for a mission that is short.
-FASTEST = 250.0  # Times real time. Beyond it, the nodes could not keep up with the clock.
 SEARCH_SECONDS = 20.0
 """About how long a whole search takes to watch."""
 
@@ -80,7 +79,7 @@ def run_nodes(
 ) -> None:
     """Returns when the mission is over, or at Ctrl-C, with its journal written."""
     speed = _natural_speed(scenario) if speed is None else speed
-    require(0.01 <= speed <= FASTEST, f"the speed must be from 0.01 to {FASTEST:g}, not {speed:g}")
+    require_speed(speed)
     ensure_interfaces()
     scaled = for_simulation(speed)
     file = str(path.absolute())

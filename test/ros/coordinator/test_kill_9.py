@@ -48,8 +48,8 @@ def test_the_journal_gives_the_very_route_that_a_robot_holds(bench):
     def is_as_the_robot_has_it():
         status, mission = bench.after_more(robot.statuses), replay(journal).mission
         return (
-            mission.situation.member("r1").sequence == status.sequence
-            and task_ids(mission) == {"r1": ["rescue:ana", "rescue:ben"]}
+            task_ids(mission) == {"r1": ["rescue:ana", "rescue:ben"]}  # It may not have joined yet.
+            and mission.situation.member("r1").sequence == status.sequence
             and status.task == "rescue:ana"
         )
 
