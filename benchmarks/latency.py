@@ -56,8 +56,7 @@ class Robot:
         self._routes = fleet.routes[name]
         self._goals = Tap(node, Path, f"{name}/agent/waypoints")
         self._actions = [
-            Tap(node, GoalStatusArray, f"{name}/{action}/_action/status")
-            for action in ACTIONS.values()
+            Tap(node, GoalStatusArray, f"{name}/{action}/_action/status") for action in ACTIONS
         ]
 
     def place_behind(self) -> Point | None:

@@ -27,6 +27,7 @@
   </topics>
   <!-- With Nav2. -->
   <actions call="ALLOW">
+    <action>follow_path</action>
     <action>follow_waypoints</action>
     <action>navigate_through_poses</action>
   </actions>

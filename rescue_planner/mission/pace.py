@@ -76,6 +76,10 @@ class Pace:
             stop_time=stop + max(float(self._detour @ (metre, radian)), 0.0),
         )
 
+    def seconds_for(self, path: Sequence[Point]) -> float:
+        """How long a drive along exactly this path takes."""
+        return float(_terms(path_length(path), turning_of(path)) @ np.maximum(self._costs, 0.0))
+
     def note_detour(self, planned: Sequence[Point], bent: Sequence[Point]) -> None:
         """Planners know nothing of the ways round people, so those count as time lost at a stop."""
         extra = path_length(bent) - path_length(planned), turning_of(bent) - turning_of(planned)
@@ -89,8 +93,7 @@ class Pace:
             self._sweep_metres = MEMORY * self._sweep_metres + drive.metres
             self._sweep_seconds = MEMORY * self._sweep_seconds + drive.seconds
         else:
-            stops = min(drive.metres / FULL_STOP, 1.0)
-            self._fit(np.array([drive.metres, drive.turning, stops]), drive.seconds)
+            self._fit(_terms(drive.metres, drive.turning), drive.seconds)
 
     def _fit(self, leg: NDArray[np.float64], seconds: float) -> None:
         expected = max(float(leg @ self._costs), NOISE_SECONDS)
@@ -112,3 +115,7 @@ class Pace:
 
     def _bounded(self, speed: float) -> float:
         return min(max(speed, SLOWEST * self._stated.speed), FASTEST * self._stated.speed)
+
+
+def _terms(metres: float, radians: float) -> NDArray[np.float64]:
+    return np.array([metres, radians, min(metres / FULL_STOP, 1.0)])

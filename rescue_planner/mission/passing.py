@@ -15,11 +15,9 @@ from rescue_planner.mission.state import Transient
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, path_ahead, path_length, point_along
 from rescue_planner.model.site import Site
-from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.model.tasks import CUT, Kind, Task
 from rescue_planner.terrain.berths import Berths
 
-CUT = 0.28
-"""Metres before an exact corner at which a robot under Nav2 turns for the next."""
 SHORT_STOP = 0.35
 """Metres before the end of its path from which a robot sets out on the next, as Nav2 counts a goal
 as reached before it is."""
@@ -27,6 +25,8 @@ MOVED_ASIDE = 0.55
 """Metres by which the end of a task may move to be off someone, and still serve."""
 OFF_THE_START = 0.04
 """Metres from where a path begins, beyond which its first corner may no longer suit the robot."""
+NO_DELAY = 0.01
+"""Seconds. Less is rounding, for which no route is sent again."""
 
 
 class _Cleared(NamedTuple):
@@ -90,6 +90,8 @@ class Passing:
         metres = situation.settings.release_ahead if is_held else math.inf
         has_bent = False
         for index, task in enumerate(bent):
+            if route.cleared:
+                task = bent[index] = _after(route.cleared[-1].task, task)
             if task.id == member.working_on:
                 continue
             near = berths.near(task.path)
@@ -126,10 +128,14 @@ class Passing:
                 break
             left = path_ahead(old.path, member.last_position) if index == 0 else old.path
             share_left = max(path_length(left), 1e-9) / max(path_length(old.path), 1e-9)
-            leave_at = task.due - (task.due - task.leave_at) / min(max(share_left, 0.01), 1.0)
-            kept[index] = replace(
-                task, path=old.path, exact_corners=old.exact_corners, leave_at=leave_at
+            share_left = min(max(share_left, 0.01), 1.0)
+            whole = replace(
+                task,
+                path=old.path,
+                exact_corners=old.exact_corners,
+                leave_at=task.due - (task.due - task.leave_at) / share_left,
             )
+            kept[index] = _with_time_for_detours(whole, member, share_left)
         return tuple(kept)
 
     def _berths_of(self, agent: Agent) -> Berths:
@@ -152,13 +158,31 @@ class Passing:
             path = berths.round_people(ahead, None, MOVED_ASIDE)
         share_left = min(path_length(ahead) / max(path_length(task.path), 1e-9), 1.0)
         exact_corners = berths.exact_corners(path)
-        return replace(
+        bent = replace(
             task,
             path=path,
             leave_at=task.due - share_left * (task.due - task.leave_at),
             exact_corners=exact_corners,
             any_way=task.any_way and berths.near(path) == {task.facing} and not exact_corners,
         )
+        return _with_time_for_detours(bent, member)
+
+
+def _with_time_for_detours(task: Task, member: Member, share_left: float = 1.0) -> Task:
+    """The planner timed a way that nobody lay on. `share_left` of the path is still to drive."""
+    extra = member.pace.seconds_for(task.path) - (task.due - task.leave_at)
+    if extra <= 0 or not task.exact_corners:
+        return task
+    leave_at = task.leave_at - (1 - share_left) * extra
+    return replace(task, leave_at=leave_at, due=task.due + share_left * extra)
+
+
+def _after(before: Task, task: Task) -> Task:
+    """Puts the task off for as long as the one before it overruns."""
+    delay = before.done_at - task.leave_at
+    if delay < NO_DELAY:
+        return task
+    return replace(task, leave_at=task.leave_at + delay, due=task.due + delay)
 
 
 def _begins_elsewhere(

@@ -12,6 +12,8 @@ NOT_WORTH_MOVING = 0.5
 """Metres. An agent gets no task for a shorter way."""
 POSE_SPACING = 1.2
 """Metres. A point that is much nearer to the robot is not sent to Nav2."""
+CUT = 0.28
+"""Metres before an exact corner at which a robot turns for the next. Paths allow for this."""
 LOOK = "look"
 """The mode of a move that is part of a building search."""
 NOWHERE = ((0.0, 0.0),)

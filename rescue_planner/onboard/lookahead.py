@@ -118,12 +118,12 @@ class Lookahead:
             path.append(pose.position)
             if pose.position in self._exact:
                 break
-        while len(path) > 2 and _passes_its_end(path):
+        while len(path) > 2 and passes_its_end(path):
             path.pop()
         return len(path) - 1
 
 
-def _passes_its_end(path: Sequence[Point]) -> bool:
+def passes_its_end(path: Sequence[Point]) -> bool:
     """Whether the path comes near its last point, and then leaves it again."""
     end = path[-1]
     was_near = False

@@ -54,7 +54,7 @@ def test_legs_take_as_long_as_planned_and_as_simulated(arena, tour, controller):
             )
         )
     on_time = (abs(real - planned) <= np.maximum(0.1 * planned, 3.0))[LEARNING:]
-    errors = abs(simulated - real) / real
+    errors = abs(simulated - real) / np.maximum(real, 1.0)  # One place is where the robot starts.
     print(f"on time: {on_time.sum()} of {len(on_time)}")
     print(f"simulator: mean error {errors.mean():.1%}, {(errors <= 0.1).sum()} legs within 10%")
     assert real[LEARNING:].sum() == pytest.approx(planned[LEARNING:].sum(), rel=0.1)

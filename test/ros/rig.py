@@ -7,7 +7,6 @@ from functools import cache
 import rclpy
 import rescue_planner.msg as msg
 from geometry_msgs.msg import TransformStamped
-from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses
 from nav_msgs.msg import Odometry
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.executors import SingleThreadedExecutor
@@ -20,6 +19,7 @@ from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.ros.conversions import point_message, route_message
 from rescue_planner.ros.launching.local_nodes import node_command, stop_nodes
+from rescue_planner.ros.navigators.nav2.actions import ACTIONS
 from rescue_planner.ros.node import LATCHED
 
 PATIENCE = 240
@@ -157,10 +157,7 @@ class Puppet:
                 goal_callback=self._consider,
                 cancel_callback=self._cancel,
             )
-            for kind, action in (
-                (FollowWaypoints, "follow_waypoints"),
-                (NavigateThroughPoses, "navigate_through_poses"),
-            )[:actions]
+            for action, kind in list(ACTIONS.items())[:actions]
         ]
         self.statuses = bench.heard(msg.AgentStatus, f"{name}/status")
         bench.node.create_timer(0.05, self._tick)
@@ -183,7 +180,8 @@ class Puppet:
         )
 
     def poses(self, number=-1):
-        poses = self.goals[number][0].request.poses
+        request = self.goals[number][0].request
+        poses = getattr(request, "path", request).poses
         return [stamped.pose.position for stamped in getattr(poses, "goals", poses)]
 
     def target(self, number=-1):
@@ -219,8 +217,5 @@ class Puppet:
         self.goals.append((handle, ending))
         how, fields = ("succeed", {}) if self.instant else await ending
         getattr(handle, how)()
-        return (
-            FollowWaypoints
-            if isinstance(handle.request, FollowWaypoints.Goal)
-            else NavigateThroughPoses
-        ).Result(**fields)
+        (kind,) = (kind for kind in ACTIONS.values() if isinstance(handle.request, kind.Goal))
+        return kind.Result(**fields)

@@ -36,6 +36,11 @@ TASK = Task(
         ),
         (
             "kilted/nav2_msgs",
+            "action/FollowPath",
+            "9d95513552fb578cfb933d7e0160273911269cbdf4b348f1acb87d8a903b13cf",
+        ),
+        (
+            "kilted/nav2_msgs",
             "msg/WaypointStatus",
             "4ac489f0a5a77648dcecf79b070c1ce5b126cd8fe4ed6ff0d316f87089b8f028",
         ),
@@ -59,7 +64,7 @@ def test_stand_ins_have_the_real_type_hashes(folder, name, digest):
 @pytest.mark.skipif("ROS_DISTRO" in os.environ, reason="this distribution has its own layout")
 @pytest.mark.parametrize("distro", ["humble", "jazzy"])
 def test_older_layouts_of_nav2s_actions_work(distro):
-    tests = "every_waypoint_missed or through_poses"
+    tests = "every_waypoint_missed or through_poses or exact_corner"
     command = [
         sys.executable,
         "-m",
@@ -72,7 +77,7 @@ def test_older_layouts_of_nav2s_actions_work(distro):
     done = subprocess.run(
         command, env=os.environ | {"ROS_DISTRO": distro}, capture_output=True, text=True
     )
-    assert "2 passed" in done.stdout, done.stdout
+    assert "3 passed" in done.stdout, done.stdout
 
 
 def test_a_route_round_trips():

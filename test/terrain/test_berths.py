@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -119,7 +120,9 @@ def test_a_find_bends_only_the_tasks_that_pass_them():
     mission.handle(Sighting(0, (2.0, 1.5)), 0)
     after = mission.situation.members["r1"].tasks
     assert gap(after[0].path, Survivor("new", (2.0, 1.5))) >= BERTH
-    assert after[2:] == before[2:] and len(after) == len(people)
+    assert [task.path for task in after[2:]] == [task.path for task in before[2:]]
+    assert len(after) == len(people)
+    assert all(one.done_at <= other.leave_at + 0.01 for one, other in pairwise(after))
 
 
 @settings(max_examples=settings().max_examples // 2)

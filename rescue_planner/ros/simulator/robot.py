@@ -15,7 +15,7 @@ from tf2_msgs.msg import TFMessage
 import rescue_planner.msg as msg
 from rescue_planner.model.geometry import Pose
 from rescue_planner.ros.conversions import pose_from, pose_message
-from rescue_planner.ros.navigators.nav2.actions import ACTIONS
+from rescue_planner.ros.navigators.nav2.actions import THROUGH_POSES, WAYPOINTS
 from rescue_planner.ros.node import LATCHED, BaseNode
 from rescue_planner.simulation.follower import NO_VALID_PATH, Follower, NavigationGoal
 from rescue_planner.simulation.world import World
@@ -50,7 +50,7 @@ class SimulatedRobot:
                 cancel_callback=lambda _: CancelResponse.ACCEPT,
                 result_timeout=10,
             )
-            for through, name in ACTIONS.items()
+            for through, name in ((False, WAYPOINTS), (True, THROUGH_POSES))
         ]
         self._goals: list[tuple[Any, NavigationGoal]] = []
         self._steps = 0

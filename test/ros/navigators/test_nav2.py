@@ -1,11 +1,12 @@
 """The ways in which other clients of Nav2 have failed, against a real agent node."""
 
+import math
 import signal
 from dataclasses import replace
 
 import pytest
 import rescue_planner.msg as msg
-from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses
+from nav2_msgs.action import FollowPath, FollowWaypoints, NavigateThroughPoses
 from rig import Puppet, rescue
 from std_msgs.msg import String
 
@@ -112,6 +113,34 @@ def test_a_sweep_goes_through_poses_and_its_drop_fires_once(bench):
     robot.send(drop)
     bench.after_more(robot.statuses, 5)
     assert (len(drops), robot.outcomes) == (1, [("d", "done")])
+
+
+def test_the_controller_follows_a_path_with_an_exact_corner_until_it_is_blocked(bench):
+    robot = Puppet(bench, actions=3)
+    path = (0.0, 0.0), (3.0, 0.0), (3.0, 3.0), (6.0, 3.0)
+
+    def is_for_the_controller():
+        return isinstance(robot.goals[-1][0].request, FollowPath.Goal)
+
+    def gives_the_controller_a_new_task():  # The agent may not have discovered it at first.
+        sent = len(robot.goals)
+        robot.send(replace(rescue(f"s{sent}", 0, 0), path=path, exact_corners=path[1:3]))
+        bench.until(lambda: len(robot.goals) > sent)
+        return is_for_the_controller()
+
+    bench.until(gives_the_controller_a_new_task)
+    points = [(point.x, point.y) for point in robot.poses()]
+    assert (points[0], points[-1]) == (path[0], path[-1])
+    assert max(map(math.dist, points, points[1:])) < 0.051
+    assert all(min(math.dist(corner, point) for point in points) < 0.3 for corner in path)
+
+    robot.position = 3.0, 1.0
+    bench.until(lambda: robot.statuses[-1].position.y == 1)
+
+    # A goal that is aborted at once is sent again, so it may take two.
+    bench.until(lambda: not is_for_the_controller() or robot.end(how="abort"))
+    assert [(point.x, point.y) for point in robot.poses()] == [(3, 3)]
+    assert robot.outcomes == []
 
 
 def test_a_thousand_sends_and_cancels_leave_nothing_stuck(bench):

@@ -1,4 +1,4 @@
-"""Gets goals to Nav2's two actions, through rejections, preemptions and lost replies."""
+"""Gets goals to Nav2's actions, through rejections, preemptions and lost replies."""
 
 import math
 import time
@@ -10,7 +10,8 @@ from typing import Any
 from action_msgs.msg import GoalStatus
 from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped
-from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses
+from nav2_msgs.action import FollowPath, FollowWaypoints, NavigateThroughPoses
+from nav_msgs.msg import Path
 from rclpy.action import ActionClient
 from std_msgs.msg import Header
 
@@ -24,13 +25,14 @@ RETRY_AFTER, LONGEST_RETRY = 0.5, 4.0
 """Seconds before a goal that Nav2 did not take is sent again. They double each time."""
 ABORTED_AT_ONCE = 0.5
 """Seconds. Nav2 does that to a goal which comes just after a cancellation."""
-ACTIONS = {False: "follow_waypoints", True: "navigate_through_poses"}
+WAYPOINTS, THROUGH_POSES, PATH = "follow_waypoints", "navigate_through_poses", "follow_path"
+ACTIONS = {WAYPOINTS: FollowWaypoints, THROUGH_POSES: NavigateThroughPoses, PATH: FollowPath}
 
 
 @dataclass
 class _Attempt:
     goal: Goal
-    through: bool
+    action: str
     poses: Sequence[PoseStamped]
     sent_at: float
     preempts: bool
@@ -44,14 +46,10 @@ class Nav2Actions:
     def __init__(self, node: BaseNode, on_end: Callable[[Goal, GoalResult, bool], None]) -> None:
         self._node = node
         self._on_end = on_end
-        self._clients = {
-            False: ActionClient(node, FollowWaypoints, ACTIONS[False]),
-            True: ActionClient(node, NavigateThroughPoses, ACTIONS[True]),
-        }
+        self._clients = {name: ActionClient(node, kind, name) for name, kind in ACTIONS.items()}
         # These cancel every goal, which includes one whose acceptance never came back.
         self._cancellers = {
-            through: node.create_client(CancelGoal, f"{name}/_action/cancel_goal")
-            for through, name in ACTIONS.items()
+            name: node.create_client(CancelGoal, f"{name}/_action/cancel_goal") for name in ACTIONS
         }
         self._wanted: Goal | None = None
         self._attempt: _Attempt | None = None
@@ -61,24 +59,29 @@ class Nav2Actions:
         self._retry_after = RETRY_AFTER
         self._refusal = ""
         self._afresh = False
-        self._strays: set[bool] = set()
+        self._strays: set[str] = set()
 
     @property
     def is_idle(self) -> bool:
         return self._attempt is None
 
     @property
+    def follows_paths(self) -> bool:
+        """Whether Nav2's controller can be given a path, as it is for a goal with exact corners."""
+        return bool(self._clients[PATH].server_is_ready())
+
+    @property
     def fault(self) -> str:
         """A refusal counts until the next try is due, since only trying shows that it is over."""
-        through = self._wanted is not None and self._goes_through(self._wanted)
-        if not self._clients[through].server_is_ready():
-            return f"Nav2's {ACTIONS[through]} is not there"
+        action = WAYPOINTS if self._wanted is None else self._action_for(self._wanted)
+        if not self._clients[action].server_is_ready():
+            return f"Nav2's {action} is not there"
         return self._refusal if self._attempt or time.monotonic() < self._not_before else ""
 
     def forget(self) -> None:
         """After an outage, no result will come for the goal under way, yet it may live on."""
         if self._attempt is not None:
-            self._strays.add(self._attempt.through)
+            self._strays.add(self._attempt.action)
         self._attempt = self._ended = None
 
     def cancel_strays(self) -> None:
@@ -100,7 +103,7 @@ class Nav2Actions:
         if attempt is not None and (
             goal is None
             or self._afresh
-            or self._goes_through(goal) != attempt.through
+            or self._action_for(goal) != attempt.action
             or attempt.cancelled_at > -math.inf
         ):
             self._cancel(attempt, now)
@@ -111,13 +114,16 @@ class Nav2Actions:
         ):
             self._send(goal, now)
 
-    def _goes_through(self, goal: Goal) -> bool:
+    def _action_for(self, goal: Goal) -> str:
         """A Nav2 that has only the waypoint follower gets the same poses through that."""
-        return goal.through and self._clients[True].server_is_ready()
+        if goal.exact:
+            return PATH
+        goes_through = goal.through and self._clients[THROUGH_POSES].server_is_ready()
+        return THROUGH_POSES if goes_through else WAYPOINTS
 
     def _give_up(self, attempt: _Attempt) -> None:
-        self._back_off(f"Nav2's {ACTIONS[attempt.through]} did not answer")
-        self._strays.add(attempt.through)
+        self._back_off(f"Nav2's {attempt.action} did not answer")
+        self._strays.add(attempt.action)
         self._attempt = None
 
     def _back_off(self, refusal: str) -> None:
@@ -130,35 +136,37 @@ class Nav2Actions:
     def _cancel(self, attempt: _Attempt, now: float) -> None:
         if attempt.cancelled_at == -math.inf:
             attempt.cancelled_at = now
-            self._cancel_all(attempt.through)
+            self._cancel_all(attempt.action)
         elif now - attempt.cancelled_at >= REPLY_TIMEOUT:
             self._give_up(attempt)
 
     def _cancel_strays(self, now: float) -> None:
-        if self._cancellers[False].service_is_ready():
-            for through in self._strays:
-                self._cancel_all(through)
+        if self._cancellers[WAYPOINTS].service_is_ready():
+            for action in self._strays:
+                self._cancel_all(action)
             self._strays = set()
             self._not_before = max(self._not_before, now + RETRY_AFTER)
 
-    def _cancel_all(self, through: bool) -> None:
-        self._cancellers[through].call_async(CancelGoal.Request())
+    def _cancel_all(self, action: str) -> None:
+        self._cancellers[action].call_async(CancelGoal.Request())
 
     def _send(self, goal: Goal, now: float) -> None:
-        through = self._goes_through(goal)
-        client = self._clients[through]
+        action = self._action_for(goal)
+        client = self._clients[action]
         if not client.server_is_ready():
             return
         # A zero stamp means the latest transform, whichever clock Nav2 runs on.
         header = Header(frame_id=self._node.map_frame)
         poses = stamped_poses(goal.poses, header, goal.altitude)
-        request = (NavigateThroughPoses if through else FollowWaypoints).Goal()
-        if hasattr(request.poses, "goals"):
+        request = ACTIONS[action].Goal()
+        if action == PATH:
+            request.path = Path(header=header, poses=poses)
+        elif hasattr(request.poses, "goals"):
             request.poses.header, request.poses.goals = header, poses
         else:
             request.poses = poses
         replaced = self._attempt
-        attempt = self._attempt = _Attempt(goal, through, poses, now, preempts=replaced is not None)
+        attempt = self._attempt = _Attempt(goal, action, poses, now, preempts=replaced is not None)
         reply = client.send_goal_async(request)
         reply.add_done_callback(partial(self._on_reply, attempt, replaced))
 
@@ -166,7 +174,7 @@ class Nav2Actions:
         handle = future.result()
         if attempt is not self._attempt:
             if handle.accepted and self._attempt is None:
-                self._strays.add(attempt.through)
+                self._strays.add(attempt.action)
         elif handle.accepted:
             attempt.answered = True
             self._refusal = ""
