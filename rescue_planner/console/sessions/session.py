@@ -4,7 +4,7 @@ import gc
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 from rescue_planner.model.events import Event
 from rescue_planner.model.times import EARLIEST_DATE
@@ -15,40 +15,8 @@ from rescue_planner.views.missions import MissionHistory
 Answer = TypeVar("Answer")
 
 
-class Session(Protocol):
-    """All but `submit` and `mode` may be used only inside work that was submitted."""
-
-    mode: str
-    """`live`, `simulated` or `playback`."""
-
-    @property
-    def history(self) -> MissionHistory:
-        """The mission and its past. Do not keep it, as going back in time replaces it."""
-
-    @property
-    def epoch(self) -> float | None:
-        """The Unix time of the incident, if it was a real one."""
-
-    @property
-    def failure(self) -> str:
-        """Why events cannot be stored, if they cannot."""
-
-    @property
-    def alert(self) -> str:
-        """What is wrong with the journal, or why the mission came back paused."""
-
-    def now(self) -> float:
-        """Seconds since the incident."""
-
-    def submit(self, work: Callable[[], Answer]) -> "Future[Answer]":
-        """Runs `work` on the thread that owns the mission."""
-
-    def take(self, *events: Event, key: str = "") -> str:
-        """Stores and handles events, once for each `key`. Returns why one was refused."""
-
-
 class LiveSession:
-    """A live mission."""
+    """A live mission, whose `mode` is `live` or `simulated`."""
 
     def __init__(self, live: Runner, simulated: bool = False) -> None:
         self.live = live
@@ -56,32 +24,39 @@ class LiveSession:
 
     @property
     def history(self) -> MissionHistory:
+        """The mission and its past. Do not keep it, as going back in time replaces it."""
         return self.live.history
 
     @property
     def epoch(self) -> float | None:
+        """The Unix time of the incident, if it was a real one."""
         return _dated(self.live.clock.epoch)
 
     @property
     def failure(self) -> str:
+        """Why events cannot be stored, if they cannot."""
         return self.live.failure
 
     @property
     def alert(self) -> str:
+        """What is wrong with the journal, or why the mission came back paused."""
         return self.live.mission.alert
 
     def now(self) -> float:
+        """Seconds since the incident."""
         return self.live.clock.now()
 
     def submit(self, work: Callable[[], Answer]) -> "Future[Answer]":
+        """Runs `work` on the thread that owns the mission."""
         return self.live.submit(work)
 
     def take(self, *events: Event, key: str = "") -> str:
+        """Stores and handles events, once for each `key`. Returns why one was refused."""
         return self.live.take(*events, key=key)
 
 
 class PlaybackSession:
-    """A journal, at the moment that the operator chooses."""
+    """A journal, at the moment that the operator chooses. It is used as a live session is."""
 
     mode = "playback"
     failure = ""
@@ -110,6 +85,10 @@ class PlaybackSession:
 
     def take(self, *events: Event, key: str = "") -> str:
         return "this is a playback, which nothing can change"
+
+
+Session = LiveSession | PlaybackSession
+"""All but `submit` and `mode` may be used only inside work that was submitted."""
 
 
 def _dated(epoch: float) -> float | None:
