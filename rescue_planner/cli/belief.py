@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from rescue_planner.cli.arguments import seed
-from rescue_planner.cli.results import print_written, require_outputs, say
+from rescue_planner.cli.results import PICTURES, print_written, require_outputs, say
 from rescue_planner.formats.exports import chances as writers
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.io.files import replacing
@@ -18,7 +18,7 @@ from rescue_planner.search.problem import LONGEST_SEARCH
 from rescue_planner.team_search.priors import chances_of, posterior
 from rescue_planner.views.backdrop import backdrop_of
 
-ENDINGS = (".asc", ".tif", ".tiff", ".geojson", ".json", ".png", ".svg", ".pdf", ".jpg")
+ENDINGS = (".asc", ".tif", ".tiff", ".geojson", ".json", *PICTURES)
 
 
 def add_arguments(parser: ArgumentParser) -> None:

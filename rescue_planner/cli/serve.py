@@ -96,7 +96,7 @@ def _open_mission(options: Namespace, serving: Options, stack: ExitStack) -> "Co
         console.open(Setup(scratch / "files", launcher.begin))
     if options.journal or not options.simulate:
         say(f"Journal: {journal}")
-    for warning in () if options.simulate else console.warnings:
+    for warning in () if options.simulate else serving.warnings_for_phones:
         say(warning)
     return console
 

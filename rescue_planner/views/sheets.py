@@ -15,7 +15,6 @@ _VERBS = {
     Kind.RECHARGE: "Swap batteries",
 }
 _BETWEEN_STOPS = {Kind.SWEEP: "Follow the trajectory"}
-_STOPWATCH = Clock()
 
 
 class SheetRow(NamedTuple):
@@ -43,7 +42,7 @@ def wording(task: Task) -> str:
     return phrase.format(id=task.id, subject=task.subject, mode=task.mode)
 
 
-def sheet_of(crew: Crew, clock: Clock = _STOPWATCH) -> list[SheetRow]:
+def sheet_of(crew: Crew, clock: Clock) -> list[SheetRow]:
     """A line for each stop, in clock times if the clock knows when the incident was."""
     lines = [
         SheetRow(clock.show(begins(task)), clock.show(task.done_at), wording(task), place_of(task))
@@ -56,7 +55,7 @@ def sheet_of(crew: Crew, clock: Clock = _STOPWATCH) -> list[SheetRow]:
     return lines
 
 
-def assignment_list(crews: tuple[Crew, ...], clock: Clock = _STOPWATCH) -> str:
+def assignment_list(crews: tuple[Crew, ...], clock: Clock) -> str:
     """The sheets of several agents, as plain text."""
     blocks = []
     for crew in crews:

@@ -1,6 +1,6 @@
 """What every request must pass: a token, the right origin, and the rights of the token's holder."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from typing import Any, TypeVar
 from urllib.parse import quote
 
@@ -79,20 +79,16 @@ def guard(identify: Callable[[str], Holder | None], trackers_only: bool) -> Midd
     return check
 
 
-def protective_headers(
-    tile_origin: str,
-) -> Callable[[web.Request, web.StreamResponse], Awaitable[None]]:
+async def add_protective_headers(
+    tile_origin: str, request: web.Request, response: web.StreamResponse
+) -> None:
     """Keeps pages from loading anything foreign but tiles, and from being framed or sniffed."""
-
-    async def add(request: web.Request, response: web.StreamResponse) -> None:
-        policy = _POLICY.format(tiles=tile_origin, host=request.host)
-        response.headers["Content-Security-Policy"] = policy
-        response.headers["X-Content-Type-Options"] = "nosniff"
-        # Tile servers ask for a referrer, and must never see the token in the path.
-        response.headers["Referrer-Policy"] = "strict-origin"
-        response.headers.setdefault("Cache-Control", "no-store")
-
-    return add
+    policy = _POLICY.format(tiles=tile_origin, host=request.host)
+    response.headers["Content-Security-Policy"] = policy
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    # Tile servers ask for a referrer, and must never see the token in the path.
+    response.headers["Referrer-Policy"] = "strict-origin"
+    response.headers.setdefault("Cache-Control", "no-store")
 
 
 def token_in(request: web.Request) -> str:

@@ -58,16 +58,6 @@ class Listener:
         self._sockets.close()
 
 
-def warnings_for_phones(options: Options) -> list[str]:
-    """What would keep a team's phone from working."""
-    if options.is_shared:
-        return []
-    return [
-        "Only this computer can reach the console. For phones, use --host 0.0.0.0,"
-        " or with ROS the parameter console_host."
-    ]
-
-
 def _listen(host: str, port: int, purpose: str = "") -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET

@@ -68,6 +68,16 @@ class Options:
         """Whether they can reach it at all, if only through a proxy."""
         return self.is_on_network or bool(self.public_url)
 
+    @property
+    def warnings_for_phones(self) -> list[str]:
+        """What would keep a team's phone from working."""
+        if self.is_shared:
+            return []
+        return [
+            "Only this computer can reach the console. For phones, use --host 0.0.0.0,"
+            " or with ROS the parameter console_host."
+        ]
+
 
 Parameters: type = make_dataclass(
     "Parameters",

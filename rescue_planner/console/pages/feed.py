@@ -4,7 +4,7 @@ import asyncio
 import json
 from collections.abc import AsyncGenerator, Callable
 from contextlib import aclosing, suppress
-from itertools import count
+from weakref import WeakKeyDictionary
 
 from aiohttp import web
 
@@ -14,8 +14,6 @@ Tables = dict[str, Table]
 
 HEARTBEAT = 20.0
 """Seconds after which a browser that does not answer is dropped."""
-
-_numbers = count()
 
 
 def changes_between(old: Tables, new: Tables) -> dict[str, dict[str, Record | None]]:
@@ -35,16 +33,14 @@ class PageContent:
 
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
-        self._number = next(_numbers)
-        self._messages: dict[int, str] = {}
+        self._messages: WeakKeyDictionary[PageContent, str] = WeakKeyDictionary()
 
     def message_after(self, old: "PageContent") -> str:
         """The changes since earlier content. Most pages ask the same, so it is cached."""
-        if old._number not in self._messages:
+        if old not in self._messages:
             changes = changes_between(old.tables, self.tables)
-            message = json.dumps(changes, allow_nan=False, separators=(",", ":"))
-            self._messages[old._number] = message
-        return self._messages[old._number]
+            self._messages[old] = json.dumps(changes, allow_nan=False, separators=(",", ":"))
+        return self._messages[old]
 
 
 PageContents = AsyncGenerator[PageContent, None]

@@ -4,14 +4,15 @@ import asyncio
 from collections.abc import Iterable
 from concurrent.futures import Future
 from contextlib import AsyncExitStack, ExitStack, closing
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Thread
 
 from aiohttp import web
 
-from rescue_planner.console.access import network
-from rescue_planner.console.access.guard import LINK, guard, protective_headers
+from rescue_planner.console.access.guard import LINK, add_protective_headers, guard
+from rescue_planner.console.access.network import Listener
 from rescue_planner.console.access.options import Options
 from rescue_planner.console.server.routes import access, operator, pages, setup, teams, trackers
 from rescue_planner.console.server.state import STATE, ConsoleState
@@ -30,9 +31,11 @@ class Console:
         """Its tokens and certificate are kept beside `journal`, or with None until it closes."""
         with ExitStack() as stack:
             journal = journal or Path(stack.enter_context(TemporaryDirectory()), "mission")
-            listener = network.Listener(options, journal.with_suffix(".certificate.pem"))
+            listener = Listener(options, journal.with_suffix(".certificate.pem"))
             self._state = ConsoleState(options, journal, stack.enter_context(closing(listener)))
             self._resources = stack.pop_all()
+        self.link_file = self._state.link_file
+        """Holds the link, and only this user can read it."""
         self._started: Future[tuple[asyncio.AbstractEventLoop, asyncio.Event]] = Future()
         self._thread: Thread | None = None
 
@@ -40,11 +43,6 @@ class Console:
     def link(self) -> str:
         """The operator's page, once it is open. It holds the token, so never log it."""
         return self._state.link
-
-    @property
-    def link_file(self) -> Path:
-        """Holds the link, and only this user can read it."""
-        return self._state.link_file
 
     @property
     def announcement(self) -> list[str]:
@@ -56,11 +54,6 @@ class Console:
                 fingerprint,
             ]
         return lines
-
-    @property
-    def warnings(self) -> list[str]:
-        """What would keep a team's phone from working."""
-        return network.warnings_for_phones(self._state.options)
 
     def open(self, subject: Session | Setup) -> None:
         """Begins to answer: about a mission, or with the form that sets one up."""
@@ -112,7 +105,7 @@ def _application(
         middlewares=[guard(state.holder_of, trackers_only)], client_max_size=LARGEST_BODY
     )
     application[STATE] = state
-    application.on_response_prepare.append(protective_headers(state.tiles.origin))
+    application.on_response_prepare.append(partial(add_protective_headers, state.tiles.origin))
     for route in routes:
         assert isinstance(route, web.RouteDef)
         for prefix in ("", LINK):

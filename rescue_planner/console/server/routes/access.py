@@ -6,7 +6,6 @@ import segno
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from rescue_planner.console.access import network
 from rescue_planner.console.access.guard import HttpError
 from rescue_planner.console.access.tokens import OPERATOR, Holder, revoke
 from rescue_planner.console.bridge.messages import parse
@@ -31,7 +30,7 @@ async def phones(request: web.Request) -> web.Response:
             tracker = state.link_of(Holder(name, is_tracker=True), request.url)
             code = segno.make(link, error="m").svg_data_uri(light="white", omitsize=True)
             teams.append({"id": name, "link": link, "code": code, "tracker": f"{tracker}osmand"})
-    warnings = network.warnings_for_phones(state.options)
+    warnings = state.options.warnings_for_phones
     if not teams:
         warnings = ["This mission has no agent of the kind `team`."]
     fingerprint = state.listener.fingerprint
