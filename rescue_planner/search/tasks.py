@@ -29,14 +29,14 @@ def search_tasks(
     """
     names = iter(sensors)
     rows = [(t, x, y, False) for t, x, y in route.trajectory.tolist()]
-    joins = bool(rows) and rows[0][0] < flying_at < rows[-1][0]
+    if not rows:
+        return
+    joins = rows[0][0] < flying_at < rows[-1][0]
     if joins:
         t, x, y = positions_at(route.trajectory, [flying_at])[0].tolist()
         rows = [(t, x, y, False), *(row for row in rows if row[0] > t)]
-    rows += [(max(t, rows[0][0]), x, y, True) for t, x, y in route.drops.tolist() if rows]
+    rows += [(max(t, rows[0][0]), x, y, True) for t, x, y in route.drops.tolist()]
     rows.sort(key=lambda row: row[0])
-    if not rows:
-        return
     usual = SWEEP_SECONDS if flying_at == -math.inf else FLIGHT_SECONDS
     stops = [t for t, _, _, drops in rows if drops] + [rows[-1][0]]
     began = leaves = rows[0][0]

@@ -48,21 +48,17 @@ class Assessment:
         return np.column_stack((moments, found / len(self.times)))
 
 
-def watches_of(problem: SearchProblem, routes: Sequence[SearchRoute]) -> list[Watch]:
+def assess(
+    problem: SearchProblem, routes: Sequence[SearchRoute], people: Iterable[Tracks]
+) -> Assessment:
+    still_watching = [watch for watch in problem.watched if watch.track[-1, 0] > problem.start]
     radii = {agent.id: agent.sensing_radius for agent in problem.agents}
     sensors = [
         Watch.of_sensor(t, (x, y), problem.sensors.radius, problem.end)
         for route in routes
         for t, x, y in route.drops.tolist()
     ]
-    return [*sensors, *(Watch(route.trajectory, radii[route.agent]) for route in routes)]
-
-
-def assess(
-    problem: SearchProblem, routes: Sequence[SearchRoute], people: Iterable[Tracks]
-) -> Assessment:
-    still_watching = [watch for watch in problem.watched if watch.track[-1, 0] > problem.start]
-    watches = still_watching + watches_of(problem, routes)
+    watches = still_watching + sensors + [Watch(r.trajectory, radii[r.agent]) for r in routes]
     times = [detection_times(batch, watches, problem.end) for batch in people]
     return Assessment(problem, np.concatenate(times))
 

@@ -43,33 +43,6 @@ class Steering:
     """The strategy, with the best pass so far."""
 
     def __init__(self, context: SolverContext) -> None:
-        self._context = context
-        self._passes = _Passes(context)
-        self._random = np.random.default_rng(context.seed)
-        self._parameters = _PolicyParameters()
-        self._best_value, self._run = self._passes.make(self._parameters)
-
-    def improve(self, pool: ThreadPool) -> int:
-        """Makes one more pass on each thread."""
-        trials = [self._parameters.varied(self._random) for _ in range(pool.threads)]
-        for trial, (value, run) in zip(trials, pool.map(self._passes.make, trials), strict=True):
-            if value > self._best_value:
-                self._parameters, self._best_value, self._run = trial, value, run
-        return 1
-
-    def drafts(self) -> Iterator[Draft]:
-        context, run = self._context, self._run
-        trajectories = [
-            context.legs.realise(agent, np.vstack((first, rows[:size])))
-            for agent, first, rows, size in zip(
-                context.problem.agents, self._passes.first_rows, run.rows, run.sizes, strict=True
-            )
-        ]
-        yield Draft(context.routes(trajectories, place_drops(context, trajectories, run.unswept)))
-
-
-class _Passes:
-    def __init__(self, context: SolverContext) -> None:
         self._context, problem, belief = context, context.problem, context.belief
         agents, radius = problem.agents, problem.sensors.radius
         widths = np.array([2 * agent.sensing_radius for agent in agents], float)
@@ -89,13 +62,34 @@ class _Passes:
             np.array([context.legs.stops_at(agent) for agent in agents], float),
             np.array([agent.home or (math.nan, math.nan) for agent in agents]) - belief.centre,
         )
-        self.first_rows = np.array([context.legs.approach(a, (east, north)) for a in agents])
+        self._first_rows = np.array([context.legs.approach(a, (east, north)) for a in agents])
         self._spread = float(np.median(np.hypot(*belief.positions[0].T)))
+        self._random = np.random.default_rng(context.seed)
+        self._parameters = _PolicyParameters()
+        self._best_value, self._run = self._make_pass(self._parameters)
 
-    def make(self, parameters: _PolicyParameters) -> tuple[float, Run]:
-        count = len(self.first_rows)
+    def improve(self, pool: ThreadPool) -> int:
+        """Makes one more pass on each thread."""
+        trials = [self._parameters.varied(self._random) for _ in range(pool.threads)]
+        for trial, (value, run) in zip(trials, pool.map(self._make_pass, trials), strict=True):
+            if value > self._best_value:
+                self._parameters, self._best_value, self._run = trial, value, run
+        return 1
+
+    def drafts(self) -> Iterator[Draft]:
+        context, run = self._context, self._run
+        trajectories = [
+            context.legs.realise(agent, np.vstack((first, rows[:size])))
+            for agent, first, rows, size in zip(
+                context.problem.agents, self._first_rows, run.rows, run.sizes, strict=True
+            )
+        ]
+        yield Draft(context.routes(trajectories, place_drops(context, trajectories, run.unswept)))
+
+    def _make_pass(self, parameters: _PolicyParameters) -> tuple[float, Run]:
+        count = len(self._first_rows)
         headings = parameters.bearing + 2 * math.pi * np.arange(count) / count
-        starts = self.first_rows - (0, *self._tables.centre)
+        starts = self._first_rows - (0, *self._tables.centre)
         run = new_run(self._tables, np.column_stack((starts, headings, np.zeros(count))), MOST_ROWS)
         drops = self._drops(parameters.laps, starts)
         policy = Policy(drops, parameters.drop_weight, parameters.foresight, parameters.stiffness)
