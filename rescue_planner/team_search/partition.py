@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from shapely.geometry import Point, Polygon
@@ -123,10 +123,8 @@ def _without_slivers(pieces: list[Polygon], size: float) -> list[Polygon]:
         shared = [grown.intersection(other).area / (1 + other.area / size) for other in others]
         if shared and max(shared) > 0.01:
             other = pieces.pop(pieces.index(others[int(np.argmax(shared))]))
-            joined = unary_union([grown, other.buffer(0.01, join_style=2)]).buffer(
-                -0.01, join_style=2
-            )
-            pieces += parts_of(joined, "Polygon")
+            joined = unary_union([grown, other.buffer(0.01, join_style=2)])
+            pieces += parts_of(joined.buffer(-0.01, join_style=2), "Polygon")
         elif piece.area > size / 1000:
             kept.append(piece)
     return kept
@@ -134,19 +132,16 @@ def _without_slivers(pieces: list[Polygon], size: float) -> list[Polygon]:
 
 def without_overlaps(polygons: dict[str, Polygon]) -> dict[str, Polygon]:
     """Ground that two sub-areas claim goes to the smaller, so that one may lie inside another."""
-    result, bounds = dict(polygons), _bounds_of(list(polygons.values()))
-    names = list(polygons)
-    for name, box in zip(names, bounds, strict=True):
-        for other in (names[index] for index in _meeting(bounds, box, 0.0)):
+    result = dict(polygons)
+    for name, near in _near_each(polygons, 0.0):
+        for other in near:
             if (polygons[other].area, other) >= (polygons[name].area, name):
                 continue
             # Where two borders all but coincide, GEOS may take a whole polygon for the overlap.
             shared = result[name].intersection(polygons[other].buffer(-0.001)).area
             if shared > 0.01 * polygons[other].area:
-                parts = sorted(
-                    parts_of(result[name].difference(polygons[other]), "Polygon"),
-                    key=lambda p: p.area,
-                )
+                left = result[name].difference(polygons[other])
+                parts = sorted(parts_of(left, "Polygon"), key=lambda part: part.area)
                 if not parts or sum(part.area for part in parts[:-1]) > 0.01 * parts[-1].area:
                     raise InputError(f"{other} covers or splits {name}; redraw one of them")
                 log.warning(
@@ -158,12 +153,11 @@ def without_overlaps(polygons: dict[str, Polygon]) -> dict[str, Polygon]:
 
 def describe(polygons: dict[str, Polygon], land: Land) -> dict[str, Subarea]:
     """Area, neighbours and difficulty from the geometry, with priors in proportion to area."""
-    names, bounds = list(polygons), _bounds_of(list(polygons.values()))
     trails = unary_union([trail.buffer(TRAIL_REACH, 2) for trail in land.trails])
     subareas = {}
-    for (name, polygon), box in zip(polygons.items(), bounds, strict=True):
+    for name, near in _near_each(polygons, TOUCHING):
+        polygon = polygons[name]
         grown, middle = polygon.buffer(TOUCHING, join_style=2), polygon.centroid
-        near = (names[index] for index in _meeting(bounds, box, TOUCHING) if names[index] != name)
         neighbours = (n for n in near if grown.intersection(polygons[n]).area > 2 * TOUCHING**2)
         centre: Point = middle if polygon.contains(middle) else polygon.representative_point()
         by_trail = polygon.intersection(trails).area / polygon.area
@@ -187,30 +181,21 @@ def _steepness(polygon: Polygon, elevation: Raster | None) -> float:
     angles, points = np.arange(8) * math.pi / 4, _samples(polygon)[:, None]
     steps = elevation.cell * np.column_stack((np.cos(angles), np.sin(angles)))
     slopes = (elevation.at(points + steps) - elevation.at(points - steps)) / (2 * elevation.cell)
-    return float(
-        np.mean(
-            [
-                1 / tobler(slope)
-                for slope in np.clip(slopes, -STEEPEST, STEEPEST).ravel()[::3].astype(float)
-            ]
-        )
-    )
+    sampled = np.clip(slopes, -STEEPEST, STEEPEST).ravel()[::3].astype(float)
+    return float(np.mean([1 / tobler(slope) for slope in sampled]))
 
 
 def _samples(polygon: Polygon) -> Floats:
     west, south, east, north = polygon.bounds
-    points = (np.indices((24, 24)).reshape(2, -1).T + 0.5) / 24 * (east - west, north - south) + (
-        west,
-        south,
-    )
+    shares = (np.indices((24, 24)).reshape(2, -1).T + 0.5) / 24
+    points = shares * (east - west, north - south) + (west, south)
     within = points[inside(polygon, points)]
     return np.asarray(within if len(within) > 10 else polygon.exterior.coords)
 
 
-def _bounds_of(polygons: Sequence[Polygon]) -> Floats:
-    return np.array([polygon.bounds for polygon in polygons]).reshape(-1, 4)
-
-
-def _meeting(bounds: Floats, box: Floats, slack: float) -> list[int]:
-    near = (bounds[:, :2] <= box[2:] + slack) & (bounds[:, 2:] >= box[:2] - slack)
-    return list(map(int, np.flatnonzero(near.all(axis=1))))
+def _near_each(polygons: dict[str, Polygon], slack: float) -> Iterator[tuple[str, list[str]]]:
+    """Each name, with the others whose bounding boxes come within `slack` metres of its own."""
+    names, bounds = list(polygons), np.array([polygon.bounds for polygon in polygons.values()])
+    for name, box in zip(names, bounds, strict=True):
+        near = (bounds[:, :2] <= box[2:] + slack) & (bounds[:, 2:] >= box[:2] - slack)
+        yield name, [names[n] for n in np.flatnonzero(near.all(axis=1)) if names[n] != name]

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.state import Immutable, read_only
@@ -14,11 +13,10 @@ from rescue_planner.mission.tracking import tracked_share, walks_in, walks_of
 from rescue_planner.model.agent import Mode
 from rescue_planner.model.events import Outcome, TeamPosition
 from rescue_planner.model.tasks import Kind
+from rescue_planner.solving.arrays import Flags, Floats
 from rescue_planner.team_search.problem import Subarea
 from rescue_planner.team_search.solver.sweeps import outline_of
 from rescue_planner.terrain.painting import inside
-
-Floats = NDArray[np.float64]
 
 SPOTS = 2000
 """Sample points in a sub-area's bounding box. They give the share that is seen to about 1%."""
@@ -129,7 +127,7 @@ class WalkedGround:
         return self._spots[number]
 
 
-def _bits(flags: NDArray[np.bool_]) -> int:
+def _bits(flags: Flags) -> int:
     return int.from_bytes(np.packbits(flags).tobytes(), "big")
 
 

@@ -1,9 +1,8 @@
 """Replaces a search's area over its rate by the time of its path, wherever there is a polygon."""
 
 from rescue_planner.model.access import closed_to
-from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import path_length
-from rescue_planner.team_search.problem import Subarea, TeamSearchProblem
+from rescue_planner.team_search.problem import TeamSearchProblem
 from rescue_planner.team_search.solver.approaches import Approaches
 from rescue_planner.team_search.solver.flights import Flights
 from rescue_planner.team_search.solver.sweeps import sweep_of
@@ -20,7 +19,8 @@ def with_true_times(tables: Tables, problem: TeamSearchProblem, approaches: Appr
         flights = Flights(agent, problem.land)
         for area, subarea in drawn if agent.kind != "team" else ():
             if not agent.flies:
-                drives = _drives(agent, subarea, problem)
+                sweeps = (sweep_of(agent, mode, subarea, problem.land) for mode in agent.modes)
+                drives = (path_length(sweep) * subarea.difficulty / agent.speed for sweep in sweeps)
                 duration[number, area, modes] = [seconds or never for seconds in drives]
                 continue
             trips = [flights.trip(flights.base, subarea, mode) for mode in agent.modes]
@@ -38,8 +38,3 @@ def with_true_times(tables: Tables, problem: TeamSearchProblem, approaches: Appr
             if is_cut_off or approaches.place_in(subarea, agent) is None:
                 duration[number, area, modes] = never
     return tables._replace(duration=duration, homeward=homeward)
-
-
-def _drives(agent: Agent, subarea: Subarea, problem: TeamSearchProblem) -> list[float]:
-    sweeps = (sweep_of(agent, mode, subarea, problem.land) for mode in agent.modes)
-    return [path_length(sweep) * subarea.difficulty / agent.speed for sweep in sweeps]

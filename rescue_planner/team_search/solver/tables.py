@@ -1,6 +1,5 @@
 """A problem as flat arrays. Every agent that does not fly counts as a team."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,6 @@ from rescue_planner.team_search.solver.uavs import flight_limit
 from rescue_planner.terrain.subarea_graph import SubareaGraph
 
 NO_MODE = -1
-MOST_VISITS = 2_000  # Searches on one route.
 
 VisitSequences = list[list[tuple[int, int]]]
 """For each agent, the sub-area and mode of each search."""
@@ -117,8 +115,3 @@ def tabulate(problem: TeamSearchProblem, graph: SubareaGraph) -> Tables:
 
 def _mode_under_way(agent: Agent, state: AgentState) -> int:
     return agent.modes.index(agent.mode(state.searching)) if state.searching else NO_MODE
-
-
-def most_visits(tables: Tables) -> int:
-    quickest = tables.duration.min()
-    return math.ceil(min(tables.horizon / quickest, 16 * len(tables.prior) + 16, MOST_VISITS))

@@ -7,8 +7,9 @@ import numpy as np
 
 from rescue_planner.solving.arrays import Floats, Ints, earlier, later
 from rescue_planner.solving.compiled import inlined_kernel, kernel
-from rescue_planner.team_search.solver.tables import NO_MODE, Tables, VisitSequences, most_visits
+from rescue_planner.team_search.solver.tables import NO_MODE, Tables, VisitSequences
 
+MOST_VISITS = 2_000  # Searches on one route.
 SPARE_ROWS = 2  # A change touches at most two routes.
 HINTS = 64  # Stretches of time, by which a team's place on its route is looked up.
 
@@ -33,7 +34,9 @@ class Routes(NamedTuple):
 
 def new_routes(tables: Tables) -> Routes:
     agents = len(tables.speed)
-    shape = agents + SPARE_ROWS, most_visits(tables) + 3
+    quickest = tables.duration.min()
+    visits = math.ceil(min(tables.horizon / quickest, 16 * len(tables.prior) + 16, MOST_VISITS))
+    shape = agents + SPARE_ROWS, visits + 3
     routes = Routes(
         areas=np.zeros(shape, np.uint32),
         modes=np.zeros(shape, np.int32),
