@@ -10,20 +10,29 @@ from rescue_planner.model.stats import Stats
 class Reason(str, Enum):
     """Why a survivor is missed."""
 
-    NOT_LOCATED = "not_located"
-    OFF_MAP = "off_map"
-    KEEP_OUT = "keep_out"
-    NO_PATH = "no_path"
-    NO_CAPABILITY = "no_capability"
-    NO_SUPPLIES = "no_supplies"
-    TOO_LATE = "too_late"
-    OUT_OF_RANGE = "out_of_range"
-    NO_AGENT = "no_agent"
-    NAVIGATION_FAILED = "navigation_failed"
-    MARGIN = "margin"
-    TRADE_OFF = "trade_off"
-    DELAYED = "delayed"
-    NOT_FOUND = "not_found"
+    NOT_LOCATED = "not_located", "their position is not known"
+    OFF_MAP = "off_map", "the position is off the map"
+    KEEP_OUT = "keep_out", "they are in water or a closed area, which no suitable agent may enter"
+    NO_PATH = "no_path", "no robot has a path to a place within reach"
+    NO_CAPABILITY = "no_capability", "no robot has the capabilities needed"
+    NO_SUPPLIES = "no_supplies", "no suitable robot can bring enough supplies"
+    TOO_LATE = "too_late", "too late even going direct"
+    OUT_OF_RANGE = "out_of_range", "no robot could then finish its route within its endurance"
+    NO_AGENT = "no_agent", "no robot was available in time"
+    NAVIGATION_FAILED = "navigation_failed", "the robots that could go have failed to get there"
+    MARGIN = "margin", "reachable in time, but not with the margin"
+    TRADE_OFF = "trade_off", "reachable, but no plan was found that does so without losing as much"
+    DELAYED = "delayed", "planned in time, but the robot was held up"
+    NOT_FOUND = "not_found", "hidden in the simulation, and never seen"
+
+    explanation: str
+    """The reason in words."""
+
+    def __new__(cls, value: str, explanation: str) -> "Reason":
+        reason = str.__new__(cls, value)
+        reason._value_ = value
+        reason.explanation = explanation
+        return reason
 
     @property
     def proven(self) -> bool:
@@ -40,29 +49,6 @@ class Reason(str, Enum):
     def out_of_reach(self) -> bool:
         """Whether no agent can get there at all, until the position or the ground changes."""
         return self in (Reason.NOT_LOCATED, Reason.OFF_MAP, Reason.KEEP_OUT, Reason.NO_PATH)
-
-    @property
-    def explanation(self) -> str:
-        """The reason in words."""
-        return _EXPLANATIONS[self]
-
-
-_EXPLANATIONS = {
-    Reason.NOT_LOCATED: "their position is not known",
-    Reason.OFF_MAP: "the position is off the map",
-    Reason.KEEP_OUT: "they are in water or a closed area, which no suitable agent may enter",
-    Reason.NO_PATH: "no robot has a path to a place within reach",
-    Reason.NO_CAPABILITY: "no robot has the capabilities needed",
-    Reason.NO_SUPPLIES: "no suitable robot can bring enough supplies",
-    Reason.TOO_LATE: "too late even going direct",
-    Reason.OUT_OF_RANGE: "no robot could then finish its route within its endurance",
-    Reason.NO_AGENT: "no robot was available in time",
-    Reason.NAVIGATION_FAILED: "the robots that could go have failed to get there",
-    Reason.MARGIN: "reachable in time, but not with the margin",
-    Reason.TRADE_OFF: "reachable, but no plan was found that does so without losing as much",
-    Reason.DELAYED: "planned in time, but the robot was held up",
-    Reason.NOT_FOUND: "hidden in the simulation, and never seen",
-}
 
 
 @dataclass(frozen=True)
