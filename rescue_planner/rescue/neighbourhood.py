@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from rescue_planner.mission.case import Case
 from rescue_planner.mission.phase import Offer
@@ -13,22 +12,15 @@ NEAREST = 3
 """Agents that are considered for each person. The very nearest may be busy or behind a wall."""
 
 
-class Neighbourhood(NamedTuple):
-    """A part of the rescue that can be planned while the rest stands."""
-
-    offers: list[Offer]
-    cases: list[Case]
-
-
 def neighbourhood_of(
     news: Sequence[Case], offers: Sequence[Offer], situation: Situation
-) -> Neighbourhood:
+) -> tuple[list[Offer], list[Case]]:
     """The agents that are to go to these people or well might, and everyone on their routes."""
     names = {name for case in news for name in _candidates(case, offers, situation)}
     chosen = [offer for offer in offers if offer.member.id in names]
     tasks = {task.id for offer in chosen for task in offer.member.tasks}
     tasks |= {case.task_id for case in news}
-    return Neighbourhood(chosen, [c for c in situation.cases if c.due and c.task_id in tasks])
+    return chosen, [case for case in situation.cases if case.due and case.task_id in tasks]
 
 
 def _candidates(case: Case, offers: Sequence[Offer], situation: Situation) -> list[str]:

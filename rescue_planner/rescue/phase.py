@@ -29,7 +29,6 @@ from rescue_planner.rescue.neighbourhood import neighbourhood_of
 from rescue_planner.rescue.plan import Reason, RescuePlan
 from rescue_planner.rescue.solver.proof import Proof
 from rescue_planner.rescue.tasks import live_tasks
-from rescue_planner.rescue.verdicts import target_of
 from rescue_planner.terrain.router import RouterCache
 
 FULL_EFFORT = 20
@@ -149,10 +148,10 @@ class RescuePhase(Phase):
             return None
         if (waiting := sum(case.due for case in situation.cases)) <= CROWD:
             return None
-        near = neighbourhood_of(news, offers, situation)
-        if not near.offers or len(near.cases) > waiting / 2:
+        nearby, cases = neighbourhood_of(news, offers, situation)
+        if not nearby or len(cases) > waiting / 2:
             return None
-        return partial(self._solver(near.offers, near.cases), routers=self._routers.value.copy())
+        return partial(self._solver(nearby, cases), routers=self._routers.value.copy())
 
     def adopt(self, plan: RescuePlan, label: str) -> Routes:
         situation = self.situation
@@ -275,7 +274,7 @@ class RescuePhase(Phase):
         verdicts.note_done(self.situation, case, outcome.agent, outcome.started, outcome.by_timer)
         available = self.situation.available
         still_sent = any(task.id == case.task_id for other in available for task in other.tasks)
-        is_free = member is not None and target_of(member) is None
+        is_free = member is not None and verdicts.target_of(member) is None
         left_out = is_free and any(c.waiting and c.reason for c in self.situation.cases)
         if still_sent or left_out or self._can_improve:
             self.replan(f"{case.survivor.id} has been helped")
@@ -285,7 +284,7 @@ class RescuePhase(Phase):
     def _note_failure(self, outcome: Outcome, member: Member | None, case: Case | None) -> None:
         """A depot that is out of reach counts against the survivor whom the supplies were for."""
         if case is None and member is not None:
-            case = self.situation.cases.get(target_of(member) or "")
+            case = self.situation.cases.get(verdicts.target_of(member) or "")
         if case is not None and not (member and member.fault):
             case.failures[outcome.agent].fail(self.situation.now)
         self.replan(f"{outcome.agent} did not reach {outcome.task.subject}: {outcome.detail}")

@@ -177,7 +177,8 @@ class RescueProblem:
         ):
             require(count <= limit, f"there are {count:,} {what}; the limit is {limit:,}")
         if self.distances is None:
-            self._require_positions()
+            for stop in self.stops:
+                require(stop.position is not None, f"{stop.id} needs a position")
         else:
             self._require_named_places(set(self.distances.places))
 
@@ -189,10 +190,6 @@ class RescueProblem:
     def reach_of(self, agent: Agent) -> float:
         """Metres from a survivor. Unless they are stated, a robot keeps its body `BERTH` away."""
         return self.reach or (agent.radius + BERTH if agent.has_body else 0.0)
-
-    def _require_positions(self) -> None:
-        for stop in self.stops:
-            require(stop.position is not None, f"{stop.id} needs a position")
 
     def _require_named_places(self, places: set[str]) -> None:
         for stop in self.stops:

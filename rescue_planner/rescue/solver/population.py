@@ -1,7 +1,5 @@
 """Plans that are annealed side by side on the threads, and thinned out."""
 
-from functools import partial
-
 import numpy as np
 
 from rescue_planner.rescue.solver import settings
@@ -13,7 +11,7 @@ from rescue_planner.rescue.solver.scales import strict_prices
 from rescue_planner.rescue.solver.schedule import new_schedule
 from rescue_planner.rescue.solver.tables import Tables, VisitSequences
 from rescue_planner.rescue.solver.tours import Tours, sequences_of
-from rescue_planner.solving.arrays import Floats, Ints
+from rescue_planner.solving.arrays import Ints
 from rescue_planner.solving.random_numbers import new_random_state
 from rescue_planner.solving.threads import ThreadPool
 
@@ -72,14 +70,20 @@ class Population:
         """Takes so many steps on each thread."""
         threads = len(self._workspaces)
         latest = np.zeros(max(len(self._chains), threads))
+        standings = latest.reshape(threads, -1)
         if len(self._chains) < threads:
             districts = districts_of(self.tables, self.leader, threads, self._workspaces[0].rng)
             chains = [self._chains] * threads
         else:
             districts = [self._whole] * threads
             chains = list(self._chains.reshape(threads, -1, *self._chains.shape[1:]))
-        turns = zip(self._workspaces, districts, chains, latest.reshape(threads, -1), strict=True)
-        self._pool.map(partial(self._take_turn, objective, steps), turns)
+
+        def take_turn(thread: int) -> None:
+            work, district = self._workspaces[thread], districts[thread]
+            tables = self.tables if district is self._whole else seen_from(self.tables, district)
+            anneal(tables, work, objective, district, chains[thread], standings[thread], steps)
+
+        self._pool.map(take_turn, range(threads))
         self._standings = settings.STANDING_DECAY * self._standings + latest[: len(self._chains)]
 
     def settle(self, candidates: Ints | None = None) -> None:
@@ -88,13 +92,6 @@ class Population:
         candidates = self.tables.viable[:0] if candidates is None else candidates
         agents = self._whole.agents
         fill(self.tables, schedule, incumbent, self._strict, self.leader, agents, candidates)
-
-    def _take_turn(
-        self, objective: Objective, steps: int, turn: tuple[Workspace, District, Tours, Floats]
-    ) -> None:
-        work, district, chains, standings = turn
-        tables = self.tables if district is self._whole else seen_from(self.tables, district)
-        anneal(tables, work, objective, district, chains, standings, steps)
 
     def _fitting(self, size: float) -> int:
         """The nearest number of chains that the threads can share evenly, or else a single one."""
