@@ -287,12 +287,9 @@ class ExplorePhase(Phase):
         if self._is_over or self.coverage is None or self.causes:
             return
         age = situation.now - self._planned_at
-        if age >= MAPPING_PERIOD and self._is_map_new:
+        if age >= (MAPPING_PERIOD if self._is_map_new else PERIOD):
             self._planned_at = situation.now
-            self.replan("the map has grown")
-        elif age >= PERIOD:
-            self._planned_at = situation.now
-            self.replan("more has been seen")
+            self.replan("the map has grown" if self._is_map_new else "more has been seen")
 
     def _run_out(self, coverage: Coverage) -> None:
         """Ends the search, after one more try at what was given up, since doors may have opened."""

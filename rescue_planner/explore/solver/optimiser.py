@@ -16,10 +16,10 @@ from rescue_planner.solving.cooling import Cooling, cool_and_thin
 from rescue_planner.solving.random_numbers import RandomState, new_random_state
 
 
-def greedy_tours(tables: Tables, sequences: list[list[int]] | None = None) -> Tours:
+def greedy_tours(tables: Tables, start: list[list[int]] | None, horizon: float = LONGEST) -> Tours:
     """Goes on from these stops, if any, for as long as there is something to see."""
-    tours = _extended(tables, sequences, LONGEST, 0.0, new_random_state(0))
-    fit_in(tables, tours, LONGEST)
+    tours = _extended(tables, start, horizon, 0.0, new_random_state(0))
+    fit_in(tables, tours, horizon)
     return tours
 
 
@@ -32,12 +32,17 @@ def best_tours(
     rescues = (greedy.hold_ups.sum() + tables.delay_cost.seconds.sum()) / len(greedy.counts)
     seconds = settings.HORIZON_FACTOR * (_time_to_see(greedy) - now) + rescues
     horizon = now + max(seconds, settings.SHORTEST_HORIZON)
-    chains = [
-        _chain(tables, None, horizon, settings.NOISE * (number > 0), new_random_state(seed, number))
-        for number in range(1 if start else settings.GREEDY_STARTS)
-    ]
+
+    def chain_from(sequences: list[list[int]] | None, noise: float, number: int) -> Chain:
+        rng = new_random_state(seed, number)
+        tours = _extended(tables, sequences, horizon, noise, rng)
+        return new_chain(tours, fit_in(tables, tours, horizon), rng)
+
+    chains = [chain_from(None, 0.0, 0)]
     if start:
-        chains.append(_chain(tables, start, horizon, 0.0, new_random_state(seed, 1)))
+        chains.append(chain_from(start, 0.0, 1))
+    else:
+        chains += [chain_from(None, settings.NOISE, n) for n in range(1, settings.GREEDY_STARTS)]
     count = tracker.budget.threads * (1 if start else settings.CHAINS)
     best = max(chains, key=_best_value)
     unit = greedy.gains.sum() / max(greedy.counts.sum(), 1) * (horizon - now)
@@ -84,22 +89,11 @@ def _extended(
     return tours
 
 
-def _chain(
-    tables: Tables,
-    sequences: list[list[int]] | None,
-    horizon: float,
-    noise: float,
-    rng: RandomState,
-) -> Chain:
-    tours = _extended(tables, sequences, horizon, noise, rng)
-    return new_chain(tours, fit_in(tables, tours, horizon), rng)
-
-
 def _without_idle_tails(
     tables: Tables, sequences: list[list[int]], horizon: float
 ) -> list[list[int]]:
     """Drops the stops after each robot's last gain. They cost nothing, so annealing leaves many."""
-    tours = _chain(tables, sequences, horizon, 0.0, new_random_state(0)).tours
+    tours = greedy_tours(tables, sequences, horizon)
     sequences = sequences_of(tours)
     for robot, (sequence, walk) in enumerate(zip(sequences, tours.walk_of, strict=True)):
         steps = slice(tours.lengths[walk])
