@@ -104,7 +104,7 @@ def check(seed: int) -> Result:
         differences = [] if store.load() else ["the snapshot does not load"]
         if any(entry.fault for entry in reader.entries()):
             differences.append(f"seed {seed}: an event raised, and was set aside")
-        whole = replay_from(lambda: MissionState(reader.header), lambda s: reader.entries(s.cursor))
+        whole = replay_from(lambda: MissionState(reader.header), reader.entries)
         for way, state in (("journal", whole), ("snapshot", resumed_state(reader, store))):
             found, next_plan = _compare(state, witness)
             if found:

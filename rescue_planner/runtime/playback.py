@@ -5,11 +5,12 @@ import os
 import time
 from bisect import bisect_right
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
 from rescue_planner.model.checks import InputError, require
-from rescue_planner.runtime.entries import Entry
+from rescue_planner.runtime.entries import Cursor, Entry
 from rescue_planner.runtime.journal import JournalReader
 from rescue_planner.runtime.replay import MissionState, replay_from
 from rescue_planner.runtime.snapshots import Snapshot
@@ -47,9 +48,8 @@ class Playback:
         is_same = path.exists() and os.path.samestat(path.stat(), self._file_status)
         require(is_same, f"{path} has been moved or replaced; open it again")
         moment = min(max(moment, self.span[0]), self.span[1])
-        self.state = replay_from(
-            lambda: self._restored(moment), lambda state: self._reader.entries(state.cursor, moment)
-        )
+        entries = partial(self._reader.entries, until=moment)
+        self.state = replay_from(partial(self._restored, moment), entries)
         self.now = moment
 
     def _replay_all(self) -> MissionState:
@@ -57,16 +57,16 @@ class Playback:
         while state.cursor.offset > offset:
             offset = state.cursor.offset
             if (snapshot := Snapshot.of(state)) is None:
-                return replay_from(self._restored, lambda begun: self._reader.entries(begun.cursor))
+                return replay_from(self._restored, self._reader.entries)
             self._keep(state.cursor.at, snapshot)
             # The state in hand saves restoring, unless an entry raises and the replay begins again.
             states = chain([state], iter(snapshot.restore, None))
             state = replay_from(states.__next__, self._next_interval)
         return state
 
-    def _next_interval(self, state: MissionState) -> Iterator[Entry]:
+    def _next_interval(self, cursor: Cursor) -> Iterator[Entry]:
         until = time.thread_time() + self._interval
-        for entry in self._reader.entries(state.cursor):
+        for entry in self._reader.entries(cursor):
             yield entry
             if time.thread_time() > until:
                 return

@@ -78,10 +78,7 @@ def open_runner(
 
 def resumed_state(reader: JournalReader, snapshots: SnapshotStore) -> MissionState:
     """The state at the end of a journal, by way of its newest snapshot if it has one."""
-    return replay_from(
-        lambda: snapshots.load() or MissionState(reader.header),
-        lambda state: reader.entries(state.cursor),
-    )
+    return replay_from(lambda: snapshots.load() or MissionState(reader.header), reader.entries)
 
 
 def archive_simulation(path: Path) -> None:

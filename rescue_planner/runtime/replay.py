@@ -43,9 +43,9 @@ class MissionState:
 
 
 def replay_from(
-    begin: Callable[[], MissionState], entries: Callable[[MissionState], Iterable[Entry]]
+    begin: Callable[[], MissionState], entries: Callable[[Cursor], Iterable[Entry]]
 ) -> MissionState:
-    """Applies to a new state from `begin` the entries that follow it. Nothing is planned again.
+    """Applies to a new state from `begin` the entries after its cursor. Nothing is replanned.
 
     An event may raise now that did not when it was stored, as after an upgrade. It may have
     changed the state by then, so the replay begins again, and this time sets it aside.
@@ -53,7 +53,7 @@ def replay_from(
     faults: dict[int, str] = {}
     while True:
         state, backoff = begin(), Backoff()
-        for number, entry in enumerate(entries(state)):
+        for number, entry in enumerate(entries(state.cursor)):
             if backoff.skips(entry):
                 continue
             if number in faults:
@@ -73,7 +73,7 @@ def replay_from(
 def replay(path: Path) -> MissionHistory:
     """Rebuilds a mission from the whole of its journal."""
     reader = JournalReader(path)
-    state = replay_from(lambda: MissionState(reader.header), lambda s: reader.entries(s.cursor))
+    state = replay_from(lambda: MissionState(reader.header), reader.entries)
     if damage := state.cursor.alert:
         state.mission.alerts["journal"] = damage
     return state.history

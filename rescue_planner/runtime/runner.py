@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
@@ -258,12 +258,9 @@ class Runner:
 
     def _go_back(self) -> None:
         """Rebuilds the state as it was after the last entry. Plans in the making stay valid."""
-
-        def entries_after(state: MissionState) -> Iterable[Entry]:
-            return self.journal.entries(state.cursor) if self.journal else self._since_snapshot
-
         start = partial(MissionState, self.state.header)
-        self.state = replay_from(self._snapshot.restore if self._snapshot else start, entries_after)
+        entries = self.journal.entries if self.journal else lambda _: self._since_snapshot
+        self.state = replay_from(self._snapshot.restore if self._snapshot else start, entries)
 
     def _take_snapshot(self) -> None:
         if snapshot := self._schedule.take(self.state):

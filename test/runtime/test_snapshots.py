@@ -62,7 +62,7 @@ def simulation_of(planner, folder):
 def replayed(path, until):
     reader = JournalReader(path)
     return replay_from(
-        lambda: MissionState(reader.header), lambda state: reader.entries(state.cursor, until)
+        lambda: MissionState(reader.header), lambda cursor: reader.entries(cursor, until)
     )
 
 
