@@ -33,13 +33,11 @@ class AutopilotMission:
     def numbers(self) -> range:
         return range(self.first, self.first + len(self.items))
 
-    def command_at(self, number: int) -> int | None:
-        return self.items[number - self.first].command if number in self.numbers else None
+    def command_at(self, number: int) -> int:
+        return self.items[number - self.first].command
 
     def ahead(self, here: Waypoint, number: int, metres: float) -> Waypoint:
         """A point so far on along the leg to item `number`, and no farther than that leg goes."""
-        if number not in self.numbers:
-            return here
         target = self.targets[number - self.first]
         share = metres / max(math.dist(here.position, target.position), metres)
         altitude = here.altitude + share * (target.altitude - here.altitude)
