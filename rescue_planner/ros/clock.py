@@ -1,6 +1,7 @@
 """Converts between the ROS clock and mission time, which is seconds since the incident."""
 
 from builtin_interfaces.msg import Time
+from std_msgs.msg import Header
 
 from rescue_planner.model.times import DAY
 from rescue_planner.ros.node import BaseNode
@@ -91,6 +92,6 @@ class RosClock:
             return now
         return seconds - self.epoch
 
-    def stamp(self, time: float | None = None) -> Time:
-        """A mission time, by default the present, as a ROS stamp."""
-        return stamp_of((self.now() if time is None else time) + self.epoch)
+    def header(self) -> Header:
+        """For a message about the present, in the map's frame."""
+        return Header(stamp=stamp_of(self.now() + self.epoch), frame_id=self._node.map_frame)

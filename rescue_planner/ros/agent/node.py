@@ -4,7 +4,7 @@ import math
 import time
 
 from nav_msgs.msg import Path
-from std_msgs.msg import Header, String
+from std_msgs.msg import String
 
 import rescue_planner.msg as msg
 from rescue_planner.formats.agent_memory import read_memory, write_memory
@@ -42,7 +42,6 @@ class AgentNode(NavigatorHost):
         super().__init__("agent")
         self._options = options = self.declared(AgentParameters)
         self.agent_id = options.id or self.get_namespace().rpartition("/")[2] or "robot"
-        self._period = options.status_period
         self._file = self.own_file(options.memory, ".json")
         self._ros_clock = RosClock(self, 0.0)
         navigator = navigator_named(options.navigator)
@@ -61,7 +60,7 @@ class AgentNode(NavigatorHost):
         self.listen(msg.Route, "route", self._take_route, 1)
         self.listen(msg.Receipt, "receipt", self._take_receipt, 1)
         self.listen(String, "sensor_drop_ack", lambda ack: self.confirm_drop(ack.data))
-        self.every(min(self._period, 0.2), self.step)
+        self.every(min(options.status_period, 0.2), self.step)
         self._position = (0.0, 0.0)
         self._fault = ""
         self._patient_until = math.inf
@@ -179,7 +178,7 @@ class AgentNode(NavigatorHost):
 
     def _release(self, release: Release) -> None:
         drop = msg.SensorDrop(
-            header=self._header(),
+            header=self._ros_clock.header(),
             position=point_message(release.position),
             mission_id=self._work.memory.mission,
             id=release.id,
@@ -207,8 +206,8 @@ class AgentNode(NavigatorHost):
                 self.get_logger().info("ready to drive")
         memory = self._work.memory
         changes = memory.sequence, memory.stay is None, memory.delivered + len(memory.news), fault
-        waited = time.monotonic() - self._told[1]
-        if waited >= 0.9 * self._period or (changes != self._told[0] and waited >= 0.02):
+        waited, period = time.monotonic() - self._told[1], self._options.status_period
+        if waited >= 0.9 * period or (changes != self._told[0] and waited >= 0.02):
             self._save()
             self._status.publish(self._status_now(now, fault))
             self._told = changes, time.monotonic()
@@ -236,9 +235,6 @@ class AgentNode(NavigatorHost):
     def _show(self, goal: Goal | None) -> None:
         if goal is not self._shown:
             self._shown = goal
-            header = self._header()
+            header = self._ros_clock.header()
             poses = stamped_poses(goal.poses if goal else (), header)
             self._waypoints.publish(Path(header=header, poses=poses))
-
-    def _header(self) -> Header:
-        return Header(stamp=self._ros_clock.stamp(), frame_id=self.map_frame)

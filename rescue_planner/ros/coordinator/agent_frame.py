@@ -29,12 +29,8 @@ class AgentFrame:
         self._to_map = _SAME
         self._under_route: NDArray[np.float64] | None = None
         """As it was when the agent last got a route from this node."""
-        self._unplaced = ""
-
-    @property
-    def is_placed(self) -> bool:
+        self.is_placed = True
         """Whether the agent's positions mean anything to the coordinator, and the reverse."""
-        return not self._unplaced
 
     def take(self, status: msg.AgentStatus) -> str:
         """Moves every position in `status` onto the map. Returns the agent's fault, if any."""
@@ -42,9 +38,9 @@ class AgentFrame:
         try:
             self._to_map = self._placement_of(frame)
         except InputError as error:
-            self._unplaced = f"its map_frame is not the coordinator's, and {error}"
-            return self._unplaced
-        self._unplaced = ""
+            self.is_placed = False
+            return f"its map_frame is not the coordinator's, and {error}"
+        self.is_placed = True
         before = self._to_map if self._under_route is None else self._under_route
         has_moved = status.task and _differ(before, self._to_map, status.position)
         _move(status, self._to_map)

@@ -34,8 +34,7 @@ class WebConsole:
     def open(self, runner: Runner) -> None:
         """Begins to answer, and prints the operator's link: a log would put it on /rosout."""
         if self._console is not None:
-            is_simulated = self._node.uses_sim_time
-            self._console.open(LiveSession(runner, is_simulated))
+            self._console.open(LiveSession(runner, self._node.uses_sim_time))
             print(*self._console.announcement, sep="\n", flush=True)
             self._node.get_logger().info(f"The console's link is in {self._console.link_file}")
 

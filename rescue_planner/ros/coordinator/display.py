@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 from nav_msgs.msg import OccupancyGrid
-from std_msgs.msg import Header, String
+from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 import rescue_planner.msg as msg
@@ -77,7 +77,7 @@ class Display:
             self._belief = belief
             cells = np.round(98 * belief.values / max(belief.values.max(), 1e-30)).astype(np.int8)
             grid = Grid(cells, belief.cell, Pose(*belief.corner))
-            self._beliefs.publish(grid_message(grid, self._header()))
+            self._beliefs.publish(grid_message(grid, self._ros_clock.header()))
 
     def _survivors_now(self) -> list[msg.SurvivorState]:
         """Messages are slow to make, so only those of people who have changed are made anew."""
@@ -97,7 +97,7 @@ class Display:
         self._survivors = survivors
         self._plans.publish(
             msg.Plan(
-                header=self._header(),
+                header=self._ros_clock.header(),
                 mission_id=mission.name,
                 state=mission.state.value,
                 planner=mission.planner,
@@ -107,9 +107,6 @@ class Display:
                 survivors=survivors,
             )
         )
-
-    def _header(self) -> Header:
-        return Header(stamp=self._ros_clock.stamp(), frame_id=self._node.map_frame)
 
 
 def _state_of(person: Person, now: float) -> msg.SurvivorState:
@@ -131,5 +128,4 @@ def _state_of(person: Person, now: float) -> msg.SurvivorState:
         helping=person.helping,
         reached_late=person.late,
         chance=-1.0 if person.chance is None else float(person.chance),
-        time_left=float(person.deadline - now),
     )

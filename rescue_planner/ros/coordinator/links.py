@@ -28,15 +28,12 @@ class AgentLink:
     """The way to and from the agent in one namespace."""
 
     def __init__(
-        self,
-        node: BaseNode,
-        namespace: str,
-        ros_clock: RosClock,
-        clock: ClockOffset,
-        frame: AgentFrame,
+        self, node: BaseNode, namespace: str, ros_clock: RosClock, frame: AgentFrame, timeout: float
     ) -> None:
+        """`timeout` is the seconds after which an agent counts as silent."""
         self.namespace = namespace
-        self.clock = clock
+        # A simulated clock may race, and then any delay looks like an offset.
+        self.clock = ClockOffset(timeout, timeout if node.uses_sim_time else AGREEMENT)
         self._ros_clock = ros_clock
         self._frame = frame
         self._routes = node.create_publisher(msg.Route, f"{namespace}/route", 1)
@@ -135,20 +132,13 @@ class AgentLinks:
         return self._links[agent].clock_ahead if agent in self._links else 0
 
     def _discover(self) -> None:
-        node = self._node
+        node, timeout = self._node, self._runner.mission.situation.settings.link_timeout
         for topic, types in node.get_topic_names_and_types():
             if STATUS_TYPE in types and topic not in self._topics:
                 self._topics.add(topic)
-                link = self._link_to(topic.rpartition("/")[0])
+                namespace, frame = topic.rpartition("/")[0], AgentFrame(self._transforms)
+                link = AgentLink(node, namespace, self._ros_clock, frame, timeout)
                 node.listen(msg.AgentStatus, topic, partial(self._take, link), 1)
-
-    def _link_to(self, namespace: str) -> AgentLink:
-        timeout = self._runner.mission.situation.settings.link_timeout
-        # A simulated clock may race, and then any delay looks like an offset.
-        clock = ClockOffset(timeout, timeout if self._node.uses_sim_time else AGREEMENT)
-        return AgentLink(
-            self._node, namespace, self._ros_clock, clock, AgentFrame(self._transforms)
-        )
 
     def _take(self, link: AgentLink, message: msg.AgentStatus) -> None:
         # Until the way back is open too, a route for this agent would be lost.

@@ -28,7 +28,7 @@ class SimulatedRobot:
     """A robot's topics and Nav2 actions. Its `odom` frame starts where it does, as a real one."""
 
     def __init__(self, node: BaseNode, world: World, body: Follower, namespace: str) -> None:
-        self._node, self._world, self.body, self._start = node, world, body, body.pose
+        self._world, self.body, self._start = world, body, body.pose
         self.survivors = node.create_publisher(msg.Survivor, f"{namespace}/survivors", 10)
         self.clues = node.create_publisher(msg.Clue, f"{namespace}/clues", 10)
         self._odometry = node.create_publisher(Odometry, f"{namespace}/odom", 10)
