@@ -115,11 +115,10 @@ class MissionBuilder:
         return self._waypoints([start, Stop(self.launch.position, start.height)], airborne=True)
 
     def _waypoints(self, course: Sequence[Stop], airborne: bool) -> list[Waypoint]:
-        return self.airspace.waypoints(
-            course,
+        return self.airspace.following(
+            self.airspace.skirted(course, airborne),
             self.clearance_at(course[-1].height),
             launch=self.launch.position,
-            airborne=airborne,
             tolerance=LEVEL_TOLERANCE,
         )
 

@@ -122,24 +122,6 @@ class Airspace:
             lowest_between(self.elevation, starts, ends) + self.ceiling - self.doubt(launch),
         )
 
-    def waypoints(
-        self,
-        course: Sequence[Stop],
-        clearance: float | None = None,
-        *,
-        launch: Point | None = None,
-        airborne: bool = False,
-        tolerance: float | None = None,
-        traffic: Occupancy | None = None,
-    ) -> list[Waypoint]:
-        """Flies `course` within `tolerance` metres of its heights, as far as the rules allow.
-
-        It keeps `clearance` metres up, under the ceiling, and over or under any `traffic`. The
-        `launch` is by default the first stop.
-        """
-        stops = self.skirted(course, airborne)
-        return self.following(stops, clearance, launch=launch, tolerance=tolerance, traffic=traffic)
-
     def following(
         self,
         course: Sequence[Stop],
@@ -149,7 +131,12 @@ class Airspace:
         tolerance: float | None = None,
         traffic: Occupancy | None = None,
     ) -> list[Waypoint]:
-        """The same with no detours: it samples the course finely, and keeps the bends."""
+        """Flies `course` within `tolerance` metres of its heights, as far as the rules allow.
+
+        It keeps `clearance` metres up, under the ceiling, and over or under any `traffic`. The
+        `launch` is by default the first stop. It samples the course finely, keeps the bends, and
+        makes no detours: `skirted` adds those beforehand.
+        """
         stops = list(_in_short_legs(course))
         corners = np.array([(*stop.position, stop.height) for stop in stops], float)
         lengths = np.hypot(*np.diff(corners[:, :2], axis=0).T)

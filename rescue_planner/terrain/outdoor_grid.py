@@ -69,7 +69,8 @@ def outdoor_grid_of(land: Land, site: Site | None = None, radius: float = 0.0) -
         closed[walls] |= WALKING
         closed[~clear_of(walls, radius / frame.cell + 1)] |= DRIVING
     closed[_under(grid, land.water)] |= WALKING | DRIVING
-    closed[_under(grid, _keep_out(land, site))] |= DRIVING | FLYING
+    keep_out = (*land.keep_out, *(site.keep_out if site else ()))
+    closed[_under(grid, keep_out)] |= DRIVING | FLYING
     return OutdoorGrid(
         *frame.corner,
         frame.cell,
@@ -84,10 +85,6 @@ def closed_at(outdoors: OutdoorGrid, travel: int, points: Floats) -> Flags:
     """Whether that kind of travel is ruled out at each point."""
     closed = (outdoors.closed & travel).astype(np.float32)
     return Raster(closed, (outdoors.west, outdoors.south), outdoors.cell).at(points) > 0
-
-
-def _keep_out(land: Land, site: Site | None) -> list["Polygon"]:
-    return [*land.keep_out, *(site.keep_out if site else ())]
 
 
 def _cliffs(elevation: Raster) -> Raster:

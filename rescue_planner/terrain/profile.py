@@ -104,7 +104,7 @@ def _gaps_to_use(
         passages = [passage for passage in entered if passage]
         if not passages:
             return band
-    passage, gaps = min(passages, key=_cost), []
+    passage, gaps = min(passages, key=lambda way: way.cost), []
     while passage.before:
         gaps.append(passage.gap)
         passage = passage.before
@@ -121,11 +121,7 @@ def _cheapest_into(gap: Interval, wanted: float, passages: Sequence[_GapEntry]) 
         for way in passages
         if max(low, way.gap[0]) <= min(high, way.gap[1])
     )
-    return min(ways, key=_cost, default=None)
-
-
-def _cost(passage: _GapEntry) -> float:
-    return passage.cost
+    return min(ways, key=lambda way: way.cost, default=None)
 
 
 def _gaps(floor: float, roof: float, taken: Sequence[Interval]) -> Iterator[Interval]:

@@ -24,7 +24,7 @@ def ground_at(elevation: Raster, points: ArrayLike) -> Array:
 
 def highest_between(elevation: Raster, starts: Array, ends: Array, sideways: float) -> Array:
     """For each short step, the highest ground within `sideways` metres. NaN if any is unknown."""
-    readings = _readings(elevation, _tops(elevation), starts, ends, sideways)
+    readings = _readings(elevation, tops_of(elevation), starts, ends, sideways)
     return np.asarray(reduce(np.maximum, readings))
 
 
@@ -34,12 +34,8 @@ def lowest_between(elevation: Raster, starts: Array, ends: Array) -> Array:
     return np.asarray(reduce(np.minimum, _readings(elevation, bottoms, starts, ends, 0.0)))
 
 
-def unknown_cells(elevation: Raster) -> NDArray[np.bool_]:
-    """Marks the voids, indexed as the raster is."""
-    return np.asarray(np.isnan(_tops(elevation)))
-
-
-def _tops(elevation: Raster) -> NDArray[np.float32]:
+def tops_of(elevation: Raster) -> NDArray[np.float32]:
+    """The highest ground in each cell, indexed as the raster is. NaN marks a void."""
     return elevation.values if elevation.highest is None else elevation.highest
 
 
@@ -76,7 +72,7 @@ def highest_towards(
     reach = sideways + 1.5 * elevation.cell
     wedges = [MultiPoint((home, *leg)).convex_hull.buffer(reach) for leg in pairwise((home, *path))]
     near = elevation.around([home, *path], reach)
-    centres, heights = near.centres().reshape(-1, 2), np.fmax(near.values, _tops(near)).ravel()
+    centres, heights = near.centres().reshape(-1, 2), np.fmax(near.values, tops_of(near)).ravel()
     return max(
         float(np.fmax.reduce(heights[inside(part, centres)], initial=float(elevation.at(home))))
         for part in parts_of(unary_union(wedges), "Polygon")

@@ -9,7 +9,7 @@ from shapely.ops import unary_union
 
 from rescue_planner.model.land import Raster
 from rescue_planner.terrain.detours import parts_of
-from rescue_planner.terrain.relief import unknown_cells
+from rescue_planner.terrain.relief import tops_of
 
 MOST_BLOCKS = 400
 """To a side. The voids of a finer tile are outlined in blocks of cells, to have few corners."""
@@ -21,7 +21,7 @@ STEP = 7.5  # Metres by which that square may stand off from a diagonal step.
 @lru_cache(maxsize=4)
 def unknown_ground(elevation: Raster | None) -> tuple[Polygon, ...]:
     """Outlines round the voids, so wide that no height read beside them depends on one."""
-    if elevation is None or not (voids := unknown_cells(elevation)).any():
+    if elevation is None or not (voids := np.isnan(tops_of(elevation))).any():
         return ()
     cells = math.ceil(max(voids.shape) / MOST_BLOCKS)
     for axis in (0, 1):

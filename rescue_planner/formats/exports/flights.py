@@ -244,8 +244,9 @@ class _Dispatcher:
             stop._replace(hold=DROP_SECONDS if stop.releases else float(math.ceil(stop.hold)))
             for stop in sortie.course(self.levels)
         ]
-        waypoints = self.airspace.waypoints(
-            course, clearance, tolerance=LEVEL_TOLERANCE, traffic=self.traffic
+        stops = self.airspace.skirted(course)
+        waypoints = self.airspace.following(
+            stops, clearance, tolerance=LEVEL_TOLERANCE, traffic=self.traffic
         )
         return FlightPath(self.crew.agent, sortie.take_off, waypoints, clearance)
 
