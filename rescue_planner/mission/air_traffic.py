@@ -251,7 +251,8 @@ def _next_manoeuvre(member: Member, level: float) -> Manoeuvre | None:
     if not level:
         return Manoeuvre(task.id, (here,), 0.0, task.altitude)
     if task.altitude != level:
-        corners = (point for point in _ahead(task.path, here) if math.dist(point, here) > ACROSS)
+        ahead = path_ahead(task.path, here)
+        corners = (point for point in ahead if math.dist(point, here) > ACROSS)
         return Manoeuvre(task.id, (here, next(corners, here)), level, task.altitude)
     if _lands(task) and _is_ending(member):
         return Manoeuvre(task.id, task.path[-1:], level, 0.0)
@@ -262,13 +263,9 @@ def _lands(task: Task) -> bool:
     return task.kind is Kind.RECHARGE or task.id.endswith(HOME_SUFFIX)
 
 
-def _ahead(path: Sequence[Point], here: Point) -> tuple[Point, ...]:
-    return path_ahead(path, here) if len(path) > 1 else (here, *path)
-
-
 def _is_ending(member: Member) -> bool:
     """Whether it must begin to brake now to stop `BERTH` short of the end of its first task."""
-    left = path_length(_ahead(member.tasks[0].path, member.last_position))
+    left = path_length(path_ahead(member.tasks[0].path, member.last_position))
     return left <= _braking_distance(member) + BERTH
 
 
@@ -281,7 +278,7 @@ def _way_ahead(member: Member) -> list[Point]:
     here, left = member.last_position, _braking_distance(member)
     first, *later = (task.path for task in member.tasks[:2]) if member.tasks else [(member.home,)]
     way = [here]
-    for start, end in pairwise([*_ahead(first, here), *(later[0] if later else ())]):
+    for start, end in pairwise([*path_ahead(first, here), *(later[0] if later else ())]):
         metres = math.dist(start, end)
         if metres >= left:
             return [*way, between(start, end, left / metres)]

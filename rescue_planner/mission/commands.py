@@ -28,9 +28,9 @@ class PlanRequest:
     time_limit: float
     iterations: int
     """About as much work as `time_limit`, for runs that must repeat exactly."""
-    refinement: bool
+    refinement: bool = False
     """Whether it only improves on a quick plan that has been sent."""
-    gives_way: bool
+    gives_way: bool = False
     """Whether news replaces it. Were that always so, a stream of news would leave no plan."""
     first_answer: bool = False
     """Whether it is only for the few agents that some news concerns, ahead of a quick plan."""

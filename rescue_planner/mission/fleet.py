@@ -126,19 +126,8 @@ class Fleet:
                 self._situation.inferred.append(replace(news, task="", subject=subject))
             return
         seconds = task.due - task.leave_at if task.sweeps else 0.0
-        self._situation.inferred.append(
-            Outcome(
-                news.at,
-                member.id,
-                task,
-                news.result,
-                task.path[-1],
-                news.at,
-                0.0,
-                seconds,
-                news.note,
-            )
-        )
+        outcome = Outcome(news.at, member.id, task, news.result, task.path[-1], started=news.at)
+        self._situation.inferred.append(replace(outcome, seconds=seconds, detail=news.note))
 
     def obey(self, order: Order) -> None:
         """Carries out an order about one agent."""
@@ -243,13 +232,12 @@ class Fleet:
         else:
             self._issue(member)
 
-    def _enlist(self, agent: Agent) -> Member:
+    def _enlist(self, agent: Agent) -> None:
         situation = self._situation
         require(len(situation.members) < MOST_AGENTS, f"{agent.id} is one agent too many")
         by_hand = agent.kind == "team" or situation.settings.by_hand
         member = Member(agent, situation.now, agent.home or agent.position, agent.position, by_hand)
         situation.members[agent.id] = member
-        return member
 
     @cached_property
     def _air(self) -> "AirTraffic":

@@ -65,7 +65,6 @@ class World:
             if body.agent.battery_life < math.inf
         }
         self.incidents = list(scenario.events)
-        self.sensors: dict[str, Point] = {}
         truths = (planner(name).ground_truth(scenario, seed) for name in scenario.problems)
         self._truths = [part for part in truths if part] or [GroundTruth()]
         self._routers = RouterCache()
@@ -113,9 +112,8 @@ class World:
 
     def drop(self, agent: str, name: str) -> None:
         """Puts a sensor down where the agent is."""
-        self.sensors[name] = self.robots[agent].pose.position
         for part in self._truths:
-            part.add_sensor(name, self.sensors[name], self.now)
+            part.add_sensor(name, self.robots[agent].pose.position, self.now)
 
     def witness(self, outcome: Outcome) -> None:
         """Applies a finished task: a fresh battery, or the find that ends a sub-area's search."""

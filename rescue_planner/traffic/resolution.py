@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from rescue_planner.model.geometry import Point, path_ahead, path_length
@@ -34,22 +35,15 @@ class Choice(NamedTuple):
     gain: float
 
 
+@dataclass(frozen=True)
 class ConflictResolver:
     """Weighs the manoeuvres of two robots by all the waiting that they cause or spare."""
 
-    def __init__(
-        self,
-        site: Site,
-        people: Sequence[Point],
-        drivers: Mapping[str, Driver],
-        now: float,
-        label: str,
-    ) -> None:
-        self._site = site
-        self._people = people
-        self._drivers = drivers
-        self._now = now
-        self._label = label
+    site: Site
+    people: Sequence[Point]
+    drivers: Mapping[str, Driver]
+    now: float
+    label: str
 
     def best(self, waiter: Driver, blocker: Driver, seconds: float) -> Choice | None:
         """The best way to spare `waiter` a wait of so many seconds, if any is worth its while."""
@@ -64,9 +58,8 @@ class ConflictResolver:
 
     def way_round(self, driver: Driver, other: Driver) -> Choice | None:
         """For a robot that has strayed, and stands against another: whatever gets them apart."""
-        if diversion := self._manoeuvres(driver).detour(other.way):
-            return Choice(driver, diversion, 0.0)
-        diversion = self._manoeuvres(driver).retreat(other.way)
+        manoeuvres = self._manoeuvres(driver)
+        diversion = manoeuvres.detour(other.way) or manoeuvres.retreat(other.way)
         return Choice(driver, diversion, 0.0) if diversion else None
 
     def _choices(self, waiter: Driver, blocker: Driver, seconds: float) -> Iterator[Choice]:
@@ -84,9 +77,9 @@ class ConflictResolver:
                     yield Choice(driver, diversion, before - after)
 
     def _manoeuvres(self, driver: Driver) -> Manoeuvres:
-        others = [other.way for other in self._drivers.values() if other is not driver]
+        others = [other.way for other in self.drivers.values() if other is not driver]
         return Manoeuvres(
-            self._site, self._people, driver.way.robot, driver.route, others, self._label
+            self.site, self.people, driver.way.robot, driver.route, others, self.label
         )
 
     def _cost(
@@ -104,7 +97,7 @@ class ConflictResolver:
 
     def _waiting(self, driver: Driver, way: Way, other: Driver, waiter: Driver) -> float:
         total = 0.0
-        for third in self._drivers.values():
+        for third in self.drivers.values():
             if third is driver:
                 continue
             if third is other or not third.planned.obeys or _have_agreed(driver, third):
@@ -120,7 +113,7 @@ class ConflictResolver:
         """The way that a robot will likely take. One that is held may stand as long again."""
         if driver is waiter or not driver.wait or driver.wait.other == waiter.id:
             return driver.way
-        return driver.way.delayed(self._now - driver.stirred_at)
+        return driver.way.delayed(self.now - driver.stirred_at)
 
 
 def _have_agreed(one: Driver, other: Driver) -> bool:
