@@ -3,10 +3,12 @@
 The field decides whether `007` or `no` is a name, a number or a flag; YAML's guess would lose it.
 """
 
+import gc
 import json
 import logging
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +64,8 @@ def _parse(text: str, path: Path, fold: Fold) -> object:
         if path.suffix.lower() in (".json", ".geojson", ".plan"):
             return json.loads(text, object_pairs_hook=lambda pairs: _without_repeats(pairs, fold))
         require(len(text) <= LARGEST_YAML, f"YAML over {LARGEST_YAML >> 20} MiB; use JSON")
-        return _Loader(_with_plain_layout(text, path), fold).document()
+        with _collector_paused():
+            return _Loader(_with_plain_layout(text, path), fold).document()
     except json.JSONDecodeError as error:
         is_odd = re.match(_ODD_SPACE, text[error.pos : error.pos + 1])
         cause = "there is a no-break space; JSON takes only plain ones" if is_odd else error.msg
@@ -73,6 +76,16 @@ def _parse(text: str, path: Path, fold: Fold) -> object:
         raise InputError("nested too deeply") from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(str(error)) from None
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """PyYAML keeps three objects for each value, and searching them for cycles doubles its time."""
+    with ExitStack() as stack:
+        if gc.isenabled():  # If not, another thread has paused it, and will start it again.
+            gc.disable()
+            stack.callback(gc.enable)
+        yield
 
 
 def _with_plain_layout(text: str, path: Path) -> str:

@@ -1,3 +1,4 @@
+import gc
 import json
 
 import jsonschema
@@ -164,6 +165,7 @@ def test_yaml_is_merged_and_left_as_typed(tmp_path):
 def test_doubtful_yaml_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read_document(written(tmp_path, text, "a.yaml"), fold_case=True)
+    assert gc.isenabled()
 
 
 def slots_of(value):
