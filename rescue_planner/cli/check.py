@@ -24,7 +24,7 @@ from rescue_planner.formats.maps.selections import listed
 from rescue_planner.formats.maps.shapes import with_fix
 from rescue_planner.formats.plans import read_plan_and_backdrop
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.formats.survivors import DETAILS, SurvivorReader
+from rescue_planner.formats.survivors import SurvivorReader
 from rescue_planner.formats.tables import WORKBOOKS
 from rescue_planner.formats.tables.survivors import read_survivor_rows
 from rescue_planner.formats.tables.triage import usual_weight
@@ -127,7 +127,7 @@ def _scenario(path: Path) -> Summary:
 
 def _table(source: Field) -> Summary:
     """Strengths and colours mean something only in a scenario, for which any values stand in."""
-    rows = read_survivor_rows(source, DETAILS, on_map=False)
+    rows = read_survivor_rows(source, on_map=False)
     colours = {row[key].word() for row, _ in rows for key in ("priority", "triage") if key in row}
     reader = SurvivorReader(Vitality(1.0, 1.0), triage=dict.fromkeys(colours, 1.0))
     ids = [reader.survivor(row, position).id for row, position in rows]

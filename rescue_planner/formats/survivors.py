@@ -7,6 +7,7 @@ from difflib import get_close_matches
 
 from rescue_planner.formats.fields import Field, folded
 from rescue_planner.formats.maps.shapes import read_position
+from rescue_planner.formats.tables.columns import DETAILS
 from rescue_planner.formats.tables.triage import usual_weight
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require, require_choice, require_not_negative
@@ -14,18 +15,6 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.rescue.problem import Survivor, Vitality
 
-DETAILS = (
-    "deadline",
-    "strength",
-    "priority",
-    "triage",
-    "service_time",
-    "available_from",
-    "needs",
-    "demand",
-    "hidden",
-)
-"""The optional keys of a survivor, which are the optional columns of a table too."""
 _NO_NEEDS = frozenset(("none", "no", "nil", "nothing", "n/a", "na", "-", "\N{EN DASH}", "0"))
 """What people write so as not to leave a cell empty."""
 _ALIKE = 0.7

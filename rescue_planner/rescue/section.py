@@ -11,7 +11,8 @@ import numpy as np
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.maps.selections import is_selection
 from rescue_planner.formats.maps.shapes import read_position, read_whereabouts
-from rescue_planner.formats.survivors import DETAILS, SurvivorReader
+from rescue_planner.formats.survivors import SurvivorReader
+from rescue_planner.formats.tables.columns import DETAILS
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.rescue.problem import Depot, DistanceTable, RescueProblem, Survivor
@@ -52,7 +53,7 @@ def read_rescue(document: Field, scenario: Scenario) -> RescueProblem:
 def _read_survivors(section: Field, on_map: bool) -> list[tuple[Field, Point | None]]:
     """What is said of each survivor, and their position if they have one."""
     if "survivors" in section and is_selection(section["survivors"]):
-        return read_survivor_list(section["survivors"], DETAILS, on_map)
+        return read_survivor_list(section["survivors"], on_map)
     rows = []
     for entry in section.get("survivors", Field.items, []):
         entry.allow_only("id", "position", *DETAILS)

@@ -9,8 +9,8 @@ from rescue_planner.formats.maps.features.feature import UNPLACED
 from rescue_planner.formats.maps.selections import matching, of_shape
 from rescue_planner.formats.maps.shapes import whereabouts_of
 from rescue_planner.formats.tables import WORKBOOKS
-from rescue_planner.formats.tables.columns import Columns
-from rescue_planner.formats.tables.survivors import read_survivor_rows, survivor_columns
+from rescue_planner.formats.tables.columns import DETAILS, SPELLINGS, names_in, units_in
+from rescue_planner.formats.tables.survivors import read_survivor_rows
 from rescue_planner.formats.tables.units import in_base_units
 from rescue_planner.formats.tables.unread import require_dispensable
 from rescue_planner.model.geometry import Point
@@ -19,39 +19,35 @@ _LONGEST_FIELD_NAME = 10
 """Characters. A shapefile cuts `service_time` to `service_ti`."""
 
 
-def read_survivor_list(
-    source: Field, details: tuple[str, ...], on_map: bool
-) -> list[tuple[Field, Point | None]]:
-    """Each person's id and `details`, with their position, or None if they are not located."""
+def read_survivor_list(source: Field, on_map: bool) -> list[tuple[Field, Point | None]]:
+    """Each person's id and DETAILS, with their position, or None if they are not located."""
     path = (source["file"] if isinstance(source.value, dict) else source).path()
     with source.blamed():
         kind = kind_of(path)
     if kind in WORKBOOKS or (kind is FileKind.TEXT and not path.suffix.lower().endswith("json")):
-        return read_survivor_rows(source, details, on_map)
-    return _points(source, details)
+        return read_survivor_rows(source, on_map)
+    return _points(source)
 
 
-def _points(source: Field, details: tuple[str, ...]) -> list[tuple[Field, Point | None]]:
+def _points(source: Field) -> list[tuple[Field, Point | None]]:
     """Properties are held to the same rules as the columns of a table."""
-    spellings = survivor_columns(details).spellings
     # On a map, a colour is that of the marker.
-    ours = {other: name for other, name in spellings.items() if other.startswith("triage")}
-    ours |= {name[:_LONGEST_FIELD_NAME]: name for name in details}
-    columns = Columns((), details, (), ours)
+    ours = {other: name for other, name in SPELLINGS.items() if other.startswith("triage")}
+    ours |= {name[:_LONGEST_FIELD_NAME]: name for name in DETAILS}
     rows = []
     unread: dict[str, list[str]] = defaultdict(list)
     filled = Counter[str]()
     for point in of_shape(matching(source), source, "Point", UNPLACED):
         cells = point.properties.entries()
         values: dict[str, object] = {"id": point.name or None}
-        names, units = columns.names_in(list(cells)), columns.units_in(list(cells))
+        names, units = names_in(list(cells), ours), units_in(list(cells))
         for (key, cell), name, unit in zip(cells.items(), names, units, strict=True):
-            if name in details and cell.value not in ("", []):
+            if name in DETAILS and cell.value not in ("", []):
                 values[name] = in_base_units(cell, name, unit) if unit else cell.value
                 filled[name] += 1
             elif text := point.text(key):
                 unread[name].append(text)
         rows.append((replace(point.properties, value=values), whereabouts_of(point, source)))
     with source.blamed():
-        require_dispensable(unread, filled, [name for name in details if name not in filled])
+        require_dispensable(unread, filled, [name for name in DETAILS if name not in filled])
     return rows

@@ -1,48 +1,27 @@
-"""Reads a casualty sheet: the columns that it may have, and the positions in them."""
+"""Reads the positions in a casualty sheet."""
 
 import logging
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 from rescue_planner.formats.fields import UNKNOWN, Field
 from rescue_planner.formats.geo.angles import is_marked_angle
 from rescue_planner.formats.geo.projection import FARTHEST
 from rescue_planner.formats.tables import read_table
-from rescue_planner.formats.tables.columns import Columns
+from rescue_planner.formats.tables.columns import PLACES
 from rescue_planner.model.geometry import Point
-
-_PLACES = (("x", "y"), ("lat", "lon"), ("zone", "easting", "northing"), ("position",))
-"""The ways to give a position. Of several in one row, the first counts."""
-_SPELLINGS = {
-    "id": ("name", "title"),
-    "lat": ("latitude",),
-    "lon": ("longitude", "lng", "long"),
-    "triage": ("triage_colour", "triage_color", "triage_category", "triage_tag", "colour", "color"),
-    "zone": ("utm_zone",),
-    "position": ("mgrs", "usng", "utm", "utmref", "coordinates", "coords", "lat/lon", "location"),
-}
-_TEXTUAL = ("id", "needs", "zone", "position", "triage")
 
 log = logging.getLogger(__name__)
 
 
-def survivor_columns(details: Sequence[str]) -> Columns:
-    """`details` are the optional columns."""
-    spellings = {other: name for name, others in _SPELLINGS.items() for other in others}
-    return Columns([("id", *place) for place in _PLACES], details, _TEXTUAL, spellings)
-
-
-def read_survivor_rows(
-    source: Field, details: Sequence[str], on_map: bool
-) -> list[tuple[Field, Point | None]]:
+def read_survivor_rows(source: Field, on_map: bool) -> list[tuple[Field, Point | None]]:
     """Each row, and its position in local metres, or None for someone who is not located."""
-    rows = _with_degrees_recognised(read_table(source, survivor_columns(details)), on_map)
+    rows = _with_degrees_recognised(read_table(source), on_map)
     return [(row, _position_in(row)) for row in rows]
 
 
 def _position_in(row: Field) -> Point | None:
-    place = next((place for place in _PLACES if any(_has(row, name) for name in place)), None)
+    place = next((place for place in PLACES if any(_has(row, name) for name in place)), None)
     if place is None:
         if len(row.entries()) <= 1:  # It may as well be a line of text under the table.
             row.fail("there is no position; for someone who is not located, write `unknown`")
