@@ -102,10 +102,10 @@ class Field:
             self._expected("a list")
         return [self._child(item, f"{self.location}[{i}]") for i, item in enumerate(self.value)]
 
-    def text(self) -> str:
-        """A name, as it was typed."""
+    def text(self, what: str = "a name") -> str:
+        """Text as it was typed. The error for a list or a mapping expects `what`."""
         if isinstance(self.value, bool) or not isinstance(self.value, str | int | float):
-            self._expected("a name")
+            self._expected(what)
         text = str(self.value).strip()
         if not text.isascii() and re.search("[\ud800-\udfff]", text):
             self._expected("valid Unicode")
@@ -223,9 +223,7 @@ class Field:
 
     def parsed(self, parse: Callable[[str], Value], what: str) -> Value:
         """What `parse` makes of the text. The error for a list or a mapping expects `what`."""
-        if isinstance(self.value, bool) or not isinstance(self.value, str | int | float):
-            self._expected(what)
-        text = self.text()
+        text = self.text(what)
         try:
             return parse(text)
         except InputError as error:

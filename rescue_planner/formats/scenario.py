@@ -6,6 +6,7 @@ from pathlib import Path
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.geo.coordinates import FORMS
+from rescue_planner.formats.geo.projection import Frame
 from rescue_planner.formats.io.decoding import codec_named
 from rescue_planner.formats.io.sources import tracking_inputs
 from rescue_planner.formats.land_section import read_land
@@ -101,11 +102,10 @@ def _read_document(document: Field) -> Scenario:
 
 def _with_conventions(document: Field) -> Field:
     """The same document, whose fields now know its origin, its clock and its encoding."""
-    if "origin" in document:
-        document.frame.state(document["origin"].geo_point())
+    frame = Frame(document.get("origin", Field.geo_point, None))
     clock = document.get("incident_time", lambda field: field.parsed(Clock, "a time"), Clock())
     encoding = document.get("encoding", lambda field: field.parsed(codec_named, "a name"), "")
-    return replace(document, clock=clock, encoding=encoding)
+    return replace(document, frame=frame, clock=clock, encoding=encoding)
 
 
 def _read_site(document: Field) -> Site | None:

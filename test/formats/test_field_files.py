@@ -187,8 +187,8 @@ def test_each_battery_gets_a_qgroundcontrol_plan_that_follows_the_ground(plan, t
         visit.swap is not None for route in read_plan(plan).routes for visit in route.visits
     )
     assert len(list((tmp_path / "uavs").glob("*.plan"))) == swaps + 2
-    scenario, frame = read_scenario(FIELD), Frame()
-    frame.state(scenario.origin)
+    scenario = read_scenario(FIELD)
+    frame = Frame(scenario.origin)
     mission = json.loads((tmp_path / "uavs/uav1-2.plan").read_text())["mission"]
     items = mission["items"]
     assert (items[0]["command"], items[-1]["command"]) == (22, 20)

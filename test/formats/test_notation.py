@@ -71,8 +71,7 @@ def test_norway_svalbard_the_pole_and_the_antimeridian_have_their_zones(lat, lon
 
 @pytest.mark.parametrize("form", FORMS)
 def test_a_typed_position_prints_as_it_was_typed(form):
-    frame = Frame()
-    frame.state(GeoPoint(46.4, 10.3))
+    frame = Frame(GeoPoint(46.4, 10.3))
     point = frame.locate(parse_coordinates(FORMS[form]))
     assert format_position(point, frame.origin, form) == FORMS[form]
 

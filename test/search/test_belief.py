@@ -103,8 +103,7 @@ def scenario(tmp_path):
 def test_a_written_grid_reads_back_centred_on_the_point_last_seen(scenario, tmp_path, name):
     pytest.importorskip("rasterio")
     assert run("belief", scenario, "--at", "20 min", "--cell", 10, "--output", tmp_path / name) == 0
-    frame = Frame()
-    frame.state(GeoPoint(46.5, 10.5))
+    frame = Frame(GeoPoint(46.5, 10.5))
     chances = read_chances(tmp_path / name, frame)
     assert chances.values.sum() == pytest.approx(1, abs=0.01)
     assert math.dist(chances.centres().reshape(-1, 2)[chances.values.argmax()], (300, -200)) < 15

@@ -132,11 +132,6 @@ def _named(flights: Sequence[ExportedFlight]) -> list[ExportedFlight]:
     return [replace(f, name=f"{f.name}-{number}") for number, f in enumerate(flights, 1)]
 
 
-def _occupancy(flights: Sequence[ExportedFlight], airspace: Airspace) -> Occupancy | None:
-    lines = [(flight.name, flight.path.line(airspace)) for flight in flights]
-    return Occupancy(lines) if lines else None
-
-
 def _with_exclusions(flights: Sequence[ExportedFlight]) -> Iterator[ExportedFlight]:
     """Each of two flights that may not be in the air at once names the other."""
     for flight in flights:
@@ -217,7 +212,8 @@ class _Dispatcher:
     def _next(
         self, sortie: Sortie, clearance: float, now: float, others: Sequence[ExportedFlight]
     ) -> tuple[ExportedFlight, Sortie, Sortie | None]:
-        among = replace(self, traffic=_occupancy(others, self.airspace))
+        lines = [(other.name, other.path.line(self.airspace)) for other in others]
+        among = replace(self, traffic=Occupancy(lines) if lines else None)
         flown, rest = among._within_limits(sortie, clearance)
         return among._checked(flown, clearance, now), flown, rest
 

@@ -62,11 +62,6 @@ class Frame:
         """Whether no position at all has been read yet."""
         return self.origin is None and not self._has_metres
 
-    def state(self, origin: GeoPoint) -> None:
-        """Sets the origin that the scenario names."""
-        self.origin = origin
-        self._stated = True
-
     def note_metres(self) -> None:
         """Records that something was given in metres."""
         self._has_metres = True

@@ -53,8 +53,7 @@ def exported(scene, folder, **options):
 
 
 def locate(lat, lon, origin=ORIGIN):
-    frame = Frame()
-    frame.state(origin)
+    frame = Frame(origin)
     return frame.locate(GeoPoint(lat, lon))
 
 

@@ -47,8 +47,7 @@ def tile(path, crs="EPSG:32613", cells=None, unit=1.0, void=None, dtype="float32
 
 
 def read(path, reader=read_elevation):
-    frame = Frame()
-    frame.state(ORIGIN)
+    frame = Frame(ORIGIN)
     return reader(path, frame)
 
 
