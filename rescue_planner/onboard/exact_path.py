@@ -6,10 +6,13 @@ towards whoever lies there. And it can be held to a corner only by a goal that e
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 from rescue_planner.model.geometry import (
     Point,
     Pose,
+    angle_between,
+    bearing,
     between,
     headings,
     path_ahead,
@@ -22,6 +25,9 @@ from rescue_planner.onboard.lookahead import passes_its_end
 
 SPACING = 0.05
 """Metres between poses, as in Nav2's own paths. MPPI counts in poses how far it looks ahead."""
+SHARP = 1.2
+"""Radians. An exact corner lies beyond the place where the robot should turn. Controllers cut a
+gentler one by themselves, but MPPI stalls at the tip of a sharper one, so that is cut for it."""
 LONGEST = 100.0
 """Metres. A longer path would take the agent node too long to put into a message."""
 
@@ -44,7 +50,8 @@ def rest_of(goal: Goal, start: Point, position: Point) -> Goal:
 
 def _turning_points(goal: Goal, start: Point) -> list[Point]:
     points = [start]
-    for corner in (pose.position for pose in goal.poses[:-1]):
-        share = CUT / max(math.dist(corner, points[-1]), CUT) if corner in goal.exact else 0.0
-        points.append(between(corner, points[-1], share))
+    for corner, after in pairwise(pose.position for pose in goal.poses):
+        turn = angle_between(bearing(points[-1], corner), bearing(corner, after))
+        cut = CUT if corner in goal.exact and abs(turn) > SHARP else 0.0
+        points.append(between(corner, points[-1], cut / max(math.dist(corner, points[-1]), CUT)))
     return [*points, goal.poses[-1].position]
