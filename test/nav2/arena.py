@@ -8,6 +8,7 @@ import signal
 import subprocess
 import time
 from contextlib import contextmanager, suppress
+from copy import deepcopy
 from pathlib import Path
 
 import rclpy
@@ -40,6 +41,15 @@ FOR_TWO_CORES = {
     },
 }
 """With the bonds in servers.launch.py, all that differs from Nav2's stock parameters."""
+KEEP_OUT_FILTER = {
+    "filters": ["rescue_keep_out"],
+    "rescue_keep_out": {
+        "plugin": "nav2_costmap_2d::KeepoutFilter",
+        "filter_info_topic": "/coordinator/keep_out_info",
+        "override_lethal_cost": True,
+    },
+}
+"""As the manual gives it."""
 
 
 class Robot:
@@ -119,6 +129,9 @@ class Robot:
             nodes[name]["ros__parameters"] |= changes
         if controller == "pure_pursuit":
             nodes["controller_server"]["ros__parameters"]["FollowPath"] = {"plugin": PURE_PURSUIT}
+        if self.arena.has_keep_out_filter:  # Copies, since ROS reads no YAML aliases.
+            for costmap in ("global_costmap", "local_costmap"):
+                nodes[costmap][costmap]["ros__parameters"] |= deepcopy(KEEP_OUT_FILTER)
         # The stock launch file adds the namespace to its own copy, which the costmaps never see.
         path = self.arena.folder / f"{self.name}.yaml"
         path.write_text(yaml.safe_dump(nodes))
@@ -145,6 +158,8 @@ class Robot:
 
 
 class Arena(Bench):
+    has_keep_out_filter = False
+
     def __init__(self, folder):
         super().__init__(folder)
         self.plans = self.heard(msg.Plan, "coordinator/plan", LATCHED)

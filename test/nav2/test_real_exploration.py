@@ -71,7 +71,7 @@ def test_a_robot_searches_a_flat_from_a_growing_map_and_goes_home(arena, tmp_pat
     arena.begin()
     began = time.monotonic()
     arena.until(lambda: robot.position[0] > 7)
-    arena.until(lambda: "all searched" in arena.log)
+    arena.until(lambda: "all searched" in arena.log, patience=600)  # It takes about four minutes.
     print(f"searched in {time.monotonic() - began:.0f} s, from {len(slam.maps)} maps")
     arena.until_over()
     mapped = slam.maps[-1].counts()["free"] / slam.truth.counts()["free"]
