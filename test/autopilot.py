@@ -11,8 +11,7 @@ from rescue_planner.mavlink.autopilots import ARDUPILOT
 from rescue_planner.model.land import GeoPoint
 
 ORIGIN = GeoPoint(46.5, 10.5)
-FRAME = Frame()
-FRAME.state(ORIGIN)
+FRAME = Frame(ORIGIN)
 WAYPOINT, LAND, TAKE_OFF = 16, 21, 22
 ACCEPTED, ERROR, NO_SPACE, OUT_OF_SEQUENCE, DENIED = 0, 1, 4, 13, 14
 
