@@ -1,6 +1,7 @@
 """Whole missions over DDS."""
 
 import json
+import re
 from itertools import pairwise
 
 import rescue_planner.msg as msg
@@ -95,20 +96,21 @@ def test_assignment_negative_report_detection_and_arrival(bench):
         Puppet(bench, "uav", (50, 50)),
     )
     station = Station(bench, scenario=str(scenario))
-    bench.until(lambda: flyer.goals and lists and "Search z" in lists[-1].data.partition("uav")[0])
+
+    def first_area():
+        found = lists and re.search(r"Search (z\d+)", lists[-1].data.partition("uav")[0])
+        return found and found[1]
+
+    area = bench.until(lambda: flyer.goals and first_area())
     assert flyer.poses(0)[-1].z == 40
 
     assert (
         "unknown sub-area"
         in bench.call(ReportProgress, "report_progress", team="t", subject="z9").message
     )
-    assert bench.call(ReportProgress, "report_progress", team="t", subject="z0").success
-    bench.until(
-        lambda: (
-            "planning: t has searched z0" in bench.log
-            and "Search z0" not in lists[-1].data.partition("uav")[0]
-        )
-    )
+    assert bench.call(ReportProgress, "report_progress", team="t", subject=area).success
+    # A plan under a time limit may end with that area again, but does not begin with it.
+    bench.until(lambda: f"planning: t has searched {area}" in bench.log and first_area() != area)
 
     found = msg.Survivor(id="hiker", position=point_message((250, 60)))
     bench.insist(
