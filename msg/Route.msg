@@ -6,3 +6,4 @@ string called_off            # The id of a task to drop even if work at its stop
 string hold_task             # If set, the robot goes no farther than this task until told more,
 float64 hold_short_by        # and stops this many metres before the end of its path.
 Area[] keep_out              # The agent enters none of these. If it is in one, it may only leave.
+geometry_msgs/Point[] people # They lie near the robot or its route. It stops if it strays towards one.

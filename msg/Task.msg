@@ -13,4 +13,4 @@ float64 not_before
 float64 deadline
 float64 duration
 bool any_way                 # The robot may find its own way to the end of the path.
-geometry_msgs/Point[] exact_corners  # Points of the path that must not be cut, as a person lies near.
+geometry_msgs/Point[] exact_corners  # The ends of the legs that pass someone. With any, keep to this very path.

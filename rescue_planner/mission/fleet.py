@@ -263,6 +263,8 @@ class Fleet:
             member = situation.members[event.agent.id]
             if member.available and self._passing.is_due(member):
                 self._bend_further(member)
+            if member.id not in self._unsent and self._passing.must_tell(member):
+                self._issue(member)
 
     def _bend_further(self, member: Member) -> None:
         """Adds detours to the route, and sends it only if the released part changes."""
@@ -301,7 +303,8 @@ class Fleet:
         member.sent_at = self._situation.now
         self._called_off[member.id] = member.called_off
         route = Dispatch(self._mission, member.id, member.sequence, tasks, member.called_off, hold)
-        self._situation.commands.append(replace(route, keep_out=self._keep_out_for(member.agent)))
+        keep_out, people = self._keep_out_for(member.agent), self._passing.tell(member)
+        self._situation.commands.append(replace(route, keep_out=keep_out, people=people))
 
 
 def _area_of(polygon: "Polygon") -> Area:

@@ -15,16 +15,18 @@ from rescue_planner.mission.state import Transient
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, path_ahead, path_length, point_along
 from rescue_planner.model.site import Site
-from rescue_planner.model.tasks import CUT, Kind, Task
-from rescue_planner.terrain.berths import Berths
+from rescue_planner.model.tasks import Kind, Task, without_a_halt
+from rescue_planner.terrain.berths import MOVED_ASIDE, Berths
+from rescue_planner.terrain.stretch_search import DRIVEN
 
 SHORT_STOP = 0.35
 """Metres before the end of its path from which a robot sets out on the next, as Nav2 counts a goal
 as reached before it is."""
-MOVED_ASIDE = 0.55
-"""Metres by which the end of a task may move to be off someone, and still serve."""
-OFF_THE_START = 0.04
+OFF_THE_START = 0.2
 """Metres from where a path begins, beyond which its first corner may no longer suit the robot."""
+TOLD_WITHIN, KNOWN_WITHIN = 6.0, 3.0
+"""Metres round a robot. Each route tells it of the people within the first, and one is sent when
+it has not been told of someone within the second."""
 NO_DELAY = 0.01
 """Seconds. Less is rounding, for which no route is sent again."""
 
@@ -45,6 +47,8 @@ class _Route:
     """Whether a task that may soon be released has yet to be bent."""
     begun: str = ""
     """The id of the last task that was fitted to where the robot really was."""
+    told: frozenset[Point] = frozenset()
+    """The people of whom the robot was told with its last route."""
 
 
 class Passing:
@@ -71,6 +75,21 @@ class Passing:
         if (route := self._routes.get(member.id)) is None or not member.tasks:
             return False
         return route.is_unfinished or not (member.working_on or route.begun == member.tasks[0].id)
+
+    def tell(self, member: Member) -> tuple[Point, ...]:
+        """The people to send with a route, so that the robot stops if Nav2 leads it to one."""
+        if (route := self._routes.get(member.id)) is None or not member.tasks:
+            return ()
+        around = self._berths_of(member.agent).near([member.last_position], TOLD_WITHIN)
+        route.told = around.union(*(cleared.near for cleared in route.cleared))
+        return tuple(sorted(route.told))
+
+    def must_tell(self, member: Member) -> bool:
+        """Whether the robot has come near someone of whom it knows nothing."""
+        if (route := self._routes.get(member.id)) is None or not member.tasks:
+            return False
+        around = self._berths_of(member.agent).near([member.last_position], KNOWN_WITHIN)
+        return not around <= route.told
 
     def cleared(self, member: Member, tasks: tuple[Task, ...]) -> tuple[Task, ...]:
         """The route with its detours. It also sets how far the member may be released."""
@@ -142,7 +161,7 @@ class Passing:
         site, land = self._situation.site, self._situation.land
         berths = self._berths.value.get(agent.radius)
         if berths is None or berths.site is not site or berths.land is not land:
-            berths = Berths(agent, site, land, self._people, CUT)
+            berths = Berths(agent, site, land, self._people, DRIVEN)
             self._berths.value[agent.radius] = berths
         return berths
 
@@ -151,28 +170,30 @@ class Passing:
     ) -> Task:
         is_on_it = is_under_way or math.dist(start, task.path[0]) < SHORT_STOP
         ahead = path_ahead(task.path, start) if is_on_it else (start, *task.path)
-        if task.kind is Kind.RESCUE:
-            reach = self._situation.scenario.rescue.reach_of(member.agent)
-            path = berths.round_people(ahead, task.facing, reach)
-        else:
-            path = berths.round_people(ahead, None, MOVED_ASIDE)
+        # A sweep must keep its ground, and open ground has no walls to keep off.
+        bend = berths.round_people if task.sweeps or berths.site is None else berths.redrawn
+        person = task.facing if task.kind is Kind.RESCUE else None
+        reach = self._situation.scenario.rescue.reach_of(member.agent) if person else MOVED_ASIDE
+        path = bend(ahead, person, reach)
         share_left = min(path_length(ahead) / max(path_length(task.path), 1e-9), 1.0)
-        exact_corners = berths.exact_corners(path)
+        exact_corners = berths.exact_corners(path, person)
+        if len(task.path) > 2 and not (exact_corners or task.any_way or task.sweeps):
+            path = without_a_halt(path)
         bent = replace(
             task,
             path=path,
             leave_at=task.due - share_left * (task.due - task.leave_at),
             exact_corners=exact_corners,
-            any_way=task.any_way and berths.near(path) == {task.facing} and not exact_corners,
+            any_way=task.any_way and not exact_corners,
         )
         return _with_time_for_detours(bent, member)
 
 
 def _with_time_for_detours(task: Task, member: Member, share_left: float = 1.0) -> Task:
     """The planner timed a way that nobody lay on. `share_left` of the path is still to drive."""
-    extra = member.pace.seconds_for(task.path) - (task.due - task.leave_at)
-    if extra <= 0 or not task.exact_corners:
+    if not task.exact_corners:
         return task
+    extra = max(member.pace.seconds_for(task.path) - (task.due - task.leave_at), 0.0)
     leave_at = task.leave_at - (1 - share_left) * extra
     return replace(task, leave_at=leave_at, due=task.due + share_left * extra)
 

@@ -10,6 +10,7 @@ from rescue_planner.registry import planner
 from rescue_planner.rescue.problem import Depot, Progress, RescueProblem, Survivor
 from rescue_planner.terrain.berths import Berths
 from rescue_planner.terrain.router import RouterCache
+from rescue_planner.terrain.stretch_search import DRIVEN
 
 
 def warm_up() -> None:
@@ -48,4 +49,5 @@ def warm_up_maps() -> None:
         router.distances(stands)
         router.turning(stands)
         path = router.path(stands[0], stands[1], clearance=1.0)
-    Berths(Agent("r", path[0], 1.0, radius=0.2), None, None, path[-1:]).round_people(tuple(path))
+    robot = Agent("r", path[0], 1.0, radius=0.2)
+    Berths(robot, None, None, path[-1:], DRIVEN).round_people(tuple(path))

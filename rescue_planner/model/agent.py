@@ -19,6 +19,8 @@ KINDS = ("robot", "uav", "team")
 MOST_AGENTS = 200  # The planners' tables grow with the fleet, so a larger one is refused.
 USUAL_RADIUS = 0.22
 """Metres, as in Nav2's stock parameters. A robot on a map has it, unless it states another."""
+BERTH = 0.3
+"""Metres between a robot's body and a person. Someone who lies is below most lasers."""
 FULL_STOP = 1.0
 """Metres. A shorter leg loses only its share of an agent's `stop_time`."""
 

@@ -10,6 +10,8 @@ Place = Point | str
 """A position, or the name of a row in a distance table."""
 SHORTEST_LEG = 0.1
 """Metres. A robot does not turn to follow a shorter piece of a path."""
+CUT_OFF = 1.5
+"""Metres of a path that a robot may leave out at a hairpin."""
 
 
 class Pose(NamedTuple):
@@ -34,11 +36,15 @@ def between(start: Point, end: Point, share: float) -> Point:
     return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
 
 
-def distance_to_leg(point: Point, start: Point, end: Point) -> float:
+def nearest_on_leg(point: Point, start: Point, end: Point) -> Point:
     run, rise = end[0] - start[0], end[1] - start[1]
     along = (point[0] - start[0]) * run + (point[1] - start[1]) * rise
     share = along / (run * run + rise * rise) if start != end else 0.0
-    return math.dist(point, between(start, end, min(max(share, 0.0), 1.0)))
+    return between(start, end, min(max(share, 0.0), 1.0))
+
+
+def distance_to_leg(point: Point, start: Point, end: Point) -> float:
+    return math.dist(point, nearest_on_leg(point, start, end))
 
 
 def path_ahead(path: Sequence[Point], position: Point) -> tuple[Point, ...]:
@@ -48,14 +54,29 @@ def path_ahead(path: Sequence[Point], position: Point) -> tuple[Point, ...]:
     return (position, *path[passed:])
 
 
+def rest_of_path(path: Sequence[Point], position: Point, moved: float) -> tuple[Point, ...]:
+    """From its point nearest to a robot that has `moved` so many metres since it was at the start.
+
+    Unlike `path_ahead`, it does not skip to where the path later comes by again.
+    """
+    feet = [nearest_on_leg(position, *leg) for leg in pairwise(path_up_to(path, moved + CUT_OFF))]
+    passed = min(range(len(feet)), key=lambda leg: math.dist(position, feet[leg]))
+    return (feet[passed], *path[passed + 1 :])
+
+
+def path_up_to(path: Sequence[Point], metres: float) -> tuple[Point, ...]:
+    """Its first so many metres."""
+    left = max(metres, 0.0)
+    for count, (start, end) in enumerate(pairwise(path), 1):
+        if left < (length := math.dist(start, end)):
+            return (*path[:count], between(start, end, left / length))
+        left -= length
+    return tuple(path)
+
+
 def point_along(path: Sequence[Point], share: float) -> Point:
     """The point after this share of the path's length."""
-    left = max(share, 0.0) * path_length(path)
-    for start, end in pairwise(path):
-        if left < (length := math.dist(start, end)):
-            return between(start, end, left / length)
-        left -= length
-    return path[-1]
+    return path_up_to(path, share * path_length(path))[-1]
 
 
 def samples_along(path: Sequence[Point], spacing: float) -> list[Point]:

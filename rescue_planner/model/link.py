@@ -38,6 +38,8 @@ class Dispatch:
     """Set by traffic control. None releases the whole route."""
     keep_out: tuple[Area, ...] = ()
     """All that the agent may not enter, whichever way its navigator takes."""
+    people: tuple[Point, ...] = ()
+    """Those who lie near the robot or its route, and whom it may not drive over."""
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,6 @@ NOT_WORTH_MOVING = 0.5
 """Metres. An agent gets no task for a shorter way."""
 POSE_SPACING = 1.2
 """Metres. A point that is much nearer to the robot is not sent to Nav2."""
-CUT = 0.28
-"""Metres before an exact corner at which a robot turns for the next. Paths allow for this."""
 LOOK = "look"
 """The mode of a move that is part of a building search."""
 NOWHERE = ((0.0, 0.0),)
@@ -58,7 +56,7 @@ class Task:
     any_way: bool = False
     """Whether the robot may find its own way to the end of the path."""
     exact_corners: tuple[Point, ...] = ()
-    """The points of the path that the robot must not cut, as a person lies near."""
+    """The ends of the legs that pass someone. With any, the robot must keep to this very path."""
 
     def __post_init__(self) -> None:
         require(self.path, f"the task {self.id!r} has no path")

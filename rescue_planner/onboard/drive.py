@@ -20,7 +20,9 @@ from rescue_planner.model.geometry import (
 from rescue_planner.model.link import Area
 from rescue_planner.model.parameters import parameter, require_in_range
 from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.onboard.berth_guard import must_turn_first, nears_someone
 from rescue_planner.onboard.geofence import LEAST_CUTS, Geofence
+from rescue_planner.onboard.motion import ON_PATH, Motion
 from rescue_planner.onboard.track import Track
 
 SETTLED = 3.0
@@ -61,7 +63,11 @@ class Goal:
     any_way: bool = False
     """Whether only the stop matters, so that the navigator may choose another way there."""
     exact: frozenset[Point] = frozenset()
-    """The corners that must not be cut, as a person lies near."""
+    """The corners that must not be cut, as a person or a keep-out area lies near."""
+    by_controller: bool = False
+    """Whether Nav2's controller is to follow the very path, without the planner."""
+    turns_first: bool = False
+    """Whether the controller must then face along the path before it drives off."""
 
 
 class Drive:
@@ -82,11 +88,13 @@ class Drive:
         self._fenced: tuple[Sequence[Area], Sequence[Point]] = (), ()
         """The areas and the path that `_fence` is for."""
         self._aims = {corner: corner for corner in task.exact_corners}
-        self._has_strayed = False
+        self._strayed_to = ""
+        """What the robot was heading for, off its path, when it had to be stopped."""
+        self._motion = Motion(position)
         self._track = Track(now, position)
         self._ahead = list(task.path if task.sweeps else path_ahead(task.path, position)[1:])
         self._way = (position, *self._ahead)
-        if self._ahead[0] not in task.exact_corners:
+        if task.sweeps or not task.exact_corners:
             self._pass_points(position, 0.0)
         self.goal = None if len(self._ahead) == 1 and self._at_stop else self._new_goal(onward)
         if self.goal is None:
@@ -106,8 +114,8 @@ class Drive:
         """Why the drive has failed, if it has."""
         if self.arrived_at is not None:
             return ""
-        if self._has_strayed:
-            return "the robot left its path, and was stopped at a keep-out area"
+        if self._strayed_to:
+            return f"the robot left its path, and was stopped at {self._strayed_to}"
         if self._ended and self._seen_at - self._ended[0] >= self._limits.result_grace:
             missed = self._ahead[0] if self.task.sweeps else self.task.path[-1]
             gap = math.dist(self._position, missed)
@@ -134,8 +142,9 @@ class Drive:
             return False
         if task.sweeps:
             return task.path == self.task.path
-        if not set(task.exact_corners) <= set(self.task.exact_corners):
-            return False
+        if task.exact_corners:
+            left = path_ahead(task.path, self._position)[1:]
+            return bool(self.task.exact_corners) and _lie_on(left, self._way, ON_PATH)
         if task.any_way and self.goal is not None and self.goal.any_way:
             return True
         return _lie_on(self._ahead, task.path) and _lie_on(task.path[1:], self._way)
@@ -162,6 +171,20 @@ class Drive:
         if aims != self._aims or self.goal.any_way:
             self._aim(self.goal, aims)
 
+    def set_out_among(self, people: Sequence[Point], agent: Agent) -> None:
+        """Call it at once if the robot has been at rest, and so may face any way."""
+        if self.goal and self.goal.by_controller and must_turn_first(agent, self._way, people):
+            self.goal = replace(self.goal, turns_first=True)
+
+    def guard(self, people: Sequence[Point], agent: Agent) -> None:
+        """Call it after each `observe`. The drive fails if the robot strays where it may not be."""
+        if not self._motion.take(self._position, self._seen_at):
+            return
+        if self._fence is not None and self._fence.must_stop(self._motion):
+            self._strayed_to = "a keep-out area"
+        elif nears_someone(self._motion, agent, self.task.path, people):
+            self._strayed_to = "a person"
+
     def end(self, now: float, detail: str) -> None:
         """The navigator has finished with the goal, whatever it may think of the result."""
         is_aiming_beyond = any(self._aims.get(point, point) != point for point in self._ahead[:1])
@@ -180,8 +203,6 @@ class Drive:
         believable = 2 * speed * max(now - self._seen_at, LONGEST_GAP)
         self._pass_points(position, min(math.dist(self._position, position), believable))
         self._track.add(now, position)
-        if self._fence is not None and self._fence.must_stop(position, now):
-            self._has_strayed = True
         self._position = position
         self._seen_at = now
         if math.dist(position, self._stirred_from) > STIRRED:
@@ -199,7 +220,7 @@ class Drive:
         went_round = self._track.is_detour_from(self._way)
         is_fair_sample = self.arrived_at is not None and not (self._was_held_up or went_round)
         # A passage in which we stopped the robot ourselves is not shut.
-        met_obstacle = (self.failure or went_round) and not (self._has_strayed or self.is_barred)
+        met_obstacle = (self.failure or went_round) and not (self._strayed_to or self.is_barred)
         return Outcome(
             now,
             agent,
@@ -235,7 +256,8 @@ class Drive:
         yaws = headings([self._position, *points], facing)[1:]
         poses = tuple(Pose(*point, yaw) for point, yaw in zip(points, yaws, strict=True))
         any_way = task.any_way and not task.sweeps
-        return Goal(poses, task.sweeps, task.altitude, any_way, frozenset(task.exact_corners))
+        exact = frozenset(task.exact_corners)
+        return Goal(poses, task.sweeps, task.altitude, any_way, exact, by_controller=bool(exact))
 
     def _aim(self, goal: Goal, aims: dict[Point, Point]) -> None:
         """Replaces the goal by one that follows the path, and cuts none of these corners."""
@@ -243,7 +265,12 @@ class Drive:
         points = [*(aims.get(point, point) for point in self._ahead[:-1]), self._ahead[-1]]
         yaws = [*headings(points)[:-1], goal.poses[-1].yaw]
         poses = tuple(Pose(*point, yaw) for point, yaw in zip(points, yaws, strict=True))
-        self.goal = replace(goal, poses=poses, any_way=False, exact=frozenset(aims.values()))
+        exact = frozenset(aims.values())
+        # The controller would cut the corner of an area, where the path may touch the outline.
+        by_controller = goal.by_controller and exact <= set(self.task.exact_corners)
+        self.goal = replace(
+            goal, poses=poses, any_way=False, exact=exact, by_controller=by_controller
+        )
 
     def _pass_points(self, position: Point, step: float) -> None:
         """Drops the points that the robot has passed. A long step may have skipped a corner."""
@@ -261,6 +288,6 @@ class Drive:
                 self._ahead = list(path_ahead([self._position, *ahead], position)[1:])
 
 
-def _lie_on(points: Sequence[Point], path: Sequence[Point]) -> bool:
+def _lie_on(points: Sequence[Point], path: Sequence[Point], within: float = SAME_WAY) -> bool:
     legs = list(pairwise((path[0], *path)))
-    return all(any(distance_to_leg(point, *leg) <= SAME_WAY for leg in legs) for point in points)
+    return all(any(distance_to_leg(point, *leg) <= within for leg in legs) for point in points)

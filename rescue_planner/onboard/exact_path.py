@@ -1,57 +1,100 @@
-"""The very path that Nav2's controller is to follow, past people and keep-out areas.
+"""The very path that Nav2's controller is to follow past people.
 
-Nav2's own planner knows of neither. Between two poses it keeps clear of the walls, and so swings
-towards whoever lies there. And it can be held to a corner only by a goal that ends there.
+Nav2's own planner knows nothing of them. Between two poses it keeps clear of the walls, and so
+swings towards whoever lies there. And it can be held to a corner only by a goal that ends there.
 """
 
 import math
-from dataclasses import replace
+from collections.abc import Sequence
 from itertools import pairwise
 
 from rescue_planner.model.geometry import (
     Point,
     Pose,
-    angle_between,
     bearing,
-    between,
+    distance_to_leg,
     headings,
-    path_ahead,
     path_length,
+    path_up_to,
+    rest_of_path,
     samples_along,
 )
-from rescue_planner.model.tasks import CUT
 from rescue_planner.onboard.drive import Goal
-from rescue_planner.onboard.lookahead import passes_its_end
 
-SPACING = 0.05
-"""Metres between poses, as in Nav2's own paths. MPPI counts in poses how far it looks ahead."""
-SHARP = 1.2
-"""Radians. An exact corner lies beyond the place where the robot should turn. Controllers cut a
-gentler one by themselves, but MPPI stalls at the tip of a sharper one, so that is cut for it."""
-LONGEST = 100.0
-"""Metres. A longer path would take the agent node too long to put into a message."""
+POSE_SPACING = 0.05
+"""Metres, as in Nav2's own paths. MPPI counts in poses how far it looks ahead."""
+RENEWAL = 5.0
+"""Metres that the robot drives before a stretch which stops short of the goal is renewed."""
+FACING = 0.4  # Metres along the path, at which lies the point that a robot first turns to.
+OWN_END = 1.5
+"""Metres that a stretch keeps from its last pose until it is really there.
 
-
-def exact_path(goal: Goal, position: Point) -> Goal | None:
-    """The goal with a pose at every step from `position`, or None if it is not to be driven so."""
-    path = _turning_points(goal, position)
-    if not goal.exact or path_length(path) > LONGEST or passes_its_end(path):
-        return None
-    points = samples_along(path, SPACING)
-    poses = (Pose(*point, yaw) for point, yaw in zip(points[:-1], headings(points), strict=False))
-    return replace(goal, poses=(*poses, goal.poses[-1]), through=True)
+Within 1.4 m of it, the stock controller lets go of the path and creeps towards that pose.
+"""
 
 
-def rest_of(goal: Goal, start: Point, position: Point) -> Goal:
-    """What is left of a goal for a robot that set out from `start`."""
-    ahead = len(path_ahead(_turning_points(goal, start), position)) - 1
-    return replace(goal, poses=goal.poses[-ahead:])
+class ExactPath:
+    """Cuts a goal into stretches for the controller. Call `stretch` with each position."""
+
+    def __init__(self, goal: Goal, position: Point, longest: float) -> None:
+        self._goal = goal
+        self._longest = longest
+        self._position = position
+        self._ahead = (position, *(pose.position for pose in goal.poses))
+        self._stretch: Goal | None = None
+        self._renewal = 0.0
+        """The metres that are left of the goal when the stretch is to be renewed."""
+        self._turn: Goal | None = None
+        if goal.turns_first:
+            yaw = bearing(position, path_up_to(self._ahead, FACING)[-1])
+            self._turn = Goal((Pose(*position, yaw),), through=True, by_controller=True)
+
+    @property
+    def poses_ahead(self) -> tuple[Pose, ...]:
+        """Those of the goal that the robot has yet to pass."""
+        return self._goal.poses[1 - len(self._ahead) :]
+
+    def stretch(self, position: Point) -> Goal:
+        """The same object until the controller needs another."""
+        if self._turn is not None:
+            return self._turn
+        self._ahead = rest_of_path(self._ahead, position, math.dist(self._position, position))
+        self._position = position
+        left = path_length(self._ahead)
+        if self._stretch is None or left < self._renewal:
+            metres = min(left, self._longest)
+            while passes_its_end(points := path_up_to(self._ahead, metres)):
+                metres -= OWN_END / 2
+            poses = [Pose(*point, yaw) for point, yaw in zip(points, headings(points), strict=True)]
+            if metres == left:
+                poses[-1] = self._goal.poses[-1]
+            self._renewal = 0.0 if metres == left else left - min(RENEWAL, metres / 2)
+            self._stretch = Goal(tuple(poses), through=True, by_controller=True)
+        return self._stretch
+
+    def end_turn(self) -> bool:
+        """For when the controller has finished a stretch. Returns whether that was the turn."""
+        turn, self._turn = self._turn, None
+        return turn is not None
+
+    def repeat(self) -> None:
+        """Makes the next stretch a new one."""
+        self._stretch = None
 
 
-def _turning_points(goal: Goal, start: Point) -> list[Point]:
-    points = [start]
-    for corner, after in pairwise(pose.position for pose in goal.poses):
-        turn = angle_between(bearing(points[-1], corner), bearing(corner, after))
-        cut = CUT if corner in goal.exact and abs(turn) > SHARP else 0.0
-        points.append(between(corner, points[-1], cut / max(math.dist(corner, points[-1]), CUT)))
-    return [*points, goal.poses[-1].position]
+def at_every_step(poses: Sequence[Pose]) -> list[Pose]:
+    """The corners of a stretch, with the poses between them that a controller needs."""
+    points = samples_along([pose.position for pose in poses], POSE_SPACING)
+    steps = (Pose(*point, yaw) for point, yaw in zip(points[:-1], headings(points), strict=False))
+    return [*steps, poses[-1]]
+
+
+def passes_its_end(path: Sequence[Point]) -> bool:
+    """Whether the path comes near its last point, and then leaves it again."""
+    end = path[-1]
+    was_near = False
+    for start, corner in pairwise(path):
+        was_near = was_near or distance_to_leg(end, start, corner) <= OWN_END
+        if was_near and math.dist(corner, end) > OWN_END:
+            return True
+    return False

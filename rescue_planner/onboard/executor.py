@@ -86,6 +86,7 @@ class Executor:
         memory.tasks = route.tasks
         memory.hold = route.hold
         memory.keep_out = route.keep_out
+        memory.people = route.people
         if memory.stay is not None and memory.stay.task.id == route.called_off:
             memory.stay = None
         if not route.tasks:
@@ -177,12 +178,16 @@ class Executor:
                 self._drive = None
             self._is_held = self._must_hold(task, position)
             if self._drive is None or not (self._drive.task == task or self._drive.serves(task)):
+                was_at_rest = self._drive is None
                 self._drive = Drive(task, position, now, self._limits, self._path_after(task))
+                if was_at_rest:
+                    self._drive.set_out_among(self.memory.people, self.agent)
             drive = self._drive
             drive.take(task)
             if self.agent.kind == "robot":  # A pilot finds its own way round, and people do too.
                 drive.keep_out_of(self.memory.keep_out, self.agent)
             drive.observe(position, now, self.agent.speed)
+            drive.guard(self.memory.people, self.agent)
             if fault or manoeuvring:
                 drive.excuse()
             if drive.failure or (now > task.deadline and self._would_cost_others(drive, now)):

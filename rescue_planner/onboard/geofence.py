@@ -1,7 +1,6 @@
 """Keeps a robot out of the areas that its navigator may know nothing of."""
 
 import math
-from collections import deque
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -15,21 +14,12 @@ from rescue_planner.model.access import shape_of
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, between, distance_to_leg
 from rescue_planner.model.link import Area
+from rescue_planner.onboard.motion import ON_PATH, Motion
 
 SKIN = 0.01
 """Metres. A path that goes no deeper into an area only touches its outline."""
-ON_PATH = 0.05
-"""Metres from its path within which a robot is taken to follow it, wherever it is heading."""
-BASELINE = 0.1
-"""Metres of travel that show a heading. Less could be the jitter of localisation."""
-FRESH = 2.0
-"""Seconds. Poses that are farther apart do not show where the robot is heading now."""
-SHORTEST_INTERVAL = 0.05
-"""Seconds. Poses that come in a burst do not show a burst of speed."""
 AIM, AIM_SPREAD = 0.25, 0.15
 """Metres by which Nav2 may miss a pose that it is heading for, and more for each metre to go."""
-STOPPING_TIME = 0.7
-"""Seconds for the next pose to come, for Nav2 to take the cancellation, and for braking."""
 CUT = 0.8
 """Metres before a corner from which Nav2 may head for the next one."""
 LEAST_CUTS = 0.3, 0.2, 0.1
@@ -53,7 +43,6 @@ class Geofence:
         """
         self._radius = agent.radius
         self._path = path = _from_nearest_point(path, position)
-        self._poses: deque[tuple[float, Point]] = deque(maxlen=100)
         shapes = [make_valid(Polygon(area.outline, area.holes)) for area in areas]
         around = [shape for shape in shapes if shape.intersects(Spot(position))]
         self._ahead = unary_union([s for s in shapes if not s.intersects(Spot(position))])
@@ -80,32 +69,22 @@ class Geofence:
                 aims[corner] = corner if _enters(shape_of([corner, aim]), self._ahead) else aim
         return aims
 
-    def must_stop(self, position: Point, now: float) -> bool:
-        """Takes each pose. True if the robot has left its path, and is about to enter an area."""
-        poses = self._poses
-        while poses and now - poses[0][0] > FRESH:
-            poses.popleft()
-        if poses and poses[-1][1] == position:
-            return False
-        poses.append((now, position))
+    def must_stop(self, motion: Motion) -> bool:
+        """Whether the robot has left its path, and is about to enter an area."""
+        position = motion.position
         if any(distance_to_leg(position, *leg) <= ON_PATH for leg in pairwise(self._path)):
             return False
-        return bool(self._forbidden.intersects(shape_of([position, self._halt(position, now)])))
+        return bool(self._forbidden.intersects(shape_of([position, self._halt(motion)])))
 
-    def _halt(self, position: Point, now: float) -> Point:
+    def _halt(self, motion: Motion) -> Point:
         """Where the robot's front would come to rest, if it were stopped now."""
-        behind = ((t, at) for t, at in reversed(self._poses) if math.dist(at, position) >= BASELINE)
-        then, origin = next(behind, (now, position))
-        if then == now:
-            return position
-        metres = math.dist(origin, position)
-        reach = self._radius + STOPPING_TIME * metres / max(now - then, SHORTEST_INTERVAL)
-        halt = between(origin, position, 1 + reach / metres)
+        position, halt = motion.position, motion.halt(self._radius)
         # A robot that heads for a corner or the stop of its path will turn or halt there.
         corners = (
             point
             for point in self._path
-            if distance_to_leg(point, origin, halt) <= AIM + AIM_SPREAD * math.dist(position, point)
+            if distance_to_leg(point, position, halt)
+            <= AIM + AIM_SPREAD * math.dist(position, point)
         )
         return min((halt, *corners), key=lambda point: math.dist(position, point))
 

@@ -6,6 +6,7 @@ overlooked. It reports success wherever a path comes near its own end. And it re
 a rolling costmap. So it gets a short stretch, which is renewed whenever a pose is passed.
 
 Nav2 drops every pose within 0.7 m but the last, so a corner that must not be cut ends a stretch.
+Near people, the planner gets the goal only once the controller has failed at its `ExactPath`.
 """
 
 import math
@@ -14,18 +15,16 @@ from itertools import pairwise
 
 from rescue_planner.model.geometry import Point, Pose, bearing, distance_to_leg, samples_along
 from rescue_planner.onboard.drive import Goal, Limits
+from rescue_planner.onboard.exact_path import ExactPath, passes_its_end
 
 PASSED = 0.8
 """Metres. More than Nav2's own 0.7, or we would send again what it has already dropped."""
 EXACT_SHARE = 0.75
 """Of the arrival tolerance, within which an exact corner is passed. Nav2 stops at 0.25 m."""
+EXACT_SPACING = 0.7
+"""Metres of a curve that may count as one leg, as the robot halts at each exact corner."""
 MOST_POSES = 20
 """Nav2 plans a path to each of them, every three seconds."""
-OWN_END = 1.5
-"""Metres that a stretch keeps from its last pose until it is really there.
-
-Within 1.4 m of it, the stock controller lets go of the path and creeps towards that pose.
-"""
 SHORTEST_RANGE = 2.0  # Metres. A stretch is never cut shorter, whatever the costmap's size.
 
 
@@ -33,12 +32,15 @@ class Lookahead:
     """Cuts a goal into the stretches that Nav2 is sent. Call `stretch` with each position."""
 
     def __init__(self, limits: Limits) -> None:
+        self.has_controller = True
+        """Whether Nav2's controller can be given a path without the planner."""
         self._spacing = limits.waypoint_spacing
         self._range = limits.goal_range
         self._exactness = EXACT_SHARE * limits.arrival_tolerance
         self._exact: frozenset[Point] = frozenset()
         self._costmap_rolls = False
         self._goal: Goal | None = None
+        self._exact_path: ExactPath | None = None
         self._stretch: Goal | None = None
         self._ahead: list[Pose] = []
         self._through = False
@@ -47,10 +49,13 @@ class Lookahead:
     def stretch(self, goal: Goal | None, position: Point) -> Goal | None:
         """The same object until Nav2 needs another. With `through`, it must not stop at poses."""
         if goal is None:
-            self._goal = self._stretch = None
+            self._goal = self._stretch = self._exact_path = None
             return None
         if goal is not self._goal:
             self._begin(goal, position)
+        if self._exact_path is not None:
+            self._position = position
+            return self._exact_path.stretch(position)
         ahead = self._ahead
         while len(ahead) > 1 and self._has_passed(ahead[0].position, position):
             del ahead[0]
@@ -59,6 +64,17 @@ class Lookahead:
         if self._stretch is None:
             self._stretch = Goal(tuple(ahead[: self._length()]), self._through, goal.altitude)
         return self._stretch
+
+    def end_turn(self) -> bool:
+        """For when Nav2 has finished a stretch. Returns whether that only turned the robot."""
+        return self._exact_path is not None and self._exact_path.end_turn()
+
+    def leave_to_planner(self) -> None:
+        """The controller alone neither finds a way round an obstacle nor makes recoveries."""
+        if self._exact_path is not None:
+            self._ahead = self._spaced(self._exact_path.poses_ahead)
+            self._through = True
+            self._exact_path = None
 
     def shorten(self) -> bool:
         """For when Nav2 finds a pose beyond its costmap. Returns whether nearer ones might do."""
@@ -77,12 +93,16 @@ class Lookahead:
     def repeat(self) -> None:
         """Makes the next stretch a new one, even if it has the same poses."""
         self._stretch = None
+        if self._exact_path is not None:
+            self._exact_path.repeat()
 
     def _begin(self, goal: Goal, position: Point) -> None:
         self._goal = goal
         self._exact = goal.exact
         self._position = position
         self._stretch = None
+        is_exact = goal.by_controller and self.has_controller
+        self._exact_path = ExactPath(goal, position, self._range) if is_exact else None
         stop = goal.poses[-1]
         in_range = not self._costmap_rolls or math.dist(position, stop.position) <= self._range
         self._ahead = [stop] if goal.any_way and in_range else self._spaced(goal.poses)
@@ -104,8 +124,12 @@ class Lookahead:
 
     def _thinned(self, poses: Sequence[Pose]) -> Iterator[Point]:
         last = self._position
-        for pose in poses[:-1]:
-            if pose.position in self._exact or math.dist(pose.position, last) >= self._spacing:
+        for pose, after in pairwise(poses):
+            if pose.position in self._exact:
+                is_needed = math.dist(after.position, last) > EXACT_SPACING
+            else:
+                is_needed = math.dist(pose.position, last) >= self._spacing
+            if is_needed:
                 last = pose.position
                 yield last
 
@@ -121,14 +145,3 @@ class Lookahead:
         while len(path) > 2 and passes_its_end(path):
             path.pop()
         return len(path) - 1
-
-
-def passes_its_end(path: Sequence[Point]) -> bool:
-    """Whether the path comes near its last point, and then leaves it again."""
-    end = path[-1]
-    was_near = False
-    for start, corner in pairwise(path):
-        was_near = was_near or distance_to_leg(end, start, corner) <= OWN_END
-        if was_near and math.dist(corner, end) > OWN_END:
-            return True
-    return False

@@ -50,6 +50,8 @@ class Memory:
     hold: Hold | None = None
     keep_out: tuple[Area, ...] = ()
     """The areas that the agent may not enter. They outlast its route."""
+    people: tuple[Point, ...] = ()
+    """Those who lie near the robot or its route."""
     is_announced: bool = False
     """Whether the hardware has been told of the rescue in hand."""
     boot: str = ""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.model.agent import Agent, require_fleet
+from rescue_planner.model.agent import BERTH, Agent, require_fleet
 from rescue_planner.model.checks import (
     InputError,
     require,
@@ -23,8 +23,6 @@ from rescue_planner.model.site import Site
 MOST_SURVIVORS = 10_000
 MOST_SURVIVORS_ON_A_MAP = 3_000
 MOST_DEPOTS = 50
-BERTH = 0.3
-"""Metres between a robot's body and a person. Someone who lies is below most lasers."""
 
 
 @dataclass(frozen=True)

@@ -207,6 +207,7 @@ def route_message(route: Dispatch, epoch: float) -> msg.Route:
         hold_task=route.hold.task if route.hold else "",
         hold_short_by=float(route.hold.short_by) if route.hold else 0.0,
         keep_out=list(map(area_message, route.keep_out)),
+        people=list(map(point_message, route.people)),
     )
 
 
@@ -215,8 +216,9 @@ def route_from(message: msg.Route, agent: str, epoch: float) -> Dispatch:
     tasks = tuple(task_from(task, epoch) for task in message.tasks)
     hold = Hold(message.hold_task, message.hold_short_by) if message.hold_task else None
     areas = tuple(map(area_from, message.keep_out))
+    people = tuple(map(point_from, message.people))
     return Dispatch(
-        message.mission_id, agent, message.sequence, tasks, message.called_off, hold, areas
+        message.mission_id, agent, message.sequence, tasks, message.called_off, hold, areas, people
     )
 
 

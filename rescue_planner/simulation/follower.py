@@ -1,4 +1,4 @@
-"""A robot under Nav2's two navigators, with the habits that mislead their clients.
+"""A robot under Nav2's navigators or its controller, with the habits that mislead their clients.
 
 A ground robot takes as long as one under Nav2's regulated pure pursuit with default parameters,
 which `make test-nav2` checks.
@@ -19,6 +19,14 @@ from rescue_planner.model.geometry import (
     between,
     distance_to_leg,
 )
+from rescue_planner.simulation.pursuit import (
+    LONGEST_STEP,
+    SHARPEST,
+    Pursuit,
+    along_arc,
+    curvature_to,
+    share_of_speed,
+)
 
 TURN_RATE = 1.5
 """Radians a second when turning on the spot, speeding up included."""
@@ -26,6 +34,8 @@ FREE_AT_REST, FREE_ROLLING = 0.785, 1.0
 """Radians of a turn that cost no time. Nav2's paths round each corner into an arc."""
 START_DELAY = 0.8
 """Seconds that a new goal loses to planning and to gathering speed."""
+CONTROLLER_DELAY = 0.3
+"""The same for a path that goes straight to the controller."""
 APPROACH = 0.6
 """Metres from the stop within which the speed falls in step with the distance."""
 GOAL_TOLERANCE = 0.25  # Metres, as in Nav2's stock goal checker.
@@ -56,6 +66,8 @@ class NavigationGoal:
     """Of the pose that the robot is heading for."""
     pruned: int = 0
     """How many poses Nav2 has seen the robot pass."""
+    pursuit: Pursuit | None = None
+    """Set if the controller has the poses as its path, and there is no planner."""
     code: int = 0
     ended: bool = False
     aborted: bool = False
@@ -81,6 +93,8 @@ class Follower:
         """Whether each leg takes as long as an autopilot needs for it, with its corners."""
         self.solids: Sequence[Follower] = ()
         """The robots against which it stops, as under Nav2's collision monitor."""
+        self.room_at: Callable[[Point], float] = lambda _: math.inf
+        """The metres from a point to the nearest wall, as its laser shows them."""
         self.emergency_stops = 0
         """How often it has had to."""
         self._is_obstructed = False
@@ -98,10 +112,22 @@ class Follower:
         self.goal = NavigationGoal(poses, through, self._speeds_to(poses))
         if replaced is not None and not (through or replaced.through):
             self.goal.missed = replaced.missed
-        if self._has_wheels and not (replaced and replaced.through and through):
+        if self._has_wheels and not (
+            replaced and replaced.through and not replaced.pursuit and through
+        ):
             self._resting = START_DELAY
             self._is_rolling = False
             self._until_pruning = 0.0
+        return self.goal
+
+    def follow(self, path: Sequence[Pose]) -> NavigationGoal:
+        """Gives the controller a path. One that replaces another costs no time."""
+        is_under_way = self.goal is not None and self.goal.pursuit is not None
+        self.stop()
+        pursuit = Pursuit([pose.position for pose in path])
+        self.goal = NavigationGoal(path[-1:], through=True, pursuit=pursuit)
+        if not is_under_way:
+            self._resting = CONTROLLER_DELAY
         return self.goal
 
     def stop(self) -> None:
@@ -127,6 +153,8 @@ class Follower:
             elif goal.index == len(goal.poses):
                 goal.ended = True
                 self.goal = None
+            elif self._way is None and goal.pursuit:
+                seconds = self._pursue(goal, goal.pursuit, seconds, self.agent.speed / slowness)
             elif self._way is None:
                 self._plan(goal)
             elif self._way:
@@ -174,6 +202,30 @@ class Follower:
         else:
             goal.missed.append((goal.index, target))
             goal.index += 1
+
+    def _pursue(
+        self, goal: NavigationGoal, pursuit: Pursuit, seconds: float, speed: float
+    ) -> float:
+        """Drives one step. The controller gives up where the robot would touch a wall."""
+        here = self.pose.position
+        carrot = pursuit.carrot(here)
+        to_go = math.dist(here, goal.poses[-1].position)
+        if to_go < GOAL_TOLERANCE:
+            self._way = []
+            return seconds
+        if not (seconds := self._turn(bearing(here, carrot), seconds, SHARPEST)):
+            return 0.0
+        curvature, room = curvature_to(self.pose, carrot), self.room_at(here)
+        speed *= share_of_speed(curvature, room, to_go)
+        metres = min(speed * seconds, LONGEST_STEP)
+        there = along_arc(self.pose, curvature, metres)
+        if self._brakes(here, there.position):
+            return 0.0
+        if self.room_at(there.position) < min(self.agent.radius, room):
+            self.stop()
+            return 0.0
+        self.pose = there
+        return seconds - metres / speed if metres == LONGEST_STEP else 0.0
 
     def _drive(self, goal: NavigationGoal, way: list[Point], seconds: float, speed: float) -> float:
         """Returns the seconds left over, as do `_settle` and `_turn`."""

@@ -40,6 +40,8 @@ class Robot:
             if stretch is None:
                 self.body.stop()
                 self._goal = None
+            elif stretch.by_controller and self.body.needs_lookahead:
+                self._goal = self.body.follow(stretch.poses)
             else:
                 poses = stretch.poses[-1:] if stretch.any_way else stretch.poses
                 self._goal = self.body.start(poses, stretch.through or len(poses) > 1)
@@ -53,6 +55,8 @@ class Robot:
 
     def _hear_result(self, goal: Goal) -> None:
         """Takes the body's result. It ends the goal only if no further stretch follows."""
+        if not self._lookahead.end_turn() and self._goal and self._goal.aborted:
+            self._lookahead.leave_to_planner()
         if self._stretch_of(goal) is self._stretch:
             self.executor.goal_ended(goal, self._world.now, "Nav2 has finished")
 

@@ -23,6 +23,7 @@ from rescue_planner.simulation.battery import SimulatedBattery
 from rescue_planner.simulation.follower import COSTMAP_RANGE, Follower
 from rescue_planner.simulation.global_planner import is_straight, way_on
 from rescue_planner.simulation.ground_truth import Finding, GroundTruth
+from rescue_planner.simulation.pursuit import room_at
 from rescue_planner.simulation.senses import Cameras, Mapper
 from rescue_planner.terrain.painting import with_obstacle
 from rescue_planner.terrain.router import RouterCache
@@ -52,6 +53,7 @@ class World:
             body.has_inertia = bool(scenario.search and scenario.search.is_real_uav(body.agent))
             if self.site is None:
                 body.costmap_range = COSTMAP_RANGE
+            body.room_at = self._room_at
         solids = [body for body in self.robots.values() if scenario.is_solid(body.agent)]
         for body in solids if self.site else ():
             body.solids = [other for other in solids if other is not body]
@@ -176,6 +178,9 @@ class World:
         if self.site is not None and self.site.zones:
             return self._routers.router(self.site, agent.radius).free_space.slowness_at(position)
         return 1.0 if agent.flies else max(part.difficulty_at(position) for part in self._truths)
+
+    def _room_at(self, position: Point) -> float:
+        return math.inf if self.site is None else room_at(self.site.grid, position)
 
     def _way(self, agent: Agent, start: Point, goal: Point) -> list[Point]:
         if self.site is None or (agent.flies and self.scenario.is_outdoor_search):

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
+from rescue_planner.model.agent import BERTH
 from rescue_planner.model.geometry import Point, path_ahead, path_length, samples_along
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Kind, Task
-from rescue_planner.rescue.problem import BERTH
 from rescue_planner.solving.arrays import Floats
 from rescue_planner.terrain.lattice import Lattice
 from rescue_planner.traffic.crossings import MARGIN, gap_between

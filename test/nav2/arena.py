@@ -31,6 +31,7 @@ from rescue_planner.ros.node import LATCHED
 
 SERVERS = Path(__file__).with_name("servers.launch.py")
 PURE_PURSUIT = "nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController"
+GIVEN_UP = "Aborting bringup"
 FOR_TWO_CORES = {
     "bt_navigator": {"default_server_timeout": 500, "bt_loop_duration": 20},
     # Its laser is cast in Python, and would hold up the wheels. The costmaps use 3 m of it.
@@ -68,7 +69,7 @@ class Robot:
         arena.launch(SERVERS, part="maps", **maps, **self._arguments)
         links = [transform("base_footprint", "base_link"), transform("base_link", "base_scan")]
         arena.publish(f"{self.name}/tf_static", TFMessage(transforms=links), latched=True)
-        self.await_active("truth_server")
+        assert self.await_active("truth_server")
         self._start_simulator()
 
     def start_nav2(self, autostart=True):
@@ -76,7 +77,16 @@ class Robot:
             SERVERS, part="navigation", autostart=autostart, **self._arguments
         )
 
+    def bring_up_nav2(self):
+        """Its lifecycle manager sometimes loses a reply, and then gives up for good."""
+        self.start_nav2()
+        while not self.await_active():
+            self.arena.kill(self.nav2)
+            self.start_nav2()
+
     def await_active(self, server="docking_server"):
+        """Returns False if the lifecycle manager has given up instead."""
+        failures = self.arena.log.count(GIVEN_UP)
         client = self.arena.node.create_client(GetState, f"{self.name}/{server}/get_state")
         states = []
 
@@ -86,8 +96,9 @@ class Robot:
             )
 
         timer = self.arena.node.create_timer(0.5, ask)
-        self.arena.until(lambda: "active" in states)
+        self.arena.until(lambda: "active" in states or self.arena.log.count(GIVEN_UP) > failures)
         self.arena.node.destroy_timer(timer)
+        return "active" in states
 
     def crash(self, server):
         started = rf"\[{server}-\d+\]: process started with pid \[(\d+)\]"
@@ -175,9 +186,10 @@ class Arena(Bench):
         agents = read_scenario(scenario).agents
         robots = [Robot(self, agent, maps, controller, crashable) for agent in agents]
         for robot in robots:
-            robot.start_nav2(autostart)
             if autostart:
-                robot.await_active()
+                robot.bring_up_nav2()
+            else:
+                robot.start_nav2(autostart=False)
             self.launch(ROOT / "launch/robot.launch.py", namespace=robot.name)
             self.until(lambda robot=robot: robot.statuses)
         return robots

@@ -5,7 +5,7 @@ import yaml
 from flat import flat_scenario
 from shapely.geometry import LineString, Point, box
 
-from rescue_planner.rescue.problem import BERTH
+from rescue_planner.model.agent import BERTH
 
 AREA = box(2.5, 0.0, 3.5, 2.5)
 PERSON = (8.0, 1.6)

@@ -12,6 +12,7 @@ from rescue_planner.rescue.solver.screening import Screening
 from rescue_planner.rescue.solver.tables import ROUNDING, VisitSequences
 from rescue_planner.rescue.solver.travel import Travel
 from rescue_planner.terrain.berths import Berths
+from rescue_planner.terrain.stretch_search import SHORTEST
 
 Detours = Callable[[tuple[Point, ...], Point | None, float], tuple[Point, ...]]
 """As `Berths.round_people`."""
@@ -60,7 +61,7 @@ def _detours_for(problem: RescueProblem, agent: Agent) -> Detours | None:
     if problem.progress or problem.distances or not agent.has_body:
         return None
     people = [person.position for person in problem.survivors if person.position]
-    return Berths(agent, problem.site, problem.land, people).round_people
+    return Berths(agent, problem.site, problem.land, people, SHORTEST).round_people
 
 
 def _up_to_first_delay(

@@ -12,10 +12,9 @@ from shapely import geometry
 from shapely.geometry import Polygon
 from std_msgs.msg import Header
 
-from rescue_planner.model.agent import Agent
+from rescue_planner.model.agent import BERTH, Agent
 from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import LONGEST_SIDE, OCCUPIED, Grid
-from rescue_planner.rescue.problem import BERTH
 from rescue_planner.ros.conversions import grid_message
 from rescue_planner.ros.node import LATCHED, BaseNode
 from rescue_planner.runtime.runner import Runner

@@ -1,4 +1,4 @@
-"""One simulated robot as ROS sees it: odometry, tf, Nav2's two actions, and a sensor dropper."""
+"""One simulated robot as ROS sees it: odometry, tf, Nav2's actions, and a sensor dropper."""
 
 import math
 from functools import partial
@@ -6,7 +6,7 @@ from typing import Any
 
 import nav2_msgs.msg
 from geometry_msgs.msg import PoseStamped, TransformStamped
-from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses
+from nav2_msgs.action import FollowWaypoints
 from nav_msgs.msg import Odometry
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from std_msgs.msg import Header, String
@@ -15,13 +15,14 @@ from tf2_msgs.msg import TFMessage
 import rescue_planner.msg as msg
 from rescue_planner.model.geometry import Pose
 from rescue_planner.ros.conversions import pose_from, pose_message
-from rescue_planner.ros.navigators.nav2.actions import THROUGH_POSES, WAYPOINTS
+from rescue_planner.ros.navigators.nav2.actions import ACTIONS, PATH, THROUGH_POSES
 from rescue_planner.ros.node import LATCHED, BaseNode
 from rescue_planner.simulation.follower import NO_VALID_PATH, Follower, NavigationGoal
 from rescue_planner.simulation.world import World
 
 FEEDBACK_EVERY = 5
 """In steps."""
+REFUSED = NavigationGoal((), through=False, ended=True, aborted=True)
 
 
 class SimulatedRobot:
@@ -42,17 +43,17 @@ class SimulatedRobot:
         self._servers = [
             ActionServer(
                 node,
-                NavigateThroughPoses if through else FollowWaypoints,
+                kind,
                 f"{namespace}/{name}",
-                partial(_conclude, NavigationGoal((), through, ended=True, aborted=True)),
-                handle_accepted_callback=partial(self._begin, through),
+                partial(_conclude, name, REFUSED),
+                handle_accepted_callback=partial(self._begin, name),
                 goal_callback=lambda _: GoalResponse.ACCEPT if body.active else GoalResponse.REJECT,
                 cancel_callback=lambda _: CancelResponse.ACCEPT,
                 result_timeout=10,
             )
-            for through, name in ((False, WAYPOINTS), (True, THROUGH_POSES))
+            for name, kind in ACTIONS.items()
         ]
-        self._goals: list[tuple[Any, NavigationGoal]] = []
+        self._goals: list[tuple[str, Any, NavigationGoal]] = []
         self._steps = 0
 
     def publish(self, header: Header) -> None:
@@ -66,35 +67,37 @@ class SimulatedRobot:
         odometry = Odometry(header=in_odom, child_frame_id="base_link")
         odometry.pose.pose = pose_message(Pose(x - start.x, y - start.y, yaw))
         self._odometry.publish(odometry)
-        for handle, goal in list(self._goals):
+        for action, handle, goal in list(self._goals):
             if handle.is_cancel_requested and goal is self.body.goal:
                 self.body.stop()
             if goal.ended:
-                self._goals.remove((handle, goal))
-                handle.execute(partial(_conclude, goal))
+                self._goals.remove((action, handle, goal))
+                handle.execute(partial(_conclude, action, goal))
             elif not goal.through and self._steps % FEEDBACK_EVERY == 0:
                 index = min(goal.index, len(goal.poses) - 1)
                 handle.publish_feedback(FollowWaypoints.Feedback(current_waypoint=index))
 
-    def _begin(self, through: bool, handle: Any) -> None:
+    def _begin(self, action: str, handle: Any) -> None:
         """A goal is executed only at its end: rclpy would poll a waiting one at every event."""
-        poses = getattr(handle.request.poses, "goals", handle.request.poses)
-        running = self.body.goal
-        targets = [pose_from(stamped.pose) for stamped in poses]
+        poses = handle.request.path.poses if action == PATH else handle.request.poses
+        targets = [pose_from(stamped.pose) for stamped in getattr(poses, "goals", poses)]
+        running = {name for name, _, goal in self._goals if goal is self.body.goal}
         # Only one navigator runs at a time, and an empty goal aborts without stopping the robot.
         is_valid = targets and all(math.isfinite(sum(target)) for target in targets)
-        if (running and running.through != through) or not is_valid:
+        if running - {action} or not is_valid:
             handle.execute()
+        elif action == PATH:
+            self._goals.append((action, handle, self.body.follow(targets)))
         else:
-            self._goals.append((handle, self.body.start(targets, through)))
+            self._goals.append((action, handle, self.body.start(targets, action == THROUGH_POSES)))
 
     def _drop(self, drop: msg.SensorDrop) -> None:
         self._world.drop(self.body.agent.id, drop.id)
         self._acknowledgements.publish(String(data=drop.id))
 
 
-def _conclude(goal: NavigationGoal, handle: Any) -> Any:
-    result = (NavigateThroughPoses if goal.through else FollowWaypoints).Result()
+def _conclude(action: str, goal: NavigationGoal, handle: Any) -> Any:
+    result = ACTIONS[action].Result()
     if handle.is_cancel_requested:
         handle.canceled()
     elif goal.aborted:

@@ -16,6 +16,7 @@ from rclpy.action import ActionClient
 from std_msgs.msg import Header
 
 from rescue_planner.onboard.drive import Goal
+from rescue_planner.onboard.exact_path import at_every_step
 from rescue_planner.ros.conversions import stamped_poses
 from rescue_planner.ros.navigators.nav2.results import GoalResult, result_of
 from rescue_planner.ros.node import BaseNode
@@ -66,8 +67,8 @@ class Nav2Actions:
         return self._attempt is None
 
     @property
-    def follows_paths(self) -> bool:
-        """Whether Nav2's controller can be given a path, as it is for a goal with exact corners."""
+    def has_controller(self) -> bool:
+        """Whether Nav2's controller can be given a path without the planner."""
         return bool(self._clients[PATH].server_is_ready())
 
     @property
@@ -116,7 +117,7 @@ class Nav2Actions:
 
     def _action_for(self, goal: Goal) -> str:
         """A Nav2 that has only the waypoint follower gets the same poses through that."""
-        if goal.exact:
+        if goal.by_controller:
             return PATH
         goes_through = goal.through and self._clients[THROUGH_POSES].server_is_ready()
         return THROUGH_POSES if goes_through else WAYPOINTS
@@ -157,7 +158,8 @@ class Nav2Actions:
             return
         # A zero stamp means the latest transform, whichever clock Nav2 runs on.
         header = Header(frame_id=self._node.map_frame)
-        poses = stamped_poses(goal.poses, header, goal.altitude)
+        steps = at_every_step(goal.poses) if goal.by_controller else goal.poses
+        poses = stamped_poses(steps, header, goal.altitude)
         request = ACTIONS[action].Goal()
         if action == PATH:
             request.path = Path(header=header, poses=poses)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from rescue_planner.model.geometry import Point
 from rescue_planner.onboard.drive import Goal
-from rescue_planner.onboard.exact_path import exact_path, rest_of
 from rescue_planner.onboard.lookahead import Lookahead
 from rescue_planner.ros.navigators.host import NavigatorHost
 from rescue_planner.ros.navigators.nav2.actions import Nav2Actions
@@ -30,10 +29,6 @@ class Nav2Navigator(Navigator):
         self._lifecycle = LifecycleMonitor(node)
         self._lookahead = Lookahead(node.limits)
         self._goal: Goal | None = None
-        self._exact_path: Goal | None = None
-        """All of the goal, for as long as Nav2's controller follows it without the planner."""
-        self._rest: Goal | None = None
-        """What Nav2's planner is to have of the goal otherwise."""
         self._stretch: Goal | None = None
         self._verdict: _Verdict | None = None
         self._position = (0.0, 0.0)
@@ -58,40 +53,36 @@ class Nav2Navigator(Navigator):
         self._locator.follow(self.node.step if self.node.task else None)
         is_new = goal is not self._goal
         if is_new:
-            self._goal = self._rest = goal
-            follows = self._actions.follows_paths
-            self._exact_path = exact_path(goal, self._position) if goal and follows else None
+            self._goal = goal
+            self._lookahead.has_controller = self._actions.has_controller
             self._verdict = None
         if self._lifecycle.fault:
-            self._leave_it_to_the_planner()
+            self._lookahead.leave_to_planner()
             self._verdict = None
             self._actions.forget()
             self._actions.pursue(None)
             return
-        self._stretch = self._exact_path or self._lookahead.stretch(self._rest, self._position)
+        stretch = self._stretch = self._lookahead.stretch(goal, self._position)
         # Preempted, the navigator through poses keeps to its old path for up to three seconds.
-        is_through = self._stretch is not None and self._stretch.through and not self._exact_path
-        self._actions.pursue(self._stretch, afresh=is_new and is_through)
+        is_through = stretch is not None and stretch.through and not stretch.by_controller
+        self._actions.pursue(stretch, afresh=is_new and is_through)
         if goal and (verdict := self._verdict) and self._lifecycle.was_well_since(verdict.at):
             self._verdict = None
             self.node.goal_ended(goal, verdict.text)
 
     def _on_end(self, stretch: Goal, result: GoalResult, preempted_another: bool) -> None:
-        if stretch is not self._stretch:
-            return
+        if stretch is self._stretch:
+            if not self._lookahead.end_turn():
+                self._judge(stretch, result, preempted_another)
+            self.node.step()
+
+    def _judge(self, stretch: Goal, result: GoalResult, preempted_another: bool) -> None:
         gap = math.dist(self._position, stretch.poses[-1].position)
         is_short = gap > self.node.limits.arrival_tolerance
-        if self._exact_path and is_short:
-            self._leave_it_to_the_planner()
-        elif result.succeeded and preempted_another and is_short:
+        if result.succeeded and preempted_another and is_short:
             # Nav2 took the new goal, came to the end of its old path, and called that success.
             self._lookahead.repeat()
+        elif stretch.by_controller and is_short:
+            self._lookahead.leave_to_planner()
         elif not (result.code in GOAL_OFF_COSTMAP and self._lookahead.shorten()):
             self._verdict = _Verdict(result.text, self._lifecycle.check())
-        self.node.step()
-
-    def _leave_it_to_the_planner(self) -> None:
-        """The controller alone neither finds a way round an obstacle nor makes recoveries."""
-        if self._goal and self._exact_path:
-            self._rest = rest_of(self._goal, self._exact_path.poses[0].position, self._position)
-            self._exact_path = None

@@ -1,4 +1,4 @@
-"""The way over a grid that keeps farthest from people. All lengths and positions are in cells."""
+"""The cheapest way over a grid whose cells have tolls. All lengths are in cells."""
 
 import heapq
 import math
@@ -9,25 +9,7 @@ from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.solving.compiled import allocating_kernel, kernel
 from rescue_planner.terrain.cost_grid import BLOCKED, CostGrid, offset, pace
 
-SPARE_TOLL = 1.0  # What a step costs more at the edge of a berth than one with room to spare.
-BERTH_TOLL = 400.0
-"""The same on top of a person. It is so high that only a lack of room leads into a berth."""
 NOWHERE = -1
-
-
-@kernel
-def add_tolls(tolls: Floats, people: Floats, berth: float, spare: float) -> None:
-    """`tolls` is indexed [row, column], and `people` has rows of (column, row)."""
-    height, width = tolls.shape
-    reach = berth + spare
-    for person in range(len(people)):
-        x, y = people[person, 0], people[person, 1]
-        for row in range(max(int(y - reach), 0), min(int(y + reach) + 2, height)):
-            for column in range(max(int(x - reach), 0), min(int(x + reach) + 2, width)):
-                gap = math.hypot(column - x, row - y)
-                tolls[row, column] += SPARE_TOLL * min(max((reach - gap) / spare, 0.0), 1.0)
-                depth = max(1 - gap / berth, 0.0)
-                tolls[row, column] += BERTH_TOLL * depth * (0.1 + depth)
 
 
 @allocating_kernel

@@ -1,0 +1,49 @@
+"""Keeps a robot off the people who lie below its laser, if Nav2 leads it from its path."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from rescue_planner.model.agent import BERTH, Agent
+from rescue_planner.model.geometry import Point, between, distance_to_leg, path_up_to
+from rescue_planner.onboard.motion import ON_PATH, Motion
+
+STEERING = 0.15
+"""Metres by which a controller that follows its path may come nearer to someone than that does."""
+SWING = 0.45
+"""Metres by which it may swing wide as it sets out, for it drives off before it has turned."""
+SETTING_OUT = 0.6  # Metres of its path after which that swing is widest.
+
+
+def must_turn_first(agent: Agent, path: Sequence[Point], people: Sequence[Point]) -> bool:
+    """Whether a robot that sets out on `path` should face along it before it moves."""
+    ahead = path_up_to(path, SETTING_OUT)[-1]
+    return any(math.dist(ahead, person) < agent.radius + BERTH + SWING for person in people)
+
+
+def nears_someone(
+    motion: Motion, agent: Agent, path: Sequence[Point], people: Sequence[Point]
+) -> bool:
+    """Whether the robot has left `path`, and must be stopped now to keep off one of the people."""
+    here, halt = motion.position, motion.halt()
+    overrun = math.dist(here, halt)
+    if overrun > (to_go := math.dist(here, path[-1])):
+        halt = between(here, halt, to_go / overrun)
+    for person in people:
+        apart = math.dist(here, person)
+        if apart > agent.radius + BERTH + overrun:
+            continue
+        gap = distance_to_leg(person, here, halt)
+        if gap < apart and gap < _least_gap(agent, _distance_to(path, person)):
+            return _distance_to(path, here) > ON_PATH
+    return False
+
+
+def _least_gap(agent: Agent, planned: float) -> float:
+    """No allowance for steering lets the robot touch someone whom its path keeps clear of."""
+    planned = min(planned, agent.radius + BERTH)
+    return max(planned - STEERING, min(planned - ON_PATH, agent.radius + ON_PATH))
+
+
+def _distance_to(path: Sequence[Point], point: Point) -> float:
+    return min(distance_to_leg(point, *leg) for leg in pairwise((path[0], *path)))
