@@ -208,7 +208,15 @@ class Replanner:
         self._issue(phase, job, offers, limit, refinement=refinement, gives_way=gives_way)
 
     def _issue(
-        self, phase: Phase, job: Job, offers: Sequence[Offer], time_limit: float, **flags: bool
+        self,
+        phase: Phase,
+        job: Job,
+        offers: Sequence[Offer],
+        time_limit: float,
+        *,
+        refinement: bool = False,
+        gives_way: bool = False,
+        first_answer: bool = False,
     ) -> None:
         request = self.requests[phase.name] = PlanRequest(
             job,
@@ -216,9 +224,11 @@ class Replanner:
             _names(offers),
             time_limit,
             iterations=math.ceil(time_limit * phase.iterations_a_second),
+            refinement=refinement,
+            gives_way=gives_way,
+            first_answer=first_answer,
             fallback=phase.falls_back,
             grace=phase.grace * min(2 ** len(phase.retries), MOST_GRACE),
-            **flags,
         )
         self._situation.commands.append(request)
 

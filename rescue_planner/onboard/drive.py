@@ -84,6 +84,7 @@ class Drive:
         self._position = self._stirred_from = position
         self._ended: tuple[float, str] | None = None
         self._was_held_up = False
+        self._began_at_rest = False
         self._fence: Geofence | None = None
         self._fenced: tuple[Sequence[Area], Sequence[Point]] = (), ()
         """The areas and the path that `_fence` is for."""
@@ -132,6 +133,11 @@ class Drive:
         return self._fence is not None and self._fence.bars_the_path
 
     @property
+    def is_yet_to_set_out(self) -> bool:
+        """Whether the robot still stands where it was at rest."""
+        return self._began_at_rest and math.dist(self._position, self._way[0]) <= STIRRED
+
+    @property
     def has_ended(self) -> bool:
         """Whether the navigator has finished with the goal."""
         return self._ended is not None
@@ -173,6 +179,7 @@ class Drive:
 
     def set_out_among(self, people: Sequence[Point], agent: Agent) -> None:
         """Call it at once if the robot has been at rest, and so may face any way."""
+        self._began_at_rest = True
         if self.goal and self.goal.by_controller and must_turn_first(agent, self._way, people):
             self.goal = replace(self.goal, turns_first=True)
 

@@ -178,7 +178,7 @@ class Executor:
                 self._drive = None
             self._is_held = self._must_hold(task, position)
             if self._drive is None or not (self._drive.task == task or self._drive.serves(task)):
-                was_at_rest = self._drive is None
+                was_at_rest = self._drive is None or self._drive.is_yet_to_set_out
                 self._drive = Drive(task, position, now, self._limits, self._path_after(task))
                 if was_at_rest:
                     self._drive.set_out_among(self.memory.people, self.agent)

@@ -172,9 +172,9 @@ class Puppet:
         )
         bench.until(lambda: self.statuses and not self.statuses[-1].fault)
 
-    def send(self, *tasks):
+    def send(self, *tasks, people=()):
         self.sequence += 1
-        route = route_message(Dispatch("m", self.name, self.sequence, tasks), 0.0)
+        route = route_message(Dispatch("m", self.name, self.sequence, tasks, people=people), 0.0)
         self.bench.insist(
             f"{self.name}/route", route, lambda: self.statuses[-1].sequence == self.sequence
         )

@@ -83,7 +83,7 @@ def test_older_layouts_of_nav2s_actions_work(distro):
 def test_a_route_round_trips():
     other = replace(TASK, facing=None, not_before=-math.inf, exact_corners=TASK.path)
     island = Area(((0, 0), (5e6 + 0.01, 0), (0, 9)), (((1, 1), (2, 1), (1, 2)),))
-    route = Dispatch("m", "r", 2**40, (TASK, other), keep_out=(island,))
+    route = Dispatch("m", "r", 2**40, (TASK, other), keep_out=(island,), people=((3.0, 4.5),))
     assert conversions.route_from(conversions.route_message(route, 1000.0), "r", 1000.0) == route
 
 

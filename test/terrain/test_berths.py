@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from indoors import RADIUS, Run, building, robots, unsearched
 from PIL import Image
-from shapely.geometry import LineString, Point
+from shapely.geometry import LineString, Point, box
 from support import rescue_scenario, scenario_in, site_of, touches_a_wall
 
 from rescue_planner import Budget, Survivor, rescue
@@ -18,8 +18,10 @@ from rescue_planner.mission.commands import PlanRequest
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import Report, Sighting
-from rescue_planner.model.geometry import path_length
+from rescue_planner.model.geometry import path_length, turning_of
+from rescue_planner.model.link import Dispatch
 from rescue_planner.terrain.berths import Berths
+from rescue_planner.terrain.stretch_search import DRIVEN
 
 BERTH = RADIUS + 0.3
 STEERING = 0.03
@@ -68,9 +70,49 @@ def test_a_straight_way_to_someone_gains_no_corner(site):
 
 def test_nav2_is_not_halted_on_a_nearly_straight_way():
     (agent,) = robots((1.0, 2.0))
-    berths = Berths(agent, site_of(*["." * 40] * 16, cell=0.25), None, [(8.0, 2.0)], cut=0.28)
-    path = berths.round_people(((1.0, 2.0), (7.5, 1.7)), (8.0, 2.0), BERTH)
-    assert not berths.exact_corners(path)
+    berths = Berths(agent, site_of(*["." * 40] * 16, cell=0.25), None, [(8.0, 2.0)], DRIVEN)
+    path = berths.redrawn(((1.0, 2.0), (7.5, 1.7)), (8.0, 2.0), BERTH)
+    assert not berths.exact_corners(path, (8.0, 2.0))
+
+
+def test_a_driven_path_takes_a_corner_wide_and_in_a_curve():
+    (agent,) = robots((0.5, 0.5))
+    site = building("......", "......", "####..", "......", "......")
+    berths = Berths(agent, site, None, [(0.5, 4.5)], DRIVEN)
+    grazing = (0.5, 1.0), (4.25, 1.75), (4.25, 3.25), (0.75, 4.4)
+    path = berths.redrawn(grazing, (0.5, 4.5), BERTH)
+    assert LineString(path).distance(box(0, 2, 4, 3)) > 0.45
+    assert max(turning_of(path[at : at + 3]) for at in range(len(path) - 2)) < 0.8
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(st.integers(0, 10**6))
+def test_a_long_driven_path_keeps_off_walls_and_people(seed):
+    rng = np.random.default_rng(seed)
+    site = building(*["." * 40] * 4)
+    people = [(x, rng.uniform(0.5, 3.5)) for x in np.arange(3.0, 38.0, 2.5).tolist()]
+    (agent,) = robots((0.5, 2.0))
+    path = Berths(agent, site, None, people, DRIVEN).redrawn(((0.5, 2.0), (39.0, 2.0)))
+    assert (path[0], path[-1]) == ((0.5, 2.0), (39.0, 2.0))
+    assert min(LineString(path).distance(Point(person)) for person in people) >= BERTH
+    assert not touches_a_wall(site.grid, path) and path_length(path) < 45
+
+
+def test_a_robot_is_told_of_the_people_whom_it_comes_near():
+    people = [Survivor("goal", (30.0, 0.0)), Survivor("aside", (15.0, 2.5), needs=frozenset("x"))]
+    (agent,) = robots((0.0, 0.0))
+    mission = Mission(rescue_scenario([agent], people), Settings())
+
+    def told(event):
+        return [c.people for c in mission.handle(event, 0) if isinstance(c, Dispatch)]
+
+    (request,) = (c for c in mission.handle(Report(0, agent), 0) if isinstance(c, PlanRequest))
+    assert told(request.run(Budget(iterations=10))) == [((30.0, 0.0),)]
+    sequence = mission.situation.members["r1"].sequence
+    assert told(Report(0, replace(agent, start=(5.0, 0.0)), sequence)) == []
+    assert told(Report(0, replace(agent, start=(13.0, 0.0)), sequence)) == [
+        ((15.0, 2.5), (30.0, 0.0))
+    ]
 
 
 def test_a_stated_reach_holds_though_it_is_shorter():

@@ -78,7 +78,7 @@ class AgentLink:
     def send(self, route: Dispatch) -> None:
         """An agent whose frame is not known is only told to stop."""
         if not self._frame.is_placed:
-            route = replace(route, tasks=(), keep_out=())
+            route = replace(route, tasks=(), keep_out=(), people=())
         message = route_message(route, self._epoch)
         self._frame.give(message)
         self._routes.publish(message)

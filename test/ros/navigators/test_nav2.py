@@ -14,7 +14,7 @@ from rescue_planner.model.geometry import Pose
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Kind
 from rescue_planner.onboard.drive import Goal
-from rescue_planner.ros.conversions import route_message
+from rescue_planner.ros.conversions import pose_from, route_message
 from rescue_planner.ros.navigators.nav2.actions import Nav2Actions
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.simulator.robot import missed_entry
@@ -132,7 +132,7 @@ def test_the_controller_follows_a_path_with_an_exact_corner_until_it_is_blocked(
     points = [(point.x, point.y) for point in robot.poses()]
     assert (points[0], points[-1]) == (path[0], path[-1])
     assert max(map(math.dist, points, points[1:])) < 0.051
-    assert all(min(math.dist(corner, point) for point in points) < 0.3 for corner in path)
+    assert all(min(math.dist(corner, point) for point in points) < 1e-6 for corner in path)
 
     robot.position = 3.0, 1.0
     bench.until(lambda: robot.statuses[-1].position.y == 1)
@@ -141,6 +141,32 @@ def test_the_controller_follows_a_path_with_an_exact_corner_until_it_is_blocked(
     bench.until(lambda: not is_for_the_controller() or robot.end(how="abort"))
     assert [(point.x, point.y) for point in robot.poses()] == [(3, 3)]
     assert robot.outcomes == []
+
+
+def test_beside_someone_the_controller_first_turns_the_robot_and_it_is_stopped_if_it_strays(bench):
+    robot = Puppet(bench, actions=3)
+    path = (0.0, 0.0), (0.0, 1.0), (3.0, 1.0)
+
+    def is_sent_to_turn():  # The agent may not have discovered the controller at first.
+        sent = len(robot.goals)
+        robot.send()
+        bench.until(lambda: not robot.statuses[-1].task)
+        task = replace(rescue(f"s{sent}", 0, 0), path=path, exact_corners=path[1:])
+        robot.send(task, people=((0.7, 0.0),))
+        bench.until(lambda: len(robot.goals) > sent and robot.statuses[-1].task)
+        return isinstance(robot.goals[-1][0].request, FollowPath.Goal)
+
+    bench.until(is_sent_to_turn)
+    (turn,) = robot.goals[-1][0].request.path.poses
+    assert pose_from(turn.pose) == pytest.approx((0, 0, math.pi / 2))
+    robot.end()
+    bench.until(lambda: len(robot.poses()) > 1)
+    assert robot.target() == path[-1]
+
+    cancels = robot.cancels
+    robot.position = 0.4, 0.0
+    bench.until(lambda: robot.outcomes and robot.cancels > cancels)
+    assert "stopped at a person" in robot.statuses[-1].news[0].outcome[0].detail
 
 
 def test_a_thousand_sends_and_cancels_leave_nothing_stuck(bench):
