@@ -255,8 +255,8 @@ class Fleet:
 
     def _keep_off_people(self, event: Event) -> None:
         situation = self._situation
-        if isinstance(event, Sighting | Order | Outcome | TeamNews) and self._passing.note_people():
-            for member in situation.available:
+        if isinstance(event, Sighting | Order | Outcome | TeamNews):
+            for member in self._passing.note_people():
                 if (tasks := self._passing.cleared(member, member.tasks)) != member.tasks:
                     self.send(member, tasks)
         elif isinstance(event, Report) and event.agent.id in situation.members:

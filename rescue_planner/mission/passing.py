@@ -6,18 +6,19 @@ beyond those. Any other robot gets its whole route bent at once, as its link may
 """
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.mission.state import Transient
-from rescue_planner.model.agent import Agent
+from rescue_planner.model.agent import BERTH, Agent
 from rescue_planner.model.geometry import Point, path_ahead, path_length, point_along
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Kind, Task, without_a_halt
-from rescue_planner.terrain.berths import MOVED_ASIDE, Berths
-from rescue_planner.terrain.stretch_search import DRIVEN
+from rescue_planner.terrain.berths import MOVED_ASIDE, STRAYING, Berths, passes_within
+from rescue_planner.terrain.stretch_search import DRIVEN, SPARE
 
 SHORT_STOP = 0.35
 """Metres before the end of its path from which a robot sets out on the next, as Nav2 counts a goal
@@ -45,6 +46,8 @@ class _Route:
     """The first tasks of the route, as far as they have been bent."""
     is_unfinished: bool = False
     """Whether a task that may soon be released has yet to be bent."""
+    is_stale: bool = False
+    """Whether someone has been found near a cleared task since."""
     begun: str = ""
     """The id of the last task that was fitted to where the robot really was."""
     told: frozenset[Point] = frozenset()
@@ -61,14 +64,20 @@ class Passing:
         """By radius, for the people as they are."""
         self._routes: dict[str, _Route] = {}
 
-    def note_people(self) -> bool:
-        """Returns whether anyone has been found or has moved."""
-        people = self._situation.cases.positions
-        if people == self._people:
-            return False
-        self._people = people
+    def note_people(self) -> list[Member]:
+        """Returns those whose routes must be cleared again, as someone was found or has moved."""
+        situation = self._situation
+        if situation.cases.positions == self._people:
+            return []
+        found = set(situation.cases.positions).difference(self._people)
+        self._people = situation.cases.positions
         self._berths.value.clear()
-        return True
+        for name, route in self._routes.items():
+            metres = situation.members[name].agent.radius + BERTH + STRAYING
+            paths = (cleared.task.path for cleared in route.cleared)
+            route.is_stale |= any(passes_within(path, found, metres) for path in paths)
+        fresh = {name for name, route in self._routes.items() if not route.is_stale}
+        return [member for member in situation.available if member.id not in fresh]
 
     def is_due(self, member: Member) -> bool:
         """Whether the robot has set out on another task, or has more to be bent."""
@@ -80,15 +89,16 @@ class Passing:
         """The people to send with a route, so that the robot stops if Nav2 leads it to one."""
         if (route := self._routes.get(member.id)) is None or not member.tasks:
             return ()
-        around = self._berths_of(member.agent).near([member.last_position], TOLD_WITHIN)
-        route.told = around.union(*(cleared.near for cleared in route.cleared))
+        around = self._berths_of(member.agent).around(member.last_position, TOLD_WITHIN)
+        passed = frozenset[Point]().union(*(cleared.near for cleared in route.cleared))
+        route.told = around | passed.intersection(self._people)
         return tuple(sorted(route.told))
 
     def must_tell(self, member: Member) -> bool:
         """Whether the robot has come near someone of whom it knows nothing."""
         if (route := self._routes.get(member.id)) is None or not member.tasks:
             return False
-        around = self._berths_of(member.agent).near([member.last_position], KNOWN_WITHIN)
+        around = self._berths_of(member.agent).around(member.last_position, KNOWN_WITHIN)
         return not around <= route.told
 
     def cleared(self, member: Member, tasks: tuple[Task, ...]) -> tuple[Task, ...]:
@@ -102,7 +112,8 @@ class Passing:
         route = self._routes.setdefault(member.id, _Route())
         bent = list(self._with_kept_paths(route, member, tasks))
         passed = {(old.task.id, old.task.path): old for old in route.cleared}
-        route.cleared, route.is_unfinished = [], False
+        is_stale = route.is_stale
+        route.cleared, route.is_unfinished, route.is_stale = [], False, False
         here = member.position(situation.now)
         must_refit = _begins_elsewhere(route, member, bent[0], here, berths)
         is_held = member in situation.in_traffic
@@ -113,13 +124,16 @@ class Passing:
                 task = bent[index] = _after(route.cleared[-1].task, task)
             if task.id == member.working_on:
                 continue
-            near = berths.near(task.path)
-            old = passed.get((task.id, task.path), _Cleared(task, frozenset(), situation.site))
-            needs_bending = must_refit or not near <= old.near
-            if metres < 0 or (needs_bending and has_bent and is_held):
-                member.uncleared, route.is_unfinished = task.id, metres >= 0
+            if metres < 0:
+                member.uncleared = task.id
                 break
-            if needs_bending:
+            old = passed.get((task.id, task.path))
+            near = old.near if old and not is_stale else berths.near(task.path)
+            old = old or _Cleared(task, frozenset(), situation.site)
+            if must_refit or _is_upset(old, near - old.near, berths):
+                if has_bent and is_held:
+                    member.uncleared, route.is_unfinished = task.id, True
+                    break
                 bent[index] = self._bent(task, member, here, berths, not route.cleared)
                 if task.kind is Kind.RESCUE and route.cleared and not old.near:
                     member.pace.note_detour(task.path, bent[index].path)
@@ -187,6 +201,13 @@ class Passing:
             any_way=task.any_way and not exact_corners,
         )
         return _with_time_for_detours(bent, member)
+
+
+def _is_upset(old: _Cleared, newcomers: Collection[Point], berths: Berths) -> bool:
+    """A robot that keeps to its very path needs less room than one that may cut corners."""
+    if not (newcomers and old.task.exact_corners):
+        return bool(newcomers)
+    return passes_within(old.task.path, newcomers, berths.berth + SPARE)
 
 
 def _with_time_for_detours(task: Task, member: Member, share_left: float = 1.0) -> Task:

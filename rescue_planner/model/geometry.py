@@ -47,6 +47,10 @@ def distance_to_leg(point: Point, start: Point, end: Point) -> float:
     return math.dist(point, nearest_on_leg(point, start, end))
 
 
+def distance_to_path(point: Point, path: Sequence[Point]) -> float:
+    return min(distance_to_leg(point, *leg) for leg in pairwise((path[0], *path)))
+
+
 def path_ahead(path: Sequence[Point], position: Point) -> tuple[Point, ...]:
     """What is left of `path` for a robot that has come as far as `position`."""
     gaps = [distance_to_leg(position, *leg) for leg in pairwise(path)]

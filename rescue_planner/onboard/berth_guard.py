@@ -2,10 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 
 from rescue_planner.model.agent import BERTH, Agent
-from rescue_planner.model.geometry import Point, between, distance_to_leg, path_up_to
+from rescue_planner.model.geometry import (
+    Point,
+    between,
+    distance_to_leg,
+    distance_to_path,
+    path_up_to,
+)
 from rescue_planner.onboard.motion import ON_PATH, Motion
 
 STEERING = 0.15
@@ -34,8 +39,8 @@ def nears_someone(
         if apart > agent.radius + BERTH + overrun:
             continue
         gap = distance_to_leg(person, here, halt)
-        if gap < apart and gap < _least_gap(agent, _distance_to(path, person)):
-            return _distance_to(path, here) > ON_PATH
+        if gap < apart and gap < _least_gap(agent, distance_to_path(person, path)):
+            return distance_to_path(here, path) > ON_PATH
     return False
 
 
@@ -43,7 +48,3 @@ def _least_gap(agent: Agent, planned: float) -> float:
     """No allowance for steering lets the robot touch someone whom its path keeps clear of."""
     planned = min(planned, agent.radius + BERTH)
     return max(planned - STEERING, min(planned - ON_PATH, agent.radius + ON_PATH))
-
-
-def _distance_to(path: Sequence[Point], point: Point) -> float:
-    return min(distance_to_leg(point, *leg) for leg in pairwise((path[0], *path)))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.events import Outcome, Result
@@ -12,6 +11,7 @@ from rescue_planner.model.geometry import (
     Point,
     Pose,
     distance_to_leg,
+    distance_to_path,
     headings,
     path_ahead,
     path_length,
@@ -296,5 +296,4 @@ class Drive:
 
 
 def _lie_on(points: Sequence[Point], path: Sequence[Point], within: float = SAME_WAY) -> bool:
-    legs = list(pairwise((path[0], *path)))
-    return all(any(distance_to_leg(point, *leg) <= within for leg in legs) for point in points)
+    return all(distance_to_path(point, path) <= within for point in points)

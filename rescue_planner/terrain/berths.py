@@ -5,7 +5,7 @@ path that comes near someone is then searched again.
 """
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import compress, pairwise
@@ -19,6 +19,7 @@ from rescue_planner.model.geometry import (
     Pose,
     corners_of,
     distance_to_leg,
+    distance_to_path,
     path_length,
     path_up_to,
     samples_along,
@@ -70,11 +71,16 @@ class Berths:
         self.round_people = lru_cache(maxsize=PATHS_REMEMBERED)(self._round_people)
         self.redrawn = lru_cache(maxsize=PATHS_REMEMBERED)(self._redrawn)
 
-    def near(self, path: Sequence[Point], metres: float = STRAYING) -> frozenset[Point]:
-        """The people whose berths a robot would enter if it left `path` by so many metres."""
-        people = self._within(path, self.berth + metres)
-        is_near = gaps_to_legs(path, people).min(axis=0) < self.berth + metres
+    def near(self, path: Sequence[Point]) -> frozenset[Point]:
+        """The people whom a robot might touch if it cut the corners of `path`."""
+        people = self._within(path, self.berth + STRAYING)
+        is_near = gaps_to_legs(path, people).min(axis=0) < self.berth + STRAYING
         return frozenset((x, y) for x, y in people[is_near].tolist())
+
+    def around(self, position: Point, metres: float) -> frozenset[Point]:
+        """The people within so many metres."""
+        is_near = np.hypot(*(self._people - position).T) < metres
+        return frozenset((x, y) for x, y in self._people[is_near].tolist())
 
     def exact_corners(self, path: Sequence[Point], person: Point | None) -> tuple[Point, ...]:
         """The ends of the legs that pass someone. A last leg that leads up to `person` does not."""
@@ -144,6 +150,15 @@ class Berths:
             cells = part.cells.repeat(split, axis=0).repeat(split, axis=1)
             site = replace(self.site, grid=Grid(cells, part.resolution / split, part.origin))
         return FreeSpace(site, self._agent.radius)
+
+
+def passes_within(path: Sequence[Point], people: Iterable[Point], metres: float) -> bool:
+    """For a few people, it is quicker than asking `Berths`."""
+    xs, ys = zip(*path, strict=True)
+    west, east = min(xs) - metres, max(xs) + metres
+    south, north = min(ys) - metres, max(ys) + metres
+    boxed = ((x, y) for x, y in people if west < x < east and south < y < north)
+    return any(distance_to_path(person, path) < metres for person in boxed)
 
 
 def _without_needless_corners(
