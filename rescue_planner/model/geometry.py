@@ -1,7 +1,7 @@
 """Points and paths in the map frame."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -49,6 +49,14 @@ def distance_to_leg(point: Point, start: Point, end: Point) -> float:
 
 def distance_to_path(point: Point, path: Sequence[Point]) -> float:
     return min(distance_to_leg(point, *leg) for leg in pairwise((path[0], *path)))
+
+
+def in_box_round(path: Sequence[Point], points: Iterable[Point], margin: float) -> list[Point]:
+    """A quick way to leave out most of the points that are farther than `margin` from `path`."""
+    xs, ys = zip(*path, strict=True)
+    west, east = min(xs) - margin, max(xs) + margin
+    south, north = min(ys) - margin, max(ys) + margin
+    return [(x, y) for x, y in points if west < x < east and south < y < north]
 
 
 def path_ahead(path: Sequence[Point], position: Point) -> tuple[Point, ...]:

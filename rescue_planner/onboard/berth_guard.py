@@ -9,6 +9,7 @@ from rescue_planner.model.geometry import (
     between,
     distance_to_leg,
     distance_to_path,
+    in_box_round,
     path_up_to,
 )
 from rescue_planner.onboard.motion import ON_PATH, Motion
@@ -18,6 +19,21 @@ STEERING = 0.15
 SWING = 0.45
 """Metres by which it may swing wide as it sets out, for it drives off before it has turned."""
 SETTING_OUT = 0.6  # Metres of its path after which that swing is widest.
+ROUNDING = 0.01  # Metres.
+CUTTING = 0.06
+"""Metres by which a controller cuts a bend when it can see far ahead."""
+
+
+def squeezed_past(agent: Agent, path: Sequence[Point], people: Sequence[Point]) -> list[Point]:
+    """Those whom `path` passes with no room to cut a bend. To leave or reach them is no squeeze."""
+    berth = agent.radius + BERTH
+
+    def is_squeezed_past(person: Point) -> bool:
+        start, end = math.dist(person, path[0]), math.dist(person, path[-1])
+        gap = distance_to_path(person, path) + ROUNDING
+        return start < berth or gap < min(berth + CUTTING, start, end)
+
+    return list(filter(is_squeezed_past, in_box_round(path, people, berth + CUTTING)))
 
 
 def must_turn_first(agent: Agent, path: Sequence[Point], people: Sequence[Point]) -> bool:

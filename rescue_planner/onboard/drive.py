@@ -20,7 +20,7 @@ from rescue_planner.model.geometry import (
 from rescue_planner.model.link import Area
 from rescue_planner.model.parameters import parameter, require_in_range
 from rescue_planner.model.tasks import Kind, Task
-from rescue_planner.onboard.berth_guard import must_turn_first, nears_someone
+from rescue_planner.onboard.berth_guard import must_turn_first, nears_someone, squeezed_past
 from rescue_planner.onboard.geofence import LEAST_CUTS, Geofence
 from rescue_planner.onboard.motion import ON_PATH, Motion
 from rescue_planner.onboard.track import Track
@@ -68,6 +68,8 @@ class Goal:
     """Whether Nav2's controller is to follow the very path, without the planner."""
     turns_first: bool = False
     """Whether the controller must then face along the path before it drives off."""
+    squeezes: tuple[Point, ...] = ()
+    """The people beside whom the controller must then cut no bend."""
 
 
 class Drive:
@@ -177,11 +179,13 @@ class Drive:
         if aims != self._aims or self.goal.any_way:
             self._aim(self.goal, aims)
 
-    def set_out_among(self, people: Sequence[Point], agent: Agent) -> None:
-        """Call it at once if the robot has been at rest, and so may face any way."""
-        self._began_at_rest = True
-        if self.goal and self.goal.by_controller and must_turn_first(agent, self._way, people):
-            self.goal = replace(self.goal, turns_first=True)
+    def begin_among(self, people: Sequence[Point], agent: Agent, is_at_rest: bool) -> None:
+        """Call it at once. A robot that is at rest may face any way."""
+        self._began_at_rest = is_at_rest
+        if self.goal and self.goal.by_controller:
+            turns_first = is_at_rest and must_turn_first(agent, self._way, people)
+            squeezes = tuple(squeezed_past(agent, self._way, people))
+            self.goal = replace(self.goal, turns_first=turns_first, squeezes=squeezes)
 
     def guard(self, people: Sequence[Point], agent: Agent) -> None:
         """Call it after each `observe`. The drive fails if the robot strays where it may not be."""

@@ -26,6 +26,10 @@ POSE_SPACING = 0.05
 RENEWAL = 5.0
 """Metres that the robot drives before a stretch which stops short of the goal is renewed."""
 FACING = 0.4  # Metres along the path, at which lies the point that a robot first turns to.
+LEASH, LEASH_RENEWAL = 0.45, 0.03
+"""The length of a stretch in a squeeze, and its renewal. A controller cuts bends as far as it sees
+ahead, and it sees no farther than the end of its path."""
+SQUEEZE = 0.9  # Metres round someone within which a robot squeezes past them.
 OWN_END = 1.5
 """Metres that a stretch keeps from its last pose until it is really there.
 
@@ -44,6 +48,7 @@ class ExactPath:
         self._stretch: Goal | None = None
         self._renewal = 0.0
         """The metres that are left of the goal when the stretch is to be renewed."""
+        self._is_leashed = False
         self._turn: Goal | None = None
         if goal.turns_first:
             yaw = bearing(position, path_up_to(self._ahead, FACING)[-1])
@@ -61,21 +66,26 @@ class ExactPath:
         self._ahead = rest_of_path(self._ahead, position, math.dist(self._position, position))
         self._position = position
         left = path_length(self._ahead)
-        if self._stretch is None or left < self._renewal:
-            metres = min(left, self._longest)
+        is_leashed = any(math.dist(position, person) < SQUEEZE for person in self._goal.squeezes)
+        if self._stretch is None or left < self._renewal or is_leashed != self._is_leashed:
+            self._is_leashed = is_leashed
+            longest, renewal = (LEASH, LEASH_RENEWAL) if is_leashed else (self._longest, RENEWAL)
+            metres = min(left, longest)
             while passes_its_end(points := path_up_to(self._ahead, metres)):
                 metres -= OWN_END / 2
             poses = [Pose(*point, yaw) for point, yaw in zip(points, headings(points), strict=True)]
             if metres == left:
                 poses[-1] = self._goal.poses[-1]
-            self._renewal = 0.0 if metres == left else left - min(RENEWAL, metres / 2)
+            self._renewal = 0.0 if metres == left else left - min(renewal, metres / 2)
             self._stretch = Goal(tuple(poses), through=True, by_controller=True)
         return self._stretch
 
-    def end_turn(self) -> bool:
-        """For when the controller has finished a stretch. Returns whether that was the turn."""
-        turn, self._turn = self._turn, None
-        return turn is not None
+    def goes_on(self, succeeded: bool) -> bool:
+        """For when the controller has finished a stretch. Returns whether it gets another."""
+        if self._turn is None and not (succeeded and self._renewal):
+            return False
+        self._turn = self._stretch = None
+        return True
 
     def repeat(self) -> None:
         """Makes the next stretch a new one."""

@@ -178,10 +178,9 @@ class Executor:
                 self._drive = None
             self._is_held = self._must_hold(task, position)
             if self._drive is None or not (self._drive.task == task or self._drive.serves(task)):
-                was_at_rest = self._drive is None or self._drive.is_yet_to_set_out
+                is_at_rest = self._drive is None or self._drive.is_yet_to_set_out
                 self._drive = Drive(task, position, now, self._limits, self._path_after(task))
-                if was_at_rest:
-                    self._drive.set_out_among(self.memory.people, self.agent)
+                self._drive.begin_among(self.memory.people, self.agent, is_at_rest)
             drive = self._drive
             drive.take(task)
             if self.agent.kind == "robot":  # A pilot finds its own way round, and people do too.

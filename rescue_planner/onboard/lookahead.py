@@ -65,9 +65,9 @@ class Lookahead:
             self._stretch = Goal(tuple(ahead[: self._length()]), self._through, goal.altitude)
         return self._stretch
 
-    def end_turn(self) -> bool:
-        """For when Nav2 has finished a stretch. Returns whether that only turned the robot."""
-        return self._exact_path is not None and self._exact_path.end_turn()
+    def goes_on(self, succeeded: bool) -> bool:
+        """For when Nav2 has finished a stretch. Returns whether its controller gets another."""
+        return self._exact_path is not None and self._exact_path.goes_on(succeeded)
 
     def leave_to_planner(self) -> None:
         """The controller alone neither finds a way round an obstacle nor makes recoveries."""

@@ -28,7 +28,7 @@ class Robot:
         if not self.body.active:
             self._stretch = self._goal = None
         if executor.goal and self._goal and self._goal.ended:
-            self._hear_result(executor.goal)
+            self._hear_result(executor.goal, not self._goal.aborted)
         while release := executor.step(world.now, self.body.pose.position, self._fault):
             world.drop(self.body.agent.id, release.id)
             executor.confirm_drop(release.id)
@@ -53,9 +53,9 @@ class Robot:
     def _fault(self) -> str:
         return "" if self.body.active else "Nav2 is not active"
 
-    def _hear_result(self, goal: Goal) -> None:
+    def _hear_result(self, goal: Goal, succeeded: bool) -> None:
         """Takes the body's result. It ends the goal only if no further stretch follows."""
-        if not self._lookahead.end_turn() and self._goal and self._goal.aborted:
+        if not (self._lookahead.goes_on(succeeded) or succeeded):
             self._lookahead.leave_to_planner()
         if self._stretch_of(goal) is self._stretch:
             self.executor.goal_ended(goal, self._world.now, "Nav2 has finished")

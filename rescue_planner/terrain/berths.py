@@ -20,6 +20,7 @@ from rescue_planner.model.geometry import (
     corners_of,
     distance_to_leg,
     distance_to_path,
+    in_box_round,
     path_length,
     path_up_to,
     samples_along,
@@ -154,10 +155,7 @@ class Berths:
 
 def passes_within(path: Sequence[Point], people: Iterable[Point], metres: float) -> bool:
     """For a few people, it is quicker than asking `Berths`."""
-    xs, ys = zip(*path, strict=True)
-    west, east = min(xs) - metres, max(xs) + metres
-    south, north = min(ys) - metres, max(ys) + metres
-    boxed = ((x, y) for x, y in people if west < x < east and south < y < north)
+    boxed = in_box_round(path, people, metres)
     return any(distance_to_path(person, path) < metres for person in boxed)
 
 

@@ -72,7 +72,7 @@ class Nav2Navigator(Navigator):
 
     def _on_end(self, stretch: Goal, result: GoalResult, preempted_another: bool) -> None:
         if stretch is self._stretch:
-            if not self._lookahead.end_turn():
+            if not self._lookahead.goes_on(result.succeeded):
                 self._judge(stretch, result, preempted_another)
             self.node.step()
 
