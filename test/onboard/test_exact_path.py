@@ -58,6 +58,17 @@ def test_a_robot_that_faces_someone_turns_before_it_drives_round_them():
     assert track.distance(Point(person)) > 0.5 > 0.45 > unwarned.distance(Point(person))
 
 
+def test_in_a_squeeze_the_controller_cuts_less_of_a_bend():
+    person = (3.0, 0.0)
+    angles = (math.pi / 2 - step * math.pi / 12 for step in range(7))
+    bend = ((3.0 + 0.53 * math.cos(a), 0.53 * math.sin(a)) for a in angles)
+    path = ((0.0, 0.53), *bend, (3.53, -3.0))
+    _, unwarned = followed(path)
+    outcome, track = followed(path, people=(person,))
+    assert outcome.result is Result.DONE
+    assert track.distance(Point(person)) > 0.47 > unwarned.distance(Point(person))
+
+
 def test_where_a_wall_blocks_the_path_the_planner_finds_a_way_round():
     site = building("........", "....#...", "........")
     outcome, track = followed(((0.5, 1.5), (7.5, 1.5)), site)
