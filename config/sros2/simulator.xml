@@ -22,6 +22,7 @@
     <topic>*/tf_static</topic>
   </topics>
   <actions execute="ALLOW">
+    <action>*/follow_path</action>
     <action>*/follow_waypoints</action>
     <action>*/navigate_through_poses</action>
   </actions>

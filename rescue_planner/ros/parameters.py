@@ -134,6 +134,10 @@ def identity_of(agent: Agent, scenario: Scenario | None = None) -> dict[str, obj
     return identity
 
 
+SCENARIO_IS_OVER = "The scenario is over."
+"""The simulator prints this line, for which whoever started it may wait."""
+
+
 def for_simulation(speed: float) -> dict[str, dict[str, object]]:
     """Delays in DDS are in real time, so at a higher speed they count for more."""
     return {

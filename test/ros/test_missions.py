@@ -28,6 +28,13 @@ def test_the_demo(tmp_path):
     assert_building_was_cleared(report_of(BUILDING, tmp_path, "--speed", 10))
 
 
+def test_a_large_fleet_is_not_cut_short_by_the_warnings_that_ros_prints(tmp_path):
+    agents = [{"id": f"r{n}", "start": [0, 5 * n], "speed": 1} for n in range(6)]
+    rescue = {"survivors": [{"id": "s", "position": [10, 0]}]}
+    scenario = written(tmp_path, {"version": 1, "agents": agents, "rescue": rescue})
+    assert [entry["survivor"] for entry in report_of(scenario, tmp_path)["rescued"]] == ["s"]
+
+
 def test_a_survivor_added_midway_in_a_real_hospital_is_rescued(referee, tmp_path):
     case = referee[1]["map-hospital"]
     late = {"id": "late", "position": case["agents"][1]["start"], "deadline": 400}

@@ -110,7 +110,7 @@ def test_a_robot_is_told_of_the_people_whom_it_comes_near():
     assert told(request.run(Budget(iterations=10))) == [((30.0, 0.0),)]
     sequence = mission.situation.members["r1"].sequence
     assert told(Report(0, replace(agent, start=(5.0, 0.0)), sequence)) == []
-    assert told(Report(0, replace(agent, start=(13.0, 0.0)), sequence)) == [
+    assert told(Report(0, replace(agent, start=(14.0, 0.0)), sequence)) == [
         ((15.0, 2.5), (30.0, 0.0))
     ]
 

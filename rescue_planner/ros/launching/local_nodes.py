@@ -12,14 +12,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from rescue_planner.folders import cache_folder
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.ros.interfaces import ensure_interfaces
 from rescue_planner.ros.names import namespaces_of
-from rescue_planner.ros.parameters import for_simulation, identity_of
+from rescue_planner.ros.parameters import SCENARIO_IS_OVER, for_simulation, identity_of
 from rescue_planner.runtime.clock import FASTEST, require_speed
 
 DOMAINS = range(32, 100)
@@ -93,12 +93,13 @@ def run_nodes(
     home = {"ROS_HOME": str(journal.parent), "RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{name}] {message}"}
     with private_domain() as isolation:
         simulator, *others = processes = [
-            subprocess.Popen(command, env=os.environ | isolation | home, stdout=subprocess.PIPE)
+            subprocess.Popen(
+                command, bufsize=0, env=os.environ | isolation | home, stdout=subprocess.PIPE
+            )
             for command in commands
         ]
         try:
-            # A pipe also becomes readable when its node dies.
-            select.select([process.stdout for process in processes if process.stdout], [], [])
+            _await_the_end([process.stdout for process in processes if process.stdout])
         except KeyboardInterrupt:
             pass
         finally:
@@ -107,6 +108,14 @@ def run_nodes(
     for command, process in zip(commands, processes, strict=True):
         if process.returncode:
             raise OSError(f"the {command[3]} node failed; its messages are above")
+
+
+def _await_the_end(outputs: list[IO[bytes]]) -> None:
+    """Until the simulator says so, or a node dies. ROS prints warnings of its own there too."""
+    while True:
+        for output in select.select(outputs, [], [])[0]:
+            if output.readline() in (b"", f"{SCENARIO_IS_OVER}\n".encode()):
+                return
 
 
 def _natural_speed(scenario: Scenario) -> float:

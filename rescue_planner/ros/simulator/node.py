@@ -20,7 +20,7 @@ from rescue_planner.ros.conversions import (
 )
 from rescue_planner.ros.names import namespaces_of
 from rescue_planner.ros.node import LATCHED, BaseNode
-from rescue_planner.ros.parameters import SimulatorParameters
+from rescue_planner.ros.parameters import SCENARIO_IS_OVER, SimulatorParameters
 from rescue_planner.ros.simulator.hardware import SimulatedHardware
 from rescue_planner.ros.simulator.robot import SimulatedRobot
 from rescue_planner.simulation.ground_truth import Finding
@@ -100,7 +100,7 @@ class SimulatorNode(BaseNode):
             self._active_at = time.monotonic()
         elif not self._said_over and time.monotonic() - self._active_at > LINGER:
             self._said_over = True
-            print("The scenario is over.", flush=True)  # A session waits for any line here.
+            print(SCENARIO_IS_OVER, flush=True)
 
     def _announce(self, finding: Finding) -> None:
         finder, news = finding

@@ -52,6 +52,7 @@ class SimulatedRobot:
                 result_timeout=10,
             )
             for name, kind in ACTIONS.items()
+            if name != PATH or body.needs_lookahead  # A path is renewed every few centimetres.
         ]
         self._goals: list[tuple[str, Any, NavigationGoal]] = []
         self._steps = 0
