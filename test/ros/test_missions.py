@@ -88,7 +88,8 @@ def test_assignment_negative_report_detection_and_arrival(bench):
         "kind": "uav",
         "start": [50, 50],
         "speed": 10,
-        "modes": [{"name": "low", "altitude": 40, "search_rate": 500, "detection": 0.9}],
+        # So poor that the team is needed in every area, whichever plan the time limit allows.
+        "modes": [{"name": "low", "altitude": 40, "search_rate": 100, "detection": 0.3}],
     }
     section = {
         "horizon": 9000,
