@@ -16,7 +16,7 @@ from rescue_planner.model.scene import Role, Scene
 from rescue_planner.model.site import Site
 from rescue_planner.model.stats import Stats
 from rescue_planner.model.tasks import Kind, Task
-from rescue_planner.onboard.drive import Goal
+from rescue_planner.onboard.goal import Goal
 from rescue_planner.planner import Planner
 from rescue_planner.ros.navigators.navigator import Navigator
 from rescue_planner.views.backdrop import mark

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.mission.state import Transient
-from rescue_planner.model.agent import BERTH, Agent
+from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, path_ahead, path_length, point_along
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Kind, Task, without_a_halt
@@ -73,7 +73,7 @@ class Passing:
         self._people = situation.cases.positions
         self._berths.value.clear()
         for name, route in self._routes.items():
-            metres = situation.members[name].agent.radius + BERTH + STRAYING
+            metres = situation.members[name].agent.berth + STRAYING
             paths = (cleared.task.path for cleared in route.cleared)
             route.is_stale |= any(passes_within(path, found, metres) for path in paths)
         fresh = {name for name, route in self._routes.items() if not route.is_stale}

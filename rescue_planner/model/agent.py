@@ -122,6 +122,11 @@ class Agent:
         return self.kind == "robot" and self.radius > 0
 
     @property
+    def berth(self) -> float:
+        """The metres that it keeps between its middle and a person's."""
+        return self.radius + BERTH
+
+    @property
     def position(self) -> Point:
         return self._located(self.start)
 

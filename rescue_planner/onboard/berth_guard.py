@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from rescue_planner.model.agent import BERTH, Agent
+from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import (
     Point,
     between,
@@ -26,7 +26,7 @@ CUTTING = 0.06
 
 def squeezed_past(agent: Agent, path: Sequence[Point], people: Sequence[Point]) -> list[Point]:
     """Those whom `path` passes with no room to cut a bend. To leave or reach them is no squeeze."""
-    berth = agent.radius + BERTH
+    berth = agent.berth
 
     def is_squeezed_past(person: Point) -> bool:
         start, end = math.dist(person, path[0]), math.dist(person, path[-1])
@@ -39,20 +39,22 @@ def squeezed_past(agent: Agent, path: Sequence[Point], people: Sequence[Point]) 
 def must_turn_first(agent: Agent, path: Sequence[Point], people: Sequence[Point]) -> bool:
     """Whether a robot that sets out on `path` should face along it before it moves."""
     ahead = path_up_to(path, SETTING_OUT)[-1]
-    return any(math.dist(ahead, person) < agent.radius + BERTH + SWING for person in people)
+    return any(math.dist(ahead, person) < agent.berth + SWING for person in people)
 
 
 def nears_someone(
     motion: Motion, agent: Agent, path: Sequence[Point], people: Sequence[Point]
 ) -> bool:
     """Whether the robot has left `path`, and must be stopped now to keep off one of the people."""
+    if not people:
+        return False
     here, halt = motion.position, motion.halt()
     overrun = math.dist(here, halt)
     if overrun > (to_go := math.dist(here, path[-1])):
         halt = between(here, halt, to_go / overrun)
     for person in people:
         apart = math.dist(here, person)
-        if apart > agent.radius + BERTH + overrun:
+        if apart > agent.berth + overrun:
             continue
         gap = distance_to_leg(person, here, halt)
         if gap < apart and gap < _least_gap(agent, distance_to_path(person, path)):
@@ -62,5 +64,5 @@ def nears_someone(
 
 def _least_gap(agent: Agent, planned: float) -> float:
     """No allowance for steering lets the robot touch someone whom its path keeps clear of."""
-    planned = min(planned, agent.radius + BERTH)
+    planned = min(planned, agent.berth)
     return max(planned - STEERING, min(planned - ON_PATH, agent.radius + ON_PATH))

@@ -22,8 +22,9 @@ from rescue_planner.model.parameters import parameter, require_in_range
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.onboard.berth_guard import must_turn_first, nears_someone, squeezed_past
 from rescue_planner.onboard.geofence import LEAST_CUTS, Geofence
+from rescue_planner.onboard.goal import Goal
 from rescue_planner.onboard.motion import ON_PATH, Motion
-from rescue_planner.onboard.track import Track
+from rescue_planner.onboard.track import ON_THE_WAY, Track
 
 SETTLED = 3.0
 """Seconds at rest at the stop, after which a result that has not come is not waited for."""
@@ -51,27 +52,6 @@ class Limits:
         require_in_range(self)
 
 
-@dataclass(frozen=True, eq=False)
-class Goal:
-    """What a navigator is to do. It replaces the one before."""
-
-    poses: tuple[Pose, ...]
-    """The corners of the path ahead. The last one is the stop."""
-    through: bool
-    """Whether the ground on the way is being searched, so that every pose must be passed."""
-    altitude: float = 0.0
-    any_way: bool = False
-    """Whether only the stop matters, so that the navigator may choose another way there."""
-    exact: frozenset[Point] = frozenset()
-    """The corners that must not be cut, as a person or a keep-out area lies near."""
-    by_controller: bool = False
-    """Whether Nav2's controller is to follow the very path, without the planner."""
-    turns_first: bool = False
-    """Whether the controller must then face along the path before it drives off."""
-    squeezes: tuple[Point, ...] = ()
-    """The people beside whom the controller must then cut no bend."""
-
-
 class Drive:
     """Follows the robot on its way to the end of one task's path."""
 
@@ -93,10 +73,10 @@ class Drive:
         self._aims = {corner: corner for corner in task.exact_corners}
         self._strayed_to = ""
         """What the robot was heading for, off its path, when it had to be stopped."""
-        self._motion = Motion(position)
+        self._motion = Motion()
         self._track = Track(now, position)
         self._ahead = list(task.path if task.sweeps else path_ahead(task.path, position)[1:])
-        self._way = (position, *self._ahead)
+        self._way = self._first_way = (position, *self._ahead)
         if task.sweeps or not task.exact_corners:
             self._pass_points(position, 0.0)
         self.goal = None if len(self._ahead) == 1 and self._at_stop else self._new_goal(onward)
@@ -133,11 +113,6 @@ class Drive:
     def is_barred(self) -> bool:
         """Whether the robot must stand, and wait for a path that keeps out of every area."""
         return self._fence is not None and self._fence.bars_the_path
-
-    @property
-    def is_yet_to_set_out(self) -> bool:
-        """Whether the robot still stands where it was at rest."""
-        return self._began_at_rest and math.dist(self._position, self._way[0]) <= STIRRED
 
     @property
     def has_ended(self) -> bool:
@@ -179,9 +154,13 @@ class Drive:
         if aims != self._aims or self.goal.any_way:
             self._aim(self.goal, aims)
 
-    def begin_among(self, people: Sequence[Point], agent: Agent, is_at_rest: bool) -> None:
-        """Call it at once. A robot that is at rest may face any way."""
-        self._began_at_rest = is_at_rest
+    def follow_on(self, before: "Drive | None", people: Sequence[Point], agent: Agent) -> None:
+        """Call it at once, with the drive that this one replaces, if any."""
+        if before and before.task.id == self.task.id and before._is_on_a_detour:
+            # Otherwise a new plan would hide the shut door that Nav2 is going round.
+            self._track, self._first_way = before._track, before._first_way
+        # A robot that is at rest may face any way.
+        self._began_at_rest = is_at_rest = before is None or before._is_yet_to_set_out
         if self.goal and self.goal.by_controller:
             turns_first = is_at_rest and must_turn_first(agent, self._way, people)
             squeezes = tuple(squeezed_past(agent, self._way, people))
@@ -228,7 +207,7 @@ class Drive:
     def outcome(self, agent: str, result: Result) -> Outcome:
         """What there is to tell, if the drive is closed now."""
         now = self._seen_at
-        went_round = self._track.is_detour_from(self._way)
+        went_round = self._track.is_detour_from(self._first_way)
         is_fair_sample = self.arrived_at is not None and not (self._was_held_up or went_round)
         # A passage in which we stopped the robot ourselves is not shut.
         met_obstacle = (self.failure or went_round) and not (self._strayed_to or self.is_barred)
@@ -244,8 +223,17 @@ class Drive:
             detail=self.failure,
             turning=turning_of(self._way),
             track=self._track.rows() if self.task.sweeps else (),
-            blocked=self._track.where_it_left(self._way) if met_obstacle else (),
+            blocked=self._track.where_it_left(self._first_way) if met_obstacle else (),
         )
+
+    @property
+    def _is_yet_to_set_out(self) -> bool:
+        return self._began_at_rest and math.dist(self._position, self._way[0]) <= STIRRED
+
+    @property
+    def _is_on_a_detour(self) -> bool:
+        is_off = distance_to_path(self._position, self._first_way) > ON_THE_WAY
+        return not self.task.sweeps and (is_off or self._track.is_detour_from(self._first_way))
 
     @property
     def _at_stop(self) -> bool:

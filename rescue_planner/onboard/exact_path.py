@@ -19,7 +19,7 @@ from rescue_planner.model.geometry import (
     rest_of_path,
     samples_along,
 )
-from rescue_planner.onboard.drive import Goal
+from rescue_planner.onboard.goal import Goal
 
 POSE_SPACING = 0.05
 """Metres, as in Nav2's own paths. MPPI counts in poses how far it looks ahead."""
@@ -48,7 +48,7 @@ class ExactPath:
         self._stretch: Goal | None = None
         self._renewal = 0.0
         """The metres that are left of the goal when the stretch is to be renewed."""
-        self._is_leashed = False
+        self.is_in_a_squeeze = False
         self._turn: Goal | None = None
         if goal.turns_first:
             yaw = bearing(position, path_up_to(self._ahead, FACING)[-1])
@@ -67,8 +67,8 @@ class ExactPath:
         self._position = position
         left = path_length(self._ahead)
         is_leashed = any(math.dist(position, person) < SQUEEZE for person in self._goal.squeezes)
-        if self._stretch is None or left < self._renewal or is_leashed != self._is_leashed:
-            self._is_leashed = is_leashed
+        if self._stretch is None or left < self._renewal or is_leashed != self.is_in_a_squeeze:
+            self.is_in_a_squeeze = is_leashed
             longest, renewal = (LEASH, LEASH_RENEWAL) if is_leashed else (self._longest, RENEWAL)
             metres = min(left, longest)
             while passes_its_end(points := path_up_to(self._ahead, metres)):

@@ -12,7 +12,8 @@ from rescue_planner.model.events import News, Outcome, Report, Result
 from rescue_planner.model.geometry import Point, path_ahead, path_length
 from rescue_planner.model.link import Dispatch, Receipt, Status
 from rescue_planner.model.tasks import Kind, Task
-from rescue_planner.onboard.drive import Drive, Goal, Limits
+from rescue_planner.onboard.drive import Drive, Limits
+from rescue_planner.onboard.goal import Goal
 from rescue_planner.onboard.memory import Memory, Stay
 from rescue_planner.onboard.outbox import NEWS_A_STATUS, Outbox
 
@@ -178,9 +179,9 @@ class Executor:
                 self._drive = None
             self._is_held = self._must_hold(task, position)
             if self._drive is None or not (self._drive.task == task or self._drive.serves(task)):
-                is_at_rest = self._drive is None or self._drive.is_yet_to_set_out
+                before = self._drive
                 self._drive = Drive(task, position, now, self._limits, self._path_after(task))
-                self._drive.begin_among(self.memory.people, self.agent, is_at_rest)
+                self._drive.follow_on(before, self.memory.people, self.agent)
             drive = self._drive
             drive.take(task)
             if self.agent.kind == "robot":  # A pilot finds its own way round, and people do too.

@@ -4,15 +4,21 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from shapely.geometry import LineString, Polygon
 from shapely.geometry import Point as Spot
+from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 from shapely.validation import make_valid
 
 from rescue_planner.model.access import shape_of
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.geometry import Point, between, distance_to_leg
+from rescue_planner.model.geometry import (
+    Point,
+    between,
+    distance_to_leg,
+    distance_to_path,
+    nearest_on_leg,
+)
 from rescue_planner.model.link import Area
 from rescue_planner.onboard.motion import ON_PATH, Motion
 
@@ -72,7 +78,7 @@ class Geofence:
     def must_stop(self, motion: Motion) -> bool:
         """Whether the robot has left its path, and is about to enter an area."""
         position = motion.position
-        if any(distance_to_leg(position, *leg) <= ON_PATH for leg in pairwise(self._path)):
+        if distance_to_path(position, self._path) <= ON_PATH:
             return False
         return bool(self._forbidden.intersects(shape_of([position, self._halt(motion)])))
 
@@ -106,9 +112,7 @@ def _from_nearest_point(path: Sequence[Point], position: Point) -> tuple[Point, 
     """Leaves out what lies behind the robot on the first leg."""
     if len(set(path[:2])) < 2:
         return tuple(path)
-    leg = LineString(path[:2])
-    start = leg.interpolate(leg.project(Spot(position)))
-    return ((start.x, start.y), *path[1:])
+    return (nearest_on_leg(position, path[0], path[1]), *path[1:])
 
 
 def _enters(line: BaseGeometry, shape: BaseGeometry) -> bool:

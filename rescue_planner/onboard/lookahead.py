@@ -14,8 +14,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from rescue_planner.model.geometry import Point, Pose, bearing, distance_to_leg, samples_along
-from rescue_planner.onboard.drive import Goal, Limits
+from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.exact_path import ExactPath, passes_its_end
+from rescue_planner.onboard.goal import Goal
 
 PASSED = 0.8
 """Metres. More than Nav2's own 0.7, or we would send again what it has already dropped."""
@@ -69,12 +70,18 @@ class Lookahead:
         """For when Nav2 has finished a stretch. Returns whether its controller gets another."""
         return self._exact_path is not None and self._exact_path.goes_on(succeeded)
 
-    def leave_to_planner(self) -> None:
-        """The controller alone neither finds a way round an obstacle nor makes recoveries."""
-        if self._exact_path is not None:
-            self._ahead = self._spaced(self._exact_path.poses_ahead)
-            self._through = True
-            self._exact_path = None
+    def leave_to_planner(self) -> bool:
+        """For when the controller gives up, as it makes no recoveries and goes round nothing.
+
+        Returns whether the planner takes over. In a squeeze it does not, for it would leave the
+        wall on the side where the person lies.
+        """
+        if self._exact_path is None or self._exact_path.is_in_a_squeeze:
+            return False
+        self._ahead = self._spaced(self._exact_path.poses_ahead)
+        self._through = True
+        self._exact_path = None
+        return True
 
     def shorten(self) -> bool:
         """For when Nav2 finds a pose beyond its costmap. Returns whether nearer ones might do."""

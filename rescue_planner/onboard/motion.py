@@ -20,9 +20,12 @@ STOPPING_TIME = 0.7
 class Motion:
     """The last two seconds of one drive."""
 
-    def __init__(self, position: Point) -> None:
-        self.position = position
+    def __init__(self) -> None:
         self._poses: deque[tuple[float, Point]] = deque(maxlen=100)
+
+    @property
+    def position(self) -> Point:
+        return self._poses[-1][1]
 
     def take(self, position: Point, now: float) -> bool:
         """Returns False for a pose that tells nothing new."""
@@ -31,7 +34,6 @@ class Motion:
             poses.popleft()
         if poses and poses[-1][1] == position:
             return False
-        self.position = position
         poses.append((now, position))
         return True
 

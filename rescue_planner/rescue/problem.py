@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.model.agent import BERTH, Agent, require_fleet
+from rescue_planner.model.agent import Agent, require_fleet
 from rescue_planner.model.checks import (
     InputError,
     require,
@@ -186,8 +186,8 @@ class RescueProblem:
         return (*self.survivors, *self.depots)
 
     def reach_of(self, agent: Agent) -> float:
-        """Metres from a survivor. Unless they are stated, a robot keeps its body `BERTH` away."""
-        return self.reach or (agent.radius + BERTH if agent.has_body else 0.0)
+        """Metres from a survivor. Unless they are stated, a robot keeps its berth."""
+        return self.reach or (agent.berth if agent.has_body else 0.0)
 
     def _require_named_places(self, places: set[str]) -> None:
         for stop in self.stops:

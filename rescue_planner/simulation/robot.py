@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 from rescue_planner.model.events import Outcome
 from rescue_planner.model.link import Status
-from rescue_planner.onboard.drive import Goal, Limits
+from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.executor import Executor
+from rescue_planner.onboard.goal import Goal
 from rescue_planner.onboard.lookahead import Lookahead
 from rescue_planner.simulation.follower import Follower, NavigationGoal
 

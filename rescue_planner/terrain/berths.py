@@ -13,7 +13,7 @@ from itertools import compress, pairwise
 import numpy as np
 
 from rescue_planner.model.access import closed_to
-from rescue_planner.model.agent import BERTH, Agent
+from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import (
     Point,
     Pose,
@@ -67,7 +67,7 @@ class Berths:
         self.site = site
         self.land = land
         self._people = np.array(people, float).reshape(-1, 2)
-        self.berth = agent.radius + BERTH
+        self.berth = agent.berth
         """Metres between the middles of the robot and a person."""
         self.round_people = lru_cache(maxsize=PATHS_REMEMBERED)(self._round_people)
         self.redrawn = lru_cache(maxsize=PATHS_REMEMBERED)(self._redrawn)

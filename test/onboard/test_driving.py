@@ -15,7 +15,8 @@ from rescue_planner.model.flight import Waypoint, flight_seconds
 from rescue_planner.model.geometry import Pose, corners_of, distance_to_leg, path_length
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Kind, Task
-from rescue_planner.onboard.drive import Goal, Limits
+from rescue_planner.onboard.drive import Limits
+from rescue_planner.onboard.goal import Goal
 from rescue_planner.onboard.lookahead import Lookahead
 from rescue_planner.simulation.follower import Follower
 from rescue_planner.simulation.robot import Robot

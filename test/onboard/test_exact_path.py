@@ -73,3 +73,11 @@ def test_where_a_wall_blocks_the_path_the_planner_finds_a_way_round():
     site = building("........", "....#...", "........")
     outcome, track = followed(((0.5, 1.5), (7.5, 1.5)), site)
     assert outcome.result is Result.DONE and track.distance(Point(4.5, 1.5)) > 0.5 + RADIUS - 0.05
+
+
+def test_in_a_squeeze_the_planner_does_not_swing_the_robot_from_a_wall_to_someone():
+    site = building("........", "....#...", "........")
+    person, path = (3.9, 1.15), ((0.5, 1.7), (3.5, 1.7), (7.5, 1.5))
+    outcome, track = followed(path, site, people=(person,))
+    assert outcome.result is Result.FAILED and outcome.blocked
+    assert track.distance(Point(person)) > 0.5

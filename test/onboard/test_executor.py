@@ -119,6 +119,18 @@ def test_a_rescue_interrupts_the_search_of_a_subarea():
     assert executor.goal.poses[-1].position == STOP and results(executor) == []
 
 
+def test_a_new_plan_in_mid_detour_does_not_hide_the_shut_door():
+    executor = following(RESCUE)
+    for now, position in enumerate([(3.0, 0.0), (3.0, 5.0), (6.0, 5.0)], 1):
+        executor.step(5 * now, position)
+    executor.take_route(Dispatch("m", "r", 2, (replace(RESCUE, path=((6.0, 5.0), STOP)),)), 16)
+    for now, position in ((16, (6.0, 5.0)), (22, STOP), (30, STOP)):
+        executor.step(now, position)
+    (outcome,) = executor.memory.news
+    assert outcome.result is Result.DONE and outcome.metres == 0
+    assert outcome.blocked[0][0] <= 4 < outcome.blocked[-1][0]
+
+
 def test_a_detour_to_the_same_stop_replaces_the_goal():
     executor = following(RESCUE)
     executor.take_route(Dispatch("m", "r", 2, (replace(RESCUE, path=(HOME, (5.0, 3.0), STOP)),)), 1)

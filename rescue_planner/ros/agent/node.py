@@ -13,8 +13,8 @@ from rescue_planner.model.checks import InputError
 from rescue_planner.model.events import Result
 from rescue_planner.model.link import Area, Receipt
 from rescue_planner.model.tasks import Task
-from rescue_planner.onboard.drive import Goal
 from rescue_planner.onboard.executor import Executor, Release
+from rescue_planner.onboard.goal import Goal
 from rescue_planner.onboard.memory import Memory
 from rescue_planner.ros.agent.hardware import BatteryFeed, RescueHardware
 from rescue_planner.ros.clock import RosClock

@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 
 from rescue_planner.model.link import Area
 from rescue_planner.model.tasks import Task
-from rescue_planner.onboard.drive import Goal, Limits
+from rescue_planner.onboard.drive import Limits
+from rescue_planner.onboard.goal import Goal
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.tf.frames import Transforms
 

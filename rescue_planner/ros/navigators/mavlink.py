@@ -22,8 +22,9 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.parameters import parameter
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.tasks import Kind
-from rescue_planner.onboard.drive import Goal, Limits
+from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.executor import Release
+from rescue_planner.onboard.goal import Goal
 from rescue_planner.ros.navigators.host import NavigatorHost
 from rescue_planner.ros.navigators.navigator import Navigator
 from rescue_planner.terrain.airspace import SIDEWAYS, Airspace

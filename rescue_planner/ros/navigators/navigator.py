@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, ClassVar
 
 from rescue_planner.model.checks import InputError, require, require_choice
 from rescue_planner.model.geometry import Point
-from rescue_planner.onboard.drive import Goal, Limits
+from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.executor import Release
+from rescue_planner.onboard.goal import Goal
 
 if TYPE_CHECKING:  # `extend` must load without ROS.
     from rescue_planner.ros.navigators.host import NavigatorHost

@@ -13,7 +13,7 @@ from std_msgs.msg import String
 from rescue_planner.model.geometry import Pose
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Kind
-from rescue_planner.onboard.drive import Goal
+from rescue_planner.onboard.goal import Goal
 from rescue_planner.ros.conversions import pose_from, route_message
 from rescue_planner.ros.navigators.nav2.actions import Nav2Actions
 from rescue_planner.ros.node import BaseNode

@@ -15,8 +15,8 @@ from nav_msgs.msg import Path
 from rclpy.action import ActionClient
 from std_msgs.msg import Header
 
-from rescue_planner.onboard.drive import Goal
 from rescue_planner.onboard.exact_path import at_every_step
+from rescue_planner.onboard.goal import Goal
 from rescue_planner.ros.conversions import stamped_poses
 from rescue_planner.ros.navigators.nav2.results import GoalResult, result_of
 from rescue_planner.ros.node import BaseNode

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from rescue_planner.model.geometry import Point
-from rescue_planner.onboard.drive import Goal
+from rescue_planner.onboard.goal import Goal
 from rescue_planner.onboard.lookahead import Lookahead
 from rescue_planner.ros.navigators.host import NavigatorHost
 from rescue_planner.ros.navigators.nav2.actions import Nav2Actions
@@ -82,7 +82,7 @@ class Nav2Navigator(Navigator):
         if result.succeeded and preempted_another and is_short:
             # Nav2 took the new goal, came to the end of its old path, and called that success.
             self._lookahead.repeat()
-        elif stretch.by_controller and is_short:
-            self._lookahead.leave_to_planner()
+        elif is_short and self._lookahead.leave_to_planner():
+            return
         elif not (result.code in GOAL_OFF_COSTMAP and self._lookahead.shorten()):
             self._verdict = _Verdict(result.text, self._lifecycle.check())
