@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import takewhile
 
 from rescue_planner.model.geometry import (
     Point,
     corners_of,
-    distance_to_leg,
+    distance_to_path,
     path_length,
     samples_along,
 )
@@ -49,15 +49,18 @@ class Track:
         return path_length(self._points) > (1 + DETOUR_SHARE) * path_length(way) + DETOUR_METRES
 
     def where_it_left(self, way: Sequence[Point]) -> tuple[Point, ...]:
-        """The stretch of `way` just beyond the last point that the robot came to.
+        """The stretch of `way` just beyond where the robot stopped, or first turned off it.
 
         Nothing, if it came to the end, or never set out: then the cause could lie anywhere.
         """
-        legs = list(pairwise((x, y) for _, x, y in self.rows()))
+        points = [*self._points, self._latest[1]]
+        # Where it comes back, on the far side of a door, does not count as reached.
+        points = list(takewhile(lambda point: distance_to_path(point, way) <= ON_THE_WAY, points))
+        corners = [points[index] for index in corners_of(points, TOLERANCE)]
         samples = samples_along(way, SPACING)
         margin = round(ON_THE_WAY / SPACING)
         for index, sample in enumerate(samples):
-            if all(distance_to_leg(sample, *leg) > ON_THE_WAY for leg in legs):
+            if distance_to_path(sample, corners) > ON_THE_WAY:
                 reached = index - margin
                 stretch = samples[reached : reached + round(SIGHT / SPACING) + 1]
                 return tuple(stretch) if reached > margin else ()

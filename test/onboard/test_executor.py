@@ -131,6 +131,15 @@ def test_a_new_plan_in_mid_detour_does_not_hide_the_shut_door():
     assert outcome.blocked[0][0] <= 4 < outcome.blocked[-1][0]
 
 
+def test_a_shut_door_is_reported_if_the_robot_drove_up_to_it_and_came_back_just_behind_it():
+    executor = following(RESCUE)
+    track = [(8.3, 0.0), (8.3, 0.9), (8.3, 5.0), (10.0, 5.0), STOP, STOP]
+    for now, position in enumerate(track, 1):
+        executor.step(10 * now, position)
+    (outcome,) = executor.memory.news
+    assert outcome.blocked[0][0] < 9 < outcome.blocked[-1][0]
+
+
 def test_a_detour_to_the_same_stop_replaces_the_goal():
     executor = following(RESCUE)
     executor.take_route(Dispatch("m", "r", 2, (replace(RESCUE, path=(HOME, (5.0, 3.0), STOP)),)), 1)
