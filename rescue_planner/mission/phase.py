@@ -9,7 +9,7 @@ from rescue_planner.mission.commands import BackgroundJob, Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.retries import Retries
 from rescue_planner.mission.situation import Situation
-from rescue_planner.model.events import Event
+from rescue_planner.model.events import Event, Order
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scene import Scene
 from rescue_planner.model.tasks import Task
@@ -30,6 +30,15 @@ class Offer:
     member: Member
     price: float
     """The best bid of the other phases. Work that is worth less should not be given to it."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """A decision that a phase needs from the operator. Its text stays the same while it stands."""
+
+    text: str
+    answers: tuple[tuple[str, Order], ...] = ()
+    """Each is the label of a button, and the order that it gives."""
 
 
 class Phase(ABC):
@@ -151,6 +160,14 @@ class Phase(ABC):
     def belief(self) -> Raster | None:
         """Where it thinks that people may be. It stays the same object until it changes."""
         return None
+
+    def questions(self) -> list[Question]:
+        """What the operator has to decide. Each lasts exactly as long as its cause."""
+        return []
+
+    def areas_at(self, time: float) -> Mapping[str, tuple[float, float]]:
+        """By sub-area, its chance and how well it was searched, from the reports made by then."""
+        return {}
 
     def draw(self, scene: Scene) -> Scene:
         """Adds what it has learned to a scene of the mission."""
