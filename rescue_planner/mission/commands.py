@@ -60,6 +60,8 @@ class Notice:
 
     text: str
     level: int = logging.INFO
+    is_routine: bool = False
+    """Whether it is only for the log, and no part of the mission's story."""
 
 
 @dataclass(frozen=True)

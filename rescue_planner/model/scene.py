@@ -53,6 +53,10 @@ class Shape:
     """Where the label belongs."""
     searched: float = 0.0
     """For a sub-area, the chance that its searches so far would have detected the person."""
+    note: str = ""
+    """For a sub-area or a room that is left out: why, and what the operator can do."""
+    until: float = math.inf
+    """When a closed area was opened again."""
 
     @property
     def geometry(self) -> str:
@@ -89,6 +93,8 @@ class Person:
     note: str = ""
     detail: str = ""
     """The figures behind the reason."""
+    delay: str = ""
+    """In a mission, why nobody is sent yet, where no plan has given a reason."""
 
     def is_given_up(self, now: float) -> bool:
         """Whether no plan reaches them. While there is time, an outage alone does not count."""
@@ -121,6 +127,16 @@ class Link(str, Enum):
     """It has no node, and its people report for it."""
 
 
+class Certainty(str, Enum):
+    """How far the position that is shown for an agent can be trusted."""
+
+    KNOWN = "known"
+    STALE = "stale"
+    """It is the last that was reported, and the agent may have moved on since."""
+    ASSUMED = "assumed"
+    """None has been reported, so it comes from the plan."""
+
+
 @dataclass(frozen=True, eq=False)
 class Crew:
     """An agent with its tasks and track. The rest is known only in a mission."""
@@ -138,6 +154,13 @@ class Crew:
     withdrawn: bool = False
     needs_help: bool = False
     help_note: str = ""
+    overdue_since: float | None = None
+    """When the silence began that has made it overdue, until the operator acknowledges that."""
+    certainty: Certainty = Certainty.KNOWN
+    located_at: float | None = None
+    """When it was at its position."""
+    why_idle: str = ""
+    """If it has no task: why, and what the operator can do."""
 
 
 @dataclass(frozen=True)
