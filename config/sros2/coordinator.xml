@@ -42,7 +42,10 @@
     <service>~/complete</service>
     <service>~/confirm</service>
     <service>~/dismiss</service>
+    <service>~/excuse</service>
+    <service>~/extend</service>
     <service>~/fail</service>
+    <service>~/merge</service>
     <service>~/pause</service>
     <service>~/pin</service>
     <service>~/reinstate</service>
@@ -50,6 +53,8 @@
     <service>~/report_progress</service>
     <service>~/restore</service>
     <service>~/resume</service>
+    <service>~/retry</service>
+    <service>~/split</service>
     <service>~/start</service>
     <service>~/withdraw</service>
   </services>

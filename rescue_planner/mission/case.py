@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from rescue_planner.mission.retries import Retries
@@ -35,6 +35,32 @@ class Match(NamedTuple):
 
 
 @dataclass
+class Scatter:
+    """How far a detector's sightings of one person fall from where they are thought to be."""
+
+    count: int = 0
+    squares: float = 0.0
+
+    def add(self, metres: float) -> None:
+        self.count += 1
+        self.squares += metres**2
+
+    @property
+    def metres(self) -> float:
+        """The root of the mean square."""
+        return math.sqrt(self.squares / max(self.count, 1))
+
+
+class Merger(NamedTuple):
+    """A case that was merged into another, and how that other stood before."""
+
+    part: "Case"
+    survivor: Survivor
+    note: str
+    vouched_for: bool
+
+
+@dataclass(eq=False)
 class Case:
     """One person, or one report of a person that may yet prove false."""
 
@@ -52,7 +78,13 @@ class Case:
     briefed: bool = False
     """Whether the scenario lists them. Everyone else is a find."""
     vouched_for: bool = False
-    """Whether the operator has confirmed the find."""
+    """Whether the operator has confirmed the find, or in a simulation, an agent on the spot."""
+    is_bystander: bool = False
+    """Whether the operator has said that they are real, and not the missing person."""
+    looked_at: bool = False
+    """Whether an agent that cannot help has been there for a closer look."""
+    seen_by: str = ""
+    """That agent, if it said that someone is there."""
     rescue: Rescue | None = None
     repeats: int = 0
     """How often a rescue has been declared failed by the operator."""
@@ -75,11 +107,17 @@ class Case:
     failures: defaultdict[str, Retries] = field(default_factory=lambda: defaultdict(Retries))
     """By agent id."""
     match: Match | None = None
+    scatter: Scatter = field(default_factory=Scatter)
+    distinct_from: set[str] = field(default_factory=set)
+    """The ids of those nearby who are known to be other people."""
+    mergers: list[Merger] = field(default_factory=list)
+    merged_into: str = ""
+    """The id of the case that stands for this one, if another does."""
 
     @property
     def waiting(self) -> bool:
         """Whether they still need a visit."""
-        return self.rescue is None and not self.dismissed
+        return self.rescue is None and not (self.dismissed or self.merged_into)
 
     @property
     def due(self) -> bool:
@@ -90,7 +128,8 @@ class Case:
     def confirmed(self) -> bool:
         """Whether someone is known to be there."""
         was_met = self.rescue is not None and not self.rescue.by_timer
-        return not self.dismissed and (self.briefed or self.vouched_for or was_met)
+        is_known = self.briefed or self.vouched_for or self.is_bystander
+        return not self.dismissed and (is_known or was_met or bool(self.seen_by))
 
     @property
     def visited(self) -> bool:
@@ -114,6 +153,35 @@ class Case:
         """Has them visited again, by a task of a new id."""
         self.rescue = None
         self.repeats += 1
+
+    def absorb(self, part: "Case") -> None:
+        """Stands for both from now on, with the more urgent of what each says."""
+        own, other = self.survivor, part.survivor
+        self.mergers.append(Merger(part, own, self.note, self.vouched_for))
+        part.merged_into = own.id
+        self.survivor = replace(
+            own,
+            deadline=min(own.deadline, other.deadline),
+            priority=max(own.priority, other.priority),
+            needs=own.needs | other.needs,
+            demand=max(own.demand, other.demand),
+        )
+        self.note = "; ".join(dict.fromkeys(filter(None, (self.note, part.note))))
+        self.vouched_for |= part.vouched_for
+        self.rescue = self.rescue or part.rescue
+
+    def release(self, merger: Merger) -> None:
+        """Takes back a merger. What later ones have added stays."""
+        if merger is self.mergers[-1]:
+            self.survivor = replace(merger.survivor, position=self.survivor.position)
+            self.note = merger.note
+        self.mergers.remove(merger)
+        part = merger.part
+        part.merged_into = ""
+        if part.vouched_for:
+            self.vouched_for = merger.vouched_for
+        if part.rescue is not None and part.rescue is self.rescue:
+            self.undo_rescue()
 
     def why_missed(self, now: float) -> Reason | None:
         """None for someone who was saved, or who still may be as planned."""

@@ -1,14 +1,22 @@
-"""The people who have been found: which sighting is of whom, and for whom plans have room."""
+"""The people who have been found: one case for each, and for whom plans have room."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count
 
+from rescue_planner.mission.association import (
+    WIDEST_GATE,
+    are_two,
+    gate_of,
+    is_echo,
+    shown_by,
+    tell_apart,
+)
 from rescue_planner.mission.case import Case, Match
-from rescue_planner.mission.obstacles import wall_between
 from rescue_planner.mission.settings import Settings
 from rescue_planner.mission.shelf import Shelf
-from rescue_planner.model.checks import require_choice
+from rescue_planner.model.checks import require, require_choice
 from rescue_planner.model.events import DETAILS, MOVED, Sighting
 from rescue_planner.model.geometry import Point, between
 from rescue_planner.model.scenario import Scenario
@@ -21,6 +29,8 @@ DEADLINE_NOISE = 0.02
 SMOOTHING = 0.3
 """The weight of a new unnamed sighting in a person's position. A camera's fixes are noisy, so about
 the last three count."""
+HELD_CLUE = "held-clue-"
+"""Begins the id of a held clue, which orders name as they do a person."""
 
 
 class Cases:
@@ -42,7 +52,9 @@ class Cases:
         """By id, those whom the scenario lists with no position, until a sighting gives one."""
         self._listed = dict(self._cases)
         self._has_map = scenario.site is not None
-        self.shelved = Shelf(settings.merge_radius)
+        subareas = scenario.team_search.subareas if scenario.team_search else ()
+        self._other_names = {o.id for o in (*scenario.agents, *scenario.rescue.depots, *subareas)}
+        self.shelved = Shelf(WIDEST_GATE * settings.merge_radius)
         self.changed: dict[str, Case] = {}
         """By id, the people of whom there is news that no rescue plan has been asked about."""
         self.positions = self._positions()
@@ -60,27 +72,90 @@ class Cases:
         """The case of this id, or of this other name."""
         return self._cases.get(self._aliases.get(name, name))
 
+    def standing_for(self, case: Case) -> Case:
+        """The case itself, or the one that it has been merged into."""
+        return self.standing_for(self._cases[case.merged_into]) if case.merged_into else case
+
     @property
     def has_confirmed_find(self) -> bool:
         """Whether a search for one missing person has succeeded."""
-        return any(case.confirmed and not case.briefed for case in self)
+        return any(case.vouched_for and not (case.briefed or case.dismissed) for case in self)
+
+    def awaits_verdict(self, case: Case) -> bool:
+        """Whether a search goes on until the operator says if this is the missing person."""
+        is_judged = case.briefed or case.dismissed or case.vouched_for or case.is_bystander
+        return self._scenario.is_outdoor_search and not (is_judged or self.has_confirmed_find)
+
+    def why_taken(self, name: str) -> str:
+        """Why a new person cannot have this name. Empty if they can."""
+        if case := self.get(name):
+            holder = "someone who was dismissed" if case.dismissed else "someone on the list"
+        elif name in self._other_names or name.startswith(HELD_CLUE):
+            holder = "an agent, a place or a clue"
+        else:
+            return ""
+        return f"{name} is the name of {holder}. If this is another person, give another name"
+
+    def free_name(self) -> str:
+        """For a find who has none."""
+        names = (f"person-{number}" for number in count(len(self._cases) + 1))
+        return next(name for name in names if not (self.why_taken(name) or name in self.unlocated))
 
     def take(self, sighting: Sighting, site: Site | None) -> str:
         """Returns what has changed, or nothing if no plan would."""
         self._has_map = site is not None
         if listed := self.unlocated.pop(sighting.id, None):
             return self._admit(self._locate(listed, sighting))
-        case = self.get(sighting.id) or self._nearby(sighting, site)
-        if case is None:
+        if sighting.is_deliberate:
+            refusal = self.why_taken(sighting.id)
+            require(not refusal, refusal)
             return self._admit(self._open(sighting))
+        if known := self.get(sighting.id):
+            return self._see_again(self.standing_for(known), sighting, site)
+        around = self._around(sighting.position)
+        if case := shown_by(sighting, around, self._settings.merge_radius, site):
+            change = self._see_again(case, sighting, site)
+        else:
+            change = self._admit(case := self._open(sighting))
+        return self._merge_echoes(case, around, site) or change
+
+    def merge(self, part: Case, name: str) -> Case:
+        """Takes `part` for the person of this name. Returns the case that stands for both."""
+        require(not part.dismissed, f"{part.survivor.id} is dismissed; restore them first")
+        if listed := self.unlocated.pop(name, None):
+            self._admit(self._locate(listed, Sighting(part.found_at, part.position, name)))
+        whole = self.standing_for(self[name])
+        require(whole is not part, f"{name} and {part.survivor.id} are one person already")
+        require(not whole.dismissed, f"{name} is dismissed; restore them first")
+        if part.briefed and not whole.briefed:
+            part, whole = whole, part
+        self._absorb(whole, part)
+        return whole
+
+    def split(self, case: Case) -> Case:
+        """Takes back a merger, or else opens a case at the latest sighting. Returns the second."""
+        whole = self._cases[case.merged_into] if case.merged_into else case
+        if mergers := [each for each in whole.mergers if case in (whole, each.part)]:
+            whole.release(mergers[-1])
+            part = mergers[-1].part
+        else:
+            seen = case.match.sighting if case.match else Sighting(case.found_at, case.position)
+            part = self._open(Sighting(seen.at, seen.position, by=seen.by, is_deliberate=True))
+        tell_apart(whole, part)
+        self._admit(part)
+        return part
+
+    def _see_again(self, case: Case, sighting: Sighting, site: Site | None) -> str:
         was_shelved = self.shelved.remove(case)
         before, was_dismissed = case.survivor, case.dismissed
         displaced = None
-        if (match := case.match) and not sighting.id and _are_two(match.sighting, sighting):
+        if (match := case.match) and not sighting.id and are_two(match.sighting, sighting):
             displaced = match.sighting
             case.position = match.position
             case.survivor = match.survivor
         case.match = Match(sighting, case.position, case.survivor)
+        if not sighting.id:
+            case.scatter.add(math.dist(case.position, sighting.position))
         if sighting.id and not case.named:
             case.named = True
             self._aliases[sighting.id] = case.survivor.id
@@ -107,6 +182,32 @@ class Cases:
             self.shelved.remove(next_in_line)
             self._admit(next_in_line)
         self.positions = self._positions()
+
+    def _around(self, position: Point) -> list[Case]:
+        """Those whose gate may hold this position."""
+        widest = WIDEST_GATE * self._settings.merge_radius
+        cases = (*self, *self.shelved.near(position))
+        return [case for case in cases if math.dist(case.position, position) <= widest]
+
+    def _merge_echoes(self, case: Case, around: list[Case], site: Site | None) -> str:
+        """An outlier opens a case of its own, which later sightings show to be the same person."""
+        others = [other for other in around if other is not case and not other.merged_into]
+        for other in others:
+            if case.match and other.match and are_two(case.match.sighting, other.match.sighting):
+                tell_apart(case, other)
+        for other in others if not case.merged_into else ():
+            for echo, whole in sorted(((case, other), (other, case)), key=lambda p: p[0].sightings):
+                if is_echo(echo, whole, self._settings.merge_radius, site):
+                    self._absorb(whole, echo)
+                    return f"{echo.survivor.id} is {whole.survivor.id}, seen twice"
+        return ""
+
+    def _absorb(self, whole: Case, part: Case) -> None:
+        self.shelved.remove(part)
+        self._listed.pop(part.survivor.id, None)
+        self.changed.pop(part.survivor.id, None)
+        whole.absorb(part)
+        self.review(whole)
 
     def _positions(self) -> tuple[Point, ...]:
         people = (case.survivor for case in self if not case.dismissed)
@@ -142,7 +243,8 @@ class Cases:
     def _is_elsewhere(self, case: Case, sighting: Sighting) -> bool:
         """Whether a later sighting is far enough off to be worth another visit."""
         gap = math.dist(case.position, sighting.position)
-        return sighting.at > case.seen_at and gap > max(self._settings.merge_radius, MOVED)
+        gate = gate_of(case, self._settings.merge_radius)
+        return sighting.at > case.seen_at and gap > max(gate, MOVED)
 
     def _locate(self, survivor: Survivor, sighting: Sighting) -> Case:
         """Opens the case of someone listed with no position. The sighting overrides the list."""
@@ -152,9 +254,9 @@ class Cases:
         return case
 
     def _open(self, sighting: Sighting) -> Case:
-        name = sighting.id or f"person-{len(self._cases) + 1}"
-        taken = {*self.unlocated, *(depot.id for depot in self._scenario.rescue.depots)}
-        while name in self._cases or name in taken:
+        name = sighting.id or self.free_name()
+        depots = {depot.id for depot in self._scenario.rescue.depots}
+        while name in self._cases or name in self.unlocated or name in depots:
             name += "+"
         deadline = self._default_deadline(sighting.position)
         survivor = Survivor(name, sighting.position, deadline, 1.0, self._scenario.service_time)
@@ -171,21 +273,6 @@ class Cases:
         if vitality and (strength := vitality.initial_strength(position)) is not None:
             return vitality.time_left(strength)
         return math.inf
-
-    def _nearby(self, sighting: Sighting, site: Site | None) -> Case | None:
-        """The known person whom this sighting shows, if any.
-
-        A named sighting never matches a case with another name, nor one that was visited in vain.
-        """
-        cases = (*self, *self.shelved.near(sighting.position))
-        gaps = [(math.dist(case.position, sighting.position), case) for case in cases]
-        near = [(gap, case) for gap, case in gaps if gap <= self._settings.merge_radius]
-        for _, case in sorted(near, key=lambda pair: pair[0]):
-            is_other = sighting.id and (case.named or case.was_absent or case.visited)
-            apart = is_other or _is_taken(case, sighting)
-            if not apart and not wall_between(site, case.position, sighting.position):
-                return case
-        return None
 
     def _update(self, case: Case, sighting: Sighting) -> None:
         old = case.survivor
@@ -214,20 +301,3 @@ class Cases:
         if case.survivor.deadline != old.deadline:  # What was true of the old one need not be.
             case.reason = None
             case.was_planned = False
-
-
-def _are_two(one: Sighting, other: Sighting) -> bool:
-    """Two positions in one camera frame are two people, however close."""
-    same_frame = one.at == other.at and one.by == other.by
-    return same_frame and math.dist(one.position, other.position) > MOVED
-
-
-def _is_taken(case: Case, sighting: Sighting) -> bool:
-    """Whether someone else in the same frame has a better claim to be this person."""
-    match = case.match
-    if match is None or not _are_two(match.sighting, sighting):
-        return False
-    if match.sighting.id or sighting.id:
-        return True
-    theirs = math.dist(match.position, match.sighting.position)
-    return theirs <= math.dist(match.position, sighting.position)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from rescue_planner.mission.cases import HELD_CLUE
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.checks import require
 from rescue_planner.model.clues import is_near, left_between, require_on_map, why_too_far
@@ -29,14 +30,15 @@ class ClueScreen:
         self._situation = situation
         self.held: dict[str, HeldClue] = {}
         """Those that wait for the operator, by id."""
-        self._doubted: list[ClueFound] = []
-        self._confirmed: list[ClueFound] = []
+        self._doubted: dict[str, HeldClue] = {}
+        """All that were ever held."""
+        self._confirmed: dict[str, ClueFound] = {}
 
     def screen(self, event: Event) -> Event | None:
         """The event that the mission should act on in place of this one, if any."""
         if isinstance(event, ClueFound):
             return self._admit(self._dated(event))
-        if isinstance(event, Order) and event.survivor in self.held:
+        if isinstance(event, Order) and event.survivor in self._doubted:
             return self._decide(event)
         return event
 
@@ -50,27 +52,30 @@ class ClueScreen:
         return replace(clue, at=min(clue.at, now), left_at=left_at and min(left_at, now))
 
     def _admit(self, clue: ClueFound) -> ClueFound | None:
-        if any(
-            (old.position, old.left_at) == (clue.position, clue.left_at) for old in self._doubted
-        ):
+        if any(clue.repeats(old.clue) for old in self._doubted.values()):
             return None
         if not (doubt := self._doubt_about(clue)):
             return clue
-        self._doubted.append(clue)
-        name = f"held-clue-{len(self._doubted)}"
-        self.held[name] = HeldClue(name, clue, doubt)
+        name = f"{HELD_CLUE}{len(self._doubted) + 1}"
+        self.held[name] = self._doubted[name] = HeldClue(name, clue, doubt)
         self._situation.warn(f"a clue is impossible, as it {doubt}; confirm or dismiss {name}")
         return None
 
     def _decide(self, order: Order) -> ClueFound | None:
-        is_verdict = order.verb in (Verb.CONFIRM, Verb.DISMISS)
-        require(is_verdict, f"{order.survivor} is a clue, which can be confirmed or dismissed")
-        clue = self.held.pop(order.survivor).clue
+        name = order.survivor
+        held = self._doubted[name]
+        is_verdict = order.verb in (Verb.CONFIRM, Verb.DISMISS, Verb.RESTORE)
+        require(is_verdict, f"{name} is a clue, which can be confirmed or dismissed")
+        require(name not in self._confirmed, f"the search follows {name} already")
         self._situation.say(str(order))
+        if order.verb is Verb.RESTORE:
+            self.held[name] = held
+            return None
+        self.held.pop(name, None)
         if order.verb is Verb.DISMISS:
             return None
-        self._confirmed.append(clue)
-        return clue
+        self._confirmed[name] = held.clue
+        return held.clue
 
     def _doubt_about(self, clue: ClueFound) -> str:
         """A confirmed clue shows that the person did get there, by car say, and may walk on."""
@@ -79,7 +84,7 @@ class ClueScreen:
             require_on_map(search, clue)
         last_seen = problem.last_seen if (problem := region or search) else None
         speed = last_seen.top_speed if last_seen else 0.0
-        for other in self._confirmed:
+        for other in self._confirmed.values():
             if not why_too_far(LastSeen(Fix(other.position, *left_between(other)), speed), clue):
                 return ""
         if last_seen and (doubt := why_too_far(last_seen, clue)):

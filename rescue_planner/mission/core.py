@@ -1,6 +1,7 @@
 """The state machine: events go in, and commands come out."""
 
 import logging
+import math
 from enum import Enum
 
 from rescue_planner.mission.closures import Closures
@@ -42,11 +43,14 @@ _TRANSITIONS = {
 class Mission:
     """Keeps the situation up to date, and passes each event on to its phases."""
 
-    def __init__(self, scenario: Scenario, settings: Settings, name: str = "") -> None:
+    def __init__(
+        self, scenario: Scenario, settings: Settings, name: str = "", is_real: bool = False
+    ) -> None:
         require_runnable(scenario, settings)
         self.name = name
-        self.situation = Situation(scenario, settings)
+        self.situation = Situation(scenario, settings, is_real)
         self.state = State.RUNNING if settings.autostart else State.READY
+        self._ended_at = math.inf
         self.alerts: dict[str, str] = {}
         """By subject, why the mission came back paused and what has been set aside.
 
@@ -127,15 +131,17 @@ class Mission:
         situation.commands = []
         situation.inferred.append(event)
         while situation.inferred:
+            event_in_hand = situation.inferred.popleft()
             try:
-                if (screened := self.clues.screen(situation.inferred.popleft())) is not None:
+                self._require_in_time(event_in_hand)
+                if (screened := self.clues.screen(event_in_hand)) is not None:
                     self._apply(screened)
             except InputError as error:
                 situation.commands.append(Refusal(str(error)))
         self._fleet.call_off()
         if self.state is State.RUNNING:
             self._fleet.muster()
-        is_routine = isinstance(event, events.Report | events.TeamPosition)
+        is_routine = isinstance(event, events.Report | events.TeamPosition | events.CheckIn)
         has_cause = any(phase.causes for phase in self.phases.values())
         if (has_cause or not is_routine) and self._may_plan:
             self._replanner.request_what_is_due()
@@ -155,7 +161,7 @@ class Mission:
         is_vital = isinstance(event, Order | events.AreaClosed | events.HelpCall)
         text = f"A fault in the program set aside {_name_of(event)} ({fault})."
         if verb is Verb.ABORT:
-            self.state = State.ABORTED
+            self.state, self._ended_at = State.ABORTED, min(self._ended_at, situation.now)
         elif is_vital and self.state is State.RUNNING:
             self.state = State.PAUSED
         if is_vital:
@@ -175,6 +181,13 @@ class Mission:
     def _may_plan(self) -> bool:
         has_ground = self.situation.site is not None or not self.situation.settings.needs_map
         return self.state is State.RUNNING and self._fleet.mustered and has_ground
+
+    def _require_in_time(self, event: Event) -> None:
+        """Nobody would act on a report made after the end, and its sender must know that."""
+        if isinstance(event, events.TeamNews) or (
+            isinstance(event, events.Sighting | events.ClueFound) and event.is_deliberate
+        ):
+            require(event.at <= self._ended_at, "the mission is over")
 
     def _apply(self, event: Event) -> None:
         if isinstance(event, events.Outcome) and self._is_repeat(event):
@@ -213,7 +226,7 @@ class Mission:
             case events.PlanReady():
                 label = event.label or self.next_label
                 self._replanner.adopt(event, label, may_move=self.state is State.RUNNING)
-            case events.Order() if not event.verb.is_about_a_person:
+            case events.Order() if not (event.is_about_a_person or event.verb.is_about_a_search):
                 return self._obey(event)
             case events.ClockSet():
                 self.situation.set_clock(event)
@@ -282,6 +295,8 @@ class Mission:
             require(self.state in allowed, refusal)
             self.state = state
             self.alerts.clear()
+            if state is State.ABORTED:
+                self._ended_at = self.situation.now
             if state is not State.RUNNING:
                 self._fleet.halt()
         elif order.verb is not Verb.REPLAN:
@@ -328,6 +343,8 @@ def _refusal_of(event: Event) -> str:
             return "a sensor alert needs a scenario with a search"
         case events.Weather():
             return "the weather needs a scenario with a team_search"
+        case events.Order() if event.verb.is_about_a_search:
+            return "this mission has no such search"
         case events.TeamNews() if not event.task:
             return f"there is no survivor {event.subject!r}"
     return ""

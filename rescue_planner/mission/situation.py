@@ -28,9 +28,11 @@ MOST_CLOSED_AREAS = 500
 class Situation:
     """The time, the ground, the agents and the people who have been found."""
 
-    def __init__(self, scenario: Scenario, settings: Settings) -> None:
+    def __init__(self, scenario: Scenario, settings: Settings, is_real: bool = False) -> None:
         self.scenario = scenario
         self.settings = settings
+        self.is_real = is_real
+        """Whether someone is in charge, who alone may end a search. In a simulation nobody is."""
         self.now = 0.0
         """Seconds since the incident."""
         self.clock = scenario.clock

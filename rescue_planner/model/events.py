@@ -46,6 +46,8 @@ class Sighting:
     by: str = ""
     """The agent that saw them, if one did."""
     note: str = ""
+    is_deliberate: bool = False
+    """Whether a person entered it as a new find. It is then never taken for someone known."""
 
     def __post_init__(self) -> None:
         require_coordinates("the position", self.position)
@@ -59,7 +61,8 @@ class Sighting:
     def is_described(self) -> bool:
         """Whether it has more than a position, which is all that a camera's noise has."""
         stated = (getattr(self, name) for name in (*DETAILS, "deadline", "strength"))
-        return bool(self.id or self.note) or any(value is not None for value in stated)
+        is_entered = bool(self.id or self.note or self.is_deliberate)
+        return is_entered or any(value is not None for value in stated)
 
     @classmethod
     def of(cls, survivor: Survivor, at: float) -> "Sighting":
@@ -79,11 +82,18 @@ class ClueFound:
     by: str = ""
     """The agent that found it, if one did."""
     note: str = ""
+    is_deliberate: bool = False
+    """Whether a person entered it, and not a detector."""
 
     def __post_init__(self) -> None:
         _require_brief(self.note)
         require_coordinates("the position", self.position)
         require(math.isfinite(self.left_at or 0), f"a clue's age must be finite: {self.left_at}")
+
+    def repeats(self, earlier: "ClueFound") -> bool:
+        """Whether it is a detector's word of the same clue. What a person enters never is."""
+        is_alike = (self.position, self.left_at) == (earlier.position, earlier.left_at)
+        return is_alike and not self.is_deliberate
 
 
 @dataclass(frozen=True)
@@ -196,6 +206,18 @@ class TeamPosition:
 
 
 @dataclass(frozen=True)
+class CheckIn:
+    """A team's phone or tracker has been heard, but with no position that can be trusted."""
+
+    at: float
+    agent: str
+    battery: float | None = None
+
+    def __post_init__(self) -> None:
+        _require_charge(self.battery)
+
+
+@dataclass(frozen=True)
 class HelpCall:
     """A team is in trouble itself. It gets no work until the operator acknowledges the call."""
 
@@ -293,11 +315,26 @@ class Verb(str, Enum):
     ACKNOWLEDGE = "acknowledge"
     """A team's call for help has been dealt with."""
     CONFIRM = "confirm"
-    """A find is real."""
+    """A find is real. In a search, they are the missing person, so that it ends."""
     COMPLETE = "complete"
     """A person has been helped."""
     FAIL = "fail"
     """A person has not been helped after all, and must be visited again."""
+    MERGE = "merge"
+    """Two records are of one person."""
+    SPLIT = "split"
+    """One record is of two people."""
+    EXTEND = "extend"
+    """The search goes on for one more period, as long as its first."""
+    RETRY = "retry"
+    """An agent may again be given the sub-areas that it could not search."""
+    EXCUSE = "excuse"
+    """Those sub-areas are left to the others."""
+
+    @property
+    def is_about_a_search(self) -> bool:
+        """Whether the order is for a search's phase to carry out."""
+        return self in (Verb.EXTEND, Verb.RETRY, Verb.EXCUSE)
 
     @property
     def is_about_a_person(self) -> bool:
@@ -309,6 +346,8 @@ class Verb(str, Enum):
             Verb.CONFIRM,
             Verb.COMPLETE,
             Verb.FAIL,
+            Verb.MERGE,
+            Verb.SPLIT,
         )
 
 
@@ -319,9 +358,18 @@ class Order:
     verb: Verb
     survivor: str = ""
     agent: str = ""
+    other: str = ""
+    """The person into whom `survivor` is merged."""
+
+    @property
+    def is_about_a_person(self) -> bool:
+        """To acknowledge a find says that they are not the missing person."""
+        is_of_a_find = self.verb is Verb.ACKNOWLEDGE and bool(self.survivor) and not self.agent
+        return self.verb.is_about_a_person or is_of_a_find
 
     def __str__(self) -> str:
-        return " ".join(filter(None, ("operator:", self.verb.value, self.survivor, self.agent)))
+        words = "operator:", self.verb.value, self.survivor, self.other, self.agent
+        return " ".join(filter(None, words))
 
 
 @dataclass(frozen=True)
@@ -371,6 +419,7 @@ Event = (
     | SensorAlert
     | TeamNews
     | TeamPosition
+    | CheckIn
     | HelpCall
     | Weather
     | MapChange

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import filterfalse
 
 from rescue_planner import rescue
 from rescue_planner.mission.case import Case
@@ -24,6 +25,7 @@ from rescue_planner.rescue.explanations import (
     note_reason,
     note_visit,
 )
+from rescue_planner.rescue.helpers import can_help, needs_a_look
 from rescue_planner.rescue.methods import ANNEALING_METHODS, SINGLE_ROBOT_METHODS
 from rescue_planner.rescue.neighbourhood import neighbourhood_of
 from rescue_planner.rescue.plan import Reason, RescuePlan
@@ -66,11 +68,13 @@ class RescuePhase(Phase):
     def bids(self) -> Bids:
         situation = self.situation
         worth = 0.0
-        for case in situation.cases:
+        rescuers = self._rescuers()
+        only_look = self._only_look(rescuers)
+        for case in filter(needs_a_look, situation.cases) if only_look else situation.cases:
             # Nobody is worth more than their priority, which rules out most at a glance.
             if (case.survivor.priority > worth or not worth) and case.due:
                 worth = max(worth, worth_of(case, situation))
-        return {member.id: worth for member in self._rescuers()} if worth else {}
+        return {member.id: worth for member in rescuers} if worth else {}
 
     def holds(self, member: Member) -> bool:
         """Only while it has visits. The way to its `end` is sent in case the link is lost."""
@@ -105,7 +109,7 @@ class RescuePhase(Phase):
                 self._note(event)
             case events.TeamNews() if not event.task and situation.cases.get(event.subject):
                 self._hear_team(event)
-            case events.Order() if event.verb.is_about_a_person:
+            case events.Order() if event.is_about_a_person:
                 verdicts.obey(situation, event)
                 situation.say(str(event))
                 self.replan(str(event))
@@ -202,10 +206,15 @@ class RescuePhase(Phase):
         )
 
     def _rescuers(self) -> list[Member]:
-        """A UAV can find someone in the wild, but helping them takes an agent on the ground."""
-        members = self.situation.available
-        on_ground = [member for member in members if not member.agent.flies]
-        return on_ground if on_ground and self.situation.scenario.is_outdoor_search else members
+        """Those that can help; in a search, on the ground. Failing that, those that can look."""
+        members, scenario = self.situation.available, self.situation.scenario
+        helpers = [member for member in members if can_help(member.agent, scenario)]
+        on_ground = [m for m in helpers if scenario.is_outdoor_search and not m.agent.flies]
+        return on_ground or helpers or members
+
+    def _only_look(self, members: Sequence[Member]) -> bool:
+        scenario = self.situation.scenario
+        return bool(members) and not any(can_help(member.agent, scenario) for member in members)
 
     def _solver(self, offers: Sequence[Offer], cases: Sequence[Case]) -> "partial[RescuePlan]":
         situation = self.situation
@@ -223,6 +232,10 @@ class RescuePhase(Phase):
             for agent in case.failures
             if case.waiting and agent in members and not may_retry(members[agent], case, situation)
         ]
+        if self._only_look(list(members.values())):
+            for case in filterfalse(needs_a_look, cases):
+                note_reason(situation, case, Reason.NO_AGENT)
+            cases = list(filter(needs_a_look, cases))
         job = posed(situation, offers, cases, self._barred)
         return partial(job, start_from=self.plan, method=method)
 
@@ -264,9 +277,17 @@ class RescuePhase(Phase):
             verdicts.note_nobody(situation, case, outcome)
             self.replan(f"nobody is at {task.subject}")
         elif outcome.result is Result.DONE:
-            self._note_rescue(outcome, member, case)
+            self._note_arrival(outcome, member, situation.cases.standing_for(case))
         elif case.waiting:
             self.replan(f"{outcome.agent} is too late for {task.subject}")
+
+    def _note_arrival(self, outcome: Outcome, member: Member | None, case: Case) -> None:
+        verdicts.note_met(self.situation, case, outcome)
+        if member is None or can_help(member.agent, self.situation.scenario):
+            self._note_rescue(outcome, member, case)
+        elif case.waiting:
+            verdicts.note_look(self.situation, case, outcome)
+            self.replan(f"{member.id} has looked at {case.survivor.id}")
 
     def _note_rescue(self, outcome: Outcome, member: Member | None, case: Case) -> None:
         if member is not None:

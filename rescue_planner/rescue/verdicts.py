@@ -8,9 +8,12 @@ from rescue_planner.mission.situation import Situation
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import Order, Outcome, Result, Verb
 from rescue_planner.model.tasks import Kind
+from rescue_planner.rescue.helpers import can_help
 
 LEEWAY = 0.5
 """Metres by which the cells of a map may put a stop beyond the reach."""
+WITHIN_CALL = 50.0
+"""Metres within which a team is taken to be with a person, since phones place both only roughly."""
 ROUNDING = 1e-3
 """Seconds past a deadline that only clocks and floating point can account for."""
 
@@ -50,11 +53,29 @@ def note_done(
         situation.say(f"{agent} has rescued {name}")
 
 
+def note_met(situation: Situation, case: Case, outcome: Outcome) -> None:
+    """With nobody in charge, the word of a simulated agent on the spot ends the search."""
+    if not (situation.is_real or outcome.by_timer or case.is_bystander):
+        case.vouched_for = True
+
+
+def note_look(situation: Situation, case: Case, outcome: Outcome) -> None:
+    """An agent that cannot help has been there. The person still waits for one that can."""
+    name = case.survivor.id
+    case.looked_at = True
+    if outcome.by_timer:
+        situation.warn(f"{outcome.agent} has looked at {name}; confirm or dismiss them")
+    else:
+        case.seen_by = outcome.agent
+        situation.warn(f"{outcome.agent} sees {name}, and cannot help them")
+    situation.cases.review(case)
+
+
 def note_nobody(situation: Situation, case: Case, outcome: Outcome) -> None:
     """Dismisses a person who was not there, unless the agent went to an older position."""
     looked_at = outcome.task.facing or outcome.task.path[-1]
-    in_view = situation.scenario.rescue.reach + situation.settings.merge_radius + LEEWAY
-    if (case.waiting or case.visited) and math.dist(looked_at, case.position) <= in_view:
+    is_in_view = math.dist(looked_at, case.position) <= _in_view(situation)
+    if (case.waiting or case.visited) and is_in_view:
         if case.visited:
             case.undo_rescue()
         case.dismissed = case.was_absent = True
@@ -73,6 +94,7 @@ def overrules_timer(case: Case, outcome: Outcome) -> bool:
 def correct_timer(situation: Situation, case: Case, outcome: Outcome) -> bool:
     """Takes the word of an outcome that `overrules_timer`. Returns whether plans are affected."""
     if outcome.result is Result.DONE:
+        note_met(situation, case, outcome)
         note_done(situation, case, outcome.agent, outcome.started)
         return False
     case.undo_rescue()
@@ -87,12 +109,23 @@ def correct_timer(situation: Situation, case: Case, outcome: Outcome) -> bool:
 def obey(situation: Situation, order: Order) -> None:
     """Carries out an order about a person, or raises InputError."""
     case = situation.cases[order.survivor]
+    if order.verb is Verb.SPLIT:
+        _split(situation, case)
+        return
+    require(not case.merged_into, f"{order.survivor} has been merged into {case.merged_into}")
+    if order.verb is Verb.MERGE:
+        _merge(situation, case, order.other)
+        return
     agent = order.agent and situation.member(order.agent).id
     visitor = visitor_of(situation, case)
     if order.verb in (Verb.PIN, Verb.COMPLETE):
         require(case.rescue is None or case.visited, f"{order.survivor} has been rescued already")
+    if order.verb in (Verb.PIN, Verb.COMPLETE) and agent:
+        is_able = can_help(situation.members[agent].agent, situation.scenario)
+        require(is_able, f"{agent} has only a camera, and cannot help anyone")
     if order.verb is Verb.FAIL:
         require(case.rescue or visitor, f"nobody has been sent to {order.survivor}")
+    helper = situation.members.get(agent) or _at_hand(situation, case)
     situation.cases.changed[case.survivor.id] = case
     if order.verb in (Verb.DISMISS, Verb.COMPLETE, Verb.FAIL) and visitor is not None:
         visitor.called_off = case.task_id
@@ -102,23 +135,56 @@ def obey(situation: Situation, order: Order) -> None:
         if agent and case.visited:
             case.undo_rescue()
     else:
-        _judge(situation, case, order, visitor)
+        _judge(situation, case, order, helper if order.verb is Verb.COMPLETE else visitor)
     situation.cases.review(case)
+
+
+def _merge(situation: Situation, case: Case, other: str) -> None:
+    require(other, f"say who {case.survivor.id} is to be merged into")
+    whole = situation.cases.merge(case, other)
+    part = whole.mergers[-1].part
+    situation.say(f"{part.survivor.id} is the same person as {whole.survivor.id}")
+
+
+def _split(situation: Situation, case: Case) -> None:
+    require(not case.dismissed, f"{case.survivor.id} is dismissed; restore them first")
+    first = case.merged_into or case.survivor.id
+    second = situation.cases.split(case)
+    situation.say(f"{first} and {second.survivor.id} are two people")
 
 
 def _judge(situation: Situation, case: Case, order: Order, visitor: Member | None) -> None:
     case.dismissed = order.verb is Verb.DISMISS
     case.was_absent = False
     if order.verb is Verb.CONFIRM:
-        case.vouched_for = True
+        case.vouched_for, case.is_bystander = True, False
+    elif order.verb is Verb.ACKNOWLEDGE:
+        case.vouched_for, case.is_bystander = False, True
     elif order.verb is Verb.COMPLETE and case.rescue is not None:
-        note_done(situation, case, case.rescue.agent, case.rescue.time)
+        note_done(situation, case, order.agent or case.rescue.agent, case.rescue.time)
     elif order.verb is Verb.COMPLETE:
-        _complete(situation, case, situation.members.get(order.agent, visitor))
+        _complete(situation, case, visitor)
     elif order.verb is Verb.FAIL:
         failed = case.rescue.agent if case.rescue else visitor.id if visitor else ""
         case.failures[failed].fail(situation.now)
         case.undo_rescue()
+
+
+def _at_hand(situation: Situation, case: Case) -> Member | None:
+    """The agent that is with the person, or else the team that found them."""
+    visitor = visitor_of(situation, case)
+    if visitor is not None and can_help(visitor.agent, situation.scenario):
+        near = WITHIN_CALL if visitor.by_hand else _in_view(situation)
+        is_there = math.dist(visitor.last_position, case.position) <= near
+        if is_there or visitor.working_on == case.task_id:
+            return visitor
+    finder = situation.members.get(case.found_by)
+    return finder if finder and finder.agent.kind == "team" else None
+
+
+def _in_view(situation: Situation) -> float:
+    """The metres from a person within which a robot may stand at their side."""
+    return situation.scenario.rescue.reach + situation.settings.merge_radius + LEEWAY
 
 
 def _complete(situation: Situation, case: Case, helper: Member | None) -> None:

@@ -21,7 +21,8 @@ class MissionState:
 
     def __init__(self, header: Header) -> None:
         self.header = header
-        self.mission = Mission(header.scenario, header.settings, header.mission)
+        is_real = header.simulated is False
+        self.mission = Mission(header.scenario, header.settings, header.mission, is_real)
         self.history = MissionHistory(self.mission)
         self.cursor = Cursor()
         self.answers: dict[str, str] = {}

@@ -67,7 +67,7 @@ def test_a_team_is_given_no_bearing_across_a_closed_area(start, open_page):
 
 def test_news_of_a_known_person_keeps_what_it_does_not_state(start):
     operator = start(yard({"id": "ana", "position": [10, 0], "deadline": 9000, "priority": 10}))
-    operator.ok("/api/survivors", {"id": "ana", "position": [20, 0]})
+    operator.ok("/api/survivors/update", {"id": "ana", "position": [20, 0]})
     assert operator.listed("survivors")["ana"]["deadline"] == 9000
     assert "Priority 10" in operator.ok("/api/details?table=survivors&key=ana")["facts"]
 

@@ -52,11 +52,13 @@ def test_a_find_that_the_timer_ends_is_visited_and_the_search_goes_on(tmp_path):
     assert [len(report[key]) for key in ("rescued", "visited", "missed")] == [0, 1, 0]
 
 
-@pytest.mark.parametrize("verb", [Verb.CONFIRM, Verb.COMPLETE])
-def test_the_operator_turns_a_visit_into_a_rescue(verb):
+@pytest.mark.parametrize(
+    ("verb", "at_work"), [(Verb.CONFIRM, []), (Verb.COMPLETE, ["search", "search"])]
+)
+def test_the_operator_turns_a_visit_into_a_rescue(verb, at_work):
     desk, _ = visited_deer()
     desk.tell(Order(verb, "deer"))
-    assert jobs(desk) == [] and people_of(desk.mission)[0].saved
+    assert jobs(desk) == at_work and people_of(desk.mission)[0].saved
 
 
 @pytest.mark.parametrize(

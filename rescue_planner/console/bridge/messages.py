@@ -3,7 +3,6 @@
 import json
 import time
 from dataclasses import dataclass, replace
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -54,36 +53,35 @@ class EventReader:
     now: float
 
     def order(self, body: Field) -> list[Event]:
-        """From `verb`, `survivor` and `agent`."""
-        body.allow_only("verb", "survivor", "agent")
+        """From `verb`, `survivor`, `agent` and `other`."""
+        body.allow_only("verb", "survivor", "agent", "other")
         verb = chosen("verb", body["verb"].word(), events.Verb)
-        return [events.Order(verb, **body.given(survivor=_name, agent=_name))]
+        return [events.Order(verb, **body.given(survivor=_name, agent=_name, other=_name))]
 
     def survivor(self, body: Field) -> list[Event]:
-        """From a survivor entry as in a scenario, whose `id` is optional, and a `note`.
+        """A new person, from a survivor entry whose `id` is optional, a `note` and an `age`.
 
         The operator's word confirms them, except in a search, which that would end.
         """
-        scenario = self._situation.scenario
-        unused = (f"person-{n}" for n in count(1) if not self._is_listed(f"person-{n}"))
-        name = body.get("id", _name, "") or next(unused)
-        entry = {key: field.value for key, field in body.entries().items() if key != "note"}
-        # A scenario may take a position from a file, which a request must never do.
-        entry |= {"id": name, "position": list(self._point(body["position"]))}
-        reader = SurvivorReader.for_scenario(scenario)
-        survivor = reader.entry(replace(body, value=entry, clock=self._situation.clock))
-        sighting = replace(events.Sighting.of(survivor, self.now), by=OPERATOR, note=_note(body))
-        if self._is_listed(name):
-            return [_only_as_stated(sighting, body)]
-        if scenario.is_outdoor_search:
+        cases = self._situation.cases
+        name = body.get("id", _name, "") or cases.free_name()
+        if name in cases.unlocated:
+            return self.update(body)
+        if refusal := cases.why_taken(name):
+            raise HttpError(409, refusal)
+        sighting = replace(self._sighting(body, name), is_deliberate=True)
+        if self._situation.scenario.is_outdoor_search:
             return [sighting]
         return [sighting, events.Order(events.Verb.CONFIRM, name)]
+
+    def update(self, body: Field) -> list[Event]:
+        """From the survivor entry of someone who is known. What it leaves out stays."""
+        return [_only_as_stated(self._sighting(body, self._known_name(body)), body)]
 
     def placing(self, body: Field) -> list[Event]:
         """From the `id` of someone who is known and their `position`. All else about them stays."""
         body.allow_only("id", "position")
-        name = _name(body["id"])
-        require(self._is_listed(name), f"there is no survivor {name!r}")
+        name = self._known_name(body)
         return [events.Sighting(self.now, self._point(body["position"]), id=name, by=OPERATOR)]
 
     def robot_seen(self, body: Field) -> list[Event]:
@@ -95,11 +93,12 @@ class EventReader:
         return [events.TeamPosition(self.now, member.id, self._point(body["position"]))]
 
     def clue(self, body: Field) -> list[Event]:
-        """From `position`, `left_at` and `note`."""
-        body.allow_only("position", "left_at", "note")
+        """From `position`, `left_at`, `note` and `age`."""
+        body.allow_only("position", "left_at", "note", "age")
         left_at = body.get("left_at", Field.number, None)
         position = self._point(body["position"])
-        return [events.ClueFound(self.now, position, left_at, by=OPERATOR, note=_note(body))]
+        clue = events.ClueFound(self._made_at(body), position, left_at, is_deliberate=True)
+        return [replace(clue, by=OPERATOR, note=_note(body))]
 
     def area(self, body: Field) -> list[Event]:
         """From `outline` and `keep_out`."""
@@ -118,7 +117,7 @@ class EventReader:
         body.allow_only("team", "key", "kind", "age", "position", "note", "task", "result")
         self._situation.member(team)
         kind = body["kind"].choice("kind of report", ("done", "clue", "found", "help"))
-        at = max(self._time_of(body), 0.0)
+        at = self._made_at(body)
         note = _note(body)
         if kind == "done":
             return [self._ending(body, team, at)]
@@ -128,8 +127,8 @@ class EventReader:
             return [*located, events.HelpCall(at, team, place, note)]
         position = self._point(body["position"])
         if kind == "clue":
-            return [events.ClueFound(at, position, by=team, note=note)]
-        return [events.Sighting(at, position, by=team, note=note)]
+            return [events.ClueFound(at, position, by=team, note=note, is_deliberate=True)]
+        return [events.Sighting(at, position, by=team, note=note, is_deliberate=True)]
 
     def walk(self, body: Field, team: str) -> list[Event]:
         """From a list of `positions`, each with `position`, `age`, `accuracy` and `battery`."""
@@ -151,7 +150,7 @@ class EventReader:
     def _position(
         self, team: str, at: float, place: GeoPoint, accuracy: float | None, battery: float | None
     ) -> list[Event]:
-        """The event for a position, or none for a poor one: a tracker repeats a refused one."""
+        """The event for a position, and never a refusal, which a tracker would repeat for ever."""
         self._situation.member(team)
         frame = Frame(self._situation.scenario.origin)
         require(frame.origin, "this mission has no origin, so a latitude means nothing in it")
@@ -159,8 +158,11 @@ class EventReader:
             position = frame.locate(place)
         except InputError:
             return []
-        is_useful = at >= 0 and (accuracy or 0) <= WORST_ACCURACY
-        return [events.TeamPosition(round(at, 3), team, position, battery)] if is_useful else []
+        if at < 0:
+            return []
+        if not 0 <= (accuracy or 0) <= WORST_ACCURACY:
+            return [events.CheckIn(round(at, 3), team, battery)]
+        return [events.TeamPosition(round(at, 3), team, position, battery)]
 
     def _ending(self, body: Field, team: str, at: float) -> events.TeamNews:
         task = body["task"].text()
@@ -180,9 +182,24 @@ class EventReader:
         except InputError:
             return None
 
-    def _is_listed(self, name: str) -> bool:
-        cases = self._situation.cases
-        return bool(cases.get(name)) or name in cases.unlocated
+    def _sighting(self, body: Field, name: str) -> events.Sighting:
+        """From a survivor entry, with the scenario's defaults filled in."""
+        fields = body.entries().items()
+        entry = {key: field.value for key, field in fields if key not in ("note", "age")}
+        # A scenario may take a position from a file, which a request must never do.
+        entry |= {"id": name, "position": list(self._point(body["position"]))}
+        reader = SurvivorReader.for_scenario(self._situation.scenario)
+        survivor = reader.entry(replace(body, value=entry, clock=self._situation.clock))
+        sighting = events.Sighting.of(survivor, self._made_at(body))
+        return replace(sighting, by=OPERATOR, note=_note(body))
+
+    def _known_name(self, body: Field) -> str:
+        name, cases = _name(body["id"]), self._situation.cases
+        require(cases.get(name) or name in cases.unlocated, f"there is no survivor {name!r}")
+        return name
+
+    def _made_at(self, body: Field) -> float:
+        return max(self._time_of(body), 0.0)
 
     def _time_of(self, body: Field) -> float:
         age = body.get("age", Field.number, 0.0)

@@ -97,7 +97,10 @@ class MissionBridge:
         session = self.session
 
         def work() -> None:
-            refusal = session.take(*read(EventReader(session, session.now())), key=key)
+            # A repeat is not read again: its own first sending may have made it wrong.
+            is_repeat = isinstance(session, LiveSession) and key in session.live.state.answers
+            events = [] if is_repeat else read(EventReader(session, session.now()))
+            refusal = session.take(*events, key=key)
             if session.failure:
                 raise HttpError(503, f"it could not be stored: {session.failure}")
             if refusal:

@@ -24,6 +24,19 @@ def confirmation(person: Person, view: View) -> Record:
     return confirm | {"question": question} if view.is_search else confirm
 
 
+def dismissal(name: str) -> Record:
+    """The button that dismisses a person or a held clue. The page then offers to undo that."""
+    undo = order("Undo", Verb.RESTORE, survivor=name) | {"after": f"{name} is dismissed."}
+    return order("Dismiss", Verb.DISMISS, survivor=name) | {"undo": undo}
+
+
+def for_find(person: Person, view: View) -> list[Record]:
+    """The operator's answers to a find. One who is known to be there may yet be someone else."""
+    bystander = order("Someone else: keep searching", Verb.ACKNOWLEDGE, survivor=person.id)
+    is_met = person.confirmed and view.is_search
+    return [confirmation(person, view), *[bystander] * is_met, dismissal(person.id)]
+
+
 def placing_of(person: Person) -> list[Record]:
     """For someone whose position is missing or off the map, the button that gives one."""
     if person.reason not in (Reason.NOT_LOCATED, Reason.OFF_MAP):

@@ -11,7 +11,7 @@ from rescue_planner.model.events import Event, Order, TeamNews, Verb
 from rescue_planner.ros.clock import RosClock
 from rescue_planner.ros.node import BaseNode
 
-_WITHOUT_NAMES = (Verb.START, Verb.PAUSE, Verb.RESUME, Verb.ABORT, Verb.REPLAN)
+_WITHOUT_NAMES = (Verb.START, Verb.PAUSE, Verb.RESUME, Verb.ABORT, Verb.REPLAN, Verb.EXTEND)
 
 
 def offer_services(node: BaseNode, ros_clock: RosClock, take: Callable[[Event], str]) -> None:

@@ -34,6 +34,7 @@ def _taking(read: Callable[[EventReader, Field], list[Event]]) -> Handler:
 
 routes.post("/api/orders")(_taking(EventReader.order))
 routes.post("/api/survivors")(_taking(EventReader.survivor))
+routes.post("/api/survivors/update")(_taking(EventReader.update))
 routes.post("/api/survivors/place")(_taking(EventReader.placing))
 routes.post("/api/agents/seen")(_taking(EventReader.robot_seen))
 routes.post("/api/clues")(_taking(EventReader.clue))

@@ -25,7 +25,7 @@ async def report(request: web.Request) -> web.Response:
     bridge = request.app[STATE].bridge
     body = parse(await request.read())
     team = team_of(request, body.get("team", Field.text, ""))
-    key = key_of(team, body.get("key", Field.text, ""))
+    key = key_of(team, body.get("key", Field.text, request.headers.get("Idempotency-Key", "")))
     await bridge.take(lambda reader: reader.report(body, team), key)
     return web.json_response({"stored": True})
 
