@@ -16,6 +16,8 @@ from rescue_planner.model.site import Site
 
 FIRST_WAIT, LONGEST_WAIT = 60.0, 960.0
 """Seconds before a passage is tried again. They double each time that it is still shut."""
+PATIENT_WAIT = 240.0
+"""Seconds. A passage that is shut for longer has had three tries, and keeps no mission open."""
 WIDEST_PASSAGE = 3.0
 """Metres. An obstacle in a wider place leaves a way round, which Nav2 finds by itself."""
 SAME_PASSAGE = 1.5
@@ -38,6 +40,15 @@ class Closures:
     def __init__(self, situation: Situation) -> None:
         self._situation = situation
         self._passages: list[_Passage] = []
+
+    @property
+    def is_awaited(self) -> bool:
+        """Whether a passage will soon be tried again, and someone may be behind it."""
+        situation = self._situation
+        return any(
+            passage.wait <= PATIENT_WAIT and passage.name in situation.closed_areas
+            for passage in self._passages
+        ) and ("explore" in situation.scenario.problems or any(c.waiting for c in situation.cases))
 
     def take(self, event: Event) -> None:
         situation = self._situation
