@@ -136,6 +136,14 @@ class Clock:
             return f"{self._zero.day + timedelta(days)} {clock_time}"
         return f"{clock_time} {days:+}d" if days else clock_time
 
+    @property
+    def zone(self) -> str:
+        """The zone of the times that `show` gives, such as UTC+02:00. Empty if they are elapsed."""
+        if self._zero is None:
+            return ""
+        offset = self._zero.offset
+        return "local time" if offset is None else str(timezone(timedelta(seconds=offset)))
+
     def unix_time(self, now: float) -> float | None:
         """The incident as Unix time. With no date, it is the last such time before `now`.
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.io.kinds import FileKind, kind_of
 from rescue_planner.formats.maps.features.feature import UNPLACED
-from rescue_planner.formats.maps.selections import is_selection, matching, of_shape
-from rescue_planner.formats.maps.shapes import read_whereabouts, whereabouts_of
+from rescue_planner.formats.maps.selections import matching, of_shape
+from rescue_planner.formats.maps.shapes import whereabouts_of
 from rescue_planner.formats.survivors import SurvivorReader
 from rescue_planner.formats.tables import WORKBOOKS
 from rescue_planner.formats.tables.columns import DETAILS, SPELLINGS, names_in, units_in
@@ -15,28 +15,16 @@ from rescue_planner.formats.tables.survivors import read_survivor_rows
 from rescue_planner.formats.tables.units import in_base_units
 from rescue_planner.formats.tables.unread import require_dispensable
 from rescue_planner.model.geometry import Point
-from rescue_planner.rescue.problem import Survivor
 
 _LONGEST_FIELD_NAME = 10
 """Characters. A shapefile cuts `service_time` to `service_ti`."""
 
 
-def read_survivors(
-    section: Field, reader: SurvivorReader, on_map: bool
-) -> list[tuple[Survivor, bool]]:
-    """Each survivor of a `rescue` section, and whether they are hidden."""
-    if "survivors" in section and is_selection(section["survivors"]):
-        rows = read_survivor_list(section["survivors"], on_map)
-    else:
-        rows = []
-        for entry in section.get("survivors", Field.items, []):
-            entry.allow_only("id", "position", *DETAILS)
-            if "position" not in entry and "distances" not in section:
-                entry.fail(f"{entry['id'].text()} needs a position, which may be `unknown`")
-            rows.append((entry, entry.get("position", read_whereabouts, None)))
-        with section.blamed():
-            section.frame.require_apart([position for _, position in rows if position])
-    return [(reader.survivor(row, at), row.get("hidden", Field.flag, False)) for row, at in rows]
+def read_casualties(
+    source: Field, reader: SurvivorReader, on_map: bool
+) -> list[tuple[Field, Point | None, str]]:
+    """Each person's id and DETAILS, their position, and why their record cannot be used, if so."""
+    return [(row, position, "") for row, position in read_survivor_list(source, on_map)]
 
 
 def read_survivor_list(source: Field, on_map: bool) -> list[tuple[Field, Point | None]]:
