@@ -2,3 +2,4 @@
 Survivor[<=1] survivor
 Clue[<=1] clue
 Outcome[<=1] outcome
+SensorAlert[<=1] alert
