@@ -1,5 +1,6 @@
 """Reads the `explore` section of a scenario."""
 
+from rescue_planner.explore.limits import require_searchable
 from rescue_planner.explore.problem import ExploreProblem, Prior
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.maps.shapes import read_polygon, read_position
@@ -18,6 +19,7 @@ def read_explore(document: Field, scenario: Scenario) -> ExploreProblem:
             any(agent.sensing_radius > 0 for agent in scenario.agents),
             "a building search needs an agent with a sensing_radius",
         )
+        require_searchable(scenario.site, scenario.agents)
         return ExploreProblem(
             scenario.agents,
             scenario.site,

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 from rescue_planner.model.checks import (
     InputError,
+    keep_as_points,
     require,
     require_choice,
-    require_coordinates,
     require_not_negative,
     require_positive,
+    require_seconds,
     require_unique,
 )
 from rescue_planner.model.geometry import Place, Point
@@ -82,7 +83,7 @@ class Agent:
         require(self.kind in KINDS, f"kind must be one of {', '.join(KINDS)}, not {self.kind!r}")
         require_positive(speed=self.speed)
         require_not_negative(radius=self.radius, sensing_radius=self.sensing_radius)
-        require_not_negative(swap_time=self.swap_time, stop_time=self.stop_time)
+        require_seconds(swap_time=self.swap_time, stop_time=self.stop_time)
         require_unique("modes", (mode.name for mode in self.modes))
         require(self.endurance >= 0, f"endurance must be zero or more, not {self.endurance}")
         require(self.climb_rate > 0, f"climb_rate must be positive, not {self.climb_rate}")
@@ -97,9 +98,7 @@ class Agent:
             0 < self.detection <= 1,
             f"detection must be above 0 and at most 1, not {self.detection}",
         )
-        for name, place in (("start", self.start), ("end", self.end)):
-            if place is not None and not isinstance(place, str):
-                require_coordinates(name, place)
+        keep_as_points(self, "start", "end")
         require_not_negative(capacity=self.capacity or 0)
         if self.supplies is not None:
             require(self.capacity is not None, "supplies needs a capacity")

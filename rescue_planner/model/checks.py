@@ -5,16 +5,26 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from enum import Enum
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Enumerated = TypeVar("Enumerated", bound=Enum)
 
 FARTHEST = 1e8
 """No coordinate on Earth is larger, in metres."""
+WIDEST_INCIDENT = 500_000.0
+"""Metres between the agents and anyone whom they are to reach."""
+LONGEST_TIME = 10 * 365 * 86_400.0
+"""Seconds. Sums of such times are still exact to the microsecond, which deadlines rely on."""
+LARGEST_WEIGHT = 1e9
+"""Of a priority or a demand. Beside a larger one, a person of priority 1 is lost in rounding."""
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause."""
+
+
+class OutOfRangeError(InputError):
+    """A number that is too large to be meant. It says nothing about the records round it."""
 
 
 def require(holds: object, message: str) -> None:
@@ -33,6 +43,43 @@ def require_not_negative(**values: float) -> None:
     """Each value must be finite and 0 or more. The error names its keyword."""
     for name, value in values.items():
         require(0 <= value < math.inf, f"{name} must be zero or a positive number, not {value}")
+
+
+def require_seconds(**values: float) -> None:
+    """Each value must be a time or a duration from 0 to LONGEST_TIME."""
+    _require_up_to(LONGEST_TIME, "ten years", values)
+
+
+def require_weight(**values: float) -> None:
+    """Each value must be from 0 to LARGEST_WEIGHT."""
+    _require_up_to(LARGEST_WEIGHT, "a billion", values)
+
+
+def _require_up_to(most: float, in_words: str, values: Mapping[str, float]) -> None:
+    for name, value in values.items():
+        if value > most:
+            raise OutOfRangeError(f"{name} must be at most {in_words}, not {value}")
+    require_not_negative(**values)
+
+
+def keep_as_points(record: object, *names: str) -> None:
+    """Makes these fields of a frozen dataclass plain (x, y), from a list or a NumPy array too.
+
+    None and the name of a place stay as they are.
+    """
+    for name in names:
+        value = getattr(record, name)
+        if value is not None and not isinstance(value, str):
+            object.__setattr__(record, name, _point(name, value))
+
+
+def _point(name: str, value: Any) -> tuple[float, float]:
+    try:
+        x, y = map(float, value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be two numbers, x and y, not {value!r}") from None
+    require_coordinates(name, (x, y))
+    return x, y
 
 
 def require_coordinates(name: str, values: Iterable[float]) -> None:

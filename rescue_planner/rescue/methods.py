@@ -15,7 +15,7 @@ from rescue_planner.rescue.solver.bound import Bound
 from rescue_planner.rescue.solver.greedy import greedy_tours
 from rescue_planner.rescue.solver.lateness import explain_lateness
 from rescue_planner.rescue.solver.neighbours import with_nearest_neighbours
-from rescue_planner.rescue.solver.overdue import with_overdue
+from rescue_planner.rescue.solver.overdue import with_optional, with_overdue
 from rescue_planner.rescue.solver.proof import Proof
 from rescue_planner.rescue.solver.routes import timed_routes, with_misses, worth_of
 from rescue_planner.rescue.solver.schedule import repaired
@@ -91,12 +91,15 @@ def solve(
         ceiling = uncertain.upper_bound(problem, screening.earliest.tolist())
     else:
         method = _chosen(method, problem, screening.tables, budget)
+        is_optional = screening.optional.any(axis=0).tolist() + [False] * len(problem.depots)
+        start = [[node for node in sequence if not is_optional[node]] for sequence in start]
         bound = Bound(screening.tables)
         plans = [_optimise(screening.tables, start, tracker, seed, bound, method, without)]
         ceiling = bound.value
         if alternatives and len(screening.tables.viable):
             extra = BudgetTracker(budget.portion(settings.ALTERNATIVES_SHARE))
             plans = with_alternatives(screening.tables, plans[0], alternatives, extra, seed)
+        plans = [with_optional(screening.tables, plan, screening.optional) for plan in plans]
     solve_seconds = tracker.seconds
 
     stops = problem.stops
@@ -136,7 +139,9 @@ def _misses(
         for node, survivor in enumerate(problem.survivors)
         if survivor.id not in planned
     )
-    return (*left_out, *(Miss(person.id, Reason.NOT_LOCATED) for person in problem.unlocated))
+    refused = {name: f"their record is refused: {why}" for name, why in problem.refusals.items()}
+    unlocated = (Miss(s.id, Reason.NOT_LOCATED, refused.get(s.id, "")) for s in problem.unlocated)
+    return (*left_out, *unlocated)
 
 
 def _with_overdue(

@@ -1,7 +1,7 @@
 """Survivors, and the problem of reaching them in time."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 from rescue_planner.model.agent import Agent, require_fleet
 from rescue_planner.model.checks import (
     InputError,
+    keep_as_points,
     require,
-    require_coordinates,
     require_not_negative,
     require_positive,
+    require_seconds,
     require_unique,
+    require_weight,
 )
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Land
@@ -22,7 +24,11 @@ from rescue_planner.model.site import Site
 
 MOST_SURVIVORS = 10_000
 MOST_SURVIVORS_ON_A_MAP = 3_000
+MOST_PATHS = 27_000_000
+"""On a map, between all pairs of survivors for each robot radius: three radii at full size."""
 MOST_DEPOTS = 50
+NEVER = 1e10
+"""Seconds, some 300 years. Programs write the largest number they have to mean "no deadline"."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,7 @@ class Vitality:
             require(given == (None, None, None), "healthy, source and radius go together")
         else:
             require_positive(healthy=self.healthy, radius=self.radius)
-            require_coordinates("source", self.source)
+            keep_as_points(self, "source")
 
     def initial_strength(self, position: Point) -> float | None:
         """The strength at time 0, which is lower near the source; None without a source."""
@@ -77,14 +83,12 @@ class Survivor:
     """Units of supplies used."""
 
     def __post_init__(self) -> None:
-        require_coordinates("position", self.position or ())
+        keep_as_points(self, "position")
         require(not math.isnan(self.deadline), "deadline must be a number, not nan")
-        require_not_negative(
-            priority=self.priority,
-            service_time=self.service_time,
-            available_from=self.available_from,
-            demand=self.demand,
-        )
+        if abs(self.deadline) > NEVER:
+            object.__setattr__(self, "deadline", math.copysign(math.inf, self.deadline))
+        require_weight(priority=self.priority, demand=self.demand)
+        require_seconds(service_time=self.service_time, available_from=self.available_from)
 
 
 @dataclass(frozen=True)
@@ -96,8 +100,8 @@ class Depot:
     service_time: float = 0.0
 
     def __post_init__(self) -> None:
-        require_coordinates("position", self.position or ())
-        require_not_negative(service_time=self.service_time)
+        keep_as_points(self, "position")
+        require_seconds(service_time=self.service_time)
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,6 +164,8 @@ class RescueProblem:
     """For simulations: people of whom nothing is known until a robot sees them."""
     unlocated: tuple[Survivor, ...] = ()
     """People who are listed with no position. No plan visits them, and every plan names them."""
+    refusals: Mapping[str, str] = field(default_factory=dict)
+    """By id, for those of them whose record could not be used, what is wrong with it."""
 
     def __post_init__(self) -> None:
         require_not_negative(reach=self.reach, margin=self.margin, clearance=self.clearance)
@@ -207,6 +213,9 @@ def chance_in_time(time: float, deadline: float, spread: float) -> float:
     return math.erfc(math.log(time / deadline) / spread / math.sqrt(2)) / 2
 
 
-def most_survivors(on_a_map: bool) -> int:
-    """The size of the largest problem that is accepted."""
-    return MOST_SURVIVORS_ON_A_MAP if on_a_map else MOST_SURVIVORS
+def most_survivors(on_a_map: bool, agents: Sequence[Agent] = ()) -> int:
+    """The size of the largest problem that is accepted. On a map, each radius has its own paths."""
+    if not on_a_map:
+        return MOST_SURVIVORS
+    radii = len({agent.radius for agent in agents}) or 1
+    return min(MOST_SURVIVORS_ON_A_MAP, math.isqrt(MOST_PATHS // radii))

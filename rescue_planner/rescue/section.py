@@ -13,11 +13,20 @@ from rescue_planner.formats.maps.selections import is_selection
 from rescue_planner.formats.maps.shapes import read_position, read_whereabouts
 from rescue_planner.formats.survivors import SurvivorReader
 from rescue_planner.formats.tables.columns import DETAILS
+from rescue_planner.model.checks import WIDEST_INCIDENT, InputError, OutOfRangeError, require
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.rescue.problem import Depot, DistanceTable, RescueProblem, Survivor
+from rescue_planner.rescue.problem import (
+    Depot,
+    DistanceTable,
+    RescueProblem,
+    Survivor,
+    most_survivors,
+)
 from rescue_planner.rescue.survivor_lists import read_survivor_list
 
+MOST_ROUTED_CELLS = 150_000_000
+"""Of a map, counted once for each robot radius. At some 15 bytes each, they take 2 GB."""
 _MOST_WARNINGS = 20
 
 log = logging.getLogger(__name__)
@@ -31,14 +40,22 @@ def read_rescue(document: Field, scenario: Scenario) -> RescueProblem:
     agents, site, land = scenario.agents, scenario.site, scenario.land
     reader = SurvivorReader.of(section).for_fleet(agents)
     rows = _read_survivors(section, on_map=site is not None)
-    survivors = [reader.survivor(row, position) for row, position in rows]
+    records = [_read_record(row, position, reader, scenario) for row, position in rows]
+    survivors = [survivor for survivor, _ in records]
+    refusals = {survivor.id: refusal for survivor, refusal in records if refusal}
+    for name, refusal in list(refusals.items())[:_MOST_WARNINGS]:
+        log.warning("%s: %s is not planned for: %s", section.address, name, refusal)
     _warn_of_unmet_needs(survivors, reader.capabilities, section)
-    is_hidden = [row.get("hidden", Field.flag, False) for row, _ in rows]
+    is_hidden = [
+        row.get("hidden", Field.flag, False) and not refusal
+        for (row, _), (_, refusal) in zip(rows, records, strict=True)
+    ]
     known = list(compress(survivors, (not hidden for hidden in is_hidden)))
     # A distance table gives its places by name.
     unlocated = {s.id for s in known if s.position is None and "distances" not in section}
+    unlocated |= refusals.keys()
     with section.blamed():
-        return RescueProblem(
+        problem = RescueProblem(
             agents,
             tuple(survivor for survivor in known if survivor.id not in unlocated),
             None if "distances" in section else site,
@@ -46,7 +63,50 @@ def read_rescue(document: Field, scenario: Scenario) -> RescueProblem:
             depots=section.each("depots", _read_depot),
             hidden=tuple(compress(survivors, is_hidden)),
             unlocated=tuple(survivor for survivor in known if survivor.id in unlocated),
+            refusals=refusals,
             **section.given(**options),
+        )
+        _require_routable(problem)
+    return problem
+
+
+def _read_record(
+    row: Field, position: Point | None, reader: SurvivorReader, scenario: Scenario
+) -> tuple[Survivor, str]:
+    """A person whose record has an absurd value is known only by name, and comes with the cause."""
+    starts = [agent.start for agent in scenario.agents if not isinstance(agent.start, str)]
+    if position and starts and all(math.dist(position, s) > WIDEST_INCIDENT for s in starts):
+        cause = f"the position is over {WIDEST_INCIDENT / 1000:.0f} km from every agent"
+        return Survivor(row["id"].text(), None), cause
+    try:
+        return reader.survivor(row, position), ""
+    except InputError as error:
+        # Any other error, such as an unknown triage word, puts the whole list in doubt.
+        if not isinstance(error.__context__, OutOfRangeError):
+            raise
+        return Survivor(row["id"].text(), None), str(error.__context__)
+
+
+def _require_routable(problem: RescueProblem) -> None:
+    """Refuses now what would otherwise fill the memory while the paths are found."""
+    count, site = len(problem.survivors), problem.site
+    if site is not None:
+        radii = len({agent.radius for agent in problem.agents})
+        limit = most_survivors(True, problem.agents)
+        cure = "give robots of nearly one size the same radius"
+        require(
+            count <= limit,
+            f"there are {count:,} survivors; the limit with {radii} radii is {limit:,}, so {cure}",
+        )
+        require(
+            radii * site.grid.cells.size <= MOST_ROUTED_CELLS,
+            f"{radii} radii are too many for a map of {site.grid.cells.size:,} cells; {cure}",
+        )
+    elif problem.land is not None and problem.distances is None:
+        places, limit = len({person.position for person in problem.survivors}), most_survivors(True)
+        require(
+            places <= limit,
+            f"survivors are at {places:,} places; the limit on `terrain` is {limit:,}",
         )
 
 

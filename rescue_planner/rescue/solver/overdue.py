@@ -1,4 +1,4 @@
-"""Adds visits to people who cannot be reached in time, at no cost to those who can."""
+"""Adds visits that save no priority, at no cost to those that do: late ones, and optional ones."""
 
 import math
 from itertools import chain
@@ -26,6 +26,20 @@ def with_overdue(tables: Tables, sequences: VisitSequences, possible: Flags) -> 
 
     `possible` is indexed [agent, survivor], and says which of these visits may be made.
     """
+    never = np.full(tables.survivors, math.inf)
+    return _extended(tables, sequences, possible, never, VISITS_AHEAD)
+
+
+def with_optional(tables: Tables, sequences: VisitSequences, optional: Flags) -> VisitSequences:
+    """Likewise for people of priority 0, as many as can still be reached in time."""
+    deadlines = tables.closes[: tables.survivors]
+    return _extended(tables, sequences, optional, deadlines, tables.survivors)
+
+
+def _extended(
+    tables: Tables, sequences: VisitSequences, possible: Flags, latest: Floats, most: int
+) -> VisitSequences:
+    """With up to `most` more visits for each agent, none of which starts after its `latest`."""
     sequences = [list(sequence) for sequence in sequences]
     waiting = np.asarray(possible.any(axis=0))
     waiting[[node for node in chain(*sequences) if node < tables.survivors]] = False
@@ -36,8 +50,9 @@ def with_overdue(tables: Tables, sequences: VisitSequences, possible: Flags) -> 
         if may_go and _can_stay_for(tables, agent, target, sequences[agent]):
             sequences[agent].insert(0, target)
             waiting[target] = False
-    prospects = {a: _prospects(tables, a, sequences[a], possible[a]) for a in agents}
-    room = dict.fromkeys(agents, VISITS_AHEAD)
+    ends = {a: _after(tables, a, _start_of(tables, a), sequences[a]) for a in agents}
+    prospects = {a: _prospects(tables, a, ends[a], possible[a], latest) for a in agents}
+    room = dict.fromkeys(agents, most)
     while prospects and waiting.any():
         starts = {a: np.where(waiting, times, math.inf) for a, (times, _) in prospects.items()}
         agent = min(starts, key=lambda a: starts[a].min())
@@ -45,11 +60,13 @@ def with_overdue(tables: Tables, sequences: VisitSequences, possible: Flags) -> 
         if starts[agent][survivor] == math.inf:
             break
         depot = int(prospects.pop(agent)[1][survivor])
-        sequences[agent] += [survivor] if depot == NOBODY else [depot, survivor]
+        added = [survivor] if depot == NOBODY else [depot, survivor]
+        sequences[agent] += added
+        ends[agent] = _after(tables, agent, ends[agent], added)
         waiting[survivor] = False
         room[agent] -= 1
         if room[agent]:
-            prospects[agent] = _prospects(tables, agent, sequences[agent], possible[agent])
+            prospects[agent] = _prospects(tables, agent, ends[agent], possible[agent], latest)
     return sequences
 
 
@@ -69,12 +86,9 @@ def _can_stay_for(tables: Tables, agent: int, target: int, sequence: list[int]) 
 
 
 def _prospects(
-    tables: Tables, agent: int, sequence: list[int], possible: Flags
+    tables: Tables, agent: int, here: _Departure, possible: Flags, latest: Floats
 ) -> tuple[Floats, Floats]:
-    """When each survivor's service could start after this route, and by which depot if any."""
-    here = _start_of(tables, agent)
-    for node in sequence:
-        here = _step(tables, agent, here, node)
+    """When each survivor's service could start from here, and by which depot if any."""
     metres = tables.metres[tables.layer[agent]]
     pace = tables.pace[agent]
     people = slice(tables.survivors)
@@ -89,7 +103,14 @@ def _prospects(
     starts = np.maximum(here.time + seconds, tables.opens[people])
     end = tables.first_end + agent
     finishes = starts + tables.service[people] + metres[people, end] * pace
-    return np.where(possible & (finishes <= tables.closes[end]), starts, math.inf), depots
+    fits = possible & (starts <= latest) & (finishes <= tables.closes[end])
+    return np.where(fits, starts, math.inf), depots
+
+
+def _after(tables: Tables, agent: int, here: _Departure, sequence: list[int]) -> _Departure:
+    for node in sequence:
+        here = _step(tables, agent, here, node)
+    return here
 
 
 def _start_of(tables: Tables, agent: int) -> _Departure:

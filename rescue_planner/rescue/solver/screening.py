@@ -13,6 +13,8 @@ from rescue_planner.rescue.solver.tables import ROUNDING, Tables
 from rescue_planner.solving.arrays import Flags, Floats
 from rescue_planner.solving.compiled import allocating_kernel
 
+NEGLIGIBLE = 1e-12  # A share of the highest priority. The methods divide by priorities.
+
 
 class Screening(NamedTuple):
     """What is known about the visits before any is planned."""
@@ -25,6 +27,11 @@ class Screening(NamedTuple):
     """Indexed [agent, survivor]: the visits that can be made, if deadlines do not count."""
     earliest: Floats
     """For each survivor, the first moment at which any such visit could start."""
+    optional: Flags
+    """Indexed [agent, survivor]: visits that can be in time, to people of priority 0.
+
+    They add nothing to the score, so `tables` does not allow them, and they come afterwards.
+    """
 
 
 def screen(problem: RescueProblem, tables: Tables) -> Screening:
@@ -58,9 +65,12 @@ def screen(problem: RescueProblem, tables: Tables) -> Screening:
             possible &= test
     reasons = [*tests, Reason.TRADE_OFF]
     earliest = starts.min(axis=0, initial=math.inf, where=possible)
+    priorities = tables.prize[: tables.survivors]
+    optional = allowed & (priorities <= NEGLIGIBLE * priorities.max(initial=0.0))
+    allowed &= ~optional
     viable = np.flatnonzero(allowed.any(axis=0)).astype(np.int32)
     narrowed = with_neighbours(padded._replace(allowed=allowed, viable=viable))
-    return Screening(narrowed, [reasons[count] for count in passed], possible, earliest)
+    return Screening(narrowed, [reasons[count] for count in passed], possible, earliest, optional)
 
 
 def _least_times(problem: RescueProblem, tables: Tables) -> tuple[Floats, Floats]:

@@ -32,7 +32,7 @@ def best_sequences(
     until = 1 - settings.POLISH
     rngs = (new_random_state(seed, n) for n in range(count) if not tracker.has_used(until))
     chains = [new_chain(visits, _sequences_of(first), rng) for rng in rngs]
-    unit = float(np.mean(visits.prize))
+    unit = float(np.mean(visits.prize)) or visits.floor
     hot = max(settings.HOT * min(effort, 1.0), settings.COLD)
     cooling = Cooling(hot, settings.COLD, count, lambda spent: spent**2, until)
 

@@ -1,0 +1,67 @@
+"""The largest building search that fits in memory, told before any of that memory is taken."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rescue_planner.explore.solver import settings
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.checks import require
+from rescue_planner.model.grid import FREE, OCCUPIED
+from rescue_planner.model.site import Site
+
+LARGEST_EXTENT = 1e6
+"""Square metres of a map, floor or not. What has been seen is recorded for all of it."""
+LONGEST_SIGHT = 100.0
+"""Metres. The work of one view grows with the cube of its radius."""
+MEMORY = 2e9
+"""Bytes for the graph of the floor."""
+BYTES_A_NODE = 340
+BYTES_A_VIEWPOINT = 30_000
+"""Both as measured on open floor. A viewpoint's share is mostly its ways to the stops."""
+NODE_SPACING = 0.1
+"""Metres, to the nearest whole cell, as in a `Lattice`."""
+
+_CURE = "crop the map to the part that is to be searched"
+
+
+def require_searchable(site: Site | None, agents: Sequence[Agent]) -> None:
+    """Raises InputError if these robots cannot be planned for on so much floor."""
+    sights = {agent.id: agent.sensing_radius for agent in agents if agent.sensing_radius > 0}
+    for name, sight in sights.items():
+        require(
+            sight <= LONGEST_SIGHT,
+            f"{name} has a sensing_radius of {sight:g} m; in a building the limit is "
+            f"{LONGEST_SIGHT:g} m",
+        )
+    if site is None or not sights:
+        return
+    grid = site.grid
+    height, width = grid.cells.shape
+    corners = grid.to_map([(0, 0), (width, 0), (0, height), (width, height)])
+    require_extent(*np.ptp(corners, axis=0).tolist())
+    is_floor = (grid.cells < OCCUPIED) & (site.allow_unknown or grid.cells >= FREE)
+    floor = np.count_nonzero(is_floor) * grid.resolution**2
+    most = _most_floor(grid.resolution, min(sights.values()))
+    require(
+        floor <= most,
+        f"the map has {floor:,.0f} m² of floor; with its resolution and the robots' "
+        f"sensing_radius, a building search takes up to {most:,.0f} m², so {_CURE}",
+    )
+
+
+def require_extent(width: float, height: float) -> None:
+    """The same for the metres that a map spans, east and north."""
+    require(
+        width * height <= LARGEST_EXTENT,
+        f"the map spans {width:,.0f} by {height:,.0f} m, and a building search takes up to "
+        f"{LARGEST_EXTENT / 1e6:g} km²; check its resolution, or {_CURE}",
+    )
+
+
+def _most_floor(resolution: float, sight: float) -> float:
+    """In square metres."""
+    nodes = max(round(NODE_SPACING / resolution), 1) * resolution
+    viewpoints = settings.VIEWPOINT_SPACING * sight
+    viewpoints = min(max(viewpoints, settings.LEAST_SPACING), settings.MOST_SPACING)
+    return round(MEMORY / (BYTES_A_NODE / nodes**2 + BYTES_A_VIEWPOINT / viewpoints**2), -3)
