@@ -159,7 +159,8 @@ class Cases:
         if sighting.id and not case.named:
             case.named = True
             self._aliases[sighting.id] = case.survivor.id
-        if case.was_absent and self._is_elsewhere(case, sighting):
+        may_reopen = case.was_absent or (case.dismissed and sighting.id)
+        if may_reopen and self._is_elsewhere(case, sighting):
             case.dismissed = case.was_absent = False
         elif case.visited and self._is_elsewhere(case, sighting):
             case.undo_rescue()

@@ -9,6 +9,7 @@ from rescue_planner.mission.clues import ClueScreen
 from rescue_planner.mission.commands import Command, Notice, Refusal
 from rescue_planner.mission.fleet import Fleet
 from rescue_planner.mission.homing import HomingPhase
+from rescue_planner.mission.leaving import LeavingPhase
 from rescue_planner.mission.obstacles import crosses, newly_blocked, same_obstacles
 from rescue_planner.mission.phase import Phase
 from rescue_planner.mission.replanning import Replanner
@@ -57,7 +58,7 @@ class Mission:
         They stand until the operator starts, pauses, resumes or ends it.
         """
         phases = [planner(kind).phase(self.situation) for kind in scenario.problems]
-        phases.append(HomingPhase(self.situation))
+        phases += [LeavingPhase(self.situation), HomingPhase(self.situation)]
         self.phases: dict[str, Phase] = {phase.name: phase for phase in phases if phase}
         self.clues = ClueScreen(self.situation)
         self._fleet = Fleet(self.situation, name)
@@ -105,7 +106,8 @@ class Mission:
         """Whether nothing is left to plan or to do, as things stand."""
         now = self.situation.now
         busy = any(member.current(now) or member.working_on for member in self.situation.available)
-        return not busy and not self.situation.inferred and self._replanner.is_settled
+        is_settled = self._replanner.is_settled and not self._closures.is_awaited
+        return not busy and not self.situation.inferred and is_settled
 
     @property
     def belief(self) -> Raster | None:

@@ -102,6 +102,8 @@ class SensorAlert:
 
     at: float
     sensor: str
+    by: str = ""
+    """The agent that passed it on, if one did."""
 
 
 @dataclass(frozen=True)
@@ -168,6 +170,8 @@ class Outcome:
 
     The hardware's word may follow, as another outcome of the same task.
     """
+    opening_turn: float = 0.0
+    """The radians by which the robot had to turn to set out, if its heading is known."""
 
 
 @dataclass(frozen=True)
@@ -411,12 +415,11 @@ class ClockSet:
     """By which it was set forward, or back if negative."""
 
 
-News = Sighting | ClueFound | Outcome
+News = Sighting | ClueFound | SensorAlert | Outcome
 """What an agent keeps until the coordinator has stored it."""
 Event = (
     News
     | Report
-    | SensorAlert
     | TeamNews
     | TeamPosition
     | CheckIn

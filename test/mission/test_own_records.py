@@ -57,6 +57,15 @@ def test_a_name_that_is_in_use_is_refused_and_moves_nobody(name):
     assert [case.position for case in desk.cases] == [SPOT]
 
 
+def test_a_detectors_name_that_was_dismissed_counts_again_at_another_place():
+    desk = empty_hall()
+    desk.tell(Sighting(0, SPOT, "F1"))
+    desk.tell(Order(Verb.DISMISS, "F1"))
+    assert not desk.tell(Sighting(1, SPOT, "F1"), 1)
+    desk.tell(Sighting(2, (15.0, 1.0), "F1"), 1)
+    assert desk.stops("west") == ["F1"]
+
+
 @pytest.mark.parametrize("seed", range(20))
 @pytest.mark.parametrize("people", [[SPOT], [SPOT, (11.0, 1.0)]])
 def test_a_noisy_camera_makes_as_many_people_as_there_are(seed, people):

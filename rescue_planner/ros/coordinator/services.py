@@ -23,7 +23,7 @@ def offer_services(node: BaseNode, ros_clock: RosClock, take: Callable[[Event], 
         return response
 
     def obey(verb: Verb, request: Any, response: Any) -> Any:
-        names = () if verb in _WITHOUT_NAMES else (request.survivor, request.agent)
+        names = () if verb in _WITHOUT_NAMES else (request.survivor, request.agent, request.other)
         return answer(Order(verb, *names), response)
 
     def hear(request: Any, response: Any) -> Any:
