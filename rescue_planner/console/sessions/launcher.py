@@ -1,12 +1,15 @@
 """Starts the mission of `serve`, with no ROS: a real one, or one with simulated agents."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
 from rescue_planner.console.sessions.pacing import Pacer
+from rescue_planner.console.sessions.prepared_plans import PreparedPlans
 from rescue_planner.console.sessions.session import LiveSession
 from rescue_planner.mission.settings import Settings
+from rescue_planner.model.events import PlanReady
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.runtime.clock import WallClock
 from rescue_planner.runtime.loop import AsyncioLoop
@@ -34,8 +37,10 @@ class Launcher:
         past = None if self.fresh else PastMission.read(self.journal)
         return past.header.scenario if past and not past.is_ended else None
 
-    def begin(self, scenario: Scenario) -> LiveSession:
-        """Starts or resumes the mission."""
+    def begin(
+        self, scenario: Scenario, plans: Sequence[PlanReady] = (), made_for: float = 0.0
+    ) -> LiveSession:
+        """Starts or resumes the mission. A new one begins with `plans`, as in `PreparedPlans`."""
         runner = self._runner = open_runner(
             self.journal,
             scenario,
@@ -45,6 +50,8 @@ class Launcher:
             clock=SimulatedClock if self.simulate else WallClock,
             simulated=self.simulate,
         )
+        if plans and not runner.resumed:
+            runner.planning = PreparedPlans(runner.planning, runner.clock, plans, made_for)
         start = partial(Pacer, runner, self._loop, self.speed) if self.simulate else runner.start
         runner.submit(start).result()
         return LiveSession(runner, self.simulate)

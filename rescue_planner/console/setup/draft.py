@@ -3,10 +3,13 @@
 import asyncio
 import io
 import logging
+import shutil
 import time
+import uuid
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from logging.handlers import BufferingHandler
 from pathlib import Path
 
@@ -19,79 +22,118 @@ from rescue_planner.console.sessions.session import Session
 from rescue_planner.console.setup.form import document_of
 from rescue_planner.console.setup.uploads import Uploads
 from rescue_planner.formats.fields import Field
+from rescue_planner.formats.io.errors import errors_in
+from rescue_planner.formats.io.files import confined_to, write_text
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.mission.commands import PlanRequest
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import InputError, require
-from rescue_planner.model.events import Tick
+from rescue_planner.model.events import PlanReady, Tick
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.plots.drawing import Record
 from rescue_planner.views.missions import MissionHistory
 
 SCENARIO = "scenario.yaml"
+MOST_DRAFTS = 4
+"""That can still be started. Each tab shows one, and each holds its own terrain in memory."""
+
+MissionStarter = Callable[[Scenario, Sequence[PlanReady], float], Session]
+"""Takes the first plans too, and the mission time at which the agents set out in them."""
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A plan that has been shown, with all that it was made from."""
+
+    folder: Path
+    """Has the scenario, and the map files as they were then."""
+    scenario: Scenario
+    plans: Sequence[PlanReady]
+    start: float
 
 
 class Setup:
     """A mission that is being drafted in the empty `folder`. `begin_mission` starts it."""
 
-    def __init__(self, folder: Path, begin_mission: Callable[[Scenario], Session]) -> None:
+    def __init__(self, folder: Path, begin_mission: MissionStarter) -> None:
         self.uploads = Uploads(folder)
         self.pictures = Pictures()
         self.busy = asyncio.Lock()
         """Held while a plan is made or the mission begins."""
         self._begin_mission = begin_mission
-        self._scenario: Scenario | None = None
+        self._drafts: dict[str, Draft] = {}
 
     def plan(self, form: Field) -> Record:
         """The tables of the console as a mission on this form would begin. Nobody is sent."""
-        self._scenario = None
-        document = document_of(form, self.uploads.descriptions, time.time())
-        path = self.uploads.folder / SCENARIO
-        text = yaml.safe_dump(
-            document, sort_keys=False, allow_unicode=True, default_flow_style=None
-        )
-        path.write_text(text, encoding="utf-8")
-        with self.uploads.reading(), _warnings_kept() as records:
-            scenario = read_scenario(path)
-        warnings = [r.getMessage().replace(f"{self.uploads.folder}/", "") for r in records]
-        view = view_of(_first_plan(scenario, document["search"]["start"]))
-        idle = (name for name, crew in view.crews.items() if crew.agent.flies and not crew.tasks)
-        warnings += [f"{name} gets no area; it must finish one on a battery" for name in idle]
-        self._scenario = scenario
+        files = list(self.uploads.descriptions)
+        document = document_of(form, files, time.time())
+        start = document["search"]["start"]
+        name = uuid.uuid4().hex
+        folder = self.uploads.folder / f".{name}"
+        with ExitStack() as unless_planned:
+            unless_planned.callback(shutil.rmtree, folder, ignore_errors=True)
+            with errors_in("cannot store the scenario"):
+                folder.mkdir()
+                for file in files:
+                    (folder / file).hardlink_to(self.uploads.folder / file)
+            scenario, warnings = _scenario_of(document, folder)
+            history, plans = _first_plans(scenario, start)
+            unless_planned.pop_all()
+        self._drafts[name] = Draft(folder, scenario, plans, start)
+        for oldest in list(self._drafts)[:-MOST_DRAFTS]:
+            shutil.rmtree(self._drafts.pop(oldest).folder)
+        view = view_of(history)
+        idle = (uav for uav, crew in view.crews.items() if crew.agent.flies and not crew.tasks)
+        warnings += [f"{uav} gets no area; it must finish one on a battery" for uav in idle]
         tables = overview_of(view, self.pictures, {}, ())
-        return {"tables": tables, "warnings": warnings, **bounds_of(view)}
+        return {"plan": name, "tables": tables, "warnings": warnings, **bounds_of(view)}
 
-    def archive(self) -> bytes:
-        """A ZIP file of the scenario that was last planned, with the map files."""
-        self._planned()
+    def archive(self, plan: str = "") -> bytes:
+        """A ZIP file of that plan's scenario, with the map files."""
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name in (SCENARIO, *self.uploads.descriptions):
-                archive.write(self.uploads.folder / name, name)
+            for path in sorted(self._draft(plan).folder.iterdir()):
+                archive.write(path, path.name)
         return content.getvalue()
 
-    def begin(self) -> Session:
-        """Starts the scenario that was last planned."""
-        return self._begin_mission(self._planned())
+    def begin(self, plan: str) -> Session:
+        """Starts the mission with that very plan."""
+        draft = self._draft(plan)
+        return self._begin_mission(draft.scenario, draft.plans, draft.start)
 
-    def _planned(self) -> Scenario:
-        if self._scenario is None:
-            raise InputError("make a plan first")
-        return self._scenario
+    def _draft(self, plan: str) -> Draft:
+        """A plan need not be named while there is no other."""
+        require(self._drafts, "make a plan first")
+        if not plan:
+            require(len(self._drafts) == 1, "several plans have been made; say which `plan`")
+            [plan] = self._drafts
+        require(plan in self._drafts, "this plan is no longer kept; make it again")
+        return self._drafts[plan]
 
 
-def _first_plan(scenario: Scenario, now: float) -> MissionHistory:
+def _scenario_of(document: Record, folder: Path) -> tuple[Scenario, list[str]]:
+    """With the readers' warnings. They stay inside the folder, and its path out of their words."""
+    text = yaml.safe_dump(document, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    try:
+        write_text(folder / SCENARIO, text)
+        with confined_to(folder), _warnings_kept() as records:
+            scenario = read_scenario(folder / SCENARIO)
+    except InputError as error:
+        raise InputError(str(error).replace(f"{folder}/", "")) from None
+    return scenario, [record.getMessage().replace(f"{folder}/", "") for record in records]
+
+
+def _first_plans(scenario: Scenario, now: float) -> tuple[MissionHistory, list[PlanReady]]:
     """Runs a mission with no agents attached, until it has its first routes."""
     history = MissionHistory(Mission(scenario, Settings(by_hand=True)))
-    commands = history.handle(Tick(), now)
-    for request in commands:
-        if isinstance(request, PlanRequest):
-            ready = request.run(Budget(request.time_limit))
-            require(not ready.failure, f"no plan could be made: {ready.failure}")
-            history.handle(ready, now)
-    return history
+    requests = [c for c in history.handle(Tick(), now) if isinstance(c, PlanRequest)]
+    plans = [request.run(Budget(request.time_limit)) for request in requests]
+    for ready in plans:
+        require(not ready.failure, f"no plan could be made: {ready.failure}")
+        history.handle(ready, now)
+    return history, plans
 
 
 @contextmanager

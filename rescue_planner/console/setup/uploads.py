@@ -1,89 +1,75 @@
 """The map files that are dropped on the page: kept in a folder of their own, and described."""
 
 import asyncio
+import json
 import re
-from collections import defaultdict
-from collections.abc import AsyncIterable, Iterator
-from contextlib import contextmanager
+import resource
+import sys
+from collections.abc import AsyncIterator
+from contextlib import suppress
 from pathlib import Path
-
-from shapely.geometry import box
+from tempfile import TemporaryDirectory
 
 from rescue_planner.console.access.guard import HttpError
-from rescue_planner.formats.geo.projection import Frame, to_geo
-from rescue_planner.formats.io.files import LARGEST_TEXT, confined_to
-from rescue_planner.formats.maps.features import Feature, read_features
-from rescue_planner.formats.maps.rasters import read_elevation
-from rescue_planner.model.checks import InputError, require
-from rescue_planner.model.geometry import Point
+from rescue_planner.console.setup import contents
+from rescue_planner.console.setup.contents import ELEVATION
+from rescue_planner.formats.io.files import LARGEST_TEXT
+from rescue_planner.model.checks import require
 from rescue_planner.plots.drawing import Record
 
-ELEVATION = (".tif", ".tiff", ".hgt", ".dt0", ".dt1", ".dt2")
 FEATURES = (".geojson", ".json", ".kml", ".kmz", ".gpx", ".gpkg", ".zip")
 LARGEST_RASTER = 512 * 2**20
 """Bytes. The readers limit a raster by its cells, which are known only once it is here."""
 MOST_FILES = 20  # With the size limits, this bounds the disk that one form can take.
-MOST_PLACES = 200  # Points of one file that the page offers, to keep its lists usable.
-MOST_CORNERS = 20_000
-"""Of all the outlines by which the page shows one file."""
-GROUPING_KEYS = ("folder", "kind", "class", "type")
+MOST_MEMORY = 300e6
+"""Bytes for reading one file. Its size says little: `[],` takes 24 times its length."""
+MOST_READERS = 3  # At one time, which bounds the memory of all uploads together.
+MEMORY_PERIOD = 0.01
+"""Seconds between looks at a reader's memory. No parser takes more than a few MB in that time."""
+LONGEST_STALL = 60.0
+"""Seconds without a byte, after which an upload is given up."""
 _NAME = re.compile(r"\w[\w .,()+&'-]{0,100}")
 
 
 class Uploads:
-    """Files by their plain names. Nothing outside `folder` is ever read or written."""
+    """Files by their plain names. Nothing outside `folder` is ever read or written.
+
+    A file is only ever replaced whole, so a hard link to one keeps what it held.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.descriptions: dict[str, Record] = {}
-        self._storing = asyncio.Lock()
+        self._readers = asyncio.Semaphore(MOST_READERS)
 
-    async def store(self, name: str, length: int | None, chunks: AsyncIterable[bytes]) -> Record:
-        """Returns what is in the file. One that is too large or unreadable is not kept."""
+    async def store(self, name: str, length: int | None, chunks: AsyncIterator[bytes]) -> Record:
+        """Returns what is in the file. One that is too large or unreadable changes nothing."""
         limit = _limit_of(name)
-        async with self._storing:
-            self.remove(name)
-            require(len(self.descriptions) < MOST_FILES, f"the limit is {MOST_FILES} files")
-            path = self.folder / name
-            try:
-                _require_within(name, length or 0, limit)
-                with path.open("wb") as file:
-                    async for chunk in chunks:
-                        _require_within(name, file.tell() + len(chunk), limit)
-                        file.write(chunk)
-                self.descriptions[name] = await asyncio.to_thread(self._describe, path)
-            except OSError as error:
-                raise HttpError(507, f"{name}: cannot store it: {error.strerror}") from None
-            finally:
-                if name not in self.descriptions:
-                    path.unlink(missing_ok=True)
-        return self.descriptions[name]
+        _require_within(name, length or 0, limit)
+        self._require_room_for(name)
+        try:
+            with TemporaryDirectory(prefix=".", dir=self.folder) as scratch:
+                path = Path(scratch, name)
+                await _receive(path, chunks, limit)
+                async with self._readers:
+                    description = await _described(path)
+                self._require_room_for(name)
+                path.replace(self.folder / name)
+        except asyncio.TimeoutError:
+            raise HttpError(408, f"{name}: it stopped arriving; drop it again") from None
+        except OSError as error:
+            raise HttpError(507, f"{name}: cannot store it: {error.strerror or error}") from None
+        self.descriptions[name] = description
+        return description
 
     def remove(self, name: str) -> None:
         """Does nothing for a name that was never stored."""
         if self.descriptions.pop(name, None):
             (self.folder / name).unlink()
 
-    @contextmanager
-    def reading(self) -> Iterator[None]:
-        """Keeps readers inside the folder, and its path out of what they say."""
-        try:
-            with confined_to(self.folder):
-                yield
-        except InputError as error:
-            raise InputError(str(error).replace(f"{self.folder}/", "")) from None
-
-    def _describe(self, path: Path) -> Record:
-        frame = Frame()
-        with self.reading():
-            if path.suffix.lower() in ELEVATION:
-                bounds = read_elevation(path, frame).bounds
-                require(frame.origin, f"{path}: it does not say where on Earth it lies")
-                outlines = [_places(box(*bounds).exterior.coords, frame)]
-                return {"name": path.name, "groups": [], "places": [], "outlines": outlines}
-            features = read_features(path)
-            require(features, f"{path}: it has no points, lines or areas")
-            return {"name": path.name, **_contents(features, frame)}
+    def _require_room_for(self, name: str) -> None:
+        others = self.descriptions.keys() - {name}
+        require(len(others) < MOST_FILES, f"the limit is {MOST_FILES} files")
 
 
 def _limit_of(name: str) -> int:
@@ -101,35 +87,38 @@ def _require_within(name: str, size: int, limit: int) -> None:
         raise HttpError(413, f"{name}: larger than {limit >> 20} MiB")
 
 
-def _contents(features: list[Feature], frame: Frame) -> Record:
-    """Lines and areas come in groups, for each of which the user says what it is."""
-    points = [feature for feature in features if feature.geometry == "Point"]
-    shapes = [feature for feature in features if feature.geometry != "Point"]
-    key = next((key for key in GROUPING_KEYS if any(shape.text(key) for shape in shapes)), "")
-    groups: dict[tuple[str, str], list[str]] = defaultdict(list)
-    for shape in shapes:
-        groups[shape.geometry, shape.text(key).lower() if key else ""].append(shape.title)
-    rings = [shape.rings(frame)[0] for shape in shapes]
-    step = sum(map(len, rings)) // MOST_CORNERS + 1
-    return {
-        "groups": [
-            {
-                "geometry": geometry,
-                "where": {key: value} if key else {},
-                "title": value or ", ".join(filter(None, names[:3])),
-                "count": len(names),
-            }
-            for (geometry, value), names in groups.items()
-        ],
-        "places": [
-            {"name": point.title, "place": _places(point.rings(frame)[0], frame)[0]}
-            for point in points[:MOST_PLACES]
-        ],
-        "outlines": [_places([*ring[:-1:step], ring[-1]], frame) for ring in rings[:MOST_CORNERS]],
-    }
+async def _receive(path: Path, chunks: AsyncIterator[bytes], limit: int) -> None:
+    with path.open("wb") as file:
+        while chunk := await asyncio.wait_for(anext(chunks, b""), LONGEST_STALL):
+            _require_within(path.name, file.tell() + len(chunk), limit)
+            await asyncio.to_thread(file.write, chunk)
 
 
-def _places(points: list[Point], frame: Frame) -> list[tuple[float, float]]:
-    assert frame.origin is not None
-    places = (to_geo(frame.origin, point) for point in points)
-    return [(round(place.lat, 6), round(place.lon, 6)) for place in places]
+async def _described(path: Path) -> Record:
+    """By another process. A thread would hold the interpreter lock, and could not be stopped."""
+    reader = await asyncio.create_subprocess_exec(
+        sys.executable, "-m", contents.__name__, path, stdout=asyncio.subprocess.PIPE
+    )
+    output = asyncio.ensure_future(reader.communicate())
+    try:
+        while not output.done():
+            if _memory_of(reader.pid) > MOST_MEMORY:
+                cause = f"reading it takes over {MOST_MEMORY / 1e6:.0f} MB of memory"
+                raise HttpError(413, f"{path.name}: {cause}; crop it to the area of the search")
+            await asyncio.wait([output], timeout=MEMORY_PERIOD)
+    finally:
+        with suppress(ProcessLookupError):
+            reader.kill()
+        printed, _ = await output
+    require(reader.returncode == 0, f"{path.name}: it could not be read; export it again")
+    answer: Record = json.loads(printed)
+    require("error" not in answer, answer.get("error", ""))
+    return {"name": path.name, **answer}
+
+
+def _memory_of(process: int) -> int:
+    """Its resident bytes; 0 once it has ended."""
+    try:
+        return int(Path(f"/proc/{process}/statm").read_bytes().split()[1]) * resource.getpagesize()
+    except (FileNotFoundError, ProcessLookupError):
+        return 0

@@ -9,6 +9,7 @@ import {sentence} from "./words.js";
 const PLAN_PATIENCE_MS = 10 * 60 * 1000; // The first plan on a computer compiles the planners.
 const PIN_NAMES = {last_known_position: "Last known point", base: "Teams set out"};
 const LOCAL_ZOOM = 14;
+const KEPT_FORM = "set-up form"; // In the tab's own storage, so that two tabs stay two drafts.
 
 const form = byId("form");
 const offered = await request("api/setup");
@@ -19,7 +20,9 @@ const uploads = new Uploads(map, offered.roles, () => {
   byId("places").replaceChildren(...uploads.places.map(({name}) => make("option", {value: name})));
   showPlan(null);
 });
+const kept = JSON.parse(sessionStorage.getItem(KEPT_FORM));
 let edits = 0;
+let shownPlan;
 
 /** Runs one step, and says what went wrong with it. */
 async function attempt(step) {
@@ -77,7 +80,7 @@ function showBlank() {
   for (const button of form.querySelectorAll("[data-picks]")) button.disabled = isBlank;
 }
 
-function addTeam(kind) {
+function addTeam(kind, {id, people: count = 4} = {}) {
   const taken = teams().map(team => team.id);
   let number = 1;
   const nameOf = () => `${kind === "uav" ? "Drone" : "Team"} ${number}`;
@@ -86,7 +89,7 @@ function addTeam(kind) {
     type: "number",
     min: 1,
     max: 200,
-    value: 4,
+    value: count,
     required: true,
     className: "people",
   });
@@ -98,7 +101,7 @@ function addTeam(kind) {
     "li",
     {},
     make("input", {
-      value: nameOf(),
+      value: id ?? nameOf(),
       required: true,
       maxLength: 60,
       ariaLabel: "Name",
@@ -138,9 +141,17 @@ function answers() {
   };
 }
 
+function keepForm() {
+  const fields = Object.fromEntries(new FormData(form));
+  sessionStorage.setItem(KEPT_FORM, JSON.stringify({fields, teams: teams(), menus: uploads.menus}));
+}
+
 /** A plan is shown only while the form still says what it was made from. */
 function showPlan(plan) {
   edits++;
+  keepForm();
+  shownPlan = plan?.plan;
+  if (plan) byId("save").search = new URLSearchParams({plan: shownPlan});
   for (const id of ["result", "start", "save"]) byId(id).hidden = !plan;
   byId("plan").hidden = Boolean(plan);
   if (plan) map.moveOrigin(plan.tables.mission.summary.origin);
@@ -176,7 +187,13 @@ form.onsubmit = event => {
 };
 byId("start").onclick = () =>
   whileBusy(byId("start"), "Starting…", async () => {
-    await post("api/setup/start", {}, patiently());
+    try {
+      await post("api/setup/start", {plan: shownPlan}, patiently());
+    } catch (error) {
+      if (error.status === 400) showPlan(null); // Offers to plan again.
+      throw error;
+    }
+    sessionStorage.removeItem(KEPT_FORM);
     location.reload();
   });
 form.oninput = () => showPlan(null);
@@ -215,6 +232,7 @@ form.elements.coordinates.append(
     make("option", {value}, `${example} (${value.toUpperCase()})`),
   ),
 );
-offered.files.forEach(file => uploads.add(file));
-addTeam("team");
-addTeam("team");
+for (const [name, value] of Object.entries(kept?.fields ?? {})) form.elements[name].value = value;
+offered.files.forEach(file => uploads.add(file, kept?.menus));
+for (const team of kept?.teams ?? [{kind: "team"}, {kind: "team"}]) addTeam(team.kind, team);
+attempt(() => Promise.all(Object.keys(PIN_NAMES).map(pin)));

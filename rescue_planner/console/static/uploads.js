@@ -20,6 +20,7 @@ const GUESSES = {
 };
 
 const addressOf = name => `api/setup/files?${new URLSearchParams({name})}`;
+const keyOf = (name, {geometry, where}) => JSON.stringify([name, geometry, where]);
 
 export class Uploads {
   #files = new Map();
@@ -32,7 +33,6 @@ export class Uploads {
   async send(file) {
     const row = make("li", {className: "faint"}, `Reading ${file.name}…`);
     byId("uploads").append(row);
-    this.#forget(file.name);
     try {
       this.add(
         await request(addressOf(file.name), {
@@ -46,9 +46,10 @@ export class Uploads {
     }
   }
 
-  /** Shows a file that the server has, from its description. */
-  add({name, groups, places, outlines}) {
-    const menus = groups.map(group => this.#menu(group));
+  /** Shows a file that the server has, from its description. `chosen` is an earlier `menus`. */
+  add({name, groups, places, outlines}, chosen = {}) {
+    this.#forget(name);
+    const menus = groups.map(group => this.#menu(group, chosen[keyOf(name, group)]));
     const remove = async () => {
       await request(addressOf(name), {method: "DELETE"});
       this.#forget(name);
@@ -91,6 +92,15 @@ export class Uploads {
     return !this.#files.size;
   }
 
+  /** What each group's menu is set to, "Not used" included. */
+  get menus() {
+    return Object.fromEntries(
+      [...this.#files.values()].flatMap(({name, groups, menus}) =>
+        groups.map((group, index) => [keyOf(name, group), menus[index].value]),
+      ),
+    );
+  }
+
   /** Their part of the form. Of several elevation files, the last counts. */
   get choices() {
     const files = [...this.#files.values()];
@@ -108,13 +118,13 @@ export class Uploads {
     };
   }
 
-  #menu({geometry, title, count}) {
+  #menu({geometry, title, count}, role) {
     const options = Object.entries({"": "Not used", ...this.roles[geometry]}).map(([value, text]) =>
       make("option", {value}, text),
     );
     const menu = make("select", {}, options);
     menu.value =
-      GUESSES[geometry].find(([pattern]) => pattern.test(title.toLowerCase()))?.[1] ?? "";
+      role ?? GUESSES[geometry].find(([pattern]) => pattern.test(title.toLowerCase()))?.[1] ?? "";
     const what = `${count} ${geometry === "Polygon" ? "area" : "line"}${count > 1 ? "s" : ""}`;
     make("label", {}, title ? `${what}: ${title}` : what, menu);
     return menu;

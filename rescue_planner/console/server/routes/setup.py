@@ -65,12 +65,13 @@ async def plan(request: web.Request) -> web.Response:
 
 @routes.post("/api/setup/start")
 async def start(request: web.Request) -> web.Response:
-    """Begins the mission on the scenario that was last planned."""
+    """Begins the mission with the `plan` that the page shows."""
     state = request.app[STATE]
+    shown = parse(await request.read()).get("plan", Field.text, "")
     async with _setup(request).busy:
         setup = _setup(request)
-        archive = await asyncio.to_thread(setup.archive)
-        session = await asyncio.to_thread(setup.begin)
+        archive = await asyncio.to_thread(setup.archive, shown)
+        session = await asyncio.to_thread(setup.begin, shown)
         try:
             with replacing(state.scenario_file(session)) as scratch:
                 scratch.write_bytes(archive)
