@@ -55,7 +55,8 @@ def require_extent(width: float, height: float) -> None:
     require(
         width * height <= LARGEST_EXTENT,
         f"the map spans {width:,.0f} by {height:,.0f} m, and a building search takes up to "
-        f"{LARGEST_EXTENT / 1e6:g} km²; check its resolution, or {_CURE}",
+        f"{LARGEST_EXTENT / 1e6:g} km²; check that its `resolution` is the metres of one cell "
+        f"(0.05 for 5 cm), or {_CURE}",
     )
 
 

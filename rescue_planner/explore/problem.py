@@ -39,6 +39,20 @@ class Departure:
     at: float
     heading: float | None = None
     """The yaw at which it is driving, if it is."""
+    charger: Point | None = None
+    """Where it must be again by the mission time `due_back`, if its battery limits it."""
+    due_back: float = math.inf
+    allowance: float = 1.0
+    """The factor by which the way there must be able to take longer than planned."""
+
+
+@dataclass(frozen=True)
+class CutOff:
+    """Someone who has been seen, but to whom the map shows no way yet."""
+
+    position: Point
+    tried: float = math.inf
+    """The metres from them of the nearest place that a robot has been sent to for them."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +65,8 @@ class Finds:
     """The mean seconds that helping one takes."""
     waiting: tuple[Survivor, ...] = ()
     """Those whose visits the plan is to fit into the search."""
+    cut_off: tuple[CutOff, ...] = ()
+    """Those towards whom the map is to be extended, the most urgent first."""
 
 
 @dataclass(frozen=True)

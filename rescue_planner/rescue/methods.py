@@ -1,6 +1,7 @@
 """Solves a rescue problem: screens the visits, runs the chosen method, and times the routes."""
 
 from collections.abc import Collection, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from rescue_planner.rescue.solver.tours import sequences_of
 from rescue_planner.rescue.solver.travel import Travel
 from rescue_planner.solving.budget_tracker import BudgetTracker, working_clock
 from rescue_planner.terrain.router import RouterCache
+from rescue_planner.terrain.unexplored import UNEXPLORED, reachable_through_unknown
 from rescue_planner.terrain.wayfinder import Wayfinder
 
 METHODS: dict[str, Sequence[str]] = {
@@ -134,6 +136,7 @@ def _misses(
     problem: RescueProblem, travel: Travel, screening: Screening, planned: Collection[str]
 ) -> tuple[Miss, ...]:
     details = explain_lateness(problem, travel, screening.tables, screening.reasons)
+    details |= dict.fromkeys(_behind_unknown_cells(problem, screening.reasons), UNEXPLORED)
     left_out = (
         Miss(survivor.id, screening.reasons[node], details.get(node, ""))
         for node, survivor in enumerate(problem.survivors)
@@ -142,6 +145,23 @@ def _misses(
     refused = {name: f"their record is refused: {why}" for name, why in problem.refusals.items()}
     unlocated = (Miss(s.id, Reason.NOT_LOCATED, refused.get(s.id, "")) for s in problem.unlocated)
     return (*left_out, *unlocated)
+
+
+def _behind_unknown_cells(problem: RescueProblem, reasons: Sequence[Reason]) -> list[int]:
+    """The survivors with no path to whom the smallest robot would have one through them."""
+    places = {
+        node: survivor.position
+        for node, survivor in enumerate(problem.survivors)
+        if survivor.position and reasons[node] is Reason.NO_PATH
+    }
+    if not places or problem.site is None:
+        return []
+    smallest = min(problem.agents, key=lambda agent: agent.radius)
+    starts = [agent.position for agent in problem.agents]
+    have_path = reachable_through_unknown(
+        problem.site, smallest.radius, problem.reach_of(smallest), starts, list(places.values())
+    )
+    return list(compress(places, have_path))
 
 
 def _with_overdue(

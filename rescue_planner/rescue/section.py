@@ -17,13 +17,14 @@ from rescue_planner.model.checks import WIDEST_INCIDENT, InputError, OutOfRangeE
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.rescue.problem import (
+    MOST_SURVIVORS,
     Depot,
     DistanceTable,
     RescueProblem,
     Survivor,
     most_survivors,
 )
-from rescue_planner.rescue.survivor_lists import read_survivor_list
+from rescue_planner.rescue.survivor_lists import read_casualties
 
 MOST_ROUTED_CELLS = 150_000_000
 """Of a map, counted once for each robot radius. At some 15 bytes each, they take 2 GB."""
@@ -39,8 +40,8 @@ def read_rescue(document: Field, scenario: Scenario) -> RescueProblem:
     section.allow_only("survivors", "vitality", "triage", "service_time", "depots", *options)
     agents, site, land = scenario.agents, scenario.site, scenario.land
     reader = SurvivorReader.of(section).for_fleet(agents)
-    rows = _read_survivors(section, on_map=site is not None)
-    records = [_read_record(row, position, reader, scenario) for row, position in rows]
+    rows = _read_survivors(section, reader, on_map=site is not None)
+    records = [_read_record(*row, reader, scenario) for row in rows]
     survivors = [survivor for survivor, _ in records]
     refusals = {survivor.id: refusal for survivor, refusal in records if refusal}
     for name, refusal in list(refusals.items())[:_MOST_WARNINGS]:
@@ -48,7 +49,7 @@ def read_rescue(document: Field, scenario: Scenario) -> RescueProblem:
     _warn_of_unmet_needs(survivors, reader.capabilities, section)
     is_hidden = [
         row.get("hidden", Field.flag, False) and not refusal
-        for (row, _), (_, refusal) in zip(rows, records, strict=True)
+        for (row, *_), (_, refusal) in zip(rows, records, strict=True)
     ]
     known = list(compress(survivors, (not hidden for hidden in is_hidden)))
     # A distance table gives its places by name.
@@ -71,17 +72,17 @@ def read_rescue(document: Field, scenario: Scenario) -> RescueProblem:
 
 
 def _read_record(
-    row: Field, position: Point | None, reader: SurvivorReader, scenario: Scenario
+    row: Field, position: Point | None, refusal: str, reader: SurvivorReader, scenario: Scenario
 ) -> tuple[Survivor, str]:
-    """A person whose record has an absurd value is known only by name, and comes with the cause."""
+    """A person whose record is refused has no position, and comes with the cause."""
     starts = [agent.start for agent in scenario.agents if not isinstance(agent.start, str)]
     if position and starts and all(math.dist(position, s) > WIDEST_INCIDENT for s in starts):
-        cause = f"the position is over {WIDEST_INCIDENT / 1000:.0f} km from every agent"
-        return Survivor(row["id"].text(), None), cause
+        position = None
+        refusal = f"the position is over {WIDEST_INCIDENT / 1000:.0f} km from every agent"
     try:
-        return reader.survivor(row, position), ""
+        return reader.survivor(row, position), refusal
     except InputError as error:
-        # Any other error, such as an unknown triage word, puts the whole list in doubt.
+        # Any other error, such as an unknown triage word, is a slip in the scenario itself.
         if not isinstance(error.__context__, OutOfRangeError):
             raise
         return Survivor(row["id"].text(), None), str(error.__context__)
@@ -110,18 +111,23 @@ def _require_routable(problem: RescueProblem) -> None:
         )
 
 
-def _read_survivors(section: Field, on_map: bool) -> list[tuple[Field, Point | None]]:
-    """What is said of each survivor, and their position if they have one."""
+def _read_survivors(
+    section: Field, reader: SurvivorReader, on_map: bool
+) -> list[tuple[Field, Point | None, str]]:
+    """What is said of each survivor, their position if any, and why that is refused, if it is."""
     if "survivors" in section and is_selection(section["survivors"]):
-        return read_survivor_list(section["survivors"], on_map)
+        return read_casualties(section["survivors"], reader, on_map)
+    entries = section.get("survivors", Field.items, [])
+    if len(entries) > MOST_SURVIVORS:
+        section.fail(f"there are {len(entries):,} survivors; the limit is {MOST_SURVIVORS:,}")
     rows = []
-    for entry in section.get("survivors", Field.items, []):
+    for entry in entries:
         entry.allow_only("id", "position", *DETAILS)
         if "position" not in entry and "distances" not in section:
             entry.fail(f"{entry['id'].text()} needs a position, which may be `unknown`")
-        rows.append((entry, entry.get("position", read_whereabouts, None)))
+        rows.append((entry, entry.get("position", read_whereabouts, None), ""))
     with section.blamed():
-        section.frame.require_apart([position for _, position in rows if position])
+        section.frame.require_apart([position for _, position, _ in rows if position])
     return rows
 
 

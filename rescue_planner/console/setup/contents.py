@@ -64,21 +64,21 @@ def _grouped(features: list[Feature], frame: Frame) -> dict[str, object]:
     """Lines and areas come in groups, for each of which the user says what it is."""
     points = [feature for feature in features if feature.geometry == "Point"]
     shapes = [feature for feature in features if feature.geometry != "Point"]
-    key = next((key for key in GROUPING_KEYS if any(shape.text(key) for shape in shapes)), "")
-    groups: dict[tuple[str, str], list[str]] = defaultdict(list)
+    keys = [key for key in GROUPING_KEYS if any(shape.text(key) for shape in shapes)]
+    groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for shape in shapes:
-        groups[shape.geometry, shape.text(key).lower() if key else ""].append(shape.title)
+        groups[(shape.geometry, *(shape.text(key).lower() for key in keys))].append(shape.title)
     rings = [np.array(shape.rings(frame)[0]) for shape in shapes]
     step = sum(map(len, rings)) // MOST_CORNERS + 1
     return {
         "groups": [
             {
                 "geometry": geometry,
-                "where": {key: value} if key else {},
-                "title": value or ", ".join(filter(None, names[:3])),
+                "where": dict(zip(keys, values, strict=True)),
+                "title": _listed(values) or _listed(names[:3]),
                 "count": len(names),
             }
-            for (geometry, value), names in groups.items()
+            for (geometry, *values), names in groups.items()
         ],
         "places": [
             {"name": point.title, "place": _places(point.rings(frame)[0], frame)[0]}
@@ -86,6 +86,10 @@ def _grouped(features: list[Feature], frame: Frame) -> dict[str, object]:
         ],
         "outlines": [_places([*ring[:-1:step], ring[-1]], frame) for ring in rings[:MOST_CORNERS]],
     }
+
+
+def _listed(words: Iterable[str]) -> str:
+    return ", ".join(filter(None, words))
 
 
 def _places(points: list[Point], frame: Frame) -> list[tuple[float, float]]:
