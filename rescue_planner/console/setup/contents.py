@@ -31,7 +31,7 @@ GROUPING_KEYS = ("folder", "kind", "class", "type")
 
 
 def contents_of(path: Path) -> dict[str, object]:
-    """Its groups of lines and areas, its points and its outlines. It must be alone in its folder."""
+    """Its groups of lines and areas, its points and outlines. It must be alone in its folder."""
     with confined_to(path.parent):
         if path.suffix.lower() in ELEVATION:
             return {"groups": [], "places": [], "outlines": [_footprint(path)]}
@@ -41,7 +41,7 @@ def contents_of(path: Path) -> dict[str, object]:
 
 
 def _footprint(path: Path) -> list[tuple[float, float]]:
-    """From the header alone. The heights are read with the plan, which knows where it needs them."""
+    """From the header alone. The heights are read when a plan is made."""
     driver = DRIVERS[require_kind(path, DRIVERS, "a raster such as a GeoTIFF")]
     with errors_in(path):
         with (
@@ -75,7 +75,7 @@ def _grouped(features: list[Feature], frame: Frame) -> dict[str, object]:
             {
                 "geometry": geometry,
                 "where": dict(zip(keys, values, strict=True)),
-                "title": _listed(values) or _listed(names[:3]),
+                "title": _title(values, names),
                 "count": len(names),
             }
             for (geometry, *values), names in groups.items()
@@ -88,8 +88,10 @@ def _grouped(features: list[Feature], frame: Frame) -> dict[str, object]:
     }
 
 
-def _listed(words: Iterable[str]) -> str:
-    return ", ".join(filter(None, words))
+def _title(values: list[str], names: list[str]) -> str:
+    """CalTopo's class `Shape` says nothing of what a shape is, so a few of those are named too."""
+    is_vague = not any(values) or ("shape" in values and len(names) <= 3)
+    return ", ".join(filter(None, values + names[:3] * is_vague))
 
 
 def _places(points: list[Point], frame: Frame) -> list[tuple[float, float]]:

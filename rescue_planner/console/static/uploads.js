@@ -14,7 +14,7 @@ const GUESSES = {
   LineString: [
     [/trail|path|road/, "trails"],
     [/stream|river|creek/, "streams"],
-    [/lake|pond|^water$/, "water"],
+    [/lake|pond|(^|, )water(,|$)/, "water"],
     [/no.?fly|keep|hazard|danger|closed/, "keep_out"],
   ],
 };
