@@ -1,13 +1,9 @@
 """`rescue-planner plan`."""
 
 import math
-import signal
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from threading import Event
 from typing import TYPE_CHECKING, Any
 
 import rescue_planner
@@ -20,6 +16,7 @@ from rescue_planner.cli.results import (
     say,
     write_picture,
 )
+from rescue_planner.cli.terminal import stopped_by_ctrl_c
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.io.sources import tracking_inputs
 from rescue_planner.formats.plans import read_plan, write_plan
@@ -102,7 +99,7 @@ def run(options: Namespace) -> None:
 
         activity.text = "planning"
         budget = replace(budget, on_progress=report)
-        with _stopped_by_ctrl_c(budget.stop), Field(None, options.scenario).blamed():
+        with stopped_by_ctrl_c(budget.stop), Field(None, options.scenario).blamed():
             plan = chosen.solve(
                 problem,
                 budget,
@@ -141,7 +138,7 @@ def _bound_time(options: Namespace) -> float:
 
 def _tightened(plan: RescuePlan, proof: "Proof", budget: Budget) -> RescuePlan:
     """Says the new bound, if there is one."""
-    with showing("the plan is ready; tightening its bound"), _stopped_by_ctrl_c(budget.stop):
+    with showing("the plan is ready; tightening its bound"), stopped_by_ctrl_c(budget.stop):
         bound = proof.tighten(budget)
     if bound >= plan.upper_bound:
         return plan
@@ -170,18 +167,3 @@ def _print_effort(stats: Stats) -> None:
         f"Method {stats.method}: {stats.solve_seconds:.2f} s{ending}, "
         f"and {stats.travel_seconds:.2f} s on the terrain"
     )
-
-
-@contextmanager
-def _stopped_by_ctrl_c(stop: Event) -> Iterator[None]:
-    """The first one returns the best plan so far, and a second one gives up."""
-
-    def interrupt(*_: object) -> None:
-        stop.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    before = signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)

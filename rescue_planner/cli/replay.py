@@ -12,9 +12,9 @@ from rescue_planner.cli.results import (
     write_picture,
 )
 from rescue_planner.formats.mission_report import write_report
-from rescue_planner.model.scene import clock_time
 from rescue_planner.runtime.replay import replay
 from rescue_planner.views.missions import MissionHistory
+from rescue_planner.views.status import alerts_in
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -40,6 +40,7 @@ def conclude(history: MissionHistory, options: Namespace) -> None:
     if options.plot:
         write_picture(scene, options.plot)
     print_scene(scene)
-    if mission.alert:
-        say(mission.alert)
-    say(f"The mission ran until {clock_time(mission.situation.now)}; replans: {mission.replans}")
+    for alert in alerts_in(mission, scene):
+        say(alert)
+    end = f"{scene.clock.show(mission.situation.now)} {scene.clock.zone}".strip()
+    say(f"The mission ran until {end}; replans: {mission.replans}")

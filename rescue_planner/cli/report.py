@@ -1,7 +1,6 @@
 """`rescue-planner report`."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 from pathlib import Path
 
 from rescue_planner.cli.results import print_written, say
@@ -9,10 +8,13 @@ from rescue_planner.formats.geo.coordinates import FORMS, format_position
 from rescue_planner.formats.io.files import write_text
 from rescue_planner.formats.plans import read_plan_and_backdrop
 from rescue_planner.model.geometry import Point
+from rescue_planner.model.scene import Scene
 from rescue_planner.plots.page import page_of
 from rescue_planner.runtime.journal import is_journal
 from rescue_planner.runtime.replay import replay
+from rescue_planner.runtime.resuming import PastMission
 from rescue_planner.views.plans import scene_of
+from rescue_planner.views.record import MissionRecord, record_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,19 +24,21 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    subject: Scene | MissionRecord
     if is_journal(options.file):
         history = replay(options.file)
-        scene = history.scene()
+        past = PastMission.read(options.file)
+        subject = record_of(history, is_simulated=past is not None and past.is_simulated)
+        scene, has_positions = subject.scene, True
         if alert := history.mission.alert:
-            scene = replace(scene, headline=f"{scene.headline}. {alert}")
             say(alert)
     else:
-        scene = scene_of(*read_plan_and_backdrop(options.file))
-    has_positions = any(len(crew.track) for crew in scene.crews)
+        subject = scene = scene_of(*read_plan_and_backdrop(options.file))
+        has_positions = any(len(crew.track) for crew in scene.crews)
 
     def locate(point: Point) -> str:
         form = options.coordinates or scene.coordinates
         return format_position(point, scene.origin, form) if has_positions else ""
 
-    write_text(options.output, page_of(scene, locate))
+    write_text(options.output, page_of(subject, locate))
     print_written(options.output)

@@ -14,7 +14,9 @@ from rescue_planner.model.geometry import path_length
 from rescue_planner.model.scene import Crew, Scene
 from rescue_planner.model.tasks import LOOK, Kind
 from rescue_planner.model.times import Clock
+from rescue_planner.views.missions import distance_of
 from rescue_planner.views.sheets import begins
+from rescue_planner.views.status import name_of, remedy_for, trouble_of
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg")
 MOST_NAMES = 8
@@ -48,6 +50,7 @@ def print_scene(scene: Scene) -> None:
     for crew in scene.crews:
         name = set_cell_size(printable(crew.agent.id), width)
         say(f"  {name}  {_work_of(crew, scene.clock)}")
+    is_mission = any(crew.link for crew in scene.crews)
     missed = defaultdict(list)
     for person in scene.people:
         if person.reason is not None and not person.visited:
@@ -57,10 +60,22 @@ def print_scene(scene: Scene) -> None:
         say(f"  {heading}: {_listed(person.id for person in people)}")
         for person in [person for person in people if person.detail][:MOST_NAMES]:
             say(f"    {person.id}: {person.detail}")
+        if is_mission and (remedy := remedy_for(people[0])):
+            say(f"    {remedy}")
     if visited := [person.id for person in scene.people if person.visited]:
         say(f"  visited, and not confirmed: {_listed(visited)}")
-    if waiting := [p.id for p in scene.people if p.reached_at is None and p.reason is None]:
-        say(f"  still waiting: {_listed(waiting)}")
+    waiting = defaultdict(list)
+    for person in scene.people:
+        if person.reached_at is None and person.reason is None:
+            waiting[person.delay].append(person.id + " (unconfirmed)" * (not person.confirmed))
+    for delay, names in waiting.items():
+        say(f"  still waiting: {_listed(names)}" + f". {delay}" * bool(delay))
+    left_out = defaultdict(list)
+    for shape in scene.shapes:
+        if shape.note:
+            left_out[shape.note].append(name_of(shape))
+    for note, names in left_out.items():
+        say(f"  left out: {_listed(names)}. {note}")
 
 
 def print_written(*paths: Path | None) -> None:
@@ -80,6 +95,8 @@ def _work_of(crew: Crew, clock: Clock) -> str:
         for task in crew.tasks
         if task.subject
     ]
+    if crew.link is not None:
+        return _record_of(crew, stops)
     if looked := sum(path_length(task.path) for task in crew.tasks if task.mode == LOOK):
         stops.insert(0, f"{looked:,.0f} m searched")
     if swept := sum(path_length(t.path) for t in crew.tasks if t.kind in (Kind.SWEEP, Kind.DROP)):
@@ -88,6 +105,19 @@ def _work_of(crew: Crew, clock: Clock) -> str:
             0, f"{swept / 1000:.1f} km searched" + f", sensors dropped: {drops}" * bool(drops)
         )
     return _listed(stops) or "stands by"
+
+
+def _record_of(crew: Crew, stops: list[str]) -> str:
+    """In a mission the track tells the distance, as most tasks are replaced before they end."""
+    metres = distance_of(crew)
+    drops = sum(task.kind is Kind.DROP for task in crew.tasks)
+    facts = [
+        f"{metres:,.0f} m travelled" * (metres >= 1),
+        f"sensors dropped: {drops}" * bool(drops),
+        _listed(stops),
+    ]
+    work = ", ".join(filter(None, facts)) or f"has done nothing. {crew.why_idle}".rstrip(". ")
+    return ". ".join(filter(None, (work, trouble_of(crew))))
 
 
 def _listed(names: Iterable[str]) -> str:

@@ -1,31 +1,33 @@
 """`rescue-planner simulate`."""
 
 import shutil
-import sys
 import tempfile
+import threading
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 
 from rescue_planner.cli.arguments import add_results, seed
 from rescue_planner.cli.progress import Activity, showing
 from rescue_planner.cli.replay import conclude
-from rescue_planner.cli.results import print_written, require_outputs
+from rescue_planner.cli.results import print_written, require_outputs, say
+from rescue_planner.cli.story import Story
+from rescue_planner.cli.terminal import stopped_by_ctrl_c
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.io.files import replacing
 from rescue_planner.formats.io.sources import tracking_inputs
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.mission.commands import Command, Notice, Refusal
+from rescue_planner.mission.commands import Command
 from rescue_planner.mission.core import require_runnable
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.checks import require
-from rescue_planner.model.events import Event, Tick
-from rescue_planner.model.scene import clock_time
+from rescue_planner.model.events import Event
+from rescue_planner.model.scenario import Scenario
 from rescue_planner.runtime.journal import Journal
 from rescue_planner.runtime.recovery import archive_simulation
 from rescue_planner.runtime.replay import replay
 from rescue_planner.simulation.run import Simulation
+from rescue_planner.views.missions import MissionHistory
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -73,30 +75,54 @@ def run(options: Namespace) -> None:
             with tracking_inputs(apart=True):
                 archive_simulation(options.journal)
             require_outputs(options.output, options.journal, plot=options.plot)
-        if options.ros:
-            from rescue_planner.ros.launching.local_nodes import run_nodes  # Needs ROS.
-
-            activity.text = "running the nodes"
-            run_nodes(options.scenario, scenario, settings, path, options.speed)
-            history = replay(path)
-        else:
-            journal = Journal(path, durable=False) if options.journal else None
-            with Field(None, options.scenario).blamed():
-                simulation = Simulation(scenario, settings, journal=journal)
-            with closing(simulation):
-                simulation.runner.watch(partial(_show, activity))
-                simulation.run()
-            history = simulation.runner.history
-        if options.journal:
-            with replacing(options.journal, private=True) as scratch:
-                shutil.copyfile(path, scratch)
+        try:
+            if options.ros:
+                activity.text = "running the nodes"
+                history = _run_nodes(options, scenario, settings, path)
+            else:
+                history = _run_here(options, scenario, settings, path, activity)
+        finally:  # What has happened is kept, even after a second Ctrl-C.
+            if options.journal and path.exists() and path.stat().st_size:
+                with replacing(options.journal, private=True) as scratch:
+                    shutil.copyfile(path, scratch)
     conclude(history, options)
     print_written(options.output, options.plot, options.journal)
 
 
-def _show(activity: Activity, now: float, event: Event, commands: list[Command]) -> None:
-    if isinstance(event, Tick):
-        activity.text = f"simulating, at {clock_time(now)}"
-    for command in commands:
-        if isinstance(command, Notice | Refusal):
-            print(f"[{clock_time(now)}] {command.text}", file=sys.stderr)
+def _run_nodes(
+    options: Namespace, scenario: Scenario, settings: Settings, path: Path
+) -> MissionHistory:
+    from rescue_planner.ros.launching.local_nodes import run_nodes  # Needs ROS.
+
+    run_nodes(options.scenario, scenario, settings, path, options.speed)
+    history = replay(path)
+    Story().tell(history)
+    return history
+
+
+def _run_here(
+    options: Namespace, scenario: Scenario, settings: Settings, path: Path, activity: Activity
+) -> MissionHistory:
+    """Ctrl-C ends it between two events, so that what it has come to can be reported."""
+    journal = Journal(path, durable=False) if options.journal else None
+    with Field(None, options.scenario).blamed():
+        simulation = Simulation(scenario, settings, journal=journal)
+    story, stop = Story(), threading.Event()
+
+    def watch(now: float, event: Event, commands: list[Command]) -> None:
+        activity.text = f"simulating, at {scenario.clock.show(now)}"
+        story.tell(simulation.runner.history)
+        if stop.is_set():
+            raise _Stopped
+
+    simulation.runner.watch(watch)
+    with closing(simulation), stopped_by_ctrl_c(stop):
+        try:
+            simulation.run()
+        except _Stopped:
+            say("Stopped by Ctrl-C, before the mission's end")
+    return simulation.runner.history
+
+
+class _Stopped(BaseException):
+    """Unwinds the simulation, whose own handlers must not take it for a fault."""

@@ -1,8 +1,12 @@
-"""Makes text safe for a terminal: names print as typed, but for control characters."""
+"""What commands need of a terminal: text without control characters, warnings and Ctrl-C."""
 
 import logging
 import re
+import signal
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Event
 
 _STEERING = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 """Control characters, and those that would reorder the rest of the line."""
@@ -14,6 +18,21 @@ def printable(text: str) -> str:
     """One line, in which only control characters are replaced."""
     unescaped = _ESCAPED.sub(lambda escape: chr(int(escape[1][1:], 16)), text)
     return _STEERING.sub("?", unescaped)
+
+
+@contextmanager
+def stopped_by_ctrl_c(stop: Event) -> Iterator[None]:
+    """The first one sets `stop`, so that the work so far is kept. A second one gives up."""
+
+    def interrupt(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    before = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 class WarningFormatter(logging.Formatter):

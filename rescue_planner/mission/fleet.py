@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from rescue_planner.mission.keeping_out import kept_out
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.passing import Passing
+from rescue_planner.mission.roll_call import RollCall
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.agent import MOST_AGENTS, Agent
 from rescue_planner.model.checks import require
@@ -49,6 +50,8 @@ class Fleet:
         self.sequence = 0
         self._muster_began: float | None = None
         self.mustered = False
+        self._restarted_at = -math.inf
+        self._roll_call = RollCall(situation)
         self._called_off: dict[str, str] = {}
         """What each agent was last told to drop."""
         self._homeless: set[str] = set()
@@ -69,10 +72,11 @@ class Fleet:
         situation = self._situation
         if self._muster_began is None:
             self._muster_began = situation.now
+        began = self._muster_began
         expected = (m for m in situation.members.values() if not m.by_hand and not m.silent)
+        reported = (m.report and m.report.at > -math.inf and m.heard_at >= began for m in expected)
         self.mustered = self.mustered or (
-            all(member.report and member.heard_at >= self._muster_began for member in expected)
-            or situation.now - self._muster_began > situation.settings.link_timeout
+            all(reported) or situation.now - began > situation.settings.link_timeout
         )
 
     def hear(self, report: Report) -> str:
@@ -133,10 +137,12 @@ class Fleet:
         """Carries out an order about one agent."""
         member = self._situation.member(order.agent)
         if order.verb is Verb.ACKNOWLEDGE:
-            require(member.help_call, f"{member.id} has not called for help")
-            member.help_call = None
+            has_alert = member.help_call or member.overdue_since is not None
+            require(has_alert, f"{member.id} has not called for help, and is not overdue")
+            member.help_call = member.overdue_since = None
         else:
             member.withdrawn = order.verb is Verb.WITHDRAW
+        member.cleared_at = self._situation.now
         if member.withdrawn:
             self.send(member, ())
 
@@ -146,20 +152,19 @@ class Fleet:
         cause = ""
         for member in situation.members.values():
             quiet = situation.now - member.heard_at
-            if member.report and not member.silent and quiet > situation.settings.link_timeout:
+            listened = min(quiet, situation.now - self._restarted_at)
+            if member.report and not member.silent and listened > situation.settings.link_timeout:
                 member.silent = True
                 cause = f"{member.id} has gone silent"
                 situation.warn(f"nothing from {member.id} for {quiet:.0f} s")
         return cause
 
     def restart(self) -> None:
-        """Waits for everyone to report again."""
+        """Waits for everyone to report again, with a whole timeout to do so."""
         self.sequence += RUN_STRIDE
-        self._muster_began = self._situation.now
+        self._muster_began = self._restarted_at = self._situation.now
         self.mustered = False
         for member in self._situation.members.values():
-            # Just too early to count as a report, but with a whole timeout to make one.
-            member.heard_at = self._situation.now - 1e-6
             if member.report is not None:
                 member.report = replace(member.report, at=-math.inf)
 
@@ -183,7 +188,8 @@ class Fleet:
                 self.send(member, tuple(t for t in member.tasks if t.id != member.called_off))
 
     def keep_safe(self, event: Event) -> None:
-        """Call it after each event. Keeps agents off people, closed areas and each other."""
+        """Call it after each event. Keeps agents in touch, and out of harm's way."""
+        self._roll_call.take(event)
         self._keep_off_people(event)
         self._announce_closures()
         self._keep_uavs_apart(event)
@@ -225,6 +231,8 @@ class Fleet:
         """Replaces the agent's route."""
         member.last_position = member.position(self._situation.now)
         member.tasks = tasks
+        if tasks:
+            member.set_out_at = min(member.set_out_at, self._situation.now)
         if any(task.id == member.called_off for task in tasks):
             member.called_off = ""
         if member in self._situation.in_traffic:

@@ -1,13 +1,14 @@
 """One agent of a mission: where it is, what it holds, and how fast it really goes."""
 
 import math
+from bisect import insort
 from dataclasses import dataclass, field
 
 from rescue_planner.mission.battery import Battery
 from rescue_planner.mission.pace import Pace
 from rescue_planner.mission.trail import Trail
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.events import HelpCall, Outcome, Report, TeamPosition
+from rescue_planner.model.events import CheckIn, HelpCall, Outcome, Report, TeamPosition
 from rescue_planner.model.geometry import Point, point_along
 from rescue_planner.model.scene import Link
 from rescue_planner.model.tasks import Kind, Task
@@ -25,6 +26,7 @@ class Member:
 
     agent: Agent
     heard_at: float
+    """When it last said anything, or else when it was enlisted."""
     home: Point
     """Its `end`, or else where it began."""
     last_position: Point
@@ -45,9 +47,20 @@ class Member:
     silent: bool = False
     withdrawn: bool = False
     help_call: HelpCall | None = None
+    was_heard: bool = False
+    set_out_at: float = math.inf
+    """When it was first given work."""
+    cleared_at: float = -math.inf
+    """When the operator last vouched for it, by acknowledging an alert or reinstating it."""
+    overdue_since: float | None = None
+    """When the silence began that has made it overdue, until the operator acknowledges that."""
     fixes: Trail = field(default_factory=Trail)
     """The positions from its phone or tracker."""
     last_fix: TeamPosition | None = None
+    breaks: list[float] = field(default_factory=list)
+    """The times at which its phone did not know where it was, in order."""
+    phone_battery: float | None = None
+    last_outcome: Outcome | None = None
     battery: Battery = field(default_factory=Battery)
     charged_at: float | None = None
     """When it last set out with a full battery, if that is known."""
@@ -164,7 +177,7 @@ class Member:
 
     def hear(self, report: Report, now: float) -> None:
         """Any report shows that the link works, but only the latest says where the agent is."""
-        self.heard_at = now
+        self.hear_word(now)
         self.silent = False
         if self.report is not None and report.at < self.report.at:
             return
@@ -176,19 +189,31 @@ class Member:
         self.report = report
         self.last_position = report.agent.position
 
+    def hear_word(self, at: float) -> None:
+        """Notes that it said something at this time."""
+        self.heard_at = max(self.heard_at, at)
+        self.was_heard = True
+
+    def check_in(self, word: CheckIn) -> None:
+        """Takes word from a phone that has no good position, which breaks the track."""
+        if word.battery is not None and word.at >= self.heard_at:
+            self.phone_battery = word.battery
+        self.hear_word(word.at)
+        insort(self.breaks, word.at)
+
     def locate(self, fix: TeamPosition) -> None:
         """Takes a position from a phone, which may come late, twice or out of order."""
         self.fixes.add(fix.at, fix.position)
         if self.last_fix is not None and fix.at <= self.last_fix.at:
             return
         self.last_fix = fix
-        if self.by_hand:
-            self.heard_at = fix.at
+        self.phone_battery = fix.battery
         if self.by_hand or self.is_seen:
             self.last_position = fix.position
 
     def finish(self, outcome: Outcome) -> None:
         """Takes the task off the route, and learns the pace from it."""
+        self.last_outcome = outcome
         ids = [task.id for task in self.tasks]
         if outcome.task.id in ids:
             index = ids.index(outcome.task.id)

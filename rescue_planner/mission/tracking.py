@@ -1,7 +1,7 @@
 """The way that a team really went, from the positions of its phone."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -14,13 +14,25 @@ NOISE = 20.0
 """Metres by which two fixes of a phone under trees may differ without anyone having moved."""
 
 
+def stretches_in(track: Track, speed: float, breaks: Sequence[float] = ()) -> list[Track]:
+    """Cuts a team's track wherever its way is not known, as at the times in `breaks`.
+
+    A stretch may be a single position.
+    """
+    if not len(track):
+        return []
+    seconds, east, north = (track[1:] - track[:-1]).T
+    farthest = FASTEST * speed * seconds + NOISE
+    is_gap = (seconds > FRESH_POSITION) | (np.hypot(east, north) > farthest)
+    within = breaks[bisect_right(breaks, track[0, 0]) : bisect_left(breaks, track[-1, 0])]
+    is_gap[np.searchsorted(track[:, 0], within) - 1] = True
+    return np.split(track, is_gap.nonzero()[0] + 1)
+
+
 def walks_in(track: Track, member: Member) -> list[Track]:
     """The stretches of a team's track on which it went straight from each position to the next."""
-    seconds, east, north = (track[1:] - track[:-1]).T
-    farthest = FASTEST * member.agent.speed * seconds + NOISE
-    (gaps,) = ((seconds > FRESH_POSITION) | (np.hypot(east, north) > farthest)).nonzero()
-    starts = [0, *(gaps + 1).tolist(), len(track)]
-    return [track[start:end] for start, end in pairwise(starts) if end - start > 1]
+    stretches = stretches_in(track, member.agent.speed, member.breaks)
+    return [stretch for stretch in stretches if len(stretch) > 1]
 
 
 def walks_of(member: Member) -> list[Track]:

@@ -93,6 +93,13 @@ class Person:
     note: str = ""
     detail: str = ""
     """The figures behind the reason."""
+    awaits_verdict: bool = False
+    """Whether they are known to be there, and the operator has yet to say if they are the one
+    who is missing."""
+    is_bystander: bool = False
+    """Whether the operator has said that they are not the missing person."""
+    ended_search: bool = False
+    """Whether the operator has said that they are."""
     delay: str = ""
     """In a mission, why nobody is sent yet, where no plan has given a reason."""
 

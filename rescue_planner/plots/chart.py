@@ -22,7 +22,9 @@ from matplotlib.transforms import Affine2D
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.scene import Crew, Role, Scene, Shape
 from rescue_planner.model.tasks import Kind
+from rescue_planner.plots.drawing import PERSON_COLOURS
 from rescue_planner.plots.layers import layers_of
+from rescue_planner.plots.text import writable
 from rescue_planner.views import styles
 from rescue_planner.views.styles import STYLES, channels, colour_of
 
@@ -109,6 +111,10 @@ def _draw_people(axes: Axes, scene: Scene) -> None:
     for person, position in people:
         if person.visited:
             look = "o", styles.WAITING, "visited and unconfirmed"
+        elif not person.confirmed:
+            look = "o", PERSON_COLOURS["unconfirmed"], "possible find"
+        elif person.late:
+            look = "o", PERSON_COLOURS["late"], "reached late"
         elif person.reached_at is not None:
             look = "o", styles.SAVED, "saved" if person.since <= 0 else "found later and saved"
         elif person.reason:
@@ -144,6 +150,7 @@ def save(figure: Figure, path: PurePath) -> None:
     """Names are drawn as they were typed: a dollar sign begins no formula."""
     for text in figure.findobj(Text):
         text.set_parse_math(False)
+        text.set_text(writable(text.get_text()))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         # The layout can push a legend over the edge when the chart has a fixed aspect.

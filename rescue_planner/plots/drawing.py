@@ -1,6 +1,8 @@
 """A scene as the records that `web/drawing.js` draws, in the HTML report and the console alike."""
 
 import io
+import math
+import zlib
 from collections import Counter
 from collections.abc import Iterable
 from importlib.resources import files
@@ -56,12 +58,14 @@ def layer_record(layer: Layer, address: str, order: int) -> Record:
 
 
 def keyed_shapes(scene: Scene) -> dict[str, Shape]:
-    """Each by its role and its number in that role, so that a new clue renames no zone."""
-    seen = Counter[Role]()
+    """Each by what, where and since when it is, so that no key passes from one to another."""
+    seen = Counter[str]()
     shapes = {}
     for shape in scene.shapes:
-        seen[shape.role] += 1
-        shapes[f"{shape.role.value}{seen[shape.role]}"] = shape
+        identity = repr((shape.label, shape.rings[0][0], shape.since))
+        key = f"{shape.role.value}-{zlib.crc32(identity.encode()):08x}"
+        seen[key] += 1
+        shapes[f"{key}-{seen[key]}"] = shape
     return shapes
 
 
@@ -80,6 +84,8 @@ def _shape_record(shape: Shape, likeliest: float) -> Record:
         "label": shape.label,
         "legend": style.legend,
         "since": shape.since,
+        "until": shape.until if math.isfinite(shape.until) else None,
+        "note": shape.note,
         "colour": style.colour,
         "fill": style.colour,
         "opacity": style.fill,

@@ -11,6 +11,7 @@ from rescue_planner.model.scene import Scene, clock_time
 from rescue_planner.model.tasks import Kind
 from rescue_planner.plots.chart import draw_chart, draw_legend, save
 from rescue_planner.plots.layers import shown_until
+from rescue_planner.plots.text import writable
 from rescue_planner.views.extent import extent_of
 from rescue_planner.views.sheets import begins
 from rescue_planner.views.styles import INK, colour_of
@@ -74,7 +75,7 @@ def _draw_timeline(axes: Axes, scene: Scene, until: float) -> None:
                 )
     if upkeep := {_UPKEEP[t.kind] for t in tasks if t.kind in _UPKEEP and t.leave_at < end}:
         axes.set_title(f"grey: {' or '.join(sorted(upkeep))}", fontsize=8, loc="right")
-    axes.set_yticks(range(len(scene.crews)), [crew.agent.id[:24] for crew in scene.crews])
+    axes.set_yticks(range(len(scene.crews)), [writable(crew.agent.id[:24]) for crew in scene.crews])
     axes.set_ylim(max(len(scene.crews), 1) - 0.4, -0.6)
     _as_clock(axes, start, end * 1.005)
 

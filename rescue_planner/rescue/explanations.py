@@ -30,7 +30,7 @@ def note_reason(situation: Situation, case: Case, reason: Reason, detail: str = 
         where = ", ".join(f"{number:.1f}" for number in case.position)
         situation.warn(f"{case.survivor.id} at ({where}) is kept, but {reason.explanation}")
     case.reason = reason
-    case.detail = detail if reason is Reason.TOO_LATE else ""
+    case.detail = detail if reason in (Reason.TOO_LATE, Reason.NO_PATH) else ""
 
 
 def note_visit(situation: Situation, case: Case, visit: Visit) -> None:
@@ -52,7 +52,7 @@ def explain_case(situation: Situation, case: Case) -> list[str]:
     sentences = [_state_of(situation, case)]
     if reason := case.why_missed(situation.now):
         sentences.append(f"Why not in time: {reason.explanation}.")
-    if reason is Reason.TOO_LATE and case.detail:
+    if reason is case.reason and case.detail:
         sentences.append(f"When that was found, {case.detail}.")
     if case.waiting and case.chance is not None:
         sentences.append(f"The visit has a {case.chance:.0%} chance of being in time.")

@@ -1,36 +1,30 @@
-"""What has happened in a mission, in words, for the console's timeline."""
+"""What has happened in a mission, in words, and which tasks each agent was given."""
 
 import logging
-from collections import deque
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rescue_planner.mission.commands import Command, Notice, Refusal, refusal_in
+from rescue_planner.mission.situation import Situation
 from rescue_planner.mission.state import Immutable
 from rescue_planner.model import events
+from rescue_planner.model.geometry import Point
 from rescue_planner.model.link import Dispatch
-from rescue_planner.model.tasks import Task
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.views import narration
 from rescue_planner.views.sheets import wording
+from rescue_planner.views.timeline import LogEntry, Timeline
 
 OPERATOR = "the operator"
 """Stands as the reporter of what was entered on the console."""
-MOST_LINES = 300
-"""Of the timeline, which every operator's page is sent whole. The journal has the rest."""
 PAGES, PAGE = 20, 100
 """Each agent's tasks are kept in so many pages of so many. The 2,000 outlast hours of replans in
 which a phone has no coverage, and snapshots copy only the page that is not full."""
 REPEAT_WINDOW = 1.0
-"""Seconds within which the same words again make no new line."""
-_RESULTS = {events.Result.DONE: "done", events.Result.NOBODY: "nobody there"}
+"""Seconds within which a machine's same words again make no new line."""
 
-
-class LogEntry(NamedTuple):
-    """One line of the timeline."""
-
-    number: int
-    at: float
-    text: str
-    is_warning: bool
+_PLACED = events.Sighting | events.ClueFound | events.HelpCall
+_DATED = _PLACED | events.TeamNews | events.Outcome | events.SensorAlert
 
 
 class TaskRecord(NamedTuple):
@@ -45,25 +39,46 @@ class _FullPage(dict[str, TaskRecord], Immutable):
     """By task id."""
 
 
+def made_at(event: events.Event, now: float) -> float:
+    """When a report was made, which may be long before it arrives. Anything else happens now."""
+    return min(max(event.at, 0.0), now) if isinstance(event, _DATED) else now
+
+
 class Logbook:
     """The timeline, and the tasks that each agent has been given."""
 
-    def __init__(self) -> None:
-        self.lines: deque[LogEntry] = deque(maxlen=MOST_LINES)
+    def __init__(self, situation: Situation) -> None:
+        self._situation = situation
+        self.timeline = Timeline()
         self.areas_closed = 0
         self._tasks: dict[str, list[dict[str, TaskRecord]]] = {}
         """By agent, its pages, the newest first."""
+        self._assignments: dict[str, str] = {}
+        """By team, the words of the work that it was last told to do next."""
 
-    def note(self, now: float, event: events.Event, commands: list[Command]) -> None:
-        """Takes an event, with the commands that it gave rise to."""
-        for text, is_warning in self._words_for(event) if not refusal_in(commands) else ():
-            self._write(now, text, is_warning)
+    def note(
+        self,
+        event: events.Event,
+        commands: list[Command],
+        found: Sequence[str] = (),
+        ended: events.Outcome | None = None,
+    ) -> None:
+        """Takes an event with its commands, the people whom it `found` and the task it `ended`."""
+        now = self._situation.now
+        at = made_at(event, now)
+        position = event.position if isinstance(event, _PLACED) else None
+        if not refusal_in(commands) and (words := self._words_for(event, found, ended)):
+            self._write(at, words, _is_notable(event), position, self._is_by_a_person(event))
+            position = None
+        if ended is not None:
+            self._assignments.pop(ended.agent, None)
         self.areas_closed += isinstance(event, events.AreaClosed)
         for command in commands:
             if isinstance(command, Dispatch):
                 self._remember(command.agent, command.tasks)
-            elif isinstance(command, Notice):
-                self._write(now, command.text, command.level > logging.INFO)
+                self._announce(command)
+            elif isinstance(command, Notice) and _is_news(command, event):
+                self._write(at, command.text, command.level > logging.INFO, position)
             elif isinstance(command, Refusal):
                 self._write(now, f"refused: {command.text}", True)
 
@@ -80,32 +95,61 @@ class Logbook:
                     pages[:1] = {}, _FullPage(pages[0])
         del pages[1 + PAGES + len(tasks) // PAGE :]
 
-    def _write(self, now: float, text: str, is_warning: bool) -> None:
-        if self.lines and self.lines[-1].text == text and now - self.lines[-1].at < REPEAT_WINDOW:
-            return
-        number = self.lines[-1].number + 1 if self.lines else 0
-        self.lines.append(LogEntry(number, now, text, is_warning))
+    def _announce(self, route: Dispatch) -> None:
+        """Only for people. A robot's work changes too often to be worth telling."""
+        work = next((task for task in route.tasks if task.kind is not Kind.MOVE), None)
+        if work and self._is_person(route.agent):
+            words = wording(work)
+            if self._assignments.get(route.agent) != words:
+                self._assignments[route.agent] = words
+                self._write(self._situation.now, f"{route.agent} is assigned: {words}", False)
 
-    def _words_for(self, event: events.Event) -> Iterator[tuple[str, bool]]:
+    def _write(
+        self,
+        at: float,
+        text: str,
+        is_warning: bool,
+        position: Point | None = None,
+        is_deliberate: bool = False,
+    ) -> None:
+        last = self.timeline.last
+        if is_deliberate or not last or last.text != text or abs(at - last.at) >= REPEAT_WINDOW:
+            now = self._situation.now
+            self.timeline.add(LogEntry(len(self.timeline), at, text, is_warning, now, position))
+
+    def _words_for(
+        self, event: events.Event, found: Sequence[str], ended: events.Outcome | None
+    ) -> str:
         match event:
-            case events.Sighting(by=by, note=note) if note:
-                yield _noted(f"{by or 'someone'} reports {event.id or 'a person'}", note), False
-            case events.ClueFound(by=by, note=note):
-                finder = by or event.sensor or "someone"
-                yield _noted(f"{finder} reports a clue", note), by != OPERATOR
-            case events.TeamNews(team=team, note=note) if event.finished:
-                record = self.task(team, event.task)
-                what = record.words if record else event.subject
-                yield _noted(f"{team}: {what}: {_result(event.result)}", note), False
-            case events.Outcome(task=task, result=result) if task.subject:
-                is_done = result is events.Result.DONE
-                yield f"{event.agent}: {wording(task)}: {_result(result)}", not is_done
+            case events.Sighting() if found or event.note or self._is_by_a_person(event):
+                return narration.words_for_sighting(event, found)
+            case events.TeamNews():
+                record = self.task(event.team, event.task)
+                what = record.words if record else wording(ended.task) if ended else event.subject
+                return narration.words_for_news(event, what, event.finished and not ended)
+            case events.Outcome() if ended:
+                return narration.words_for_outcome(event)
+        return narration.words_for(event, self._situation.clock)
+
+    def _is_by_a_person(self, event: events.Event) -> bool:
+        if isinstance(event, events.Sighting | events.ClueFound):
+            return event.is_deliberate or self._is_person(event.by)
+        return isinstance(event, events.TeamNews | events.Order)
+
+    def _is_person(self, reporter: str) -> bool:
+        member = self._situation.members.get(reporter)
+        return member.by_hand if member else reporter == OPERATOR
 
 
-def _result(result: events.Result) -> str:
-    return _RESULTS.get(result, result.value.replace("_", " "))
+def _is_notable(event: events.Event) -> bool:
+    """Whether the operator's eye should be drawn to its line."""
+    if isinstance(event, events.Outcome):
+        return event.result is not events.Result.DONE
+    return isinstance(event, events.ClueFound) and event.by != OPERATOR
 
 
-def _noted(text: str, note: str) -> str:
-    quoted = f"\N{LEFT DOUBLE QUOTATION MARK}{note}\N{RIGHT DOUBLE QUOTATION MARK}"
-    return f"{text}: {quoted}" if note else text
+def _is_news(notice: Notice, event: events.Event) -> bool:
+    """An order is echoed for the log, and has a line in better words already."""
+    return not notice.is_routine and not (
+        isinstance(event, events.Order) and notice.text == str(event)
+    )

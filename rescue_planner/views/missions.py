@@ -4,23 +4,37 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
+import numpy as np
+
 from rescue_planner.mission.case import Case
-from rescue_planner.mission.commands import Command
+from rescue_planner.mission.commands import Command, refusal_in
 from rescue_planner.mission.core import Mission
-from rescue_planner.mission.member import Member
+from rescue_planner.mission.member import FRESH_POSITION, Member
 from rescue_planner.mission.settings import Settings
+from rescue_planner.mission.tracking import stretches_in
 from rescue_planner.mission.trail import Trail
-from rescue_planner.model.events import Event, Outcome, Report, Result
+from rescue_planner.model.events import (
+    AreaClosed,
+    AreaReopened,
+    ClueFound,
+    Event,
+    Outcome,
+    Report,
+    Result,
+    TeamNews,
+)
 from rescue_planner.model.scenario import Collapse, Scenario
-from rescue_planner.model.scene import Crew, Person, Role, Scene
-from rescue_planner.model.tasks import Task
+from rescue_planner.model.scene import Certainty, Crew, Link, Person, Role, Scene, Shape
+from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.model.times import Clock
 from rescue_planner.rescue.plan import Reason
 from rescue_planner.search.problem import Track, Walker
 from rescue_planner.views.backdrop import area, backdrop_of
 from rescue_planner.views.extent import Extent, live_extent_of
-from rescue_planner.views.logbook import Logbook
+from rescue_planner.views.logbook import Logbook, made_at
 from rescue_planner.views.plans import track_of
+from rescue_planner.views.stages import Stages
+from rescue_planner.views.status import why_idle, why_waiting
 
 _backdrops: dict[int, tuple[Scenario, Scene]] = {}
 """That of the last scenario drawn, by its identity, which stays when a snapshot is restored."""
@@ -30,12 +44,11 @@ def scene_now(mission: Mission, with_dismissed: bool = False) -> Scene:
     """Each crew's tasks are those that it still has to do."""
     situation = mission.situation
     backdrop = _backdrop_of(mission)
-    closed = (
-        area(Role.KEEP_OUT if a.keep_out else Role.COLLAPSE, a.polygon, a.id, since=a.at)
-        for a in situation.closed_areas.values()
-    )
+    closed = map(_shape_of, situation.closed_areas.values())
     people = people_of(mission, with_dismissed)
     headline = _headline([person for person in people if not person.dismissed], situation.clock)
+    if any(person.awaits_verdict for person in people):
+        headline += "; the search goes on"
     if shelved := len(situation.cases.shelved):
         headline += f"; finds that wait for room: {shelved:,}"
     scene = replace(
@@ -68,7 +81,7 @@ def people_of(mission: Mission, with_dismissed: bool = False) -> tuple[Person, .
     sent = {task.id: member.id for member in situation.available for task in member.tasks}
     helping = {member.working_on: member.id for member in situation.members.values()}
     located = (
-        _person(case, sent, helping, situation.now)
+        _person(case, sent, helping, mission)
         for case in situation.cases
         if with_dismissed or not case.dismissed
     )
@@ -77,6 +90,24 @@ def people_of(mission: Mission, with_dismissed: bool = False) -> tuple[Person, .
         for one in situation.cases.unlocated.values()
     )
     return (*located, *unlocated)
+
+
+def stretches_of(crew: Crew, track: Track) -> list[Track]:
+    """The parts of a track on which the agent's way is known. A phone's track has gaps."""
+    if crew.link is Link.BY_HAND:
+        return stretches_in(track, crew.agent.speed)
+    return [track] if len(track) else []
+
+
+def distance_of(crew: Crew) -> float:
+    """The metres that it is known to have travelled."""
+    legs = (np.diff(stretch[:, 1:], axis=0) for stretch in stretches_of(crew, crew.track))
+    return float(sum(np.hypot(*steps.T).sum() for steps in legs))
+
+
+def _shape_of(closed: AreaClosed) -> Shape:
+    role = Role.KEEP_OUT if closed.keep_out else Role.COLLAPSE
+    return area(role, closed.polygon, closed.id, since=closed.at)
 
 
 def _backdrop_of(mission: Mission) -> Scene:
@@ -88,9 +119,10 @@ def _backdrop_of(mission: Mission) -> Scene:
     return known[1]
 
 
-def _person(case: Case, sent: dict[str, str], helping: dict[str, str], now: float) -> Person:
+def _person(case: Case, sent: dict[str, str], helping: dict[str, str], mission: Mission) -> Person:
     survivor = case.survivor
     rescue = case.rescue
+    is_search = mission.situation.scenario.is_outdoor_search
     helper = "" if rescue else helping.get(case.task_id, "")
     agent = rescue.agent if rescue else helper or sent.get(case.task_id, "")
     return Person(
@@ -100,7 +132,7 @@ def _person(case: Case, sent: dict[str, str], helping: dict[str, str], now: floa
         case.found_at,
         agent,
         reached_at=rescue.time if rescue else None,
-        reason=case.reason if agent and not rescue else case.why_missed(now),
+        reason=case.reason if agent and not rescue else case.why_missed(mission.situation.now),
         priority=survivor.priority,
         chance=case.chance,
         found_by=case.found_by,
@@ -110,22 +142,36 @@ def _person(case: Case, sent: dict[str, str], helping: dict[str, str], now: floa
         pinned_to=case.pinned_to,
         note=case.note,
         detail=case.detail if case.reason else "",
+        awaits_verdict=case.confirmed and mission.situation.cases.awaits_verdict(case),
+        is_bystander=case.is_bystander,
+        ended_search=is_search and case.vouched_for and not case.briefed,
+        delay=why_waiting(mission, case) if case.waiting and not (agent or case.reason) else "",
     )
 
 
 def _crew(member: Member, mission: Mission) -> Crew:
-    phone = member.last_fix
+    now = mission.situation.now
+    fix = member.last_fix if member.by_hand or member.is_seen else None
+    located_at = fix.at if fix else member.heard_at if member.report else None
+    is_stale = member.is_lost or (fix is not None and now - fix.at > FRESH_POSITION)
+    certainty = Certainty.STALE if is_stale else Certainty.KNOWN
+    is_busy = member.current(now) or member.working_on
     return Crew(
-        replace(member.agent, start=member.position(mission.situation.now)),
+        # A silent team is shown where it last was, and not where the planner assumes it is.
+        replace(member.agent, start=fix.position if fix else member.position(now)),
         member.tasks,
         job=next((name for name, phase in mission.phases.items() if phase.holds(member)), ""),
         link=member.link,
-        heard_at=member.heard_at if member.report or phone else None,
-        battery=phone.battery if phone and member.by_hand else member.battery.charge,
+        heard_at=member.heard_at if member.was_heard else None,
+        battery=member.phone_battery if member.by_hand else member.battery.charge,
         fault=member.fault,
         withdrawn=member.withdrawn,
         needs_help=member.help_call is not None,
         help_note=member.help_call.note if member.help_call else "",
+        overdue_since=member.overdue_since,
+        certainty=Certainty.ASSUMED if located_at is None else certainty,
+        located_at=located_at,
+        why_idle="" if is_busy else why_idle(mission, member),
     )
 
 
@@ -135,9 +181,11 @@ def _headline(people: list[Person], clock: Clock) -> str:
     first = people[0]
     if not any(person.confirmed for person in people):
         return f"{len(people)} finds are unconfirmed" if people[1:] else "One find is unconfirmed"
+    found = f"by {first.found_by} " * bool(first.found_by) + f"at {clock.show(first.since)}"
     if len(people) == 1 and first.saved and first.reached_at is not None:
-        found = clock.show(first.since)
-        return f"{first.id} was found at {found} and reached at {clock.show(first.reached_at)}"
+        return f"{first.id} was found {found} and reached at {clock.show(first.reached_at)}"
+    if len(people) == 1 and first.found_by and first.reached_at is None:
+        return f"{first.id} was found {found}, and has not been helped yet"
     words = f"{sum(person.saved for person in people)} of {len(people)} survivors saved"
     late = sum(person.late for person in people)
     words = f"{words}, and {late} reached late" if late else words
@@ -150,31 +198,41 @@ class MissionHistory:
 
     def __init__(self, mission: Mission) -> None:
         self.mission = mission
-        self.logbook = Logbook()
+        self.logbook = Logbook(mission.situation)
+        self.stages = Stages(mission.situation.cases)
+        self.clues: list[ClueFound] = []
+        """All that were taken, whether or not they were followed."""
+        self.began_at: float | None = None
         self._trails: defaultdict[str, Trail] = defaultdict(Trail)
         """By agent, the positions that its node has reported."""
         self._done: dict[str, dict[str, Task]] = {}
+        self._reopened: list[Shape] = []
 
     def handle(self, event: Event, now: float) -> list[Command]:
         """Does what `Mission.handle` does."""
+        situation = self.mission.situation
+        if self.began_at is None:
+            self.began_at = now
         if isinstance(event, Report):
             self._trails[event.agent.id].extend(event.at, event.agent.position)
-        elif isinstance(event, Outcome) and event.result in (Result.DONE, Result.UNCONFIRMED):
-            self._done.setdefault(event.agent, {})[event.task.id] = replace(
-                event.task,
-                leave_at=event.started - event.seconds,
-                due=event.started,
-                not_before=-math.inf,
-                duration=max(event.at - event.started, 0.0),
-            )
+        elif isinstance(event, AreaReopened) and (closed := situation.closed_areas.get(event.id)):
+            self._reopened.append(replace(_shape_of(closed), until=now))
+        before = self._last_outcome(event)
         commands = self.mission.handle(event, now)
-        self.logbook.note(now, event, commands)
+        # A team's word becomes an outcome inside the mission, unless it is a repeat.
+        ended = outcome if (outcome := self._last_outcome(event)) is not before else None
+        if ended is not None:
+            self._note_work(ended)
+        if isinstance(event, ClueFound) and not refusal_in(commands):
+            self._note_clue(event)
+        found = self.stages.take(event, made_at(event, situation.now))
+        self.logbook.note(event, commands, found, ended)
         return commands
 
     def set_aside(self, event: Event, now: float, fault: str) -> list[Command]:
         """Does what `Mission.set_aside` does."""
         commands = self.mission.set_aside(event, now, fault)
-        self.logbook.note(now, event, commands)
+        self.logbook.note(event, commands)
         return commands
 
     def track(self, agent: str) -> Track:
@@ -184,15 +242,18 @@ class MissionHistory:
             return member.fixes.rows()
         return self._trails.get(agent, Trail()).rows()
 
-    def scene(self) -> Scene:
-        """Each crew's tasks are those that it has done, at the times when it did them."""
-        scene = scene_now(self.mission)
+    def scene(self, with_dismissed: bool = False) -> Scene:
+        """Each crew's tasks are those that it has done, at the times when it did them.
+
+        `with_dismissed` adds the people who were dismissed, and the areas that were reopened.
+        """
+        scene = scene_now(self.mission, with_dismissed)
         situation = self.mission.situation
         crews = []
         for crew, (name, member) in zip(scene.crews, situation.members.items(), strict=True):
             tasks = tuple(sorted(self._done.get(name, {}).values(), key=lambda task: task.due))
             track = self.track(name)
-            track = track if len(track) else track_of(tasks)
+            track = track if len(track) or member.by_hand else track_of(tasks)
             start = (track[0, 1], track[0, 2]) if len(track) else member.agent.start
             agent = replace(member.agent, start=start)
             crews.append(replace(crew, agent=agent, tasks=tasks, track=track))
@@ -201,8 +262,35 @@ class MissionHistory:
             for event in situation.scenario.events
             if isinstance(event, Collapse) and event.at <= situation.now
         )
-        scene = replace(scene, crews=tuple(crews), shapes=(*scene.shapes, *collapses))
+        reopened = self._reopened if with_dismissed else ()
+        scene = replace(scene, crews=tuple(crews), shapes=(*scene.shapes, *collapses, *reopened))
         return self._with_unfound(scene) if self.mission.idle else scene
+
+    def _last_outcome(self, event: Event) -> Outcome | None:
+        """Of the agent whose task the event may end."""
+        if not isinstance(event, Outcome | TeamNews):
+            return None
+        name = event.agent if isinstance(event, Outcome) else event.team
+        member = self.mission.situation.members.get(name)
+        return member.last_outcome if member else None
+
+    def _note_work(self, outcome: Outcome) -> None:
+        """Nobody knows when a team without a node began, so its work takes no time."""
+        task, result = outcome.task, outcome.result
+        was_searched = task.kind is Kind.SURVEY and result is Result.NOBODY
+        if was_searched or result in (Result.DONE, Result.UNCONFIRMED):
+            by_hand = self.mission.situation.members[outcome.agent].by_hand
+            self._done.setdefault(outcome.agent, {})[task.id] = replace(
+                task,
+                leave_at=outcome.started - (0.0 if by_hand else outcome.seconds),
+                due=outcome.started,
+                not_before=-math.inf,
+                duration=max(outcome.at - outcome.started, 0.0),
+            )
+
+    def _note_clue(self, clue: ClueFound) -> None:
+        if not any(map(clue.repeats, self.clues)):
+            self.clues.append(clue)
 
     def _with_unfound(self, scene: Scene) -> Scene:
         """Adds the hidden people of a simulation whom no robot has seen."""

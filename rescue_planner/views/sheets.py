@@ -38,6 +38,8 @@ def place_of(task: Task) -> Point:
 
 def wording(task: Task) -> str:
     """What an agent is told to do, in a few words."""
+    if task.kind is Kind.MOVE and task.subject:
+        return f"Go to {task.subject}"
     phrase = _VERBS.get(task.kind) or _BETWEEN_STOPS.get(task.kind, task.kind.value.capitalize())
     return phrase.format(id=task.id, subject=task.subject, mode=task.mode)
 

@@ -2,12 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 
-from rescue_planner.console.pages.choices import confirmation, order, placing_of, sighting_of
+from rescue_planner.console.pages.choices import dismissal, for_find, order, placing_of, sighting_of
 from rescue_planner.console.pages.view import View
 from rescue_planner.mission.clues import HeldClue
+from rescue_planner.mission.phase import Question
 from rescue_planner.model.events import Verb
-from rescue_planner.model.scene import Crew, Link, Person
-from rescue_planner.plots.drawing import Record, Table
+from rescue_planner.model.scene import Crew, Person, Shape
+from rescue_planner.model.times import Clock
+from rescue_planner.plots.drawing import Record, Table, keyed_shapes
+from rescue_planner.views.status import (
+    emergency_of,
+    name_of,
+    question_about,
+    remedy_for,
+    trouble_of,
+)
 
 MOST_OF_A_KIND = 10
 """Alerts of one kind that are listed. The rest are only counted, so as to hide no other kind."""
@@ -21,7 +30,8 @@ def alerts_of(view: View, own: Sequence[Record]) -> Table:
     if view.failure:
         alerts.append(alert(f"Nothing is being stored: {view.failure}", urgent=True))
     for crew in view.scene.crews:
-        alerts += _about_agent(crew)
+        alerts += _about_agent(crew, view.scene.clock)
+    alerts += map(_asking, view.questions)
     for agent in view.input_troubles:
         text = f"{agent} cannot use some detections. Click it to see why."
         alerts.append(alert(text, {"table": "agents", "key": agent}))
@@ -30,57 +40,54 @@ def alerts_of(view: View, own: Sequence[Record]) -> Table:
         _about_stranded(p) for p in people if p.reason and p.reason.out_of_reach and not p.agent
     ]
     alerts += _first_of(stranded, "people are out of reach")
-    finds = [_about_find(person, view) for person in people if not person.confirmed]
+    finds = [_about_find(person, view) for person in people if question_about(person)]
     alerts += _first_of(finds, "finds wait to be confirmed")
     alerts += _first_of([_about_clue(held, view) for held in view.held_clues], "clues are held")
+    ground = [_about_ground(*pair) for pair in keyed_shapes(view.scene).items() if pair[1].note]
+    alerts += _first_of(ground, "places are left out")
     if not view.takes_orders:
         alerts = [each | {"choices": []} for each in alerts]
     return {each["text"]: each for each in alerts}
 
 
-def trouble_of(crew: Crew) -> str:
-    """Why an agent is not at work as planned; empty if it is."""
-    if crew.needs_help:
-        return "Needs help"
-    if crew.withdrawn:
-        return "Withdrawn"
-    if crew.fault:
-        return f"Cannot work: {crew.fault}"
-    return "Link lost" if crew.link is Link.SILENT else ""
-
-
-def _about_agent(crew: Crew) -> Iterator[Record]:
+def _about_agent(crew: Crew, clock: Clock) -> Iterator[Record]:
     name = crew.agent.id
     subject = {"table": "agents", "key": name}
-    if crew.needs_help:
-        handled = order("Help is handled", Verb.ACKNOWLEDGE, agent=name)
-        yield alert(_noted(f"{name} needs help.", crew.help_note), subject, [handled], True)
+    if emergency := emergency_of(crew, clock):
+        label = "Help is handled" if crew.needs_help else "They are all right"
+        yield alert(emergency, subject, [order(label, Verb.ACKNOWLEDGE, agent=name)], True)
     elif not crew.withdrawn and (trouble := trouble_of(crew)):
         choices = [order("Withdraw", Verb.WITHDRAW, agent=name), *sighting_of(crew)]
         yield alert(f"{name}: {trouble[0].lower()}{trouble[1:]}.", subject, choices)
 
 
-def _about_find(person: Person, view: View) -> Record:
+def _asking(question: Question) -> Record:
     choices = [
-        confirmation(person, view),
-        order("Dismiss", Verb.DISMISS, survivor=person.id),
+        order(label, answer.verb, survivor=answer.survivor, agent=answer.agent)
+        for label, answer in question.answers
     ]
-    finder = f", reported by {person.found_by}" if person.found_by else ""
-    visit = f" {person.agent} has been there, and cannot confirm it." if person.visited else ""
-    text = _noted(f"Possible find: {person.id}{finder}.{visit}", person.note)
-    return alert(text, {"table": "survivors", "key": person.id}, choices)
+    return alert(question.text, choices=choices)
+
+
+def _about_ground(key: str, shape: Shape) -> Record:
+    return alert(f"{name_of(shape)}: {shape.note}", {"table": "shapes", "key": key})
+
+
+def _about_find(person: Person, view: View) -> Record:
+    text = _noted(question_about(person), person.note)
+    return alert(text, {"table": "survivors", "key": person.id}, for_find(person, view))
 
 
 def _about_stranded(person: Person) -> Record:
     assert person.reason is not None
-    text = f"{person.id} is out of reach: {person.reason.explanation}."
+    text = f"{person.id} is out of reach: {person.reason.explanation}. {remedy_for(person)}"
     return alert(text, {"table": "survivors", "key": person.id}, placing_of(person))
 
 
 def _about_clue(held: HeldClue, view: View) -> Record:
     choices = [
         order("Follow it", Verb.CONFIRM, survivor=held.id),
-        order("Dismiss", Verb.DISMISS, survivor=held.id),
+        dismissal(held.id),
     ]
     where = view.place(held.clue.position)
     text = f"The clue at {where} is held as impossible ({held.id}): it {held.doubt}."

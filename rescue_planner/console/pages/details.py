@@ -4,11 +4,11 @@ import math
 
 from rescue_planner.console.access.guard import HttpError
 from rescue_planner.console.pages import choices
-from rescue_planner.console.pages.alerts import trouble_of
-from rescue_planner.console.pages.overview import doing_of, status_of
+from rescue_planner.console.pages.overview import doing_of
 from rescue_planner.console.pages.view import View
 from rescue_planner.model.scene import Crew, Person, Role, Shape
 from rescue_planner.plots.drawing import Record, keyed_shapes
+from rescue_planner.views.status import finding_of, status_of, trouble_of, whereabouts_of
 from rescue_planner.views.styles import STYLES
 
 
@@ -27,13 +27,12 @@ def card_of(view: View, table: str, key: str) -> Record:
 
 
 def _agent_card(crew: Crew, view: View) -> Record:
-    is_assumed = crew.heard_at is None
     facts = [
         trouble_of(crew),
         crew.help_note,
         view.input_troubles.get(crew.agent.id),
         doing_of(crew),
-        f"{'Assumed to be at' if is_assumed else 'At'} {view.place(crew.agent.position)}",
+        whereabouts_of(crew, view.place(crew.agent.position), view.scene.clock),
     ]
     name = crew.agent.id
     return {"title": name, "subject": name, "facts": facts, "choices": choices.for_agent(crew)}
@@ -47,6 +46,7 @@ def _person_card(person: Person, view: View) -> Record:
     facts = [
         "" if person.confirmed else "Not confirmed yet",
         status_of(person),
+        finding_of(person, view.scene.clock),
         visit and visit.due > view.now and f"Due there in {_spoken(visit.due - view.now)}",
         has_deadline and f"{_spoken(abs(left))} {'left' if left >= 0 else 'overdue'}",
         person.priority != 1 and f"Priority {person.priority:g}",
@@ -61,12 +61,13 @@ def _shape_card(shape: Shape, view: View) -> Record:
     legend = STYLES[shape.role].legend.capitalize()
     place = f"At {view.place(shape.anchor or shape.rings[0][0])}"
     if shape.role is not Role.SUBAREA:
-        facts = [shape.label, place]
+        facts = [shape.label, shape.note, place]
         return {"title": legend, "subject": "", "facts": facts, "choices": choices.for_shape(shape)}
     searched = f"Searched: {shape.searched:.0%} chance that they would have been seen"
     facts = [
         f"{shape.value:.1%} chance that the person is here",
         searched if shape.searched else "Not searched yet",
+        shape.note,
         place,
     ]
     return {"title": f"Area {shape.label}", "subject": shape.label, "facts": facts, "choices": []}

@@ -5,15 +5,18 @@ from collections.abc import Sequence
 from itertools import islice
 
 from rescue_planner.console.pages import choices
-from rescue_planner.console.pages.alerts import alerts_of, trouble_of
+from rescue_planner.console.pages.alerts import alerts_of
 from rescue_planner.console.pages.feed import Tables
 from rescue_planner.console.pages.pictures import Pictures
 from rescue_planner.console.pages.task_groups import task_groups_of
 from rescue_planner.console.pages.view import View
 from rescue_planner.model.scene import Crew, Link, Person
 from rescue_planner.model.tasks import Kind
+from rescue_planner.model.times import Clock
 from rescue_planner.plots.drawing import Record, agent_record, person_record, rounded, shape_table
 from rescue_planner.views.extent import extent_of
+from rescue_planner.views.status import finding_of, status_of, trouble_of
+from rescue_planner.views.timeline import LogEntry
 
 STOPS_DRAWN = 3
 """How far ahead a route is drawn; a drone's only one stop. Whole routes would hide the map."""
@@ -41,8 +44,8 @@ def overview_of(view: View, pictures: Pictures, extras: Record, alerts: Sequence
         "tracks": pictures.tracks(view),
         "routes": {c.agent.id: _route(c, number) for number, c in crews if c.tasks},
         "agents": {c.agent.id: _agent(c, number) for number, c in crews},
-        "survivors": {person.id: _survivor(person) for person in scene.people},
-        "timeline": {str(line.number): line._asdict() for line in view.timeline},
+        "survivors": {person.id: _survivor(person, scene.clock) for person in scene.people},
+        "timeline": {str(line.number): _line(line, scene.clock) for line in view.timeline},
     }
 
 
@@ -53,6 +56,7 @@ def summary_of(view: View) -> Record:
         "name": view.name,
         "mode": view.mode,
         "state": view.state.value,
+        "zone": view.scene.clock.zone,
         "origin": origin and {"lat": origin.lat, "lon": origin.lon},
     }
 
@@ -64,23 +68,6 @@ def bounds_of(view: View) -> Record:
     return {"bounds": extent_of(view.scene, also=points)}
 
 
-def status_of(person: Person) -> str:
-    """What is being done for someone, in a few words."""
-    if person.dismissed:
-        return "Dismissed"
-    if person.helping:
-        return f"{person.agent} is helping them"
-    if person.visited:
-        return f"Visited by {person.agent}, and not confirmed"
-    if person.reached_at is not None:
-        by = f" by {person.agent}" if person.agent else ""
-        return f"Reached{by} after the deadline" if person.late else f"Rescued{by}"
-    if person.agent:
-        pinned = " (pinned)" if person.pinned_to else ""
-        return f"{person.agent} is to {'help' if person.confirmed else 'check'}{pinned}"
-    return f"Nobody is sent: {person.reason.explanation}" if person.reason else "Waiting for a plan"
-
-
 def doing_of(crew: Crew) -> str:
     """An agent's present job and its next."""
     groups = list(islice(task_groups_of(crew), 2))
@@ -89,7 +76,7 @@ def doing_of(crew: Crew) -> str:
     jobs = list(dict.fromkeys(group.words for group in groups))
     if len(jobs) > 1:
         return f"{jobs[0]}, then {jobs[1][0].lower()}{jobs[1][1:]}"
-    return jobs[0] if jobs else "Standing by"
+    return jobs[0] if jobs else f"Standing by. {crew.why_idle}".strip()
 
 
 def _agent(crew: Crew, number: int) -> Record:
@@ -99,6 +86,7 @@ def _agent(crew: Crew, number: int) -> Record:
         "link": crew.link,
         # One that is linked is heard all the time, which is no news.
         "heard_at": None if crew.link is Link.LINKED else _finite(crew.heard_at),
+        "certainty": crew.certainty,
         "trouble": trouble_of(crew),
         "doing": doing_of(crew),
     }
@@ -109,12 +97,18 @@ def _route(crew: Crew, number: int) -> Record:
     return agent_record(crew, number) | {"points": rounded(p for e in ahead for p in e.path)}
 
 
-def _survivor(person: Person) -> Record:
+def _survivor(person: Person, clock: Clock) -> Record:
     return person_record(person) | {
         "deadline": _finite(person.deadline),
         "agent": person.agent,
         "status": status_of(person),
+        "found_by": person.found_by,
+        "finding": finding_of(person, clock),
     }
+
+
+def _line(line: LogEntry, clock: Clock) -> Record:
+    return line._asdict() | {"time": clock.show(line.at)}
 
 
 def _finite(number: float | None) -> float | None:

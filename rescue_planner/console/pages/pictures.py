@@ -14,6 +14,7 @@ from rescue_planner.model.scene import Scene
 from rescue_planner.plots.drawing import Record, Table, agent_record, layer_record, png_of, rounded
 from rescue_planner.plots.layers import layers_of
 from rescue_planner.search.problem import Track
+from rescue_planner.views.missions import stretches_of
 from rescue_planner.views.styles import CHANCE
 
 GROUND = ("relief", "grid")
@@ -53,11 +54,12 @@ class Pictures:
         """Where the agents have been."""
         table = {}
         for number, crew in enumerate(view.scene.crews):
-            track = view.tracks.get(crew.agent.id, ())
-            for start in range(0, len(track) - 1, PIECE):
-                key = f"{start} {crew.agent.id}"
-                points = self._piece(key, view.tracks[crew.agent.id][start : start + PIECE + 1])
-                table[key] = agent_record(crew, number) | {"points": points}
+            track = view.tracks.get(crew.agent.id, crew.track)
+            for part, stretch in enumerate(stretches_of(crew, track)):
+                for start in range(0, len(stretch) - 1, PIECE):
+                    key = f"{part} {start} {crew.agent.id}"
+                    points = self._piece(key, stretch[start : start + PIECE + 1])
+                    table[key] = agent_record(crew, number) | {"points": points}
         return table
 
     def _image(self, scene: Scene, raster: str) -> _Image | None:

@@ -7,13 +7,17 @@ from functools import cached_property
 from rescue_planner.console.sessions.session import PlaybackSession, Session
 from rescue_planner.formats.geo.coordinates import format_position
 from rescue_planner.mission.clues import HeldClue
-from rescue_planner.mission.core import Mission, State
+from rescue_planner.mission.core import State
+from rescue_planner.mission.phase import Question
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.scene import Crew, Person, Scene
 from rescue_planner.model.tasks import Task
 from rescue_planner.search.problem import Track
-from rescue_planner.views.logbook import LogEntry
 from rescue_planner.views.missions import MissionHistory, scene_now
+from rescue_planner.views.timeline import LogEntry
+
+MOST_LINES = 300
+"""Of the timeline, which every operator's page is sent whole. The report has the rest."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ class View:
     alert: str = ""
     """Why the mission came back paused, what it has set aside, and which planners are failing."""
     held_clues: tuple[HeldClue, ...] = ()
+    questions: tuple[Question, ...] = ()
     input_troubles: Mapping[str, str] = field(default_factory=dict)
     """By agent, what it has refused of the detections that came to it."""
 
@@ -79,17 +84,17 @@ def view_of(history: MissionHistory, tracks: Mapping[str, Track] | None = None) 
     mission = history.mission
     scene = scene_now(mission, with_dismissed=True)
     tracks = tracks or {crew.agent.id: history.track(crew.agent.id) for crew in scene.crews}
-    crews = tuple(_where_last_heard(crew, mission) for crew in scene.crews)
     scenario = mission.situation.scenario
     return View(
         name=mission.name,
         state=mission.state,
         now=mission.situation.now,
-        scene=replace(scene, crews=crews),
+        scene=scene,
         tracks=tracks,
         is_planning=mission.is_planning,
         is_search=scenario.is_outdoor_search,
         held_clues=tuple(mission.clues.held.values()),
+        questions=tuple(q for phase in mission.phases.values() for q in phase.questions()),
         input_troubles={
             member.id: member.report.input_trouble
             for member in mission.situation.members.values()
@@ -100,21 +105,14 @@ def view_of(history: MissionHistory, tracks: Mapping[str, Track] | None = None) 
 
 def view_of_session(session: Session, tracks: Mapping[str, Track] | None = None) -> View:
     """As `view_of`, with what the session knows. It runs on the mission's thread."""
+    timeline = session.history.logbook.timeline
     return replace(
         view_of(session.history, tracks),
         mode=session.mode,
         now=session.now(),
         epoch=session.epoch,
-        timeline=tuple(session.history.logbook.lines),
+        timeline=tuple(timeline.lines(len(timeline) - MOST_LINES)),
         failure=session.failure,
         alert=session.alert,
         span=session.playback.span if isinstance(session, PlaybackSession) else None,
     )
-
-
-def _where_last_heard(crew: Crew, mission: Mission) -> Crew:
-    """Shows a silent team where it last reported, and not where the planner assumes it is."""
-    member = mission.situation.members[crew.agent.id]
-    if not (member.by_hand and member.last_fix):
-        return crew
-    return replace(crew, agent=replace(crew.agent, start=member.last_fix.position))

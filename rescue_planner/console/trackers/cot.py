@@ -16,6 +16,8 @@ from rescue_planner.model.events import LONGEST_ID
 from rescue_planner.model.land import GeoPoint
 
 GROUND, DRONE, SPOT, DRAWING = "a-f-G", "a-f-A-M-H-Q", "b-m-p-s-m", "u-d-f"
+EMERGENCIES = ("b-a-o-tbl", "b-a-o-pan", "b-a-o-opn")
+"""The alerts that a user raises by hand: 911, "ring the bell" and "in contact"."""
 OWN_PREFIX = "rescue-planner."
 """Begins each uid of ours, so that an echo of it is never taken for a position."""
 END_OF_EVENT = b"</event>"
@@ -43,6 +45,7 @@ class Contact:
 
     callsign: str
     reading: Reading
+    is_sos: bool = False
 
     @property
     def uid(self) -> str:
@@ -100,12 +103,12 @@ def ping(now: float, is_exercise: bool) -> bytes:
 
 
 def contacts_in(data: bytes) -> Iterator[Contact]:
-    """The position in one event of a stream, if it is a friendly unit's."""
+    """The position in one event of a stream, if it is a friendly unit's or an emergency."""
     try:
         # Starting at the element leaves out any document type, and with it all entities.
         event = ElementTree.fromstring(data[max(data.find(b"<event"), 0) :])
-        is_friendly = event.get("type", "").startswith("a-f")
-        if is_friendly and not event.get("uid", "").startswith(OWN_PREFIX):
+        is_wanted = event.get("type", "").startswith(("a-f", *EMERGENCIES))
+        if is_wanted and not event.get("uid", "").startswith(OWN_PREFIX):
             yield from _contacts(event)
     except (ElementTree.ParseError, InputError, ValueError, LookupError):
         return  # A server relays whatever its other clients send.
@@ -119,8 +122,10 @@ def _contacts(event: Element) -> Iterator[Contact]:
     point = attributes("point")
     place = GeoPoint(point["lat"].number(), point["lon"].number())
     error = point.get("ce", Field.number, UNKNOWN)
-    uid = attributes(".")["uid"].text()
-    if (place.lat or place.lon) and len(uid) <= LONGEST_ID:
+    is_sos = event.get("type", "").startswith(EMERGENCIES)
+    # An emergency is an item of its own, which links to the device that raised it.
+    uid = attributes("detail/link" if is_sos else ".")["uid"].text()
+    if (place.lat or place.lon or is_sos) and len(uid) <= LONGEST_ID:
         reading = Reading(
             uid,
             place,
@@ -128,7 +133,8 @@ def _contacts(event: Element) -> Iterator[Contact]:
             error if 0 < error < UNKNOWN else None,
             share(attributes("detail/status").get("battery", Field.number, -1) / 100),
         )
-        yield Contact(attributes("detail/contact").get("callsign", Field.text, uid), reading)
+        callsign = attributes("detail/contact").get("callsign", Field.text, uid)
+        yield Contact(callsign.removesuffix("-Alert" * is_sos), reading, is_sos)
 
 
 def _event(uid: str, kind: str, how: str, place: GeoPoint, now: float, lifetime: float) -> Element:

@@ -22,6 +22,8 @@ class Claim:
 
     contact: Contact
     is_ignored: bool = False
+    is_sos: bool = False
+    """Whether it has raised an emergency since the operator last decided about it."""
 
 
 class Pairings:
@@ -42,7 +44,8 @@ class Pairings:
             if crew.link is Link.BY_HAND and team.casefold() == contact.callsign.casefold():
                 claims = self._claims.setdefault(team, {})
                 earlier = claims.pop(contact.uid, Claim(contact))
-                claims[contact.uid] = replace(earlier, contact=contact)
+                is_sos = earlier.is_sos or contact.is_sos
+                claims[contact.uid] = Claim(contact, earlier.is_ignored and not is_sos, is_sos)
                 if len(claims) > MOST_CLAIMS:
                     del claims[next(iter(claims))]
 
@@ -59,7 +62,7 @@ class Pairings:
         if self._devices.get(team) == uid:
             del self._devices[team]
         else:
-            self._claims[team][uid] = replace(self._claim(team, uid), is_ignored=True)
+            self._claims[team][uid] = replace(self._claim(team, uid), is_ignored=True, is_sos=False)
 
     def alerts(self) -> Iterator[Record]:
         """One for each device about which the operator has not decided."""
@@ -67,7 +70,9 @@ class Pairings:
             for uid in sorted(uid for uid, claim in claims.items() if not claim.is_ignored):
                 text = f"The TAK device {uid} says that it is {team}. Pair it only if it is theirs."
                 choices = [self._pairing("Pair", team, uid), _unpairing("Ignore", team, uid)]
-                yield alert(text, {"table": "agents", "key": team}, choices)
+                if is_sos := claims[uid].is_sos:
+                    text = f"SOS from a device that is not paired: call {team} by radio. {text}"
+                yield alert(text, {"table": "agents", "key": team}, choices, is_sos)
 
     def added_to(self, card: Record, team: str, view: View) -> Record:
         """A team's card with its devices, so that the operator can check where each one is."""

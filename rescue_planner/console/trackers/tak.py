@@ -10,18 +10,20 @@ from urllib.parse import urlsplit
 
 from rescue_planner.console.access.options import Options
 from rescue_planner.console.bridge.mission_bridge import MissionBridge
-from rescue_planner.console.pages.overview import doing_of, status_of
+from rescue_planner.console.pages.overview import doing_of
 from rescue_planner.console.pages.task_groups import task_groups_of
 from rescue_planner.console.pages.view import View
 from rescue_planner.console.trackers import cot
 from rescue_planner.console.trackers.pairing import Pairings
+from rescue_planner.console.trackers.signals import Signal, take_signal
 from rescue_planner.formats.geo.projection import to_geo
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint
-from rescue_planner.model.scene import Role
+from rescue_planner.model.scene import Certainty, Role
 from rescue_planner.plots.drawing import PERSON_COLOURS, state_of
 from rescue_planner.runtime.clock import uptime
+from rescue_planner.views.status import status_of, trouble_of
 from rescue_planner.views.styles import STYLES, colour_of
 
 PORTS = {"tcp": 8087, "tls": 8089}
@@ -36,6 +38,10 @@ TIMEOUT = 20.0
 """Seconds to connect or to send, which allows for a slow radio link."""
 LARGEST_EVENT = 2**20
 """Bytes. A position takes under a thousand; larger events are skipped."""
+_DOUBTS = {
+    Certainty.ASSUMED: "The position is assumed from the plan.",
+    Certainty.STALE: "The position is the last known.",
+}
 
 
 class TakLink:
@@ -120,12 +126,17 @@ class TakLink:
                 await self._take(bridge, pairings, contact)
 
     async def _take(self, bridge: MissionBridge, pairings: Pairings, contact: cot.Contact) -> None:
-        if team := pairings.team_of(contact.uid):
-            self._heard_at[team] = uptime()
-            with suppress(InputError):
-                await bridge.take(lambda reader: reader.reading(contact.reading, team))
-        else:
+        team, reading = pairings.team_of(contact.uid), contact.reading
+        if team is None:
             pairings.note_claim(contact, (await bridge.latest())[0])
+            return
+        self._heard_at[team] = uptime()
+        # A device repeats its emergency every few seconds, until its user cancels it.
+        is_sos = contact.is_sos and not (await bridge.latest())[0].crews[team].needs_help
+        with suppress(InputError):
+            await take_signal(
+                bridge, Signal(contact.uid, reading, reading.time, None, is_sos), team
+            )
 
 
 def items_of(view: View, left_out: Collection[str] = ()) -> dict[str, cot.CotEvent]:
@@ -139,8 +150,8 @@ def items_of(view: View, left_out: Collection[str] = ()) -> dict[str, cot.CotEve
 def _agents(view: View, left_out: Collection[str]) -> Iterator[cot.CotEvent]:
     for number, (name, crew) in enumerate(view.crews.items()):
         if name not in left_out:
-            is_assumed = crew.heard_at is None
-            remarks = doing_of(crew) + (". The position is assumed from the plan." * is_assumed)
+            facts = trouble_of(crew), doing_of(crew).rstrip("."), _DOUBTS.get(crew.certainty)
+            remarks = ". ".join(filter(None, facts))
             kind = cot.DRONE if crew.agent.flies else cot.GROUND
             place = _places(view, [crew.agent.position])
             yield cot.CotEvent(f"agent.{name}", kind, name, place, colour_of(number), remarks)

@@ -20,6 +20,7 @@ const PLACE_OUTLINES = {
   sensor: "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
 };
 const PLACE_OUTLINE = "M-6-6h12v12h-12z";
+const DOUBTS = {assumed: " (assumed)", stale: " (last known)"};
 const SIGNS = {saved: "✓", missed: "!", unconfirmed: "?", dismissed: "×", late: "✓"};
 
 function svg(tag, attributes = {}, ...children) {
@@ -90,6 +91,7 @@ function placeName(shape) {
       "text-anchor": "middle",
       y: -15,
     });
+    if (shape.note) text.textContent += " · left out";
     return marker(shape.anchor, {class: "area-name"}, text);
   }
   if (shape.geometry !== "Point") return null;
@@ -122,17 +124,20 @@ function person({id, position, state}) {
   );
 }
 
-function agent({id, position, kind, colour, trouble}) {
+function agent({id, position, kind, colour, trouble, certainty = "known"}) {
   if (!position) return null;
-  const outline = svg("path", {d: AGENT_OUTLINES[kind] ?? AGENT_OUTLINES.robot, fill: colour});
+  const d = AGENT_OUTLINES[kind] ?? AGENT_OUTLINES.robot;
+  const outline = svg("path", {d, fill: colour, color: colour});
+  const name = label(id);
+  name.textContent += DOUBTS[certainty] ?? "";
   const halo = trouble ? [svg("circle", {class: "halo", r: 17})] : [];
   return marker(
     position,
-    {class: "marker agent"},
+    {class: `marker agent ${certainty}`},
     svg("title", {}, id),
     ...halo,
     outline,
-    label(id),
+    name,
   );
 }
 

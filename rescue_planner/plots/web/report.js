@@ -7,7 +7,7 @@ const replay = JSON.parse(document.getElementById("replay").textContent);
 const slider = document.getElementById("time");
 const button = document.getElementById("play");
 const drawing = new Drawing(document.getElementById("map"));
-const shown = {shapes: new Map(), survivors: new Map()};
+const shown = {layers: new Map(), shapes: new Map(), survivors: new Map()};
 
 /** The points of a track of [t, x, y] rows, up to where it is at `now`. */
 function pathUntil(track, now) {
@@ -21,34 +21,58 @@ function pathUntil(track, now) {
   return rows.map(row => row.slice(1));
 }
 
-function stateAt(person, now) {
-  if (person.since > now) return null;
-  return now >= Math.min(person.settled ?? Infinity, replay.end) ? person.state : "waiting";
+/** An agent's marker. A team has none before its first position, and a stale one in a gap. */
+function agentAt(agent, now) {
+  const isTracked = agent.fresh_for === null;
+  const stretch =
+    agent.stretches.findLast(rows => rows[0][0] <= now) ?? (isTracked && agent.stretches[0]);
+  if (!stretch) return null;
+  const isStale = !isTracked && now - stretch.at(-1)[0] > agent.fresh_for;
+  const position = pathUntil(stretch, now).at(-1);
+  return {...agent, position, certainty: isStale ? "stale" : "known"};
+}
+
+/** The time of day if that of the incident is known, and else the time since. */
+function timeAt(now) {
+  const zero = replay.incident ? replay.incident.split(":").reduce((sum, n) => 60 * sum + +n, 0) : 0;
+  const whole = Math.floor(zero + now);
+  const two = number => String(number).padStart(2, "0");
+  const hours = Math.floor(whole / 3600);
+  const rest = `${two(Math.floor(whole / 60) % 60)}:${two(whole % 60)}`;
+  if (!replay.incident) return `${hours}:${rest}`;
+  const day = hours < 24 ? "" : ` +${Math.floor(hours / 24)}d`;
+  return `${two(hours % 24)}:${rest}${day} ${replay.zone}`;
 }
 
 function show() {
   const now = Number(slider.value) + 0.01;
-  const changes = {shapes: {}, survivors: {}, tracks: {}, agents: {}};
-  function set(table, key, record, state) {
-    if (shown[table].get(key) !== state) changes[table][key] = state ? {...record, state} : null;
-    shown[table].set(key, state);
+  const isEnd = now >= replay.end;
+  const changes = {layers: {}, shapes: {}, survivors: {}, tracks: {}, agents: {}};
+  /** Draws the record anew only when `version` changes. Without one, it is not there. */
+  function set(table, key, record, version) {
+    if (shown[table].get(key) !== version) changes[table][key] = version ? record : null;
+    shown[table].set(key, version);
   }
-  for (const [key, shape] of Object.entries(replay.shapes))
-    set("shapes", key, shape, shape.since <= now);
-  replay.survivors.forEach((person, key) => set("survivors", key, person, stateAt(person, now)));
+  for (const [key, layer] of Object.entries(replay.last_layers)) set("layers", key, layer, isEnd);
+  const frame = isEnd ? null : replay.frames.findLast(({at}) => at <= now);
+  for (const [key, shape] of Object.entries(replay.shapes)) {
+    const shading = frame?.shapes[key];
+    const isThere = shape.since <= now && now < (shape.until ?? Infinity);
+    set("shapes", key, {...shape, ...shading}, isThere && (shading ?? true));
+  }
+  replay.survivors.forEach(({id, stages}, key) => {
+    const stage = stages.findLast(([at]) => at <= now);
+    set("survivors", key, {id, state: stage?.[1], position: stage?.[2]}, stage);
+  });
   replay.agents.forEach((agent, key) => {
-    const points = pathUntil(agent.track, now);
-    changes.tracks[key] = {...agent, points};
-    changes.agents[key] = {...agent, position: points.at(-1)};
+    agent.stretches.forEach((rows, number) => {
+      const points = rows[0][0] <= now && pathUntil(rows, now);
+      changes.tracks[`${key} ${number}`] = points ? {...agent, points} : null;
+    });
+    changes.agents[key] = agentAt(agent, now);
   });
   drawing.apply(changes);
-  const whole = Math.floor(now);
-  const two = number => String(number % 60).padStart(2, "0");
-  document.getElementById("clock").textContent = [
-    Math.floor(whole / 3600),
-    two(Math.floor(whole / 60)),
-    two(whole),
-  ].join(":");
+  document.getElementById("clock").textContent = timeAt(now);
 }
 
 let timer = null;

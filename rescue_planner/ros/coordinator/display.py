@@ -20,9 +20,11 @@ from rescue_planner.ros.node import LATCHED, BaseNode
 from rescue_planner.runtime.runner import Runner
 from rescue_planner.views.missions import people_of, scene_now
 from rescue_planner.views.sheets import assignment_list
+from rescue_planner.views.status import alerts_in
 
 UNWATCHED_SHARE = 0.002
 """Of the time, at most this much goes into topics that nobody listens to."""
+_STATES = {State.READY: "ready", State.PAUSED: "paused", State.ABORTED: "ended"}
 
 
 class Display:
@@ -71,8 +73,10 @@ class Display:
             self._list = text
             self._assignments.publish(String(data=text))
         if self._markers.get_subscription_count():
-            state = "" if mission.state is State.RUNNING else mission.state.value
-            self._markers.publish(markers_of(scene_now(mission), now, self._node.map_frame, state))
+            state = _STATES.get(mission.state, "")
+            scene = scene_now(mission)
+            alerts = list(alerts_in(mission, scene))
+            self._markers.publish(markers_of(scene, now, self._node.map_frame, state, alerts))
         if (belief := mission.belief) is not None and belief is not self._belief:
             self._belief = belief
             cells = np.round(98 * belief.values / max(belief.values.max(), 1e-30)).astype(np.int8)

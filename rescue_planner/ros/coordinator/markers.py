@@ -2,8 +2,9 @@
 
 import colorsys
 import math
+import textwrap
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -14,11 +15,12 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from rescue_planner.model.geometry import Point, Pose, path_ahead
-from rescue_planner.model.scene import Crew, Link, Person, Role, Scene, Shape, clock_time
+from rescue_planner.model.scene import Certainty, Crew, Link, Person, Role, Scene, Shape, clock_time
 from rescue_planner.model.tasks import Kind
 from rescue_planner.ros.conversions import point_message, pose_message
 from rescue_planner.views import styles
 from rescue_planner.views.extent import Extent, live_extent_of
+from rescue_planner.views.status import name_of, status_of, trouble_of
 from rescue_planner.views.styles import STYLES, channels, colour_of
 
 AMPLE_TIME = 300.0
@@ -29,16 +31,22 @@ GROUND, AREAS, LINES, ROUTES, THINGS, ROBOTS, TEXT = (0.1 * level for level in r
 """Heights in units. Seen from above, they decide what covers what."""
 SWEEPS_AHEAD = 5
 """How many of a searcher's next tasks are drawn."""
+MOST_REASONS = 8
+LINE_LENGTH = 100
+"""Characters, which are about as wide as the scene."""
 WHITE = 1.0, 1.0, 1.0
 GREY = 0.45, 0.45, 0.45
 Colour = tuple[float, ...]
 
 
-def markers_of(scene: Scene, now: float, frame: str, state: str = "") -> MarkerArray:
+def markers_of(
+    scene: Scene, now: float, frame: str, state: str = "", alerts: Sequence[str] = ()
+) -> MarkerArray:
     """RViz keeps a marker until it is deleted, so each array begins by clearing all."""
     extent = live_extent_of(scene)
     pen = _Pen(max(extent.width, extent.height) / UNITS_ACROSS)
     markers = [Marker(action=Marker.DELETEALL), *_frame(pen, scene, extent, now, state)]
+    markers += _notes(pen, extent, alerts, list(_reasons_in(scene)))
     likeliest = max((shape.value for shape in scene.with_role(Role.SUBAREA)), default=0) or 1
     for shape in scene.shapes:
         markers += _shape(pen, shape, likeliest)
@@ -106,9 +114,34 @@ def _frame(pen: _Pen, scene: Scene, extent: Extent, now: float, state: str) -> I
     if scene.grid is None:
         size = 3 * UNITS_ACROSS
         yield pen.mark("ground", Marker.CUBE, extent.centre, size, (1, 1, 1, 0.01), GROUND)
-    text = "   ".join(filter(None, (clock_time(now), state, scene.headline)))
+    text = "   ".join(
+        filter(None, (f"{scene.clock.show(now)} {scene.clock.zone}".strip(), state, scene.headline))
+    )
     top = extent.centre[0], extent.centre[1] + extent.height / 2
     yield pen.label(text, top, 1.5, channels(styles.INK), size=1.5)
+
+
+def _reasons_in(scene: Scene) -> Iterator[str]:
+    """Why each agent is idle, and why each person or place is left out."""
+    yield from (f"{crew.agent.id}: {crew.why_idle}" for crew in scene.crews if crew.why_idle)
+    for person in scene.people:
+        if person.reached_at is None and not person.agent:
+            yield f"{person.id}: {status_of(person)}"
+    yield from (f"{name_of(shape)}: {shape.note}" for shape in scene.shapes if shape.note)
+
+
+def _notes(
+    pen: _Pen, extent: Extent, alerts: Sequence[str], reasons: Sequence[str]
+) -> Iterator[Marker]:
+    """Below the scene, where they hide nothing."""
+    shown = list(reasons[:MOST_REASONS])
+    if more := len(reasons) - len(shown):
+        shown.append(f"{more} more are idle or left out. The console lists them all.")
+    bottom, rise = (extent.centre[0], extent.south), 0.0
+    for texts, colour in ((alerts, styles.MISSED), (shown, styles.INK)):
+        for line in (line for text in texts for line in textwrap.wrap(text, LINE_LENGTH)):
+            rise -= 1.4
+            yield pen.label(line, bottom, rise, channels(colour))
 
 
 def _survivor(pen: _Pen, person: Person, now: float, labelled: bool) -> Iterator[Marker]:
@@ -128,9 +161,9 @@ def _condition(person: Person, now: float) -> tuple[Colour, str]:
     if person.reached_at is not None:
         return (channels(styles.SAVED), "") if person.saved else (GREY, "reached late")
     if person.helping:
-        return channels(styles.SAVED), "in hand"
+        return channels(styles.WAITING), "being helped"
     if person.reason is not None and person.is_given_up(now):
-        return GREY, person.reason.value.replace("_", " ")
+        return GREY, "nobody is sent"
     if left < 0:
         return GREY, "overdue"
     urgency = colorsys.hsv_to_rgb(min(left / AMPLE_TIME, 1) / 7, 1, 0.95)
@@ -167,7 +200,8 @@ def _crew(pen: _Pen, crew: Crew, colour: Colour) -> Iterator[Marker]:
     """The leg under way is bold, and the rest of the route thin."""
     agent, tasks = crew.agent, crew.tasks
     size = max(2 * agent.radius / pen.unit, 1.6)
-    yield pen.mark("robots", Marker.CYLINDER, agent.position, size, colour, ROBOTS)
+    paint = colour if crew.certainty is Certainty.KNOWN else (*colour, 0.35)
+    yield pen.mark("robots", Marker.CYLINDER, agent.position, size, paint, ROBOTS)
     trouble = _trouble(crew)
     charge = "" if crew.battery is None else f"{crew.battery:.0%}"
     if trouble or charge:
@@ -187,8 +221,6 @@ def _crew(pen: _Pen, crew: Crew, colour: Colour) -> Iterator[Marker]:
 
 
 def _trouble(crew: Crew) -> str:
-    if crew.needs_help:
-        return "needs help"
-    if crew.link in (Link.SILENT, Link.UNHEARD):
-        return "no link"
-    return "withdrawn" if crew.withdrawn else crew.fault
+    trouble = "No link" if crew.link is Link.UNHEARD else trouble_of(crew)
+    doubt = "" if crew.certainty is Certainty.KNOWN else f"position {crew.certainty.value}"
+    return ", ".join(filter(None, (trouble, doubt)))

@@ -8,6 +8,7 @@ from rescue_planner.console.access.guard import holder_of, open_to_trackers, tea
 from rescue_planner.console.bridge.messages import parse
 from rescue_planner.console.server.state import STATE
 from rescue_planner.console.trackers import osmand
+from rescue_planner.console.trackers.signals import take_signal
 
 routes = web.RouteTableDef()
 
@@ -16,14 +17,13 @@ routes = web.RouteTableDef()
 @routes.post("/osmand")
 @open_to_trackers
 async def tracker(request: web.Request) -> web.Response:
-    """One position from a tracker app. A team's token says whose it is, whatever the app's id."""
+    """One message from a tracker app. A team's token says whose it is, whatever the app's id."""
     bridge = request.app[STATE].bridge
     body = await request.read()
-    if request.content_type == "application/json":
-        reading = osmand.read_json(parse(body))
+    if request.content_type == "application/json" and body:
+        signal = osmand.signal_in_json(parse(body))
     else:
-        reading = osmand.read_form(request.query or dict(parse_qsl(body.decode(errors="replace"))))
-    if reading is not None:
-        team = holder_of(request).team or team_of(request, reading.device)
-        await bridge.take(lambda reader: reader.reading(reading, team))
+        form = dict(parse_qsl(body.decode(errors="replace")))
+        signal = osmand.signal_in_form({**request.query, **form})
+    await take_signal(bridge, signal, holder_of(request).team or team_of(request, signal.device))
     return web.Response()

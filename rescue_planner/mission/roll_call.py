@@ -1,0 +1,52 @@
+"""Notices a team in the field from which nothing has been heard for too long."""
+
+import logging
+
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model import events
+from rescue_planner.model.times import HOUR
+
+OVERDUE_AFTER = HOUR
+"""Seconds of silence. Shorter gaps in coverage are usual, and would bury the alerts that matter."""
+
+
+class RollCall:
+    """Watches the agents that have no node. One that is overdue keeps its work."""
+
+    def __init__(self, situation: Situation) -> None:
+        self._situation = situation
+        self._is_over = False
+
+    def take(self, event: events.Event) -> None:
+        """Any word from a team counts, from the time at which it was made."""
+        match event:
+            case (
+                events.TeamPosition(agent=name)
+                | events.HelpCall(agent=name)
+                | events.TeamNews(team=name)
+                | events.Sighting(by=name)
+                | events.ClueFound(by=name)
+            ) if member := self._team(name):
+                member.hear_word(min(event.at, self._situation.now))
+            case events.CheckIn() if member := self._team(event.agent):
+                member.check_in(event)
+            case events.Order(verb=events.Verb.ABORT):
+                self._is_over = True
+            case events.Tick() if not self._is_over:
+                for member in self._situation.members.values():
+                    self._call(member)
+
+    def _team(self, name: str) -> Member | None:
+        member = self._situation.members.get(name)
+        return member if member and member.by_hand else None
+
+    def _call(self, member: Member) -> None:
+        situation = self._situation
+        if not member.by_hand or member.withdrawn or member.overdue_since is not None:
+            return
+        since = max(member.set_out_at, member.heard_at, member.cleared_at)
+        if situation.now - since > OVERDUE_AFTER:
+            member.overdue_since = member.heard_at if member.was_heard else member.set_out_at
+            when = situation.clock.show(member.overdue_since)
+            situation.say(f"{member.id} is overdue: nothing heard since {when}", logging.ERROR)

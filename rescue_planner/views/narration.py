@@ -1,0 +1,94 @@
+"""Events in the operator's words."""
+
+from collections.abc import Sequence
+
+from rescue_planner.model import events
+from rescue_planner.model.events import Result, Verb
+from rescue_planner.model.tasks import Kind
+from rescue_planner.model.times import Clock
+from rescue_planner.views.sheets import wording
+
+_RESULTS = {
+    Result.DONE: "done",
+    Result.FAILED: "could not be done",
+    Result.TOO_LATE: "given up, as it was too late",
+    Result.NOBODY: "nobody there",
+    Result.UNCONFIRMED: "not confirmed",
+}
+_ORDERS = {
+    Verb.START: "starts the mission",
+    Verb.PAUSE: "pauses the mission",
+    Verb.RESUME: "resumes the mission",
+    Verb.ABORT: "ends the mission",
+    Verb.REPLAN: "asks for a new plan",
+    Verb.PIN: "pins {survivor} to {agent}",
+    Verb.DISMISS: "dismisses {survivor}",
+    Verb.RESTORE: "restores {survivor}",
+    Verb.WITHDRAW: "withdraws {agent}",
+    Verb.REINSTATE: "reinstates {agent}",
+    Verb.ACKNOWLEDGE: "acknowledges the alert about {agent}",
+    Verb.CONFIRM: "confirms {survivor}",
+    Verb.COMPLETE: "says that {survivor} is rescued",
+    Verb.FAIL: "says that {survivor} has not been helped",
+    Verb.MERGE: "merges {survivor} into {other}",
+    Verb.SPLIT: "splits {survivor}",
+    Verb.EXTEND: "extends the search",
+    Verb.RETRY: "lets {agent} try again",
+    Verb.EXCUSE: "leaves to others what {agent} could not search",
+}
+
+
+def words_for(event: events.Event, clock: Clock) -> str:
+    """Empty for an event that is no news, or of which the mission itself tells."""
+    match event:
+        case events.Order(verb=Verb.PIN, agent=""):
+            return f"the operator unpins {event.survivor}"
+        case events.Order(verb=Verb.ACKNOWLEDGE, agent=""):
+            return f"the operator says that {event.survivor} is not the missing person"
+        case events.Order():
+            return f"the operator {_ORDERS[event.verb].format_map(vars(event))}"
+        case events.ClueFound():
+            finder = event.by or event.sensor or "someone"
+            age = "" if event.left_at is None else f", left at {clock.show(event.left_at)}"
+            return _noted(f"{finder} reports a clue{age}", event.note)
+        case events.SensorAlert():
+            return f"the sensor {event.sensor} detects someone"
+        case events.AreaClosed():
+            return f"{event.id} is closed {'to all' if event.keep_out else 'on the ground'}"
+        case events.AreaReopened():
+            return f"{event.id} is open again"
+        case events.Weather():
+            sight, pace = event.visibility, event.mobility
+            return f"the weather leaves {sight:.0%} of the visibility and {pace:.0%} of the pace"
+    return ""
+
+
+def words_for_sighting(sighting: events.Sighting, found: Sequence[str]) -> str:
+    """`found` are the ids of those who were not known before it."""
+    if found:
+        names = " and ".join(found)
+        words = f"{sighting.by} reports a find: {names}" if sighting.by else f"{names} is found"
+    else:
+        words = f"{sighting.by or 'someone'} reports on {sighting.id or 'a known person'}"
+    return _noted(words, sighting.note)
+
+
+def words_for_outcome(outcome: events.Outcome) -> str:
+    """For an agent's node. Empty for a mere move, and for a rescue, of which the mission tells."""
+    task = outcome.task
+    if not task.subject or (task.kind is Kind.RESCUE and outcome.result is Result.DONE):
+        return ""
+    return f"{outcome.agent}: {wording(task)}: {_RESULTS[outcome.result]}"
+
+
+def words_for_news(news: events.TeamNews, what: str, is_repeat: bool) -> str:
+    """`what` words the task. A repeat is news only for its note."""
+    if is_repeat:
+        return news.note and _noted(f"{news.team} adds", news.note)
+    state = _RESULTS[news.result] if news.finished else "begun"
+    return _noted(f"{news.team}: {what}: {state}", news.note)
+
+
+def _noted(text: str, note: str) -> str:
+    quoted = f"\N{LEFT DOUBLE QUOTATION MARK}{note}\N{RIGHT DOUBLE QUOTATION MARK}"
+    return f"{text}: {quoted}" if note else text

@@ -1,0 +1,85 @@
+"""The record of a mission: all that its saved report tells."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rescue_planner.mission.core import Mission, State
+from rescue_planner.model.events import ClueFound
+from rescue_planner.model.scene import Crew, Role, Scene
+from rescue_planner.model.tasks import Kind
+from rescue_planner.views.missions import MissionHistory, scene_now
+from rescue_planner.views.stages import Stage
+from rescue_planner.views.status import alerts_in
+from rescue_planner.views.timeline import LogEntry
+
+MOST_FRAMES = 60
+"""Times at which a replay shades the sub-areas anew. Each takes a while to work out."""
+
+
+class Frame(NamedTuple):
+    """By sub-area, its chance and how well it had been searched at one time."""
+
+    at: float
+    areas: Mapping[str, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class MissionRecord:
+    """An unchanging copy, so that the page can be made off the mission's thread."""
+
+    name: str
+    state: State
+    is_simulated: bool
+    start: float
+    end: float
+    scene: Scene
+    """With the people who were dismissed, each crew's track, and the tasks that it has done."""
+    crews: tuple[Crew, ...]
+    """As they stand at the end, with the tasks that they still have to do."""
+    alerts: tuple[str, ...]
+    clues: tuple[tuple[ClueFound, str], ...]
+    """Each with what has become of it."""
+    stages: Mapping[str, tuple[Stage, ...]]
+    frames: tuple[Frame, ...]
+    timeline: tuple[LogEntry, ...]
+
+
+def record_of(history: MissionHistory, is_simulated: bool) -> MissionRecord:
+    """The mission so far."""
+    mission = history.mission
+    scene = history.scene(with_dismissed=True)
+    timeline = history.logbook.timeline.lines()
+    firsts = [float(crew.track[0, 0]) for crew in scene.crews if len(crew.track)]
+    start = min([history.began_at or 0.0, *firsts, *(line.at for line in timeline[:1])])
+    clues = sorted(history.clues, key=lambda clue: clue.at)
+    done = [task.done_at for c in scene.crews for task in c.tasks if task.kind is Kind.SURVEY]
+    times = sorted({start, *done, *(clue.at for clue in clues)})
+    return MissionRecord(
+        name=mission.name,
+        state=mission.state,
+        is_simulated=is_simulated,
+        start=start,
+        end=mission.situation.now,
+        scene=scene,
+        crews=scene_now(mission).crews,
+        alerts=tuple(alerts_in(mission, scene)),
+        clues=tuple((clue, _fate_of(clue, mission, scene)) for clue in clues),
+        stages=dict(history.stages.by_person),
+        frames=tuple(_frame(mission, at) for at in times[:: math.ceil(len(times) / MOST_FRAMES)]),
+        timeline=tuple(timeline),
+    )
+
+
+def _fate_of(clue: ClueFound, mission: Mission, scene: Scene) -> str:
+    for held in mission.clues.held.values():
+        if (held.clue.position, held.clue.note) == (clue.position, clue.note):
+            return f"Held as impossible: it {held.doubt}"
+    is_followed = any(shape.rings[0][0] == clue.position for shape in scene.with_role(Role.CLUE))
+    return "Followed" if is_followed else "Dismissed"
+
+
+def _frame(mission: Mission, at: float) -> Frame:
+    phases = mission.phases.values()
+    return Frame(at, {name: area for p in phases for name, area in p.areas_at(at).items()})

@@ -1,0 +1,171 @@
+"""How each agent and person stands, and what the operator can do. Every view uses these words."""
+
+from collections.abc import Iterator
+
+from rescue_planner.mission.case import Case
+from rescue_planner.mission.core import Mission, State
+from rescue_planner.mission.member import Member
+from rescue_planner.model.scene import Certainty, Crew, Link, Person, Role, Scene, Shape
+from rescue_planner.model.times import Clock
+from rescue_planner.rescue.plan import Reason
+
+_NOT_RUNNING = {
+    State.READY: "The mission has not begun. Start it.",
+    State.PAUSED: "The mission is paused. Resume it.",
+    State.ABORTED: "The mission has ended.",
+}
+_PIN = "Pin them to an agent to have them helped first, or add an agent."
+_REMEDIES = {
+    Reason.NOT_LOCATED: "Give their position.",
+    Reason.OFF_MAP: "Correct their position, or use a larger map.",
+    Reason.KEEP_OUT: "Correct their position, reopen the area, or send help by other means.",
+    Reason.NO_PATH: "Clear or reopen a way, or send help by other means.",
+    Reason.NO_CAPABILITY: "Add an agent that has what they need.",
+    Reason.NO_SUPPLIES: "Add an agent that carries enough.",
+    Reason.TOO_LATE: "Send nearer help, or correct their deadline.",
+    Reason.OUT_OF_RANGE: "Add an agent with more range, or one that starts nearer.",
+    Reason.NO_AGENT: "Reinstate or add an agent.",
+    Reason.NAVIGATION_FAILED: "Clear the way, and plan again.",
+    Reason.MARGIN: _PIN,
+    Reason.TRADE_OFF: _PIN,
+    Reason.DELAYED: _PIN,
+}
+
+
+def why_idle(mission: Mission, member: Member) -> str:
+    """Why an agent that has no task gets none."""
+    if member.withdrawn:
+        return "It is withdrawn. Reinstate it to give it work."
+    if member.help_call is not None:
+        return "It gets no work until you acknowledge its call for help."
+    if member.hindrance:
+        return f"It {member.hindrance}. Check on it, or withdraw it."
+    if cause := _why_no_plan(mission):
+        return cause
+    reasons = [line for phase in mission.phases.values() for line in phase.explain(member.id)]
+    if reasons:
+        return " ".join(reasons)
+    if mission.is_planning or not mission.plans:
+        return "It waits for a plan."
+    if any(case.waiting for case in mission.situation.cases):
+        return "Those who wait are left to others, or it cannot help them. Pin one to send it."
+    return "No work is left that it can do. It is sent as soon as there is some."
+
+
+def why_waiting(mission: Mission, case: Case) -> str:
+    """Why nobody is sent to a person whom no plan has given up."""
+    if cause := _why_no_plan(mission):
+        return cause
+    if not case.due:
+        return "They have time, so the search goes on first. Pin them to have them helped now."
+    return "They wait for a plan."
+
+
+def _why_no_plan(mission: Mission) -> str:
+    situation = mission.situation
+    if mission.state in _NOT_RUNNING:
+        return _NOT_RUNNING[mission.state]
+    if situation.site is None and situation.settings.needs_map:
+        return "No map has arrived. Check that one is published."
+    return ""
+
+
+def status_of(person: Person) -> str:
+    """What is being done for someone, in a few words."""
+    if person.dismissed:
+        return "Dismissed"
+    if person.helping:
+        return f"{person.agent} is helping them"
+    if person.visited:
+        return f"Visited by {person.agent}, and not confirmed"
+    if person.reached_at is not None:
+        by = f" by {person.agent}" if person.agent else ""
+        return f"Reached{by} after the deadline" if person.late else f"Rescued{by}"
+    if person.agent:
+        words = f"{person.agent} is to {'help' if person.confirmed else 'check'}"
+        if person.pinned_to == person.agent:
+            return f"{words} (pinned)"
+        return f"{words}, in place of {person.pinned_to}" if person.pinned_to else words
+    if person.reason:
+        detail = f" ({person.detail})" if person.detail else ""
+        return f"Nobody is sent: {person.reason.explanation}{detail}. {remedy_for(person)}".strip()
+    return f"Nobody is sent yet. {person.delay}".strip()
+
+
+def remedy_for(person: Person) -> str:
+    """What the operator can do for someone whom the plan misses; empty for anyone else."""
+    return _REMEDIES.get(person.reason, "") if person.reason and person.reached_at is None else ""
+
+
+def question_about(person: Person) -> str:
+    """What the operator has to decide about a find; empty if nothing."""
+    if person.awaits_verdict:
+        is_reached = person.agent and person.reached_at is not None
+        fact = f"{person.agent} has reached {person.id}" if is_reached else f"{person.id} is there"
+        return f"{fact}. The search goes on until you confirm that this is the missing person."
+    if person.confirmed or person.dismissed:
+        return ""
+    finder = f", reported by {person.found_by}" if person.found_by else ""
+    visit = f" {person.agent} has been there, and cannot confirm it." if person.visited else ""
+    return f"Possible find: {person.id}{finder}.{visit}"
+
+
+def finding_of(person: Person, clock: Clock) -> str:
+    """Who found the person and when; empty for someone who was known from the start."""
+    if not (person.found_by or person.since):
+        return ""
+    by = f" by {person.found_by}" if person.found_by else ""
+    return f"Found{by} at {clock.show(person.since)}"
+
+
+def trouble_of(crew: Crew) -> str:
+    """Why an agent is not at work as planned; empty if it is."""
+    if crew.needs_help:
+        return "Needs help"
+    if crew.withdrawn:
+        return "Withdrawn"
+    if crew.fault:
+        return f"Cannot work: {crew.fault}"
+    if crew.overdue_since is not None:
+        return "Overdue"
+    return "Link lost" if crew.link is Link.SILENT else ""
+
+
+def emergency_of(crew: Crew, clock: Clock) -> str:
+    """A team's call for help or long silence, until the operator acknowledges it."""
+    name = crew.agent.id
+    if crew.needs_help:
+        return f"{name} needs help. {crew.help_note}".strip()
+    if crew.overdue_since is None:
+        return ""
+    since = clock.show(crew.overdue_since)
+    if crew.heard_at is not None and crew.heard_at > crew.overdue_since:
+        return f"{name} was overdue, silent from {since}, and has been heard again."
+    return f"{name} is overdue: nothing heard since {since}. Call them by radio."
+
+
+def whereabouts_of(crew: Crew, place: str, clock: Clock) -> str:
+    """The agent's position, which `place` words, with how far it can be trusted."""
+    if crew.certainty is Certainty.ASSUMED:
+        return f"Assumed to be at {place}"
+    if crew.certainty is Certainty.STALE and crew.located_at is not None:
+        return f"Last known at {place}, at {clock.show(crew.located_at)}"
+    return f"At {place}"
+
+
+def name_of(shape: Shape) -> str:
+    """For a sub-area or a room that is left out."""
+    if shape.role is Role.SUBAREA:
+        return f"Area {shape.label}"
+    x, y = shape.anchor or shape.rings[0][0]
+    return f"{shape.label} at ({x:.0f}, {y:.0f})".strip()
+
+
+def alerts_in(mission: Mission, scene: Scene) -> Iterator[str]:
+    """What waits for the operator, for the views that have no buttons."""
+    yield from filter(None, (emergency_of(crew, scene.clock) for crew in scene.crews))
+    if mission.alert:
+        yield mission.alert
+    yield from (question_about(person) for person in scene.people if person.awaits_verdict)
+    for phase in mission.phases.values():
+        yield from (question.text for question in phase.questions())
