@@ -76,6 +76,10 @@ class _OnFoot:
     def _overland(self) -> Overland:
         return Overland.of(self._walker, land_near(self._land, self._places))
 
+    def difficulty_at(self, point: Point) -> float:
+        """The factor by which the ground there slows a team."""
+        return self._graph.subareas[self._graph.nearest(point)].difficulty
+
     def way(self, start: Point, end: Point) -> tuple[list[Point], float]:
         direct, effort = self._graph.way(start, end)
         if not direct or not (self._land.water or self._land.keep_out):
