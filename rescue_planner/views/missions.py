@@ -85,8 +85,16 @@ def people_of(mission: Mission, with_dismissed: bool = False) -> tuple[Person, .
         for case in situation.cases
         if with_dismissed or not case.dismissed
     )
+    refusals = situation.scenario.rescue.refusals
     unlocated = (
-        Person(one.id, None, one.deadline, reason=Reason.NOT_LOCATED, priority=one.priority)
+        Person(
+            one.id,
+            None,
+            one.deadline,
+            reason=Reason.NOT_LOCATED,
+            priority=one.priority,
+            detail=f"their record is refused: {refusals[one.id]}" if one.id in refusals else "",
+        )
         for one in situation.cases.unlocated.values()
     )
     return (*located, *unlocated)
@@ -263,7 +271,10 @@ class MissionHistory:
             if isinstance(event, Collapse) and event.at <= situation.now
         )
         reopened = self._reopened if with_dismissed else ()
-        scene = replace(scene, crews=tuple(crews), shapes=(*scene.shapes, *collapses, *reopened))
+        scene = replace(scene, crews=tuple(crews), shapes=(*scene.shapes, *reopened))
+        if situation.is_real:  # What a scenario invents for a simulation has not happened.
+            return scene
+        scene = replace(scene, shapes=(*scene.shapes, *collapses))
         return self._with_unfound(scene) if self.mission.idle else scene
 
     def _last_outcome(self, event: Event) -> Outcome | None:

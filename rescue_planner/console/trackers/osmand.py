@@ -41,7 +41,7 @@ def signal_in_json(body: Field) -> Signal:
     """From the body that Traccar Client sends since version 9."""
     location = _part(body, "location")
     holders = _part(location, "extras"), location, body
-    is_sos = any(_is_sos(holder.value.get("alarm")) for holder in holders)
+    is_sos = any(_is_sos(holder["alarm"].value) for holder in holders if "alarm" in holder)
     return Signal(
         body.get("device_id", Field.text, ""),
         _read(lambda: read_json(body), is_sos),
