@@ -7,10 +7,14 @@ from random import Random
 
 import numpy as np
 import pytest
-from support import rescue_scenario, scenario_in
+from support import rescue_scenario, row_of_areas, scenario_in
 
 from rescue_planner import Agent, Budget, InputError, RescueProblem, Survivor, rescue
 from rescue_planner.explore.limits import require_searchable
+from rescue_planner.mission.commands import PlanRequest
+from rescue_planner.mission.core import Mission
+from rescue_planner.mission.settings import Settings
+from rescue_planner.model.events import Tick
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.scenario import Discovery
 from rescue_planner.model.site import Site
@@ -107,6 +111,21 @@ def test_a_budget_can_go_to_another_process():
     assert not pickle.loads(pickle.dumps(budget)).stop.is_set()
     budget.stop.set()
     assert pickle.loads(pickle.dumps(budget)).stop.is_set()
+
+
+@pytest.mark.parametrize("count", [248, 251])
+def test_a_team_in_a_search_is_planned_for_as_many_survivors_as_any_agent(count):
+    region = row_of_areas([1, 1], 7200)
+    rough = tuple(replace(subarea, difficulty=2.0) for subarea in region.subareas)
+    team = next(agent for agent in region.agents if not agent.flies)
+    people = [Survivor(f"s{n}", (100 + n % 20, n // 20)) for n in range(count)]
+    region = replace(region, agents=(team,), subareas=rough)
+    mission = Mission(rescue_scenario((team,), people, team_search=region), Settings(by_hand=True))
+    requests = (c for c in mission.handle(Tick(), 0.0) if isinstance(c, PlanRequest))
+    plan = next(request for request in requests if request.planner == "rescue").run(BUDGET).plan
+    assert plan.saved == count
+    first = plan.routes[0].visits[0]
+    assert first.arrival == pytest.approx(2 * math.dist(*first.path) / team.speed)
 
 
 def open_map(folder, cells, resolution):

@@ -4,7 +4,7 @@ Nodes are numbered survivors first, then depots, then every agent's start, then 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import groupby
 from typing import NamedTuple, Protocol
@@ -24,7 +24,7 @@ from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland, Wayfinder
 
 MOST_DISTANCES = 120_000_000  # At 8 bytes each, nearly a gigabyte.
-MOST_PLACES_ONE_BY_ONE = 250  # For a `Wayfinder`, which is asked for each pair of places.
+MOST_PLACES_ONE_BY_ONE = 40  # For a `Wayfinder`, which is asked for each pair of places.
 MOST_OWN_DISTANCES = 500_000  # With more, robots of one radius share the slowest turner's.
 FULL_STOP = 1.0  # Metres. A shorter leg loses only its share of an agent's `stop_time`.
 
@@ -135,19 +135,28 @@ def _ways_for(
         radius = alike[0].radius if alike else 0
         return _Mapped(problem, points, routers.router(problem.site, radius))
     if problem.land is None or not alike:
-        return _Open(points) if wayfinder is None else _Found(points, wayfinder)
+        return _on_foot(points, wayfinder, lambda: _Open(points))
     overland = Overland.of(alike[0], land_near(problem.land, points))
     # An area may have been closed over an agent's end, which then comes as near as it may.
     ends = slice(-len(problem.agents), None)
     points[ends] = [p if overland.admits(p) else overland.nearest_open(p) for p in points[ends]]
-    if wayfinder is not None:
-        return _Found(points, wayfinder)
     count = len({survivor.position for survivor in problem.survivors})
     require(
         count <= MOST_SURVIVORS_ON_A_MAP,
         f"survivors are at {count:,} places; the limit on `terrain` is {MOST_SURVIVORS_ON_A_MAP:,}",
     )
-    return Crossings(overland, points)
+    return _on_foot(points, wayfinder, lambda: Crossings(overland, points))
+
+
+def _on_foot(
+    points: Sequence[Point], wayfinder: Wayfinder | None, direct: Callable[[], Ways]
+) -> Ways:
+    """The wayfinder's own ways if the places are few. Many lie close together, and go direct."""
+    if wayfinder is None:
+        return direct()
+    if len(set(points)) <= MOST_PLACES_ONE_BY_ONE:
+        return _Found(points, wayfinder)
+    return _Slowed(direct(), np.array([wayfinder.difficulty_at(point) for point in points]))
 
 
 class _Tabled:
@@ -183,10 +192,6 @@ def _straight_lines(points: Floats, metres: Floats) -> None:
 
 class _Found:
     def __init__(self, points: Sequence[Point], wayfinder: Wayfinder) -> None:
-        require(
-            len(set(points)) <= MOST_PLACES_ONE_BY_ONE,
-            f"over {MOST_PLACES_ONE_BY_ONE} places are too many to find each way on its own",
-        )
         self._points, self._way = points, cache(wayfinder.way)
 
     def measure(self, metres: Floats) -> None:
@@ -195,6 +200,22 @@ class _Found:
 
     def path(self, start: int, end: int) -> Sequence[Point]:
         return self._way(self._points[start], self._points[end])[0]
+
+
+class _Slowed:
+    """Each way takes longer by the mean difficulty of the ground at its two ends."""
+
+    def __init__(self, ways: Ways, difficulties: Floats) -> None:
+        self._ways = ways
+        self._difficulties = difficulties
+
+    def measure(self, metres: Floats) -> None:
+        self._ways.measure(metres)
+        for row, difficulty in zip(metres, self._difficulties, strict=True):
+            row *= (difficulty + self._difficulties) / 2
+
+    def path(self, start: int, end: int) -> Sequence[Point]:
+        return self._ways.path(start, end)
 
 
 class _Mapped:
