@@ -19,6 +19,7 @@ MEMORY = 2e9
 BYTES_A_NODE = 340
 BYTES_A_VIEWPOINT = 30_000
 """Both as measured on open floor. A viewpoint's share is mostly its ways to the stops."""
+MOST_GRAPHS = 3  # There is one for each robot radius, up to so many.
 NODE_SPACING = 0.1
 """Metres, to the nearest whole cell, as in a `Lattice`."""
 
@@ -42,11 +43,12 @@ def require_searchable(site: Site | None, agents: Sequence[Agent]) -> None:
     require_extent(*np.ptp(corners, axis=0).tolist())
     is_floor = (grid.cells < OCCUPIED) & (site.allow_unknown or grid.cells >= FREE)
     floor = np.count_nonzero(is_floor) * grid.resolution**2
-    most = _most_floor(grid.resolution, min(sights.values()))
+    graphs = min(len({agent.radius for agent in agents if agent.id in sights}), MOST_GRAPHS)
+    most = _most_floor(grid.resolution, min(sights.values()), graphs)
     require(
         floor <= most,
         f"the map has {floor:,.0f} m² of floor; with its resolution and the robots' "
-        f"sensing_radius, a building search takes up to {most:,.0f} m², so {_CURE}",
+        f"radii, a building search takes up to {most:,.0f} m², so {_CURE}",
     )
 
 
@@ -60,9 +62,11 @@ def require_extent(width: float, height: float) -> None:
     )
 
 
-def _most_floor(resolution: float, sight: float) -> float:
+def _most_floor(resolution: float, sight: float, graphs: int) -> float:
     """In square metres."""
     nodes = max(round(NODE_SPACING / resolution), 1) * resolution
     viewpoints = settings.VIEWPOINT_SPACING * sight
     viewpoints = min(max(viewpoints, settings.LEAST_SPACING), settings.MOST_SPACING)
-    return round(MEMORY / (BYTES_A_NODE / nodes**2 + BYTES_A_VIEWPOINT / viewpoints**2), -3)
+    bytes_a_square_metre = BYTES_A_NODE / nodes**2 + BYTES_A_VIEWPOINT / viewpoints**2
+    # Half of a graph's memory is needed only while it is built, and they are built in turn.
+    return round(MEMORY / bytes_a_square_metre / ((1 + graphs) / 2), -3)

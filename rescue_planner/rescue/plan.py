@@ -14,6 +14,7 @@ class Reason(str, Enum):
     OFF_MAP = "off_map", "the position is off the map"
     KEEP_OUT = "keep_out", "they are in water or a closed area, which no suitable agent may enter"
     NO_PATH = "no_path", "no robot has a path to a place within reach"
+    UNMAPPED = "unmapped", "the map that the robots are making shows no way there so far"
     NO_CAPABILITY = "no_capability", "no robot has the capabilities needed"
     NO_SUPPLIES = "no_supplies", "no suitable robot can bring enough supplies"
     TOO_LATE = "too_late", "too late even going direct"
@@ -38,6 +39,7 @@ class Reason(str, Enum):
     def proven(self) -> bool:
         """Whether no plan at all could save this survivor."""
         return self not in (
+            Reason.UNMAPPED,
             Reason.NAVIGATION_FAILED,
             Reason.MARGIN,
             Reason.TRADE_OFF,
@@ -48,7 +50,8 @@ class Reason(str, Enum):
     @property
     def out_of_reach(self) -> bool:
         """Whether no agent can get there at all, until the position or the ground changes."""
-        return self in (Reason.NOT_LOCATED, Reason.OFF_MAP, Reason.KEEP_OUT, Reason.NO_PATH)
+        cut_off = Reason.OFF_MAP, Reason.KEEP_OUT, Reason.NO_PATH, Reason.UNMAPPED
+        return self is Reason.NOT_LOCATED or self in cut_off
 
 
 @dataclass(frozen=True)
