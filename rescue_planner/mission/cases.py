@@ -53,7 +53,9 @@ class Cases:
         self._listed = dict(self._cases)
         self._has_map = scenario.site is not None
         subareas = scenario.team_search.subareas if scenario.team_search else ()
-        self._other_names = {o.id for o in (*scenario.agents, *scenario.rescue.depots, *subareas)}
+        self._other_names = {agent.id for agent in scenario.agents}
+        self._other_names |= {depot.id for depot in scenario.rescue.depots}
+        self._other_names |= {subarea.id for subarea in subareas}
         self.shelved = Shelf(WIDEST_GATE * settings.merge_radius)
         self.changed: dict[str, Case] = {}
         """By id, the people of whom there is news that no rescue plan has been asked about."""
@@ -232,7 +234,7 @@ class Cases:
     def _is_full_for(self, case: Case) -> bool:
         waiting = [other for other in self if other.waiting]
         finds = 0 if case.confirmed else sum(not other.confirmed for other in waiting)
-        is_too_large = len(waiting) >= most_survivors(self._has_map)
+        is_too_large = len(waiting) >= most_survivors(self._has_map, self._scenario.agents)
         return is_too_large or finds >= self._settings.most_survivors
 
     def _shelve(self, case: Case) -> None:

@@ -32,6 +32,11 @@ class State(str, Enum):
     PAUSED = "paused"
     ABORTED = "aborted"
 
+    @property
+    def word(self) -> str:
+        """As the operator's page has it."""
+        return "over" if self is State.ABORTED else str(self.value)
+
 
 _TRANSITIONS = {
     Verb.START: ((State.READY,), State.RUNNING),
@@ -167,7 +172,7 @@ class Mission:
         elif is_vital and self.state is State.RUNNING:
             self.state = State.PAUSED
         if is_vital:
-            text += f" The mission is {self.state.value}."
+            text += f" The mission is {self.state.word}."
         self.alerts[type(event).__name__] = text
         if isinstance(event, events.Restart | events.Shutdown):
             self._update_situation(event)
@@ -293,7 +298,7 @@ class Mission:
     def _obey(self, order: Order) -> str:
         if order.verb in _TRANSITIONS:
             allowed, state = _TRANSITIONS[order.verb]
-            refusal = f"cannot {order.verb.value}: the mission is {self.state.value}"
+            refusal = f"cannot {order.verb.value}: the mission is {self.state.word}"
             require(self.state in allowed, refusal)
             self.state = state
             self.alerts.clear()

@@ -10,7 +10,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.checks import require, require_coordinates, require_not_negative
+from rescue_planner.model.checks import (
+    require,
+    require_coordinates,
+    require_not_negative,
+    require_seconds,
+    require_weight,
+)
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.plans import Plan
@@ -54,8 +60,11 @@ class Sighting:
         require(len(self.id) <= LONGEST_ID, f"an id has at most {LONGEST_ID} characters")
         _require_brief(self.note)
         require(not math.isnan(self.deadline or 0), "the deadline must be a number, not nan")
-        for name in ("strength", "priority", "service_time", "available_from", "demand"):
-            require_not_negative(**{name: getattr(self, name) or 0})
+        require_not_negative(strength=self.strength or 0)
+        require_weight(priority=self.priority or 0, demand=self.demand or 0)
+        require_seconds(
+            service_time=self.service_time or 0, available_from=self.available_from or 0
+        )
 
     @cached_property
     def is_described(self) -> bool:

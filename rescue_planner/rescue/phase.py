@@ -100,7 +100,7 @@ class RescuePhase(Phase):
     def take(self, event: Event) -> bool:
         situation = self.situation
         while self._untold:
-            situation.warn(f"{self._untold.pop(0)} is not located; report a position for that id")
+            self._tell_of_unlocated(self._untold.pop(0))
         match event:
             case events.Sighting():
                 if change := situation.cases.take(event, situation.site):
@@ -249,6 +249,13 @@ class RescuePhase(Phase):
             else:
                 routes[route.agent] = ()
         return routes
+
+    def _tell_of_unlocated(self, name: str) -> None:
+        situation = self.situation
+        if cause := situation.scenario.rescue.refusals.get(name):
+            situation.warn(f"the record of {name} is refused: {cause}; report them again by name")
+        else:
+            situation.warn(f"{name} is not located; report a position for that id")
 
     def _hear_team(self, news: TeamNews) -> None:
         """Infers the outcome that the team's node would have sent, if it had one."""

@@ -15,7 +15,7 @@ from rescue_planner.model.times import HOUR
 from rescue_planner.runtime.clock import MissionClock, WallClock
 from rescue_planner.runtime.journal import Header, Journal, JournalReader, is_journal
 from rescue_planner.runtime.loop import Loop
-from rescue_planner.runtime.planning import ThreadedPlanning
+from rescue_planner.runtime.planning import Planning, ThreadedPlanning
 from rescue_planner.runtime.replay import MissionState, replay_from
 from rescue_planner.runtime.resuming import PastMission
 from rescue_planner.runtime.runner import Runner
@@ -35,12 +35,14 @@ def open_runner(
     clock: ClockMaker = WallClock,
     simulated: bool = False,
     incident: float | None = None,
+    planning: Planning | None = None,
 ) -> Runner:
     """Resumes the mission in the journal, or keeps that by another name and begins a new one.
 
     A resumed mission keeps the scenario, settings and epoch that it began with, as a replay must.
     Unless the mission is `simulated`, its clock tells Unix time. `incident` is what the clock read
-    at the incident, in place of what the scenario says.
+    at the incident, in place of what the scenario says. Plans are made on threads, unless the
+    caller gives its own `planning`.
     """
     require_choice("value of resume", resume, ("auto", "always", "never"))
     require_no_source(path, scenario.sources)
@@ -69,7 +71,7 @@ def open_runner(
     except InputError:
         journal.close()
         raise
-    planning = ThreadedPlanning(lambda: loop.soon(runner.take_plans))
+    planning = planning or ThreadedPlanning(lambda: loop.soon(runner.take_plans))
     runner: Runner = Runner(
         state, mission_clock, planning, journal, loop=loop, snapshots=snapshots, restart=restart
     )

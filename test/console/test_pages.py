@@ -120,7 +120,7 @@ def test_the_operator_runs_a_simulated_mission(start, open_page):
     press(page.get_by_role("dialog"), "End mission")
     expect(page.locator("#state")).to_contain_text("Ended")
     page.get_by_role("tab", name="Timeline").click()
-    expect(page.locator("#timeline")).to_contain_text("pin ana r2")
+    expect(page.locator("#timeline")).to_contain_text("pins ana to r2")
     assert all(address.startswith(operator.link) for address in page.requested)
 
 

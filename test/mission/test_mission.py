@@ -217,7 +217,7 @@ def test_the_operator_starts_pauses_resumes_and_aborts():
         desk.tell(Order(verb))
         moving.append(bool(desk.stops("west")))
     assert moving == [False, True, False, True, False, False]
-    assert desk.said[-1] == "cannot start: the mission is aborted"
+    assert desk.said[-1] == "cannot start: the mission is over"
 
 
 def test_the_operator_pins_dismisses_and_withdraws():

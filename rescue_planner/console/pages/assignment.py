@@ -6,11 +6,17 @@ from rescue_planner.console.pages.overview import summary_of
 from rescue_planner.console.pages.pictures import GROUND
 from rescue_planner.console.pages.task_groups import TaskGroup, task_groups_of
 from rescue_planner.console.pages.view import View
-from rescue_planner.model.scene import Role
+from rescue_planner.model.passes import Effort, mode_of
+from rescue_planner.model.scene import Crew, Role
+from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.plots.drawing import Record, Table, rounded
 
 TASKS_SENT = 8
 """Enough to go on with while there is no coverage."""
+_MEANINGS = {
+    "hasty": "Hasty: move fast and well apart, and check the likeliest places.",
+    "thorough": "Thorough: move slowly, in a close line, and look everywhere.",
+}
 _LAND = (Role.KEEP_OUT, Role.COLLAPSE, Role.WATER, Role.STREAM, Role.TRAIL)
 _FOR_ALL = {role.value for role in (*_LAND, Role.DEPOT, Role.LAST_KNOWN)}
 
@@ -20,7 +26,7 @@ def assignment_of(team: str, view: View, overview: Tables, extras: Record) -> Ta
     crew = view.crews[team]
     groups = list(task_groups_of(crew))[:TASKS_SENT]
     subjects = {group.task.subject for group in groups}
-    tasks = [_task_record(group, view) for group in groups]
+    tasks = [_task_record(group, crew, view) for group in groups]
     own = {"id": team, "needs_help": crew.needs_help, "tasks": tasks}
 
     def about_team(table: str) -> Table:
@@ -45,16 +51,35 @@ def assignment_of(team: str, view: View, overview: Tables, extras: Record) -> Ta
     }
 
 
-def _task_record(group: TaskGroup, view: View) -> Record:
+def _task_record(group: TaskGroup, crew: Crew, view: View) -> Record:
     task = group.task
     goal = group.goal(view.now)
+    clock = view.scene.clock
     return {
         "id": task.id,
         "what": group.words,
         "subject": task.subject,
+        "advice": _advice(task, crew, view),
         "goal": goal,
         "place": view.place(goal),
         "path": rounded(group.path),
         "until": round(task.done_at),
+        "until_time": f"{clock.show(task.done_at)} {clock.zone}".strip(),
         "answers": endings_of(task),
     }
+
+
+def _advice(task: Task, crew: Crew, view: View) -> str:
+    """What was noted of the person to go to, or what the mode of a search asks for."""
+    if task.kind is Kind.RESCUE and (person := view.people.get(task.subject)):
+        return person.note and f"Note: {person.note}"
+    effort = Effort.read(crew.agent, task.mode)
+    if all(mode.name != effort.mode for mode in crew.agent.modes):
+        return ""
+    mode = mode_of(crew.agent, task.mode)
+    sentences = (
+        _MEANINGS.get(effort.mode.lower()) if not crew.agent.flies else "",
+        f"Cover the area {effort.passes} times." if effort.passes > 1 else "",
+        f"This search should find someone who is there {mode.detection:.0%} of the time.",
+    )
+    return " ".join(filter(None, sentences))

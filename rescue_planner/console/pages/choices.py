@@ -1,5 +1,7 @@
 """The buttons that the operator is offered. The mission decides whether each order is obeyed."""
 
+import math
+
 from rescue_planner.console.pages.task_groups import task_groups_of
 from rescue_planner.console.pages.view import View
 from rescue_planner.mission.core import State
@@ -31,10 +33,18 @@ def dismissal(name: str) -> Record:
 
 
 def for_find(person: Person, view: View) -> list[Record]:
-    """The operator's answers to a find. One who is known to be there may yet be someone else."""
-    bystander = order("Someone else: keep searching", Verb.ACKNOWLEDGE, survivor=person.id)
-    is_met = person.confirmed and view.is_search
-    return [confirmation(person, view), *[bystander] * is_met, dismissal(person.id)]
+    """The buttons of the alert about a find."""
+    return [*_verdicts(person, view), dismissal(person.id)]
+
+
+def _verdicts(person: Person, view: View) -> list[Record]:
+    """Someone who is there may not be the missing person. Either verdict takes back the other."""
+    verdicts = []
+    if not person.confirmed or person.awaits_verdict or person.is_bystander:
+        verdicts.append(confirmation(person, view))
+    if person.awaits_verdict or person.ended_search:
+        verdicts.append(order("Someone else: keep searching", Verb.ACKNOWLEDGE, survivor=person.id))
+    return verdicts
 
 
 def placing_of(person: Person) -> list[Record]:
@@ -72,23 +82,49 @@ def for_person(person: Person, view: View) -> list[Record]:
     if person.dismissed:
         return [order("Restore", Verb.RESTORE, survivor=name)]
     failure = order("Not helped: send again", Verb.FAIL, survivor=name)
-    dismissal = order("Dismiss", Verb.DISMISS, survivor=name)
-    if person.visited:
-        return [confirmation(person, view), failure, dismissal]
     if person.reached_at is not None:
-        return [failure]
+        doubts = [] if person.confirmed else [dismissal(name)]
+        return [*_verdicts(person, view), failure, *_regroupings(person, view), *doubts]
     pins = [order(agent, Verb.PIN, survivor=name, agent=agent) for agent in view.crews]
     if person.pinned_to:
         pins.append(order("Anyone: let the planner choose", Verb.PIN, survivor=name))
-    rescued = order("Rescued", Verb.COMPLETE, survivor=name)
     return [
-        *([] if person.confirmed else [confirmation(person, view)]),
+        *_verdicts(person, view),
         *placing_of(person),
         {"label": "Pin to an agent\N{HORIZONTAL ELLIPSIS}", "options": pins},
-        rescued | {"question": f"Has {name} been rescued? Nobody more will be sent."},
+        _rescued(person, view),
         *([failure] if person.helping else []),
-        dismissal,
+        *_regroupings(person, view),
+        dismissal(name),
     ]
+
+
+def _rescued(person: Person, view: View) -> Record:
+    question = f"Has {person.id} been rescued? Nobody more will be sent."
+    if view.is_search and not person.confirmed:
+        question += " The search goes on until you confirm that this is the missing person."
+    helpers = [("", "Whoever is with them"), *((agent, agent) for agent in view.crews)]
+    pick = {"label": "By", "key": "agent", "options": helpers}
+    rescued = order("Rescued", Verb.COMPLETE, survivor=person.id)
+    return rescued | {"question": question, "pick": pick}
+
+
+def _regroupings(person: Person, view: View) -> list[Record]:
+    """The buttons that say that one record is two people, or that two are one."""
+
+    def gap(other: Person) -> float:
+        return math.dist(other.position, person.position or ()) if other.position else math.inf
+
+    name = person.id
+    question = f"Is {name} two people? This takes back a merge, or else lists a second person here."
+    split = order("Split", Verb.SPLIT, survivor=name) | {"question": question}
+    others = sorted((p for p in view.scene.people if p.id != name and not p.dismissed), key=gap)
+    names = [(p.id, f"{p.id}, {gap(p):,.0f} m away" if p.position else p.id) for p in others]
+    merge = order("Merge", Verb.MERGE, survivor=name) | {
+        "question": f"Is {name} on the list twice? The other name and position stay.",
+        "pick": {"label": "The same person as", "key": "other", "options": names},
+    }
+    return [split, merge] if others else [split]
 
 
 def for_agent(crew: Crew) -> list[Record]:

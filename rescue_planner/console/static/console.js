@@ -1,11 +1,12 @@
 // The operator's page: the map, the lists beside it, and the mission's own buttons.
 
 import {announce} from "./attention.js";
-import {choiceButton, Details} from "./details.js";
+import {Details} from "./details.js";
 import {byId, setText, showRows} from "./dom.js";
 import {Feed, request} from "./link.js";
 import {showAgents, showAlerts, showLegend, showPeople, showTimeline} from "./lists.js";
 import {MissionMap} from "./map.js";
+import {choiceButton} from "./orders.js";
 import {Playback} from "./playback.js";
 import {offerTools} from "./tools.js";
 import {elapsed, sentence} from "./words.js";

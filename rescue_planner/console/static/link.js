@@ -19,10 +19,16 @@ export async function request(address, options = {}) {
   return answer;
 }
 
-export const post = (address, body, options = {}) =>
+export const newKey = () =>
+  [...crypto.getRandomValues(new Uint8Array(12))]
+    .map(byte => byte.toString(16).padStart(2, "0"))
+    .join("");
+
+/** The server counts all that is posted with one `key` once. */
+export const post = (address, body, {key = "", ...options} = {}) =>
   request(address, {
     method: "POST",
-    headers: {"Content-Type": "application/json"},
+    headers: {"Content-Type": "application/json", "Idempotency-Key": key},
     body: JSON.stringify(body),
     ...options,
   });

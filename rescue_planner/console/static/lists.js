@@ -1,9 +1,9 @@
 // The lists beside the map: alerts, agents, people and the timeline; and the map's legend.
 
-import {choiceButton} from "./details.js";
 import {byId, make, setText, showRows, swatch} from "./dom.js";
 import {percent} from "./drawing.js";
-import {duration, moment, sentence} from "./words.js";
+import {choiceButton} from "./orders.js";
+import {duration, sentence} from "./words.js";
 
 const MOST_PEOPLE = 60;
 const LOW_BATTERY = 0.2;
@@ -12,12 +12,13 @@ const SHORT_OF_TIME = 600;
 const PEOPLE_LEGEND = {
   unconfirmed: "possible find",
   waiting: "waiting",
-  missed: "not in time",
+  missed: "nobody in time",
   late: "reached late",
   saved: "saved",
   dismissed: "dismissed",
 };
 const PEOPLE_ORDER = Object.keys(PEOPLE_LEGEND);
+const DOUBTS = {assumed: " · position assumed", stale: " · position old"};
 const NO_AGENTS = "No agent has reported yet. Each robot appears here once it is on the network.";
 const HATCHED = "repeating-linear-gradient(135deg, #3d4852 0 2px, white 2px 5px)";
 
@@ -46,10 +47,11 @@ export function showAlerts(feed, select) {
   document.title = alerts.length ? `(${alerts.length}) Mission console` : "Mission console";
 }
 
-function linkInWords({link, heard_at}, now) {
+function linkInWords({link, heard_at, certainty}, now) {
   if (link === "linked") return "linked";
   if (heard_at === null) return link === "by_hand" ? "position assumed" : "not heard yet";
-  return now - heard_at < JUST_NOW ? "heard just now" : `heard ${duration(now - heard_at)} ago`;
+  const when = now - heard_at < JUST_NOW ? "just now" : `${duration(now - heard_at)} ago`;
+  return `heard ${when}${DOUBTS[certainty] ?? ""}`;
 }
 
 export function showAgents(feed, select) {
@@ -94,7 +96,10 @@ export function showPeople(feed, select) {
     key: person.id,
     mark: `var(--${person.state})`,
     ...timeLeft(person, now),
-    lines: [[person.status, ""]],
+    lines: [
+      [person.status, ""],
+      [person.finding, "faint"],
+    ],
   }));
   showRows(byId("people"), items, item => row(item, select));
   const more = people.length - items.length;
@@ -106,13 +111,14 @@ export function showPeople(feed, select) {
 }
 
 export function showTimeline(feed) {
-  const {epoch} = feed.get("mission", "clock");
-  const entries = feed.all("timeline").sort((a, b) => b.number - a.number);
-  showRows(byId("timeline"), entries, ({at, text, is_warning}) =>
+  const {zone} = feed.get("mission", "summary");
+  setText(byId("zone"), zone ? `Times in ${zone}` : "");
+  const entries = feed.all("timeline").sort((a, b) => b.at - a.at || b.number - a.number);
+  showRows(byId("timeline"), entries, ({time, text, is_warning}) =>
     make(
       "li",
       {},
-      make("time", {}, moment(at, epoch)),
+      make("time", {}, time),
       make("span", {className: is_warning ? "bad" : ""}, text),
     ),
   );

@@ -1,6 +1,6 @@
 // Keeps a phone's reports and positions until the base has stored them, across reloads too.
 
-import {post, Refusal} from "./link.js";
+import {newKey, post, Refusal} from "./link.js";
 
 const RETRY_MS = 4000;
 const MOST_POSITIONS_AT_ONCE = 200;
@@ -53,11 +53,6 @@ export class Shelf {
   }
 }
 
-const newKey = () =>
-  [...crypto.getRandomValues(new Uint8Array(12))]
-    .map(byte => byte.toString(16).padStart(2, "0"))
-    .join("");
-
 /** Each item has a key of its own, by which the base counts it once however often it is sent. */
 export class Outbox {
   #shelf;
@@ -82,6 +77,11 @@ export class Outbox {
     return this.#shelf.all(`${tray} `).sort((a, b) => a.madeAt - b.madeAt);
   }
 
+  /** Drops a refused report. Until then it waits in the tray "refused", with its `refusal`. */
+  forget({key}) {
+    this.#shelf.remove(`refused ${key}`);
+  }
+
   /** Calls for help go first. The walk comes before the reports, which are judged by it. */
   async send() {
     if (this.#isSending) return;
@@ -103,6 +103,7 @@ export class Outbox {
     const report = this.waiting("report").find(isWanted);
     if (!report) return false;
     const refusal = await deliver("api/reports", aged(report));
+    if (refusal) this.#shelf.put(`refused ${report.key}`, {...report, refusal});
     this.#shelf.remove(`report ${report.key}`);
     this.onAnswer(report, refusal);
     return true;

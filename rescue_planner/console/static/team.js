@@ -6,13 +6,15 @@ import {Feed} from "./link.js";
 import {Locator} from "./locator.js";
 import {MissionMap} from "./map.js";
 import {Outbox, Shelf} from "./outbox.js";
-import {moment, way} from "./words.js";
+import {way} from "./words.js";
 
 const CLOSE_BY = 20; // Metres
 const FEED_LAG_MS = 3000; // For which the feed may still list a task that the base knows is done.
 const REPORT_NAMES = {done: "Done", clue: "Clue", found: "Found", help: "Need help"};
 const HAZARDS = ["keep_out", "collapse", "water"];
 const SHUT_OUT = "Nothing on this page reaches the base. Use the radio, and ask for a new code.";
+const OVER = "The base takes no more reports from this page, only a call for help.";
+const GUESSES = {assumed: "By your assumed position: ", stale: "By your last known position: "};
 const WITHOUT_WORK = {
   ready: "Stand by",
   running: "Stand by",
@@ -43,6 +45,8 @@ function here() {
     : feed.get("agents", team().id).position;
 }
 
+const certainty = () => (locator?.place ? "known" : feed.get("agents", team().id).certainty);
+
 function takeChanges(changes) {
   const summary = feed.get("mission", "summary");
   if (summary && !map) {
@@ -58,12 +62,7 @@ function takeChanges(changes) {
 function takeAnswer(report, refusal) {
   justTaken.add(report);
   setTimeout(() => justTaken.delete(report), FEED_LAG_MS);
-  if (refusal)
-    shelf.put(`notice ${report.key}`, {
-      key: report.key,
-      text: `“${REPORT_NAMES[report.kind]}” was not taken: ${refusal}. Tell the base by radio.`,
-    });
-  else toast(`The base has your report: ${REPORT_NAMES[report.kind]}.`);
+  if (!refusal) toast(`The base has your report: ${REPORT_NAMES[report.kind]}.`);
   show();
 }
 
@@ -83,6 +82,30 @@ function showLink() {
   document.querySelector("header").classList.toggle("lost", feed.link !== "live" || waiting > 0);
 }
 
+/** All that a report says, so that it can be read out over the radio. */
+function inWords({kind, madeAt, position, note}) {
+  const place = Array.isArray(position) ? map.frame.toLatLng(position) : position;
+  const where =
+    place && feed.get("mission", "summary").origin
+      ? `${place.lat.toFixed(5)}, ${(place.lon ?? place.lng).toFixed(5)}`
+      : position && `x ${position[0].toFixed(1)}, y ${position[1].toFixed(1)}`;
+  const minutes = Math.round((Date.now() - madeAt) / 60000);
+  const details = [where, note, `${minutes} min ago`];
+  return `“${REPORT_NAMES[kind]}” (${details.filter(Boolean).join("; ")})`;
+}
+
+/** A report that has not got through stays in sight. Only its sender can put a refused one away. */
+function undelivered() {
+  const stuck = feed.link === "refused" ? outbox.waiting("report") : [];
+  return [
+    ...stuck.map(report => ({text: `${inWords(report)} is NOT sent.`})),
+    ...outbox.waiting("refused").map(report => ({
+      key: report.key,
+      text: `${inWords(report)} was not taken: ${report.refusal}. Tell the base by radio.`,
+    })),
+  ];
+}
+
 function showNotices() {
   const helpIsWaiting = outbox.waiting("report").some(report => report.kind === "help");
   const help = helpIsWaiting
@@ -91,10 +114,15 @@ function showNotices() {
   const shutOut = feed.link === "refused" && SHUT_OUT;
   showRows(
     byId("notices"),
-    [...[help, shutOut].filter(Boolean).map(text => ({text})), ...shelf.all("notice ")],
+    [
+      ...[help, shutOut].filter(Boolean).map(text => ({text})),
+      ...undelivered(),
+      ...shelf.all("notice "),
+    ],
     ({key, text, isNews}) => {
       const dismiss = () => {
         shelf.remove(`notice ${key}`);
+        outbox.forget({key});
         show();
       };
       return make(
@@ -129,11 +157,13 @@ function titleOf(task) {
 
 function showAssignment() {
   const [task, next] = openTasks();
-  const {epoch} = feed.get("mission", "clock");
   const title = titleOf(task);
   setText(byId("task"), title);
-  setText(byId("way"), task ? wayTo(task) : "");
-  setText(byId("place"), task ? `${task.place} · until ${moment(task.until, epoch)}` : "");
+  setText(byId("way"), task ? (GUESSES[certainty()] ?? "") + wayTo(task) : "");
+  const isOver = feed.get("mission", "summary").state === "aborted";
+  setText(byId("advice"), isOver ? OVER : (task?.advice ?? ""));
+  byId("clue").disabled = byId("found").disabled = isOver;
+  setText(byId("place"), task ? `${task.place} · until ${task.until_time}` : "");
   setText(byId("next"), next ? `Then: ${next.what}` : "");
   byId("done").disabled = !task;
   if (title === shownTask) return;
@@ -152,9 +182,8 @@ function show() {
   setText(byId("gps"), locator?.status ?? "");
   showAssignment();
   showNotices();
-  map.drawing.apply({
-    agents: {[team().id]: {...feed.get("agents", team().id), id: "You", position: here()}},
-  });
+  const you = {id: "You", position: here(), certainty: certainty()};
+  map.drawing.apply({agents: {[team().id]: {...feed.get("agents", team().id), ...you}}});
 }
 
 function fit() {

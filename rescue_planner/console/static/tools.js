@@ -1,9 +1,11 @@
 // What the operator adds on the map: people, clues and closed areas.
 
 import {ask, byId, setText, toast} from "./dom.js";
-import {explain, post} from "./link.js";
+import {explain, newKey, post, Refusal} from "./link.js";
 
 const CORNERS_NEEDED = 3;
+const NOT_STORED = 503; // The mission has acted on it all the same.
+const SEND_AGAIN = "No answer from the base. Send it again as it is, and it counts once.";
 const METRES = /^x\s*(\S+?),?\s+y\s*(\S+)$/i;
 
 /** Typed positions are the server's to read, in any notation that a scenario takes. */
@@ -43,16 +45,20 @@ export function offerTools(map, feed, origin) {
       form.elements.position.value = origin
         ? `${place.lat.toFixed(6)}, ${place.lng.toFixed(6)}`
         : `x ${place.lng.toFixed(2)}, y ${place.lat.toFixed(2)}`;
+    let sent = null;
     for (let values; (values = await ask(dialog));) {
+      const typed = JSON.stringify(values);
+      if (sent?.typed !== typed) {
+        const body = {position: positionIn(values.position), note: values.note, ...entryOf(values)};
+        sent = {typed, body, key: newKey()};
+      }
       try {
-        await post(address, {
-          position: positionIn(values.position),
-          note: values.note,
-          ...entryOf(values),
-        });
+        await post(address, sent.body, {key: sent.key});
         return toast("Added.");
       } catch (error) {
-        setText(problem, explain(error));
+        const isAnswered = error instanceof Refusal;
+        if (isAnswered && error.status !== NOT_STORED) sent = null;
+        setText(problem, isAnswered ? error.message : SEND_AGAIN);
       }
     }
   }

@@ -11,10 +11,11 @@ from rescue_planner.console.bridge.messages import EventReader, key_of, parse
 from rescue_planner.console.pages.details import card_of
 from rescue_planner.console.pages.overview import bounds_of
 from rescue_planner.console.server.state import STATE
-from rescue_planner.console.sessions.session import PlaybackSession
+from rescue_planner.console.sessions.session import PlaybackSession, Session
 from rescue_planner.formats.fields import Field
 from rescue_planner.model.events import Event
 from rescue_planner.plots.page import page_of
+from rescue_planner.views.record import MissionRecord, record_of
 
 routes = web.RouteTableDef()
 
@@ -88,8 +89,8 @@ async def report(request: web.Request) -> web.Response:
     """The HTML report of the mission so far."""
     bridge = request.app[STATE].bridge
     view, _ = await bridge.latest()
-    scene = await bridge.ask(lambda: bridge.session.history.scene())
-    page = await asyncio.to_thread(page_of, scene, view.place)
+    record = await bridge.ask(lambda: _record_of(bridge.session))
+    page = await asyncio.to_thread(page_of, record, view.place)
     return _download(page.encode(), "report.html")
 
 
@@ -98,7 +99,8 @@ async def scenario(request: web.Request) -> web.Response:
     """The scenario that was made on the page, with its files."""
     state = request.app[STATE]
     if state.setup is not None:
-        return _download(await asyncio.to_thread(state.setup.archive), "scenario.zip")
+        archive = await asyncio.to_thread(state.setup.archive, request.query.get("plan", ""))
+        return _download(archive, "scenario.zip")
     path = state.scenario_file(state.bridge.session)
     if not path.is_file():
         raise HttpError(404, "this mission was not set up on the console")
@@ -116,6 +118,11 @@ async def playback(request: web.Request) -> web.Response:
     await bridge.change(lambda: session.playback.seek(time))
     await bridge.latest()
     return web.json_response({})
+
+
+def _record_of(session: Session) -> MissionRecord:
+    state = session.playback.state if isinstance(session, PlaybackSession) else session.live.state
+    return record_of(state.history, bool(state.header.simulated))
 
 
 def _download(content: bytes, name: str) -> web.Response:

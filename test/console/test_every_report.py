@@ -1,0 +1,96 @@
+"""What is entered on a page counts once, or its sender sees why it does not."""
+
+import pytest
+from console.test_pages import LAPTOP, phone_at, press
+from serving import until, valley
+
+from rescue_planner import Mode
+
+pytest.importorskip("aiohttp", reason="needs the console extra")
+expect = pytest.importorskip("playwright.sync_api").expect
+
+
+def states(operator):
+    return [person["state"] for person in operator.listed("survivors").values()]
+
+
+def test_a_name_in_use_is_refused_but_a_repeat_of_its_own_request_is_not(start):
+    operator = start(valley(), autostart=False)
+    first = {"id": "F1", "position": [100, 100]}
+    assert [operator.send("/api/survivors", first, Idempotency_Key="k")[0] for _ in "12"] == [
+        200
+    ] * 2
+    operator.ok("/api/orders", {"verb": "dismiss", "survivor": "F1"})
+    status, answer = operator.send("/api/survivors", first | {"position": [900, 100]})
+    assert status == 409 and "someone who was dismissed" in answer["error"]
+    assert operator.listed("survivors")["F1"]["position"] == [100, 100]
+
+
+def test_the_operator_adds_dismisses_merges_and_splits_one_at_a_time(start, open_page):
+    operator = start(valley(), autostart=False)
+    page = open_page(operator.link, **LAPTOP)
+
+    def lose_the_answer(route):
+        route.fetch()
+        route.abort()
+
+    page.route("**/api/survivors", lose_the_answer, times=1)
+    press(page, "Add person")
+    press(page, "Type it instead")
+    page.get_by_role("dialog").get_by_label("Position").fill("x 100, y 100")
+    press(page, "Add")
+    expect(page.get_by_role("dialog")).to_contain_text("No answer")
+    press(page, "Add")
+    expect(page.locator("#toast")).to_have_text("Added.")
+    assert states(operator) == ["unconfirmed"]
+
+    operator.ok("/api/survivors", {"position": [100, 100]})
+    dismiss = page.locator("#alerts").get_by_role("button", name="Dismiss")
+    expect(dismiss).to_have_count(2)
+    dismiss.first.click()
+    expect(dismiss).to_have_count(1)
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    press(page, "Undo")
+    expect(dismiss).to_have_count(2)
+
+    page.get_by_role("tab", name="People").click()
+    people, card = page.locator("#people li"), page.locator("#details")
+    people.last.click()
+    for label, count in (("Merge", 1), ("Split", 2)):
+        press(card, label)
+        press(page.get_by_role("dialog"), label)
+        expect(people).to_have_count(count)
+        people.first.click()
+    press(card, "Rescued")
+    expect(page.get_by_role("dialog")).to_contain_text("The search goes on")
+    page.get_by_role("dialog").get_by_role("combobox").select_option("bravo")
+    press(page.get_by_role("dialog"), "Rescued")
+    until(lambda: operator.listed("survivors")["person-1"]["agent"] == "bravo")
+
+
+def test_a_team_reads_what_its_search_means_and_the_note_about_a_person(start):
+    scenario = valley()
+    scenario["agents"][0]["modes"] = [vars(Mode("hasty", 50, 0.9, swath=100))]
+    operator = start(scenario)
+    alpha = operator.team("alpha")
+    assert alpha.tasks()[0]["advice"].startswith("Hasty: move fast")
+    operator.ok("/api/survivors", {"position": [60, 200], "note": "diabetic"})
+    until(lambda: alpha.tasks()[0]["advice"] == "Note: diabetic")
+
+
+def test_a_phone_keeps_a_refused_report_until_its_user_has_seen_why(start, open_page):
+    operator = start(valley())
+    phone = open_page(operator.team("alpha").link, **phone_at(60, 200))
+    expect(phone.locator("#gps")).to_contain_text("GPS")
+    press(phone, "Found")
+    operator.ok("/api/orders", {"verb": "abort"})
+    phone.get_by_label("Note").fill("a boy")
+    press(phone, "Send: it is where I am")
+    refusal = phone.locator("#notices li", has_text="was not taken: the mission is over")
+    expect(refusal).to_contain_text("46.50180, 10.50078; a boy")
+    phone.reload()
+    expect(phone.locator("#task")).to_have_text("The mission is over")
+    expect(phone.locator("#found")).to_be_disabled()
+    press(refusal, "OK")
+    expect(refusal).to_have_count(0)
