@@ -289,6 +289,9 @@ class RescuePhase(Phase):
             self.replan(f"{outcome.agent} is too late for {task.subject}")
 
     def _note_arrival(self, outcome: Outcome, member: Member | None, case: Case) -> None:
+        if case.dismissed and member is not None and member.by_hand:
+            case.dismissed = case.was_absent = False
+            self.situation.warn(f"{case.survivor.id} is restored, as {member.id} has met them")
         verdicts.note_met(self.situation, case, outcome)
         if member is None or can_help(member.agent, self.situation.scenario):
             self._note_rescue(outcome, member, case)

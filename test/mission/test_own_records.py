@@ -136,6 +136,14 @@ def test_only_the_operators_confirmation_ends_a_real_search(word):
     assert not searchers(desk)
 
 
+def test_a_team_that_met_someone_who_was_dismissed_meanwhile_restores_them():
+    desk = really_surveying()
+    desk.tell(entered(0, (1900.0, 0.0)))
+    desk.tell(Order(Verb.DISMISS, "person-1"), 10)
+    desk.tell(TeamNews(5, "far", "person-1"), 10)
+    assert [(p.saved, p.reached_at) for p in people_of(desk.mission)] == [(True, 5)]
+
+
 def test_an_agent_that_was_only_sent_gets_no_credit():
     desk = Desk(rescue_scenario((WEST,), PEOPLE[1:]))
     desk.tell(Order(Verb.COMPLETE, "b"))
