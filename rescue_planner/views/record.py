@@ -77,7 +77,7 @@ def _fate_of(clue: ClueFound, mission: Mission, scene: Scene) -> str:
         if (held.clue.position, held.clue.note) == (clue.position, clue.note):
             return f"Held as impossible: it {held.doubt}"
     is_followed = any(shape.rings[0][0] == clue.position for shape in scene.with_role(Role.CLUE))
-    return "Followed" if is_followed else "Dismissed"
+    return "Followed" if is_followed else "Not followed"
 
 
 def _frame(mission: Mission, at: float) -> Frame:

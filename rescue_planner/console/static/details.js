@@ -1,38 +1,10 @@
-// The card about whatever is selected, with the planner's reasons, and the buttons that give orders.
+// The card about whatever is selected, with the planner's reasons and its buttons.
 
-import {ask, byId, make, setText, showRows, toast} from "./dom.js";
-import {explain, post, request} from "./link.js";
+import {byId, make, setText, showRows} from "./dom.js";
+import {request} from "./link.js";
+import {choiceButton} from "./orders.js";
 
 const REFRESH_MS = 1000;
-
-/** Carries out a choice that the server offered, after asking if it cannot be undone. */
-async function choose({label, address, body, question, prompt}) {
-  if (prompt) return dispatchEvent(new CustomEvent("place", {detail: {prompt, address, body}}));
-  if (question) {
-    setText(byId("confirm-question"), question);
-    setText(byId("confirm-yes"), label);
-    if (!(await ask(byId("confirm-form")))) return;
-  }
-  await post(address, body).catch(error => toast(explain(error), true));
-  dispatchEvent(new Event("chosen"));
-}
-
-/** A button, or a menu if the choice has `options`. */
-export function choiceButton(choice) {
-  if (!choice.options)
-    return make("button", {className: choice.tone, onclick: () => choose(choice)}, choice.label);
-  const labels = [choice.label, ...choice.options.map(option => option.label)];
-  const menu = make(
-    "select",
-    {ariaLabel: choice.label},
-    labels.map(label => make("option", {}, label)),
-  );
-  menu.onchange = () => {
-    choose(choice.options[menu.selectedIndex - 1]);
-    menu.selectedIndex = 0;
-  };
-  return menu;
-}
 
 export class Details {
   #subject = null;

@@ -26,13 +26,6 @@ export function elapsed(seconds) {
   return `${Math.floor(whole / 3600)}:${two(Math.floor(whole / 60) % 60)}:${two(whole % 60)}`;
 }
 
-/** The time of day in a real mission. A simulated one has only the time since the incident. */
-export function moment(seconds, epoch) {
-  if (!epoch) return elapsed(seconds);
-  const date = new Date(1000 * (epoch + seconds));
-  return `${two(date.getHours())}:${two(date.getMinutes())}`;
-}
-
 export const distance = metres =>
   metres < 995
     ? `${metres < 100 ? Math.round(metres) : 10 * Math.round(metres / 10)} m`
