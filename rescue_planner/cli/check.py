@@ -14,7 +14,7 @@ from rescue_planner.formats.agent_memory import read_memory
 from rescue_planner.formats.documents import read_document
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.geo.projection import Frame
-from rescue_planner.formats.io.kinds import FileKind, kind_of
+from rescue_planner.formats.io.kinds import FileKind, is_json, kind_of
 from rescue_planner.formats.maps.features import read_contents
 from rescue_planner.formats.maps.features.feature import GEOMETRIES, UNPLACED, UNREAD
 from rescue_planner.formats.maps.nav2_map import read_map
@@ -28,11 +28,12 @@ from rescue_planner.formats.survivors import SurvivorReader
 from rescue_planner.formats.tables import WORKBOOKS
 from rescue_planner.formats.tables.survivors import read_survivor_rows
 from rescue_planner.formats.tables.triage import usual_weight
-from rescue_planner.model.checks import require, require_unique
+from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.times import Clock
 from rescue_planner.registry import planner
 from rescue_planner.rescue.problem import Vitality
+from rescue_planner.rescue.survivor_lists import checked
 from rescue_planner.runtime.journal import is_journal
 from rescue_planner.views.backdrop import backdrop_of
 from rescue_planner.views.plans import scene_of
@@ -50,11 +51,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--incident-time", default="", metavar="TIME", help="for a table that has clock times"
     )
+    parser.add_argument("--crs", default="", metavar="GRID", help="of a table's eastings")
 
 
 def run(options: Namespace) -> None:
     clock = Clock(options.incident_time)
-    summary = _summary(options.file, options.encoding, clock, options.scenario)
+    summary = _summary(options.file, options.encoding, clock, options.crs, options.scenario)
     if options.json:
         print(json.dumps(summary, ensure_ascii=sys.stdout.encoding != "utf-8"))
         return
@@ -67,7 +69,7 @@ def run(options: Namespace) -> None:
         say(f"  {key.replace('_', ' ')}: {value}")
 
 
-def _summary(path: Path, encoding: str, clock: Clock, scenario: Path | None) -> Summary:
+def _summary(path: Path, encoding: str, clock: Clock, crs: str, scenario: Path | None) -> Summary:
     if is_journal(path):
         return _journal(path)
     suffix = path.suffix.lower()
@@ -75,8 +77,10 @@ def _summary(path: Path, encoding: str, clock: Clock, scenario: Path | None) -> 
     kind = kind_of(path)
     if kind in DRIVERS or suffix == ".asc":
         return _raster(path)
-    if kind in WORKBOOKS or (kind is FileKind.TEXT and suffix in (".csv", ".tsv", ".txt")):
-        return _table(Field(path.name, path, clock=clock, encoding=encoding))
+    is_text = kind is FileKind.TEXT and not is_json(path)
+    if kind in WORKBOOKS or (is_text and suffix in (".csv", ".tsv", ".txt")):
+        source = {"file": path.name, "crs": crs or None}
+        return _table(Field(source, path, clock=clock, encoding=encoding))
     if kind is not FileKind.TEXT:
         return _features(path, kind, encoding)
     document = read_document(path, encoding=encoding)
@@ -127,14 +131,17 @@ def _scenario(path: Path) -> Summary:
 
 def _table(source: Field) -> Summary:
     """Strengths and colours mean something only in a scenario, for which any values stand in."""
-    rows = read_survivor_rows(source, on_map=False)
-    colours = {row[key].word() for row, _ in rows for key in ("priority", "triage") if key in row}
-    reader = SurvivorReader(Vitality(1.0, 1.0), triage=dict.fromkeys(colours, 1.0))
-    ids = [reader.survivor(row, position).id for row, position in rows]
-    require_unique(f"survivors in {source.file}", ids)
+    casualties = read_survivor_rows(source, on_map=False)
+    keys = ("priority", "triage")
+    colours = {one.row[key].word() for one in casualties for key in keys if key in one.row}
+    rows = checked(
+        casualties, SurvivorReader(Vitality(1.0, 1.0), triage=dict.fromkeys(colours, 1.0))
+    )
+    ids = [row["id"].text() for row, _, _ in rows]
     summary: Summary = {"kind": "survivor table", "survivors": len(ids), "ids": ids[:MOST_NAMES]}
     remarks = {
-        "not_located": [row["id"].text() for row, position in rows if position is None],
+        "not_located": [row["id"].text() for row, at, cause in rows if not (at or cause)],
+        "not_read": [f"{row['id'].text()} ({cause})" for row, _, cause in rows if cause],
         "needing_a_weight": sorted(c for c in colours if c[:1].isalpha() and not usual_weight(c)),
     }
     return summary | {key: names[:MOST_NAMES] for key, names in remarks.items() if names}

@@ -10,7 +10,7 @@ from rescue_planner.formats.exports.routes import origin_of
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.geo.coordinates import parse_coordinates
 from rescue_planner.formats.geo.projection import Frame
-from rescue_planner.formats.maps.rasters import read_elevation
+from rescue_planner.formats.maps.rasters import read_tiles
 from rescue_planner.formats.plans import read_plan_and_backdrop
 from rescue_planner.mavlink.autopilots import AUTOPILOTS
 from rescue_planner.model.checks import require, require_choice
@@ -45,7 +45,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--autopilot", choices=AUTOPILOTS, default="px4", help="qgc (px4)")
     parser.add_argument(
-        "--elevation", type=Path, metavar="FILE", help="qgc: a tile to use in place of the plan's"
+        "--elevation",
+        type=Path,
+        action="append",
+        metavar="FILE",
+        help="qgc: a tile to use in place of the plan's; repeat it for several",
     )
 
 
@@ -69,8 +73,8 @@ def run(options: Namespace) -> None:
 
 def _export_flights(scene: Scene, options: Namespace) -> list[Path]:
     if options.elevation:
-        frame = Frame(origin_of(scene))
-        scene = replace(scene, elevation=read_elevation(options.elevation, frame))
+        tiles = [(path, "") for path in options.elevation]
+        scene = replace(scene, elevation=read_tiles(tiles, Frame(origin_of(scene))))
     elif scene.elevation is not None and scene.elevation.highest is None:
         scene = replace(scene, elevation=None)  # Earlier releases kept no record of its voids.
     autopilot = AUTOPILOTS[options.autopilot]

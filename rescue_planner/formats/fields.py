@@ -188,7 +188,7 @@ class Field:
         return x, y
 
     def geo_point(self) -> GeoPoint:
-        """{lat, lon}, or text in degrees, UTM or MGRS."""
+        """{lat, lon}, or text in degrees, UTM, MGRS or a national grid."""
         if self._is_pair_of_angles():
             return replace(self, value=", ".join(item.text() for item in self.items())).geo_point()
         if isinstance(self.value, str):

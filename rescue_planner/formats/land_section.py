@@ -1,16 +1,25 @@
 """Reads the `terrain` and `searched` sections of a scenario."""
 
+import logging
 import math
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
 from rescue_planner.formats.fields import Field
-from rescue_planner.formats.maps.rasters import read_elevation
-from rescue_planner.formats.maps.shapes import read_lines, read_paths, read_polygons
+from rescue_planner.formats.geo.coordinates import format_position
+from rescue_planner.formats.maps.rasters import read_tiles
+from rescue_planner.formats.maps.shapes import read_lines, read_polygons
+from rescue_planner.formats.maps.tracks import read_tracks
 from rescue_planner.model.checks import require, require_positive
 from rescue_planner.model.land import Land, Raster
+from rescue_planner.model.scenario import Scenario
 from rescue_planner.search.problem import SEARCHED_DETECTION, Watch
+
+_MOST_BRIDGES = 10  # That one warning names.
+
+log = logging.getLogger(__name__)
 
 
 def read_land(section: Field) -> Land:
@@ -30,14 +39,60 @@ def read_land(section: Field) -> Land:
     with section.blamed():
         require_positive(ceiling=land.ceiling)
         require(not (land.level and land.elevation), "give `elevation` or `level`, not both")
+    return _bridged(land, section) if land.water and land.trails else land
+
+
+def require_on_elevation(scenario: Scenario, section: Field) -> None:
+    """Refuses heights that are all of some other place than the scenario's work."""
+    if (elevation := scenario.land.elevation) is None:
+        return
+    teams, fix = scenario.team_search, scenario.search and scenario.search.fix
+    squares = [(area.centre, math.sqrt(area.area) / 2) for area in teams.subareas] if teams else []
+    places = [np.add(centre, side * half) for centre, half in squares for side in (-1, 1)]
+    places += [np.array(fix.position)] if fix else []
+    if not places:  # A search's base may be far off, whereas a rescue's way from it counts.
+        given = (*(a.start for a in scenario.agents), *(one.position for one in scenario.people))
+        places = [np.array(place) for place in given if isinstance(place, tuple)]
+    if not places:
+        return
+    low, high = np.reshape(elevation.bounds, (2, 2))
+    west_south, east_north = np.min(places, axis=0), np.max(places, axis=0)
+    if metres := math.hypot(*np.maximum(0, np.maximum(low - east_north, west_south - high))):
+        first, last, middle = (
+            format_position((x, y), section.frame.origin)
+            for x, y in (low, high, (west_south + east_north) / 2)
+        )
+        section["elevation"].fail(
+            f"it lies from {first} to {last}, and misses the area round {middle} by "
+            f"{metres / 1000:.1f} km; give the tile that covers that area"
+        )
+
+
+def _bridged(land: Land, section: Field) -> Land:
+    from rescue_planner.terrain.bridges import with_bridges  # Brings in shapely and numba.
+
+    land, bridges = with_bridges(land)
+    if bridges:
+        middles = (bridge.centroid.coords[0] for bridge in bridges[:_MOST_BRIDGES])
+        log.warning(
+            "%s: a trail is taken to cross the water by a bridge or a ford at %s%s; "
+            "if one is down, draw a keep-out area over it",
+            section.address,
+            "; ".join(format_position(middle, section.frame.origin) for middle in middles),
+            f" and {len(bridges) - _MOST_BRIDGES} more" if bridges[_MOST_BRIDGES:] else "",
+        )
     return land
 
 
 def _read_elevation(field: Field) -> Raster:
-    path, _ = field.source("unit")
-    unit = field.get("unit", Field.word, "") if isinstance(field.value, dict) else ""
+    tiles = list(map(_read_tile, field.items() if isinstance(field.value, list) else [field]))
     with field.blamed():
-        return read_elevation(path, field.frame, unit)
+        return read_tiles(tiles, field.frame)
+
+
+def _read_tile(field: Field) -> tuple[Path, str]:
+    path, _ = field.source("unit")
+    return path, field.get("unit", Field.word, "") if isinstance(field.value, dict) else ""
 
 
 def read_searched(document: Field, before: float) -> tuple[Watch, ...]:
@@ -57,10 +112,10 @@ def _watches(field: Field, before: float) -> list[Watch]:
         require_positive(radius=radius)
         require(0 < detection <= 1, f"detection must be above 0 and at most 1, not {detection:g}")
         require(-math.inf < since < until <= before, "`from` must precede `to`, and `to` the start")
-    lines = read_paths(field["track"])
     watches = []
-    for line in lines:
+    for line, gaps in read_tracks(field["track"]):
         metres = np.cumsum([0.0, *(math.dist(*leg) for leg in pairwise(line))])
         times = since + (until - since) * metres / metres[-1]
-        watches.append(Watch(np.column_stack((times, line)), radius, detection))
+        parts = np.split(np.column_stack((times, line)), gaps)
+        watches += [Watch(part, radius, detection) for part in parts if part[0, 0] < part[-1, 0]]
     return watches

@@ -9,7 +9,7 @@ from rescue_planner.formats.geo.coordinates import FORMS
 from rescue_planner.formats.geo.projection import Frame
 from rescue_planner.formats.io.decoding import codec_named
 from rescue_planner.formats.io.sources import tracking_inputs
-from rescue_planner.formats.land_section import read_land
+from rescue_planner.formats.land_section import read_land, require_on_elevation
 from rescue_planner.formats.maps.nav2_map import read_map
 from rescue_planner.formats.maps.shapes import read_hazard, read_position
 from rescue_planner.formats.survivors import SurvivorReader
@@ -88,7 +88,7 @@ def _read_document(document: Field) -> Scenario:
     events = document.each("events", lambda event: _read_event(event, agents, site, reader))
     with document.blamed():
         document.frame.require_spread_out(on_map=site is not None)
-    return replace(
+    scenario = replace(
         scenario,
         events=tuple(sorted(events, key=lambda event: event.at)),
         vitality=reader.vitality,
@@ -98,6 +98,9 @@ def _read_document(document: Field) -> Scenario:
         clock=document.clock,
         coordinates=document.get("coordinates", lambda f: f.choice("form", FORMS), "degrees"),
     )
+    if "terrain" in document:
+        require_on_elevation(scenario, document["terrain"])
+    return scenario
 
 
 def _with_conventions(document: Field) -> Field:

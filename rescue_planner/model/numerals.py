@@ -34,6 +34,8 @@ def plain_text(text: str) -> str:
 
 def parse_number(text: str) -> float:
     """Reads 1200.5, 1200,5, 1 200.5 or 1,200.5. Gives NaN for what is no number at all."""
+    if text.replace(".", "", 1).isdecimal():  # Most are, and a table of distances has millions.
+        return float(text)
     text = plain_text(text).lower().replace(".inf", "inf")
     if MAYBE_THOUSANDS.fullmatch(text):
         require("," not in text, f"{text!r} could be thousands or a decimal; drop the comma")

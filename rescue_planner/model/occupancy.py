@@ -49,4 +49,6 @@ def _costs_in(cells: NDArray[np.int8]) -> NDArray[np.bool_]:
     sizes = np.bincount(rings[is_open])
     high = np.bincount(rings[is_open & (cells >= EVEN_ODDS)], minlength=len(sizes))
     inflated = np.logical_and.accumulate(high >= _NEARLY_ALL * sizes).sum()
+    if 2 * high[: inflated + 1].sum() < high.sum():  # A few cells of 100 within thick walls.
+        return np.zeros_like(lethal)
     return np.asarray(rings <= inflated)  # The inflation ends within the next ring.

@@ -43,6 +43,8 @@ _CLOCK_TIME = re.compile(
     re.VERBOSE,
 )
 _MILITARY = re.compile(r"\d{4} ?(h|hrs|hours)")
+_PADDED = re.compile(r"^(0\d)\.?([0-5]\d)$")
+"""A clock time such as 0130, since nobody writes seconds with a leading zero."""
 _SERIAL_ZERO = date(1899, 12, 30)
 """The day from which spreadsheets count."""
 _FEW_DAYS = 14
@@ -89,7 +91,7 @@ class Clock:
 
     def read(self, text: str) -> float:
         """Seconds after the incident, from a duration, a clock time, or a date and time."""
-        plain = _tidied(text)
+        plain = _PADDED.sub(r"\1:\2", _tidied(text))
         elapsed = None if _MILITARY.fullmatch(plain) else _duration(plain)
         if elapsed is not None and (self._zero is None or not _STOPWATCH.fullmatch(plain)):
             require(not self._is_serial(plain), f"{text!r} looks like a spreadsheet's date number")

@@ -81,6 +81,12 @@ def outdoor_grid_of(land: Land, site: Site | None = None, radius: float = 0.0) -
     )
 
 
+def cell_size_of(land: Land) -> float:
+    """Metres, in the grid of all this land. The grid of any part of it is no coarser."""
+    has_cliffs = land.elevation is not None and _cliffs(land.elevation).values.any()
+    return _frame(land, None, land.elevation if has_cliffs else None).cell
+
+
 def closed_at(outdoors: OutdoorGrid, travel: int, points: Floats) -> Flags:
     """Whether that kind of travel is ruled out at each point."""
     closed = (outdoors.closed & travel).astype(np.float32)

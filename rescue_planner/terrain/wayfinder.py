@@ -39,6 +39,9 @@ class Wayfinder(Protocol):
     def way(self, start: Point, end: Point) -> tuple[list[Point], float]:
         """A path, and the metres on the flat that take as long; no points and infinity if none."""
 
+    def difficulty_at(self, point: Point) -> float:
+        """The factor by which the ground there slows whoever crosses it."""
+
 
 class Overland:
     """Finds ways on an `OutdoorGrid`, whose cells make the `closed` areas a little too large.

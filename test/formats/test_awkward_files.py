@@ -14,7 +14,9 @@ CASES = [
     ("asc-dx-dy/scenario.yaml", "s1 at 14:11", ""),
     ("csv-clock-times/scenario.yaml", "s1 at 8:20, s2 at 16:40", ""),
     ("csv-degrees-minutes/scenario.yaml", IN_DEGREES, ""),
+    ("csv-hhmm/scenario.yaml", "s1 at 13:38:20, s2 at 14:11:40, s3 at 14:45:00", ""),
     ("csv-xy-degrees/scenario.yaml", IN_DEGREES, "look like degrees"),
+    ("dem-two-tiles/scenario.yaml", "s1 at 2:55:50", ""),
     ("dem-us-feet/scenario.yaml", "s1 at 14:11", ""),
     ("dem-us-feet/scenario-band-unit.yaml", "s1 at 14:11", ""),
     ("dem-void/scenario.yaml", "s1 at 14:14", "80 cells of -32768"),
@@ -24,9 +26,12 @@ CASES = [
     ("kml-segments/scenario.yaml", SEGMENTS, ""),
     ("kml-segments/scenario-kmz.yaml", SEGMENTS, ""),
     ("kml-visibility/scenario.yaml", SEGMENTS, "a flag for display"),
+    ("map-graded-walls/scenario.yaml", "s1 at 0:2", ""),
     ("map-nan-yaw/scenario.yaml", "s1 at 0:12", "the yaw is -nan"),
     ("polygon-spur/scenario.yaml", SEGMENTS, "feature 'B': a spur"),
     ("position-mgrs/scenario.yaml", "s1 at 15:48", ""),
+    ("position-osgb/scenario.yaml", "s1 at 31:54", ""),
+    ("river-bridge/scenario.yaml", "s1 at 10:36", "a bridge or a ford at x 0.0, y 100.0"),
     ("shapefile-segments/scenario.yaml", SEGMENTS, ""),
 ]
 

@@ -135,7 +135,7 @@ def test_real_trails_and_tracks_are_picked_up(shared, tmp_path):
     watches = scenario_in(
         tmp_path, origin={"lat": 46.43, "lon": 13.74}, searched=searched, search=search
     ).search.watched
-    assert sum(len(watch.track) for watch in watches) == 184
+    assert sum(len(watch.track) for watch in watches) == 183  # One fix lies between two gaps.
 
 
 def test_the_real_elevation_tile_lands_in_the_right_place(shared):

@@ -12,6 +12,7 @@ from rescue_planner import InputError
 from rescue_planner.formats.geo.angles import parse_angle
 from rescue_planner.formats.geo.coordinates import (
     FORMS,
+    NATIONAL,
     format_coordinates,
     format_position,
     parse_coordinates,
@@ -71,15 +72,16 @@ def test_norway_svalbard_the_pole_and_the_antimeridian_have_their_zones(lat, lon
 
 @pytest.mark.parametrize("form", FORMS)
 def test_a_typed_position_prints_as_it_was_typed(form):
-    frame = Frame(GeoPoint(46.4, 10.3))
-    point = frame.locate(parse_coordinates(FORMS[form]))
+    place = parse_coordinates(FORMS[form])
+    frame = Frame(GeoPoint(place.lat - 0.1, place.lon - 0.2))
+    point = frame.locate(place)
     assert format_position(point, frame.origin, form) == FORMS[form]
 
 
 @pytest.mark.parametrize(
     "text",
     [
-        *FORMS.values(),
+        *(example for form, example in FORMS.items() if form not in NATIONAL),
         "46.505 10.51",
         "46,505 10,51",
         "46,505; 10,51",

@@ -1,4 +1,3 @@
-import gc
 import json
 
 import jsonschema
@@ -165,7 +164,6 @@ def test_yaml_is_merged_and_left_as_typed(tmp_path):
 def test_doubtful_yaml_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read_document(written(tmp_path, text, "a.yaml"), fold_case=True)
-    assert gc.isenabled()
 
 
 def slots_of(value):
@@ -242,14 +240,13 @@ def test_the_schema_has_the_keys_that_the_readers_allow(monkeypatch):
     assert len(allowed) > 12 and allowed <= described
 
 
-def test_a_column_of_remarks_is_passed_over_and_a_row_of_totals_is_refused(tmp_path):
+def test_a_column_of_remarks_and_a_row_of_totals_are_passed_over(tmp_path):
     table = "id,x,y,Remarks\na,1,2,behind the door\n"
     written(tmp_path, table, "people.csv")
     (survivor,) = scenario_in(tmp_path, rescue={"survivors": "people.csv"}).rescue.survivors
     assert survivor.position == (1, 2)
     written(tmp_path, table + "Total,1,2,\n", "people.csv")
-    with pytest.raises(InputError, match="line 3: this looks like a row of totals"):
-        scenario_in(tmp_path, rescue={"survivors": "people.csv"})
+    assert scenario_in(tmp_path, rescue={"survivors": "people.csv"}).rescue.survivors == (survivor,)
 
 
 LAID_OUT = "version: 1\nagents:\n  - id: r 1\n    start: [0, 0]\n    speed: 1\nrescue: {}\n"

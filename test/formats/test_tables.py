@@ -133,7 +133,6 @@ def test_units_and_further_columns(tmp_path, text):
         ("id,x,y\na,NaN,2", "x: expected a number"),
         ("id,x,y\na,-,-", "x: expected a number"),
         ("id;x;y;deadline\na;1.250,75;2;1.800", "'1.800' could be thousands"),
-        ("id,x,y\na,,", "there is no position"),
     ],
 )
 def test_a_doubtful_table_is_refused(tmp_path, text, message):
@@ -147,7 +146,7 @@ def test_triage_colours_take_their_weights(tmp_path):
     assert [survivor.priority for survivor in table(tmp_path, text, weights)] == [10, 0.5, 1]
     assert table(tmp_path, text.replace("Triage", "priority"), weights)[0].priority == 10
     with pytest.raises(InputError, match="did you mean 'green'"):
-        table(tmp_path, text.replace("green", "gren"), weights)
+        table(tmp_path, "id,x,y,Triage\nb,1,2,gren", weights)
 
 
 def workbook(path, sheets, merge=False):

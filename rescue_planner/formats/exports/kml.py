@@ -1,5 +1,6 @@
 """KML for Google Earth and the apps that follow it, with a folder for each kind of thing."""
 
+import html
 import zipfile
 from pathlib import Path
 
@@ -36,10 +37,12 @@ def _placemark(mark: MapMark) -> Element:
     """Its children are in the order that KML's schema requires."""
     given = {"role": mark.role, **mark.details}
     details = {key: xml_safe(value) for key, value in given.items() if value not in (None, "")}
-    description = [E.description(details.pop("description"))] if "description" in details else []
+    title = xml_safe(mark.title)
+    text = details.pop("description", "")
+    lines = text.splitlines() or [title, *(f"{key}: {value}" for key, value in details.items())]
+    description = E.description("<br>\n".join(map(html.escape, lines)))  # Viewers read it as HTML.
     data = E.ExtendedData(*(E.Data(E.value(value), name=key) for key, value in details.items()))
-    name = E.name(xml_safe(mark.title))
-    return E.Placemark(name, *description, _style(mark), data, _geometry(mark))
+    return E.Placemark(E.name(title), description, _style(mark), data, _geometry(mark))
 
 
 def _geometry(mark: MapMark) -> Element:
@@ -56,10 +59,12 @@ def _geometry(mark: MapMark) -> Element:
 def _style(mark: MapMark) -> Element:
     """KML writes a colour as opacity, blue, green and red."""
     colour = bytes.fromhex(mark.colour[1:])[::-1].hex()
+    # The default balloon would show the name and the data as HTML too.
+    balloon = E.BalloonStyle(E.text("$[description]"))
     if mark.geometry == "Point":
-        return E.Style(E.IconStyle(E.color(f"ff{colour}")))
+        return E.Style(E.IconStyle(E.color(f"ff{colour}")), balloon)
     line = E.LineStyle(E.color(f"ff{colour}"), E.width("3" if mark.role == "route" else "2"))
-    return E.Style(line, E.PolyStyle(E.color(f"30{colour}")))
+    return E.Style(line, E.PolyStyle(E.color(f"30{colour}")), balloon)
 
 
 def _coordinates(places: list[GeoPoint]) -> Element:

@@ -1,4 +1,4 @@
-"""Positions on Earth in the forms that people say on the radio, all on WGS 84."""
+"""Positions on Earth in the forms that people say on the radio, as places on WGS 84."""
 
 import math
 import re
@@ -8,6 +8,15 @@ from importlib.util import find_spec
 from typing import Any
 
 from rescue_planner.formats.geo.angles import format_angle, parse_angles
+from rescue_planner.formats.geo.national_grids import (
+    BRITISH,
+    IRISH,
+    NUDGE,
+    SWISS,
+    format_national,
+    metres_in_square,
+    parse_national,
+)
 from rescue_planner.formats.geo.projection import geo_library, to_geo
 from rescue_planner.model.checks import InputError, require, require_choice
 from rescue_planner.model.geometry import Point
@@ -21,8 +30,13 @@ FORMS = {
     "utm": "32T 615854 5151267",
     "mgrs": "32T PS 15854 51267",
     "usng": "32T PS 15854 51267",
+    "osgb": "NY 21500 07200",
+    "irish": "V 80340 84420",
+    "lv95": "LV95 2600000 1200000",
 }
 """The name of each form, with an example."""
+NATIONAL = {"osgb": BRITISH, "irish": IRISH, "lv95": SWISS}
+"""The EPSG code of each form that holds in one country. Elsewhere, degrees are shown."""
 
 _BANDS = "CDEFGHJKLMNPQRSTUVWX"
 """Of latitude, 8° each from 80°S. Round the poles, A, B, Y and Z stand in for zone and band."""
@@ -37,15 +51,15 @@ _UTM = re.compile(
     rf"(?:N ?)?(?P<north>{_METRES})(?: ?M?N)?"
 )
 _MGRS = re.compile(rf"(?:MGRS |USNG )?{_ZONE} ?(?P<square>[A-Z]{{2}}) ?(?P<digits>\d+(?: \d+)?)")
-_NUDGE = 0.01
-"""Metres added before a grid reference is truncated, so that a typed one prints as it was typed."""
 
 
 def parse_coordinates(text: str) -> GeoPoint:
-    """Reads a position in any of the FORMS, however it is spaced. Raises InputError."""
+    """Reads any of the FORMS, however spaced, or a named grid's metres. Raises InputError."""
     tidied = " ".join(plain_text(text).upper().split())
     if reference := _MGRS.fullmatch(tidied):
         return _from_mgrs(reference)
+    if place := parse_national(tidied):
+        return place
     if reference := _UTM.fullmatch(tidied):
         return _from_utm(reference)
     if place := parse_angles(text):
@@ -58,7 +72,11 @@ def format_coordinates(place: GeoPoint, form: str = "degrees") -> str:
     """Writes a position in one of the FORMS, to 3 m or better."""
     require_choice("form of coordinates", form, FORMS)
     lon = place.lon - 360 if place.lon > 180 else place.lon
-    if form == "degrees":
+    if form in NATIONAL and (
+        reference := format_national(GeoPoint(place.lat, lon), NATIONAL[form])
+    ):
+        return reference
+    if form == "degrees" or form in NATIONAL:
         return f"{place.lat:.5f}, {lon:.5f}"
     if form in ("ddm", "dms"):
         parts = 2 if form == "ddm" else 3
@@ -108,14 +126,7 @@ def _grid(zone: int, south: bool) -> Any:
 
 def _from_mgrs(reference: re.Match[str]) -> GeoPoint:
     """A reference names a square, and stands for its south-west corner."""
-    groups = reference["digits"].split()
-    digits = "".join(groups)
-    require(
-        len(digits) in (2, 4, 6, 8, 10) and len(set(map(len, groups))) == 1,
-        f"{reference[0]!r}: the easting and the northing need as many digits each, up to five",
-    )
-    half = len(digits) // 2
-    east, north = (int(part) * 10 ** (5 - half) for part in (digits[:half], digits[half:]))
+    east, north = metres_in_square(reference["digits"], reference[0])
     band = reference["band"] or reference["pole"]
     missing = f"{reference[0]!r}: that zone and band have no square {reference['square']}"
     require(reference["pole"] or 1 <= int(reference["zone"]) <= 60, missing)
@@ -131,8 +142,8 @@ def _from_mgrs(reference: re.Match[str]) -> GeoPoint:
 
 
 def _to_mgrs(grid: Any) -> str:
-    east = math.floor(grid.easting + _NUDGE)
-    north = math.floor(grid.northing + _NUDGE)
+    east = math.floor(grid.easting + NUDGE)
+    north = math.floor(grid.northing + NUDGE)
     band = grid.band if grid.zone else ("YZ" if grid.pole == "N" else "AB")[east >= _POLE[0]]
     square = type(grid)(grid.zone, grid.hemisphere, east, north, band).toMgrs()
     return f"{grid.zone or ''}{band} {square.EN} {east % 100_000:05} {north % 100_000:05}"

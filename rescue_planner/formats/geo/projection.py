@@ -64,14 +64,14 @@ class Frame:
 
     def note_metres(self) -> None:
         """Records that something was given in metres."""
+        self._require_unambiguous(has_both=self.origin is not None)
         self._has_metres = True
-        self._require_unambiguous()
 
     def take_metres(self, point: Point) -> None:
         """Records a position in metres. Refuses one that, read as degrees, is beside the origin."""
         self.note_metres()
-        self._metres.append(point)
         self._refuse_degrees([point], _NEARBY)
+        self._metres.append(point)
 
     def require_apart(self, points: Sequence[Point]) -> None:
         """Refuses people or corners that are on one spot as metres, and plausible as degrees."""
@@ -90,8 +90,8 @@ class Frame:
 
     def anchor(self, place: GeoPoint) -> GeoPoint:
         """The origin, which is this place if there was none."""
+        self._require_unambiguous(has_both=self._has_metres)
         self.origin = self.origin or place
-        self._require_unambiguous()
         return self.origin
 
     def locate(self, place: GeoPoint) -> Point:
@@ -134,8 +134,8 @@ class Frame:
                 f"{{lat: {lat}, lon: {lon}}}; if they are metres, round them to one decimal"
             )
 
-    def _require_unambiguous(self) -> None:
+    def _require_unambiguous(self, has_both: bool) -> None:
         require(
-            self._stated or not (self._has_metres and self.origin),
+            self._stated or not has_both,
             "both metres and latitudes are used, so give `origin`: the lat and lon of (0, 0)",
         )

@@ -70,6 +70,16 @@ def require_kind(path: Path, kinds: Collection[FileKind], wanted: str) -> FileKi
     return kind
 
 
+def is_json(path: Path) -> bool:
+    """Whether a text file begins as JSON does, and so is no table."""
+    return bool(re.match(r'\{\s*["}]|\[\s*[{[]', _ascii_in(read_start(path, _HEAD))))
+
+
+def _ascii_in(head: bytes) -> str:
+    """Without its zeros and its byte-order mark, the ASCII in UTF-16 reads as in any other text."""
+    return head.replace(b"\0", b"").decode("ascii", "ignore").lstrip().lower()
+
+
 def _identify(path: Path, head: bytes) -> FileKind | None:
     suffix = path.suffix.lower()
     if head.startswith(b"PK\x03\x04"):
@@ -81,8 +91,7 @@ def _identify(path: Path, head: bytes) -> FileKind | None:
     signed = (kind for start, kind in _BY_START.items() if re.match(start, head, re.DOTALL))
     if kind := next(signed, _BY_SUFFIX.get(suffix)):
         return kind
-    # Without its zeros and its byte-order mark, the ASCII in UTF-16 reads as in any other text.
-    text = head.replace(b"\0", b"").decode("ascii", "ignore").lstrip().lower()
+    text = _ascii_in(head)
     if re.match(r"n(cols|rows)\s+\d", text):
         return FileKind.ASCII_GRID
     if re.match(r"<[?!a-z]", text):

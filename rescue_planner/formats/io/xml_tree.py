@@ -52,8 +52,9 @@ def parse_xml(data: bytes, path: Path, encoding: str = "", may_be_cut_off: bool 
 
 
 def text_in(element: Element, path: str) -> str:
-    """The text of the first element at a path, or nothing."""
-    return (element.findtext(path) or "").strip()
+    """The text of the first element at a path, with that of any markup in it, or nothing."""
+    found = element.find(path)
+    return "" if found is None else "".join(map(str, found.itertext())).strip()
 
 
 def attribute_of(element: Element, name: str) -> str:

@@ -15,6 +15,7 @@ from rescue_planner.formats.io.errors import library_errors
 from rescue_planner.formats.io.files import require_file
 from rescue_planner.model.geometry import Pose
 from rescue_planner.model.grid import FREE, OCCUPIED, UNKNOWN, Grid, require_grid_size
+from rescue_planner.model.occupancy import with_solid_walls
 
 MODES = ("trinary", "scale", "raw")
 _IMAGE_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF", "WEBP", "TGA", "PCX", "JPEG2000")
@@ -26,7 +27,10 @@ log = logging.getLogger(__name__)
 
 
 def read_map(path: Path, encoding: str = "") -> Grid:
-    """The grid of a map YAML and the image that it names."""
+    """The grid of a map YAML and the image that it names.
+
+    In the modes other than `raw`, the file's own thresholds say what is a wall.
+    """
     document = read_document(path, encoding=encoding)
     mode = document.get("mode", lambda field: field.choice("mode", MODES), "trinary")
     values = _values_of_greys(document, mode)
@@ -43,7 +47,7 @@ def read_map(path: Path, encoding: str = "") -> Grid:
         log.warning(
             "%s: the origin is rotated by %g rad, which Nav2's costmaps ignore", path, origin.yaw
         )
-    return grid
+    return with_solid_walls(grid) if mode == "raw" else grid
 
 
 def _read_origin(field: Field) -> Pose:

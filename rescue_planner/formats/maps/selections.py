@@ -30,7 +30,7 @@ def is_selection(field: Field) -> bool:
 def matching(field: Field, may_be_cut_off: bool = False) -> list[Feature]:
     """Features of any shape, from a path or {file, name, folder, where}.
 
-    Patterns may use * and ignore letter case.
+    Patterns may use * and ignore letter case. Of a list of patterns, any one may match.
     """
     path, encoding = field.source("name", "folder", "where")
     with field.blamed():
@@ -102,7 +102,7 @@ def _is_wanted(feature: Feature, selection: Field) -> bool:
     shape = patterns.pop("geometry", None)
     texts = [(feature.text(key), pattern) for key, pattern in patterns.items()]
     texts += [(feature.title, selection["name"])] if "name" in selection else []
-    has_texts = all(_matches(folded(text), pattern.word()) for text, pattern in texts)
+    has_texts = all(_matches(folded(text), pattern) for text, pattern in texts)
     return has_texts and (shape is None or _has_shape(feature, shape))
 
 
@@ -112,5 +112,6 @@ def _has_shape(feature: Feature, shape: Field) -> bool:
     return word in (WORDS.get(feature.geometry), WORDS.get(as_area(feature).geometry))
 
 
-def _matches(text: str, pattern: str) -> bool:
-    return text == pattern or (bool(text) and fnmatchcase(text, pattern))
+def _matches(text: str, patterns: Field) -> bool:
+    words = map(Field.word, patterns.items() if isinstance(patterns.value, list) else [patterns])
+    return any(text == word or (bool(text) and fnmatchcase(text, word)) for word in words)

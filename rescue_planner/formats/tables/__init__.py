@@ -1,40 +1,41 @@
 """Reads casualty sheets as people keep them, in CSV files and Excel workbooks."""
 
-import csv
-import io
 import logging
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
 from rescue_planner.formats.fields import Field, folded
+from rescue_planner.formats.io.errors import errors_in
 from rescue_planner.formats.io.files import read_text
 from rescue_planner.formats.io.kinds import FileKind, require_kind
 from rescue_planner.formats.tables import columns
+from rescue_planner.formats.tables.casualty import Casualty
 from rescue_planner.formats.tables.columns import TEXTUAL
+from rescue_planner.formats.tables.decimal_marks import settle_decimal_marks
+from rescue_planner.formats.tables.delimited import DELIMITERS, lines_of, rows_in
+from rescue_planner.formats.tables.footers import Cells, is_footer
 from rescue_planner.formats.tables.units import in_base_units, is_unit
 from rescue_planner.formats.tables.workbooks import (
+    MOST_CELLS,
+    MOST_ROWS,
     UNCALCULATED,
     StoredNumber,
     read_old_workbook,
     read_workbook,
 )
 from rescue_planner.model.checks import InputError, require
-from rescue_planner.model.numerals import CONTINENTAL, DECIMAL_COMMA, MAYBE_THOUSANDS, plain_text
+from rescue_planner.model.numerals import plain_text
 
 Row = tuple[str, list[str]]
 """Where it is in the file, and its cells."""
-_Record = tuple[str, dict[str, str]]
 
 WORKBOOKS = {FileKind.WORKBOOK: read_workbook, FileKind.OLD_WORKBOOK: read_old_workbook}
 
-_DELIMITERS = ",;\t|\N{FULLWIDTH COMMA}"
-_DECIMAL_POINT = re.compile(r"[^.]*\.\d[^.]*")
 _MOST_TITLE_ROWS = 50
 """Rows above the header: more than any title has, and few enough to try each delimiter."""
-_SUMS = ("total", "totals", "sum")
+_MOST_FOOTERS = 10  # That one warning quotes.
 
 log = logging.getLogger(__name__)
 
@@ -47,9 +48,9 @@ class _Table:
     """Empty for a workbook."""
 
 
-def read_table(source: Field) -> list[Field]:
-    """A field for each row, in metres and seconds, of a path or {file, sheet, encoding}."""
-    path, encoding = source.source("sheet")
+def read_table(source: Field) -> list[Casualty]:
+    """Each row in metres and seconds, of a path or {file, sheet, encoding, crs}."""
+    path, encoding = source.source("sheet", "crs")
     with source.blamed():
         kind = require_kind(path, [FileKind.TEXT, *WORKBOOKS], "a CSV file or an Excel workbook")
     if kind is FileKind.TEXT:
@@ -60,29 +61,28 @@ def read_table(source: Field) -> list[Field]:
     names = columns.names_in(cells)
     body = [row for _, row in table.rows if row != cells]
     columns.check(names, body, replace(source, file=path, location=where))
-    records = list(_records(path, table, names))
+    casualties = _casualties(replace(source, file=path), table, names)
     units = dict(zip(names, columns.units_in(cells), strict=True))
-    if records and records[0][1] and _is_row_of_units(records[0][1]):
-        units |= {
-            name: _unbracketed(cell) or units[name] for name, cell in records.pop(0)[1].items()
-        }
-    if not records:
+    if casualties and _is_row_of_units(casualties[0].cells):
+        stated = casualties.pop(0).cells
+        units |= {name: _unbracketed(cell) or units[name] for name, cell in stated.items()}
+    if not casualties:
         log.warning("%s has a header, but no rows under it", path)
-    _settle_decimal_marks(path, records, table.delimiter)
-    rows = [replace(source, value=record, file=path, location=at) for at, record in records]
-    return [_in_base_units(row, units) for row in rows]
+    settle_decimal_marks(casualties, table.delimiter)
+    for casualty in casualties:
+        for name in [name for name in casualty.cells if name not in TEXTUAL]:
+            with casualty.reading(name):
+                casualty.cells[name] = in_base_units(casualty.row[name], name, units[name])
+    return casualties
 
 
 def _table_in_text(path: Path, encoding: str) -> _Table:
-    text = read_text(path, encoding)
-    for delimiter in _DELIMITERS:
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        rows = ((f"line {reader.line_num}", [cell.strip() for cell in row]) for row in reader)
-        try:
+    with errors_in(path):
+        lines = lines_of(read_text(path, encoding))
+        for delimiter in DELIMITERS:
+            rows = ((f"line {number}", row) for number, row in rows_in(lines, delimiter))
             if table := _table_in(rows):
                 return replace(table, delimiter=delimiter)
-        except csv.Error as error:
-            raise InputError(f"{path}: line {reader.line_num}: {error}") from None
     raise _no_header(path)
 
 
@@ -95,8 +95,9 @@ def _table_in_workbook(path: Path, kind: FileKind, source: Field) -> _Table:
     tables = {}
     for title, cells in sheets.items():
         rows = ((f"sheet {title!r}, row {number}", row) for number, row in enumerate(cells, 1))
-        if table := _table_in(rows):
-            tables[title] = table
+        with errors_in(path):
+            if table := _table_in(rows):
+                tables[title] = table
     if not tables:
         raise _no_header(path)
     require(
@@ -107,11 +108,25 @@ def _table_in_workbook(path: Path, kind: FileKind, source: Field) -> _Table:
     return next(iter(tables.values()))
 
 
-def _table_in(rows: Iterator[Row]) -> _Table | None:
-    for where, cells in islice(rows, _MOST_TITLE_ROWS + 1):
-        if columns.used_in(columns.names_in(cells)):
-            return _Table((where, cells), list(rows))
-    return None
+def _table_in(rows: Iterable[Row]) -> _Table | None:
+    """Reads no further than the limits, so that a table beyond them is refused at once."""
+    filled = (row for row in rows if "".join(row[1]).strip())
+    for header in islice(filled, _MOST_TITLE_ROWS + 1):
+        if columns.used_in(columns.names_in(header[1])):
+            break
+    else:
+        return None
+    body, size = [], 0
+    for where, cells in filled:
+        body.append((where, _stripped(cells)))
+        size += len(cells)
+        require(len(body) <= MOST_ROWS, f"the table has over {MOST_ROWS:,} rows")
+        require(size <= MOST_CELLS, f"the table has over {MOST_CELLS:,} cells")
+    return _Table((header[0], _stripped(header[1])), body)
+
+
+def _stripped(cells: list[str]) -> list[str]:
+    return [cell if isinstance(cell, StoredNumber) else cell.strip() for cell in cells]
 
 
 def _no_header(path: Path) -> InputError:
@@ -119,78 +134,48 @@ def _no_header(path: Path) -> InputError:
     return InputError(f"{path}: found no header row with the columns {wanted}")
 
 
-def _records(path: Path, table: _Table, names: list[str]) -> Iterator[_Record]:
-    """Where each row is, and its filled cells by column. A printed sheet repeats its header."""
+def _casualties(source: Field, table: _Table, names: list[str]) -> list[Casualty]:
+    """The rows that are people. A printed sheet repeats its header, and has footers."""
     used = columns.used_in(names)
     header = list(map(folded, table.header[1]))
+    casualties, footers = [], []
+    above: list[Cells] = []
     for where, cells in table.rows:
-        if not any(cells) or list(map(folded, cells)) == header:
+        if folded(cells[0]) == header[0] and list(map(folded, cells)) == header:
             continue
-        row = Field(None, path, where)
         named = [(name, cell) for name, cell in zip(names, cells, strict=False) if name and cell]
+        record = {name: _plain(name, cell) for name, cell in named if name in used}
+        text = next(filter(None, cells))
+        if is_footer(text, record, above):
+            footers.append(f"{where}, {text[:40]!r}")
+            continue
+        casualty = Casualty(replace(source, value=record, location=where))
         # In a CSV file, that is how a stray delimiter shows. It has shifted the other cells too.
         if table.delimiter and len(named) < sum(map(bool, cells)):
-            row.fail("there is a value under no column name")
-        if cells[0].lower().rstrip(":") in _SUMS:
-            row.fail("this looks like a row of totals; delete or rename it")
-        record = {name: cell for name, cell in named if name in used}
-        if UNCALCULATED in record.values():
-            row.fail("a formula has no value yet; open the workbook in a spreadsheet and save it")
-        for name, cell in record.items():
-            if name not in TEXTUAL and not isinstance(cell, StoredNumber):
-                record[name] = plain_text(cell)
-        yield where, record
+            casualty.row = casualty.only(*record.keys() & {"id"})
+            casualty.reject("position", "there is a value under no column name")
+        for name in [name for name, cell in casualty.cells.items() if cell == UNCALCULATED]:
+            cure = "open the workbook in a spreadsheet and save it"
+            casualty.reject(name, f"a formula has no value yet; {cure}")
+        casualties.append(casualty)
+        above.append(record)
+    if footers:
+        quoted = "; ".join(footers[:_MOST_FOOTERS])
+        log.warning("%s: these rows are taken to be nobody, and left out: %s", source.file, quoted)
+    return casualties
 
 
-def _is_row_of_units(record: Mapping[str, str]) -> bool:
+def _plain(name: str, cell: str) -> str:
+    return cell if name in TEXTUAL or isinstance(cell, StoredNumber) else plain_text(cell)
+
+
+def _is_row_of_units(record: Mapping[str, object]) -> bool:
     cells = [_unbracketed(cell) for name, cell in record.items() if name not in TEXTUAL]
-    is_blank = not any(map(_unbracketed, record.values()))
+    is_blank = bool(record) and not any(map(_unbracketed, record.values()))
     return is_blank or (
         any(map(is_unit, cells)) and all(is_unit(c) or c.isalpha() or not c for c in cells)
     )
 
 
-def _in_base_units(row: Field, units: Mapping[str, str]) -> Field:
-    cells = {
-        name: cell.value if name in TEXTUAL else in_base_units(cell, name, units[name])
-        for name, cell in row.entries().items()
-    }
-    return replace(row, value=cells)
-
-
-def _settle_decimal_marks(path: Path, records: list[_Record], delimiter: str) -> None:
-    """Turns decimal commas into points, and refuses to guess at what may be thousands."""
-    numbers = [(where, row, key) for where, row in records for key in row if key not in TEXTUAL]
-    typed = [
-        (where, key, _without_unit(row[key]))
-        for where, row, key in numbers
-        if not isinstance(row[key], StoredNumber)
-    ]
-    sure = [cell for _, _, cell in typed if not MAYBE_THOUSANDS.fullmatch(cell)]
-    uses_commas = any(DECIMAL_COMMA.fullmatch(cell) or CONTINENTAL.fullmatch(cell) for cell in sure)
-    uses_points = any(_DECIMAL_POINT.fullmatch(c) and not CONTINENTAL.fullmatch(c) for c in sure)
-    # Spreadsheets part cells by commas where decimals have points, and by semicolons elsewhere.
-    is_decimal = {
-        ",": not uses_points and (uses_commas or delimiter == ";"),
-        ".": not uses_commas and (uses_points or delimiter == ","),
-    }
-    for where, key, cell in typed:
-        if MAYBE_THOUSANDS.fullmatch(cell) and key not in ("lat", "lon"):
-            # With two or four digits after its mark, a number is in no doubt.
-            decimal = cell[:-1] if cell.endswith("0") else f"{cell}0"
-            require(
-                is_decimal[cell[-4]],
-                f"{path}: {where}: {key}: {cell!r} could be thousands or a decimal; write "
-                f"{cell[:-4]}{cell[-3:]} or {decimal}, and use one kind of decimal mark",
-            )
-    for _, row, key in numbers:
-        if DECIMAL_COMMA.fullmatch(_without_unit(row[key])):
-            row[key] = row[key].replace(",", ".")
-
-
-def _without_unit(cell: str) -> str:
-    return re.sub(r"(?<=\d) ?[A-Za-z]+\.?$", "", cell)
-
-
-def _unbracketed(cell: str) -> str:
-    return folded(cell).strip("()[] -")
+def _unbracketed(cell: object) -> str:
+    return folded(str(cell)).strip("()[] -")

@@ -9,7 +9,7 @@ from rescue_planner.formats.tables.units import is_unit
 from rescue_planner.formats.tables.unread import is_remark, require_dispensable
 from rescue_planner.model.numerals import plain_text
 
-PLACES = (("x", "y"), ("lat", "lon"), ("zone", "easting", "northing"), ("position",))
+PLACES = (("x", "y"), ("lat", "lon"), ("easting", "northing"), ("position",))
 """The ways to give a position. Of several in one row, the first counts."""
 REQUIRED = tuple(("id", *place) for place in PLACES)
 """The header is the first row that has one of these sets of names."""
@@ -32,8 +32,13 @@ _OTHER_NAMES = {
     "lat": ("latitude",),
     "lon": ("longitude", "lng", "long"),
     "triage": ("triage_colour", "triage_color", "triage_category", "triage_tag", "colour", "color"),
-    "zone": ("utm_zone",),
-    "position": ("mgrs", "usng", "utm", "utmref", "coordinates", "coords", "lat/lon", "location"),
+    "zone": ("utm_zone", "crs", "epsg"),
+    "easting": ("eastings",),
+    "northing": ("northings",),
+    "position": (
+        *("mgrs", "usng", "utm", "utmref", "osgb", "ngr", "grid_ref", "grid_reference", "gridref"),
+        *("coordinates", "coords", "lat/lon", "location", "grid"),
+    ),
 }
 SPELLINGS = {other: name for name, others in _OTHER_NAMES.items() for other in others}
 """The column that each other name stands for, where its own is absent."""
@@ -58,7 +63,8 @@ def units_in(cells: Sequence[str]) -> list[str]:
 def used_in(names: Collection[str]) -> set[str]:
     """The columns of a header that are read. Empty if it is no header."""
     found = [set(group) for group in REQUIRED if set(group) <= set(names)]
-    return set(DETAILS).intersection(names).union(*found) if found else set()
+    optional = (*DETAILS, "zone") if any("easting" in group for group in found) else DETAILS
+    return set(optional).intersection(names).union(*found) if found else set()
 
 
 def check(names: Sequence[str], rows: Sequence[Sequence[str]], header: Field) -> None:

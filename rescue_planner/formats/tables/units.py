@@ -4,6 +4,7 @@ import math
 import re
 
 from rescue_planner.formats.fields import Field
+from rescue_planner.formats.tables.clock_times import MOMENTS, with_colon
 from rescue_planner.model.numerals import parse_number
 from rescue_planner.model.times import SECONDS_IN
 
@@ -13,7 +14,7 @@ _DEGREES = ("°", "deg", "degree", "degrees", "dd", "wgs84", "wgs 84")
 _TIMES = ("deadline", "service_time", "available_from")
 _LENGTHS = ("x", "y", "easting", "northing")
 _MINUTES_AND_SECONDS = ("m:ss", "mm:ss")
-_HOURS_AND_MINUTES = ("h:mm", "hh:mm", "h:mm:ss", "hh:mm:ss")
+_HOURS_AND_MINUTES = ("h:mm", "hh:mm", "h:mm:ss", "hh:mm:ss", "hhmm", "hh.mm")
 
 
 def is_unit(text: str) -> bool:
@@ -30,6 +31,8 @@ def in_base_units(cell: Field, column: str, unit: str) -> object:
         # The others are points in time, for which hours and minutes may be on the clock.
         if unit in _HOURS_AND_MINUTES and column == "service_time":
             return f"{text}:00"
+    if column in MOMENTS and unit in _HOURS_AND_MINUTES and (clock_time := with_colon(text)):
+        return clock_time
     if column in ("x", "y") and unit in _DEGREES:
         return f"{text}°"
     factors = SECONDS_IN if column in _TIMES else _METRES_IN if column in _LENGTHS else None

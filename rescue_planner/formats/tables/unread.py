@@ -27,6 +27,7 @@ _OTHER_NAMES = {
 """Refused and not read, since time left, say, counts from a moment that the list does not give."""
 _SAME_PURPOSE = {"deadline": "strength", "priority": "triage"}
 _QUANTITY = re.compile(r"(?i)^[-+~<>=≈ ]*[.,]?\d|^pt?\d|\d ?(s|sec|min|minute|h|hr|hour|day)s?\b")
+_SAMPLE = 200  # Cells that show what a column holds.
 _CURE = "If it is only a remark, begin its name with `note`"
 
 
@@ -59,13 +60,14 @@ def require_dispensable(
         require(not meant, f"unknown column {name!r}; did you mean {''.join(meant[:1])!r}? {_CURE}")
         if _HARMLESS.fullmatch(name):
             continue
-        quantities = [bool(_QUANTITY.search(plain_text(cell))) for cell in cells]
+        sample = [plain_text(cell[:100]) for cell in cells[:_SAMPLE]]
+        quantities = [bool(_QUANTITY.search(cell)) for cell in sample]
         require(
             given["deadline"] or not _is_usual(quantities),
             f"the unknown column {name!r} has numbers or times, and nobody has a deadline. If it "
             f"is the time from the incident by which help must come, name it `deadline`. {_CURE}",
         )
-        colours = [not cell.isdigit() and usual_weight(cell) is not None for cell in cells]
+        colours = [not cell.isdigit() and usual_weight(cell) is not None for cell in sample]
         require(
             given["priority"] or not _is_usual(colours),
             f"the unknown column {name!r} has triage words; name it `triage`. {_CURE}",

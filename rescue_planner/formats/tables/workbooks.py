@@ -20,6 +20,8 @@ Sheets = dict[str, list[list[str]]]
 
 MOST_SHEETS = 100
 """Visible ones in a workbook. Each is searched for a header."""
+MOST_ROWS = 20_000
+"""Filled ones in a table or a sheet: twice the most survivors that are planned for."""
 MOST_CELLS = 2_000_000
 """In all the sheets, counting the empty cells before the last that is filled."""
 UNCALCULATED = "=?"
@@ -33,6 +35,9 @@ class StoredNumber(str):
 def read_workbook(path: Path) -> Sheets:
     """The visible sheets of an .xlsx or .xlsm file, by their titles."""
     members = unpack(path, r".*\.(xml|rels)")
+    for data in members.values():  # Parsing a sheet of that size would take half a minute.
+        filled = sum(b"v>" in row or b"is>" in row for row in data.split(b"row>"))
+        require(filled <= MOST_ROWS, f"{path}: a sheet has over {MOST_ROWS:,} rows")
     trees = {name: parse_xml(data, path) for name, data in members.items()}
     checked = io.BytesIO()  # The library sees only the members that have passed our limits.
     with zipfile.ZipFile(checked, "w") as archive:

@@ -260,7 +260,8 @@ def test_exported_kml_is_read_back_by_gdal_and_by_us(tmp_path, suffix):
     assert run("plan", tmp_path / "scenario.json", "--output", plan) == 0
     assert run("export", plan, "--format", "kml", "--output", output) == 0
     survivor, route = read_features(output)
-    assert survivor.name == "Ана <1>" and "13:20:48  Rescue Ана <1>" in route.text("description")
+    assert survivor.name == "Ана <1>"
+    assert "13:20:48  Rescue Ана &lt;1&gt;" in route.text("description")
     assert zipfile.is_zipfile(output) == (suffix == "kmz")
     (shape,) = raw.read(output, layer="survivor", force_2d=True)[2]
     assert np.frombuffer(shape, float, offset=5) == pytest.approx((10.510002, 46.505004), abs=1e-6)

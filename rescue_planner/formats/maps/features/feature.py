@@ -57,16 +57,16 @@ class Feature:
     def places(self) -> list[list[GeoPoint]]:
         """A polygon's outline and holes, a line's points, or one point."""
         if self.geometry == "Point":
-            return [[self._place(self.coordinates)]]
+            return [[self.place(self.coordinates)]]
         rings = self.coordinates.items() if self.geometry == "Polygon" else [self.coordinates]
-        return [self._with_fix(list(map(self._place, ring.items()))) for ring in rings]
+        return [self._with_fix(list(map(self.place, ring.items()))) for ring in rings]
 
     def rings(self, frame: Frame) -> list[list[Point]]:
         """Its `places` in local metres."""
         with self.coordinates.blamed():
             return [list(map(frame.locate, ring)) for ring in self.places()]
 
-    def _place(self, position: Field) -> GeoPoint:
+    def place(self, position: Field) -> GeoPoint:
         """From the first two numbers only. CalTopo adds others that are not elevations."""
         x, y = replace(position, value=[n.value for n in position.items()[:2]]).numbers("x", "y")
         lon, lat = self.to_lon_lat(x, y) if self.to_lon_lat and (x or y) else (x, y)

@@ -11,7 +11,7 @@ _PROPERTIES = ("name", "cmt", "desc", "sym", "type")
 
 
 def read(path: Path, encoding: str) -> list[Feature]:
-    """A line for each segment of a track. Times are left out: receivers often get them wrong."""
+    """A line for each segment of a track. Times are often wrong, so they only show gaps."""
     root = parse_xml(read_bytes(path), path, encoding, may_be_cut_off=True)
     features = []
     for number, (element, geometry) in enumerate(_geometries(root), 1):
@@ -31,8 +31,8 @@ def _geometries(root: Element) -> Iterator[tuple[Element, object]]:
 
 def _lines(segments: Iterable[Iterable[Element]]) -> object:
     """Leaves out segments of no length. A receiver starts one whenever it regains its fix."""
-    lines = [list(map(_position, points)) for points in segments]
-    moving = [line for line in lines if any(point != line[0] for point in line)]
+    lines = [[[*_position(p), None, text_in(p, "time")] for p in points] for points in segments]
+    moving = [line for line in lines if any(point[:2] != line[0][:2] for point in line)]
     return {"type": "MultiLineString", "coordinates": moving} if moving else None
 
 

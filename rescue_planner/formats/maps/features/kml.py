@@ -2,13 +2,19 @@
 
 import re
 from collections.abc import Iterator
+from itertools import zip_longest
 from pathlib import Path, PurePosixPath
+
+from lxml import html
 
 from rescue_planner.formats.io.archives import unpack
 from rescue_planner.formats.io.files import read_bytes
 from rescue_planner.formats.io.xml_tree import Element, attribute_of, parse_xml, text_in
 from rescue_planner.formats.maps.features.feature import UNREAD, Feature, features_of, shapeless
 from rescue_planner.model.checks import require
+
+_NULL = "<Null>"
+"""What ArcGIS writes for an empty attribute."""
 
 
 def read(path: Path, encoding: str) -> list[Feature]:
@@ -52,12 +58,25 @@ def _placemarks(container: Element, folder: str) -> Iterator[tuple[Element, str]
 
 def _properties(placemark: Element, folder: str) -> dict[str, object]:
     """KML's own `visibility` says what to draw, and is left out."""
+    tabled = _tabled_in(text_in(placemark, "description"))
     values = {
         attribute_of(data, "name"): text_in(data, "value" if data.tag == "data" else ".")
         for data in placemark.iter("data", "simpledata")
     }
     values |= {key: text for key in ("name", "description") if (text := text_in(placemark, key))}
-    return {key: value for key, value in ({"folder": folder} | values).items() if value}
+    return {key: value for key, value in (tabled | {"folder": folder} | values).items() if value}
+
+
+def _tabled_in(description: str) -> dict[str, str]:
+    """ArcGIS and others write a feature's attributes only as an HTML table of two columns."""
+    if "<tr" not in description.lower():
+        return {}
+    table = html.fragment_fromstring(description, create_parent="div")
+    rows = (
+        [text_in(cell, ".") for cell in row.iterchildren("td", "th")] for row in table.iter("tr")
+    )
+    pairs = (cells for cells in rows if len(cells) == 2)
+    return {key.rstrip(":").lower(): value for key, value in pairs if value != _NULL}
 
 
 def _geometries(parent: Element) -> Iterator[object]:
@@ -69,8 +88,10 @@ def _geometries(parent: Element) -> Iterator[object]:
         elif element.tag in ("linestring", "linearring"):
             yield {"type": "LineString", "coordinates": _positions(element)}
         elif element.tag == "track":
-            fixes = [text_in(fix, ".").split() for fix in element.iterfind("coord")]
-            yield {"type": "LineString", "coordinates": [fix for fix in fixes if fix]}
+            places = (text_in(fix, ".").split() for fix in element.iterfind("coord"))
+            times = (text_in(time, ".") for time in element.iterfind("when"))
+            fixes = [[*at[:2], None, time] for at, time in zip_longest(places, times) if at]
+            yield {"type": "LineString", "coordinates": fixes}
         elif element.tag == "polygon":
             outline = element.findall("outerboundaryis/linearring")
             holes = element.findall("innerboundaryis/linearring")

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from rescue_planner.formats.fields import Field
 from rescue_planner.formats.geo.projection import Frame
 from rescue_planner.formats.maps.rasters import heights
 from rescue_planner.formats.maps.rasters.bands import Band, read_band
+from rescue_planner.formats.maps.rasters.mosaic import mosaic_of
 from rescue_planner.formats.maps.rasters.warping import (
     Layout,
     cell_area,
@@ -37,17 +39,33 @@ def read_raster(path: Path, frame: Frame) -> Raster:
 
 
 def read_elevation(path: Path, frame: Frame, unit: str = "") -> Raster:
-    """Heights in metres. A `unit` overrules the file's own.
+    """As `read_tiles`, from one file."""
+    return read_tiles([(path, unit)], frame)
+
+
+def read_tiles(tiles: Sequence[tuple[Path, str]], frame: Frame) -> Raster:
+    """Heights in metres, from files that each have a unit to overrule their own, or nothing.
 
     For those who walk, each void is at the height of the nearest cell that has one. For flights it
     stays unknown, and no resampling takes anything off a summit.
     """
+    require(tiles, "expected a file, or a list of tiles")
+    have_units = []
+
+    def bands() -> Iterator[Band]:
+        for path, unit in tiles:
+            with Field(None, path).blamed():
+                stored = read_band(path)
+                have_units.append(bool(unit or stored.unit))
+                band = _located(heights.in_metres(stored, unit, path), frame, path)
+            yield band
+
+    path = tiles[0][0]
     with Field(None, path).blamed(), np.errstate(all="ignore"):
-        stored = read_band(path)
-        band = _located(heights.in_metres(stored, unit, path), frame, path)
+        band = mosaic_of(bands(), frame) if tiles[1:] else next(bands())
         layout = layout_of(band, frame, path)
         raster = _placed(band, layout, "max" if layout and layout.is_coarser else "bilinear")
-        heights.require_possible_ground(raster, frame.origin, path, bool(unit or stored.unit))
+        heights.require_possible_ground(raster, frame.origin, path, all(have_units))
         if layout is None:
             raster = replace(raster, highest=raster.values)
         else:
