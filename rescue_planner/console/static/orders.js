@@ -23,20 +23,21 @@ const UNDO_MS = 20000;
 
 const element = (/** @type {string} */ id) => /** @type {HTMLElement} */ (byId(id));
 
-let lastPress = {label: "", at: -Infinity, x: 0, y: 0};
+let lastPress = {label: "", order: "", at: -Infinity, x: 0, y: 0};
 let undoTimer = 0;
 
 /**
  * An order moves the next row under the pointer, so the second half of a double click would hit it.
  *
  * @param {MouseEvent} click
- * @param {string} label
+ * @param {Choice} choice
  */
-function isSecondHalf({detail, timeStamp: at, clientX: x, clientY: y}, label) {
+function isSecondHalf({detail, timeStamp: at, clientX: x, clientY: y}, {label, body}) {
   const last = lastPress;
-  lastPress = {label, at, x, y};
+  lastPress = {label, order: JSON.stringify(body), at, x, y};
+  const isNextRow = label === last.label && lastPress.order !== last.order;
   const isInPlace = Math.hypot(x - last.x, y - last.y) < DOUBLE_CLICK_PIXELS;
-  return detail > 1 || (label === last.label && isInPlace && at - last.at < DOUBLE_CLICK_MS);
+  return detail > 1 || (isNextRow && isInPlace && at - last.at < DOUBLE_CLICK_MS);
 }
 
 /**
@@ -93,7 +94,7 @@ export function choiceButton(choice) {
   const {label, tone, options} = choice;
   if (!options) {
     const onclick = (/** @type {MouseEvent} */ click) =>
-      isSecondHalf(click, label) || choose(choice);
+      isSecondHalf(click, choice) || choose(choice);
     return make("button", {className: tone, onclick}, label);
   }
   const words = [label, ...options.map(option => option.label)];
