@@ -45,7 +45,8 @@ async function fit() {
   else hasFitted = false; // There is nothing to show yet.
 }
 
-function showSummary({state, mode, headline, planning, choices, has_scenario, takes_clues}) {
+function showSummary({state, mode, headline, planning, choices, has_scenario, takes_clues, zone}) {
+  setText(byId("since"), `since the incident${zone ? ` · times in ${zone}` : ""}`);
   const name = state === "aborted" ? "ended" : state;
   const words = {simulated: `${name} · simulated`, playback: "playback"}[mode] ?? name;
   Object.assign(byId("state"), {
