@@ -5,32 +5,45 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import cycle, islice
 
 from rescue_planner import search
 from rescue_planner.mission.commands import Job
 from rescue_planner.mission.member import Member
-from rescue_planner.mission.phase import SEARCH_WORTH, Bids, Offer, Phase, Routes
+from rescue_planner.mission.phase import SEARCH_WORTH, Bids, Offer, Phase, Question, Routes
 from rescue_planner.mission.retries import Retries
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require_choice
-from rescue_planner.model.events import ClueFound, Event, Outcome, Report, Result, SensorAlert, Tick
+from rescue_planner.model.events import (
+    AreaClosed,
+    ClueFound,
+    Event,
+    Order,
+    Outcome,
+    Report,
+    Result,
+    SensorAlert,
+    Tick,
+    Verb,
+)
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scene import Role, Scene, Shape
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.search.belief.clues import with_clues
 from rescue_planner.search.methods import PASSES_A_SECOND
+from rescue_planner.search.period import OperationalPeriod
 from rescue_planner.search.problem import SearchPlan, SearchProblem, SearchRoute, Watch
 from rescue_planner.search.scene import curve_shapes
 from rescue_planner.search.sweeps import Sweeps
-from rescue_planner.search.tasks import search_tasks, sensor_names
+from rescue_planner.search.tasks import loads_for, search_tasks, sensor_names
 from rescue_planner.views.backdrop import mark, thinned
 
 ON_THE_PAD = 3.0
 """Metres from its start or end within which a UAV is taken to be on the ground."""
 PATIENCE_SHARE = 0.05
 """Of the search's duration, by which an agent may be late. A replan turns every agent."""
+SAME_ALERT = 10.0
+"""Seconds within which a sensor's alerts are one. Each agent node passes on its own copy."""
 
 
 class SearchPhase(Phase):
@@ -43,6 +56,7 @@ class SearchPhase(Phase):
     def __init__(self, situation: Situation, problem: SearchProblem) -> None:
         super().__init__(situation)
         self._brief = problem
+        self._period = OperationalPeriod(situation, problem.start, problem.end)
         self.plan: SearchPlan | None = None
         self.clues: list[ClueFound] = []
         self.drops: dict[str, Outcome] = {}
@@ -54,10 +68,8 @@ class SearchPhase(Phase):
         self._curves: list[Shape] = []
 
     def bids(self) -> Bids:
-        situation = self.situation
-        if situation.now >= self._brief.end or situation.cases.has_confirmed_find:
-            return {}
-        return {member.id: SEARCH_WORTH for member in situation.available}
+        members = self.situation.available if self._period.is_searching else ()
+        return {member.id: SEARCH_WORTH for member in members}
 
     @property
     def patience(self) -> float:
@@ -76,16 +88,22 @@ class SearchPhase(Phase):
             case ClueFound():
                 self._take_clue(event)
             case SensorAlert():
-                require_choice("sensor", event.sensor, self.drops)
-                position = self.drops[event.sensor].position
-                self._take_clue(ClueFound(event.at, position, event.at, event.sensor))
+                self._take_alert(event)
             case Outcome() if event.task.kind in (Kind.SWEEP, Kind.DROP):
                 self._note(event)
             case Report():
                 self._follow(event)
-            case Tick() if self.situation.now >= self._retry_at:
-                self._retry_at = math.inf
-                self.replan("an agent could not follow its trajectory")
+            case AreaClosed() if event.keep_out:
+                self.replan(f"{event.id} is closed")
+            case Order(verb=Verb.EXTEND):
+                self._brief = replace(self._brief, end=self._period.next_end)  # It may refuse.
+                self._period.extend()
+                self.replan("the search was extended")
+            case Tick():
+                self._period.announce()
+                if self.situation.now >= self._retry_at:
+                    self._retry_at = math.inf
+                    self.replan("an agent could not follow its trajectory")
             case _:
                 return False
         return True
@@ -104,6 +122,9 @@ class SearchPhase(Phase):
             self._loads = self._share_out_sensors(plan)
         return {route.agent: self._tasks(route, label) for route in plan.routes}
 
+    def questions(self) -> list[Question]:
+        return self._period.questions()
+
     def draw(self, scene: Scene) -> Scene:
         sensors = (mark(Role.SENSOR, d.position, name, d.started) for name, d in self.drops.items())
         clues = (mark(Role.CLUE, c.position, c.sensor or c.note, c.at) for c in self.clues)
@@ -112,6 +133,8 @@ class SearchPhase(Phase):
 
     def explain(self, name: str) -> list[str]:
         member = self.situation.members.get(name)
+        if member is not None and member.current(self.situation.now) is None:
+            return self._period.why_stopped(name) or self._why_idle(member)
         if member is None or self.plan is None or not self.holds(member):
             return []
         return [
@@ -119,13 +142,27 @@ class SearchPhase(Phase):
             f"Together, the trajectories have a {self.plan.score:.0%} chance of a detection.",
         ]
 
+    def _why_idle(self, member: Member) -> list[str]:
+        if member.agent.endurance <= self.situation.now:
+            return [f"{member.id} searches no more, as its endurance is used up. Relieve it."]
+        if self.plan is None or self.causes:
+            return []
+        return [f"{member.id} has come to the end of its trajectory. Replan to give it another."]
+
     def _tasks(self, route: SearchRoute, label: str) -> tuple[Task, ...]:
         member = self.situation.members.get(route.agent)
         flying_at = self.situation.now if member and member.agent.flies else -math.inf
         return tuple(search_tasks(route, label, self._free_sensors(route.agent), flying_at))
 
+    def _take_alert(self, alert: SensorAlert) -> None:
+        require_choice("sensor", alert.sensor, self.drops)
+        earlier = (clue.at for clue in self.clues if clue.sensor == alert.sensor)
+        if all(abs(at - alert.at) > SAME_ALERT for at in earlier):
+            position = self.drops[alert.sensor].position
+            self._take_clue(ClueFound(alert.at, position, alert.at, alert.sensor))
+
     def _take_clue(self, clue: ClueFound) -> None:
-        if any(old.position == clue.position and old.left_at == clue.left_at for old in self.clues):
+        if any(map(clue.repeats, self.clues)):
             return
         before = with_clues(self._brief, self.clues).fix
         self.clues.append(clue)
@@ -138,11 +175,8 @@ class SearchPhase(Phase):
             )
 
     def _share_out_sensors(self, plan: SearchPlan) -> dict[str, int]:
-        """The first plan decides who carries what. Spare sensors are dealt out in turn."""
-        loads = {route.agent: len(route.drops) for route in plan.routes}
-        carriers = [agent.id for agent in self._brief.agents if agent.capacity is None]
-        for name in islice(cycle(carriers), self._brief.sensors.count - sum(loads.values())):
-            loads[name] = loads.get(name, 0) + 1
+        """The first plan decides who carries what."""
+        loads = loads_for(plan, self._brief)
         if self._brief.sensors.count:
             listed = ", ".join(f"{name} {count}" for name, count in loads.items())
             self.situation.say(f"sensors to carry: {listed}")

@@ -7,9 +7,11 @@ from rescue_planner.formats.io.files import plain
 from rescue_planner.model.checks import require, require_coordinates
 from rescue_planner.model.stats import Stats
 from rescue_planner.search.problem import SearchPlan, SearchProblem, SearchRoute, Track
+from rescue_planner.search.tasks import loads_for
 
 
 def to_record(plan: SearchPlan, problem: SearchProblem) -> dict[str, object]:
+    loads = loads_for(plan, problem)
     return {
         "score": plain(plan.score),
         "interval": list(map(plain, plan.interval)),
@@ -18,7 +20,7 @@ def to_record(plan: SearchPlan, problem: SearchProblem) -> dict[str, object]:
         "routes": [
             {
                 "agent": route.agent,
-                "load": len(route.drops),
+                "load": loads[route.agent],
                 "trajectory": route.trajectory.tolist(),
                 "drops": route.drops.tolist(),
             }

@@ -9,7 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rescue_planner.model.agent import Agent, require_fleet
-from rescue_planner.model.checks import require, require_not_negative, require_positive
+from rescue_planner.model.checks import (
+    keep_as_points,
+    require,
+    require_not_negative,
+    require_positive,
+)
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import Land, Raster
 from rescue_planner.model.site import Site
@@ -86,6 +91,9 @@ class Fix:
     walked: float = 0.0
     """How far this is from where they were at `earliest`."""
 
+    def __post_init__(self) -> None:
+        keep_as_points(self, "position")
+
 
 @dataclass(frozen=True)
 class LastSeen:
@@ -100,7 +108,7 @@ class LastSeen:
         return max(self.top_speed, BRISK_WALK) * seconds
 
     def earlier_by(self, seconds: float) -> "LastSeen":
-        """For a team search, whose time 0 is when the teams set out."""
+        """For a team search, whose time 0 may be when the teams set out."""
         fix = self.fix
         return replace(self, fix=Fix(fix.position, fix.earliest - seconds, fix.latest - seconds))
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rescue_planner.model.tasks import Kind, Task
-from rescue_planner.search.problem import SearchRoute
+from rescue_planner.search.problem import SearchPlan, SearchProblem, SearchRoute
 from rescue_planner.search.solver.legs import positions_at
 
 SWEEP_SECONDS = 120.0
@@ -18,6 +18,22 @@ FLIGHT_SECONDS = 300.0
 def sensor_names(agent: str, load: int) -> list[str]:
     """The ids of the sensors that an agent sets out with, which are also those of their drops."""
     return [f"{agent}/sensor{number + 1}" for number in range(load)]
+
+
+def loads_for(plan: SearchPlan, problem: SearchProblem) -> dict[str, int]:
+    """The sensors that each agent carries: those that it drops, and spares while it has room."""
+    count = problem.sensors.count
+    loads = {route.agent: len(route.drops) for route in plan.routes}
+    room = {
+        agent.id: count if agent.on_board is None else agent.on_board for agent in problem.agents
+    }
+    spares = dict.fromkeys(room, 0)
+    for _ in range(count - sum(loads.values())):
+        if carriers := [name for name in room if loads.get(name, 0) < room[name]]:
+            name = min(carriers, key=spares.__getitem__)
+            loads[name] = loads.get(name, 0) + 1
+            spares[name] += 1
+    return loads
 
 
 def search_tasks(

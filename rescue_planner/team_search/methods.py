@@ -11,13 +11,15 @@ from rescue_planner.model.checks import require, require_method
 from rescue_planner.solving.budget_tracker import BudgetTracker, working_clock
 from rescue_planner.team_search.papers import bbo, greedy
 from rescue_planner.team_search.problem import TeamSearchPlan, TeamSearchProblem
+from rescue_planner.team_search.reasons import Reasons
 from rescue_planner.team_search.solver import annealing, exact
 from rescue_planner.team_search.solver.approaches import Approaches
 from rescue_planner.team_search.solver.assignments import Assigner
 from rescue_planner.team_search.solver.durations import with_true_times
 from rescue_planner.team_search.solver.evaluation import Evaluator
+from rescue_planner.team_search.solver.futile import futile_among, without_futile
 from rescue_planner.team_search.solver.tables import Tables, VisitSequences, tabulate
-from rescue_planner.team_search.solver.timeline import load
+from rescue_planner.team_search.solver.timeline import load, sequences_of
 from rescue_planner.team_search.solver.uavs import at_own_levels
 from rescue_planner.terrain.subarea_graph import SubareaGraph
 
@@ -69,11 +71,27 @@ def solve(
     if "second_pass" in set(METHODS[method]).difference(without):
         sequences = greedy.with_second_pass(aimed, sequences)
     solve_seconds = tracker.seconds
+    sequences = without_futile(aimed, sequences)
     evaluate = Evaluator(tables)
     load(tables, evaluate.routes, sequences)
     assigner = Assigner(problem, graph, approaches)
-    routes = tuple(assigner.route(evaluate.routes, agent) for agent in range(len(sequences)))
-    return TeamSearchPlan(routes, *evaluate(), tracker.stats(method, solve_seconds, began))
+    routes = tuple(
+        assigner.route(evaluate.routes, agent, futile_among(tables, agent, sequence))
+        for agent, sequence in enumerate(sequences_of(evaluate.routes))
+    )
+    worth, reasons = evaluate(), Reasons(problem, tables, approaches)
+    return TeamSearchPlan(
+        routes,
+        worth.reach_time,
+        worth.success_rate * (1 - problem.outside),
+        worth.detection_time,
+        tracker.stats(method, solve_seconds, began),
+        problem.start,
+        problem.outside,
+        reasons.idle(routes),
+        reasons.left_out(routes),
+        reasons.needs_time(routes),
+    )
 
 
 _ONE_PASS = {"exact": exact.best_sequences, "greedy": greedy.greedy, "office": greedy.office}
@@ -103,7 +121,9 @@ def _sequences_in(
             [
                 (graph.numbers[visit.subarea], modes[visit.mode])
                 for visit in routes.get(agent.id, ())
-                if visit.end > ready_at and visit.subarea in graph.numbers and visit.mode in modes
+                if visit.subarea in graph.numbers and visit.mode in modes and visit.part[0] == 1
+                for end in np.linspace(visit.start, visit.end, visit.passes + 1)[1:]
+                if end > ready_at
             ]
         )
     return sequences

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from rescue_planner.mission.situation import Situation
     from rescue_planner.simulation.ground_truth import GroundTruth
 
+MOST_LISTED = 10  # Sub-areas that are left out. The plan's file has them all.
+
 
 class TeamSearchPlanner(Planner[TeamSearchProblem, TeamSearchPlan]):
     """Shares the sub-areas of a large region among ground teams and UAVs."""
@@ -49,6 +51,12 @@ class TeamSearchPlanner(Planner[TeamSearchProblem, TeamSearchPlan]):
 
     def summary(self, problem: TeamSearchProblem) -> dict[str, object]:
         return {"subareas": len(problem.subareas)}
+
+    def remarks(self, plan: TeamSearchPlan) -> list[str]:
+        left_out = list(plan.left_out.values())
+        more = len(left_out[MOST_LISTED:])
+        rest = [f"{more} more sub-areas are left out."] if more else []
+        return [*plan.idle.values(), *left_out[:MOST_LISTED], *rest]
 
     def shown_until(self, plan: TeamSearchPlan) -> float:
         return 1.5 * plan.score

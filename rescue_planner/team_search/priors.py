@@ -23,6 +23,9 @@ from rescue_planner.terrain.subarea_graph import SubareaGraph
 FALSE_CLUES = 0.05  # The weight left for a clue being false, so that none rules a sub-area out.
 DRIFT_STEP = 300.0  # Seconds. The person's drift between sub-areas is worked out in such steps.
 CELLS_A_SIDE = 1000  # Of a map of chances, unless a cell size is stated.
+SAMPLES = 5000  # Points by which a distance model's chance outside the sub-areas is counted.
+GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))  # Points that are turned by it lie evenly.
+LEAST_WITHIN = 1e-6  # The sub-areas keep this chance, so that they can still be told apart.
 
 Evidence = tuple[float, Floats]
 """A time, and for each sub-area the chance of what was seen then if the person is there."""
@@ -59,6 +62,17 @@ class DistanceModel:
         priors = np.where(error <= 3 * deviation, areas * density, 0.0)
         require(priors.any(), "the person has likely left all sub-areas; check elapsed and speed")
         return np.asarray(priors / priors.sum())
+
+    def share_within(self, subareas: Sequence[Subarea]) -> float:
+        """The chance that the person is in any of them, if all the ground were easy."""
+        likely = self.speed * self.weather * self.elapsed
+        deviation = max(self.spread * likely * math.sqrt(self.weather), 1.0)
+        radii = np.linspace(0, likely + 3 * deviation, SAMPLES)
+        within = np.cumsum(radii * np.exp(-0.5 * ((radii - likely) / deviation) ** 2))
+        metres = np.interp((np.arange(SAMPLES) + 0.5) / SAMPLES, within / within[-1], radii)
+        angles = np.arange(SAMPLES) * GOLDEN_ANGLE
+        points = metres[:, None] * np.column_stack((np.cos(angles), np.sin(angles)))
+        return float(shares_of(subareas, points + self.last_known_position).sum())
 
 
 def shares_of(subareas: Sequence[Subarea], points: Floats) -> Floats:
@@ -101,18 +115,35 @@ def clue_evidence(subareas: Sequence[Subarea], position: Point, age: float | Non
 
 
 def posterior(
-    problem: TeamSearchProblem, evidence: Sequence[Evidence], now: float
+    problem: TeamSearchProblem,
+    searches: Sequence[Evidence],
+    now: float,
+    clues: Sequence[Evidence] = (),
 ) -> tuple[Subarea, ...]:
-    """Bayes' rule. If nowhere is left, the person was overlooked, and the priors count again."""
+    """Bayes' rule. If nowhere is left, the person was overlooked, and the priors count again.
+
+    The chances are shares of the whole. A search that finds nobody makes it likelier that the
+    person is outside all sub-areas, and a clue only moves chance between them.
+    """
     tables = tabulate(problem, SubareaGraph(problem.subareas))
-    scratch, then = new_scratch(tables), 0.0
-    for at, likelihoods in (*sorted(evidence, key=lambda item: item[0]), (now, np.ones(1))):
+    scratch, then = new_scratch(tables), problem.start
+    within = at_first = max(1 - problem.outside, LEAST_WITHIN)
+    evidence = [(*search, True) for search in searches] + [(*clue, False) for clue in clues]
+    evidence.sort(key=lambda item: item[0])
+    for at, likelihoods, is_search in (*evidence, (now, np.ones(1), False)):
         steps = math.ceil((at - then) / DRIFT_STEP) if problem.drift and at > then else 0
         for start, end in pairwise(np.linspace(then, at, steps + 1)):
             drift(tables, scratch, start, end)
         left, then = scratch.unseen * likelihoods, max(at, then)
         scratch.unseen[:] = left / left.sum() if left.any() else tables.prior
-    return with_priors(problem.subareas, scratch.unseen)
+        if is_search:
+            within = within_after(within, float(left.sum())) if left.any() else at_first
+    return with_priors(problem.subareas, within * scratch.unseen)
+
+
+def within_after(within: float, missed: float) -> float:
+    """The chance of being in a sub-area, after a search that `missed` this share of it."""
+    return max(within * missed / (within * missed + (1 - within)), LEAST_WITHIN)
 
 
 def with_priors(subareas: Sequence[Subarea], priors: Floats) -> tuple[Subarea, ...]:

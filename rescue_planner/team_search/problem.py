@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from rescue_planner.model.agent import Agent, require_fleet
 from rescue_planner.model.checks import (
+    keep_as_points,
     require,
-    require_coordinates,
     require_not_negative,
     require_positive,
     require_unique,
@@ -38,7 +38,7 @@ class Subarea:
     polygon: "Polygon | None" = None
 
     def __post_init__(self) -> None:
-        require_coordinates("centre", self.centre)
+        keep_as_points(self, "centre")
         require_positive(area=self.area, difficulty=self.difficulty)
         require_not_negative(prior=self.prior)
         require(0 <= self.visibility <= 1, f"visibility must be from 0 to 1: {self.visibility}")
@@ -70,6 +70,12 @@ class Assignment:
     swap: tuple[float, float] | None = None
     """When a UAV lands at its base on the way here, and when it takes off again."""
     path_to_base: tuple[Point, ...] = ()
+    part: tuple[int, int] = (1, 1)
+    """Which of how many sorties this is, over which a UAV's search is split."""
+    passes: int = 1
+    """How many times in a row a team covers the ground."""
+    stands_by: bool = False
+    """Whether nobody can be there, so that the team only waits near where the UAVs look."""
 
 
 @dataclass(frozen=True)
@@ -93,13 +99,20 @@ class TeamSearchProblem:
     drift: Drift | None = None
     land: Land = field(default_factory=Land)
     footings: Mapping[str, AgentState] = field(default_factory=dict)
-    """By agent id. The others set out at time 0 from the sub-area nearest to their start."""
+    """By agent id. The others set out at `start` from the sub-area nearest to their start."""
     last_seen: LastSeen | None = None
     """Where the priors were reckoned from, if they were. Clues are judged by it."""
+    start: float = 0.0
+    """When the agents set out, and the priors hold."""
+    outside: float = 0.0
+    """The chance that the person is in no sub-area."""
+    barred: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """By agent id, the sub-areas that it must not be given."""
 
     def __post_init__(self) -> None:
         require_fleet(self.agents)
         require_positive(horizon=self.horizon)
+        require(0 <= self.outside <= 1, f"outside must be from 0 to 1, not {self.outside}")
         count = len(self.subareas)
         require(0 < count <= MOST_SUBAREAS, f"give 1 to {MOST_SUBAREAS:,} sub-areas, not {count:,}")
         require_unique("sub-areas", (subarea.id for subarea in self.subareas))
@@ -123,9 +136,19 @@ class TeamRoute:
 class TeamSearchPlan:
     routes: tuple[TeamRoute, ...]
     score: float
-    """The expected time at which a team is with the person; a miss counts as the horizon."""
+    """The expected time at which a team is with someone in a sub-area; a miss is the horizon."""
     success_rate: float
-    """The chance that a team is with the person by the horizon."""
+    """The chance that a team is with the person by the horizon, wherever they are."""
     detection_time: float
     """The expected time of detection; a miss counts as the horizon."""
     stats: Stats
+    start: float = 0.0
+    """When the agents first set out."""
+    outside: float = 0.0
+    """The chance that the person is in no sub-area."""
+    idle: Mapping[str, str] = field(default_factory=dict)
+    """By agent id, why it has nothing to search next."""
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    """By sub-area, why no agent can search it."""
+    needs_time: bool = False
+    """Whether an agent is idle only because the horizon is too near."""

@@ -25,7 +25,13 @@ from rescue_planner.search.problem import Fix, LastSeen, SearchProblem, Watch
 from rescue_planner.search.section import read_clues, read_target
 from rescue_planner.solving.arrays import Floats
 from rescue_planner.team_search import partition
-from rescue_planner.team_search.priors import DistanceModel, clue_evidence, shares_of, with_priors
+from rescue_planner.team_search.priors import (
+    DistanceModel,
+    clue_evidence,
+    shares_of,
+    with_priors,
+    within_after,
+)
 from rescue_planner.team_search.problem import MOST_SUBAREAS, Drift, Subarea, TeamSearchProblem
 from rescue_planner.team_search.solver.sweeps import outline_of
 
@@ -36,6 +42,7 @@ TILE_MARGIN = 100.0
 WALKERS = 20_000  # Simulated people, from whom the sub-areas' chances are counted.
 FASTEST = 2.5
 """Times a distance model's speed: three of its usual deviations above it."""
+ROUNDING = 0.01  # By which stated priors may miss their sum.
 _NUMBERS = dict.fromkeys(("prior", "difficulty", "visibility"), Field.number)
 
 log = logging.getLogger(__name__)
@@ -57,28 +64,48 @@ def read_team_search(document: Field, scenario: Scenario) -> TeamSearchProblem:
         )
         subareas = problem.subareas
         priors = np.array([subarea.prior for subarea in subareas])
-        last_seen = None
+        within = _stated_share(priors)
+        last_seen, elapsed = None, 0.0
         if missing is not None:
             priors = _shares_of_walkers(subareas, missing)
-            last_seen = missing.last_seen and missing.last_seen.earlier_by(missing.start)
+            within, last_seen, elapsed = float(priors.sum()), missing.last_seen, missing.start
         elif "prior" in section:
             model = _read_distance_model(section["prior"])
             with section["prior"].blamed():
                 priors = model.priors(subareas)
             last_seen = LastSeen(Fix(model.last_known_position), FASTEST * model.speed)
-            last_seen = last_seen.earlier_by(model.elapsed)
-        for clue in read_clues(section["clues"], 0.0) if "clues" in section else ():
+            within, elapsed = model.share_within(subareas), model.elapsed
+        # Time 0 is the incident if the scenario says when that was, and otherwise it is now.
+        start = elapsed if document.clock.incident else 0.0
+        last_seen = last_seen and last_seen.earlier_by(elapsed - start)
+        horizon, now = map(document.clock.show, (problem.horizon, start))
+        require(
+            start < problem.horizon,
+            f"the horizon is at {horizon}, before the teams set out at {now}; give a later one",
+        )
+        for clue in read_clues(section["clues"], start) if "clues" in section else ():
             where = "the clue at ({:.0f}, {:.0f})".format(*clue.position)
             require(is_near(subareas, clue.position, None), f"{where} is far from every sub-area")
             require_possible(last_seen, clue)
             priors = priors * clue_evidence(subareas, clue.position, None)
         # The walkers of a search have met the searched ground already.
         if "searched" in document and not _follows_search(section):
-            watches = read_searched(document, scenario.search.start if scenario.search else 0.0)
-            priors = priors * _chances_missed(subareas, watches)
+            watches = read_searched(document, scenario.search.start if scenario.search else start)
+            left = priors * _chances_missed(subareas, watches)
+            within = within_after(within, left.sum() / priors.sum()) if left.any() else 0.0
+            priors = left
         require(priors.any(), "the person cannot be in any sub-area")
         subareas = with_priors(subareas, priors / priors.sum())
-        return replace(problem, subareas=subareas, last_seen=last_seen)
+        outside = round(max(1 - float(within), 0.0), 9)
+        return replace(
+            problem, subareas=subareas, last_seen=last_seen, start=start, outside=outside
+        )
+
+
+def _stated_share(priors: Floats) -> float:
+    """Priors that sum to less than 1 leave the rest to the ground outside."""
+    total = float(priors.sum())
+    return total if total < 1 - ROUNDING else 1.0
 
 
 def _chances_missed(subareas: Sequence[Subarea], watches: Sequence[Watch]) -> Floats:
@@ -108,7 +135,9 @@ def _read_subareas(
         return tuple(partition.describe(named, land).values())
     require("size" not in section, "size needs a boundary to cut")
     field = section["subareas"]
-    entries = _picked(field) if is_selection(field) else [_listed(item) for item in field.items()]
+    items = [field] if is_selection(field) else field.items()
+    entries = _picked([item for item in items if is_selection(item)])
+    entries += [_listed(item) for item in items if not is_selection(item)]
     with field.blamed():
         require(len(entries) <= MOST_SUBAREAS, f"the limit is {MOST_SUBAREAS:,} sub-areas")
         require_unique("sub-areas", (given["id"] for _, given in entries))
@@ -146,11 +175,11 @@ def _listed(field: Field) -> tuple[Field, dict[str, Any]]:
     return field, {"id": field["id"].text(), **given}
 
 
-def _picked(field: Field) -> list[tuple[Field, dict[str, Any]]]:
+def _picked(selections: Sequence[Field]) -> list[tuple[Field, dict[str, Any]]]:
     """Labels may be empty or repeated in CalTopo, so those get a number."""
-    features = select(field, "Polygon")
-    uses, seen, entries = Counter(feature.name for feature in features), Counter[str](), []
-    for feature in features:
+    picked = [(feature, field) for field in selections for feature in select(field, "Polygon")]
+    uses, seen, entries = Counter(feature.name for feature, _ in picked), Counter[str](), []
+    for feature, field in picked:
         seen[feature.name] += 1
         unique = feature.name and uses[feature.name] == 1
         name = feature.name if unique else f"{feature.name or 'area'}-{seen[feature.name]}"
@@ -172,7 +201,7 @@ def _check_priors(priors: list[float | None], modelled: bool) -> None:
     require(not (given and modelled), "sub-areas have priors of their own, and `prior` is set too")
     require(len(given) in (0, len(priors)), "give every sub-area a prior, or none of them")
     total = math.fsum(given) if all(map(math.isfinite, given)) else 0.0
-    if total > 0 and not any(math.isclose(total, whole, rel_tol=0.01) for whole in (1, 100)):
+    if total > 1 + ROUNDING and not math.isclose(total, 100, rel_tol=ROUNDING):
         log.warning(
             "the priors sum to %g, and are scaled to 1; chances hold if the person is inside", total
         )
@@ -207,11 +236,7 @@ def _read_missing_person(section: Field, scenario: Scenario) -> SearchProblem | 
 def _shares_of_walkers(subareas: tuple[Subarea, ...], missing: SearchProblem) -> Floats:
     shares = shares_of(subareas, whereabouts(missing, missing.start, people=WALKERS))
     if (outside := 1 - shares.sum()) > 0.1:
-        log.warning(
-            "the person is outside all sub-areas with a chance of %.0f%%; "
-            "the plan's chances hold if they are inside",
-            100 * outside,
-        )
+        log.warning("the person is outside all sub-areas with a chance of %.0f%%", 100 * outside)
     return shares
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.events import Outcome, Result, Sighting
 from rescue_planner.model.geometry import Point
+from rescue_planner.model.passes import Effort
 from rescue_planner.model.tasks import Kind
 from rescue_planner.simulation.ground_truth import (
     MISSING_PERSON,
@@ -27,7 +28,7 @@ class SimulatedPerson(GroundTruth):
         self._random = np.random.default_rng(seed)
         priors = np.array([subarea.prior for subarea in problem.subareas])
         self._area = int(self._random.choice(len(priors), p=priors / priors.sum()))
-        self._moved_at = 0.0
+        self._moved_at = problem.start
 
     def step(self, now: float) -> float:
         return self._problem.horizon / STEPS
@@ -41,7 +42,8 @@ class SimulatedPerson(GroundTruth):
             return []
         self._drift(outcome.at)
         subarea = self._problem.subareas[self._area]
-        chance = agent.mode(task.mode).detection * (subarea.visibility if agent.flies else 1)
+        effort, visibility = Effort.read(agent, task.mode), subarea.visibility if agent.flies else 1
+        chance = effort.detection(agent.mode(effort.mode).detection * visibility)
         if task.subject != subarea.id or self._random.random() >= chance:
             return []
         self.detected_at = outcome.at

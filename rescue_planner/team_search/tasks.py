@@ -1,11 +1,13 @@
 """Turns a team's or UAV's assignments into tasks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.flight import DEFAULT_HEIGHT, take_off_seconds
+from rescue_planner.model.passes import Effort
 from rescue_planner.model.tasks import NOWHERE, Kind, Task
-from rescue_planner.team_search.problem import TeamRoute
+from rescue_planner.team_search.problem import Assignment, TeamRoute
 
 
 def team_tasks(
@@ -15,7 +17,7 @@ def team_tasks(
 
     Given the `uav`, a move begins after its take-off, so that it is not called late meanwhile.
     """
-    for number, visit in enumerate(route.visits):
+    for number, visit in enumerate(with_passes_joined(route.visits)):
         name = f"{label}/{number}"
         path = visit.path or NOWHERE
         if visit.swap is not None:
@@ -34,16 +36,33 @@ def team_tasks(
         if uav and visit.sweep and not altitude:
             now = min(now + take_off_seconds(uav, visit.altitude or DEFAULT_HEIGHT), visit.start)
         yield Task(f"{name}/go", Kind.MOVE, path, now, visit.start, altitude=visit.altitude)
-        yield Task(
-            f"{name}/search",
-            Kind.SURVEY,
-            visit.sweep or path[-1:],
-            visit.start,
-            visit.end if visit.sweep else visit.start,
-            subject=visit.subarea,
-            duration=0.0 if visit.sweep else visit.end - visit.start,
-            altitude=visit.altitude,
-            mode=visit.mode,
-        )
+        if not visit.stands_by:
+            yield Task(
+                f"{name}/search",
+                Kind.SURVEY,
+                visit.sweep or path[-1:],
+                visit.start,
+                visit.end if visit.sweep else visit.start,
+                subject=visit.subarea,
+                duration=0.0 if visit.sweep else visit.end - visit.start,
+                altitude=visit.altitude,
+                mode=str(Effort(visit.mode, visit.passes, *visit.part)),
+            )
         now = visit.end
         altitude = visit.altitude or DEFAULT_HEIGHT * bool(uav)
+
+
+def with_passes_joined(visits: Sequence[Assignment]) -> tuple[Assignment, ...]:
+    """To people, passes of one sub-area in a row are one search with a higher coverage."""
+    joined: list[Assignment] = []
+    for visit in visits:
+        if joined and _is_another_pass(first := joined[-1], visit):
+            joined[-1] = replace(first, end=visit.end, passes=first.passes + visit.passes)
+        else:
+            joined.append(visit)
+    return tuple(joined)
+
+
+def _is_another_pass(first: Assignment, then: Assignment) -> bool:
+    is_on_foot = not (then.sweep or then.swap or then.stands_by)
+    return is_on_foot and (first.subarea, first.mode) == (then.subarea, then.mode)

@@ -10,9 +10,10 @@ import numpy as np
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.state import Immutable, read_only
 from rescue_planner.mission.tracking import tracked_share, walks_in, walks_of
-from rescue_planner.model.agent import Mode
+from rescue_planner.model.agent import Agent, Mode
 from rescue_planner.model.events import Outcome, TeamPosition
-from rescue_planner.model.tasks import Kind
+from rescue_planner.model.passes import Effort
+from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.solving.arrays import Flags, Floats
 from rescue_planner.team_search.problem import Subarea
 from rescue_planner.team_search.solver.sweeps import outline_of
@@ -89,7 +90,7 @@ class WalkedGround:
         key = member.id, self._ids.index(task.subject)
         self._done_at[key] = outcome.at
         visit = self._visits.pop(key, None)
-        share = visit.share(member.agent.mode(task.mode)) if visit else 0.0
+        share = visit.share(_mode_in(task, member.agent)) if visit else 0.0
         began = outcome.at - (task.done_at - task.leave_at)
         return min(share + 1 - tracked_share(walks_of(member), began, outcome.at), 1.0)
 
@@ -111,7 +112,7 @@ class WalkedGround:
             swept = {m: old.swept.get(m, 0) | _bits(squares <= reaches[m] ** 2) for m in reaches}
             mode = old.mode
             if search is not None and search.subject == self._ids[number]:
-                mode = agent.mode(search.mode)
+                mode = _mode_in(search, agent)
             self._visits[key] = _Visit(old.spots, swept, mode)
             self.legs += 1
 
@@ -125,6 +126,10 @@ class WalkedGround:
             spots = within if len(within) else np.array(outline.exterior.coords)
             self._spots[number] = read_only(np.ascontiguousarray(spots.T))
         return self._spots[number]
+
+
+def _mode_in(search: Task, agent: Agent) -> Mode:
+    return agent.mode(Effort.read(agent, search.mode).mode)
 
 
 def _bits(flags: Flags) -> int:

@@ -1,12 +1,15 @@
 """Turns timed routes into assignments, with the way to each sub-area and the path over it."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 from rescue_planner.team_search.problem import Assignment, TeamRoute, TeamSearchProblem
 from rescue_planner.team_search.solver.approaches import Approaches
 from rescue_planner.team_search.solver.flights import Flights
 from rescue_planner.team_search.solver.sweeps import sweep_of
 from rescue_planner.team_search.solver.timeline import Routes
+from rescue_planner.team_search.tasks import with_passes_joined
 from rescue_planner.terrain.subarea_graph import SubareaGraph
 
 
@@ -17,12 +20,15 @@ class Assigner:
         self._problem, self._graph = problem, graph
         self._approaches = approaches
 
-    def route(self, routes: Routes, number: int) -> TeamRoute:
-        """Where a UAV's path is known, its times in `routes` are corrected to those of the path."""
+    def route(self, routes: Routes, number: int, futile: Sequence[bool]) -> TeamRoute:
+        """Where a UAV's path is known, its times in `routes` are corrected to those of the path.
+
+        A team stands by in place of each search that is `futile`.
+        """
         agent = self._problem.agents[number]
         if agent.flies and any(subarea.polygon for subarea in self._problem.subareas):
             return self._flown(routes, number)
-        return self._as_timed(routes, number)
+        return self._as_timed(routes, number, futile)
 
     def _flown(self, routes: Routes, number: int) -> TeamRoute:
         problem, agent = self._problem, self._problem.agents[number]
@@ -31,19 +37,20 @@ class Assigner:
             for slot in range(1, routes.sizes[number])
         ]
         visits = tuple(Flights(agent, problem.land).visits(problem, searches))
-        routes.sizes[number] = len(visits) + 1
-        for slot, visit in enumerate(visits, 1):
+        ends = [visit for visit in visits if visit.part[0] == visit.part[1]]
+        routes.sizes[number] = len(ends) + 1
+        for slot, visit in enumerate(ends, 1):
             routes.areas[number, slot] = self._graph.numbers[visit.subarea]
             routes.modes[number, slot] = agent.modes.index(agent.mode(visit.mode))
             routes.begins[number, slot] = visit.start
             routes.ends[number, slot] = visit.end
         return TeamRoute(agent.id, visits)
 
-    def _as_timed(self, routes: Routes, number: int) -> TeamRoute:
+    def _as_timed(self, routes: Routes, number: int, futile: Sequence[bool]) -> TeamRoute:
         agent, subareas = self._problem.agents[number], self._problem.subareas
         base = agent.position
         here = base
-        if agent.id in self._problem.footings:
+        if agent.flies and agent.id in self._problem.footings:
             here = self._approaches.place_in(subareas[routes.areas[number, 0]], agent) or base
         visits = []
         for slot in range(1, routes.sizes[number]):
@@ -52,7 +59,8 @@ class Assigner:
             swap = None if math.isnan(lands) else (lands, lands + agent.swap_time)
             back = self._approaches.path(agent, [here, base]) if swap else ()
             here = base if swap else here
-            sweep = sweep_of(agent, mode, subareas[area], self._problem.land)
+            stands_by = futile[slot - 1] and not agent.flies
+            sweep = () if stands_by else sweep_of(agent, mode, subareas[area], self._problem.land)
             if sweep and math.dist(here, sweep[-1]) < math.dist(here, sweep[0]):
                 sweep = sweep[::-1]
             between = [] if agent.flies else self._graph.between(before, area)[1:-1]
@@ -60,6 +68,9 @@ class Assigner:
             path = self._approaches.path(agent, [here, *between, goal or here])
             start, end = float(routes.begins[number, slot]), float(routes.ends[number, slot])
             name, height = subareas[area].id, mode.altitude
-            visits.append(Assignment(name, mode.name, start, end, path, sweep, height, swap, back))
+            visit = Assignment(name, mode.name, start, end, path, sweep, height, swap, back)
+            visits.append(replace(visit, stands_by=stands_by))
             here = (sweep or path)[-1]
-        return TeamRoute(agent.id, tuple(visits))
+        # Without outlines it is the paper's problem, whose plans are compared pass by pass.
+        is_drawn = any(subarea.polygon for subarea in subareas)
+        return TeamRoute(agent.id, with_passes_joined(visits) if is_drawn else tuple(visits))

@@ -3,7 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
+
+from shapely.geometry import LineString
+from shapely.ops import substring
 
 from rescue_planner.model.agent import Agent, Mode
 from rescue_planner.model.flight import (
@@ -27,6 +31,10 @@ from rescue_planner.team_search.solver.sweeps import (
 )
 from rescue_planner.team_search.solver.uavs import flight_limit
 from rescue_planner.terrain.airspace import Airspace, UnsafeFlightError
+
+MOST_SORTIES = 80  # Over which one search is split. The first estimate must be within half of it.
+LEAST_SEARCHING = 0.15
+"""The share of a battery that must be left for searching at the far end of a split sub-area."""
 
 
 class FlightLeg(NamedTuple):
@@ -64,16 +72,22 @@ class Flights:
 
     def trip(self, start: Stop, subarea: Subarea, mode: Mode) -> Trip | None:
         """The search begins at its nearer end. None if keep-out areas cover the sub-area."""
-        height = mode.altitude or DEFAULT_HEIGHT
         sweep = sweep_of(self._agent, mode, subarea, self._land)
-        if not sweep:
-            return None
-        if math.dist(start.position, sweep[-1]) < math.dist(start.position, sweep[0]):
-            sweep = sweep[::-1]
-        search = self._leg(tuple(Stop(point, height) for point in sweep))
-        if subarea.polygon is None:
-            search = search._replace(seconds=subarea.area / mode.search_rate)
-        return Trip(self._way(start, Stop(search.path[0], height)), search, self.home(search.end))
+        return self._along(sweep, start, subarea, mode) if sweep else None
+
+    def fewest_sorties(self, trip: Trip) -> float:
+        """Over which the search of a trip from the base must be split. Infinite if too many."""
+        limit = flight_limit(self._agent)
+        if trip.seconds <= limit:
+            return 1
+        base = self.base.position
+        farthest = max(math.dist(base, point) for point in trip.search.path)
+        further = 2 * farthest - sum(math.dist(base, trip.search.path[end]) for end in (0, -1))
+        ways = trip.out.seconds + trip.back.seconds
+        if limit - ways - further / self._agent.speed < LEAST_SEARCHING * limit:
+            return math.inf
+        count = math.ceil(trip.search.seconds / (limit - ways))
+        return count if count <= MOST_SORTIES / 2 else math.inf
 
     def home(self, start: Stop) -> FlightLeg:
         """To the base, and down."""
@@ -85,7 +99,7 @@ class Flights:
     ) -> Iterator[Assignment]:
         """Goes home for a fresh battery whenever it could not return after the next search."""
         agent, here = self._agent, self.base
-        now = flown = 0.0
+        now, flown = problem.start, 0.0
         limit = flight_limit(agent)
         if state := problem.footings.get(agent.id):
             now, flown = state.ready_at, state.flown
@@ -93,23 +107,51 @@ class Flights:
                 centre = next(s.centre for s in problem.subareas if s.id == state.subarea)
                 here = Stop(centre, state.altitude or DEFAULT_HEIGHT)
         for subarea, mode in searches:
-            trip, swap, back = self.trip(here, subarea, mode), None, FlightLeg((), 0.0, 0.0)
-            if trip and flown + trip.seconds > limit:
-                back = self.home(here)
-                swap = now + back.seconds, now + back.seconds + agent.swap_time
-                trip = self.trip(self.base, subarea, mode)
-            if not trip or trip.seconds > limit or now >= problem.horizon:
-                continue
-            if swap:
-                now, flown = swap[1], 0.0
-            start = now + trip.out.seconds
-            now = start + trip.search.seconds
-            flown += trip.out.seconds + trip.search.seconds
-            here = trip.search.end
-            paths = trip.out.path, trip.search.path
-            yield Assignment(
-                subarea.id, mode.name, start, now, *paths, mode.altitude, swap, back.path
-            )
+            parts = self._parts(subarea, mode) if now < problem.horizon else []
+            for number, sweep in enumerate(parts, 1):
+                trip = self._along(sweep, here, subarea, mode)
+                swap, back = None, FlightLeg((), 0.0, 0.0)
+                if flown + trip.seconds > limit:
+                    back = self.home(here)
+                    swap = now + back.seconds, now + back.seconds + agent.swap_time
+                    trip = self._along(sweep, self.base, subarea, mode)
+                    now, flown = swap[1], 0.0
+                start = now + trip.out.seconds
+                now = start + trip.search.seconds
+                flown += trip.out.seconds + trip.search.seconds
+                here = trip.search.end
+                paths, part = (trip.out.path, trip.search.path), (number, len(parts))
+                yield Assignment(
+                    subarea.id, mode.name, start, now, *paths, mode.altitude, swap, back.path, part
+                )
+
+    def _parts(self, subarea: Subarea, mode: Mode) -> list[tuple[Point, ...]]:
+        """The sweep, in the fewest equal parts that each fit a battery. None if none do."""
+        limit = flight_limit(self._agent)
+        sweep = sweep_of(self._agent, mode, subarea, self._land)
+        if not sweep:
+            return []
+        fewest = self.fewest_sorties(self._along(sweep, self.base, subarea, mode))
+        if fewest == 1:
+            return [sweep]
+        if math.isinf(fewest) or subarea.polygon is None:
+            return []
+        line = LineString(sweep)
+        for count in range(int(fewest), MOST_SORTIES + 1):
+            cuts = pairwise(line.length * number / count for number in range(count + 1))
+            parts = [tuple(substring(line, *cut).coords) for cut in cuts]
+            if all(self._along(p, self.base, subarea, mode).seconds <= limit for p in parts):
+                return parts
+        return []
+
+    def _along(self, sweep: tuple[Point, ...], start: Stop, subarea: Subarea, mode: Mode) -> Trip:
+        height = mode.altitude or DEFAULT_HEIGHT
+        if math.dist(start.position, sweep[-1]) < math.dist(start.position, sweep[0]):
+            sweep = sweep[::-1]
+        search = self._leg(tuple(Stop(point, height) for point in sweep))
+        if subarea.polygon is None:
+            search = search._replace(seconds=subarea.area / mode.search_rate)
+        return Trip(self._way(start, Stop(search.path[0], height)), search, self.home(search.end))
 
     def _way(self, start: Stop, end: Stop) -> FlightLeg:
         if start.height > 0:

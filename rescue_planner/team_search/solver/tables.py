@@ -62,7 +62,7 @@ def tabulate(problem: TeamSearchProblem, graph: SubareaGraph) -> Tables:
     agents, subareas, drift = problem.agents, problem.subareas, problem.drift or Drift(0.0)
     bases = [graph.nearest(agent.position) for agent in agents]
     states = [
-        problem.footings.get(agent.id, AgentState(0.0, subareas[base].id))
+        problem.footings.get(agent.id, AgentState(problem.start, subareas[base].id))
         for agent, base in zip(agents, bases, strict=True)
     ]
     modes = np.ones((3, len(agents), max(len(agent.modes) for agent in agents)))

@@ -1,0 +1,74 @@
+"""The time that a search has been given, which only the operator can lengthen."""
+
+from rescue_planner.mission.phase import Question
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model.events import Order, Verb
+from rescue_planner.model.times import HOUR, format_duration
+
+WARNING_SHARE, EARLIEST_WARNING = 0.2, HOUR / 2
+"""The operator is warned when this share of a period is left, but no more seconds than these."""
+LONGEST_PERIOD = 12 * HOUR
+"""The most that one order adds: a shift."""
+
+
+class OperationalPeriod:
+    """Warns before the time is up, says so when it is, and offers another period."""
+
+    def __init__(self, situation: Situation, start: float, end: float) -> None:
+        self._situation = situation
+        self.end = end
+        self._length = min(end - start, LONGEST_PERIOD)
+        self._announced = ""
+
+    @property
+    def is_over(self) -> bool:
+        """Whether the time is up."""
+        return self._situation.now >= self.end
+
+    @property
+    def is_searching(self) -> bool:
+        """Whether there is time left, and someone left to look for."""
+        return not (self.is_over or self._situation.cases.has_confirmed_find)
+
+    @property
+    def next_end(self) -> float:
+        """When the search would end if it were extended now."""
+        return max(self.end, self._situation.now) + self._length
+
+    def extend(self) -> None:
+        """Adds a period."""
+        self.end = self.next_end
+        self._situation.say(f"operator: the search goes on until {self._shown_end}")
+
+    def announce(self) -> None:
+        """Call it as time passes. It tells the operator once of each thing that `questions` has."""
+        for question in self.questions():
+            if question.text != self._announced:
+                self._announced = question.text
+                self._situation.warn(question.text)
+
+    def questions(self, is_short: bool = False) -> list[Question]:
+        """`is_short` says that an agent already stands by for lack of time."""
+        situation = self._situation
+        notice = min(WARNING_SHARE * self._length, EARLIEST_WARNING)
+        is_near = is_short or situation.now >= self.end - notice
+        if not is_near or situation.cases.has_confirmed_find:
+            return []
+        text = f"The time for the search ends at {self._shown_end}. Extend it, or everyone stops."
+        if self.is_over:
+            text = f"The time for the search ended at {self._shown_end}. Extend it to search on."
+        label = f"Extend by {format_duration(self._length)}"
+        return [Question(text, ((label, Order(Verb.EXTEND)),))]
+
+    def why_stopped(self, agent: str) -> list[str]:
+        """Why this agent does not search. Empty while the search is on."""
+        if self._situation.cases.has_confirmed_find:
+            return [f"{agent} searches no more, as the missing person has been found."]
+        if self.is_over:
+            ended = f"the time for the search ended at {self._shown_end}"
+            return [f"{agent} stands by, as {ended}. Extend it to search on."]
+        return []
+
+    @property
+    def _shown_end(self) -> str:
+        return self._situation.clock.show(self.end)
