@@ -16,6 +16,10 @@ SLUMP = 0.25
 
 Taken for drain, it would put everyone out of range of a full battery, for good.
 """
+FULL = 0.995
+"""The charge from which there is no more to wait for."""
+CHARGING_PAUSE = 120.0
+"""Seconds without a rise after which a battery is no longer charging. Some never read full."""
 
 
 @dataclass
@@ -24,7 +28,12 @@ class Battery:
 
     charge: float | None = None
     """From 0 to 1, or None if neither the agent nor the scenario has said."""
+    topped_up_at: float = -math.inf
+    """When it last gained enough, with its agent idle at home, to be worth a new plan."""
     _read_at: float = -math.inf
+    _rose_at: float = -math.inf
+    _peak: float = math.inf
+    """The highest charge since the agent last moved, so that a wavering gauge shows no rise."""
     _drop: float = 0.0
     _seconds: float = 0.0
     _life: float = math.inf
@@ -37,8 +46,7 @@ class Battery:
         if moving and self.charge is not None and -SLUMP < charge - self.charge < SWAP_JUMP:
             self._drop += self.charge - charge
             self._seconds += at - self._read_at
-        self.charge = charge
-        self._read_at = at
+        self._note(at, charge, moving)
 
     def reckon(self, agent: Agent, report: Report, is_docked: bool) -> None:
         """Call it with each report. Where that has no reading, the stated battery stands in."""
@@ -47,13 +55,21 @@ class Battery:
         if report.battery is not None or math.isinf(self._life) or report.at < self._read_at:
             return
         seconds = report.at - self._read_at
-        if self.charge is None:
-            self.charge = 1.0
-        elif is_docked:
-            self.charge = min(self.charge + seconds / max(agent.swap_time, 1e-9), 1.0)
-        elif report.task:
-            self.charge = max(self.charge - seconds / self._life, 0.0)
-        self._read_at = report.at
+        charge = 1.0 if self.charge is None else self.charge
+        if is_docked:
+            charge = min(charge + seconds / max(agent.swap_time, 1e-9), 1.0)
+        elif report.task and self.charge is not None:
+            charge = max(charge - seconds / self._life, 0.0)
+        self._note(report.at, charge, moving=not is_docked)
+
+    @property
+    def limits_range(self) -> bool:
+        """Whether the agent is known to get farther with more charge than it has."""
+        return self.charge is not None and self.charge < FULL and self.seconds_until(0) < math.inf
+
+    def is_charging(self, now: float) -> bool:
+        """Whether it has gained charge lately, and has room for more."""
+        return self.limits_range and now - self._rose_at < CHARGING_PAUSE
 
     def seconds_until(self, reserve: float) -> float:
         """For how long the agent can move until the charge is down to `reserve`, or a UAV's own.
@@ -65,3 +81,10 @@ class Battery:
         spare = self.charge - max(reserve, self._least_reserve)
         life = self._seconds / self._drop if self._drop >= LEAST_DROP else self._life
         return spare * life if spare > 0 else 0.0
+
+    def _note(self, at: float, charge: float, moving: bool) -> None:
+        if charge > self._peak and not moving:
+            self._rose_at = at
+        self._peak = charge if moving or self.charge is None else max(self._peak, charge)
+        self.charge = charge
+        self._read_at = at

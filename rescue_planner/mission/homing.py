@@ -5,17 +5,18 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from rescue_planner.mission.battery import FULL
 from rescue_planner.mission.commands import Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
+from rescue_planner.mission.reserves import SPARE_SHARE, seconds_left, seconds_to_spare
 from rescue_planner.mission.retries import Retries
 from rescue_planner.mission.situation import Situation
 from rescue_planner.mission.state import Transient
 from rescue_planner.mission.ways import located, rescue_job
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.events import Charging, Event, Outcome, Report, Result, Tick
-from rescue_planner.model.flight import landing_seconds
-from rescue_planner.model.geometry import Point
+from rescue_planner.model.geometry import Point, distance_to_path, path_ahead
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.rescue.plan import Reason, RescuePlan, Route
 from rescue_planner.rescue.problem import Progress
@@ -27,10 +28,12 @@ AT_HOME = 1.0
 """Metres from its home within which an agent is there. Nav2 and autopilots stop a little off."""
 AT_THE_DOCK = 3.0
 """Metres from its start or home within which an agent that reports no charge is taken to charge."""
-TURNING_BACK = 15.0
-"""Seconds of charge that are allowed for planning the way home, and for turning round."""
-SPARE_SHARE = 0.1
-"""An agent whose charge covers its way home with less than this share to spare turns back."""
+WORTH_A_PLAN = 0.1
+"""The share of a full charge that an idle agent gains between two plans for those left out."""
+BEYOND_A_CHARGE = (Reason.NO_CAPABILITY, Reason.NO_SUPPLIES, Reason.NAVIGATION_FAILED)
+"""Besides being out of reach, the reasons for a miss that a fuller battery cannot change."""
+PASSING_ROOM = 1.5
+"""Metres from a robot's home within which another's path may need that place."""
 
 
 class HomingPhase(Phase):
@@ -54,6 +57,10 @@ class HomingPhase(Phase):
         self._last_way: dict[str, float] = {}
         """The metres of the last way home that each agent has had since it set out."""
         self._parked: dict[str, Point] = {}
+        self._resting: set[str] = set()
+        """Agents that have had no task since they were home. Only traffic control moves them."""
+        self._planned_with: dict[str, float] = {}
+        """For each agent that charges of its own accord, the charge that plans have known."""
         self._retries: defaultdict[str, Retries] = defaultdict(Retries)
         self._ticked_at = 0.0
         self._routers = Transient(RouterCache)
@@ -77,7 +84,7 @@ class HomingPhase(Phase):
     def is_waiting(self) -> bool:
         now = self.situation.now
         return any(
-            (member.id in self._low and self._is_home(member))
+            ((member.id in self._low or self._needs_more_charge(member)) and self._is_home(member))
             or (member.id in self._retries and self._retries[member.id].is_awaited(now))
             for member in self.situation.available
         )
@@ -87,6 +94,11 @@ class HomingPhase(Phase):
             for member in self.situation.available:
                 if member.battery.charge is not None:
                     self._watch_battery(member, member.battery.charge)
+                    self._watch_top_up(member, member.battery.charge)
+                if member.tasks:
+                    self._resting.discard(member.id)
+                elif self._is_home(member):
+                    self._resting.add(member.id)
                 retries = self._retries.get(member.id)
                 if retries and self._ticked_at < retries.due_at <= self.situation.now:
                     self.replan(f"{member.id} tries again")
@@ -135,7 +147,13 @@ class HomingPhase(Phase):
 
     def explain(self, name: str) -> list[str]:
         member = self.situation.members.get(name)
-        if member is None or not self.holds(member):
+        if member is None:
+            return []
+        if name not in self._low and self._needs_more_charge(member) and self._is_home(member):
+            return [f"{name} is charging, as its battery may be too low for those who are left."]
+        if self._is_making_way(member):
+            return [f"{name} has made way for another robot, and goes home once that has passed."]
+        if not self.holds(member):
             return []
         if name not in self._low:
             return [f"{name} is going home, as no other work needs it."]
@@ -143,9 +161,42 @@ class HomingPhase(Phase):
         return [f"{name} must charge at home, and gets work again from {ready:.0%}."]
 
     def _should_return(self, member: Member) -> bool:
-        """A robot with no `end` stays where it is, but a UAV outdoors cannot."""
+        """A robot with no `end` stays where it is unless it needs charge. A UAV must land."""
         must_land = member.agent.flies and self.situation.scenario.is_outdoor_search
-        return (member.agent.end is not None or must_land) and not self._is_home(member)
+        belongs_home = member.agent.end is not None or must_land or self._needs_more_charge(member)
+        return belongs_home and not self._is_home(member) and not self._is_making_way(member)
+
+    def _needs_more_charge(self, member: Member) -> bool:
+        """Whether it is idle with a part of its charge, while plans send nobody to someone."""
+        is_idle = not member.tasks and not member.working_on
+        return is_idle and member.battery.limits_range and self._could_help_someone(member)
+
+    def _could_help_someone(self, member: Member) -> bool:
+        members = self.situation.members.values()
+        taken = {task.id for other in self.situation.available for task in other.tasks}
+        taken.update(other.working_on for other in members)
+        return any(
+            case.reason is not None
+            and not (case.reason.out_of_reach or case.reason in BEYOND_A_CHARGE)
+            and case.due
+            and case.task_id not in taken
+            and case.survivor.needs <= member.agent.capabilities
+            for case in self.situation.cases
+        )
+
+    def _is_making_way(self, member: Member) -> bool:
+        """Whether it was moved off its home for a robot that has yet to get clear of the way."""
+        if member.id not in self._resting or member.tasks or self._is_home(member):
+            return False
+        home = self._parked.get(member.id, member.home)
+        reach = math.dist(member.last_position, home) + PASSING_ROOM
+        return any(
+            math.dist(other.last_position, home) < reach
+            or distance_to_path(home, path_ahead(other.tasks[0].path, other.last_position))
+            < PASSING_ROOM
+            for other in self.situation.in_traffic
+            if other.tasks and other.available
+        )
 
     def _may_set_out(self, member: Member, route: Route) -> bool:
         is_rested = self.situation.now >= self._retries[member.id].due_at
@@ -172,7 +223,7 @@ class HomingPhase(Phase):
 
     def _watch_battery(self, member: Member, charge: float) -> None:
         settings = self.situation.settings
-        left = member.battery.seconds_until(settings.battery_reserve)
+        left = seconds_left(member, self.situation)
         if self._is_home(member):
             self._measured[member.id] = -member.odometer
             self._last_way.pop(member.id, None)
@@ -188,32 +239,30 @@ class HomingPhase(Phase):
             self._in_doubt.add(member.id)
             self.replan(f"{member.id} may be running low")
 
+    def _watch_top_up(self, member: Member, charge: float) -> None:
+        """Asks for a new plan as the charge rises, so the agent sets out as soon as it can."""
+        if member.tasks or member.id in self._low:
+            self._planned_with.pop(member.id, None)
+            return
+        known = self._planned_with.setdefault(member.id, charge)
+        if charge >= known + WORTH_A_PLAN or charge >= FULL > known:
+            self._planned_with[member.id] = charge
+            if self._could_help_someone(member):
+                member.battery.topped_up_at = self.situation.now
+
     def _is_too_weak_to_help(self, member: Member, charge: float) -> bool:
         """Whether it stands idle while someone is out of its range, and so should charge now."""
         is_idle = not member.tasks and not member.working_on
         return (
             is_idle
             and charge < self.situation.settings.battery_ready
-            and member.battery.seconds_until(self.situation.settings.battery_reserve) < math.inf
+            and seconds_left(member, self.situation) < math.inf
             and any(c.waiting and c.reason is Reason.OUT_OF_RANGE for c in self.situation.cases)
         )
 
     def _seconds_to_spare(self, member: Member, share: float = 0.0) -> float:
-        """The least charge left at home, if the way takes longer by the margin and by `share`."""
-        settings = self.situation.settings
-        left = member.battery.seconds_until(settings.battery_reserve)
         metres = self._measured.get(member.id, math.inf) + member.odometer
-        needed = metres / member.speed * (1 + settings.safe_margin) + TURNING_BACK
-        needed += self._seconds_to_land(member)
-        return left if left == math.inf else left - needed * (1 + share)
-
-    def _seconds_to_land(self, member: Member) -> float:
-        """In a building a UAV flies low, and its tasks give no height."""
-        situation = self.situation
-        if not (member.agent.flies and situation.is_outdoors):
-            return 0.0
-        highest = max((task.altitude for task in member.tasks), default=0.0)
-        return landing_seconds(highest or situation.settings.flight_altitude)
+        return seconds_to_spare(member, self.situation, metres / member.speed, share)
 
     def _settle_doubt(self, member: Member, route: Route) -> None:
         """Takes the measured way home, and recalls the agent if its charge only just covers it.

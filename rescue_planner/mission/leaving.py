@@ -99,6 +99,7 @@ class LeavingPhase(Phase):
         return plan_all
 
     def adopt(self, plan: RescuePlan, label: str) -> Routes:
+        self._look()
         routes = {m.id: m.tasks for m in self.situation.available if self.holds(m)}
         for route in plan.routes:
             name, path = route.agent, route.return_path

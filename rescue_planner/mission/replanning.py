@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from rescue_planner.mission.allocation import Allocator
-from rescue_planner.mission.commands import Job, PlanRequest, describe_failure
+from rescue_planner.mission.commands import Job, Notice, PlanRequest, describe_failure
 from rescue_planner.mission.fleet import Fleet
 from rescue_planner.mission.phase import Offer, Phase
 from rescue_planner.mission.situation import Situation
@@ -40,6 +40,7 @@ class Replanner:
         self.requests: dict[str, PlanRequest] = {}
         self.plans = 0
         self._planned_at = dict.fromkeys(phases, -math.inf)
+        self._asked_at = dict.fromkeys(phases, -math.inf)
         self._on_old_map: set[str] = set()
         self._first_answers = dict.fromkeys(phases, 0)
         """How many each phase has had since its last plan for everyone."""
@@ -52,7 +53,8 @@ class Replanner:
             phase.causes or phase.is_waiting or phase.retries.is_awaited(now)
             for phase in self._phases.values()
         )
-        return not (wanted or self.requests or self._on_old_map)
+        is_news = any(member.battery.topped_up_at == now for member in self._situation.available)
+        return not (wanted or is_news or self.requests or self._on_old_map)
 
     def replan_all(self, cause: str) -> None:
         """Gives every phase this cause."""
@@ -168,10 +170,12 @@ class Replanner:
     def _take_up_causes(self, phase: Phase, aloud: bool) -> None:
         causes = "; ".join(dict.fromkeys(phase.causes))
         phase.causes.clear()
+        self._asked_at[phase.name] = self._situation.now
         self._on_old_map.discard(phase.name)
         if aloud and not phase.is_routine:
             several = sum(not other.is_routine for other in self._phases.values()) > 1
-            self._situation.say(f"planning: {causes}" + (f" ({phase.name})" if several else ""))
+            text = f"planning: {causes}" + (f" ({phase.name})" if several else "")
+            self._situation.commands.append(Notice(text, is_routine=True))
 
     def _request_first_answer(self, phase: Phase, offers: Sequence[Offer]) -> bool:
         """Returns whether the phase has one to give."""
@@ -242,9 +246,13 @@ class Replanner:
             behind = member.behind(situation.now) if phase.holds(member) else 0.0
             if behind > patience and (behind > BY_HAND_PATIENCE or not member.by_hand):
                 return f"{member.id} is {behind:.0f} s behind"
+        for member in () if phase.is_routine else situation.available:
+            has_gained = member.battery.topped_up_at > self._asked_at[phase.name]
+            if has_gained and member.id in _names(self._allocator.offers(phase)):
+                return f"{member.id} has more charge"
         if phase.name in self._on_old_map:
             cut_off = any(
-                case.waiting and case.reason in (Reason.NO_PATH, Reason.OFF_MAP)
+                case.waiting and case.reason in (Reason.NO_PATH, Reason.OFF_MAP, Reason.UNMAPPED)
                 for case in situation.cases
             )
             if age > situation.settings.map_period / (CUT_OFF_HASTE if cut_off else 1):

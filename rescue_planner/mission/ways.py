@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from statistics import fmean
 
+from rescue_planner.explore.problem import ExploreProblem
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.settings import LEARNED
 from rescue_planner.mission.situation import Situation
@@ -25,6 +26,12 @@ from rescue_planner.terrain.wayfinder import Overland
 def located(member: Member, situation: Situation) -> Agent:
     """The agent where it is now, at the pace that it has shown."""
     return replace(member.pace.applied_to(member.agent), start=member.position(situation.now))
+
+
+def is_being_mapped(situation: Situation) -> bool:
+    """Whether the map is only what the robots of a building search have made of it so far."""
+    problem = situation.scenario.sections.get("explore")
+    return isinstance(problem, ExploreProblem) and not problem.known_map
 
 
 def rescue_job(

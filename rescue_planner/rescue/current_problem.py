@@ -1,17 +1,23 @@
 """Poses the rescue problem of a mission that is under way."""
 
-from collections.abc import Collection, Sequence
+import math
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from rescue_planner.mission.case import Case
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import SEARCH_WORTH, Offer
+from rescue_planner.mission.reserves import longest_round_trip
 from rescue_planner.mission.situation import Situation
-from rescue_planner.mission.ways import located, rescue_job
+from rescue_planner.mission.ways import is_being_mapped, located, rescue_job
+from rescue_planner.model.access import depth_in
 from rescue_planner.model.agent import Agent
+from rescue_planner.model.budget import Budget
+from rescue_planner.model.checks import LARGEST_WEIGHT
 from rescue_planner.model.tasks import Kind
-from rescue_planner.rescue.plan import RescuePlan
+from rescue_planner.rescue.plan import Miss, Reason, RescuePlan
 from rescue_planner.rescue.problem import Progress, Survivor, chance_in_time
 from rescue_planner.rescue.verdicts import target_of
 
@@ -61,7 +67,16 @@ def posed(
     everyone = sum(case.survivor.priority for case in cases)
     agents = tuple(_agent(offer.member, situation) for offer in offers)
     survivors = tuple(_pinned(case, progress.keys(), everyone) for case in cases)
-    return rescue_job(situation, agents, survivors, progress)
+    job = rescue_job(situation, agents, survivors, progress)
+    return partial(_on_a_growing_map, job) if is_being_mapped(situation) else job
+
+
+def _on_a_growing_map(job: Callable[..., RescuePlan], *budget: Budget, **more: Any) -> RescuePlan:
+    """That such a map has no way to someone proves nothing."""
+    plan = job(*budget, **more)
+    cut_off = Reason.NO_PATH, Reason.OFF_MAP
+    missed = (Miss(m.survivor, Reason.UNMAPPED) if m.reason in cut_off else m for m in plan.missed)
+    return replace(plan, missed=tuple(missed))
 
 
 def _agent(member: Member, situation: Situation) -> Agent:
@@ -71,9 +86,12 @@ def _agent(member: Member, situation: Situation) -> Agent:
     if supplies is not None and member.working_on:
         in_hand = (c for c in situation.cases if c.waiting and c.task_id == member.working_on)
         supplies = max(supplies - sum(case.survivor.demand for case in in_hand), 0)
-    flat_at = situation.now + member.battery.seconds_until(situation.settings.battery_reserve)
+    flat_at = situation.now + longest_round_trip(member, situation)
     if flat_at < agent.endurance:
         agent = replace(agent, end=member.home, endurance=flat_at)
+    is_free_to_stay = not agent.flies and agent.endurance == math.inf
+    if is_free_to_stay and agent.home and depth_in(agent.home, situation.closed_to(agent)):
+        agent = replace(agent, end=None)  # Or no route would be possible, to anyone.
     return replace(agent, supplies=supplies, capabilities=agent.capabilities | {f"is {member.id}"})
 
 
@@ -82,4 +100,5 @@ def _pinned(case: Case, agents: Collection[str], everyone: float) -> Survivor:
     if case.pinned_to not in agents:
         return case.survivor
     needs = case.survivor.needs | {f"is {case.pinned_to}"}
-    return replace(case.survivor, needs=needs, priority=case.survivor.priority + everyone + 1)
+    priority = min(case.survivor.priority + everyone + 1, LARGEST_WEIGHT)
+    return replace(case.survivor, needs=needs, priority=priority)

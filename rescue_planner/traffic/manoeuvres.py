@@ -119,16 +119,22 @@ class Manoeuvres:
             exact_corners=rest[:1] if is_near_someone else (),
         )
 
-    def retreat(self, other: Way) -> Diversion | None:
-        """Goes to the nearest place that is off the other's way, and comes back if it has work."""
+    def retreat(self, other: Way, is_cornered: bool = False) -> Diversion | None:
+        """Goes to the nearest place that is off the other's way, and comes back if it has work.
+
+        One that `is_cornered` in a dead end goes out past the other, which must back off in its
+        turn, to where the two have room to pass.
+        """
         robot = self._robot
         for metres in REFUGE_RANGES:
             lattice = Lattice.around(self._site, robot.radius, robot.position, metres)
             if (start := lattice.node_near(robot.position)) is None:
                 return None
-            tolls = self._tolls(lattice, other, may_push=True)
+            tolls = self._tolls(lattice, other, may_push=True, pushes_other=is_cornered)
             spread = lattice.spread([start], tolls)
             costs = spread.costs + self._drawbacks(lattice, other)
+            if is_cornered:
+                costs[lattice.room < self._margin_to(other)] = math.inf
             if costs.min() < math.inf:
                 break
         else:
@@ -142,7 +148,9 @@ class Manoeuvres:
         path = path_ahead(self._task.path, robot.position)
         return Diversion(moves, self._task, path, other.robot.id)
 
-    def _tolls(self, lattice: Lattice, other: Way, may_push: bool) -> Floats:
+    def _tolls(
+        self, lattice: Lattice, other: Way, may_push: bool, pushes_other: bool = False
+    ) -> Floats:
         """The cost of each node. Standing robots are obstacles, unless they can step aside."""
         tolls = 1 + WALL_TOLL * (lattice.room < WALL_ROOM + lattice.spacing)
         spare = self._spare_beside_people(lattice.points)
@@ -152,7 +160,7 @@ class Manoeuvres:
             if way.leaves[0] <= TURN_TIME and not (way is other and (is_near or may_push)):
                 continue
             apart = KDTree(way.standing).query(lattice.points)[0]
-            is_pushed = may_push and way is not other and way.robot.obeys
+            is_pushed = may_push and (way is not other or pushes_other) and way.robot.obeys
             tolls += NEAR_TOLL * _closeness(apart - self._margin_to(way))
             tolls[apart < gap_between(self._robot, way.robot)] += (
                 PUSH_TOLL if is_pushed else math.inf

@@ -54,13 +54,21 @@ class ConflictResolver:
                 best = choice
             if best and best.gain >= before - CHEAP:
                 break
-        return best
+        return best or self._out_of_a_dead_end(waiter, blocker)
 
     def way_round(self, driver: Driver, other: Driver) -> Choice | None:
         """For a robot that has strayed, and stands against another: whatever gets them apart."""
         manoeuvres = self._manoeuvres(driver)
         diversion = manoeuvres.detour(other.way) or manoeuvres.retreat(other.way)
         return Choice(driver, diversion, 0.0) if diversion else None
+
+    def _out_of_a_dead_end(self, waiter: Driver, blocker: Driver) -> Choice | None:
+        """For an idle robot that has nowhere to step aside but behind the one that waits."""
+        is_idle = blocker.way.is_parked and blocker.planned.obeys and not blocker.planned.busy_for
+        if not (is_idle and waiter.is_held and self.now - waiter.stirred_at > LONG_WAIT):
+            return None
+        diversion = self._manoeuvres(blocker).retreat(waiter.way, is_cornered=True)
+        return Choice(blocker, diversion, 0.0) if diversion else None
 
     def _choices(self, waiter: Driver, blocker: Driver, seconds: float) -> Iterator[Choice]:
         pairs = [
