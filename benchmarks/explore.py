@@ -12,7 +12,7 @@ from rescue_planner import Budget, read_scenario
 from rescue_planner.explore import solve
 from rescue_planner.explore.phase import REPLAN_SHARE
 from rescue_planner.explore.problem import ExploreProblem
-from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraphCache
+from rescue_planner.explore.solver.fleet_graph import FleetGraphCache
 from rescue_planner.formats.mission_report import write_report
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.grid import FREE
@@ -64,7 +64,7 @@ def scale_row(path: Path, copies: tuple[int, int]) -> list[object]:
     solve(replace(problem, site=Site(replace(site.grid, cells=cells[:200, :200]))), Budget(0.01))
     megabytes = peak_megabytes()
     plan = solve(problem, Budget(iterations=100))
-    graphs = ViewpointGraphCache()
+    graphs = FleetGraphCache()
     seconds = []
     for _ in range(2):
         began = time.process_time()

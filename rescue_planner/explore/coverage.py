@@ -2,11 +2,12 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from rescue_planner.explore.solver.spots import SPOT, Spots, room_for, spots_in_sight
+from rescue_planner.explore.solver.spots import SMALLEST_PATCH, SPOT, Spots, spots_in_sight
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import Grid
@@ -20,8 +21,6 @@ MAP_LAG = 10.0
 """Seconds by which a map may be behind the robots. Their looks are kept for so long."""
 TRIES = 2
 """Drives that should have shown a spot and did not, before it is given up. One may be bad luck."""
-SMALLEST_PATCH = 1.0
-"""Square metres. Less unseen floor than this could not hide a person."""
 
 
 class Patch(NamedTuple):
@@ -43,6 +42,8 @@ class Coverage:
         self._failures = np.zeros(self.spots.shape)
         self._peered = np.zeros(self.spots.shape, bool)
         """Whether a robot has been near enough to map the spot."""
+        self.is_buried: Flags = np.zeros(self.spots.shape, bool)
+        """Floor of a known map that a later one shows as blocked, before anyone had seen it."""
         self._looks: deque[tuple[Agent, Pose, float]] = deque()
 
     @property
@@ -56,9 +57,9 @@ class Coverage:
         return float((self.spots.is_floor & ~self.is_left).sum()) * SPOT**2
 
     @property
-    def has_given_up(self) -> bool:
-        """Whether some floor is left only because drives to it have come to nothing."""
-        return bool((self.is_left & (self._failures >= TRIES)).any())
+    def is_given_up(self) -> Flags:
+        """The floor that is left because drives to it have come to nothing."""
+        return self.is_left & (self._failures >= TRIES)
 
     def left(self) -> Raster:
         """For each spot of floor that is left, the chance that someone there is still unseen."""
@@ -69,27 +70,32 @@ class Coverage:
         is_open = self.is_left | (self.spots.is_unknown & ~self._peered)
         return self.spots.raster(self._missed * (is_open & (self._failures < TRIES)))
 
-    def patches(self) -> list[Patch]:
-        """The floor that is left, largest first."""
+    def patches(self, within: Flags | bool = True) -> list[Patch]:
+        """The floor that is left among these spots, largest first."""
+        return sorted((patch for patch, _ in self.patches_with_spots(within)), reverse=True)
+
+    def patches_with_spots(self, within: Flags | bool) -> Iterator[tuple[Patch, Ints]]:
+        """Each with the flat indices of its spots."""
         from scipy.ndimage import label  # Slow to import.
 
-        numbers, _ = label(self.is_left)
+        numbers, _ = label((self.is_left | self.is_buried) & within)
         areas = np.bincount(numbers.ravel())[1:] * SPOT**2
-        patches = []
         for index in np.flatnonzero(areas >= SMALLEST_PATCH):
-            points = self.spots.points[numbers == index + 1]
+            spots = np.flatnonzero(numbers == index + 1)
+            points = self.spots.points.reshape(-1, 2)[spots]
             x, y = points[np.hypot(*(points - points.mean(axis=0)).T).argmin()].tolist()
-            patches.append(Patch(float(areas[index]), (x, y)))
-        return sorted(patches, reverse=True)
+            yield Patch(float(areas[index]), (x, y)), spots
 
     def take_map(self, grid: Grid) -> None:
         """Floor that has only now been mapped counts as seen if a robot has just looked at it."""
         old = self.spots
+        was_left = old.raster(1.0 * (self.is_left | self.is_buried))
         new = self.spots = Spots(grid, self._known_map, also=old.raster(self._missed))
         self._missed = new.carried_over(old.raster(self._missed), 1.0)
         self._looked_at = new.carried_over(old.raster(self._looked_at), -math.inf)
         self._failures = new.carried_over(old.raster(self._failures), 0.0)
         self._peered = new.carried_over(old.raster(1.0 * self._peered), 0.0) > 0
+        self.is_buried = (new.carried_over(was_left, 0.0) > 0) & ~new.is_floor & self._known_map
         for look in self._looks:
             self._mark(*look)
 
@@ -123,7 +129,7 @@ class Coverage:
     def _in_view(self, agent: Agent, pose: Pose, wanted: Flags) -> Ints:
         spots = self.spots
         eye = np.array([*pose.position, *spots.grid.to_grid(pose.position)])
-        found = room_for(agent.sensing_radius)
+        found = spots.room_for(agent.sensing_radius)
         found = found[
             : spots_in_sight(spots.sight, wanted, eye, float(agent.sensing_radius), found)
         ]

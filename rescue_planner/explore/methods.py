@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from rescue_planner.explore.limits import require_searchable
 from rescue_planner.explore.problem import ExplorePlan, ExploreProblem, ExploreRoute
-from rescue_planner.explore.solver import settings
+from rescue_planner.explore.solver.approaches import approaches
+from rescue_planner.explore.solver.fleet_graph import FleetGraph, FleetGraphCache
 from rescue_planner.explore.solver.legs import Step, legs_of
 from rescue_planner.explore.solver.optimiser import best_tours, greedy_tours, sightings
 from rescue_planner.explore.solver.tables import people_of, sequences_from, tabulate, worth_in_view
 from rescue_planner.explore.solver.tours import Tables, Tours, first_person, sequences_of
-from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraph, ViewpointGraphCache
 from rescue_planner.explore.solver.visits import visits_of
 from rescue_planner.model.budget import Budget
 from rescue_planner.model.checks import InputError, require, require_method
@@ -30,7 +31,7 @@ def solve(
     *,
     method: str = "auto",
     without: Collection[str] = (),
-    graphs: ViewpointGraphCache | None = None,
+    graphs: FleetGraphCache | None = None,
 ) -> ExplorePlan:
     """Routes for every agent that has a sensing radius. `graphs` keeps the work on the map."""
     require_method(method, without, METHODS)
@@ -39,15 +40,15 @@ def solve(
     require(problem.agents, "a building search needs an agent with a sensing_radius")
     if problem.site is None:
         raise InputError("a building search cannot be planned before there is a map")
-    spacing = settings.VIEWPOINT_SPACING * min(agent.sensing_radius for agent in problem.agents)
-    radius = max(agent.radius for agent in problem.agents)
-    spacing = min(max(spacing, settings.LEAST_SPACING), settings.MOST_SPACING)
-    graph = (graphs or ViewpointGraphCache()).of(problem.site, radius, spacing)
+    require_searchable(problem.site, problem.agents)
+    graph = (graphs or FleetGraphCache()).of(problem.site, problem.agents)
+    errands = {route.agent: route for route in approaches(problem, graph)}
     people = people_of(problem, graph)
     tables = tabulate(problem, graph, people)
     judged = frozenset(person.id for person in problem.finds.waiting)
     if tables is None:
-        return ExplorePlan((), 0.0, Stats(method, 0.0, working_clock() - began, 0), judged=judged)
+        stats = Stats(method, 0.0, working_clock() - began, 0)
+        return ExplorePlan(tuple(errands.values()), 0.0, stats, judged=judged)
 
     tracker = BudgetTracker(budget or Budget())
     start = sequences_from(start_from, problem, tables, people) if start_from else None
@@ -57,23 +58,24 @@ def solve(
         tours = best_tours(tables, tracker, seed, start)
     seconds = tracker.seconds
     waiting = list(people)
-    routes = tuple(_routes(problem, graph, tables, tours, waiting))
+    routes = {route.agent: route for route in _routes(problem, graph, tables, tours, waiting)}
+    on_tour = [robot for robot, agent in enumerate(problem.agents) if agent.id not in errands]
     times, gains = sightings(tours)
     area = worth_in_view(tables.views)
     return ExplorePlan(
-        routes,
+        tuple((routes | errands).values()),
         float(times @ gains / max(gains.sum(), 1e-9)),
         tracker.stats(method, seconds, began),
         area,
         float(gains.sum() / area),
         judged,
-        {waiting[person].id: time for person, time in visits_of(tours)},
+        {waiting[person].id: time for person, time in visits_of(tours, on_tour)},
     )
 
 
 def _routes(
     problem: ExploreProblem,
-    graph: ViewpointGraph,
+    graph: FleetGraph,
     tables: Tables,
     tours: Tours,
     people: Sequence[Survivor],
@@ -86,6 +88,7 @@ def _routes(
     ):
         walk = tours.walk_of[robot]
         drives = np.flatnonzero(tours.views[walk, : tours.lengths[walk]] >= 0)
+        part, first = graph.part_for(agent.radius)
         steps = []
         for node, time in zip(
             tours.nodes[walk, drives].tolist(), tours.times[walk, drives].tolist(), strict=True
@@ -93,7 +96,7 @@ def _routes(
             stops = []
             while sequence and node_of[sequence[0]] == node:
                 stops.append(places[sequence.pop(0)])
-            steps.append(Step(node, time, tuple(stops)))
+            steps.append(Step(node - first, time, tuple(stops)))
         if steps:
             ready = float(tables.robots.ready[robot])
-            yield ExploreRoute(agent.id, tuple(legs_of(graph, agent.position, ready, steps)))
+            yield ExploreRoute(agent.id, tuple(legs_of(part, agent.position, ready, steps)))

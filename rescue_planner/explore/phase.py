@@ -1,18 +1,21 @@
 """The phase in which robots search a building."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rescue_planner import explore
-from rescue_planner.explore.coverage import Coverage, Patch
+from rescue_planner.explore.coverage import Coverage
+from rescue_planner.explore.cut_off import CutOffPeople
+from rescue_planner.explore.left_out import Cause, LeftOut, closed_off, left_at_the_end
 from rescue_planner.explore.postponing import Postponements
 from rescue_planner.explore.problem import Departure, ExplorePlan, ExploreProblem, ExploreRoute, Leg
 from rescue_planner.explore.progress import SearchProgress, closing_words
 from rescue_planner.explore.scene import search_tasks
-from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraphCache
+from rescue_planner.explore.solver.fleet_graph import FleetGraphCache
+from rescue_planner.explore.sorties import Sorties
 from rescue_planner.mission.commands import Job
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
@@ -27,6 +30,7 @@ from rescue_planner.model.grid import UNKNOWN, Grid
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scene import Role, Scene, Shape
 from rescue_planner.model.tasks import Kind
+from rescue_planner.rescue.plan import Reason
 
 PERIOD = 20.0
 """Seconds between plans. Robots see more or less than was planned, so routes soon go stale."""
@@ -69,7 +73,9 @@ class ExplorePhase(Phase):
         self._problem = problem
         self._progress = SearchProgress(situation)
         self._postponements = Postponements(situation)
-        self._graphs = Transient(ViewpointGraphCache)
+        self._cut_off = CutOffPeople(situation)
+        self._sorties = Sorties(situation)
+        self._graphs = Transient(FleetGraphCache)
         self._plan: ExplorePlan | None = None
         self._planned_at = -math.inf
         self._optimised_at = 0.0
@@ -77,11 +83,13 @@ class ExplorePhase(Phase):
         """Whether it has changed since the last plan was asked for."""
         self._legs: dict[str, dict[str, Leg]] = {}
         """By agent and task id, what is left of the plan."""
+        self._offered: list[str] = []
+        """The robots that the last plan could choose from."""
         self._poses: dict[str, Pose] = {}
         self._is_over = False
         self._has_retried = False
-        self._closed_at = 0.0
-        self._unseen: list[Patch] = []
+        self._left_out: dict[LeftOut, float] = {}
+        """What is closed off or, once the search is over, all that is left; each since when."""
         self._last_words = ""
         self._drawing = Transient(_Drawing)
         self._follow_map()
@@ -103,7 +111,7 @@ class ExplorePhase(Phase):
 
     @property
     def is_waiting(self) -> bool:
-        return not self._is_over and bool(self._searchers)
+        return not self._is_over and bool(self._searchers) and not self.failure
 
     @property
     def plans_without_agents(self) -> bool:
@@ -132,7 +140,9 @@ class ExplorePhase(Phase):
                 self._note(event)
             case events.MapChange() | events.AreaReopened() | events.Order(events.Verb.REPLAN):
                 self._follow_map()
-                self._is_over = self.situation.now >= self._problem.end
+                self._reopen(tries_again=not isinstance(event, events.MapChange))
+            case events.AreaClosed() if not self._is_over:
+                self._list_closed_off()
             case events.Tick():
                 self._check_time()
         return False
@@ -142,6 +152,9 @@ class ExplorePhase(Phase):
         situation = self.situation
         away = filter(_is_rescuing, self._searchers)
         members = {member.id: member for member in (*(offer.member for offer in offers), *away)}
+        for member in members.values():
+            self._sorties.note(member, self._searched)
+        self._offered = [offer.member.id for offer in offers]
         starts = [self._start_of(member) for member in members.values()]
         agents = tuple(agent for agent, _ in starts)
         problem = replace(
@@ -151,7 +164,7 @@ class ExplorePhase(Phase):
             unseen=self.coverage.to_search() if self.coverage else None,
             departures={agent.id: departure for agent, departure in starts},
             entrances=tuple(member.home for member in situation.members.values()),
-            finds=self._progress.finds(self._postponements.waiting),
+            finds=self._progress.finds(self._postponements.waiting, self._cut_off.to_approach),
         )
         left = (ExploreRoute(name, tuple(legs.values())) for name, legs in self._legs.items())
         start = self._plan and replace(self._plan, routes=tuple(left))
@@ -183,7 +196,11 @@ class ExplorePhase(Phase):
                 until = tasks[0].leave_at + SENT_AHEAD
                 routes[route.agent] = tuple(task for task in tasks if task.leave_at < until)
         if self.coverage is not None:
-            self._progress.update(plan, self.coverage.area_searched, len(self._searchers))
+            self._progress.update(plan, self._searched, len(self._searchers))
+            for member in self._searchers if plan.area and not self._is_over else ():
+                is_spare = member.id in self._offered and member.id not in self._legs
+                if is_spare and not math.isclose(plan.share, 1):
+                    self._sorties.send_to_charge(member, self._problem.end)
             if not plan.routes:
                 self._run_out(self.coverage)
         return routes
@@ -191,10 +208,10 @@ class ExplorePhase(Phase):
     def draw(self, scene: Scene) -> Scene:
         if self.coverage is None:
             return scene
-        headline = f"{scene.headline}; {self.coverage.area_searched:,.0f} m² searched"
+        headline = f"{scene.headline}; {self._searched:,.0f} m² searched"
         marks = (
-            Shape(Role.UNSEEN, ((position,),), f"{area:,.0f} m²", area, self._closed_at)
-            for area, position in (self._unseen if self._is_over else ())
+            Shape(Role.UNSEEN, ((p.position,),), f"{p.area:,.0f} m²", p.area, since, note=p.note)
+            for p, since in self._left_out.items()
         )
         return replace(
             scene, headline=headline, belief=self.coverage.left(), shapes=(*scene.shapes, *marks)
@@ -204,12 +221,40 @@ class ExplorePhase(Phase):
         member = self.situation.members.get(name)
         if member is not None and super().holds(member):
             return [f"{name} is searching, as nobody who is located needs it now."]
+        if member is not None:
+            return [] if member.tasks or member.working_on else self._why_idle(member)
         case = self.situation.cases.get(name)
+        if case is not None and case.waiting and case.reason is Reason.UNMAPPED:
+            return [] if self._is_over else [f"The search is mapping the ground towards {name}."]
         if case is not None and case.waiting and not case.due:
             return [
                 f"{name} has time, so the search goes on first. Pin them to have them helped now."
             ]
+        is_area = name in self.situation.closed_areas
+        return [
+            f"{patch.name}: {patch.note}"
+            for patch in self._left_out
+            if name in (self.name, patch.name) or (is_area and patch.cause is Cause.CLOSED)
+        ]
+
+    def _why_idle(self, member: Member) -> list[str]:
+        if member not in self._searchers or self._plan is None:
+            return []
+        if self._is_over:
+            return [f"{member.id} has no more to search, as the search of the building is over."]
+        if member.id in self._offered and member.id not in self._legs:
+            return [f"{member.id} waits, as the rest is out of its reach, or nearer to others."]
         return []
+
+    @property
+    def _searched(self) -> float:
+        return self.coverage.area_searched if self.coverage else 0.0
+
+    @property
+    def _robots(self) -> list[Agent]:
+        """The searchers, where they are. With none left, all that there were."""
+        members = self._searchers or self.situation.members.values()
+        return [located(member, self.situation) for member in members]
 
     @property
     def _may_postpone(self) -> bool:
@@ -228,9 +273,11 @@ class ExplorePhase(Phase):
             last = visits[-1]
             at = max(last.done_at, member.ready_at(now))
             yaw = headings(last.path, last.facing)[-1]
-            return replace(agent, start=last.path[-1]), Departure(at, yaw)
-        pose = self._poses.get(member.id)
-        return agent, Departure(member.ready_at(now), pose.yaw if pose else None)
+            agent, departure = replace(agent, start=last.path[-1]), Departure(at, yaw)
+        else:
+            pose = self._poses.get(member.id)
+            departure = Departure(member.ready_at(now), pose.yaw if pose else None)
+        return agent, self._sorties.limited(member, departure)
 
     def _follow_map(self) -> None:
         site = self.situation.site
@@ -266,6 +313,7 @@ class ExplorePhase(Phase):
             self.replan(f"{member.id} is free")
         if leg is None:
             return
+        self._cut_off.note(leg)
         has_failed = outcome.result is not events.Result.DONE
         views = leg.views[-1:] if has_failed else leg.views
         if not member.fault:
@@ -282,7 +330,10 @@ class ExplorePhase(Phase):
     def _check_time(self) -> None:
         situation = self.situation
         if not self._is_over and situation.now >= self._problem.end:
-            self._close("the time for the search is up")
+            self._close("the time for the search is up", Cause.TIME)
+        for name in self._cut_off.take_up_new():
+            self._reopen(tries_again=False)
+            self.replan(f"no way to {name} is mapped")
         self._postponements.call_up(everyone=not self._may_postpone)
         if self._is_over or self.coverage is None or self.causes:
             return
@@ -293,23 +344,46 @@ class ExplorePhase(Phase):
 
     def _run_out(self, coverage: Coverage) -> None:
         """Ends the search, after one more try at what was given up, since doors may have opened."""
-        if coverage.has_given_up and not self._has_retried:
+        if coverage.is_given_up.any() and not self._has_retried:
             self._has_retried = True
             coverage.forgive()
             self.replan("what could not be reached is tried again")
-        elif self._plan and self._plan.area:
-            self._close("no robot has the time to search more")
-        else:
-            self._close("all searched")
+        elif not (self._plan and self._plan.area):
+            self._close("", Cause.OUT_OF_SIGHT)
+        elif not any(map(self._sorties.will_get_farther, self._searchers)):
+            lasts = map(self._sorties.lasts_until, self._searchers)
+            if max(lasts, default=math.inf) < self._problem.end:
+                self._close("no robot has the range to search more", Cause.RANGE)
+            else:
+                self._close("no robot has the time to search more", Cause.TIME)
 
-    def _close(self, reason: str) -> None:
+    def _close(self, reason: str, rest: Cause) -> None:
+        """With no `reason`, nothing is left that a robot could see."""
         self._is_over = True
-        self._unseen = self.coverage.patches() if self.coverage else []
-        searched = self.coverage.area_searched if self.coverage else 0.0
-        if (words := closing_words(reason, searched, self._unseen)) != self._last_words:
-            self._closed_at = self.situation.now
+        site, coverage = self.situation.site, self.coverage
+        if site and coverage:
+            self._list(left_at_the_end(site, self._problem, coverage, self._robots, rest))
+        reason = reason or ("all searched within reach" if self._left_out else "all searched")
+        if (words := closing_words(reason, self._searched, [*self._left_out])) != self._last_words:
             self._last_words = words
             self.situation.say(words)
+
+    def _reopen(self, tries_again: bool) -> None:
+        """Takes up the search again, if there is time. It `tries_again` what was given up."""
+        was_over = self._is_over
+        self._is_over = was_over and self.situation.now >= self._problem.end
+        if tries_again and self.coverage:
+            self.coverage.forgive()
+        if not self._is_over and (was_over or tries_again):
+            self._list_closed_off()
+
+    def _list_closed_off(self) -> None:
+        if self.coverage:
+            self._list(closed_off(self.situation, self.coverage, self._robots))
+
+    def _list(self, patches: Iterable[LeftOut]) -> None:
+        largest_first = sorted(patches, key=lambda patch: patch.area, reverse=True)
+        self._left_out = {p: self._left_out.get(p, self.situation.now) for p in largest_first}
 
 
 def _is_rescuing(member: Member) -> bool:

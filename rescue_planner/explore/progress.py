@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from statistics import fmean
 
-from rescue_planner.explore.coverage import Patch
-from rescue_planner.explore.problem import ExplorePlan, Finds
+from rescue_planner.explore.left_out import LeftOut
+from rescue_planner.explore.problem import CutOff, ExplorePlan, Finds
 from rescue_planner.mission.situation import Situation
 from rescue_planner.rescue.problem import Survivor
 
@@ -29,10 +29,11 @@ class SearchProgress:
         self.share_left = 1.0
         self.is_nearly_over = False
 
-    def finds(self, waiting: tuple[Survivor, ...]) -> Finds:
+    def finds(self, waiting: tuple[Survivor, ...], cut_off: tuple[CutOff, ...]) -> Finds:
         """What the planner may learn from."""
         deadlines = tuple(person.deadline for person in self._found)
-        return Finds(deadlines, fmean([p.service_time for p in self._found] or [0]), waiting)
+        service_time = fmean([person.service_time for person in self._found] or [0])
+        return Finds(deadlines, service_time, waiting, cut_off)
 
     def update(self, plan: ExplorePlan, searched: float, robots: int) -> None:
         """Takes in a new plan, made when so many square metres had been searched."""
@@ -47,10 +48,10 @@ class SearchProgress:
         return [c.survivor for c in self._situation.cases if not (c.briefed or c.dismissed)]
 
 
-def closing_words(reason: str, searched: float, patches: Sequence[Patch]) -> str:
+def closing_words(reason: str, searched: float, patches: Sequence[LeftOut]) -> str:
     """What the operator is told when a search ends."""
     words = f"{reason}: {searched:,.0f} m² seen"
-    named = ["{:,.0f} m² at ({:.1f}, {:.1f})".format(p.area, *p.position) for p in patches]
+    named = [patch.name for patch in patches]
     if len(patches) > PATCHES_NAMED:
         rest = patches[PATCHES_NAMED:]
         named[PATCHES_NAMED:] = [f"{sum(p.area for p in rest):,.0f} m² in {len(rest)} more places"]

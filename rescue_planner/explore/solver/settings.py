@@ -16,6 +16,12 @@ UNMAPPED_SHARE = 0.7
 FRINGE = 0.003
 FRONTIER = 1.5  # Unknown ground next to the main floor, which also stands for what is behind it.
 FRONTIER_DEPTH = 1.7  # Metres from the main floor within which that holds.
+# The weighted square metres that a scrap of floor must have for each metre of the drive to it.
+# That is a fiftieth of what a robot sees in a metre of fresh floor.
+LEAST_YIELD = 0.04
+SCRAPS_SHARE = 0.2  # That holds once scraps are more than this share of the worth that is left.
+BEACON = 30.0  # The factor by which a frontier next to someone who is cut off counts more,
+BEACON_RANGE = 4.0  # and the metres from them in which that falls to about a third.
 
 NEARLY_ALL = 0.95  # A share of all that the greedy tours see.
 HORIZON_FACTOR = 1.6  # The horizon is so many times as far off as when they have seen that.

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rescue_planner.explore.limits import require_extent
 from rescue_planner.model.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from rescue_planner.model.land import Raster
 from rescue_planner.solving.arrays import Flags, Floats, Ints
@@ -17,6 +18,7 @@ from rescue_planner.terrain.sight import Cells, in_sight
 
 SPOT = 0.4  # Metres between spots.
 BEYOND = 2.0  # Metres beyond the edge of a growing map that have spots too.
+SMALLEST_PATCH = 1.0  # Square metres. Less unseen floor than this could not hide a person.
 
 
 class Sight(NamedTuple):
@@ -43,6 +45,7 @@ class Spots:
         if also is not None:
             first = np.minimum(first, np.round(np.divide(also.bounds[:2], SPOT)))
             last = np.maximum(last, np.round(np.divide(also.bounds[2:], SPOT)))
+        require_extent(*((last - first) * SPOT - 2 * (margin + SPOT)).tolist())
         west, south = (first * SPOT).tolist()
         self.grid = grid
         self.corner = west, south
@@ -76,10 +79,9 @@ class Spots:
             values[row : row + height, column : column + width] = old.values
         return values
 
-
-def room_for(radius: float) -> Ints:
-    """An array that holds all the spots within so many metres of a point."""
-    return np.empty((2 * math.ceil(radius / SPOT) + 2) ** 2, np.int64)
+    def room_for(self, radius: float) -> Ints:
+        """An array that holds all the spots within so many metres of a point."""
+        return np.empty(min((2 * math.ceil(radius / SPOT) + 2) ** 2, self.is_floor.size), np.int64)
 
 
 @kernel

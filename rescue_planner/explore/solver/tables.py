@@ -2,28 +2,31 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
 from rescue_planner.explore.problem import Departure, ExplorePlan, ExploreProblem
 from rescue_planner.explore.solver import settings
 from rescue_planner.explore.solver.delay_cost import LONGEST, delay_cost_of
+from rescue_planner.explore.solver.fleet_graph import FleetGraph
+from rescue_planner.explore.solver.scraps import worth_seeing
 from rescue_planner.explore.solver.spots import SPOT, Spots
 from rescue_planner.explore.solver.tours import Robots, Tables, TravelGraph, first_person
-from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraph
-from rescue_planner.explore.solver.views import Camera, Views, views_of
+from rescue_planner.explore.solver.views import Camera, Views, shown_by, views_of
 from rescue_planner.explore.solver.weights import weights_of
 from rescue_planner.model.agent import Agent
+from rescue_planner.model.geometry import Point
 from rescue_planner.rescue.problem import Survivor
 from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.terrain.neighbours import nearest_first
 
 
 def tabulate(
-    problem: ExploreProblem, graph: ViewpointGraph, people: Mapping[Survivor, int]
+    problem: ExploreProblem, graph: FleetGraph, people: Mapping[Survivor, int]
 ) -> Tables | None:
     """None if nothing is left that a robot could go and see. `people` gives their viewpoints."""
-    entries = [graph.entries(agent.position) for agent in problem.agents]
+    entries = [graph.entries(agent.position, agent.radius) for agent in problem.agents]
     if not any(entries):
         return None
     from_robots = graph.metres_from([viewpoint for own in entries for viewpoint in own])
@@ -31,9 +34,11 @@ def tabulate(
     # An eye off the map sees nothing, as should one where no robot can go.
     eyes = np.where(from_robots[:, None] < math.inf, graph.points, -1e7)
     spots = Spots(graph.site.grid, problem.known_map, also=problem.unseen)
-    weights = weights_of(problem, graph, spots)
+    weights = weights_of(problem, graph.widest_floor, spots)
     unseen = spots.carried_over(problem.unseen, 1.0)
-    views = views_of(spots, weights * unseen, eyes, cameras)
+    worth = weights * unseen
+    choose = partial(worth_seeing, spots, worth, eyes=eyes, metres=from_robots)
+    views = views_of(spots, worth, eyes, cameras, choose)
     first_views = np.cumsum([0, *(camera.headings * len(eyes) for camera in cameras)])
     sizes = np.split(np.diff(views.first), first_views[1:-1])
     shows = sum(size.reshape(len(eyes), -1).sum(axis=1) for size in sizes)
@@ -49,10 +54,11 @@ def tabulate(
     return Tables(travel, robots, views, delay_cost)
 
 
-def people_of(problem: ExploreProblem, graph: ViewpointGraph) -> dict[Survivor, int]:
+def people_of(problem: ExploreProblem, graph: FleetGraph) -> dict[Survivor, int]:
     """Those who wait, most urgent first, each with the nearest viewpoint if there is one."""
     people = sorted(problem.finds.waiting, key=lambda person: person.deadline)
-    entries = {person: graph.entries(person.position) for person in people if person.position}
+    radius = graph.commonest_radius(problem.agents)
+    entries = {each: graph.entries(each.position, radius) for each in people if each.position}
     return {person: min(own, key=own.__getitem__) for person, own in entries.items() if own}
 
 
@@ -67,8 +73,9 @@ def sequences_from(
     sequences = []
     for start, agent in enumerate(problem.agents, len(travel.points) - len(problem.agents)):
         sequence = []
+        is_out_of_reach = travel.metres[: len(places), start] == math.inf
         for point in (point for leg in routes.get(agent.id, ()) for point in leg.stops):
-            gaps = np.hypot(*(places - point).T)
+            gaps = np.where(is_out_of_reach, math.inf, np.hypot(*(places - point).T))
             if point in visits or gaps.min() < agent.sensing_radius / 4:
                 sequence.append(visits.get(point, int(gaps.argmin())))
         while len(sequence) > 1 and sequence[0] < len(places):
@@ -82,9 +89,18 @@ def sequences_from(
 
 def worth_in_view(views: Views) -> float:
     """The weighted square metres that some viewpoint shows."""
-    shown = np.zeros(len(views.worth), np.uint64)
-    np.bitwise_or.at(shown, views.words, views.masks)
-    return float(np.unpackbits(shown.view(np.uint8)).reshape(-1, 64).sum(axis=1) @ views.worth)
+    return float(shown_by(views).reshape(-1, 64).sum(axis=1) @ views.worth)
+
+
+def latest_of(agent: Agent, departure: Departure, graph: FleetGraph) -> Floats:
+    """For each viewpoint, when the robot must leave it to get to its `end`, or to its charger."""
+    latest = np.full(len(graph.points), float(agent.endurance))
+    if agent.home and agent.endurance < math.inf:
+        latest -= _seconds_to(agent.home, agent, graph)
+    if departure.charger:
+        way_back = departure.allowance * _seconds_to(departure.charger, agent, graph)
+        latest = np.minimum(latest, departure.due_back - way_back)
+    return latest
 
 
 def _unmapped_seconds(problem: ExploreProblem, robots: Robots) -> float:
@@ -104,7 +120,7 @@ def _thinned(stops: Ints, from_robots: Floats) -> Ints:
 
 def _travel_graph(
     agents: Sequence[Agent],
-    graph: ViewpointGraph,
+    graph: FleetGraph,
     viewpoints: Ints,
     people: Sequence[int],
     entries: Sequence[dict[int, float]],
@@ -133,7 +149,7 @@ def _neighbours(metres: Floats) -> Ints:
     return np.ascontiguousarray(nearest_first(metres, count)[:, min(count - 1, 1) :])
 
 
-def _robots(problem: ExploreProblem, graph: ViewpointGraph, first_views: Ints) -> Robots:
+def _robots(problem: ExploreProblem, graph: FleetGraph, first_views: Ints) -> Robots:
     agents = problem.agents
     departures = [problem.departures.get(agent.id, Departure(0.0)) for agent in agents]
     yaws = np.array([math.nan if d.heading is None else d.heading for d in departures])
@@ -144,14 +160,15 @@ def _robots(problem: ExploreProblem, graph: ViewpointGraph, first_views: Ints) -
         heading=np.nan_to_num(np.column_stack((np.cos(yaws), np.sin(yaws)))),
         first_view=first_views.astype(np.int64),
         headings=np.array([Camera.of(agent).headings for agent in agents], np.int64),
-        latest=np.array([_latest(agent, graph) for agent in agents]),
+        latest=np.array([latest_of(*each, graph) for each in zip(agents, departures, strict=True)]),
         end=float(problem.end),
     )
 
 
-def _latest(agent: Agent, graph: ViewpointGraph) -> Floats:
-    """A robot with an `end` must be able to get there within its endurance."""
-    way_home = np.zeros(len(graph.points))
-    if agent.home and agent.endurance < math.inf and (entries := graph.entries(agent.home)):
-        way_home = (graph.metres_from(list(entries)) + max(entries.values())) / agent.speed
-    return agent.endurance - way_home
+def _seconds_to(place: Point, agent: Agent, graph: FleetGraph) -> Floats:
+    """From each viewpoint. Where the way is shut, the robot searches on, as it may open again."""
+    if not (entries := graph.entries(place, agent.radius)):
+        return np.zeros(len(graph.points))
+    metres = graph.metres_from(list(entries)) + max(entries.values())
+    beelines = np.hypot(*(graph.points - place).T)
+    return np.asarray(np.where(metres < math.inf, metres, beelines) / agent.speed)

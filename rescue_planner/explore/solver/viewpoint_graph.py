@@ -1,4 +1,4 @@
-"""A building as a graph of viewpoints, with the shortest ways between them."""
+"""A building as a graph of viewpoints, for robots of one size."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import label
 from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from rescue_planner.model.geometry import Point
@@ -20,7 +19,6 @@ from rescue_planner.terrain.lattice import SPACING, Lattice
 LINK_RANGE = 2.4  # Viewpoints within so many spacings are linked, which gives sixteen directions.
 AMPLE_ROOM = 0.4  # Metres from the walls. A viewpoint gives up some evenness for this much.
 MAP_ERROR = 2  # Cells by which a wall may be nearer than the map shows it.
-MOST_TREES = 2_000  # The ways to so many viewpoints are kept from one plan to the next.
 
 
 class ViewpointGraph:
@@ -33,7 +31,6 @@ class ViewpointGraph:
         self.lattice = Lattice(FreeSpace(site, max(radius, SPACING)))
         self._nodes = self._chosen_nodes()
         self.points: Floats = self.lattice.points[self._nodes]
-        self._trees: dict[int, tuple[Floats, Ints]] = {}
         self._main_floors: dict[frozenset[int], Flags] = {}
         self._corners: dict[tuple[int, int], list[Point]] = {}
         self._doorways: dict[tuple[int, int], tuple[int, int]] = {}
@@ -55,21 +52,6 @@ class ViewpointGraph:
             if (cells := line_cost(space.cost_grid, *ends)) < math.inf:
                 entries[viewpoint] = cells * space.grid.resolution
         return entries
-
-    def metres_from(self, viewpoints: Sequence[int]) -> Floats:
-        """To each viewpoint from the nearest of these."""
-        return np.asarray(dijkstra(self.links, indices=list(viewpoints), min_only=True))
-
-    def ways_to(self, viewpoints: Sequence[int]) -> tuple[Floats, Ints]:
-        """Indexed [one of these, any viewpoint]: the metres to it, and the next on the way."""
-        if len(self._trees) > MOST_TREES:
-            self._trees = {key: self._trees[key] for key in viewpoints if key in self._trees}
-        if new := [viewpoint for viewpoint in viewpoints if viewpoint not in self._trees]:
-            metres, nexts = dijkstra(self.links.T, indices=new, return_predecessors=True)
-            found = zip(metres.astype(np.float32), nexts, strict=True)
-            self._trees.update(zip(new, found, strict=True))
-        trees = [self._trees[viewpoint] for viewpoint in viewpoints]
-        return np.array([tree[0] for tree in trees]), np.array([tree[1] for tree in trees])
 
     def corners_between(self, start: int, end: int) -> list[Point]:
         """Those of the link from one viewpoint to the next. Most links have none."""
@@ -141,17 +123,3 @@ class ViewpointGraph:
         for start, end, *doorway in np.column_stack((starts, ends, near, far))[best].tolist():
             self._doorways[start, end] = doorway[0], doorway[1]
         return csr_matrix((costs[best], (starts[best], ends[best])), straight.shape)
-
-
-class ViewpointGraphCache:
-    """Keeps the graph of the latest map. Pass the same one to successive plans, on one thread."""
-
-    def __init__(self) -> None:
-        self._last: ViewpointGraph | None = None
-
-    def of(self, site: Site, radius: float, spacing: float) -> ViewpointGraph:
-        """For robots of this radius, with viewpoints so many metres apart."""
-        last = self._last
-        if last is None or (last.site, last.radius, last.spacing) != (site, radius, spacing):
-            last = self._last = ViewpointGraph(site, radius, spacing)
-        return last

@@ -1,13 +1,13 @@
 """What each viewpoint shows, packed into bits so that a whole search is scored in microseconds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rescue_planner.explore.solver.spots import SPOT, Sight, Spots, room_for, spots_in_sight
+from rescue_planner.explore.solver.spots import SPOT, Sight, Spots, spots_in_sight
 from rescue_planner.model.agent import Agent
 from rescue_planner.solving.arrays import Flags, Floats, Ints
 from rescue_planner.solving.compiled import allocating_kernel, kernel
@@ -45,16 +45,39 @@ class Camera(NamedTuple):
         return 1 if self.field_of_view > math.tau - 0.01 else HEADINGS
 
 
-def views_of(spots: Spots, weights: Floats, eyes: Floats, cameras: Sequence[Camera]) -> Views:
-    """The rows go by camera, then by eye, then by heading."""
+def views_of(
+    spots: Spots,
+    weights: Floats,
+    eyes: Floats,
+    cameras: Sequence[Camera],
+    choose: Callable[[Flags], Flags],
+) -> Views:
+    """The rows go by camera, then by eye, then by heading.
+
+    They hold only the spots that `choose` keeps, of all those that some eye sees.
+    """
     bits, worth = _packed(weights)
     eyes = np.column_stack((eyes, spots.grid.to_grid(eyes)))
     parts = [
-        _rows(spots.sight, weights > 0, bits, eyes, *c, c.headings, room_for(c.radius))
+        _rows(spots.sight, weights > 0, bits, eyes, *c, c.headings, spots.room_for(c.radius))
         for c in cameras
     ]
     sizes, words, masks = map(np.concatenate, zip(*parts, strict=True))
-    return Views(np.concatenate(([0], sizes.cumsum())), words, masks, worth)
+    first = np.concatenate(([0], sizes.cumsum()))
+    flags = shown_by(Views(first, words, masks, worth))
+    is_shown = np.zeros(weights.shape, bool)
+    is_shown[weights > 0] = flags[bits[weights.ravel() > 0]]
+    flags[bits[(is_shown & ~choose(is_shown)).ravel()]] = False
+    masks &= np.packbits(flags, bitorder="little").view("<u8")[words]
+    kept_before = np.concatenate(([0], np.cumsum(masks > 0)))
+    return Views(kept_before[first], words[masks > 0], masks[masks > 0], worth)
+
+
+def shown_by(views: Views) -> Flags:
+    """For each bit of each word, whether some view has it."""
+    shown = np.zeros(len(views.worth), "<u8")
+    np.bitwise_or.at(shown, views.words, views.masks)
+    return np.unpackbits(shown.view(np.uint8), bitorder="little").astype(bool)
 
 
 def _packed(weights: Floats) -> tuple[Ints, Floats]:

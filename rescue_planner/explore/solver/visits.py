@@ -26,9 +26,9 @@ def fit_in(tables: Tables, tours: Tours, horizon: float) -> float:
     return value
 
 
-def visits_of(tours: Tours) -> Iterator[tuple[int, float]]:
-    """Each person who is reached in time, and when if nobody else is found first."""
-    for walk in tours.walk_of:
+def visits_of(tours: Tours, robots: list[int]) -> Iterator[tuple[int, float]]:
+    """Each person whom these robots reach in time, and when if nobody else is found first."""
+    for walk in tours.walk_of[robots]:
         views = tours.views[walk, : tours.lengths[walk]]
         for step in np.flatnonzero(views < 0):
             if tours.safety[person := ~int(views[step])] > 0:

@@ -1,0 +1,92 @@
+"""The viewpoints of a whole fleet, whose robots may not all fit through the same doors."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+from scipy.sparse import block_diag
+from scipy.sparse.csgraph import dijkstra
+
+from rescue_planner.explore.solver import settings
+from rescue_planner.explore.solver.viewpoint_graph import ViewpointGraph
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.geometry import Point
+from rescue_planner.model.site import Site
+from rescue_planner.solving.arrays import Floats, Ints
+
+MOST_TREES = 2_000  # The ways to so many viewpoints are kept from one plan to the next.
+MOST_SIZES = 3  # Each costs a graph. The robots of any others are planned for as if wider.
+
+
+class FleetGraph:
+    """A graph for each size of robot, numbered in a row, with no link from one to another.
+
+    So each robot keeps to the floor that it fits on, and one score still counts what all see.
+    """
+
+    def __init__(self, site: Site, radii: Sequence[float], spacing: float) -> None:
+        """The `radii` are in rising order."""
+        self.site = site
+        self.radii = radii
+        self.spacing = spacing
+        self._graphs = [ViewpointGraph(site, radius, spacing) for radius in radii]
+        self._firsts = list(accumulate((len(graph.points) for graph in self._graphs), initial=0))
+        self.points: Floats = np.concatenate([graph.points for graph in self._graphs])
+        self._trees: dict[int, tuple[Floats, Ints]] = {}
+        if links := [graph.links for graph in self._graphs if len(graph.points)]:
+            self._links = block_diag(links, format="csr")
+
+    @property
+    def widest_floor(self) -> ViewpointGraph:
+        """The graph of the smallest robots, which reach the most."""
+        return self._graphs[0]
+
+    def part_for(self, radius: float) -> tuple[ViewpointGraph, int]:
+        """The graph of a robot of this radius, and the number that its first viewpoint has here."""
+        size = next(size for size, widest in enumerate(self.radii) if widest >= radius)
+        return self._graphs[size], self._firsts[size]
+
+    def entries(self, position: Point, radius: float) -> dict[int, float]:
+        """The viewpoints to which such a robot can set out from there, with the metres to each."""
+        graph, first = self.part_for(radius)
+        return {first + viewpoint: metres for viewpoint, metres in graph.entries(position).items()}
+
+    def commonest_radius(self, agents: Sequence[Agent]) -> float:
+        """That of the graph which most of these robots use, and of those the smallest."""
+        counts = Counter(self.part_for(agent.radius)[0].radius for agent in agents)
+        return max(sorted(counts), key=counts.__getitem__)
+
+    def metres_from(self, viewpoints: Sequence[int]) -> Floats:
+        """To each viewpoint from the nearest of these."""
+        return np.asarray(dijkstra(self._links, indices=list(viewpoints), min_only=True))
+
+    def ways_to(self, viewpoints: Sequence[int]) -> tuple[Floats, Ints]:
+        """Indexed [one of these, any viewpoint]: the metres to it, and the next on the way."""
+        if len(self._trees) > MOST_TREES:
+            self._trees = {key: self._trees[key] for key in viewpoints if key in self._trees}
+        if new := [viewpoint for viewpoint in viewpoints if viewpoint not in self._trees]:
+            metres, nexts = dijkstra(self._links.T, indices=new, return_predecessors=True)
+            found = zip(metres.astype(np.float32), nexts, strict=True)
+            self._trees.update(zip(new, found, strict=True))
+        trees = [self._trees[viewpoint] for viewpoint in viewpoints]
+        return np.array([tree[0] for tree in trees]), np.array([tree[1] for tree in trees])
+
+
+class FleetGraphCache:
+    """Keeps the graph of the latest map. Pass the same one to successive plans, on one thread."""
+
+    def __init__(self) -> None:
+        self._last: FleetGraph | None = None
+
+    def of(self, site: Site, agents: Sequence[Agent]) -> FleetGraph:
+        """With viewpoints close enough together for the shortest sensing radius."""
+        spacing = settings.VIEWPOINT_SPACING * min(agent.sensing_radius for agent in agents)
+        spacing = min(max(spacing, settings.LEAST_SPACING), settings.MOST_SPACING)
+        radii = sorted({agent.radius for agent in agents})
+        picks = np.linspace(0, len(radii) - 1, min(len(radii), MOST_SIZES))
+        radii = [radii[round(pick)] for pick in picks.tolist()]
+        last = self._last
+        if last is None or (last.site, last.radii, last.spacing) != (site, radii, spacing):
+            last = self._last = FleetGraph(site, radii, spacing)
+        return last
