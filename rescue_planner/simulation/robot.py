@@ -1,9 +1,11 @@
 """An executor, wired to a simulated body as the agent node wires it to Nav2."""
 
+import math
 from typing import TYPE_CHECKING
 
 from rescue_planner.model.events import Outcome
 from rescue_planner.model.link import Status
+from rescue_planner.model.tasks import LOOK, Kind
 from rescue_planner.onboard.drive import Limits
 from rescue_planner.onboard.executor import Executor
 from rescue_planner.onboard.goal import Goal
@@ -46,6 +48,21 @@ class Robot:
             else:
                 poses = stretch.poses[-1:] if stretch.any_way else stretch.poses
                 self._goal = self.body.start(poses, stretch.through or len(poses) > 1)
+
+    @property
+    def quiet_for(self) -> float:
+        """The seconds for which it surely has nothing to tell but where it is."""
+        world, executor, body = self._world, self.executor, self.body
+        task = executor.task
+        if body.broken or task is None:
+            return math.inf
+        if task.kind not in (Kind.RESCUE, Kind.RESTOCK, Kind.MOVE) or task.mode == LOOK:
+            return 0.0
+        if stay := executor.memory.stay:
+            return stay.started + task.duration - world.now
+        if body.goal is None:
+            return task.not_before - world.now
+        return world.free_run(body, task.path[-1])
 
     def status(self) -> Status:
         return self.executor.status(self._world.now, self.body.pose.position, self._fault)

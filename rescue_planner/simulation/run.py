@@ -1,5 +1,6 @@
 """Plays a mission against a simulated fleet."""
 
+import logging
 import math
 
 from rescue_planner.mission.core import Mission, State
@@ -12,9 +13,14 @@ from rescue_planner.runtime.planning import InlinePlanning
 from rescue_planner.runtime.replay import MissionState
 from rescue_planner.runtime.runner import Runner
 from rescue_planner.simulation.fleet import SimulatedFleet
+from rescue_planner.simulation.watchdog import Watchdog
 
 LONGEST_FAILURE = 600.0
 """Simulated seconds of ticks or poses that all raise, after which the mission may never end."""
+LONG_QUIET = 3600.0
+"""Seconds. Where nothing can happen for longer, time leaps, so even a wait of years soon ends."""
+LEAP_SHARE = 0.1
+"""Of the time since the last news, at most, so that the mission's own timers are little late."""
 
 
 class SimulatedClock:
@@ -77,6 +83,9 @@ class Simulation:
         self.world = fleet.world
         self.runner = Runner(state, SimulatedClock(), InlinePlanning(), journal)
         self._link = FleetLink(self.runner, fleet)
+        self._changes = 0
+        self._changed_at = 0.0
+        """When a robot last had news or a new route."""
 
     def run(self, until: float = math.inf) -> None:
         """Returns at that mission time, or when nothing is left to do or to happen.
@@ -84,18 +93,25 @@ class Simulation:
         Planning takes no simulated time, but waits until all else that is due has been heard.
         """
         world, runner = self.world, self.runner
+        watchdog = Watchdog(self.fleet)
         while world.now < until and not self._needs_operator:
             self._link.hear_robots()
             runner.take(Tick())
             runner.take_plans()
             if not self._is_resting(runner.mission):
-                seconds = world.step
+                seconds = self._leap(until) or world.step
             elif world.incidents:
                 seconds = max(world.step, world.incidents[0].at - world.now)
             else:
                 return
             self._link.advance(seconds)
             runner.take_plans()
+            watchdog.observe()
+            if watchdog.has_expired:
+                logging.getLogger(__name__).warning(
+                    "The simulation ends here, as no agent has got any further for a long time."
+                )
+                return
 
     def close(self) -> None:
         """Gives up the journal. Raises InputError if not all of it could be written."""
@@ -109,6 +125,28 @@ class Simulation:
         runner = self.runner
         is_failing = runner.backoff.longest_wait > LONGEST_FAILURE
         return runner.mission.state is not State.RUNNING or is_failing or bool(runner.failure)
+
+    def _leap(self, until: float) -> float:
+        """A step that grows while nothing happens, and shrinks before something can. Often 0."""
+        world, robots = self.world, self.fleet.robots.values()
+        if (changes := sum(robot.executor.memory.revision for robot in robots)) != self._changes:
+            self._changes, self._changed_at = changes, world.now
+        quiet = min((robot.quiet_for for robot in robots), default=0.0)
+        if not LONG_QUIET < quiet < math.inf or self._is_searching:
+            return 0.0
+        next_incident = world.incidents[0].at if world.incidents else math.inf
+        quiet = min(quiet, next_incident - world.now, until - world.now)
+        if quiet <= LONG_QUIET:
+            return 0.0
+        for robot in robots:
+            robot.body.needs_lookahead &= robot.body.goal is None  # It would outrun its poses.
+        return max(min(quiet / 2, LEAP_SHARE * (world.now - self._changed_at)), world.step)
+
+    @property
+    def _is_searching(self) -> bool:
+        """A search needs every step, as what it finds depends on where each agent has been."""
+        phases = self.runner.mission.phases.values()
+        return any(p.name != "rescue" and not p.is_routine and p.bids() for p in phases)
 
     def _is_resting(self, mission: Mission) -> bool:
         """A mission that has yet to notice a lost robot only seems to be idle."""

@@ -39,6 +39,11 @@ class Cameras:
                     self._unseen.remove((person, position))
                     yield robot.agent.id, replace(Sighting.of(person, now), by=robot.agent.id)
 
+    def seconds_to_a_sighting(self, robot: Follower) -> float:
+        """For so long at least, the robot sees nobody new, however it drives."""
+        gaps = (math.dist(robot.pose.position, position) for _, position in self._unseen)
+        return (min(gaps, default=math.inf) - robot.agent.sensing_radius) / robot.agent.speed
+
     def _notices(self, robot: Follower, person: Survivor, now: float) -> bool:
         """Whether a look detects a person. Each has its own random draw, independent of others."""
         if now - self._looked_at.get(person.id, -math.inf) < LOOK_PERIOD:
@@ -67,7 +72,8 @@ class Mapper:
             here = robot.pose.position
             moved = math.dist(here, self._scanned_from.get(robot.agent.id, (math.inf, 0.0)))
             if moved >= SCAN_SPACING or (moved and is_due):
-                radius = robot.agent.mapping_radius / truth.resolution
+                across = math.hypot(*truth.cells.shape)  # A longer beam shows no more.
+                radius = min(robot.agent.mapping_radius / truth.resolution, across)
                 scan(truth.cells, self._known, _in_cells(truth, here), radius)
                 self._scanned_from[robot.agent.id] = here
                 self._has_news = True

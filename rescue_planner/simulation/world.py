@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rescue_planner.mission.warm_up import warm_up
 from rescue_planner.model.agent import Agent
+from rescue_planner.model.checks import require
 from rescue_planner.model.events import ClueFound, MapChange, Outcome, Result, Sighting
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.scenario import (
@@ -36,12 +37,20 @@ LONGEST_STRIDE = 12.0
 """Metres in one step, beyond which a robot would outrun the poses that Nav2 is sent."""
 SAME_PLACE = 0.25
 """Metres by which a robot may look past a false alarm, and still be looking for it."""
+MOST_EVENTS = 500
+"""Each may cause a plan, so their number sets how long a simulation takes."""
 
 
 class World:
     """The true state of things. The mission learns of it only by statuses, findings and maps."""
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
+        count = len(scenario.events)
+        require(
+            count <= MOST_EVENTS,
+            f"there are {count:,} events, and a simulation takes up to {MOST_EVENTS}; "
+            "list the people who are known from the start under `survivors`",
+        )
         self.scenario = scenario
         self.site = scenario.site
         self.known_site = scenario.site
@@ -91,6 +100,13 @@ class World:
         """The seconds that the next step may last. Long missions take longer steps."""
         wanted = min(part.step(self.now) for part in self._truths)
         return min(max(wanted, SHORTEST_STEP), self._longest_step)
+
+    def free_run(self, body: Follower, stop: Point) -> float:
+        """The seconds for which a body surely neither gets to `stop`, nor sees anyone new."""
+        if self.site is not None and not body.agent.flies:
+            return 0.0  # It needs every step, to keep off the walls and the other robots.
+        seconds = math.dist(body.pose.position, stop) / body.agent.speed
+        return min(seconds, self._cameras.seconds_to_a_sighting(body))
 
     def answer_to(self, rescue: Task, seconds_there: float) -> Result | None:
         """What a robot's hardware says of a rescue, if anything yet.
