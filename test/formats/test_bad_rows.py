@@ -85,6 +85,7 @@ def test_people_with_no_name_of_their_own_are_all_planned_for(tmp_path):
         ",,,Page 1 of 2",
         "Stand: 14.07.2026",
         "Total: 2",
+        "```",
         "Total,,,120",
         "Sum,4,6,120",
     ],
@@ -99,6 +100,10 @@ def test_a_footer_is_nobody(tmp_path, caplog, footer):
 def test_a_person_is_no_footer(tmp_path, row):
     problem = problem_of(tmp_path, f"id,x,y,deadline\na,1,2,60\nb,3,4,60\n{row}")
     assert ids((*problem.survivors, *problem.unlocated))[2:] == [row.partition(",")[0]]
+
+
+def test_someone_called_sum_may_lie_beside_the_only_other_person(tmp_path):
+    assert ids(problem_of(tmp_path, "id,x,y\na,1,2\nSum,1,2").survivors) == ["a", "Sum"]
 
 
 def deadlines(folder, cells, header="deadline", incident=INCIDENT):

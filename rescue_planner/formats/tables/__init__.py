@@ -15,7 +15,7 @@ from rescue_planner.formats.tables.casualty import Casualty
 from rescue_planner.formats.tables.columns import TEXTUAL
 from rescue_planner.formats.tables.decimal_marks import settle_decimal_marks
 from rescue_planner.formats.tables.delimited import DELIMITERS, lines_of, rows_in
-from rescue_planner.formats.tables.footers import Cells, is_footer
+from rescue_planner.formats.tables.footers import Footers
 from rescue_planner.formats.tables.units import in_base_units, is_unit
 from rescue_planner.formats.tables.workbooks import (
     MOST_CELLS,
@@ -138,16 +138,15 @@ def _casualties(source: Field, table: _Table, names: list[str]) -> list[Casualty
     """The rows that are people. A printed sheet repeats its header, and has footers."""
     used = columns.used_in(names)
     header = list(map(folded, table.header[1]))
-    casualties, footers = [], []
-    above: list[Cells] = []
+    footers, casualties, left_out = Footers(), [], []
     for where, cells in table.rows:
         if folded(cells[0]) == header[0] and list(map(folded, cells)) == header:
             continue
         named = [(name, cell) for name, cell in zip(names, cells, strict=False) if name and cell]
         record = {name: _plain(name, cell) for name, cell in named if name in used}
         text = next(filter(None, cells))
-        if is_footer(text, record, above):
-            footers.append(f"{where}, {text[:40]!r}")
+        if footers.is_footer(text, record):
+            left_out.append(f"{where}, {text[:40]!r}")
             continue
         casualty = Casualty(replace(source, value=record, location=where))
         # In a CSV file, that is how a stray delimiter shows. It has shifted the other cells too.
@@ -158,9 +157,8 @@ def _casualties(source: Field, table: _Table, names: list[str]) -> list[Casualty
             cure = "open the workbook in a spreadsheet and save it"
             casualty.reject(name, f"a formula has no value yet; {cure}")
         casualties.append(casualty)
-        above.append(record)
-    if footers:
-        quoted = "; ".join(footers[:_MOST_FOOTERS])
+    if left_out:
+        quoted = "; ".join(left_out[:_MOST_FOOTERS])
         log.warning("%s: these rows are taken to be nobody, and left out: %s", source.file, quoted)
     return casualties
 

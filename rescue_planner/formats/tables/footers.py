@@ -5,7 +5,8 @@ In doubt a row is a person, since one too many on the list is noticed, and one t
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping
 
 from rescue_planner.formats.fields import folded
 from rescue_planner.formats.tables.columns import DETAILS, PLACES, TEXTUAL
@@ -20,7 +21,7 @@ _TOTAL = re.compile(
 _ALSO_A_NAME = ("sum", "suma", "somme")
 _FOOTER = re.compile(
     r"""(printed|exported|generated|created|prepared|compiled|(last\ )?updated|as\ of|end\ of)\b
-    |(source|notes?|legend|key|date|signed|signature)\ ?:|page\ \d|[*©]|\#\ """,
+    |(source|notes?|legend|key|date|signed|signature)\ ?:|page\ \d|[*©]|\#\ |[-=_`~]{3}""",
     re.VERBOSE,
 )
 _DATED = re.compile(r"\d[./-]\d\d?[./-]\d|\d:\d\d|\b20\d\d$|\d [a-z]{2,3} \d")
@@ -28,32 +29,42 @@ _DATED = re.compile(r"\d[./-]\d\d?[./-]\d|\d:\d\d|\b20\d\d$|\d [a-z]{2,3} \d")
 _MOST_WORDS = 6  # Of a name.
 
 
-def is_footer(text: str, cells: Cells, above: Sequence[Cells]) -> bool:
-    """`text` is the row's first that is filled. `cells` and `above` have only our columns."""
-    words = folded(text[:200])
-    label = words.rstrip(" :=0123456789")
-    is_placed = any(all(re.search(r"\d", str(cells.get(c, ""))) for c in p) for p in PLACES)
-    if label in _ALSO_A_NAME:
-        return _adds_up(cells, above)
-    if _TOTAL.fullmatch(label):
-        return not is_placed or _adds_up(cells, above)
-    if is_placed:
+class Footers:
+    """Is shown the rows in order, each as the filled cells of our columns."""
+
+    def __init__(self) -> None:
+        self._people = 0
+        self._sums: dict[str, float] = defaultdict(float)
+
+    def is_footer(self, text: str, cells: Cells) -> bool:
+        """`text` is the first cell of the row that is filled."""
+        if self._is_nobody(folded(text[:200]), cells):
+            return True
+        self._people += 1
+        for name in cells.keys() - set(TEXTUAL):
+            if not math.isnan(number := _number(cells[name])):
+                self._sums[name] += number
         return False
-    is_prose = " " in words and (_DATED.search(words) or len(words.split()) > _MOST_WORDS)
-    return bool(
-        not cells or _FOOTER.match(words) or (is_prose and cells.keys().isdisjoint(DETAILS))
-    )
 
-
-def _adds_up(cells: Cells, above: Sequence[Cells]) -> bool:
-    """Whether each number of the row is the sum of its column, or the count of the rows."""
-    numbers = {name: _number(cell) for name, cell in cells.items() if name not in TEXTUAL}
-    for name, number in numbers.items():
-        column = (_number(row.get(name, "")) for row in above)
-        total = sum(value for value in column if not math.isnan(value))
-        if number != len(above) and not math.isclose(number, total, rel_tol=1e-4):
+    def _is_nobody(self, words: str, cells: Cells) -> bool:
+        label = words.rstrip(" :=0123456789")
+        is_placed = any(all(re.search(r"\d", str(cells.get(c, ""))) for c in p) for p in PLACES)
+        if label in _ALSO_A_NAME:  # Under one row, it may be someone at the same place.
+            return self._people > 1 and self._adds_up(cells)
+        if _TOTAL.fullmatch(label):
+            return not is_placed or self._adds_up(cells)
+        if is_placed:
             return False
-    return bool(numbers and above) and cells.keys().isdisjoint(set(TEXTUAL) - {"id"})
+        is_prose = " " in words and (_DATED.search(words) or len(words.split()) > _MOST_WORDS)
+        is_bare = cells.keys().isdisjoint(DETAILS)
+        return bool(not cells or _FOOTER.match(words) or (is_prose and is_bare))
+
+    def _adds_up(self, cells: Cells) -> bool:
+        """Whether the row has numbers, and each of its cells is the sum of those above."""
+        names = cells.keys() - {"id"}
+        return bool(names) and all(
+            math.isclose(_number(cells[name]), self._sums[name], rel_tol=1e-4) for name in names
+        )
 
 
 def _number(cell: object) -> float:
