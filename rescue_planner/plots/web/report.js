@@ -35,7 +35,7 @@ function agentAt(agent, now) {
 /** The time of day if that of the incident is known, and else the time since. */
 function timeAt(now) {
   const zero = replay.incident ? replay.incident.split(":").reduce((sum, n) => 60 * sum + +n, 0) : 0;
-  const whole = Math.floor(zero + now);
+  const whole = Math.round(zero + now);
   const two = number => String(number).padStart(2, "0");
   const hours = Math.floor(whole / 3600);
   const rest = `${two(Math.floor(whole / 60) % 60)}:${two(whole % 60)}`;
