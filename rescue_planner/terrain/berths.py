@@ -146,10 +146,7 @@ class Berths:
             zones = (Zone(area, keep_out=True) for area in closed_to(self._agent, self.land))
             site = Site(_open_ground(stretch, margin), tuple(zones))
         else:
-            part = self.site.grid.around(stretch, margin)
-            split = max(round(part.resolution / CELL), 1)
-            cells = part.cells.repeat(split, axis=0).repeat(split, axis=1)
-            site = replace(self.site, grid=Grid(cells, part.resolution / split, part.origin))
+            site = replace(self.site, grid=_finely(self.site.grid, stretch, margin))
         return FreeSpace(site, self._agent.radius)
 
 
@@ -169,6 +166,19 @@ def _without_needless_corners(
         if corner != kept[-1] and not is_straight:
             kept.append(corner)
     return (*kept, path[-1]) if path[-1] != kept[-1] else tuple(kept)
+
+
+def _finely(grid: Grid, points: Sequence[Point], margin: float) -> Grid:
+    """The map round the points, in cells of about `CELL`, however coarse its own are."""
+    part = grid.around(points, max(margin, grid.resolution))
+    split = max(round(part.resolution / CELL), 1)
+    cell, corners = part.resolution / split, part.to_grid(points) * split
+    size, span = np.multiply(part.cells.shape[::-1], split), (margin + ROOM) / cell
+    low = np.clip(corners.min(axis=0) - span, 0, size - 1).astype(int)
+    high = np.clip(np.ceil(corners.max(axis=0) + span), low + 1, size).astype(int)
+    columns, rows = (np.arange(*ends) // split for ends in zip(low, high, strict=True))
+    x, y = part.to_map(low / split).tolist()
+    return Grid(part.cells[np.ix_(rows, columns)], cell, Pose(x, y, part.origin.yaw))
 
 
 def _open_ground(points: Sequence[Point], margin: float) -> Grid:

@@ -23,6 +23,9 @@ CORNER_TOLL = 0.15  # Metres of driving that one corner fewer is worth.
 ASIDE_TOLL = 5.0
 """Metres of driving that it is worth to stop one metre nearer to where the path leads."""
 STANDING = 0.5  # Standing at a place counts as much as driving so many metres past it.
+CRAMPED, CRAMPED_TOLL = 0.15, 6.0
+"""Metres to spare from a wall, with less than which Nav2 needs its recoveries to reach a stop, and
+the metres of driving that it is worth to help someone from another side instead."""
 BAND_SPACING = 0.15  # Metres between the points of a curve while it is smoothed.
 ROUGHNESS = 0.02  # Metres by which the corners that are kept of a curve may miss it.
 
@@ -103,6 +106,9 @@ class StretchSearch:
         ends = np.full(len(tolls), math.inf)
         ends[cells] = STANDING / cell * tolls[cells] + ASIDE_TOLL * aside
         ends[end] = (STANDING * tolls[end] + (ASIDE_TOLL * self._berth if person else 0)) / cell
+        if person is not None and self._is_driven:
+            at_the_limit = DRIVEN.of_walls * (1 - CRAMPED / WALL_SPARE) ** 2
+            ends[self._tolls - self._people_tolls > at_the_limit] += CRAMPED_TOLL / cell
         return ends
 
     def _smoothed(self, corners: Ints) -> list[Point]:
