@@ -4,10 +4,11 @@ The public API is what `__all__` names. Each name is imported when it is first u
 agent node, which needs no planner, starts quickly and stays small.
 """
 
+import sys
 from pkgutil import extend_path
 from typing import TYPE_CHECKING
 
-from rescue_planner.lazy import lazy_exports
+from rescue_planner.lazy import InterfaceFinder, lazy_exports
 
 if TYPE_CHECKING:
     from rescue_planner import rescue, search, team_search
@@ -53,6 +54,7 @@ _HOMES = (
 
 # A checkout on sys.path would otherwise hide the `msg` package that colcon generated.
 __path__ = extend_path(__path__, __name__)
+sys.meta_path.append(InterfaceFinder)
 
 if not TYPE_CHECKING:
     __getattr__ = lazy_exports(__name__, __all__, *_HOMES)

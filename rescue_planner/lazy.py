@@ -5,6 +5,7 @@ An agent node imports the planners' problem types, and must not load their compi
 
 from collections.abc import Callable, Collection
 from importlib import import_module
+from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 
 
@@ -20,3 +21,17 @@ def lazy_exports(package: str, names: Collection[str], *homes: str) -> Callable[
         return next(getattr(module, name) for module in modules if hasattr(module, name))
 
     return find
+
+
+class InterfaceFinder:
+    """The last of `sys.meta_path`. After a pip install, it generates our ROS messages on import."""
+
+    @staticmethod
+    def find_spec(name: str, path: object, target: object = None) -> ModuleSpec | None:
+        """As for any finder, None means that the module is not its business."""
+        if name not in ("rescue_planner.msg", "rescue_planner.srv"):
+            return None
+        spec: ModuleSpec | None = import_module("rescue_planner.ros.interfaces").own_interfaces(
+            name
+        )
+        return spec

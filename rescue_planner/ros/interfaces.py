@@ -9,6 +9,7 @@ import subprocess
 import sys
 from functools import cache
 from importlib import invalidate_caches, metadata
+from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -43,16 +44,20 @@ def ensure_interfaces() -> None:
         _load(name, built(name, source))
 
 
+def own_interfaces(module: str) -> ModuleSpec | None:
+    """Finds `rescue_planner.msg` or `.srv` for a user's own node, which needs no stand-ins."""
+    if not has_ros():
+        raise ModuleNotFoundError(NO_ROS, name=module)
+    _load("rescue_planner", built("rescue_planner", share_folder()))
+    return PathFinder.find_spec(module, rescue_planner.__path__)
+
+
 def missing_packages() -> dict[str, Path]:
     """The folder of definitions for each message package that is not installed."""
     stand_ins = share_folder() / "stand_ins"
     sources = {"rescue_planner": share_folder(), "nav2_msgs": stand_ins / _layout() / "nav2_msgs"}
     sources |= {folder.name: folder for folder in sorted((stand_ins / "common").iterdir())}
-    return {
-        name: source
-        for name, source in sources.items()
-        if find_spec("rescue_planner.msg" if name == "rescue_planner" else name) is None
-    }
+    return {name: source for name, source in sources.items() if not _is_installed(name)}
 
 
 def built(name: str, source: Path, quiet: bool = False) -> Path:
@@ -72,6 +77,12 @@ def built(name: str, source: Path, quiet: bool = False) -> Path:
             _build(name, definitions, folder)
             (folder / "complete").touch()
     return folder / "install"
+
+
+def _is_installed(name: str) -> bool:
+    if name == "rescue_planner":  # `find_spec` would build them.
+        return PathFinder.find_spec("rescue_planner.msg", rescue_planner.__path__) is not None
+    return find_spec(name) is not None
 
 
 def _rclpy_version() -> str:
