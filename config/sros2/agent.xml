@@ -1,7 +1,9 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- An agent speaks only in its own namespace. -->
+<!-- An agent speaks only in its own namespace. Outside it, it hears the dropped sensors. -->
 <profile>
   <topics subscribe="ALLOW">
+    <topic>/sensor_alerts</topic>
+    <topic>agent_heartbeat</topic>
     <topic>battery_state</topic>
     <topic>clues</topic>
     <topic>detections</topic>
@@ -20,6 +22,7 @@
     <topic>/tf_static</topic>
   </topics>
   <topics publish="ALLOW">
+    <topic>agent_heartbeat</topic>
     <topic>rescue</topic>
     <topic>sensor_drop</topic>
     <topic>status</topic>

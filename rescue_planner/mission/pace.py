@@ -28,6 +28,11 @@ FIRST_ERROR, FIRST_WEIGHT = 0.06, 20.0
 """The error before any drive, as a share, and the seconds of driving that this counts for."""
 LARGEST_MARGIN = 0.5
 """The most that one drive's error counts, as a share, so that one jam does not pad all plans."""
+LARGEST_STEP = 0.1
+"""The share by which one slow drive may lengthen the time for its leg, unless the one before it was
+slow too. Much can hold a robot up once, but nothing makes it fast by chance."""
+LONG_DRIVE = 30.0
+"""Seconds. A first drive that should take so long says more than the stated speed, however slow."""
 
 
 class Pace:
@@ -55,6 +60,9 @@ class Pace:
         self._sweep_seconds = FIRST_WEIGHT
         self._detour = np.zeros(2)
         """The metres and radians that passing people has lately added to a leg."""
+        self._opening_turns = np.zeros(2)
+        """The radians by which its recent drives turned to set out, and their number."""
+        self._was_slow = False
 
     @property
     def margin(self) -> float:
@@ -73,12 +81,15 @@ class Pace:
             agent,
             speed=self._bounded(1 / metre if metre else math.inf),
             turn_rate=1 / radian if radian else math.inf,
-            stop_time=stop + max(float(self._detour @ (metre, radian)), 0.0),
+            stop_time=stop
+            + max(float(self._detour @ (metre, radian)), 0.0)
+            + self._opening * radian,
         )
 
     def seconds_for(self, path: Sequence[Point]) -> float:
         """How long a drive along exactly this path takes."""
-        return float(_terms(path_length(path), turning_of(path)) @ np.maximum(self._costs, 0.0))
+        leg = _terms(path_length(path), turning_of(path) + self._opening)
+        return float(leg @ np.maximum(self._costs, 0.0))
 
     def note_detour(self, planned: Sequence[Point], bent: Sequence[Point]) -> None:
         """Planners know nothing of the ways round people, so those count as time lost at a stop."""
@@ -93,11 +104,22 @@ class Pace:
             self._sweep_metres = MEMORY * self._sweep_metres + drive.metres
             self._sweep_seconds = MEMORY * self._sweep_seconds + drive.seconds
         else:
-            self._fit(_terms(drive.metres, drive.turning), drive.seconds)
+            self._opening_turns = MEMORY * self._opening_turns + (drive.opening_turn, 1.0)
+            self._fit(_terms(drive.metres, drive.turning + drive.opening_turn), drive.seconds)
+
+    @property
+    def _opening(self) -> float:
+        """The radians to allow for setting out. A planner does not know which way it will face."""
+        radians, drives = self._opening_turns.tolist()
+        return float(radians / (drives + 1))
 
     def _fit(self, leg: NDArray[np.float64], seconds: float) -> None:
         expected = max(float(leg @ self._costs), NOISE_SECONDS)
         error = min(abs(seconds - expected) / expected, LARGEST_MARGIN)
+        is_in_doubt = seconds > expected and not self._was_slow
+        self._was_slow = seconds > (1 + LARGEST_STEP) * expected
+        if is_in_doubt:
+            error = min(error, OUTLIER * max(self.margin, FIRST_ERROR))
         self._squared_error = MEMORY * self._squared_error + expected * error**2
         self._seconds = MEMORY * self._seconds + expected
 
@@ -107,7 +129,11 @@ class Pace:
         surprise = abs(seconds - expected) / math.sqrt(noise + doubt)
         self.was_surprised = abs(seconds - expected) > math.sqrt(noise)
         # The first drive has nothing to be an outlier from but a speed that somebody guessed.
-        weight = (OUTLIER / max(surprise, OUTLIER) if self._information.any() else 1.0) / noise
+        is_first = not self._information.any()
+        weight = (1.0 if is_first else OUTLIER / max(surprise, OUTLIER)) / noise
+        if is_in_doubt and self._was_slow and not (is_first and expected >= LONG_DRIVE):
+            gain = LARGEST_STEP * expected / (seconds - expected)
+            weight = min(weight, gain / (doubt * max(1 - gain, 1e-9)))
         self._information = MEMORY * self._information + weight * np.outer(scaled, scaled)
         self._evidence = MEMORY * self._evidence + weight * (seconds - leg @ self._prior) * scaled
         departure = np.linalg.solve(np.eye(3) + self._information, self._evidence)

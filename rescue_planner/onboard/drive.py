@@ -10,17 +10,21 @@ from rescue_planner.model.geometry import (
     SHORTEST_LEG,
     Point,
     Pose,
+    angle_between,
+    bearing,
     distance_to_leg,
     distance_to_path,
     headings,
     path_ahead,
     path_length,
+    path_up_to,
     turning_of,
 )
 from rescue_planner.model.link import Area
 from rescue_planner.model.parameters import parameter, require_in_range
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.onboard.berth_guard import must_turn_first, nears_someone, squeezed_past
+from rescue_planner.onboard.exact_path import FACING
 from rescue_planner.onboard.geofence import LEAST_CUTS, Geofence
 from rescue_planner.onboard.goal import Goal
 from rescue_planner.onboard.motion import ON_PATH, Motion
@@ -32,6 +36,8 @@ LONGEST_GAP = 5.0
 """Seconds between poses that are always believed."""
 STIRRED = 0.1  # Metres. A smaller move, of the robot or of its stop, may be jitter.
 SAME_WAY = 0.5  # Metres within which two points of a path count as one place.
+ABOUT_TURN = 2.4
+"""Radians. MPPI dithers for many seconds over a path that sets out so far behind the robot."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,9 @@ class Drive:
         """What the robot was heading for, off its path, when it had to be stopped."""
         self._motion = Motion()
         self._track = Track(now, position)
+        self._driven_before = 0.0
+        """The metres of the track that belong to the drive which this one replaces."""
+        self._opening_turn = 0.0
         self._ahead = list(task.path if task.sweeps else path_ahead(task.path, position)[1:])
         self._way = self._first_way = (position, *self._ahead)
         if task.sweeps or not task.exact_corners:
@@ -154,17 +163,27 @@ class Drive:
         if aims != self._aims or self.goal.any_way:
             self._aim(self.goal, aims)
 
-    def follow_on(self, before: "Drive | None", people: Sequence[Point], agent: Agent) -> None:
+    def follow_on(
+        self, before: "Drive | None", people: Sequence[Point], agent: Agent, heading: float | None
+    ) -> None:
         """Call it at once, with the drive that this one replaces, if any."""
         if before and before.task.id == self.task.id and before._is_on_a_detour:
             # Otherwise a new plan would hide the shut door that Nav2 is going round.
             self._track, self._first_way = before._track, before._first_way
+            self._driven_before = self._track.metres
         # A robot that is at rest may face any way.
         self._began_at_rest = is_at_rest = before is None or before._is_yet_to_set_out
-        if self.goal and self.goal.by_controller:
-            turns_first = is_at_rest and must_turn_first(agent, self._way, people)
+        if self.goal is None:
+            return
+        if heading is not None and agent.kind == "robot" and not self.task.sweeps:
+            onward = bearing(self._position, path_up_to(self._way, FACING)[-1])
+            self._opening_turn = abs(angle_between(heading, onward))
+        turns_first = self._opening_turn > ABOUT_TURN
+        squeezes: tuple[Point, ...] = ()
+        if self.goal.by_controller:
+            turns_first = turns_first or must_turn_first(agent, self._way, people)
             squeezes = tuple(squeezed_past(agent, self._way, people))
-            self.goal = replace(self.goal, turns_first=turns_first, squeezes=squeezes)
+        self.goal = replace(self.goal, turns_first=is_at_rest and turns_first, squeezes=squeezes)
 
     def guard(self, people: Sequence[Point], agent: Agent) -> None:
         """Call it after each `observe`. The drive fails if the robot strays where it may not be."""
@@ -218,13 +237,22 @@ class Drive:
             result,
             self._position,
             started=now,
-            metres=path_length(self._way) if is_fair_sample else 0.0,
+            metres=self._metres if is_fair_sample else 0.0,
             seconds=(now if self.arrived_at is None else self.arrived_at) - self._began,
             detail=self.failure,
             turning=turning_of(self._way),
             track=self._track.rows() if self.task.sweeps else (),
             blocked=self._track.where_it_left(self._first_way) if met_obstacle else (),
+            opening_turn=self._opening_turn,
         )
+
+    @property
+    def _metres(self) -> float:
+        """As driven, so that a way round is no slowness. Corners that were cut count as speed."""
+        planned = path_length(self._way)
+        left = math.dist(self._position, self.task.path[-1])
+        driven = self._track.metres - self._driven_before + left
+        return planned if self.task.sweeps else max(planned, driven)
 
     @property
     def _is_yet_to_set_out(self) -> bool:

@@ -49,10 +49,6 @@ class ExactPath:
         self._renewal = 0.0
         """The metres that are left of the goal when the stretch is to be renewed."""
         self.is_in_a_squeeze = False
-        self._turn: Goal | None = None
-        if goal.turns_first:
-            yaw = bearing(position, path_up_to(self._ahead, FACING)[-1])
-            self._turn = Goal((Pose(*position, yaw),), through=True, by_controller=True)
 
     @property
     def poses_ahead(self) -> tuple[Pose, ...]:
@@ -61,8 +57,6 @@ class ExactPath:
 
     def stretch(self, position: Point) -> Goal:
         """The same object until the controller needs another."""
-        if self._turn is not None:
-            return self._turn
         self._ahead = rest_of_path(self._ahead, position, math.dist(self._position, position))
         self._position = position
         left = path_length(self._ahead)
@@ -82,14 +76,21 @@ class ExactPath:
 
     def goes_on(self, succeeded: bool) -> bool:
         """For when the controller has finished a stretch. Returns whether it gets another."""
-        if self._turn is None and not (succeeded and self._renewal):
+        if not (succeeded and self._renewal):
             return False
-        self._turn = self._stretch = None
+        self._stretch = None
         return True
 
     def repeat(self) -> None:
         """Makes the next stretch a new one."""
         self._stretch = None
+
+
+def opening_turn(goal: Goal, position: Point) -> Goal:
+    """Has the controller turn the robot on the spot, to face along the goal's path."""
+    path = position, *(pose.position for pose in goal.poses)
+    yaw = bearing(position, path_up_to(path, FACING)[-1])
+    return Goal((Pose(*position, yaw),), through=True, by_controller=True)
 
 
 def at_every_step(poses: Sequence[Pose]) -> list[Pose]:

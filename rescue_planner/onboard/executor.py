@@ -24,6 +24,18 @@ VISITS_REMEMBERED = 20  # Rescues for which the hardware's late answer is still 
 AFTERWARDS = 0.02
 """Seconds. A mission takes like outcomes within a hundredth of a second for one that came twice."""
 ANSWERS = (Result.DONE, Result.FAILED, Result.NOBODY)
+LONGEST_WAY = 1_000_000.0
+"""Metres. No battery lasts so far, and cutting such a path into goals would hold up the node."""
+
+
+def why_too_long(task: Task, position: Point) -> str:
+    """Why a robot at `position` refuses the task, if it does."""
+    metres = path_length((position, *task.path))
+    if metres <= LONGEST_WAY:
+        return ""
+    return (
+        f"its path is {metres / 1000:,.0f} km long, and the limit is {LONGEST_WAY / 1000:,.0f} km"
+    )
 
 
 @dataclass(frozen=True)
@@ -49,6 +61,8 @@ class Executor:
         """Of the battery, from 0 to 1, for the next status."""
         self.input_trouble = ""
         """For the next status, too."""
+        self.heading: float | None = None
+        """The robot's yaw for the next step, if it is known."""
         self._limits = limits
         self._outbox = Outbox()
         self._drive: Drive | None = None
@@ -157,6 +171,10 @@ class Executor:
         self._settling = None
         self.memory.revision += 1
 
+    def interrupt(self) -> None:
+        """For when the robot had to be stopped. Its drive begins anew at the next step."""
+        self._drive = self._settling = None
+
     def wake(self, now: float) -> None:
         """Forgets the route after a long or unknown time away, and waits for the coordinator."""
         self.stand_down()
@@ -179,9 +197,13 @@ class Executor:
                 self._drive = None
             self._is_held = self._must_hold(task, position)
             if self._drive is None or not (self._drive.task == task or self._drive.serves(task)):
+                if reason := why_too_long(task, position):
+                    refusal = Outcome(now, self.agent.id, task, Result.FAILED, position, now)
+                    self._close(replace(refusal, detail=reason))
+                    continue
                 before = self._drive
                 self._drive = Drive(task, position, now, self._limits, self._path_after(task))
-                self._drive.follow_on(before, self.memory.people, self.agent)
+                self._drive.follow_on(before, self.memory.people, self.agent, self.heading)
             drive = self._drive
             drive.take(task)
             if self.agent.kind == "robot":  # A pilot finds its own way round, and people do too.
@@ -289,4 +311,5 @@ class Executor:
             news=tuple(news for news in old.news if not isinstance(news, Outcome)),
             revision=old.revision,
             boot=old.boot,
+            epoch=old.epoch,
         )

@@ -21,6 +21,6 @@ class Goal:
     by_controller: bool = False
     """Whether Nav2's controller is to follow the very path, without the planner."""
     turns_first: bool = False
-    """Whether the controller must then face along the path before it drives off."""
+    """Whether the controller must face along the path before it drives off."""
     squeezes: tuple[Point, ...] = ()
     """The people beside whom the controller must then cut no bend."""

@@ -15,7 +15,7 @@ from itertools import pairwise
 
 from rescue_planner.model.geometry import Point, Pose, bearing, distance_to_leg, samples_along
 from rescue_planner.onboard.drive import Limits
-from rescue_planner.onboard.exact_path import ExactPath, passes_its_end
+from rescue_planner.onboard.exact_path import ExactPath, opening_turn, passes_its_end
 from rescue_planner.onboard.goal import Goal
 
 PASSED = 0.8
@@ -42,6 +42,7 @@ class Lookahead:
         self._costmap_rolls = False
         self._goal: Goal | None = None
         self._exact_path: ExactPath | None = None
+        self._turn: Goal | None = None
         self._stretch: Goal | None = None
         self._ahead: list[Pose] = []
         self._through = False
@@ -50,10 +51,13 @@ class Lookahead:
     def stretch(self, goal: Goal | None, position: Point) -> Goal | None:
         """The same object until Nav2 needs another. With `through`, it must not stop at poses."""
         if goal is None:
-            self._goal = self._stretch = self._exact_path = None
+            self._goal = self._turn = self._stretch = self._exact_path = None
             return None
         if goal is not self._goal:
             self._begin(goal, position)
+        if self._turn is not None:
+            self._position = position
+            return self._turn
         if self._exact_path is not None:
             self._position = position
             return self._exact_path.stretch(position)
@@ -67,7 +71,10 @@ class Lookahead:
         return self._stretch
 
     def goes_on(self, succeeded: bool) -> bool:
-        """For when Nav2 has finished a stretch. Returns whether its controller gets another."""
+        """For when Nav2 has finished a stretch. Returns whether another follows at once."""
+        if self._turn is not None:
+            self._turn = None
+            return True
         return self._exact_path is not None and self._exact_path.goes_on(succeeded)
 
     def leave_to_planner(self) -> bool:
@@ -76,6 +83,7 @@ class Lookahead:
         Returns whether the planner takes over. In a squeeze it does not, for it would leave the
         wall on the side where the person lies.
         """
+        self._turn = None
         if self._exact_path is None or self._exact_path.is_in_a_squeeze:
             return False
         self._ahead = self._spaced(self._exact_path.poses_ahead)
@@ -110,6 +118,8 @@ class Lookahead:
         self._stretch = None
         is_exact = goal.by_controller and self.has_controller
         self._exact_path = ExactPath(goal, position, self._range) if is_exact else None
+        turns_first = goal.turns_first and self.has_controller
+        self._turn = opening_turn(goal, position) if turns_first else None
         stop = goal.poses[-1]
         in_range = not self._costmap_rolls or math.dist(position, stop.position) <= self._range
         self._ahead = [stop] if goal.any_way and in_range else self._spaced(goal.poses)

@@ -21,6 +21,7 @@ class Stay:
     turning: float = 0.0
     track: tuple[tuple[float, float, float], ...] = ()
     blocked: tuple[Point, ...] = ()
+    opening_turn: float = 0.0
 
     @classmethod
     def after(cls, drive: Outcome) -> "Stay":
@@ -56,3 +57,5 @@ class Memory:
     """Whether the hardware has been told of the rescue in hand."""
     boot: str = ""
     """The id of the computer's boot in which this was written."""
+    epoch: float = 0.0
+    """What the robot's clock read at time 0 of this memory. It moves when that clock is set."""

@@ -1,7 +1,7 @@
 """What an agent keeps of its detections until the coordinator has stored them."""
 
 from rescue_planner.model.checks import require
-from rescue_planner.model.events import DETAILS, ClueFound, News, Sighting
+from rescue_planner.model.events import DETAILS, ClueFound, News, SensorAlert, Sighting
 from rescue_planner.onboard.memory import Memory
 from rescue_planner.onboard.repeats import Repeats, is_same_clue
 
@@ -9,6 +9,8 @@ NEWS_A_STATUS = 50
 """A status carries this many. They stay as they are, because a receipt only counts them."""
 MOST_KEPT = 5_000
 """Of sightings, and of clues. The whole memory is written at every change."""
+ALERT_PERIOD = 10.0
+"""Seconds between the alerts that are kept of a sensor which goes on detecting someone."""
 NOISE = False, 1.0, 1
 """The standing of a bare position that was seen once."""
 
@@ -29,6 +31,13 @@ class Outbox:
             if any(is_same_clue(news, earlier) for earlier in clues):
                 return
             require(len(clues) < MOST_KEPT, f"{MOST_KEPT:,} clues wait for the coordinator already")
+        if isinstance(news, SensorAlert):
+            alerts = [item for item in memory.news if isinstance(item, SensorAlert)]
+            if any(old.sensor == news.sensor and news.at - old.at < ALERT_PERIOD for old in alerts):
+                return
+            require(
+                len(alerts) < MOST_KEPT, f"{MOST_KEPT:,} alerts wait for the coordinator already"
+            )
         memory.news += (news,)
         memory.revision += 1
 

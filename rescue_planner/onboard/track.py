@@ -9,6 +9,7 @@ from rescue_planner.model.geometry import (
     corners_of,
     distance_to_path,
     path_length,
+    path_up_to,
     samples_along,
 )
 
@@ -31,11 +32,13 @@ class Track:
         self._times = [now]
         self._points = [position]
         self._latest = now, position
+        self._metres = 0.0
 
     def add(self, now: float, position: Point) -> None:
         if position != self._latest[1]:
             self._latest = now, position
-        if math.dist(position, self._points[-1]) >= SPACING:
+        if (step := math.dist(position, self._points[-1])) >= SPACING:
+            self._metres += step
             self._times.append(now)
             self._points.append(position)
 
@@ -45,8 +48,13 @@ class Track:
         points = [*self._points, self._latest[1]]
         return tuple((times[index], *points[index]) for index in corners_of(points, TOLERANCE))
 
+    @property
+    def metres(self) -> float:
+        """How far the robot has gone. The spacing keeps out the jitter of its pose."""
+        return self._metres + math.dist(self._points[-1], self._latest[1])
+
     def is_detour_from(self, way: Sequence[Point]) -> bool:
-        return path_length(self._points) > (1 + DETOUR_SHARE) * path_length(way) + DETOUR_METRES
+        return self._metres > (1 + DETOUR_SHARE) * path_length(way) + DETOUR_METRES
 
     def where_it_left(self, way: Sequence[Point]) -> tuple[Point, ...]:
         """The stretch of `way` just beyond where the robot stopped, or first turned off it.
@@ -57,7 +65,8 @@ class Track:
         # Where it comes back, on the far side of a door, does not count as reached.
         points = list(takewhile(lambda point: distance_to_path(point, way) <= ON_THE_WAY, points))
         corners = [points[index] for index in corners_of(points, TOLERANCE)]
-        samples = samples_along(way, SPACING)
+        # The robot cannot have come much farther along its way than it has driven.
+        samples = samples_along(path_up_to(way, 2 * (self.metres + SIGHT + ON_THE_WAY)), SPACING)
         margin = round(ON_THE_WAY / SPACING)
         for index, sample in enumerate(samples):
             if distance_to_path(sample, corners) > ON_THE_WAY:

@@ -17,7 +17,15 @@ from transforms3d.euler import quat2euler
 import rescue_planner.msg as msg
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import chosen, require, require_coordinates, require_not_negative
-from rescue_planner.model.events import ClueFound, News, Outcome, Report, Result, Sighting
+from rescue_planner.model.events import (
+    ClueFound,
+    News,
+    Outcome,
+    Report,
+    Result,
+    SensorAlert,
+    Sighting,
+)
 from rescue_planner.model.geometry import Point, Pose
 from rescue_planner.model.grid import Grid, require_grid_size
 from rescue_planner.model.link import Area, Dispatch, Hold, Status
@@ -29,7 +37,8 @@ _TASK_TIMES = ("leave_at", "due", "not_before", "deadline")
 
 # Fields that the model and its message have alike, each with the one type that the message takes.
 _TASK = {"subject": str, "mode": str, "altitude": float, "duration": float, "any_way": bool}
-_OUTCOME = {"detail": str, "metres": float, "seconds": float, "turning": float, "by_timer": bool}
+_DRIVE = dict.fromkeys(("metres", "seconds", "turning", "opening_turn"), float)
+_OUTCOME = {"detail": str, "by_timer": bool, **_DRIVE}
 _AGENT = {"id": str, "kind": str, "speed": float, "radius": float, "sensing_radius": float}
 _REPORT = {"sequence": int, "task": str, "behind": float, "fault": str, "input_trouble": str}
 
@@ -228,6 +237,10 @@ def news_message(news: News, frame: str, epoch: float) -> msg.News:
         return msg.News(survivor=[sighting_message(news, frame, epoch)])
     if isinstance(news, ClueFound):
         return msg.News(clue=[clue_message(news, frame, epoch)])
+    if isinstance(news, SensorAlert):
+        return msg.News(
+            alert=[msg.SensorAlert(stamp=stamp_of(news.at + epoch), sensor=news.sensor)]
+        )
     outcome = msg.Outcome(
         task=task_message(news.task, epoch),
         result=news.result.value,
@@ -246,10 +259,13 @@ def news_from(message: msg.News, agent: str, epoch: float) -> News:
     for items, convert in ((message.survivor, sighting_from), (message.clue, clue_from)):
         for item in items:
             return convert(item, seconds_of(item.header.stamp) - epoch, point_from(item.position))
+    for alert in message.alert:
+        return SensorAlert(seconds_of(alert.stamp) - epoch, alert.sensor)
     require(message.outcome, "an item of news is empty")
     outcome = message.outcome[0]
-    for key in ("started", "ended", "metres", "seconds", "turning"):
-        require_not_negative(**{key: getattr(outcome, key)})
+    require_not_negative(**_copied(outcome, _DRIVE))
+    # Work that began before the clock was reset has a negative time.
+    require(math.isfinite(outcome.started + outcome.ended), "the time of an outcome is not finite")
     require(
         len(outcome.track) % 3 == 0 and math.isfinite(sum(outcome.track)),
         "a track must be finite numbers, in rows of t, x and y",

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from rig import Puppet
 from ros.coordinator.test_coordinator import Station
 from support import BUILDING, ROOT
@@ -15,11 +16,31 @@ def documented(node):
         (ROOT / "docs/reference/ros.md").read_text().split(f"\n## {node}\n")[1].split("\n## ")[0]
     )
     return {
-        (name, kind, way)
-        for name, kind, way in re.findall(
-            r"^\| `(\S+)` \| `(\S+)` \| (in|out|service) \|", section, re.M
+        (name.lstrip("/"), kind, way, qos)
+        for name, kind, way, text in re.findall(
+            r"^\| `(\S+)` \| `(\S+)` \| (in|out|service) \|([^|,]*)", section, re.M
         )
+        for qos in text.strip().replace("either", "reliable").split(" or ")
     }
+
+
+def qos_of(graph, node, topic, way):
+    if way == "service":
+        return [""]
+    ask = (
+        graph.get_publishers_info_by_topic
+        if way == "out"
+        else graph.get_subscriptions_info_by_topic
+    )
+    return [
+        "latched"
+        if end.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
+        else "reliable"
+        if end.qos_profile.reliability == ReliabilityPolicy.RELIABLE
+        else "best effort"
+        for end in ask(topic)
+        if end.node_name == node
+    ]
 
 
 @pytest.mark.parametrize("node", ["coordinator", "agent", "detector"])
@@ -46,5 +67,6 @@ def test_every_topic_and_service_is_in_the_reference(bench, node):
             )
             short = short.replace("r1/", "ROBOT/")
             if not BUILT_IN.search(name):
-                found.add((short, re.sub("/(msg|srv)/", "/", kind), way))
-    assert found == {(name.lstrip("/"), kind, way) for name, kind, way in documented(node)}
+                row = short.lstrip("/"), re.sub("/(msg|srv)/", "/", kind), way
+                found.update((*row, qos) for qos in qos_of(graph, node, name, way))
+    assert found == documented(node)

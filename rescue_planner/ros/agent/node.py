@@ -9,14 +9,15 @@ from std_msgs.msg import String
 import rescue_planner.msg as msg
 from rescue_planner.formats.agent_memory import read_memory, write_memory
 from rescue_planner.model import agent as model
-from rescue_planner.model.checks import InputError
-from rescue_planner.model.events import Result
+from rescue_planner.model.checks import InputError, require
+from rescue_planner.model.events import Result, SensorAlert
 from rescue_planner.model.link import Area, Receipt
 from rescue_planner.model.tasks import Task
-from rescue_planner.onboard.executor import Executor, Release
+from rescue_planner.onboard.executor import Executor, Release, why_too_long
 from rescue_planner.onboard.goal import Goal
 from rescue_planner.onboard.memory import Memory
 from rescue_planner.ros.agent.hardware import BatteryFeed, RescueHardware
+from rescue_planner.ros.agent.twins import TwinWatch
 from rescue_planner.ros.clock import RosClock
 from rescue_planner.ros.conversions import point_message, route_from, stamped_poses, status_message
 from rescue_planner.ros.navigators.host import NavigatorHost
@@ -24,6 +25,7 @@ from rescue_planner.ros.navigators.navigator import navigator_named
 from rescue_planner.ros.node import LATCHED
 from rescue_planner.ros.parameters import AgentParameters
 from rescue_planner.ros.perception.intake import Intake
+from rescue_planner.ros.perception.subscription import Subscription
 from rescue_planner.ros.tf.frames import Transforms
 from rescue_planner.runtime.clock import Boot
 
@@ -43,12 +45,13 @@ class AgentNode(NavigatorHost):
         self._options = options = self.declared(AgentParameters)
         self.agent_id = options.id or self.get_namespace().rpartition("/")[2] or "robot"
         self._file = self.own_file(options.memory, ".json")
-        self._ros_clock = RosClock(self, 0.0)
         navigator = navigator_named(options.navigator)
         self.limits = self.declared(navigator.limits)
         self.transforms = Transforms(self)
         self._navigator = navigator(self)
-        self._work = Executor(self._described(options), self.limits, self._recalled())
+        memory = self._recalled()
+        self._ros_clock = RosClock(self, memory.epoch, memory.stay.started if memory.stay else 0.0)
+        self._work = Executor(self._described(options), self.limits, memory)
         self._work.answer_timeout = options.rescue_timeout
         self._drop_stale_route()
         self._battery = BatteryFeed(self)
@@ -60,9 +63,12 @@ class AgentNode(NavigatorHost):
         self.listen(msg.Route, "route", self._take_route, 1)
         self.listen(msg.Receipt, "receipt", self._take_receipt, 1)
         self.listen(String, "sensor_drop_ack", lambda ack: self.confirm_drop(ack.data))
+        Subscription(self, String, "/sensor_alerts", self._keep_alert, 100)
+        self._twins = TwinWatch(self)
         self.every(min(options.status_period, 0.2), self.step)
         self._position = (0.0, 0.0)
-        self._fault = ""
+        self._fault: str | None = None
+        """As it was last logged."""
         self._patient_until = math.inf
         self._saved = -1
         self._closing = False
@@ -141,9 +147,18 @@ class AgentNode(NavigatorHost):
 
     def _take_route(self, message: msg.Route) -> None:
         if self._ros_clock.is_running and not self._closing:
+            now = self._ros_clock.now()  # First, as it notices if the epoch has moved.
             route = route_from(message, self._work.agent.id, self._ros_clock.epoch)
-            if self._work.take_route(route, self._ros_clock.now()):
+            if self._work.take_route(route, now):
                 self.step()
+                for task in route.tasks:
+                    if reason := why_too_long(task, self._position):
+                        self.refuse(f"route: {task.id} is refused, as {reason}")
+
+    def _keep_alert(self, sensor: String) -> None:
+        """The coordinator hears it too, unless it is restarting or out of range."""
+        if self._ros_clock.is_running:
+            self._work.post(SensorAlert(self._ros_clock.now(), sensor.data))
 
     def _take_receipt(self, message: msg.Receipt) -> None:
         receipt = Receipt(message.mission_id, message.outbox, message.count)
@@ -157,11 +172,17 @@ class AgentNode(NavigatorHost):
 
     def _follow_route(self, now: float) -> str:
         """Returns why the robot cannot drive, if it cannot."""
-        try:
-            self._position = self._navigator.position()
-        except InputError as error:
-            return str(error)
         navigator = self._navigator
+        try:
+            self._position = navigator.position()
+            require(not self._twins.fault, self._twins.fault)
+        except InputError as error:
+            # Nothing would keep a robot that drove on off people, or out of closed areas.
+            if self._work.agent.kind == "robot":
+                self._work.interrupt()
+                navigator.pursue(None)
+            return str(error)
+        self._work.heading = navigator.heading
         release = self._work.step(now, self._position, navigator.fault, navigator.is_manoeuvring)
         if release:
             self._save()
@@ -188,6 +209,9 @@ class AgentNode(NavigatorHost):
 
     def _save(self) -> None:
         memory = self._work.memory
+        if memory.epoch != self._ros_clock.epoch:
+            memory.epoch = self._ros_clock.epoch
+            memory.revision += 1
         if memory.revision != self._saved:
             with self.refusing("the memory is not stored, and the robot goes on"):
                 write_memory(self._file, memory)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 import rescue_planner.msg as msg
-from rescue_planner.model.checks import require
+from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.events import News, Report
 from rescue_planner.model.link import Dispatch, Receipt, Status
 from rescue_planner.ros.clock import MOST_AHEAD, MOST_BEHIND, RosClock, seconds_of
@@ -34,6 +34,7 @@ class AgentLink:
         self.namespace = namespace
         # A simulated clock may race, and then any delay looks like an offset.
         self.clock = ClockOffset(timeout, timeout if node.uses_sim_time else AGREEMENT)
+        self._node = node
         self._ros_clock = ros_clock
         self._frame = frame
         self._routes = node.create_publisher(msg.Route, f"{namespace}/route", 1)
@@ -41,6 +42,7 @@ class AgentLink:
         self._heard_at = -math.inf
         self._base = ros_clock.epoch
         """Our epoch, as the offset is counted from it. It stays if only our clock is set."""
+        self._epoch_when_heard = ros_clock.epoch
         self._before_leap = -math.inf, 0.0
         """When it was last heard before its clock leapt forwards, and its epoch then."""
 
@@ -66,17 +68,20 @@ class AgentLink:
             return None
         if self.clock.seconds - offset == self.clock.jump > 0:
             self._before_leap = self._heard_at, self._base + offset
-        self._heard_at = now
+        self._heard_at, self._epoch_when_heard = now, self._ros_clock.epoch
         misplaced = self._frame.take(message)
         if not self._frame.is_placed:
             message.news = []  # With no receipt, the agent keeps it until it can be placed.
         message.fault = misplaced or message.fault or self.clock.fault(time.monotonic()) or fault
+        self._leave_out_bad_news(message)
         status = status_from(message, now + min(lead - self.clock.seconds, 0), self._epoch)
         pairs = zip(message.news, status.news, strict=True)
         return replace(status, news=tuple(self._dated(*pair, status.report) for pair in pairs))
 
     def send(self, route: Dispatch) -> None:
         """An agent whose frame is not known is only told to stop."""
+        if route.tasks and self._ros_clock.epoch != self._epoch_when_heard:
+            return  # Our clock has been set. The next status tells if the agent's was too.
         if not self._frame.is_placed:
             route = replace(route, tasks=(), keep_out=(), people=())
         message = route_message(route, self._epoch)
@@ -93,6 +98,21 @@ class AgentLink:
     def _epoch(self) -> float:
         """The incident on the agent's clock."""
         return self._base + self.clock.seconds
+
+    def _leave_out_bad_news(self, message: msg.AgentStatus) -> None:
+        """A receipt only counts items, so a bad one is passed over when it has come to be first."""
+        news: list[msg.News] = []
+        for item in message.news:
+            try:
+                news_from(item, message.id, self._epoch)
+            except InputError as error:
+                if news:
+                    break
+                self._node.refuse(f"news from {message.id}: {error}")
+                message.delivered += 1
+            else:
+                news.append(item)
+        message.news = news
 
     def _dated(self, sent: msg.News, read: News, report: Report) -> News:
         """News that has waited on board may bear the stamp of a clock that has since been set."""

@@ -12,6 +12,7 @@ from rclpy.subscription import SubscriptionEventCallbacks
 
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.grid import Grid
+from rescue_planner.model.occupancy import with_solid_walls
 from rescue_planner.ros.conversions import cells_from, grid_from
 from rescue_planner.ros.node import LATCHED, BaseNode
 
@@ -27,7 +28,7 @@ def require_upright(grid: Grid) -> None:
 
 
 class MapFeed:
-    """Delivers the whole map whenever a map or a patch to it comes."""
+    """Delivers the whole map whenever a map or a patch to it comes. `deliver` may refuse it."""
 
     def __init__(
         self, node: BaseNode, topic: str, may_be_rotated: bool, deliver: Callable[[Grid], object]
@@ -51,12 +52,11 @@ class MapFeed:
             return
         self._last = message
         try:
-            grid = self._checked(message)
+            self._update(self._checked(message))
         except InputError as error:
             self.refusal = str(error)
             raise
         self.refusal = ""
-        self._update(grid)
 
     def _checked(self, message: OccupancyGrid) -> Grid:
         frame = message.header.frame_id.strip("/")
@@ -82,5 +82,5 @@ class MapFeed:
     def _update(self, grid: Grid) -> None:
         self.heard_at = time.monotonic()
         if self._grid is None or not grid.same_as(self._grid):
+            self._deliver(with_solid_walls(grid))
             self._grid = grid
-            self._deliver(grid)

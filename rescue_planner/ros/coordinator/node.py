@@ -4,26 +4,27 @@ import logging
 import math
 import time
 from dataclasses import asdict
-from functools import partial
 from pathlib import Path
 
-from geometry_msgs.msg import PointStamped
-from std_msgs.msg import Header, String
-
 import rescue_planner.msg as msg
+from rescue_planner.explore.limits import require_extent
 from rescue_planner.formats.scenario import read_scenario
 from rescue_planner.mission.commands import Command, Notice, Refusal
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model import events
+from rescue_planner.model.checks import require
+from rescue_planner.model.grid import Grid
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.rescue.problem import RescueProblem, Vitality
 from rescue_planner.ros.clock import RosClock
+from rescue_planner.ros.coordinator.clicks import Clicks
 from rescue_planner.ros.coordinator.console import WebConsole
 from rescue_planner.ros.coordinator.diagnostics import Diagnostics
 from rescue_planner.ros.coordinator.display import Display
 from rescue_planner.ros.coordinator.keep_out_mask import KeepOutMask
 from rescue_planner.ros.coordinator.links import AgentLinks
 from rescue_planner.ros.coordinator.maps import MapFeed, require_upright
+from rescue_planner.ros.coordinator.sensor_alerts import SensorAlerts
 from rescue_planner.ros.coordinator.services import offer_services
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.parameters import CoordinatorParameters
@@ -66,15 +67,10 @@ class CoordinatorNode(BaseNode):
         self._display = Display(self, runner, self.ros_clock)
         self._mask = KeepOutMask(self, runner)
         self._intake = Intake(self, self.ros_clock, transforms, runner.take)
-        maps = MapFeed(
-            self,
-            options.map_topic,
-            options.allow_rotated_map,
-            lambda grid: runner.take(events.MapChange(grid)),
-        )
+        maps = MapFeed(self, options.map_topic, options.allow_rotated_map, self._take_map)
         self._diagnostics = Diagnostics(self, runner, maps, self._intake, self._links)
-        self.listen(PointStamped, "~/add_survivor", self._take_click)
-        self.listen(String, "sensor_alerts", self._take_alert, 100)
+        Clicks(self, self._intake)
+        SensorAlerts(self, self.ros_clock, runner.take)
         self.listen(
             msg.Weather,
             "weather",
@@ -111,14 +107,12 @@ class CoordinatorNode(BaseNode):
                     f"the mission keeps its {name} of {kept}; set resume to `never` to begin anew"
                 )
 
-    def _take_click(self, click: PointStamped) -> None:
-        """A click is made now, whatever the clock of RViz's computer says."""
-        by_operator = partial(events.Sighting, note="Clicked in RViz")
-        header = Header(frame_id=click.header.frame_id)
-        self._intake.take("~/add_survivor", header, click.point, by_operator)
-
-    def _take_alert(self, sensor: String) -> None:
-        self.runner.take(events.SensorAlert(self.ros_clock.now(), sensor.data))
+    def _take_map(self, grid: Grid) -> None:
+        """Raises InputError if the mission refuses it. With a full disk, it is still used."""
+        if "explore" in self.runner.mission.phases:  # Beforehand, so that the old map stays.
+            require_extent(*(cells * grid.resolution for cells in reversed(grid.cells.shape)))
+        refusal = self.runner.take(events.MapChange(grid))
+        require(not refusal or self.runner.failure, refusal)
 
     def _show(self, now: float, event: events.Event, commands: list[Command]) -> None:
         for command in commands:

@@ -94,7 +94,10 @@ def run_nodes(
     with private_domain() as isolation:
         simulator, *others = processes = [
             subprocess.Popen(
-                command, bufsize=0, env=os.environ | isolation | home, stdout=subprocess.PIPE
+                [*command, "--log-level", "error"],  # The caller tells the story, from the journal.
+                bufsize=0,
+                env=os.environ | isolation | home,
+                stdout=subprocess.PIPE,
             )
             for command in commands
         ]

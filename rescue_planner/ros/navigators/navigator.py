@@ -51,6 +51,11 @@ class Navigator(ABC):
         return ""
 
     @property
+    def heading(self) -> float | None:
+        """The yaw on the map as of the last `position`, if the robot must turn to drive off."""
+        return None
+
+    @property
     def battery(self) -> float | None:
         """The share of the battery that is left, if the navigator is the one who knows."""
         return None

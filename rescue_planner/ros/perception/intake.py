@@ -31,6 +31,8 @@ BURST_SECONDS = 10.0  # A stream may send so many seconds' worth of its allowed 
 QUEUE = 1000  # Messages that DDS keeps for us, so that a burst of finds loses none.
 REFRESH = 1.0
 """Seconds of real time after which a repeat is passed on, as the person is still there."""
+POSE_LAG = 0.5
+"""Seconds by which tf may be overdue before a detection waits for it, as the robot may move."""
 PERSISTENT = 3
 """Sightings in one place within that time, which noise seldom has."""
 
@@ -74,17 +76,19 @@ class Intake:
         stamp = seconds_of(header.stamp)
         is_from_our_clock = math.isclose(at + self._ros_clock.epoch, stamp, abs_tol=1e-3, rel_tol=0)
         stamp = stamp if is_from_our_clock else 0.0
-        item = Unplaced(topic, header.frame_id, stamp, point, make(at, (0.0, 0.0)))
-        try:
-            self._place(item)
-        except UnknownFrameError as error:
-            self._node.warn_now_and_then(f"{topic}: {error}; holding it until there is one")
-            self.held.add(item)
+        self._place(Unplaced(topic, header.frame_id, stamp, point, make(at, (0.0, 0.0))))
 
     def _place(self, item: Unplaced) -> None:
-        position = self._transforms.on_map(item.frame, item.point, item.stamp)
+        try:
+            position = self._transforms.on_map(item.frame, item.point, item.stamp, POSE_LAG)
+        except UnknownFrameError as error:
+            self._node.warn_now_and_then(f"{item.topic}: {error}; holding it until tf places it")
+            self.held.add(item)
+            return
         news = replace(item.news, position=position)
-        if isinstance(news, Sighting):
+        if news.is_deliberate:
+            self._deliver(news)
+        elif isinstance(news, Sighting):
             self._pass_sighting(item.topic, news)
         elif not any(is_same_clue(news, earlier) for earlier in self._clues):
             self._spend(item.topic)

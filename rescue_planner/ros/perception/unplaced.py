@@ -44,7 +44,7 @@ class _FrameQueues:
     def add(self, item: Unplaced) -> None:
         """A repeat counts less than the first of its kind, and a bare position less than either."""
         is_described = not isinstance(item.news, Sighting) or item.news.is_described
-        is_first = item.subject not in self._subjects
+        is_first = item.news.is_deliberate or item.subject not in self._subjects
         self._queues[2 * is_described + is_first].append(item)
         self._subjects[item.subject] += 1
 

@@ -18,9 +18,10 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from tf2_msgs.msg import TFMessage
 from transforms3d.quaternions import quat2mat
 
-from rescue_planner.model.checks import InputError, require, require_coordinates
+from rescue_planner.model.checks import FARTHEST, InputError, require, require_coordinates
 from rescue_planner.model.geometry import Point
 from rescue_planner.ros.node import BaseNode
+from rescue_planner.ros.tf.freshness import STALE, Freshness
 from rescue_planner.ros.tf.mailbox import Mailbox
 from rescue_planner.ros.tf.packed_tf import Transform, transforms_in
 
@@ -29,6 +30,10 @@ HISTORY = 30.0
 MOST_SAMPLES = 3_000  # For each frame: all of `HISTORY` at 100 Hz.
 NEAR_ENOUGH = 0.5
 """Seconds before the oldest transform for which that one still holds."""
+OUT_OF_ORDER = 0.5
+"""Seconds by which a transform may come late. An older one shows that the clock has gone back."""
+LONGEST_GUESS = 2.0
+"""Metres that a frame may have moved during a gap in its transforms, for a pose within the gap."""
 DEEPEST = 50  # Links from a frame to its root. A longer chain is taken for a loop.
 MOST_FRAMES = 2_000  # Bounds the memory that a publisher of ever new frames can take.
 QUEUE = 2_000
@@ -48,8 +53,9 @@ class _Sample(NamedTuple):
 class _FrameHistory:
     """The recent transforms from one frame to its parent."""
 
-    def __init__(self, child: str, parent: str) -> None:
+    def __init__(self, child: str, parent: str, freshness: Freshness) -> None:
         self.parent = parent
+        self.freshness = freshness
         self._child = child
         self._samples: deque[_Sample] = deque(maxlen=MOST_SAMPLES)
         self._has_moved = False
@@ -58,13 +64,20 @@ class _FrameHistory:
         samples = self._samples
         if samples:
             self._has_moved = self._has_moved or sample.pose != samples[-1].pose
-        if not sample.stamp or (samples and sample.stamp < samples[-1].stamp - HISTORY):
-            samples.clear()  # It is static, or the clock has been reset.
+        if not sample.stamp or (samples and not samples[-1].stamp):
+            samples.clear()  # It is static, or it was.
+        elif samples and sample.stamp < samples[-1].stamp - OUT_OF_ORDER:
+            while samples and samples[-1].stamp >= sample.stamp:
+                samples.pop()
         samples.insert(self._make_room(sample.stamp), sample)
-        while samples[0].stamp < sample.stamp - HISTORY:
+        while len(samples) > 1 and samples[1].stamp <= sample.stamp - HISTORY:
             samples.popleft()
+        self.freshness.hear(sample.stamp)
 
-    def matrix(self, stamp: float) -> NDArray[np.float64]:
+    def matrix(self, stamp: float, patience: float) -> NDArray[np.float64]:
+        is_on_record = 0 < stamp <= self._samples[-1].stamp
+        if not is_on_record and (trouble := self.freshness.trouble(patience)):
+            raise UnknownFrameError(f"tf from {self.parent!r} to {self._child!r} {trouble}")
         pose = self._pose_at(stamp) if stamp else self._samples[-1].pose
         matrix = np.eye(4)
         matrix[:3, 3] = pose[:3]
@@ -80,7 +93,7 @@ class _FrameHistory:
         return bisect_left(samples, (stamp,))
 
     def _pose_at(self, stamp: float) -> tuple[float, ...]:
-        """The pose at a time. The newest holds until the next, as sources fall silent at rest."""
+        """The pose at a time. The newest holds until the next."""
         samples = self._samples
         index = bisect_left(samples, (stamp,))
         if index == len(samples):
@@ -93,6 +106,11 @@ class _FrameHistory:
             )
             return samples[0].pose
         before, after = samples[index - 1], samples[index]
+        is_in_a_gap = min(stamp - before.stamp, after.stamp - stamp) > STALE / 2
+        require(
+            not is_in_a_gap or math.dist(before.pose[:3], after.pose[:3]) <= LONGEST_GUESS,
+            f"tf has nothing on where {self._child!r} was at the stamp",
+        )
         first, last = np.array(before.pose), np.array(after.pose)
         last[3:] *= math.copysign(1, first[3:] @ last[3:])  # A quaternion equals its negative.
         share = (stamp - before.stamp) / (after.stamp - before.stamp)
@@ -103,6 +121,7 @@ class Transforms:
     """Places points of any frame on the map."""
 
     def __init__(self, node: BaseNode) -> None:
+        self._node = node
         self._map_frame = node.map_frame.strip("/")
         self._links: dict[str, _FrameHistory] = {}
         take = partial(self._take, static=False)
@@ -120,34 +139,47 @@ class Transforms:
         """No frame means the map's."""
         return frame.strip("/") in ("", self._map_frame)
 
-    def on_map(self, frame: str, point: PointMessage, stamp: float = 0.0) -> Point:
-        """A stamp of 0 means the latest transforms."""
+    def on_map(
+        self, frame: str, point: PointMessage, stamp: float = 0.0, patience: float = STALE
+    ) -> Point:
+        """A stamp of 0 means the latest transforms, which may be `patience` seconds overdue."""
         require_coordinates("the position", (point.x, point.y, point.z))
-        if self.is_map(frame):
-            return point.x, point.y
-        x, y, *_ = (self.to_map(frame, stamp) @ (point.x, point.y, point.z, 1)).tolist()
+        matrix = self.to_map(frame, stamp, patience)
+        x, y, *_ = (matrix @ (point.x, point.y, point.z, 1)).tolist()
         return x, y
 
-    def to_map(self, frame: str, stamp: float = 0.0) -> NDArray[np.float64]:
+    def to_map(
+        self, frame: str, stamp: float = 0.0, patience: float = STALE
+    ) -> NDArray[np.float64]:
         """The 4 by 4 matrix that takes points of this frame to the map."""
         frame = frame.strip("/")
+        if self.is_map(frame):
+            return np.eye(4)
         if not self.reaches_map(frame):
             raise UnknownFrameError(
                 f"tf has no way from the frame {frame!r} to {self._map_frame!r}"
             )
-        map_to_root = self._to_root(self._map_frame, stamp)
-        return np.asarray(np.linalg.solve(map_to_root, self._to_root(frame, stamp)))
+        map_to_root = self._to_root(self._map_frame, stamp, patience)
+        return np.asarray(np.linalg.solve(map_to_root, self._to_root(frame, stamp, patience)))
 
     def _take(self, packed: bytes, static: bool) -> None:
         for transform in transforms_in(packed):
-            _require_rigid(transform)
-            child = transform.child.strip("/")
-            parent = transform.parent.strip("/")
-            sample = _Sample(0.0 if static else transform.stamp, transform.pose)
-            require(child in self._links or len(self._links) < MOST_FRAMES, "too many frames")
-            if child not in self._links or self._links[child].parent != parent:
-                self._links[child] = _FrameHistory(child, parent)
-            self._links[child].add(sample)
+            try:
+                self._add(transform, 0.0 if static else transform.stamp)
+            except InputError as error:
+                self._node.refuse(f"{'tf_static' if static else 'tf'}: {error}")
+
+    def _add(self, transform: Transform, stamp: float) -> None:
+        child, parent = transform.child.strip("/"), transform.parent.strip("/")
+        link = self._links.get(child)
+        if not _is_rigid(transform.pose):
+            if link is not None:
+                link.freshness.spoil()
+            raise InputError(f"the transform to {child!r} is not finite, or not a rotation")
+        if link is None or link.parent != parent:
+            require(link or len(self._links) < MOST_FRAMES, "too many frames")
+            link = self._links[child] = _FrameHistory(child, parent, Freshness(self._node))
+        link.add(_Sample(stamp, transform.pose))
 
     def _links_from(self, frame: str) -> Iterator[_FrameHistory]:
         for _ in range(DEEPEST):
@@ -160,14 +192,12 @@ class Transforms:
     def _root_of(self, frame: str) -> str:
         return [frame, *(link.parent for link in self._links_from(frame))][-1]
 
-    def _to_root(self, frame: str, stamp: float) -> NDArray[np.float64]:
+    def _to_root(self, frame: str, stamp: float, patience: float) -> NDArray[np.float64]:
         matrix = np.eye(4)
         for link in self._links_from(frame):
-            matrix = link.matrix(stamp) @ matrix
+            matrix = link.matrix(stamp, patience) @ matrix
         return matrix
 
 
-def _require_rigid(transform: Transform) -> None:
-    pose = transform.pose
-    if not (math.isfinite(sum(pose)) and abs(math.hypot(*pose[3:]) - 1) < 0.01):
-        raise InputError(f"the transform to {transform.child!r} is not finite, or not a rotation")
+def _is_rigid(pose: tuple[float, ...]) -> bool:
+    return math.hypot(*pose[:3]) <= FARTHEST and abs(math.hypot(*pose[3:]) - 1) < 0.01

@@ -116,6 +116,7 @@ def test_bad_input_gets_a_clear_message_and_nothing_is_lost(bench):
         bench.insist(topic, message, lambda words=words: words in bench.log)
     robot.position = math.nan, 0.0
     bench.until(lambda: "the pose must be finite" in bench.log)
+    robot.position = 0.0, 0.0
     bench.publish(
         "tf_static", TFMessage(transforms=[transform("map", "drone", 5, 1)]), latched=True
     )

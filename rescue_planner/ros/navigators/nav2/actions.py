@@ -26,6 +26,8 @@ RETRY_AFTER, LONGEST_RETRY = 0.5, 4.0
 """Seconds before a goal that Nav2 did not take is sent again. They double each time."""
 ABORTED_AT_ONCE = 0.5
 """Seconds. Nav2 does that to a goal which comes just after a cancellation."""
+LONGEST_CANCELLATION = 3.0
+"""Seconds for which a busy Nav2 may go on doing so, as its other navigator is still stopping."""
 WAYPOINTS, THROUGH_POSES, PATH = "follow_waypoints", "navigate_through_poses", "follow_path"
 ACTIONS = {WAYPOINTS: FollowWaypoints, THROUGH_POSES: NavigateThroughPoses, PATH: FollowPath}
 
@@ -56,6 +58,7 @@ class Nav2Actions:
         self._attempt: _Attempt | None = None
         self._ended: Goal | None = None
         self._resent: Goal | None = None
+        self._cancelled_at = -math.inf
         self._not_before = 0.0
         self._retry_after = RETRY_AFTER
         self._refusal = ""
@@ -149,6 +152,7 @@ class Nav2Actions:
             self._not_before = max(self._not_before, now + RETRY_AFTER)
 
     def _cancel_all(self, action: str) -> None:
+        self._cancelled_at = time.monotonic()
         self._cancellers[action].call_async(CancelGoal.Request())
 
     def _send(self, goal: Goal, now: float) -> None:
@@ -193,14 +197,16 @@ class Nav2Actions:
             return
         self._attempt = None
         reply = future.result()
+        result = result_of(reply.status, reply.result, attempt.poses)
         at_once = time.monotonic() - attempt.sent_at < ABORTED_AT_ONCE
         is_aborted = reply.status == GoalStatus.STATUS_ABORTED
-        if is_aborted and at_once and attempt.goal is not self._resent:
+        may_be_busy = attempt.sent_at - self._cancelled_at < LONGEST_CANCELLATION
+        is_excused = attempt.goal is not self._resent or (may_be_busy and result.is_unexplained)
+        if is_aborted and at_once and is_excused:
             self._resent = attempt.goal
             # The other navigator may still be cancelling, and would abort a prompt retry too.
             self._not_before = time.monotonic() + RETRY_AFTER
         elif attempt.cancelled_at == -math.inf:
             self._ended = attempt.goal
-            result = result_of(reply.status, reply.result, attempt.poses)
             self._on_end(attempt.goal, result, attempt.preempts)
         self.pursue(self._wanted)

@@ -32,10 +32,16 @@ class Nav2Navigator(Navigator):
         self._stretch: Goal | None = None
         self._verdict: _Verdict | None = None
         self._position = (0.0, 0.0)
+        self._heading: float | None = None
 
     def position(self) -> Point:
-        self._position = self._locator.position()
+        pose = self._locator.pose()
+        self._position, self._heading = pose.position, pose.yaw
         return self._position
+
+    @property
+    def heading(self) -> float | None:
+        return self._heading
 
     @property
     def fault(self) -> str:

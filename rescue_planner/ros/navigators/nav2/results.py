@@ -110,6 +110,11 @@ class GoalResult:
     """One of `CAUSES`, or 0 where Nav2 gives none."""
     text: str
 
+    @property
+    def is_unexplained(self) -> bool:
+        """Whether no planner or controller is blamed, as for a goal that was never begun."""
+        return self.code in (0, 9000, 9100)
+
 
 def result_of(status: int, result: Any, poses: Sequence[PoseStamped]) -> GoalResult:
     missed = _missed_waypoints(result, poses)
