@@ -17,8 +17,11 @@ from rescue_planner.simulation.watchdog import Watchdog
 
 LONGEST_FAILURE = 600.0
 """Simulated seconds of ticks or poses that all raise, after which the mission may never end."""
-LONG_QUIET = 3600.0
-"""Seconds. Where nothing can happen for longer, time leaps, so even a wait of years soon ends."""
+LONG_WAIT, LONG_DRIVE = 300.0, 3600.0
+"""Seconds. Where nothing can happen for longer, time leaps, so even a wait of years soon ends.
+
+A robot drives less truly in leaps, so only a drive of hours is leapt over.
+"""
 LEAP_SHARE = 0.1
 """Of the time since the last news, at most, so that the mission's own timers are little late."""
 
@@ -132,11 +135,12 @@ class Simulation:
         if (changes := sum(robot.executor.memory.revision for robot in robots)) != self._changes:
             self._changes, self._changed_at = changes, world.now
         quiet = min((robot.quiet_for for robot in robots), default=0.0)
-        if not LONG_QUIET < quiet < math.inf or self._is_searching:
+        least = LONG_DRIVE if any(robot.body.goal for robot in robots) else LONG_WAIT
+        if not least < quiet < math.inf or self._is_searching:
             return 0.0
         next_incident = world.incidents[0].at if world.incidents else math.inf
         quiet = min(quiet, next_incident - world.now, until - world.now)
-        if quiet <= LONG_QUIET:
+        if quiet <= least:
             return 0.0
         for robot in robots:
             robot.body.needs_lookahead &= robot.body.goal is None  # It would outrun its poses.

@@ -11,7 +11,7 @@ SQUARE = 1.0
 
 
 class Watchdog:
-    """Counts the steps in which no agent gets anywhere new, works at a stop, or charges."""
+    """Counts the steps in which no agent gets anywhere new, works, charges or waits for a time."""
 
     def __init__(self, fleet: SimulatedFleet) -> None:
         self._fleet = fleet
@@ -41,7 +41,9 @@ class Watchdog:
         self._charges = charges
         # Sensors that have been dropped go on watching, until the search's own end.
         is_watching = world.scenario.is_outdoor_search and not any(r.executor.task for r in robots)
-        if len(self._been) > known or world.incidents:
+        tasks = (robot.executor.task for robot in robots)
+        is_early = any(task and task.not_before > world.now for task in tasks)
+        if len(self._been) > known:
             self._steps = 0
-        elif not (is_charging or is_watching):
+        elif not (is_charging or is_watching or is_early):
             self._steps += 1

@@ -149,6 +149,13 @@ def test_long_drives_and_waits_take_few_steps(person):
     assert helped(simulated(rescue_scenario((ROBOT,), [person]))) == {"s"}
 
 
+def test_a_wait_for_someone_is_not_taken_for_a_stall(monkeypatch):
+    monkeypatch.setattr(watchdog, "MOST_FRUITLESS_STEPS", 100)
+    person = Survivor("s", (5.0, 2.0), available_from=1e5)
+    scenario = rescue_scenario(robots((2.0, 2.0), (2.0, 8.0)), [person], HALL)
+    assert helped(simulated(scenario)) == {"s"}
+
+
 def test_a_laser_of_any_range_scans_only_the_map():
     agents = robots((2.0, 2.0), sensing_radius=30, mapping_radius=1e9)
     run = Run(unsearched(agents, HALL, [Survivor("s", (9.0, 7.0))], known_map=False))
