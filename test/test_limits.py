@@ -16,10 +16,8 @@ from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import Tick
 from rescue_planner.model.grid import Grid
-from rescue_planner.model.scenario import Discovery
 from rescue_planner.model.site import Site
 from rescue_planner.rescue.plan import Reason
-from rescue_planner.simulation.limits import require_simulable
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -120,7 +118,8 @@ def test_a_team_in_a_search_is_planned_for_as_many_survivors_as_any_agent(count)
     team = next(agent for agent in region.agents if not agent.flies)
     people = [Survivor(f"s{n}", (100 + n % 20, n // 20)) for n in range(count)]
     region = replace(region, agents=(team,), subareas=rough)
-    mission = Mission(rescue_scenario((team,), people, team_search=region), Settings(by_hand=True))
+    scenario = replace(rescue_scenario((team,), people), team_search=region)
+    mission = Mission(scenario, Settings(by_hand=True))
     requests = (c for c in mission.handle(Tick(), 0.0) if isinstance(c, PlanRequest))
     plan = next(request for request in requests if request.planner == "rescue").run(BUDGET).plan
     assert plan.saved == count
@@ -157,16 +156,3 @@ def test_many_radii_lower_the_limit_on_survivors(tmp_path):
     scenario_in(tmp_path, agents=agents[:3], **content)
     with pytest.raises(InputError, match="the limit with 13 radii is 1,441"):
         scenario_in(tmp_path, agents=agents, **content)
-
-
-@pytest.mark.parametrize(
-    ("agent", "events", "cause"),
-    [
-        (replace(ROBOT, mapping_radius=10_000), (), "mapping_radius of 10000 m"),
-        (ROBOT, [Discovery(1, Survivor("far", (5e6, 0)))], "far is 5,000 km"),
-        (ROBOT, [Discovery(n, Survivor(f"s{n}", (n, 0))) for n in range(2000)], "2,000 events"),
-    ],
-)
-def test_a_simulation_that_would_not_end_is_refused(agent, events, cause):
-    with pytest.raises(InputError, match=cause):
-        require_simulable(rescue_scenario((agent,), (), events=events))

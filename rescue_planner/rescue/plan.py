@@ -10,7 +10,7 @@ from rescue_planner.model.stats import Stats
 class Reason(str, Enum):
     """Why a survivor is missed."""
 
-    NOT_LOCATED = "not_located", "their position is not known"
+    NOT_LOCATED = "not_located", "their position is not known, or their record cannot be used"
     OFF_MAP = "off_map", "the position is off the map"
     KEEP_OUT = "keep_out", "they are in water or a closed area, which no suitable agent may enter"
     NO_PATH = "no_path", "no robot has a path to a place within reach"
