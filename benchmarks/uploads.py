@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from rescue_planner.console.setup.uploads import Uploads
+from rescue_planner.formats.geo.projection import geo_library
 from rescue_planner.formats.io.files import LARGEST_TEXT
 from rescue_planner.model.checks import InputError
 
@@ -29,8 +30,7 @@ async def text(start: bytes, repeated: bytes, end: bytes) -> AsyncIterator[bytes
 
 async def raster(folder: Path) -> AsyncIterator[bytes]:
     """The most cells that are let in."""
-    import rasterio
-
+    rasterio = geo_library("rasterio")
     place = {"crs": "EPSG:32632", "transform": rasterio.Affine(1, 0, 6e5, 0, -1, 5.15e6)}
     shape = {"width": 10_000, "height": 10_000, "count": 1, "dtype": "float32"}
     rasterio.open(folder / "source", "w", "GTiff", sparse_ok=True, **place, **shape).close()

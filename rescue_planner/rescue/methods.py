@@ -93,8 +93,8 @@ def solve(
         ceiling = uncertain.upper_bound(problem, screening.earliest.tolist())
     else:
         method = _chosen(method, problem, screening.tables, budget)
-        is_optional = screening.optional.any(axis=0).tolist() + [False] * len(problem.depots)
-        start = [[node for node in sequence if not is_optional[node]] for sequence in start]
+        optional = set(np.flatnonzero(screening.optional.any(axis=0)).tolist())
+        start = [[node for node in sequence if node not in optional] for sequence in start]
         bound = Bound(screening.tables)
         plans = [_optimise(screening.tables, start, tracker, seed, bound, method, without)]
         ceiling = bound.value

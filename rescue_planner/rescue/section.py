@@ -12,6 +12,7 @@ from rescue_planner.formats.fields import Field
 from rescue_planner.formats.maps.selections import is_selection
 from rescue_planner.formats.maps.shapes import read_position, read_whereabouts
 from rescue_planner.formats.survivors import SurvivorReader
+from rescue_planner.formats.tables.clock_times import with_clock_times
 from rescue_planner.formats.tables.columns import DETAILS
 from rescue_planner.model.checks import WIDEST_INCIDENT, InputError, OutOfRangeError, require
 from rescue_planner.model.geometry import Point
@@ -121,7 +122,7 @@ def _read_survivors(
     if len(entries) > MOST_SURVIVORS:
         section.fail(f"there are {len(entries):,} survivors; the limit is {MOST_SURVIVORS:,}")
     rows = []
-    for entry in entries:
+    for entry in with_clock_times(entries):
         entry.allow_only("id", "position", *DETAILS)
         if "position" not in entry and "distances" not in section:
             entry.fail(f"{entry['id'].text()} needs a position, which may be `unknown`")

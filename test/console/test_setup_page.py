@@ -7,9 +7,10 @@ import time
 import zipfile
 
 import pytest
-from serving import until
+from serving import place, square, until
 from support import EXAMPLES
 
+from rescue_planner import read_scenario
 from rescue_planner.model.tasks import Kind
 
 pytest.importorskip("aiohttp", reason="needs the console extra")
@@ -18,7 +19,7 @@ FILES = "/api/setup/files?name="
 POINT = json.dumps({"type": "Point", "coordinates": [10.5, 46.5]}).encode()
 
 
-def plan_for(operator, *teams):
+def plan_for(operator, *teams, **more):
     form = {
         "last_known_position": "46.5, 10.5",
         "seen_at": time.time() - 3600,
@@ -27,7 +28,7 @@ def plan_for(operator, *teams):
         "radius": 1200,
         "teams": [{"id": name, "people": 4} for name in teams],
     }
-    return operator.ok("/api/setup/plan", form)
+    return operator.ok("/api/setup/plan", form | more)
 
 
 def test_start_runs_the_plan_that_was_shown_from_that_moment(start, monkeypatch):
@@ -62,6 +63,28 @@ def test_start_runs_the_plan_that_was_shown_from_that_moment(start, monkeypatch)
     ]
     assert started[0][1].leave_at >= expected[0][1].leave_at + 1799
     assert "a.geojson" in zipfile.ZipFile(io.BytesIO(operator.ok("/api/scenario"))).namelist()
+
+
+def test_segments_of_two_folders_are_searched_together_without_the_lake(start, tmp_path):
+    def area(title, west, folder, kind):
+        ring = [[place(x, y)["lon"], place(x, y)["lat"]] for x, y in square(west, 0)]
+        shape = {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}
+        properties = {"title": title, "folder": folder, "class": kind}
+        return {"type": "Feature", "geometry": shape, "properties": properties}
+
+    features = [
+        area("A", 0, "West", "Assignment"),
+        area("B", 400, "East", "Assignment"),
+        area("Lake", 800, "East", "Shape"),
+    ]
+    operator = start()
+    groups = operator.ok(FILES + "map.txt", {"features": features}, "PUT")["groups"]
+    assert groups[2]["title"] == "east, shape, Lake"
+    layers = [{"file": "map.txt", "role": "subareas", "where": g["where"]} for g in groups[:2]]
+    plan_for(operator, "Dogs", layers=layers)
+    zipfile.ZipFile(io.BytesIO(operator.ok("/api/scenario"))).extractall(tmp_path / "saved")
+    saved = read_scenario(tmp_path / "saved" / "scenario.yaml")
+    assert [subarea.id for subarea in saved.team_search.subareas] == ["A", "B"]
 
 
 def test_a_stalled_upload_holds_up_no_other(start, tmp_path):

@@ -84,7 +84,9 @@ def document_of(form: Field, files: Collection[str], now: float) -> dict[str, An
         k: layers[k] for k in ("water", "keep_out", "trails", "streams") if k in layers
     }
     if "elevation" in form:
-        terrain["elevation"] = _uploaded(form["elevation"], files)
+        given = form["elevation"]
+        tiles = given.items() if isinstance(given.value, list) else [given]
+        terrain["elevation"] = [_uploaded(tile, files) for tile in tiles]
     document = {
         "version": 1,
         "origin": _written(last_seen),
@@ -133,11 +135,13 @@ def _uploaded(name: Field, files: Collection[str]) -> str:
 
 def _ground(layers: dict[str, list[Record]], radius: float) -> Record:
     """The user's own search areas, or else a boundary to cut into some."""
-    drawn = [(role, each) for role in ("subareas", "boundary") for each in layers.get(role, ())]
-    require(len(drawn) <= 1, "mark only one group as the search areas or the outer boundary")
-    if drawn:
-        role, selection = drawn[0]
-        return {role: selection} | ({"size": SIZE} if role == "boundary" else {})
+    subareas, boundaries = layers.get("subareas", []), layers.get("boundary", [])
+    require(not (subareas and boundaries), "mark either search areas or an outer boundary")
+    require(len(boundaries) <= 1, "mark only one group as the outer boundary")
+    if subareas:
+        return {"subareas": subareas if len(subareas) > 1 else subareas[0]}
+    if boundaries:
+        return {"boundary": boundaries[0], "size": SIZE}
     require(
         50 <= radius <= 50_000, f"the search radius must be from 50 m to 50 km, not {radius:g} m"
     )

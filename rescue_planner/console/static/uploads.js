@@ -101,7 +101,7 @@ export class Uploads {
     );
   }
 
-  /** Their part of the form. Of several elevation files, the last counts. */
+  /** Their part of the form. Several elevation files are tiles of one. */
   get choices() {
     const files = [...this.#files.values()];
     const layers = files.flatMap(({name, groups, menus}) =>
@@ -112,10 +112,8 @@ export class Uploads {
         role: menus[index].value,
       })),
     );
-    return {
-      layers: layers.filter(layer => layer.role),
-      elevation: files.findLast(file => file.isElevation)?.name,
-    };
+    const tiles = files.filter(file => file.isElevation).map(file => file.name);
+    return {layers: layers.filter(layer => layer.role), elevation: tiles.length ? tiles : null};
   }
 
   #menu({geometry, title, count}, role) {
