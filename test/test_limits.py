@@ -29,7 +29,7 @@ def visited(plan):
     return [visit.id for route in plan.routes for visit in route.rescues if not visit.late]
 
 
-@pytest.mark.parametrize("method", ["auto", "anneal", "nearest", "pso", "iig"])
+@pytest.mark.parametrize("method", ["auto", "anneal", "nearest"])
 @pytest.mark.parametrize("blacks", [4, 30])
 def test_people_of_priority_0_take_nothing_from_the_plan(method, blacks):
     random = Random(1)

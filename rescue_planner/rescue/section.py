@@ -167,4 +167,6 @@ def _read_row(row: Field, length: int) -> list[float]:
         row.fail(f"expected a list of {length} distances")
     if all(type(value) in (int, float) and value < 1e300 for value in row.value):
         return row.value  # Large JSON tables would take minutes field by field.
+    if all(type(value) is str and value.replace(".", "", 1).isdecimal() for value in row.value):
+        return list(map(float, row.value))  # YAML leaves its numbers as text.
     return [math.inf if cell.value is None else cell.number() for cell in row.items()]

@@ -87,6 +87,12 @@ def test_segments_of_two_folders_are_searched_together_without_the_lake(start, t
     assert [subarea.id for subarea in saved.team_search.subareas] == ["A", "B"]
 
 
+def test_a_plan_that_sends_nobody_says_why(start):
+    shown = plan_for(start(), "Dogs", hours=0.1)
+    assert "Extend the search" in shown["tables"]["agents"]["Dogs"]["doing"]
+    assert any("is left out" in warning for warning in shown["warnings"])
+
+
 def test_a_stalled_upload_holds_up_no_other(start, tmp_path):
     operator = start()
     with socket.create_connection(("127.0.0.1", operator.port)) as stalled:

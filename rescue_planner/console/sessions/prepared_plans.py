@@ -53,4 +53,4 @@ def _put_off(plan: TeamSearchPlan, seconds: float) -> TeamSearchPlan:
         return replace(visit, start=visit.start + seconds, end=visit.end + seconds, swap=swap)
 
     routes = (replace(route, visits=tuple(map(later, route.visits))) for route in plan.routes)
-    return replace(plan, routes=tuple(routes))
+    return replace(plan, routes=tuple(routes), start=plan.start + seconds)

@@ -33,9 +33,11 @@ from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.events import PlanReady, Tick
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.plots.drawing import Record
+from rescue_planner.team_search.problem import TeamSearchPlan
 from rescue_planner.views.missions import MissionHistory
 
 SCENARIO = "scenario.yaml"
+MOST_REASONS = 3  # More would cover the map.
 MOST_DRAFTS = 4
 """That can still be started. Each tab shows one, and each holds its own terrain in memory."""
 
@@ -85,8 +87,7 @@ class Setup:
         for oldest in list(self._drafts)[:-MOST_DRAFTS]:
             shutil.rmtree(self._drafts.pop(oldest).folder)
         view = view_of(history)
-        idle = (uav for uav, crew in view.crews.items() if crew.agent.flies and not crew.tasks)
-        warnings += [f"{uav} gets no area; it must finish one on a battery" for uav in idle]
+        warnings += _left_out(plans)
         tables = overview_of(view, self.pictures, {}, ())
         return {"plan": name, "tables": tables, "warnings": warnings, **bounds_of(view)}
 
@@ -134,6 +135,14 @@ def _first_plans(scenario: Scenario, now: float) -> tuple[MissionHistory, list[P
         require(not ready.failure, f"no plan could be made: {ready.failure}")
         history.handle(ready, now)
     return history, plans
+
+
+def _left_out(plans: Sequence[PlanReady]) -> list[str]:
+    """Why nobody can search some sub-areas. An idle agent has its reason in its own row."""
+    searches = (ready.plan for ready in plans if isinstance(ready.plan, TeamSearchPlan))
+    reasons = [reason for plan in searches for reason in plan.left_out.values()]
+    more = len(reasons) - MOST_REASONS
+    return reasons[:MOST_REASONS] + [f"{more} more cannot be searched"] * (more > 0)
 
 
 @contextmanager
