@@ -1,0 +1,283 @@
+"""One seeded mission, in which an operator, teams, robots and the computer all act at random."""
+
+import logging
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from shapely.geometry import box
+
+from benchmarks.rules.ledger import Ledger
+from benchmarks.rules.post import Answer, CommandPost, Json
+from benchmarks.small_missions import PLANNERS, SPANS, small_scenario
+from rescue_planner.mission.settings import Settings
+
+STEPS = 12
+
+
+class Request(NamedTuple):
+    path: str
+    body: Json
+    key: str
+
+
+class BreachError(AssertionError):
+    """A rule is broken. Its text has the steps that led there."""
+
+
+class Drill:
+    """Each public method but `run` is one kind of step, and notes in the ledger what it did."""
+
+    def __init__(self, post: CommandPost, random: Random) -> None:
+        self._post = post
+        self._random = random
+        self._ledger = Ledger()
+        self._story: list[str] = []
+        self._sent: list[tuple[Request, int]] = []
+        """With the status of each one's answer."""
+        self._spots: list[list[float]] = []
+        self._is_disk_full = False
+        self._mission: Json = {}
+
+    def run(self) -> None:
+        """Raises BreachError at the first step after which a rule does not hold."""
+        weights: dict[Callable[[], None], float] = {
+            self.add_person: 2,
+            self.report_find: 3,
+            self.report_clue: 2,
+            self.report_done: 2,
+            self.call_for_help: 1,
+            self.send_again: 2,
+            self.decide_on_person: 4,
+            self.command_agent: 2,
+            self.pause_or_resume: 1,
+            self.close_or_reopen: 2,
+            self.lose_or_regain_robot: 1,
+            self.set_clock: 0.5,
+            self.restart: 1,
+            self.let_time_pass: 2,
+        }
+        self._settle()
+        for step in self._random.choices(list(weights), list(weights.values()), k=STEPS):
+            self._story.append(f"{self._post.clock.time:.1f} s: {step.__name__}")
+            self._is_disk_full = self._random.random() < 0.1
+            step()
+            self._settle()
+
+    def add_person(self) -> None:
+        """Perhaps under a name that is in use, or has been dismissed."""
+        body = {"position": self._spot(), "note": self._note()}
+        if self._random.random() < 0.5:
+            body["id"] = self._random.choice(["F1", "F2"])
+        self._enter_person("/api/survivors", body, age=0.0)
+
+    def report_find(self) -> None:
+        age = self._age()
+        body = self._report("found", age) | {"position": self._spot()}
+        self._ledger.unconfirmed |= self._enter_person("/api/reports", body, age)
+
+    def report_clue(self) -> None:
+        age = self._age()
+        self._enter("/api/reports", self._report("clue", age) | {"position": self._spot()}, age)
+
+    def report_done(self) -> None:
+        """For the first task, whether that is a search or a visit."""
+        body = self._report("done", age=0.0)
+        route = self._post.routes.get(body["team"])
+        if route and route.tasks and not self._post.fleet:
+            result = self._random.choice(["done", "done", "failed"])
+            self._enter("/api/reports", body | {"task": route.tasks[0].id, "result": result}, 0.0)
+
+    def call_for_help(self) -> None:
+        body = self._report("help", age=0.0)
+        if self._enter("/api/reports", body, 0.0):
+            self._ledger.calling.add(body["team"])
+
+    def send_again(self) -> None:
+        """As a phone or a page does whose answer was lost."""
+        if self._sent:
+            request, status = self._random.choice(self._sent)
+            before = self._people()
+            answer = self._post.post(*request)
+            self._require(answer.status == status, f"rule 1: {request} now gets {answer}")
+            self._require(self._people() == before, f"rule 1: {request} counts twice")
+
+    def decide_on_person(self) -> None:
+        ledger = self._ledger
+        name = self._random.choice([p["id"] for p in self._mission["survivors"]] or ["nobody"])
+        verb = self._random.choice(["dismiss", "dismiss", "pin", "pin", "confirm", "complete"])
+        verb = "restore" if name in ledger.dismissed else verb
+        agent = self._agent()["id"] if verb == "pin" else ""
+        is_obeyed = self._order(verb, survivor=name, **{"agent": agent} if agent else {})
+        self._require(is_obeyed or verb != "restore", f"rule 1: {name} cannot be restored")
+        if not is_obeyed:
+            return
+        if verb == "dismiss":
+            ledger.dismissed.add(name)
+        elif verb == "pin":
+            ledger.pins[name] = agent
+        else:
+            ledger.dismissed.discard(name)
+        if verb in ("confirm", "restore"):
+            ledger.unconfirmed.discard(name)
+
+    def command_agent(self) -> None:
+        """A withdrawn robot stays parked where it is, perhaps in another's way."""
+        agent = self._agent()
+        name = agent["id"]
+        if name in self._ledger.calling:
+            self._require(self._order("acknowledge", agent=name), f"rule 3: {name} stays in need")
+            self._ledger.calling.discard(name)
+        else:
+            self._order("reinstate" if agent["trouble"] == "Withdrawn" else "withdraw", agent=name)
+
+    def pause_or_resume(self) -> None:
+        is_running = self._ledger.state == "running"
+        self._require(self._order("pause" if is_running else "resume"), "rule 2: it is not obeyed")
+        self._ledger.state = "paused" if is_running else "running"
+
+    def close_or_reopen(self) -> None:
+        areas = self._ledger.keep_out
+        if areas and self._random.random() < 0.4:
+            name = self._random.choice(list(areas))
+            answer = self._send("/api/areas/reopen", {"id": name})
+            self._require(answer.status == 200, f"rule 4: {name} cannot be reopened: {answer}")
+            del areas[name]
+            return
+        (x, y), side = self._spot(), self._reach / 3
+        area = box(x, y, x + side, y + side)
+        outline = [list(corner) for corner in area.exterior.coords[:-1]]
+        if self._send("/api/areas", {"outline": outline, "keep_out": True}).status == 200:
+            closed = sum(r.path == "/api/areas" and status == 200 for r, status in self._sent)
+            areas[f"closed area {closed}"] = area
+
+    def lose_or_regain_robot(self) -> None:
+        if self._post.fleet:
+            self._post.out_of_range ^= {self._agent()["id"]}
+
+    def set_clock(self) -> None:
+        self._post.clock.epoch += self._random.choice([-3600, -25, 25, 1800])
+
+    def restart(self) -> None:
+        """It comes back paused after a stop, and may do so after a crash."""
+        crash = self._random.random() < 0.7
+        self._post.restart(crash)
+        if not crash or self._post.get("/api/mission")["state"] == "paused":
+            self._ledger.state = "paused"
+
+    def let_time_pass(self) -> None:
+        self._wait(self._random.uniform(1, 5))
+
+    def _settle(self) -> None:
+        """Lets the mission answer the step, and checks every rule."""
+        self._wait(0.5)
+        self._mission = self._post.get("/api/mission")
+        breach = next(self._ledger.breaches(self._mission, self._post), "")
+        self._require(not breach, breach)
+
+    def _wait(self, seconds: float) -> None:
+        post = self._post
+        post.wait(seconds)
+        if post.fleet:
+            in_range = set(post.fleet.robots) - post.out_of_range
+            self._ledger.heard_at |= dict.fromkeys(in_range, post.clock.time)
+            if not post.scenario.is_outdoor_search:
+                self._ledger.unconfirmed.clear()  # A robot that helps someone confirms them.
+
+    def _enter_person(self, path: str, body: Json, age: float) -> set[str]:
+        """Returns the new person, or nobody if they were refused."""
+        before = self._people()
+        is_accepted = self._enter(path, body, age)
+        after = self._people()
+        new = set(after) - set(before)
+        self._require(len(new) == is_accepted, f"rule 1: {body} has added {new or 'nobody'}")
+        self._require(before.items() <= after.items(), f"rule 1: {body} has moved someone else")
+        self._ledger.people |= new
+        return new
+
+    def _enter(self, path: str, body: Json, age: float) -> bool:
+        is_accepted = self._send(path, body).status == 200
+        if is_accepted:
+            self._ledger.made_at[body["note"]] = self._post.clock.time - age
+        return is_accepted
+
+    def _order(self, verb: str, **names: str) -> bool:
+        return self._send("/api/orders", {"verb": verb, **names}).status == 200
+
+    def _send(self, path: str, body: Json) -> Answer:
+        """A sender who is told that the disk is full tries again once there is room."""
+        key = f"key {len(self._sent)}"
+        is_phone = path == "/api/reports"
+        request = Request(path, body | {"key": key}, "") if is_phone else Request(path, body, key)
+        if self._is_disk_full:
+            with self._post.full_disk():
+                status = self._post.post(*request).status
+            self._require(status != 200, f"rule 1: {request} is acknowledged, and not stored")
+        answer = self._post.post(*request)
+        self._story.append(f"    {path} {body}: {answer.status} {answer.body.get('error', '')}")
+        has_reason = answer.status in (400, 403, 409) and bool(answer.body.get("error"))
+        self._require(answer.status == 200 or has_reason, f"rule 1: {request} gets {answer}")
+        self._sent.append((request, answer.status))
+        return answer
+
+    def _people(self) -> dict[str, object]:
+        return {p["id"]: p["position"] for p in self._post.get("/api/mission")["survivors"]}
+
+    def _report(self, kind: str, age: float) -> Json:
+        return {"team": self._agent()["id"], "kind": kind, "age": age, "note": self._note()}
+
+    def _note(self) -> str:
+        return f"<note {len(self._sent)}>"
+
+    def _age(self) -> float:
+        """Of a report from a phone, which may have had no coverage."""
+        return self._random.choice([0.0, self._random.uniform(0, min(self._post.clock.time, 5))])
+
+    def _agent(self) -> Json:
+        agents: list[Json] = self._mission["agents"]
+        return self._random.choice(agents)
+
+    def _spot(self) -> list[float]:
+        """Near an agent, and often the very spot of something earlier."""
+        if self._spots and self._random.random() < 0.4:
+            return self._random.choice(self._spots)
+        position, reach = self._agent()["position"], self._reach
+        self._spots.append([round(v + self._random.uniform(-reach, reach), 1) for v in position])
+        return self._spots[-1]
+
+    @property
+    def _reach(self) -> float:
+        return 15.0 if self._post.scenario.is_outdoor_search else 2.0
+
+    def _require(self, holds: bool, breach: str) -> None:
+        if not holds:
+            raise BreachError("\n".join([breach, *self._story]))
+
+
+def drill(seed: int) -> None:
+    """Runs the mission of this seed, which also chooses its planner."""
+    random, planner = Random(seed), PLANNERS[seed % len(PLANNERS)]
+    settings = Settings(
+        seed=seed,
+        time_limit=0.002,
+        quick_time_limit=0.001,
+        link_timeout=2.0,
+        by_hand=planner == "team_search",
+    )
+    with TemporaryDirectory() as name:
+        scenario = small_scenario(planner, random, Path(name))
+        with closing(CommandPost(scenario, settings, Path(name), SPANS[planner][0])) as post:
+            Drill(post, random).run()
+
+
+def breach_in(seed: int) -> str:
+    """The first broken rule with the steps that led to it, or nothing."""
+    logging.getLogger("rescue_planner").setLevel(logging.ERROR)
+    try:
+        drill(seed)
+    except BreachError as breach:
+        return str(breach)
+    return ""

@@ -1,0 +1,155 @@
+"""A command post: a real mission with its journal and console, whose time passes only on demand."""
+
+import json
+import resource
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from http.client import HTTPConnection
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import urlencode, urlsplit
+
+from rescue_planner.console.access.options import Options
+from rescue_planner.console.server.app import Console
+from rescue_planner.console.sessions.session import LiveSession
+from rescue_planner.mission.settings import Settings
+from rescue_planner.model.events import Tick
+from rescue_planner.model.link import Dispatch
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.runtime.loop import AsyncioLoop, Callback
+from rescue_planner.runtime.planning import InlinePlanning
+from rescue_planner.runtime.recovery import open_runner
+from rescue_planner.simulation.fleet import SimulatedFleet
+
+Json = dict[str, Any]
+
+STEP = 0.5  # Seconds between ticks, while robots drive.
+
+
+class Answer(NamedTuple):
+    status: int
+    body: Json
+
+
+class SteppedClock:
+    """Mission time is what the post sets, and the computer's clock is set by moving the epoch."""
+
+    is_running = True
+
+    def __init__(self, time: float) -> None:
+        self.time = time
+        self.epoch = 0.0
+
+    def __call__(self, epoch: float | None, latest: float) -> "SteppedClock":
+        """The same clock goes on after a restart."""
+        self.epoch = self.epoch or epoch or 0.0
+        return self
+
+    def now(self) -> float:
+        return self.time
+
+
+class SteppedLoop(AsyncioLoop):
+    """Has no timers, so that a seed gives the same mission on every run."""
+
+    def every(self, seconds: float, callback: Callback) -> None:
+        pass
+
+
+class CommandPost:
+    """Teams report by hand. Robots are simulated, and reach the mission only by their statuses."""
+
+    def __init__(self, scenario: Scenario, settings: Settings, folder: Path, start: float) -> None:
+        self.scenario = scenario
+        self.clock = SteppedClock(start)
+        self.fleet = None if settings.by_hand else SimulatedFleet(scenario, settings.seed)
+        self.out_of_range: set[str] = set()
+        """The robots that neither hear nor are heard."""
+        self.routes: dict[str, Dispatch] = {}
+        """The latest for each agent."""
+        self._settings = settings
+        self._journal = folder / "mission.jsonl"
+        self._loop = SteppedLoop()
+        if self.fleet:
+            self.fleet.world.now = start
+        self._open()
+
+    def get(self, path: str, **query: str) -> Json:
+        answer = self._request("GET", f"{path}?{urlencode(query)}", None, {})
+        assert answer.status == 200, answer
+        return answer.body
+
+    def post(self, path: str, body: Json, key: str = "") -> Answer:
+        return self._request("POST", path, json.dumps(body), {"Idempotency-Key": key})
+
+    def wait(self, seconds: float) -> None:
+        """Lets mission time pass, and returns once every plan that was asked for is made."""
+        self._on_loop(lambda: self._advance(seconds))
+
+    def restart(self, crash: bool) -> None:
+        self._shut(crash)
+        self._open()
+
+    @contextmanager
+    def full_disk(self) -> Iterator[None]:
+        """No file of this process can grow beyond the journal's size."""
+        limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (self._journal.stat().st_size, limits[1]))
+        try:
+            yield
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+    def close(self) -> None:
+        self._shut(crash=True)
+        self._loop.close()
+
+    def _open(self) -> None:
+        self._runner = runner = open_runner(
+            self._journal, self.scenario, self._settings, self._loop, clock=self.clock
+        )
+        runner.planning.close()
+        runner.planning = InlinePlanning()
+        self._on_loop(lambda: runner.start(self._deliver))
+        self._console = Console(Options(port=0), self._journal)
+        self._console.open(LiveSession(runner))
+        link = urlsplit(self._console.link)
+        self._connection = HTTPConnection(link.netloc)
+        self._token = link.path.split("/")[2]
+
+    def _shut(self, crash: bool) -> None:
+        self._connection.close()
+        self._console.close()
+        self._on_loop(self._runner.release if crash else self._runner.close)
+
+    def _on_loop(self, work: Callable[[], None]) -> None:
+        self._runner.submit(work).result()
+
+    def _deliver(self, route: Dispatch) -> None:
+        self.routes[route.agent] = route
+        if self.fleet and route.agent not in self.out_of_range:
+            self.fleet.take_route(route)
+
+    def _advance(self, seconds: float) -> None:
+        runner, fleet = self._runner, self.fleet
+        steps = max(round(seconds / STEP), 1) if fleet else 1
+        for _ in range(steps):
+            self.clock.time += seconds / steps
+            if fleet:
+                runner.take(*fleet.advance(seconds / steps))
+                self._hear(fleet)
+            runner.take(Tick())
+            runner.take_plans()
+
+    def _hear(self, fleet: SimulatedFleet) -> None:
+        for status in fleet.statuses():
+            if status.report.agent.id not in self.out_of_range and (
+                receipt := self._runner.take_status(status)
+            ):
+                fleet.take_receipt(status, receipt)
+
+    def _request(self, method: str, path: str, body: str | None, headers: Json) -> Answer:
+        headers |= {"Authorization": f"Bearer {self._token}"}
+        self._connection.request(method, path, body, headers)
+        response = self._connection.getresponse()
+        return Answer(response.status, json.loads(response.read()))
