@@ -34,7 +34,7 @@ class Drill:
     def __init__(self, post: CommandPost, random: Random) -> None:
         self._post = post
         self._random = random
-        self._ledger = Ledger()
+        self._ledger = Ledger(is_searching=post.scenario.is_outdoor_search)
         self._story: list[str] = []
         self._sent: list[tuple[Request, int]] = []
         """With the status of each one's answer."""
@@ -52,6 +52,7 @@ class Drill:
             self.call_for_help: 1,
             self.send_again: 2,
             self.decide_on_person: 4,
+            self.merge_or_split: 1,
             self.command_agent: 2,
             self.pause_or_resume: 1,
             self.close_or_reopen: 2,
@@ -121,8 +122,25 @@ class Drill:
             ledger.pins[name] = agent
         else:
             ledger.dismissed.discard(name)
-        if verb in ("confirm", "restore"):
+        if verb == "confirm":
             ledger.unconfirmed.discard(name)
+            ledger.is_searching = False
+
+    def merge_or_split(self) -> None:
+        """A merge takes one record off the list, and a split adds one."""
+        before = set(self._people())
+        name, other = self._random.sample([*sorted(before), "nobody", "no one"], 2)
+        if self._random.random() < 0.5:
+            is_obeyed = self._order("merge", survivor=name, other=other)
+            gone = before - set(self._people())
+            self._require(gone == ({name} if is_obeyed else set()), f"rule 1: {gone} are gone")
+            if is_obeyed:
+                self._ledger.note_merge(name, other)
+        else:
+            is_obeyed = self._order("split", survivor=name)
+            new = set(self._people()) - before
+            self._require(len(new) == is_obeyed, f"rule 1: the split has added {new}")
+            self._ledger.people |= new
 
     def command_agent(self) -> None:
         """A withdrawn robot stays parked where it is, perhaps in another's way."""
@@ -184,7 +202,7 @@ class Drill:
         if post.fleet:
             in_range = set(post.fleet.robots) - post.out_of_range
             self._ledger.heard_at |= dict.fromkeys(in_range, post.clock.time)
-            if not post.scenario.is_outdoor_search:
+            if not self._ledger.is_searching:
                 self._ledger.unconfirmed.clear()  # A robot that helps someone confirms them.
 
     def _enter_person(self, path: str, body: Json, age: float) -> set[str]:

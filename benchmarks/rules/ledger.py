@@ -12,7 +12,8 @@ from shapely.geometry import LineString, Point, Polygon
 from benchmarks.rules.post import CommandPost, Json
 
 ROUNDING = 0.2  # Seconds, or metres, by which the API may round.
-NO_REASONS = ("Waiting for a plan", "has nothing to do")
+NO_REASONS = ("for a plan", "nothing to do")
+"""No plan is in the making when the rules are checked, so nobody may be waiting for one."""
 
 
 @dataclass
@@ -25,6 +26,8 @@ class Ledger:
     people: set[str] = field(default_factory=set)
     """Everyone who was entered on purpose, and not merged into another by the operator."""
     dismissed: set[str] = field(default_factory=set)
+    is_searching: bool = False
+    """Whether it is a search outdoors, in which the operator has yet to confirm a find."""
     unconfirmed: set[str] = field(default_factory=set)
     """Teams' finds on which neither the operator nor a robot has had a say."""
     pins: dict[str, str] = field(default_factory=dict)
@@ -33,6 +36,16 @@ class Ledger:
     heard_at: dict[str, float] = field(default_factory=dict)
     """When each robot was last within range."""
     keep_out: dict[str, Polygon] = field(default_factory=dict)
+
+    def note_merge(self, name: str, into: str) -> None:
+        """What held of only one of the two need not hold of the merged record."""
+        self.people.discard(name)
+        for names in (self.dismissed, self.unconfirmed):
+            if name not in names:
+                names.discard(into)
+            names.discard(name)
+        if name in self.pins:
+            self.pins.setdefault(into, self.pins.pop(name))
 
     def breaches(self, mission: Json, post: CommandPost) -> Iterator[str]:
         """Each begins with the number of its rule."""
@@ -70,15 +83,12 @@ class Ledger:
         if self.state != "running" or not is_mustered:
             return
         for agent in mission["agents"]:
-            if agent["doing"] == "Standing by" and not agent["trouble"]:
-                why = post.get("/api/details", table="agents", key=agent["id"])["why"]
-                if not _is_a_reason(" ".join(why)):
-                    yield f"{agent['id']} is idle with no reason: {why}"
+            if agent["doing"].startswith("Standing by") and not agent["trouble"]:
+                if not _is_a_reason(agent["doing"].removeprefix("Standing by")):
+                    yield f"{agent['id']} is idle with no reason: {agent['doing']}"
         for person in mission["survivors"]:
             if person["state"] in ("waiting", "missed") and not _is_a_reason(person["status"]):
-                why = post.get("/api/details", table="survivors", key=person["id"])["why"]
-                if not _is_a_reason(" ".join(why)):
-                    yield f"{person['id']} is left out with no reason: {person['status']}"
+                yield f"{person['id']} is left out with no reason: {person['status']}"
 
     def _truth(self, mission: Json, post: CommandPost) -> Iterator[str]:
         """What is shown is what the mission holds, and a keep-out area binds every planner."""

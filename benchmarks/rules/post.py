@@ -19,6 +19,7 @@ from rescue_planner.model.scenario import Scenario
 from rescue_planner.runtime.loop import AsyncioLoop, Callback
 from rescue_planner.runtime.planning import InlinePlanning
 from rescue_planner.runtime.recovery import open_runner
+from rescue_planner.runtime.snapshots import SnapshotStore
 from rescue_planner.simulation.fleet import SimulatedFleet
 
 Json = dict[str, Any]
@@ -103,13 +104,11 @@ class CommandPost:
     def close(self) -> None:
         self._shut(crash=True)
         self._loop.close()
+        SnapshotStore(self._journal).discard()
 
     def _open(self) -> None:
-        self._runner = runner = open_runner(
-            self._journal, self.scenario, self._settings, self._loop, clock=self.clock
-        )
-        runner.planning.close()
-        runner.planning = InlinePlanning()
+        mission = self._journal, self.scenario, self._settings, self._loop
+        self._runner = runner = open_runner(*mission, clock=self.clock, planning=InlinePlanning())
         self._on_loop(lambda: runner.start(self._deliver))
         self._console = Console(Options(port=0), self._journal)
         self._console.open(LiveSession(runner))
