@@ -78,7 +78,7 @@ class Drill:
     def report_find(self) -> None:
         age = self._age()
         body = self._report("found", age) | {"position": self._spot()}
-        self._ledger.unconfirmed |= self._enter_person("/api/reports", body, age)
+        self._enter_person("/api/reports", body, age)
 
     def report_clue(self) -> None:
         age = self._age()
@@ -123,7 +123,6 @@ class Drill:
         else:
             ledger.dismissed.discard(name)
         if verb == "confirm":
-            ledger.unconfirmed.discard(name)
             ledger.is_searching = False
 
     def merge_or_split(self) -> None:
@@ -133,9 +132,10 @@ class Drill:
         if self._random.random() < 0.5:
             is_obeyed = self._order("merge", survivor=name, other=other)
             gone = before - set(self._people())
-            self._require(gone == ({name} if is_obeyed else set()), f"rule 1: {gone} are gone")
+            holds = len(gone) == is_obeyed and gone <= {name, other}
+            self._require(holds, f"rule 1: {gone or 'nobody'} is gone")
             if is_obeyed:
-                self._ledger.note_merge(name, other)
+                self._ledger.note_merge(*gone, *{name, other} - gone)
         else:
             is_obeyed = self._order("split", survivor=name)
             new = set(self._people()) - before
@@ -202,11 +202,8 @@ class Drill:
         if post.fleet:
             in_range = set(post.fleet.robots) - post.out_of_range
             self._ledger.heard_at |= dict.fromkeys(in_range, post.clock.time)
-            if not self._ledger.is_searching:
-                self._ledger.unconfirmed.clear()  # A robot that helps someone confirms them.
 
-    def _enter_person(self, path: str, body: Json, age: float) -> set[str]:
-        """Returns the new person, or nobody if they were refused."""
+    def _enter_person(self, path: str, body: Json, age: float) -> None:
         before = self._people()
         is_accepted = self._enter(path, body, age)
         after = self._people()
@@ -214,7 +211,6 @@ class Drill:
         self._require(len(new) == is_accepted, f"rule 1: {body} has added {new or 'nobody'}")
         self._require(before.items() <= after.items(), f"rule 1: {body} has moved someone else")
         self._ledger.people |= new
-        return new
 
     def _enter(self, path: str, body: Json, age: float) -> bool:
         is_accepted = self._send(path, body).status == 200

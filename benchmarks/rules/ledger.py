@@ -28,8 +28,6 @@ class Ledger:
     dismissed: set[str] = field(default_factory=set)
     is_searching: bool = False
     """Whether it is a search outdoors, in which the operator has yet to confirm a find."""
-    unconfirmed: set[str] = field(default_factory=set)
-    """Teams' finds on which neither the operator nor a robot has had a say."""
     pins: dict[str, str] = field(default_factory=dict)
     calling: set[str] = field(default_factory=set)
     """The agents whose call for help has not been acknowledged."""
@@ -40,10 +38,7 @@ class Ledger:
     def note_merge(self, name: str, into: str) -> None:
         """What held of only one of the two need not hold of the merged record."""
         self.people.discard(name)
-        for names in (self.dismissed, self.unconfirmed):
-            if name not in names:
-                names.discard(into)
-            names.discard(name)
+        self.dismissed -= {name, into}
         if name in self.pins:
             self.pins.setdefault(into, self.pins.pop(name))
 
@@ -60,8 +55,9 @@ class Ledger:
                 yield line["text"]
         listed = {person["id"] for person in mission["survivors"]}
         yield from (f"{name} is lost" for name in self.people - listed)
+        lines = [line for line in mission["timeline"] if not line["text"].startswith("planning")]
         for note, at in self.made_at.items():
-            times = [line["at"] for line in mission["timeline"] if note in line["text"]]
+            times = [line["at"] for line in lines if note in line["text"]]
             if len(times) != 1 or abs(times[0] - at) > ROUNDING:
                 yield f"{note} of {at:.1f} s is in the timeline at {times}"
 
@@ -69,23 +65,17 @@ class Ledger:
         """Only the operator ends a mission, or confirms the find that ends a search."""
         if mission["state"] != self.state:
             yield f"the mission is {mission['state']}, and should be {self.state}"
-        for person in mission["survivors"]:
-            if person["id"] in self.unconfirmed - self.dismissed and (
-                person["state"] != "unconfirmed"
-            ):
-                yield f"{person['id']} is {person['state']}, which nobody in charge has confirmed"
+        for person in mission["survivors"] if self.is_searching else ():
+            if person["state"] != "dismissed" and person["id"] not in _alerted(mission):
+                yield f"{person['id']} is {person['state']}, and the operator is not asked"
 
     def _reasons(self, mission: Json, post: CommandPost) -> Iterator[str]:
         """Nothing is idle or left out without a reason, and an alert stays until it is handled."""
-        alerted = {each["subject"]["key"] for each in mission["alerts"] if each["subject"]}
-        yield from (f"{name} calls for help in vain" for name in self.calling - alerted)
-        is_mustered = not post.fleet or len(self.heard_at) == len(mission["agents"])
-        if self.state != "running" or not is_mustered:
-            return
+        yield from (f"{name} calls for help in vain" for name in self.calling - _alerted(mission))
         for agent in mission["agents"]:
-            if agent["doing"].startswith("Standing by") and not agent["trouble"]:
-                if not _is_a_reason(agent["doing"].removeprefix("Standing by")):
-                    yield f"{agent['id']} is idle with no reason: {agent['doing']}"
+            _, idle, why = agent["doing"].partition("Standing by")
+            if idle and not (agent["trouble"] or _is_a_reason(why)):
+                yield f"{agent['id']} is idle with no reason: {agent['doing']}"
         for person in mission["survivors"]:
             if person["state"] in ("waiting", "missed") and not _is_a_reason(person["status"]):
                 yield f"{person['id']} is left out with no reason: {person['status']}"
@@ -122,6 +112,10 @@ class Ledger:
                     and inside.intersects(LineString([task.path[0], *task.path]))
                 ):
                     yield f"{task.id} leads {agent['id']} into {name}"
+
+
+def _alerted(mission: Json) -> set[str]:
+    return {alert["subject"]["key"] for alert in mission["alerts"] if alert["subject"]}
 
 
 def _is_a_reason(words: str) -> bool:

@@ -128,7 +128,8 @@ def test_a_silent_robot_is_an_obstacle_that_plans_go_round():
 
 
 def test_a_silent_robots_stretch_is_closed_until_it_is_seen():
-    trips = [((8.0, 1.5), (14.0, 1.5)), ((2.0, 1.5), (13.0, 1.5))]
+    # The person in the corner leaves room to pass, or r2 would rightly refuse to.
+    trips = [((8.0, 1.5), (14.5, 1.5)), ((2.0, 1.5), (13.0, 1.5))]
     simulations = []
     run = Run(errands(TWO_WAYS, trips, [Breakdown(0.5, "r1")]), simulations.append)
     stretch = LineString(trips[0])
