@@ -72,12 +72,15 @@ class Fleet:
         situation = self._situation
         if self._muster_began is None:
             self._muster_began = situation.now
+        if self.mustered:
+            return
         began = self._muster_began
-        expected = (m for m in situation.members.values() if not m.by_hand and not m.silent)
-        reported = (m.report and m.report.at > -math.inf and m.heard_at >= began for m in expected)
-        self.mustered = self.mustered or (
-            all(reported) or situation.now - began > situation.settings.link_timeout
-        )
+        has_time = situation.now - began <= situation.settings.link_timeout
+        for member in situation.members.values():
+            report = member.report
+            has_reported = report and report.at > -math.inf and member.heard_at >= began
+            member.is_awaited = has_time and not (has_reported or member.by_hand or member.silent)
+        self.mustered = not any(member.is_awaited for member in situation.members.values())
 
     def hear(self, report: Report) -> str:
         """Takes in an agent's report, and sends its route again if it holds another."""

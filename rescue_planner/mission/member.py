@@ -48,6 +48,8 @@ class Member:
     withdrawn: bool = False
     help_call: HelpCall | None = None
     was_heard: bool = False
+    is_awaited: bool = False
+    """Whether planning waits for its first report since the program started."""
     set_out_at: float = math.inf
     """When it was first given work."""
     cleared_at: float = -math.inf

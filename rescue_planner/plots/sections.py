@@ -12,6 +12,7 @@ from rescue_planner.views.missions import distance_of
 from rescue_planner.views.record import MissionRecord
 from rescue_planner.views.sheets import sheet_of, wording
 from rescue_planner.views.status import (
+    credit_for,
     finding_of,
     name_of,
     status_of,
@@ -147,7 +148,7 @@ def _outcome(person: Person, clock: Clock) -> str:
     if person.reached_at is not None:
         verb = "Reached late" if person.late else "Saved"
         verb = "Unconfirmed, and visited" if person.visited else verb
-        return f"{verb} by {person.agent or 'others'} at {clock.show(person.reached_at)}"
+        return f"{verb} {credit_for(person)} at {clock.show(person.reached_at)}"
     return f"Missed: {person.reason.explanation}" if person.reason else "Waiting"
 
 

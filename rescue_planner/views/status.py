@@ -67,6 +67,10 @@ def _why_no_plan(mission: Mission) -> str:
         return _NOT_RUNNING[mission.state]
     if situation.site is None and situation.settings.needs_map:
         return "No map has arrived. Check that one is published."
+    if awaited := [member.id for member in situation.members.values() if member.is_awaited]:
+        return f"The mission waits to hear from {', '.join(awaited)}."
+    if not situation.available:
+        return "No agent can take work. Reinstate or add one."
     return ""
 
 
@@ -79,8 +83,8 @@ def status_of(person: Person) -> str:
     if person.visited:
         return f"Visited by {person.agent}, and not confirmed"
     if person.reached_at is not None:
-        by = f" by {person.agent}" if person.agent else ""
-        return f"Reached{by} after the deadline" if person.late else f"Rescued{by}"
+        by = credit_for(person)
+        return f"Reached {by} after the deadline" if person.late else f"Rescued {by}"
     if person.agent:
         words = f"{person.agent} is to {'help' if person.confirmed else 'check'}"
         if person.pinned_to == person.agent:
@@ -92,6 +96,13 @@ def status_of(person: Person) -> str:
     return f"Nobody is sent yet. {person.delay}".strip()
 
 
+def credit_for(person: Person) -> str:
+    """Who has reached the person. The operator may say so of someone whom no agent has."""
+    if person.agent == "operator":
+        return "on the operator's word"
+    return f"by {person.agent or 'others'}"
+
+
 def remedy_for(person: Person) -> str:
     """What the operator can do for someone whom the plan misses; empty for anyone else."""
     return _REMEDIES.get(person.reason, "") if person.reason and person.reached_at is None else ""
@@ -100,7 +111,7 @@ def remedy_for(person: Person) -> str:
 def question_about(person: Person) -> str:
     """What the operator has to decide about a find; empty if nothing."""
     if person.awaits_verdict:
-        is_reached = person.agent and person.reached_at is not None
+        is_reached = person.agent not in ("", "operator") and person.reached_at is not None
         fact = f"{person.agent} has reached {person.id}" if is_reached else f"{person.id} is there"
         return f"{fact}. The search goes on until you confirm that this is the missing person."
     if person.confirmed or person.dismissed:
