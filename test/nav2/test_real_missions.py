@@ -1,14 +1,16 @@
 import math
 from itertools import pairwise
 
+import pytest
 from flat import CUPBOARD_DOOR, SOUTH_DOOR, flat_map, flat_scenario
 
 from rescue_planner.model.events import Result
 from rescue_planner.model.geometry import angle_between, bearing
 
 
-def test_a_whole_rescue_with_the_stock_controller(arena, shared):
-    (robot,) = arena.robots(shared / "nav2-cases/house.yaml")
+@pytest.mark.parametrize("controller", ["stock", "pure_pursuit"])
+def test_a_whole_rescue_in_a_house(arena, shared, controller):
+    (robot,) = arena.robots(shared / "nav2-cases/house.yaml", controller)
     arena.begin()
     arena.until(lambda: len(arena.rescued) == 7 or arena.latest_deadline < -10)
     print(arena.states, [f"{leg.seconds:.1f} s" for leg in robot.outcomes])
