@@ -56,7 +56,8 @@ class Drill:
             self.command_agent: 2,
             self.pause_or_resume: 1,
             self.close_or_reopen: 2,
-            self.lose_or_regain_robot: 1,
+            self.steer_search: 1,
+            self.lose_touch: 1.5,
             self.set_clock: 0.5,
             self.restart: 1,
             self.let_time_pass: 2,
@@ -67,6 +68,8 @@ class Drill:
             self._is_disk_full = self._random.random() < 0.1
             step()
             self._settle()
+        gaps = self._ledger.gaps_in(self._post.report())
+        self._require(not gaps, f"rule 4: the saved report lacks {gaps}")
 
     def add_person(self) -> None:
         """Perhaps under a name that is in use, or has been dismissed."""
@@ -95,7 +98,7 @@ class Drill:
     def call_for_help(self) -> None:
         body = self._report("help", age=0.0)
         if self._enter("/api/reports", body, 0.0):
-            self._ledger.calling.add(body["team"])
+            self._ledger.in_trouble.add(body["team"])
 
     def send_again(self) -> None:
         """As a phone or a page does whose answer was lost."""
@@ -146,9 +149,9 @@ class Drill:
         """A withdrawn robot stays parked where it is, perhaps in another's way."""
         agent = self._agent()
         name = agent["id"]
-        if name in self._ledger.calling:
+        if name in self._ledger.in_trouble:
             self._require(self._order("acknowledge", agent=name), f"rule 3: {name} stays in need")
-            self._ledger.calling.discard(name)
+            self._ledger.in_trouble.discard(name)
         else:
             self._order("reinstate" if agent["trouble"] == "Withdrawn" else "withdraw", agent=name)
 
@@ -172,9 +175,18 @@ class Drill:
             closed = sum(r.path == "/api/areas" and status == 200 for r, status in self._sent)
             areas[f"closed area {closed}"] = area
 
-    def lose_or_regain_robot(self) -> None:
+    def steer_search(self) -> None:
+        verb = self._random.choice(["extend", "retry", "excuse"])
+        self._order(verb, **{} if verb == "extend" else {"agent": self._agent()["id"]})
+
+    def lose_touch(self) -> None:
+        """A robot leaves the radio's range or comes back, or no team is heard for two hours."""
         if self._post.fleet:
             self._post.out_of_range ^= {self._agent()["id"]}
+        elif self._random.random() < 0.3:
+            out = (a["id"] for a in self._mission["agents"] if a["doing"].startswith("Search"))
+            self._ledger.in_trouble |= set(out)
+            self._wait(7200)
 
     def set_clock(self) -> None:
         self._post.clock.epoch += self._random.choice([-3600, -25, 25, 1800])
@@ -183,7 +195,7 @@ class Drill:
         """It comes back paused after a stop, and may do so after a crash."""
         crash = self._random.random() < 0.7
         self._post.restart(crash)
-        if not crash or self._post.get("/api/mission")["state"] == "paused":
+        if not crash or self._post.mission()["state"] == "paused":
             self._ledger.state = "paused"
 
     def let_time_pass(self) -> None:
@@ -192,7 +204,7 @@ class Drill:
     def _settle(self) -> None:
         """Lets the mission answer the step, and checks every rule."""
         self._wait(0.5)
-        self._mission = self._post.get("/api/mission")
+        self._mission = self._post.mission()
         breach = next(self._ledger.breaches(self._mission, self._post), "")
         self._require(not breach, breach)
 
@@ -238,7 +250,7 @@ class Drill:
         return answer
 
     def _people(self) -> dict[str, object]:
-        return {p["id"]: p["position"] for p in self._post.get("/api/mission")["survivors"]}
+        return {p["id"]: p["position"] for p in self._post.mission()["survivors"]}
 
     def _report(self, kind: str, age: float) -> Json:
         return {"team": self._agent()["id"], "kind": kind, "age": age, "note": self._note()}

@@ -5,6 +5,7 @@ It shares no code with the mission, and sees only what the console's API shows.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from html import escape
 from itertools import pairwise
 
 from shapely.geometry import LineString, Point, Polygon
@@ -29,8 +30,8 @@ class Ledger:
     is_searching: bool = False
     """Whether it is a search outdoors, in which the operator has yet to confirm a find."""
     pins: dict[str, str] = field(default_factory=dict)
-    calling: set[str] = field(default_factory=set)
-    """The agents whose call for help has not been acknowledged."""
+    in_trouble: set[str] = field(default_factory=set)
+    """The agents whose call for help, or long silence, has not been acknowledged."""
     heard_at: dict[str, float] = field(default_factory=dict)
     """When each robot was last within range."""
     keep_out: dict[str, Polygon] = field(default_factory=dict)
@@ -47,6 +48,10 @@ class Ledger:
         rules = self._reports, self._ending, self._reasons, self._truth
         for number, rule in enumerate(rules, 1):
             yield from (f"rule {number}: {breach}" for breach in rule(mission, post))
+
+    def gaps_in(self, report: str) -> list[str]:
+        """The notes that the saved report lacks, or holds as markup."""
+        return [note for note in self.made_at if escape(note) not in report or note in report]
 
     def _reports(self, mission: Json, post: CommandPost) -> Iterator[str]:
         """Every report is accounted for, once, and at the time when it was made."""
@@ -71,7 +76,7 @@ class Ledger:
 
     def _reasons(self, mission: Json, post: CommandPost) -> Iterator[str]:
         """Nothing is idle or left out without a reason, and an alert stays until it is handled."""
-        yield from (f"{name} calls for help in vain" for name in self.calling - _alerted(mission))
+        yield from (f"{name} has no alert" for name in self.in_trouble - _alerted(mission))
         for agent in mission["agents"]:
             _, idle, why = agent["doing"].partition("Standing by")
             if idle and not (agent["trouble"] or _is_a_reason(why)):

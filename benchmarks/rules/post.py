@@ -4,10 +4,10 @@ import json
 import resource
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from http.client import HTTPConnection
+from http.client import HTTPConnection, HTTPResponse
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlsplit
 
 from rescue_planner.console.access.options import Options
 from rescue_planner.console.server.app import Console
@@ -75,13 +75,17 @@ class CommandPost:
             self.fleet.world.now = start
         self._open()
 
-    def get(self, path: str, **query: str) -> Json:
-        answer = self._request("GET", f"{path}?{urlencode(query)}", None, {})
-        assert answer.status == 200, answer
-        return answer.body
+    def mission(self) -> Json:
+        """As the console shows it."""
+        return dict(json.load(self._request("GET", "/api/mission")))
+
+    def report(self) -> str:
+        """The page that the operator would save."""
+        return self._request("GET", "/api/report").read().decode()
 
     def post(self, path: str, body: Json, key: str = "") -> Answer:
-        return self._request("POST", path, json.dumps(body), {"Idempotency-Key": key})
+        response = self._request("POST", path, json.dumps(body), key)
+        return Answer(response.status, json.load(response))
 
     def wait(self, seconds: float) -> None:
         """Lets mission time pass, and returns once every plan that was asked for is made."""
@@ -147,8 +151,7 @@ class CommandPost:
             ):
                 fleet.take_receipt(status, receipt)
 
-    def _request(self, method: str, path: str, body: str | None, headers: Json) -> Answer:
-        headers |= {"Authorization": f"Bearer {self._token}"}
-        self._connection.request(method, path, body, headers)
-        response = self._connection.getresponse()
-        return Answer(response.status, json.loads(response.read()))
+    def _request(self, method: str, path: str, body: str = "", key: str = "") -> HTTPResponse:
+        headers = {"Authorization": f"Bearer {self._token}", "Idempotency-Key": key}
+        self._connection.request(method, path, body or None, headers)
+        return self._connection.getresponse()
