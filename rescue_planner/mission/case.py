@@ -12,6 +12,9 @@ from rescue_planner.model.tasks import rescue_task_id
 from rescue_planner.rescue.plan import Reason
 from rescue_planner.rescue.problem import Survivor
 
+OPERATORS_WORD = "operator"
+"""Stands for the agent of a rescue that only the operator has reported."""
+
 
 @dataclass(frozen=True)
 class Rescue:

@@ -2,7 +2,7 @@
 
 import math
 
-from rescue_planner.mission.case import Case, Rescue
+from rescue_planner.mission.case import OPERATORS_WORD, Case, Rescue
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.checks import require
@@ -42,7 +42,7 @@ def note_done(
     late = started > case.survivor.deadline + ROUNDING
     case.rescue = Rescue(agent, started, late, by_timer)
     situation.cases.review(case)
-    if was_counted:
+    if was_counted or agent == OPERATORS_WORD:
         return
     if case.visited:
         situation.warn(f"{agent} has visited {name}, who is unconfirmed; confirm or dismiss them")
@@ -194,4 +194,4 @@ def _complete(situation: Situation, case: Case, helper: Member | None) -> None:
     if helper and report and report.task == case.task_id and report.busy_until is not None:
         started = min(report.busy_until - case.survivor.service_time, started)
         helper.used.append((situation.now, case.survivor.demand))
-    note_done(situation, case, helper.id if helper else "operator", started)
+    note_done(situation, case, helper.id if helper else OPERATORS_WORD, started)

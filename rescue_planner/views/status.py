@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rescue_planner.mission.case import Case
+from rescue_planner.mission.case import OPERATORS_WORD, Case
 from rescue_planner.mission.core import Mission, State
 from rescue_planner.mission.member import Member
 from rescue_planner.model.scene import Certainty, Crew, Link, Person, Role, Scene, Shape
@@ -98,7 +98,7 @@ def status_of(person: Person) -> str:
 
 def credit_for(person: Person) -> str:
     """Who has reached the person. The operator may say so of someone whom no agent has."""
-    if person.agent == "operator":
+    if person.agent == OPERATORS_WORD:
         return "on the operator's word"
     return f"by {person.agent or 'others'}"
 
@@ -111,7 +111,7 @@ def remedy_for(person: Person) -> str:
 def question_about(person: Person) -> str:
     """What the operator has to decide about a find; empty if nothing."""
     if person.awaits_verdict:
-        is_reached = person.agent not in ("", "operator") and person.reached_at is not None
+        is_reached = person.agent not in ("", OPERATORS_WORD) and person.reached_at is not None
         fact = f"{person.agent} has reached {person.id}" if is_reached else f"{person.id} is there"
         return f"{fact}. The search goes on until you confirm that this is the missing person."
     if person.confirmed or person.dismissed:
