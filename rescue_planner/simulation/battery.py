@@ -2,6 +2,7 @@
 
 import math
 
+from rescue_planner.model.geometry import Point
 from rescue_planner.simulation.follower import Follower
 
 DOCK_RANGE = 1.5
@@ -14,12 +15,15 @@ class SimulatedBattery:
     def __init__(self, body: Follower) -> None:
         self._body = body
         self._home = body.agent.home or body.agent.position
+        self.parked_at: Point = self._home
+        """Where its last way home ended. Robots that share an `end` charge side by side."""
         self.charge = 1.0
 
     def advance(self, seconds: float) -> None:
         """A body whose battery is flat never moves or speaks again."""
         body = self._body
-        if body.goal is None and math.dist(body.pose.position, self._home) <= DOCK_RANGE:
+        gap = min(math.dist(body.pose.position, dock) for dock in (self._home, self.parked_at))
+        if body.goal is None and gap <= DOCK_RANGE:
             self.charge = min(self.charge + seconds / max(body.agent.swap_time, 1e-9), 1.0)
         elif body.goal is not None or body.agent.flies:
             self.charge = max(self.charge - seconds / body.agent.battery_life, 0.0)

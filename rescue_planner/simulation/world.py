@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from rescue_planner.mission.homing import HOME_SUFFIX
 from rescue_planner.mission.warm_up import warm_up
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require
@@ -134,10 +135,12 @@ class World:
             part.add_sensor(name, self.robots[agent].pose.position, self.now)
 
     def witness(self, outcome: Outcome) -> None:
-        """Applies a finished task: a fresh battery, or the find that ends a sub-area's search."""
-        is_swapped = outcome.task.kind is Kind.RECHARGE and outcome.result is Result.DONE
-        if is_swapped and outcome.agent in self.batteries:
-            self.batteries[outcome.agent].charge = 1.0
+        """Applies a finished task: a fresh battery, a docking, or a find in a sub-area."""
+        if outcome.result is Result.DONE and (battery := self.batteries.get(outcome.agent)):
+            if outcome.task.kind is Kind.RECHARGE:
+                battery.charge = 1.0
+            elif outcome.task.id.endswith(HOME_SUFFIX):
+                battery.parked_at = outcome.position
         for part in self._truths:
             self._findings += part.witness(self.robots[outcome.agent].agent, outcome)
 

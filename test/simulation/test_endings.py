@@ -178,3 +178,15 @@ def test_it_ends_and_says_so_when_nobody_gets_any_further(monkeypatch, caplog):
     with caplog.at_level(logging.WARNING):
         simulation.run(1000)
     assert simulation.world.now < 100 and "The simulation ends here" in caplog.text
+
+
+def test_a_robot_charges_where_it_parks_short_of_a_shared_end():
+    agents = robots((2.0, 5.0), (9.0, 5.0), end=(2.0, 5.0), battery_life=600, swap_time=30)
+    agents = [replace(agent, radius=0.7) for agent in agents]
+
+    def drain(simulation):
+        simulation.world.batteries["r2"].charge = 0.1
+
+    run = Run(rescue_scenario(agents, [], HALL), drain)
+    assert math.dist(run.position("r2"), (2.0, 5.0)) > 1.5
+    assert "r2 has charged, and can work again" in run.said
