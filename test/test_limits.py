@@ -149,6 +149,13 @@ def test_a_map_of_huge_cells_is_not_searched():
         require_searchable(site, [replace(ROBOT, sensing_radius=4)])
 
 
+def test_a_long_sight_is_refused_only_where_the_map_is_as_long():
+    robots = [replace(ROBOT, sensing_radius=150)]
+    require_searchable(Site(Grid(np.zeros((60, 60), np.int8), 1.0)), robots)
+    with pytest.raises(InputError, match="sensing_radius of 150 m"):
+        require_searchable(Site(Grid(np.zeros((200, 200), np.int8), 1.0)), robots)
+
+
 def test_many_radii_lower_the_limit_on_survivors(tmp_path):
     agents = [{"id": f"r{n}", "start": [5, 5], "speed": 1, "radius": n / 50} for n in range(13)]
     people = [{"id": f"s{n}", "position": [n % 50, n // 50]} for n in range(1500)]

@@ -1,5 +1,6 @@
 """The largest building search that fits in memory, told before any of that memory is taken."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,13 +14,12 @@ from rescue_planner.model.site import Site
 LARGEST_EXTENT = 1e6
 """Square metres of a map, floor or not. What has been seen is recorded for all of it."""
 LONGEST_SIGHT = 100.0
-"""Metres. The work of one view grows with the cube of its radius."""
+"""Metres. The work of one view grows with the cube of its radius, up to the size of the map."""
 MEMORY = 2e9
 """Bytes for the graph of the floor."""
 BYTES_A_NODE = 340
 BYTES_A_VIEWPOINT = 30_000
 """Both as measured on open floor. A viewpoint's share is mostly its ways to the stops."""
-MOST_GRAPHS = 3  # There is one for each robot radius, up to so many.
 NODE_SPACING = 0.1
 """Metres, to the nearest whole cell, as in a `Lattice`."""
 
@@ -29,21 +29,22 @@ _CURE = "crop the map to the part that is to be searched"
 def require_searchable(site: Site | None, agents: Sequence[Agent]) -> None:
     """Raises InputError if these robots cannot be planned for on so much floor."""
     sights = {agent.id: agent.sensing_radius for agent in agents if agent.sensing_radius > 0}
-    for name, sight in sights.items():
-        require(
-            sight <= LONGEST_SIGHT,
-            f"{name} has a sensing_radius of {sight:g} m; in a building the limit is "
-            f"{LONGEST_SIGHT:g} m",
-        )
     if site is None or not sights:
         return
     grid = site.grid
     height, width = grid.cells.shape
     corners = grid.to_map([(0, 0), (width, 0), (0, height), (width, height)])
     require_extent(*np.ptp(corners, axis=0).tolist())
+    across = math.hypot(width, height) * grid.resolution
+    for name, sight in sights.items():
+        require(
+            min(sight, across) <= LONGEST_SIGHT,
+            f"{name} has a sensing_radius of {sight:g} m; in a building of this size the limit "
+            f"is {LONGEST_SIGHT:g} m",
+        )
     is_floor = (grid.cells < OCCUPIED) & (site.allow_unknown or grid.cells >= FREE)
     floor = np.count_nonzero(is_floor) * grid.resolution**2
-    graphs = min(len({agent.radius for agent in agents if agent.id in sights}), MOST_GRAPHS)
+    graphs = min(len({agent.radius for agent in agents if agent.id in sights}), settings.MOST_SIZES)
     most = _most_floor(grid.resolution, min(sights.values()), graphs)
     require(
         floor <= most,
@@ -65,8 +66,7 @@ def require_extent(width: float, height: float) -> None:
 def _most_floor(resolution: float, sight: float, graphs: int) -> float:
     """In square metres."""
     nodes = max(round(NODE_SPACING / resolution), 1) * resolution
-    viewpoints = settings.VIEWPOINT_SPACING * sight
-    viewpoints = min(max(viewpoints, settings.LEAST_SPACING), settings.MOST_SPACING)
+    viewpoints = settings.viewpoint_spacing(sight)
     bytes_a_square_metre = BYTES_A_NODE / nodes**2 + BYTES_A_VIEWPOINT / viewpoints**2
     # Half of a graph's memory is needed only while it is built, and they are built in turn.
     return round(MEMORY / bytes_a_square_metre / ((1 + graphs) / 2), -3)

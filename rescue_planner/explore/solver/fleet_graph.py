@@ -16,7 +16,6 @@ from rescue_planner.model.site import Site
 from rescue_planner.solving.arrays import Floats, Ints
 
 MOST_TREES = 2_000  # The ways to so many viewpoints are kept from one plan to the next.
-MOST_SIZES = 3  # Each costs a graph. The robots of any others are planned for as if wider.
 
 
 class FleetGraph:
@@ -81,10 +80,9 @@ class FleetGraphCache:
 
     def of(self, site: Site, agents: Sequence[Agent]) -> FleetGraph:
         """With viewpoints close enough together for the shortest sensing radius."""
-        spacing = settings.VIEWPOINT_SPACING * min(agent.sensing_radius for agent in agents)
-        spacing = min(max(spacing, settings.LEAST_SPACING), settings.MOST_SPACING)
+        spacing = settings.viewpoint_spacing(min(agent.sensing_radius for agent in agents))
         radii = sorted({agent.radius for agent in agents})
-        picks = np.linspace(0, len(radii) - 1, min(len(radii), MOST_SIZES))
+        picks = np.linspace(0, len(radii) - 1, min(len(radii), settings.MOST_SIZES))
         radii = [radii[round(pick)] for pick in picks.tolist()]
         last = self._last
         if last is None or (last.site, last.radii, last.spacing) != (site, radii, spacing):

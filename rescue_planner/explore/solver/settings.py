@@ -6,6 +6,7 @@ Where no reason is given, the value was tuned on the benchmark cases.
 VIEWPOINT_SPACING = 0.4  # As a share of the shortest sensing radius.
 LEAST_SPACING = 0.5  # Metres.
 MOST_SPACING = 2.0  # Metres.
+MOST_SIZES = 3  # Each size of robot costs a graph. Any others are planned for as if wider.
 MOST_STOPS = 1_000  # A larger building has half of them near the robots, and half spread over it.
 NEIGHBOURS = 24  # Listed for each stop.
 # With no map, the share of the time until the `end` that is expected to be needed.
@@ -53,3 +54,8 @@ STOP_TIME = 3.0  # Seconds that a visit takes beyond its service and the drive b
 RESERVE = 20.0  # A visit is safe with so many seconds to spare,
 RESERVE_SHARE = 0.1  # plus this share of the time until then.
 WAITING_WEIGHT = 0.02  # A second's wait of someone found, against that of someone who is not.
+
+
+def viewpoint_spacing(sensing_radius: float) -> float:
+    """In metres."""
+    return min(max(VIEWPOINT_SPACING * sensing_radius, LEAST_SPACING), MOST_SPACING)
