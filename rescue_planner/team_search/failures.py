@@ -28,7 +28,9 @@ class Failures:
         """People mean it the first time. A robot may only have had a bad moment."""
         key = member.id, subarea
         self._tries[key] += 1
-        self._situation.warn(f"{member.id} could not search {subarea}: {cause}".removesuffix(": "))
+        words = f"{member.id} could not search {subarea}"
+        # A team's note is in the timeline already, with its report.
+        self._situation.warn(f"{words}: {cause}" if cause and not member.by_hand else words)
         if member.by_hand or self._tries[key] >= self._situation.settings.attempts:
             self._barred[member.id] = self._barred.get(member.id, frozenset()) | {subarea}
             self._undecided[key] = cause or self._undecided.get(key, "")

@@ -17,6 +17,7 @@ from rescue_planner.team_search.solver.approaches import Approaches
 from rescue_planner.team_search.solver.assignments import Assigner
 from rescue_planner.team_search.solver.durations import with_true_times
 from rescue_planner.team_search.solver.evaluation import Evaluator
+from rescue_planner.team_search.solver.flights import with_outlines_for_sorties
 from rescue_planner.team_search.solver.futile import futile_among, without_futile
 from rescue_planner.team_search.solver.tables import Tables, VisitSequences, tabulate
 from rescue_planner.team_search.solver.timeline import load, sequences_of
@@ -54,9 +55,12 @@ def solve(
     require(problem.agents, "a team search needs at least one agent")
     if problem.land.elevation or problem.land.level:
         problem = replace(problem, agents=at_own_levels(problem.agents, problem.land.ceiling))
-    began, graph = working_clock(), SubareaGraph(problem.subareas)
-    approaches = Approaches(problem)
+    began, problem = working_clock(), with_outlines_for_sorties(problem)
+    graph, approaches = SubareaGraph(problem.subareas), Approaches(problem)
     tables = with_true_times(tabulate(problem, graph), problem, approaches)
+    if (on_foot := approaches.on_foot(graph)) is not graph:
+        # Centres that were moved off closed ground may be nearer together than their sub-areas.
+        tables = tables._replace(walk=np.maximum(graph.metres, on_foot.metres))
     _warn_of_unreachable(problem, tables)
     detection_suffices = method == "earliest-detection" or not len(tables.teams)
     aimed = tables._replace(detection_suffices=detection_suffices)
@@ -74,7 +78,7 @@ def solve(
     sequences = without_futile(aimed, sequences)
     evaluate = Evaluator(tables)
     load(tables, evaluate.routes, sequences)
-    assigner = Assigner(problem, graph, approaches)
+    assigner = Assigner(problem, on_foot, approaches)
     routes = tuple(
         assigner.route(evaluate.routes, agent, futile_among(tables, agent, sequence))
         for agent, sequence in enumerate(sequences_of(evaluate.routes))

@@ -1,7 +1,7 @@
 """How teams get from one sub-area to another: from neighbour to neighbour."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
@@ -15,7 +15,10 @@ Edges = tuple[tuple[int, int, float], ...]
 
 
 class SubareaGraph:
-    def __init__(self, subareas: Sequence[Subarea]) -> None:
+    def __init__(
+        self, subareas: Sequence[Subarea], distance: Callable[[Point, Point], float] = math.dist
+    ) -> None:
+        """`distance` gives the metres between the centres of two neighbours."""
         self.subareas = subareas
         self.numbers = {subarea.id: number for number, subarea in enumerate(subareas)}
         self.centres = np.array([subarea.centre for subarea in subareas], float)
@@ -25,7 +28,7 @@ class SubareaGraph:
                 self.neighbours[one].add(other)
                 self.neighbours[other].add(one)
         edges = tuple(
-            (one, other, self._effort(subareas[one], subareas[other]))
+            (one, other, _effort(subareas[one], subareas[other], distance))
             for one, others in enumerate(self.neighbours)
             for other in sorted(others)
         )
@@ -53,13 +56,14 @@ class SubareaGraph:
         metres = (math.dist(*leg) * (a.difficulty + b.difficulty) / 2 for leg, (a, b) in legs)
         return path, sum(metres)
 
-    @staticmethod
-    def _effort(one: Subarea, other: Subarea) -> float:
-        metres = max(math.dist(one.centre, other.centre), 1e-9)
-        return metres * (one.difficulty + other.difficulty) / 2
+
+def _effort(one: Subarea, other: Subarea, distance: Callable[[Point, Point], float]) -> float:
+    """The same in both directions, though a way round an obstacle may not be."""
+    metres = max(distance(*sorted((one.centre, other.centre))), 1e-9)
+    return metres * (one.difficulty + other.difficulty) / 2
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)  # A plan needs the graph both with and without its detours.
 def _shortest(edges: Edges, count: int) -> tuple[Floats, Ints]:
     from scipy.sparse import csr_matrix  # Slow to import.
     from scipy.sparse.csgraph import dijkstra

@@ -21,6 +21,8 @@ from rescue_planner.model.events import (
     Tick,
     Verb,
 )
+from rescue_planner.model.geometry import path_length
+from rescue_planner.model.land import Land
 from rescue_planner.model.scene import Role
 from rescue_planner.model.tasks import Kind
 from rescue_planner.registry import planner
@@ -241,3 +243,37 @@ def test_two_clues_at_one_spot_are_both_kept_and_weigh_as_one(tmp_path):
     chance = drawn(desk)["B"].value
     desk.tell(ClueFound(20, (600.0, 200.0), note="glove", is_deliberate=True), 10)
     assert len(phase_of(desk).clues) == 2 and drawn(desk)["B"].value == chance
+
+
+def test_the_note_of_a_team_that_could_not_search_is_not_repeated(tmp_path):
+    """The timeline quotes it with the team's report."""
+    desk = begun(in_valley(tmp_path))
+    task = searches(desk)[0]
+    desk.tell(TeamNews(500, "alpha", "", task=task.id, result=Result.FAILED, note="cliffs"), 500)
+    assert f"alpha could not search {task.subject}" in desk.said
+
+
+def test_a_large_subarea_without_a_polygon_is_split_over_sorties_too(tmp_path):
+    section = {"horizon": 5_000, "subareas": [{"id": "A", "centre": [500, 500], "area": 1e6}]}
+    problem = scenario_in(tmp_path, agents=[DRONE], team_search=section).team_search
+    plan = team_search.solve(problem, BUDGET)
+    assert [visit.part for visit in plan.routes[0].visits[:3]] == [(1, 3), (2, 3), (3, 3)]
+    assert not plan.left_out
+
+
+@pytest.mark.parametrize("west_and_east", [(400, 600), (400, 1_600)])
+def test_a_walk_is_timed_round_a_keep_out_area(west_and_east):
+    """The wider one covers the sub-area in between."""
+    west, east = west_and_east
+    land = Land(keep_out=(box(west, -1_500, east, 1_500),))
+    problem = row_of_areas([0, 0, 1], 20_000, land=land)
+    plan = team_search.solve(replace(problem, agents=problem.agents[:1]), BUDGET)
+    (visit,) = plan.routes[0].visits
+    assert visit.start == pytest.approx(path_length(visit.path)) and visit.start > 4_000
+
+
+def test_a_team_searches_first_on_its_own_side_of_a_keep_out_area():
+    land = Land(keep_out=(box(1_400, -3_000, 1_600, 3_000),))
+    problem = row_of_areas([0.4, 0, 0.6], 20_000, team_at=1, land=land)
+    plan = team_search.solve(replace(problem, agents=problem.agents[:1]), BUDGET)
+    assert [visit.subarea for visit in plan.routes[0].visits] == ["z0", "z2"]

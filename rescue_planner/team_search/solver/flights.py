@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -25,6 +26,7 @@ from rescue_planner.team_search.problem import Assignment, Subarea, TeamSearchPr
 from rescue_planner.team_search.solver.sweeps import (
     Outlines,
     closed_to_flight,
+    outline_of,
     outlines_of,
     polygons_of,
     sweep_of,
@@ -162,6 +164,26 @@ class Flights:
     def _leg(self, course: tuple[Stop, ...]) -> FlightLeg:
         path, waypoints = _flown(course, self._land.elevation, self._keep_out, self._land.ceiling)
         return FlightLeg(path, flight_seconds(self._agent, waypoints), course[-1].height)
+
+
+def with_outlines_for_sorties(problem: TeamSearchProblem) -> TeamSearchProblem:
+    """Only a polygon can be split, so a sub-area that is too large for a battery gets one."""
+    uavs = [agent for agent in problem.agents if agent.flies]
+    subareas = tuple(
+        replace(subarea, polygon=outline_of(subarea))
+        if subarea.polygon is None and any(_is_too_large(subarea, uav) for uav in uavs)
+        else subarea
+        for subarea in problem.subareas
+    )
+    return replace(problem, subareas=subareas)
+
+
+def _is_too_large(subarea: Subarea, uav: Agent) -> bool:
+    """In every mode. One that is just too far away is not, as no split would help."""
+    limit = flight_limit(uav)
+    left = limit - 2 * math.dist(uav.position, subarea.centre) / uav.speed
+    needed = min(subarea.area / m.search_rate + m.altitude / uav.climb_rate for m in uav.modes)
+    return LEAST_SEARCHING * limit < left < needed
 
 
 @lru_cache(maxsize=4096)
