@@ -12,6 +12,7 @@ from rescue_planner.views.missions import distance_of
 from rescue_planner.views.record import MissionRecord
 from rescue_planner.views.sheets import sheet_of, wording
 from rescue_planner.views.status import (
+    chance_outside,
     credit_for,
     finding_of,
     name_of,
@@ -114,6 +115,8 @@ def _areas(scene: Scene) -> str:
         )
         for area in scene.with_role(Role.SUBAREA)
     ]
+    if outside := chance_outside(scene):
+        rows.append(("Outside all areas", "", "", f"{outside:.1%}", ""))
     header = "Area", "Searched by", "Chance of detection", "Chance that they are here", "Left out"
     return _section("areas", "Search areas", header, rows)
 

@@ -38,7 +38,7 @@ class OperationalPeriod:
     def extend(self) -> None:
         """Adds a period."""
         self.end = self.next_end
-        self._situation.say(f"operator: the search goes on until {self._shown_end}")
+        self._situation.say(f"the search goes on until {self._shown_end}")
 
     def announce(self) -> None:
         """Call it as time passes. It tells the operator once of each thing that `questions` has."""

@@ -164,6 +164,12 @@ def whereabouts_of(crew: Crew, place: str, clock: Clock) -> str:
     return f"At {place}"
 
 
+def chance_outside(scene: Scene) -> float:
+    """That the missing person is in none of the search areas. It is 0 if too small to show."""
+    areas = scene.with_role(Role.SUBAREA)
+    return max(round(1 - sum(area.value for area in areas), 3), 0.0) if areas else 0.0
+
+
 def name_of(shape: Shape) -> str:
     """For a sub-area or a room that is left out."""
     if shape.role is Role.SUBAREA:

@@ -79,6 +79,28 @@ def test_a_team_reads_what_its_search_means_and_the_note_about_a_person(start):
     until(lambda: alpha.tasks()[0]["advice"] == "Note: diabetic")
 
 
+def test_a_long_assignment_leaves_the_call_for_help_on_a_small_screen(start, open_page):
+    operator = start(valley())
+    operator.ok("/api/survivors", {"position": [60, 200], "note": "cold and wet, " * 30})
+    phone = open_page(operator.team("alpha").link, viewport={"width": 320, "height": 520})
+    expect(phone.locator("#advice")).to_contain_text("cold and wet")
+    button = phone.locator("#help").bounding_box()
+    assert button["y"] + button["height"] <= 520
+
+
+def test_the_chance_outside_all_areas_is_on_their_cards_and_in_the_report(start, open_page):
+    scenario = valley()
+    areas = scenario["team_search"]["subareas"]
+    scenario["team_search"]["subareas"] = [area | {"prior": 0.6 / len(areas)} for area in areas]
+    operator = start(scenario, autostart=False)
+    page = open_page(operator.link, **LAPTOP)
+    page.locator("#map .shape.subarea").first.click()
+    expect(page.locator("#facts")).to_contain_text("40.0% that they are outside all areas")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Report").click()
+    assert "Outside all areas" in download.value.path().read_text(encoding="utf-8")
+
+
 def test_a_phone_keeps_a_refused_report_until_its_user_has_seen_why(start, open_page):
     operator = start(valley())
     phone = open_page(operator.team("alpha").link, **phone_at(60, 200))

@@ -121,7 +121,7 @@ def _regroupings(person: Person, view: View) -> list[Record]:
     others = sorted((p for p in view.scene.people if p.id != name and not p.dismissed), key=gap)
     names = [(p.id, f"{p.id}, {gap(p):,.0f} m away" if p.position else p.id) for p in others]
     merge = order("Merge", Verb.MERGE, survivor=name) | {
-        "question": f"Is {name} on the list twice? The other name and position stay.",
+        "question": f"Is {name} listed twice? The entry that you pick keeps its name and position.",
         "pick": {"label": "The same person as", "key": "other", "options": names},
     }
     return [split, merge] if others else [split]

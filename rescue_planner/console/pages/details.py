@@ -8,7 +8,13 @@ from rescue_planner.console.pages.overview import doing_of
 from rescue_planner.console.pages.view import View
 from rescue_planner.model.scene import Crew, Person, Role, Shape
 from rescue_planner.plots.drawing import Record, keyed_shapes
-from rescue_planner.views.status import finding_of, status_of, trouble_of, whereabouts_of
+from rescue_planner.views.status import (
+    chance_outside,
+    finding_of,
+    status_of,
+    trouble_of,
+    whereabouts_of,
+)
 from rescue_planner.views.styles import STYLES
 
 
@@ -29,7 +35,7 @@ def card_of(view: View, table: str, key: str) -> Record:
 def _agent_card(crew: Crew, view: View) -> Record:
     facts = [
         trouble_of(crew),
-        crew.help_note,
+        crew.help_note and f"Note: {crew.help_note}",
         view.input_troubles.get(crew.agent.id),
         doing_of(crew),
         whereabouts_of(crew, view.place(crew.agent.position), view.scene.clock),
@@ -44,13 +50,13 @@ def _person_card(person: Person, view: View) -> Record:
     has_deadline = is_waiting and math.isfinite(person.deadline)
     left = person.deadline - view.now
     facts = [
-        "" if person.confirmed else "Not confirmed yet",
+        "" if person.confirmed or person.dismissed else "Not confirmed yet",
         status_of(person),
         finding_of(person, view.scene.clock),
         visit and visit.due > view.now and f"Due there in {_spoken(visit.due - view.now)}",
         has_deadline and f"{_spoken(abs(left))} {'left' if left >= 0 else 'overdue'}",
         person.priority != 1 and f"Priority {person.priority:g}",
-        person.note,
+        person.note and f"Note: {person.note}",
         person.position and f"At {view.place(person.position)}",
     ]
     buttons = choices.for_person(person, view)
@@ -64,8 +70,10 @@ def _shape_card(shape: Shape, view: View) -> Record:
         facts = [shape.label, shape.note, place]
         return {"title": legend, "subject": "", "facts": facts, "choices": choices.for_shape(shape)}
     searched = f"Searched: {shape.searched:.0%} chance that they would have been seen"
+    outside = chance_outside(view.scene)
     facts = [
         f"{shape.value:.1%} chance that the person is here",
+        f"{outside:.1%} that they are outside all areas" if outside else "",
         searched if shape.searched else "Not searched yet",
         shape.note,
         place,

@@ -111,8 +111,6 @@ export function showPeople(feed, select) {
 }
 
 export function showTimeline(feed) {
-  const {zone} = feed.get("mission", "summary");
-  setText(byId("zone"), zone ? `Times in ${zone}` : "");
   const entries = feed.all("timeline").sort((a, b) => b.at - a.at || b.number - a.number);
   showRows(byId("timeline"), entries, ({time, text, is_warning}) =>
     make(
