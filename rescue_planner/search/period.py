@@ -56,7 +56,7 @@ class OperationalPeriod:
             return []
         text = f"The time for the search ends at {self._shown_end}. Extend it, or everyone stops."
         if self.is_over:
-            text = f"The time for the search ended at {self._shown_end}. Extend it to search on."
+            text = self._ended
         label = f"Extend by {format_duration(self._length)}"
         return [Question(text, ((label, Order(Verb.EXTEND)),))]
 
@@ -65,9 +65,12 @@ class OperationalPeriod:
         if self._situation.cases.has_confirmed_find:
             return [f"{agent} searches no more, as the missing person has been found."]
         if self.is_over:
-            ended = f"the time for the search ended at {self._shown_end}"
-            return [f"{agent} stands by, as {ended}. Extend it to search on."]
+            return [self._ended]
         return []
+
+    @property
+    def _ended(self) -> str:
+        return f"The time for the search ended at {self._shown_end}. Extend it to search on."
 
     @property
     def _shown_end(self) -> str:

@@ -79,6 +79,16 @@ def test_a_team_reads_what_its_search_means_and_the_note_about_a_person(start):
     until(lambda: alpha.tasks()[0]["advice"] == "Note: diabetic")
 
 
+def test_the_operator_enters_a_could_not_that_came_by_radio(start, open_page):
+    operator = start(valley())
+    page = open_page(operator.link, **LAPTOP)
+    page.locator("#agents li", has_text="alpha").click()
+    press(page.locator("#details"), "Report done")
+    page.get_by_label("They say").select_option(label="We could not do it")
+    press(page.get_by_role("dialog"), "Report done")
+    expect(page.locator("#alerts")).to_contain_text("alpha could not search")
+
+
 def test_a_long_assignment_leaves_the_call_for_help_on_a_small_screen(start, open_page):
     operator = start(valley())
     operator.ok("/api/survivors", {"position": [60, 200], "note": "cold and wet, " * 30})

@@ -134,7 +134,9 @@ def for_agent(crew: Crew) -> list[Record]:
     if crew.link is Link.BY_HAND and (group := next(task_groups_of(crew), None)):
         report = {"team": name, "kind": "done", "task": group.task.id}
         done = choice("Report done", "api/reports", report)
-        choices.append(done | {"question": f"Has {name} finished this? {group.words}"})
+        question = f"Has {name} finished this? {group.words}"
+        pick = {"label": "They say", "key": "result", "options": endings_of(group.task)}
+        choices.append(done | {"question": question, "pick": pick})
     choices += sighting_of(crew)
     if crew.withdrawn:
         return [*choices, order("Reinstate", Verb.REINSTATE, agent=name)]
