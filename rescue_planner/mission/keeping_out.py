@@ -9,7 +9,7 @@ from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.access import enters
 from rescue_planner.model.geometry import path_ahead
-from rescue_planner.model.tasks import Task
+from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland
 
@@ -29,4 +29,8 @@ def kept_out(member: Member, tasks: tuple[Task, ...], situation: Situation) -> t
         return tasks
     overland = Overland.of(member.agent, land_near(situation.land, ahead[:2]))
     way, _ = overland.way(ahead[0], ahead[1])
-    return (replace(task, path=(*way, *ahead[2:])), *tasks[1:]) if way else ()
+    if not way:
+        return ()
+    if task.kind is Kind.SURVEY:  # Its path is the ground to search, and says where that is.
+        return (Task(f"{task.id}/way", Kind.MOVE, tuple(way), task.leave_at, task.leave_at), *tasks)
+    return (replace(task, path=(*way, *ahead[2:])), *tasks[1:])
