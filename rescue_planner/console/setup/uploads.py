@@ -3,12 +3,13 @@
 import asyncio
 import json
 import re
-import resource
 import sys
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import psutil
 
 from rescue_planner.console.access.guard import HttpError
 from rescue_planner.console.setup import contents
@@ -119,6 +120,6 @@ async def _described(path: Path) -> Record:
 def _memory_of(process: int) -> int:
     """Its resident bytes; 0 once it has ended."""
     try:
-        return int(Path(f"/proc/{process}/statm").read_bytes().split()[1]) * resource.getpagesize()
-    except (FileNotFoundError, ProcessLookupError):
+        return psutil.Process(process).memory_info().rss
+    except psutil.NoSuchProcess:
         return 0
