@@ -71,9 +71,9 @@ def require_on_elevation(scenario: Scenario, section: Field) -> None:
 def _bridged(land: Land, section: Field) -> Land:
     from rescue_planner.terrain.bridges import with_bridges  # Brings in shapely and numba.
 
-    land, bridges = with_bridges(land)
-    if bridges:
-        middles = (bridge.centroid.coords[0] for bridge in bridges[:_MOST_BRIDGES])
+    land = with_bridges(land)
+    if bridges := land.bridges:
+        middles = (bridge.deck.centroid.coords[0] for bridge in bridges[:_MOST_BRIDGES])
         log.warning(
             "%s: a trail is taken to cross the water by a bridge or a ford at %s%s; "
             "if one is down, draw a keep-out area over it",

@@ -63,6 +63,16 @@ class Raster:
 
 
 @dataclass(frozen=True)
+class Bridge:
+    """Where a trail crosses water. It may as well be a ford."""
+
+    deck: "LineString"
+    """From bank to bank."""
+    gap: "Polygon"
+    """The water that is left out for it, which is wide enough for a routing grid to show."""
+
+
+@dataclass(frozen=True)
 class Land:
     """Open country. Its hash leaves out the geometries, which Shapely 1.8 cannot hash."""
 
@@ -78,6 +88,8 @@ class Land:
     """Whether the ground is known to be level, so that flights need no elevation."""
     ceiling: float = CEILING
     """Metres above the ground that no UAV exceeds."""
+    bridges: tuple[Bridge, ...] = field(default=(), hash=False)
+    """Their gaps are missing from `water`."""
 
 
 @dataclass(frozen=True)

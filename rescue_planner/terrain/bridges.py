@@ -7,7 +7,7 @@ from shapely.geometry import LineString, Point, Polygon
 from shapely.ops import linemerge, unary_union
 from shapely.prepared import prep
 
-from rescue_planner.model.land import Land
+from rescue_planner.model.land import Bridge, Land
 from rescue_planner.terrain.detours import parts_of
 from rescue_planner.terrain.outdoor_grid import cell_size_of
 
@@ -19,23 +19,30 @@ the edge of the water, or is a road that a flood has covered."""
 GAP = 5.0
 """Cells of the routing grid. It widens water by a cell and a half, and needs two for a way."""
 _AT_THE_BANK = 1.0  # Metres by which a trail may stop short of the bank.
+_SEAM = 0.001  # Metres, so that rounding leaves no thread of water along the bank.
 
 
-def with_bridges(land: Land) -> tuple[Land, list[LineString]]:
-    """The land with a gap in its water at each bridge or ford, and those crossings."""
-    water, found = list(land.water), []
+def with_bridges(land: Land) -> Land:
+    """The land with its bridges and fords, and a gap in its water at each."""
     bodies = parts_of(unary_union(land.water), "Polygon")
-    crossed = [(body, bridges) for body in bodies if (bridges := list(_bridges(body, land)))]
-    half_width = GAP / 2 * cell_size_of(land) if crossed else 0.0
-    for body, bridges in crossed:
-        gaps = unary_union([bridge.buffer(half_width, 4) for bridge in bridges])
-        cut = (a - gaps if a.intersects(gaps) and a.intersects(body) else a for a in water)
-        water = [part for area in cut for part in parts_of(area, "Polygon")]
-        found += bridges
-    return replace(land, water=tuple(water)), found
+    decks = [(deck, body) for body in bodies for deck in _decks(body, land)]
+    if not decks:
+        return land
+    half_width = GAP / 2 * cell_size_of(land)
+    bridges = tuple(Bridge(deck, _gap(deck, body, half_width)) for deck, body in decks)
+    gaps = unary_union([bridge.gap.buffer(_SEAM, join_style=2) for bridge in bridges])
+    cut = (area - gaps if area.intersects(gaps) else area for area in land.water)
+    water = tuple(part for area in cut for part in parts_of(area, "Polygon"))
+    return replace(land, water=water, bridges=bridges)
 
 
-def _bridges(body: Polygon, land: Land) -> Iterator[LineString]:
+def _gap(deck: LineString, body: Polygon, half_width: float) -> Polygon:
+    """Another arm of the river may be as near, and stays whole."""
+    near = parts_of(body & deck.buffer(half_width, 4), "Polygon")
+    return min(near, key=deck.interpolate(0.5, normalized=True).distance)
+
+
+def _decks(body: Polygon, land: Land) -> Iterator[LineString]:
     """A bridge is often a line of its own, or several, so the trails are joined first."""
     wet = unary_union(list(filter(prep(body).intersects, land.trails))) & body
     pieces = list(parts_of(wet, "LineString"))

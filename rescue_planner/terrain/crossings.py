@@ -80,7 +80,7 @@ class Crossings:
         if not corners:
             return []
         path = self._points[start], *corners[:: 1 if one < other else -1], self._points[end]
-        return list(dict.fromkeys(path))
+        return self._overland.over_bridges(list(dict.fromkeys(path)))
 
 
 def _room(overland: Overland, places: int) -> Floats:

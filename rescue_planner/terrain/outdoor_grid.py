@@ -68,9 +68,10 @@ def outdoor_grid_of(land: Land, site: Site | None = None, radius: float = 0.0) -
         walls = _walls_on(frame, site)
         closed[walls] |= WALKING
         closed[~clear_of(walls, radius / frame.cell + 1)] |= DRIVING
-    closed[_under(grid, land.water)] |= WALKING | DRIVING
+    closed[_under(grid, (*land.water, *_gaps_shut_by(land.water, land)))] |= WALKING | DRIVING
     keep_out = (*land.keep_out, *(site.keep_out if site else ()))
     closed[_under(grid, keep_out)] |= DRIVING | FLYING
+    closed[_under(grid, _gaps_shut_by(keep_out, land))] |= DRIVING
     return OutdoorGrid(
         *frame.corner,
         frame.cell,
@@ -127,6 +128,11 @@ def _walls_on(frame: Raster, site: Site) -> Flags:
     columns, rows = ((centres - frame.corner) // frame.cell).astype(int).T
     walls[rows, columns] = True
     return walls
+
+
+def _gaps_shut_by(areas: Sequence["Polygon"], land: Land) -> list["Polygon"]:
+    """An area that closes a bridge may be narrower than its gap, and must leave no way round."""
+    return [bridge.gap for bridge in land.bridges if any(map(bridge.deck.intersects, areas))]
 
 
 def _under(grid: Grid, polygons: Sequence["Polygon"]) -> Flags:

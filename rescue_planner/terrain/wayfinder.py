@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from rescue_planner.model.access import closed_to, enters
+from rescue_planner.model.access import closed_to, enters, shape_of
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.geometry import Point, Pose, samples_along
 from rescue_planner.model.grid import OCCUPIED, Grid
-from rescue_planner.model.land import Land
+from rescue_planner.model.land import Bridge, Land
 from rescue_planner.model.site import Site
 from rescue_planner.solving.arrays import Floats
 from rescue_planner.terrain.outdoor_grid import (
+    FLYING,
     OutdoorGrid,
     cell_of,
     is_clear,
@@ -25,6 +26,7 @@ from rescue_planner.terrain.outdoor_grid import (
     slowness,
     travel_of,
 )
+from rescue_planner.terrain.over_bridges import led_over
 from rescue_planner.terrain.router import Router
 
 if TYPE_CHECKING:
@@ -50,15 +52,20 @@ class Overland:
     """
 
     def __init__(
-        self, outdoors: OutdoorGrid, travel: int, closed: Sequence["Polygon"] = ()
+        self,
+        outdoors: OutdoorGrid,
+        travel: int,
+        closed: Sequence["Polygon"] = (),
+        bridges: Sequence[Bridge] = (),
     ) -> None:
         self.outdoors, self.travel = outdoors, travel
         self._closed = closed
+        self._bridges = () if travel == FLYING else bridges
 
     @classmethod
     def of(cls, agent: Agent, land: Land) -> "Overland":
         """The ways that are open to this agent."""
-        return cls(outdoor_grid_of(land), travel_of(agent), closed_to(agent, land))
+        return cls(outdoor_grid_of(land), travel_of(agent), closed_to(agent, land), land.bridges)
 
     def way(self, start: Point, end: Point) -> tuple[list[Point], float]:
         """There is a way out of a closed area, and none into it."""
@@ -72,7 +79,15 @@ class Overland:
             return [], math.inf
         path = [start, *middle, end]
         path = [start, *(after for before, after in pairwise(path) if before != after)]
+        path = self.over_bridges(path)
         return path, sum(self.effort(*leg) for leg in pairwise(path))
+
+    def over_bridges(self, path: list[Point]) -> list[Point]:
+        """The same path, but on each bridge where it would ford the water beside it."""
+        for bridge in self._bridges:
+            if bridge.gap.intersects(shape_of(path)):
+                path = led_over(bridge, path, self._is_passable)
+        return path
 
     def joins(self, start: Point, end: Point) -> bool:
         """Whether there is a way, which is quicker to tell than to find."""
@@ -111,6 +126,9 @@ class Overland:
         nearest = centres[np.hypot(*(centres - point).T).argsort(kind="stable")[:SHORES_TRIED]]
         shores = [(x, y) for x, y in nearest.tolist()]
         return next((s for s in shores if not enters(point, s, self._closed)), shores[0])
+
+    def _is_passable(self, start: Point, end: Point) -> bool:
+        return self.is_clear(start, end) and not enters(start, end, self._closed)
 
     def _round(self, start: Point, end: Point) -> list[Point]:
         """The raster's border is open, so a leg from outside is routed from where it enters."""
