@@ -17,7 +17,7 @@ from typing import Any, Union, cast, get_args, get_origin, get_type_hints
 import numpy as np
 
 from rescue_planner.formats.fields import Field
-from rescue_planner.model.checks import chosen, require, require_choice
+from rescue_planner.model.checks import OutOfRangeError, chosen, require, require_choice
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import MOST_CELLS
 from rescue_planner.model.plans import Plan, Problem
@@ -107,7 +107,18 @@ def _instance(field: Field, kind: type, classes: Implementations) -> Any:
         elif entry.default is MISSING and entry.default_factory is MISSING:
             require(NoneType in get_args(hint), f"{name!r} is missing")
             given[name] = None
-    return kind(**given)
+    return _within_limits(kind, given)
+
+
+def _within_limits(kind: type, given: dict[str, Any]) -> Any:
+    """An earlier release stored numbers that are refused today. The limit means much the same."""
+    try:
+        return kind(**given)
+    except OutOfRangeError as error:
+        if given.get(error.name, error.most) <= error.most:  # It is not about one of these fields.
+            raise
+        limit = type(given[error.name])(error.most)
+        return _within_limits(kind, given | {error.name: limit})
 
 
 def _is_point(value: object) -> bool:

@@ -135,6 +135,11 @@ class Case:
         return not self.dismissed and (is_known or was_met or bool(self.seen_by))
 
     @property
+    def needs_a_look(self) -> bool:
+        """Whether an agent that cannot help could still tell if someone is there."""
+        return not (self.confirmed or self.looked_at)
+
+    @property
     def visited(self) -> bool:
         """Whether an agent has been to the find, and nobody has said that someone is there."""
         return self.rescue is not None and not (self.confirmed or self.dismissed)

@@ -61,6 +61,12 @@ class Cases:
         """By id, the people of whom there is news that no rescue plan has been asked about."""
         self.positions = self._positions()
         """Where people lie, whether or not they have been helped. Robots keep clear of them."""
+        self.by_old_rules = False
+        """Whether the events come from a journal of version 1 or 2, and must mean what they did.
+
+        Finds were then matched by `merge_radius` alone, and that fixed the ids which later lines
+        name. Any find who was met or helped ended a search.
+        """
 
     def __iter__(self) -> Iterator[Case]:
         return iter(self._listed.values())
@@ -81,7 +87,18 @@ class Cases:
     @property
     def has_confirmed_find(self) -> bool:
         """Whether a search for one missing person has succeeded."""
-        return any(case.vouched_for and not (case.briefed or case.dismissed) for case in self)
+        return any(map(self.is_missing_person, self))
+
+    def is_missing_person(self, case: Case) -> bool:
+        """Whether this find ends a search."""
+        is_meant = case.confirmed if self.by_old_rules else case.vouched_for
+        return is_meant and not (case.briefed or case.dismissed)
+
+    def leave_old_rules(self) -> None:
+        """A search that has ended by them stays ended."""
+        for case in filter(self.is_missing_person, self):
+            case.vouched_for = True
+        self.by_old_rules = False
 
     def awaits_verdict(self, case: Case) -> bool:
         """Whether a search goes on until the operator says if this is the missing person."""
@@ -119,7 +136,7 @@ class Cases:
             change = self._see_again(case, sighting, site)
         else:
             change = self._admit(case := self._open(sighting))
-        return self._merge_echoes(case, around, site) or change
+        return change if self.by_old_rules else self._merge_echoes(case, around, site) or change
 
     def merge(self, part: Case, name: str) -> Case:
         """Takes `part` for the person of this name. Returns the case that stands for both."""
@@ -156,12 +173,13 @@ class Cases:
             case.position = match.position
             case.survivor = match.survivor
         case.match = Match(sighting, case.position, case.survivor)
-        if not sighting.id:
+        if not (sighting.id or self.by_old_rules):
             case.scatter.add(math.dist(case.position, sighting.position))
         if sighting.id and not case.named:
             case.named = True
-            self._aliases[sighting.id] = case.survivor.id
-        may_reopen = case.was_absent or (case.dismissed and sighting.id)
+            if sighting.id not in self._cases:  # One who was merged keeps their name for a split.
+                self._aliases[sighting.id] = case.survivor.id
+        may_reopen = case.was_absent or (case.dismissed and sighting.id and not self.by_old_rules)
         if may_reopen and self._is_elsewhere(case, sighting):
             case.dismissed = case.was_absent = False
         elif case.visited and self._is_elsewhere(case, sighting):

@@ -44,6 +44,14 @@ _TRANSITIONS = {
     Verb.RESUME: ((State.PAUSED,), State.RUNNING),
     Verb.ABORT: ((State.READY, State.RUNNING, State.PAUSED), State.ABORTED),
 }
+_PLAIN_NAMES: dict[type, str] = {
+    events.Tick: "a check of what is overdue",
+    events.MapChange: "a new map",
+    events.Weather: "a change of the weather",
+    events.ClockSet: "a change of the computer's clock",
+    events.Restart: "a part of its restart",
+    events.Shutdown: "a part of its shutdown",
+}
 
 
 class Mission:
@@ -166,13 +174,17 @@ class Mission:
         situation.commands = []
         verb = event.verb if isinstance(event, Order) else None
         is_vital = isinstance(event, Order | events.AreaClosed | events.HelpCall)
-        text = f"A fault in the program set aside {_name_of(event)} ({fault})."
+        text = f"A fault in the program set aside {_name_of(event)}."
         if verb is Verb.ABORT:
             self.state, self._ended_at = State.ABORTED, min(self._ended_at, situation.now)
         elif is_vital and self.state is State.RUNNING:
             self.state = State.PAUSED
         if is_vital:
             text += f" The mission is {self.state.word}."
+        elif isinstance(event, events.Tick):
+            text += " If that goes on, nothing watches batteries or links, so pause the mission."
+        elif isinstance(event, events.News | events.TeamNews):
+            text += " It does not count, so follow it up yourself."
         self.alerts[type(event).__name__] = text
         if isinstance(event, events.Restart | events.Shutdown):
             self._update_situation(event)
@@ -182,7 +194,9 @@ class Mission:
             self._fleet.halt()
         self._fleet.send_stops()
         is_obeyed = verb in (Verb.PAUSE, Verb.ABORT)
-        return [*situation.commands, Notice(text, logging.ERROR) if is_obeyed else Refusal(text)]
+        answer = Notice(text, logging.ERROR) if is_obeyed else Refusal(text)
+        cause = Notice(f"the fault was {fault}", logging.ERROR, is_routine=True)
+        return [*situation.commands, answer, cause]
 
     @property
     def _may_plan(self) -> bool:
@@ -191,6 +205,8 @@ class Mission:
 
     def _require_in_time(self, event: Event) -> None:
         """Nobody would act on a report made after the end, and its sender must know that."""
+        if self.situation.cases.by_old_rules:
+            return
         if isinstance(event, events.TeamNews) or (
             isinstance(event, events.Sighting | events.ClueFound) and event.is_deliberate
         ):
@@ -338,7 +354,15 @@ def _name_of(event: Event) -> str:
             return f"news from {agent}"
         case events.PlanReady():
             return f"an answer of the {event.planner} planner"
-    return f"an event of the kind {type(event).__name__}"
+        case events.AreaReopened():
+            return f"the reopening of {event.id}"
+        case events.SensorAlert():
+            return f"an alert from {event.sensor}"
+        case events.Report():
+            return f"the position of {event.agent.id}"
+        case events.TeamPosition() | events.CheckIn():
+            return f"the position of {event.agent}"
+    return _PLAIN_NAMES.get(type(event), "a piece of news")
 
 
 def _refusal_of(event: Event) -> str:

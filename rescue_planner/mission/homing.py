@@ -173,12 +173,14 @@ class HomingPhase(Phase):
 
     def _could_help_someone(self, member: Member) -> bool:
         members = self.situation.members.values()
+        is_helper = self.situation.scenario.can_help(member.agent)
         taken = {task.id for other in self.situation.available for task in other.tasks}
         taken.update(other.working_on for other in members)
         return any(
             case.reason is not None
             and not (case.reason.out_of_reach or case.reason in BEYOND_A_CHARGE)
             and case.due
+            and (is_helper or case.needs_a_look)
             and case.task_id not in taken
             and case.survivor.needs <= member.agent.capabilities
             for case in self.situation.cases

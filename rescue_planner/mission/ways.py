@@ -52,6 +52,7 @@ def rescue_job(
         survivors=survivors,
         hidden=(),
         unlocated=(),
+        onlookers=frozenset(),  # A mission sends one only to look.
         site=None if airborne else situation.site,
         land=land if land.keep_out or land.water or land.elevation else scenario.rescue.land,
         margin=_margin_for(agents, situation),

@@ -26,6 +26,11 @@ class InputError(ValueError):
 class OutOfRangeError(InputError):
     """A number that is too large to be meant. It says nothing about the records round it."""
 
+    name: str
+    """Of the field."""
+    most: float
+    """The largest value that it may have."""
+
 
 def require(holds: object, message: str) -> None:
     """Raises InputError with the message unless the condition holds."""
@@ -58,7 +63,9 @@ def require_weight(**values: float) -> None:
 def _require_up_to(most: float, in_words: str, values: Mapping[str, float]) -> None:
     for name, value in values.items():
         if value > most:
-            raise OutOfRangeError(f"{name} must be at most {in_words}, not {value}")
+            error = OutOfRangeError(f"{name} must be at most {in_words}, not {value}")
+            error.name, error.most = name, most
+            raise error
     require_not_negative(**values)
 
 

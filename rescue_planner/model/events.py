@@ -407,6 +407,8 @@ class Restart:
 
     alert: str = ""
     """Why the mission must stay paused until the operator has looked at it, if it must."""
+    version: int = 2
+    """That of the journal from here on, which may be newer than its header says."""
 
 
 @dataclass(frozen=True)

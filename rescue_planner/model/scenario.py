@@ -61,6 +61,8 @@ class FalseAlarm:
 
 Incident = Discovery | Collapse | Breakdown | Clue | FalseAlarm
 _NAMED_SECTIONS = ("rescue", "search", "team_search")
+CAMERAS = frozenset({"camera", "thermal", "thermal_camera"})
+"""The capabilities that help nobody, unless the scenario says that someone needs them."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,11 @@ class Scenario:
     sources: tuple[Source, ...] = field(default=(), compare=False)
     """The files that it was read from, its own first."""
 
+    def __post_init__(self) -> None:
+        onlookers = frozenset(agent.id for agent in self.rescue.agents if not self.can_help(agent))
+        if onlookers != self.rescue.onlookers:
+            object.__setattr__(self, "rescue", replace(self.rescue, onlookers=onlookers))
+
     @property
     def problems(self) -> dict[str, Problem]:
         """Every problem, by the name of its planner."""
@@ -107,6 +114,17 @@ class Scenario:
     def is_outdoor_search(self) -> bool:
         """Whether someone is missing in open country, where UAVs fly over any map."""
         return self.search is not None or self.team_search is not None
+
+    def can_help(self, agent: Agent) -> bool:
+        """All can but a UAV that is there to search, and has neither equipment nor supplies."""
+        if not agent.flies or agent.capabilities - CAMERAS:
+            return True
+        if agent.capabilities and any(agent.capabilities & person.needs for person in self.people):
+            return True
+        if self.is_outdoor_search:  # Its `capacity` is for sensors.
+            return False
+        has_camera = agent.sensing_radius or agent.modes or agent.capabilities
+        return bool(agent.capacity) or not has_camera
 
     def is_solid(self, agent: Agent) -> bool:
         """Whether, on a map, the agent takes up floor that another robot may need."""

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import filterfalse
 
 from rescue_planner import rescue
 from rescue_planner.mission.case import Case
@@ -25,7 +24,6 @@ from rescue_planner.rescue.explanations import (
     note_reason,
     note_visit,
 )
-from rescue_planner.rescue.helpers import can_help, needs_a_look
 from rescue_planner.rescue.methods import ANNEALING_METHODS, SINGLE_ROBOT_METHODS
 from rescue_planner.rescue.neighbourhood import neighbourhood_of
 from rescue_planner.rescue.plan import Reason, RescuePlan
@@ -70,7 +68,9 @@ class RescuePhase(Phase):
         worth = 0.0
         rescuers = self._rescuers()
         only_look = self._only_look(rescuers)
-        for case in filter(needs_a_look, situation.cases) if only_look else situation.cases:
+        for case in situation.cases:
+            if only_look and not case.needs_a_look:
+                continue
             # Nobody is worth more than their priority, which rules out most at a glance.
             if (case.survivor.priority > worth or not worth) and case.due:
                 worth = max(worth, worth_of(case, situation))
@@ -208,13 +208,13 @@ class RescuePhase(Phase):
     def _rescuers(self) -> list[Member]:
         """Those that can help; in a search, on the ground. Failing that, those that can look."""
         members, scenario = self.situation.available, self.situation.scenario
-        helpers = [member for member in members if can_help(member.agent, scenario)]
+        helpers = [member for member in members if scenario.can_help(member.agent)]
         on_ground = [m for m in helpers if scenario.is_outdoor_search and not m.agent.flies]
         return on_ground or helpers or members
 
     def _only_look(self, members: Sequence[Member]) -> bool:
         scenario = self.situation.scenario
-        return bool(members) and not any(can_help(member.agent, scenario) for member in members)
+        return bool(members) and not any(scenario.can_help(member.agent) for member in members)
 
     def _solver(self, offers: Sequence[Offer], cases: Sequence[Case]) -> "partial[RescuePlan]":
         situation = self.situation
@@ -233,9 +233,10 @@ class RescuePhase(Phase):
             if case.waiting and agent in members and not may_retry(members[agent], case, situation)
         ]
         if self._only_look(list(members.values())):
-            for case in filterfalse(needs_a_look, cases):
-                note_reason(situation, case, Reason.NO_AGENT)
-            cases = list(filter(needs_a_look, cases))
+            for case in cases:
+                if not case.needs_a_look:
+                    note_reason(situation, case, Reason.NO_AGENT)
+            cases = [case for case in cases if case.needs_a_look]
         job = posed(situation, offers, cases, self._barred)
         return partial(job, start_from=self.plan, method=method)
 
@@ -293,7 +294,7 @@ class RescuePhase(Phase):
             case.dismissed = case.was_absent = False
             self.situation.warn(f"{case.survivor.id} is restored, as {member.id} has met them")
         verdicts.note_met(self.situation, case, outcome)
-        if member is None or can_help(member.agent, self.situation.scenario):
+        if member is None or self.situation.scenario.can_help(member.agent):
             self._note_rescue(outcome, member, case)
         elif case.waiting:
             verdicts.note_look(self.situation, case, outcome)

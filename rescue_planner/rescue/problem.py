@@ -166,6 +166,8 @@ class RescueProblem:
     """People who are listed with no position. No plan visits them, and every plan names them."""
     refusals: Mapping[str, str] = field(default_factory=dict)
     """By id, for those of them whose record could not be used, what is wrong with it."""
+    onlookers: frozenset[str] = frozenset()
+    """The ids of the agents that have only a camera, and save nobody. A scenario fills it in."""
 
     def __post_init__(self) -> None:
         require_not_negative(reach=self.reach, margin=self.margin, clearance=self.clearance)
@@ -190,6 +192,10 @@ class RescueProblem:
     def stops(self) -> tuple[Survivor | Depot, ...]:
         """The survivors, then the depots."""
         return (*self.survivors, *self.depots)
+
+    def is_able(self, agent: Agent, survivor: Survivor) -> bool:
+        """Whether the agent has what it takes to help this person."""
+        return survivor.needs <= agent.capabilities and agent.id not in self.onlookers
 
     def reach_of(self, agent: Agent) -> float:
         """Metres from a survivor. Unless they are stated, a robot keeps its berth."""

@@ -8,7 +8,6 @@ from rescue_planner.mission.situation import Situation
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import Order, Outcome, Result, Verb
 from rescue_planner.model.tasks import Kind
-from rescue_planner.rescue.helpers import can_help
 
 LEEWAY = 0.5
 """Metres by which the cells of a map may put a stop beyond the reach."""
@@ -55,7 +54,8 @@ def note_done(
 
 def note_met(situation: Situation, case: Case, outcome: Outcome) -> None:
     """With nobody in charge, the word of a simulated agent on the spot ends the search."""
-    if not (situation.is_real or outcome.by_timer or case.is_bystander):
+    is_simulated = not (situation.is_real or situation.cases.by_old_rules)
+    if is_simulated and not (outcome.by_timer or case.is_bystander):
         case.vouched_for = True
 
 
@@ -121,7 +121,7 @@ def obey(situation: Situation, order: Order) -> None:
     if order.verb in (Verb.PIN, Verb.COMPLETE):
         require(case.rescue is None or case.visited, f"{order.survivor} has been rescued already")
     if order.verb in (Verb.PIN, Verb.COMPLETE) and agent:
-        is_able = can_help(situation.members[agent].agent, situation.scenario)
+        is_able = situation.scenario.can_help(situation.members[agent].agent)
         require(is_able, f"{agent} has only a camera, and cannot help anyone")
     if order.verb is Verb.FAIL:
         require(case.rescue or visitor, f"nobody has been sent to {order.survivor}")
@@ -173,7 +173,7 @@ def _judge(situation: Situation, case: Case, order: Order, visitor: Member | Non
 def _at_hand(situation: Situation, case: Case) -> Member | None:
     """The agent that is with the person, or else the team that found them."""
     visitor = visitor_of(situation, case)
-    if visitor is not None and can_help(visitor.agent, situation.scenario):
+    if visitor is not None and situation.scenario.can_help(visitor.agent):
         near = WITHIN_CALL if visitor.by_hand else _in_view(situation)
         is_there = math.dist(visitor.last_position, case.position) <= near
         if is_there or visitor.working_on == case.task_id:

@@ -26,11 +26,13 @@ from rescue_planner.mission.settings import Settings
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.events import MapChange, Order, Report, Tick, Verb
 from rescue_planner.model.scenario import Scenario
+from rescue_planner.model.times import EARLIEST_DATE
 from rescue_planner.registry import planner_types
 from rescue_planner.runtime.entries import Cursor, Entry
 
-VERSION = 2
-"""Version 1 has no short lines and no ticks, and only some of the poses and maps."""
+VERSION = 3
+"""Version 1 has no short lines and no ticks, and only some of the poses and maps. In versions 1
+and 2, finds are matched and judged `by_old_rules`."""
 LONGEST_LINE = 256 * 2**20
 CUT_SHORT = b" <cut short>\n"
 """Ends a line that a crash left unfinished. It was never acknowledged, so it is no loss."""
@@ -49,6 +51,11 @@ class Header:
     settings: Settings
     simulated: bool | None = None
     """Whether its agents and people are invented. None if the release that wrote it did not say."""
+    version: int = VERSION
+
+    def is_simulated(self, epoch: float) -> bool:
+        """Where the header does not say, it shows in the clock, which then tells no Unix time."""
+        return epoch < EARLIEST_DATE if self.simulated is None else self.simulated
 
 
 def is_journal(path: Path) -> bool:
@@ -135,7 +142,7 @@ class Journal:
     def begin(self, header: Header) -> None:
         """Writes the header of a new journal."""
         self.make_private()
-        record = {"version": VERSION, "kind": "journal", **encode(header)}
+        record = {"version": header.version, "kind": "journal", **encode(header)}
         self._tail += json.dumps(record).encode() + b"\n"
         self._must_sync = True
         self.commit()

@@ -13,7 +13,7 @@ from rescue_planner.model.events import Restart
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.times import HOUR
 from rescue_planner.runtime.clock import MissionClock, WallClock
-from rescue_planner.runtime.journal import Header, Journal, JournalReader, is_journal
+from rescue_planner.runtime.journal import VERSION, Header, Journal, JournalReader, is_journal
 from rescue_planner.runtime.loop import Loop
 from rescue_planner.runtime.planning import Planning, ThreadedPlanning
 from rescue_planner.runtime.replay import MissionState, replay_from
@@ -55,7 +55,7 @@ def open_runner(
             journal.make_private()
             state = resumed_state(past.reader, snapshots)
             epoch = state.cursor.current_epoch() or past.epoch
-            restart = Restart(past.alert(scenario, state, journal.is_incomplete))
+            restart = Restart(past.alert(scenario, state, journal.is_incomplete), VERSION)
         else:
             epoch, restart = incident, None
             if not simulated:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rescue_planner.model.checks import InputError
 from rescue_planner.model.scenario import Scenario
-from rescue_planner.model.times import DAY, EARLIEST_DATE, HOUR
+from rescue_planner.model.times import DAY, HOUR
 from rescue_planner.runtime.entries import Cursor
 from rescue_planner.runtime.journal import Header, JournalReader
 from rescue_planner.runtime.likeness import difference, has_other_hazards, name_of
@@ -54,9 +54,7 @@ class PastMission:
     @property
     def is_simulated(self) -> bool:
         """Whether its agents and people are invented."""
-        if self.header.simulated is None:
-            return (self.epoch or 0.0) < EARLIEST_DATE
-        return self.header.simulated
+        return self.header.is_simulated(self.epoch or 0.0)
 
     def require_same(self, scenario: Scenario, simulated: bool) -> None:
         """Raises InputError unless this is the mission that was asked for."""

@@ -152,7 +152,7 @@ def _person(case: Case, sent: dict[str, str], helping: dict[str, str], mission: 
         detail=case.detail if case.reason else "",
         awaits_verdict=case.confirmed and mission.situation.cases.awaits_verdict(case),
         is_bystander=case.is_bystander,
-        ended_search=is_search and case.vouched_for and not case.briefed,
+        ended_search=is_search and mission.situation.cases.is_missing_person(case),
         delay=why_waiting(mission, case) if case.waiting and not (agent or case.reason) else "",
     )
 

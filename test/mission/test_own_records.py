@@ -8,8 +8,9 @@ from mission.test_mission import PEOPLE, WEST, Desk, surveying
 from support import rescue_scenario
 from test_search import PROBLEM
 
-from rescue_planner import Survivor
+from rescue_planner import Budget, Survivor
 from rescue_planner.model.events import ClueFound, Order, Result, Sighting, TeamNews, Verb
+from rescue_planner.rescue import solve
 from rescue_planner.rescue.plan import Reason
 from rescue_planner.views.missions import people_of
 
@@ -175,3 +176,24 @@ def test_a_camera_drone_is_not_sent_in_place_of_a_rescuer():
     drone = replace(WEST, id="drone", kind="uav", speed=20.0, sensing_radius=10.0)
     desk = Desk(rescue_scenario((WEST, drone), PEOPLE))
     assert (desk.stops("west"), desk.stops("drone")) == (["a", "b"], [])
+
+
+def test_a_plan_outside_a_mission_lets_no_camera_drone_save_either():
+    drone = replace(WEST, id="drone", kind="uav", speed=20.0, sensing_radius=10.0)
+    plan = solve(rescue_scenario((WEST, drone), PEOPLE).rescue, Budget(iterations=100))
+    assert [route.agent for route in plan.routes if route.visits] == ["west"]
+    plan = solve(rescue_scenario((drone,), PEOPLE).rescue, Budget(iterations=100))
+    assert not plan.saved and {miss.reason for miss in plan.missed} == {Reason.NO_CAPABILITY}
+    carrier = replace(drone, capacity=2)
+    assert solve(rescue_scenario((carrier,), PEOPLE).rescue, Budget(iterations=100)).saved
+
+
+def test_someone_who_is_seen_again_while_merged_has_their_own_name_after_a_split():
+    desk = empty_hall()
+    desk.tell(Sighting(0, SPOT))
+    desk.tell(Sighting(1, (20.0, 1.0), "F1"), 1)
+    desk.tell(Order(Verb.MERGE, "F1", other="person-1"))
+    desk.tell(Sighting(2, (20.0, 1.0), "F1"), 1)
+    desk.tell(Order(Verb.SPLIT, "person-1"))
+    desk.tell(Order(Verb.DISMISS, "F1"))
+    assert [case.survivor.id for case in desk.cases if case.dismissed] == ["F1"]

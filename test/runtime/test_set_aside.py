@@ -81,7 +81,7 @@ def test_news_changes_nothing_and_the_mission_goes_on_with_an_alert(
     runner.take(events.Tick())
     before = state_of(runner.mission.phases)
     answer = runner.take(GHOST, key="k")
-    assert all(words in answer for words in ("set aside", "ghost at (5.0, 5.0)", "KeyError"))
+    assert "set aside the sighting of ghost at (5.0, 5.0)" in answer and "KeyError" not in answer
     assert runner.take(GHOST, key="k") == answer == runner.mission.alert
     assert not difference(state_of(runner.mission.phases), before)
     monkeypatch.setattr(SnapshotSchedule, "is_due", False)
@@ -90,6 +90,7 @@ def test_news_changes_nothing_and_the_mission_goes_on_with_an_alert(
         saved(runner.mission) == ["ana", "ben"] and len(list(runner.mission.situation.cases)) == 2
     )
     if runner.journal:
+        assert "KeyError" in path.read_text()
         assert_replays_alike(path, runner)
         break_on(lambda event: False)
         assert_replays_alike(path, runner)
@@ -159,7 +160,7 @@ def test_ticks_that_always_raise_are_tried_ever_more_rarely_live_and_on_replay(p
     tried = break_on(lambda event: isinstance(event, events.Tick))
     simulation, runner = under_way(path)
     simulation.run()
-    assert saved(runner.mission) == ["ana", "ben"] and "Tick" in runner.mission.alert
+    assert saved(runner.mission) == ["ana", "ben"] and "overdue" in runner.mission.alert
     assert len(tried) <= 8
     assert_replays_alike(path, runner)
     tried.clear()

@@ -34,7 +34,7 @@ def _explain(problem: RescueProblem, travel: Travel, tables: Tables, node: int) 
         return f"{deadline}, and available_from is {format_duration(survivor.available_from)}"
     starts = np.arange(travel.first_start, travel.first_end)
     seconds = travel.metres[travel.layers, starts, node] / [a.speed for a in problem.agents]
-    able = [survivor.needs <= agent.capabilities for agent in problem.agents]
+    able = [problem.is_able(agent, survivor) for agent in problem.agents]
     index = int(np.argmin(np.where(able, tables.opens[starts] + seconds, math.inf)))
     if not math.isfinite(seconds[index]):
         return f"{deadline}, and the way there leads through other places"

@@ -146,7 +146,7 @@ def _on_map(problem: RescueProblem) -> Flags | bool:
 def _capable(problem: RescueProblem) -> Flags:
     agents = problem.agents
     survivors = problem.survivors
-    rows = [[survivor.needs <= agent.capabilities for survivor in survivors] for agent in agents]
+    rows = [[problem.is_able(agent, survivor) for survivor in survivors] for agent in agents]
     return np.array(rows, bool).reshape(len(agents), len(survivors))
 
 
