@@ -127,6 +127,7 @@ def random_scenario(rng, planner_name):
     agents = [
         {"id": f"a{n}", "kind": kind, "start": open_place(), "speed": 2, "sensing_radius": 15}
         | {"modes": [{"name": "m", "search_rate": 60, "detection": 0.8, "altitude": 40 * n}]}
+        | ({"capabilities": ["first_aid"]} if planner_name == "rescue" else {})
         | ({"end": open_place()} if rng.random() < 0.5 else {})
         for n, kind in enumerate(("team" if planner_name == "team_search" else "robot", "uav"))
     ]

@@ -154,7 +154,8 @@ def random_case(seed, folder):
     scenario = {"agents": agents, "terrain": terrain}
     if seed % 3 == 0:
         people = rescue(*random.uniform(-900, 900, (6, 2)).tolist(), service_time=45)["rescue"]
-        return ground, {**scenario, "rescue": people}
+        medics = [{**agent, "capabilities": ["first_aid"]} for agent in agents]
+        return ground, {**scenario, "agents": medics, "rescue": people}
     if seed % 3 == 1:
         boundary = [[-700, -500], [700, -600], [600, 700], [-600, 600]]
         areas = {"horizon": 1500, "boundary": boundary, "size": 200_000}
