@@ -143,6 +143,9 @@ class CommandPost:
                 self._hear(fleet)
             runner.take(Tick())
             runner.take_plans()
+        while runner.mission.situation.inferred:  # A live mission hears it with its next tick.
+            runner.take(Tick())
+            runner.take_plans()
 
     def _hear(self, fleet: SimulatedFleet) -> None:
         for status in fleet.statuses():
