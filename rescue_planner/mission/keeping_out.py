@@ -8,7 +8,8 @@ from dataclasses import replace
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.access import enters
-from rescue_planner.model.geometry import path_ahead
+from rescue_planner.model.agent import Agent
+from rescue_planner.model.geometry import Point, path_ahead
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.terrain.vicinity import land_near
 from rescue_planner.terrain.wayfinder import Overland
@@ -27,10 +28,16 @@ def kept_out(member: Member, tasks: tuple[Task, ...], situation: Situation) -> t
     ahead = (here, *task.path) if task.sweeps else path_ahead(task.path, here)
     if not enters(ahead[0], ahead[1], closed):
         return tasks
-    overland = Overland.of(member.agent, land_near(situation.land, ahead[:2]))
-    way, _ = overland.way(ahead[0], ahead[1])
-    if not way:
+    if not (way := open_way(member.agent, ahead[0], ahead[1], situation)):
         return ()
     if task.kind is Kind.SURVEY:  # Its path is the ground to search, and says where that is.
-        return (Task(f"{task.id}/way", Kind.MOVE, tuple(way), task.leave_at, task.leave_at), *tasks)
+        return (Task(f"{task.id}/way", Kind.MOVE, way, task.leave_at, task.leave_at), *tasks)
     return (replace(task, path=(*way, *ahead[2:])), *tasks[1:])
+
+
+def open_way(agent: Agent, start: Point, end: Point, situation: Situation) -> tuple[Point, ...]:
+    """Straight, unless that leads into an area that is closed to the agent. Empty if cut off."""
+    if not enters(start, end, situation.closed_to(agent)):
+        return start, end
+    way, _ = Overland.of(agent, land_near(situation.land, (start, end))).way(start, end)
+    return tuple(way)

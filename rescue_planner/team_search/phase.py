@@ -9,6 +9,7 @@ from shapely.ops import unary_union
 from rescue_planner import team_search
 from rescue_planner.mission.air_traffic import levels_in
 from rescue_planner.mission.commands import Job
+from rescue_planner.mission.keeping_out import open_way
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import SEARCH_WORTH, Bids, Offer, Phase, Question, Routes
 from rescue_planner.mission.situation import Situation
@@ -383,7 +384,10 @@ class TeamSearchPhase(Phase):
         sent = replace(route, visits=_to_send(route.visits))
         tasks = list(team_tasks(sent, label, leaves, altitude, uav))
         if tasks:
-            tasks[0] = replace(tasks[0], path=(here, *(tasks[0].path[1:] or tasks[0].path)))
+            # The plan sets out from the middle of a sub-area, and not from where the agent is.
+            corner, *rest = tasks[0].path[1:] or tasks[0].path
+            way = open_way(member.agent, here, corner, self.situation)
+            tasks = [replace(tasks[0], path=(*way, *rest)), *tasks[1:]] if way else []
         is_in_position = len(tasks) == 1 and path_length(tasks[0].path) < NOT_WORTH_MOVING
         return kept if is_in_position else (*kept, *tasks)
 

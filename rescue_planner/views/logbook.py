@@ -149,7 +149,9 @@ def _is_notable(event: events.Event) -> bool:
 
 
 def _is_news(notice: Notice, event: events.Event) -> bool:
-    """An order is echoed for the log, and has a line in better words already."""
+    """An order or a team's note is echoed for the log, and has a line in better words already."""
+    if isinstance(event, events.TeamNews) and event.note and notice.text.endswith(event.note):
+        return False
     return not notice.is_routine and not (
         isinstance(event, events.Order) and notice.text == str(event)
     )
