@@ -14,7 +14,7 @@ from rescue_planner.explore.limits import require_searchable
 from rescue_planner.mission.commands import PlanRequest
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
-from rescue_planner.model.events import Tick
+from rescue_planner.model.events import Sighting, Tick
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.site import Site
 from rescue_planner.rescue.plan import Reason
@@ -163,3 +163,10 @@ def test_many_radii_lower_the_limit_on_survivors(tmp_path):
     scenario_in(tmp_path, agents=agents[:3], **content)
     with pytest.raises(InputError, match="the limit with 13 radii is 1,441"):
         scenario_in(tmp_path, agents=agents, **content)
+
+
+def test_a_robot_may_state_times_by_the_unix_clock():
+    now = 1.8e9
+    assert Sighting(now, (0.0, 0.0), available_from=now + 60).available_from == now + 60
+    with pytest.raises(InputError, match="ten years"):
+        Sighting(now, (0.0, 0.0), available_from=2 * now)

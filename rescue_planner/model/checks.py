@@ -55,6 +55,12 @@ def require_seconds(**values: float) -> None:
     _require_up_to(LONGEST_TIME, "ten years", values)
 
 
+def require_moment(now: float, **values: float) -> None:
+    """As `require_seconds`. A robot tells Unix time, so there the limit counts from `now`."""
+    is_unix_time = now > LONGEST_TIME
+    _require_up_to(LONGEST_TIME + is_unix_time * now, "ten years", values)
+
+
 def require_weight(**values: float) -> None:
     """Each value must be from 0 to LARGEST_WEIGHT."""
     _require_up_to(LARGEST_WEIGHT, "a billion", values)

@@ -13,6 +13,7 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import (
     require,
     require_coordinates,
+    require_moment,
     require_not_negative,
     require_seconds,
     require_weight,
@@ -62,9 +63,8 @@ class Sighting:
         require(not math.isnan(self.deadline or 0), "the deadline must be a number, not nan")
         require_not_negative(strength=self.strength or 0)
         require_weight(priority=self.priority or 0, demand=self.demand or 0)
-        require_seconds(
-            service_time=self.service_time or 0, available_from=self.available_from or 0
-        )
+        require_seconds(service_time=self.service_time or 0)
+        require_moment(self.at, available_from=self.available_from or 0)
 
     @cached_property
     def is_described(self) -> bool:
