@@ -66,7 +66,7 @@ def posed(
     }
     everyone = sum(case.survivor.priority for case in cases)
     agents = tuple(_agent(offer.member, situation) for offer in offers)
-    survivors = tuple(_pinned(case, progress.keys(), everyone) for case in cases)
+    survivors = tuple(_as_planned_for(case, progress.keys(), everyone) for case in cases)
     job = rescue_job(situation, agents, survivors, progress)
     return partial(_on_a_growing_map, job) if is_being_mapped(situation) else job
 
@@ -95,10 +95,11 @@ def _agent(member: Member, situation: Situation) -> Agent:
     return replace(agent, supplies=supplies, capabilities=agent.capabilities | {f"is {member.id}"})
 
 
-def _pinned(case: Case, agents: Collection[str], everyone: float) -> Survivor:
+def _as_planned_for(case: Case, agents: Collection[str], everyone: float) -> Survivor:
     """A pinned survivor needs that very agent, and outweighs all the others together."""
     if case.pinned_to not in agents:
-        return case.survivor
+        deadline = case.survivor.deadline - case.detour
+        return replace(case.survivor, deadline=deadline) if case.detour else case.survivor
     needs = case.survivor.needs | {f"is {case.pinned_to}"}
     priority = min(case.survivor.priority + everyone + 1, LARGEST_WEIGHT)
     return replace(case.survivor, needs=needs, priority=priority)

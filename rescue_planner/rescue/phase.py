@@ -36,6 +36,7 @@ FULL_EFFORT = 20
 the solver soon has nothing left to try."""
 CROWD = 50
 """With more people waiting than this, a plan for everyone is too slow to be the first answer."""
+NEAR_MISS = 1.0  # Seconds. A robot that is due no later may yet be in time.
 FAULT_DELAY = 10.0
 """Seconds by which a robot may notice its own fault later than a drive fails because of it."""
 
@@ -120,6 +121,7 @@ class RescuePhase(Phase):
                 self._forgive(event.agent.id)
             case events.Tick() if not self.causes:
                 self._retry()
+                self._allow_for_detours()
                 self._take_up_postponed()
             case _:
                 return False
@@ -336,6 +338,23 @@ class RescuePhase(Phase):
             for case in self.situation.cases
             if case.postponed and case.waiting and not case.due
         ]
+
+    def _allow_for_detours(self) -> None:
+        """Plans time the shortest way, and a robot drives a curve that keeps off walls and people.
+
+        If that makes it too late for someone, going on could cost the people after them too.
+        """
+        situation = self.situation
+        for route in self.plan.routes if self.plan else ():
+            member = situation.members.get(route.agent)
+            task = member.tasks[0] if member and member.tasks and not member.working_on else None
+            if task is None or not (task.exact_corners and task.due > task.deadline + NEAR_MISS):
+                continue
+            case = situation.cases[task.subject]
+            visit = next((visit for visit in route.rescues if visit.id == task.subject), None)
+            if visit and (detour := task.due - visit.start) > case.detour + NEAR_MISS:
+                case.detour = detour
+                self.replan(f"the way to {task.subject} is longer than planned")
 
     def _retry(self) -> None:
         for case, agent in self._barred:
