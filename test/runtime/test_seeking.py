@@ -59,7 +59,8 @@ def test_an_event_that_raises_only_in_this_release_is_set_aside(tmp_path, monkey
 
     monkeypatch.setattr(RescuePhase, "take", poisoned)
     mission = assert_seeks_as_it_replays(path).state.mission
-    assert mission.situation.cases.get("ghost") is None and "poison" in mission.alert
+    assert mission.situation.cases.get("ghost") is None
+    assert "set aside the sighting of ghost" in mission.alert
 
 
 def test_another_journal_of_the_same_name_is_not_mixed_in(tmp_path):
