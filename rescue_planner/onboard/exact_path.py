@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from rescue_planner.model.geometry import (
+    SHORTEST_LEG,
     Point,
     Pose,
     bearing,
@@ -43,7 +44,7 @@ class ExactPath:
     def __init__(self, goal: Goal, position: Point, longest: float) -> None:
         self._goal = goal
         self._longest = longest
-        self._position = position
+        self._start = self._position = position
         self._ahead = (position, *(pose.position for pose in goal.poses))
         self._stretch: Goal | None = None
         self._renewal = 0.0
@@ -54,6 +55,10 @@ class ExactPath:
     def poses_ahead(self) -> tuple[Pose, ...]:
         """Those of the goal that the robot has yet to pass."""
         return self._goal.poses[1 - len(self._ahead) :]
+
+    @property
+    def has_set_out(self) -> bool:
+        return math.dist(self._start, self._position) > SHORTEST_LEG
 
     def stretch(self, position: Point) -> Goal:
         """The same object until the controller needs another."""

@@ -80,13 +80,14 @@ class Lookahead:
     def leave_to_planner(self) -> bool:
         """For when the controller gives up, as it makes no recoveries and goes round nothing.
 
-        Returns whether the planner takes over. In a squeeze it does not, for it would leave the
-        wall on the side where the person lies.
+        Returns whether the planner takes over. In a squeeze it would leave the wall on the side
+        where the person lies. So there it does only if the controller cannot even set out.
         """
         self._turn = None
-        if self._exact_path is None or self._exact_path.is_in_a_squeeze:
+        path = self._exact_path
+        if path is None or (path.is_in_a_squeeze and path.has_set_out):
             return False
-        self._ahead = self._spaced(self._exact_path.poses_ahead)
+        self._ahead = self._spaced(path.poses_ahead)
         self._through = True
         self._exact_path = None
         return True
