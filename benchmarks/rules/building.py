@@ -162,7 +162,7 @@ class Warden:
         for name, robot in self._robots.items():
             if robot.body.broken or name in self._post.out_of_range:
                 self._unheard_at[name] = now
-            climb = robot.executor.climb
+            climb = robot.executor.stays.climb
             if climb and climb != self._climbs.get(name):
                 entries = self._wrong_entry(name, climb.subject)
                 self._breaches += (f"rule 5: at {now:.1f} s {name} {what}" for what in entries)
@@ -174,7 +174,7 @@ class Warden:
 
     def _wrong_entry(self, name: str, into: str) -> Iterator[str]:
         connector = self._connectors[into]
-        inside = {n: c for n, r in self._robots.items() if (c := r.executor.climb)}
+        inside = {n: c for n, r in self._robots.items() if (c := r.executor.stays.climb)}
         inside = {n: climb for n, climb in inside.items() if climb.subject == into}
         # One that flees while it is out of touch has nobody to ask for its turn.
         if len(inside) > 1 and not any(climb.id.startswith("lost") for climb in inside.values()):

@@ -1,14 +1,12 @@
 """Follows a route. Like the mission, it has no clock, thread, file or ROS in it."""
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.building import ONE_FLOOR
-from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.events import News, Outcome, Report, Result
 from rescue_planner.model.geometry import Point, path_ahead, path_length
 from rescue_planner.model.link import Dispatch, Receipt, Status
@@ -17,18 +15,13 @@ from rescue_planner.onboard.drive import Drive, Limits
 from rescue_planner.onboard.goal import Goal
 from rescue_planner.onboard.memory import Memory, Stay
 from rescue_planner.onboard.outbox import NEWS_A_STATUS, Outbox
+from rescue_planner.onboard.stays import Stays
 
 HANDOVER = 3.0
 """Seconds for which a coordinator must be silent before another mission may take over."""
 OUT_OF_TOUCH = 5.0
 """Seconds of silence after which a robot gets away from a hazard by itself."""
-HANDLING = 120.0
-"""The `answer_timeout` for lifting someone or putting them down, where none is set."""
 MISSIONS_REMEMBERED = 20  # So that a late route of an earlier mission is not taken for a new one.
-VISITS_REMEMBERED = 20  # Rescues for which the hardware's late answer is still taken.
-AFTERWARDS = 0.02
-"""Seconds. A mission takes like outcomes within a hundredth of a second for one that came twice."""
-ANSWERS = (Result.DONE, Result.FAILED, Result.NOBODY)
 LONGEST_WAY = 1_000_000.0
 """Metres. No battery lasts so far, and cutting such a path into goals would hold up the node."""
 
@@ -57,14 +50,7 @@ class Executor:
     def __init__(self, agent: Agent, limits: Limits, memory: Memory | None = None) -> None:
         self.agent = agent
         self.memory = memory or Memory()
-        self.answer_timeout = 0.0
-        """Seconds beyond its service time for which a rescue waits for `answer`, and then fails.
-
-        With 0, a rescue is done when its service time is over, and `answer` may still correct that.
-        But a robot never drives off by the timer while its hardware is moving a person.
-        """
-        self.answered: tuple[Kind, ...] = (Kind.RESCUE,)
-        """The work that is announced to the hardware, and that its `answer` ends."""
+        self.stays = Stays(agent.id, limits.drop_timeout, self.memory)
         self.charge: float | None = None
         """Of the battery, from 0 to 1, for the next status."""
         self.input_trouble = ""
@@ -78,10 +64,7 @@ class Executor:
         self._drive: Drive | None = None
         self._is_held = False
         self._settling: Goal | None = None
-        self._confirmed = ""
         self._contact = -math.inf
-        self._unanswered: deque[Outcome] = deque(maxlen=VISITS_REMEMBERED)
-        """The latest rescues that the timer has ended."""
 
     @property
     def goal(self) -> Goal | None:
@@ -96,12 +79,6 @@ class Executor:
         work = self.memory.stay or self._drive
         return work.task if work else None
 
-    @property
-    def climb(self) -> Task | None:
-        """The climb that the hardware is to make. Only `answer` ends it, even after a restart."""
-        stay = self.memory.stay
-        return stay.task if stay and stay.task.kind is Kind.CLIMB else None
-
     def take_route(self, route: Dispatch, now: float) -> bool:
         """Returns False for a route that is stale or repeated, which changes nothing."""
         memory = self.memory
@@ -109,7 +86,7 @@ class Executor:
             if route.mission in memory.past_missions or now - self._contact < HANDOVER:
                 return False
             memory = self.memory = self._memory_for(route.mission)
-            self._unanswered.clear()
+            self.stays.move_to(memory)
         if route.sequence <= memory.sequence:
             return False
         self._contact = now
@@ -119,13 +96,9 @@ class Executor:
         memory.keep_out = route.keep_out
         memory.people = route.people
         memory.escape = route.escape
-        if memory.stay is not None and memory.stay.task.id == route.called_off and not self.climb:
-            memory.stay = None
+        self.stays.take_route(route)
         if not route.tasks:
             self._settling = None
-        if (stay := memory.stay) and stay.task.kind is Kind.SURVEY:
-            kept = next((task for task in route.tasks if task.id == stay.task.id), None)
-            memory.stay = replace(stay, task=kept) if kept else None
         memory.revision += 1
         return True
 
@@ -151,43 +124,16 @@ class Executor:
         elif goal is self._settling:
             self._settling = None
 
-    def confirm_drop(self, name: str) -> None:
-        """The sensor of that name has left the robot."""
-        if self.memory.stay is not None and self.memory.stay.task.id == name:
-            self._confirmed = name
-
-    def announce(self) -> Task | None:
-        """Returns the rescue in hand, only once. Save the memory before acting on it."""
-        memory = self.memory
-        if not memory.stay or memory.stay.task.kind not in self.answered or memory.is_announced:
-            return None
-        memory.is_announced = True
-        memory.revision += 1
-        return memory.stay.task
-
     def answer(self, task: str, result: Result, now: float, detail: str = "") -> None:
         """Takes the hardware's word on a rescue, by default the latest, or on a climb.
 
         Raises InputError if there is no such work. A robot must be on its new level, and know where
         it is there, before its climb is done.
         """
-        require(result in ANSWERS, f"a rescue cannot end as {result.value!r}")
-        stay = self.memory.stay
-        if stay is not None and stay.task.kind is Kind.CLIMB and task == stay.task.id:
-            self._end_stay(
-                stay, now, result if result is Result.DONE else Result.IMPASSABLE, detail
-            )
-            return
-        if stay is not None and stay.task.kind in self.answered and task in ("", stay.task.id):
-            self._end_stay(stay, now, result, detail)
-            return
-        timed = next((o for o in reversed(self._unanswered) if task in ("", o.task.id)), None)
-        if timed is None:
-            raise InputError(f"the robot is not at work on {task or 'a rescue'}")
-        self._unanswered.remove(timed)
-        at = max(now, timed.at + AFTERWARDS)
-        outcome = Outcome(at, timed.agent, timed.task, result, timed.position, timed.started)
-        self.post(replace(outcome, detail=detail))
+        if outcome := self.stays.answer(task, result, now, detail):
+            self._close(outcome)
+        else:
+            self.post(self.stays.correct(task, result, now, detail))
 
     def stand_down(self) -> None:
         """Forgets the route, so that the robot does not set off by itself when it next starts."""
@@ -204,18 +150,16 @@ class Executor:
     def wake(self, now: float) -> None:
         """Forgets the route after a long or unknown time away, and waits for the coordinator."""
         self.stand_down()
-        stay = self.memory.stay
-        if stay is not None and stay.task.kind is Kind.DROP:
-            self._end_stay(stay, max(now, stay.started), Result.UNCONFIRMED)
-        if not self.climb:
-            self.memory.stay = None
+        if outcome := self.stays.end_drop(now):
+            self._close(outcome)
+        self.stays.give_up()
 
     def step(
         self, now: float, position: Point, fault: str = "", manoeuvring: bool = False
     ) -> Release | None:
         """Advances the route. While the navigator has a fault or manoeuvres, no drive stalls."""
         self._escape_if_due(now)
-        while self.memory.stay is None or self._finish_stay(self.memory.stay, now):
+        while self.memory.stay is None or self._finish_stay(now):
             task = next(self._tasks_left(), None)
             if task is not None and task.kind is Kind.UNLOAD:
                 self._begin_stay(Stay(task, position, now, 0.0, 0.0))
@@ -250,10 +194,10 @@ class Executor:
                 return None
             else:
                 self._begin_stay(Stay.after(drive.outcome(self.agent.id, Result.DONE)))
-                self._settling = None if drive.has_ended or self.climb else drive.goal
+                self._settling = None if drive.has_ended or self.stays.climb else drive.goal
                 if task.kind is Kind.DROP:
                     return Release(task.id, position)
-                if task.kind in self.answered:
+                if task.kind in self.stays.answered:
                     return None  # However short the visit, the hardware must hear of it first.
         return None
 
@@ -269,7 +213,7 @@ class Executor:
         elif stay:
             busy_until = stay.started + stay.task.duration
         # Between two levels, a robot is on neither map.
-        agent = replace(self.agent, start=stay.position if stay and self.climb else position)
+        agent = replace(self.agent, start=stay.position if stay and self.stays.climb else position)
         name = task.id if task else ""
         progress = memory.sequence, name, busy_until, behind
         report = Report(now, agent, *progress, fault, self.charge, self.input_trouble)
@@ -282,7 +226,7 @@ class Executor:
         if escape and now >= escape[0].leave_at and now - self._contact >= OUT_OF_TOUCH:
             self.stand_down()
             memory.tasks, memory.hold = escape, None
-            memory.stay = memory.stay if self.climb else None
+            self.stays.give_up()
 
     def _path_after(self, task: Task) -> tuple[Point, ...]:
         pairs = pairwise(self.memory.tasks)
@@ -311,43 +255,13 @@ class Executor:
         return any(now <= task.deadline < task.due + drive.behind for task in others)
 
     def _begin_stay(self, stay: Stay) -> None:
-        self.memory.stay = stay
-        self.memory.is_announced = False
-        self.memory.revision += 1
+        self.stays.begin(stay)
         self._drive = self._settling = None
 
-    def _finish_stay(self, stay: Stay, now: float) -> bool:
-        task = stay.task
-        spent = now - stay.started
-        if task.kind is Kind.CLIMB:
-            return False
-        if task.kind is Kind.DROP and self._confirmed != task.id:
-            if spent >= self._limits.drop_timeout:
-                self._end_stay(stay, now, Result.UNCONFIRMED)
-        elif task.kind in self.answered and (timeout := self._timeout_for(task)):
-            if spent >= task.duration + timeout:
-                detail = "the robot did not say how the rescue went"
-                self._end_stay(stay, now, Result.FAILED, detail)
-        elif spent >= task.duration:
-            self._end_stay(stay, now, Result.DONE, by_timer=task.kind is Kind.RESCUE)
-        return self.memory.stay is None
-
-    def _timeout_for(self, task: Task) -> float:
-        moves_a_person = task.carry or task.kind in (Kind.DELIVER, Kind.UNLOAD)
-        return self.answer_timeout or HANDLING * (moves_a_person and self.memory.is_announced)
-
-    def _end_stay(
-        self, stay: Stay, now: float, result: Result, detail: str = "", by_timer: bool = False
-    ) -> None:
-        """Reports the work at a stop. Work that failed may be tried again under the same id."""
-        self.memory.stay = None
-        if result in (Result.DONE, Result.UNCONFIRMED):
-            self.memory.done |= {stay.task.id}
-        outcome = stay.outcome(now, self.agent.id, result)
-        outcome = replace(outcome, detail=detail, by_timer=by_timer)
-        if by_timer:
-            self._unanswered.append(outcome)
-        self._close(outcome)
+    def _finish_stay(self, now: float) -> bool:
+        if outcome := self.stays.end_if_due(now):
+            self._close(outcome)
+        return outcome is not None
 
     def _close(self, outcome: Outcome) -> None:
         """Finishes a task. A failed battery swap, climb or unloading ends the route too."""
@@ -361,12 +275,11 @@ class Executor:
         self.post(outcome)
 
     def _memory_for(self, mission: str) -> Memory:
-        """For a new mission. It keeps the people seen and any climb, and drops the work done."""
+        """For a new mission. It keeps the people seen, and drops the work done."""
         old = self.memory
         return Memory(
             mission,
             (*old.past_missions, old.mission)[-MISSIONS_REMEMBERED:],
-            stay=old.stay if self.climb else None,
             news=tuple(news for news in old.news if not isinstance(news, Outcome)),
             revision=old.revision,
             boot=old.boot,

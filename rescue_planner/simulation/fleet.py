@@ -21,14 +21,14 @@ class SimulatedFleet:
         self.robots = {name: Robot(body, self.world) for name, body in self.world.robots.items()}
         self._reported_at = dict.fromkeys(self.robots, -math.inf)
         for robot in self.robots.values():
-            robot.executor.answer_timeout = math.inf
+            robot.executor.stays.answer_timeout = math.inf
 
     def follow(self, scenario: Scenario) -> None:
         """Takes in the scenario as the operator has edited it, with the agents that have joined."""
         self.world.follow(scenario)
         for agent in (agent for agent in scenario.agents if agent.id not in self.robots):
             robot = self.robots[agent.id] = Robot(self.world.add(agent), self.world)
-            robot.executor.answer_timeout = math.inf
+            robot.executor.stays.answer_timeout = math.inf
             self._reported_at[agent.id] = -math.inf
 
     def advance(self, seconds: float) -> list[Event]:
@@ -70,7 +70,7 @@ class SimulatedFleet:
         executor = robot.executor
         if battery := world.batteries.get(executor.agent.id):
             executor.charge = battery.charge
-        climb = executor.climb
+        climb = executor.stays.climb
         if climb and (answer := world.connectors.answer_to(robot.body, climb, world.now)):
             executor.answer(climb.id, answer.result, world.now, answer.detail)
             robot.step()

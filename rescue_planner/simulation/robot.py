@@ -35,7 +35,7 @@ class Robot:
             self._hear_result(executor.goal, not self._goal.aborted)
         while release := executor.step(world.now, self.body.pose.position, self._fault):
             world.drop(self.body.agent.id, release.id)
-            executor.confirm_drop(release.id)
+            executor.stays.confirm_drop(release.id)
         world.rides.pop(self.body.agent.id, None)
         if executor.task and executor.task.mode == RIDE:
             world.rides[self.body.agent.id] = executor.task.subject

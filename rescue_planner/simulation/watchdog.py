@@ -29,7 +29,7 @@ class Watchdog:
         """Call it after each step."""
         fleet, world = self._fleet, self._fleet.world
         robots = [robot for robot in fleet.robots.values() if not robot.body.broken]
-        if any(robot.executor.memory.stay and not robot.executor.climb for robot in robots):
+        if any(robot.executor.memory.stay and not robot.executor.stays.climb for robot in robots):
             self._been.clear()
         known = len(self._been)
         for robot in robots:

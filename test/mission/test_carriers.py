@@ -29,7 +29,8 @@ from rescue_planner.model.events import (
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Kind
 from rescue_planner.onboard.drive import Limits
-from rescue_planner.onboard.executor import HANDLING, Executor
+from rescue_planner.onboard.executor import Executor
+from rescue_planner.onboard.stays import HANDLING
 from rescue_planner.rescue.plan import Reason
 from rescue_planner.rescue.problem import Exit
 
@@ -146,14 +147,14 @@ def robot_after(desk, *events):
     for event in events:
         desk.tell(event)
     robot = Executor(NEAR, Limits())
-    robot.answered, robot.answer_timeout = tuple(Kind), 60
+    robot.stays.answered, robot.stays.answer_timeout = tuple(Kind), 60
     robot.take_route(routes[-1], desk.now)
     robot.step(desk.now, (4.0, 0.0))
     return robot
 
 
 def unloaded(desk, robot, result):
-    task = robot.announce()
+    task = robot.stays.announce()
     assert (task.kind, task.subject, robot.goal) == (Kind.UNLOAD, "ana", None)
     robot.answer(task.id, result, desk.now)
     robot.step(desk.now, (4.0, 0.0))
@@ -189,10 +190,10 @@ def test_a_robot_that_cannot_unload_stays_where_it_is():
 def test_by_default_a_robot_stands_while_its_hardware_moves_a_person(stop, is_heard):
     task = desk_with().members["near"].tasks[stop]
     robot = Executor(NEAR, Limits())
-    robot.answered = Kind.RESCUE, Kind.DELIVER
+    robot.stays.answered = Kind.RESCUE, Kind.DELIVER
     robot.take_route(Dispatch("m", "near", 1, (replace(task, path=task.path[-1:]),)), 0)
     robot.step(0, task.path[-1])
-    assert not is_heard or robot.announce()
+    assert not is_heard or robot.stays.announce()
     robot.step(60, task.path[-1])
     assert bool(robot.memory.stay) == is_heard
     robot.step(60 + HANDLING, task.path[-1])
@@ -201,8 +202,10 @@ def test_by_default_a_robot_stands_while_its_hardware_moves_a_person(stop, is_he
 
 def test_nobody_is_put_down_in_a_pause():
     desk = carrying()
-    assert not robot_after(desk, Order(Verb.PAUSE), Order(Verb.WITHDRAW, agent="near")).announce()
-    assert robot_after(desk, Order(Verb.RESUME)).announce().kind is Kind.UNLOAD
+    assert not robot_after(
+        desk, Order(Verb.PAUSE), Order(Verb.WITHDRAW, agent="near")
+    ).stays.announce()
+    assert robot_after(desk, Order(Verb.RESUME)).stays.announce().kind is Kind.UNLOAD
 
 
 def test_a_carrier_that_is_stood_down_too_late_has_still_brought_its_person_out():

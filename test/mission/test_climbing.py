@@ -38,7 +38,7 @@ class Run:
 
     def into_the_climb(self):
         self.simulation.run(until=8)
-        assert self.robot.executor.climb
+        assert self.robot.executor.stays.climb
         return self
 
     def to_the_end(self):

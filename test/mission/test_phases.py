@@ -228,7 +228,7 @@ def test_a_robot_that_is_seconds_late_stays_unless_that_loses_another(next_deadl
 
 def at_work(*tasks, answer_timeout=0.0):
     executor = Executor(Agent("r", (0.0, 0.0), 1.0), Limits())
-    executor.answer_timeout = answer_timeout
+    executor.stays.answer_timeout = answer_timeout
     executor.take_route(Dispatch("m", "r", 1, tasks), 0)
     executor.step(10, (0.0, 0.0))
     return executor

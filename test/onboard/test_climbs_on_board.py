@@ -52,7 +52,7 @@ def test_no_route_ends_a_climb_and_one_for_the_level_behind_is_not_driven(route)
     executor = at_the_stairs()
     assert executor.take_route(route, 9)
     executor.step(9, FOOT)
-    assert executor.climb == CLIMB
+    assert executor.stays.climb == CLIMB
     executor.answer("up", Result.DONE, 15)
     executor.step(15, HEAD)
     assert executor.goal is None and results(executor) == [("up", Result.DONE)]
@@ -63,7 +63,7 @@ def test_a_climb_outlasts_a_restart_however_long(tmp_path):
     reborn = started(read_memory(tmp_path / "memory.json"))
     reborn.wake(9000)
     reborn.step(9000, FOOT)
-    assert reborn.climb == CLIMB
+    assert reborn.stays.climb == CLIMB
 
 
 def test_a_failed_climb_is_told_from_a_failed_drive_and_both_end_the_route():
@@ -78,5 +78,5 @@ def test_a_failed_climb_is_told_from_a_failed_drive_and_both_end_the_route():
 
 
 def test_a_robot_that_is_held_short_does_not_go_in():
-    assert at_the_stairs(Hold("up", 0.1)).climb is None
-    assert at_the_stairs(Hold("up", 0.0)).climb == CLIMB
+    assert at_the_stairs(Hold("up", 0.1)).stays.climb is None
+    assert at_the_stairs(Hold("up", 0.0)).stays.climb == CLIMB

@@ -159,7 +159,7 @@ class Storm:
     def play_hardware(self, name, robot):
         """It says what it finds at a stop, and charges only at home."""
         executor, stay = robot.executor, robot.executor.memory.stay
-        executor.answer_timeout = 10
+        executor.stays.answer_timeout = 10
         if stay and stay.task.subject in self.phantoms:
             executor.answer(stay.task.id, Result.NOBODY, self.now)
         elif stay and stay.task.kind is Kind.RESCUE and self.now - stay.started >= SERVICE:

@@ -35,7 +35,7 @@ class Watch:
         advance = simulation.world.advance
 
         def watched(seconds):
-            climbs = [robot.executor.climb for robot in simulation.fleet.robots.values()]
+            climbs = [robot.executor.stays.climb for robot in simulation.fleet.robots.values()]
             in_use = [climb.subject for climb in climbs if climb]
             self.was_shared |= len(set(in_use)) < len(in_use)
             self.used.update(in_use)

@@ -10,7 +10,7 @@ import rescue_planner.msg as msg
 from rescue_planner.model.checks import chosen
 from rescue_planner.model.events import Result
 from rescue_planner.model.tasks import Task
-from rescue_planner.onboard.executor import ANSWERS
+from rescue_planner.onboard.stays import ANSWERS
 from rescue_planner.ros.conversions import Sheet, task_message
 from rescue_planner.ros.node import BaseNode
 

@@ -55,8 +55,8 @@ class AgentNode(NavigatorHost):
         memory = self._recalled()
         self._ros_clock = RosClock(self, memory.epoch, memory.stay.started if memory.stay else 0.0)
         self._work = Executor(self._described(options), self.limits, memory)
-        self._work.answer_timeout = options.rescue_timeout
-        self._work.answered = (Kind.RESCUE, Kind.DELIVER, Kind.UNLOAD)
+        self._work.stays.answer_timeout = options.rescue_timeout
+        self._work.stays.answered = (Kind.RESCUE, Kind.DELIVER, Kind.UNLOAD)
         self._levels = Levels(self._navigator, self._work, options, self._save)
         self._where = self._levels.where
         self._drop_stale_route()
@@ -111,7 +111,7 @@ class AgentNode(NavigatorHost):
         self._work.goal_ended(self._levels.goal_on_sheet(goal), self._ros_clock.now(), why)
 
     def confirm_drop(self, sensor: str) -> None:
-        self._work.confirm_drop(sensor)
+        self._work.stays.confirm_drop(sensor)
 
     def close(self) -> None:
         """Stops the robot, and forgets its route."""
@@ -182,7 +182,7 @@ class AgentNode(NavigatorHost):
             self._refusals_heard = self.refused, time.monotonic()
 
     def _take_answer(self, task: str, result: Result, detail: str) -> None:
-        climb = self._work.climb
+        climb = self._work.stays.climb
         require(not climb or task != climb.id, "only the action `climb` ends a climb")
         self._work.answer(task, result, self._ros_clock.now(), detail)
         self.step()
@@ -217,7 +217,7 @@ class AgentNode(NavigatorHost):
 
     def _announce(self) -> None:
         """Announces the rescue in hand as soon as the hardware listens."""
-        if self._hardware.is_listening and (rescue := self._work.announce()):
+        if self._hardware.is_listening and (rescue := self._work.stays.announce()):
             self._save()
             self._hardware.announce(rescue, self._ros_clock.epoch, self._where)
 

@@ -88,7 +88,7 @@ class Levels:
 
     def step(self, now: float) -> Point | None:
         """Goes on with any climb. If that has just ended, returns where it has left the robot."""
-        climb = self._work.climb
+        climb = self._work.stays.climb
         if not (self._has_levels or climb):
             return None
         self._has_levels = True
@@ -160,7 +160,7 @@ class Levels:
     def _forget_climb(self) -> None:
         """It has not failed, so its connector stays open."""
         self.where.passage = None
-        if self._work.climb:
+        if self._work.stays.climb:
             self._work.memory.stay = None
             self._work.stand_down()
 
