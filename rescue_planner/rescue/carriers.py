@@ -1,4 +1,4 @@
-"""What outcomes and orders mean for a carry, from the pick-up until the exit."""
+"""What outcomes, orders and plans mean for a carry, from the pick-up until the exit."""
 
 import math
 from dataclasses import replace
@@ -6,13 +6,15 @@ from dataclasses import replace
 from rescue_planner.mission.case import Case, Rescue
 from rescue_planner.mission.command.standing import Duty, StandingOrder
 from rescue_planner.mission.member import Member
-from rescue_planner.mission.situation import Situation
+from rescue_planner.mission.phase import Phase
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import MOVED, Order, Outcome, Result, Verb
-from rescue_planner.model.tasks import Task
-from rescue_planner.rescue import verdicts
+from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.rescue import ordered, verdicts
 from rescue_planner.rescue.loads import BESIDE, Loads, can_carry, delivers_next, load_of
 from rescue_planner.rescue.lost_carriers import LostCarriers
+from rescue_planner.rescue.plan import Route
+from rescue_planner.rescue.tasks import live_tasks, rest_of_carry
 
 
 def effect_of(order: StandingOrder, member: Member) -> str:
@@ -26,13 +28,41 @@ def effect_of(order: StandingOrder, member: Member) -> str:
 
 
 class Carriers:
-    """Takes the news of each carry. `causes` are for a new plan, and shared with its parts."""
+    """Takes the news of each carry for a phase, and gives each carrier its route."""
 
-    def __init__(self, situation: Situation) -> None:
-        self._situation = situation
-        self.causes: list[str] = []
-        self.loads = Loads(situation, self.causes)
-        self.lost = LostCarriers(situation, self.loads, self.causes)
+    def __init__(self, phase: Phase) -> None:
+        self._phase = phase
+        self._situation = phase.situation
+        self.loads = Loads(phase.situation, phase.replan)
+        self.lost = LostCarriers(phase.situation, self.loads, phase.replan)
+
+    def route_with_load(
+        self, route: Route, member: Member, load: Case, label: str
+    ) -> tuple[Task, ...]:
+        """A plan from before the pick-up may know nothing of it, and then changes nothing."""
+        rest = rest_of_carry(route, load)
+        if rest is None:
+            return self.route_kept(member)
+        is_resting = self._situation.now < load.transport.retries.due_at
+        self.loads.note_way(member, is_open=bool(rest.exit) or is_resting)
+        if not rest.exit:
+            return ()
+        load.transport.exit = rest.exit
+        if ordered.goes_against_order(route, member, self._situation):
+            route = replace(route, visits=(), return_path=(), delivery=rest)
+        return tuple(live_tasks(route, member, self._situation, label, load))
+
+    def route_kept(self, member: Member) -> tuple[Task, ...]:
+        """For a carrier whose load a plan has left out. It goes on until the next plan."""
+        self._phase.replan(f"{member.id} has someone on board")
+        return member.tasks if self._phase.holds(member) else ()
+
+    def delivery_of(self, case: Case, at: float) -> Task:
+        """The task that a team has done when it reports on the person whom it carries."""
+        exits = self._situation.scenario.rescue.exits
+        door = next((e.position for e in exits if e.id == case.transport.exit), None)
+        path, person = (door or case.position,), case.survivor
+        return Task(case.delivery_id, Kind.DELIVER, path, at, at, person.id, carry=person.carry)
 
     def pick_up(
         self,
@@ -49,11 +79,11 @@ class Carriers:
         situation, name = self._situation, case.survivor.id
         known = case.transport.pickup
         if case.rescue or case.dismissed or (known and known.by_timer <= by_timer):
-            self.causes.append(f"{member.id} need not carry {name}")
+            self._phase.replan(f"{member.id} need not carry {name}")
         elif member.carrying or not (is_lifted and can_carry(member, situation)):
             case.repeats += 1
             situation.warn(f"{member.id} has helped {name}, who must still be carried out")
-            self.causes.append(f"{name} must be carried")
+            self._phase.replan(f"{name} must be carried")
         else:
             late = started > case.survivor.deadline + verdicts.ROUNDING
             self.loads.load(case, Rescue(member.id, started, late, by_timer))
@@ -61,7 +91,7 @@ class Carriers:
             others = (other for other in situation.available if other is not member)
             is_sought = any(task.subject == name for other in others for task in other.tasks)
             if is_sought or not delivers_next(member):
-                self.causes.append(f"{member.id} has {name} on board")
+                self._phase.replan(f"{member.id} has {name} on board")
 
     def correct_timer(self, case: Case, outcome: Outcome) -> bool:
         """Returns whether this is the hardware's word on a pick-up that a timer has ended."""
@@ -76,7 +106,7 @@ class Carriers:
         else:
             self.loads.unload(case)
             verdicts.correct_timer(self._situation, case, outcome)
-            self.causes.append(f"{outcome.agent} has not picked up {case.survivor.id} after all")
+            self._phase.replan(f"{outcome.agent} has not picked up {case.survivor.id} after all")
         return True
 
     def note_delivery(self, case: Case, outcome: Outcome) -> bool:
@@ -85,13 +115,11 @@ class Carriers:
         if outcome.result is not Result.DONE:
             if case.carrier == outcome.agent:
                 self._note_failure(case, outcome.task)
-            self.causes.append(f"{outcome.agent} did not reach an exit: {outcome.detail}")
+            self._phase.replan(f"{outcome.agent} did not reach an exit: {outcome.detail}")
             return False
         transport.trips += 1
         pickups = filter(None, (transport.pickup, transport.left_by))
         pickup = next((each for each in pickups if each.agent == outcome.agent), None)
-        if pickup is not transport.pickup or pickup is None:
-            self.causes.append(f"{outcome.agent} has reached an exit")
         if pickup is None or case.rescue or (case.dismissed and not case.was_absent):
             return False
         transport.exit = self._exit_of(outcome.task)
@@ -119,7 +147,7 @@ class Carriers:
         if has_moved or case.was_absent:
             case.dismissed = case.was_absent = False
             self.loads.leave_at(case, outcome.position)
-            self.causes.append(f"{member.id} has left {name} elsewhere")
+            self._phase.replan(f"{member.id} has left {name} elsewhere")
 
     def obey(self, order: Order) -> bool:
         """Returns whether it has carried out this order about a person, or raises InputError."""
@@ -129,21 +157,25 @@ class Carriers:
             for each in filter(None, (case, situation.cases.get(order.other))):
                 require(not each.carrier, f"{each.carrier} has {each.survivor.id} on board")
         if (pickup := case.transport.pickup) is None:
-            return order.verb is Verb.COMPLETE and self._end_service(case)
+            return order.verb is Verb.COMPLETE and self._end_service(case, order)
+        if order.verb is Verb.DISMISS:
+            self.loads.unload(case)
+        if order.verb not in (Verb.COMPLETE, Verb.FAIL):
+            return False
+        self._phase.replan(str(order))
         if order.verb is Verb.COMPLETE:
             self._deliver(case, replace(pickup, by_timer=False), situation.now)
-        elif order.verb is Verb.FAIL:
+        else:
             self._give_up(case, situation.members[pickup.agent], "the operator says so")
-        elif order.verb is Verb.DISMISS:
-            self.loads.unload(case)
-        return order.verb in (Verb.COMPLETE, Verb.FAIL)
+        return True
 
-    def _end_service(self, case: Case) -> bool:
+    def _end_service(self, case: Case, order: Order) -> bool:
         """The operator's `complete` for a carrier at work means that the person is on board."""
         situation = self._situation
         member = verdicts.visitor_of(situation, case)
         if member is None or member.busy_until is None or load_of(member, situation) is not case:
             return False
+        self._phase.replan(str(order))
         started = min(member.busy_until - case.survivor.service_time, situation.now)
         member.called_off = case.task_id
         member.used.append((situation.now, case.survivor.demand))

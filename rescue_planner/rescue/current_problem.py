@@ -39,6 +39,16 @@ def worth_of(case: Case, situation: Situation) -> float:
     return max(survivor.priority * chance, OVERDUE_WORTH)
 
 
+def can_improve(situation: Situation) -> bool:
+    """Whether someone who is left out might yet be fitted in."""
+    return any(
+        case.waiting
+        and case.reason in (Reason.TRADE_OFF, Reason.MARGIN)
+        and case.survivor.deadline > situation.now
+        for case in situation.cases
+    )
+
+
 def may_retry(member: Member, case: Case, situation: Situation) -> bool:
     """Whether its pause after a failure is over. After many, it must also have no other visits."""
 

@@ -1,5 +1,7 @@
 """Who has whom on board."""
 
+from collections.abc import Callable
+
 from rescue_planner.mission.case import Case, Rescue
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
@@ -35,11 +37,11 @@ def delivers_next(member: Member) -> bool:
 
 
 class Loads:
-    """Keeps `Member.carrying` and `Case.transport` in step. It adds to `causes` for a new plan."""
+    """Keeps `Member.carrying` and `Case.transport` in step."""
 
-    def __init__(self, situation: Situation, causes: list[str]) -> None:
+    def __init__(self, situation: Situation, replan: Callable[[str], None]) -> None:
         self._situation = situation
-        self._causes = causes
+        self._replan = replan
         self._cut_off: dict[str, str] = {}
         """By the id of each carrier that has no way to an exit, the id of its person."""
 
@@ -72,7 +74,7 @@ class Loads:
         else:
             tell_to_unload(member, case, situation.now)
             situation.warn(f"{member.id} leaves {name} at {where} for another to fetch, as {cause}")
-        self._causes.append(f"{member.id} has left {name}")
+        self._replan(f"{member.id} has left {name}")
 
     def leave_at(self, case: Case, position: Point) -> None:
         """Moves the case to where the person has been left."""

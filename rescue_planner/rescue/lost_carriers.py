@@ -1,6 +1,7 @@
 """Carriers that drop out with someone on board, and those of them that recover."""
 
 import math
+from collections.abc import Callable
 
 from rescue_planner.mission.case import Case
 from rescue_planner.mission.command.standing import Duty
@@ -18,12 +19,12 @@ DRIVEN_ON = 1.0
 
 
 class LostCarriers:
-    """Decides where the person of a lost carrier is. It adds to `causes` for a new plan."""
+    """Decides where the person of a lost carrier is."""
 
-    def __init__(self, situation: Situation, loads: Loads, causes: list[str]) -> None:
+    def __init__(self, situation: Situation, loads: Loads, replan: Callable[[str], None]) -> None:
         self._situation = situation
         self._loads = loads
-        self._causes = causes
+        self._replan = replan
         self._given_up_at: dict[str, float] = {}
         """By the id of each silent agent, when its person counts as left behind."""
         self._in_doubt: list[Case] = []
@@ -68,7 +69,7 @@ class LostCarriers:
             self._loads.set_down(case, member, f"it {member.hindrance}", may_hold_on=True)
             self._in_doubt.append(case)
         elif is_tick and self._ticked_at < case.transport.retries.due_at <= now:
-            self._causes.append(f"{member.id} tries again to bring {case.survivor.id} out")
+            self._replan(f"{member.id} tries again to bring {case.survivor.id} out")
 
     def _note_silence(self, member: Member) -> None:
         """A silent robot follows its route, and so may also pick up the next person on it."""
@@ -106,12 +107,12 @@ class LostCarriers:
                 self._given_up_at[member.id] = math.inf  # Its last place has been looked at.
                 self._loads.load(case, pickup)
                 situation.warn(f"{name} is taken to be on board {member.id} still")
-                self._causes.append(f"{member.id} has {name} on board")
+                self._replan(f"{member.id} has {name} on board")
             elif case.waiting:
                 tell_to_unload(member, case, situation.now)
         elif case.waiting and gap > MOVED and not member.is_lost:
             self._loads.leave_at(case, member.origin(situation.now))
-            self._causes.append(f"{member.id} is elsewhere with {name}")
+            self._replan(f"{member.id} is elsewhere with {name}")
 
     def _is_taken_over(self, case: Case, gap: float) -> bool:
         """Whether another has them. `gap` is how far their first carrier has come since."""

@@ -15,12 +15,12 @@ from rescue_planner.mission.situation import Situation
 from rescue_planner.mission.state import Transient
 from rescue_planner.model import events
 from rescue_planner.model.budget import Budget
-from rescue_planner.model.events import Event, Outcome, Result, TeamNews
+from rescue_planner.model.events import Event
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.model.times import format_duration
 from rescue_planner.rescue import ordered, verdicts
 from rescue_planner.rescue.carriers import Carriers, effect_of
-from rescue_planner.rescue.current_problem import may_retry, posed, worth_of
+from rescue_planner.rescue.current_problem import can_improve, may_retry, posed, worth_of
 from rescue_planner.rescue.explanations import (
     explain_agent,
     explain_bound,
@@ -32,9 +32,10 @@ from rescue_planner.rescue.loads import load_of
 from rescue_planner.rescue.long_curves import LongCurves
 from rescue_planner.rescue.methods import ANNEALING_METHODS, SINGLE_ROBOT_METHODS
 from rescue_planner.rescue.neighbourhood import neighbourhood_of
-from rescue_planner.rescue.plan import Reason, RescuePlan, Route
+from rescue_planner.rescue.outcomes import Outcomes
+from rescue_planner.rescue.plan import Reason, RescuePlan
 from rescue_planner.rescue.solver.proof import Proof
-from rescue_planner.rescue.tasks import live_tasks, rest_of_carry
+from rescue_planner.rescue.tasks import live_tasks
 from rescue_planner.terrain.router import RouterCache
 
 FULL_EFFORT = 20
@@ -42,8 +43,6 @@ FULL_EFFORT = 20
 the solver soon has nothing left to try."""
 CROWD = 50
 """With more people waiting than this, a plan for everyone is too slow to be the first answer."""
-FAULT_DELAY = 10.0
-"""Seconds by which a robot may notice its own fault later than a drive fails because of it."""
 
 
 class RescuePhase(Phase):
@@ -72,7 +71,8 @@ class RescuePhase(Phase):
         self._barred: list[tuple[Case, str]] = []
         """The people whom the last plan kept from an agent that had failed them."""
         self._adviser = ordered.OrderAdviser(situation, self._long_curves, self._routers)
-        self._carriers = Carriers(situation)
+        self._carriers = Carriers(self)
+        self._outcomes = Outcomes(self, self._carriers)
 
     def bids(self) -> Bids:
         situation = self.situation
@@ -131,7 +131,7 @@ class RescuePhase(Phase):
 
     @property
     def has_choices(self) -> bool:
-        return self.plan is not None and self.plan.saved + self._can_improve > 1
+        return self.plan is not None and self.plan.saved + can_improve(self.situation) > 1
 
     def carries_out(self, order: StandingOrder) -> bool:
         return order.duty is Duty.SURVIVOR
@@ -145,8 +145,6 @@ class RescuePhase(Phase):
     def take(self, event: Event) -> bool:
         is_taken = self._take(event)
         self._carriers.lost.review(event)
-        while self._carriers.causes:
-            self.replan(self._carriers.causes.pop(0))
         for member in ordered.follow_people(self.situation):
             self.replan(f"the order of {member.id} is over")
         return is_taken
@@ -159,21 +157,15 @@ class RescuePhase(Phase):
             case events.Sighting():
                 if change := situation.cases.take(event, situation.site):
                     self.replan(change)
-            case events.Outcome() if event.task.kind in (Kind.RESCUE, Kind.RESTOCK):
-                self._note(event)
-            case events.Outcome() if event.task.kind is Kind.DELIVER:
-                case = situation.cases.get(event.task.subject)
-                if case is not None and self._carriers.note_delivery(case, event):
-                    self._follow_up(situation.members[event.agent], case)
-            case events.Outcome() if event.task.kind is Kind.UNLOAD:
-                self._carriers.note_unloading(event)
+            case events.Outcome():
+                return self._outcomes.take(event)
             case events.TeamNews() if not event.task and situation.cases.get(event.subject):
-                self._hear_team(event)
+                self._outcomes.hear_team(event)
             case events.Order() if event.is_about_a_person:
                 if not self._carriers.obey(event):
                     verdicts.obey(situation, event)
+                    self.replan(str(event))
                 situation.say(str(event))
-                self.replan(str(event))
             case events.Order(verb=events.Verb.ASSIGN) if event.survivor:
                 situation.cases[event.survivor].pinned_to = ""
                 situation.cases[event.survivor].failures.clear()
@@ -181,7 +173,7 @@ class RescuePhase(Phase):
                 for case in situation.cases:
                     case.failures.clear()
             case events.Report() if event.fault:
-                self._forgive(event.agent.id)
+                self._outcomes.forgive(event.agent.id)
             case events.Tick() if not self.causes:
                 self._retry()
                 for name in self._long_curves.notice():
@@ -242,7 +234,8 @@ class RescuePhase(Phase):
                 note_visit(situation, case, visit)
         routes = self._routes(plan, label)
         unplanned = (m for m in situation.available if m.id not in routes and self.holds(m))
-        return {**routes, **{m.id: self._kept(m) for m in unplanned if load_of(m, situation)}}
+        kept = {m.id: self._carriers.route_kept(m) for m in unplanned if load_of(m, situation)}
+        return {**routes, **kept}
 
     def amend(self, plan: RescuePlan, label: str) -> Routes:
         """Replaces these agents' routes. It notes no reasons, as others may reach the missed."""
@@ -269,16 +262,6 @@ class RescuePhase(Phase):
             bound = min(self.plan.upper_bound, self._proof.value.upper_bound)
             sentences.append(explain_bound(self.plan, bound))
         return sentences
-
-    @property
-    def _can_improve(self) -> bool:
-        """Whether someone who is left out might yet be fitted in."""
-        return any(
-            case.waiting
-            and case.reason in (Reason.TRADE_OFF, Reason.MARGIN)
-            and case.survivor.deadline > self.situation.now
-            for case in self.situation.cases
-        )
 
     def _helpers(self) -> list[Member]:
         """Those that can help; in a search, on the ground. With none, the others go to look."""
@@ -320,7 +303,7 @@ class RescuePhase(Phase):
         for route in plan.routes:
             member = self.situation.members.get(route.agent)
             if member and (load := load_of(member, self.situation)):
-                routes[route.agent] = self._route_with_load(route, member, load, label)
+                routes[route.agent] = self._carriers.route_with_load(route, member, load, label)
             elif member and ordered.goes_against_order(route, member, self.situation):
                 routes[route.agent] = ()
             elif member and (route.visits or (member.working_on and self.holds(member))):
@@ -329,117 +312,12 @@ class RescuePhase(Phase):
                 routes[route.agent] = ()
         return routes
 
-    def _route_with_load(
-        self, route: Route, member: Member, load: Case, label: str
-    ) -> tuple[Task, ...]:
-        """A plan from before the pick-up may know nothing of it, and then changes nothing."""
-        rest = rest_of_carry(route, load)
-        if rest is None:
-            return self._kept(member)
-        is_resting = self.situation.now < load.transport.retries.due_at
-        self._carriers.loads.note_way(member, is_open=bool(rest.exit) or is_resting)
-        if not rest.exit:
-            return ()
-        load.transport.exit = rest.exit
-        if ordered.goes_against_order(route, member, self.situation):
-            route = replace(route, visits=(), return_path=(), delivery=rest)
-        return tuple(live_tasks(route, member, self.situation, label, load))
-
-    def _kept(self, member: Member) -> tuple[Task, ...]:
-        self.replan(f"{member.id} has someone on board")
-        return member.tasks if self.holds(member) else ()
-
     def _tell_of_unlocated(self, name: str) -> None:
         situation = self.situation
         if cause := situation.scenario.rescue.refusals.get(name):
             situation.warn(f"the record of {name} is refused: {cause}; report them again by name")
         else:
             situation.warn(f"{name} is not located; report a position for that id")
-
-    def _hear_team(self, news: TeamNews) -> None:
-        """Infers the outcome that the team's node would have sent, if it had one."""
-        team = self.situation.member(news.team).id
-        case = self.situation.cases[news.subject]
-        at = news.at
-        task = Task(case.task_id, Kind.RESCUE, (case.position,), at, at, case.survivor.id)
-        task = replace(task, carry=case.survivor.carry)
-        if case.carrier == team:
-            exits = self.situation.scenario.rescue.exits
-            door = next((e.position for e in exits if e.id == case.transport.exit), None)
-            path = (door or case.position,)
-            task = replace(task, id=case.delivery_id, kind=Kind.DELIVER, path=path)
-        outcome = Outcome(at, team, task, news.result, task.path[-1], at, detail=news.note)
-        self.situation.inferred.append(outcome)
-
-    def _note(self, outcome: Outcome) -> None:
-        situation = self.situation
-        task = outcome.task
-        member = situation.members.get(outcome.agent)
-        case = situation.cases.get(task.subject)
-        if case is not None and self._carriers.correct_timer(case, outcome):
-            return
-        if case is not None and verdicts.overrules_timer(case, outcome):
-            if verdicts.correct_timer(situation, case, outcome):
-                self.replan(f"{outcome.agent} has not helped {task.subject} after all")
-        elif outcome.result is Result.FAILED:
-            self._note_failure(outcome, member, case)
-        elif task.kind is Kind.RESTOCK and member is not None:
-            member.restocked_at = max(member.restocked_at, outcome.at)
-        elif case is None or task.id != case.task_id:
-            return
-        elif outcome.result is Result.NOBODY:
-            verdicts.note_nobody(situation, case, outcome)
-            self.replan(f"nobody is at {task.subject}")
-        elif outcome.result is Result.DONE:
-            self._note_arrival(outcome, member, situation.cases.standing_for(case))
-        elif case.waiting:
-            self.replan(f"{outcome.agent} is too late for {task.subject}")
-
-    def _note_arrival(self, outcome: Outcome, member: Member | None, case: Case) -> None:
-        if case.dismissed and member is not None and member.by_hand:
-            case.dismissed = case.was_absent = False
-            self.situation.warn(f"{case.survivor.id} is restored, as {member.id} has met them")
-        verdicts.note_met(self.situation, case, outcome)
-        if member is None or self.situation.scenario.can_help(member.agent):
-            self._note_rescue(outcome, member, case)
-        elif case.waiting:
-            verdicts.note_look(self.situation, case, outcome)
-            self.replan(f"{member.id} has looked at {case.survivor.id}")
-
-    def _note_rescue(self, outcome: Outcome, member: Member | None, case: Case) -> None:
-        if member is not None:
-            member.used.append((outcome.at, case.survivor.demand))
-        if member is not None and case.survivor.carry:
-            is_lifted = outcome.task.carry
-            self._carriers.pick_up(case, member, outcome.started, outcome.by_timer, is_lifted)
-            return
-        verdicts.note_done(self.situation, case, outcome.agent, outcome.started, outcome.by_timer)
-        self._follow_up(member, case)
-
-    def _follow_up(self, member: Member | None, case: Case) -> None:
-        """Asks for a new plan if it may gain by this rescue."""
-        ids = case.task_id, case.delivery_id
-        still_sent = any(task.id in ids for m in self.situation.available for task in m.tasks)
-        is_free = member is not None and verdicts.target_of(member) is None
-        left_out = is_free and any(c.waiting and c.reason for c in self.situation.cases)
-        if still_sent or left_out or self._can_improve:
-            self.replan(f"{case.survivor.id} has been helped")
-        elif member is not None and self.holds(member) and member.pace.was_surprised:
-            self.replan(f"the pace of {member.id} is not as planned")
-
-    def _note_failure(self, outcome: Outcome, member: Member | None, case: Case | None) -> None:
-        """A depot that is out of reach counts against the survivor whom the supplies were for."""
-        if case is None and member is not None:
-            case = self.situation.cases.get(verdicts.target_of(member) or "")
-        if case is not None and not (member and member.fault):
-            case.failures[outcome.agent].fail(self.situation.now)
-        self.replan(f"{outcome.agent} did not reach {outcome.task.subject}: {outcome.detail}")
-
-    def _forgive(self, agent: str) -> None:
-        """A drive that failed because the robot was at fault says nothing about the way."""
-        for case in self.situation.cases:
-            if agent in case.failures:
-                case.failures[agent].forgive(since=self.situation.now - FAULT_DELAY)
 
     def _take_up_postponed(self) -> None:
         for case in self._postponed:
