@@ -1,7 +1,7 @@
 """Ways out of a conflict: to go round the other robot, to step aside for it, or to be shunted."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.solving.arrays import Flags, Floats
 from rescue_planner.terrain.escape import HAZARD_TOLL, hazard_tolls
-from rescue_planner.terrain.lattice import Lattice
+from rescue_planner.terrain.lattice import Lattice, Spread
 from rescue_planner.traffic.crossings import MARGIN, gap_between
 from rescue_planner.traffic.way import LANDING, LOOK_AHEAD, STEP, TURN_TIME, RobotState, Way
 
@@ -95,6 +95,19 @@ class Diversion:
 STAND = Diversion((), None, (), suspends=True)
 
 
+class _Reach(NamedTuple):
+    """The cheapest ways from a robot's node to all others within some metres."""
+
+    metres: float
+    lattice: Lattice
+    start: int
+    tolls: Floats
+    spread: Spread
+
+    def corners_to(self, node: int) -> list[Point]:
+        return self.lattice.straightened(self.spread.nodes_to(node), self.tolls)
+
+
 class _WayBack(NamedTuple):
     rest: tuple[Point, ...]
     lattice: Lattice
@@ -164,22 +177,19 @@ class Manoeuvres:
     def retreat(self, other: Way) -> Diversion | None:
         """Goes to the nearest place that is off the other's way, and comes back if it has work."""
         robot = self._robot
-        for metres in REFUGE_RANGES:
-            lattice = Lattice.around(self._site, robot.radius, robot.position, metres)
-            if (start := lattice.node_near(robot.position)) is None:
-                return None
-            tolls = self._tolls(lattice, other, may_push=True)
-            spread = lattice.spread([start], tolls)
-            costs = spread.costs + self._drawbacks(lattice, other)
+        for reach in self._reaches(other):
+            lattice = reach.lattice
+            costs = reach.spread.costs + self._drawbacks(lattice, other)
             # The rim of the lattice is like a wall, which would keep moves from their full length.
-            costs[np.abs(lattice.points - robot.position).max(axis=1) > metres - RIM] = math.inf
+            metres = np.abs(lattice.points - robot.position).max(axis=1)
+            costs[metres > reach.metres - RIM] = math.inf
             if costs.min() < math.inf:
                 break
         else:
             return None
-        if costs.argmin() == start:
+        if (refuge := int(costs.argmin())) == reach.start:
             return None
-        corners = lattice.straightened(spread.nodes_to(int(costs.argmin())), tolls)
+        corners = reach.corners_to(refuge)
         if self._task is None:
             return Diversion(self._moves(lattice, corners), None, (), other.robot.id)
         moves = self._moves(lattice, corners + corners[-2::-1])
@@ -218,20 +228,26 @@ class Manoeuvres:
         if distance_to_path(robot.position, path) < ON_PATH:
             return None
         samples = samples_along(path, STEP)
-        for metres in REFUGE_RANGES:
-            lattice = Lattice.around(self._site, robot.radius, robot.position, metres)
-            if (start := lattice.node_near(robot.position)) is None:
-                return None
-            tolls = self._tolls(lattice, None, may_push=True)
-            spread = lattice.spread([start], tolls)
-            gaps, ends = KDTree(lattice.points).query(samples, distance_upper_bound=ON_PATH / 2)
-            costs = np.append(spread.costs, math.inf)[ends] + gaps
+        for reach in self._reaches(None):
+            nodes = KDTree(reach.lattice.points)
+            gaps, ends = nodes.query(samples, distance_upper_bound=ON_PATH / 2)
+            costs = np.append(reach.spread.costs, math.inf)[ends] + gaps
             # Of two places that are about as near, the one that is farther along.
             best = int((costs - STEP / 2 * np.arange(len(samples))).argmin())
             if costs[best] < math.inf:
-                corners = lattice.straightened(spread.nodes_to(int(ends[best])), tolls)
-                return _WayBack(path_ahead(path, samples[best]), lattice, corners)
+                corners = reach.corners_to(int(ends[best]))
+                return _WayBack(path_ahead(path, samples[best]), reach.lattice, corners)
         return None
+
+    def _reaches(self, other: Way | None) -> Iterator[_Reach]:
+        """Where the robot can get to, within ever wider ranges, if others step aside for it."""
+        robot = self._robot
+        for metres in REFUGE_RANGES:
+            lattice = Lattice.around(self._site, robot.radius, robot.position, metres)
+            if (start := lattice.node_near(robot.position)) is None:
+                return
+            tolls = self._tolls(lattice, other, may_push=True)
+            yield _Reach(metres, lattice, start, tolls, lattice.spread([start], tolls))
 
     def _onto(
         self, rest: tuple[Point, ...], lattice: Lattice, corners: Sequence[Point]
