@@ -87,6 +87,11 @@ class Task:
         return self.kind in (Kind.SWEEP, Kind.DROP, Kind.SURVEY)
 
     @property
+    def is_transit(self) -> bool:
+        """Whether it only takes the agent somewhere: a move or a climb."""
+        return self.kind in (Kind.MOVE, Kind.CLIMB)
+
+    @property
     def ends_at(self) -> Point:
         """Where the agent is when it is done."""
         return self.way_out or self.path[-1]

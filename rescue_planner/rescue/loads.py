@@ -31,7 +31,7 @@ def can_carry(member: Member, situation: Situation) -> bool:
 
 def delivers_next(member: Member) -> bool:
     """Whether its route takes the person on board to an exit before it stops for anything."""
-    stops = (task for task in member.tasks if task.kind not in (Kind.MOVE, Kind.CLIMB))
+    stops = (task for task in member.tasks if not task.is_transit)
     stop = next(stops, None)
     return stop is not None and (stop.kind, stop.subject) == (Kind.DELIVER, member.carrying)
 

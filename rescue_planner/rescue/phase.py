@@ -92,7 +92,7 @@ class RescuePhase(Phase):
     def holds(self, member: Member) -> bool:
         """Only while it has visits. The way to its `end` is sent in case the link is lost."""
         is_at_a_stop = bool(member.working_on) and not member.climb
-        visits = (task for task in member.tasks if task.kind not in (Kind.MOVE, Kind.CLIMB))
+        visits = (task for task in member.tasks if not task.is_transit)
         return member.phase == self.name and (is_at_a_stop or any(visits))
 
     @property

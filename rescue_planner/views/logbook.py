@@ -10,7 +10,7 @@ from rescue_planner.model import events
 from rescue_planner.model.building import level_in_words
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.link import Dispatch
-from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.model.tasks import Task
 from rescue_planner.views import narration
 from rescue_planner.views.paging import PagedRecords
 from rescue_planner.views.sheets import wording
@@ -95,8 +95,7 @@ class Logbook:
 
     def _announce(self, route: Dispatch) -> None:
         """Only for people. A robot's work changes too often to be worth telling."""
-        ways = Kind.MOVE, Kind.CLIMB
-        work = next((task for task in route.tasks if task.kind not in ways), None)
+        work = next((task for task in route.tasks if not task.is_transit), None)
         if work and self._is_person(route.agent):
             words = wording(work)
             if self._assignments.get(route.agent) != words:

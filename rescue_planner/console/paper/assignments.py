@@ -53,8 +53,7 @@ def sheets_of(
         if not groups:
             notes.append(tag("p.on-screen", f"{crew.agent.id} has no assignment. {crew.why_idle}"))
         # A team that is driven there, or climbs there, needs the sheet of the work too.
-        ways = Kind.MOVE, Kind.CLIMB
-        first = next((n for n, g in enumerate(groups) if g.task.kind not in ways), 0)
+        first = next((n for n, g in enumerate(groups) if not g.task.is_transit), 0)
         for number, group in enumerate(groups if with_later else groups[: first + 1]):
             then = groups[number + 1] if groups[number + 1 :] else None
             sheets.append(_sheet(work, crew, group, then, links[crew.agent.id]))
