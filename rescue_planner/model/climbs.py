@@ -5,8 +5,9 @@ is sent holds one. It is cut there into a climb, and what follows.
 """
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from rescue_planner.model.access import depth_in
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.building import Building, Connector
 from rescue_planner.model.geometry import Point, path_length
-from rescue_planner.model.site import Site
+from rescue_planner.model.site import Site, Zone
 from rescue_planner.model.tasks import Kind, Task
 
 ROUNDING = 1e-6
@@ -30,7 +31,7 @@ class Climb(NamedTuple):
     seconds: float
 
 
-Climbs = dict[tuple[Point, Point], Climb]
+Climbs = Mapping[tuple[Point, Point], Climb]
 """By entry and way out."""
 
 
@@ -48,11 +49,18 @@ def connectors_for(agent: Agent, site: Site | None) -> tuple[Connector, ...]:
 
 def climbs_for(agent: Agent, site: Site | None) -> Climbs:
     """The quickest between each two ends. Only a lift gets past an end in a closed area."""
-    climbs: Climbs = {}
-    closed = site.keep_out if site else ()
-    for connector in connectors_for(agent, site):
+    closed = tuple(zone for zone in site.zones if zone.keep_out) if site else ()
+    return _climbs(connectors_for(agent, site), closed)
+
+
+@lru_cache(maxsize=32)
+def _climbs(connectors: tuple[Connector, ...], closed: tuple[Zone, ...]) -> Climbs:
+    """It is not given the site, so that the cache outlasts a change of map and keeps none alive."""
+    climbs: dict[tuple[Point, Point], Climb] = {}
+    areas = [zone.polygon for zone in closed]
+    for connector in connectors:
         ends = connector.ends
-        is_open = [not depth_in(end, closed) for end in ends]
+        is_open = [not depth_in(end, areas) for end in ends]
         for first, last in permutations(range(len(ends)), 2):
             low, high = sorted((first, last))
             passed = (low, high) if connector.kind == "lift" else range(low, high + 1)
