@@ -19,6 +19,7 @@ from rescue_planner.model.hazard import Havens
 from rescue_planner.model.site import Site
 from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.terrain.clearance import move_off_the_walls
+from rescue_planner.terrain.fleet_cache import FleetCache
 from rescue_planner.terrain.free_space import FreeSpace
 from rescue_planner.terrain.level_router import footing_at
 from rescue_planner.terrain.spread import arrival_at, arrival_times
@@ -77,7 +78,8 @@ class _Field(NamedTuple):
 def escape_for(agent: Agent, site: Site, havens: Havens) -> "Escape":
     """The same object for robots that are alike, until the site changes."""
     speed = SPEED_STEP ** math.floor(math.log(agent.speed, SPEED_STEP))
-    return _escape(site, agent.radius, speed, tuple(climbs_for(agent, site).values()), havens)
+    kind = agent.radius, speed, tuple(climbs_for(agent, site).values())
+    return _escapes.get(agent.id, kind, (site, havens), lambda: Escape(site, *kind, havens))
 
 
 def hazard_tolls(site: Site, points: Floats, now: float) -> Floats:
@@ -309,4 +311,4 @@ class Escape:
         return (start, *path) if 1 in jumps else (start, *path[1:])
 
 
-_escape = lru_cache(maxsize=6)(Escape)
+_escapes: FleetCache[Escape] = FleetCache()

@@ -58,6 +58,13 @@ def test_a_robot_must_leave_a_dead_end_before_its_mouth_closes(tmp_path):
     assert escape.latest_at((19, 0.5)) == pytest.approx(closes - 1.25 * 9, abs=8)
 
 
+def test_the_ways_out_of_a_mixed_fleet_are_worked_out_once():
+    site, havens = site_of("...", "..."), Havens(((0.5, 0.5),))
+    fleet = [Agent(f"r{n}", (1, 1), 1.0, radius=0.1 + n // 2 / 100) for n in range(40)]
+    first, again = ([escape_for(robot, site, havens) for robot in fleet] for _ in range(2))
+    assert first == again and len(set(first)) == 20
+
+
 @pytest.mark.parametrize(("radius", "fits"), [(0.2, True), (0.5, False)])
 def test_stairs_are_no_way_out_for_a_robot_that_is_too_wide_for_them(tmp_path, radius, fits):
     niche = [(13.4, 5.4, 13.6, 8), (14.4, 5.4, 14.6, 8)]
