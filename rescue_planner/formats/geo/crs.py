@@ -1,5 +1,6 @@
 """The coordinate reference systems that files declare."""
 
+import math
 import re
 from collections.abc import Callable
 from functools import cache
@@ -46,3 +47,22 @@ def to_lon_lat(definition: str) -> ToLonLat:
         ) from None
     transform: ToLonLat = converter.transform
     return transform
+
+
+def from_lon_lat(definition: str) -> Callable[[float, float], tuple[float, float]]:
+    """Turns WGS 84 into the metres east and north of a projection."""
+    pyproj, crs = geo_library("pyproj"), crs_of(definition)
+    is_metric = crs.is_projected and crs.axis_info[0].unit_conversion_factor == 1
+    require(is_metric, f"{crs.name!r} is not a projection in metres")
+    try:
+        converter = pyproj.Transformer.from_crs(4326, crs, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"WGS 84 cannot be converted to {crs.name!r}") from None
+
+    def project(lon: float, lat: float) -> tuple[float, float]:
+        east, north = converter.transform(lon, lat)
+        is_placed = math.isfinite(east + north)
+        require(is_placed, f"longitude {lon:g}, latitude {lat:g} is not a place in {crs.name!r}")
+        return east, north
+
+    return project

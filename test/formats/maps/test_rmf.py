@@ -1,6 +1,7 @@
 import cmath
 
 import numpy as np
+import pyproj
 import pytest
 from support import SHARED, scenario_in, written
 
@@ -32,9 +33,14 @@ def askew(x, y):
     return point.real, point.imag
 
 
-def house(folder, **changes):
+def in_wgs84(crs, east=0, north=0):
+    offsets = {"suggested_offset_x": [3, east], "suggested_offset_y": [3, north]}
+    return {"coordinate_system": "wgs84", "parameters": {"generate_crs": [1, crs], **offsets}}
+
+
+def house(folder, shaft=(170, 20), **changes):
     lift = {
-        **{"x": 170, "y": 20, "yaw": 0, "width": 2, "depth": 2},
+        **{"x": shaft[0], "y": shaft[1], "yaw": 0, "width": 2, "depth": 2},
         "doors": {"front": {"x": 0, "y": -1}},
         "level_doors": {"upper": ["front"], "lower": ["front"]},
     }
@@ -54,6 +60,25 @@ def test_a_level_that_is_drawn_askew_is_lined_up_by_its_fiducials(tmp_path):
     assert (lift.kind, lift.time) == ("lift", 17)
 
 
+@pytest.mark.parametrize(
+    ("crs", "east", "north"), [("EPSG:3414", 22_000, 31_500), ("EPSG:32632", 500_000, 5_300_000)]
+)
+def test_a_building_in_wgs84_is_in_its_projection_less_its_offset(tmp_path, crs, east, north):
+    to_degrees = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform
+
+    def drawn(x, y):
+        return to_degrees(east + x / 10, north - y / 10)
+
+    levels = {"upper": level(4, drawn), "lower": level(0, drawn)}
+    file = house(tmp_path, drawn(170, 20), levels=levels, **in_wgs84(crs, east, north))
+    sheet, building = read_building(file)
+    grid = level_map(sheet, building, 1)
+    places = {(5, -5): FREE, (10, -3): OCCUPIED, (10, -8): FREE, (17, -2): OCCUPIED}
+    assert {place: grid.cells[grid.cell_at(place)] for place in places} == places
+    landing = building.locate(building.connectors[0].ends[1])
+    assert landing.position == pytest.approx((17, -3.85), abs=1e-3)
+
+
 def test_a_scenario_adds_stairs_and_says_more_of_a_lift(tmp_path):
     ends = [{"level": name, "position": [2, -2]} for name in ("lower", "upper")]
     connectors = [{"id": "car", "fireproof": True}, {"id": "steps", "ends": ends, "time": 20}]
@@ -71,7 +96,11 @@ def test_a_scenario_adds_stairs_and_says_more_of_a_lift(tmp_path):
         ({"levels": {"a": level(0) | {"walls": [[0, 9]]}}, "lifts": {}}, "no vertex 9"),
         ({"levels": {"a": level(0) | {"floors": []}}, "lifts": {}}, "has no floor"),
         ({"levels": {"a": level(0)}}, "lifts.car: .*'upper'"),
-        ({"coordinate_system": "wgs84"}, "coordinate_system is wgs84"),
+        ({"coordinate_system": "web_mercator"}, "coordinate_system is web_mercator"),
+        ({"coordinate_system": "wgs84"}, "needs a projection as its parameter generate_crs"),
+        (in_wgs84("EPSG:0"), "generate_crs.*unknown projection"),
+        (in_wgs84("EPSG:2263"), "not a projection in metres"),
+        (in_wgs84("EPSG:3414"), "latitude 1?[0-9]+ is not a place"),
     ],
 )
 def test_a_building_that_would_be_misread_is_refused(tmp_path, changes, cause):

@@ -1,11 +1,13 @@
 """Turns the pixels of each level's drawing into the metres of one frame."""
 
 import cmath
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import combinations
 from statistics import fmean
 
 from rescue_planner.formats.fields import Field
+from rescue_planner.formats.geo.crs import from_lon_lat
 from rescue_planner.model.checks import require, require_choice, require_positive
 
 
@@ -16,10 +18,15 @@ class Transform:
     factor: complex = 1.0
     offset: complex = 0.0
     y_is_down: bool = False
+    project: Callable[[float, float], tuple[float, float]] | None = None
+    """For a file whose coordinates are longitude and latitude."""
 
     def metres(self, x: Field, y: Field) -> complex:
         """Where a pair of the file's coordinates lies."""
         east, north = replace(x, value=[x.value, y.value]).vector()
+        if self.project is not None:
+            with x.blamed():
+                east, north = self.project(east, north)
         return complex(east, -north if self.y_is_down else north) * self.factor + self.offset
 
     def vertices(self, level: Field) -> list[complex]:
@@ -38,11 +45,12 @@ def transforms_of(document: Field) -> dict[str, Transform]:
     with document.blamed():
         require_choice("reference level", reference, levels)
         require(
-            system in ("reference_image", "cartesian_meters"),
-            f"the coordinate_system is {system}; save it in reference_image or cartesian_meters",
+            system in ("reference_image", "cartesian_meters", "wgs84"),
+            f"the coordinate_system is {system}; use reference_image, cartesian_meters or wgs84",
         )
-    if system == "cartesian_meters":
-        return dict.fromkeys(("", *levels), Transform())
+    if system != "reference_image":
+        shared = _projected(document) if system == "wgs84" else Transform()
+        return dict.fromkeys(("", *levels), shared)
     scaled = replace(_PIXELS, factor=_scale(levels[reference]))
     anchors = _fiducials(levels[reference], scaled)
     others = {name: _fitted(level, anchors) for name, level in levels.items() if name != reference}
@@ -61,6 +69,21 @@ def vertex_at(index: Field, vertices: list[complex]) -> complex:
     if not 0 <= index.count() < len(vertices):
         index.fail(f"there is no vertex {index.count()}")
     return vertices[index.count()]
+
+
+def _projected(document: Field) -> Transform:
+    """Into the file's own projection, less its suggested offset, as in Open-RMF's worlds."""
+    parameters = document.get("parameters", Field.entries, dict[str, Field]())
+    if "generate_crs" not in parameters:
+        document.fail("a building in wgs84 needs a projection as its parameter generate_crs")
+    east, north = (
+        leading(parameters[key], 2)[1].number() if key in parameters else 0.0
+        for key in ("suggested_offset_x", "suggested_offset_y")
+    )
+    crs = leading(parameters["generate_crs"], 2)[1]
+    definition = crs.text()
+    with crs.blamed():
+        return Transform(offset=-complex(east, north), project=from_lon_lat(definition))
 
 
 def _scale(level: Field) -> float:
