@@ -337,7 +337,9 @@ class Fleet:
         keep_out, people = self._keep_out_for(member.agent), self._passing.tell(member)
         escape = self._guard.escape_after(member, tasks, hold)
         route = replace(route, keep_out=keep_out, people=people, escape=escape)
-        self._situation.commands.append(route)
+        situation, reported = self._situation, member.report.sequence if member.report else 0
+        member.lone_escapes.note(route, reported, situation.scenario.building, situation.now)
+        situation.commands.append(route)
 
 
 def _area_of(polygon: "Polygon") -> Area:

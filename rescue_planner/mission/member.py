@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from rescue_planner.mission.battery import Battery
 from rescue_planner.mission.command.standing import Duty, StandingOrder
+from rescue_planner.mission.lone_escapes import LoneEscapes
 from rescue_planner.mission.pace import Pace
 from rescue_planner.mission.trail import Trail
 from rescue_planner.model.agent import Agent
@@ -57,6 +58,7 @@ class Member:
     """By id, those that it has been sent and has not ended. It may be on one of an older route."""
     climbed: set[str] = field(default_factory=set)
     """The ids of those that it has made."""
+    lone_escapes: LoneEscapes = field(default_factory=LoneEscapes)
     uncleared: str = ""
     """The id of the first task whose path has yet to be led round the people near it."""
     expected_wait: float = 0.0

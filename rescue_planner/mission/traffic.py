@@ -122,6 +122,7 @@ class Traffic:
             holds=report.sequence if report else 0,
             climb=climb,
             is_solid=is_solid,
+            may_flee_by=member.lone_escapes.entries_at(now) if member.silent else (),
         )
 
     def _give_up(self, member: Member, blocker: Member, connector: str) -> None:

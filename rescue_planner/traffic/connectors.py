@@ -1,9 +1,10 @@
 """Lets one robot at a time onto each staircase, ramp and lift."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from rescue_planner.model.geometry import path_ahead, path_length
+from rescue_planner.model.geometry import Point, path_ahead, path_length
 from rescue_planner.model.link import Hold
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.traffic.way import LANDING, RobotState
@@ -29,6 +30,7 @@ class ConnectorPermits:
     def __init__(self) -> None:
         self._permits: dict[str, dict[str, _Permit]] = {}
         """By robot, and by the id of the climb."""
+        self._may_flee_by: dict[str, tuple[tuple[str, Point], ...]] = {}
 
     def holder_of(self, connector: str, besides: str = "") -> str:
         """The robot that may be on it, if any."""
@@ -37,8 +39,21 @@ class ConnectorPermits:
                 return robot
         return ""
 
+    def oncoming(self, robot: RobotState, climb: Task) -> str:
+        """The silent robot that may be fleeing by this connector, from another end, if any.
+
+        Nobody is kept waiting at its own end: they would stand in its way, and near the hazard.
+        """
+        for other, entries in self._may_flee_by.items():
+            ends = (end for connector, end in entries if connector == climb.subject)
+            is_opposite = any(math.dist(end, climb.path[-1]) > LANDING for end in ends)
+            if is_opposite and not robot.is_fleeing:
+                return other
+        return ""
+
     def update(self, robot: RobotState) -> None:
         """Drops the permits that the robot is known not to use any more."""
+        self._may_flee_by[robot.id] = robot.may_flee_by
         permits = self._permits.setdefault(robot.id, {})
         for task, permit in list(permits.items()):
             has_heard = permit.revoked_after is not None and robot.holds > permit.revoked_after
@@ -54,7 +69,9 @@ class ConnectorPermits:
     def first_barred(self, robot: RobotState) -> Task | None:
         """The first climb of its route for which it can have no permit now."""
         own = climb_at_hand(robot)
-        is_free = own is not None and not self.holder_of(own.subject, besides=robot.id)
+        is_free = own is not None and not (
+            self.holder_of(own.subject, besides=robot.id) or self.oncoming(robot, own)
+        )
         return next((t for t in robot.tasks[is_free:] if t.kind is Kind.CLIMB), None)
 
     def grant(self, robot: RobotState, climb: Task | None) -> bool:

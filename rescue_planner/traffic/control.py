@@ -294,16 +294,18 @@ class TrafficControl:
     def _with_queue(
         self, permit: DrivePermit, name: str, robots: Mapping[str, RobotState]
     ) -> DrivePermit:
-        """Adds the wait of a robot whose connector another has."""
+        """Adds the wait of a robot whose connector another has, or may be fleeing by."""
         climb = climb_at_hand(robots[name])
-        holder = climb and robots.get(self.connectors.holder_of(climb.subject, besides=name))
-        if not (climb and holder) or permit.is_stuck:
+        if climb is None or permit.is_stuck:
+            return permit
+        holder = self.connectors.holder_of(climb.subject, besides=name)
+        if not (other := robots.get(holder or self.connectors.oncoming(robots[name], climb))):
             return permit
         return replace(
             permit,
-            waits_for=holder.id,
-            seconds=max(permit.seconds, holder.busy_for or climb.duration),
-            is_stuck=holder.is_lost,
+            waits_for=other.id,
+            seconds=max(permit.seconds, other.busy_for or climb.duration),
+            is_stuck=other.is_lost and other.id == holder,
             connector=climb.subject,
         )
 

@@ -60,6 +60,8 @@ class RobotState:
     """The one that it is in the middle of. Its `position` is then where it will come out."""
     is_solid: bool = True
     """False for an agent that needs no floor, and so waits only for connectors."""
+    may_flee_by: tuple[tuple[str, Point], ...] = ()
+    """If it is silent, the connectors that it may be about to take unasked, and from which end."""
 
     @property
     def is_fleeing(self) -> bool:

@@ -130,6 +130,30 @@ def test_a_permit_outlasts_a_restart(tmp_path):
     run_well(storeys_in(tmp_path, agents=agents, rescue=rescue), 2, restart)
 
 
+@pytest.mark.parametrize("radius", [0, RADIUS])
+def test_nobody_is_sent_up_the_stairs_by_which_a_silent_robot_flees(tmp_path, radius):
+    def cut_off(simulation):
+        fleet = simulation.fleet
+        if simulation.world.now >= 3 and "statuses" not in vars(fleet):
+            statuses, executor = fleet.statuses, fleet.robots["a"].executor
+            fleet.statuses = lambda: [s for s in statuses() if s.report.agent.id != "a"]
+            executor.take_route = executor.take_receipt = lambda *_: False
+
+    slow = robot("b", [2, 6], "L1", radius=radius, speed=0.25)
+    scenario = storeys_in(
+        tmp_path,
+        connectors=[connector(time=20)],
+        agents=[robot("a", [3, 2], "L2", radius=radius), slow],
+        rescue=people_for(b=([14, 2], "L2")) | {"exits": [{"id": "door", "position": [14, 2]}]},
+        hazards=[{"id": "fire", "position": [1, 2], "level": "L2", "speed": 0.03}],
+        events=[{"at": 0, "order": {"verb": "hold", "agent": "a"}}],
+    )
+    watch = Watch(cut_off)
+    run = Run(scenario, watch)
+    assert run.saved == {"for b"} and not watch.was_shared
+    assert scenario.building.locate(run.position("a")).level == "L1"
+
+
 def climber(name, start, ends, is_solid):
     climb = Task("up", Kind.CLIMB, (start, ends[0]), 0, 2, "stairs", duration=10, way_out=ends[1])
     return RobotState(name, start, RADIUS, 1, (climb,), sent=1, holds=1, is_solid=is_solid)
