@@ -228,8 +228,7 @@ class Member:
     def current(self, now: float) -> Task | None:
         """The first task that is left. Nobody reports by hand that a move or a climb is over."""
         for task in self.tasks:
-            is_a_way = task.kind is Kind.MOVE or task.kind is Kind.CLIMB
-            if not (is_a_way and self.by_hand) or now < task.due + task.duration:
+            if not (task.is_transit and self.by_hand) or now < task.due + task.duration:
                 return task
         return None
 

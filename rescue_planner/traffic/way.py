@@ -71,7 +71,7 @@ class RobotState:
     @property
     def is_parking(self) -> bool:
         """Whether it has no work left, but at most a place to go to."""
-        return all(task.kind in (Kind.MOVE, Kind.CLIMB) and not task.mode for task in self.tasks)
+        return all(task.is_transit and not task.mode for task in self.tasks)
 
 
 class Passage(NamedTuple):
