@@ -116,6 +116,8 @@ def _stop_of(task: Task, building: Building) -> str:
         return f"{level_in_words(building.locate(task.way_out).level)} by {task.subject}"
     if task.kind is Kind.DELIVER:
         return f"the exit with {task.subject}"
+    if task.kind is Kind.UNLOAD:
+        return f"where it left {task.subject}"
     if task.kind is Kind.MOVE and task.mode in _STOPS_OF_A_LIFT:
         return _STOPS_OF_A_LIFT[task.mode].format(task.subject)
     return task.subject + f" ({task.mode})" * bool(task.mode)

@@ -4,6 +4,7 @@ import numpy as np
 import rescue_planner.msg as msg
 from geometry_msgs.msg import PointStamped
 from nav_msgs.msg import OccupancyGrid
+from rescue_planner.srv import Select
 from rig import Puppet
 from ros.coordinator.test_coordinator import Station
 from ros.test_missions import report_of
@@ -11,6 +12,7 @@ from ros.test_policy_fits_nodes import uses_of
 from security_policy import grants, refused
 from std_msgs.msg import Header
 from storeys import connector, storeys_file, storeys_in
+from support import written
 from visualization_msgs.msg import MarkerArray
 
 from rescue_planner import read_scenario
@@ -63,6 +65,47 @@ def test_a_person_is_carried_down_by_a_lift_and_the_stairs(tmp_path):
     ]
     track = np.array(report["tracks"][0]["track"])
     assert [*track[np.flatnonzero(np.diff(track[:, 3])), 3], track[-1, 3]] == [1, 2, 1, 0]
+
+
+def test_a_carrier_that_is_withdrawn_unloads_and_its_person_waits_there(bench):
+    agent = {"id": "r1", "start": [0, 0], "speed": 1, "capabilities": ["carry"]}
+    person = {"id": "ana", "position": [2, 0], "carry": True}
+    rescue = {"survivors": [person], "exits": [{"id": "door", "position": [50, 0]}], "reach": 0.6}
+    file = written(bench.folder, {"version": 1, "agents": [agent], "rescue": rescue})
+    begun = bench.heard(msg.Task, "r1/rescue")
+    robot = Puppet(bench, capabilities="carry", rescue_timeout=3600)
+    bench.until(lambda: bench.node.count_publishers("/r1/rescue"))
+    routes = bench.heard(msg.Route, "r1/route")
+    station = Station(bench, scenario=str(file), link_timeout=3600)
+
+    def work_on(kind):
+        return bench.until(lambda: (s := robot.statuses[-1]).busy_until and kind in s.task and s)
+
+    def answer(status):
+        done = msg.RescueResult(task=status.task, result="done")
+        bench.insist("r1/rescue_result", done, lambda: robot.statuses[-1].task != status.task)
+
+    bench.until(lambda: robot.goals)
+    robot.position = robot.target()
+    robot.end()
+
+    answer(work_on("rescue"))
+    bench.until_logged("r1 has picked up ana")
+    robot.position = (6.0, 0.0)
+    bench.until(lambda: robot.statuses[-1].position.x == 6 and not robot.goals[-1][1].done())
+    assert bench.call(Select, "withdraw", agent="r1").success
+    unloading = work_on("unload")
+    task = bench.until(lambda: next((task for task in begun if task.kind == "unload"), None))
+    assert (task.id, task.subject) == (unloading.task, "ana")
+    bench.until(lambda: robot.goals[-1][1].done())
+    answer(unloading)
+    bench.until(lambda: routes and not routes[-1].tasks)
+    bench.until(lambda: abs(station.people["ana"].position.x - 6) < 1)
+    assert bench.call(Select, "reinstate", agent="r1").success
+    bench.until(lambda: routes[-1].tasks)
+    again = routes[-1].tasks[0]
+    assert (again.kind, again.carry) == ("rescue", True) and abs(again.path[-1].x - 6) < 2
+    assert [task.kind for task in begun].count("unload") == 1
 
 
 def test_all_that_the_coordinator_hears_and_shows_is_on_its_level(bench):
