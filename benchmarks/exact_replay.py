@@ -31,7 +31,8 @@ from rescue_planner.runtime.recovery import resumed_state
 from rescue_planner.runtime.replay import MissionState, replay_from
 from rescue_planner.runtime.runner import Runner
 from rescue_planner.runtime.snapshots import Snapshot, SnapshotStore
-from rescue_planner.simulation.run import SimulatedClock, Simulation
+from rescue_planner.simulation.clock import SimulatedClock
+from rescue_planner.simulation.run import Simulation
 
 INTERFERENCES = 3
 """Orders and reports that are sent to each mission, at random times."""

@@ -34,7 +34,7 @@ from rescue_planner.runtime.recovery import resumed_state
 from rescue_planner.runtime.replay import MissionState
 from rescue_planner.runtime.runner import Runner
 from rescue_planner.runtime.snapshots import Snapshot, SnapshotStore
-from rescue_planner.simulation.run import SimulatedClock
+from rescue_planner.simulation.clock import SimulatedClock
 
 Result = TypeVar("Result")
 

@@ -25,6 +25,7 @@ from rescue_planner.rescue.solver.proof import warm_up_proof
 from rescue_planner.simulation.run import Simulation
 from rescue_planner.team_search.problem import Drift
 from rescue_planner.terrain.outdoor_grid import tobler
+from rescue_planner.terrain.radio import walls_between
 from rescue_planner.terrain.sight import scan
 
 SECONDS = 30.0  # Of each example's mission, which needs a few kernels that a plan does not.
@@ -72,6 +73,10 @@ def _explore() -> None:
     scan(np.zeros((1, 1), np.int8), np.zeros((1, 1), np.int8), (0.5, 0.5), 1.0)  # For mapping.
 
 
+def _radio() -> None:
+    walls_between(np.zeros((1, 1), np.int8), (0.5, 0.5), (0.5, 0.5))
+
+
 REHEARSALS: dict[str, Callable[[], object]] = {
     "the rescue optimiser": warm_up_optimiser,
     "the search for one person": _search,
@@ -82,5 +87,6 @@ REHEARSALS: dict[str, Callable[[], object]] = {
     "the rescue plan's bound": warm_up_proof,
     "paths on maps": warm_up_maps,
     "the spread of hazards": warm_up_hazards,
+    "radio links": _radio,
     "a rescue mission": partial(_simulated, "rescue.yaml"),
 }

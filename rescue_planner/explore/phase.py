@@ -140,6 +140,8 @@ class ExplorePhase(Phase):
         match event:
             case events.Report() if self.coverage:
                 self._searchers.look(event, self.coverage)
+            case events.Looks() if self.coverage:
+                self._searchers.look_along(event, self.coverage)
             case events.Sighting():
                 for name in self._postponements.hold_finds(self._may_postpone):
                     self.replan(f"{name} was found")

@@ -12,7 +12,7 @@ from rescue_planner.mission.ways import awaits_a_map, located
 from rescue_planner.model import events
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.climbs import connectors_for
-from rescue_planner.model.geometry import Pose, bearing, headings
+from rescue_planner.model.geometry import Point, Pose, bearing, headings
 from rescue_planner.model.tasks import Kind
 
 STIRRED = 0.05
@@ -26,6 +26,7 @@ class Searchers:
         self._situation = situation
         self._sorties = sorties
         self._poses: dict[str, Pose] = {}
+        self._track_ends: dict[str, Point] = {}
         self._connectors: set[str] | None = None
 
     @property
@@ -87,6 +88,19 @@ class Searchers:
             self._poses[member.id] = Pose(*here, bearing(last.position, here))
         if has_moved or member.agent.field_of_view >= round(math.tau, 2):
             coverage.look(member.agent, self._poses[member.id], self._situation.now)
+
+    def look_along(self, looks: events.Looks, coverage: Coverage) -> None:
+        """Notes what a robot saw on a stretch of its track, as its reports would have shown."""
+        member = self._situation.members.get(looks.agent)
+        if member is None:
+            return
+        gap = self._situation.scenario.building.gap
+        for at, x, y in looks.track:
+            before, here = self._track_ends.get(member.id, (x, y)), (x, y)
+            has_moved = STIRRED <= gap(before, here) < math.inf
+            if has_moved or member.agent.field_of_view >= round(math.tau, 2):
+                coverage.look(member.agent, Pose(x, y, bearing(before, here)), at)
+            self._track_ends[member.id] = here
 
 
 def is_rescuing(member: Member) -> bool:

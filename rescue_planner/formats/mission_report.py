@@ -38,6 +38,7 @@ def write_report(path: Path, history: MissionHistory) -> None:
             "reached_late": _visits(person for person in scene.people if person.late),
             "found": [
                 _entry(case.survivor.id, case.found_by, case.found_at)
+                | {"reported": plain(history.reported_at.get(case.survivor.id, case.found_at))}
                 for case in finds
                 if not case.dismissed
             ],

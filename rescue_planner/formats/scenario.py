@@ -16,6 +16,7 @@ from rescue_planner.formats.levels import area_on_level, on_level
 from rescue_planner.formats.maps.shapes import read_closed_area, read_position
 from rescue_planner.formats.orders import read_order
 from rescue_planner.formats.particulars import read_particulars
+from rescue_planner.formats.radio import read_radio
 from rescue_planner.formats.site_section import (
     SITE_KEYS,
     read_site,
@@ -60,6 +61,7 @@ _KEYS = (
     "sheets",
     "agents",
     "approval",
+    "radio",
     "events",
 )
 _EVENT_KINDS = (
@@ -131,6 +133,7 @@ def _read_document(document: Field) -> Scenario:
         origin=document.frame.origin,
         clock=document.clock,
         approval=document.get("approval", Field.flag, False),
+        radio=read_radio(document),
         coordinates=document.get("coordinates", lambda f: f.choice("form", FORMS), "degrees"),
     )
     _require_hazards_known(scenario, document)
@@ -209,6 +212,7 @@ def read_agent(field: Field, site: Site | None, has_names: bool) -> Agent:
         "dog": Field.flag,
         "people": Field.count,
         "seats": Field.count,
+        "relays": Field.count,
     }
     field.allow_only("id", "start", "level", "speed", "modes", *optional)
     given = field.given(modes=lambda modes: tuple(map(_read_mode, modes.items())), **optional)

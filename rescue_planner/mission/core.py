@@ -90,7 +90,7 @@ class Mission:
     @property
     def next_label(self) -> str:
         """For the next plan. Every plan that is adopted raises the fleet's sequence number."""
-        return f"plan{self._fleet.sequence}"
+        return f"{self.situation.exchange.signature}plan{self._fleet.sequence}"
 
     @property
     def plans(self) -> int:
@@ -166,7 +166,9 @@ class Mission:
         self._fleet.call_off()
         if self.state is State.RUNNING:
             self._fleet.muster()
-        is_routine = isinstance(event, events.Report | events.TeamPosition | events.CheckIn)
+        is_routine = isinstance(
+            event, events.Report | events.Looks | events.TeamPosition | events.CheckIn
+        )
         has_cause = any(phase.causes for phase in self.phases.values())
         if (has_cause or not is_routine) and self._may_plan:
             self._replanner.request_what_is_due()
@@ -208,6 +210,8 @@ class Mission:
     @property
     def _may_plan(self) -> bool:
         has_ground = self.situation.site is not None or not self.situation.settings.needs_map
+        if self.situation.exchange.is_on_board and not self.situation.available:
+            return False
         if self.state is State.READY:
             return has_ground and not self.situation.rules.are_old
         return self.state is State.RUNNING and self._fleet.mustered and has_ground
@@ -234,6 +238,12 @@ class Mission:
         match event:
             case events.Report():
                 return self._fleet.hear(event)
+            case events.Intent():
+                self._fleet.contact.note_intent(event)
+            case events.Looks():
+                self._fleet.contact.note_looks(event)
+            case events.RadioOn():
+                self.situation.exchange.switch_on(event)
             case events.TeamPosition():
                 self.situation.member(event.agent).locate(event)
             case events.Sighting():

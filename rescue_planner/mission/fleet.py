@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rescue_planner.mission.climbing import Climbing
+from rescue_planner.mission.contact import Contact
 from rescue_planner.mission.hazard_guard import HazardGuard
 from rescue_planner.mission.keeping_out import kept_out
 from rescue_planner.mission.member import Member
@@ -20,6 +21,7 @@ from rescue_planner.model.checks import require
 from rescue_planner.model.events import (
     Event,
     HelpCall,
+    Intent,
     Order,
     Outcome,
     PlanReady,
@@ -68,7 +70,10 @@ class Fleet:
         self._guard = HazardGuard(situation)
         self.climbing = Climbing(situation, self.send)
         self.rides = Rides(situation, self.send)
+        self.contact = Contact(situation, self.send)
         self._traffic: Traffic | None = None
+        self._company: set[str] = set()
+        """The ids of the robots that were under traffic control after the last event."""
         self._unsent: dict[str, Member] = {}
         """Robots in traffic whose new routes have yet to be released, in order."""
         for agent in situation.scenario.agents:
@@ -79,6 +84,7 @@ class Fleet:
         situation = self._situation
         if self._muster_began is None:
             self._muster_began = situation.now
+        self.mustered |= situation.exchange.is_on_board  # The others may be far away.
         if self.mustered:
             return
         began = self._muster_began
@@ -107,6 +113,11 @@ class Fleet:
         was_available = member.available
         is_new = member.report is None
         member.hear(report, situation.now, situation.scenario.building)
+        if cause := self.contact.hear(member, report):
+            self.sequence = max(self.sequence, report.sequence)
+            return cause
+        if member.is_away:
+            return ""
         if report.sequence > member.sequence or not member.sequence:
             self.sequence = max(self.sequence, report.sequence)
             self.send(member, member.tasks)
@@ -146,6 +157,8 @@ class Fleet:
     def notice_silence(self) -> str:
         """Marks the agents that have timed out. Each keeps its route, as it may be following it."""
         situation = self._situation
+        if situation.exchange.is_in_use:
+            return self.contact.notice_silence()
         cause = ""
         for member in situation.members.values():
             quiet = situation.now - member.heard_at
@@ -203,7 +216,24 @@ class Fleet:
         self._announce_unloading(may_move)
         self._announce_closures(self._guard.has_news(may_move))
         self._keep_uavs_apart(event)
+        self._follow_company()
         self._direct_traffic(event)
+
+    def _follow_company(self) -> None:
+        """Releases every route anew when a robot has come into radio range, or has left it."""
+        situation = self._situation
+        if not situation.exchange.is_in_use:
+            return
+        company = {member.id for member in situation.under_control}
+        if company == self._company:
+            return
+        for name in sorted(self._company - company):
+            self._unsent.pop(name, None)
+            if self._traffic is not None:
+                self._traffic.forget(situation.members[name])
+        self._company = company
+        for member in situation.available:
+            self.send(member, member.tasks)
 
     def _direct_traffic(self, event: Event) -> None:
         """Tells robots that share a floor how far they may drive."""
@@ -219,7 +249,8 @@ class Fleet:
             due = self._unsent
             self._unsent = {}
             hurry = isinstance(event, PlanReady) and event.first_answer
-            for member in self._traffic.direct(situation.site, due, f"aside{self.sequence}", hurry):
+            label = f"{situation.exchange.signature}aside{self.sequence}"
+            for member in self._traffic.direct(situation.site, due, label, hurry):
                 due.setdefault(member.id, member)
             for member in due.values():
                 self._issue(member)
@@ -240,11 +271,14 @@ class Fleet:
 
     def send(self, member: Member, tasks: tuple[Task, ...]) -> None:
         """Replaces the agent's route."""
-        member.last_position = member.position(self._situation.now)
+        now = self._situation.now
+        if tasks != member.tasks and not member.is_away:
+            self._situation.exchange.publish(Intent(now, member.id, member.phase, tasks))
+        member.last_position = member.position(now)
         member.tasks = tasks
         if tasks:
             member.interrupted = ()
-            member.set_out_at = min(member.set_out_at, self._situation.now)
+            member.set_out_at = min(member.set_out_at, now)
         if any(task.id == member.called_off for task in tasks):
             member.called_off = ""
         if member in self._situation.under_control:
@@ -258,6 +292,7 @@ class Fleet:
         require(len(situation.members) < MOST_AGENTS, f"{agent.id} is one agent too many")
         by_hand = agent.kind in ("team", "vehicle") or situation.settings.by_hand
         member = Member(agent, situation.now, agent.home or agent.position, agent.position, by_hand)
+        member.is_away = situation.exchange.is_in_use and not by_hand
         situation.members[agent.id] = member
 
     @cached_property
@@ -327,6 +362,8 @@ class Fleet:
         self._dispatch(member)
 
     def _dispatch(self, member: Member) -> None:
+        if member.is_away:
+            return
         tasks, hold = self._traffic.orders_for(member) if self._traffic else (member.tasks, None)
         if member.agent.flies:
             hold = self._air.hold_for(member) or hold

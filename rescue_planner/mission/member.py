@@ -66,6 +66,10 @@ class Member:
     sequence: int = 0
     sent_at: float = -math.inf
     silent: bool = False
+    is_away: bool = False
+    """Whether it takes its routes from the mission at another radio, or is taken to."""
+    placed_at: float = -math.inf
+    """When it was at its `last_position`, by its own word."""
     order: StandingOrder | None = None
     """What the operator has told it to do. With none, the planners decide."""
     order_cost: str = ""
@@ -132,6 +136,11 @@ class Member:
         return self.silent and not self.is_seen
 
     @property
+    def is_out_of_range(self) -> bool:
+        """Whether it is away, and not even heard."""
+        return self.is_away and (self.silent or self.report is None)
+
+    @property
     def fault(self) -> str:
         """Why its node says that it cannot take work."""
         return self.report.fault if self.report else ""
@@ -143,6 +152,8 @@ class Member:
             return "has left" if self.has_left else "is withdrawn"
         if self.help_call is not None:
             return "has called for help"
+        if self.is_away and not self.by_hand:
+            return "is out of radio range"
         if self.report is None:
             return "" if self.may_report_by_hand else "has never been heard from"
         if self.silent:
@@ -267,7 +278,7 @@ class Member:
         self.odometer += step if step > JITTER else 0.0
         self.battery.read(report.at, report.battery, moving=step > JITTER or bool(self.climb))
         self.report = report
-        self.last_position = here
+        self.last_position, self.placed_at = here, report.at
 
     def hear_word(self, at: float) -> None:
         """Notes that it said something at this time."""

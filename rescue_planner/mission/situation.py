@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from rescue_planner.mission.cases import Cases
 from rescue_planner.mission.commands import Answer, Command, Notice
+from rescue_planner.mission.exchange import Exchange
 from rescue_planner.mission.floor_plan import is_being_mapped, with_floor_plan
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.rules import Rules
@@ -57,6 +58,7 @@ class Situation:
         self.rules = Rules()
         self.cases = Cases(scenario, settings, self.rules)
         self.members: dict[str, Member] = {}
+        self.exchange = Exchange(is_in_use=scenario.radio is not None)
         self.retracted: set[str] = set()
         """The ids of the clues and debriefs that count no more."""
         self.commands: list[Command] = []
@@ -91,15 +93,15 @@ class Situation:
     def leaves_the_way_to_robots(self) -> bool:
         """Whether Nav2 knows all that the plan avoids, and so may plan each leg by itself."""
         is_plain = self.site is not None and not self.site.zones and not self.has_new_obstacles
-        return is_plain and not (self.hazards or self.in_traffic) and len(self.cases.positions) < 2
+        may_meet_others = bool(self.in_traffic) or self.exchange.is_in_use
+        return is_plain and not (self.hazards or may_meet_others) and len(self.cases.positions) < 2
 
     @property
     def in_traffic(self) -> list[Member]:
         """The robots that must keep out of each other's way. There are none, or two and more."""
         if self.site is None or not self.settings.release_ahead:
             return []
-        linked = (member for member in self.members.values() if not member.by_hand)
-        robots = [member for member in linked if self.scenario.is_solid(member.agent)]
+        robots = [member for member in self._linked if self.scenario.is_solid(member.agent)]
         return robots if len(robots) > 1 else []
 
     @property
@@ -107,8 +109,12 @@ class Situation:
         """Those in traffic, and all others that must take turns on a building's connectors."""
         if not self.scenario.building.connectors:
             return self.in_traffic
-        linked = [member for member in self.members.values() if not member.by_hand]
-        return linked if len(linked) > 1 else []
+        return linked if len(linked := self._linked) > 1 else []
+
+    @property
+    def _linked(self) -> list[Member]:
+        """Those with a node. A robot that no radio here hears cannot be near one that is heard."""
+        return [m for m in self.members.values() if not (m.by_hand or m.is_out_of_range)]
 
     def needs_approval(self, member: Member) -> bool:
         """Whether a change of its work is only proposed, until the operator accepts it."""

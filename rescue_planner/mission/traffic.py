@@ -84,6 +84,12 @@ class Traffic:
         elif isinstance(event, PlanReady):
             self._cut_off.review(self._blockages.shut)
 
+    def forget(self, member: Member) -> None:
+        """For a robot that is no longer near any other."""
+        member.expected_wait = 0.0
+        self._releases.pop(member.id, None)
+        self._control.forget(member.id)
+
     def halt(self) -> None:
         """Ends every manoeuvre, and takes back what each robot may drive."""
         self._releases = {}

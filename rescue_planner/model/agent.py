@@ -89,6 +89,8 @@ class Agent:
     """The seats that a team needs."""
     seats: int = 0
     """How many passengers a vehicle takes."""
+    relays: int = 0
+    """How many radio relays it has to drop."""
 
     def __post_init__(self) -> None:
         require(self.id, "id must not be empty")
@@ -112,7 +114,7 @@ class Agent:
         )
         self._check_resources()
         keep_as_points(self, "start", "end")
-        require_not_negative(capacity=self.capacity or 0)
+        require_not_negative(capacity=self.capacity or 0, relays=self.relays)
         if self.supplies is not None:
             require(self.capacity is not None, "supplies needs a capacity")
             require(

@@ -13,6 +13,7 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.land import GeoPoint, Land
 from rescue_planner.model.particulars import Particulars
 from rescue_planner.model.plans import Problem
+from rescue_planner.model.radio import Radio
 from rescue_planner.model.site import Site
 from rescue_planner.model.source import Source
 from rescue_planner.model.times import Clock
@@ -129,6 +130,8 @@ class Scenario:
     """The files that it was read from, its own first."""
     approval: bool = False
     """Whether a change for a team reaches it only once the operator has accepted it."""
+    radio: Radio | None = None
+    """With one, robots work on beyond the range of the base."""
 
     def __post_init__(self) -> None:
         onlookers = frozenset(agent.id for agent in self.rescue.agents if not self.can_help(agent))

@@ -175,6 +175,7 @@ def _only_moves(last: Report | None, report: Report) -> bool:
     return (
         last is not None
         and (last.fault, last.input_trouble) == (report.fault, report.input_trouble)
+        and last.leader == report.leader
         and vars(last.agent) | {"start": report.agent.start} == vars(report.agent)
     )
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rescue_planner.mission.commands import Command, answer_in, describe_fault, refusal_in
 from rescue_planner.mission.core import Mission
-from rescue_planner.model.events import Restart, Shutdown
+from rescue_planner.model.events import Event, Record, Restart, Shutdown
 from rescue_planner.runtime.entries import Cursor, Entry
 from rescue_planner.runtime.faults import Backoff
 from rescue_planner.runtime.journal import Header, JournalReader
@@ -44,10 +44,12 @@ class MissionState:
         if is_upgrade and situation.rules.are_old:
             situation.leave_old_rules()
             situation.is_real = not self.header.is_simulated(entry.epoch)
-        if entry.fault:
-            commands = self.history.set_aside(entry.event, entry.at, entry.fault)
+        if isinstance(entry.event, Record):
+            commands = self._hear(entry.event, entry)
         else:
-            commands = self.history.handle(entry.event, entry.at)
+            commands = self._handle(entry.event, entry)
+            if not refusal_in(commands):
+                situation.exchange.publish(entry.event)
         if entry.key:
             self.refusals[entry.key] = self.refusals.get(entry.key) or refusal_in(commands)
             if answer := answer_in(commands):
@@ -55,6 +57,16 @@ class MissionState:
         if isinstance(entry.event, Shutdown | Restart):
             self.was_shut_down = isinstance(entry.event, Shutdown)
         return commands
+
+    def _handle(self, event: Event, entry: Entry) -> list[Command]:
+        if entry.fault:
+            return self.history.set_aside(event, entry.at, entry.fault)
+        return self.history.handle(event, entry.at)
+
+    def _hear(self, record: Record, entry: Entry) -> list[Command]:
+        """Takes another radio's event as if it had happened here."""
+        events = self.mission.situation.exchange.hear(record)
+        return [command for event in events for command in self._handle(event, entry)]
 
 
 def replay_from(

@@ -12,7 +12,9 @@ from rescue_planner.model.scenario import Intervention, Scenario
 from rescue_planner.runtime.journal import Header, Journal
 from rescue_planner.runtime.replay import MissionState
 from rescue_planner.runtime.runner import Runner
+from rescue_planner.simulation.clock import SimulatedClock
 from rescue_planner.simulation.fleet import SimulatedFleet
+from rescue_planner.simulation.link import link_for
 from rescue_planner.simulation.planning import RationedPlanning
 from rescue_planner.simulation.watchdog import Watchdog
 
@@ -25,53 +27,6 @@ A robot drives less truly in leaps, so only a drive of hours is leapt over.
 """
 LEAP_SHARE = 0.1
 """Of the time since the last news, at most, so that the mission's own timers are little late."""
-
-
-class SimulatedClock:
-    """Shows the time that it is set to."""
-
-    epoch = 0.0
-    is_running = True
-
-    def __init__(self, epoch: float | None = None, latest: float = 0.0) -> None:
-        require(epoch is None, "this journal is of a real mission, which must not be simulated on")
-        self.time = latest
-
-    def now(self) -> float:
-        """Seconds since the incident."""
-        return self.time
-
-
-class FleetLink:
-    """Starts a runner with a simulated fleet as its agents, and the fleet's world as its clock."""
-
-    def __init__(self, runner: Runner, fleet: SimulatedFleet) -> None:
-        assert isinstance(runner.clock, SimulatedClock)
-        self._runner = runner
-        self._clock = runner.clock
-        self._fleet = fleet
-        self._followed: Scenario | None = None
-        fleet.world.now = self._clock.time
-        runner.start(fleet.take_route)
-
-    def hear_robots(self) -> None:
-        """Brings the runner each status that is due."""
-        self._clock.time = self._fleet.world.now
-        if (scenario := self._runner.mission.situation.scenario) is not self._followed:
-            self._followed = scenario
-            self._fleet.follow(scenario)
-        for status in self._fleet.statuses():
-            if receipt := self._runner.take_status(status):
-                self._fleet.take_receipt(status, receipt)
-
-    def advance(self, seconds: float) -> None:
-        """Lets time pass, and brings the runner all that has happened in it."""
-        happenings = self._fleet.advance(seconds)
-        self.hear_robots()
-        if happenings:
-            self._runner.take(*happenings)
-        while self._fleet.world.orders:  # One by one, as a refusal would drop those that follow.
-            self._runner.take(self._fleet.world.orders.pop(0))
 
 
 class Simulation:
@@ -92,7 +47,7 @@ class Simulation:
         self.fleet = fleet = SimulatedFleet(scenario, settings.seed if seed is None else seed)
         self.world = fleet.world
         self.runner = Runner(state, SimulatedClock(), RationedPlanning(self.world), journal)
-        self._link = FleetLink(self.runner, fleet)
+        self.link = link_for(self.runner, fleet)
         self._changes = 0
         self._changed_at = 0.0
         """When a robot last had news or a new route."""
@@ -105,7 +60,7 @@ class Simulation:
         world, runner = self.world, self.runner
         watchdog = Watchdog(self.fleet)
         while world.now < until and not self._needs_operator:
-            self._link.hear_robots()
+            self.link.hear_robots()
             runner.take(Tick())
             runner.take_plans()
             self._accept_proposals()
@@ -116,7 +71,7 @@ class Simulation:
             else:
                 return
             until_escape = max(runner.mission.escapes.next_due - world.now, world.step)
-            self._link.advance(min(seconds, until_escape))
+            self.link.advance(min(seconds, until_escape))
             runner.take_plans()
             watchdog.observe()
             if watchdog.has_expired:
@@ -154,7 +109,7 @@ class Simulation:
             self._changes, self._changed_at = changes, world.now
         quiet = min((robot.quiet_for for robot in robots), default=0.0)
         least = LONG_DRIVE if any(robot.body.goal for robot in robots) else LONG_WAIT
-        if not least < quiet < math.inf or self._is_searching:
+        if not least < quiet < math.inf or self._is_searching or world.scenario.radio:
             return 0.0
         next_incident = world.incidents[0].at if world.incidents else math.inf
         quiet = min(quiet, next_incident - world.now, until - world.now)
@@ -172,6 +127,5 @@ class Simulation:
 
     def _is_resting(self, mission: Mission) -> bool:
         """A mission that has yet to notice a lost robot only seems to be idle."""
-        return mission.idle and not any(
-            self.world.robots[member.id].broken for member in mission.situation.available
-        )
+        bodies = (self.world.robots[member.id] for member in mission.situation.available)
+        return mission.idle and self.link.is_quiet and not any(body.broken for body in bodies)

@@ -131,6 +131,13 @@ class TrafficControl:
         if robot in self._drivers:
             self._drivers[robot].finish(task, is_done)
 
+    def forget(self, robot: str) -> None:
+        """Frees the floor that the robot had, and ends any jam that it was part of."""
+        driver = self._drivers.pop(robot, None)
+        if driver and any(jam.involves(driver) for jam in self._jams):
+            self._jams = []
+            self.cancel_manoeuvres()
+
     def cancel_manoeuvres(self) -> None:
         """Drops every detour and side-step, for when all robots must stop."""
         for driver in self._drivers.values():

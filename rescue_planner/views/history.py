@@ -13,10 +13,12 @@ from rescue_planner.model.events import (
     Event,
     HazardOut,
     HazardReported,
+    Looks,
     Outcome,
     ParticularsSet,
     Report,
     Result,
+    Sighting,
     TeamNews,
 )
 from rescue_planner.model.scenario import Collapse
@@ -44,6 +46,8 @@ class MissionHistory:
         """All that were taken, whether or not they were followed."""
         self.particulars = {"": mission.situation.scenario.particulars}
         """For the sheets: by team, with those for all under no name."""
+        self.reported_at: dict[str, float] = {}
+        """By id, when this mission first heard of each person."""
         self.began_at: float | None = None
         self.spells = [Spell(hazard) for hazard in mission.situation.hazards]
         self.connectors: list[tuple[float, tuple[Shape, ...]]] = []
@@ -60,6 +64,9 @@ class MissionHistory:
             self.began_at = now
         if isinstance(event, Report):
             self._trails[event.agent.id].extend(event.at, event.agent.position)
+        elif isinstance(event, Looks):
+            for at, x, y in event.track:
+                self._trails[event.agent].add(at, (x, y))
         elif isinstance(event, AreaReopened) and (closed := situation.closed_areas.get(event.id)):
             self._reopened.append(replace(shape_of(closed), until=now))
         before, site = self._last_outcome(event), situation.site
@@ -76,6 +83,9 @@ class MissionHistory:
             self.particulars[event.team] = event.particulars
         if situation.site is not site or not self.connectors:
             self._note_connectors(now)
+        if isinstance(event, Sighting):
+            for case in situation.cases:
+                self.reported_at.setdefault(case.survivor.id, now)
         found = self.stages.take(event, made_at(event, situation.now))
         self.logbook.note(event, commands, found, ended)
         return commands

@@ -42,7 +42,7 @@ from rescue_planner.runtime.journal import JournalReader
 from rescue_planner.runtime.loop import AsyncioLoop
 from rescue_planner.runtime.recovery import open_runner
 from rescue_planner.runtime.replay import replay
-from rescue_planner.simulation.run import SimulatedClock
+from rescue_planner.simulation.clock import SimulatedClock
 
 STORED = Path(__file__).parents[1] / "stored"
 ROBOT = Agent("r", (0.0, 0.0), 1.0)

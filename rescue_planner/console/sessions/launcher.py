@@ -16,7 +16,7 @@ from rescue_planner.runtime.loop import AsyncioLoop
 from rescue_planner.runtime.recovery import open_runner
 from rescue_planner.runtime.resuming import PastMission
 from rescue_planner.runtime.runner import Runner
-from rescue_planner.simulation.run import SimulatedClock
+from rescue_planner.simulation.clock import SimulatedClock
 
 
 @dataclass

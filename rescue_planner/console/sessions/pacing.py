@@ -8,7 +8,7 @@ from rescue_planner.model.scenario import Breakdown, Collapse, Jam, Scenario
 from rescue_planner.runtime.loop import Loop
 from rescue_planner.runtime.runner import Runner
 from rescue_planner.simulation.fleet import SimulatedFleet
-from rescue_planner.simulation.run import FleetLink
+from rescue_planner.simulation.link import link_for
 
 PERIOD = 0.1
 """Seconds of real time between steps."""
@@ -26,7 +26,7 @@ class Pacer:
         self._runner = runner
         self._speed = speed
         self._world = fleet.world
-        self._link = FleetLink(runner, fleet)
+        self._link = link_for(runner, fleet)
         self._stepped_at = time.monotonic()
         loop.every(PERIOD, self._step)
 

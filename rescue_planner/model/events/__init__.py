@@ -26,6 +26,7 @@ from rescue_planner.model.events.operators import (
     Verb,
     Weather,
 )
+from rescue_planner.model.events.radio import Intent, Looks, RadioOn, Record
 from rescue_planner.model.events.robots import MapChange, Outcome, Report, Result
 from rescue_planner.model.events.runner import (
     Charging,
@@ -65,12 +66,16 @@ __all__ = [
     "HazardOut",
     "HazardReported",
     "HelpCall",
+    "Intent",
+    "Looks",
     "MapChange",
     "News",
     "Order",
     "Outcome",
     "ParticularsSet",
     "PlanReady",
+    "RadioOn",
+    "Record",
     "Report",
     "Responsiveness",
     "Restart",
@@ -112,6 +117,10 @@ Event = (
     | Order
     | Edit
     | EditUndone
+    | RadioOn
+    | Record
+    | Intent
+    | Looks
     | Charging
     | ClockSet
     | Tick

@@ -7,6 +7,7 @@ from rescue_planner.model.agent import Agent
 from rescue_planner.model.events.limits import require_charge
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import Grid
+from rescue_planner.model.radio import BASE
 from rescue_planner.model.tasks import Task
 
 
@@ -30,6 +31,8 @@ class Report:
     """The charge from 0 to 1, if it is known."""
     input_trouble: str = ""
     """What it has refused, or cannot place on the map, of the detections that came to it."""
+    leader: str = BASE
+    """The radio whose mission it takes its routes from."""
 
     def __post_init__(self) -> None:
         require_charge(self.battery)

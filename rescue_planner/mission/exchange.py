@@ -1,0 +1,40 @@
+"""What a mission passes on to the missions at other radios, and what it takes from them."""
+
+from rescue_planner.mission.ledger import Ledger
+from rescue_planner.model.events import Event, RadioOn, Record
+from rescue_planner.model.events.radio import Tidings
+from rescue_planner.model.radio import BASE
+
+
+class Exchange:
+    """Keeps the ledger. Like all of a mission, that follows from the journal alone."""
+
+    def __init__(self, is_in_use: bool) -> None:
+        self.is_in_use = is_in_use
+        """False if the scenario has no `radio`."""
+        self.radio = BASE
+        self.ledger = Ledger()
+        self._run = ""
+
+    @property
+    def is_on_board(self) -> bool:
+        """Whether this mission runs on a robot, and not at the base."""
+        return self.radio != BASE
+
+    @property
+    def signature(self) -> str:
+        """Begins the ids of this mission's tasks, as a robot gets tasks from several missions."""
+        return f"{self.radio}.{self._run}." if self.is_on_board else ""
+
+    def switch_on(self, event: RadioOn) -> None:
+        """From now on, records are of this radio and this run."""
+        self.radio, self._run = event.radio, event.run
+
+    def publish(self, event: Event) -> None:
+        """Puts an event that happened here in the ledger, if it is one that others should hear."""
+        if self.is_in_use and isinstance(event, Tidings):
+            self.ledger.write(self.radio, self._run, event)
+
+    def hear(self, record: Record) -> list[Tidings]:
+        """Puts another radio's record in the ledger. Returns the events for the mission."""
+        return [record.event] if self.ledger.merge(record) and record.event else []

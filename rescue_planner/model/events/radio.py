@@ -1,0 +1,109 @@
+"""What radios tell each other, in a mission whose robots work out of range."""
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+from rescue_planner.model.events.edits import AgentJoined, AgentLeft, EditUndone
+from rescue_planner.model.events.finds import ClueFound, SensorAlert, Sighting
+from rescue_planner.model.events.operators import (
+    AreaClosed,
+    AreaReopened,
+    HazardOut,
+    HazardReported,
+    Order,
+)
+from rescue_planner.model.events.robots import Outcome
+from rescue_planner.model.tasks import Task
+
+
+@dataclass(frozen=True)
+class RadioOn:
+    """Tells a mission whose radio it has. It comes first in each run of a station."""
+
+    radio: str
+    run: str
+    """New at each start, so that no record's number and no task's id is ever used twice."""
+
+
+@dataclass(frozen=True)
+class Intent:
+    """The route that a robot has been given."""
+
+    at: float
+    agent: str
+    phase: str
+    tasks: tuple[Task, ...]
+
+
+@dataclass(frozen=True)
+class Looks:
+    """A stretch of a robot's track, from which each mission works out the floor that it saw."""
+
+    agent: str
+    track: tuple[tuple[float, float, float], ...]
+    """Rows of (t, x, y)."""
+
+
+Tidings = (
+    Sighting
+    | ClueFound
+    | SensorAlert
+    | Outcome
+    | Order
+    | AreaClosed
+    | AreaReopened
+    | HazardReported
+    | HazardOut
+    | AgentJoined
+    | AgentLeft
+    | EditUndone
+    | Intent
+    | Looks
+)
+"""The events that every radio passes on."""
+
+
+class Stream(str, Enum):
+    """The kinds of record, from the most urgent down."""
+
+    NEWS = "news"
+    PLANS = "plans"
+    FLOOR = "floor"
+
+
+class Source(NamedTuple):
+    """One stream of one run of one radio. Its records are numbered from 1."""
+
+    radio: str
+    run: str
+    stream: Stream
+
+
+@dataclass(frozen=True)
+class Record:
+    """An event at one radio, as all the others come to hear of it."""
+
+    source: Source
+    after: int
+    """The number of the record before it. Any between the two have been superseded."""
+    number: int
+    clock: int
+    """Above that of every record which its radio held at the time, after Lamport (1978)."""
+    event: Tidings | None
+    """None only says that the records up to this one have been superseded."""
+
+
+def stream_of(event: Tidings) -> Stream:
+    """The stream in which it is passed on."""
+    match event:
+        case Intent():
+            return Stream.PLANS
+        case Looks():
+            return Stream.FLOOR
+    return Stream.NEWS
+
+
+def subject_of(event: Tidings | None) -> tuple[str, ...]:
+    """Of the events that have one subject, only the latest is kept. Most have none."""
+    return ("intent", event.agent) if isinstance(event, Intent) else ()

@@ -1,0 +1,120 @@
+"""Joins a simulated fleet to a mission by radio. Each robot has a mission of its own on board."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+
+from rescue_planner.model.events import Tick
+from rescue_planner.model.radio import BASE, Radio
+from rescue_planner.model.scenario import Scenario
+from rescue_planner.radio.packets import Packet
+from rescue_planner.radio.robot_station import RobotStation, briefing_of
+from rescue_planner.radio.station import Station
+from rescue_planner.runtime.planning import InlinePlanning
+from rescue_planner.runtime.replay import MissionState
+from rescue_planner.runtime.runner import Runner
+from rescue_planner.simulation.clock import SimulatedClock
+from rescue_planner.simulation.ether import Ether
+from rescue_planner.simulation.fleet import SimulatedFleet
+
+SOON = 1e-6
+"""Seconds within which two sums of steps are the same moment."""
+
+
+class RadioLink:
+    """As `FleetLink`, but no word passes between two missions except through the `Ether`."""
+
+    def __init__(self, runner: Runner, fleet: SimulatedFleet, radio: Radio) -> None:
+        assert isinstance(runner.clock, SimulatedClock)
+        self._runner = runner
+        self._clock = runner.clock
+        self._fleet = fleet
+        self._followed: Scenario | None = None
+        fleet.world.now = self._clock.time
+        self.ether = Ether(fleet.world, radio)
+        self._in_the_air: deque[tuple[str, Packet]] = deque()
+        self.base = Station(runner, self._transmitter_of(BASE), self._run)
+        self.on_board: dict[str, RobotStation] = {}
+        self.base.start()
+
+    @property
+    def is_quiet(self) -> bool:
+        """Whether no robot has work left, or news for a radio that it can reach."""
+        stations = self._stations.values()
+        digests = {s.name: s.runner.mission.situation.exchange.ledger.digest for s in stations}
+        return all(
+            station.leader is not None
+            and (station.leader != station.name or station.runner.mission.idle)
+            and all(
+                digests.get(name) == digests[station.name] for name in station.neighbours.direct
+            )
+            for station in stations
+        )
+
+    def hear_robots(self) -> None:
+        """Brings each station its robot's status, and lets the radios talk if that is due."""
+        self._clock.time = now = self._fleet.world.now
+        if (scenario := self._runner.mission.situation.scenario) is not self._followed:
+            self._followed = scenario
+            self._fleet.follow(scenario)
+            for name in (name for name in self._fleet.robots if name not in self.on_board):
+                self.switch_on(name)
+        for status in self._fleet.statuses():
+            if receipt := self.on_board[status.report.agent.id].take_status(status):
+                self._fleet.take_receipt(status, receipt)
+        if now >= self.ether.next_due - SOON:
+            self.ether.measure()
+        self._talk()
+
+    def advance(self, seconds: float) -> None:
+        """Lets time pass. What the scenario's events tell of, the base is told."""
+        world = self._fleet.world
+        for station in self._stations.values():
+            if station is not self.base:
+                station.runner.take(Tick())
+        self._talk()
+        happenings = self._fleet.advance(min(seconds, self.ether.next_due - world.now))
+        self.hear_robots()
+        if happenings:
+            self._runner.take(*happenings)
+        while world.orders:
+            self._runner.take(world.orders.pop(0))
+
+    def switch_on(self, name: str) -> None:
+        """Gives a robot a station that knows nothing but its briefing."""
+        header = self._runner.state.header
+        header = replace(header, scenario=briefing_of(header.scenario))
+        runner = Runner(MissionState(header), self._clock, InlinePlanning())
+        transmit = self._transmitter_of(name)
+        station = RobotStation(runner, transmit, self._run, name, self._fleet.take_route)
+        self.on_board[name] = station
+        station.start()
+
+    @property
+    def _run(self) -> str:
+        return f"{self._clock.time:.0f}"
+
+    @property
+    def _stations(self) -> dict[str, Station]:
+        """Those that work."""
+        bodies = self._fleet.world.robots
+        return {BASE: self.base} | {n: s for n, s in self.on_board.items() if not bodies[n].broken}
+
+    def _transmitter_of(self, name: str) -> Callable[[Packet], None]:
+        return lambda packet: self._in_the_air.append((name, packet))
+
+    def _talk(self) -> None:
+        """Packets wait for the next moment at which links are measured, and are answered in it."""
+        stations = self._stations
+        while True:
+            for station in stations.values():
+                station.step()
+                if station is not self.base:
+                    station.runner.take_plans()
+            if not self._in_the_air or self.ether.measured_at != self._clock.time:
+                return
+            while self._in_the_air:
+                sender, packet = self._in_the_air.popleft()
+                for name in self.ether.listeners_of(sender):
+                    if name in stations:
+                        stations[name].receive(packet)
