@@ -44,7 +44,8 @@ class Coverage:
         """Whether a robot has been near enough to map the spot."""
         self.is_buried: Flags = np.zeros(self.spots.shape, bool)
         """Floor of a known map that a later one shows as blocked, before anyone had seen it."""
-        self._looks: deque[tuple[Agent, Pose, float]] = deque()
+        self._looks: deque[tuple[float, tuple[Agent, Pose, float]]] = deque()
+        """Each with the time at which it was heard of."""
 
     @property
     def is_left(self) -> Flags:
@@ -101,15 +102,16 @@ class Coverage:
         self._failures = new.carried_over(old.raster(self._failures), 0.0)
         self._peered = new.carried_over(old.raster(1.0 * self._peered), 0.0) > 0
         self.is_buried = (new.carried_over(was_left, 0.0) > 0) & ~new.is_floor & self._known_map
-        for look in self._looks:
+        for _, look in self._looks:
             self._mark(*look)
 
-    def look(self, agent: Agent, pose: Pose, now: float) -> None:
-        """Notes all that the agent sees from this pose."""
-        self._looks.append((agent, pose, now))
-        while self._looks[0][2] < now - MAP_LAG:
+    def look(self, agent: Agent, pose: Pose, at: float, heard_at: float = 0.0) -> None:
+        """Notes all that the agent sees from this pose. By radio, that may be heard of later."""
+        heard_at = max(at, heard_at)
+        self._looks.append((heard_at, (agent, pose, at)))
+        while self._looks[0][0] < heard_at - MAP_LAG:
             self._looks.popleft()
-        self._mark(agent, pose, now)
+        self._mark(agent, pose, at)
 
     def note_failure(self, agent: Agent, views: list[Pose], since: float) -> None:
         """Counts a try for each spot that these views promised, and nobody has seen `since`."""

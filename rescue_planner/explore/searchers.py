@@ -94,12 +94,12 @@ class Searchers:
         member = self._situation.members.get(looks.agent)
         if member is None:
             return
-        gap = self._situation.scenario.building.gap
+        gap, now = self._situation.scenario.building.gap, self._situation.now
         for at, x, y in looks.track:
             before, here = self._track_ends.get(member.id, (x, y)), (x, y)
             has_moved = STIRRED <= gap(before, here) < math.inf
             if has_moved or member.agent.field_of_view >= round(math.tau, 2):
-                coverage.look(member.agent, Pose(x, y, bearing(before, here)), at)
+                coverage.look(member.agent, Pose(x, y, bearing(before, here)), at, now)
             self._track_ends[member.id] = here
 
 

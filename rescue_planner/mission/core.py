@@ -2,6 +2,7 @@
 
 import logging
 
+from rescue_planner.mission.atlas import Atlas
 from rescue_planner.mission.closures import Closures
 from rescue_planner.mission.clues import ClueScreen
 from rescue_planner.mission.command.editing import Editor
@@ -55,6 +56,7 @@ class Mission:
         self._orders = StandingOrders(self.situation, self.phases)
         self.clues = ClueScreen(self.situation)
         self._fleet = Fleet(self.situation, name)
+        self._atlas = Atlas(self.situation)
         self._closures = Closures(self.situation)
         self._replanner = Replanner(self.situation, self._fleet, self.phases)
         self.editor = Editor(
@@ -113,7 +115,7 @@ class Mission:
         now = self.situation.now
         busy = any(member.current(now) or member.working_on for member in self.situation.available)
         is_settled = self._replanner.is_settled and not self._closures.is_awaited
-        return not busy and not self.situation.inferred and is_settled
+        return not busy and not self.situation.inferred and is_settled and self._atlas.is_settled
 
     @property
     def belief(self) -> Raster | None:
@@ -219,7 +221,7 @@ class Mission:
     def _apply(self, event: Event) -> None:
         if isinstance(event, events.Outcome) and self._is_repeat(event):
             return
-        if self.editor.take(event):
+        if self.editor.take(event) or self._atlas.take(event):
             return
         if cause := self._update_situation(event):
             self._replanner.replan_all(cause)

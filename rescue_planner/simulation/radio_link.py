@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
-from rescue_planner.model.events import Tick
+from rescue_planner.model.events import MapChange, Tick
 from rescue_planner.model.radio import BASE, Radio
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.radio.packets import Packet
@@ -74,6 +74,9 @@ class RadioLink:
                 station.runner.take(Tick())
         self._talk()
         happenings = self._fleet.advance(min(seconds, self.ether.next_due - world.now))
+        while world.own_maps and world.own_maps.news:
+            name, grid = world.own_maps.news.popitem()
+            self.on_board[name].runner.take(MapChange(grid))
         self.hear_robots()
         if happenings:
             self._runner.take(*happenings)

@@ -28,7 +28,7 @@ GROWTH = 32
 class Cameras:
     """The robots' cameras. Each hidden person is reported once, by the first to see them."""
 
-    def __init__(self, people: Sequence[Survivor], seed: int) -> None:
+    def __init__(self, people: Sequence[Survivor], seed: int | str) -> None:
         self._unseen = [(person, person.position) for person in people if person.position]
         self._looked_at: dict[str, float] = {}
         self._seed = seed
@@ -40,6 +40,10 @@ class Cameras:
                 if _can_see(robot, position, grid) and self._notices(robot, person, now):
                     self._unseen.remove((person, position))
                     yield robot.agent.id, replace(Sighting.of(person, now), by=robot.agent.id)
+
+    def forget(self, name: str) -> None:
+        """That person is no longer where they lay."""
+        self._unseen = [(person, place) for person, place in self._unseen if person.id != name]
 
     def seconds_to_a_sighting(self, robot: Follower) -> float:
         """For so long at least, the robot sees nobody new, however it drives."""
@@ -57,9 +61,10 @@ class Cameras:
 class Mapper:
     """Stands in for SLAM, without its errors: one map for the fleet, which grows as it drives."""
 
-    def __init__(self, truth: Grid, building: Building = ONE_FLOOR) -> None:
-        self._known = unmapped(truth, building).cells
-        self._is_outline_known = bool(building.levels)
+    def __init__(self, truth: Grid, building: Building = ONE_FLOOR, is_known: bool = False) -> None:
+        """If the map `is_known`, it only follows what changes."""
+        self._known = truth.cells.copy() if is_known else unmapped(truth, building).cells
+        self._is_outline_known = is_known or bool(building.levels)
         self._scanned_from: dict[str, Point] = {}
         self._truth = truth
         self._published_at = -math.inf

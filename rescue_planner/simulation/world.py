@@ -38,6 +38,7 @@ from rescue_planner.simulation.connectors import Connectors
 from rescue_planner.simulation.follower import COSTMAP_RANGE, Follower
 from rescue_planner.simulation.global_planner import is_straight, way_on
 from rescue_planner.simulation.ground_truth import Finding, GroundTruth
+from rescue_planner.simulation.own_maps import OwnMaps
 from rescue_planner.simulation.pursuit import room_at
 from rescue_planner.simulation.senses import Cameras, Mapper
 from rescue_planner.terrain.painting import with_obstacle
@@ -70,6 +71,10 @@ class World:
         self.known_site = scenario.site
         """As much of it as Nav2 and the mission have."""
         self.now = 0.0
+        self._seed = seed
+        self._cameras: dict[str, Cameras] = {}
+        """By robot, where each must see for itself. Otherwise all share those of no name."""
+        self._carried: list[str] = []
         self.rides: dict[str, str] = {}
         """By team, the vehicle in which it sits."""
         self.robots: dict[str, Follower] = {}
@@ -84,10 +89,14 @@ class World:
         truths = (planner(name).ground_truth(scenario, seed) for name in scenario.problems)
         self._truths = [part for part in truths if part] or [GroundTruth()]
         self._routers = RouterCache()
-        self._cameras = Cameras(scenario.rescue.hidden, seed)
         self._mapper: Mapper | None = None
         self._known_routers = self._routers
-        if self.site is not None and any(part.hides_map for part in self._truths):
+        self.own_maps: OwnMaps | None = None
+        is_map_hidden = any(part.hides_map for part in self._truths)
+        if self.site is not None and scenario.radio:
+            self.own_maps = OwnMaps(self.site, is_known=not is_map_hidden)
+            self.known_site = None if is_map_hidden else self.site
+        elif self.site is not None and is_map_hidden:
             self._mapper = Mapper(self.site.grid, self.site.building)
             self._known_routers = RouterCache()
             self.known_site = None
@@ -141,7 +150,7 @@ class World:
         if body.agent.id in self.rides:
             return 0.0
         seconds = math.dist(body.pose.position, stop) / body.agent.speed
-        return min(seconds, self._cameras.seconds_to_a_sighting(body))
+        return min(seconds, self._cameras_of(body).seconds_to_a_sighting(body))
 
     def answer_to(self, rescue: Task, seconds_there: float) -> Result | None:
         """What a robot's hardware says of a rescue, if anything yet.
@@ -175,6 +184,10 @@ class World:
                 battery.charge = 1.0
             elif outcome.task.id.endswith(HOME_SUFFIX):
                 battery.parked_at = outcome.position
+        if outcome.result is Result.DONE and outcome.task.carry:
+            self._carried.append(outcome.task.subject)
+            for cameras in self._cameras.values():
+                cameras.forget(outcome.task.subject)
         for part in self._truths:
             self._findings += part.witness(self.robots[outcome.agent].agent, outcome)
 
@@ -194,7 +207,8 @@ class World:
             self._findings += part.look(moves, start, self.now)
         working = [robot for robot in self.robots.values() if not robot.broken]
         grid = self.site.grid if self.site else None
-        self._findings += self._cameras.look(working, grid, self.now)
+        for robot in working:
+            self._findings += self._cameras_of(robot).look([robot], grid, self.now)
         self._people += [news.position for _, news in self._findings if isinstance(news, Sighting)]
         while self.incidents and self.incidents[0].at <= self.now:
             self._happen(self.incidents.pop(0))
@@ -205,7 +219,18 @@ class World:
         self.known_site = site
         return findings, maps
 
+    def _cameras_of(self, body: Follower) -> Cameras:
+        """With a radio, that one robot has seen someone changes nothing for another."""
+        name = body.agent.id if self.scenario.radio else ""
+        if name not in self._cameras:
+            people = [each for each in self.scenario.rescue.hidden if each.id not in self._carried]
+            self._cameras[name] = Cameras(people, f"{self._seed}{name}")
+        return self._cameras[name]
+
     def _mapped_by(self, robots: list[Follower]) -> Site | None:
+        if self.site is not None and self.own_maps is not None:
+            self.own_maps.advance(robots, self.site, self.now)
+            return self.known_site
         if self.site is None or self._mapper is None:
             return self.site
         grid = self._mapper.advance(robots, self.site.grid, self.now)
@@ -260,6 +285,8 @@ class World:
             return [goal]
         router = self._routers.router(self.site, agent.radius)
         # A straight line needs no map, which spares a new router for most versions of it.
-        if self.known_site is not None and not is_straight(router.free_space, start, goal):
+        if self.own_maps is not None and not is_straight(router.free_space, start, goal):
+            router = self.own_maps.router_of(agent.id, agent.radius)
+        elif self.known_site is not None and not is_straight(router.free_space, start, goal):
             router = self._known_routers.router(self.known_site, agent.radius)
         return way_on(router, start, goal)

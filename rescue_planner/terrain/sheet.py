@@ -42,7 +42,7 @@ def sheet_of(maps: Mapping[str, Grid]) -> tuple[Grid, Building]:
     building = Building(tuple(levels), tuple((x, y) for x, y in outline.tolist()))
     for index, grid in enumerate(grids):
         panel = level_map(sheet, building, index)
-        panel.cells[:] = _resampled(grid, panel)
+        panel.cells[:] = resampled(grid, panel)
     return sheet, building
 
 
@@ -62,7 +62,7 @@ def with_level_map(sheet: Grid, building: Building, index: int, grid: Grid) -> G
         return grid
     sheet = replace(sheet, cells=sheet.cells.copy())
     panel = level_map(sheet, building, index)
-    panel.cells[:] = _resampled(grid, panel)
+    panel.cells[:] = resampled(grid, panel)
     return sheet
 
 
@@ -79,20 +79,35 @@ def _corners(grid: Grid) -> NDArray[np.float64]:
     return grid.to_map([(0, 0), (width, 0), (width, height), (0, height)])
 
 
-def _resampled(source: Grid, target: Grid) -> NDArray[np.int8]:
+def resampled(source: Grid, target: Grid, outside: int = OCCUPIED) -> NDArray[np.int8]:
     """Each cell takes the worst of nine samples, so that no wall gets thinner."""
     if source.aligns_with(target):
         return source.cells
+    corner = target.to_grid(source.origin.position)
+    has_same_axes = (source.resolution, source.origin.yaw) == (target.resolution, target.origin.yaw)
+    if has_same_axes and np.allclose(corner, corner.round(), rtol=0, atol=_SAME):
+        return _shifted(source.cells, corner.round().astype(int)[::-1], target.cells.shape, outside)
     from scipy.ndimage import affine_transform  # Slow to import.
 
     zero, *units = source.to_grid(target.to_map([(0, 0), (0, 1), (1, 0)]))[:, ::-1]
     matrix = np.transpose(units - zero)
     badness = np.where(source.cells < FREE, OCCUPIED - 0.5, source.cells).astype(np.float32)
+    beyond = OCCUPIED - 0.5 if outside < FREE else outside
     worst = np.zeros(target.cells.shape, np.float32)
     for sample in product((_SAME, 0.5, 1 - _SAME), repeat=2):
         offset = zero + matrix @ sample - 0.5
         under = affine_transform(
-            badness, matrix, offset, worst.shape, order=0, mode="grid-constant", cval=OCCUPIED
+            badness, matrix, offset, worst.shape, order=0, mode="grid-constant", cval=beyond
         )
         np.maximum(worst, under, out=worst)
     return np.where(worst == OCCUPIED - 0.5, UNKNOWN, worst).astype(np.int8)
+
+
+def _shifted(
+    cells: NDArray[np.int8], by: NDArray[np.intp], shape: tuple[int, ...], outside: int
+) -> NDArray[np.int8]:
+    shifted = np.full(shape, outside, np.int8)
+    low, high = by.clip(0, shape), (by + cells.shape).clip(0, shape)
+    if (low < high).all():
+        shifted[tuple(map(slice, low, high))] = cells[tuple(map(slice, low - by, high - by))]
+    return shifted

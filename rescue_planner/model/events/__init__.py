@@ -26,7 +26,7 @@ from rescue_planner.model.events.operators import (
     Verb,
     Weather,
 )
-from rescue_planner.model.events.radio import Intent, Looks, RadioOn, Record
+from rescue_planner.model.events.radio import Intent, Looks, MapTile, RadioOn, Record
 from rescue_planner.model.events.robots import MapChange, Outcome, Report, Result
 from rescue_planner.model.events.runner import (
     Charging,
@@ -69,6 +69,7 @@ __all__ = [
     "Intent",
     "Looks",
     "MapChange",
+    "MapTile",
     "News",
     "Order",
     "Outcome",
@@ -121,6 +122,7 @@ Event = (
     | Record
     | Intent
     | Looks
+    | MapTile
     | Charging
     | ClockSet
     | Tick

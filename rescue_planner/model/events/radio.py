@@ -4,6 +4,10 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from rescue_planner.model.checks import require
 from rescue_planner.model.events.edits import AgentJoined, AgentLeft, EditUndone
 from rescue_planner.model.events.finds import ClueFound, SensorAlert, Sighting
 from rescue_planner.model.events.operators import (
@@ -15,6 +19,9 @@ from rescue_planner.model.events.operators import (
 )
 from rescue_planner.model.events.robots import Outcome
 from rescue_planner.model.tasks import Task
+
+TILE = 64
+"""Cells along each side of a tile. One then packs into a few hundred bytes."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,20 @@ class Looks:
     """Rows of (t, x, y)."""
 
 
+@dataclass(frozen=True, eq=False)
+class MapTile:
+    """Where one radio's own map differs from the scenario's, within a square of cells."""
+
+    radio: str
+    column: int
+    row: int
+    cells: NDArray[np.int8]
+    """Unknown where it has nothing to say."""
+
+    def __post_init__(self) -> None:
+        require(self.cells.shape == (TILE, TILE), f"a tile has {TILE} by {TILE} cells")
+
+
 Tidings = (
     Sighting
     | ClueFound
@@ -60,6 +81,7 @@ Tidings = (
     | EditUndone
     | Intent
     | Looks
+    | MapTile
 )
 """The events that every radio passes on."""
 
@@ -70,6 +92,7 @@ class Stream(str, Enum):
     NEWS = "news"
     PLANS = "plans"
     FLOOR = "floor"
+    MAP = "map"
 
 
 class Source(NamedTuple):
@@ -101,9 +124,16 @@ def stream_of(event: Tidings) -> Stream:
             return Stream.PLANS
         case Looks():
             return Stream.FLOOR
+        case MapTile():
+            return Stream.MAP
     return Stream.NEWS
 
 
 def subject_of(event: Tidings | None) -> tuple[str, ...]:
     """Of the events that have one subject, only the latest is kept. Most have none."""
-    return ("intent", event.agent) if isinstance(event, Intent) else ()
+    match event:
+        case Intent():
+            return "intent", event.agent
+        case MapTile():
+            return "tile", event.radio, str(event.column), str(event.row)
+    return ()

@@ -88,3 +88,5 @@ class MapChange:
     """A new map, which replaces the one before."""
 
     grid: Grid
+    is_merged: bool = False
+    """Whether the mission has made it of the maps of several radios. No journal holds those."""
