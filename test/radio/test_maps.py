@@ -72,8 +72,8 @@ def test_a_map_that_slam_redraws_does_not_flood_the_link(tmp_path):
 
 
 def first_to_know(simulation, knows):
-    while simulation.world.now < 200:
-        simulation.run(until=simulation.world.now + 1)
+    for second in range(1, 200):
+        simulation.run(until=second)
         if knows(simulation.link.on_board["r1"].runner.mission):
             return "both" if knows(simulation.runner.mission) else "r1"
     return "nobody"
@@ -89,5 +89,5 @@ def test_only_a_robot_that_sees_a_collapse_learns_of_it(tmp_path):
     collapse = {"at": 1, "blocked": [[21, 0], [22, 0], [22, 3], [21, 3]]}
     scenario = bunker_in(tmp_path, events=[collapse], agents=[robot("r1", [2, 2])])
     simulation = Simulation(scenario, Settings(time_limit=0.02))
-    assert first_to_know(simulation, lambda mission: value_at(mission, (21.05, 2)) > 0) == "r1"
+    assert first_to_know(simulation, lambda mission: value_at(mission, (20.95, 2)) > 0) == "r1"
     assert simulation.world.robots["r1"].pose.x > 15

@@ -10,7 +10,9 @@ def test_a_robot_out_of_range_searches_on_and_helps_whom_it_finds(tmp_path):
     simulation = Simulation(scenario, Settings(time_limit=0.05))
     simulation.run(until=1)
     own = simulation.link.on_board["r1"].runner.mission.situation.cases
-    while not ((case := own.get("far")) and case.rescue) and simulation.world.now < 200:
-        simulation.run(until=simulation.world.now + 1)
+    for second in range(2, 200):
+        simulation.run(until=second)
+        if (case := own.get("far")) and case.rescue:
+            break
     assert own["far"].rescue.agent == "r1"
     assert simulation.runner.mission.situation.cases.get("far") is None
