@@ -13,10 +13,10 @@ from rescue_planner.mission.commands import Command, Notice, Refusal
 from rescue_planner.mission.escaping import EscapePhase
 from rescue_planner.mission.evidence import Findings
 from rescue_planner.mission.fleet import Fleet
+from rescue_planner.mission.ground_news import GroundNews
 from rescue_planner.mission.homing import HomingPhase
 from rescue_planner.mission.leaving import LeavingPhase
 from rescue_planner.mission.lifecycle import Lifecycle, State
-from rescue_planner.mission.obstacles import crosses, newly_blocked, same_obstacles
 from rescue_planner.mission.phase import Phase
 from rescue_planner.mission.replanning import Replanner
 from rescue_planner.mission.rides import why_parked
@@ -27,7 +27,6 @@ from rescue_planner.mission.wording import refusal_of, set_aside_alert
 from rescue_planner.model import events
 from rescue_planner.model.checks import InputError, require, require_choice
 from rescue_planner.model.events import Event, Order, Result, Verb
-from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.registry import all_methods, planner
@@ -59,6 +58,7 @@ class Mission:
         self._atlas = Atlas(self.situation)
         self._closures = Closures(self.situation)
         self._replanner = Replanner(self.situation, self._fleet, self.phases)
+        self._ground = GroundNews(self.situation, self._replanner.note_new_map)
         self.editor = Editor(
             self.situation, self._lifecycle, self._fleet, self._replanner, self.phases
         )
@@ -167,7 +167,7 @@ class Mission:
             self._orders.review(event)
         self._fleet.call_off()
         if self.state is State.RUNNING:
-            self._fleet.muster()
+            self._fleet.roster.muster()
         is_routine = isinstance(
             event, events.Report | events.Looks | events.TeamPosition | events.CheckIn
         )
@@ -216,7 +216,7 @@ class Mission:
             return False
         if self.state is State.READY:
             return has_ground and not self.situation.rules.are_old
-        return self.state is State.RUNNING and self._fleet.mustered and has_ground
+        return self.state is State.RUNNING and self._fleet.roster.mustered and has_ground
 
     def _apply(self, event: Event) -> None:
         if isinstance(event, events.Outcome) and self._is_repeat(event):
@@ -238,47 +238,18 @@ class Mission:
     def _update_situation(self, event: Event) -> str:
         """Returns the cause for every phase to plan again, if there is one."""
         match event:
-            case events.Report():
-                return self._fleet.hear(event)
-            case events.Intent():
-                self._fleet.contact.note_intent(event)
-            case events.Looks():
-                self._fleet.contact.note_looks(event)
             case events.RadioOn():
                 self.situation.exchange.switch_on(event)
-            case events.TeamPosition():
-                self.situation.member(event.agent).locate(event)
             case events.Sighting():
                 if question := self.situation.cases.question(event):
                     self.situation.warn(question)
-            case events.HelpCall():
-                return self._fleet.hear_call(event)
-            case events.Outcome() if event.agent in self.situation.members:
-                self.situation.members[event.agent].finish(event)
-            case events.TeamNews() if event.task:
-                self._fleet.hear_of_task(event)
             case events.Tick():
-                cause = self._fleet.notice_silence() or self._fleet.rides.review()
+                cause = self._fleet.roster.notice_silence() or self._fleet.rides.review()
                 self._replanner.note_time()
                 return cause
-            case events.MapChange():
-                return self._take_map(event.grid)
-            case events.AreaClosed():
-                return self._close_area(event)
-            case events.AreaReopened():
-                self.situation.reopen(event.id)
-                return f"{event.id} is open again"
-            case events.HazardReported():
-                self.situation.report_hazard(event.hazard)
-                return f"{event.hazard.id} has been reported"
-            case events.HazardOut():
-                self.situation.put_out(event.id)
-                return f"{event.id} is out"
             case events.PlanReady():
                 label = event.label or self.next_label
                 self._replanner.adopt(event, label, self.state in (State.READY, State.RUNNING))
-            case events.Acknowledgement():
-                self.situation.member(event.team).acknowledged.add(event.task)
             case events.Order():
                 return self._obey(event)
             case events.ClockSet():
@@ -288,6 +259,8 @@ class Mission:
             case events.Shutdown():
                 self._replanner.forget()
                 self._fleet.halt()
+            case _:
+                return self._fleet.roster.take(event) or self._ground.take(event)
         return ""
 
     def _obey(self, order: Order) -> str:
@@ -327,29 +300,6 @@ class Mission:
         is_repeat = key in self._outcomes
         self._outcomes.add(key)
         return is_repeat
-
-    def _take_map(self, grid: Grid) -> str:
-        before = self.situation.site
-        after = self.situation.take_map(grid)
-        if before is None:
-            return "the map has arrived"
-        if same_obstacles(before, after):
-            return ""
-        self._replanner.note_new_map()
-        for member in self.situation.available:
-            if any(newly_blocked(before, after, t.path, member.agent.radius) for t in member.tasks):
-                self.situation.has_new_obstacles = True
-                return f"the route of {member.id} is blocked"
-        return ""
-
-    def _close_area(self, area: events.AreaClosed) -> str:
-        self.situation.close(area)
-        self._replanner.note_new_map()
-        for member in self.situation.available:
-            tasks = (*member.tasks, *(member.proposal.tasks if member.proposal else ()))
-            if any(crosses(task.path, area.polygon, member.agent.radius) for task in tasks):
-                return f"the route of {member.id} crosses {area.id}"
-        return ""
 
 
 def require_runnable(scenario: Scenario, settings: Settings) -> None:

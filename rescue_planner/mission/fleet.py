@@ -1,26 +1,22 @@
-"""Keeps track of who is there, and gets each agent's route to it."""
+"""Gets each agent's route to it, once that has passed every check."""
 
-import logging
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rescue_planner.mission.climbing import Climbing
-from rescue_planner.mission.contact import Contact
 from rescue_planner.mission.hazard_guard import HazardGuard
 from rescue_planner.mission.keeping_out import kept_out
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.passing import Passing
 from rescue_planner.mission.rides import Rides
 from rescue_planner.mission.roll_call import RollCall
+from rescue_planner.mission.roster import Roster
 from rescue_planner.mission.situation import Situation
-from rescue_planner.model.agent import MOST_AGENTS, Agent
-from rescue_planner.model.checks import require
+from rescue_planner.model.agent import Agent
 from rescue_planner.model.events import (
     Event,
-    HelpCall,
     Intent,
     Order,
     Outcome,
@@ -52,16 +48,11 @@ class Fleet:
         self._situation = situation
         self._mission = mission
         self.sequence = 0
-        self._muster_began: float | None = None
-        self.mustered = False
-        self._restarted_at = -math.inf
         self._roll_call = RollCall(situation)
         self._called_off: dict[str, str] = {}
         """What each agent was last told to drop."""
         self._unloading: dict[str, Task | None] = {}
         """By agent, the `Member.unloading` that its routes hold. In a pause they hold none."""
-        self._homeless: set[str] = set()
-        """Agents that have joined with a fault, and so perhaps with no true position."""
         self._land = situation.land
         """The land as the agents were last told of it. Each closure makes a new object."""
         self._keep_out: dict[bool, tuple[Area, ...]] = {}
@@ -70,113 +61,17 @@ class Fleet:
         self._guard = HazardGuard(situation)
         self.climbing = Climbing(situation, self.send)
         self.rides = Rides(situation, self.send)
-        self.contact = Contact(situation, self.send)
+        self.roster = Roster(situation, self.send, self._check_route)
         self._traffic: Traffic | None = None
         self._company: set[str] = set()
         """The ids of the robots that were under traffic control after the last event."""
         self._unsent: dict[str, Member] = {}
         """Robots in traffic whose new routes have yet to be released, in order."""
-        for agent in situation.scenario.agents:
-            self.enlist(agent)
-
-    def muster(self) -> None:
-        """Notes whether everyone expected has reported, or has had the time to."""
-        situation = self._situation
-        if self._muster_began is None:
-            self._muster_began = situation.now
-        self.mustered |= situation.exchange.is_on_board  # The others may be far away.
-        if self.mustered:
-            return
-        began = self._muster_began
-        has_time = situation.now - began <= situation.settings.link_timeout
-        for member in situation.members.values():
-            report = member.report
-            has_reported = report and report.at > -math.inf and member.heard_at >= began
-            member.is_awaited = has_time and not (has_reported or member.by_hand or member.silent)
-        self.mustered = not any(member.is_awaited for member in situation.members.values())
-
-    def hear(self, report: Report) -> str:
-        """Takes in an agent's report, and sends its route again if it holds another."""
-        situation = self._situation
-        name = report.agent.id
-        if name not in situation.members:
-            self.enlist(report.agent)
-            self._homeless.add(name)
-        member = situation.members[name]
-        if all(agent.id != name for agent in situation.scenario.agents):
-            member.agent = report.agent
-        listed = member.agent
-        member.agent = listed.no_better_than(report.agent)
-        if not report.fault and member.id in self._homeless:
-            self._homeless.remove(name)
-            member.home = report.agent.position
-        was_available = member.available
-        is_new = member.report is None
-        member.hear(report, situation.now, situation.scenario.building)
-        if cause := self.contact.hear(member, report):
-            self.sequence = max(self.sequence, report.sequence)
-            return cause
-        if member.is_away:
-            return ""
-        if report.sequence > member.sequence or not member.sequence:
-            self.sequence = max(self.sequence, report.sequence)
-            self.send(member, member.tasks)
-        elif report.sequence < member.sequence and situation.now - member.sent_at >= RESEND_AFTER:
-            self._dispatch(member)
-        if member.available == was_available:
-            return "" if member.agent is listed else f"{name} is not as the scenario says"
-        if member.available:
-            return f"{name} has joined" if is_new else f"{name} is back"
-        self.send(member, ())
-        situation.warn(f"{name} cannot take work: {report.fault}")
-        return f"{name} has a fault"
-
-    def hear_call(self, call: HelpCall) -> str:
-        """Takes the work off a team that needs help itself."""
-        member = self._situation.member(call.agent)
-        member.help_call = call
-        self.send(member, ())
-        cause = f"{call.agent} needs help"
-        self._situation.say(f"{cause}: {call.note}" if call.note else cause, logging.ERROR)
-        return cause
-
-    def hear_of_task(self, news: TeamNews) -> None:
-        """Infers the outcome that the team's node would have sent, if it had one."""
-        member = self._situation.member(news.team)
-        task = next((task for task in member.tasks if task.id == news.task), None)
-        if task is None or not news.finished:
-            subject = task.subject if task else news.subject
-            require(task or subject, f"{news.team} has no task {news.task!r} any more")
-            if subject:
-                self._situation.inferred.append(replace(news, task="", subject=subject))
-            return
-        seconds = task.due - task.leave_at if task.sweeps else 0.0
-        outcome = Outcome(news.at, member.id, task, news.result, task.path[-1], started=news.at)
-        self._situation.inferred.append(replace(outcome, seconds=seconds, detail=news.note))
-
-    def notice_silence(self) -> str:
-        """Marks the agents that have timed out. Each keeps its route, as it may be following it."""
-        situation = self._situation
-        if situation.exchange.is_in_use:
-            return self.contact.notice_silence()
-        cause = ""
-        for member in situation.members.values():
-            quiet = situation.now - member.heard_at
-            listened = min(quiet, situation.now - self._restarted_at)
-            if member.report and not member.silent and listened > situation.settings.link_timeout:
-                member.silent = True
-                cause = f"{member.id} has gone silent"
-                situation.warn(f"nothing from {member.id} for {quiet:.0f} s")
-        return cause
 
     def restart(self) -> None:
-        """Waits for everyone to report again, with a whole timeout to do so."""
+        """For when the program has started again."""
         self.sequence += RUN_STRIDE
-        self._muster_began = self._restarted_at = self._situation.now
-        self.mustered = False
-        for member in self._situation.members.values():
-            if member.report is not None:
-                member.report = replace(member.report, at=-math.inf)
+        self.roster.restart()
 
     def assign(self, routes: Mapping[str, tuple[Task, ...]]) -> None:
         """Sends the routes that have changed, first to the agents whose next goal is another."""
@@ -286,14 +181,14 @@ class Fleet:
         else:
             self._issue(member)
 
-    def enlist(self, agent: Agent) -> None:
-        """Makes it a member. Raises InputError if there are too many."""
-        situation = self._situation
-        require(len(situation.members) < MOST_AGENTS, f"{agent.id} is one agent too many")
-        by_hand = agent.kind in ("team", "vehicle") or situation.settings.by_hand
-        member = Member(agent, situation.now, agent.home or agent.position, agent.position, by_hand)
-        member.is_away = situation.exchange.is_in_use and not by_hand
-        situation.members[agent.id] = member
+    def _check_route(self, member: Member, report: Report) -> None:
+        """Sends the agent its route again, if it reports another."""
+        now = self._situation.now
+        if report.sequence > member.sequence or not member.sequence:
+            self.sequence = max(self.sequence, report.sequence)
+            self.send(member, member.tasks)
+        elif report.sequence < member.sequence and now - member.sent_at >= RESEND_AFTER:
+            self._dispatch(member)
 
     @cached_property
     def _air(self) -> "AirTraffic":

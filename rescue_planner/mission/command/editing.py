@@ -131,7 +131,7 @@ class Editor:
             require(
                 not situation.cases.why_taken(agent.id), f"{agent.id} is taken; give another id"
             )
-            self._fleet.enlist(agent)
+            self._fleet.roster.enlist(agent)
             situation.cases.reserve(agent.id)
         self._sign_in(agent)
         is_heard = situation.members[agent.id].available

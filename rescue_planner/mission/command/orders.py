@@ -47,7 +47,7 @@ def _obey_for_agent(
     member = situation.members[order.agent]
     # After a restart nothing is planned until all have reported, and its old route must not go on.
     is_redirected = member.order and order.verb not in (Verb.LOCK, Verb.UNLOCK, Verb.REINSTATE)
-    if member.withdrawn or (is_redirected and member.tasks and not fleet.mustered):
+    if member.withdrawn or (is_redirected and member.tasks and not fleet.roster.mustered):
         fleet.send(member, ())
 
 
