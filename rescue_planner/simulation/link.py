@@ -12,7 +12,7 @@ class FleetLink:
 
     def __init__(self, runner: Runner, fleet: SimulatedFleet) -> None:
         assert isinstance(runner.clock, SimulatedClock)
-        self._runner = runner
+        self.runner = runner
         self._clock = runner.clock
         self._fleet = fleet
         self._followed: Scenario | None = None
@@ -27,11 +27,11 @@ class FleetLink:
     def hear_robots(self) -> None:
         """Brings the runner each status that is due."""
         self._clock.time = self._fleet.world.now
-        if (scenario := self._runner.mission.situation.scenario) is not self._followed:
+        if (scenario := self.runner.mission.situation.scenario) is not self._followed:
             self._followed = scenario
             self._fleet.follow(scenario)
         for status in self._fleet.statuses():
-            if receipt := self._runner.take_status(status):
+            if receipt := self.runner.take_status(status):
                 self._fleet.take_receipt(status, receipt)
 
     def advance(self, seconds: float) -> None:
@@ -39,9 +39,9 @@ class FleetLink:
         happenings = self._fleet.advance(seconds)
         self.hear_robots()
         if happenings:
-            self._runner.take(*happenings)
+            self.runner.take(*happenings)
         while self._fleet.world.orders:  # One by one, as a refusal would drop those that follow.
-            self._runner.take(self._fleet.world.orders.pop(0))
+            self.runner.take(self._fleet.world.orders.pop(0))
 
 
 def link_for(runner: Runner, fleet: SimulatedFleet) -> FleetLink | RadioLink:

@@ -1,21 +1,24 @@
 """Joins a simulated fleet to a mission by radio. Each robot has a mission of its own on board."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
-from rescue_planner.model.events import MapChange, Tick
+from rescue_planner.model.events import MapChange, Restart, Tick
 from rescue_planner.model.radio import BASE, Radio
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.radio.packets import Packet
 from rescue_planner.radio.robot_station import RobotStation, briefing_of
 from rescue_planner.radio.station import Station
+from rescue_planner.runtime.journal import VERSION, Journal, JournalReader
 from rescue_planner.runtime.planning import InlinePlanning
-from rescue_planner.runtime.replay import MissionState
+from rescue_planner.runtime.replay import MissionState, replay_from
 from rescue_planner.runtime.runner import Runner
 from rescue_planner.simulation.clock import SimulatedClock
 from rescue_planner.simulation.ether import Ether
 from rescue_planner.simulation.fleet import SimulatedFleet
+from rescue_planner.simulation.interference import Interference
 
 SOON = 1e-6
 """Seconds within which two sums of steps are the same moment."""
@@ -26,16 +29,23 @@ class RadioLink:
 
     def __init__(self, runner: Runner, fleet: SimulatedFleet, radio: Radio) -> None:
         assert isinstance(runner.clock, SimulatedClock)
-        self._runner = runner
         self._clock = runner.clock
         self._fleet = fleet
         self._followed: Scenario | None = None
         fleet.world.now = self._clock.time
         self.ether = Ether(fleet.world, radio)
         self._in_the_air: deque[tuple[str, Packet]] = deque()
-        self.base = Station(runner, self._transmitter_of(BASE), self._run)
+        self.interference = Interference()
+        self.journals: Path | None = None
+        """A folder for the robots' journals. Set it before the simulation first runs."""
+        self._starts: Counter[str] = Counter()
         self.on_board: dict[str, RobotStation] = {}
-        self.base.start()
+        self._start(BASE, runner)
+
+    @property
+    def runner(self) -> Runner:
+        """That of the base. A restart replaces it."""
+        return self.base.runner
 
     @property
     def is_quiet(self) -> bool:
@@ -54,7 +64,7 @@ class RadioLink:
     def hear_robots(self) -> None:
         """Brings each station its robot's status, and lets the radios talk if that is due."""
         self._clock.time = now = self._fleet.world.now
-        if (scenario := self._runner.mission.situation.scenario) is not self._followed:
+        if (scenario := self.runner.mission.situation.scenario) is not self._followed:
             self._followed = scenario
             self._fleet.follow(scenario)
             for name in (name for name in self._fleet.robots if name not in self.on_board):
@@ -79,23 +89,46 @@ class RadioLink:
             self.on_board[name].runner.take(MapChange(grid))
         self.hear_robots()
         if happenings:
-            self._runner.take(*happenings)
+            self.runner.take(*happenings)
         while world.orders:
-            self._runner.take(world.orders.pop(0))
+            self.runner.take(world.orders.pop(0))
 
     def switch_on(self, name: str) -> None:
         """Gives a robot a station that knows nothing but its briefing."""
-        header = self._runner.state.header
+        header = self.runner.state.header
         header = replace(header, scenario=briefing_of(header.scenario))
-        runner = Runner(MissionState(header), self._clock, InlinePlanning())
-        transmit = self._transmitter_of(name)
-        station = RobotStation(runner, transmit, self._run, name, self._fleet.take_route)
-        self.on_board[name] = station
-        station.start()
+        if name in self.on_board:
+            self.on_board[name].runner.release()
+        journal = None
+        if self.journals is not None:
+            journal = Journal(self.journals / f"{name}.{self._starts[name]}.jsonl", durable=False)
+            journal.begin(header)
+        self._start(name, Runner(MissionState(header), self._clock, InlinePlanning(), journal))
 
-    @property
-    def _run(self) -> str:
-        return f"{self._clock.time:.0f}"
+    def restart(self, name: str) -> None:
+        """As after a crash, the station keeps only what its journal holds.
+
+        One with no journal keeps its mission's state, which is what a replay would give.
+        """
+        old = (self.base if name == BASE else self.on_board[name]).runner
+        old.release()
+        state, journal = old.state, None
+        if old.journal is not None:
+            reader = JournalReader(old.journal.path)
+            state = replay_from(lambda: MissionState(reader.header), reader.entries)
+            journal = Journal(reader.path, durable=False)
+        restart = Restart("", VERSION)
+        self._start(name, Runner(state, self._clock, InlinePlanning(), journal, restart=restart))
+
+    def _start(self, name: str, runner: Runner) -> None:
+        self._starts[name] += 1
+        transmit, run = self._transmitter_of(name), str(self._starts[name])
+        if name == BASE:
+            self.base = Station(runner, transmit, run)
+            self.base.start()
+        else:
+            self.on_board[name] = RobotStation(runner, transmit, run, name, self._fleet.take_route)
+            self.on_board[name].start()
 
     @property
     def _stations(self) -> dict[str, Station]:
@@ -119,5 +152,5 @@ class RadioLink:
             while self._in_the_air:
                 sender, packet = self._in_the_air.popleft()
                 for name in self.ether.listeners_of(sender):
-                    if name in stations:
+                    if name in stations and self.interference.lets_pass(sender, name):
                         stations[name].receive(packet)

@@ -10,6 +10,7 @@ from rescue_planner.model.checks import require
 from rescue_planner.model.events import Order, Tick, Verb
 from rescue_planner.model.scenario import Intervention, Scenario
 from rescue_planner.runtime.journal import Header, Journal
+from rescue_planner.runtime.planning import InlinePlanning
 from rescue_planner.runtime.replay import MissionState
 from rescue_planner.runtime.runner import Runner
 from rescue_planner.simulation.clock import SimulatedClock
@@ -46,11 +47,17 @@ class Simulation:
             journal.begin(state.header)
         self.fleet = fleet = SimulatedFleet(scenario, settings.seed if seed is None else seed)
         self.world = fleet.world
-        self.runner = Runner(state, SimulatedClock(), RationedPlanning(self.world), journal)
-        self.link = link_for(self.runner, fleet)
+        # Rations go by what is yet to happen anywhere, which no radio has heard.
+        planning = InlinePlanning() if scenario.radio else RationedPlanning(self.world)
+        self.link = link_for(Runner(state, SimulatedClock(), planning, journal), fleet)
         self._changes = 0
         self._changed_at = 0.0
         """When a robot last had news or a new route."""
+
+    @property
+    def runner(self) -> Runner:
+        """That of the base."""
+        return self.link.runner
 
     def run(self, until: float = math.inf) -> None:
         """Returns at that mission time, or when nothing is left to do or to happen.

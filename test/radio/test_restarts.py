@@ -1,0 +1,36 @@
+import pytest
+from bunker import bunker_in, hidden
+
+from rescue_planner.mission.settings import Settings
+from rescue_planner.model.radio import BASE
+from rescue_planner.runtime.journal import Journal
+from rescue_planner.simulation.run import Simulation
+
+PEOPLE = {"service_time": 2, "reach": 0.8, "survivors": [hidden("near", [9, 6])]}
+
+
+def journalled(folder):
+    scenario = bunker_in(folder, rooms=2, rescue=PEOPLE)
+    journal = Journal(folder / "base.jsonl", durable=False)
+    simulation = Simulation(scenario, Settings(time_limit=0.02), journal=journal)
+    simulation.link.journals = folder
+    return simulation
+
+
+@pytest.mark.parametrize("name", [BASE, "r1"])
+def test_a_find_outlasts_a_cut_link_and_a_restart(tmp_path, name):
+    simulation = journalled(tmp_path)
+    link = simulation.link
+    simulation.run(until=2)
+    for robot in link.on_board:
+        link.interference.cut(BASE, robot)
+    simulation.run(until=30)
+    assert link.on_board["r1"].runner.mission.situation.cases.get("near")
+    link.restart(name)
+    simulation.run(until=32)
+    assert simulation.runner.mission.situation.cases.get("near") is None
+
+    link.interference.restore(BASE, "r1")
+    link.interference.loss = 0.2
+    simulation.run(until=200)
+    assert simulation.runner.mission.situation.cases["near"].rescue
