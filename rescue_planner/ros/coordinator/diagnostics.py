@@ -7,8 +7,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
-from rescue_planner.ros.coordinator.links import AgentLinks
-from rescue_planner.ros.coordinator.maps import LiveMaps
+from rescue_planner.ros.mission.links import AgentLinks
+from rescue_planner.ros.mission.maps import LiveMaps
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.perception.intake import Intake
 from rescue_planner.runtime.planning import ThreadedPlanning

@@ -24,11 +24,11 @@ from rescue_planner.ros.coordinator.diagnostics import Diagnostics
 from rescue_planner.ros.coordinator.display import Display
 from rescue_planner.ros.coordinator.goals import Goals
 from rescue_planner.ros.coordinator.hazards import HazardReports
-from rescue_planner.ros.coordinator.keep_out_mask import KeepOutMask
-from rescue_planner.ros.coordinator.links import AgentLinks
-from rescue_planner.ros.coordinator.maps import LiveMaps, require_upright
 from rescue_planner.ros.coordinator.sensor_alerts import SensorAlerts
 from rescue_planner.ros.coordinator.services import offer_services
+from rescue_planner.ros.mission.keep_out_mask import KeepOutMask
+from rescue_planner.ros.mission.links import AgentLinks
+from rescue_planner.ros.mission.maps import LiveMaps, require_upright
 from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.parameters import CoordinatorParameters
 from rescue_planner.ros.perception.intake import Intake

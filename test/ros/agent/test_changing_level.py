@@ -20,7 +20,7 @@ from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.ros.agent.levels.lifts import REQUESTS
 from rescue_planner.ros.conversions import point_message, route_message
-from rescue_planner.ros.coordinator.agent_level import maps_of
+from rescue_planner.ros.mission.agent_level import maps_of
 from rescue_planner.terrain.sheet import level_map
 
 LANDING = (1.0, 1.0)

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from rescue_planner.ros.coordinator.clock_offset import SAMPLES, ClockOffset
+from rescue_planner.ros.mission.clock_offset import SAMPLES, ClockOffset
 
 
 @pytest.mark.parametrize("offset", [0, -5, 4, -600, 3600])

@@ -14,11 +14,11 @@ from rescue_planner.model.events import News, Report
 from rescue_planner.model.link import Dispatch, Receipt, Status
 from rescue_planner.ros.clock import MOST_AHEAD, MOST_BEHIND, RosClock, seconds_of
 from rescue_planner.ros.conversions import news_from, route_message, status_from
-from rescue_planner.ros.coordinator.agent_frame import AgentFrame
-from rescue_planner.ros.coordinator.agent_level import AgentLevel, maps_of
-from rescue_planner.ros.coordinator.cameras import settle_camera
-from rescue_planner.ros.coordinator.clock_offset import AGREEMENT, ClockOffset
-from rescue_planner.ros.coordinator.keep_out_mask import KeepOutMask
+from rescue_planner.ros.mission.agent_frame import AgentFrame
+from rescue_planner.ros.mission.agent_level import AgentLevel, maps_of
+from rescue_planner.ros.mission.cameras import settle_camera
+from rescue_planner.ros.mission.clock_offset import AGREEMENT, ClockOffset
+from rescue_planner.ros.mission.keep_out_mask import KeepOutMask
 from rescue_planner.ros.node import LATCHED, BaseNode
 from rescue_planner.ros.tf.frames import Transforms
 from rescue_planner.runtime.runner import Runner
