@@ -17,15 +17,17 @@ from rescue_planner.mission.warm_up import (
 )
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.budget import Budget
+from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scenario import Scenario
+from rescue_planner.model.site import Site
 from rescue_planner.registry import planner
 from rescue_planner.rescue.problem import DistanceTable, Progress, RescueProblem, Survivor
 from rescue_planner.rescue.solver.proof import warm_up_proof
 from rescue_planner.simulation.run import Simulation
 from rescue_planner.team_search.problem import Drift
 from rescue_planner.terrain.outdoor_grid import tobler
-from rescue_planner.terrain.radio import walls_between
+from rescue_planner.terrain.radio import paths_between
 from rescue_planner.terrain.sight import scan
 
 SECONDS = 30.0  # Of each example's mission, which needs a few kernels that a plan does not.
@@ -74,7 +76,7 @@ def _explore() -> None:
 
 
 def _radio() -> None:
-    walls_between(np.zeros((1, 1), np.int8), (0.5, 0.5), (0.5, 0.5))
+    paths_between([(0.5, 0.5)], (0.5, 0.5), Site(Grid(np.zeros((1, 1), np.int8), 1.0)))
 
 
 REHEARSALS: dict[str, Callable[[], object]] = {

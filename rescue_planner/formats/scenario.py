@@ -26,10 +26,16 @@ from rescue_planner.formats.site_section import (
 from rescue_planner.formats.survivors import SurvivorReader
 from rescue_planner.model.access import closed_to, depth_in
 from rescue_planner.model.agent import USUAL_RADIUS, Agent, Mode
-from rescue_planner.model.checks import require, require_not_negative, require_unique
+from rescue_planner.model.checks import (
+    require,
+    require_choice,
+    require_not_negative,
+    require_unique,
+)
 from rescue_planner.model.events import HazardOut, HazardReported
 from rescue_planner.model.geometry import Place, Point
 from rescue_planner.model.land import Land
+from rescue_planner.model.radio import relay_ids
 from rescue_planner.model.resources import DOG_MODE, DOG_SHIFT
 from rescue_planner.model.scenario import (
     Breakdown,
@@ -41,6 +47,7 @@ from rescue_planner.model.scenario import (
     Incident,
     Intervention,
     Jam,
+    RelayFailure,
     Scenario,
 )
 from rescue_planner.model.site import Site, Zone
@@ -68,6 +75,7 @@ _EVENT_KINDS = (
     "survivor",
     "blocked",
     "agent_lost",
+    "relay_lost",
     "jammed",
     "clue",
     "false_alarm",
@@ -270,6 +278,11 @@ def _read_event(
             lost = field["agent_lost"].text()
             require(lost in [agent.id for agent in agents], f"there is no agent {lost!r}")
             return Breakdown(at, lost)
+        if "relay_lost" in field:
+            relays = [name for agent in agents for name in relay_ids(agent)]
+            require(relays, "no agent carries a relay that could be lost")
+            require_choice("relay", field["relay_lost"].text(), relays)
+            return RelayFailure(at, field["relay_lost"].text())
         if "jammed" in field:
             field.building.require_connector(field["jammed"].text())
             return Jam(at, field["jammed"].text())

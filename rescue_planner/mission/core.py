@@ -18,6 +18,7 @@ from rescue_planner.mission.homing import HomingPhase
 from rescue_planner.mission.leaving import LeavingPhase
 from rescue_planner.mission.lifecycle import Lifecycle, State
 from rescue_planner.mission.phase import Phase
+from rescue_planner.mission.relays.keeper import RelayKeeper
 from rescue_planner.mission.replanning import Replanner
 from rescue_planner.mission.rides import why_parked
 from rescue_planner.mission.settings import Settings
@@ -56,6 +57,8 @@ class Mission:
         self.clues = ClueScreen(self.situation)
         self._fleet = Fleet(self.situation, name)
         self._atlas = Atlas(self.situation)
+        network = self.situation.network
+        self._relays = RelayKeeper(self.situation, network) if network else None
         self._closures = Closures(self.situation)
         self._replanner = Replanner(self.situation, self._fleet, self.phases)
         self._ground = GroundNews(self.situation, self._replanner.note_new_map)
@@ -169,7 +172,8 @@ class Mission:
         if self.state is State.RUNNING:
             self._fleet.roster.muster()
         is_routine = isinstance(
-            event, events.Report | events.Looks | events.TeamPosition | events.CheckIn
+            event,
+            events.Report | events.Looks | events.Signal | events.TeamPosition | events.CheckIn,
         )
         has_cause = any(phase.causes for phase in self.phases.values())
         if (has_cause or not is_routine) and self._may_plan:
@@ -222,6 +226,8 @@ class Mission:
         if isinstance(event, events.Outcome) and self._is_repeat(event):
             return
         if self.editor.take(event) or self._atlas.take(event):
+            return
+        if self._relays and self._relays.take(event):
             return
         if cause := self._update_situation(event):
             self._replanner.replan_all(cause)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require, require_not_negative, require_positive
 from rescue_planner.model.geometry import Point
 
@@ -11,6 +12,11 @@ LINK_LOST = 3.0
 """Seconds of silence after which a link counts as lost, as for DARPA's team MARBLE."""
 LEAST_SILENCE = 30.0
 """Seconds. Less is surely a number of minutes that lacks its unit."""
+
+
+def relay_ids(agent: Agent) -> list[str]:
+    """Of those that it sets out with. Each is also the id of its drop, which is never repeated."""
+    return [f"{agent.id}/relay{number + 1}" for number in range(agent.relays)]
 
 
 @dataclass(frozen=True)

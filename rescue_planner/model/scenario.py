@@ -50,6 +50,14 @@ class Breakdown:
 
 
 @dataclass(frozen=True)
+class RelayFailure:
+    """A relay passes nothing on from now on. The mission learns of it only by the missing link."""
+
+    at: float
+    relay: str
+
+
+@dataclass(frozen=True)
 class Jam:
     """Every climb in a connector fails from now on. The mission learns of it only by one."""
 
@@ -93,7 +101,17 @@ class HazardNews:
     news: HazardReported | HazardOut
 
 
-Incident = Discovery | Collapse | Breakdown | Jam | Clue | FalseAlarm | Intervention | HazardNews
+Incident = (
+    Discovery
+    | Collapse
+    | Breakdown
+    | RelayFailure
+    | Jam
+    | Clue
+    | FalseAlarm
+    | Intervention
+    | HazardNews
+)
 _NAMED_SECTIONS = ("rescue", "search", "team_search")
 CAMERAS = frozenset({"camera", "thermal", "thermal_camera"})
 """The capabilities that help nobody, unless the scenario says that someone needs them."""

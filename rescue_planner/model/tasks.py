@@ -16,6 +16,8 @@ LOOK = "look"
 """The mode of a move that is part of a building search."""
 ESCAPE = "escape"
 """The mode of a move away from a hazard."""
+RELAY = "relay"
+"""The mode of a drop of a radio relay, and not of a sensor."""
 RIDE, FETCH, CARRY, PARK = "ride", "fetch", "carry", "park"
 """The modes of the moves of a ride: the team's, and the three of the vehicle."""
 CALLED_IN, REST = "called in", "rest"
@@ -37,7 +39,7 @@ class Kind(str, Enum):
     SWEEP = "sweep"
     """A stretch of a search trajectory."""
     DROP = "drop"
-    """The same, ending where a sensor is put down."""
+    """The same, ending where a sensor is put down; or a drive to where a relay is."""
     SURVEY = "survey"
     """The search of a whole sub-area."""
     RECHARGE = "recharge"
@@ -84,7 +86,12 @@ class Task:
     @property
     def sweeps(self) -> bool:
         """Whether the way matters, and not only its end."""
-        return self.kind in (Kind.SWEEP, Kind.DROP, Kind.SURVEY)
+        return self.kind in (Kind.SWEEP, Kind.DROP, Kind.SURVEY) and not self.drops_a_relay
+
+    @property
+    def drops_a_relay(self) -> bool:
+        """Whether a radio relay is put down at its end."""
+        return self.kind is Kind.DROP and self.mode == RELAY
 
     @property
     def is_transit(self) -> bool:

@@ -38,10 +38,11 @@ def why_too_long(task: Task, position: Point) -> str:
 
 @dataclass(frozen=True)
 class Release:
-    """Drop a sensor. Save the memory first, so that a crash cannot make it happen twice."""
+    """Drop a sensor or a relay. Save the memory first, so that no crash makes it happen twice."""
 
     id: str
     position: Point
+    is_relay: bool = False
 
 
 class Executor:
@@ -196,7 +197,7 @@ class Executor:
                 self._begin_stay(Stay.after(drive.outcome(self.agent.id, Result.DONE)))
                 self._settling = None if drive.has_ended or self.stays.climb else drive.goal
                 if task.kind is Kind.DROP:
-                    return Release(task.id, position)
+                    return Release(task.id, position, task.drops_a_relay)
                 if task.kind in self.stays.answered:
                     return None  # However short the visit, the hardware must hear of it first.
         return None
@@ -226,6 +227,8 @@ class Executor:
         if escape and now >= escape[0].leave_at and now - self._contact >= OUT_OF_TOUCH:
             self.stand_down()
             memory.tasks, memory.hold = escape, None
+            if outcome := self.stays.end_drop(now):
+                self._close(outcome)
             self.stays.give_up()
 
     def _path_after(self, task: Task) -> tuple[Point, ...]:

@@ -9,6 +9,7 @@ from rescue_planner.model.radio import BASE
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.radio.handover import Handover
 from rescue_planner.radio.packets import Packet
+from rescue_planner.radio.signal_meter import SignalMeter
 from rescue_planner.radio.station import Station
 from rescue_planner.radio.tracker import Tracker
 from rescue_planner.runtime.runner import Runner
@@ -34,6 +35,7 @@ class RobotStation(Station):
         self._to_robot = to_robot
         self._handover = Handover()
         self._tracker = Tracker(name)
+        self.meter = SignalMeter()
         self._latest: Report | None = None
 
     def take_status(self, status: Status) -> Receipt | None:
@@ -45,6 +47,8 @@ class RobotStation(Station):
             self.runner.take(looks)
         if leader is None:
             self._latest = None
+        elif signal := self.meter.note(report, hears_base=BASE in self.neighbours.direct):
+            self.runner.take(signal)
         return self.runner.take_status(replace(status, report=report))
 
     def step(self) -> None:

@@ -33,6 +33,8 @@ class RadioLink:
         self._fleet = fleet
         self._followed: Scenario | None = None
         fleet.world.now = self._clock.time
+        if network := runner.mission.situation.network:  # A resumed mission's are still down.
+            fleet.world.relays |= {name: relay.position for name, relay in network.relays.items()}
         self.ether = Ether(fleet.world, radio)
         self._in_the_air: deque[tuple[str, Packet]] = deque()
         self.interference = Interference()
@@ -74,6 +76,8 @@ class RadioLink:
                 self._fleet.take_receipt(status, receipt)
         if now >= self.ether.next_due - SOON:
             self.ether.measure()
+            for name, station in self.on_board.items():
+                station.meter.read(self.ether.readings_of(name), now)
         self._talk()
 
     def advance(self, seconds: float) -> None:

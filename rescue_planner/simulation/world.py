@@ -18,6 +18,7 @@ from rescue_planner.model.events import (
     Sighting,
 )
 from rescue_planner.model.geometry import Point
+from rescue_planner.model.radio import relay_ids
 from rescue_planner.model.scenario import (
     Breakdown,
     Clue,
@@ -28,6 +29,7 @@ from rescue_planner.model.scenario import (
     Incident,
     Intervention,
     Jam,
+    RelayFailure,
     Scenario,
 )
 from rescue_planner.model.site import Site
@@ -79,6 +81,9 @@ class World:
         """By team, the vehicle in which it sits."""
         self.robots: dict[str, Follower] = {}
         self.batteries: dict[str, SimulatedBattery] = {}
+        self.relays: dict[str, Point] = {}
+        """By id, where those lie that have been dropped."""
+        self.dead_relays: set[str] = set()
         self.connectors = Connectors(self._footing)
         has_hazards = any(isinstance(event, HazardNews) for event in scenario.events)
         needs_watching = scenario.rescue.hidden or has_hazards or (self.site and self.site.hazards)
@@ -173,9 +178,13 @@ class World:
             warm_up()
 
     def drop(self, agent: str, name: str) -> None:
-        """Puts a sensor down where the agent is."""
+        """Puts a relay or a sensor down where the agent is."""
+        body = self.robots[agent]
+        if name in relay_ids(body.agent):
+            self.relays.setdefault(name, body.pose.position)
+            return
         for part in self._truths:
-            part.add_sensor(name, self.robots[agent].pose.position, self.now)
+            part.add_sensor(name, body.pose.position, self.now)
 
     def witness(self, outcome: Outcome) -> None:
         """Applies a finished task: a fresh battery, a docking, or a find in a sub-area."""
@@ -249,6 +258,8 @@ class World:
                 self.orders.append(incident.news)
             case Breakdown():
                 self.robots[incident.agent].broken = True
+            case RelayFailure():
+                self.dead_relays.add(incident.relay)
             case Jam():
                 self.connectors.jammed.add(incident.connector)
             case Clue():

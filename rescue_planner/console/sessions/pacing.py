@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from rescue_planner.mission.lifecycle import State
-from rescue_planner.model.scenario import Breakdown, Collapse, Jam, Scenario
+from rescue_planner.model.scenario import Breakdown, Collapse, Jam, RelayFailure, Scenario
 from rescue_planner.runtime.loop import Loop
 from rescue_planner.runtime.runner import Runner
 from rescue_planner.simulation.fleet import SimulatedFleet
@@ -14,7 +14,7 @@ PERIOD = 0.1
 """Seconds of real time between steps."""
 STEPS_A_SECOND = 8.0
 """The world takes longer steps in a longer mission, so this pace suits missions of any length."""
-_LASTING = (Breakdown, Jam, Collapse)
+_LASTING = (Breakdown, RelayFailure, Jam, Collapse)
 """What a resumed simulation must suffer again, since its world begins anew."""
 
 

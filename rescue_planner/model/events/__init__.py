@@ -27,6 +27,7 @@ from rescue_planner.model.events.operators import (
     Weather,
 )
 from rescue_planner.model.events.radio import Intent, Looks, MapTile, RadioOn, Record
+from rescue_planner.model.events.relays import Calibration, RelayStatus, Signal
 from rescue_planner.model.events.robots import MapChange, Outcome, Report, Result
 from rescue_planner.model.events.runner import (
     Charging,
@@ -54,6 +55,7 @@ __all__ = [
     "AgentLeft",
     "AreaClosed",
     "AreaReopened",
+    "Calibration",
     "Charging",
     "CheckIn",
     "ClockSet",
@@ -77,6 +79,7 @@ __all__ = [
     "PlanReady",
     "RadioOn",
     "Record",
+    "RelayStatus",
     "Report",
     "Responsiveness",
     "Restart",
@@ -85,6 +88,7 @@ __all__ = [
     "SensorAlert",
     "Shutdown",
     "Sighting",
+    "Signal",
     "SubareaSplit",
     "SubareasDrawn",
     "SubareasMerged",
@@ -123,6 +127,9 @@ Event = (
     | Intent
     | Looks
     | MapTile
+    | Signal
+    | Calibration
+    | RelayStatus
     | Charging
     | ClockSet
     | Tick

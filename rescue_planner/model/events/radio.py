@@ -17,6 +17,7 @@ from rescue_planner.model.events.operators import (
     HazardReported,
     Order,
 )
+from rescue_planner.model.events.relays import Calibration, RelayStatus
 from rescue_planner.model.events.robots import Outcome
 from rescue_planner.model.tasks import Task
 
@@ -82,6 +83,8 @@ Tidings = (
     | Intent
     | Looks
     | MapTile
+    | Calibration
+    | RelayStatus
 )
 """The events that every radio passes on."""
 
@@ -120,7 +123,7 @@ class Record:
 def stream_of(event: Tidings) -> Stream:
     """The stream in which it is passed on."""
     match event:
-        case Intent():
+        case Intent() | Calibration():
             return Stream.PLANS
         case Looks():
             return Stream.FLOOR
@@ -136,4 +139,8 @@ def subject_of(event: Tidings | None) -> tuple[str, ...]:
             return "intent", event.agent
         case MapTile():
             return "tile", event.radio, str(event.column), str(event.row)
+        case Calibration():
+            return "calibration", event.agent
+        case RelayStatus():
+            return "relay", event.relay
     return ()

@@ -1,0 +1,1 @@
+"""Radio relays: where they lie, what they cover, and where the next should be dropped."""
