@@ -138,6 +138,8 @@ class Case:
     """Whether someone stated the deadline. If not, it is a guess from the mission's `vitality`."""
     postponed: bool = False
     """Whether a search goes on first, because there is time to help them afterwards."""
+    left_to: str = ""
+    """The id of the robot out of radio range that is to help them, if one is."""
     reason: Reason | None = None
     """Why the latest plan does not reach them in time."""
     detail: str = ""
@@ -175,7 +177,7 @@ class Case:
     @property
     def due(self) -> bool:
         """Whether a visit should be planned now."""
-        return self.waiting and not (self.postponed and not self.pinned_to)
+        return self.waiting and not (self.left_to or (self.postponed and not self.pinned_to))
 
     @property
     def confirmed(self) -> bool:
@@ -265,6 +267,9 @@ class Case:
         service = self.rescue or self.transport.pickup
         if service is not None and not service.late:
             return None
-        if self.reason is None and (service is not None or self.survivor.deadline < now):
+        is_overdue = (
+            self.survivor.deadline < now and not self.left_to
+        )  # News may yet come.
+        if self.reason is None and (service is not None or is_overdue):
             return Reason.DELAYED if self.was_planned else Reason.TOO_LATE
         return self.reason

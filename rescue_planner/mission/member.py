@@ -11,7 +11,15 @@ from rescue_planner.mission.pace import Pace
 from rescue_planner.mission.trail import Trail
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.building import Building
-from rescue_planner.model.events import CheckIn, HelpCall, Outcome, Report, Result, TeamPosition
+from rescue_planner.model.events import (
+    CheckIn,
+    HelpCall,
+    Outcome,
+    Report,
+    Result,
+    Share,
+    TeamPosition,
+)
 from rescue_planner.model.geometry import Point, point_along
 from rescue_planner.model.proposals import Proposal, first_work
 from rescue_planner.model.resources import Shift
@@ -70,6 +78,8 @@ class Member:
     """Whether it takes its routes from the mission at another radio, or is taken to."""
     placed_at: float = -math.inf
     """When it was at its `last_position`, by its own word."""
+    share: Share | None = None
+    """The latest that it is known to have been given, in a building search with radio."""
     order: StandingOrder | None = None
     """What the operator has told it to do. With none, the planners decide."""
     order_cost: str = ""
@@ -139,6 +149,11 @@ class Member:
     def is_out_of_range(self) -> bool:
         """Whether it is away, and not even heard."""
         return self.is_away and (self.silent or self.report is None)
+
+    @property
+    def works_alone(self) -> bool:
+        """Whether it is away, and is trusted to get on with what it has taken on."""
+        return self.is_away and not (self.withdrawn or self.help_call or self.fault)
 
     @property
     def fault(self) -> str:

@@ -136,7 +136,9 @@ class Person:
 
     def is_given_up(self, now: float) -> bool:
         """Whether no plan reaches them. While there is time, an outage alone does not count."""
-        awaits_a_robot = self.reason is Reason.NO_AGENT and now <= self.deadline
+        awaits_a_robot = (
+            self.reason in (Reason.NO_AGENT, Reason.OUT_OF_TOUCH) and now <= self.deadline
+        )
         return self.reason is not None and not self.agent and not awaits_a_robot
 
     @property

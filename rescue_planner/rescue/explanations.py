@@ -8,6 +8,7 @@ from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.tasks import Kind
 from rescue_planner.model.times import format_duration
+from rescue_planner.rescue.claims import awaits_an_absentee
 from rescue_planner.rescue.plan import Reason, RescuePlan, Visit
 from rescue_planner.rescue.verdicts import visitor_of
 
@@ -17,13 +18,15 @@ def note_reason(situation: Situation, case: Case, reason: Reason, detail: str = 
 
     Everyone who is left out becomes too late in the end, which would hide why they were left out.
     """
-    if not case.waiting:
+    if not case.waiting or case.left_to:
         return
     if reason is Reason.REJECTED:  # They are not given up, but wait for the operator's choice.
         case.reason = None
         return
-    if reason is Reason.NO_AGENT and case.reason is not None:
+    if reason is Reason.NO_AGENT and case.reason not in (None, Reason.OUT_OF_TOUCH):
         return
+    if awaits_an_absentee(case, reason, situation):
+        reason = Reason.OUT_OF_TOUCH
     if reason is Reason.TOO_LATE:
         had_a_chance = case.survivor.deadline > case.found_at
         if case.reason is not None and (had_a_chance or case.reason is not Reason.NO_AGENT):
@@ -107,6 +110,8 @@ def _state_of(situation: Situation, case: Case) -> str:
         due = next((task.due for task in tasks if task.id == case.delivery_id), None)
         where = "" if due is None else f", and is due at {case.transport.exit} at {clock.show(due)}"
         return f"{case.carrier} has {name} on board{where}."
+    if case.left_to:
+        return f"{name} is left to {case.left_to}, which is out of radio range."
     visitor = visitor_of(situation, case)
     if visitor is None:
         return f"Nobody is on the way to {name}."

@@ -20,6 +20,7 @@ from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.model.times import format_duration
 from rescue_planner.rescue import ordered, verdicts
 from rescue_planner.rescue.carriers import Carriers, effect_of
+from rescue_planner.rescue.claims import Claims
 from rescue_planner.rescue.current_problem import can_improve, may_retry, posed, worth_of
 from rescue_planner.rescue.explanations import (
     explain_agent,
@@ -71,6 +72,7 @@ class RescuePhase(Phase):
         self._barred: list[tuple[Case, str]] = []
         """The people whom the last plan kept from an agent that had failed them."""
         self._adviser = ordered.OrderAdviser(situation, self._long_curves, self._routers)
+        self._claims = Claims(situation)
         self._carriers = Carriers(self)
         self._outcomes = Outcomes(self, self._carriers)
 
@@ -105,7 +107,8 @@ class RescuePhase(Phase):
         now = self.situation.now
         tries = (case.failures.get(agent) for case, agent in self._barred if case.waiting)
         awaits_retry = any(each and each.is_awaited(now) for each in tries)
-        return awaits_retry or bool(self._postponed) or self._carriers.lost.is_waiting
+        awaits_news = self._carriers.lost.is_waiting or self._claims.are_awaited
+        return awaits_retry or bool(self._postponed) or awaits_news
 
     @property
     def alert(self) -> str:
@@ -145,6 +148,8 @@ class RescuePhase(Phase):
     def take(self, event: Event) -> bool:
         is_taken = self._take(event)
         self._carriers.lost.review(event)
+        if cause := self._claims.take(event):
+            self.replan(cause)
         for member in ordered.follow_people(self.situation):
             self.replan(f"the order of {member.id} is over")
         return is_taken

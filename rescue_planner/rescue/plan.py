@@ -23,6 +23,7 @@ class Reason(str, Enum):
     HAZARD = "hazard", "a hazard would reach them, or close the way out, before a robot was done"
     OUT_OF_RANGE = "out_of_range", "no robot could then finish its route within its endurance"
     NO_AGENT = "no_agent", "no robot was available in time"
+    OUT_OF_TOUCH = "out_of_touch", "the robots that could go were out of radio range"
     REJECTED = "rejected", "the operator has rejected sending any of those that could go"
     NAVIGATION_FAILED = "navigation_failed", "the robots that could go have failed to get there"
     MARGIN = "margin", "reachable in time, but not with the margin"
@@ -44,6 +45,7 @@ class Reason(str, Enum):
         """Whether no plan at all could save this survivor."""
         return self not in (
             Reason.UNMAPPED,
+            Reason.OUT_OF_TOUCH,
             Reason.REJECTED,
             Reason.NAVIGATION_FAILED,
             Reason.MARGIN,

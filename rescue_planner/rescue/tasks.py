@@ -51,7 +51,7 @@ def live_tasks(
         if visit.restock:
             name = f"{label}/restock{number}"
             yield _task(name, left, visit, depots.get(visit.id), any_way=any_way)
-        elif (case := situation.cases.get(visit.id)) and case.waiting:
+        elif (case := situation.cases.get(visit.id)) and case.waiting and not case.left_to:
             person = case.survivor
             is_firm = visit.late is None and visit.chance is None
             deadline = person.deadline if is_firm else math.inf

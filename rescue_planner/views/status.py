@@ -42,6 +42,7 @@ _REMEDIES = {
     Reason.TOO_LATE: "Send nearer help, or correct their deadline.",
     Reason.OUT_OF_RANGE: "Add an agent with more range, or one that starts nearer.",
     Reason.NO_AGENT: "Reinstate or add an agent, or hand back one that is under orders.",
+    Reason.OUT_OF_TOUCH: "Wait for one to come into range, or send help by other means.",
     Reason.NAVIGATION_FAILED: "Clear the way, and plan again.",
     Reason.MARGIN: _PIN,
     Reason.TRADE_OFF: _PIN,
@@ -105,6 +106,8 @@ def _passed_on(reason: str) -> Idleness:
 
 def why_waiting(mission: Mission, case: Case) -> str:
     """Why nobody is sent to a person whom no plan has given up."""
+    if case.left_to:
+        return f"They are left to {case.left_to}, which is out of radio range."
     if cause := _why_no_plan(mission):
         return cause
     members = mission.situation.members.values()
@@ -128,6 +131,8 @@ def _why_no_plan(mission: Mission) -> str:
         return "No map has arrived. Check that one is published."
     if awaited := [member.id for member in situation.members.values() if member.is_awaited]:
         return f"The mission waits to hear from {', '.join(awaited)}."
+    if not situation.available and any(m.works_alone for m in situation.members.values()):
+        return "Every robot that can work is out of radio range."
     if not situation.available:
         return "No agent can take work. Reinstate or add one."
     return ""

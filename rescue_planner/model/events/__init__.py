@@ -26,7 +26,7 @@ from rescue_planner.model.events.operators import (
     Verb,
     Weather,
 )
-from rescue_planner.model.events.radio import Intent, Looks, MapTile, RadioOn, Record
+from rescue_planner.model.events.radio import Intent, Looks, MapTile, RadioOn, Record, Share
 from rescue_planner.model.events.relays import Calibration, RelayStatus, Signal
 from rescue_planner.model.events.robots import MapChange, Outcome, Report, Result
 from rescue_planner.model.events.runner import (
@@ -86,6 +86,7 @@ __all__ = [
     "Result",
     "SearchEdit",
     "SensorAlert",
+    "Share",
     "Shutdown",
     "Sighting",
     "Signal",
@@ -125,6 +126,7 @@ Event = (
     | RadioOn
     | Record
     | Intent
+    | Share
     | Looks
     | MapTile
     | Signal

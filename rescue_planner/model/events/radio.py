@@ -1,6 +1,7 @@
 """What radios tell each other, in a mission whose robots work out of range."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
@@ -19,10 +20,13 @@ from rescue_planner.model.events.operators import (
 )
 from rescue_planner.model.events.relays import Calibration, RelayStatus
 from rescue_planner.model.events.robots import Outcome
+from rescue_planner.model.geometry import Point
 from rescue_planner.model.tasks import Task
 
 TILE = 64
 """Cells along each side of a tile. One then packs into a few hundred bytes."""
+SHARE_STEP = 30.0
+"""Seconds to which the times of a share are rounded, so that it packs well."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,32 @@ class Intent:
     agent: str
     phase: str
     tasks: tuple[Task, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Share:
+    """A robot's part in the search of a building, by the plan that was made `at` this time."""
+
+    at: float
+    agent: str
+    corner: tuple[int, int] = (0, 0)
+    """The column and the row of the first of its spots, counted from the origin of the sheet."""
+    steps: NDArray[np.uint8] = field(default_factory=lambda: np.zeros((1, 1), np.uint8))
+    """For each spot, within how many `SHARE_STEP`s the robot is to see it. 0 if it is not to."""
+    stops: tuple[Point, ...] = ()
+    """Those of its whole tour."""
+    landing: Point | None = None
+    """Where it reaches the level of that tour, if it is on another."""
+    people: Mapping[str, float] = field(default_factory=dict)
+    """By id, when the tour reaches those who wait for it."""
+
+    def __post_init__(self) -> None:
+        require(self.steps.ndim == 2, "the spots of a share lie in rows and columns")
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the robot has nothing to do for the search."""
+        return not (self.steps.any() or self.stops or self.people)
 
 
 @dataclass(frozen=True)
@@ -81,6 +111,7 @@ Tidings = (
     | AgentLeft
     | EditUndone
     | Intent
+    | Share
     | Looks
     | MapTile
     | Calibration
@@ -123,7 +154,7 @@ class Record:
 def stream_of(event: Tidings) -> Stream:
     """The stream in which it is passed on."""
     match event:
-        case Intent() | Calibration():
+        case Intent() | Calibration() | Share():
             return Stream.PLANS
         case Looks():
             return Stream.FLOOR
@@ -137,6 +168,8 @@ def subject_of(event: Tidings | None) -> tuple[str, ...]:
     match event:
         case Intent():
             return "intent", event.agent
+        case Share():
+            return "share", event.agent
         case MapTile():
             return "tile", event.radio, str(event.column), str(event.row)
         case Calibration():
