@@ -60,11 +60,3 @@ class Neighbours:
             return None
         self._listens_until = -math.inf
         return first
-
-    def must_forward(self, packet: Beacon | RoutePacket) -> bool:
-        """Whether some station needs it that may not hear its sender."""
-        if isinstance(packet, RoutePacket):
-            addressee = self.beacons.get(packet.route.agent)
-            return addressee is not None and packet.sender not in addressee.hears
-        others = (self.beacons[name] for name in self.direct - {packet.sender})
-        return any(packet.sender not in other.hears for other in others)

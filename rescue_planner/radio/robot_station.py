@@ -6,18 +6,12 @@ from dataclasses import replace
 from rescue_planner.model.events import Report
 from rescue_planner.model.link import Dispatch, Receipt, Status
 from rescue_planner.model.radio import BASE
-from rescue_planner.model.scenario import Scenario
 from rescue_planner.radio.handover import Handover
 from rescue_planner.radio.packets import Packet
 from rescue_planner.radio.signal_meter import SignalMeter
 from rescue_planner.radio.station import Station
 from rescue_planner.radio.tracker import Tracker
 from rescue_planner.runtime.runner import Runner
-
-
-def briefing_of(scenario: Scenario) -> Scenario:
-    """What a robot is told before it sets out, which is nothing that a simulation hides."""
-    return replace(scenario, rescue=replace(scenario.rescue, hidden=()), events=())
 
 
 class RobotStation(Station):

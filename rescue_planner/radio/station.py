@@ -1,6 +1,5 @@
 """Joins one mission to the radio. The base has a station, and so has each robot."""
 
-import math
 from collections.abc import Callable
 from itertools import count
 
@@ -9,13 +8,13 @@ from rescue_planner.model.events import RadioOn, Report
 from rescue_planner.model.events.radio import Source, Stream
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.radio import BASE
+from rescue_planner.radio.announcer import Announcer
+from rescue_planner.radio.forwarding import must_forward
 from rescue_planner.radio.gossip import Gossip
 from rescue_planner.radio.neighbours import Neighbours
 from rescue_planner.radio.packets import Beacon, Forwarded, Packet, RecordPacket, RoutePacket
+from rescue_planner.radio.reordering import Reordering
 from rescue_planner.runtime.runner import Runner
-
-BEACON_PERIOD = 0.5
-"""Seconds between the beacons of a station to which nothing happens."""
 
 
 class Station:
@@ -31,14 +30,16 @@ class Station:
         self.runner = runner
         self.name = name
         self.neighbours = Neighbours(name, runner.clock.now())
+        self.has_room: Callable[[Stream], bool] = lambda stream: True
+        """Whether the link can take more records of a stream. A `Transceiver` sets it."""
         self._run = run
         self._transmit = transmit
-        self._gossip = Gossip(name, self.neighbours)
         self._serials = count()
+        self._announcer = Announcer(name, run, self._serials, self.neighbours)
+        self._gossip = Gossip(name, self.neighbours)
+        self._reordering = Reordering()
         self._unheard: dict[str, Beacon] = {}
         """By sender, the beacon whose report the mission has yet to get."""
-        self._told: tuple[object, float] = None, -math.inf
-        """What the last beacon said, and when."""
 
     @property
     def leader(self) -> str | None:
@@ -55,34 +56,31 @@ class Station:
         now = self.runner.clock.now()
         self.neighbours.forget_the_silent(now)
         self._hear_reports()
-        if records := self._gossip.due(self._ledger, now):
-            self._transmit(RecordPacket(tuple(records)))
-        leader = self.leader or BASE
-        gist = leader, self.neighbours.direct, frozenset(self.neighbours.beacons), self._report
-        if gist != self._told[0] or now - self._told[1] >= BEACON_PERIOD - 1e-9:
-            self._told = gist, now
-            digest = tuple(self._ledger.digest.items())
-            serial = next(self._serials)
-            self._transmit(Beacon(self.name, self._run, serial, *gist[:3], digest, self._report))
+        for packet in self._gossip.due(self._ledger, now, self.has_room):
+            self._transmit(packet)
+        holdings = self._ledger.digest, self._reordering.stretches
+        if beacon := self._announcer.due(now, self.leader or BASE, self._report, *holdings):
+            self._transmit(beacon)
 
     def receive(self, packet: Packet) -> None:
         """Takes whatever the radio has picked up."""
         now = self.runner.clock.now()
         if isinstance(packet, RecordPacket):
-            if records := self._gossip.in_turn(packet.records, self._ledger):
+            self._gossip.note_packet(packet, now)
+            if records := self._reordering.in_turn(packet.records, self._ledger.digest):
                 self.runner.take(*records)
             return
         original = packet.packet if isinstance(packet, Forwarded) else packet
-        if is_new := self.neighbours.is_new(original):
-            if isinstance(original, Beacon):
-                self.neighbours.note(original, now)
-                self._unheard[original.sender] = original
-            else:
-                self._take_route(original.sender, original.route)
+        is_new = self.neighbours.is_new(original)
+        if isinstance(original, Beacon):
+            self._take_beacon(original, is_new, now)
+        elif is_new:
+            self._take_route(original.sender, original.route)
         if isinstance(packet, Beacon):
             self.neighbours.note_direct_link(packet.sender, now)
-        if is_new and self.neighbours.must_forward(original):
-            self._transmit(Forwarded(original))
+        by = packet.by if isinstance(packet, Forwarded) else packet.sender
+        if is_new and must_forward(self.name, original, by, self.neighbours):
+            self._transmit(Forwarded(self.name, original))
 
     @property
     def _ledger(self) -> Ledger:
@@ -102,13 +100,26 @@ class Station:
     def _take_route(self, sender: str, route: Dispatch) -> None:
         """The base has no robot to give it to."""
 
+    def _take_beacon(self, beacon: Beacon, is_new: bool, now: float) -> None:
+        beacon = self._announcer.digests.completed(beacon, is_new)
+        if is_new:
+            self.neighbours.note(beacon, now)
+            self._gossip.note_beacon(beacon, now)
+            self._unheard[beacon.sender] = beacon
+
     def _hear_reports(self) -> None:
-        """Only a leader needs them. Each waits for the news that came before it."""
-        if self.leader != self.name:
-            self._unheard.clear()
+        """Every station needs to know where the others are, as it may have to lead them next."""
         for sender, beacon in list(self._unheard.items()):
-            news = Source(sender, beacon.run, Stream.NEWS)
-            if self._ledger.digest.get(news, 0) >= dict(beacon.digest).get(news, 0):
-                del self._unheard[sender]
-                if beacon.report is not None:
-                    self.runner.take(beacon.report)
+            report = beacon.report
+            if report and report.leader == self.name and self._lacks_news_of(beacon):
+                continue
+            del self._unheard[sender]
+            if report:
+                self.runner.take(report)
+
+    def _lacks_news_of(self, beacon: Beacon) -> bool:
+        """A leader that did not wait for it would plan for work that is done, or is under way."""
+        sources = (Source(beacon.sender, beacon.run, each) for each in (Stream.NEWS, Stream.PLANS))
+        digest = self._ledger.digest
+        is_behind = any(digest.get(source, 0) < beacon.counts.get(source, 0) for source in sources)
+        return is_behind or not beacon.is_whole

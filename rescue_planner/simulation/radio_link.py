@@ -8,8 +8,9 @@ from pathlib import Path
 from rescue_planner.model.events import MapChange, Restart, Tick
 from rescue_planner.model.radio import BASE, Radio
 from rescue_planner.model.scenario import Scenario
+from rescue_planner.radio.briefing import briefing_of
 from rescue_planner.radio.packets import Packet
-from rescue_planner.radio.robot_station import RobotStation, briefing_of
+from rescue_planner.radio.robot_station import RobotStation
 from rescue_planner.radio.station import Station
 from rescue_planner.runtime.journal import VERSION, Journal, JournalReader
 from rescue_planner.runtime.planning import InlinePlanning

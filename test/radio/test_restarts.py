@@ -32,5 +32,7 @@ def test_a_find_outlasts_a_cut_link_and_a_restart(tmp_path, name):
 
     link.interference.restore(BASE, "r1")
     link.interference.loss = 0.2
+    for _ in range(30):  # A simulation that has come to rest does not wait for a link.
+        link.advance(1.0)
     simulation.run(until=200)
     assert simulation.runner.mission.situation.cases["near"].rescue
