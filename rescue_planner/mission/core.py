@@ -244,6 +244,8 @@ class Mission:
     def _update_situation(self, event: Event) -> str:
         """Returns the cause for every phase to plan again, if there is one."""
         match event:
+            case events.Delivered() | events.LinksHeard():
+                self.situation.reception.take(event)
             case events.RadioOn():
                 self.situation.exchange.switch_on(event)
             case events.Sighting():

@@ -10,6 +10,7 @@ from rescue_planner.mission.commands import Answer, Command, Notice
 from rescue_planner.mission.exchange import Exchange
 from rescue_planner.mission.floor_plan import is_being_mapped, with_floor_plan
 from rescue_planner.mission.member import Member
+from rescue_planner.mission.reception import Reception
 from rescue_planner.mission.relays.network import Network
 from rescue_planner.mission.rules import Rules
 from rescue_planner.mission.settings import Settings
@@ -62,6 +63,7 @@ class Situation:
         self.exchange = Exchange(is_in_use=scenario.radio is not None)
         self.network = Network(self, scenario.radio) if scenario.radio else None
         """The relays that are down, and the predicted cover."""
+        self.reception = Reception()
         self.retracted: set[str] = set()
         """The ids of the clues and debriefs that count no more."""
         self.commands: list[Command] = []

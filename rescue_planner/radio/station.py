@@ -11,6 +11,7 @@ from rescue_planner.model.radio import BASE
 from rescue_planner.radio.announcer import Announcer
 from rescue_planner.radio.forwarding import must_forward
 from rescue_planner.radio.gossip import Gossip
+from rescue_planner.radio.logbook import Logbook
 from rescue_planner.radio.neighbours import Neighbours
 from rescue_planner.radio.packets import Beacon, Forwarded, Packet, RecordPacket, RoutePacket
 from rescue_planner.radio.reordering import Reordering
@@ -37,6 +38,7 @@ class Station:
         self._serials = count()
         self._announcer = Announcer(name, run, self._serials, self.neighbours)
         self._gossip = Gossip(name, self.neighbours)
+        self._logbook = Logbook(name, self.neighbours)
         self._reordering = Reordering()
         self._unheard: dict[str, Beacon] = {}
         """By sender, the beacon whose report the mission has yet to get."""
@@ -56,6 +58,8 @@ class Station:
         now = self.runner.clock.now()
         self.neighbours.forget_the_silent(now)
         self._hear_reports()
+        if entry := self._logbook.due(self._ledger.digest, now):
+            self.runner.take(entry)
         for packet in self._gossip.due(self._ledger, now, self.has_room):
             self._transmit(packet)
         holdings = self._ledger.digest, self._reordering.stretches

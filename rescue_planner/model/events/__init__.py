@@ -26,7 +26,16 @@ from rescue_planner.model.events.operators import (
     Verb,
     Weather,
 )
-from rescue_planner.model.events.radio import Intent, Looks, MapTile, RadioOn, Record, Share
+from rescue_planner.model.events.radio import (
+    Delivered,
+    Intent,
+    LinksHeard,
+    Looks,
+    MapTile,
+    RadioOn,
+    Record,
+    Share,
+)
 from rescue_planner.model.events.relays import Calibration, RelayStatus, Signal
 from rescue_planner.model.events.robots import MapChange, Outcome, Report, Result
 from rescue_planner.model.events.runner import (
@@ -62,6 +71,7 @@ __all__ = [
     "ClueFound",
     "Correction",
     "Debrief",
+    "Delivered",
     "Edit",
     "EditUndone",
     "Event",
@@ -69,6 +79,7 @@ __all__ = [
     "HazardReported",
     "HelpCall",
     "Intent",
+    "LinksHeard",
     "Looks",
     "MapChange",
     "MapTile",
@@ -129,6 +140,8 @@ Event = (
     | Share
     | Looks
     | MapTile
+    | Delivered
+    | LinksHeard
     | Signal
     | Calibration
     | RelayStatus

@@ -29,6 +29,23 @@ SHARE_STEP = 30.0
 """Seconds to which the times of a share are rounded, so that it packs well."""
 
 
+class Stream(str, Enum):
+    """The kinds of record, from the most urgent down."""
+
+    NEWS = "news"
+    PLANS = "plans"
+    FLOOR = "floor"
+    MAP = "map"
+
+
+class Source(NamedTuple):
+    """One stream of one run of one radio. Its records are numbered from 1."""
+
+    radio: str
+    run: str
+    stream: Stream
+
+
 @dataclass(frozen=True)
 class RadioOn:
     """Tells a mission whose radio it has. It comes first in each run of a station."""
@@ -97,6 +114,21 @@ class MapTile:
         require(self.cells.shape == (TILE, TILE), f"a tile has {TILE} by {TILE} cells")
 
 
+@dataclass(frozen=True)
+class Delivered:
+    """A robot's word on how much of the base's news it has, and so on which orders."""
+
+    radio: str
+    counts: tuple[tuple[Source, int], ...]
+
+
+@dataclass(frozen=True)
+class LinksHeard:
+    """The pairs of radios that hear each other, among those that the base reaches."""
+
+    links: tuple[tuple[str, str], ...]
+
+
 Tidings = (
     Sighting
     | ClueFound
@@ -114,27 +146,11 @@ Tidings = (
     | Share
     | Looks
     | MapTile
+    | Delivered
     | Calibration
     | RelayStatus
 )
 """The events that every radio passes on."""
-
-
-class Stream(str, Enum):
-    """The kinds of record, from the most urgent down."""
-
-    NEWS = "news"
-    PLANS = "plans"
-    FLOOR = "floor"
-    MAP = "map"
-
-
-class Source(NamedTuple):
-    """One stream of one run of one radio. Its records are numbered from 1."""
-
-    radio: str
-    run: str
-    stream: Stream
 
 
 @dataclass(frozen=True)
@@ -154,7 +170,7 @@ class Record:
 def stream_of(event: Tidings) -> Stream:
     """The stream in which it is passed on."""
     match event:
-        case Intent() | Calibration() | Share():
+        case Intent() | Delivered() | Calibration() | Share():
             return Stream.PLANS
         case Looks():
             return Stream.FLOOR
@@ -168,6 +184,8 @@ def subject_of(event: Tidings | None) -> tuple[str, ...]:
     match event:
         case Intent():
             return "intent", event.agent
+        case Delivered():
+            return "delivered", event.radio
         case Share():
             return "share", event.agent
         case MapTile():
