@@ -267,9 +267,7 @@ class Case:
         service = self.rescue or self.transport.pickup
         if service is not None and not service.late:
             return None
-        is_overdue = (
-            self.survivor.deadline < now and not self.left_to
-        )  # News may yet come.
+        is_overdue = self.survivor.deadline < now and not self.left_to  # News may yet come.
         if self.reason is None and (service is not None or is_overdue):
             return Reason.DELAYED if self.was_planned else Reason.TOO_LATE
         return self.reason

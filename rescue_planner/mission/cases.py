@@ -184,7 +184,7 @@ class Cases:
             case.position = match.position
             case.survivor = match.survivor
         case.match = Match(sighting, case.position, case.survivor)
-        if not (sighting.id or self._rules.are_old):
+        if not (sighting.id or sighting.names or self._rules.are_old):
             case.scatter.add(math.dist(case.position, sighting.position))
         if sighting.id and not case.named:
             case.named = True
@@ -292,8 +292,7 @@ class Cases:
         depots = {depot.id for depot in self._scenario.rescue.depots}
         while name in self._cases or name in self.unlocated or name in depots:
             name += "+"
-        deadline = self._default_deadline(sighting.position)
-        survivor = Survivor(name, sighting.position, deadline, 1.0, self._scenario.service_time)
+        survivor = self._stranger(name, sighting.position)
         case = Case(survivor, sighting.position, sighting.at, sighting.by, named=bool(sighting.id))
         self._update(case, sighting)
         case.match = Match(sighting, case.position, case.survivor)
@@ -301,6 +300,11 @@ class Cases:
         if sighting.id and sighting.id != name:
             self._aliases[sighting.id] = name
         return case
+
+    def _stranger(self, name: str, position: Point) -> Survivor:
+        """Someone of whom nothing is known but where they are."""
+        deadline = self._default_deadline(position)
+        return Survivor(name, position, deadline, 1.0, self._scenario.service_time)
 
     def _default_deadline(self, position: Point) -> float:
         vitality, building = self._scenario.vitality, self._scenario.building
@@ -323,7 +327,8 @@ class Cases:
         noise = DEADLINE_NOISE * max(old.deadline - sighting.at, 0) if case.seen_at > 0 else 0.0
         if deadline is not None and not abs(deadline - old.deadline) < noise:
             changes["deadline"] = deadline
-        case.position = between(case.position, sighting.position, 1 if sighting.id else SMOOTHING)
+        weight = 1 if sighting.id or sighting.names else SMOOTHING
+        case.position = between(case.position, sighting.position, weight)
         if old.position is None or math.dist(case.position, old.position) > MOVED:
             changes["position"] = case.position
             case.failures.clear()

@@ -1,9 +1,12 @@
 """What a mission passes on to the missions at other radios, and what it takes from them."""
 
+from collections import deque
+
 from rescue_planner.mission.ledger import Ledger
-from rescue_planner.model.events import Event, RadioOn, Record
+from rescue_planner.model.events import Event, Outcome, RadioOn
 from rescue_planner.model.events.radio import Tidings
 from rescue_planner.model.radio import BASE
+from rescue_planner.onboard.outbox import NEWS_A_STATUS
 
 
 class Exchange:
@@ -14,7 +17,10 @@ class Exchange:
         """False if the scenario has no `radio`."""
         self.radio = BASE
         self.ledger = Ledger()
+        self.is_hearsay = False
+        """Whether the event in hand has happened at another radio."""
         self._run = ""
+        self._outcomes: deque[Outcome] = deque(maxlen=NEWS_A_STATUS)
 
     @property
     def is_on_board(self) -> bool:
@@ -35,6 +41,8 @@ class Exchange:
         if self.is_in_use and isinstance(event, Tidings):
             self.ledger.write(self.radio, self._run, event)
 
-    def hear(self, record: Record) -> list[Tidings]:
-        """Puts another radio's record in the ledger. Returns the events for the mission."""
-        return [record.event] if self.ledger.merge(record) and record.event else []
+    def publish_once(self, outcome: Outcome) -> None:
+        """After a restart, the robot sends again all for which it has had no receipt."""
+        if outcome not in self._outcomes:
+            self._outcomes.append(outcome)
+            self.publish(outcome)

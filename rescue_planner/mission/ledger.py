@@ -1,12 +1,21 @@
 """All that one radio holds of what has happened at any of them."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from heapq import merge
+from itertools import chain
+from operator import attrgetter
 
-from rescue_planner.model.events.radio import Record, Source, Tidings, stream_of, subject_of
+from rescue_planner.mission.state import Immutable
+from rescue_planner.model.events.radio import Record, Source, Stream, Tidings, stream_of, subject_of
+from rescue_planner.model.radio import BASE
 
 Digest = Mapping[Source, int]
 """By source, the number up to which a radio has its records."""
+PAGE = 100
+"""Records."""
+_number = attrgetter("number")
 
 
 class Ledger:
@@ -18,19 +27,20 @@ class Ledger:
 
     def __init__(self) -> None:
         self.digest: dict[Source, int] = {}
-        self._records: dict[Source, dict[int, Record]] = {}
+        self._volumes: dict[Source, _Volume] = {}
         self._latest: dict[tuple[str, ...], Record] = {}
         """By subject."""
         self._clock = 0
 
     def __iter__(self) -> Iterator[Record]:
-        return (record for records in self._records.values() for record in records.values())
+        return (record for volume in self._volumes.values() for record in volume.after(0))
 
     def write(self, radio: str, run: str, event: Tidings) -> None:
         """Adds what has happened at this radio itself."""
         source = Source(radio, run, stream_of(event))
         count = self.digest.get(source, 0)
-        self.merge(Record(source, count, count + 1, self._clock + 1, event))
+        follows = () if subject_of(event) else self._earlier_runs_of(source)
+        self.merge(Record(source, count, count + 1, self._clock + 1, event, follows))
 
     def is_next(self, record: Record) -> bool:
         """Whether it is new, and none before it is missing."""
@@ -44,18 +54,26 @@ class Ledger:
         self._clock = max(self._clock, record.clock)
         if record.event is None or not self._supersedes(record):
             return False
-        self._records.setdefault(record.source, {})[record.number] = record
+        if record.after != record.number - 1:  # That tells only which way it came.
+            record = replace(record, after=record.number - 1)
+        self._volumes.setdefault(record.source, _Volume()).add(record)
         return True
 
     def since(self, source: Source, count: int) -> Iterator[Record]:
         """In order, the records for a radio that has this source up to `count`."""
-        records, last = self._records.get(source, {}), self.digest.get(source, 0)
-        for number in range(count + 1, last + 1):
-            if record := records.get(number):
-                yield record if record.after == count else replace(record, after=count)
-                count = number
+        last = self.digest.get(source, 0)
+        for record in self._volumes[source].after(count) if source in self._volumes else ():
+            yield record if record.after == count else replace(record, after=count)
+            count = record.number
         if count < last:
             yield Record(source, count, last, 0, None)
+
+    def _earlier_runs_of(self, source: Source) -> tuple[tuple[Source, int], ...]:
+        """Only orders must keep their order. A find must not wait for a radio that may be dead."""
+        if (source.radio, source.stream) != (BASE, Stream.NEWS):
+            return ()
+        runs = (other for other in self.digest if other._replace(run=source.run) == source)
+        return tuple((other, self.digest[other]) for other in runs if other != source)
 
     def _supersedes(self, record: Record) -> bool:
         """Drops the earlier record on its subject. False if there is a later one."""
@@ -64,6 +82,35 @@ class Ledger:
         if other := self._latest.get(subject):
             if (other.clock, other.source) > (record.clock, record.source):
                 return False
-            del self._records[other.source][other.number]
+            del self._volumes[other.source].current[other.number]
         self._latest[subject] = record
         return True
+
+
+class _FullPage(tuple[Record, ...], Immutable):
+    """Snapshots share it with the mission, so hours of records cost them next to nothing."""
+
+
+class _Volume:
+    """The records of one source."""
+
+    def __init__(self) -> None:
+        self.current: dict[int, Record] = {}
+        """By number, those that a later one on their subject may supersede."""
+        self._pages: list[_FullPage] = []
+        self._last_page: list[Record] = []
+
+    def add(self, record: Record) -> None:
+        if subject_of(record.event):
+            self.current[record.number] = record
+            return
+        self._last_page.append(record)
+        if len(self._last_page) == PAGE:
+            self._pages.append(_FullPage(self._last_page))
+            self._last_page = []
+
+    def after(self, count: int) -> Iterator[Record]:
+        first = bisect_right(self._pages, count, key=lambda page: page[-1].number)
+        lasting = (r for r in chain(*self._pages[first:], self._last_page) if r.number > count)
+        current = [record for number, record in self.current.items() if number > count]
+        return merge(lasting, current, key=_number)

@@ -14,6 +14,7 @@ from rescue_planner.mission.reception import Reception
 from rescue_planner.mission.relays.network import Network
 from rescue_planner.mission.rules import Rules
 from rescue_planner.mission.settings import Settings
+from rescue_planner.mission.shared_cases import SharedCases
 from rescue_planner.model.access import closed_to
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import InputError, require, require_choice
@@ -58,9 +59,13 @@ class Situation:
         self.periods: list[Period] = []
         """The operational periods of a search, the present one last."""
         self.rules = Rules()
-        self.cases = Cases(scenario, settings, self.rules)
         self.members: dict[str, Member] = {}
         self.exchange = Exchange(is_in_use=scenario.radio is not None)
+        self.cases = (
+            SharedCases(scenario, settings, self.rules, self.exchange)
+            if scenario.radio
+            else Cases(scenario, settings, self.rules)
+        )
         self.network = Network(self, scenario.radio) if scenario.radio else None
         """The relays that are down, and the predicted cover."""
         self.reception = Reception()

@@ -94,6 +94,11 @@ class Task:
         return self.kind is Kind.DROP and self.mode == RELAY
 
     @property
+    def is_for_a_person(self) -> bool:
+        """Whether its subject is a survivor."""
+        return self.kind in (Kind.RESCUE, Kind.DELIVER, Kind.UNLOAD)
+
+    @property
     def is_transit(self) -> bool:
         """Whether it only takes the agent somewhere: a move or a climb."""
         return self.kind in (Kind.MOVE, Kind.CLIMB)

@@ -37,7 +37,7 @@ class Repeats:
         namesakes = [earlier for earlier in known if earlier.id == sighting.id]
         # Of someone with a name, only the latest word holds.
         latest = namesakes[-1:] if sighting.id else namesakes
-        originals = [earlier for earlier in latest if _says_no_more(sighting, earlier)]
+        originals = [earlier for earlier in latest if says_no_more(sighting, earlier)]
         if sighting in originals:
             return []
         company = _company_of(sighting, list(frame))
@@ -66,7 +66,8 @@ def is_same_clue(clue: ClueFound, earlier: ClueFound) -> bool:
     return is_same_age and math.dist(clue.position, earlier.position) <= MOVED
 
 
-def _says_no_more(sighting: Sighting, earlier: Sighting) -> bool:
+def says_no_more(sighting: Sighting, earlier: Sighting) -> bool:
+    """Whether it differs from the earlier one by noise at most."""
     if math.dist(sighting.position, earlier.position) > MOVED:
         return False
     strength = sighting.strength

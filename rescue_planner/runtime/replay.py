@@ -3,11 +3,13 @@
 import logging
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from rescue_planner.mission.commands import Command, answer_in, describe_fault, refusal_in
 from rescue_planner.mission.core import Mission
-from rescue_planner.model.events import Event, Record, Restart, Shutdown
+from rescue_planner.mission.hearsay import Hearsay
+from rescue_planner.model.events import Event, Restart, Shutdown
 from rescue_planner.runtime.entries import Cursor, Entry
 from rescue_planner.runtime.faults import Backoff
 from rescue_planner.runtime.journal import Header, JournalReader
@@ -28,6 +30,7 @@ class MissionState:
         self.mission = Mission(header.scenario, header.settings, header.mission, is_real)
         self.mission.situation.rules.are_old = header.version < NEW_RULES
         self.history = MissionHistory(self.mission)
+        self._hearsay = Hearsay(self.mission) if header.scenario.radio else None
         self.cursor = Cursor()
         self.refusals: dict[str, str] = {}
         """For each key that has been taken, why its events were refused, or else nothing."""
@@ -35,6 +38,11 @@ class MissionState:
         """By key, what else the mission told the sender, if anything."""
         self.was_shut_down = False
         """Whether the program was last stopped on purpose, and not by a crash."""
+
+    @property
+    def has_record_due(self) -> bool:
+        """Whether a record that had to wait can now be acted on, by a `RecordDue`."""
+        return self._hearsay is not None and self._hearsay.backlog.has_due
 
     def apply(self, entry: Entry) -> list[Command]:
         """Gives the event to the mission. If that raises, this state must be thrown away."""
@@ -44,12 +52,11 @@ class MissionState:
         if is_upgrade and situation.rules.are_old:
             situation.leave_old_rules()
             situation.is_real = not self.header.is_simulated(entry.epoch)
-        if isinstance(entry.event, Record):
-            commands = self._hear(entry.event, entry)
+        handle = partial(self._handle, entry=entry)
+        if self._hearsay is None:
+            commands = handle(entry.event)
         else:
-            commands = self._handle(entry.event, entry)
-            if not refusal_in(commands):
-                situation.exchange.publish(entry.event)
+            commands = self._hearsay.take(entry.event, handle, has_raised=bool(entry.fault))
         if entry.key:
             self.refusals[entry.key] = self.refusals.get(entry.key) or refusal_in(commands)
             if answer := answer_in(commands):
@@ -62,11 +69,6 @@ class MissionState:
         if entry.fault:
             return self.history.set_aside(event, entry.at, entry.fault)
         return self.history.handle(event, entry.at)
-
-    def _hear(self, record: Record, entry: Entry) -> list[Command]:
-        """Takes another radio's event as if it had happened here."""
-        events = self.mission.situation.exchange.hear(record)
-        return [command for event in events for command in self._handle(event, entry)]
 
 
 def replay_from(

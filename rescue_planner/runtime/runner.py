@@ -22,7 +22,15 @@ from rescue_planner.mission.commands import (
 )
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.inbox import Inbox
-from rescue_planner.model.events import ClockSet, Event, PlanReady, Restart, Shutdown, Tick
+from rescue_planner.model.events import (
+    ClockSet,
+    Event,
+    PlanReady,
+    RecordDue,
+    Restart,
+    Shutdown,
+    Tick,
+)
 from rescue_planner.model.link import Dispatch, Receipt, Status
 from rescue_planner.runtime.clock import JITTER, Boot, MissionClock
 from rescue_planner.runtime.entries import Entry
@@ -211,6 +219,7 @@ class Runner:
                 refusal = SKIPPED
             else:
                 handled += self._handle(entry, is_last=number == len(events))
+            handled += self._catch_up(now, epoch)
         if self.journal is not None:
             self.journal.commit()
         for entry, commands in handled:
@@ -220,6 +229,13 @@ class Runner:
         if self._schedule.is_due:
             self._take_snapshot()
         return refusal
+
+    def _catch_up(self, now: float, epoch: float) -> list[Handled]:
+        """Each record that has waited gets an entry of its own, to be set aside if it raises."""
+        handled = []
+        while self.state.has_record_due:
+            handled += self._handle(Entry(now, RecordDue(), epoch), is_last=True)
+        return handled
 
     def _follow_clock(self, now: float, epoch: float) -> list[Handled]:
         """Tells a real mission if the computer's clock has been set since its last entry."""

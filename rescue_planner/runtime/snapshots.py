@@ -33,6 +33,7 @@ from rescue_planner.mission.phase import Phase
 from rescue_planner.mission.state import Immutable
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import require
+from rescue_planner.model.events import Record
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.land import Land, Raster
 from rescue_planner.model.scenario import Scenario
@@ -59,7 +60,7 @@ MOST_BYTES = 2**30
 """Of all snapshots together. That of a day's mission has some tens of megabytes."""
 LEAST_ROOM = 2**28
 """Bytes that snapshots leave free on the disk, where the journal may need them: a day's worth."""
-_IMMUTABLE = Scenario, Site, Land, Grid, Raster, Polygon, SubareaGraph, Agent, Task, Shape
+_IMMUTABLE = Scenario, Site, Land, Grid, Raster, Polygon, SubareaGraph, Agent, Task, Shape, Record
 """Large or numerous, and from layers that do not know of `Immutable`."""
 
 log = logging.getLogger(__name__)

@@ -79,7 +79,7 @@ class Logbook:
             elif isinstance(command, Notice) and _is_news(command, event):
                 words, operator = signed(command.text, operator), ""
                 self._write(at, words, command.level > logging.INFO, position)
-            elif isinstance(command, Refusal):
+            elif isinstance(command, Refusal) and not self._situation.exchange.is_hearsay:
                 self._write(now, signed(f"refused: {command.text}", operator), True)
 
     def task(self, agent: str, task: str) -> TaskRecord | None:

@@ -34,6 +34,7 @@ from rescue_planner.model.events.radio import (
     MapTile,
     RadioOn,
     Record,
+    RecordDue,
     Share,
 )
 from rescue_planner.model.events.relays import Calibration, RelayStatus, Signal
@@ -90,6 +91,7 @@ __all__ = [
     "PlanReady",
     "RadioOn",
     "Record",
+    "RecordDue",
     "RelayStatus",
     "Report",
     "Responsiveness",
@@ -136,6 +138,7 @@ Event = (
     | EditUndone
     | RadioOn
     | Record
+    | RecordDue
     | Intent
     | Share
     | Looks

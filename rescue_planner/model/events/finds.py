@@ -42,6 +42,10 @@ class Sighting:
     is_deliberate: bool = False
     """Whether a person entered it as a new find. It is then never taken for someone known."""
     carry: bool | None = None
+    names: tuple[str, ...] = ()
+    """In a record, what its radio calls the person, and any other names that it has for them."""
+    apart_from: tuple[str, ...] = ()
+    """In a record, the names of those nearby whom its radio knows to be other people."""
 
     def __post_init__(self) -> None:
         require_coordinates("the position", self.position)

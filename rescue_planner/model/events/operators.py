@@ -140,6 +140,11 @@ class Verb(str, Enum):
         return self in (Verb.EXTEND, Verb.NEXT_PERIOD, Verb.RETRY, Verb.EXCUSE, *of_evidence)
 
     @property
+    def is_about_identity(self) -> bool:
+        """Whether the order says how many people there are."""
+        return self in (Verb.MERGE, Verb.SPLIT)
+
+    @property
     def is_about_a_person(self) -> bool:
         """Whether the order must name a survivor."""
         return self in (

@@ -165,6 +165,13 @@ class Record:
     """Above that of every record which its radio held at the time, after Lamport (1978)."""
     event: Tidings | None
     """None only says that the records up to this one have been superseded."""
+    follows: tuple[tuple[Source, int], ...] = ()
+    """The last records of its radio's earlier runs, if those must be acted on first."""
+
+
+@dataclass(frozen=True)
+class RecordDue:
+    """Has the mission act on the next record that had to wait, and now need not."""
 
 
 def stream_of(event: Tidings) -> Stream:
