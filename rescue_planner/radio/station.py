@@ -34,7 +34,7 @@ class Station:
         self.has_room: Callable[[Stream], bool] = lambda stream: True
         """Whether the link can take more records of a stream. A `Transceiver` sets it."""
         self._run = run
-        self._transmit = transmit
+        self.transmit = transmit
         self._serials = count()
         self._announcer = Announcer(name, run, self._serials, self.neighbours)
         self._gossip = Gossip(name, self.neighbours)
@@ -61,10 +61,10 @@ class Station:
         if entry := self._logbook.due(self._ledger.digest, now):
             self.runner.take(entry)
         for packet in self._gossip.due(self._ledger, now, self.has_room):
-            self._transmit(packet)
+            self.transmit(packet)
         holdings = self._ledger.digest, self._reordering.stretches
         if beacon := self._announcer.due(now, self.leader or BASE, self._report, *holdings):
-            self._transmit(beacon)
+            self.transmit(beacon)
 
     def receive(self, packet: Packet) -> None:
         """Takes whatever the radio has picked up."""
@@ -84,7 +84,7 @@ class Station:
             self.neighbours.note_direct_link(packet.sender, now)
         by = packet.by if isinstance(packet, Forwarded) else packet.sender
         if is_new and must_forward(self.name, original, by, self.neighbours):
-            self._transmit(Forwarded(self.name, original))
+            self.transmit(Forwarded(self.name, original))
 
     @property
     def _ledger(self) -> Ledger:
@@ -99,7 +99,7 @@ class Station:
         if route.agent == self.name:
             self._take_route(self.name, route)
         else:
-            self._transmit(RoutePacket(self.name, self._run, next(self._serials), route))
+            self.transmit(RoutePacket(self.name, self._run, next(self._serials), route))
 
     def _take_route(self, sender: str, route: Dispatch) -> None:
         """The base has no robot to give it to."""

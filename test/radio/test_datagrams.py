@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from air import Air
 from bunker import bunker_in
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.air import Air
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import InputError
 from rescue_planner.model.events import Looks, MapTile, Record, Report
