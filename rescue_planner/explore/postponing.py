@@ -69,7 +69,8 @@ class Postponements:
 
     @property
     def _postponed(self) -> list[Case]:
-        return [case for case in self._situation.cases if case.waiting and not case.due]
+        cases = self._situation.cases
+        return [case for case in cases if case.waiting and case.postponed and not case.pinned_to]
 
     def _explain(self, person: Survivor) -> None:
         """Only for the first, so that the timeline does not read as if finds were forgotten."""
