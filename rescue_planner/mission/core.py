@@ -7,6 +7,7 @@ from rescue_planner.mission.closures import Closures
 from rescue_planner.mission.clues import ClueScreen
 from rescue_planner.mission.command.editing import Editor
 from rescue_planner.mission.command.orders import obey
+from rescue_planner.mission.command.remote import Remote
 from rescue_planner.mission.command.sending import SendingPhase
 from rescue_planner.mission.command.standing_orders import StandingOrders
 from rescue_planner.mission.commands import Command, Notice, Refusal
@@ -20,6 +21,7 @@ from rescue_planner.mission.lifecycle import Lifecycle, State
 from rescue_planner.mission.phase import Phase
 from rescue_planner.mission.relays.keeper import RelayKeeper
 from rescue_planner.mission.replanning import Replanner
+from rescue_planner.mission.reporting.phase import ReportPhase
 from rescue_planner.mission.rides import why_parked
 from rescue_planner.mission.settings import Settings
 from rescue_planner.mission.shifts import ShiftPhase
@@ -51,13 +53,15 @@ class Mission:
             self.escapes,
             HomingPhase(self.situation),
         ]
+        if network := self.situation.network:  # After those for safety, which so win a tie.
+            phases.append(ReportPhase(self.situation, network, self._lifecycle, planners))
         phases += [SendingPhase(self.situation, planners), ShiftPhase(self.situation)]
         self.phases: dict[str, Phase] = {phase.name: phase for phase in phases}
         self._orders = StandingOrders(self.situation, self.phases)
+        self._remote = Remote(self.situation, self._lifecycle)
         self.clues = ClueScreen(self.situation)
         self._fleet = Fleet(self.situation, name)
         self._atlas = Atlas(self.situation)
-        network = self.situation.network
         self._relays = RelayKeeper(self.situation, network) if network else None
         self._closures = Closures(self.situation)
         self._replanner = Replanner(self.situation, self._fleet, self.phases)
@@ -166,6 +170,7 @@ class Mission:
                     self._apply(screened)
             except InputError as error:
                 situation.commands.append(Refusal(str(error)))
+                self._remote.refuse(event_in_hand, str(error))
         if self.state is not State.ABORTED:
             self._orders.review(event)
         self._fleet.call_off()
@@ -178,6 +183,8 @@ class Mission:
         has_cause = any(phase.causes for phase in self.phases.values())
         if (has_cause or not is_routine) and self._may_plan:
             self._replanner.request_what_is_due()
+        elif has_cause and self._is_paused_on_board:
+            self._replanner.request_what_is_due(only=self.phases[ReportPhase.name])
         is_stopping = self.state is not State.RUNNING or isinstance(event, events.Shutdown)
         self._fleet.keep_safe(event, may_move=not is_stopping)
         return situation.commands
@@ -207,6 +214,7 @@ class Mission:
             self._replanner.requests.pop(event.planner, None)
         if is_vital:
             self._fleet.halt()
+        self._remote.set_aside(event, is_vital and self.state is State.PAUSED)
         self._fleet.send_stops()
         is_obeyed = verb in (Verb.PAUSE, Verb.ABORT)
         answer = Notice(text, logging.ERROR) if is_obeyed else Refusal(text)
@@ -221,6 +229,11 @@ class Mission:
         if self.state is State.READY:
             return has_ground and not self.situation.rules.are_old
         return self.state is State.RUNNING and self._fleet.roster.mustered and has_ground
+
+    @property
+    def _is_paused_on_board(self) -> bool:
+        """A robot may then still have to drive back into range, or it would never resume."""
+        return self.state is State.PAUSED and self.situation.exchange.is_on_board
 
     def _apply(self, event: Event) -> None:
         if isinstance(event, events.Outcome) and self._is_repeat(event):
@@ -237,6 +250,7 @@ class Mission:
         if may_be_unsafe and (cause := self._fleet.heed_hazards()):
             self._replanner.replan_all(cause)
         self._closures.take(event)
+        self._remote.take(event)
         takers = [phase for phase in self.phases.values() if phase.take(event)]
         if not takers and (refusal := refusal_of(event)):
             raise InputError(refusal)
@@ -257,13 +271,19 @@ class Mission:
                 return cause
             case events.PlanReady():
                 label = event.label or self.next_label
-                self._replanner.adopt(event, label, self.state in (State.READY, State.RUNNING))
+                is_exempt = self._is_paused_on_board and event.planner == ReportPhase.name
+                may_move = self.state in (State.READY, State.RUNNING) or is_exempt
+                self._replanner.adopt(event, label, may_move)
             case events.Order():
                 return self._obey(event)
             case events.ClockSet():
                 self.situation.set_clock(event)
             case events.Restart():
                 self._restart(event.alert)
+            case events.BaseStopped():
+                self._lifecycle.pause()
+                self._lifecycle.has_base_stopped = True
+                self._fleet.halt()
             case events.Shutdown():
                 self._replanner.forget()
                 self._fleet.halt()

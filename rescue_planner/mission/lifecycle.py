@@ -37,12 +37,17 @@ class Lifecycle:
         self._situation = situation
         self.state = State.RUNNING if situation.settings.autostart else State.READY
         self._ended_at = math.inf
+        self.has_base_stopped = False
+        """Whether it was shut down on purpose, and has not been heard to start again."""
         self.alerts: dict[str, str] = {}
         """They stand until the operator starts, pauses, resumes or ends the mission."""
 
     def obey(self, verb: Verb) -> None:
         """Raises InputError if the order does not suit the state."""
         allowed, state = _TRANSITIONS[verb]
+        if self._situation.exchange.is_on_board:  # The base has checked it, and may repeat it.
+            allowed, self.has_base_stopped = tuple(State), False
+            state = self.state if self.state is State.ABORTED else state
         require(self.state in allowed, f"cannot {verb.value}: the mission is {self.state.word}")
         self.alerts.clear()
         self.enter(state)

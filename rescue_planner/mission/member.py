@@ -80,6 +80,10 @@ class Member:
     """When it was at its `last_position`, by its own word."""
     share: Share | None = None
     """The latest that it is known to have been given, in a building search with radio."""
+    in_touch_at: float = -math.inf
+    """With a radio, when the base last heard it, or else when the mission began."""
+    due_back: float = math.inf
+    """With a radio, when its longest silence is up."""
     order: StandingOrder | None = None
     """What the operator has told it to do. With none, the planners decide."""
     order_cost: str = ""
@@ -153,7 +157,8 @@ class Member:
     @property
     def works_alone(self) -> bool:
         """Whether it is away, and is trusted to get on with what it has taken on."""
-        return self.is_away and not (self.withdrawn or self.help_call or self.fault)
+        is_trusted = self.overdue_since is None and not self.help_call
+        return self.is_away and is_trusted and not (self.withdrawn or self.fault)
 
     @property
     def fault(self) -> str:
@@ -268,8 +273,14 @@ class Member:
             return self.last_fix.position
         if not (self.by_hand and self.tasks):
             return self.last_position
-        task = self.current(now) or self.tasks[-1]
-        return point_along(task.path, (now - task.leave_at) / max(task.due - task.leave_at, 1e-9))
+        return _planned_position(self.current(now) or self.tasks[-1], now)
+
+    def expected_position(self, now: float) -> Point:
+        """Where its last known route has it by now, if it is out of range. That ends somewhere."""
+        if not (self.is_out_of_range and self.tasks) or self.tasks[-1].done_at < self.placed_at:
+            return self.position(now)
+        task = next((task for task in self.tasks if now < task.done_at), None)
+        return _planned_position(task, now) if task else self.tasks[-1].ends_at
 
     def behind(self, now: float) -> float:
         """By how many seconds it is later than its plan."""
@@ -349,3 +360,7 @@ class Member:
             self.last_position = outcome.task.way_out
             self.odometer += outcome.task.duration * self.speed
         self.pace.learn(outcome)
+
+
+def _planned_position(task: Task, now: float) -> Point:
+    return point_along(task.path, (now - task.leave_at) / max(task.due - task.leave_at, 1e-9))

@@ -110,11 +110,11 @@ class Replanner:
             if not phase.causes and name not in self.requests and (cause := self._staleness(phase)):
                 phase.replan(cause)
 
-    def request_what_is_due(self) -> None:
+    def request_what_is_due(self, only: Phase | None = None) -> None:
         """Issues a request for each phase that has a cause, or that has gained an agent."""
         self._allocator.collect_bids()
         self.approval.review()
-        for phase in self._phases.values():
+        for phase in [only] if only else self._phases.values():
             running = self.requests.get(phase.name)
             if phase.is_routine and not self._situation.has_begun:  # Nothing in it is for show.
                 self._allocator.pass_over(phase, _names(self._allocator.offers(phase)))

@@ -29,7 +29,7 @@ class Radio:
     wall: float = 6.9
     """The decibels lost in each wall. This and `floor` are COST 231's figures for concrete."""
     floor: float = 18.3
-    longest_silence: float = 300.0
+    longest_silence: float = 600.0
     """The seconds for which a robot may stay out of touch with the base."""
 
     def __post_init__(self) -> None:

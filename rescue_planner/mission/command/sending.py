@@ -22,6 +22,8 @@ from rescue_planner.terrain.router import RouterCache
 
 WITHIN_CALL = 50.0
 """Metres from a place within which a team is there, since its phone places it only roughly."""
+OFF_A_STOP = 1.0
+"""Metres beyond its radius by which a robot's way may end short of a place beside a wall."""
 
 
 @dataclass(eq=False)
@@ -87,7 +89,7 @@ class SendingPhase(Phase):
         return self._why_not(member, trip, routes, is_under_way=False)
 
     def take(self, event: Event) -> bool:
-        if isinstance(event, Outcome) and event.agent in self._trips:
+        if isinstance(event, Outcome) and event.agent in self.situation.members:
             self._note(self.situation.members[event.agent], event)
         elif isinstance(event, Tick):
             for member in self.situation.available:
@@ -177,7 +179,10 @@ class SendingPhase(Phase):
     def _note(self, member: Member, outcome: Outcome) -> None:
         trip = self._trip_of(member)
         ids = [task.id for task in trip.tasks] if trip else []
-        if trip is None or outcome.task.id not in ids:
+        if trip is None:
+            return
+        if outcome.task.id not in ids:
+            self._note_from_elsewhere(member, trip, outcome)
             return
         if outcome.result is Result.DONE:
             self._reach(member, trip, ids.index(outcome.task.id) + 1)
@@ -190,6 +195,15 @@ class SendingPhase(Phase):
             trip.obstacle = f"it did not get through ({outcome.detail or 'no cause was given'})"
             trip.tasks = []
             self.replan(f"{member.id} did not get through")
+
+    def _note_from_elsewhere(self, member: Member, trip: _Trip, outcome: Outcome) -> None:
+        """The mission at another radio may have sent the robot to its next stop."""
+        is_ordered = self.situation.exchange.is_in_use and outcome.task.mode == trip.order.duty.mode
+        is_there = (
+            math.dist(outcome.task.path[-1], trip.stops[0]) <= member.agent.radius + OFF_A_STOP
+        )
+        if is_ordered and is_there and outcome.result is Result.DONE:
+            self._reach(member, trip, 1)
 
     def _watch(self, member: Member, trip: _Trip) -> None:
         """Nobody reports by hand that a move is over, so the time and the phone must tell."""

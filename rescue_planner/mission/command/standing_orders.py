@@ -27,6 +27,7 @@ _FOR_SAFETY = {
     "home": "it must charge first",
     "leave": "it must leave a closed area first",
     "escape": "it must get away from a hazard",
+    "report": "it must get in touch with the base first",
 }
 """By the phase that has taken an agent from its order, why."""
 
@@ -111,8 +112,12 @@ class StandingOrders:
         carrier = carrier_of(order, self._phases.values())
         if carrier is None:
             raise InputError(f"this mission has no segments, so none is named {order.subject!r}")
+        if self._situation.exchange.is_on_board:  # The base has weighed it, and what it costs.
+            self._set(member, order)
+            return ""
         # The order waits for an agent that is out of touch. One in trouble can still be called in.
-        is_out_of_touch = member.silent or (member.report is None and not member.by_hand)
+        is_unheard = member.report is None and not member.by_hand
+        is_out_of_touch = member.silent or member.is_away or is_unheard
         may_wait = not order.duty.is_work or is_out_of_touch
         if member.withdrawn or (member.hindrance and not may_wait):
             raise InputError(f"{member.id} cannot {order}: it {member.hindrance}")
@@ -191,10 +196,10 @@ class StandingOrders:
 
     def _obstacle(self, member: Member, order: StandingOrder) -> str:
         if member.hindrance:
-            return "" if member.is_awaited else f"it {member.hindrance}"
+            return "" if member.is_awaited or member.is_away else f"it {member.hindrance}"
         for name, reason in _FOR_SAFETY.items():
-            phase = self._phases[name]
-            if phase.holds(member) and phase.bids().get(member.id) == math.inf:
+            phase = self._phases.get(name)
+            if phase and phase.holds(member) and phase.bids().get(member.id) == math.inf:
                 return "" if name == "home" and order.duty.leads_home else reason
         carrier = carrier_of(order, self._phases.values())
         return carrier.objection_to(member, order) if carrier else ""

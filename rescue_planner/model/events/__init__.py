@@ -27,14 +27,17 @@ from rescue_planner.model.events.operators import (
     Weather,
 )
 from rescue_planner.model.events.radio import (
+    BaseStopped,
     Delivered,
     Intent,
+    InTouch,
     LinksHeard,
     Looks,
     MapTile,
     RadioOn,
     Record,
     RecordDue,
+    Refused,
     Share,
 )
 from rescue_planner.model.events.relays import Calibration, RelayStatus, Signal
@@ -65,6 +68,7 @@ __all__ = [
     "AgentLeft",
     "AreaClosed",
     "AreaReopened",
+    "BaseStopped",
     "Calibration",
     "Charging",
     "CheckIn",
@@ -79,6 +83,7 @@ __all__ = [
     "HazardOut",
     "HazardReported",
     "HelpCall",
+    "InTouch",
     "Intent",
     "LinksHeard",
     "Looks",
@@ -92,6 +97,7 @@ __all__ = [
     "RadioOn",
     "Record",
     "RecordDue",
+    "Refused",
     "RelayStatus",
     "Report",
     "Responsiveness",
@@ -139,6 +145,9 @@ Event = (
     | RadioOn
     | Record
     | RecordDue
+    | BaseStopped
+    | Refused
+    | InTouch
     | Intent
     | Share
     | Looks

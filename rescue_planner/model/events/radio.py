@@ -100,6 +100,30 @@ class Looks:
     """Rows of (t, x, y)."""
 
 
+@dataclass(frozen=True)
+class InTouch:
+    """The base hears a robot, and has the news that the robot had until then."""
+
+    at: float
+    agent: str
+    position: Point | None = None
+    """Where that is, if no link was predicted there."""
+
+
+@dataclass(frozen=True)
+class BaseStopped:
+    """The base was shut down on purpose. Robots stand until it says more."""
+
+
+@dataclass(frozen=True)
+class Refused:
+    """The mission on a robot could not use an order that the base had accepted."""
+
+    radio: str
+    order: str
+    reason: str
+
+
 @dataclass(frozen=True, eq=False)
 class MapTile:
     """Where one radio's own map differs from the scenario's, within a square of cells."""
@@ -142,6 +166,9 @@ Tidings = (
     | AgentJoined
     | AgentLeft
     | EditUndone
+    | BaseStopped
+    | Refused
+    | InTouch
     | Intent
     | Share
     | Looks
@@ -177,7 +204,7 @@ class RecordDue:
 def stream_of(event: Tidings) -> Stream:
     """The stream in which it is passed on."""
     match event:
-        case Intent() | Delivered() | Calibration() | Share():
+        case Intent() | InTouch() | Delivered() | Calibration() | Share():
             return Stream.PLANS
         case Looks():
             return Stream.FLOOR
@@ -191,6 +218,8 @@ def subject_of(event: Tidings | None) -> tuple[str, ...]:
     match event:
         case Intent():
             return "intent", event.agent
+        case InTouch():
+            return "in touch", event.agent
         case Delivered():
             return "delivered", event.radio
         case Share():

@@ -1,0 +1,98 @@
+"""Keeps robots that are out of range under the operator's command."""
+
+from rescue_planner.mission.lifecycle import Lifecycle, State
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model import events
+from rescue_planner.model.events import Event, Order, Verb
+from rescue_planner.model.radio import BASE
+
+_OF_THE_BASE = Verb.ACCEPT, Verb.REJECT, Verb.ACKNOWLEDGE
+"""With no survivor named, these answer what only the base has proposed or raised."""
+
+
+def is_for_robots(event: Event) -> bool:
+    """Whether it is a word of the operator's that a robot must have to act as they expect."""
+    if isinstance(event, Order):
+        return event.verb not in _OF_THE_BASE or event.is_about_a_person
+    kinds = events.AreaClosed | events.AreaReopened | events.HazardReported | events.HazardOut
+    return isinstance(event, kinds)
+
+
+def orders_lacking(member: Member, situation: Situation) -> list[Event]:
+    """At the base, the operator's words that a robot is not known to have, oldest first."""
+    records = (
+        record
+        for record in situation.exchange.ledger
+        if record.source.radio == BASE and not situation.reception.has(member.id, record)
+    )
+    orders = (record.event for record in sorted(records, key=lambda record: record.clock))
+    return [order for order in orders if order and _concerns(order, member)]
+
+
+def _concerns(event: Event, member: Member) -> bool:
+    is_anothers = isinstance(event, Order) and event.is_for_an_agent and event.agent != member.id
+    return is_for_robots(event) and not (is_anothers or member.by_hand)
+
+
+def in_words(order: Event) -> str:
+    """Names an event that `is_for_robots`."""
+    match order:
+        case events.AreaClosed():
+            return f"close {order.id}"
+        case events.AreaReopened():
+            return f"reopen {order.id}"
+        case events.HazardReported():
+            return f"report {order.hazard.id}"
+        case events.HazardOut():
+            return f"put out {order.id}"
+    return str(order).removeprefix("operator: ")
+
+
+class Remote:
+    """The operator's own orders travel as any news does. This sends what they would leave out."""
+
+    def __init__(self, situation: Situation, lifecycle: Lifecycle) -> None:
+        self._situation = situation
+        self._lifecycle = lifecycle
+        self._told: set[tuple[str, str]] = set()
+        """The refusals that the operator knows of, as every robot may make the same."""
+
+    def take(self, event: Event) -> None:
+        """Call it once the situation is up to date."""
+        situation, lifecycle = self._situation, self._lifecycle
+        if situation.exchange.is_on_board:
+            return
+        match event:
+            case events.Shutdown():
+                lifecycle.has_base_stopped = True
+                situation.exchange.publish(events.BaseStopped())
+            case events.RadioOn():
+                if lifecycle.state is State.PAUSED:
+                    situation.exchange.publish(Order(Verb.PAUSE))
+                elif lifecycle.state is State.RUNNING and lifecycle.has_base_stopped:
+                    situation.exchange.publish(Order(Verb.RESUME))
+                lifecycle.has_base_stopped = False
+            case events.Refused() if (event.order, event.reason) not in self._told:
+                self._told.add((event.order, event.reason))
+                situation.warn(f"{event.radio} did not take `{event.order}`: {event.reason}")
+            case _ if is_for_robots(event):
+                self._told.clear()
+
+    def refuse(self, event: Event, reason: str) -> None:
+        """Only the operator can do anything about an order that a robot's mission cannot use."""
+        exchange = self._situation.exchange
+        is_own = not isinstance(event, Order) or event.agent in ("", exchange.radio)
+        if exchange.is_on_board and is_for_robots(event) and is_own:
+            exchange.publish(events.Refused(exchange.radio, in_words(event), reason))
+
+    def set_aside(self, event: Event, has_paused: bool) -> None:
+        """For an event on which the mission raised, and which may have paused it for that."""
+        exchange = self._situation.exchange
+        if isinstance(event, events.Shutdown | events.RadioOn):
+            self.take(event)
+        elif has_paused and not exchange.is_on_board:
+            exchange.publish(Order(Verb.PAUSE))
+        elif has_paused:
+            reason = f"a fault has paused {exchange.radio}; pause and resume to let it work alone"
+            exchange.publish(events.Refused(exchange.radio, in_words(event), reason))

@@ -1,0 +1,103 @@
+"""Keeps the time for which each robot has been out of touch with the base."""
+
+import logging
+import math
+
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.relays.network import Network
+from rescue_planner.mission.reporting.way_back import GOOD_LINK
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model.events import Event, InTouch, RadioOn, Report, Tick
+from rescue_planner.model.geometry import Point
+
+PERIOD = 5.0
+"""Seconds between the base's words that it hears a robot."""
+GRACE = 60.0
+"""Seconds by which a robot may be late, as it finishes a stay or a carry first."""
+RECONNECTING = 30.0
+"""Seconds after the base's start in which it has yet to hear of everyone."""
+
+
+class Absences:
+    """The base says whom it hears, so every mission reckons the same `Member.due_back`.
+
+    A silence raises one alert, and only at the base.
+    """
+
+    def __init__(self, situation: Situation, network: Network) -> None:
+        self._network = network
+        self._situation = situation
+        self._told_at: dict[str, float] = {}
+        """When the base last said so, for each robot that has been in touch ever since."""
+        self._alerted: dict[str, float] = {}
+        """For each robot with an alert, acknowledged or not, its `placed_at` at the time."""
+        self._alarm_at: dict[str, float] = {}
+        self._listens_since = 0.0
+
+    def take(self, event: Event) -> None:
+        """Call it once the situation is up to date."""
+        situation = self._situation
+        is_base = not situation.exchange.is_on_board
+        match event:
+            case InTouch() if member := situation.members.get(event.agent):
+                self._note_touch(member, event.at)
+            case Report() if is_base and not (member := situation.member(event.agent.id)).is_away:
+                self._hear(member)
+            case RadioOn():
+                self._listens_since = situation.now
+                self._told_at.clear()
+            case Tick() if situation.has_begun:
+                for member in (m for m in situation.members.values() if not m.by_hand):
+                    if member.due_back == math.inf:
+                        self._note_touch(member, situation.now)
+                    if is_base and member.is_away:
+                        self._watch(member)
+
+    def _note_touch(self, member: Member, at: float) -> None:
+        member.in_touch_at = max(member.in_touch_at, at)
+        member.due_back = member.in_touch_at + self._network.radio.longest_silence
+
+    def _hear(self, member: Member) -> None:
+        now = self._situation.now
+        self._note_touch(member, now)
+        self._end_alert(member, f"{member.id} is in touch again")
+        self._alarm_at.pop(member.id, None)
+        if now >= self._told_at.get(member.id, -math.inf) + PERIOD:
+            self._told_at[member.id] = now
+            self._situation.exchange.publish(InTouch(now, member.id, self._lucky_place(member)))
+
+    def _lucky_place(self, member: Member) -> Point | None:
+        """Its position, if no good link is predicted there, and no other robot explains it."""
+        network, here = self._network, member.last_position
+        if member.fault or (spare := network.spare_at(here)[0]) >= GOOD_LINK:
+            return None
+        others = (m for m in self._situation.members.values() if m is not member)
+        places = [other.last_position for other in others if not (other.is_away or other.by_hand)]
+        return None if places and network.spare_between(here, places).max() > spare else here
+
+    def _watch(self, member: Member) -> None:
+        situation, name = self._situation, member.id
+        now = situation.now
+        self._told_at.pop(name, None)
+        next_due = member.placed_at + self._network.radio.longest_silence + GRACE
+        if member.placed_at > self._alerted.get(name, math.inf) and now < next_due:
+            self._end_alert(member, f"{name} has been heard of")
+            self._alarm_at[name] = next_due
+        if member.withdrawn or now < self._listens_since + RECONNECTING:
+            return
+        if now > self._alarm_at.get(name, member.due_back + GRACE):
+            self._alarm_at[name] = math.inf
+            self._alert(
+                member, f"is overdue: it was due by {situation.clock.show(member.due_back)}"
+            )
+
+    def _alert(self, member: Member, words: str) -> None:
+        self._alerted[member.id] = member.placed_at
+        if member.overdue_since is None:
+            member.overdue_since = member.in_touch_at
+            self._situation.say(f"{member.id} {words}", logging.ERROR)
+
+    def _end_alert(self, member: Member, words: str) -> None:
+        if self._alerted.pop(member.id, None) is not None:
+            member.overdue_since = None
+            self._situation.say(words)

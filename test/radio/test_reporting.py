@@ -1,0 +1,100 @@
+import logging
+from itertools import pairwise
+
+import pytest
+from bunker import RADIO, bunker_in, hidden, robot
+
+from rescue_planner.mission.commands import Notice
+from rescue_planner.mission.settings import Settings
+from rescue_planner.model.events import Order, Tick, Verb
+from rescue_planner.model.radio import BASE
+from rescue_planner.simulation.run import Simulation
+
+ALONE = [robot("r1", [2, 2])]
+
+
+def simulation_of(folder, rooms=4, people=(), **content):
+    rescue = {"service_time": 2, "reach": 0.8, "survivors": list(people)}
+    scenario = bunker_in(folder, rooms, **{"agents": ALONE, "rescue": rescue} | content)
+    return Simulation(scenario, Settings(time_limit=0.02))
+
+
+def situation_of(simulation):
+    return simulation.runner.mission.situation
+
+
+def silences_of(simulation, name="r1", until=300):
+    """Runs it to its end. Returns when each silence began and ended, as the base heard it."""
+    heard = [0.0]
+    simulation.runner.watch(
+        lambda *_: heard.append(situation_of(simulation).members[name].heard_at)
+    )
+    simulation.run(until)
+    return [(last, now) for last, now in pairwise(heard) if now - last > 3]
+
+
+def test_a_robot_with_no_work_left_brings_its_news_into_the_cover_and_stays(tmp_path):
+    simulation = simulation_of(tmp_path, people=[hidden("far", [22, 6])])
+    assert len(silences_of(simulation)) == 1
+    assert situation_of(simulation).cases["far"].rescue
+    assert 6 < simulation.world.robots["r1"].pose.x < 14
+    assert simulation.world.now < 120
+
+
+def test_the_longest_silence_is_kept_even_under_an_order_to_wait_out_of_range(tmp_path):
+    order = {"verb": "assign", "agent": "r1", "position": [21, 4], "locked": True}
+    radio, events = RADIO | {"longest_silence": 60}, [{"at": 2, "order": order}]
+    simulation = simulation_of(tmp_path, radio=radio, events=events)
+    ((began, ended),) = silences_of(simulation)
+    assert 30 < ended - began <= 60
+    assert str(situation_of(simulation).members["r1"].order) == "hold"
+
+
+def test_a_robot_is_back_before_the_search_ends(tmp_path):
+    simulation = simulation_of(tmp_path, rooms=8, explore={"end": 70})
+    ((_, ended),) = silences_of(simulation)
+    assert 45 < ended <= 70
+
+
+@pytest.mark.parametrize(("deadline", "goes_back"), [(110, True), (35, False)])
+def test_a_find_is_taken_back_only_if_other_help_can_come_in_time(tmp_path, deadline, goes_back):
+    agents = [robot("r1", [4, 2]), robot("medic", [2, 2], sensing_radius=0, capabilities=["aid"])]
+    person = hidden("hurt", [21, 6], needs=["aid"], deadline=deadline)
+    simulation = simulation_of(tmp_path, rooms=9, agents=agents, people=[person])
+    simulation.run(until=85)
+    case = situation_of(simulation).cases.get("hurt")
+    assert (case.rescue.agent == "medic") if goes_back else (case is None)
+
+
+def test_a_robot_goes_on_to_the_base_if_it_has_no_link_where_it_expects_one(tmp_path):
+    simulation = simulation_of(tmp_path)
+    simulation.run(until=20)
+    simulation.link.interference.cut(BASE, "r1")
+    simulation.run(until=200)
+    assert simulation.world.robots["r1"].pose.position == pytest.approx((2, 2), abs=1)
+    assert simulation.world.now < 200
+
+
+def test_an_overdue_robot_raises_one_alert_which_ends_when_it_is_heard(tmp_path):
+    simulation = simulation_of(tmp_path, radio=RADIO | {"longest_silence": 30})
+    said = []
+    simulation.runner.watch(lambda _, __, commands: said.extend(commands))
+    simulation.run(until=20)
+    member = situation_of(simulation).members["r1"]
+    simulation.link.interference.cut(BASE, "r1")
+
+    def alerts_by(time):
+        while simulation.world.now < time:
+            simulation.link.advance(1.0)
+            simulation.runner.take(Tick())
+        return [c.text for c in said if isinstance(c, Notice) and c.level >= logging.WARNING]
+
+    assert alerts_by(member.due_back + 55) == []
+    assert len(alerts_by(member.due_back + 65)) == 1
+    assert member.overdue_since is not None
+    assert simulation.runner.take(Order(Verb.ACKNOWLEDGE, agent="r1")) == ""
+    assert len(alerts_by(member.due_back + 75)) == 1
+    assert member.overdue_since is None
+    simulation.link.interference.restore(BASE, "r1")
+    alerts_by(simulation.world.now + 10)
+    assert Notice("r1 is in touch again") in said
