@@ -7,7 +7,7 @@ generate_interfaces(action_msgs builtin_interfaces geometry_msgs sensor_msgs std
 # After the interfaces, so that our __init__.py replaces the generated one.
 install(DIRECTORY ${PROJECT_NAME} DESTINATION "${PYTHON_INSTALL_DIR}" PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY cmake config examples launch stand_ins DESTINATION share/${PROJECT_NAME})
-foreach(node agent coordinator detector simulator)
+foreach(node agent coordinator detector simulator station)
   install(PROGRAMS scripts/node DESTINATION lib/${PROJECT_NAME} RENAME ${node})
 endforeach()
 install(PROGRAMS scripts/rescue-planner DESTINATION bin)

@@ -68,6 +68,10 @@
     max_detection_rate: 100.0
     # The frame of maps, routes and goals
     map_frame: "map"
+    # Where it sends its packets, with a `radio`
+    transmit_topic: "/radio"
+    # Where it hears those of the other stations
+    receive_topic: "/radio"
     # Serve the web console
     console: false
     # The address to listen on; 0.0.0.0 lets phones in
@@ -151,6 +155,21 @@
     base_frame: ""
     # The frame of maps, routes and goals
     map_frame: "map"
+
+/**/station:
+  ros__parameters:
+    # The robot's own map or costmap, with its `_updates`
+    map_topic: "map"
+    # Take a rotated map, which Nav2 would misplace
+    allow_rotated_map: false
+    # By default under `ROS_HOME`, named after the node
+    journal: ""
+    # The frame of maps, routes and goals
+    map_frame: "map"
+    # Where it sends its packets, with a `radio`
+    transmit_topic: "/radio"
+    # Where it hears those of the other stations
+    receive_topic: "/radio"
 
 /**/simulator:
   ros__parameters:

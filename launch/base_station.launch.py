@@ -7,6 +7,7 @@ from rescue_planner.ros.launching.descriptions import (
     PARAMS_FILE,
     RESUME,
     described,
+    environment_for,
     is_true,
     node,
     viewer,
@@ -39,6 +40,7 @@ def actions(
     coordinator = node(
         "coordinator",
         params_file,
+        environment=environment_for(scenario),
         scenario=scenario,
         map_topic=map_topic,
         resume=resume,

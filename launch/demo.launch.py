@@ -57,6 +57,11 @@ def actions(
             )
             for a in agents
         ),
+        *(
+            node("station", params_file, namespace, **scaled["station"])
+            for namespace in namespaces.values()
+            if played.radio
+        ),
         *viewer(rviz, use_sim_time=True, scenario=scenario),
     ]
 

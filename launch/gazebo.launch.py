@@ -106,6 +106,8 @@ def actions(
             node("agent", params_file, namespace, False, use_sim_time=True, **identity_of(agent)),
             node("detector", params_file, namespace, scenario=scenario, use_sim_time=True),
         ]
+        if mission.radio:
+            launched.append(node("station", params_file, namespace, use_sim_time=True))
     return launched
 
 

@@ -1,12 +1,14 @@
-"""The agent of a robot that runs Nav2, and the coordinator too if there is no base station."""
+"""The agent and the station of a robot that runs Nav2, and the coordinator too if asked."""
 
 from typing import Any
 
+from rescue_planner.ros.dds import radio_environment
 from rescue_planner.ros.launching.descriptions import (
     NEEDS_MAP,
     PARAMS_FILE,
     RESUME,
     described,
+    environment_for,
     is_true,
     node,
     waits_for_map,
@@ -20,6 +22,8 @@ ARGUMENTS = {
     "resume": RESUME,
     "console": ("false", "Serve the web console from that coordinator"),
     "shared_tf": ("false", "Read /tf, and not the namespace's own tf"),
+    "station": ("true", "Plan on board when out of range, in a mission that has a radio"),
+    "station_range": ("", "ROS_AUTOMATIC_DISCOVERY_RANGE for the station alone, such as SUBNET"),
     "params_file": PARAMS_FILE,
     "use_sim_time": ("false", "Follow /clock"),
 }
@@ -33,11 +37,19 @@ def actions(
     resume: str,
     console: str,
     shared_tf: str,
+    station: str,
+    station_range: str,
     params_file: str,
     use_sim_time: str,
 ) -> list[Any]:
     simulated = is_true(use_sim_time)
-    nodes = [node("agent", params_file, namespace, is_true(shared_tf), use_sim_time=simulated)]
+    on_robot = params_file, namespace, is_true(shared_tf)
+    nodes = [node("agent", *on_robot, use_sim_time=simulated)]
+    if is_true(station):
+        reach = {"ROS_AUTOMATIC_DISCOVERY_RANGE": station_range} if station_range else {}
+        nodes.append(
+            node("station", *on_robot, radio_environment() | reach, use_sim_time=simulated)
+        )
     if is_true(coordinator):
         # Outside the namespace, so that its services and RViz's topics are as at a base station.
         map_topic = "/".join(filter(None, (namespace.strip("/"), "map")))
@@ -45,6 +57,7 @@ def actions(
             node(
                 "coordinator",
                 params_file,
+                environment=environment_for(scenario),
                 scenario=scenario,
                 map_topic=f"/{map_topic}",
                 resume=resume,

@@ -3,3 +3,4 @@ std_msgs/Header header
 geometry_msgs/Point position
 string mission_id
 string id                    # Unique within the mission.
+bool is_relay                # Put down a radio relay, in place of a sensor.

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The only node that may send routes and receipts. -->
+<!-- The only node that may send routes and receipts to every agent. -->
 <profile>
   <topics subscribe="ALLOW">
     <topic>clues</topic>
@@ -38,6 +38,15 @@
     <topic>/*/keep_out_mask</topic>
     <topic>/level_maps</topic>
     <topic>/*/level_maps</topic>
+  </topics>
+  <!-- With a radio, and in a simulation of one. -->
+  <topics subscribe="ALLOW">
+    <topic>/radio</topic>
+    <topic>radio_in</topic>
+  </topics>
+  <topics publish="ALLOW">
+    <topic>/radio</topic>
+    <topic>radio_out</topic>
   </topics>
   <topics publish="ALLOW">
     <topic>/diagnostics</topic>

@@ -19,12 +19,20 @@
         </profile>
       </profiles>
     </enclave>
-    <!-- Copy this for each robot, with its namespace in place of r1. -->
+    <!-- Copy these two for each robot, with its namespace in place of r1. -->
     <enclave path="/rescue_planner/r1/agent">
       <profiles>
         <profile ns="/r1" node="agent">
           <xi:include href="node.xml" xpointer="xpointer(/profile/*)"/>
           <xi:include href="agent.xml" xpointer="xpointer(/profile/*)"/>
+        </profile>
+      </profiles>
+    </enclave>
+    <enclave path="/rescue_planner/r1/station">
+      <profiles>
+        <profile ns="/r1" node="station">
+          <xi:include href="node.xml" xpointer="xpointer(/profile/*)"/>
+          <xi:include href="station.xml" xpointer="xpointer(/profile/*)"/>
         </profile>
       </profiles>
     </enclave>
@@ -34,6 +42,14 @@
         <profile ns="/" node="agent">
           <xi:include href="node.xml" xpointer="xpointer(/profile/*)"/>
           <xi:include href="agent.xml" xpointer="xpointer(/profile/*)"/>
+        </profile>
+      </profiles>
+    </enclave>
+    <enclave path="/rescue_planner/station">
+      <profiles>
+        <profile ns="/" node="station">
+          <xi:include href="node.xml" xpointer="xpointer(/profile/*)"/>
+          <xi:include href="station.xml" xpointer="xpointer(/profile/*)"/>
         </profile>
       </profiles>
     </enclave>

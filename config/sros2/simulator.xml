@@ -5,8 +5,10 @@
     <topic>/adapter_lift_requests</topic>
     <topic>coordinator/plan</topic>
     <topic>*/initialpose</topic>
+    <topic>*radio_out</topic>
     <topic>*/rescue</topic>
     <topic>*/sensor_drop</topic>
+    <topic>*/station/plan</topic>
     <topic>*/status</topic>
   </topics>
   <topics publish="ALLOW">
@@ -20,7 +22,10 @@
     <topic>survivors</topic>
     <topic>*/battery_state</topic>
     <topic>*/clues</topic>
+    <topic>*/link_loss</topic>
+    <topic>*/map</topic>
     <topic>*/odom</topic>
+    <topic>*radio_in</topic>
     <topic>*/rescue_result</topic>
     <topic>*/sensor_drop_ack</topic>
     <topic>*/survivors</topic>

@@ -10,7 +10,7 @@ from typing import Any
 from rescue_planner.model.checks import InputError, require_choice
 from rescue_planner.ros.interfaces import ensure_interfaces
 
-NODES = ("agent", "coordinator", "detector", "simulator")
+NODES = ("agent", "coordinator", "detector", "simulator", "station")
 LONGEST_FAREWELL = 3.0  # Seconds that a node may take to stop its robot before it exits.
 
 
@@ -22,7 +22,8 @@ def main(name: str) -> int:
     try:
         require_choice("node", name, NODES)
         ensure_interfaces()
-        _spin(name, stop)
+        while not stop.is_set():
+            _spin(name, stop)
     except (InputError, ImportError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
@@ -42,7 +43,7 @@ def _spin(name: str, stop: Event) -> None:
         executor = new_executor()
         executor.add_node(node)
         node.run_callbacks()
-        while not stop.is_set():
+        while not (stop.is_set() or node.is_spent):
             executor.spin_once(0.5)
         node.close()
         give_up = time.monotonic() + LONGEST_FAREWELL

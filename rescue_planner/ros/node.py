@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from rclpy.timer import Timer
 
@@ -25,6 +25,8 @@ from rescue_planner.ros.parameters import PARAMETERS, MapFrame
 Group = TypeVar("Group")
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+LOSSY = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""For the radio. Stations repair losses themselves, where DDS would resend what is stale."""
 REPEAT_WARNINGS_AFTER = 10.0  # Seconds, so that a fault in every message does not flood the log.
 
 
@@ -35,6 +37,8 @@ class BaseNode(Node):  # type: ignore[misc]
         self.muted: set[Subscription] = set()
         """Subscriptions whose messages wait in DDS, and do not wake the node."""
         super().__init__(name, namespace=namespace)
+        self.is_spent = False
+        """Set by a node that wants to be closed, and a new one to be made in its place."""
         self.refused = 0
         self.last_refusal = ""
         self.refused_at = -math.inf

@@ -1,7 +1,7 @@
 """The parameters of the nodes, beside the mission's `Settings` and the executor's `Limits`."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from rescue_planner.console.access.options import Parameters as ConsoleParameters
 from rescue_planner.mission.settings import Settings
@@ -68,6 +68,26 @@ class CoordinatorParameters:
 
 
 @dataclass(frozen=True)
+class RadioTopics:
+    """Where stations talk. Two topics suit a simulator, or a bridge to a radio that has no IP."""
+
+    transmit_topic: str = parameter("/radio", "Where it sends its packets, with a `radio`")
+    receive_topic: str = parameter("/radio", "Where it hears those of the other stations")
+
+
+SIMULATED_RADIO = RadioTopics("radio_out", "radio_in")
+
+
+@dataclass(frozen=True)
+class StationParameters:
+    """A robot's station gets all else from the base, by radio."""
+
+    map_topic: str = parameter("map", "The robot's own map or costmap, with its `_updates`")
+    allow_rotated_map: bool = parameter(False, "Take a rotated map, which Nav2 would misplace")
+    journal: str = parameter("", "By default under `ROS_HOME`, named after the node")
+
+
+@dataclass(frozen=True)
 class AgentParameters:
     """How an agent describes itself, and how its node is set up."""
 
@@ -118,7 +138,15 @@ class DetectorParameters:
 
 
 PARAMETERS: dict[str, tuple[type, ...]] = {
-    "coordinator": (CoordinatorParameters, Settings, DetectionFilters, MapFrame, ConsoleParameters),
+    "coordinator": (
+        CoordinatorParameters,
+        Settings,
+        DetectionFilters,
+        MapFrame,
+        RadioTopics,
+        ConsoleParameters,
+    ),
+    "station": (StationParameters, MapFrame, RadioTopics),
     "agent": (AgentParameters, Limits, DetectionFilters, BaseFrame, MapFrame),
     "simulator": (SimulatorParameters, MapFrame),
     "detector": (DetectorParameters, BaseFrame, MapFrame),
@@ -151,7 +179,9 @@ def for_simulation(speed: float) -> dict[str, dict[str, object]]:
             "use_sim_time": True,
             "link_timeout": max(Settings.link_timeout, 5.0 * speed),
             "allow_rotated_map": True,
+            **asdict(SIMULATED_RADIO),
         },
+        "station": {"use_sim_time": True, "allow_rotated_map": True, **asdict(SIMULATED_RADIO)},
         "agent": {
             "use_sim_time": True,
             "status_period": max(AgentParameters.status_period / speed, 0.05),

@@ -63,7 +63,7 @@ def open_runner(
                 scenario = replace(scenario, clock=scenario.clock.fixed_at(epoch))
             state = MissionState(Header(uuid.uuid4().hex[:12], scenario, settings, simulated))
             if path.stat().st_size:
-                _archive(journal)
+                archive(journal)
                 journal = Journal(path)
             snapshots.discard()
             journal.begin(state.header)
@@ -91,7 +91,7 @@ def archive_simulation(path: Path) -> None:
             past is None or past.is_simulated,
             f"{path}: that would overwrite the journal of a real mission; choose another name",
         )
-        _archive(Journal(path))
+        archive(Journal(path))
 
 
 def _epoch(scenario: Scenario, incident: float | None) -> float:
@@ -108,8 +108,8 @@ def _epoch(scenario: Scenario, incident: float | None) -> float:
     return stated
 
 
-def _archive(journal: Journal) -> None:
-    """Keeps it under a dated name."""
+def archive(journal: Journal) -> None:
+    """Keeps it under a dated name, and closes it."""
     path = journal.path
     # A journal whose header is damaged is known only by its name.
     require(path.suffix == ".jsonl" or is_journal(path), f"{path}: not a mission journal")

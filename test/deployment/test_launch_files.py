@@ -1,12 +1,13 @@
 """What the launch files decide: whether to wait for a map, and whom a simulation reaches."""
 
 import runpy
+from pathlib import Path
 
 import pytest
 from support import ROOT
 
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.ros import parameters
+from rescue_planner.ros import dds, parameters
 from rescue_planner.ros.launching.local_nodes import local_domain
 
 EXAMPLES = ROOT / "examples"
@@ -45,6 +46,17 @@ def test_the_coordinator_waits_for_a_map_unless_it_is_outdoors(file, given, wait
     coordinator = script["actions"](**arguments)[-1]
     _, values = utilities.evaluate_parameters(LaunchContext(), coordinator._Node__parameters)
     assert values.get("needs_map", False) is waits
+
+
+def test_the_radios_settings_of_dds_give_way_to_the_users_own(monkeypatch):
+    for name in (*dds.FAST_DDS, dds.CYCLONE):
+        monkeypatch.delenv(name, raising=False)
+    files = dds.radio_environment().values()
+    assert len(files) == 3 and all(Path(file.removeprefix("file://")).is_file() for file in files)
+    monkeypatch.setenv(dds.FAST_DDS[1], "own.xml")
+    monkeypatch.setenv(dds.CYCLONE, "own.xml")
+    ((name, value),) = dds.radio_environment().items()
+    assert name == dds.CYCLONE and value.endswith("cyclonedds.xml,own.xml")
 
 
 def test_a_simulation_reaches_none_of_the_fleets_static_peers():

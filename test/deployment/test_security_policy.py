@@ -7,8 +7,10 @@ from security_policy import POLICY, grants, refused
 @pytest.mark.parametrize(
     ("right", "name", "holders"),
     [
-        ("publish", "/r1/route", ["coordinator"]),
-        ("publish", "/r1/receipt", ["coordinator"]),
+        ("publish", "/r1/route", ["coordinator", "r1/station"]),
+        ("publish", "/r2/route", ["coordinator"]),
+        ("publish", "/r1/receipt", ["coordinator", "r1/station"]),
+        ("publish", "/radio", ["coordinator", "r1/station", "station"]),
         ("publish", "/coordinator/keep_out_mask", ["coordinator"]),
         ("publish", "/r1/status", ["r1/agent"]),
         ("publish", "/r2/status", []),
@@ -20,7 +22,7 @@ from security_policy import POLICY, grants, refused
         ("publish", "/clock", ["simulator"]),
     ],
 )
-def test_each_power_has_one_holder(right, name, holders):
+def test_each_power_has_only_its_holders(right, name, holders):
     found = [path for path, granted in grants().items() if not refused(granted, right, name)]
     assert found == [f"/rescue_planner/{holder}" for holder in holders]
 

@@ -227,6 +227,7 @@ class AgentNode(NavigatorHost):
             position=point_message(self._where.locate(release.position).position),
             mission_id=self._work.memory.mission,
             id=release.id,
+            is_relay=release.is_relay,
         )
         self._drops.publish(drop)
         self._navigator.release(release)

@@ -7,6 +7,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
+from rescue_planner.ros.coordinator.base_radio import BaseRadio
 from rescue_planner.ros.mission.links import AgentLinks
 from rescue_planner.ros.mission.maps import LiveMaps
 from rescue_planner.ros.node import BaseNode
@@ -29,13 +30,20 @@ class Diagnostics:
     """Publishes the state of the map, planning, input, journal and each link, once a second."""
 
     def __init__(
-        self, node: BaseNode, live: Runner, maps: LiveMaps, intake: Intake, links: AgentLinks
+        self,
+        node: BaseNode,
+        live: Runner,
+        maps: LiveMaps,
+        intake: Intake,
+        links: AgentLinks,
+        radio: BaseRadio | None,
     ) -> None:
         self._node = node
         self._runner = live
         self._maps = maps
         self._intake = intake
         self._links = links
+        self._radio = radio
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._born = time.monotonic()
         node.every(1.0, self._publish)
@@ -46,6 +54,7 @@ class Diagnostics:
 
     def _publish(self) -> None:
         statuses = [self._map(), self._plans(), self._input(), self._storage()]
+        statuses += [self._stations(self._radio)] if self._radio else []
         statuses += map(self._link, self._situation.members.values())
         array = DiagnosticArray(status=statuses)
         array.header.stamp = self._node.get_clock().now().to_msg()
@@ -109,6 +118,13 @@ class Diagnostics:
         level = ERROR if failure or alerts.keys() - {"journal"} else WARN if alerts else OK
         text = " ".join([failure, *alerts.values()]).strip()
         return self._status("journal", level, text or "stored")
+
+    def _stations(self, radio: BaseRadio) -> DiagnosticStatus:
+        heard, transceiver = sorted(radio.station.neighbours.beacons), radio.transceiver
+        text = radio.trouble or f"hears {', '.join(heard) or 'no station'}"
+        counts = {"bytes_sent": transceiver.bytes_sent, "dropped": transceiver.dropped.total()}
+        values = {name: str(count) for name, count in counts.items()}
+        return self._status("radio", ERROR if radio.trouble else OK, text, **values)
 
     def _link(self, member: Member) -> DiagnosticStatus:
         if member.withdrawn or member.by_hand:

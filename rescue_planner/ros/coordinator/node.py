@@ -1,6 +1,5 @@
 """The node that runs the mission, at a base station or on the one robot."""
 
-import logging
 import math
 import time
 from dataclasses import asdict
@@ -8,16 +7,13 @@ from functools import partial
 from pathlib import Path
 
 import rescue_planner.msg as msg
-from rescue_planner.explore.limits import require_extent
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.mission.commands import Command, Notice, Refusal
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model import events
-from rescue_planner.model.checks import require
-from rescue_planner.model.grid import Grid
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.rescue.problem import RescueProblem, Vitality
 from rescue_planner.ros.clock import RosClock
+from rescue_planner.ros.coordinator.base_radio import BaseRadio
 from rescue_planner.ros.coordinator.clicks import Clicks
 from rescue_planner.ros.coordinator.console import WebConsole
 from rescue_planner.ros.coordinator.diagnostics import Diagnostics
@@ -29,8 +25,9 @@ from rescue_planner.ros.coordinator.services import offer_services
 from rescue_planner.ros.mission.keep_out_mask import KeepOutMask
 from rescue_planner.ros.mission.links import AgentLinks
 from rescue_planner.ros.mission.maps import LiveMaps, require_upright
+from rescue_planner.ros.mission.notices import log_notices
 from rescue_planner.ros.node import BaseNode
-from rescue_planner.ros.parameters import CoordinatorParameters
+from rescue_planner.ros.parameters import CoordinatorParameters, RadioTopics
 from rescue_planner.ros.perception.intake import Intake
 from rescue_planner.ros.tf.frames import Transforms
 from rescue_planner.runtime.recovery import open_runner
@@ -39,6 +36,8 @@ from rescue_planner.solving.compiled import on_first_compilation
 
 FAREWELL = 0.5
 """Seconds for the last routes to get out."""
+RADIO_FAREWELL = 2.0
+"""The same over a radio, where what is lost takes a second to be sent again."""
 
 
 class CoordinatorNode(BaseNode):
@@ -66,7 +65,9 @@ class CoordinatorNode(BaseNode):
         )
         self._closed_at = math.inf
         transforms, building = Transforms(self), runner.mission.situation.scenario.building
-        self._links = AgentLinks(self, self.ros_clock, transforms, runner)
+        self._links = AgentLinks(self, transforms, runner, runner.take_status)
+        topics, has_radio = self.declared(RadioTopics), runner.mission.situation.scenario.radio
+        self._radio = BaseRadio(self, topics, runner) if has_radio else None
         self._display = Display(self, runner, self.ros_clock)
         self._mask = KeepOutMask(self, runner)
         self._intake = Intake(
@@ -76,14 +77,8 @@ class CoordinatorNode(BaseNode):
             runner.take,
             lambda level: partial(building.place, level=level),
         )
-        maps = LiveMaps(
-            self,
-            options.map_topic,
-            options.allow_rotated_map,
-            lambda: runner.mission.situation,
-            self._take_map,
-        )
-        self._diagnostics = Diagnostics(self, runner, maps, self._intake, self._links)
+        maps = LiveMaps(self, options.map_topic, options.allow_rotated_map, runner)
+        self._diagnostics = Diagnostics(self, runner, maps, self._intake, self._links, self._radio)
         Clicks(self, self._intake)
         Goals(self, transforms, runner)
         HazardReports(self, self.ros_clock, transforms, runner)
@@ -97,8 +92,13 @@ class CoordinatorNode(BaseNode):
         verb = "resuming" if runner.resumed else "beginning"
         self.get_logger().info(f"{verb} mission {runner.mission.name}, journal {journal}")
         self._note_what_is_kept(settings)
-        runner.watch(self._show)
-        runner.start(self._links.send)
+        log_notices(self, runner)
+        runner.watch(lambda *_: self._display.refresh())
+        if self._radio is not None:
+            self._radio.start()
+        else:
+            self.every(0.5, self._links.discover)
+            runner.start(self._links.send)
         self._console.open(runner)
 
     def close(self) -> None:
@@ -110,7 +110,7 @@ class CoordinatorNode(BaseNode):
     @property
     def is_closed(self) -> bool:
         """Whether the last routes have had time to get out."""
-        return time.monotonic() - self._closed_at > FAREWELL
+        return time.monotonic() - self._closed_at > (RADIO_FAREWELL if self._radio else FAREWELL)
 
     def _start_clock(self, epoch: float | None, latest: float) -> RosClock:
         self.ros_clock = RosClock(self, epoch, latest)
@@ -123,28 +123,6 @@ class CoordinatorNode(BaseNode):
                 self.get_logger().warning(
                     f"the mission keeps its {name} of {kept}; set resume to `never` to begin anew"
                 )
-
-    def _take_map(self, grid: Grid) -> None:
-        """Raises InputError if the mission refuses it. With a full disk, it is still used."""
-        mission = self.runner.mission
-        may_grow = not mission.situation.scenario.building.levels
-        if may_grow and "explore" in mission.phases:  # Beforehand, so that the old map stays.
-            require_extent(*(cells * grid.resolution for cells in reversed(grid.cells.shape)))
-        refusal = self.runner.take(events.MapChange(grid))
-        require(not refusal or self.runner.failure, refusal)
-
-    def _show(self, now: float, event: events.Event, commands: list[Command]) -> None:
-        for command in commands:
-            match command:
-                case Refusal():
-                    self.refuse(command.text)
-                case Notice(level=logging.INFO):
-                    self.get_logger().info(command.text)
-                case Notice():
-                    self.get_logger().warning(command.text)
-        if failure := self.runner.failure:
-            self.warn_now_and_then(f"{failure}; the mission goes on, unprotected")
-        self._display.refresh()
 
 
 def _scenario_of(options: CoordinatorParameters, journal: Path) -> Scenario:

@@ -17,6 +17,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch import LaunchDescription
 from rescue_planner.folders import share_folder
 from rescue_planner.formats.scenario import read_scenario
+from rescue_planner.ros.dds import radio_environment
 from rescue_planner.ros.launching.local_nodes import local_domain
 from rescue_planner.ros.names import enclave_of
 from rescue_planner.ros.parameters import is_outdoors
@@ -77,8 +78,18 @@ def waits_for_map(needs_map: str, scenario: str, map_topic: str = "") -> bool:
     return bool(map_topic) or not scenario or not is_outdoors(read_scenario(scenario))
 
 
+def environment_for(scenario: str) -> dict[str, str]:
+    """For the coordinator of that scenario file, which differs only if it talks over a radio."""
+    return radio_environment() if scenario and read_scenario(scenario).radio else {}
+
+
 def node(
-    name: str, params_file: str, namespace: str = "", shared_tf: bool = False, **parameters: object
+    name: str,
+    params_file: str,
+    namespace: str = "",
+    shared_tf: bool = False,
+    environment: Mapping[str, str] | None = None,
+    **parameters: object,
 ) -> Node:
     """Parameters that are empty are left to the file."""
     given = {
@@ -93,6 +104,7 @@ def node(
         namespace=namespace,
         output="screen",
         parameters=[params_file, given],
+        additional_env=environment,
         ros_arguments=["--enclave", enclave_of(name, namespace)],
         remappings=[("tf", "/tf"), ("tf_static", "/tf_static")] if shared_tf else [],
     )

@@ -24,6 +24,8 @@ from rescue_planner.runtime.clock import FASTEST, require_speed
 
 DOMAINS = range(32, 100)
 RESCUE_SPEED = 15.0  # Times real time, for a mission that is short.
+RADIO_SPEED = 5.0
+"""The same with a radio, over which a link counts as lost after seconds."""
 SEARCH_SECONDS = 20.0
 """About how long a whole search takes to watch."""
 
@@ -90,6 +92,8 @@ def run_nodes(
     for agent in scenario.agents:
         parameters = identity_of(agent, scenario) | scaled["agent"]
         commands.append(node_command("agent", namespaces[agent.id], parameters))
+        if scenario.radio:
+            commands.append(node_command("station", namespaces[agent.id], scaled["station"]))
     home = {"ROS_HOME": str(journal.parent), "RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{name}] {message}"}
     with private_domain() as isolation:
         simulator, *others = processes = [
@@ -130,6 +134,8 @@ def _await_the_end(outputs: list[IO[bytes]]) -> IO[bytes] | None:
 
 
 def _natural_speed(scenario: Scenario) -> float:
+    if scenario.radio:
+        return RADIO_SPEED
     region, search = scenario.team_search, scenario.search
     span = region.horizon if region else search.end if search else 0.0
     return min(max(span / SEARCH_SECONDS, RESCUE_SPEED), FASTEST)

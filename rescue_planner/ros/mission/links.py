@@ -5,6 +5,7 @@ Each agent speaks in its own clock, frame and level. All are translated here, an
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -12,7 +13,7 @@ import rescue_planner.msg as msg
 from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.events import News, Report
 from rescue_planner.model.link import Dispatch, Receipt, Status
-from rescue_planner.ros.clock import MOST_AHEAD, MOST_BEHIND, RosClock, seconds_of
+from rescue_planner.ros.clock import MOST_AHEAD, MOST_BEHIND, seconds_of
 from rescue_planner.ros.conversions import news_from, route_message, status_from
 from rescue_planner.ros.mission.agent_frame import AgentFrame
 from rescue_planner.ros.mission.agent_level import AgentLevel, maps_of
@@ -21,9 +22,15 @@ from rescue_planner.ros.mission.clock_offset import AGREEMENT, ClockOffset
 from rescue_planner.ros.mission.keep_out_mask import KeepOutMask
 from rescue_planner.ros.node import LATCHED, BaseNode
 from rescue_planner.ros.tf.frames import Transforms
+from rescue_planner.runtime.clock import MissionClock
 from rescue_planner.runtime.runner import Runner
 
 STATUS_TYPE = "rescue_planner/msg/AgentStatus"
+
+
+def status_topics(node: BaseNode) -> list[str]:
+    """Those of all agents on the graph."""
+    return [topic for topic, types in node.get_topic_names_and_types() if STATUS_TYPE in types]
 
 
 class AgentLink:
@@ -33,7 +40,7 @@ class AgentLink:
         self,
         node: BaseNode,
         namespace: str,
-        ros_clock: RosClock,
+        ros_clock: MissionClock,
         frame: AgentFrame,
         level: AgentLevel,
         timeout: float,
@@ -147,19 +154,23 @@ class AgentLink:
 
 
 class AgentLinks:
-    """Hands each status to the mission, and sends back its receipt."""
+    """Hands each status to `take_status`, and sends back the receipt that this returns."""
 
     def __init__(
-        self, node: BaseNode, ros_clock: RosClock, transforms: Transforms, runner: Runner
+        self,
+        node: BaseNode,
+        transforms: Transforms,
+        runner: Runner,
+        take_status: Callable[[Status], Receipt | None],
     ) -> None:
         self._node = node
-        self._ros_clock = ros_clock
+        self._ros_clock = runner.clock
+        self._take_status = take_status
         self._transforms = transforms
         self._runner = runner
         self._topics: set[str] = set()
         self._links: dict[str, AgentLink] = {}
         self._equipped: set[str] = set()
-        node.every(0.5, self._discover)
 
     def send(self, route: Dispatch) -> None:
         """A route that is lost here is sent again when the agent's status shows an older one."""
@@ -170,15 +181,22 @@ class AgentLinks:
         """The seconds by which that agent's clock is ahead, as far as is known."""
         return self._links[agent].clock_ahead if agent in self._links else 0
 
-    def _discover(self) -> None:
-        node, timeout = self._node, self._runner.mission.situation.settings.link_timeout
-        for topic, types in node.get_topic_names_and_types():
-            if STATUS_TYPE in types and topic not in self._topics:
+    def discover(self) -> None:
+        """Links every agent that is new on the graph."""
+        for topic in status_topics(self._node):
+            if topic not in self._topics:
                 self._topics.add(topic)
-                namespace, frame = topic.rpartition("/")[0], AgentFrame(self._transforms)
-                level = AgentLevel(lambda: self._runner.mission.situation)
-                link = AgentLink(node, namespace, self._ros_clock, frame, level, timeout)
-                node.listen(msg.AgentStatus, topic, partial(self._take, link), 1)
+                self._node.listen(msg.AgentStatus, topic, self.open(topic.rpartition("/")[0]), 1)
+
+    def open(self, namespace: str) -> Callable[[msg.AgentStatus], None]:
+        """Links the agent in this namespace. Returns what takes its statuses."""
+        frame, timeout = (
+            AgentFrame(self._transforms),
+            self._runner.mission.situation.settings.link_timeout,
+        )
+        level = AgentLevel(lambda: self._runner.mission.situation)
+        link = AgentLink(self._node, namespace, self._ros_clock, frame, level, timeout)
+        return partial(self._take, link)
 
     def _take(self, link: AgentLink, message: msg.AgentStatus) -> None:
         # Until the way back is open too, a route for this agent would be lost.
@@ -192,7 +210,7 @@ class AgentLinks:
         fault = settle_camera(message, self._runner.mission.situation.scenario)
         if status := link.read(message, fault):
             self._links[message.id] = link
-            if receipt := self._runner.take_status(status):
+            if receipt := self._take_status(status):
                 link.acknowledge(receipt)
             self._equip(link.namespace, message)
 

@@ -12,13 +12,15 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import QoSProfile
 from rclpy.subscription import SubscriptionEventCallbacks
 
-from rescue_planner.mission.situation import Situation
+from rescue_planner.explore.limits import require_extent
 from rescue_planner.model.checks import InputError, require
+from rescue_planner.model.events import MapChange
 from rescue_planner.model.grid import UNKNOWN, Grid
 from rescue_planner.model.occupancy import with_solid_walls
 from rescue_planner.ros.conversions import cells_from, grid_from
 from rescue_planner.ros.names import level_map_topics
 from rescue_planner.ros.node import LATCHED, BaseNode
+from rescue_planner.runtime.runner import Runner
 from rescue_planner.terrain.sheet import with_level_map
 
 
@@ -94,17 +96,9 @@ class MapFeed:
 class LiveMaps:
     """The one map, or with levels one for each: a robot's own `map` changes as it climbs."""
 
-    def __init__(
-        self,
-        node: BaseNode,
-        topic: str,
-        may_be_rotated: bool,
-        situation: Callable[[], Situation],
-        deliver: Callable[[Grid], object],
-    ) -> None:
-        self._situation = situation
-        self._deliver = deliver
-        topics = level_map_topics(situation().scenario.building) or [topic]
+    def __init__(self, node: BaseNode, topic: str, may_be_rotated: bool, runner: Runner) -> None:
+        self._runner = runner
+        topics = level_map_topics(runner.mission.situation.scenario.building) or [topic]
         self._feeds = [
             MapFeed(node, each, may_be_rotated, partial(self._take, index))
             for index, each in enumerate(topics)
@@ -121,12 +115,18 @@ class LiveMaps:
         return next((feed.refusal for feed in self._feeds if feed.refusal), "")
 
     def _take(self, level: int, grid: Grid) -> None:
-        situation = self._situation()
-        listed = situation.scenario.site
+        """Raises InputError if the mission refuses it. With a full disk, it is still used."""
+        mission = self._runner.mission
+        scenario, known = mission.situation.scenario, mission.situation.site
+        listed = scenario.site
         if listed is not None and listed.building.levels:
-            if situation.site is not None and situation.site.grid.aligns_with(listed.grid):
-                sheet = situation.site.grid
+            # With a radio the mission's map is a merged one, which must not pass for this node's.
+            if known and known.grid.aligns_with(listed.grid) and not scenario.radio:
+                sheet = known.grid
             else:
                 sheet = replace(listed.grid, cells=np.full_like(listed.grid.cells, UNKNOWN))
             grid = with_level_map(sheet, listed.building, level, grid)
-        self._deliver(grid)
+        elif "explore" in mission.phases:  # Beforehand, so that the old map stays.
+            require_extent(*(cells * grid.resolution for cells in reversed(grid.cells.shape)))
+        refusal = self._runner.take(MapChange(grid))
+        require(not refusal or self._runner.failure, refusal)

@@ -1,11 +1,8 @@
 """The node that plays a scenario: the clock, the map, the robots and what they find."""
 
 import time
-from dataclasses import replace
 from functools import partial
 
-import numpy as np
-from nav_msgs.msg import OccupancyGrid
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
@@ -20,27 +17,26 @@ from rescue_planner.model.events import (
     Outcome,
     Sighting,
 )
-from rescue_planner.model.grid import UNKNOWN
 from rescue_planner.ros.conversions import (
     clue_message,
-    grid_message,
     header_at,
     news_from,
     point_message,
     sighting_message,
 )
-from rescue_planner.ros.names import level_map_topics, namespaces_of
+from rescue_planner.ros.names import namespaces_of
 from rescue_planner.ros.node import LATCHED, BaseNode
 from rescue_planner.ros.parameters import SCENARIO_IS_OVER, SimulatorParameters
 from rescue_planner.ros.simulator.climber import SimulatedClimber
 from rescue_planner.ros.simulator.hardware import SimulatedHardware
 from rescue_planner.ros.simulator.lifts import SimulatedLifts
+from rescue_planner.ros.simulator.maps import MapTopics
+from rescue_planner.ros.simulator.radios import SimulatedRadios
 from rescue_planner.ros.simulator.robot import SimulatedRobot
 from rescue_planner.ros.simulator.scripted_operator import ScriptedOperator
 from rescue_planner.simulation.ground_truth import Finding
 from rescue_planner.simulation.world import World
 from rescue_planner.solving.compiled import on_first_compilation
-from rescue_planner.terrain.sheet import level_map
 
 EPOCH = 1.0
 """The clock at the incident. Nodes take a clock of 0 for one that has not started."""
@@ -78,8 +74,17 @@ class SimulatorNode(BaseNode):
         ]
         if any(connector.kind == "lift" for connector in building.connectors):
             SimulatedLifts(self, world)
-        topics = level_map_topics(building) or ["map"]
-        self._maps = [self.create_publisher(OccupancyGrid, topic, LATCHED) for topic in topics]
+        self._maps = MapTopics(self, world.site)
+        radio = world.scenario.radio
+        self.radios = SimulatedRadios(self, world, radio, namespaces) if radio else None
+        self._own_maps = {
+            name: MapTopics(self, world.site, f"{namespace}/")
+            for name, namespace in namespaces.items()
+            if world.own_maps
+        }
+        self.speed = options.speed
+        """Simulated seconds a second."""
+        self._has_begun = not options.wait_for_plan
         self._hazards = self.create_publisher(msg.Hazard, "hazards", 100)
         self._survivors = self.create_publisher(msg.Survivor, "survivors", 100)
         self._clues = self.create_publisher(msg.Clue, "clues", 100)
@@ -105,13 +110,8 @@ class SimulatorNode(BaseNode):
                 self._world.witness(news)
 
     def _step(self) -> None:
-        world, options, plan = self._world, self._options, self._plan
-        is_unmapped = world.site is not None and world.known_site is None
-        if plan.plans or plan.idle or is_unmapped or not options.wait_for_plan:
-            seconds = (min(options.speed, 1.0) if plan.planning else options.speed) / options.rate
-            findings, maps = world.advance(seconds)
-        else:
-            findings, maps = [], []
+        world, pace = self._world, self._pace()
+        findings, maps = world.advance(pace / self._options.rate) if pace else ([], [])
         header = header_at(EPOCH + world.now, self.map_frame)
         self._ticks.publish(Clock(clock=header.stamp))
         for climber in self._climbers:
@@ -126,12 +126,33 @@ class SimulatorNode(BaseNode):
             world.orders.pop(0)
         if maps:
             self._publish_map()
+        while world.own_maps and world.own_maps.news:
+            name, grid = world.own_maps.news.popitem()
+            self._own_maps[name].publish(grid, header)
+        if self.radios:
+            self.radios.step()
         is_ordering = world.orders or self._operator.is_waiting
-        if findings or maps or world.incidents or is_ordering or not plan.idle:
+        is_busy = not self._plan.idle or (self.radios and self.radios.is_busy)
+        if findings or maps or world.incidents or is_ordering or is_busy:
             self._active_at = time.monotonic()
         elif not self._said_over and time.monotonic() - self._active_at > LINGER:
             self._said_over = True
             print(SCENARIO_IS_OVER, flush=True)
+
+    def _pace(self) -> float:
+        """Simulated seconds a second, as things stand. The nodes get real time to think in."""
+        world, plan, radios = self._world, self._plan, self.radios
+        is_planning = plan.planning
+        if radios is not None:
+            # The stations talk by the clock, so it cannot wait for the first plan.
+            is_awaited = not all(robot.has_agent for robot in self._robots.values())
+            self._has_begun = self._has_begun or (radios.are_on and not is_awaited)
+            may_run = self._has_begun and not radios.is_lagging
+            is_planning = is_planning or radios.is_planning
+        else:
+            is_unmapped = world.site is not None and world.known_site is None
+            may_run = plan.plans or plan.idle or is_unmapped or not self._options.wait_for_plan
+        return 0.0 if not may_run else min(self.speed, 1.0) if is_planning else self.speed
 
     def _announce(self, finding: Finding) -> None:
         finder, news = finding
@@ -173,14 +194,5 @@ class SimulatorNode(BaseNode):
         )
 
     def _publish_map(self) -> None:
-        truth, known = self._world.site, self._world.known_site
-        if truth is None or known is None:
-            return
-        header, sheet = header_at(EPOCH + self._world.now, self.map_frame), known.grid
-        if self._building.levels and not sheet.aligns_with(truth.grid):  # A mapper crops it.
-            sheet = replace(truth.grid, cells=np.full_like(truth.grid.cells, UNKNOWN))
-            column, row = sheet.to_grid(known.grid.origin.position).round().astype(int)
-            height, width = known.grid.cells.shape
-            sheet.cells[row : row + height, column : column + width] = known.grid.cells
-        for index, publisher in enumerate(self._maps):
-            publisher.publish(grid_message(level_map(sheet, self._building, index), header))
+        if known := self._world.known_site:
+            self._maps.publish(known.grid, header_at(EPOCH + self._world.now, self.map_frame))

@@ -59,6 +59,11 @@ class SimulatedRobot:
         self._goals: list[tuple[str, Any, NavigationGoal]] = []
         self._steps = 0
 
+    @property
+    def has_agent(self) -> bool:
+        """Whether an agent node has started for it."""
+        return bool(self._odometry.get_subscription_count())
+
     def publish(self, header: Header) -> None:
         self._steps += 1
         if self.body.broken:

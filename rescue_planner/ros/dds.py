@@ -1,0 +1,21 @@
+"""The settings of DDS for a node that talks over a radio link."""
+
+import os
+
+from rescue_planner.folders import share_folder
+
+FAST_DDS = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
+"""The variable that names its file, since Kilted and before."""
+CYCLONE = "CYCLONEDDS_URI"
+
+
+def radio_environment() -> dict[str, str]:
+    """The variables to add to this process's. What the user has configured takes precedence."""
+    folder = share_folder() / "config" / "radio"
+    added = {}
+    if not any(map(os.environ.get, FAST_DDS)):
+        added = dict.fromkeys(FAST_DDS, str(folder / "fastdds.xml"))
+    ours, theirs = f"file://{folder / 'cyclonedds.xml'}", os.environ.get(CYCLONE, "")
+    if ours not in theirs:
+        added[CYCLONE] = ",".join(filter(None, (ours, theirs)))  # It reads them all, in order.
+    return added

@@ -1,0 +1,1 @@
+"""The node that plans on board a robot, in a mission that has a radio."""
