@@ -71,7 +71,7 @@ class Clearing:
             self._take_map(spots)
         numbers = self._numbers
         areas = np.bincount(numbers.ravel()) * SPOT**2
-        is_open = hiding_places(coverage.is_left | coverage.is_buried)
+        is_open = hiding_places(spots, coverage.is_left | coverage.is_buried)
         if coverage.is_unmapped.any():
             # Ground behind a wall is unknown too, so only that counts which the floor runs into.
             is_open |= self._at_frontier & binary_dilation(coverage.is_unmapped, iterations=2)

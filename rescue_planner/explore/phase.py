@@ -39,6 +39,8 @@ PERIOD = 20.0
 """Seconds between plans. Robots see more or less than was planned, so routes soon go stale."""
 MAPPING_PERIOD = 6.0
 """The same while the map grows, since each new room changes the best routes."""
+LEAST_PERIOD = 4.0
+"""The same at the end of a search, when each piece of floor that is seen may be the last."""
 REPLAN_SHARE = 0.3
 """The most of the time limit that a plan gets which goes on from the last, and so begins well."""
 LEAST_EFFORT = 0.05
@@ -275,6 +277,13 @@ class ExplorePhase(Phase):
         return self.coverage.area_searched if self.coverage else 0.0
 
     @property
+    def _period(self) -> float:
+        """A plan is stale by the time at which, on average, it sees the floor that is left."""
+        if self._plan is None or not self._plan.score:
+            return PERIOD
+        return min(max(self._plan.score - self._planned_at, LEAST_PERIOD), PERIOD)
+
+    @property
     def _may_postpone(self) -> bool:
         is_calm = self._problem.search_first and not self.situation.hazards
         return is_calm and self.is_waiting and not self._progress.is_nearly_over
@@ -334,6 +343,6 @@ class ExplorePhase(Phase):
         if not (situation.has_begun or self._is_map_new):
             return
         age = situation.now - self._planned_at
-        if age >= (MAPPING_PERIOD if self._is_map_new else PERIOD):
+        if age >= (MAPPING_PERIOD if self._is_map_new else self._period):
             self._planned_at = situation.now
             self.replan("the map has grown" if self._is_map_new else "more has been seen")

@@ -13,7 +13,9 @@ from rescue_planner.explore import solve
 from rescue_planner.explore.problem import ExploreProblem
 from rescue_planner.explore.solver.rooms import rooms_of
 from rescue_planner.explore.solver.scraps import hiding_places, with_remnants_raised
+from rescue_planner.explore.solver.spots import Spots
 from rescue_planner.model.geometry import samples_along
+from rescue_planner.model.grid import OCCUPIED, Grid
 from rescue_planner.model.scenario import Collapse
 from rescue_planner.model.scene import Role
 from rescue_planner.terrain.free_space import FreeSpace
@@ -31,12 +33,28 @@ def test_each_room_reaches_its_own_corners_and_no_farther(fineness):
 
 
 def test_only_a_piece_that_could_hide_someone_is_raised():
-    weights = np.zeros((30, 30))
+    spots = Spots(Grid(np.zeros((120, 120), np.int8), 0.1), known_map=True)
+    weights = np.zeros(spots.shape)
     weights[0, :3] = weights[2, :4] = weights[10:, 10:] = 0.5
     scrap, remnant, hall = (0, 0), (2, 0), (20, 20)
-    assert [hiding_places(weights > 0)[at] for at in (scrap, remnant, hall)] == [False, True, True]
-    raised = with_remnants_raised(weights)
+    could_hide = hiding_places(spots, weights > 0)
+    assert [could_hide[at] for at in (scrap, remnant, hall)] == [False, True, True]
+    raised = with_remnants_raised(spots, weights)
     assert raised[scrap] == raised[hall] == 0.5 < raised[remnant]
+
+
+@pytest.mark.parametrize(
+    ("obstacle", "could_hide"),
+    [(np.s_[:, 7], False), (np.s_[:4, 7], True), (np.s_[:, 8:], True)],
+    ids=["a wall", "the end of one", "rubble on half of it"],
+)
+def test_only_a_wall_parts_a_piece_into_scraps(obstacle, could_hide):
+    cells = np.zeros((20, 20), np.int8)
+    cells[obstacle] = OCCUPIED
+    spots = Spots(Grid(cells, 0.1), known_map=True)
+    is_unseen = np.zeros(spots.shape, bool)
+    is_unseen[:2, 1:3] = True
+    assert hiding_places(spots, is_unseen).any() == could_hide
 
 
 @pytest.mark.parametrize("known_map", [True, False])

@@ -40,7 +40,7 @@ def tabulate(
     spots = Spots(graph.site.grid, problem.known_map, also=problem.unseen)
     weights = weights_of(problem, graph.widest_floor, spots)
     unseen = spots.carried_over(problem.unseen, 1.0)
-    worth = with_remnants_raised(weights * unseen)
+    worth = with_remnants_raised(spots, weights * unseen)
     choose = partial(worth_seeing, spots, worth, eyes=eyes, metres=from_robots)
     views, scenery = views_of(spots, worth, eyes, cameras, choose)
     first_views = np.cumsum([0, *(camera.headings * len(eyes) for camera in cameras)])
