@@ -278,8 +278,11 @@ class ExplorePhase(Phase):
 
     @property
     def _period(self) -> float:
-        """A plan is stale by the time at which, on average, it sees the floor that is left."""
-        if self._plan is None or not self._plan.score:
+        """A plan is stale by the time at which, on average, it sees the floor that is left.
+
+        While finds wait there is no haste, as a plan would call the robots off the last room.
+        """
+        if self._plan is None or not self._plan.score or self._postponements.waiting:
             return PERIOD
         return min(max(self._plan.score - self._planned_at, LEAST_PERIOD), PERIOD)
 
