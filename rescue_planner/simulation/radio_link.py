@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from rescue_planner.mission.core import Mission
+from rescue_planner.mission.lifecycle import State
 from rescue_planner.model.events import MapChange, Restart, Tick
 from rescue_planner.model.radio import BASE, Radio
 from rescue_planner.model.scenario import Scenario
@@ -57,7 +59,7 @@ class RadioLink:
         digests = {s.name: s.runner.mission.situation.exchange.ledger.digest for s in stations}
         return all(
             station.leader is not None
-            and (station.leader != station.name or station.runner.mission.idle)
+            and (station.leader != station.name or _is_at_rest(station.runner.mission))
             and all(
                 digests.get(name) == digests[station.name] for name in station.neighbours.direct
             )
@@ -159,3 +161,7 @@ class RadioLink:
                 for name in self.ether.listeners_of(sender):
                     if name in stations and self.interference.lets_pass(sender, name):
                         stations[name].receive(packet)
+
+
+def _is_at_rest(mission: Mission) -> bool:
+    return mission.idle or mission.state is not State.RUNNING

@@ -95,13 +95,16 @@ class Simulation:
 
     @property
     def _needs_operator(self) -> bool:
-        """There is none but the scenario's orders, so nothing more would come of the mission."""
+        """There is none but the scenario's orders, so nothing more would come of the mission.
+
+        Robots that are out of range go on until they have heard of a stop, or have come to rest.
+        """
         runner = self.runner
         is_failing = runner.backoff.longest_wait > LONGEST_FAILURE
         is_attended = any(isinstance(incident, Intervention) for incident in self.world.incidents)
         state = runner.mission.state
         is_stopped = state is State.ABORTED or not (state is State.RUNNING or is_attended)
-        return is_stopped or is_failing or bool(runner.failure)
+        return (is_stopped and self.link.is_quiet) or is_failing or bool(runner.failure)
 
     def _accept_proposals(self) -> None:
         """There is no operator, so the simulation is of one who takes all advice at once."""

@@ -20,14 +20,17 @@ from rescue_planner.mission.retries import Retries
 from rescue_planner.mission.situation import Situation
 from rescue_planner.mission.state import Transient
 from rescue_planner.mission.ways import located
-from rescue_planner.model.events import Event, Intent, InTouch, Outcome, Result, Tick
+from rescue_planner.model.events import Event, Intent, InTouch, Outcome, Report, Result, Tick
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.radio import LINK_LOST
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.rescue.plan import RescuePlan, Route
 from rescue_planner.terrain.router import RouterCache
 
+REPORT_SUFFIX = "/report"
+"""Ends the id of each task that takes a robot back into range."""
 LOOK_PERIOD = 1.0
+"""Seconds between looks at who should go back."""
 FRESH_FOR, STALE_AFTER = 3.0, 60.0
 """Seconds. A way back is measured no more often than the first, and no less than the second."""
 LISTENING = 4.0
@@ -81,7 +84,7 @@ class ReportPhase(Phase):
         self._in_doubt: set[str] = set()
         """Robots whose way back is to be measured."""
         self._kept_until: dict[str, float] = {}
-        """At the base, for each robot that has come back."""
+        """At the base, for each robot that is in touch."""
         self._hits: deque[Point] = deque(maxlen=PLACES_KEPT)
         self._misses: deque[Point] = deque(maxlen=PLACES_KEPT)
         self._looked_at = -math.inf
@@ -98,9 +101,7 @@ class ReportPhase(Phase):
             return False
         if self.situation.exchange.is_on_board:
             return self._absences[member.id].call is not None
-        return self.situation.now < self._kept_until.get(member.id, -math.inf) or (
-            member.id not in self._kept_until and bool(member.tasks)
-        )
+        return self.situation.now < self._kept_until.get(member.id, -math.inf)
 
     @property
     def patience(self) -> float:
@@ -113,7 +114,7 @@ class ReportPhase(Phase):
     @property
     def is_waiting(self) -> bool:
         if not self.situation.exchange.is_on_board:
-            return False
+            return any(map(self.holds, self._robots))
         now = self.situation.now
         return any(
             absence.misses < 2
@@ -127,7 +128,10 @@ class ReportPhase(Phase):
         situation = self.situation
         match event:
             case Tick() if not situation.exchange.is_on_board:
-                self._welcome()
+                kept = self._kept_until.items()
+                self._kept_until = {n: t for n, t in kept if not situation.members[n].is_away}
+            case Report() if not situation.exchange.is_on_board:
+                self._welcome(situation.members[event.agent.id])
             case Tick() if situation.now >= self._looked_at + LOOK_PERIOD and situation.has_begun:
                 self._looked_at = situation.now
                 self._look()
@@ -137,7 +141,7 @@ class ReportPhase(Phase):
             case Intent(phase=self.name) if event.tasks and event.agent != situation.exchange.radio:
                 if situation.now < event.at + LINK_LOST:  # Or it may never have heard the finds.
                     self._calls.pass_on(event.at)
-            case Outcome(result=Result.DONE) if event.task.id.endswith(f"/{self.name}"):
+            case Outcome(result=Result.DONE) if event.task.id.endswith(REPORT_SUFFIX):
                 self._arrive(event)
         return False
 
@@ -177,15 +181,16 @@ class ReportPhase(Phase):
     def _robots(self) -> list[Member]:
         return [member for member in self.situation.available if not member.by_hand]
 
-    def _welcome(self) -> None:
-        situation, now = self.situation, self.situation.now
-        end = end_of_search(situation)
-        for member in situation.members.values():
-            if member.is_away or member.phase != self.name:
-                self._kept_until.pop(member.id, None)
-            elif member.id not in self._kept_until:
-                is_late = now + SETTLING < end < now + LAST_CALL
-                self._kept_until[member.id] = end if is_late else now + SETTLING
+    def _welcome(self, member: Member) -> None:
+        """Goes by the robot's own report, as word of its route may come only after that."""
+        if member.is_away or member.id in self._kept_until or member.report is None:
+            return
+        now, end, last = self.situation.now, end_of_search(self.situation), member.last_outcome
+        self._kept_until[member.id] = now
+        if (member.report.task or (last.task.id if last else "")).endswith(REPORT_SUFFIX):
+            member.phase = self.name
+            is_late = now + SETTLING < end < now + LAST_CALL
+            self._kept_until[member.id] = end if is_late else now + SETTLING
 
     def _look(self) -> None:
         self._calls.look()
@@ -289,5 +294,5 @@ class ReportPhase(Phase):
     def _task(self, route: Route, cause: Cause, label: str) -> Task:
         leaves = self.situation.members[route.agent].ready_at(self.situation.now)
         due = leaves + route.finish - route.start
-        name = f"{label}/{self.name}"
+        name = label + REPORT_SUFFIX
         return Task(name, Kind.MOVE, route.return_path, leaves, due, mode=cause.value)
