@@ -48,6 +48,11 @@ class Battery:
             self._seconds += at - self._read_at
         self._note(at, charge, moving)
 
+    def resume(self, at: float, charge: float | None) -> None:
+        """Takes the first reading after a gap, in which it may have stood or been charged."""
+        if charge is not None:
+            self._note(at, charge, moving=True)
+
     def reckon(self, agent: Agent, report: Report, is_docked: bool) -> None:
         """Call it with each report. Where that has no reading, the stated battery stands in."""
         self._life = agent.battery_life

@@ -260,8 +260,6 @@ class Mission:
         match event:
             case events.Delivered() | events.LinksHeard():
                 self.situation.reception.take(event)
-            case events.RadioOn():
-                self.situation.exchange.switch_on(event)
             case events.Sighting():
                 if question := self.situation.cases.question(event):
                     self.situation.warn(question)

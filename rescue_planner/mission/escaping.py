@@ -174,7 +174,11 @@ class EscapePhase(Phase):
         self._idle.clear()
         self._cut_off.clear()
         for member in self.situation.members.values():
-            if not member.has_left:
+            if member.is_independent:  # Its own mission looks after it.
+                self._fleeing.discard(member.id)
+                self._settled.discard(member.id)
+                self._trapped.pop(member.id, None)
+            elif not member.has_left:
                 self._look_at(member)
             self._note_alert(member)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rescue_planner.mission.climbing import Climbing
+from rescue_planner.mission.contact import Contact
 from rescue_planner.mission.hazard_guard import HazardGuard
 from rescue_planner.mission.keeping_out import kept_out
 from rescue_planner.mission.member import Member
@@ -61,7 +62,9 @@ class Fleet:
         self._guard = HazardGuard(situation)
         self.climbing = Climbing(situation, self.send)
         self.rides = Rides(situation, self.send)
-        self.roster = Roster(situation, self.send, self._check_route)
+        contact = Contact(situation, self._take_over)
+        self.roster = Roster(situation, self.send, self._check_route, contact)
+        self._may_move = False
         self._traffic: Traffic | None = None
         self._company: set[str] = set()
         """The ids of the robots that were under traffic control after the last event."""
@@ -106,6 +109,7 @@ class Fleet:
 
     def keep_safe(self, event: Event, may_move: bool) -> None:
         """Call it after each event. Keeps agents in touch, and out of harm's way."""
+        self._may_move = may_move
         self._roll_call.take(event)
         self._keep_off_people(event)
         self._announce_unloading(may_move)
@@ -133,13 +137,14 @@ class Fleet:
     def _direct_traffic(self, event: Event) -> None:
         """Tells robots that share a floor how far they may drive."""
         situation = self._situation
+        if self._traffic is not None:
+            self._traffic.note(event)
         if situation.site is None or not situation.under_control:
             return
         if self._traffic is None:
             from rescue_planner.mission.traffic import Traffic  # Slow to import.
 
             self._traffic = Traffic(situation, self.send)
-        self._traffic.note(event)
         if self._unsent or (isinstance(event, Tick) and self._traffic.is_due):
             due = self._unsent
             self._unsent = {}
@@ -165,9 +170,11 @@ class Fleet:
             self._issue(member)
 
     def send(self, member: Member, tasks: tuple[Task, ...]) -> None:
-        """Replaces the agent's route."""
+        """Replaces the agent's route, unless it has that from another mission."""
+        if member.is_away:
+            return
         now = self._situation.now
-        if tasks != member.tasks and not member.is_away:
+        if tasks != member.tasks:
             self._situation.exchange.publish(Intent(now, member.id, member.phase, tasks))
         member.last_position = member.position(now)
         member.tasks = tasks
@@ -180,6 +187,12 @@ class Fleet:
             self._unsent[member.id] = member
         else:
             self._issue(member)
+
+    def _take_over(self, member: Member, tasks: tuple[Task, ...]) -> None:
+        """Another mission's route passes the same checks as a new one, by what is known here."""
+        self.assign({member.id: tasks if self._may_move and member.available else ()})
+        if member.sent_at < self._situation.now:
+            self.send(member, member.tasks)
 
     def _check_route(self, member: Member, report: Report) -> None:
         """Sends the agent its route again, if it reports another."""

@@ -76,6 +76,8 @@ class Member:
     silent: bool = False
     is_away: bool = False
     """Whether it takes its routes from the mission at another radio, or is taken to."""
+    has_vanished: bool = False
+    """Whether its radio is silent where it should be heard, so that it is taken to have failed."""
     placed_at: float = -math.inf
     """When it was at its `last_position`, by its own word."""
     share: Share | None = None
@@ -161,6 +163,11 @@ class Member:
         return self.is_away and is_trusted and not (self.withdrawn or self.fault)
 
     @property
+    def is_independent(self) -> bool:
+        """Whether it is away and, for all that is known, drives where another mission sends it."""
+        return self.is_away and not (self.has_vanished or self.fault)
+
+    @property
     def fault(self) -> str:
         """Why its node says that it cannot take work."""
         return self.report.fault if self.report else ""
@@ -172,8 +179,10 @@ class Member:
             return "has left" if self.has_left else "is withdrawn"
         if self.help_call is not None:
             return "has called for help"
-        if self.is_away and not self.by_hand:
+        if self.is_out_of_range and not self.has_vanished:
             return "is out of radio range"
+        if self.is_independent:
+            return "follows another leader"
         if self.report is None:
             return "" if self.may_report_by_hand else "has never been heard from"
         if self.silent:
@@ -292,16 +301,20 @@ class Member:
 
     def hear(self, report: Report, now: float, building: Building) -> None:
         """Any report shows that the link works, but only the latest says where the agent is."""
+        was_out_of_range, unheard_for = self.is_out_of_range, now - self.heard_at
         self.hear_word(now)
-        self.silent = False
+        self.silent = self.has_vanished = False
         if self.report is not None and report.at < self.report.at:
             return
-        if self.report is None:
+        if self.report is None and not (was_out_of_range and self.last_outcome):
             self.pace = Pace(self.agent)  # Its node may have said more of it.
         here, before = report.agent.position, self.last_position
         has_driven = self.report and building.level_at(here) == building.level_at(before)
         step = math.dist(before, here) if has_driven else 0.0
         self.odometer += step if step > JITTER else 0.0
+        if was_out_of_range:  # It may have driven all that time, which bounds its way home.
+            self.odometer += self.speed * unheard_for
+            self.battery.resume(report.at, report.battery)
         self.battery.read(report.at, report.battery, moving=step > JITTER or bool(self.climb))
         self.report = report
         self.last_position, self.placed_at = here, report.at
@@ -357,7 +370,8 @@ class Member:
         self.climbs.pop(outcome.task.id, None)
         if outcome.task.way_out and outcome.result is Result.DONE:
             self.climbed.add(outcome.task.id)
-            self.last_position = outcome.task.way_out
+            if not self.is_away or outcome.at >= self.placed_at:  # Its news may come late.
+                self.last_position = outcome.task.way_out
             self.odometer += outcome.task.duration * self.speed
         self.pace.learn(outcome)
 

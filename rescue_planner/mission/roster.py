@@ -12,6 +12,7 @@ from rescue_planner.model import events
 from rescue_planner.model.agent import MOST_AGENTS, Agent
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import Event, HelpCall, Outcome, Report, TeamNews
+from rescue_planner.model.radio import LINK_LOST
 from rescue_planner.model.tasks import Task
 
 
@@ -23,11 +24,12 @@ class Roster:
         situation: Situation,
         send: Callable[[Member, tuple[Task, ...]], None],
         check_route: Callable[[Member, Report], None],
+        contact: Contact,
     ) -> None:
         self._situation = situation
         self._send = send
         self._check_route = check_route
-        self.contact = Contact(situation, send)
+        self.contact = contact
         self.mustered = False
         self._muster_began: float | None = None
         self._restarted_at = -math.inf
@@ -42,7 +44,8 @@ class Roster:
         require(len(situation.members) < MOST_AGENTS, f"{agent.id} is one agent too many")
         by_hand = agent.kind in ("team", "vehicle") or situation.settings.by_hand
         member = Member(agent, situation.now, agent.home or agent.position, agent.position, by_hand)
-        member.is_away = situation.exchange.is_in_use and not by_hand
+        exchange = situation.exchange
+        member.is_away = exchange.is_on_board or (exchange.is_in_use and not by_hand)
         situation.members[agent.id] = member
 
     def take(self, event: Event) -> str:
@@ -61,6 +64,10 @@ class Roster:
                 situation.member(event.agent).locate(event)
             case events.Acknowledgement():
                 situation.member(event.team).acknowledged.add(event.task)
+            case events.RadioOn():
+                situation.exchange.switch_on(event)
+                for member in situation.members.values():  # Those with no node talk to the base.
+                    member.is_away |= situation.exchange.is_on_board
             case events.Intent():
                 self.contact.note_intent(event)
             case events.Looks():
@@ -76,7 +83,8 @@ class Roster:
         if self.mustered:
             return
         began = self._muster_began
-        has_time = situation.now - began <= situation.settings.link_timeout
+        timeout = LINK_LOST if situation.exchange.is_in_use else situation.settings.link_timeout
+        has_time = situation.now - began <= timeout
         for member in situation.members.values():
             report = member.report
             has_reported = report and report.at > -math.inf and member.heard_at >= began
@@ -102,6 +110,8 @@ class Roster:
         """Waits for everyone to report again, with a whole timeout to do so."""
         self._muster_began = self._restarted_at = self._situation.now
         self.mustered = False
+        if self._situation.exchange.is_in_use:
+            self.contact.restart()
         for member in self._situation.members.values():
             if member.report is not None:
                 member.report = replace(member.report, at=-math.inf)

@@ -119,12 +119,16 @@ class Situation:
         """Those in traffic, and all others that must take turns on a building's connectors."""
         if not self.scenario.building.connectors:
             return self.in_traffic
-        return linked if len(linked := self._linked) > 1 else []
+        rivals = [member for member in self.members.values() if not member.by_hand]
+        return self._linked if len(rivals) > 1 else []
 
     @property
     def _linked(self) -> list[Member]:
-        """Those with a node. A robot that no radio here hears cannot be near one that is heard."""
-        return [m for m in self.members.values() if not (m.by_hand or m.is_out_of_range)]
+        """Those with a node, if this mission commands any. One out of range is near none."""
+        robots = [member for member in self.members.values() if not member.by_hand]
+        if all(member.is_away for member in robots):
+            return []
+        return [member for member in robots if member.has_vanished or not member.is_out_of_range]
 
     def needs_approval(self, member: Member) -> bool:
         """Whether a change of its work is only proposed, until the operator accepts it."""

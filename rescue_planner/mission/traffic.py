@@ -9,7 +9,8 @@ from rescue_planner.mission.cut_off import CutOff
 from rescue_planner.mission.keeping_out import is_blocked
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
-from rescue_planner.model.events import Event, Outcome, PlanReady, Result
+from rescue_planner.mission.unheard_climbs import UnheardClimbs
+from rescue_planner.model.events import Event, Looks, Outcome, PlanReady, Report, Result
 from rescue_planner.model.link import Hold
 from rescue_planner.model.scene import Link
 from rescue_planner.model.site import Site
@@ -35,6 +36,7 @@ class Traffic:
         self._directed_at = -math.inf
         self._blockages = Blockages(situation)
         self._cut_off = CutOff(situation)
+        self._unheard = UnheardClimbs(situation)
         self._lost: set[str] = set()
         self._land = situation.land
         """As at the last round. Each closure makes a new object."""
@@ -67,6 +69,7 @@ class Traffic:
         vehicles = [self._vehicle(m, m.id in rerouted, m in solid) for m in members]
         people = situation.cases.positions
         self._releases = self._control.direct(site, vehicles, situation.now, label, hurry, people)
+        members = [member for member in members if member.id in self._releases]
         for member in members:
             release = self._releases[member.id]
             member.expected_wait = release.seconds
@@ -83,6 +86,10 @@ class Traffic:
             self._control.finish(event.agent, event.task.id, event.result is Result.DONE)
         elif isinstance(event, PlanReady):
             self._cut_off.review(self._blockages.shut)
+        elif isinstance(event, Report | Looks) and self._situation.exchange.is_in_use:
+            for member in self._situation.members.values():  # It may recover where no round is.
+                if member.available or member.is_independent:
+                    self._blockages.clear(member)
 
     def forget(self, member: Member) -> None:
         """For a robot that is no longer near any other."""
@@ -112,23 +119,30 @@ class Traffic:
         now = self._situation.now
         report = member.report
         climb = None if member.is_seen else member.climb
+        released = None
+        if report is not None and self._situation.exchange.is_in_use:
+            released = (report.released,) if report.released else ()
+        tasks = released or () if member.is_away else member.tasks
         return RobotState(
             member.id,
             climb.ends_at if climb else member.last_position,
             member.agent.radius,
             member.agent.speed,
-            tuple(task for task in member.tasks if task.id != member.working_on),
+            tuple(task for task in tasks if not member.working_on or task.id != member.working_on),
             is_rerouted,
             busy_for=0.0 if member.busy_until is None else max(member.busy_until - now, PERIOD),
-            obeys=member.available,
+            obeys=member.available or member.is_independent,
             is_lost=member.is_lost,
             is_seen=member.is_seen,
             uncleared=member.uncleared,
             sent=member.sequence,
-            holds=report.sequence if report else 0,
+            holds=report.sequence if report and not member.is_away else 0,
             climb=climb,
             is_solid=is_solid,
             may_flee_by=member.lone_escapes.entries_at(now) if member.silent else (),
+            follows_another=member.is_away and not member.is_out_of_range,
+            released=released,
+            barred_for=self._unheard.wait_of(member),
         )
 
     def _give_up(self, member: Member, blocker: Member, connector: str) -> None:
@@ -139,7 +153,8 @@ class Traffic:
             self._blockages.close_connector(blocker, connector, member)
             return
         places = self._control.places_of(blocker.id)
-        is_closed = not blocker.available and self._blockages.close_floor(blocker, places, member)
+        can_move = blocker.available or blocker.is_independent
+        is_closed = not can_move and self._blockages.close_floor(blocker, places, member)
         if member.tasks and not is_closed:
             task, here = member.tasks[0], member.last_position
             detail = f"there is no way past {blocker.id}"

@@ -47,5 +47,6 @@ class Announcer:
 
 
 def _gist_of(report: Report) -> tuple[object, ...]:
-    state = report.busy_until is None, bool(report.fault)
+    may_climb = report.released is not None and report.released.way_out is not None
+    state = report.busy_until is None, bool(report.fault), may_climb
     return report.leader, report.sequence, report.task, *state

@@ -1,11 +1,12 @@
 """The station on a robot, whose own mission takes command when the base is out of range."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
 from rescue_planner.model.events import Report
 from rescue_planner.model.link import Dispatch, Receipt, Status
-from rescue_planner.model.radio import BASE
+from rescue_planner.model.radio import BASE, LINK_LOST
 from rescue_planner.radio.handover import Handover
 from rescue_planner.radio.packets import Packet
 from rescue_planner.radio.signal_meter import SignalMeter
@@ -31,27 +32,46 @@ class RobotStation(Station):
         self._tracker = Tracker(name)
         self.meter = SignalMeter()
         self._latest: Report | None = None
+        self._status_at = self._told_at = -math.inf
+        """When the executor last reported, and when the mission last had a report of it."""
 
     def take_status(self, status: Status) -> Receipt | None:
         """Returns the receipt once the news is in this robot's own journal."""
         self._follow_leader()
-        leader = self._handover.leader
         report = self._latest = self._handover.for_leader(status.report)
+        self._status_at = self._told_at = self.runner.clock.now()
+        self.neighbours.position = report.agent.position
         if looks := self._tracker.note(report, is_urgent=bool(status.news)):
             self.runner.take(looks)
-        if leader is None:
-            self._latest = None
-        elif signal := self.meter.note(report, hears_base=BASE in self.neighbours.direct):
+        is_listening, hears_base = self._handover.leader is None, BASE in self.neighbours.direct
+        if not is_listening and (signal := self.meter.note(report, hears_base)):
             self.runner.take(signal)
         return self.runner.take_status(replace(status, report=report))
 
     def step(self) -> None:
         self._follow_leader()
+        self._stand_in()
         super().step()
 
     @property
     def _report(self) -> Report | None:
-        return self._latest
+        """While it listens it follows nobody. With no gauge, only its own mission can reckon."""
+        if (report := self._latest) is None:
+            return None
+        if self._handover.leader is None:
+            report = replace(report, leader=self.name)
+        member = self.runner.mission.situation.members.get(self.name)
+        return replace(report, battery=member.battery.charge) if member else report
+
+    def _stand_in(self) -> None:
+        """For an executor that has fallen silent. Its robot is still here, and in others' way."""
+        now = self.runner.clock.now()
+        if self._latest is None or now - self._told_at < LINK_LOST / 2:
+            return
+        if now - self._status_at > self.runner.mission.situation.settings.link_timeout:
+            self._latest = replace(self._latest, fault="its agent node is silent")
+        self._told_at = now
+        self.runner.take(self._latest)
 
     def _follow_leader(self) -> None:
         if (leader := self.leader) == self._handover.leader:

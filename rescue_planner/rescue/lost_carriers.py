@@ -74,7 +74,7 @@ class LostCarriers:
     def _note_silence(self, member: Member) -> None:
         """A silent robot follows its route, and so may also pick up the next person on it."""
         situation = self._situation
-        if not member.silent:
+        if not member.silent or member.is_independent:
             self._given_up_at.pop(member.id, None)
         elif member.id not in self._given_up_at:
             self._given_up_at[member.id] = situation.now + SILENT_FOR_GOOD
@@ -101,7 +101,7 @@ class LostCarriers:
         if member.withdrawn or (member.order and member.order.duty is Duty.STAND_DOWN):
             self._in_doubt.remove(case)
             tell_to_unload(member, case, situation.now)
-        elif member.available or (case.was_absent and member.is_lost):
+        elif member.available or _works_on(member) or (case.was_absent and member.is_lost):
             self._in_doubt.remove(case)
             if not member.carrying and not self._is_taken_over(case, gap):
                 self._given_up_at[member.id] = math.inf  # Its last place has been looked at.
@@ -125,3 +125,8 @@ class LostCarriers:
         for helper in helpers:
             helper.called_off = case.task_id
         return False
+
+
+def _works_on(member: Member) -> bool:
+    """Whether it has recovered under another leader, and nobody has seen it stand since."""
+    return member.is_independent and not member.is_seen

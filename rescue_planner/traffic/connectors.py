@@ -54,13 +54,21 @@ class ConnectorPermits:
     def update(self, robot: RobotState) -> None:
         """Drops the permits that the robot is known not to use any more."""
         self._may_flee_by[robot.id] = robot.may_flee_by
-        permits = self._permits.setdefault(robot.id, {})
+        if robot.follows_another or robot.id not in self._permits:
+            climbs = (task for task in robot.released or () if task.kind is Kind.CLIMB)
+            self._permits[robot.id] = {climb.id: _Permit(climb) for climb in climbs}
+        permits = self._permits[robot.id]
         for task, permit in list(permits.items()):
             has_heard = permit.revoked_after is not None and robot.holds > permit.revoked_after
             if robot.is_seen or has_heard:
                 del permits[task]
         if robot.climb:
             permits[robot.climb.id] = _Permit(robot.climb)
+
+    def forget(self, robot: str) -> None:
+        """For one that has gone out of range, and so will not say when it is through."""
+        self._permits.pop(robot, None)
+        self._may_flee_by.pop(robot, None)
 
     def finish(self, robot: str, task: str) -> None:
         """The robot has done this task, and so will never begin it again."""
@@ -70,7 +78,9 @@ class ConnectorPermits:
         """The first climb of its route for which it can have no permit now."""
         own = climb_at_hand(robot)
         is_free = own is not None and not (
-            self.holder_of(own.subject, besides=robot.id) or self.oncoming(robot, own)
+            self.holder_of(own.subject, besides=robot.id)
+            or self.oncoming(robot, own)
+            or (robot.barred_for and not robot.is_fleeing)
         )
         return next((t for t in robot.tasks[is_free:] if t.kind is Kind.CLIMB), None)
 

@@ -36,6 +36,9 @@ NEAR_ENOUGH = 2.0
 """Metres from a parking place that is taken, within which a robot parks where it is."""
 PATIENCE = 45.0
 """Seconds in which nothing moves that a robot waits for, before its task is given up."""
+UNBIDDEN = 1e9
+"""Seconds that it counts to hold up a robot of another leader. That is only hoped for, where the
+robot that would have to wait for it is in its way already."""
 MOST_DIVERSIONS = 15
 """On the way to one stop, before it is given up."""
 
@@ -79,7 +82,9 @@ class TrafficControl:
         hurry: bool = False,
         people: Sequence[Point] = (),
     ) -> dict[str, DrivePermit]:
-        """`label` is new whenever a robot has been told anything, and makes task ids unique.
+        """Returns no permit for a robot that follows another leader.
+
+        `label` is new whenever a robot has been told anything, and makes task ids unique.
 
         In a `hurry`, manoeuvres, which are slow to plan, are left to the next round. They keep
         off the `people`.
@@ -89,6 +94,7 @@ class TrafficControl:
         for robot in states.values():
             self.connectors.update(robot)
             if not robot.is_solid:
+                self._take_off_the_floor(robot.id)
                 continue
             if robot.id not in self._drivers:
                 self._drivers[robot.id] = Driver(robot, now, self._release_ahead)
@@ -104,7 +110,8 @@ class TrafficControl:
             self._clear_jams(for_all)
         walled_in = set()
         for driver in self._drivers.values():
-            if now >= driver.thinks_at and driver.way.last and not hurry:
+            is_due = now >= driver.thinks_at and not (hurry or driver.planned.follows_another)
+            if is_due and driver.way.last:
                 resolver = ConflictResolver(
                     site, people, self._drivers, now, f"{label}/{driver.id}"
                 )
@@ -112,7 +119,8 @@ class TrafficControl:
                     walled_in.add(driver.id)
         claims = {name: driver.claim for name, driver in self._drivers.items()}
         permits = {}
-        for name in sorted(states, key=lambda name: not states[name].is_fleeing):
+        commanded = [name for name, robot in states.items() if not robot.follows_another]
+        for name in sorted(commanded, key=lambda name: not states[name].is_fleeing):
             if states[name].is_solid:
                 permits[name] = self._release(self._drivers[name], claims, name in walled_in)
                 claims[name] = self._drivers[name].claim
@@ -132,17 +140,26 @@ class TrafficControl:
             self._drivers[robot].finish(task, is_done)
 
     def forget(self, robot: str) -> None:
-        """Frees the floor that the robot had, and ends any jam that it was part of."""
-        driver = self._drivers.pop(robot, None)
-        if driver and any(jam.involves(driver) for jam in self._jams):
-            self._jams = []
-            self.cancel_manoeuvres()
+        """Frees the floor and the connectors that the robot had."""
+        self.connectors.forget(robot)
+        self._take_off_the_floor(robot)
 
     def cancel_manoeuvres(self) -> None:
         """Drops every detour and side-step, for when all robots must stop."""
         for driver in self._drivers.values():
             if driver.diversion:
                 driver.divert(None)
+
+    def _take_off_the_floor(self, robot: str) -> None:
+        """Also ends any jam that it was part of, and the manoeuvres that make way for it."""
+        if (driver := self._drivers.pop(robot, None)) is None:
+            return
+        if any(jam.involves(driver) for jam in self._jams):
+            self._jams = []
+            self.cancel_manoeuvres()
+        for other in self._drivers.values():
+            if other.diversion and other.diversion.yields_to == robot:
+                other.divert(None)
 
     def _end_manoeuvres_towards_hazards(self, site: Site) -> None:
         """A front has come nearer, or been reported, since they were planned."""
@@ -191,9 +208,11 @@ class TrafficControl:
         """Decides who waits at a crossing: the robot that loses less, or both if they block."""
 
         def loss(wait: Wait) -> float:
+            driver = self._drivers[wait.robot]
+            if driver.planned.follows_another and wait.seconds < math.inf:
+                return UNBIDDEN
             if wait.entry and self._goes_first.get((wait.other, wait.robot), 0) > self._now:
                 return wait.seconds - 1e6
-            driver = self._drivers[wait.robot]
             is_urgent = driver.planned.is_fleeing and wait.seconds > 0
             return wait.seconds + LOYALTY * (driver.released >= wait.entry) + FLEEING * is_urgent
 
@@ -305,6 +324,8 @@ class TrafficControl:
         climb = climb_at_hand(robots[name])
         if climb is None or permit.is_stuck:
             return permit
+        if (seconds := robots[name].barred_for) > permit.seconds:
+            permit = replace(permit, seconds=seconds)
         holder = self.connectors.holder_of(climb.subject, besides=name)
         if not (other := robots.get(holder or self.connectors.oncoming(robots[name], climb))):
             return permit

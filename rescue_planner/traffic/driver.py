@@ -7,11 +7,12 @@ import numpy as np
 
 from rescue_planner.model.geometry import Point, path_ahead, path_length
 from rescue_planner.model.link import Hold
+from rescue_planner.model.radio import LINK_LOST
 from rescue_planner.model.tasks import Task
 from rescue_planner.solving.arrays import Floats
 from rescue_planner.traffic.crossings import Wait
 from rescue_planner.traffic.manoeuvres import Diversion
-from rescue_planner.traffic.way import LOOK_AHEAD, RobotState, Way, standing_on, way_of
+from rescue_planner.traffic.way import LOOK_AHEAD, STEP, RobotState, Way, standing_on, way_of
 
 STIRRED = 0.1
 """Metres that count as motion."""
@@ -29,7 +30,7 @@ class Driver:
     def __init__(self, robot: RobotState, now: float, release_ahead: float) -> None:
         self.planned = robot
         """With its route as the planner gave it."""
-        self.way = way_of(robot)
+        self.way = way_of(_as_released(robot))
         self.hold: Hold | None = None
         self.diversion: Diversion | None = None
         self.diversions = 0
@@ -77,7 +78,8 @@ class Driver:
     @property
     def can_divert(self) -> bool:
         """Whether it can be given a manoeuvre now."""
-        return self.planned.obeys and not (self.planned.busy_for or self.is_suspended)
+        robot = self.planned
+        return robot.obeys and not (robot.follows_another or robot.busy_for or self.is_suspended)
 
     @property
     def stop(self) -> Point | None:
@@ -89,7 +91,10 @@ class Driver:
         """The points that it may be at."""
         revoked = (points for _, points in self._revoked)
         entered = [self.planned.climb.path[-1:]] if self.planned.climb else []
-        return np.concatenate((self.way.points[: self.released + 1], *revoked, *entered))
+        last = self.released
+        if self.planned.follows_another:  # Any more would trap a robot that must get off its way.
+            last = min(last, round(self.planned.speed * LINK_LOST / STEP))
+        return np.concatenate((self.way.points[: last + 1], *revoked, *entered))
 
     @property
     def released_climb(self) -> Task | None:
@@ -118,6 +123,9 @@ class Driver:
             self.diversion = None
         if not robot.obeys and self.way.last:
             self._revoke()
+        if robot.follows_another:
+            self.hold = self.diversion = None
+            self._is_rerouted, self._revoked = False, []
         self.way = self.way_with(self.diversion)
         self._revoked = [claim for claim in self._revoked if claim[0] >= robot.holds]
         if robot.is_lost:
@@ -194,6 +202,13 @@ class Driver:
         if self.released:
             self._revoked.append((self.planned.sent, self.way.points[: self.released + 1]))
         self._is_rerouted = True
+
+
+def _as_released(robot: RobotState) -> RobotState:
+    """What another leader has released is a robot's claim, until it confirms a route from here."""
+    if robot.released is None:
+        return robot
+    return replace(robot, tasks=() if robot.climb else robot.released, obeys=True)
 
 
 def _stop_of(tasks: tuple[Task, ...]) -> Point | None:

@@ -62,6 +62,12 @@ class RobotState:
     """False for an agent that needs no floor, and so waits only for connectors."""
     may_flee_by: tuple[tuple[str, Point], ...] = ()
     """If it is silent, the connectors that it may be about to take unasked, and from which end."""
+    follows_another: bool = False
+    """Whether another leader commands it. Its `tasks` then only say where it is going."""
+    released: tuple[Task, ...] | None = None
+    """What it says that it may drive, if it may have had that from another leader."""
+    barred_for: float = 0.0
+    """Seconds for which its next connector is kept free for robots that are out of range."""
 
     @property
     def is_fleeing(self) -> bool:

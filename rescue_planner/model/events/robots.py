@@ -33,6 +33,8 @@ class Report:
     """What it has refused, or cannot place on the map, of the detections that came to it."""
     leader: str = BASE
     """The radio whose mission it takes its routes from."""
+    released: Task | None = None
+    """With a radio, the way that it may drive next. A climb, if it is in one or may enter it."""
 
     def __post_init__(self) -> None:
         require_charge(self.battery)
