@@ -74,7 +74,7 @@ class LostCarriers:
     def _note_silence(self, member: Member) -> None:
         """A silent robot follows its route, and so may also pick up the next person on it."""
         situation = self._situation
-        if not member.silent or member.is_independent:
+        if not member.silent or member.works_alone:
             self._given_up_at.pop(member.id, None)
         elif member.id not in self._given_up_at:
             self._given_up_at[member.id] = situation.now + SILENT_FOR_GOOD
@@ -129,4 +129,4 @@ class LostCarriers:
 
 def _works_on(member: Member) -> bool:
     """Whether it has recovered under another leader, and nobody has seen it stand since."""
-    return member.is_independent and not member.is_seen
+    return member.works_alone and not member.is_seen
