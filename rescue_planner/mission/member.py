@@ -160,7 +160,7 @@ class Member:
     def works_alone(self) -> bool:
         """Whether it is away, and is trusted to get on with what it has taken on."""
         is_trusted = self.overdue_since is None and not self.help_call
-        return self.is_away and is_trusted and not (self.withdrawn or self.fault)
+        return self.is_independent and is_trusted and not self.withdrawn
 
     @property
     def is_independent(self) -> bool:
