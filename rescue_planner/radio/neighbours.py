@@ -24,6 +24,8 @@ class Neighbours:
         """The latest of each station that has been heard lately, directly or not."""
         self.position: Point | None = None
         """That of the station's own robot."""
+        self.seeks_the_base = False
+        """Whether that robot is on its way back to report, and so takes any link to it."""
         self._name = name
         self._leader = name
         self._linked_since: dict[str, float] = {}
@@ -96,7 +98,8 @@ class Neighbours:
         """Each change of leader costs two plans, so a link that flaps must first prove steady."""
         since = self._linked_since[name]
         is_flapping = since - self._lost_at.get(name, -math.inf) < WARY_FOR
-        if not is_flapping or name == self._leader or self._heard_at[name] - since >= STEADY:
+        is_wanted = name == self._leader or (name == BASE and self.seeks_the_base)
+        if is_wanted or not is_flapping or self._heard_at[name] - since >= STEADY:
             return True
         reports = (beacon.report for beacon in self.beacons.values())
         return any(

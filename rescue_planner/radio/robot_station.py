@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from rescue_planner.mission.member import Member
+from rescue_planner.mission.reporting.phase import ReportPhase
 from rescue_planner.model.events import Report
 from rescue_planner.model.link import Dispatch, Receipt, Status
 from rescue_planner.model.radio import BASE, LINK_LOST
@@ -41,6 +43,7 @@ class RobotStation(Station):
         report = self._latest = self._handover.for_leader(status.report)
         self._status_at = self._told_at = self.runner.clock.now()
         self.neighbours.position = report.agent.position
+        self.neighbours.seeks_the_base = bool(self._own and self._own.phase == ReportPhase.name)
         if looks := self._tracker.note(report, is_urgent=bool(status.news)):
             self.runner.take(looks)
         is_listening, hears_base = self._handover.leader is None, BASE in self.neighbours.direct
@@ -60,8 +63,11 @@ class RobotStation(Station):
             return None
         if self._handover.leader is None:
             report = replace(report, leader=self.name)
-        member = self.runner.mission.situation.members.get(self.name)
-        return replace(report, battery=member.battery.charge) if member else report
+        return replace(report, battery=self._own.battery.charge) if self._own else report
+
+    @property
+    def _own(self) -> Member | None:
+        return self.runner.mission.situation.members.get(self.name)
 
     def _stand_in(self) -> None:
         """For an executor that has fallen silent. Its robot is still here, and in others' way."""
