@@ -45,11 +45,12 @@ def small_bunker(random: Random, folder: Path) -> tuple[Scenario, list[Survivor]
     (folder / "floor.yaml").write_text(json.dumps(floor))
     starts = ((1.2, 1.2), (1.2, 4.8), (2.8, 3.0))[: random.choice((2, 2, 3))]
     robot = {"speed": 1.5, "radius": 0.2, "sensing_radius": 3}
+    budget = {"budget": random.choice((56, 70))}
     document = {
         "version": 1,
         "map": "floor.yaml",
         "agents": [{"id": f"r{n}", "start": start, **robot} for n, start in enumerate(starts, 1)],
-        "radio": {"base": {"position": [1, 3]}, "budget": random.choice((56, 70)), "wall": 20},
+        "radio": {"base": {"position": [1, 3]}, "wall": 20, "longest_silence": 40, **budget},
         "explore": {"end": 120},
         "rescue": {"service_time": 1, "reach": 0.8},
     }

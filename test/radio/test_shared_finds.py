@@ -144,7 +144,7 @@ def test_orders_keep_their_order_across_a_restart_of_the_base(posts):
     base.take(Order(Verb.PAUSE))
     base.restart()
     base.take(Order(Verb.RESUME))
-    r1.take(*reversed(list(base.ledger)))
+    r1.take(*sorted(base.ledger, key=lambda record: record.source.run, reverse=True))
     assert r1.runner.mission.state is State.RUNNING
 
 
