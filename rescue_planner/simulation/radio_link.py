@@ -147,20 +147,26 @@ class RadioLink:
         return lambda packet: self._in_the_air.append((name, packet))
 
     def _talk(self) -> None:
-        """Packets wait for the next moment at which links are measured, and are answered in it."""
+        """Packets wait for the next moment at which links are measured, and are answered in it.
+
+        Only a station that has sent or heard something gets another turn. Otherwise it would act
+        sooner for the talk of radios that it cannot hear.
+        """
         stations = self._stations
-        while True:
-            for station in stations.values():
+        awake = set(stations)
+        while awake:
+            for station in (station for name, station in stations.items() if name in awake):
                 station.step()
                 if station is not self.base:
                     station.runner.take_plans()
-            if not self._in_the_air or self.ether.measured_at != self._clock.time:
-                return
-            while self._in_the_air:
+            awake = set()
+            while self._in_the_air and self.ether.measured_at == self._clock.time:
                 sender, packet = self._in_the_air.popleft()
+                awake.add(sender)
                 for name in self.ether.listeners_of(sender):
                     if name in stations and self.interference.lets_pass(sender, name):
                         stations[name].receive(packet)
+                        awake.add(name)
 
 
 def _is_at_rest(mission: Mission) -> bool:

@@ -73,6 +73,8 @@ class Simulation:
             self._accept_proposals()
             if not self._is_resting(runner.mission):
                 seconds = self._leap(until) or world.step
+            elif world.incidents and world.scenario.radio:
+                seconds = world.step  # A longer one would tell each radio that all others rest.
             elif world.incidents:
                 seconds = max(world.step, world.incidents[0].at - world.now)
             else:

@@ -87,7 +87,10 @@ class World:
         self.connectors = Connectors(self._footing)
         has_hazards = any(isinstance(event, HazardNews) for event in scenario.events)
         needs_watching = scenario.rescue.hidden or has_hazards or (self.site and self.site.hazards)
-        self._longest_step = LONGEST_STEP_INDOORS if needs_watching else LONGEST_STEP
+        # With a radio, the step must not tell whether there is anything to find.
+        self._longest_step = (
+            LONGEST_STEP_INDOORS if needs_watching or scenario.radio else LONGEST_STEP
+        )
         for agent in scenario.agents:
             self.add(agent)
         self.incidents = list(scenario.events)

@@ -14,8 +14,8 @@ FAR = hidden("far", [28, 5], deadline=100)
 RUBBLE = [[27, 6], [29, 6], [29, 7], [27, 7]]
 WORLDS = {
     "a person": {"rescue": {"survivors": [FAR]}},
-    "a breakdown": {"events": [{"at": 2, "breakdown": "r1"}]},
-    "a collapse": {"events": [{"at": 1, "collapse": RUBBLE}]},
+    "a breakdown": {"events": [{"at": 2, "agent_lost": "r1"}]},
+    "a collapse": {"events": [{"at": 1, "blocked": RUBBLE}]},
 }
 
 
@@ -27,7 +27,7 @@ class Run:
         agents = [robot("r1", [27, 3], speed=0.5), robot("r2", [2, 2])]
         scenario = bunker_in(folder, rooms=5, agents=agents, **content)
         journal = Journal(folder / "base.0.jsonl", durable=False)
-        simulation = Simulation(scenario, Settings(time_limit=0.01), journal=journal)
+        simulation = Simulation(scenario, Settings(time_limit=0.01, link_timeout=1), journal=journal)
         link, world = simulation.link, simulation.world
         link.journals = self._folder = folder
         link.interference.loss = 0.1
@@ -43,7 +43,7 @@ class Run:
         """Without its header, and without the real seconds that each plan took."""
         lines = (self._folder / f"{radio}.0.jsonl").read_text().splitlines()[1:]
         lines = [line for line in lines if time_of(json.loads(line)) < until]
-        return [re.sub(r'"solve_seconds": [^,}]+', "", line) for line in lines]
+        return [re.sub(r'"\w+_seconds": [^,}]+', "", line) for line in lines]
 
 
 def time_of(entry):
