@@ -94,7 +94,7 @@ def row(out: Path, seeds: int, case: tuple[Path, bool]) -> list[object]:
 def main() -> None:
     parser = options_for(__doc__, None)
     parser.add_argument("scenarios", type=Path, nargs="+", help="building searches with a radio")
-    parser.add_argument("--seeds", type=int, default=5, help="of the losses while catching up")
+    parser.add_argument("--seeds", type=int, default=20, help="of the losses while catching up")
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     cases = [(path, is_known) for path in options.scenarios for is_known in (True, False)]

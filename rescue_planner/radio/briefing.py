@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -68,6 +69,8 @@ class Recruit:
         publish: Callable[[bytes], object],
         real_time: Callable[[], float] = uptime,
     ) -> None:
+        self.dropped: Counter[str] = Counter()
+        """As a `Transceiver` counts them. It tells why a robot that hears a base gets nothing."""
         self._address = address_of(name)
         self._stopwatch = stopwatch
         self._publish = publish
@@ -95,7 +98,8 @@ class Recruit:
         """Takes any bytes that the radio has picked up. A briefing replaces the `present` one."""
         try:
             datagram = Datagram.from_bytes(data)
-        except InputError:
+        except InputError as error:
+            self.dropped[str(error)] += 1
             return None
         if datagram.sender == self._address or not _is_offer(datagram, present):
             return None

@@ -60,13 +60,15 @@ class SendQueue:
         return sum(len(message.waiting) for message in self._queue if message.urgency <= urgency)
 
     def put(self, message: Message) -> None:
-        """Of one that has gone before, only the last piece goes. Whoever lacks others asks."""
+        """Of one that has gone before, only the last piece goes, twice. Whoever lacks more asks."""
         last = len(message.pieces) - 1
-        if message.key in self._messages:
-            self.repeat(message.key, [last])
+        if known := self._messages.get(message.key):
+            if not known.waiting:
+                known.waiting = [last, last]
+                self._queue.insert(0, known)
             return
-        for other in [m for m in self._queue if m.subject == message.subject and not m.has_begun]:
-            if message.subject:
+        for other in [*self._queue] if message.subject else ():
+            if other.subject == message.subject and not other.has_begun:
                 self._queue.remove(other)
                 del self._messages[other.key]
         message.waiting = [*range(last + 1), *[last] * message.is_pressing]

@@ -102,9 +102,9 @@ class Transceiver:
             self._station.receive(packet)
 
     def _packet_from(self, datagram: Datagram) -> Packet | None:
+        require(datagram.mission == self.mission, OTHER_MISSION)
         if datagram.sender == self._address:
             return None
-        require(datagram.mission == self.mission, OTHER_MISSION)
         if not datagram.is_piece:
             self._answer(datagram)
             return None
@@ -167,7 +167,8 @@ def _handling_of(packet: Packet) -> tuple[Urgency, tuple[str, ...], bool]:
     """Its urgency, its subject, and whether it is pressing, as a `Message` has them."""
     if isinstance(packet, RecordPacket):
         stream = packet.records[0].source.stream
-        return Urgency[stream.name], (), stream is Stream.NEWS
+        is_catching_up = len(packet.records) > 1
+        return Urgency[stream.name], (), stream is Stream.NEWS or is_catching_up
     original = packet.packet if isinstance(packet, Forwarded) else packet
     if isinstance(original, Beacon):  # Losses add up over several hops.
         return Urgency.BEACON, ("beacon", original.sender), original is not packet

@@ -11,7 +11,7 @@ from rescue_planner.model.events import Looks, Order, Record, Sighting, Verb
 from rescue_planner.model.events.radio import Source, Stream
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.radio import BASE
-from rescue_planner.radio.datagram import OVERHEAD
+from rescue_planner.radio.datagram import OVERHEAD, Datagram
 from rescue_planner.radio.packets import Beacon, Forwarded, RecordPacket
 from rescue_planner.simulation.run import Simulation
 
@@ -85,8 +85,10 @@ def test_only_the_packet_in_a_gap_goes_again(scenario):
     air.run(1)
     write_track(air.stations["r1"], 100, rows=1)
     first = len(air.sent)
-    air.carries = lambda sender, listener, data: data is not air.sent[first][2]
     air.stations["r1"].step()
+    lost = [data for *_, data in air.sent[first:]]
+    key = Datagram.from_bytes(lost[0]).key
+    air.carries = lambda sender, listener, data: not (data in lost and key in data)
     assert air.run(3, until=air.is_whole)
     times = Counter(record.number for record in records_in(packets))
     assert {number for number, count in times.items() if count > 1} == set(range(1, 25))
@@ -175,6 +177,28 @@ def test_the_base_learns_the_links_and_of_an_order_that_a_third_robot_carried(sc
         assert reception.has("r1", order)
         assert reception.has("r2", order) == has
         assert reception.links == ((link,) if BASE in link else ())
+
+
+def test_a_chain_that_meets_is_whole_within_one_instant_of_a_simulation(scenario):
+    air, names, waiting = Air(), [BASE, "r1", "r2", "r3", "r4"], []
+    stations = [air.add(name, scenario) for name in names]
+    for place, station in enumerate(stations):
+        station.has_room = lambda stream: True
+        station.transmit = lambda packet, place=place: waiting.append((place, packet))
+        write_track(station, 30, rows=1)
+    sent = []
+    for _ in range(12):
+        for station in stations:
+            station.step()
+        is_quiet = not waiting
+        while waiting:
+            place, packet = waiting.pop(0)
+            sent.append((place, packet))
+            for listener in {place - 1, place + 1} & set(range(len(names))):
+                stations[listener].receive(packet)
+    assert is_quiet
+    assert air.is_whole()
+    assert len(records_in(sent)) <= 30 * len(names) * (len(names) - 1)
 
 
 def test_a_simulated_robot_sends_a_few_beacons_and_a_fresh_one_at_each_second(tmp_path):
