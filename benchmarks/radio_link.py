@@ -11,6 +11,7 @@ from statistics import median
 from benchmarks.air import Air
 from benchmarks.harness import in_processes, options_for, print_table
 from rescue_planner import read_scenario
+from rescue_planner.explore.problem import ExploreProblem
 from rescue_planner.formats.fields import Field
 from rescue_planner.formats.records import decode, encode
 from rescue_planner.mission.settings import Settings
@@ -20,6 +21,7 @@ from rescue_planner.radio.briefing import briefing_of
 from rescue_planner.radio.packets import Packet
 from rescue_planner.radio.station import Station
 from rescue_planner.radio.transceiver import Transceiver
+from rescue_planner.simulation.radio_link import RadioLink
 from rescue_planner.simulation.run import Simulation
 
 APART = 600.0
@@ -30,8 +32,9 @@ Records = tuple[Record, ...]
 
 
 def with_map(scenario: Scenario, is_known: bool) -> Scenario:
-    search = replace(scenario.sections["explore"], known_map=is_known)
-    return scenario.with_problem("explore", search)
+    search = scenario.sections["explore"]
+    assert isinstance(search, ExploreProblem)
+    return scenario.with_problem("explore", replace(search, known_map=is_known))
 
 
 def metered(station: Station) -> Transceiver:
@@ -55,7 +58,8 @@ def own_records(station: Station) -> Records:
 
 def read_records(path: Path) -> Records:
     """Those of one robot, as this benchmark stores them. `Runner.take` gives them to a station."""
-    return decode(Field(json.loads(path.read_text()), path), Records)
+    records: Records = decode(Field(json.loads(path.read_text()), path), Records)
+    return records
 
 
 def catch_up(scenario: Scenario, records: dict[str, Records], seed: int) -> tuple[float, int]:
@@ -76,9 +80,11 @@ def row(out: Path, seeds: int, case: tuple[Path, bool]) -> list[object]:
     name = f"{path.stem}-{'known' if is_known else 'unmapped'}"
     scenario = with_map(read_scenario(path), is_known)
     simulation = Simulation(scenario, Settings())
-    simulation.link.hear_robots()
-    robots = simulation.link.on_board
-    meters = [metered(station) for station in (simulation.link.base, *robots.values())]
+    link = simulation.link
+    assert isinstance(link, RadioLink), f"{path} has no radio"
+    link.hear_robots()
+    robots = link.on_board
+    meters = [metered(station) for station in (link.base, *robots.values())]
     simulation.run(until=APART)
     base, *rates = (meter.bytes_sent / simulation.world.now / 1000 for meter in meters)
     records = {robot: own_records(station) for robot, station in robots.items()}

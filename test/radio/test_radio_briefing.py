@@ -10,7 +10,6 @@ from rescue_planner.model.grid import UNKNOWN
 from rescue_planner.model.radio import BASE
 from rescue_planner.radio.briefing import DESERTED_AFTER, Recruit, briefing_of
 from rescue_planner.radio.codec import pack_header
-from rescue_planner.runtime.replay import MissionState
 from rescue_planner.simulation.clock import SimulatedClock
 
 
@@ -37,7 +36,7 @@ class Robot:
             self.radio.receive(data)
         if briefing := self.recruit.receive(data, self.radio):
             self.briefings.append(briefing)
-            self.air.add(self.name, None, clock=briefing.clock, state=MissionState(briefing.header))
+            self.air.start(self.name, briefing.header, briefing.clock)
             self.radio, self.air.radios[self.name] = self.air.radios[self.name], self
 
     @property
