@@ -27,7 +27,9 @@ class Run:
         agents = [robot("r1", [27, 3], speed=0.5), robot("r2", [2, 2])]
         scenario = bunker_in(folder, rooms=5, agents=agents, **content)
         journal = Journal(folder / "base.0.jsonl", durable=False)
-        simulation = Simulation(scenario, Settings(time_limit=0.01, link_timeout=1), journal=journal)
+        simulation = Simulation(
+            scenario, Settings(time_limit=0.01, link_timeout=1), journal=journal
+        )
         link, world = simulation.link, simulation.world
         link.journals = self._folder = folder
         link.interference.loss = 0.1
