@@ -5,6 +5,7 @@ from pathlib import Path
 
 from rescue_planner.cli.arguments import add_results
 from rescue_planner.cli.results import (
+    print_reporting,
     print_scene,
     print_written,
     require_outputs,
@@ -40,6 +41,8 @@ def conclude(history: MissionHistory, options: Namespace) -> None:
     if options.plot:
         write_picture(scene, options.plot)
     print_scene(scene)
+    if history.arrivals and not mission.situation.exchange.is_on_board:
+        print_reporting(history)
     for alert in alerts_in(mission, scene):
         say(alert)
     end = f"{scene.clock.show(mission.situation.now)} {scene.clock.zone}".strip()

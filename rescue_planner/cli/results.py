@@ -14,6 +14,7 @@ from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.scene import Crew, Scene
 from rescue_planner.model.tasks import CARRY, FETCH, LOOK, RIDE, Kind, Task
+from rescue_planner.views.history import MissionHistory
 from rescue_planner.views.missions import distance_of
 from rescue_planner.views.sheets import begins
 from rescue_planner.views.status import name_of, remedy_for, trouble_of
@@ -81,6 +82,17 @@ def print_scene(scene: Scene) -> None:
         say(f"  left out: {_listed(names)}. {note}")
 
 
+def print_reporting(history: MissionHistory) -> None:
+    """Prints how soon the base heard of the finds, and of whom it never did."""
+    finds = [c for c in history.mission.situation.cases if not (c.briefed or c.dismissed)]
+    times = {case: history.reported_at(case) for case in finds}
+    if delays := [at - case.found_at for case, at in times.items() if at is not None]:
+        mean, longest = sum(delays) / len(delays), max(delays)
+        say(f"  finds reached the base in {mean:.0f} s on average, and {longest:.0f} s at most")
+    if unheard := [case.survivor.id for case, at in times.items() if at is None]:
+        say(f"  found, but never reported to the base: {_listed(unheard)}")
+
+
 def print_written(*paths: Path | None) -> None:
     """Names the files that were written. None stands for one that was not asked for."""
     if written := [str(path) for path in paths if path is not None]:
@@ -126,10 +138,12 @@ def _stop_of(task: Task, building: Building) -> str:
 def _record_of(crew: Crew, stops: list[str], building: Building) -> str:
     """In a mission the track tells the distance, as most tasks are replaced before they end."""
     metres = distance_of(crew, building)
-    drops = sum(task.kind is Kind.DROP for task in crew.tasks)
+    relays = sum(task.drops_a_relay for task in crew.tasks)
+    drops = sum(task.kind is Kind.DROP for task in crew.tasks) - relays
     facts = [
         f"{metres:,.0f} m travelled" * (metres >= 1),
         f"sensors dropped: {drops}" * bool(drops),
+        f"relays dropped: {relays}" * bool(relays),
         f"reached {_listed(stops)}" * bool(stops),
     ]
     work = ", ".join(filter(None, facts)) or f"has done nothing. {crew.why_idle}".rstrip(". ")

@@ -121,7 +121,7 @@ def _run_here(
             simulation.run()
         except _Stopped:
             say("Stopped by Ctrl-C, before the mission's end")
-    return simulation.runner.history
+    return simulation.history()
 
 
 class _Stopped(BaseException):

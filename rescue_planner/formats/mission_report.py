@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from rescue_planner.formats.io.files import plain, write_json
+from rescue_planner.mission.case import Case
+from rescue_planner.mission.relays.network import Relay
 from rescue_planner.model.building import Building
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.scene import Person, Role, Shape
@@ -25,6 +27,8 @@ def write_report(path: Path, history: MissionHistory) -> None:
     scene = history.scene()
     building = scene.building
     finds = [case for case in mission.situation.cases if not case.briefed]
+    network = mission.situation.network
+    relays = network.relays.values() if network else ()
     write_json(
         path,
         {
@@ -36,20 +40,17 @@ def write_report(path: Path, history: MissionHistory) -> None:
             "visited": _visits(person for person in scene.people if person.visited),
             "missed": [_miss(p) for p in scene.people if not (p.saved or p.visited)],
             "reached_late": _visits(person for person in scene.people if person.late),
-            "found": [
-                _entry(case.survivor.id, case.found_by, case.found_at)
-                | {"reported": plain(history.reported_at.get(case.survivor.id, case.found_at))}
-                for case in finds
-                if not case.dismissed
-            ],
+            "found": [_find(case, history) for case in finds if not case.dismissed],
             "shelved": [
-                _entry(case.survivor.id, case.found_by, case.found_at)
-                | _where(case.position, building)
+                _find(case, history) | _where(case.position, building)
                 for case in mission.situation.cases.shelved
             ],
             "false_alarms": sum(case.dismissed for case in finds),
             "clues": [_mark(clue, building) for clue in scene.with_role(Role.CLUE)],
-            "drops": [_mark(sensor, building) for sensor in scene.with_role(Role.SENSOR)],
+            "drops": [
+                *(_mark(sensor, building) for sensor in scene.with_role(Role.SENSOR)),
+                *(_drop(relay, building) for relay in relays),
+            ],
             "unseen": [
                 _where(patch.rings[0][0], building)
                 | {"area": plain(patch.value), "why": patch.note}
@@ -78,6 +79,17 @@ def _visit(person: Person) -> Record:
     if person.delivered_at is not None:
         entry["delivered"] = plain(person.delivered_at)
     return entry
+
+
+def _find(case: Case, history: MissionHistory) -> Record:
+    reported = history.reported_at(case)
+    entry = _entry(case.survivor.id, case.found_by, case.found_at)
+    return entry | {"reported": None if reported is None else plain(reported)}
+
+
+def _drop(relay: Relay, building: Building) -> Record:
+    entry: Record = {"id": relay.id, "kind": "relay", "agent": relay.agent, "time": plain(relay.at)}
+    return entry | _where(relay.position, building) | {"alive": relay.is_alive}
 
 
 def _entry(survivor: str, agent: str, time: float) -> Record:

@@ -68,6 +68,11 @@ class Ledger:
         if count < last:
             yield Record(source, count, last, 0, None)
 
+    def beyond(self, digest: Digest) -> Iterator[Record]:
+        """All the records that a radio with this digest lacks, each after those that led to it."""
+        lacking = [self.since(source, digest.get(source, 0)) for source in self.digest]
+        return merge(*lacking, key=attrgetter("clock"))
+
     def _earlier_runs_of(self, source: Source) -> tuple[tuple[Source, int], ...]:
         """Only orders must keep their order. A find must not wait for a radio that may be dead."""
         if (source.radio, source.stream) != (BASE, Stream.NEWS):

@@ -9,6 +9,7 @@ from rescue_planner.mission.settings import Settings
 from rescue_planner.model.checks import require
 from rescue_planner.model.events import Order, Tick, Verb
 from rescue_planner.model.scenario import Intervention, Scenario
+from rescue_planner.runtime.collecting import collected
 from rescue_planner.runtime.journal import Header, Journal
 from rescue_planner.runtime.planning import InlinePlanning
 from rescue_planner.runtime.replay import MissionState
@@ -17,7 +18,9 @@ from rescue_planner.simulation.clock import SimulatedClock
 from rescue_planner.simulation.fleet import SimulatedFleet
 from rescue_planner.simulation.link import link_for
 from rescue_planner.simulation.planning import RationedPlanning
+from rescue_planner.simulation.radio_link import RadioLink
 from rescue_planner.simulation.watchdog import Watchdog
+from rescue_planner.views.history import MissionHistory
 
 LONGEST_FAILURE = 600.0
 """Simulated seconds of ticks or poses that all raise, after which the mission may never end."""
@@ -58,6 +61,12 @@ class Simulation:
     def runner(self) -> Runner:
         """That of the base."""
         return self.link.runner
+
+    def history(self) -> MissionHistory:
+        """All that has happened so far, even what a base with a radio has not heard of."""
+        if not isinstance(self.link, RadioLink):
+            return self.runner.history
+        return collected(self.runner.state, [s.runner.state for s in self.link.on_board.values()])
 
     def run(self, until: float = math.inf) -> None:
         """Returns at that mission time, or when nothing is left to do or to happen.

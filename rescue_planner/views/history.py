@@ -2,11 +2,13 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
+from rescue_planner.mission.case import Case
 from rescue_planner.mission.commands import Command, refusal_in
 from rescue_planner.mission.core import Mission
-from rescue_planner.mission.trail import Trail
+from rescue_planner.mission.trail import Row, Trail
 from rescue_planner.model.events import (
     AreaReopened,
     ClueFound,
@@ -18,7 +20,6 @@ from rescue_planner.model.events import (
     ParticularsSet,
     Report,
     Result,
-    Sighting,
     TeamNews,
 )
 from rescue_planner.model.scenario import Collapse
@@ -26,6 +27,7 @@ from rescue_planner.model.scene import Person, Role, Scene, Shape
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.rescue.plan import Reason
 from rescue_planner.search.problem import Track
+from rescue_planner.views.arrivals import Arrivals
 from rescue_planner.views.backdrop import area
 from rescue_planner.views.hazards import Spell
 from rescue_planner.views.levels import connector_marks
@@ -46,8 +48,7 @@ class MissionHistory:
         """All that were taken, whether or not they were followed."""
         self.particulars = {"": mission.situation.scenario.particulars}
         """For the sheets: by team, with those for all under no name."""
-        self.reported_at: dict[str, float] = {}
-        """By id, when this mission first heard of each person."""
+        self.arrivals = Arrivals(mission.situation) if mission.situation.scenario.radio else None
         self.began_at: float | None = None
         self.spells = [Spell(hazard) for hazard in mission.situation.hazards]
         self.connectors: list[tuple[float, tuple[Shape, ...]]] = []
@@ -63,10 +64,11 @@ class MissionHistory:
         if self.began_at is None:
             self.began_at = now
         if isinstance(event, Report):
-            self._trails[event.agent.id].extend(event.at, event.agent.position)
+            # `Looks` give the same moments again, to the millisecond.
+            at = round(event.at, 3) if self.arrivals else event.at
+            self._trails[event.agent.id].extend(at, event.agent.position)
         elif isinstance(event, Looks):
-            for at, x, y in event.track:
-                self._trails[event.agent].add(at, (x, y))
+            self.add_track(event.agent, event.track)
         elif isinstance(event, AreaReopened) and (closed := situation.closed_areas.get(event.id)):
             self._reopened.append(replace(shape_of(closed), until=now))
         before, site = self._last_outcome(event), situation.site
@@ -83,10 +85,9 @@ class MissionHistory:
             self.particulars[event.team] = event.particulars
         if situation.site is not site or not self.connectors:
             self._note_connectors(now)
-        if isinstance(event, Sighting):
-            for case in situation.cases:
-                self.reported_at.setdefault(case.survivor.id, now)
         found = self.stages.take(event, made_at(event, situation.now))
+        if self.arrivals:
+            self.arrivals.take(event, found)
         self.logbook.note(event, commands, found, ended)
         return commands
 
@@ -102,6 +103,15 @@ class MissionHistory:
         if member is not None and member.by_hand:
             return member.fixes.rows()
         return self._trails.get(agent, Trail()).rows()
+
+    def add_track(self, agent: str, rows: Iterable[Row]) -> None:
+        """Takes rows that may come long after later ones."""
+        for at, x, y in rows:
+            self._trails[agent].add(at, (x, y))
+
+    def reported_at(self, case: Case) -> float | None:
+        """When the base heard of a find. None if it is not known to have."""
+        return self.arrivals.reported_at(case) if self.arrivals else case.found_at
 
     def scene(self, with_dismissed: bool = False) -> Scene:
         """Each crew's tasks are those that it has done, at the times when it did them.
@@ -128,7 +138,8 @@ class MissionHistory:
         if situation.is_real:  # What a scenario invents for a simulation has not happened.
             return scene
         scene = replace(scene, shapes=(*scene.shapes, *collapses))
-        return self._with_unfound(scene) if self.mission.idle else scene
+        is_over = self.mission.idle or (self.arrivals and self.arrivals.is_over)
+        return self._with_unfound(scene) if is_over else scene
 
     def _last_outcome(self, event: Event) -> Outcome | None:
         """Of the agent whose task the event may end."""
