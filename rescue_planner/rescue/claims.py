@@ -99,20 +99,22 @@ class Claims:
 
 def awaits_an_absentee(case: Case, reason: Reason, situation: Situation) -> bool:
     """Whether a robot that is away has what the group lacks, by this reason for a miss."""
-    return reason in _WANT_OF_A_ROBOT and any(
-        member.works_alone and _could_help(member, case, reason, situation)
-        for member in situation.members.values()
-    )
+    away = [member for member in situation.members.values() if member.works_alone]
+    if reason not in _WANT_OF_A_ROBOT or not away:
+        return False
+    here = [m.agent.radius for m in situation.available if could_help(m, case, situation)]
+    if here and reason is not Reason.NO_PATH:
+        return False
+    narrower = (member for member in away if member.agent.radius < min(here, default=math.inf))
+    return any(could_help(member, case, situation) for member in narrower)
 
 
-def _could_help(member: Member, case: Case, reason: Reason, situation: Situation) -> bool:
+def could_help(member: Member, case: Case, situation: Situation) -> bool:
+    """Whether it has what the person needs, and a way to their level."""
     agent, person = member.agent, case.survivor
-    way = beeline_seconds(agent, situation.site, member.last_position, case.position)
-    is_narrower = all(agent.radius < other.agent.radius for other in situation.available)
     return (
         situation.scenario.can_help(agent)
         and person.all_needs <= agent.capabilities
         and (member.supplies is None or member.supplies >= person.demand)
-        and way < math.inf
-        and (is_narrower or reason is not Reason.NO_PATH)
+        and beeline_seconds(agent, situation.site, member.last_position, case.position) < math.inf
     )

@@ -8,7 +8,7 @@ from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.tasks import Kind
 from rescue_planner.model.times import format_duration
-from rescue_planner.rescue.claims import awaits_an_absentee
+from rescue_planner.rescue.claims import awaits_an_absentee, could_help
 from rescue_planner.rescue.plan import Reason, RescuePlan, Visit
 from rescue_planner.rescue.verdicts import visitor_of
 
@@ -29,7 +29,10 @@ def note_reason(situation: Situation, case: Case, reason: Reason, detail: str = 
         reason = Reason.OUT_OF_TOUCH
     if reason is Reason.TOO_LATE:
         had_a_chance = case.survivor.deadline > case.found_at
-        if case.reason is not None and (had_a_chance or case.reason is not Reason.NO_AGENT):
+        if case.reason is Reason.OUT_OF_TOUCH and (finder := situation.members.get(case.found_by)):
+            had_a_chance &= not could_help(finder, case, situation)  # It was there, after all.
+        is_outage = case.reason in (Reason.NO_AGENT, Reason.OUT_OF_TOUCH)
+        if case.reason is not None and (had_a_chance or not is_outage):
             return
         reason = Reason.DELAYED if case.was_planned else reason
     if reason.out_of_reach and reason is not case.reason:
