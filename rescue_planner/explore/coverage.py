@@ -116,7 +116,7 @@ class Coverage:
     def note_failure(self, agent: Agent, views: list[Pose], since: float) -> None:
         """Counts a try for each spot that these views promised, and nobody has seen `since`."""
         wanted = self._looked_at < since - LOOK_PERIOD
-        promised = [self._in_view(agent, pose, wanted) for pose in views]
+        promised = [self.in_view(agent, pose, wanted) for pose in views]
         if promised:
             self._failures.flat[np.unique(np.concatenate(promised))] += 1
 
@@ -124,16 +124,8 @@ class Coverage:
         """Gives every spot that was given up one more try."""
         np.minimum(self._failures, TRIES - 1, out=self._failures)
 
-    def _mark(self, agent: Agent, pose: Pose, now: float) -> None:
-        spots = self.spots
-        wanted = (self._missed > SEARCHED) & (self._looked_at <= now - LOOK_PERIOD)
-        seen = self._in_view(agent, pose, wanted & (spots.is_floor | spots.is_unknown))
-        self._peered.flat[seen] = True
-        seen = seen[spots.is_floor.flat[seen]]
-        self._missed.flat[seen] *= 1 - agent.detection
-        self._looked_at.flat[seen] = now
-
-    def _in_view(self, agent: Agent, pose: Pose, wanted: Flags) -> Ints:
+    def in_view(self, agent: Agent, pose: Pose, wanted: Flags) -> Ints:
+        """The flat indices of the wanted spots that the agent would see from this pose."""
         spots = self.spots
         eye = np.array([*pose.position, *spots.grid.to_grid(pose.position)])
         found = spots.room_for(agent.sensing_radius)
@@ -145,3 +137,15 @@ class Coverage:
         east, north = (spots.points.reshape(-1, 2)[found] - pose.position).T
         off_axis = np.arccos(np.cos(np.arctan2(north, east) - pose.yaw))
         return np.asarray(found[2 * off_axis <= agent.field_of_view])
+
+    def _mark(self, agent: Agent, pose: Pose, now: float) -> None:
+        spots = self.spots
+        near = spots.window(pose.position, agent.sensing_radius)
+        is_due = (self._missed[near] > SEARCHED) & (self._looked_at[near] <= now - LOOK_PERIOD)
+        wanted = np.zeros(spots.shape, bool)
+        wanted[near] = is_due & (spots.is_floor[near] | spots.is_unknown[near])
+        seen = self.in_view(agent, pose, wanted)
+        self._peered.flat[seen] = True
+        seen = seen[spots.is_floor.flat[seen]]
+        self._missed.flat[seen] *= 1 - agent.detection
+        self._looked_at.flat[seen] = now

@@ -13,28 +13,43 @@ from rescue_planner.explore.left_out import Cause, LeftOut, closed_off, left_at_
 from rescue_planner.explore.problem import ExplorePlan, ExploreProblem
 from rescue_planner.explore.progress import closing_words
 from rescue_planner.explore.searchers import Searchers
+from rescue_planner.explore.shares import Shares
 from rescue_planner.explore.sorties import Sorties
 from rescue_planner.mission.hazard_guard import havens_of
 from rescue_planner.mission.situation import Situation
+from rescue_planner.model.events import Looks
 from rescue_planner.solving.arrays import Flags
+
+CATCHING_UP = 3.0
+"""Seconds without more of a robot's old track, after which all of it is taken to have come."""
 
 
 class Ending:
     """Closes and reopens the search. A `coverage` is None until there is a map."""
 
     def __init__(
-        self, situation: Situation, problem: ExploreProblem, searchers: Searchers, sorties: Sorties
+        self,
+        situation: Situation,
+        problem: ExploreProblem,
+        searchers: Searchers,
+        sorties: Sorties,
+        shares: Shares,
     ) -> None:
         self._situation = situation
         self._problem = problem
         self._searchers = searchers
         self._sorties = sorties
+        self._shares = shares
         self.is_over = False
         self.left_out: dict[LeftOut, float] = {}
         """What is closed off or, once the search is over, all that is left; each since when."""
         self.clearing = Clearing(situation)
         self._has_retried = False
         self._last_words = ""
+        self._closed_at = -math.inf
+        self._unheard: set[str] = set()
+        """The robots that were out of radio range when it closed."""
+        self._review_at = math.inf
 
     def run_out(self, coverage: Coverage, plan: ExplorePlan) -> str:
         """Takes a plan with no routes. Returns the cause for another, if the search needs one.
@@ -45,6 +60,8 @@ class Ending:
             self._has_retried = True
             coverage.forgive()
             return "what could not be reached is tried again"
+        if self._shares.are_open(coverage):
+            return ""
         if not plan.area:
             self.close(coverage, "", Cause.OUT_OF_SIGHT)
         elif not any(map(self._sorties.will_get_farther, self._searchers.able)):
@@ -58,19 +75,50 @@ class Ending:
     def close(self, coverage: Coverage | None, reason: str, rest: Cause) -> None:
         """With no `reason`, nothing is left that a robot could see."""
         self.is_over = True
+        is_review = self._closed_at >= self._problem.end
+        self._closed_at = self._situation.now
+        self._unheard = {member.id for member in self._shares.holders}
+        if self._situation.exchange.is_on_board and not self._situation.available:
+            return  # It has nobody to tell.
         site = self._situation.site
         if site and coverage:
             self.clearing.check(coverage)
+            is_others = self._shares.left_to_others(coverage.spots)
             robots, is_lost = self._searchers.agents, self._lost_spots(coverage)
-            self._list(left_at_the_end(site, self._problem, coverage, robots, rest, is_lost))
+            self._list(
+                left_at_the_end(site, self._problem, coverage, robots, rest, is_lost, is_others)
+            )
         is_early = self._situation.now < self._problem.end
-        if rest is Cause.TIME and is_early and all(p.cause is not rest for p in self.left_out):
+        is_done = not any(p.cause in (rest, Cause.UNREPORTED) for p in self.left_out)
+        if rest is Cause.TIME and (is_early or is_review) and is_done:
             reason = ""  # More time would show nothing more.
         reason = reason or ("all searched within reach" if self.left_out else "all searched")
         searched = coverage.area_searched if coverage else 0.0
         if (words := closing_words(reason, searched, [*self.left_out])) != self._last_words:
             self._last_words = words
             self._situation.say(words)
+
+    @property
+    def awaits_news(self) -> bool:
+        """Whether the base has yet to learn what a robot out of radio range has seen."""
+        is_away = bool(self._shares.holders) or (self.is_over and bool(self._unheard))
+        return not self._situation.exchange.is_on_board and (is_away or self._review_at < math.inf)
+
+    def note_looks(self, looks: Looks) -> None:
+        """What a robot saw before the search closed may be heard of only afterwards."""
+        if self.is_over and looks.agent in self._unheard and looks.track[0][0] < self._closed_at:
+            self._review_at = self._situation.now + CATCHING_UP
+
+    def is_outdated(self) -> bool:
+        """Call it as time passes. It says so once, when such news has come or is given up."""
+        now = self._situation.now
+        if self.is_over and (back := self._unheard - {m.id for m in self._shares.holders}):
+            self._unheard -= back
+            self._review_at = now + CATCHING_UP
+        if now < self._review_at:
+            return False
+        self._review_at = math.inf
+        return self.is_over
 
     def reopen(self, coverage: Coverage | None, tries_again: bool) -> None:
         """Takes up the search again, if there is time. It `tries_again` what was given up."""

@@ -38,6 +38,10 @@ class Cause(Enum):
     GIVEN_UP = "the robots failed to get there", "Clear the way and replan, or send a team"
     TIME = "the time for the search ran out", "Search on with a later `end`, or send a team"
     RANGE = "it is beyond the robots' battery or endurance", "Add a robot nearby, or send a team"
+    UNREPORTED = (
+        "it is the share of a robot that has not reported since",
+        "Wait for that robot to come into radio range",
+    )
     OUT_OF_SIGHT = "no robot can get a view of it", "Have a team look"
 
 
@@ -77,6 +81,7 @@ def left_at_the_end(
     robots: Sequence[Agent],
     rest: Cause,
     is_lost: Flags,
+    is_others: Flags,
 ) -> Iterator[LeftOut]:
     """Each patch has the first cause that holds for most of it, or else the cause `rest`."""
     is_closed, has_no_way = _unreachable(site, coverage.spots, robots)
@@ -89,10 +94,12 @@ def left_at_the_end(
         Cause.HAZARD: is_lost,
         Cause.NO_CONNECTOR: ~np.isin(levels, list(in_reach)),
         Cause.NO_WAY: is_closed | has_no_way | coverage.is_buried,
+        Cause.UNREPORTED: is_others,
         Cause.GIVEN_UP: coverage.is_given_up,
     }
     # A closed ward keeps its own entry, even if the corridor before it is unsearched too.
-    for part in (is_closed, is_lost & ~is_closed, ~(is_closed | is_lost)):
+    is_open = ~(is_closed | is_lost)
+    for part in (is_closed, is_lost & ~is_closed, is_open & is_others, is_open & ~is_others):
         for patch, spots in coverage.patches_with_spots(part):
             holding = (cause for cause, holds in causes.items() if holds.flat[spots].mean() > 0.5)
             yield LeftOut(*patch, next(holding, rest), building.named(patch.position))

@@ -9,15 +9,18 @@ import numpy as np
 from rescue_planner import explore
 from rescue_planner.explore.coverage import Coverage
 from rescue_planner.explore.cut_off import CutOffPeople
+from rescue_planner.explore.division import route_of
 from rescue_planner.explore.ending import Ending
 from rescue_planner.explore.left_out import Cause
 from rescue_planner.explore.postponing import Postponements
 from rescue_planner.explore.problem import ExplorePlan, ExploreProblem, ExploreRoute, Leg
 from rescue_planner.explore.progress import SearchProgress
 from rescue_planner.explore.scene import search_tasks
-from rescue_planner.explore.searchers import Searchers, is_rescuing
+from rescue_planner.explore.searchers import Searchers, is_reporting, is_rescuing
+from rescue_planner.explore.shares import Shares
 from rescue_planner.explore.solver.fleet_graph import FleetGraphCache
 from rescue_planner.explore.sorties import Sorties
+from rescue_planner.explore.tracks import Tracks
 from rescue_planner.mission.command.errands import searching_lost
 from rescue_planner.mission.command.standing import StandingOrder
 from rescue_planner.mission.commands import Job
@@ -31,6 +34,7 @@ from rescue_planner.model.budget import Budget
 from rescue_planner.model.grid import UNKNOWN, Grid
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scene import Role, Scene, Shape
+from rescue_planner.model.stats import Stats
 from rescue_planner.model.tasks import Kind
 from rescue_planner.rescue.plan import Reason
 from rescue_planner.terrain.sheet import unmapped
@@ -49,6 +53,7 @@ SENT_AHEAD = 90.0
 """Seconds of its route that a robot is sent. There will be other plans before the rest."""
 BELIEF_PERIOD = 1.0
 """Seconds for which the picture of the floor that is left stands, as it is asked for very often."""
+TIME_IS_UP = "the time for the search is up"
 NO_MAP = Grid(np.full((1, 1), UNKNOWN, np.int8), 1.0)
 """Stands in for the map until the robots have made one."""
 
@@ -80,7 +85,9 @@ class ExplorePhase(Phase):
         self._cut_off = CutOffPeople(situation)
         self._sorties = Sorties(situation)
         self._searchers = Searchers(situation, self._sorties)
-        self._ending = Ending(situation, problem, self._searchers, self._sorties)
+        self._shares = Shares(situation)
+        self._tracks = Tracks(situation)
+        self._ending = Ending(situation, problem, self._searchers, self._sorties, self._shares)
         self._graphs = Transient(FleetGraphCache)
         self._plan: ExplorePlan | None = None
         self._planned_at = -math.inf
@@ -116,7 +123,7 @@ class ExplorePhase(Phase):
 
     @property
     def is_waiting(self) -> bool:
-        return not self._ending.is_over and bool(self._searchers.able) and not self.failure
+        return self._is_under_way or self._ending.awaits_news
 
     @property
     def plans_without_agents(self) -> bool:
@@ -139,11 +146,11 @@ class ExplorePhase(Phase):
         return searching_lost(member, order, self.situation) if is_wanted else ""
 
     def take(self, event: events.Event) -> bool:
+        if self.situation.exchange.is_in_use:
+            self._follow_radio(event)
         match event:
             case events.Report() if self.coverage:
                 self._searchers.look(event, self.coverage)
-            case events.Looks() if self.coverage:
-                self._searchers.look_along(event, self.coverage)
             case events.Sighting():
                 for name in self._postponements.hold_finds(self._may_postpone):
                     self.replan(f"{name} was found")
@@ -163,9 +170,9 @@ class ExplorePhase(Phase):
         return False
 
     def job(self, offers: Sequence[Offer]) -> Job:
-        """Robots that are away on a rescue count too, from where and when they will be free."""
+        """Robots that are away to rescue or report count too, from where and when they are free."""
         situation = self.situation
-        away = filter(is_rescuing, self._searchers.able)
+        away = (m for m in self._searchers.able if is_rescuing(m) or is_reporting(m))
         members = {member.id: member for member in (*(offer.member for offer in offers), *away)}
         for member in members.values():
             self._sorties.note(member, self._searched)
@@ -182,8 +189,8 @@ class ExplorePhase(Phase):
             entrances=havens_of(situation).homes if situation.hazards else homes,
             finds=self._progress.finds(self._postponements.waiting, self._cut_off.to_approach),
         )
-        left = (ExploreRoute(name, tuple(legs.values())) for name, legs in self._legs.items())
-        start = self._plan and replace(self._plan, routes=tuple(left))
+        problem = self._shares.narrowed(problem, self.coverage) if self.coverage else problem
+        start = self._start()
         share = self._effort() if start else 1.0
         method = self.method_among(explore.METHODS)
         seed = situation.settings.seed + round(situation.now)
@@ -208,7 +215,8 @@ class ExplorePhase(Phase):
             tasks = search_tasks(route.legs, label)
             self._legs[route.agent] = {t.id: leg for t, leg in zip(tasks, route.legs, strict=True)}
             member = situation.members.get(route.agent)
-            if member and not is_rescuing(member):
+            is_kept = member and is_reporting(member) and member.id not in self._offered
+            if member and not (is_kept or is_rescuing(member)):
                 until = tasks[0].leave_at + SENT_AHEAD
                 routes[route.agent] = tuple(task for task in tasks if task.leave_at < until)
         if self.coverage is not None:
@@ -217,6 +225,10 @@ class ExplorePhase(Phase):
                 is_spare = member.id in self._offered and member.id not in self._legs
                 if is_spare and not math.isclose(plan.share, 1):
                     self._sorties.send_to_charge(member, self._problem.end)
+            is_shared = situation.exchange.is_in_use and not self._ending.is_over
+            if is_shared and (cause := self._shares.give_out(plan, self.coverage, self._offered)):
+                self.replan(cause)
+                return routes
             is_idle = not (plan.routes or self._searchers.await_a_map)
             if is_idle and (cause := self._ending.run_out(self.coverage, plan)):
                 self.replan(cause)
@@ -239,6 +251,8 @@ class ExplorePhase(Phase):
 
     def explain(self, name: str) -> list[str]:
         member = self.situation.members.get(name)
+        if member is not None and member.is_away:
+            return self._shares.explain(member, self.coverage) if self.coverage else []
         if member is not None and super().holds(member):
             return [f"{name} is searching, as nobody who is located needs it now."]
         if member is not None:
@@ -250,7 +264,7 @@ class ExplorePhase(Phase):
                 if self._ending.is_over
                 else [f"The search is mapping the ground towards {name}."]
             )
-        if case is not None and case.waiting and not case.due:
+        if case is not None and case.waiting and not (case.due or case.left_to):
             return [
                 f"{name} has time, so the search goes on first. Pin them to have them helped now."
             ]
@@ -268,9 +282,15 @@ class ExplorePhase(Phase):
             return []
         if self._ending.is_over:
             return [f"{member.id} has no more to search, as the search of the building is over."]
+        if member.id not in self._legs and self.coverage and self._shares.are_open(self.coverage):
+            return [f"{member.id} waits, as the rest is left to robots that are away."]
         if member.id in self._offered and member.id not in self._legs:
             return [f"{member.id} waits, as the rest is out of its reach, or nearer to others."]
         return []
+
+    @property
+    def _is_under_way(self) -> bool:
+        return not self._ending.is_over and bool(self._searchers.able) and not self.failure
 
     @property
     def _searched(self) -> float:
@@ -289,7 +309,7 @@ class ExplorePhase(Phase):
     @property
     def _may_postpone(self) -> bool:
         is_calm = self._problem.search_first and not self.situation.hazards
-        return is_calm and self.is_waiting and not self._progress.is_nearly_over
+        return is_calm and self._is_under_way and not self._progress.is_nearly_over
 
     def _follow_map(self) -> None:
         site = self.situation.site
@@ -303,7 +323,41 @@ class ExplorePhase(Phase):
             return
         else:
             self.coverage.take_map(site.grid)
+        self._tracks.mark(self.coverage, is_map_new=True)
         self._is_map_new = True
+
+    def _follow_radio(self, event: events.Event) -> None:
+        match event:
+            case events.Looks():
+                self._tracks.hear(event)
+                self._ending.note_looks(event)
+            case events.Share() if self._shares.hear(event):
+                self._legs.pop(event.agent, None)
+                self._optimised_at = -math.inf  # Tours that were made apart need a full effort.
+            case events.Tick():
+                able = self._searchers.able
+                members = self.situation.members.values()
+                self._shares.release(m for m in members if not (m.is_away or m in able))
+                if self._ending.is_outdated():
+                    self._ending.reopen(self.coverage, tries_again=False)
+                    if self._ending.is_over:
+                        self._ending.close(self.coverage, TIME_IS_UP, Cause.TIME)
+                    else:
+                        self.replan("there is news of the search")
+        if self.coverage and isinstance(event, events.Looks | events.Tick):
+            self._tracks.mark(self.coverage)
+        for member in self._searchers.take_up_joined():
+            sent_to = {task.subject for task in member.tasks}
+            visits = member.share.people.items() if member.share else ()
+            self._postponements.resume({name: at for name, at in visits if name not in sent_to})
+
+    def _start(self) -> ExplorePlan | None:
+        """What is left of the last plan, with the shares that other missions have given since."""
+        routes = {name: ExploreRoute(name, (*legs.values(),)) for name, legs in self._legs.items()}
+        shares = [m.share for m in self.situation.available if m.share and m.id not in routes]
+        routes |= {share.agent: route_of(share) for share in shares}
+        plan = self._plan or (ExplorePlan((), 0.0, Stats("", 0.0, 0.0, 0)) if shares else None)
+        return plan and replace(plan, routes=tuple(routes.values()))
 
     def _note(self, outcome: events.Outcome) -> None:
         leg = self._legs.get(outcome.agent, {}).pop(outcome.task.id, None)
@@ -331,7 +385,7 @@ class ExplorePhase(Phase):
     def _check_time(self) -> None:
         situation = self.situation
         if not self._ending.is_over and situation.now >= self._problem.end:
-            self._ending.close(self.coverage, "the time for the search is up", Cause.TIME)
+            self._ending.close(self.coverage, TIME_IS_UP, Cause.TIME)
         for name in self._cut_off.take_up_new():
             self._ending.reopen(self.coverage, tries_again=False)
             self.replan(f"no way to {name} is mapped")
@@ -339,7 +393,7 @@ class ExplorePhase(Phase):
             self._ending.reopen(self.coverage, tries_again=False)
             self.replan(f"{name} can be used")
         self._postponements.call_up(everyone=not self._may_postpone)
-        if self.coverage is not None and not self._ending.is_over:
+        if self.coverage and not (self._ending.is_over or situation.exchange.is_on_board):
             self._ending.clearing.follow(self.coverage)
         if self._ending.is_over or self.coverage is None or self.causes:
             return

@@ -1,6 +1,7 @@
 """Keeps people from the rescue phase until the search's own routes have nearly reached them."""
 
 import math
+from collections.abc import Mapping
 
 from rescue_planner.explore.problem import ExplorePlan
 from rescue_planner.mission.case import Case
@@ -47,6 +48,15 @@ class Postponements:
                 held.append(name)
             self._known.add(name)
         return held
+
+    def resume(self, visits: Mapping[str, float]) -> None:
+        """Lets people wait on who waited by the plan of another mission, until this one has one."""
+        for name, visit in visits.items():
+            case, now = self._situation.cases.get(name), self._situation.now
+            if case is not None and case.waiting and visit - LEAD > now:
+                case.postponed = True
+                self._cleared.pop(case.survivor.id, None)
+                self._until[case.survivor.id] = min(visit - LEAD, now + VERDICT_TIME)
 
     def follow(self, plan: ExplorePlan) -> None:
         """Takes the word of a plan on those whom it has judged. Waits end only in `call_up`."""

@@ -71,6 +71,8 @@ class Finds:
     """Those towards whom the map is to be extended, the most urgent first."""
     searched_elsewhere: float = 0.0
     """The weighted square metres that have been searched on other levels, where this is one."""
+    searched: float = 0.0
+    """The square metres searched in all, if `unseen` also leaves out floor that is for others."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from rescue_planner.mission.ways import awaits_a_map, located
 from rescue_planner.model import events
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.climbs import connectors_for
-from rescue_planner.model.geometry import Point, Pose, bearing, headings
+from rescue_planner.model.geometry import Pose, bearing, headings
 from rescue_planner.model.tasks import Kind
 
 STIRRED = 0.05
@@ -26,8 +26,8 @@ class Searchers:
         self._situation = situation
         self._sorties = sorties
         self._poses: dict[str, Pose] = {}
-        self._track_ends: dict[str, Point] = {}
         self._connectors: set[str] | None = None
+        self._commanded: set[str] = set()
 
     @property
     def able(self) -> list[Member]:
@@ -41,7 +41,9 @@ class Searchers:
     @property
     def agents(self) -> list[Agent]:
         """The searchers, where they are. With none left, all that there were."""
-        members = self.able or self._situation.members.values()
+        everyone = self._situation.members.values()
+        away = (member for member in everyone if member.works_alone and member.share)
+        members = [*self.able, *away] or everyone
         return [located(member, self._situation) for member in members]
 
     @property
@@ -59,15 +61,22 @@ class Searchers:
         before, self._connectors = self._connectors, usable
         return [] if before is None else sorted(usable - before)
 
+    def take_up_joined(self) -> list[Member]:
+        """Those that have come under this mission's command since the last call."""
+        members = self._situation.members.values()
+        before, self._commanded = self._commanded, {m.id for m in members if not m.is_away}
+        return [member for member in members if not member.is_away and member.id not in before]
+
     def start_of(self, member: Member) -> tuple[Agent, Departure]:
         """Where and when it will be free to search."""
         now = self._situation.now
         agent = located(member, self._situation)
-        if visits := [task for task in member.tasks if task.kind in (Kind.RESCUE, Kind.DELIVER)]:
-            last = visits[-1]
+        visits = [task for task in member.tasks if task.kind in (Kind.RESCUE, Kind.DELIVER)]
+        if errands := member.tasks if is_reporting(member) else visits:
+            last = errands[-1]
             at = max(last.done_at, member.ready_at(now))
             yaw = headings(last.path, last.facing)[-1]
-            agent, departure = replace(agent, start=last.path[-1]), Departure(at, yaw)
+            agent, departure = replace(agent, start=last.ends_at), Departure(at, yaw)
         else:
             pose = self._poses.get(member.id)
             departure = Departure(member.ready_at(now), pose.yaw if pose else None)
@@ -89,24 +98,16 @@ class Searchers:
         if has_moved or member.agent.field_of_view >= round(math.tau, 2):
             coverage.look(member.agent, self._poses[member.id], self._situation.now)
 
-    def look_along(self, looks: events.Looks, coverage: Coverage) -> None:
-        """Notes what a robot saw on a stretch of its track, as its reports would have shown."""
-        member = self._situation.members.get(looks.agent)
-        if member is None:
-            return
-        gap, now = self._situation.scenario.building.gap, self._situation.now
-        for at, x, y in looks.track:
-            before, here = self._track_ends.get(member.id, (x, y)), (x, y)
-            has_moved = STIRRED <= gap(before, here) < math.inf
-            if has_moved or member.agent.field_of_view >= round(math.tau, 2):
-                coverage.look(member.agent, Pose(x, y, bearing(before, here)), at, now)
-            self._track_ends[member.id] = here
-
 
 def is_rescuing(member: Member) -> bool:
     """Whether it has been called away from the search."""
     is_at_work = bool(member.carrying or (member.working_on and member.climb is None))
     return is_at_work or any(task.kind is Kind.RESCUE for task in member.tasks)
+
+
+def is_reporting(member: Member) -> bool:
+    """Whether its last work was to get into radio range. It keeps its share meanwhile."""
+    return member.phase == "report"
 
 
 def _is_kept(member: Member) -> bool:

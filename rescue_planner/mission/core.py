@@ -143,7 +143,9 @@ class Mission:
         """Sentences that explain what is planned for an agent, a person or a place."""
         member = self.situation.members.get(name)
         if member is not None and not member.available:
-            return [f"{name} gets no work, as it {member.hindrance}."]
+            phases = self.phases.values() if member.is_away else ()
+            left_to_it = (line for phase in phases for line in phase.explain(name))
+            return [f"{name} gets no work, as it {member.hindrance}.", *left_to_it]
         if member is not None and member.proposal is not None and not member.tasks:
             return [f"It is proposed that {name} {member.proposal}. {member.proposal.gain}".strip()]
         if member is not None and member.order is not None:

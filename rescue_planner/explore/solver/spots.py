@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rescue_planner.explore.limits import require_extent
+from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from rescue_planner.model.land import Raster
 from rescue_planner.solving.arrays import Flags, Floats, Ints
@@ -78,6 +79,13 @@ class Spots:
             height, width = old.values.shape
             values[row : row + height, column : column + width] = old.values
         return values
+
+    def window(self, centre: Point, radius: float) -> tuple[slice, slice]:
+        """The rows and columns that hold all the spots within so many metres of a point."""
+        span = math.ceil(radius / SPOT) + 1
+        column, row = (math.floor((a - b) / SPOT) for a, b in zip(centre, self.corner, strict=True))
+        rows, columns = (slice(max(at - span, 0), max(at + span + 1, 0)) for at in (row, column))
+        return rows, columns
 
     def room_for(self, radius: float) -> Ints:
         """An array that holds all the spots within so many metres of a point."""

@@ -54,7 +54,7 @@ def tabulate(
     kinds = [[*cameras].index(Camera.of(agent)) for agent in problem.agents]
     robots = _robots(problem, graph, first_views[kinds])
     searched = float((weights * (1 - unseen))[spots.is_floor].sum()) * SPOT**2
-    searched += problem.finds.searched_elsewhere
+    searched = problem.finds.searched or searched + problem.finds.searched_elsewhere
     unmapped = _unmapped_seconds(problem, robots) / worth_in_view(views)
     delay_cost = delay_cost_of(problem.finds, list(people), searched, unmapped)
     return Tables(travel, robots, views, delay_cost), scenery
