@@ -41,6 +41,7 @@ _ORDERS = {
     Verb.RELEASE: "hands {agent} back to the planner",
     Verb.CLOSE: "closes {connector}",
     Verb.REOPEN: "reopens {connector}",
+    Verb.LIMIT_SILENCE: "limits each robot's silence to {duration}",
     Verb.RETRACT: "retracts {clue}{debrief}",
     Verb.UNRETRACT: "counts {clue}{debrief} again",
     Verb.EXTEND: "extends the search",

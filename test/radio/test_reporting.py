@@ -37,7 +37,7 @@ def test_a_robot_with_no_work_left_brings_its_news_into_the_cover_and_stays(tmp_
     simulation = simulation_of(tmp_path, people=[hidden("far", [22, 6])])
     assert len(silences_of(simulation)) == 1
     assert situation_of(simulation).cases["far"].rescue
-    assert 6 < simulation.world.robots["r1"].pose.x < 14
+    assert not situation_of(simulation).members["r1"].is_away
     assert simulation.world.now < 120
 
 
@@ -48,6 +48,20 @@ def test_the_longest_silence_is_kept_even_under_an_order_to_wait_out_of_range(tm
     ((began, ended),) = silences_of(simulation)
     assert 30 < ended - began <= 60
     assert str(situation_of(simulation).members["r1"].order) == "hold"
+
+
+def test_the_operator_learns_that_the_silence_is_too_short_and_allows_more(tmp_path):
+    events = [{"at": 75, "order": {"verb": "limit_silence", "duration": 300}}]
+    person = {"id": "far", "position": [40, 6], "deadline": 300}
+    radio = RADIO | {"longest_silence": 50}
+    simulation = simulation_of(tmp_path, 7, [person], radio=radio, events=events)
+    said = []
+    simulation.runner.watch(lambda _, __, commands: said.extend(commands))
+    assert "30 s or more" in simulation.runner.take(Order(Verb.LIMIT_SILENCE, duration="5"))
+    first, *_, last = (ended - began for began, ended in silences_of(simulation))
+    assert first <= 50 < last
+    assert situation_of(simulation).cases["far"].rescue
+    assert sum(isinstance(c, Notice) and "had to turn back" in c.text for c in said) == 1
 
 
 def test_a_robot_is_back_before_the_search_ends(tmp_path):

@@ -161,6 +161,8 @@ def test_every_other_order_has_words(verb):
     is_of_a_clue = verb in (Verb.RETRACT, Verb.UNRETRACT)
     if verb in (Verb.CLOSE, Verb.REOPEN):
         order = Order(verb, connector="stairs")
+    elif verb is Verb.LIMIT_SILENCE:
+        order = Order(verb, duration="5 min")
     else:
         order = Order(verb, clue="clue 1") if is_of_a_clue else Order(verb, "ana", "r1")
     assert words_for(order, Clock()).startswith("the operator ")

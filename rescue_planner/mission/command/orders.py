@@ -3,12 +3,15 @@
 Those about a person or a search are for the phases, which see every event.
 """
 
+from dataclasses import replace
+
 from rescue_planner.mission.command.standing_orders import StandingOrders
 from rescue_planner.mission.fleet import Fleet
 from rescue_planner.mission.lifecycle import Lifecycle, State
 from rescue_planner.mission.situation import Situation
-from rescue_planner.model.checks import require
+from rescue_planner.model.checks import InputError, require
 from rescue_planner.model.events import Order, Verb
+from rescue_planner.model.times import parse_duration
 
 
 def obey(
@@ -28,6 +31,8 @@ def obey(
             situation.close_connector(order.connector)
         case Verb.REOPEN:
             situation.reopen_connector(order.connector)
+        case Verb.LIMIT_SILENCE:
+            _limit_silence(order, situation)
         case Verb.REPLAN:
             pass
         case _:
@@ -49,6 +54,13 @@ def _obey_for_agent(
     is_redirected = member.order and order.verb not in (Verb.LOCK, Verb.UNLOCK, Verb.REINSTATE)
     if member.withdrawn or (is_redirected and member.tasks and not fleet.roster.mustered):
         fleet.send(member, ())
+
+
+def _limit_silence(order: Order, situation: Situation) -> None:
+    if (radio := situation.scenario.radio) is None:
+        raise InputError("this mission has no `radio`, so its robots are always in touch")
+    radio = replace(radio, longest_silence=parse_duration(order.duration))
+    situation.scenario = replace(situation.scenario, radio=radio)
 
 
 def _acknowledge(order: Order, situation: Situation) -> None:

@@ -55,8 +55,8 @@ class Remote:
     def __init__(self, situation: Situation, lifecycle: Lifecycle) -> None:
         self._situation = situation
         self._lifecycle = lifecycle
-        self._told: set[tuple[str, str]] = set()
-        """The refusals that the operator knows of, as every robot may make the same."""
+        self._told: set[str] = set()
+        """The subjects of the troubles that the operator knows of."""
 
     def take(self, event: Event) -> None:
         """Call it once the situation is up to date."""
@@ -73,9 +73,9 @@ class Remote:
                 elif lifecycle.state is State.RUNNING and lifecycle.has_base_stopped:
                     situation.exchange.publish(Order(Verb.RESUME))
                 lifecycle.has_base_stopped = False
-            case events.Refused() if (event.order, event.reason) not in self._told:
-                self._told.add((event.order, event.reason))
-                situation.warn(f"{event.radio} did not take `{event.order}`: {event.reason}")
+            case events.Trouble() if event.subject not in self._told:
+                self._told.add(event.subject)
+                situation.warn(event.text)
             case _ if is_for_robots(event):
                 self._told.clear()
 
@@ -83,8 +83,8 @@ class Remote:
         """Only the operator can do anything about an order that a robot's mission cannot use."""
         exchange = self._situation.exchange
         is_own = not isinstance(event, Order) or event.agent in ("", exchange.radio)
-        if exchange.is_on_board and is_for_robots(event) and is_own:
-            exchange.publish(events.Refused(exchange.radio, in_words(event), reason))
+        if exchange.is_on_board and exchange.is_hearsay and is_for_robots(event) and is_own:
+            self._tell_of(event, reason)
 
     def set_aside(self, event: Event, has_paused: bool) -> None:
         """For an event on which the mission raised, and which may have paused it for that."""
@@ -95,4 +95,8 @@ class Remote:
             exchange.publish(Order(Verb.PAUSE))
         elif has_paused:
             reason = f"a fault has paused {exchange.radio}; pause and resume to let it work alone"
-            exchange.publish(events.Refused(exchange.radio, in_words(event), reason))
+            self._tell_of(event, reason)
+
+    def _tell_of(self, order: Event, reason: str) -> None:
+        exchange, refusal = self._situation.exchange, f"`{in_words(order)}`: {reason}"
+        exchange.publish(events.Trouble(refusal, f"{exchange.radio} did not take {refusal}"))

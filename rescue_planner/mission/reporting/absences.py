@@ -3,11 +3,21 @@
 import logging
 import math
 
+from rescue_planner.mission.command.remote import orders_lacking
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.relays.network import Network
 from rescue_planner.mission.reporting.way_back import GOOD_LINK
 from rescue_planner.mission.situation import Situation
-from rescue_planner.model.events import Event, InTouch, RadioOn, Report, Tick
+from rescue_planner.model.events import (
+    Delivered,
+    Event,
+    InTouch,
+    Order,
+    RadioOn,
+    Report,
+    Tick,
+    Verb,
+)
 from rescue_planner.model.geometry import Point
 
 PERIOD = 5.0
@@ -43,6 +53,13 @@ class Absences:
                 self._note_touch(member, event.at)
             case Report() if is_base and not (member := situation.member(event.agent.id)).is_away:
                 self._hear(member)
+            case Order(verb=Verb.LIMIT_SILENCE) if not is_base:
+                for member in situation.members.values():
+                    self._follow_limit(member)
+            case Delivered() if is_base and (member := situation.members.get(event.radio)):
+                # Until the base knows that a robot has a new limit, it goes by the old one.
+                if not any(map(_is_a_limit, orders_lacking(member, situation))):
+                    self._follow_limit(member)
             case RadioOn():
                 self._listens_since = situation.now
                 self._told_at.clear()
@@ -53,9 +70,18 @@ class Absences:
                     if is_base and member.is_away:
                         self._watch(member)
 
+    @property
+    def longest_silence(self) -> float:
+        """In seconds, by the operator's latest word."""
+        return (self._situation.scenario.radio or self._network.radio).longest_silence
+
+    def _follow_limit(self, member: Member) -> None:
+        if member.due_back < math.inf:
+            self._note_touch(member, member.in_touch_at)
+
     def _note_touch(self, member: Member, at: float) -> None:
         member.in_touch_at = max(member.in_touch_at, at)
-        member.due_back = member.in_touch_at + self._network.radio.longest_silence
+        member.due_back = member.in_touch_at + self.longest_silence
 
     def _hear(self, member: Member) -> None:
         now = self._situation.now
@@ -79,25 +105,25 @@ class Absences:
         situation, name = self._situation, member.id
         now = situation.now
         self._told_at.pop(name, None)
-        next_due = member.placed_at + self._network.radio.longest_silence + GRACE
+        next_due = member.placed_at + self.longest_silence + GRACE
         if member.placed_at > self._alerted.get(name, math.inf) and now < next_due:
             self._end_alert(member, f"{name} has been heard of")
             self._alarm_at[name] = next_due
         if member.withdrawn or now < self._listens_since + RECONNECTING:
             return
-        if now > self._alarm_at.get(name, member.due_back + GRACE):
+        due = member.in_touch_at if member.has_vanished else member.due_back
+        if now > self._alarm_at.get(name, due + GRACE):
             self._alarm_at[name] = math.inf
-            self._alert(
-                member, f"is overdue: it was due by {situation.clock.show(member.due_back)}"
-            )
-
-    def _alert(self, member: Member, words: str) -> None:
-        self._alerted[member.id] = member.placed_at
-        if member.overdue_since is None:
-            member.overdue_since = member.in_touch_at
-            self._situation.say(f"{member.id} {words}", logging.ERROR)
+            self._alerted[name], member.overdue_since = member.placed_at, member.in_touch_at
+            when = situation.clock.show(due)
+            why = "should be in radio range" if member.has_vanished else f"was due back by {when}"
+            situation.say(f"{name} is overdue: nothing from it, though it {why}", logging.ERROR)
 
     def _end_alert(self, member: Member, words: str) -> None:
         if self._alerted.pop(member.id, None) is not None:
             member.overdue_since = None
             self._situation.say(words)
+
+
+def _is_a_limit(order: Event) -> bool:
+    return isinstance(order, Order) and order.verb is Verb.LIMIT_SILENCE

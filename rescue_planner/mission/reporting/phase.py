@@ -247,6 +247,8 @@ class ReportPhase(Phase):
             return
         if call and call != absence.call:
             self.replan(f"{member.id} goes back, as {call.cause.value}")
+            if call.cause is Cause.SILENCE:
+                calls.tell_if_too_deep(member, absence.way)
         absence.call = call
 
     def _may_end_a_pause(self, member: Member, absence: _Absence) -> bool:

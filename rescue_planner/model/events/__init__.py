@@ -37,8 +37,8 @@ from rescue_planner.model.events.radio import (
     RadioOn,
     Record,
     RecordDue,
-    Refused,
     Share,
+    Trouble,
 )
 from rescue_planner.model.events.relays import Calibration, RelayStatus, Signal
 from rescue_planner.model.events.robots import MapChange, Outcome, Report, Result
@@ -97,7 +97,6 @@ __all__ = [
     "RadioOn",
     "Record",
     "RecordDue",
-    "Refused",
     "RelayStatus",
     "Report",
     "Responsiveness",
@@ -115,6 +114,7 @@ __all__ = [
     "TeamNews",
     "TeamPosition",
     "Tick",
+    "Trouble",
     "Verb",
     "Weather",
 ]
@@ -146,7 +146,7 @@ Event = (
     | Record
     | RecordDue
     | BaseStopped
-    | Refused
+    | Trouble
     | InTouch
     | Intent
     | Share

@@ -132,6 +132,8 @@ class Verb(str, Enum):
     CLOSE = "close"
     """A connector is not to be entered any more."""
     REOPEN = "reopen"
+    LIMIT_SILENCE = "limit_silence"
+    """Robots may from now on be out of touch with the base for another `duration`."""
 
     @property
     def is_about_a_search(self) -> bool:
@@ -177,6 +179,8 @@ class Order:
     proposal: str = ""
     """The number of the newest proposal that the operator has seen. Later ones go on waiting."""
     connector: str = ""
+    duration: str = ""
+    """As people write one, such as `5 min`."""
 
     def __post_init__(self) -> None:
         if self.verb in (Verb.RETRACT, Verb.UNRETRACT):
@@ -188,6 +192,10 @@ class Order:
             require(self.connector, f"{self.verb.value} needs a connector")
         else:
             require(not self.connector, "only close and reopen take a connector")
+        if self.verb is Verb.LIMIT_SILENCE:
+            require(self.duration, "limit_silence needs a duration, such as `5 min`")
+        else:
+            require(not self.duration, "only limit_silence takes a duration")
         is_number = (self.proposal or "0").isdecimal()
         require(is_number, f"a proposal is named by its number, not {self.proposal!r}")
         if self.verb is Verb.ASSIGN:
@@ -231,4 +239,6 @@ class Order:
 
     def __str__(self) -> str:
         words = "operator:", self.verb.value, self.subarea, self.survivor, self.other, self.agent
-        return " ".join(filter(None, (*words, self.clue, self.debrief, self.connector)))
+        return " ".join(
+            filter(None, (*words, self.clue, self.debrief, self.connector, self.duration))
+        )

@@ -116,12 +116,12 @@ class BaseStopped:
 
 
 @dataclass(frozen=True)
-class Refused:
-    """The mission on a robot could not use an order that the base had accepted."""
+class Trouble:
+    """What only the operator can mend, in the words of the mission on a robot."""
 
-    radio: str
-    order: str
-    reason: str
+    subject: str
+    """The operator is told of each once, however many robots have it, until the next order."""
+    text: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,7 +167,7 @@ Tidings = (
     | AgentLeft
     | EditUndone
     | BaseStopped
-    | Refused
+    | Trouble
     | InTouch
     | Intent
     | Share
