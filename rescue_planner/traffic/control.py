@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, permutations
 
 from rescue_planner.model.geometry import Point, distance_to_path, path_ahead, path_length
 from rescue_planner.model.link import Hold
@@ -99,6 +99,9 @@ class TrafficControl:
             if robot.id not in self._drivers:
                 self._drivers[robot.id] = Driver(robot, now, self._release_ahead)
             self._drivers[robot.id].update(robot, now)
+        for driver, other in permutations(self._drivers.values(), 2):
+            if driver.planned.is_lost and driver.planned.released is not None:
+                driver.end_claim_at(other.planned)
         for_all = ConflictResolver(site, people, self._drivers, now, f"{label}/all")
         if site.hazards:
             self._end_manoeuvres_towards_hazards(site)

@@ -10,7 +10,7 @@ from rescue_planner.model.link import Hold
 from rescue_planner.model.radio import LINK_LOST
 from rescue_planner.model.tasks import Task
 from rescue_planner.solving.arrays import Floats
-from rescue_planner.traffic.crossings import Wait
+from rescue_planner.traffic.crossings import Wait, gap_between
 from rescue_planner.traffic.manoeuvres import Diversion
 from rescue_planner.traffic.way import LOOK_AHEAD, STEP, RobotState, Way, standing_on, way_of
 
@@ -139,6 +139,14 @@ class Driver:
         if has_moved or robot.busy_for or not self.wait:
             self.hopeful_at = now if self.way.last or robot.busy_for else self.hopeful_at
         self._note_advance(now)
+
+    def end_claim_at(self, other: RobotState) -> None:
+        """For a lost robot that was released with no regard to another. It has not got past it."""
+        gap = gap_between(self.planned, other)
+        for number, (sent, points) in enumerate(self._revoked):
+            if (is_near := np.linalg.norm(points - other.position, axis=1) < gap).any():
+                self._revoked[number] = sent, points[: is_near.argmax()]
+                self.way = standing_on(self.way.robot, self.claim)
 
     def start_afresh(self, now: float) -> None:
         """Forgets how long it has been held up, and how far it had come."""

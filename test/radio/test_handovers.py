@@ -6,11 +6,11 @@ from bunker import RADIO, bunker_in, robot
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rescue_planner.mission.commands import PlanRequest
+from rescue_planner.mission.commands import PlanRequest, refusal_in
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.events import Intent, Order, RadioOn, Report, Tick, Verb
+from rescue_planner.model.events import AgentJoined, Intent, Order, RadioOn, Report, Tick, Verb
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.link import Dispatch, Hold
 from rescue_planner.model.radio import BASE
@@ -123,6 +123,13 @@ def test_a_robot_plans_for_no_team_that_reports_by_hand(tmp_path):
         commands = [command for event in events for command in mission.handle(event, 0.0)]
         requests = [command for command in commands if isinstance(command, PlanRequest)]
         assert {name for request in requests for name in request.agents} == expected
+
+
+def test_a_robot_may_be_heard_on_board_before_the_word_that_it_has_joined(tmp_path):
+    mission, late = Mission(bunker_in(tmp_path, rooms=1), Settings()), Agent("r3", HERE, 1.0)
+    routes_from(mission, RadioOn("r1", "1"), Report(0.0, late))
+    assert not refusal_in(mission.handle(AgentJoined(late), 0.0))
+    assert late in mission.situation.scenario.agents
 
 
 def test_a_time_out_of_range_makes_no_battery_seem_better_and_no_way_home_shorter(tmp_path):

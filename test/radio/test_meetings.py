@@ -67,11 +67,13 @@ def corridor(folder, agents, people, *cuts, width=2.6, exits=(), **content):
 def test_a_robot_drives_on_through_a_handover(tmp_path):
     people, radio = [person("r1", [19, 3])], radio_with(budget=FAINT)
     mission = corridor(tmp_path, [robot("r1", [2, 3])], people, radio=radio)
+    body, world = mission.bodies["r1"], mission.simulation.world
     mission.simulation.run(2)
-    goal = mission.bodies["r1"].goal
-    mission.run_until(lambda: mission.situation_at("r1").available)
-    mission.simulation.run(mission.simulation.world.now + 2)
-    assert mission.bodies["r1"].goal is goal is not None
+    assert mission.link.on_board["r1"].leader == BASE
+    began, start = world.now, body.pose.x
+    mission.simulation.run(14)
+    assert mission.link.on_board["r1"].leader == "r1"
+    assert body.pose.x - start == pytest.approx(world.now - began, abs=0.1)
 
 
 @pytest.mark.parametrize(("width", "cuts"), [(1.2, []), (2.6, [("r1", "r2", False)])])
@@ -103,6 +105,20 @@ def test_a_robot_goes_round_one_that_has_died_unheard(tmp_path):
     mission.run_until(lambda: mission.has_saved("r2"))
 
 
+def test_a_robot_is_not_trapped_by_the_way_that_a_dead_one_was_to_take(tmp_path):
+    agents = [robot("r1", [14, 3]), robot("r2", [9, 3])]
+    people = [person("r1", [2, 3]), person("r2", [2, 5])]
+    mission = corridor(tmp_path, agents, people, (BASE, "r1"), (BASE, "r2"), ("r1", "r2"))
+    mission.bodies["r2"].active = False
+    mission.simulation.run(4)
+    mission.link.interference.restore("r1", "r2")
+    mission.link.interference.cut("r2", "r1", both_ways=False)
+    mission.simulation.run(6)
+    mission.bodies["r1"].broken = mission.bodies["r2"].active = True
+    mission.run_until(lambda: mission.has_saved("r2"))
+    assert mission.situation_at("r2").members["r1"].has_vanished
+
+
 def test_a_leader_whose_own_robot_cannot_drive_leads_on(tmp_path):
     agents = [robot("r1", [8, 3]), robot("r2", [2, 3])]
     mission = corridor(tmp_path, agents, [person("r2", [18, 3])], (BASE, "r1"), (BASE, "r2"))
@@ -126,7 +142,9 @@ def test_ends_of_stairs_that_cannot_hear_each_other_take_turns(tmp_path):
     agents = [robot("r1", [11, 6]), robot("r2", [11, 6], level="L2")]
     people = [person("r1", [11, 3], level="L2"), person("r2", [11, 3])]
     rescue = {"reach": 0.8, "survivors": people}
-    mission = Mission(storeys_in(tmp_path, agents=agents, rescue=rescue, radio=radio_with(floor=60)))
+    mission = Mission(
+        storeys_in(tmp_path, agents=agents, rescue=rescue, radio=radio_with(floor=60))
+    )
     executors = [each.executor for each in mission.simulation.fleet.robots.values()]
 
     def is_done():

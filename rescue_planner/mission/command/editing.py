@@ -123,7 +123,10 @@ class Editor:
             require(scenario.team_search, "a vehicle needs a team_search, and teams to carry")
         elif scenario.team_search:
             require(agent.modes, f"{agent.id} needs at least one mode to search in")
-        if member := situation.members.get(agent.id):
+        is_listed = any(other.id == agent.id for other in scenario.agents)
+        if situation.exchange.is_on_board and agent.id in situation.members and not is_listed:
+            situation.cases.reserve(agent.id)  # Its report has come before the word of the base.
+        elif member := situation.members.get(agent.id):
             require(member.has_left, f"there is an agent {agent.id} already; give another id")
             self._replaced[name], member.shift = member.agent, Shift()
             member.home, member.last_position = agent.home or agent.position, agent.position

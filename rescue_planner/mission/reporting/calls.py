@@ -80,6 +80,7 @@ class Calls:
         situation, now = self._situation, self._situation.now
         members, planners = situation.members, {phase.name for phase in self._planners}
         for member in members.values():
+            self._busy_at.setdefault(member.id, now)
             if member.is_away or member.tasks or member.working_on:
                 self._busy_at[member.id] = now
             if member.tasks and member.phase in planners:
