@@ -5,6 +5,7 @@ from collections.abc import Callable
 from rescue_planner.mission.backlog import Backlog
 from rescue_planner.mission.commands import Command, Notice, Refusal, refusal_in
 from rescue_planner.mission.core import Mission
+from rescue_planner.mission.lost_outcomes import LostOutcomes
 from rescue_planner.mission.shared_cases import SharedCases
 from rescue_planner.mission.translation import repeats_in, translated
 from rescue_planner.model.events import (
@@ -36,6 +37,7 @@ class Hearsay:
         self._situation = mission.situation
         self._cases = mission.situation.cases
         self._exchange = mission.situation.exchange
+        self._lost_outcomes = LostOutcomes(mission.situation)
         self.backlog = Backlog(mission.situation)
 
     def take(self, event: Event, handle: Handler, has_raised: bool) -> list[Command]:
@@ -77,6 +79,7 @@ class Hearsay:
         situation, commands = self._situation, []
         if isinstance(event, Tick):
             self._replan(self._cases.note_time(situation.now, situation.site))
+            self._replan(self._lost_outcomes.review())
         if isinstance(event, Outcome) and _is_help(event):
             task = event.task
             self._cases.share_all_of(task.subject)

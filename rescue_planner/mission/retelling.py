@@ -1,7 +1,7 @@
 """Keeps a camera, which sees a person in every frame, from filling the ledger."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from rescue_planner.model.events import DETAILS, Sighting
@@ -46,6 +46,12 @@ class Retelling:
             self.held.pop(name, None)
             return
         self.held[name] = sighting
+
+    def compare_with(self, known: Sighting, names: Iterable[str]) -> None:
+        """Once another radio has said otherwise, it is news if this one says the same again."""
+        for told in filter(None, map(self._told.get, names)):
+            if not says_no_more(replace(told.sighting, position=known.position), known):
+                told.count = 0
 
     def hurry(self, name: str) -> None:
         """Makes whatever is held of this person due."""

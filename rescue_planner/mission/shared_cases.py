@@ -148,6 +148,8 @@ class SharedCases(Cases):
         for case, sighting in sighted.items():
             if not case.merged_into:
                 self._retelling.offer(self._as_shared(case, sighting), self._now)
+                if sighting.at < case.seen_at:  # Another radio's clock may be ahead.
+                    self._restate(case)
         self._share_due()
 
     def _as_shared(self, case: Case, sighting: Sighting) -> Sighting:
@@ -268,7 +270,8 @@ class SharedCases(Cases):
             first = sightings[0]
             if not case.briefed and (first.at, first.by) < (case.found_at, case.found_by):
                 case.found_at, case.found_by = first.at, first.by
-            self._show(case, replace(combined(sightings), id=named))
+            self._show(case, known := replace(combined(sightings), id=named))
+            self._retelling.compare_with(known, _names_of(case))
 
     def _show(self, case: Case, sighting: Sighting) -> None:
         if sighting.at < case.seen_at:

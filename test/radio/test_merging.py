@@ -1,7 +1,5 @@
 """Neither the ledger nor the people depend on the order in which records come, or how often."""
 
-from itertools import combinations
-
 import pytest
 from bunker import bunker_in, robot
 from hypothesis import given
@@ -90,7 +88,7 @@ def facts_of(case):
 
 
 steps = st.tuples(
-    st.sampled_from(("see", "see", "see", "help", "hear", "restart", "dismiss")),
+    st.sampled_from(("see", "see", "see", "help", "hear", "restart", "dismiss", "judge")),
     st.integers(1, len(RADIOS) - 1),
     st.integers(0, len(PEOPLE) - 1),
     st.integers(0, len(DETAILS) - 1),
@@ -104,7 +102,7 @@ steps = st.tuples(
 )
 def test_all_missions_come_to_the_same_people(scenario, steps, skews, random):
     posts = [Post(scenario, radio) for radio in RADIOS]
-    base, seen, helped = posts[0], set(), {}
+    base, seen, helped, is_judged = posts[0], set(), {}, False
 
     def hear(post, others):
         scramble([each.ledger for each in others], lambda: post.ledger.digest, post.take, random)
@@ -115,15 +113,24 @@ def test_all_missions_come_to_the_same_people(scenario, steps, skews, random):
         if action == "see":
             x, y = (random.uniform(-0.1, 0.1) for _ in "xy")
             frame = (place, TWIN) if place == PEOPLE[-1] else (place,)
+            name = "alice" if (whom, number) == (0, 1) else ""
             for each in frame:
                 post.take(
-                    Sighting(now, (each[0] + x, each[1] + y), by=post.radio, **DETAILS[number])
+                    Sighting(
+                        now, (each[0] + x, each[1] + y), name, by=post.radio, **DETAILS[number]
+                    )
                 )
             seen.update(frame)
         elif action == "hear":
             hear(post, [posts[number]])
         elif action == "restart":
             posts[number].restart()
+        elif action == "judge":
+            hear(base, [post])
+            if names := [case.survivor.id for case in base.people]:
+                verb = Verb.MERGE if number % 2 else Verb.SPLIT
+                order = Order(verb, random.choice(names), other=random.choice(names))
+                is_judged |= not base.take(order)
         elif action == "dismiss":
             hear(base, [post])
             if case := nearest(base, place):
@@ -138,14 +145,17 @@ def test_all_missions_come_to_the_same_people(scenario, steps, skews, random):
     for post in posts:
         hear(post, posts)
     sightings = (record.event for record in base.ledger if isinstance(record.event, Sighting))
-    names = {name for sighting in sightings for name in sighting.names}
+    names = {name for each in sightings for name in (*each.names, each.id) if name}
+    for post in posts:
+        assert contents(post.ledger) == contents(base.ledger)
+        assert people_at(post, names).keys() == people_at(base, names).keys()
+    if is_judged:  # The operator has said something untrue, and a split has parted what was known.
+        return
+    assert all(people_at(post, names) == people_at(base, names) for post in posts)
     assert len(base.people) == len(seen)
     assert {place: nearest(base, place).rescue.time for place in helped} == {
         place: min(times) for place, times in helped.items()
     }
-    for one, other in combinations(posts, 2):
-        assert contents(one.ledger) == contents(other.ledger)
-        assert people_at(one, names) == people_at(other, names)
 
 
 def nearest(post, place):

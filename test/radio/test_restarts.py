@@ -1,5 +1,5 @@
 import pytest
-from bunker import bunker_in, hidden
+from bunker import bunker_in, hidden, robot
 
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.radio import BASE
@@ -22,8 +22,8 @@ def test_a_find_outlasts_a_cut_link_and_a_restart(tmp_path, name):
     simulation = journalled(tmp_path)
     link = simulation.link
     simulation.run(until=2)
-    for robot in link.on_board:
-        link.interference.cut(BASE, robot)
+    for other in link.on_board:
+        link.interference.cut(BASE, other)
     simulation.run(until=30)
     assert link.on_board["r1"].runner.mission.situation.cases.get("near")
     link.restart(name)
@@ -36,3 +36,19 @@ def test_a_find_outlasts_a_cut_link_and_a_restart(tmp_path, name):
         link.advance(1.0)
     simulation.run(until=200)
     assert simulation.runner.mission.situation.cases["near"].rescue
+
+
+def test_a_visit_whose_outcome_was_lost_with_a_journal_is_made_again(tmp_path):
+    people = {"service_time": 1, "reach": 0.8, "survivors": [{"id": "p", "position": [4, 6]}]}
+    alone = [robot("r1", [2, 2])]
+    scenario = bunker_in(tmp_path, rooms=1, agents=alone, rescue=people, explore=None)
+    simulation = Simulation(scenario, Settings(time_limit=0.02))
+    link = simulation.link
+    simulation.run(until=2)
+    link.interference.cut(BASE, "r1")
+    simulation.run(until=12)
+    assert link.on_board["r1"].runner.mission.situation.cases["p"].rescue
+    link.switch_on("r1")
+    link.interference.restore(BASE, "r1")
+    simulation.run(until=60)
+    assert simulation.runner.mission.situation.cases["p"].rescue
