@@ -19,6 +19,7 @@ from random import Random
 from benchmarks.harness import in_processes, print_table
 from benchmarks.radio_mishaps import Detector, Mishap, mishaps_for, small_bunker
 from rescue_planner.mission.settings import Settings
+from rescue_planner.mission.situation import Situation
 from rescue_planner.model.events import Sighting
 from rescue_planner.model.radio import BASE
 from rescue_planner.runtime.journal import Journal
@@ -104,7 +105,7 @@ class Trial(logging.Handler):
         bodies = self.simulation.world.robots
         return [BASE, *(name for name, body in bodies.items() if not body.broken)]
 
-    def _situation_at(self, radio: str):
+    def _situation_at(self, radio: str) -> Situation:
         station = self.link.base if radio == BASE else self.link.on_board[radio]
         return station.runner.mission.situation
 

@@ -13,6 +13,7 @@ import numpy as np
 from PIL import Image
 
 from rescue_planner import read_scenario
+from rescue_planner.model.events import Sighting
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.radio import BASE
 from rescue_planner.model.scenario import Scenario
@@ -73,15 +74,17 @@ class Detector:
         self._looked_at = -math.inf
 
     def who_is_at(self, place: Point) -> str:
-        return min(self._people, key=lambda person: math.dist(person.position, place)).id
+        return min(self._people, key=lambda person: math.dist(person.position or place, place)).id
 
     def look(self, fleet: SimulatedFleet) -> None:
         world = fleet.world
         if world.now < self._looked_at + 1:
             return
+        assert world.site is not None
         self._looked_at = world.now
         for robot in (each for each in fleet.robots.values() if not each.body.broken):
             for _, seen in Cameras(self._people, 0).look([robot.body], world.site.grid, world.now):
+                assert isinstance(seen, Sighting)
                 x, y = (value + self._random.uniform(-NOISE, NOISE) for value in seen.position)
                 name = seen.id if seen.id in self._named else ""
                 robot.executor.post(replace(seen, id=name, position=(x, y)))

@@ -206,11 +206,38 @@ def test_an_order_that_is_refused_on_board_is_passed_on_and_alarms_nobody(posts)
     see(r1, 10, (9, 6))
     base.hear(r1)
     r1.help(A, started=20)
-    assert not base.take(Order(Verb.PIN, A, "r2"))
+    assert not base.take(Order(Verb.COMPLETE, A))
     r1.hear(base)
     r2.hear(r1)
-    assert events_in(r2, Order) == [Order(Verb.PIN, A, "r2")]
-    assert not [words for words in warnings_of(r1) if words.startswith("refused")]
+    assert events_in(r2, Order) == [Order(Verb.COMPLETE, A)]
+    base.hear(r1)
+    assert not [words for words in warnings_of(r1) + warnings_of(base) if "already" in words]
+
+
+def test_a_visit_that_the_operator_has_failed_does_not_count_whichever_is_heard_first(posts):
+    base, r1, r2, _ = posts
+    see(r1, 10, (9, 6))
+    r2.hear(r1)
+    r1.help(A, started=20)
+    base.hear(r1)
+    assert not base.take(Order(Verb.FAIL, A))
+    r2.take(*(record for record in base.ledger if record.source.radio == BASE))
+    r2.hear(r1)
+    assert r2.person(A).waiting
+    assert r2.person(A).task_id == base.person(A).task_id
+
+
+def test_what_a_robot_says_again_after_another_has_said_otherwise_is_shared(posts):
+    base, r1, r2, _ = posts
+    for second in range(8):
+        see(r1, second, (9, 6), priority=3.0)
+        r1.take(Tick())
+    see(r2, 20, (9, 6), priority=1.0)
+    r1.hear(r2)
+    see(r1, 30, (9, 6), priority=3.0)
+    r1.take(Tick(), Tick(), at=60)
+    base.hear(r1)
+    assert base.person(A).survivor.priority == 3
 
 
 def test_a_visit_in_vain_does_not_undo_a_rescue_that_is_heard_of_later(posts):

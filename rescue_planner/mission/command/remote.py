@@ -83,6 +83,8 @@ class Remote:
         """Only the operator can do anything about an order that a robot's mission cannot use."""
         exchange = self._situation.exchange
         is_own = not isinstance(event, Order) or event.agent in ("", exchange.radio)
+        if isinstance(event, Order) and event.is_about_a_person and not event.agent:
+            return  # This robot knows more of them, or less, and records will even that out.
         if exchange.is_on_board and exchange.is_hearsay and is_for_robots(event) and is_own:
             self._tell_of(event, reason)
 
