@@ -8,6 +8,8 @@ out what earlier lines have said:
     [at, "position", agent, taken_at, x, y, battery]                             from a phone
     [at, "map", cells]                                                           those that changed
 
+With a radio, a pose may end with the way that is released to the robot.
+
 Nothing is rounded, so a line reads back as exactly the entry that the mission handled.
 """
 
@@ -23,6 +25,7 @@ from rescue_planner.formats.fields import Field
 from rescue_planner.formats.records import decode, encode
 from rescue_planner.model.events import Event, MapChange, Report, TeamPosition, Tick
 from rescue_planner.model.grid import Grid
+from rescue_planner.model.tasks import Task
 from rescue_planner.registry import planner_types
 from rescue_planner.runtime.clock import Boot
 
@@ -133,7 +136,8 @@ class Cursor:
                 return ()
             case Report(agent=agent) if _only_moves(self._reports.get(agent.id), event):
                 progress = event.sequence, event.task, event.busy_until, event.behind
-                return "pose", agent.id, event.at, *agent.position, *progress, event.battery
+                pose = "pose", agent.id, event.at, *agent.position, *progress, event.battery
+                return pose if event.released is None else (*pose, event.released)
             case TeamPosition():
                 return "position", event.agent, event.at, *event.position, event.battery
             case MapChange(grid) if self._grid is not None and grid.aligns_with(self._grid):
@@ -148,6 +152,10 @@ class Cursor:
         match short:
             case []:
                 return Tick()
+            case ["pose", *pose, dict(released)]:
+                report = self._expanded(["pose", *pose], path)
+                assert isinstance(report, Report)
+                return replace(report, released=decode(Field(released, path), Task))
             case ["pose", name, at, x, y, int(sequence), str(task), busy_until, behind, battery]:
                 last = self._reports[name]
                 return replace(
@@ -159,6 +167,7 @@ class Cursor:
                     busy_until=_optional(busy_until),
                     behind=float(behind),
                     battery=_optional(battery),
+                    released=None,
                 )
             case ["position", str(name), at, x, y, battery]:
                 return TeamPosition(float(at), name, (float(x), float(y)), _optional(battery))
