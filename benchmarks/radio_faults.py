@@ -87,6 +87,8 @@ class Trial(logging.Handler):
             body.emergency_stops for body in world.robots.values()
         )
         for station in (self.link.base, *self.link.on_board.values()):
+            if damage := station.runner.state.cursor.alert:
+                self._breaks("journals can be read", damage)
             station.runner.release()
         return self.verdict
 

@@ -148,7 +148,7 @@ def _hints(kind: type) -> dict[str, Any]:
 def _array(field: Field) -> Any:
     name = field["dtype"].text()
     shape = field.each("shape", Field.count)
-    require_choice("dtype", name, ("int8", "float32", "float64"))
+    require_choice("dtype", name, ("int8", "uint8", "float32", "float64"))
     require(len(shape) == 2 and min(shape) >= 0 and math.prod(shape) <= MOST_CELLS, "a bad shape")
     dtype = np.dtype(name).newbyteorder("<")
     size = math.prod(shape) * dtype.itemsize
