@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from rescue_planner.mission.situation import Situation
-from rescue_planner.model.events import Event, Intent, Order, Outcome, Report
+from rescue_planner.model.events import Event, Intent, Order, Outcome, Report, Verb
 from rescue_planner.model.events.radio import Share
 from rescue_planner.model.tasks import Task
 
@@ -15,7 +15,7 @@ _TASK_ID = re.compile(r"(rescue|deliver|unload)(\d*):(.+)", re.DOTALL)
 def translated(event: Event, situation: Situation) -> Event:
     """A task that is on a robot's route here keeps its id, as the robot knows it by that."""
     match event:
-        case Order() if event.survivor and not event.verb.is_about_identity:
+        case Order() if event.survivor and event.verb is not Verb.SPLIT:
             return replace(event, survivor=_name_for(event.survivor, situation))
         case Intent():
             return replace(event, tasks=tuple(_task_for(task, situation) for task in event.tasks))

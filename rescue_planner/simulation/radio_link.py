@@ -44,6 +44,8 @@ class RadioLink:
         self.journals: Path | None = None
         """A folder for the robots' journals. Set it before the simulation first runs."""
         self._starts: Counter[str] = Counter()
+        self._past_runs = {source[:2] for source in runner.mission.situation.exchange.ledger.digest}
+        """Of a resumed mission, by radio and run. New records under those would pass for old."""
         self.on_board: dict[str, RobotStation] = {}
         self._start(BASE, runner)
 
@@ -129,6 +131,8 @@ class RadioLink:
 
     def _start(self, name: str, runner: Runner) -> None:
         self._starts[name] += 1
+        while (name, str(self._starts[name])) in self._past_runs:
+            self._starts[name] += 1
         transmit, run = self._transmitter_of(name), str(self._starts[name])
         if name == BASE:
             self.base = Station(runner, transmit, run)

@@ -2,8 +2,13 @@ import pytest
 from bunker import bunker_in, hidden, robot
 
 from rescue_planner.mission.settings import Settings
+from rescue_planner.model.events import Sighting
 from rescue_planner.model.radio import BASE
 from rescue_planner.runtime.journal import Journal
+from rescue_planner.runtime.planning import InlinePlanning
+from rescue_planner.runtime.runner import Runner
+from rescue_planner.simulation.fleet import SimulatedFleet
+from rescue_planner.simulation.link import link_for
 from rescue_planner.simulation.run import Simulation
 
 PEOPLE = {"service_time": 2, "reach": 0.8, "survivors": [hidden("near", [9, 6])]}
@@ -52,3 +57,19 @@ def test_a_visit_whose_outcome_was_lost_with_a_journal_is_made_again(tmp_path):
     link.interference.restore(BASE, "r1")
     simulation.run(until=60)
     assert simulation.runner.mission.situation.cases["p"].rescue
+
+
+def test_the_robots_of_a_resumed_simulation_are_heard_though_they_begin_afresh(tmp_path):
+    scenario = bunker_in(tmp_path, rooms=1, agents=[robot("r1", [2, 2])], explore=None)
+    runner = Simulation(scenario, Settings(time_limit=0.02)).runner
+    for place in ((5, 7), (1, 7)):
+        runner, fleet = (
+            Runner(runner.state, runner.clock, InlinePlanning()),
+            SimulatedFleet(scenario, 0),
+        )
+        link = link_for(runner, fleet)
+        fleet.robots["r1"].executor.post(Sighting(runner.clock.now(), place))
+        link.hear_robots()
+        for _ in range(3):
+            link.advance(1.0)
+    assert len(list(runner.mission.situation.cases)) == 2

@@ -5,6 +5,7 @@ from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model import events
 from rescue_planner.model.events import Event, Order, Verb
+from rescue_planner.model.events.radio import Stream
 from rescue_planner.model.radio import BASE
 
 _OF_THE_BASE = Verb.ACCEPT, Verb.REJECT, Verb.ACKNOWLEDGE
@@ -21,11 +22,10 @@ def is_for_robots(event: Event) -> bool:
 
 def orders_lacking(member: Member, situation: Situation) -> list[Event]:
     """At the base, the operator's words that a robot is not known to have, oldest first."""
-    records = (
-        record
-        for record in situation.exchange.ledger
-        if record.source.radio == BASE and not situation.reception.has(member.id, record)
-    )
+    ledger = situation.exchange.ledger
+    sources = (each for each in ledger.digest if (each.radio, each.stream) == (BASE, Stream.NEWS))
+    written = (record for source in sources for record in ledger.since(source, 0))
+    records = (record for record in written if not situation.reception.has(member.id, record))
     orders = (record.event for record in sorted(records, key=lambda record: record.clock))
     return [order for order in orders if order and _concerns(order, member)]
 
