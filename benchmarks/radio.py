@@ -32,7 +32,7 @@ def with_perfect_radio(scenario: Scenario) -> Scenario:
 def simulated(scenario: Scenario, seed: int, path: Path) -> Report:
     simulation = Simulation(scenario, Settings(seed=seed))
     simulation.run()
-    write_report(path, simulation.runner.history)
+    write_report(path, simulation.history())
     report: Report = json.loads(path.read_text())
     return report
 

@@ -47,6 +47,7 @@ class Ending:
         self._has_retried = False
         self._last_words = ""
         self._closed_at = -math.inf
+        self._closed_for = "", Cause.OUT_OF_SIGHT
         self._unheard: set[str] = set()
         """The robots that were out of radio range when it closed."""
         self._review_at = math.inf
@@ -75,11 +76,11 @@ class Ending:
     def close(self, coverage: Coverage | None, reason: str, rest: Cause) -> None:
         """With no `reason`, nothing is left that a robot could see."""
         self.is_over = True
+        if self._situation.exchange.is_on_board:  # It has nobody to tell.
+            return
         is_review = self._closed_at >= self._problem.end
-        self._closed_at = self._situation.now
+        self._closed_at, self._closed_for = self._situation.now, (reason, rest)
         self._unheard = {member.id for member in self._shares.holders}
-        if self._situation.exchange.is_on_board and not self._situation.available:
-            return  # It has nobody to tell.
         site = self._situation.site
         if site and coverage:
             self.clearing.check(coverage)
@@ -109,16 +110,21 @@ class Ending:
         if self.is_over and looks.agent in self._unheard and looks.track[0][0] < self._closed_at:
             self._review_at = self._situation.now + CATCHING_UP
 
-    def is_outdated(self) -> bool:
-        """Call it as time passes. It says so once, when such news has come or is given up."""
+    def review(self, coverage: Coverage | None) -> str:
+        """Call it as time passes. Returns the cause for a plan, if such news calls for one."""
         now = self._situation.now
         if self.is_over and (back := self._unheard - {m.id for m in self._shares.holders}):
             self._unheard -= back
             self._review_at = now + CATCHING_UP
         if now < self._review_at:
-            return False
+            return ""
         self._review_at = math.inf
-        return self.is_over
+        if self.is_over and self._searchers.able and now < self._problem.end:
+            self.reopen(coverage, tries_again=False)
+            return "there is news of the search"
+        if self.is_over:
+            self.close(coverage, *self._closed_for)
+        return ""
 
     def reopen(self, coverage: Coverage | None, tries_again: bool) -> None:
         """Takes up the search again, if there is time. It `tries_again` what was given up."""

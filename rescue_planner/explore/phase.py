@@ -9,7 +9,6 @@ import numpy as np
 from rescue_planner import explore
 from rescue_planner.explore.coverage import Coverage
 from rescue_planner.explore.cut_off import CutOffPeople
-from rescue_planner.explore.division import route_of
 from rescue_planner.explore.ending import Ending
 from rescue_planner.explore.left_out import Cause
 from rescue_planner.explore.postponing import Postponements
@@ -34,7 +33,6 @@ from rescue_planner.model.budget import Budget
 from rescue_planner.model.grid import UNKNOWN, Grid
 from rescue_planner.model.land import Raster
 from rescue_planner.model.scene import Role, Scene, Shape
-from rescue_planner.model.stats import Stats
 from rescue_planner.model.tasks import Kind
 from rescue_planner.rescue.plan import Reason
 from rescue_planner.terrain.sheet import unmapped
@@ -53,7 +51,6 @@ SENT_AHEAD = 90.0
 """Seconds of its route that a robot is sent. There will be other plans before the rest."""
 BELIEF_PERIOD = 1.0
 """Seconds for which the picture of the floor that is left stands, as it is asked for very often."""
-TIME_IS_UP = "the time for the search is up"
 NO_MAP = Grid(np.full((1, 1), UNKNOWN, np.int8), 1.0)
 """Stands in for the map until the robots have made one."""
 
@@ -85,7 +82,7 @@ class ExplorePhase(Phase):
         self._cut_off = CutOffPeople(situation)
         self._sorties = Sorties(situation)
         self._searchers = Searchers(situation, self._sorties)
-        self._shares = Shares(situation)
+        self._shares = Shares(situation, problem.end)
         self._tracks = Tracks(situation)
         self._ending = Ending(situation, problem, self._searchers, self._sorties, self._shares)
         self._graphs = Transient(FleetGraphCache)
@@ -190,7 +187,8 @@ class ExplorePhase(Phase):
             finds=self._progress.finds(self._postponements.waiting, self._cut_off.to_approach),
         )
         problem = self._shares.narrowed(problem, self.coverage) if self.coverage else problem
-        start = self._start()
+        left = (ExploreRoute(name, tuple(legs.values())) for name, legs in self._legs.items())
+        start = self._shares.warm_start(self._plan and replace(self._plan, routes=tuple(left)))
         share = self._effort() if start else 1.0
         method = self.method_among(explore.METHODS)
         seed = situation.settings.seed + round(situation.now)
@@ -338,26 +336,16 @@ class ExplorePhase(Phase):
                 able = self._searchers.able
                 members = self.situation.members.values()
                 self._shares.release(m for m in members if not (m.is_away or m in able))
-                if self._ending.is_outdated():
-                    self._ending.reopen(self.coverage, tries_again=False)
-                    if self._ending.is_over:
-                        self._ending.close(self.coverage, TIME_IS_UP, Cause.TIME)
-                    else:
-                        self.replan("there is news of the search")
+                if cause := self._ending.review(self.coverage):
+                    self.replan(cause)
         if self.coverage and isinstance(event, events.Looks | events.Tick):
             self._tracks.mark(self.coverage)
         for member in self._searchers.take_up_joined():
+            if self.situation.exchange.is_on_board:  # Another mission may have found it more to do.
+                self._ending.reopen(None, tries_again=False)
             sent_to = {task.subject for task in member.tasks}
             visits = member.share.people.items() if member.share else ()
             self._postponements.resume({name: at for name, at in visits if name not in sent_to})
-
-    def _start(self) -> ExplorePlan | None:
-        """What is left of the last plan, with the shares that other missions have given since."""
-        routes = {name: ExploreRoute(name, (*legs.values(),)) for name, legs in self._legs.items()}
-        shares = [m.share for m in self.situation.available if m.share and m.id not in routes]
-        routes |= {share.agent: route_of(share) for share in shares}
-        plan = self._plan or (ExplorePlan((), 0.0, Stats("", 0.0, 0.0, 0)) if shares else None)
-        return plan and replace(plan, routes=tuple(routes.values()))
 
     def _note(self, outcome: events.Outcome) -> None:
         leg = self._legs.get(outcome.agent, {}).pop(outcome.task.id, None)
@@ -385,7 +373,7 @@ class ExplorePhase(Phase):
     def _check_time(self) -> None:
         situation = self.situation
         if not self._ending.is_over and situation.now >= self._problem.end:
-            self._ending.close(self.coverage, TIME_IS_UP, Cause.TIME)
+            self._ending.close(self.coverage, "the time for the search is up", Cause.TIME)
         for name in self._cut_off.take_up_new():
             self._ending.reopen(self.coverage, tries_again=False)
             self.replan(f"no way to {name} is mapped")

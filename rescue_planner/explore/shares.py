@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from rescue_planner.explore.coverage import Coverage
-from rescue_planner.explore.division import area_of, divide, share_of, times_of
+from rescue_planner.explore.division import area_of, divide, route_of, share_of, times_of
 from rescue_planner.explore.problem import ExplorePlan, ExploreProblem, ExploreRoute
 from rescue_planner.explore.solver.spots import SMALLEST_PATCH, Spots
 from rescue_planner.explore.taking_over import LEAST_AREA, Takeovers
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.events import Share
+from rescue_planner.model.stats import Stats
 from rescue_planner.solving.arrays import Flags, Floats
 
 NEARLY_DONE = 20.0
@@ -27,16 +28,18 @@ class Shares:
     shares overlap, both search it: floor that is seen twice costs time, and floor left out a life.
     """
 
-    def __init__(self, situation: Situation) -> None:
+    def __init__(self, situation: Situation, end: float) -> None:
         self._situation = situation
+        self._end = end
         self._takeovers = Takeovers(situation)
         self._unconfirmed: dict[str, list[Share]] = {}
         """By robot, the last share that it is known to have had from here, and those since."""
 
     @property
     def holders(self) -> list[Member]:
-        """The robots that are away with a share, which may be empty by now."""
-        return [m for m in self._situation.members.values() if m.share and m.works_alone]
+        """The robots that are away with a share, and of whose search more may be heard."""
+        members = self._situation.members.values()
+        return [m for m in members if m.share and m.works_alone and m.placed_at < self._end]
 
     def hear(self, share: Share) -> bool:
         """Takes a share from another mission, and returns whether it is the robot's latest."""
@@ -66,10 +69,17 @@ class Shares:
         finds = replace(problem.finds, searched=coverage.area_searched)
         return replace(problem, unseen=unseen, finds=finds)
 
+    def warm_start(self, last: ExplorePlan | None) -> ExplorePlan | None:
+        """What is left of the last plan here, with the tours that other missions have given."""
+        plan = last or ExplorePlan((), 0.0, Stats("", 0.0, 0.0, 0))
+        planned = {route.agent for route in plan.routes}
+        shares = [m.share for m in self._situation.available if m.share and m.id not in planned]
+        return replace(plan, routes=(*plan.routes, *map(route_of, shares))) if shares else last
+
     def explain(self, member: Member, coverage: Coverage) -> list[str]:
         """What is left to a robot that is away."""
         area = area_of(coverage.is_left & np.isfinite(self._times_of(member, coverage.spots)))
-        if not member.works_alone or area < SMALLEST_PATCH:
+        if member not in self.holders or area < SMALLEST_PATCH:
             return []
         return [f"{area:,.0f} m² that it has not reported on are left to it, as its share."]
 

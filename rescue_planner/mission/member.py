@@ -86,6 +86,8 @@ class Member:
     """With a radio, when the base last heard it, or else when the mission began."""
     due_back: float = math.inf
     """With a radio, when its longest silence is up."""
+    is_overdue: bool = False
+    """Whether that is long past, even if the operator has acknowledged the alert."""
     order: StandingOrder | None = None
     """What the operator has told it to do. With none, the planners decide."""
     order_cost: str = ""
@@ -159,7 +161,7 @@ class Member:
     @property
     def works_alone(self) -> bool:
         """Whether it is away, and is trusted to get on with what it has taken on."""
-        is_trusted = self.overdue_since is None and not self.help_call
+        is_trusted = not (self.is_overdue or self.help_call)
         return self.is_independent and is_trusted and not self.withdrawn
 
     @property

@@ -104,7 +104,7 @@ def test_robots_that_part_search_their_own_shares_and_help_nobody_twice(tmp_path
     found = sorted([case.survivor.id for case in m.situation.cases] for m in missions)
     assert found == [["east"], ["west"]]
     simulation.run(until=90)
-    assert not any(map(closings, said.values()))
+    assert not closings(said[BASE])
     assert not simulation.runner.mission.idle
 
     cut_off(simulation, "r1", "r2", undo=True)

@@ -121,7 +121,7 @@ class Absences:
 
     def _end_alert(self, member: Member, words: str) -> None:
         if self._alerted.pop(member.id, None) is not None:
-            member.overdue_since = None
+            member.overdue_since, member.is_overdue = None, False
             self._situation.say(words)
 
 
