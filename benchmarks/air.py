@@ -30,6 +30,8 @@ class Air:
     def __init__(self, loss: float = 0.0, seed: int = 0, start: float = 0.0) -> None:
         self.clock = SimulatedClock(latest=start)
         self.loss = loss
+        self.copies = 1
+        """How often each datagram goes. Set it before any station is added."""
         self.stations: dict[str, Station] = {}
         self.radios: dict[str, Transceiver] = {}
         self.carries: Callable[[str, str, bytes], bool] = lambda sender, listener, data: True
@@ -47,6 +49,7 @@ class Air:
     def start(self, name: str, header: Header, clock: MissionClock, run: str = "1") -> Station:
         runner = Runner(MissionState(header), clock, InlinePlanning())
         radio = Transceiver(header, name, runner.clock, self.publisher(name), self.clock.now)
+        radio.copies = self.copies
         station = Station(runner, radio.send, run, name)
         radio.connect(station)
         station.start()
@@ -77,7 +80,8 @@ class Air:
         return all(digest == first for digest in others)
 
     def _publish(self, sender: str, data: bytes) -> None:
-        self._free_at = max(self._free_at, self.clock.time) + (len(data) + OVERHEAD) / RATE
+        size = (len(data) + OVERHEAD) * self.copies
+        self._free_at = max(self._free_at, self.clock.time) + size / RATE
         self.longest_wait = max(self.longest_wait, self._free_at - self.clock.time)
         self._queue.append((self._free_at, sender, data))
         self.sent.append((self.clock.time, sender, data))

@@ -62,17 +62,17 @@ def read_records(path: Path) -> Records:
     return records
 
 
-def catch_up(scenario: Scenario, records: dict[str, Records], seed: int) -> tuple[float, int]:
-    """The seconds from the link's return until each has the other's records, and the bytes."""
-    air = Air(LOSS, seed, start=APART)
+def catch_up(scenario: Scenario, records: dict[str, Records], copies: int, seed: int) -> float:
+    """The seconds from the link's return until each robot has the other's records."""
+    air = Air(1.0, seed, start=APART)
+    air.copies = copies
     for name, own in records.items():
         air.add(name, briefing_of(scenario), run="after").runner.take(*own)
-    air.loss = 1.0
     air.run(4 + seed / 7 % 0.5)  # A link returns at any moment between two beacons.
-    air.loss, before = LOSS, sum(radio.bytes_sent for radio in air.radios.values())
+    air.loss = LOSS
     seconds = air.run(60, until=air.is_whole)
     assert seconds is not None, "they never caught up"
-    return seconds, sum(radio.bytes_sent for radio in air.radios.values()) - before
+    return seconds
 
 
 def row(out: Path, seeds: int, case: tuple[Path, bool]) -> list[object]:
@@ -91,10 +91,11 @@ def row(out: Path, seeds: int, case: tuple[Path, bool]) -> list[object]:
     for robot, own in records.items():
         (out / f"{name}.{robot}.json").write_text(json.dumps(encode(own)))
     busiest = dict(sorted(records.items(), key=lambda item: len(item[1]))[-2:])
-    runs = [catch_up(scenario, busiest, seed) for seed in range(seeds)]
-    seconds, sent = zip(*runs, strict=True)
-    traffic = sum(rates) / len(rates), max(rates), base
-    return [name, simulation.world.now, *traffic, median(sent) / 1e3, median(seconds), max(seconds)]
+    figures: list[object] = [name, simulation.world.now, max(rates), base]
+    for copies in (1, len(robots)):
+        seconds = [catch_up(scenario, busiest, copies, seed) for seed in range(seeds)]
+        figures.append(f"{median(seconds):.1f}, {max(seconds):.1f}")
+    return figures
 
 
 def main() -> None:
@@ -105,8 +106,8 @@ def main() -> None:
     options.out.mkdir(parents=True, exist_ok=True)
     cases = [(path, is_known) for path in options.scenarios for is_known in (True, False)]
     rows = in_processes(partial(row, options.out, options.seeds), cases, options.jobs)
-    traffic = ["Mean robot (kB/s)", "Busiest robot (kB/s)", "Base (kB/s)"]
-    catching_up = ["Catch-up (kB)", "Median (s)", "Longest (s)"]
+    traffic = ["Busiest robot (kB/s)", "Base (kB/s)"]
+    catching_up = ["Catch-up: median, longest (s)", "With a copy for each peer (s)"]
     print_table(["Case", "Mission (s)", *traffic, *catching_up], rows)
 
 
