@@ -32,10 +32,14 @@ from rescue_planner.formats.survivors import SurvivorReader
 from rescue_planner.formats.tables import WORKBOOKS
 from rescue_planner.formats.tables.survivors import read_survivor_rows
 from rescue_planner.formats.tables.triage import usual_weight
-from rescue_planner.model.building import Building
+from rescue_planner.mission.settings import Settings
+from rescue_planner.mission.situation import Situation
+from rescue_planner.model.building import Building, place_in_words
 from rescue_planner.model.checks import require
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.grid import Grid
+from rescue_planner.model.radio import Radio
+from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.scene import Scene
 from rescue_planner.model.site import Site
 from rescue_planner.model.times import Clock
@@ -47,6 +51,7 @@ from rescue_planner.terrain.sheet import level_map
 from rescue_planner.views.backdrop import backdrop_of
 from rescue_planner.views.hazards import with_hazards
 from rescue_planner.views.levels import connector_marks
+from rescue_planner.views.network import network_now, share_covered
 from rescue_planner.views.plans import scene_of
 
 Summary = dict[str, Any]
@@ -97,6 +102,9 @@ def _draw(path: Path, kind: str, encoding: str, plot: Path) -> None:
     else:
         scenario = read_scenario(path)
         scene = with_hazards(backdrop_of(scenario, scenario.main_planner), scenario.site, 0.0)
+        if scenario.radio:
+            cover = network_now(Situation(scenario, Settings()), ())
+            scene = replace(scene, shapes=(*scene.shapes, *cover))
     require_outputs(plot=plot)
     with replacing(plot) as scratch:
         draw_ground(replace(scene, headline=path.name), scratch)
@@ -163,9 +171,26 @@ def _scenario(path: Path) -> Summary:
         summary |= _ground(scenario.site.grid, scenario.building)
         if hazards := scenario.site.hazards:
             summary["hazards"] = [f"{hazard.id} ({hazard.kind})" for hazard in hazards]
+    if scenario.radio:
+        summary |= _radio(scenario, scenario.radio)
     for name, problem in scenario.problems.items():
         summary |= planner(name).summary(problem)
     return summary | ({"origin": vars(scenario.origin)} if scenario.origin else {})
+
+
+def _radio(scenario: Scenario, radio: Radio) -> Summary:
+    (x, y), level = scenario.building.locate(radio.base)
+    facts: Summary = {"base": place_in_words(f"({x:g}, {y:g})", level)}
+    facts |= {key: f"{getattr(radio, key):g} dB" for key in ("budget", "wall", "floor")}
+    summary = {
+        "radio": facts,
+        "longest_silence": f"{radio.longest_silence:g} s",
+        "relays": sum(agent.relays for agent in scenario.agents),
+    }
+    network = Situation(scenario, Settings()).network
+    if network and (share := share_covered(network)) is not None:
+        summary["base_covers"] = f"{share:.0%} of the floor"
+    return summary
 
 
 def _ground(sheet: Grid, building: Building) -> Summary:

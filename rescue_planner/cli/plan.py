@@ -121,6 +121,9 @@ def run(options: Namespace) -> None:
         say(f"Found {len(plan.alternatives)} of {options.alternatives} alternatives of equal worth")
     for remark in chosen.remarks(plan):
         say(remark)
+    if scenario.radio:
+        say("This plan leaves out the radio: it drops no relay, and sends no robot back to report.")
+        say("Robots decide those during the mission, which `simulate` shows.")
     _print_effort(plan.stats)
     print_written(options.output, options.plot)
     if isinstance(plan, RescuePlan) and bound_time and not plan.stats.interrupted:

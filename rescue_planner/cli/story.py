@@ -4,6 +4,7 @@ import sys
 
 from rescue_planner.cli.terminal import printable
 from rescue_planner.views.history import MissionHistory
+from rescue_planner.views.timeline import LATE_BY_RADIO
 
 
 class Story:
@@ -17,5 +18,6 @@ class Story:
         timeline, clock = history.logbook.timeline, history.mission.situation.clock
         if len(timeline) > self._told:
             for line in timeline.lines(self._told):
-                print(printable(f"[{clock.show(line.at)}] {line.text}"), file=sys.stderr)
+                text = line.with_arrival(clock, LATE_BY_RADIO) if history.arrivals else line.text
+                print(printable(f"[{clock.show(line.at)}] {text}"), file=sys.stderr)
             self._told = len(timeline)

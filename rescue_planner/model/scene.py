@@ -52,6 +52,15 @@ class Role(str, Enum):
     """The floor that it has reached."""
     THREAT = "threat"
     """The floor that it will soon have reached."""
+    BASE = "base"
+    """Its radio."""
+    RELAY = "relay"
+    DEAD_RELAY = "dead_relay"
+    COVER = "cover"
+    """The floor from which a robot is predicted to reach the base."""
+    LINK = "link"
+    EXPECTED = "expected"
+    """Where a robot that is out of range should be by now."""
     PLACE = "place"
     """Any other named point, for the planners of other packages."""
 
@@ -84,7 +93,7 @@ class Shape:
         """As GeoJSON names it."""
         if len(self.rings[0]) == 1:
             return "Point"
-        lines = (Role.TRAIL, Role.ROAD, Role.STREAM, Role.SEARCHED, Role.CURVE)
+        lines = (Role.TRAIL, Role.ROAD, Role.STREAM, Role.SEARCHED, Role.CURVE, Role.LINK)
         return "LineString" if self.role in lines else "Polygon"
 
 
@@ -162,6 +171,8 @@ class Link(str, Enum):
 
     LINKED = "linked"
     SILENT = "silent"
+    OUT_OF_RANGE = "out_of_range"
+    """It is silent where no link is expected, and works on by itself."""
     UNHEARD = "unheard"
     BY_HAND = "by_hand"
     """It has no node, and its people report for it."""
@@ -175,6 +186,20 @@ class Certainty(str, Enum):
     """It is the last that was reported, and the agent may have moved on since."""
     ASSUMED = "assumed"
     """None has been reported, so it comes from the plan."""
+
+
+@dataclass(frozen=True)
+class Touch:
+    """How a robot stands with the base, in a mission with a radio."""
+
+    due_back: float | None = None
+    """When its longest silence is up, if it is out of range."""
+    is_late: bool = False
+    """Whether that time has passed."""
+    expected: Point | None = None
+    """Where its last known route has it by now, if it is out of range."""
+    orders_lacking: tuple[str, ...] = ()
+    """In words, those that it is not known to have, the oldest first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,6 +241,7 @@ class Crew:
     """Whether that order is locked. None if there is none that could be."""
     assignment: str | None = None
     """The id of the sub-area that it has been given."""
+    touch: Touch | None = None
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from matplotlib.transforms import Affine2D
 
 from rescue_planner.model.building import Building
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.scene import Crew, Role, Scene, Shape
+from rescue_planner.model.scene import Crew, Link, Role, Scene, Shape
 from rescue_planner.model.tasks import Kind
 from rescue_planner.plots.drawing import PERSON_COLOURS
 from rescue_planner.plots.layers import layers_of
@@ -29,6 +29,7 @@ from rescue_planner.plots.text import writable
 from rescue_planner.search.problem import Track
 from rescue_planner.views import styles
 from rescue_planner.views.levels import outline_of_level
+from rescue_planner.views.missions import stretches_of
 from rescue_planner.views.styles import STYLES, channels, colour_of
 
 _MARKERS = {
@@ -42,6 +43,10 @@ _MARKERS = {
     Role.CLOSED_CONNECTOR: "d",
     Role.EXIT: ">",
     Role.HAZARD_SOURCE: "*",
+    Role.BASE: "p",
+    Role.RELAY: "v",
+    Role.DEAD_RELAY: "X",
+    Role.EXPECTED: "8",
     Role.PLACE: "h",
 }
 
@@ -112,7 +117,7 @@ def _draw_shape(axes: Axes, shape: Shape) -> None:
     elif shape.geometry == "LineString":
         dashes = {Role.TRAIL: "--", Role.CURVE: ":"}.get(shape.role, "-")
         axes.plot(x, y, dashes, color=colour, linewidth=1.1, label=legend)
-        if shape.label:
+        if shape.label and shape.role is not Role.LINK:
             _label(axes, shape.label, shape.rings[0][len(x) // 4])
     else:
         outline = outline_of(shape.rings)
@@ -125,7 +130,8 @@ def _draw_shape(axes: Axes, shape: Shape) -> None:
 
 
 def _draw_crew(axes: Axes, crew: Crew, scene: Scene, colour: str, until: float) -> None:
-    stays = (crew.track[stay] for stay in scene.building.stays(crew.track[:, 1:]))
+    stays = [crew.track[stay] for stay in scene.building.stays(crew.track[:, 1:])]
+    stays = stretches_of(crew, crew.track, scene.building) if crew.touch else stays
     parts = [_cut_off(stay, until) for stay in stays if stay[0, 0] <= until]
     if not parts:
         return
@@ -136,6 +142,9 @@ def _draw_crew(axes: Axes, crew: Crew, scene: Scene, colour: str, until: float) 
     label = crew.agent.id if len(scene.crews) <= 12 else None
     axes.plot(*track[:, 1:].T, color=colour, linewidth=width, label=label, zorder=3 + (width > 2))
     axes.plot(*track[0, 1:], "s", color=colour, markersize=8, mec="w", zorder=4)
+    if crew.touch and crew.link is not Link.LINKED:
+        hollow = {"mfc": "w", "mec": colour, "mew": 2, "zorder": 6}
+        _draw_markers(axes, [track[-1, 1:].tolist()], "h", colour, 10, "last known place", **hollow)
 
 
 def _cut_off(track: Track, until: float) -> Track:

@@ -43,6 +43,8 @@ PERSON_COLOURS = {
 """By state. `web/drawing.css` has the same."""
 DARKEST_SHADE = 0.55
 """The opacity of the likeliest sub-area."""
+_MOVING = (Role.HAZARD, Role.THREAT, Role.COVER, Role.LINK, Role.EXPECTED)
+"""Each stays the same shape as it moves or grows."""
 
 
 def web_file(name: str) -> str:
@@ -84,8 +86,8 @@ def keyed_shapes(scene: Scene) -> dict[str, Shape]:
     seen = Counter[str]()
     shapes = {}
     for shape in scene.shapes:
-        is_front = shape.role in (Role.HAZARD, Role.THREAT)  # It stays the same as it grows.
-        identity = repr((shape.label, None if is_front else shape.rings[0][0], shape.since))
+        place = None if shape.role in _MOVING else shape.rings[0][0]
+        identity = repr((shape.label, place, shape.since))
         key = f"{shape.role.value}-{zlib.crc32(identity.encode()):08x}"
         seen[key] += 1
         shapes[f"{key}-{seen[key]}"] = shape

@@ -1,6 +1,7 @@
 """A plan or a mission as the data that `web/report.js` replays."""
 
 import base64
+import math
 from dataclasses import replace
 
 from rescue_planner.mission.member import FRESH_POSITION
@@ -21,6 +22,7 @@ from rescue_planner.views.extent import extent_of
 from rescue_planner.views.hazards import HAZARD_ROLES, Spell, site_of_plan, spreading
 from rescue_planner.views.levels import CONNECTOR_ROLES
 from rescue_planner.views.missions import stretches_of
+from rescue_planner.views.network import NETWORK_ROLES
 from rescue_planner.views.record import Frame, MissionRecord
 from rescue_planner.views.stages import Stage
 
@@ -61,6 +63,11 @@ def _shapes(
     shapes = [shape for shape in scene.shapes if shape.role not in HAZARD_ROLES]
     if record and record.connectors:
         shapes = [*(s for s in shapes if s.role not in CONNECTOR_ROLES), *record.connectors]
+    if record and record.network:  # Only the latest of the robots' own links are known.
+        ended = {(shape.role, shape.label) for shape in record.network if shape.until == math.inf}
+        latest = (s for s in shapes if s.role in NETWORK_ROLES and (s.role, s.label) not in ended)
+        others = (shape for shape in shapes if shape.role not in NETWORK_ROLES)
+        shapes = [*others, *record.network, *(replace(shape, since=end) for shape in latest)]
     site = record.site if record else site_of_plan(scene)
     spells = record.spells if record else map(Spell, scene.hazards)
     return (*shapes, *(spreading(spells, site, start, end) if site else ()))

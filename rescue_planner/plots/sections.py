@@ -12,6 +12,7 @@ from rescue_planner.views.levels import level_of
 from rescue_planner.views.missions import distance_of
 from rescue_planner.views.record import MissionRecord
 from rescue_planner.views.sheets import sheet_of, wording
+from rescue_planner.views.silence import absence_of
 from rescue_planner.views.status import (
     chance_outside,
     credit_for,
@@ -26,8 +27,6 @@ from rescue_planner.views.timeline import LogEntry
 
 Locator = Callable[[Point], str]
 
-LATE = 60.0
-"""Seconds after which a report's time of arrival is worth stating too."""
 _STATES = {State.READY: "had not begun", State.PAUSED: "was paused", State.ABORTED: "had ended"}
 
 
@@ -56,7 +55,7 @@ def record_preface(record: MissionRecord) -> str:
 def record_sections(record: MissionRecord, locate: Locator) -> Iterator[str]:
     """Who was found, the clues, the ground, the agents, all that happened, and the work left."""
     scene, clock = record.scene, record.scene.clock
-    yield _people(scene, locate)
+    yield _people(record, locate)
     yield _clues(record, locate)
     yield _areas(scene)
     rooms = [(name_of(shape, scene.building), shape.note) for shape in scene.with_role(Role.UNSEEN)]
@@ -69,12 +68,16 @@ def record_sections(record: MissionRecord, locate: Locator) -> Iterator[str]:
             yield _sheet(crew, number, clock, locate, ": still to do")
 
 
-def _people(scene: Scene, locate: Locator) -> str:
-    clock = scene.clock
+def _people(record: MissionRecord, locate: Locator) -> str:
+    scene, clock = record.scene, record.scene.clock
+    reported = {
+        name: "Never" if at is None else clock.show(at) for name, at in record.reported.items()
+    }
     rows = [
         (
             person.id,
             finding_of(person, clock),
+            heard.get(person.id, ""),
             locate(person.position) if person.position else "Not located",
             person.note,
             clock.show(person.deadline) if math.isfinite(person.deadline) else "",
@@ -82,7 +85,7 @@ def _people(scene: Scene, locate: Locator) -> str:
         )
         for person in _in_order(scene.people)
     ]
-    header = "Person", "Found", "Position", "Note", "Deadline", "Outcome"
+    header = "Person", "Found", "Reported", "Position", "Note", "Deadline", "Outcome"
     return _section("people", "People", header, rows)
 
 
@@ -139,7 +142,10 @@ def _agents(record: MissionRecord, locate: Locator) -> str:
             "Never" if crew.heard_at is None else clock.show(crew.heard_at),
             whereabouts_of(crew, locate(crew.agent.position), clock),
             f"{distance_of(past, record.scene.building):,.0f} m" if len(past.track) else "",
-            trouble_of(crew) or crew.why_idle or (wording(crew.tasks[0]) if crew.tasks else ""),
+            trouble_of(crew)
+            or absence_of(crew, clock)
+            or crew.why_idle
+            or (wording(crew.tasks[0]) if crew.tasks else ""),
         )
         for crew, past in zip(record.crews, record.scene.crews, strict=True)
     ]
@@ -147,10 +153,16 @@ def _agents(record: MissionRecord, locate: Locator) -> str:
     return _section("agents", "Agents", header, rows)
 
 
+def _work_left(crew: Crew) -> str:
+    return crew.why_idle or (wording(crew.tasks[0]) if crew.tasks else "")
+
+
 def _line(line: LogEntry, clock: Clock, locate: Locator) -> tuple[str, str, str]:
-    is_late = line.received_at - line.at > LATE
-    text = f"{line.text} (received at {clock.show(line.received_at)})" if is_late else line.text
-    return clock.show(line.at), text, locate(line.position) if line.position else ""
+    return (
+        clock.show(line.at),
+        line.with_arrival(clock),
+        locate(line.position) if line.position else "",
+    )
 
 
 def _in_order(people: Iterable[Person]) -> list[Person]:

@@ -32,6 +32,12 @@ class Arrivals:
         times = (self._heard_at[name] for name in _names_of(case) if name in self._heard_at)
         return min(times, default=None)
 
+    def by_find(self) -> dict[str, float | None]:
+        """`reported_at` by the id of each find. Empty on a robot, which cannot know."""
+        cases = () if self._situation.exchange.is_on_board else self._situation.cases
+        finds = (case for case in cases if not (case.briefed or case.dismissed))
+        return {case.survivor.id: self.reported_at(case) for case in finds}
+
 
 def _names_of(case: Case) -> Iterator[str]:
     yield case.survivor.id

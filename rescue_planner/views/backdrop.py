@@ -24,6 +24,7 @@ def backdrop_of(scenario: Scenario, kind: str, plan: Plan | None = None) -> Scen
     """The ground, with what each section puts on it. `plan` is one by the planner `kind`."""
     site, building = scenario.site, scenario.building
     connectors = connector_marks(building.connectors, site) if site else ()
+    base = [mark(Role.BASE, scenario.radio.base, "base")] if scenario.radio else []
     scene = Scene(
         kind,
         origin=scenario.origin,
@@ -31,7 +32,7 @@ def backdrop_of(scenario: Scenario, kind: str, plan: Plan | None = None) -> Scen
         coordinates=scenario.coordinates,
         grid=scenario.site.grid if scenario.site else None,
         relief=thinned(scenario.land.elevation),
-        shapes=(*_land_shapes(scenario), *connectors),
+        shapes=(*_land_shapes(scenario), *connectors, *base),
         crews=tuple(map(Crew, scenario.agents)),
         level=scenario.land.level,
         ceiling=scenario.land.ceiling,

@@ -24,7 +24,14 @@ REPEAT_WINDOW = 1.0
 """Seconds within which a machine's same words again make no new line."""
 
 _PLACED = events.Sighting | events.ClueFound | events.HelpCall
-_DATED = _PLACED | events.Acknowledgement | events.TeamNews | events.Outcome | events.SensorAlert
+_DATED = (
+    _PLACED
+    | events.Acknowledgement
+    | events.TeamNews
+    | events.Outcome
+    | events.SensorAlert
+    | events.RelayStatus
+)
 
 
 class TaskRecord(NamedTuple):

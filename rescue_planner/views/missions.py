@@ -1,5 +1,6 @@
 """A mission as it stands, as a scene."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from rescue_planner.model.building import Building
 from rescue_planner.model.events import (
     AreaClosed,
 )
+from rescue_planner.model.radio import LINK_LOST
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.model.scene import Certainty, Crew, Link, Person, Role, Scene, Shape
 from rescue_planner.model.site import Site
@@ -25,8 +27,12 @@ from rescue_planner.views.backdrop import area, backdrop_of
 from rescue_planner.views.extent import Extent, live_extent_of
 from rescue_planner.views.hazards import with_hazards
 from rescue_planner.views.levels import CONNECTOR_ROLES, connector_marks
+from rescue_planner.views.network import network_now
+from rescue_planner.views.silence import link_of, touch_of
 from rescue_planner.views.status import Idleness, why_idle, why_waiting
 
+STRIDE = 0.5
+"""Metres that a robot may move unheard, without that breaking its track."""
 _backdrops: dict[int, tuple[Scenario, Scene]] = {}
 """That of the last scenario drawn, by its identity, which stays when a snapshot is restored."""
 
@@ -42,16 +48,20 @@ def scene_now(mission: Mission, with_dismissed: bool = False) -> Scene:
         headline += "; the search goes on"
     if shelved := len(situation.cases.shelved):
         headline += f"; finds that wait for room: {shelved:,}"
+    if situation.exchange.is_on_board:
+        headline += f", as far as {situation.exchange.radio} knows"
+    crews = tuple(_crew(member, mission) for member in situation.members.values())
+    network = network_now(situation, crews)
     scene = replace(
         backdrop,
         headline=headline,
         clock=situation.clock,
         periods=tuple(situation.periods),
         grid=situation.site.grid if situation.site else None,
-        shapes=(*_as_they_stand(backdrop, situation.site), *closed),
+        shapes=(*_as_they_stand(backdrop, situation.site), *closed, *network),
         hazards=(),
         people=people,
-        crews=tuple(_crew(member, mission) for member in situation.members.values()),
+        crews=crews,
     )
     for phase in mission.phases.values():
         scene = phase.draw(scene)
@@ -95,8 +105,13 @@ def people_of(mission: Mission, with_dismissed: bool = False) -> tuple[Person, .
 
 
 def stretches_of(crew: Crew, track: Track, building: Building) -> list[Track]:
-    """The parts of a track that can be drawn. It breaks at each climb, and a phone's has gaps."""
+    """The parts of a track that can be drawn. It breaks at each climb, and a phone's has gaps.
+
+    So has that of a robot with a radio, until all that it did out of range has been heard.
+    """
     stays = [track[stay] for stay in building.stays(track[:, 1:])]
+    if crew.touch is not None:
+        return [stretch for stay in stays for stretch in np.split(stay, _gaps_in(stay))]
     if crew.link is Link.BY_HAND:
         return [stretch for stay in stays for stretch in stretches_in(stay, crew.agent.speed)]
     return stays
@@ -106,6 +121,12 @@ def distance_of(crew: Crew, building: Building) -> float:
     """The metres that it is known to have travelled."""
     legs = (np.diff(stretch[:, 1:], axis=0) for stretch in stretches_of(crew, crew.track, building))
     return float(sum(np.hypot(*steps.T).sum() for steps in legs))
+
+
+def _gaps_in(track: Track) -> list[int]:
+    """The rows that follow a silence in which the robot has moved."""
+    seconds, *steps = np.diff(track, axis=0).T
+    return [row + 1 for row in np.flatnonzero((seconds > LINK_LOST) & (np.hypot(*steps) > STRIDE))]
 
 
 def _as_they_stand(backdrop: Scene, site: Site | None) -> tuple[Shape, ...]:
@@ -173,7 +194,10 @@ def _crew(member: Member, mission: Mission) -> Crew:
     now = mission.situation.now
     fix = member.last_fix if member.by_hand or member.is_seen else None
     located_at = fix.at if fix else member.heard_at if member.report else None
-    is_stale = member.is_lost or (fix is not None and now - fix.at > FRESH_POSITION)
+    if member.is_out_of_range and not fix and math.isfinite(member.placed_at):
+        located_at = member.placed_at  # Another robot may have brought later word of it.
+    is_unheard = member.is_lost or (member.is_out_of_range and not fix)
+    is_stale = is_unheard or (fix is not None and now - fix.at > FRESH_POSITION)
     certainty = Certainty.STALE if is_stale else Certainty.KNOWN
     order = member.order
     is_busy = member.current(now) or member.working_on
@@ -185,7 +209,7 @@ def _crew(member: Member, mission: Mission) -> Crew:
         replace(member.agent, start=fix.position if fix else member.position(now)),
         () if has_rested else member.tasks,
         job=next((name for name, phase in mission.phases.items() if phase.holds(member)), ""),
-        link=member.link,
+        link=link_of(member),
         heard_at=member.heard_at if member.was_heard else None,
         battery=member.phone_battery if member.by_hand else member.battery.charge,
         fault=member.fault,
@@ -205,6 +229,7 @@ def _crew(member: Member, mission: Mission) -> Crew:
         order_cost=member.order_cost,
         is_locked=order.locked if order and order.duty.is_work else None,
         assignment=member.assignment,
+        touch=touch_of(member, mission.situation),
     )
 
 

@@ -15,6 +15,7 @@ from rescue_planner.views.hazards import Spell
 from rescue_planner.views.history import MissionHistory
 from rescue_planner.views.logbook import OPERATOR
 from rescue_planner.views.missions import scene_now
+from rescue_planner.views.network import network_in_turn
 from rescue_planner.views.stages import Stage
 from rescue_planner.views.status import alerts_in
 from rescue_planner.views.timeline import LogEntry
@@ -51,7 +52,11 @@ class MissionRecord:
     timeline: tuple[LogEntry, ...]
     connectors: tuple[Shape, ...]
     """Their marks, each with the time for which it was open or closed."""
+    network: tuple[Shape, ...]
+    """The relays and the cover, each with the time for which it was so."""
     spells: tuple[Spell, ...]
+    reported: Mapping[str, float | None]
+    """With a radio, when the base heard of each find."""
     site: Site | None
     """What the hazards of `spells` spread over."""
 
@@ -69,6 +74,8 @@ def record_of(
     done = [task.done_at for c in scene.crews for task in c.tasks if task.kind is Kind.SURVEY]
     times = sorted({start, *done, *(clue.at for clue in clues)})
     times = times[:: math.ceil(len(times) / MOST_FRAMES)] if with_frames else []
+    arrivals = history.arrivals if with_frames else None
+    network = network_in_turn(mission.situation, arrivals.relay_news) if arrivals else ()
     return MissionRecord(
         name=mission.name,
         state=mission.state,
@@ -83,7 +90,9 @@ def record_of(
         frames=tuple(_frame(mission, at) for at in times),
         timeline=tuple(timeline),
         connectors=tuple(_in_turn(history.connectors)),
+        network=tuple(network),
         spells=tuple(history.spells),
+        reported=history.arrivals.by_find() if history.arrivals else {},
         site=mission.situation.site,
     )
 

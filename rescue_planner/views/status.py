@@ -14,6 +14,7 @@ from rescue_planner.model.scene import Certainty, Crew, Link, Person, Role, Scen
 from rescue_planner.model.times import Clock
 from rescue_planner.rescue.plan import Reason
 from rescue_planner.views.narration import quoted
+from rescue_planner.views.silence import undelivered
 
 
 class Idleness(NamedTuple):
@@ -63,6 +64,10 @@ def why_idle(mission: Mission, member: Member) -> Idleness:
             "It gets no work until you acknowledge its call for help.",
             "You get no work until the base has dealt with your call for help.",
         )
+    if member.is_independent and member.is_out_of_range:
+        return _passed_on("It plans for itself until it is back in range.")
+    if member.is_independent and member.report:
+        return _passed_on(f"It takes its routes from {member.report.leader or 'the base'}.")
     if member.hindrance:
         return _passed_on(f"It {member.hindrance}. Check on it, or withdraw it.")
     if member.proposal and mission.state is State.READY:
@@ -230,6 +235,8 @@ def emergency_of(crew: Crew, clock: Clock) -> str:
     if crew.overdue_since is None:
         return ""
     since = clock.show(crew.overdue_since)
+    if crew.touch is not None:
+        return f"{name} is overdue: out of touch since {since}. Its last known place is on the map."
     if crew.heard_at is not None and crew.heard_at > crew.overdue_since:
         return f"{name} was overdue, silent from {since}, and has been heard again."
     return f"{name} is overdue: nothing heard since {since}. Call them by radio."
@@ -269,6 +276,7 @@ def alerts_in(mission: Mission, scene: Scene) -> Iterator[str]:
     yield from filter(None, (emergency_of(crew, scene.clock) for crew in scene.crews))
     if mission.state is State.RUNNING:
         yield from filter(None, map(urgent_proposal_of, scene.crews))
+    yield from undelivered(scene.crews)
     if mission.alert:
         yield mission.alert
     yield from (question_about(person) for person in scene.people if person.awaits_verdict)

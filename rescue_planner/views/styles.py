@@ -49,9 +49,24 @@ STYLES = {
     Role.HAZARD_SOURCE: Style("#7f0000", 1.0, "source of a hazard"),
     Role.HAZARD: Style("#a50f15", 0.7, "hazard"),
     Role.THREAT: Style("#d81b60", 0.18, f"hazard within {LOOK_AHEAD / 60:g} min"),
+    Role.BASE: Style("#004c6d", 1.0, "base"),
+    Role.RELAY: Style("#00838f", 1.0, "relay"),
+    Role.DEAD_RELAY: Style("#d73027", 1.0, "dead relay"),
+    Role.COVER: Style("#2196f3", 0.16, "predicted radio cover"),
+    Role.LINK: Style("#00a152", 0.0, "radio link"),
+    Role.EXPECTED: Style("#555555", 1.0, "where a silent robot should be"),
     Role.PLACE: Style("#5b3fa8", 1.0, "place"),
 }
-NAMED_ON_THE_MAP = (Role.CONNECTOR, Role.CLOSED_CONNECTOR, Role.EXIT, Role.HAZARD_SOURCE)
+NAMED_ON_THE_MAP = (
+    Role.CONNECTOR,
+    Role.CLOSED_CONNECTOR,
+    Role.EXIT,
+    Role.HAZARD_SOURCE,
+    Role.BASE,
+    Role.RELAY,
+    Role.DEAD_RELAY,
+    Role.EXPECTED,
+)
 """Points that tasks and orders name, and that one must be able to tell apart."""
 MOST_LABELS = 70  # Names on one map. More would cover each other.
 CHANCE = "#e8590c"

@@ -3,7 +3,13 @@
 from typing import NamedTuple
 
 from rescue_planner.model.geometry import Point
+from rescue_planner.model.times import Clock
 from rescue_planner.views.paging import PagedRecords
+
+LATE = 60.0
+"""Seconds after which a report's time of arrival is worth stating too."""
+LATE_BY_RADIO = 10.0
+"""The same for a robot's news, which has then waited out of range."""
 
 
 class LogEntry(NamedTuple):
@@ -16,6 +22,11 @@ class LogEntry(NamedTuple):
     is_warning: bool
     received_at: float
     position: Point | None = None
+
+    def with_arrival(self, clock: Clock, late: float = LATE) -> str:
+        """Its text, which also says when it arrived if that was `late` seconds afterwards."""
+        is_late = self.received_at - self.at > late
+        return f"{self.text} (received at {clock.show(self.received_at)})" if is_late else self.text
 
 
 class Timeline:

@@ -18,6 +18,7 @@ from rescue_planner.model.events import Verb
 from rescue_planner.model.scene import Crew, Person, Shape
 from rescue_planner.model.times import Clock
 from rescue_planner.plots.drawing import Record, Table, keyed_shapes
+from rescue_planner.views.silence import undelivered
 from rescue_planner.views.status import (
     emergency_of,
     name_of,
@@ -43,6 +44,7 @@ def alerts_of(view: View, own: Sequence[Record]) -> Table:
         if view.state is State.RUNNING and crew.proposal and (text := urgent_proposal_of(crew)):
             buttons = verdicts_on(crew.proposal.number, crew.agent.id)
             alerts.append(alert(text, {"table": "agents", "key": crew.agent.id}, buttons, True))
+    alerts += map(alert, undelivered(view.scene.crews))
     alerts += map(_asking, view.questions)
     for agent in view.input_troubles:
         text = f"{agent} cannot use some detections. Click it to see why."
@@ -68,6 +70,7 @@ def _about_agent(crew: Crew, clock: Clock) -> Iterator[Record]:
     subject = {"table": "agents", "key": name}
     if emergency := emergency_of(crew, clock):
         label = "Help is handled" if crew.needs_help else "They are all right"
+        label = "Acknowledge" if crew.touch and not crew.needs_help else label
         yield alert(emergency, subject, [order(label, Verb.ACKNOWLEDGE, agent=name)], True)
     elif not crew.withdrawn and (trouble := trouble_of(crew)):
         choices = [order("Withdraw", Verb.WITHDRAW, agent=name), *sighting_of(crew)]

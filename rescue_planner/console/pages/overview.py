@@ -11,11 +11,12 @@ from rescue_planner.console.pages.feed import Tables
 from rescue_planner.console.pages.locating import stated_level
 from rescue_planner.console.pages.panels import panels_of
 from rescue_planner.console.pages.pictures import Pictures
+from rescue_planner.console.pages.radio import touch_record
 from rescue_planner.console.pages.task_groups import task_groups_of
 from rescue_planner.console.pages.view import View
 from rescue_planner.model.building import Building
 from rescue_planner.model.proposals import Proposal, goal_of
-from rescue_planner.model.scene import Crew, Link, Person, Scene
+from rescue_planner.model.scene import Crew, Link, Person, Role, Scene
 from rescue_planner.model.tasks import Kind
 from rescue_planner.model.times import Clock
 from rescue_planner.plots.drawing import (
@@ -30,8 +31,9 @@ from rescue_planner.plots.drawing import (
 from rescue_planner.views.extent import extent_of
 from rescue_planner.views.periods import period_line
 from rescue_planner.views.sheets import is_named_move
+from rescue_planner.views.silence import absence_of
 from rescue_planner.views.status import finding_of, status_of, trouble_of
-from rescue_planner.views.timeline import LogEntry
+from rescue_planner.views.timeline import LATE_BY_RADIO, LogEntry
 
 STOPS_DRAWN = 3
 """How far ahead a route is drawn; a drone's only one stop. Whole routes would hide the map."""
@@ -53,6 +55,7 @@ def overview_of(view: View, pictures: Pictures, extras: Record, alerts: Sequence
     if view.span is not None:
         mission["playback"] = {"start": view.span[0], "end": view.span[1]}
     panels = panels_of(view)
+    late = LATE_BY_RADIO if scene.with_role(Role.BASE) else math.inf
     return panels | {
         "mission": mission | panels["mission"],
         "alerts": alerts_of(view, alerts),
@@ -63,9 +66,9 @@ def overview_of(view: View, pictures: Pictures, extras: Record, alerts: Sequence
         "routes": {
             c.agent.id: _route(c, number, building) for number, c in crews if c.tasks or c.proposal
         },
-        "agents": {c.agent.id: _agent(c, number, building) for number, c in crews},
+        "agents": {c.agent.id: _agent(c, number, scene) for number, c in crews},
         "survivors": {person.id: _survivor(person, scene) for person in scene.people},
-        "timeline": {str(line.number): _line(line, scene.clock) for line in view.timeline},
+        "timeline": {str(line.number): _line(line, scene.clock, late) for line in view.timeline},
     }
 
 
@@ -109,7 +112,8 @@ def doing_of(crew: Crew) -> str:
     return jobs[0] if jobs else f"Standing by. {crew.why_idle}".strip()
 
 
-def _agent(crew: Crew, number: int, building: Building) -> Record:
+def _agent(crew: Crew, number: int, scene: Scene) -> Record:
+    building = scene.building
     return agent_record(crew, number) | {
         **stated_level(crew.agent.position, building),
         "position": rounded([crew.agent.position])[0],
@@ -119,12 +123,13 @@ def _agent(crew: Crew, number: int, building: Building) -> Record:
         "heard_at": None if crew.link is Link.LINKED else _finite(crew.heard_at),
         "certainty": crew.certainty,
         "trouble": trouble_of(crew),
-        "doing": doing_of(crew),
+        "doing": absence_of(crew, scene.clock) or doing_of(crew),
         "assignment": crew.assignment,
         "order": crew.order or None,
         "locked": bool(crew.is_locked),
         "proposal": crew.proposal and _proposal(crew.proposal, building),
         "unacknowledged": bool(crew.unacknowledged),
+        **touch_record(crew),
     }
 
 
@@ -166,8 +171,8 @@ def _carrying(person: Person) -> Record:
     return {"carry": True, "exit": person.exit or None, "delivered": _finite(person.delivered_at)}
 
 
-def _line(line: LogEntry, clock: Clock) -> Record:
-    return line._asdict() | {"time": clock.show(line.at)}
+def _line(line: LogEntry, clock: Clock, late: float) -> Record:
+    return line._asdict() | {"time": clock.show(line.at), "text": line.with_arrival(clock, late)}
 
 
 def _finite(number: float | None) -> float | None:

@@ -56,6 +56,8 @@ class View:
     """Those that wait for the operator to reopen them."""
     input_troubles: Mapping[str, str] = field(default_factory=dict)
     """By agent, what it has refused of the detections that came to it."""
+    links: tuple[tuple[str, str], ...] = ()
+    """With a radio, the pairs of stations that hear each other."""
 
     @cached_property
     def crews(self) -> dict[str, Crew]:
@@ -108,6 +110,7 @@ def view_of(history: MissionHistory, tracks: Mapping[str, Track] | None = None) 
         questions=tuple(q for phase in mission.phases.values() for q in phase.questions()),
         particulars=dict(history.particulars),
         closed_connectors=frozenset(mission.situation.closed_connectors),
+        links=mission.situation.reception.links,
         input_troubles={
             member.id: member.report.input_trouble
             for member in mission.situation.members.values()

@@ -78,6 +78,9 @@ export function showAgents(feed, select) {
     lines: [
       agent.trouble ? [agent.trouble, "bad"] : [agent.doing, ""],
       ...(agent.unacknowledged ? [["Has not acknowledged this", "bad"]] : []),
+      ...(agent.link !== "linked" && agent.orders_lacking?.length
+        ? [[`Orders not received: ${agent.orders_lacking.length}`, "faint"]]
+        : []),
     ],
   }));
   showRows(byId("agents"), items, item => row(item, select));

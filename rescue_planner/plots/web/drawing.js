@@ -17,6 +17,7 @@ const AGENT_OUTLINES = {
   robot: "M0-10l9 5v10l-9 5-9-5v-10z",
 };
 const STEPS = "M-9 9v-6h6v-6h6v-6h6v18z";
+const RELAY = "M-8-7h16l-8 15z";
 const PLACE_OUTLINES = {
   last_known: "M0-12l3.5 8 8.5.5-6.5 5.5 2 8.5-7.5-4.5-7.5 4.5 2-8.5-6.5-5.5 8.5-.5z",
   clue: "M0-9l9 9-9 9-9-9z",
@@ -24,9 +25,14 @@ const PLACE_OUTLINES = {
   closed_connector: STEPS,
   exit: "M-9-4h8v-6l11 10-11 10v-6h-8z",
   hazard_source: "M0-12c3 6 8 8 8 14a8 8 0 0 1-16 0c0-3 2-5 3-7l2 3c2-3 3-6 3-10z",
+  base: "M-8 10l6-14a4.5 4.5 0 1 1 4 0l6 14z",
+  relay: RELAY,
+  dead_relay: RELAY,
+  expected: AGENT_OUTLINES.robot,
   sensor: "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
 };
 const PLACE_OUTLINE = "M-6-6h12v12h-12z";
+const CROSSED_OUT = ["closed_connector", "dead_relay"];
 const DOUBTS = {assumed: " (assumed)", stale: " (last known)"};
 const SIGNS = {saved: "✓", missed: "!", unconfirmed: "?", dismissed: "×", late: "✓", carried: "↑"};
 
@@ -105,7 +111,7 @@ function placeName(shape) {
     return marker(shape.anchor, {class: "area-name"}, text);
   }
   if (shape.geometry !== "Point") return null;
-  const name = shape.role === "closed_connector" ? `× ${shape.label}` : shape.label;
+  const name = CROSSED_OUT.includes(shape.role) ? `× ${shape.label}` : shape.label;
   const outline = svg("path", {d: PLACE_OUTLINES[shape.role] ?? PLACE_OUTLINE, fill: shape.colour});
   return marker(
     shape.rings[0][0],

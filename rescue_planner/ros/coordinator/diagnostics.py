@@ -7,6 +7,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
+from rescue_planner.model.scene import Link
 from rescue_planner.ros.coordinator.base_radio import BaseRadio
 from rescue_planner.ros.mission.links import AgentLinks
 from rescue_planner.ros.mission.maps import LiveMaps
@@ -14,6 +15,7 @@ from rescue_planner.ros.node import BaseNode
 from rescue_planner.ros.perception.intake import Intake
 from rescue_planner.runtime.planning import ThreadedPlanning
 from rescue_planner.runtime.runner import Runner
+from rescue_planner.views.silence import link_of
 
 OK = DiagnosticStatus.OK
 WARN = DiagnosticStatus.WARN
@@ -107,7 +109,7 @@ class Diagnostics:
         for held in self._runner.mission.clues.held.values():
             yield f"{held.id} {held.doubt}: confirm or dismiss it"
         for member in self._situation.members.values():
-            if member.silent:
+            if member.silent and link_of(member) is not Link.OUT_OF_RANGE:
                 yield f"{member.id} is silent, and keeps what it sees"
             elif member.report and member.report.input_trouble:
                 yield f"{member.id}: {member.report.input_trouble}"
@@ -129,6 +131,8 @@ class Diagnostics:
     def _link(self, member: Member) -> DiagnosticStatus:
         if member.withdrawn or member.by_hand:
             level, text = OK, "withdrawn" if member.withdrawn else "reports by service"
+        elif link_of(member) is Link.OUT_OF_RANGE:
+            level, text = self._absence(member)
         elif member.report is None or member.silent:
             level, text = ERROR, "silent" if member.silent else "never heard"
         else:
@@ -141,6 +145,13 @@ class Diagnostics:
         if member.battery.charge is not None:
             values["battery"] = f"{member.battery.charge:.2f}"
         return self._status(f"link {member.id}", level, text, **values)
+
+    def _absence(self, member: Member) -> tuple[bytes, str]:
+        if member.overdue_since is not None:
+            return ERROR, "overdue"
+        if self._situation.now > member.due_back:
+            return WARN, "out of range, and late"
+        return (WARN, member.fault) if member.fault else (OK, "out of range, as planned")
 
     def _status(self, name: str, level: bytes, text: str, **values: str) -> DiagnosticStatus:
         return DiagnosticStatus(

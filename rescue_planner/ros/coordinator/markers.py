@@ -22,6 +22,7 @@ from rescue_planner.model.tasks import Kind
 from rescue_planner.ros.conversions import point_message, pose_message
 from rescue_planner.views import styles
 from rescue_planner.views.extent import Extent, live_extent_of
+from rescue_planner.views.silence import absence_of
 from rescue_planner.views.status import name_of, status_of, trouble_of
 from rescue_planner.views.styles import STYLES, channels, colour_of
 
@@ -36,7 +37,7 @@ SWEEPS_AHEAD = 5
 MOST_REASONS = 8
 LINE_LENGTH = 100
 """Characters, which are about as wide as the scene."""
-NAMED = (Role.CONNECTOR, Role.CLOSED_CONNECTOR, Role.EXIT, Role.HAZARD_SOURCE)
+_SHUT = {Role.CLOSED_CONNECTOR: " (closed)", Role.DEAD_RELAY: " (dead)"}
 WHITE = 1.0, 1.0, 1.0
 GREY = 0.45, 0.45, 0.45
 Colour = tuple[float, ...]
@@ -57,7 +58,7 @@ def markers_of(
     for person in scene.people:
         markers += _survivor(pen, person, now, labelled=len(scene.people) <= styles.MOST_LABELS)
     for number, crew in enumerate(scene.crews):
-        markers += _crew(pen, crew, channels(colour_of(number)), scene.building)
+        markers += _crew(pen, crew, channels(colour_of(number)), scene)
     for number, marker in enumerate(markers):
         marker.id = number
         marker.header.frame_id = frame
@@ -195,9 +196,8 @@ def _shape(pen: _Pen, shape: Shape, likeliest: float) -> Iterator[Marker]:
         yield pen.mark(name, Marker.CUBE, shape.rings[0][0], size, colour, THINGS)
         if shape.role in (Role.CLUE, Role.DEPOT):
             yield pen.label(style.legend, shape.rings[0][0], 1.2, colour)
-        elif shape.role in NAMED:
-            shut = " (closed)" * (shape.role is Role.CLOSED_CONNECTOR)
-            yield pen.label(shape.label + shut, shape.rings[0][0], 1.2, colour)
+        elif shape.role in styles.NAMED_ON_THE_MAP:
+            yield pen.label(shape.label + _SHUT.get(shape.role, ""), shape.rings[0][0], 1.2, colour)
         return
     yield from (pen.line(name, ring, 0.1, colour, LINES) for ring in shape.rings)
     shade = *colour, style.fill
@@ -216,7 +216,7 @@ def _triangles(rings: tuple[tuple[Point, ...], ...]) -> list[Point]:
     return [corner for triangle in inside for corner in triangle.exterior.coords[:3]]
 
 
-def _crew(pen: _Pen, crew: Crew, colour: Colour, building: Building) -> Iterator[Marker]:
+def _crew(pen: _Pen, crew: Crew, colour: Colour, scene: Scene) -> Iterator[Marker]:
     """The leg under way is bold, and the rest of the route thin."""
     agent, tasks = crew.agent, crew.tasks
     size = max(2 * agent.radius / pen.unit, 1.6)
@@ -224,16 +224,16 @@ def _crew(pen: _Pen, crew: Crew, colour: Colour, building: Building) -> Iterator
     yield pen.mark("robots", Marker.CYLINDER, agent.position, size, paint, ROBOTS)
     trouble = _trouble(crew)
     charge = "" if crew.battery is None else f"{crew.battery:.0%}"
-    if trouble or charge:
+    if note := f"{charge} {trouble or absence_of(crew, scene.clock)}".strip():
         ink: Colour = channels(styles.MISSED) if trouble else colour
-        yield pen.label(f"{charge} {trouble}".strip(), agent.position, -size / 2 - 0.8, ink)
+        yield pen.label(note, agent.position, -size / 2 - 0.8, ink)
     rise, ink = (0.0, WHITE) if len(agent.id) <= 2 else (size, colour)
     yield pen.label(agent.id, agent.position, rise, ink)
     if tasks:
         yield pen.line("routes", path_ahead(tasks[0].path, agent.position), 0.3, colour, ROUTES)
     # All of a long search would bury the map under lanes.
     later = tasks[1 : 1 + SWEEPS_AHEAD] if any(task.sweeps for task in tasks) else tasks[1:]
-    for rest in stretches_of([point for task in later for point in task.path], building):
+    for rest in stretches_of([point for task in later for point in task.path], scene.building):
         if len(rest) > 1:
             yield pen.line("later_routes", rest, 0.1, colour, ROUTES)
     for task in tasks:
@@ -243,5 +243,7 @@ def _crew(pen: _Pen, crew: Crew, colour: Colour, building: Building) -> Iterator
 
 def _trouble(crew: Crew) -> str:
     trouble = "No link" if crew.link is Link.UNHEARD else trouble_of(crew)
+    if crew.link is Link.OUT_OF_RANGE:  # That its position is old is no cause for alarm.
+        return trouble
     doubt = "" if crew.certainty is Certainty.KNOWN else f"position {crew.certainty.value}"
     return ", ".join(filter(None, (trouble, doubt)))

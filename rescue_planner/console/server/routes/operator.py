@@ -13,6 +13,7 @@ from rescue_planner.console.pages.evidence import figures_of
 from rescue_planner.console.pages.hazards import hazards_of
 from rescue_planner.console.pages.locating import located
 from rescue_planner.console.pages.overview import bounds_of
+from rescue_planner.console.pages.radio import radio_of
 from rescue_planner.console.server.routes.taking import taking
 from rescue_planner.console.server.state import STATE
 from rescue_planner.console.sessions.session import PlaybackSession, Session
@@ -52,6 +53,7 @@ async def mission(request: web.Request) -> web.Response:
             **{name: located(list(content.tables[name].values()), building) for name in lists},
             "hazards": located(hazards_of(view), building),
             **building_of(view),
+            **located(radio_of(view), building),
             **figures_of(view),
         }
     )
