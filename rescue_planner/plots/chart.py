@@ -115,7 +115,7 @@ def _draw_shape(axes: Axes, shape: Shape) -> None:
         if shape.role in styles.NAMED_ON_THE_MAP:
             _label(axes, shape.label, shape.rings[0][0])
     elif shape.geometry == "LineString":
-        dashes = {Role.TRAIL: "--", Role.CURVE: ":"}.get(shape.role, "-")
+        dashes = {Role.TRAIL: "--", Role.CURVE: ":", Role.LINK: ":"}.get(shape.role, "-")
         axes.plot(x, y, dashes, color=colour, linewidth=1.1, label=legend)
         if shape.label and shape.role is not Role.LINK:
             _label(axes, shape.label, shape.rings[0][len(x) // 4])

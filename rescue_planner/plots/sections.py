@@ -77,7 +77,7 @@ def _people(record: MissionRecord, locate: Locator) -> str:
         (
             person.id,
             finding_of(person, clock),
-            heard.get(person.id, ""),
+            reported.get(person.id, ""),
             locate(person.position) if person.position else "Not located",
             person.note,
             clock.show(person.deadline) if math.isfinite(person.deadline) else "",
