@@ -310,14 +310,17 @@ class HomingPhase(Phase):
             self._note_charging(Charging(member.id))
 
     def _note_charging(self, charging: Charging) -> None:
-        member = self.situation.member(charging.agent)
+        member, exchange = self.situation.member(charging.agent), self.situation.exchange
+        if not exchange.is_hearsay:  # Whichever mission has the robot next must go by the same.
+            exchange.publish(charging)
         if charging.is_over:
             self._low.pop(member.id, None)
             member.charged_at = self.situation.now
             self.situation.say(f"{member.id} has charged, and can work again")
         else:
             charge = self._low[member.id] = member.battery.charge or 0.0
-            self.situation.warn(f"{member.id} is down to {charge:.0%}, and must charge")
+            how_low = "is low" if exchange.is_hearsay else f"is down to {charge:.0%}"
+            self.situation.warn(f"{member.id} {how_low}, and must charge")
             self.replan(f"{member.id} is low")
 
 

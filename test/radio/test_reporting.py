@@ -84,9 +84,29 @@ def test_a_robot_goes_on_to_the_base_if_it_has_no_link_where_it_expects_one(tmp_
     simulation = simulation_of(tmp_path)
     simulation.run(until=20)
     simulation.link.interference.cut(BASE, "r1")
-    simulation.run(until=200)
+    simulation.run(until=120)
     assert simulation.world.robots["r1"].pose.position == pytest.approx((2, 2), abs=1)
-    assert simulation.world.now < 200
+
+
+def test_a_robot_whose_end_is_out_of_range_reports_first_and_then_stays_there(tmp_path):
+    agents = [robot("r1", [2, 2], end=[21, 2])]
+    simulation = simulation_of(tmp_path, people=[hidden("far", [22, 6])], agents=agents)
+    simulation.run(until=150)
+    assert situation_of(simulation).cases["far"].rescue
+    assert simulation.world.robots["r1"].pose.position == pytest.approx((21, 2), abs=0.5)
+
+
+def test_a_robot_that_ran_low_out_of_range_works_there_again_once_it_has_charged(tmp_path):
+    agents = [robot("r1", [2, 2], battery_life=100, swap_time=10)]
+    simulation = simulation_of(tmp_path, rooms=5, agents=agents)
+    member = situation_of(simulation).members["r1"]
+    for second in range(1, 200):
+        simulation.run(until=second)
+        if member.charged_at and member.is_away:
+            break
+    own = simulation.link.on_board["r1"].runner.mission
+    assert own.situation.members["r1"].charged_at == pytest.approx(member.charged_at, abs=2)
+    assert not own.phases["home"].holds(own.situation.members["r1"])
 
 
 def test_an_overdue_robot_raises_one_alert_which_ends_when_it_is_heard(tmp_path):

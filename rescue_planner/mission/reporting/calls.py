@@ -105,6 +105,8 @@ class Calls:
 
     def _end_for(self, member: Member) -> float:
         """When the search ends or the robot's endurance does, whichever is yet to come."""
+        if self._is_parked(member):
+            return math.inf
         ends = [end_of_search(self._situation)]
         if member.agent.end is None:  # Or else its plans bring it there in time.
             ends.append(member.agent.endurance)
@@ -138,11 +140,13 @@ class Calls:
         return Call(cause, cause.bid)
 
     def is_done(self, member: Member) -> bool:
-        """Whether it has no work. One that the base would only send here again needs news too."""
+        """Whether it has no work, and no reason to stay where it is."""
+        return not (member.tasks or member.order or member.working_on or self._is_parked(member))
+
+    def _is_parked(self, member: Member) -> bool:
+        """Whether it has no news, and the base would only send it to the same place again."""
         has_news = self._worked_at.get(member.id, -math.inf) > member.in_touch_at or self._untold
-        if member.order or member.working_on:
-            return False
-        return not member.tasks and (bool(has_news) or member.phase not in ("home", "escape"))
+        return member.phase in ("home", "escape") and not has_news
 
     @property
     def _untold(self) -> list[Case]:

@@ -20,6 +20,7 @@ from rescue_planner.model.events.operators import (
 )
 from rescue_planner.model.events.relays import Calibration, RelayStatus
 from rescue_planner.model.events.robots import Outcome
+from rescue_planner.model.events.runner import Charging
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.tasks import Task
 
@@ -168,6 +169,7 @@ Tidings = (
     | EditUndone
     | BaseStopped
     | Trouble
+    | Charging
     | InTouch
     | Intent
     | Share
@@ -218,6 +220,8 @@ def subject_of(event: Tidings | None) -> tuple[str, ...]:
     match event:
         case Intent():
             return "intent", event.agent
+        case Charging():
+            return "charging", event.agent
         case InTouch():
             return "in touch", event.agent
         case Delivered():

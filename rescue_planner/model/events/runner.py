@@ -29,7 +29,8 @@ class PlanReady:
 class Charging:
     """The mission has called an agent home to charge, or has found it charged.
 
-    Only journals of version 1 hold it, as they lack the ticks from which it follows.
+    Radios pass it on. Otherwise only journals of version 1 hold it, as they lack the ticks from
+    which it follows.
     """
 
     agent: str
