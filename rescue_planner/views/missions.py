@@ -126,7 +126,8 @@ def distance_of(crew: Crew, building: Building) -> float:
 def _gaps_in(track: Track) -> list[int]:
     """The rows that follow a silence in which the robot has moved."""
     seconds, *steps = np.diff(track, axis=0).T
-    return [row + 1 for row in np.flatnonzero((seconds > LINK_LOST) & (np.hypot(*steps) > STRIDE))]
+    is_gap = (seconds > LINK_LOST) & (np.hypot(*steps) > STRIDE)
+    return [int(row) + 1 for row in np.flatnonzero(is_gap)]
 
 
 def _as_they_stand(backdrop: Scene, site: Site | None) -> tuple[Shape, ...]:

@@ -9,6 +9,7 @@ from rescue_planner.console.pages import (
     paper,
     periods,
     proposals,
+    radio,
     reporting,
 )
 from rescue_planner.console.pages.offers import Offers
@@ -20,6 +21,7 @@ FEATURES: tuple[Offers, ...] = (
     building.OFFERS,
     proposals.OFFERS,
     ordering.OFFERS,
+    radio.OFFERS,
     periods.OFFERS,
     edits.OFFERS,
     evidence.OFFERS,

@@ -16,7 +16,7 @@ from rescue_planner.console.pages.task_groups import task_groups_of
 from rescue_planner.console.pages.view import View
 from rescue_planner.model.building import Building
 from rescue_planner.model.proposals import Proposal, goal_of
-from rescue_planner.model.scene import Crew, Link, Person, Role, Scene
+from rescue_planner.model.scene import Crew, Link, Person, Scene
 from rescue_planner.model.tasks import Kind
 from rescue_planner.model.times import Clock
 from rescue_planner.plots.drawing import (
@@ -55,7 +55,7 @@ def overview_of(view: View, pictures: Pictures, extras: Record, alerts: Sequence
     if view.span is not None:
         mission["playback"] = {"start": view.span[0], "end": view.span[1]}
     panels = panels_of(view)
-    late = LATE_BY_RADIO if scene.with_role(Role.BASE) else math.inf
+    late = LATE_BY_RADIO if view.radio else math.inf
     return panels | {
         "mission": mission | panels["mission"],
         "alerts": alerts_of(view, alerts),

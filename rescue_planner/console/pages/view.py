@@ -13,6 +13,7 @@ from rescue_planner.mission.lifecycle import State
 from rescue_planner.mission.phase import Question
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.particulars import Particulars
+from rescue_planner.model.radio import Radio
 from rescue_planner.model.scene import Crew, Person, Scene
 from rescue_planner.model.tasks import Task
 from rescue_planner.search.problem import Track
@@ -56,6 +57,7 @@ class View:
     """Those that wait for the operator to reopen them."""
     input_troubles: Mapping[str, str] = field(default_factory=dict)
     """By agent, what it has refused of the detections that came to it."""
+    radio: Radio | None = None
     links: tuple[tuple[str, str], ...] = ()
     """With a radio, the pairs of stations that hear each other."""
 
@@ -110,6 +112,7 @@ def view_of(history: MissionHistory, tracks: Mapping[str, Track] | None = None) 
         questions=tuple(q for phase in mission.phases.values() for q in phase.questions()),
         particulars=dict(history.particulars),
         closed_connectors=frozenset(mission.situation.closed_connectors),
+        radio=scenario.radio,
         links=mission.situation.reception.links,
         input_troubles={
             member.id: member.report.input_trouble

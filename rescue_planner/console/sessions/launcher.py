@@ -31,6 +31,7 @@ class Launcher:
     """Simulated seconds a second. None suits it to the mission."""
     _loop: AsyncioLoop = field(default_factory=AsyncioLoop, init=False)
     _runner: Runner | None = field(default=None, init=False)
+    _pacer: Pacer | None = field(default=None, init=False)
 
     def unfinished_scenario(self) -> Scenario | None:
         """That of the mission which `begin` would resume, if there is one."""
@@ -52,12 +53,14 @@ class Launcher:
         )
         if plans and not runner.resumed:
             runner.planning = PreparedPlans(runner.planning, runner.clock, plans, made_for)
-        start = partial(Pacer, runner, self._loop, self.speed) if self.simulate else runner.start
-        runner.submit(start).result()
+        if self.simulate:
+            self._pacer = runner.submit(partial(Pacer, runner, self._loop, self.speed)).result()
+        else:
+            runner.submit(runner.start).result()
         return LiveSession(runner, self.simulate)
 
     def close(self) -> None:
         """Stops the agents, and keeps the mission for the next start."""
         if self._runner is not None:
-            self._runner.submit(self._runner.close)
+            self._runner.submit((self._pacer or self._runner).close)
         self._loop.close()

@@ -6,9 +6,11 @@ from dataclasses import replace
 from rescue_planner.mission.lifecycle import State
 from rescue_planner.model.scenario import Breakdown, Collapse, Jam, RelayFailure, Scenario
 from rescue_planner.runtime.loop import Loop
+from rescue_planner.runtime.planning import ThreadedPlanning
 from rescue_planner.runtime.runner import Runner
 from rescue_planner.simulation.fleet import SimulatedFleet
 from rescue_planner.simulation.link import link_for
+from rescue_planner.simulation.radio_link import RadioLink
 
 PERIOD = 0.1
 """Seconds of real time between steps."""
@@ -27,8 +29,23 @@ class Pacer:
         self._speed = speed
         self._world = fleet.world
         self._link = link_for(runner, fleet)
+        if isinstance(self._link, RadioLink):
+            self._link.planning = lambda: ThreadedPlanning(wake=lambda: None)  # Each step collects.
+            if runner.resumed:
+                self._link.resume_robots()
         self._stepped_at = time.monotonic()
         loop.every(PERIOD, self._step)
+
+    def close(self) -> None:
+        """Ends the mission's planning and the robots', and keeps the mission for the next start."""
+        self._runner.close()
+        for runner in self._on_board:
+            runner.release()
+
+    @property
+    def _on_board(self) -> list[Runner]:
+        stations = self._link.on_board.values() if isinstance(self._link, RadioLink) else ()
+        return [station.runner for station in stations]
 
     def _step(self) -> None:
         """A computer that cannot keep up slows the simulation, and stays free to answer."""
@@ -42,12 +59,23 @@ class Pacer:
             self._link.advance(step)
 
     def _pace(self) -> float:
-        """Plans take real time, so the world waits for the first and slows for the others."""
+        """Plans take real time, so the world waits for the first and slows for the others.
+
+        A stop halts it only once the robots have heard of that, or have come to rest.
+        """
         mission = self._runner.mission
-        if mission.state is not State.RUNNING or (mission.is_planning and not mission.plans):
+        if mission.state is State.READY or (mission.is_planning and not mission.plans):
+            return 0.0
+        if mission.state is not State.RUNNING and self._link.is_quiet:
             return 0.0
         speed = self._speed or STEPS_A_SECOND * self._world.step
-        return min(speed, 1.0) if mission.is_planning else speed
+        working = (r for r in self._on_board if not self._is_broken(r))
+        is_planning = mission.is_planning or any(r.mission.is_planning for r in working)
+        return min(speed, 1.0) if is_planning else speed
+
+    def _is_broken(self, on_board: Runner) -> bool:
+        """Its plan would never be collected."""
+        return self._world.robots[on_board.mission.situation.exchange.radio].broken
 
 
 def _as_it_stands(runner: Runner) -> Scenario:
