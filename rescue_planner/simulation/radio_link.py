@@ -8,6 +8,7 @@ from pathlib import Path
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.lifecycle import State
 from rescue_planner.model.events import MapChange, Restart, Tick
+from rescue_planner.model.events.radio import Stream
 from rescue_planner.model.radio import BASE, Radio
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.radio.briefing import briefing_of
@@ -15,7 +16,7 @@ from rescue_planner.radio.packets import Packet
 from rescue_planner.radio.robot_station import RobotStation
 from rescue_planner.radio.station import Station
 from rescue_planner.runtime.journal import VERSION, Journal, JournalReader
-from rescue_planner.runtime.planning import InlinePlanning
+from rescue_planner.runtime.planning import InlinePlanning, Planning
 from rescue_planner.runtime.replay import MissionState, replay_from
 from rescue_planner.runtime.runner import Runner
 from rescue_planner.simulation.clock import SimulatedClock
@@ -43,6 +44,8 @@ class RadioLink:
         self.interference = Interference()
         self.journals: Path | None = None
         """A folder for the robots' journals. Set it before the simulation first runs."""
+        self.planning: Callable[[], Planning] = InlinePlanning
+        """Makes the planning of each robot's mission. Set it likewise."""
         self._starts: Counter[str] = Counter()
         self._past_runs = {source[:2] for source in runner.mission.situation.exchange.ledger.digest}
         """Of a resumed mission, by radio and run. New records under those would pass for old."""
@@ -112,7 +115,23 @@ class RadioLink:
         if self.journals is not None:
             journal = Journal(self.journals / f"{name}.{self._starts[name]}.jsonl", durable=False)
             journal.begin(header)
-        self._start(name, Runner(MissionState(header), self._clock, InlinePlanning(), journal))
+        self._start(name, Runner(MissionState(header), self._clock, self.planning(), journal))
+
+    def resume_robots(self) -> None:
+        """For a mission of which only the base's journal is left. Robots know what the base does.
+
+        Only the orders that a robot had not confirmed are still to reach it.
+        """
+        situation = self.runner.mission.situation
+        for name in self._fleet.robots:
+            self.switch_on(name)
+            records = [
+                record
+                for record in situation.exchange.ledger.beyond({})
+                if (record.source.radio, record.source.stream) != (BASE, Stream.NEWS)
+                or situation.reception.has(name, record)
+            ]
+            self.on_board[name].runner.take(*records)
 
     def restart(self, name: str) -> None:
         """As after a crash, the station keeps only what its journal holds.

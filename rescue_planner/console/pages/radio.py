@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from rescue_planner.console.pages import forms
 from rescue_planner.console.pages.choices import order
 from rescue_planner.console.pages.offers import Menu, Offers, in_menu
-from rescue_planner.model.events import Verb
 from rescue_planner.console.pages.view import View
+from rescue_planner.model.events import Verb
 from rescue_planner.model.radio import BASE
 from rescue_planner.model.scene import Crew, Role
 from rescue_planner.plots.drawing import Record, rounded
