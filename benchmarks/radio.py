@@ -11,6 +11,7 @@ import numpy as np
 
 from benchmarks.harness import in_processes, options_for, print_table, scenarios
 from rescue_planner import read_scenario
+from rescue_planner.explore.problem import ExploreProblem
 from rescue_planner.formats.mission_report import write_report
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.scenario import Scenario
@@ -56,8 +57,9 @@ def collisions(scenario: Scenario, report: Report) -> int:
 
 def figures(scenario: Scenario, report: Report) -> tuple[int, float, int, int]:
     """Someone of whom the base has not heard when the search ends counts with that time."""
-    assert scenario.explore is not None
-    end = scenario.explore.end
+    search = scenario.sections["explore"]
+    assert isinstance(search, ExploreProblem)
+    end = search.end
     heard = [find.get("reported", find["time"]) for find in report["found"]]
     times = [min(time, end) for time in heard if time is not None]
     mean = float(np.mean(times + [end] * (len(scenario.rescue.hidden) - len(times))))

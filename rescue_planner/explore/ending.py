@@ -102,7 +102,7 @@ class Ending:
     @property
     def awaits_news(self) -> bool:
         """Whether the base has yet to learn what a robot out of radio range has seen."""
-        is_away = bool(self._shares.holders) or (self.is_over and bool(self._unheard))
+        is_away = bool(self._unheard if self.is_over else self._shares.holders)
         return not self._situation.exchange.is_on_board and (is_away or self._review_at < math.inf)
 
     def note_looks(self, looks: Looks) -> None:

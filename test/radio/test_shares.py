@@ -124,6 +124,28 @@ def test_the_share_of_a_withdrawn_robot_lapses(tmp_path):
     assert area_of(floor_of(base, "r2") & ~floor_of(base, "r1")) < 5
 
 
+def test_the_floor_of_an_overdue_robot_is_searched_though_the_alert_is_acknowledged(tmp_path):
+    simulation, said = in_five_rooms(tmp_path, radio=EVERYWHERE | {"longest_silence": 30})
+    base = mission_at(simulation)
+    run_until(simulation, lambda: base.situation.members["r2"].last_position[0] > 20)
+    simulation.world.robots["r2"].broken = True
+    run_until(simulation, lambda: base.situation.members["r2"].overdue_since is not None)
+    simulation.runner.take(Order(Verb.ACKNOWLEDGE, agent="r2"))
+    assert not base.situation.members["r2"].works_alone
+    run_until(simulation, lambda: closings(said[BASE]))
+    assert area_of(floor_of(base, "r2")) < 2
+
+
+def test_with_no_map_robots_that_part_keep_to_their_own_frontiers(tmp_path):
+    simulation, _ = in_five_rooms(tmp_path, explore={"end": 400, "known_map": False})
+    simulation.run(until=8)
+    cut_off(simulation, "r1", "r2")
+    simulation.run(until=30)
+    west, east = sorted(body.pose.x for body in simulation.world.robots.values())
+    assert west < 12
+    assert east > 18
+
+
 def test_a_robot_that_has_finished_takes_over_what_the_other_would_reach_last(tmp_path):
     simulation, said = in_five_rooms(tmp_path)
     base = mission_at(simulation)

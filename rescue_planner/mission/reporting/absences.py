@@ -115,6 +115,7 @@ class Absences:
         if now > self._alarm_at.get(name, due + GRACE):
             self._alarm_at[name] = math.inf
             self._alerted[name], member.overdue_since = member.placed_at, member.in_touch_at
+            member.is_overdue = True
             when = situation.clock.show(due)
             why = "should be in radio range" if member.has_vanished else f"was due back by {when}"
             situation.say(f"{name} is overdue: nothing from it, though it {why}", logging.ERROR)
