@@ -138,6 +138,9 @@ class ExplorePhase(Phase):
                 drawing.belief = left
         return drawing.belief
 
+    def floor_left(self) -> Raster | None:
+        return self.coverage.to_search() if self.coverage and not self._ending.is_over else None
+
     def cost_of(self, member: Member, order: StandingOrder) -> str:
         is_wanted = member.agent.sensing_radius > 0 and not self._ending.is_over
         return searching_lost(member, order, self.situation) if is_wanted else ""

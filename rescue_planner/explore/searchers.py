@@ -13,6 +13,7 @@ from rescue_planner.model import events
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.climbs import connectors_for
 from rescue_planner.model.geometry import Pose, bearing, headings
+from rescue_planner.model.radio import relay_ids
 from rescue_planner.model.tasks import Kind
 
 STIRRED = 0.05
@@ -101,7 +102,8 @@ class Searchers:
 
 def is_rescuing(member: Member) -> bool:
     """Whether it has been called away from the search."""
-    is_at_work = bool(member.carrying or (member.working_on and member.climb is None))
+    is_on_its_way = member.climb is not None or member.working_on in relay_ids(member.agent)
+    is_at_work = bool(member.carrying or (member.working_on and not is_on_its_way))
     return is_at_work or any(task.kind is Kind.RESCUE for task in member.tasks)
 
 

@@ -62,7 +62,7 @@ class Mission:
         self.clues = ClueScreen(self.situation)
         self._fleet = Fleet(self.situation, name)
         self._atlas = Atlas(self.situation)
-        self._relays = RelayKeeper(self.situation, network) if network else None
+        self._relays = network and RelayKeeper(self.situation, network, phases, self._fleet.assign)
         self._closures = Closures(self.situation)
         self._replanner = Replanner(self.situation, self._fleet, self.phases)
         self._ground = GroundNews(self.situation, self._replanner.note_new_map)

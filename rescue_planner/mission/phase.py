@@ -213,6 +213,10 @@ class Phase(ABC):
         """Where it thinks that people may be. It stays the same object until it changes."""
         return None
 
+    def floor_left(self) -> Raster | None:
+        """Above 0 where it has yet to search indoors, which is where relays are of use."""
+        return None
+
     def questions(self) -> list[Question]:
         """What the operator has to decide. Each lasts exactly as long as its cause."""
         return []

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rescue_planner.model.grid import FREE, OCCUPIED, UNKNOWN
 from rescue_planner.model.radio import Radio
@@ -19,6 +19,8 @@ ROOM = 4.0
 """Metres between the walls that are guessed at where nobody has mapped yet."""
 MOST_WALLS = 100
 """No link goes through more, unless walls cost next to nothing."""
+MANY = 5_000
+"""Lines for which it pays to work out first how far they may leap over open floor."""
 
 
 class Paths(NamedTuple):
@@ -31,7 +33,7 @@ class Paths(NamedTuple):
 
     def losses(self, radio: Radio) -> Floats:
         """In decibels."""
-        return self.in_the_open + radio.wall * self.walls + radio.floor * self.floors
+        return np.asarray(self.in_the_open + radio.wall * self.walls + radio.floor * self.floors)
 
 
 def paths_between(
@@ -56,7 +58,8 @@ def paths_between(
         floors = np.abs(levels[0] - levels[1])
     if site is not None:
         room = ROOM / site.grid.resolution if is_partial else math.inf
-        count_walls(site.grid.cells, site.grid.to_grid(ends), room, most_walls, walls)
+        leaps = _leaps(site.grid.cells) if len(walls) > MANY else np.zeros((0, 0), np.int32)
+        count_walls(site.grid.cells, leaps, site.grid.to_grid(ends), room, most_walls, walls)
     metres = np.hypot(*(ends[0] - ends[1]).T)
     in_the_open = FIRST_METRE + 20 * np.log10(metres.clip(min=1.0))
     return Paths(in_the_open.reshape(shape), walls.reshape(shape), floors.reshape(shape))
@@ -71,11 +74,21 @@ def spare_between(
     return radio.budget - paths.losses(radio)
 
 
+def _leaps(cells: Cells) -> NDArray[np.int32]:
+    """For each cell, how many samples of any line from there are surely free."""
+    from scipy.ndimage import distance_transform_cdt  # Slow to import.
+
+    is_free = np.pad((cells >= FREE) & (cells < OCCUPIED), 1)
+    return np.asarray(2 * (distance_transform_cdt(is_free)[1:-1, 1:-1] - 1).clip(min=0), np.int32)
+
+
 @kernel
-def count_walls(cells: Cells, ends: Floats, room: float, most: int, walls: Ints) -> None:
+def count_walls(
+    cells: Cells, leaps: NDArray[np.int32], ends: Floats, room: float, most: int, walls: Ints
+) -> None:
     """Counts up to `most` runs of cells that are not free, and one more for each unknown `room`.
 
-    `ends` is indexed [end, line, axis], and holds fractional columns and rows.
+    `ends` is indexed [end, line, axis], in fractional columns and rows. `leaps` may be empty.
     """
     height, width = cells.shape
     off_the_map = FREE if room == math.inf else UNKNOWN
@@ -84,8 +97,8 @@ def count_walls(cells: Cells, ends: Floats, room: float, most: int, walls: Ints)
         across, up = ends[1, line, 0] - left, ends[1, line, 1] - bottom
         samples = int(2 * math.hypot(across, up)) + 1
         across, up = across / samples, up / samples
-        count, was_solid, unknown = 0, False, 0.0
-        for sample in range(1, samples):
+        count, was_solid, unknown, sample = 0, False, 0.0, 1
+        while sample < samples and count < most:
             column, row = left + across * sample, bottom + up * sample
             is_on_map = 0 <= row < height and 0 <= column < width
             cell = cells[int(row), int(column)] if is_on_map else off_the_map
@@ -94,7 +107,7 @@ def count_walls(cells: Cells, ends: Floats, room: float, most: int, walls: Ints)
                 unknown = (unknown if was_solid else 0.0) + (0.5 if cell < FREE else 0.0)
                 if not was_solid or unknown > room:
                     count, unknown = count + 1, 0.0
-                    if count >= most:
-                        break
-            was_solid = is_solid
+            elif is_on_map and leaps.size:
+                sample += leaps[int(row), int(column)]
+            was_solid, sample = is_solid, sample + 1
         walls[line] = count

@@ -1,21 +1,30 @@
 """The base and the relays that are down, and the cover that they are predicted to give."""
 
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rescue_planner.mission.state import Transient
+from rescue_planner.model.events import Calibration
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.grid import FREE, OCCUPIED, Grid
 from rescue_planner.model.land import Raster
 from rescue_planner.model.radio import BASE, Radio
 from rescue_planner.model.site import Site
 
+if TYPE_CHECKING:
+    from rescue_planner.terrain.radio import Paths
+
 Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
+MARGIN = 3.0
+"""Decibels that a link must have to spare to be relied on, as signals fade."""
+PRIOR_SPREAD = 4.0
+"""The standard deviation in decibels of the scenario's `wall` and `floor` about the true ones."""
+LEAST_SPREAD = 0.1
 CELL = 0.5
 """Metres along a cell of the cover, on a map that is not too large for that."""
 MOST_CELLS = 60_000
@@ -59,9 +68,12 @@ class Network:
     """Predicts links by the mission's map, and by a model that robots' measurements correct."""
 
     def __init__(self, ground: Ground, radio: Radio) -> None:
+        self.briefed = radio
         self.radio = radio
         """The scenario's, with `wall` and `floor` as they have been measured."""
         self._ground = ground
+        self._cautious = _worsened(radio, PRIOR_SPREAD, PRIOR_SPREAD)
+        self._calibrations: dict[str, Calibration] = {}
         self._dropped: dict[str, Relay] = {}
         self._dead: set[str] = set()
         """Word of a relay's death may come before that of its drop."""
@@ -83,9 +95,18 @@ class Network:
         (self._dead.discard if is_alive else self._dead.add)(name)
         return is_alive != was_alive
 
-    def uplinks(self, without: str | None = None, with_dead: bool = False) -> dict[str, str]:
+    def calibrate(self, latest: Calibration) -> None:
+        """Each robot's latest figures count by how sure it is of them."""
+        self._calibrations[latest.agent] = latest
+        each = [calibration for _, calibration in sorted(self._calibrations.items())]
+        wall, wall_spread = _pooled([(c.wall, c.wall_spread) for c in each])
+        floor, floor_spread = _pooled([(c.floor, c.floor_spread) for c in each])
+        self.radio = replace(self.briefed, wall=wall, floor=floor)
+        self._cautious = _worsened(self.radio, wall_spread, floor_spread)
+
+    def uplinks(self, with_dead: bool = False) -> dict[str, str]:
         """For each live relay that is linked to the base, the next radio on the way there."""
-        relays = [r for r in self.relays.values() if (r.is_alive or with_dead) and r.id != without]
+        relays = [r for r in self.relays.values() if r.is_alive or with_dead]
         names = [BASE, *(relay.id for relay in relays)]
         hears = self._hops((self.radio.base, *(relay.position for relay in relays)))
         uplinks, reached = {}, [0]
@@ -105,17 +126,25 @@ class Network:
         """Where the base is, and each live relay that is linked to it."""
         return tuple(map(self.position_of, (BASE, *self.uplinks())))
 
-    def spare_between(self, ones: ArrayLike, others: ArrayLike) -> Floats:
-        """The decibels that each link has to spare. The arrays of points are broadcast."""
+    def paths_between(self, ones: ArrayLike, others: ArrayLike) -> "Paths":
+        """What the map has between them. The arrays of points are broadcast."""
+        from rescue_planner.terrain.radio import paths_between  # Slow to import.
+
+        return paths_between(ones, others, self._ground.site, self._ground.is_being_mapped)
+
+    def spare_between(
+        self, ones: ArrayLike, others: ArrayLike, is_cautious: bool = False
+    ) -> Floats:
+        """The decibels that each link has to spare. With caution, if walls and floors cost more."""
         from rescue_planner.terrain.radio import spare_between  # Slow to import.
 
-        ground = self._ground
-        return spare_between(ones, others, self.radio, ground.site, ground.is_being_mapped)
+        ground, radio = self._ground, self._cautious if is_cautious else self.radio
+        return spare_between(ones, others, radio, ground.site, ground.is_being_mapped)
 
-    def spare_at(self, points: ArrayLike) -> Floats:
+    def spare_at(self, points: ArrayLike, is_cautious: bool = False) -> Floats:
         """For each point, the decibels that its best link towards the base has to spare."""
         rows = np.reshape(points, (-1, 1, 2))
-        return np.asarray(self.spare_between(rows, self.linked).max(axis=1))
+        return np.asarray(self.spare_between(rows, self.linked, is_cautious).max(axis=1))
 
     def is_linked(self, point: Point, margin: float = 0.0) -> bool:
         """Whether a robot there would hear the base, directly or through relays."""
@@ -152,6 +181,17 @@ class Network:
         if places not in hops:
             hops[places] = self.spare_between(np.reshape(places, (-1, 1, 2)), places) >= 0
         return hops[places]
+
+
+def _pooled(estimates: list[tuple[float, float]]) -> tuple[float, float]:
+    """Of means and spreads. Robots share a briefing and a map, so together they are no surer."""
+    means, spreads = np.transpose(estimates)
+    mean = np.average(means, weights=spreads.clip(min=LEAST_SPREAD) ** -2)
+    return round(float(mean), 1), float(spreads.min())
+
+
+def _worsened(radio: Radio, wall: float, floor: float) -> Radio:
+    return replace(radio, wall=radio.wall + wall, floor=radio.floor + floor)
 
 
 def _blank_cover(grid: Grid) -> tuple[Raster, Flags]:
