@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from rescue_planner.mission.relays.network import MARGIN, Network
-from rescue_planner.mission.relays.surveying import Survey
+from rescue_planner.mission.relays.surveying import NEAR, Survey
 from rescue_planner.model.geometry import Point
 from rescue_planner.solving.arrays import Flags, Floats
 
 LATER = 0.7
 """What cover counts that is yet to be added. No robot may pass the best place, or only late."""
 LEAST_SHARE = 0.01
-"""Of the whole floor, what a relay must cover to be worth a stop."""
+"""Of the whole floor, what a relay must bring into cover, or near it, to be worth a stop."""
 SHORTLIST = 12
 """The most places on one way for which the rest of the relays are planned."""
 
@@ -26,7 +26,7 @@ class Siting:
         """`radios` are the base and the relays that are linked to it, or are about to be."""
         self._survey, self._network = survey, network
         spares = self._spares_from(np.array(radios))
-        self._unserved = np.tile(is_wanted, 2) & ~survey.served_by(spares).any(axis=0)
+        self._unserved = np.tile(is_wanted, len(NEAR)) & ~survey.served_by(spares).any(axis=0)
         self._linked: Flags = np.asarray((spares >= MARGIN).any(axis=0))
         self._least = 2 * max(LEAST_SHARE * len(survey.points), 1)
 

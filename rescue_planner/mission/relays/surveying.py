@@ -22,8 +22,9 @@ CLOSEST = 0.7
 """Metres between two points, however small the floor is."""
 BEYOND = 8.0
 """Metres beyond an open edge of a growing map that are taken to be floor."""
-NEAR = 5.0
-"""Metres from cover within which a find is soon reported, as robots keep moving."""
+NEAR = (0.0, 3.0, 6.0, 12.0)
+"""Metres. A point counts once for each of these within which it has cover, since a find is
+reported the sooner, the nearer a link is."""
 LASTS = 15.0
 """Seconds for which a survey stands, even if the map or the model changes."""
 SAME_MODEL = 1.0
@@ -42,16 +43,16 @@ class Survey(Immutable):
         spare[ones, others] = spare[others, ones] = network.spare_between(
             points[ones], points[others]
         )
-        self._near = np.packbits(cdist(points, points) <= NEAR, axis=1)
+        gaps = cdist(points, points)
+        self._near = np.packbits(np.hstack([gaps <= metres for metres in NEAR]), axis=1)
         self.links: Flags = spare >= MARGIN
         """Whether a relay at one point could extend a chain that ends at the other."""
         self.serves = self.served_by(spare)
 
     def served_by(self, spares: Floats) -> Flags:
-        """For each radio's row of `spares`, the points in its cover, and then those near that."""
-        covers = spares >= 0
-        near = np.array([np.bitwise_or.reduce(self._near[row]) for row in covers])
-        return np.hstack((covers, np.unpackbits(near, axis=1, count=len(self.points)) > 0))
+        """For each radio's row of `spares`, the points within each `NEAR` of its cover, in turn."""
+        near = np.array([np.bitwise_or.reduce(self._near[row]) for row in spares >= 0])
+        return np.unpackbits(near, axis=1, count=len(NEAR) * len(self.points)) > 0
 
 
 class Surveyor:
@@ -83,7 +84,7 @@ class Surveyor:
         places = [case.position for case in situation.cases if case.waiting]
         for member in situation.members.values():
             for task in (task for task in member.tasks if task.kind is Kind.RESCUE):
-                places += samples_along(task.path, NEAR / 2)
+                places += samples_along(task.path, CLOSEST)
         is_wanted = np.zeros(len(survey.points), bool)
         if places:
             _, nearest = cKDTree(survey.points).query(places)
