@@ -4,11 +4,14 @@ from itertools import pairwise
 import pytest
 from bunker import RADIO, bunker_in, hidden, robot
 
+from rescue_planner import Agent
 from rescue_planner.mission.commands import Notice
+from rescue_planner.mission.reporting.way_back import Prospects, way_back
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import Order, Tick, Verb
 from rescue_planner.model.radio import BASE
 from rescue_planner.simulation.run import Simulation
+from rescue_planner.terrain.router import RouterCache
 
 ALONE = [robot("r1", [2, 2])]
 
@@ -107,6 +110,19 @@ def test_a_robot_that_ran_low_out_of_range_works_there_again_once_it_has_charged
     own = simulation.link.on_board["r1"].runner.mission
     assert own.situation.members["r1"].charged_at == pytest.approx(member.charged_at, abs=2)
     assert not own.phases["home"].holds(own.situation.members["r1"])
+
+
+def test_a_robot_goes_back_to_where_it_has_had_a_link_that_was_not_predicted(tmp_path):
+    site = bunker_in(tmp_path).site
+    agent = Agent("r1", (22, 6), speed=1, radius=0.22)
+
+    def end_of_way(**experience):
+        prospects = Prospects((2, 2), **experience)
+        return way_back(agent, (2, 2), site, prospects, 0.0, RouterCache()).return_path[-1]
+
+    assert end_of_way() == pytest.approx((2, 2), abs=0.2)
+    assert end_of_way(hits=((15, 4),)) == pytest.approx((15, 4), abs=0.2)
+    assert end_of_way(hits=((15, 4),), misses=((15, 5),)) == pytest.approx((2, 2), abs=0.2)
 
 
 def test_an_overdue_robot_raises_one_alert_which_ends_when_it_is_heard(tmp_path):

@@ -6,7 +6,6 @@ import math
 from rescue_planner.mission.command.remote import orders_lacking
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.relays.network import Network
-from rescue_planner.mission.reporting.way_back import GOOD_LINK
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.events import (
     Delivered,
@@ -19,6 +18,7 @@ from rescue_planner.model.events import (
     Verb,
 )
 from rescue_planner.model.geometry import Point
+from rescue_planner.model.radio import BASE
 
 PERIOD = 5.0
 """Seconds between the base's words that it hears a robot."""
@@ -42,6 +42,7 @@ class Absences:
         self._alerted: dict[str, float] = {}
         """For each robot with an alert, acknowledged or not, its `placed_at` at the time."""
         self._alarm_at: dict[str, float] = {}
+        self._lucky_at: dict[str, Point] = {}
         self._listens_since = 0.0
 
     def take(self, event: Event) -> None:
@@ -93,18 +94,22 @@ class Absences:
             self._situation.exchange.publish(InTouch(now, member.id, self._lucky_place(member)))
 
     def _lucky_place(self, member: Member) -> Point | None:
-        """Its position, if no good link is predicted there, and no other robot explains it."""
-        network, here = self._network, member.last_position
-        if member.fault or (spare := network.spare_at(here)[0]) >= GOOD_LINK:
+        """Where it was a period ago, if it has since had a link of its own that was not predicted.
+
+        A single moment proves little: the link may have just ended, or be a beam through a crack.
+        """
+        here, before = member.last_position, self._lucky_at.pop(member.id, None)
+        is_direct = (BASE, member.id) in self._situation.reception.links
+        if member.fault or not is_direct or self._network.is_linked(here):
             return None
-        others = (m for m in self._situation.members.values() if m is not member)
-        places = [other.last_position for other in others if not (other.is_away or other.by_hand)]
-        return None if places and network.spare_between(here, places).max() > spare else here
+        self._lucky_at[member.id] = here
+        return before
 
     def _watch(self, member: Member) -> None:
         situation, name = self._situation, member.id
         now = situation.now
         self._told_at.pop(name, None)
+        self._lucky_at.pop(name, None)
         next_due = member.placed_at + self.longest_silence + GRACE
         if member.placed_at > self._alerted.get(name, math.inf) and now < next_due:
             self._end_alert(member, f"{name} has been heard of")
