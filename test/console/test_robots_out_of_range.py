@@ -16,10 +16,13 @@ from rescue_planner.model.scene import Link
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
+PATIENT = RADIO | {"longest_silence": "10 h"}
+"""No robot becomes overdue, however slow the computer is."""
+
 
 def test_a_silent_robot_lacks_the_start_until_another_brings_it(start, open_page, tmp_path):
     agents = [robot("r1", [2, 2]), robot("r2", [22, 4])]
-    content = yaml.safe_load(bunker_file(tmp_path, agents=agents).read_text())
+    content = yaml.safe_load(bunker_file(tmp_path, agents=agents, radio=PATIENT).read_text())
     del content["explore"]
     operator = start(content, simulate=True, autostart=False, speed=20)
     page = open_page(operator.link, viewport={"width": 1366, "height": 768})
@@ -42,8 +45,7 @@ def test_a_silent_robot_lacks_the_start_until_another_brings_it(start, open_page
 
 def test_a_resumed_simulation_goes_on_with_a_robot_that_was_out_of_range(tmp_path):
     rescue = {"service_time": 2, "reach": 0.8, "survivors": [hidden("ana", [22, 4])]}
-    radio = RADIO | {"longest_silence": 3600}
-    content = {"agents": [robot("r1", [2, 2])], "radio": radio, "explore": {"end": 3600}}
+    content = {"agents": [robot("r1", [2, 2])], "radio": PATIENT, "explore": {"end": 3600}}
     scenario = bunker_in(tmp_path, rescue=rescue, **content)
 
     def launcher():
