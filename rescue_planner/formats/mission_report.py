@@ -10,9 +10,10 @@ from rescue_planner.mission.case import Case
 from rescue_planner.mission.relays.network import Relay
 from rescue_planner.model.building import Building
 from rescue_planner.model.geometry import Point
-from rescue_planner.model.scene import Person, Role, Shape
+from rescue_planner.model.scene import Crew, Person, Role, Shape
 from rescue_planner.search.problem import Track
 from rescue_planner.views.history import MissionHistory
+from rescue_planner.views.missions import gaps_in
 
 Record = dict[str, object]
 
@@ -61,10 +62,7 @@ def write_report(path: Path, history: MissionHistory) -> None:
                 | {"area": plain(room.value), "time": plain(room.since)}
                 for room in scene.with_role(Role.CLEARED)
             ],
-            "tracks": [
-                {"agent": crew.agent.id, "track": _rows(crew.track, building)}
-                for crew in scene.crews
-            ],
+            "tracks": [_track(crew, building) for crew in scene.crews],
         },
     )
 
@@ -108,6 +106,14 @@ def _where(point: Point | None, building: Building) -> Record:
     if point is None or not building.levels:
         return {"position": point}
     return dict(building.locate(point)._asdict())
+
+
+def _track(crew: Crew, building: Building) -> Record:
+    rows = _rows(crew.track, building)
+    entry: Record = {"agent": crew.agent.id, "track": rows}
+    if crew.touch is not None:
+        entry["gaps"] = [[rows[row - 1][0], rows[row][0]] for row in gaps_in(crew.track)]
+    return entry
 
 
 def _rows(track: Track, building: Building) -> list[list[float]]:

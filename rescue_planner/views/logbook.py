@@ -22,6 +22,8 @@ TASKS_KEPT = 2_000
 """Of each agent, besides its route. They outlast hours of replans while a phone has no coverage."""
 REPEAT_WINDOW = 1.0
 """Seconds within which a machine's same words again make no new line."""
+LONG_SILENCE = 60.0
+"""Seconds out of range from which a robot's return gets a line."""
 
 _PLACED = events.Sighting | events.ClueFound | events.HelpCall
 _DATED = (
@@ -58,6 +60,8 @@ class Logbook:
         """By agent, and then by task id."""
         self._assignments: dict[str, str] = {}
         """By team, the words of the work that it was last told to do next."""
+        self._heard_at: dict[str, float] = {}
+        """With a radio, when each robot last reported."""
 
     def note(
         self,
@@ -126,6 +130,8 @@ class Logbook:
         self, event: events.Event, found: Sequence[str], ended: events.Outcome | None
     ) -> str:
         match event:
+            case events.Report():
+                return self._words_for_return(event.agent.id) if self._situation.network else ""
             case events.Sighting() if found or event.note or self._is_by_a_person(event):
                 return narration.words_for_sighting(event, found)
             case events.TeamNews():
@@ -137,6 +143,14 @@ class Logbook:
             case events.Outcome() if ended:
                 return narration.words_for_outcome(event, self._situation.scenario.building)
         return narration.words_for(event, self._situation.clock, self._situation.scenario.building)
+
+    def _words_for_return(self, robot: str) -> str:
+        """A link at the edge of range comes and goes, which would bury the news."""
+        now = self._situation.now
+        silence = now - self._heard_at.get(robot, now)
+        self._heard_at[robot] = now
+        is_news = silence >= LONG_SILENCE
+        return f"{robot} is heard again, after {silence / 60:.0f} min" if is_news else ""
 
     def _is_by_a_person(self, event: events.Event) -> bool:
         if isinstance(event, events.Sighting | events.ClueFound):

@@ -111,7 +111,7 @@ def stretches_of(crew: Crew, track: Track, building: Building) -> list[Track]:
     """
     stays = [track[stay] for stay in building.stays(track[:, 1:])]
     if crew.touch is not None:
-        return [stretch for stay in stays for stretch in np.split(stay, _gaps_in(stay))]
+        return [stretch for stay in stays for stretch in np.split(stay, gaps_in(stay))]
     if crew.link is Link.BY_HAND:
         return [stretch for stay in stays for stretch in stretches_in(stay, crew.agent.speed)]
     return stays
@@ -123,7 +123,7 @@ def distance_of(crew: Crew, building: Building) -> float:
     return float(sum(np.hypot(*steps.T).sum() for steps in legs))
 
 
-def _gaps_in(track: Track) -> list[int]:
+def gaps_in(track: Track) -> list[int]:
     """The rows that follow a silence in which the robot has moved."""
     seconds, *steps = np.diff(track, axis=0).T
     is_gap = (seconds > LINK_LOST) & (np.hypot(*steps) > STRIDE)

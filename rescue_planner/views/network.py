@@ -18,12 +18,11 @@ from rescue_planner.model.land import Raster
 from rescue_planner.model.radio import BASE
 from rescue_planner.model.scene import Crew, Role, Shape
 from rescue_planner.views.backdrop import area, line, mark
+from rescue_planner.views.silence import presumed_place
 
 NETWORK_ROLES = (Role.COVER, Role.LINK, Role.RELAY, Role.DEAD_RELAY, Role.EXPECTED)
 SPECK = 1.0
 """Square metres of cover that are too few to draw."""
-APART = 1.0
-"""Metres from its last known place beyond which a robot's expected place is drawn too."""
 
 
 def network_now(situation: Situation, crews: Iterable[Crew]) -> Iterator[Shape]:
@@ -35,8 +34,7 @@ def network_now(situation: Situation, crews: Iterable[Crew]) -> Iterator[Shape]:
     for robot, radio in _ways_in(situation, network).items():
         yield from _link(robot, radio, building)
     for crew in crews:
-        expected = crew.touch and crew.touch.expected
-        if expected and building.gap(expected, crew.agent.position) > APART:
+        if expected := presumed_place(crew, building):
             yield mark(Role.EXPECTED, expected, f"{crew.agent.id} by now")
 
 

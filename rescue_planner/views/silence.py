@@ -7,10 +7,14 @@ from collections.abc import Iterable
 from rescue_planner.mission.command.remote import in_words, orders_lacking
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
+from rescue_planner.model.building import Building
+from rescue_planner.model.geometry import Point
 from rescue_planner.model.scene import Crew, Link, Touch
 from rescue_planner.model.times import Clock
 from rescue_planner.views.narration import quoted
 
+APART = 1.0
+"""Metres between two places that are worth telling apart."""
 MOST_ORDERS = 5
 """That one sentence names. They are the latest."""
 
@@ -43,6 +47,12 @@ def absence_of(crew: Crew, clock: Clock) -> str:
     if crew.touch.is_late or crew.overdue_since is not None:
         return f"Out of range, and {'was' if crew.touch.is_late else 'is'} due by {clock.show(due)}"
     return f"Out of range as planned, and due back by {clock.show(due)}"
+
+
+def presumed_place(crew: Crew, building: Building) -> Point | None:
+    """Where a robot that is out of range should be by now, unless that is its last known place."""
+    expected = crew.touch.expected if crew.touch else None
+    return expected if expected and building.gap(expected, crew.agent.position) > APART else None
 
 
 def lack_of(crew: Crew) -> str:

@@ -11,7 +11,7 @@ from rescue_planner.console.pages.view import View
 from rescue_planner.model.scene import Crew, Person, Role, Shape
 from rescue_planner.plots.drawing import Record, keyed_shapes
 from rescue_planner.views.levels import CONNECTOR_ROLES
-from rescue_planner.views.silence import absence_of, lack_of
+from rescue_planner.views.silence import absence_of, lack_of, presumed_place
 from rescue_planner.views.status import (
     chance_outside,
     finding_of,
@@ -38,7 +38,8 @@ def card_of(view: View, table: str, key: str) -> Record:
 
 def _agent_card(crew: Crew, view: View) -> Record:
     order = f"go to {view.place(crew.ordered_to)}" if crew.ordered_to else crew.order
-    absence, expected = absence_of(crew, view.scene.clock), crew.touch and crew.touch.expected
+    absence = absence_of(crew, view.scene.clock)
+    expected = presumed_place(crew, view.scene.building)
     facts = [
         trouble_of(crew),
         absence,
@@ -49,7 +50,7 @@ def _agent_card(crew: Crew, view: View) -> Record:
         crew.order and f"Your order: {order}{' (locked)' * bool(crew.is_locked)}",
         crew.order_cost,
         whereabouts_of(crew, view.place(crew.agent.position), view.scene.clock),
-        expected and crew.tasks and f"Should be at {view.place(expected)} by now",
+        expected and f"Should be at {view.place(expected)} by now",
     ]
     name = crew.agent.id
     buttons = [button for feature in FEATURES for button in feature.agent(crew, view)]
