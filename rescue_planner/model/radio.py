@@ -10,6 +10,8 @@ BASE = ""
 """The name of the base's radio. A robot's has the id of that robot."""
 LINK_LOST = 3.0
 """Seconds of silence after which a link counts as lost, as for DARPA's team MARBLE."""
+FIRST_METRE = 40.0
+"""The decibels that are lost in it, at 2.4 GHz."""
 LEAST_SILENCE = 30.0
 """Seconds. Less is surely a number of minutes that lacks its unit."""
 
@@ -34,6 +36,10 @@ class Radio:
 
     def __post_init__(self) -> None:
         require_positive(budget=self.budget, longest_silence=self.longest_silence)
+        require(
+            self.budget > FIRST_METRE,
+            f"no link fits in a budget of {self.budget:g} dB, as one metre loses {FIRST_METRE:g}",
+        )
         require_not_negative(wall=self.wall, floor=self.floor)
         require(
             self.longest_silence >= LEAST_SILENCE,

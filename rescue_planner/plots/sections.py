@@ -23,7 +23,7 @@ from rescue_planner.views.status import (
     whereabouts_of,
 )
 from rescue_planner.views.styles import colour_of
-from rescue_planner.views.timeline import LogEntry
+from rescue_planner.views.timeline import LATE, LATE_BY_RADIO, LogEntry
 
 Locator = Callable[[Point], str]
 
@@ -61,7 +61,8 @@ def record_sections(record: MissionRecord, locate: Locator) -> Iterator[str]:
     rooms = [(name_of(shape, scene.building), shape.note) for shape in scene.with_role(Role.UNSEEN)]
     yield _section("unseen", "Not searched", ("Place", "Why"), rooms)
     yield _agents(record, locate)
-    lines = [_line(line, clock, locate) for line in record.timeline]
+    late = LATE_BY_RADIO if scene.with_role(Role.BASE) else LATE
+    lines = [_line(line, clock, locate, late) for line in record.timeline]
     yield _section("timeline", "Timeline", ("Time", "What happened", "Position"), lines)
     for number, crew in enumerate(record.crews):
         if sheet_of(crew, clock):
@@ -157,10 +158,10 @@ def _work_left(crew: Crew) -> str:
     return crew.why_idle or (wording(crew.tasks[0]) if crew.tasks else "")
 
 
-def _line(line: LogEntry, clock: Clock, locate: Locator) -> tuple[str, str, str]:
+def _line(line: LogEntry, clock: Clock, locate: Locator, late: float) -> tuple[str, str, str]:
     return (
         clock.show(line.at),
-        line.with_arrival(clock),
+        line.with_arrival(clock, late),
         locate(line.position) if line.position else "",
     )
 

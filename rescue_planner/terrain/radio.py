@@ -7,14 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rescue_planner.model.grid import FREE, OCCUPIED, UNKNOWN
-from rescue_planner.model.radio import Radio
+from rescue_planner.model.radio import FIRST_METRE, Radio
 from rescue_planner.model.site import Site
 from rescue_planner.solving.arrays import Floats, Ints
 from rescue_planner.solving.compiled import kernel
 from rescue_planner.terrain.sight import Cells
 
-FIRST_METRE = 40.0
-"""The decibels that are lost in it, at 2.4 GHz."""
 ROOM = 4.0
 """Metres between the walls that are guessed at where nobody has mapped yet."""
 MOST_WALLS = 100

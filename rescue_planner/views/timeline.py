@@ -23,7 +23,7 @@ class LogEntry(NamedTuple):
     received_at: float
     position: Point | None = None
 
-    def with_arrival(self, clock: Clock, late: float = LATE) -> str:
+    def with_arrival(self, clock: Clock, late: float) -> str:
         """Its text, which also says when it arrived if that was `late` seconds afterwards."""
         is_late = self.received_at - self.at > late
         return f"{self.text} (received at {clock.show(self.received_at)})" if is_late else self.text

@@ -55,6 +55,7 @@ export function showAlerts(feed, select) {
 function linkInWords({link, heard_at, certainty}, now) {
   if (link === "linked") return "linked";
   if (heard_at === null) return link === "by_hand" ? "position assumed" : "not heard yet";
+  if (link === "out_of_range") return `silent for ${duration(now - heard_at)}`;
   const when = now - heard_at < JUST_NOW ? "just now" : `${duration(now - heard_at)} ago`;
   return `heard ${when}${DOUBTS[certainty] ?? ""}`;
 }
