@@ -343,12 +343,12 @@ class ExplorePhase(Phase):
                     self.replan(cause)
         if self.coverage and isinstance(event, events.Looks | events.Tick):
             self._tracks.mark(self.coverage)
-        for member in self._searchers.take_up_joined():
-            if self.situation.exchange.is_on_board:  # Another mission may have found it more to do.
-                self._ending.reopen(None, tries_again=False)
-            sent_to = {task.subject for task in member.tasks}
-            visits = member.share.people.items() if member.share else ()
-            self._postponements.resume({name: at for name, at in visits if name not in sent_to})
+        has_joined = self._searchers.take_up_joined()
+        if has_joined and self.situation.exchange.is_on_board:
+            self._ending.reopen(None, tries_again=False)  # Another mission may have given it more.
+        if self.situation.available:
+            for name in self._postponements.hold_again(self._may_postpone, has_joined):
+                self.replan(f"{name} may wait")
 
     def _note(self, outcome: events.Outcome) -> None:
         leg = self._legs.get(outcome.agent, {}).pop(outcome.task.id, None)

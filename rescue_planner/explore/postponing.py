@@ -1,7 +1,6 @@
 """Keeps people from the rescue phase until the search's own routes have nearly reached them."""
 
 import math
-from collections.abc import Mapping
 
 from rescue_planner.explore.problem import ExplorePlan
 from rescue_planner.mission.case import Case
@@ -21,7 +20,7 @@ LEAD = 6.0
 
 
 class Postponements:
-    """Nobody is postponed twice, nor anyone whose deadline or helper is in doubt."""
+    """Nobody is postponed once a robot is sent, nor if their deadline or helper is in doubt."""
 
     def __init__(self, situation: Situation) -> None:
         self._situation = situation
@@ -31,6 +30,8 @@ class Postponements:
         self._until: dict[str, float] = {}
         """By id, when each one's wait ends unless a plan prolongs it."""
         self._has_explained = False
+        self._left: set[Case] = set()
+        """Those who were last left to robots out of radio range."""
 
     @property
     def waiting(self) -> tuple[Survivor, ...]:
@@ -49,14 +50,25 @@ class Postponements:
             self._known.add(name)
         return held
 
-    def resume(self, visits: Mapping[str, float]) -> None:
-        """Lets people wait on who waited by the plan of another mission, until this one has one."""
-        for name, visit in visits.items():
-            case, now = self._situation.cases.get(name), self._situation.now
-            if case is not None and case.waiting and visit - LEAD > now:
+    def hold_again(self, may_wait: bool, has_joined: bool) -> list[str]:
+        """The same for people who come under this mission from another, which let them wait.
+
+        That is when a robot `has_joined`, or when someone is no longer left to one.
+        """
+        situation = self._situation
+        were_left, self._left = self._left, {case for case in situation.cases if case.left_to}
+        if not (may_wait and (has_joined or were_left - self._left)):
+            return []
+        sent_to = {task.subject for member in situation.available for task in member.tasks}
+        held = []
+        for case in situation.cases:
+            name, is_new = case.survivor.id, has_joined or case in were_left
+            if is_new and case.due and name not in sent_to and self._might_wait(case):
                 case.postponed = True
-                self._cleared.pop(case.survivor.id, None)
-                self._until[case.survivor.id] = min(visit - LEAD, now + VERDICT_TIME)
+                self._until[name] = situation.now + VERDICT_TIME
+                self._cleared.pop(name, None)
+                held.append(name)
+        return held
 
     def follow(self, plan: ExplorePlan) -> None:
         """Takes the word of a plan on those whom it has judged. Waits end only in `call_up`."""

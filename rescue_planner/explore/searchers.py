@@ -62,11 +62,11 @@ class Searchers:
         before, self._connectors = self._connectors, usable
         return [] if before is None else sorted(usable - before)
 
-    def take_up_joined(self) -> list[Member]:
-        """Those that have come under this mission's command since the last call."""
+    def take_up_joined(self) -> bool:
+        """Whether a robot has come under this mission's command since the last call."""
         members = self._situation.members.values()
         before, self._commanded = self._commanded, {m.id for m in members if not m.is_away}
-        return [member for member in members if not member.is_away and member.id not in before]
+        return bool(self._commanded - before)
 
     def start_of(self, member: Member) -> tuple[Agent, Departure]:
         """Where and when it will be free to search."""

@@ -19,6 +19,8 @@ from rescue_planner.solving.arrays import Flags, Floats
 
 NEARLY_DONE = 20.0
 """Weighted square metres for each robot. With fewer left, a group has only scraps of its own."""
+TAKEOVER_PERIOD = 20.0
+"""The least seconds between two takeovers by robots that still have something to do."""
 
 
 class Shares:
@@ -32,6 +34,7 @@ class Shares:
         self._situation = situation
         self._end = end
         self._takeovers = Takeovers(situation)
+        self._taken_over_at = -math.inf
         self._unconfirmed: dict[str, list[Share]] = {}
         """By robot, the last share that it is known to have had from here, and those since."""
 
@@ -92,6 +95,7 @@ class Shares:
         building = situation.scenario.building
         parts = divide(plan, agents, coverage, self.left_to_others(spots), building, before)
         is_nearly_done = plan.area < NEARLY_DONE * len(parts) and not situation.is_being_mapped
+        is_nearly_done &= situation.now >= self._taken_over_at + TAKEOVER_PERIOD
         free = [group[n] for n in offered if n in group and (is_nearly_done or n not in parts)]
         cause = self._take_over(free, parts, coverage)
         routes = {route.agent: route for route in plan.routes}
@@ -149,6 +153,7 @@ class Shares:
             return ""
         own = parts.setdefault(takeover.taker, np.full(spots.shape, math.inf))
         own[takeover.floor] = takeover.arrival
+        self._taken_over_at = self._situation.now
         return f"{takeover.taker} takes over what {takeover.holder} would reach last"
 
 

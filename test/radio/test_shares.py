@@ -190,6 +190,18 @@ def test_a_person_is_left_to_the_robot_that_is_going_to_them_until_it_is_withdra
     assert any(task.subject == "east" for task in r1.tasks)
 
 
+def test_a_person_who_can_wait_still_does_when_their_robot_takes_command(tmp_path):
+    simulation, _ = in_five_rooms(tmp_path)
+    simulation.runner.take(Sighting(3, (28, 2), "patient", deadline=300))
+    simulation.run(until=6)
+    assert mission_at(simulation).situation.cases["patient"].postponed
+    cut_off(simulation, "r1", "r2")
+    simulation.run(until=12)
+    cases = [mission_at(simulation, name).situation.cases["patient"] for name in (BASE, "r1", "r2")]
+    (holder,) = [name for name, case in zip(("r1", "r2"), cases[1:], strict=True) if case.postponed]
+    assert sorted(case.left_to for case in cases) == ["", holder, holder]
+
+
 def test_a_person_whom_the_group_cannot_help_waits_for_the_robot_that_can(tmp_path):
     agents = [robot("r1", [14, 4]), robot("r2", [16, 4], capabilities=["cutter"])]
     simulation, _ = in_five_rooms(tmp_path, agents=agents)
