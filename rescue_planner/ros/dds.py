@@ -3,6 +3,7 @@
 import os
 
 from rescue_planner.folders import share_folder
+from rescue_planner.ros.interfaces import distribution
 
 FAST_DDS = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 """The variable that names its file, since Kilted and before."""
@@ -14,7 +15,7 @@ def radio_environment() -> dict[str, str]:
     folder = share_folder() / "config" / "radio"
     added = {}
     if not any(map(os.environ.get, FAST_DDS)):
-        added = dict.fromkeys(FAST_DDS, str(folder / "fastdds.xml"))
+        added[FAST_DDS[distribution() != "kilted"]] = str(folder / "fastdds.xml")
     ours, theirs = f"file://{folder / 'cyclonedds.xml'}", os.environ.get(CYCLONE, "")
     if ours not in theirs:
         added[CYCLONE] = ",".join(filter(None, (ours, theirs)))  # It reads them all, in order.

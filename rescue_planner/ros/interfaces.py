@@ -55,7 +55,8 @@ def own_interfaces(module: str) -> ModuleSpec | None:
 def missing_packages() -> dict[str, Path]:
     """The folder of definitions for each message package that is not installed."""
     stand_ins = share_folder() / "stand_ins"
-    sources = {"rescue_planner": share_folder(), "nav2_msgs": stand_ins / _layout() / "nav2_msgs"}
+    nav2 = stand_ins / distribution() / "nav2_msgs"
+    sources = {"rescue_planner": share_folder(), "nav2_msgs": nav2}
     sources |= {folder.name: folder for folder in sorted((stand_ins / "common").iterdir())}
     return {name: source for name, source in sources.items() if not _is_installed(name)}
 
@@ -92,7 +93,8 @@ def _rclpy_version() -> str:
         return "9"
 
 
-def _layout() -> str:
+def distribution() -> str:
+    """`humble`, `jazzy`, or `kilted`, which also stands for any later one."""
     major = _rclpy_version().split(".")[0]
     distro = os.environ.get("ROS_DISTRO") or {"3": "humble", "7": "jazzy"}.get(major)
     return distro if distro in ("humble", "jazzy") else "kilted"

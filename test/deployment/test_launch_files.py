@@ -52,7 +52,7 @@ def test_the_radios_settings_of_dds_give_way_to_the_users_own(monkeypatch):
     for name in (*dds.FAST_DDS, dds.CYCLONE):
         monkeypatch.delenv(name, raising=False)
     files = dds.radio_environment().values()
-    assert len(files) == 3 and all(Path(file.removeprefix("file://")).is_file() for file in files)
+    assert len(files) == 2 and all(Path(file.removeprefix("file://")).is_file() for file in files)
     monkeypatch.setenv(dds.FAST_DDS[1], "own.xml")
     monkeypatch.setenv(dds.CYCLONE, "own.xml")
     ((name, value),) = dds.radio_environment().items()

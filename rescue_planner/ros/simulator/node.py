@@ -52,7 +52,7 @@ class SimulatorNode(BaseNode):
         on_first_compilation(self.get_logger().warning)
         self._options = options = self.declared(SimulatorParameters)
         require(options.scenario, "the parameter scenario is needed")
-        self._world = world = World(read_scenario(options.scenario), options.seed)
+        self.world = world = World(read_scenario(options.scenario), options.seed)
         world.warm_up()
         for body in world.robots.values():
             # The agents answer in real time, too late for these habits when the clock races.
@@ -92,7 +92,7 @@ class SimulatorNode(BaseNode):
         self._operator = ScriptedOperator(self, world.scenario)
         self._plan = msg.Plan()
         self._active_at = time.monotonic()
-        self._said_over = False
+        self.is_over = False
         self._witnessed: set[tuple[str, str]] = set()
         self.listen(msg.Plan, "coordinator/plan", self._take_plan, LATCHED)
         for name in self._robots if world.scenario.team_search else ():
@@ -107,10 +107,10 @@ class SimulatorNode(BaseNode):
         for news in (news_from(item, name, EPOCH) for item in status.news):
             if isinstance(news, Outcome) and (name, news.task.id) not in self._witnessed:
                 self._witnessed.add((name, news.task.id))
-                self._world.witness(news)
+                self.world.witness(news)
 
     def _step(self) -> None:
-        world, pace = self._world, self._pace()
+        world, pace = self.world, self._pace()
         findings, maps = world.advance(pace / self._options.rate) if pace else ([], [])
         header = header_at(EPOCH + world.now, self.map_frame)
         self._ticks.publish(Clock(clock=header.stamp))
@@ -135,13 +135,13 @@ class SimulatorNode(BaseNode):
         is_busy = not self._plan.idle or (self.radios and self.radios.is_busy)
         if findings or maps or world.incidents or is_ordering or is_busy:
             self._active_at = time.monotonic()
-        elif not self._said_over and time.monotonic() - self._active_at > LINGER:
-            self._said_over = True
+        elif not self.is_over and time.monotonic() - self._active_at > LINGER:
+            self.is_over = True
             print(SCENARIO_IS_OVER, flush=True)
 
     def _pace(self) -> float:
         """Simulated seconds a second, as things stand. The nodes get real time to think in."""
-        world, plan, radios = self._world, self._plan, self.radios
+        world, plan, radios = self.world, self._plan, self.radios
         is_planning = plan.planning
         if radios is not None:
             # The stations talk by the clock, so it cannot wait for the first plan.
@@ -178,7 +178,7 @@ class SimulatorNode(BaseNode):
         if isinstance(news, HazardOut):
             self._hazards.publish(msg.Hazard(id=news.id, out=True))
             return
-        hazard, now = news.hazard, self._world.now
+        hazard, now = news.hazard, self.world.now
         position, level = self._building.locate(hazard.position)
         self._hazards.publish(
             msg.Hazard(
@@ -194,5 +194,5 @@ class SimulatorNode(BaseNode):
         )
 
     def _publish_map(self) -> None:
-        if known := self._world.known_site:
-            self._maps.publish(known.grid, header_at(EPOCH + self._world.now, self.map_frame))
+        if known := self.world.known_site:
+            self._maps.publish(known.grid, header_at(EPOCH + self.world.now, self.map_frame))

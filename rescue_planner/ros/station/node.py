@@ -96,6 +96,9 @@ class StationNode(BaseNode):
     def _step(self) -> None:
         if self._recruit is not None:
             self._recruit.step()
+            if self._recruit.dropped and self._on_board is None:
+                cause, _ = self._recruit.dropped.popitem()
+                self.warn_now_and_then(f"a packet on the radio is of no use: {cause}")
         if on_board := self._running:
             on_board.transceiver.copies = self._port.listeners
             on_board.transceiver.step()

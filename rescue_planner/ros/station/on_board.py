@@ -1,6 +1,7 @@
 """A mission that runs on a robot, joined to its agent, its map and its radio."""
 
 import rescue_planner.msg as msg
+from rescue_planner.mission.lifecycle import State
 from rescue_planner.model.link import Receipt, Status
 from rescue_planner.radio.robot_station import RobotStation
 from rescue_planner.radio.transceiver import Transceiver
@@ -46,11 +47,13 @@ class OnBoard:
 
     def _show(self) -> None:
         mission = self.runner.mission
+        leader = self._station.leader
+        follows = leader is not None and leader != self._station.name
         summary: dict[str, object] = {
             "state": mission.state.value,
             "plans": mission.plans,
             "planning": mission.is_planning,
-            "idle": mission.idle,
+            "idle": follows or mission.idle or mission.state is not State.RUNNING,
         }
         if summary != self._shown:
             self._shown = summary
