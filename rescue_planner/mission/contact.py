@@ -9,13 +9,15 @@ import numpy as np
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.events import Intent, Looks, Report
-from rescue_planner.model.geometry import Point, path_up_to, samples_along
+from rescue_planner.model.geometry import Point, path_ahead, path_up_to, samples_along
 from rescue_planner.model.radio import LINK_LOST
 from rescue_planner.model.tasks import Task
 
+SILENCE = LINK_LOST + 1
+"""Seconds that may have passed since a robot's last report, when its silence is noticed."""
 SURELY_LINKED = 6.0
 """Decibels that a predicted link has to spare, if silence on it means that a robot has failed."""
-SPACING = 0.5
+SPACING = 0.25
 """Metres between the places at which that is checked."""
 STILL_HEARD = 0.6
 """Seconds since its last report within which a robot counts as one that would hear another."""
@@ -33,9 +35,15 @@ class Contact:
         self._situation = situation
         self._take_over = take_over
         self._has_looked_round = False
+        self._recent: dict[str, list[Report]] = {}
+        """Each robot's last few seconds. One that has only just got to a good link is no proof."""
 
     def hear(self, member: Member, report: Report) -> str:
         """Call it when the member has taken the report."""
+        if not self._situation.exchange.is_in_use:
+            return ""
+        recent = (r for r in self._recent.get(member.id, ()) if 0 < report.at - r.at <= SILENCE)
+        self._recent[member.id] = [*recent, report]
         climb = report.released
         if climb and climb.way_out and climb.id not in member.climbed:
             member.climbs.setdefault(climb.id, climb)
@@ -100,27 +108,27 @@ class Contact:
                     member.has_vanished = self._should_be_heard(member)
 
     def _should_be_heard(self, member: Member) -> bool:
-        """Whether it would have a good link, wherever it may have got to since its last report."""
+        """Whether one radio would hear it well, wherever it has got to since its last report."""
         situation, network = self._situation, self._situation.network
         assert network is not None
-        radios = [] if situation.exchange.is_on_board else list(network.linked)
-        radios += [
-            other.last_position
+        standing = () if situation.exchange.is_on_board else network.linked
+        radios = [[place] for place in standing] + [
+            [report.agent.position for report in self._recent[other.id]]
             for other in situation.members.values()
             if other.report and situation.now - other.heard_at <= STILL_HEARD
         ]
-        if not radios:
-            return False
-        spares = network.spare_between(np.reshape(_places_of(member), (-1, 1, 2)), radios)
-        return bool(spares.max(axis=1).min() >= SURELY_LINKED)
+        places = np.reshape(_places_of(member), (-1, 1, 2))
+        return any(network.spare_between(places, track).min() >= SURELY_LINKED for track in radios)
 
 
 def _places_of(member: Member) -> list[Point]:
-    """Where a robot that has just fallen silent may be."""
-    if member.report is None or (released := member.report.released) is None:
-        return [member.last_position]
-    driven = path_up_to(released.path, member.agent.speed * (LINK_LOST + 1))
-    return [*samples_along(driven, SPACING), *filter(None, [released.way_out])]
+    """Where a robot that has just fallen silent may be, by its word or on a route sent since."""
+    here, metres = member.last_position, member.agent.speed * SILENCE
+    released = member.report.released if member.report else None
+    places = [here, released.way_out] if released and released.way_out else [here]
+    for task in filter(None, (released, *member.tasks[:1])):
+        places += samples_along(path_up_to(path_ahead(task.path, here), metres), SPACING)
+    return places
 
 
 def _rest_of_route(member: Member, report: Report) -> tuple[Task, ...]:

@@ -99,7 +99,7 @@ class HazardGuard:
         is_ahead = situation.now < leaves < math.inf
         if not is_ahead or (way := escape.last_way_out(stop)) is None:
             return ()
-        name = f"lost{member.sequence}"
+        name = f"{situation.exchange.signature}lost{member.sequence}"
         whole = Task(name, Kind.MOVE, way.path, leaves, leaves + way.seconds, mode=ESCAPE)
         parts = with_climbs([whole], member.agent, situation.site)
         return tuple(replace(part, id=f"{name}.{index}") for index, part in enumerate(parts))
