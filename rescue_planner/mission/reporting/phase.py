@@ -25,6 +25,7 @@ from rescue_planner.model.geometry import Point
 from rescue_planner.model.radio import LINK_LOST
 from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.rescue.plan import RescuePlan, Route
+from rescue_planner.terrain.radio import spare_between
 from rescue_planner.terrain.router import RouterCache
 
 REPORT_SUFFIX = "/report"
@@ -289,7 +290,15 @@ class ReportPhase(Phase):
         if site is None:
             return errands.legs_through(member, (prospects.base,), situation)[0]
         if not (absence.misses or len(absence.retries) % 2):
-            prospects = Prospects(prospects.base, network.cover, (*self._hits,), (*self._misses,))
+            spare_at = partial(
+                spare_between,
+                others=network.linked,
+                radio=network.radio,
+                site=site,
+                is_partial=situation.is_being_mapped,
+            )
+            experience = tuple(self._hits), tuple(self._misses)
+            prospects = Prospects(prospects.base, network.cover, spare_at, *experience)
         agent, leaves = located(member, situation), member.ready_at(situation.now)
         return partial(way_back, agent, member.home, site, prospects, leaves)
 

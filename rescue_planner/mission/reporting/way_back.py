@@ -1,6 +1,6 @@
 """The shortest way to a place where a robot can expect a link with the base."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +22,8 @@ STEP = 0.5
 """Metres between the points of a way at which the cover is looked up."""
 STEPS_INSIDE = 4
 """A way ends after so many covered points in a row, so that it ends at no edge or narrow beam."""
+OFF_THE_MARK = 0.2 * np.array([(0, 0), (1, 0), (0, 1), (-1, 0), (0, -1)])
+"""Metres by which a robot may stop beside its goal."""
 CANDIDATES, APART = 4, 6.0
 """So many places of each kind are tried, so many metres apart, as the nearest may be walled off."""
 ROUND_A_MISS = 3.0
@@ -34,7 +36,9 @@ class Prospects:
 
     base: Point
     cover: Raster | None = None
-    """The decibels to spare, as predicted."""
+    """The decibels to spare, as predicted. It is too coarse to show the shadow of a pillar."""
+    spare_at: Callable[[Floats], Floats] | None = None
+    """The same for exact points, by each of the radios that lead to the base."""
     hits: tuple[Point, ...] = ()
     """Where a robot has had a link that was not predicted."""
     misses: tuple[Point, ...] = ()
@@ -51,9 +55,11 @@ class Prospects:
 
     def is_covered(self, points: Sequence[Point]) -> Flags:
         """Whether a good link is predicted at each, and has not been found wanting."""
-        if self.cover is None:
+        if self.spare_at is None:
             return np.zeros(len(points), bool)
-        return (self.cover.at(points) >= GOOD_LINK) & ~self._is_missed(np.array(points))
+        places = np.array(points)
+        spare = self.spare_at(places[:, None, None] + OFF_THE_MARK[:, None]).max(axis=2)
+        return np.asarray((spare.min(axis=1) >= GOOD_LINK) & ~self._is_missed(places))
 
     def _is_missed(self, points: Floats) -> Flags:
         gaps = np.linalg.norm(points[:, None] - np.reshape(self.misses, (-1, 2)), axis=2)
