@@ -148,3 +148,16 @@ def test_an_overdue_robot_raises_one_alert_which_ends_when_it_is_heard(tmp_path)
     simulation.link.interference.restore(BASE, "r1")
     alerts_by(simulation.world.now + 10)
     assert Notice("r1 is in touch again") in said
+
+
+def test_the_other_robots_learn_that_one_is_overdue(tmp_path):
+    agents = [robot("r1", [2, 2]), robot("r2", [21, 4])]
+    radio, events = RADIO | {"longest_silence": 30}, [{"at": 1, "agent_lost": "r2"}]
+    simulation = simulation_of(tmp_path, agents=agents, radio=radio, events=events)
+    simulation.runner.take(Order(Verb.HOLD, agent="r1"))
+    simulation.link.hear_robots()
+    lost = simulation.link.on_board["r1"].runner.mission.situation.members["r2"]
+    while not lost.is_overdue and simulation.world.now < 120:
+        simulation.link.advance(1.0)
+        simulation.runner.take(Tick())
+    assert 90 < simulation.world.now < 100

@@ -12,6 +12,7 @@ from rescue_planner.model.events import (
     Event,
     InTouch,
     Order,
+    Overdue,
     RadioOn,
     Report,
     Tick,
@@ -40,7 +41,7 @@ class Absences:
         self._told_at: dict[str, float] = {}
         """When the base last said so, for each robot that has been in touch ever since."""
         self._alerted: dict[str, float] = {}
-        """For each robot with an alert, acknowledged or not, its `placed_at` at the time."""
+        """For each robot with an alert, acknowledged or not, its `placed_at` at the base then."""
         self._alarm_at: dict[str, float] = {}
         self._lucky_at: dict[str, Point] = {}
         self._listens_since = 0.0
@@ -52,6 +53,9 @@ class Absences:
         match event:
             case InTouch() if member := situation.members.get(event.agent):
                 self._note_touch(member, event.at)
+                self._alerted.pop(member.id, None)
+            case Overdue():
+                self._alerted[event.agent] = event.placed_at
             case Report() if is_base and not (member := situation.member(event.agent.id)).is_away:
                 self._hear(member)
             case Order(verb=Verb.LIMIT_SILENCE) if not is_base:
@@ -70,11 +74,21 @@ class Absences:
                         self._note_touch(member, situation.now)
                     if is_base and member.is_away:
                         self._watch(member)
+                    elif not is_base:
+                        member.is_overdue = self._is_given_up(member)
 
     @property
     def longest_silence(self) -> float:
         """In seconds, by the operator's latest word."""
         return (self._situation.scenario.radio or self._network.radio).longest_silence
+
+    def _is_given_up(self, member: Member) -> bool:
+        """On board. Or the base would send a robot to work which its own mission then declines."""
+        placed_at = self._alerted.get(member.id)
+        if placed_at is None or not member.is_out_of_range:
+            return False
+        next_due = member.placed_at + self.longest_silence + GRACE
+        return member.placed_at <= placed_at or self._situation.now > next_due
 
     def _follow_limit(self, member: Member) -> None:
         if member.due_back < math.inf:
@@ -121,6 +135,7 @@ class Absences:
             self._alarm_at[name] = math.inf
             self._alerted[name], member.overdue_since = member.placed_at, member.in_touch_at
             member.is_overdue = True
+            situation.exchange.publish(Overdue(name, member.placed_at))
             when = situation.clock.show(due)
             why = "should be in radio range" if member.has_vanished else f"was due back by {when}"
             situation.say(f"{name} is overdue: nothing from it, though it {why}", logging.ERROR)

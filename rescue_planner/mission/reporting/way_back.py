@@ -46,12 +46,14 @@ class Prospects:
 
     def places_near(self, here: Point) -> list[Point]:
         """A few of those with a link, among which is likely to be the nearest to drive to."""
-        kinds = [np.reshape(self.hits, (-1, 2))]
+        hits = np.reshape(self.hits, (-1, 2))
+        places = _spread_out(hits[~self._is_missed(hits)], here)
         if self.cover is not None:
             from scipy.ndimage import binary_erosion  # Slow to import.
 
-            kinds.append(self.cover.centres()[binary_erosion(self.cover.values >= GOOD_LINK)])
-        return [p for kind in kinds for p in _spread_out(kind[~self._is_missed(kind)], here)]
+            inside = self.cover.centres()[binary_erosion(self.cover.values >= GOOD_LINK)]
+            places += _spread_out(inside, here, lambda place: bool(self.is_covered([place])[0]))
+        return places
 
     def is_covered(self, points: Sequence[Point]) -> Flags:
         """Whether a good link is predicted at each, and has not been found wanting."""
@@ -102,11 +104,12 @@ def _into_cover(path: tuple[Point, ...], prospects: Prospects, site: Site) -> tu
     return path
 
 
-def _spread_out(points: Floats, here: Point) -> list[Point]:
+def _spread_out(points: Floats, here: Point, is_fit: Callable[[Point], bool] = bool) -> list[Point]:
     """The nearest as the crow flies, then the nearest of those `APART` from it, and so on."""
     chosen: list[Point] = []
     while len(points) and len(chosen) < CANDIDATES:
         x, y = points[np.linalg.norm(points - here, axis=1).argmin()].tolist()
-        chosen.append((x, y))
-        points = points[np.linalg.norm(points - (x, y), axis=1) >= APART]
+        if is_chosen := is_fit((x, y)):
+            chosen.append((x, y))
+        points = points[np.linalg.norm(points - (x, y), axis=1) > (APART if is_chosen else STEP)]
     return chosen

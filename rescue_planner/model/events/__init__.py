@@ -34,6 +34,7 @@ from rescue_planner.model.events.radio import (
     LinksHeard,
     Looks,
     MapTile,
+    Overdue,
     RadioOn,
     Record,
     RecordDue,
@@ -92,6 +93,7 @@ __all__ = [
     "News",
     "Order",
     "Outcome",
+    "Overdue",
     "ParticularsSet",
     "PlanReady",
     "RadioOn",
@@ -148,6 +150,7 @@ Event = (
     | BaseStopped
     | Trouble
     | InTouch
+    | Overdue
     | Intent
     | Share
     | Looks

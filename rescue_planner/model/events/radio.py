@@ -112,6 +112,15 @@ class InTouch:
 
 
 @dataclass(frozen=True)
+class Overdue:
+    """The base counts on a robot no more, so the others take over its work."""
+
+    agent: str
+    placed_at: float
+    """The time of the last position that the base has of it. A later one restores the trust."""
+
+
+@dataclass(frozen=True)
 class BaseStopped:
     """The base was shut down on purpose. Robots stand until it says more."""
 
@@ -171,6 +180,7 @@ Tidings = (
     | Trouble
     | Charging
     | InTouch
+    | Overdue
     | Intent
     | Share
     | Looks
@@ -206,7 +216,7 @@ class RecordDue:
 def stream_of(event: Tidings) -> Stream:
     """The stream in which it is passed on."""
     match event:
-        case Intent() | InTouch() | Delivered() | Calibration() | Share():
+        case Intent() | InTouch() | Overdue() | Delivered() | Calibration() | Share():
             return Stream.PLANS
         case Looks():
             return Stream.FLOOR
@@ -222,7 +232,7 @@ def subject_of(event: Tidings | None) -> tuple[str, ...]:
             return "intent", event.agent
         case Charging():
             return "charging", event.agent
-        case InTouch():
+        case InTouch() | Overdue():
             return "in touch", event.agent
         case Delivered():
             return "delivered", event.radio
