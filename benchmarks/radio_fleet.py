@@ -17,7 +17,7 @@ from rescue_planner import read_scenario
 from rescue_planner.model.events import Record
 from rescue_planner.model.radio import BASE
 from rescue_planner.ros.__main__ import new_executor
-from rescue_planner.ros.dds import radio_environment
+from rescue_planner.ros.environment import FRUGAL, radio_environment
 from rescue_planner.ros.launching.local_nodes import node_command, stop_nodes
 from rescue_planner.ros.parameters import RadioTopics, for_simulation, identity_of
 from rescue_planner.ros.simulator.node import EPOCH, SimulatorNode
@@ -160,6 +160,7 @@ class Fleet:
 
     def _start(self, node: str, name: str, options: dict[str, object]) -> "subprocess.Popen[bytes]":
         reach = ON_BOARD if node == "agent" else ON_THE_AIR | radio_environment()
+        reach = reach | FRUGAL if node == "station" else reach
         return subprocess.Popen(
             [*self.channel.on(name), *node_command(node, name, options)],
             env=os.environ | reach | {"ROS_STATIC_PEERS": HOST},

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rescue_planner.ros.dds import radio_environment
+from rescue_planner.ros.environment import FRUGAL, radio_environment
 from rescue_planner.ros.launching.descriptions import (
     NEEDS_MAP,
     PARAMS_FILE,
@@ -48,7 +48,7 @@ def actions(
     if is_true(station):
         reach = {"ROS_AUTOMATIC_DISCOVERY_RANGE": station_range} if station_range else {}
         nodes.append(
-            node("station", *on_robot, radio_environment() | reach, use_sim_time=simulated)
+            node("station", *on_robot, FRUGAL | radio_environment() | reach, use_sim_time=simulated)
         )
     if is_true(coordinator):
         # Outside the namespace, so that its services and RViz's topics are as at a base station.

@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.ros import dds, parameters
+from rescue_planner.ros import environment, parameters
 from rescue_planner.ros.launching.local_nodes import local_domain
 
 EXAMPLES = ROOT / "examples"
@@ -49,14 +49,14 @@ def test_the_coordinator_waits_for_a_map_unless_it_is_outdoors(file, given, wait
 
 
 def test_the_radios_settings_of_dds_give_way_to_the_users_own(monkeypatch):
-    for name in (*dds.FAST_DDS, dds.CYCLONE):
+    for name in (*environment.FAST_DDS, environment.CYCLONE):
         monkeypatch.delenv(name, raising=False)
-    files = dds.radio_environment().values()
+    files = environment.radio_environment().values()
     assert len(files) == 2 and all(Path(file.removeprefix("file://")).is_file() for file in files)
-    monkeypatch.setenv(dds.FAST_DDS[1], "own.xml")
-    monkeypatch.setenv(dds.CYCLONE, "own.xml")
-    ((name, value),) = dds.radio_environment().items()
-    assert name == dds.CYCLONE and value.endswith("cyclonedds.xml,own.xml")
+    monkeypatch.setenv(environment.FAST_DDS[1], "own.xml")
+    monkeypatch.setenv(environment.CYCLONE, "own.xml")
+    ((name, value),) = environment.radio_environment().items()
+    assert name == environment.CYCLONE and value.endswith("cyclonedds.xml,own.xml")
 
 
 def test_a_simulation_reaches_none_of_the_fleets_static_peers():

@@ -17,7 +17,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch import LaunchDescription
 from rescue_planner.folders import share_folder
 from rescue_planner.formats.scenario import read_scenario
-from rescue_planner.ros.dds import radio_environment
+from rescue_planner.ros.environment import radio_environment
 from rescue_planner.ros.launching.local_nodes import local_domain
 from rescue_planner.ros.names import enclave_of
 from rescue_planner.ros.parameters import is_outdoors

@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Callable
 
 import rescue_planner.msg as msg
-from rescue_planner.ros.dds import radio_environment
+from rescue_planner.ros.environment import radio_environment
 from rescue_planner.ros.node import LOSSY, BaseNode
 from rescue_planner.ros.parameters import RadioTopics
 from rescue_planner.ros.tf.mailbox import Mailbox

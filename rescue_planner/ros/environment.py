@@ -1,4 +1,4 @@
-"""The settings of DDS for a node that talks over a radio link."""
+"""The environment of a node that talks over a radio link, which is mostly settings of DDS."""
 
 import os
 
@@ -8,6 +8,8 @@ from rescue_planner.ros.interfaces import distribution
 FAST_DDS = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 """The variable that names its file, since Kilted and before."""
 CYCLONE = "CYCLONEDDS_URI"
+FRUGAL = {"MALLOC_ARENA_MAX": "1"}
+"""For a station. Each plan has a thread, and glibc would keep a heap for each of many."""
 
 
 def radio_environment() -> dict[str, str]:
