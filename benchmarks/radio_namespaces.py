@@ -30,7 +30,7 @@ TARGET = 5.0
 """Seconds within which the base should be whole."""
 APART, FAST = 600.0, 12.0
 """Seconds with no link, most of which are played so many times as fast."""
-WATCHED = 20.0
+WATCHED = 15.0
 """Seconds of real time over which a station that plans alone is measured."""
 
 
@@ -103,7 +103,7 @@ def search(folder: Path) -> None:
     cases = replay(fleet.journal_of(BASE)).mission.situation.cases
     print(
         f"The search took {fleet.now:.0f} s ({seconds:.0f} s of real time). The base knows of "
-        f"{sum(bool(case.rescue) for case in cases)} rescues, of {len(fleet.scenario.people)}.\n"
+        f"{sum(bool(case.rescue) for case in cases)} rescues, of {len(fleet.scenario.rescue.hidden)}.\n"
     )
     header = ["Robot", "Returns", "Of 5 s or more", "Base whole, at most (s)", "Sent (kB/s)"]
     print_table([*header, "Station (cores)", "Station (MB)"], rows)
@@ -116,7 +116,9 @@ def apart(case: Path, folder: Path) -> None:
         fleet.run(lambda: math.dist(body.pose.position, body.agent.position) > 0.5)
         fleet.all_linked, cut_at, really_cut_at = False, fleet.now, time.monotonic()
         fleet.set_speed(FAST)
+        usage, began = Usage([station.pid]), time.monotonic()
         fleet.run(lambda: fleet.now >= cut_at + APART - WATCHED)
+        overall = usage.share() * (time.monotonic() - began) / (APART - WATCHED)
         fleet.set_speed(1)
         usage = Usage([station.pid])
         fleet.run(lambda: fleet.now >= cut_at + APART)
@@ -128,8 +130,8 @@ def apart(case: Path, folder: Path) -> None:
         sent = fleet.channel.bytes_sent(name) - before
     (seconds,) = fleet.seconds_until_whole(name, [fleet.contacts[name][-1][0]])
     header = ["Case", "Link down (real s)", "Base whole (s)", "Sent in 10 s (kB)"]
-    row = [case.stem, outage, seconds, sent / 1000, share, memory]
-    print_table([*header, "Station alone (cores)", "Station (MB)"], [row])
+    row = [case.stem, outage, seconds, sent / 1000, share, overall, memory]
+    print_table([*header, "Station (cores)", "CPU per mission second", "Station (MB)"], [row])
 
 
 def main() -> None:

@@ -41,8 +41,19 @@ class Exchange:
         if self.is_in_use and isinstance(event, Tidings):
             self.ledger.write(self.radio, self._run, event)
 
+    def as_first_heard(self, outcome: Outcome) -> Outcome:
+        """A station that has restarted dates what its robot sends again a little differently."""
+        twins = (earlier for earlier in self._outcomes if _is_same_work(earlier, outcome))
+        return next(twins, outcome)
+
     def publish_once(self, outcome: Outcome) -> None:
         """After a restart, the robot sends again all for which it has had no receipt."""
         if outcome not in self._outcomes:
             self._outcomes.append(outcome)
             self.publish(outcome)
+
+
+def _is_same_work(one: Outcome, other: Outcome) -> bool:
+    is_as_long = abs((one.at - one.started) - (other.at - other.started)) < 1e-3
+    is_alike = one.result is other.result and one.position == other.position
+    return one.task.id == other.task.id and is_alike and is_as_long

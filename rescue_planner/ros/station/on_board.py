@@ -1,7 +1,10 @@
 """A mission that runs on a robot, joined to its agent, its map and its radio."""
 
+from dataclasses import replace
+
 import rescue_planner.msg as msg
 from rescue_planner.mission.lifecycle import State
+from rescue_planner.model.events import Outcome
 from rescue_planner.model.link import Receipt, Status
 from rescue_planner.radio.robot_station import RobotStation
 from rescue_planner.radio.transceiver import Transceiver
@@ -40,7 +43,9 @@ class OnBoard:
         runner.watch(lambda *_: self._show())
 
     def _take_status(self, status: Status) -> Receipt | None:
-        return self._station.take_status(status)
+        exchange = self.runner.mission.situation.exchange
+        news = (exchange.as_first_heard(n) if isinstance(n, Outcome) else n for n in status.news)
+        return self._station.take_status(replace(status, news=tuple(news)))
 
     def _take_loss(self, reading: msg.LinkLoss) -> None:
         self._station.meter.read({reading.radio: reading.loss}, self.runner.clock.now())
