@@ -101,9 +101,10 @@ def search(folder: Path) -> None:
         slowest = max(fleet.seconds_until_whole(name, lasting), default=math.nan)
         rows.append([name, len(returns), len(lasting), slowest, *costs[name]])
     cases = replay(fleet.journal_of(BASE)).mission.situation.cases
+    rescues, people = sum(bool(case.rescue) for case in cases), fleet.scenario.rescue.hidden
     print(
         f"The search took {fleet.now:.0f} s ({seconds:.0f} s of real time). The base knows of "
-        f"{sum(bool(case.rescue) for case in cases)} rescues, of {len(fleet.scenario.rescue.hidden)}.\n"
+        f"{rescues} rescues, of {len(people)}.\n"
     )
     header = ["Robot", "Returns", "Of 5 s or more", "Base whole, at most (s)", "Sent (kB/s)"]
     print_table([*header, "Station (cores)", "Station (MB)"], rows)
