@@ -15,7 +15,7 @@ from rescue_planner.explore.postponing import Postponements
 from rescue_planner.explore.problem import ExplorePlan, ExploreProblem, ExploreRoute, Leg
 from rescue_planner.explore.progress import SearchProgress
 from rescue_planner.explore.scene import search_tasks
-from rescue_planner.explore.searchers import Searchers, is_reporting, is_rescuing
+from rescue_planner.explore.searchers import Searchers, is_rescuing
 from rescue_planner.explore.shares import Shares
 from rescue_planner.explore.solver.fleet_graph import FleetGraphCache
 from rescue_planner.explore.sorties import Sorties
@@ -26,6 +26,7 @@ from rescue_planner.mission.commands import Job
 from rescue_planner.mission.hazard_guard import havens_of
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
+from rescue_planner.mission.reporting.calls import is_reporting
 from rescue_planner.mission.situation import Situation
 from rescue_planner.mission.state import Transient
 from rescue_planner.model import events

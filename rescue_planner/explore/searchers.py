@@ -7,6 +7,7 @@ from rescue_planner.explore.coverage import Coverage
 from rescue_planner.explore.problem import Departure
 from rescue_planner.explore.sorties import Sorties
 from rescue_planner.mission.member import Member
+from rescue_planner.mission.reporting.calls import is_reporting
 from rescue_planner.mission.situation import Situation
 from rescue_planner.mission.ways import awaits_a_map, located
 from rescue_planner.model import events
@@ -96,7 +97,7 @@ class Searchers:
         has_moved = math.dist(last.position, here) >= STIRRED
         if has_moved:
             self._poses[member.id] = Pose(*here, bearing(last.position, here))
-        if has_moved or member.agent.field_of_view >= round(math.tau, 2):
+        if has_moved or member.agent.sees_all_round:
             coverage.look(member.agent, self._poses[member.id], self._situation.now)
 
 
@@ -105,11 +106,6 @@ def is_rescuing(member: Member) -> bool:
     is_on_its_way = member.climb is not None or member.working_on in relay_ids(member.agent)
     is_at_work = bool(member.carrying or (member.working_on and not is_on_its_way))
     return is_at_work or any(task.kind is Kind.RESCUE for task in member.tasks)
-
-
-def is_reporting(member: Member) -> bool:
-    """Whether its last work was to get into radio range. It keeps its share meanwhile."""
-    return member.phase == "report"
 
 
 def _is_kept(member: Member) -> bool:

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from rescue_planner.explore.coverage import MAP_LAG, Coverage
+from rescue_planner.explore.searchers import STIRRED
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.events import Looks
@@ -11,8 +12,6 @@ from rescue_planner.model.geometry import Point, Pose, bearing
 from rescue_planner.model.grid import FREE
 from rescue_planner.terrain.sight import LOOK_PERIOD
 
-STIRRED = 0.05
-"""Metres between two rows that show which way a robot faces. Less may be noise."""
 LONGEST_STEP = 2.0
 """Metres. After a longer one, as over a gap in the track or up the stairs, that is not known."""
 MOST_REPEATS = 20
@@ -40,7 +39,6 @@ class Tracks:
         if member is None or not member.agent.sensing_radius:
             return
         agent, now = member.agent, self._situation.now
-        sees_all_round = agent.field_of_view >= round(math.tau, 2)
         for at, x, y in looks.track:
             since, before = self._last.get(agent.id, (at, (x, y)))
             step = math.dist(before, (x, y))
@@ -48,7 +46,7 @@ class Tracks:
                 self._last[agent.id] = at, (x, y)
             if STIRRED <= step <= LONGEST_STEP:
                 self._waiting.append(_Look(agent, Pose(x, y, bearing(before, (x, y))), at, now))
-            elif sees_all_round:
+            elif agent.sees_all_round:
                 repeats = min(int((at - since) / LOOK_PERIOD), MOST_REPEATS) * (step < STIRRED)
                 times = [at - LOOK_PERIOD * number for number in range(repeats - 1, 0, -1)]
                 self._waiting += [_Look(agent, Pose(x, y), time, now) for time in (*times, at)]

@@ -36,10 +36,15 @@ class Allocator:
         self._considered: dict[Phase, set[str]] = {phase: set() for phase in phases}
         """The agents that each phase's last plan could choose from, and that it still can."""
 
-    def collect_bids(self) -> None:
-        """Also stops every agent that is at work for a phase that no longer wants it."""
+    def collect_bids(self, only: Phase | None = None) -> None:
+        """Also stops every agent that is at work for a phase that no longer wants it.
+
+        If `only` one phase may plan, no other keeps an agent from it.
+        """
         self._members = {member.id: member for member in self._situation.available}
-        for phase in self._phases:
+        if only is not None:
+            self._bids = {phase: {} for phase in self._phases}
+        for phase in [only] if only else self._phases:
             bids = self._bids[phase] = self._within_orders(phase, phase.bids())
             self._considered[phase].intersection_update(bids)
             for name, member in self._members.items():

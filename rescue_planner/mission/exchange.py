@@ -21,6 +21,7 @@ class Exchange:
         """Whether the event in hand has happened at another radio."""
         self._run = ""
         self._outcomes: deque[Outcome] = deque(maxlen=NEWS_A_STATUS)
+        self._before_restart: tuple[Outcome, ...] = ()
 
     @property
     def is_on_board(self) -> bool:
@@ -35,6 +36,7 @@ class Exchange:
     def switch_on(self, event: RadioOn) -> None:
         """From now on, records are of this radio and this run."""
         self.radio, self._run = event.radio, event.run
+        self._before_restart = tuple(self._outcomes)
 
     def publish(self, event: Event) -> None:
         """Puts an event that happened here in the ledger, if it is one that others should hear."""
@@ -43,7 +45,7 @@ class Exchange:
 
     def as_first_heard(self, outcome: Outcome) -> Outcome:
         """A station that has restarted dates what its robot sends again a little differently."""
-        twins = (earlier for earlier in self._outcomes if _is_same_work(earlier, outcome))
+        twins = (earlier for earlier in self._before_restart if _is_same_work(earlier, outcome))
         return next(twins, outcome)
 
     def publish_once(self, outcome: Outcome) -> None:

@@ -2,15 +2,20 @@
 
 from typing import NamedTuple
 
-from rescue_planner.model.building import Building
+from rescue_planner.model.building import Building, Connector
 from rescue_planner.model.geometry import Point
 from rescue_planner.model.link import Dispatch
 from rescue_planner.model.tasks import Kind
 
 BOARDING = 10.0
-"""Seconds that another robot may take from getting its permit until it is on the connector."""
+"""Seconds that a robot may take from getting its permit until it is on the connector."""
 SLOWEST = 2.0
-"""The factor by which the escape may take longer than planned."""
+"""The factor by which a robot that is not heard may take longer than planned."""
+
+
+def longest_use(connector: Connector) -> float:
+    """The seconds from a robot's permit until it is out again, if it passes every end."""
+    return BOARDING + connector.time * (len(connector.ends) - 1)
 
 
 class _Window(NamedTuple):
@@ -38,7 +43,7 @@ class LoneEscapes:
         for climb in (task for task in route.escape if task.kind is Kind.CLIMB):
             connector = next(each for each in building.connectors if each.id == climb.subject)
             leaves = route.escape[0].leave_at
-            opens = leaves - connector.time * (len(connector.ends) - 1) - BOARDING
+            opens = leaves - longest_use(connector)
             closes = leaves + SLOWEST * (climb.done_at - leaves)
             windows.append(_Window(route.sequence, connector.id, climb.path[-1], opens, closes))
         self._windows = list(dict.fromkeys(windows))

@@ -48,6 +48,8 @@ class Replanner:
         self._on_old_map: set[str] = set()
         self._first_answers = dict.fromkeys(phases, 0)
         """How many each phase has had since its last plan for everyone."""
+        self._only: Phase | None = None
+        """The phase that alone may plan for now, if the others may not."""
 
     @property
     def is_settled(self) -> bool:
@@ -112,7 +114,8 @@ class Replanner:
 
     def request_what_is_due(self, only: Phase | None = None) -> None:
         """Issues a request for each phase that has a cause, or that has gained an agent."""
-        self._allocator.collect_bids()
+        self._only = only
+        self._allocator.collect_bids(only)
         self.approval.review()
         for phase in [only] if only else self._phases.values():
             running = self.requests.get(phase.name)
@@ -142,7 +145,7 @@ class Replanner:
             how = " by a simpler method" if phase.falls_back else ""
             self._situation.say(f"the {name} planner has made a plan again{how}")
             _forgive(phase)
-        self._allocator.collect_bids()
+        self._allocator.collect_bids(self._only)
         if ready.first_answer:
             if may_move:
                 self._amend(phase, ready.plan, label)

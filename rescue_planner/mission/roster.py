@@ -167,4 +167,4 @@ class Roster:
             return
         seconds = task.due - task.leave_at if task.sweeps else 0.0
         outcome = Outcome(news.at, member.id, task, news.result, task.path[-1], started=news.at)
-        self._situation.inferred.append(replace(outcome, seconds=seconds, detail=news.note))
+        self._situation.infer_for_all(replace(outcome, seconds=seconds, detail=news.note))

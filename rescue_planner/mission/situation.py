@@ -143,6 +143,12 @@ class Situation:
         require_choice("agent", name, self.members)
         return self.members[name]
 
+    def infer_for_all(self, event: Event) -> None:
+        """For an event that follows from what only the base knows, so robots must be told of it."""
+        self.inferred.append(event)
+        if not self.exchange.is_on_board:
+            self.exchange.publish(event)
+
     def say(self, text: str, level: int = logging.INFO) -> None:
         """Tells the operator."""
         self.commands.append(Notice(text, level))

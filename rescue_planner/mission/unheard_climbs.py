@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rescue_planner.mission.lone_escapes import SLOWEST, longest_use
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.building import Connector
@@ -14,10 +15,6 @@ from rescue_planner.terrain.radio import paths_between
 
 OPEN = 5.0
 """Seconds at the start of an end's turn, in which a robot there may be let in."""
-BOARDING = 10.0
-"""Seconds that a robot may take from getting its permit until it is on the connector."""
-SLOWEST = 2.0
-"""The factor by which a robot that was last heard at a connector may take longer than planned."""
 AT_THE_ENDS = 10.0
 """Decibels that a link between two ends must spare, to hold for robots up to 3 m from them."""
 
@@ -83,7 +80,7 @@ class UnheardClimbs:
             else:
                 groups.append([end])
         turns = {ends[end]: turn for turn, group in enumerate(groups) for end in group}
-        return _Timetable(turns, OPEN + BOARDING + connector.time * (len(ends) - 1))
+        return _Timetable(turns, OPEN + longest_use(connector))
 
 
 def _released_to(member: Member) -> Task | None:

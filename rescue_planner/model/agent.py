@@ -143,6 +143,11 @@ class Agent:
         return self.dog or bool(self.capabilities & THERMAL)
 
     @property
+    def sees_all_round(self) -> bool:
+        """Whether it does not matter to its camera which way it faces."""
+        return self.field_of_view >= round(math.tau, 2)
+
+    @property
     def on_board(self) -> int | None:
         return self.capacity if self.supplies is None else self.supplies
 

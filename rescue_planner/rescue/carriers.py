@@ -141,7 +141,7 @@ class Carriers:
                 f"{member.id} could not put {name} down, and is withdrawn; "
                 "reinstate it once they are off it"
             )
-            situation.inferred.append(Order(Verb.WITHDRAW, agent=member.id))
+            situation.infer_for_all(Order(Verb.WITHDRAW, agent=member.id))
             case.transport.stand_off = member.agent.radius + BESIDE
         has_moved = case.waiting and math.dist(outcome.position, case.position) > MOVED
         if has_moved or case.was_absent:

@@ -45,7 +45,7 @@ class Outcomes:
             path = (case.position,)
             task = Task(case.task_id, Kind.RESCUE, path, at, at, person.id, carry=person.carry)
         outcome = Outcome(at, team, task, news.result, task.path[-1], at, detail=news.note)
-        self._situation.inferred.append(outcome)
+        self._situation.infer_for_all(outcome)
 
     def forgive(self, agent: str) -> None:
         """A drive that failed because the robot was at fault says nothing about the way."""

@@ -10,14 +10,14 @@ from rescue_planner.model.radio import BASE
 
 _OF_THE_BASE = Verb.ACCEPT, Verb.REJECT, Verb.ACKNOWLEDGE
 """With no survivor named, these answer what only the base has proposed or raised."""
+_OF_THE_GROUND = events.AreaClosed | events.AreaReopened | events.HazardReported | events.HazardOut
 
 
 def is_for_robots(event: Event) -> bool:
     """Whether it is a word of the operator's that a robot must have to act as they expect."""
     if isinstance(event, Order):
         return event.verb not in _OF_THE_BASE or event.is_about_a_person
-    kinds = events.AreaClosed | events.AreaReopened | events.HazardReported | events.HazardOut
-    return isinstance(event, kinds)
+    return isinstance(event, _OF_THE_GROUND | events.AgentLeft)
 
 
 def orders_lacking(member: Member, situation: Situation) -> list[Event]:
@@ -31,8 +31,14 @@ def orders_lacking(member: Member, situation: Situation) -> list[Event]:
 
 
 def _concerns(event: Event, member: Member) -> bool:
-    is_anothers = isinstance(event, Order) and event.is_for_an_agent and event.agent != member.id
-    return is_for_robots(event) and not (is_anothers or member.by_hand)
+    return is_for_robots(event) and _addressee(event) in ("", member.id) and not member.by_hand
+
+
+def _addressee(event: Event) -> str:
+    """Empty if it is for every robot."""
+    if isinstance(event, Order):
+        return event.agent if event.is_for_an_agent else ""
+    return event.agent if isinstance(event, events.AgentLeft) else ""
 
 
 def in_words(order: Event) -> str:
@@ -46,6 +52,8 @@ def in_words(order: Event) -> str:
             return f"report {order.hazard.id}"
         case events.HazardOut():
             return f"put out {order.id}"
+        case events.AgentLeft():
+            return f"sign out {order.agent}"
     return str(order).removeprefix("operator: ")
 
 

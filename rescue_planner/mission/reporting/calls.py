@@ -17,12 +17,14 @@ from rescue_planner.model.checks import LARGEST_WEIGHT
 from rescue_planner.model.events import Trouble
 from rescue_planner.model.times import format_duration
 
+REPORT = "report"
+"""The name of the phase."""
 ABOVE_NOTHING, ABOVE_A_SEARCH, ABOVE_A_RESCUE = 1e-9, 0.6, 2 * LARGEST_WEIGHT
 """Bids. The first comes before the way home, and the second after a person of the usual worth."""
 IDLE_FOR = 3.0
 """Seconds without work after which none is coming. A plan takes less."""
 HINDERED_FOR = 30.0
-"""Seconds for which an order may be impossible, before the operator must hear of that."""
+"""Seconds for which an order or a carry may be impossible, before the operator must hear of it."""
 ERRAND = 60.0
 """Seconds of a robot's absence for which a search's bid stands."""
 A_VISIT = 30.0
@@ -36,6 +38,7 @@ class Cause(str, Enum):
 
     SILENCE = "it must be in touch again"
     ORDER = "it cannot do as ordered"
+    LOAD = "it cannot bring its person out"
     FIND = "it has found someone who needs other help"
     END = "its time is nearly up"
     IDLE = "it has no work left"
@@ -43,7 +46,7 @@ class Cause(str, Enum):
     @property
     def bid(self) -> float:
         """An infinite one overrides the operator's orders, which it could not hear taken back."""
-        if self in (Cause.SILENCE, Cause.ORDER):
+        if self in (Cause.SILENCE, Cause.ORDER, Cause.LOAD):
             return math.inf
         return ABOVE_NOTHING if self is Cause.IDLE else ABOVE_A_SEARCH
 
@@ -53,6 +56,11 @@ class Call(NamedTuple):
 
     cause: Cause
     bid: float
+
+
+def is_reporting(member: Member) -> bool:
+    """Whether its last work was to get into radio range."""
+    return member.phase == REPORT
 
 
 def end_of_search(situation: Situation) -> float:
@@ -73,9 +81,11 @@ class Calls:
         """The finds that the base has, or that another robot is taking to it."""
         self._busy_at: dict[str, float] = {}
         self._worked_at: dict[str, float] = {}
-        self._unhindered_at: dict[str, float] = {}
+        self._hindered_since: dict[str, float] = {}
+        self._stuck_since: dict[str, float] = {}
+        """For the robots that have someone on board, and are not on their way to an exit."""
 
-    def look(self) -> None:
+    def look(self, is_running: bool) -> None:
         """Notes who is at work, and which finds the base has."""
         situation, now = self._situation, self._situation.now
         members, planners = situation.members, {phase.name for phase in self._planners}
@@ -85,14 +95,24 @@ class Calls:
                 self._busy_at[member.id] = now
             if member.tasks and member.phase in planners:
                 self._worked_at[member.id] = now
-            if member.is_away or not member.order_alert:
-                self._unhindered_at[member.id] = now
+        robots = situation.available if is_running else []
+        hindered = (m.id for m in robots if m.order_alert)
+        stuck = (m.id for m in robots if m.must_deliver and (is_reporting(m) or not m.tasks))
+        self._hindered_since = {name: self._hindered_since.get(name, now) for name in hindered}
+        self._stuck_since = {name: self._stuck_since.get(name, now) for name in stuck}
         own = members.get(situation.exchange.radio)
         for case in situation.cases:
             learned_at, finder = self._learned_at.setdefault(case, now), members.get(case.found_by)
             is_told = finder is None or finder.by_hand or case.found_at < finder.in_touch_at
             if is_told or (own and learned_at < own.in_touch_at):
                 self._passed_on.add(case)
+
+    def is_stuck(self, member: Member) -> bool:
+        """Whether it has long had someone on board, and no way to an exit."""
+        return self._has_lasted(self._stuck_since, member)
+
+    def _has_lasted(self, since: dict[str, float], member: Member) -> bool:
+        return self._situation.now > since.get(member.id, math.inf) + HINDERED_FOR
 
     def pass_on(self, parted_at: float) -> None:
         """Leaves to another robot on its way to the base what was known here by then."""
@@ -127,8 +147,10 @@ class Calls:
         """The most pressing, if any. Of a group, only the one that `is_messenger` takes finds."""
         if self._slack(member, way, member.due_back) < 0:
             cause = Cause.SILENCE
-        elif self._situation.now > self._unhindered_at[member.id] + HINDERED_FOR:
+        elif self._has_lasted(self._hindered_since, member):
             cause = Cause.ORDER
+        elif self.is_stuck(member):
+            cause = Cause.LOAD
         elif is_messenger and self._is_worth_telling(member, way):
             return Call(Cause.FIND, ABOVE_A_RESCUE if visits_in_time(member) else ABOVE_A_SEARCH)
         elif self._slack(member, way, self._end_for(member)) < 0 and not visits_in_time(member):
@@ -150,7 +172,7 @@ class Calls:
 
     @property
     def _untold(self) -> list[Case]:
-        return [case for case in self._learned_at if case not in self._passed_on]
+        return [case for case in self._situation.cases if case not in self._passed_on]
 
     def tell_if_too_deep(self, member: Member, way: float) -> None:
         """A robot that has driven straight out for all its time would do the same again."""

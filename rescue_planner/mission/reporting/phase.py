@@ -13,7 +13,14 @@ from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Bids, Offer, Phase, Routes
 from rescue_planner.mission.relays.network import Network
 from rescue_planner.mission.reporting.absences import Absences
-from rescue_planner.mission.reporting.calls import ABOVE_A_SEARCH, Call, Calls, Cause, end_of_search
+from rescue_planner.mission.reporting.calls import (
+    ABOVE_A_SEARCH,
+    REPORT,
+    Call,
+    Calls,
+    Cause,
+    end_of_search,
+)
 from rescue_planner.mission.reporting.way_back import Prospects, way_back
 from rescue_planner.mission.reporting.worth import visits_in_time
 from rescue_planner.mission.retries import Retries
@@ -66,7 +73,7 @@ class ReportPhase(Phase):
     A trip ends only with the base's word that it hears the robot, which follows the robot's news.
     """
 
-    name = "report"
+    name = REPORT
     is_routine = True
 
     def __init__(
@@ -95,7 +102,7 @@ class ReportPhase(Phase):
         if not self.situation.exchange.is_on_board:
             return {m.id: ABOVE_A_SEARCH for m in self._robots if self.holds(m)}
         calls = ((member, self._absences[member.id].call) for member in self._robots)
-        return {member.id: call.bid for member, call in calls if call and not member.must_deliver}
+        return {member.id: call.bid for member, call in calls if call and self._may_go(member)}
 
     def holds(self, member: Member) -> bool:
         if member.phase != self.name:
@@ -182,6 +189,11 @@ class ReportPhase(Phase):
     def _robots(self) -> list[Member]:
         return [member for member in self.situation.available if not member.by_hand]
 
+    def _may_go(self, member: Member) -> bool:
+        """A carry comes first, as long as it goes on."""
+        is_paused = self._lifecycle.state is State.PAUSED
+        return not member.must_deliver or is_paused or self._calls.is_stuck(member)
+
     def _welcome(self, member: Member) -> None:
         """Goes by the robot's own report, as word of its route may come only after that."""
         if member.is_away or member.id in self._kept_until or member.report is None:
@@ -194,7 +206,7 @@ class ReportPhase(Phase):
             self._kept_until[member.id] = end if is_late else now + SETTLING
 
     def _look(self) -> None:
-        self._calls.look()
+        self._calls.look(is_running=self._lifecycle.state is State.RUNNING)
         robots = self._robots
         for name in self._absences.keys() - {member.id for member in robots}:
             if self._absences.pop(name).is_sent and name != self.situation.exchange.radio:
