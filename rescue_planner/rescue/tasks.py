@@ -42,8 +42,8 @@ def live_tasks(
 
     `load` is the person whom the agent has on board, or is picking up.
     """
+    route = _without_the_settled(route, member, situation)
     depots = {depot.id: depot.position for depot in situation.scenario.rescue.depots}
-    in_hand = {other.working_on for other in situation.members.values()}
     any_way = situation.leaves_the_way_to_robots and not member.agent.flies
     if load and (rest := rest_of_carry(route, load)):
         yield _delivery(load.delivery_id, rest, any_way)
@@ -51,19 +51,53 @@ def live_tasks(
         if visit.restock:
             name = f"{label}/restock{number}"
             yield _task(name, left, visit, depots.get(visit.id), any_way=any_way)
-        elif (case := situation.cases.get(visit.id)) and case.waiting and not case.left_to:
+        elif case := _if_still_wanted(visit, situation):
             person = case.survivor
             is_firm = visit.late is None and visit.chance is None
             deadline = person.deadline if is_firm else math.inf
-            if (name := case.task_id) not in in_hand:
-                opens = person.available_from
-                if member.tasks and member.tasks[0].mode == LOOK and not (number or any_way):
-                    visit = replace(visit, path=without_a_halt(visit.path))
-                yield _task(name, left, visit, person.position, opens, deadline, any_way)
-                if visit.exit:
-                    yield _delivery(case.delivery_id, visit, any_way)
+            if member.tasks and member.tasks[0].mode == LOOK and not (number or any_way):
+                visit = replace(visit, path=without_a_halt(visit.path))
+            opens = person.available_from
+            yield _task(case.task_id, left, visit, person.position, opens, deadline, any_way)
+            if visit.exit:
+                yield _delivery(case.delivery_id, visit, any_way)
     if member.agent.end is not None:  # Else it was planned only so that the battery would last.
         yield from _way_back(route, label, any_way)
+
+
+def _if_still_wanted(visit: Visit, situation: "Situation") -> "Case | None":
+    case = situation.cases.get(visit.id)
+    if case is None or not case.waiting or case.left_to:
+        return None
+    is_in_hand = any(member.working_on == case.task_id for member in situation.members.values())
+    return None if is_in_hand else case
+
+
+def _without_the_settled(route: Route, member: "Member", situation: "Situation") -> Route:
+    """Drops the visits that others have made needless, but not the ways to them.
+
+    The next path begins where such a visit was, and a straight line there may lead through walls.
+    """
+    visits: list[Visit] = []
+    way: tuple[Point, ...] = ()
+    for visit in route.visits:
+        path = (*way[:-1], *visit.path)
+        if visit.restock or _if_still_wanted(visit, situation) or _is_at(visit, member, situation):
+            visits.append(replace(visit, path=path) if way else visit)
+            way = ()
+        else:
+            way = (*path[:-1], *visit.exit_path) if visit.exit_path else path
+    return_path = (*way[:-1], *route.return_path) if route.return_path else ()
+    return replace(route, visits=tuple(visits), return_path=return_path)
+
+
+def _is_at(visit: Visit, member: "Member", situation: "Situation") -> bool:
+    """Whether the agent has itself got to that person since the plan was asked for."""
+    case = situation.cases.get(visit.id)
+    if case is None:
+        return False
+    helper = case.rescue.agent if case.rescue else case.carrier
+    return helper == member.id or member.working_on == case.task_id
 
 
 def rest_of_carry(route: Route, load: "Case") -> Visit | None:

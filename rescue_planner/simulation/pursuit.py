@@ -15,7 +15,7 @@ from rescue_planner.model.geometry import (
     nearest_on_leg,
     rest_of_path,
 )
-from rescue_planner.model.grid import OCCUPIED, Grid
+from rescue_planner.model.grid import FREE, OCCUPIED, Grid
 
 LOOKAHEAD = 0.6  # Metres from the robot to the carrot, the point of the path that it steers for.
 SHARPEST = 0.785  # Radians to the carrot, beyond which it turns on the spot.
@@ -56,14 +56,17 @@ def share_of_speed(curvature: float, room: float, to_go: float) -> float:
     return max(share, SLOWEST) * min(to_go / LOOKAHEAD, 1.0)
 
 
-def room_at(grid: Grid, position: Point) -> float:
-    """The metres to the nearest wall, between cells as in a costmap. Infinite if none is near."""
+def room_at(grid: Grid, position: Point, allow_unknown: bool = True) -> float:
+    """The metres to the nearest wall, between cells as in a costmap. Infinite if none is near.
+
+    Many maps show most walls as unknown. Unless that is allowed, it is as solid as any wall.
+    """
     if (cell := grid.cell_at(position)) is None:
         return math.inf
     span = math.ceil(FULL_SPEED_ROOM / grid.resolution)
     bottom, left = (max(middle - span, 0) for middle in cell)
     around = grid.cells[bottom : cell[0] + span + 1, left : cell[1] + span + 1]
-    rows, columns = np.nonzero(around >= OCCUPIED)
+    rows, columns = np.nonzero((around >= OCCUPIED) | ((around < FREE) & (not allow_unknown)))
     gaps = np.hypot(rows + bottom - cell[0], columns + left - cell[1])
     return float(gaps.min(initial=math.inf)) * grid.resolution
 

@@ -292,7 +292,8 @@ class World:
         return place if cell is None or cell == space.cell_at(place) else space.centre(cell)
 
     def _room_at(self, position: Point) -> float:
-        return math.inf if self.site is None else room_at(self.site.grid, position)
+        site = self.site
+        return math.inf if site is None else room_at(site.grid, position, site.allow_unknown)
 
     def _way(self, agent: Agent, start: Point, goal: Point) -> list[Point]:
         if self.site is None or (agent.flies and self.scenario.is_outdoor_search):
