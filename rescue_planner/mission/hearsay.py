@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from rescue_planner.mission.backlog import Backlog
+from rescue_planner.mission.command.remote import as_meant
 from rescue_planner.mission.commands import Command, Notice, Refusal, refusal_in
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.lost_outcomes import LostOutcomes
@@ -72,7 +73,10 @@ class Hearsay:
                 self._cases.pass_on(event)
         elif isinstance(event, Outcome):
             self._exchange.publish_once(event)
-        elif not (is_refused or (isinstance(event, Order) and event.verb.is_about_identity)):
+        elif isinstance(event, Order):
+            if not (is_refused or event.verb.is_about_identity):
+                self._exchange.publish(as_meant(event, self._situation))
+        elif not is_refused:
             self._exchange.publish(event)
 
     def _take_own(self, event: Event, handle: Handler) -> list[Command]:

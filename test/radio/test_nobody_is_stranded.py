@@ -124,3 +124,12 @@ def test_a_second_failure_on_the_spot_is_news_unless_the_station_has_restarted(t
     assert post.situation.exchange.as_first_heard(second) == second
     post.restart()
     assert post.situation.exchange.as_first_heard(second) == first
+
+
+def test_a_lock_that_comes_late_is_to_the_person_whom_the_operator_saw(tmp_path):
+    people = [{"id": "near", "position": [16, 6]}, {"id": "far", "position": [22, 1]}]
+    lone = Lone(tmp_path, 600, RESCUE | {"survivors": people})
+    lone.wait_until(lambda: lone.runner.mission.situation.cases["near"].rescue, 60)
+    lone.bring(Order(Verb.LOCK, agent="r1"))
+    assert lone.at_base.order.subject == "near"
+    assert str(lone.on_board.order) == "hold"

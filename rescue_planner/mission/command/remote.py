@@ -1,5 +1,6 @@
 """Keeps robots that are out of range under the operator's command."""
 
+from rescue_planner.mission.command.standing import Duty
 from rescue_planner.mission.lifecycle import Lifecycle, State
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.situation import Situation
@@ -18,6 +19,14 @@ def is_for_robots(event: Event) -> bool:
     if isinstance(event, Order):
         return event.verb not in _OF_THE_BASE or event.is_about_a_person
     return isinstance(event, _OF_THE_GROUND | events.AgentLeft)
+
+
+def as_meant(order: Order, situation: Situation) -> Order:
+    """Once it is obeyed here. A lock names its person, as the robot may have moved on meanwhile."""
+    standing = situation.members[order.agent].order if order.verb is Verb.LOCK else None
+    if standing is None or standing.duty is not Duty.SURVIVOR:
+        return order
+    return Order(Verb.ASSIGN, standing.subject, order.agent, locked=True)
 
 
 def orders_lacking(member: Member, situation: Situation) -> list[Event]:
