@@ -59,11 +59,13 @@ def _people_in(event: Event | None) -> Iterator[str]:
 
 
 def _replaces(record: Record, waiting: Record) -> bool:
-    """An order to hold, say, must not wait behind an assignment that it ends."""
+    """An order to hold, say, must not be undone by an assignment that had to wait."""
     new, old = record.event, waiting.event
     if subject := subject_of(new):
         return subject == subject_of(old)
     if not (isinstance(new, Order) and isinstance(old, Order)) or record.clock < waiting.clock:
         return False
+    if new.connector:
+        return new.connector == old.connector
     ends_orders = new.is_for_an_agent and new.verb not in (Verb.LOCK, Verb.UNLOCK, Verb.REINSTATE)
     return ends_orders and (old.verb, old.agent) == (Verb.ASSIGN, new.agent)

@@ -8,6 +8,7 @@ from itertools import chain
 from operator import attrgetter
 
 from rescue_planner.mission.state import Immutable
+from rescue_planner.model.events import Order, Verb
 from rescue_planner.model.events.radio import Record, Source, Stream, Tidings, stream_of, subject_of
 from rescue_planner.model.radio import BASE
 
@@ -39,7 +40,7 @@ class Ledger:
         """Adds what has happened at this radio itself."""
         source = Source(radio, run, stream_of(event))
         count = self.digest.get(source, 0)
-        follows = () if subject_of(event) else self._earlier_runs_of(source)
+        follows = () if subject_of(event) else self._to_come_before(source, event)
         self.merge(Record(source, count, count + 1, self._clock + 1, event, follows))
 
     def is_next(self, record: Record) -> bool:
@@ -73,12 +74,16 @@ class Ledger:
         lacking = [self.since(source, digest.get(source, 0)) for source in self.digest]
         return merge(*lacking, key=attrgetter("clock"))
 
-    def _earlier_runs_of(self, source: Source) -> tuple[tuple[Source, int], ...]:
-        """Only orders must keep their order. A find must not wait for a radio that may be dead."""
+    def _to_come_before(self, source: Source, event: Tidings) -> tuple[tuple[Source, int], ...]:
+        """Only orders must keep their order. A find must not wait for a radio that may be dead.
+
+        An order that undoes what a robot has reported must also come after that report.
+        """
         if (source.radio, source.stream) != (BASE, Stream.NEWS):
             return ()
-        runs = (other for other in self.digest if other._replace(run=source.run) == source)
-        return tuple((other, self.digest[other]) for other in runs if other != source)
+        undoes = isinstance(event, Order) and event.verb in (Verb.REOPEN, Verb.RESTORE)
+        news = (other for other in self.digest if other.stream is Stream.NEWS and other != source)
+        return tuple((other, self.digest[other]) for other in news if undoes or other.radio == BASE)
 
     def _supersedes(self, record: Record) -> bool:
         """Drops the earlier record on its subject. False if there is a later one."""

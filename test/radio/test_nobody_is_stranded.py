@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 from bunker import RADIO, bunker_in, hidden, robot
 from stations import Post
+from storeys import storeys_in
 
 from rescue_planner.mission.command.remote import in_words, orders_lacking
 from rescue_planner.mission.settings import Settings
@@ -13,6 +14,7 @@ from rescue_planner.model.events import (
     AreaClosed,
     Charging,
     Order,
+    Outcome,
     Record,
     Result,
     Sighting,
@@ -22,6 +24,7 @@ from rescue_planner.model.events import (
 )
 from rescue_planner.model.events.radio import Source, Stream
 from rescue_planner.model.radio import BASE
+from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.simulation.run import Simulation
 
 RESCUE = {"service_time": 2, "reach": 0.8}
@@ -133,3 +136,33 @@ def test_a_lock_that_comes_late_is_to_the_person_whom_the_operator_saw(tmp_path)
     lone.bring(Order(Verb.LOCK, agent="r1"))
     assert lone.at_base.order.subject == "near"
     assert str(lone.on_board.order) == "hold"
+
+
+def hear_the_base_first(post, base):
+    sources = sorted(base.ledger.digest)
+    post.take(*(record for source in sources for record in base.ledger.since(source, 0)))
+
+
+def test_someone_who_is_restored_stays_so_when_their_absence_is_heard_of_later(tmp_path):
+    rescue = RESCUE | {"survivors": [{"id": "far", "position": [22, 6]}]}
+    base, r1, r2 = (Post(bunker_in(tmp_path, rescue=rescue), name) for name in (BASE, "r1", "r2"))
+    r1.help("far", 1, Result.NOBODY)
+    base.hear(r1)
+    assert base.take(Order(Verb.RESTORE, "far")) == ""
+    hear_the_base_first(r2, base)
+    assert r2.person("far").waiting
+
+
+@pytest.mark.parametrize("verbs", [[Verb.REOPEN], [Verb.REOPEN, Verb.CLOSE]])
+def test_stairs_are_as_last_ordered_when_a_failed_climb_is_heard_of_later(tmp_path, verbs):
+    scenario = storeys_in(tmp_path, agents=[robot("r1", [2, 2]), robot("r2", [4, 2])], radio=RADIO)
+    base, r1, r2 = (Post(scenario, name) for name in (BASE, "r1", "r2"))
+    stairs = scenario.building.connectors[0]
+    foot, head = stairs.ends[:2]
+    climb = Task("up", Kind.CLIMB, (foot,), 0, 0, stairs.id, way_out=head)
+    r1.take(Outcome(2, "r1", climb, Result.IMPASSABLE, foot, 1))
+    base.hear(r1)
+    for verb in verbs:
+        assert base.take(Order(verb, connector=stairs.id)) == ""
+    hear_the_base_first(r2, base)
+    assert r2.situation.closed_connectors == base.situation.closed_connectors

@@ -205,7 +205,7 @@ class Record:
     event: Tidings | None
     """None only says that the records up to this one have been superseded."""
     follows: tuple[tuple[Source, int], ...] = ()
-    """The last records of its radio's earlier runs, if those must be acted on first."""
+    """The last records of other sources that must be acted on first."""
 
 
 @dataclass(frozen=True)
