@@ -9,6 +9,7 @@ from ros.test_reference import documented, on_the_graph
 from security_policy import grants, refused
 
 from rescue_planner import read_scenario
+from rescue_planner.ros.launching.local_nodes import stop_nodes
 from rescue_planner.ros.names import enclave_of
 from rescue_planner.ros.parameters import for_simulation, identity_of
 from rescue_planner.runtime.replay import replay
@@ -59,7 +60,8 @@ def test_an_agent_obeys_its_station_with_a_radio_and_the_coordinator_without(ben
     bench.until_equal(lambda: on_the_graph(bench.graph, "station", "/r1"), documented("station"))
     assert_the_policy_allows(bench, ("station", "/r1"), ("coordinator", "/"))
 
-    bench.kill(base.process)
+    bench.processes.remove(base.process)
+    stop_nodes([base.process])
     direct = bench.heard(msg.Receipt, "r1/receipt")
     bench.start("coordinator", resume="never")
     bench.until_logged("as a coordinator commands the agent directly")
