@@ -8,6 +8,7 @@ float64 hold_short_by        # and stops this many metres before the end of its 
 Area[] keep_out              # The agent enters none of these. If it is in one, it may only leave.
 Place[] people               # They lie near the robot or its route. It stops if it strays towards one.
 Task[] escape                # The way out of a hazard's path, which it takes by itself if out of touch.
+float64 lease                # Seconds without a receipt after which it stands and waits. 0 is never.
 
 # Empty in a mission without levels.
 string level                 # Where the coordinator takes the robot to be.

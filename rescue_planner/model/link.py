@@ -1,5 +1,6 @@
 """What passes between the coordinator and an agent, over a link that may lose or repeat it."""
 
+import math
 from dataclasses import dataclass
 
 from rescue_planner.model.events import News, Report
@@ -42,6 +43,8 @@ class Dispatch:
     """Those who lie near the robot or its route, and whom it may not drive over."""
     escape: tuple[Task, ...] = ()
     """The way out of a hazard's reach. A robot that is out of touch takes it at `leave_at`."""
+    lease: float = math.inf
+    """Seconds without a receipt after which the robot stands, until there is one."""
 
 
 @dataclass(frozen=True)

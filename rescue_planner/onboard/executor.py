@@ -97,6 +97,7 @@ class Executor:
         memory.keep_out = route.keep_out
         memory.people = route.people
         memory.escape = route.escape
+        memory.lease = route.lease
         self.stays.take_route(route)
         if not route.tasks:
             self._settling = None
@@ -171,7 +172,8 @@ class Executor:
             # A wait is no part of a drive, so that it counts as neither a stall nor a slow pace.
             if self._is_held:
                 self._drive = None
-            self._is_held = self._must_hold(task, position)
+            has_lapsed = now - self._contact > self.memory.lease
+            self._is_held = has_lapsed or self._must_hold(task, position)
             if self._drive is None or not (self._drive.task == task or self._drive.serves(task)):
                 if reason := why_too_long(task, position):
                     refusal = Outcome(now, self.agent.id, task, Result.FAILED, position, now)

@@ -1,5 +1,6 @@
 """What an agent must still know after a crash."""
 
+import math
 import uuid
 from dataclasses import dataclass, field, fields
 
@@ -56,6 +57,8 @@ class Memory:
     """Those who lie near the robot or its route."""
     escape: tuple[Task, ...] = ()
     """The way out of a hazard's reach, for if the link is lost."""
+    lease: float = math.inf
+    """Seconds for which it follows the route with no receipt."""
     is_announced: bool = False
     """Whether the hardware has been told of the rescue in hand."""
     boot: str = ""

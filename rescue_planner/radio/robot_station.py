@@ -37,8 +37,8 @@ class RobotStation(Station):
         self._status_at = self._told_at = -math.inf
         """When the executor last reported, and when the mission last had a report of it."""
 
-    def take_status(self, status: Status) -> Receipt | None:
-        """Returns the receipt once the news is in this robot's own journal."""
+    def take_status(self, status: Status) -> Receipt:
+        """The receipt renews the route's lease. It counts news only once that is in the journal."""
         self._follow_leader()
         report = self._latest = self._handover.for_leader(status.report)
         self._status_at = self._told_at = self.runner.clock.now()
@@ -49,7 +49,8 @@ class RobotStation(Station):
         is_listening, hears_base = self._handover.leader is None, BASE in self.neighbours.direct
         if not is_listening and (signal := self.meter.note(report, hears_base)):
             self.runner.take(signal)
-        return self.runner.take_status(replace(status, report=report))
+        receipt = self.runner.take_status(replace(status, report=report))
+        return receipt or Receipt(self.runner.mission.name, status.outbox, 0)
 
     def step(self) -> None:
         self._follow_leader()
@@ -89,4 +90,12 @@ class RobotStation(Station):
 
     def _take_route(self, sender: str, route: Dispatch) -> None:
         if route.agent == self.name and (own := self._handover.for_robot(sender, route)):
-            self._to_robot(own)
+            self._to_robot(replace(own, lease=self._lease_for(own)))
+
+    def _lease_for(self, route: Dispatch) -> float:
+        """With no station, a robot would drive on unknown to the others, and deaf to an abort.
+
+        Among hazards that is the lesser danger, as only the end of its way is known to be safe.
+        """
+        situation = self.runner.mission.situation
+        return math.inf if situation.hazards or route.escape else situation.settings.link_timeout

@@ -278,6 +278,7 @@ def route_message(route: Dispatch, epoch: float, sheet: Sheet = ONE_FLOOR) -> ms
         keep_out=[area_message(area, sheet) for area in route.keep_out],
         people=[place_message(person, sheet) for person in route.people],
         escape=[task_message(task, epoch, sheet) for task in route.escape],
+        lease=float(route.lease) if route.lease < math.inf else 0.0,
     )
 
 
@@ -298,6 +299,7 @@ def route_from(message: msg.Route, agent: str, epoch: float, sheet: Sheet = ONE_
         areas,
         people,
         escape,
+        message.lease if message.lease > 0 else math.inf,
     )
 
 

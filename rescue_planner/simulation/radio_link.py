@@ -80,8 +80,8 @@ class RadioLink:
             for name in (name for name in self._fleet.robots if name not in self.on_board):
                 self.switch_on(name)
         for status in self._fleet.statuses():
-            if receipt := self.on_board[status.report.agent.id].take_status(status):
-                self._fleet.take_receipt(status, receipt)
+            station = self.on_board[status.report.agent.id]
+            self._fleet.take_receipt(status, station.take_status(status))
         if now >= self.ether.next_due - SOON:
             self.ether.measure()
             for name, station in self.on_board.items():

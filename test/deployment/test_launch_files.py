@@ -48,12 +48,20 @@ def test_the_coordinator_waits_for_a_map_unless_it_is_outdoors(file, given, wait
     assert values.get("needs_map", False) is waits
 
 
-def test_the_radios_settings_of_dds_give_way_to_the_users_own(monkeypatch):
-    for name in (*environment.FAST_DDS, environment.CYCLONE):
+FAST_DDS_CHOICES = {
+    **dict.fromkeys(environment.FAST_DDS, "own.xml"),
+    "FASTDDS_BUILTIN_TRANSPORTS": "LARGE_DATA",
+    "ROS_LOCALHOST_ONLY": "1",
+}
+
+
+@pytest.mark.parametrize("choice", FAST_DDS_CHOICES)
+def test_the_radios_settings_of_dds_give_way_to_the_users_own(monkeypatch, choice):
+    for name in (*FAST_DDS_CHOICES, environment.CYCLONE):
         monkeypatch.delenv(name, raising=False)
     files = environment.radio_environment().values()
     assert len(files) == 2 and all(Path(file.removeprefix("file://")).is_file() for file in files)
-    monkeypatch.setenv(environment.FAST_DDS[1], "own.xml")
+    monkeypatch.setenv(choice, FAST_DDS_CHOICES[choice])
     monkeypatch.setenv(environment.CYCLONE, "own.xml")
     ((name, value),) = environment.radio_environment().items()
     assert name == environment.CYCLONE and value.endswith("cyclonedds.xml,own.xml")

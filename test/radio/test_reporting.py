@@ -37,7 +37,8 @@ def silences_of(simulation, name="r1", until=300):
 
 
 def test_a_robot_with_no_work_left_brings_its_news_into_the_cover_and_stays(tmp_path):
-    simulation = simulation_of(tmp_path, people=[hidden("far", [22, 6])])
+    people = [{"id": "known", "position": [21, 4]}, hidden("far", [22, 6])]
+    simulation = simulation_of(tmp_path, people=people, explore=None)
     assert len(silences_of(simulation)) == 1
     assert situation_of(simulation).cases["far"].rescue
     assert not situation_of(simulation).members["r1"].is_away
@@ -94,7 +95,7 @@ def test_a_robot_goes_on_to_the_base_if_it_has_no_link_where_it_expects_one(tmp_
 def test_a_robot_whose_end_is_out_of_range_reports_first_and_then_stays_there(tmp_path):
     agents = [robot("r1", [2, 2], end=[21, 2])]
     simulation = simulation_of(tmp_path, people=[hidden("far", [22, 6])], agents=agents)
-    simulation.run(until=150)
+    simulation.run(until=300)
     assert situation_of(simulation).cases["far"].rescue
     assert simulation.world.robots["r1"].pose.position == pytest.approx((21, 2), abs=0.5)
 

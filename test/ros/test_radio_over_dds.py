@@ -9,6 +9,7 @@ from ros.test_reference import documented, on_the_graph
 from security_policy import grants, refused
 
 from rescue_planner import read_scenario
+from rescue_planner.mission.settings import Settings
 from rescue_planner.ros.launching.local_nodes import stop_nodes
 from rescue_planner.ros.names import enclave_of
 from rescue_planner.ros.parameters import for_simulation, identity_of
@@ -56,16 +57,17 @@ def test_an_agent_obeys_its_station_with_a_radio_and_the_coordinator_without(ben
 
     bench.start("station", "r1")
     bench.until(lambda: base.health("radio") == "hears r1" and puppet.goals)
+    assert bench.until(lambda: routes)[-1].lease == Settings.link_timeout
     bench.until(lambda: ("station", "/r1") in bench.graph.get_node_names_and_namespaces())
     bench.until_equal(lambda: on_the_graph(bench.graph, "station", "/r1"), documented("station"))
     assert_the_policy_allows(bench, ("station", "/r1"), ("coordinator", "/"))
 
+    with_radio = base.plans[-1].mission_id
     bench.processes.remove(base.process)
     stop_nodes([base.process])
     direct = bench.heard(msg.Receipt, "r1/receipt")
     bench.start("coordinator", resume="never")
     bench.until_logged("as a coordinator commands the agent directly")
-    with_radio = routes[0].mission_id
     bench.until(lambda: puppet.statuses[-1].mission_id != with_radio)
     assert bench.after_more(direct).mission_id == puppet.statuses[-1].mission_id
-    assert list(bench.folder.glob("rescue_planner/r1.station-*.jsonl"))
+    bench.until(lambda: any(bench.folder.glob("rescue_planner/r1.station-*.jsonl")))

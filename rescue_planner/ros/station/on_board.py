@@ -42,7 +42,7 @@ class OnBoard:
         self._station.start()
         runner.watch(lambda *_: self._show())
 
-    def _take_status(self, status: Status) -> Receipt | None:
+    def _take_status(self, status: Status) -> Receipt:
         exchange = self.runner.mission.situation.exchange
         news = (exchange.as_first_heard(n) if isinstance(n, Outcome) else n for n in status.news)
         return self._station.take_status(replace(status, news=tuple(news)))
