@@ -44,6 +44,8 @@ class Coverage:
         """Whether a robot has been near enough to map the spot."""
         self.is_buried: Flags = np.zeros(self.spots.shape, bool)
         """Floor of a known map that a later one shows as blocked, before anyone had seen it."""
+        self.too_deep: Raster | None = None
+        """It is 1 where the longest radio silence keeps the robots from."""
         self._looks: deque[tuple[float, tuple[Agent, Pose, float]]] = deque()
         """Each with the time at which it was heard of."""
 
@@ -67,13 +69,24 @@ class Coverage:
         """The floor that is left because drives to it have come to nothing."""
         return self.is_left & (self._failures >= TRIES)
 
+    @property
+    def is_too_deep(self) -> Flags:
+        """With the spots next to such ground, as its cells may reach through a wall."""
+        from scipy.ndimage import binary_dilation  # Slow to import.
+
+        if self.too_deep is None:
+            return np.zeros(self.spots.shape, bool)
+        return np.asarray(binary_dilation(self.too_deep.at(self.spots.points), np.ones((3, 3))))
+
     def left(self) -> Raster:
         """For each spot of floor that is left, the chance that someone there is still unseen."""
         return self.spots.raster(self._missed * self.is_left)
 
-    def to_search(self) -> Raster:
+    def to_search(self, however_deep: bool = False) -> Raster:
         """The same with unknown ground, and without what has been given up."""
         is_open = self.is_left | self.is_unmapped
+        if self.too_deep and not however_deep:
+            is_open &= ~self.is_too_deep
         return self.spots.raster(self._missed * (is_open & (self._failures < TRIES)))
 
     def patches(self, within: Flags | bool = True) -> list[Patch]:

@@ -38,6 +38,10 @@ class Cause(Enum):
     GIVEN_UP = "the robots failed to get there", "Clear the way and replan, or send a team"
     TIME = "the time for the search ran out", "Search on with a later `end`, or send a team"
     RANGE = "it is beyond the robots' battery or endurance", "Add a robot nearby, or send a team"
+    TOO_DEEP = (
+        "it is too far from radio cover for the longest silence",
+        "Allow a longer silence, or send a team",
+    )
     UNREPORTED = (
         "it is the share of a robot that has not reported since",
         "Wait for that robot to come into radio range",
@@ -94,6 +98,7 @@ def left_at_the_end(
         Cause.HAZARD: is_lost,
         Cause.NO_CONNECTOR: ~np.isin(levels, list(in_reach)),
         Cause.NO_WAY: is_closed | has_no_way | coverage.is_buried,
+        Cause.TOO_DEEP: coverage.is_too_deep,
         Cause.UNREPORTED: is_others,
         Cause.GIVEN_UP: coverage.is_given_up,
     }

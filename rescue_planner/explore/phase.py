@@ -140,7 +140,9 @@ class ExplorePhase(Phase):
         return drawing.belief
 
     def floor_left(self) -> Raster | None:
-        return self.coverage.to_search() if self.coverage and not self._ending.is_over else None
+        if self.coverage is None or self._ending.is_over:
+            return None
+        return self.coverage.to_search(however_deep=True)  # A relay may bring it within reach.
 
     def cost_of(self, member: Member, order: StandingOrder) -> str:
         is_wanted = member.agent.sensing_radius > 0 and not self._ending.is_over
@@ -333,6 +335,8 @@ class ExplorePhase(Phase):
             case events.Looks():
                 self._tracks.hear(event)
                 self._ending.note_looks(event)
+            case events.TooDeep():
+                self._ending.reopen(self.coverage, tries_again=False)
             case events.Share() if self._shares.hear(event):
                 self._legs.pop(event.agent, None)
                 self._optimised_at = -math.inf  # Tours that were made apart need a full effort.
@@ -342,6 +346,8 @@ class ExplorePhase(Phase):
                 self._shares.release(m for m in members if not (m.is_away or m in able))
                 if cause := self._ending.review(self.coverage):
                     self.replan(cause)
+        if self.coverage:
+            self.coverage.too_deep = self.situation.too_deep.ground
         if self.coverage and isinstance(event, events.Looks | events.Tick):
             self._tracks.mark(self.coverage)
         has_joined = self._searchers.take_up_joined()

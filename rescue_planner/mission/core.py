@@ -262,6 +262,9 @@ class Mission:
         match event:
             case events.Delivered() | events.LinksHeard():
                 self.situation.reception.take(event)
+            case events.TooDeep() if event.at >= self.situation.too_deep.at:
+                self.situation.too_deep = event
+                return "the robots' reach has changed"
             case events.Sighting():
                 if question := self.situation.cases.question(event):
                     self.situation.warn(question)

@@ -18,7 +18,7 @@ from rescue_planner.mission.shared_cases import SharedCases
 from rescue_planner.model.access import closed_to
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import InputError, require, require_choice
-from rescue_planner.model.events import AreaClosed, ClockSet, Event, Order, Verb
+from rescue_planner.model.events import AreaClosed, ClockSet, Event, Order, TooDeep, Verb
 from rescue_planner.model.grid import Grid
 from rescue_planner.model.hazard import Hazard
 from rescue_planner.model.resources import Period
@@ -68,6 +68,8 @@ class Situation:
         )
         self.network = Network(self, scenario.radio) if scenario.radio else None
         """The relays that are down, and the predicted cover."""
+        self.too_deep = TooDeep(0.0, None)
+        """The base's latest word on what lies too far from its cover."""
         self.reception = Reception()
         self.retracted: set[str] = set()
         """The ids of the clues and debriefs that count no more."""

@@ -9,6 +9,7 @@ from rescue_planner.mission.situation import Situation
 from rescue_planner.model import events
 from rescue_planner.model.climbs import beeline_seconds
 from rescue_planner.model.tasks import Kind
+from rescue_planner.rescue import verdicts
 from rescue_planner.rescue.plan import Reason
 
 _WANT_OF_A_ROBOT = (
@@ -107,6 +108,21 @@ def awaits_an_absentee(case: Case, reason: Reason, situation: Situation) -> bool
         return False
     narrower = (member for member in away if member.agent.radius < min(here, default=math.inf))
     return any(could_help(member, case, situation) for member in narrower)
+
+
+def is_too_deep(case: Case, situation: Situation) -> bool:
+    """Whether the longest silence keeps every robot from them. Whoever is sent still goes.
+
+    So does a robot that has come near enough to find them, and a team needs no radio cover.
+    """
+    ground, finder = situation.too_deep.ground, situation.members.get(case.found_by)
+    if ground is None or case.pinned_to or (finder and not finder.by_hand):
+        return False
+    for member in situation.available:
+        is_sent = verdicts.person_for(member) == case.survivor.id
+        if is_sent or (member.by_hand and could_help(member, case, situation)):
+            return False
+    return bool(ground.around([case.position], ground.cell).values.all())
 
 
 def could_help(member: Member, case: Case, situation: Situation) -> bool:

@@ -20,7 +20,7 @@ from rescue_planner.model.tasks import Kind, Task
 from rescue_planner.model.times import format_duration
 from rescue_planner.rescue import ordered, verdicts
 from rescue_planner.rescue.carriers import Carriers, effect_of
-from rescue_planner.rescue.claims import Claims
+from rescue_planner.rescue.claims import Claims, is_too_deep
 from rescue_planner.rescue.current_problem import can_improve, may_retry, posed, worth_of
 from rescue_planner.rescue.explanations import (
     explain_agent,
@@ -296,6 +296,10 @@ class RescuePhase(Phase):
                 if not case.needs_a_look:
                     note_reason(situation, case, Reason.NO_AGENT)
             cases = [case for case in cases if case.needs_a_look]
+        too_deep = [case for case in cases if is_too_deep(case, situation)]
+        for case in too_deep:
+            note_reason(situation, case, Reason.TOO_DEEP)
+        cases = [case for case in cases if case not in too_deep]
         orders = {name: m.order for name, m in members.items() if m.order is not None}
         job = posed(
             situation, offers, cases, self._barred, self._long_curves, orders, heeds_rejections=True

@@ -24,6 +24,7 @@ class Reason(str, Enum):
     OUT_OF_RANGE = "out_of_range", "no robot could then finish its route within its endurance"
     NO_AGENT = "no_agent", "no robot was available in time"
     OUT_OF_TOUCH = "out_of_touch", "the robots that could go were out of radio range"
+    TOO_DEEP = "too_deep", "they are too far from radio cover for the longest silence"
     REJECTED = "rejected", "the operator has rejected sending any of those that could go"
     NAVIGATION_FAILED = "navigation_failed", "the robots that could go have failed to get there"
     MARGIN = "margin", "reachable in time, but not with the margin"
@@ -46,6 +47,7 @@ class Reason(str, Enum):
         return self not in (
             Reason.UNMAPPED,
             Reason.OUT_OF_TOUCH,
+            Reason.TOO_DEEP,
             Reason.REJECTED,
             Reason.NAVIGATION_FAILED,
             Reason.MARGIN,
@@ -58,7 +60,8 @@ class Reason(str, Enum):
     def out_of_reach(self) -> bool:
         """Whether no agent can get there at all, until the position or the ground changes."""
         cut_off = Reason.OFF_MAP, Reason.KEEP_OUT, Reason.NO_PATH, Reason.UNMAPPED
-        return self in (Reason.NOT_LOCATED, Reason.NO_CONNECTOR, Reason.NO_EXIT, *cut_off)
+        others = Reason.NOT_LOCATED, Reason.NO_CONNECTOR, Reason.NO_EXIT, Reason.TOO_DEEP
+        return self in (*cut_off, *others)
 
 
 @dataclass(frozen=True)

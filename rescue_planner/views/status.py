@@ -44,6 +44,7 @@ _REMEDIES = {
     Reason.OUT_OF_RANGE: "Add an agent with more range, or one that starts nearer.",
     Reason.NO_AGENT: "Reinstate or add an agent, or hand back one that is under orders.",
     Reason.OUT_OF_TOUCH: "Wait for one to come into range, or send help by other means.",
+    Reason.TOO_DEEP: "Allow a longer silence, or send help by other means.",
     Reason.NAVIGATION_FAILED: "Clear the way, and plan again.",
     Reason.MARGIN: _PIN,
     Reason.TRADE_OFF: _PIN,

@@ -14,8 +14,6 @@ from rescue_planner.mission.reporting.worth import put_off_until, visits_in_time
 from rescue_planner.mission.reserves import TURNING_BACK, allowance
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.checks import LARGEST_WEIGHT
-from rescue_planner.model.events import Trouble
-from rescue_planner.model.times import format_duration
 
 REPORT = "report"
 """The name of the phase."""
@@ -29,8 +27,6 @@ ERRAND = 60.0
 """Seconds of a robot's absence for which a search's bid stands."""
 A_VISIT = 30.0
 """Seconds that are allowed for helping one more person before turning back."""
-STRAIGHT_OUT = 0.9
-"""The share of the longest silence from which the way there and back leaves no time to work."""
 
 
 class Cause(str, Enum):
@@ -173,17 +169,6 @@ class Calls:
     @property
     def _untold(self) -> list[Case]:
         return [case for case in self._situation.cases if case not in self._passed_on]
-
-    def tell_if_too_deep(self, member: Member, way: float) -> None:
-        """A robot that has driven straight out for all its time would do the same again."""
-        situation, silence = self._situation, member.due_back - member.in_touch_at
-        if way * (1 + allowance(situation)) + TURNING_BACK > STRAIGHT_OUT * silence:
-            place = situation.scenario.building.named(member.last_position)
-            text = (
-                f"{member.id} had to turn back at {place}, as a silence of "
-                f"{format_duration(silence)} takes it no farther; `limit_silence` allows more"
-            )
-            situation.exchange.publish(Trouble("depth", text))
 
     def _worth_at(self, told_at: float) -> float:
         return worth_of_telling(self._untold, told_at, self._situation, self._network)

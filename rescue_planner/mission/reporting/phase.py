@@ -21,6 +21,7 @@ from rescue_planner.mission.reporting.calls import (
     Cause,
     end_of_search,
 )
+from rescue_planner.mission.reporting.depths import Depths
 from rescue_planner.mission.reporting.way_back import Prospects, way_back
 from rescue_planner.mission.reporting.worth import visits_in_time
 from rescue_planner.mission.retries import Retries
@@ -88,6 +89,7 @@ class ReportPhase(Phase):
         self._lifecycle = lifecycle
         self._clocks = Absences(situation, network)
         self._calls = Calls(situation, network, planners)
+        self._depths = Depths(situation, network, planners)
         self._absences: defaultdict[str, _Absence] = defaultdict(_Absence)
         self._in_doubt: set[str] = set()
         """Robots whose way back is to be measured."""
@@ -133,6 +135,8 @@ class ReportPhase(Phase):
 
     def take(self, event: Event) -> bool:
         self._clocks.take(event)
+        is_running = self._lifecycle.state is State.RUNNING
+        self._depths.take(event, self._clocks.longest_silence, is_running)
         situation = self.situation
         match event:
             case Tick() if not situation.exchange.is_on_board:
@@ -260,8 +264,6 @@ class ReportPhase(Phase):
             return
         if call and call != absence.call:
             self.replan(f"{member.id} goes back, as {call.cause.value}")
-            if call.cause is Cause.SILENCE:
-                calls.tell_if_too_deep(member, absence.way)
         absence.call = call
 
     def _may_end_a_pause(self, member: Member, absence: _Absence) -> bool:

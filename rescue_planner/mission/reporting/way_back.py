@@ -49,9 +49,7 @@ class Prospects:
         hits = np.reshape(self.hits, (-1, 2))
         places = _spread_out(hits[~self._is_missed(hits)], here)
         if self.cover is not None:
-            from scipy.ndimage import binary_erosion  # Slow to import.
-
-            inside = self.cover.centres()[binary_erosion(self.cover.values >= GOOD_LINK)]
+            inside = well_inside(self.cover)
             places += _spread_out(inside, here, lambda place: bool(self.is_covered([place])[0]))
         return places
 
@@ -66,6 +64,13 @@ class Prospects:
     def _is_missed(self, points: Floats) -> Flags:
         gaps = np.linalg.norm(points[:, None] - np.reshape(self.misses, (-1, 2)), axis=2)
         return np.asarray((gaps < ROUND_A_MISS).any(axis=1))
+
+
+def well_inside(cover: Raster) -> Floats:
+    """Rows of the points that have a good link, and lie at no edge or narrow beam."""
+    from scipy.ndimage import binary_erosion  # Slow to import.
+
+    return np.asarray(cover.centres()[binary_erosion(cover.values >= GOOD_LINK)])
 
 
 def way_back(

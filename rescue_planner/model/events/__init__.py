@@ -39,6 +39,7 @@ from rescue_planner.model.events.radio import (
     Record,
     RecordDue,
     Share,
+    TooDeep,
     Trouble,
 )
 from rescue_planner.model.events.relays import Calibration, RelayStatus, Signal
@@ -116,6 +117,7 @@ __all__ = [
     "TeamNews",
     "TeamPosition",
     "Tick",
+    "TooDeep",
     "Trouble",
     "Verb",
     "Weather",
@@ -149,6 +151,7 @@ Event = (
     | RecordDue
     | BaseStopped
     | Trouble
+    | TooDeep
     | InTouch
     | Overdue
     | Intent

@@ -22,6 +22,7 @@ from rescue_planner.model.events.relays import Calibration, RelayStatus
 from rescue_planner.model.events.robots import Outcome
 from rescue_planner.model.events.runner import Charging
 from rescue_planner.model.geometry import Point
+from rescue_planner.model.land import Raster
 from rescue_planner.model.tasks import Task
 
 TILE = 64
@@ -120,6 +121,15 @@ class Overdue:
     """The time of the last position that the base has of it. A later one restores the trust."""
 
 
+@dataclass(frozen=True, eq=False)
+class TooDeep:
+    """The base's word on what no robot can get to and return from within the longest silence."""
+
+    at: float
+    ground: Raster | None
+    """It is 1 there, and 0 elsewhere. None if all is within reach again."""
+
+
 @dataclass(frozen=True)
 class BaseStopped:
     """The base was shut down on purpose. Robots stand until it says more."""
@@ -181,6 +191,7 @@ Tidings = (
     | Charging
     | InTouch
     | Overdue
+    | TooDeep
     | Intent
     | Share
     | Looks
@@ -216,7 +227,7 @@ class RecordDue:
 def stream_of(event: Tidings) -> Stream:
     """The stream in which it is passed on."""
     match event:
-        case Intent() | InTouch() | Overdue() | Delivered() | Calibration() | Share():
+        case Intent() | InTouch() | Overdue() | Delivered() | Calibration() | Share() | TooDeep():
             return Stream.PLANS
         case Looks():
             return Stream.FLOOR
@@ -238,6 +249,8 @@ def subject_of(event: Tidings | None) -> tuple[str, ...]:
             return "delivered", event.radio
         case Share():
             return "share", event.agent
+        case TooDeep():
+            return ("too deep",)
         case MapTile():
             return "tile", event.radio, str(event.column), str(event.row)
         case Calibration():
