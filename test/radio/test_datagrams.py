@@ -13,8 +13,9 @@ from hypothesis import strategies as st
 from benchmarks.air import Air
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import InputError
-from rescue_planner.model.events import Looks, MapTile, Record, Report
+from rescue_planner.model.events import Looks, MapTile, Record, Report, TooDeep
 from rescue_planner.model.events.radio import Source, Stream
+from rescue_planner.model.land import Raster
 from rescue_planner.model.link import Dispatch, Hold
 from rescue_planner.model.radio import BASE
 from rescue_planner.model.tasks import Kind, Task
@@ -55,6 +56,13 @@ def signed(data):
 )
 def test_a_packet_comes_back_exactly(packet):
     assert codec.unpack(codec.pack(packet)) == packet
+
+
+def test_the_ground_that_is_too_deep_comes_back_exactly_and_packs_small():
+    ground = Raster(np.tri(200, 300, dtype=np.float32), (1.0, 2.0), 0.5)
+    data = codec.pack(RecordPacket(BASE, (Record(SOURCE, 0, 1, 1, TooDeep(3.0, ground)),)))
+    assert np.array_equal(codec.unpack(data).records[0].event.ground.values, ground.values)
+    assert len(data) < 3000
 
 
 def test_a_tile_comes_back_exactly():

@@ -162,3 +162,11 @@ def test_the_other_robots_learn_that_one_is_overdue(tmp_path):
         simulation.link.advance(1.0)
         simulation.runner.take(Tick())
     assert 90 < simulation.world.now < 100
+
+
+def test_a_base_that_never_hears_a_robot_says_so_long_before_it_is_overdue(tmp_path):
+    simulation = simulation_of(tmp_path, radio=RADIO | {"base": {"position": [-500, 2]}})
+    said = []
+    simulation.runner.watch(lambda _, __, commands: said.extend(commands))
+    simulation.run(until=40)
+    assert sum(isinstance(c, Notice) and "r1 has never been heard" in c.text for c in said) == 1

@@ -48,6 +48,15 @@ def test_a_robot_sets_out_only_once_for_someone_who_is_too_deep(tmp_path, has_ma
     assert simulation.world.now < 90
 
 
+def test_the_operator_is_told_once_of_an_order_that_leads_too_deep(tmp_path):
+    events = [
+        {"at": 2, "order": {"verb": "assign", "agent": "r1", "position": [40, 6]}},
+        {"at": 130, "order": {"verb": "release", "agent": "r1"}},
+    ]
+    _, said = run(bunker_in(tmp_path, 7, explore={"end": 130}, events=events, **SHORT))
+    assert sum("too short for r1's order" in text for text in said) == 1
+
+
 def test_depth_goes_round_walls_and_up_the_stairs(tmp_path):
     scenario = storeys_in(tmp_path, walls=[(8, 0, 8.3, 6)])
     upstairs = scenario.building.place((14, 2), "L2")

@@ -44,6 +44,8 @@ class Absences:
         """For each robot with an alert, acknowledged or not, its `placed_at` at the base then."""
         self._alarm_at: dict[str, float] = {}
         self._lucky_at: dict[str, Point] = {}
+        self._never_heard: set[str] = set()
+        """The robots of which the operator has been told so."""
         self._listens_since = 0.0
 
     def take(self, event: Event) -> None:
@@ -130,6 +132,9 @@ class Absences:
             self._alarm_at[name] = next_due
         if member.withdrawn or now < self._listens_since + RECONNECTING:
             return
+        if member.placed_at == -math.inf and name not in self._never_heard:
+            self._never_heard.add(name)
+            situation.warn(f"{name} has never been heard; it must be in range to get its mission")
         due = member.in_touch_at if member.has_vanished else member.due_back
         if now > self._alarm_at.get(name, due + GRACE):
             self._alarm_at[name] = math.inf

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from rescue_planner.mission.command.standing import StandingOrder
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.phase import Phase
 from rescue_planner.mission.relays.network import Network
@@ -43,6 +44,7 @@ class Depths:
         self._judged_by: tuple[float, tuple[Point, ...]] = math.inf, ()
         """The longest silence and the radios of the cover, at the last decision."""
         self._turned_at: dict[str, float] = {}
+        self._interrupted: dict[str, StandingOrder | None] = {}
         self._work_left: dict[str, tuple[float, int]] = {}
         """By robot, the square metres and the people that were left when it last turned back."""
 
@@ -55,10 +57,13 @@ class Depths:
             case Intent(tasks=[*_, last]) if event.phase == REPORT and is_running:
                 member = situation.members.get(event.agent)
                 is_new = event.at > self._turned_at.get(event.agent, -math.inf) + silence / 2
-                if member and is_new and last.mode == Cause.SILENCE.value and not member.order:
+                if member and is_new and last.mode == Cause.SILENCE.value:
                     self._turned_at[member.id] = event.at
-                    self._note_turn(member)
-                    self._decide(silence)
+                    if member.order:
+                        self._tell_of_order(member, silence)
+                    else:
+                        self._note_turn(member)
+                        self._decide(silence)
             case Tick() if self._trust and (silence, self._network.linked) != self._judged_by:
                 self._trust, self._work_left = 1.0, {}
                 self._decide(silence)
@@ -66,6 +71,15 @@ class Depths:
     @property
     def _floors_left(self) -> list[Raster]:
         return [floor for phase in self._planners if (floor := phase.floor_left())]
+
+    def _tell_of_order(self, member: Member, silence: float) -> None:
+        """Only the operator gives an order up, so the robot tries again."""
+        if self._interrupted.get(member.id) is not member.order:
+            self._interrupted[member.id] = member.order
+            self._situation.warn(
+                f"a silence of {format_duration(silence)} is too short for {member.id}'s order, so "
+                "it comes back and sets out again; `limit_silence` allows more"
+            )
 
     def _note_turn(self, member: Member) -> None:
         area = sum(float(floor.values.sum()) * floor.cell**2 for floor in self._floors_left)
