@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 
-from rescue_planner.mission.ledger import Digest
+from rescue_planner.mission.radio.ledger import Digest
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.scenario import Scenario
 from rescue_planner.radio.datagram import OVERHEAD

@@ -2,7 +2,6 @@
 
 import logging
 
-from rescue_planner.mission.atlas import Atlas
 from rescue_planner.mission.closures import Closures
 from rescue_planner.mission.clues import ClueScreen
 from rescue_planner.mission.command.editing import Editor
@@ -19,6 +18,7 @@ from rescue_planner.mission.homing import HomingPhase
 from rescue_planner.mission.leaving import LeavingPhase
 from rescue_planner.mission.lifecycle import Lifecycle, State
 from rescue_planner.mission.phase import Phase
+from rescue_planner.mission.radio.atlas import Atlas
 from rescue_planner.mission.relays.keeper import RelayKeeper
 from rescue_planner.mission.replanning import Replanner
 from rescue_planner.mission.reporting.phase import ReportPhase

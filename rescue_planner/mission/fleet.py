@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rescue_planner.mission.climbing import Climbing
-from rescue_planner.mission.contact import Contact
 from rescue_planner.mission.hazard_guard import HazardGuard
 from rescue_planner.mission.keeping_out import kept_out
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.passing import Passing
+from rescue_planner.mission.radio.contact import Contact
 from rescue_planner.mission.rides import Rides
 from rescue_planner.mission.roll_call import RollCall
 from rescue_planner.mission.roster import Roster

@@ -5,8 +5,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from rescue_planner.mission.contact import Contact
 from rescue_planner.mission.member import Member
+from rescue_planner.mission.radio.contact import Contact
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model import events
 from rescue_planner.model.agent import MOST_AGENTS, Agent

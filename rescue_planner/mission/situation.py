@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 from rescue_planner.mission.cases import Cases
 from rescue_planner.mission.commands import Answer, Command, Notice
-from rescue_planner.mission.exchange import Exchange
 from rescue_planner.mission.floor_plan import is_being_mapped, with_floor_plan
 from rescue_planner.mission.member import Member
-from rescue_planner.mission.reception import Reception
+from rescue_planner.mission.radio.exchange import Exchange
+from rescue_planner.mission.radio.reception import Reception
+from rescue_planner.mission.radio.shared_cases import SharedCases
 from rescue_planner.mission.relays.network import Network
 from rescue_planner.mission.rules import Rules
 from rescue_planner.mission.settings import Settings
-from rescue_planner.mission.shared_cases import SharedCases
 from rescue_planner.model.access import closed_to
 from rescue_planner.model.agent import Agent
 from rescue_planner.model.checks import InputError, require, require_choice

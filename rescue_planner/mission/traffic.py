@@ -8,8 +8,8 @@ from rescue_planner.mission.blockages import Blockages
 from rescue_planner.mission.cut_off import CutOff
 from rescue_planner.mission.keeping_out import is_blocked
 from rescue_planner.mission.member import Member
+from rescue_planner.mission.radio.unheard_climbs import UnheardClimbs
 from rescue_planner.mission.situation import Situation
-from rescue_planner.mission.unheard_climbs import UnheardClimbs
 from rescue_planner.model.events import Event, Looks, Outcome, PlanReady, Report, Result
 from rescue_planner.model.link import Hold
 from rescue_planner.model.scene import Link

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from rescue_planner.mission.ledger import Digest
+from rescue_planner.mission.radio.ledger import Digest
 from rescue_planner.model.events import Report
 from rescue_planner.model.events.radio import Source
 from rescue_planner.radio.digests import Digests

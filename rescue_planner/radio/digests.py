@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from rescue_planner.mission.ledger import Digest
+from rescue_planner.mission.radio.ledger import Digest
 from rescue_planner.model.events.radio import Source
 from rescue_planner.model.radio import LINK_LOST
 from rescue_planner.radio.packets import Beacon

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from rescue_planner.mission.ledger import Ledger
+from rescue_planner.mission.radio.ledger import Ledger
 from rescue_planner.model.events import Record
 from rescue_planner.model.events.radio import Source, Stream
 from rescue_planner.radio.neighbours import Neighbours

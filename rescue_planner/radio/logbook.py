@@ -2,7 +2,7 @@
 
 import math
 
-from rescue_planner.mission.ledger import Digest
+from rescue_planner.mission.radio.ledger import Digest
 from rescue_planner.model.events import Delivered, LinksHeard
 from rescue_planner.model.events.radio import Stream
 from rescue_planner.model.radio import BASE

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from rescue_planner.mission.ledger import Digest
+from rescue_planner.mission.radio.ledger import Digest
 from rescue_planner.model.events import Record
 from rescue_planner.model.events.radio import Source
 

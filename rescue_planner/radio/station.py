@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import count
 
-from rescue_planner.mission.ledger import Ledger
+from rescue_planner.mission.radio.ledger import Ledger
 from rescue_planner.model.events import RadioOn, Report
 from rescue_planner.model.events.radio import Source, Stream
 from rescue_planner.model.link import Dispatch

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rescue_planner.mission.commands import Command, answer_in, describe_fault, refusal_in
 from rescue_planner.mission.core import Mission
-from rescue_planner.mission.hearsay import Hearsay
+from rescue_planner.mission.radio.hearsay import Hearsay
 from rescue_planner.model.events import Event, Restart, Shutdown
 from rescue_planner.runtime.entries import Cursor, Entry
 from rescue_planner.runtime.faults import Backoff

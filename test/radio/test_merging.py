@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from stations import Post
 
-from rescue_planner.mission.ledger import Ledger
+from rescue_planner.mission.radio.ledger import Ledger
 from rescue_planner.model.events import Intent, Looks, Order, Sighting, Tick, Verb
 from rescue_planner.model.radio import BASE
 

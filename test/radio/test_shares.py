@@ -12,8 +12,8 @@ from storeys import connector, storeys_in
 from rescue_planner.explore.division import area_of, times_of
 from rescue_planner.explore.left_out import Cause
 from rescue_planner.formats.records import encode
-from rescue_planner.mission import contact
 from rescue_planner.mission.commands import Notice
+from rescue_planner.mission.radio import contact
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import Order, Sighting, Verb
 from rescue_planner.model.radio import BASE

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from rescue_planner.mission.ledger import Ledger
+from rescue_planner.mission.radio.ledger import Ledger
 from rescue_planner.model.events import Event, Outcome, RadioOn
 from rescue_planner.model.events.radio import Tidings
 from rescue_planner.model.radio import BASE

@@ -8,10 +8,10 @@ from itertools import count
 from rescue_planner.mission.association import tell_apart
 from rescue_planner.mission.case import Case
 from rescue_planner.mission.cases import Cases
-from rescue_planner.mission.exchange import Exchange
-from rescue_planner.mission.identities import Identities
 from rescue_planner.mission.obstacles import wall_between
-from rescue_planner.mission.retelling import Retelling, combined, in_time
+from rescue_planner.mission.radio.exchange import Exchange
+from rescue_planner.mission.radio.identities import Identities
+from rescue_planner.mission.radio.retelling import Retelling, combined, in_time
 from rescue_planner.mission.rules import Rules
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.events import Order, Sighting, Verb

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from rescue_planner.mission.backlog import Backlog
 from rescue_planner.mission.command.remote import as_meant
 from rescue_planner.mission.commands import Command, Notice, Refusal, refusal_in
 from rescue_planner.mission.core import Mission
-from rescue_planner.mission.lost_outcomes import LostOutcomes
-from rescue_planner.mission.shared_cases import SharedCases
-from rescue_planner.mission.translation import repeats_in, translated
+from rescue_planner.mission.radio.backlog import Backlog
+from rescue_planner.mission.radio.lost_outcomes import LostOutcomes
+from rescue_planner.mission.radio.shared_cases import SharedCases
+from rescue_planner.mission.radio.translation import repeats_in, translated
 from rescue_planner.model.events import (
     Event,
     Order,
