@@ -358,15 +358,19 @@ class Member:
         if self.by_hand:
             self.last_position = task.path[-1]
 
-    def finish(self, outcome: Outcome) -> None:
-        """Takes the task off the route, and learns the pace from it."""
-        self.last_outcome, self.interrupted = outcome, ()
+    def strike_off(self, outcome: Outcome) -> None:
+        """Takes the task off the route, with all that a robot has passed on its way there."""
         ids = [task.id for task in self.tasks]
         if outcome.task.id in ids:
             index = ids.index(outcome.task.id)
             self.tasks = (() if self.by_hand else self.tasks[:index]) + self.tasks[index + 1 :]
             if outcome.result is not Result.DONE:
                 self.tasks = without_the_carry(self.tasks, outcome.task)
+
+    def finish(self, outcome: Outcome) -> None:
+        """Takes the task off the route, and learns the pace from it."""
+        self.last_outcome, self.interrupted = outcome, ()
+        self.strike_off(outcome)
         if self.by_hand:
             self.last_position = outcome.position
         self.climbs.pop(outcome.task.id, None)

@@ -59,14 +59,19 @@ class RadioLink:
 
     @property
     def is_quiet(self) -> bool:
-        """Whether no robot has work left, or news for a radio that it can reach."""
+        """Whether no robot has work left, or news for a radio that it can reach.
+
+        Records go only to a radio that is heard to lack them, so none cross a one-way link.
+        """
         stations = self._stations.values()
         digests = {s.name: s.runner.mission.situation.exchange.ledger.digest for s in stations}
         return all(
             station.leader is not None
             and (station.leader != station.name or _is_at_rest(station.runner.mission))
             and all(
-                digests.get(name) == digests[station.name] for name in station.neighbours.direct
+                digests.get(name) == digests[station.name]
+                for name in station.neighbours.direct
+                if not self.interference.is_cut(station.name, name)
             )
             for station in stations
         )

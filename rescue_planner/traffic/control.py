@@ -113,8 +113,8 @@ class TrafficControl:
             self._clear_jams(for_all)
         walled_in = set()
         for driver in self._drivers.values():
-            is_due = now >= driver.thinks_at and not (hurry or driver.planned.follows_another)
-            if is_due and driver.way.last:
+            is_due = now >= driver.thinks_at and not hurry
+            if is_due and driver.way.last and self._is_ours_to_resolve(driver):
                 resolver = ConflictResolver(
                     site, people, self._drivers, now, f"{label}/{driver.id}"
                 )
@@ -255,12 +255,19 @@ class TrafficControl:
             self._jams = [jam for jam in self._jams if jam.advance(resolver)]
             self._order()
 
+    def _is_ours_to_resolve(self, driver: Driver) -> bool:
+        """Another leader's robot may not hear an idle one in its way, which never waits for it."""
+        if not driver.planned.follows_another:
+            return True
+        return driver.wait is not None and self._drivers[driver.wait.other].way.is_parked
+
     def _resolve(self, driver: Driver, resolver: ConflictResolver) -> bool:
         """Tries a manoeuvre, if one is called for. False if it is walled in by a dead robot."""
         wait = driver.wait
-        if not driver.is_suspended and self._parks_short(driver):
+        is_steered = not (driver.is_suspended or driver.planned.follows_another)
+        if is_steered and self._parks_short(driver):
             return True
-        if touched := None if driver.is_suspended else self._touched_by(driver):
+        if touched := self._touched_by(driver) if is_steered else None:
             choice = resolver.way_round(driver, touched)
         elif wait and (seconds := self._loss_at(wait)) > SHORT_WAIT:
             choice = resolver.best(driver, self._drivers[wait.other], seconds)

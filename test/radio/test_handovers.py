@@ -10,7 +10,17 @@ from rescue_planner.mission.commands import PlanRequest, refusal_in
 from rescue_planner.mission.core import Mission
 from rescue_planner.mission.settings import Settings
 from rescue_planner.model.agent import Agent
-from rescue_planner.model.events import AgentJoined, Intent, Order, RadioOn, Report, Tick, Verb
+from rescue_planner.model.events import (
+    AgentJoined,
+    Intent,
+    Order,
+    Outcome,
+    RadioOn,
+    Report,
+    Result,
+    Tick,
+    Verb,
+)
 from rescue_planner.model.geometry import path_length
 from rescue_planner.model.link import Dispatch, Hold
 from rescue_planner.model.radio import BASE
@@ -111,6 +121,28 @@ def test_a_robot_keeps_its_route_unless_it_was_stopped_while_it_was_away(tmp_pat
     routes_from(mission, order, Intent(0.0, "r1", "", tasks))
     route = routes_from(mission, report_of("r1", HERE, task="next"))["r1"]
     assert route.tasks == (tasks[1:] if goes_on else ())
+
+
+def test_an_idle_robot_makes_way_for_one_that_follows_another_leader(tmp_path):
+    agents = [robot("r1", [1, 4]), robot("r2", [3, 4])]
+    mission = Mission(bunker_in(tmp_path, rooms=1, agents=agents), Settings())
+    across = move("", (1.0, 4.0), (5.0, 4.0))
+    deaf = report_of("r1", (1.0, 4.0), leader="r1", released=across)
+    routes_from(mission, deaf, report_of("r2", (3.0, 4.0)))
+    routes_from(mission, Tick(), now=0.5)
+    idle = report_of("r2", (3.0, 4.0), 1.0)
+    routes = routes_from(mission, idle, Tick(), now=2.0)
+    assert routes.keys() == {"r2"}
+    assert abs(routes["r2"].tasks[-1].ends_at[1] - 4.0) > 0.5
+
+
+def test_late_word_of_a_route_brings_back_no_task_that_has_ended(tmp_path):
+    mission = Mission(bunker_in(tmp_path, rooms=1, agents=[robot("r1", HERE)]), Settings())
+    tasks = move("done", (1.0, 1.0), HERE), move("next", HERE, (5.0, 2.0))
+    ended = Outcome(2.0, "r1", tasks[0], Result.DONE, HERE, 2.0)
+    routes_from(mission, ended, Intent(0.0, "r1", "", tasks), now=2.0)
+    route = routes_from(mission, report_of("r1", HERE, 1.5, task="done"), now=2.0)["r1"]
+    assert tasks[0] not in route.tasks
 
 
 def test_a_robot_plans_for_no_team_that_reports_by_hand(tmp_path):

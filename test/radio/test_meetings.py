@@ -4,6 +4,7 @@ from support import scenario_in
 
 from rescue_planner.mission.commands import Notice
 from rescue_planner.mission.settings import Settings
+from rescue_planner.model.events import Order, Verb
 from rescue_planner.model.radio import BASE
 from rescue_planner.simulation.run import Simulation
 
@@ -83,6 +84,15 @@ def test_two_robots_pass_with_no_base_even_if_only_one_hears_the_other(tmp_path,
     mission = corridor(tmp_path, agents, people, (BASE, "r1"), (BASE, "r2"), *cuts, width=width)
     mission.run_until(lambda: mission.has_saved("r1", "r2"))
     assert not any("blocks the way" in text for text in mission.said)
+
+
+def test_a_simulation_ends_though_news_cannot_cross_a_one_way_link(tmp_path):
+    mission = corridor(tmp_path, [robot("r1", [2, 3])], [person("r1", [5, 3])])
+    mission.run_until(lambda: mission.has_saved("r1") and mission.link.runner.mission.idle)
+    mission.link.interference.cut(BASE, "r1", both_ways=False)
+    mission.link.runner.take(Order(Verb.WITHDRAW, agent="r1"))
+    mission.simulation.run(100)
+    assert mission.simulation.world.now < 100
 
 
 def behind_a_robot_that_dies(folder, *cuts, **content):

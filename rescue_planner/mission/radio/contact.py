@@ -86,6 +86,8 @@ class Contact:
         member = self._situation.members.get(intent.agent)
         if member is not None and member.is_away:
             member.tasks, member.phase = intent.tasks, intent.phase
+            if member.last_outcome and member.last_outcome.at > intent.at:  # It came first.
+                member.strike_off(member.last_outcome)
 
     def note_looks(self, looks: Looks) -> None:
         """They say where a robot was, and that it worked, if they are later than its last word."""
