@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from shapely.geometry import LineString
+from shapely.geometry import LineString, Polygon
+from shapely.geometry import Point as Spot
 
 from rescue_planner.mission.obstacles import closed_at
 from rescue_planner.mission.situation import Situation
-from rescue_planner.model.events import AreaClosed, AreaReopened, Event, Outcome, Tick
-from rescue_planner.model.geometry import Point, bearing
+from rescue_planner.model.events import AreaClosed, AreaReopened, Event, Outcome, Result, Tick
+from rescue_planner.model.geometry import Point, bearing, path_ahead, path_length, path_up_to
 from rescue_planner.model.site import Site
 
 FIRST_WAIT, LONGEST_WAIT = 60.0, 960.0
@@ -22,6 +23,8 @@ WIDEST_PASSAGE = 3.0
 """Metres. An obstacle in a wider place leaves a way round, which Nav2 finds by itself."""
 SAME_PASSAGE = 1.5
 """Metres within which two blockages are one passage: half of the widest."""
+STANDOFF = 0.1
+"""Metres by which a robot is taken to have stopped short of another."""
 DIRECTIONS = np.linspace(-math.pi / 3, math.pi / 3, 9)
 """Radians from square to the path, in which a passage is measured, as a path may cross aslant."""
 
@@ -55,21 +58,43 @@ class Closures:
         situation = self._situation
         if isinstance(event, Outcome) and event.blocked and situation.site is not None:
             self._shut_narrowest(situation.site, event.blocked, event.agent)
+        elif isinstance(event, Outcome) and self._may_have_met_a_robot(event):
+            self._shut_ahead(event)
         elif isinstance(event, Tick):
             for passage in self._passages:
                 if situation.now >= passage.shut_until and passage.name in situation.closed_areas:
                     situation.inferred.append(AreaReopened(passage.name))
 
     def _shut_narrowest(self, site: Site, stretch: Sequence[Point], finder: str) -> None:
-        situation = self._situation
         crossings = [_crossing(site, end, bearing(start, end)) for start, end in pairwise(stretch)]
         narrowest = min(crossings, key=lambda line: line.length, default=None)
         if narrowest is None or not 0 < narrowest.length <= WIDEST_PASSAGE:
             return
-        passage = self._passage_at((narrowest.centroid.x, narrowest.centroid.y))
+        self._shut(narrowest.buffer(site.grid.resolution / 2, cap_style=2), finder)
+
+    def _may_have_met_a_robot(self, outcome: Outcome) -> bool:
+        """Whether a drive has failed, while traffic control here cannot place every robot."""
+        members = self._situation.members
+        is_drive = outcome.seconds > 0 and not outcome.task.way_out
+        if outcome.result is not Result.FAILED or not is_drive or self._situation.site is None:
+            return False
+        is_ours = outcome.agent in members and not members[outcome.agent].is_away
+        return is_ours and any(member.is_out_of_range for member in members.values())
+
+    def _shut_ahead(self, outcome: Outcome) -> None:
+        """Two robots that cannot hear each other would try the same paths for ever."""
+        radius = self._situation.members[outcome.agent].agent.radius
+        ahead, metres = path_ahead(outcome.task.path, outcome.position), 2 * radius + STANDOFF
+        if path_length(ahead) > metres + 2 * radius:  # Or its stop would be closed too.
+            self._shut(
+                Spot(path_up_to(ahead, metres)[-1]).buffer(radius + STANDOFF, 3), outcome.agent
+            )
+
+    def _shut(self, barrier: Polygon, finder: str) -> None:
+        situation = self._situation
+        passage = self._passage_at((barrier.centroid.x, barrier.centroid.y))
         passage.wait = min(2 * passage.wait, LONGEST_WAIT)
         passage.shut_until = situation.now + passage.wait
-        barrier = narrowest.buffer(site.grid.resolution / 2, cap_style=2)
         outline = tuple(barrier.exterior.coords[:-1])
         situation.inferred.append(AreaClosed(situation.now, passage.name, outline))
         situation.warn(f"{finder} found {passage.name} shut; avoiding it for {passage.wait:.0f} s")

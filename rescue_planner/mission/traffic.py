@@ -9,12 +9,14 @@ from rescue_planner.mission.cut_off import CutOff
 from rescue_planner.mission.keeping_out import is_blocked
 from rescue_planner.mission.member import Member
 from rescue_planner.mission.radio.unheard_climbs import UnheardClimbs
+from rescue_planner.mission.reporting.calls import REPORT
 from rescue_planner.mission.situation import Situation
 from rescue_planner.model.events import Event, Looks, Outcome, PlanReady, Report, Result
 from rescue_planner.model.link import Hold
 from rescue_planner.model.scene import Link
 from rescue_planner.model.site import Site
 from rescue_planner.model.tasks import Kind, Task
+from rescue_planner.rescue.plan import RescuePlan
 from rescue_planner.traffic.control import DrivePermit, TrafficControl
 from rescue_planner.traffic.way import RobotState
 
@@ -86,6 +88,8 @@ class Traffic:
             self._control.finish(event.agent, event.task.id, event.result is Result.DONE)
         elif isinstance(event, PlanReady):
             self._cut_off.review(self._blockages.shut)
+            if _lacks_a_way_back(event):
+                self._doubt_deaths()
         elif isinstance(event, Report | Looks) and self._situation.exchange.is_in_use:
             for member in self._situation.members.values():  # It may recover where no round is.
                 if member.available or member.is_independent:
@@ -101,6 +105,11 @@ class Traffic:
         """Ends every manoeuvre, and takes back what each robot may drive."""
         self._releases = {}
         self._control.cancel_manoeuvres()
+
+    def _doubt_deaths(self) -> None:
+        """Silence alone must not wall a robot in for good. A real wreck shows in its own map."""
+        for name in self._blockages.shut.areas.values():
+            self._situation.members[name].has_vanished = False
 
     def _end_closed_manoeuvres(self) -> None:
         """A closure that blocks only a manoeuvre causes no new plan, which would end it."""
@@ -162,3 +171,10 @@ class Traffic:
                 Outcome(now, member.id, task, Result.FAILED, here, now, detail=detail)
             )
             self._send(member, () if task.kind is Kind.CLIMB else member.tasks[1:])
+
+
+def _lacks_a_way_back(event: PlanReady) -> bool:
+    """Whether it says that a robot cannot get into radio range."""
+    if event.planner != REPORT or not isinstance(event.plan, RescuePlan):
+        return False
+    return not all(route.return_path for route in event.plan.routes)

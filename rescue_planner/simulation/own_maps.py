@@ -40,6 +40,11 @@ class OwnMaps:
             if own := self._mappers[name].advance([robot], grid, now):
                 self._take(name, replace(truth, grid=own))
 
+    def repeat(self, name: str) -> None:
+        """A map's topic is latched, so a new station gets the last one, though nothing changes."""
+        if name in self._sites:
+            self.news[name] = self._sites[name].grid
+
     def router_of(self, name: str, radius: float) -> Router:
         """For the robot's Nav2, which has only its own map."""
         owner = name if name in self._sites else ""  # All have the same until it changes.
