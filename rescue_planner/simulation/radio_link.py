@@ -116,6 +116,8 @@ class RadioLink:
         header = replace(header, scenario=briefing_of(header.scenario))
         if name in self.on_board:
             self.on_board[name].runner.release()
+        if own_maps := self._fleet.world.own_maps:
+            own_maps.repeat(name)
         journal = None
         if self.journals is not None:
             journal = Journal(self.journals / f"{name}.{self._starts[name]}.jsonl", durable=False)

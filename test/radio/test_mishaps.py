@@ -15,6 +15,20 @@ def test_a_mission_with_mishaps_loses_no_find(seed):
     assert verdict.counts["finds at the base"]
 
 
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(10213, id="head on with one that it cannot hear"),
+        pytest.param(10671, id="behind one that is wrongly taken for dead"),
+        pytest.param(10797, id="behind a wreck, with its journal lost"),
+    ],
+)
+def test_a_robot_brings_its_finds_past_another(seed):
+    verdict = judge(seed)
+    assert not verdict.broken
+    assert verdict.counts["finds at the base"] == verdict.counts["finds held"] > 0
+
+
 def test_the_journals_of_the_base_and_of_each_robot_replay_exactly(tmp_path):
     trial = Trial(50, tmp_path)
     restarted = {mishap.radio for mishap in trial.mishaps if mishap.kind == "restart"}
