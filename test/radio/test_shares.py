@@ -202,6 +202,21 @@ def test_a_person_who_can_wait_still_does_when_their_robot_takes_command(tmp_pat
     assert sorted(case.left_to for case in cases) == ["", holder, holder]
 
 
+def test_people_left_to_another_robot_do_not_make_a_robot_break_off_its_search(tmp_path):
+    simulation, _ = in_five_rooms(tmp_path, explore={"end": 200})
+    simulation.runner.take(Sighting(3, (2, 2), "west", deadline=190))
+    for number in range(6):
+        place = 25.5 + 1.5 * (number % 3), 2 + 4 * (number // 3)
+        simulation.runner.take(Sighting(3, place, f"east{number}", deadline=220))
+    simulation.run(until=6)
+    cut_off(simulation, "r1", "r2")
+    simulation.run(until=14)
+    situations = [mission_at(simulation, name).situation for name in ("r1", "r2")]
+    (cases,) = [each.cases for each in situations if not each.cases["west"].left_to]
+    assert sum(bool(case.left_to) for case in cases) >= 5
+    assert cases["west"].postponed
+
+
 def test_a_person_whom_the_group_cannot_help_waits_for_the_robot_that_can(tmp_path):
     agents = [robot("r1", [14, 4]), robot("r2", [16, 4], capabilities=["cutter"])]
     simulation, _ = in_five_rooms(tmp_path, agents=agents)

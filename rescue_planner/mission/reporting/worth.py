@@ -35,8 +35,11 @@ def visits_in_time(member: Member) -> list[Task]:
 
 
 def put_off_until(back_at: float, situation: Situation) -> list[Case]:
-    """Those for whom the search has let help wait, and who cannot wait until then."""
-    cases = (case for case in situation.cases if case.waiting and not case.due)
+    """Those for whom the search here has let help wait, and who cannot wait until then.
+
+    Whoever is left to a robot that is away loses nothing by a trip of this group.
+    """
+    cases = (case for case in situation.cases if case.waiting and not (case.due or case.left_to))
     return [case for case in cases if case.survivor.deadline < back_at]
 
 
