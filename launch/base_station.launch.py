@@ -40,7 +40,9 @@ def actions(
     coordinator = node(
         "coordinator",
         params_file,
-        environment=environment_for(scenario),
+        "",
+        False,
+        environment_for(scenario),
         scenario=scenario,
         map_topic=map_topic,
         resume=resume,

@@ -42,7 +42,6 @@ def actions(
             params_file,
             "",
             False,
-            environment=None,
             scenario=scenario,
             console=is_true(console) or "",
             **scaled["coordinator"],
@@ -53,14 +52,13 @@ def actions(
                 params_file,
                 namespaces[a.id],
                 False,
-                environment=None,
                 **identity_of(a, played),
                 **scaled["agent"],
             )
             for a in agents
         ),
         *(
-            node("station", params_file, namespace, False, environment=None, **scaled["station"])
+            node("station", params_file, namespace, **scaled["station"])
             for namespace in namespaces.values()
             if played.radio
         ),

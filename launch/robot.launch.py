@@ -57,7 +57,9 @@ def actions(
             node(
                 "coordinator",
                 params_file,
-                environment=environment_for(scenario),
+                "",
+                False,
+                environment_for(scenario),
                 scenario=scenario,
                 map_topic=f"/{map_topic}",
                 resume=resume,

@@ -89,6 +89,7 @@ def node(
     namespace: str = "",
     shared_tf: bool = False,
     environment: Mapping[str, str] | None = None,
+    /,
     **parameters: object,
 ) -> Node:
     """Parameters that are empty are left to the file."""
