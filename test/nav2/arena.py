@@ -254,7 +254,7 @@ class Arena(Bench):
         for folder in (index, prefix / "lib/rescue_planner"):
             folder.mkdir(parents=True)
         (index / "rescue_planner").touch()
-        for name in ("agent", "coordinator"):
+        for name in ("agent", "coordinator", "station"):
             Path(shutil.copy(ROOT / "scripts/node", prefix / "lib/rescue_planner" / name)).chmod(
                 0o755
             )
