@@ -34,7 +34,7 @@ def require_searchable(site: Site | None, agents: Sequence[Agent]) -> None:
         return
     grid = site.grid
     height, width = grid.cells.shape
-    corners = grid.to_map([(0, 0), (width, 0), (0, height), (width, height)])
+    corners = grid.corners()
     require_extent(*np.ptp(corners, axis=0).tolist())
     across = math.hypot(width, height) * grid.resolution
     for name, sight in sights.items():

@@ -55,6 +55,11 @@ class Grid:
         offsets = np.asarray(columns_and_rows, dtype=float) * self.resolution
         return np.asarray(offsets @ self._rotation().T + self.origin.position)
 
+    def corners(self) -> NDArray[np.float64]:
+        """The map positions of its four corners, anticlockwise from the origin."""
+        height, width = self.cells.shape
+        return self.to_map([(0, 0), (width, 0), (width, height), (0, height)])
+
     def around(self, points: ArrayLike, margin: float) -> "Grid":
         """The part that lies within `margin` metres of the points' box, or nearest to it."""
         corners = self.to_grid(points).reshape(-1, 2)

@@ -107,8 +107,7 @@ def _frame(land: Land, site: Site | None, cliffs: Raster | None) -> Raster:
     boxes = [shape.bounds for shape in (*land.keep_out, *land.impassable, *land.trails)]
     boxes += [cliffs.bounds] if cliffs else []
     if site is not None:
-        height, width = site.grid.cells.shape
-        corners = site.grid.to_map([(0, 0), (width, 0), (0, height), (width, height)])
+        corners = site.grid.corners()
         boxes = [(*corners.min(axis=0), *corners.max(axis=0))]
     if not boxes:
         return Raster(np.zeros((1, 1), np.float32), (0.0, 0.0), 1.0)

@@ -20,7 +20,7 @@ def sheet_of(maps: Mapping[str, Grid]) -> tuple[Grid, Building]:
     """The sheet has the first map's axes and the finest resolution, and is nearly square."""
     first, *_ = grids = list(maps.values())
     axes = replace(first, resolution=min(grid.resolution for grid in grids))
-    corners = np.concatenate([axes.to_grid(_corners(grid)) for grid in grids])
+    corners = np.concatenate([axes.to_grid(grid.corners()) for grid in grids])
     low = np.floor(corners.min(axis=0) + _SAME)
     size = (np.ceil(corners.max(axis=0) - _SAME) - low).astype(int)
     gutter = math.ceil(GUTTER / axes.resolution)
@@ -38,7 +38,7 @@ def sheet_of(maps: Mapping[str, Grid]) -> tuple[Grid, Building]:
     for index, name in enumerate(maps):
         east, north = (sheet.to_map(pitch * (index % across, index // across)) - (x, y)).tolist()
         levels.append(Level(name, (east, north)))
-    outline = _corners(replace(sheet, cells=cells[: size[1], : size[0]]))
+    outline = replace(sheet, cells=cells[: size[1], : size[0]]).corners()
     building = Building(tuple(levels), tuple((x, y) for x, y in outline.tolist()))
     for index, grid in enumerate(grids):
         panel = level_map(sheet, building, index)
@@ -72,11 +72,6 @@ def unmapped(sheet: Grid, building: Building) -> Grid:
     for index in range(len(building.levels) or 1):
         level_map(blank, building, index).cells[:] = UNKNOWN
     return blank
-
-
-def _corners(grid: Grid) -> NDArray[np.float64]:
-    height, width = grid.cells.shape
-    return grid.to_map([(0, 0), (width, 0), (width, height), (0, height)])
 
 
 def resampled(source: Grid, target: Grid, outside: int = OCCUPIED) -> NDArray[np.int8]:

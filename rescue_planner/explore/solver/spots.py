@@ -38,8 +38,7 @@ class Spots:
 
     def __init__(self, grid: Grid, known_map: bool, also: Raster | None = None) -> None:
         """They cover `also` as well, so that nothing is forgotten if a map shrinks."""
-        height, width = grid.cells.shape
-        corners = grid.to_map([(0, 0), (width, 0), (0, height), (width, height)])
+        corners = grid.corners()
         margin = 0.0 if known_map else BEYOND
         first = np.floor((corners.min(axis=0) - margin) / SPOT)
         last = np.ceil((corners.max(axis=0) + margin) / SPOT)

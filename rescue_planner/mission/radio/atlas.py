@@ -76,8 +76,7 @@ class Atlas:
     def _take_own(self, grid: Grid) -> None:
         """What a new map no longer shows stays as it was, as when SLAM has begun afresh."""
         radio = self._situation.exchange.radio
-        corners = grid.to_map([*product(*((0, side) for side in grid.cells.shape[::-1]))])
-        in_tiles = self._lattice.to_grid(corners).round(3) / TILE
+        in_tiles = self._lattice.to_grid(grid.corners()).round(3) / TILE
         low, high = np.floor(in_tiles.min(axis=0)), np.ceil(in_tiles.max(axis=0))
         canvas = self._canvas(low.astype(int), high.astype(int))
         seen = _plain(resampled(grid, canvas, outside=UNKNOWN))

@@ -196,8 +196,7 @@ def _worsened(radio: Radio, wall: float, floor: float) -> Radio:
 
 def _blank_cover(grid: Grid) -> tuple[Raster, Flags]:
     """Also says which of its cells are floor."""
-    height, width = grid.cells.shape
-    corners = grid.to_map([(0, 0), (width, 0), (0, height), (width, height)])
+    corners = grid.corners()
     (west, south), size = corners.min(axis=0).tolist(), np.ptp(corners, axis=0)
     cell = max(CELL, float(np.sqrt(size.prod() / MOST_CELLS)))
     shape = np.ceil(size[::-1] / cell).astype(int)
