@@ -61,7 +61,7 @@ class Mission:
         self._remote = Remote(self.situation, self._lifecycle)
         self.clues = ClueScreen(self.situation)
         self._fleet = Fleet(self.situation, name)
-        self._atlas = Atlas(self.situation)
+        self._atlas = Atlas(self.situation) if scenario.radio else None
         self._relays = network and RelayKeeper(self.situation, network, phases, self._fleet.assign)
         self._closures = Closures(self.situation)
         self._replanner = Replanner(self.situation, self._fleet, self.phases)
@@ -122,7 +122,8 @@ class Mission:
         now = self.situation.now
         busy = any(member.current(now) or member.working_on for member in self.situation.available)
         is_settled = self._replanner.is_settled and not self._closures.is_awaited
-        return not busy and not self.situation.inferred and is_settled and self._atlas.is_settled
+        is_merged = self._atlas is None or self._atlas.is_settled
+        return not busy and not self.situation.inferred and is_settled and is_merged
 
     @property
     def belief(self) -> Raster | None:
@@ -240,7 +241,7 @@ class Mission:
     def _apply(self, event: Event) -> None:
         if isinstance(event, events.Outcome) and self._is_repeat(event):
             return
-        if self.editor.take(event) or self._atlas.take(event):
+        if self.editor.take(event) or (self._atlas and self._atlas.take(event)):
             return
         if self._relays and self._relays.take(event):
             return

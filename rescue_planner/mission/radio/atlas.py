@@ -57,7 +57,7 @@ class Atlas:
     def take(self, event: Event) -> bool:
         """Returns whether the event was only for the atlas. The merged map follows at a tick."""
         match event:
-            case MapChange() if self._situation.exchange.is_in_use and not event.is_merged:
+            case MapChange() if not event.is_merged:
                 self._take_own(event.grid)
             case MapTile():
                 self._put((event.column, event.row), event.radio, event.cells)
