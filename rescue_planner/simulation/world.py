@@ -300,8 +300,10 @@ class World:
             return [goal]
         router = self._routers.router(self.site, agent.radius)
         # A straight line needs no map, which spares a new router for most versions of it.
-        if self.own_maps is not None and not is_straight(router.free_space, start, goal):
+        if is_straight(router.free_space, start, goal):
+            return way_on(router, start, goal)
+        if self.own_maps is not None:
             router = self.own_maps.router_of(agent.id, agent.radius)
-        elif self.known_site is not None and not is_straight(router.free_space, start, goal):
+        elif self.known_site is not None:
             router = self._known_routers.router(self.known_site, agent.radius)
         return way_on(router, start, goal)
